@@ -1,0 +1,224 @@
+//! Cartesian states, orbital elements and the conversions between them.
+
+use std::f64::consts::TAU;
+
+use nalgebra::{Matrix3, Rotation3, Vector3};
+use serde::{Deserialize, Serialize};
+
+/// Position and velocity. The centre and axes are the holder's to know; unsaid, axes are J2000.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct State {
+    pub position_km: Vector3<f64>,
+    pub velocity_km_s: Vector3<f64>,
+}
+
+impl State {
+    pub fn rotated(self, rotation: &Rotation3<f64>) -> Self {
+        Self {
+            position_km: rotation * self.position_km,
+            velocity_km_s: rotation * self.velocity_km_s,
+        }
+    }
+}
+
+impl std::ops::Add for State {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            position_km: self.position_km + other.position_km,
+            velocity_km_s: self.velocity_km_s + other.velocity_km_s,
+        }
+    }
+}
+
+impl std::ops::Sub for State {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self {
+            position_km: self.position_km - other.position_km,
+            velocity_km_s: self.velocity_km_s - other.velocity_km_s,
+        }
+    }
+}
+
+/// Modified equinoctial elements, singular only at an inclination of 180°.
+///
+/// Lengths are in whatever unit the gravitational parameter beside them uses.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Equinoctial {
+    /// Semilatus rectum.
+    pub p: f64,
+    /// e cos(Ω + ω)
+    pub l: f64,
+    /// e sin(Ω + ω)
+    pub m: f64,
+    /// tan(i/2) cos Ω
+    pub n: f64,
+    /// tan(i/2) sin Ω
+    pub s: f64,
+    /// True longitude Ω + ω + ν, in radians.
+    pub q: f64,
+}
+
+impl Equinoctial {
+    pub fn from_state(state: &State, mu: f64) -> Self {
+        let (r, v) = (state.position_km, state.velocity_km_s);
+        let momentum = r.cross(&v);
+        let h = momentum.norm();
+        // h + h_z, without the cancellation that a nearly retrograde orbit would suffer.
+        let lift = if momentum.z >= 0.0 {
+            h + momentum.z
+        } else {
+            momentum.xy().norm_squared() / (h - momentum.z)
+        };
+        let (n, s) = (-momentum.y / lift, momentum.x / lift);
+        let to_plane = plane_axes(n, s).transpose();
+        let e = to_plane * (v.cross(&momentum) / mu - r.normalize());
+        let r = to_plane * r;
+        Self { p: h * h / mu, l: e.x, m: e.y, n, s, q: r.y.atan2(r.x) }
+    }
+
+    pub fn to_state(self, mu: f64) -> State {
+        let (sin, cos) = self.q.sin_cos();
+        let axes = plane_axes(self.n, self.s);
+        let radius = self.p / (1.0 + self.l * cos + self.m * sin);
+        let speed = (mu / self.p).sqrt();
+        State {
+            position_km: axes * Vector3::new(cos, sin, 0.0) * radius,
+            velocity_km_s: axes * Vector3::new(-sin - self.m, cos + self.l, 0.0) * speed,
+        }
+    }
+
+    pub fn eccentricity(self) -> f64 {
+        self.l.hypot(self.m)
+    }
+
+    pub fn inclination_rad(self) -> f64 {
+        2.0 * self.n.hypot(self.s).atan()
+    }
+}
+
+/// The equinoctial frame as columns: the origin of longitude, 90° on from it, and the orbit's pole.
+fn plane_axes(n: f64, s: f64) -> Matrix3<f64> {
+    let (nn, ss, ns) = (n * n, s * s, n * s);
+    Matrix3::from_columns(&[
+        Vector3::new(1.0 + nn - ss, 2.0 * ns, -2.0 * s),
+        Vector3::new(2.0 * ns, 1.0 - nn + ss, 2.0 * n),
+        Vector3::new(2.0 * s, -2.0 * n, 1.0 - nn - ss),
+    ]) / (1.0 + nn + ss)
+}
+
+/// Classical osculating elements, with the last three angles from 0° up to 360°.
+///
+/// An equatorial orbit has its node at 0° and a circular one its periapsis at the node, so the
+/// three angles always add up to the true longitude.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Classical {
+    /// Semilatus rectum.
+    pub p_km: f64,
+    /// Eccentricity.
+    pub e: f64,
+    /// Inclination.
+    pub i_deg: f64,
+    /// Right ascension of the ascending node.
+    pub raan_deg: f64,
+    /// Argument of periapsis.
+    pub argp_deg: f64,
+    /// True anomaly.
+    pub true_anomaly_deg: f64,
+}
+
+impl Classical {
+    /// Semi-major axis, negative on a hyperbola.
+    pub fn a_km(&self) -> f64 {
+        self.p_km / (1.0 - self.e * self.e)
+    }
+
+    pub(crate) fn from_equinoctial(x: Equinoctial) -> Self {
+        /// Below this, a direction is rounding noise.
+        const UNDEFINED: f64 = 1e-11;
+        let degrees = |angle: f64| angle.rem_euclid(TAU).to_degrees() % 360.0;
+        let node = if x.n.hypot(x.s) > UNDEFINED { x.s.atan2(x.n) } else { 0.0 };
+        let periapsis = if x.eccentricity() > UNDEFINED { x.m.atan2(x.l) } else { node };
+        Self {
+            p_km: x.p,
+            e: x.eccentricity(),
+            i_deg: x.inclination_rad().to_degrees(),
+            raan_deg: degrees(node),
+            argp_deg: degrees(periapsis - node),
+            true_anomaly_deg: degrees(x.q - periapsis),
+        }
+    }
+
+    pub(crate) fn to_equinoctial(self) -> Equinoctial {
+        let node = self.raan_deg.to_radians();
+        let periapsis = node + self.argp_deg.to_radians();
+        let tilt = (self.i_deg.to_radians() / 2.0).tan();
+        Equinoctial {
+            p: self.p_km,
+            l: self.e * periapsis.cos(),
+            m: self.e * periapsis.sin(),
+            n: tilt * node.cos(),
+            s: tilt * node.sin(),
+            q: periapsis + self.true_anomaly_deg.to_radians(),
+        }
+    }
+
+    pub(crate) fn from_state(state: &State, mu_km3_s2: f64) -> Self {
+        Self::from_equinoctial(Equinoctial::from_state(state, mu_km3_s2))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const MU: f64 = 398_600.441_8;
+
+    #[test]
+    fn matches_a_textbook_conversion() {
+        // Vallado, Fundamentals of Astrodynamics and Applications, example 2-5.
+        let state = State {
+            position_km: Vector3::new(6524.834, 6862.875, 6448.296),
+            velocity_km_s: Vector3::new(4.901_327, 5.533_756, -1.976_341),
+        };
+        let elements = Classical::from_state(&state, MU);
+        assert!((elements.p_km - 11_067.79).abs() < 0.02);
+        assert!((elements.e - 0.832_85).abs() < 1e-5);
+        assert!((elements.i_deg - 87.87).abs() < 0.01);
+        assert!((elements.raan_deg - 227.89).abs() < 0.01);
+        assert!((elements.argp_deg - 53.38).abs() < 0.01);
+        assert!((elements.true_anomaly_deg - 92.335).abs() < 0.01);
+    }
+
+    #[test]
+    fn a_circular_equatorial_orbit_keeps_its_phase() {
+        let x = Equinoctial { p: 7000.0, l: 0.0, m: 0.0, n: 0.0, s: 0.0, q: 2.0 };
+        let elements = Classical::from_state(&x.to_state(MU), MU);
+        assert_eq!((elements.raan_deg, elements.argp_deg), (0.0, 0.0));
+        assert!((elements.true_anomaly_deg - 2f64.to_degrees()).abs() < 1e-9);
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(256))]
+
+        #[test]
+        fn elements_survive_a_round_trip(
+            p_km in 2e3..4e5, e in 0.001..0.99, i_deg in 0.1..179.99,
+            raan_deg in 1.0..359.0, argp_deg in 1.0..359.0, true_anomaly_deg in 1.0..359.0,
+        ) {
+            let given = Classical { p_km, e, i_deg, raan_deg, argp_deg, true_anomaly_deg };
+            let back = Classical::from_state(&given.to_equinoctial().to_state(MU), MU);
+            prop_assert!((back.p_km / p_km - 1.0).abs() < 1e-11 && (back.e - e).abs() < 1e-11);
+            prop_assert!((back.i_deg - i_deg).abs() < 1e-8);
+            prop_assert!((back.raan_deg - raan_deg).abs() < 1e-8);
+            prop_assert!((back.argp_deg - argp_deg).abs() < 1e-8);
+            prop_assert!((back.true_anomaly_deg - true_anomaly_deg).abs() < 1e-8);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Instants and spans of time.
+
+use std::fmt;
+use std::ops::{Add, Sub};
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) const DAY_S: f64 = 86_400.0;
+
+/// An instant, held as SPICE's ephemeris time: TDB seconds past J2000.
+///
+/// It displays in UTC, as `2025-05-23 22:35:00 UTC`. Adding an `f64` adds seconds.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Epoch(f64);
+
+impl Epoch {
+    /// The instant that many TDB seconds after J2000.
+    pub const fn from_et_s(et_s: f64) -> Self {
+        Self(et_s)
+    }
+
+    /// TDB seconds after J2000.
+    pub const fn et_s(self) -> f64 {
+        self.0
+    }
+
+    pub(crate) fn to_hifitime(self) -> hifitime::Epoch {
+        hifitime::Epoch::from_et_seconds(self.0)
+    }
+}
+
+impl fmt::Display for Epoch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (y, mo, d, h, mi, s, _) = (*self + 0.5).to_hifitime().to_gregorian_utc();
+        f.pad(&format!("{y:04}-{mo:02}-{d:02} {h:02}:{mi:02}:{s:02} UTC"))
+    }
+}
+
+impl Add<f64> for Epoch {
+    type Output = Self;
+
+    fn add(self, seconds: f64) -> Self {
+        Self(self.0 + seconds)
+    }
+}
+
+impl Sub for Epoch {
+    type Output = f64;
+
+    fn sub(self, earlier: Self) -> f64 {
+        self.0 - earlier.0
+    }
+}
+
+/// A closed span of time. It may be a single instant.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Window {
+    pub start: Epoch,
+    pub end: Epoch,
+}
+
+impl Window {
+    pub const fn instant(epoch: Epoch) -> Self {
+        Self { start: epoch, end: epoch }
+    }
+
+    pub fn length_s(self) -> f64 {
+        self.end - self.start
+    }
+}

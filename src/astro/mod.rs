@@ -1,0 +1,14 @@
+//! Bodies, epochs, frames and element conversions.
+
+mod body;
+mod elements;
+mod epoch;
+mod frames;
+
+pub use body::Body;
+pub(crate) use body::{STANDARD_GRAVITY_KM_S2, SUN_MU_KM3_S2, SUN_RADIUS_KM};
+pub use elements::Classical;
+pub(crate) use elements::{Equinoctial, State};
+pub use epoch::Epoch;
+pub(crate) use epoch::{DAY_S, Window};
+pub(crate) use frames::{LunarPlane, Synodic, local_axes};

@@ -1,0 +1,103 @@
+//! What is flown, and through which forces.
+
+use nalgebra::{Rotation3, Vector3};
+use serde::{Deserialize, Serialize};
+
+use crate::astro::{Body, Epoch, LunarPlane};
+
+/// Which way time runs as the spacecraft is propagated away from its anchor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    /// σ in t = t_anchor + στ.
+    pub const fn sign(self) -> f64 {
+        match self {
+            Self::Forward => 1.0,
+            Self::Backward => -1.0,
+        }
+    }
+}
+
+/// A spacecraft with one engine that runs at full power.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Spacecraft {
+    /// At departure.
+    pub mass_kg: f64,
+    pub thrust_n: f64,
+    /// `None` burns no mass, so the acceleration is constant.
+    pub exhaust_velocity_km_s: Option<f64>,
+    /// The mass left when the tanks are empty; zero if the mission sets none.
+    pub dry_mass_kg: f64,
+}
+
+impl Spacecraft {
+    /// At departure.
+    pub fn acceleration_km_s2(&self) -> f64 {
+        self.thrust_n / self.mass_kg / 1e3
+    }
+
+    /// The share of the departure mass that a second of thrust burns.
+    pub fn burn_rate_per_s(&self) -> f64 {
+        self.exhaust_velocity_km_s.map_or(0.0, |c| self.acceleration_km_s2() / c)
+    }
+
+    /// How long the engine runs to give this Δv, starting from the departure mass.
+    pub fn burn_time_s(&self, delta_v_km_s: f64) -> f64 {
+        let at_constant_mass =
+            self.exhaust_velocity_km_s.map_or(delta_v_km_s, |c| -c * (-delta_v_km_s / c).exp_m1());
+        at_constant_mass / self.acceleration_km_s2()
+    }
+}
+
+/// The forces and limits of a flight.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Model {
+    /// The Sun, and whichever of the Earth and the Moon is not the centre, as point masses.
+    pub third_bodies: bool,
+    /// The oblateness of the centre, about [`Self::pole`].
+    pub j2: bool,
+    /// Thrust scales with the share of the Sun's disc that neither the Earth nor the Moon hides.
+    pub shadow: bool,
+    pub earth_mu_km3_s2: f64,
+    pub moon_mu_km3_s2: f64,
+    pub lunar_plane: LunarPlane,
+    /// When the bodies' poles are frozen: the start of the window.
+    pub pole_epoch: Epoch,
+    /// No path may pass lower than this over either body.
+    pub min_altitude_km: f64,
+}
+
+impl Model {
+    pub const fn mu_km3_s2(&self, body: Body) -> f64 {
+        match body {
+            Body::Earth => self.earth_mu_km3_s2,
+            Body::Moon => self.moon_mu_km3_s2,
+        }
+    }
+
+    /// Takes J2000 components to the axes that elements about `body` refer to.
+    pub fn element_axes(&self, body: Body) -> Rotation3<f64> {
+        match body {
+            Body::Earth => Rotation3::identity(),
+            Body::Moon => self.lunar_plane.rotation(),
+        }
+    }
+
+    /// The axis of a body's oblateness, in J2000 axes.
+    pub fn pole(&self, body: Body) -> Vector3<f64> {
+        body.pole(self.pole_epoch)
+    }
+
+    /// A flight bound for `body` takes it as centre on first coming this close to it.
+    pub const fn centre_change_km(body: Body) -> f64 {
+        match body {
+            Body::Earth => 320_000.0,
+            Body::Moon => 60_000.0,
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Minimum-time low-thrust transfers in Earth-Moon space.
+#![allow(dead_code, unused_imports)] // SCAFFOLD: goes once every module is in place.
+
+mod astro;
+
+mod ephemeris;
+
+mod dynamics;
+
+mod mission;
+
+mod solve;
+
+#[cfg(test)]
+mod testing;

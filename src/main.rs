@@ -1,0 +1,3 @@
+//! The `apolune` command.
+
+fn main() {}

@@ -1,0 +1,6 @@
+//! The mission file: its RON schema and its validation.
+
+mod problem;
+
+pub use problem::Method;
+pub(crate) use problem::{Anchor, Orbit, Problem, SolverSettings};

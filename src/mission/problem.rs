@@ -1,0 +1,112 @@
+//! A mission as the solver sees it: validated, with every default filled in.
+
+use serde::{Deserialize, Serialize};
+
+use crate::astro::{Body, State, Window};
+use crate::dynamics::{Direction, Model, Spacecraft};
+use crate::ephemeris::{Kernels, Track};
+
+/// A validated transfer between an anchor, where propagation starts, and a far orbit.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub anchor: Anchor,
+    pub far: Orbit,
+    /// Forward when the transfer leaves the anchor, backward when it arrives there.
+    pub direction: Direction,
+    /// When the spacecraft may be at the anchor.
+    pub window: Window,
+    pub spacecraft: Spacecraft,
+    pub model: Model,
+    pub solver: SolverSettings,
+    pub kernels: Kernels,
+}
+
+/// The end that propagation starts from.
+#[derive(Clone, Debug)]
+pub(crate) enum Anchor {
+    /// Gateway, another SPK body or an OEM file.
+    Track(Track),
+    /// A J2000 state. The window is its epoch alone.
+    State { body: Body, state: State },
+    /// Anywhere on an orbit about the far orbit's body. The direction is forward.
+    Orbit(Orbit),
+}
+
+/// A closed orbit, in the axes of [`Model::element_axes`]. An angle left out is free.
+///
+/// A circular orbit has no `argp_deg` and an equatorial one no `raan_deg`; there `argp_deg`
+/// counts from the x axis.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Orbit {
+    pub body: Body,
+    pub p_km: f64,
+    pub e: f64,
+    pub inclination_deg: f64,
+    pub raan_deg: Option<f64>,
+    pub argp_deg: Option<f64>,
+}
+
+impl Orbit {
+    pub fn a_km(&self) -> f64 {
+        self.p_km / (1.0 - self.e * self.e)
+    }
+}
+
+/// How a transfer is searched for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// Ranks families by flight time, then meets every necessary condition.
+    #[default]
+    Staged,
+    /// The paper's: differential evolution on a weighted residual, then Nelder-Mead.
+    Published,
+}
+
+/// What the search is asked to do.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SolverSettings {
+    pub method: Method,
+    pub seed: u64,
+    /// How much searching to do, as a multiple of the default.
+    pub effort: f64,
+    /// Individuals in each population, in place of the method's own number.
+    pub population: Option<usize>,
+    /// Bounds on the flight time for `published`, in place of the estimated ones.
+    pub flight_time_days: Option<(f64, f64)>,
+}
+
+impl Default for SolverSettings {
+    fn default() -> Self {
+        Self {
+            method: Method::Staged,
+            seed: 1,
+            effort: 1.0,
+            population: None,
+            flight_time_days: None,
+        }
+    }
+}
+
+impl Problem {
+    /// A rough Δv from circular speeds alone, good to some tens of percent.
+    pub fn rough_delta_v_km_s(&self) -> f64 {
+        todo!()
+    }
+
+    /// The longest flight that the search considers. Kernels must cover it.
+    pub fn longest_flight_s(&self) -> f64 {
+        todo!()
+    }
+
+    /// A rough count of the revolutions flown.
+    pub fn rough_revolutions(&self) -> f64 {
+        todo!()
+    }
+
+    /// The window, stretched by the longest flight in the direction of propagation.
+    pub fn span(&self) -> Window {
+        todo!()
+    }
+}

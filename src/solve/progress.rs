@@ -1,0 +1,84 @@
+//! What a solver says about itself while it works.
+
+use serde::{Deserialize, Serialize};
+
+use crate::astro::Epoch;
+
+/// The part of a method that is running.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Stage {
+    /// Differential evolution.
+    Search,
+    /// Carrying a family down the spiral, with ever less of it averaged.
+    Continuation,
+    /// Meeting the exact end conditions.
+    Finish,
+    /// The independent flight.
+    Verify,
+}
+
+/// A report on one step of a solve.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the step did.
+    pub stage: Stage,
+    /// An estimate of the share of the work done, from 0 to 1.
+    pub fraction: f64,
+    /// Trajectories flown so far.
+    pub evaluations: u64,
+    /// Generations of differential evolution so far.
+    pub generation: u32,
+    /// The best flight time so far. It is an estimate until the finish.
+    pub flight_time_s: Option<f64>,
+    /// The norm of the end conditions for the best attempt so far.
+    pub residual_norm: Option<f64>,
+    /// Every island as it stands, if this step was a search.
+    pub(crate) islands: Vec<IslandReport>,
+    /// The stages that families went through in this step alone.
+    pub(crate) refinements: Vec<RefinementReport>,
+}
+
+/// One population of the search.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct IslandReport {
+    pub island: u32,
+    pub generation: u32,
+    /// False once it has settled, merged with another or fallen too far behind.
+    pub active: bool,
+    /// The anchor epoch of its best individual.
+    pub epoch: Epoch,
+    /// That individual's flight time, if its path is of any use.
+    pub flight_time_s: Option<f64>,
+    /// How far the median individual's cost lies above the best, as a share of the best.
+    pub spread: f64,
+}
+
+/// One stage in the refinement of one family.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RefinementReport {
+    pub family: u32,
+    pub stage: Stage,
+    /// Revolutions flown exactly; the rest of the spiral is averaged.
+    pub revolutions: f64,
+    pub iterations: u32,
+    pub flight_time_s: f64,
+    pub residual_norm: f64,
+    pub converged: bool,
+}
+
+/// A distinct local optimum.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct FamilyReport {
+    pub family: u32,
+    /// The epoch at the anchor.
+    pub epoch: Epoch,
+    pub flight_time_s: f64,
+    /// How far it was taken. Before the finish its flight time is an estimate.
+    pub stage: Stage,
+    pub residual_norm: Option<f64>,
+    /// Whether it met the conditions of that stage.
+    pub converged: bool,
+}
