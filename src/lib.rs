@@ -1,6 +1,8 @@
 //! Minimum-time low-thrust transfers in Earth-Moon space.
 #![allow(dead_code, unused_imports)] // SCAFFOLD: goes once every module is in place.
 
+mod text;
+
 mod astro;
 
 mod ephemeris;

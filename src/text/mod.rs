@@ -1,0 +1,9 @@
+//! Text that users wrote: reading it, showing it safely, and guessing what a typo meant.
+
+mod read;
+mod safe;
+mod suggest;
+
+pub(crate) use read::{ReadError, read};
+pub(crate) use safe::{excerpt, safe, safe_cell, safe_lines, safe_word};
+pub(crate) use suggest::{nearest, suggestion};
