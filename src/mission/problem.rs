@@ -88,25 +88,3 @@ impl Default for SolverSettings {
         }
     }
 }
-
-impl Problem {
-    /// A rough Δv from circular speeds alone, good to some tens of percent.
-    pub fn rough_delta_v_km_s(&self) -> f64 {
-        todo!()
-    }
-
-    /// The longest flight that the search considers. Kernels must cover it.
-    pub fn longest_flight_s(&self) -> f64 {
-        todo!()
-    }
-
-    /// A rough count of the revolutions flown.
-    pub fn rough_revolutions(&self) -> f64 {
-        todo!()
-    }
-
-    /// The window, stretched by the longest flight in the direction of propagation.
-    pub fn span(&self) -> Window {
-        todo!()
-    }
-}

@@ -1,0 +1,136 @@
+//! The rough size of a transfer, known before any of it is flown.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use super::{Anchor, Orbit, Problem};
+use crate::astro::{Body, Classical, DAY_S, Epoch, State, Window};
+use crate::dynamics::{Direction, Model};
+use crate::ephemeris::EphemerisError;
+
+/// An anchor this close to the Moon is taken to orbit it. Gateway goes out to 71,000 km.
+const LUNAR_REALM_KM: f64 = 100_000.0;
+const LUNAR_DISTANCE_KM: f64 = 384_400.0;
+
+impl Problem {
+    /// The centre of the first arc and the anchor's J2000 state about it; `None` for an orbit.
+    pub fn anchor_state(&self, epoch: Epoch) -> Result<Option<(Body, State)>, EphemerisError> {
+        let about = |centre: Body| match &self.anchor {
+            Anchor::Track(track) => track.state(centre, epoch).map(Some),
+            Anchor::State { body, state } if *body == centre => Ok(Some(*state)),
+            Anchor::State { body, state } => {
+                Ok(Some(*state + self.kernels.state(body.naif_id(), centre, epoch)?))
+            }
+            Anchor::Orbit(_) => Ok(None),
+        };
+        let paired = |centre| Ok(about(centre)?.map(|state| (centre, state)));
+        if !self.model.third_bodies {
+            return paired(self.far.body);
+        }
+        let Some(lunar) = about(Body::Moon)? else { return Ok(None) };
+        let from_moon_km = lunar.position_km.norm();
+        if from_moon_km > LUNAR_REALM_KM {
+            return paired(Body::Earth);
+        }
+        // The Moon never comes within 356,000 km of the Earth.
+        if self.far.body == Body::Earth && from_moon_km > 36_000.0 {
+            let near =
+                |state: &State| state.position_km.norm() <= Model::centre_change_km(Body::Earth);
+            if let Some(state) = about(Body::Earth)?.filter(near) {
+                return Ok(Some((Body::Earth, state)));
+            }
+        }
+        Ok(Some((Body::Moon, lunar)))
+    }
+
+    /// The orbit that the anchor is on as the window opens, made bound if it is not.
+    pub fn anchor_orbit(&self) -> Orbit {
+        if let Anchor::Orbit(orbit) = self.anchor {
+            return orbit;
+        }
+        // An anchor that cannot be read is reported elsewhere. Until then it is like Gateway.
+        let (body, a_km, e, inclination_deg) = match self.anchor_state(self.window.start) {
+            Ok(Some((body, state))) => {
+                let state = state.rotated(&self.model.element_axes(body));
+                let now = Classical::from_state(&state, self.model.mu_km3_s2(body));
+                let loosest_km = 4.0 * state.position_km.norm().max(LUNAR_REALM_KM);
+                let a_km = if now.e < 1.0 { now.a_km().min(loosest_km) } else { loosest_km };
+                (body, a_km, now.e.min(0.95), now.i_deg)
+            }
+            _ => (Body::Moon, 40_000.0, 0.9, 90.0),
+        };
+        let p_km = a_km * (1.0 - e * e);
+        Orbit { body, p_km, e, inclination_deg, raan_deg: None, argp_deg: None }
+    }
+
+    fn circular_speed_km_s(&self, orbit: &Orbit) -> f64 {
+        (self.model.mu_km3_s2(orbit.body) / orbit.a_km()).sqrt()
+    }
+
+    /// The legs of the transfer, each about one body: the Moon's own orbit joins two.
+    fn legs(&self) -> Vec<(Orbit, Orbit)> {
+        let (anchor, far) = (self.anchor_orbit(), self.far);
+        if anchor.body == far.body {
+            return vec![(anchor, far)];
+        }
+        let rim = |orbit: Orbit| match orbit.body {
+            Body::Earth => {
+                Orbit { p_km: LUNAR_DISTANCE_KM, e: 0.0, inclination_deg: 23.4, ..orbit }
+            }
+            Body::Moon => Orbit { p_km: LUNAR_REALM_KM, e: 0.0, ..orbit },
+        };
+        vec![(anchor, rim(anchor)), (rim(far), far)]
+    }
+
+    /// Edelbaum's Δv, with a change of eccentricity counted as a further turn.
+    fn leg_delta_v_km_s(&self, (from, to): &(Orbit, Orbit)) -> f64 {
+        let (v0, v1) = (self.circular_speed_km_s(from), self.circular_speed_km_s(to));
+        let (i0, i1) = (from.inclination_deg.to_radians(), to.inclination_deg.to_radians());
+        let nodes = from.raan_deg.zip(to.raan_deg).map_or(0.0, |(a, b)| (a - b).to_radians());
+        let tilt =
+            (i0.cos() * i1.cos() + i0.sin() * i1.sin() * nodes.cos()).clamp(-1.0, 1.0).acos();
+        let apses = from.argp_deg.zip(to.argp_deg).map_or(0.0, |(a, b)| (a - b).to_radians());
+        let (e0, e1) = (from.e.asin(), to.e.asin());
+        let stretch = (e0 - e1 * apses.cos()).hypot(e1 * apses.sin());
+        let turn = (FRAC_PI_2 * tilt).hypot(0.65 * stretch).min(PI);
+        (v0 - v1 * turn.cos()).hypot(v1 * turn.sin())
+    }
+
+    /// A rough Δv from circular speeds alone, good to some tens of percent.
+    pub fn rough_delta_v_km_s(&self) -> f64 {
+        self.legs().iter().map(|leg| self.leg_delta_v_km_s(leg)).sum()
+    }
+
+    /// The longest flight that the search considers. Kernels must cover it.
+    pub fn longest_flight_s(&self) -> f64 {
+        if let (super::Method::Published, Some((_, days))) =
+            (self.solver.method, self.solver.flight_time_days)
+        {
+            return days * DAY_S;
+        }
+        let period_s = |orbit: Orbit| TAU * orbit.a_km() / self.circular_speed_km_s(&orbit);
+        let slowest_s = period_s(self.anchor_orbit()).max(period_s(self.far)).min(15.0 * DAY_S);
+        let in_the_dark = if self.model.shadow { 1.6 } else { 1.0 };
+        self.spacecraft.burn_time_s(1.6 * self.rough_delta_v_km_s()) * in_the_dark + 3.0 * slowest_s
+    }
+
+    /// A rough count of the revolutions flown.
+    pub fn rough_revolutions(&self) -> f64 {
+        let revolutions = |leg: &(Orbit, Orbit)| {
+            let (v0, v1) = (self.circular_speed_km_s(&leg.0), self.circular_speed_km_s(&leg.1));
+            // The mean of v³/μ as v goes evenly from one speed to the other.
+            let mean_motion =
+                (v0 + v1) * (v0 * v0 + v1 * v1) / 4.0 / self.model.mu_km3_s2(leg.0.body);
+            self.spacecraft.burn_time_s(self.leg_delta_v_km_s(leg)) * mean_motion / TAU
+        };
+        self.legs().iter().map(revolutions).sum()
+    }
+
+    /// The window, stretched by the longest flight in the direction of propagation.
+    pub fn span(&self) -> Window {
+        let Window { start, end } = self.window;
+        match self.direction {
+            Direction::Forward => Window { start, end: end + self.longest_flight_s() },
+            Direction::Backward => Window { start: start + -self.longest_flight_s(), end },
+        }
+    }
+}
