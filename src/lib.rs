@@ -9,6 +9,8 @@ mod ephemeris;
 
 mod dynamics;
 
+mod cartesian;
+
 mod mission;
 
 mod solve;

@@ -3,6 +3,7 @@
 mod extremals;
 
 pub(crate) use extremals::{EXTREMALS, Extremal};
+use nalgebra::Vector3;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::astro::State;
@@ -14,4 +15,12 @@ pub fn seeded(cases: u32) -> Config {
 
 pub(crate) fn state(position_km: [f64; 3], velocity_km_s: [f64; 3]) -> State {
     State { position_km: position_km.into(), velocity_km_s: velocity_km_s.into() }
+}
+
+/// The gradient of `f` by central differences.
+pub(crate) fn slope(f: impl Fn(Vector3<f64>) -> f64, at: Vector3<f64>, step: f64) -> Vector3<f64> {
+    Vector3::from_fn(|axis, _| {
+        let nudge = Vector3::ith(axis, step);
+        (f(at + nudge) - f(at - nudge)) / (2.0 * step)
+    })
 }

@@ -1,0 +1,132 @@
+//! What happens between the points of a step: the lowest pass, and where the equations change.
+
+use nalgebra::{Matrix3, Vector3};
+
+use crate::astro::Body;
+use crate::cartesian::collocation::{POINTS, fractions, interpolate};
+use crate::cartesian::{Discs, Phase, Sky};
+use crate::dynamics::Model;
+
+/// Steps end this far past an edge, so that the next one surely starts beyond it. In low orbit it
+/// is a millionth of the penumbra's width.
+const OVERSHOOT: f64 = 1e-8;
+
+/// The Earth, the Moon and the Sun as seen from the spacecraft, in that order of columns.
+#[derive(Clone, Copy)]
+pub(super) struct View(Matrix3<f64>);
+
+impl View {
+    pub fn new(centre: Body, position_km: &Vector3<f64>, sky: &Sky) -> Self {
+        let (near, far, sun) = (-position_km, sky.other_km - position_km, sky.sun_km - position_km);
+        Self(Matrix3::from_columns(&match centre {
+            Body::Earth => [near, far, sun],
+            Body::Moon => [far, near, sun],
+        }))
+    }
+
+    fn offset_km(&self, body: Body) -> Vector3<f64> {
+        self.0.column(usize::from(body == Body::Moon)).into()
+    }
+
+    pub fn discs(&self, body: Body) -> Discs {
+        Discs::new(body, &self.offset_km(body), &self.0.column(2).into())
+    }
+}
+
+/// A boundary at which a step must end.
+#[derive(Clone, Copy)]
+pub(super) enum Edge {
+    /// Where this body becomes the centre.
+    Sphere(Body),
+    /// Where this phase of an eclipse by this body ends.
+    Shadow(Body, Phase),
+}
+
+impl Edge {
+    /// How far inside the edge the spacecraft still is, in radians or as a share of the radius.
+    pub fn clearance(self, view: &View) -> f64 {
+        match self {
+            Self::Sphere(body) => view.offset_km(body).norm() / Model::centre_change_km(body) - 1.0,
+            Self::Shadow(body, phase) => {
+                let [outer, inner] = view.discs(body).edges_rad();
+                match phase {
+                    Phase::Clear => outer,
+                    Phase::Partial => inner.min(-outer),
+                    Phase::Central => -inner,
+                }
+            }
+        }
+    }
+}
+
+/// The view all through one step.
+pub(super) struct Passage([Matrix3<f64>; POINTS]);
+
+impl Passage {
+    pub fn new(views: [View; POINTS]) -> Self {
+        Self(views.map(|view| view.0))
+    }
+
+    /// The fraction of the step at which it should have ended, if it runs past this edge.
+    pub fn crossing(&self, edge: Edge) -> Option<f64> {
+        let clearance = |view: &View| edge.clearance(view);
+        let (mut outside, _) = self.dips(clearance, -2.0 * OVERSHOOT).next()?;
+        let mut inside = 0.0;
+        for _ in 0..44 {
+            let middle = f64::midpoint(inside, outside);
+            if clearance(&self.at(middle)) > -OVERSHOOT {
+                inside = middle;
+            } else {
+                outside = middle;
+            }
+        }
+        Some(outside)
+    }
+
+    /// The least altitude over a body, or `so_far_km` if that is lower.
+    pub fn min_altitude_km(&self, body: Body, so_far_km: f64) -> f64 {
+        let altitude_km = |view: &View| view.offset_km(body).norm() - body.radius_km();
+        self.dips(altitude_km, so_far_km).map(|(_, value)| value).fold(so_far_km, f64::min)
+    }
+
+    fn at(&self, fraction: f64) -> View {
+        View(interpolate(&self.0, fraction))
+    }
+
+    /// The fractions and values, in order, of the points and minima where `f` is below `level`.
+    fn dips(&self, f: impl Fn(&View) -> f64, level: f64) -> impl Iterator<Item = (f64, f64)> {
+        let (at, values) = (fractions(), self.0.map(|view| f(&View(view))));
+        let refined = (0..POINTS).map(move |k| {
+            let (before, after) = (k.saturating_sub(1), (k + 1).min(POINTS - 1));
+            let (left, right) = (values[before] - values[k], values[after] - values[k]);
+            // A minimum cannot lie much further below its nearest point than the next ones rise.
+            if left >= 0.0 && right >= 0.0 && values[k] - 4.0 * (left + right) < level {
+                let least = minimise(|x| f(&self.at(x)), at[before], at[after]);
+                if least.1 < values[k] {
+                    return least;
+                }
+            }
+            (at[k], values[k])
+        });
+        refined.filter(move |&(_, value)| value < level)
+    }
+}
+
+/// Golden-section search for the place and value of a minimum.
+fn minimise(f: impl Fn(f64) -> f64, mut near: f64, mut far: f64) -> (f64, f64) {
+    const SHORT_PART: f64 = 2.0 - std::f64::consts::GOLDEN_RATIO;
+    let probe = |from: f64, to: f64| {
+        let x = from + SHORT_PART * (to - from);
+        (x, f(x))
+    };
+    let mut best = probe(near, far);
+    for _ in 0..20 {
+        let next = probe(best.0, far);
+        if next.1 < best.1 {
+            (near, best) = (best.0, next);
+        } else {
+            (near, far) = (next.0, near);
+        }
+    }
+    best
+}

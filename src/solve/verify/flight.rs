@@ -1,0 +1,199 @@
+//! Steps an extremal along, from edge to edge.
+
+use std::array::from_fn;
+use std::f64::consts::{FRAC_PI_2, PI};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::edges::{Edge, Passage, View};
+use super::primer::{Packed, Point};
+use crate::astro::{Body, DAY_S, Epoch};
+use crate::cartesian::collocation::{POINTS, Step, fractions};
+use crate::cartesian::{Gravity, Phase, Sky, Sunlight};
+use crate::ephemeris::EphemerisError;
+use crate::mission::Problem;
+use crate::solve::{Decision, SolveError};
+
+/// Enough for 100,000 revolutions with an eclipse in each.
+const MAX_STEPS: u32 = 2_000_000;
+/// Each failed try at a step shortens it, so this many mean a singularity.
+const MAX_TRIES: u32 = 40;
+
+/// How time runs through a step.
+#[derive(Clone, Copy, PartialEq)]
+enum Pace {
+    Even,
+    /// Slowly at both ends. The sunlight's gradient goes as the square root of the time from an
+    /// edge of the penumbra, and this makes it smooth.
+    Eased,
+}
+
+impl Pace {
+    /// The share of the step's time that has passed at a fraction of the step, and its derivative.
+    fn at(self, fraction: f64) -> (f64, f64) {
+        match self {
+            Self::Even => (fraction, 1.0),
+            Self::Eased => {
+                ((FRAC_PI_2 * fraction).sin().powi(2), FRAC_PI_2 * (PI * fraction).sin())
+            }
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Flight<'a> {
+    problem: &'a Problem,
+    anchor_epoch: Epoch,
+    pub flown_s: f64,
+    pub centre: Body,
+    pub point: Point,
+    pub min_altitude_km: f64,
+    /// The length to try next, at each pace.
+    stride_s: [f64; 2],
+}
+
+impl<'a> Flight<'a> {
+    pub fn new(problem: &'a Problem, decision: &Decision) -> Result<Self, SolveError> {
+        let timed = decision.flight_time_s.is_finite() && decision.flight_time_s > 0.0;
+        let point = Point::at_anchor(decision, &problem.model).filter(|_| timed).ok_or(
+            SolveError::Flight { after_days: 0.0, reason: "its decision vector is not valid" },
+        )?;
+        Ok(Self {
+            problem,
+            anchor_epoch: decision.epoch,
+            flown_s: 0.0,
+            centre: decision.centre,
+            point,
+            min_altitude_km: f64::INFINITY,
+            stride_s: [600.0, 60.0],
+        })
+    }
+
+    pub fn fly_until(&mut self, end_s: f64, cancel: &AtomicBool) -> Result<(), SolveError> {
+        for _ in 0..MAX_STEPS {
+            if cancel.load(Ordering::Relaxed) {
+                return Err(SolveError::Cancelled);
+            }
+            let view = View::new(self.centre, &self.point.r, &self.sky(self.flown_s)?);
+            if self.sphere().is_some_and(|edge| edge.clearance(&view) <= 0.0) {
+                self.change_centre()?;
+            } else if self.flown_s < end_s {
+                self.step(&view, end_s)?;
+            } else {
+                return Ok(());
+            }
+        }
+        Err(self.broken("it has too many revolutions"))
+    }
+
+    pub fn broken(&self, reason: &'static str) -> SolveError {
+        SolveError::Flight { after_days: self.flown_s / DAY_S, reason }
+    }
+
+    /// Takes one accurate step, which ends at the first edge in its way.
+    fn step(&mut self, view: &View, end_s: f64) -> Result<(), SolveError> {
+        let model = &self.problem.model;
+        let casters = Body::BOTH.into_iter().filter(|_| model.shadow);
+        let phases: Vec<_> = casters.map(|body| (body, view.discs(body).phase())).collect();
+        let partial = phases.iter().any(|&(_, phase)| phase == Phase::Partial);
+        let pace = if partial { Pace::Eased } else { Pace::Even };
+        let edges =
+            phases.iter().map(|&(body, phase)| Edge::Shadow(body, phase)).chain(self.sphere());
+
+        let mut length_s = self.stride_s[pace as usize];
+        for _ in 0..MAX_TRIES {
+            let until_s = end_s.min(self.flown_s + length_s);
+            length_s = until_s - self.flown_s;
+            let Some((step, passage)) = self.attempt(length_s, pace, &phases)? else {
+                length_s /= 2.0;
+                continue;
+            };
+            let crossings = edges.clone().filter_map(|edge| passage.crossing(edge));
+            if let Some(fraction) = crossings.reduce(f64::min) {
+                length_s *= pace.at(fraction).0;
+                continue;
+            }
+            length_s *= step.growth();
+            if step.is_accurate() && until_s > self.flown_s {
+                // A step that an edge cut short says little about the next.
+                let stride_s = &mut self.stride_s[pace as usize];
+                *stride_s = if step.growth() > 1.0 { stride_s.max(length_s) } else { length_s };
+                (self.flown_s, self.point) = (until_s, Point::unpack(step.end()));
+                self.note_altitudes(&passage);
+                return Ok(());
+            }
+        }
+        Err(self.broken(if self.point.mass_ratio < 1e-3 {
+            "the propellant runs out"
+        } else {
+            "its equations become singular"
+        }))
+    }
+
+    fn attempt(
+        &self,
+        length_s: f64,
+        pace: Pace,
+        phases: &[(Body, Phase)],
+    ) -> Result<Option<(Step<14>, Passage)>, EphemerisError> {
+        let clock = fractions().map(|fraction| pace.at(fraction));
+        let mut skies = [Sky::default(); POINTS];
+        for (sky, (share, _)) in skies.iter_mut().zip(clock) {
+            *sky = self.sky(self.flown_s + length_s * share)?;
+        }
+        let gravity = Gravity::new(&self.problem.model, self.centre);
+        let view = |k: usize, point: &Point| View::new(self.centre, &point.r, &skies[k]);
+        let rate = |k: usize, packed: &Packed| {
+            let point = Point::unpack(packed);
+            let light = phases
+                .iter()
+                .filter(|&&(_, phase)| phase != Phase::Clear)
+                .map(|&(body, phase)| view(k, &point).discs(body).sunlight(phase))
+                .fold(Sunlight::FULL, std::ops::Mul::mul);
+            point.rates(self.problem, &gravity, &skies[k], light).pack() * (length_s * clock[k].1)
+        };
+        Ok(Step::take(&self.point.pack(), &self.point.scale(&gravity), rate).map(|step| {
+            let passage = Passage::new(from_fn(|k| view(k, &Point::unpack(&step.points[k]))));
+            (step, passage)
+        }))
+    }
+
+    fn note_altitudes(&mut self, passage: &Passage) {
+        let other = self.has_both_bodies().then_some(self.centre.other());
+        for body in other.into_iter().chain([self.centre]) {
+            self.min_altitude_km = passage.min_altitude_km(body, self.min_altitude_km);
+        }
+    }
+
+    /// The change of centre that is still to come.
+    fn sphere(&self) -> Option<Edge> {
+        let bound_for = self.problem.far.body;
+        (self.centre != bound_for).then_some(Edge::Sphere(bound_for))
+    }
+
+    /// A shift of origin leaves Cartesian costates as they are.
+    fn change_centre(&mut self) -> Result<(), EphemerisError> {
+        let (old, new) = (self.centre, self.centre.other());
+        let shift = self.problem.kernels.state(old.naif_id(), new, self.epoch(self.flown_s))?;
+        self.point.r += shift.position_km;
+        self.point.v += shift.velocity_km_s;
+        self.centre = new;
+        Ok(())
+    }
+
+    fn has_both_bodies(&self) -> bool {
+        self.problem.model.third_bodies || self.sphere().is_some()
+    }
+
+    /// A two-body flight never reads its sky, and needs no kernel to cover its dates.
+    fn sky(&self, flown_s: f64) -> Result<Sky, EphemerisError> {
+        if self.has_both_bodies() || self.problem.model.shadow {
+            Sky::at(&self.problem.kernels, self.centre, self.epoch(flown_s))
+        } else {
+            Ok(Sky::default())
+        }
+    }
+
+    fn epoch(&self, flown_s: f64) -> Epoch {
+        self.anchor_epoch + self.problem.direction.sign() * flown_s
+    }
+}

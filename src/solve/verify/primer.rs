@@ -1,0 +1,119 @@
+//! The necessary conditions in Lawden's primer-vector form, in km and s.
+//!
+//! With σ the direction of time, ν the sunlight, m the mass ratio, and u and b the acceleration and
+//! burn rate at departure, H = σ (λ_r·v + λ_v·g) − ν (u |λ_v| / m + σ λ_m b).
+
+use nalgebra::{Matrix6, SVector, Vector3, Vector6, stack};
+
+use crate::astro::{Body, Equinoctial, State};
+use crate::cartesian::{Gravity, Sky, Sunlight};
+use crate::dynamics::Model;
+use crate::mission::Problem;
+use crate::solve::Decision;
+
+/// A [`Point`] as the integrator sees it.
+pub(super) type Packed = SVector<f64, 14>;
+
+/// The state and its costates in J2000 axes, or the rates of each.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Point {
+    pub r: Vector3<f64>,
+    pub v: Vector3<f64>,
+    pub lambda_r: Vector3<f64>,
+    pub lambda_v: Vector3<f64>,
+    pub mass_ratio: f64,
+    pub lambda_m: f64,
+}
+
+impl Point {
+    /// `None` where the elements are singular, so that their costates mean nothing.
+    pub fn at_anchor(decision: &Decision, model: &Model) -> Option<Self> {
+        let axes = model.element_axes(decision.centre);
+        let mut costates = Vector6::from(decision.costates);
+        costates[0] /= Body::Moon.radius_km(); // The canonical unit of p.
+        let jacobian =
+            state_by_elements(&decision.state.rotated(&axes), model.mu_km3_s2(decision.centre));
+        let cartesian = jacobian.transpose().lu().solve(&costates)?;
+        let point = Self {
+            r: decision.state.position_km,
+            v: decision.state.velocity_km_s,
+            lambda_r: axes.inverse() * cartesian.fixed_rows::<3>(0).into_owned(),
+            lambda_v: axes.inverse() * cartesian.fixed_rows::<3>(3).into_owned(),
+            mass_ratio: decision.mass_ratio,
+            lambda_m: decision.mass_costate,
+        };
+        point.pack().sum().is_finite().then_some(point)
+    }
+
+    pub fn state(&self) -> State {
+        State { position_km: self.r, velocity_km_s: self.v }
+    }
+
+    /// The derivative with respect to time flown from the anchor.
+    pub fn rates(&self, problem: &Problem, gravity: &Gravity, sky: &Sky, light: Sunlight) -> Self {
+        let sigma = problem.direction.sign();
+        let pull = gravity.pull(&self.r, sky);
+        let thrust = problem.spacecraft.acceleration_km_s2() / self.mass_ratio;
+        let burn = sigma * problem.spacecraft.burn_rate_per_s();
+        let primer = self.lambda_v.norm();
+        Self {
+            r: self.v * sigma,
+            v: pull.km_s2 * sigma - self.lambda_v * (light.share * thrust / primer),
+            lambda_r: light.gradient_per_km * (thrust * primer + self.lambda_m * burn)
+                - pull.gradient * self.lambda_v * sigma,
+            lambda_v: self.lambda_r * -sigma,
+            mass_ratio: -light.share * burn,
+            lambda_m: -light.share * thrust * primer / self.mass_ratio,
+        }
+    }
+
+    /// The sizes to measure errors against. None vanishes when one vector passes through zero.
+    pub fn scale(&self, gravity: &Gravity) -> Packed {
+        let pace = gravity.mean_motion_rad_s(&self.r);
+        let speed = self.v.norm() + self.r.norm() * pace;
+        let primer = self.lambda_v.norm() + self.lambda_r.norm() / pace;
+        let sizes = Self {
+            r: Vector3::repeat(self.r.norm()),
+            v: Vector3::repeat(speed),
+            lambda_r: Vector3::repeat(primer * pace),
+            lambda_v: Vector3::repeat(primer),
+            mass_ratio: self.mass_ratio,
+            lambda_m: self.lambda_m.abs() + primer * speed,
+        };
+        sizes.pack()
+    }
+
+    pub fn pack(&self) -> Packed {
+        let Self { r, v, lambda_r: a, lambda_v: b, mass_ratio, lambda_m } = *self;
+        [r.x, r.y, r.z, v.x, v.y, v.z, a.x, a.y, a.z, b.x, b.y, b.z, mass_ratio, lambda_m].into()
+    }
+
+    pub fn unpack(y: &Packed) -> Self {
+        let vector = |at: usize| Vector3::new(y[at], y[at + 1], y[at + 2]);
+        let (r, v, lambda_r, lambda_v) = (vector(0), vector(3), vector(6), vector(9));
+        Self { r, v, lambda_r, lambda_v, mass_ratio: y[12], lambda_m: y[13] }
+    }
+}
+
+/// ∂(r, v) / ∂(p, l, m, n, s, q)
+fn state_by_elements(state: &State, mu: f64) -> Matrix6<f64> {
+    let (r, v) = (state.position_km, state.velocity_km_s);
+    let Equinoctial { p, n, s, q, .. } = Equinoctial::from_state(state, mu);
+    let (sin, cos) = q.sin_cos();
+    let (radial, pole) = (r.normalize(), r.cross(&v).normalize());
+    let transverse = pole.cross(&radial);
+    let (speed, shrink) = ((mu / p).sqrt(), -r * (r.norm() / p));
+    // n and s are the Gibbs vector of the orbit's plane: changing either turns the state rigidly.
+    let turn = |axis: Vector3<f64>| {
+        let axis = axis * (2.0 / (1.0 + n * n + s * s));
+        stack![axis.cross(&r); axis.cross(&v)]
+    };
+    Matrix6::from_columns(&[
+        stack![r / p; v / (-2.0 * p)],
+        stack![shrink * cos; (radial * sin + transverse * cos) * speed],
+        stack![shrink * sin; (transverse * sin - radial * cos) * speed],
+        turn(Vector3::new(1.0, 0.0, -s)),
+        turn(Vector3::new(0.0, 1.0, n)),
+        stack![v * (r.norm_squared() / (speed * p)); radial * -speed],
+    ])
+}
