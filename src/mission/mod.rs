@@ -1,7 +1,81 @@
 //! The mission file: its RON schema and its validation.
+//!
+//! Text becomes a `Definition`, overrides change that, and validation makes a [`Mission`] of it.
 
+mod bundled;
+mod definition;
+mod describe;
+mod diagnostic;
+mod field;
+mod grid;
+mod node;
+mod overrides;
+mod plausibility;
 mod problem;
 mod scale;
+mod schema;
+mod syntax;
 
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) use bundled::{BUNDLED, Bundled};
+pub(crate) use definition::Definition;
+pub use diagnostic::{Diagnostic, MissionError};
+pub(crate) use grid::{Axis, AxisValue, Grid};
+pub use overrides::Override;
 pub use problem::Method;
 pub(crate) use problem::{Anchor, Orbit, Problem, SolverSettings};
+
+/// A valid transfer to solve, with its kernels loaded and known to cover it.
+#[derive(Clone, Debug)]
+pub struct Mission {
+    definition: Definition,
+    reading: Arc<schema::Reading>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Mission {
+    /// Loads the file at `source` or, if there is none, the bundled mission of that name.
+    pub fn load(source: impl AsRef<Path>) -> Result<Self, MissionError> {
+        Self::new(Definition::load(source)?)
+    }
+
+    /// Reads the text of a mission file. Relative paths in it start from the current folder.
+    pub fn from_ron(text: &str) -> Result<Self, MissionError> {
+        Self::new(Definition::parse("mission", text)?)
+    }
+
+    /// The same mission with some fields changed.
+    pub fn with(&self, overrides: &[Override]) -> Result<Self, MissionError> {
+        Self::new(self.definition.with(overrides)?)
+    }
+
+    pub(crate) fn new(definition: Definition) -> Result<Self, MissionError> {
+        let root = field::Field::root(&definition.root);
+        let reading = schema::read(&root)?;
+        plausibility::check_anchor(&root, &reading.problem)?;
+        let warnings = plausibility::warnings(&root, &reading);
+        plausibility::check_flight(&root, &reading.problem)
+            .map_err(|error| error.with_warnings(&warnings))?;
+        Ok(Self { definition, reading: Arc::new(reading), warnings })
+    }
+
+    /// Its `name` field, or else the name of its file, with no control characters.
+    pub fn name(&self) -> String {
+        self.definition.name()
+    }
+
+    /// Values that are allowed but look like slips, such as a thrust in the wrong unit.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    pub(crate) fn definition(&self) -> &Definition {
+        &self.definition
+    }
+
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.reading.problem
+    }
+}

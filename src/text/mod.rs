@@ -4,6 +4,6 @@ mod read;
 mod safe;
 mod suggest;
 
-pub(crate) use read::{ReadError, read};
+pub(crate) use read::{Cause as ReadCause, ReadError, read};
 pub(crate) use safe::{excerpt, safe, safe_cell, safe_lines, safe_word};
 pub(crate) use suggest::{nearest, suggestion};

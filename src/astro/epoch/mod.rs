@@ -1,9 +1,13 @@
 //! Instants and spans of time.
 
+mod parse;
+
 use std::fmt;
 use std::ops::{Add, Sub};
 
 use serde::{Deserialize, Serialize};
+
+pub use parse::ParseEpochError;
 
 pub(crate) const DAY_S: f64 = 86_400.0;
 

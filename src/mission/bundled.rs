@@ -1,0 +1,38 @@
+//! The missions that come with the program.
+
+/// A file of `missions/`, embedded in the binary.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bundled {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! bundle {
+    ($($name:literal,)*) => {
+        [$(Bundled { name: $name, text: include_str!(concat!("../../missions/", $name, ".ron")) }),*]
+    };
+}
+
+/// The paper's four come first.
+pub(crate) const BUNDLED: [Bundled; 13] = bundle![
+    "gateway-to-llo",
+    "llo-to-gateway",
+    "gateway-to-leo",
+    "leo-to-gateway",
+    "gto-to-gateway",
+    "gateway-to-geo",
+    "gateway-to-frozen-orbit",
+    "gateway-to-llo-2028",
+    "tug-leo-to-gateway",
+    "tug-gateway-to-llo",
+    "gto-to-geo",
+    "kechichian",
+    "edelbaum",
+];
+
+impl Bundled {
+    pub fn find(name: &str) -> Option<Self> {
+        let name = name.strip_suffix(".ron").unwrap_or(name);
+        BUNDLED.into_iter().find(|bundled| bundled.name.eq_ignore_ascii_case(name))
+    }
+}

@@ -1,0 +1,158 @@
+//! A mission as it was written, with its overrides applied but not yet judged.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::diagnostic::{Origin, Place};
+use super::node::{Node, Value};
+use super::{BUNDLED, Bundled, Diagnostic, MissionError, Override, schema, syntax};
+use crate::text::{self, ReadCause, nearest, safe};
+
+/// A real mission takes under 2 kB.
+const MAX_FILE_BYTES: u64 = 250_000;
+
+/// What a run or an exported solution keeps of its mission. The paths in it are absolute.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(into = "Stored", try_from = "Stored")]
+pub(crate) struct Definition {
+    stem: String,
+    pub(super) root: Node,
+}
+
+impl Definition {
+    /// Reads the file at `source` or, if there is none, the bundled mission of that name.
+    pub fn load(source: impl AsRef<Path>) -> Result<Self, MissionError> {
+        let path = source.as_ref();
+        let label = path.to_string_lossy();
+        let cause = match text::read(path, MAX_FILE_BYTES) {
+            Ok(text) => return Self::parse(&label, &text),
+            Err(error) => error.cause,
+        };
+        if !matches!(cause, ReadCause::Missing | ReadCause::Folder) {
+            return Err(Diagnostic::unplaced(&label, cause, "").into());
+        }
+        if let Some(bundled) = Bundled::find(&label) {
+            return Self::parse(bundled.name, bundled.text);
+        }
+        let mend = match nearest(&label, BUNDLED.iter().map(|bundled| bundled.name)) {
+            Some(name) => format!("did you mean `{name}`?"),
+            None => "`apolune missions` lists the missions that have names".to_owned(),
+        };
+        let cause = format!("{cause}, and no bundled mission has this name");
+        Err(Diagnostic::unplaced(&label, cause, mend).into())
+    }
+
+    /// `label` names the text in messages. Relative paths start from its folder, if it has one.
+    pub fn parse(label: &str, text: &str) -> Result<Self, MissionError> {
+        if text.len() as u64 > MAX_FILE_BYTES {
+            let cause = ReadCause::TooLarge { limit_bytes: MAX_FILE_BYTES };
+            return Err(Diagnostic::unplaced(label, cause, "").into());
+        }
+        let text = text.trim_start_matches('\u{feff}');
+        let mut root = syntax::parse(&Place::whole(Origin::File(label.to_owned()), text))?;
+        if !matches!(&root.value, Value::Record { tag, .. } if tag.is_empty() || tag == "Mission") {
+            let mend = "write Mission(from: ..., to: ..., window: ..., spacecraft: ...)";
+            return Err(root.place.error("this is not a mission", mend));
+        }
+        let file = Path::new(label);
+        schema::resolve_paths(&mut root, "", file.parent().unwrap_or(file));
+        Ok(Self { stem: safe(&file.file_stem().unwrap_or_default().to_string_lossy()), root })
+    }
+
+    pub fn with(&self, overrides: &[Override]) -> Result<Self, MissionError> {
+        let mut changed = self.clone();
+        overrides.iter().try_for_each(|change| change.apply(&mut changed.root, overrides))?;
+        Ok(changed)
+    }
+
+    /// The name of its file without the extension, or its bundled name.
+    pub fn stem(&self) -> &str {
+        &self.stem
+    }
+
+    /// Its `name` field, or else its stem. Safe to print.
+    pub fn name(&self) -> String {
+        match self.root.get("name").map(|node| &node.value) {
+            Some(Value::Text(name)) if !name.trim().is_empty() => safe(name),
+            _ => self.stem.clone(),
+        }
+    }
+
+    /// A mission file that says the same.
+    pub fn to_ron(&self) -> String {
+        let lines = self.root.entries().iter().map(|entry| format!("    {entry},\n"));
+        format!("Mission(\n{})\n", lines.collect::<String>())
+    }
+
+    /// Every field that is given, as its path and its value in RON.
+    pub fn fields(&self) -> Vec<(String, String)> {
+        let mut fields = Vec::new();
+        list_fields(&self.root, "", &mut fields);
+        fields
+    }
+
+    /// The fields in which any two differ, with the value that each gives.
+    pub fn differences(definitions: &[&Self]) -> Vec<(String, Vec<Option<String>>)> {
+        let mut rows = Vec::<(String, Vec<Option<String>>)>::new();
+        for (column, definition) in definitions.iter().enumerate() {
+            for (path, value) in definition.fields() {
+                let row = rows.iter().position(|row| row.0 == path).unwrap_or_else(|| {
+                    rows.push((path, vec![None; definitions.len()]));
+                    rows.len() - 1
+                });
+                rows[row].1[column] = Some(value);
+            }
+        }
+        rows.retain(|(_, values)| values.iter().any(|value| *value != values[0]));
+        rows
+    }
+
+    /// Whether the two ask for the same transfer, whatever they call it and however they search.
+    pub fn same_transfer(&self, other: &Self) -> bool {
+        let is_aside = |path: &str| path == "name" || path == "version" || path.starts_with("solver.");
+        Self::differences(&[self, other]).iter().all(|(path, _)| is_aside(path))
+    }
+}
+
+fn list_fields(record: &Node, prefix: &str, fields: &mut Vec<(String, String)>) {
+    for entry in record.entries().iter().filter(|entry| !entry.node.is_none()) {
+        let path = format!("{prefix}{}", entry.name);
+        match &entry.node.value {
+            Value::Record { tag, .. } => {
+                if !tag.is_empty() {
+                    fields.push((path.clone(), tag.clone()));
+                }
+                list_fields(&entry.node, &format!("{path}."), fields);
+            }
+            _ => fields.push((path, safe(&entry.node.to_string()))),
+        }
+    }
+}
+
+impl PartialEq for Definition {
+    fn eq(&self, other: &Self) -> bool {
+        self.stem == other.stem && Self::differences(&[self, other]).is_empty()
+    }
+}
+
+/// A mission is stored in its own format, which carries its own version.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    stem: String,
+    ron: String,
+}
+
+impl From<Definition> for Stored {
+    fn from(definition: Definition) -> Self {
+        Self { ron: definition.to_ron(), stem: definition.stem }
+    }
+}
+
+impl TryFrom<Stored> for Definition {
+    type Error = MissionError;
+
+    fn try_from(Stored { stem, ron }: Stored) -> Result<Self, Self::Error> {
+        Ok(Self { stem: safe(&stem), ..Self::parse("the stored mission", &ron)? })
+    }
+}

@@ -1,0 +1,163 @@
+//! Says in plain words what was understood of a mission.
+
+use super::node::Number;
+use super::schema::{End, Reading};
+use super::{Method, Mission, Orbit, SolverSettings, plausibility};
+use crate::astro::{Body, DAY_S, LunarPlane, STANDARD_GRAVITY_KM_S2};
+use crate::dynamics::{Direction, Model, Spacecraft};
+use crate::text::safe;
+
+impl Mission {
+    /// Labelled lines of ASCII, but for the user's own names, with every default spelt out.
+    pub(crate) fn describe(&self) -> Vec<(&'static str, String)> {
+        let Reading { problem, ends, .. } = &*self.reading;
+        let (fixed, far) = (end(&ends.fixed), orbit(&ends.far));
+        let (from, to) = match ends.direction {
+            Direction::Forward => (fixed, far),
+            Direction::Backward => (far, fixed),
+        };
+        let kernels: Vec<_> = problem.kernels.checksums().into_iter().map(|file| file.name).collect();
+        let estimate = format!(
+            "roughly {}, {} km/s and {} revolutions",
+            plausibility::flight_time(problem),
+            Number::rounded(problem.rough_delta_v_km_s(), 2),
+            Number::rounded(problem.rough_revolutions(), 2)
+        );
+        let rows = [
+            ("Mission", self.name()),
+            ("From", from),
+            ("To", to),
+            ("Window", window(&self.reading)),
+            ("Spacecraft", spacecraft(&problem.spacecraft)),
+            ("Model", model(&problem.model)),
+            ("Lunar plane", lunar_plane(problem.model.lunar_plane)),
+            ("Kernels", kernels.join(", ")),
+            ("Solver", solver(&problem.solver)),
+            ("Estimate", estimate),
+        ];
+        rows.into_iter().map(|(label, text)| (label, safe(&text))).collect()
+    }
+}
+
+/// Enough digits to show what was typed, and too few to show rounding.
+fn figure(value: f64) -> Number {
+    Number::rounded(value, 9)
+}
+
+fn end(end: &End) -> String {
+    match end {
+        End::Gateway => "Gateway".to_owned(),
+        End::Spk { naif_id } => format!("SPK body {naif_id}"),
+        End::Oem { path } => format!("the object of {}", path.display()),
+        End::State { body, state, .. } => {
+            let [r, v] = [state.position_km, state.velocity_km_s]
+                .map(|vector| format!("({}, {}, {})", vector.x, vector.y, vector.z));
+            format!("{r} km and {v} km/s from the {body}, in J2000 axes")
+        }
+        &End::Elements { body, elements, .. } => {
+            let on = Orbit {
+                body,
+                p_km: elements.p_km,
+                e: elements.e,
+                inclination_deg: elements.i_deg,
+                raan_deg: Some(elements.raan_deg),
+                argp_deg: Some(elements.argp_deg),
+            };
+            format!("{}, true anomaly {} deg", orbit(&on), figure(elements.true_anomaly_deg))
+        }
+        End::Orbit(free) => orbit(free),
+    }
+}
+
+fn orbit(orbit: &Orbit) -> String {
+    let altitude_km =
+        |sign: f64| Number::rounded(orbit.p_km / (1.0 + sign * orbit.e) - orbit.body.radius_km(), 8);
+    let angle = |name, degrees: Option<f64>| match degrees {
+        Some(degrees) => format!(", {name} {} deg", figure(degrees)),
+        None => format!(", {name} free"),
+    };
+    let mut text = if orbit.e == 0.0 {
+        format!("{} orbit, circular at {} km altitude", orbit.body, altitude_km(0.0))
+    } else {
+        format!(
+            "{} orbit, {} by {} km altitude (a {} km, e {})",
+            orbit.body,
+            altitude_km(1.0),
+            altitude_km(-1.0),
+            Number::rounded(orbit.a_km(), 8),
+            Number::rounded(orbit.e, 6)
+        )
+    };
+    text += &angle("inclination", Some(orbit.inclination_deg));
+    if orbit.inclination_deg > 0.0 {
+        text += &angle("node", orbit.raan_deg);
+    }
+    if orbit.e > 0.0 {
+        text += &angle("argument of periapsis", orbit.argp_deg);
+    }
+    text
+}
+
+fn window(reading: &Reading) -> String {
+    let window = reading.problem.window;
+    let event = match reading.ends.direction {
+        Direction::Forward => "departure",
+        Direction::Backward => "arrival",
+    };
+    if !reading.dated {
+        format!("none needed; dates are counted from {}", window.start)
+    } else if window.start == window.end {
+        format!("{event} at {}", window.start)
+    } else {
+        let days = Number::rounded(window.length_s() / DAY_S, 4);
+        format!("{event} from {} to {} ({days} days)", window.start, window.end)
+    }
+}
+
+fn spacecraft(craft: &Spacecraft) -> String {
+    let acceleration = Number::rounded(craft.acceleration_km_s2() * 1e3, 6);
+    let mass = figure(craft.mass_kg);
+    let Some(exhaust_km_s) = craft.exhaust_velocity_km_s else {
+        return format!("constant acceleration of {acceleration} m/s^2, on {mass} kg");
+    };
+    let dry = (craft.dry_mass_kg > 0.0).then(|| format!(" ({} kg dry)", figure(craft.dry_mass_kg)));
+    format!(
+        "{mass} kg{}, {} N ({acceleration} m/s^2), exhaust velocity {} km/s (Isp {} s)",
+        dry.unwrap_or_default(),
+        figure(craft.thrust_n),
+        Number::rounded(exhaust_km_s, 8),
+        Number::rounded(exhaust_km_s / STANDARD_GRAVITY_KM_S2, 6)
+    )
+}
+
+fn model(model: &Model) -> String {
+    let switches = [("third bodies", model.third_bodies), ("J2", model.j2), ("shadow", model.shadow)];
+    let mut parts = switches.map(|(name, on)| format!("{name} {}", if on { "on" } else { "off" })).to_vec();
+    parts.push(format!("minimum altitude {} km", figure(model.min_altitude_km)));
+    for body in Body::BOTH.into_iter().filter(|&body| model.mu_km3_s2(body) != body.mu_km3_s2()) {
+        parts.push(format!("{body}'s mu {} km^3/s^2", model.mu_km3_s2(body)));
+    }
+    parts.join(", ")
+}
+
+fn lunar_plane(plane: LunarPlane) -> String {
+    match plane {
+        LunarPlane::EquatorAt(epoch) => format!("the Moon's equator at {epoch}"),
+        LunarPlane::ObliquityDeg(angle) => format!("J2000 turned {angle} deg about x"),
+    }
+}
+
+fn solver(settings: &SolverSettings) -> String {
+    let method = match settings.method {
+        Method::Staged => "staged",
+        Method::Published => "published",
+    };
+    let mut text = format!("{method}, seed {}, effort {}", settings.seed, settings.effort);
+    if let Some(population) = settings.population {
+        text += &format!(", population {population}");
+    }
+    if let (Method::Published, Some((low, high))) = (settings.method, settings.flight_time_days) {
+        text += &format!(", flight time from {low} to {high} days");
+    }
+    text
+}

@@ -1,0 +1,198 @@
+//! Reads typed values out of a [`Node`], and words the complaint when one is wrong.
+
+use std::fmt;
+use std::ops::{Bound, RangeBounds, RangeInclusive};
+
+use super::node::{Node, Number, Value};
+use super::syntax::{DECIMAL_COMMA, has_decimal_comma};
+use super::{Diagnostic, MissionError};
+use crate::astro::{Epoch, ParseEpochError};
+use crate::text::{excerpt, suggestion};
+
+/// A value, and the path that leads to it.
+#[derive(Clone)]
+pub(super) struct Field<'a> {
+    path: String,
+    node: &'a Node,
+}
+
+/// The range that leaves out zero and takes in `max`.
+pub(super) const fn positive(max: f64) -> (Bound<f64>, Bound<f64>) {
+    (Bound::Excluded(0.0), Bound::Included(max))
+}
+
+impl<'a> Field<'a> {
+    pub fn root(node: &'a Node) -> Self {
+        Self { path: String::new(), node }
+    }
+
+    /// Says "`path` is VALUE, " and then the complaint.
+    pub fn warning(&self, complaint: impl fmt::Display, mend: impl fmt::Display) -> Diagnostic {
+        let value = match &self.node.value {
+            Value::Atom(written) => excerpt(written),
+            _ => excerpt(&self.node.to_string()),
+        };
+        self.node.place.diagnose(format!("`{}` is {value}, {complaint}", self.path), mend)
+    }
+
+    /// Worded as [`Self::warning`] is.
+    pub fn refuse(&self, complaint: impl fmt::Display, mend: impl fmt::Display) -> MissionError {
+        self.warning(complaint, mend).into()
+    }
+
+    /// An error at this field, in the caller's own words.
+    pub fn error(&self, cause: impl fmt::Display, mend: impl fmt::Display) -> MissionError {
+        self.node.place.error(cause, mend)
+    }
+
+    fn path_to(&self, step: impl fmt::Display) -> String {
+        if self.path.is_empty() { step.to_string() } else { format!("{}.{step}", self.path) }
+    }
+
+    pub fn get(&self, name: &str) -> Option<Self> {
+        Some(Self { path: self.path_to(name), node: self.node.get(name)? })
+    }
+
+    /// Reads a field that may be left out.
+    pub fn optional<T>(
+        &self,
+        name: &str,
+        read: impl FnOnce(&Self) -> Result<T, MissionError>,
+    ) -> Result<Option<T>, MissionError> {
+        self.get(name).as_ref().map(read).transpose()
+    }
+
+    /// `example` is a value that the field might have.
+    pub fn require(&self, name: &str, example: &str) -> Result<Self, MissionError> {
+        self.get(name).ok_or_else(|| {
+            let cause = format!("`{}` is missing", self.path_to(name));
+            self.error(cause, format!("add it, as in `{name}: {example}`"))
+        })
+    }
+
+    /// Checks that this is a record, with no field but these and none twice.
+    pub fn expect_fields(&self, names: &[&str]) -> Result<(), MissionError> {
+        let Value::Record { entries, .. } = &self.node.value else {
+            let mend = format!("name each field in brackets; they are `{}`", names.join("`, `"));
+            return Err(self.refuse("but it should have named fields", mend));
+        };
+        for (at, entry) in entries.iter().enumerate() {
+            let path = self.path_to(excerpt(&entry.name));
+            if !names.contains(&entry.name.as_str()) {
+                let mend = super::schema::home_of(&entry.name)
+                    .map(|home| format!("did you mean `{home}.{}`?", entry.name))
+                    .unwrap_or_else(|| suggestion(&entry.name, names));
+                return Err(entry.place.error(format!("there is no field `{path}`"), mend));
+            }
+            if entries[..at].iter().any(|earlier| earlier.name == entry.name) {
+                return Err(entry.place.error(format!("`{path}` is given twice"), "keep one"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses any of `rivals`, since they say what `name` has already said.
+    pub fn exclude(&self, name: &str, rivals: &[&str]) -> Result<(), MissionError> {
+        match (self.get(name), rivals.iter().find_map(|rival| self.get(rival))) {
+            (Some(given), Some(rival)) => Err(rival.refuse(
+                format!("but `{}` is given too, as {}", given.path, excerpt(&given.node.to_string())),
+                "keep only one of the two",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn number(&self, range: impl RangeBounds<f64>) -> Result<f64, MissionError> {
+        let allowed = || {
+            let limit = |bound: Bound<&f64>, closed, open| match bound {
+                Bound::Included(&limit) => format!("{closed} {}", Number(limit)),
+                Bound::Excluded(&limit) => format!("{open} {}", Number(limit)),
+                Bound::Unbounded => "finite".to_owned(),
+            };
+            let low = limit(range.start_bound(), "at least", "above");
+            format!("it must be {low} and {}", limit(range.end_bound(), "at most", "below"))
+        };
+        let number = match &self.node.value {
+            Value::Atom(atom) => ron::from_str::<f64>(atom).or_else(|_| atom.parse()).ok(),
+            Value::Text(text) if has_decimal_comma(text) => {
+                return Err(self.refuse("which is not a number", DECIMAL_COMMA));
+            }
+            _ => None,
+        };
+        match number {
+            Some(number) if range.contains(&number) => Ok(number),
+            Some(number) if number.is_finite() => Err(self.refuse("which is out of range", allowed())),
+            Some(_) => Err(self.refuse("which is not a finite number", allowed())),
+            None => Err(self.refuse(
+                "which is not a number",
+                format!("write it with no quotes and no unit; {}", allowed()),
+            )),
+        }
+    }
+
+    pub fn integer<T>(&self, range: RangeInclusive<T>) -> Result<T, MissionError>
+    where
+        T: std::str::FromStr + PartialOrd + fmt::Display,
+    {
+        let integer = self.node.to_string().parse().ok();
+        integer.filter(|integer| range.contains(integer)).ok_or_else(|| {
+            let mend = format!("it must be a whole number from {} to {}", range.start(), range.end());
+            self.refuse("which is out of range", mend)
+        })
+    }
+
+    pub fn boolean(&self) -> Result<bool, MissionError> {
+        self.choice(&[("true", true), ("false", false)])
+    }
+
+    pub fn text(&self) -> Result<&'a str, MissionError> {
+        match &self.node.value {
+            Value::Text(text) => Ok(text),
+            _ => Err(self.refuse("which is not text", "put it in double quotes")),
+        }
+    }
+
+    pub fn epoch(&self) -> Result<Epoch, MissionError> {
+        let mend = "write it as \"2025-05-23 22:35:00 UTC\"";
+        self.text()?.parse().map_err(|error: ParseEpochError| self.error(error, mend))
+    }
+
+    /// Picks by the name or tag, in any letter case.
+    pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T, MissionError> {
+        let name = match &self.node.value {
+            Value::Atom(name) | Value::Text(name) => name,
+            Value::Record { tag, .. } | Value::Tuple { tag, .. } => tag,
+            Value::List(_) => "",
+        };
+        let chosen = options.iter().find(|option| option.0.eq_ignore_ascii_case(name));
+        chosen.map(|option| option.1).ok_or_else(|| {
+            let names: Vec<_> = options.iter().map(|option| option.0).collect();
+            self.refuse("which is not one of its choices", suggestion(name, &names))
+        })
+    }
+
+    /// Whether this is a name or a number with nothing in brackets.
+    pub fn is_bare(&self) -> bool {
+        matches!(self.node.value, Value::Atom(_) | Value::Text(_))
+    }
+
+    /// The parts of a tuple or a list. Anything else is a list of itself alone.
+    pub fn items(&self) -> Vec<Self> {
+        match &self.node.value {
+            Value::Tuple { items, .. } | Value::List(items) => {
+                let numbered = items.iter().enumerate();
+                numbered.map(|(at, node)| Self { path: self.path_to(at), node }).collect()
+            }
+            _ => vec![self.clone()],
+        }
+    }
+
+    /// Exactly `N` parts. `example` shows the form.
+    pub fn tuple<const N: usize>(&self, example: &str) -> Result<[Self; N], MissionError> {
+        self.items().try_into().map_err(|items: Vec<_>| {
+            let comma = items.len() > N && has_decimal_comma(self.node.place.text());
+            let mend = if comma { DECIMAL_COMMA.to_owned() } else { format!("write it as {example}") };
+            self.refuse(format!("but it should have {N} parts, not {}", items.len()), mend)
+        })
+    }
+}

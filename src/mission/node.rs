@@ -1,0 +1,112 @@
+//! A RON value as a tree that remembers where each part was written.
+//!
+//! Missions are read from this tree, not straight into structs, so that an override can change any
+//! part before it is judged and every complaint can point at its value.
+
+use std::fmt;
+
+use super::diagnostic::Place;
+
+#[derive(Clone, Debug)]
+pub(super) struct Node {
+    pub place: Place,
+    pub value: Value,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    /// A number, a boolean or a bare name, as written.
+    Atom(String),
+    Text(String),
+    /// `Tag(name: value)`. The tag may be empty.
+    Record { tag: String, entries: Vec<Entry> },
+    /// `Tag(a, b)`. The tag may be empty.
+    Tuple { tag: String, items: Vec<Node> },
+    List(Vec<Node>),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    pub name: String,
+    /// That of the name.
+    pub place: Place,
+    pub node: Node,
+}
+
+impl Node {
+    /// `None` stands for a field that is left out.
+    pub fn is_none(&self) -> bool {
+        matches!(&self.value, Value::Atom(atom) if atom == "None")
+    }
+
+    pub fn entries(&self) -> &[Entry] {
+        match &self.value {
+            Value::Record { entries, .. } => entries,
+            _ => &[],
+        }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Self> {
+        let entry = self.entries().iter().find(|entry| entry.name == name);
+        entry.map(|entry| &entry.node).filter(|node| !node.is_none())
+    }
+
+    /// Calls `change` on every text in the tree, with the name of the field that holds it.
+    pub fn change_texts(&mut self, name: &str, change: &mut impl FnMut(&str, &mut String)) {
+        match &mut self.value {
+            Value::Atom(_) => {}
+            Value::Text(text) => change(name, text),
+            Value::Record { entries, .. } => {
+                entries.iter_mut().for_each(|entry| entry.node.change_texts(&entry.name, change));
+            }
+            Value::Tuple { items, .. } | Value::List(items) => {
+                items.iter_mut().for_each(|item| item.change_texts(name, change));
+            }
+        }
+    }
+}
+
+/// One line of RON, in which equal numbers are spelt alike.
+impl fmt::Display for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fn joined<T: ToString>(items: &[T]) -> String {
+            items.iter().map(T::to_string).collect::<Vec<_>>().join(", ")
+        }
+        match &self.value {
+            Value::Atom(atom) => match (ron::from_str::<i128>(atom), ron::from_str::<f64>(atom)) {
+                (Ok(integer), _) => write!(f, "{integer}"),
+                (_, Ok(number)) => Number(number).fmt(f),
+                _ => f.write_str(atom),
+            },
+            Value::Text(text) => write!(f, "\"{}\"", text.escape_debug().to_string().replace("\\'", "'")),
+            Value::Record { tag, entries } => write!(f, "{tag}({})", joined(entries)),
+            Value::Tuple { tag, items } => write!(f, "{tag}({})", joined(items)),
+            Value::List(items) => write!(f, "[{}]", joined(items)),
+        }
+    }
+}
+
+impl fmt::Display for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.name, self.node)
+    }
+}
+
+/// Shows a number with every digit, and with an exponent where that is easier to read.
+pub(super) struct Number(pub f64);
+
+impl Number {
+    /// Rounded to that many significant digits.
+    pub fn rounded(value: f64, digits: usize) -> Self {
+        Self(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.abs() {
+            0.0 | 1e-3..1e9 => write!(f, "{}", self.0),
+            _ => write!(f, "{:e}", self.0),
+        }
+    }
+}

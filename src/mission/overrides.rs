@@ -1,0 +1,146 @@
+//! Changes to a mission that are given beside its file, as with `--set`.
+
+use std::fmt;
+use std::path::Path;
+use std::str::FromStr;
+
+use super::diagnostic::{Origin, Place};
+use super::node::{Entry, Node, Value};
+use super::syntax::{self, MAX_NESTING};
+use super::{Diagnostic, MissionError, schema};
+use crate::text::excerpt;
+
+/// A new value for one field of a mission, parsed from `path.to.field=VALUE`.
+///
+/// The value is RON, though text needs no quotes. `None` takes a field out. A field that says the
+/// same thing another way gives way: setting `isp_s` takes out `exhaust_velocity_km_s`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Override {
+    path: String,
+    value: String,
+}
+
+impl Override {
+    /// Sets the field at `path`, such as `spacecraft.thrust_n`.
+    pub fn new(path: impl Into<String>, value: impl fmt::Display) -> Self {
+        Self { path: path.into(), value: value.to_string() }
+    }
+
+    /// Adds an SPK kernel, which takes precedence over those that the mission names.
+    pub fn kernel(file: &Path) -> Self {
+        Self::new("kernels.+", file.display())
+    }
+
+    pub(crate) fn path(&self) -> &str {
+        &self.path
+    }
+
+    pub(crate) fn value(&self) -> &str {
+        &self.value
+    }
+
+    /// `batch` holds every override that is applied with this one; none of them gives way.
+    pub(super) fn apply(&self, root: &mut Node, batch: &[Self]) -> Result<(), MissionError> {
+        let label = format!("{}={}", excerpt(&self.path), excerpt(&self.value));
+        let place = Place::whole(Origin::Override(label), self.value.trim());
+        let steps: Vec<_> = self.path.split('.').collect();
+        let is_step = |step: &&str| {
+            *step == "+" || !step.is_empty() && step.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        };
+        if steps.len() > MAX_NESTING || !steps.iter().all(is_step) {
+            let mend = "join field names with dots, as in spacecraft.thrust_n";
+            return Err(place.error("this is not the path of a field", mend));
+        }
+        let field = steps.iter().rfind(|step| is_name(step)).copied().unwrap_or_default();
+        let mut new = value_of(field, &place)?;
+        schema::resolve_paths(&mut new, field, Path::new(""));
+
+        let mut node = root;
+        for (depth, step) in steps.iter().enumerate() {
+            if let Value::Record { entries, .. } = &mut node.value
+                && depth + 1 == steps.len()
+                && !new.is_none()
+            {
+                let parent = &self.path[..self.path.len() - step.len()];
+                entries.retain(|Entry { name, .. }| {
+                    let is_set = |other: &Self| other.path.strip_prefix(parent) == Some(name);
+                    !schema::displaces(step, name) || batch.iter().any(is_set)
+                });
+            }
+            node = child(node, step, &place)?;
+        }
+        *node = new;
+        Ok(())
+    }
+}
+
+fn is_name(step: &str) -> bool {
+    step.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+}
+
+fn value_of(field: &str, place: &Place) -> Result<Node, MissionError> {
+    let text = place.text();
+    let verbatim = || Node { place: place.clone(), value: Value::Text(text.to_owned()) };
+    // A shell has usually eaten the quotes, so what is not RON is text.
+    let bracketed = text.starts_with(['(', '[', '"']);
+    if schema::holds_text(field) && !bracketed && text != "None" {
+        return Ok(verbatim());
+    }
+    match syntax::parse(place) {
+        Err(_) if field == "name" || !bracketed && !text.contains('(') => Ok(verbatim()),
+        parsed => parsed,
+    }
+}
+
+/// The part of `node` that one step of a path leads to, made if it is not there yet.
+fn child<'a>(node: &'a mut Node, step: &str, place: &Place) -> Result<&'a mut Node, MissionError> {
+    let vacant = || Node { place: place.clone(), value: Value::Atom("None".to_owned()) };
+    match (&node.value, step) {
+        (Value::Text(_), "+") => node.value = Value::List(vec![node.clone()]),
+        (_, "+") if node.is_none() => node.value = Value::List(Vec::new()),
+        _ if node.is_none() => node.value = Value::Record { tag: String::new(), entries: Vec::new() },
+        _ => {}
+    }
+    let shown = excerpt(&node.to_string());
+    let lacking = |mend| place.error(format!("`{shown}` has no part `{}`", excerpt(step)), mend);
+    match &mut node.value {
+        Value::Record { entries, .. } if is_name(step) => {
+            let at = entries.iter().position(|entry| entry.name == step).unwrap_or_else(|| {
+                entries.push(Entry { name: step.to_owned(), place: place.clone(), node: vacant() });
+                entries.len() - 1
+            });
+            Ok(&mut entries[at].node)
+        }
+        Value::Tuple { items, .. } | Value::List(items) => {
+            let at = if step == "+" {
+                items.push(vacant());
+                Some(items.len() - 1)
+            } else {
+                step.parse().ok()
+            };
+            at.and_then(|at| items.get_mut(at))
+                .ok_or_else(|| lacking("its parts are numbered from 0, as in window.0"))
+        }
+        _ => Err(lacking("set it as a whole")),
+    }
+}
+
+impl FromStr for Override {
+    type Err = MissionError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.split_once('=') {
+            Some((path, value)) if !value.trim().is_empty() => Ok(Self::new(path.trim(), value.trim())),
+            _ => {
+                let mend = "write path.to.field=VALUE, as in spacecraft.thrust_n=6";
+                Err(Diagnostic::unplaced(&excerpt(text), "no value is given", mend).into())
+            }
+        }
+    }
+}
+
+impl fmt::Display for Override {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}={}", self.path, self.value)
+    }
+}

@@ -1,0 +1,158 @@
+//! Judges a mission as a whole: whether it is likely what was meant, and whether it can be searched.
+
+use std::f64::consts::FRAC_PI_2;
+
+use super::field::Field;
+use super::node::Number;
+use super::schema::Reading;
+use super::{Anchor, Diagnostic, MissionError, Problem};
+use crate::astro::DAY_S;
+use crate::dynamics::Model;
+use crate::ephemeris::SUN_NAIF_ID;
+
+/// A spiral from low Earth orbit at 1e-4 m/s² takes about 4,000.
+const MAX_REVOLUTIONS: f64 = 25_000.0;
+const USUAL_ACCELERATION_M_S2: (f64, f64) = (1e-5, 0.2);
+const USUAL_EXHAUST_VELOCITY_KM_S: (f64, f64) = (0.5, 250.0);
+
+/// Refuses a mission whose fixed end is not known over its window. The estimates need that end.
+pub(super) fn check_anchor(mission: &Field<'_>, problem: &Problem) -> Result<(), MissionError> {
+    if let Anchor::Track(track) = &problem.anchor {
+        track.coverage(problem.window).map_err(|error| dates(mission).error(error, ""))?;
+    }
+    Ok(())
+}
+
+/// Refuses a flight that is too long to search, or that the kernels do not cover.
+pub(super) fn check_flight(mission: &Field<'_>, problem: &Problem) -> Result<(), MissionError> {
+    let revolutions = problem.rough_revolutions();
+    if revolutions > MAX_REVOLUTIONS {
+        let cause = format!(
+            "the transfer would take about {} revolutions in {}, over the limit of {MAX_REVOLUTIONS}",
+            Number::rounded(revolutions, 2),
+            flight_time(problem)
+        );
+        let place = first_of(mission, "spacecraft", &["thrust_n", "acceleration_km_s2"]);
+        return Err(place.error(cause, "raise the thrust, or lower the mass"));
+    }
+    problem.kernels.coverage(SUN_NAIF_ID, problem.span()).map(drop).map_err(|error| {
+        let days = Number::rounded(problem.longest_flight_s() / DAY_S, 3);
+        let mend = format!("the span needed is the window and a flight of up to {days} days");
+        dates(mission).error(error, mend)
+    })
+}
+
+/// Values that are allowed, but more likely to be slips.
+pub(super) fn warnings(mission: &Field<'_>, reading: &Reading) -> Vec<Diagnostic> {
+    let problem = &reading.problem;
+    let [_, far] = reading.ends.field_names();
+    [
+        acceleration(mission, problem),
+        exhaust_velocity(mission, problem),
+        propellant(mission, problem),
+        far_size(mission, far, problem),
+        radians(mission, far, problem),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+fn acceleration(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
+    let acceleration_m_s2 = problem.spacecraft.acceleration_km_s2() * 1e3;
+    let (low, high) = USUAL_ACCELERATION_M_S2;
+    let mend = match problem.spacecraft.exhaust_velocity_km_s {
+        _ if (low..=high).contains(&acceleration_m_s2) => return None,
+        None => "check the unit: it is km/s^2, so 3.5e-4 m/s^2 is 3.5e-7",
+        Some(_) if acceleration_m_s2 < low => "check the units: thrust is in N, not kN, and mass in kg",
+        Some(_) => "check the units: thrust is in N, not mN, and mass in kg, not tonnes",
+    };
+    let complaint = format!(
+        "an acceleration of {} m/s^2, which implies a flight time of about {}",
+        Number::rounded(acceleration_m_s2, 3),
+        flight_time(problem)
+    );
+    let field = first_of(mission, "spacecraft", &["thrust_n", "acceleration_km_s2"]);
+    Some(field.warning(complaint, mend))
+}
+
+fn exhaust_velocity(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
+    let (low, high) = USUAL_EXHAUST_VELOCITY_KM_S;
+    problem.spacecraft.exhaust_velocity_km_s.filter(|speed| !(low..=high).contains(speed))?;
+    let complaint = format!(
+        "unlike any real engine's; it implies a flight time of about {} on {} kg of propellant",
+        flight_time(problem),
+        Number::rounded(propellant_kg(problem), 3)
+    );
+    let mend = "check the unit: a typical engine has `exhaust_velocity_km_s: 30` (not m/s), \
+                which is `isp_s: 3059`";
+    let field = first_of(mission, "spacecraft", &["isp_s", "exhaust_velocity_km_s"]);
+    Some(field.warning(complaint, mend))
+}
+
+fn propellant(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
+    let field = mission.get("spacecraft")?.get("dry_mass_kg")?;
+    let held_kg = problem.spacecraft.mass_kg - problem.spacecraft.dry_mass_kg;
+    let needed_kg = Some(propellant_kg(problem)).filter(|&needed_kg| needed_kg > held_kg)?;
+    let complaint = format!(
+        "which leaves {} kg of propellant where about {} kg may be needed",
+        Number::rounded(held_kg, 6),
+        Number::rounded(needed_kg, 2)
+    );
+    Some(field.warning(complaint, "if it runs out, the run ends as unconverged"))
+}
+
+fn far_size(mission: &Field<'_>, far: &str, problem: &Problem) -> Option<Diagnostic> {
+    let orbit = &problem.far;
+    let apoapsis_km = orbit.p_km / (1.0 - orbit.e);
+    (problem.model.third_bodies && apoapsis_km > Model::centre_change_km(orbit.body)).then(|| {
+        let complaint = format!(
+            "which reaches {} km from the {}, where the {} pulls an orbit apart; \
+             it implies a flight time of about {}",
+            Number::rounded(apoapsis_km, 4),
+            orbit.body,
+            orbit.body.other(),
+            flight_time(problem)
+        );
+        first_of(mission, far, &["altitude_km", "apoapsis_altitude_km", "a_km", "p_km"])
+            .warning(complaint, "check the unit: lengths are in km, not m")
+    })
+}
+
+fn radians(mission: &Field<'_>, far: &str, problem: &Problem) -> Option<Diagnostic> {
+    ((problem.far.inclination_deg - FRAC_PI_2).abs() < 1e-3).then(|| {
+        first_of(mission, far, &["inclination_deg"])
+            .warning("which looks like radians", "a polar orbit has 90")
+    })
+}
+
+fn burn_time_s(problem: &Problem) -> f64 {
+    problem.spacecraft.burn_time_s(problem.rough_delta_v_km_s())
+}
+
+fn propellant_kg(problem: &Problem) -> f64 {
+    problem.spacecraft.mass_kg * problem.spacecraft.burn_rate_per_s() * burn_time_s(problem)
+}
+
+/// The rough flight time, in words.
+pub(super) fn flight_time(problem: &Problem) -> String {
+    let days = burn_time_s(problem) / DAY_S;
+    let rough = |value| Number::rounded(value, 2);
+    match days {
+        ..2.0 => format!("{} hours", rough(days * 24.0)),
+        ..730.0 => format!("{} days", rough(days)),
+        _ => format!("{} days ({} years)", rough(days), rough(days / 365.25)),
+    }
+}
+
+/// The first of these fields that a section gives, or else the whole mission.
+fn first_of<'a>(mission: &Field<'a>, section: &str, names: &[&str]) -> Field<'a> {
+    let field = names.iter().find_map(|name| mission.get(section)?.get(name));
+    field.unwrap_or_else(|| mission.clone())
+}
+
+/// The field that puts the mission in time.
+fn dates<'a>(mission: &Field<'a>) -> Field<'a> {
+    let epoch = || ["from", "to"].iter().find_map(|end| mission.get(end)?.get("epoch"));
+    mission.get("window").or_else(epoch).unwrap_or_else(|| mission.clone())
+}

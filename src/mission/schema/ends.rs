@@ -1,0 +1,195 @@
+//! The `from` and `to` of a mission.
+
+use std::path::PathBuf;
+
+use nalgebra::Vector3;
+
+use crate::mission::field::Field;
+use crate::mission::node::Number;
+use crate::mission::{Anchor, MissionError, Orbit};
+use super::orbit::{self, MAX_RADIUS_KM, RETROGRADE_EQUATORIAL};
+use crate::astro::{Body, Classical, Epoch, State};
+use crate::dynamics::{Direction, Model};
+use crate::ephemeris::{GATEWAY_NAIF_ID, Kernels, Track};
+
+const ORBIT_EXAMPLE: &str = "Orbit(body: Moon, altitude_km: 100, inclination_deg: 90)";
+/// Twice the speed of escape from the Earth's surface.
+const MAX_SPEED_KM_S: f64 = 22.0;
+
+/// One end of a transfer, as the mission gives it.
+#[derive(Clone, Debug)]
+pub(in crate::mission) enum End {
+    Gateway,
+    Spk { naif_id: i32 },
+    Oem { path: PathBuf },
+    State { body: Body, epoch: Option<Epoch>, state: State },
+    Elements { body: Body, epoch: Option<Epoch>, elements: Classical },
+    Orbit(Orbit),
+}
+
+impl End {
+    fn read(field: &Field<'_>) -> Result<Self, MissionError> {
+        type Reader = fn(&Field<'_>) -> Result<End, MissionError>;
+        let readers: [(_, Reader); 6] = [
+            ("Gateway", gateway),
+            ("Orbit", |field| orbit::orbit(field).map(Self::Orbit)),
+            ("Spk", spk),
+            ("Oem", oem),
+            ("State", state),
+            ("Elements", elements),
+        ];
+        field.choice(&readers)?(field)
+    }
+
+    /// Whether it moves along a known path, so that the window says where it is.
+    pub(super) fn is_track(&self) -> bool {
+        matches!(self, Self::Gateway | Self::Spk { .. } | Self::Oem { .. })
+    }
+
+    pub(super) fn epoch(&self) -> Option<Epoch> {
+        match self {
+            Self::State { epoch, .. } | Self::Elements { epoch, .. } => *epoch,
+            _ => None,
+        }
+    }
+}
+
+fn gateway(field: &Field<'_>) -> Result<End, MissionError> {
+    if field.is_bare() {
+        Ok(End::Gateway)
+    } else {
+        Err(field.refuse("but Gateway has no fields", "write `Gateway` alone"))
+    }
+}
+
+fn spk(field: &Field<'_>) -> Result<End, MissionError> {
+    field.expect_fields(&["id"])?;
+    let id = field.require("id", "-60000")?;
+    let naif_id = id.integer(-i32::MAX..=i32::MAX)?;
+    if matches!(naif_id, 0..=10 | 301 | 399) {
+        let mend = format!("give a spacecraft's id, or write an orbit: {ORBIT_EXAMPLE}");
+        return Err(id.refuse("which is a natural body or a barycentre", mend));
+    }
+    Ok(End::Spk { naif_id })
+}
+
+fn oem(field: &Field<'_>) -> Result<End, MissionError> {
+    field.expect_fields(&["path"])?;
+    Ok(End::Oem { path: field.require("path", "\"station.oem\"")?.text()?.into() })
+}
+
+fn state(field: &Field<'_>) -> Result<End, MissionError> {
+    field.expect_fields(&["body", "epoch", "position_km", "velocity_km_s"])?;
+    let body = orbit::body(field)?;
+    let vector = |name, example, max: f64| {
+        let field = field.require(name, example)?;
+        let [x, y, z] = field.tuple(example)?.map(|part| part.number(-max..=max));
+        Ok::<_, MissionError>((Vector3::new(x?, y?, z?), field))
+    };
+    let (position_km, position) = vector("position_km", "(7000, 0, 0)", MAX_RADIUS_KM)?;
+    let (velocity_km_s, velocity) = vector("velocity_km_s", "(0, 7.5, 0)", MAX_SPEED_KM_S)?;
+    if position_km.norm() <= body.radius_km() {
+        let mend = format!("it must be more than {} km from the {body}'s centre", body.radius_km());
+        return Err(position.refuse("which is underground", mend));
+    }
+    if position_km.normalize().cross(&velocity_km_s).norm() < 1e-6 {
+        let mend = "it must have a part across the position";
+        return Err(velocity.refuse("which gives the orbit no plane", mend));
+    }
+    let epoch = field.optional("epoch", Field::epoch)?;
+    Ok(End::State { body, epoch, state: State { position_km, velocity_km_s } })
+}
+
+fn elements(field: &Field<'_>) -> Result<End, MissionError> {
+    let (body, elements) = orbit::elements(field)?;
+    Ok(End::Elements { body, epoch: field.optional("epoch", Field::epoch)?, elements })
+}
+
+/// Both ends, by the part that they play in the search.
+#[derive(Clone, Debug)]
+pub(in crate::mission) struct Ends {
+    /// Where propagation starts.
+    pub fixed: End,
+    pub far: Orbit,
+    pub direction: Direction,
+}
+
+impl Ends {
+    pub(super) fn read(mission: &Field<'_>) -> Result<Self, MissionError> {
+        let from = End::read(&mission.require("from", "Gateway")?)?;
+        let to = mission.require("to", ORBIT_EXAMPLE)?;
+        match (from, End::read(&to)?) {
+            (End::Orbit(near), End::Orbit(far)) if near.body != far.body => Err(to.error(
+                format!("`from` is an orbit of the {}, and `to` one of the {}", near.body, far.body),
+                "fix one end with Elements(...) at an epoch, or go by way of Gateway in two missions",
+            )),
+            (End::Orbit(near), End::Orbit(far)) if near == far => {
+                Err(to.error("`from` and `to` are the same orbit", "change one of them"))
+            }
+            (fixed, End::Orbit(far)) => Ok(Self { fixed, far, direction: Direction::Forward }),
+            (End::Orbit(far), fixed) => Ok(Self { fixed, far, direction: Direction::Backward }),
+            _ => Err(to.error(
+                "neither `from` nor `to` is an orbit, and a rendezvous at both ends is not supported",
+                format!("make one of them an orbit, such as {ORBIT_EXAMPLE}"),
+            )),
+        }
+    }
+
+    /// The names of the fields that hold the fixed end and the far one.
+    pub fn field_names(&self) -> [&'static str; 2] {
+        match self.direction {
+            Direction::Forward => ["from", "to"],
+            Direction::Backward => ["to", "from"],
+        }
+    }
+
+    /// Loads the fixed end, and checks both ends against the model.
+    pub(super) fn anchor(
+        &self,
+        mission: &Field<'_>,
+        kernels: &Kernels,
+        model: &Model,
+    ) -> Result<Anchor, MissionError> {
+        let [fixed, far] = self.field_names().map(|name| mission.require(name, ""));
+        let (fixed, far) = (fixed?, far?);
+        let above_floor = |field: &Field<'_>, body: Body, radius_km: f64| {
+            let altitude_km = radius_km - body.radius_km();
+            if altitude_km >= model.min_altitude_km - 1e-9 {
+                return Ok(());
+            }
+            let cause = format!(
+                "this end is {} km over the {body}, below `model.min_altitude_km`, which is {}",
+                Number::rounded(altitude_km, 6),
+                model.min_altitude_km
+            );
+            Err(field.error(cause, "raise the end, or lower the minimum"))
+        };
+        let periapsis_km = |orbit: &Orbit| orbit.p_km / (1.0 + orbit.e);
+        above_floor(&far, self.far.body, periapsis_km(&self.far))?;
+        let point = |body, state: State| {
+            above_floor(&fixed, body, state.position_km.norm())?;
+            let pole = model.element_axes(body) * state.position_km.cross(&state.velocity_km_s);
+            if pole.z < 0.0 && pole.xy().norm() < 1e-9 * -pole.z {
+                let cause = format!("this state is on {RETROGRADE_EQUATORIAL}");
+                return Err(fixed.error(cause, "tilt it a little, to 179.9 degrees"));
+            }
+            Ok(Anchor::State { body, state })
+        };
+        match self.fixed {
+            End::Gateway => Ok(Anchor::Track(Track::spk(kernels, GATEWAY_NAIF_ID))),
+            End::Spk { naif_id } => Ok(Anchor::Track(Track::spk(kernels, naif_id))),
+            End::Oem { ref path } => {
+                Track::oem(kernels, path).map(Anchor::Track).map_err(|error| fixed.error(error, ""))
+            }
+            End::State { body, state, .. } => point(body, state),
+            End::Elements { body, elements, .. } => {
+                let state = elements.to_equinoctial().to_state(model.mu_km3_s2(body));
+                point(body, state.rotated(&model.element_axes(body).inverse()))
+            }
+            End::Orbit(orbit) => {
+                above_floor(&fixed, orbit.body, periapsis_km(&orbit))?;
+                Ok(Anchor::Orbit(orbit))
+            }
+        }
+    }
+}

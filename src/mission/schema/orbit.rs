@@ -1,0 +1,129 @@
+//! The size, shape and orientation of an orbit.
+
+use std::ops::RangeInclusive;
+
+use crate::mission::field::Field;
+use crate::mission::node::Number;
+use crate::mission::{MissionError, Orbit};
+use crate::astro::{Body, Classical};
+
+const FIELDS: &[&str] = &[
+    "body",
+    "altitude_km",
+    "periapsis_altitude_km",
+    "apoapsis_altitude_km",
+    "a_km",
+    "p_km",
+    "e",
+    "inclination_deg",
+    "raan_deg",
+    "argp_deg",
+];
+/// The Sun takes over from the Earth at about this distance.
+pub(super) const MAX_RADIUS_KM: f64 = 1.5e6;
+const ANGLE_DEG: RangeInclusive<f64> = -360.0..=360.0;
+pub(super) const RETROGRADE_EQUATORIAL: &str =
+    "an exactly retrograde equatorial orbit, where equinoctial elements are singular";
+
+pub(super) fn body(record: &Field<'_>) -> Result<Body, MissionError> {
+    record.require("body", "Moon")?.choice(&[("Earth", Body::Earth), ("Moon", Body::Moon)])
+}
+
+/// An `Orbit(...)`, with the angles that have no meaning for it folded away.
+pub(super) fn orbit(record: &Field<'_>) -> Result<Orbit, MissionError> {
+    record.expect_fields(FIELDS)?;
+    let mut orbit = as_written(record)?;
+    if orbit.inclination_deg == 0.0 {
+        let node_deg = orbit.raan_deg.take().unwrap_or(0.0);
+        orbit.argp_deg = orbit.argp_deg.map(|argp_deg| (argp_deg + node_deg) % 360.0);
+    }
+    if orbit.e == 0.0 {
+        orbit.argp_deg = None;
+    }
+    Ok(orbit)
+}
+
+/// An `Elements(...)`, but for its epoch.
+pub(super) fn elements(record: &Field<'_>) -> Result<(Body, Classical), MissionError> {
+    record.expect_fields(&[FIELDS, &["true_anomaly_deg", "epoch"]].concat())?;
+    let Orbit { body, p_km, e, inclination_deg: i_deg, raan_deg, argp_deg } = as_written(record)?;
+    // An angle may be left out only where it has no meaning.
+    if i_deg > 0.0 {
+        record.require("raan_deg", "0")?;
+    }
+    if e > 0.0 {
+        record.require("argp_deg", "0")?;
+    }
+    let (raan_deg, argp_deg) = (raan_deg.unwrap_or(0.0), argp_deg.unwrap_or(0.0));
+    let true_anomaly_deg = angle_deg(&record.require("true_anomaly_deg", "0")?)?;
+    Ok((body, Classical { p_km, e, i_deg, raan_deg, argp_deg, true_anomaly_deg }))
+}
+
+fn as_written(record: &Field<'_>) -> Result<Orbit, MissionError> {
+    let body = body(record)?;
+    let (p_km, e) = shape(record, body)?;
+    let inclination = record.require("inclination_deg", "90")?;
+    if inclination.number(180.0..=180.0).is_ok() {
+        let mend = "it must be at least 0 and below 180; 179.9 will do";
+        return Err(inclination.refuse(RETROGRADE_EQUATORIAL, mend));
+    }
+    Ok(Orbit {
+        body,
+        p_km,
+        e,
+        inclination_deg: inclination.number(0.0..180.0)?,
+        raan_deg: record.optional("raan_deg", angle_deg)?,
+        argp_deg: record.optional("argp_deg", angle_deg)?,
+    })
+}
+
+fn angle_deg(field: &Field<'_>) -> Result<f64, MissionError> {
+    Ok(field.number(ANGLE_DEG)?.rem_euclid(360.0))
+}
+
+/// The semilatus rectum and the eccentricity, from whichever fields give them.
+fn shape(record: &Field<'_>, body: Body) -> Result<(f64, f64), MissionError> {
+    super::exclude_rivals(record)?;
+    let surface_km = body.radius_km();
+    let e = record.optional("e", |e| e.number(0.0..1.0))?.unwrap_or(0.0);
+    // Reads a length that puts periapsis at `scale` × (length + `offset_km`) from the centre.
+    let length_km = |field: &Field<'_>, scale: f64, offset_km: f64| {
+        let least_km = surface_km / scale - offset_km;
+        match field.number(f64::MIN..=least_km) {
+            Ok(length_km) => Err(field.refuse(
+                format!(
+                    "which takes the orbit underground: its lowest altitude over the {body} is {} km",
+                    Number::rounded(scale * (length_km + offset_km) - surface_km, 6)
+                ),
+                format!(
+                    "it must be above {}; the {body}'s radius is {surface_km} km",
+                    Number::rounded(least_km, 7)
+                ),
+            )),
+            Err(_) => field.number(least_km..=MAX_RADIUS_KM),
+        }
+    };
+    if let Some(altitude) = record.get("altitude_km") {
+        if let Some(field) = record.get("e").filter(|_| e > 0.0) {
+            let mend = "give `a_km` or `p_km` with it, or the altitudes of both apsides";
+            return Err(field.refuse("but `altitude_km` makes the orbit circular", mend));
+        }
+        Ok((surface_km + length_km(&altitude, 1.0, surface_km)?, 0.0))
+    } else if let Some(a) = record.get("a_km") {
+        Ok((length_km(&a, 1.0 - e, 0.0)? * (1.0 - e * e), e))
+    } else if let Some(p) = record.get("p_km") {
+        Ok((length_km(&p, 1.0 / (1.0 + e), 0.0)?, e))
+    } else if record.get("periapsis_altitude_km").or(record.get("apoapsis_altitude_km")).is_some() {
+        let low_km = length_km(&record.require("periapsis_altitude_km", "250")?, 1.0, surface_km)?;
+        let high = record.require("apoapsis_altitude_km", "35786")?;
+        let (low_km, high_km) = (surface_km + low_km, surface_km + high.number(low_km..=MAX_RADIUS_KM)?);
+        let e = (high_km - low_km) / (high_km + low_km);
+        Ok((low_km * (1.0 + e), e))
+    } else {
+        Err(record.error(
+            "this orbit has no size",
+            "give `altitude_km`; or `periapsis_altitude_km` and `apoapsis_altitude_km`; \
+             or `a_km` or `p_km`, with `e`",
+        ))
+    }
+}

@@ -1,0 +1,109 @@
+//! The optional `model` and `solver` sections.
+
+use crate::mission::field::{Field, positive};
+use crate::mission::{Method, MissionError, SolverSettings};
+use crate::astro::{Body, Epoch, LunarPlane};
+use crate::dynamics::Model;
+
+pub(super) const MODEL_FIELDS: &[&str] = &[
+    "third_bodies",
+    "j2",
+    "shadow",
+    "earth_mu_km3_s2",
+    "moon_mu_km3_s2",
+    "lunar_plane",
+    "min_altitude_km",
+];
+pub(super) const SOLVER_FIELDS: &[&str] =
+    &["method", "seed", "effort", "population", "flight_time_days"];
+
+const POPULATION: std::ops::RangeInclusive<usize> = 8..=10_000;
+const EFFORT: std::ops::RangeInclusive<f64> = 0.01..=1_000.0;
+const MAX_FLIGHT_DAYS: f64 = 7_300.0;
+
+/// `start` is that of the window.
+pub(super) fn model(section: Option<Field<'_>>, start: Epoch) -> Result<Model, MissionError> {
+    let default = Model {
+        third_bodies: true,
+        j2: false,
+        shadow: false,
+        earth_mu_km3_s2: Body::Earth.mu_km3_s2(),
+        moon_mu_km3_s2: Body::Moon.mu_km3_s2(),
+        lunar_plane: LunarPlane::EquatorAt(start),
+        pole_epoch: start,
+        min_altitude_km: 0.0,
+    };
+    let Some(section) = section else { return Ok(default) };
+    section.expect_fields(MODEL_FIELDS)?;
+    let switch = |name| section.optional(name, Field::boolean);
+    // Wide enough for any author's constant, and too narrow for one in m³/s².
+    let mu = |name, nominal: f64| {
+        let range = (nominal / 2.0).round()..=(nominal * 2.0).round();
+        section.optional(name, |mu| mu.number(range)).map(|mu| mu.unwrap_or(nominal))
+    };
+    let plane = section.optional("lunar_plane", |plane| lunar_plane(plane, start))?;
+    let floor = section.optional("min_altitude_km", |floor| floor.number(0.0..=50_000.0))?;
+    Ok(Model {
+        third_bodies: switch("third_bodies")?.unwrap_or(default.third_bodies),
+        j2: switch("j2")?.unwrap_or(default.j2),
+        shadow: switch("shadow")?.unwrap_or(default.shadow),
+        earth_mu_km3_s2: mu("earth_mu_km3_s2", default.earth_mu_km3_s2)?,
+        moon_mu_km3_s2: mu("moon_mu_km3_s2", default.moon_mu_km3_s2)?,
+        lunar_plane: plane.unwrap_or(default.lunar_plane),
+        min_altitude_km: floor.unwrap_or(default.min_altitude_km),
+        ..default
+    })
+}
+
+fn lunar_plane(field: &Field<'_>, start: Epoch) -> Result<LunarPlane, MissionError> {
+    #[derive(Clone, Copy)]
+    enum Kind {
+        Equator,
+        EquatorAt,
+        ObliquityDeg,
+    }
+    let kind = field.choice(&[
+        ("Equator", Kind::Equator),
+        ("EquatorAt", Kind::EquatorAt),
+        ("ObliquityDeg", Kind::ObliquityDeg),
+    ])?;
+    match (kind, field.is_bare()) {
+        (Kind::Equator, true) => Ok(LunarPlane::EquatorAt(start)),
+        (Kind::EquatorAt, false) => {
+            let [epoch] = field.tuple("EquatorAt(\"2025-05-23\")")?;
+            Ok(LunarPlane::EquatorAt(epoch.epoch()?))
+        }
+        (Kind::ObliquityDeg, false) => {
+            let [angle] = field.tuple("ObliquityDeg(23.4)")?;
+            Ok(LunarPlane::ObliquityDeg(angle.number(-90.0..=90.0)?))
+        }
+        _ => Err(field.refuse(
+            "which is not a plane",
+            "write Equator, EquatorAt(\"2025-05-23\") or ObliquityDeg(23.4)",
+        )),
+    }
+}
+
+pub(super) fn solver(section: Option<Field<'_>>) -> Result<SolverSettings, MissionError> {
+    let default = SolverSettings::default();
+    let Some(section) = section else { return Ok(default) };
+    section.expect_fields(SOLVER_FIELDS)?;
+    let methods = [("staged", Method::Staged), ("published", Method::Published)];
+    Ok(SolverSettings {
+        method: section.optional("method", |name| name.choice(&methods))?.unwrap_or(default.method),
+        seed: section.optional("seed", |seed| seed.integer(0..=u64::MAX))?.unwrap_or(default.seed),
+        effort: section.optional("effort", |effort| effort.number(EFFORT))?.unwrap_or(default.effort),
+        population: section.optional("population", |size| size.integer(POPULATION))?,
+        flight_time_days: section.optional("flight_time_days", flight_time_days)?,
+    })
+}
+
+fn flight_time_days(field: &Field<'_>) -> Result<(f64, f64), MissionError> {
+    let [shortest, longest] = field.tuple("(25, 45)")?;
+    let shortest = shortest.number(positive(MAX_FLIGHT_DAYS))?;
+    let longest = longest.number(positive(MAX_FLIGHT_DAYS))?;
+    if longest <= shortest {
+        return Err(field.refuse("which is an empty range", "put the shorter time first"));
+    }
+    Ok((shortest, longest))
+}
