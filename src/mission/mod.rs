@@ -79,3 +79,6 @@ impl Mission {
         &self.reading.problem
     }
 }
+
+#[cfg(test)]
+mod tests;
