@@ -9,6 +9,6 @@ pub use body::Body;
 pub(crate) use body::{STANDARD_GRAVITY_KM_S2, SUN_MU_KM3_S2, SUN_RADIUS_KM};
 pub use elements::Classical;
 pub(crate) use elements::{Equinoctial, State};
-pub use epoch::{Epoch, ParseEpochError};
 pub(crate) use epoch::{DAY_S, Window};
+pub use epoch::{Epoch, ParseEpochError};
 pub(crate) use frames::{LunarPlane, Synodic, local_axes};

@@ -49,8 +49,9 @@ impl Definition {
             let cause = ReadCause::TooLarge { limit_bytes: MAX_FILE_BYTES };
             return Err(Diagnostic::unplaced(label, cause, "").into());
         }
-        let text = text.trim_start_matches('\u{feff}');
-        let mut root = syntax::parse(&Place::whole(Origin::File(label.to_owned()), text))?;
+        // ron takes a comment on a last line with no end to be unclosed.
+        let text = format!("{}\n", text.trim_start_matches('\u{feff}'));
+        let mut root = syntax::parse(&Place::whole(Origin::File(label.to_owned()), &text))?;
         if !matches!(&root.value, Value::Record { tag, .. } if tag.is_empty() || tag == "Mission") {
             let mend = "write Mission(from: ..., to: ..., window: ..., spacecraft: ...)";
             return Err(root.place.error("this is not a mission", mend));
@@ -110,7 +111,8 @@ impl Definition {
 
     /// Whether the two ask for the same transfer, whatever they call it and however they search.
     pub fn same_transfer(&self, other: &Self) -> bool {
-        let is_aside = |path: &str| path == "name" || path == "version" || path.starts_with("solver.");
+        let is_aside =
+            |path: &str| path == "name" || path == "version" || path.starts_with("solver.");
         Self::differences(&[self, other]).iter().all(|(path, _)| is_aside(path))
     }
 }

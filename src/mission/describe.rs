@@ -16,7 +16,8 @@ impl Mission {
             Direction::Forward => (fixed, far),
             Direction::Backward => (far, fixed),
         };
-        let kernels: Vec<_> = problem.kernels.checksums().into_iter().map(|file| file.name).collect();
+        let kernels: Vec<_> =
+            problem.kernels.checksums().into_iter().map(|file| file.name).collect();
         let estimate = format!(
             "roughly {}, {} km/s and {} revolutions",
             plausibility::flight_time(problem),
@@ -70,8 +71,9 @@ fn end(end: &End) -> String {
 }
 
 fn orbit(orbit: &Orbit) -> String {
-    let altitude_km =
-        |sign: f64| Number::rounded(orbit.p_km / (1.0 + sign * orbit.e) - orbit.body.radius_km(), 8);
+    let altitude_km = |sign: f64| {
+        Number::rounded(orbit.p_km / (1.0 + sign * orbit.e) - orbit.body.radius_km(), 8)
+    };
     let angle = |name, degrees: Option<f64>| match degrees {
         Some(degrees) => format!(", {name} {} deg", figure(degrees)),
         None => format!(", {name} free"),
@@ -131,8 +133,10 @@ fn spacecraft(craft: &Spacecraft) -> String {
 }
 
 fn model(model: &Model) -> String {
-    let switches = [("third bodies", model.third_bodies), ("J2", model.j2), ("shadow", model.shadow)];
-    let mut parts = switches.map(|(name, on)| format!("{name} {}", if on { "on" } else { "off" })).to_vec();
+    let switches =
+        [("third bodies", model.third_bodies), ("J2", model.j2), ("shadow", model.shadow)];
+    let mut parts =
+        switches.map(|(name, on)| format!("{name} {}", if on { "on" } else { "off" })).to_vec();
     parts.push(format!("minimum altitude {} km", figure(model.min_altitude_km)));
     for body in Body::BOTH.into_iter().filter(|&body| model.mu_km3_s2(body) != body.mu_km3_s2()) {
         parts.push(format!("{body}'s mu {} km^3/s^2", model.mu_km3_s2(body)));

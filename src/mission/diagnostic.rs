@@ -59,7 +59,7 @@ impl Place {
 
     fn quote(&self) -> Quote {
         /// Characters kept on each side of the start, since a line may be of any length.
-        const CONTEXT: usize = 60;
+        const CONTEXT: usize = 80;
         let (before, from) = self.source.text.split_at(self.bytes.start);
         let lead: Vec<char> = before.chars().rev().take_while(|&c| c != '\n').collect();
         let shown = |chars: &mut dyn Iterator<Item = char>| safe(&chars.collect::<String>());

@@ -95,7 +95,11 @@ impl<'a> Field<'a> {
     pub fn exclude(&self, name: &str, rivals: &[&str]) -> Result<(), MissionError> {
         match (self.get(name), rivals.iter().find_map(|rival| self.get(rival))) {
             (Some(given), Some(rival)) => Err(rival.refuse(
-                format!("but `{}` is given too, as {}", given.path, excerpt(&given.node.to_string())),
+                format!(
+                    "but `{}` is given too, as {}",
+                    given.path,
+                    excerpt(&given.node.to_string())
+                ),
                 "keep only one of the two",
             )),
             _ => Ok(()),
@@ -121,7 +125,9 @@ impl<'a> Field<'a> {
         };
         match number {
             Some(number) if range.contains(&number) => Ok(number),
-            Some(number) if number.is_finite() => Err(self.refuse("which is out of range", allowed())),
+            Some(number) if number.is_finite() => {
+                Err(self.refuse("which is out of range", allowed()))
+            }
             Some(_) => Err(self.refuse("which is not a finite number", allowed())),
             None => Err(self.refuse(
                 "which is not a number",
@@ -136,7 +142,8 @@ impl<'a> Field<'a> {
     {
         let integer = self.node.to_string().parse().ok();
         integer.filter(|integer| range.contains(integer)).ok_or_else(|| {
-            let mend = format!("it must be a whole number from {} to {}", range.start(), range.end());
+            let mend =
+                format!("it must be a whole number from {} to {}", range.start(), range.end());
             self.refuse("which is out of range", mend)
         })
     }
@@ -191,8 +198,9 @@ impl<'a> Field<'a> {
     pub fn tuple<const N: usize>(&self, example: &str) -> Result<[Self; N], MissionError> {
         self.items().try_into().map_err(|items: Vec<_>| {
             let comma = items.len() > N && has_decimal_comma(self.node.place.text());
-            let mend = if comma { DECIMAL_COMMA.to_owned() } else { format!("write it as {example}") };
-            self.refuse(format!("but it should have {N} parts, not {}", items.len()), mend)
+            let mend =
+                if comma { DECIMAL_COMMA.to_owned() } else { format!("write it as {example}") };
+            self.refuse(format!("but its parts should number {N}, not {}", items.len()), mend)
         })
     }
 }

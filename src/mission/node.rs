@@ -19,9 +19,15 @@ pub(super) enum Value {
     Atom(String),
     Text(String),
     /// `Tag(name: value)`. The tag may be empty.
-    Record { tag: String, entries: Vec<Entry> },
+    Record {
+        tag: String,
+        entries: Vec<Entry>,
+    },
     /// `Tag(a, b)`. The tag may be empty.
-    Tuple { tag: String, items: Vec<Node> },
+    Tuple {
+        tag: String,
+        items: Vec<Node>,
+    },
     List(Vec<Node>),
 }
 
@@ -78,7 +84,9 @@ impl fmt::Display for Node {
                 (_, Ok(number)) => Number(number).fmt(f),
                 _ => f.write_str(atom),
             },
-            Value::Text(text) => write!(f, "\"{}\"", text.escape_debug().to_string().replace("\\'", "'")),
+            Value::Text(text) => {
+                write!(f, "\"{}\"", text.escape_debug().to_string().replace("\\'", "'"))
+            }
             Value::Record { tag, entries } => write!(f, "{tag}({})", joined(entries)),
             Value::Tuple { tag, items } => write!(f, "{tag}({})", joined(items)),
             Value::List(items) => write!(f, "[{}]", joined(items)),

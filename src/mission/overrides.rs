@@ -45,7 +45,8 @@ impl Override {
         let place = Place::whole(Origin::Override(label), self.value.trim());
         let steps: Vec<_> = self.path.split('.').collect();
         let is_step = |step: &&str| {
-            *step == "+" || !step.is_empty() && step.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+            *step == "+"
+                || !step.is_empty() && step.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         };
         if steps.len() > MAX_NESTING || !steps.iter().all(is_step) {
             let mend = "join field names with dots, as in spacecraft.thrust_n";
@@ -98,7 +99,9 @@ fn child<'a>(node: &'a mut Node, step: &str, place: &Place) -> Result<&'a mut No
     match (&node.value, step) {
         (Value::Text(_), "+") => node.value = Value::List(vec![node.clone()]),
         (_, "+") if node.is_none() => node.value = Value::List(Vec::new()),
-        _ if node.is_none() => node.value = Value::Record { tag: String::new(), entries: Vec::new() },
+        _ if node.is_none() => {
+            node.value = Value::Record { tag: String::new(), entries: Vec::new() }
+        }
         _ => {}
     }
     let shown = excerpt(&node.to_string());
@@ -130,7 +133,9 @@ impl FromStr for Override {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         match text.split_once('=') {
-            Some((path, value)) if !value.trim().is_empty() => Ok(Self::new(path.trim(), value.trim())),
+            Some((path, value)) if !value.trim().is_empty() => {
+                Ok(Self::new(path.trim(), value.trim()))
+            }
             _ => {
                 let mend = "write path.to.field=VALUE, as in spacecraft.thrust_n=6";
                 Err(Diagnostic::unplaced(&excerpt(text), "no value is given", mend).into())

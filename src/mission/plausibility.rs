@@ -64,7 +64,9 @@ fn acceleration(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
     let mend = match problem.spacecraft.exhaust_velocity_km_s {
         _ if (low..=high).contains(&acceleration_m_s2) => return None,
         None => "check the unit: it is km/s^2, so 3.5e-4 m/s^2 is 3.5e-7",
-        Some(_) if acceleration_m_s2 < low => "check the units: thrust is in N, not kN, and mass in kg",
+        Some(_) if acceleration_m_s2 < low => {
+            "check the units: thrust is in N, not kN, and mass in kg"
+        }
         Some(_) => "check the units: thrust is in N, not mN, and mass in kg, not tonnes",
     };
     let complaint = format!(

@@ -21,7 +21,7 @@ pub(super) const DECIMAL_COMMA: &str =
 
 pub(super) fn parse(whole: &Place) -> Result<Node, MissionError> {
     // ron spends two steps of its budget on each level.
-    let options = ron::Options::default().with_recursion_limit(2 * MAX_NESTING + 2);
+    let options = ron::Options::default().with_recursion_limit(2 * MAX_NESTING);
     let raw: &RawValue = options.from_str(whole.text()).map_err(|error| explain(whole, &error))?;
     build(whole, raw)
 }
@@ -131,7 +131,7 @@ fn explain(parsed: &Place, error: &SpannedError) -> MissionError {
     let end = text.len() - after.trim_start_matches(in_number).len();
     let number = text[start..end].trim_end_matches(',');
     if has_decimal_comma(number) {
-        let cause = format!("`{}` is not a number", excerpt(number));
+        let cause = format!("`{}` is not a number: it has a comma in it", excerpt(number));
         return locate(parsed, number).error(cause, DECIMAL_COMMA);
     }
     let last = locate(parsed, &text[text.trim_end().len()..][..0]);
@@ -146,9 +146,10 @@ fn explain(parsed: &Place, error: &SpannedError) -> MissionError {
             "write paths with /, or double each backslash",
         ),
         Ron::UnclosedBlockComment => here.error("this comment never ends", "close it with */"),
-        Ron::TrailingCharacters => {
-            here.error("there is more after the end", "look for a stray `)` before this")
-        }
+        Ron::TrailingCharacters => here.error(
+            "there is more after the end",
+            "put every field inside Mission(...), and look for a stray `)` before this",
+        ),
         _ if after.trim().is_empty() && !text.contains('(') => last.error(
             "there is no mission here",
             "start from a bundled one: `apolune missions` lists them",
@@ -160,12 +161,12 @@ fn explain(parsed: &Place, error: &SpannedError) -> MissionError {
         }
         Ron::ExpectedComma | Ron::ExpectedStructLikeEnd | Ron::ExpectedArrayEnd => here.error(
             "expected a comma or a closing bracket",
-            "write `name: value,` for each field, with dates in quotes and no unit after a number",
+            "look just before this for a missing comma, colon or quote, or a unit after a number",
         ),
         Ron::ExpectedChar => here.error("text is in single quotes", "use double quotes"),
         other => here.error(
             format!("this is not valid RON: {}", other.to_string().to_lowercase()),
-            "write `name: value,` for each field, with text in double quotes",
+            "write `name: value,` for each field, with text and dates in double quotes",
         ),
     }
 }

@@ -178,7 +178,8 @@ fn julian_days(text: &str) -> Option<Result<f64, Fault>> {
 /// The date and the time of day, if there is a time.
 fn split_clock(text: &str) -> Option<(&str, &str)> {
     let digit_at = |at: usize| text.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
-    let iso = text.match_indices('T').find(|&(at, _)| at > 0 && digit_at(at - 1) && digit_at(at + 1));
+    let iso =
+        text.match_indices('T').find(|&(at, _)| at > 0 && digit_at(at - 1) && digit_at(at + 1));
     if let Some((at, _)) = iso {
         return Some((&text[..at], &text[at + 1..]));
     }
@@ -220,7 +221,11 @@ fn calendar_days(date: &str) -> Result<f64, Fault> {
         (None, [4, 3]) if !date.contains(['.', ',']) => {
             let (year, day) = (number(0)?, number(1)?);
             let days = days_to(year, 1.0, 1.0)? + day - 1.0;
-            if day >= 1.0 && days <= days_to(year, 12.0, 31.0)? { Ok(days) } else { Err(Fault::Day) }
+            if day >= 1.0 && days <= days_to(year, 12.0, 31.0)? {
+                Ok(days)
+            } else {
+                Err(Fault::Day)
+            }
         }
         (Some(_), [1..=2, 1..=2]) | (None, [1..=2, 1..=2, 1..=4]) => Err(Fault::AmbiguousDate),
         (None, _) if date.parse::<f64>().is_ok() => Err(Fault::BareNumber),
@@ -281,7 +286,9 @@ fn sexagesimal(text: &str) -> Result<Vec<f64>, Fault> {
     if is_digits(text) && text.len().is_multiple_of(2) {
         return (0..text.len()).step_by(2).map(|at| whole(&text[at..at + 2])).collect();
     }
-    text.split(':').map(|field| if field.len() <= 2 { whole(field) } else { Err(Fault::Form) }).collect()
+    text.split(':')
+        .map(|field| if field.len() <= 2 { whole(field) } else { Err(Fault::Form) })
+        .collect()
 }
 
 fn offset_s(text: &str) -> Result<f64, Fault> {

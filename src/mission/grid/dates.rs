@@ -19,7 +19,11 @@ pub(super) fn holds_dates(path: &str) -> bool {
 }
 
 /// The values that one item of a list stands for.
-pub(super) fn expand(item: &str, path: &str, base: &Definition) -> Result<Vec<AxisValue>, Complaint> {
+pub(super) fn expand(
+    item: &str,
+    path: &str,
+    base: &Definition,
+) -> Result<Vec<AxisValue>, Complaint> {
     let Some((start, rest)) = split_range(item) else {
         let first = split(item.trim_matches(['(', ')'])).next().unwrap_or(item);
         return Ok(vec![AxisValue { text: item.to_owned(), number: Some(epoch(first)?.et_s()) }]);
@@ -82,7 +86,9 @@ fn perilunes(base: &Definition, span: Window) -> Result<Vec<Epoch>, Complaint> {
         return Err(no_revolutions("this mission has no end that revolves about the Moon"));
     };
     match scan(&track, span).map_err(|error| Complaint::new(error, ""))? {
-        found if found.len() < 2 => Err(no_revolutions("no revolution about the Moon starts in this span")),
+        found if found.len() < 2 => {
+            Err(no_revolutions("no revolution about the Moon starts in this span"))
+        }
         found => Ok(found),
     }
 }

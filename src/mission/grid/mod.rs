@@ -89,7 +89,10 @@ impl Grid {
     fn next_axis(&self, base: &Definition, given: &Override) -> Result<Axis, Complaint> {
         let path = given.path();
         if self.axes.iter().any(|axis| axis.path == path) {
-            return Err(Complaint::new("this field is varied twice", "give all its values in one list"));
+            return Err(Complaint::new(
+                "this field is varied twice",
+                "give all its values in one list",
+            ));
         }
         let mut values = Vec::new();
         for item in values::split(given.value()) {

@@ -5,7 +5,8 @@ use crate::mission::node::Number;
 use crate::mission::schema;
 use crate::text::excerpt;
 
-const FORMS: &str = "write a list as 6,8,10, and a range as 6..10:0.5 (a step) or 6..10/9 (a count)";
+const FORMS: &str =
+    "write a list as 6,8,10, and a range as 6..10:0.5 (a step) or 6..10/9 (a count)";
 
 /// The items of a list. Commas in brackets or quotes belong to their item.
 pub(super) fn split(list: &str) -> impl Iterator<Item = &str> {
@@ -56,7 +57,8 @@ pub(super) fn expand(item: &str, path: &str) -> Result<Vec<AxisValue>, Complaint
     let value = |index| {
         let exact = start + step.copysign(end - start) * f64::from(index);
         // So that 0.1 + 0.2 is 0.3, and -0.3 + 3 × 0.1 is 0.
-        let Number(number) = Number::rounded(if exact.abs() < 1e-9 * step { 0.0 } else { exact }, 14);
+        let Number(number) =
+            Number::rounded(if exact.abs() < 1e-9 * step { 0.0 } else { exact }, 14);
         AxisValue { text: Number(number).to_string(), number: Some(number) }
     };
     Ok((0..count as u32).map(value).collect())
@@ -72,13 +74,16 @@ pub(super) fn by_step(span: f64, step: f64) -> Result<(f64, f64), Complaint> {
 
 pub(super) fn number(text: &str) -> Result<f64, Complaint> {
     let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
-    number.ok_or_else(|| Complaint::new(format!("`{}` is not a finite number", excerpt(text)), FORMS))
+    number
+        .ok_or_else(|| Complaint::new(format!("`{}` is not a finite number", excerpt(text)), FORMS))
 }
 
 /// Refuses a word among numbers, which can only be a slip.
 pub(super) fn check_alike(values: &[AxisValue]) -> Result<(), Complaint> {
     match values.iter().find(|value| value.number.is_none() && value.text != "None") {
-        Some(word) if values.iter().any(|value| value.number.is_some()) => number(&word.text).map(drop),
+        Some(word) if values.iter().any(|value| value.number.is_some()) => {
+            number(&word.text).map(drop)
+        }
         _ => Ok(()),
     }
 }

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use nalgebra::Vector3;
 
-use crate::mission::field::Field;
-use crate::mission::node::Number;
-use crate::mission::{Anchor, MissionError, Orbit};
 use super::orbit::{self, MAX_RADIUS_KM, RETROGRADE_EQUATORIAL};
 use crate::astro::{Body, Classical, Epoch, State};
 use crate::dynamics::{Direction, Model};
 use crate::ephemeris::{GATEWAY_NAIF_ID, Kernels, Track};
+use crate::mission::field::Field;
+use crate::mission::node::Number;
+use crate::mission::{Anchor, MissionError, Orbit};
 
 const ORBIT_EXAMPLE: &str = "Orbit(body: Moon, altitude_km: 100, inclination_deg: 90)";
 /// Twice the speed of escape from the Earth's surface.

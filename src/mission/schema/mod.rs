@@ -55,7 +55,9 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     if let Some(name) = mission.get("name")
         && name.text()?.chars().count() > MAX_NAME_CHARS
     {
-        return Err(name.refuse("which is too long", format!("keep it to {MAX_NAME_CHARS} characters")));
+        return Err(
+            name.refuse("which is too long", format!("keep it to {MAX_NAME_CHARS} characters"))
+        );
     }
     let ends = Ends::read(mission)?;
     let window = window(mission, &ends)?;
@@ -93,7 +95,8 @@ fn window(mission: &Field<'_>, ends: &Ends) -> Result<Option<Window>, MissionErr
     };
     let days = window.length_s() / DAY_S;
     if days < 0.0 {
-        let cause = format!("`window` ends at {}, before it starts at {}", window.end, window.start);
+        let cause =
+            format!("`window` ends at {}, before it starts at {}", window.end, window.start);
         return Err(field.error(cause, "put the earlier epoch first"));
     }
     if days > MAX_WINDOW_DAYS {

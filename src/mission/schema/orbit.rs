@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use crate::astro::{Body, Classical};
 use crate::mission::field::Field;
 use crate::mission::node::Number;
 use crate::mission::{MissionError, Orbit};
-use crate::astro::{Body, Classical};
 
 const FIELDS: &[&str] = &[
     "body",
@@ -116,7 +116,8 @@ fn shape(record: &Field<'_>, body: Body) -> Result<(f64, f64), MissionError> {
     } else if record.get("periapsis_altitude_km").or(record.get("apoapsis_altitude_km")).is_some() {
         let low_km = length_km(&record.require("periapsis_altitude_km", "250")?, 1.0, surface_km)?;
         let high = record.require("apoapsis_altitude_km", "35786")?;
-        let (low_km, high_km) = (surface_km + low_km, surface_km + high.number(low_km..=MAX_RADIUS_KM)?);
+        let (low_km, high_km) =
+            (surface_km + low_km, surface_km + high.number(low_km..=MAX_RADIUS_KM)?);
         let e = (high_km - low_km) / (high_km + low_km);
         Ok((low_km * (1.0 + e), e))
     } else {

@@ -1,9 +1,9 @@
 //! The optional `model` and `solver` sections.
 
-use crate::mission::field::{Field, positive};
-use crate::mission::{Method, MissionError, SolverSettings};
 use crate::astro::{Body, Epoch, LunarPlane};
 use crate::dynamics::Model;
+use crate::mission::field::{Field, positive};
+use crate::mission::{Method, MissionError, SolverSettings};
 
 pub(super) const MODEL_FIELDS: &[&str] = &[
     "third_bodies",
@@ -92,7 +92,9 @@ pub(super) fn solver(section: Option<Field<'_>>) -> Result<SolverSettings, Missi
     Ok(SolverSettings {
         method: section.optional("method", |name| name.choice(&methods))?.unwrap_or(default.method),
         seed: section.optional("seed", |seed| seed.integer(0..=u64::MAX))?.unwrap_or(default.seed),
-        effort: section.optional("effort", |effort| effort.number(EFFORT))?.unwrap_or(default.effort),
+        effort: section
+            .optional("effort", |effort| effort.number(EFFORT))?
+            .unwrap_or(default.effort),
         population: section.optional("population", |size| size.integer(POPULATION))?,
         flight_time_days: section.optional("flight_time_days", flight_time_days)?,
     })

@@ -1,9 +1,9 @@
 //! The `spacecraft` section.
 
-use crate::mission::MissionError;
-use crate::mission::field::{Field, positive};
 use crate::astro::STANDARD_GRAVITY_KM_S2;
 use crate::dynamics::Spacecraft;
+use crate::mission::MissionError;
+use crate::mission::field::{Field, positive};
 
 pub(super) const FIELDS: &[&str] =
     &["mass_kg", "thrust_n", "isp_s", "exhaust_velocity_km_s", "dry_mass_kg", "acceleration_km_s2"];
@@ -30,7 +30,9 @@ pub(super) fn read(section: &Field<'_>) -> Result<Spacecraft, MissionError> {
         (_, Some(velocity)) => velocity.number(1e-3..=SPEED_OF_LIGHT_KM_S)?,
         (None, None) => {
             let mend = "add one, or give `acceleration_km_s2` alone for a mass that never changes";
-            return Err(section.error("`spacecraft` has no `isp_s` or `exhaust_velocity_km_s`", mend));
+            return Err(
+                section.error("`spacecraft` has no `isp_s` or `exhaust_velocity_km_s`", mend)
+            );
         }
     };
     let dry_mass_kg = section.optional("dry_mass_kg", |dry| dry.number(0.0..mass_kg))?;
