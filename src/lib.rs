@@ -15,5 +15,7 @@ mod mission;
 
 mod solve;
 
+mod runs;
+
 #[cfg(test)]
 mod testing;

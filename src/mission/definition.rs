@@ -67,6 +67,11 @@ impl Definition {
         Ok(changed)
     }
 
+    /// For a copy that was saved under another name than the mission came with.
+    pub fn with_stem(self, stem: &str) -> Self {
+        Self { stem: safe(stem), ..self }
+    }
+
     /// The name of its file without the extension, or its bundled name.
     pub fn stem(&self) -> &str {
         &self.stem

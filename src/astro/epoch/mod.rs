@@ -5,6 +5,7 @@ mod parse;
 use std::fmt;
 use std::ops::{Add, Sub};
 
+use hifitime::{TimeScale, Unit};
 use serde::{Deserialize, Serialize};
 
 pub use parse::ParseEpochError;
@@ -14,6 +15,7 @@ pub(crate) const DAY_S: f64 = 86_400.0;
 /// An instant, held as SPICE's ephemeris time: TDB seconds past J2000.
 ///
 /// It displays in UTC, as `2025-05-23 22:35:00 UTC`. Adding an `f64` adds seconds.
+/// It parses from any spelling that a mission file may use.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Epoch(f64);
@@ -32,6 +34,25 @@ impl Epoch {
     pub(crate) fn to_hifitime(self) -> hifitime::Epoch {
         hifitime::Epoch::from_et_seconds(self.0)
     }
+
+    /// As `2025-05-23T22:35:00.000000Z`, to the nearest microsecond.
+    pub(crate) fn iso_utc(self) -> String {
+        iso(self.to_hifitime().to_time_scale(TimeScale::UTC)) + "Z"
+    }
+
+    /// As `2025-05-23T22:36:09.185000` on the TDB calendar, to the nearest microsecond.
+    pub(crate) fn iso_tdb(self) -> String {
+        // TDB's calendar has no leap seconds, so any such scale will do the arithmetic.
+        let j2000 = hifitime::Epoch::from_gregorian_tai_at_noon(2000, 1, 1);
+        let whole_s = self.0.floor();
+        iso(j2000 + whole_s as i64 * Unit::Second + (self.0 - whole_s) * Unit::Second)
+    }
+}
+
+fn iso(epoch: hifitime::Epoch) -> String {
+    let rounded = epoch + 500 * Unit::Nanosecond;
+    let (y, mo, d, h, mi, s, ns) = rounded.to_gregorian(rounded.time_scale);
+    format!("{y:04}-{mo:02}-{d:02}T{h:02}:{mi:02}:{s:02}.{:06}", ns / 1_000)
 }
 
 impl fmt::Display for Epoch {
@@ -73,3 +94,6 @@ impl Window {
         self.end - self.start
     }
 }
+
+#[cfg(test)]
+mod tests;

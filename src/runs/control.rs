@@ -1,0 +1,134 @@
+//! What can be done to a run that exists: stop, resume, extend, label and delete.
+
+use std::time::{Duration, Instant};
+
+use super::lease::{self, Lease};
+use super::run::{CHECKPOINT, LABEL, LEASE, Label, MISSION, RECORD, STATE, STOP};
+use super::worker::SavedSearch;
+use super::{Record, Run, RunsError, State, Status, Worker, Workspace, store};
+use crate::mission::{Mission, Override};
+
+const MAX_LABEL_CHARS: usize = 200;
+
+impl Run {
+    /// Asks its worker to stop, on whatever host that is, and returns at once.
+    pub fn stop(&self) -> Result<(), RunsError> {
+        let folder = self.folder()?;
+        if self.state.status.is_active() { store::set_flag(&folder.join(STOP)) } else { Ok(()) }
+    }
+
+    /// Follows the run until no worker has it, or the `deadline` passes.
+    pub fn await_rest(&mut self, deadline: Instant) -> Result<(), RunsError> {
+        while self.state.status.is_active() && Instant::now() < deadline {
+            std::thread::sleep(Duration::from_millis(10));
+            self.refresh()?;
+        }
+        Ok(())
+    }
+
+    /// Carries on from the checkpoint, detached.
+    pub fn resume(&self) -> Result<Run, RunsError> {
+        self.reopen(None)?.detach()
+    }
+
+    /// Carries on with a greater effort, detached.
+    pub fn extend(&self, effort: f64) -> Result<Run, RunsError> {
+        self.reopen(Some(effort))?.detach()
+    }
+
+    /// The worker that will carry on from the checkpoint, with a greater `effort` if one is given.
+    pub fn reopen(&self, effort: Option<f64>) -> Result<Worker, RunsError> {
+        let folder = self.folder()?;
+        let busy = || RunsError::Busy { id: self.id.clone() };
+        let lease = Lease::take(&folder.join(LEASE))?.ok_or_else(busy)?;
+        // Only now can nobody else change it.
+        match Run::open(folder).and_then(|run| run.requeue(effort)) {
+            Ok(mission) => {
+                let (workspace, run) = (Workspace::around(folder), Run::open(folder)?);
+                Ok(Worker { workspace, run, lease, mission: Some(mission) })
+            }
+            Err(error) => {
+                lease.release(None);
+                Err(error)
+            }
+        }
+    }
+
+    /// Checks all that could refuse the request, and only then changes the folder.
+    fn requeue(&self, effort: Option<f64>) -> Result<Mission, RunsError> {
+        let (folder, id, before) = (self.folder()?, &self.id, self.record.effort);
+        let mut mission = self.mission()?;
+        match effort {
+            Some(effort) if effort > before => {
+                mission = mission.with(&[Override::new("solver.effort", effort)])?;
+            }
+            Some(effort) => {
+                let cause =
+                    format!("run {id} has effort {before}, so {effort} would not extend it");
+                return Err(RunsError::Refused(cause));
+            }
+            None if self.state.status.is_finished() => {
+                let status = self.state.status;
+                return Err(RunsError::Refused(format!(
+                    "run {id} has ended, {status}; extend it to search further"
+                )));
+            }
+            None => {}
+        }
+        if let Some(changes) = self.record.kernel_changes(&mission.problem().kernels.checksums()) {
+            return Err(RunsError::Refused(format!(
+                "{changes}; put them back, or start a new run"
+            )));
+        }
+        SavedSearch::load(&folder.join(CHECKPOINT))?;
+
+        store::remove_drafts(folder);
+        store::clear_flag(&folder.join(STOP))?;
+        let queued = State { status: Status::Queued, reason: None, ..self.state.clone() };
+        store::save(&folder.join(STATE), &queued)?;
+        // The record follows the mission, also when a kill once came between the two.
+        if effort.is_some() {
+            store::replace(&folder.join(MISSION), mission.definition().to_ron().as_bytes())?;
+        }
+        let effort = mission.problem().solver.effort;
+        if effort != before {
+            store::save(&folder.join(RECORD), &Record { effort, ..self.record.clone() })?;
+        }
+        Ok(mission)
+    }
+
+    /// A blank label removes it.
+    pub fn set_label(&mut self, label: &str) -> Result<(), RunsError> {
+        let label = checked_label(label)?;
+        store::save(&self.folder()?.join(LABEL), &Label { label: label.clone() })?;
+        self.label = label;
+        Ok(())
+    }
+}
+
+/// A label as it is kept: one line, and inert on a terminal.
+pub(super) fn checked_label(label: &str) -> Result<Option<String>, RunsError> {
+    let label = crate::text::safe(label.trim());
+    match label.chars().count() {
+        0 => Ok(None),
+        1..=MAX_LABEL_CHARS => Ok(Some(label)),
+        count => Err(RunsError::Refused(format!(
+            "the label has {count} characters; shorten it to {MAX_LABEL_CHARS}"
+        ))),
+    }
+}
+
+impl Workspace {
+    /// Deletes a run, readable or not, unless a worker has it.
+    pub fn delete_run(&self, name: &str) -> Result<(), RunsError> {
+        self.delete_run_with_id(&self.run_id(name)?)
+    }
+
+    pub(super) fn delete_run_with_id(&self, id: &str) -> Result<(), RunsError> {
+        let folder = self.runs_folder().join(id);
+        if lease::is_held(&folder.join(LEASE)) {
+            return Err(RunsError::Busy { id: id.to_owned() });
+        }
+        store::remove_folder(&folder)
+    }
+}

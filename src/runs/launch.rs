@@ -1,0 +1,117 @@
+//! Making new runs.
+
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use super::control::checked_label;
+use super::lease::Lease;
+use super::record::now_unix_s;
+use super::run::{LABEL, LEASE, Label, MISSION, RECORD, STATE};
+use super::{Record, Run, RunsError, State, Worker, Workspace, id, store};
+use crate::mission::{Definition, Mission, Override};
+use crate::solve::Decision;
+
+/// Each seed is a process, which waits in line until a core is free.
+pub(crate) const MAX_SEEDS: u64 = 200;
+pub(crate) const MAX_THREADS: usize = 1024;
+
+/// What a new run needs besides its mission, which holds the method, the seed and the effort.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Launch {
+    /// `None` shares out whatever cores are free.
+    pub threads: Option<usize>,
+    pub label: Option<String>,
+    pub warm_starts: Vec<Decision>,
+    /// The changes already made to the mission, so that a list of runs can tell them apart.
+    pub overrides: Vec<Override>,
+}
+
+impl Record {
+    pub(super) fn new(mission: &Mission, launch: &Launch) -> Self {
+        let problem = mission.problem();
+        let has_own_field = |change: &&Override| {
+            ["solver.method", "solver.seed", "solver.effort"].contains(&change.path())
+        };
+        let overrides = launch.overrides.iter().filter(|change| !has_own_field(change));
+        Self {
+            mission: mission.name(),
+            source: mission.definition().stem().to_owned(),
+            overrides: overrides.map(Override::to_string).collect(),
+            method: problem.solver.method,
+            seed: problem.solver.seed,
+            effort: problem.solver.effort,
+            threads: launch.threads,
+            created_unix_s: now_unix_s(),
+            program_version: env!("CARGO_PKG_VERSION").to_owned(),
+            kernels: problem.kernels.checksums(),
+            warm_starts: launch.warm_starts.clone(),
+            study: None,
+        }
+    }
+}
+
+impl Workspace {
+    /// Saves a new run, and returns the worker that is to solve it.
+    pub fn create(&self, mission: &Mission, launch: &Launch) -> Result<Worker, RunsError> {
+        let label = checked_label(launch.label.as_deref().unwrap_or_default())?;
+        let record = Record::new(mission, launch);
+        let draft = draft(self, mission.definition(), &record, &State::default(), label)?;
+        // Held before the run shows, so that it never looks abandoned.
+        let lease = Lease::first(&draft.path().join(LEASE))?;
+        let run = Run::open(&publish(self, draft.path())?)?;
+        Ok(Worker { workspace: self.clone(), run, lease, mission: Some(mission.clone()) })
+    }
+
+    /// Starts a detached run.
+    pub fn launch(&self, mission: &Mission, launch: &Launch) -> Result<Run, RunsError> {
+        self.create(mission, launch)?.detach()
+    }
+
+    /// Starts `count` detached runs, from the mission's seed upwards.
+    pub fn launch_seeds(
+        &self,
+        mission: &Mission,
+        launch: &Launch,
+        count: u64,
+    ) -> Result<Vec<Run>, RunsError> {
+        if !(1..=MAX_SEEDS).contains(&count) {
+            let cause = format!("cannot start {count} seeds at once; choose 1 to {MAX_SEEDS}");
+            return Err(RunsError::Refused(cause));
+        }
+        let first = mission.problem().solver.seed;
+        let launch_seed = |offset| {
+            let seed = Override::new("solver.seed", first.wrapping_add(offset));
+            self.launch(&mission.with(&[seed])?, launch)
+        };
+        (0..count).map(launch_seed).collect()
+    }
+}
+
+/// A run's folder, still hidden.
+pub(super) fn draft(
+    workspace: &Workspace,
+    mission: &Definition,
+    record: &Record,
+    state: &State,
+    label: Option<String>,
+) -> Result<TempDir, RunsError> {
+    let draft = store::draft_folder(&workspace.runs_folder())?;
+    store::replace(&draft.path().join(MISSION), mission.to_ron().as_bytes())?;
+    store::save(&draft.path().join(RECORD), record)?;
+    store::save(&draft.path().join(STATE), state)?;
+    if label.is_some() {
+        store::save(&draft.path().join(LABEL), &Label { label })?;
+    }
+    Ok(draft)
+}
+
+/// Moves a draft into place under an id that nobody has.
+pub(super) fn publish(workspace: &Workspace, draft: &Path) -> Result<PathBuf, RunsError> {
+    loop {
+        let folder = workspace.runs_folder().join(id::for_run());
+        if store::publish(draft, &folder)? {
+            return Ok(folder);
+        }
+    }
+}

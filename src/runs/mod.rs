@@ -1,0 +1,38 @@
+//! The workspace: run folders, progress logs, checkpoints, detached workers and studies.
+//!
+//! There is no daemon. Processes meet only in the file system: a worker holds a lock for as long
+//! as it lives, a stop is asked for with a file, and every file is appended to or replaced whole.
+
+mod archive;
+mod control;
+mod detach;
+mod error;
+mod history;
+mod id;
+mod launch;
+mod lease;
+mod listing;
+mod queue;
+mod record;
+mod run;
+mod store;
+mod study;
+mod summary;
+mod throttle;
+mod watchdog;
+mod worker;
+mod workspace;
+
+pub(crate) use archive::Archive;
+pub(crate) use detach::leave_terminal;
+pub(crate) use error::RunsError;
+pub(crate) use history::{Entry, History};
+pub(crate) use launch::{Launch, MAX_SEEDS, MAX_THREADS};
+pub(crate) use listing::{Listing, Unreadable};
+pub(crate) use queue::core_budget;
+pub(crate) use record::{Figures, Record, State, Status};
+pub(crate) use run::{Outcome, Run};
+pub(crate) use study::{Crew, Point, Shard, Slurm, Study, StudyTable};
+pub(crate) use summary::RunSummary;
+pub(crate) use worker::Worker;
+pub(crate) use workspace::Workspace;

@@ -1,0 +1,207 @@
+//! The core budget: a locked file for each busy core, and one for each worker in line.
+//!
+//! Nobody runs the queue. A worker that dies drops its locks, and the next in line moves up.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::lease::{HOST, open_lock};
+use super::record::now_unix_s;
+use super::{MAX_THREADS, RunsError, store};
+
+const POLL: Duration = Duration::from_millis(20);
+
+/// How many cores the runs of one workspace use between them on this host.
+pub(crate) fn core_budget() -> usize {
+    ["APOLUNE_CORES", "SLURM_CPUS_PER_TASK"]
+        .into_iter()
+        .find_map(|name| std::env::var(name).ok()?.parse().ok())
+        .or_else(|| std::thread::available_parallelism().ok())
+        .map_or(1, |cores| cores.get().min(MAX_THREADS))
+}
+
+pub(super) struct Queue {
+    folder: PathBuf,
+    budget: usize,
+}
+
+/// The cores that a worker holds. Dropping it frees them.
+pub(super) struct Share {
+    queue: Queue,
+    cores: Vec<File>,
+    /// The number of threads that the user asked for, if any.
+    fixed: Option<usize>,
+}
+
+/// A place in line. Names sort by the time of arrival.
+struct Ticket {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl Drop for Ticket {
+    fn drop(&mut self) {
+        // One that is left behind is unlocked, and whoever finds it removes it.
+        let _ = fs::remove_file(&self.path);
+    }
+}
+
+impl Queue {
+    pub fn of_this_host(queues: &Path) -> Self {
+        // Slurm gives each job cores of its own, so jobs on one host do not wait for each other.
+        let job =
+            std::env::var("SLURM_JOB_ID").map(|job| format!("-job-{job}")).unwrap_or_default();
+        let name = format!("{}{job}", *HOST).replace('/', "_");
+        Self { folder: queues.join(name), budget: core_budget() }
+    }
+
+    /// Clears away the queue of a Slurm job that is ending. What is left behind does no harm.
+    pub fn discard(self) {
+        let _ = fs::remove_dir_all(self.folder);
+    }
+
+    /// Waits in line for `threads` cores, or with `None` for any at all. Gives up on `cancel`.
+    pub fn wait(
+        self,
+        run_id: &str,
+        threads: Option<usize>,
+        cancel: &AtomicBool,
+    ) -> Result<Option<Share>, RunsError> {
+        let ticket = self.join_line(run_id)?;
+        let keep_waiting = || {
+            std::thread::sleep(POLL);
+            !cancel.load(Ordering::Relaxed)
+        };
+        while let Some(ahead) = self.line().filter(|other| *other < ticket.path).last() {
+            while is_locked(&ahead) {
+                if !keep_waiting() {
+                    return Ok(None);
+                }
+            }
+        }
+        let (needed, wanted) = match threads {
+            Some(threads) => (threads.min(self.budget), threads),
+            None => (1, self.budget.div_ceil(self.line().count().max(1))),
+        };
+        let mut share = Share { queue: self, cores: Vec::new(), fixed: threads };
+        loop {
+            share.grow_to(wanted)?;
+            if share.cores.len() >= needed {
+                return Ok(Some(share));
+            } else if !keep_waiting() {
+                return Ok(None);
+            }
+        }
+    }
+
+    fn join_line(&self, run_id: &str) -> Result<Ticket, RunsError> {
+        let line = self.folder.join("line");
+        fs::create_dir_all(&line).map_err(RunsError::io("create", &line))?;
+        let name = format!("{:020.6}-{run_id}", now_unix_s());
+        // It is locked before it shows, or another would take it for abandoned.
+        let (draft, path) = (line.join(format!(".{name}")), line.join(name));
+        let lock = open_lock(&draft)?;
+        try_take(&lock);
+        fs::rename(&draft, &path).map_err(RunsError::io("create", &path))?;
+        Ok(Ticket { path, _lock: lock })
+    }
+
+    /// The tickets of the living, first come first.
+    fn line(&self) -> impl Iterator<Item = PathBuf> + use<> {
+        let line = self.folder.join("line");
+        let names = store::names_in(&line).unwrap_or_default();
+        names.into_iter().map(move |name| line.join(name)).filter(|ticket| {
+            let alive = is_locked(ticket);
+            if !alive {
+                let _ = fs::remove_file(ticket);
+            }
+            alive
+        })
+    }
+}
+
+impl Share {
+    pub fn threads(&self) -> usize {
+        self.fixed.unwrap_or(self.cores.len())
+    }
+
+    /// Unless its size is fixed, gives up half its cores while anyone waits, and else takes up the
+    /// idle ones. So a quick solve never waits for a long one while there are two cores.
+    pub fn rebalance(&mut self) -> Result<(), RunsError> {
+        if self.fixed.is_some() {
+            Ok(())
+        } else if self.queue.line().next().is_some() {
+            self.cores.truncate(self.cores.len().div_ceil(2));
+            Ok(())
+        } else {
+            self.grow_to(self.queue.budget)
+        }
+    }
+
+    fn grow_to(&mut self, wanted: usize) -> Result<(), RunsError> {
+        for core in 0..self.queue.budget {
+            if self.cores.len() >= wanted.min(self.queue.budget) {
+                break;
+            }
+            let file = open_lock(&self.queue.folder.join(format!("core-{core}")))?;
+            if try_take(&file) {
+                self.cores.push(file);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// On a file system without locks everyone succeeds, and so nobody queues.
+fn try_take(file: &File) -> bool {
+    !matches!(file.try_lock(), Err(TryLockError::WouldBlock))
+}
+
+fn is_locked(path: &Path) -> bool {
+    File::open(path)
+        .is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    static GO_ON: AtomicBool = AtomicBool::new(false);
+    static GIVE_UP: AtomicBool = AtomicBool::new(true);
+
+    fn four_cores(folder: &tempfile::TempDir) -> Queue {
+        Queue { folder: folder.path().to_owned(), budget: 4 }
+    }
+
+    #[test]
+    fn workers_beyond_the_budget_wait_until_cores_come_free() {
+        let folder = tempfile::tempdir().unwrap();
+        let ask = |threads, cancel| four_cores(&folder).wait("a", Some(threads), cancel).unwrap();
+        let first = ask(3, &GO_ON).unwrap();
+        assert!(ask(2, &GIVE_UP).is_none());
+        drop(first);
+        assert_eq!(ask(9, &GO_ON).unwrap().threads(), 9);
+    }
+
+    #[test]
+    fn nobody_passes_a_worker_that_is_in_line() {
+        let folder = tempfile::tempdir().unwrap();
+        let _ahead = four_cores(&folder).join_line("a").unwrap();
+        assert!(four_cores(&folder).wait("b", Some(1), &GIVE_UP).unwrap().is_none());
+    }
+
+    #[test]
+    fn an_open_share_makes_room_and_takes_it_back() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut share = four_cores(&folder).wait("a", None, &GO_ON).unwrap().unwrap();
+        assert_eq!(share.threads(), 4);
+        let waiting = four_cores(&folder).join_line("b").unwrap();
+        share.rebalance().unwrap();
+        assert_eq!(share.threads(), 2);
+        drop(waiting);
+        share.rebalance().unwrap();
+        assert_eq!(share.threads(), 4);
+    }
+}

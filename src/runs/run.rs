@@ -1,0 +1,169 @@
+//! One run, as anyone may read it while a worker writes it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use serde::{Deserialize, Serialize};
+
+use super::lease::{self, Holder};
+use super::{Archive, History, Record, RunsError, State, Status, store};
+use crate::mission::{Definition, Mission};
+use crate::solve::{Decision, FamilyReport, Solution};
+
+pub(super) const RECORD: &str = "run.json";
+pub(super) const MISSION: &str = "mission.ron";
+pub(super) const STATE: &str = "state.json";
+pub(super) const LABEL: &str = "label.json";
+pub(super) const LOG: &str = "progress.jsonl";
+pub(super) const CHECKPOINT: &str = "checkpoint.json";
+pub(super) const OUTCOME: &str = "solution.json";
+pub(super) const LEASE: &str = "worker.json";
+pub(super) const STOP: &str = "stop";
+
+/// What a search has found so far.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Outcome {
+    pub solution: Option<Solution>,
+    /// Best first.
+    pub families: Vec<FamilyReport>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Label {
+    pub label: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Home {
+    /// `seen` is the folder's time of change when it was read, if that can vouch for its files.
+    Folder { path: PathBuf, seen: Option<SystemTime> },
+    /// Read from a solution file.
+    Memory(Arc<Archive>),
+}
+
+/// A run as it stood when last read.
+#[derive(Clone, Debug)]
+pub(crate) struct Run {
+    pub id: String,
+    /// The user's text.
+    pub label: Option<String>,
+    pub record: Record,
+    pub state: State,
+    pub(super) home: Home,
+}
+
+impl Run {
+    /// Stands for the id of the newest run.
+    pub const LATEST: &str = "latest";
+
+    pub(super) fn open(folder: &Path) -> Result<Self, RunsError> {
+        // File times are coarse: a second change within the same tick would go unseen.
+        const SETTLING: Duration = Duration::from_secs(2);
+        let settled = |time: &SystemTime| time.elapsed().is_ok_and(|age| age > SETTLING);
+        let seen = store::modified(folder).filter(settled);
+        Ok(Self {
+            id: folder.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            record: store::load(&folder.join(RECORD))?,
+            label: store::load_if_present(&folder.join(LABEL))?.and_then(|Label { label }| label),
+            state: true_state(folder)?,
+            home: Home::Folder { path: folder.to_owned(), seen },
+        })
+    }
+
+    /// Catches up with the disk, and tells whether anything changed.
+    pub fn refresh(&mut self) -> Result<bool, RunsError> {
+        let Home::Folder { path, seen } = &self.home else { return Ok(false) };
+        if !self.state.status.is_active() && seen.is_some() && *seen == store::modified(path) {
+            return Ok(false);
+        }
+        let now = Self::open(path)?;
+        let changed = now.state != self.state || now.label != self.label;
+        *self = now;
+        Ok(changed)
+    }
+
+    /// The run's folder, unless it was read from a solution file.
+    pub fn folder(&self) -> Result<&Path, RunsError> {
+        match &self.home {
+            Home::Folder { path, .. } => Ok(path),
+            Home::Memory(_) => Err(RunsError::Refused(format!(
+                "{} is a solution file; `apolune import` makes it a run of this workspace",
+                self.id
+            ))),
+        }
+    }
+
+    /// The mission as it was solved, with every override applied. It needs no kernel.
+    pub fn definition(&self) -> Result<Definition, RunsError> {
+        match &self.home {
+            Home::Folder { path, .. } => load_mission(path, &self.record),
+            Home::Memory(archive) => Ok(archive.mission.clone()),
+        }
+    }
+
+    /// That mission, validated and with its kernels loaded.
+    pub fn mission(&self) -> Result<Mission, RunsError> {
+        Ok(Mission::new(self.definition()?)?)
+    }
+
+    pub fn outcome(&self) -> Result<Outcome, RunsError> {
+        match &self.home {
+            Home::Folder { path, .. } => {
+                Ok(store::load_if_present(&path.join(OUTCOME))?.unwrap_or_default())
+            }
+            Home::Memory(archive) => Ok(archive.outcome.clone()),
+        }
+    }
+
+    /// The best solution so far, for a caller that cannot do without one.
+    pub fn solution(&self) -> Result<Solution, RunsError> {
+        let none = || RunsError::NoSolution { id: self.id.clone(), status: self.state.status };
+        self.outcome()?.solution.ok_or_else(none)
+    }
+
+    /// What a new run takes from this one.
+    pub fn warm_start(&self) -> Result<Decision, RunsError> {
+        Ok(self.solution()?.decision)
+    }
+
+    /// The progress log, read to its present end.
+    pub fn history(&self) -> History {
+        match &self.home {
+            Home::Folder { path, .. } => History::read(path.join(LOG)),
+            Home::Memory(archive) => History::of(archive.history.iter().cloned()),
+        }
+    }
+
+    /// The host and process at work on it.
+    pub(super) fn holder(&self) -> Option<Holder> {
+        let folder = self.folder().ok().filter(|_| self.state.status.is_active())?;
+        Holder::of(&folder.join(LEASE))
+    }
+}
+
+/// The mission in the folder of a run or a study.
+pub(super) fn load_mission(folder: &Path, record: &Record) -> Result<Definition, RunsError> {
+    Ok(Definition::load(folder.join(MISSION))?.with_stem(&record.source))
+}
+
+/// The saved state, corrected if the worker that it speaks of is gone.
+fn true_state(folder: &Path) -> Result<State, RunsError> {
+    let (path, lease) = (folder.join(STATE), folder.join(LEASE));
+    let state: State = store::load(&path)?;
+    if !state.status.is_active() || lease::is_held(&lease) {
+        return Ok(state);
+    }
+    // The worker may have finished between the two looks.
+    let mut state: State = store::load(&path)?;
+    if state.status.is_active() && !lease::is_held(&lease) {
+        (state.status, state.reason) = match Holder::of(&lease).and_then(|last| last.last_words) {
+            Some(error) => (Status::Failed, Some(error)),
+            None if folder.join(STOP).exists() => (Status::Stopped, None),
+            None => {
+                (Status::Interrupted, Some("its worker was killed or its host went down".into()))
+            }
+        };
+    }
+    Ok(state)
+}

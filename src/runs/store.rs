@@ -1,0 +1,189 @@
+//! Files that a crash cannot leave half written, each marked with its format.
+
+use std::fs::{self, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::time::SystemTime;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::RunsError;
+
+/// The format of every file in a workspace.
+pub(super) const FORMAT: u64 = 1;
+
+/// Starts the name of a file or folder that is not in place yet, or is on its way out.
+const DRAFT_PREFIX: &str = ".draft-";
+
+#[derive(Serialize)]
+struct Marked<'a, T> {
+    format: u64,
+    #[serde(flatten)]
+    content: &'a T,
+}
+
+#[derive(Deserialize)]
+struct Mark {
+    format: u64,
+}
+
+/// One line of JSON: the format, then the fields of `content`.
+pub(super) fn encode<T: Serialize>(content: &T) -> io::Result<Vec<u8>> {
+    let mut bytes = serde_json::to_vec(&Marked { format: FORMAT, content })?;
+    bytes.push(b'\n');
+    Ok(bytes)
+}
+
+/// The inverse of [`encode`]. `path` is for the error.
+pub(super) fn decode<T: DeserializeOwned>(bytes: &[u8], path: &Path) -> Result<T, RunsError> {
+    let corrupt = |error: serde_json::Error| RunsError::Corrupt {
+        path: path.to_owned(),
+        cause: error.to_string(),
+    };
+    match serde_json::from_slice(bytes).map_err(corrupt)? {
+        Mark { format: found } if found > FORMAT => {
+            Err(RunsError::NewerFormat { path: path.to_owned(), found })
+        }
+        _ => serde_json::from_slice(bytes).map_err(corrupt),
+    }
+}
+
+pub(super) fn save<T: Serialize>(path: &Path, content: &T) -> Result<(), RunsError> {
+    replace(path, &encode(content).map_err(RunsError::io("write", path))?)
+}
+
+pub(super) fn load<T: DeserializeOwned>(path: &Path) -> Result<T, RunsError> {
+    decode(&fs::read(path).map_err(RunsError::io("read", path))?, path)
+}
+
+/// As [`load`], for a file that need not exist yet.
+pub(super) fn load_if_present<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, RunsError> {
+    match load(path) {
+        Err(error) if error.is_missing_file() => Ok(None),
+        loaded => loaded.map(Some),
+    }
+}
+
+/// Readers see the old content or the new, whatever happens to this process or the disk.
+pub(super) fn replace(path: &Path, bytes: &[u8]) -> Result<(), RunsError> {
+    let write = || {
+        let mut draft = tempfile::Builder::new()
+            .prefix(DRAFT_PREFIX)
+            // Let the umask decide, as for any file: colleagues may share a workspace.
+            .permissions(Permissions::from_mode(0o666))
+            .tempfile_in(path.parent().unwrap_or(path))?;
+        draft.as_file_mut().write_all(bytes)?;
+        draft.as_file().sync_data()?;
+        draft.persist(path)?;
+        Ok(())
+    };
+    write().map_err(RunsError::io("write", path))
+}
+
+/// A hidden folder in `parent`, to be filled and then renamed into place. Dropping it removes it.
+pub(super) fn draft_folder(parent: &Path) -> Result<tempfile::TempDir, RunsError> {
+    fs::create_dir_all(parent)
+        .and_then(|()| tempfile::Builder::new().prefix(DRAFT_PREFIX).tempdir_in(parent))
+        .map_err(RunsError::io("create a folder in", parent))
+}
+
+/// Renames a draft into place. False if another process took the name first.
+pub(super) fn publish(draft: &Path, folder: &Path) -> Result<bool, RunsError> {
+    match fs::rename(draft, folder) {
+        Ok(()) => Ok(true),
+        Err(_) if folder.exists() => Ok(false),
+        Err(error) => Err(RunsError::io("create", folder)(error)),
+    }
+}
+
+/// Hides a folder in one step before emptying it, so nobody reads half of it.
+pub(super) fn remove_folder(folder: &Path) -> Result<(), RunsError> {
+    let name = folder.file_name().unwrap_or_default().to_string_lossy();
+    let hidden = folder.with_file_name(format!("{DRAFT_PREFIX}{name}-{}", std::process::id()));
+    fs::rename(folder, &hidden)
+        .and_then(|()| fs::remove_dir_all(&hidden))
+        .map_err(RunsError::io("delete", folder))
+}
+
+/// Clears away what killed writers left in a folder. What cannot be cleared does no harm.
+pub(super) fn remove_drafts(folder: &Path) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if entry.file_name().to_string_lossy().starts_with(DRAFT_PREFIX) {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// Makes an empty file, which takes no room on a full disk.
+pub(super) fn set_flag(path: &Path) -> Result<(), RunsError> {
+    fs::File::create(path).map(drop).map_err(RunsError::io("create", path))
+}
+
+pub(super) fn clear_flag(path: &Path) -> Result<(), RunsError> {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => {
+            Err(RunsError::io("remove", path)(error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The names in a folder, sorted, without the hidden ones. A missing folder has none.
+pub(super) fn names_in(folder: &Path) -> Result<Vec<String>, RunsError> {
+    let entries = match fs::read_dir(folder) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
+        entries => entries.map_err(RunsError::io("list", folder))?,
+    };
+    let mut names: Vec<String> = entries
+        .filter_map(|entry| entry.ok()?.file_name().into_string().ok())
+        .filter(|name| !name.starts_with('.'))
+        .collect();
+    names.sort_unstable();
+    Ok(names)
+}
+
+pub(super) fn modified(path: &Path) -> Option<SystemTime> {
+    fs::metadata(path).and_then(|metadata| metadata.modified()).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    struct Note {
+        value: f64,
+    }
+
+    #[test]
+    fn a_saved_file_loads_bit_for_bit_and_leaves_no_draft() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("note.json");
+        for value in [0.1 + 0.2, 5e-324] {
+            save(&path, &Note { value }).unwrap();
+            assert_eq!(load::<Note>(&path).unwrap(), Note { value });
+        }
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_newer_format_is_named_whatever_else_has_changed() {
+        let error = decode::<Note>(br#"{"value":"new","format":2}"#, Path::new("x")).unwrap_err();
+        assert!(matches!(error, RunsError::NewerFormat { found: 2, .. }), "{error}");
+    }
+
+    #[test]
+    fn only_one_of_two_drafts_gets_a_name() {
+        let parent = tempfile::tempdir().unwrap();
+        let folder = parent.path().join("taken");
+        let published = ["first", "second"].map(|content| {
+            let draft = draft_folder(parent.path()).unwrap();
+            fs::write(draft.path().join("file"), content).unwrap();
+            publish(draft.path(), &folder).unwrap()
+        });
+        assert_eq!(published, [true, false]);
+        assert_eq!(fs::read_to_string(folder.join("file")).unwrap(), "first");
+    }
+}

@@ -1,0 +1,88 @@
+//! A study as scripts and spreadsheets read it. These fields are promised for good.
+
+use serde_json::{Map, Value, json};
+
+use super::{Point, StudyTable};
+use crate::mission::AxisValue;
+use crate::runs::Status;
+use crate::runs::summary::FigureSummary;
+use crate::text::safe_cell;
+
+impl StudyTable {
+    /// The JSON object for the study, without its points.
+    pub fn summary(&self) -> Value {
+        let plan = &self.study.plan;
+        let varied: Vec<&str> = plan.grid.axes().iter().map(|axis| axis.path.as_str()).collect();
+        json!({
+            "study": self.study.id,
+            "mission": plan.record.mission,
+            "status": self.status,
+            "reason": self.reason,
+            "label": plan.label,
+            "created_utc": plan.record.created().iso_utc(),
+            "varied": varied,
+            "total": self.points.len(),
+            "done": self.done(),
+            "converged": self.count(Status::Converged),
+        })
+    }
+
+    /// That object with `points`, which holds the rows of the CSV.
+    pub fn to_json(&self) -> Value {
+        let mut study = self.summary();
+        study["points"] = self.points.iter().map(|point| self.row(point)).collect();
+        study
+    }
+
+    /// A header, then a row for each point.
+    pub fn to_csv(&self) -> Result<Vec<u8>, csv::Error> {
+        let cell = |value: &Value| match value {
+            Value::Null => String::new(),
+            Value::String(text) => safe_cell(text),
+            number => number.to_string(),
+        };
+        let mut sheet = csv::Writer::from_writer(Vec::new());
+        for point in &self.points {
+            let row = self.row(point);
+            if point.index == 0 {
+                sheet.write_record(row.keys().map(|name| safe_cell(name)))?;
+            }
+            sheet.write_record(row.values().map(cell))?;
+        }
+        Ok(sheet.into_inner().map_err(csv::IntoInnerError::into_error)?)
+    }
+
+    /// Every row has every field, with nulls where a point has no solution.
+    fn row(&self, point: &Point) -> Map<String, Value> {
+        let (plan, state) = (&self.study.plan, &point.state);
+        let run = point.run.as_ref();
+        let mut row = Map::new();
+        let mut add = |name: &str, value: Value| row.insert(name.to_owned(), value);
+        add("point", json!(point.index + 1));
+        add("run", json!(run.map(|run| &run.id)));
+        for (axis, value) in plan.grid.axes().iter().zip(&point.values) {
+            add(&axis.path, as_json(value));
+        }
+        add("status", json!(state.status));
+        if let Value::Object(figures) =
+            json!(state.figures.map(FigureSummary::from).unwrap_or_default())
+        {
+            for (name, value) in figures {
+                add(&name, state.figures.map_or(Value::Null, |_| value));
+            }
+        }
+        add("seed", json!(run.map(|run| run.record.seed)));
+        add("evaluations", json!(state.evaluations));
+        add("wall_time_s", json!(state.wall_time_s));
+        add("reason", json!(state.reason));
+        row
+    }
+}
+
+/// A number as a number, and anything else as the user would write it.
+fn as_json(value: &AxisValue) -> Value {
+    let text = &value.text;
+    let number =
+        text.parse::<u64>().map(Value::from).or_else(|_| text.parse::<f64>().map(Value::from));
+    number.unwrap_or_else(|_| json!(text))
+}

@@ -1,0 +1,194 @@
+//! Studies as Slurm job arrays. Slurm does the scheduling; the shared folder carries the news.
+
+use std::ffi::OsStr;
+use std::io;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use super::Study;
+use crate::runs::{RunsError, store};
+
+const SUBMISSION: &str = "slurm.json";
+const SCRIPT: &str = "slurm.sh";
+
+/// A point takes seconds, so more tasks than this would mostly spend their time being scheduled.
+const DEFAULT_TASKS: usize = 64;
+
+/// A screen may be waiting for the answer.
+const SQUEUE_PATIENCE: Duration = Duration::from_secs(2);
+
+/// The user's wishes for a job array. What is left out, the cluster chooses.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Slurm {
+    pub partition: Option<String>,
+    pub account: Option<String>,
+    /// The limit for each task, as `sbatch` spells it.
+    pub time: Option<String>,
+    /// The size of the array.
+    pub tasks: Option<usize>,
+}
+
+/// The last job that a study was submitted as.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Submission {
+    pub job_id: u64,
+    options: Slurm,
+}
+
+impl Study {
+    /// Submits the points that are left as a job array, and returns the job's id.
+    pub fn submit(&self, options: &Slurm) -> Result<u64, RunsError> {
+        let folder = self.folder();
+        let tasks = options.tasks.unwrap_or(DEFAULT_TASKS).min(self.plan.grid.len());
+        let program = std::env::current_exe().map_err(RunsError::io("submit", &folder))?;
+        let script = script(&program, self.workspace.root(), &self.id, tasks);
+        store::replace(&folder.join(SCRIPT), &script)?;
+        self.clear_ending()?;
+
+        // The user's options go as arguments, where no shell sees them.
+        let Slurm { partition, account, time, .. } = options;
+        let wishes = [("partition", partition), ("account", account), ("time", time)];
+        let wishes =
+            wishes.iter().filter_map(|(name, wish)| Some(format!("--{name}={}", wish.as_ref()?)));
+        let mut sbatch = Command::new("sbatch");
+        sbatch
+            .current_dir(&folder)
+            .args(["--parsable", "--requeue", "--output=slurm-%a.log", "--open-mode=append"])
+            .arg(format!("--job-name={}", self.job_name()))
+            .arg(format!("--array=1-{tasks}"))
+            .arg(format!("--cpus-per-task={}", self.plan.record.threads.unwrap_or(1)))
+            .args(wishes)
+            .arg(folder.join(SCRIPT));
+        let answer = ask("sbatch", &mut sbatch)?;
+        let job_id = job_id(&answer).ok_or_else(|| RunsError::Slurm {
+            program: "sbatch",
+            cause: format!("expected a job id, but got `{}`", crate::text::excerpt(&answer)),
+        })?;
+        store::save(&folder.join(SUBMISSION), &Submission { job_id, options: options.clone() })?;
+        Ok(job_id)
+    }
+
+    /// The options that it was last submitted with, if it ever was.
+    pub fn slurm(&self) -> Result<Option<Slurm>, RunsError> {
+        Ok(Submission::of(self)?.map(|job| job.options))
+    }
+
+    /// Job ids come round again, so a job is always asked for by this name too.
+    fn job_name(&self) -> String {
+        format!("apolune-{}", self.id)
+    }
+}
+
+impl Submission {
+    pub fn of(study: &Study) -> Result<Option<Self>, RunsError> {
+        store::load_if_present(&study.folder().join(SUBMISSION))
+    }
+
+    /// Whether Slurm still has the job. Where nobody can say, it counts as there.
+    pub fn is_listed(&self, study: &Study) -> bool {
+        let mut squeue = Command::new("squeue");
+        squeue.args(["--noheader", "--format=%T"]).arg(format!("--jobs={}", self.job_id));
+        squeue.arg(format!("--name={}", study.job_name()));
+        match briefly(&mut squeue) {
+            Ok((true, states)) => !states.trim().is_empty(),
+            Ok((false, complaint)) => !complaint.contains("Invalid job id"),
+            Err(_) => true,
+        }
+    }
+
+    pub fn cancel(&self, study: &Study) -> Result<(), RunsError> {
+        let mut scancel = Command::new("scancel");
+        scancel.arg(format!("--name={}", study.job_name())).arg(self.job_id.to_string());
+        match ask("scancel", &mut scancel) {
+            Err(RunsError::Slurm { program, cause }) if self.is_listed(study) => {
+                let cause =
+                    format!("{cause}. The study is stopped, and its tasks will end at once");
+                Err(RunsError::Slurm { program, cause })
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The script of every task. It holds no text of the user's but two paths, and those are quoted.
+fn script(program: &Path, workspace: &Path, study_id: &str, tasks: usize) -> Vec<u8> {
+    [
+        b"#!/bin/sh\nunset APOLUNE_CORES\nexec ".as_slice(),
+        &quoted(program.as_os_str()),
+        b" --workspace ",
+        &quoted(workspace.as_os_str()),
+        b" task ",
+        &quoted(study_id.as_ref()),
+        format!(" --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\"\n").as_bytes(),
+    ]
+    .concat()
+}
+
+/// One word for a POSIX shell, whatever is in it.
+fn quoted(word: &OsStr) -> Vec<u8> {
+    let parts: Vec<&[u8]> = word.as_bytes().split(|&byte| byte == b'\'').collect();
+    [b"'".as_slice(), &parts.join(br"'\''".as_slice()), b"'"].concat()
+}
+
+/// From `123` or `123;cluster`, after whatever banner a site prints.
+fn job_id(answer: &str) -> Option<u64> {
+    let last_word = answer.split_whitespace().next_back()?;
+    last_word.split(';').next()?.parse().ok()
+}
+
+/// What a Slurm command prints, or its complaint as an error.
+fn ask(program: &'static str, command: &mut Command) -> Result<String, RunsError> {
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).trim().to_owned();
+    let cause = match command.stdin(Stdio::null()).output() {
+        Ok(output) if output.status.success() => return Ok(text(&output.stdout)),
+        Ok(output) if output.stderr.is_empty() => output.status.to_string(),
+        Ok(output) => text(&output.stderr),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            "not found; run this on a login node of a Slurm cluster".to_owned()
+        }
+        Err(error) => error.to_string(),
+    };
+    Err(RunsError::Slurm { program, cause })
+}
+
+/// Whether a command succeeded, and its output or else its complaint. A slow one is given up on.
+fn briefly(command: &mut Command) -> io::Result<(bool, String)> {
+    let mut child =
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+    let deadline = Instant::now() + SQUEUE_PATIENCE;
+    while child.try_wait()?.is_none() {
+        if Instant::now() > deadline {
+            child.kill()?;
+        }
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    let output = child.wait_with_output()?;
+    let said = if output.status.success() { output.stdout } else { output.stderr };
+    Ok((output.status.success(), String::from_utf8_lossy(&said).into_owned()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shell_passes_any_workspace_through_as_one_word() {
+        let workspace = "/a b/it's/$(echo x)`echo y`;\n#SBATCH \"é\\";
+        let script = script(Path::new("echo"), Path::new(workspace), "s1", 4);
+        let mut shell = Command::new("sh");
+        shell.arg("-c").arg(OsStr::from_bytes(&script)).env("SLURM_ARRAY_TASK_ID", "3");
+        let heard = ask("sh", &mut shell).unwrap();
+        assert_eq!(heard, format!("--workspace {workspace} task s1 --shard 3/4"));
+    }
+
+    #[test]
+    fn a_job_id_is_found_after_a_banner_and_before_a_cluster() {
+        assert_eq!(job_id("Welcome\n4711;alps\n"), Some(4711));
+        assert_eq!(job_id("Submitted batch job 12"), Some(12));
+        assert_eq!(job_id("no"), None);
+    }
+}

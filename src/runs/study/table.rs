@@ -1,0 +1,142 @@
+//! A study's points as they stand, kept up to date from the shared folder.
+
+use std::time::{Duration, Instant};
+
+use super::{Study, Submission};
+use crate::mission::AxisValue;
+use crate::runs::run::STOP;
+use crate::runs::{Run, State, Status};
+
+/// Slurm's controller serves a whole cluster, so it is asked seldom.
+const SQUEUE_INTERVAL: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Point {
+    pub index: usize,
+    /// One for each axis.
+    pub values: Vec<AxisValue>,
+    /// `None` until it begins, or if it cannot be read.
+    pub run: Option<Run>,
+    /// That of its run, or a stand-in: queued or stopped with the study, or failed if unreadable.
+    pub state: State,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct StudyTable {
+    pub study: Study,
+    /// Converged only if every point is; unconverged if they have all ended otherwise.
+    pub status: Status,
+    /// Why it failed.
+    pub reason: Option<String>,
+    pub points: Vec<Point>,
+    /// When Slurm was last asked, about which job, and whether that was still in its queue.
+    last_answer: Option<(Instant, u64, bool)>,
+}
+
+impl Study {
+    pub fn table(&self) -> StudyTable {
+        let grid = &self.plan.grid;
+        let point = |index| {
+            let places = grid.axes().iter().zip(grid.indices(index));
+            let values = places.map(|(axis, place)| axis.values[place].clone()).collect();
+            Point { index, values, run: None, state: State::default() }
+        };
+        let mut table = StudyTable {
+            study: self.clone(),
+            status: Status::Queued,
+            reason: None,
+            points: (0..grid.len()).map(point).collect(),
+            last_answer: None,
+        };
+        table.refresh();
+        table
+    }
+}
+
+impl StudyTable {
+    /// Catches up with the disk, and tells whether anything changed.
+    pub fn refresh(&mut self) -> bool {
+        // The crews come first: if they are gone now, the points that are read next are final.
+        let crews = self.study.crew_status();
+        let running = matches!(crews, Some((Status::Running, _)));
+        let stopped = self.study.folder().join(STOP).exists();
+        let mut changed = false;
+        for point in &mut self.points {
+            changed |= point.refresh(&self.study);
+        }
+        let waiting = !running && !stopped && !self.has_ended() && self.waits_in_slurm();
+        let now = match crews {
+            _ if running || self.count(Status::Running) > 0 => (Status::Running, None),
+            _ if self.count(Status::Converged) == self.points.len() => (Status::Converged, None),
+            _ if self.has_ended() => (Status::Unconverged, None),
+            _ if waiting => (Status::Queued, None),
+            Some(ending) if !stopped => ending,
+            _ => (Status::Stopped, None),
+        };
+        changed |= self.status != now.0;
+        (self.status, self.reason) = now;
+        let idle = if self.status.is_active() { Status::Queued } else { Status::Stopped };
+        for point in self.points.iter_mut().filter(|point| point.has_not_begun()) {
+            point.state.status = idle;
+        }
+        changed
+    }
+
+    /// How many points have this status.
+    pub fn count(&self, status: Status) -> usize {
+        self.points.iter().filter(|point| point.state.status == status).count()
+    }
+
+    /// How many points have come to an end, good or bad.
+    pub fn done(&self) -> usize {
+        [Status::Converged, Status::Unconverged, Status::Failed]
+            .map(|it| self.count(it))
+            .iter()
+            .sum()
+    }
+
+    fn has_ended(&self) -> bool {
+        self.done() == self.points.len()
+    }
+
+    fn waits_in_slurm(&mut self) -> bool {
+        let Ok(Some(job)) = Submission::of(&self.study) else { return false };
+        match self.last_answer {
+            // A job that has left the queue does not come back.
+            Some((asked, id, listed))
+                if id == job.job_id && (!listed || asked.elapsed() < SQUEUE_INTERVAL) =>
+            {
+                listed
+            }
+            _ => {
+                self.last_answer.insert((Instant::now(), job.job_id, job.is_listed(&self.study))).2
+            }
+        }
+    }
+}
+
+impl Point {
+    fn has_not_begun(&self) -> bool {
+        self.run.is_none() && self.state.status != Status::Failed
+    }
+
+    fn refresh(&mut self, study: &Study) -> bool {
+        let had_not_begun = self.has_not_begun();
+        let folder = study.run_folder(self.index);
+        let read = match self.run.take() {
+            Some(mut run) => Some(run.refresh().map(|_| run)),
+            None => folder.exists().then(|| Run::open(&folder)),
+        };
+        let state = match read {
+            Some(Ok(run)) => self.run.insert(run).state.clone(),
+            Some(Err(error)) if folder.exists() => State {
+                status: Status::Failed,
+                reason: Some(error.to_string()),
+                ..State::default()
+            },
+            _ if had_not_begun => return false,
+            _ => State::default(),
+        };
+        std::mem::replace(&mut self.state, state) != self.state || had_not_begun
+    }
+}

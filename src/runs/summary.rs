@@ -1,0 +1,97 @@
+//! A run as scripts read it. These fields are promised for good.
+
+use serde::Serialize;
+
+use super::{Figures, Run, Status};
+use crate::mission::Method;
+use crate::solve::Stage;
+
+/// The JSON object for one run.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct RunSummary {
+    run: String,
+    mission: String,
+    status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    label: Option<String>,
+    study: Option<String>,
+    overrides: Vec<String>,
+    method: Method,
+    seed: u64,
+    effort: f64,
+    created_utc: String,
+    stage: Option<Stage>,
+    progress: f64,
+    evaluations: u64,
+    wall_time_s: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    worker: Option<WorkerSummary>,
+    #[serde(flatten)]
+    figures: Option<FigureSummary>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct WorkerSummary {
+    host: String,
+    pid: u32,
+}
+
+/// The fields that a run has once it has a solution.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(super) struct FigureSummary {
+    departure_utc: String,
+    arrival_utc: String,
+    flight_time_s: f64,
+    propellant_kg: f64,
+    final_mass_ratio: f64,
+    delta_v_km_s: f64,
+    revolutions: f64,
+    shadow_s: f64,
+    longest_eclipse_s: f64,
+    radiation_belts_s: f64,
+    residual_norm: f64,
+}
+
+impl From<Figures> for FigureSummary {
+    fn from(figures: Figures) -> Self {
+        Self {
+            departure_utc: figures.departure.iso_utc(),
+            arrival_utc: figures.arrival.iso_utc(),
+            flight_time_s: figures.flight_time_s,
+            propellant_kg: figures.propellant_kg,
+            final_mass_ratio: figures.final_mass_ratio,
+            delta_v_km_s: figures.delta_v_km_s,
+            revolutions: figures.revolutions,
+            shadow_s: figures.shadow_s,
+            longest_eclipse_s: figures.longest_eclipse_s,
+            radiation_belts_s: figures.radiation_belts_s,
+            residual_norm: figures.residual_norm,
+        }
+    }
+}
+
+impl Run {
+    pub fn summary(&self) -> RunSummary {
+        let (record, state) = (&self.record, &self.state);
+        RunSummary {
+            run: self.id.clone(),
+            mission: record.mission.clone(),
+            status: state.status,
+            reason: state.reason.clone(),
+            label: self.label.clone(),
+            study: record.study.clone(),
+            overrides: record.overrides.clone(),
+            method: record.method,
+            seed: record.seed,
+            effort: record.effort,
+            created_utc: record.created().iso_utc(),
+            stage: state.stage,
+            progress: state.fraction,
+            evaluations: state.evaluations,
+            wall_time_s: state.wall_time_s,
+            worker: self.holder().map(|it| WorkerSummary { host: it.host, pid: it.pid }),
+            figures: state.figures.map(FigureSummary::from),
+        }
+    }
+}

@@ -1,0 +1,228 @@
+//! The one process that solves a run and writes its folder.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use serde::{Deserialize, Serialize};
+
+use super::history::Log;
+use super::lease::Lease;
+use super::queue::{Queue, Share};
+use super::run::{CHECKPOINT, LEASE, LOG, OUTCOME, STATE, STOP};
+use super::throttle::Throttle;
+use super::watchdog::watched;
+use super::{Entry, Outcome, Run, RunsError, State, Status, Workspace, detach, store};
+use crate::mission::Mission;
+use crate::solve::{Advance, Checkpoint, Solver, Verdict};
+
+const STATE_INTERVAL: Duration = Duration::from_millis(150);
+const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(400);
+const SOLUTION_INTERVAL: Duration = Duration::from_millis(800);
+
+/// The sole right to solve a run, here or in a process of its own.
+#[must_use = "a run whose worker is dropped shows as interrupted"]
+pub(crate) struct Worker {
+    pub(super) workspace: Workspace,
+    pub(super) run: Run,
+    pub(super) lease: Lease,
+    /// The run's mission, if it is loaded already.
+    pub(super) mission: Option<Mission>,
+}
+
+impl Worker {
+    pub fn run(&self) -> &Run {
+        &self.run
+    }
+
+    /// Hands the run to a process of its own.
+    pub fn detach(self) -> Result<Run, RunsError> {
+        let Self { workspace, run, lease, .. } = self;
+        match detach::spawn(&workspace, run.folder()?, &[&run.id], &lease) {
+            Ok(()) => Ok(run),
+            Err(error) => {
+                lease.release(Some(error.to_string()));
+                Err(error)
+            }
+        }
+    }
+
+    /// In that process, the worker that was handed over.
+    pub fn inherit(workspace: &Workspace, id: &str) -> Result<Self, RunsError> {
+        let folder = workspace.runs_folder().join(id);
+        let lease = Lease::inherit(&folder.join(LEASE))?;
+        Ok(Self { workspace: workspace.clone(), run: Run::open(&folder)?, lease, mission: None })
+    }
+
+    /// Solves the run in this process, until it ends, is stopped, or `interrupt` rises.
+    ///
+    /// Whatever goes wrong on the way makes it a failed run, which keeps what it had saved.
+    pub fn work(
+        self,
+        interrupt: &AtomicBool,
+        mut observe: impl FnMut(&State),
+    ) -> Result<Run, RunsError> {
+        let folder = self.run.folder()?;
+        let mut state = self.run.state.clone();
+        observe(&state);
+        let ended = watched(&self.lease, &folder.join(STOP), interrupt, |cancel| {
+            catch_unwind(AssertUnwindSafe(|| self.solve(&mut state, cancel, &mut observe)))
+        });
+        (state.status, state.reason) = match ended {
+            Ok(Ok(ending)) => ending,
+            Ok(Err(error)) => (Status::Failed, Some(error.to_string())),
+            Err(_) => (Status::Failed, Some("the solver crashed, which is a bug".into())),
+        };
+        let unsaved = store::save(&folder.join(STATE), &state).err();
+        let failure = state.reason.filter(|_| state.status == Status::Failed);
+        self.lease.release(unsaved.map(|error| failure.unwrap_or_else(|| error.to_string())));
+        Run::open(folder)
+    }
+
+    fn solve(
+        &self,
+        state: &mut State,
+        cancel: &AtomicBool,
+        observe: &mut impl FnMut(&State),
+    ) -> Result<Ending, RunsError> {
+        let (folder, record) = (self.run.folder()?, &self.run.record);
+        let queue = Queue::of_this_host(&self.workspace.queues_folder());
+        let Some(share) = queue.wait(&self.run.id, record.threads, cancel)? else {
+            return Ok((Status::Stopped, None));
+        };
+        let started = Instant::now();
+        state.status = Status::Running;
+        store::save(&folder.join(STATE), state)?;
+        observe(state);
+
+        let mission = self.mission.clone().map_or_else(|| self.run.mission(), Ok)?;
+        let (problem, pool) = (mission.problem(), pool_for(&share)?);
+        let (step, earlier_s, solver) = match SavedSearch::load(&folder.join(CHECKPOINT))? {
+            None => (0, 0.0, pool.install(|| Solver::new(problem, &record.warm_starts))?),
+            Some(SavedSearch { step, wall_time_s, solver }) => {
+                (step, wall_time_s, pool.install(|| Solver::resume(problem, solver))?)
+            }
+        };
+        let log = Log::open(&folder.join(LOG))?;
+        Search { folder, state, log, solver, share, pool, step, started, earlier_s }
+            .run(cancel, observe)
+    }
+}
+
+/// A status, and the reason for it.
+type Ending = (Status, Option<String>);
+
+/// The content of a checkpoint file.
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedSearch<C = Checkpoint> {
+    step: u64,
+    wall_time_s: f64,
+    solver: C,
+}
+
+impl SavedSearch {
+    pub fn load(path: &Path) -> Result<Option<Self>, RunsError> {
+        store::load_if_present(path).map_err(|error| match error {
+            RunsError::Corrupt { .. } => RunsError::Refused(format!(
+                "{error}; remove that file, and the run will start again from its beginning"
+            )),
+            error => error,
+        })
+    }
+}
+
+/// A solver at work, and what it writes to.
+struct Search<'a> {
+    folder: &'a Path,
+    state: &'a mut State,
+    log: Log,
+    solver: Solver,
+    share: Share,
+    pool: ThreadPool,
+    step: u64,
+    started: Instant,
+    /// The time that earlier workers spent.
+    earlier_s: f64,
+}
+
+impl Search<'_> {
+    fn run(
+        mut self,
+        cancel: &AtomicBool,
+        observe: &mut impl FnMut(&State),
+    ) -> Result<Ending, RunsError> {
+        let [mut cores, mut states, mut checkpoints, mut solutions] =
+            [STATE_INTERVAL, STATE_INTERVAL, CHECKPOINT_INTERVAL, SOLUTION_INTERVAL]
+                .map(Throttle::every);
+        let finished = loop {
+            let progress = match self.pool.install(|| self.solver.advance(cancel)) {
+                Advance::Progress(progress) => progress,
+                Advance::Cancelled => break false,
+                Advance::Finished => break true,
+            };
+            self.step += 1;
+            self.state.note_progress(&progress);
+            self.read_clock();
+            self.log.append(&Entry {
+                step: self.step,
+                wall_time_s: self.state.wall_time_s,
+                progress,
+            })?;
+            observe(self.state);
+            checkpoints.run(|| self.save_checkpoint())?;
+            solutions.run(|| self.save_outcome().map(drop))?;
+            states.run(|| store::save(&self.folder.join(STATE), self.state))?;
+            cores.run(|| self.rebalance())?;
+        };
+        self.save_checkpoint()?;
+        let verdict = self.save_outcome()?;
+        self.state.evaluations = self.solver.evaluations();
+        self.read_clock();
+        if !finished {
+            return Ok((Status::Stopped, None));
+        }
+        self.state.fraction = 1.0;
+        Ok(match verdict {
+            Some(Verdict::Converged) => (Status::Converged, None),
+            Some(Verdict::Unconverged(reason)) => (Status::Unconverged, Some(reason)),
+            None => (Status::Unconverged, Some("no trajectory could be flown".into())),
+        })
+    }
+
+    fn read_clock(&mut self) {
+        self.state.wall_time_s = self.earlier_s + self.started.elapsed().as_secs_f64();
+    }
+
+    fn save_checkpoint(&self) -> Result<(), RunsError> {
+        let (step, wall_time_s) = (self.step, self.state.wall_time_s);
+        let saved = SavedSearch { step, wall_time_s, solver: self.solver.checkpoint() };
+        store::save(&self.folder.join(CHECKPOINT), &saved)
+    }
+
+    /// Saves the best so far, if there is any, and returns its verdict.
+    fn save_outcome(&mut self) -> Result<Option<Verdict>, RunsError> {
+        let Some(solution) = self.pool.install(|| self.solver.best()) else { return Ok(None) };
+        let outcome =
+            Outcome { solution: Some(solution.clone()), families: self.solver.families() };
+        store::save(&self.folder.join(OUTCOME), &outcome)?;
+        self.state.note_solution(&solution);
+        Ok(Some(solution.verdict))
+    }
+
+    fn rebalance(&mut self) -> Result<(), RunsError> {
+        self.share.rebalance()?;
+        if self.share.threads() != self.pool.current_num_threads() {
+            self.pool = pool_for(&self.share)?;
+        }
+        Ok(())
+    }
+}
+
+fn pool_for(share: &Share) -> Result<ThreadPool, RunsError> {
+    let threads = share.threads();
+    ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
+        RunsError::Refused(format!("cannot start {threads} threads: {error}; ask for fewer"))
+    })
+}
