@@ -1,11 +1,9 @@
 //! The folder that holds missions, runs and studies.
 
+use std::env;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
 
 use super::{Listing, Run, RunsError, Study, Unreadable, id, store};
-use crate::mission::{Definition, MissionError};
-use crate::text::safe_word;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Workspace {
@@ -40,27 +38,6 @@ impl Workspace {
     /// Where the user's missions are kept. It may not exist yet.
     pub fn missions_folder(&self) -> PathBuf {
         self.root.join("missions")
-    }
-
-    /// The mission in the file `name`, or else the saved or the bundled one of that name.
-    pub fn mission(&self, name: &Path) -> Result<Definition, MissionError> {
-        let saved = self.missions_folder().join(name);
-        let places = [name.to_owned(), saved.with_added_extension("ron"), saved];
-        let found = places.iter().find(|place| place.exists() && !place.is_dir());
-        Definition::load(found.map_or(name, PathBuf::as_path))
-    }
-
-    /// Saves the text of a new mission, under a file name made from `name`. It replaces none.
-    pub fn save_mission(&self, name: &str, text: &str) -> Result<PathBuf, RunsError> {
-        let folder = self.missions_folder();
-        fs::create_dir_all(&folder).map_err(RunsError::io("create", &folder))?;
-        let stem = safe_word(name.strip_suffix(".ron").unwrap_or(name));
-        let path = folder.join(stem).with_extension("ron");
-        if path.exists() {
-            let cause = format!("{} exists already; choose another name", path.display());
-            return Err(RunsError::Refused(cause));
-        }
-        store::replace(&path, text.as_bytes()).map(|()| path)
     }
 
     pub(super) fn runs_folder(&self) -> PathBuf {
