@@ -47,19 +47,33 @@ impl std::ops::Sub for State {
 ///
 /// Lengths are in whatever unit the gravitational parameter beside them uses.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Equinoctial {
+pub(crate) struct Equinoctial<T = f64> {
     /// Semilatus rectum.
-    pub p: f64,
+    pub p: T,
     /// e cos(Ω + ω)
-    pub l: f64,
+    pub l: T,
     /// e sin(Ω + ω)
-    pub m: f64,
+    pub m: T,
     /// tan(i/2) cos Ω
-    pub n: f64,
+    pub n: T,
     /// tan(i/2) sin Ω
-    pub s: f64,
+    pub s: T,
     /// True longitude Ω + ω + ν, in radians.
-    pub q: f64,
+    pub q: T,
+}
+
+impl<T> From<[T; 6]> for Equinoctial<T> {
+    #[inline(always)]
+    fn from([p, l, m, n, s, q]: [T; 6]) -> Self {
+        Self { p, l, m, n, s, q }
+    }
+}
+
+impl<T> From<Equinoctial<T>> for [T; 6] {
+    #[inline(always)]
+    fn from(x: Equinoctial<T>) -> Self {
+        [x.p, x.l, x.m, x.n, x.s, x.q]
+    }
 }
 
 impl Equinoctial {

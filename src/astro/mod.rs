@@ -4,6 +4,7 @@ mod body;
 mod elements;
 mod epoch;
 mod frames;
+pub(crate) mod units;
 
 pub use body::Body;
 pub(crate) use body::{STANDARD_GRAVITY_KM_S2, SUN_MU_KM3_S2, SUN_RADIUS_KM};

@@ -1,5 +1,25 @@
 //! The Hamiltonian and its forces, written once over a lane type.
 
+mod averaged;
+mod costate;
+mod forces;
+mod gravity;
+mod hamiltonian;
+mod lanes;
 mod model;
+mod phase;
+mod place;
+mod shadow;
 
+pub(crate) use averaged::averaged_flow;
+pub(crate) use costate::CartesianCostate;
+pub(crate) use forces::{Centre, Forces, Shadow, Sky};
+pub(crate) use hamiltonian::{Flow, flow, primer};
+pub(crate) use lanes::{Doubles, Lanes, Singles, Vec3};
 pub(crate) use model::{Direction, Model, Spacecraft};
+pub(crate) use phase::{DIMENSION, Phase};
+pub(crate) use place::Place;
+pub(crate) use shadow::{Discs, Light, Sight};
+
+#[cfg(test)]
+mod tests;

@@ -4,6 +4,7 @@ mod error;
 mod kernels;
 mod segment;
 mod spk;
+mod tables;
 mod timeline;
 mod track;
 
@@ -11,6 +12,7 @@ pub(crate) use error::EphemerisError;
 pub(crate) use kernels::{KernelChecksum, Kernels};
 pub(crate) use segment::Segment;
 pub(crate) use spk::write_spk;
+pub(crate) use tables::{Patch, TERMS, Tables};
 pub(crate) use track::Track;
 
 pub(crate) const SUN_NAIF_ID: i32 = 10;

@@ -1,0 +1,46 @@
+//! Costates between elements and Cartesian coordinates: λ⁺ = (∂x⁺/∂x⁻)⁻ᵀ λ⁻, in closed form.
+
+use super::{Phase, Place, Vec3, primer};
+use crate::astro::Equinoctial;
+
+/// The costates of position and velocity, in the local frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CartesianCostate {
+    pub position: Vec3<f64>,
+    /// The primer vector.
+    pub velocity: Vec3<f64>,
+}
+
+impl CartesianCostate {
+    pub fn to_elements(self, x: &Equinoctial, place: &Place) -> Equinoctial {
+        let Self { position: by_r, velocity: by_v } = self;
+        let Place { sin, cos, eta, zeta, radius, k, two_over_d, .. } = *place;
+        // n, s and q turn the whole state, so their costates are parts of one torque.
+        let torque = place.position().cross(by_r) + place.velocity().cross(by_v);
+        let outward = by_r.x * radius / eta;
+        Equinoctial {
+            p: (by_r.x * radius - 0.5 * by_v.dot(place.velocity())) / x.p,
+            l: -outward * cos + (by_v.x * sin + by_v.y * cos) / k,
+            m: -outward * sin + (by_v.y * sin - by_v.x * cos) / k,
+            n: two_over_d * (torque.x * cos - torque.y * sin + x.s * torque.z),
+            s: two_over_d * (torque.x * sin + torque.y * cos - x.n * torque.z),
+            q: torque.z + outward * zeta + (by_v.x * (eta - 1.0) - by_v.y * zeta) / k,
+        }
+    }
+
+    pub fn from_elements(phase: &Phase, place: &Place) -> Self {
+        let (x, co) = (&phase.x, &phase.costate);
+        let Place { sin, cos, eta, zeta, radius, k, two_over_d, .. } = *place;
+        let by_v = primer(phase, place);
+        let radial = (x.p * co.p + 0.5 * by_v.dot(place.velocity())) / radius;
+        let torque_h =
+            co.q - radial * radius * zeta / eta - (by_v.x * (eta - 1.0) - by_v.y * zeta) / k;
+        let torque_f = co.n / two_over_d - x.s * torque_h;
+        let torque_g = co.s / two_over_d + x.n * torque_h;
+        let torque_theta = torque_g * cos - torque_f * sin;
+        let spin = place.velocity().cross(by_v);
+        let by_r =
+            Vec3::new(radial, (torque_h - spin.z) / radius, (spin.y - torque_theta) / radius);
+        Self { position: by_r, velocity: by_v }
+    }
+}

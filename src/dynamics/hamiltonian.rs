@@ -1,0 +1,161 @@
+//! The minimum-time Hamiltonian in equinoctial elements, and the rates that follow from it.
+//!
+//! ```text
+//! H = σ [λ_q Ω + (H_r, H_θ, H_h) · a_p] − ν (u/m) P − σ λ_m ν b
+//! dx/dτ = ∂H/∂λ      dλ/dτ = −∂H/∂x
+//! ```
+//!
+//! Ω is the Keplerian rate of q, a_p the perturbing gravity, ν the sunlight, u/m the thrust
+//! acceleration, b the burn rate, and P the length of the primer vector (H_r, H_θ, H_h).
+
+use super::gravity::Pull;
+use super::{Centre, Forces, Lanes, Light, Phase, Place, Shadow, Sky, Vec3};
+use crate::astro::units::MU_KM3_S2;
+use crate::astro::{Equinoctial, SUN_MU_KM3_S2};
+
+/// The Hamiltonian and its flow at one point.
+#[derive(Clone, Copy)]
+pub(crate) struct Flow<L = f64> {
+    /// Over τ.
+    pub rates: Phase<L>,
+    pub hamiltonian: L,
+}
+
+/// The primer vector in the local frame. Thrust is along −σ times it.
+#[inline(always)]
+pub(crate) fn primer<L: Lanes>(phase: &Phase<L>, place: &Place<L>) -> Vec3<L> {
+    Sums::new(phase, place).primer
+}
+
+/// The sums that H and its gradient share.
+struct Sums<L> {
+    /// λ_l sin q − λ_m cos q
+    a: L,
+    /// λ_l cos q + λ_m sin q
+    c: L,
+    /// λ_q + l λ_m − m λ_l
+    g: L,
+    /// λ_n cos q + λ_s sin q
+    n: L,
+    /// n sin q − s cos q
+    z: L,
+    primer: Vec3<L>,
+}
+
+impl<L: Lanes> Sums<L> {
+    #[inline(always)]
+    fn new(phase: &Phase<L>, place: &Place<L>) -> Self {
+        let (x, co) = (&phase.x, &phase.costate);
+        let Place { sin, cos, eta, over_eta, k, d, .. } = *place;
+        let a = co.l.mul_add(sin, -(co.m * cos));
+        let c = co.l.mul_add(cos, co.m * sin);
+        let g = x.l.mul_add(co.m, (-x.m).mul_add(co.l, co.q));
+        let n = co.n.mul_add(cos, co.s * sin);
+        let z = x.n.mul_add(sin, -(x.s * cos));
+        let in_plane = (x.p * 2.0).mul_add(co.p, x.l.mul_add(co.l, x.m * co.m));
+        let primer = Vec3::new(
+            k * a,
+            k * over_eta * (eta + 1.0).mul_add(c, in_plane),
+            k * over_eta * z.mul_add(g, d * 0.5 * n),
+        );
+        Self { a, c, g, n, z, primer }
+    }
+}
+
+/// `sky` is in the centre's element axes.
+#[inline(always)]
+pub(crate) fn flow<L: Lanes>(
+    phase: &Phase<L>,
+    place: &Place<L>,
+    forces: &Forces,
+    centre: &Centre<L>,
+    sky: &Sky<L>,
+) -> Flow<L> {
+    let (x, co) = (&phase.x, &phase.costate);
+    let Place { sin, cos, eta, over_eta, zeta, radius, k, d, two_over_d, .. } = *place;
+    let Sums { a, c, g, n, z, primer } = Sums::new(phase, place);
+    let sign = sin.splat(forces.sign);
+    let sky = place.local_sky(sky);
+
+    let mut pull = Pull::none(sin);
+    if forces.third_bodies {
+        pull.add_third_body(place, primer, centre.other_mu, sky.other);
+        pull.add_third_body(place, primer, sin.splat(SUN_MU_KM3_S2 / MU_KM3_S2), sky.sun);
+    }
+    if forces.j2 {
+        pull.add_oblateness(place, primer, centre.oblateness, place.local(centre.pole));
+    }
+    let light = match forces.shadow {
+        Shadow::Ignored => Light::full(sin),
+        Shadow::Conical { softness } => Light::conical(place, centre, &sky, softness),
+        Shadow::Blurred => Light::blurred(place, centre, sky.sun),
+    };
+
+    let length = primer.norm();
+    let over_mass = phase.mass.recip();
+    let full_thrust = over_mass * forces.acceleration;
+    let burn = sign * forces.burn_rate;
+    // −∂H/∂ν
+    let worth_of_light = full_thrust.mul_add(length, phase.mass_costate * burn);
+    // All that accelerates the spacecraft, along τ, and the same scaled for Gauss's equations.
+    let gravity = pull.acceleration * sign;
+    let push = primer.mul_add(-(light.share * full_thrust / length), gravity);
+    let (f_r, f_t, f_h) = (k * push.x, k * over_eta * push.y, k * over_eta * push.z);
+    let over_p = x.p.recip();
+    // σΩ
+    let kepler = sign * eta * eta * over_p / k;
+
+    // Moving the spacecraft changes the forces, and turning its frame changes their components.
+    // `turn` is ∂H/∂(a rotation of position and frame), in the local frame.
+    let gradient = light.gradient.mul_add(-worth_of_light, pull.gradient * sign);
+    let spin = primer.cross(gravity);
+    let turn = Vec3::new(
+        spin.x,
+        (-radius).mul_add(gradient.z, spin.y),
+        radius.mul_add(gradient.y, spin.z),
+    );
+    let turn_f = turn.x.mul_add(cos, -(turn.y * sin));
+    let turn_g = turn.x.mul_add(sin, turn.y * cos);
+
+    let along_q = co.q * kepler;
+    let work = push.dot(primer);
+    let by_eta = over_eta
+        * (along_q * 2.0 + push.y * k.mul_add(c, -primer.y)
+            - push.z.mul_add(primer.z, gradient.x * radius));
+    let y = x.n.mul_add(cos, x.s * sin);
+    let n_by_q = co.s.mul_add(cos, -(co.n * sin));
+    let (half_d, f_hz, eta_1) = (d * 0.5, f_h * z, eta + 1.0);
+    let by_state = Equinoctial {
+        p: (work * 0.5 - along_q * 1.5)
+            .mul_add(over_p, (co.p * 2.0).mul_add(f_t, gradient.x * over_eta)),
+        l: by_eta.mul_add(cos, f_t.mul_add(co.l, f_hz * co.m)),
+        m: by_eta.mul_add(sin, f_t.mul_add(co.m, -(f_hz * co.l))),
+        n: f_h.mul_add(sin.mul_add(g, x.n * n), two_over_d * x.s.mul_add(turn.z, turn_f)),
+        s: f_h.mul_add(x.s.mul_add(n, -(cos * g)), two_over_d * (-x.n).mul_add(turn.z, turn_g)),
+        q: f_h.mul_add(y.mul_add(g, half_d * n_by_q), f_r.mul_add(c, turn.z))
+            - by_eta.mul_add(zeta, f_t * eta_1 * a),
+    };
+
+    let rates = Phase {
+        x: Equinoctial {
+            p: x.p * f_t * 2.0,
+            l: f_r.mul_add(sin, f_t.mul_add(eta_1.mul_add(cos, x.l), -(f_hz * x.m))),
+            m: (-f_r).mul_add(cos, f_t.mul_add(eta_1.mul_add(sin, x.m), f_hz * x.l)),
+            n: f_h * half_d * cos,
+            s: f_h * half_d * sin,
+            q: kepler + f_hz,
+        },
+        costate: Equinoctial {
+            p: -by_state.p,
+            l: -by_state.l,
+            m: -by_state.m,
+            n: -by_state.n,
+            s: -by_state.s,
+            q: -by_state.q,
+        },
+        mass: -(light.share * burn),
+        mass_costate: -(light.share * full_thrust * over_mass * length),
+        time: sin.splat(1.0),
+    };
+    Flow { rates, hamiltonian: along_q + work + phase.mass_costate * rates.mass }
+}

@@ -1,0 +1,113 @@
+//! Numbers that hold one value for each of several trajectories.
+//!
+//! Code over [`Lanes`] must be inlined into [`Lanes::vectorize`] to be compiled for the processor's
+//! instruction set. That is why it is all `#[inline(always)]` and loops where it might map.
+
+mod simd;
+mod trigonometry;
+mod vector;
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+pub(crate) use simd::{Doubles, Singles};
+pub(crate) use trigonometry::{arc, sin_cos};
+pub(crate) use vector::Vec3;
+
+/// Arithmetic on every lane at once. No lane's result depends on another's.
+pub(crate) trait Lanes:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + Add<f64, Output = Self>
+    + Sub<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+    const WIDTH: usize;
+    /// Single precision, in which series are cut short.
+    const SINGLE: bool;
+
+    /// `value` in every lane. `self` only proves that the instruction set is there.
+    fn splat(self, value: f64) -> Self;
+    fn get(&self, lane: usize) -> f64;
+    fn set(&mut self, lane: usize, value: f64);
+    /// `self * factor + term`, fused where the processor can.
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+    fn sqrt(self) -> Self;
+    fn abs(self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn round(self) -> Self;
+    /// `then` in the lanes where `self < bound`, and `otherwise` in the rest.
+    fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self;
+    fn any_below(self, bound: Self) -> bool;
+    /// Runs `work` compiled for this type's instruction set.
+    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
+
+    #[inline(always)]
+    fn recip(self) -> Self {
+        self.splat(1.0) / self
+    }
+
+    /// The polynomial with these coefficients, by rising powers.
+    #[inline(always)]
+    fn polynomial(self, coefficients: &[f64]) -> Self {
+        let last = coefficients.len() - 1;
+        let mut sum = self.splat(coefficients[last]);
+        for i in 1..=last {
+            sum = sum.mul_add(self, self.splat(coefficients[last - i]));
+        }
+        sum
+    }
+}
+
+impl Lanes for f64 {
+    const WIDTH: usize = 1;
+    const SINGLE: bool = false;
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        value
+    }
+    #[inline(always)]
+    fn get(&self, _lane: usize) -> f64 {
+        *self
+    }
+    #[inline(always)]
+    fn set(&mut self, _lane: usize, value: f64) {
+        *self = value;
+    }
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        self * factor + term
+    }
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        f64::sqrt(self)
+    }
+    #[inline(always)]
+    fn abs(self) -> Self {
+        f64::abs(self)
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        f64::max(self, other)
+    }
+    #[inline(always)]
+    fn round(self) -> Self {
+        self.round_ties_even()
+    }
+    #[inline(always)]
+    fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self {
+        if self < bound { then } else { otherwise }
+    }
+    #[inline(always)]
+    fn any_below(self, bound: Self) -> bool {
+        self < bound
+    }
+    #[inline(always)]
+    fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}

@@ -1,0 +1,78 @@
+//! A point on an extremal: state, costate and time.
+
+use super::Lanes;
+use crate::astro::Equinoctial;
+
+/// The number of values in a [`Phase`].
+pub(crate) const DIMENSION: usize = 15;
+
+/// In canonical units. The same type holds the rates of these values.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Phase<L = f64> {
+    pub x: Equinoctial<L>,
+    pub costate: Equinoctial<L>,
+    /// Mass over the mass at departure.
+    pub mass: L,
+    pub mass_costate: L,
+    /// τ: the time flown from the anchor, whichever way the clock runs.
+    pub time: L,
+}
+
+impl<L: Lanes> Phase<L> {
+    #[inline(always)]
+    pub fn from_array(v: &[L; DIMENSION]) -> Self {
+        Self {
+            x: [v[0], v[1], v[2], v[3], v[4], v[5]].into(),
+            costate: [v[6], v[7], v[8], v[9], v[10], v[11]].into(),
+            mass: v[12],
+            mass_costate: v[13],
+            time: v[14],
+        }
+    }
+
+    #[inline(always)]
+    pub fn to_array(self) -> [L; DIMENSION] {
+        let Self { x, costate: c, mass, mass_costate, time } = self;
+        [x.p, x.l, x.m, x.n, x.s, x.q, c.p, c.l, c.m, c.n, c.s, c.q, mass, mass_costate, time]
+    }
+
+    #[inline(always)]
+    pub fn zero(like: L) -> Self {
+        Self::from_array(&[like.splat(0.0); DIMENSION])
+    }
+
+    /// `self + rate * step`
+    #[inline(always)]
+    pub fn moved(self, rate: &Self, step: L) -> Self {
+        let (mut sum, rate) = (self.to_array(), rate.to_array());
+        let mut i = 0;
+        while i < DIMENSION {
+            sum[i] = rate[i].mul_add(step, sum[i]);
+            i += 1;
+        }
+        Self::from_array(&sum)
+    }
+
+    #[inline(always)]
+    pub fn scaled(self, factor: L) -> Self {
+        let mut values = self.to_array();
+        let mut i = 0;
+        while i < DIMENSION {
+            values[i] = values[i] * factor;
+            i += 1;
+        }
+        Self::from_array(&values)
+    }
+
+    pub fn get(&self, lane: usize) -> Phase {
+        Phase::from_array(&self.to_array().map(|value| value.get(lane)))
+    }
+
+    pub fn set(&mut self, lane: usize, phase: &Phase) {
+        let mut values = self.to_array();
+        for (value, new) in values.iter_mut().zip(phase.to_array()) {
+            value.set(lane, new);
+        }
+        *self = Self::from_array(&values);
+    }
+}

@@ -1,0 +1,186 @@
+//! The share of the Sun that the Earth and the Moon leave in view.
+
+use std::f64::consts::{FRAC_1_PI, FRAC_PI_2};
+
+use super::lanes::arc;
+use super::{Centre, Lanes, Place, Sky, Vec3};
+use crate::astro::SUN_RADIUS_KM;
+use crate::astro::units::LENGTH_KM;
+
+const SUN_RADIUS: f64 = SUN_RADIUS_KM / LENGTH_KM;
+
+/// ν, and its gradient over position in the local frame.
+#[derive(Clone, Copy)]
+pub(crate) struct Light<L> {
+    pub share: L,
+    pub gradient: Vec3<L>,
+}
+
+impl<L: Lanes> Light<L> {
+    #[inline(always)]
+    pub fn full(like: L) -> Self {
+        Self { share: like.splat(1.0), gradient: Vec3::zero(like) }
+    }
+
+    /// Behind both bodies, in the conical geometry. `sky` is in the local frame.
+    #[inline(always)]
+    pub fn conical(place: &Place<L>, centre: &Centre<L>, sky: &Sky<L>, softness: f64) -> Self {
+        let mut light = Self::full(place.radius);
+        for sight in &Sight::of_both(place, centre, sky) {
+            if sight.any_near(softness) {
+                let left = Discs::new(sight, softness).light();
+                light.gradient = light.gradient.mul_add(left.share, left.gradient * light.share);
+                light.share = light.share * left.share;
+            }
+        }
+        light
+    }
+
+    /// Behind the centre, fading smoothly over a band that a coarse quadrature can resolve.
+    #[inline(always)]
+    pub fn blurred(place: &Place<L>, centre: &Centre<L>, sun: Vec3<L>) -> Self {
+        let (zero, one) = (sun.x.splat(0.0), sun.x.splat(1.0));
+        let over_r = place.radius.recip();
+        let sun = sun * sun.norm().recip();
+        let sin_b = centre.radius * over_r;
+        let cos_b = (one - sin_b * sin_b).max(one * 1e-3).sqrt();
+        // z runs from −1 to 1 across the band, which is even in the cosine of the Sun's angle.
+        let over_width = (sin_b * sin_b * (sin_b * -0.35 + 0.7)).recip();
+        let z = (sun.x + cos_b) * over_width;
+        let z = z.if_below(one, z, one).max(-one);
+        let slope = (one - z * z).max(zero);
+        let slope = slope * slope * (15.0 / 16.0);
+        let by_radius = sin_b * sin_b / cos_b * over_width
+            + z * sin_b * sin_b * (sin_b * -1.05 + 1.4) * over_width;
+        Self {
+            share: (z * z).polynomial(&[15.0 / 16.0, -10.0 / 16.0, 3.0 / 16.0]) * z + 0.5,
+            gradient: Vec3::new(by_radius, sun.y * over_width, sun.z * over_width)
+                * (slope * over_r),
+        }
+    }
+}
+
+/// A body and the Sun as the spacecraft sees them.
+pub(crate) struct Sight<L> {
+    pub to_body: Vec3<L>,
+    pub over_body_distance: L,
+    to_sun: Vec3<L>,
+    over_sun_distance: L,
+    sin_body: L,
+}
+
+impl<L: Lanes> Sight<L> {
+    /// Of the centre, and then of the other body. `sky` is in the local frame.
+    #[inline(always)]
+    pub fn of_both(place: &Place<L>, centre: &Centre<L>, sky: &Sky<L>) -> [Self; 2] {
+        let sun = place.towards(sky.sun);
+        [
+            Self::new(-place.position(), centre.radius, sun),
+            Self::new(place.towards(sky.other), centre.other_radius, sun),
+        ]
+    }
+
+    #[inline(always)]
+    fn new(body: Vec3<L>, radius: L, sun: Vec3<L>) -> Self {
+        let (over_body_distance, over_sun_distance) = (body.norm().recip(), sun.norm().recip());
+        Self {
+            to_body: body * over_body_distance,
+            over_body_distance,
+            to_sun: sun * over_sun_distance,
+            over_sun_distance,
+            sin_body: radius * over_body_distance,
+        }
+    }
+
+    #[inline(always)]
+    fn cos_body(&self) -> L {
+        (-(self.sin_body * self.sin_body) + 1.0).max(self.sin_body.splat(1e-6)).sqrt()
+    }
+
+    /// A cheap test that passes wherever the discs may touch.
+    #[inline(always)]
+    fn any_near(&self, softness: f64) -> bool {
+        let sun =
+            self.over_sun_distance * (1.01 * SUN_RADIUS) + self.sin_body * (softness * FRAC_PI_2);
+        let touching = self.cos_body() - sun * (self.sin_body + sun);
+        touching.any_below(self.to_body.dot(self.to_sun))
+    }
+}
+
+/// An angle, and its gradients over the vectors from the spacecraft to the body and to the Sun.
+#[derive(Clone, Copy)]
+pub(crate) struct Angle<L> {
+    pub value: L,
+    by_body: Vec3<L>,
+    by_sun: Vec3<L>,
+}
+
+impl<L: Lanes> Angle<L> {
+    /// Its rate, given those of the two vectors.
+    #[inline(always)]
+    pub fn rate(&self, of_body: Vec3<L>, of_sun: Vec3<L>) -> L {
+        self.by_body.dot(of_body) + self.by_sun.dot(of_sun)
+    }
+
+    #[inline(always)]
+    fn by_position(&self) -> Vec3<L> {
+        -(self.by_body + self.by_sun)
+    }
+}
+
+/// The two discs on the sky.
+pub(crate) struct Discs<L> {
+    /// a: the Sun's angular radius.
+    pub sun: Angle<L>,
+    /// b: the body's.
+    pub body: Angle<L>,
+    /// c: from the middle of one to that of the other.
+    pub apart: Angle<L>,
+    pub cot_apart: L,
+}
+
+impl<L: Lanes> Discs<L> {
+    #[inline(always)]
+    pub fn new(sight: &Sight<L>, softness: f64) -> Self {
+        let Sight { to_body, over_body_distance, to_sun, over_sun_distance, sin_body } = *sight;
+        let (zero, softness) = (Vec3::zero(sin_body), sin_body.splat(softness));
+        let cos_body = sight.cos_body();
+        let body = Angle {
+            value: arc(sin_body, cos_body),
+            by_body: to_body * -(sin_body / cos_body * over_body_distance),
+            by_sun: zero,
+        };
+        let sin_sun = over_sun_distance * SUN_RADIUS;
+        let square = sin_sun * sin_sun;
+        let sun = Angle {
+            value: square.polynomial(&[1.0, 1.0 / 6.0, 0.075]) * sin_sun + body.value * softness,
+            by_body: body.by_body * softness,
+            by_sun: to_sun * -((square * 0.5 + 1.0) * sin_sun * over_sun_distance),
+        };
+        let (sin, cos) = (to_body.cross(to_sun).norm() + 1e-14, to_body.dot(to_sun));
+        let over_sin = sin.recip();
+        let apart = Angle {
+            value: arc(sin, cos),
+            by_body: to_body.mul_add(cos, -to_sun) * (over_sin * over_body_distance),
+            by_sun: to_sun.mul_add(cos, -to_body) * (over_sin * over_sun_distance),
+        };
+        Self { sun, body, apart, cot_apart: cos * over_sin }
+    }
+
+    /// From the area that the discs share. Clamping `y` makes one formula serve for no eclipse and
+    /// for partial, annular and total ones.
+    #[inline(always)]
+    fn light(&self) -> Light<L> {
+        let (a, b, c) = (self.sun.value, self.body.value, self.apart.value);
+        // The rims cross at (x, ±y) from the middle of the Sun.
+        let x = ((c - b) * (c + b) + a * a) / (c * 2.0);
+        let y = ((a - x) * (a + x)).max(a.splat(0.0)).sqrt();
+        let (alpha, beta) = (arc(y, x), arc(y, c - x));
+        let hidden = a * a * alpha + b * b * beta - c * y;
+        let over_disc = (a * a).recip() * FRAC_1_PI;
+        let by_a = hidden / a - a * alpha;
+        let gradient = self.apart.by_position() * y - self.body.by_position() * (b * beta)
+            + self.sun.by_position() * by_a;
+        Light { share: -(hidden * over_disc) + 1.0, gradient: gradient * (over_disc * 2.0) }
+    }
+}

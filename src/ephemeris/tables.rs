@@ -1,0 +1,132 @@
+//! The Sun and the other body as short polynomials, which the inner loop can afford.
+
+use std::f64::consts::PI;
+
+use nalgebra::{Rotation3, SMatrix, Vector3};
+
+use super::{EphemerisError, Kernels, SUN_NAIF_ID};
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::astro::{Body, Epoch, Window};
+
+pub(crate) const TERMS: usize = 12;
+/// A patch holds for this many spacings on each side of its middle, so patches overlap and a step
+/// of up to one spacing never has to change patch.
+const REACH: f64 = 1.5;
+
+/// Positions about one centre, in canonical units, by rising powers of canonical time from `middle`.
+#[derive(Clone, Debug)]
+pub(crate) struct Patch {
+    pub middle: Epoch,
+    pub other: [Vector3<f64>; TERMS],
+    pub sun: [Vector3<f64>; TERMS],
+}
+
+/// Evenly spaced patches over a span, about each centre in that centre's axes.
+#[derive(Debug)]
+pub(crate) struct Tables {
+    span: Window,
+    spacing_s: f64,
+    about_earth: Vec<Patch>,
+    about_moon: Vec<Patch>,
+}
+
+impl Tables {
+    /// Interpolates the kernels at Chebyshev nodes, reading nothing outside `span`.
+    ///
+    /// A spacing of a day follows the Moon to centimetres, and one of five days to a kilometre.
+    pub fn new(
+        kernels: &Kernels,
+        span: Window,
+        spacing_s: f64,
+        lunar_axes: &Rotation3<f64>,
+    ) -> Result<Self, EphemerisError> {
+        let reach_s = (REACH * spacing_s).min(span.length_s() / 2.0).max(1e-3);
+        let nodes: [f64; TERMS] =
+            std::array::from_fn(|i| (PI * (i as f64 + 0.5) / TERMS as f64).cos());
+        let powers = SMatrix::<f64, TERMS, TERMS>::from_fn(|i, j| nodes[i].powi(j as i32)).lu();
+        let fit = |naif_id: i32, middle: Epoch| {
+            let mut samples = SMatrix::<f64, TERMS, 3>::zeros();
+            for (i, node) in nodes.iter().enumerate() {
+                let epoch = middle + node * reach_s;
+                let state = kernels.state(naif_id, Body::Earth, epoch)?;
+                // An epoch is rounded to 0.1 µs, in which the Sun moves by millimetres.
+                let late_s = (epoch - middle) - node * reach_s;
+                let position_km = state.position_km - state.velocity_km_s * late_s;
+                samples.set_row(i, &(position_km / LENGTH_KM).transpose());
+            }
+            powers.solve_mut(&mut samples);
+            let term = |j: usize| samples.row(j).transpose() / (reach_s / TIME_S).powi(j as i32);
+            Ok::<[Vector3<f64>; TERMS], EphemerisError>(std::array::from_fn(term))
+        };
+
+        let mut tables = Self { span, spacing_s, about_earth: Vec::new(), about_moon: Vec::new() };
+        for index in 0..=(span.length_s() / spacing_s) as usize {
+            let nominal_s = (index as f64 + 0.5) * spacing_s;
+            let middle = span.start + nominal_s.min(span.length_s() - reach_s).max(reach_s);
+            let (moon, sun) = (fit(Body::Moon.naif_id(), middle)?, fit(SUN_NAIF_ID, middle)?);
+            tables.about_moon.push(Patch {
+                middle,
+                other: moon.map(|term| lunar_axes * -term),
+                sun: std::array::from_fn(|j| lunar_axes * (sun[j] - moon[j])),
+            });
+            tables.about_earth.push(Patch { middle, other: moon, sun });
+        }
+        Ok(tables)
+    }
+
+    /// The longest step that one patch can serve.
+    pub fn spacing_s(&self) -> f64 {
+        self.spacing_s
+    }
+
+    /// The number of the patch for a step that starts at `epoch`.
+    pub fn index(&self, epoch: Epoch) -> usize {
+        (((epoch - self.span.start) / self.spacing_s) as usize).min(self.about_earth.len() - 1)
+    }
+
+    pub fn patch(&self, centre: Body, index: usize) -> &Patch {
+        match centre {
+            Body::Earth => &self.about_earth[index],
+            Body::Moon => &self.about_moon[index],
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::astro::DAY_S;
+
+    /// The largest miss of the Earth and of the Sun, seen from the Moon, wherever a step may reach.
+    fn worst_km(spacing_s: f64) -> (f64, f64) {
+        let kernels = Kernels::bundled().unwrap();
+        let start = Epoch::from_et_s(8.4e8);
+        let span = Window { start, end: start + 90.3 * DAY_S };
+        let tables = Tables::new(&kernels, span, spacing_s, &Rotation3::identity()).unwrap();
+        let mut worst = (0.0_f64, 0.0_f64);
+        for i in 0..=2000 {
+            let from_s = span.length_s() * f64::from(i) / 2000.0;
+            let patch = tables.patch(Body::Moon, tables.index(start + from_s));
+            for step_s in [-spacing_s, 0.0, spacing_s] {
+                let epoch = start + (from_s + step_s).clamp(0.0, span.length_s());
+                let time = (epoch - patch.middle) / TIME_S;
+                let miss_km = |terms: &[Vector3<f64>], naif_id| {
+                    let ours = terms.iter().rev().fold(Vector3::zeros(), |sum, c| sum * time + c);
+                    let theirs = kernels.state(naif_id, Body::Moon, epoch).unwrap();
+                    (ours * LENGTH_KM - theirs.position_km).norm()
+                };
+                worst.0 = worst.0.max(miss_km(&patch.other, Body::Earth.naif_id()));
+                worst.1 = worst.1.max(miss_km(&patch.sun, SUN_NAIF_ID));
+            }
+        }
+        worst
+    }
+
+    #[test]
+    fn patches_follow_the_kernels_to_the_ends_of_the_span() {
+        let (earth_km, sun_km) = worst_km(DAY_S);
+        assert!(earth_km < 1e-4 && sun_km < 1e-3, "{earth_km} km, {sun_km} km");
+        let (earth_km, sun_km) = worst_km(5.0 * DAY_S);
+        assert!(earth_km < 2.0 && sun_km < 2.0, "{earth_km} km, {sun_km} km");
+    }
+}
