@@ -17,5 +17,7 @@ mod solve;
 
 mod runs;
 
+mod report;
+
 #[cfg(test)]
 mod testing;

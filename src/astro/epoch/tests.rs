@@ -49,7 +49,14 @@ fn every_spelling_gives_the_instant_that_spice_gives() {
 
 #[test]
 fn a_date_alone_is_its_midnight() {
-    for text in ["2028-02-29", "2028-060", "29 Feb 2028", "2028 february 29", "20280229", "2028-02-28 24:00"] {
+    for text in [
+        "2028-02-29",
+        "2028-060",
+        "29 Feb 2028",
+        "2028 february 29",
+        "20280229",
+        "2028-02-28 24:00",
+    ] {
         let shown = text.parse::<Epoch>().unwrap().to_string();
         assert_eq!(shown, "2028-02-29 00:00:00 UTC", "{text}");
     }
@@ -109,7 +116,10 @@ fn what_is_ambiguous_or_impossible_is_refused_and_quoted() {
 fn rounding_carries_into_the_next_day() {
     let epoch = Epoch::from_et_s(43_200.0 - 1e-7);
     assert_eq!(epoch.iso_tdb(), "2000-01-02T00:00:00.000000");
-    assert_eq!("2025-05-23 22:35".parse::<Epoch>().unwrap().iso_utc(), "2025-05-23T22:35:00.000000Z");
+    assert_eq!(
+        "2025-05-23 22:35".parse::<Epoch>().unwrap().iso_utc(),
+        "2025-05-23T22:35:00.000000Z"
+    );
 }
 
 #[test]

@@ -1,0 +1,70 @@
+//! All that is known of one run, read once so that showing it touches no file.
+
+use super::Flight;
+use crate::mission::{Definition, Mission};
+use crate::runs::{History, Outcome, Run, RunsError};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Dossier {
+    pub run: Run,
+    pub outcome: Outcome,
+    pub history: History,
+    pub definition: Definition,
+    /// What the mission asks for, in the words of `check`, or why it can no longer be loaded.
+    pub request: Result<Vec<(&'static str, String)>, String>,
+    /// The solution's path once it has been flown, or why it cannot be.
+    pub flight: Option<Result<Flight, String>>,
+    mission: Option<Mission>,
+}
+
+impl Dossier {
+    /// Without the path, which [`Self::fly`] adds.
+    pub fn of_run(run: &Run) -> Result<Self, RunsError> {
+        let definition = run.definition()?;
+        // A run whose kernel has gone still shows all that it saved.
+        let mission = Mission::new(definition.clone());
+        Ok(Self {
+            run: run.clone(),
+            outcome: run.outcome()?,
+            history: run.history(),
+            definition,
+            request: mission.as_ref().map(Mission::describe).map_err(ToString::to_string),
+            flight: None,
+            mission: mission.ok(),
+        })
+    }
+
+    /// Catches up with a worker, and tells whether anything changed.
+    pub fn refresh(&mut self) -> Result<bool, RunsError> {
+        let changed = self.run.refresh()? | self.history.refresh();
+        if !changed && !self.run.state.status.is_active() {
+            return Ok(false);
+        }
+        let outcome = self.run.outcome()?;
+        let found = outcome != self.outcome;
+        let decision = |outcome: &Outcome| outcome.solution.as_ref().map(|best| best.decision);
+        if decision(&outcome) != decision(&self.outcome) {
+            self.flight = None;
+        }
+        self.outcome = outcome;
+        Ok(changed || found)
+    }
+
+    /// Whether [`Self::fly`] has work to do.
+    pub fn is_unflown(&self) -> bool {
+        self.flight.is_none() && self.outcome.solution.is_some()
+    }
+
+    /// Flies the solution again for its plots. A long spiral takes some tenths of a second.
+    pub fn fly(&mut self) {
+        let (None, Some(solution)) = (&self.flight, &self.outcome.solution) else { return };
+        self.flight = Some(match &self.mission {
+            Some(mission) => Flight::fly(mission, &solution.decision).map_err(|e| e.to_string()),
+            None => Err("its mission can no longer be loaded".to_owned()),
+        });
+    }
+
+    pub(super) fn flown(&self) -> Option<&Flight> {
+        self.flight.as_ref()?.as_ref().ok()
+    }
+}

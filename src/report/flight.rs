@@ -1,0 +1,153 @@
+//! A trajectory turned into columns of numbers, ready to plot.
+
+use nalgebra::Vector3;
+
+use super::plot::Values;
+use crate::astro::{Body, DAY_S, Epoch, State, Synodic};
+use crate::mission::{Anchor, Mission};
+use crate::solve::{Decision, Eclipse, Sample, SolveError, Trajectory};
+
+/// Columns of x, y and z.
+pub(super) type Places = [Values; 3];
+
+/// The part of a flight about one centre.
+#[derive(Clone, Debug)]
+pub(super) struct Leg {
+    pub centre: Body,
+    /// Since departure.
+    pub days: Values,
+    pub p_km: Values,
+    /// A gap where the orbit is open or nearly so, since there it runs off any scale.
+    pub a_km: Values,
+    pub e: Values,
+    pub i_deg: Values,
+    pub raan_deg: Values,
+    pub altitude_km: Values,
+    pub mass_kg: Values,
+    /// In J2000 axes.
+    pub position_km: Places,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Flight {
+    pub(super) legs: Vec<Leg>,
+    pub(super) days: Values,
+    pub(super) alpha_deg: Values,
+    pub(super) beta_deg: Values,
+    pub(super) thrust_n: Values,
+    pub(super) sunlight_percent: Values,
+    /// The body, the day on which its shadow is entered, and the minutes spent in it.
+    pub(super) eclipses: Vec<(Body, f64, f64)>,
+    /// Absent if the kernels do not hold the Moon at those dates.
+    pub(super) synodic: Option<SynodicPath>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct SynodicPath {
+    pub position_km: Places,
+    /// Where the Earth is when the spacecraft is closest to it.
+    pub earth_km: Vector3<f64>,
+    /// What the transfer leaves or meets, by name, and its path around that time.
+    pub track: Option<(&'static str, Places)>,
+}
+
+impl Flight {
+    pub fn fly(mission: &Mission, decision: &Decision) -> Result<Self, SolveError> {
+        /// A little over one revolution of Gateway, finely enough for its perilune.
+        const TRACK_S: f64 = 6.7 * DAY_S;
+        const TRACK_STEPS: u32 = 1_200;
+        let problem = mission.problem();
+        let at_gateway = mission
+            .definition()
+            .fields()
+            .iter()
+            .any(|(path, value)| matches!(path.as_str(), "from" | "to") && value == "Gateway");
+        let name = if at_gateway { "Gateway" } else { "fixed end" };
+        let trajectory = Trajectory::fly(problem, decision)?;
+        let track = match &problem.anchor {
+            Anchor::Track(track) => (0..=TRACK_STEPS)
+                .map(|step| f64::from(step) / f64::from(TRACK_STEPS) - 0.5)
+                .map(|share| decision.epoch + share * TRACK_S)
+                .filter_map(|at| Some((at, track.state(Body::Moon, at).ok()?.position_km)))
+                .collect(),
+            Anchor::State { .. } | Anchor::Orbit(_) => Vec::new(),
+        };
+        let moon = |epoch| problem.kernels.state(Body::Moon.naif_id(), Body::Earth, epoch).ok();
+        Ok(Self::new(&trajectory.samples(), trajectory.eclipses(), (name, &track), moon))
+    }
+
+    /// `track` holds Moon-centred J2000 positions, and `moon` gives the Moon from the Earth.
+    pub fn new(
+        samples: &[Sample],
+        eclipses: &[Eclipse],
+        track: (&'static str, &[(Epoch, Vector3<f64>)]),
+        moon: impl Fn(Epoch) -> Option<State>,
+    ) -> Self {
+        let departure = samples.first().map_or(Epoch::from_et_s(0.0), |first| first.epoch);
+        let day = |epoch: Epoch| (epoch - departure) / DAY_S;
+        let legs = samples.chunk_by(|a, b| a.centre == b.centre).map(|samples| Leg {
+            centre: samples[0].centre,
+            days: column(samples, |s| day(s.epoch)),
+            p_km: column(samples, |s| s.elements.p_km),
+            a_km: column(
+                samples,
+                |s| if s.elements.e < 0.995 { s.elements.a_km() } else { f64::NAN },
+            ),
+            e: column(samples, |s| s.elements.e),
+            i_deg: column(samples, |s| s.elements.i_deg),
+            raan_deg: column(samples, |s| s.elements.raan_deg),
+            altitude_km: column(samples, |s| position(s).norm() - s.centre.radius_km()),
+            mass_kg: column(samples, |s| s.mass_kg),
+            position_km: [0, 1, 2].map(|k| column(samples, |s| s.position_km[k])),
+        });
+        let eclipse = |e: &Eclipse| (e.body, day(e.span.start), e.span.length_s() / 60.0);
+        Self {
+            legs: legs.collect(),
+            days: column(samples, |s| day(s.epoch)),
+            alpha_deg: column(samples, |s| s.alpha_deg),
+            beta_deg: column(samples, |s| s.beta_deg),
+            thrust_n: column(samples, |s| s.thrust_n),
+            sunlight_percent: column(samples, |s| 100.0 * s.sunlight),
+            eclipses: eclipses.iter().map(eclipse).collect(),
+            synodic: SynodicPath::new(samples, track, moon),
+        }
+        .centred()
+    }
+
+    /// Puts the wrap of α opposite to where the thrust mostly points, so that it tears least.
+    fn centred(mut self) -> Self {
+        if self.alpha_deg.iter().map(|alpha| alpha.to_radians().cos()).sum::<f64>() > 0.0 {
+            self.alpha_deg = column(&self.alpha_deg, |alpha| (alpha + 180.0) % 360.0 - 180.0);
+        }
+        self
+    }
+}
+
+impl SynodicPath {
+    fn new(
+        samples: &[Sample],
+        (name, track): (&'static str, &[(Epoch, Vector3<f64>)]),
+        moon: impl Fn(Epoch) -> Option<State>,
+    ) -> Option<Self> {
+        let place = |epoch, centre, km| Some(Synodic::new(&moon(epoch)?).position_km(centre, km));
+        let columns = |points: Vec<Vector3<f64>>| [0, 1, 2].map(|k| column(&points, |p| p[k]));
+        let path = samples.iter().map(|s| place(s.epoch, s.centre, position(s)));
+        let track: Vec<_> =
+            track.iter().filter_map(|&(at, km)| place(at, Body::Moon, km)).collect();
+        let about_earth = samples.iter().filter(|sample| sample.centre == Body::Earth);
+        let closest = about_earth.min_by(|a, b| position(a).norm().total_cmp(&position(b).norm()));
+        Some(Self {
+            position_km: columns(path.collect::<Option<_>>()?),
+            earth_km: place(closest.or(samples.first())?.epoch, Body::Earth, Vector3::zeros())?,
+            track: (!track.is_empty()).then(|| (name, columns(track))),
+        })
+    }
+}
+
+fn position(sample: &Sample) -> Vector3<f64> {
+    sample.position_km.into()
+}
+
+fn column<T>(rows: &[T], figure: impl Fn(&T) -> f64) -> Values {
+    rows.iter().map(figure).collect()
+}

@@ -1,0 +1,130 @@
+//! Which panels tell of one run, and in what order.
+
+use super::trajectory::{ALTITUDE, ELEMENTS};
+use super::{Block, Dossier, Line, Page, Panel, Tone, number, search, solution, trajectory};
+use crate::astro::Body;
+use crate::solve::Verdict;
+
+/// Rows of a log that are printed, and that can be scrolled through.
+const PRINTED_ROWS: usize = 12;
+const SCROLLED_ROWS: usize = 500;
+
+/// The summary, the decision vector and the residuals.
+pub(crate) fn answer(dossier: &Dossier) -> Vec<Panel> {
+    let evidence = dossier.outcome.solution.iter();
+    let evidence = evidence.flat_map(|best| [solution::decision(best), solution::residuals(best)]);
+    std::iter::once(summary(dossier)).chain(evidence).collect()
+}
+
+/// Every table and plot, once each.
+pub(crate) fn everything(dossier: &Dossier) -> Vec<Panel> {
+    let history = &dossier.history;
+    let mut panels = answer(dossier);
+    panels.extend([
+        request(dossier),
+        provenance(dossier),
+        search::generations(history, PRINTED_ROWS),
+        search::islands(history),
+        search::refinements(history, PRINTED_ROWS),
+    ]);
+    panels.extend(search::families(&dossier.outcome.families));
+    panels.extend([search::convergence(history), search::flight_time(history)]);
+    panels.extend(flight_pages(dossier).into_iter().flat_map(|page| page.panels));
+    panels
+}
+
+pub(crate) fn run_pages(dossier: &Dossier) -> Vec<Page> {
+    let (history, flight) = (&dossier.history, dossier.flown());
+    let mut first = vec![summary(dossier)];
+    first.extend(flight.and_then(trajectory::portrait));
+    let lowest = flight.and_then(|flight| flight.legs.iter().max_by_key(|leg| leg.days.len()));
+    first.extend(lowest.map(|leg| ALTITUDE.of(leg)));
+    first.extend([search::convergence(history), request(dossier), provenance(dossier)]);
+    let decision = match &dossier.outcome.solution {
+        Some(best) => vec![solution::decision(best), solution::residuals(best)],
+        None => vec![Panel::note("Decision vector", "There is no trajectory yet.")],
+    };
+    let search = [
+        search::convergence(history),
+        search::generations(history, SCROLLED_ROWS),
+        search::islands(history),
+        search::refinements(history, SCROLLED_ROWS),
+        search::flight_time(history),
+    ];
+    let mut pages = vec![
+        Page::new("Summary", first),
+        Page::new("Decision", decision),
+        Page::new("Search", search),
+        Page::new("Families", search::families(&dossier.outcome.families)),
+    ];
+    pages.extend(flight_pages(dossier));
+    pages
+}
+
+fn flight_pages(dossier: &Dossier) -> Vec<Page> {
+    let flight = match &dossier.flight {
+        None => return Vec::new(),
+        Some(Ok(flight)) => flight,
+        Some(Err(cause)) => {
+            let note = Line::new(format!("The path cannot be plotted: {cause}."), Tone::Warning);
+            return vec![Page::new("Path", [Panel::note("Path", note)])];
+        }
+    };
+    let elements = flight.legs.iter().map(|leg| {
+        let name = if flight.legs.len() == 1 { "Elements" } else { arc_name(leg.centre) };
+        Page::new(name, ELEMENTS.iter().map(|element| element.of(leg)))
+    });
+    let others = [
+        Page::new("Thrust", trajectory::thrust(flight)),
+        Page::new("Synodic", trajectory::synodic(flight)),
+        Page::new("Inertial", trajectory::inertial(flight)),
+    ];
+    elements.chain(others).collect()
+}
+
+pub(super) fn arc_name(centre: Body) -> &'static str {
+    match centre {
+        Body::Earth => "Earth",
+        Body::Moon => "Moon",
+    }
+}
+
+fn summary(dossier: &Dossier) -> Panel {
+    let run = &dossier.run;
+    let mut blocks: Vec<_> = super::standing(&run.state).into_iter().map(Block::Prose).collect();
+    if let Some(best) = &dossier.outcome.solution {
+        if best.verdict != Verdict::Converged {
+            let warning = "These figures are of the best attempt, not of a solved transfer.";
+            blocks.push(Block::Prose(Line::new(warning, Tone::Warning)));
+        }
+        blocks.extend(solution::summary(best));
+    }
+    let label = run.label.as_ref().map(|label| format!(", {label}")).unwrap_or_default();
+    Panel::text(format!("{} (run {}{label})", run.record.mission, run.id), blocks)
+}
+
+fn request(dossier: &Dossier) -> Panel {
+    let blocks = match &dossier.request {
+        Ok(rows) => vec![Block::fields(rows.iter().cloned())],
+        Err(error) => Block::quotation(error, Tone::Warning),
+    };
+    Panel::text("Mission", blocks)
+}
+
+fn provenance(dossier: &Dossier) -> Panel {
+    let record = &dossier.run.record;
+    let started = format!("{} by apolune {}", record.created(), record.program_version);
+    let mut rows = vec![("Method", super::settings(record)), ("Started", started)];
+    rows.extend(record.overrides.iter().map(|change| ("Set", change.clone())));
+    if !record.warm_starts.is_empty() {
+        rows.push(("Warm from", number::count(record.warm_starts.len(), "solution")));
+    }
+    rows.extend(record.study.iter().map(|study| ("Study", study.clone())));
+    rows.extend(
+        record
+            .kernels
+            .iter()
+            .map(|kernel| ("Kernel", format!("{}, SHA-256 {:.12}", kernel.name, kernel.sha256))),
+    );
+    Panel::text("Run", vec![Block::fields(rows)])
+}

@@ -1,0 +1,163 @@
+//! A grid of character cells, each of two by four dots.
+
+use crate::report::{Glyphs, Line, Tone};
+
+/// Across and down. Dots are square in a cell twice as tall as it is wide.
+pub(super) const DOTS: [usize; 2] = [2, 4];
+/// The bit of a braille pattern for each dot, by row and then column.
+const BITS: [[u8; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]];
+
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    dots: u8,
+    /// Drawn in place of the dots.
+    symbol: Option<char>,
+    tone: Tone,
+}
+
+/// Places on it are shares of its width and height, from the lower left corner.
+pub(super) struct Canvas {
+    size: [usize; 2],
+    cells: Vec<Cell>,
+    /// The cells inked since [`Self::take_trail`], in order.
+    trail: Vec<usize>,
+}
+
+impl Canvas {
+    pub fn new(size: [usize; 2]) -> Self {
+        Self { size, cells: vec![Cell::default(); size[0] * size[1]], trail: Vec::new() }
+    }
+
+    /// The column, and the row from the top, of the cell that holds a place.
+    pub fn cell_of(&self, place: [f64; 2]) -> [usize; 2] {
+        let dot = self.dot_of(place);
+        [0, 1].map(|k| dot[k] / DOTS[k])
+    }
+
+    fn dot_of(&self, [x, y]: [f64; 2]) -> [usize; 2] {
+        let along = |share: f64, k: usize| {
+            let dots = self.size[k] * DOTS[k];
+            ((share * dots as f64) as usize).min(dots - 1)
+        };
+        [along(x, 0), along(1.0 - y, 1)]
+    }
+
+    /// Draws as much of a straight line as lies on the canvas.
+    pub fn stroke(&mut self, from: [f64; 2], to: [f64; 2], tone: Tone) {
+        let Some(ends) = clip(from, to) else { return };
+        let [from, to] = ends.map(|end| self.dot_of(end));
+        let steps = from[0].abs_diff(to[0]).max(from[1].abs_diff(to[1])).max(1);
+        for step in 0..=steps {
+            let [x, y] =
+                [0, 1].map(|k| (from[k] * (steps - step) + to[k] * step + steps / 2) / steps);
+            let index = y / DOTS[1] * self.size[0] + x / DOTS[0];
+            let cell = &mut self.cells[index];
+            if cell.dots == 0 || cell.tone != tone {
+                self.trail.push(index);
+            }
+            cell.dots |= BITS[y % DOTS[1]][x % DOTS[0]];
+            cell.tone = tone;
+        }
+    }
+
+    pub fn take_trail(&mut self) -> Vec<usize> {
+        std::mem::take(&mut self.trail)
+    }
+
+    pub fn stamp_cell(&mut self, index: usize, symbol: char, tone: Tone) {
+        self.cells[index] = Cell { symbol: Some(symbol), tone, ..self.cells[index] };
+    }
+
+    pub fn stamp(&mut self, place: [f64; 2], symbol: char, tone: Tone) {
+        if clip(place, place).is_some() {
+            let [column, row] = self.cell_of(place);
+            self.stamp_cell(row * self.size[0] + column, symbol, tone);
+        }
+    }
+
+    /// An upright line behind whatever is drawn already.
+    pub fn rule(&mut self, x: f64) {
+        if clip([x, 0.0], [x, 0.0]).is_none() {
+            return;
+        }
+        let [column, _] = self.cell_of([x, 0.0]);
+        for cell in self.cells.iter_mut().skip(column).step_by(self.size[0]) {
+            if cell.dots == 0 && cell.symbol.is_none() {
+                *cell = Cell { dots: 0, symbol: Some('┊'), tone: Tone::Warning };
+            }
+        }
+    }
+
+    pub fn rows(&self, glyphs: Glyphs) -> impl Iterator<Item = Line> {
+        self.cells.chunks(self.size[0]).map(move |row| {
+            row.iter()
+                .map(|cell| match (cell.symbol, cell.dots, glyphs) {
+                    (Some(symbol), ..) => (symbol, cell.tone),
+                    (None, 0, _) => (' ', Tone::Plain),
+                    (None, dots, Glyphs::Unicode) => (braille(dots), cell.tone),
+                    (None, dots, Glyphs::Ascii) => (likeness(dots), cell.tone),
+                })
+                .collect()
+        })
+    }
+}
+
+fn braille(dots: u8) -> char {
+    char::from_u32(0x2800 + u32::from(dots)).unwrap_or('#')
+}
+
+/// The 7-bit character whose ink lies at about the same heights.
+fn likeness(dots: u8) -> char {
+    match BITS.map(|[left, right]| dots & (left | right) != 0) {
+        _ if dots.count_ones() >= 6 => '#',
+        [true, true, true, true] => '|',
+        [true, _, false, false] => '\'',
+        [false, false, false, true] => '_',
+        [false, false, true, true] => '.',
+        [false, _, _, false] => '-',
+        _ => ':',
+    }
+}
+
+/// The part of a segment within the unit square, by Liang and Barsky's method.
+fn clip(from: [f64; 2], to: [f64; 2]) -> Option<[[f64; 2]; 2]> {
+    /// Keeps a point that rounding has put just past an edge.
+    const MARGIN: f64 = 1e-9;
+    let (mut enter, mut leave) = (0.0_f64, 1.0_f64);
+    for k in 0..2 {
+        let run = to[k] - from[k];
+        if !run.is_finite() || (run == 0.0 && !(-MARGIN..=1.0 + MARGIN).contains(&from[k])) {
+            return None;
+        }
+        if run != 0.0 {
+            let [a, b] = [-MARGIN, 1.0 + MARGIN].map(|edge| (edge - from[k]) / run);
+            (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
+        }
+    }
+    (enter <= leave)
+        .then(|| [enter, leave].map(|t| [0, 1].map(|k| from[k] + t * (to[k] - from[k]))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn drawn(from: [f64; 2], to: [f64; 2], glyphs: Glyphs) -> String {
+        let mut canvas = Canvas::new([2, 1]);
+        canvas.stroke(from, to, Tone::Plain);
+        canvas.rows(glyphs).map(|line| line.to_string()).collect()
+    }
+
+    #[test]
+    fn a_diagonal_climbs_from_the_lower_left() {
+        assert_eq!(drawn([0.0, 0.0], [1.0, 1.0], Glyphs::Unicode), "⡠⠊");
+        assert_eq!(drawn([0.0, 0.0], [1.0, 1.0], Glyphs::Ascii), ".'");
+    }
+
+    #[test]
+    fn a_line_from_far_outside_is_clipped_and_one_that_misses_leaves_nothing() {
+        assert_eq!(drawn([-1e6, 0.0], [1e6, 0.0], Glyphs::Ascii), "__");
+        assert_eq!(drawn([-1.0, 0.5], [0.5, 3.0], Glyphs::Ascii), "  ");
+        assert_eq!(drawn([f64::NAN, 0.5], [0.5, 0.5], Glyphs::Ascii), "  ");
+    }
+}

@@ -1,0 +1,166 @@
+//! What a plot holds, and which values a view of it takes in.
+
+use std::sync::Arc;
+
+use super::scale::Range;
+use super::{Scale, Shape, View};
+use crate::report::{Line, Tone, number};
+
+/// Shared, since many plots of one flight have the same times. A value that is not finite is a gap.
+pub(crate) type Values = Arc<[f64]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ink {
+    /// Every stroke is drawn, so a signal too quick for the dots fills its envelope.
+    Line,
+    /// A line that carries this character, to tell it from others without colour.
+    Lettered(char),
+    Points(char),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Series {
+    /// Shown in the legend, unless empty.
+    pub name: String,
+    pub ink: Ink,
+    pub tone: Tone,
+    pub x: Values,
+    pub y: Values,
+}
+
+impl Series {
+    pub fn line(x: Values, y: Values) -> Self {
+        Self { name: String::new(), ink: Ink::Line, tone: Tone::Series(0), x, y }
+    }
+
+    pub fn through(points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let (x, y): (Vec<_>, Vec<_>) = points.into_iter().unzip();
+        Self::line(x.into(), y.into())
+    }
+
+    pub fn styled(self, name: impl Into<String>, ink: Ink, tone: Tone) -> Self {
+        Self { name: name.into(), ink, tone, ..self }
+    }
+
+    pub(super) fn points(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.x.iter().zip(self.y.iter()).map(|(&x, &y)| [x, y])
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Axis {
+    /// A word or two, set beside the ticks. The panel's title names the upright axis.
+    pub label: &'static str,
+    pub scale: Scale,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Chart {
+    pub x: Axis,
+    pub y: Scale,
+    /// Later ones are drawn over earlier ones.
+    pub series: Vec<Series>,
+    /// The day of each point of the first series. It makes the chart a [`Shape::Path`].
+    pub path_days: Option<Values>,
+}
+
+impl Chart {
+    pub fn new(x: Axis, y: Scale, series: Vec<Series>) -> Self {
+        Self { x, y, series, path_days: None }
+    }
+
+    pub fn shape(&self) -> Shape {
+        if self.path_days.is_some() { Shape::Path } else { Shape::Curve }
+    }
+
+    /// A point in the coordinates in which both axes are even.
+    pub(super) fn along(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        [self.x.scale.along(x), self.y.along(y)]
+    }
+
+    fn whole_x(&self) -> Option<Range> {
+        let all = self.series.iter().flat_map(|series| series.x.iter());
+        Range::of(all.map(|&x| self.x.scale.along(x))).map(|range| self.x.scale.opened(range))
+    }
+
+    /// The ranges that a view of a curve takes in; `None` if there is nothing to plot.
+    pub(super) fn curve_ranges(&self, view: &View) -> Option<[Range; 2]> {
+        let (whole, shown) = (self.whole_x()?, view.shown());
+        let x = Range { low: whole.at(shown.low), high: whole.at(shown.high) };
+        // A stroke that crosses into view counts with both its ends.
+        let heights = |within: Range| {
+            Range::of(self.series.iter().flat_map(|series| {
+                let at = |index: usize| self.x.scale.along(series.x[index]);
+                let last = series.x.len().saturating_sub(1);
+                let joined = usize::from(!matches!(series.ink, Ink::Points(_)));
+                (0..series.x.len())
+                    .filter(move |&index| {
+                        let ends = [at(index.saturating_sub(joined)), at(last.min(index + joined))];
+                        within.holds(at(index)) || (ends[0] < within.high && within.low < ends[1])
+                    })
+                    .map(|index| self.y.along(series.y[index]))
+            }))
+        };
+        Some([x, self.y.opened(heights(x).or_else(|| heights(whole))?)])
+    }
+
+    /// The ranges that a view of a path takes in, equal in scale on a canvas of so many dots.
+    pub(super) fn path_ranges(&self, view: &View, dots: [usize; 2]) -> Option<[Range; 2]> {
+        let extent =
+            |k: usize| Range::of(self.series.iter().flat_map(Series::points).map(|p| p[k]));
+        let whole = [extent(0)?, extent(1)?];
+        let per_dot = |k: usize| whole[k].length() / dots[k] as f64;
+        let per_dot = 1.04 * per_dot(0).max(per_dot(1)).max(1e-9);
+        let focus = self.path_cursor(view).map_or([0.0; 2], |(_, point)| point);
+        Some([0, 1].map(|k| {
+            let length = per_dot * dots[k] as f64;
+            let middle = focus[k] + (whole[k].at(0.5) - focus[k]) / view.zoom;
+            Range::about(middle + view.offset[k] * length, length / view.zoom)
+        }))
+    }
+
+    /// The day and the place at which the cursor stands on a path.
+    pub(super) fn path_cursor(&self, view: &View) -> Option<(f64, [f64; 2])> {
+        let days = self.path_days.as_ref()?;
+        let day = Range::of(days.iter().copied())?.at(view.cursor?);
+        let points = days.iter().copied().zip(self.series.first()?.points());
+        nearest(points.filter(|(_, point)| point.iter().all(|k| k.is_finite())), day)
+    }
+
+    /// Where the cursor stands along a curve's x axis.
+    pub(super) fn curve_cursor(&self, view: &View) -> Option<f64> {
+        view.cursor.and_then(|cursor| Some(self.whole_x()?.at(cursor)))
+    }
+
+    /// The values at the cursor, if it is up.
+    pub fn readout(&self, view: &View) -> Option<Line> {
+        if self.shape() == Shape::Path {
+            let (day, point) = self.path_cursor(view)?;
+            let [x, y] = point.map(|km| number::fixed(km, 0));
+            return Some(format!("day {}: {x}, {y}", number::fixed(day, 3)).into());
+        }
+        let cursor = self.curve_cursor(view)?;
+        let closest = |series: &Series| {
+            let placed = |point: &[f64; 2]| self.along(*point).iter().all(|k| k.is_finite());
+            nearest(series.points().filter(placed).map(|p| (self.along(p)[0], p)), cursor)
+        };
+        let (at, [x, y]) = nearest(self.series.iter().filter_map(closest), cursor)?;
+        let place = format!("{} {}", self.x.scale.read(x), self.x.label);
+        let mut line = Line::from(format!("{}:", place.trim_end()));
+        let mut lettered = false;
+        for series in &self.series {
+            let span = Range::of(series.x.iter().map(|&x| self.x.scale.along(x)));
+            if let (Ink::Lettered(letter), Some((_, [_, y]))) = (series.ink, closest(series)) {
+                let reached = span.is_some_and(|span| span.low <= at && at <= span.high);
+                let value = if reached { self.y.read(y) } else { number::ABSENT.to_owned() };
+                line = line.and(format!(" {letter} {value}"), series.tone);
+                lettered = true;
+            }
+        }
+        Some(if lettered { line } else { line.and(format!(" {}", self.y.read(y)), Tone::Strong) })
+    }
+}
+
+fn nearest<T>(places: impl Iterator<Item = (f64, T)>, to: f64) -> Option<(f64, T)> {
+    places.min_by(|(a, _), (b, _)| (a - to).abs().total_cmp(&(b - to).abs()))
+}

@@ -1,0 +1,242 @@
+//! Turns a chart into lines of text.
+
+use super::canvas::{Canvas, DOTS};
+use super::scale::{Range, Tick};
+use super::{Chart, Ink, Scale, Series, Shape, View};
+use crate::report::{Glyphs, Line, Tone};
+
+/// The x axis and its labels.
+const FOOT_ROWS: usize = 2;
+/// Columns from one letter of a series to its next.
+const LETTER_SPACING: usize = 14;
+/// A path's scale depends on the margin, so the margin cannot depend on its labels.
+const PATH_MARGIN: usize = 6;
+
+impl Chart {
+    /// At most `height` lines, of at most `width`.
+    pub fn lines(&self, [width, height]: [usize; 2], view: &View, glyphs: Glyphs) -> Vec<Line> {
+        let mut lines = self.legend(width);
+        lines.truncate(height / 5);
+        let rows = height.saturating_sub(lines.len() + FOOT_ROWS);
+        if rows < 2 || width < 20 {
+            return vec![Line::from("Too small to plot.").clipped(width)];
+        }
+        let Some(([x, y], y_ticks, margin)) = self.frame(width, rows, view) else {
+            return vec![Line::from("Nothing to plot.")];
+        };
+        let columns = width - margin - 1;
+        let place = |point: [f64; 2]| [x.share(point[0]), y.share(point[1])];
+
+        let mut canvas = Canvas::new([columns, rows]);
+        for (index, series) in self.series.iter().enumerate() {
+            self.trace(series, &mut canvas, place);
+            let trail = canvas.take_trail();
+            if let Ink::Lettered(letter) = series.ink {
+                let apart = (trail.len() / (columns / LETTER_SPACING).max(1)).max(LETTER_SPACING);
+                let first = apart.min(trail.len()) * (2 * index + 1) / (2 * self.series.len());
+                // Seven-bit lines all look alike, so they need their letters more often.
+                let apart = if glyphs == Glyphs::Ascii { self.series.len().max(3) } else { apart };
+                let first = if glyphs == Glyphs::Ascii { index % apart } else { first };
+                for &cell in trail.iter().skip(first).step_by(apart) {
+                    canvas.stamp_cell(cell, letter, series.tone);
+                }
+            }
+        }
+        if let Some((_, point)) = self.path_cursor(view) {
+            canvas.stamp(place(point), '@', Tone::Warning);
+        } else if let Some(cursor) = self.curve_cursor(view) {
+            canvas.rule(x.share(cursor));
+        }
+
+        let row_of = |tick: &Tick| canvas.cell_of([0.0, y.share(tick.at)])[1];
+        lines.extend(canvas.rows(glyphs).enumerate().map(|(row, dots)| {
+            let tick = y_ticks.iter().find(|tick| row_of(tick) == row);
+            let (label, edge) = tick.map_or(("", "│"), |tick| (&tick.label, "┤"));
+            Line::from(label).right(margin).and(edge, Tone::Plain).join(dots)
+        }));
+        let column_of = |at: f64| canvas.cell_of([x.share(at), 0.0])[0];
+        lines.extend(self.foot(x, margin, columns, column_of));
+        lines
+    }
+
+    /// The ranges shown, the upright ticks and the width of their labels.
+    fn frame(
+        &self,
+        width: usize,
+        rows: usize,
+        view: &View,
+    ) -> Option<([Range; 2], Vec<Tick>, usize)> {
+        let most = (rows / 3 + 2).min(rows);
+        if self.shape() == Shape::Path {
+            let dots = [(width - PATH_MARGIN - 1) * DOTS[0], rows * DOTS[1]];
+            let ranges = self.path_ranges(view, dots)?;
+            return Some((ranges, self.y.ticks(ranges[1], most), PATH_MARGIN));
+        }
+        let [x, y] = self.curve_ranges(view)?;
+        let (y, ticks) = self.y.framed(y, most);
+        let margin = ticks.iter().map(|tick| tick.label.len()).max().unwrap_or(0);
+        Some(([x, y], ticks, margin.clamp(4, width / 2)))
+    }
+
+    fn trace(&self, series: &Series, canvas: &mut Canvas, place: impl Fn([f64; 2]) -> [f64; 2]) {
+        let mut last: Option<[f64; 2]> = None;
+        for point in series.points().map(|point| self.along(point)) {
+            if let Ink::Points(symbol) = series.ink {
+                canvas.stamp(place(point), symbol, series.tone);
+                continue;
+            }
+            let wraps =
+                |from: &[f64; 2]| self.y == Scale::Angle && (from[1] - point[1]).abs() > 180.0;
+            let from = last.filter(|from| !wraps(from)).unwrap_or(point);
+            canvas.stroke(place(from), place(point), series.tone);
+            last = point.iter().all(|k| k.is_finite()).then_some(point);
+        }
+    }
+
+    fn legend(&self, width: usize) -> Vec<Line> {
+        let mut lines: Vec<Line> = Vec::new();
+        for series in self.series.iter().filter(|series| !series.name.is_empty()) {
+            let symbol = match series.ink {
+                Ink::Line => '─',
+                Ink::Lettered(symbol) | Ink::Points(symbol) => symbol,
+            };
+            let entry = Line::new(format!("{symbol} "), series.tone).and(&series.name, Tone::Plain);
+            match lines.last_mut().filter(|line| line.width() + 2 + entry.width() <= width) {
+                Some(line) => *line = std::mem::take(line).join(Line::blank(2)).join(entry),
+                None => lines.push(entry.clipped(width)),
+            }
+        }
+        lines
+    }
+
+    /// The x axis, with as many ticks as leave room for their labels, and those labels.
+    fn foot(
+        &self,
+        range: Range,
+        margin: usize,
+        columns: usize,
+        column_of: impl Fn(f64) -> usize,
+    ) -> [Line; FOOT_ROWS] {
+        let width = margin + 1 + columns;
+        let spaced = |most: usize| {
+            let (mut rule, mut labels) = (vec!['─'; columns], String::new());
+            for tick in self.x.scale.ticks(range, most) {
+                let (column, length) = (column_of(tick.at), tick.label.len());
+                let start = (margin + 1 + column).saturating_sub(length / 2);
+                let start = start.min(width.checked_sub(length)?);
+                if !labels.is_empty() && start < labels.len() + 2 {
+                    return None;
+                }
+                rule[column] = '┬';
+                labels = format!("{labels:start$}{}", tick.label);
+            }
+            Some((rule, labels))
+        };
+        let (rule, labels) = (1..=columns / 9 + 2)
+            .rev()
+            .find_map(spaced)
+            .unwrap_or_else(|| (vec!['─'; columns], String::new()));
+        // The unit sits in the corner, under the upright labels, where it costs no row.
+        let corner = Line::new(self.x.label, Tone::Label).right(margin);
+        [corner.and("└", Tone::Plain).and(String::from_iter(rule), Tone::Plain), labels.into()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::report::plot::Axis;
+
+    fn curve(y: Scale, count: u32, f: impl Fn(f64) -> f64) -> Chart {
+        let points = (0..=count).map(|k| f64::from(k) / f64::from(count)).map(|t| (t, f(t)));
+        Chart::new(Axis::default(), y, vec![Series::through(points)])
+    }
+
+    /// The rows of the canvas alone.
+    fn canvas(chart: &Chart, size: [usize; 2], view: &View, glyphs: Glyphs) -> Vec<String> {
+        let lines = chart.lines(size, view, glyphs);
+        let inside = |line: &Line| Some(line.to_string().split_once(['│', '┤'])?.1.to_owned());
+        lines.iter().filter_map(inside).collect()
+    }
+
+    #[test]
+    fn six_hundred_revolutions_fill_their_envelope_and_a_zoom_resolves_them() {
+        let chart = curve(Scale::Linear, 600 * 24, |t| (600.0 * TAU * t).sin());
+        let mut view = View::default();
+        let full = |view: &View| {
+            canvas(&chart, [60, 12], view, Glyphs::Unicode).concat().chars().all(|c| c == '⣿')
+        };
+        assert!(full(&view));
+        view.magnify(256.0, Shape::Curve);
+        assert!(!full(&view));
+    }
+
+    #[test]
+    fn a_wrapping_angle_draws_no_stroke_across_the_plot() {
+        let chart = curve(Scale::Angle, 400, |t| (10.0 * (5.0 * TAU * t).sin()).rem_euclid(360.0));
+        let rows = canvas(&chart, [60, 12], &View::default(), Glyphs::Unicode);
+        assert!(!rows[0].trim().is_empty() && !rows[9].trim().is_empty());
+        assert_eq!(rows[1..9].concat().trim(), "");
+    }
+
+    #[test]
+    fn a_circle_is_twice_as_many_cells_wide_as_high() {
+        let turn = (0..=100).map(|k| f64::from(k) / 100.0 * TAU);
+        let series = vec![Series::through(turn.clone().map(f64::sin_cos))];
+        let chart = Chart { series, path_days: Some(turn.collect()), ..Chart::default() };
+        for size in [[100, 22], [47, 60]] {
+            let rows = canvas(&chart, size, &View::default(), Glyphs::Ascii);
+            let high = rows.iter().filter(|row| !row.trim().is_empty()).count();
+            let wide = rows.iter().map(|row| row.trim().len()).max().unwrap();
+            assert!(wide.abs_diff(2 * high) <= 2, "{wide} by {high}");
+        }
+    }
+
+    #[test]
+    fn series_that_coincide_still_show_their_letters() {
+        let mut chart = curve(Scale::Linear, 9, |t| t);
+        chart.series = [('A', 0), ('B', 1)]
+            .map(|(c, k)| chart.series[0].clone().styled("", Ink::Lettered(c), Tone::Series(k)))
+            .into();
+        for glyphs in [Glyphs::Unicode, Glyphs::Ascii] {
+            let drawn = canvas(&chart, [60, 12], &View::default(), glyphs).concat();
+            assert!(drawn.contains('A') && drawn.contains('B'), "{drawn}");
+        }
+    }
+
+    #[test]
+    fn the_cursor_reads_the_nearest_point() {
+        let (chart, mut view) = (curve(Scale::Linear, 4, |t| t * t), View::default());
+        assert_eq!(chart.readout(&view), None);
+        view.step_cursor(1.0, Shape::Curve);
+        view.step_cursor(9.0, Shape::Curve);
+        assert_eq!(chart.readout(&view).unwrap().to_string(), "0.75: 0.5625");
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(400))]
+
+        #[test]
+        fn any_values_at_any_size_fit_and_show_no_nan(
+            points in prop::collection::vec((prop::num::f64::ANY, prop::num::f64::ANY), 0..6),
+            scales in (0..5usize, 0..4usize), size in (0..90usize, 0..30usize), path: bool,
+        ) {
+            let all = [Scale::Linear, Scale::Log, Scale::Count, Scale::Angle, Scale::Date];
+            let x = Axis { label: "days", scale: all[scales.0] };
+            let mut chart = Chart::new(x, all[scales.1], vec![Series::through(points)]);
+            chart.path_days = path.then(|| chart.series[0].x.clone());
+            let mut view = View::default();
+            view.step_cursor(1.0, chart.shape());
+            let lines = chart.lines(size.into(), &view, Glyphs::Unicode);
+            prop_assert!(lines.len() <= size.1.max(1));
+            prop_assert!(lines.iter().all(|line| line.width() <= size.0));
+            for text in lines.iter().chain(&chart.readout(&view)).map(Line::to_string) {
+                prop_assert!(!text.contains("NaN") && !text.contains("inf"), "{text}");
+            }
+        }
+    }
+}

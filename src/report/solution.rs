@@ -1,0 +1,192 @@
+//! A solution in words and tables: its summary, its decision vector and its evidence.
+
+use super::{Block, Column, Line, Panel, Table, Tone, number};
+use crate::astro::{DAY_S, Epoch};
+use crate::solve::{BELT_ALTITUDES_KM, Solution, Summary, Terminal, Variable, Verification};
+
+/// The unit that marks a variable as an epoch.
+const EPOCH_UNIT: &str = "ET s";
+
+pub(super) fn summary(solution: &Solution) -> Vec<Block> {
+    let summary = &solution.summary;
+    let flight_time = Line::new(format!("{} d", number::days(summary.flight_time_s)), Tone::Strong)
+        .and(hours(summary.flight_time_s), Tone::Plain)
+        .and(format!(", {} revolutions", number::fixed(summary.revolutions, 1)), Tone::Plain);
+    let propellant = format!(
+        "{} kg, mass ratio {}, delta-v {} km/s",
+        number::fixed(summary.propellant_kg, 2),
+        number::fixed(summary.final_mass_ratio, 5),
+        number::fixed(summary.delta_v_km_s, 4),
+    );
+    let mut fields = vec![
+        ("Flight time", flight_time),
+        ("Propellant", propellant.into()),
+        ("Departure", summary.departure.epoch.to_string().into()),
+    ];
+    fields.extend(
+        summary
+            .centre_change
+            .map(|epoch| ("New centre", format!("{epoch}, the {}", summary.arrival.centre).into())),
+    );
+    fields.push(("Arrival", summary.arrival.epoch.to_string().into()));
+    fields.extend(summary.closest_approaches.iter().enumerate().map(|(index, pass)| {
+        let height = number::fixed(pass.altitude_km, 1);
+        let text = format!("{height} km over the {}, {}", pass.body, pass.epoch);
+        (if index == 0 { "Closest" } else { "" }, text.into())
+    }));
+    fields.extend(exposure(summary));
+    fields.push(("Flown again", miss(solution.verification.as_ref())));
+    vec![Block::Fields(fields), Block::Table(ends(summary))]
+}
+
+/// A short flight is known by its hours.
+fn hours(flight_time_s: f64) -> String {
+    if flight_time_s < 10.0 * DAY_S {
+        format!(" ({} h)", number::fixed(flight_time_s / 3_600.0, 5))
+    } else {
+        String::new()
+    }
+}
+
+fn exposure(summary: &Summary) -> Vec<(&'static str, Line)> {
+    let shadow = if summary.shadow_s > 0.0 {
+        format!(
+            "{} ({}% of the flight), longest eclipse {}",
+            number::duration(summary.shadow_s),
+            number::fixed(100.0 * summary.shadow_s / summary.flight_time_s, 1),
+            number::duration(summary.longest_eclipse_s),
+        )
+    } else {
+        "none".to_owned()
+    };
+    let mut fields = vec![("In shadow", shadow.into())];
+    if summary.thrust_in_shadow && summary.shadow_s > 0.0 {
+        let word = "Full thrust was assumed in shadow: see model.shadow";
+        fields.push(("", Line::new(word, Tone::Warning)));
+    }
+    let (low, high) = BELT_ALTITUDES_KM;
+    let days = number::fixed(summary.radiation_belts_s / DAY_S, 2);
+    fields.push(("In the belts", format!("{days} d at {low} to {high} km over the Earth").into()));
+    fields
+}
+
+fn miss(verification: Option<&Verification>) -> Line {
+    let Some(flown) = verification else { return "not yet".into() };
+    let mut misses = vec![
+        format!("p {} m", number::significant(flown.p_miss_km * 1e3, 2)),
+        format!("e {}", number::scientific(flown.e_miss)),
+        format!("i {} deg", number::scientific(flown.i_miss_deg)),
+    ];
+    for (name, miss) in [("node", flown.raan_miss_deg), ("periapsis", flown.argp_miss_deg)] {
+        misses.extend(miss.map(|miss| format!("{name} {} deg", number::scientific(miss))));
+    }
+    let (word, tone) = if flown.passed { ("agrees", Tone::Good) } else { ("DISAGREES", Tone::Bad) };
+    let fault = flown.fault.map(|fault| format!(" ({fault})")).unwrap_or_default();
+    Line::new(word, tone).and(format!("{fault}, off by {}", misses.join(", ")), Tone::Plain)
+}
+
+fn ends(summary: &Summary) -> Table {
+    let mut table = Table::new([
+        Column::text("Elements"),
+        Column::text("about"),
+        Column::number("p km").optional(4),
+        Column::number("a km"),
+        Column::number("e"),
+        Column::number("i deg"),
+        Column::number("node").optional(1),
+        Column::number("argp").optional(2),
+        Column::number("anomaly").optional(3),
+    ]);
+    for (name, Terminal { centre, elements, .. }) in
+        [("first", summary.departure), ("last", summary.arrival)]
+    {
+        table.row([
+            name.to_owned(),
+            centre.to_string(),
+            number::fixed(elements.p_km, 2),
+            number::fixed(elements.a_km(), 2),
+            number::fixed(elements.e, 6),
+            number::fixed(elements.i_deg, 3),
+            number::fixed(elements.raan_deg, 2),
+            number::fixed(elements.argp_deg, 2),
+            number::fixed(elements.true_anomaly_deg, 2),
+        ]);
+    }
+    table
+}
+
+pub(super) fn decision(solution: &Solution) -> Panel {
+    let mut table = Table::new([
+        Column::text("name"),
+        Column::number("value"),
+        Column::text("unit"),
+        Column::number("lower").optional(1),
+        Column::number("upper").optional(1),
+    ]);
+    let mut notes = Vec::new();
+    for variable in &solution.variables {
+        let bound = |bound: f64| match variable.unit.as_str() {
+            EPOCH_UNIT => number::minute(Epoch::from_et_s(bound)),
+            _ => number::significant(bound, 6),
+        };
+        let (lower, upper) = variable.bounds.map(|(low, high)| (bound(low), bound(high))).unzip();
+        let name = match pinned(variable) {
+            Some(side) => {
+                let note = format!("! {} sits at its {side} bound", variable.name);
+                notes.push(Block::Prose(Line::new(note, Tone::Warning)));
+                Line::new(format!("{} !", variable.name), Tone::Warning)
+            }
+            None => variable.name.as_str().into(),
+        };
+        let rest = [value(variable), unit(variable).to_owned()]
+            .into_iter()
+            .chain([lower, upper].map(Option::unwrap_or_default));
+        table.row(std::iter::once(name).chain(rest.map(Line::from)));
+    }
+    Panel::text("Decision vector", [vec![Block::Table(table)], notes].concat())
+}
+
+pub(super) fn value(variable: &Variable) -> String {
+    match variable.unit.as_str() {
+        EPOCH_UNIT => Epoch::from_et_s(variable.value).to_string().replace(" UTC", ""),
+        _ => number::fixed(variable.value, 10),
+    }
+}
+
+pub(super) fn unit(variable: &Variable) -> &str {
+    if variable.unit == EPOCH_UNIT { "UTC" } else { &variable.unit }
+}
+
+/// The bound that a variable is held against. One with no room to move is fixed, not held.
+pub(super) fn pinned(variable: &Variable) -> Option<&'static str> {
+    let (lower, upper) = variable.bounds.filter(|(lower, upper)| lower < upper)?;
+    let touches = |bound: f64| (variable.value - bound).abs() <= 1e-6 * (upper - lower);
+    [(lower, "lower"), (upper, "upper")].into_iter().find(|end| touches(end.0)).map(|end| end.1)
+}
+
+pub(super) fn residuals(solution: &Solution) -> Panel {
+    let mut table = Table::new([Column::text("condition").cut_to(12), Column::number("residual")]);
+    for residual in &solution.residuals {
+        table.row([residual.name.clone(), number::scientific(residual.value)]);
+    }
+    let norm = ["norm".to_owned(), number::scientific(solution.residual_norm)];
+    table.row(norm.map(|text| Line::new(text, Tone::Strong)));
+    Panel::text("Residuals", vec![Block::Table(table)])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_variable_with_room_to_move_is_marked_at_a_bound() {
+        let at = |value, bounds| {
+            pinned(&Variable { name: String::new(), unit: String::new(), value, bounds })
+        };
+        assert_eq!(at(-1.0, Some((-1.0, 1.0))), Some("lower"));
+        assert_eq!(at(1.0 - 1e-9, Some((-1.0, 1.0))), Some("upper"));
+        assert_eq!(at(0.999, Some((-1.0, 1.0))), None);
+        assert_eq!(at(3.0, Some((3.0, 3.0))), None);
+        assert_eq!(at(3.0, None), None);
+    }
+}
