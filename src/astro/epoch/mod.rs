@@ -32,7 +32,10 @@ impl Epoch {
     }
 
     pub(crate) fn to_hifitime(self) -> hifitime::Epoch {
-        hifitime::Epoch::from_et_seconds(self.0)
+        // hifitime panics on NaN and infinity, and a damaged file may hold any number.
+        const LIMIT_S: f64 = 6e10;
+        let et_s = if self.0.is_nan() { LIMIT_S } else { self.0.clamp(-LIMIT_S, LIMIT_S) };
+        hifitime::Epoch::from_et_seconds(et_s)
     }
 
     /// As `2025-05-23T22:35:00.000000Z`, to the nearest microsecond.

@@ -110,7 +110,9 @@ fn on_scale(seconds: f64, scale: TimeScale) -> Epoch {
 /// The text without its time scale, wherever that stood, and the scale.
 fn take_scale(text: &str) -> Result<(String, TimeScale), Fault> {
     let (mut rest, mut found) = (String::new(), None);
-    for run in runs(&text.replace(['(', ')'], " ")) {
+    let text = text.replace(['(', ')'], " ");
+    let mut runs = runs(&text).peekable();
+    while let Some(run) = runs.next() {
         // SPICE writes JDTDB and JDUTC as one word.
         let (kept, name) = run.split_at(if run.starts_with("JD") { 2 } else { 0 });
         let scale = match name {
@@ -123,6 +125,12 @@ fn take_scale(text: &str) -> Result<(String, TimeScale), Fault> {
                 continue;
             }
         };
+        // Between a date and its time, TT is more likely a T typed twice.
+        if rest.ends_with(|c: char| c.is_ascii_digit())
+            && runs.peek().is_some_and(|next| is_digits(next))
+        {
+            return Err(Fault::Form);
+        }
         if found.replace(scale).is_some_and(|earlier| earlier != scale) {
             return Err(Fault::TwoScales);
         }

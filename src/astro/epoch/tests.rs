@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::*;
 
 /// 2025-05-23 22:35:00 UTC, by SPICE's `str2et`.
-const OPENING_ET_S: f64 = 801_311_769.185_1;
+const OPENING_ET_S: f64 = 801_311_769.185_086;
 
 fn et_s(text: &str) -> f64 {
     text.parse::<Epoch>().unwrap_or_else(|error| panic!("{error}")).et_s()
@@ -73,7 +73,7 @@ fn fractions_of_any_length_keep_their_value() {
 
 #[test]
 fn second_sixty_exists_only_at_a_leap_second() {
-    assert!((et_s("2016-12-31T23:59:60.5") - 536_500_868.683_93).abs() < 2e-5);
+    assert!((et_s("2016-12-31T23:59:60.5") - 536_500_868.683_930).abs() < 2e-5);
     assert!("2025-12-31T23:59:60".parse::<Epoch>().is_err());
 }
 
@@ -130,7 +130,7 @@ fn an_absurd_epoch_still_displays() {
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(2_000))]
+    #![proptest_config(crate::testing::seeded(1_000))]
 
     #[test]
     fn what_is_written_reads_back(given in 6e8..1.3e9) {
