@@ -17,6 +17,8 @@ mod solve;
 
 mod runs;
 
+mod export;
+
 mod report;
 
 #[cfg(test)]

@@ -72,6 +72,18 @@ impl Definition {
         Self { stem: safe(stem), ..self }
     }
 
+    /// Points each path that leads nowhere to the file of that name beside `other`, if there is one.
+    pub fn find_files_beside(&mut self, other: &Path) {
+        schema::change_paths(&mut self.root, "", |path| {
+            let beside =
+                std::path::absolute(other.with_file_name(path.file_name().unwrap_or_default()));
+            beside
+                .ok()
+                .filter(|beside| !path.exists() && beside.is_file())
+                .unwrap_or_else(|| path.to_owned())
+        });
+    }
+
     /// The name of its file without the extension, or its bundled name.
     pub fn stem(&self) -> &str {
         &self.stem

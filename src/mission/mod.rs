@@ -27,6 +27,8 @@ pub use overrides::Override;
 pub use problem::Method;
 pub(crate) use problem::{Anchor, Orbit, Problem, SolverSettings};
 
+use crate::ephemeris::KernelChecksum;
+
 /// A valid transfer to solve, with its kernels loaded and known to cover it.
 #[derive(Clone, Debug)]
 pub struct Mission {
@@ -73,6 +75,14 @@ impl Mission {
 
     pub(crate) fn definition(&self) -> &Definition {
         &self.definition
+    }
+
+    /// Those of every file that it reads states from: the kernels, and an OEM if it has one.
+    pub(crate) fn checksums(&self) -> Vec<KernelChecksum> {
+        match &self.problem().anchor {
+            Anchor::Track(track) => track.checksums(),
+            _ => self.problem().kernels.checksums(),
+        }
     }
 
     pub(crate) fn problem(&self) -> &Problem {

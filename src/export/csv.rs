@@ -1,0 +1,125 @@
+//! The trajectory as a table.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::records::{RESOLUTION_S, centre_name, even_epochs};
+use crate::dynamics::Model;
+use crate::solve::{Sample, Trajectory};
+
+/// The columns, in order.
+#[derive(Serialize)]
+struct Row {
+    utc: String,
+    et_s: f64,
+    centre: &'static str,
+    x_km: f64,
+    y_km: f64,
+    z_km: f64,
+    vx_km_s: f64,
+    vy_km_s: f64,
+    vz_km_s: f64,
+    mass_kg: f64,
+    thrust_n: f64,
+    ux: f64,
+    uy: f64,
+    uz: f64,
+    alpha_deg: f64,
+    beta_deg: f64,
+    p_km: f64,
+    a_km: f64,
+    e: f64,
+    i_deg: f64,
+    raan_deg: f64,
+    argp_deg: f64,
+    true_anomaly_deg: f64,
+}
+
+impl From<&Sample> for Row {
+    fn from(sample: &Sample) -> Self {
+        let [x_km, y_km, z_km] = sample.position_km;
+        let [vx_km_s, vy_km_s, vz_km_s] = sample.velocity_km_s;
+        let [ux, uy, uz] = sample.thrust_direction;
+        let elements = sample.elements;
+        Self {
+            utc: sample.epoch.iso_utc(),
+            et_s: sample.epoch.et_s(),
+            centre: centre_name(sample.centre),
+            x_km,
+            y_km,
+            z_km,
+            vx_km_s,
+            vy_km_s,
+            vz_km_s,
+            mass_kg: sample.mass_kg,
+            thrust_n: sample.thrust_n,
+            ux,
+            uy,
+            uz,
+            alpha_deg: sample.alpha_deg,
+            beta_deg: sample.beta_deg,
+            p_km: elements.p_km,
+            a_km: elements.a_km(),
+            e: elements.e,
+            i_deg: elements.i_deg,
+            raan_deg: elements.raan_deg,
+            argp_deg: elements.argp_deg,
+            true_anomaly_deg: elements.true_anomaly_deg,
+        }
+    }
+}
+
+/// The trajectory's own samples, or even steps from departure.
+///
+/// Even steps keep the ends of each arc and, where shadow cuts the thrust, its edges.
+pub(super) fn rows(trajectory: &Trajectory, model: &Model, step_s: Option<f64>) -> Vec<Sample> {
+    let (samples, arcs) = (trajectory.samples(), trajectory.arcs());
+    let Some(departure) = samples.first().map(|first| first.epoch) else { return Vec::new() };
+    let mut rows = Vec::new();
+    for (centre, span) in arcs {
+        let own: Vec<_> =
+            samples.iter().filter(|sample| sample.centre == centre).copied().collect();
+        let mut arc = match step_s {
+            None => own,
+            Some(step_s) => {
+                let epochs = even_epochs(span, departure, step_s).into_iter();
+                let even = epochs.filter_map(|epoch| trajectory.at_about(centre, epoch));
+                even.chain(shadow_edges(&own).filter(|_| model.shadow)).collect()
+            }
+        };
+        arc.sort_by(|a, b| a.epoch.et_s().total_cmp(&b.epoch.et_s()));
+        // Of two rows that would print one time, the first stays, unless the second ends the arc.
+        let end = arc.last().copied();
+        arc.dedup_by(|later, earlier| later.epoch - earlier.epoch < RESOLUTION_S);
+        if let (Some(last), Some(end)) = (arc.last_mut(), end) {
+            *last = end;
+        }
+        rows.append(&mut arc);
+    }
+    rows
+}
+
+/// The samples in full light or full dark that have a neighbour in neither or in the other.
+fn shadow_edges(samples: &[Sample]) -> impl Iterator<Item = Sample> {
+    /// An edge is located to this share of the Sun's disc, or better.
+    const SLIVER: f64 = 1e-6;
+    let side = |sample: &Sample| match sample.sunlight {
+        ..SLIVER => Some(false),
+        share => (share > 1.0 - SLIVER).then_some(true),
+    };
+    let crossings = samples.windows(2).filter(move |pair| side(&pair[0]) != side(&pair[1]));
+    crossings.flatten().filter(move |sample| side(sample).is_some()).copied()
+}
+
+pub(super) fn write(rows: &[Sample], out: &mut dyn Write) -> io::Result<()> {
+    let mut table = ::csv::Writer::from_writer(out);
+    for sample in rows {
+        // Unwrapped, so that a closed pipe is still known for one.
+        table.serialize(Row::from(sample)).map_err(|error| match error.into_kind() {
+            ::csv::ErrorKind::Io(error) => error,
+            other => io::Error::other(format!("{other:?}")),
+        })?;
+    }
+    table.flush()
+}

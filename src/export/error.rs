@@ -1,0 +1,57 @@
+//! Why a run cannot be written out, or a solution file read back.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::{Format, MAX_ROWS};
+use crate::mission::MissionError;
+use crate::solve::SolveError;
+use crate::text::{ReadError, safe};
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ExportError {
+    #[error("{} already exists; choose another name, or replace it with --force", shown(path))]
+    Exists { path: PathBuf },
+    #[error("cannot write {}: {}", shown(path), reason(cause))]
+    Write { path: PathBuf, cause: io::Error },
+    #[error(
+        "the step is {step_s} s; it must be finite and at least {least_s} s, \
+         as an export has at most {MAX_ROWS} rows"
+    )]
+    Step { step_s: f64, least_s: f64 },
+    #[error("a {0} solution has no rows, so it takes no step; csv, oem and spk do")]
+    Stepless(Format),
+    #[error("the NAIF id is {0}; a spacecraft's must be negative")]
+    NaifId(i32),
+    #[error("the run has no solution to export")]
+    NoSolution,
+    #[error("the flight is too short to interpolate")]
+    TooShort,
+    #[error(transparent)]
+    Mission(#[from] MissionError),
+    #[error(transparent)]
+    Flight(#[from] SolveError),
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error(
+        "{} is not a solution file; `apolune export` makes one with --format json or ron",
+        shown(path)
+    )]
+    NotASolution { path: PathBuf },
+    #[error("{} is a solution of version {found}, which needs a newer apolune", shown(path))]
+    NewerVersion { path: PathBuf, found: u64 },
+    #[error("{} is damaged: {}; export it again", shown(path), safe(cause))]
+    Damaged { path: PathBuf, cause: String },
+}
+
+fn shown(path: &Path) -> String {
+    safe(&path.to_string_lossy())
+}
+
+fn reason(cause: &io::Error) -> String {
+    match cause.kind() {
+        io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
+        io::ErrorKind::IsADirectory => "it is a folder; give a file's name".to_owned(),
+        _ => safe(&cause.to_string()),
+    }
+}

@@ -1,0 +1,185 @@
+//! Files that other tools read, one module a format.
+
+mod csv;
+mod error;
+mod file;
+mod oem;
+mod records;
+mod solution;
+mod spk;
+
+use std::fmt;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+pub(crate) use error::ExportError;
+pub(crate) use file::{Existing, save};
+pub(crate) use oem::OemVersion;
+pub(crate) use solution::read;
+
+use crate::mission::Mission;
+use crate::runs::Archive;
+use crate::solve::{Sample, Trajectory, Verdict};
+
+/// The body that an exported SPK holds, unless another is asked for. It follows Gateway's id.
+pub(crate) const DEFAULT_NAIF_ID: i32 = -60_001;
+/// Some 900 MB of CSV.
+const MAX_ROWS: f64 = 2e6;
+const MIN_STEP_S: f64 = 0.01;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Format {
+    /// The trajectory as a table: state, mass, thrust and elements
+    Csv,
+    /// The solution, with its mission, to load again
+    Json,
+    /// The same as json, in RON
+    Ron,
+    /// A CCSDS Orbit Ephemeris Message
+    Oem,
+    /// A SPICE kernel
+    Spk,
+}
+
+impl Format {
+    pub const ALL: [Self; 5] = [Self::Csv, Self::Json, Self::Ron, Self::Oem, Self::Spk];
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Csv => "csv",
+            Self::Json => "json",
+            Self::Ron => "ron",
+            Self::Oem => "oem",
+            Self::Spk => "spk",
+        }
+    }
+
+    pub const fn extension(self) -> &'static str {
+        match self {
+            Self::Spk => "bsp",
+            other => other.name(),
+        }
+    }
+
+    /// The format that a file's extension suggests.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        let extension = path.extension()?.to_ascii_lowercase();
+        Self::ALL.into_iter().find(|it| extension == it.extension() || extension == it.name())
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    pub format: Format,
+    /// An even step between rows or records, in place of one that follows the path.
+    pub step_s: Option<f64>,
+    pub oem_version: OemVersion,
+    pub naif_id: i32,
+}
+
+impl Options {
+    pub fn new(format: Format) -> Self {
+        Self { format, step_s: None, oem_version: OemVersion::default(), naif_id: DEFAULT_NAIF_ID }
+    }
+
+    fn check(&self, flight_time_s: f64) -> Result<(), ExportError> {
+        // Anything else would override a planet, or a barycentre, in the reader's kernel pool.
+        if self.format == Format::Spk && !(-i32::MAX..0).contains(&self.naif_id) {
+            return Err(ExportError::NaifId(self.naif_id));
+        }
+        let least_s = (flight_time_s / MAX_ROWS).max(MIN_STEP_S);
+        match (self.step_s, self.format) {
+            (Some(_), format @ (Format::Json | Format::Ron)) => Err(ExportError::Stepless(format)),
+            (Some(step_s), _) if !(least_s..f64::INFINITY).contains(&step_s) => {
+                Err(ExportError::Step { step_s, least_s: (least_s * 100.0).ceil() / 100.0 })
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A run made ready to write: all that can fail, but for the writing itself, is done.
+pub(crate) struct Export<'a> {
+    archive: &'a Archive,
+    options: Options,
+    content: Content,
+    warnings: Vec<String>,
+}
+
+enum Content {
+    Json,
+    Ron,
+    Csv(Vec<Sample>),
+    Oem(Vec<records::Arc>),
+    Spk(Vec<records::Arc>),
+}
+
+impl<'a> Export<'a> {
+    pub fn new(archive: &'a Archive, options: &Options) -> Result<Self, ExportError> {
+        let solution = archive.outcome.solution.as_ref().ok_or(ExportError::NoSolution)?;
+        options.check(solution.decision.flight_time_s)?;
+        let mut warnings = Vec::new();
+        if let Verdict::Unconverged(reason) = &solution.verdict {
+            let reason = crate::text::safe(reason);
+            warnings.push(format!("this is only the best attempt, not a solution: {reason}"));
+        }
+        let fly = |warnings: &mut Vec<String>| {
+            let mission = Mission::new(archive.mission.clone())?;
+            let trajectory = Trajectory::fly(mission.problem(), &solution.decision)?;
+            warnings.extend(archive.record.kernel_changes(&mission.checksums()));
+            Ok::<_, ExportError>((trajectory, mission.problem().model))
+        };
+        let arcs = |warnings: &mut Vec<String>| {
+            let arcs = records::of(&fly(warnings)?.0, options.step_s)?;
+            warnings.extend(records::coarseness(&arcs));
+            Ok::<_, ExportError>(arcs)
+        };
+        let content = match options.format {
+            Format::Json => Content::Json,
+            Format::Ron => Content::Ron,
+            Format::Oem => Content::Oem(arcs(&mut warnings)?),
+            Format::Spk => Content::Spk(arcs(&mut warnings)?),
+            Format::Csv => {
+                let (trajectory, model) = fly(&mut warnings)?;
+                Content::Csv(csv::rows(&trajectory, &model, options.step_s))
+            }
+        };
+        Ok(Self { archive, options: *options, content, warnings })
+    }
+
+    /// What whoever asked for the file should know before they rely on it.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut out = BufWriter::new(out);
+        let Self { archive, options, warnings, .. } = self;
+        match &self.content {
+            Content::Json => solution::write_json(archive, &mut out),
+            Content::Ron => solution::write_ron(archive, &mut out),
+            Content::Csv(rows) => csv::write(rows, &mut out),
+            Content::Oem(arcs) => {
+                let header = oem::Header::new(archive, options.oem_version, warnings);
+                oem::write(&header, arcs, &mut out)
+            }
+            Content::Spk(arcs) => {
+                spk::write(&archive.mission.name(), options.naif_id, arcs, &mut out)
+            }
+        }?;
+        out.flush()
+    }
+
+    pub fn save(&self, path: &Path, existing: Existing) -> Result<(), ExportError> {
+        save(path, existing, |file| self.write_to(file))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,105 @@
+//! A CCSDS Orbit Ephemeris Message, in key-value notation.
+//!
+//! anise's writer is not used: it writes only version 3.0, with frame and time names of its own.
+
+use std::io::{self, Write};
+use std::time::UNIX_EPOCH;
+
+use super::records::{Arc, WINDOW, centre_name};
+use crate::runs::Archive;
+use crate::text::safe_word;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum OemVersion {
+    /// The only one that GMAT reads
+    #[value(name = "1.0", alias = "1")]
+    V1,
+    #[default]
+    #[value(name = "2.0", alias = "2")]
+    V2,
+    #[value(name = "3.0", alias = "3")]
+    V3,
+}
+
+/// What the message says of itself. The texts are inert.
+pub(super) struct Header {
+    version: OemVersion,
+    name: String,
+    id: String,
+    comments: Vec<String>,
+}
+
+impl Header {
+    pub fn new(archive: &Archive, version: OemVersion, warnings: &[String]) -> Self {
+        let id = safe_word(&archive.run);
+        let name = Some(inert(&archive.mission.name(), 60)).filter(|name| !name.is_empty());
+        let origin = format!("Minimum-time transfer by apolune {}", env!("CARGO_PKG_VERSION"));
+        let warnings = warnings.iter().map(|warning| format!("Warning: {}", inert(warning, 200)));
+        let comments = std::iter::once(origin).chain(warnings).collect();
+        Self { version, name: name.unwrap_or_else(|| id.clone()), id, comments }
+    }
+}
+
+/// Plain ASCII words. With no line break, `=` or `_` they spell no keyword, even to a lax reader.
+fn inert(text: &str, limit: usize) -> String {
+    let kept =
+        |c: char| if c.is_ascii_alphanumeric() || "-+.,;:()/'".contains(c) { c } else { ' ' };
+    let text: String = text.replace("COMMENT", "Comment").chars().map(kept).take(limit).collect();
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+pub(super) fn write(header: &Header, arcs: &[Arc], out: &mut dyn Write) -> io::Result<()> {
+    let version = match header.version {
+        OemVersion::V1 => "1.0",
+        OemVersion::V2 => "2.0",
+        OemVersion::V3 => "3.0",
+    };
+    let now =
+        hifitime::Epoch::from_unix_seconds(UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64());
+    let (y, mo, d, h, mi, s, _) = now.to_gregorian_utc();
+    writeln!(out, "CCSDS_OEM_VERS = {version}")?;
+    for comment in &header.comments {
+        writeln!(out, "COMMENT {comment}")?;
+    }
+    writeln!(out, "CREATION_DATE = {y:04}-{mo:02}-{d:02}T{h:02}:{mi:02}:{s:02}")?;
+    writeln!(out, "ORIGINATOR = APOLUNE")?;
+    arcs.iter().try_for_each(|arc| write_segment(header, arc, out))
+}
+
+fn write_segment(header: &Header, arc: &Arc, out: &mut dyn Write) -> io::Result<()> {
+    let [(start, _), .., (stop, _)] = arc.records[..] else { return Ok(()) };
+    writeln!(out, "\nMETA_START")?;
+    for (key, value) in [
+        ("OBJECT_NAME", header.name.as_str()),
+        ("OBJECT_ID", &header.id),
+        ("CENTER_NAME", centre_name(arc.centre)),
+        ("REF_FRAME", "EME2000"),
+        ("TIME_SYSTEM", "TDB"),
+        ("START_TIME", &start.iso_tdb()),
+        ("STOP_TIME", &stop.iso_tdb()),
+        ("INTERPOLATION", "LAGRANGE"),
+        ("INTERPOLATION_DEGREE", &(WINDOW.min(arc.records.len()) - 1).to_string()),
+    ] {
+        writeln!(out, "{key} = {value}")?;
+    }
+    writeln!(out, "META_STOP\n")?;
+    for (epoch, state) in &arc.records {
+        // The epoch prints to a microsecond, so the position moves to the epoch as printed.
+        let microseconds = epoch.et_s().rem_euclid(1.0) * 1e6;
+        let v = state.velocity_km_s;
+        let r = state.position_km + v * ((microseconds.round() - microseconds) * 1e-6);
+        // The standard allows a number 16 digits.
+        writeln!(
+            out,
+            "{} {:.9} {:.9} {:.9} {:.13} {:.13} {:.13}",
+            epoch.iso_tdb(),
+            r.x,
+            r.y,
+            r.z,
+            v.x,
+            v.y,
+            v.z
+        )?;
+    }
+    Ok(())
+}
