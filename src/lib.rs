@@ -21,5 +21,9 @@ mod export;
 
 mod report;
 
+mod cli;
+
+pub use cli::main;
+
 #[cfg(test)]
 mod testing;

@@ -1,3 +1,5 @@
 //! The `apolune` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    apolune::main()
+}

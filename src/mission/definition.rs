@@ -10,7 +10,7 @@ use super::{BUNDLED, Bundled, Diagnostic, MissionError, Override, schema, syntax
 use crate::text::{self, ReadCause, nearest, safe};
 
 /// A real mission takes under 2 kB.
-const MAX_FILE_BYTES: u64 = 250_000;
+pub(crate) const MAX_FILE_BYTES: u64 = 250_000;
 
 /// What a run or an exported solution keeps of its mission. The paths in it are absolute.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -20,7 +20,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use bundled::{BUNDLED, Bundled};
-pub(crate) use definition::Definition;
+pub(crate) use definition::{Definition, MAX_FILE_BYTES};
 pub use diagnostic::{Diagnostic, MissionError};
 pub(crate) use grid::{Axis, AxisValue, Grid};
 pub use overrides::Override;

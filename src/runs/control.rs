@@ -75,7 +75,7 @@ impl Run {
             }
             None => {}
         }
-        if let Some(changes) = self.record.kernel_changes(&mission.problem().kernels.checksums()) {
+        if let Some(changes) = self.record.kernel_changes(&mission.checksums()) {
             return Err(RunsError::Refused(format!(
                 "{changes}; put them back, or start a new run"
             )));

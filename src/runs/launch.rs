@@ -44,7 +44,7 @@ impl Record {
             threads: launch.threads,
             created_unix_s: now_unix_s(),
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
-            kernels: problem.kernels.checksums(),
+            kernels: mission.checksums(),
             warm_starts: launch.warm_starts.clone(),
             study: None,
         }

@@ -4,12 +4,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{Run, RunsError, Status, Workspace, store};
-use crate::mission::{Bundled, Definition, MissionError};
-use crate::text::safe_word;
+use crate::mission::{Bundled, Definition, MAX_FILE_BYTES, MissionError};
+use crate::text::{self, safe_word};
 
 impl Workspace {
     /// The file that `name` stands for: itself, or else the saved mission of that name.
-    pub fn mission_file(&self, name: &Path) -> Option<PathBuf> {
+    fn mission_file(&self, name: &Path) -> Option<PathBuf> {
         let saved = self.missions_folder().join(name);
         let places = [name.to_owned(), saved.with_added_extension("ron"), saved];
         places.into_iter().find(|place| place.exists() && !place.is_dir())
@@ -18,6 +18,22 @@ impl Workspace {
     /// The mission in that file, or else the bundled one of that name.
     pub fn mission(&self, name: &Path) -> Result<Definition, MissionError> {
         Definition::load(self.mission_file(name).as_deref().unwrap_or(name))
+    }
+
+    /// Its text, for a copy to start from. Comments are kept, unless the copy's place in the
+    /// workspace would change what a relative path in it means.
+    pub fn mission_text(&self, name: &Path) -> Result<String, MissionError> {
+        let mission = self.mission(name)?;
+        let written = match self.mission_file(name) {
+            Some(file) => text::read(&file, MAX_FILE_BYTES).ok(),
+            None => Bundled::find(mission.stem()).map(|bundled| bundled.text.to_owned()),
+        };
+        let copy = self.missions_folder().join("copy.ron");
+        let means_the_same = |text: &String| {
+            let copy = Definition::parse(&copy.to_string_lossy(), text);
+            copy.is_ok_and(|copy| copy.same_transfer(&mission))
+        };
+        Ok(written.filter(means_the_same).unwrap_or_else(|| mission.to_ron()))
     }
 
     /// The files of the saved missions, in order of name.

@@ -1,5 +1,7 @@
 //! A study as scripts and spreadsheets read it. These fields are promised for good.
 
+use std::io::{self, Write};
+
 use serde_json::{Map, Value, json};
 
 use super::{Point, StudyTable};
@@ -34,8 +36,12 @@ impl StudyTable {
         study
     }
 
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(format!("{:#}\n", self.to_json()).as_bytes())
+    }
+
     /// A header, then a row for each point.
-    pub fn to_csv(&self) -> Result<Vec<u8>, csv::Error> {
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         let cell = |value: &Value| match value {
             Value::Null => String::new(),
             Value::String(text) => safe_cell(text),
@@ -49,7 +55,8 @@ impl StudyTable {
             }
             sheet.write_record(row.values().map(cell))?;
         }
-        Ok(sheet.into_inner().map_err(csv::IntoInnerError::into_error)?)
+        // In one piece, because csv would hide the kind of an error in writing.
+        out.write_all(&sheet.into_inner().map_err(csv::IntoInnerError::into_error)?)
     }
 
     /// Every row has every field, with nulls where a point has no solution.

@@ -1,0 +1,106 @@
+//! Arguments that several commands take.
+
+use std::path::PathBuf;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, ValueEnum, ValueHint};
+
+use super::{Context, Error, warn};
+use crate::mission::{Mission, Override};
+use crate::runs::{Launch, MAX_THREADS};
+
+#[derive(Args, Clone, Copy)]
+pub(crate) struct Format {
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args, Clone, Copy)]
+pub(crate) struct Waiting {
+    /// Leave it to a worker in the background, and print its id
+    #[arg(long, short)]
+    pub detach: bool,
+}
+
+/// A mission, and changes to it.
+#[derive(Args)]
+pub(crate) struct MissionArgs {
+    /// A mission file, or a name that `apolune missions` lists
+    #[arg(value_hint = ValueHint::FilePath)]
+    mission: PathBuf,
+    /// Change a field, such as spacecraft.thrust_n=5; may be repeated
+    #[arg(long, value_name = "FIELD=VALUE")]
+    set: Vec<Override>,
+    /// An SPK kernel that takes precedence over the bundled ones; may be repeated
+    #[arg(long, value_name = "FILE")]
+    kernel: Vec<PathBuf>,
+    /// The method [default: the mission's, or staged]
+    #[arg(long, value_enum, ignore_case = true)]
+    method: Option<MethodName>,
+    /// The seed of the search [default: the mission's, or 1]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// How much to search, as a multiple of the usual [default: the mission's, or 1]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    effort: Option<f64>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodName {
+    /// Ranks families by flight time, then meets every necessary condition
+    Staged,
+    /// The paper's: differential evolution on a weighted residual, then Nelder-Mead
+    Published,
+}
+
+impl MissionArgs {
+    /// The validated mission. Its warnings are printed.
+    pub fn load(&self, context: &Context) -> Result<Mission, Error> {
+        let definition = context.workspace.mission(&self.mission)?;
+        let mission = Mission::new(definition.with(&self.overrides())?)?;
+        mission.warnings().iter().for_each(warn);
+        Ok(mission)
+    }
+
+    fn overrides(&self) -> Vec<Override> {
+        let method = self.method.and_then(|method| method.to_possible_value());
+        let solver = [
+            method.map(|method| Override::new("solver.method", method.get_name())),
+            self.seed.map(|seed| Override::new("solver.seed", seed)),
+            self.effort.map(|effort| Override::new("solver.effort", effort)),
+        ];
+        let kernels = self.kernel.iter().map(|kernel| Override::kernel(kernel));
+        self.set.iter().cloned().chain(kernels).chain(solver.into_iter().flatten()).collect()
+    }
+}
+
+/// A mission, and how to run it.
+#[derive(Args)]
+pub(crate) struct LaunchArgs {
+    #[command(flatten)]
+    mission: MissionArgs,
+    /// Threads to use; the answer does not depend on it [default: the cores that are free]
+    #[arg(long, value_name = "N")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS as u64))]
+    threads: Option<usize>,
+    /// Also refine the solution of this run or solution file; may be repeated
+    #[arg(long, value_name = "RUN")]
+    warm_start: Vec<String>,
+    /// A note to tell it from the others by
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    label: Option<String>,
+}
+
+impl LaunchArgs {
+    pub fn load(&self, context: &Context) -> Result<(Mission, Launch), Error> {
+        let warm_start = |name: &String| Ok::<_, Error>(context.run(name)?.warm_start()?);
+        let launch = Launch {
+            threads: self.threads,
+            label: self.label.clone(),
+            warm_starts: self.warm_start.iter().map(warm_start).collect::<Result<_, _>>()?,
+            overrides: self.mission.overrides(),
+        };
+        Ok((self.mission.load(context)?, launch))
+    }
+}

@@ -1,0 +1,55 @@
+//! A run in full, as `--json` prints it. These fields are promised for good.
+
+use serde_json::{Value, json};
+
+use super::Error;
+use crate::runs::{Run, Status, Unreadable};
+use crate::solve::{Solution, Terminal};
+
+/// The summary that `apolune runs` prints, then the run's provenance and its solution.
+pub(crate) fn run_json(run: &Run) -> Result<Value, Error> {
+    let outcome = run.outcome()?;
+    let mut object = json!(run.summary());
+    object["program_version"] = json!(run.record.program_version);
+    object["kernels"] = json!(run.record.kernels);
+    if let Some(solution) = &outcome.solution {
+        add_solution(&mut object, solution);
+    }
+    let families = outcome.families.iter().map(|family| {
+        json!({
+            "epoch_utc": family.epoch.iso_utc(),
+            "flight_time_s": family.flight_time_s,
+            "stage": family.stage,
+            "converged": family.converged,
+        })
+    });
+    object["families"] = families.collect();
+    Ok(object)
+}
+
+fn add_solution(object: &mut Value, solution: &Solution) {
+    let summary = &solution.summary;
+    let end = |end: &Terminal| json!({ "centre": end.centre, "elements": end.elements });
+    let approaches = summary.closest_approaches.iter().map(|pass| {
+        json!({ "body": pass.body, "utc": pass.epoch.iso_utc(), "altitude_km": pass.altitude_km })
+    });
+    object["thrust_in_shadow"] = json!(summary.thrust_in_shadow);
+    object["departure"] = end(&summary.departure);
+    object["arrival"] = end(&summary.arrival);
+    object["closest_approaches"] = approaches.collect();
+    object["decision"] = json!(solution.variables);
+    object["residuals"] = json!(solution.residuals);
+    object["verification"] = json!(solution.verification);
+}
+
+/// A folder that cannot be read, with the fields that a script counts on. `key` names its id.
+pub(crate) fn unreadable_json(key: &str, folder: &Unreadable) -> Value {
+    json!({
+        key: folder.id,
+        "mission": null,
+        "status": Status::Failed,
+        "reason": folder.cause,
+        "seed": null,
+        "evaluations": null,
+    })
+}

@@ -1,0 +1,165 @@
+//! Seeing runs and studies through to their end, and printing what came of them.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+
+use super::meter::Meter;
+use super::{Context, Error, Exit, Format, Signals, Waiting, note, print, print_json, run_json};
+use crate::report::{self, Dossier, Panel, Quantity};
+use crate::runs::{Crew, Run, Slurm, Status, Study, StudyTable, Worker};
+
+const POLL: Duration = Duration::from_millis(50);
+
+/// Solves a run, here or detached. `signals` must be caught before the run is made.
+pub(crate) fn solve(
+    context: &Context,
+    worker: Worker,
+    signals: &Signals,
+    waiting: Waiting,
+    format: Format,
+) -> Result<Exit, Error> {
+    if waiting.detach {
+        let run = worker.detach()?;
+        return report_detached(&run.id, &run.summary(), format);
+    }
+    note(format_args!("run {}: {}", worker.run().id, worker.run().record.mission));
+    let meter = Meter::new();
+    let run = worker.work(signals.flag(), |state| meter.show_run(state))?;
+    drop(meter);
+    report_run(context, &run, format).map(|exit| signals.exit_or(exit))
+}
+
+/// Solves a crew's points, here or detached. `signals` must be caught before the crew is made.
+pub(crate) fn sweep(
+    context: &Context,
+    crew: Crew,
+    signals: &Signals,
+    waiting: Waiting,
+    format: Format,
+) -> Result<Exit, Error> {
+    let (study, indices) = (crew.study().clone(), crew.indices());
+    if waiting.detach {
+        crew.detach()?;
+        return report_detached(&study.id, &study.table().summary(), format);
+    }
+    note(format_args!("study {}: {}", study.id, study.plan.record.mission));
+    let (meter, done) = (Meter::new(), AtomicUsize::new(0));
+    meter.show_count(0, indices.len(), "point");
+    crew.work(signals.flag(), || {
+        meter.show_count(done.fetch_add(1, Ordering::Relaxed) + 1, indices.len(), "point");
+    })?;
+    drop(meter);
+    let table = study.table();
+    report_study(context, &table, format)?;
+    // A shard answers for its own points alone.
+    let converged = indices.iter().all(|&it| table.points[it].state.status == Status::Converged);
+    Ok(signals.exit_or(Exit::proven_if(converged)))
+}
+
+/// Hands a study to Slurm, and follows it unless detached.
+pub(crate) fn submit(
+    context: &Context,
+    study: &Study,
+    slurm: &Slurm,
+    waiting: Waiting,
+    format: Format,
+) -> Result<Exit, Error> {
+    note(format_args!("study {}: submitted as Slurm job {}", study.id, study.submit(slurm)?));
+    if waiting.detach {
+        report_detached(&study.id, &study.table().summary(), format)
+    } else {
+        watch_study(context, study, format)
+    }
+}
+
+/// Follows runs that other processes solve, until they have all ended or a signal comes.
+pub(crate) fn follow_runs(runs: &mut [Run], signals: &Signals) -> Result<(), Error> {
+    let meter = Meter::new();
+    loop {
+        let done = runs.iter().filter(|run| !run.state.status.is_active()).count();
+        match &*runs {
+            _ if done == runs.len() || signals.raised() => return Ok(()),
+            [run] => meter.show_run(&run.state),
+            _ => meter.show_count(done, runs.len(), "run"),
+        }
+        std::thread::sleep(POLL);
+        runs.iter_mut().try_for_each(|run| run.refresh().map(drop))?;
+    }
+}
+
+/// Follows a study that other processes solve, and prints it. A signal ends only the following.
+pub(crate) fn watch_study(context: &Context, study: &Study, format: Format) -> Result<Exit, Error> {
+    let (signals, meter) = (Signals::for_viewer()?, Meter::new());
+    let mut table = study.table();
+    let mut due = Instant::now();
+    while table.status.is_active() && !signals.raised() {
+        std::thread::sleep(POLL);
+        let start = Instant::now();
+        if start >= due {
+            table.refresh();
+            meter.show_count(table.done(), table.points.len(), "point");
+            // A large study on a shared file system is read less often.
+            due = start + 20 * start.elapsed();
+        }
+    }
+    drop(meter);
+    if table.status.is_active() {
+        return Ok(signals.exit_or(leave(&study.id)));
+    }
+    report_study(context, &table, format)
+}
+
+/// Tells a user who looks away that the work goes on.
+pub(crate) fn leave(id: &str) -> Exit {
+    note(format_args!(
+        "{id} goes on; `apolune watch {id}` follows it, `apolune stop {id}` stops it"
+    ));
+    Exit::Done
+}
+
+fn report_detached(id: &str, summary: &impl Serialize, format: Format) -> Result<Exit, Error> {
+    if format.json { print_json(summary) } else { print(format!("{id}\n")) }?;
+    Ok(leave(id))
+}
+
+/// Prints a run that has ended, and what the user can do next if it has ended early.
+pub(crate) fn report_run(context: &Context, run: &Run, format: Format) -> Result<Exit, Error> {
+    if run.state.status.is_resumable() {
+        advise(&run.id, run.state.status, run.state.reason.as_deref());
+    }
+    if format.json {
+        print_json(&run_json(run)?)?;
+    } else {
+        print(context.paper.print(&report::answer(&Dossier::of_run(run)?)))?;
+    }
+    Ok(run.state.status.into())
+}
+
+pub(crate) fn report_runs(context: &Context, runs: &[Run], format: Format) -> Result<(), Error> {
+    if format.json {
+        print_json(&runs.iter().map(Run::summary).collect::<Vec<_>>())
+    } else {
+        print(context.paper.print(&[Panel::table("", report::run_table(runs))]))
+    }
+}
+
+fn report_study(context: &Context, table: &StudyTable, format: Format) -> Result<Exit, Error> {
+    if table.status.is_resumable() {
+        advise(&table.study.id, table.status, table.reason.as_deref());
+    }
+    if format.json {
+        print_json(&table.to_json())?;
+    } else {
+        print(context.paper.print(&report::study(table, Quantity::default())))?;
+    }
+    Ok(table.status.into())
+}
+
+fn advise(id: &str, status: Status, reason: Option<&str>) {
+    if let (Status::Failed, Some(reason)) = (status, reason) {
+        note(format_args!("error: {reason}"));
+    }
+    note(format_args!("{id}: {status}; `apolune resume {id}` carries on"));
+}

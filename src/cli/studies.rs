@@ -1,0 +1,40 @@
+//! `apolune studies`
+
+use clap::Args;
+use serde_json::Value;
+
+use super::shared::{self, Context, Error, Exit, Format};
+use crate::report::{self, Panel};
+use crate::runs::{Study, StudyTable};
+
+const EXAMPLES: &str = "\
+Examples:
+  apolune studies
+  apolune studies --json";
+
+/// List the studies, newest first
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Studies {
+    #[command(flatten)]
+    format: Format,
+}
+
+impl Studies {
+    pub fn run(self, context: &Context) -> Result<Exit, Error> {
+        let (studies, unreadable) = context.workspace.studies()?;
+        let tables: Vec<StudyTable> = studies.iter().map(Study::table).collect();
+        if self.format.json {
+            let studies = tables.iter().map(StudyTable::summary);
+            let unreadable = unreadable.iter().map(|it| shared::unreadable_json("study", it));
+            shared::print_json(&studies.chain(unreadable).collect::<Value>())?;
+        } else if tables.is_empty() && unreadable.is_empty() {
+            let root = context.workspace.root().display();
+            shared::note(format_args!("no studies in {root}; `apolune sweep` starts one"));
+        } else {
+            shared::print(context.paper.print(&[Panel::table("", report::study_table(&tables))]))?;
+            shared::print_unreadable(&unreadable)?;
+        }
+        Ok(Exit::Done)
+    }
+}
