@@ -1,0 +1,141 @@
+//! Each command's output and exit code.
+
+use std::fs;
+
+use serde_json::json;
+
+use crate::sandbox::{QUICK, Ran, Sandbox, answer, finish};
+
+#[test]
+fn a_solved_run_is_listed_shown_verified_labelled_and_deleted() {
+    let sandbox = Sandbox::new();
+    let solved = sandbox.run(&format!("solve {QUICK} --seed 3 --json")).exits(0).json();
+    assert_eq!((&solved["status"], &solved["seed"]), (&json!("converged"), &json!(3)));
+    for field in
+        ["evaluations", "flight_time_s", "final_mass_ratio", "residual_norm", "wall_time_s"]
+    {
+        assert!(solved[field].is_number(), "{field} in {solved}");
+    }
+    let text = |field: &str| solved[field].as_str().unwrap();
+    assert!(text("departure_utc") < text("arrival_utc"));
+
+    let run = text("run");
+    assert_eq!(sandbox.show(&run[..3]), solved);
+    assert_eq!(sandbox.json("watch latest"), solved);
+    assert_eq!(sandbox.json("runs")[0]["flight_time_s"], solved["flight_time_s"]);
+    assert_eq!(sandbox.json("verify latest")["passed"], true);
+    sandbox.run("missions").exits(0).prints(run);
+    assert!(sandbox.run("show latest --ascii").exits(0).prints(text("mission")).stdout.is_ascii());
+
+    sandbox.run("label latest baseline").exits(0);
+    sandbox.run("runs").exits(0).prints("baseline");
+    sandbox.run("delete latest nothing").exits(2).complains("no run matches `nothing`");
+    sandbox.run("delete latest").exits(0).complains(run);
+    assert_eq!(sandbox.json("runs"), json!([]));
+}
+
+#[test]
+fn a_solution_that_was_tampered_with_does_not_verify() {
+    let sandbox = Sandbox::new();
+    let file = sandbox.file(&sandbox.solved(QUICK), "solution.json");
+    let mut outcome: serde_json::Value = fs::read_to_string(&file).unwrap().parse().unwrap();
+    let time = &mut outcome["solution"]["decision"]["flight_time_s"];
+    *time = json!(time.as_f64().unwrap() - 60.0);
+    fs::write(file, outcome.to_string()).unwrap();
+    sandbox.run("verify latest").exits(1).prints("not verified");
+}
+
+#[test]
+fn a_solution_file_opens_and_compares_like_a_run_in_another_workspace() {
+    let (here, there) = (Sandbox::new(), Sandbox::new());
+    let solved = here.json(&format!("solve {QUICK} --set spacecraft.thrust_n=55"));
+    for name in ["theirs.json", "theirs.ron"] {
+        let export = |more| Ran::of(here.command(more).arg(there.path(name)));
+        export("export latest --output").exits(0);
+        export("export latest --output").exits(2).complains("--force");
+        export("export latest --force --output").exits(0);
+        assert_eq!(there.show(name), solved);
+    }
+    there.run("verify theirs.ron").exits(0);
+    there.run("label theirs.ron x").exits(2).complains("apolune import");
+    let imported = there.run("import theirs.json").exits(0).stdout;
+    assert_eq!(answer(&there.show(&imported)), answer(&solved));
+    there.solved(QUICK);
+    there.run("compare latest theirs.ron").exits(0).prints("thrust_n");
+}
+
+#[test]
+fn several_seeds_give_a_run_each() {
+    let runs = Sandbox::new().json(&format!("solve {QUICK} --seed 7 --seeds 2"));
+    assert_eq!(
+        [&runs[0]["seed"], &runs[1]["seed"], &runs[2]],
+        [&json!(7), &json!(8), &json!(null)]
+    );
+}
+
+#[test]
+fn a_new_mission_goes_by_its_name_and_a_broken_one_shows_its_error() {
+    let sandbox = Sandbox::new();
+    let file = sandbox.run("new Tug --from llo-to-gateway").exits(0).stdout;
+    sandbox.run("new tug").exits(2).complains("already");
+    sandbox.run("check tug").exits(0).prints(" UTC");
+    fs::write(file.trim(), "Mission(\n  form: Gateway)").unwrap();
+    sandbox.run("solve tug").exits(2).complains("tug.ron:2:3");
+    sandbox.run("missions").exits(0).prints("invalid: line 2").prints("gateway-to-leo");
+    assert_eq!(sandbox.json("runs"), json!([]));
+}
+
+#[test]
+fn bad_input_exits_2_with_a_mend_and_leaves_nothing_behind() {
+    let sandbox = Sandbox::new();
+    for (line, mend) in [
+        ("", "apolune solve gateway-to-llo"),
+        ("solve gateway-to-lo", "did you mean"),
+        ("solve gateway-to-llo --set spacecraft.thrust=3", "thrust_n"),
+        ("solve gateway-to-llo --threads 0", "1..=1024"),
+        ("solve gateway-to-llo --effort NaN", "effort"),
+        ("solve gateway-to-llo --method best", "published"),
+        ("solve gateway-to-llo --kernel none.bsp", "none.bsp"),
+        ("solve gateway-to-llo --warm-start latest", "apolune runs"),
+        ("sweep gateway-to-llo --vary spacecraft.thrust=3,4", "thrust_n"),
+        ("sweep gateway-to-llo --vary to.altitude_km=90,99 --shard 3/2", "I from 1 to N"),
+        ("show latest", "apolune runs"),
+        ("show latest-study", "apolune studies"),
+        ("compare latest", "2 values"),
+    ] {
+        assert_eq!(sandbox.run(line).exits(2).complains(mend).stdout, "", "{line}");
+    }
+    assert!(!sandbox.path("workspace").exists());
+}
+
+#[test]
+fn a_newcomer_gets_a_workspace_under_their_home() {
+    let sandbox = Sandbox::new();
+    let mut new = sandbox.command("new mine");
+    Ran::of(new.env("APOLUNE_WORKSPACE", "").env("HOME", sandbox.path("home"))).exits(0);
+    assert!(sandbox.path("home/.local/share/apolune/missions/mine.ron").exists());
+    sandbox.run("new mine --workspace other").exits(0);
+    assert!(sandbox.path("other/missions/mine.ron").exists());
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let sandbox = Sandbox::new();
+    let solve = format!("solve {QUICK}");
+    for line in [&solve, "show latest", "export latest --format csv", "completions zsh", "--help"] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = sandbox.command(line);
+        command.stdout(writer.try_clone().unwrap()).stderr(writer);
+        finish(command.spawn().unwrap()).exits(0);
+    }
+}
+
+#[test]
+fn completions_and_the_manual_name_the_commands_that_users_run() {
+    let sandbox = Sandbox::new();
+    for line in ["completions bash", "completions fish", "man"] {
+        let text = sandbox.run(line).exits(0).prints("sweep").prints("partition").stdout;
+        assert!(!text.contains("crew"), "{line}");
+    }
+}
