@@ -15,6 +15,8 @@ mod mission;
 
 mod solve;
 
+mod gateway;
+
 mod runs;
 
 mod export;

@@ -51,6 +51,12 @@ impl Gravity {
         }
     }
 
+    /// The Sun, the Earth and the Moon as point masses of their nominal size.
+    pub fn point_masses(centre: Body) -> Self {
+        let other_mu_km3_s2 = Some(centre.other().mu_km3_s2());
+        Self { mu_km3_s2: centre.mu_km3_s2(), other_mu_km3_s2, bulge: None }
+    }
+
     /// The rate of a circular orbit through this position, which sets the pace of the motion.
     pub fn mean_motion_rad_s(&self, position_km: &Vector3<f64>) -> f64 {
         (self.mu_km3_s2 / position_km.norm().powi(3)).sqrt()

@@ -8,4 +8,10 @@ mod gravity;
 mod sunlight;
 
 pub(crate) use gravity::{Gravity, Sky};
+use nalgebra::{Vector3, Vector6};
 pub(crate) use sunlight::{Discs, Phase, Sunlight};
+
+/// A position over a velocity.
+pub(crate) fn six(r: Vector3<f64>, v: Vector3<f64>) -> Vector6<f64> {
+    Vector6::new(r.x, r.y, r.z, v.x, v.y, v.z)
+}

@@ -3,10 +3,10 @@
 //! With σ the direction of time, ν the sunlight, m the mass ratio, and u and b the acceleration and
 //! burn rate at departure, H = σ (λ_r·v + λ_v·g) − ν (u |λ_v| / m + σ λ_m b).
 
-use nalgebra::{Matrix6, SVector, Vector3, Vector6, stack};
+use nalgebra::{Matrix6, SVector, Vector3, Vector6};
 
 use crate::astro::{Body, Equinoctial, State};
-use crate::cartesian::{Gravity, Sky, Sunlight};
+use crate::cartesian::{Gravity, Sky, Sunlight, six};
 use crate::dynamics::Model;
 use crate::mission::Problem;
 use crate::solve::Decision;
@@ -106,14 +106,14 @@ fn state_by_elements(state: &State, mu: f64) -> Matrix6<f64> {
     // n and s are the Gibbs vector of the orbit's plane: changing either turns the state rigidly.
     let turn = |axis: Vector3<f64>| {
         let axis = axis * (2.0 / (1.0 + n * n + s * s));
-        stack![axis.cross(&r); axis.cross(&v)]
+        six(axis.cross(&r), axis.cross(&v))
     };
     Matrix6::from_columns(&[
-        stack![r / p; v / (-2.0 * p)],
-        stack![shrink * cos; (radial * sin + transverse * cos) * speed],
-        stack![shrink * sin; (transverse * sin - radial * cos) * speed],
+        six(r / p, v / (-2.0 * p)),
+        six(shrink * cos, (radial * sin + transverse * cos) * speed),
+        six(shrink * sin, (transverse * sin - radial * cos) * speed),
         turn(Vector3::new(1.0, 0.0, -s)),
         turn(Vector3::new(0.0, 1.0, n)),
-        stack![v * (r.norm_squared() / (speed * p)); radial * -speed],
+        six(v * (r.norm_squared() / (speed * p)), radial * -speed),
     ])
 }
