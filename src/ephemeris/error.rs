@@ -4,23 +4,24 @@ use std::fmt;
 
 use super::{GATEWAY_NAIF_ID, SUN_NAIF_ID};
 use crate::astro::{Epoch, Window};
+use crate::text::safe;
 
 /// The id that the object of an OEM file goes by among the kernels' bodies.
 pub(super) const OEM_OBJECT_ID: i32 = i32::MIN;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum EphemerisError {
-    #[error("{file}: {problem}")]
+    #[error("{}: {problem}", safe(file))]
     File { file: String, problem: String },
-    #[error("{file}, line {line}: {problem}")]
+    #[error("{}, line {line}: {problem}", safe(file))]
     Line { file: String, line: usize, problem: String },
     #[error("no kernel holds {}; they hold the bodies {}", Name(*naif_id), Few(held))]
     UnknownBody { naif_id: i32, held: Vec<i32> },
     #[error("no kernel ties {} to the Earth and the Moon; add one that holds its centre", Name(*naif_id))]
     Unconnected { naif_id: i32 },
     #[error(
-        "{} is needed {}, but is held only {} ({files}); change the dates, or give a file that covers them",
-        Name(*naif_id), Span(*needed), Few(&held.iter().copied().map(Span).collect::<Vec<_>>())
+        "{} is needed {}, but is held only {} ({}); change the dates, or give a file that covers them",
+        Name(*naif_id), Span(*needed), Few(&held.iter().copied().map(Span).collect::<Vec<_>>()), safe(files)
     )]
     Coverage { naif_id: i32, needed: Window, held: Vec<Window>, files: String },
     #[error("the data for {} at {epoch} are corrupt; fetch the file again", Name(*naif_id))]

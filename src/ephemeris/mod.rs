@@ -2,6 +2,7 @@
 
 mod error;
 mod kernels;
+mod oem;
 mod segment;
 mod spk;
 mod tables;

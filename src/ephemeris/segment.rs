@@ -27,14 +27,14 @@ impl Segment {
     /// A type 13 segment through J2000 states at strictly rising epochs, of which there must be
     /// two or more. Each Hermite polynomial passes through `window` of them, or all if fewer.
     pub fn hermite(naif_id: i32, centre: Body, states: &[(Epoch, State)], window: usize) -> Self {
-        Self::discrete(13, naif_id, centre, states, window)
+        Self::discrete(13, naif_id, centre.naif_id(), states, window)
     }
 
     /// Types 9 and 13 share a layout: states, epochs, every hundredth epoch, and two counts.
     pub(super) fn discrete(
         data_type: i32,
         naif_id: i32,
-        centre: Body,
+        centre_id: i32,
         states: &[(Epoch, State)],
         window: usize,
     ) -> Self {
@@ -50,7 +50,7 @@ impl Segment {
             start_epoch_et_s: epochs[0],
             end_epoch_et_s: epochs[epochs.len() - 1],
             target_id: naif_id,
-            center_id: centre.naif_id(),
+            center_id: centre_id,
             frame_id: J2000,
             data_type_i: data_type,
             ..SPKSummaryRecord::default()

@@ -25,7 +25,8 @@ pub(super) fn read_spk(bytes: impl std::ops::Deref<Target = [u8]>) -> Result<Vec
     let mut segments = Vec::new();
     let mut words_left = spk.bytes.len() / WORD_BYTES;
     let mut record = None;
-    loop {
+    // The records are chained, and a damaged chain may loop.
+    for _ in 0..spk.bytes.len() / RECORD_BYTES {
         let head = spk.daf_summary(record).map_err(damaged)?;
         let summaries = spk.data_summaries(record).map_err(damaged)?;
         for &summary in summaries.iter().take(head.num_summaries()) {
@@ -39,14 +40,12 @@ pub(super) fn read_spk(bytes: impl std::ops::Deref<Target = [u8]>) -> Result<Vec
             segments.push(segment);
         }
         if head.is_final_record() || head.is_corrupt() {
-            break;
+            let empty = segments.is_empty();
+            return if empty { Err("the kernel holds no segments".into()) } else { Ok(segments) };
         }
         record = Some(head.next_record());
     }
-    if segments.is_empty() {
-        return Err("the kernel holds no segments".into());
-    }
-    Ok(segments)
+    Err("the kernel is damaged (its index has no end); fetch it again".into())
 }
 
 /// Names the things that are commonly mistaken for a usable kernel.

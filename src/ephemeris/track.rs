@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{EphemerisError, KernelChecksum, Kernels};
+use super::error::OEM_OBJECT_ID;
+use super::{EphemerisError, KernelChecksum, Kernels, oem};
 use crate::astro::{Body, Epoch, State, Window};
 
 /// The path of something that a transfer leaves or meets. Cheap to clone; `Send + Sync`.
@@ -17,8 +18,10 @@ impl Track {
         Self { kernels: kernels.clone(), naif_id }
     }
 
-    pub fn oem(_kernels: &Kernels, _path: &Path) -> Result<Self, EphemerisError> {
-        todo!()
+    /// The object of a CCSDS Orbit Ephemeris Message in key-value notation.
+    pub fn oem(kernels: &Kernels, path: &Path) -> Result<Self, EphemerisError> {
+        let kernels = kernels.clone().overridden_by(vec![oem::read(path)?]);
+        Ok(Self { kernels, naif_id: OEM_OBJECT_ID })
     }
 
     /// The state about `centre`, in J2000 axes.

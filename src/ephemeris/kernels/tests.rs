@@ -1,6 +1,8 @@
+use proptest::prelude::*;
+
 use super::*;
-use crate::ephemeris::{GATEWAY_NAIF_ID, SUN_NAIF_ID};
-use crate::testing::{EXTREMALS, state};
+use crate::ephemeris::{GATEWAY_NAIF_ID, SUN_NAIF_ID, write_spk};
+use crate::testing::{EXTREMALS, seeded, state};
 
 #[test]
 fn the_excerpt_agrees_with_spice_reading_the_full_de440() {
@@ -38,5 +40,144 @@ fn gateway_is_where_the_reference_extremals_start() {
         let error = ours - decision.state;
         assert!(error.position_km.norm() < 0.25, "{error:?}");
         assert!(error.velocity_km_s.norm() < 5e-6, "{error:?}");
+    }
+}
+
+fn load(files: &[&[u8]]) -> Result<Kernels, EphemerisError> {
+    let folder = tempfile::tempdir().unwrap();
+    let paths: Vec<_> = (0..files.len()).map(|k| folder.path().join(format!("{k}.bsp"))).collect();
+    std::iter::zip(&paths, files).for_each(|(path, bytes)| std::fs::write(path, bytes).unwrap());
+    Kernels::load(&paths)
+}
+
+const START: Epoch = Epoch::from_et_s(801_583_200.0);
+
+/// A body that sits still at this distance from its centre, over these hours after [`START`].
+fn parked(naif_id: i32, centre_id: i32, x_km: f64, hours: [f64; 2]) -> Segment {
+    let records = hours.map(|hour| (START + 3600.0 * hour, state([x_km, 0.0, 0.0], [0.0; 3])));
+    Segment::discrete(13, naif_id, centre_id, &records, 2)
+}
+
+#[test]
+fn a_kernel_of_nasas_shape_replaces_the_bundled_gateway() {
+    const SEGMENTS: u32 = 2500;
+    const LENGTH_S: f64 = 1800.0;
+    let bundled = Kernels::bundled().unwrap();
+    let offset = state([10.0, 0.0, 0.0], [0.0; 3]);
+    let truth = |centre, epoch| bundled.state(GATEWAY_NAIF_ID, centre, epoch).unwrap() + offset;
+    // Each ends one last bit, 0.12 µs, short of the next.
+    let segment = |k: u32| {
+        let start = START + f64::from(k) * LENGTH_S;
+        let epochs = (0..10).map(|j| start + f64::from(j) / 9.0 * (LENGTH_S - 1.2e-7));
+        let records: Vec<_> = epochs.map(|epoch| (epoch, truth(Body::Earth, epoch))).collect();
+        Segment::discrete(9, GATEWAY_NAIF_ID, 399, &records, 8)
+    };
+    let segments: Vec<_> = (0..SEGMENTS).map(segment).collect();
+    assert!(segments[0].span().end < segments[1].span().start);
+    let kernels = load(&[&write_spk("NASA's shape", &segments)]).unwrap();
+
+    let held = kernels.coverage(GATEWAY_NAIF_ID, Window::instant(START)).unwrap();
+    assert!((held.length_s() - f64::from(SEGMENTS) * LENGTH_S).abs() < 1e-6);
+    for segment in &segments {
+        let Window { start, end } = segment.span();
+        for epoch in [start, start + 777.0, end, end + 1.2e-7] {
+            let read = kernels.state(GATEWAY_NAIF_ID, Body::Moon, epoch).unwrap();
+            assert!((read - truth(Body::Moon, epoch)).position_km.norm() < 1e-3, "{epoch}");
+        }
+    }
+    let beyond = kernels.state(GATEWAY_NAIF_ID, Body::Moon, held.end + 60.0);
+    assert!(matches!(beyond, Err(EphemerisError::Coverage { .. })));
+}
+
+#[test]
+fn the_last_kernel_wins_even_for_the_planets() {
+    let first = write_spk("a", &[parked(301, 399, 4e5, [0.0, 10.0])]);
+    let second = write_spk("b", &[parked(301, 399, 3e5, [4.0, 6.0])]);
+    let kernels = load(&[&first, &second]).unwrap();
+    let moon_km = |hour: f64| kernels.state(301, Body::Earth, START + 3600.0 * hour).unwrap();
+    assert_eq!([1.0, 5.0, 9.0].map(|hour| moon_km(hour).position_km.x), [4e5, 3e5, 4e5]);
+    let names: Vec<_> = kernels.checksums().into_iter().map(|checksum| checksum.name).collect();
+    assert_eq!(names, ["de440-2020-2040.bsp", "gateway.bsp", "0.bsp", "1.bsp"]);
+}
+
+#[test]
+fn a_coverage_error_gives_the_span_needed_and_those_held() {
+    let parts = [parked(-7, 301, 9e3, [0.0, 1.0]), parked(-7, 301, 9e3, [2.0, 3.0])];
+    let kernels = load(&[&write_spk("gap", &parts)]).unwrap();
+    let error = kernels.coverage(-7, Window { start: START + 60.0, end: START + 7260.0 });
+    assert_eq!(
+        error.unwrap_err().to_string(),
+        "body -7 is needed from 2025-05-27 01:59:51 UTC to 2025-05-27 03:59:51 UTC, but is held \
+         only from 2025-05-27 01:58:51 UTC to 2025-05-27 02:58:51 UTC, from 2025-05-27 03:58:51 \
+         UTC to 2025-05-27 04:58:51 UTC (0.bsp); change the dates, or give a file that covers them"
+    );
+}
+
+#[test]
+fn a_body_that_is_missing_or_leads_nowhere_is_named() {
+    let circle = [parked(-7, -8, 1.0, [0.0, 1.0]), parked(-8, -7, 1.0, [0.0, 1.0])];
+    let kernels = load(&[&write_spk("circle", &circle)]).unwrap();
+    let error = |naif_id| kernels.state(naif_id, Body::Moon, START).unwrap_err();
+    assert_eq!(error(-7), EphemerisError::Unconnected { naif_id: -7 });
+    assert!(error(-9).to_string().starts_with("no kernel holds body -9; they hold the bodies"));
+}
+
+#[test]
+fn what_is_not_a_usable_kernel_is_named() {
+    let segment = parked(-7, 301, 9e3, [0.0, 1.0]);
+    let good = write_spk("good", std::slice::from_ref(&segment));
+    let patched =
+        |at: usize, bytes: &[u8]| [&good[..at], bytes, &good[at + bytes.len()..]].concat();
+    let relabelled = |data_type_i, frame_id| {
+        let mut segment = segment.clone();
+        (segment.summary.data_type_i, segment.summary.frame_id) = (data_type_i, frame_id);
+        write_spk("other", &[segment])
+    };
+    for (bytes, expected) in [
+        (vec![], "empty"),
+        (good[..100].into(), "truncated"),
+        (good[..3100].into(), "truncated"),
+        (patched(88, b"BIG-IEEE"), "big-endian"),
+        (b"version https://git-lfs.github.com/spec/v1\n".into(), "Git LFS pointer"),
+        (b"KPL/LSK\n".into(), "text kernel"),
+        (b"<!DOCTYPE html>".into(), "not an SPK"),
+        (patched(706, b"\n"), "text mode"),
+        (patched(1024, &[2f64, 0.0, 0.0].map(f64::to_le_bytes).concat()), "kernel"),
+        (relabelled(10, 1), "SPK type 10, which is not supported"),
+        (relabelled(13, 13_000), "frame 13000"),
+        (patched(3072, &f64::NAN.to_le_bytes()), "corrupt"),
+    ] {
+        let error = load(&[&bytes]).unwrap_err().to_string();
+        assert!(error.contains("0.bsp: ") && error.contains(expected), "{expected}: {error}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(2000))]
+
+    #[test]
+    fn a_mangled_kernel_gives_finite_states_or_an_error(
+        data_type in prop::sample::select(vec![1, 2, 3, 8, 9, 12, 13, 21]),
+        edits in prop::collection::vec((
+            prop_oneof![0..12usize, 128..136usize, 384..456usize],
+            prop_oneof![any::<u64>().prop_map(f64::from_bits), (-2..70).prop_map(f64::from),
+                        prop::sample::select(vec![f64::NAN, f64::INFINITY, 1e300, 8e8])],
+        ), 0..5),
+    ) {
+        let record = |k| (START + 600.0 * f64::from(k), state([9e3, 1.0, 2.0], [0.1; 3]));
+        let records: Vec<_> = (0..10).map(record).collect();
+        let mut bytes = write_spk("fuzz", &[Segment::discrete(data_type, -7, 301, &records, 4)]);
+        for (word, value) in edits {
+            bytes[8 * word..][..8].copy_from_slice(&value.to_le_bytes());
+        }
+        let outcome = parse(Path::new("fuzz.bsp"), bytes).and_then(|file| {
+            let kernels = Kernels::bundled()?.overridden_by(vec![file]);
+            kernels.coverage(-7, Window::instant(START + 2500.0))?;
+            kernels.state(-7, Body::Earth, START + 2500.0)
+        });
+        match outcome {
+            Ok(state) => prop_assert!((state.position_km + state.velocity_km_s).sum().is_finite()),
+            Err(error) => prop_assert!(!error.to_string().contains("NaN"), "{error}"),
+        }
     }
 }
