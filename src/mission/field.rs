@@ -117,10 +117,11 @@ impl<'a> Field<'a> {
             format!("it must be {low} and {}", limit(range.end_bound(), "at most", "below"))
         };
         let number = match &self.node.value {
-            Value::Atom(atom) => ron::from_str::<f64>(atom).or_else(|_| atom.parse()).ok(),
-            Value::Text(text) if has_decimal_comma(text) => {
-                return Err(self.refuse("which is not a number", DECIMAL_COMMA));
+            Value::Atom(text) | Value::Text(text) if has_decimal_comma(text) => {
+                let mend = format!("{DECIMAL_COMMA}; {}", allowed());
+                return Err(self.refuse("which has a comma in it", mend));
             }
+            Value::Atom(atom) => ron::from_str::<f64>(atom).or_else(|_| atom.parse()).ok(),
             _ => None,
         };
         match number {

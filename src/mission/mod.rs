@@ -16,6 +16,7 @@ mod scale;
 mod schema;
 mod syntax;
 
+use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -30,7 +31,7 @@ pub(crate) use problem::{Anchor, Orbit, Problem, SolverSettings};
 use crate::ephemeris::KernelChecksum;
 
 /// A valid transfer to solve, with its kernels loaded and known to cover it.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Mission {
     definition: Definition,
     reading: Arc<schema::Reading>,
@@ -87,6 +88,12 @@ impl Mission {
 
     pub(crate) fn problem(&self) -> &Problem {
         &self.reading.problem
+    }
+}
+
+impl fmt::Debug for Mission {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.definition.root.fmt(f)
     }
 }
 

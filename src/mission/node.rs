@@ -7,13 +7,13 @@ use std::fmt;
 
 use super::diagnostic::Place;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) struct Node {
     pub place: Place,
     pub value: Value,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) enum Value {
     /// A number, a boolean or a bare name, as written.
     Atom(String),
@@ -31,7 +31,7 @@ pub(super) enum Value {
     List(Vec<Node>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) struct Entry {
     pub name: String,
     /// That of the name.
@@ -79,14 +79,12 @@ impl fmt::Display for Node {
             items.iter().map(T::to_string).collect::<Vec<_>>().join(", ")
         }
         match &self.value {
-            Value::Atom(atom) => match (ron::from_str::<i128>(atom), ron::from_str::<f64>(atom)) {
+            Value::Atom(atom) => match (ron::from_str::<u64>(atom), ron::from_str::<f64>(atom)) {
                 (Ok(integer), _) => write!(f, "{integer}"),
                 (_, Ok(number)) => Number(number).fmt(f),
                 _ => f.write_str(atom),
             },
-            Value::Text(text) => {
-                write!(f, "\"{}\"", text.escape_debug().to_string().replace("\\'", "'"))
-            }
+            Value::Text(text) => Quoted(text).fmt(f),
             Value::Record { tag, entries } => write!(f, "{tag}({})", joined(entries)),
             Value::Tuple { tag, items } => write!(f, "{tag}({})", joined(items)),
             Value::List(items) => write!(f, "[{}]", joined(items)),
@@ -94,9 +92,26 @@ impl fmt::Display for Node {
     }
 }
 
+/// Without the places, each of which holds the whole source.
+impl fmt::Debug for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
 impl fmt::Display for Entry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: {}", self.name, self.node)
+    }
+}
+
+/// Shows text as a RON string.
+pub(super) struct Quoted<'a>(pub &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // RON has Rust's escapes, and these leave no control character bare.
+        write!(f, "{:?}", self.0)
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::diagnostic::{Origin, Place};
-use super::node::{Entry, Node, Value};
+use super::node::{Entry, Node, Quoted, Value};
 use super::syntax::{self, MAX_NESTING};
 use super::{Diagnostic, MissionError, schema};
 use crate::text::excerpt;
@@ -28,7 +28,7 @@ impl Override {
 
     /// Adds an SPK kernel, which takes precedence over those that the mission names.
     pub fn kernel(file: &Path) -> Self {
-        Self::new("kernels.+", file.display())
+        Self::new("kernels.+", Quoted(&file.to_string_lossy()))
     }
 
     pub(crate) fn path(&self) -> &str {
@@ -80,17 +80,30 @@ fn is_name(step: &str) -> bool {
 }
 
 fn value_of(field: &str, place: &Place) -> Result<Node, MissionError> {
-    let text = place.text();
-    let verbatim = || Node { place: place.clone(), value: Value::Text(text.to_owned()) };
-    // A shell has usually eaten the quotes, so what is not RON is text.
-    let bracketed = text.starts_with(['(', '[', '"']);
-    if schema::holds_text(field) && !bracketed && text != "None" {
-        return Ok(verbatim());
+    let written = place.text();
+    let node = |value| Node { place: place.clone(), value };
+    let text = |text: &str| node(Value::Text(text.trim().to_owned()));
+    let parsed = syntax::parse(place);
+    if !schema::holds_text(field) {
+        // A word or two that is not RON is left for its field to refuse, which says more.
+        return parsed.or_else(|error| {
+            if written.contains(['(', '[']) { Err(error) } else { Ok(text(written)) }
+        });
     }
-    match syntax::parse(place) {
-        Err(_) if field == "name" || !bracketed && !text.contains('(') => Ok(verbatim()),
-        parsed => parsed,
-    }
+    // A shell has usually eaten the quotes around text.
+    let bare = written.trim_matches(['(', ')', '[', ']']);
+    Ok(match (field, parsed) {
+        (_, Ok(parsed)) if parsed.is_none() || matches!(parsed.value, Value::Text(_)) => parsed,
+        ("window" | "kernels", Ok(parsed)) if bare.is_empty() || bare.contains('"') => parsed,
+        ("window", _) if bare != written || bare.contains("..") => {
+            let parts = bare.split(if bare.contains("..") { ".." } else { "," });
+            node(Value::Tuple { tag: String::new(), items: parts.map(text).collect() })
+        }
+        ("kernels", _) if written.starts_with('[') => {
+            node(Value::List(bare.split(',').map(text).collect()))
+        }
+        _ => text(written),
+    })
 }
 
 /// The part of `node` that one step of a path leads to, made if it is not there yet.

@@ -4,6 +4,7 @@
 //! and the slice's address gives the child's place.
 
 use std::fmt;
+use std::ops::Range;
 
 use ron::error::SpannedError;
 use ron::value::RawValue;
@@ -12,69 +13,91 @@ use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use super::MissionError;
 use super::diagnostic::Place;
 use super::node::{Entry, Node, Value};
-use crate::text::excerpt;
 
 /// A real mission nests three deep.
 pub(super) const MAX_NESTING: usize = 16;
-pub(super) const DECIMAL_COMMA: &str =
-    "write a decimal point, not a comma, and no thousands separator: 7.35 or 15000";
+pub(super) const DECIMAL_COMMA: &str = "write a decimal point, and no thousands separator";
 
+/// A number with a comma in it is read as an atom, for its field to refuse by name and range.
 pub(super) fn parse(whole: &Place) -> Result<Node, MissionError> {
+    /// Each costs another pass over the text. A real mission has fewer numbers.
+    const MAX_COMMA_NUMBERS: usize = 32;
     // ron spends two steps of its budget on each level.
     let options = ron::Options::default().with_recursion_limit(2 * MAX_NESTING);
-    let raw: &RawValue = options.from_str(whole.text()).map_err(|error| explain(whole, &error))?;
-    build(whole, raw)
+    // Text pasted from a web page has no-break spaces, of two bytes each.
+    let mut text = whole.text().replace('\u{a0}', "  ");
+    for _ in 0..MAX_COMMA_NUMBERS {
+        let error = match options.from_str(&text) {
+            Ok(raw) => return Mended { of: whole, text: &text }.node(raw),
+            Err(error) => error,
+        };
+        let at = offset(&text, &error);
+        let Some(number) = comma_number(&text, at) else {
+            return Err(explain(whole, whole.text().floor_char_boundary(at), &error.code));
+        };
+        text.replace_range(number.clone(), &"0".repeat(number.len()));
+    }
+    Err(whole.error("many numbers here have commas in them", DECIMAL_COMMA))
 }
 
-fn build(parent: &Place, raw: &RawValue) -> Result<Node, MissionError> {
-    let place = locate(parent, raw.trim().get_ron());
-    let text = place.text();
-    let tag_end = text.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(text.len());
-    let (tag, body) = text.split_at(tag_end);
-    let value = if let Ok(string) = ron::from_str(text) {
-        Value::Text(string)
-    } else if text.starts_with('{') {
-        return Err(place.error("a mission has no braces", "write (name: value, name: value)"));
-    } else if !text.ends_with([')', ']']) {
-        Value::Atom(text.to_owned())
-    } else {
+/// The text that ron reads: a source, with its slips patched so that no byte moves.
+struct Mended<'a> {
+    of: &'a Place,
+    text: &'a str,
+}
+
+impl Mended<'_> {
+    /// `part` must be a slice of this text.
+    fn locate(&self, part: &str) -> Place {
+        let start = part.as_ptr().addr() - self.text.as_ptr().addr();
+        self.of.at(start..start + part.len())
+    }
+
+    fn node(&self, raw: &RawValue) -> Result<Node, MissionError> {
+        let text = raw.trim().get_ron();
+        let place = self.locate(text);
+        let value = if let Ok(string) = ron::from_str(place.text()) {
+            Value::Text(string)
+        } else if text.starts_with('{') {
+            return Err(place.error("a mission has no braces", "write (name: value, name: value)"));
+        } else if text.ends_with([')', ']']) {
+            self.group(text)?
+        } else {
+            Value::Atom(place.text().to_owned())
+        };
+        Ok(Node { place, value })
+    }
+
+    fn group(&self, text: &str) -> Result<Value, MissionError> {
+        let body = text.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
+        let tag = text[..text.len() - body.len()].to_owned();
         let children = ron::Options::default().from_str_seed(body, ChildrenVisitor);
-        let children = children.map_err(|error| explain(&locate(parent, body), &error))?;
-        group(&place, tag, children)?
-    };
-    Ok(Node { place, value })
-}
-
-fn group(place: &Place, tag: &str, children: Children<'_>) -> Result<Value, MissionError> {
-    let tag = tag.to_owned();
-    match children {
-        Children::Unnamed(items) => {
-            let items = items.into_iter().map(|raw| build(place, raw));
-            let mut items = items.collect::<Result<Vec<_>, _>>()?;
-            Ok(if place.text().starts_with('[') {
-                Value::List(items)
-            } else if items.is_empty() {
-                Value::Record { tag, entries: Vec::new() }
-            } else if tag == "Some" {
-                items.swap_remove(0).value
-            } else {
-                Value::Tuple { tag, items }
-            })
-        }
-        Children::Named(fields) => {
-            let entries = fields.into_iter().map(|(name, raw)| {
-                let node = build(place, raw)?;
-                Ok(Entry { name: name.to_owned(), place: locate(place, name), node })
-            });
-            Ok(Value::Record { tag, entries: entries.collect::<Result<_, MissionError>>()? })
+        match children.map_err(|error| self.locate(text).error(error.code, ""))? {
+            Children::Unnamed(items) => {
+                let items = items.into_iter().map(|raw| self.node(raw));
+                let mut items = items.collect::<Result<Vec<_>, _>>()?;
+                Ok(if text.starts_with('[') {
+                    Value::List(items)
+                } else if items.is_empty() {
+                    Value::Record { tag, entries: Vec::new() }
+                } else if tag == "Some" {
+                    items.swap_remove(0).value
+                } else {
+                    Value::Tuple { tag, items }
+                })
+            }
+            Children::Named(fields) => {
+                let entries = fields.into_iter().map(|(name, raw)| {
+                    Ok(Entry {
+                        name: name.to_owned(),
+                        place: self.locate(name),
+                        node: self.node(raw)?,
+                    })
+                });
+                Ok(Value::Record { tag, entries: entries.collect::<Result<_, MissionError>>()? })
+            }
         }
     }
-}
-
-/// The place of `part`, which must be a slice of the same source as `beside`.
-fn locate(beside: &Place, part: &str) -> Place {
-    let start = part.as_ptr().addr() - beside.source.text.as_ptr().addr();
-    beside.at(start..start + part.len())
 }
 
 enum Children<'a> {
@@ -114,28 +137,31 @@ impl<'a> Visitor<'a> for ChildrenVisitor {
     }
 }
 
-/// Puts a syntax error in the terms of the slip that most often causes it.
-fn explain(parsed: &Place, error: &SpannedError) -> MissionError {
-    use ron::Error as Ron;
-
-    let text = parsed.text();
+/// The byte at which ron gave up.
+fn offset(text: &str, error: &SpannedError) -> usize {
     let end = error.span.end;
     let line_start: usize = text.split_inclusive('\n').take(end.line - 1).map(str::len).sum();
     let column = text[line_start..].char_indices().nth(end.col - 1);
-    let at = column.map_or(text.len(), |(offset, _)| line_start + offset);
-    let (before, after) = text.split_at(at);
-    let here = locate(parsed, &after[..0]);
+    column.map_or(text.len(), |(offset, _)| line_start + offset)
+}
 
-    let in_number = |c: char| c.is_ascii_digit() || matches!(c, '.' | ',' | 'e' | '-');
-    let start = before.trim_end_matches(in_number).len();
-    let end = text.len() - after.trim_start_matches(in_number).len();
-    let number = text[start..end].trim_end_matches(',');
-    if has_decimal_comma(number) {
-        let cause = format!("`{}` is not a number: it has a comma in it", excerpt(number));
-        return locate(parsed, number).error(cause, DECIMAL_COMMA);
-    }
-    let last = locate(parsed, &text[text.trim_end().len()..][..0]);
-    match &error.code {
+/// The number around this byte, if it has a comma between two digits.
+fn comma_number(text: &str, at: usize) -> Option<Range<usize>> {
+    let in_number = |c: char| c.is_ascii_digit() || matches!(c, '.' | ',' | 'e' | 'E' | '-');
+    let start = text[..at].trim_end_matches(in_number).len();
+    let end = text.len() - text[at..].trim_start_matches(in_number).len();
+    let number = text[start..end].trim_end_matches(|c: char| !c.is_ascii_digit());
+    has_decimal_comma(number).then(|| start..start + number.len())
+}
+
+/// Puts a syntax error in the terms of the slip that most often causes it.
+fn explain(whole: &Place, at: usize, error: &ron::Error) -> MissionError {
+    use ron::Error as Ron;
+
+    let text = whole.text();
+    let (after, end) = (&text[at..], text.trim_end().len());
+    let (here, last) = (whole.at(at..at), whole.at(end..end));
+    match error {
         Ron::ExceededRecursionLimit => here.error(
             format!("brackets nest deeper than the limit of {MAX_NESTING}"),
             "a mission needs three levels at most",

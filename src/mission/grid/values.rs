@@ -40,6 +40,9 @@ pub(super) fn expand(item: &str, path: &str) -> Result<Vec<AxisValue>, Complaint
         return Ok(vec![AxisValue { text: item.to_owned(), number: Some(number(item)?) }]);
     };
     let (end, spacing) = rest.split_at(rest.find([':', '/']).unwrap_or(rest.len()));
+    if item.contains("...") {
+        return Err(Complaint::new("a range has two dots", FORMS));
+    }
     let (start, end) = (number(start)?, number(end)?);
     let span = (end - start).abs();
     let (step, count) = match spacing.split_at_checked(1) {

@@ -144,6 +144,12 @@ pub(super) fn home_of(name: &str) -> Option<&'static str> {
     sections.into_iter().find(|(_, fields)| fields.contains(&name)).map(|(section, _)| section)
 }
 
+#[cfg(test)]
+pub(super) fn field_names() -> Vec<&'static str> {
+    [FIELDS, orbit::FIELDS, spacecraft::FIELDS, settings::MODEL_FIELDS, settings::SOLVER_FIELDS]
+        .concat()
+}
+
 pub(super) fn holds_text(field: &str) -> bool {
     holds_paths(field) || matches!(field, "name" | "window" | "epoch")
 }

@@ -7,7 +7,7 @@ use crate::mission::field::Field;
 use crate::mission::node::Number;
 use crate::mission::{MissionError, Orbit};
 
-const FIELDS: &[&str] = &[
+pub(super) const FIELDS: &[&str] = &[
     "body",
     "altitude_km",
     "periapsis_altitude_km",
