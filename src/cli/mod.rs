@@ -7,6 +7,7 @@ mod compare;
 mod completions;
 mod delete;
 mod export;
+mod gateway;
 mod import;
 mod label;
 mod man;
@@ -80,6 +81,7 @@ enum Command {
     Delete(delete::Delete),
     Sweep(sweep::Sweep),
     Studies(studies::Studies),
+    Gateway(gateway::Gateway),
     Completions(completions::Completions),
     /// Print the manual page, in roff
     #[command(after_help = "Example:\n  apolune man | man -l -")]
@@ -126,6 +128,7 @@ fn run(cli: Cli) -> Result<Exit, Error> {
         Command::Delete(command) => command.run(context),
         Command::Sweep(command) => command.run(context),
         Command::Studies(command) => command.run(context),
+        Command::Gateway(command) => command.run(context),
         Command::Completions(command) => command.run(),
         Command::Man => man::print(),
         Command::Worker(command) => command.run(context),

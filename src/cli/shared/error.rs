@@ -4,6 +4,7 @@ use std::io;
 use std::process::ExitCode;
 
 use crate::export::ExportError;
+use crate::gateway::GatewayError;
 use crate::mission::MissionError;
 use crate::runs::{RunsError, Status};
 use crate::solve::SolveError;
@@ -49,6 +50,8 @@ pub(crate) enum Error {
     Solve(#[from] SolveError),
     #[error(transparent)]
     Runs(#[from] RunsError),
+    #[error(transparent)]
+    Gateway(#[from] GatewayError),
     #[error(transparent)]
     Export(#[from] ExportError),
     #[error("cannot {action}: {source}")]
