@@ -23,6 +23,8 @@ mod export;
 
 mod report;
 
+mod tui;
+
 mod cli;
 
 pub use cli::main;

@@ -1,0 +1,75 @@
+//! The threads that touch the disk, so that no key ever waits for it.
+
+mod editor;
+mod jobs;
+mod reader;
+mod watcher;
+
+use std::sync::mpsc::{self, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+pub(super) use editor::edit;
+
+use super::message::{Event, Job, Message, Subject};
+use crate::runs::Workspace;
+
+/// Files are polled, since change notices do not cross a cluster's shared file system.
+fn polling_interval(anything_active: bool) -> Duration {
+    Duration::from_millis(if anything_active { 250 } else { 1_500 })
+}
+
+pub(super) struct Services {
+    workspace: Workspace,
+    events: Sender<Event>,
+    watcher: Sender<()>,
+    reader: Sender<Option<Subject>>,
+    followed: Option<Subject>,
+    jobs: Vec<JoinHandle<()>>,
+}
+
+impl Services {
+    pub fn start(workspace: Workspace, events: &Sender<Event>) -> Self {
+        let (watcher, nudges) = mpsc::channel();
+        let (place, sender) = (workspace.clone(), events.clone());
+        thread::spawn(move || watcher::watch(&place, &nudges, &sender));
+        let (reader, subjects) = mpsc::channel();
+        let (place, sender) = (workspace.clone(), events.clone());
+        thread::spawn(move || reader::follow(&place, &subjects, &sender));
+        Self {
+            workspace,
+            events: events.clone(),
+            watcher,
+            reader,
+            followed: None,
+            jobs: Vec::new(),
+        }
+    }
+
+    pub fn look_now(&self) {
+        let _ = self.watcher.send(());
+    }
+
+    pub fn follow(&mut self, subject: Option<Subject>) {
+        if self.followed != subject {
+            self.followed.clone_from(&subject);
+            let _ = self.reader.send(subject);
+        }
+    }
+
+    pub fn work(&mut self, job: Job) {
+        let (workspace, events) = (self.workspace.clone(), self.events.clone());
+        let watcher = self.watcher.clone();
+        self.jobs.retain(|job| !job.is_finished());
+        self.jobs.push(thread::spawn(move || {
+            let done = jobs::work(&workspace, job).map_err(|error| error.to_string());
+            let _ = events.send(Message::Done(done).into());
+            let _ = watcher.send(());
+        }));
+    }
+
+    /// Waits for the jobs in hand.
+    pub fn finish(self) {
+        self.jobs.into_iter().for_each(|job| drop(job.join()));
+    }
+}

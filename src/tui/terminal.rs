@@ -1,0 +1,95 @@
+//! Takes the terminal over, and gives it back whatever happens.
+
+use std::cell::Cell;
+use std::io::{self, Write};
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crossterm::cursor::Show;
+use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
+use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
+use ratatui::Frame;
+use ratatui::backend::CrosstermBackend;
+
+/// A static, because the panic hook has to know.
+static TAKEN: AtomicBool = AtomicBool::new(false);
+
+/// The terminal in raw mode, on its alternate screen, until this is dropped.
+pub(super) struct Terminal {
+    screen: ratatui::Terminal<CrosstermBackend<Output>>,
+    written: Rc<Cell<usize>>,
+}
+
+impl Terminal {
+    pub fn take() -> io::Result<Self> {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            restore();
+            report(panic);
+            // Whichever thread it was, the workbench cannot go on without it.
+            std::process::exit(101);
+        }));
+        let written = Rc::new(Cell::new(0));
+        let output = Output { frame: Vec::new(), written: Rc::clone(&written) };
+        let screen = ratatui::Terminal::new(CrosstermBackend::new(output))?;
+        let mut terminal = Self { screen, written };
+        terminal.retake()?;
+        Ok(terminal)
+    }
+
+    /// Starts again from a blank screen, after another program has had it.
+    pub fn retake(&mut self) -> io::Result<()> {
+        if !TAKEN.swap(true, Ordering::SeqCst) {
+            terminal::enable_raw_mode()?;
+            crossterm::execute!(io::stdout(), EnterAlternateScreen, EnableBracketedPaste)?;
+        }
+        // Not ratatui's `clear`, which waits for the terminal to say where its cursor is.
+        self.screen.swap_buffers();
+        crossterm::execute!(io::stdout(), Clear(ClearType::All))
+    }
+
+    /// Sends what differs from the last frame, and tells how many bytes that took.
+    pub fn draw(&mut self, view: impl FnOnce(&mut Frame)) -> io::Result<usize> {
+        self.screen.draw(view)?;
+        Ok(self.written.take())
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        restore();
+    }
+}
+
+/// Errors are dropped: they mean that the terminal is gone, and there is nobody left to tell.
+pub(super) fn restore() {
+    if TAKEN.swap(false, Ordering::SeqCst) {
+        let _ = terminal::disable_raw_mode();
+        let _ =
+            crossterm::execute!(io::stdout(), DisableBracketedPaste, LeaveAlternateScreen, Show);
+    }
+}
+
+/// Sends a frame in one write, so that it crosses a network in one piece.
+struct Output {
+    frame: Vec<u8>,
+    written: Rc<Cell<usize>>,
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.frame.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let frame = std::mem::take(&mut self.frame);
+        // ratatui shows the cursor as it is dropped, and panics if it cannot even report a failure.
+        if !TAKEN.load(Ordering::SeqCst) {
+            return Ok(());
+        }
+        self.written.set(self.written.get() + frame.len());
+        let mut stdout = io::stdout().lock();
+        stdout.write_all(&frame)?;
+        stdout.flush()
+    }
+}

@@ -1,0 +1,299 @@
+//! Made-up runs and studies. No solver makes them, so tuning one moves no snapshot.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Vector3;
+
+use crate::astro::{Body, Classical, DAY_S, Epoch, State, Window};
+use crate::dynamics::Direction;
+use crate::mission::{Definition, Grid, Method, Mission};
+use crate::report::{Dossier, Flight};
+use crate::runs::{
+    self, Archive, Entry, Launch, Outcome, Record, Run, Status, StudyTable, Workspace,
+};
+use crate::solve::*;
+use crate::tui::model::MissionFile;
+
+const MISSION: &str = r#"Mission(
+    version: 1,
+    name: "Gateway to low Earth orbit",
+    from: Gateway,
+    to: Orbit(body: Earth, altitude_km: 463, inclination_deg: 51.6),
+    window: ("2025-05-23 22:35 UTC", "2025-05-30 05:38 UTC"),
+    spacecraft: (mass_kg: 15000, thrust_n: 7.3545, exhaust_velocity_km_s: 30),
+)"#;
+const START: Epoch = Epoch::from_et_s(801_480_000.0);
+const CREATED_UNIX_S: f64 = 1_790_000_000.0;
+
+fn definition() -> Definition {
+    Definition::parse("tug", MISSION).unwrap()
+}
+
+fn request() -> Vec<(&'static str, String)> {
+    vec![("From", "Gateway".into()), ("To", "Earth orbit, 463 km circular at 51.6 deg".into())]
+}
+
+pub fn missions() -> Vec<MissionFile> {
+    let mut tug = MissionFile::new("tug".into(), None, MISSION.into(), Ok(definition()));
+    tug.mission.as_mut().unwrap().request = request();
+    tug.best = Some(("a1b2c3".into(), (&solution(144.0)).into()));
+    let error = "`mas_kg` is not a field\n --> typo.ron:7:18\n  |\n7 |     spacecraft: (mas_kg: 15000)\n  |                  ^^^^^^ did you mean `mass_kg`?";
+    let path = Some("/space/missions/typo.ron".into());
+    vec![
+        tug.clone(),
+        MissionFile { name: "typo".into(), path, mission: Err(error.into()), best: None, ..tug },
+    ]
+}
+
+/// A run that has converged, its rival, one at work and one that was killed.
+pub fn dossiers() -> Vec<Dossier> {
+    let mut rival = dossier("b4d5e6", Status::Converged, 151.5, 2);
+    rival.run.label = Some("weaker engine".into());
+    rival.definition = definition().with(&["spacecraft.thrust_n=7".parse().unwrap()]).unwrap();
+    let mut killed = dossier("d0e1f2", Status::Interrupted, 160.0, 4);
+    killed.run.state.reason = Some("its worker was killed".into());
+    (killed.outcome, killed.flight, killed.run.state.figures) = Default::default();
+    vec![
+        dossier("a1b2c3", Status::Converged, 144.0, 1),
+        rival,
+        dossier("c7f8a9", Status::Running, 146.0, 3),
+        killed,
+    ]
+}
+
+fn dossier(id: &str, status: Status, days: f64, seed: u64) -> Dossier {
+    let mut best = solution(days);
+    if status != Status::Converged {
+        (best.verdict, best.verification) = (Verdict::Unconverged("unfinished".into()), None);
+    }
+    let state = state(status, &best);
+    let family = |family: u32| FamilyReport {
+        family,
+        epoch: START + f64::from(family * 7 % 5) * DAY_S,
+        flight_time_s: (days + 1.5 * f64::from(family - 1)) * DAY_S,
+        stage: if family < 3 { Stage::Finish } else { Stage::Continuation },
+        residual_norm: Some(3e-11),
+        converged: family != 4,
+    };
+    let run = Run::from(Archive {
+        run: id.into(),
+        label: None,
+        mission: definition(),
+        record: Record {
+            mission: "Gateway to low Earth orbit".into(),
+            source: "tug".into(),
+            seed,
+            effort: 1.0,
+            created_unix_s: CREATED_UNIX_S - 600.0 * seed as f64,
+            program_version: "1.0.0".into(),
+            ..Record::default()
+        },
+        state: state.clone(),
+        outcome: Outcome { solution: Some(best), families: (1..=5).map(family).collect() },
+        history: (1..=30).map(|step| entry(step, days)).collect(),
+    });
+    let mut dossier = Dossier::of_run(&run).unwrap();
+    (dossier.run.state, dossier.request, dossier.flight) =
+        (state, Ok(request()), Some(Ok(flight(days))));
+    dossier
+}
+
+fn state(status: Status, best: &Solution) -> runs::State {
+    runs::State {
+        status,
+        stage: Some(Stage::Continuation),
+        fraction: if status.is_finished() { 1.0 } else { 0.6 },
+        evaluations: 30_000,
+        wall_time_s: 6.0,
+        flight_time_s: Some(best.summary.flight_time_s),
+        residual_norm: Some(best.residual_norm),
+        figures: Some(best.into()),
+        ..runs::State::default()
+    }
+}
+
+fn entry(step: u32, days: f64) -> Entry {
+    let stage = if step <= 20 { Stage::Search } else { Stage::Continuation };
+    let flight_time_s = days * DAY_S * (1.0 + 0.3 * 0.7f64.powi(step as i32));
+    let residual_norm = 0.09f64.powi(step as i32 - 20);
+    let island = |island: u32| IslandReport {
+        island,
+        generation: 5 * step,
+        active: island != 2,
+        epoch: START + f64::from(island) * DAY_S,
+        flight_time_s: (island != 3).then_some(flight_time_s + f64::from(island) * DAY_S),
+        spread: 0.002,
+    };
+    let (revolutions, iterations, converged) = (f64::from(step) * 19.0, 4, true);
+    let refined = RefinementReport {
+        family: 1,
+        stage,
+        revolutions,
+        iterations,
+        flight_time_s,
+        residual_norm,
+        converged,
+    };
+    let searching = stage == Stage::Search;
+    let progress = Progress {
+        stage,
+        fraction: f64::from(step) / 30.0,
+        evaluations: 1_000 * u64::from(step),
+        generation: 5 * step.min(20),
+        flight_time_s: Some(flight_time_s),
+        residual_norm: (!searching).then_some(residual_norm),
+        islands: (1..=4).filter(|_| searching).map(island).collect(),
+        refinements: if searching { Vec::new() } else { vec![refined] },
+    };
+    Entry { step: step.into(), wall_time_s: 0.2 * f64::from(step), progress }
+}
+
+fn solution(days: f64) -> Solution {
+    let (first, last) = (sample(0.0, days), sample(1.0, days));
+    let end = |sample: Sample| Terminal {
+        epoch: sample.epoch,
+        centre: sample.centre,
+        elements: sample.elements,
+    };
+    let variable = |name: &str, unit: &str, value, bounds| Variable {
+        name: name.into(),
+        unit: unit.into(),
+        value,
+        bounds,
+    };
+    let et_s = START.et_s();
+    Solution {
+        method: Method::Staged,
+        direction: Direction::Forward,
+        verdict: Verdict::Converged,
+        decision: crate::testing::EXTREMALS[0].decision(),
+        variables: vec![
+            variable("epoch", "ET s", et_s, Some((et_s, et_s + 6.0 * DAY_S))),
+            variable("flight_time", "d", days, None),
+            variable("lambda_p", "", 1.0 / days, Some((-1.0, 1.0))),
+            variable("lambda_l", "", -0.625, Some((-1.0, 1.0))),
+        ],
+        residuals: [("p", 2e-11), ("l", -4e-12), ("lambda_q", 0.0)]
+            .map(|(name, value)| Residual { name: name.into(), value })
+            .into(),
+        residual_norm: 2.1e-11,
+        summary: Summary {
+            departure: end(first),
+            arrival: end(last),
+            flight_time_s: days * DAY_S,
+            propellant_kg: first.mass_kg - last.mass_kg,
+            final_mass_ratio: last.mass_kg / first.mass_kg,
+            delta_v_km_s: 30.0 * (first.mass_kg / last.mass_kg).ln(),
+            revolutions: 4.0 * days,
+            centre_change: Some(START + HANDOVER * days * DAY_S),
+            closest_approaches: vec![
+                Approach { body: Body::Earth, epoch: last.epoch, altitude_km: 463.0 },
+                Approach { body: Body::Moon, epoch: START + DAY_S, altitude_km: 3_250.0 },
+            ],
+            shadow_s: 8.0 * DAY_S,
+            longest_eclipse_s: 4_200.0,
+            thrust_in_shadow: true,
+            radiation_belts_s: 70.0 * DAY_S,
+        },
+        verification: Some(Verification {
+            p_miss_km: 2e-5,
+            e_miss: 3e-9,
+            i_miss_deg: 4e-8,
+            raan_miss_deg: None,
+            argp_miss_deg: None,
+            min_altitude_km: 463.0,
+            passed: true,
+            fault: None,
+        }),
+    }
+}
+
+/// The share of the flight that is flown about the Moon.
+const HANDOVER: f64 = 0.1;
+
+/// Out from the Moon, and then down a spiral to the Earth. It only looks like a transfer.
+fn sample(share: f64, days: f64) -> Sample {
+    let fall = (share - HANDOVER) / (1.0 - HANDOVER);
+    let (centre, p_km, e, turns) = match fall {
+        ..0.0 => (Body::Moon, 2e4 + 4e5 * share, 0.6 - 3.0 * share, 20.0 * share),
+        _ => (
+            Body::Earth,
+            6_841.0 / (0.16 + 0.84 * fall).powi(2),
+            0.3 * (1.0 - fall),
+            6.0 * fall + 60.0 * fall.powi(4),
+        ),
+    };
+    let true_anomaly_deg = 360.0 * turns.fract();
+    let elements = Classical {
+        p_km,
+        e,
+        i_deg: 25.0 + 26.6 * share,
+        raan_deg: 20.0 + 30.0 * share,
+        argp_deg: 40.0,
+        true_anomaly_deg,
+    };
+    let state = elements.to_equinoctial().to_state(centre.mu_km3_s2());
+    Sample {
+        epoch: START + share * days * DAY_S,
+        centre,
+        position_km: state.position_km.into(),
+        velocity_km_s: state.velocity_km_s.into(),
+        mass_kg: 15_000.0 - 21.0 * share * days,
+        thrust_n: 7.3545,
+        thrust_direction: [1.0, 0.0, 0.0],
+        alpha_deg: 180.0 + 60.0 * e * (TAU * turns).sin(),
+        beta_deg: 30.0 * (1.1 - share) * (TAU * turns).cos(),
+        sunlight: if fall > 0.7 && true_anomaly_deg < 90.0 { 0.0 } else { 1.0 },
+        elements,
+    }
+}
+
+fn flight(days: f64) -> Flight {
+    let samples: Vec<_> = (0..=3_000).map(|step| sample(f64::from(step) / 3e3, days)).collect();
+    let eclipse = |number: u32| {
+        let start = START + (days - 3.0 * f64::from(number)) * DAY_S;
+        Eclipse {
+            body: Body::Earth,
+            span: Window { start, end: start + 2_100.0 + 150.0 * f64::from(number) },
+        }
+    };
+    let halo = |step: u32| {
+        let (sin, cos) = (f64::from(step) / 60.0 * TAU).sin_cos();
+        (START, Vector3::new(7e3 * (1.0 + cos), 1.7e4 * sin, -3.3e4 - 3.6e4 * cos))
+    };
+    let moon = |epoch: Epoch| {
+        let (sin, cos) = ((epoch - START) / (27.3 * DAY_S) * TAU).sin_cos();
+        Some(State {
+            position_km: Vector3::new(cos, sin, 0.0) * 384_400.0,
+            velocity_km_s: Vector3::new(-sin, cos, 0.0),
+        })
+    };
+    let (eclipses, track): (Vec<_>, Vec<_>) =
+        ((1..14).map(eclipse).collect(), (0..=60).map(halo).collect());
+    Flight::new(&samples, &eclipses, ("Gateway", &track), moon)
+}
+
+/// Every point but the last has converged, to the run `a1b2c3`.
+pub fn study(id: &str, vary: &[&str], run: &Run) -> StudyTable {
+    let folder = tempfile::tempdir().unwrap();
+    let vary: Vec<_> = vary.iter().map(|&vary| vary.to_owned()).collect();
+    let (mission, grid) =
+        (Mission::new(definition()).unwrap(), Grid::new(&definition(), &vary).unwrap());
+    let study =
+        Workspace::at(folder.path()).unwrap().create_study(&mission, grid, &Launch::default());
+    let mut table = study.unwrap().table();
+    (table.study.id, table.status) = (id.into(), Status::Running);
+    table.study.plan.record.created_unix_s = CREATED_UNIX_S;
+    let last = table.points.len() - 1;
+    for point in &mut table.points {
+        let places = table.study.plan.grid.indices(point.index);
+        let days =
+            900.0 / (5.0 + places[0] as f64) + 9.0 * places[1..].iter().sum::<usize>() as f64;
+        point.state = state(
+            if point.index == last { Status::Running } else { Status::Converged },
+            &solution(days),
+        );
+        point.run = Some(run.clone());
+    }
+    table
+}

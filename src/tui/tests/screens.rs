@@ -1,0 +1,128 @@
+//! What every screen looks like, at any size and in any theme.
+
+use proptest::prelude::*;
+use ratatui::style::{Color, Modifier};
+
+use super::*;
+use crate::report::{Paper, Quantity};
+
+/// Every screen and dialog, and the keys that lead to it.
+const SCENES: [(&str, &str); 30] = [
+    ("missions", ""),
+    ("missions_invalid", "j"),
+    ("launch", "s"),
+    ("launch_refused", "s\t\t0\n"),
+    ("sweep", "v"),
+    ("runs", "2 "),
+    ("runs_filtered", "2/weak"),
+    ("runs_unreadable", "2⇟"),
+    ("delete", "2d"),
+    ("export", "2e"),
+    ("help", "2?"),
+    ("run_live", "2jj\n"),
+    ("run_killed", "2jjj\n"),
+    ("run_summary", "2\n"),
+    ("run_decision", "2\n\t"),
+    ("run_families", "2\n\t\t\t"),
+    ("run_elements", "2\n\t\t\t\t\t"),
+    ("run_elements_ascii", "a2\n\t\t\t\t\t⇟"),
+    ("run_thrust", "2\n←←←"),
+    ("run_zoomed", "2\n←←←j\n→>>>++"),
+    ("run_synodic", "2\n←←"),
+    ("run_inertial", "2\n←"),
+    ("compare_figures", "2   c"),
+    ("compare_decisions", "2  c\t"),
+    ("compare_convergence", "2  c\t\t"),
+    ("compare_elements", "2  c←."),
+    ("studies", "3"),
+    ("study_map", "3\njjjj"),
+    ("study_curves", "3\nmyp"),
+    ("study_dates", "3j\n"),
+];
+
+#[test]
+fn every_screen_at_80_by_24() {
+    for (name, keys) in SCENES {
+        insta::assert_snapshot!(name, Workbench::new(80, 24).after(keys).screen());
+    }
+}
+
+#[test]
+fn a_large_terminal_shows_more_at_once() {
+    for (name, keys) in [("large_runs", "2"), ("large_elements", "2\n\t\t\t\t\t")] {
+        insta::assert_snapshot!(name, Workbench::new(160, 50).after(keys).screen());
+    }
+}
+
+#[test]
+fn an_empty_workspace_says_what_to_press() {
+    assert!(Workbench::empty(80, 24).after("2").screen().contains("choose a mission and press s"));
+    assert!(Workbench::empty(80, 24).after("3").screen().contains("Press n"));
+}
+
+#[test]
+fn the_commands_print_the_same_panels() {
+    let paper = Paper { width: 80, glyphs: Glyphs::Ascii };
+    let shown = paper.print(&report::everything(&DOSSIERS[0]));
+    for panel in report::run_pages(&DOSSIERS[0]).iter().flat_map(|page| &page.panels) {
+        assert!(shown.contains(&panel.title), "{}", panel.title);
+    }
+    let compared = paper.print(&report::comparison(&[&DOSSIERS[0], &DOSSIERS[1]]));
+    let study = paper.print(&report::study(&STUDIES[0], Quantity::Propellant));
+    assert!(
+        [shown, compared, study]
+            .iter()
+            .all(|text| text.is_ascii() && text.lines().all(|line| line.len() <= 80))
+    );
+    insta::assert_snapshot!("answer", paper.print(&report::answer(&DOSSIERS[0])));
+}
+
+#[test]
+fn every_screen_draws_at_every_size_in_seven_bits_and_offers_a_way_out() {
+    for (name, keys) in SCENES {
+        let mut workbench = Workbench::new(80, 24).after(keys);
+        workbench.model.glyphs = Glyphs::Ascii;
+        for width in [0, 1, 29, 30, 31, 41, 59, 79, 80, 139, 140, 250] {
+            for height in [0, 1, 7, 8, 9, 13, 24, 40, 70] {
+                workbench.send(Message::Resized(width, height));
+                let screen = workbench.screen();
+                assert!(screen.is_ascii() && !screen.contains("NaN"), "{name}:\n{screen}");
+                let exits = ["q quit", "Esc", "n no"];
+                let legible = width >= 29 && height >= 1;
+                assert!(
+                    !legible || exits.iter().any(|exit| screen.contains(exit)),
+                    "{name}:\n{screen}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn without_colour_the_selection_still_stands_out() {
+    for (name, keys) in SCENES {
+        let buffer = Workbench::new(80, 24).after(keys).buffer(Theme::Plain);
+        assert!(
+            buffer.content.iter().all(|cell| (cell.fg, cell.bg) == (Color::Reset, Color::Reset)),
+            "{name}"
+        );
+    }
+    let buffer = Workbench::new(80, 24).after("2j").buffer(Theme::Plain);
+    let reversed = (2..8).filter(|&y| buffer[(10, y)].modifier.contains(Modifier::REVERSED));
+    assert_eq!(reversed.collect::<Vec<_>>(), [4]);
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(60))]
+
+    #[test]
+    fn no_run_of_keys_panics(
+        keys in "[123\n\n\t⎋⌫←→↑↓⇟ a-pr-z?/+.,<>HJKLO0é月-]{40}", width in 20..170u16, height in 5..55u16,
+    ) {
+        let mut workbench = Workbench::new(width, height);
+        for key in keys.chars() {
+            workbench.press(&key.to_string());
+            prop_assert!(!workbench.screen().contains("NaN"));
+        }
+    }
+}

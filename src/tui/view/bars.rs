@@ -1,0 +1,107 @@
+//! The top and bottom rows: where the user is, and the keys that work there.
+
+use ratatui::layout::Rect;
+
+use super::painter::{Painter, indented};
+use crate::report::{self, Line, Tone};
+use crate::runs::Status;
+use crate::tui::keys::{self, Binding, Context};
+use crate::tui::layout::cells;
+use crate::tui::message::Subject;
+use crate::tui::model::{Model, Screen};
+
+/// Names in a row, with the chosen one in brackets and in reverse. Tells what room is left.
+pub(super) fn choices(
+    painter: &mut Painter,
+    mut area: Rect,
+    names: &[String],
+    chosen: usize,
+) -> Rect {
+    // Neighbours share the column between them, which is a bracket or a space.
+    let width = |names: &[String]| names.iter().map(|name| name.len() + 1).sum::<usize>() + 1;
+    let room = usize::from(area.width);
+    let gap = usize::from(width(names) + names.len() <= room);
+    let first = (0..chosen).find(|&first| width(&names[first..=chosen]) <= room).unwrap_or(chosen);
+    for (index, name) in names.iter().enumerate().skip(first) {
+        if index == chosen {
+            painter.highlighted(area, &format!("[{name}]").into());
+        } else {
+            painter.line(indented(area, 1), &name.as_str().into());
+        }
+        area = indented(area, name.len() + 1 + gap);
+    }
+    area
+}
+
+pub(super) fn tabs(painter: &mut Painter, model: &Model) {
+    let row = Rect::new(0, 0, model.size.width, 1);
+    painter.line(row, &Line::new("apolune", Tone::Strong));
+    let homes = Screen::HOMES.into_iter().zip(1..).map(|((_, name), key)| format!("{key} {name}"));
+    let rest = choices(painter, indented(row, 8), &homes.collect::<Vec<_>>(), model.home());
+    let status = match (&model.screen, model.run()) {
+        (Screen::Board(_), Some(run)) => {
+            Line::from(format!("{} ", run.id)).join(report::brief_standing(&run.state))
+        }
+        _ => activity(model),
+    };
+    let place = match (&model.screen, model.run(), model.study()) {
+        (Screen::Board(_), Some(run), _) => report::run_name(run),
+        (Screen::Board(board), ..) if matches!(board.subject, Subject::Comparison(_)) => {
+            "Compare".to_owned()
+        }
+        (Screen::Study(_), _, Some(table)) => report::study_name(table),
+        _ => String::new(),
+    };
+    let room = usize::from(rest.width).saturating_sub(status.width() + 2);
+    let place = if place.is_empty() || room < 8 {
+        place[..0].into()
+    } else {
+        Line::new(format!("▸ {place}"), Tone::Strong)
+    };
+    painter.line(rest, &place.left(room).join(Line::blank(1)).join(status));
+}
+
+fn activity(model: &Model) -> Line {
+    let count =
+        |status| model.runs.listing.runs.iter().filter(|run| run.state.status == status).count();
+    let counts = [Status::Running, Status::Queued].map(|status| (count(status), status));
+    let busy = counts.iter().filter(|(count, _)| *count > 0);
+    let words: Vec<_> = busy.map(|(count, status)| format!("{count} {status}")).collect();
+    Line::new(words.join(", "), Tone::Series(0))
+}
+
+/// As many keys as fit, and always the ways out. A notice stands just above until the next key.
+pub(super) fn keys(painter: &mut Painter, model: &Model) {
+    let width = usize::from(model.size.width);
+    let row = Rect::new(0, model.size.height.saturating_sub(1), model.size.width, 1);
+    let entry = |line: Line, binding: &&Binding| match binding.bar {
+        Some((count, word)) => {
+            let keys = binding
+                .key_names(count)
+                .join("/")
+                .replace("Up/Down", "↑/↓")
+                .replace("Left/Right", "←/→");
+            line.and(format!(" {keys}"), Tone::Strong).and(format!(" {word} "), Tone::Label)
+        }
+        None => line,
+    };
+    let (fixed, others): (Vec<_>, Vec<_>) = keys::bindings(&model.contexts())
+        .into_iter()
+        .partition(|binding| matches!(binding.context, Context::Opened | Context::Screen));
+    let fixed = fixed.iter().fold(Line::default(), entry);
+    let room = width.saturating_sub(fixed.width());
+    let bars = (0..=others.len()).map(|count| others[..count].iter().fold(Line::default(), entry));
+    let bar = bars.take_while(|bar| bar.width() <= room).last().unwrap_or_default();
+    painter.line(row, &bar.left(room).join(fixed));
+
+    let notice = match &model.notice {
+        None => return,
+        Some(Ok(text)) => Line::from(text.as_str()),
+        Some(Err(text)) => Line::from(format!("! {text}")),
+    };
+    let lines = notice.wrapped(width.saturating_sub(2));
+    let height = cells(lines.len()).min(row.y);
+    for (row, line) in (Rect { y: row.y - height, height, ..row }).rows().zip(lines) {
+        painter.highlighted(row, &Line::blank(1).join(line).left(width));
+    }
+}
