@@ -3,6 +3,7 @@
 use clap::Args;
 
 use super::shared::{Context, Error, Exit, Target};
+use crate::tui::{self, Start};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,8 +20,14 @@ pub(super) struct Open {
 
 impl Open {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
-        // SCAFFOLD: the workbench is wired in here.
-        let _ = (self.run, context);
-        Err(Error::Usage("try `apolune solve gateway-to-llo`".into()))
+        let start = match self.run.map(|name| context.target(&name)).transpose()? {
+            None => Start::Missions,
+            Some(Target::Run(run)) => run.folder().map(|_| Start::Run(run.id.clone()))?,
+            Some(Target::Study(study)) => Start::Study(study.id),
+        };
+        Ok(match tui::run(context.workspace.clone(), context.paper.glyphs, start)? {
+            tui::Exit::Quit => Exit::Done,
+            tui::Exit::Signal(number) => Exit::Signal(number as u8),
+        })
     }
 }

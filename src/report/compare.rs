@@ -57,8 +57,8 @@ pub(crate) fn comparison_pages(runs: &[&Dossier]) -> Vec<Page> {
     let histories =
         |series: fn(&History) -> Series| overlay(runs, |run| Some(series(&run.history)));
     let convergence = [
-        search::against_flights("Residual", Scale::Log, histories(search::residual_series)),
-        search::against_flights(
+        search::against_evaluations("Residual", Scale::Log, histories(search::residual_series)),
+        search::against_evaluations(
             "Best flight time (days)",
             Scale::Linear,
             histories(search::flight_time_series),
@@ -145,7 +145,8 @@ impl Figure {
         let value = |solution: &Solution| ((self.value)(&solution.summary) * scale).round() / scale;
         let counts = |solution: &&Solution| solution.verdict == Verdict::Converged;
         let best = solutions().flatten().filter(counts).map(value).reduce(f64::min);
-        let tied = solutions().all(|solution| solution.filter(counts).map(value) == best);
+        let solved = || solutions().flatten().filter(counts);
+        let tied = solved().count() > 1 && solved().all(|solution| Some(value(solution)) == best);
         let best = best.filter(|_| self.merit != Merit::Neither && !tied);
         let is_best = |solution: Option<&Solution>| {
             best.is_some() && solution.filter(counts).map(value) == best

@@ -52,8 +52,9 @@ pub(crate) fn brief_standing(state: &State) -> Line {
 
 /// A run's status, with how far it has come or what it took, and then any reason for it.
 pub(crate) fn standing(state: &State) -> Vec<Line> {
-    const BAR_CELLS: usize = 12;
-    let spent = format!("{} flights in {}", state.evaluations, number::duration(state.wall_time_s));
+    const BAR_CELLS: usize = 10;
+    let spent =
+        format!("{} evaluations in {}", state.evaluations, number::duration(state.wall_time_s));
     let word = status_word(state.status);
     let first = match state.status {
         Status::Queued => word.and(", waiting for a core", Tone::Plain),
@@ -85,9 +86,9 @@ pub(crate) fn run_table<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Table {
         Column::number("kg used").optional(1),
         Column::number("residual").optional(4),
         Column::number("seed").optional(5),
-        Column::text("method").optional(6),
-        Column::number("took").optional(7),
-        Column::text("started UTC").optional(8),
+        Column::text("method").spare(6),
+        Column::number("took").spare(7),
+        Column::text("started UTC").spare(8),
     ]);
     for run in runs {
         let state = &run.state;

@@ -1,12 +1,12 @@
 //! How a search went: by generation, by island, by stage of refinement and by family.
 
 use super::plot::{Axis, Chart, Ink, Scale, Series, date};
-use super::{Column, Line, Panel, Table, Tone, number};
+use super::{Block, Column, Line, Panel, Table, Tone, number};
 use crate::astro::DAY_S;
 use crate::runs::History;
 use crate::solve::{FamilyReport, Progress, Stage};
 
-const FLIGHTS: Axis = Axis { label: "flights", scale: Scale::Count };
+const EVALUATIONS: Axis = Axis { label: "evals", scale: Scale::Count };
 
 pub(crate) fn stage_name(stage: Stage) -> &'static str {
     match stage {
@@ -31,8 +31,8 @@ pub(super) fn flight_time_series(history: &History) -> Series {
     series(history, |step| step.flight_time_s.map(|seconds| seconds / DAY_S))
 }
 
-pub(super) fn against_flights(title: &str, scale: Scale, series: Vec<Series>) -> Panel {
-    Panel::chart(title, Chart::new(FLIGHTS, scale, series))
+pub(super) fn against_evaluations(title: &str, scale: Scale, series: Vec<Series>) -> Panel {
+    Panel::chart(title, Chart::new(EVALUATIONS, scale, series))
 }
 
 /// A search that ranks by time has no residual until late, so the time's own progress is shown too.
@@ -40,21 +40,21 @@ pub(super) fn convergence(history: &History) -> Panel {
     let latest = history.entries.iter().rev().find_map(|entry| entry.progress.flight_time_s);
     let gap = series(history, |step| Some((step.flight_time_s? / latest? - 1.0).abs()));
     let both = vec![
-        gap.styled("time's relative gap", Ink::Lettered('t'), Tone::Series(1)),
+        gap.styled("gap in flight time", Ink::Lettered('t'), Tone::Series(1)),
         residual_series(history).styled("residual", Ink::Lettered('r'), Tone::Series(0)),
     ];
-    against_flights("Convergence", Scale::Log, both)
+    against_evaluations("Convergence", Scale::Log, both)
 }
 
 pub(super) fn flight_time(history: &History) -> Panel {
-    against_flights("Best flight time (days)", Scale::Linear, vec![flight_time_series(history)])
+    against_evaluations("Best flight time (days)", Scale::Linear, vec![flight_time_series(history)])
 }
 
 /// Newest first, so that a live table needs no scrolling, and thinned evenly to `most` rows.
 pub(super) fn generations(history: &History, most: usize) -> Panel {
     let mut table = Table::new([
         Column::number("gen"),
-        Column::number("flights"),
+        Column::number("evals"),
         Column::number("time").optional(1),
         Column::number("best days"),
         Column::number("residual"),
@@ -158,8 +158,9 @@ pub(super) fn families(families: &[FamilyReport]) -> [Panel; 2] {
         points(true).styled("solved", Ink::Points('●'), Tone::Series(0)),
     ];
     let chart = Chart::new(Axis { label: "UTC", scale: Scale::Date }, Scale::Linear, series);
+    let blocks = if families.is_empty() { Vec::new() } else { vec![Block::Table(table)] };
     [
-        Panel::table("Families, best first", table),
+        Panel::text("Families, best first", blocks),
         Panel::chart("Flight time (days) against epoch", chart),
     ]
 }

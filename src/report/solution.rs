@@ -36,7 +36,7 @@ pub(super) fn summary(solution: &Solution) -> Vec<Block> {
     }));
     fields.extend(exposure(summary));
     fields.push(("Flown again", miss(solution.verification.as_ref())));
-    vec![Block::Fields(fields), Block::Table(ends(summary))]
+    vec![Block::Fields(fields), Block::Gap, Block::Table(ends(summary))]
 }
 
 /// A short flight is known by its hours.

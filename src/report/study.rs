@@ -84,7 +84,8 @@ pub(crate) fn study_standing(table: &StudyTable) -> Vec<Line> {
     let counts = [Converged, Running, Queued, Unconverged, Failed, Stopped, Interrupted]
         .map(|status| (table.count(status), status))
         .into_iter()
-        .filter_map(|(count, status)| (count > 0).then(|| format!("{count} {status}")));
+        .filter(|(count, _)| *count > 0)
+        .map(|(count, status)| format!("{count} {status}"));
     let points = number::count(table.points.len(), "point");
     let tally = format!(", {points}: {}", counts.collect::<Vec<_>>().join(", "));
     let reason = table.reason.iter().map(|reason| Line::new(reason, Tone::Warning));
@@ -105,7 +106,7 @@ pub(crate) fn study_table<'a>(studies: impl IntoIterator<Item = &'a StudyTable>)
         Column::text("varies").cut_to(12),
         Column::text("status"),
         Column::number("done"),
-        Column::text("started UTC").optional(1),
+        Column::text("started UTC").spare(1),
     ]);
     for table in studies {
         let fields: Vec<_> = (0..axis_count(table)).map(|axis| field_name(table, axis)).collect();
@@ -131,9 +132,9 @@ pub(crate) fn point_table<'a>(
         Column::text("status"),
         Column::number("days"),
         Column::number("kg used").optional(1),
-        Column::number("delta-v").optional(3),
-        Column::number("revs").optional(4),
-        Column::text("departure UTC").optional(2),
+        Column::number("delta-v").spare(2),
+        Column::number("revs").spare(4),
+        Column::text("departure UTC").spare(3),
     ];
     let mut list = Table::new([Column::text("run")].into_iter().chain(fields).chain(results));
     for point in points {

@@ -54,9 +54,9 @@ pub(super) fn thrust(flight: &Flight) -> Vec<Panel> {
     vec![
         plot("In-plane angle alpha (deg)", Scale::Angle, &flight.alpha_deg),
         plot("Out-of-plane angle beta (deg)", Scale::Linear, &flight.beta_deg),
-        plot("Thrust (N)", Scale::Linear, &flight.thrust_n),
+        plot("Thrust (N)", Scale::Level, &flight.thrust_n),
         eclipses(flight),
-        plot("Sunlight (%)", Scale::Linear, &flight.sunlight_percent),
+        plot("Sunlight (%)", Scale::Level, &flight.sunlight_percent),
     ]
 }
 

@@ -93,3 +93,41 @@ impl Write for Output {
         stdout.flush()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs::File;
+    use std::io::Read;
+    use std::process::Command;
+
+    use rustix::pty::{self, OpenptFlags};
+    use rustix::termios::{LocalModes, tcgetattr};
+
+    /// The test runs itself again in a pseudo-terminal, since the panic ends the process.
+    #[test]
+    fn a_panic_on_any_thread_gives_the_terminal_back_before_it_is_reported() {
+        const INSIDE: &str = "APOLUNE_TEST_INSIDE_TERMINAL";
+        if std::env::var_os(INSIDE).is_some() {
+            let _terminal = super::Terminal::take().unwrap();
+            std::thread::spawn(|| panic!("on purpose")).join().unwrap();
+        }
+        let near = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+        pty::grantpt(&near).and_then(|()| pty::unlockpt(&near)).unwrap();
+        let name = pty::ptsname(&near, Vec::new()).unwrap().into_string().unwrap();
+        let far = || File::options().read(true).write(true).open(&name).unwrap();
+        let status = Command::new(std::env::current_exe().unwrap())
+            .args(["--exact", "--nocapture", std::thread::current().name().unwrap()])
+            .envs([(INSIDE, "1"), ("RUST_BACKTRACE", "0")])
+            .stdin(far())
+            .stdout(far())
+            .stderr(far())
+            .status();
+        assert_eq!(status.unwrap().code(), Some(101));
+        assert!(tcgetattr(&near).unwrap().local_modes.contains(LocalModes::ICANON));
+        let mut shown = [0; 4_096];
+        let length = File::from(near).read(&mut shown).unwrap();
+        let shown = String::from_utf8_lossy(&shown[..length]);
+        let (_, after_leaving) = shown.split_once("\x1b[?1049l").unwrap();
+        assert!(after_leaving.contains("on purpose"), "{shown}");
+    }
+}

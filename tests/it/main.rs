@@ -4,5 +4,9 @@
 mod commands;
 mod faults;
 mod lifecycle;
+#[cfg(target_os = "linux")]
+mod pty;
 mod sandbox;
 mod studies;
+#[cfg(target_os = "linux")]
+mod workbench;

@@ -54,6 +54,8 @@ pub(crate) enum Error {
     Gateway(#[from] GatewayError),
     #[error(transparent)]
     Export(#[from] ExportError),
+    #[error(transparent)]
+    Workbench(#[from] crate::tui::Error),
     #[error("cannot {action}: {source}")]
     Io { action: &'static str, source: io::Error },
     /// Arguments that make no sense together. The text says why, and what to do.

@@ -12,6 +12,8 @@ pub(crate) struct Column {
     shortest: Option<usize>,
     /// Columns are dropped from the highest rank down. Rank 0 always stays.
     rank: u8,
+    /// Dropped sooner than any text is cut or any gap narrowed.
+    spare: bool,
 }
 
 impl Column {
@@ -20,7 +22,7 @@ impl Column {
     }
 
     pub fn headed(heading: Line) -> Self {
-        Self { heading, right_aligned: false, shortest: None, rank: 0 }
+        Self { heading, right_aligned: false, shortest: None, rank: 0, spare: false }
     }
 
     pub fn number(heading: impl AsRef<str>) -> Self {
@@ -33,6 +35,10 @@ impl Column {
 
     pub fn optional(self, rank: u8) -> Self {
         Self { rank, ..self }
+    }
+
+    pub fn spare(self, rank: u8) -> Self {
+        Self { rank, spare: true, ..self }
     }
 }
 
@@ -65,7 +71,8 @@ impl Table {
     /// The headings, then a line a row. A column with nothing in it is left out.
     pub fn lines(&self, width: usize) -> Vec<Line> {
         let (roomy, tight) = (self.fit(width, GAP), self.fit(width, 1));
-        if tight.len() > roomy.len() || span(&roomy, GAP) > width {
+        let needed = |kept: &[Kept]| kept.iter().filter(|it| !self.columns[it.0].spare).count();
+        if needed(&tight) > needed(&roomy) || span(&roomy, GAP) > width {
             self.set(&tight, 1, width)
         } else {
             self.set(&roomy, GAP, width)
@@ -121,7 +128,11 @@ impl Table {
             self.columns[index].shortest.map_or(0, |shortest| width.saturating_sub(shortest))
         };
         let excess = |kept: &[Kept]| span(kept, gap).saturating_sub(width);
-        while excess(&kept) > kept.iter().map(slack).sum() {
+        let allowed = |kept: &[Kept]| {
+            let any_spare = kept.iter().any(|&(index, _)| self.columns[index].spare);
+            if any_spare { 0 } else { kept.iter().map(slack).sum() }
+        };
+        while excess(&kept) > allowed(&kept) {
             let rank = |place: &usize| self.columns[kept[*place].0].rank;
             match (0..kept.len()).filter(|place| rank(place) > 0).max_by_key(rank) {
                 Some(place) => kept.remove(place),

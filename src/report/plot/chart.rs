@@ -145,8 +145,8 @@ impl Chart {
             nearest(series.points().filter(placed).map(|p| (self.along(p)[0], p)), cursor)
         };
         let (at, [x, y]) = nearest(self.series.iter().filter_map(closest), cursor)?;
-        let place = format!("{} {}", self.x.scale.read(x), self.x.label);
-        let mut line = Line::from(format!("{}:", place.trim_end()));
+        let place = format!("{} {}:", self.x.label, self.x.scale.read(x));
+        let mut line = Line::from(place.trim_start());
         let mut lettered = false;
         for series in &self.series {
             let span = Range::of(series.x.iter().map(|&x| self.x.scale.along(x)));

@@ -75,7 +75,7 @@ impl Chart {
         let [x, y] = self.curve_ranges(view)?;
         let (y, ticks) = self.y.framed(y, most);
         let margin = ticks.iter().map(|tick| tick.label.len()).max().unwrap_or(0);
-        Some(([x, y], ticks, margin.clamp(4, width / 2)))
+        Some(([x, y], ticks, margin.max(self.x.label.len()).clamp(4, width / 2)))
     }
 
     fn trace(&self, series: &Series, canvas: &mut Canvas, place: impl Fn([f64; 2]) -> [f64; 2]) {

@@ -7,6 +7,8 @@ use crate::report::number;
 pub(crate) enum Scale {
     #[default]
     Linear,
+    /// Linear, and always from zero.
+    Level,
     Log,
     /// Whole numbers.
     Count,
@@ -72,6 +74,7 @@ impl Scale {
 
     /// A range with some length, so that a constant is drawn as a level line.
     pub(super) fn opened(self, range: Range) -> Range {
+        let range = if self == Self::Level { Range { low: 0.0, ..range } } else { range };
         let size = range.low.abs().max(range.high.abs());
         if range.length() > 1e-8 * size.max(1e-6) {
             return range;

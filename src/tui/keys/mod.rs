@@ -28,7 +28,8 @@ pub(super) enum Context {
     ActiveRun,
     RestingRun,
     SolvedRun,
-    /// Runs are listed, and can be marked.
+    /// Runs are listed, and one can be opened.
+    Opening,
     Marking,
     Studies,
     /// A study is selected or open.

@@ -68,7 +68,7 @@ pub(super) const TABLE: &[Binding] = &[
     quiet(In::Mission, "Scroll its details", &[(c('K'), Mission(M::Scroll(-1))), (c('J'), Mission(M::Scroll(1)))]),
     shown(In::Missions, (1, "new"), "Write a new mission", &[(c('n'), Mission(M::New))]),
 
-    shown(In::Marking, (1, "open"), "Open the run", &[(k(Enter), Run(R::Open))]),
+    shown(In::Opening, (1, "open"), "Open the run", &[(k(Enter), Run(R::Open))]),
     shown(In::Marking, (1, "mark"), "Mark it for comparison", &[(c(' '), Run(R::Mark))]),
     shown(In::Marking, (1, "compare"), "Compare the marked runs", &[(c('c'), Run(R::Compare))]),
     quiet(In::Marking, "Drop all marks", &[(c('u'), Run(R::Unmark))]),

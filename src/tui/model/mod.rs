@@ -1,6 +1,7 @@
 //! Everything that the workbench knows and shows. Only `update` changes it.
 
 mod board;
+mod contexts;
 mod dialog;
 mod list;
 mod missions;
@@ -17,11 +18,10 @@ use ratatui::layout::Size;
 pub(super) use runs::{Row, Runs};
 pub(super) use studies::{OpenStudy, Studies};
 
-use super::keys::Context;
 use super::layout;
 use super::message::{News, Subject};
-use crate::report::{Content, Glyphs, Page, Shape};
-use crate::runs::{Run, Status, StudyTable};
+use crate::report::{Glyphs, Page};
+use crate::runs::{Run, StudyTable};
 
 #[derive(Debug)]
 pub(super) enum Screen {
@@ -155,74 +155,5 @@ impl Model {
             Screen::Study(open) => self.studies.tables.iter().find(|it| it.study.id == open.id),
             _ => None,
         }
-    }
-
-    pub fn contexts(&self) -> Vec<Context> {
-        let mut contexts = match &self.dialog {
-            Some(Dialog::Form(_)) => vec![Context::Form, Context::Typing],
-            Some(Dialog::Filter) => vec![Context::Filter, Context::Typing],
-            Some(Dialog::Delete(_)) => vec![Context::Question],
-            Some(Dialog::Help { .. }) => vec![Context::Help],
-            None => self.screen_contexts(),
-        };
-        contexts.push(Context::Always);
-        contexts
-    }
-
-    /// Those that hold when no dialog is up, in the order that the key bar lists them.
-    pub fn screen_contexts(&self) -> Vec<Context> {
-        use Context::*;
-        let when = |holds: bool, context| holds.then_some(context);
-        let state = self.run().map(|run| &run.state);
-        let active = state.is_some_and(|state| state.status.is_active());
-        let run = [
-            when(active, ActiveRun),
-            when(state.is_some_and(|state| state.figures.is_some()), SolvedRun),
-            when(state.is_some() && !active, RestingRun),
-        ];
-        let status = self.study().map(|study| study.status);
-        let study = [
-            when(status.is_some_and(Status::is_active), ActiveStudy),
-            when(status.is_some_and(Status::is_resumable), RestingStudy),
-        ];
-        let mut contexts = match &self.screen {
-            self::Screen::Missions => {
-                let any = self.missions.selected().is_some();
-                vec![when(any, Mission), Some(Missions), Some(Filterable)]
-            }
-            self::Screen::Runs => {
-                let any = self.runs.selected().is_some();
-                let rest = [Some(Filterable), when(any, Run), Some(Runs)];
-                [&[when(any, Marking)], &run[..], &rest].concat()
-            }
-            self::Screen::Studies => {
-                let any = self.studies.selected_id().is_some();
-                [&[Some(Studies)], &study[..], &[when(any, Study)]].concat()
-            }
-            self::Screen::Study(_) => {
-                [&study[..], &[Some(Points), Some(Marking), Some(Study)]].concat()
-            }
-            self::Screen::Board(board) => {
-                let panel = self.page(board).and_then(|(_, page)| board.focused(page));
-                let shape = panel.and_then(|panel| match &panel.content {
-                    Content::Chart(chart) => Some(chart.shape()),
-                    _ => None,
-                });
-                let enlarged = [
-                    when(board.enlarged && shape.is_some(), EnlargedPlot),
-                    when(board.enlarged, Enlarged),
-                ];
-                let plot = [
-                    Some(Board),
-                    when(shape.is_some(), Plot),
-                    when(shape == Some(Shape::Path), Path),
-                ];
-                [&enlarged[..], &run[..1], &plot, &run[1..], &[when(state.is_some(), Run)]].concat()
-            }
-        };
-        let listed = !matches!(self.screen, self::Screen::Board(_));
-        let place = if self.trail.is_empty() { Home } else { Opened };
-        contexts.extend([when(listed, List), Some(place), Some(Screen)]);
-        contexts.into_iter().flatten().collect()
     }
 }

@@ -1,12 +1,11 @@
 //! Carries out what the user asked for, through the same calls as the commands.
 
 use std::error::Error;
-use std::io::Write;
 use std::path::Path;
 
 use crate::export::{self, Export, ExportError, Format, Options};
 use crate::mission::{Grid, Mission};
-use crate::runs::{Launch, Workspace};
+use crate::runs::{Launch, StudyTable, Workspace};
 use crate::tui::message::{Destination, Done, Job};
 
 /// Any error will do, since it is only ever shown.
@@ -62,12 +61,12 @@ pub(super) fn work(workspace: &Workspace, job: Job) -> Result<Done, Box<dyn Erro
             Done::Said(format!("Resumed study {}.", study.id))
         }
         Job::ExportStudy(table, Destination { path, format, existing }) => {
-            let bytes = match format {
-                Format::Csv => table.to_csv()?,
-                Format::Json => format!("{:#}\n", table.to_json()).into_bytes(),
+            let write = match format {
+                Format::Csv => StudyTable::write_csv,
+                Format::Json => StudyTable::write_json,
                 _ => return Err("A study exports as CSV or JSON; change the file's ending.".into()),
             };
-            export::save(&path, existing, |out| out.write_all(&bytes)).map_err(reworded)?;
+            export::save(&path, existing, |file| write(&table, file)).map_err(reworded)?;
             wrote(&path, &[])
         }
         Job::DeleteStudy(id) => {

@@ -99,6 +99,8 @@ struct Missions {
     /// The user's, and then the bundled ones.
     files: Vec<MissionFile>,
     stamps: Vec<Stamp>,
+    /// The converged runs that were last ranked, with their flight times.
+    ranked: Vec<(String, Option<f64>)>,
 }
 
 impl Missions {
@@ -114,11 +116,18 @@ impl Missions {
         let saved = stamps.iter().map(|(path, _)| MissionFile::saved(path));
         self.files = saved.chain(BUNDLED.iter().map(MissionFile::bundled)).collect();
         self.stamps = stamps;
+        self.ranked.clear();
         true
     }
 
     /// Finds each mission's best run, and tells whether any has changed.
     fn rank(&mut self, runs: &[Run]) -> bool {
+        // Ranking reads mission files, so it is not done again for every step of a live run.
+        let converged = runs.iter().filter(|run| run.state.status == Status::Converged);
+        let converged = converged.map(|run| (run.id.clone(), run.state.flight_time_s)).collect();
+        if std::mem::replace(&mut self.ranked, converged) == self.ranked {
+            return false;
+        }
         let mut changed = false;
         for file in &mut self.files {
             let best = file.mission.as_ref().ok().and_then(|it| best_run(&it.definition, runs));

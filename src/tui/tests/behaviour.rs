@@ -122,7 +122,7 @@ fn down_alone_reaches_every_panel_of_a_page() {
     let mut workbench = Workbench::new(80, 24).after("2\n\t\t");
     let seen: String = (0..40).map(|_| (workbench.press("↓"), workbench.screen()).1).collect();
     for part in
-        ["By generation", "By island", "By continuation stage", "Best flight time", "  5    1000"]
+        ["By generation", "By island", "By continuation stage", "Best flight time", "  5   1000"]
     {
         assert!(seen.contains(part), "{part}");
     }

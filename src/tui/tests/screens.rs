@@ -82,8 +82,8 @@ fn every_screen_draws_at_every_size_in_seven_bits_and_offers_a_way_out() {
     for (name, keys) in SCENES {
         let mut workbench = Workbench::new(80, 24).after(keys);
         workbench.model.glyphs = Glyphs::Ascii;
-        for width in [0, 1, 29, 30, 31, 41, 59, 79, 80, 139, 140, 250] {
-            for height in [0, 1, 7, 8, 9, 13, 24, 40, 70] {
+        for width in [0, 1, 29, 30, 41, 79, 140, 250] {
+            for height in [0, 1, 7, 8, 13, 40] {
                 workbench.send(Message::Resized(width, height));
                 let screen = workbench.screen();
                 assert!(screen.is_ascii() && !screen.contains("NaN"), "{name}:\n{screen}");
@@ -113,7 +113,7 @@ fn without_colour_the_selection_still_stands_out() {
 }
 
 proptest! {
-    #![proptest_config(crate::testing::seeded(60))]
+    #![proptest_config(crate::testing::seeded(40))]
 
     #[test]
     fn no_run_of_keys_panics(

@@ -92,10 +92,7 @@ pub(super) fn run(model: &mut Model, action: RunAction) -> Option<Effect> {
             let id = run.map(|run| run.id).or_else(|| Some(model.runs.selected()?.id().to_owned()));
             model.dialog = Some(Dialog::Delete(Target::Run(id?)));
         }
-        (_, None) if matches!(model.screen, Screen::Study(_)) => {
-            return refuse(model, "This point has no run yet.");
-        }
-        (_, None) => return refuse(model, "This run cannot be read; d deletes it."),
+        (_, None) => return refuse(model, "This point has no run yet."),
         (RunAction::Open, Some(run)) => model.open(Screen::board(Subject::Run(run.id))),
         (RunAction::Mark, Some(run)) => {
             match model.runs.marks.iter().position(|id| *id == run.id) {

@@ -54,9 +54,9 @@ pub(super) fn tabs(painter: &mut Painter, model: &Model) {
     };
     let room = usize::from(rest.width).saturating_sub(status.width() + 2);
     let place = if place.is_empty() || room < 8 {
-        place[..0].into()
+        Line::default()
     } else {
-        Line::new(format!("▸ {place}"), Tone::Strong)
+        Line::new(format!(" ▸ {place}"), Tone::Strong)
     };
     painter.line(rest, &place.left(room).join(Line::blank(1)).join(status));
 }
@@ -85,13 +85,19 @@ pub(super) fn keys(painter: &mut Painter, model: &Model) {
         }
         None => line,
     };
-    let (fixed, others): (Vec<_>, Vec<_>) = keys::bindings(&model.contexts())
-        .into_iter()
-        .partition(|binding| matches!(binding.context, Context::Opened | Context::Screen));
+    let (fixed, others): (Vec<_>, Vec<_>) =
+        keys::bindings(&model.contexts()).into_iter().partition(|binding| {
+            matches!(binding.context, Context::Enlarged | Context::Opened | Context::Screen)
+        });
     let fixed = fixed.iter().fold(Line::default(), entry);
     let room = width.saturating_sub(fixed.width());
-    let bars = (0..=others.len()).map(|count| others[..count].iter().fold(Line::default(), entry));
-    let bar = bars.take_while(|bar| bar.width() <= room).last().unwrap_or_default();
+    let mut words = Vec::new();
+    let bar = others.iter().fold(Line::default(), |bar, binding| {
+        let (word, longer) = (binding.bar.map(|(_, word)| word), entry(bar.clone(), binding));
+        let fits = longer.width() <= room && !words.contains(&word);
+        words.push(word);
+        if fits { longer } else { bar }
+    });
     painter.line(row, &bar.left(room).join(fixed));
 
     let notice = match &model.notice {

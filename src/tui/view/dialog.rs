@@ -1,6 +1,7 @@
 //! Dialogs, drawn over the screen.
 
 use ratatui::layout::{Margin, Position, Rect};
+use ratatui::style::Style;
 
 use super::painter::{Border, Painter, indented};
 use crate::report::{Block, Line, Panel, Tone, View};
@@ -15,7 +16,11 @@ const HINT_ROWS: usize = 2;
 
 /// Tells where the terminal's cursor belongs, if text is being typed.
 pub(super) fn draw(painter: &mut Painter, model: &Model) -> Option<Position> {
-    match model.dialog.as_ref()? {
+    let dialog = model.dialog.as_ref()?;
+    if !matches!(dialog, Dialog::Filter) {
+        painter.buffer.set_style(layout::body(model.size), Style::new().dim());
+    }
+    match dialog {
         Dialog::Form(form) => return draw_form(painter, model, form),
         Dialog::Filter => {
             let filter = match model.screen {

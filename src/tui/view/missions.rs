@@ -13,7 +13,7 @@ pub(super) fn draw(painter: &mut Painter, model: &Model) {
     let mut table = Table::new([
         Column::text("mission").cut_to(22),
         Column::text("name").cut_to(12).optional(1),
-        Column::text("file").optional(2),
+        Column::text("file").spare(2),
         Column::number("best days"),
     ]);
     for file in &shown {
