@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::shared::{Context, Error, Exit, MissionArgs, print};
+use super::shared::{Context, Error, Exit, MissionArgs};
 use crate::report::{Block, Panel};
 
 const EXAMPLES: &str = "\
@@ -21,7 +21,7 @@ pub(super) struct Check {
 impl Check {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let rows = self.mission.load(context)?.describe();
-        print(context.paper.print(&[Panel::text("", vec![Block::fields(rows)])]))?;
+        context.print(&[Panel::text("", vec![Block::fields(rows)])])?;
         Ok(Exit::Done)
     }
 }

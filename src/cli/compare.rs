@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::shared::{Context, Error, Exit, Format, print, print_json, run_json};
+use super::shared::{Context, Error, Exit, Format, print_json, run_json};
 use crate::report::{self, Dossier};
 
 const EXAMPLES: &str = "\
@@ -29,7 +29,7 @@ impl Compare {
         } else {
             let mut dossiers = runs.iter().map(Dossier::of_run).collect::<Result<Vec<_>, _>>()?;
             dossiers.iter_mut().for_each(Dossier::fly);
-            print(context.paper.print(&report::comparison(&dossiers.iter().collect::<Vec<_>>())))?;
+            context.print(&report::comparison(&dossiers.iter().collect::<Vec<_>>()))?;
         }
         Ok(Exit::Done)
     }

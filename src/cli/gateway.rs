@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
 
-use super::shared::{Context, Error, Exit, note, print};
+use super::shared::{Context, Error, Exit, note};
 use crate::export::{self, Existing, ExportError};
 use crate::gateway::{Halo, KNOWN, Known};
 use crate::report::{Block, Panel, number};
@@ -35,10 +35,10 @@ pub(super) struct Gateway {
 impl Gateway {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         if let Some(path) = &self.output {
-            print(context.paper.print(&[self.build(path)?]))?;
+            context.print(&[self.build(path)?])?;
         }
         if self.leave_one_out {
-            print(context.paper.print(&[leave_one_out()?]))?;
+            context.print(&[leave_one_out()?])?;
         }
         Ok(Exit::Done)
     }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde::Serialize;
 
-use super::shared::{Context, Error, Exit, Format, print, print_json};
+use super::shared::{Context, Error, Exit, Format, print_json};
 use crate::mission::{BUNDLED, Definition, Mission, MissionError};
-use crate::report::{Column, Panel, Table, number};
+use crate::report::{Column, Table, number};
 use crate::runs::{Run, best_run};
 
 const EXAMPLES: &str = "\
@@ -49,7 +49,7 @@ impl Missions {
         if self.format.json {
             print_json(&entries)?;
         } else {
-            print(context.paper.print(&[Panel::table("", table(&entries))]))?;
+            context.print_list(table(&entries))?;
         }
         Ok(Exit::Done)
     }

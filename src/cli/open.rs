@@ -25,7 +25,7 @@ impl Open {
             Some(Target::Run(run)) => run.folder().map(|_| Start::Run(run.id.clone()))?,
             Some(Target::Study(study)) => Start::Study(study.id),
         };
-        Ok(match tui::run(context.workspace.clone(), context.paper.glyphs, start)? {
+        Ok(match tui::run(context.workspace.clone(), context.glyphs, start)? {
             tui::Exit::Quit => Exit::Done,
             tui::Exit::Signal(number) => Exit::Signal(number as u8),
         })

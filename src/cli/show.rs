@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::shared::{Context, Error, Exit, Format, Target, print, print_json, run_json};
+use super::shared::{Context, Error, Exit, Format, Target, print_json, run_json};
 use crate::report::{self, Dossier, Quantity};
 
 const EXAMPLES: &str = "\
@@ -32,12 +32,10 @@ impl Show {
             Target::Run(run) => {
                 let mut dossier = Dossier::of_run(&run)?;
                 dossier.fly();
-                print(context.paper.print(&report::everything(&dossier)))
+                context.print(&report::everything(&dossier))
             }
             Target::Study(study) if self.format.json => print_json(&study.table().to_json()),
-            Target::Study(study) => {
-                print(context.paper.print(&report::study(&study.table(), self.plot)))
-            }
+            Target::Study(study) => context.print(&report::study(&study.table(), self.plot)),
         }?;
         Ok(Exit::Done)
     }

@@ -4,7 +4,7 @@ use clap::Args;
 use serde_json::Value;
 
 use super::shared::{self, Context, Error, Exit, Format};
-use crate::report::{self, Panel};
+use crate::report;
 use crate::runs::{Study, StudyTable};
 
 const EXAMPLES: &str = "\
@@ -32,7 +32,7 @@ impl Studies {
             let root = context.workspace.root().display();
             shared::note(format_args!("no studies in {root}; `apolune sweep` starts one"));
         } else {
-            shared::print(context.paper.print(&[Panel::table("", report::study_table(&tables))]))?;
+            context.print_list(report::study_table(&tables))?;
             shared::print_unreadable(&unreadable)?;
         }
         Ok(Exit::Done)

@@ -3,7 +3,7 @@
 use clap::Args;
 use serde_json::json;
 
-use super::shared::{Context, Error, Exit, Format, Signals, print, print_json, warn};
+use super::shared::{Context, Error, Exit, Format, Signals, print_json, warn};
 use crate::report::{Block, Panel, number};
 use crate::solve::{SolveError, Verification, verify};
 
@@ -43,7 +43,7 @@ impl Verify {
             object["run"] = json!(run.id);
             print_json(&object)?;
         } else {
-            print(context.paper.print(&[panel(&run.id, &flight)]))?;
+            context.print(&[panel(&run.id, &flight)])?;
         }
         Ok(Exit::proven_if(flight.passed))
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::history::Log;
+use super::record::now_unix_s;
 use super::run::{Home, LOG, OUTCOME};
 use super::{Entry, Outcome, Record, Run, RunsError, State, Status, Workspace, launch, store};
 use crate::mission::Definition;
@@ -65,7 +66,7 @@ impl Workspace {
     /// Saves a run from elsewhere as a new run of this workspace.
     pub fn import(&self, archive: &Archive) -> Result<Run, RunsError> {
         let Run { label, record, state, .. } = Run::from(archive.clone());
-        let record = Record { created_unix_s: super::record::now_unix_s(), study: None, ..record };
+        let record = Record { created_unix_s: now_unix_s(), threads: None, study: None, ..record };
         let draft = launch::draft(self, &archive.mission, &record, &state, label)?;
         store::save(&draft.path().join(OUTCOME), &archive.outcome)?;
         let mut log = Log::open(&draft.path().join(LOG))?;

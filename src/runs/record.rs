@@ -35,7 +35,10 @@ pub(crate) struct Record {
 
 impl Record {
     pub fn created(&self) -> Epoch {
-        Epoch::from_et_s(hifitime::Epoch::from_unix_seconds(self.created_unix_s).to_et_seconds())
+        // A file may hold any number, and hifitime panics on some.
+        let unix_s =
+            if (0.0..1e11).contains(&self.created_unix_s) { self.created_unix_s } else { 0.0 };
+        Epoch::from_et_s(hifitime::Epoch::from_unix_seconds(unix_s).to_et_seconds())
     }
 
     /// A sentence on how `now` differs from the kernels that the run was started with.

@@ -50,6 +50,11 @@ pub(super) fn decode<T: DeserializeOwned>(bytes: &[u8], path: &Path) -> Result<T
     }
 }
 
+/// False for a value with a number that JSON cannot hold.
+pub(super) fn reads_back<T: Serialize + DeserializeOwned>(content: &T) -> bool {
+    serde_json::to_value(content).and_then(serde_json::from_value::<T>).is_ok()
+}
+
 pub(super) fn save<T: Serialize>(path: &Path, content: &T) -> Result<(), RunsError> {
     replace(path, &encode(content).map_err(RunsError::io("write", path))?)
 }
@@ -166,6 +171,12 @@ mod tests {
             assert_eq!(load::<Note>(&path).unwrap(), Note { value });
         }
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn only_finite_numbers_read_back() {
+        let reads = [1.0, f64::NAN, f64::INFINITY].map(|value| reads_back(&Note { value }));
+        assert_eq!(reads, [true, false, false]);
     }
 
     #[test]

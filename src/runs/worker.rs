@@ -206,6 +206,10 @@ impl Search<'_> {
         let Some(solution) = self.pool.install(|| self.solver.best()) else { return Ok(None) };
         let outcome =
             Outcome { solution: Some(solution.clone()), families: self.solver.families() };
+        // A flight that broke down may hold a NaN, which would make the whole run unreadable.
+        if !store::reads_back(&outcome) {
+            return Ok(None);
+        }
         store::save(&self.folder.join(OUTCOME), &outcome)?;
         self.state.note_solution(&solution);
         Ok(Some(solution.verdict))

@@ -4,17 +4,19 @@ use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use super::Error;
+use super::{Error, print};
 use crate::export;
-use crate::report::{Glyphs, Paper};
-use crate::runs::{Run, Study, Workspace};
+use crate::report::{Glyphs, Panel, Paper, Table};
+use crate::runs::{Run, RunsError, Study, Workspace};
 
-/// For a pipe or a file.
+/// For text and plots in a pipe or a file.
 const DEFAULT_WIDTH: usize = 100;
 
 pub(crate) struct Context {
     pub workspace: Workspace,
-    pub paper: Paper,
+    pub glyphs: Glyphs,
+    /// `None` for a pipe or a file.
+    width: Option<usize>,
 }
 
 /// What an id on the command line stands for.
@@ -30,8 +32,20 @@ impl Context {
         let glyphs = if ascii { Glyphs::Ascii } else { Glyphs::detect() };
         Ok(Self {
             workspace: Workspace::at(&root.unwrap_or_else(Workspace::default_root))?,
-            paper: Paper { width: width(), glyphs },
+            glyphs,
+            width: width(),
         })
+    }
+
+    pub fn print(&self, panels: &[Panel]) -> Result<(), Error> {
+        let width = self.width.unwrap_or(DEFAULT_WIDTH);
+        print(Paper { width, glyphs: self.glyphs }.print(panels))
+    }
+
+    /// In a pipe nothing is cut or left out, so that `grep` finds it.
+    pub fn print_list(&self, list: Table) -> Result<(), Error> {
+        let width = self.width.unwrap_or_else(|| list.width());
+        print(Paper { width, glyphs: self.glyphs }.print(&[Panel::table("", list)]))
     }
 
     /// A run of the workspace, or one read from a solution file.
@@ -42,11 +56,14 @@ impl Context {
             let mend = format!("{} is a study; name one of its runs, such as {point}", study.id);
             return Err(Error::Usage(mend));
         }
-        // No id has a dot or a slash in it.
-        if name.contains(['.', '/']) {
-            return Ok(export::read(Path::new(name))?.into());
+        let file = Path::new(name);
+        match self.workspace.run(name) {
+            // No id has a dot or a slash in it.
+            Err(RunsError::NotFound { .. }) if name.contains(['.', '/']) || file.is_file() => {
+                Ok(export::read(file)?.into())
+            }
+            run => Ok(run?),
         }
-        Ok(self.workspace.run(name)?)
     }
 
     pub fn target(&self, name: &str) -> Result<Target, Error> {
@@ -58,11 +75,11 @@ impl Context {
     }
 }
 
-fn width() -> usize {
+fn width() -> Option<usize> {
     let terminal = || {
         let size = io::stdout().is_terminal().then(crossterm::terminal::size)?;
         Some(size.ok()?.0.into()).filter(|&columns| columns > 0)
     };
     let asked = || std::env::var("COLUMNS").ok()?.parse().ok();
-    asked().or_else(terminal).unwrap_or(DEFAULT_WIDTH).clamp(40, 400)
+    asked().or_else(terminal).map(|columns: usize| columns.clamp(40, 400))
 }

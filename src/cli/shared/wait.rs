@@ -6,8 +6,10 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::meter::Meter;
-use super::{Context, Error, Exit, Format, Signals, Waiting, note, print, print_json, run_json};
-use crate::report::{self, Dossier, Panel, Quantity};
+use super::{
+    Context, Error, Exit, Format, Signals, Waiting, note, print, print_json, run_json, warn,
+};
+use crate::report::{self, Dossier, Quantity};
 use crate::runs::{Crew, Run, Slurm, Status, Study, StudyTable, Worker};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -132,7 +134,7 @@ pub(crate) fn report_run(context: &Context, run: &Run, format: Format) -> Result
     if format.json {
         print_json(&run_json(run)?)?;
     } else {
-        print(context.paper.print(&report::answer(&Dossier::of_run(run)?)))?;
+        context.print(&report::answer(&Dossier::of_run(run)?))?;
     }
     Ok(run.state.status.into())
 }
@@ -141,7 +143,7 @@ pub(crate) fn report_runs(context: &Context, runs: &[Run], format: Format) -> Re
     if format.json {
         print_json(&runs.iter().map(Run::summary).collect::<Vec<_>>())
     } else {
-        print(context.paper.print(&[Panel::table("", report::run_table(runs))]))
+        context.print_list(report::run_table(runs))
     }
 }
 
@@ -149,10 +151,14 @@ fn report_study(context: &Context, table: &StudyTable, format: Format) -> Result
     if table.status.is_resumable() {
         advise(&table.study.id, table.status, table.reason.as_deref());
     }
+    for point in table.points.iter().filter(|it| it.state.status == Status::Failed).take(3) {
+        let (run, reason) = (table.study.run_id(point.index), point.state.reason.as_deref());
+        warn(format_args!("{run} failed: {}", reason.unwrap_or_default()));
+    }
     if format.json {
         print_json(&table.to_json())?;
     } else {
-        print(context.paper.print(&report::study(table, Quantity::default())))?;
+        context.print(&report::study(table, Quantity::default()))?;
     }
     Ok(table.status.into())
 }
