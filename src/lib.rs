@@ -1,4 +1,27 @@
 //! Minimum-time low-thrust transfers in Earth-Moon space.
+//!
+//! Load a [`Mission`], solve it, and sample its [`Trajectory`]:
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//!
+//! use apolune::{Mission, Override};
+//!
+//! let mission = Mission::load("gto-to-geo")?.with(&[Override::new("spacecraft.thrust_n", 30)])?;
+//! let solution = mission.solve(|progress| {
+//!     eprintln!("{:?}: {:.0}%", progress.stage, 100.0 * progress.fraction);
+//!     ControlFlow::Continue(())
+//! })?;
+//! assert!(solution.converged());
+//!
+//! let trajectory = mission.trajectory(&solution)?;
+//! let arrival = trajectory.at(solution.arrival()).ok_or("not in flight")?;
+//! assert!((arrival.elements.p_km - 42_165.0).abs() < 0.01);
+//! for sample in trajectory.samples() {
+//!     println!("{} {:?}", sample.epoch, sample.position_km);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 #![allow(dead_code, unused_imports)] // SCAFFOLD: goes once every module is in place.
 
 mod text;
@@ -8,6 +31,10 @@ mod astro;
 mod ephemeris;
 
 mod dynamics;
+
+mod propagate;
+
+mod optimize;
 
 mod cartesian;
 
@@ -27,7 +54,10 @@ mod tui;
 
 mod cli;
 
+pub use astro::{Body, Classical, Epoch, ParseEpochError};
 pub use cli::main;
+pub use mission::{Diagnostic, Method, Mission, MissionError, Override};
+pub use solve::{Error, Progress, Sample, Solution, Stage, Trajectory};
 
 #[cfg(test)]
 mod testing;

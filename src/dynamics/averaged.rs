@@ -2,20 +2,18 @@
 
 use std::f64::consts::TAU;
 
-use super::lanes::sin_cos;
-use super::{Centre, Flow, Forces, Lanes, Phase, Place, Shadow, Sky, Vec3};
+use super::{Centre, Flow, Forces, Lanes, Phase, Place, Shadow, Sky, Vec3, flow};
 
 /// The flow of the mean elements. `phase.costate.q` must be zero, and `q` is the mean longitude.
 ///
-/// `at` gives the exact flow at a place on the orbit. The trapezoid rule, which converges
-/// geometrically on a circle, sums it over nodes that crowd where the integrand is sharpest.
+/// The trapezoid rule, which converges geometrically on a circle, sums the exact flow over nodes
+/// that crowd where it changes fastest.
 #[inline(always)]
 pub(crate) fn averaged_flow<L: Lanes>(
     phase: &Phase<L>,
     forces: &Forces,
     centre: &Centre<L>,
     sky: &Sky<L>,
-    at: impl Fn(L, L) -> Flow<L>,
 ) -> Flow<L> {
     let x = &phase.x;
     let (zero, one) = (x.p.splat(0.0), x.p.splat(1.0));
@@ -36,18 +34,21 @@ pub(crate) fn averaged_flow<L: Lanes>(
     let bulge = roundness.recip() * 3.0;
 
     let mut mean = Flow { rates: Phase::zero(zero), hamiltonian: zero };
-    for node in 0..nodes {
+    let (step_sin, step_cos) = (TAU / f64::from(nodes)).sin_cos();
+    let (mut w_sin, mut w_cos) = (zero, one);
+    for _ in 0..nodes {
+        (w_sin, w_cos) = (w_sin * step_cos + w_cos * step_sin, w_cos * step_cos - w_sin * step_sin);
         // A Möbius map of the circle: e^{iq} = (w + ρ)/(1 + ρ̄w) = (w + ρ)² w̄/|w + ρ|².
-        let (w_sin, w_cos) = sin_cos(x.p.splat(TAU * f64::from(node) / f64::from(nodes)));
         let (re, im) = (w_cos + crowd.x, w_sin + crowd.y);
         let stretch = (re * re + im * im).recip();
         let (re, im) = ((re * re - im * im) * stretch, re * im * stretch * 2.0);
         let (sin, cos) = (im * w_cos - re * w_sin, re * w_cos + im * w_sin);
 
         // The share of the period spent here goes as (1 − e²)^{3/2}/η², which l and m also move.
-        let over_eta = (x.l * cos + x.m * sin + 1.0).recip();
+        let place = Place::at_longitude(x, centre.mu, sin, cos);
+        let over_eta = place.over_eta;
         let weight = scale * stretch * over_eta * over_eta;
-        let Flow { mut rates, hamiltonian } = at(sin, cos);
+        let Flow { mut rates, hamiltonian } = flow(phase, &place, forces, centre, sky);
         rates.costate.l = rates.costate.l + hamiltonian * (bulge * x.l + cos * over_eta * 2.0);
         rates.costate.m = rates.costate.m + hamiltonian * (bulge * x.m + sin * over_eta * 2.0);
         mean.rates = mean.rates.moved(&rates, weight);

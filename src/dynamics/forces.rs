@@ -61,14 +61,18 @@ pub(crate) struct Centre<L = f64> {
 }
 
 impl Centre {
+    pub fn mu_of(model: &Model, body: Body) -> f64 {
+        model.mu_km3_s2(body) / MU_KM3_S2
+    }
+
     pub fn new(model: &Model, body: Body) -> Self {
-        let (mu, radius) = (model.mu_km3_s2(body) / MU_KM3_S2, body.radius_km() / LENGTH_KM);
+        let (mu, radius) = (Self::mu_of(model, body), body.radius_km() / LENGTH_KM);
         Self {
             mu,
             radius,
             oblateness: 1.5 * body.j2() * mu * radius * radius,
             pole: (model.element_axes(body) * model.pole(body)).into(),
-            other_mu: model.mu_km3_s2(body.other()) / MU_KM3_S2,
+            other_mu: Self::mu_of(model, body.other()),
             other_radius: body.other().radius_km() / LENGTH_KM,
         }
     }

@@ -105,10 +105,7 @@ impl Case {
     }
 
     fn mean_flow(&self) -> Flow {
-        averaged_flow(&self.phase, &self.forces, &self.centre, &self.sky, |sin, cos| {
-            let place = Place::at_longitude(&self.phase.x, self.centre.mu, sin, cos);
-            flow(&self.phase, &place, &self.forces, &self.centre, &self.sky)
-        })
+        averaged_flow(&self.phase, &self.forces, &self.centre, &self.sky)
     }
 }
 

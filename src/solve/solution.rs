@@ -44,6 +44,18 @@ pub(crate) struct Residual {
     pub value: f64,
 }
 
+impl Residual {
+    pub fn norm(residuals: &[Self]) -> f64 {
+        residuals.iter().fold(0.0, |norm, residual| norm.hypot(residual.value))
+    }
+}
+
+impl From<(&str, f64)> for Residual {
+    fn from((name, value): (&str, f64)) -> Self {
+        Self { name: name.into(), value }
+    }
+}
+
 /// Whether a solution can be trusted.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -67,6 +79,51 @@ pub struct Solution {
     pub(crate) summary: Summary,
     /// Absent from an attempt that has not been flown independently.
     pub(crate) verification: Option<Verification>,
+}
+
+impl Solution {
+    /// Whether its end conditions hold and an independent flight agrees.
+    pub fn converged(&self) -> bool {
+        self.verdict == Verdict::Converged
+    }
+
+    /// Why it is only an attempt, if it is.
+    pub fn failure(&self) -> Option<&str> {
+        match &self.verdict {
+            Verdict::Converged => None,
+            Verdict::Unconverged(reason) => Some(reason),
+        }
+    }
+
+    /// When the transfer begins.
+    pub fn departure(&self) -> Epoch {
+        self.summary.departure.epoch
+    }
+
+    /// When it ends.
+    pub fn arrival(&self) -> Epoch {
+        self.summary.arrival.epoch
+    }
+
+    /// How long it takes.
+    pub fn flight_time_s(&self) -> f64 {
+        self.summary.flight_time_s
+    }
+
+    /// What it burns.
+    pub fn propellant_kg(&self) -> f64 {
+        self.summary.propellant_kg
+    }
+
+    /// The Δv that the engine gives.
+    pub fn delta_v_km_s(&self) -> f64 {
+        self.summary.delta_v_km_s
+    }
+
+    /// The norm of its method's conditions, which is zero for an exact extremal.
+    pub fn residual_norm(&self) -> f64 {
+        self.residual_norm
+    }
 }
 
 /// The figures of a trajectory, in forward time.

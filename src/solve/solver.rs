@@ -4,9 +4,12 @@ use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 
+use super::course::Course;
+use super::published::Published;
+use super::staged::Staged;
 use super::{Decision, FamilyReport, Progress, Solution};
 use crate::ephemeris::EphemerisError;
-use crate::mission::Problem;
+use crate::mission::{Method, Problem};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SolveError {
@@ -22,7 +25,14 @@ pub(crate) enum SolveError {
 
 /// All that a solver needs to carry on. It survives a round trip through JSON bit for bit.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Checkpoint {}
+pub(crate) struct Checkpoint(Search);
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Search {
+    Staged(Staged),
+    Published(Published),
+}
 
 /// What came of one step.
 #[derive(Debug)]
@@ -34,34 +44,72 @@ pub(crate) enum Advance {
 }
 
 /// Works on the current rayon pool; the answer does not depend on its size.
-pub(crate) struct Solver {}
+pub(crate) struct Solver {
+    course: Course,
+    checkpoint: Checkpoint,
+}
 
 impl Solver {
     /// Any `warm_starts` are refined beside the families of the full search, so they can only help.
-    pub fn new(_problem: &Problem, _warm_starts: &[Decision]) -> Result<Self, SolveError> {
-        todo!()
+    pub fn new(problem: &Problem, warm_starts: &[Decision]) -> Result<Self, SolveError> {
+        let course = Course::new(problem)?;
+        let search = match problem.solver.method {
+            Method::Staged => Search::Staged(Staged::new(warm_starts)),
+            Method::Published => Search::Published(Published::new(&course, warm_starts)),
+        };
+        Ok(Self { course, checkpoint: Checkpoint(search) })
     }
+
     /// Carries on. If the problem's effort has grown, a finished search is extended.
-    pub fn resume(_problem: &Problem, _checkpoint: Checkpoint) -> Result<Self, SolveError> {
-        todo!()
+    pub fn resume(problem: &Problem, checkpoint: Checkpoint) -> Result<Self, SolveError> {
+        match (&checkpoint.0, problem.solver.method) {
+            (Search::Staged(_), Method::Staged) | (Search::Published(_), Method::Published) => {
+                Ok(Self { course: Course::new(problem)?, checkpoint })
+            }
+            _ => Err(SolveError::ForeignCheckpoint),
+        }
     }
+
     /// Takes one step, from milliseconds to seconds long. It heeds `cancel` within 0.1 s.
-    pub fn advance(&mut self, _cancel: &AtomicBool) -> Advance {
-        todo!()
+    pub fn advance(&mut self, cancel: &AtomicBool) -> Advance {
+        let mut search = self.checkpoint.0.clone();
+        let advance = match &mut search {
+            Search::Staged(staged) => staged.advance(&self.course, cancel),
+            Search::Published(published) => published.advance(&self.course, cancel),
+        };
+        if !matches!(advance, Advance::Cancelled) {
+            self.checkpoint.0 = search;
+        }
+        advance
     }
+
     pub fn checkpoint(&self) -> &Checkpoint {
-        todo!()
+        &self.checkpoint
     }
+
     pub fn evaluations(&self) -> u64 {
-        todo!()
+        match &self.checkpoint.0 {
+            Search::Staged(staged) => staged.evaluations(),
+            Search::Published(published) => published.evaluations(),
+        }
     }
+
     /// The best so far, converged or not; `None` only before the first step or if nothing flew.
     /// It costs one flight, up to 0.2 s.
     pub fn best(&self) -> Option<Solution> {
-        todo!()
+        let candidate = match &self.checkpoint.0 {
+            Search::Staged(staged) => staged.best(&self.course),
+            Search::Published(published) => published.best(&self.course),
+        };
+        let problem = &self.course.problem;
+        candidate?.into_solution(problem, problem.solver.method)
     }
+
     /// Best first.
     pub fn families(&self) -> Vec<FamilyReport> {
-        todo!()
+        match &self.checkpoint.0 {
+            Search::Staged(staged) => staged.families(&self.course),
+            Search::Published(published) => published.families(&self.course),
+        }
     }
 }

@@ -1,0 +1,205 @@
+//! Minimises over a system's outer unknowns, along the surface on which its inner conditions hold.
+//!
+//! Newton's method on all the conditions at once would as soon find a maximum. This is a
+//! trust-region method on the reduced Hessian, which goes only downhill and heeds bounds.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::{Linear, System, correct};
+
+/// Inner conditions this small leave a second-order error in the objective.
+const ON_SURFACE: f64 = 1e-5;
+const CORRECTIONS: u32 = 7;
+const LARGEST_RADIUS: f64 = 3.0;
+/// Relative changes of the objective under this may be the integrator's.
+const NOISE: f64 = 1e-6;
+
+/// Where a minimisation ended.
+pub(crate) struct Minimum<D> {
+    pub point: Linear<D>,
+    /// The norm of its conditions, less those that a bound answers.
+    pub norm: f64,
+}
+
+/// The system near a point, with the inner unknowns eliminated.
+struct Reduced {
+    /// To the surface.
+    correction: DVector<f64>,
+    /// How all the unknowns follow the outer ones.
+    tangent: DMatrix<f64>,
+    objective: f64,
+    slopes: DVector<f64>,
+    hessian: DMatrix<f64>,
+    /// The outer unknowns that no bound holds.
+    free: Vec<usize>,
+    norm: f64,
+}
+
+impl Reduced {
+    fn new<S: System>(system: &S, at: &Linear<S::Detail>) -> Option<Self> {
+        let (n, k) = (at.inner(), at.slope_factors.len());
+        let inverse = at.inverse()?;
+        let correction = at.correction(&inverse);
+        let mut tangent =
+            (-inverse * at.jacobian.view((0, n), (n, k))).resize_vertically(n + k, 0.0);
+        tangent.rows_mut(n, k).fill_with_identity();
+        let factors = DMatrix::from_diagonal(&at.slope_factors);
+        let slopes = &factors * (at.conditions.rows(n, k) + at.jacobian.rows(n, k) * &correction);
+        let held = |&i: &usize| {
+            let (low, high) = system.bounds()[i];
+            if slopes[i] > 0.0 { at.x[n + i] <= low } else { at.x[n + i] >= high }
+        };
+        let free: Vec<usize> = (0..k).filter(|i| !held(i)).collect();
+        Some(Self {
+            objective: at.objective + at.gradient.dot(&correction),
+            hessian: factors * at.jacobian.rows(n, k) * &tangent,
+            norm: free.iter().fold(at.inner_norm(), |norm, i| norm.hypot(at.conditions[n + i])),
+            correction,
+            tangent,
+            slopes,
+            free,
+        })
+    }
+
+    /// Newton's step where it is downhill and short; elsewhere `radius` along each axis of curvature.
+    fn step(&self, radius: f64) -> DVector<f64> {
+        let mut step = DVector::zeros(self.slopes.len());
+        if self.free.is_empty() {
+            return step;
+        }
+        let slopes = self.slopes.select_rows(&self.free);
+        let hessian = self.hessian.select_rows(&self.free).select_columns(&self.free);
+        let axes = ((&hessian + hessian.transpose()) / 2.0).symmetric_eigen();
+        let newton = hessian.lu().solve(&-&slopes);
+        let short = |step: &DVector<f64>| axes.eigenvalues.min() > 0.0 && step.norm() <= radius;
+        let free = newton.filter(short).unwrap_or_else(|| {
+            let along = |slope: f64, curvature: f64| {
+                -slope / curvature.max(slope.abs() / radius).max(1e-300)
+            };
+            &axes.eigenvectors * axes.eigenvectors.tr_mul(&slopes).zip_map(&axes.eigenvalues, along)
+        });
+        self.free.iter().zip(&free).for_each(|(&i, &length)| step[i] = length);
+        step
+    }
+
+    /// The point on the surface after a step in the outer unknowns, cut back to their bounds.
+    fn walk<S: System>(
+        &self,
+        system: &S,
+        from: &Linear<S::Detail>,
+        step: &DVector<f64>,
+    ) -> Option<Linear<S::Detail>> {
+        let (n, k) = (from.inner(), step.len());
+        let outer = DVector::from_fn(k, |i, _| {
+            let (low, high) = system.bounds()[i];
+            (from.x[n + i] + step[i]).clamp(low, high)
+        });
+        let mut x = &from.x + &self.correction + &self.tangent * (&outer - from.x.rows(n, k));
+        x.rows_mut(n, k).copy_from(&outer);
+        correct(system, &x, ON_SURFACE, CORRECTIONS).ok()
+    }
+}
+
+/// Moves one outer unknown and keeps to the surface.
+pub(crate) fn shift<S: System>(
+    system: &S,
+    from: &Linear<S::Detail>,
+    outer: usize,
+    by: f64,
+) -> Option<Linear<S::Detail>> {
+    let step = DVector::from_fn(from.slope_factors.len(), |i, _| if i == outer { by } else { 0.0 });
+    Reduced::new(system, from)?.walk(system, from, &step)
+}
+
+/// Goes downhill from a point on the surface until every condition is within `tolerance`, or for
+/// `budget` steps.
+pub(crate) fn minimise<S: System>(
+    system: &S,
+    start: Linear<S::Detail>,
+    tolerance: f64,
+    budget: u32,
+) -> Minimum<S::Detail> {
+    let mut point = start;
+    let Some(mut here) = Reduced::new(system, &point) else {
+        return Minimum { norm: point.conditions.norm(), point };
+    };
+    let (mut radius, mut stalls) = (0.7_f64, 0);
+    for _ in 0..budget {
+        if here.norm <= tolerance || stalls >= 3 {
+            break;
+        }
+        let step = here.step(radius);
+        let tried =
+            here.walk(system, &point, &step).and_then(|at| Some((Reduced::new(system, &at)?, at)));
+        let better = |(there, _): &(Reduced, _)| {
+            let rise = (there.objective - here.objective) / here.objective.abs();
+            // The slopes are good where the objective itself is lost in noise.
+            let downhill = (&here.slopes + &there.slopes).dot(&step) < 0.0;
+            rise < -NOISE || rise < NOISE && (downhill || there.norm < here.norm)
+        };
+        let tried = tried.filter(better);
+        let gained = tried.as_ref().is_some_and(|(there, _)| there.norm < 0.5 * here.norm);
+        stalls = if gained || step.norm() > 1e-5 { 0 } else { stalls + 1 };
+        if let Some((there, at)) = tried {
+            let overshot = there.slopes.dot(&step) > 0.0;
+            radius =
+                if overshot { radius } else { radius.max(1.6 * step.amax()).min(LARGEST_RADIUS) };
+            (here, point) = (there, at);
+        } else {
+            radius = 0.3 * step.amax();
+        }
+    }
+    Minimum { norm: here.norm, point }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{dmatrix, dvector};
+
+    use super::super::Bounds;
+    use super::*;
+
+    /// Minimises y on the curve atan(y − 2 − cos t) = 0, where plain Newton steps diverge.
+    struct Wave([Bounds; 1]);
+
+    impl System for Wave {
+        type Detail = ();
+
+        fn bounds(&self) -> &[Bounds] {
+            &self.0
+        }
+
+        fn linearise(&self, x: &DVector<f64>) -> Option<Linear<()>> {
+            let (miss, (sin, cos)) = (20.0 * (x[0] - 2.0 - x[1].cos()), x[1].sin_cos());
+            let steepness = 20.0 / (1.0 + miss * miss);
+            Some(Linear {
+                x: x.clone(),
+                objective: x[0],
+                gradient: dvector![1.0, 0.0],
+                conditions: dvector![miss.atan(), -sin],
+                jacobian: dmatrix![steepness, steepness * sin; 0.0, -cos],
+                slope_factors: dvector![1.0],
+                detail: (),
+            })
+        }
+    }
+
+    fn lowest(bounds: Bounds) -> Minimum<()> {
+        let wave = Wave([bounds]);
+        let start = correct(&wave, &dvector![1.0, 0.1], 1e-9, 30).unwrap();
+        minimise(&wave, start, 1e-12, 40)
+    }
+
+    #[test]
+    fn it_leaves_a_maximum_for_the_next_minimum() {
+        let Minimum { point, norm } = lowest((-10.0, 10.0));
+        assert!(norm < 1e-12 && (point.x[1] - std::f64::consts::PI).abs() < 1e-10);
+    }
+
+    #[test]
+    fn it_rests_on_a_bound() {
+        let Minimum { point, norm } = lowest((0.0, 2.0));
+        assert!(norm < 1e-12 && point.x[1] == 2.0);
+        assert!((point.objective - 2.0 - 2.0_f64.cos()).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,70 @@
+//! Foreseeing the edges of shadows, so that steps end on them.
+
+use super::gauges::Gauge;
+use crate::dynamics::Lanes;
+
+/// The rim of a penumbra or an umbra, as a circle about the Sun that a body's middle crosses.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edge<L = f64> {
+    /// The angle by which the body lies outside the circle.
+    pub clearance: Gauge<L>,
+    /// The square of the body's angular rate round the Sun's middle.
+    pub drift_squared: L,
+    /// The tangent of the angle from the Sun to the body.
+    pub bend_radius: L,
+}
+
+impl<L: Lanes> Edge<L> {
+    pub fn get(&self, lane: usize) -> Edge {
+        Edge {
+            clearance: self.clearance.get(lane),
+            drift_squared: self.drift_squared.get(lane),
+            bend_radius: self.bend_radius.get(lane),
+        }
+    }
+}
+
+impl Edge {
+    /// The step to the next crossing, were the body to move straight across the sky.
+    pub fn distance(&self) -> f64 {
+        let Gauge { value, rate } = self.clearance;
+        // (ρ + rate s)² + drift² s² = (ρ − value)², as a s² + 2b s + c = 0.
+        let rho = self.bend_radius;
+        let (a, b, c) = (rate * rate + self.drift_squared, rho * rate, value * (2.0 * rho - value));
+        let discriminant = b * b - a * c;
+        match (value > 0.0, rate < 0.0) {
+            (true, false) => f64::INFINITY,
+            // It should miss, but the tangent's reach is safe if it does not.
+            (true, true) if discriminant < 0.0 => -value / rate,
+            (true, true) => c / (discriminant.sqrt() - b),
+            (false, true) => (discriminant.sqrt() - b) / a,
+            (false, false) => -c / (discriminant.sqrt() + b),
+        }
+    }
+}
+
+/// Where a lane stands among the four edges.
+pub(super) struct Outlook {
+    /// Within `margin` of an edge.
+    pub on_edge: bool,
+    /// In a penumbra, or about to be.
+    pub twilight: bool,
+    /// The edge that comes next, and the step to it.
+    pub next: (usize, f64),
+}
+
+impl Outlook {
+    pub fn new(edges: [Edge; 4], margin: f64) -> Self {
+        let on = |edge: &Edge| edge.clearance.value.abs() < margin;
+        let inside =
+            |edge: &Edge| if on(edge) { edge.clearance.rate } else { edge.clearance.value } < 0.0;
+        let ahead = edges.iter().enumerate().filter(|(_, edge)| !on(edge));
+        Self {
+            on_edge: edges.iter().any(on),
+            twilight: edges.chunks(2).any(|pair| inside(&pair[0]) && !inside(&pair[1])),
+            next: ahead
+                .map(|(i, edge)| (i, edge.distance()))
+                .fold((0, f64::INFINITY), |best, next| if next.1 < best.1 { next } else { best }),
+        }
+    }
+}

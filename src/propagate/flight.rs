@@ -1,0 +1,82 @@
+//! How a flight begins and ends. All numbers are in canonical units.
+
+use crate::astro::{Body, Epoch};
+use crate::dynamics::Phase;
+
+/// The start of one flight.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Launch {
+    /// The epoch at which τ is zero.
+    pub epoch: Epoch,
+    pub centre: Body,
+    pub phase: Phase,
+    pub stop: Stop,
+    /// The τ past which the flight is of no more interest.
+    pub deadline: f64,
+}
+
+/// Where a flight is meant to end. All but a time count only on the arc about the far body.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Stop {
+    Time(f64),
+    /// At this true longitude, counted through whole turns from the arc's first one, which is
+    /// taken within half a turn of `origin`.
+    Longitude {
+        origin: f64,
+        q: f64,
+    },
+    /// Roughly where 1/a first rises to this.
+    Depth(f64),
+}
+
+/// Why a flight ended short of its stop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Failure {
+    Impact,
+    Escape,
+    OutOfTime,
+    OutOfMass,
+    /// Too many steps or too small a one, as where the elements are singular.
+    Stalled,
+    Cancelled,
+}
+
+impl Failure {
+    pub const fn reason(self) -> &'static str {
+        match self {
+            Self::Impact => "the path goes below the minimum altitude",
+            Self::Escape => "the path leaves Earth-Moon space",
+            Self::OutOfTime => "the flight is longer than any that the search considers",
+            Self::OutOfMass => "the propellant runs out",
+            Self::Stalled => "the integrator cannot follow the path",
+            Self::Cancelled => "the flight was cancelled",
+        }
+    }
+}
+
+/// The end of one flight.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ending {
+    pub failure: Option<Failure>,
+    pub centre: Body,
+    /// Its longitude is counted through whole turns.
+    pub phase: Phase,
+    /// The longitude at which the last arc began.
+    pub origin: f64,
+    /// The lowest altitude over either body.
+    pub lowest: f64,
+    /// The least distance from the far body before it became the centre.
+    pub nearest: f64,
+    /// The greatest 1/a about the far body.
+    pub deepest: f64,
+}
+
+/// A point that a flight passed through.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Waypoint {
+    pub centre: Body,
+    /// Its longitude is counted through whole turns.
+    pub phase: Phase,
+    /// The angle by which it is clear of the centre's penumbra and umbra, then the other body's.
+    pub clearances: [f64; 4],
+}

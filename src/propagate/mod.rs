@@ -1,0 +1,22 @@
+//! The integrator, events and the change of centre.
+//!
+//! No crate integrates many trajectories in SIMD lanes with a step and events for each, so this
+//! one is written here. A [`pack::Pack`] does the arithmetic for every lane at once, a
+//! [`pilot::Pilot`] makes the decisions for one lane, and [`drive`] takes turns between them.
+
+mod centre_change;
+mod drive;
+mod eclipse;
+mod flight;
+mod gauges;
+mod orrery;
+mod pack;
+mod pilot;
+mod propagator;
+mod tableau;
+
+pub(crate) use flight::{Ending, Failure, Launch, Stop, Waypoint};
+pub(crate) use propagator::{Precision, Propagator, Regime};
+
+#[cfg(test)]
+mod tests;

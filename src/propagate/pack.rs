@@ -1,0 +1,194 @@
+//! Trajectories side by side, and one Runge-Kutta step of them all.
+//!
+//! The independent variable is s, with dτ/ds = √(r³/μ): steps are then about even in angle however
+//! eccentric the orbit. For an averaged spiral s is proportional to time.
+
+use super::Regime;
+use super::orrery::Orrery;
+use super::tableau::{COUPLING, FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS};
+use crate::astro::Equinoctial;
+use crate::dynamics::{Centre, DIMENSION, Flow, Forces, Lanes, Phase, Place};
+use crate::dynamics::{averaged_flow, flow};
+
+/// What the rates depend on besides the phase.
+pub(super) struct Field<L> {
+    pub forces: Forces,
+    pub regime: Regime,
+    pub centre: Centre<L>,
+    pub orrery: Orrery<L>,
+}
+
+impl<L: Lanes> Field<L> {
+    /// Over τ.
+    pub fn flow(&self, phase: &Phase<L>) -> Flow<L> {
+        let sky = self.orrery.positions(phase.time);
+        match self.regime {
+            Regime::Exact => {
+                flow(phase, &Place::new(&phase.x, self.centre.mu), &self.forces, &self.centre, &sky)
+            }
+            Regime::Averaged => averaged_flow(phase, &self.forces, &self.centre, &sky),
+        }
+    }
+
+    /// Over s. One copy of each regime's code serves all the stages.
+    #[inline(always)]
+    fn rates(&self, phase: &Phase<L>, rates: &mut Phase<L>) {
+        match self.regime {
+            Regime::Exact => self.exact_rates(phase, rates),
+            Regime::Averaged => self.mean_rates(phase, rates),
+        }
+    }
+
+    #[inline(never)]
+    fn exact_rates(&self, phase: &Phase<L>, rates: &mut Phase<L>) {
+        phase.time.vectorize(
+            #[inline(always)]
+            || {
+                let place = Place::new(&phase.x, self.centre.mu);
+                let sky = self.orrery.positions(phase.time);
+                let pace = place.radius * place.k * place.over_eta.sqrt();
+                *rates = flow(phase, &place, &self.forces, &self.centre, &sky).rates.scaled(pace);
+            },
+        );
+    }
+
+    #[inline(never)]
+    fn mean_rates(&self, phase: &Phase<L>, rates: &mut Phase<L>) {
+        phase.time.vectorize(
+            #[inline(always)]
+            || {
+                let pace = phase.time.splat(0.1 / self.forces.acceleration);
+                let sky = self.orrery.positions(phase.time);
+                *rates = averaged_flow(phase, &self.forces, &self.centre, &sky).rates.scaled(pace);
+            },
+        );
+    }
+}
+
+/// The step that each lane is to try.
+pub(super) struct Stride<L> {
+    pub length: L,
+    /// Warps the step so that it starts (+1) or ends (−1) at rest. That makes the square root in
+    /// the light's gradient at a shadow's edge analytic, and the method keeps its order.
+    pub bend: L,
+}
+
+pub(super) struct Pack<L> {
+    pub field: Field<L>,
+    pub phase: Phase<L>,
+    stages: [Phase<L>; STAGES],
+    tried: Phase<L>,
+}
+
+impl<L: Lanes> Pack<L> {
+    pub fn new(zero: L, forces: Forces, regime: Regime) -> Self {
+        let (centre, orrery) = (Centre::zero(zero), Orrery::new(zero, forces.sign));
+        let phase = Phase::zero(zero);
+        Self {
+            field: Field { forces, regime, centre, orrery },
+            phase,
+            stages: [phase; STAGES],
+            tried: phase,
+        }
+    }
+
+    /// Finds the rates at the present phase, which [`Self::attempt`] starts from.
+    pub fn sense(&mut self) {
+        self.field.rates(&self.phase, &mut self.stages[0]);
+    }
+
+    pub fn rates(&self) -> &Phase<L> {
+        &self.stages[0]
+    }
+
+    /// Tries a step. Returns the factor by which it could have been longer within `tolerance`.
+    #[inline(never)]
+    pub fn attempt(&mut self, stride: &Stride<L>, tolerance: f64) -> L {
+        stride.length.vectorize(
+            #[inline(always)]
+            || {
+                let mut lengths = [stride.length; STAGES];
+                for i in 0..STAGES {
+                    lengths[i] = stride.length * (stride.bend * (2.0 * NODES[i] - 1.0) + 1.0);
+                }
+                for i in 1..STAGES {
+                    let phase = self.combine(self.phase, COUPLING[i], &lengths);
+                    self.field.rates(&phase, &mut self.stages[i]);
+                }
+                self.tried = self.combine(self.phase, &WEIGHTS, &lengths);
+
+                let (zero, weights) = (Phase::zero(stride.length), self.error_weights(tolerance));
+                let fifth = squared(self.combine(zero, &FIFTH_ORDER_ERROR, &lengths), &weights);
+                let third = squared(self.combine(zero, &THIRD_ORDER_ERROR, &lengths), &weights);
+                let error = fifth / ((third * 0.01 + fifth + 1e-20) * DIMENSION as f64).sqrt();
+                (error + 1e-10).sqrt().sqrt().sqrt().recip()
+            },
+        )
+    }
+
+    /// Moves to the step just tried in the lanes where `accepted` is positive.
+    #[inline(never)]
+    pub fn accept(&mut self, accepted: L) {
+        accepted.vectorize(
+            #[inline(always)]
+            || {
+                let (mut values, tried) = (self.phase.to_array(), self.tried.to_array());
+                for i in 0..DIMENSION {
+                    values[i] = accepted.splat(0.0).if_below(accepted, tried[i], values[i]);
+                }
+                self.phase = Phase::from_array(&values);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn combine(&self, mut sum: Phase<L>, weights: &[f64], lengths: &[L; STAGES]) -> Phase<L> {
+        for i in 0..weights.len().min(STAGES) {
+            if weights[i] != 0.0 {
+                sum = sum.moved(&self.stages[i], lengths[i] * weights[i]);
+            }
+        }
+        sum
+    }
+
+    /// Makes each error a relative one of position or of thrust direction, over the tolerance.
+    #[inline(always)]
+    fn error_weights(&self, tolerance: f64) -> Phase<L> {
+        let Phase { x, costate: co, .. } = &self.phase;
+        let unit = x.p.splat(1.0 / tolerance);
+        let half_d = (x.n * x.n + x.s * x.s + 1.0) * 0.5;
+        let size = (x.p * co.p) * (x.p * co.p)
+            + (co.l * co.l + co.m * co.m + co.q * co.q)
+            + (co.n * co.n + co.s * co.s) * half_d * half_d;
+        let costate = unit / size.sqrt();
+        let (shape, along, time) = match self.field.regime {
+            // Far out on an eccentric orbit, r = p/η is far more sensitive to l and m.
+            Regime::Exact => {
+                let pace = self.stages[0].time;
+                let over_eta =
+                    (self.field.centre.mu * pace * pace / (x.p * x.p * x.p)).sqrt().sqrt();
+                (unit * over_eta.max(x.p.splat(1.0)), unit, unit / pace)
+            }
+            Regime::Averaged => (unit, unit * 0.0, unit * 0.0),
+        };
+        let (tilt, co_tilt) = (unit / half_d, costate * half_d);
+        Phase {
+            x: Equinoctial { p: unit / x.p, l: shape, m: shape, n: tilt, s: tilt, q: along },
+            costate: [costate * x.p, costate, costate, co_tilt, co_tilt, costate].into(),
+            mass: unit,
+            mass_costate: costate * 0.1,
+            time,
+        }
+    }
+}
+
+#[inline(always)]
+fn squared<L: Lanes>(error: Phase<L>, weights: &Phase<L>) -> L {
+    let (error, weights) = (error.to_array(), weights.to_array());
+    let mut sum = error[0].splat(0.0);
+    for i in 0..DIMENSION {
+        let weighted = error[i] * weights[i];
+        sum = weighted.mul_add(weighted, sum);
+    }
+    sum
+}

@@ -1,0 +1,287 @@
+//! The decisions of one lane: how far to step, and when its flight is over.
+
+use std::f64::consts::TAU;
+
+use super::eclipse::Outlook;
+use super::gauges::{Gauge, Gauges};
+use super::{Ending, Failure, Launch, Propagator, Regime, Stop};
+use crate::astro::units::LENGTH_KM;
+use crate::astro::{Body, Epoch};
+use crate::dynamics::{Lanes, Model, Phase};
+
+const FIRST_STEP: f64 = 0.15;
+const SMALLEST_STEP: f64 = 1e-10;
+/// Past the Earth's Hill sphere.
+const ESCAPE: f64 = 2e6 / LENGTH_KM;
+const LEAST_MASS: f64 = 0.005;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Event {
+    Stop,
+    CentreChange,
+    Edge(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Reach {
+    Fixed(f64),
+    /// This share of the way to an event, which each lane measures for itself.
+    Towards(Event, f64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Plan {
+    Step { reach: Reach, bend: f64 },
+    Arrive,
+    ChangeCentre,
+    Fail(Failure),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Pilot {
+    pub job: usize,
+    pub epoch: Epoch,
+    pub centre: Body,
+    /// The patch of the tables in this lane.
+    pub patch: Option<usize>,
+    /// Whole turns taken off the longitude, in radians.
+    pub wound: f64,
+    stop: Stop,
+    deadline: f64,
+    origin: f64,
+    /// The steps that accuracy allows in the open and in a penumbra.
+    allowed: [f64; 2],
+    twilight: bool,
+    last_step: f64,
+    steps: u32,
+    falling: bool,
+    lowest: f64,
+    nearest: f64,
+    deepest: f64,
+}
+
+impl Pilot {
+    pub fn new(job: usize, launch: &Launch) -> Self {
+        let mut pilot = Self {
+            job,
+            epoch: launch.epoch,
+            centre: launch.centre,
+            patch: None,
+            wound: 0.0,
+            stop: launch.stop,
+            deadline: launch.deadline,
+            origin: 0.0,
+            allowed: [FIRST_STEP; 2],
+            twilight: false,
+            last_step: 0.0,
+            steps: 0,
+            falling: false,
+            lowest: f64::INFINITY,
+            nearest: f64::INFINITY,
+            deepest: f64::NEG_INFINITY,
+        };
+        pilot.begin_arc(launch.centre, launch.phase.x.q);
+        pilot
+    }
+
+    pub fn begin_arc(&mut self, centre: Body, q: f64) {
+        self.wound = match self.stop {
+            Stop::Longitude { origin, .. } => ((origin - q) / TAU).round() * TAU,
+            _ => 0.0,
+        };
+        self.origin = q + self.wound;
+        (self.centre, self.patch, self.falling) = (centre, None, false);
+        (self.allowed, self.last_step) = ([FIRST_STEP; 2], 0.0);
+    }
+
+    /// Notes how low and how deep the flight has been.
+    pub fn observe<L: Lanes>(&mut self, gauges: &Gauges<L>, lane: usize, rules: &Propagator) {
+        let radius = gauges.radius.get(lane);
+        let passed_periapsis = self.falling && radius.rate >= 0.0 && self.last_step > 0.0;
+        self.falling = radius.rate < 0.0;
+        let closest = if passed_periapsis { gauges.periapsis.get(lane) } else { radius.value };
+        let range = gauges.range.value.get(lane);
+        self.lowest = self
+            .lowest
+            .min(closest - self.centre.radius_km() / LENGTH_KM)
+            .min(range - self.centre.other().radius_km() / LENGTH_KM);
+        if self.centre == rules.far_body {
+            self.deepest = self.deepest.max(gauges.depth.value.get(lane));
+        } else {
+            self.nearest = self.nearest.min(range);
+        }
+    }
+
+    fn failure<L: Lanes>(
+        &self,
+        gauges: &Gauges<L>,
+        mass: f64,
+        lane: usize,
+        rules: &Propagator,
+    ) -> Option<Failure> {
+        if self.lowest < rules.floor {
+            Some(Failure::Impact)
+        } else if gauges.time.value.get(lane) > self.deadline {
+            Some(Failure::OutOfTime)
+        } else if gauges.radius.value.get(lane) > ESCAPE {
+            Some(Failure::Escape)
+        } else if mass < LEAST_MASS {
+            Some(Failure::OutOfMass)
+        } else if self.steps > rules.max_steps
+            || self.allowed[usize::from(self.twilight)] < SMALLEST_STEP
+        {
+            Some(Failure::Stalled)
+        } else {
+            None
+        }
+    }
+
+    /// A gauge that rises through zero at the event, if this arc can have it.
+    #[inline]
+    fn gauge<L: Lanes>(
+        &self,
+        event: Event,
+        gauges: &Gauges<L>,
+        lane: usize,
+        rules: &Propagator,
+    ) -> Option<Gauge> {
+        let rising = |gauge: &Gauge<L>, target: f64, sign: f64| {
+            let Gauge { value, rate } = gauge.get(lane);
+            Some(Gauge { value: sign * (value - target), rate: sign * rate })
+        };
+        match (event, self.stop, self.centre == rules.far_body) {
+            (Event::Stop, Stop::Time(time), _) => rising(&gauges.time, time, 1.0),
+            (Event::Stop, Stop::Depth(depth), true) => rising(&gauges.depth, depth, 1.0),
+            (Event::Stop, Stop::Longitude { q, .. }, true) => {
+                rising(&gauges.longitude, q - self.wound, rules.forces.sign)
+            }
+            (Event::CentreChange, _, false) => {
+                rising(&gauges.range, Model::centre_change_km(rules.far_body) / LENGTH_KM, -1.0)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn plan<L: Lanes>(
+        &mut self,
+        gauges: &Gauges<L>,
+        mass: f64,
+        lane: usize,
+        rules: &Propagator,
+    ) -> Plan {
+        if let Some(failure) = self.failure(gauges, mass, lane, rules) {
+            return Plan::Fail(failure);
+        }
+        let outlook = gauges.edges.as_ref().map(|edges| {
+            Outlook::new(edges.each_ref().map(|edge| edge.get(lane)), rules.edge_margin())
+        });
+        self.twilight = outlook.as_ref().is_some_and(|outlook| outlook.twilight);
+        let mut length = self.allowed[usize::from(self.twilight)]
+            .min(rules.max_step)
+            .min(rules.max_step_time() / gauges.time.rate.get(lane));
+        let (mut reach, mut bend) = (Reach::Fixed(length), 0.0);
+
+        if let Some(Outlook { on_edge, twilight, next: (edge, distance) }) = outlook {
+            let share = match (twilight, on_edge) {
+                (true, true) => 0.5,
+                (true, false) => 1.0,
+                // Fall short by more than the forecast can be wrong.
+                (false, _) => {
+                    1.0 - ((0.03 + 0.5 * gauges.eccentricity.get(lane)) * distance).min(0.4)
+                }
+            };
+            if on_edge {
+                (length, bend) = (0.6 * length, 1.0);
+                reach = Reach::Fixed(length);
+            }
+            if share * distance < length {
+                (length, reach) = (share * distance, Reach::Towards(Event::Edge(edge), share));
+                if twilight && !on_edge {
+                    bend = -1.0;
+                }
+            } else if twilight && distance < 2.0 * length {
+                (length, reach) = (0.5 * distance, Reach::Towards(Event::Edge(edge), 0.5));
+            }
+        }
+
+        for (event, there) in
+            [(Event::Stop, Plan::Arrive), (Event::CentreChange, Plan::ChangeCentre)]
+        {
+            let Some(Gauge { value, rate }) = self.gauge(event, gauges, lane, rules) else {
+                continue;
+            };
+            let rough = match event {
+                Event::Stop => matches!(self.stop, Stop::Depth(_)),
+                _ => L::SINGLE,
+            };
+            let margin = if rough { Self::ROUGH_MARGIN } else { rules.landing_margin() };
+            if value.abs() < margin * rate || value > 0.0 && (rough || self.last_step == 0.0) {
+                return there;
+            }
+            if value > 0.0 {
+                let last = self.last_step.abs();
+                let back = if value < rate * last {
+                    Reach::Towards(event, 1.0)
+                } else {
+                    Reach::Fixed(-0.5 * last)
+                };
+                return Plan::Step { reach: back, bend: 0.0 };
+            }
+            if -value < rate * length {
+                (length, reach) = (-value / rate, Reach::Towards(event, 1.0));
+                bend = bend.max(0.0);
+            }
+        }
+        Plan::Step { reach, bend }
+    }
+
+    const ROUGH_MARGIN: f64 = 0.15;
+
+    #[inline]
+    pub fn length<L: Lanes>(
+        &self,
+        reach: Reach,
+        gauges: &Gauges<L>,
+        lane: usize,
+        rules: &Propagator,
+    ) -> f64 {
+        match (reach, &gauges.edges) {
+            (Reach::Fixed(length), _) => length,
+            (Reach::Towards(Event::Edge(i), share), Some(edges)) => {
+                share * edges[i].get(lane).distance()
+            }
+            (Reach::Towards(event, share), _) => {
+                self.gauge(event, gauges, lane, rules).map_or(0.0, |g| -share * g.value / g.rate)
+            }
+        }
+    }
+
+    /// Learns from a step that could have been `slack` times as long. Returns whether it stands.
+    pub fn judge(&mut self, length: f64, slack: f64, regime: Regime) -> bool {
+        self.steps += 1;
+        let allowed = &mut self.allowed[usize::from(self.twilight)];
+        let accepted = slack >= 1.0;
+        // `max` also turns a NaN into the least factor.
+        let growth = if regime == Regime::Exact { 3.0 } else { 5.0 };
+        let suggested = length.abs() * (0.85 * slack).max(0.2).min(growth);
+        // A step cut short for an event says little about how long one may be.
+        let cut_short = accepted && length.abs() < 0.7 * *allowed;
+        *allowed = if cut_short { allowed.max(suggested) } else { suggested };
+        if accepted {
+            self.last_step = length;
+        }
+        accepted
+    }
+
+    /// The last sliver of the way to the stop, short enough for Euler's method.
+    pub fn sliver<L: Lanes>(&self, gauges: &Gauges<L>, lane: usize, rules: &Propagator) -> f64 {
+        let length = self.length(Reach::Towards(Event::Stop, 1.0), gauges, lane, rules);
+        if length.abs() <= Self::ROUGH_MARGIN { length } else { 0.0 }
+    }
+
+    pub fn ending(&self, mut phase: Phase, failure: Option<Failure>) -> Ending {
+        phase.x.q += self.wound;
+        let Self { centre, origin, lowest, nearest, deepest, .. } = *self;
+        Ending { failure, centre, phase, origin, lowest, nearest, deepest }
+    }
+}

@@ -1,0 +1,207 @@
+//! The rules of a batch of flights, and the ways to fly one.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+
+use super::drive::{Formation, Queue, drive};
+use super::orrery::Orrery;
+use super::pack::Field;
+use super::{Ending, Launch, Waypoint};
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::astro::{Body, Epoch};
+use crate::dynamics::{Centre, Doubles, Flow, Forces, Model, Phase, Shadow, Singles, Sky};
+use crate::ephemeris::Tables;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Regime {
+    Exact,
+    /// Mean elements, with λ_q zero.
+    Averaged,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Precision {
+    /// One trajectory at a time, in double precision.
+    Scalar,
+    Double(Level),
+    Single(Level),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Propagator<'a> {
+    pub model: &'a Model,
+    pub forces: Forces,
+    pub regime: Regime,
+    /// Needed if the forces need the sky.
+    pub tables: Option<&'a Tables>,
+    /// A flight about the other body changes centre to this one.
+    pub far_body: Body,
+    pub precision: Precision,
+    pub tolerance: f64,
+    /// In s, which is about an angle in radians.
+    pub max_step: f64,
+    pub max_steps: u32,
+    /// The canonical altitude under which a flight fails.
+    pub floor: f64,
+    /// Ends steps on the edges of shadows even where thrust ignores them.
+    pub mark_eclipses: bool,
+    pub cancel: &'a AtomicBool,
+    pub centres: [Centre; 2],
+}
+
+impl<'a> Propagator<'a> {
+    /// The most flights that [`Self::fly_together`] takes.
+    pub const ABREAST: usize = 8;
+
+    /// Exact flight at full accuracy, on the best instruction set that the processor has.
+    pub fn new(
+        model: &'a Model,
+        forces: Forces,
+        tables: Option<&'a Tables>,
+        far_body: Body,
+    ) -> Self {
+        static NEVER: AtomicBool = AtomicBool::new(false);
+        Self {
+            model,
+            forces,
+            regime: Regime::Exact,
+            tables,
+            far_body,
+            precision: Precision::Double(Level::new()),
+            tolerance: 1e-12,
+            max_step: 2.0,
+            max_steps: 20_000_000,
+            floor: model.min_altitude_km / LENGTH_KM,
+            mark_eclipses: false,
+            cancel: &NEVER,
+            centres: Body::BOTH.map(|body| Centre::new(model, body)),
+        }
+    }
+
+    pub fn centre(&self, body: Body) -> &Centre {
+        &self.centres[body as usize]
+    }
+
+    /// Flies `count` launches on every thread of the pool, and gives what `land` makes of each.
+    /// The result for one depends on neither the others nor the threads. Those left unflown by a
+    /// cancellation, or that have no launch, give `None`.
+    pub fn fly_all<T: Send>(
+        &self,
+        count: usize,
+        launch: impl Fn(usize) -> Option<Launch> + Sync,
+        land: impl Fn(usize, &Ending) -> T + Sync,
+    ) -> Vec<Option<T>> {
+        let taken = AtomicUsize::new(0);
+        let share = |_| {
+            let mut landed = Vec::with_capacity(count);
+            let jobs = std::iter::repeat_with(|| taken.fetch_add(1, Ordering::Relaxed));
+            let launches =
+                jobs.take_while(|&job| job < count).filter_map(|job| Some((job, launch(job)?)));
+            let finish = |job, ending| landed.push((job, land(job, &ending)));
+            self.run(&mut Jobs { launches: launches.fuse(), finish, log: None }, Formation::Free);
+            landed
+        };
+        let threads = rayon::current_num_threads().min(count.div_ceil(Self::ABREAST));
+        let shares: Vec<_> = (0..threads).into_par_iter().with_max_len(1).map(share).collect();
+        let mut results: Vec<_> = std::iter::repeat_with(|| None).take(count).collect();
+        for (job, result) in shares.into_iter().flatten() {
+            results[job] = Some(result);
+        }
+        results
+    }
+
+    /// Flies close neighbours with the steps of the first, so that their differences are smooth
+    /// however loose the tolerance. They all end as the first one does.
+    pub fn fly_together(&self, launches: &[Launch]) -> Vec<Ending> {
+        debug_assert!(launches.len() <= Self::ABREAST);
+        let mut endings = Vec::with_capacity(launches.len());
+        let finish = |_, ending| endings.push(ending);
+        let launches = launches.iter().copied().enumerate();
+        self.run(&mut Jobs { launches, finish, log: None }, Formation::Together);
+        endings
+    }
+
+    /// Flies one launch, and adds the point at which each step began and its last point to `log`.
+    pub fn fly(&self, launch: &Launch, log: Option<&mut Vec<Waypoint>>) -> Ending {
+        let mut last = super::pilot::Pilot::new(0, launch).ending(launch.phase, None);
+        let (launches, finish) = (std::iter::once((0, *launch)), |_, ending| last = ending);
+        drive(0.0, self, &mut Jobs { launches, finish, log }, Formation::Free);
+        last
+    }
+
+    fn run(&self, queue: &mut dyn Queue, formation: Formation) {
+        match self.precision {
+            Precision::Scalar => drive(0.0, self, queue, formation),
+            Precision::Double(level) => {
+                dispatch!(level, simd => drive(Doubles::zero(simd), self, queue, formation));
+            }
+            Precision::Single(level) => {
+                dispatch!(level, simd => drive(Singles::zero(simd), self, queue, formation));
+            }
+        }
+    }
+
+    fn field(&self, epoch: Epoch, centre: Body, time: f64) -> Field<f64> {
+        let mut orrery = Orrery::new(0.0, self.forces.sign);
+        if let Some(tables) = self.tables {
+            let index = tables.index(epoch + self.forces.sign * TIME_S * time);
+            orrery.load(0, tables.patch(centre, index), epoch);
+        }
+        Field { forces: self.forces, regime: self.regime, centre: *self.centre(centre), orrery }
+    }
+
+    /// The Hamiltonian and the rates at one point of a flight whose τ is zero at `epoch`.
+    pub fn flow(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Flow {
+        self.field(epoch, centre, phase.time).flow(phase)
+    }
+
+    /// The positions and the velocities of the Sun and the other body, in the centre's axes.
+    pub fn sky(&self, epoch: Epoch, centre: Body, time: f64) -> (Sky, Sky) {
+        let orrery = self.field(epoch, centre, time).orrery;
+        (orrery.positions(time), orrery.velocities(time))
+    }
+
+    pub(super) fn edge_softness(&self) -> Option<f64> {
+        match self.forces.shadow {
+            Shadow::Conical { softness } => Some(softness),
+            _ => (self.mark_eclipses && self.tables.is_some()).then_some(0.0),
+        }
+    }
+
+    /// Within this angle a lane is on a shadow's edge.
+    pub(super) fn edge_margin(&self) -> f64 {
+        (0.1 * self.tolerance.sqrt()).clamp(1e-7, 1e-4)
+    }
+
+    /// Within this step of an event, Euler's method is as good as the integrator.
+    pub(super) fn landing_margin(&self) -> f64 {
+        self.tolerance.sqrt()
+    }
+
+    /// The pace changes during a step, so this leaves room within a patch of the tables.
+    pub(super) fn max_step_time(&self) -> f64 {
+        self.tables.map_or(f64::INFINITY, |tables| 0.8 * tables.spacing_s() / TIME_S)
+    }
+}
+
+struct Jobs<'a, I, F> {
+    launches: I,
+    finish: F,
+    log: Option<&'a mut Vec<Waypoint>>,
+}
+
+impl<I: Iterator<Item = (usize, Launch)>, F: FnMut(usize, Ending)> Queue for Jobs<'_, I, F> {
+    fn next(&mut self) -> Option<(usize, Launch)> {
+        self.launches.next()
+    }
+
+    fn finish(&mut self, job: usize, ending: Ending) {
+        (self.finish)(job, ending);
+    }
+
+    fn log(&mut self) -> Option<&mut Vec<Waypoint>> {
+        self.log.as_deref_mut()
+    }
+}

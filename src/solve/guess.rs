@@ -1,0 +1,189 @@
+//! The unknowns that the methods vary.
+
+use std::f64::consts::PI;
+use std::ops::{Index, IndexMut};
+
+use nalgebra::Vector6;
+use serde::{Deserialize, Serialize};
+
+use crate::astro::Equinoctial;
+use crate::dynamics::{CartesianCostate, Forces, Phase, Place, Vec3};
+use crate::mission::{Anchor, Problem};
+use crate::optimize::Bounds;
+
+/// In canonical units and radians, but for the epoch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Unknown {
+    /// Seconds from the start of the window.
+    Epoch,
+    Duration,
+    Mass,
+    MassCostate,
+    /// The true longitude at which an anchor that is an orbit is left.
+    Longitude,
+    /// That orbit's node.
+    Node,
+    /// Its argument of periapsis.
+    Periapsis,
+    /// The true longitude at which exact flight ends.
+    FinalLongitude,
+    /// One of the six numbers from which a [`Chart`] makes the costates.
+    Steering(usize),
+}
+
+impl Unknown {
+    const COUNT: usize = 14;
+
+    pub const fn position(self) -> usize {
+        match self {
+            Self::Epoch => 0,
+            Self::Duration => 1,
+            Self::Mass => 2,
+            Self::MassCostate => 3,
+            Self::Longitude => 4,
+            Self::Node => 5,
+            Self::Periapsis => 6,
+            Self::FinalLongitude => 7,
+            Self::Steering(i) => 8 + i,
+        }
+    }
+
+    /// The angles that the anchor leaves free, less one if turning the whole transfer about the
+    /// pole would change nothing.
+    pub fn anchor_angles(problem: &Problem) -> Vec<Self> {
+        let Anchor::Orbit(orbit) = problem.anchor else { return Vec::new() };
+        let (inclined, eccentric) = (orbit.inclination_deg > 0.0, orbit.e > 0.0);
+        let angles = [
+            (Self::Node, inclined && orbit.raan_deg.is_none()),
+            (Self::Periapsis, eccentric && orbit.argp_deg.is_none()),
+            (Self::Longitude, true),
+        ];
+        let (far, model) = (problem.far, problem.model);
+        let turns_freely = |orbit: crate::mission::Orbit| {
+            if orbit.inclination_deg > 0.0 {
+                orbit.raan_deg.is_none()
+            } else {
+                orbit.argp_deg.is_none()
+            }
+        };
+        let symmetric =
+            !model.third_bodies && !model.shadow && turns_freely(orbit) && turns_freely(far);
+        let free = angles.into_iter().filter_map(|(angle, free)| free.then_some(angle));
+        free.skip(usize::from(symmetric)).collect()
+    }
+}
+
+/// A value for every unknown, whether or not the problem has it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Guess<T = f64>([T; 14]);
+
+impl<T> Index<Unknown> for Guess<T> {
+    type Output = T;
+
+    fn index(&self, unknown: Unknown) -> &T {
+        &self.0[unknown.position()]
+    }
+}
+
+impl<T> IndexMut<Unknown> for Guess<T> {
+    fn index_mut(&mut self, unknown: Unknown) -> &mut T {
+        &mut self.0[unknown.position()]
+    }
+}
+
+impl Guess {
+    /// All that the problem fixes, and zero for the rest.
+    pub fn blank(problem: &Problem) -> Self {
+        let mut guess = Self([0.0; Unknown::COUNT]);
+        guess[Unknown::Mass] = 1.0;
+        if let Anchor::Orbit(orbit) = problem.anchor {
+            guess[Unknown::Node] = orbit.raan_deg.unwrap_or(0.0).to_radians();
+            guess[Unknown::Periapsis] = orbit.argp_deg.unwrap_or(0.0).to_radians();
+        }
+        guess
+    }
+
+    pub fn from_genes(genes: &[f64]) -> Self {
+        Self(std::array::from_fn(|i| genes.get(i).copied().unwrap_or(0.0)))
+    }
+
+    pub fn genes(&self) -> &[f64] {
+        &self.0
+    }
+
+    pub fn clamp(&mut self, bounds: &[Bounds]) {
+        self.0
+            .iter_mut()
+            .zip(bounds)
+            .for_each(|(gene, &(low, high))| *gene = gene.clamp(low, high));
+    }
+
+    pub fn steering(&self) -> Vector6<f64> {
+        Vector6::from_fn(|i, _| self[Unknown::Steering(i)])
+    }
+
+    pub fn set_steering(&mut self, steering: Vector6<f64>) {
+        (0..6).for_each(|i| self[Unknown::Steering(i)] = steering[i]);
+    }
+}
+
+impl Guess<Bounds> {
+    /// The window, the anchor's free angles and a cube of steering; all else is fixed.
+    pub fn widest(problem: &Problem) -> Self {
+        let mut bounds = Self(Guess::blank(problem).0.map(|value| (value, value)));
+        bounds[Unknown::Epoch] = (0.0, problem.window.length_s());
+        for angle in Unknown::anchor_angles(problem) {
+            // More than a turn, so that no optimum lies only on the seam.
+            bounds[angle] = (-1.25 * PI, 1.25 * PI);
+        }
+        (0..6).for_each(|i| bounds[Unknown::Steering(i)] = (-1.0, 1.0));
+        bounds
+    }
+
+    pub fn to_vec(self) -> Vec<Bounds> {
+        self.0.to_vec()
+    }
+}
+
+/// How six numbers of about one become the costates at the anchor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Chart {
+    /// They are the costates.
+    Plain,
+    /// They are the primer vector and the costate of position over √(μ/r³), in the local frame.
+    Primer,
+    /// They are the costates, each scaled by its effect on the steering of a long spiral.
+    Spiral,
+}
+
+impl Chart {
+    pub fn costate(
+        self,
+        steering: Vector6<f64>,
+        x: &Equinoctial,
+        mu: f64,
+        forces: &Forces,
+    ) -> Equinoctial {
+        let [a, b, c, d, e, f] = steering.into();
+        let place = Place::new(x, mu);
+        match self {
+            Self::Plain => [a, b, c, d, e, f].into(),
+            Self::Primer => {
+                let position = Vec3::new(d, e, f) * (mu / place.radius.powi(3)).sqrt();
+                CartesianCostate { position, velocity: Vec3::new(a, b, c) }.to_elements(x, &place)
+            }
+            Self::Spiral => {
+                let thrust_over_gravity = forces.acceleration * x.p * x.p / mu;
+                let tilt = place.two_over_d;
+                [a / (2.0 * x.p), b, c, d * tilt, e * tilt, f * thrust_over_gravity].into()
+            }
+        }
+    }
+
+    /// The steering that gives a phase's costates.
+    pub fn steering(self, phase: &Phase, mu: f64, forces: &Forces) -> Option<Vector6<f64>> {
+        let column = |i| <[f64; 6]>::from(self.costate(Vector6::ith(i, 1.0), &phase.x, mu, forces));
+        let linear_map = nalgebra::Matrix6::from([0, 1, 2, 3, 4, 5].map(column));
+        linear_map.lu().solve(&Vector6::from(<[f64; 6]>::from(phase.costate)))
+    }
+}

@@ -1,0 +1,288 @@
+//! From the search's rough optimum to an exact extremal.
+
+use std::f64::consts::TAU;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use super::family::Family;
+use super::route::Route;
+use super::search::knob;
+use super::shooting::{Flown, Form, Settings, Shooting, Shot};
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::dynamics::Shadow;
+use crate::optimize::{Linear, Minimum, correct, minimise, shift};
+use crate::propagate::{Failure, Propagator, Regime, Stop};
+use crate::solve::course::Course;
+use crate::solve::guess::Unknown;
+use crate::solve::{RefinementReport, Stage};
+
+/// The norm of the conditions that a converged extremal must reach.
+const CONVERGED: f64 = 1e-7;
+/// A swollen Sun's edge is easier to converge on. This much of it is taken back in steps.
+const SOFTNESS: f64 = 0.1;
+const ROUGH: Settings = Settings { form: Form::Hybrid, tolerance: 1e-8, softness: SOFTNESS };
+/// Up to this many revolutions, it can pay to end one sooner or later.
+const FEW_REVOLUTIONS: f64 = 60.0;
+
+/// What stopped a family, and the nearest that it came.
+struct Setback {
+    reason: String,
+    reached: Option<(Shot, f64)>,
+}
+
+impl From<&str> for Setback {
+    fn from(reason: &str) -> Self {
+        Self { reason: reason.into(), reached: None }
+    }
+}
+
+/// Takes one family through one stage.
+pub(super) struct Refiner<'a> {
+    course: &'a Course,
+    cancel: &'a AtomicBool,
+    family: u32,
+    stage: Stage,
+    flights: AtomicU64,
+    reports: Vec<RefinementReport>,
+}
+
+/// A family after a stage, the steps that it took, and the flights that they cost.
+pub(super) type Refined = (Family, Vec<RefinementReport>, u64);
+
+impl<'a> Refiner<'a> {
+    pub fn run(
+        course: &'a Course,
+        family: &Family,
+        stage: Stage,
+        cancel: &'a AtomicBool,
+    ) -> Refined {
+        let (flights, reports) = (AtomicU64::new(0), Vec::new());
+        let mut refiner = Self { course, cancel, family: family.number, stage, flights, reports };
+        let outcome = match stage {
+            Stage::Continuation => refiner.take_up(family.shot, family.route),
+            _ => refiner.finish(family.shot, family.route),
+        };
+        let (reached, fault) = match outcome.and_then(|minimum| refiner.check(minimum)) {
+            Ok(minimum) => (Some((minimum.point.detail.shot, minimum.norm)), None),
+            Err(Setback { reason, reached }) => (reached, Some(reason)),
+        };
+        let (shot, residual_norm) =
+            reached.map_or((family.shot, None), |(shot, norm)| (shot, Some(norm)));
+        let family = Family { shot, stage, fault, residual_norm, ..family.clone() };
+        (family, refiner.reports, refiner.flights.into_inner())
+    }
+
+    fn check(&self, minimum: Minimum<Flown>) -> Result<Minimum<Flown>, Setback> {
+        let Flown { shot, lowest, multiplier, .. } = minimum.point.detail;
+        // Until the finish, a low pass is known only roughly.
+        let slack_km = if self.stage == Stage::Finish { 1e-3 } else { 30.0 };
+        let reason = if lowest * LENGTH_KM < self.course.problem.model.min_altitude_km - slack_km {
+            Failure::Impact.reason()
+        } else if self.stage == Stage::Finish && minimum.norm > CONVERGED {
+            "the necessary conditions could not all be met"
+        } else if self.stage == Stage::Finish && multiplier <= 0.0 {
+            "the extremal found is not one of least time"
+        } else {
+            return Ok(minimum);
+        };
+        Err(Setback { reason: reason.into(), reached: Some((shot, minimum.norm)) })
+    }
+
+    /// Meets the end conditions from the search's guess, with the spiral averaged.
+    fn take_up(&mut self, mut shot: Shot, route: Route) -> Result<Minimum<Flown>, Setback> {
+        let start =
+            self.course.start(&shot.guess, shot.chart).ok_or("the anchor cannot be read")?;
+        let stop = match route {
+            Route::Descent { depth, .. } => Stop::Depth(depth),
+            Route::Spiral => Stop::Time(0.0),
+            Route::Direct => Stop::Time(shot.guess[Unknown::Duration]),
+        };
+        let mut propagator = self.course.propagator(Regime::Exact, self.cancel);
+        propagator = Propagator { tolerance: ROUGH.tolerance, floor: -0.6, ..propagator };
+        if self.course.has_shadow() {
+            propagator.forces.shadow = Shadow::Conical { softness: SOFTNESS };
+        }
+        let ending = propagator
+            .fly(&start.launch(stop, self.course.problem.longest_flight_s() / TIME_S), None);
+        if let Some(failure) = ending.failure {
+            return Err(failure.reason().into());
+        }
+        (shot.origin, shot.guess[Unknown::FinalLongitude]) = (ending.origin, ending.phase.x.q);
+        if route == Route::Direct {
+            return self.solve(shot, Settings { form: Form::Exact, ..ROUGH }, 60, 1e-5);
+        }
+        let first = self.solve(shot, ROUGH, 50, 1e-4)?;
+        Ok(self.deepen(&first.point.detail).unwrap_or(first))
+    }
+
+    /// Flies more of the spiral exactly, by whole revolutions. `None` if there is no room for that.
+    fn deepen(&mut self, from: &Flown) -> Option<Minimum<Flown>> {
+        let (shot, sign) = (from.shot, self.course.forces.sign);
+        let handover = shot.guess[Unknown::FinalLongitude];
+        let (done, left) =
+            ((handover - shot.origin).abs() / TAU, (from.end.x.q - handover).abs() / TAU);
+        let mut more = (knob("GROW", 2.0) * done).max(4.0).min(0.6 * left).floor();
+        for _ in 0..3 {
+            if more < 1.0 {
+                break;
+            }
+            let mut deeper = shot;
+            deeper.guess[Unknown::FinalLongitude] += sign * TAU * more;
+            if let Ok(minimum) = self.solve(deeper, ROUGH, 14, 1e-4) {
+                return Some(minimum);
+            }
+            more = (more / 3.0).floor();
+        }
+        None
+    }
+
+    fn finish(&mut self, shot: Shot, route: Route) -> Result<Minimum<Flown>, Setback> {
+        let exact = Settings { form: Form::Exact, ..ROUGH };
+        let mut best = if route == Route::Direct {
+            self.solve(shot, exact, 10, 1e-5)?
+        } else {
+            self.land(shot)?
+        };
+        if revolutions(&best.point.detail.shot) < FEW_REVOLUTIONS {
+            best = self.survey(best, exact);
+        }
+        let mut softness = if self.course.has_shadow() { SOFTNESS } else { 0.0 };
+        let mut cut = 0.0;
+        while softness > 0.0 {
+            let next = if softness * cut < 1e-3 { 0.0 } else { softness * cut };
+            match self.solve(best.point.detail.shot, Settings { softness: next, ..exact }, 12, 1e-5)
+            {
+                Ok(sharper) => (best, softness) = (sharper, next),
+                Err(setback) if cut > 0.7 || softness < 2e-3 => return Err(setback),
+                Err(_) => cut = cut.midpoint(1.0) - 0.1,
+            }
+        }
+        self.solve(
+            best.point.detail.shot,
+            Settings { tolerance: knob("FINE", 1e-12), softness, ..exact },
+            10,
+            1e-9,
+        )
+    }
+
+    /// Goes from a hybrid to exact flight, by way of deeper hybrids if need be.
+    fn land(&mut self, shot: Shot) -> Result<Minimum<Flown>, Setback> {
+        let mut hybrid = self.solve(shot, ROUGH, 10, 1e-4)?.point.detail;
+        let mut attempts = 0;
+        loop {
+            let mut whole = hybrid.shot;
+            whole.guess[Unknown::FinalLongitude] = hybrid.end.x.q;
+            let landed = self.solve(whole, Settings { form: Form::Exact, ..ROUGH }, 14, 1e-6);
+            attempts += 1;
+            if landed.is_ok() || attempts > 5 {
+                return landed;
+            }
+            match self.deepen(&hybrid) {
+                Some(deeper) => hybrid = deeper.point.detail,
+                None => return landed,
+            }
+        }
+    }
+
+    /// Follows the extremal as its final longitude moves each way, for a shorter minimum.
+    fn survey(&mut self, best: Minimum<Flown>, settings: Settings) -> Minimum<Flown> {
+        const STRIDE: f64 = 0.5;
+        const PATIENCE: f64 = 1.2 * TAU;
+        let system = self.system(best.point.detail.shot, settings);
+        let Some(longitude) = system.outer(Unknown::FinalLongitude) else { return best };
+        let mut dips: Vec<Linear<Flown>> = Vec::new();
+        for way in [-1.0, 1.0] {
+            let (mut here, mut shortest) = (best.point.clone(), best.point.objective);
+            let (mut stride, mut fruitless, mut falling) = (STRIDE, 0.0, false);
+            while fruitless < PATIENCE && stride > 0.1 * STRIDE && dips.len() < 100 {
+                let Some(next) = shift(&system, &here, longitude, way * stride) else {
+                    stride /= 2.0;
+                    fruitless += stride;
+                    continue;
+                };
+                if falling && next.objective > here.objective {
+                    dips.push(here.clone());
+                }
+                falling = next.objective < here.objective;
+                fruitless =
+                    if next.objective < shortest * (1.0 - 1e-5) { 0.0 } else { fruitless + stride };
+                (shortest, stride, here) =
+                    (shortest.min(next.objective), STRIDE.min(2.0 * stride), next);
+            }
+            dips.extend(falling.then_some(here));
+        }
+        dips.sort_by(|a, b| a.objective.total_cmp(&b.objective));
+        dips.truncate(3);
+        dips.into_iter().fold(best, |best, dip| {
+            let other = self
+                .solve(dip.detail.shot, settings, 5, 1e-6)
+                .and_then(|other| self.low_enough(other));
+            other.ok().filter(|other| other.point.objective < best.point.objective).unwrap_or(best)
+        })
+    }
+
+    fn low_enough(&self, minimum: Minimum<Flown>) -> Result<Minimum<Flown>, Setback> {
+        let sound = minimum.norm < 1e-4
+            && minimum.point.detail.lowest * LENGTH_KM >= self.course.problem.model.min_altitude_km;
+        if sound { Ok(minimum) } else { Err("".into()) }
+    }
+
+    fn system(&self, shot: Shot, settings: Settings) -> Shooting<'_> {
+        Shooting::new(self.course, shot, settings, &self.flights, self.cancel)
+    }
+
+    /// Meets the end conditions within `budget` Newton steps, then minimises over what is free.
+    fn solve(
+        &mut self,
+        shot: Shot,
+        settings: Settings,
+        budget: u32,
+        tolerance: f64,
+    ) -> Result<Minimum<Flown>, Setback> {
+        let before = self.flights.load(Ordering::Relaxed);
+        let clock = std::time::Instant::now();
+        let system = self.system(shot, settings);
+        let start = system.point(&shot.guess);
+        let outcome = correct(&system, &start, 1e-5, budget);
+        let mid = self.flights.load(Ordering::Relaxed);
+        let outcome = outcome.map(|point| minimise(&system, point, tolerance, 40));
+        let reached = match &outcome {
+            Ok(Minimum { point, norm }) => Some((point.detail.shot, *norm)),
+            Err(last) => last.as_ref().map(|point| (point.detail.shot, point.conditions.norm())),
+        };
+        let (last, residual_norm) = reached.unwrap_or((shot, 1.0));
+        let flights = self.flights.load(Ordering::Relaxed) - before;
+        if knob("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "  f{} {:?} s{} revs {:.2} T {:.5} -> {:.5} epoch {:.3} norm {:.1e} ok {} iters {}+{} {:?}",
+                self.family,
+                settings.form,
+                settings.softness,
+                revolutions(&last),
+                shot.guess[Unknown::Duration] * TIME_S / 86400.0,
+                last.guess[Unknown::Duration] * TIME_S / 86400.0,
+                last.guess[Unknown::Epoch] / 86400.0,
+                residual_norm,
+                outcome.is_ok(),
+                (mid - before) / (start.len() as u64 + 1),
+                (flights + before - mid) / (start.len() as u64 + 1),
+                clock.elapsed()
+            );
+        }
+        self.reports.push(RefinementReport {
+            family: self.family,
+            stage: self.stage,
+            revolutions: revolutions(&last),
+            iterations: (flights / (start.len() as u64 + 1)) as u32,
+            flight_time_s: last.guess[Unknown::Duration] * TIME_S,
+            residual_norm,
+            converged: outcome.is_ok(),
+        });
+        let reason = "Newton's method did not reach the far orbit".into();
+        outcome.map_err(|_| Setback { reason, reached })
+    }
+}
+
+/// Those flown exactly about the far body.
+fn revolutions(shot: &Shot) -> f64 {
+    (shot.guess[Unknown::FinalLongitude] - shot.origin).abs() / TAU
+}

@@ -1,0 +1,144 @@
+//! Reading a trajectory's figures off its waypoints.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Vector3;
+
+use super::{Approach, BELT_ALTITUDES_KM, Sample, Summary, Terminal, Trajectory};
+use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
+use crate::astro::{Body, Epoch, Window};
+use crate::propagate::Waypoint;
+
+impl Trajectory {
+    pub(super) fn summary(&self) -> Summary {
+        let (course, far) = (&self.course, self.far_end());
+        let anchor = self.sample(self.start.centre, &self.start.phase);
+        let mut ends = [anchor, self.sample(far.centre, &far.phase)];
+        if course.forces.sign < 0.0 {
+            ends.reverse();
+        }
+        let terminal =
+            |end: Sample| Terminal { epoch: end.epoch, centre: end.centre, elements: end.elements };
+        let [departure, arrival] = ends;
+        let flight_time_s = far.phase.time * TIME_S;
+
+        let dark = self.dark_spans();
+        let shadow_s = dark.iter().fold(0.0, |sum, span| sum + span.length_s());
+        let mut delta_v = course.delta_v(&self.start.phase, &far.phase);
+        if course.has_shadow() && course.forces.burn_rate == 0.0 {
+            delta_v *= self.lit_time_s() / flight_time_s;
+        }
+        let sweep = |arc: &[Waypoint]| (arc[arc.len() - 1].phase.x.q - arc[0].phase.x.q).abs();
+        Summary {
+            departure: terminal(departure),
+            arrival: terminal(arrival),
+            flight_time_s,
+            propellant_kg: departure.mass_kg - arrival.mass_kg,
+            final_mass_ratio: arrival.mass_kg / course.problem.spacecraft.mass_kg,
+            delta_v_km_s: delta_v * SPEED_KM_S,
+            revolutions: self.arc_waypoints().map(sweep).sum::<f64>() / TAU,
+            centre_change: self.arcs().get(1).map(|(_, span)| span.start),
+            closest_approaches: Body::BOTH
+                .into_iter()
+                .filter_map(|body| self.closest_approach(body))
+                .collect(),
+            shadow_s,
+            longest_eclipse_s: dark.iter().map(|span| span.length_s()).fold(0.0, f64::max),
+            thrust_in_shadow: !course.has_shadow() && shadow_s > 0.0,
+            radiation_belts_s: self.time_in_the_belts_s(),
+        }
+    }
+
+    /// The eclipses, with those of the two bodies joined where they overlap.
+    fn dark_spans(&self) -> Vec<Window> {
+        let mut spans: Vec<Window> = Vec::new();
+        for eclipse in self.eclipses() {
+            match spans.last_mut() {
+                Some(last) if eclipse.span.end <= last.end => {}
+                Some(last) if eclipse.span.start <= last.end => last.end = eclipse.span.end,
+                _ => spans.push(eclipse.span),
+            }
+        }
+        spans
+    }
+
+    fn lit_time_s(&self) -> f64 {
+        let lit_s = |[a, b]: &[Sample; 2]| (b.epoch - a.epoch) * a.sunlight.midpoint(b.sunlight);
+        self.samples().array_windows().map(lit_s).sum()
+    }
+
+    /// `None` for the other body in a model that leaves it out.
+    fn altitude_km(
+        &self,
+        body: Body,
+        centre: Body,
+        epoch: Epoch,
+        own_km: Vector3<f64>,
+    ) -> Option<f64> {
+        let mut position_km = own_km;
+        if body != centre {
+            self.course.problem.model.third_bodies.then_some(())?;
+            let time = (epoch - self.start.epoch).abs() / TIME_S;
+            position_km -=
+                self.course.exact().sky(self.start.epoch, centre, time).0.other.get(0) * LENGTH_KM;
+        }
+        Some(position_km.norm() - body.radius_km())
+    }
+
+    fn altitudes_km(&self, body: Body) -> Option<Vec<(Epoch, f64)>> {
+        let altitude = |point: &Waypoint| {
+            let (epoch, own_km) =
+                (self.epoch(point.phase.time), point.phase.x.to_state(1.0).position_km * LENGTH_KM);
+            Some((epoch, self.altitude_km(body, point.centre, epoch, own_km)?))
+        };
+        self.waypoints.iter().map(altitude).collect()
+    }
+
+    fn closest_approach(&self, body: Body) -> Option<Approach> {
+        let altitudes = self.altitudes_km(body)?;
+        let at = |epoch: Epoch| {
+            let sample = self.at(epoch)?;
+            let axes = self.course.problem.model.element_axes(sample.centre);
+            self.altitude_km(body, sample.centre, epoch, axes * Vector3::from(sample.position_km))
+        };
+        // The lowest waypoint need not be beside the lowest pass, so the few lowest dips are tried.
+        let around = |i: usize| {
+            [
+                altitudes[i.saturating_sub(1)],
+                altitudes[i],
+                altitudes[(i + 1).min(altitudes.len() - 1)],
+            ]
+        };
+        let mut dips: Vec<_> =
+            (0..altitudes.len()).map(around).filter(|[a, b, c]| b.1 <= a.1.min(c.1)).collect();
+        dips.sort_by(|a, b| a[1].1.total_cmp(&b[1].1));
+        let bottom = |&[(mut from, _), mut best, (mut to, _)]: &[(Epoch, f64); 3]| {
+            for _ in 0..24 {
+                let wider = if (best.0 - from).abs() > (to - best.0).abs() { from } else { to };
+                let epoch = best.0 + 0.382 * (wider - best.0);
+                let altitude_km = at(epoch).unwrap_or(f64::INFINITY);
+                match (altitude_km < best.1, wider == from) {
+                    (true, true) => (to, best) = (best.0, (epoch, altitude_km)),
+                    (true, false) => (from, best) = (best.0, (epoch, altitude_km)),
+                    (false, true) => from = epoch,
+                    (false, false) => to = epoch,
+                }
+            }
+            Approach { body, epoch: best.0, altitude_km: best.1 }
+        };
+        dips.iter().take(6).map(bottom).min_by(|a, b| a.altitude_km.total_cmp(&b.altitude_km))
+    }
+
+    fn time_in_the_belts_s(&self) -> f64 {
+        let (low, high) = BELT_ALTITUDES_KM;
+        let within_s = |[(from, a), (to, b)]: &[(Epoch, f64); 2]| {
+            let share = if a == b {
+                f64::from((low..=high).contains(a))
+            } else {
+                (b.clamp(low, high) - a.clamp(low, high)) / (b - a)
+            };
+            (share * (*to - *from)).abs()
+        };
+        self.altitudes_km(Body::Earth).map_or(0.0, |all| all.array_windows().map(within_s).sum())
+    }
+}
