@@ -1,3 +1,5 @@
+mod shadowed;
+
 use std::f64::consts::TAU;
 
 use super::*;
