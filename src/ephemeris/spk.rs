@@ -25,8 +25,8 @@ pub(super) fn read_spk(bytes: impl std::ops::Deref<Target = [u8]>) -> Result<Vec
     let mut segments = Vec::new();
     let mut words_left = spk.bytes.len() / WORD_BYTES;
     let mut record = None;
-    // The records are chained, and a damaged chain may loop.
-    for _ in 0..spk.bytes.len() / RECORD_BYTES {
+    // anise has already refused a chain of records that loops.
+    loop {
         let head = spk.daf_summary(record).map_err(damaged)?;
         let summaries = spk.data_summaries(record).map_err(damaged)?;
         for &summary in summaries.iter().take(head.num_summaries()) {
@@ -45,7 +45,6 @@ pub(super) fn read_spk(bytes: impl std::ops::Deref<Target = [u8]>) -> Result<Vec
         }
         record = Some(head.next_record());
     }
-    Err("the kernel is damaged (its index has no end); fetch it again".into())
 }
 
 /// Names the things that are commonly mistaken for a usable kernel.
@@ -69,9 +68,11 @@ fn recognise(bytes: &[u8]) -> Result<(), String> {
         "the kernel was damaged by a transfer in text mode; fetch it again as binary"
     } else {
         // The file record gives the first free word, which is the length that the file should have.
+        // SPICE leaves the last record short when that holds names.
         let free = bytes.get(FORMAT_AT - 4..).and_then(<[u8]>::first_chunk);
         let words = free.map_or(0, |&free| u32::from_le_bytes(free).saturating_sub(1) as usize);
-        let whole = bytes.len() >= RECORD_BYTES && bytes.len() / WORD_BYTES >= words;
+        let held = bytes.len().next_multiple_of(RECORD_BYTES) / WORD_BYTES;
+        let whole = bytes.len() >= RECORD_BYTES && held >= words;
         return if whole { Ok(()) } else { Err(truncated(bytes.len())) };
     };
     Err(problem.into())

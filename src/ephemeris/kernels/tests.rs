@@ -90,6 +90,17 @@ fn a_kernel_of_nasas_shape_replaces_the_bundled_gateway() {
 }
 
 #[test]
+fn a_kernel_may_end_in_an_empty_block_as_spice_leaves_it_after_25_segments() {
+    let mut bytes = write_spk("full", &vec![parked(-7, 301, 9e3, [0.0, 1.0]); 25]);
+    let block = bytes.len() / 1024 + 1;
+    bytes[1024..1032].copy_from_slice(&(block as f64).to_le_bytes());
+    let (last_block, free_word) = (block as i32, (block as i32 + 1) * 128 + 1);
+    bytes[80..88].copy_from_slice(&[last_block, free_word].map(i32::to_le_bytes).concat());
+    bytes.extend([0; 1024].into_iter().chain([b' '; 1000]));
+    assert_eq!(load(&[&bytes]).unwrap().state(-7, Body::Moon, START).unwrap().position_km.x, 9e3);
+}
+
+#[test]
 fn the_last_kernel_wins_even_for_the_planets() {
     let first = write_spk("a", &[parked(301, 399, 4e5, [0.0, 10.0])]);
     let second = write_spk("b", &[parked(301, 399, 3e5, [4.0, 6.0])]);
