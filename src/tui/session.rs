@@ -55,7 +55,7 @@ pub(crate) fn run(workspace: Workspace, glyphs: Glyphs, start: Start) -> Result<
         return Err(Error::NoTerminal);
     }
     let (sender, events) = mpsc::channel();
-    let mut model = Model::new(workspace.root(), glyphs, crossterm::terminal::size()?.into());
+    let mut model = Model::new(workspace.root(), glyphs, terminal::size()?);
     match start {
         Start::Missions => {}
         Start::Run(id) => model.go(Screen::Runs, Screen::board(Subject::Run(id))),
@@ -101,8 +101,11 @@ impl Session {
             let event =
                 wait.map_or_else(|| events.recv().ok(), |wait| events.recv_timeout(wait).ok());
             let Some(event) = event else {
-                let bytes =
-                    self.terminal.draw(|frame| view::draw(&self.model, self.theme, frame))?;
+                let bytes = self.terminal.draw(|frame| {
+                    // No event tells of a change of size while suspended.
+                    self.model.size = frame.area().as_size();
+                    view::draw(&self.model, self.theme, frame);
+                })?;
                 let cost = Duration::from_secs_f64(bytes as f64 / BYTES_PER_S);
                 (paid_until, due) = (Instant::now() + cost.max(SHORTEST_PAUSE), None);
                 continue;

@@ -10,6 +10,8 @@ use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
 use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
 use ratatui::Frame;
 use ratatui::backend::CrosstermBackend;
+use ratatui::layout::Size;
+use rustix::termios::{tcgetwinsize, tcsetwinsize};
 
 /// A static, because the panic hook has to know.
 static TAKEN: AtomicBool = AtomicBool::new(false);
@@ -59,6 +61,16 @@ impl Drop for Terminal {
     fn drop(&mut self) {
         restore();
     }
+}
+
+/// A serial line or a bare pseudo-terminal has no size, and is given the classic one.
+pub(super) fn size() -> io::Result<Size> {
+    let mut size = tcgetwinsize(io::stdout())?;
+    if size.ws_col == 0 || size.ws_row == 0 {
+        (size.ws_col, size.ws_row) = (80, 24);
+        tcsetwinsize(io::stdout(), size)?;
+    }
+    Ok(Size::new(size.ws_col, size.ws_row))
 }
 
 /// Errors are dropped: they mean that the terminal is gone, and there is nobody left to tell.

@@ -54,7 +54,7 @@ impl Pty {
     /// The limit only keeps a broken build from hanging.
     #[track_caller]
     pub fn sees(&mut self, text: &str) -> &mut Self {
-        let deadline = Instant::now() + Duration::from_secs(120);
+        let deadline = Instant::now() + Duration::from_secs(60);
         while !self.parser.screen().contents().contains(text) {
             let heard = self.listen(Duration::from_millis(50));
             let hope =

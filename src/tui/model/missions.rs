@@ -51,7 +51,12 @@ impl MissionFile {
             definition: mission.definition().clone(),
             title: mission.name().to_owned(),
             settings: mission.problem().solver,
-            request: mission.describe(),
+            // Its name is the title already.
+            request: mission
+                .describe()
+                .into_iter()
+                .filter(|(_, text)| *text != mission.name())
+                .collect(),
             warnings: mission
                 .warnings()
                 .iter()
@@ -121,6 +126,9 @@ impl Missions {
             before.as_ref().is_some_and(|it| it.0 == file.name && it.1 == file.path)
         };
         let (found, length) = (new.or_else(|| shown.iter().position(same)), shown.len());
+        if found != shown.iter().position(same) || found.is_none() {
+            self.scroll = 0;
+        }
         self.awaited.take_if(|_| new.is_some());
         self.cursor.settle(found, length);
     }

@@ -1,5 +1,7 @@
 //! What keys do, and which jobs they ask for.
 
+use crossterm::event::KeyModifiers;
+
 use super::*;
 use crate::export::Format;
 use crate::runs::Status;
@@ -97,6 +99,13 @@ fn the_selection_stays_on_its_run_when_the_list_changes() {
     workbench.tell(News::Runs(Ok(fewer)));
     assert_eq!(workbench.model.run().unwrap().id, "c7f8a9");
     assert!(workbench.model.runs.marks.is_empty());
+}
+
+#[test]
+fn esc_and_a_key_that_arrive_together_both_count() {
+    let mut workbench = Workbench::new(80, 24).after("2\n");
+    workbench.send(Message::Key(KeyEvent::new(KeyCode::Char('j'), KeyModifiers::ALT)));
+    assert!(workbench.screen().contains("2 of 5"));
 }
 
 #[test]

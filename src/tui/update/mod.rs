@@ -6,15 +6,22 @@ mod forms;
 mod lists;
 mod submit;
 
+use crossterm::event::{KeyCode, KeyModifiers};
 use ratatui::layout::Size;
 
-use super::keys::{self, Action, App, Edit, Key};
+use super::keys::{self, Action, App, Context, Edit, Key};
 use super::message::{Done, Effect, Job, Message, News, Subject};
 use super::model::{Dialog, Model, Screen, TextInput};
 use crate::report::{Glyphs, number};
 
 pub(super) fn update(model: &mut Model, message: Message) -> Option<Effect> {
     match message {
+        // Over a slow link, Esc and the key after it arrive together, and read as Alt.
+        Message::Key(event) if event.modifiers.contains(KeyModifiers::ALT) => {
+            let typing = model.contexts().contains(&Context::Typing);
+            let keys = [KeyCode::Esc, event.code].into_iter().filter(|_| !typing);
+            return keys.fold(None, |_, key| update(model, Message::Key(key.into())));
+        }
         Message::Key(event) => {
             model.notice = None;
             let action = keys::action(&model.contexts(), Key::of(event)?)?;
