@@ -2,7 +2,7 @@
 
 use super::listing::method_name;
 use super::pages::arc_name;
-use super::plot::{Ink, Scale, Series};
+use super::plot::{Ink, Series};
 use super::trajectory::ELEMENTS;
 use super::{Block, Column, Dossier, Line, Page, Panel, Table, Tone, number, search, solution};
 use crate::astro::{Body, DAY_S};
@@ -57,12 +57,8 @@ pub(crate) fn comparison_pages(runs: &[&Dossier]) -> Vec<Page> {
     let histories =
         |series: fn(&History) -> Series| overlay(runs, |run| Some(series(&run.history)));
     let convergence = [
-        search::against_evaluations("Residual", Scale::Log, histories(search::residual_series)),
-        search::against_evaluations(
-            "Best flight time (days)",
-            Scale::Linear,
-            histories(search::flight_time_series),
-        ),
+        search::log_plot("Residual", histories(search::residual_series)),
+        search::flight_time_plot(histories(search::flight_time_series)),
     ];
     let mut pages = vec![
         Page::new("Figures", [figures(runs), differences(runs)]),

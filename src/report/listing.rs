@@ -85,7 +85,7 @@ pub(crate) fn run_table<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Table {
         Column::number("days"),
         Column::number("kg used").optional(1),
         Column::number("residual").optional(4),
-        Column::number("seed").optional(5),
+        Column::number("seed").spare(5),
         Column::text("method").spare(6),
         Column::number("took").spare(7),
         Column::text("started UTC").spare(8),

@@ -3,9 +3,10 @@
 use super::plot::{Axis, Chart, Ink, Scale, Series, date};
 use super::{Block, Column, Line, Panel, Table, Tone, number};
 use crate::astro::DAY_S;
-use crate::runs::History;
+use crate::runs::{Entry, History};
 use crate::solve::{FamilyReport, Progress, Stage};
 
+const STEPS: Axis = Axis { label: "step", scale: Scale::Count };
 const EVALUATIONS: Axis = Axis { label: "evals", scale: Scale::Count };
 
 pub(crate) fn stage_name(stage: Stage) -> &'static str {
@@ -17,37 +18,47 @@ pub(crate) fn stage_name(stage: Stage) -> &'static str {
     }
 }
 
-/// One figure of every step that has it, against the trajectories flown by then.
-fn series(history: &History, figure: impl Fn(&Progress) -> Option<f64>) -> Series {
-    let steps = history.entries.iter().map(|entry| &entry.progress);
-    Series::through(steps.filter_map(|step| Some((step.evaluations as f64, figure(step)?))))
+/// One figure of every step that has it, against its number. The finish takes few evaluations, and
+/// would not show against those.
+fn by_step(history: &History, figure: impl Fn(&Progress) -> Option<f64>) -> Series {
+    let point = |entry: &Entry| Some((entry.step as f64, figure(&entry.progress)?));
+    Series::through(history.entries.iter().filter_map(point))
 }
 
+/// The least of the best attempt's and of those that the step refined.
 pub(super) fn residual_series(history: &History) -> Series {
-    series(history, |step| step.residual_norm)
+    by_step(history, |step| {
+        let refined = step.refinements.iter().map(|stage| stage.residual_norm);
+        refined.chain(step.residual_norm).reduce(f64::min)
+    })
 }
 
 pub(super) fn flight_time_series(history: &History) -> Series {
-    series(history, |step| step.flight_time_s.map(|seconds| seconds / DAY_S))
+    let point = |step: &Progress| Some((step.evaluations as f64, step.flight_time_s? / DAY_S));
+    Series::through(history.entries.iter().filter_map(|entry| point(&entry.progress)))
 }
 
-pub(super) fn against_evaluations(title: &str, scale: Scale, series: Vec<Series>) -> Panel {
-    Panel::chart(title, Chart::new(EVALUATIONS, scale, series))
+pub(super) fn log_plot(title: &str, series: Vec<Series>) -> Panel {
+    Panel::chart(title, Chart::new(STEPS, Scale::Log, series))
+}
+
+pub(super) fn flight_time_plot(series: Vec<Series>) -> Panel {
+    Panel::chart("Best flight time (days)", Chart::new(EVALUATIONS, Scale::Linear, series))
 }
 
 /// A search that ranks by time has no residual until late, so the time's own progress is shown too.
 pub(super) fn convergence(history: &History) -> Panel {
     let latest = history.entries.iter().rev().find_map(|entry| entry.progress.flight_time_s);
-    let gap = series(history, |step| Some((step.flight_time_s? / latest? - 1.0).abs()));
+    let gap = by_step(history, |step| Some((step.flight_time_s? / latest? - 1.0).abs()));
     let both = vec![
         gap.styled("gap in flight time", Ink::Lettered('t'), Tone::Series(1)),
         residual_series(history).styled("residual", Ink::Lettered('r'), Tone::Series(0)),
     ];
-    against_evaluations("Convergence", Scale::Log, both)
+    log_plot("Convergence", both)
 }
 
 pub(super) fn flight_time(history: &History) -> Panel {
-    against_evaluations("Best flight time (days)", Scale::Linear, vec![flight_time_series(history)])
+    flight_time_plot(vec![flight_time_series(history)])
 }
 
 /// Newest first, so that a live table needs no scrolling, and thinned evenly to `most` rows.
@@ -67,7 +78,7 @@ pub(super) fn generations(history: &History, most: usize) -> Panel {
             step.evaluations.to_string(),
             number::duration(entry.wall_time_s),
             number::days(step.flight_time_s),
-            number::scientific(step.residual_norm),
+            step.residual_norm.map(number::scientific).unwrap_or_default(),
         ]);
     }
     Panel::table("By generation", table)
@@ -101,7 +112,7 @@ pub(super) fn refinements(history: &History, most: usize) -> Panel {
         Column::number("family"),
         Column::text("stage"),
         Column::number("revs").optional(2),
-        Column::number("steps").optional(3),
+        Column::number("iterations").optional(3),
         Column::number("days"),
         Column::number("residual"),
         Column::text("met").optional(1),
@@ -145,7 +156,12 @@ pub(super) fn families(families: &[FamilyReport]) -> [Panel; 2] {
             stage_name(family.stage).to_owned(),
             number::scientific(family.residual_norm),
         ];
-        table.row(figures.map(Line::from).into_iter().chain([met(family.converged)]));
+        table.row(
+            figures
+                .map(Line::from)
+                .into_iter()
+                .chain((family.stage != Stage::Search).then(|| met(family.converged))),
+        );
     }
     let points = |solved: bool| {
         let is_solved =

@@ -72,7 +72,9 @@ impl Table {
     pub fn lines(&self, width: usize) -> Vec<Line> {
         let (roomy, tight) = (self.fit(width, GAP), self.fit(width, 1));
         let needed = |kept: &[Kept]| kept.iter().filter(|it| !self.columns[it.0].spare).count();
-        if needed(&tight) > needed(&roomy) || span(&roomy, GAP) > width {
+        let whole = self.whole();
+        let cut = !roomy.iter().all(|column| whole.contains(column));
+        if cut || needed(&tight) > needed(&roomy) || span(&roomy, GAP) > width {
             self.set(&tight, 1, width)
         } else {
             self.set(&roomy, GAP, width)
@@ -174,9 +176,9 @@ mod tests {
     #[test]
     fn cuts_text_then_drops_columns_and_keeps_numbers_whole() {
         assert_eq!(lines(40), ["name            seed  days", "gateway-to-llo     7  34.2"]);
-        assert_eq!(lines(20), ["name      seed  days", "gateway…     7  34.2"]);
+        assert_eq!(lines(20), ["name       seed days", "gateway-t…    7 34.2"]);
         assert_eq!(lines(16), ["name   seed days", "gatew…    7 34.2"]);
-        assert_eq!(lines(15), ["name       days", "gateway-…  34.2"]);
+        assert_eq!(lines(15), ["name       days", "gateway-t… 34.2"]);
     }
 
     #[test]

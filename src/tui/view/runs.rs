@@ -65,7 +65,7 @@ fn outline(run: &Run) -> Panel {
     lines.extend(run.state.figures.map(|figures| {
         let [from, to] = [figures.departure, figures.arrival].map(number::minute);
         let (delta_v, turns) =
-            (number::fixed(figures.delta_v_km_s, 3), number::fixed(figures.revolutions, 0));
+            (number::fixed(figures.delta_v_km_s, 3), number::fixed(figures.revolutions, 1));
         format!("{from} to {to} UTC, {delta_v} km/s, {turns} revolutions").into()
     }));
     lines.push(
