@@ -35,7 +35,9 @@ impl Definition {
         if let Some(bundled) = Bundled::find(&label) {
             return Self::parse(bundled.name, bundled.text);
         }
-        let mend = match nearest(&label, BUNDLED.iter().map(|bundled| bundled.name)) {
+        let as_file = Some(format!("{label}.ron")).filter(|file| Path::new(file).is_file());
+        let as_bundled = || nearest(&label, BUNDLED.iter().map(|bundled| bundled.name));
+        let mend = match as_file.as_deref().or_else(as_bundled) {
             Some(name) => format!("did you mean `{name}`?"),
             None => "`apolune missions` lists the missions that have names".to_owned(),
         };

@@ -14,30 +14,32 @@ use super::MissionError;
 use super::diagnostic::Place;
 use super::node::{Entry, Node, Value};
 
-/// A real mission nests three deep.
-pub(super) const MAX_NESTING: usize = 16;
+/// A real mission nests three deep. Each level costs another pass over the text.
+pub(super) const MAX_NESTING: usize = 8;
+/// So does each number that has a comma in it.
+const MAX_PATCHES: usize = 6;
 pub(super) const DECIMAL_COMMA: &str = "write a decimal point, and no thousands separator";
 
 /// A number with a comma in it is read as an atom, for its field to refuse by name and range.
 pub(super) fn parse(whole: &Place) -> Result<Node, MissionError> {
-    /// Each costs another pass over the text. A real mission has fewer numbers.
-    const MAX_COMMA_NUMBERS: usize = 32;
     // ron spends two steps of its budget on each level.
     let options = ron::Options::default().with_recursion_limit(2 * MAX_NESTING);
     // Text pasted from a web page has no-break spaces, of two bytes each.
     let mut text = whole.text().replace('\u{a0}', "  ");
-    for _ in 0..MAX_COMMA_NUMBERS {
+    let mut patches = 0;
+    loop {
         let error = match options.from_str(&text) {
             Ok(raw) => return Mended { of: whole, text: &text }.node(raw),
             Err(error) => error,
         };
-        let at = offset(&text, &error);
-        let Some(number) = comma_number(&text, at) else {
-            return Err(explain(whole, whole.text().floor_char_boundary(at), &error.code));
-        };
+        let at = whole.text().floor_char_boundary(offset(&text, &error));
+        let number = comma_number(&text, at).ok_or_else(|| explain(whole, at, &error.code))?;
+        if patches == MAX_PATCHES {
+            return Err(whole.at(number).error("this number has a comma in it", DECIMAL_COMMA));
+        }
         text.replace_range(number.clone(), &"0".repeat(number.len()));
+        patches += 1;
     }
-    Err(whole.error("many numbers here have commas in them", DECIMAL_COMMA))
 }
 
 /// The text that ron reads: a source, with its slips patched so that no byte moves.
@@ -181,6 +183,9 @@ fn explain(whole: &Place, at: usize, error: &ron::Error) -> MissionError {
             "start from a bundled one: `apolune missions` lists them",
         ),
         _ if after.trim().is_empty() => last.error("the text ends too soon", "close every bracket"),
+        _ if after.starts_with(char::is_control) => {
+            here.error("there is a control character here", "take it out")
+        }
         _ if after.starts_with('#') => here.error("unexpected `#`", "comments start with //"),
         _ if after.starts_with(['\u{201c}', '\u{201d}', '\u{2018}', '\u{2212}', '\u{2013}']) => {
             here.error("this is a typographic quote or dash", "type a plain \" or -")

@@ -131,7 +131,12 @@ fn exclude_rivals(record: &Field<'_>) -> Result<(), MissionError> {
 /// Whether an override of the field `new` takes the field `old` out.
 pub(super) fn displaces(new: &str, old: &str) -> bool {
     let rivals = |a, b| RIVALS.iter().any(|&(name, rivals)| name == a && rivals.contains(&b));
-    rivals(new, old) || rivals(old, new) || (new, old) == ("altitude_km", "e")
+    match new {
+        // Neither says enough to stand in for its rivals.
+        "e" | "dry_mass_kg" => false,
+        "altitude_km" if old == "e" => true,
+        _ => rivals(new, old) || rivals(old, new),
+    }
 }
 
 /// The section that has a field of this name, for one that was put in the wrong section.

@@ -47,6 +47,8 @@ fn a_field_that_says_the_same_another_way_gives_way() {
     let circular = set("gateway-to-frozen-orbit", &["to.altitude_km=100"]).unwrap();
     assert_eq!(circular.problem().far.e, 0.0);
 
+    let no_size = set("gto-to-gateway", &["from.e=0.5"]).unwrap_err().to_string();
+    assert!(no_size.starts_with("from.e=0.5") && no_size.contains("only one"), "{no_size}");
     let both = refusal(&["spacecraft.exhaust_velocity_km_s=20", "spacecraft.isp_s=1000"]);
     assert!(both.contains("only one"), "{both}");
 }

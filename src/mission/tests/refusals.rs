@@ -135,9 +135,9 @@ fn coverage_errors_give_the_span_needed_and_the_span_held() {
 fn limits_are_stated() {
     let nested = |depth| "[".repeat(depth) + &"]".repeat(depth);
     check(&[
-        ("Gateway", &nested(17), 3, &["limit of 16"]),
-        ("Gateway", &nested(100_000), 3, &["limit of 16"]),
-        ("Gateway", &"Some(".repeat(40_000), 3, &["limit of 16"]),
+        ("Gateway", &nested(9), 3, &["limit of 8"]),
+        ("Gateway", &nested(100_000), 3, &["limit of 8"]),
+        ("Gateway", &"Some(".repeat(40_000), 3, &["limit of 8"]),
         ("7.3545", "0.02", 6, &["revolutions", "limit of 25000"]),
         ("2025-05-30", "2029-05-30", 5, &["limit of 1100"]),
         ("\n)", "\nsolver: (population: 1000000000))", 7, &["from 8 to 10000"]),
