@@ -16,8 +16,7 @@ impl Mission {
             Direction::Forward => (fixed, far),
             Direction::Backward => (far, fixed),
         };
-        let kernels: Vec<_> =
-            problem.kernels.checksums().into_iter().map(|file| file.name).collect();
+        let kernels: Vec<_> = self.checksums().into_iter().map(|file| file.name).collect();
         let estimate = format!(
             "roughly {}, {} km/s and {} revolutions",
             plausibility::flight_time(problem),

@@ -16,11 +16,6 @@ pub(super) struct Field<'a> {
     node: &'a Node,
 }
 
-/// The range that leaves out zero and takes in `max`.
-pub(super) const fn positive(max: f64) -> (Bound<f64>, Bound<f64>) {
-    (Bound::Excluded(0.0), Bound::Included(max))
-}
-
 impl<'a> Field<'a> {
     pub fn root(node: &'a Node) -> Self {
         Self { path: String::new(), node }
@@ -73,7 +68,8 @@ impl<'a> Field<'a> {
     /// Checks that this is a record, with no field but these and none twice.
     pub fn expect_fields(&self, names: &[&str]) -> Result<(), MissionError> {
         let Value::Record { entries, .. } = &self.node.value else {
-            let mend = format!("name each field in brackets; they are `{}`", names.join("`, `"));
+            let mend =
+                format!("write ({}: ...); its fields are `{}`", names[0], names.join("`, `"));
             return Err(self.refuse("but it should have named fields", mend));
         };
         for (at, entry) in entries.iter().enumerate() {

@@ -45,11 +45,12 @@ pub(super) struct Reading {
 
 pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     // First, since a newer format will have fields that this one does not know.
-    if let Some(version) = mission.get("version")
-        && version.integer(1..=u64::from(u32::MAX))? > VERSION
-    {
-        let complaint = format!("but this apolune reads missions up to version {VERSION}");
-        return Err(version.refuse(complaint, "install a newer apolune"));
+    if let Some(version) = mission.get("version") {
+        if version.integer(VERSION + 1..=u64::MAX).is_ok() {
+            let complaint = format!("but this apolune reads missions up to version {VERSION}");
+            return Err(version.refuse(complaint, "install a newer apolune"));
+        }
+        version.integer(1..=VERSION)?;
     }
     mission.expect_fields(FIELDS)?;
     if let Some(name) = mission.get("name")

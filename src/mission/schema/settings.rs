@@ -1,8 +1,10 @@
 //! The optional `model` and `solver` sections.
 
+use std::ops::RangeInclusive;
+
 use crate::astro::{Body, Epoch, LunarPlane};
 use crate::dynamics::Model;
-use crate::mission::field::{Field, positive};
+use crate::mission::field::Field;
 use crate::mission::{Method, MissionError, SolverSettings};
 
 pub(super) const MODEL_FIELDS: &[&str] = &[
@@ -17,9 +19,9 @@ pub(super) const MODEL_FIELDS: &[&str] = &[
 pub(super) const SOLVER_FIELDS: &[&str] =
     &["method", "seed", "effort", "population", "flight_time_days"];
 
-const POPULATION: std::ops::RangeInclusive<usize> = 8..=10_000;
-const EFFORT: std::ops::RangeInclusive<f64> = 0.01..=1_000.0;
-const MAX_FLIGHT_DAYS: f64 = 7_300.0;
+const POPULATION: RangeInclusive<usize> = 8..=10_000;
+const EFFORT: RangeInclusive<f64> = 0.01..=1_000.0;
+const FLIGHT_DAYS: RangeInclusive<f64> = 1e-3..=7_300.0;
 
 /// `start` is that of the window.
 pub(super) fn model(section: Option<Field<'_>>, start: Epoch) -> Result<Model, MissionError> {
@@ -102,8 +104,8 @@ pub(super) fn solver(section: Option<Field<'_>>) -> Result<SolverSettings, Missi
 
 fn flight_time_days(field: &Field<'_>) -> Result<(f64, f64), MissionError> {
     let [shortest, longest] = field.tuple("(25, 45)")?;
-    let shortest = shortest.number(positive(MAX_FLIGHT_DAYS))?;
-    let longest = longest.number(positive(MAX_FLIGHT_DAYS))?;
+    let shortest = shortest.number(FLIGHT_DAYS)?;
+    let longest = longest.number(FLIGHT_DAYS)?;
     if longest <= shortest {
         return Err(field.refuse("which is an empty range", "put the shorter time first"));
     }

@@ -27,12 +27,12 @@ fn an_error_quotes_its_place() {
 #[test]
 fn a_wrong_value_gets_its_line_its_value_and_its_range() {
     check(&[
-        ("7.3545", "NaN", 6, &["`spacecraft.thrust_n` is NaN", "above 0 and at most 1e9"]),
-        ("7.3545", "-inf", 6, &["-inf", "above 0"]),
+        ("7.3545", "NaN", 6, &["`spacecraft.thrust_n` is NaN", "at least 1e-9 and at most 1e9"]),
+        ("7.3545", "-inf", 6, &["-inf", "at least 1e-9"]),
         ("7.3545", "1e999", 6, &["1e999", "not a finite number"]),
-        ("7.3545", "0", 6, &["is 0", "above 0"]),
+        ("7.3545", "0", 6, &["is 0", "at least 1e-9"]),
         ("7.3545", "\"7.3545\"", 6, &["no quotes"]),
-        ("7.3545", "7,3545", 6, &["7,3545", "decimal point", "above 0"]),
+        ("7.3545", "7,3545", 6, &["7,3545", "decimal point", "at least 1e-9"]),
         ("15000", "15,000.5", 6, &["`spacecraft.mass_kg` is 15,000.5", "thousands"]),
         (": 30", ": 29,4", 6, &["29,4", "decimal point"]),
         ("15000", "-15000", 6, &["-15000", "at least 0.001"]),
