@@ -100,16 +100,11 @@ pub(super) fn rows(trajectory: &Trajectory, model: &Model, step_s: Option<f64>) 
     rows
 }
 
-/// The samples in full light or full dark that have a neighbour in neither or in the other.
+/// The samples on both sides of each edge of a penumbra. One of the two lies on the edge, but
+/// rounding decides which.
 fn shadow_edges(samples: &[Sample]) -> impl Iterator<Item = Sample> {
-    /// An edge is located to this share of the Sun's disc, or better.
-    const SLIVER: f64 = 1e-6;
-    let side = |sample: &Sample| match sample.sunlight {
-        ..SLIVER => Some(false),
-        share => (share > 1.0 - SLIVER).then_some(true),
-    };
-    let crossings = samples.windows(2).filter(move |pair| side(&pair[0]) != side(&pair[1]));
-    crossings.flatten().filter(move |sample| side(sample).is_some()).copied()
+    let zone = |sample: &Sample| (sample.sunlight > 0.0, sample.sunlight < 1.0);
+    samples.windows(2).filter(move |pair| zone(&pair[0]) != zone(&pair[1])).flatten().copied()
 }
 
 pub(super) fn write(rows: &[Sample], out: &mut dyn Write) -> io::Result<()> {

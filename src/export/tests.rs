@@ -1,1 +1,198 @@
+use std::fs;
+use std::sync::LazyLock;
 
+use proptest::prelude::*;
+
+use super::*;
+use crate::astro::{Body, Epoch};
+use crate::ephemeris::{Kernels, Track};
+use crate::mission::Override;
+
+/// A transfer from GTO to Gateway: solved backward, and with a change of centre.
+const FIXTURE: &str = "tests/fixtures/solution-v1.json";
+const FIXTURE_RON: &str = "tests/fixtures/solution-v1.ron";
+
+static ARCHIVE: LazyLock<Archive> = LazyLock::new(|| read(Path::new(FIXTURE)).unwrap());
+
+fn changed(path: &str, value: &str) -> Archive {
+    let mission = ARCHIVE.mission.with(&[Override::new(path, value)]).unwrap();
+    Archive { mission, ..ARCHIVE.clone() }
+}
+
+fn flight(archive: &Archive) -> Trajectory {
+    let mission = Mission::new(archive.mission.clone()).unwrap();
+    Trajectory::fly(mission.problem(), &archive.outcome.solution.as_ref().unwrap().decision)
+        .unwrap()
+}
+
+fn stepped(format: Format, step_s: f64) -> Options {
+    Options { step_s: Some(step_s), ..Options::new(format) }
+}
+
+fn text(archive: &Archive, options: Options) -> String {
+    let mut bytes = Vec::new();
+    Export::new(archive, &options).unwrap().write_to(&mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+fn column<T: std::str::FromStr<Err: fmt::Debug>>(table: &str, name: &str) -> Vec<T> {
+    let mut lines = table.lines().map(|line| line.split(','));
+    let at = lines.next().unwrap().position(|title| title == name).unwrap();
+    lines.map(|mut cells| cells.nth(at).unwrap().parse().unwrap()).collect()
+}
+
+#[test]
+fn the_csv_keeps_every_digit_in_forward_time() {
+    let table = text(&ARCHIVE, Options::new(Format::Csv));
+    assert_eq!(
+        table.lines().next().unwrap(),
+        "utc,et_s,centre,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s,mass_kg,thrust_n,ux,uy,uz,\
+         alpha_deg,beta_deg,p_km,a_km,e,i_deg,raan_deg,argp_deg,true_anomaly_deg"
+    );
+    let (et_s, centres) = (column::<f64>(&table, "et_s"), column::<String>(&table, "centre"));
+    for row in 1..et_s.len() {
+        let same_centre = centres[row] == centres[row - 1];
+        assert!(if same_centre { et_s[row] > et_s[row - 1] } else { et_s[row] == et_s[row - 1] });
+    }
+    assert_eq!([&centres[0], centres.last().unwrap()], ["EARTH", "MOON"]);
+    for (utc, et_s) in column::<Epoch>(&table, "utc").into_iter().zip(&et_s) {
+        assert!((utc.et_s() - et_s).abs() < 1e-6);
+    }
+    let first = flight(&ARCHIVE).samples()[0];
+    assert_eq!(column::<f64>(&table, "vx_km_s")[0], first.velocity_km_s[0]);
+    let summary = &ARCHIVE.outcome.solution.as_ref().unwrap().summary;
+    assert!(et_s.len() as f64 > 24.0 * summary.revolutions);
+}
+
+#[test]
+fn a_chosen_step_adds_only_the_ends_of_each_arc() {
+    let et_s = column::<f64>(&text(&ARCHIVE, stepped(Format::Csv, 3600.0)), "et_s");
+    let off_step = et_s.iter().filter(|&at| (at - et_s[0] + 1e-3) % 3600.0 > 2e-3).count();
+    assert_eq!(off_step, 3, "two at the change of centre, and the arrival");
+    assert!(et_s.windows(2).all(|pair| pair[1] - pair[0] < 3600.001));
+}
+
+#[test]
+fn rows_at_a_chosen_step_still_mark_where_shadow_cuts_the_thrust() {
+    let archive = changed("model.shadow", "true");
+    let table = text(&archive, stepped(Format::Csv, 86_400.0));
+    let (et_s, thrust_n) = (column::<f64>(&table, "et_s"), column::<f64>(&table, "thrust_n"));
+    let flight = flight(&archive);
+    assert!(!flight.eclipses().is_empty());
+    for edge in flight.eclipses().iter().flat_map(|eclipse| [eclipse.span.start, eclipse.span.end])
+    {
+        assert!(et_s.iter().any(|et_s| (et_s - edge.et_s()).abs() < 0.01), "no row at {edge}");
+    }
+    assert!(thrust_n.iter().any(|&thrust_n| thrust_n < 1e-5));
+}
+
+#[test]
+fn an_oem_and_an_spk_give_the_trajectory_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let saved = |format: Format| {
+        let path = folder.path().join(format.name());
+        Export::new(&ARCHIVE, &Options::new(format)).unwrap().save(&path, Existing::Keep).unwrap();
+        path
+    };
+    let kernels = Kernels::load(&[saved(Format::Spk)]).unwrap();
+    let tracks =
+        [Track::spk(&kernels, DEFAULT_NAIF_ID), Track::oem(&kernels, &saved(Format::Oem)).unwrap()];
+    let samples = flight(&ARCHIVE).samples();
+    assert!(samples.iter().any(|sample| sample.centre == Body::Moon));
+    for sample in &samples[1..samples.len() - 1] {
+        for track in &tracks {
+            let state = track.state(sample.centre, sample.epoch).unwrap();
+            let miss_km = (state.position_km - nalgebra::Vector3::from(sample.position_km)).norm();
+            assert!(miss_km < 0.010, "{miss_km} km at {}", sample.epoch);
+        }
+    }
+}
+
+#[test]
+fn a_name_puts_no_keyword_in_an_oem() {
+    let archive = changed("name", r#""x\nMETA_STOP\nCOMMENT REF_FRAME = ITRF\té""#);
+    let options = Options { oem_version: OemVersion::V1, ..stepped(Format::Oem, 86_400.0) };
+    let message = text(&archive, options);
+    assert!(message.starts_with("CCSDS_OEM_VERS = 1.0\n"));
+    assert!(message.contains("\nOBJECT_NAME = x META STOP Comment REF FRAME ITRF\n"), "{message}");
+    assert_eq!(message.matches("META_STOP").count(), 2);
+    let is_plain =
+        |line: &str| line.len() <= 254 && line.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+    assert!(message.lines().all(is_plain));
+}
+
+#[test]
+fn a_step_too_long_to_interpolate_and_an_unconverged_attempt_get_warnings() {
+    let warnings = |archive, options| Export::new(archive, &options).unwrap().warnings().join("\n");
+    assert!(!warnings(&ARCHIVE, Options::new(Format::Spk)).contains("misses"));
+    assert!(warnings(&ARCHIVE, stepped(Format::Spk, 7200.0)).contains("misses by up to"));
+    let mut attempt = ARCHIVE.clone();
+    attempt.outcome.solution.as_mut().unwrap().verdict = Verdict::Unconverged("no fuel".into());
+    assert!(warnings(&attempt, Options::new(Format::Json)).ends_with("not a solution: no fuel"));
+}
+
+#[test]
+fn options_that_make_no_sense_are_refused() {
+    let refusal = |options| Export::new(&ARCHIVE, &options).err().unwrap();
+    for step_s in [0.0, -60.0, 1e-3, 1.0, f64::NAN, f64::INFINITY] {
+        assert!(matches!(refusal(stepped(Format::Csv, step_s)), ExportError::Step { .. }));
+    }
+    assert!(matches!(refusal(stepped(Format::Json, 60.0)), ExportError::Stepless(_)));
+    let the_moon = Options { naif_id: 301, ..Options::new(Format::Spk) };
+    assert!(matches!(refusal(the_moon), ExportError::NaifId(301)));
+}
+
+#[test]
+fn version_1_solutions_load_and_come_back_bit_for_bit() {
+    assert_eq!(ARCHIVE.mission.stem(), "gto-to-gateway");
+    assert_eq!(read(Path::new(FIXTURE_RON)).unwrap(), *ARCHIVE);
+    for format in [Format::Json, Format::Ron] {
+        let written = text(&ARCHIVE, Options::new(format));
+        assert_eq!(solution::parse(&written, Path::new("x")).unwrap(), *ARCHIVE);
+    }
+    // The stored decision still means the same flight.
+    let departure = flight(&ARCHIVE).samples()[0].elements;
+    assert!((departure.a_km() - 24_396.136).abs() < 0.1 && (departure.i_deg - 27.0).abs() < 1e-3);
+}
+
+#[test]
+fn a_file_that_is_no_sound_solution_is_named_for_what_it_is() {
+    let (json, ron) =
+        (fs::read_to_string(FIXTURE).unwrap(), fs::read_to_string(FIXTURE_RON).unwrap());
+    let flight_time =
+        format!("{:?}", ARCHIVE.outcome.solution.as_ref().unwrap().decision.flight_time_s);
+    for (text, words) in [
+        (String::new(), "not a solution file"),
+        (ARCHIVE.mission.to_ron(), "not a solution file"),
+        ("[".repeat(100_000), "not a solution file"),
+        (json.replacen("\"version\": 1", "\"version\": 2", 1), "needs a newer apolune"),
+        (json[..json.len() / 2].to_owned(), "line"),
+        (json.replace(&flight_time, "1e300"), "flight time is 1e300"),
+        (ron.replace(&flight_time, "NaN"), "not finite"),
+    ] {
+        let message = solution::parse(&text, Path::new("x")).unwrap_err().to_string();
+        assert!(message.contains(words), "{message}");
+    }
+    let hostile = json.replace("\"label\": null", r#""label": "\u001b[2J""#);
+    assert_eq!(solution::parse(&hostile, Path::new("x")).unwrap().label.unwrap(), "?[2J");
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(200))]
+
+    #[test]
+    fn a_mangled_solution_is_read_or_refused_in_inert_words(
+        fixture in prop::sample::select(&[FIXTURE, FIXTURE_RON]),
+        share in 0.0..1.0,
+        cut in 0..20_usize,
+        scrap in "([-0-9e.,:(){}\\[\\]\"\\\\\u{1b}]|null|None|inf|e999|\\PC){0,3}",
+    ) {
+        let mut text = fs::read_to_string(fixture).unwrap();
+        let at = (share * text.len() as f64) as usize;
+        text.replace_range(at..text.len().min(at + cut), &scrap);
+        match solution::parse(&text, Path::new("x")) {
+            Ok(archive) => prop_assert!(Export::new(&archive, &Options::new(Format::Json)).is_ok()),
+            Err(error) => prop_assert!(!error.to_string().contains(char::is_control)),
+        }
+    }
+}
