@@ -30,7 +30,7 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand, ValueHint};
-use shared::{Context, Error, Exit};
+use shared::{Context, Error, Exit, Signals};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -107,6 +107,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli) -> Result<Exit, Error> {
+    Signals::survive_file_limits()?;
     let context = &Context::new(cli.workspace, cli.ascii)?;
     let Some(command) = cli.command else { return open::Open::default().run(context) };
     match command {

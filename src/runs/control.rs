@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::lease::{self, Lease};
+use super::lease::{self, Holder, Lease};
 use super::run::{CHECKPOINT, LABEL, LEASE, Label, MISSION, RECORD, STATE, STOP};
 use super::worker::SavedSearch;
 use super::{Record, Run, RunsError, State, Status, Worker, Workspace, store};
@@ -40,6 +40,12 @@ impl Run {
     pub fn reopen(&self, effort: Option<f64>) -> Result<Worker, RunsError> {
         let folder = self.folder()?;
         let busy = || RunsError::Busy { id: self.id.clone() };
+        if lease::is_held(&folder.join(LEASE)) {
+            return Err(busy());
+        }
+        // Before the lease is taken: from then on the run looks alive, and a new stop must stand.
+        store::clear_flag(&folder.join(STOP))?;
+        let failure = Holder::of(&folder.join(LEASE)).and_then(|last| last.last_words);
         let lease = Lease::take(&folder.join(LEASE))?.ok_or_else(busy)?;
         // Only now can nobody else change it.
         match Run::open(folder).and_then(|run| run.requeue(effort)) {
@@ -48,7 +54,7 @@ impl Run {
                 Ok(Worker { workspace, run, lease, mission: Some(mission) })
             }
             Err(error) => {
-                lease.release(None);
+                lease.release(failure);
                 Err(error)
             }
         }
@@ -83,7 +89,6 @@ impl Run {
         SavedSearch::load(&folder.join(CHECKPOINT))?;
 
         store::remove_drafts(folder);
-        store::clear_flag(&folder.join(STOP))?;
         let queued = State { status: Status::Queued, reason: None, ..self.state.clone() };
         store::save(&folder.join(STATE), &queued)?;
         // The record follows the mission, also when a kill once came between the two.

@@ -47,7 +47,7 @@ impl RunsError {
 
     /// For `map_err`: names the file and what was being done to it.
     pub(super) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |source| Self::Io { action, path: path.to_owned(), source }
+        move |source| Self::Io { action, path: super::store::outside_drafts(path), source }
     }
 }
 

@@ -43,14 +43,12 @@ impl Record {
 
     /// A sentence on how `now` differs from the kernels that the run was started with.
     pub fn kernel_changes(&self, now: &[KernelChecksum]) -> Option<String> {
-        let missing_from = |these: &[KernelChecksum], kernel: &KernelChecksum| {
-            !these.iter().any(|other| other.sha256 == kernel.sha256)
+        // Place by place, since the order settles which kernel takes precedence.
+        let changed = |place: usize| match (self.kernels.get(place), now.get(place)) {
+            (Some(old), Some(new)) if old.sha256 == new.sha256 => None,
+            (old, new) => old.or(new).map(|kernel| kernel.name.as_str()),
         };
-        let gone = self.kernels.iter().filter(|kernel| missing_from(now, kernel));
-        let new = now.iter().filter(|kernel| missing_from(&self.kernels, kernel));
-        let mut names: Vec<&str> = gone.chain(new).map(|kernel| kernel.name.as_str()).collect();
-        names.sort_unstable();
-        names.dedup();
+        let names: Vec<&str> = (0..self.kernels.len().max(now.len())).filter_map(changed).collect();
         (!names.is_empty())
             .then(|| format!("the kernels have changed since the run began: {}", names.join(", ")))
     }
@@ -196,6 +194,7 @@ mod tests {
         assert_eq!(record.kernel_changes(&[kernel("moved", "1"), kernel("b", "2")]), None);
         let changes = record.kernel_changes(&[kernel("a", "1"), kernel("b", "3")]).unwrap();
         assert!(changes.ends_with(": b"), "{changes}");
+        assert!(record.kernel_changes(&[kernel("b", "2"), kernel("a", "1")]).is_some());
     }
 
     #[test]

@@ -1,9 +1,10 @@
 //! Files that a crash cannot leave half written, each marked with its format.
 
+use std::ffi::OsStr;
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use serde::de::DeserializeOwned;
@@ -112,10 +113,19 @@ pub(super) fn remove_folder(folder: &Path) -> Result<(), RunsError> {
         .map_err(RunsError::io("delete", folder))
 }
 
+/// The part of a path that a user can find again: a draft is gone by the time they read of it.
+pub(super) fn outside_drafts(path: &Path) -> PathBuf {
+    path.iter().take_while(|name| !is_draft(name)).collect()
+}
+
+fn is_draft(name: &OsStr) -> bool {
+    name.as_encoded_bytes().starts_with(DRAFT_PREFIX.as_bytes())
+}
+
 /// Clears away what killed writers left in a folder. What cannot be cleared does no harm.
 pub(super) fn remove_drafts(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        if entry.file_name().to_string_lossy().starts_with(DRAFT_PREFIX) {
+        if is_draft(&entry.file_name()) {
             let _ = fs::remove_file(entry.path());
         }
     }

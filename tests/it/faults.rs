@@ -16,7 +16,7 @@ use crate::sandbox::{BINARY, ENDLESS, QUICK, Ran, Sandbox, answer, finish, send}
 fn a_run_killed_at_random_moments_resumes_to_the_unbroken_result() {
     let wanted = std::env::var("APOLUNE_TEST_KILLS").map_or(4, |count| count.parse().unwrap());
     let sandbox = Sandbox::new();
-    let solve = format!("solve {QUICK} --effort 2");
+    let solve = format!("solve {QUICK} --effort 1");
     let unbroken = sandbox.json(&solve);
     let length_s = unbroken["wall_time_s"].as_f64().unwrap();
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);

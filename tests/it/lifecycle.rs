@@ -25,12 +25,12 @@ fn resuming_gives_the_unbroken_result(arguments: &str) {
 
 #[test]
 fn a_staged_run_resumes_to_the_unbroken_result() {
-    resuming_gives_the_unbroken_result(&format!("{QUICK} --effort 2"));
+    resuming_gives_the_unbroken_result(&format!("{QUICK} --effort 1"));
 }
 
 #[test]
 fn a_published_run_resumes_to_the_unbroken_result() {
-    resuming_gives_the_unbroken_result(&format!("{QUICK} --method published"));
+    resuming_gives_the_unbroken_result(&format!("{QUICK} --method published --effort 0.03"));
 }
 
 #[test]
@@ -101,9 +101,9 @@ fn a_run_beyond_the_budget_queues_and_starts_by_itself_when_a_killed_one_makes_r
 fn extending_or_warm_starting_a_search_never_makes_it_worse() {
     let sandbox = Sandbox::new();
     let first = sandbox.json(&format!("solve {QUICK}"));
-    sandbox.run("resume latest --effort 1").exits(2).complains("would not extend");
-    let extended = sandbox.json("resume latest --effort 2");
-    assert_eq!((&extended["run"], &extended["effort"]), (&first["run"], &2.0.into()));
+    sandbox.run("resume latest --effort 0.2").exits(2).complains("would not extend");
+    let extended = sandbox.json("resume latest --effort 0.5");
+    assert_eq!((&extended["run"], &extended["effort"]), (&first["run"], &0.5.into()));
     assert!(extended["evaluations"].as_u64() > first["evaluations"].as_u64());
 
     let warm = sandbox.json(&format!("solve {QUICK} --seed 2 --effort 0.1 --warm-start latest"));
@@ -120,6 +120,8 @@ fn a_run_does_not_resume_on_other_kernels() {
     let run = sandbox.detach(&format!("solve {ENDLESS} --kernel mine.bsp"));
     sandbox.run("stop latest").exits(0);
     std::fs::copy(kernels.join("de440-2020-2040.bsp"), sandbox.path("mine.bsp")).unwrap();
-    Ran::of(sandbox.command("resume latest").current_dir("/")).exits(2).complains("mine.bsp");
+    Ran::of(sandbox.command("resume latest --detach").current_dir("/"))
+        .exits(2)
+        .complains("mine.bsp");
     assert_eq!(sandbox.show(&run)["status"], "stopped");
 }

@@ -20,7 +20,7 @@ fn open(sandbox: &Sandbox, arguments: &str, variables: &[(&str, &str)]) -> Pty {
 }
 
 fn select_quick(pty: &mut Pty) -> &mut Pty {
-    pty.sees("s solve").press(&format!("/{QUICK}\r")).sees("1 of 1 ")
+    pty.sees("s solve").press("/gto-to-geo\r").sees("1 of 1 ")
 }
 
 #[test]

@@ -22,10 +22,14 @@ impl Signals {
         Self::catch(&[]).map_err(Error::io("handle signals"))
     }
 
-    /// For a process that solves. It outlives its terminal, and a limit on the size of files is an
-    /// error for it to report, not a death.
+    /// For a process that solves. It outlives its terminal.
     pub fn for_solver() -> Result<Self, Error> {
-        Self::catch(&[SIGHUP, SIGXFSZ]).map_err(Error::io("handle signals"))
+        Self::catch(&[SIGHUP]).map_err(Error::io("handle signals"))
+    }
+
+    /// Makes a limit on the size of files an error to report, not a death.
+    pub fn survive_file_limits() -> Result<(), Error> {
+        flag::register(SIGXFSZ, Arc::default()).map(drop).map_err(Error::io("handle signals"))
     }
 
     fn catch(ignored: &[i32]) -> io::Result<Self> {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Number, Value, json};
 
 use super::{Point, StudyTable};
 use crate::mission::AxisValue;
@@ -89,7 +89,6 @@ impl StudyTable {
 /// A number as a number, and anything else as the user would write it.
 fn as_json(value: &AxisValue) -> Value {
     let text = &value.text;
-    let number =
-        text.parse::<u64>().map(Value::from).or_else(|_| text.parse::<f64>().map(Value::from));
-    number.unwrap_or_else(|_| json!(text))
+    let number = text.parse().ok().or_else(|| Number::from_f64(text.parse().ok()?));
+    number.map_or_else(|| json!(text), Value::Number)
 }
