@@ -50,10 +50,19 @@ const FIGURES: [Figure; 7] = {
 };
 
 pub(crate) fn comparison(runs: &[&Dossier]) -> Vec<Panel> {
-    comparison_pages(runs).into_iter().flat_map(|page| page.panels).collect()
+    sections(runs).into_iter().flat_map(|page| page.panels).collect()
 }
 
+/// The first page ends with the first plot of each later one, to fill a large terminal.
 pub(crate) fn comparison_pages(runs: &[&Dossier]) -> Vec<Page> {
+    let mut pages = sections(runs);
+    let firsts = pages.iter().rev().filter_map(|page| page.panels.first());
+    let plots: Vec<_> = firsts.filter(|panel| panel.is_plot()).cloned().collect();
+    pages[0].panels.extend(plots);
+    pages
+}
+
+fn sections(runs: &[&Dossier]) -> Vec<Page> {
     let histories =
         |series: fn(&History) -> Series| overlay(runs, |run| Some(series(&run.history)));
     let convergence = [

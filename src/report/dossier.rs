@@ -36,7 +36,13 @@ impl Dossier {
 
     /// Catches up with a worker, and tells whether anything changed.
     pub fn refresh(&mut self) -> Result<bool, RunsError> {
+        let effort = self.run.record.effort;
         let changed = self.run.refresh()? | self.history.refresh();
+        // Extending a run rewrites its mission.
+        if self.run.record.effort != effort {
+            *self = Self::of_run(&self.run)?;
+            return Ok(true);
+        }
         if !changed && !self.run.state.status.is_active() {
             return Ok(false);
         }
