@@ -4,6 +4,7 @@
 mod commands;
 mod faults;
 mod lifecycle;
+mod old_workspaces;
 #[cfg(target_os = "linux")]
 mod pty;
 mod sandbox;
