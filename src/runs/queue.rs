@@ -27,12 +27,22 @@ pub(super) struct Queue {
     budget: usize,
 }
 
+/// The cores that a worker asks for.
+#[derive(Clone, Copy)]
+pub(super) enum Appetite {
+    /// This many threads, from start to end.
+    Fixed(usize),
+    /// Its part of whatever is free.
+    Open,
+    /// One core, and later any that stay idle: a study does best with a point on each.
+    Modest,
+}
+
 /// The cores that a worker holds. Dropping it frees them.
 pub(super) struct Share {
     queue: Queue,
     cores: Vec<File>,
-    /// The number of threads that the user asked for, if any.
-    fixed: Option<usize>,
+    appetite: Appetite,
 }
 
 /// A place in line. Names sort by the time of arrival.
@@ -62,11 +72,11 @@ impl Queue {
         let _ = fs::remove_dir_all(self.folder);
     }
 
-    /// Waits in line for `threads` cores, or with `None` for any at all. Gives up on `cancel`.
+    /// Waits in line for cores. Gives up on `cancel`.
     pub fn wait(
         self,
         run_id: &str,
-        threads: Option<usize>,
+        appetite: Appetite,
         cancel: &AtomicBool,
     ) -> Result<Option<Share>, RunsError> {
         let ticket = self.join_line(run_id)?;
@@ -81,11 +91,12 @@ impl Queue {
                 }
             }
         }
-        let (needed, wanted) = match threads {
-            Some(threads) => (threads.min(self.budget), threads),
-            None => (1, self.budget.div_ceil(self.line().count().max(1))),
+        let (needed, wanted) = match appetite {
+            Appetite::Fixed(threads) => (threads.min(self.budget), threads),
+            Appetite::Open => (1, self.budget.div_ceil(self.line().count().max(1))),
+            Appetite::Modest => (1, 1),
         };
-        let mut share = Share { queue: self, cores: Vec::new(), fixed: threads };
+        let mut share = Share { queue: self, cores: Vec::new(), appetite };
         loop {
             share.grow_to(wanted)?;
             if share.cores.len() >= needed {
@@ -124,13 +135,16 @@ impl Queue {
 
 impl Share {
     pub fn threads(&self) -> usize {
-        self.fixed.unwrap_or(self.cores.len())
+        match self.appetite {
+            Appetite::Fixed(threads) => threads,
+            Appetite::Open | Appetite::Modest => self.cores.len(),
+        }
     }
 
     /// Unless its size is fixed, gives up half its cores while anyone waits, and else takes up the
     /// idle ones. So a quick solve never waits for a long one while there are two cores.
     pub fn rebalance(&mut self) -> Result<(), RunsError> {
-        if self.fixed.is_some() {
+        if let Appetite::Fixed(_) = self.appetite {
             Ok(())
         } else if self.queue.line().next().is_some() {
             self.cores.truncate(self.cores.len().div_ceil(2));
@@ -178,7 +192,9 @@ mod tests {
     #[test]
     fn workers_beyond_the_budget_wait_until_cores_come_free() {
         let folder = tempfile::tempdir().unwrap();
-        let ask = |threads, cancel| four_cores(&folder).wait("a", Some(threads), cancel).unwrap();
+        let ask = |threads, cancel| {
+            four_cores(&folder).wait("a", Appetite::Fixed(threads), cancel).unwrap()
+        };
         let first = ask(3, &GO_ON).unwrap();
         assert!(ask(2, &GIVE_UP).is_none());
         drop(first);
@@ -189,13 +205,13 @@ mod tests {
     fn nobody_passes_a_worker_that_is_in_line() {
         let folder = tempfile::tempdir().unwrap();
         let _ahead = four_cores(&folder).join_line("a").unwrap();
-        assert!(four_cores(&folder).wait("b", Some(1), &GIVE_UP).unwrap().is_none());
+        assert!(four_cores(&folder).wait("b", Appetite::Fixed(1), &GIVE_UP).unwrap().is_none());
     }
 
     #[test]
     fn an_open_share_makes_room_and_takes_it_back() {
         let folder = tempfile::tempdir().unwrap();
-        let mut share = four_cores(&folder).wait("a", None, &GO_ON).unwrap().unwrap();
+        let mut share = four_cores(&folder).wait("a", Appetite::Open, &GO_ON).unwrap().unwrap();
         assert_eq!(share.threads(), 4);
         let waiting = four_cores(&folder).join_line("b").unwrap();
         share.rebalance().unwrap();
@@ -203,5 +219,15 @@ mod tests {
         drop(waiting);
         share.rebalance().unwrap();
         assert_eq!(share.threads(), 4);
+    }
+
+    #[test]
+    fn a_modest_share_starts_on_one_core_and_takes_only_what_stays_idle() {
+        let folder = tempfile::tempdir().unwrap();
+        let ask = |id| four_cores(&folder).wait(id, Appetite::Modest, &GO_ON).unwrap().unwrap();
+        let [mut first, second] = ["a", "b"].map(ask);
+        assert_eq!([first.threads(), second.threads()], [1, 1]);
+        first.rebalance().unwrap();
+        assert_eq!(first.threads(), 3);
     }
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::history::Log;
 use super::lease::Lease;
-use super::queue::{Queue, Share};
+use super::queue::{Appetite, Queue, Share};
 use super::run::{CHECKPOINT, LEASE, LOG, OUTCOME, STATE, STOP};
 use super::throttle::Throttle;
 use super::watchdog::watched;
@@ -89,7 +89,12 @@ impl Worker {
     ) -> Result<Ending, RunsError> {
         let (folder, record) = (self.run.folder()?, &self.run.record);
         let queue = Queue::of_this_host(&self.workspace.queues_folder());
-        let Some(share) = queue.wait(&self.run.id, record.threads, cancel)? else {
+        let appetite = match (record.threads, &record.study) {
+            (Some(threads), _) => Appetite::Fixed(threads),
+            (None, Some(_)) => Appetite::Modest,
+            (None, None) => Appetite::Open,
+        };
+        let Some(share) = queue.wait(&self.run.id, appetite, cancel)? else {
             return Ok((Status::Stopped, None));
         };
         let started = Instant::now();
