@@ -57,7 +57,14 @@ mod cli;
 pub use astro::{Body, Classical, Epoch, ParseEpochError};
 pub use cli::main;
 pub use mission::{Diagnostic, Method, Mission, MissionError, Override};
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub use solve::bench;
 pub use solve::{Error, Progress, Sample, Solution, Stage, Trajectory};
 
 #[cfg(test)]
 mod testing;
+
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::{Centre, Flow, Forces, Lanes, Phase, Place, Shadow, Sky, Vec3, flow};
+use super::hamiltonian::eased_flow;
+use super::{Centre, Flow, Forces, Lanes, Phase, Place, Shadow, Sky, Vec3};
 
 /// The flow of the mean elements. `phase.costate.q` must be zero, and `q` is the mean longitude.
 ///
@@ -31,6 +32,13 @@ pub(crate) fn averaged_flow<L: Lanes>(
     }
     let crowd_squared = crowd.x * crowd.x + crowd.y * crowd.y;
     let scale = (one - crowd_squared) * roundness * root * (1.0 / f64::from(nodes));
+    // Were thrust to flip at a node, the sum would jump, and the integrator could stall on that.
+    let co = &phase.costate;
+    let half_d = (x.n * x.n + x.s * x.s + 1.0) * 0.5;
+    let size = (x.p * co.p) * (x.p * co.p) * 4.0
+        + (co.l * co.l + co.m * co.m)
+        + (co.n * co.n + co.s * co.s) * half_d * half_d;
+    let ease = size * x.p / centre.mu * 0.01;
     let bulge = roundness.recip() * 3.0;
 
     let mut mean = Flow { rates: Phase::zero(zero), hamiltonian: zero };
@@ -48,7 +56,8 @@ pub(crate) fn averaged_flow<L: Lanes>(
         let place = Place::at_longitude(x, centre.mu, sin, cos);
         let over_eta = place.over_eta;
         let weight = scale * stretch * over_eta * over_eta;
-        let Flow { mut rates, hamiltonian } = flow(phase, &place, forces, centre, sky);
+        let Flow { mut rates, hamiltonian } =
+            eased_flow(phase, &place, forces, centre, sky, Some(ease));
         rates.costate.l = rates.costate.l + hamiltonian * (bulge * x.l + cos * over_eta * 2.0);
         rates.costate.m = rates.costate.m + hamiltonian * (bulge * x.m + sin * over_eta * 2.0);
         mean.rates = mean.rates.moved(&rates, weight);

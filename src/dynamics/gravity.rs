@@ -1,8 +1,11 @@
-//! Gravity beyond the centre's point mass: third bodies and oblateness.
+//! Gravity and its gradient, in whichever axes the caller works in.
 
-use super::{Lanes, Place, Vec3};
+use super::{Lanes, Vec3};
+use crate::astro::SUN_MU_KM3_S2;
+use crate::astro::units::MU_KM3_S2;
 
-/// A perturbation, in the local frame.
+pub(super) const SUN_MU: f64 = SUN_MU_KM3_S2 / MU_KM3_S2;
+
 #[derive(Clone, Copy)]
 pub(super) struct Pull<L> {
     pub acceleration: Vec3<L>,
@@ -16,38 +19,43 @@ impl<L: Lanes> Pull<L> {
         Self { acceleration: Vec3::zero(like), gradient: Vec3::zero(like) }
     }
 
-    /// Adds a point mass at `body`, less its pull on the centre.
+    /// `rho` leads from the spacecraft to the mass.
     #[inline(always)]
-    pub fn add_third_body(&mut self, place: &Place<L>, primer: Vec3<L>, mu: L, body: Vec3<L>) {
-        let rho = place.towards(body);
-        let (rho_squared, body_squared) = (rho.dot(rho), body.dot(body));
-        let over_rho_squared = rho_squared.recip();
-        // μ/ρ³ and μ/b³
-        let direct = mu * over_rho_squared * over_rho_squared.sqrt();
-        let indirect = mu / (body_squared * body_squared.sqrt());
-        self.acceleration = self.acceleration + rho.mul_add(direct, -(body * indirect));
+    pub fn add_point_mass(&mut self, primer: Vec3<L>, mu: L, rho: Vec3<L>) {
+        let over_rho_squared = rho.dot(rho).recip();
+        // μ/ρ³
+        let strength = mu * over_rho_squared * over_rho_squared.sqrt();
+        self.acceleration = rho.mul_add(strength, self.acceleration);
         let along = rho.dot(primer) * over_rho_squared * 3.0;
-        self.gradient = rho.mul_add(along, -primer).mul_add(direct, self.gradient);
+        self.gradient = rho.mul_add(along, -primer).mul_add(strength, self.gradient);
     }
 
-    /// Adds the centre's J₂. `strength` is 3/2 J₂ μ R².
+    /// Adds a point mass at `body`, less its pull on the centre.
+    #[inline(always)]
+    pub fn add_third_body(&mut self, primer: Vec3<L>, mu: L, body: Vec3<L>, rho: Vec3<L>) {
+        self.add_point_mass(primer, mu, rho);
+        let squared = body.dot(body);
+        self.acceleration = body.mul_add(-mu / (squared * squared.sqrt()), self.acceleration);
+    }
+
+    /// Adds the centre's J₂. `strength` is 3/2 J₂ μ R², and `up` the unit position.
     #[inline(always)]
     pub fn add_oblateness(
         &mut self,
-        place: &Place<L>,
         primer: Vec3<L>,
         strength: L,
         pole: Vec3<L>,
+        up: Vec3<L>,
+        over_r: L,
     ) {
-        let over_r = place.radius.recip();
         let kappa = -(strength * (over_r * over_r) * (over_r * over_r));
         // The sine of the latitude.
-        let u = pole.x;
-        let acceleration =
-            Vec3::new(u * u * -3.0 + 1.0, u * pole.y * 2.0, u * pole.z * 2.0) * kappa;
-        let along_pole = pole.dot(primer) * 2.0 - u * primer.x * 10.0;
-        let across = pole.mul_add(along_pole, primer * (u * u * -5.0 + 1.0)) * kappa;
-        let gradient = Vec3 { x: primer.dot(acceleration) * -4.0, ..across };
+        let u = pole.dot(up);
+        let radial = u * u * -5.0 + 1.0;
+        let acceleration = up.mul_add(radial, pole * (u * 2.0)) * kappa;
+        let along_pole = pole.dot(primer) * 2.0 - u * up.dot(primer) * 10.0;
+        let across = pole.mul_add(along_pole, primer * radial) * kappa;
+        let gradient = up.mul_add(primer.dot(acceleration) * -4.0 - across.dot(up), across);
         self.acceleration = self.acceleration + acceleration;
         self.gradient = gradient.mul_add(over_r, self.gradient);
     }

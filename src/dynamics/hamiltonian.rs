@@ -8,10 +8,10 @@
 //! Ω is the Keplerian rate of q, a_p the perturbing gravity, ν the sunlight, u/m the thrust
 //! acceleration, b the burn rate, and P the length of the primer vector (H_r, H_θ, H_h).
 
-use super::gravity::Pull;
+use super::gravity::{Pull, SUN_MU};
 use super::{Centre, Forces, Lanes, Light, Phase, Place, Shadow, Sky, Vec3};
-use crate::astro::units::MU_KM3_S2;
-use crate::astro::{Equinoctial, SUN_MU_KM3_S2};
+
+use crate::astro::Equinoctial;
 
 /// The Hamiltonian and its flow at one point.
 #[derive(Clone, Copy)]
@@ -71,6 +71,19 @@ pub(crate) fn flow<L: Lanes>(
     centre: &Centre<L>,
     sky: &Sky<L>,
 ) -> Flow<L> {
+    eased_flow(phase, place, forces, centre, sky, None)
+}
+
+/// With `ease`, thrust fades where P² falls below it, instead of turning about in an instant.
+#[inline(always)]
+pub(super) fn eased_flow<L: Lanes>(
+    phase: &Phase<L>,
+    place: &Place<L>,
+    forces: &Forces,
+    centre: &Centre<L>,
+    sky: &Sky<L>,
+    ease: Option<L>,
+) -> Flow<L> {
     let (x, co) = (&phase.x, &phase.costate);
     let Place { sin, cos, eta, over_eta, zeta, radius, k, d, two_over_d, .. } = *place;
     let Sums { a, c, g, n, z, primer } = Sums::new(phase, place);
@@ -79,19 +92,30 @@ pub(crate) fn flow<L: Lanes>(
 
     let mut pull = Pull::none(sin);
     if forces.third_bodies {
-        pull.add_third_body(place, primer, centre.other_mu, sky.other);
-        pull.add_third_body(place, primer, sin.splat(SUN_MU_KM3_S2 / MU_KM3_S2), sky.sun);
+        pull.add_third_body(primer, centre.other_mu, sky.other, place.towards(sky.other));
+        pull.add_third_body(primer, sin.splat(SUN_MU), sky.sun, place.towards(sky.sun));
     }
     if forces.j2 {
-        pull.add_oblateness(place, primer, centre.oblateness, place.local(centre.pole));
+        let up = Vec3 { x: sin.splat(1.0), ..Vec3::zero(sin) };
+        pull.add_oblateness(
+            primer,
+            centre.oblateness,
+            place.local(centre.pole),
+            up,
+            radius.recip(),
+        );
     }
     let light = match forces.shadow {
         Shadow::Ignored => Light::full(sin),
-        Shadow::Conical { softness } => Light::conical(place, centre, &sky, softness),
+        Shadow::Conical { softness } => Light::conical(place.position(), centre, &sky, softness),
         Shadow::Blurred => Light::blurred(place, centre, sky.sun),
     };
 
-    let length = primer.norm();
+    let square = primer.dot(primer);
+    let length = match ease {
+        None => square.sqrt(),
+        Some(ease) => square.mul_add(square, ease * ease).sqrt().sqrt(),
+    };
     let over_mass = phase.mass.recip();
     let full_thrust = over_mass * forces.acceleration;
     let burn = sign * forces.burn_rate;

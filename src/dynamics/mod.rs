@@ -9,6 +9,7 @@ mod lanes;
 mod model;
 mod phase;
 mod place;
+mod primer_form;
 mod shadow;
 
 pub(crate) use averaged::averaged_flow;
@@ -19,6 +20,7 @@ pub(crate) use lanes::{Doubles, Lanes, Singles, Vec3};
 pub(crate) use model::{Direction, Model, Spacecraft};
 pub(crate) use phase::{DIMENSION, Phase};
 pub(crate) use place::Place;
+pub(crate) use primer_form::PrimerForm;
 pub(crate) use shadow::{Discs, Light, Sight};
 
 #[cfg(test)]

@@ -93,6 +93,14 @@ impl Model {
         body.pole(self.pole_epoch)
     }
 
+    /// The semi-major axis within which the other body only perturbs an orbit about `body`.
+    pub const fn safely_bound_km(body: Body) -> f64 {
+        match body {
+            Body::Earth => 100_000.0,
+            Body::Moon => 13_000.0,
+        }
+    }
+
     /// A flight bound for `body` takes it as centre on first coming this close to it.
     pub const fn centre_change_km(body: Body) -> f64 {
         match body {

@@ -9,7 +9,7 @@ use crate::astro::units::LENGTH_KM;
 
 const SUN_RADIUS: f64 = SUN_RADIUS_KM / LENGTH_KM;
 
-/// ν, and its gradient over position in the local frame.
+/// ν, and its gradient over position in the axes of the sky that it was found from.
 #[derive(Clone, Copy)]
 pub(crate) struct Light<L> {
     pub share: L,
@@ -22,11 +22,11 @@ impl<L: Lanes> Light<L> {
         Self { share: like.splat(1.0), gradient: Vec3::zero(like) }
     }
 
-    /// Behind both bodies, in the conical geometry. `sky` is in the local frame.
+    /// Behind both bodies, in the conical geometry.
     #[inline(always)]
-    pub fn conical(place: &Place<L>, centre: &Centre<L>, sky: &Sky<L>, softness: f64) -> Self {
-        let mut light = Self::full(place.radius);
-        for sight in &Sight::of_both(place, centre, sky) {
+    pub fn conical(position: Vec3<L>, centre: &Centre<L>, sky: &Sky<L>, softness: f64) -> Self {
+        let mut light = Self::full(position.x);
+        for sight in &Sight::of_both(position, centre, sky) {
             if sight.any_near(softness) {
                 let left = Discs::new(sight, softness).light();
                 light.gradient = light.gradient.mul_add(left.share, left.gradient * light.share);
@@ -70,13 +70,13 @@ pub(crate) struct Sight<L> {
 }
 
 impl<L: Lanes> Sight<L> {
-    /// Of the centre, and then of the other body. `sky` is in the local frame.
+    /// Of the centre, and then of the other body.
     #[inline(always)]
-    pub fn of_both(place: &Place<L>, centre: &Centre<L>, sky: &Sky<L>) -> [Self; 2] {
-        let sun = place.towards(sky.sun);
+    pub fn of_both(position: Vec3<L>, centre: &Centre<L>, sky: &Sky<L>) -> [Self; 2] {
+        let sun = sky.sun - position;
         [
-            Self::new(-place.position(), centre.radius, sun),
-            Self::new(place.towards(sky.other), centre.other_radius, sun),
+            Self::new(-position, centre.radius, sun),
+            Self::new(sky.other - position, centre.other_radius, sun),
         ]
     }
 

@@ -6,7 +6,7 @@ use nalgebra::{Rotation3, SMatrix, Vector3};
 
 use super::{EphemerisError, Kernels, SUN_NAIF_ID};
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::astro::{Body, Epoch, Window};
+use crate::astro::{Body, DAY_S, Epoch, Window};
 
 pub(crate) const TERMS: usize = 12;
 /// A patch holds for this many spacings on each side of its middle, so patches overlap and a step
@@ -31,9 +31,11 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
+    /// A spacing that follows the Moon to centimetres.
+    pub const FINE_S: f64 = 1.6 * DAY_S;
+    /// One that follows it to a kilometre.
+    pub const COARSE_S: f64 = 5.0 * DAY_S;
     /// Interpolates the kernels at Chebyshev nodes, reading nothing outside `span`.
-    ///
-    /// A spacing of a day follows the Moon to centimetres, and one of five days to a kilometre.
     pub fn new(
         kernels: &Kernels,
         span: Window,
@@ -81,7 +83,8 @@ impl Tables {
 
     /// The number of the patch for a step that starts at `epoch`.
     pub fn index(&self, epoch: Epoch) -> usize {
-        (((epoch - self.span.start) / self.spacing_s) as usize).min(self.about_earth.len() - 1)
+        (((epoch - self.span.start) / self.spacing_s) as u32 as usize)
+            .min(self.about_earth.len() - 1)
     }
 
     pub fn patch(&self, centre: Body, index: usize) -> &Patch {
@@ -95,7 +98,6 @@ impl Tables {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::astro::DAY_S;
 
     /// The largest miss of the Earth and of the Sun, seen from the Moon, wherever a step may reach.
     fn worst_km(spacing_s: f64) -> (f64, f64) {
@@ -124,9 +126,9 @@ mod tests {
 
     #[test]
     fn patches_follow_the_kernels_to_the_ends_of_the_span() {
-        let (earth_km, sun_km) = worst_km(DAY_S);
+        let (earth_km, sun_km) = worst_km(Tables::FINE_S);
         assert!(earth_km < 1e-4 && sun_km < 1e-3, "{earth_km} km, {sun_km} km");
-        let (earth_km, sun_km) = worst_km(5.0 * DAY_S);
+        let (earth_km, sun_km) = worst_km(Tables::COARSE_S);
         assert!(earth_km < 2.0 && sun_km < 2.0, "{earth_km} km, {sun_km} km");
     }
 }

@@ -97,7 +97,8 @@ impl Population {
                 let cauchy = || weight + 0.1 * (PI * (rng.random::<f64>() - 0.5)).tan();
                 let weight =
                     std::iter::repeat_with(cauchy).find(|&w| w > 0.0).unwrap_or(weight).min(1.0);
-                let crossover = crossover + 0.25 * (rng.random::<f64>() - rng.random::<f64>());
+                let crossover = if crossover >= 1.0 { 2.0 } else { crossover }
+                    + 0.25 * (rng.random::<f64>() - rng.random::<f64>());
                 let leader = rng.random_range(0..=(Self::LEADERS * self.size as f64) as usize);
                 (weight, crossover.clamp(0.0, 1.0), &self.members[leader].genes, weight)
             }

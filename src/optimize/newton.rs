@@ -18,8 +18,12 @@ pub(crate) trait System {
 
     /// Those of the outer unknowns.
     fn bounds(&self) -> &[Bounds];
-    /// `None` where the conditions have no value.
-    fn linearise(&self, x: &DVector<f64>) -> Option<Linear<Self::Detail>>;
+    /// `None` where the conditions have no value. `near` tells what to expect there.
+    fn linearise(
+        &self,
+        x: &DVector<f64>,
+        near: Option<&Linear<Self::Detail>>,
+    ) -> Option<Linear<Self::Detail>>;
 }
 
 /// A system at one point.
@@ -53,7 +57,7 @@ impl<D> Linear<D> {
             f64::EPSILON,
             200,
         )?;
-        let least = 1e-12 * svd.singular_values.max();
+        let least = 1e-14 * svd.singular_values.max();
         svd.pseudo_inverse(least).ok()
     }
 
@@ -72,10 +76,11 @@ const LEAST_DAMPING: f64 = 1e-3;
 pub(crate) fn correct<S: System>(
     system: &S,
     start: &DVector<f64>,
+    near: Option<&Linear<S::Detail>>,
     tolerance: f64,
     budget: u32,
 ) -> Result<Linear<S::Detail>, Option<Linear<S::Detail>>> {
-    let mut here = system.linearise(start).ok_or(None)?;
+    let mut here = system.linearise(start, near).ok_or(None)?;
     let mut damping = 1.0_f64;
     for _ in 1..budget {
         if here.inner_norm() <= tolerance || damping < LEAST_DAMPING {
@@ -84,7 +89,7 @@ pub(crate) fn correct<S: System>(
         let Some(inverse) = here.inverse() else { break };
         let step = here.correction(&inverse);
         damping = damping.min(LONGEST_STEP / step.norm());
-        let Some(there) = system.linearise(&(&here.x + &step * damping)) else {
+        let Some(there) = system.linearise(&(&here.x + &step * damping), Some(&here)) else {
             damping *= 0.3;
             continue;
         };
@@ -93,6 +98,15 @@ pub(crate) fn correct<S: System>(
         let ideal =
             0.5 * step.norm() * damping * damping / (&left - &step * (1.0 - damping)).norm();
         let closer = left.norm() < (1.0 - 0.25 * damping) * step.norm();
+        if crate::knob("TRACE", 0.0) > 3.0 {
+            eprintln!(
+                "        r {:.1e} -> {:.1e} step {:.1e} left {:.1e} damping {damping:.3}",
+                here.inner_norm(),
+                there.inner_norm(),
+                step.norm(),
+                left.norm()
+            );
+        }
         if closer || there.inner_norm() < (1.0 - 0.5 * damping) * here.inner_norm() {
             here = there;
             damping = (2.0 * ideal).clamp(damping, 4.0 * damping).min(1.0);

@@ -9,7 +9,7 @@ use super::{Linear, System, correct};
 
 /// Inner conditions this small leave a second-order error in the objective.
 const ON_SURFACE: f64 = 1e-5;
-const CORRECTIONS: u32 = 7;
+const CORRECTIONS: u32 = 9;
 const LARGEST_RADIUS: f64 = 3.0;
 /// Relative changes of the objective under this may be the integrator's.
 const NOISE: f64 = 1e-6;
@@ -23,8 +23,8 @@ pub(crate) struct Minimum<D> {
 
 /// The system near a point, with the inner unknowns eliminated.
 struct Reduced {
-    /// To the surface.
-    correction: DVector<f64>,
+    /// The nearest point of the surface.
+    x: DVector<f64>,
     /// How all the unknowns follow the outer ones.
     tangent: DMatrix<f64>,
     objective: f64,
@@ -54,7 +54,7 @@ impl Reduced {
             objective: at.objective + at.gradient.dot(&correction),
             hessian: factors * at.jacobian.rows(n, k) * &tangent,
             norm: free.iter().fold(at.inner_norm(), |norm, i| norm.hypot(at.conditions[n + i])),
-            correction,
+            x: &at.x + correction,
             tangent,
             slopes,
             free,
@@ -88,15 +88,27 @@ impl Reduced {
         system: &S,
         from: &Linear<S::Detail>,
         step: &DVector<f64>,
+        before: Option<&Self>,
     ) -> Option<Linear<S::Detail>> {
         let (n, k) = (from.inner(), step.len());
         let outer = DVector::from_fn(k, |i, _| {
             let (low, high) = system.bounds()[i];
             (from.x[n + i] + step[i]).clamp(low, high)
         });
-        let mut x = &from.x + &self.correction + &self.tangent * (&outer - from.x.rows(n, k));
+        let step = &outer - from.x.rows(n, k);
+        let mut x = &self.x + &self.tangent * &step;
+        if let Some(before) = before {
+            // A cubic through the last two points follows a curved surface much further.
+            let last = self.x.rows(n, k) - before.x.rows(n, k);
+            let s = step.dot(&last) / last.norm_squared();
+            if last.norm() > 1e-3 && s.abs() < 4.0 {
+                let gap = &before.x - &self.x + &self.tangent * &last;
+                let twist = (&before.tangent - &self.tangent) * &last;
+                x += (&twist + &gap * 3.0) * s * s + (twist + gap * 2.0) * s.powi(3);
+            }
+        }
         x.rows_mut(n, k).copy_from(&outer);
-        correct(system, &x, ON_SURFACE, CORRECTIONS).ok()
+        correct(system, &x, Some(from), ON_SURFACE, CORRECTIONS).ok()
     }
 }
 
@@ -108,7 +120,7 @@ pub(crate) fn shift<S: System>(
     by: f64,
 ) -> Option<Linear<S::Detail>> {
     let step = DVector::from_fn(from.slope_factors.len(), |i, _| if i == outer { by } else { 0.0 });
-    Reduced::new(system, from)?.walk(system, from, &step)
+    Reduced::new(system, from)?.walk(system, from, &step, None)
 }
 
 /// Goes downhill from a point on the surface until every condition is within `tolerance`, or for
@@ -123,20 +135,33 @@ pub(crate) fn minimise<S: System>(
     let Some(mut here) = Reduced::new(system, &point) else {
         return Minimum { norm: point.conditions.norm(), point };
     };
-    let (mut radius, mut stalls) = (0.7_f64, 0);
+    let (mut radius, mut stalls, mut before) = (0.7_f64, 0, None);
     for _ in 0..budget {
         if here.norm <= tolerance || stalls >= 3 {
             break;
         }
         let step = here.step(radius);
-        let tried =
-            here.walk(system, &point, &step).and_then(|at| Some((Reduced::new(system, &at)?, at)));
+        let tried = here
+            .walk(system, &point, &step, before.as_ref())
+            .and_then(|at| Some((Reduced::new(system, &at)?, at)));
         let better = |(there, _): &(Reduced, _)| {
             let rise = (there.objective - here.objective) / here.objective.abs();
             // The slopes are good where the objective itself is lost in noise.
             let downhill = (&here.slopes + &there.slopes).dot(&step) < 0.0;
             rise < -NOISE || rise < NOISE && (downhill || there.norm < here.norm)
         };
+        if crate::knob("TRACE", 0.0) > 2.0 {
+            eprintln!(
+                "     step {:.3?} slopes {:?} norm {:.1e} hess {:.3?} -> {:?}",
+                step.as_slice(),
+                here.slopes.iter().map(|s| format!("{s:.2e}")).collect::<Vec<_>>(),
+                here.norm,
+                here.hessian.as_slice(),
+                tried
+                    .as_ref()
+                    .map(|t| (format!("{:.2e}", t.0.objective - here.objective), better(t)))
+            );
+        }
         let tried = tried.filter(better);
         let gained = tried.as_ref().is_some_and(|(there, _)| there.norm < 0.5 * here.norm);
         stalls = if gained || step.norm() > 1e-5 { 0 } else { stalls + 1 };
@@ -144,9 +169,9 @@ pub(crate) fn minimise<S: System>(
             let overshot = there.slopes.dot(&step) > 0.0;
             radius =
                 if overshot { radius } else { radius.max(1.6 * step.amax()).min(LARGEST_RADIUS) };
-            (here, point) = (there, at);
+            (before, point) = (Some(std::mem::replace(&mut here, there)), at);
         } else {
-            radius = 0.3 * step.amax();
+            radius = 0.4 * step.amax();
         }
     }
     Minimum { norm: here.norm, point }
@@ -169,7 +194,7 @@ mod tests {
             &self.0
         }
 
-        fn linearise(&self, x: &DVector<f64>) -> Option<Linear<()>> {
+        fn linearise(&self, x: &DVector<f64>, _: Option<&Linear<()>>) -> Option<Linear<()>> {
             let (miss, (sin, cos)) = (20.0 * (x[0] - 2.0 - x[1].cos()), x[1].sin_cos());
             let steepness = 20.0 / (1.0 + miss * miss);
             Some(Linear {
@@ -186,7 +211,7 @@ mod tests {
 
     fn lowest(bounds: Bounds) -> Minimum<()> {
         let wave = Wave([bounds]);
-        let start = correct(&wave, &dvector![1.0, 0.1], 1e-9, 30).unwrap();
+        let start = correct(&wave, &dvector![1.0, 0.1], None, 1e-9, 30).unwrap();
         minimise(&wave, start, 1e-12, 40)
     }
 

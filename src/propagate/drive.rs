@@ -6,11 +6,12 @@ use std::sync::atomic::Ordering;
 use super::centre_change::change_centre;
 use super::gauges::Gauges;
 use super::pack::{Pack, Stride};
-use super::pilot::{Pilot, Plan, Reach};
-use super::{Ending, Failure, Launch, Propagator, Waypoint};
-use crate::astro::State;
+use super::pilot::{Pilot, Plan};
+use super::rules::Rules;
+use super::{Ending, Failure, Launch, Propagator, Regime, Waypoint};
 use crate::astro::units::TIME_S;
-use crate::dynamics::{Centre, Lanes, Phase};
+use crate::astro::{Body, State};
+use crate::dynamics::{Lanes, Phase, PrimerForm};
 
 /// Where launches come from and endings go.
 pub(super) trait Queue {
@@ -32,7 +33,8 @@ pub(super) enum Formation {
 }
 
 struct Driver<'a, L> {
-    rules: &'a Propagator<'a>,
+    propagator: &'a Propagator<'a>,
+    rules: Rules,
     queue: &'a mut dyn Queue,
     formation: Formation,
     pack: Pack<L>,
@@ -42,21 +44,23 @@ struct Driver<'a, L> {
 /// Flies until the queue is empty. `zero` picks the kind of lanes.
 pub(super) fn drive<L: Lanes>(
     zero: L,
-    rules: &Propagator,
+    propagator: &Propagator,
     queue: &mut dyn Queue,
     formation: Formation,
 ) {
-    let pack = Pack::new(zero, rules.forces, rules.regime);
-    let mut driver = Driver { rules, queue, formation, pack, pilots: vec![None; L::WIDTH] };
+    let pack = Pack::new(zero, propagator.forces, propagator.regime);
+    let (rules, pilots) = (Rules::new(propagator, formation), vec![None; L::WIDTH]);
+    let mut driver = Driver { propagator, rules, queue, formation, pack, pilots };
     (0..L::WIDTH).for_each(|lane| driver.refill(lane));
     let mut stride = Stride { length: zero, bend: zero };
     while driver.pilots.iter().any(Option::is_some) {
         driver.keep_lanes_in_range();
         driver.pack.sense();
-        let gauges = Gauges::read(&driver.pack, rules.edge_softness());
-        if driver.plan(&gauges, &mut stride) {
-            let slack = driver.pack.attempt(&stride, rules.tolerance);
-            driver.judge(&stride, slack);
+        let gauges = Gauges::read(&driver.pack, driver.rules.edge_softness);
+        let stepping = driver.plan(&gauges, &mut stride);
+        if stepping != 0 {
+            let slack = driver.pack.attempt(&stride, propagator.tolerance);
+            driver.judge(stepping, &stride, slack);
         }
     }
 }
@@ -64,10 +68,20 @@ pub(super) fn drive<L: Lanes>(
 impl<L: Lanes> Driver<'_, L> {
     fn refill(&mut self, lane: usize) {
         self.pilots[lane] = self.queue.next().map(|(job, launch)| {
-            self.pack.phase.set(lane, &launch.phase);
-            self.pack.field.centre.set(lane, self.rules.centre(launch.centre));
-            Pilot::new(job, &launch)
+            self.load(lane, launch.centre, &launch.phase);
+            Pilot::new(job, &launch, self.rules.regime)
         });
+    }
+
+    fn load(&mut self, lane: usize, body: Body, phase: &Phase) {
+        let centre = self.propagator.centre(body);
+        self.pack.field.centre.set(lane, centre);
+        match self.pack.field.regime {
+            Regime::Cartesian => {
+                self.pack.phase.set(lane, &PrimerForm::from_elements(phase, centre.mu))
+            }
+            _ => self.pack.phase.set(lane, phase),
+        }
     }
 
     /// Keeps each longitude small, where its sine is exact, and each time within its patch.
@@ -76,12 +90,12 @@ impl<L: Lanes> Driver<'_, L> {
         for (lane, pilot) in self.pilots.iter_mut().enumerate() {
             let Some(pilot) = pilot else { continue };
             let q = phase.x.q.get(lane);
-            if q.abs() > PI {
+            if field.regime != Regime::Cartesian && q.abs() > PI {
                 let turns = ((q + PI.copysign(q)) / TAU) as i64 as f64 * TAU;
                 phase.x.q.set(lane, q - turns);
                 pilot.wound += turns;
             }
-            let Some(tables) = self.rules.tables else { continue };
+            let Some(tables) = self.propagator.tables else { continue };
             let index =
                 tables.index(pilot.epoch + field.forces.sign * TIME_S * phase.time.get(lane));
             if pilot.patch.replace(index) != Some(index) {
@@ -90,17 +104,17 @@ impl<L: Lanes> Driver<'_, L> {
         }
     }
 
-    /// Carries out every lane's plan. Returns whether `stride` is ready to be tried.
-    fn plan(&mut self, gauges: &Gauges<L>, stride: &mut Stride<L>) -> bool {
-        let cancelled = self.rules.cancel.load(Ordering::Relaxed);
-        let (mut ready, mut leader) = (true, None);
+    /// Carries out every lane's plan. Returns a bit for each lane that is to try `stride`.
+    fn plan(&mut self, gauges: &Gauges<L>, stride: &mut Stride<L>) -> u32 {
+        let cancelled = self.propagator.cancel.load(Ordering::Relaxed);
+        let (mut stepping, mut leader) = (0, None);
         for lane in 0..L::WIDTH {
             let Some(pilot) = &mut self.pilots[lane] else { continue };
-            pilot.observe(gauges, lane, self.rules);
+            pilot.observe(gauges, lane, &self.rules);
             let plan = match leader {
                 _ if cancelled => Plan::Fail(Failure::Cancelled),
                 Some(plan) => plan,
-                None => pilot.plan(gauges, self.pack.phase.mass.get(lane), lane, self.rules),
+                None => pilot.plan(gauges, self.pack.phase.mass.get(lane), lane, &self.rules),
             };
             if self.formation == Formation::Together {
                 leader = Some(plan);
@@ -108,31 +122,43 @@ impl<L: Lanes> Driver<'_, L> {
             let mut moved = 0.0;
             match plan {
                 Plan::Step { reach, bend } => {
-                    stride.length.set(lane, pilot.length(reach, gauges, lane, self.rules));
+                    stride.length.set(lane, pilot.length(reach, gauges, lane, &self.rules));
                     stride.bend.set(lane, bend);
                 }
-                Plan::Arrive => moved = pilot.sliver(gauges, lane, self.rules),
-                Plan::ChangeCentre | Plan::Fail(_) => {}
+                Plan::Arrive => moved = pilot.sliver(gauges, lane, &self.rules),
+                Plan::ChangeCentre | Plan::Settle | Plan::Fail(_) => {}
             }
             if lane == 0 {
                 self.log(gauges, moved);
             }
             match plan {
-                Plan::Step { .. } => continue,
+                Plan::Step { .. } => stepping |= 1 << lane,
                 Plan::Arrive => self.end(lane, moved, None),
                 Plan::Fail(failure) => self.end(lane, 0.0, Some(failure)),
                 Plan::ChangeCentre => self.change_centre(lane),
+                Plan::Settle => self.settle(lane),
             }
-            ready = false;
         }
-        ready
+        if matches!(leader, Some(Plan::Settle)) {
+            self.pack.field.regime = Regime::Exact;
+        }
+        stepping
     }
 
-    fn judge(&mut self, stride: &Stride<L>, slack: L) {
+    fn settle(&mut self, lane: usize) {
+        let phase = self.phase_after(lane, 0.0);
+        self.pack.phase.set(lane, &phase);
+        if let Some(pilot) = &mut self.pilots[lane] {
+            pilot.settle(phase.x.q);
+        }
+    }
+
+    fn judge(&mut self, stepping: u32, stride: &Stride<L>, slack: L) {
         let mut accepted = slack.splat(0.0);
         for (lane, pilot) in self.pilots.iter_mut().enumerate() {
             let judged = if self.formation == Formation::Together { 0 } else { lane };
             if let Some(pilot) = pilot
+                && stepping >> lane & 1 == 1
                 && pilot.judge(stride.length.get(judged), slack.get(judged), self.rules.regime)
             {
                 accepted.set(lane, 1.0);
@@ -141,9 +167,18 @@ impl<L: Lanes> Driver<'_, L> {
         self.pack.accept(accepted);
     }
 
+    /// In elements, after an Euler step of this length.
     fn phase_after(&self, lane: usize, step: f64) -> Phase {
-        let phase = self.pack.phase.get(lane);
-        if step == 0.0 { phase } else { phase.moved(&self.pack.rates().get(lane), step) }
+        let mut phase = self.pack.phase.get(lane);
+        let moved = |phase: Phase| {
+            if step == 0.0 { phase } else { phase.moved(&self.pack.rates().get(lane), step) }
+        };
+        if self.pack.field.regime == Regime::Cartesian {
+            // Such a step would spoil the elements unless it is tiny, and a rough stop can do without.
+            phase = if step.abs() <= self.rules.landing_margin { moved(phase) } else { phase };
+            return PrimerForm::to_elements(&phase, self.pack.field.centre.mu.get(lane));
+        }
+        moved(phase)
     }
 
     fn log(&mut self, gauges: &Gauges<L>, step: f64) {
@@ -176,18 +211,14 @@ impl<L: Lanes> Driver<'_, L> {
     }
 
     fn change_centre(&mut self, lane: usize) {
+        let phase = self.phase_after(lane, 0.0);
         let Some(pilot) = &mut self.pilots[lane] else { return };
-        let Pack { phase, field, .. } = &mut self.pack;
-        let other = phase.time.vectorize(
-            #[inline(always)]
-            || State {
-                position_km: field.orrery.positions(phase.time).other.get(lane),
-                velocity_km_s: field.orrery.velocities(phase.time).other.get(lane),
-            },
-        );
-        let changed = change_centre(&phase.get(lane), pilot.centre, other, self.rules.model);
-        pilot.begin_arc(pilot.centre.other(), changed.x.q);
-        phase.set(lane, &changed);
-        field.centre.set(lane, self.rules.centre(pilot.centre));
+        let (positions, velocities) = self.propagator.sky(pilot.epoch, pilot.centre, phase.time);
+        let other =
+            State { position_km: positions.other.get(0), velocity_km_s: velocities.other.get(0) };
+        let changed = change_centre(&phase, pilot.centre, other, self.propagator.model);
+        let centre = pilot.centre.other();
+        pilot.begin_arc(centre, changed.x.q);
+        self.load(lane, centre, &changed);
     }
 }

@@ -3,7 +3,7 @@
 use super::Regime;
 use super::eclipse::Edge;
 use super::pack::Pack;
-use crate::dynamics::{Discs, Lanes, Place, Sight, Vec3};
+use crate::dynamics::{Discs, Lanes, Place, PrimerForm, Sight, Sky, Vec3};
 
 /// A quantity and its rate over s.
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +21,7 @@ impl<L: Lanes> Gauge<L> {
 
 pub(super) struct Gauges<L> {
     pub time: Gauge<L>,
-    /// Within half a turn of zero, or a step more.
+    /// Within half a turn of zero, or a step more. Cartesian flight has only its rate.
     pub longitude: Gauge<L>,
     /// 1/a
     pub depth: Gauge<L>,
@@ -34,59 +34,97 @@ pub(super) struct Gauges<L> {
     pub edges: Option<[Edge<L>; 4]>,
 }
 
+/// The spacecraft and the sky in one set of axes, and what the regime itself knows best.
+struct View<L> {
+    position: Vec3<L>,
+    velocity: Vec3<L>,
+    sky: Sky<L>,
+    sky_velocity: Sky<L>,
+    p: L,
+    longitude: Gauge<L>,
+    depth: Gauge<L>,
+}
+
+impl<L: Lanes> View<L> {
+    #[inline(always)]
+    fn new(pack: &Pack<L>) -> Self {
+        let (phase, rates, field) = (&pack.phase, pack.rates(), &pack.field);
+        let (sky, sky_velocity) =
+            (field.orrery.positions(phase.time), field.orrery.velocities(phase.time));
+        if field.regime == Regime::Cartesian {
+            let (PrimerForm { position, velocity, .. }, change) =
+                (PrimerForm::unpack(phase), PrimerForm::unpack(rates));
+            let (over_r, over_mu) = (position.norm().recip(), field.centre.mu.recip());
+            let momentum = position.cross(velocity).norm();
+            let fall = position.dot(change.position) * over_r * over_r * over_r;
+            let depth = Gauge {
+                value: over_r * 2.0 - velocity.dot(velocity) * over_mu,
+                rate: (fall + velocity.dot(change.velocity) * over_mu) * -2.0,
+            };
+            let rate = momentum * over_r * over_r * rates.time * field.forces.sign;
+            let (p, longitude) =
+                (momentum * momentum * over_mu, Gauge { value: rate.splat(0.0), rate });
+            return Self { position, velocity, sky, sky_velocity, p, longitude, depth };
+        }
+        let (x, place) = (&phase.x, Place::new(&phase.x, field.centre.mu));
+        let depth = (-(x.l * x.l + x.m * x.m) + 1.0) / x.p;
+        let depth_rate = -((x.l * rates.x.l + x.m * rates.x.m) * 2.0 + depth * rates.x.p) / x.p;
+        Self {
+            position: place.position(),
+            velocity: place.velocity(),
+            sky: place.local_sky(&sky),
+            sky_velocity: place.local_sky(&sky_velocity),
+            p: x.p,
+            longitude: Gauge { value: x.q, rate: rates.x.q },
+            depth: Gauge { value: depth, rate: depth_rate },
+        }
+    }
+}
+
 impl<L: Lanes> Gauges<L> {
     /// `softness` is that of the shadows whose edges are wanted.
     #[inline(never)]
     pub fn read(pack: &Pack<L>, softness: Option<f64>) -> Self {
         pack.phase.time.vectorize(
             #[inline(always)]
-            || Self::read_inline(pack, softness),
+            || Self::of(pack, softness),
         )
     }
 
     #[inline(always)]
-    fn read_inline(pack: &Pack<L>, softness: Option<f64>) -> Self {
-        let (phase, rates, field) = (&pack.phase, pack.rates(), &pack.field);
-        let x = &phase.x;
-        let place = Place::new(x, field.centre.mu);
-        let clock = rates.time * field.forces.sign;
-        let sky = place.local_sky(&field.orrery.positions(phase.time));
-        let sky_velocity = place.local_sky(&field.orrery.velocities(phase.time));
+    fn of(pack: &Pack<L>, softness: Option<f64>) -> Self {
+        let View { position, velocity, sky, sky_velocity, p, longitude, depth } = View::new(pack);
+        let (field, time) =
+            (&pack.field, Gauge { value: pack.phase.time, rate: pack.rates().time });
         // The rates of the vectors from the spacecraft to each body.
-        let of_centre = -place.velocity() * clock;
+        let clock = time.rate * field.forces.sign;
+        let of_centre = -velocity * clock;
         let of_other = sky_velocity.other.mul_add(clock, of_centre);
         let of_sun = sky_velocity.sun.mul_add(clock, of_centre);
 
-        let squared = x.l * x.l + x.m * x.m;
-        let eccentricity = squared.sqrt();
-        let periapsis = x.p / (eccentricity + 1.0);
-        let depth = (-squared + 1.0) / x.p;
-        let to_other = place.towards(sky.other);
-        let range = to_other.norm();
-        let edges = match softness {
-            None => None,
-            Some(softness) => {
-                let [centre, other] = Sight::of_both(&place, &field.centre, &sky);
-                let [a, b] = edges(&centre, softness, of_centre, of_sun);
-                let [c, d] = edges(&other, softness, of_other, of_sun);
-                Some([a, b, c, d])
-            }
-        };
+        let eccentricity = (-(p * depth.value) + 1.0).abs().sqrt();
+        let periapsis = p / (eccentricity + 1.0);
+        let to_other = sky.other - position;
+        let (radius, range) = (position.norm(), to_other.norm());
+        let mut all_edges = None;
+        if let Some(softness) = softness {
+            let [centre, other] = Sight::of_both(position, &field.centre, &sky);
+            let [a, b] = edges(&centre, softness, of_centre, of_sun);
+            let [c, d] = edges(&other, softness, of_other, of_sun);
+            all_edges = Some([a, b, c, d]);
+        }
         Self {
-            time: Gauge { value: phase.time, rate: rates.time },
-            longitude: Gauge { value: x.q, rate: rates.x.q },
-            depth: Gauge {
-                value: depth,
-                rate: -((x.l * rates.x.l + x.m * rates.x.m) * 2.0 + depth * rates.x.p) / x.p,
-            },
+            time,
+            longitude,
+            depth,
             radius: Gauge {
-                value: if field.regime == Regime::Exact { place.radius } else { periapsis },
-                rate: -of_centre.x,
+                value: if field.regime == Regime::Averaged { periapsis } else { radius },
+                rate: -of_centre.dot(position) / radius,
             },
             range: Gauge { value: range, rate: to_other.dot(of_other) / range },
             eccentricity,
             periapsis,
-            edges,
+            edges: all_edges,
         }
     }
 }

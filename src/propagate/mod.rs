@@ -13,6 +13,7 @@ mod orrery;
 mod pack;
 mod pilot;
 mod propagator;
+mod rules;
 mod tableau;
 
 pub(crate) use flight::{Ending, Failure, Launch, Stop, Waypoint};

@@ -14,9 +14,9 @@ pub(super) struct Orrery<L> {
 }
 
 impl<L: Lanes> Orrery<L> {
-    const OTHER_TERMS: usize = if L::SINGLE { 8 } else { TERMS };
+    const OTHER_TERMS: usize = if L::SINGLE { 9 } else { TERMS };
     /// The Sun is so far off that a kilometre does not matter.
-    const SUN_TERMS: usize = if L::SINGLE { 3 } else { 8 };
+    const SUN_TERMS: usize = if L::SINGLE { 3 } else { 9 };
 
     /// Both bodies stand far away until a patch is loaded.
     pub fn new(zero: L, sign: f64) -> Self {

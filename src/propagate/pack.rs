@@ -7,13 +7,14 @@ use super::Regime;
 use super::orrery::Orrery;
 use super::tableau::{COUPLING, FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS};
 use crate::astro::Equinoctial;
-use crate::dynamics::{Centre, DIMENSION, Flow, Forces, Lanes, Phase, Place};
+use crate::dynamics::{Centre, DIMENSION, Flow, Forces, Lanes, Phase, Place, PrimerForm, Vec3};
 use crate::dynamics::{averaged_flow, flow};
 
 /// What the rates depend on besides the phase.
 pub(super) struct Field<L> {
     pub forces: Forces,
     pub regime: Regime,
+
     pub centre: Centre<L>,
     pub orrery: Orrery<L>,
 }
@@ -23,7 +24,7 @@ impl<L: Lanes> Field<L> {
     pub fn flow(&self, phase: &Phase<L>) -> Flow<L> {
         let sky = self.orrery.positions(phase.time);
         match self.regime {
-            Regime::Exact => {
+            Regime::Exact | Regime::Cartesian => {
                 flow(phase, &Place::new(&phase.x, self.centre.mu), &self.forces, &self.centre, &sky)
             }
             Regime::Averaged => averaged_flow(phase, &self.forces, &self.centre, &sky),
@@ -36,7 +37,21 @@ impl<L: Lanes> Field<L> {
         match self.regime {
             Regime::Exact => self.exact_rates(phase, rates),
             Regime::Averaged => self.mean_rates(phase, rates),
+            Regime::Cartesian => self.cartesian_rates(phase, rates),
         }
+    }
+
+    #[inline(never)]
+    fn cartesian_rates(&self, phase: &Phase<L>, rates: &mut Phase<L>) {
+        phase.time.vectorize(
+            #[inline(always)]
+            || {
+                let radius = PrimerForm::unpack(phase).position.norm();
+                let pace = radius * (radius / self.centre.mu).sqrt();
+                let sky = self.orrery.positions(phase.time);
+                *rates = PrimerForm::rates(phase, &self.forces, &self.centre, &sky).scaled(pace);
+            },
+        );
     }
 
     #[inline(never)]
@@ -155,7 +170,33 @@ impl<L: Lanes> Pack<L> {
     #[inline(always)]
     fn error_weights(&self, tolerance: f64) -> Phase<L> {
         let Phase { x, costate: co, .. } = &self.phase;
-        let unit = x.p.splat(1.0 / tolerance);
+        let (one, mu) = (x.p.splat(1.0), self.field.centre.mu);
+        let (mut unit, mut spiral) = (one * (1.0 / tolerance), one);
+        if self.field.regime == Regime::Cartesian {
+            let unit = if L::SINGLE { unit } else { unit * 100.0 };
+            let (form, pace) = (PrimerForm::unpack(&self.phase), self.stages[0].time);
+            let size =
+                form.primer.dot(form.primer) + form.by_position.dot(form.by_position) * pace * pace;
+            let (length, costate, all) =
+                (unit / form.position.norm(), unit / size.sqrt(), Vec3::new(one, one, one));
+            let weights = PrimerForm {
+                position: all * length,
+                velocity: all * (length * pace),
+                by_position: all * (costate * pace),
+                primer: all * costate,
+            };
+            return weights.pack(&Phase { time: unit / pace, ..Phase::zero(one) });
+        }
+        if !L::SINGLE && self.field.regime == Regime::Exact {
+            // The tolerance is that of a deep spiral. Where thrust is a large share of gravity,
+            // paths part quickly, and a slip there is worth up to a hundred.
+            let thrust_share = x.p * x.p * self.field.forces.acceleration / mu;
+            let roundness = one - x.l * x.l - x.m * x.m;
+            let care = (thrust_share * 1e3 / (roundness * roundness)).max(one);
+            unit = unit * care.if_below(one * 100.0, care, one * 100.0);
+            // A slip in λ_q drives λ_p for the whole of a spiral, however many turns that has.
+            spiral = (one * 0.01 / (thrust_share + 1e-7)).max(one);
+        }
         let half_d = (x.n * x.n + x.s * x.s + 1.0) * 0.5;
         let size = (x.p * co.p) * (x.p * co.p)
             + (co.l * co.l + co.m * co.m + co.q * co.q)
@@ -163,18 +204,19 @@ impl<L: Lanes> Pack<L> {
         let costate = unit / size.sqrt();
         let (shape, along, time) = match self.field.regime {
             // Far out on an eccentric orbit, r = p/η is far more sensitive to l and m.
-            Regime::Exact => {
+            Regime::Exact | Regime::Cartesian => {
                 let pace = self.stages[0].time;
-                let over_eta =
-                    (self.field.centre.mu * pace * pace / (x.p * x.p * x.p)).sqrt().sqrt();
-                (unit * over_eta.max(x.p.splat(1.0)), unit, unit / pace)
+                let remoteness = (mu * pace * pace / (x.p * x.p * x.p)).sqrt().sqrt();
+                // Past a point, rounding would swamp the estimate and stall the flight.
+                let remoteness = remoteness.if_below(one * 30.0, remoteness, one * 30.0);
+                (unit * remoteness.max(one), unit, unit / pace)
             }
             Regime::Averaged => (unit, unit * 0.0, unit * 0.0),
         };
         let (tilt, co_tilt) = (unit / half_d, costate * half_d);
         Phase {
             x: Equinoctial { p: unit / x.p, l: shape, m: shape, n: tilt, s: tilt, q: along },
-            costate: [costate * x.p, costate, costate, co_tilt, co_tilt, costate].into(),
+            costate: [costate * x.p, costate, costate, co_tilt, co_tilt, costate * spiral].into(),
             mass: unit,
             mass_costate: costate * 0.1,
             time,

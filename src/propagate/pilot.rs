@@ -4,10 +4,11 @@ use std::f64::consts::TAU;
 
 use super::eclipse::Outlook;
 use super::gauges::{Gauge, Gauges};
-use super::{Ending, Failure, Launch, Propagator, Regime, Stop};
+use super::rules::Rules;
+use super::{Ending, Failure, Launch, Regime, Stop};
 use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Epoch};
-use crate::dynamics::{Lanes, Model, Phase};
+use crate::dynamics::{Lanes, Phase};
 
 const FIRST_STEP: f64 = 0.15;
 const SMALLEST_STEP: f64 = 1e-10;
@@ -31,13 +32,18 @@ pub(super) enum Reach {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Plan {
-    Step { reach: Reach, bend: f64 },
+    Step {
+        reach: Reach,
+        bend: f64,
+    },
     Arrive,
     ChangeCentre,
+    /// Go over from Cartesian coordinates to elements.
+    Settle,
     Fail(Failure),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Pilot {
     pub job: usize,
     pub epoch: Epoch,
@@ -49,10 +55,14 @@ pub(super) struct Pilot {
     stop: Stop,
     deadline: f64,
     origin: f64,
+    /// In Cartesian flight, the angle swept since the arc began and its last rate.
+    sweep: Option<Gauge>,
     /// The steps that accuracy allows in the open and in a penumbra.
     allowed: [f64; 2],
     twilight: bool,
     last_step: f64,
+    /// The step that the sweep has yet to count.
+    unswept: f64,
     steps: u32,
     falling: bool,
     lowest: f64,
@@ -61,7 +71,7 @@ pub(super) struct Pilot {
 }
 
 impl Pilot {
-    pub fn new(job: usize, launch: &Launch) -> Self {
+    pub fn new(job: usize, launch: &Launch, regime: Regime) -> Self {
         let mut pilot = Self {
             job,
             epoch: launch.epoch,
@@ -71,9 +81,11 @@ impl Pilot {
             stop: launch.stop,
             deadline: launch.deadline,
             origin: 0.0,
+            sweep: (regime == Regime::Cartesian).then_some(Gauge { value: 0.0, rate: 0.0 }),
             allowed: [FIRST_STEP; 2],
             twilight: false,
             last_step: 0.0,
+            unswept: 0.0,
             steps: 0,
             falling: false,
             lowest: f64::INFINITY,
@@ -89,22 +101,61 @@ impl Pilot {
             Stop::Longitude { origin, .. } => ((origin - q) / TAU).round() * TAU,
             _ => 0.0,
         };
-        self.origin = q + self.wound;
+        self.origin = match (&mut self.sweep, self.stop) {
+            (Some(_), Stop::Longitude { origin, .. }) => origin,
+            _ => q + self.wound,
+        };
+        self.sweep = self.sweep.map(|_| Gauge { value: 0.0, rate: 0.0 });
         (self.centre, self.patch, self.falling) = (centre, None, false);
         (self.allowed, self.last_step) = ([FIRST_STEP; 2], 0.0);
     }
 
+    /// Ends Cartesian flight at this longitude. Its turns are counted by the angle swept, which,
+    /// unlike the longitude itself, does not jump where the elements are singular.
+    pub fn settle(&mut self, q: f64) {
+        if let Some(sweep) = self.sweep.take() {
+            self.wound = ((self.origin + sweep.value - q) / TAU).round() * TAU;
+            self.origin = q + self.wound - sweep.value;
+        }
+    }
+
+    /// Whether Cartesian flight has done its part.
+    fn is_settled<L: Lanes>(&self, gauges: &Gauges<L>, lane: usize, rules: &Rules) -> bool {
+        let Some(sweep) = self.sweep.filter(|_| self.centre == rules.far_body) else {
+            return false;
+        };
+        let near_stop = match self.stop {
+            Stop::Longitude { q, .. } => rules.sign * (q - self.origin - sweep.value) < 4.0,
+            _ => false,
+        };
+        near_stop || gauges.depth.value.get(lane) > rules.settling_depth
+    }
+
     /// Notes how low and how deep the flight has been.
-    pub fn observe<L: Lanes>(&mut self, gauges: &Gauges<L>, lane: usize, rules: &Propagator) {
+    #[inline(always)]
+    pub fn observe<L: Lanes>(&mut self, gauges: &Gauges<L>, lane: usize, rules: &Rules) {
+        if let Some(sweep) = &mut self.sweep {
+            let rate = gauges.longitude.rate.get(lane);
+            *sweep = Gauge {
+                value: sweep.value + std::mem::take(&mut self.unswept) * rate.midpoint(sweep.rate),
+                rate,
+            };
+        }
         let radius = gauges.radius.get(lane);
         let passed_periapsis = self.falling && radius.rate >= 0.0 && self.last_step > 0.0;
         self.falling = radius.rate < 0.0;
-        let closest = if passed_periapsis { gauges.periapsis.get(lane) } else { radius.value };
+        // Far out, other forces can turn a fall with the osculating periapsis nowhere near.
+        let periapsis = gauges.periapsis.get(lane);
+        let closest = if passed_periapsis && radius.value < 2.0 * periapsis {
+            periapsis
+        } else {
+            radius.value
+        };
         let range = gauges.range.value.get(lane);
         self.lowest = self
             .lowest
-            .min(closest - self.centre.radius_km() / LENGTH_KM)
-            .min(range - self.centre.other().radius_km() / LENGTH_KM);
+            .min(closest - rules.radii[self.centre as usize])
+            .min(range - rules.radii[self.centre.other() as usize]);
         if self.centre == rules.far_body {
             self.deepest = self.deepest.max(gauges.depth.value.get(lane));
         } else {
@@ -112,12 +163,13 @@ impl Pilot {
         }
     }
 
+    #[inline(always)]
     fn failure<L: Lanes>(
         &self,
         gauges: &Gauges<L>,
         mass: f64,
         lane: usize,
-        rules: &Propagator,
+        rules: &Rules,
     ) -> Option<Failure> {
         if self.lowest < rules.floor {
             Some(Failure::Impact)
@@ -137,13 +189,13 @@ impl Pilot {
     }
 
     /// A gauge that rises through zero at the event, if this arc can have it.
-    #[inline]
+    #[inline(always)]
     fn gauge<L: Lanes>(
         &self,
         event: Event,
         gauges: &Gauges<L>,
         lane: usize,
-        rules: &Propagator,
+        rules: &Rules,
     ) -> Option<Gauge> {
         let rising = |gauge: &Gauge<L>, target: f64, sign: f64| {
             let Gauge { value, rate } = gauge.get(lane);
@@ -152,33 +204,37 @@ impl Pilot {
         match (event, self.stop, self.centre == rules.far_body) {
             (Event::Stop, Stop::Time(time), _) => rising(&gauges.time, time, 1.0),
             (Event::Stop, Stop::Depth(depth), true) => rising(&gauges.depth, depth, 1.0),
-            (Event::Stop, Stop::Longitude { q, .. }, true) => {
-                rising(&gauges.longitude, q - self.wound, rules.forces.sign)
+            (Event::Stop, Stop::Longitude { q, .. }, true) if self.sweep.is_none() => {
+                rising(&gauges.longitude, q - self.wound, rules.sign)
             }
-            (Event::CentreChange, _, false) => {
-                rising(&gauges.range, Model::centre_change_km(rules.far_body) / LENGTH_KM, -1.0)
-            }
+            (Event::CentreChange, _, false) => rising(&gauges.range, rules.centre_change, -1.0),
             _ => None,
         }
     }
 
+    #[inline(always)]
     pub fn plan<L: Lanes>(
         &mut self,
         gauges: &Gauges<L>,
         mass: f64,
         lane: usize,
-        rules: &Propagator,
+        rules: &Rules,
     ) -> Plan {
         if let Some(failure) = self.failure(gauges, mass, lane, rules) {
             return Plan::Fail(failure);
         }
+        if rules.may_settle && self.is_settled(gauges, lane, rules) {
+            return Plan::Settle;
+        }
         let outlook = gauges.edges.as_ref().map(|edges| {
-            Outlook::new(edges.each_ref().map(|edge| edge.get(lane)), rules.edge_margin())
+            Outlook::new(edges.each_ref().map(|edge| edge.get(lane)), rules.edge_margin)
         });
         self.twilight = outlook.as_ref().is_some_and(|outlook| outlook.twilight);
-        let mut length = self.allowed[usize::from(self.twilight)]
-            .min(rules.max_step)
-            .min(rules.max_step_time() / gauges.time.rate.get(lane));
+        let mut length = self.allowed[usize::from(self.twilight)].min(rules.max_step);
+        let pace = gauges.time.rate.get(lane);
+        if length * pace > rules.max_step_time {
+            length = rules.max_step_time / pace;
+        }
         let (mut reach, mut bend) = (Reach::Fixed(length), 0.0);
 
         if let Some(Outlook { on_edge, twilight, next: (edge, distance) }) = outlook {
@@ -214,7 +270,7 @@ impl Pilot {
                 Event::Stop => matches!(self.stop, Stop::Depth(_)),
                 _ => L::SINGLE,
             };
-            let margin = if rough { Self::ROUGH_MARGIN } else { rules.landing_margin() };
+            let margin = if rough { Self::ROUGH_MARGIN } else { rules.landing_margin };
             if value.abs() < margin * rate || value > 0.0 && (rough || self.last_step == 0.0) {
                 return there;
             }
@@ -237,13 +293,13 @@ impl Pilot {
 
     const ROUGH_MARGIN: f64 = 0.15;
 
-    #[inline]
+    #[inline(always)]
     pub fn length<L: Lanes>(
         &self,
         reach: Reach,
         gauges: &Gauges<L>,
         lane: usize,
-        rules: &Propagator,
+        rules: &Rules,
     ) -> f64 {
         match (reach, &gauges.edges) {
             (Reach::Fixed(length), _) => length,
@@ -262,26 +318,27 @@ impl Pilot {
         let allowed = &mut self.allowed[usize::from(self.twilight)];
         let accepted = slack >= 1.0;
         // `max` also turns a NaN into the least factor.
-        let growth = if regime == Regime::Exact { 3.0 } else { 5.0 };
+        let growth = if regime == Regime::Averaged { 5.0 } else { 3.0 };
         let suggested = length.abs() * (0.85 * slack).max(0.2).min(growth);
         // A step cut short for an event says little about how long one may be.
         let cut_short = accepted && length.abs() < 0.7 * *allowed;
         *allowed = if cut_short { allowed.max(suggested) } else { suggested };
         if accepted {
-            self.last_step = length;
+            (self.last_step, self.unswept) = (length, length);
         }
         accepted
     }
 
     /// The last sliver of the way to the stop, short enough for Euler's method.
-    pub fn sliver<L: Lanes>(&self, gauges: &Gauges<L>, lane: usize, rules: &Propagator) -> f64 {
+    pub fn sliver<L: Lanes>(&self, gauges: &Gauges<L>, lane: usize, rules: &Rules) -> f64 {
         let length = self.length(Reach::Towards(Event::Stop, 1.0), gauges, lane, rules);
         if length.abs() <= Self::ROUGH_MARGIN { length } else { 0.0 }
     }
 
-    pub fn ending(&self, mut phase: Phase, failure: Option<Failure>) -> Ending {
+    pub fn ending(mut self, mut phase: Phase, failure: Option<Failure>) -> Ending {
+        self.settle(phase.x.q);
         phase.x.q += self.wound;
-        let Self { centre, origin, lowest, nearest, deepest, .. } = *self;
+        let Self { centre, origin, lowest, nearest, deepest, .. } = self;
         Ending { failure, centre, phase, origin, lowest, nearest, deepest }
     }
 }

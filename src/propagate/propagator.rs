@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, Simd};
 use rayon::prelude::*;
 
 use super::drive::{Formation, Queue, drive};
@@ -11,7 +11,7 @@ use super::pack::Field;
 use super::{Ending, Launch, Waypoint};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch};
-use crate::dynamics::{Centre, Doubles, Flow, Forces, Model, Phase, Shadow, Singles, Sky};
+use crate::dynamics::{Centre, Doubles, Flow, Forces, Model, Phase, Singles, Sky};
 use crate::ephemeris::Tables;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,6 +19,9 @@ pub(crate) enum Regime {
     Exact,
     /// Mean elements, with λ_q zero.
     Averaged,
+    /// Exact, but flown as a [`PrimerForm`](crate::dynamics::PrimerForm). A flight that does not
+    /// share its lanes with strangers goes over to elements once it is tightly bound.
+    Cartesian,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -70,7 +73,7 @@ impl<'a> Propagator<'a> {
             tables,
             far_body,
             precision: Precision::Double(Level::new()),
-            tolerance: 1e-12,
+            tolerance: 1e-11,
             max_step: 2.0,
             max_steps: 20_000_000,
             floor: model.min_altitude_km / LENGTH_KM,
@@ -125,21 +128,32 @@ impl<'a> Propagator<'a> {
 
     /// Flies one launch, and adds the point at which each step began and its last point to `log`.
     pub fn fly(&self, launch: &Launch, log: Option<&mut Vec<Waypoint>>) -> Ending {
-        let mut last = super::pilot::Pilot::new(0, launch).ending(launch.phase, None);
+        let mut last = super::pilot::Pilot::new(0, launch, self.regime).ending(launch.phase, None);
         let (launches, finish) = (std::iter::once((0, *launch)), |_, ending| last = ending);
-        drive(0.0, self, &mut Jobs { launches, finish, log }, Formation::Free);
+        drive(0.0, self, &mut Jobs { launches, finish, log }, Formation::Together);
         last
     }
 
     fn run(&self, queue: &mut dyn Queue, formation: Formation) {
+        let (Precision::Double(level) | Precision::Single(level)) = self.precision else {
+            return drive(0.0, self, queue, formation);
+        };
+        // Each instruction set costs a copy of the code, so x86-64 gets only those that pay.
+        #[cfg(target_arch = "x86_64")]
+        match (level.as_avx512(), level.as_avx2(), level.as_sse2()) {
+            (Some(simd), ..) => self.run_on(simd, queue, formation),
+            (_, Some(simd), _) => self.run_on(simd, queue, formation),
+            (.., Some(simd)) => drive(Doubles::zero(simd), self, queue, formation),
+            _ => drive(0.0, self, queue, formation),
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        fearless_simd::dispatch!(level, simd => self.run_on(simd, queue, formation));
+    }
+
+    fn run_on(&self, simd: impl Simd, queue: &mut dyn Queue, formation: Formation) {
         match self.precision {
-            Precision::Scalar => drive(0.0, self, queue, formation),
-            Precision::Double(level) => {
-                dispatch!(level, simd => drive(Doubles::zero(simd), self, queue, formation));
-            }
-            Precision::Single(level) => {
-                dispatch!(level, simd => drive(Singles::zero(simd), self, queue, formation));
-            }
+            Precision::Single(_) => drive(Singles::zero(simd), self, queue, formation),
+            _ => drive(Doubles::zero(simd), self, queue, formation),
         }
     }
 
@@ -161,28 +175,6 @@ impl<'a> Propagator<'a> {
     pub fn sky(&self, epoch: Epoch, centre: Body, time: f64) -> (Sky, Sky) {
         let orrery = self.field(epoch, centre, time).orrery;
         (orrery.positions(time), orrery.velocities(time))
-    }
-
-    pub(super) fn edge_softness(&self) -> Option<f64> {
-        match self.forces.shadow {
-            Shadow::Conical { softness } => Some(softness),
-            _ => (self.mark_eclipses && self.tables.is_some()).then_some(0.0),
-        }
-    }
-
-    /// Within this angle a lane is on a shadow's edge.
-    pub(super) fn edge_margin(&self) -> f64 {
-        (0.1 * self.tolerance.sqrt()).clamp(1e-7, 1e-4)
-    }
-
-    /// Within this step of an event, Euler's method is as good as the integrator.
-    pub(super) fn landing_margin(&self) -> f64 {
-        self.tolerance.sqrt()
-    }
-
-    /// The pace changes during a step, so this leaves room within a patch of the tables.
-    pub(super) fn max_step_time(&self) -> f64 {
-        self.tables.map_or(f64::INFINITY, |tables| 0.8 * tables.spacing_s() / TIME_S)
     }
 }
 

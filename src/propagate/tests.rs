@@ -1,1 +1,201 @@
+//! Flights against other software's, against the textbook, and against each other.
 
+use std::f64::consts::TAU;
+
+use fearless_simd::Level;
+
+use super::*;
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::astro::{Body, Classical, DAY_S, Equinoctial, Window};
+use crate::dynamics::{Forces, Model, Phase};
+use crate::ephemeris::Tables;
+use crate::mission::Problem;
+use crate::testing::{EXTREMALS, Extremal};
+
+/// An extremal's mission, with tables to fly it by.
+struct Range {
+    problem: Problem,
+    tables: Tables,
+    launch: Launch,
+}
+
+impl Range {
+    fn new(extremal: &Extremal, change: impl FnOnce(&mut Model)) -> Self {
+        let (mut problem, decision) = (extremal.problem(), extremal.decision());
+        change(&mut problem.model);
+        let (epoch, axes) = (decision.epoch, problem.model.element_axes(Body::Moon));
+        let span = Window { start: epoch + -150.0 * DAY_S, end: epoch + 150.0 * DAY_S };
+        let tables = Tables::new(&problem.kernels, span, Tables::FINE_S, &axes).unwrap();
+        let mut x = Equinoctial::from_state(&decision.state.rotated(&axes), Body::Moon.mu_km3_s2());
+        x.p /= LENGTH_KM;
+        let costate = decision.costates.into();
+        let phase = Phase { x, costate, mass: decision.mass_ratio, mass_costate: 0.0, time: 0.0 };
+        let stop = Stop::Time(decision.flight_time_s / TIME_S);
+        let launch = Launch { epoch, centre: Body::Moon, phase, stop, deadline: f64::INFINITY };
+        Self { problem, tables, launch }
+    }
+
+    fn propagator(&self) -> Propagator<'_> {
+        let Problem { model, spacecraft, direction, far, .. } = &self.problem;
+        Propagator::new(
+            model,
+            Forces::new(model, spacecraft, *direction),
+            Some(&self.tables),
+            far.body,
+        )
+    }
+
+    /// Its own launch and others like it, each flown for this many days.
+    fn launches(&self, days: f64) -> impl Fn(usize) -> Option<Launch> + Sync + use<> {
+        let launch = Launch { stop: Stop::Time(days * DAY_S / TIME_S), ..self.launch };
+        move |job| {
+            let mut launch = launch;
+            launch.phase.costate.l += 1e-5 * job as f64;
+            Some(launch)
+        }
+    }
+}
+
+fn largest_gap(ours: Equinoctial, theirs: Equinoctial) -> f64 {
+    let gaps = [
+        ours.p / theirs.p - 1.0,
+        ours.l - theirs.l,
+        ours.m - theirs.m,
+        ours.n - theirs.n,
+        ours.s - theirs.s,
+    ];
+    gaps.into_iter().map(f64::abs).fold(0.0, f64::max)
+}
+
+#[test]
+fn the_four_reference_extremals_reach_their_end_states() {
+    for extremal in &EXTREMALS {
+        let range = Range::new(extremal, |_| {});
+        let mut log = Vec::new();
+        let Ending { failure, phase, .. } = range.propagator().fly(&range.launch, Some(&mut log));
+        assert_eq!(failure, None);
+        let mut expected = Equinoctial::from(extremal.final_elements);
+        expected.p /= LENGTH_KM;
+        let gap = largest_gap(phase.x, expected);
+        assert!(gap < 1e-6, "{} ends {gap} away", extremal.name);
+        assert!(((phase.x.q - expected.q) / 2.0).sin().abs() < 1e-3);
+        for (ours, theirs) in <[f64; 6]>::from(phase.costate).iter().zip(extremal.final_costates) {
+            assert!((ours - theirs).abs() < 1e-5, "{}: {ours} for {theirs}", extremal.name);
+        }
+        let change = log.iter().find(|waypoint| waypoint.centre == Body::Earth);
+        assert_eq!(change.is_some(), extremal.centre_change_s.is_some());
+        if let Some((ours, theirs_s)) = change.zip(extremal.centre_change_s) {
+            assert!((ours.phase.time * TIME_S - theirs_s).abs() < 1.0);
+        }
+    }
+}
+
+/// Every one that this processor has.
+fn levels() -> Vec<Level> {
+    let best = Level::new();
+    #[cfg(target_arch = "x86_64")]
+    let lesser = [best.as_avx2().map(Level::Avx2), best.as_sse2().map(Level::Sse2)];
+    #[cfg(not(target_arch = "x86_64"))]
+    let lesser = [Some(Level::baseline())];
+    lesser.into_iter().flatten().chain([best]).collect()
+}
+
+#[test]
+fn every_simd_level_agrees_with_the_scalar_path() {
+    for (extremal, days) in [(&EXTREMALS[1], 20.0), (&EXTREMALS[2], 10.0)] {
+        let range = Range::new(extremal, |model| (model.j2, model.shadow) = (true, true));
+        let fly = |precision, tolerance| {
+            let propagator = Propagator { precision, tolerance, ..range.propagator() };
+            propagator.fly_all(19, range.launches(days), |_, ending| ending.phase.x)
+        };
+        let scalar = fly(Precision::Scalar, 1e-12);
+        for level in levels() {
+            for (precision, tolerance, allowed) in
+                [(Precision::Double(level), 1e-12, 1e-9), (Precision::Single(level), 1e-6, 1e-2)]
+            {
+                for (ours, theirs) in fly(precision, tolerance).into_iter().zip(&scalar) {
+                    let gap = largest_gap(ours.unwrap(), theirs.unwrap());
+                    assert!(gap < allowed, "{precision:?} is {gap} off on {}", extremal.name);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_flight_does_not_depend_on_its_lane_or_its_neighbours() {
+    let range = Range::new(&EXTREMALS[2], |_| {});
+    let propagator = Propagator {
+        precision: Precision::Single(Level::new()),
+        tolerance: 1e-5,
+        ..range.propagator()
+    };
+    let launch = |job: usize| range.launches(5.0 + job as f64)(1000 * job);
+    let together = propagator.fly_all(40, launch, |_, ending| ending.phase);
+    for job in [0, 7, 23, 39] {
+        let alone = propagator.fly_all(1, |_| launch(job), |_, ending| ending.phase);
+        assert_eq!(alone[0], together[job]);
+    }
+}
+
+/// A coast about the Earth alone, on the spacecraft's own elements.
+fn about_the_earth(range: &Range, orbit: Classical, days: f64) -> Launch {
+    let x = Equinoctial { p: orbit.p_km / LENGTH_KM, ..orbit.to_equinoctial() };
+    let phase = Phase { x, costate: [-1.0, 0.3, 0.1, 0.5, 0.2, 0.0].into(), ..range.launch.phase };
+    Launch { centre: Body::Earth, phase, stop: Stop::Time(days * DAY_S / TIME_S), ..range.launch }
+}
+
+const ORBIT: Classical = Classical {
+    p_km: 7500.0,
+    e: 0.1,
+    i_deg: 40.0,
+    raan_deg: 100.0,
+    argp_deg: 30.0,
+    true_anomaly_deg: 0.0,
+};
+
+#[test]
+fn a_coast_under_j2_drifts_as_the_textbook_says() {
+    let range = Range::new(&EXTREMALS[2], |model| (model.j2, model.third_bodies) = (true, false));
+    let mut propagator = range.propagator();
+    (propagator.forces.acceleration, propagator.forces.burn_rate) = (0.0, 0.0);
+    let days = 15.0;
+    let end = Classical::from_equinoctial(
+        propagator.fly(&about_the_earth(&range, ORBIT, days), None).phase.x,
+    );
+
+    let mean_motion = (Body::Earth.mu_km3_s2() / ORBIT.a_km().powi(3)).sqrt();
+    let turn_deg = (mean_motion
+        * Body::Earth.j2()
+        * (Body::Earth.radius_km() / ORBIT.p_km).powi(2)
+        * days
+        * DAY_S)
+        .to_degrees();
+    let cos = ORBIT.i_deg.to_radians().cos();
+    // The textbook's elements are mean ones, which differ from these by about J₂.
+    assert!(((end.raan_deg - ORBIT.raan_deg) / (-1.5 * turn_deg * cos) - 1.0).abs() < 0.01);
+    assert!(
+        ((end.argp_deg - ORBIT.argp_deg) / (0.75 * turn_deg * (5.0 * cos * cos - 1.0)) - 1.0).abs()
+            < 0.02
+    );
+}
+
+#[test]
+fn an_averaged_spiral_follows_the_exact_one() {
+    let range = Range::new(&EXTREMALS[2], |_| {});
+    let launch = about_the_earth(&range, ORBIT, 30.0);
+    let exact = range.propagator().fly(&launch, None).phase;
+    let mean = Propagator { regime: Regime::Averaged, tolerance: 1e-8, ..range.propagator() }
+        .fly(&launch, None)
+        .phase;
+    assert!(exact.x.p > 1.3 * launch.phase.x.p && exact.x.q > 200.0 * TAU);
+    assert!(largest_gap(mean.x, exact.x) < 5e-3, "{mean:?} for {exact:?}");
+}
+
+#[test]
+fn a_flight_into_the_ground_fails_there() {
+    let range = Range::new(&EXTREMALS[0], |model| model.min_altitude_km = 500.0);
+    let ending = range.propagator().fly(&range.launch, None);
+    assert_eq!(ending.failure, Some(Failure::Impact));
+    assert!((450.0..500.0).contains(&(ending.lowest * LENGTH_KM)));
+}

@@ -6,7 +6,7 @@ use super::guess::{Chart, Guess, Unknown};
 use super::target::Target;
 use super::{Decision, SolveError};
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
-use crate::astro::{Body, Classical, DAY_S, Epoch, Equinoctial, State, Window};
+use crate::astro::{Body, Classical, Epoch, Equinoctial, State, Window};
 use crate::dynamics::{Centre, Forces, Phase, Shadow};
 use crate::ephemeris::Tables;
 use crate::mission::{Anchor, Problem};
@@ -57,8 +57,8 @@ impl Course {
     pub fn new(problem: &Problem) -> Result<Self, SolveError> {
         let mut course = Self::bare(problem);
         if course.forces.need_the_sky() {
-            course.tables = Some(course.tabulate(problem.span(), DAY_S)?);
-            course.coarse_tables = Some(course.tabulate(problem.span(), 5.0 * DAY_S)?);
+            course.tables = Some(course.tabulate(problem.span(), Tables::FINE_S)?);
+            course.coarse_tables = Some(course.tabulate(problem.span(), Tables::COARSE_S)?);
         }
         Ok(course)
     }
@@ -66,7 +66,7 @@ impl Course {
     /// For one exact flight. It has the sky wherever the kernels do, to report eclipses.
     pub fn over(problem: &Problem, span: Window) -> Result<Self, SolveError> {
         let mut course = Self::bare(problem);
-        course.tables = match course.tabulate(span, DAY_S) {
+        course.tables = match course.tabulate(span, Tables::FINE_S) {
             Err(_) if !course.forces.need_the_sky() => None,
             tables => Some(tables?),
         };
@@ -89,12 +89,9 @@ impl Course {
     }
 
     pub fn exact(&self) -> Propagator<'_> {
-        Propagator::new(
-            &self.problem.model,
-            self.forces,
-            self.tables.as_ref(),
-            self.problem.far.body,
-        )
+        let Problem { model, far, .. } = &self.problem;
+        let regime = if model.third_bodies { Regime::Cartesian } else { Regime::Exact };
+        Propagator { regime, ..Propagator::new(model, self.forces, self.tables.as_ref(), far.body) }
     }
 
     pub fn propagator<'a>(&'a self, regime: Regime, cancel: &'a AtomicBool) -> Propagator<'a> {

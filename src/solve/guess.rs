@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::{Index, IndexMut};
 
-use nalgebra::Vector6;
+use nalgebra::{Vector5, Vector6};
 use serde::{Deserialize, Serialize};
 
 use crate::astro::Equinoctial;
@@ -29,10 +29,14 @@ pub(super) enum Unknown {
     FinalLongitude,
     /// One of the six numbers from which a [`Chart`] makes the costates.
     Steering(usize),
+    /// One of the five with which an averaged spiral starts, while it has costates of its own.
+    Spiral(usize),
 }
 
 impl Unknown {
-    const COUNT: usize = 14;
+    const COUNT: usize = 19;
+    /// Those before this are all that a search varies.
+    const GENES: usize = 14;
 
     pub const fn position(self) -> usize {
         match self {
@@ -45,6 +49,7 @@ impl Unknown {
             Self::Periapsis => 6,
             Self::FinalLongitude => 7,
             Self::Steering(i) => 8 + i,
+            Self::Spiral(i) => Self::GENES + i,
         }
     }
 
@@ -75,7 +80,7 @@ impl Unknown {
 
 /// A value for every unknown, whether or not the problem has it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Guess<T = f64>([T; 14]);
+pub(super) struct Guess<T = f64>([T; Unknown::COUNT]);
 
 impl<T> Index<Unknown> for Guess<T> {
     type Output = T;
@@ -108,7 +113,7 @@ impl Guess {
     }
 
     pub fn genes(&self) -> &[f64] {
-        &self.0
+        &self.0[..Unknown::GENES]
     }
 
     pub fn clamp(&mut self, bounds: &[Bounds]) {
@@ -120,6 +125,15 @@ impl Guess {
 
     pub fn steering(&self) -> Vector6<f64> {
         Vector6::from_fn(|i, _| self[Unknown::Steering(i)])
+    }
+
+    pub fn set_spiral(&mut self, phase: &Phase) {
+        let steering = spiral_steering(phase).normalize();
+        (0..5).for_each(|i| self[Unknown::Spiral(i)] = steering[i]);
+    }
+
+    pub fn spiral(&self) -> Vector5<f64> {
+        Vector5::from_fn(|i, _| self[Unknown::Spiral(i)])
     }
 
     pub fn set_steering(&mut self, steering: Vector6<f64>) {
@@ -141,7 +155,7 @@ impl Guess<Bounds> {
     }
 
     pub fn to_vec(self) -> Vec<Bounds> {
-        self.0.to_vec()
+        self.0[..Unknown::GENES].to_vec()
     }
 }
 
@@ -154,6 +168,9 @@ pub(super) enum Chart {
     Primer,
     /// They are the costates, each scaled by its effect on the steering of a long spiral.
     Spiral,
+    /// They are the costates of ln a, l, m, n, s and the mean longitude. Along an eccentric
+    /// anchor's path these hardly change, even through periapsis.
+    Kepler,
 }
 
 impl Chart {
@@ -172,6 +189,18 @@ impl Chart {
                 let position = Vec3::new(d, e, f) * (mu / place.radius.powi(3)).sqrt();
                 CartesianCostate { position, velocity: Vec3::new(a, b, c) }.to_elements(x, &place)
             }
+            Self::Kepler => {
+                let (e_squared, Place { eta, zeta, .. }) = (x.l * x.l + x.m * x.m, place);
+                let root = (1.0 - e_squared).sqrt();
+                let by_q = root.powi(3) / (eta * eta);
+                // The mean longitude's gradient over (l, m), along the apse line and across it.
+                let along = -root * zeta * (1.0 + eta) / (eta * eta * e_squared);
+                let across = (1.0 - by_q) / e_squared;
+                let outward = 2.0 * a / (1.0 - e_squared) + f * along;
+                let (l, m) =
+                    (b + outward * x.l - f * across * x.m, c + outward * x.m + f * across * x.l);
+                [a / x.p, l, m, d, e, f * by_q].into()
+            }
             Self::Spiral => {
                 let thrust_over_gravity = forces.acceleration * x.p * x.p / mu;
                 let tilt = place.two_over_d;
@@ -186,4 +215,11 @@ impl Chart {
         let linear_map = nalgebra::Matrix6::from([0, 1, 2, 3, 4, 5].map(column));
         linear_map.lu().solve(&Vector6::from(<[f64; 6]>::from(phase.costate)))
     }
+}
+
+/// The costates of the slow elements, as [`Chart::Spiral`] scales them. Its length is about P/k.
+pub(super) fn spiral_steering(phase: &Phase) -> Vector5<f64> {
+    let (x, co) = (phase.x, phase.costate);
+    let half_d = 0.5 * (1.0 + x.n * x.n + x.s * x.s);
+    Vector5::new(2.0 * x.p * co.p, co.l, co.m, half_d * co.n, half_d * co.s)
 }

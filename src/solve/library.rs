@@ -9,7 +9,7 @@ use crate::mission::Mission;
 /// Why a mission gave no solution at all, or a solution no trajectory.
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
-pub struct Error(SolveError);
+pub struct Error(pub(super) SolveError);
 
 impl Mission {
     /// Searches for the shortest transfer, on the current rayon pool.

@@ -1,6 +1,8 @@
 //! End conditions and the two methods. Reports through return values and touches no file.
 
 mod answer;
+#[cfg(feature = "bench")]
+pub mod bench;
 mod conditions;
 mod course;
 mod guess;
@@ -36,3 +38,6 @@ fn stream(seed: u64, island: u32, generation: u32) -> rand_chacha::ChaCha8Rng {
     rng.set_stream(u64::from(island) << 32 | u64::from(generation));
     rng
 }
+
+#[cfg(test)]
+mod tests;

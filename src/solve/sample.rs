@@ -48,7 +48,7 @@ impl Sample {
         let thrust = primer * (-sign / primer.norm());
         let sky = place.local_sky(&propagator.sky(anchor, centre, phase.time).0);
         let sunlight = match propagator.tables {
-            Some(_) => Light::conical(&place, constants, &sky, 0.0).share.clamp(0.0, 1.0),
+            Some(_) => Light::conical(place.position(), constants, &sky, 0.0).share.clamp(0.0, 1.0),
             None => 1.0,
         };
         Self {

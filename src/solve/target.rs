@@ -3,6 +3,7 @@
 use nalgebra::{Rotation2, Vector2};
 
 use super::Residual;
+use super::guess::spiral_steering;
 use crate::astro::units::LENGTH_KM;
 use crate::dynamics::{Centre, Model, Phase};
 use crate::mission::Orbit;
@@ -46,11 +47,9 @@ impl Pairs {
     }
 }
 
-/// About P/k: the size of the costates as they steer.
+/// The size of the costates as they steer.
 pub(super) fn costate_size(phase: &Phase) -> f64 {
-    let (x, co) = (phase.x, phase.costate);
-    let half_d = 0.5 * (1.0 + x.n * x.n + x.s * x.s);
-    (2.0 * x.p * co.p).hypot(co.l.hypot(co.m)).hypot(half_d * co.n.hypot(co.s))
+    spiral_steering(phase).norm()
 }
 
 fn unit(angle: f64) -> Vector2<f64> {
@@ -72,6 +71,12 @@ impl Target {
             node: angle(inclination > 0.0, orbit.raan_deg),
             periapsis: angle(orbit.e > 0.0, orbit.argp_deg),
         }
+    }
+
+    /// The same orbit at another inclination, which is not zero.
+    pub fn inclined(self, inclination: f64) -> Self {
+        let node = self.node.filter(|_| self.inclination > 0.0 || inclination == 0.0);
+        Self { inclination, tilt: (inclination / 2.0).tan(), node, ..self }
     }
 
     pub fn semi_major_axis(&self) -> f64 {

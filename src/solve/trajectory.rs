@@ -118,7 +118,8 @@ impl Trajectory {
     }
 
     pub(super) fn arc_waypoints(&self) -> impl Iterator<Item = &[Waypoint]> {
-        self.waypoints.chunk_by(|a, b| a.centre == b.centre)
+        let change = self.waypoints.partition_point(|point| point.centre == self.start.centre);
+        <[_; 2]>::from(self.waypoints.split_at(change)).into_iter().filter(|arc| !arc.is_empty())
     }
 
     pub(super) fn far_end(&self) -> &Waypoint {

@@ -45,6 +45,17 @@ pub(super) fn delta_v(x: &Equinoctial, target: &Target) -> f64 {
     (v0 * v1 * (climb + chord)).sqrt()
 }
 
+/// The gradient of [`delta_v`], which is what the costates should about be.
+pub(super) fn slopes(x: &Equinoctial, target: &Target) -> Equinoctial {
+    const STEP: f64 = 1e-6;
+    let moved = |i: usize, by: f64| {
+        let mut elements: [f64; 6] = (*x).into();
+        elements[i] += by;
+        delta_v(&elements.into(), target)
+    };
+    std::array::from_fn(|i| (moved(i, STEP) - moved(i, -STEP)) / (2.0 * STEP)).into()
+}
+
 /// That of a circular orbit with the same energy, but never nearly zero.
 fn speed(x: &Equinoctial, mu: f64) -> f64 {
     (mu * (1.0 - x.l * x.l - x.m * x.m).max(0.01) / x.p).sqrt()

@@ -95,7 +95,7 @@ impl Staged {
                     for route in Route::all(course, 0).into_iter().chain([Route::Direct]) {
                         let chart = route.chart();
                         if let Some(guess) = course.guess_of(&decision, chart) {
-                            self.adopt(route, Shot { guess, chart, origin: 0.0 }, 0.0, None);
+                            self.adopt(route, Shot::new(guess, chart), 0.0, None);
                         }
                     }
                 }
@@ -105,7 +105,14 @@ impl Staged {
                 let refine = |&i: &usize| Refiner::run(course, &self.families[i], stage, cancel);
                 let refined: Vec<_> = chosen.par_iter().with_max_len(1).map(refine).collect();
                 for (i, (family, reports, flights)) in chosen.into_iter().zip(refined) {
-                    self.families[i] = family;
+                    let same = |other: &Family| {
+                        other.stage != Stage::Search
+                            && other.fault.is_none()
+                            && other.is_like(&family, 0.01)
+                    };
+                    let merged = stage == Stage::Continuation && self.families.iter().any(same);
+                    let fault = family.fault.or(merged.then(|| "it is the same as another".into()));
+                    self.families[i] = Family { fault, ..family };
                     self.evaluations += flights;
                     refinements.extend(reports);
                 }
@@ -319,6 +326,7 @@ impl Staged {
                 0.8 * (f64::from(self.archipelago.generation)
                     / f64::from(Archipelago::generations()))
                 .powf(0.7)
+                .min(1.0)
             }
             Stage::Continuation => 0.87,
             Stage::Finish => 0.96,
@@ -351,7 +359,7 @@ fn island_shot(course: &Course, island: &Island) -> Option<Shot> {
     if matches!(island.route, Route::Descent { .. }) {
         guess[Unknown::Duration] = cost.min(course.problem.longest_flight_s() / TIME_S);
     }
-    Some(Shot { guess, chart: island.route.chart(), origin: 0.0 })
+    Some(Shot::new(guess, island.route.chart()))
 }
 
 fn prove(course: &Course, family: &mut Family, cancel: &AtomicBool) {

@@ -3,23 +3,25 @@
 use std::f64::consts::TAU;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
+use super::estimate;
 use super::family::Family;
 use super::route::Route;
 use super::search::knob;
 use super::shooting::{Flown, Form, Settings, Shooting, Shot};
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::dynamics::Shadow;
+use crate::dynamics::{Centre, Phase, Shadow};
 use crate::optimize::{Linear, Minimum, correct, minimise, shift};
-use crate::propagate::{Failure, Propagator, Regime, Stop};
+use crate::propagate::{Failure, Propagator, Stop};
 use crate::solve::course::Course;
-use crate::solve::guess::Unknown;
+use crate::solve::guess::{Chart, Unknown};
 use crate::solve::{RefinementReport, Stage};
 
 /// The norm of the conditions that a converged extremal must reach.
 const CONVERGED: f64 = 1e-7;
 /// A swollen Sun's edge is easier to converge on. This much of it is taken back in steps.
 const SOFTNESS: f64 = 0.1;
-const ROUGH: Settings = Settings { form: Form::Hybrid, tolerance: 1e-8, softness: SOFTNESS };
+const ROUGH: Settings =
+    Settings { form: Form::Hybrid, tolerance: 1e-7, softness: SOFTNESS, inclination: None };
 /// Up to this many revolutions, it can pay to end one sooner or later.
 const FEW_REVOLUTIONS: f64 = 60.0;
 
@@ -91,12 +93,25 @@ impl<'a> Refiner<'a> {
     fn take_up(&mut self, mut shot: Shot, route: Route) -> Result<Minimum<Flown>, Setback> {
         let start =
             self.course.start(&shot.guess, shot.chart).ok_or("the anchor cannot be read")?;
+        let x = start.phase.x;
+        if self.course.problem.window.length_s() > 0.0
+            && shot.chart == Chart::Primer
+            && (0.3..0.995).contains(&x.eccentricity())
+        {
+            let mu = Centre::mu_of(&self.course.problem.model, start.centre);
+            let steering = Chart::Kepler
+                .steering(&start.phase, mu, &self.course.forces)
+                .ok_or("the anchor's elements are singular")?;
+            shot.guess.set_steering(steering.normalize());
+            shot.guess[Unknown::MassCostate] /= steering.norm();
+            shot.chart = Chart::Kepler;
+        }
         let stop = match route {
             Route::Descent { depth, .. } => Stop::Depth(depth),
             Route::Spiral => Stop::Time(0.0),
             Route::Direct => Stop::Time(shot.guess[Unknown::Duration]),
         };
-        let mut propagator = self.course.propagator(Regime::Exact, self.cancel);
+        let mut propagator = self.course.propagator(self.course.exact().regime, self.cancel);
         propagator = Propagator { tolerance: ROUGH.tolerance, floor: -0.6, ..propagator };
         if self.course.has_shadow() {
             propagator.forces.shadow = Shadow::Conical { softness: SOFTNESS };
@@ -110,8 +125,61 @@ impl<'a> Refiner<'a> {
         if route == Route::Direct {
             return self.solve(shot, Settings { form: Form::Exact, ..ROUGH }, 60, 1e-5);
         }
-        let first = self.solve(shot, ROUGH, 50, 1e-4)?;
+        let settings = Settings { inclination: route.inclination(), ..ROUGH };
+        let mut first =
+            match self.solve(shot, settings, if route == Route::Spiral { 40 } else { 15 }, 1e-4) {
+                Err(_) if route != Route::Spiral => self.bridge(shot, &ending.phase, route)?,
+                first => first?,
+            };
+        if let Some(inclination) = route.inclination() {
+            first = self.turn(first.point.detail.shot, inclination)?;
+        }
         Ok(self.deepen(&first.point.detail).unwrap_or(first))
+    }
+
+    /// Carries a solution for one inclination to the far orbit's own.
+    fn turn(&mut self, mut shot: Shot, mut inclination: f64) -> Result<Minimum<Flown>, Setback> {
+        let (goal, mut stride) = (self.course.target.inclination, 0.15);
+        for _ in 0..40 {
+            let arrives = (goal - inclination).abs() <= stride;
+            let next = inclination + stride.copysign(goal - inclination);
+            let settings = Settings { inclination: (!arrives).then_some(next), ..ROUGH };
+            match self.solve(shot, settings, 12, if arrives { 1e-4 } else { knob("TURNTOL", 5e-3) })
+            {
+                Ok(minimum) if arrives => return Ok(minimum),
+                Ok(minimum) => {
+                    (shot, inclination, stride) =
+                        (minimum.point.detail.shot, next, 0.3_f64.min(1.3 * stride))
+                }
+                Err(_) if stride < 0.01 => break,
+                Err(_) => stride = 0.4 * stride.min((goal - inclination).abs()),
+            }
+        }
+        Err("the orbit could not be turned to the far one's inclination".into())
+    }
+
+    /// For a guess whose costates would lead the spiral astray: lets the spiral start with costates
+    /// of its own, those of the search's estimate, and closes the gap.
+    fn bridge(
+        &mut self,
+        mut shot: Shot,
+        handover: &Phase,
+        route: Route,
+    ) -> Result<Minimum<Flown>, Setback> {
+        let slopes = estimate::slopes(&handover.x, &route.target(self.course));
+        let settings = Settings { inclination: route.inclination(), ..ROUGH };
+        shot.guess.set_spiral(&Phase { costate: slopes, ..*handover });
+        let mut bridged = Err("the estimate leaves no spiral to fly".into());
+        // A spiral that is too long can run into the ground before Newton's method sees it.
+        for share in [0.97, 0.8, 0.5] {
+            let (mut shot, spiral) = (shot, shot.guess[Unknown::Duration] - handover.time);
+            shot.guess[Unknown::Duration] = handover.time + share * spiral;
+            bridged = self.solve(shot, Settings { form: Form::Split, ..settings }, 50, 1e-4);
+            if !matches!(bridged, Err(Setback { reached: None, .. })) {
+                break;
+            }
+        }
+        self.solve(bridged?.point.detail.shot, settings, 6, 1e-4)
     }
 
     /// Flies more of the spiral exactly, by whole revolutions. `None` if there is no room for that.
@@ -158,7 +226,7 @@ impl<'a> Refiner<'a> {
         }
         self.solve(
             best.point.detail.shot,
-            Settings { tolerance: knob("FINE", 1e-12), softness, ..exact },
+            Settings { tolerance: 1e-11, softness, ..exact },
             10,
             1e-9,
         )
@@ -242,7 +310,7 @@ impl<'a> Refiner<'a> {
         let clock = std::time::Instant::now();
         let system = self.system(shot, settings);
         let start = system.point(&shot.guess);
-        let outcome = correct(&system, &start, 1e-5, budget);
+        let outcome = correct(&system, &start, None, 1e-5, budget);
         let mid = self.flights.load(Ordering::Relaxed);
         let outcome = outcome.map(|point| minimise(&system, point, tolerance, 40));
         let reached = match &outcome {
@@ -253,7 +321,9 @@ impl<'a> Refiner<'a> {
         let flights = self.flights.load(Ordering::Relaxed) - before;
         if knob("TRACE", 0.0) > 0.0 {
             eprintln!(
-                "  f{} {:?} s{} revs {:.2} T {:.5} -> {:.5} epoch {:.3} norm {:.1e} ok {} iters {}+{} {:?}",
+                "  S {:.0e} i {:.0} f{} {:?} s{} revs {:.2} T {:.5} -> {:.5} epoch {:.3} norm {:.1e} ok {} iters {}+{} {:?}",
+                last.sensitivity,
+                settings.inclination.unwrap_or(0.0).to_degrees(),
                 self.family,
                 settings.form,
                 settings.softness,

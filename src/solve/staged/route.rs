@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::astro::Body;
 use crate::astro::units::LENGTH_KM;
-use crate::dynamics::Centre;
+use crate::dynamics::{Centre, Model};
 use crate::solve::course::Course;
 use crate::solve::guess::Chart;
+use crate::solve::target::Target;
 
 /// The hard choices are made before thrust falls to this share of gravity.
 const HANDOVER_THRUST: f64 = 0.007;
@@ -16,7 +17,13 @@ const SPIRAL_THRUST: f64 = 0.05;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Route {
     /// Exact flight until 1/a reaches this, and an estimate of the rest.
-    Descent { depth: f64, chart: Chart },
+    Descent {
+        depth: f64,
+        chart: Chart,
+        /// An inclination easier to reach than the far orbit's. The search aims for it, and
+        /// continuation then turns the orbit the rest of the way.
+        inclination: Option<f64>,
+    },
     /// Averaged flight all the way.
     Spiral,
     /// Exact flight all the way, for a transfer of few revolutions.
@@ -32,13 +39,27 @@ impl Route {
         }
     }
 
+    pub fn inclination(self) -> Option<f64> {
+        if let Self::Descent { inclination, .. } = self { inclination } else { None }
+    }
+
+    /// The orbit that the search aims for.
+    pub fn target(self, course: &Course) -> Target {
+        self.inclination().map_or(course.target, |angle| course.target.inclined(angle))
+    }
+
     /// Those that suit a problem, the likeliest first. A `retry` hands over lower down.
     pub fn all(course: &Course, retry: u32) -> Vec<Self> {
         let (problem, thrust) = (&course.problem, course.forces.acceleration);
         let (anchor, far_a) = (problem.anchor_orbit(), course.target.semi_major_axis());
         let anchor_a = anchor.a_km() / LENGTH_KM;
-        let bound =
-            |body| if problem.model.third_bodies { safely_bound(body) } else { f64::INFINITY };
+        let bound = |body| {
+            if problem.model.third_bodies {
+                Model::safely_bound_km(body) / LENGTH_KM
+            } else {
+                f64::INFINITY
+            }
+        };
         let anchor_is_deep = anchor_a < bound(anchor.body)
             && thrust * anchor_a * anchor_a
                 < SPIRAL_THRUST * Centre::mu_of(&problem.model, anchor.body);
@@ -53,7 +74,20 @@ impl Route {
             let handover = (natural * 0.75_f64.powi(retry as i32 % 3)).max(1.15 * far_a);
             if anchor.body != problem.far.body || handover < 0.8 * anchor_a {
                 let chart = if anchor_is_deep { Chart::Spiral } else { Chart::Primer };
-                routes.push(Self::Descent { depth: 1.0 / handover, chart });
+                let descent =
+                    |inclination| Self::Descent { depth: 1.0 / handover, chart, inclination };
+                routes.push(descent(None));
+                // The anchor's own plane about the far body, and how far a search readily turns it.
+                let (own, easy): (f64, f64) = match problem.far.body {
+                    Body::Earth if anchor.body == Body::Moon => {
+                        (25.0, if retry % 2 == 0 { 65.0 } else { 45.0 })
+                    }
+                    _ => (anchor.inclination_deg, if retry == 0 { 180.0 } else { 35.0 }),
+                };
+                let turn = problem.far.inclination_deg - own;
+                if turn.abs() > easy + 15.0 {
+                    routes.push(descent(Some((own + easy.copysign(turn)).to_radians())));
+                }
             }
         }
         if routes.is_empty() || revolutions < 12.0 {
@@ -61,13 +95,4 @@ impl Route {
         }
         routes
     }
-}
-
-/// The semi-major axis within which the other body only perturbs an orbit.
-fn safely_bound(body: Body) -> f64 {
-    let km = match body {
-        Body::Earth => 100_000.0,
-        Body::Moon => 13_000.0,
-    };
-    km / LENGTH_KM
 }

@@ -13,7 +13,7 @@ use crate::dynamics::{Phase, Shadow};
 use crate::optimize::{Population, Strategy, Trial, WORST};
 use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop};
 use crate::solve::course::Course;
-use crate::solve::guess::{Guess, Unknown};
+use crate::solve::guess::{Chart, Guess, Unknown};
 use crate::solve::{IslandReport, stream};
 
 /// Costs from here up are those of flights that failed.
@@ -33,6 +33,8 @@ pub(super) struct Island {
     pub route: Route,
     pub generation: u32,
     pub active: bool,
+    /// The last generation that lowered its cost by a worthwhile share, and what to.
+    last_gain: (u32, f64),
     population: Population,
 }
 
@@ -45,6 +47,10 @@ impl Island {
     /// The best guess and its cost, however poor.
     pub fn leader(&self) -> Option<(Guess, f64)> {
         self.population.best().map(|best| (Guess::from_genes(&best.genes), best.cost))
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.population.best().map_or(WORST, |best| best.cost)
     }
 
     pub fn report(&self, course: &Course) -> IslandReport {
@@ -127,7 +133,14 @@ impl Archipelago {
                 let size = problem.solver.population.unwrap_or(knob("POP", 48.0) as usize);
                 let population = Population::new(strategy, bounds.to_vec(), size);
                 let number = first + islands.len() as u32;
-                islands.push(Island { number, route, generation: 0, active: true, population });
+                islands.push(Island {
+                    number,
+                    route,
+                    generation: 0,
+                    active: true,
+                    last_gain: (0, WORST),
+                    population,
+                });
             }
         }
         Self { islands, generation: 0 }
@@ -140,22 +153,17 @@ impl Archipelago {
     /// Breeds one generation, and gives the number of flights; `None` if cancelled.
     pub fn breed(&mut self, course: &Course, cancel: &AtomicBool) -> Option<u64> {
         let mut flights = 0;
-        for regime in [Regime::Exact, Regime::Averaged] {
-            let flown = |island: &&mut Island| {
-                island.active && (island.route == Route::Spiral) == (regime == Regime::Averaged)
-            };
-            let islands: Vec<_> = self.islands.iter_mut().filter(flown).collect();
+        for peers in self.islands.chunk_by_mut(|a, b| a.route == b.route) {
+            let (route, best) =
+                (peers[0].route, peers.iter().map(Island::cost).fold(WORST, f64::min));
+            let islands: Vec<_> = peers.iter_mut().filter(|island| island.active).collect();
             let trials: Vec<_> = islands.iter().map(|island| island.propose(course)).collect();
-            let jobs: Vec<_> = islands
-                .iter()
-                .zip(&trials)
-                .flat_map(|(island, trials)| trials.iter().map(|trial| (island.route, trial)))
-                .collect();
-            let scout = Scout::new(course, regime, cancel);
+            let jobs: Vec<_> = trials.iter().flatten().collect();
+            let scout = Scout::new(course, route, best, cancel);
             let costs = scout.propagator.fly_all(
                 jobs.len(),
-                |job| scout.launch(jobs[job].0, jobs[job].1),
-                |job, ending| scout.cost(jobs[job].0, jobs[job].1, ending),
+                |job| scout.launch(jobs[job]),
+                |job, ending| scout.cost(jobs[job], ending),
             );
             if cancel.load(Ordering::Relaxed) {
                 return None;
@@ -165,6 +173,9 @@ impl Archipelago {
             for (island, trials) in islands.into_iter().zip(trials) {
                 island.population.select(trials.into_iter().zip(&mut costs));
                 island.generation += 1;
+                if island.cost() < (1.0 - 2e-4) * island.last_gain.1 {
+                    island.last_gain = (island.generation, island.cost());
+                }
             }
         }
         self.generation += 1;
@@ -187,7 +198,11 @@ impl Archipelago {
             for island in peers {
                 let settled =
                     island.best().is_some() && island.population.spread() < knob("SPREAD", 5e-5);
-                island.active &= self.generation < generations && !settled && cost(island) <= bar;
+                // A hard landscape earns the leaders more time, for as long as they gain.
+                let gaining = island.generation < island.last_gain.0 + 40
+                    && island.generation < 4 * generations;
+                island.active &=
+                    (self.generation < generations || gaining) && !settled && cost(island) <= bar;
             }
         }
     }
@@ -200,51 +215,74 @@ fn rough_time(course: &Course) -> f64 {
 /// Flies trials quickly and roughly, and says what they cost.
 struct Scout<'a> {
     course: &'a Course,
+    route: Route,
     propagator: Propagator<'a>,
     longest: f64,
+    /// No flight that must cost more than this is of interest.
+    horizon: f64,
+    safe_periapsis: f64,
+    ek: f64,
+    elim: f64,
 }
 
 impl<'a> Scout<'a> {
-    fn new(course: &'a Course, regime: Regime, cancel: &'a AtomicBool) -> Self {
+    /// `best` is the least cost so far.
+    fn new(course: &'a Course, route: Route, best: f64, cancel: &'a AtomicBool) -> Self {
+        let regime = match route {
+            Route::Descent { chart: Chart::Primer, .. } => Regime::Cartesian,
+            Route::Descent { .. } | Route::Direct => Regime::Exact,
+            Route::Spiral => Regime::Averaged,
+        };
         let mut propagator = course.propagator(regime, cancel);
-        if regime == Regime::Exact {
+        if regime != Regime::Averaged {
             propagator.forces.shadow = Shadow::Ignored;
         }
-        let room = (course.target.p / (1.0 + course.target.e)
-            - propagator.centre(propagator.far_body).radius
-            - propagator.floor)
-            / 2.0;
+        let radius = propagator.centre(propagator.far_body).radius;
+        let periapsis = course.target.p / (1.0 + course.target.e);
+        let room = (periapsis - radius - propagator.floor) / 2.0;
         propagator.floor += room.clamp(0.0, CLEARANCE_KM / LENGTH_KM);
-        propagator.precision = Precision::Single(Level::new());
+        if knob("DOUBLE", 0.0) == 0.0 {
+            propagator.precision = Precision::Single(Level::new());
+        }
         propagator.tolerance = knob("TOL", 1e-5);
-        propagator.max_steps = if regime == Regime::Exact { 3000 } else { 400 };
-        Self { course, propagator, longest: course.problem.longest_flight_s() / TIME_S }
+        propagator.max_steps = if regime != Regime::Averaged { 3000 } else { 400 };
+        let longest = course.problem.longest_flight_s() / TIME_S;
+        let horizon = longest.min(knob("HORIZON", 1.1) * best);
+        Self {
+            course,
+            route,
+            propagator,
+            longest,
+            horizon,
+            ek: knob("EK", 3.0),
+            elim: knob("ELIM", 0.5),
+            safe_periapsis: periapsis.min(2.0 * radius),
+        }
     }
 
-    fn launch(&self, route: Route, trial: &Trial) -> Option<Launch> {
-        let guess = Guess::from_genes(&trial.genes);
-        let Route::Descent { depth, chart } = route else {
+    fn launch(&self, trial: &Trial) -> Option<Launch> {
+        let route = self.route;
+        let (course, guess) = (self.course, Guess::from_genes(&trial.genes));
+        let Route::Descent { depth, chart, .. } = route else {
             let duration = guess[Unknown::Duration];
-            let start =
-                self.course.start(&guess, route.chart()).filter(|_| duration < trial.to_beat)?;
+            let start = course.start(&guess, route.chart()).filter(|_| duration < trial.to_beat)?;
             return Some(start.launch(Stop::Time(duration), self.longest));
         };
-        // A flight is dropped once even a perfect rest of the way would not beat its parent.
-        let target = &self.course.target;
+        // A flight is dropped once even a perfect rest of the way would not make it win.
+        let (target, to_beat) = (&course.target, trial.to_beat.min(self.horizon));
         let least_left = (target.mu / target.semi_major_axis()).sqrt() - (target.mu * depth).sqrt();
-        let deadline = trial.to_beat.min(self.longest)
-            - self.course.burn_time(least_left)
-                * self
-                    .course
-                    .forces
-                    .burn_rate
-                    .mul_add(-trial.to_beat.min(self.longest), 1.0)
-                    .max(0.3)
-                    .powf(0.5);
-        Some(self.course.start(&guess, chart)?.launch(Stop::Depth(depth), deadline))
+        let final_mass = (1.0 - course.forces.burn_rate * to_beat).max(0.1);
+        let lightest = if course.forces.sign > 0.0 {
+            final_mass
+        } else {
+            1.0 - course.forces.burn_rate * course.burn_time(least_left)
+        };
+        let deadline = to_beat - least_left * lightest / course.forces.acceleration;
+        Some(course.start(&guess, chart)?.launch(Stop::Depth(depth), deadline))
     }
 
-    fn cost(&self, route: Route, trial: &Trial, ending: &Ending) -> f64 {
+    fn cost(&self, trial: &Trial, ending: &Ending) -> f64 {
+        let route = self.route;
         let (course, end) = (self.course, &ending.phase);
         let arrived = ending.centre == self.propagator.far_body;
         if ending.failure.is_some() || !arrived {
@@ -257,7 +295,14 @@ impl<'a> Scout<'a> {
                     3.0 + ending.nearest / 100.0
                 };
         }
-        let left = estimate::delta_v(&end.x, &course.target);
+        let target = route.target(course);
+        let mut left = estimate::delta_v(&end.x, &target);
+        if matches!(route, Route::Descent { .. }) {
+            // The estimate flatters a plunging orbit, and knows nothing of the ground.
+            let e = end.x.eccentricity();
+            let too_low = (self.safe_periapsis * (1.0 + e) / end.x.p).ln().max(0.0);
+            left *= 1.0 + 0.2 * too_low + self.ek * (e - self.elim.max(target.e)).max(0.0).powi(2);
+        }
         let guess = Guess::from_genes(&trial.genes);
         if !matches!(route, Route::Descent { .. }) {
             return end.time + PENALTY * left * end.mass / course.forces.acceleration;
@@ -275,7 +320,7 @@ impl<'a> Scout<'a> {
         );
         time + estimate::dark_time(
             &end.x,
-            &course.target,
+            &target,
             (time - end.time).max(0.0),
             &course.forces,
             centre,

@@ -5,26 +5,33 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use crate::astro::Equinoctial;
 use crate::astro::units::TIME_S;
+use crate::astro::{DAY_S, Equinoctial};
 use crate::dynamics::{Phase, Shadow};
+use crate::knob;
 use crate::optimize::{Bounds, Linear, System};
 use crate::propagate::{Ending, Launch, Propagator, Regime, Stop};
 use crate::solve::conditions::Ends;
 use crate::solve::course::{Course, Start};
-use crate::solve::guess::{Chart, Guess, Unknown};
-use crate::solve::target::costate_size;
+use crate::solve::guess::{Chart, Guess, Unknown, spiral_steering};
+use crate::solve::target::{Target, costate_size};
 
 /// The unit of the epoch for Newton's method: a power of two, so that its steps are exact.
 const EPOCH_UNIT_S: f64 = 32_768.0;
-/// The step of a finite difference, in each unknown's unit.
-const NUDGE: f64 = 1.0 / (1 << 23) as f64;
+/// A finite difference aims to change the conditions by this much, and moves no further.
+const RESPONSE: f64 = 1e-5;
+/// Its step when nothing is known of the conditions yet.
+const BLIND_STEP: f64 = 1e-8;
+/// The integrator's tolerance times the sensitivity is kept under this.
+const NOISE: f64 = 1e-4;
 
 /// How a transfer is flown. Either way, exact flight ends at [`Unknown::FinalLongitude`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Form {
     /// An averaged spiral then goes on until [`Unknown::Duration`].
     Hybrid,
+    /// The same, but the spiral has costates of its own, and matching them is a condition.
+    Split,
     Exact,
 }
 
@@ -35,6 +42,14 @@ pub(super) struct Shot {
     pub chart: Chart,
     /// About the longitude at which the last arc begins: final longitudes count on from it.
     pub origin: f64,
+    /// How many times larger a change of steering is by the far end.
+    pub sensitivity: f64,
+}
+
+impl Shot {
+    pub fn new(guess: Guess, chart: Chart) -> Self {
+        Self { guess, chart, origin: 0.0, sensitivity: 1.0 }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -52,10 +67,13 @@ pub(super) struct Settings {
     pub form: Form,
     pub tolerance: f64,
     pub softness: f64,
+    /// Stands in for the far orbit's own.
+    pub inclination: Option<f64>,
 }
 
 pub(super) struct Shooting<'a> {
     course: &'a Course,
+    target: Target,
     form: Form,
     base: Shot,
     exact: Propagator<'a>,
@@ -68,6 +86,7 @@ pub(super) struct Shooting<'a> {
 
 /// One flight of a finite difference.
 struct Flight {
+    guess: Guess,
     start: Start,
     /// The end of the exact part.
     handover: Ending,
@@ -82,12 +101,12 @@ impl<'a> Shooting<'a> {
         flights: &'a AtomicU64,
         cancel: &'a AtomicBool,
     ) -> Self {
-        let Settings { form, tolerance, softness } = settings;
+        let Settings { form, tolerance, softness, inclination } = settings;
+        let target = inclination.map_or(course.target, |angle| course.target.inclined(angle));
         let problem = &course.problem;
-        // The costates' scale is free, so the largest of them stays as it is.
-        let pivot = base.guess.steering().iamax();
-        let mut unknowns: Vec<_> = (0..6).filter(|&i| i != pivot).map(Unknown::Steering).collect();
-        unknowns.extend((form == Form::Hybrid).then_some(Unknown::Duration));
+        let mut unknowns: Vec<_> = (0..6).map(Unknown::Steering).collect();
+        unknowns.extend((form != Form::Exact).then_some(Unknown::Duration));
+        unknowns.extend((0..5).filter(|_| form == Form::Split).map(Unknown::Spiral));
         unknowns.extend(course.mass_unknown());
         let inner = unknowns.len();
         unknowns.extend((problem.window.length_s() > 0.0).then_some(Unknown::Epoch));
@@ -103,17 +122,18 @@ impl<'a> Shooting<'a> {
         // Newton's method may pass through the ground on its way; only its answer may not.
         let loose =
             |regime| Propagator { tolerance, floor: -0.6, ..course.propagator(regime, cancel) };
-        let mut exact = loose(Regime::Exact);
-        exact.max_steps = 20_000 + 300 * problem.rough_revolutions() as u32;
+        let mut exact = loose(course.exact().regime);
+        exact.max_steps =
+            5_000 + if course.has_shadow() { 150 } else { 40 } * problem.rough_revolutions() as u32;
         if course.has_shadow() {
             exact.forces.shadow = Shadow::Conical { softness };
         }
         let averaged = Propagator {
-            max_steps: 1500,
-            tolerance: tolerance.max(1e-7),
+            max_steps: 200 + (problem.longest_flight_s() / DAY_S) as u32 / 2,
+            tolerance: knob("AVG", 1e-6),
             ..loose(Regime::Averaged)
         };
-        Self { course, form, base, exact, averaged, unknowns, bounds, flights }
+        Self { course, target, form, base, exact, averaged, unknowns, bounds, flights }
     }
 
     fn unit(&self, unknown: Unknown) -> f64 {
@@ -140,10 +160,28 @@ impl<'a> Shooting<'a> {
         self.unknowns.len() - self.bounds.len()
     }
 
-    fn fly(&self, guesses: &[Guess]) -> Option<Vec<Flight>> {
+    fn fly(&self, guesses: &[Guess], sensitivity: f64) -> Option<Vec<Flight>> {
+        let tolerance =
+            10_f64.powf((NOISE / sensitivity).log10().floor()).max(1e-12).min(self.exact.tolerance);
         self.flights.fetch_add(guesses.len() as u64, Ordering::Relaxed);
-        let sound =
-            |endings: Vec<Ending>| endings.iter().all(|e| e.failure.is_none()).then_some(endings);
+        let clock = std::time::Instant::now();
+        let sound = |endings: Vec<Ending>| {
+            if knob("TRACE", 0.0) > 4.0 {
+                let e = &endings[0];
+                eprintln!(
+                    "          {:?} {:?} t {:.2} p {:.3} e {:.3} i {:.1} low {:.2} {:.2?}",
+                    clock.elapsed(),
+                    e.failure,
+                    e.phase.time * TIME_S / DAY_S,
+                    e.phase.x.p,
+                    e.phase.x.eccentricity(),
+                    e.phase.x.inclination_rad().to_degrees(),
+                    e.lowest,
+                    spiral_steering(&e.phase).normalize().as_slice()
+                );
+            }
+            endings.iter().all(|e| e.failure.is_none()).then_some(endings)
+        };
         let longest = self.course.problem.longest_flight_s() / TIME_S;
         let starts: Vec<_> = guesses
             .iter()
@@ -156,12 +194,22 @@ impl<'a> Shooting<'a> {
             )
         };
         let launches: Vec<_> = starts.iter().zip(guesses).map(launch).collect();
-        let handovers = sound(self.exact.fly_together(&launches))?;
+        let handovers = sound(Propagator { tolerance, ..self.exact }.fly_together(&launches))?;
         let ends = match self.form {
             Form::Exact => handovers.clone(),
-            Form::Hybrid => {
+            Form::Hybrid | Form::Split => {
                 let spiral = |(i, handover): (usize, &Ending)| {
-                    let (phase, duration) = (mean(&handover.phase), guesses[i][Unknown::Duration]);
+                    let (mut phase, duration) =
+                        (mean(&handover.phase), guesses[i][Unknown::Duration]);
+                    if self.form == Form::Split {
+                        let own = guesses[i].spiral().push(0.0) * costate_size(&phase);
+                        phase.costate = Chart::Spiral.costate(
+                            own,
+                            &phase.x,
+                            self.course.target.mu,
+                            &self.course.forces,
+                        );
+                    }
                     let launch = Launch {
                         centre: handover.centre,
                         phase,
@@ -175,26 +223,36 @@ impl<'a> Shooting<'a> {
                 sound(self.averaged.fly_together(&spirals))?
             }
         };
-        let parts = starts.into_iter().zip(handovers).zip(ends);
-        Some(parts.map(|((start, handover), end)| Flight { start, handover, end }).collect())
+        let parts = guesses.iter().zip(starts).zip(handovers).zip(ends);
+        Some(
+            parts
+                .map(|(((&guess, start), handover), end)| Flight { guess, start, handover, end })
+                .collect(),
+        )
     }
 
     fn ends<'b>(&'b self, flight: &'b Flight) -> Ends<'b> {
-        let last = if self.form == Form::Hybrid { &self.averaged } else { &self.exact };
+        let last = if self.form != Form::Exact { &self.averaged } else { &self.exact };
         Ends::new(self.course, &flight.start, flight.end.phase, [&self.exact, last])
     }
 
-    /// The conditions, and then the flight time.
+    /// A place for the condition on the length of the steering, the others, and the flight time.
     fn values(&self, flight: &Flight, neighbour: &Flight) -> DVector<f64> {
         let (ends, end) = (self.ends(flight), &flight.end.phase);
-        let mut values = self.course.target.misses(end, &neighbour.end.phase).to_vec();
-        if self.form == Form::Hybrid {
+        let mut values = vec![0.0];
+        values.extend(self.target.misses(end, &neighbour.end.phase));
+        if self.form != Form::Exact {
             // The time of the handover is free, so H does not jump there. This sets λ_q.
             let Ending { centre, phase, .. } = flight.handover;
             let before = self.exact.flow(flight.start.epoch, centre, &phase);
             let after = self.averaged.flow(flight.start.epoch, centre, &mean(&phase));
             values.push(
                 (before.hamiltonian - after.hamiltonian) / (after.rates.x.q * costate_size(&phase)),
+            );
+        }
+        if self.form == Form::Split {
+            values.extend(
+                &(flight.guess.spiral() - spiral_steering(&flight.handover.phase).normalize()),
             );
         }
         values.extend(self.course.mass_unknown().map(|_| ends.mass()));
@@ -227,44 +285,96 @@ impl System for Shooting<'_> {
         &self.bounds
     }
 
-    fn linearise(&self, x: &DVector<f64>) -> Option<Linear<Flown>> {
+    fn linearise(&self, x: &DVector<f64>, near: Option<&Linear<Flown>>) -> Option<Linear<Flown>> {
+        let found = self.difference(x, near)?;
+        let surprised = near.is_none() && found.detail.shot.sensitivity > 300.0;
+        if surprised { self.difference(x, Some(&found)) } else { Some(found) }
+    }
+}
+
+impl Shooting<'_> {
+    fn guess(&self, x: &DVector<f64>) -> Guess {
         let mut guess = self.base.guess;
         self.unknowns
             .iter()
             .zip(x)
             .for_each(|(&unknown, value)| guess[unknown] = value * self.unit(unknown));
-        let nudge = |unknown: Unknown| match unknown {
-            // Into the window, and longer, as an epoch is rounded more coarsely.
-            Unknown::Epoch => {
-                (8.0 * NUDGE).copysign(self.course.problem.window.length_s() / 2.0 - guess[unknown])
+        // As an epoch will round it, so that a difference knows its true step.
+        let opens = self.course.problem.window.start;
+        guess[Unknown::Epoch] = (opens + guess[Unknown::Epoch]) - opens;
+        guess
+    }
+
+    /// One step a column, over the unknowns `moved`.
+    ///
+    /// A chaotic flight answers so strongly to one mix of the unknowns that steps along their own
+    /// axes would see nothing else. These go along the singular vectors of a nearby Jacobian.
+    fn steps(&self, moved: &[usize], near: Option<&Linear<Flown>>) -> DMatrix<f64> {
+        let along = near.and_then(|near| {
+            let svd =
+                near.jacobian.select_columns(moved).try_svd(false, true, f64::EPSILON, 200)?;
+            Some(
+                svd.v_t?.transpose()
+                    * DMatrix::from_diagonal(
+                        &svd.singular_values.map(|value| RESPONSE / value.max(3.0)),
+                    ),
+            )
+        });
+        along.unwrap_or_else(|| DMatrix::identity(moved.len(), moved.len()) * BLIND_STEP)
+    }
+
+    fn difference(&self, x: &DVector<f64>, near: Option<&Linear<Flown>>) -> Option<Linear<Flown>> {
+        let mut guess = self.guess(x);
+        let (n, steering, here) = (x.len(), guess.steering(), self.point(&guess));
+        let pivot = steering.iamax();
+        let moved: Vec<usize> = (0..n).filter(|&i| i != pivot).collect();
+        let mut steps = self.steps(&moved, near).insert_row(pivot, 0.0);
+        let mut neighbours = Vec::new();
+        for mut step in steps.column_iter_mut() {
+            let mut neighbour = self.guess(&(&here + &step));
+            // The anchor may be unknown outside the window.
+            if !(0.0..=self.course.problem.window.length_s()).contains(&neighbour[Unknown::Epoch]) {
+                neighbour = self.guess(&(&here - &step));
             }
-            _ => NUDGE,
-        };
+            step.copy_from(&(self.point(&neighbour) - &here));
+            neighbours.push(neighbour);
+        }
+
         // Each batch has the unmoved flight in its first lane.
-        let batch = |unknowns: &[Unknown]| {
-            let mut guesses = vec![guess; 1 + unknowns.len()];
-            for (guess, &unknown) in guesses[1..].iter_mut().zip(unknowns) {
-                guess[unknown] += nudge(unknown) * self.unit(unknown);
-            }
-            self.fly(&guesses)
-        };
+        let sensitivity = near.map_or(self.base.sensitivity, |near| near.detail.shot.sensitivity);
+        let batch = |others: &[Guess]| self.fly(&[&[guess], others].concat(), sensitivity);
         let batches: Vec<_> =
-            self.unknowns.par_chunks(Propagator::ABREAST - 1).map(batch).collect::<Option<_>>()?;
+            neighbours.par_chunks(Propagator::ABREAST - 1).map(batch).collect::<Option<_>>()?;
         let base = &batches[0][0];
-        let values = self.values(base, base);
-        let moved = batches.iter().flat_map(|batch| &batch[1..]).zip(&self.unknowns);
-        let columns: Vec<_> =
-            moved.map(|(flight, &u)| (self.values(flight, base) - &values) / nudge(u)).collect();
-        let (slopes, n) = (DMatrix::from_columns(&columns), self.unknowns.len());
+        let mut values = self.values(base, base);
+        let flights = batches.iter().flat_map(|batch| &batch[1..]);
+        let mut changes: Vec<_> =
+            flights.map(|flight| self.values(flight, base) - &values).collect();
+
+        // Scaling all the costates changes nothing, which gives the last column without a flight.
+        let scaling = |(unknown, value): (&Unknown, &f64)| match unknown {
+            Unknown::Steering(_) | Unknown::MassCostate => *value * RESPONSE,
+            _ => 0.0,
+        };
+        let mut steps = steps.insert_column(n - 1, 0.0);
+        steps.set_column(
+            n - 1,
+            &DVector::from_iterator(n, self.unknowns.iter().zip(&here).map(scaling)),
+        );
+        changes.push(DVector::zeros(n + 1));
+        let mut slopes = DMatrix::from_columns(&changes) * steps.try_inverse()?;
+        values[0] = 1e-3 * (steering.norm() - 1.0);
+        slopes.fixed_view_mut::<1, 6>(0, 0).tr_copy_from(&(steering.normalize() * 1e-3));
         if !slopes.iter().all(|slope| slope.is_finite()) {
             return None;
         }
+        let sensitivity = slopes.view((0, 0), (n, 5)).amax();
 
         let ends = self.ends(base);
         let factor = |&outer: &Unknown| ends.transversality(outer).to_slope * self.unit(outer);
         guess[Unknown::Duration] = base.end.phase.time;
         let detail = Flown {
-            shot: Shot { guess, chart: self.base.chart, origin: base.handover.origin },
+            shot: Shot { guess, chart: self.base.chart, origin: base.handover.origin, sensitivity },
             start: base.start,
             end: base.end.phase,
             lowest: base.handover.lowest.min(base.end.lowest),

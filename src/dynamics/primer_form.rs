@@ -1,0 +1,105 @@
+//! The same extremals in Cartesian coordinates, for the loosely bound part of a flight.
+//!
+//! Far from both bodies a path often heads almost straight at or away from its centre. The
+//! elements are nearly singular there, and cost thousands of steps; this form does not notice.
+
+use super::gravity::{Pull, SUN_MU};
+use super::{CartesianCostate, Centre, Forces, Lanes, Light, Phase, Place, Shadow, Sky, Vec3};
+use crate::astro::{Equinoctial, State};
+
+/// A state and its costates in the centre's axes. A [`Phase`] can carry one in place of elements.
+#[derive(Clone, Copy)]
+pub(crate) struct PrimerForm<L = f64> {
+    pub position: Vec3<L>,
+    pub velocity: Vec3<L>,
+    pub by_position: Vec3<L>,
+    pub primer: Vec3<L>,
+}
+
+impl<L: Lanes> PrimerForm<L> {
+    #[inline(always)]
+    pub fn unpack(Phase { x, costate: co, .. }: &Phase<L>) -> Self {
+        Self {
+            position: Vec3::new(x.p, x.l, x.m),
+            velocity: Vec3::new(x.n, x.s, x.q),
+            by_position: Vec3::new(co.p, co.l, co.m),
+            primer: Vec3::new(co.n, co.s, co.q),
+        }
+    }
+
+    /// With the mass and the time of `rest`.
+    #[inline(always)]
+    pub fn pack(self, rest: &Phase<L>) -> Phase<L> {
+        let Self { position: r, velocity: v, by_position: a, primer: b } = self;
+        Phase {
+            x: [r.x, r.y, r.z, v.x, v.y, v.z].into(),
+            costate: [a.x, a.y, a.z, b.x, b.y, b.z].into(),
+            ..*rest
+        }
+    }
+
+    /// The rates over τ of a packed phase.
+    #[inline(always)]
+    pub fn rates(phase: &Phase<L>, forces: &Forces, centre: &Centre<L>, sky: &Sky<L>) -> Phase<L> {
+        let Self { position, velocity, by_position, primer } = Self::unpack(phase);
+        let sign = position.x.splat(forces.sign);
+        let mut pull = Pull::none(sign);
+        pull.add_point_mass(primer, centre.mu, -position);
+        if forces.third_bodies {
+            pull.add_third_body(primer, centre.other_mu, sky.other, sky.other - position);
+            pull.add_third_body(primer, sign.splat(SUN_MU), sky.sun, sky.sun - position);
+        }
+        if forces.j2 {
+            let over_r = position.norm().recip();
+            pull.add_oblateness(primer, centre.oblateness, centre.pole, position * over_r, over_r);
+        }
+        let light = match forces.shadow {
+            Shadow::Conical { softness } => Light::conical(position, centre, sky, softness),
+            _ => Light::full(sign),
+        };
+        let (length, over_mass) = (primer.norm(), phase.mass.recip());
+        let (full_thrust, burn) = (over_mass * forces.acceleration, sign * forces.burn_rate);
+        let worth_of_light = full_thrust.mul_add(length, phase.mass_costate * burn);
+        let rates = Self {
+            position: velocity * sign,
+            velocity: primer
+                .mul_add(-(light.share * full_thrust / length), pull.acceleration * sign),
+            by_position: light.gradient.mul_add(worth_of_light, pull.gradient * -sign),
+            primer: by_position * -sign,
+        };
+        rates.pack(&Phase {
+            mass: -(light.share * burn),
+            mass_costate: -(light.share * full_thrust * over_mass * length),
+            time: sign.splat(1.0),
+            ..*phase
+        })
+    }
+}
+
+impl PrimerForm {
+    /// A phase of elements, packed.
+    pub fn from_elements(phase: &Phase, mu: f64) -> Phase {
+        let place = Place::new(&phase.x, mu);
+        let costate = CartesianCostate::from_elements(phase, &place);
+        let form = Self {
+            position: place.inertial(place.position()),
+            velocity: place.inertial(place.velocity()),
+            by_position: place.inertial(costate.position),
+            primer: place.inertial(costate.velocity),
+        };
+        form.pack(phase)
+    }
+
+    /// A packed phase, in elements.
+    pub fn to_elements(phase: &Phase, mu: f64) -> Phase {
+        let Self { position, velocity, by_position, primer } = Self::unpack(phase);
+        let x = Equinoctial::from_state(
+            &State { position_km: position.get(0), velocity_km_s: velocity.get(0) },
+            mu,
+        );
+        let place = Place::new(&x, mu);
+        let costate =
+            CartesianCostate { position: place.local(by_position), velocity: place.local(primer) };
+        Phase { x, costate: costate.to_elements(&x, &place), ..*phase }
+    }
+}

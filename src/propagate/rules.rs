@@ -1,0 +1,66 @@
+//! What the pilots go by, worked out once for a batch.
+
+use super::drive::Formation;
+use super::{Propagator, Regime};
+use crate::astro::Body;
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::dynamics::{Model, Shadow};
+
+/// In canonical units. The fields that [`Propagator`] also has mean the same.
+pub(super) struct Rules {
+    pub sign: f64,
+    pub regime: Regime,
+    pub far_body: Body,
+    pub floor: f64,
+    pub max_step: f64,
+    pub max_steps: u32,
+    /// The pace changes during a step, so this leaves room within a patch of the tables.
+    pub max_step_time: f64,
+    pub centre_change: f64,
+    /// Whether Cartesian flight may go over to elements, and at what 1/a it does.
+    pub may_settle: bool,
+    pub settling_depth: f64,
+    /// Within this step of an event, Euler's method is as good as the integrator.
+    pub landing_margin: f64,
+    /// Within this angle a lane is on a shadow's edge.
+    pub edge_margin: f64,
+    /// The softness of the shadows on whose edges steps are to end.
+    pub edge_softness: Option<f64>,
+    /// By [`Body`].
+    pub radii: [f64; 2],
+}
+
+impl Rules {
+    pub fn new(propagator: &Propagator, formation: Formation) -> Self {
+        let Propagator {
+            forces,
+            regime,
+            far_body,
+            floor,
+            max_step,
+            max_steps,
+            tables,
+            tolerance,
+            ..
+        } = *propagator;
+        Self {
+            sign: forces.sign,
+            regime,
+            far_body,
+            floor,
+            max_step,
+            max_steps,
+            max_step_time: tables.map_or(f64::INFINITY, |tables| 0.8 * tables.spacing_s() / TIME_S),
+            centre_change: Model::centre_change_km(far_body) / LENGTH_KM,
+            may_settle: formation == Formation::Together,
+            settling_depth: LENGTH_KM / Model::safely_bound_km(far_body),
+            landing_margin: 0.3 * tolerance.sqrt(),
+            edge_margin: (0.1 * tolerance.sqrt()).clamp(1e-7, 1e-4),
+            edge_softness: match forces.shadow {
+                Shadow::Conical { softness } => Some(softness),
+                _ => (propagator.mark_eclipses && tables.is_some()).then_some(0.0),
+            },
+            radii: propagator.centres.map(|centre| centre.radius),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! The inner loop alone, for the benchmarks. It is no part of the library's promise.
+
+use std::time::Instant;
+
+use fearless_simd::Level;
+
+use super::course::Course;
+use super::{Error, Solution};
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::mission::Mission;
+use crate::propagate::{Ending, Precision, Propagator, Regime, Stop};
+
+/// How fast and how well a solution was flown again.
+#[derive(Clone, Copy, Debug)]
+pub struct Flights {
+    /// Whole trajectories a second, on the current rayon pool.
+    pub per_s: f64,
+    /// The miss of the far orbit's semilatus rectum.
+    pub p_error_km: f64,
+    /// The miss of its eccentricity.
+    pub e_error: f64,
+}
+
+/// Flies a solution `count` times, in SIMD lanes if `vector`.
+pub fn flights(
+    mission: &Mission,
+    solution: &Solution,
+    vector: bool,
+    tolerance: f64,
+    count: usize,
+) -> Result<Flights, Error> {
+    let course = Course::new(mission.problem()).map_err(Error)?;
+    let precision = if vector { Precision::Double(Level::new()) } else { Precision::Scalar };
+    let propagator = Propagator { regime: Regime::Exact, precision, tolerance, ..course.exact() };
+    let stop = Stop::Time(solution.decision.flight_time_s / TIME_S);
+    let launch = |job: usize| {
+        let mut launch = course.start_of(&solution.decision).launch(stop, f64::INFINITY);
+        launch.phase.costate.p *= 1.0 + job as f64 * f64::EPSILON;
+        Some(launch)
+    };
+    let started = Instant::now();
+    let ends = propagator.fly_all(count, launch, |_, ending: &Ending| ending.phase.x);
+    let per_s = count as f64 / started.elapsed().as_secs_f64();
+    let worst = |miss: &dyn Fn(&crate::astro::Equinoctial) -> f64| {
+        ends.iter().flatten().map(miss).fold(0.0, f64::max)
+    };
+    Ok(Flights {
+        per_s,
+        p_error_km: worst(&|x| (x.p - course.target.p).abs() * LENGTH_KM),
+        e_error: worst(&|x| (x.eccentricity() - course.target.e).abs()),
+    })
+}
