@@ -22,7 +22,6 @@
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
-#![allow(dead_code, unused_imports)] // SCAFFOLD: goes once every module is in place.
 
 mod text;
 
@@ -64,7 +63,3 @@ pub use solve::{Error, Progress, Sample, Solution, Stage, Trajectory};
 
 #[cfg(test)]
 mod testing;
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

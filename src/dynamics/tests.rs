@@ -161,6 +161,17 @@ proptest! {
     }
 
     #[test]
+    fn the_primer_form_moves_as_the_elements_do(case in cases()) {
+        let Case { phase, forces, centre, sky } = case;
+        let carried = |step: f64| PrimerForm::from_elements(&phase.moved(&case.flow().rates, step), centre.mu).to_array();
+        let rates = PrimerForm::rates(&PrimerForm::from_elements(&phase, centre.mu), &forces, &centre, &sky).to_array();
+        let largest = rates.iter().fold(0.0, |most: f64, rate| most.max(rate.abs()));
+        for (i, (after, before)) in carried(1e-6).into_iter().zip(carried(-1e-6)).enumerate() {
+            prop_assert!(((after - before) / 2e-6 - rates[i]).abs() < 1e-7 * largest, "rate {i}");
+        }
+    }
+
+    #[test]
     fn costates_transform_by_the_transposed_jacobian(case in cases()) {
         let Case { phase, centre, .. } = case;
         let place = Place::new(&phase.x, centre.mu);
@@ -178,7 +189,7 @@ proptest! {
 
     #[test]
     fn the_averaged_rates_are_the_gradient_of_the_averaged_hamiltonian(mut case in cases()) {
-        // A primer that never comes near zero keeps the quadrature exact enough to difference.
+        // A primer that never comes near zero suits the quadrature.
         case.phase.costate = [1.0, case.phase.costate.l, 0.2, 0.1, -0.1, 0.0].into();
         let blurred = case.forces.shadow != Shadow::Ignored;
         if blurred {
@@ -194,7 +205,8 @@ proptest! {
                 Case { phase: Phase::from_array(&values), ..case }.mean_flow().hamiltonian
             };
             let miss = rates[value] - sign * (nudged(1e-6) - nudged(-1e-6)) / 2e-6;
-            let allowed = if blurred { 2e-2 } else { 1e-5 };
+            // Easing the thrust takes up to 0.01²/4 off its length, which the rates do not follow.
+            let allowed = if blurred { 2e-2 } else { 1e-4 };
             prop_assert!(miss.abs() < allowed * largest, "rate {value} is {miss} off, of {largest}");
         }
     }

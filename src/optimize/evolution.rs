@@ -54,23 +54,12 @@ impl Population {
         self.members.first()
     }
 
-    /// Best first.
-    pub fn members(&self) -> &[Individual] {
-        &self.members
-    }
-
     /// How far the median cost lies above the best, as a share of the best.
     pub fn spread(&self) -> f64 {
         match (self.best(), self.members.get(self.size / 2)) {
             (Some(best), Some(median)) => (median.cost / best.cost - 1.0).min(1e6),
             _ => 1e6,
         }
-    }
-
-    /// Keeps only the best `size` individuals.
-    pub fn shrink(&mut self, size: usize) {
-        self.size = self.size.min(size.max(4));
-        self.members.truncate(self.size);
     }
 
     /// One trial for each place: a uniform draw the first time.
@@ -97,8 +86,7 @@ impl Population {
                 let cauchy = || weight + 0.1 * (PI * (rng.random::<f64>() - 0.5)).tan();
                 let weight =
                     std::iter::repeat_with(cauchy).find(|&w| w > 0.0).unwrap_or(weight).min(1.0);
-                let crossover = if crossover >= 1.0 { 2.0 } else { crossover }
-                    + 0.25 * (rng.random::<f64>() - rng.random::<f64>());
+                let crossover = crossover + 0.25 * (rng.random::<f64>() - rng.random::<f64>());
                 let leader = rng.random_range(0..=(Self::LEADERS * self.size as f64) as usize);
                 (weight, crossover.clamp(0.0, 1.0), &self.members[leader].genes, weight)
             }

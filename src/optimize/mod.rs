@@ -1,11 +1,13 @@
 //! Optimisers that know nothing of orbits. Each asks for many values at once, to fill SIMD lanes.
 
 mod evolution;
+mod marquardt;
 mod newton;
 mod reduced;
 mod simplex;
 
 pub(crate) use evolution::{Individual, Population, Strategy, Trial};
+pub(crate) use marquardt::marquardt;
 pub(crate) use newton::{Linear, System, correct};
 pub(crate) use reduced::{Minimum, minimise, shift};
 pub(crate) use simplex::Simplex;

@@ -1,8 +1,7 @@
 //! Newton's method, damped by Deuflhard's natural monotonicity test.
 //!
 //! That test measures progress in the unknowns and not in the residuals, so it is blind to how the
-//! conditions are scaled. It follows the narrow, curved valleys of a shooting problem in far fewer
-//! steps than Levenberg-Marquardt does.
+//! conditions are scaled, and follows the narrow, curved valleys of a shooting problem.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -98,15 +97,6 @@ pub(crate) fn correct<S: System>(
         let ideal =
             0.5 * step.norm() * damping * damping / (&left - &step * (1.0 - damping)).norm();
         let closer = left.norm() < (1.0 - 0.25 * damping) * step.norm();
-        if crate::knob("TRACE", 0.0) > 3.0 {
-            eprintln!(
-                "        r {:.1e} -> {:.1e} step {:.1e} left {:.1e} damping {damping:.3}",
-                here.inner_norm(),
-                there.inner_norm(),
-                step.norm(),
-                left.norm()
-            );
-        }
         if closer || there.inner_norm() < (1.0 - 0.5 * damping) * here.inner_norm() {
             here = there;
             damping = (2.0 * ideal).clamp(damping, 4.0 * damping).min(1.0);

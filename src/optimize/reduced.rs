@@ -150,18 +150,6 @@ pub(crate) fn minimise<S: System>(
             let downhill = (&here.slopes + &there.slopes).dot(&step) < 0.0;
             rise < -NOISE || rise < NOISE && (downhill || there.norm < here.norm)
         };
-        if crate::knob("TRACE", 0.0) > 2.0 {
-            eprintln!(
-                "     step {:.3?} slopes {:?} norm {:.1e} hess {:.3?} -> {:?}",
-                step.as_slice(),
-                here.slopes.iter().map(|s| format!("{s:.2e}")).collect::<Vec<_>>(),
-                here.norm,
-                here.hessian.as_slice(),
-                tried
-                    .as_ref()
-                    .map(|t| (format!("{:.2e}", t.0.objective - here.objective), better(t)))
-            );
-        }
         let tried = tried.filter(better);
         let gained = tried.as_ref().is_some_and(|(there, _)| there.norm < 0.5 * here.norm);
         stalls = if gained || step.norm() > 1e-5 { 0 } else { stalls + 1 };

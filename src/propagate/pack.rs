@@ -171,9 +171,11 @@ impl<L: Lanes> Pack<L> {
     fn error_weights(&self, tolerance: f64) -> Phase<L> {
         let Phase { x, costate: co, .. } = &self.phase;
         let (one, mu) = (x.p.splat(1.0), self.field.centre.mu);
+        // Rounding would swamp anything finer than 1e-14.
+        let most_care = one * (tolerance * 1e14).clamp(1.0, 100.0);
         let (mut unit, mut spiral) = (one * (1.0 / tolerance), one);
         if self.field.regime == Regime::Cartesian {
-            let unit = if L::SINGLE { unit } else { unit * 100.0 };
+            let unit = if L::SINGLE { unit } else { unit * most_care };
             let (form, pace) = (PrimerForm::unpack(&self.phase), self.stages[0].time);
             let size =
                 form.primer.dot(form.primer) + form.by_position.dot(form.by_position) * pace * pace;
@@ -193,7 +195,7 @@ impl<L: Lanes> Pack<L> {
             let thrust_share = x.p * x.p * self.field.forces.acceleration / mu;
             let roundness = one - x.l * x.l - x.m * x.m;
             let care = (thrust_share * 1e3 / (roundness * roundness)).max(one);
-            unit = unit * care.if_below(one * 100.0, care, one * 100.0);
+            unit = unit * care.if_below(most_care, care, most_care);
             // A slip in λ_q drives λ_p for the whole of a spiral, however many turns that has.
             spiral = (one * 0.01 / (thrust_share + 1e-7)).max(one);
         }

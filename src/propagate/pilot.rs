@@ -11,6 +11,8 @@ use crate::astro::{Body, Epoch};
 use crate::dynamics::{Lanes, Phase};
 
 const FIRST_STEP: f64 = 0.15;
+/// An event that needs no precision is reached within this share of its distance or depth.
+const ROUGHLY: f64 = 0.005;
 const SMALLEST_STEP: f64 = 1e-10;
 /// Past the Earth's Hill sphere.
 const ESCAPE: f64 = 2e6 / LENGTH_KM;
@@ -197,17 +199,19 @@ impl Pilot {
         lane: usize,
         rules: &Rules,
     ) -> Option<Gauge> {
-        let rising = |gauge: &Gauge<L>, target: f64, sign: f64| {
+        let rising = |gauge: &Gauge<L>, target: f64, scale: f64| {
             let Gauge { value, rate } = gauge.get(lane);
-            Some(Gauge { value: sign * (value - target), rate: sign * rate })
+            Some(Gauge { value: scale * (value - target), rate: scale * rate })
         };
         match (event, self.stop, self.centre == rules.far_body) {
             (Event::Stop, Stop::Time(time), _) => rising(&gauges.time, time, 1.0),
-            (Event::Stop, Stop::Depth(depth), true) => rising(&gauges.depth, depth, 1.0),
+            (Event::Stop, Stop::Depth(depth), true) => rising(&gauges.depth, depth, 1.0 / depth),
             (Event::Stop, Stop::Longitude { q, .. }, true) if self.sweep.is_none() => {
                 rising(&gauges.longitude, q - self.wound, rules.sign)
             }
-            (Event::CentreChange, _, false) => rising(&gauges.range, rules.centre_change, -1.0),
+            (Event::CentreChange, _, false) => {
+                rising(&gauges.range, rules.centre_change, -1.0 / rules.centre_change)
+            }
             _ => None,
         }
     }
@@ -270,8 +274,14 @@ impl Pilot {
                 Event::Stop => matches!(self.stop, Stop::Depth(_)),
                 _ => L::SINGLE,
             };
-            let margin = if rough { Self::ROUGH_MARGIN } else { rules.landing_margin };
-            if value.abs() < margin * rate || value > 0.0 && (rough || self.last_step == 0.0) {
+            let reached = match rough {
+                true => value > -ROUGHLY,
+                false => {
+                    value.abs() < rules.landing_margin * rate
+                        || value > 0.0 && self.last_step == 0.0
+                }
+            };
+            if reached {
                 return there;
             }
             if value > 0.0 {
@@ -290,8 +300,6 @@ impl Pilot {
         }
         Plan::Step { reach, bend }
     }
-
-    const ROUGH_MARGIN: f64 = 0.15;
 
     #[inline(always)]
     pub fn length<L: Lanes>(
@@ -332,7 +340,7 @@ impl Pilot {
     /// The last sliver of the way to the stop, short enough for Euler's method.
     pub fn sliver<L: Lanes>(&self, gauges: &Gauges<L>, lane: usize, rules: &Rules) -> f64 {
         let length = self.length(Reach::Towards(Event::Stop, 1.0), gauges, lane, rules);
-        if length.abs() <= Self::ROUGH_MARGIN { length } else { 0.0 }
+        if length.abs() <= FIRST_STEP { length } else { 0.0 }
     }
 
     pub fn ending(mut self, mut phase: Phase, failure: Option<Failure>) -> Ending {

@@ -104,16 +104,18 @@ fn levels() -> Vec<Level> {
 fn every_simd_level_agrees_with_the_scalar_path() {
     for (extremal, days) in [(&EXTREMALS[1], 20.0), (&EXTREMALS[2], 10.0)] {
         let range = Range::new(extremal, |model| (model.j2, model.shadow) = (true, true));
-        let fly = |precision, tolerance| {
-            let propagator = Propagator { precision, tolerance, ..range.propagator() };
+        let fly = |regime, precision, tolerance| {
+            let propagator = Propagator { regime, precision, tolerance, ..range.propagator() };
             propagator.fly_all(19, range.launches(days), |_, ending| ending.phase.x)
         };
-        let scalar = fly(Precision::Scalar, 1e-12);
+        let scalar = fly(Regime::Exact, Precision::Scalar, 1e-12);
         for level in levels() {
-            for (precision, tolerance, allowed) in
-                [(Precision::Double(level), 1e-12, 1e-9), (Precision::Single(level), 1e-6, 1e-2)]
-            {
-                for (ours, theirs) in fly(precision, tolerance).into_iter().zip(&scalar) {
+            for (regime, precision, tolerance, allowed) in [
+                (Regime::Exact, Precision::Double(level), 1e-12, 1e-9),
+                (Regime::Cartesian, Precision::Double(level), 1e-12, 1e-8),
+                (Regime::Cartesian, Precision::Single(level), 1e-6, 1e-2),
+            ] {
+                for (ours, theirs) in fly(regime, precision, tolerance).into_iter().zip(&scalar) {
                     let gap = largest_gap(ours.unwrap(), theirs.unwrap());
                     assert!(gap < allowed, "{precision:?} is {gap} off on {}", extremal.name);
                 }

@@ -11,6 +11,9 @@ use super::{
 use crate::astro::{Classical, DAY_S};
 use crate::mission::{Anchor, Method, Problem};
 
+pub(super) const NO_FLIGHT: &str = "no flight of the search reached the far orbit";
+pub(super) const UNFINISHED: &str = "the search has not finished";
+
 /// A decision, and what is known of its worth.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub(super) struct Candidate {

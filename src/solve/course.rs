@@ -109,6 +109,14 @@ impl Course {
         self.problem.model.shadow
     }
 
+    /// Whether even the rough Δv is well beyond the propellant on board.
+    pub fn lacks_propellant(&self) -> bool {
+        let spacecraft = &self.problem.spacecraft;
+        let burnt = spacecraft.burn_rate_per_s()
+            * spacecraft.burn_time_s(0.8 * self.problem.rough_delta_v_km_s());
+        1.0 - burnt < (spacecraft.dry_mass_kg / spacecraft.mass_kg).max(0.02)
+    }
+
     /// The mass at the anchor if the engine runs for this canonical time.
     pub fn anchor_mass(&self, burn_time: f64) -> f64 {
         if self.forces.sign > 0.0 {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::{Deserialize, Serialize};
 
-use super::answer::Candidate;
+use super::answer::{Candidate, NO_FLIGHT, UNFINISHED};
 use super::conditions::Ends;
 use super::course::{Course, Start};
 use super::guess::{Chart, Guess, Unknown};
@@ -217,7 +217,7 @@ impl Published {
                 );
                 if best.cost >= CONVERGED {
                     outcome.verdict = Verdict::Unconverged(match best.cost {
-                        LARGE.. => "no flight of the search reached the far orbit".into(),
+                        LARGE.. => NO_FLIGHT.into(),
                         cost => format!("the residual stays at {cost:.1e}, above {CONVERGED:.0e}"),
                     });
                 }
@@ -251,7 +251,7 @@ impl Published {
             return Some(outcome.clone());
         }
         let (start, time) = start(course, &self.leader()?.genes)?;
-        let verdict = Verdict::Unconverged("the search has not finished".into());
+        let verdict = Verdict::Unconverged(UNFINISHED.into());
         Some(Candidate { decision: start.decision(time), verdict, verification: None })
     }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::course::Course;
 use super::published::Published;
 use super::staged::Staged;
-use super::{Decision, FamilyReport, Progress, Solution};
+use super::{Decision, FamilyReport, Progress, Solution, Verdict};
 use crate::ephemeris::EphemerisError;
 use crate::mission::{Method, Problem};
 
@@ -102,7 +102,17 @@ impl Solver {
             Search::Published(published) => published.best(&self.course),
         };
         let problem = &self.course.problem;
-        candidate?.into_solution(problem, problem.solver.method)
+        let mut candidate = candidate?;
+        if let Verdict::Unconverged(reason) = &mut candidate.verdict
+            && candidate.verification.is_none()
+            && self.course.lacks_propellant()
+        {
+            *reason = format!(
+                "the propellant runs out before the {:.2} km/s or so that this needs",
+                problem.rough_delta_v_km_s()
+            );
+        }
+        candidate.into_solution(problem, problem.solver.method)
     }
 
     /// Best first.

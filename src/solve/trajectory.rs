@@ -202,7 +202,7 @@ impl Trajectory {
 
 /// An attempt is shown as it is, even if it goes too low.
 fn unchecked(course: &Course) -> Propagator<'_> {
-    Propagator { floor: f64::NEG_INFINITY, ..course.exact() }
+    Propagator { floor: f64::NEG_INFINITY, tolerance: 1e-12, ..course.exact() }
 }
 
 fn ordered(a: Epoch, b: Epoch) -> Window {

@@ -21,18 +21,40 @@ pub(super) struct Family {
     pub stage: Stage,
     /// Why it goes no further.
     pub fault: Option<String>,
+    /// The family that continuation showed it to be.
+    pub same_as: Option<u32>,
     pub residual_norm: Option<f64>,
     pub verification: Option<Verification>,
 }
 
 impl Family {
+    /// As the search leaves it.
+    pub fn new(number: u32, route: Route, shot: Shot, cost: f64) -> Self {
+        let stage = Stage::Search;
+        Self {
+            number,
+            route,
+            cost,
+            shot,
+            stage,
+            fault: None,
+            same_as: None,
+            residual_norm: None,
+            verification: None,
+        }
+    }
+
+    /// False if every flight of its island failed.
+    pub fn has_flown(&self) -> bool {
+        self.stage != Stage::Search || self.fault.is_none()
+    }
     pub fn time(&self) -> f64 {
         self.shot.guess[Unknown::Duration]
     }
 
     /// Whether it has passed this stage and awaits the next.
     pub fn has_passed(&self, stage: Stage) -> bool {
-        self.stage == stage && self.fault.is_none()
+        self.stage == stage && self.fault.is_none() && self.same_as.is_none()
     }
 
     /// Whether two guesses would come to the same extremal. `within` is about an angle.

@@ -1,16 +1,19 @@
 //! The default method: rank families by estimated flight time, then make the best ones exact.
 //!
 //! A round of [`search`] gives families. [`refine`] continues the promising ones with an averaged
-//! spiral, which ranks them closely, and finishes the best. Whenever a family fails, the next takes
-//! its place; when none is left, another round begins.
+//! spiral, which ranks them closely, and finishes the best. Whenever a family fails, [`schedule`]
+//! puts the next in its place; when none is left, another round begins.
 
 mod estimate;
 mod family;
 mod refine;
 mod route;
+mod schedule;
+mod scout;
 mod search;
 mod shooting;
 
+use std::cmp::Ordering::Equal;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
@@ -19,24 +22,19 @@ use serde::{Deserialize, Serialize};
 use self::family::Family;
 use self::refine::Refiner;
 use self::route::Route;
-use self::search::{Archipelago, Island, knob};
+use self::schedule::Work;
+use self::search::Archipelago;
 use self::shooting::Shot;
-use super::answer::Candidate;
+use super::answer::{Candidate, NO_FLIGHT, UNFINISHED};
 use super::course::Course;
 use super::guess::Unknown;
-use super::{Advance, Decision, FamilyReport, Progress, SolveError, Stage, Verdict, verify};
+use super::{Advance, Decision, FamilyReport, Progress, RefinementReport, Stage, Verdict};
 use crate::astro::units::TIME_S;
 use crate::mission::Method;
 
-/// Rounds beyond those asked for, while the best family keeps failing.
-const RETRIES: u32 = 3;
-/// The search's estimates may misrank families that differ by this share.
-const SEARCH_ERROR: f64 = 0.012;
-/// So may those of the continuation.
-const CONTINUATION_ERROR: f64 = 3e-4;
-/// How many families of a round are continued before any is finished.
-const SHORTLIST: usize = 6;
 const GENERATIONS_A_STEP: u32 = 5;
+/// The most families that are reported.
+const REPORTED: usize = 12;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Staged {
@@ -48,21 +46,10 @@ pub(super) struct Staged {
     archipelago: Archipelago,
     /// Where this round's families begin.
     first_of_round: usize,
+    /// In the order of their numbers.
     families: Vec<Family>,
     /// Taken up after all else, so that they change nothing in the search.
     warm_starts: Vec<Decision>,
-}
-
-enum Work {
-    Search,
-    /// Put these families through this stage.
-    Refine(Stage, Vec<usize>),
-    Verify(usize),
-    Round {
-        share: f64,
-    },
-    Retry,
-    WarmStarts,
 }
 
 impl Staged {
@@ -80,135 +67,40 @@ impl Staged {
         let stage = match self.next_work(course) {
             None => return Advance::Finished,
             Some(Work::Search) => self.search(course, cancel),
-            Some(Work::Round { share }) => {
+            Some(Work::Round(share)) => {
                 self.effort += share;
-                self.begin_round(course, share, cancel)
+                self.begin_round(course, &Route::all(course, 0), share, cancel)
             }
             Some(Work::Retry) => {
                 self.retries += 1;
-                self.begin_round(course, course.problem.solver.effort.min(1.0), cancel)
+                self.begin_round(
+                    course,
+                    &Route::all(course, self.retries),
+                    self.effort.min(1.0),
+                    cancel,
+                )
             }
-            Some(Work::WarmStarts) => {
-                self.first_of_round = self.families.len();
-                for decision in std::mem::take(&mut self.warm_starts) {
-                    // The direct route takes it as it stands, which suits a like mission best.
-                    for route in Route::all(course, 0).into_iter().chain([Route::Direct]) {
-                        let chart = route.chart();
-                        if let Some(guess) = course.guess_of(&decision, chart) {
-                            self.adopt(route, Shot::new(guess, chart), 0.0, None);
-                        }
-                    }
-                }
-                Stage::Continuation
-            }
+            Some(Work::WarmStarts) => self.adopt_warm_starts(course),
             Some(Work::Refine(stage, chosen)) => {
-                let refine = |&i: &usize| Refiner::run(course, &self.families[i], stage, cancel);
-                let refined: Vec<_> = chosen.par_iter().with_max_len(1).map(refine).collect();
-                for (i, (family, reports, flights)) in chosen.into_iter().zip(refined) {
-                    let same = |other: &Family| {
-                        other.stage != Stage::Search
-                            && other.fault.is_none()
-                            && other.is_like(&family, 0.01)
-                    };
-                    let merged = stage == Stage::Continuation && self.families.iter().any(same);
-                    let fault = family.fault.or(merged.then(|| "it is the same as another".into()));
-                    self.families[i] = Family { fault, ..family };
-                    self.evaluations += flights;
-                    refinements.extend(reports);
-                }
+                refinements = self.refine(course, stage, &chosen, cancel);
                 stage
             }
-            Some(Work::Verify(i)) => {
-                prove(course, &mut self.families[i], cancel);
-                Stage::Verify
-            }
+            Some(Work::Verify(i)) => prove(course, &mut self.families[i], cancel),
         };
         if cancel.load(Ordering::Relaxed) {
             return Advance::Cancelled;
         }
-        Advance::Progress(Progress { refinements, ..self.progress(course, stage) })
+        Advance::Progress(self.progress(course, stage, refinements))
     }
 
-    fn next_work(&self, course: &Course) -> Option<Work> {
-        if self.archipelago.is_active() {
-            return Some(Work::Search);
-        }
-        let proven = self.waiting(Stage::Verify).first().map(|&i| self.families[i].time());
-        let may_win = |error: f64| {
-            move |&i: &usize| {
-                proven.is_none_or(|best| self.families[i].time() < best * (1.0 + error))
-            }
-        };
-
-        let shortlist = self.shortlist(proven);
-        if !shortlist.is_empty() {
-            return Some(Work::Refine(Stage::Continuation, shortlist));
-        }
-        let finished = self.waiting(Stage::Finish).into_iter().find(may_win(-1e-9));
-        let bar = finished.map(|i| self.families[i].time()).or(proven);
-        let rivals = self.rivals(bar);
-        if !rivals.is_empty() {
-            return Some(Work::Refine(Stage::Finish, rivals));
-        }
-        if let Some(i) = finished {
-            return Some(Work::Verify(i));
-        }
-        let unspent = course.problem.solver.effort - self.effort;
-        if unspent > 1e-9 {
-            return Some(Work::Round { share: unspent.min(1.0) });
-        }
-        let hopeless = self.families.iter().any(|f| {
-            f.verification.is_some_and(|v| v.fault == Some(super::verify::Fault::Propellant))
-        });
-        if proven.is_none() && !hopeless && self.retries < RETRIES {
-            return Some(Work::Retry);
-        }
-        (!self.warm_starts.is_empty()).then_some(Work::WarmStarts)
-    }
-
-    /// The families that have passed a stage, shortest first.
-    fn waiting(&self, stage: Stage) -> Vec<usize> {
-        let mut waiting: Vec<_> =
-            (0..self.families.len()).filter(|&i| self.families[i].has_passed(stage)).collect();
-        waiting.sort_by(|&a, &b| self.families[a].time().total_cmp(&self.families[b].time()));
-        waiting
-    }
-
-    /// The families to continue next: those that the search put near the best one still standing
-    /// on their route.
-    fn shortlist(&self, proven: Option<f64>) -> Vec<usize> {
-        let _ = proven;
-        let round = self.first_of_round;
-        let promising = |&i: &usize| {
-            let family = &self.families[i];
-            let ahead = |other: &&Family| {
-                other.route == family.route && other.fault.is_none() && other.cost < family.cost
-            };
-            let best = self
-                .families
-                .iter()
-                .filter(ahead)
-                .map(|other| other.cost)
-                .fold(family.cost, f64::min);
-            family.has_passed(Stage::Search)
-                && family.cost <= best * (1.0 + knob("SERR", SEARCH_ERROR))
-                && self.families[round..].iter().filter(ahead).count() < SHORTLIST
-        };
-        (round..self.families.len()).filter(promising).collect()
-    }
-
-    /// The next two continued families that may beat `bar`, if they differ from those finished.
-    fn rivals(&self, bar: Option<f64>) -> Vec<usize> {
-        let waiting = self.waiting(Stage::Continuation);
-        let Some(&best) = waiting.first() else { return waiting };
-        let bar = bar.unwrap_or(self.families[best].time()) * (1.0 + CONTINUATION_ERROR);
-        waiting.into_iter().filter(|&i| self.families[i].time() < bar).take(2).collect()
-    }
-
-    fn begin_round(&mut self, course: &Course, share: f64, cancel: &AtomicBool) -> Stage {
-        let first = self.archipelago.islands.last().map_or(0, |island| island.number + 1);
-        self.archipelago =
-            Archipelago::new(course, &Route::all(course, self.retries), share, first);
+    fn begin_round(
+        &mut self,
+        course: &Course,
+        routes: &[Route],
+        share: f64,
+        cancel: &AtomicBool,
+    ) -> Stage {
+        self.archipelago = self.archipelago.next(course, routes, share);
         self.first_of_round = self.families.len();
         self.search(course, cancel)
     }
@@ -219,30 +111,13 @@ impl Staged {
             self.evaluations += flights;
             self.generation += 1;
             if !self.archipelago.is_active() {
-                let mut islands = self.archipelago.islands.clone();
-                islands.retain(|island| island.leader().is_some());
-                let cost = |island: &Island| island.leader().map_or(0.0, |(_, cost)| cost);
-                islands.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
-                for island in islands {
-                    if knob("TRACE", 0.0) > 1.0 {
-                        let r = island.report(course);
-                        eprintln!(
-                            "island {} {:?} gen {} epoch {:.3} T {:.4} spread {:.1e}",
-                            r.island,
-                            island.route,
-                            r.generation,
-                            (r.epoch - course.problem.window.start) / 86400.0,
-                            r.flight_time_s.unwrap_or(0.0) / 86400.0,
-                            r.spread
-                        );
-                    }
-                    if let Some(shot) = island_shot(course, &island) {
-                        let fault = island
-                            .best()
-                            .is_none()
-                            .then(|| "no flight of the search reached the far orbit".into());
-                        self.adopt(island.route, shot, cost(&island), fault);
-                    }
+                for island in self.archipelago.clone().ranked() {
+                    let Some(shot) = island.shot(course) else { continue };
+                    let fault = island.time().is_none().then(|| NO_FLIGHT.into());
+                    self.adopt(Family {
+                        fault,
+                        ..Family::new(0, island.route, shot, island.cost())
+                    });
                 }
                 break;
             }
@@ -250,59 +125,85 @@ impl Staged {
         Stage::Search
     }
 
-    /// Adds a family, unless it is one that is known.
-    fn adopt(&mut self, route: Route, shot: Shot, cost: f64, fault: Option<String>) {
-        let (number, stage) = (self.families.len() as u32, Stage::Search);
-        let family = Family {
-            number,
-            route,
-            cost,
-            shot,
-            stage,
-            fault,
-            residual_norm: None,
-            verification: None,
-        };
-        if !self.families[self.first_of_round..]
-            .iter()
-            .any(|known| known.route == route && known.is_like(&family, 0.02))
-        {
-            self.families.push(family);
+    /// They have no cost from a search, so each is continued.
+    fn adopt_warm_starts(&mut self, course: &Course) -> Stage {
+        self.first_of_round = self.families.len();
+        for decision in std::mem::take(&mut self.warm_starts) {
+            // The direct route takes one as it stands, which suits a like mission best.
+            for route in Route::all(course, 0).into_iter().chain([Route::Direct]) {
+                if let Some(guess) = course.guess_of(&decision, route.chart()) {
+                    self.adopt(Family::new(0, route, Shot::new(guess, route.chart()), 0.0));
+                }
+            }
+        }
+        Stage::Continuation
+    }
+
+    /// Numbers a family and adds it, unless this round has one like it.
+    fn adopt(&mut self, family: Family) {
+        let like = |known: &Family| known.route == family.route && known.is_like(&family, 0.02);
+        if !self.families[self.first_of_round..].iter().any(like) {
+            self.families.push(Family { number: self.families.len() as u32, ..family });
         }
     }
 
+    fn refine(
+        &mut self,
+        course: &Course,
+        stage: Stage,
+        chosen: &[usize],
+        cancel: &AtomicBool,
+    ) -> Vec<RefinementReport> {
+        let refine = |&i: &usize| Refiner::run(course, &self.families[i], stage, cancel);
+        let refined: Vec<_> = chosen.par_iter().with_max_len(1).map(refine).collect();
+        let mut all_reports = Vec::new();
+        for (&i, (mut family, reports, flights)) in chosen.iter().zip(refined) {
+            if stage == Stage::Continuation && family.fault.is_none() {
+                let sound =
+                    |other: &&Family| other.stage != Stage::Search && other.has_passed(other.stage);
+                let same =
+                    self.families.iter().filter(sound).find(|other| other.is_like(&family, 0.02));
+                family.same_as = same.map(|other| other.number);
+            }
+            self.families[i] = family;
+            self.evaluations += flights;
+            all_reports.extend(reports);
+        }
+        all_reports
+    }
+
     fn ranked(&self) -> Vec<&Family> {
-        let mut ranked: Vec<_> = self.families.iter().collect();
-        ranked.sort_by(|a, b| a.rank().partial_cmp(&b.rank()).unwrap_or(std::cmp::Ordering::Equal));
+        let mut ranked: Vec<_> =
+            self.families.iter().filter(|family| family.same_as.is_none()).collect();
+        ranked.sort_by(|a, b| a.rank().partial_cmp(&b.rank()).unwrap_or(Equal));
         ranked
     }
 
-    /// Distinct and best first, without those whose flights all failed.
+    /// Distinct and best first.
     pub fn families(&self, course: &Course) -> Vec<FamilyReport> {
         let mut distinct: Vec<&Family> = Vec::new();
-        for family in self.ranked() {
-            let flew = family.stage != Stage::Search || family.fault.is_none();
-            if flew && !distinct.iter().any(|known| known.is_like(family, 0.005)) {
+        for family in self.ranked().into_iter().filter(|family| family.has_flown()) {
+            if distinct.len() < REPORTED
+                && !distinct.iter().any(|known| known.is_like(family, 0.02))
+            {
                 distinct.push(family);
             }
         }
         distinct.into_iter().map(|family| family.report(course)).collect()
     }
 
-    fn leading_island(&self) -> Option<&Island> {
-        let cost = |island: &&Island| island.leader().map_or(f64::INFINITY, |(_, cost)| cost);
-        self.archipelago.islands.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))
-    }
-
     pub fn best(&self, course: &Course) -> Option<Candidate> {
         let family = self.ranked().first().copied();
         let shot = family
             .map(|family| family.shot)
-            .or_else(|| island_shot(course, self.leading_island()?))?;
+            .or_else(|| self.archipelago.ranked().first()?.shot(course))?;
         let verdict = match family {
             Some(family) if family.has_passed(Stage::Verify) => Verdict::Converged,
             Some(Family { fault: Some(fault), .. }) => Verdict::Unconverged(fault.clone()),
-            _ => Verdict::Unconverged("the search has not finished".into()),
+            _ if self.next_work(course).is_none() => {
+                Verdict::Unconverged("none of the most promising families converged".into())
+            }
+            _ => Verdict::Unconverged(UNFINISHED.into()),
         };
         let decision =
             course.start(&shot.guess, shot.chart)?.decision(shot.guess[Unknown::Duration]);
@@ -313,61 +214,51 @@ impl Staged {
         })
     }
 
-    fn progress(&self, course: &Course, stage: Stage) -> Progress {
-        let family = self
-            .ranked()
-            .first()
-            .copied()
-            .filter(|family| family.stage != Stage::Search || family.fault.is_none());
-        let searching = stage == Stage::Search;
-        let estimate = self.leading_island().and_then(Island::best).map(|(_, time)| time);
+    fn progress(
+        &self,
+        course: &Course,
+        stage: Stage,
+        refinements: Vec<RefinementReport>,
+    ) -> Progress {
+        let family = self.ranked().first().copied().filter(|family| family.has_flown());
+        let estimate = self.archipelago.ranked().first().and_then(|island| island.time());
         let of_round = match stage {
-            Stage::Search => {
-                0.8 * (f64::from(self.archipelago.generation)
-                    / f64::from(Archipelago::generations()))
-                .powf(0.7)
-                .min(1.0)
-            }
+            Stage::Search => 0.8 * self.archipelago.fraction(),
             Stage::Continuation => 0.87,
             Stage::Finish => 0.96,
             Stage::Verify => 1.0,
         };
-        let rounds =
-            course.problem.solver.effort.ceil().max(self.effort.ceil()) + f64::from(self.retries);
+        let begun = self.effort.ceil() + f64::from(self.retries);
+        let unspent = (course.problem.solver.effort - self.effort).ceil().max(0.0);
+        let islands = self.archipelago.islands.iter().filter(|_| stage == Stage::Search);
         Progress {
             stage,
-            fraction: (self.effort.ceil() + f64::from(self.retries) - 1.0 + of_round) / rounds,
+            fraction: (begun - 1.0 + of_round) / (begun + unspent),
             evaluations: self.evaluations,
             generation: self.generation,
             flight_time_s: family.map(Family::time).or(estimate).map(|time| time * TIME_S),
             residual_norm: family.and_then(|family| family.residual_norm),
-            islands: self
-                .archipelago
-                .islands
-                .iter()
-                .filter(|_| searching)
-                .map(|island| island.report(course))
-                .collect(),
-            refinements: Vec::new(),
+            islands: islands.map(|island| island.report(course)).collect(),
+            refinements,
         }
     }
 }
 
-/// An island's best guess, with the estimate of its flight time.
-fn island_shot(course: &Course, island: &Island) -> Option<Shot> {
-    let (mut guess, cost) = island.leader()?;
-    if matches!(island.route, Route::Descent { .. }) {
-        guess[Unknown::Duration] = cost.min(course.problem.longest_flight_s() / TIME_S);
+fn prove(course: &Course, family: &mut Family, cancel: &AtomicBool) -> Stage {
+    family.stage = Stage::Verify;
+    family.fault = Some("the anchor cannot be read".into());
+    if let Some(start) = course.start(&family.shot.guess, family.shot.chart) {
+        let proof = Candidate::proven(
+            &course.problem,
+            Method::Staged,
+            start.decision(family.time()),
+            cancel,
+        );
+        family.verification = proof.verification;
+        family.fault = match proof.verdict {
+            Verdict::Converged => None,
+            Verdict::Unconverged(reason) => Some(reason),
+        };
     }
-    Some(Shot::new(guess, island.route.chart()))
-}
-
-fn prove(course: &Course, family: &mut Family, cancel: &AtomicBool) {
-    let Some(start) = course.start(&family.shot.guess, family.shot.chart) else { return };
-    let candidate =
-        Candidate::proven(&course.problem, Method::Staged, start.decision(family.time()), cancel);
-    (family.stage, family.verification) = (Stage::Verify, candidate.verification);
-    if let Verdict::Unconverged(reason) = candidate.verdict {
-        family.fault = Some(reason);
-    }
+    Stage::Verify
 }

@@ -6,11 +6,11 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use super::estimate;
 use super::family::Family;
 use super::route::Route;
-use super::search::knob;
+
 use super::shooting::{Flown, Form, Settings, Shooting, Shot};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::dynamics::{Centre, Phase, Shadow};
-use crate::optimize::{Linear, Minimum, correct, minimise, shift};
+use crate::optimize::{Linear, Minimum, correct, marquardt, minimise, shift};
 use crate::propagate::{Failure, Propagator, Stop};
 use crate::solve::course::Course;
 use crate::solve::guess::{Chart, Unknown};
@@ -43,6 +43,8 @@ pub(super) struct Refiner<'a> {
     cancel: &'a AtomicBool,
     family: u32,
     stage: Stage,
+    /// No flight uses a looser tolerance.
+    loosest: f64,
     flights: AtomicU64,
     reports: Vec<RefinementReport>,
 }
@@ -58,7 +60,15 @@ impl<'a> Refiner<'a> {
         cancel: &'a AtomicBool,
     ) -> Refined {
         let (flights, reports) = (AtomicU64::new(0), Vec::new());
-        let mut refiner = Self { course, cancel, family: family.number, stage, flights, reports };
+        let mut refiner = Self {
+            course,
+            cancel,
+            family: family.number,
+            stage,
+            loosest: ROUGH.tolerance,
+            flights,
+            reports,
+        };
         let outcome = match stage {
             Stage::Continuation => refiner.take_up(family.shot, family.route),
             _ => refiner.finish(family.shot, family.route),
@@ -112,7 +122,12 @@ impl<'a> Refiner<'a> {
             Route::Direct => Stop::Time(shot.guess[Unknown::Duration]),
         };
         let mut propagator = self.course.propagator(self.course.exact().regime, self.cancel);
-        propagator = Propagator { tolerance: ROUGH.tolerance, floor: -0.6, ..propagator };
+        propagator = Propagator {
+            tolerance: ROUGH.tolerance,
+            floor: f64::NEG_INFINITY,
+            max_steps: 100_000,
+            ..propagator
+        };
         if self.course.has_shadow() {
             propagator.forces.shadow = Shadow::Conical { softness: SOFTNESS };
         }
@@ -123,14 +138,24 @@ impl<'a> Refiner<'a> {
         }
         (shot.origin, shot.guess[Unknown::FinalLongitude]) = (ending.origin, ending.phase.x.q);
         if route == Route::Direct {
-            return self.solve(shot, Settings { form: Form::Exact, ..ROUGH }, 60, 1e-5);
+            return self.solve(shot, Settings { form: Form::Exact, ..ROUGH }, 80, 1e-5);
         }
         let settings = Settings { inclination: route.inclination(), ..ROUGH };
-        let mut first =
-            match self.solve(shot, settings, if route == Route::Spiral { 40 } else { 15 }, 1e-4) {
-                Err(_) if route != Route::Spiral => self.bridge(shot, &ending.phase, route)?,
-                first => first?,
+        let mut first = self.solve(shot, settings, 15, 1e-4);
+        if first.is_err() {
+            first = match route {
+                Route::Spiral => self.solve(shot, settings, 80, 1e-4),
+                _ => self.bridge(shot, &ending.phase, route),
             };
+        }
+        // A near miss is often a fold that the averaging made, and a later handover has none.
+        for _ in 0..3 {
+            let Err(Setback { reached: Some((mut near, ..0.3)), .. }) = first else { break };
+            let more = (0.6 * near.revolutions()).max(2.0).round() + 0.3;
+            near.guess[Unknown::FinalLongitude] += self.course.forces.sign * TAU * more;
+            first = self.solve(near, settings, 60, 1e-4);
+        }
+        let mut first = first?;
         if let Some(inclination) = route.inclination() {
             first = self.turn(first.point.detail.shot, inclination)?;
         }
@@ -144,8 +169,7 @@ impl<'a> Refiner<'a> {
             let arrives = (goal - inclination).abs() <= stride;
             let next = inclination + stride.copysign(goal - inclination);
             let settings = Settings { inclination: (!arrives).then_some(next), ..ROUGH };
-            match self.solve(shot, settings, 12, if arrives { 1e-4 } else { knob("TURNTOL", 5e-3) })
-            {
+            match self.solve(shot, settings, 12, if arrives { 1e-4 } else { 5e-3 }) {
                 Ok(minimum) if arrives => return Ok(minimum),
                 Ok(minimum) => {
                     (shot, inclination, stride) =
@@ -174,7 +198,7 @@ impl<'a> Refiner<'a> {
         for share in [0.97, 0.8, 0.5] {
             let (mut shot, spiral) = (shot, shot.guess[Unknown::Duration] - handover.time);
             shot.guess[Unknown::Duration] = handover.time + share * spiral;
-            bridged = self.solve(shot, Settings { form: Form::Split, ..settings }, 50, 1e-4);
+            bridged = self.solve(shot, Settings { form: Form::Split, ..settings }, 70, 1e-4);
             if !matches!(bridged, Err(Setback { reached: None, .. })) {
                 break;
             }
@@ -188,14 +212,14 @@ impl<'a> Refiner<'a> {
         let handover = shot.guess[Unknown::FinalLongitude];
         let (done, left) =
             ((handover - shot.origin).abs() / TAU, (from.end.x.q - handover).abs() / TAU);
-        let mut more = (knob("GROW", 2.0) * done).max(4.0).min(0.6 * left).floor();
+        let mut more = (2.0 * done).max(4.0).min(0.6 * left).floor();
         for _ in 0..3 {
             if more < 1.0 {
                 break;
             }
             let mut deeper = shot;
             deeper.guess[Unknown::FinalLongitude] += sign * TAU * more;
-            if let Ok(minimum) = self.solve(deeper, ROUGH, 14, 1e-4) {
+            if let Ok(minimum) = self.solve(deeper, ROUGH, 35, 1e-4) {
                 return Some(minimum);
             }
             more = (more / 3.0).floor();
@@ -210,7 +234,7 @@ impl<'a> Refiner<'a> {
         } else {
             self.land(shot)?
         };
-        if revolutions(&best.point.detail.shot) < FEW_REVOLUTIONS {
+        if best.point.detail.shot.revolutions() < FEW_REVOLUTIONS {
             best = self.survey(best, exact);
         }
         let mut softness = if self.course.has_shadow() { SOFTNESS } else { 0.0 };
@@ -226,7 +250,7 @@ impl<'a> Refiner<'a> {
         }
         self.solve(
             best.point.detail.shot,
-            Settings { tolerance: 1e-11, softness, ..exact },
+            Settings { tolerance: 1e-4 * self.loosest, softness, ..exact },
             10,
             1e-9,
         )
@@ -239,9 +263,16 @@ impl<'a> Refiner<'a> {
         loop {
             let mut whole = hybrid.shot;
             whole.guess[Unknown::FinalLongitude] = hybrid.end.x.q;
-            let landed = self.solve(whole, Settings { form: Form::Exact, ..ROUGH }, 14, 1e-6);
+            let landed = self.solve(
+                whole,
+                Settings { form: Form::Exact, ..ROUGH },
+                if attempts == 0 { 14 } else { 35 },
+                1e-6,
+            );
             attempts += 1;
-            if landed.is_ok() || attempts > 5 {
+            // A primer that passes near zero on every turn leaves more error than most.
+            self.loosest = if landed.is_err() { 1e-9 } else { self.loosest };
+            if landed.is_ok() || attempts > 3 {
                 return landed;
             }
             match self.deepen(&hybrid) {
@@ -295,6 +326,7 @@ impl<'a> Refiner<'a> {
     }
 
     fn system(&self, shot: Shot, settings: Settings) -> Shooting<'_> {
+        let settings = Settings { tolerance: settings.tolerance.min(self.loosest), ..settings };
         Shooting::new(self.course, shot, settings, &self.flights, self.cancel)
     }
 
@@ -307,11 +339,14 @@ impl<'a> Refiner<'a> {
         tolerance: f64,
     ) -> Result<Minimum<Flown>, Setback> {
         let before = self.flights.load(Ordering::Relaxed);
-        let clock = std::time::Instant::now();
+
         let system = self.system(shot, settings);
         let start = system.point(&shot.guess);
-        let outcome = correct(&system, &start, None, 1e-5, budget);
-        let mid = self.flights.load(Ordering::Relaxed);
+        let mut outcome = correct(&system, &start, None, 1e-5, budget.min(15));
+        if budget > 15 && matches!(outcome, Err(Some(_))) {
+            outcome = marquardt(&system, &start, 1e-5, budget - 15);
+        }
+
         let outcome = outcome.map(|point| minimise(&system, point, tolerance, 40));
         let reached = match &outcome {
             Ok(Minimum { point, norm }) => Some((point.detail.shot, *norm)),
@@ -319,29 +354,10 @@ impl<'a> Refiner<'a> {
         };
         let (last, residual_norm) = reached.unwrap_or((shot, 1.0));
         let flights = self.flights.load(Ordering::Relaxed) - before;
-        if knob("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "  S {:.0e} i {:.0} f{} {:?} s{} revs {:.2} T {:.5} -> {:.5} epoch {:.3} norm {:.1e} ok {} iters {}+{} {:?}",
-                last.sensitivity,
-                settings.inclination.unwrap_or(0.0).to_degrees(),
-                self.family,
-                settings.form,
-                settings.softness,
-                revolutions(&last),
-                shot.guess[Unknown::Duration] * TIME_S / 86400.0,
-                last.guess[Unknown::Duration] * TIME_S / 86400.0,
-                last.guess[Unknown::Epoch] / 86400.0,
-                residual_norm,
-                outcome.is_ok(),
-                (mid - before) / (start.len() as u64 + 1),
-                (flights + before - mid) / (start.len() as u64 + 1),
-                clock.elapsed()
-            );
-        }
         self.reports.push(RefinementReport {
             family: self.family,
             stage: self.stage,
-            revolutions: revolutions(&last),
+            revolutions: last.revolutions(),
             iterations: (flights / (start.len() as u64 + 1)) as u32,
             flight_time_s: last.guess[Unknown::Duration] * TIME_S,
             residual_norm,
@@ -350,9 +366,4 @@ impl<'a> Refiner<'a> {
         let reason = "Newton's method did not reach the far orbit".into();
         outcome.map_err(|_| Setback { reason, reached })
     }
-}
-
-/// Those flown exactly about the far body.
-fn revolutions(shot: &Shot) -> f64 {
-    (shot.guess[Unknown::FinalLongitude] - shot.origin).abs() / TAU
 }

@@ -77,16 +77,17 @@ impl Route {
                 let descent =
                     |inclination| Self::Descent { depth: 1.0 / handover, chart, inclination };
                 routes.push(descent(None));
-                // The anchor's own plane about the far body, and how far a search readily turns it.
-                let (own, easy): (f64, f64) = match problem.far.body {
+                // A search turns the plane only so far from the anchor's, or from the Moon's own.
+                let (own_deg, easy_deg) = match problem.far.body {
                     Body::Earth if anchor.body == Body::Moon => {
-                        (25.0, if retry % 2 == 0 { 65.0 } else { 45.0 })
+                        (25.0, 75.0 - 15.0 * f64::from(retry))
                     }
-                    _ => (anchor.inclination_deg, if retry == 0 { 180.0 } else { 35.0 }),
+                    _ => (anchor.inclination_deg, 35.0),
                 };
-                let turn = problem.far.inclination_deg - own;
-                if turn.abs() > easy + 15.0 {
-                    routes.push(descent(Some((own + easy.copysign(turn)).to_radians())));
+                let turn_deg = problem.far.inclination_deg - own_deg;
+                if retry > 0 && turn_deg.abs() > easy_deg + 15.0 {
+                    routes
+                        .push(descent(Some((own_deg + easy_deg.copysign(turn_deg)).to_radians())));
                 }
             }
         }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::astro::units::TIME_S;
 use crate::astro::{DAY_S, Equinoctial};
 use crate::dynamics::{Phase, Shadow};
-use crate::knob;
+
 use crate::optimize::{Bounds, Linear, System};
 use crate::propagate::{Ending, Launch, Propagator, Regime, Stop};
 use crate::solve::conditions::Ends;
@@ -49,6 +49,11 @@ pub(super) struct Shot {
 impl Shot {
     pub fn new(guess: Guess, chart: Chart) -> Self {
         Self { guess, chart, origin: 0.0, sensitivity: 1.0 }
+    }
+
+    /// Those flown exactly about the far body.
+    pub fn revolutions(&self) -> f64 {
+        (self.guess[Unknown::FinalLongitude] - self.origin).abs() / std::f64::consts::TAU
     }
 }
 
@@ -120,17 +125,20 @@ impl<'a> Shooting<'a> {
         let bounds = unknowns[inner..].iter().map(range).collect();
 
         // Newton's method may pass through the ground on its way; only its answer may not.
-        let loose =
-            |regime| Propagator { tolerance, floor: -0.6, ..course.propagator(regime, cancel) };
+        let loose = |regime| Propagator {
+            tolerance,
+            floor: -0.6 * course.exact().centre(problem.far.body).radius,
+            ..course.propagator(regime, cancel)
+        };
         let mut exact = loose(course.exact().regime);
-        exact.max_steps =
-            5_000 + if course.has_shadow() { 150 } else { 40 } * problem.rough_revolutions() as u32;
+        let steps_a_turn = if course.has_shadow() { 300.0 } else { 100.0 };
+        exact.max_steps = 3000 + (steps_a_turn * base.revolutions()) as u32;
         if course.has_shadow() {
             exact.forces.shadow = Shadow::Conical { softness };
         }
         let averaged = Propagator {
             max_steps: 200 + (problem.longest_flight_s() / DAY_S) as u32 / 2,
-            tolerance: knob("AVG", 1e-6),
+            tolerance: 1e-6,
             ..loose(Regime::Averaged)
         };
         Self { course, target, form, base, exact, averaged, unknowns, bounds, flights }
@@ -164,24 +172,8 @@ impl<'a> Shooting<'a> {
         let tolerance =
             10_f64.powf((NOISE / sensitivity).log10().floor()).max(1e-12).min(self.exact.tolerance);
         self.flights.fetch_add(guesses.len() as u64, Ordering::Relaxed);
-        let clock = std::time::Instant::now();
-        let sound = |endings: Vec<Ending>| {
-            if knob("TRACE", 0.0) > 4.0 {
-                let e = &endings[0];
-                eprintln!(
-                    "          {:?} {:?} t {:.2} p {:.3} e {:.3} i {:.1} low {:.2} {:.2?}",
-                    clock.elapsed(),
-                    e.failure,
-                    e.phase.time * TIME_S / DAY_S,
-                    e.phase.x.p,
-                    e.phase.x.eccentricity(),
-                    e.phase.x.inclination_rad().to_degrees(),
-                    e.lowest,
-                    spiral_steering(&e.phase).normalize().as_slice()
-                );
-            }
-            endings.iter().all(|e| e.failure.is_none()).then_some(endings)
-        };
+        let sound =
+            |endings: Vec<Ending>| endings.iter().all(|e| e.failure.is_none()).then_some(endings);
         let longest = self.course.problem.longest_flight_s() / TIME_S;
         let starts: Vec<_> = guesses
             .iter()

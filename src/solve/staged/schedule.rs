@@ -1,0 +1,125 @@
+//! What the staged method does next.
+
+use super::Staged;
+use super::family::Family;
+use super::route::Route;
+use crate::solve::Stage;
+use crate::solve::course::Course;
+use crate::solve::verify::Fault;
+
+/// Rounds beyond those asked for, while no family converges.
+const RETRIES: u32 = 3;
+/// The search's estimates may misrank families that differ by this share.
+const SEARCH_ERROR: f64 = 0.012;
+/// So may those of the continuation.
+const CONTINUATION_ERROR: f64 = 3e-4;
+/// How many families of a route are continued before any is finished.
+const SHORTLIST: usize = 6;
+/// How many of a round are continued at most, as those fail. A new round is then the better bet.
+const MOST_CONTINUED: usize = 12;
+
+pub(super) enum Work {
+    Search,
+    /// Put these families through this stage.
+    Refine(Stage, Vec<usize>),
+    Verify(usize),
+    /// Begin a round with this share of the usual islands.
+    Round(f64),
+    Retry,
+    WarmStarts,
+}
+
+impl Staged {
+    /// `None` once the solve is over.
+    pub(super) fn next_work(&self, course: &Course) -> Option<Work> {
+        if self.archipelago.is_active() {
+            return Some(Work::Search);
+        }
+        let shortlist = self.shortlist();
+        if !shortlist.is_empty() {
+            return Some(Work::Refine(Stage::Continuation, shortlist));
+        }
+        // More searching cannot fill the tanks, so such a flight settles the matter too.
+        let short_of_propellant =
+            |f: &Family| f.verification.is_some_and(|v| v.fault == Some(Fault::Propellant));
+        let settled =
+            self.families.iter().filter(|f| f.has_passed(Stage::Verify) || short_of_propellant(f));
+        let settled = settled.min_by(|a, b| a.time().total_cmp(&b.time()));
+        let time = |i: usize| self.families[i].time();
+        let beats = |&i: &usize| settled.is_none_or(|best| time(i) < best.time() * (1.0 - 1e-9));
+        let finished = self.waiting(Stage::Finish).into_iter().find(beats);
+        let rivals = self.rivals(finished.map(time).or(settled.map(Family::time)));
+        if !rivals.is_empty() {
+            return Some(Work::Refine(Stage::Finish, rivals));
+        }
+        if let Some(i) = finished {
+            return Some(Work::Verify(i));
+        }
+        // A retry comes before any further effort, so that an extended solve repeats a longer one.
+        let retries = match settled {
+            None if course.lacks_propellant() => 0,
+            None => RETRIES,
+            Some(best) => u32::from(self.effort <= 1.0 && self.lost_a_better_one(best)),
+        };
+        if self.effort > 0.0 && self.retries < retries {
+            return Some(Work::Retry);
+        }
+        let unspent = course.problem.solver.effort - self.effort;
+        if unspent > 1e-9 {
+            return Some(Work::Round(unspent.min(1.0)));
+        }
+        (!self.warm_starts.is_empty()).then_some(Work::WarmStarts)
+    }
+
+    /// Whether a family that the search put well ahead of `best` came to nothing.
+    fn lost_a_better_one(&self, best: &Family) -> bool {
+        let descent = |family: &&Family| {
+            matches!(family.route, Route::Descent { .. }) && family.route == best.route
+        };
+        let ahead = |family: &Family| family.cost < best.cost.min(best.time()) * (1.0 - 0.005);
+        self.families
+            .iter()
+            .filter(descent)
+            .any(|family| family.fault.is_some() && family.cost > 0.0 && ahead(family))
+    }
+
+    /// The families that have passed a stage, shortest first.
+    fn waiting(&self, stage: Stage) -> Vec<usize> {
+        let mut waiting: Vec<_> =
+            (0..self.families.len()).filter(|&i| self.families[i].has_passed(stage)).collect();
+        waiting.sort_by(|&a, &b| self.families[a].time().total_cmp(&self.families[b].time()));
+        waiting
+    }
+
+    /// The families to continue next: those that the search put near the best one still standing
+    /// on their route.
+    fn shortlist(&self) -> Vec<usize> {
+        let round = &self.families[self.first_of_round..];
+        let promising = |family: &&Family| {
+            let ahead = |other: &&Family| {
+                other.route == family.route && other.fault.is_none() && other.cost < family.cost
+            };
+            let best = self
+                .families
+                .iter()
+                .filter(ahead)
+                .filter(|other| other.cost > 0.0)
+                .map(|other| other.cost)
+                .fold(family.cost, f64::min);
+            family.has_passed(Stage::Search)
+                && family.cost <= best * (1.0 + SEARCH_ERROR)
+                && round.iter().filter(ahead).count() < SHORTLIST
+        };
+        let room = MOST_CONTINUED
+            .saturating_sub(round.iter().filter(|f| f.stage != Stage::Search).count());
+        round.iter().filter(promising).take(room).map(|family| family.number as usize).collect()
+    }
+
+    /// The next two continued families that may beat `bar`.
+    fn rivals(&self, bar: Option<f64>) -> Vec<usize> {
+        let waiting = self.waiting(Stage::Continuation);
+        let Some(&best) = waiting.first() else { return waiting };
+        let bar = bar.unwrap_or(self.families[best].time()) * (1.0 + CONTINUATION_ERROR);
+        waiting.into_iter().filter(|&i| self.families[i].time() < bar).take(2).collect()
+    }
+}
