@@ -5,6 +5,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::newton::Corrected;
 use super::{Bounds, Linear, System};
 
 const FIRST_RADIUS: f64 = 0.02;
@@ -17,7 +18,7 @@ pub(crate) fn marquardt<S: System>(
     start: &DVector<f64>,
     tolerance: f64,
     budget: u32,
-) -> Result<Linear<S::Detail>, Option<Linear<S::Detail>>> {
+) -> Corrected<S::Detail> {
     let mut here = system.linearise(start, None).ok_or(None)?;
     let mut radius = FIRST_RADIUS;
     for _ in 1..budget {
@@ -44,7 +45,7 @@ pub(crate) fn marquardt<S: System>(
         }
         radius = radius.clamp(if astray < 0.7 { 2.0 * LEAST_RADIUS } else { 0.0 }, 0.5);
     }
-    if here.inner_norm() <= tolerance { Ok(here) } else { Err(Some(here)) }
+    if here.inner_norm() <= tolerance { Ok(here) } else { Err(Some(here.into())) }
 }
 
 /// (JᵀJ + μ²)⁻¹Jᵀ of the inner conditions, with the least μ whose step is within `radius`.

@@ -66,19 +66,21 @@ impl<D> Linear<D> {
     }
 }
 
+/// A failure carries the last point reached, if there is one.
+pub(crate) type Corrected<D> = Result<Linear<D>, Option<Box<Linear<D>>>>;
+
 /// No step is longer than this. Unknowns are scaled to be about one.
 const LONGEST_STEP: f64 = 0.5;
 const LEAST_DAMPING: f64 = 1e-3;
 
 /// Solves the inner conditions with the outer unknowns held, in at most `budget` linearisations.
-/// A failure carries the last point reached, if there is one.
 pub(crate) fn correct<S: System>(
     system: &S,
     start: &DVector<f64>,
     near: Option<&Linear<S::Detail>>,
     tolerance: f64,
     budget: u32,
-) -> Result<Linear<S::Detail>, Option<Linear<S::Detail>>> {
+) -> Corrected<S::Detail> {
     let mut here = system.linearise(start, near).ok_or(None)?;
     let mut damping = 1.0_f64;
     for _ in 1..budget {
@@ -104,5 +106,5 @@ pub(crate) fn correct<S: System>(
             damping = ideal.max(0.15 * damping).min(0.5 * damping);
         }
     }
-    if here.inner_norm() <= tolerance { Ok(here) } else { Err(Some(here)) }
+    if here.inner_norm() <= tolerance { Ok(here) } else { Err(Some(here.into())) }
 }

@@ -25,6 +25,12 @@ impl<L: Lanes> Edge<L> {
 }
 
 impl Edge {
+    /// The step to the same crossing as a neighbour's that is `theirs` away. This lane may be
+    /// just past it, or may miss it altogether.
+    pub fn distance_like(&self, theirs: f64) -> f64 {
+        let own = [self.distance(), -self.clearance.value / self.clearance.rate];
+        own.into_iter().find(|own| (own - theirs).abs() < 0.3 * theirs + 0.003).unwrap_or(theirs)
+    }
     /// The step to the next crossing, were the body to move straight across the sky.
     pub fn distance(&self) -> f64 {
         let Gauge { value, rate } = self.clearance;

@@ -126,8 +126,8 @@ impl<L: Lanes> Pack<L> {
                 for i in 0..STAGES {
                     lengths[i] = stride.length * (stride.bend * (2.0 * NODES[i] - 1.0) + 1.0);
                 }
-                for i in 1..STAGES {
-                    let phase = self.combine(self.phase, COUPLING[i], &lengths);
+                for (i, weights) in COUPLING.iter().enumerate().skip(1) {
+                    let phase = self.combine(self.phase, weights, &lengths);
                     self.field.rates(&phase, &mut self.stages[i]);
                 }
                 self.tried = self.combine(self.phase, &WEIGHTS, &lengths);

@@ -22,14 +22,19 @@ const LEAST_MASS: f64 = 0.005;
 pub(super) enum Event {
     Stop,
     CentreChange,
-    Edge(usize),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Reach {
     Fixed(f64),
-    /// This share of the way to an event, which each lane measures for itself.
-    Towards(Event, f64),
+    /// To an event, which each lane measures for itself.
+    Towards(Event),
+    /// This share of the way to a shadow's edge, which the lane that planned it had so far off.
+    Edge {
+        edge: usize,
+        share: f64,
+        distance: f64,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -255,12 +260,12 @@ impl Pilot {
                 reach = Reach::Fixed(length);
             }
             if share * distance < length {
-                (length, reach) = (share * distance, Reach::Towards(Event::Edge(edge), share));
+                (length, reach) = (share * distance, Reach::Edge { edge, share, distance });
                 if twilight && !on_edge {
                     bend = -1.0;
                 }
             } else if twilight && distance < 2.0 * length {
-                (length, reach) = (0.5 * distance, Reach::Towards(Event::Edge(edge), 0.5));
+                (length, reach) = (0.5 * distance, Reach::Edge { edge, share: 0.5, distance });
             }
         }
 
@@ -287,14 +292,14 @@ impl Pilot {
             if value > 0.0 {
                 let last = self.last_step.abs();
                 let back = if value < rate * last {
-                    Reach::Towards(event, 1.0)
+                    Reach::Towards(event)
                 } else {
                     Reach::Fixed(-0.5 * last)
                 };
                 return Plan::Step { reach: back, bend: 0.0 };
             }
             if -value < rate * length {
-                (length, reach) = (-value / rate, Reach::Towards(event, 1.0));
+                (length, reach) = (-value / rate, Reach::Towards(event));
                 bend = bend.max(0.0);
             }
         }
@@ -309,13 +314,17 @@ impl Pilot {
         lane: usize,
         rules: &Rules,
     ) -> f64 {
-        match (reach, &gauges.edges) {
-            (Reach::Fixed(length), _) => length,
-            (Reach::Towards(Event::Edge(i), share), Some(edges)) => {
-                share * edges[i].get(lane).distance()
-            }
-            (Reach::Towards(event, share), _) => {
-                self.gauge(event, gauges, lane, rules).map_or(0.0, |g| -share * g.value / g.rate)
+        match reach {
+            Reach::Fixed(length) => length,
+            Reach::Towards(event) => self
+                .gauge(event, gauges, lane, rules)
+                .map_or(0.0, |gauge| -gauge.value / gauge.rate),
+            Reach::Edge { edge, share, distance } => {
+                share
+                    * gauges
+                        .edges
+                        .as_ref()
+                        .map_or(distance, |edges| edges[edge].get(lane).distance_like(distance))
             }
         }
     }
@@ -339,7 +348,7 @@ impl Pilot {
 
     /// The last sliver of the way to the stop, short enough for Euler's method.
     pub fn sliver<L: Lanes>(&self, gauges: &Gauges<L>, lane: usize, rules: &Rules) -> f64 {
-        let length = self.length(Reach::Towards(Event::Stop, 1.0), gauges, lane, rules);
+        let length = self.length(Reach::Towards(Event::Stop), gauges, lane, rules);
         if length.abs() <= FIRST_STEP { length } else { 0.0 }
     }
 

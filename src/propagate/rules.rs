@@ -55,7 +55,7 @@ impl Rules {
             may_settle: formation == Formation::Together,
             settling_depth: LENGTH_KM / Model::safely_bound_km(far_body),
             landing_margin: 0.3 * tolerance.sqrt(),
-            edge_margin: (0.1 * tolerance.sqrt()).clamp(1e-7, 1e-4),
+            edge_margin: (0.01 * tolerance.sqrt()).clamp(1e-8, 1e-5),
             edge_softness: match forces.shadow {
                 Shadow::Conical { softness } => Some(softness),
                 _ => (propagator.mark_eclipses && tables.is_some()).then_some(0.0),

@@ -30,8 +30,8 @@ pub(crate) struct Checkpoint(Search);
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 enum Search {
-    Staged(Staged),
-    Published(Published),
+    Staged(Box<Staged>),
+    Published(Box<Published>),
 }
 
 /// What came of one step.
@@ -54,8 +54,8 @@ impl Solver {
     pub fn new(problem: &Problem, warm_starts: &[Decision]) -> Result<Self, SolveError> {
         let course = Course::new(problem)?;
         let search = match problem.solver.method {
-            Method::Staged => Search::Staged(Staged::new(warm_starts)),
-            Method::Published => Search::Published(Published::new(&course, warm_starts)),
+            Method::Staged => Search::Staged(Staged::new(warm_starts).into()),
+            Method::Published => Search::Published(Published::new(&course, warm_starts).into()),
         };
         Ok(Self { course, checkpoint: Checkpoint(search) })
     }

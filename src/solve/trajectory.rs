@@ -90,7 +90,7 @@ impl Trajectory {
         let arc = self.arc_waypoints().find(|arc| arc[0].centre == centre)?;
         let time = self.course.forces.sign * (epoch - self.start.epoch) / TIME_S;
         let inside = time.clamp(arc[0].phase.time, arc[arc.len() - 1].phase.time);
-        if !((time - inside).abs() * TIME_S <= EPOCH_SLACK_S) {
+        if time.is_nan() || (time - inside).abs() * TIME_S > EPOCH_SLACK_S {
             return None;
         }
         let from = arc[arc.partition_point(|point| point.phase.time <= inside).saturating_sub(1)];

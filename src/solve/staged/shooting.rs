@@ -60,7 +60,6 @@ impl Shot {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Flown {
     pub shot: Shot,
-    pub start: Start,
     /// For a hybrid, in mean elements.
     pub end: Phase,
     pub lowest: f64,
@@ -367,7 +366,7 @@ impl Shooting<'_> {
         guess[Unknown::Duration] = base.end.phase.time;
         let detail = Flown {
             shot: Shot { guess, chart: self.base.chart, origin: base.handover.origin, sensitivity },
-            start: base.start,
+
             end: base.end.phase,
             lowest: base.handover.lowest.min(base.end.lowest),
             multiplier: ends.multiplier(),

@@ -1,0 +1,140 @@
+//! From the search's rough optimum to an exact extremal.
+
+mod continuation;
+mod finish;
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use super::family::Family;
+use super::shooting::{Flown, Form, Settings, Shooting, Shot};
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::optimize::{Minimum, correct, marquardt, minimise};
+use crate::propagate::Failure;
+use crate::solve::course::Course;
+use crate::solve::guess::Unknown;
+use crate::solve::{RefinementReport, Stage};
+
+/// The norm of the conditions that a converged extremal must reach.
+const CONVERGED: f64 = 1e-7;
+/// A swollen Sun's edge is easier to converge on. This much of it is taken back in steps.
+const SOFTNESS: f64 = 0.1;
+const ROUGH: Settings =
+    Settings { form: Form::Hybrid, tolerance: 1e-7, softness: SOFTNESS, inclination: None };
+
+/// What stopped a family, and the nearest that it came.
+struct Setback {
+    reason: String,
+    reached: Option<(Box<Shot>, f64)>,
+}
+
+impl From<&str> for Setback {
+    fn from(reason: &str) -> Self {
+        Self { reason: reason.into(), reached: None }
+    }
+}
+
+type Outcome = Result<Minimum<Flown>, Setback>;
+
+/// Takes one family through one stage.
+pub(super) struct Refiner<'a> {
+    course: &'a Course,
+    cancel: &'a AtomicBool,
+    family: u32,
+    stage: Stage,
+    /// No flight uses a looser tolerance.
+    loosest: f64,
+    flights: AtomicU64,
+    reports: Vec<RefinementReport>,
+}
+
+/// A family after a stage, the steps that it took, and the flights that they cost.
+pub(super) type Refined = (Family, Vec<RefinementReport>, u64);
+
+impl<'a> Refiner<'a> {
+    pub fn run(
+        course: &'a Course,
+        family: &Family,
+        stage: Stage,
+        cancel: &'a AtomicBool,
+    ) -> Refined {
+        let (flights, reports) = (AtomicU64::new(0), Vec::new());
+        let mut refiner = Self {
+            course,
+            cancel,
+            family: family.number,
+            stage,
+            loosest: ROUGH.tolerance,
+            flights,
+            reports,
+        };
+        let outcome = match stage {
+            Stage::Continuation => refiner.take_up(family.shot, family.route),
+            _ => refiner.finish(family.shot, family.route),
+        };
+        let (reached, fault) = match outcome.and_then(|minimum| refiner.check(minimum)) {
+            Ok(minimum) => (Some((minimum.point.detail.shot, minimum.norm)), None),
+            Err(Setback { reason, reached }) => {
+                (reached.map(|(shot, norm)| (*shot, norm)), Some(reason))
+            }
+        };
+        let (shot, residual_norm) =
+            reached.map_or((family.shot, None), |(shot, norm)| (shot, Some(norm)));
+        let family = Family { shot, stage, fault, residual_norm, ..family.clone() };
+        (family, refiner.reports, refiner.flights.into_inner())
+    }
+
+    fn check(&self, minimum: Minimum<Flown>) -> Outcome {
+        let Flown { shot, lowest, multiplier, .. } = minimum.point.detail;
+        // Until the finish, a low pass is known only roughly.
+        let slack_km = if self.stage == Stage::Finish { 1e-3 } else { 30.0 };
+        let reason = if lowest * LENGTH_KM < self.course.problem.model.min_altitude_km - slack_km {
+            Failure::Impact.reason()
+        } else if self.stage == Stage::Finish && minimum.norm > CONVERGED {
+            "the necessary conditions could not all be met"
+        } else if self.stage == Stage::Finish && multiplier <= 0.0 {
+            "the extremal found is not one of least time"
+        } else {
+            return Ok(minimum);
+        };
+        Err(Setback { reason: reason.into(), reached: Some((shot.into(), minimum.norm)) })
+    }
+
+    fn system(&self, shot: Shot, settings: Settings) -> Shooting<'_> {
+        let settings = Settings { tolerance: settings.tolerance.min(self.loosest), ..settings };
+        Shooting::new(self.course, shot, settings, &self.flights, self.cancel)
+    }
+
+    /// Meets the end conditions within `budget` steps, then minimises over what is free. Newton's
+    /// method has the first fifteen, and Levenberg-Marquardt starts afresh with any more.
+    fn solve(&mut self, shot: Shot, settings: Settings, budget: u32, tolerance: f64) -> Outcome {
+        let before = self.flights.load(Ordering::Relaxed);
+        let system = self.system(shot, settings);
+        let start = system.point(&shot.guess);
+        let mut outcome = correct(&system, &start, None, 1e-5, budget.min(15));
+        if budget > 15 && matches!(outcome, Err(Some(_))) {
+            outcome = marquardt(&system, &start, 1e-5, budget - 15);
+        }
+
+        let outcome = outcome.map(|point| minimise(&system, point, tolerance, 40));
+        let reached = match &outcome {
+            Ok(Minimum { point, norm }) => Some((point.detail.shot, *norm)),
+            Err(last) => last.as_ref().map(|point| (point.detail.shot, point.conditions.norm())),
+        };
+        let (last, residual_norm) = reached.unwrap_or((shot, 1.0));
+        let flights = self.flights.load(Ordering::Relaxed) - before;
+        self.reports.push(RefinementReport {
+            family: self.family,
+            stage: self.stage,
+            revolutions: last.revolutions(),
+            iterations: (flights / (start.len() as u64 + 1)) as u32,
+            flight_time_s: last.guess[Unknown::Duration] * TIME_S,
+            residual_norm,
+            converged: outcome.is_ok(),
+        });
+        let reason = "Newton's method did not reach the far orbit".into();
+        outcome.map_err(|_| Setback {
+            reason,
+            reached: reached.map(|(shot, norm)| (shot.into(), norm)),
+        })
+    }
+}
