@@ -150,6 +150,8 @@ pub(crate) fn minimise<S: System>(
             let downhill = (&here.slopes + &there.slopes).dot(&step) < 0.0;
             rise < -NOISE || rise < NOISE && (downhill || there.norm < here.norm)
         };
+        // A second miss in a row from the start means that the scale is much finer.
+        let failed = tried.is_none() && before.is_none() && radius < 0.5;
         let tried = tried.filter(better);
         let gained = tried.as_ref().is_some_and(|(there, _)| there.norm < 0.5 * here.norm);
         stalls = if gained || step.norm() > 1e-5 { 0 } else { stalls + 1 };
@@ -159,7 +161,7 @@ pub(crate) fn minimise<S: System>(
                 if overshot { radius } else { radius.max(1.6 * step.amax()).min(LARGEST_RADIUS) };
             (before, point) = (Some(std::mem::replace(&mut here, there)), at);
         } else {
-            radius = 0.4 * step.amax();
+            radius = step.amax() * if failed { 0.2 } else { 0.4 };
         }
     }
     Minimum { norm: here.norm, point }

@@ -18,6 +18,9 @@ const SHORTLIST: usize = 6;
 /// How many of a round are continued at most, as those fail. A new round is then the better bet.
 const MOST_CONTINUED: usize = 12;
 
+/// So it is once this many have failed to finish.
+const MOST_FAILED: usize = 3;
+
 pub(super) enum Work {
     Search,
     /// Put these families through this stage.
@@ -58,6 +61,7 @@ impl Staged {
         // A retry comes before any further effort, so that an extended solve repeats a longer one.
         let retries = match settled {
             None if course.lacks_propellant() => 0,
+            None if course.has_shadow() => 1,
             None => RETRIES,
             Some(best) => u32::from(self.effort <= 1.0 && self.lost_a_better_one(best)),
         };
@@ -118,8 +122,15 @@ impl Staged {
     /// The next two continued families that may beat `bar`.
     fn rivals(&self, bar: Option<f64>) -> Vec<usize> {
         let waiting = self.waiting(Stage::Continuation);
+        let failed = |family: &&Family| {
+            family.stage != Stage::Search
+                && family.stage != Stage::Continuation
+                && family.fault.is_some()
+        };
+        let room = MOST_FAILED
+            .saturating_sub(self.families[self.first_of_round..].iter().filter(failed).count());
         let Some(&best) = waiting.first() else { return waiting };
         let bar = bar.unwrap_or(self.families[best].time()) * (1.0 + CONTINUATION_ERROR);
-        waiting.into_iter().filter(|&i| self.families[i].time() < bar).take(2).collect()
+        waiting.into_iter().filter(|&i| self.families[i].time() < bar).take(room.min(2)).collect()
     }
 }

@@ -12,14 +12,14 @@ use crate::solve::staged::shooting::{Flown, Form, Settings, Shot};
 /// Up to this many revolutions, it can pay to end one sooner or later.
 const FEW_REVOLUTIONS: f64 = 60.0;
 
+/// Eclipses that come and go ripple the flight time, and each softness has ripples of its own. So
+/// until the shadow is true, only the end conditions are met.
+const ANY_SLOPE: f64 = f64::INFINITY;
+
 impl Refiner<'_> {
     pub(super) fn finish(&mut self, shot: Shot, route: Route) -> Outcome {
         let exact = Settings { form: Form::Exact, ..ROUGH };
-        let finest = if self.course.has_shadow() { 1e-12 } else { 1e-13 };
-        if self.course.has_shadow() {
-            // Each edge of a shadow leaves its error in the costates.
-            self.loosest = 1e-9;
-        }
+
         let mut best = if route == Route::Direct {
             self.solve(shot, exact, 10, 1e-5)?
         } else {
@@ -32,16 +32,23 @@ impl Refiner<'_> {
         let mut cut = 0.0;
         while softness > 0.0 {
             let next = if softness * cut < 1e-3 { 0.0 } else { softness * cut };
-            match self.solve(best.point.detail.shot, Settings { softness: next, ..exact }, 12, 1e-5)
-            {
+            match self.solve(
+                best.point.detail.shot,
+                Settings { softness: next, ..exact },
+                30,
+                ANY_SLOPE,
+            ) {
                 Ok(sharper) => (best, softness) = (sharper, next),
-                Err(setback) if cut > 0.7 || softness < 2e-3 => return Err(setback),
+                Err(setback) if cut > 0.5 || softness < 2e-3 => return Err(setback),
                 Err(_) => cut = cut.midpoint(1.0) - 0.1,
             }
         }
+        if self.course.has_shadow() {
+            best = self.solve(best.point.detail.shot, Settings { softness, ..exact }, 10, 1e-5)?;
+        }
         self.solve(
             best.point.detail.shot,
-            Settings { tolerance: (1e-4 * self.loosest).max(finest), softness, ..exact },
+            Settings { tolerance: 1e-4 * self.loosest, softness, ..exact },
             10,
             1e-9,
         )
@@ -58,13 +65,13 @@ impl Refiner<'_> {
                 whole,
                 Settings { form: Form::Exact, ..ROUGH },
                 if attempts == 0 { 14 } else { 35 },
-                1e-6,
+                if self.course.has_shadow() { ANY_SLOPE } else { 1e-6 },
             );
             attempts += 1;
             // A primer that passes near zero on every turn leaves more error than most.
-            if landed.is_err() {
- self.loosest = self.loosest.min(1e-9);
- }
+            if landed.is_err() && !self.course.has_shadow() {
+                self.loosest = self.loosest.min(1e-9);
+            }
             if landed.is_ok() || attempts > 4 {
                 return landed;
             }
