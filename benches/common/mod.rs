@@ -21,13 +21,6 @@ impl Timed {
             if progress.stage == Stage::Search {
                 search_s += last.elapsed().as_secs_f64();
             }
-            if progress.stage != Stage::Search && std::env::var_os("TRACE").is_some() {
-                eprintln!(
-                    "{:.1} {}",
-                    started.elapsed().as_secs_f64(),
-                    format!("{progress:?}").replace("RefinementReport", "\n  ")
-                );
-            }
             (last, flights) = (Instant::now(), progress.evaluations);
             ControlFlow::Continue(())
         })?;
