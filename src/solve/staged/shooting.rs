@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use crate::astro::units::TIME_S;
-use crate::astro::{DAY_S, Equinoctial};
+use crate::astro::{Body, DAY_S, Equinoctial};
 use crate::dynamics::{Phase, Shadow};
 
 use crate::optimize::{Bounds, Linear, System};
@@ -71,6 +71,9 @@ pub(super) struct Settings {
     pub form: Form,
     pub tolerance: f64,
     pub softness: f64,
+    /// Whether the Moon shades an orbit about the Earth. Such a transit is hit or missed by
+    /// minutes, weeks into a flight, so it makes the conditions rough and is added last.
+    pub transits: bool,
     /// Stands in for the far orbit's own.
     pub inclination: Option<f64>,
 }
@@ -105,7 +108,7 @@ impl<'a> Shooting<'a> {
         flights: &'a AtomicU64,
         cancel: &'a AtomicBool,
     ) -> Self {
-        let Settings { form, tolerance, softness, inclination } = settings;
+        let Settings { form, tolerance, softness, transits, inclination } = settings;
         let target = inclination.map_or(course.target, |angle| course.target.inclined(angle));
         let problem = &course.problem;
         let mut unknowns: Vec<_> = (0..6).map(Unknown::Steering).collect();
@@ -134,6 +137,9 @@ impl<'a> Shooting<'a> {
         exact.max_steps = 3000 + (steps_a_turn * base.revolutions()) as u32;
         if course.has_shadow() {
             exact.forces.shadow = Shadow::Conical { softness };
+        }
+        if !transits {
+            exact.centres[Body::Earth as usize].other_radius = 0.0;
         }
         let averaged = Propagator {
             max_steps: 200 + (problem.longest_flight_s() / DAY_S) as u32 / 2,

@@ -12,10 +12,6 @@ use crate::solve::staged::shooting::{Flown, Form, Settings, Shot};
 /// Up to this many revolutions, it can pay to end one sooner or later.
 const FEW_REVOLUTIONS: f64 = 60.0;
 
-/// Eclipses that come and go ripple the flight time, and each softness has ripples of its own. So
-/// until the shadow is true, only the end conditions are met.
-const ANY_SLOPE: f64 = f64::INFINITY;
-
 impl Refiner<'_> {
     pub(super) fn finish(&mut self, shot: Shot, route: Route) -> Outcome {
         let exact = Settings { form: Form::Exact, ..ROUGH };
@@ -32,31 +28,52 @@ impl Refiner<'_> {
         let mut cut = 0.0;
         while softness > 0.0 {
             let next = if softness * cut < 1e-3 { 0.0 } else { softness * cut };
-            match self.solve(
-                best.point.detail.shot,
-                Settings { softness: next, ..exact },
-                30,
-                ANY_SLOPE,
-            ) {
+            match self.solve(best.point.detail.shot, Settings { softness: next, ..exact }, 15, 1e-5)
+            {
                 Ok(sharper) => (best, softness) = (sharper, next),
                 Err(setback) if cut > 0.5 || softness < 2e-3 => return Err(setback),
                 Err(_) => cut = cut.midpoint(1.0) - 0.1,
             }
         }
+        let whole = Settings { softness, transits: true, ..exact };
         if self.course.has_shadow() {
-            best = self.solve(best.point.detail.shot, Settings { softness, ..exact }, 10, 1e-5)?;
+            best = self.meet_transits(best.point.detail.shot, whole)?;
         }
         self.solve(
             best.point.detail.shot,
-            Settings { tolerance: 1e-4 * self.loosest, softness, ..exact },
+            Settings { tolerance: 1e-4 * self.loosest, ..whole },
             10,
             1e-9,
         )
     }
 
+    /// Adds the Moon's shadow. If that fails, a revolution more or fewer meets it at another phase.
+    fn meet_transits(&mut self, shot: Shot, whole: Settings) -> Outcome {
+        let mut outcome = self.solve(shot, whole, 15, 1e-5);
+        for turns in [1.0, -1.0] {
+            if outcome.as_ref().is_ok_and(|minimum| minimum.norm < 1e-4) {
+                break;
+            }
+            let mut other = shot;
+            other.guess[Unknown::FinalLongitude] += turns * TAU;
+            if let Ok(smooth) = self.solve(other, Settings { transits: false, ..whole }, 10, 1e-5) {
+                outcome = self.solve(smooth.point.detail.shot, whole, 15, 1e-5);
+            }
+        }
+        outcome
+    }
+
     /// Goes from a hybrid to exact flight, by way of deeper hybrids if need be.
     fn land(&mut self, shot: Shot) -> Outcome {
         let mut hybrid = self.solve(shot, ROUGH, 10, 1e-4)?.point.detail;
+        // The number of revolutions can hardly be steered, so the final longitude must be right to
+        // within one. A blurred shadow gives that only when few are left to average.
+        while self.course.has_shadow()
+            && (hybrid.end.x.q - hybrid.shot.guess[Unknown::FinalLongitude]).abs() > 100.0 * TAU
+            && let Some(deeper) = self.deepen(&hybrid)
+        {
+            hybrid = deeper.point.detail;
+        }
         let mut attempts = 0;
         loop {
             let mut whole = hybrid.shot;
@@ -65,7 +82,7 @@ impl Refiner<'_> {
                 whole,
                 Settings { form: Form::Exact, ..ROUGH },
                 if attempts == 0 { 14 } else { 35 },
-                if self.course.has_shadow() { ANY_SLOPE } else { 1e-6 },
+                1e-6,
             );
             attempts += 1;
             // A primer that passes near zero on every turn leaves more error than most.

@@ -18,8 +18,13 @@ use crate::solve::{RefinementReport, Stage};
 const CONVERGED: f64 = 1e-7;
 /// A swollen Sun's edge is easier to converge on. This much of it is taken back in steps.
 const SOFTNESS: f64 = 0.1;
-const ROUGH: Settings =
-    Settings { form: Form::Hybrid, tolerance: 1e-7, softness: SOFTNESS, inclination: None };
+const ROUGH: Settings = Settings {
+    form: Form::Hybrid,
+    tolerance: 1e-7,
+    softness: SOFTNESS,
+    transits: false,
+    inclination: None,
+};
 
 /// What stopped a family, and the nearest that it came.
 struct Setback {
