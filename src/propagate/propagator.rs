@@ -130,7 +130,8 @@ impl<'a> Propagator<'a> {
     pub fn fly(&self, launch: &Launch, log: Option<&mut Vec<Waypoint>>) -> Ending {
         let mut last = super::pilot::Pilot::new(0, launch, self.regime).ending(launch.phase, None);
         let (launches, finish) = (std::iter::once((0, *launch)), |_, ending| last = ending);
-        drive(0.0, self, &mut Jobs { launches, finish, log }, Formation::Together);
+        let scalar = Self { precision: Precision::Scalar, ..*self };
+        scalar.run(&mut Jobs { launches, finish, log }, Formation::Together);
         last
     }
 
