@@ -38,7 +38,7 @@ pub(crate) fn averaged_flow<L: Lanes>(
     let size = (x.p * co.p) * (x.p * co.p) * 4.0
         + (co.l * co.l + co.m * co.m)
         + (co.n * co.n + co.s * co.s) * half_d * half_d;
-    let ease = size * x.p / centre.mu * 0.01;
+    let ease = (size * x.p / centre.mu).sqrt() * 0.2;
     let bulge = roundness.recip() * 3.0;
 
     let mut mean = Flow { rates: Phase::zero(zero), hamiltonian: zero };

@@ -74,7 +74,7 @@ pub(crate) fn flow<L: Lanes>(
     eased_flow(phase, place, forces, centre, sky, None)
 }
 
-/// With `ease`, thrust fades where P² falls below it, instead of turning about in an instant.
+/// With `ease`, thrust fades where P falls below it, instead of turning about in an instant.
 #[inline(always)]
 pub(super) fn eased_flow<L: Lanes>(
     phase: &Phase<L>,
@@ -111,11 +111,11 @@ pub(super) fn eased_flow<L: Lanes>(
         Shadow::Blurred => Light::blurred(place, centre, sky.sun),
     };
 
-    let square = primer.dot(primer);
-    let length = match ease {
-        None => square.sqrt(),
-        Some(ease) => square.mul_add(square, ease * ease).sqrt().sqrt(),
-    };
+    let mut length = primer.norm();
+    if let Some(ease) = ease {
+        let lack = (ease - length).max(ease.splat(0.0));
+        length = length + lack * lack / (ease * 2.0);
+    }
     let over_mass = phase.mass.recip();
     let full_thrust = over_mass * forces.acceleration;
     let burn = sign * forces.burn_rate;

@@ -189,7 +189,7 @@ proptest! {
 
     #[test]
     fn the_averaged_rates_are_the_gradient_of_the_averaged_hamiltonian(mut case in cases()) {
-        // A primer that never comes near zero suits the quadrature.
+        // A primer that never comes near zero is not eased, and suits the quadrature.
         case.phase.costate = [1.0, case.phase.costate.l, 0.2, 0.1, -0.1, 0.0].into();
         let blurred = case.forces.shadow != Shadow::Ignored;
         if blurred {
@@ -205,8 +205,7 @@ proptest! {
                 Case { phase: Phase::from_array(&values), ..case }.mean_flow().hamiltonian
             };
             let miss = rates[value] - sign * (nudged(1e-6) - nudged(-1e-6)) / 2e-6;
-            // Easing the thrust takes up to 0.01²/4 off its length, which the rates do not follow.
-            let allowed = if blurred { 2e-2 } else { 1e-4 };
+            let allowed = if blurred { 2e-2 } else { 1e-5 };
             prop_assert!(miss.abs() < allowed * largest, "rate {value} is {miss} off, of {largest}");
         }
     }
