@@ -10,12 +10,15 @@ use serde_json::Value;
 use super::ExportError;
 use crate::astro::DAY_S;
 use crate::runs::{Archive, Run, RunSummary};
-use crate::text::{self, safe_lines};
+use crate::text::{self, Excess, safe_lines};
 
 const KIND: &str = "apolune-solution";
 const VERSION: u64 = 1;
 /// A real one takes under 1 MB.
 const MAX_FILE_BYTES: u64 = 8_000_000;
+/// Of a RON file. A real one nests about ten deep, and meets the limit on size first.
+const MAX_NESTING: usize = 16;
+const MAX_VALUES: usize = 500_000;
 /// Longer than any flight that a mission may ask for.
 const MAX_FLIGHT_S: f64 = 100.0 * 365.25 * DAY_S;
 
@@ -92,6 +95,12 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Archive, ExportError> {
 fn decode<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     if text.trim_start().starts_with('{') {
         serde_json::from_str(text).map_err(|error| error.to_string())
+    } else if let Some((at, excess)) = text::excess(text, MAX_NESTING, MAX_VALUES) {
+        let line = text[..at].matches('\n').count() + 1;
+        Err(match excess {
+            Excess::Depth => format!("brackets nest deeper than {MAX_NESTING} at line {line}"),
+            Excess::Values => format!("its values pass the limit of {MAX_VALUES} at line {line}"),
+        })
     } else {
         ron::from_str(text).map_err(|ron::de::SpannedError { code, span }| {
             format!("{code} at line {} column {}", span.start.line, span.start.col)

@@ -169,6 +169,8 @@ fn a_file_that_is_no_sound_solution_is_named_for_what_it_is() {
         (json[..json.len() / 2].to_owned(), "line"),
         (json.replace(&flight_time, "1e300"), "flight time is 1e300"),
         (ron.replace(&flight_time, "NaN"), "not finite"),
+        (ron.replacen("None", &"(".repeat(99), 1), "deeper than 16 at line 6"),
+        (ron.replacen("None", &"1,".repeat(999_999), 1), "limit of 500000 at line 6"),
     ] {
         let message = solution::parse(&text, Path::new("x")).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");

@@ -13,22 +13,24 @@ use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use super::MissionError;
 use super::diagnostic::Place;
 use super::node::{Entry, Node, Value};
+use crate::text::{Excess, excess};
 
 /// A real mission nests three deep. Each level costs another pass over the text.
 pub(super) const MAX_NESTING: usize = 8;
 /// So does each number that has a comma in it.
 const MAX_PATCHES: usize = 6;
+/// A mission with every field and every kernel has about 100.
+const MAX_VALUES: usize = 1_000;
 pub(super) const DECIMAL_COMMA: &str = "write a decimal point, and no thousands separator";
 
 /// A number with a comma in it is read as an atom, for its field to refuse by name and range.
 pub(super) fn parse(whole: &Place) -> Result<Node, MissionError> {
-    // ron spends two steps of its budget on each level.
-    let options = ron::Options::default().with_recursion_limit(2 * MAX_NESTING);
+    check_extent(whole)?;
     // Text pasted from a web page has no-break spaces, of two bytes each.
     let mut text = whole.text().replace('\u{a0}', "  ");
     let mut patches = 0;
     loop {
-        let error = match options.from_str(&text) {
+        let error = match ron::from_str(&text) {
             Ok(raw) => return Mended { of: whole, text: &text }.node(raw),
             Err(error) => error,
         };
@@ -40,6 +42,21 @@ pub(super) fn parse(whole: &Place) -> Result<Node, MissionError> {
         text.replace_range(number.clone(), &"0".repeat(number.len()));
         patches += 1;
     }
+}
+
+fn check_extent(whole: &Place) -> Result<(), MissionError> {
+    let Some((at, excess)) = excess(whole.text(), MAX_NESTING, MAX_VALUES) else { return Ok(()) };
+    let here = whole.at(at..at + 1);
+    Err(match excess {
+        Excess::Depth => here.error(
+            format!("brackets nest deeper than the limit of {MAX_NESTING}"),
+            "a mission needs three levels at most",
+        ),
+        Excess::Values => here.error(
+            format!("the values pass the limit of {MAX_VALUES} here"),
+            "a mission needs a few dozen; a table of states belongs in an OEM file",
+        ),
+    })
 }
 
 /// The text that ron reads: a source, with its slips patched so that no byte moves.
@@ -164,10 +181,6 @@ fn explain(whole: &Place, at: usize, error: &ron::Error) -> MissionError {
     let (after, end) = (&text[at..], text.trim_end().len());
     let (here, last) = (whole.at(at..at), whole.at(end..end));
     match error {
-        Ron::ExceededRecursionLimit => here.error(
-            format!("brackets nest deeper than the limit of {MAX_NESTING}"),
-            "a mission needs three levels at most",
-        ),
         Ron::ExpectedStringEnd => here.error("this text never ends", "close it with \""),
         Ron::InvalidEscape(_) => here.error(
             "a backslash starts an escape here",

@@ -138,11 +138,13 @@ fn limits_are_stated() {
         ("Gateway", &nested(9), 3, &["limit of 8"]),
         ("Gateway", &nested(100_000), 3, &["limit of 8"]),
         ("Gateway", &"Some(".repeat(40_000), 3, &["limit of 8"]),
+        ("Gateway", &format!("(((({}))))", "1, ".repeat(80_000)), 3, &["limit of 1000"]),
         ("7.3545", "0.02", 6, &["revolutions", "limit of 25000"]),
         ("2025-05-30", "2029-05-30", 5, &["limit of 1100"]),
         ("\n)", "\nsolver: (population: 1000000000))", 7, &["from 8 to 10000"]),
         ("\n)", "\nsolver: (effort: 1e9))", 7, &["at most 1000"]),
     ]);
+    assert!(edited("Gateway", &format!("/* {} */ Gateway", "(, ".repeat(80_000))).is_ok());
     let long = edited("\n)", &format!("\n{})", " ".repeat(300_000))).unwrap_err();
     assert!(long.to_string().contains("limit of 0.25 MB"), "{long}");
 }
