@@ -35,7 +35,7 @@ impl Epoch {
         // hifitime panics on NaN and infinity, and a damaged file may hold any number.
         const LIMIT_S: f64 = 6e10;
         let et_s = if self.0.is_nan() { LIMIT_S } else { self.0.clamp(-LIMIT_S, LIMIT_S) };
-        hifitime::Epoch::from_et_seconds(et_s)
+        hifitime::Epoch::from_et_duration(duration(et_s))
     }
 
     /// As `2025-05-23T22:35:00.000000Z`, to the nearest microsecond.
@@ -47,9 +47,14 @@ impl Epoch {
     pub(crate) fn iso_tdb(self) -> String {
         // TDB's calendar has no leap seconds, so any such scale will do the arithmetic.
         let j2000 = hifitime::Epoch::from_gregorian_tai_at_noon(2000, 1, 1);
-        let whole_s = self.0.floor();
-        iso(j2000 + whole_s as i64 * Unit::Second + (self.0 - whole_s) * Unit::Second)
+        iso(j2000 + duration(self.0))
     }
+}
+
+/// Exact to the nanosecond. hifitime's own product rounds a century to half a microsecond.
+fn duration(seconds: f64) -> hifitime::Duration {
+    let whole_s = seconds.floor();
+    whole_s as i64 * Unit::Second + (seconds - whole_s) * Unit::Second
 }
 
 fn iso(epoch: hifitime::Epoch) -> String {

@@ -123,6 +123,14 @@ fn rounding_carries_into_the_next_day() {
 }
 
 #[test]
+fn a_midnight_of_any_year_prints_as_one() {
+    for (year, month) in (1972..2200).flat_map(|year| (1..=12).map(move |month| (year, month))) {
+        let midnight = format!("{year}-{month:02}-15T00:00:00.000000Z");
+        assert_eq!(midnight.parse::<Epoch>().unwrap().iso_utc(), midnight);
+    }
+}
+
+#[test]
 fn an_absurd_epoch_still_displays() {
     for et_s in [f64::MAX, f64::MIN, 1e15, f64::NAN, f64::INFINITY] {
         assert!(!Epoch::from_et_s(et_s).to_string().is_empty());

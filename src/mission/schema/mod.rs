@@ -22,7 +22,7 @@ const MAX_WINDOW_DAYS: f64 = 1_100.0;
 const MAX_NAME_CHARS: usize = 200;
 const MAX_KERNELS: usize = 32;
 /// Where a transfer that no date bears on is put in time: 2025-01-01 00:00:00 UTC.
-const NOMINAL_EPOCH: Epoch = Epoch::from_et_s(788_961_669.183_928);
+const NOMINAL_EPOCH: Epoch = Epoch::from_et_s(788_961_669.183_927_5);
 
 /// Each of these says what the fields beside it say, in another way.
 const RIVALS: &[(&str, &[&str])] = &[

@@ -147,6 +147,12 @@ fn the_description_gives_epochs_in_utc() {
 }
 
 #[test]
+fn a_mission_with_no_date_starts_on_the_stroke_of_2025() {
+    let start = Mission::load("edelbaum").unwrap().problem().window.start;
+    assert_eq!(start.iso_utc(), "2025-01-01T00:00:00.000000Z");
+}
+
+#[test]
 fn a_definition_survives_ron_and_json() {
     let name = "name=Tug \"é\" \\ it's\u{1b}[2J\u{301} \\'";
     let changed = set("gto-to-gateway", &[name, "solver.seed=18446744073709551615"]).unwrap();
