@@ -5,6 +5,10 @@ use std::io;
 use std::path::Path;
 
 use super::ExportError;
+use crate::runs::remove_old_drafts;
+
+/// Drafts lie among the user's own files, so this must be a name that none of those has.
+const DRAFT_PREFIX: &str = ".apolune-draft-";
 
 /// What to do about a file that is already there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,8 +36,9 @@ pub(crate) fn save(
         // Through any symbolic link, so that the link stays one.
         let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let folder = target.parent().unwrap_or(&target);
+        remove_old_drafts(folder, DRAFT_PREFIX);
         let mut draft = tempfile::Builder::new()
-            .prefix(".apolune-")
+            .prefix(DRAFT_PREFIX)
             .make_in(folder, |draft| File::create_new(draft))?;
         write(draft.as_file_mut())?;
         draft.as_file().sync_data()?;

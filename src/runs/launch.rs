@@ -56,6 +56,7 @@ impl Workspace {
     pub fn create(&self, mission: &Mission, launch: &Launch) -> Result<Worker, RunsError> {
         let label = checked_label(launch.label.as_deref().unwrap_or_default())?;
         let record = Record::new(mission, launch);
+        self.tidy();
         let draft = draft(self, mission.definition(), &record, &State::default(), label)?;
         // Held before the run shows, so that it never looks abandoned.
         let lease = Lease::first(&draft.path().join(LEASE))?;

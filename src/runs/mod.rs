@@ -34,6 +34,7 @@ pub(crate) use missions::best_run;
 pub(crate) use queue::core_budget;
 pub(crate) use record::{Figures, Record, State, Status};
 pub(crate) use run::{Outcome, Run};
+pub(crate) use store::remove_old_drafts;
 pub(crate) use study::{Crew, Point, Shard, Slurm, Study, StudyTable};
 pub(crate) use summary::RunSummary;
 pub(crate) use worker::Worker;

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::lease::{HOST, open_lock};
 use super::record::now_unix_s;
+use super::store::DRAFT_PREFIX;
 use super::{MAX_THREADS, RunsError, store};
 
 const POLL: Duration = Duration::from_millis(20);
@@ -110,9 +111,10 @@ impl Queue {
     fn join_line(&self, run_id: &str) -> Result<Ticket, RunsError> {
         let line = self.folder.join("line");
         fs::create_dir_all(&line).map_err(RunsError::io("create", &line))?;
+        store::remove_old_drafts(&line, DRAFT_PREFIX);
         let name = format!("{:020.6}-{run_id}", now_unix_s());
         // It is locked before it shows, or another would take it for abandoned.
-        let (draft, path) = (line.join(format!(".{name}")), line.join(name));
+        let (draft, path) = (line.join(format!("{DRAFT_PREFIX}{name}")), line.join(name));
         let lock = open_lock(&draft)?;
         try_take(&lock);
         fs::rename(&draft, &path).map_err(RunsError::io("create", &path))?;

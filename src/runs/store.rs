@@ -5,7 +5,7 @@ use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -16,7 +16,10 @@ use super::RunsError;
 pub(super) const FORMAT: u64 = 1;
 
 /// Starts the name of a file or folder that is not in place yet, or is on its way out.
-const DRAFT_PREFIX: &str = ".draft-";
+pub(super) const DRAFT_PREFIX: &str = ".draft-";
+
+/// A draft is in use for moments. This leaves room for a slow disk, and for clocks that disagree.
+const DRAFT_LIFE: Duration = Duration::from_secs(600);
 
 #[derive(Serialize)]
 struct Marked<'a, T> {
@@ -108,9 +111,14 @@ pub(super) fn publish(draft: &Path, folder: &Path) -> Result<bool, RunsError> {
 pub(super) fn remove_folder(folder: &Path) -> Result<(), RunsError> {
     let name = folder.file_name().unwrap_or_default().to_string_lossy();
     let hidden = folder.with_file_name(format!("{DRAFT_PREFIX}{name}-{}", std::process::id()));
-    fs::rename(folder, &hidden)
-        .and_then(|()| fs::remove_dir_all(&hidden))
-        .map_err(RunsError::io("delete", folder))
+    fs::rename(folder, &hidden).map_err(RunsError::io("delete", folder))?;
+    // Another process may take it for abandoned, and clear it first.
+    unless_missing(fs::remove_dir_all(&hidden)).map_err(RunsError::io("delete", folder))
+}
+
+fn unless_missing(removal: io::Result<()>) -> io::Result<()> {
+    removal
+        .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
 }
 
 /// The part of a path that a user can find again: a draft is gone by the time they read of it.
@@ -122,11 +130,26 @@ fn is_draft(name: &OsStr) -> bool {
     name.as_encoded_bytes().starts_with(DRAFT_PREFIX.as_bytes())
 }
 
-/// Clears away what killed writers left in a folder. What cannot be cleared does no harm.
+/// Clears away what killed writers left in a folder that is now this process's alone.
 pub(super) fn remove_drafts(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         if is_draft(&entry.file_name()) {
             let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// The same for a shared folder, where only age tells a dead draft from a live one. What cannot be
+/// cleared does no harm.
+pub(crate) fn remove_old_drafts(folder: &Path, prefix: &str) {
+    let is_old = |time: SystemTime| time.elapsed().is_ok_and(|age| age > DRAFT_LIFE);
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        let path = entry.path();
+        if entry.file_name().as_encoded_bytes().starts_with(prefix.as_bytes())
+            && modified(&path).is_some_and(is_old)
+            && fs::remove_file(&path).is_err()
+        {
+            let _ = remove_folder(&path);
         }
     }
 }
@@ -137,12 +160,7 @@ pub(super) fn set_flag(path: &Path) -> Result<(), RunsError> {
 }
 
 pub(super) fn clear_flag(path: &Path) -> Result<(), RunsError> {
-    match fs::remove_file(path) {
-        Err(error) if error.kind() != io::ErrorKind::NotFound => {
-            Err(RunsError::io("remove", path)(error))
-        }
-        _ => Ok(()),
-    }
+    unless_missing(fs::remove_file(path)).map_err(RunsError::io("remove", path))
 }
 
 /// The names in a folder, sorted, without the hidden ones. A missing folder has none.

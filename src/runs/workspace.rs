@@ -52,6 +52,13 @@ impl Workspace {
         self.root.join("queue")
     }
 
+    /// Clears away the hidden folders that were being made or deleted when a process was killed.
+    pub(super) fn tidy(&self) {
+        for folder in [self.runs_folder(), self.studies_folder()] {
+            store::remove_old_drafts(&folder, store::DRAFT_PREFIX);
+        }
+    }
+
     /// Every run, newest first.
     pub fn runs(&self) -> Result<Listing, RunsError> {
         Listing::read(self.runs_folder())

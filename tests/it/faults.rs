@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use rand::{RngExt, SeedableRng};
 use rustix::process::Signal;
@@ -34,6 +34,32 @@ fn a_run_killed_at_random_moments_resumes_to_the_unbroken_result() {
         }
         assert_eq!(answer(&sandbox.json("resume latest")), answer(&unbroken));
     }
+}
+
+#[test]
+fn what_a_kill_left_half_made_is_cleared_once_it_is_old() {
+    let sandbox = Sandbox::new();
+    let folders = ["workspace/runs/.draft-dead", "workspace/studies/.draft-dead"];
+    let files = [".apolune-draft-dead", ".draft-of-the-users"];
+    for folder in folders.iter().chain(&["workspace/runs/.draft-live"]) {
+        fs::create_dir_all(sandbox.path(folder)).unwrap();
+        fs::write(sandbox.path(folder).join("mission.ron"), "").unwrap();
+    }
+    files.iter().for_each(|file| fs::write(sandbox.path(file), "").unwrap());
+    for old in folders.iter().chain(&files) {
+        let an_hour_ago = SystemTime::now() - Duration::from_secs(3600);
+        fs::File::open(sandbox.path(old)).unwrap().set_modified(an_hour_ago).unwrap();
+    }
+    sandbox.solved(QUICK);
+    sandbox.run("export latest --output path.csv").exits(0);
+
+    let hidden = |folder| {
+        let names = fs::read_dir(sandbox.path(folder)).unwrap().map(|it| it.unwrap().file_name());
+        names.filter(|name| name.as_encoded_bytes().starts_with(b".")).collect::<Vec<_>>()
+    };
+    assert_eq!(hidden("workspace/runs"), [".draft-live"]);
+    assert_eq!(hidden("workspace/studies").len(), 0);
+    assert_eq!(hidden(""), [".draft-of-the-users"]);
 }
 
 #[test]

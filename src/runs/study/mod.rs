@@ -154,6 +154,7 @@ impl Workspace {
 
     /// False if the id is taken.
     fn save_study(&self, id: &str, mission: &Mission, plan: &Plan) -> Result<bool, RunsError> {
+        self.tidy();
         let draft = store::draft_folder(&self.studies_folder())?;
         store::replace(&draft.path().join(MISSION), mission.definition().to_ron().as_bytes())?;
         store::save(&draft.path().join(PLAN), plan)?;
