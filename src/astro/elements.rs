@@ -151,6 +151,21 @@ impl Classical {
         self.p_km / (1.0 - self.e * self.e)
     }
 
+    /// The node, unless the orbit is equatorial to within what a solution is held to.
+    pub(crate) fn node_deg(&self) -> Option<f64> {
+        (self.i_deg >= 1e-4).then_some(self.raan_deg)
+    }
+
+    /// The node, the argument of periapsis and the anomaly, for people to read. An angle that
+    /// points only along the solver's tiny miss is left out, and the next one takes it in.
+    pub(crate) fn meaningful_angles_deg(&self) -> [Option<f64>; 3] {
+        let node = self.node_deg();
+        let to_periapsis = self.raan_deg - node.unwrap_or(0.0) + self.argp_deg;
+        let periapsis = (self.e >= 1e-6).then_some(to_periapsis);
+        let anomaly = to_periapsis - periapsis.unwrap_or(0.0) + self.true_anomaly_deg;
+        [node, periapsis, Some(anomaly)].map(|angle| Some(angle? % 360.0))
+    }
+
     pub(crate) fn from_equinoctial(x: Equinoctial) -> Self {
         /// Below this, a direction is rounding noise.
         const UNDEFINED: f64 = 1e-11;
@@ -216,6 +231,19 @@ mod tests {
         let elements = Classical::from_state(&x.to_state(MU), MU);
         assert_eq!((elements.raan_deg, elements.argp_deg), (0.0, 0.0));
         assert!((elements.true_anomaly_deg - 2f64.to_degrees()).abs() < 1e-9);
+    }
+
+    #[test]
+    fn an_angle_that_is_only_noise_gives_way_to_the_next() {
+        let angles = |e, i_deg| {
+            let (raan_deg, argp_deg, true_anomaly_deg) = (100.0, 200.0, 90.0);
+            Classical { p_km: 7e3, e, i_deg, raan_deg, argp_deg, true_anomaly_deg }
+                .meaningful_angles_deg()
+        };
+        assert_eq!(angles(1e-3, 0.1), [Some(100.0), Some(200.0), Some(90.0)]);
+        assert_eq!(angles(1e-10, 90.0), [Some(100.0), None, Some(290.0)]);
+        assert_eq!(angles(0.1, 1e-7), [None, Some(300.0), Some(90.0)]);
+        assert_eq!(angles(1e-10, 1e-7), [None, None, Some(30.0)]);
     }
 
     proptest! {

@@ -21,6 +21,7 @@ pub(super) struct Leg {
     pub a_km: Values,
     pub e: Values,
     pub i_deg: Values,
+    /// A gap where the orbit is equatorial.
     pub raan_deg: Values,
     pub altitude_km: Values,
     pub mass_kg: Values,
@@ -95,7 +96,7 @@ impl Flight {
             ),
             e: column(samples, |s| s.elements.e),
             i_deg: column(samples, |s| s.elements.i_deg),
-            raan_deg: column(samples, |s| s.elements.raan_deg),
+            raan_deg: least_torn(column(samples, |s| s.elements.node_deg().unwrap_or(f64::NAN))),
             altitude_km: column(samples, |s| position(s).norm() - s.centre.radius_km()),
             mass_kg: column(samples, |s| s.mass_kg),
             position_km: [0, 1, 2].map(|k| column(samples, |s| s.position_km[k])),
@@ -104,22 +105,13 @@ impl Flight {
         Self {
             legs: legs.collect(),
             days: column(samples, |s| day(s.epoch)),
-            alpha_deg: column(samples, |s| s.alpha_deg),
+            alpha_deg: least_torn(column(samples, |s| s.alpha_deg)),
             beta_deg: column(samples, |s| s.beta_deg),
             thrust_n: column(samples, |s| s.thrust_n),
             sunlight_percent: column(samples, |s| 100.0 * s.sunlight),
             eclipses: eclipses.iter().map(eclipse).collect(),
             synodic: SynodicPath::new(samples, track, moon),
         }
-        .centred()
-    }
-
-    /// Puts the wrap of α opposite to where the thrust mostly points, so that it tears least.
-    fn centred(mut self) -> Self {
-        if self.alpha_deg.iter().map(|alpha| alpha.to_radians().cos()).sum::<f64>() > 0.0 {
-            self.alpha_deg = column(&self.alpha_deg, |alpha| (alpha + 180.0) % 360.0 - 180.0);
-        }
-        self
     }
 }
 
@@ -144,10 +136,25 @@ impl SynodicPath {
     }
 }
 
+/// Angles from 0° to 360°, or from -180° to 180° if they then wrap less often.
+fn least_torn(degrees: Values) -> Values {
+    let tears =
+        |angles: &Values| angles.windows(2).filter(|it| (it[1] - it[0]).abs() > 180.0).count();
+    let centred = column(&degrees, |angle| (angle + 180.0) % 360.0 - 180.0);
+    if tears(&centred) < tears(&degrees) { centred } else { degrees }
+}
+
 fn position(sample: &Sample) -> Vector3<f64> {
     sample.position_km.into()
 }
 
 fn column<T>(rows: &[T], figure: impl Fn(&T) -> f64) -> Values {
     rows.iter().map(figure).collect()
+}
+
+#[test]
+fn an_angle_that_hovers_about_zero_is_plotted_in_one_piece() {
+    assert_eq!(*least_torn([1.0, 359.0, 2.0].into()), [1.0, -1.0, 2.0]);
+    assert_eq!(*least_torn([170.0, 190.0, 350.0].into()), [170.0, 190.0, 350.0]);
+    assert_eq!(*least_torn([340.0, 350.0].into()), [340.0, 350.0]);
 }

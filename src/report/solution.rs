@@ -100,17 +100,15 @@ fn ends(summary: &Summary) -> Table {
     for (name, Terminal { centre, elements, .. }) in
         [("first", summary.departure), ("last", summary.arrival)]
     {
-        table.row([
+        let shape = [
             name.to_owned(),
             centre.to_string(),
             number::fixed(elements.p_km, 2),
             number::fixed(elements.a_km(), 2),
             number::fixed(elements.e, 6),
             number::fixed(elements.i_deg, 3),
-            number::fixed(elements.raan_deg, 2),
-            number::fixed(elements.argp_deg, 2),
-            number::fixed(elements.true_anomaly_deg, 2),
-        ]);
+        ];
+        table.row(shape.into_iter().chain(elements.meaningful_angles_deg().map(number::bearing)));
     }
     table
 }

@@ -42,6 +42,11 @@ pub(crate) fn significant(value: impl Into<Option<f64>>, digits: usize) -> Strin
     })
 }
 
+/// An angle from 0 up to 360, to which rounding must not carry it.
+pub(crate) fn bearing(degrees: Option<f64>) -> String {
+    fixed(degrees.map(|degrees| (100.0 * degrees).round() / 100.0 % 360.0), 2)
+}
+
 /// A flight time in days, to about a second.
 pub(crate) fn days(seconds: impl Into<Option<f64>>) -> String {
     fixed(seconds.into().map(|seconds| seconds / DAY_S), 5)
@@ -84,6 +89,7 @@ mod tests {
     #[test]
     fn rounds_without_noise() {
         assert_eq!(fixed(-1e-9, 3), "0.000");
+        assert_eq!([359.994, 359.999].map(Some).map(bearing), ["359.99", "0.00"]);
         assert_eq!(signed(0.25, 2), "+0.25");
         assert_eq!(significant(0.1 + 0.2, 6), "0.3");
         assert_eq!(significant(123_456.0, 3), "123000");
