@@ -58,15 +58,17 @@ impl Place {
     }
 
     fn quote(&self) -> Quote {
-        /// Characters kept on each side of the start, since a line may be of any length.
-        const CONTEXT: usize = 80;
+        /// Characters kept before and after the start, so that the marks show in 80 columns.
+        const LEAD: usize = 52;
+        const REST: usize = 80;
         let (before, from) = self.source.text.split_at(self.bytes.start);
         let lead: Vec<char> = before.chars().rev().take_while(|&c| c != '\n').collect();
         let shown = |chars: &mut dyn Iterator<Item = char>| safe(&chars.collect::<String>());
         let first_line =
-            |text: &str| shown(&mut text.chars().take_while(|&c| c != '\n').take(CONTEXT));
-        let shown_lead = shown(&mut lead.iter().copied().take(CONTEXT).rev());
-        let shown_lead = shown_lead.trim_start();
+            |text: &str| shown(&mut text.chars().take_while(|&c| c != '\n').take(REST));
+        let shown_lead = shown(&mut lead.iter().copied().take(LEAD).rev());
+        let is_cut = lead.iter().skip(LEAD).any(|c| !c.is_whitespace());
+        let shown_lead = format!("{}{}", if is_cut { "..." } else { "" }, shown_lead.trim_start());
         Quote {
             line: before.matches('\n').count() + 1,
             column: lead.len() + 1,

@@ -16,7 +16,7 @@ pub(crate) struct Paper {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Block {
-    /// Wrapped at spaces.
+    /// Wrapped at spaces, under its own indent.
     Prose(Line),
     /// Kept as it is, but for being cut at the edge.
     Verbatim(Line),
@@ -36,8 +36,10 @@ impl Block {
     /// A message of several lines. Those that quote a file keep their columns, and the rest wrap.
     pub fn quotation(text: &str, tone: Tone) -> Vec<Self> {
         let block = |line: &str| {
-            let quotes =
-                line.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ').starts_with('|');
+            let numbered = line.trim_start().trim_start_matches("line");
+            let quotes = numbered
+                .trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ')
+                .starts_with('|');
             if quotes { Self::Verbatim(line.into()) } else { Self::Prose(Line::new(line, tone)) }
         };
         text.lines().map(block).collect()
@@ -53,7 +55,7 @@ impl Block {
 
     pub fn lines(&self, width: usize) -> Vec<Line> {
         match self {
-            Self::Prose(line) => line.wrapped(width),
+            Self::Prose(line) => line.hanging(width),
             Self::Verbatim(line) => vec![line.clone().clipped(width)],
             Self::Table(table) => table.lines(width),
             Self::Abreast(table) => table.folded(width),

@@ -147,12 +147,15 @@ pub(super) fn families(families: &[FamilyReport]) -> [Panel; 2] {
         Column::text("met").optional(1),
     ]);
     for family in families {
+        let is_estimate = family.stage == Stage::Search;
+        // An estimate may be off by more than families differ, so it is set only against another.
+        let comparable = is_estimate == (families[0].stage == Stage::Search);
         let excess = 100.0 * (family.flight_time_s / families[0].flight_time_s - 1.0);
         let figures = [
             family.family.to_string(),
             number::minute(family.epoch),
             number::days(family.flight_time_s),
-            format!("{}%", number::signed(excess, 2)),
+            if comparable { format!("{}%", number::signed(excess, 2)) } else { String::new() },
             stage_name(family.stage).to_owned(),
             number::scientific(family.residual_norm),
         ];
@@ -160,7 +163,7 @@ pub(super) fn families(families: &[FamilyReport]) -> [Panel; 2] {
             figures
                 .map(Line::from)
                 .into_iter()
-                .chain((family.stage != Stage::Search).then(|| met(family.converged))),
+                .chain((!is_estimate).then(|| met(family.converged))),
         );
     }
     let points = |solved: bool| {
@@ -174,7 +177,12 @@ pub(super) fn families(families: &[FamilyReport]) -> [Panel; 2] {
         points(true).styled("solved", Ink::Points('●'), Tone::Series(0)),
     ];
     let chart = Chart::new(Axis { label: "UTC", scale: Scale::Date }, Scale::Linear, series);
-    let blocks = if families.is_empty() { Vec::new() } else { vec![Block::Table(table)] };
+    let mut blocks = if families.is_empty() { Vec::new() } else { vec![Block::Table(table)] };
+    if families.iter().any(|family| family.stage == Stage::Search) {
+        blocks.push(Block::Prose(
+            "The search's times are estimates, and may be some percent off.".into(),
+        ));
+    }
     [
         Panel::text("Families, best first", blocks),
         Panel::chart("Flight time (days) against epoch", chart),

@@ -95,6 +95,13 @@ impl Line {
         " ".repeat(width).into()
     }
 
+    /// As [`Self::wrapped`], with every line indented as the first is.
+    pub fn hanging(&self, width: usize) -> Vec<Self> {
+        let indent = self.chars().take_while(|(c, _)| *c == ' ').count().min(width / 2);
+        let lines = self.chars().skip(indent).collect::<Self>().wrapped(width - indent);
+        lines.into_iter().map(|line| Self::blank(indent).join(line)).collect()
+    }
+
     /// Broken at spaces where it can be, and anywhere if it must.
     pub fn wrapped(&self, width: usize) -> Vec<Self> {
         let chars: Vec<_> = self.chars().collect();
@@ -158,6 +165,8 @@ mod tests {
         let lines = Line::from("one two three seventeen").wrapped(7);
         let lines: Vec<_> = lines.iter().map(Line::to_string).collect();
         assert_eq!(lines, ["one two", "three", "sevente", "en"]);
+        let lines = Line::from("  one two").hanging(7);
+        assert_eq!(lines.iter().map(Line::to_string).collect::<Vec<_>>(), ["  one", "  two"]);
     }
 
     #[test]

@@ -87,7 +87,7 @@ impl MissionFile {
         let place = self.path.iter().map(|path| ("File", path.display().to_string()));
         blocks.push(Block::fields(best.chain(mission.request.iter().cloned()).chain(place)));
         blocks.push(Block::Gap);
-        blocks.extend(self.text.lines().map(|line| Block::Verbatim(Line::from(line))));
+        blocks.extend(self.text.lines().map(|line| Block::Prose(Line::from(line))));
         Panel::text(&mission.title, blocks)
     }
 }

@@ -37,12 +37,9 @@ pub fn missions() -> Vec<MissionFile> {
     let mut tug = MissionFile::new("tug".into(), None, MISSION.into(), Ok(definition()));
     tug.mission.as_mut().unwrap().request = request();
     tug.best = Some(("a1b2c3".into(), (&solution(144.0)).into()));
-    let error = "`mas_kg` is not a field\n --> typo.ron:7:18\n  |\n7 |     spacecraft: (mas_kg: 15000)\n  |                  ^^^^^^ did you mean `mass_kg`?";
-    let path = Some("/space/missions/typo.ron".into());
-    vec![
-        tug.clone(),
-        MissionFile { name: "typo".into(), path, mission: Err(error.into()), best: None, ..tug },
-    ]
+    let (path, text) = ("/space/missions/typo.ron", MISSION.replace("thrust_n", "thurst_n"));
+    let definition = Definition::parse(path, &text);
+    vec![tug, MissionFile::new("typo".into(), Some(path.into()), text, definition)]
 }
 
 /// A run that has converged, its rival, one at work and one that was killed.
