@@ -23,6 +23,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// Each module uses only those above it. The gaps keep rustfmt from sorting them.
 mod text;
 
 mod astro;

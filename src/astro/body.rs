@@ -50,6 +50,13 @@ impl Body {
         }
     }
 
+    pub(crate) const fn name(self) -> &'static str {
+        match self {
+            Self::Earth => "Earth",
+            Self::Moon => "Moon",
+        }
+    }
+
     pub(crate) const fn other(self) -> Self {
         match self {
             Self::Earth => Self::Moon,
@@ -60,9 +67,6 @@ impl Body {
 
 impl fmt::Display for Body {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Earth => "Earth",
-            Self::Moon => "Moon",
-        })
+        f.pad(self.name())
     }
 }

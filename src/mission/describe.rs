@@ -151,10 +151,7 @@ fn lunar_plane(plane: LunarPlane) -> String {
 }
 
 fn solver(settings: &SolverSettings) -> String {
-    let method = match settings.method {
-        Method::Staged => "staged",
-        Method::Published => "published",
-    };
+    let method = settings.method.name();
     let mut text = format!("{method}, seed {}, effort {}", settings.seed, settings.effort);
     if let Some(population) = settings.population {
         text += &format!(", population {population}");

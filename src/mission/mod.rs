@@ -25,6 +25,7 @@ pub(crate) use definition::{Definition, MAX_FILE_BYTES};
 pub use diagnostic::{Diagnostic, MissionError};
 pub(crate) use grid::{Axis, AxisValue, Grid};
 pub use overrides::Override;
+pub(crate) use overrides::short_path;
 pub use problem::Method;
 pub(crate) use problem::{Anchor, Orbit, Problem, SolverSettings};
 

@@ -128,7 +128,8 @@ impl Number {
 impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0.abs() {
-            0.0 | 1e-3..1e9 => write!(f, "{}", self.0),
+            // Adding zero takes the sign off -0.
+            0.0 | 1e-3..1e9 => write!(f, "{}", self.0 + 0.0),
             _ => write!(f, "{:e}", self.0),
         }
     }

@@ -75,6 +75,12 @@ impl Override {
     }
 }
 
+/// A path from its last name on: `thrust_n` of `spacecraft.thrust_n`, but all of `window.1`.
+pub(crate) fn short_path(path: &str) -> &str {
+    let mut tails = path.rmatch_indices('.').map(|(dot, _)| &path[dot + 1..]);
+    tails.find(|tail| is_name(tail)).unwrap_or(path)
+}
+
 fn is_name(step: &str) -> bool {
     step.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
 }

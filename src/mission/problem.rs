@@ -64,6 +64,17 @@ pub enum Method {
     Published,
 }
 
+impl Method {
+    pub(crate) const ALL: [Self; 2] = [Self::Staged, Self::Published];
+
+    pub(crate) const fn name(self) -> &'static str {
+        match self {
+            Self::Staged => "staged",
+            Self::Published => "published",
+        }
+    }
+}
+
 /// What the search is asked to do.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SolverSettings {

@@ -1,7 +1,5 @@
 //! Runs side by side. Each has a letter, which also marks its curves.
 
-use super::listing::method_name;
-use super::pages::arc_name;
 use super::plot::{Ink, Series};
 use super::trajectory::ELEMENTS;
 use super::{Block, Column, Dossier, Line, Page, Panel, Table, Tone, number, search, solution};
@@ -81,7 +79,7 @@ fn sections(runs: &[&Dossier]) -> Vec<Page> {
             };
             element.panel(centre, overlay(runs, leg))
         });
-        let page = Page::new(arc_name(centre), panels);
+        let page = Page::new(centre.name(), panels);
         if !page.panels.iter().all(Panel::is_empty) {
             pages.push(page);
         }
@@ -133,7 +131,7 @@ fn figures(runs: &[&Dossier]) -> Panel {
     sheet.row("Status", about().map(|run| super::status_word(run.state.status)));
     sheet.row(
         "Method, seed",
-        about().map(|run| format!("{}, {}", method_name(run.record.method), run.record.seed)),
+        about().map(|run| format!("{}, {}", run.record.method.name(), run.record.seed)),
     );
     FIGURES.iter().for_each(|figure| figure.add_to(&mut sheet, runs));
     sheet.row("Departure UTC", each(runs, |s| Some(number::minute(s.summary.departure.epoch))));

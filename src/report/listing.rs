@@ -2,7 +2,7 @@
 
 use super::search::stage_name;
 use super::{Column, Line, Table, Tone, number};
-use crate::mission::Method;
+use crate::mission::short_path;
 use crate::runs::{Record, Run, State, Status};
 use crate::solve::Stage;
 
@@ -17,23 +17,16 @@ pub(crate) fn status_word(status: Status) -> Line {
     Line::new(status.to_string(), tone)
 }
 
-pub(super) fn method_name(method: Method) -> &'static str {
-    match method {
-        Method::Staged => "staged",
-        Method::Published => "published",
-    }
-}
-
 pub(crate) fn settings(record: &Record) -> String {
     let effort = number::significant(record.effort, 6);
-    format!("{}, seed {}, effort {effort}", method_name(record.method), record.seed)
+    format!("{}, seed {}, effort {effort}", record.method.name(), record.seed)
 }
 
 /// What tells a run from its neighbours, most telling first: label, mission and changes to it.
 pub(crate) fn run_name(run: &Run) -> String {
     let changes = run.record.overrides.iter().map(|change| {
         let path = change.split('=').next().unwrap_or_default();
-        &change[path.rfind('.').map_or(0, |dot| dot + 1)..]
+        &change[path.len() - short_path(path).len()..]
     });
     let mission = std::iter::once(run.record.source.as_str()).chain(changes);
     let mission = mission.collect::<Vec<_>>().join(" ");
@@ -105,7 +98,7 @@ pub(crate) fn run_table<'a>(runs: impl IntoIterator<Item = &'a Run>) -> Table {
             number::fixed(state.figures.map(|figures| figures.propellant_kg), 1),
             number::scientific(state.residual_norm),
             run.record.seed.to_string(),
-            method_name(run.record.method).to_owned(),
+            run.record.method.name().to_owned(),
             number::duration(state.wall_time_s),
             number::minute(run.record.created()),
         ];

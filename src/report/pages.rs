@@ -2,7 +2,6 @@
 
 use super::trajectory::{ALTITUDE, ELEMENTS};
 use super::{Block, Dossier, Line, Page, Panel, Tone, number, search, solution, trajectory};
-use crate::astro::Body;
 use crate::solve::Verdict;
 
 /// Rows of a log that are printed, and that can be scrolled through.
@@ -71,7 +70,7 @@ fn flight_pages(dossier: &Dossier) -> Vec<Page> {
         }
     };
     let elements = flight.legs.iter().map(|leg| {
-        let name = if flight.legs.len() == 1 { "Elements" } else { arc_name(leg.centre) };
+        let name = if flight.legs.len() == 1 { "Elements" } else { leg.centre.name() };
         Page::new(name, ELEMENTS.iter().map(|element| element.of(leg)))
     });
     let others = [
@@ -80,13 +79,6 @@ fn flight_pages(dossier: &Dossier) -> Vec<Page> {
         Page::new("Inertial", trajectory::inertial(flight)),
     ];
     elements.chain(others).collect()
-}
-
-pub(super) fn arc_name(centre: Body) -> &'static str {
-    match centre {
-        Body::Earth => "Earth",
-        Body::Moon => "Moon",
-    }
 }
 
 fn summary(dossier: &Dossier) -> Panel {

@@ -162,7 +162,7 @@ fn axis_count(table: &StudyTable) -> usize {
 /// The last part of a field's path, unless another field ends alike.
 fn field_name(table: &StudyTable, axis: usize) -> &str {
     let axes = table.study.plan.grid.axes();
-    let ending = |axis: usize| axes[axis].path.rsplit('.').next().unwrap_or_default();
+    let ending = |axis: usize| mission::short_path(&axes[axis].path);
     let shared = (0..axes.len()).any(|other| other != axis && ending(other) == ending(axis));
     if shared { &axes[axis].path } else { ending(axis) }
 }

@@ -26,7 +26,7 @@ pub(super) const RETROGRADE_EQUATORIAL: &str =
     "an exactly retrograde equatorial orbit, where equinoctial elements are singular";
 
 pub(super) fn body(record: &Field<'_>) -> Result<Body, MissionError> {
-    record.require("body", "Moon")?.choice(&[("Earth", Body::Earth), ("Moon", Body::Moon)])
+    record.require("body", "Moon")?.choice(&Body::BOTH.map(|body| (body.name(), body)))
 }
 
 /// An `Orbit(...)`, with the angles that have no meaning for it folded away.

@@ -90,7 +90,7 @@ pub(super) fn solver(section: Option<Field<'_>>) -> Result<SolverSettings, Missi
     let default = SolverSettings::default();
     let Some(section) = section else { return Ok(default) };
     section.expect_fields(SOLVER_FIELDS)?;
-    let methods = [("staged", Method::Staged), ("published", Method::Published)];
+    let methods = Method::ALL.map(|method| (method.name(), method));
     Ok(SolverSettings {
         method: section.optional("method", |name| name.choice(&methods))?.unwrap_or(default.method),
         seed: section.optional("seed", |seed| seed.integer(0..=u64::MAX))?.unwrap_or(default.seed),

@@ -147,6 +147,12 @@ fn the_description_gives_epochs_in_utc() {
 }
 
 #[test]
+fn zero_is_described_with_no_sign() {
+    let (_, to) = edited("90", "-0.0").unwrap().describe().swap_remove(2);
+    assert!(to.ends_with("inclination 0 deg"), "{to}");
+}
+
+#[test]
 fn a_mission_with_no_date_starts_on_the_stroke_of_2025() {
     let start = Mission::load("edelbaum").unwrap().problem().window.start;
     assert_eq!(start.iso_utc(), "2025-01-01T00:00:00.000000Z");

@@ -61,6 +61,12 @@ fn none_takes_a_field_out_and_the_last_override_wins() {
 }
 
 #[test]
+fn a_short_path_keeps_the_name_of_what_it_numbers() {
+    let paths = ["spacecraft.thrust_n", "from.position_km.0", "window.1", "name"];
+    assert_eq!(paths.map(short_path), ["thrust_n", "position_km.0", "window.1", "name"]);
+}
+
+#[test]
 fn a_bad_override_is_blamed_in_place_of_the_file() {
     for (change, words) in [
         ("spacecraft.thrust=6", "did you mean `thrust_n`?"),

@@ -98,7 +98,7 @@ impl Runs {
         change(self);
         let (filter, Listing { runs, unreadable, .. }) = (self.filter.text(), &self.listing);
         let text = |Run { id, record, state, .. }: &Run, name: String| {
-            format!("{id} {name} {} {} {:?}", record.mission, state.status, record.method)
+            format!("{id} {name} {} {} {}", record.mission, state.status, record.method.name())
         };
         self.order = (0..runs.len())
             .filter(|&index| list::matches(&filter, || text(&runs[index], run_name(&runs[index]))))

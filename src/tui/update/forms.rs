@@ -40,11 +40,11 @@ fn optional_label() -> Field {
 
 pub(super) fn launch(name: &str, mission: &ValidMission) -> Form {
     let settings = mission.settings;
-    let method = usize::from(settings.method == Method::Published);
+    let method = Method::ALL.iter().position(|&it| it == settings.method).unwrap_or(0);
     let fields = vec![
         choice(
             METHOD,
-            &["staged", "published"],
+            &Method::ALL.map(Method::name),
             method,
             "Staged meets every necessary condition; published is the paper's method.",
         ),
