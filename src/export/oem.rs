@@ -31,7 +31,7 @@ pub(super) struct Header {
 
 impl Header {
     pub fn new(archive: &Archive, version: OemVersion, warnings: &[String]) -> Self {
-        let id = safe_word(&archive.run);
+        let id = safe_word(&inert(&archive.run, 60));
         let name = Some(inert(&archive.mission.name(), 60)).filter(|name| !name.is_empty());
         let origin = format!("Minimum-time transfer by apolune {}", env!("CARGO_PKG_VERSION"));
         let warnings = warnings.iter().map(|warning| format!("Warning: {}", inert(warning, 200)));

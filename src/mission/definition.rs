@@ -23,7 +23,11 @@ pub(crate) struct Definition {
 impl Definition {
     /// Reads the file at `source` or, if there is none, the bundled mission of that name.
     pub fn load(source: impl AsRef<Path>) -> Result<Self, MissionError> {
-        let path = source.as_ref();
+        Self::load_among(source.as_ref(), &[])
+    }
+
+    /// As [`Self::load`], with more names to suggest for one that is misspelt.
+    pub fn load_among(path: &Path, saved: &[&str]) -> Result<Self, MissionError> {
         let label = path.to_string_lossy();
         let cause = match text::read(path, MAX_FILE_BYTES) {
             Ok(text) => return Self::parse(&label, &text),
@@ -36,12 +40,12 @@ impl Definition {
             return Self::parse(bundled.name, bundled.text);
         }
         let as_file = Some(format!("{label}.ron")).filter(|file| Path::new(file).is_file());
-        let as_bundled = || nearest(&label, BUNDLED.iter().map(|bundled| bundled.name));
-        let mend = match as_file.as_deref().or_else(as_bundled) {
+        let names = saved.iter().copied().chain(BUNDLED.iter().map(|bundled| bundled.name));
+        let mend = match as_file.as_deref().or_else(|| nearest(&label, names)) {
             Some(name) => format!("did you mean `{name}`?"),
             None => "`apolune missions` lists the missions that have names".to_owned(),
         };
-        let cause = format!("{cause}, and no bundled mission has this name");
+        let cause = format!("{cause}, and no mission has this name");
         Err(Diagnostic::unplaced(&label, cause, mend).into())
     }
 

@@ -17,7 +17,12 @@ impl Workspace {
 
     /// The mission in that file, or else the bundled one of that name.
     pub fn mission(&self, name: &Path) -> Result<Definition, MissionError> {
-        Definition::load(self.mission_file(name).as_deref().unwrap_or(name))
+        if let Some(file) = self.mission_file(name) {
+            return Definition::load(file);
+        }
+        let files = self.saved_missions().unwrap_or_default();
+        let saved: Vec<_> = files.iter().filter_map(|file| file.file_stem()?.to_str()).collect();
+        Definition::load_among(name, &saved)
     }
 
     /// Its text, for a copy to start from. Comments are kept, unless the copy's place in the

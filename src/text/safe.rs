@@ -35,11 +35,11 @@ pub(crate) fn safe_cell(text: &str) -> String {
     if formula && cell.parse::<f64>().is_err() { format!("'{cell}") } else { cell }
 }
 
-/// A word of at most 40 lower-case ASCII letters, digits and hyphens, fit for a file's name.
+/// A word of at most 40 lower-case letters, digits and hyphens, fit for a file's name.
 pub(crate) fn safe_word(text: &str) -> String {
-    let parts = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|part| !part.is_empty());
-    let mut word = parts.collect::<Vec<_>>().join("-").to_ascii_lowercase();
-    word.truncate(40);
+    let parts = text.split(|c: char| !c.is_alphanumeric()).filter(|part| !part.is_empty());
+    let word: String =
+        parts.collect::<Vec<_>>().join("-").to_lowercase().chars().take(40).collect();
     match word.trim_end_matches('-') {
         "" => "unnamed".to_owned(),
         word => word.to_owned(),
@@ -68,5 +68,6 @@ mod tests {
     fn a_word_cannot_leave_its_folder() {
         assert_eq!(safe_word("../../Gateway to $(LLO)"), "gateway-to-llo");
         assert_eq!(safe_word("/.."), "unnamed");
+        assert_eq!(safe_word("Départ été"), "départ-été");
     }
 }

@@ -57,6 +57,7 @@ fn a_solution_file_opens_and_compares_like_a_run_in_another_workspace() {
         assert_eq!(there.show(name), solved);
     }
     there.run("verify theirs.ron").exits(0);
+    there.run("solve theirs.ron").exits(2).complains("is a solution, not a mission");
     there.run("label theirs.ron x").exits(2).complains("apolune import");
     let imported = there.run("import theirs.json").exits(0).stdout;
     assert_eq!(answer(&there.show(&imported)), answer(&solved));
@@ -79,6 +80,7 @@ fn a_new_mission_goes_by_its_name_and_a_broken_one_shows_its_error() {
     let file = sandbox.run("new Tug --from llo-to-gateway").exits(0).stdout;
     sandbox.run("new tug").exits(2).complains("already");
     sandbox.run("check tug").exits(0).prints(" UTC");
+    sandbox.run("check Tugg").exits(2).complains("did you mean `tug`?");
     fs::write(file.trim(), "Mission(\n  form: Gateway)").unwrap();
     sandbox.run("solve tug").exits(2).complains("tug.ron:2:3");
     sandbox.run("missions").exits(0).prints("invalid: line 2").prints("gateway-to-leo");

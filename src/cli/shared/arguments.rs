@@ -6,7 +6,8 @@ use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum, ValueHint};
 
 use super::{Context, Error, warn};
-use crate::mission::{Mission, Override};
+use crate::export;
+use crate::mission::{Mission, MissionError, Override};
 use crate::runs::{Launch, MAX_THREADS};
 
 #[derive(Args, Clone, Copy)]
@@ -57,10 +58,23 @@ enum MethodName {
 impl MissionArgs {
     /// The validated mission. Its warnings are printed.
     pub fn load(&self, context: &Context) -> Result<Mission, Error> {
-        let definition = context.workspace.mission(&self.mission)?;
-        let mission = Mission::new(definition.with(&self.overrides())?)?;
+        let load =
+            || Mission::new(context.workspace.mission(&self.mission)?.with(&self.overrides())?);
+        let mission = load().map_err(|error| self.explain(error))?;
         mission.warnings().iter().for_each(warn);
         Ok(mission)
+    }
+
+    /// Both kinds of file may end in `.ron`, and so are easily mixed up.
+    fn explain(&self, error: MissionError) -> Error {
+        // A pipe cannot be read twice.
+        if !self.mission.is_file() || export::read(&self.mission).is_err() {
+            return error.into();
+        }
+        Error::Usage(format!(
+            "{} is a solution, not a mission; give it to `apolune show`, `apolune import` or --warm-start",
+            self.mission.display()
+        ))
     }
 
     fn overrides(&self) -> Vec<Override> {
