@@ -21,7 +21,7 @@ pub(crate) enum EphemerisError {
     Unconnected { naif_id: i32 },
     #[error(
         "{} is needed {}, but is held only {} ({}); change the dates, or give a file that covers them",
-        Name(*naif_id), Span(*needed), Few(&held.iter().copied().map(Span).collect::<Vec<_>>()), safe(files)
+        Name(*naif_id), Span(*needed), Few(&held.iter().map(Span::within).collect::<Vec<_>>()), safe(files)
     )]
     Coverage { naif_id: i32, needed: Window, held: Vec<Window>, files: String },
     #[error("the data for {} at {epoch} are corrupt; fetch the file again", Name(*naif_id))]
@@ -44,6 +44,15 @@ impl fmt::Display for Name {
 }
 
 struct Span(Window);
+
+impl Span {
+    /// Rounded inwards to whole seconds, so that either end works if it is typed back.
+    fn within(held: &Window) -> Self {
+        const UNDER_HALF_S: f64 = 0.499_99;
+        let (start, end) = (held.start + UNDER_HALF_S, held.end + -UNDER_HALF_S);
+        Self(if start < end { Window { start, end } } else { *held })
+    }
+}
 
 impl fmt::Display for Span {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

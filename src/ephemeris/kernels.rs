@@ -198,7 +198,12 @@ fn parse(
 /// Reads a regular file whole, unless it is over the limit.
 pub(super) fn read_file(path: &Path, limit_mb: u64) -> Result<Vec<u8>, EphemerisError> {
     let fault = |problem| EphemerisError::File { file: path.display().to_string(), problem };
-    let unreadable = |cause: std::io::Error| fault(format!("cannot be read: {cause}"));
+    let unreadable = |cause: std::io::Error| match cause.kind() {
+        std::io::ErrorKind::NotFound => {
+            fault("there is no such file; put it there, or change the path".into())
+        }
+        _ => fault(format!("cannot be read: {cause}")),
+    };
     let metadata = path.metadata().map_err(unreadable)?;
     if !metadata.is_file() {
         return Err(fault("this is not a regular file".into()));

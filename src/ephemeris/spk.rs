@@ -60,6 +60,8 @@ fn recognise(bytes: &[u8]) -> Result<(), String> {
         "the file is compressed; unpack it first"
     } else if holds(0, b"KPL/") {
         "this is a SPICE text kernel; only binary SPK files (.bsp) are read, and no others are needed"
+    } else if holds(0, b"CCSDS_OEM") {
+        "this is an OEM, not a kernel; make it an end of the mission with Oem(path: ...)"
     } else if !holds(0, b"DAF/SPK") && !holds(0, b"NAIF/DAF") {
         "this is not an SPK kernel; give a binary .bsp file, which starts with DAF/SPK"
     } else if holds(FORMAT_AT, b"BIG-IEEE") {

@@ -119,9 +119,11 @@ fn a_coverage_error_gives_the_span_needed_and_those_held() {
     assert_eq!(
         error.unwrap_err().to_string(),
         "body -7 is needed from 2025-05-27 01:59:51 UTC to 2025-05-27 03:59:51 UTC, but is held \
-         only from 2025-05-27 01:58:51 UTC to 2025-05-27 02:58:51 UTC, from 2025-05-27 03:58:51 \
-         UTC to 2025-05-27 04:58:51 UTC (0.bsp); change the dates, or give a file that covers them"
+         only from 2025-05-27 01:58:51 UTC to 2025-05-27 02:58:50 UTC, from 2025-05-27 03:58:51 \
+         UTC to 2025-05-27 04:58:50 UTC (0.bsp); change the dates, or give a file that covers them"
     );
+    let [start, end] = ["2025-05-27 01:58:51", "2025-05-27 02:58:50"].map(|it| it.parse().unwrap());
+    assert!(kernels.coverage(-7, Window { start, end }).is_ok());
 }
 
 #[test]
@@ -151,6 +153,7 @@ fn what_is_not_a_usable_kernel_is_named() {
         (patched(88, b"BIG-IEEE"), "big-endian"),
         (b"version https://git-lfs.github.com/spec/v1\n".into(), "Git LFS pointer"),
         (b"KPL/LSK\n".into(), "text kernel"),
+        (b"CCSDS_OEM_VERS = 2.0\n".into(), "Oem(path"),
         (b"<!DOCTYPE html>".into(), "not an SPK"),
         (patched(706, b"\n"), "text mode"),
         (patched(1024, &[2f64, 0.0, 0.0].map(f64::to_le_bytes).concat()), "kernel"),
