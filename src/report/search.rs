@@ -188,3 +188,29 @@ pub(super) fn families(families: &[FamilyReport]) -> [Panel; 2] {
         Panel::chart("Flight time (days) against epoch", chart),
     ]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::astro::Epoch;
+    use crate::report::{Glyphs, Paper};
+
+    #[test]
+    fn an_estimate_is_not_set_against_a_solved_family() {
+        let printed = |stages: [Stage; 2]| {
+            let reports = [(0, 10.0), (1, 9.0)].map(|(family, days)| FamilyReport {
+                family,
+                epoch: Epoch::from_et_s(8e8),
+                flight_time_s: days * DAY_S,
+                stage: stages[family as usize],
+                residual_norm: None,
+                converged: true,
+            });
+            Paper { width: 80, glyphs: Glyphs::Ascii }.print(&families(&reports)[..1])
+        };
+        let mixed = printed([Stage::Verify, Stage::Search]);
+        assert!(!mixed.contains("-10.00%") && mixed.contains("are estimates"), "{mixed}");
+        assert!(printed([Stage::Search; 2]).contains("-10.00%"));
+        assert!(printed([Stage::Verify, Stage::Finish]).contains("-10.00%"));
+    }
+}

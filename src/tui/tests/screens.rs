@@ -61,6 +61,11 @@ fn an_empty_workspace_says_what_to_press() {
 }
 
 #[test]
+fn the_last_tab_keeps_its_bracket_in_a_narrow_terminal() {
+    assert!(Workbench::empty(34, 10).after("3").screen().contains("[3 Studies]"));
+}
+
+#[test]
 fn the_commands_print_the_same_panels() {
     let paper = Paper { width: 80, glyphs: Glyphs::Ascii };
     let shown = paper.print(&report::everything(&DOSSIERS[0]));

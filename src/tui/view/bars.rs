@@ -30,7 +30,7 @@ pub(super) fn choices(
         }
         area = indented(area, name.len() + 1 + gap);
     }
-    area
+    indented(area, 1 - gap)
 }
 
 pub(super) fn tabs(painter: &mut Painter, model: &Model) {
