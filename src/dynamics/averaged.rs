@@ -33,12 +33,7 @@ pub(crate) fn averaged_flow<L: Lanes>(
     let crowd_squared = crowd.x * crowd.x + crowd.y * crowd.y;
     let scale = (one - crowd_squared) * roundness * root * (1.0 / f64::from(nodes));
     // Were thrust to flip at a node, the sum would jump, and the integrator could stall on that.
-    let co = &phase.costate;
-    let half_d = (x.n * x.n + x.s * x.s + 1.0) * 0.5;
-    let size = (x.p * co.p) * (x.p * co.p) * 4.0
-        + (co.l * co.l + co.m * co.m)
-        + (co.n * co.n + co.s * co.s) * half_d * half_d;
-    let ease = (size * x.p / centre.mu).sqrt() * 0.2;
+    let ease = (phase.steering_squared() * x.p / centre.mu).sqrt() * 0.2;
     let bulge = roundness.recip() * 3.0;
 
     let mut mean = Flow { rates: Phase::zero(zero), hamiltonian: zero };

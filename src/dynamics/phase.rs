@@ -64,6 +64,16 @@ impl<L: Lanes> Phase<L> {
         Self::from_array(&values)
     }
 
+    /// The square of the slow elements' costates, each scaled by how it steers a spiral.
+    #[inline(always)]
+    pub fn steering_squared(&self) -> L {
+        let Self { x, costate: co, .. } = self;
+        let half_d = (x.n * x.n + x.s * x.s + 1.0) * 0.5;
+        (x.p * co.p) * (x.p * co.p) * 4.0
+            + (co.l * co.l + co.m * co.m)
+            + (co.n * co.n + co.s * co.s) * half_d * half_d
+    }
+
     pub fn get(&self, lane: usize) -> Phase {
         Phase::from_array(&self.to_array().map(|value| value.get(lane)))
     }

@@ -128,17 +128,13 @@ fn radians(mission: &Field<'_>, far: &str, problem: &Problem) -> Option<Diagnost
     })
 }
 
-fn burn_time_s(problem: &Problem) -> f64 {
-    problem.spacecraft.burn_time_s(problem.rough_delta_v_km_s())
-}
-
 fn propellant_kg(problem: &Problem) -> f64 {
-    problem.spacecraft.mass_kg * problem.spacecraft.burn_rate_per_s() * burn_time_s(problem)
+    problem.spacecraft.mass_kg * problem.spacecraft.burn_rate_per_s() * problem.rough_burn_time_s()
 }
 
 /// The rough flight time, in words.
 pub(super) fn flight_time(problem: &Problem) -> String {
-    let days = burn_time_s(problem) / DAY_S;
+    let days = problem.rough_burn_time_s() / DAY_S;
     let rough = |value| Number::rounded(value, 2);
     match days {
         ..2.0 => format!("{} hours", rough(days * 24.0)),

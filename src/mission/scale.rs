@@ -100,6 +100,11 @@ impl Problem {
         self.legs().iter().map(|leg| self.leg_delta_v_km_s(leg)).sum()
     }
 
+    /// How long the engine runs for that.
+    pub fn rough_burn_time_s(&self) -> f64 {
+        self.spacecraft.burn_time_s(self.rough_delta_v_km_s())
+    }
+
     /// The longest flight that the search considers. Kernels must cover it.
     pub fn longest_flight_s(&self) -> f64 {
         if let (super::Method::Published, Some((_, days))) =
@@ -115,14 +120,19 @@ impl Problem {
 
     /// A rough count of the revolutions flown.
     pub fn rough_revolutions(&self) -> f64 {
-        let revolutions = |leg: &(Orbit, Orbit)| {
-            let (v0, v1) = (self.circular_speed_km_s(&leg.0), self.circular_speed_km_s(&leg.1));
-            // The mean of v³/μ as v goes evenly from one speed to the other.
-            let mean_motion =
-                (v0 + v1) * (v0 * v0 + v1 * v1) / 4.0 / self.model.mu_km3_s2(leg.0.body);
-            self.spacecraft.burn_time_s(self.leg_delta_v_km_s(leg)) * mean_motion / TAU
-        };
-        self.legs().iter().map(revolutions).sum()
+        self.legs().iter().map(|leg| self.leg_revolutions(leg)).sum()
+    }
+
+    /// Those of them before a change of centre.
+    pub fn rough_revolutions_to_escape(&self) -> f64 {
+        self.legs().iter().rev().skip(1).map(|leg| self.leg_revolutions(leg)).sum()
+    }
+
+    fn leg_revolutions(&self, leg: &(Orbit, Orbit)) -> f64 {
+        let (v0, v1) = (self.circular_speed_km_s(&leg.0), self.circular_speed_km_s(&leg.1));
+        // The mean of v³/μ as v goes evenly from one speed to the other.
+        let mean_motion = (v0 + v1) * (v0 * v0 + v1 * v1) / 4.0 / self.model.mu_km3_s2(leg.0.body);
+        self.spacecraft.burn_time_s(self.leg_delta_v_km_s(leg)) * mean_motion / TAU
     }
 
     /// The window, stretched by the longest flight in the direction of propagation.

@@ -5,12 +5,14 @@ mod marquardt;
 mod newton;
 mod reduced;
 mod simplex;
+mod sweep;
 
 pub(crate) use evolution::{Individual, Population, Strategy, Trial};
 pub(crate) use marquardt::marquardt;
 pub(crate) use newton::{Linear, System, correct};
-pub(crate) use reduced::{Minimum, minimise, shift};
+pub(crate) use reduced::{Minimum, minimise, polish, shift};
 pub(crate) use simplex::Simplex;
+pub(crate) use sweep::{Chain, Descent, Dual, Joint, Path};
 
 /// The range of one unknown. Equal ends fix it.
 pub(crate) type Bounds = (f64, f64);

@@ -23,6 +23,14 @@ pub(crate) trait System {
         x: &DVector<f64>,
         near: Option<&Linear<Self::Detail>>,
     ) -> Option<Linear<Self::Detail>>;
+    /// The same with the derivatives of `near`, where that is cheaper.
+    fn revalue(
+        &self,
+        x: &DVector<f64>,
+        near: &Linear<Self::Detail>,
+    ) -> Option<Linear<Self::Detail>> {
+        self.linearise(x, Some(near))
+    }
 }
 
 /// A system at one point.

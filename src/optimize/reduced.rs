@@ -61,28 +61,54 @@ impl Reduced {
         })
     }
 
+    /// Newton's step in the free outer unknowns.
+    fn newton(&self) -> Option<DVector<f64>> {
+        let hessian = self.hessian.select_rows(&self.free).select_columns(&self.free);
+        let free = Some(hessian)
+            .filter(|hessian| !hessian.is_empty())?
+            .lu()
+            .solve(&-self.slopes.select_rows(&self.free))?;
+        Some(self.spread(&free))
+    }
+
+    /// A step in the free outer unknowns as one in them all.
+    fn spread(&self, free: &DVector<f64>) -> DVector<f64> {
+        let mut step = DVector::zeros(self.slopes.len());
+        self.free.iter().zip(free).for_each(|(&i, &length)| step[i] = length);
+        step
+    }
+
+    /// Along the tangent after a step in the outer unknowns, cut back to their bounds.
+    fn moved<S: System>(&self, system: &S, step: &DVector<f64>) -> DVector<f64> {
+        let (n, k) = (self.x.len() - step.len(), step.len());
+        let outer = DVector::from_fn(k, |i, _| {
+            let (low, high) = system.bounds()[i];
+            (self.x[n + i] + step[i]).clamp(low, high)
+        });
+        let mut x = &self.x + &self.tangent * (&outer - self.x.rows(n, k));
+        x.rows_mut(n, k).copy_from(&outer);
+        x
+    }
+
     /// Newton's step where it is downhill and short; elsewhere `radius` along each axis of curvature.
     fn step(&self, radius: f64) -> DVector<f64> {
-        let mut step = DVector::zeros(self.slopes.len());
         if self.free.is_empty() {
-            return step;
+            return self.spread(&self.slopes);
         }
         let slopes = self.slopes.select_rows(&self.free);
         let hessian = self.hessian.select_rows(&self.free).select_columns(&self.free);
         let axes = ((&hessian + hessian.transpose()) / 2.0).symmetric_eigen();
-        let newton = hessian.lu().solve(&-&slopes);
         let short = |step: &DVector<f64>| axes.eigenvalues.min() > 0.0 && step.norm() <= radius;
-        let free = newton.filter(short).unwrap_or_else(|| {
+        self.newton().filter(short).unwrap_or_else(|| {
             let along = |slope: f64, curvature: f64| {
                 -slope / curvature.max(slope.abs() / radius).max(1e-300)
             };
-            &axes.eigenvectors * axes.eigenvectors.tr_mul(&slopes).zip_map(&axes.eigenvalues, along)
-        });
-        self.free.iter().zip(&free).for_each(|(&i, &length)| step[i] = length);
-        step
+            let lengths = axes.eigenvectors.tr_mul(&slopes).zip_map(&axes.eigenvalues, along);
+            self.spread(&(&axes.eigenvectors * lengths))
+        })
     }
 
-    /// The point on the surface after a step in the outer unknowns, cut back to their bounds.
+    /// The point on the surface after such a step.
     fn walk<S: System>(
         &self,
         system: &S,
@@ -91,12 +117,9 @@ impl Reduced {
         before: Option<&Self>,
     ) -> Option<Linear<S::Detail>> {
         let (n, k) = (from.inner(), step.len());
-        let outer = DVector::from_fn(k, |i, _| {
-            let (low, high) = system.bounds()[i];
-            (from.x[n + i] + step[i]).clamp(low, high)
-        });
+        let mut x = self.moved(system, step);
+        let outer = x.rows(n, k).into_owned();
         let step = &outer - from.x.rows(n, k);
-        let mut x = &self.x + &self.tangent * &step;
         if let Some(before) = before {
             // A cubic through the last two points follows a curved surface much further.
             let last = self.x.rows(n, k) - before.x.rows(n, k);
@@ -165,6 +188,39 @@ pub(crate) fn minimise<S: System>(
         }
     }
     Minimum { norm: here.norm, point }
+}
+
+/// Clears what is left of every condition near a minimum, by Newton's method. The derivatives at
+/// `near` serve for as long as they work.
+pub(crate) fn polish<S: System>(
+    system: &S,
+    near: &Linear<S::Detail>,
+    tolerance: f64,
+) -> Option<Minimum<S::Detail>> {
+    let mut point = system.revalue(&near.x, near)?;
+    let mut best: Option<Minimum<S::Detail>> = None;
+    // A step that clears a weak direction may upset a strong one, which the next step clears.
+    let mut setbacks = 0;
+    for _ in 0..20 {
+        let Some(here) = Reduced::new(system, &point) else { break };
+        let least = best.as_ref().map_or(f64::INFINITY, |best| best.norm);
+        setbacks = if here.norm < 0.5 * least { 0 } else { setbacks + 1 };
+        if here.norm < least {
+            best = Some(Minimum { norm: here.norm, point: point.clone() });
+        }
+        let near_enough = setbacks > 0 && least < 30.0 * tolerance;
+        if here.norm <= tolerance || near_enough || setbacks == 6 {
+            break;
+        }
+        let x = here.moved(system, &here.newton().unwrap_or_else(|| here.slopes.scale(0.0)));
+        let next = match (setbacks, &best) {
+            (3, Some(best)) => system.linearise(&best.point.x, Some(&best.point)),
+            _ => system.revalue(&x, &point),
+        };
+        let Some(next) = next else { break };
+        point = next;
+    }
+    best
 }
 
 #[cfg(test)]

@@ -3,19 +3,18 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::atomic::Ordering;
 
-use super::centre_change::change_centre;
 use super::gauges::Gauges;
 use super::pack::{Pack, Stride};
-use super::pilot::{Pilot, Plan};
+use super::pilot::{Event, Pilot, Plan, Reach};
 use super::rules::Rules;
 use super::{Ending, Failure, Launch, Propagator, Regime, Waypoint};
+use crate::astro::Body;
 use crate::astro::units::TIME_S;
-use crate::astro::{Body, State};
 use crate::dynamics::{Lanes, Phase, PrimerForm};
 
 /// Where launches come from and endings go.
-pub(super) trait Queue {
-    /// The next launch, and the number that its ending is to carry.
+pub(crate) trait Queue {
+    /// The next launch, and the number that its ending is to carry. There may be more later.
     fn next(&mut self) -> Option<(usize, Launch)>;
     fn finish(&mut self, job: usize, ending: Ending);
     /// Where the first lane's waypoints are to go, if they are wanted.
@@ -51,7 +50,7 @@ pub(super) fn drive<L: Lanes>(
     let pack = Pack::new(zero, propagator.forces, propagator.regime);
     let (rules, pilots) = (Rules::new(propagator, formation), vec![None; L::WIDTH]);
     let mut driver = Driver { propagator, rules, queue, formation, pack, pilots };
-    (0..L::WIDTH).for_each(|lane| driver.refill(lane));
+    driver.refill();
     let mut stride = Stride { length: zero, bend: zero };
     while driver.pilots.iter().any(Option::is_some) {
         driver.keep_lanes_in_range();
@@ -62,15 +61,20 @@ pub(super) fn drive<L: Lanes>(
             let slack = driver.pack.attempt(&stride, propagator.tolerance);
             driver.judge(stepping, &stride, slack);
         }
+        if formation == Formation::Free && !propagator.cancel.load(Ordering::Relaxed) {
+            driver.refill();
+        }
     }
 }
 
 impl<L: Lanes> Driver<'_, L> {
-    fn refill(&mut self, lane: usize) {
-        self.pilots[lane] = self.queue.next().map(|(job, launch)| {
+    fn refill(&mut self) {
+        while let Some(lane) = self.pilots.iter().position(Option::is_none)
+            && let Some((job, launch)) = self.queue.next()
+        {
             self.load(lane, launch.centre, &launch.phase);
-            Pilot::new(job, &launch, self.rules.regime)
-        });
+            self.pilots[lane] = Some(Pilot::new(job, &launch, self.rules.regime));
+        }
     }
 
     fn load(&mut self, lane: usize, body: Body, phase: &Phase) {
@@ -111,14 +115,18 @@ impl<L: Lanes> Driver<'_, L> {
         for lane in 0..L::WIDTH {
             let Some(pilot) = &mut self.pilots[lane] else { continue };
             pilot.observe(gauges, lane, &self.rules);
-            let plan = match leader {
+            let mut plan = match leader {
                 _ if cancelled => Plan::Fail(Failure::Cancelled),
                 Some(plan) => plan,
                 None => pilot.plan(gauges, self.pack.phase.mass.get(lane), lane, &self.rules),
             };
-            if self.formation == Formation::Together {
+            if self.formation == Formation::Together && leader.is_none() {
+                if matches!(plan, Plan::Arrive) && self.has_stragglers(gauges) {
+                    plan = Plan::Step { reach: Reach::Towards(Event::Stop), bend: 0.0 };
+                }
                 leader = Some(plan);
             }
+            let Some(pilot) = &self.pilots[lane] else { continue };
             let mut moved = 0.0;
             match plan {
                 Plan::Step { reach, bend } => {
@@ -143,6 +151,16 @@ impl<L: Lanes> Driver<'_, L> {
             self.pack.field.regime = Regime::Exact;
         }
         stepping
+    }
+
+    /// Whether some follower is still too far from its stop, as it may be after a shadow's edge.
+    fn has_stragglers(&self, gauges: &Gauges<L>) -> bool {
+        let far = |(lane, pilot): (usize, &Option<Pilot>)| {
+            pilot.as_ref().is_some_and(|pilot| {
+                pilot.sliver(gauges, lane, &self.rules).abs() > self.rules.landing_margin
+            })
+        };
+        self.pilots.iter().enumerate().skip(1).any(far)
     }
 
     fn settle(&mut self, lane: usize) {
@@ -205,18 +223,12 @@ impl<L: Lanes> Driver<'_, L> {
             let ending = pilot.ending(self.phase_after(lane, step), failure);
             self.queue.finish(pilot.job, ending);
         }
-        if self.formation == Formation::Free && failure != Some(Failure::Cancelled) {
-            self.refill(lane);
-        }
     }
 
     fn change_centre(&mut self, lane: usize) {
         let phase = self.phase_after(lane, 0.0);
         let Some(pilot) = &mut self.pilots[lane] else { return };
-        let (positions, velocities) = self.propagator.sky(pilot.epoch, pilot.centre, phase.time);
-        let other =
-            State { position_km: positions.other.get(0), velocity_km_s: velocities.other.get(0) };
-        let changed = change_centre(&phase, pilot.centre, other, self.propagator.model);
+        let changed = self.propagator.change_centre(pilot.epoch, pilot.centre, &phase);
         let centre = pilot.centre.other();
         pilot.begin_arc(centre, changed.x.q);
         self.load(lane, centre, &changed);

@@ -31,12 +31,20 @@ impl Edge {
         let own = [self.distance(), -self.clearance.value / self.clearance.rate];
         own.into_iter().find(|own| (own - theirs).abs() < 0.3 * theirs + 0.003).unwrap_or(theirs)
     }
+    /// (ρ + rate s)² + drift² s² = (ρ − value)², as a s² + 2b s + c = 0.
+    fn crossing(&self) -> [f64; 3] {
+        let (Gauge { value, rate }, rho) = (self.clearance, self.bend_radius);
+        [rate * rate + self.drift_squared, rho * rate, value * (2.0 * rho - value)]
+    }
+
+    fn should_miss(&self) -> bool {
+        let [a, b, c] = self.crossing();
+        b * b < a * c
+    }
+
     /// The step to the next crossing, were the body to move straight across the sky.
     pub fn distance(&self) -> f64 {
-        let Gauge { value, rate } = self.clearance;
-        // (ρ + rate s)² + drift² s² = (ρ − value)², as a s² + 2b s + c = 0.
-        let rho = self.bend_radius;
-        let (a, b, c) = (rate * rate + self.drift_squared, rho * rate, value * (2.0 * rho - value));
+        let (Gauge { value, rate }, [a, b, c]) = (self.clearance, self.crossing());
         let discriminant = b * b - a * c;
         match (value > 0.0, rate < 0.0) {
             (true, false) => f64::INFINITY,
@@ -57,6 +65,9 @@ pub(super) struct Outlook {
     pub twilight: bool,
     /// The edge that comes next, and the step to it.
     pub next: (usize, f64),
+    /// Whether that is only the reach of a near miss. It swings wildly from one neighbour to the
+    /// next, so they should not each measure their own.
+    pub grazing: bool,
 }
 
 impl Outlook {
@@ -65,12 +76,14 @@ impl Outlook {
         let inside =
             |edge: &Edge| if on(edge) { edge.clearance.rate } else { edge.clearance.value } < 0.0;
         let ahead = edges.iter().enumerate().filter(|(_, edge)| !on(edge));
+        let next = ahead
+            .map(|(i, edge)| (i, edge.distance()))
+            .fold((0, f64::INFINITY), |best, next| if next.1 < best.1 { next } else { best });
         Self {
             on_edge: edges.iter().any(on),
             twilight: edges.chunks(2).any(|pair| inside(&pair[0]) && !inside(&pair[1])),
-            next: ahead
-                .map(|(i, edge)| (i, edge.distance()))
-                .fold((0, f64::INFINITY), |best, next| if next.1 < best.1 { next } else { best }),
+            next,
+            grazing: edges[next.0].should_miss(),
         }
     }
 }

@@ -16,6 +16,7 @@ mod propagator;
 mod rules;
 mod tableau;
 
+pub(crate) use drive::Queue;
 pub(crate) use flight::{Ending, Failure, Launch, Stop, Waypoint};
 pub(crate) use propagator::{Precision, Propagator, Regime};
 

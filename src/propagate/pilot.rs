@@ -246,7 +246,11 @@ impl Pilot {
         }
         let (mut reach, mut bend) = (Reach::Fixed(length), 0.0);
 
-        if let Some(Outlook { on_edge, twilight, next: (edge, distance) }) = outlook {
+        if let Some(Outlook { on_edge, twilight, next: (edge, distance), grazing }) = outlook {
+            let towards = |share: f64| match grazing {
+                true => Reach::Fixed(share * distance),
+                false => Reach::Edge { edge, share, distance },
+            };
             let share = match (twilight, on_edge) {
                 (true, true) => 0.5,
                 (true, false) => 1.0,
@@ -260,12 +264,12 @@ impl Pilot {
                 reach = Reach::Fixed(length);
             }
             if share * distance < length {
-                (length, reach) = (share * distance, Reach::Edge { edge, share, distance });
+                (length, reach) = (share * distance, towards(share));
                 if twilight && !on_edge {
                     bend = -1.0;
                 }
             } else if twilight && distance < 2.0 * length {
-                (length, reach) = (0.5 * distance, Reach::Edge { edge, share: 0.5, distance });
+                (length, reach) = (0.5 * distance, towards(0.5));
             }
         }
 

@@ -5,12 +5,13 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use fearless_simd::{Level, Simd};
 use rayon::prelude::*;
 
+use super::centre_change::change_centre;
 use super::drive::{Formation, Queue, drive};
 use super::orrery::Orrery;
 use super::pack::Field;
 use super::{Ending, Launch, Waypoint};
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::astro::{Body, Epoch};
+use crate::astro::{Body, Epoch, State};
 use crate::dynamics::{Centre, Doubles, Flow, Forces, Model, Phase, Singles, Sky};
 use crate::ephemeris::Tables;
 
@@ -115,6 +116,11 @@ impl<'a> Propagator<'a> {
         results
     }
 
+    /// Flies a queue's launches on this thread, until it has none and every lane is free.
+    pub fn fly_queue(&self, queue: &mut dyn Queue) {
+        self.run(queue, Formation::Free);
+    }
+
     /// Flies close neighbours with the steps of the first, so that their differences are smooth
     /// however loose the tolerance. They all end as the first one does.
     pub fn fly_together(&self, launches: &[Launch]) -> Vec<Ending> {
@@ -124,6 +130,17 @@ impl<'a> Propagator<'a> {
         let launches = launches.iter().copied().enumerate();
         self.run(&mut Jobs { launches, finish, log: None }, Formation::Together);
         endings
+    }
+
+    /// As [`Self::fly_together`], for any number: each pack has the first in its first lane.
+    pub fn fly_neighbours(&self, launches: &[Launch]) -> Vec<Ending> {
+        let [first, others @ ..] = launches else { return Vec::new() };
+        if others.is_empty() {
+            return vec![self.fly(first, None)];
+        }
+        let pack = |others: &[Launch]| self.fly_together(&[&[*first], others].concat());
+        let packs: Vec<_> = others.par_chunks(Self::ABREAST - 1).map(pack).collect();
+        packs[0][..1].iter().chain(packs.iter().flat_map(|pack| &pack[1..])).copied().collect()
     }
 
     /// Flies one launch, and adds the point at which each step began and its last point to `log`.
@@ -170,6 +187,14 @@ impl<'a> Propagator<'a> {
     /// The Hamiltonian and the rates at one point of a flight whose τ is zero at `epoch`.
     pub fn flow(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Flow {
         self.field(epoch, centre, phase.time).flow(phase)
+    }
+
+    /// The same phase about the other body.
+    pub fn change_centre(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Phase {
+        let (positions, velocities) = self.sky(epoch, centre, phase.time);
+        let other =
+            State { position_km: positions.other.get(0), velocity_km_s: velocities.other.get(0) };
+        change_centre(phase, centre, other, self.model)
     }
 
     /// The positions and the velocities of the Sun and the other body, in the centre's axes.

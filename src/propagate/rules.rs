@@ -43,6 +43,8 @@ impl Rules {
             tolerance,
             ..
         } = *propagator;
+        // A spiral that feels only the Sun's direction can read that from well outside a patch.
+        let reach = if regime == Regime::Averaged && !forces.third_bodies { 3.0 } else { 0.8 };
         Self {
             sign: forces.sign,
             regime,
@@ -50,7 +52,8 @@ impl Rules {
             floor,
             max_step,
             max_steps,
-            max_step_time: tables.map_or(f64::INFINITY, |tables| 0.8 * tables.spacing_s() / TIME_S),
+            max_step_time: tables
+                .map_or(f64::INFINITY, |tables| reach * tables.spacing_s() / TIME_S),
             centre_change: Model::centre_change_km(far_body) / LENGTH_KM,
             may_settle: formation == Formation::Together,
             settling_depth: LENGTH_KM / Model::safely_bound_km(far_body),

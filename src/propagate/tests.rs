@@ -141,6 +141,27 @@ fn a_flight_does_not_depend_on_its_lane_or_its_neighbours() {
 }
 
 /// A coast about the Earth alone, on the spacecraft's own elements.
+#[test]
+fn neighbours_stay_close_enough_for_differences_through_an_eclipse_season() {
+    let range = Range::new(&EXTREMALS[2], |model| model.shadow = true);
+    let propagator =
+        Propagator { regime: Regime::Cartesian, tolerance: 1e-10, ..range.propagator() };
+    let launch = range.launches(120.0)(0).unwrap();
+    let mut turned = launch;
+    turned.phase.costate.m += 1e-10;
+    let [ours, theirs] = propagator.fly_together(&[launch, turned]).try_into().unwrap();
+    assert!(
+        ours.failure.is_none()
+            && ours.phase.mass > 1.0 - propagator.forces.burn_rate * ours.phase.time + 1e-4
+    );
+    // Turning an extremal's costates moves its end at right angles to them.
+    let (from, to) = (ours.phase.to_array(), theirs.phase.to_array());
+    let terms = [0, 1, 2, 3, 4, 5].map(|i| from[i + 6] * (to[i] - from[i]));
+    let along = terms.iter().sum::<f64>() + from[13] * (to[12] - from[12]);
+    let size = terms.iter().map(|term| term.abs()).sum::<f64>();
+    assert!(along.abs() < 1e-3 * size, "{along} of {size}");
+}
+
 fn about_the_earth(range: &Range, orbit: Classical, days: f64) -> Launch {
     let x = Equinoctial { p: orbit.p_km / LENGTH_KM, ..orbit.to_equinoctial() };
     let phase = Phase { x, costate: [-1.0, 0.3, 0.1, 0.5, 0.2, 0.0].into(), ..range.launch.phase };

@@ -7,8 +7,9 @@ use fearless_simd::Level;
 use super::course::Course;
 use super::{Error, Solution};
 use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::dynamics::Model;
 use crate::mission::Mission;
-use crate::propagate::{Ending, Precision, Propagator, Regime, Stop};
+use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop};
 
 /// How fast and how well a solution was flown again.
 #[derive(Clone, Copy, Debug)]
@@ -31,15 +32,29 @@ pub fn flights(
 ) -> Result<Flights, Error> {
     let course = Course::new(mission.problem()).map_err(Error)?;
     let precision = if vector { Precision::Double(Level::new()) } else { Precision::Scalar };
-    let propagator = Propagator { regime: Regime::Exact, precision, tolerance, ..course.exact() };
-    let stop = Stop::Time(solution.decision.flight_time_s / TIME_S);
-    let launch = |job: usize| {
-        let mut launch = course.start_of(&solution.decision).launch(stop, f64::INFINITY);
+    let loose = Propagator { precision, tolerance, ..course.exact() };
+    let bound = Propagator { regime: Regime::Exact, ..loose };
+    let settled = Stop::Depth(LENGTH_KM / Model::safely_bound_km(loose.far_body));
+    let leave = |job: usize| {
+        let mut launch = course.start_of(&solution.decision).launch(settled, f64::INFINITY);
         launch.phase.costate.p *= 1.0 + job as f64 * f64::EPSILON;
         Some(launch)
     };
     let started = Instant::now();
-    let ends = propagator.fly_all(count, launch, |_, ending: &Ending| ending.phase.x);
+    // As the solver flies it: in Cartesian coordinates until it is tightly bound, then in elements.
+    let handovers = loose.fly_all(count, leave, |_, ending: &Ending| *ending);
+    let spiral = |job: usize| {
+        let Ending { centre, phase, .. } = handovers[job]?;
+        let stop = Stop::Time(solution.decision.flight_time_s / TIME_S);
+        Some(Launch {
+            epoch: solution.decision.epoch,
+            centre,
+            phase,
+            stop,
+            deadline: f64::INFINITY,
+        })
+    };
+    let ends = bound.fly_all(count, spiral, |_, ending: &Ending| ending.phase.x);
     let per_s = count as f64 / started.elapsed().as_secs_f64();
     let worst = |miss: &dyn Fn(&crate::astro::Equinoctial) -> f64| {
         ends.iter().flatten().map(miss).fold(0.0, f64::max)

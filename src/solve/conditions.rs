@@ -91,36 +91,8 @@ impl<'a> Ends<'a> {
 
     /// λ·dx/dt along the anchor's path, plus σ(H_f − H_0) for the turning of the sky.
     fn epoch_costate(&self) -> f64 {
-        let (sign, phase) = (self.course.forces.sign, &self.start.phase);
-        let change = sign * (self.last.hamiltonian - self.first.hamiltonian);
-        if matches!(self.course.problem.anchor, Anchor::Orbit(_)) {
-            return change;
-        }
-        let rates = &self.first.rates;
-        let engine = phase.mass * rates.mass_costate + phase.mass_costate * rates.mass;
-        let coasting = sign * (self.first.hamiltonian - engine);
-        // An anchor that coasts in our own model differs from that only by its kernel's rounding.
-        let felt = |along: &f64| (along - coasting).abs() > 1e-3 * engine.abs();
-        change + self.along_the_track().filter(felt).unwrap_or(coasting)
-    }
-
-    fn along_the_track(&self) -> Option<f64> {
-        const STEP_S: f64 = 32.0;
-        const STENCIL: [(f64, f64); 3] = [(1.0, 45.0), (2.0, -9.0), (3.0, 1.0)];
-        let Anchor::Track(track) = &self.course.problem.anchor else { return None };
-        let Start { epoch, centre, phase, .. } = *self.start;
-        let velocity =
-            |steps: f64| Some(track.state(centre, epoch + steps * STEP_S).ok()?.velocity_km_s);
-        let mut acceleration = Vector3::zeros();
-        for (steps, weight) in STENCIL {
-            acceleration += (velocity(steps)? - velocity(-steps)?) * (weight / (60.0 * STEP_S));
-        }
-        let model = &self.course.problem.model;
-        let place = Place::new(&phase.x, crate::dynamics::Centre::mu_of(model, centre));
-        let acceleration =
-            place.local((model.element_axes(centre) * acceleration / ACCELERATION_KM_S2).into());
-        let costate = CartesianCostate::from_elements(&phase, &place);
-        Some(costate.position.dot(place.velocity()) + costate.velocity.dot(acceleration))
+        self.course.along_the_anchor(self.start, &self.first)
+            + self.course.forces.sign * (self.last.hamiltonian - self.first.hamiltonian)
     }
 
     /// Every necessary condition of an exact flight, by name.
@@ -153,6 +125,43 @@ impl<'a> Ends<'a> {
 }
 
 impl Course {
+    /// λ·dx/dt along the anchor's path. `flow` is that at the start.
+    pub fn along_the_anchor(&self, start: &Start, flow: &Flow) -> f64 {
+        if matches!(self.problem.anchor, Anchor::Orbit(_)) {
+            return 0.0;
+        }
+        let coasting = self.coasting(start, flow);
+        let engine = flow.hamiltonian - self.forces.sign * coasting;
+        // An anchor that coasts in our own model differs from that only by its kernel's rounding.
+        let felt = |along: &f64| (along - coasting).abs() > 1e-3 * engine.abs();
+        self.along_the_track(start).filter(felt).unwrap_or(coasting)
+    }
+
+    /// The same along the path that the spacecraft would coast on.
+    pub fn coasting(&self, Start { phase, .. }: &Start, Flow { rates, hamiltonian }: &Flow) -> f64 {
+        let engine = phase.mass * rates.mass_costate + phase.mass_costate * rates.mass;
+        self.forces.sign * (hamiltonian - engine)
+    }
+
+    fn along_the_track(&self, start: &Start) -> Option<f64> {
+        const STEP_S: f64 = 32.0;
+        const STENCIL: [(f64, f64); 3] = [(1.0, 45.0), (2.0, -9.0), (3.0, 1.0)];
+        let Anchor::Track(track) = &self.problem.anchor else { return None };
+        let Start { epoch, centre, phase, .. } = *start;
+        let velocity =
+            |steps: f64| Some(track.state(centre, epoch + steps * STEP_S).ok()?.velocity_km_s);
+        let mut acceleration = Vector3::zeros();
+        for (steps, weight) in STENCIL {
+            acceleration += (velocity(steps)? - velocity(-steps)?) * (weight / (60.0 * STEP_S));
+        }
+        let model = &self.problem.model;
+        let place = Place::new(&phase.x, crate::dynamics::Centre::mu_of(model, centre));
+        let acceleration =
+            place.local((model.element_axes(centre) * acceleration / ACCELERATION_KM_S2).into());
+        let costate = CartesianCostate::from_elements(&phase, &place);
+        Some(costate.position.dot(place.velocity()) + costate.velocity.dot(acceleration))
+    }
+
     /// The unknown that [`Ends::mass`] settles, if the mass needs one.
     pub fn mass_unknown(&self) -> Option<Unknown> {
         match (self.forces.burn_rate > 0.0, self.forces.sign > 0.0) {

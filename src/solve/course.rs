@@ -17,6 +17,10 @@ pub(super) struct Course {
     pub problem: Problem,
     pub forces: Forces,
     pub target: Target,
+    /// The canonical time past which no flight is of interest.
+    pub longest: f64,
+    /// A first guess at the canonical flight time.
+    pub rough_time: f64,
     tables: Option<Tables>,
     /// For averaged flight, whose steps are days long.
     coarse_tables: Option<Tables>,
@@ -78,6 +82,8 @@ impl Course {
             problem: problem.clone(),
             forces: Forces::new(&problem.model, &problem.spacecraft, problem.direction),
             target: Target::new(&problem.far, &problem.model),
+            longest: problem.longest_flight_s() / TIME_S,
+            rough_time: problem.rough_burn_time_s() / TIME_S,
             tables: None,
             coarse_tables: None,
         }

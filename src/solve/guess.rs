@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::{Index, IndexMut};
 
-use nalgebra::{Vector5, Vector6};
+use nalgebra::Vector6;
 use serde::{Deserialize, Serialize};
 
 use crate::astro::Equinoctial;
@@ -29,14 +29,10 @@ pub(super) enum Unknown {
     FinalLongitude,
     /// One of the six numbers from which a [`Chart`] makes the costates.
     Steering(usize),
-    /// One of the five with which an averaged spiral starts, while it has costates of its own.
-    Spiral(usize),
 }
 
 impl Unknown {
-    const COUNT: usize = 19;
-    /// Those before this are all that a search varies.
-    const GENES: usize = 14;
+    const COUNT: usize = 14;
 
     pub const fn position(self) -> usize {
         match self {
@@ -49,7 +45,6 @@ impl Unknown {
             Self::Periapsis => 6,
             Self::FinalLongitude => 7,
             Self::Steering(i) => 8 + i,
-            Self::Spiral(i) => Self::GENES + i,
         }
     }
 
@@ -79,8 +74,15 @@ impl Unknown {
 }
 
 /// A value for every unknown, whether or not the problem has it.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub(super) struct Guess<T = f64>([T; Unknown::COUNT]);
+
+/// A stored one may have further values, which mean nothing now.
+impl<'de> Deserialize<'de> for Guess {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Vec::deserialize(deserializer).map(|values| Self::from_genes(&values))
+    }
+}
 
 impl<T> Index<Unknown> for Guess<T> {
     type Output = T;
@@ -113,7 +115,7 @@ impl Guess {
     }
 
     pub fn genes(&self) -> &[f64] {
-        &self.0[..Unknown::GENES]
+        &self.0
     }
 
     pub fn clamp(&mut self, bounds: &[Bounds]) {
@@ -125,15 +127,6 @@ impl Guess {
 
     pub fn steering(&self) -> Vector6<f64> {
         Vector6::from_fn(|i, _| self[Unknown::Steering(i)])
-    }
-
-    pub fn set_spiral(&mut self, phase: &Phase) {
-        let steering = spiral_steering(phase).normalize();
-        (0..5).for_each(|i| self[Unknown::Spiral(i)] = steering[i]);
-    }
-
-    pub fn spiral(&self) -> Vector5<f64> {
-        Vector5::from_fn(|i, _| self[Unknown::Spiral(i)])
     }
 
     pub fn set_steering(&mut self, steering: Vector6<f64>) {
@@ -155,7 +148,7 @@ impl Guess<Bounds> {
     }
 
     pub fn to_vec(self) -> Vec<Bounds> {
-        self.0[..Unknown::GENES].to_vec()
+        self.0.to_vec()
     }
 }
 
@@ -215,11 +208,4 @@ impl Chart {
         let linear_map = nalgebra::Matrix6::from([0, 1, 2, 3, 4, 5].map(column));
         linear_map.lu().solve(&Vector6::from(<[f64; 6]>::from(phase.costate)))
     }
-}
-
-/// The costates of the slow elements, as [`Chart::Spiral`] scales them. Its length is about P/k.
-pub(super) fn spiral_steering(phase: &Phase) -> Vector5<f64> {
-    let (x, co) = (phase.x, phase.costate);
-    let half_d = 0.5 * (1.0 + x.n * x.n + x.s * x.s);
-    Vector5::new(2.0 * x.p * co.p, co.l, co.m, half_d * co.n, half_d * co.s)
 }

@@ -81,7 +81,7 @@ pub(super) fn residuals(course: &Course, end: &Phase) -> Vec<Residual> {
 
 /// The mission's own, or else from half the rough estimate to the longest flight.
 pub(super) fn flight_time_bounds_s(problem: &Problem) -> Bounds {
-    let rough_s = problem.spacecraft.burn_time_s(problem.rough_delta_v_km_s());
+    let rough_s = problem.rough_burn_time_s();
     let days = problem.solver.flight_time_days;
     days.map_or((0.5 * rough_s, problem.longest_flight_s()), |(low, high)| {
         (low * DAY_S, high * DAY_S)

@@ -117,7 +117,8 @@ impl Trajectory {
                 let wider = if (best.0 - from).abs() > (to - best.0).abs() { from } else { to };
                 let epoch = best.0 + 0.382 * (wider - best.0);
                 let altitude_km = at(epoch).unwrap_or(f64::INFINITY);
-                match (altitude_km < best.1, wider == from) {
+                // Rounding must not draw a pass away from the flight's very end.
+                match (altitude_km < best.1 - 1e-9, wider == from) {
                     (true, true) => (to, best) = (best.0, (epoch, altitude_km)),
                     (true, false) => (from, best) = (best.0, (epoch, altitude_km)),
                     (false, true) => from = epoch,

@@ -1,9 +1,10 @@
 //! The far orbit, and the conditions for ending on it.
 
-use nalgebra::{Rotation2, Vector2};
+use nalgebra::{Rotation2, Vector2, Vector5};
 
 use super::Residual;
-use super::guess::spiral_steering;
+
+use crate::astro::Equinoctial;
 use crate::astro::units::LENGTH_KM;
 use crate::dynamics::{Centre, Model, Phase};
 use crate::mission::Orbit;
@@ -49,7 +50,7 @@ impl Pairs {
 
 /// The size of the costates as they steer.
 pub(super) fn costate_size(phase: &Phase) -> f64 {
-    spiral_steering(phase).norm()
+    phase.steering_squared().sqrt()
 }
 
 fn unit(angle: f64) -> Vector2<f64> {
@@ -73,14 +74,23 @@ impl Target {
         }
     }
 
-    /// The same orbit at another inclination, which is not zero.
-    pub fn inclined(self, inclination: f64) -> Self {
-        let node = self.node.filter(|_| self.inclination > 0.0 || inclination == 0.0);
-        Self { inclination, tilt: (inclination / 2.0).tan(), node, ..self }
-    }
-
     pub fn semi_major_axis(&self) -> f64 {
         self.p / (1.0 - self.e * self.e)
+    }
+
+    /// The way to the nearest orbit that would do, each part a share of its speed or so.
+    pub fn distances(&self, x: &Equinoctial) -> Vector5<f64> {
+        let (shape, plane) = (Vector2::new(x.l, x.m), Vector2::new(x.n, x.s));
+        let node = self.node.map_or_else(|| plane.normalize(), unit);
+        let shape = match self.periapsis {
+            Some(angle) => shape - Rotation2::new(angle) * node * self.e,
+            None => Vector2::new(shape.norm() - self.e, 0.0),
+        };
+        let plane = match self.node {
+            Some(_) => (plane - node * self.tilt) * 2.0 / (1.0 + self.tilt * self.tilt),
+            None => Vector2::new(x.inclination_rad() - self.inclination, 0.0),
+        };
+        Vector5::new(0.5 * (x.p / self.p).ln(), shape.x, shape.y, plane.x, plane.y)
     }
 
     /// ∂/∂(node) of the cost, with the periapsis carried along if it is fixed to the node.

@@ -23,3 +23,13 @@ fn the_first_random_missions_converge_and_verify() {
 fn one_does_with_oblateness_and_shadow() {
     converges(1, &[Override::new("model.j2", true), Override::new("model.shadow", true)]);
 }
+
+#[test]
+fn a_steep_orbit_at_low_thrust_converges_though_newton_s_method_cannot_start() {
+    converges(166, &[Override::new("solver.effort", 0.4)]);
+}
+
+#[test]
+fn a_long_spiral_does_through_its_eclipse_seasons() {
+    converges(101, &[Override::new("model.j2", true), Override::new("model.shadow", true)]);
+}

@@ -6,6 +6,8 @@
 
 mod estimate;
 mod family;
+mod island;
+mod nursery;
 mod refine;
 mod route;
 mod schedule;
@@ -32,7 +34,7 @@ use super::{Advance, Decision, FamilyReport, Progress, RefinementReport, Stage, 
 use crate::astro::units::TIME_S;
 use crate::mission::Method;
 
-const GENERATIONS_A_STEP: u32 = 5;
+const GENERATIONS_A_STEP: u32 = 10;
 /// The most families that are reported.
 const REPORTED: usize = 12;
 
@@ -106,20 +108,13 @@ impl Staged {
     }
 
     fn search(&mut self, course: &Course, cancel: &AtomicBool) -> Stage {
-        for _ in 0..GENERATIONS_A_STEP {
-            let Some(flights) = self.archipelago.breed(course, cancel) else { break };
-            self.evaluations += flights;
-            self.generation += 1;
-            if !self.archipelago.is_active() {
-                for island in self.archipelago.clone().ranked() {
-                    let Some(shot) = island.shot(course) else { continue };
-                    let fault = island.time().is_none().then(|| NO_FLIGHT.into());
-                    self.adopt(Family {
-                        fault,
-                        ..Family::new(0, island.route, shot, island.cost())
-                    });
-                }
-                break;
+        self.evaluations += self.archipelago.breed(course, GENERATIONS_A_STEP, cancel);
+        self.generation += GENERATIONS_A_STEP;
+        if !self.archipelago.is_active() {
+            for island in self.archipelago.clone().ranked() {
+                let Some(shot) = island.shot(course) else { continue };
+                let fault = island.time().is_none().then(|| NO_FLIGHT.into());
+                self.adopt(Family { fault, ..Family::new(0, island.route, shot, island.cost()) });
             }
         }
         Stage::Search
@@ -224,9 +219,8 @@ impl Staged {
         let estimate = self.archipelago.ranked().first().and_then(|island| island.time());
         let of_round = match stage {
             Stage::Search => 0.8 * self.archipelago.fraction(),
-            Stage::Continuation => 0.87,
-            Stage::Finish => 0.96,
-            Stage::Verify => 1.0,
+            // These take turns, as families fail.
+            Stage::Continuation | Stage::Finish | Stage::Verify => 0.9,
         };
         let begun = self.effort.ceil() + f64::from(self.retries);
         let unspent = (course.problem.solver.effort - self.effort).ceil().max(0.0);

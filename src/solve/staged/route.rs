@@ -2,12 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::astro::Body;
 use crate::astro::units::LENGTH_KM;
 use crate::dynamics::{Centre, Model};
 use crate::solve::course::Course;
 use crate::solve::guess::Chart;
-use crate::solve::target::Target;
 
 /// The hard choices are made before thrust falls to this share of gravity.
 const HANDOVER_THRUST: f64 = 0.007;
@@ -20,14 +18,22 @@ pub(super) enum Route {
     Descent {
         depth: f64,
         chart: Chart,
-        /// An inclination easier to reach than the far orbit's. The search aims for it, and
-        /// continuation then turns the orbit the rest of the way.
-        inclination: Option<f64>,
+        #[serde(default)]
+        passes: Passes,
     },
     /// Averaged flight all the way.
     Spiral,
     /// Exact flight all the way, for a transfer of few revolutions.
     Direct,
+}
+
+/// How near the Moon the search may lead a path.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) enum Passes {
+    #[default]
+    Any,
+    /// For when the families that pass close all turn out to be best underground.
+    Distant,
 }
 
 impl Route {
@@ -37,15 +43,6 @@ impl Route {
             Self::Spiral => Chart::Spiral,
             Self::Direct => Chart::Primer,
         }
-    }
-
-    pub fn inclination(self) -> Option<f64> {
-        if let Self::Descent { inclination, .. } = self { inclination } else { None }
-    }
-
-    /// The orbit that the search aims for.
-    pub fn target(self, course: &Course) -> Target {
-        self.inclination().map_or(course.target, |angle| course.target.inclined(angle))
     }
 
     /// Those that suit a problem, the likeliest first. A `retry` hands over lower down.
@@ -71,24 +68,12 @@ impl Route {
         } else {
             let natural =
                 (HANDOVER_THRUST * course.target.mu / thrust).sqrt().min(bound(problem.far.body));
-            let handover = (natural * 0.75_f64.powi(retry as i32 % 3)).max(1.15 * far_a);
+            let handover = (natural * 0.75_f64.powi(retry as i32 / 2)).max(1.15 * far_a);
             if anchor.body != problem.far.body || handover < 0.8 * anchor_a {
                 let chart = if anchor_is_deep { Chart::Spiral } else { Chart::Primer };
-                let descent =
-                    |inclination| Self::Descent { depth: 1.0 / handover, chart, inclination };
-                routes.push(descent(None));
-                // A search turns the plane only so far from the anchor's, or from the Moon's own.
-                let (own_deg, easy_deg) = match problem.far.body {
-                    Body::Earth if anchor.body == Body::Moon => {
-                        (25.0, 75.0 - 15.0 * f64::from(retry))
-                    }
-                    _ => (anchor.inclination_deg, 35.0),
-                };
-                let turn_deg = problem.far.inclination_deg - own_deg;
-                if retry > 0 && turn_deg.abs() > easy_deg + 15.0 {
-                    routes
-                        .push(descent(Some((own_deg + easy_deg.copysign(turn_deg)).to_radians())));
-                }
+                let distant = retry % 2 == 1 && anchor.body != problem.far.body && !anchor_is_deep;
+                let passes = if distant { Passes::Distant } else { Passes::Any };
+                routes.push(Self::Descent { depth: 1.0 / handover, chart, passes });
             }
         }
         if routes.is_empty() || revolutions < 12.0 {

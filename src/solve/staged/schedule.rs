@@ -104,6 +104,18 @@ impl Staged {
     /// on their route.
     fn shortlist(&self) -> Vec<usize> {
         let round = &self.families[self.first_of_round..];
+        // Where continuation gains much on the search, the search's ranking says little.
+        let gain = |family: &Family| 1.0 - family.time() / family.cost;
+        let descended = |family: &&Family| {
+            matches!(family.route, Route::Descent { .. })
+                && family.stage != Stage::Search
+                && family.cost > 0.0
+        };
+        let error = round
+            .iter()
+            .filter(descended)
+            .map(|family| 1.5 * gain(family))
+            .fold(SEARCH_ERROR, f64::max);
         let promising = |family: &&Family| {
             let ahead = |other: &&Family| {
                 other.route == family.route && other.fault.is_none() && other.cost < family.cost
@@ -116,7 +128,7 @@ impl Staged {
                 .map(|other| other.cost)
                 .fold(family.cost, f64::min);
             family.has_passed(Stage::Search)
-                && family.cost <= best * (1.0 + SEARCH_ERROR)
+                && family.cost <= best * (1.0 + error)
                 && round.iter().filter(ahead).count() < SHORTLIST
         };
         let room = MOST_CONTINUED

@@ -5,14 +5,12 @@ use std::sync::atomic::AtomicBool;
 use fearless_simd::Level;
 
 use super::estimate;
-use super::route::Route;
-use crate::astro::units::{LENGTH_KM, TIME_S};
+use super::route::{Passes, Route};
+use crate::astro::units::LENGTH_KM;
 use crate::dynamics::{Phase, Shadow};
-use crate::optimize::{Trial, WORST};
 use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop};
 use crate::solve::course::Course;
 use crate::solve::guess::{Chart, Guess, Unknown};
-use crate::solve::target::Target;
 
 /// Costs are canonical flight times. From here up they are those of flights that failed.
 pub(super) const FAILED: f64 = 1e7;
@@ -20,17 +18,19 @@ pub(super) const FAILED: f64 = 1e7;
 const PENALTY: f64 = 3.0;
 /// The search keeps this far above the minimum altitude, to leave the later stages room.
 const CLEARANCE_KM: f64 = 20.0;
+/// And this far, to keep clear of the pull into a close pass.
+const DISTANT_KM: f64 = 8000.0;
 /// No descent that must cost this many times the best one is of interest.
 const HORIZON: f64 = 1.1;
 /// Above this eccentricity the estimate flatters an orbit.
 const PLUNGING: f64 = 0.5;
 
 pub(super) struct Scout<'a> {
-    course: &'a Course,
+    pub course: &'a Course,
     route: Route,
-    target: Target,
-    propagator: Propagator<'a>,
-    longest: f64,
+
+    pub propagator: Propagator<'a>,
+
     horizon: f64,
     /// A descent should hand over with its periapsis above this.
     safe_periapsis: f64,
@@ -54,38 +54,35 @@ impl<'a> Scout<'a> {
         if regime != Regime::Averaged {
             propagator.forces.shadow = Shadow::Ignored;
         }
-        let (target, radius) =
-            (route.target(course), propagator.centre(propagator.far_body).radius);
+        let (target, radius) = (course.target, propagator.centre(propagator.far_body).radius);
         let periapsis = target.p / (1.0 + target.e);
         let room = (periapsis - radius - propagator.floor) / 2.0;
         propagator.floor += room.clamp(0.0, CLEARANCE_KM / LENGTH_KM);
+        if matches!(route, Route::Descent { passes: Passes::Distant, .. }) {
+            propagator.floor += DISTANT_KM / LENGTH_KM;
+        }
         if regime == Regime::Averaged {
             // A spiral that overshoots a low orbit is still a good guess.
             propagator.floor -= 0.1 * radius;
         }
-        let longest = course.problem.longest_flight_s() / TIME_S;
-        let (horizon, safe_periapsis) = (longest.min(HORIZON * best), periapsis.min(2.0 * radius));
-        Self { course, route, target, propagator, longest, horizon, safe_periapsis }
+
+        let (horizon, safe_periapsis) =
+            (course.longest.min(HORIZON * best), periapsis.min(2.0 * radius));
+        Self { course, route, propagator, horizon, safe_periapsis }
     }
 
-    pub fn costs(&self, trials: &[&Trial]) -> impl Iterator<Item = f64> + use<> {
-        let cost =
-            |job: usize, ending: &Ending| self.cost(&Guess::from_genes(&trials[job].genes), ending);
-        let costs = self.propagator.fly_all(trials.len(), |job| self.launch(trials[job]), cost);
-        costs.into_iter().map(|cost| cost.unwrap_or(WORST))
-    }
-
-    fn launch(&self, trial: &Trial) -> Option<Launch> {
-        let (course, guess) = (self.course, Guess::from_genes(&trial.genes));
-        let start = course.start(&guess, self.route.chart())?;
+    /// `None` for a guess that cannot be flown, or cannot cost less than `to_beat`.
+    pub fn launch(&self, guess: &Guess, to_beat: f64) -> Option<Launch> {
+        let course = self.course;
+        let start = course.start(guess, self.route.chart())?;
         let Route::Descent { depth, .. } = self.route else {
             let duration = guess[Unknown::Duration];
-            return (duration < trial.to_beat)
-                .then(|| start.launch(Stop::Time(duration), self.longest));
+            return (duration < to_beat)
+                .then(|| start.launch(Stop::Time(duration), course.longest));
         };
         // A flight is dropped once even a perfect rest of the way would not make it win.
-        let (mu, to_beat) = (self.target.mu, trial.to_beat.min(self.horizon));
-        let least_left = (mu / self.target.semi_major_axis()).sqrt() - (mu * depth).sqrt();
+        let (mu, to_beat) = (self.course.target.mu, to_beat.min(self.horizon));
+        let least_left = (mu / self.course.target.semi_major_axis()).sqrt() - (mu * depth).sqrt();
         let burnt_for =
             if course.forces.sign > 0.0 { to_beat } else { course.burn_time(least_left) };
         let lightest = (1.0 - course.forces.burn_rate * burnt_for).max(0.1);
@@ -93,8 +90,8 @@ impl<'a> Scout<'a> {
         Some(start.launch(Stop::Depth(depth), deadline))
     }
 
-    fn cost(&self, guess: &Guess, ending: &Ending) -> f64 {
-        let (course, target, end) = (self.course, &self.target, &ending.phase);
+    pub fn cost(&self, guess: &Guess, ending: &Ending) -> f64 {
+        let (course, target, end) = (self.course, &self.course.target, &ending.phase);
         let arrived = ending.centre == self.propagator.far_body;
         if ending.failure.is_some() || !arrived {
             // Graded by how near it came, so that the search has a slope to follow.

@@ -1,101 +1,24 @@
-//! Islands of differential evolution, each on one route and one slice of the window.
+//! A round of the search: its islands, and which of them go on.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 
+use super::island::{GENERATIONS, Island};
+use super::nursery;
 use super::route::Route;
-use super::scout::{FAILED, Scout};
-use super::shooting::Shot;
+use super::scout::Scout;
 use crate::astro::DAY_S;
-use crate::astro::units::{SPEED_KM_S, TIME_S};
-use crate::optimize::{Population, Strategy, Trial, WORST};
+use crate::optimize::{Population, Strategy, WORST};
 use crate::solve::course::Course;
 use crate::solve::guess::{Guess, Unknown};
-use crate::solve::{IslandReport, stream};
 
 const POPULATION: usize = 48;
 /// For a window of one Gateway revolution.
 const ISLANDS: f64 = 26.0;
-/// Islands that still gain may go on for four times as long.
-const GENERATIONS: u32 = 150;
 /// Between these generations the lagging islands are stopped, until only a share is left.
 const CULLING: (f64, f64) = (45.0, 120.0);
 const SURVIVORS: f64 = 0.15;
-/// An island whose costs differ by less than this share has settled.
-const SETTLED: f64 = 5e-5;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Island {
-    pub number: u32,
-    pub route: Route,
-    generation: u32,
-    active: bool,
-    /// The last generation that lowered its cost by a worthwhile share, and what to.
-    last_gain: (u32, f64),
-    population: Population,
-}
-
-impl Island {
-    pub fn cost(&self) -> f64 {
-        self.population.best().map_or(WORST, |best| best.cost)
-    }
-
-    /// Its estimate of the flight time, once some flight has not failed.
-    pub fn time(&self) -> Option<f64> {
-        Some(self.cost()).filter(|&cost| cost < FAILED)
-    }
-
-    /// Its best guess, however poor.
-    pub fn shot(&self, course: &Course) -> Option<Shot> {
-        let mut guess = Guess::from_genes(&self.population.best()?.genes);
-        if matches!(self.route, Route::Descent { .. }) {
-            guess[Unknown::Duration] = self.time().unwrap_or_else(|| rough_time(course));
-        }
-        Some(Shot::new(guess, self.route.chart()))
-    }
-
-    pub fn report(&self, course: &Course) -> IslandReport {
-        IslandReport {
-            island: self.number,
-            generation: self.generation,
-            active: self.active,
-            epoch: course.problem.window.start
-                + self.shot(course).map_or(0.0, |shot| shot.guess[Unknown::Epoch]),
-            flight_time_s: self.time().map(|time| time * TIME_S),
-            spread: self.population.spread(),
-        }
-    }
-
-    /// `expected` is the flight time for want of the island's own estimate.
-    fn propose(&self, course: &Course, expected: f64) -> Vec<Trial> {
-        let mut rng = stream(course.problem.solver.seed, self.number, self.generation);
-        let mut trials = self.population.propose(&mut rng);
-        for trial in &mut trials {
-            let mut guess = Guess::from_genes(&trial.genes);
-            guess.set_steering(guess.steering().normalize());
-            let time = match self.route {
-                Route::Descent { .. } => self.time().unwrap_or(expected),
-                Route::Spiral | Route::Direct => guess[Unknown::Duration],
-            };
-            let lit = if course.has_shadow() && self.route != Route::Direct { 0.92 } else { 1.0 };
-            guess[Unknown::Mass] = course.anchor_mass(lit * time);
-            trial.genes.copy_from_slice(guess.genes());
-        }
-        trials
-    }
-
-    fn select(&mut self, trials: impl Iterator<Item = (Trial, f64)>) {
-        self.population.select(trials);
-        self.generation += 1;
-        if self.cost() < (1.0 - 2e-4) * self.last_gain.1 {
-            self.last_gain = (self.generation, self.cost());
-        }
-        let gaining = self.generation < (self.last_gain.0 + 40).min(4 * GENERATIONS);
-        let settled = self.time().is_some() && self.population.spread() < SETTLED;
-        self.active = (self.generation < GENERATIONS || gaining) && !settled;
-    }
-}
 
 /// One round of the search.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -110,7 +33,7 @@ impl Archipelago {
     pub fn next(&self, course: &Course, routes: &[Route], share: f64) -> Self {
         let (problem, first) =
             (&course.problem, self.islands.last().map_or(0, |island| island.number + 1));
-        let (window_s, longest) = (problem.window.length_s(), problem.longest_flight_s() / TIME_S);
+        let (window_s, longest) = (problem.window.length_s(), course.longest);
         let weeks = window_s / (6.5 * DAY_S);
         let mut islands = Vec::new();
         for &route in routes {
@@ -135,7 +58,7 @@ impl Archipelago {
                     // Transfers that differ by a revolution are separate optima.
                     Route::Direct => {
                         let shortest =
-                            0.1 * f64::from(i % 5) * longest.min(2.0 * rough_time(course));
+                            0.1 * f64::from(i % 5) * longest.min(2.0 * course.rough_time);
                         bounds[Unknown::Duration] = (shortest, longest);
                     }
                 }
@@ -143,21 +66,14 @@ impl Archipelago {
                 let size = problem.solver.population.unwrap_or(POPULATION);
                 let population = Population::new(strategy, bounds.to_vec(), size);
                 let number = first + islands.len() as u32;
-                islands.push(Island {
-                    number,
-                    route,
-                    generation: 0,
-                    active: true,
-                    last_gain: (0, WORST),
-                    population,
-                });
+                islands.push(Island::new(number, route, population));
             }
         }
         Self { islands, generation: 0 }
     }
 
     pub fn is_active(&self) -> bool {
-        self.islands.iter().any(|island| island.active)
+        self.islands.iter().any(Island::is_active)
     }
 
     /// About the share of its flights that have been flown: the first generations have the most.
@@ -172,37 +88,22 @@ impl Archipelago {
         islands
     }
 
-    /// Breeds one generation, and gives the number of flights; `None` if cancelled.
-    pub fn breed(&mut self, course: &Course, cancel: &AtomicBool) -> Option<u64> {
-        self.generation += 1;
+    /// Breeds some generations, and gives the number of flights. If cancelled, it is left spoilt.
+    pub fn breed(&mut self, course: &Course, generations: u32, cancel: &AtomicBool) -> u64 {
+        self.generation += generations;
         let culled = (f64::from(self.generation) - CULLING.0) / (CULLING.1 - CULLING.0);
-        let (kept, expected) = (SURVIVORS.powf(culled.clamp(0.0, 1.0)), rough_time(course));
+        let kept = SURVIVORS.powf(culled.clamp(0.0, 1.0));
         let mut flights = 0;
         for peers in self.islands.chunk_by_mut(|a, b| a.route == b.route) {
             let best = peers.iter().map(Island::cost).fold(WORST, f64::min);
             let scout = Scout::new(course, peers[0].route, best, cancel);
-            let active: Vec<_> = peers.iter_mut().filter(|island| island.active).collect();
-            let trials: Vec<_> =
-                active.iter().map(|island| island.propose(course, expected)).collect();
-            let jobs: Vec<_> = trials.iter().flatten().collect();
-            let mut costs = scout.costs(&jobs);
-            if cancel.load(Ordering::Relaxed) {
-                return None;
-            }
-            flights += jobs.len() as u64;
-            for (island, trials) in active.into_iter().zip(trials) {
-                island.select(trials.into_iter().zip(&mut costs));
-            }
+            flights += nursery::breed(&scout, peers, generations);
 
             let mut costs: Vec<f64> = peers.iter().map(Island::cost).collect();
             costs.sort_by(f64::total_cmp);
             let bar = costs[((kept * costs.len() as f64) as usize).max(3).min(costs.len() - 1)];
-            peers.iter_mut().for_each(|island| island.active &= island.cost() <= bar);
+            peers.iter_mut().filter(|island| island.cost() > bar).for_each(Island::stop);
         }
-        Some(flights)
+        flights
     }
-}
-
-fn rough_time(course: &Course) -> f64 {
-    course.burn_time(course.problem.rough_delta_v_km_s() / SPEED_KM_S)
 }

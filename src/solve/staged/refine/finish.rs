@@ -1,101 +1,93 @@
 //! Meeting every necessary condition in exact flight.
 
 use std::f64::consts::TAU;
+use std::sync::atomic::Ordering;
 
-use super::{Outcome, ROUGH, Refiner, SOFTNESS};
+use super::{Outcome, Patience, ROUGH, Refiner, SOLVED, UNREACHED};
 use crate::astro::units::LENGTH_KM;
-use crate::optimize::{Linear, Minimum, shift};
+use crate::optimize::{Linear, Minimum, System, polish, shift};
 use crate::solve::guess::Unknown;
 use crate::solve::staged::route::Route;
-use crate::solve::staged::shooting::{Flown, Form, Settings, Shot};
+use crate::solve::staged::shooting::{Flown, Form, Halt, Settings, Shade, Shot};
 
 /// Up to this many revolutions, it can pay to end one sooner or later.
 const FEW_REVOLUTIONS: f64 = 60.0;
+/// Past this many, eclipse seasons begin and end too often for Newton's method to find its way.
+const MANY_ECLIPSES: f64 = 250.0;
+const EXACT: Settings = Settings { form: Form::Exact, shade: Shade::True, ..ROUGH };
+
+const FINEST: Settings = Settings { tolerance: 1e-12, ..EXACT };
 
 impl Refiner<'_> {
     pub(super) fn finish(&mut self, shot: Shot, route: Route) -> Outcome {
-        let exact = Settings { form: Form::Exact, ..ROUGH };
-
-        let mut best = if route == Route::Direct {
-            self.solve(shot, exact, 10, 1e-5)?
-        } else {
-            self.land(shot)?
+        let mut best = match route {
+            Route::Direct => self.sharpen(shot)?,
+            _ => self.land(shot)?,
         };
         if best.point.detail.shot.revolutions() < FEW_REVOLUTIONS {
-            best = self.survey(best, exact);
+            best = self.survey(best, EXACT);
         }
-        let mut softness = if self.course.has_shadow() { SOFTNESS } else { 0.0 };
-        let mut cut = 0.0;
-        while softness > 0.0 {
-            let next = if softness * cut < 1e-3 { 0.0 } else { softness * cut };
-            match self.solve(best.point.detail.shot, Settings { softness: next, ..exact }, 15, 1e-5)
-            {
-                Ok(sharper) => (best, softness) = (sharper, next),
-                Err(setback) if cut > 0.5 || softness < 2e-3 => return Err(setback),
+        self.polish(&best.point)
+    }
+
+    fn polish(&mut self, near: &Linear<Flown>) -> Outcome {
+        let (shot, before) = (near.detail.shot, self.flights.load(Ordering::Relaxed));
+        let polished = polish(&self.system(shot, FINEST), near, 1e-9);
+        self.report(shot, polished.ok_or(None), before)
+    }
+
+    /// The conditions of an exact flight as it stands.
+    fn measure(&self, shot: Shot) -> Outcome {
+        let system = self.system(shot, FINEST);
+        let point = system.linearise(&system.point(&shot.guess), None).ok_or(UNREACHED)?;
+        Ok(Minimum { norm: point.conditions.norm(), point })
+    }
+
+    /// Solves an exact flight under a swollen Sun, and shrinks that to its true size in steps.
+    fn sharpen(&mut self, mut shot: Shot) -> Outcome {
+        let (mut shade, mut cut) = (ROUGH.shade, 0.0);
+        if self.course.has_shadow() {
+            let soft = Settings { shade, ..EXACT };
+            shot = self.solve(shot, soft, Patience::Dogged, 1e-5)?.point.detail.shot;
+        }
+        while let Shade::Soft(softness) = shade {
+            let next =
+                if softness * cut < 1e-3 { Shade::True } else { Shade::Soft(softness * cut) };
+            match self.solve(shot, Settings { shade: next, ..EXACT }, Patience::Steady, 1e-5) {
+                Ok(sharp) if next == Shade::True => return Ok(sharp),
+                Ok(sharper) => (shot, shade) = (sharper.point.detail.shot, next),
+                Err(setback) if cut > 0.5 || softness < 2e-3 || !self.course.has_shadow() => {
+                    return Err(setback);
+                }
                 Err(_) => cut = cut.midpoint(1.0) - 0.1,
             }
         }
-        let whole = Settings { softness, transits: true, ..exact };
-        if self.course.has_shadow() {
-            best = self.meet_transits(best.point.detail.shot, whole)?;
-        }
-        self.solve(
-            best.point.detail.shot,
-            Settings { tolerance: 1e-4 * self.loosest, ..whole },
-            10,
-            1e-9,
-        )
+        self.solve(shot, EXACT, Patience::Steady, 1e-5)
     }
 
-    /// Adds the Moon's shadow. If that fails, a revolution more or fewer meets it at another phase.
-    fn meet_transits(&mut self, shot: Shot, whole: Settings) -> Outcome {
-        let mut outcome = self.solve(shot, whole, 15, 1e-5);
-        for turns in [1.0, -1.0] {
-            if outcome.as_ref().is_ok_and(|minimum| minimum.norm < 1e-4) {
-                break;
-            }
-            let mut other = shot;
-            other.guess[Unknown::FinalLongitude] += turns * TAU;
-            if let Ok(smooth) = self.solve(other, Settings { transits: false, ..whole }, 10, 1e-5) {
-                outcome = self.solve(smooth.point.detail.shot, whole, 15, 1e-5);
-            }
-        }
-        outcome
-    }
-
-    /// Goes from a hybrid to exact flight, by way of deeper hybrids if need be.
+    /// Goes from a hybrid to exact flight, by Newton's method or else by legs.
     fn land(&mut self, shot: Shot) -> Outcome {
-        let mut hybrid = self.solve(shot, ROUGH, 10, 1e-4)?.point.detail;
-        // The number of revolutions can hardly be steered, so the final longitude must be right to
-        // within one. A blurred shadow gives that only when few are left to average.
-        while self.course.has_shadow()
-            && (hybrid.end.x.q - hybrid.shot.guess[Unknown::FinalLongitude]).abs() > 100.0 * TAU
-            && let Some(deeper) = self.deepen(&hybrid)
-        {
-            hybrid = deeper.point.detail;
-        }
-        let mut attempts = 0;
-        loop {
-            let mut whole = hybrid.shot;
-            whole.guess[Unknown::FinalLongitude] = hybrid.end.x.q;
-            let landed = self.solve(
-                whole,
-                Settings { form: Form::Exact, ..ROUGH },
-                if attempts == 0 { 14 } else { 35 },
-                1e-6,
-            );
-            attempts += 1;
-            // A primer that passes near zero on every turn leaves more error than most.
-            if landed.is_err() && !self.course.has_shadow() {
-                self.loosest = self.loosest.min(1e-9);
-            }
-            if landed.is_ok() || attempts > 4 {
+        let hybrid = self.solve(shot, ROUGH, Patience::Steady, SOLVED)?.point.detail;
+        let mut whole = hybrid.shot;
+        whole.guess[Unknown::FinalLongitude] = hybrid.end.x.q;
+        let shadow = self.course.has_shadow();
+        if !shadow || whole.revolutions() < MANY_ECLIPSES {
+            let patience = if shadow { Patience::Brief } else { Patience::Steady };
+            let landed = self.solve(whole, EXACT, patience, 1e-6);
+            if landed.as_ref().is_ok_and(|landed| landed.norm < 10.0 * SOLVED) {
                 return landed;
             }
-            match self.deepen(&hybrid) {
-                Some(deeper) => hybrid = deeper.point.detail,
-                None => return landed,
-            }
+        }
+        // A primer that passes near zero on every turn leaves more error than most.
+        let careful = Settings { tolerance: 1e-9, ..EXACT };
+        match (self.system(hybrid.shot, EXACT).descend(), shadow) {
+            (Ok(shot), true) => self.measure(shot),
+            (Ok(shot), false) => self
+                .solve(shot, careful, Patience::Dogged, 1e-6)
+                .or_else(|_| self.solve(whole, careful, Patience::Dogged, 1e-6)),
+            (Err(Halt::Unsuited), true) => self.sharpen(whole),
+            (Err(Halt::Unsuited), false) => self.solve(whole, careful, Patience::Dogged, 1e-6),
+            (Err(Halt::Failed(reason)), _) => Err(reason.into()),
         }
     }
 
@@ -135,7 +127,10 @@ impl Refiner<'_> {
                     && other.point.detail.lowest >= floor
                     && other.point.objective < best.point.objective
             };
-            self.solve(dip.detail.shot, settings, 5, 1e-6).ok().filter(better).unwrap_or(best)
+            self.solve(dip.detail.shot, settings, Patience::Brief, 1e-6)
+                .ok()
+                .filter(better)
+                .unwrap_or(best)
         })
     }
 }

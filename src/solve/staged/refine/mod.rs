@@ -6,25 +6,21 @@ mod finish;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::family::Family;
-use super::shooting::{Flown, Form, Settings, Shooting, Shot};
+use super::shooting::{CHAOTIC, Flown, Form, Settings, Shade, Shooting, Shot, TOO_SENSITIVE};
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::optimize::{Minimum, correct, marquardt, minimise};
-use crate::propagate::Failure;
+use crate::optimize::{Linear, Minimum, correct, marquardt, minimise};
+use crate::propagate::{Failure, Propagator};
 use crate::solve::course::Course;
 use crate::solve::guess::Unknown;
 use crate::solve::{RefinementReport, Stage};
 
 /// The norm of the conditions that a converged extremal must reach.
 const CONVERGED: f64 = 1e-7;
-/// A swollen Sun's edge is easier to converge on. This much of it is taken back in steps.
-const SOFTNESS: f64 = 0.1;
-const ROUGH: Settings = Settings {
-    form: Form::Hybrid,
-    tolerance: 1e-7,
-    softness: SOFTNESS,
-    transits: false,
-    inclination: None,
-};
+/// The norm at which a hybrid is as good as its averaging.
+const SOLVED: f64 = 1e-4;
+const ROUGH: Settings = Settings { form: Form::Hybrid, tolerance: 1e-7, shade: Shade::Soft(0.1) };
+
+const UNREACHED: &str = "Newton's method did not reach the far orbit";
 
 /// What stopped a family, and the nearest that it came.
 struct Setback {
@@ -38,6 +34,16 @@ impl From<&str> for Setback {
     }
 }
 
+/// How long to try for the end conditions.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Patience {
+    /// There is another way to go on.
+    Brief,
+    Steady,
+    /// If Newton's method fails, Levenberg-Marquardt starts afresh.
+    Dogged,
+}
+
 type Outcome = Result<Minimum<Flown>, Setback>;
 
 /// Takes one family through one stage.
@@ -46,8 +52,7 @@ pub(super) struct Refiner<'a> {
     cancel: &'a AtomicBool,
     family: u32,
     stage: Stage,
-    /// No flight uses a looser tolerance.
-    loosest: f64,
+
     flights: AtomicU64,
     reports: Vec<RefinementReport>,
 }
@@ -63,15 +68,7 @@ impl<'a> Refiner<'a> {
         cancel: &'a AtomicBool,
     ) -> Refined {
         let (flights, reports) = (AtomicU64::new(0), Vec::new());
-        let mut refiner = Self {
-            course,
-            cancel,
-            family: family.number,
-            stage,
-            loosest: ROUGH.tolerance,
-            flights,
-            reports,
-        };
+        let mut refiner = Self { course, cancel, family: family.number, stage, flights, reports };
         let outcome = match stage {
             Stage::Continuation => refiner.take_up(family.shot, family.route),
             _ => refiner.finish(family.shot, family.route),
@@ -94,6 +91,8 @@ impl<'a> Refiner<'a> {
         let slack_km = if self.stage == Stage::Finish { 1e-3 } else { 30.0 };
         let reason = if lowest * LENGTH_KM < self.course.problem.model.min_altitude_km - slack_km {
             Failure::Impact.reason()
+        } else if self.stage == Stage::Continuation && shot.sensitivity > TOO_SENSITIVE {
+            CHAOTIC
         } else if self.stage == Stage::Finish && minimum.norm > CONVERGED {
             "the necessary conditions could not all be met"
         } else if self.stage == Stage::Finish && multiplier <= 0.0 {
@@ -105,22 +104,39 @@ impl<'a> Refiner<'a> {
     }
 
     fn system(&self, shot: Shot, settings: Settings) -> Shooting<'_> {
-        let settings = Settings { tolerance: settings.tolerance.min(self.loosest), ..settings };
         Shooting::new(self.course, shot, settings, &self.flights, self.cancel)
     }
 
-    /// Meets the end conditions within `budget` steps, then minimises over what is free. Newton's
-    /// method has the first fifteen, and Levenberg-Marquardt starts afresh with any more.
-    fn solve(&mut self, shot: Shot, settings: Settings, budget: u32, tolerance: f64) -> Outcome {
+    /// Meets the end conditions, and then minimises over what is free.
+    fn solve(
+        &mut self,
+        shot: Shot,
+        settings: Settings,
+        patience: Patience,
+        tolerance: f64,
+    ) -> Outcome {
         let before = self.flights.load(Ordering::Relaxed);
         let system = self.system(shot, settings);
         let start = system.point(&shot.guess);
-        let mut outcome = correct(&system, &start, None, 1e-5, budget.min(15));
-        if budget > 15 && matches!(outcome, Err(Some(_))) {
-            outcome = marquardt(&system, &start, 1e-5, budget - 15);
+        let (corrections, walks) = match patience {
+            Patience::Brief => (10, 10),
+            Patience::Steady | Patience::Dogged => (15, 40),
+        };
+        let mut outcome = correct(&system, &start, None, 1e-5, corrections);
+        if patience == Patience::Dogged && matches!(outcome, Err(Some(_))) {
+            outcome = marquardt(&system, &start, 1e-5, 50);
         }
+        let outcome = outcome.map(|point| minimise(&system, point, tolerance, walks));
+        self.report(shot, outcome, before)
+    }
 
-        let outcome = outcome.map(|point| minimise(&system, point, tolerance, 40));
+    /// Notes what came of solving from `shot`, when `before` flights had been flown.
+    fn report(
+        &mut self,
+        shot: Shot,
+        outcome: Result<Minimum<Flown>, Option<Box<Linear<Flown>>>>,
+        before: u64,
+    ) -> Outcome {
         let reached = match &outcome {
             Ok(Minimum { point, norm }) => Some((point.detail.shot, *norm)),
             Err(last) => last.as_ref().map(|point| (point.detail.shot, point.conditions.norm())),
@@ -131,14 +147,14 @@ impl<'a> Refiner<'a> {
             family: self.family,
             stage: self.stage,
             revolutions: last.revolutions(),
-            iterations: (flights / (start.len() as u64 + 1)) as u32,
+            iterations: flights.div_ceil(Propagator::ABREAST as u64) as u32,
             flight_time_s: last.guess[Unknown::Duration] * TIME_S,
             residual_norm,
             converged: outcome.is_ok(),
         });
-        let reason = "Newton's method did not reach the far orbit".into();
+
         outcome.map_err(|_| Setback {
-            reason,
+            reason: UNREACHED.into(),
             reached: reached.map(|(shot, norm)| (shot.into(), norm)),
         })
     }

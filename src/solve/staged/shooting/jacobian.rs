@@ -1,16 +1,13 @@
 //! The conditions' Jacobian, by finite differences flown side by side.
 
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 
-use super::{Flown, Shooting, Shot};
+use super::{Flight, Flown, Shooting, Shot};
 use crate::optimize::{Bounds, Linear, System};
-use crate::propagate::Propagator;
+
 use crate::solve::guess::{Guess, Unknown};
 
-/// A finite difference aims to change the conditions by this much, and moves no further.
-const RESPONSE: f64 = 1e-5;
-/// Its step when nothing is known of the conditions yet.
+/// The step of a finite difference when nothing is known of the conditions yet.
 const BLIND_STEP: f64 = 1e-8;
 
 impl System for Shooting<'_> {
@@ -25,9 +22,23 @@ impl System for Shooting<'_> {
         let surprised = near.is_none() && found.detail.shot.sensitivity > 300.0;
         if surprised { self.difference(x, Some(&found)) } else { Some(found) }
     }
+
+    fn revalue(&self, x: &DVector<f64>, near: &Linear<Flown>) -> Option<Linear<Flown>> {
+        let (guess, sensitivity) = (self.guess(x), near.detail.shot.sensitivity);
+        let flight = self.fly(&[guess], sensitivity)?.pop()?;
+        let slopes = near.jacobian.clone().insert_row(x.len(), 0.0);
+        let linear = self.linear(x, &flight, slopes, sensitivity);
+        Some(Linear { gradient: near.gradient.clone(), ..linear })
+    }
 }
 
 impl Shooting<'_> {
+    /// A finite difference aims to change the conditions by this much, and moves no further. Grazing
+    /// eclipses bend them on a finer scale, which only a fine flight can resolve.
+    fn response(&self) -> f64 {
+        if self.course.has_shadow() && self.exact.tolerance < 1e-10 { 1e-7 } else { 1e-5 }
+    }
+
     fn guess(&self, x: &DVector<f64>) -> Guess {
         let mut guess = self.base.guess;
         self.unknowns
@@ -51,15 +62,16 @@ impl Shooting<'_> {
             Some(
                 svd.v_t?.transpose()
                     * DMatrix::from_diagonal(
-                        &svd.singular_values.map(|value| RESPONSE / value.max(3.0)),
+                        &svd.singular_values.map(|value| self.response() / value.max(3.0)),
                     ),
             )
         });
-        along.unwrap_or_else(|| DMatrix::identity(moved.len(), moved.len()) * BLIND_STEP)
+        let blind = BLIND_STEP.min(100.0 * self.response() / self.base.sensitivity);
+        along.unwrap_or_else(|| DMatrix::identity(moved.len(), moved.len()) * blind)
     }
 
     fn difference(&self, x: &DVector<f64>, near: Option<&Linear<Flown>>) -> Option<Linear<Flown>> {
-        let mut guess = self.guess(x);
+        let guess = self.guess(x);
         let (n, steering, here) = (x.len(), guess.steering(), self.point(&guess));
         let pivot = steering.iamax();
         let moved: Vec<usize> = (0..n).filter(|&i| i != pivot).collect();
@@ -75,20 +87,16 @@ impl Shooting<'_> {
             neighbours.push(neighbour);
         }
 
-        // Each batch has the unmoved flight in its first lane.
         let sensitivity = near.map_or(self.base.sensitivity, |near| near.detail.shot.sensitivity);
-        let batch = |others: &[Guess]| self.fly(&[&[guess], others].concat(), sensitivity);
-        let batches: Vec<_> =
-            neighbours.par_chunks(Propagator::ABREAST - 1).map(batch).collect::<Option<_>>()?;
-        let base = &batches[0][0];
-        let mut values = self.values(base, base);
-        let flights = batches.iter().flat_map(|batch| &batch[1..]);
+        neighbours.insert(0, guess);
+        let flights = self.fly(&neighbours, sensitivity)?;
+        let (base, values) = (&flights[0], self.values(&flights[0], &flights[0]));
         let mut changes: Vec<_> =
-            flights.map(|flight| self.values(flight, base) - &values).collect();
+            flights[1..].iter().map(|flight| self.values(flight, base) - &values).collect();
 
         // Scaling all the costates changes nothing, which gives the last column without a flight.
         let scaling = |(unknown, value): (&Unknown, &f64)| match unknown {
-            Unknown::Steering(_) | Unknown::MassCostate => *value * RESPONSE,
+            Unknown::Steering(_) | Unknown::MassCostate => *value * self.response(),
             _ => 0.0,
         };
         let mut steps = steps.insert_column(n - 1, 0.0);
@@ -98,12 +106,25 @@ impl Shooting<'_> {
         );
         changes.push(DVector::zeros(n + 1));
         let mut slopes = DMatrix::from_columns(&changes) * steps.try_inverse()?;
-        values[0] = 1e-3 * (steering.norm() - 1.0);
+
         slopes.fixed_view_mut::<1, 6>(0, 0).tr_copy_from(&(steering.normalize() * 1e-3));
         if !slopes.iter().all(|slope| slope.is_finite()) {
             return None;
         }
         let sensitivity = slopes.view((0, 0), (n, 5)).amax();
+        Some(self.linear(x, base, slopes, sensitivity))
+    }
+
+    /// `slopes` has a row for each condition, and then one for the flight time.
+    fn linear(
+        &self,
+        x: &DVector<f64>,
+        base: &Flight,
+        slopes: DMatrix<f64>,
+        sensitivity: f64,
+    ) -> Linear<Flown> {
+        let (n, mut guess, mut values) = (x.len(), self.guess(x), self.values(base, base));
+        values[0] = 1e-3 * (guess.steering().norm() - 1.0);
 
         let ends = self.ends(base);
         let factor = |&outer: &Unknown| ends.transversality(outer).to_slope * self.unit(outer);
@@ -115,7 +136,7 @@ impl Shooting<'_> {
             lowest: base.handover.lowest.min(base.end.lowest),
             multiplier: ends.multiplier(),
         };
-        Some(Linear {
+        Linear {
             x: x.clone(),
             objective: values[n],
             gradient: slopes.row(n).transpose(),
@@ -127,6 +148,6 @@ impl Shooting<'_> {
                 .collect::<Vec<_>>()
                 .into(),
             detail,
-        })
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! A family's necessary conditions, as a system for Newton's method.
 
 mod jacobian;
+mod relay;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
@@ -10,25 +11,29 @@ use crate::astro::units::TIME_S;
 use crate::astro::{Body, DAY_S, Equinoctial};
 use crate::dynamics::{Phase, Shadow};
 
+pub(super) use self::relay::Halt;
 use crate::optimize::Bounds;
 use crate::propagate::{Ending, Launch, Propagator, Regime, Stop};
 use crate::solve::conditions::Ends;
 use crate::solve::course::{Course, Start};
-use crate::solve::guess::{Chart, Guess, Unknown, spiral_steering};
-use crate::solve::target::{Target, costate_size};
+use crate::solve::guess::{Chart, Guess, Unknown};
+use crate::solve::target::costate_size;
 
 /// The unit of the epoch for Newton's method: a power of two, so that its steps are exact.
 const EPOCH_UNIT_S: f64 = 32_768.0;
 /// The integrator's tolerance times the sensitivity is kept under this.
 const NOISE: f64 = 1e-4;
 
+/// Past this sensitivity, rounding alone moves the far end by more than the conditions allow.
+pub(super) const TOO_SENSITIVE: f64 = 1e6;
+pub(super) const CHAOTIC: &str = "the path is too sensitive to fly in one piece";
+
 /// How a transfer is flown. Either way, exact flight ends at [`Unknown::FinalLongitude`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Form {
     /// An averaged spiral then goes on until [`Unknown::Duration`].
     Hybrid,
-    /// The same, but the spiral has costates of its own, and matching them is a condition.
-    Split,
+
     Exact,
 }
 
@@ -46,6 +51,11 @@ pub(super) struct Shot {
 impl Shot {
     pub fn new(guess: Guess, chart: Chart) -> Self {
         Self { guess, chart, origin: 0.0, sensitivity: 1.0 }
+    }
+
+    /// Where a neighbour's exact flight ends.
+    fn stop(&self, guess: &Guess) -> Stop {
+        Stop::Longitude { origin: self.origin, q: guess[Unknown::FinalLongitude] }
     }
 
     /// Those flown exactly about the far body.
@@ -67,17 +77,21 @@ pub(super) struct Flown {
 pub(super) struct Settings {
     pub form: Form,
     pub tolerance: f64,
-    pub softness: f64,
-    /// Whether the Moon shades an orbit about the Earth. Such a transit is hit or missed by
-    /// minutes, weeks into a flight, so it makes the conditions rough and is added last.
-    pub transits: bool,
-    /// Stands in for the far orbit's own.
-    pub inclination: Option<f64>,
+    pub shade: Shade,
+}
+
+/// How a model's shadows are flown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Shade {
+    /// The Sun is swollen by this share of a body's disc, which makes the edge easier to converge
+    /// on. The Moon does not shade an orbit about the Earth: that is hit or missed by minutes.
+    Soft(f64),
+    True,
 }
 
 pub(super) struct Shooting<'a> {
     course: &'a Course,
-    target: Target,
+
     form: Form,
     base: Shot,
     exact: Propagator<'a>,
@@ -90,7 +104,6 @@ pub(super) struct Shooting<'a> {
 
 /// One flight of a finite difference.
 struct Flight {
-    guess: Guess,
     start: Start,
     /// The end of the exact part.
     handover: Ending,
@@ -105,12 +118,11 @@ impl<'a> Shooting<'a> {
         flights: &'a AtomicU64,
         cancel: &'a AtomicBool,
     ) -> Self {
-        let Settings { form, tolerance, softness, transits, inclination } = settings;
-        let target = inclination.map_or(course.target, |angle| course.target.inclined(angle));
+        let Settings { form, tolerance, shade } = settings;
         let problem = &course.problem;
         let mut unknowns: Vec<_> = (0..6).map(Unknown::Steering).collect();
         unknowns.extend((form != Form::Exact).then_some(Unknown::Duration));
-        unknowns.extend((0..5).filter(|_| form == Form::Split).map(Unknown::Spiral));
+
         unknowns.extend(course.mass_unknown());
         let inner = unknowns.len();
         unknowns.extend((problem.window.length_s() > 0.0).then_some(Unknown::Epoch));
@@ -131,19 +143,23 @@ impl<'a> Shooting<'a> {
         };
         let mut exact = loose(course.exact().regime);
         let steps_a_turn = if course.has_shadow() { 300.0 } else { 100.0 };
-        exact.max_steps = 3000 + (steps_a_turn * base.revolutions()) as u32;
-        if course.has_shadow() {
+        let turns = base.revolutions() + 3.0 * problem.rough_revolutions_to_escape();
+        exact.max_steps = 5000 + (steps_a_turn * turns) as u32;
+        if let (true, Shade::Soft(softness)) = (course.has_shadow(), shade) {
             exact.forces.shadow = Shadow::Conical { softness };
-        }
-        if !transits {
             exact.centres[Body::Earth as usize].other_radius = 0.0;
         }
         let averaged = Propagator {
-            max_steps: 200 + (problem.longest_flight_s() / DAY_S) as u32 / 2,
+            max_steps: 200 + (course.longest * TIME_S / DAY_S) as u32 / 2,
             tolerance: 1e-6,
             ..loose(Regime::Averaged)
         };
-        Self { course, target, form, base, exact, averaged, unknowns, bounds, flights }
+        Self { course, form, base, exact, averaged, unknowns, bounds, flights }
+    }
+
+    /// For one exact flight, however long and sensitive.
+    pub fn unbroken(&self) -> Propagator<'_> {
+        Propagator { max_steps: 200_000 + 3 * self.exact.max_steps, tolerance: 1e-11, ..self.exact }
     }
 
     fn unit(&self, unknown: Unknown) -> f64 {
@@ -176,34 +192,21 @@ impl<'a> Shooting<'a> {
         self.flights.fetch_add(guesses.len() as u64, Ordering::Relaxed);
         let sound =
             |endings: Vec<Ending>| endings.iter().all(|e| e.failure.is_none()).then_some(endings);
-        let longest = self.course.problem.longest_flight_s() / TIME_S;
+
         let starts: Vec<_> = guesses
             .iter()
             .map(|guess| self.course.start(guess, self.base.chart))
             .collect::<Option<_>>()?;
         let launch = |(start, guess): (&Start, &Guess)| {
-            start.launch(
-                Stop::Longitude { origin: self.base.origin, q: guess[Unknown::FinalLongitude] },
-                longest,
-            )
+            start.launch(self.base.stop(guess), self.course.longest)
         };
         let launches: Vec<_> = starts.iter().zip(guesses).map(launch).collect();
-        let handovers = sound(Propagator { tolerance, ..self.exact }.fly_together(&launches))?;
+        let handovers = sound(Propagator { tolerance, ..self.exact }.fly_neighbours(&launches))?;
         let ends = match self.form {
             Form::Exact => handovers.clone(),
-            Form::Hybrid | Form::Split => {
+            Form::Hybrid => {
                 let spiral = |(i, handover): (usize, &Ending)| {
-                    let (mut phase, duration) =
-                        (mean(&handover.phase), guesses[i][Unknown::Duration]);
-                    if self.form == Form::Split {
-                        let own = guesses[i].spiral().push(0.0) * costate_size(&phase);
-                        phase.costate = Chart::Spiral.costate(
-                            own,
-                            &phase.x,
-                            self.course.target.mu,
-                            &self.course.forces,
-                        );
-                    }
+                    let (phase, duration) = (mean(&handover.phase), guesses[i][Unknown::Duration]);
                     let launch = Launch {
                         centre: handover.centre,
                         phase,
@@ -214,15 +217,11 @@ impl<'a> Shooting<'a> {
                 };
                 let spirals: Vec<_> =
                     handovers.iter().enumerate().map(spiral).collect::<Option<_>>()?;
-                sound(self.averaged.fly_together(&spirals))?
+                sound(self.averaged.fly_neighbours(&spirals))?
             }
         };
-        let parts = guesses.iter().zip(starts).zip(handovers).zip(ends);
-        Some(
-            parts
-                .map(|(((&guess, start), handover), end)| Flight { guess, start, handover, end })
-                .collect(),
-        )
+        let parts = starts.into_iter().zip(handovers).zip(ends);
+        Some(parts.map(|((start, handover), end)| Flight { start, handover, end }).collect())
     }
 
     fn ends<'b>(&'b self, flight: &'b Flight) -> Ends<'b> {
@@ -234,7 +233,7 @@ impl<'a> Shooting<'a> {
     fn values(&self, flight: &Flight, neighbour: &Flight) -> DVector<f64> {
         let (ends, end) = (self.ends(flight), &flight.end.phase);
         let mut values = vec![0.0];
-        values.extend(self.target.misses(end, &neighbour.end.phase));
+        values.extend(self.course.target.misses(end, &neighbour.end.phase));
         if self.form != Form::Exact {
             // The time of the handover is free, so H does not jump there. This sets λ_q.
             let Ending { centre, phase, .. } = flight.handover;
@@ -242,11 +241,6 @@ impl<'a> Shooting<'a> {
             let after = self.averaged.flow(flight.start.epoch, centre, &mean(&phase));
             values.push(
                 (before.hamiltonian - after.hamiltonian) / (after.rates.x.q * costate_size(&phase)),
-            );
-        }
-        if self.form == Form::Split {
-            values.extend(
-                &(flight.guess.spiral() - spiral_steering(&flight.handover.phase).normalize()),
             );
         }
         values.extend(self.course.mass_unknown().map(|_| ends.mass()));

@@ -1,0 +1,100 @@
+//! One population of differential evolution, on one route and one slice of the window.
+
+use serde::{Deserialize, Serialize};
+
+use super::route::Route;
+use super::scout::FAILED;
+use super::shooting::Shot;
+use crate::astro::units::TIME_S;
+use crate::optimize::{Population, Trial, WORST};
+use crate::solve::course::Course;
+use crate::solve::guess::{Guess, Unknown};
+use crate::solve::{IslandReport, stream};
+
+/// Islands that still gain may go on for four times as long.
+pub(super) const GENERATIONS: u32 = 150;
+/// An island whose costs differ by less than this share has settled.
+const SETTLED: f64 = 5e-5;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Island {
+    pub number: u32,
+    pub route: Route,
+    generation: u32,
+    active: bool,
+    /// The last generation that lowered its cost by a worthwhile share, and what to.
+    last_gain: (u32, f64),
+    population: Population,
+}
+
+impl Island {
+    pub fn new(number: u32, route: Route, population: Population) -> Self {
+        Self { number, route, generation: 0, active: true, last_gain: (0, WORST), population }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.active
+    }
+
+    pub fn stop(&mut self) {
+        self.active = false;
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.population.best().map_or(WORST, |best| best.cost)
+    }
+
+    /// Its estimate of the flight time, once some flight has not failed.
+    pub fn time(&self) -> Option<f64> {
+        Some(self.cost()).filter(|&cost| cost < FAILED)
+    }
+
+    /// Its best guess, however poor.
+    pub fn shot(&self, course: &Course) -> Option<Shot> {
+        let mut guess = Guess::from_genes(&self.population.best()?.genes);
+        if matches!(self.route, Route::Descent { .. }) {
+            guess[Unknown::Duration] = self.time().unwrap_or(course.rough_time);
+        }
+        Some(Shot::new(guess, self.route.chart()))
+    }
+
+    pub fn report(&self, course: &Course) -> IslandReport {
+        IslandReport {
+            island: self.number,
+            generation: self.generation,
+            active: self.active,
+            epoch: course.problem.window.start
+                + self.shot(course).map_or(0.0, |shot| shot.guess[Unknown::Epoch]),
+            flight_time_s: self.time().map(|time| time * TIME_S),
+            spread: self.population.spread(),
+        }
+    }
+
+    pub fn propose(&self, course: &Course) -> Vec<Trial> {
+        let mut rng = stream(course.problem.solver.seed, self.number, self.generation);
+        let mut trials = self.population.propose(&mut rng);
+        for trial in &mut trials {
+            let mut guess = Guess::from_genes(&trial.genes);
+            guess.set_steering(guess.steering().normalize());
+            let time = match self.route {
+                Route::Descent { .. } => self.time().unwrap_or(course.rough_time),
+                Route::Spiral | Route::Direct => guess[Unknown::Duration],
+            };
+            let lit = if course.has_shadow() && self.route != Route::Direct { 0.92 } else { 1.0 };
+            guess[Unknown::Mass] = course.anchor_mass(lit * time);
+            trial.genes.copy_from_slice(guess.genes());
+        }
+        trials
+    }
+
+    pub fn select(&mut self, trials: impl Iterator<Item = (Trial, f64)>) {
+        self.population.select(trials);
+        self.generation += 1;
+        if self.cost() < (1.0 - 2e-4) * self.last_gain.1 {
+            self.last_gain = (self.generation, self.cost());
+        }
+        let gaining = self.generation < (self.last_gain.0 + 40).min(4 * GENERATIONS);
+        let settled = self.time().is_some() && self.population.spread() < SETTLED;
+        self.active = (self.generation < GENERATIONS || gaining) && !settled;
+    }
+}
