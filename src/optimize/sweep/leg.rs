@@ -40,7 +40,7 @@ pub(super) struct Policy {
     feedback: DMatrix<f64>,
     /// In answer to a last state that is not where the derivatives said.
     mend: DMatrix<f64>,
-    /// The factor for all the costates.
+    /// The factor for the steering.
     growth: f64,
 }
 
@@ -108,6 +108,14 @@ impl Leg {
         (self.joint.state.len(), self.axes.nrows(), self.turning.nrows())
     }
 
+    /// The part of the last costate that grows with the steering, so that growth does not move the
+    /// leg. Beside steering that is worth little, all of it would swing wildly.
+    fn carried(&self) -> f64 {
+        let (n, m, _) = self.sizes();
+        let most = 10.0 * self.axes.column(m - 1).norm();
+        self.joint.control[n - 1].max(-most).min(most)
+    }
+
     /// How each turn moves the state and the costates at the leg's end.
     pub fn turned(&self) -> (DMatrix<f64>, DMatrix<f64>) {
         let (n, _, k) = self.sizes();
@@ -159,9 +167,8 @@ impl Leg {
         let (turns, steering) = (step.rows(0, k), self.last_costate.column(n + k + 1));
         let turned = steering + self.last_costate.columns(n, k) * turns;
         let wanted = &turned + steering * step[k + 1] + left;
-        // Growth takes the last costate along, so that it does not move the leg.
         let mut moves = DMatrix::identity(k + 1, m);
-        moves[(k, k + 1)] = -self.joint.control[n - 1] / self.axes.column(k).norm();
+        moves[(k, k + 1)] = -self.carried() / self.axes.column(k).norm();
         let policy = Policy {
             gain: -0.5 * jump.dot(&(self.last_state.columns(n, k) * turns)),
             step: &moves * step,
@@ -202,7 +209,9 @@ impl Leg {
         for _ in 0..3 {
             let along = &turns + &mend;
             let mut control = &self.joint.control + self.axes.columns(0, k) * along.rows(0, k);
-            control += chain.costates(self.place, &control) * (policy.growth - 1.0);
+            let mut grown = chain.costates(self.place, &control);
+            grown[n - 1] = self.carried();
+            control += grown * (policy.growth - 1.0);
             control += self.axes.column(k) * along[k];
             let joint = Joint { state: state.clone(), control };
             let flown = chain.fly(self.place, std::slice::from_ref(&joint));

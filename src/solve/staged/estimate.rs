@@ -1,4 +1,4 @@
-//! What is left of a transfer, in closed form. The search ranks by it, and nothing else uses it.
+//! What is left of a transfer, in closed form. The search ranks by it, and no answer rests on it.
 
 use std::f64::consts::PI;
 

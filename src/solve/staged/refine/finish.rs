@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::atomic::Ordering;
 
-use super::{Outcome, Patience, ROUGH, Refiner, SOLVED, UNREACHED};
+use super::{Outcome, Patience, ROUGH, Refiner, SOFTNESS, SOLVED, UNREACHED};
 use crate::astro::units::LENGTH_KM;
 use crate::optimize::{Linear, Minimum, System, polish, shift};
 use crate::solve::guess::Unknown;
@@ -15,13 +15,13 @@ const FEW_REVOLUTIONS: f64 = 60.0;
 /// Past this many, eclipse seasons begin and end too often for Newton's method to find its way.
 const MANY_ECLIPSES: f64 = 250.0;
 const EXACT: Settings = Settings { form: Form::Exact, shade: Shade::True, ..ROUGH };
-
 const FINEST: Settings = Settings { tolerance: 1e-12, ..EXACT };
 
 impl Refiner<'_> {
     pub(super) fn finish(&mut self, shot: Shot, route: Route) -> Outcome {
         let mut best = match route {
-            Route::Direct => self.sharpen(shot)?,
+            Route::Direct if self.course.has_shadow() => self.sharpen(shot)?,
+            Route::Direct => self.solve(shot, EXACT, Patience::Steady, 1e-5)?,
             _ => self.land(shot)?,
         };
         if best.point.detail.shot.revolutions() < FEW_REVOLUTIONS {
@@ -44,25 +44,19 @@ impl Refiner<'_> {
     }
 
     /// Solves an exact flight under a swollen Sun, and shrinks that to its true size in steps.
-    fn sharpen(&mut self, mut shot: Shot) -> Outcome {
-        let (mut shade, mut cut) = (ROUGH.shade, 0.0);
-        if self.course.has_shadow() {
-            let soft = Settings { shade, ..EXACT };
-            shot = self.solve(shot, soft, Patience::Dogged, 1e-5)?.point.detail.shot;
-        }
-        while let Shade::Soft(softness) = shade {
-            let next =
-                if softness * cut < 1e-3 { Shade::True } else { Shade::Soft(softness * cut) };
-            match self.solve(shot, Settings { shade: next, ..EXACT }, Patience::Steady, 1e-5) {
-                Ok(sharp) if next == Shade::True => return Ok(sharp),
-                Ok(sharper) => (shot, shade) = (sharper.point.detail.shot, next),
-                Err(setback) if cut > 0.5 || softness < 2e-3 || !self.course.has_shadow() => {
-                    return Err(setback);
-                }
+    fn sharpen(&mut self, shot: Shot) -> Outcome {
+        let soft = |softness| Settings { shade: Shade::Soft(softness), ..EXACT };
+        let (mut softness, mut cut) = (SOFTNESS, 0.0);
+        let mut shot = self.solve(shot, soft(softness), Patience::Dogged, 1e-5)?.point.detail.shot;
+        loop {
+            let next = if softness * cut < 1e-3 { EXACT } else { soft(softness * cut) };
+            match self.solve(shot, next, Patience::Steady, 1e-5) {
+                Ok(sharp) if next.shade == Shade::True => return Ok(sharp),
+                Ok(sharper) => (shot, softness) = (sharper.point.detail.shot, softness * cut),
+                Err(setback) if cut > 0.5 || softness < 2e-3 => return Err(setback),
                 Err(_) => cut = cut.midpoint(1.0) - 0.1,
             }
         }
-        self.solve(shot, EXACT, Patience::Steady, 1e-5)
     }
 
     /// Goes from a hybrid to exact flight, by Newton's method or else by legs.
@@ -82,12 +76,10 @@ impl Refiner<'_> {
         let careful = Settings { tolerance: 1e-9, ..EXACT };
         match (self.system(hybrid.shot, EXACT).descend(), shadow) {
             (Ok(shot), true) => self.measure(shot),
-            (Ok(shot), false) => self
-                .solve(shot, careful, Patience::Dogged, 1e-6)
-                .or_else(|_| self.solve(whole, careful, Patience::Dogged, 1e-6)),
             (Err(Halt::Unsuited), true) => self.sharpen(whole),
-            (Err(Halt::Unsuited), false) => self.solve(whole, careful, Patience::Dogged, 1e-6),
-            (Err(Halt::Failed(reason)), _) => Err(reason.into()),
+            (Err(Halt::Failed(reason)), true) => Err(reason.into()),
+            (Ok(shot), false) => self.solve(shot, careful, Patience::Dogged, 1e-6),
+            (Err(_), false) => self.solve(whole, careful, Patience::Dogged, 1e-6),
         }
     }
 

@@ -18,7 +18,9 @@ use crate::solve::{RefinementReport, Stage};
 const CONVERGED: f64 = 1e-7;
 /// The norm at which a hybrid is as good as its averaging.
 const SOLVED: f64 = 1e-4;
-const ROUGH: Settings = Settings { form: Form::Hybrid, tolerance: 1e-7, shade: Shade::Soft(0.1) };
+const SOFTNESS: f64 = 0.1;
+const ROUGH: Settings =
+    Settings { form: Form::Hybrid, tolerance: 1e-7, shade: Shade::Soft(SOFTNESS) };
 
 const UNREACHED: &str = "Newton's method did not reach the far orbit";
 

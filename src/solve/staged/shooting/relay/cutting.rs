@@ -80,7 +80,7 @@ impl<'a> Relay<'a> {
         Some([first].into_iter().chain(joints).collect())
     }
 
-    /// The exact legs end to end, with the longitude counted on through them, and their lowest point.
+    /// All legs but the last, with the longitude counted on through them, and their least altitude.
     pub fn log(&self, path: &Path) -> Option<(Vec<Waypoint>, f64)> {
         let (mut log, mut lowest) = (Vec::<Waypoint>::new(), f64::INFINITY);
         for (leg, joint) in path.joints[..path.joints.len() - 1].iter().enumerate() {
@@ -98,8 +98,8 @@ impl<'a> Relay<'a> {
         let mut relay = self.clone();
         let mut joints = relay.cut(log, path.joints[0].clone())?;
         let (old, new) = (path.joints.len() - 1, joints.len() - 1);
-        let spiral = self.gates[old - 1].phase(&path.joints[old]);
-        joints[new].control = relay.gates[new - 1].joint(&spiral).control;
+        let handover = self.gates[old - 1].phase(&path.joints[old]);
+        joints[new].control = relay.gates[new - 1].joint(&handover).control;
         let (control, before) = (&mut joints[new].control, &path.joints[old].control);
         match self.shooting.form {
             Form::Hybrid => control[TIME] = before[TIME],
@@ -111,23 +111,19 @@ impl<'a> Relay<'a> {
 
     fn first_path(&mut self, mut joints: Vec<Joint>) -> Option<Path> {
         let last = joints.len() - 1;
-        let mut path = match self.shooting.form {
-            Form::Hybrid => self.with_spiral(joints)?,
-            Form::Exact => {
-                joints[last].control = joints[last].control.push(LAST_SWEEP);
-                let gappy = Path::new(self, joints)?;
-                self.price(&gappy)?;
-                Path::mended(self, gappy.joints)?
-            }
-        };
-        if self.shooting.form == Form::Hybrid {
-            self.price(&path)?;
-            // The search's estimate of the spiral is better than the spiral is yet.
-            path.held = last;
-            path.descend(self, 1e-3, BOUT);
-            path.held = 0;
-            self.price(&path)?;
+        if self.shooting.form == Form::Exact {
+            joints[last].control = joints[last].control.push(LAST_SWEEP);
+            let gappy = Path::new(self, joints)?;
+            self.price(&gappy)?;
+            return Path::mended(self, gappy.joints);
         }
+        // The spiral is made good first, or its miss would pull the other legs far astray.
+        let mut path = self.with_spiral(joints)?;
+        self.price(&path)?;
+        path.held = last;
+        path.descend(self, 1e-3, BOUT);
+        path.held = 0;
+        self.price(&path)?;
         Some(path)
     }
 

@@ -141,8 +141,8 @@ fn scales(at: &Waypoint, epoch: Epoch, propagator: &Propagator) -> (f64, f64) {
     (distance.min(384_400.0 / LENGTH_KM), rate.max(1.0 / TIME_UNIT))
 }
 
-/// The cuts of a flight that began at `epoch`, and its waypoints there. The last is its end. `None`
-/// if it has no room for both kinds.
+/// The cuts of a flight that began at `epoch`, and its waypoints there. None is before the time
+/// `first`, and the last is its end. `None` if it has no room for both kinds.
 pub(super) fn cuts(
     log: &[Waypoint],
     first: f64,

@@ -25,24 +25,36 @@ struct Stage {
     gain: f64,
     /// The stage is repeated until the miss is less than this.
     miss: f64,
+    /// Those of one bout.
+    steps: u32,
     care: Care,
     pricing: Pricing,
 }
 
 const ANY: f64 = f64::INFINITY;
+const ROUGH: Stage =
+    Stage { slack: 0.0, gain: 0.0, miss: ANY, steps: BOUT, care: Rough, pricing: Plain };
 const TO_HYBRID: [Stage; 5] = [
-    Stage { slack: 0.1, gain: 1e-4, miss: ANY, care: Rough, pricing: Plain },
-    Stage { slack: 0.05, gain: 1e-5, miss: ANY, care: Rough, pricing: Plain },
-    Stage { slack: 0.02, gain: 1e-6, miss: ANY, care: Rough, pricing: Plain },
-    Stage { slack: 0.01, gain: 1e-8, miss: ANY, care: Fine, pricing: Plain },
-    Stage { slack: 1e-3, gain: 1e-15, miss: ANY, care: Fine, pricing: Plain },
+    Stage { slack: 0.1, gain: 1e-4, ..ROUGH },
+    Stage { slack: 0.05, gain: 1e-5, ..ROUGH },
+    Stage { slack: 0.02, gain: 1e-6, ..ROUGH },
+    Stage { slack: 0.01, gain: 1e-8, care: Fine, ..ROUGH },
+    Stage { slack: 1e-3, gain: 1e-15, care: Fine, ..ROUGH },
 ];
-const TO_EXACT: [Stage; 5] = [
-    Stage { slack: 0.02, gain: 1e-4, miss: ANY, care: Rough, pricing: Plain },
-    Stage { slack: 2e-3, gain: 1e-5, miss: ANY, care: Rough, pricing: Plain },
-    Stage { slack: 1e-3, gain: 1e-6, miss: ANY, care: Rough, pricing: Plain },
-    Stage { slack: 5e-4, gain: 1e-7, miss: 3e-6, care: Rough, pricing: Newton },
-    Stage { slack: 5e-4, gain: 1e-10, miss: 5e-8, care: Fine, pricing: Newton },
+const THROUGH_SHADOW: [Stage; 5] = [
+    Stage { slack: 0.02, gain: 1e-4, ..ROUGH },
+    Stage { slack: 2e-3, gain: 1e-5, ..ROUGH },
+    Stage { slack: 1e-3, gain: 1e-6, ..ROUGH },
+    Stage { slack: 5e-4, gain: 1e-7, miss: 3e-6, pricing: Newton, ..ROUGH },
+    Stage { slack: 5e-4, gain: 1e-10, miss: 5e-8, care: Fine, pricing: Newton, ..ROUGH },
+];
+/// A smooth spiral's time hardly depends on its last longitude, and a descent would creep along it.
+/// Newton's method goes by the slope there, so it takes over early.
+const IN_SUNLIGHT: [Stage; 4] = [
+    Stage { slack: 0.02, gain: 1e-4, ..ROUGH },
+    Stage { slack: 2e-3, gain: 1e-5, ..ROUGH },
+    Stage { slack: 1e-3, gain: 1e-6, ..ROUGH },
+    Stage { slack: 5e-4, gain: 1e-10, steps: 4, care: Fine, ..ROUGH },
 ];
 /// The steps after which the flight is cut afresh, since a gate may have drifted into a close pass.
 const BOUT: u32 = 30;
@@ -76,10 +88,8 @@ impl Shooting<'_> {
     pub fn descend(&self) -> Result<Shot, Halt> {
         let stages: &[Stage] = match (self.form, self.course.has_shadow()) {
             (Form::Hybrid, _) => &TO_HYBRID,
-            (Form::Exact, true) => &TO_EXACT,
-            // A smooth spiral's time hardly depends on its last longitude. Newton's method goes by
-            // the slope there, and does better.
-            (Form::Exact, false) => &TO_EXACT[..4],
+            (Form::Exact, true) => &THROUGH_SHADOW,
+            (Form::Exact, false) => &IN_SUNLIGHT,
         };
         let (relay, path) = Relay::start(self, &stages[0]).ok_or(Halt::Unsuited)?;
         let mut race = Race { fair_price: relay.prices[0], relay, path, bouts: 0, stuck: 0 };
@@ -105,7 +115,7 @@ impl Race<'_> {
         loop {
             self.hop();
             let cost = self.path.cost(&self.relay);
-            let descent = self.path.descend(&self.relay, stage.gain, BOUT);
+            let descent = self.path.descend(&self.relay, stage.gain, stage.steps);
             let idled = self.relay.shooting.form == Form::Exact
                 && descent == Descent::Unfinished
                 && cost - self.path.cost(&self.relay) < 1e-6;
