@@ -47,7 +47,11 @@ impl Export {
         let Some(format) = self.format.or_else(|| Format::of_path(self.output.as_ref()?)) else {
             return usage("choose a format: --format csv, json, ron, oem or spk");
         };
-        match (context.target(&self.run)?, format) {
+        let target = context.target(&self.run)?;
+        if matches!(target, Target::Study(_)) && self.step.is_some() {
+            shared::warn("--step is ignored: a study's table has one row for each point");
+        }
+        match (target, format) {
             (_, Format::Spk) if self.file().is_none() && io::stdout().is_terminal() => {
                 usage("an SPK is binary; name a file for it with --output")
             }

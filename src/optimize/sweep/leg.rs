@@ -56,7 +56,7 @@ impl Leg {
         let mut order: Vec<usize> = (0..m).collect();
         order.sort_by(|&a, &b| others.eigenvalues[a].total_cmp(&others.eigenvalues[b]));
         let mut axes = others.eigenvectors.select_columns(&order) * size;
-        // Steering that is worth little may be tiny beside the last costate, and lost in its rounding.
+        // A change as small as the steering may be lost in the last costate's rounding.
         axes.set_column(k, &(idle.column(0) * size.max(0.03)));
         axes.set_column(k + 1, &(idle.column(1) * size));
 
@@ -179,7 +179,7 @@ impl Leg {
         Some((policy, cost))
     }
 
-    /// What this share of a policy's step does from a start that has strayed, and how the end moves.
+    /// How far this share of a policy's step goes from a strayed start, and how the end moves.
     pub fn foresee(
         &self,
         policy: &Policy,

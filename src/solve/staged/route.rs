@@ -45,7 +45,8 @@ impl Route {
         }
     }
 
-    /// Those that suit a problem, the likeliest first. A `retry` hands over lower down.
+    /// Those that suit a problem, the likeliest first. Every other `retry` keeps clear of the
+    /// Moon, and the later ones hand over lower down.
     pub fn all(course: &Course, retry: u32) -> Vec<Self> {
         let (problem, thrust) = (&course.problem, course.forces.acceleration);
         let (anchor, far_a) = (problem.anchor_orbit(), course.target.semi_major_axis());

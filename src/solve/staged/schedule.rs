@@ -61,10 +61,6 @@ impl Staged {
         // A retry comes before any further effort, so that an extended solve repeats a longer one.
         let retries = match settled {
             None if course.lacks_propellant() => 0,
-            // With shadow a finish takes so long that a failed one is not tried again.
-            None if course.has_shadow() => {
-                u32::from(self.families.iter().all(|f| f.stage != Stage::Finish))
-            }
             None => RETRIES,
             Some(best) => u32::from(
                 self.effort <= 1.0 && !course.has_shadow() && self.lost_a_better_one(best),

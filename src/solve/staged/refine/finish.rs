@@ -8,7 +8,7 @@ use crate::astro::units::LENGTH_KM;
 use crate::optimize::{Linear, Minimum, System, polish, shift};
 use crate::solve::guess::Unknown;
 use crate::solve::staged::route::Route;
-use crate::solve::staged::shooting::{Flown, Form, Halt, Settings, Shade, Shot};
+use crate::solve::staged::shooting::{CHAOTIC, Flown, Form, Halt, Settings, Shade, Shot};
 
 /// Up to this many revolutions, it can pay to end one sooner or later.
 const FEW_REVOLUTIONS: f64 = 60.0;
@@ -16,6 +16,13 @@ const FEW_REVOLUTIONS: f64 = 60.0;
 const MANY_ECLIPSES: f64 = 250.0;
 const EXACT: Settings = Settings { form: Form::Exact, shade: Shade::True, ..ROUGH };
 const FINEST: Settings = Settings { tolerance: 1e-12, ..EXACT };
+
+/// A hybrid's guess, flown exactly to where its spiral ends.
+fn whole(hybrid: &Flown) -> Shot {
+    let mut whole = hybrid.shot;
+    whole.guess[Unknown::FinalLongitude] = hybrid.end.x.q;
+    whole
+}
 
 impl Refiner<'_> {
     pub(super) fn finish(&mut self, shot: Shot, route: Route) -> Outcome {
@@ -62,25 +69,37 @@ impl Refiner<'_> {
     /// Goes from a hybrid to exact flight, by Newton's method or else by legs.
     fn land(&mut self, shot: Shot) -> Outcome {
         let hybrid = self.solve(shot, ROUGH, Patience::Steady, SOLVED)?.point.detail;
-        let mut whole = hybrid.shot;
-        whole.guess[Unknown::FinalLongitude] = hybrid.end.x.q;
-        let shadow = self.course.has_shadow();
-        if !shadow || whole.revolutions() < MANY_ECLIPSES {
-            let patience = if shadow { Patience::Brief } else { Patience::Steady };
-            let landed = self.solve(whole, EXACT, patience, 1e-6);
-            if landed.as_ref().is_ok_and(|landed| landed.norm < 10.0 * SOLVED) {
+        if self.course.has_shadow() {
+            return self.land_through_shadow(hybrid);
+        }
+        let landed = self.solve(whole(&hybrid), EXACT, Patience::Steady, 1e-6);
+        if landed.as_ref().is_ok_and(|landed| landed.norm < 10.0 * SOLVED) {
+            return landed;
+        }
+        let shot = self.system(hybrid.shot, EXACT).descend().unwrap_or(whole(&hybrid));
+        // A primer that passes near zero on every turn leaves more error than most.
+        self.solve(shot, Settings { tolerance: 1e-9, ..EXACT }, Patience::Dogged, 1e-6)
+    }
+
+    /// Eclipses leave ripples, in which a near miss says little. A deeper hybrid starts the legs
+    /// closer to their answer.
+    fn land_through_shadow(&mut self, mut hybrid: Flown) -> Outcome {
+        if whole(&hybrid).revolutions() < MANY_ECLIPSES {
+            let landed = self.solve(whole(&hybrid), EXACT, Patience::Brief, 1e-6);
+            if landed.as_ref().is_ok_and(|landed| landed.norm < 1e-5) {
                 return landed;
             }
         }
-        // A primer that passes near zero on every turn leaves more error than most.
-        let careful = Settings { tolerance: 1e-9, ..EXACT };
-        match (self.system(hybrid.shot, EXACT).descend(), shadow) {
-            (Ok(shot), true) => self.measure(shot),
-            (Err(Halt::Unsuited), true) => self.sharpen(whole),
-            (Err(Halt::Failed(reason)), true) => Err(reason.into()),
-            (Ok(shot), false) => self.solve(shot, careful, Patience::Dogged, 1e-6),
-            (Err(_), false) => self.solve(whole, careful, Patience::Dogged, 1e-6),
+        for _ in 0..3 {
+            match self.system(hybrid.shot, EXACT).descend().map(|shot| self.measure(shot)) {
+                Ok(Ok(landed)) if landed.norm < 5.0 * SOLVED => return Ok(landed),
+                Err(Halt::Failed(CHAOTIC)) => return Err(CHAOTIC.into()),
+                _ => {}
+            }
+            let Some(deeper) = self.deepen(&hybrid) else { break };
+            hybrid = deeper.point.detail;
         }
+        self.sharpen(whole(&hybrid))
     }
 
     /// Follows the extremal as its final longitude moves each way, for a shorter minimum.
