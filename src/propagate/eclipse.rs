@@ -31,6 +31,7 @@ impl Edge {
         let own = [self.distance(), -self.clearance.value / self.clearance.rate];
         own.into_iter().find(|own| (own - theirs).abs() < 0.3 * theirs + 0.003).unwrap_or(theirs)
     }
+
     /// (ρ + rate s)² + drift² s² = (ρ − value)², as a s² + 2b s + c = 0.
     fn crossing(&self) -> [f64; 3] {
         let (Gauge { value, rate }, rho) = (self.clearance, self.bend_radius);

@@ -140,7 +140,6 @@ fn a_flight_does_not_depend_on_its_lane_or_its_neighbours() {
     }
 }
 
-/// A coast about the Earth alone, on the spacecraft's own elements.
 #[test]
 fn neighbours_stay_close_enough_for_differences_through_an_eclipse_season() {
     let range = Range::new(&EXTREMALS[2], |model| model.shadow = true);
@@ -162,6 +161,7 @@ fn neighbours_stay_close_enough_for_differences_through_an_eclipse_season() {
     assert!(along.abs() < 1e-3 * size, "{along} of {size}");
 }
 
+/// A coast about the Earth alone, on the spacecraft's own elements.
 fn about_the_earth(range: &Range, orbit: Classical, days: f64) -> Launch {
     let x = Equinoctial { p: orbit.p_km / LENGTH_KM, ..orbit.to_equinoctial() };
     let phase = Phase { x, costate: [-1.0, 0.3, 0.1, 0.5, 0.2, 0.0].into(), ..range.launch.phase };

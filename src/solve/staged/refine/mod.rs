@@ -54,7 +54,6 @@ pub(super) struct Refiner<'a> {
     cancel: &'a AtomicBool,
     family: u32,
     stage: Stage,
-
     flights: AtomicU64,
     reports: Vec<RefinementReport>,
 }

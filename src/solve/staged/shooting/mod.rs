@@ -33,7 +33,6 @@ pub(super) const CHAOTIC: &str = "the path is too sensitive to fly in one piece"
 pub(super) enum Form {
     /// An averaged spiral then goes on until [`Unknown::Duration`].
     Hybrid,
-
     Exact,
 }
 
@@ -91,7 +90,6 @@ pub(super) enum Shade {
 
 pub(super) struct Shooting<'a> {
     course: &'a Course,
-
     form: Form,
     base: Shot,
     exact: Propagator<'a>,
