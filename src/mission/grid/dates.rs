@@ -2,7 +2,7 @@
 
 use super::values::{by_step, number, split, split_range};
 use super::{AxisValue, Complaint, MAX_POINTS};
-use crate::astro::{Body, DAY_S, Epoch, Window};
+use crate::astro::{Body, DAY_S, Epoch, State, Window};
 use crate::ephemeris::{EphemerisError, Track};
 use crate::mission::field::Field;
 use crate::mission::{Anchor, Definition, Override, schema};
@@ -95,27 +95,32 @@ fn perilunes(base: &Definition, span: Window) -> Result<Vec<Epoch>, Complaint> {
 
 fn scan(track: &Track, span: Window) -> Result<Vec<Epoch>, EphemerisError> {
     let held = track.coverage(span)?;
-    let is_rising = |epoch| {
-        let state = track.state(Body::Moon, epoch)?;
-        Ok::<_, EphemerisError>(state.position_km.dot(&state.velocity_km_s) >= 0.0)
-    };
-    let last_et_s = held.end.et_s().min(span.end.et_s() + LONGEST_REVOLUTION_S);
-    let (mut found, mut now, mut was_rising) = (Vec::new(), span.start, is_rising(span.start)?);
-    while now.et_s() + SCAN_STEP_S <= last_et_s
+    let state_at = |epoch| track.state(Body::Moon, epoch);
+    let is_rising = |state: &State| state.position_km.dot(&state.velocity_km_s) >= 0.0;
+    let last = Epoch::from_et_s(held.end.et_s().min(span.end.et_s() + LONGEST_REVOLUTION_S));
+    let (mut found, mut now, mut state) = (Vec::new(), span.start, state_at(span.start)?);
+    while last - now >= SCAN_STEP_S
         && found.last().is_none_or(|&last| last < span.end)
         && found.len() <= MAX_POINTS + 1
     {
-        let (mut before, mut after) = (now, now + SCAN_STEP_S);
-        let rising = is_rising(after)?;
-        now = after;
-        if rising && !was_rising {
+        let steps = (safe_stride_s(&state).min(last - now) / SCAN_STEP_S).floor().max(1.0);
+        let (mut before, mut after) = (now, now + steps * SCAN_STEP_S);
+        let was_rising = is_rising(&state);
+        (now, state) = (after, state_at(after)?);
+        if is_rising(&state) && !was_rising {
             while after - before > 0.1 {
                 let middle = before + (after - before) / 2.0;
-                *(if is_rising(middle)? { &mut after } else { &mut before }) = middle;
+                *(if is_rising(&state_at(middle)?) { &mut after } else { &mut before }) = middle;
             }
             found.push(after);
         }
-        was_rising = rising;
     }
     Ok(found)
+}
+
+/// Less than the time in which a spacecraft could fall to the Moon.
+fn safe_stride_s(state: &State) -> f64 {
+    let radius_km = state.position_km.norm();
+    let circular_km_s = (Body::Moon.mu_km3_s2() / radius_km).sqrt();
+    0.5 * radius_km / state.velocity_km_s.norm().max(circular_km_s)
 }

@@ -89,6 +89,7 @@ fn slips_and_oversized_studies_are_refused() {
         (&["spacecraft.thrust_n=0.5..2"], "needs a step"),
         (&["spacecraft.thrust_n=1..2:1e-300"], "limit of 10000"),
         (&["solver.seed=1..200", "to.altitude_km=1..200"], "limit of 10000"),
+        (&["window=2023-01-01..2034-01-01", "solver.seed=1..20"], "limit of 10000"),
         (&["solver.seed=1,2", "solver.seed=3"], "twice"),
         (&["window=2025-05-20..2025-05-30:1e-9d"], "limit of 10000"),
         (&["window=2025-05-30..2025-05-20"], "earlier date first"),
