@@ -16,7 +16,7 @@ pub(crate) const POINTS: usize = STAGES + 2;
 const TOLERANCE: f64 = 1e-9;
 const MAX_SWEEPS: usize = 40;
 /// Stages that move by less than this in a sweep have settled.
-const SETTLED: f64 = 1e-14;
+const SETTLED: f64 = 1e-15;
 /// Below this, stages that have stopped closing in are held up by rounding alone.
 const ROUNDING: f64 = 1e-12;
 

@@ -15,10 +15,18 @@ pub(crate) struct Sky {
 }
 
 impl Sky {
-    pub fn at(kernels: &Kernels, centre: Body, epoch: Epoch) -> Result<Self, EphemerisError> {
+    /// Some time after an epoch.
+    pub fn at(
+        kernels: &Kernels,
+        centre: Body,
+        epoch: Epoch,
+        later_s: f64,
+    ) -> Result<Self, EphemerisError> {
+        let position_km =
+            |naif_id| Ok(kernels.state_after(naif_id, centre, epoch, later_s)?.position_km);
         Ok(Self {
-            other_km: kernels.state(centre.other().naif_id(), centre, epoch)?.position_km,
-            sun_km: kernels.state(SUN_NAIF_ID, centre, epoch)?.position_km,
+            other_km: position_km(centre.other().naif_id())?,
+            sun_km: position_km(SUN_NAIF_ID)?,
         })
     }
 }

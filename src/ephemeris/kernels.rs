@@ -102,6 +102,20 @@ impl Kernels {
         Ok(sum(naif_id)? - sum(centre.naif_id())?)
     }
 
+    /// The same some time after an epoch. An epoch is rounded to 0.1 µs, and this is not.
+    pub fn state_after(
+        &self,
+        naif_id: i32,
+        centre: Body,
+        epoch: Epoch,
+        later_s: f64,
+    ) -> Result<State, EphemerisError> {
+        let rounded = epoch + later_s;
+        let mut state = self.state(naif_id, centre, rounded)?;
+        state.position_km += state.velocity_km_s * (later_s - (rounded - epoch));
+        Ok(state)
+    }
+
     /// The segments that lead from a body to its centre, and on from there.
     fn chain(&self, naif_id: i32, epoch: Epoch) -> impl Iterator<Item = &Segment> + Clone {
         let link = move |body| self.bodies.get(&body)?.at(epoch);

@@ -3,10 +3,11 @@
 use std::f64::consts::PI;
 
 use nalgebra::{Rotation3, SMatrix, Vector3};
+use rayon::prelude::*;
 
 use super::{EphemerisError, Kernels, SUN_NAIF_ID};
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::astro::{Body, DAY_S, Epoch, Window};
+use crate::astro::{Body, DAY_S, Epoch, State, Window};
 
 pub(crate) const TERMS: usize = 12;
 /// A patch holds for this many spacings on each side of its middle, so patches overlap and a step
@@ -31,7 +32,9 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
-    /// A spacing that follows the Moon to centimetres.
+    /// A spacing that follows the Moon to a millimetre, for the last digits of a sensitive flight.
+    pub const FINEST_S: f64 = 0.4 * DAY_S;
+    /// One that follows it to centimetres.
     pub const FINE_S: f64 = 1.6 * DAY_S;
     /// One that follows it to a kilometre.
     pub const COARSE_S: f64 = 5.0 * DAY_S;
@@ -49,11 +52,8 @@ impl Tables {
         let fit = |naif_id: i32, middle: Epoch| {
             let mut samples = SMatrix::<f64, TERMS, 3>::zeros();
             for (i, node) in nodes.iter().enumerate() {
-                let epoch = middle + node * reach_s;
-                let state = kernels.state(naif_id, Body::Earth, epoch)?;
-                // An epoch is rounded to 0.1 µs, in which the Sun moves by millimetres.
-                let late_s = (epoch - middle) - node * reach_s;
-                let position_km = state.position_km - state.velocity_km_s * late_s;
+                let State { position_km, .. } =
+                    kernels.state_after(naif_id, Body::Earth, middle, node * reach_s)?;
                 samples.set_row(i, &(position_km / LENGTH_KM).transpose());
             }
             powers.solve_mut(&mut samples);
@@ -61,19 +61,23 @@ impl Tables {
             Ok::<[Vector3<f64>; TERMS], EphemerisError>(std::array::from_fn(term))
         };
 
-        let mut tables = Self { span, spacing_s, about_earth: Vec::new(), about_moon: Vec::new() };
-        for index in 0..=(span.length_s() / spacing_s) as usize {
+        let patches = |index: usize| {
             let nominal_s = (index as f64 + 0.5) * spacing_s;
             let middle = span.start + nominal_s.min(span.length_s() - reach_s).max(reach_s);
             let (moon, sun) = (fit(Body::Moon.naif_id(), middle)?, fit(SUN_NAIF_ID, middle)?);
-            tables.about_moon.push(Patch {
+            let about_moon = Patch {
                 middle,
                 other: moon.map(|term| lunar_axes * -term),
                 sun: std::array::from_fn(|j| lunar_axes * (sun[j] - moon[j])),
-            });
-            tables.about_earth.push(Patch { middle, other: moon, sun });
-        }
-        Ok(tables)
+            };
+            Ok((Patch { middle, other: moon, sun }, about_moon))
+        };
+        let count = (span.length_s() / spacing_s) as usize + 1;
+        // The first error is reported, whichever thread meets one soonest.
+        let fitted: Vec<Result<_, EphemerisError>> =
+            (0..count).into_par_iter().map(patches).collect();
+        let (about_earth, about_moon) = fitted.into_iter().collect::<Result<_, _>>()?;
+        Ok(Self { span, spacing_s, about_earth, about_moon })
     }
 
     /// The longest step that one patch can serve.
@@ -126,6 +130,8 @@ mod tests {
 
     #[test]
     fn patches_follow_the_kernels_to_the_ends_of_the_span() {
+        let (earth_km, sun_km) = worst_km(Tables::FINEST_S);
+        assert!(earth_km < 2e-6 && sun_km < 1e-4, "{earth_km} km, {sun_km} km");
         let (earth_km, sun_km) = worst_km(Tables::FINE_S);
         assert!(earth_km < 1e-4 && sun_km < 1e-3, "{earth_km} km, {sun_km} km");
         let (earth_km, sun_km) = worst_km(Tables::COARSE_S);

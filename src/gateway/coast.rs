@@ -45,7 +45,7 @@ pub(super) fn coast<const N: usize>(
         length_s = until - now;
         let mut skies = [Sky::default(); POINTS];
         for (sky, fraction) in skies.iter_mut().zip(fractions()) {
-            *sky = Sky::at(kernels, Body::Moon, now + length_s * fraction)?;
+            *sky = Sky::at(kernels, Body::Moon, now, length_s * fraction)?;
         }
         let rate = |point: usize, y: &SVector<f64, N>| {
             let pull = gravity.pull(&position(y), &skies[point]);

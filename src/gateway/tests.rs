@@ -81,7 +81,7 @@ fn its_velocity_can_be_differentiated_anywhere() {
     for step in 0..3000 {
         let epoch = KNOWN[1].epoch + f64::from(step) * 401.0;
         let slope = (bundled(epoch + 1.0) - bundled(epoch + -1.0)).velocity_km_s / 2.0;
-        let sky = Sky::at(&kernels, Body::Moon, epoch).unwrap();
+        let sky = Sky::at(&kernels, Body::Moon, epoch, 0.0).unwrap();
         let pull = gravity.pull(&bundled(epoch).position_km, &sky).km_s2;
         assert!((slope - pull).norm() < 2e-9, "{} at {epoch}", slope - pull);
     }

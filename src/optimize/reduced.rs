@@ -21,6 +21,14 @@ pub(crate) struct Minimum<D> {
     pub norm: f64,
 }
 
+impl<D> Minimum<D> {
+    /// A point as it stands.
+    pub fn at<S: System<Detail = D>>(system: &S, point: Linear<D>) -> Self {
+        let norm = Reduced::new(system, &point).map_or(point.conditions.norm(), |here| here.norm);
+        Self { point, norm }
+    }
+}
+
 /// The system near a point, with the inner unknowns eliminated.
 struct Reduced {
     /// The nearest point of the surface.
@@ -61,19 +69,23 @@ impl Reduced {
         })
     }
 
+    fn free_hessian(&self) -> DMatrix<f64> {
+        self.hessian.select_rows(&self.free).select_columns(&self.free)
+    }
+
+    fn no_step(&self) -> DVector<f64> {
+        DVector::zeros(self.slopes.len())
+    }
+
     /// Newton's step in the free outer unknowns.
     fn newton(&self) -> Option<DVector<f64>> {
-        let hessian = self.hessian.select_rows(&self.free).select_columns(&self.free);
-        let free = Some(hessian)
-            .filter(|hessian| !hessian.is_empty())?
-            .lu()
-            .solve(&-self.slopes.select_rows(&self.free))?;
-        Some(self.spread(&free))
+        let hessian = Some(self.free_hessian()).filter(|hessian| !hessian.is_empty())?;
+        Some(self.spread(&hessian.lu().solve(&-self.slopes.select_rows(&self.free))?))
     }
 
     /// A step in the free outer unknowns as one in them all.
     fn spread(&self, free: &DVector<f64>) -> DVector<f64> {
-        let mut step = DVector::zeros(self.slopes.len());
+        let mut step = self.no_step();
         self.free.iter().zip(free).for_each(|(&i, &length)| step[i] = length);
         step
     }
@@ -93,10 +105,9 @@ impl Reduced {
     /// Newton's step where it is downhill and short; elsewhere `radius` along each axis of curvature.
     fn step(&self, radius: f64) -> DVector<f64> {
         if self.free.is_empty() {
-            return self.spread(&self.slopes);
+            return self.no_step();
         }
-        let slopes = self.slopes.select_rows(&self.free);
-        let hessian = self.hessian.select_rows(&self.free).select_columns(&self.free);
+        let (slopes, hessian) = (self.slopes.select_rows(&self.free), self.free_hessian());
         let axes = ((&hessian + hessian.transpose()) / 2.0).symmetric_eigen();
         let short = |step: &DVector<f64>| axes.eigenvalues.min() > 0.0 && step.norm() <= radius;
         self.newton().filter(short).unwrap_or_else(|| {
@@ -156,7 +167,7 @@ pub(crate) fn minimise<S: System>(
 ) -> Minimum<S::Detail> {
     let mut point = start;
     let Some(mut here) = Reduced::new(system, &point) else {
-        return Minimum { norm: point.conditions.norm(), point };
+        return Minimum::at(system, point);
     };
     let (mut radius, mut stalls, mut before) = (0.7_f64, 0, None);
     for _ in 0..budget {
@@ -201,20 +212,28 @@ pub(crate) fn polish<S: System>(
     let mut best: Option<Minimum<S::Detail>> = None;
     // A step that clears a weak direction may upset a strong one, which the next step clears.
     let mut setbacks = 0;
-    for _ in 0..20 {
+    for _ in 0..40 {
         let Some(here) = Reduced::new(system, &point) else { break };
         let least = best.as_ref().map_or(f64::INFINITY, |best| best.norm);
         setbacks = if here.norm < 0.5 * least { 0 } else { setbacks + 1 };
         if here.norm < least {
             best = Some(Minimum { norm: here.norm, point: point.clone() });
         }
-        let near_enough = setbacks > 0 && least < 30.0 * tolerance;
-        if here.norm <= tolerance || near_enough || setbacks == 6 {
+        // Rounding may blur the conditions. The longer a gain takes, the more will do.
+        let least = least.min(here.norm) / tolerance;
+        let enough = match setbacks {
+            0 => 1.0,
+            1..5 => 30.0,
+            _ => 100.0,
+        };
+        if least <= enough || setbacks >= if least < 1e3 { 20 } else { 6 } {
             break;
         }
-        let x = here.moved(system, &here.newton().unwrap_or_else(|| here.slopes.scale(0.0)));
+        let x = here.moved(system, &here.newton().unwrap_or_else(|| here.no_step()));
         let next = match (setbacks, &best) {
             (3, Some(best)) => system.linearise(&best.point.x, Some(&best.point)),
+            // What is left is noise, and shorter steps settle on the middle of it.
+            (5.., _) => system.revalue(&point.x.lerp(&x, 0.4), &point),
             _ => system.revalue(&x, &point),
         };
         let Some(next) = next else { break };
@@ -265,6 +284,16 @@ mod tests {
     fn it_leaves_a_maximum_for_the_next_minimum() {
         let Minimum { point, norm } = lowest((-10.0, 10.0));
         assert!(norm < 1e-12 && (point.x[1] - std::f64::consts::PI).abs() < 1e-10);
+    }
+
+    #[test]
+    fn a_slope_that_leads_out_of_bounds_is_no_part_of_the_norm() {
+        let norm = |bounds| {
+            let wave = Wave([bounds]);
+            Minimum::at(&wave, wave.linearise(&dvector![2.0 + 2.0_f64.cos(), 2.0], None).unwrap())
+                .norm
+        };
+        assert!(norm((0.0, 2.0)) < 1e-12 && norm((2.0, 4.0)) > 0.9);
     }
 
     #[test]

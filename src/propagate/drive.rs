@@ -81,10 +81,8 @@ impl<L: Lanes> Driver<'_, L> {
         let centre = self.propagator.centre(body);
         self.pack.field.centre.set(lane, centre);
         match self.pack.field.regime {
-            Regime::Cartesian => {
-                self.pack.phase.set(lane, &PrimerForm::from_elements(phase, centre.mu))
-            }
-            _ => self.pack.phase.set(lane, phase),
+            Regime::Cartesian => self.pack.load(lane, &PrimerForm::from_elements(phase, centre.mu)),
+            _ => self.pack.load(lane, phase),
         }
     }
 
@@ -165,7 +163,7 @@ impl<L: Lanes> Driver<'_, L> {
 
     fn settle(&mut self, lane: usize) {
         let phase = self.phase_after(lane, 0.0);
-        self.pack.phase.set(lane, &phase);
+        self.pack.load(lane, &phase);
         if let Some(pilot) = &mut self.pilots[lane] {
             pilot.settle(phase.x.q);
         }

@@ -71,6 +71,12 @@ pub(crate) struct Ending {
     pub deepest: f64,
 }
 
+/// A flight, with the points that it passed through.
+pub(crate) struct Trail {
+    pub log: Vec<Waypoint>,
+    pub ending: Ending,
+}
+
 /// A point that a flight passed through.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Waypoint {

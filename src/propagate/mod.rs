@@ -17,7 +17,7 @@ mod rules;
 mod tableau;
 
 pub(crate) use drive::Queue;
-pub(crate) use flight::{Ending, Failure, Launch, Stop, Waypoint};
+pub(crate) use flight::{Ending, Failure, Launch, Stop, Trail, Waypoint};
 pub(crate) use propagator::{Precision, Propagator, Regime};
 
 #[cfg(test)]

@@ -92,7 +92,10 @@ pub(super) struct Pack<L> {
     pub field: Field<L>,
     pub phase: Phase<L>,
     stages: [Phase<L>; STAGES],
-    tried: Phase<L>,
+    /// What the step just tried would add to the phase.
+    change: Phase<L>,
+    /// What rounding has left out of the phase. A chaotic flight would magnify that to kilometres.
+    carry: Phase<L>,
 }
 
 impl<L: Lanes> Pack<L> {
@@ -103,8 +106,14 @@ impl<L: Lanes> Pack<L> {
             field: Field { forces, regime, centre, orrery },
             phase,
             stages: [phase; STAGES],
-            tried: phase,
+            change: phase,
+            carry: phase,
         }
+    }
+
+    pub fn load(&mut self, lane: usize, phase: &Phase) {
+        self.phase.set(lane, phase);
+        self.carry.set(lane, &Phase::zero(0.0));
     }
 
     /// Finds the rates at the present phase, which [`Self::attempt`] starts from.
@@ -130,7 +139,7 @@ impl<L: Lanes> Pack<L> {
                     let phase = self.combine(self.phase, weights, &lengths);
                     self.field.rates(&phase, &mut self.stages[i]);
                 }
-                self.tried = self.combine(self.phase, &WEIGHTS, &lengths);
+                self.change = self.combine(self.carry, &WEIGHTS, &lengths);
 
                 let (zero, weights) = (Phase::zero(stride.length), self.error_weights(tolerance));
                 let fifth = squared(self.combine(zero, &FIFTH_ORDER_ERROR, &lengths), &weights);
@@ -147,11 +156,14 @@ impl<L: Lanes> Pack<L> {
         accepted.vectorize(
             #[inline(always)]
             || {
-                let (mut values, tried) = (self.phase.to_array(), self.tried.to_array());
+                let (mut values, mut carry) = (self.phase.to_array(), self.carry.to_array());
+                let (change, zero) = (self.change.to_array(), accepted.splat(0.0));
                 for i in 0..DIMENSION {
-                    values[i] = accepted.splat(0.0).if_below(accepted, tried[i], values[i]);
+                    let sum = values[i] + change[i];
+                    carry[i] = zero.if_below(accepted, change[i] - (sum - values[i]), carry[i]);
+                    values[i] = zero.if_below(accepted, sum, values[i]);
                 }
-                self.phase = Phase::from_array(&values);
+                (self.phase, self.carry) = (Phase::from_array(&values), Phase::from_array(&carry));
             },
         );
     }
@@ -171,8 +183,8 @@ impl<L: Lanes> Pack<L> {
     fn error_weights(&self, tolerance: f64) -> Phase<L> {
         let Phase { x, costate: co, .. } = &self.phase;
         let (one, mu) = (x.p.splat(1.0), self.field.centre.mu);
-        // Rounding would swamp anything finer than 1e-14.
-        let most_care = one * (tolerance * 1e14).clamp(1.0, 100.0);
+        // Rounding would swamp anything finer than 1e-15.
+        let most_care = one * (tolerance * 1e15).clamp(1.0, 100.0);
         let (mut unit, mut spiral) = (one * (1.0 / tolerance), one);
         if self.field.regime == Regime::Cartesian {
             let unit = if L::SINGLE { unit } else { unit * most_care };

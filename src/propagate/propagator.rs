@@ -9,7 +9,8 @@ use super::centre_change::change_centre;
 use super::drive::{Formation, Queue, drive};
 use super::orrery::Orrery;
 use super::pack::Field;
-use super::{Ending, Launch, Waypoint};
+use super::pilot::Pilot;
+use super::{Ending, Launch, Trail, Waypoint};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch, State};
 use crate::dynamics::{Centre, Doubles, Flow, Forces, Model, Phase, Singles, Sky};
@@ -136,19 +137,39 @@ impl<'a> Propagator<'a> {
     pub fn fly_neighbours(&self, launches: &[Launch]) -> Vec<Ending> {
         let [first, others @ ..] = launches else { return Vec::new() };
         if others.is_empty() {
-            return vec![self.fly(first, None)];
+            return vec![self.fly(first)];
         }
         let pack = |others: &[Launch]| self.fly_together(&[&[*first], others].concat());
         let packs: Vec<_> = others.par_chunks(Self::ABREAST - 1).map(pack).collect();
         packs[0][..1].iter().chain(packs.iter().flat_map(|pack| &pack[1..])).copied().collect()
     }
 
-    /// Flies one launch, and adds the point at which each step began and its last point to `log`.
-    pub fn fly(&self, launch: &Launch, log: Option<&mut Vec<Waypoint>>) -> Ending {
-        let mut last = super::pilot::Pilot::new(0, launch, self.regime).ending(launch.phase, None);
+    /// Flies one launch in double precision.
+    pub fn fly(&self, launch: &Launch) -> Ending {
+        Self { precision: Precision::Scalar, ..*self }.fly_one(launch, Formation::Together, None)
+    }
+
+    /// The same, with the point at which each step began and its last point.
+    pub fn trail(&self, launch: &Launch) -> Trail {
+        let (scalar, mut log) = (Self { precision: Precision::Scalar, ..*self }, Vec::new());
+        Trail { ending: scalar.fly_one(launch, Formation::Together, Some(&mut log)), log }
+    }
+
+    /// The trail that a launch has in a queue, with the same rounding.
+    pub fn retrace(&self, launch: &Launch) -> Trail {
+        let mut log = Vec::new();
+        Trail { ending: self.fly_one(launch, Formation::Free, Some(&mut log)), log }
+    }
+
+    fn fly_one(
+        &self,
+        launch: &Launch,
+        formation: Formation,
+        log: Option<&mut Vec<Waypoint>>,
+    ) -> Ending {
+        let mut last = Pilot::new(0, launch, self.regime).ending(launch.phase, None);
         let (launches, finish) = (std::iter::once((0, *launch)), |_, ending| last = ending);
-        let scalar = Self { precision: Precision::Scalar, ..*self };
-        scalar.run(&mut Jobs { launches, finish, log }, Formation::Together);
+        self.run(&mut Jobs { launches, finish, log }, formation);
         last
     }
 

@@ -9,12 +9,14 @@ use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Classical, DAY_S, Equinoctial, Window};
 use crate::dynamics::{Forces, Model, Phase};
 use crate::ephemeris::Tables;
-use crate::mission::Problem;
+
 use crate::testing::{EXTREMALS, Extremal};
 
 /// An extremal's mission, with tables to fly it by.
 struct Range {
-    problem: Problem,
+    model: Model,
+    forces: Forces,
+    far_body: Body,
     tables: Tables,
     launch: Launch,
 }
@@ -32,17 +34,12 @@ impl Range {
         let phase = Phase { x, costate, mass: decision.mass_ratio, mass_costate: 0.0, time: 0.0 };
         let stop = Stop::Time(decision.flight_time_s / TIME_S);
         let launch = Launch { epoch, centre: Body::Moon, phase, stop, deadline: f64::INFINITY };
-        Self { problem, tables, launch }
+        let forces = Forces::new(&problem.model, &problem.spacecraft, problem.direction);
+        Self { model: problem.model, forces, far_body: problem.far.body, tables, launch }
     }
 
     fn propagator(&self) -> Propagator<'_> {
-        let Problem { model, spacecraft, direction, far, .. } = &self.problem;
-        Propagator::new(
-            model,
-            Forces::new(model, spacecraft, *direction),
-            Some(&self.tables),
-            far.body,
-        )
+        Propagator::new(&self.model, self.forces, Some(&self.tables), self.far_body)
     }
 
     /// Its own launch and others like it, each flown for this many days.
@@ -71,8 +68,8 @@ fn largest_gap(ours: Equinoctial, theirs: Equinoctial) -> f64 {
 fn the_four_reference_extremals_reach_their_end_states() {
     for extremal in &EXTREMALS {
         let range = Range::new(extremal, |_| {});
-        let mut log = Vec::new();
-        let Ending { failure, phase, .. } = range.propagator().fly(&range.launch, Some(&mut log));
+        let Trail { log, ending: Ending { failure, phase, .. } } =
+            range.propagator().trail(&range.launch);
         assert_eq!(failure, None);
         let mut expected = Equinoctial::from(extremal.final_elements);
         expected.p /= LENGTH_KM;
@@ -137,6 +134,8 @@ fn a_flight_does_not_depend_on_its_lane_or_its_neighbours() {
     for job in [0, 7, 23, 39] {
         let alone = propagator.fly_all(1, |_| launch(job), |_, ending| ending.phase);
         assert_eq!(alone[0], together[job]);
+        let trail = propagator.retrace(&launch(job).unwrap());
+        assert!(Some(trail.ending.phase) == together[job] && trail.log.len() > 10);
     }
 }
 
@@ -183,9 +182,8 @@ fn a_coast_under_j2_drifts_as_the_textbook_says() {
     let mut propagator = range.propagator();
     (propagator.forces.acceleration, propagator.forces.burn_rate) = (0.0, 0.0);
     let days = 15.0;
-    let end = Classical::from_equinoctial(
-        propagator.fly(&about_the_earth(&range, ORBIT, days), None).phase.x,
-    );
+    let end =
+        Classical::from_equinoctial(propagator.fly(&about_the_earth(&range, ORBIT, days)).phase.x);
 
     let mean_motion = (Body::Earth.mu_km3_s2() / ORBIT.a_km().powi(3)).sqrt();
     let turn_deg = (mean_motion
@@ -207,9 +205,9 @@ fn a_coast_under_j2_drifts_as_the_textbook_says() {
 fn an_averaged_spiral_follows_the_exact_one() {
     let range = Range::new(&EXTREMALS[2], |_| {});
     let launch = about_the_earth(&range, ORBIT, 30.0);
-    let exact = range.propagator().fly(&launch, None).phase;
+    let exact = range.propagator().fly(&launch).phase;
     let mean = Propagator { regime: Regime::Averaged, tolerance: 1e-8, ..range.propagator() }
-        .fly(&launch, None)
+        .fly(&launch)
         .phase;
     assert!(exact.x.p > 1.3 * launch.phase.x.p && exact.x.q > 200.0 * TAU);
     assert!(largest_gap(mean.x, exact.x) < 5e-3, "{mean:?} for {exact:?}");
@@ -218,7 +216,7 @@ fn an_averaged_spiral_follows_the_exact_one() {
 #[test]
 fn a_flight_into_the_ground_fails_there() {
     let range = Range::new(&EXTREMALS[0], |model| model.min_altitude_km = 500.0);
-    let ending = range.propagator().fly(&range.launch, None);
+    let ending = range.propagator().fly(&range.launch);
     assert_eq!(ending.failure, Some(Failure::Impact));
     assert!((450.0..500.0).contains(&(ending.lowest * LENGTH_KM)));
 }

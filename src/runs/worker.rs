@@ -20,7 +20,7 @@ use crate::solve::{Advance, Checkpoint, Solver, Verdict};
 
 const STATE_INTERVAL: Duration = Duration::from_millis(150);
 const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(400);
-const SOLUTION_INTERVAL: Duration = Duration::from_millis(800);
+const SOLUTION_INTERVAL: Duration = Duration::from_secs(2);
 
 /// The sole right to solve a run, here or in a process of its own.
 #[must_use = "a run whose worker is dropped shows as interrupted"]

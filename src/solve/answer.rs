@@ -23,6 +23,10 @@ pub(super) struct Candidate {
 }
 
 impl Candidate {
+    pub fn unfinished(decision: Decision) -> Self {
+        Self { decision, verdict: Verdict::Unconverged(UNFINISHED.into()), verification: None }
+    }
+
     /// A decision that meets its method's conditions is converged if an independent flight agrees.
     pub fn proven(
         problem: &Problem,

@@ -21,9 +21,13 @@ pub(super) struct Course {
     pub longest: f64,
     /// A first guess at the canonical flight time.
     pub rough_time: f64,
+    /// About how many revolutions it takes to leave the anchor's body.
+    pub turns_to_escape: f64,
     tables: Option<Tables>,
     /// For averaged flight, whose steps are days long.
     coarse_tables: Option<Tables>,
+    /// For the tightest tolerances, whose steps are short anyway.
+    finest_tables: Option<Tables>,
 }
 
 /// The spacecraft at the anchor.
@@ -63,6 +67,7 @@ impl Course {
         if course.forces.need_the_sky() {
             course.tables = Some(course.tabulate(problem.span(), Tables::FINE_S)?);
             course.coarse_tables = Some(course.tabulate(problem.span(), Tables::COARSE_S)?);
+            course.finest_tables = Some(course.tabulate(problem.span(), Tables::FINEST_S)?);
         }
         Ok(course)
     }
@@ -70,7 +75,7 @@ impl Course {
     /// For one exact flight. It has the sky wherever the kernels do, to report eclipses.
     pub fn over(problem: &Problem, span: Window) -> Result<Self, SolveError> {
         let mut course = Self::bare(problem);
-        course.tables = match course.tabulate(span, Tables::FINE_S) {
+        course.tables = match course.tabulate(span, Tables::FINEST_S) {
             Err(_) if !course.forces.need_the_sky() => None,
             tables => Some(tables?),
         };
@@ -84,8 +89,10 @@ impl Course {
             target: Target::new(&problem.far, &problem.model),
             longest: problem.longest_flight_s() / TIME_S,
             rough_time: problem.rough_burn_time_s() / TIME_S,
+            turns_to_escape: problem.rough_revolutions_to_escape(),
             tables: None,
             coarse_tables: None,
+            finest_tables: None,
         }
     }
 
@@ -109,6 +116,12 @@ impl Course {
             }
         }
         propagator
+    }
+
+    /// An exact propagator at another tolerance, with tables to match.
+    pub fn within<'a>(&'a self, tolerance: f64, exact: Propagator<'a>) -> Propagator<'a> {
+        let finest = self.finest_tables.as_ref().filter(|_| tolerance <= 1e-11);
+        Propagator { tolerance, tables: finest.or(exact.tables), ..exact }
     }
 
     pub fn has_shadow(&self) -> bool {

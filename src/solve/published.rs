@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::{Deserialize, Serialize};
 
-use super::answer::{Candidate, NO_FLIGHT, UNFINISHED};
+use super::answer::{Candidate, NO_FLIGHT};
 use super::conditions::Ends;
 use super::course::{Course, Start};
 use super::guess::{Chart, Guess, Unknown};
@@ -251,8 +251,7 @@ impl Published {
             return Some(outcome.clone());
         }
         let (start, time) = start(course, &self.leader()?.genes)?;
-        let verdict = Verdict::Unconverged(UNFINISHED.into());
-        Some(Candidate { decision: start.decision(time), verdict, verification: None })
+        Some(Candidate::unfinished(start.decision(time)))
     }
 
     pub fn families(&self, course: &Course) -> Vec<FamilyReport> {

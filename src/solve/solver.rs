@@ -47,6 +47,8 @@ pub(crate) enum Advance {
 pub(crate) struct Solver {
     course: Course,
     checkpoint: Checkpoint,
+    /// The figures of the last decision to be verified, which were worked out meanwhile.
+    figures: Option<Solution>,
 }
 
 impl Solver {
@@ -57,14 +59,14 @@ impl Solver {
             Method::Staged => Search::Staged(Staged::new(warm_starts).into()),
             Method::Published => Search::Published(Published::new(&course, warm_starts).into()),
         };
-        Ok(Self { course, checkpoint: Checkpoint(search) })
+        Ok(Self { course, checkpoint: Checkpoint(search), figures: None })
     }
 
     /// Carries on. If the problem's effort has grown, a finished search is extended.
     pub fn resume(problem: &Problem, checkpoint: Checkpoint) -> Result<Self, SolveError> {
         match (&checkpoint.0, problem.solver.method) {
             (Search::Staged(_), Method::Staged) | (Search::Published(_), Method::Published) => {
-                Ok(Self { course: Course::new(problem)?, checkpoint })
+                Ok(Self { course: Course::new(problem)?, checkpoint, figures: None })
             }
             _ => Err(SolveError::ForeignCheckpoint),
         }
@@ -73,9 +75,16 @@ impl Solver {
     /// Takes one step, from milliseconds to seconds long. It heeds `cancel` within 0.1 s.
     pub fn advance(&mut self, cancel: &AtomicBool) -> Advance {
         let mut search = self.checkpoint.0.clone();
+        let (course, problem) = (&self.course, &self.course.problem);
         let advance = match &mut search {
-            Search::Staged(staged) => staged.advance(&self.course, cancel),
-            Search::Published(published) => published.advance(&self.course, cancel),
+            Search::Staged(staged) => {
+                let next = staged.next_to_verify(course);
+                let figures = || next?.into_solution(problem, Method::Staged);
+                let (advance, figures) = rayon::join(|| staged.advance(course, cancel), figures);
+                self.figures = figures.or(self.figures.take());
+                advance
+            }
+            Search::Published(published) => published.advance(course, cancel),
         };
         if !matches!(advance, Advance::Cancelled) {
             self.checkpoint.0 = search;
@@ -95,7 +104,7 @@ impl Solver {
     }
 
     /// The best so far, converged or not; `None` only before the first step or if nothing flew.
-    /// It costs one flight, up to 0.2 s.
+    /// It may cost one flight, up to 0.2 s.
     pub fn best(&self) -> Option<Solution> {
         let candidate = match &self.checkpoint.0 {
             Search::Staged(staged) => staged.best(&self.course),
@@ -112,7 +121,14 @@ impl Solver {
                 problem.rough_delta_v_km_s()
             );
         }
-        candidate.into_solution(problem, problem.solver.method)
+        match self.figures.as_ref().filter(|known| known.decision == candidate.decision) {
+            Some(known) => Some(Solution {
+                verdict: candidate.verdict,
+                verification: candidate.verification,
+                ..known.clone()
+            }),
+            None => candidate.into_solution(problem, problem.solver.method),
+        }
     }
 
     /// Best first.

@@ -6,7 +6,7 @@ use crate::astro::units::TIME_S;
 use crate::astro::{Body, Epoch, Window};
 use crate::dynamics::Phase;
 use crate::mission::Problem;
-use crate::propagate::{Launch, Propagator, Stop, Waypoint};
+use crate::propagate::{Launch, Propagator, Stop, Trail, Waypoint};
 
 /// A step this long gives 26 to a revolution.
 const SAMPLE_STEP: f64 = 0.24;
@@ -45,10 +45,9 @@ impl Trajectory {
         let course = Course::over(problem, ordered(decision.epoch, far))?;
         let start = course.start_of(decision);
         let launch = start.launch(Stop::Time(decision.flight_time_s / TIME_S), f64::INFINITY);
-        let mut waypoints = Vec::new();
         let propagator =
             Propagator { max_step: SAMPLE_STEP, mark_eclipses: true, ..unchecked(&course) };
-        let ending = propagator.fly(&launch, Some(&mut waypoints));
+        let Trail { log: mut waypoints, ending } = propagator.trail(&launch);
         if let Some(failure) = ending.failure {
             return Err(broken(ending.phase.time.max(0.0), failure.reason()));
         }
@@ -96,7 +95,7 @@ impl Trajectory {
         let from = arc[arc.partition_point(|point| point.phase.time <= inside).saturating_sub(1)];
         let (stop, deadline) = (Stop::Time(time), f64::INFINITY);
         let launch = Launch { epoch: self.start.epoch, centre, phase: from.phase, stop, deadline };
-        let ending = Propagator { far_body: centre, ..unchecked(&self.course) }.fly(&launch, None);
+        let ending = Propagator { far_body: centre, ..unchecked(&self.course) }.fly(&launch);
         Some(Sample { epoch, ..self.sample(centre, &ending.phase) })
     }
 

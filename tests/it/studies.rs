@@ -26,7 +26,10 @@ fn each_point_is_an_ordinary_run_and_a_failed_one_stops_no_other() {
     let point = sandbox.show(study["points"][2]["run"].as_str().unwrap());
     assert_eq!((&point["decision"], &point["study"]), (&alone["decision"], &study["study"]));
 
-    sandbox.run("export latest-study --output table.csv").exits(0);
+    sandbox
+        .run("export latest-study --output table.csv --step 60")
+        .exits(0)
+        .complains("--step is ignored");
     let mut table = csv::Reader::from_path(sandbox.path("table.csv")).unwrap();
     let place = table.headers().unwrap().iter().position(|name| name == "flight_time_s").unwrap();
     let times: Value = table.records().map(|row| row.unwrap()[place].parse::<f64>().ok()).collect();

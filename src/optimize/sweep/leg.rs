@@ -116,6 +116,11 @@ impl Leg {
         self.joint.control[n - 1].max(-most).min(most)
     }
 
+    /// The change of the control that these turns make.
+    pub fn turn(&self, turns: &DVector<f64>) -> DVector<f64> {
+        self.axes.columns(0, turns.len()) * turns
+    }
+
     /// How each turn moves the state and the costates at the leg's end.
     pub fn turned(&self) -> (DMatrix<f64>, DMatrix<f64>) {
         let (n, _, k) = self.sizes();

@@ -19,10 +19,8 @@ use self::leg::{Leg, Policy};
 use self::quadratic::Quadratic;
 use super::Bounds;
 
-/// Changes of the cost under this may be the integrator's.
-const NOISE: f64 = 3e-7;
 /// Steps that gain less than this go on only while the gains fall quickly.
-const FAINT: f64 = 3e-9;
+const FAINT: f64 = 1e-8;
 /// The weight on moving a joint, which keeps each step downhill and short.
 const STIFFNESS: Bounds = (1e-7, 1e4);
 /// Its factor after a good step.
@@ -56,6 +54,8 @@ pub(crate) trait Chain: Sync {
     /// The cost is this times the first state, plus [`Self::last_cost`].
     fn first_slopes(&self) -> DVector<f64>;
     fn last_cost(&self, state: &DVector<f64>) -> f64;
+    /// Changes of the cost under this may be the integrator's.
+    fn noise(&self) -> f64;
 }
 
 /// A chain's legs, flown end to end.
@@ -115,8 +115,9 @@ impl Path {
             let path = Self { stiffness, ..gappy.clone() };
             path.follow(chain, &survey, &path.plan(chain, &survey.legs, &survey.last)?, 0.0)
         };
-        let mended = [1e-3, 1e-2, 0.1, 1.0, 10.0].into_iter().filter_map(mend).take(2);
-        mended.min_by(|a, b| a.cost(chain).total_cmp(&b.cost(chain)))
+        let mended = [1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0].into_iter().filter_map(mend).take(2);
+        let best = mended.min_by(|a, b| a.cost(chain).total_cmp(&b.cost(chain)))?;
+        Some(Self { stiffness: best.stiffness.max(0.03), ..best })
     }
 
     pub fn cost(&self, chain: &impl Chain) -> f64 {
@@ -131,8 +132,8 @@ impl Path {
                 self.stiffness = 1.0;
                 return if least_gain < FAINT { Descent::Arrived } else { Descent::Stuck };
             };
-            stalls = if gain < FAINT && gain > 0.3 * least_gain { stalls + 1 } else { 0 };
-            if self.stiffness < 1e-2 && gain < tolerance || stalls == 3 {
+            stalls += u32::from(gain < FAINT && gain > 0.3 * least_gain);
+            if self.stiffness < 1e-2 && gain < tolerance || stalls == 2.0 as u32 {
                 return Descent::Arrived;
             }
             least_gain = least_gain.min(gain);
@@ -159,17 +160,30 @@ impl Path {
         Some(DMatrix::from_columns(&moved.collect::<Option<Vec<_>>>()?))
     }
 
-    /// About how many times larger a turn of the first leg's steering would be at the last joint,
-    /// were the legs flown as one.
+    /// How each turn of the first leg's steering would move a later joint, were the legs flown as one.
+    fn magnified(&self, joint: usize) -> Option<(&Leg, DMatrix<f64>)> {
+        let (first, later) = self.survey.as_ref()?.legs.split_last()?;
+        let mut between = later.iter().rev().take(joint - 1);
+        Some((first, between.try_fold(first.turned(), |moved, leg| leg.carry(moved))?.0))
+    }
+
+    /// About how many times larger such a turn is at the last joint.
     pub fn sensitivity(&self) -> Option<f64> {
-        let [_, between @ .., first] = &self.survey.as_ref()?.legs[..] else { return None };
-        let moved = between.iter().rev().try_fold(first.turned(), |moved, leg| leg.carry(moved))?;
-        Some(moved.0.amax())
+        Some(self.magnified(self.joints.len() - 1)?.1.amax())
+    }
+
+    /// The change of the first control that undoes what has been magnified of an unbroken flight's
+    /// `gap` from a joint.
+    pub fn closing(&self, joint: usize, gap: &DVector<f64>) -> Option<DVector<f64>> {
+        let (first, moved) = self.magnified(joint)?;
+        let svd = moved.try_svd(true, true, f64::EPSILON, 200)?;
+        let least = f64::max(10.0, 1e-4 * svd.singular_values.max());
+        Some(first.turn(&svd.solve(&-gap, least).ok()?))
     }
 
     /// Takes one step, and gives what it was expected to gain.
     fn step(&mut self, chain: &impl Chain) -> Option<f64> {
-        let (survey, cost) = (self.survey(chain)?, self.cost(chain));
+        let (survey, cost, noise) = (self.survey(chain)?, self.cost(chain), chain.noise());
         while self.stiffness < STIFFNESS.1 {
             let Some(plan) = self.plan(chain, &survey.legs, &survey.last) else {
                 self.stiffness *= 3.0;
@@ -179,8 +193,8 @@ impl Path {
                 let Some(trial) = self.follow(chain, &survey, &plan, share) else { continue };
                 let gained = cost - trial.cost(chain);
                 let expected = plan.gain * share * (2.0 - share);
-                if gained > 0.1 * expected || expected < NOISE && gained > -NOISE {
-                    let poor = expected > NOISE && gained < 0.5 * expected;
+                if gained > 0.1 * expected || expected < noise && gained > -noise {
+                    let poor = expected > noise && gained < 0.5 * expected;
                     let stiffen = if poor { f64::max(stiffen, 1.0) } else { stiffen };
                     let stiffness = STIFFNESS.0.max(self.stiffness * stiffen);
                     *self = Self { survey: Some(survey.into()), stiffness, ..trial };

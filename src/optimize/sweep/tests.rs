@@ -36,6 +36,10 @@ impl Chain for Boat {
         control.clone()
     }
 
+    fn noise(&self) -> f64 {
+        1e-9
+    }
+
     fn bounds(&self) -> &[Bounds] {
         &self.0
     }

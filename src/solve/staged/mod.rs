@@ -23,13 +23,13 @@ use serde::{Deserialize, Serialize};
 
 use self::family::Family;
 use self::refine::Refiner;
-use self::route::Route;
+use self::route::{Passes, Route};
 use self::schedule::Work;
 use self::search::Archipelago;
 use self::shooting::Shot;
 use super::answer::{Candidate, NO_FLIGHT, UNFINISHED};
 use super::course::Course;
-use super::guess::Unknown;
+
 use super::{Advance, Decision, FamilyReport, Progress, RefinementReport, Stage, Verdict};
 use crate::astro::units::TIME_S;
 use crate::mission::Method;
@@ -63,6 +63,12 @@ impl Staged {
         self.evaluations
     }
 
+    /// What the next step will verify, if that is its work.
+    pub fn next_to_verify(&self, course: &Course) -> Option<Candidate> {
+        let Some(Work::Verify(i)) = self.next_work(course) else { return None };
+        self.families[i].shot.decision(course).map(Candidate::unfinished)
+    }
+
     /// A cancelled step may leave `self` half changed.
     pub fn advance(&mut self, course: &Course, cancel: &AtomicBool) -> Advance {
         let mut refinements = Vec::new();
@@ -71,13 +77,13 @@ impl Staged {
             Some(Work::Search) => self.search(course, cancel),
             Some(Work::Round(share)) => {
                 self.effort += share;
-                self.begin_round(course, &Route::all(course, 0), share, cancel)
+                self.begin_round(course, &Route::all(course, 0, Passes::Any), share, cancel)
             }
-            Some(Work::Retry) => {
+            Some(Work::Retry(passes)) => {
                 self.retries += 1;
                 self.begin_round(
                     course,
-                    &Route::all(course, self.retries),
+                    &Route::all(course, self.retries, passes),
                     self.effort.min(1.0),
                     cancel,
                 )
@@ -125,7 +131,7 @@ impl Staged {
         self.first_of_round = self.families.len();
         for decision in std::mem::take(&mut self.warm_starts) {
             // The direct route takes one as it stands, which suits a like mission best.
-            for route in Route::all(course, 0).into_iter().chain([Route::Direct]) {
+            for route in Route::all(course, 0, Passes::Any).into_iter().chain([Route::Direct]) {
                 if let Some(guess) = course.guess_of(&decision, route.chart()) {
                     self.adopt(Family::new(0, route, Shot::new(guess, route.chart()), 0.0));
                 }
@@ -200,10 +206,8 @@ impl Staged {
             }
             _ => Verdict::Unconverged(UNFINISHED.into()),
         };
-        let decision =
-            course.start(&shot.guess, shot.chart)?.decision(shot.guess[Unknown::Duration]);
         Some(Candidate {
-            decision,
+            decision: shot.decision(course)?,
             verdict,
             verification: family.and_then(|family| family.verification),
         })
@@ -241,13 +245,8 @@ impl Staged {
 fn prove(course: &Course, family: &mut Family, cancel: &AtomicBool) -> Stage {
     family.stage = Stage::Verify;
     family.fault = Some("the anchor cannot be read".into());
-    if let Some(start) = course.start(&family.shot.guess, family.shot.chart) {
-        let proof = Candidate::proven(
-            &course.problem,
-            Method::Staged,
-            start.decision(family.time()),
-            cancel,
-        );
+    if let Some(decision) = family.shot.decision(course) {
+        let proof = Candidate::proven(&course.problem, Method::Staged, decision, cancel);
         family.verification = proof.verification;
         family.fault = match proof.verdict {
             Verdict::Converged => None,

@@ -47,7 +47,7 @@ impl Route {
 
     /// Those that suit a problem, the likeliest first. Every other `retry` keeps clear of the
     /// Moon, and the later ones hand over lower down.
-    pub fn all(course: &Course, retry: u32) -> Vec<Self> {
+    pub fn all(course: &Course, retry: u32, passes: Passes) -> Vec<Self> {
         let (problem, thrust) = (&course.problem, course.forces.acceleration);
         let (anchor, far_a) = (problem.anchor_orbit(), course.target.semi_major_axis());
         let anchor_a = anchor.a_km() / LENGTH_KM;
@@ -72,8 +72,8 @@ impl Route {
             let handover = (natural * 0.75_f64.powi(retry as i32 / 2)).max(1.15 * far_a);
             if anchor.body != problem.far.body || handover < 0.8 * anchor_a {
                 let chart = if anchor_is_deep { Chart::Spiral } else { Chart::Primer };
-                let distant = retry % 2 == 1 && anchor.body != problem.far.body && !anchor_is_deep;
-                let passes = if distant { Passes::Distant } else { Passes::Any };
+                let may_keep_clear = anchor.body != problem.far.body && !anchor_is_deep;
+                let passes = if may_keep_clear { passes } else { Passes::Any };
                 routes.push(Self::Descent { depth: 1.0 / handover, chart, passes });
             }
         }

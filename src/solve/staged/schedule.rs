@@ -2,7 +2,8 @@
 
 use super::Staged;
 use super::family::Family;
-use super::route::Route;
+use super::route::{Passes, Route};
+use crate::propagate::Failure;
 use crate::solve::Stage;
 use crate::solve::course::Course;
 use crate::solve::verify::Fault;
@@ -13,6 +14,8 @@ const RETRIES: u32 = 3;
 const SEARCH_ERROR: f64 = 0.012;
 /// So may those of the continuation.
 const CONTINUATION_ERROR: f64 = 3e-4;
+/// Where continuation gains this share on the search, the next round may well find another family.
+const RUGGED: f64 = 0.02;
 /// How many families of a route are continued before any is finished.
 const SHORTLIST: usize = 6;
 /// How many of a round are continued at most, as those fail. A new round is then the better bet.
@@ -28,7 +31,7 @@ pub(super) enum Work {
     Verify(usize),
     /// Begin a round with this share of the usual islands.
     Round(f64),
-    Retry,
+    Retry(Passes),
     WarmStarts,
 }
 
@@ -63,11 +66,13 @@ impl Staged {
             None if course.lacks_propellant() => 0,
             None => RETRIES,
             Some(best) => u32::from(
-                self.effort <= 1.0 && !course.has_shadow() && self.lost_a_better_one(best),
+                self.effort <= 1.0
+                    && !course.has_shadow()
+                    && (self.lost_a_better_one(best) || self.largest_gain() > RUGGED),
             ),
         };
         if self.effort > 0.0 && self.retries < retries {
-            return Some(Work::Retry);
+            return Some(Work::Retry(self.passes_to_try()));
         }
         let unspent = course.problem.solver.effort - self.effort;
         if unspent > 1e-9 {
@@ -88,6 +93,33 @@ impl Staged {
             .any(|family| family.fault.is_some() && family.cost > 0.0 && ahead(family))
     }
 
+    /// This round's descents that came from the search and have been continued.
+    fn continued(&self) -> impl Iterator<Item = &Family> {
+        self.families[self.first_of_round..].iter().filter(|family| {
+            matches!(family.route, Route::Descent { .. })
+                && family.stage != Stage::Search
+                && family.cost > 0.0
+        })
+    }
+
+    /// The largest share by which one of them has beaten the search's figure.
+    fn largest_gain(&self) -> f64 {
+        self.continued().map(|family| 1.0 - family.time() / family.cost).fold(0.0, f64::max)
+    }
+
+    /// Every other retry keeps clear of the Moon, if the most promising failure ran into it.
+    fn passes_to_try(&self) -> Passes {
+        let failed = self.continued().filter(|family| family.fault.is_some());
+        let fault = failed
+            .min_by(|a, b| a.cost.total_cmp(&b.cost))
+            .and_then(|family| family.fault.as_deref());
+        if self.retries.is_multiple_of(2) && fault == Some(Failure::Impact.reason()) {
+            Passes::Distant
+        } else {
+            Passes::Any
+        }
+    }
+
     /// The families that have passed a stage, shortest first.
     fn waiting(&self, stage: Stage) -> Vec<usize> {
         let mut waiting: Vec<_> =
@@ -101,17 +133,7 @@ impl Staged {
     fn shortlist(&self) -> Vec<usize> {
         let round = &self.families[self.first_of_round..];
         // Where continuation gains much on the search, the search's ranking says little.
-        let gain = |family: &Family| 1.0 - family.time() / family.cost;
-        let descended = |family: &&Family| {
-            matches!(family.route, Route::Descent { .. })
-                && family.stage != Stage::Search
-                && family.cost > 0.0
-        };
-        let error = round
-            .iter()
-            .filter(descended)
-            .map(|family| 1.5 * gain(family))
-            .fold(SEARCH_ERROR, f64::max);
+        let error = SEARCH_ERROR.max(1.5 * self.largest_gain());
         let promising = |family: &&Family| {
             let ahead = |other: &&Family| {
                 other.route == family.route && other.fault.is_none() && other.cost < family.cost

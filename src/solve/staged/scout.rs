@@ -8,7 +8,7 @@ use super::estimate;
 use super::route::{Passes, Route};
 use crate::astro::units::LENGTH_KM;
 use crate::dynamics::{Phase, Shadow};
-use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop};
+use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop, Trail};
 use crate::solve::course::Course;
 use crate::solve::guess::{Chart, Guess, Unknown};
 
@@ -22,6 +22,8 @@ const CLEARANCE_KM: f64 = 20.0;
 const DISTANT_KM: f64 = 8000.0;
 /// No descent that must cost this many times the best one is of interest.
 const HORIZON: f64 = 1.1;
+/// A flight that costs this many times as much as another has gone its own way.
+const PARTED: f64 = 1.01;
 /// Above this eccentricity the estimate flatters an orbit.
 const PLUNGING: f64 = 0.5;
 
@@ -88,6 +90,15 @@ impl<'a> Scout<'a> {
         let lightest = (1.0 - course.forces.burn_rate * burnt_for).max(0.1);
         let deadline = to_beat - least_left * lightest / course.forces.acceleration;
         Some(start.launch(Stop::Depth(depth), deadline))
+    }
+
+    /// The search's own trail of a descent, if a truer flight has parted from it for the worse.
+    /// Rounding or an eclipse is enough for that on a chaotic path.
+    pub fn parted(&self, guess: &Guess, launch: &Launch, truer: &Ending) -> Option<Trail> {
+        let trail =
+            matches!(self.route, Route::Descent { .. }).then(|| self.propagator.retrace(launch))?;
+        let (own, theirs) = (self.cost(guess, &trail.ending), self.cost(guess, truer));
+        (own < FAILED && theirs > own * PARTED).then_some(trail)
     }
 
     pub fn cost(&self, guess: &Guess, ending: &Ending) -> f64 {

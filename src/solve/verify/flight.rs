@@ -173,7 +173,12 @@ impl<'a> Flight<'a> {
     /// A shift of origin leaves Cartesian costates as they are.
     fn change_centre(&mut self) -> Result<(), EphemerisError> {
         let (old, new) = (self.centre, self.centre.other());
-        let shift = self.problem.kernels.state(old.naif_id(), new, self.epoch(self.flown_s))?;
+        let shift = self.problem.kernels.state_after(
+            old.naif_id(),
+            new,
+            self.anchor_epoch,
+            self.later_s(self.flown_s),
+        )?;
         self.point.r += shift.position_km;
         self.point.v += shift.velocity_km_s;
         self.centre = new;
@@ -187,13 +192,13 @@ impl<'a> Flight<'a> {
     /// A two-body flight never reads its sky, and needs no kernel to cover its dates.
     fn sky(&self, flown_s: f64) -> Result<Sky, EphemerisError> {
         if self.has_both_bodies() || self.problem.model.shadow {
-            Sky::at(&self.problem.kernels, self.centre, self.epoch(flown_s))
+            Sky::at(&self.problem.kernels, self.centre, self.anchor_epoch, self.later_s(flown_s))
         } else {
             Ok(Sky::default())
         }
     }
 
-    fn epoch(&self, flown_s: f64) -> Epoch {
-        self.anchor_epoch + self.problem.direction.sign() * flown_s
+    fn later_s(&self, flown_s: f64) -> f64 {
+        self.problem.direction.sign() * flown_s
     }
 }

@@ -9,13 +9,15 @@ use crate::propagate::Stop;
 use crate::solve::course::Start;
 use crate::solve::guess::{Chart, Unknown};
 use crate::solve::staged::route::Route;
+use crate::solve::staged::scout::Scout;
 use crate::solve::staged::shooting::{Flown, Form, Halt, Settings, Shot};
 
 impl Refiner<'_> {
     /// Meets the end conditions from the search's guess, with the spiral averaged.
-    pub(super) fn take_up(&mut self, mut shot: Shot, route: Route) -> Outcome {
+    pub(super) fn take_up(&mut self, found: Shot, route: Route) -> Outcome {
         let start =
-            self.course.start(&shot.guess, shot.chart).ok_or("the anchor cannot be read")?;
+            self.course.start(&found.guess, found.chart).ok_or("the anchor cannot be read")?;
+        let mut shot = found;
         self.steady_chart(&mut shot, &start);
         let stop = match route {
             Route::Descent { depth, .. } => Stop::Depth(depth),
@@ -23,18 +25,27 @@ impl Refiner<'_> {
             Route::Direct => Stop::Time(shot.guess[Unknown::Duration]),
         };
         let launch = start.launch(stop, self.course.longest);
-        let ending = self.system(shot, ROUGH).unbroken().fly(&launch, None);
+        let ending = self.system(shot, ROUGH).unbroken(1.0).fly(&launch);
+        let scouted = Scout::new(self.course, route, f64::INFINITY, self.cancel).parted(
+            &found.guess,
+            &launch,
+            &ending,
+        );
+        let ending = scouted.as_ref().map_or(ending, |trail| trail.ending);
         if let Some(failure) = ending.failure {
             return Err(failure.reason().into());
         }
         (shot.origin, shot.guess[Unknown::FinalLongitude]) = (ending.origin, ending.phase.x.q);
-        let first = match route {
-            Route::Direct => {
+        let first = match (route, scouted) {
+            (Route::Direct, _) => {
                 let exact = Settings { form: Form::Exact, ..ROUGH };
                 return self.solve(shot, exact, Patience::Dogged, 1e-5);
             }
-            Route::Spiral => self.solve(shot, ROUGH, Patience::Dogged, SOLVED)?,
-            Route::Descent { .. } => self.hybrid(shot)?,
+            (Route::Spiral, _) => self.solve(shot, ROUGH, Patience::Dogged, SOLVED)?,
+            (_, Some(trail)) => {
+                self.after_descent(shot, self.system(shot, ROUGH).descend(trail))?
+            }
+            (_, None) => self.hybrid(shot)?,
         };
         // A pass under the ground will not rise as more is flown exactly.
         let first = self.check(first)?;
@@ -48,9 +59,13 @@ impl Refiner<'_> {
             Ok(minimum) => minimum.point.detail.shot,
             Err(_) => shot,
         };
-        match self.system(shot, ROUGH).descend() {
+        self.after_descent(shot, self.descend(shot, ROUGH))
+    }
+
+    fn after_descent(&mut self, from: Shot, descent: Result<Shot, Halt>) -> Outcome {
+        match descent {
             Ok(shot) => self.solve(shot, ROUGH, Patience::Steady, SOLVED),
-            Err(Halt::Unsuited) => self.solve(shot, ROUGH, Patience::Dogged, SOLVED),
+            Err(Halt::Unsuited) => self.solve(from, ROUGH, Patience::Dogged, SOLVED),
             Err(Halt::Failed(reason)) => Err(reason.into()),
         }
     }

@@ -43,13 +43,6 @@ impl Refiner<'_> {
         self.report(shot, polished.ok_or(None), before)
     }
 
-    /// The conditions of an exact flight as it stands.
-    fn measure(&self, shot: Shot) -> Outcome {
-        let system = self.system(shot, FINEST);
-        let point = system.linearise(&system.point(&shot.guess), None).ok_or(UNREACHED)?;
-        Ok(Minimum { norm: point.conditions.norm(), point })
-    }
-
     /// Solves an exact flight under a swollen Sun, and shrinks that to its true size in steps.
     fn sharpen(&mut self, shot: Shot) -> Outcome {
         let soft = |softness| Settings { shade: Shade::Soft(softness), ..EXACT };
@@ -76,30 +69,42 @@ impl Refiner<'_> {
         if landed.as_ref().is_ok_and(|landed| landed.norm < 10.0 * SOLVED) {
             return landed;
         }
-        let shot = self.system(hybrid.shot, EXACT).descend().unwrap_or(whole(&hybrid));
+        let shot = self.descend(hybrid.shot, EXACT).unwrap_or(whole(&hybrid));
         // A primer that passes near zero on every turn leaves more error than most.
         self.solve(shot, Settings { tolerance: 1e-9, ..EXACT }, Patience::Dogged, 1e-6)
     }
 
     /// Eclipses leave ripples, in which a near miss says little. A deeper hybrid starts the legs
     /// closer to their answer.
-    fn land_through_shadow(&mut self, mut hybrid: Flown) -> Outcome {
-        if whole(&hybrid).revolutions() < MANY_ECLIPSES {
+    fn land_through_shadow(&mut self, hybrid: Flown) -> Outcome {
+        let few_eclipses = whole(&hybrid).revolutions() < MANY_ECLIPSES;
+        if few_eclipses {
             let landed = self.solve(whole(&hybrid), EXACT, Patience::Brief, 1e-6);
             if landed.as_ref().is_ok_and(|landed| landed.norm < 1e-5) {
                 return landed;
             }
         }
-        for _ in 0..3 {
-            match self.system(hybrid.shot, EXACT).descend().map(|shot| self.measure(shot)) {
-                Ok(Ok(landed)) if landed.norm < 5.0 * SOLVED => return Ok(landed),
-                Err(Halt::Failed(CHAOTIC)) => return Err(CHAOTIC.into()),
-                _ => {}
-            }
-            let Some(deeper) = self.deepen(&hybrid) else { break };
-            hybrid = deeper.point.detail;
+        let mut landed = self.land_by_legs(&hybrid);
+        if landed.as_ref().is_err_and(|setback| setback.reason != CHAOTIC)
+            && let Some(deeper) = self.deepen(&hybrid)
+        {
+            landed = self.land_by_legs(&deeper.point.detail);
         }
-        self.sharpen(whole(&hybrid))
+        landed.or_else(
+            |setback| if few_eclipses { self.sharpen(whole(&hybrid)) } else { Err(setback) },
+        )
+    }
+
+    /// Through shadow, the legs themselves must come near enough to polish.
+    fn land_by_legs(&mut self, hybrid: &Flown) -> Outcome {
+        let shot = self.descend(hybrid.shot, EXACT).map_err(|halt| match halt {
+            Halt::Unsuited => UNREACHED,
+            Halt::Failed(reason) => reason,
+        })?;
+        let system = self.system(shot, FINEST);
+        let point = system.linearise(&system.point(&shot.guess), None).ok_or(UNREACHED)?;
+        let landed = Minimum::at(&system, point);
+        if landed.norm < 5.0 * SOLVED { Ok(landed) } else { Err(UNREACHED.into()) }
     }
 
     /// Follows the extremal as its final longitude moves each way, for a shorter minimum.

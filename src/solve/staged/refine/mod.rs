@@ -6,7 +6,7 @@ mod finish;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use super::family::Family;
-use super::shooting::{CHAOTIC, Flown, Form, Settings, Shade, Shooting, Shot, TOO_SENSITIVE};
+use super::shooting::{CHAOTIC, Flown, Form, Halt, Settings, Shade, Shooting, Shot, TOO_SENSITIVE};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::optimize::{Linear, Minimum, correct, marquardt, minimise};
 use crate::propagate::{Failure, Propagator};
@@ -106,6 +106,12 @@ impl<'a> Refiner<'a> {
 
     fn system(&self, shot: Shot, settings: Settings) -> Shooting<'_> {
         Shooting::new(self.course, shot, settings, &self.flights, self.cancel)
+    }
+
+    /// Goes downhill by legs from a hybrid.
+    fn descend(&self, shot: Shot, settings: Settings) -> Result<Shot, Halt> {
+        let trail = self.system(shot, ROUGH).trail().ok_or(Halt::Unsuited)?;
+        self.system(shot, settings).descend(trail)
     }
 
     /// Meets the end conditions, and then minimises over what is free.

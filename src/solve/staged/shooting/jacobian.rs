@@ -9,6 +9,8 @@ use crate::solve::guess::{Guess, Unknown};
 
 /// The step of a finite difference when nothing is known of the conditions yet.
 const BLIND_STEP: f64 = 1e-8;
+/// That of an unknown which nothing magnifies.
+const END_STEP: f64 = 1e-6;
 
 impl System for Shooting<'_> {
     type Detail = Flown;
@@ -34,9 +36,11 @@ impl System for Shooting<'_> {
 
 impl Shooting<'_> {
     /// A finite difference aims to change the conditions by this much, and moves no further. Grazing
-    /// eclipses bend them on a finer scale, which only a fine flight can resolve.
-    fn response(&self) -> f64 {
-        if self.course.has_shadow() && self.exact.tolerance < 1e-10 { 1e-7 } else { 1e-5 }
+    /// eclipses bend them on a finer scale, which only a fine flight can resolve. Rounding blurs
+    /// them, the more so as the flight is sensitive.
+    fn response(&self, sensitivity: f64) -> f64 {
+        let grazing = self.course.has_shadow() && self.exact.tolerance < 1e-10;
+        f64::max(if grazing { 1e-7 } else { 1e-5 }, (1e-10 * sensitivity).min(1e-3))
     }
 
     fn guess(&self, x: &DVector<f64>) -> Guess {
@@ -55,19 +59,28 @@ impl Shooting<'_> {
     ///
     /// A chaotic flight answers so strongly to one mix of the unknowns that steps along their own
     /// axes would see nothing else. These go along the singular vectors of a nearby Jacobian.
+    /// Moving only the end leaves the way there, and its rounding, as it is: those stay apart.
     fn steps(&self, moved: &[usize], near: Option<&Linear<Flown>>) -> DMatrix<f64> {
+        let identity = DMatrix::identity(moved.len(), moved.len());
         let along = near.and_then(|near| {
-            let svd =
-                near.jacobian.select_columns(moved).try_svd(false, true, f64::EPSILON, 200)?;
-            Some(
-                svd.v_t?.transpose()
-                    * DMatrix::from_diagonal(
-                        &svd.singular_values.map(|value| self.response() / value.max(3.0)),
-                    ),
-            )
+            let response = self.response(near.detail.shot.sensitivity);
+            let is_end =
+                |i: usize| matches!(self.unknowns[i], Unknown::Duration | Unknown::FinalLongitude);
+            let places: Vec<_> = (0..moved.len()).filter(|&place| !is_end(moved[place])).collect();
+            let mixed = identity.select_columns(&places);
+            let svd = (near.jacobian.select_columns(moved) * &mixed).try_svd(
+                false,
+                true,
+                f64::EPSILON,
+                200,
+            )?;
+            let lengths =
+                DMatrix::from_diagonal(&svd.singular_values.map(|value| response / value.max(3.0)));
+            let apart = &identity - &mixed * mixed.transpose();
+            Some(&mixed * svd.v_t?.transpose() * lengths * mixed.transpose() + apart * END_STEP)
         });
-        let blind = BLIND_STEP.min(100.0 * self.response() / self.base.sensitivity);
-        along.unwrap_or_else(|| DMatrix::identity(moved.len(), moved.len()) * blind)
+        let sensitivity = self.base.sensitivity;
+        along.unwrap_or_else(|| identity * BLIND_STEP.min(100.0 * self.response(1.0) / sensitivity))
     }
 
     fn difference(&self, x: &DVector<f64>, near: Option<&Linear<Flown>>) -> Option<Linear<Flown>> {
@@ -96,7 +109,7 @@ impl Shooting<'_> {
 
         // Scaling all the costates changes nothing, which gives the last column without a flight.
         let scaling = |(unknown, value): (&Unknown, &f64)| match unknown {
-            Unknown::Steering(_) | Unknown::MassCostate => *value * self.response(),
+            Unknown::Steering(_) | Unknown::MassCostate => *value * END_STEP,
             _ => 0.0,
         };
         let mut steps = steps.insert_column(n - 1, 0.0);

@@ -13,7 +13,8 @@ use crate::dynamics::{Phase, Shadow};
 
 pub(super) use self::relay::Halt;
 use crate::optimize::Bounds;
-use crate::propagate::{Ending, Launch, Propagator, Regime, Stop};
+use crate::propagate::{Ending, Launch, Propagator, Regime, Stop, Trail};
+use crate::solve::Decision;
 use crate::solve::conditions::Ends;
 use crate::solve::course::{Course, Start};
 use crate::solve::guess::{Chart, Guess, Unknown};
@@ -21,8 +22,8 @@ use crate::solve::target::costate_size;
 
 /// The unit of the epoch for Newton's method: a power of two, so that its steps are exact.
 const EPOCH_UNIT_S: f64 = 32_768.0;
-/// The integrator's tolerance times the sensitivity is kept under this.
-const NOISE: f64 = 1e-4;
+/// A flight that is more sensitive than this is flown at a tolerance that much tighter.
+const TAME: f64 = 1e3;
 
 /// Past this sensitivity, rounding alone moves the far end by more than the conditions allow.
 pub(super) const TOO_SENSITIVE: f64 = 1e6;
@@ -50,6 +51,11 @@ pub(super) struct Shot {
 impl Shot {
     pub fn new(guess: Guess, chart: Chart) -> Self {
         Self { guess, chart, origin: 0.0, sensitivity: 1.0 }
+    }
+
+    /// `None` where the anchor cannot be read.
+    pub fn decision(&self, course: &Course) -> Option<Decision> {
+        Some(course.start(&self.guess, self.chart)?.decision(self.guess[Unknown::Duration]))
     }
 
     /// Where a neighbour's exact flight ends.
@@ -139,9 +145,9 @@ impl<'a> Shooting<'a> {
             floor: -0.6 * course.exact().centre(problem.far.body).radius,
             ..course.propagator(regime, cancel)
         };
-        let mut exact = loose(course.exact().regime);
+        let mut exact = course.within(tolerance, loose(course.exact().regime));
         let steps_a_turn = if course.has_shadow() { 300.0 } else { 100.0 };
-        let turns = base.revolutions() + 3.0 * problem.rough_revolutions_to_escape();
+        let turns = base.revolutions() + 3.0 * course.turns_to_escape;
         exact.max_steps = 5000 + (steps_a_turn * turns) as u32;
         if let (true, Shade::Soft(softness)) = (course.has_shadow(), shade) {
             exact.forces.shadow = Shadow::Conical { softness };
@@ -155,9 +161,24 @@ impl<'a> Shooting<'a> {
         Self { course, form, base, exact, averaged, unknowns, bounds, flights }
     }
 
-    /// For one exact flight, however long and sensitive.
-    pub fn unbroken(&self) -> Propagator<'_> {
-        Propagator { max_steps: 200_000 + 3 * self.exact.max_steps, tolerance: 1e-11, ..self.exact }
+    /// For one exact flight, however long.
+    pub fn unbroken(&self, sensitivity: f64) -> Propagator<'_> {
+        Propagator { max_steps: self.course.exact().max_steps, ..self.careful(1e-10, sensitivity) }
+    }
+
+    /// At this tolerance, or a tighter one for a sensitive flight.
+    fn careful(&self, tolerance: f64, sensitivity: f64) -> Propagator<'_> {
+        let noise = (TAME * tolerance).max(1e-7);
+        let needed = 10_f64.powf((noise / sensitivity).log10().floor());
+        self.course.within(needed.max(1e-13).min(tolerance), self.exact)
+    }
+
+    /// The exact part of the guess.
+    pub fn trail(&self) -> Option<Trail> {
+        let Shot { guess, chart, .. } = self.base;
+        let launch =
+            self.course.start(&guess, chart)?.launch(self.base.stop(&guess), self.course.longest);
+        Some(self.unbroken(self.base.sensitivity).trail(&launch))
     }
 
     fn unit(&self, unknown: Unknown) -> f64 {
@@ -185,8 +206,6 @@ impl<'a> Shooting<'a> {
     }
 
     fn fly(&self, guesses: &[Guess], sensitivity: f64) -> Option<Vec<Flight>> {
-        let tolerance =
-            10_f64.powf((NOISE / sensitivity).log10().floor()).max(1e-12).min(self.exact.tolerance);
         self.flights.fetch_add(guesses.len() as u64, Ordering::Relaxed);
         let sound =
             |endings: Vec<Ending>| endings.iter().all(|e| e.failure.is_none()).then_some(endings);
@@ -199,7 +218,8 @@ impl<'a> Shooting<'a> {
             start.launch(self.base.stop(guess), self.course.longest)
         };
         let launches: Vec<_> = starts.iter().zip(guesses).map(launch).collect();
-        let handovers = sound(Propagator { tolerance, ..self.exact }.fly_neighbours(&launches))?;
+        let handovers =
+            sound(self.careful(self.exact.tolerance, sensitivity).fly_neighbours(&launches))?;
         let ends = match self.form {
             Form::Exact => handovers.clone(),
             Form::Hybrid => {

@@ -11,7 +11,7 @@ use crate::astro::Epoch;
 use crate::astro::units::TIME_S;
 use crate::dynamics::{Flow, Phase};
 use crate::optimize::{Joint, Path};
-use crate::propagate::{Ending, Launch, Stop, Waypoint};
+use crate::propagate::{Ending, Launch, Stop, Trail, Waypoint};
 use crate::solve::guess::Unknown;
 use crate::solve::staged::estimate;
 use crate::solve::staged::shooting::{Form, Shooting, mean};
@@ -20,12 +20,12 @@ use crate::solve::staged::shooting::{Form, Shooting, mean};
 const LAST_SWEEP: f64 = 4.0 * TAU;
 
 impl<'a> Relay<'a> {
-    /// The guess as a path.
-    pub fn start(shooting: &'a Shooting<'a>, stage: &Stage) -> Option<(Self, Path)> {
+    /// The trail of a guess's exact part, as a path.
+    pub fn start(shooting: &'a Shooting<'a>, trail: Trail, stage: &Stage) -> Option<(Self, Path)> {
         let Shooting { course, base, exact, .. } = shooting;
-        let (start, mut log) = (course.start(&base.guess, base.chart)?, Vec::new());
-        let launch = start.launch(base.stop(&base.guess), course.longest);
-        let handover = shooting.unbroken().fly(&launch, Some(&mut log));
+        let start = course.start(&base.guess, base.chart)?;
+        let Trail { mut log, ending: handover } =
+            Some(trail).filter(|trail| trail.ending.failure.is_none())?;
         if shooting.form == Form::Exact {
             log.extend(shooting.stand_ins(start.epoch, &handover)?);
         }
@@ -50,7 +50,7 @@ impl<'a> Relay<'a> {
             state: seven(Vector6::zeros(), start.phase.mass),
             control: seven(base.guess.steering(), mass_costate),
         };
-        let mut joints = relay.cut(&log, first).filter(|_| handover.failure.is_none())?;
+        let mut joints = relay.cut(&log, first)?;
         joints[1..].iter_mut().for_each(|joint| joint.control *= scale);
         let path = relay.first_path(joints)?;
         Some((relay, path))
@@ -84,8 +84,8 @@ impl<'a> Relay<'a> {
     pub fn log(&self, path: &Path) -> Option<(Vec<Waypoint>, f64)> {
         let (mut log, mut lowest) = (Vec::<Waypoint>::new(), f64::INFINITY);
         for (leg, joint) in path.joints[..path.joints.len() - 1].iter().enumerate() {
-            let mut own = Vec::new();
-            let ending = self.propagator(leg).fly(&self.launch(leg, joint)?.0, Some(&mut own));
+            let Trail { log: mut own, ending } =
+                self.propagator(leg).trail(&self.launch(leg, joint)?.0);
             let gap = log.pop().map_or(0.0, |last| last.phase.x.q) - own.first()?.phase.x.q;
             own.iter_mut().for_each(|at| at.phase.x.q += (gap / TAU).round() * TAU);
             log.extend(own);
@@ -124,7 +124,7 @@ impl<'a> Relay<'a> {
         path.descend(self, 1e-3, BOUT);
         path.held = 0;
         self.price(&path)?;
-        Some(path)
+        Path::mended(self, path.joints)
     }
 
     /// The spiral starts with the guess's costates or the estimate's, whichever cost less, and
@@ -145,7 +145,7 @@ impl<'a> Relay<'a> {
                 deadline: own.time + left,
                 ..self.launch(leg, &joints[leg])?.0
             };
-            let ending = self.propagator(leg).fly(&launch, None);
+            let ending = self.propagator(leg).fly(&launch);
             let share = if ending.failure.is_some() { 0.8 } else { 1.0 };
             let duration = (share * (ending.phase.time - own.time)).max(0.01 * left);
             joints[leg].control[TIME] = duration / self.cost_unit;
@@ -159,14 +159,14 @@ impl<'a> Relay<'a> {
 impl Shooting<'_> {
     /// Points of the averaged spiral, as stand-ins for exact ones, up to where the last leg begins.
     fn stand_ins(&self, epoch: Epoch, handover: &Ending) -> Option<Vec<Waypoint>> {
-        let (target, mut log) = (&self.course.target, Vec::new());
+        let target = &self.course.target;
         let last_leg = LAST_SWEEP * (target.semi_major_axis().powi(3) / target.mu).sqrt();
         let (centre, phase) = (handover.centre, mean(&handover.phase));
         let until = Some(self.base.guess[Unknown::Duration] - last_leg)
             .filter(|&until| until > phase.time)?;
         let launch =
             Launch { epoch, centre, phase, stop: Stop::Time(until), deadline: self.course.longest };
-        let ending = self.averaged.fly(&launch, Some(&mut log));
+        let Trail { mut log, ending } = self.averaged.trail(&launch);
         for Waypoint { phase, .. } in &mut log {
             // H is the same in both flights, which sets λ_q.
             let mean = self.averaged.flow(epoch, centre, phase).hamiltonian;

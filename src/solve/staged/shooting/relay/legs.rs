@@ -127,12 +127,13 @@ impl<'a> Relay<'a> {
     }
 
     pub fn propagator(&self, leg: usize) -> Propagator<'a> {
-        let Shooting { mut exact, mut averaged, .. } = *self.shooting;
-        exact.tolerance = match (self.care, self.shooting.form) {
+        let Shooting { course, exact, mut averaged, .. } = *self.shooting;
+        let tolerance = match (self.care, self.shooting.form) {
             (Care::Rough, Form::Hybrid) => 1e-7,
             (Care::Rough, Form::Exact) => 1e-8,
             (Care::Fine, _) => 1e-11,
         };
+        let exact = course.within(tolerance, exact);
         if self.care == Care::Rough && averaged.far_body == Body::Earth {
             averaged.forces.third_bodies = false;
             averaged.tables = averaged.tables.filter(|_| averaged.forces.need_the_sky());
@@ -238,6 +239,10 @@ impl Chain for Relay<'_> {
 
     fn bounds(&self) -> &[Bounds] {
         &self.bounds
+    }
+
+    fn noise(&self) -> f64 {
+        if (self.care, self.shooting.form) == (Care::Fine, Form::Exact) { 1e-8 } else { 3e-7 }
     }
 
     fn first_slopes(&self) -> DVector<f64> {

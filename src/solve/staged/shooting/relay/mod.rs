@@ -6,17 +6,16 @@
 mod cutting;
 mod gate;
 mod legs;
+mod unbroken;
 
 use std::f64::consts::TAU;
 
-use self::gate::{TIME, TIME_UNIT};
 use self::legs::Care::{self, Fine, Rough};
 use self::legs::Pricing::{self, Newton, Plain};
 use self::legs::{Relay, SWEEP};
 use super::{CHAOTIC, Form, Shooting, Shot, TOO_SENSITIVE};
 use crate::optimize::{Descent, Path};
-use crate::propagate::{Failure, Propagator, Stop};
-use crate::solve::guess::Unknown;
+use crate::propagate::{Failure, Trail};
 
 struct Stage {
     /// The miss that costs as much as it saves.
@@ -84,14 +83,15 @@ struct Race<'a> {
 }
 
 impl Shooting<'_> {
-    /// A flight of this system's form that all but meets its conditions. The guess is a hybrid.
-    pub fn descend(&self) -> Result<Shot, Halt> {
+    /// A flight of this system's form that all but meets its conditions. The guess is a hybrid,
+    /// and `trail` is its exact part as it was found, perhaps under rougher forces.
+    pub fn descend(&self, trail: Trail) -> Result<Shot, Halt> {
         let stages: &[Stage] = match (self.form, self.course.has_shadow()) {
             (Form::Hybrid, _) => &TO_HYBRID,
             (Form::Exact, true) => &THROUGH_SHADOW,
             (Form::Exact, false) => &IN_SUNLIGHT,
         };
-        let (relay, path) = Relay::start(self, &stages[0]).ok_or(Halt::Unsuited)?;
+        let (relay, path) = Relay::start(self, trail, &stages[0]).ok_or(Halt::Unsuited)?;
         let mut race = Race { fair_price: relay.prices[0], relay, path, bouts: 0, stuck: 0 };
         for stage in stages {
             race.relay.slack = stage.slack;
@@ -105,7 +105,7 @@ impl Shooting<'_> {
                 }
             }
         }
-        race.shot()
+        race.relay.unbroken(&race.path)
     }
 }
 
@@ -175,34 +175,5 @@ impl Race<'_> {
         let mut path = self.path.clone();
         path.joints.last_mut()?.control[SWEEP] += further;
         path.reflown(&self.relay)
-    }
-
-    /// The first leg's steering, flown on to the last gate.
-    fn shot(&self) -> Result<Shot, Halt> {
-        let Self { relay, path: Path { joints, end, .. }, .. } = self;
-        let sensitivity = self.path.sensitivity().unwrap_or(1.0);
-        if sensitivity > TOO_SENSITIVE {
-            return Err(Halt::Failed(CHAOTIC));
-        }
-        let Shooting { course, base, .. } = relay.shooting;
-        let mut guess = relay.guess(&joints[0]);
-        let size = guess.steering().norm();
-        guess.set_steering(guess.steering() / size);
-        guess[Unknown::MassCostate] /= size;
-        let since_start = |time: f64| (time - joints[0].state[TIME]) * TIME_UNIT;
-        guess[Unknown::Duration] = since_start(end[TIME]);
-
-        // Only that flight tells how it counts its turns.
-        let last = joints.len() - 1;
-        let stop = Stop::Time(since_start(joints[last].state[TIME]));
-        let launch = course.start(&guess, base.chart).ok_or(LOST)?.launch(stop, course.longest);
-        let max_steps = course.exact().max_steps;
-        let ending = Propagator { max_steps, ..relay.shooting.unbroken() }.fly(&launch, None);
-        let q = relay.gates[last - 1].longitude;
-        guess[Unknown::FinalLongitude] = q
-            + ((ending.phase.x.q - q) / TAU).round() * TAU
-            + course.forces.sign * end.get(SWEEP).unwrap_or(&0.0);
-        let shot = Shot { guess, origin: ending.origin, sensitivity, ..*base };
-        ending.failure.map_or(Ok(shot), |_| Err(LOST))
     }
 }
