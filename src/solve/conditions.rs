@@ -138,7 +138,7 @@ impl Course {
     }
 
     /// The same along the path that the spacecraft would coast on.
-    pub fn coasting(&self, Start { phase, .. }: &Start, Flow { rates, hamiltonian }: &Flow) -> f64 {
+    fn coasting(&self, Start { phase, .. }: &Start, Flow { rates, hamiltonian }: &Flow) -> f64 {
         let engine = phase.mass * rates.mass_costate + phase.mass_costate * rates.mass;
         self.forces.sign * (hamiltonian - engine)
     }

@@ -14,6 +14,8 @@ const RETRIES: u32 = 3;
 const SEARCH_ERROR: f64 = 0.012;
 /// So may those of the continuation.
 const CONTINUATION_ERROR: f64 = 3e-4;
+/// An averaged spiral's time may be off by this share where there are eclipses.
+const ECLIPSE_RIPPLE: f64 = 1.5e-3;
 /// Where continuation gains this share on the search, the next round may well find another family.
 const RUGGED: f64 = 0.02;
 /// How many families of a route are continued before any is finished.
@@ -54,7 +56,7 @@ impl Staged {
         let time = |i: usize| self.families[i].time();
         let beats = |&i: &usize| settled.is_none_or(|best| time(i) < best.time() * (1.0 - 1e-9));
         let finished = self.waiting(Stage::Finish).into_iter().find(beats);
-        let rivals = self.rivals(finished.map(time).or(settled.map(Family::time)));
+        let rivals = self.rivals(course, finished.map(time).or(settled.map(Family::time)));
         if !rivals.is_empty() {
             return Some(Work::Refine(Stage::Finish, rivals));
         }
@@ -154,8 +156,8 @@ impl Staged {
         round.iter().filter(promising).take(room).map(|family| family.number as usize).collect()
     }
 
-    /// The next two continued families that may beat `bar`.
-    fn rivals(&self, bar: Option<f64>) -> Vec<usize> {
+    /// The next continued families that may beat `bar`.
+    fn rivals(&self, course: &Course, bar: Option<f64>) -> Vec<usize> {
         let waiting = self.waiting(Stage::Continuation);
         let failed = |family: &&Family| {
             family.stage != Stage::Search
@@ -165,7 +167,17 @@ impl Staged {
         let room = MOST_FAILED
             .saturating_sub(self.families[self.first_of_round..].iter().filter(failed).count());
         let Some(&best) = waiting.first() else { return waiting };
-        let bar = bar.unwrap_or(self.families[best].time()) * (1.0 + CONTINUATION_ERROR);
-        waiting.into_iter().filter(|&i| self.families[i].time() < bar).take(room.min(2)).collect()
+        // A finish through shadow keeps every core busy for long, and must promise more than eclipses
+        // will add or take at random.
+        let (margin, most) =
+            if course.has_shadow() { (-ECLIPSE_RIPPLE, 1) } else { (CONTINUATION_ERROR, 2) };
+        let bar = bar.map_or(self.families[best].time() * (1.0 + CONTINUATION_ERROR), |bar| {
+            bar * (1.0 + margin)
+        });
+        waiting
+            .into_iter()
+            .filter(|&i| self.families[i].time() < bar)
+            .take(room.min(most))
+            .collect()
     }
 }

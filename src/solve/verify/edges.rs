@@ -7,9 +7,9 @@ use crate::cartesian::collocation::{POINTS, fractions, interpolate};
 use crate::cartesian::{Discs, Phase, Sky};
 use crate::dynamics::Model;
 
-/// Steps end this far past an edge, so that the next one surely starts beyond it. In low orbit it
-/// is a millionth of the penumbra's width.
-const OVERSHOOT: f64 = 1e-8;
+/// Steps end this far past an edge, so that the next one surely starts beyond it. A chaotic flight
+/// would feel much more, and a long one's clock could not resolve much less.
+const OVERSHOOT: f64 = 5e-10;
 
 /// The Earth, the Moon and the Sun as seen from the spacecraft, in that order of columns.
 #[derive(Clone, Copy)]

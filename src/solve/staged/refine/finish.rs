@@ -12,6 +12,8 @@ use crate::solve::staged::shooting::{CHAOTIC, Flown, Form, Halt, Settings, Shade
 
 /// Up to this many revolutions, it can pay to end one sooner or later.
 const FEW_REVOLUTIONS: f64 = 60.0;
+/// Past this sensitivity, the search for that would creep from one eclipse's edge to the next.
+const HARD_TO_FOLLOW: f64 = 1e4;
 /// Past this many, eclipse seasons begin and end too often for Newton's method to find its way.
 const MANY_ECLIPSES: f64 = 250.0;
 const EXACT: Settings = Settings { form: Form::Exact, shade: Shade::True, ..ROUGH };
@@ -31,7 +33,9 @@ impl Refiner<'_> {
             Route::Direct => self.solve(shot, EXACT, Patience::Steady, 1e-5)?,
             _ => self.land(shot)?,
         };
-        if best.point.detail.shot.revolutions() < FEW_REVOLUTIONS {
+        let shot = best.point.detail.shot;
+        let rough_going = self.course.has_shadow() && shot.sensitivity > HARD_TO_FOLLOW;
+        if shot.revolutions() < FEW_REVOLUTIONS && !rough_going {
             best = self.survey(best, EXACT);
         }
         self.polish(&best.point)

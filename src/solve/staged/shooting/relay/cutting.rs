@@ -22,14 +22,14 @@ const LAST_SWEEP: f64 = 4.0 * TAU;
 impl<'a> Relay<'a> {
     /// The trail of a guess's exact part, as a path.
     pub fn start(shooting: &'a Shooting<'a>, trail: Trail, stage: &Stage) -> Option<(Self, Path)> {
-        let Shooting { course, base, exact, .. } = shooting;
+        let Shooting { course, base, .. } = shooting;
         let start = course.start(&base.guess, base.chart)?;
         let Trail { mut log, ending: handover } =
             Some(trail).filter(|trail| trail.ending.failure.is_none())?;
         if shooting.form == Form::Exact {
             log.extend(shooting.stand_ins(start.epoch, &handover)?);
         }
-        let flow = exact.flow(start.epoch, start.centre, &start.phase);
+
         let target = &course.target;
         let mut relay = Self {
             shooting,
@@ -38,7 +38,7 @@ impl<'a> Relay<'a> {
             bounds: Vec::new(),
             cost_unit: (target.mu / target.semi_major_axis()).sqrt() / course.forces.acceleration,
             steering_unit: 1.0,
-            coasts: course.along_the_anchor(&start, &flow) == course.coasting(&start, &flow),
+
             care: stage.care,
             slack: stage.slack,
             prices: Vector6::zeros(),

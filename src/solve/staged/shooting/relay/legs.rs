@@ -50,8 +50,7 @@ pub(super) struct Relay<'a> {
     pub cost_unit: f64,
     /// That of the first leg's controls.
     pub steering_unit: f64,
-    /// Whether the anchor does, which saves reading its path.
-    pub coasts: bool,
+
     pub care: Care,
     pub slack: f64,
     /// The multipliers of the misses.
@@ -186,10 +185,7 @@ impl<'a> Relay<'a> {
         let Shooting { course, base, exact, .. } = self.shooting;
         let start = course.start(&self.guess(joint), base.chart)?;
         let flow = exact.flow(start.epoch, start.centre, &start.phase);
-        let along = match self.coasts {
-            true => course.coasting(&start, &flow),
-            false => course.along_the_anchor(&start, &flow),
-        };
+        let along = course.along_the_anchor(&start, &flow);
         let time = course.forces.sign * (start.epoch - self.epoch) / TIME_S;
         let by_time = (course.forces.sign * along - flow.hamiltonian) * TIME_UNIT;
         let dual = Dual {
