@@ -133,7 +133,7 @@ impl Path {
                 return if least_gain < FAINT { Descent::Arrived } else { Descent::Stuck };
             };
             stalls += u32::from(gain < FAINT && gain > 0.3 * least_gain);
-            if self.stiffness < 1e-2 && gain < tolerance || stalls == 2.0 as u32 {
+            if self.stiffness < 1e-2 && gain < tolerance || stalls == 2 {
                 return Descent::Arrived;
             }
             least_gain = least_gain.min(gain);

@@ -21,6 +21,9 @@ pub(super) struct Family {
     pub stage: Stage,
     /// Why it goes no further.
     pub fault: Option<String>,
+    /// A better family that the search found so near that it likely leads to the same extremal.
+    #[serde(default)]
+    pub follows: Option<u32>,
     /// The family that continuation showed it to be.
     pub same_as: Option<u32>,
     pub residual_norm: Option<f64>,
@@ -38,6 +41,7 @@ impl Family {
             shot,
             stage,
             fault: None,
+            follows: None,
             same_as: None,
             residual_norm: None,
             verification: None,

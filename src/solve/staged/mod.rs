@@ -143,8 +143,15 @@ impl Staged {
     /// Numbers a family and adds it, unless this round has one like it.
     fn adopt(&mut self, family: Family) {
         let like = |known: &Family| known.route == family.route && known.is_like(&family, 0.02);
-        if !self.families[self.first_of_round..].iter().any(like) {
-            self.families.push(Family { number: self.families.len() as u32, ..family });
+        let round = &self.families[self.first_of_round..];
+        if !round.iter().any(like) {
+            let leads = |known: &&Family| {
+                known.route == family.route
+                    && known.cost > 0.0
+                    && family.route.are_neighbours(&known.shot.guess, &family.shot.guess)
+            };
+            let follows = round.iter().find(leads).map(|known| known.number);
+            self.families.push(Family { number: self.families.len() as u32, follows, ..family });
         }
     }
 

@@ -5,12 +5,15 @@ use serde::{Deserialize, Serialize};
 use crate::astro::units::LENGTH_KM;
 use crate::dynamics::{Centre, Model};
 use crate::solve::course::Course;
-use crate::solve::guess::Chart;
+use crate::solve::guess::{Chart, Guess, Unknown};
 
 /// The hard choices are made before thrust falls to this share of gravity.
 const HANDOVER_THRUST: f64 = 0.007;
 /// Under this share, an orbit changes little in one revolution.
 const SPIRAL_THRUST: f64 = 0.05;
+/// Descents this close in epoch, and in the direction of their costates, share a valley.
+const VALLEY_S: f64 = 1e5;
+const VALLEY_RAD: f64 = 0.45;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Route {
@@ -45,8 +48,14 @@ impl Route {
         }
     }
 
-    /// Those that suit a problem, the likeliest first. Every other `retry` keeps clear of the
-    /// Moon, and the later ones hand over lower down.
+    /// Whether two of the search's guesses probably lie in one valley.
+    pub fn are_neighbours(self, a: &Guess, b: &Guess) -> bool {
+        matches!(self, Self::Descent { .. })
+            && (a[Unknown::Epoch] - b[Unknown::Epoch]).abs() < VALLEY_S
+            && (a.steering().normalize() - b.steering().normalize()).norm() < VALLEY_RAD
+    }
+
+    /// Those that suit a problem, the likeliest first. A later `retry` hands over lower down.
     pub fn all(course: &Course, retry: u32, passes: Passes) -> Vec<Self> {
         let (problem, thrust) = (&course.problem, course.forces.acceleration);
         let (anchor, far_a) = (problem.anchor_orbit(), course.target.semi_major_axis());

@@ -12,12 +12,14 @@ use crate::solve::verify::Fault;
 const RETRIES: u32 = 3;
 /// The search's estimates may misrank families that differ by this share.
 const SEARCH_ERROR: f64 = 0.012;
+/// So they may descents, whose islands are mostly stopped well short of their valleys' floors.
+const DESCENT_ERROR: f64 = 0.04;
 /// So may those of the continuation.
 const CONTINUATION_ERROR: f64 = 3e-4;
 /// An averaged spiral's time may be off by this share where there are eclipses.
 const ECLIPSE_RIPPLE: f64 = 1.5e-3;
 /// Where continuation gains this share on the search, the next round may well find another family.
-const RUGGED: f64 = 0.02;
+const RUGGED: f64 = 0.012;
 /// How many families of a route are continued before any is finished.
 const SHORTLIST: usize = 6;
 /// How many of a round are continued at most, as those fail. A new round is then the better bet.
@@ -70,7 +72,7 @@ impl Staged {
             Some(best) => u32::from(
                 self.effort <= 1.0
                     && !course.has_shadow()
-                    && (self.lost_a_better_one(best) || self.largest_gain() > RUGGED),
+                    && (self.lost_a_better_one(best) || self.gain_on_search() > RUGGED),
             ),
         };
         if self.effort > 0.0 && self.retries < retries {
@@ -104,9 +106,10 @@ impl Staged {
         })
     }
 
-    /// The largest share by which one of them has beaten the search's figure.
-    fn largest_gain(&self) -> f64 {
-        self.continued().map(|family| 1.0 - family.time() / family.cost).fold(0.0, f64::max)
+    /// The share by which the best of them has beaten the search's best figure.
+    fn gain_on_search(&self) -> f64 {
+        let least_cost = self.continued().map(|family| family.cost).fold(f64::INFINITY, f64::min);
+        self.continued().map(|family| 1.0 - family.time() / least_cost).fold(0.0, f64::max)
     }
 
     /// Every other retry keeps clear of the Moon, if the most promising failure ran into it.
@@ -130,15 +133,24 @@ impl Staged {
         waiting
     }
 
-    /// The families to continue next: those that the search put near the best one still standing
-    /// on their route.
+    /// Whether a better family that has not failed stands in for this one.
+    fn is_led(&self, family: &Family) -> bool {
+        let leader = family.follows.and_then(|number| self.families.get(number as usize));
+        family.stage == Stage::Search && leader.is_some_and(|leader| leader.fault.is_none())
+    }
+
+    /// The families to continue next: the leader of each valley that the search put near the best
+    /// one still standing on its route.
     fn shortlist(&self) -> Vec<usize> {
         let round = &self.families[self.first_of_round..];
         // Where continuation gains much on the search, the search's ranking says little.
-        let error = SEARCH_ERROR.max(1.5 * self.largest_gain());
+        let descent_error = DESCENT_ERROR.max(1.5 * self.gain_on_search());
         let promising = |family: &&Family| {
             let ahead = |other: &&Family| {
-                other.route == family.route && other.fault.is_none() && other.cost < family.cost
+                other.route == family.route
+                    && other.fault.is_none()
+                    && other.cost < family.cost
+                    && !self.is_led(other)
             };
             let best = self
                 .families
@@ -147,7 +159,13 @@ impl Staged {
                 .filter(|other| other.cost > 0.0)
                 .map(|other| other.cost)
                 .fold(family.cost, f64::min);
+            let error = if matches!(family.route, Route::Descent { .. }) {
+                descent_error
+            } else {
+                SEARCH_ERROR
+            };
             family.has_passed(Stage::Search)
+                && !self.is_led(family)
                 && family.cost <= best * (1.0 + error)
                 && round.iter().filter(ahead).count() < SHORTLIST
         };

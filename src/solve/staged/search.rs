@@ -8,17 +8,23 @@ use super::island::{GENERATIONS, Island};
 use super::nursery;
 use super::route::Route;
 use super::scout::Scout;
+use super::shooting::Shot;
 use crate::astro::DAY_S;
-use crate::optimize::{Population, Strategy, WORST};
+use crate::optimize::{Bounds, Population, Strategy, WORST};
 use crate::solve::course::Course;
 use crate::solve::guess::{Guess, Unknown};
 
 const POPULATION: usize = 48;
 /// For a window of one Gateway revolution.
-const ISLANDS: f64 = 26.0;
+const ISLANDS: f64 = 24.0;
+/// How many more search each end of the window alone. A family that would be best outside the
+/// window may be good nowhere else in it.
+const AT_EACH_END: f64 = 2.0;
 /// Between these generations the lagging islands are stopped, until only a share is left.
 const CULLING: (f64, f64) = (45.0, 120.0);
 const SURVIVORS: f64 = 0.15;
+/// An island in a better one's valley is culled as if it cost this many times as much.
+const MERGED: f64 = 1.03;
 
 /// One round of the search.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -33,21 +39,12 @@ impl Archipelago {
     pub fn next(&self, course: &Course, routes: &[Route], share: f64) -> Self {
         let (problem, first) =
             (&course.problem, self.islands.last().map_or(0, |island| island.number + 1));
-        let (window_s, longest) = (problem.window.length_s(), course.longest);
-        let weeks = window_s / (6.5 * DAY_S);
+        let longest = course.longest;
         let mut islands = Vec::new();
         for &route in routes {
-            let count = match route {
-                Route::Spiral => 2.0 + 2.0 * weeks.sqrt(),
-                // A long window repeats itself, and gets fewer islands a day.
-                _ => (ISLANDS * weeks.min(weeks.powf(0.6))).max(10.0),
-            };
-            let count = (count * share).ceil() as u32;
-            for i in 0..count {
+            for (i, epochs) in (0_u32..).zip(slices(problem.window.length_s(), route, share)) {
                 let mut bounds = Guess::widest(problem);
-                // Each slice overlaps half of each neighbour.
-                let edge = |at: u32| window_s * f64::from(at) / f64::from(count + 1);
-                bounds[Unknown::Epoch] = (edge(i), edge(i + 2).min(window_s));
+                bounds[Unknown::Epoch] = epochs;
                 match route {
                     Route::Descent { .. } => {}
                     Route::Spiral => {
@@ -98,12 +95,70 @@ impl Archipelago {
             let best = peers.iter().map(Island::cost).fold(WORST, f64::min);
             let scout = Scout::new(course, peers[0].route, best, cancel);
             flights += nursery::breed(&scout, peers, generations);
-
-            let mut costs: Vec<f64> = peers.iter().map(Island::cost).collect();
-            costs.sort_by(f64::total_cmp);
-            let bar = costs[((kept * costs.len() as f64) as usize).max(3).min(costs.len() - 1)];
-            peers.iter_mut().filter(|island| island.cost() > bar).for_each(Island::stop);
+            cull(course, peers, kept);
         }
         flights
+    }
+}
+
+/// Each island's part of the window, in seconds from its start.
+fn slices(window_s: f64, route: Route, share: f64) -> impl Iterator<Item = Bounds> {
+    let weeks = window_s / (6.5 * DAY_S);
+    let count = match route {
+        Route::Spiral => 2.0 + 2.0 * weeks.sqrt(),
+        // A long window repeats itself, and gets fewer islands a day.
+        _ => (ISLANDS * weeks.min(weeks.powf(0.6))).max(10.0),
+    };
+    let count = (count * share).ceil() as u32;
+    let has_ends = window_s > 0.0 && matches!(route, Route::Descent { .. });
+    let at_each_end = if has_ends { (AT_EACH_END * share).ceil() as usize } else { 0 };
+    // Each slice overlaps half of each neighbour.
+    let edge = move |at: u32| window_s * f64::from(at) / f64::from(count + 1);
+    let inner = (0..count).map(move |i| (edge(i), edge(i + 2).min(window_s)));
+    inner.chain([(0.0, 0.0), (window_s, window_s)].repeat(at_each_end))
+}
+
+/// Stops all but the most useful share of one route's islands.
+fn cull(course: &Course, peers: &mut [Island], kept: f64) {
+    let found: Vec<_> = peers.iter().map(|island| (island.cost(), island.shot(course))).collect();
+    let standing = |(island, (cost, shot)): (&Island, &(f64, Option<Shot>))| {
+        let mut better =
+            found.iter().filter(|(other, _)| other < cost).filter_map(|(_, shot)| *shot);
+        let merged = shot.is_some_and(|shot| {
+            better.any(|other| island.route.are_neighbours(&shot.guess, &other.guess))
+        });
+        if merged { cost * MERGED } else { *cost }
+    };
+    let standings: Vec<f64> = peers.iter().zip(&found).map(standing).collect();
+    let mut sorted = standings.clone();
+    sorted.sort_by(f64::total_cmp);
+    let bar = sorted[((kept * sorted.len() as f64) as usize).max(3).min(sorted.len() - 1)];
+    for (island, standing) in peers.iter_mut().zip(standings) {
+        if standing > bar {
+            island.stop();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::route::Passes;
+    use super::*;
+    use crate::solve::guess::Chart;
+
+    #[test]
+    fn slices_cover_any_window_and_a_descent_also_searches_each_end_alone() {
+        let route = Route::Descent { depth: 0.1, chart: Chart::Primer, passes: Passes::Any };
+        for (days, share) in [(0.01, 1.0), (6.5, 0.1), (6.5, 1.0), (365.0, 1.0)] {
+            let window_s = days * DAY_S;
+            let slices: Vec<_> = slices(window_s, route, share).collect();
+            assert!(slices.contains(&(0.0, 0.0)) && slices.contains(&(window_s, window_s)));
+            let reached = slices.iter().fold(0.0, |reached, &(from, to)| {
+                assert!(from <= reached && to <= window_s, "{from} to {to} of {window_s} s");
+                f64::max(reached, to)
+            });
+            assert_eq!(reached, window_s);
+        }
+        assert!(slices(0.0, route, 1.0).all(|slice| slice == (0.0, 0.0)));
     }
 }
