@@ -13,12 +13,14 @@ const RETRIES: u32 = 3;
 /// The search's estimates may misrank families that differ by this share.
 const SEARCH_ERROR: f64 = 0.012;
 /// So they may descents, whose islands are mostly stopped well short of their valleys' floors.
-const DESCENT_ERROR: f64 = 0.04;
+const DESCENT_ERROR: f64 = 0.12;
+/// Through shadow a descent is dear, and fewer are worth the try.
+const SHADED_DESCENT_ERROR: f64 = 0.04;
 /// So may those of the continuation.
 const CONTINUATION_ERROR: f64 = 3e-4;
 /// An averaged spiral's time may be off by this share where there are eclipses.
 const ECLIPSE_RIPPLE: f64 = 1.5e-3;
-/// Where continuation gains this share on the search, the next round may well find another family.
+/// A gap of this share, between islands or between search and continuation, shows rough ground.
 const RUGGED: f64 = 0.012;
 /// How many families of a route are continued before any is finished.
 const SHORTLIST: usize = 6;
@@ -45,7 +47,7 @@ impl Staged {
         if self.archipelago.is_active() {
             return Some(Work::Search);
         }
-        let shortlist = self.shortlist();
+        let shortlist = self.shortlist(course);
         if !shortlist.is_empty() {
             return Some(Work::Refine(Stage::Continuation, shortlist));
         }
@@ -72,7 +74,7 @@ impl Staged {
             Some(best) => u32::from(
                 self.effort <= 1.0
                     && !course.has_shadow()
-                    && (self.lost_a_better_one(best) || self.gain_on_search() > RUGGED),
+                    && (self.lost_a_better_one(best) || self.is_rugged()),
             ),
         };
         if self.effort > 0.0 && self.retries < retries {
@@ -112,6 +114,19 @@ impl Staged {
         self.continued().map(|family| 1.0 - family.time() / least_cost).fold(0.0, f64::max)
     }
 
+    /// Whether another round may well find a better descent: this one's best was far from its floor,
+    /// or only one island came near it.
+    fn is_rugged(&self) -> bool {
+        let mut descents = self.families[self.first_of_round..]
+            .iter()
+            .filter(|family| matches!(family.route, Route::Descent { .. }));
+        let is_lone = descents
+            .next()
+            .zip(descents.next())
+            .is_some_and(|(best, next)| next.cost > best.cost * (1.0 + RUGGED));
+        is_lone || self.gain_on_search() > RUGGED
+    }
+
     /// Every other retry keeps clear of the Moon, if the most promising failure ran into it.
     fn passes_to_try(&self) -> Passes {
         let failed = self.continued().filter(|family| family.fault.is_some());
@@ -141,10 +156,11 @@ impl Staged {
 
     /// The families to continue next: the leader of each valley that the search put near the best
     /// one still standing on its route.
-    fn shortlist(&self) -> Vec<usize> {
+    fn shortlist(&self, course: &Course) -> Vec<usize> {
         let round = &self.families[self.first_of_round..];
         // Where continuation gains much on the search, the search's ranking says little.
-        let descent_error = DESCENT_ERROR.max(1.5 * self.gain_on_search());
+        let least_error = if course.has_shadow() { SHADED_DESCENT_ERROR } else { DESCENT_ERROR };
+        let descent_error = least_error.max(1.5 * self.gain_on_search());
         let promising = |family: &&Family| {
             let ahead = |other: &&Family| {
                 other.route == family.route
