@@ -12,11 +12,11 @@ use crate::solve::verify::Fault;
 const RETRIES: u32 = 3;
 /// The search's estimates may misrank families that differ by this share.
 const SEARCH_ERROR: f64 = 0.012;
-/// So they may descents, whose islands are mostly stopped well short of their valleys' floors.
+/// The same for descents, whose islands mostly stop well short of their valleys' floors.
 const DESCENT_ERROR: f64 = 0.12;
 /// Through shadow a descent is dear, and fewer are worth the try.
 const SHADED_DESCENT_ERROR: f64 = 0.04;
-/// So may those of the continuation.
+/// The continuation may misrank families that differ by this share.
 const CONTINUATION_ERROR: f64 = 3e-4;
 /// An averaged spiral's time may be off by this share where there are eclipses.
 const ECLIPSE_RIPPLE: f64 = 1.5e-3;
@@ -26,8 +26,7 @@ const RUGGED: f64 = 0.012;
 const SHORTLIST: usize = 6;
 /// How many of a round are continued at most, as those fail. A new round is then the better bet.
 const MOST_CONTINUED: usize = 12;
-
-/// So it is once this many have failed to finish.
+/// How many of a round may fail to finish, for the same reason.
 const MOST_FAILED: usize = 3;
 
 pub(super) enum Work {
@@ -114,8 +113,8 @@ impl Staged {
         self.continued().map(|family| 1.0 - family.time() / least_cost).fold(0.0, f64::max)
     }
 
-    /// Whether another round may well find a better descent: this one's best was far from its floor,
-    /// or only one island came near it.
+    /// Whether another round may well find a better descent: the best of this one was far from its
+    /// floor, or only one island came near it.
     fn is_rugged(&self) -> bool {
         let mut descents = self.families[self.first_of_round..]
             .iter()
