@@ -52,11 +52,16 @@ impl Candidate {
 
     /// Flies it for its figures. An attempt is cut short if it cannot be flown to its end.
     pub fn into_solution(mut self, problem: &Problem, method: Method) -> Option<Solution> {
-        let mut trajectory = Trajectory::fly(problem, &self.decision);
+        // A poor guess may spiral on underground, ever faster, and its trail would fill the memory.
+        let steps = match self.verdict {
+            Verdict::Converged => u32::MAX,
+            Verdict::Unconverged(_) => (20_000.0 + 200.0 * problem.rough_revolutions()) as u32,
+        };
+        let mut trajectory = Trajectory::fly_within(problem, &self.decision, steps);
         for _ in 0..3 {
             let Err(SolveError::Flight { after_days, .. }) = trajectory else { break };
             self.decision.flight_time_s = 0.9 * after_days * DAY_S;
-            trajectory = Trajectory::fly(problem, &self.decision);
+            trajectory = Trajectory::fly_within(problem, &self.decision, steps);
         }
         let trajectory = trajectory.ok()?;
         let (course, far) = (&trajectory.course, trajectory.far_end());

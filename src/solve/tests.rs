@@ -131,6 +131,17 @@ fn too_little_propellant_leaves_an_attempt_and_the_reason() {
 }
 
 #[test]
+fn a_guess_that_spirals_on_underground_is_cut_short() {
+    let (problem, mut decision) = (EXTREMALS[0].problem(), EXTREMALS[0].decision());
+    decision.flight_time_s *= 5.0;
+    let guess = super::answer::Candidate::unfinished(decision);
+    let attempt = guess.into_solution(&problem, crate::Method::Staged).unwrap();
+    let trajectory = Trajectory::fly(&problem, &attempt.decision).unwrap();
+    assert!(attempt.decision.flight_time_s > EXTREMALS[0].decision().flight_time_s);
+    assert!(trajectory.waypoints.len() < 50_000, "{} steps", trajectory.waypoints.len());
+}
+
+#[test]
 fn eclipses_begin_and_end_within_a_second_of_anise_s() {
     let extremal = &EXTREMALS[2];
     let trajectory = Trajectory::fly(&extremal.problem(), &extremal.decision()).unwrap();

@@ -34,6 +34,15 @@ pub struct Trajectory {
 
 impl Trajectory {
     pub(crate) fn fly(problem: &Problem, decision: &Decision) -> Result<Self, SolveError> {
+        Self::fly_within(problem, decision, u32::MAX)
+    }
+
+    /// Breaks off after this many steps.
+    pub(super) fn fly_within(
+        problem: &Problem,
+        decision: &Decision,
+        steps: u32,
+    ) -> Result<Self, SolveError> {
         let broken = |time: f64, reason| SolveError::Flight {
             after_days: time * TIME_S / crate::astro::DAY_S,
             reason,
@@ -45,8 +54,9 @@ impl Trajectory {
         let course = Course::over(problem, ordered(decision.epoch, far))?;
         let start = course.start_of(decision);
         let launch = start.launch(Stop::Time(decision.flight_time_s / TIME_S), f64::INFINITY);
-        let propagator =
+        let mut propagator =
             Propagator { max_step: SAMPLE_STEP, mark_eclipses: true, ..unchecked(&course) };
+        propagator.max_steps = propagator.max_steps.min(steps);
         let Trail { log: mut waypoints, ending } = propagator.trail(&launch);
         if let Some(failure) = ending.failure {
             return Err(broken(ending.phase.time.max(0.0), failure.reason()));
