@@ -98,24 +98,27 @@ fn levels() -> Vec<Level> {
     lesser.into_iter().flatten().chain([best]).collect()
 }
 
-/// The largest gap between the scalar flights in elements and those flown another way.
-fn gap_from_scalar(extremal: &Extremal, days: f64, way: (Regime, Precision, f64)) -> f64 {
+/// Flies the scalar path in elements once, and gives the largest gap from it of any other way.
+fn gap_from_scalar(extremal: &Extremal, days: f64) -> impl Fn(Regime, Precision, f64) -> f64 {
     let range = Range::new(extremal, |model| (model.j2, model.shadow) = (true, true));
-    let fly = |(regime, precision, tolerance)| {
+    let fly = move |regime, precision, tolerance| {
         let propagator = Propagator { regime, precision, tolerance, ..range.propagator() };
         propagator.fly_all(19, range.launches(days), |_, ending| ending.phase.x)
     };
-    let pairs = fly(way).into_iter().zip(fly((Regime::Exact, Precision::Scalar, 1e-12)));
-    pairs.map(|(ours, theirs)| largest_gap(ours.unwrap(), theirs.unwrap())).fold(0.0, f64::max)
+    let scalar = fly(Regime::Exact, Precision::Scalar, 1e-12);
+    move |regime, precision, tolerance| {
+        let pairs = fly(regime, precision, tolerance).into_iter().zip(&scalar);
+        pairs.map(|(ours, theirs)| largest_gap(ours.unwrap(), theirs.unwrap())).fold(0.0, f64::max)
+    }
 }
 
 #[test]
 fn every_simd_level_agrees_with_the_scalar_path() {
     for (extremal, days) in [(&EXTREMALS[1], 20.0), (&EXTREMALS[2], 10.0)] {
+        let gap_of = gap_from_scalar(extremal, days);
         for level in levels() {
             for (regime, allowed) in [(Regime::Exact, 1e-9), (Regime::Cartesian, 1e-8)] {
-                let gap =
-                    gap_from_scalar(extremal, days, (regime, Precision::Double(level), 1e-12));
+                let gap = gap_of(regime, Precision::Double(level), 1e-12);
                 assert!(gap < allowed, "{level:?} is {gap} off on {}", extremal.name);
             }
         }
@@ -126,12 +129,9 @@ fn every_simd_level_agrees_with_the_scalar_path() {
 fn single_precision_serves_for_the_first_days_that_the_search_flies() {
     // The lunar path magnifies rounding ten thousand times, whatever the tolerance.
     for (extremal, allowed) in [(&EXTREMALS[1], 1e-2), (&EXTREMALS[2], 2e-4)] {
+        let gap_of = gap_from_scalar(extremal, 10.0);
         for level in levels() {
-            let gap = gap_from_scalar(
-                extremal,
-                10.0,
-                (Regime::Cartesian, Precision::Single(level), 1e-6),
-            );
+            let gap = gap_of(Regime::Cartesian, Precision::Single(level), 1e-6);
             assert!(gap < allowed, "{level:?} is {gap} off on {}", extremal.name);
         }
     }
