@@ -52,7 +52,7 @@ impl Island {
     /// Its best guess, however poor.
     pub fn shot(&self, course: &Course) -> Option<Shot> {
         let mut guess = Guess::from_genes(&self.population.best()?.genes);
-        if matches!(self.route, Route::Descent { .. }) {
+        if self.route.is_descent() {
             guess[Unknown::Duration] = self.time().unwrap_or(course.rough_time);
         }
         Some(Shot::new(guess, self.route.chart()))

@@ -48,9 +48,13 @@ impl Route {
         }
     }
 
+    pub fn is_descent(self) -> bool {
+        matches!(self, Self::Descent { .. })
+    }
+
     /// Whether two of the search's guesses probably lie in one valley.
     pub fn are_neighbours(self, a: &Guess, b: &Guess) -> bool {
-        matches!(self, Self::Descent { .. })
+        self.is_descent()
             && (a[Unknown::Epoch] - b[Unknown::Epoch]).abs() < VALLEY_S
             && (a.steering().normalize() - b.steering().normalize()).norm() < VALLEY_RAD
     }

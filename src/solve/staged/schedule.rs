@@ -2,7 +2,7 @@
 
 use super::Staged;
 use super::family::Family;
-use super::route::{Passes, Route};
+use super::route::Passes;
 use crate::propagate::Failure;
 use crate::solve::Stage;
 use crate::solve::course::Course;
@@ -88,9 +88,7 @@ impl Staged {
 
     /// Whether a family that the search put well ahead of `best` came to nothing.
     fn lost_a_better_one(&self, best: &Family) -> bool {
-        let descent = |family: &&Family| {
-            matches!(family.route, Route::Descent { .. }) && family.route == best.route
-        };
+        let descent = |family: &&Family| family.route.is_descent() && family.route == best.route;
         let ahead = |family: &Family| family.cost < best.cost.min(best.time()) * (1.0 - 0.005);
         self.families
             .iter()
@@ -101,9 +99,7 @@ impl Staged {
     /// This round's descents that came from the search and have been continued.
     fn continued(&self) -> impl Iterator<Item = &Family> {
         self.families[self.first_of_round..].iter().filter(|family| {
-            matches!(family.route, Route::Descent { .. })
-                && family.stage != Stage::Search
-                && family.cost > 0.0
+            family.route.is_descent() && family.stage != Stage::Search && family.cost > 0.0
         })
     }
 
@@ -116,9 +112,8 @@ impl Staged {
     /// Whether another round may well find a better descent: the best of this one was far from its
     /// floor, or only one island came near it.
     fn is_rugged(&self) -> bool {
-        let mut descents = self.families[self.first_of_round..]
-            .iter()
-            .filter(|family| matches!(family.route, Route::Descent { .. }));
+        let mut descents =
+            self.families[self.first_of_round..].iter().filter(|family| family.route.is_descent());
         let is_lone = descents
             .next()
             .zip(descents.next())
@@ -157,8 +152,8 @@ impl Staged {
     /// one still standing on its route.
     fn shortlist(&self, course: &Course) -> Vec<usize> {
         let round = &self.families[self.first_of_round..];
-        // Where continuation gains much on the search, the search's ranking says little.
         let least_error = if course.has_shadow() { SHADED_DESCENT_ERROR } else { DESCENT_ERROR };
+        // Where continuation gains much on the search, the search's ranking says little.
         let descent_error = least_error.max(1.5 * self.gain_on_search());
         let promising = |family: &&Family| {
             let ahead = |other: &&Family| {
@@ -174,11 +169,7 @@ impl Staged {
                 .filter(|other| other.cost > 0.0)
                 .map(|other| other.cost)
                 .fold(family.cost, f64::min);
-            let error = if matches!(family.route, Route::Descent { .. }) {
-                descent_error
-            } else {
-                SEARCH_ERROR
-            };
+            let error = if family.route.is_descent() { descent_error } else { SEARCH_ERROR };
             family.has_passed(Stage::Search)
                 && !self.is_led(family)
                 && family.cost <= best * (1.0 + error)

@@ -95,8 +95,7 @@ impl<'a> Scout<'a> {
     /// The search's own trail of a descent, if a truer flight has parted from it for the worse.
     /// Rounding or an eclipse is enough for that on a chaotic path.
     pub fn parted(&self, guess: &Guess, launch: &Launch, truer: &Ending) -> Option<Trail> {
-        let trail =
-            matches!(self.route, Route::Descent { .. }).then(|| self.propagator.retrace(launch))?;
+        let trail = self.route.is_descent().then(|| self.propagator.retrace(launch))?;
         let (own, theirs) = (self.cost(guess, &trail.ending), self.cost(guess, truer));
         (own < FAILED && theirs > own * PARTED).then_some(trail)
     }
@@ -110,7 +109,7 @@ impl<'a> Scout<'a> {
             return FAILED * if arrived { 2.0 - depth } else { 3.0 + ending.nearest / 100.0 };
         }
         let left = estimate::delta_v(&end.x, target);
-        if !matches!(self.route, Route::Descent { .. }) {
+        if !self.route.is_descent() {
             return end.time + PENALTY * left * end.mass / course.forces.acceleration;
         }
         let e = end.x.eccentricity();

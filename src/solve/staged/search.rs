@@ -110,7 +110,7 @@ fn slices(window_s: f64, route: Route, share: f64) -> impl Iterator<Item = Bound
         _ => (ISLANDS * weeks.min(weeks.powf(0.6))).max(10.0),
     };
     let count = (count * share).ceil() as u32;
-    let has_ends = window_s > 0.0 && matches!(route, Route::Descent { .. });
+    let has_ends = window_s > 0.0 && route.is_descent();
     let at_each_end = if has_ends { (AT_EACH_END * share).ceil() as usize } else { 0 };
     // Each slice overlaps half of each neighbour.
     let edge = move |at: u32| window_s * f64::from(at) / f64::from(count + 1);
