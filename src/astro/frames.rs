@@ -5,61 +5,37 @@ use std::f64::consts::FRAC_PI_2;
 use nalgebra::{Matrix3, Rotation3, Vector3};
 use serde::{Deserialize, Serialize};
 
-use super::{Body, DAY_S, Epoch, State};
+use super::poles::equinox;
+use super::{Body, Epoch, State};
 
-/// The plane that lunar elements refer to. Its x axis is its ascending node on the J2000 equator.
+/// A plane that elements about a body refer to.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) enum LunarPlane {
-    /// The Moon's equator, frozen at this epoch.
+pub(crate) enum Plane {
+    J2000,
+    /// The body's equator, frozen at this epoch. The x axis is the true equinox for the Earth, and
+    /// for the Moon the ascending node on the J2000 equator.
     EquatorAt(Epoch),
     /// J2000 axes turned about x by this angle.
     ObliquityDeg(f64),
 }
 
-impl LunarPlane {
+impl Plane {
     /// Takes J2000 components to components in this plane's axes.
-    pub fn rotation(self) -> Rotation3<f64> {
+    pub fn rotation(self, body: Body) -> Rotation3<f64> {
         let about = |axis, angle: f64| Rotation3::from_axis_angle(&axis, -angle);
-        match self {
-            Self::ObliquityDeg(angle) => about(Vector3::x_axis(), angle.to_radians()),
-            Self::EquatorAt(epoch) => {
-                let pole = Body::Moon.pole(epoch);
+        match (self, body) {
+            (Self::J2000, _) => Rotation3::identity(),
+            (Self::ObliquityDeg(angle), _) => about(Vector3::x_axis(), angle.to_radians()),
+            (Self::EquatorAt(epoch), Body::Earth) => {
+                let (x, z) = (equinox(epoch), body.pole(epoch));
+                Rotation3::from_basis_unchecked(&[x, z.cross(&x), z]).inverse()
+            }
+            (Self::EquatorAt(epoch), Body::Moon) => {
+                let pole = body.pole(epoch);
                 about(Vector3::x_axis(), pole.z.acos())
                     * about(Vector3::z_axis(), pole.y.atan2(pole.x) + FRAC_PI_2)
             }
         }
-    }
-}
-
-impl Body {
-    /// The north pole in J2000 axes: the Earth's of J2000, and the Moon's by the IAU 2009 series.
-    pub(crate) fn pole(self, epoch: Epoch) -> Vector3<f64> {
-        /// Phase at J2000, rate per day, and amplitudes in right ascension and declination.
-        const LUNAR_TERMS_DEG: [[f64; 4]; 8] = [
-            [125.045, -0.052_992_1, -3.8787, 1.5419],
-            [250.089, -0.105_984_2, -0.1204, 0.0239],
-            [260.008, 13.012_000_9, 0.0700, -0.0278],
-            [176.625, 13.340_715_4, -0.0172, 0.0068],
-            [311.589, 26.405_708_4, 0.0072, -0.0029],
-            [134.963, 13.064_993_0, 0.0, 0.0009],
-            [15.134, -0.158_976_3, -0.0052, 0.0008],
-            [25.053, 12.959_008_8, 0.0043, -0.0009],
-        ];
-        if self == Self::Earth {
-            return Vector3::z();
-        }
-        let days = epoch.et_s() / DAY_S;
-        let centuries = days / 36_525.0;
-        let mut ascension_deg = 269.9949 + 0.0031 * centuries;
-        let mut declination_deg = 66.5392 + 0.0130 * centuries;
-        for [phase, rate, in_ascension, in_declination] in LUNAR_TERMS_DEG {
-            let (sin, cos) = (phase + rate * days).to_radians().sin_cos();
-            ascension_deg += in_ascension * sin;
-            declination_deg += in_declination * cos;
-        }
-        let (sin_ra, cos_ra) = ascension_deg.to_radians().sin_cos();
-        let (sin_dec, cos_dec) = declination_deg.to_radians().sin_cos();
-        Vector3::new(cos_dec * cos_ra, cos_dec * sin_ra, sin_dec)
     }
 }
 
@@ -97,16 +73,17 @@ impl Synodic {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::astro::DAY_S;
 
     #[test]
     fn the_lunar_equator_leans_one_and_a_half_degrees_from_the_ecliptic() {
-        let ecliptic = LunarPlane::ObliquityDeg(23.439_291).rotation();
+        let ecliptic = Plane::ObliquityDeg(23.439_291).rotation(Body::Moon);
         for year in 0..40 {
             let epoch = Epoch::from_et_s(f64::from(year) * 365.25 * DAY_S);
             let pole = Body::Moon.pole(epoch);
             let lean_deg = (ecliptic * pole).z.acos().to_degrees();
             assert!((lean_deg - 1.543).abs() < 0.06, "{lean_deg}° in year {year}");
-            let own = LunarPlane::EquatorAt(epoch).rotation() * pole;
+            let own = Plane::EquatorAt(epoch).rotation(Body::Moon) * pole;
             assert!((own - Vector3::z()).norm() < 1e-14);
         }
     }

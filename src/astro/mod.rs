@@ -4,6 +4,7 @@ mod body;
 mod elements;
 mod epoch;
 mod frames;
+mod poles;
 pub(crate) mod units;
 
 pub use body::Body;
@@ -12,4 +13,4 @@ pub use elements::Classical;
 pub(crate) use elements::{Equinoctial, State};
 pub(crate) use epoch::{DAY_S, Window};
 pub use epoch::{Epoch, ParseEpochError};
-pub(crate) use frames::{LunarPlane, Synodic, local_axes};
+pub(crate) use frames::{Plane, Synodic, local_axes};

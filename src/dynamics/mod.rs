@@ -6,6 +6,7 @@ mod forces;
 mod gravity;
 mod hamiltonian;
 mod lanes;
+mod mean;
 mod model;
 mod phase;
 mod place;

@@ -3,7 +3,7 @@
 use nalgebra::{Rotation3, Vector3};
 use serde::{Deserialize, Serialize};
 
-use crate::astro::{Body, Epoch, LunarPlane};
+use crate::astro::{Body, Epoch, Plane};
 
 /// Which way time runs as the spacecraft is propagated away from its anchor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,7 +65,10 @@ pub(crate) struct Model {
     pub shadow: bool,
     pub earth_mu_km3_s2: f64,
     pub moon_mu_km3_s2: f64,
-    pub lunar_plane: LunarPlane,
+    pub earth_plane: Plane,
+    pub lunar_plane: Plane,
+    /// The plane of the Earth's bulge: as a rule, its equator at `pole_epoch`.
+    pub earth_equator: Plane,
     /// When the bodies' poles are frozen: the start of the window.
     pub pole_epoch: Epoch,
     /// No path may pass lower than this over either body.
@@ -82,15 +85,22 @@ impl Model {
 
     /// Takes J2000 components to the axes that elements about `body` refer to.
     pub fn element_axes(&self, body: Body) -> Rotation3<f64> {
+        self.plane(body).rotation(body)
+    }
+
+    pub const fn plane(&self, body: Body) -> Plane {
         match body {
-            Body::Earth => Rotation3::identity(),
-            Body::Moon => self.lunar_plane.rotation(),
+            Body::Earth => self.earth_plane,
+            Body::Moon => self.lunar_plane,
         }
     }
 
     /// The axis of a body's oblateness, in J2000 axes.
     pub fn pole(&self, body: Body) -> Vector3<f64> {
-        body.pole(self.pole_epoch)
+        match body {
+            Body::Earth => self.earth_equator.rotation(body).inverse() * Vector3::z(),
+            Body::Moon => body.pole(self.pole_epoch),
+        }
     }
 
     /// The semi-major axis within which the other body only perturbs an orbit about `body`.

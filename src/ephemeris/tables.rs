@@ -38,13 +38,15 @@ impl Tables {
     pub const FINE_S: f64 = 1.6 * DAY_S;
     /// One that follows it to a kilometre.
     pub const COARSE_S: f64 = 5.0 * DAY_S;
-    /// Interpolates the kernels at Chebyshev nodes, reading nothing outside `span`.
+    /// Interpolates the kernels at Chebyshev nodes, reading nothing outside `span`. `axes` takes
+    /// J2000 components to those of a centre.
     pub fn new(
         kernels: &Kernels,
         span: Window,
         spacing_s: f64,
-        lunar_axes: &Rotation3<f64>,
+        axes: impl Fn(Body) -> Rotation3<f64>,
     ) -> Result<Self, EphemerisError> {
+        let [earth_axes, lunar_axes] = Body::BOTH.map(axes);
         let reach_s = (REACH * spacing_s).min(span.length_s() / 2.0).max(1e-3);
         let nodes: [f64; TERMS] =
             std::array::from_fn(|i| (PI * (i as f64 + 0.5) / TERMS as f64).cos());
@@ -70,7 +72,8 @@ impl Tables {
                 other: moon.map(|term| lunar_axes * -term),
                 sun: std::array::from_fn(|j| lunar_axes * (sun[j] - moon[j])),
             };
-            Ok((Patch { middle, other: moon, sun }, about_moon))
+            let [other, sun] = [moon, sun].map(|terms| terms.map(|term| earth_axes * term));
+            Ok((Patch { middle, other, sun }, about_moon))
         };
         let count = (span.length_s() / spacing_s) as usize + 1;
         // The first error is reported, whichever thread meets one soonest.
@@ -108,7 +111,7 @@ mod tests {
         let kernels = Kernels::bundled().unwrap();
         let start = Epoch::from_et_s(8.4e8);
         let span = Window { start, end: start + 90.3 * DAY_S };
-        let tables = Tables::new(&kernels, span, spacing_s, &Rotation3::identity()).unwrap();
+        let tables = Tables::new(&kernels, span, spacing_s, |_| Rotation3::identity()).unwrap();
         let mut worst = (0.0_f64, 0.0_f64);
         for i in 0..=2000 {
             let from_s = span.length_s() * f64::from(i) / 2000.0;

@@ -1,5 +1,5 @@
 use super::*;
-use crate::astro::{Classical, DAY_S, LunarPlane};
+use crate::astro::{Classical, DAY_S, Plane};
 use crate::cartesian::{Gravity, Sky, six};
 
 fn bundled(epoch: Epoch) -> State {
@@ -97,7 +97,7 @@ fn it_gives_the_elements_that_the_paper_prints() {
         ("2025-05-29 09:48:53", [44_180.0, 0.927, 97.82, 20.56, 91.34, -155.58]),
         ("2025-05-29 14:33:41", [45_560.0, 0.929, 97.39, 21.40, 91.10, -151.20]),
     ] {
-        let state = bundled(utc(epoch)).rotated(&LunarPlane::ObliquityDeg(23.4).rotation());
+        let state = bundled(utc(epoch)).rotated(&Plane::ObliquityDeg(23.4).rotation(Body::Moon));
         let x = Classical::from_state(&state, Body::Moon.mu_km3_s2());
         let signed = |degrees: f64| (degrees + 180.0) % 360.0 - 180.0;
         let [raan, argp, anomaly] = [x.raan_deg, x.argp_deg, x.true_anomaly_deg].map(signed);

@@ -3,7 +3,7 @@
 use super::node::Number;
 use super::schema::{End, Reading};
 use super::{Method, Mission, Orbit, SolverSettings, plausibility};
-use crate::astro::{Body, DAY_S, LunarPlane, STANDARD_GRAVITY_KM_S2};
+use crate::astro::{Body, DAY_S, Plane, STANDARD_GRAVITY_KM_S2};
 use crate::dynamics::{Direction, Model, Spacecraft};
 use crate::text::safe;
 
@@ -30,7 +30,8 @@ impl Mission {
             ("Window", window(&self.reading)),
             ("Spacecraft", spacecraft(&problem.spacecraft)),
             ("Model", model(&problem.model)),
-            ("Lunar plane", lunar_plane(problem.model.lunar_plane)),
+            ("Earth plane", plane(problem.model.earth_plane, Body::Earth)),
+            ("Lunar plane", plane(problem.model.lunar_plane, Body::Moon)),
             ("Kernels", kernels.join(", ")),
             ("Solver", solver(&problem.solver)),
             ("Estimate", estimate),
@@ -54,7 +55,7 @@ fn end(end: &End) -> String {
                 .map(|vector| format!("({}, {}, {})", vector.x, vector.y, vector.z));
             format!("{r} km and {v} km/s from the {body}, in J2000 axes")
         }
-        &End::Elements { body, elements, .. } => {
+        &End::Elements { body, elements, mean, .. } => {
             let on = Orbit {
                 body,
                 p_km: elements.p_km,
@@ -62,6 +63,7 @@ fn end(end: &End) -> String {
                 inclination_deg: elements.i_deg,
                 raan_deg: Some(elements.raan_deg),
                 argp_deg: Some(elements.argp_deg),
+                mean,
             };
             format!("{}, true anomaly {} deg", orbit(&on), figure(elements.true_anomaly_deg))
         }
@@ -89,6 +91,9 @@ fn orbit(orbit: &Orbit) -> String {
             Number::rounded(orbit.e, 6)
         )
     };
+    if orbit.mean {
+        text.insert_str(0, "mean ");
+    }
     text += &angle("inclination", Some(orbit.inclination_deg));
     if orbit.inclination_deg > 0.0 {
         text += &angle("node", orbit.raan_deg);
@@ -136,6 +141,13 @@ fn model(model: &Model) -> String {
         [("third bodies", model.third_bodies), ("J2", model.j2), ("shadow", model.shadow)];
     let mut parts =
         switches.map(|(name, on)| format!("{name} {}", if on { "on" } else { "off" })).to_vec();
+    if model.j2 {
+        let date = match model.earth_equator {
+            Plane::EquatorAt(epoch) => epoch.to_string(),
+            _ => "J2000".to_owned(),
+        };
+        parts[1] += &format!(" (about the Earth's pole of {date})");
+    }
     parts.push(format!("minimum altitude {} km", figure(model.min_altitude_km)));
     for body in Body::BOTH.into_iter().filter(|&body| model.mu_km3_s2(body) != body.mu_km3_s2()) {
         parts.push(format!("{body}'s mu {} km^3/s^2", model.mu_km3_s2(body)));
@@ -143,10 +155,11 @@ fn model(model: &Model) -> String {
     parts.join(", ")
 }
 
-fn lunar_plane(plane: LunarPlane) -> String {
+fn plane(plane: Plane, body: Body) -> String {
     match plane {
-        LunarPlane::EquatorAt(epoch) => format!("the Moon's equator at {epoch}"),
-        LunarPlane::ObliquityDeg(angle) => format!("J2000 turned {angle} deg about x"),
+        Plane::J2000 => "the J2000 equator".to_owned(),
+        Plane::EquatorAt(epoch) => format!("the {body}'s equator at {epoch}"),
+        Plane::ObliquityDeg(angle) => format!("J2000 turned {angle} deg about x"),
     }
 }
 

@@ -44,6 +44,8 @@ pub(crate) struct Orbit {
     pub inclination_deg: f64,
     pub raan_deg: Option<f64>,
     pub argp_deg: Option<f64>,
+    /// Whether these are the elements that [`Model::mean`] gives, rather than osculating ones.
+    pub mean: bool,
 }
 
 impl Orbit {

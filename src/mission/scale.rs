@@ -59,7 +59,7 @@ impl Problem {
             _ => (Body::Moon, 40_000.0, 0.9, 90.0),
         };
         let p_km = a_km * (1.0 - e * e);
-        Orbit { body, p_km, e, inclination_deg, raan_deg: None, argp_deg: None }
+        Orbit { body, p_km, e, inclination_deg, raan_deg: None, argp_deg: None, mean: false }
     }
 
     fn circular_speed_km_s(&self, orbit: &Orbit) -> f64 {

@@ -27,7 +27,8 @@ impl Range {
         change(&mut problem.model);
         let (epoch, axes) = (decision.epoch, problem.model.element_axes(Body::Moon));
         let span = Window { start: epoch + -150.0 * DAY_S, end: epoch + 150.0 * DAY_S };
-        let tables = Tables::new(&problem.kernels, span, Tables::FINE_S, &axes).unwrap();
+        let own_axes = |body| problem.model.element_axes(body);
+        let tables = Tables::new(&problem.kernels, span, Tables::FINE_S, own_axes).unwrap();
         let mut x = Equinoctial::from_state(&decision.state.rotated(&axes), Body::Moon.mu_km3_s2());
         x.p /= LENGTH_KM;
         let costate = decision.costates.into();

@@ -97,8 +97,8 @@ impl Course {
     }
 
     fn tabulate(&self, span: Window, spacing_s: f64) -> Result<Tables, SolveError> {
-        let lunar_axes = self.problem.model.element_axes(Body::Moon);
-        Ok(Tables::new(&self.problem.kernels, span, spacing_s, &lunar_axes)?)
+        let axes = |body| self.problem.model.element_axes(body);
+        Ok(Tables::new(&self.problem.kernels, span, spacing_s, axes)?)
     }
 
     pub fn exact(&self) -> Propagator<'_> {

@@ -29,7 +29,7 @@ pub struct Sample {
     pub beta_deg: f64,
     /// The visible share of the Sun's disc, whether or not the model heeds it.
     pub sunlight: f64,
-    /// Osculating elements: J2000 for the Earth, the mission's lunar plane for the Moon.
+    /// Osculating elements, on the mission's `earth_plane` or `lunar_plane`.
     pub elements: Classical,
 }
 

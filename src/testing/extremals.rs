@@ -1,7 +1,7 @@
 //! The best known solutions of the paper's four transfers, found with other software.
 
 use super::state;
-use crate::astro::{Body, Epoch, LunarPlane, Window};
+use crate::astro::{Body, Epoch, Plane, Window};
 use crate::dynamics::{Direction, Model, Spacecraft};
 use crate::ephemeris::Kernels;
 use crate::mission::{Anchor, Orbit, Problem, SolverSettings};
@@ -49,6 +49,7 @@ impl Extremal {
                 inclination_deg,
                 raan_deg: None,
                 argp_deg: None,
+                mean: false,
             },
             direction: self.direction,
             window: Window::instant(epoch),
@@ -59,7 +60,9 @@ impl Extremal {
                 shadow: false,
                 earth_mu_km3_s2: Body::Earth.mu_km3_s2(),
                 moon_mu_km3_s2: Body::Moon.mu_km3_s2(),
-                lunar_plane: LunarPlane::ObliquityDeg(23.4),
+                earth_plane: Plane::J2000,
+                earth_equator: Plane::EquatorAt(epoch),
+                lunar_plane: Plane::ObliquityDeg(23.4),
                 pole_epoch: epoch,
                 min_altitude_km: 0.0,
             },

@@ -23,7 +23,7 @@ pub(in crate::mission) enum End {
     Spk { naif_id: i32 },
     Oem { path: PathBuf },
     State { body: Body, epoch: Option<Epoch>, state: State },
-    Elements { body: Body, epoch: Option<Epoch>, elements: Classical },
+    Elements { body: Body, epoch: Option<Epoch>, elements: Classical, mean: bool },
     Orbit(Orbit),
 }
 
@@ -101,8 +101,8 @@ fn state(field: &Field<'_>) -> Result<End, MissionError> {
 }
 
 fn elements(field: &Field<'_>) -> Result<End, MissionError> {
-    let (body, elements) = orbit::elements(field)?;
-    Ok(End::Elements { body, epoch: field.optional("epoch", Field::epoch)?, elements })
+    let (body, elements, mean) = orbit::elements(field)?;
+    Ok(End::Elements { body, epoch: field.optional("epoch", Field::epoch)?, elements, mean })
 }
 
 /// Both ends, by the part that they play in the search.
@@ -182,9 +182,19 @@ impl Ends {
                 Track::oem(kernels, path).map(Anchor::Track).map_err(|error| fixed.error(error, ""))
             }
             End::State { body, state, .. } => point(body, state),
-            End::Elements { body, elements, .. } => {
-                let state = elements.to_equinoctial().to_state(model.mu_km3_s2(body));
+            End::Elements { body, elements, mean, .. } => {
+                let x = elements.to_equinoctial();
+                let x = if mean { model.osculating(body, x) } else { x };
+                let state = x.to_state(model.mu_km3_s2(body));
                 point(body, state.rotated(&model.element_axes(body).inverse()))
+            }
+            End::Orbit(orbit)
+                if !model.j2 && Orbit { mean: self.far.mean, ..orbit } == self.far =>
+            {
+                Err(far.error(
+                    "without `j2`, `from` and `to` are the same orbit",
+                    "change one of them",
+                ))
             }
             End::Orbit(orbit) => {
                 above_floor(&fixed, orbit.body, periapsis_km(&orbit))?;

@@ -65,7 +65,7 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     let spacecraft = spacecraft::read(&mission.require("spacecraft", spacecraft::EXAMPLE)?)?;
     let dated = window.is_some();
     let window = window.unwrap_or(Window::instant(NOMINAL_EPOCH));
-    let model = settings::model(mission.get("model"), window.start)?;
+    let model = settings::model(mission.get("model"), window.start, dated)?;
     if !dated && (model.third_bodies || model.shadow) {
         let mend = "add it, as in `window: \"2026-01-01\"`, or do without the Sun and the other \
                     body: `model: (third_bodies: false)`, with no shadow";

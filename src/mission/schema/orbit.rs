@@ -18,6 +18,7 @@ pub(super) const FIELDS: &[&str] = &[
     "inclination_deg",
     "raan_deg",
     "argp_deg",
+    "mean",
 ];
 /// The Sun takes over from the Earth at about this distance.
 pub(super) const MAX_RADIUS_KM: f64 = 1.5e6;
@@ -43,10 +44,11 @@ pub(super) fn orbit(record: &Field<'_>) -> Result<Orbit, MissionError> {
     Ok(orbit)
 }
 
-/// An `Elements(...)`, but for its epoch.
-pub(super) fn elements(record: &Field<'_>) -> Result<(Body, Classical), MissionError> {
+/// An `Elements(...)`, but for its epoch, and whether they are mean elements.
+pub(super) fn elements(record: &Field<'_>) -> Result<(Body, Classical, bool), MissionError> {
     record.expect_fields(&[FIELDS, &["true_anomaly_deg", "epoch"]].concat())?;
-    let Orbit { body, p_km, e, inclination_deg: i_deg, raan_deg, argp_deg } = as_written(record)?;
+    let Orbit { body, p_km, e, inclination_deg: i_deg, raan_deg, argp_deg, mean } =
+        as_written(record)?;
     // An angle may be left out only where it has no meaning.
     if i_deg > 0.0 {
         record.require("raan_deg", "0")?;
@@ -56,7 +58,7 @@ pub(super) fn elements(record: &Field<'_>) -> Result<(Body, Classical), MissionE
     }
     let (raan_deg, argp_deg) = (raan_deg.unwrap_or(0.0), argp_deg.unwrap_or(0.0));
     let true_anomaly_deg = angle_deg(&record.require("true_anomaly_deg", "0")?)?;
-    Ok((body, Classical { p_km, e, i_deg, raan_deg, argp_deg, true_anomaly_deg }))
+    Ok((body, Classical { p_km, e, i_deg, raan_deg, argp_deg, true_anomaly_deg }, mean))
 }
 
 fn as_written(record: &Field<'_>) -> Result<Orbit, MissionError> {
@@ -74,6 +76,7 @@ fn as_written(record: &Field<'_>) -> Result<Orbit, MissionError> {
         inclination_deg: inclination.number(0.0..180.0)?,
         raan_deg: record.optional("raan_deg", angle_deg)?,
         argp_deg: record.optional("argp_deg", angle_deg)?,
+        mean: record.optional("mean", Field::boolean)?.unwrap_or(false),
     })
 }
 

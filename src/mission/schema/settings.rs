@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::astro::{Body, Epoch, LunarPlane};
+use crate::astro::{Body, Epoch, Plane};
 use crate::dynamics::Model;
 use crate::mission::field::Field;
 use crate::mission::{Method, MissionError, SolverSettings};
@@ -13,7 +13,9 @@ pub(super) const MODEL_FIELDS: &[&str] = &[
     "shadow",
     "earth_mu_km3_s2",
     "moon_mu_km3_s2",
+    "earth_plane",
     "lunar_plane",
+    "earth_pole",
     "min_altitude_km",
 ];
 pub(super) const SOLVER_FIELDS: &[&str] =
@@ -23,15 +25,21 @@ const POPULATION: RangeInclusive<usize> = 8..=10_000;
 const EFFORT: RangeInclusive<f64> = 0.01..=1_000.0;
 const FLIGHT_DAYS: RangeInclusive<f64> = 1e-3..=7_300.0;
 
-/// `start` is that of the window.
-pub(super) fn model(section: Option<Field<'_>>, start: Epoch) -> Result<Model, MissionError> {
+/// `start` is that of the window, and is only nominal unless the mission is `dated`.
+pub(super) fn model(
+    section: Option<Field<'_>>,
+    start: Epoch,
+    dated: bool,
+) -> Result<Model, MissionError> {
     let default = Model {
         third_bodies: true,
         j2: false,
         shadow: false,
         earth_mu_km3_s2: Body::Earth.mu_km3_s2(),
         moon_mu_km3_s2: Body::Moon.mu_km3_s2(),
-        lunar_plane: LunarPlane::EquatorAt(start),
+        earth_plane: Plane::J2000,
+        lunar_plane: Plane::EquatorAt(start),
+        earth_equator: Plane::EquatorAt(start),
         pole_epoch: start,
         min_altitude_km: 0.0,
     };
@@ -43,7 +51,14 @@ pub(super) fn model(section: Option<Field<'_>>, start: Epoch) -> Result<Model, M
         let range = (nominal / 2.0).round()..=(nominal * 2.0).round();
         section.optional(name, |mu| mu.number(range)).map(|mu| mu.unwrap_or(nominal))
     };
-    let plane = section.optional("lunar_plane", |plane| lunar_plane(plane, start))?;
+    let plane = |name, body| {
+        let plane = section.optional(name, |field| plane(field, body, start))?;
+        Ok::<_, MissionError>(plane.unwrap_or(default.plane(body)))
+    };
+    let earth_plane = plane("earth_plane", Body::Earth)?;
+    // With no date there is no pole of date, and the mission's own plane is taken for the equator.
+    let of_date = if dated { default.earth_equator } else { earth_plane };
+    let poles = [("OfDate", of_date), ("J2000", Plane::J2000)];
     let floor = section.optional("min_altitude_km", |floor| floor.number(0.0..=50_000.0))?;
     Ok(Model {
         third_bodies: switch("third_bodies")?.unwrap_or(default.third_bodies),
@@ -51,37 +66,43 @@ pub(super) fn model(section: Option<Field<'_>>, start: Epoch) -> Result<Model, M
         shadow: switch("shadow")?.unwrap_or(default.shadow),
         earth_mu_km3_s2: mu("earth_mu_km3_s2", default.earth_mu_km3_s2)?,
         moon_mu_km3_s2: mu("moon_mu_km3_s2", default.moon_mu_km3_s2)?,
-        lunar_plane: plane.unwrap_or(default.lunar_plane),
+        earth_plane,
+        lunar_plane: plane("lunar_plane", Body::Moon)?,
+        earth_equator: section
+            .optional("earth_pole", |pole| pole.choice(&poles))?
+            .unwrap_or(of_date),
         min_altitude_km: floor.unwrap_or(default.min_altitude_km),
         ..default
     })
 }
 
-fn lunar_plane(field: &Field<'_>, start: Epoch) -> Result<LunarPlane, MissionError> {
+fn plane(field: &Field<'_>, body: Body, start: Epoch) -> Result<Plane, MissionError> {
     #[derive(Clone, Copy)]
     enum Kind {
+        J2000,
         Equator,
         EquatorAt,
         ObliquityDeg,
     }
-    let kind = field.choice(&[
-        ("Equator", Kind::Equator),
-        ("EquatorAt", Kind::EquatorAt),
-        ("ObliquityDeg", Kind::ObliquityDeg),
-    ])?;
+    let (own, example) = match body {
+        Body::Earth => (("J2000", Kind::J2000), "J2000"),
+        Body::Moon => (("ObliquityDeg", Kind::ObliquityDeg), "ObliquityDeg(23.4)"),
+    };
+    let kind = field.choice(&[("Equator", Kind::Equator), ("EquatorAt", Kind::EquatorAt), own])?;
     match (kind, field.is_bare()) {
-        (Kind::Equator, true) => Ok(LunarPlane::EquatorAt(start)),
+        (Kind::J2000, true) => Ok(Plane::J2000),
+        (Kind::Equator, true) => Ok(Plane::EquatorAt(start)),
         (Kind::EquatorAt, false) => {
             let [epoch] = field.tuple("EquatorAt(\"2025-05-23\")")?;
-            Ok(LunarPlane::EquatorAt(epoch.epoch()?))
+            Ok(Plane::EquatorAt(epoch.epoch()?))
         }
         (Kind::ObliquityDeg, false) => {
-            let [angle] = field.tuple("ObliquityDeg(23.4)")?;
-            Ok(LunarPlane::ObliquityDeg(angle.number(-90.0..=90.0)?))
+            let [angle] = field.tuple(example)?;
+            Ok(Plane::ObliquityDeg(angle.number(-90.0..=90.0)?))
         }
         _ => Err(field.refuse(
             "which is not a plane",
-            "write Equator, EquatorAt(\"2025-05-23\") or ObliquityDeg(23.4)",
+            format!("write Equator, EquatorAt(\"2025-05-23\") or {example}"),
         )),
     }
 }

@@ -5,7 +5,7 @@ mod refusals;
 use std::fs;
 
 use super::*;
-use crate::astro::{Body, Classical, Epoch, LunarPlane, Window};
+use crate::astro::{Body, Classical, Epoch, Plane, Window};
 use crate::dynamics::{Direction, Spacecraft};
 
 /// One field a line, so that the tests can name lines.
@@ -60,7 +60,7 @@ fn a_version_1_mission_keeps_its_meaning() {
     );
     assert!(model.third_bodies && model.j2 && !model.shadow);
     assert_eq!((model.moon_mu_km3_s2, model.min_altitude_km), (4902.801, 50.0));
-    assert_eq!(model.lunar_plane, LunarPlane::EquatorAt(window.start));
+    assert_eq!(model.lunar_plane, Plane::EquatorAt(window.start));
     let (population, flight_time_days) = (Some(80), Some((10.0, 40.0)));
     let method = Method::Published;
     assert_eq!(
@@ -105,6 +105,47 @@ fn lunar_elements_refer_to_the_lunar_plane() {
     let (sin, cos) = 23.4_f64.to_radians().sin_cos();
     assert!((state.position_km - nalgebra::Vector3::new(0.0, cos, sin) * 9000.0).norm() < 1e-8);
     assert_eq!(mission.problem().window, Window::instant(epoch("2025-05-25")));
+}
+
+#[test]
+fn the_earths_bulge_is_of_date_whichever_plane_the_elements_refer_to() {
+    let lean_deg = |changes: &[&str]| {
+        let model = set("edelbaum", changes).unwrap().problem().model;
+        let pole = model.element_axes(Body::Earth) * model.pole(Body::Earth);
+        pole.xy().norm().asin().to_degrees()
+    };
+    // The pole precesses by 20.04″ a year, and nods by under 10″.
+    let dated = "window=2030-01-01";
+    assert!((lean_deg(&[dated]) - 30.0 * 20.04 / 3600.0).abs() < 0.003);
+    let earlier = "model.earth_plane=EquatorAt(\"2020-01-01\")";
+    assert!((lean_deg(&[dated, earlier]) - 10.0 * 20.04 / 3600.0).abs() < 0.006);
+    assert!(lean_deg(&[dated, "model.earth_plane=Equator"]) < 1e-12);
+    assert_eq!(lean_deg(&[dated, "model.earth_pole=J2000"]), 0.0);
+    assert!(lean_deg(&[]) == 0.0 && lean_deg(&[earlier]) < 1e-12, "with no date");
+}
+
+#[test]
+fn a_geostationary_orbit_lies_in_the_equator_of_date() {
+    let from = "from=Elements(body: Earth, epoch: \"2025-05-25\", a_km: 42000, inclination_deg: 0, \
+                true_anomaly_deg: 0)";
+    let mission = set("gateway-to-geo", &[from, "window=None"]).unwrap();
+    let Anchor::State { state, .. } = mission.problem().anchor else { panic!() };
+    let in_j2000 = Classical::from_state(&state, Body::Earth.mu_km3_s2());
+    assert!((in_j2000.i_deg - 0.14).abs() < 0.005 && (in_j2000.raan_deg - 90.0).abs() < 2.0);
+}
+
+#[test]
+fn mean_elements_become_a_state_only_under_j2() {
+    let from = "from=Elements(body: Earth, a_km: 7000, inclination_deg: 90, raan_deg: 0, \
+                true_anomaly_deg: 0, mean: true)";
+    let a_km = |j2| {
+        let mission = set("edelbaum", &[from, j2, "to.mean=true"]).unwrap();
+        assert!(mission.problem().far.mean && mission.describe()[1].1.starts_with("mean Earth"));
+        mission.problem().anchor_orbit().a_km()
+    };
+    assert!((a_km("model.j2=false") - 7000.0).abs() < 1e-9);
+    // (3/2) J2 R²/a, at the node of a polar orbit.
+    assert!((a_km("model.j2=true") - 7009.438).abs() < 0.02);
 }
 
 #[test]

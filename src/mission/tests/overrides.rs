@@ -56,7 +56,7 @@ fn a_field_that_says_the_same_another_way_gives_way() {
 #[test]
 fn none_takes_a_field_out_and_the_last_override_wins() {
     let problem = llo(&["model=None", "solver.seed=2", "solver.seed=3"]);
-    assert_eq!(problem.model.lunar_plane, LunarPlane::EquatorAt(problem.window.start));
+    assert_eq!(problem.model.lunar_plane, Plane::EquatorAt(problem.window.start));
     assert_eq!(problem.solver.seed, 3);
 }
 

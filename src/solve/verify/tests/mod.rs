@@ -35,6 +35,7 @@ fn low_orbit(e: f64) -> (Problem, Decision) {
         inclination_deg: i_deg,
         raan_deg: None,
         argp_deg: None,
+        mean: false,
     };
     (problem.anchor, problem.far) = (Anchor::Orbit(orbit), orbit);
     problem.model.third_bodies = false;
