@@ -9,11 +9,11 @@ use serde_json::Value;
 
 use super::ExportError;
 use crate::astro::DAY_S;
-use crate::runs::{Archive, Run, RunSummary};
+use crate::runs::{Archive, Run, RunSummary, stored_v1};
 use crate::text::{self, Excess, safe_lines};
 
 const KIND: &str = "apolune-solution";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 /// A real one takes under 1 MB.
 const MAX_FILE_BYTES: u64 = 8_000_000;
 /// Of a RON file. A real one nests about ten deep, and meets the limit on size first.
@@ -50,8 +50,8 @@ struct Mark {
 
 #[derive(Deserialize)]
 #[serde(rename = "Solution")]
-struct Content {
-    archive: Archive,
+struct Content<A> {
+    archive: A,
 }
 
 pub(super) fn write_json(archive: &Archive, out: &mut dyn Write) -> io::Result<()> {
@@ -84,8 +84,13 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Archive, ExportError> {
         Ok(Mark { format, version }) if format == KIND && version > VERSION => {
             Err(ExportError::NewerVersion { path: path(), found: version })
         }
-        Ok(Mark { format, .. }) if format == KIND => {
-            decode(text).and_then(|Content { archive }| sound(&archive)).map_err(damaged)
+        Ok(Mark { format, version }) if format == KIND => {
+            let archive = if version == stored_v1::FORMAT {
+                decode(text).map(|old: Content<stored_v1::Archive>| old.archive.into())
+            } else {
+                decode(text).map(|Content { archive }| archive)
+            };
+            archive.and_then(|archive| sound(&archive)).map_err(damaged)
         }
         Err(cause) if text.contains(KIND) => Err(damaged(cause)),
         _ => Err(ExportError::NotASolution { path: path() }),
@@ -94,7 +99,7 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Archive, ExportError> {
 
 fn decode<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     if text.trim_start().starts_with('{') {
-        serde_json::from_str(text).map_err(|error| error.to_string())
+        serde_json::from_slice(text.as_bytes()).map_err(|error| error.to_string())
     } else if let Some((at, excess)) = text::excess(text, MAX_NESTING, MAX_VALUES) {
         let line = text[..at].matches('\n').count() + 1;
         Err(match excess {

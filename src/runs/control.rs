@@ -92,11 +92,9 @@ impl Run {
         let queued = State { status: Status::Queued, reason: None, ..self.state.clone() };
         store::save(&folder.join(STATE), &queued)?;
         // The record follows the mission, also when a kill once came between the two.
-        if effort.is_some() {
-            store::replace(&folder.join(MISSION), mission.definition().to_ron().as_bytes())?;
-        }
         let effort = mission.problem().solver.effort;
         if effort != before {
+            store::replace(&folder.join(MISSION), mission.definition().to_ron().as_bytes())?;
             store::save(&folder.join(RECORD), &Record { effort, ..self.record.clone() })?;
         }
         Ok(mission)

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::{RunsError, store};
+use super::{RunsError, store, stored_v1};
 use crate::solve::{IslandReport, Progress, RefinementReport};
 
 /// One step of a solve.
@@ -77,7 +77,7 @@ impl History {
         // A line without its end is still being written.
         while log.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
             self.bytes_read += line.len() as u64;
-            if let Ok(entry) = store::decode(&line, &self.path) {
+            if let Ok(entry) = store::decode::<stored_v1::Entry, _>(&line, &self.path) {
                 self.push(entry);
             }
             line.clear();

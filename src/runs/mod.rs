@@ -17,6 +17,7 @@ mod queue;
 mod record;
 mod run;
 mod store;
+pub(crate) mod stored_v1;
 mod study;
 mod summary;
 mod throttle;

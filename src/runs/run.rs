@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use serde::{Deserialize, Serialize};
 
 use super::lease::{self, Holder};
-use super::{Archive, History, Record, RunsError, State, Status, store};
+use super::{Archive, History, Record, RunsError, State, Status, store, stored_v1};
 use crate::mission::{Definition, Mission};
 use crate::solve::{Decision, FamilyReport, Solution};
 
@@ -64,7 +64,7 @@ impl Run {
         let seen = store::modified(folder).filter(settled);
         Ok(Self {
             id: folder.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-            record: store::load(&folder.join(RECORD))?,
+            record: store::load_migrating::<stored_v1::Record, _>(&folder.join(RECORD))?,
             label: store::load_if_present(&folder.join(LABEL))?.and_then(|Label { label }| label),
             state: true_state(folder)?,
             home: Home::Folder { path: folder.to_owned(), seen },
@@ -97,7 +97,11 @@ impl Run {
     /// The mission as it was solved, with every override applied. It needs no kernel.
     pub fn definition(&self) -> Result<Definition, RunsError> {
         match &self.home {
-            Home::Folder { path, .. } => load_mission(path, &self.record),
+            Home::Folder { path, .. } => {
+                // A mission file has no mark of its own, and is rewritten before the record is.
+                let format = store::format_of(&path.join(RECORD))?;
+                Ok(as_solved(load_mission(path, &self.record)?, format))
+            }
             Home::Memory(archive) => Ok(archive.mission.clone()),
         }
     }
@@ -110,7 +114,8 @@ impl Run {
     pub fn outcome(&self) -> Result<Outcome, RunsError> {
         match &self.home {
             Home::Folder { path, .. } => {
-                Ok(store::load_if_present(&path.join(OUTCOME))?.unwrap_or_default())
+                let outcome = store::load_migrating::<stored_v1::Outcome, _>(&path.join(OUTCOME));
+                Ok(store::if_present(outcome)?.unwrap_or_default())
             }
             Home::Memory(archive) => Ok(archive.outcome.clone()),
         }
@@ -145,6 +150,11 @@ impl Run {
 /// The mission in the folder of a run or a study.
 pub(super) fn load_mission(folder: &Path, record: &Record) -> Result<Definition, RunsError> {
     Ok(Definition::load(folder.join(MISSION))?.with_stem(&record.source))
+}
+
+/// A mission from a run or a study of this format, with the meaning that it had there.
+pub(super) fn as_solved(mission: Definition, format: u64) -> Definition {
+    if format == stored_v1::FORMAT { stored_v1::mission(mission) } else { mission }
 }
 
 /// The saved state, corrected if the worker that it speaks of is gone.

@@ -10,10 +10,10 @@ use std::time::{Duration, SystemTime};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::RunsError;
+use super::{RunsError, stored_v1};
 
-/// The format of every file in a workspace.
-pub(super) const FORMAT: u64 = 1;
+/// The format in which every file of a workspace is written.
+pub(super) const FORMAT: u64 = 2;
 
 /// Starts the name of a file or folder that is not in place yet, or is on its way out.
 pub(super) const DRAFT_PREFIX: &str = ".draft-";
@@ -40,8 +40,12 @@ pub(super) fn encode<T: Serialize>(content: &T) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The inverse of [`encode`]. `path` is for the error.
-pub(super) fn decode<T: DeserializeOwned>(bytes: &[u8], path: &Path) -> Result<T, RunsError> {
+/// The inverse of [`encode`], for content that was a `V1` in format 1. `path` is for the error.
+pub(super) fn decode<V1, T>(bytes: &[u8], path: &Path) -> Result<T, RunsError>
+where
+    V1: DeserializeOwned + Into<T>,
+    T: DeserializeOwned,
+{
     let corrupt = |error: serde_json::Error| RunsError::Corrupt {
         path: path.to_owned(),
         cause: error.to_string(),
@@ -49,6 +53,9 @@ pub(super) fn decode<T: DeserializeOwned>(bytes: &[u8], path: &Path) -> Result<T
     match serde_json::from_slice(bytes).map_err(corrupt)? {
         Mark { format: found } if found > FORMAT => {
             Err(RunsError::NewerFormat { path: path.to_owned(), found })
+        }
+        Mark { format: stored_v1::FORMAT } => {
+            serde_json::from_slice(bytes).map(V1::into).map_err(corrupt)
         }
         _ => serde_json::from_slice(bytes).map_err(corrupt),
     }
@@ -63,13 +70,31 @@ pub(super) fn save<T: Serialize>(path: &Path, content: &T) -> Result<(), RunsErr
     replace(path, &encode(content).map_err(RunsError::io("write", path))?)
 }
 
+/// For content that is the same in every format.
 pub(super) fn load<T: DeserializeOwned>(path: &Path) -> Result<T, RunsError> {
-    decode(&fs::read(path).map_err(RunsError::io("read", path))?, path)
+    load_migrating::<T, T>(path)
+}
+
+/// For content that was a `V1` in format 1.
+pub(super) fn load_migrating<V1, T>(path: &Path) -> Result<T, RunsError>
+where
+    V1: DeserializeOwned + Into<T>,
+    T: DeserializeOwned,
+{
+    decode::<V1, T>(&fs::read(path).map_err(RunsError::io("read", path))?, path)
+}
+
+pub(super) fn format_of(path: &Path) -> Result<u64, RunsError> {
+    load(path).map(|Mark { format }| format)
 }
 
 /// As [`load`], for a file that need not exist yet.
 pub(super) fn load_if_present<T: DeserializeOwned>(path: &Path) -> Result<Option<T>, RunsError> {
-    match load(path) {
+    if_present(load(path))
+}
+
+pub(super) fn if_present<T>(loaded: Result<T, RunsError>) -> Result<Option<T>, RunsError> {
+    match loaded {
         Err(error) if error.is_missing_file() => Ok(None),
         loaded => loaded.map(Some),
     }
@@ -209,8 +234,9 @@ mod tests {
 
     #[test]
     fn a_newer_format_is_named_whatever_else_has_changed() {
-        let error = decode::<Note>(br#"{"value":"new","format":2}"#, Path::new("x")).unwrap_err();
-        assert!(matches!(error, RunsError::NewerFormat { found: 2, .. }), "{error}");
+        let error =
+            decode::<Note, Note>(br#"{"value":"new","format":3}"#, Path::new("x")).unwrap_err();
+        assert!(matches!(error, RunsError::NewerFormat { found: 3, .. }), "{error}");
     }
 
     #[test]

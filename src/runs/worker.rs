@@ -14,9 +14,9 @@ use super::queue::{Appetite, Queue, Share};
 use super::run::{CHECKPOINT, LEASE, LOG, OUTCOME, STATE, STOP};
 use super::throttle::Throttle;
 use super::watchdog::watched;
-use super::{Entry, Outcome, Run, RunsError, State, Status, Workspace, detach, store};
+use super::{Entry, Outcome, Run, RunsError, State, Status, Workspace, detach, store, stored_v1};
 use crate::mission::Mission;
-use crate::solve::{Advance, Checkpoint, Solver, Verdict};
+use crate::solve::{Advance, Checkpoint, Solution, Solver, Verdict};
 
 const STATE_INTERVAL: Duration = Duration::from_millis(150);
 const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(400);
@@ -104,10 +104,16 @@ impl Worker {
 
         let mission = self.mission.clone().map_or_else(|| self.run.mission(), Ok)?;
         let (problem, pool) = (mission.problem(), pool_for(&share)?);
-        let (step, earlier_s, solver) = match SavedSearch::load(&folder.join(CHECKPOINT))? {
-            None => (0, 0.0, pool.install(|| Solver::new(problem, &record.warm_starts))?),
-            Some(SavedSearch { step, wall_time_s, solver }) => {
-                (step, wall_time_s, pool.install(|| Solver::resume(problem, solver))?)
+        let SavedSearch { step, wall_time_s: earlier_s, solver } =
+            SavedSearch::load(&folder.join(CHECKPOINT))?.unwrap_or_default();
+        let solver = match solver {
+            Some(checkpoint) => pool.install(|| Solver::resume(problem, checkpoint))?,
+            None => {
+                // A search that begins again must not end worse than what it had found.
+                let found = self.run.solution().ok().filter(Solution::converged);
+                let mut warm_starts = record.warm_starts.clone();
+                warm_starts.extend(found.map(|solution| solution.decision));
+                pool.install(|| Solver::new(problem, &warm_starts))?
             }
         };
         let log = Log::open(&folder.join(LOG))?;
@@ -120,21 +126,24 @@ impl Worker {
 type Ending = (Status, Option<String>);
 
 /// The content of a checkpoint file.
-#[derive(Serialize, Deserialize)]
-pub(super) struct SavedSearch<C = Checkpoint> {
-    step: u64,
-    wall_time_s: f64,
-    solver: C,
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct SavedSearch<C = Option<Checkpoint>> {
+    pub step: u64,
+    pub wall_time_s: f64,
+    /// `None` if the search is to start from its beginning.
+    pub solver: C,
 }
 
 impl SavedSearch {
     pub fn load(path: &Path) -> Result<Option<Self>, RunsError> {
-        store::load_if_present(path).map_err(|error| match error {
-            RunsError::Corrupt { .. } => RunsError::Refused(format!(
-                "{error}; remove that file, and the run will start again from its beginning"
-            )),
-            error => error,
-        })
+        store::if_present(store::load_migrating::<stored_v1::Checkpoint, _>(path)).map_err(
+            |error| match error {
+                RunsError::Corrupt { .. } => RunsError::Refused(format!(
+                    "{error}; remove that file, and the run will start again from its beginning"
+                )),
+                error => error,
+            },
+        )
     }
 }
 

@@ -29,7 +29,7 @@ pub(crate) use solution::{Decision, Residual, Variable, Verdict};
 pub(crate) use solver::{Advance, Checkpoint, SolveError, Solver};
 pub(crate) use trajectory::Eclipse;
 pub use trajectory::Trajectory;
-pub(crate) use verify::{Verification, verify};
+pub(crate) use verify::{Fault, Verification, verify};
 
 /// The random numbers of one generation of one island. They follow from these alone, so a
 /// checkpoint needs no generator and no thread can disturb another.

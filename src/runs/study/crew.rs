@@ -12,7 +12,7 @@ use super::{Shard, Study};
 use crate::mission::{Definition, Mission, Override};
 use crate::runs::lease::{self, Holder, Lease};
 use crate::runs::queue::Queue;
-use crate::runs::run::{LEASE, STOP, load_mission};
+use crate::runs::run::{LEASE, STOP, as_solved, load_mission};
 use crate::runs::watchdog::watched;
 use crate::runs::{
     Launch, Record, Run, RunsError, State, Status, Worker, core_budget, detach, id, launch, record,
@@ -202,7 +202,8 @@ impl Crew {
     ) -> Result<Turn, RunsError> {
         let Study { id, plan, workspace } = &self.study;
         let changes = plan.grid.point(index);
-        let definition = base.with(&changes)?;
+        let format = store::format_of(&self.study.folder().join(super::PLAN))?;
+        let definition = as_solved(base.with(&changes)?, format);
         let mission = Mission::new(definition.clone()).ok();
         let pattern = plan.record.clone();
         let own = mission.as_ref().map(|mission| Record::new(mission, &Launch::default()));

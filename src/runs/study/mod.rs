@@ -18,7 +18,7 @@ pub(crate) use table::{Point, StudyTable};
 
 use super::control::checked_label;
 use super::run::{MISSION, STOP};
-use super::{Launch, Record, RunsError, Workspace, id, store};
+use super::{Launch, Record, RunsError, Workspace, id, store, stored_v1};
 use crate::mission::{Grid, Mission};
 
 const PLAN: &str = "study.json";
@@ -50,7 +50,8 @@ impl Study {
     }
 
     pub(super) fn open(workspace: &Workspace, id: &str) -> Result<Self, RunsError> {
-        let plan = store::load(&workspace.studies_folder().join(id).join(PLAN))?;
+        let path = workspace.studies_folder().join(id).join(PLAN);
+        let plan = store::load_migrating::<stored_v1::Plan, _>(&path)?;
         Ok(Self { id: id.to_owned(), plan, workspace: workspace.clone() })
     }
 
