@@ -29,12 +29,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let mission = Mission::load(name)?.with(&arguments.set)?;
         let mut runs = Vec::new();
         for seed in arguments.first_seed..arguments.first_seed + arguments.seeds {
-            let run = Timed::solve(&mission.with(&[Override::new("solver.seed", seed)])?)?;
+            let run =
+                Timed::solve(&mission.with(&[Override::new("solver.seed", seed)])?, f64::INFINITY)?;
             println!("{name} seed {seed:<3} {run}");
             runs.push(run);
         }
-        let days: Vec<f64> =
-            runs.iter().filter(|run| run.solution.converged()).map(Timed::days).collect();
+        let days: Vec<f64> = runs.iter().filter(|run| run.converged()).map(Timed::days).collect();
         let best = days.iter().copied().fold(f64::INFINITY, f64::min);
         let near = days.iter().filter(|&&days| days <= 1.001 * best).count();
         println!(

@@ -11,20 +11,28 @@ pub struct Timed {
     pub wall_s: f64,
     pub search_s: f64,
     pub flights: u64,
+    /// Whether the search was broken off for taking too long.
+    pub cut_off: bool,
 }
 
 impl Timed {
-    pub fn solve(mission: &Mission) -> Result<Self, apolune::Error> {
+    /// The limit is heeded between the steps of the search.
+    pub fn solve(mission: &Mission, limit_s: f64) -> Result<Self, apolune::Error> {
         let started = Instant::now();
-        let (mut last, mut search_s, mut flights) = (started, 0.0, 0);
+        let (mut last, mut search_s, mut flights, mut cut_off) = (started, 0.0, 0, false);
         let solution = mission.solve(|progress| {
             if progress.stage == Stage::Search {
                 search_s += last.elapsed().as_secs_f64();
             }
             (last, flights) = (Instant::now(), progress.evaluations);
-            ControlFlow::Continue(())
+            cut_off = started.elapsed().as_secs_f64() > limit_s;
+            if cut_off { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?;
-        Ok(Self { solution, wall_s: started.elapsed().as_secs_f64(), search_s, flights })
+        Ok(Self { solution, wall_s: started.elapsed().as_secs_f64(), search_s, flights, cut_off })
+    }
+
+    pub fn converged(&self) -> bool {
+        self.solution.converged() && !self.cut_off
     }
 
     pub fn days(&self) -> f64 {
@@ -34,7 +42,7 @@ impl Timed {
 
 impl std::fmt::Display for Timed {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { solution, wall_s, search_s, flights } = self;
+        let Self { solution, wall_s, search_s, flights, cut_off } = self;
         write!(
             f,
             "{:11.6} d  {wall_s:5.2} s ({search_s:.2} searching)  {flights:7} flights  ",
@@ -44,7 +52,7 @@ impl std::fmt::Display for Timed {
             f,
             "residual {:.0e}  {}",
             solution.residual_norm(),
-            solution.failure().unwrap_or("converged")
+            if *cut_off { "cut off" } else { solution.failure().unwrap_or("converged") }
         )
     }
 }

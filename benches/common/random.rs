@@ -1,4 +1,4 @@
-//! The random missions of the campaign.
+//! The campaign's transfers between Gateway and an orbit.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -1,5 +1,7 @@
 //! A few of the random campaign's missions, through the library.
 
+#[path = "../../benches/common/everyday.rs"]
+mod everyday;
 #[path = "../../benches/common/random.rs"]
 mod random;
 
@@ -32,4 +34,15 @@ fn a_steep_orbit_at_low_thrust_converges_though_newton_s_method_cannot_start() {
 #[test]
 fn a_long_spiral_does_through_its_eclipse_seasons() {
     converges(101, &[Override::new("model.j2", true), Override::new("model.shadow", true)]);
+}
+
+#[test]
+fn everyday_missions_are_valid_and_draw_no_warning() {
+    let mut shadowed = 0;
+    for drawn in (0..500).map(everyday::mission) {
+        let mission = Mission::from_ron(&drawn.text).unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!(mission.warnings(), [], "{}", drawn.text);
+        shadowed += u32::from(drawn.shadow);
+    }
+    assert!((200..300).contains(&shadowed), "{shadowed} of 500 have shadow");
 }
