@@ -61,6 +61,7 @@ fn eclipses_lengthen_a_low_spiral_and_stop_its_engine() {
         "to=Orbit(body: Earth, a_km: 8000, inclination_deg: 28)",
         "spacecraft.acceleration_km_s2=2e-6",
         "window=(\"2026-03-20\", \"2026-03-20\")",
+        "model.earth_plane=Equator",
     ];
     let ideal = solved("kechichian", &low);
     let real = [&low[..], &["model.j2=true", "model.shadow=true"]].concat();
