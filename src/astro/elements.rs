@@ -109,6 +109,11 @@ impl Equinoctial {
         self.l.hypot(self.m)
     }
 
+    /// Zero on an open orbit.
+    pub fn mean_motion(self, mu: f64) -> f64 {
+        (mu * ((1.0 - self.l * self.l - self.m * self.m).max(0.0) / self.p).powi(3)).sqrt()
+    }
+
     pub fn inclination_rad(self) -> f64 {
         2.0 * self.n.hypot(self.s).atan()
     }

@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::shared::{Context, Error, Exit, Format, Signals, print_json, warn};
 use crate::report::{Block, Panel, number};
-use crate::solve::{SolveError, Verification, verify};
+use crate::solve::{Miss, SolveError, Verification, unbroken_miss, verify};
 
 const EXAMPLES: &str = "\
 The flight starts from the decision vector alone, in Cartesian coordinates, with direct kernel look-ups.
@@ -34,32 +34,57 @@ impl Verify {
             warn(changes);
         }
         let signals = Signals::for_viewer()?;
-        let flight = match verify(problem, solution.method, &solution.decision, signals.flag()) {
-            Err(SolveError::Cancelled) => return Ok(signals.exit_or(Exit::Unproven)),
-            flight => flight?,
+        let (decision, nodes, cancel) = (&solution.decision, &solution.nodes, signals.flag());
+        let flights = rayon::join(
+            || verify(problem, solution.method, decision, nodes, cancel),
+            || unbroken_miss(problem, decision, nodes, cancel),
+        );
+        let (flight, unbroken) = match flights {
+            (Err(SolveError::Cancelled), _) | (_, Err(SolveError::Cancelled)) => {
+                return Ok(signals.exit_or(Exit::Unproven));
+            }
+            (flight, unbroken) => (flight?, unbroken),
         };
         if self.format.json {
             let mut object = json!(flight);
+            object["unbroken_miss"] = json!(unbroken.ok());
             object["run"] = json!(run.id);
             print_json(&object)?;
         } else {
-            context.print(&[panel(&run.id, &flight)])?;
+            context.print(&[panel(&run.id, &flight, unbroken)])?;
         }
         Ok(Exit::proven_if(flight.passed))
     }
 }
 
-fn panel(run: &str, flight: &Verification) -> Panel {
+fn panel(run: &str, flight: &Verification, unbroken: Result<Miss, SolveError>) -> Panel {
+    let metres = |km: f64| number::significant(1e3 * km, 3);
+    let jump = |km, km_s: f64| format!("{} m and {} mm/s", metres(km), metres(1e3 * km_s));
     let angle = |miss_deg| format!("{} deg", number::scientific(miss_deg));
     let verdict = flight.fault.map_or("verified".into(), |fault| format!("not verified: {fault}"));
+    let unbroken = unbroken.map_or_else(
+        |error| error.to_string(),
+        |Miss { p_km, e, i_deg, .. }| {
+            format!(
+                "misses by p {} m, e {}, i {}",
+                metres(p_km),
+                number::scientific(e),
+                angle(i_deg)
+            )
+        },
+    );
     let rows = [
         ("Result", Some(verdict)),
-        ("Miss in p", Some(format!("{} m", number::significant(1e3 * flight.p_miss_km, 3)))),
+        ("Miss in p", Some(format!("{} m", metres(flight.p_miss_km)))),
         ("Miss in e", Some(number::scientific(flight.e_miss))),
         ("Miss in i", Some(angle(flight.i_miss_deg))),
         ("Miss in node", flight.raan_miss_deg.map(angle)),
         ("Miss in periapsis", flight.argp_miss_deg.map(angle)),
         ("Lowest altitude", Some(format!("{} km", number::fixed(flight.min_altitude_km, 3)))),
+        ("Segments", Some(flight.segments.to_string())),
+        ("Largest jump", Some(jump(flight.largest_jump_km, flight.largest_jump_km_s))),
+        ("Sum of jumps", Some(jump(flight.jump_sum_km, flight.jump_sum_km_s))),
+        ("Unbroken flight", Some(unbroken)),
     ];
     let rows = rows.into_iter().filter_map(|(name, value)| Some((name, value?)));
     Panel::text(format!("Independent flight of run {run}"), vec![Block::fields(rows)])

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::hamiltonian::eased_flow;
 use super::{Centre, Flow, Forces, Lanes, Phase, Place, Shadow, Sky, Vec3};
 
-/// The flow of the mean elements. `phase.costate.q` must be zero, and `q` is the mean longitude.
+/// The flow of the mean elements. `q` is the mean longitude, whose costate is constant.
 ///
 /// The trapezoid rule, which converges geometrically on a circle, sums the exact flow over nodes
 /// that crowd where it changes fastest.
@@ -37,6 +37,7 @@ pub(crate) fn averaged_flow<L: Lanes>(
     let bulge = roundness.recip() * 3.0;
 
     let mut mean = Flow { rates: Phase::zero(zero), hamiltonian: zero };
+    let mut by_ease = zero;
     let (step_sin, step_cos) = (TAU / f64::from(nodes)).sin_cos();
     let (mut w_sin, mut w_cos) = (zero, one);
     for _ in 0..nodes {
@@ -51,13 +52,26 @@ pub(crate) fn averaged_flow<L: Lanes>(
         let place = Place::at_longitude(x, centre.mu, sin, cos);
         let over_eta = place.over_eta;
         let weight = scale * stretch * over_eta * over_eta;
-        let Flow { mut rates, hamiltonian } =
+        let (Flow { mut rates, hamiltonian }, own_by_ease) =
             eased_flow(phase, &place, forces, centre, sky, Some(ease));
         rates.costate.l = rates.costate.l + hamiltonian * (bulge * x.l + cos * over_eta * 2.0);
         rates.costate.m = rates.costate.m + hamiltonian * (bulge * x.m + sin * over_eta * 2.0);
         mean.rates = mean.rates.moved(&rates, weight);
         mean.hamiltonian = hamiltonian.mul_add(weight, mean.hamiltonian);
+        by_ease = own_by_ease.mul_add(weight, by_ease);
     }
+    // The ease moves with the phase too. Without this the costates would not be true sensitivities.
+    let (co, rates, squared) = (&phase.costate, &mut mean.rates, phase.steering_squared());
+    let (pull, half_d) = (by_ease * ease / squared, (x.n * x.n + x.s * x.s + 1.0) * 0.5);
+    let (along, tilt) = (x.p * co.p * pull * 4.0, (co.n * co.n + co.s * co.s) * half_d * pull);
+    rates.x.p = x.p.mul_add(along, rates.x.p);
+    rates.x.l = co.l.mul_add(pull, rates.x.l);
+    rates.x.m = co.m.mul_add(pull, rates.x.m);
+    rates.x.n = co.n.mul_add(pull * half_d * half_d, rates.x.n);
+    rates.x.s = co.s.mul_add(pull * half_d * half_d, rates.x.s);
+    rates.costate.p = rates.costate.p - co.p.mul_add(along, by_ease * ease * 0.5 / x.p);
+    rates.costate.n = rates.costate.n - x.n * tilt;
+    rates.costate.s = rates.costate.s - x.s * tilt;
     mean.rates.costate.q = zero;
     mean.rates.time = one;
     mean

@@ -71,10 +71,11 @@ pub(crate) fn flow<L: Lanes>(
     centre: &Centre<L>,
     sky: &Sky<L>,
 ) -> Flow<L> {
-    eased_flow(phase, place, forces, centre, sky, None)
+    eased_flow(phase, place, forces, centre, sky, None).0
 }
 
 /// With `ease`, thrust fades where P falls below it, instead of turning about in an instant.
+/// Beside the flow it gives ∂H/∂`ease`.
 #[inline(always)]
 pub(super) fn eased_flow<L: Lanes>(
     phase: &Phase<L>,
@@ -83,7 +84,7 @@ pub(super) fn eased_flow<L: Lanes>(
     centre: &Centre<L>,
     sky: &Sky<L>,
     ease: Option<L>,
-) -> Flow<L> {
+) -> (Flow<L>, L) {
     let (x, co) = (&phase.x, &phase.costate);
     let Place { sin, cos, eta, over_eta, zeta, radius, k, d, two_over_d, .. } = *place;
     let Sums { a, c, g, n, z, primer } = Sums::new(phase, place);
@@ -111,10 +112,14 @@ pub(super) fn eased_flow<L: Lanes>(
         Shadow::Blurred => Light::blurred(place, centre, sky.sun),
     };
 
-    let mut length = primer.norm();
+    // Under the ease, a parabola that meets it smoothly stands for P.
+    let (mut length, mut surplus, mut by_ease) = (primer.norm(), sin.splat(0.0), sin.splat(0.0));
+    let mut reach = length;
     if let Some(ease) = ease {
-        let lack = (ease - length).max(ease.splat(0.0));
-        length = length + lack * lack / (ease * 2.0);
+        reach = length.max(ease);
+        let ratio = length / reach;
+        by_ease = (-(ratio * ratio) + 1.0) * 0.5;
+        (length, surplus) = (reach * (-by_ease + 1.0), reach * by_ease);
     }
     let over_mass = phase.mass.recip();
     let full_thrust = over_mass * forces.acceleration;
@@ -123,7 +128,7 @@ pub(super) fn eased_flow<L: Lanes>(
     let worth_of_light = full_thrust.mul_add(length, phase.mass_costate * burn);
     // All that accelerates the spacecraft, along τ, and the same scaled for Gauss's equations.
     let gravity = pull.acceleration * sign;
-    let push = primer.mul_add(-(light.share * full_thrust / length), gravity);
+    let push = primer.mul_add(-(light.share * full_thrust / reach), gravity);
     let (f_r, f_t, f_h) = (k * push.x, k * over_eta * push.y, k * over_eta * push.z);
     let over_p = x.p.recip();
     // σΩ
@@ -181,5 +186,7 @@ pub(super) fn eased_flow<L: Lanes>(
         mass_costate: -(light.share * full_thrust * over_mass * length),
         time: sin.splat(1.0),
     };
-    Flow { rates, hamiltonian: along_q + work + phase.mass_costate * rates.mass }
+    let thrust = light.share * full_thrust;
+    let hamiltonian = along_q + work - thrust * surplus + phase.mass_costate * rates.mass;
+    (Flow { rates, hamiltonian }, -(thrust * by_ease))
 }

@@ -27,7 +27,6 @@ impl Model {
     }
 
     /// The inverse of [`Self::osculating`], to rounding.
-    #[cfg_attr(not(test), expect(dead_code, reason = "the solver does not heed `Orbit::mean` yet"))]
     pub fn mean(&self, body: Body, osculating: Equinoctial) -> Equinoctial {
         if !self.j2 {
             return osculating;

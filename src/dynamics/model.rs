@@ -1,6 +1,6 @@
 //! What is flown, and through which forces.
 
-use nalgebra::{Rotation3, Vector3};
+use nalgebra::{Matrix3, Rotation3, Vector3};
 use serde::{Deserialize, Serialize};
 
 use crate::astro::{Body, Epoch, Plane};
@@ -73,6 +73,9 @@ pub(crate) struct Model {
     pub pole_epoch: Epoch,
     /// No path may pass lower than this over either body.
     pub min_altitude_km: f64,
+    /// The body whose element axes are turned half a turn about x. The solver does that to keep a
+    /// retrograde orbit away from the elements' singularity.
+    pub inverted: Option<Body>,
 }
 
 impl Model {
@@ -85,7 +88,13 @@ impl Model {
 
     /// Takes J2000 components to the axes that elements about `body` refer to.
     pub fn element_axes(&self, body: Body) -> Rotation3<f64> {
-        self.plane(body).rotation(body)
+        let axes = self.plane(body).rotation(body);
+        let half_turn = Matrix3::from_diagonal(&Vector3::new(1.0, -1.0, -1.0));
+        if self.inverted == Some(body) {
+            Rotation3::from_matrix_unchecked(half_turn) * axes
+        } else {
+            axes
+        }
     }
 
     pub const fn plane(&self, body: Body) -> Plane {

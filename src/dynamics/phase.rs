@@ -74,6 +74,12 @@ impl<L: Lanes> Phase<L> {
             + (co.n * co.n + co.s * co.s) * half_d * half_d
     }
 
+    /// The same flight: only the ratios of the costates steer.
+    pub fn with_costates_scaled(self, factor: L) -> Self {
+        let costate = <[L; 6]>::from(self.costate).map(|costate| costate * factor).into();
+        Self { costate, mass_costate: self.mass_costate * factor, ..self }
+    }
+
     pub fn get(&self, lane: usize) -> Phase {
         Phase::from_array(&self.to_array().map(|value| value.get(lane)))
     }

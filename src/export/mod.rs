@@ -125,13 +125,14 @@ impl<'a> Export<'a> {
         let solution = archive.outcome.solution.as_ref().ok_or(ExportError::NoSolution)?;
         options.check(solution.decision.flight_time_s)?;
         let mut warnings = Vec::new();
-        if let Verdict::Unconverged(reason) = &solution.verdict {
+        if let Verdict::Unconverged { reason, .. } = &solution.verdict {
             let reason = crate::text::safe(reason);
             warnings.push(format!("this is only the best attempt, not a solution: {reason}"));
         }
         let fly = |warnings: &mut Vec<String>| {
             let mission = Mission::new(archive.mission.clone())?;
-            let trajectory = Trajectory::fly(mission.problem(), &solution.decision)?;
+            let trajectory =
+                Trajectory::fly(mission.problem(), &solution.decision, &solution.nodes)?;
             warnings.extend(archive.record.kernel_changes(&mission.checksums()));
             Ok::<_, ExportError>((trajectory, mission.problem().model))
         };

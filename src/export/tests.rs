@@ -21,8 +21,7 @@ fn changed(path: &str, value: &str) -> Archive {
 
 fn flight(archive: &Archive) -> Trajectory {
     let mission = Mission::new(archive.mission.clone()).unwrap();
-    Trajectory::fly(mission.problem(), &archive.outcome.solution.as_ref().unwrap().decision)
-        .unwrap()
+    mission.trajectory(archive.outcome.solution.as_ref().unwrap()).unwrap()
 }
 
 fn stepped(format: Format, step_s: f64) -> Options {
@@ -127,7 +126,8 @@ fn a_step_too_long_to_interpolate_and_an_unconverged_attempt_get_warnings() {
     assert!(!warnings(&ARCHIVE, Options::new(Format::Spk)).contains("misses"));
     assert!(warnings(&ARCHIVE, stepped(Format::Spk, 7200.0)).contains("misses by up to"));
     let mut attempt = ARCHIVE.clone();
-    attempt.outcome.solution.as_mut().unwrap().verdict = Verdict::Unconverged("no fuel".into());
+    attempt.outcome.solution.as_mut().unwrap().verdict =
+        Verdict::Unconverged { cause: crate::solve::Cause::Propellant, reason: "no fuel".into() };
     assert!(warnings(&attempt, Options::new(Format::Json)).ends_with("not a solution: no fuel"));
 }
 

@@ -14,7 +14,7 @@ macro_rules! bundle {
 }
 
 /// The paper's four come first.
-pub(crate) const BUNDLED: [Bundled; 13] = bundle![
+pub(crate) const BUNDLED: [Bundled; 17] = bundle![
     "gateway-to-llo",
     "llo-to-gateway",
     "gateway-to-leo",
@@ -25,6 +25,10 @@ pub(crate) const BUNDLED: [Bundled; 13] = bundle![
     "gateway-to-llo-2028",
     "tug-leo-to-gateway",
     "tug-gateway-to-llo",
+    "leo-raise",
+    "comsat-to-geo",
+    "geo-disposal",
+    "ellipse-plane-change",
     "gto-to-geo",
     "kechichian",
     "edelbaum",

@@ -118,14 +118,20 @@ impl Problem {
         self.spacecraft.burn_time_s(1.6 * self.rough_delta_v_km_s()) * in_the_dark + 3.0 * slowest_s
     }
 
+    /// Those that the method searches within. For the paper's they are the mission's own, or else
+    /// start from half the rough estimate.
+    pub fn flight_time_bounds_s(&self) -> (f64, f64) {
+        let shortest_s = match (self.solver.method, self.solver.flight_time_days) {
+            (super::Method::Staged, _) => 0.0,
+            (_, Some((days, _))) => days * DAY_S,
+            (_, None) => 0.5 * self.rough_burn_time_s(),
+        };
+        (shortest_s, self.longest_flight_s())
+    }
+
     /// A rough count of the revolutions flown.
     pub fn rough_revolutions(&self) -> f64 {
         self.legs().iter().map(|leg| self.leg_revolutions(leg)).sum()
-    }
-
-    /// Those of them before a change of centre.
-    pub fn rough_revolutions_to_escape(&self) -> f64 {
-        self.legs().iter().rev().skip(1).map(|leg| self.leg_revolutions(leg)).sum()
     }
 
     fn leg_revolutions(&self, leg: &(Orbit, Orbit)) -> f64 {

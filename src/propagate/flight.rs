@@ -61,8 +61,6 @@ pub(crate) struct Ending {
     pub centre: Body,
     /// Its longitude is counted through whole turns.
     pub phase: Phase,
-    /// The longitude at which the last arc began.
-    pub origin: f64,
     /// The lowest altitude over either body.
     pub lowest: f64,
     /// The least distance from the far body before it became the centre.
@@ -85,4 +83,11 @@ pub(crate) struct Waypoint {
     pub phase: Phase,
     /// The angle by which it is clear of the centre's penumbra and umbra, then the other body's.
     pub clearances: [f64; 4],
+}
+
+impl Waypoint {
+    /// One that is clear of every shadow, or whose shadows are of no interest.
+    pub fn new(centre: Body, phase: Phase) -> Self {
+        Self { centre, phase, clearances: [std::f64::consts::PI; 4] }
+    }
 }

@@ -19,6 +19,19 @@ impl<L: Lanes> Gauge<L> {
     }
 }
 
+impl Gauge {
+    /// The least value over a step that led here, from the cubic through both ends.
+    #[inline(always)]
+    pub fn least_since(self, before: Self, step: f64) -> f64 {
+        if !(before.rate < 0.0 && self.rate > 0.0 && step > 0.0) {
+            return self.value;
+        }
+        let (x, rise) = (before.rate / (before.rate - self.rate), self.value - before.value);
+        let bow = (1.0 - x) * (before.rate * step - rise) - x * (self.rate * step - rise);
+        self.value.min(before.value + x * (rise + (1.0 - x) * bow))
+    }
+}
+
 pub(super) struct Gauges<L> {
     pub time: Gauge<L>,
     /// Within half a turn of zero, or a step more. Cartesian flight has only its rate.
@@ -29,7 +42,6 @@ pub(super) struct Gauges<L> {
     /// The distance to the other body.
     pub range: Gauge<L>,
     pub eccentricity: L,
-    pub periapsis: L,
     /// Of the centre's penumbra and umbra, and then of the other body's.
     pub edges: Option<[Edge<L>; 4]>,
 }
@@ -123,7 +135,6 @@ impl<L: Lanes> Gauges<L> {
             },
             range: Gauge { value: range, rate: to_other.dot(of_other) / range },
             eccentricity,
-            periapsis,
             edges: all_edges,
         }
     }

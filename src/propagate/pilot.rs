@@ -68,10 +68,11 @@ pub(super) struct Pilot {
     allowed: [f64; 2],
     twilight: bool,
     last_step: f64,
-    /// The step that the sweep has yet to count.
-    unswept: f64,
+    /// The last step, until its end has been observed.
+    unobserved: f64,
     steps: u32,
-    falling: bool,
+    /// From the centre and from the other body, as last observed.
+    distances: [Gauge; 2],
     lowest: f64,
     nearest: f64,
     deepest: f64,
@@ -92,9 +93,9 @@ impl Pilot {
             allowed: [FIRST_STEP; 2],
             twilight: false,
             last_step: 0.0,
-            unswept: 0.0,
+            unobserved: 0.0,
             steps: 0,
-            falling: false,
+            distances: [Gauge { value: 0.0, rate: 0.0 }; 2],
             lowest: f64::INFINITY,
             nearest: f64::INFINITY,
             deepest: f64::NEG_INFINITY,
@@ -113,7 +114,7 @@ impl Pilot {
             _ => q + self.wound,
         };
         self.sweep = self.sweep.map(|_| Gauge { value: 0.0, rate: 0.0 });
-        (self.centre, self.patch, self.falling) = (centre, None, false);
+        (self.centre, self.patch) = (centre, None);
         (self.allowed, self.last_step) = ([FIRST_STEP; 2], 0.0);
     }
 
@@ -141,28 +142,21 @@ impl Pilot {
     /// Notes how low and how deep the flight has been.
     #[inline(always)]
     pub fn observe<L: Lanes>(&mut self, gauges: &Gauges<L>, lane: usize, rules: &Rules) {
+        let step = std::mem::take(&mut self.unobserved);
         if let Some(sweep) = &mut self.sweep {
             let rate = gauges.longitude.rate.get(lane);
-            *sweep = Gauge {
-                value: sweep.value + std::mem::take(&mut self.unswept) * rate.midpoint(sweep.rate),
-                rate,
-            };
+            *sweep = Gauge { value: sweep.value + step * rate.midpoint(sweep.rate), rate };
         }
-        let radius = gauges.radius.get(lane);
-        let passed_periapsis = self.falling && radius.rate >= 0.0 && self.last_step > 0.0;
-        self.falling = radius.rate < 0.0;
-        // Far out, other forces can turn a fall with the osculating periapsis nowhere near.
-        let periapsis = gauges.periapsis.get(lane);
-        let closest = if passed_periapsis && radius.value < 2.0 * periapsis {
-            periapsis
-        } else {
-            radius.value
-        };
-        let range = gauges.range.value.get(lane);
-        self.lowest = self
-            .lowest
-            .min(closest - rules.radii[self.centre as usize])
-            .min(range - rules.radii[self.centre.other() as usize]);
+        let distances = [gauges.radius.get(lane), gauges.range.get(lane)];
+        for (i, body) in [self.centre, self.centre.other()].into_iter().enumerate() {
+            let least = match rules.regime {
+                Regime::Averaged => distances[i].value,
+                _ => distances[i].least_since(self.distances[i], step),
+            };
+            self.lowest = self.lowest.min(least - rules.radii[body as usize]);
+        }
+        self.distances = distances;
+        let range = distances[1].value;
         if self.centre == rules.far_body {
             self.deepest = self.deepest.max(gauges.depth.value.get(lane));
         } else {
@@ -345,7 +339,7 @@ impl Pilot {
         let cut_short = accepted && length.abs() < 0.7 * *allowed;
         *allowed = if cut_short { allowed.max(suggested) } else { suggested };
         if accepted {
-            (self.last_step, self.unswept) = (length, length);
+            (self.last_step, self.unobserved) = (length, length);
         }
         accepted
     }
@@ -359,7 +353,7 @@ impl Pilot {
     pub fn ending(mut self, mut phase: Phase, failure: Option<Failure>) -> Ending {
         self.settle(phase.x.q);
         phase.x.q += self.wound;
-        let Self { centre, origin, lowest, nearest, deepest, .. } = self;
-        Ending { failure, centre, phase, origin, lowest, nearest, deepest }
+        let Self { centre, lowest, nearest, deepest, .. } = self;
+        Ending { failure, centre, phase, lowest, nearest, deepest }
     }
 }

@@ -19,7 +19,7 @@ use crate::ephemeris::Tables;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Regime {
     Exact,
-    /// Mean elements, with λ_q zero.
+    /// Mean elements.
     Averaged,
     /// Exact, but flown as a [`PrimerForm`](crate::dynamics::PrimerForm). A flight that does not
     /// share its lanes with strangers goes over to elements once it is tightly bound.
@@ -63,6 +63,7 @@ impl<'a> Propagator<'a> {
     /// Exact flight at full accuracy, on the best instruction set that the processor has.
     pub fn new(
         model: &'a Model,
+        centres: [Centre; 2],
         forces: Forces,
         tables: Option<&'a Tables>,
         far_body: Body,
@@ -81,7 +82,7 @@ impl<'a> Propagator<'a> {
             floor: model.min_altitude_km / LENGTH_KM,
             mark_eclipses: false,
             cancel: &NEVER,
-            centres: Body::BOTH.map(|body| Centre::new(model, body)),
+            centres,
         }
     }
 

@@ -40,7 +40,13 @@ impl Range {
     }
 
     fn propagator(&self) -> Propagator<'_> {
-        Propagator::new(&self.model, self.forces, Some(&self.tables), self.far_body)
+        Propagator::new(
+            &self.model,
+            Body::BOTH.map(|body| crate::dynamics::Centre::new(&self.model, body)),
+            self.forces,
+            Some(&self.tables),
+            self.far_body,
+        )
     }
 
     /// Its own launch and others like it, each flown for this many days.

@@ -65,7 +65,7 @@ impl Dossier {
     pub fn fly(&mut self) {
         let (None, Some(solution)) = (&self.flight, &self.outcome.solution) else { return };
         self.flight = Some(match &self.mission {
-            Some(mission) => Flight::fly(mission, &solution.decision).map_err(|e| e.to_string()),
+            Some(mission) => Flight::fly(mission, solution).map_err(|e| e.to_string()),
             None => Err("its mission can no longer be loaded".to_owned()),
         });
     }

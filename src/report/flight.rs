@@ -5,7 +5,7 @@ use nalgebra::Vector3;
 use super::plot::Values;
 use crate::astro::{Body, DAY_S, Epoch, State, Synodic};
 use crate::mission::{Anchor, Mission};
-use crate::solve::{Decision, Eclipse, Sample, SolveError, Trajectory};
+use crate::solve::{Eclipse, Sample, Solution, SolveError, Trajectory};
 
 /// Columns of x, y and z.
 pub(super) type Places = [Values; 3];
@@ -53,7 +53,7 @@ pub(super) struct SynodicPath {
 }
 
 impl Flight {
-    pub fn fly(mission: &Mission, decision: &Decision) -> Result<Self, SolveError> {
+    pub fn fly(mission: &Mission, solution: &Solution) -> Result<Self, SolveError> {
         /// A little over one revolution of Gateway, finely enough for its perilune.
         const TRACK_S: f64 = 6.7 * DAY_S;
         const TRACK_STEPS: u32 = 1_200;
@@ -64,11 +64,11 @@ impl Flight {
             .iter()
             .any(|(path, value)| matches!(path.as_str(), "from" | "to") && value == "Gateway");
         let name = if at_gateway { "Gateway" } else { "fixed end" };
-        let trajectory = Trajectory::fly(problem, decision)?;
+        let trajectory = Trajectory::fly(problem, &solution.decision, &solution.nodes)?;
         let track = match &problem.anchor {
             Anchor::Track(track) => (0..=TRACK_STEPS)
                 .map(|step| f64::from(step) / f64::from(TRACK_STEPS) - 0.5)
-                .map(|share| decision.epoch + share * TRACK_S)
+                .map(|share| solution.decision.epoch + share * TRACK_S)
                 .filter_map(|at| Some((at, track.state(Body::Moon, at).ok()?.position_km)))
                 .collect(),
             Anchor::State { .. } | Anchor::Orbit(_) => Vec::new(),

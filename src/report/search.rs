@@ -204,6 +204,7 @@ mod tests {
                 flight_time_s: days * DAY_S,
                 stage: stages[family as usize],
                 residual_norm: None,
+                decision: None,
                 converged: true,
             });
             Paper { width: 80, glyphs: Glyphs::Ascii }.print(&families(&reports)[..1])

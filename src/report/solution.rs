@@ -169,6 +169,9 @@ pub(super) fn residuals(solution: &Solution) -> Panel {
     }
     let norm = ["norm".to_owned(), number::scientific(solution.residual_norm)];
     table.row(norm.map(|text| Line::new(text, Tone::Strong)));
+    if let Some(gain) = solution.gain_left {
+        table.row(["gain left".to_owned(), number::scientific(gain)]);
+    }
     Panel::text("Residuals", vec![Block::Table(table)])
 }
 

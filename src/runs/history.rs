@@ -138,6 +138,8 @@ mod tests {
             generation: 1,
             flight_time_s: Some(3e6),
             residual_norm: None,
+            position: Default::default(),
+            basis: Default::default(),
             islands: Vec::new(),
             refinements: Vec::new(),
         };

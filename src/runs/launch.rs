@@ -10,7 +10,7 @@ use super::record::now_unix_s;
 use super::run::{LABEL, LEASE, Label, MISSION, RECORD, STATE};
 use super::{Record, Run, RunsError, State, Worker, Workspace, id, store};
 use crate::mission::{Definition, Mission, Override};
-use crate::solve::Decision;
+use crate::solve::{Decision, Scope};
 
 /// Each seed is a process, which waits in line until a core is free.
 pub(crate) const MAX_SEEDS: u64 = 200;
@@ -46,6 +46,7 @@ impl Record {
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
             kernels: mission.checksums(),
             warm_starts: launch.warm_starts.clone(),
+            scope: Scope::Everywhere,
             study: None,
         }
     }

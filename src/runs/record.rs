@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::astro::Epoch;
 use crate::ephemeris::KernelChecksum;
 use crate::mission::Method;
-use crate::solve::{Decision, Progress, Solution, Stage};
+use crate::solve::{Decision, Progress, Scope, Solution, Stage};
 
 /// What a run was asked to do, and with what. It is kept in `run.json`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -29,6 +29,8 @@ pub(crate) struct Record {
     pub program_version: String,
     pub kernels: Vec<KernelChecksum>,
     pub warm_starts: Vec<Decision>,
+    #[serde(default)]
+    pub scope: Scope,
     /// The study that it is a point of.
     pub study: Option<String>,
 }

@@ -9,7 +9,7 @@ use crate::astro::{self, Body, Epoch};
 use crate::dynamics::Direction;
 use crate::ephemeris::KernelChecksum;
 use crate::mission::{Definition, Method, Override};
-use crate::solve::{self, Fault, Residual, Stage, Summary, Variable};
+use crate::solve::{self, Basis, Cause, Fault, Position, Residual, Stage, Summary, Variable};
 
 pub(crate) const FORMAT: u64 = 1;
 
@@ -99,6 +99,7 @@ impl From<Record> for super::Record {
             program_version: old.program_version,
             kernels: old.kernels,
             warm_starts: all(old.warm_starts),
+            scope: solve::Scope::Everywhere,
             study: old.study,
         }
     }
@@ -150,6 +151,8 @@ impl From<Solution> for solve::Solution {
             direction: old.direction,
             verdict: old.verdict.into(),
             decision: old.decision.into(),
+            nodes: Vec::new(),
+            gain_left: None,
             variables: old.variables,
             residuals: old.residuals,
             residual_norm: old.residual_norm,
@@ -170,7 +173,7 @@ impl From<Verdict> for solve::Verdict {
     fn from(old: Verdict) -> Self {
         match old {
             Verdict::Converged => Self::Converged,
-            Verdict::Unconverged(reason) => Self::Unconverged(reason),
+            Verdict::Unconverged(reason) => Self::Unconverged { cause: Cause::Unrecorded, reason },
         }
     }
 }
@@ -218,6 +221,8 @@ impl From<Verification> for solve::Verification {
             min_altitude_km: old.min_altitude_km,
             passed: old.passed,
             fault: old.fault,
+            segments: 1,
+            ..Self::default()
         }
     }
 }
@@ -235,7 +240,7 @@ struct FamilyReport {
 impl From<FamilyReport> for solve::FamilyReport {
     fn from(old: FamilyReport) -> Self {
         let FamilyReport { family, epoch, flight_time_s, stage, residual_norm, converged } = old;
-        Self { family, epoch, flight_time_s, stage, residual_norm, converged }
+        Self { family, epoch, flight_time_s, stage, residual_norm, converged, decision: None }
     }
 }
 
@@ -274,6 +279,8 @@ impl From<Progress> for solve::Progress {
             generation: old.generation,
             flight_time_s: old.flight_time_s,
             residual_norm: old.residual_norm,
+            position: Position::default(),
+            basis: if old.stage == Stage::Verify { Basis::Transfer } else { Basis::Estimate },
             islands: all(old.islands),
             refinements: all(old.refinements),
         }

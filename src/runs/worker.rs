@@ -113,7 +113,7 @@ impl Worker {
                 let found = self.run.solution().ok().filter(Solution::converged);
                 let mut warm_starts = record.warm_starts.clone();
                 warm_starts.extend(found.map(|solution| solution.decision));
-                pool.install(|| Solver::new(problem, &warm_starts))?
+                pool.install(|| Solver::within(problem, &warm_starts, record.scope))?
             }
         };
         let log = Log::open(&folder.join(LOG))?;
@@ -200,7 +200,7 @@ impl Search<'_> {
         self.state.fraction = 1.0;
         Ok(match verdict {
             Some(Verdict::Converged) => (Status::Converged, None),
-            Some(Verdict::Unconverged(reason)) => (Status::Unconverged, Some(reason)),
+            Some(Verdict::Unconverged { reason, .. }) => (Status::Unconverged, Some(reason)),
             None => (Status::Unconverged, Some("no trajectory could be flown".into())),
         })
     }

@@ -1,103 +1,100 @@
-//! From a method's best decision to a [`Solution`].
+//! From a method's best nodes to a [`Solution`].
 
-use std::sync::atomic::AtomicBool;
+use serde::{Deserialize, Serialize};
 
-use super::conditions::Ends;
+use super::error::{Cause, SolveError, Verdict};
 use super::guess::Unknown;
-use super::verify::Fault;
-use super::{
-    Decision, Residual, Solution, SolveError, Trajectory, Variable, Verdict, Verification, verify,
-};
+use super::node::{Decision, Node};
+use super::solution::{Solution, Variable};
+use super::target::Residual;
+use super::trajectory::Trajectory;
+use super::transfer::Transfer;
+use super::verify::{Fault, Verification};
 use crate::astro::{Classical, DAY_S};
-use crate::mission::{Anchor, Method, Problem};
+use crate::mission::Problem;
 
-pub(super) const NO_FLIGHT: &str = "no flight of the search reached the far orbit";
-pub(super) const UNFINISHED: &str = "the search has not finished";
-
-/// A decision, and what is known of its worth.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+/// A flight, and what is known of its worth.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Candidate {
     pub decision: Decision,
+    pub nodes: Vec<Node>,
     pub verdict: Verdict,
     pub verification: Option<Verification>,
+    /// As its method saw them, if it has.
+    pub residuals: Option<Vec<Residual>>,
+    pub gain_left: Option<f64>,
 }
 
 impl Candidate {
     pub fn unfinished(decision: Decision) -> Self {
-        Self { decision, verdict: Verdict::Unconverged(UNFINISHED.into()), verification: None }
+        let (nodes, verdict) = (Vec::new(), Verdict::failed(Cause::Unfinished, ""));
+        Self { decision, nodes, verdict, verification: None, residuals: None, gain_left: None }
     }
 
-    /// A decision that meets its method's conditions is converged if an independent flight agrees.
-    pub fn proven(
+    /// A flight that meets its method's conditions is converged if independent flights agree.
+    pub fn judged(
         problem: &Problem,
-        method: Method,
-        decision: Decision,
-        cancel: &AtomicBool,
-    ) -> Self {
-        let verification = verify(problem, method, &decision, cancel);
+        verification: Result<Verification, SolveError>,
+    ) -> (Verdict, Option<Verification>) {
         let verdict = match verification.as_ref().map(|verification| verification.fault) {
             Ok(None) => Verdict::Converged,
             Ok(Some(Fault::Propellant)) => {
-                let spacecraft = &problem.spacecraft;
-                Verdict::Unconverged(format!(
-                    "the propellant runs out: the shortest transfer found needs more than the {:.1} kg on board",
-                    spacecraft.mass_kg - spacecraft.dry_mass_kg
-                ))
+                let held_kg = problem.spacecraft.mass_kg - problem.spacecraft.dry_mass_kg;
+                let detail = format!(
+                    ": the shortest transfer found needs more than the {held_kg:.1} kg on board"
+                );
+                Verdict::failed(Cause::Propellant, detail)
             }
-            Ok(Some(fault)) => Verdict::Unconverged(format!("in an independent flight, {fault}")),
-            Err(error) => Verdict::Unconverged(format!("in an independent flight, {error}")),
+            Ok(Some(fault)) => Verdict::failed(Cause::Verification, format!(": {fault}")),
+            Err(error) => Verdict::failed(Cause::Verification, format!(": {error}")),
         };
-        Self { decision, verdict, verification: verification.ok() }
+        (verdict, verification.ok())
     }
 
     /// Flies it for its figures. An attempt is cut short if it cannot be flown to its end.
-    pub fn into_solution(mut self, problem: &Problem, method: Method) -> Option<Solution> {
+    pub fn into_solution(mut self, problem: &Problem) -> Option<Solution> {
         // A poor guess may spiral on underground, ever faster, and its trail would fill the memory.
         let steps = match self.verdict {
             Verdict::Converged => u32::MAX,
-            Verdict::Unconverged(_) => (20_000.0 + 200.0 * problem.rough_revolutions()) as u32,
+            Verdict::Unconverged { .. } => (20_000.0 + 200.0 * problem.rough_revolutions()) as u32,
         };
-        let mut trajectory = Trajectory::fly_within(problem, &self.decision, steps);
+        let mut trajectory = Trajectory::fly_within(problem, &self.decision, &self.nodes, steps);
         for _ in 0..3 {
             let Err(SolveError::Flight { after_days, .. }) = trajectory else { break };
-            self.decision.flight_time_s = 0.9 * after_days * DAY_S;
-            trajectory = Trajectory::fly_within(problem, &self.decision, steps);
+            (self.decision.flight_time_s, self.residuals) = (0.9 * after_days * DAY_S, None);
+            self.nodes.retain(|node| node.flown_s < self.decision.flight_time_s);
+            trajectory = Trajectory::fly_within(problem, &self.decision, &self.nodes, steps);
         }
         let trajectory = trajectory.ok()?;
-        let (course, far) = (&trajectory.course, trajectory.far_end());
-        let propagator = crate::propagate::Propagator { far_body: far.centre, ..course.exact() };
-        let ends = Ends::new(course, &trajectory.start, far.phase, [&propagator; 2]);
-        let mut residuals = match method {
-            Method::Staged => ends.residuals(),
-            Method::Published => super::published::residuals(course, &far.phase),
-        };
+        let (transfer, end) = (&trajectory.transfer, trajectory.far_end().phase);
+        let mut residuals = self
+            .residuals
+            .unwrap_or_else(|| transfer.residuals(&transfer.as_given(end.x), end.mass));
         residuals.retain(|residual| residual.value.is_finite());
         Some(Solution {
-            method,
+            method: problem.solver.method,
             direction: problem.direction,
             verdict: self.verdict,
             decision: self.decision,
-            variables: variables(&trajectory, method, &self.decision),
+            nodes: self.nodes,
+            variables: variables(transfer, &self.decision),
             residual_norm: Residual::norm(&residuals),
             residuals,
+            gain_left: self.gain_left,
             summary: trajectory.summary(),
             verification: self.verification,
         })
     }
 }
 
-fn variables(trajectory: &Trajectory, method: Method, decision: &Decision) -> Vec<Variable> {
-    let (course, problem) = (&trajectory.course, &trajectory.course.problem);
-    let mut variables = Vec::new();
+fn variables(transfer: &Transfer, decision: &Decision) -> Vec<Variable> {
+    let (problem, mut variables) = (&transfer.given, Vec::new());
     let mut add = |name: &str, unit: &str, value, bounds| {
         variables.push(Variable { name: name.into(), unit: unit.into(), value, bounds });
     };
     let window = (problem.window.start.et_s(), problem.window.end.et_s());
     add("epoch", "ET s", decision.epoch.et_s(), (window.0 < window.1).then_some(window));
-    let (shortest_s, longest_s) = match method {
-        Method::Staged => (0.0, problem.longest_flight_s()),
-        Method::Published => super::published::flight_time_bounds_s(problem),
-    };
+    let (shortest_s, longest_s) = problem.flight_time_bounds_s();
     add(
         "flight_time",
         "d",
@@ -107,19 +104,18 @@ fn variables(trajectory: &Trajectory, method: Method, decision: &Decision) -> Ve
     for (element, costate) in ["p", "l", "m", "n", "s", "q"].into_iter().zip(decision.costates) {
         add(&format!("lambda_{element}"), "", costate, Some((-1.0, 1.0)));
     }
-    match course.mass_unknown() {
-        Some(Unknown::Mass) => add("mass_ratio", "", decision.mass_ratio, None),
-        Some(_) => add("lambda_mass", "", decision.mass_costate, None),
-        None => {}
+    if transfer.has_free_mass() {
+        add("mass_ratio", "", decision.mass_ratio, None);
+    } else if transfer.has_shadow() && transfer.forces.burn_rate > 0.0 {
+        add("lambda_mass", "", decision.mass_costate, None);
     }
-    if matches!(problem.anchor, Anchor::Orbit(_)) {
-        let angles = Classical::from_equinoctial(trajectory.start.phase.x);
-        for angle in Unknown::anchor_angles(problem) {
-            match angle {
-                Unknown::Node => add("raan", "deg", angles.raan_deg, None),
-                Unknown::Periapsis => add("argp", "deg", angles.argp_deg, None),
-                _ => add("true_anomaly", "deg", angles.true_anomaly_deg, None),
-            }
+    let state = decision.state.rotated(&problem.model.element_axes(decision.centre));
+    let angles = Classical::from_state(&state, problem.model.mu_km3_s2(decision.centre));
+    for angle in Unknown::anchor_angles(problem) {
+        match angle {
+            Unknown::Node => add("raan", "deg", angles.raan_deg, None),
+            Unknown::Periapsis => add("argp", "deg", angles.argp_deg, None),
+            _ => add("true_anomaly", "deg", angles.true_anomaly_deg, None),
         }
     }
     variables

@@ -4,12 +4,13 @@ use std::time::Instant;
 
 use fearless_simd::Level;
 
-use super::course::Course;
-use super::{Error, Solution};
+use super::library::Error;
+use super::solution::Solution;
+use super::transfer::Transfer;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::dynamics::Model;
 use crate::mission::Mission;
-use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop};
+use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop, Waypoint};
 
 /// How fast and how well a solution was flown again.
 #[derive(Clone, Copy, Debug)]
@@ -30,13 +31,15 @@ pub fn flights(
     tolerance: f64,
     count: usize,
 ) -> Result<Flights, Error> {
-    let course = Course::new(mission.problem()).map_err(Error)?;
+    let transfer = Transfer::new(mission.problem()).map_err(Error)?;
     let precision = if vector { Precision::Double(Level::new()) } else { Precision::Scalar };
-    let loose = Propagator { precision, tolerance, ..course.exact() };
+    let loose = Propagator { precision, tolerance, ..transfer.exact() };
     let bound = Propagator { regime: Regime::Exact, ..loose };
     let settled = Stop::Depth(LENGTH_KM / Model::safely_bound_km(loose.far_body));
     let leave = |job: usize| {
-        let mut launch = course.start_of(&solution.decision).launch(settled, f64::INFINITY);
+        let Waypoint { centre, phase, .. } = transfer.first_waypoint(&solution.decision);
+        let epoch = solution.decision.epoch;
+        let mut launch = Launch { epoch, centre, phase, stop: settled, deadline: f64::INFINITY };
         launch.phase.costate.p *= 1.0 + job as f64 * f64::EPSILON;
         Some(launch)
     };
@@ -61,7 +64,7 @@ pub fn flights(
     };
     Ok(Flights {
         per_s,
-        p_error_km: worst(&|x| (x.p - course.target.p).abs() * LENGTH_KM),
-        e_error: worst(&|x| (x.eccentricity() - course.target.e).abs()),
+        p_error_km: worst(&|x| (x.p - transfer.target.p).abs() * LENGTH_KM),
+        e_error: worst(&|x| (x.eccentricity() - transfer.target.e).abs()),
     })
 }

@@ -7,7 +7,7 @@ use nalgebra::Vector6;
 use serde::{Deserialize, Serialize};
 
 use crate::astro::Equinoctial;
-use crate::dynamics::{CartesianCostate, Forces, Phase, Place, Vec3};
+use crate::dynamics::{CartesianCostate, Forces, Place, Vec3};
 use crate::mission::{Anchor, Problem};
 use crate::optimize::Bounds;
 
@@ -25,14 +25,12 @@ pub(super) enum Unknown {
     Node,
     /// Its argument of periapsis.
     Periapsis,
-    /// The true longitude at which exact flight ends.
-    FinalLongitude,
     /// One of the six numbers from which a [`Chart`] makes the costates.
     Steering(usize),
 }
 
 impl Unknown {
-    const COUNT: usize = 14;
+    const COUNT: usize = 13;
 
     pub const fn position(self) -> usize {
         match self {
@@ -43,8 +41,7 @@ impl Unknown {
             Self::Longitude => 4,
             Self::Node => 5,
             Self::Periapsis => 6,
-            Self::FinalLongitude => 7,
-            Self::Steering(i) => 8 + i,
+            Self::Steering(i) => 7 + i,
         }
     }
 
@@ -66,23 +63,21 @@ impl Unknown {
                 orbit.argp_deg.is_none()
             }
         };
-        let symmetric =
-            !model.third_bodies && !model.shadow && turns_freely(orbit) && turns_freely(far);
+        let upright =
+            !model.j2 || (model.element_axes(far.body) * model.pole(far.body)).xy().norm() < 1e-9;
+        let symmetric = upright
+            && !model.third_bodies
+            && !model.shadow
+            && turns_freely(orbit)
+            && turns_freely(far);
         let free = angles.into_iter().filter_map(|(angle, free)| free.then_some(angle));
         free.skip(usize::from(symmetric)).collect()
     }
 }
 
 /// A value for every unknown, whether or not the problem has it.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Guess<T = f64>([T; Unknown::COUNT]);
-
-/// A stored one may have further values, which mean nothing now.
-impl<'de> Deserialize<'de> for Guess {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Vec::deserialize(deserializer).map(|values| Self::from_genes(&values))
-    }
-}
 
 impl<T> Index<Unknown> for Guess<T> {
     type Output = T;
@@ -200,12 +195,5 @@ impl Chart {
                 [a / (2.0 * x.p), b, c, d * tilt, e * tilt, f * thrust_over_gravity].into()
             }
         }
-    }
-
-    /// The steering that gives a phase's costates.
-    pub fn steering(self, phase: &Phase, mu: f64, forces: &Forces) -> Option<Vector6<f64>> {
-        let column = |i| <[f64; 6]>::from(self.costate(Vector6::ith(i, 1.0), &phase.x, mu, forces));
-        let linear_map = nalgebra::Matrix6::from([0, 1, 2, 3, 4, 5].map(column));
-        linear_map.lu().solve(&Vector6::from(<[f64; 6]>::from(phase.costate)))
     }
 }

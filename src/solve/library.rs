@@ -3,7 +3,11 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 
-use super::{Advance, Progress, Solution, SolveError, Solver, Trajectory};
+use super::error::SolveError;
+use super::progress::Progress;
+use super::solution::Solution;
+use super::solver::{Advance, Solver};
+use super::trajectory::Trajectory;
 use crate::mission::Mission;
 
 /// Why a mission gave no solution at all, or a solution no trajectory.
@@ -31,6 +35,6 @@ impl Mission {
 
     /// Flies one of this mission's solutions, so that it can be sampled.
     pub fn trajectory(&self, solution: &Solution) -> Result<Trajectory, Error> {
-        Trajectory::fly(self.problem(), &solution.decision).map_err(Error)
+        Trajectory::fly(self.problem(), &solution.decision, &solution.nodes).map_err(Error)
     }
 }

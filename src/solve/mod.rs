@@ -1,43 +1,51 @@
-//! End conditions and the two methods. Reports through return values and touches no file.
+//! The two methods, and the proof of their answers. Reports through return values and touches no file.
+
+// Each uses only those above it. The gaps keep rustfmt from sorting them.
+mod error;
+mod guess;
+mod node;
+mod target;
+mod tuning;
+
+mod estimate;
+mod progress;
+mod transfer;
+mod verify;
+
+mod anchor;
+mod trajectory;
+
+mod search;
+mod shooting;
+mod solution;
 
 mod answer;
+
+mod published;
+mod staged;
+
+mod solver;
+
+mod library;
+
 #[cfg(feature = "bench")]
 pub mod bench;
-mod conditions;
-mod course;
-mod guess;
-mod library;
-mod progress;
-mod published;
-mod sample;
-mod solution;
-mod solver;
-mod staged;
-mod summary;
-mod target;
-mod trajectory;
-mod verify;
-mod warm;
 
+pub(crate) use error::{Cause, SolveError, Verdict};
 pub use library::Error;
-pub(crate) use progress::{FamilyReport, IslandReport, RefinementReport};
+pub(crate) use node::Decision;
+pub(crate) use progress::{Basis, FamilyReport, IslandReport, Position, RefinementReport};
 pub use progress::{Progress, Stage};
-pub use sample::Sample;
 pub use solution::Solution;
-pub(crate) use solution::{Approach, BELT_ALTITUDES_KM, Summary, Terminal};
-pub(crate) use solution::{Decision, Residual, Variable, Verdict};
-pub(crate) use solver::{Advance, Checkpoint, SolveError, Solver};
-pub(crate) use trajectory::Eclipse;
-pub use trajectory::Trajectory;
-pub(crate) use verify::{Fault, Verification, verify};
-
-/// The random numbers of one generation of one island. They follow from these alone, so a
-/// checkpoint needs no generator and no thread can disturb another.
-fn stream(seed: u64, island: u32, generation: u32) -> rand_chacha::ChaCha8Rng {
-    let mut rng: rand_chacha::ChaCha8Rng = rand::SeedableRng::seed_from_u64(seed);
-    rng.set_stream(u64::from(island) << 32 | u64::from(generation));
-    rng
-}
+pub(crate) use solution::Variable;
+pub(crate) use solver::{Advance, Checkpoint, Solver};
+pub(crate) use staged::Scope;
+pub(crate) use target::Residual;
+#[cfg(test)]
+pub(crate) use trajectory::Approach;
+pub(crate) use trajectory::{BELT_ALTITUDES_KM, Eclipse, Summary, Terminal};
+pub use trajectory::{Sample, Trajectory};
+pub(crate) use verify::{Fault, Miss, Verification, unbroken_miss, verify};
 
 #[cfg(test)]
 mod tests;

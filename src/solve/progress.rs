@@ -2,16 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::node::Decision;
 use crate::astro::Epoch;
 
 /// The part of a method that is running.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Stage {
     /// Differential evolution.
     Search,
-    /// Carrying a family down the spiral, with ever less of it averaged.
+    /// Descending to a family's minimum, with most of its spiral averaged.
     Continuation,
     /// Meeting the exact end conditions.
     Finish,
@@ -35,10 +36,35 @@ pub struct Progress {
     pub flight_time_s: Option<f64>,
     /// The norm of the end conditions for the best attempt so far.
     pub residual_norm: Option<f64>,
+    pub(crate) position: Position,
+    /// What kind of figure the flight time is.
+    pub(crate) basis: Basis,
     /// Every island as it stands, if this step was a search.
     pub(crate) islands: Vec<IslandReport>,
     /// The stages that families went through in this step alone.
     pub(crate) refinements: Vec<RefinementReport>,
+}
+
+/// Where the solver is within its stage.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Position {
+    /// From 1. A search that finds nothing, or many minima, is followed by another.
+    pub round: u32,
+    /// The first family at work, of the round's that have begun this stage. It counts from 1.
+    pub family: Option<(u32, u32)>,
+    /// That family's, in this stage.
+    pub iteration: Option<u32>,
+}
+
+/// What a flight time is that of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Basis {
+    /// Part of a flight, with the rest averaged or estimated, or one that still misses its end.
+    #[default]
+    Estimate,
+    /// A whole transfer that meets its end conditions.
+    Transfer,
 }
 
 /// One population of the search.
@@ -81,4 +107,6 @@ pub(crate) struct FamilyReport {
     pub residual_norm: Option<f64>,
     /// Whether it met the conditions of that stage.
     pub converged: bool,
+    /// The warm start from which it can be finished alone.
+    pub decision: Option<Decision>,
 }

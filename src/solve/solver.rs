@@ -1,27 +1,18 @@
 //! The solver as a state machine that can be stopped, saved and resumed between steps.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use serde::{Deserialize, Serialize};
 
-use super::course::Course;
+use super::error::{Cause, SolveError, Verdict};
+use super::node::Decision;
+use super::progress::{FamilyReport, Progress};
 use super::published::Published;
-use super::staged::Staged;
-use super::{Decision, FamilyReport, Progress, Solution, Verdict};
-use crate::ephemeris::EphemerisError;
+use super::shooting::Context;
+use super::solution::Solution;
+use super::staged::{Scope, Staged};
+use super::transfer::Transfer;
 use crate::mission::{Method, Problem};
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum SolveError {
-    #[error(transparent)]
-    Ephemeris(#[from] EphemerisError),
-    #[error("the flight breaks off after {after_days:.3} days: {reason}")]
-    Flight { after_days: f64, reason: &'static str },
-    #[error("the checkpoint belongs to another mission or method")]
-    ForeignCheckpoint,
-    #[error("cancelled")]
-    Cancelled,
-}
 
 /// All that a solver needs to carry on. It survives a round trip through JSON bit for bit.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -45,51 +36,55 @@ pub(crate) enum Advance {
 
 /// Works on the current rayon pool; the answer does not depend on its size.
 pub(crate) struct Solver {
-    course: Course,
+    transfer: Transfer,
     checkpoint: Checkpoint,
-    /// The figures of the last decision to be verified, which were worked out meanwhile.
-    figures: Option<Solution>,
 }
 
 impl Solver {
     /// Any `warm_starts` are refined beside the families of the full search, so they can only help.
     pub fn new(problem: &Problem, warm_starts: &[Decision]) -> Result<Self, SolveError> {
-        let course = Course::new(problem)?;
+        Self::within(problem, warm_starts, Scope::Everywhere)
+    }
+
+    /// The same, or with no search. The paper's method always searches.
+    pub fn within(
+        problem: &Problem,
+        warm_starts: &[Decision],
+        scope: Scope,
+    ) -> Result<Self, SolveError> {
+        let transfer = Transfer::new(problem)?;
         let search = match problem.solver.method {
-            Method::Staged => Search::Staged(Staged::new(warm_starts).into()),
-            Method::Published => Search::Published(Published::new(&course, warm_starts).into()),
+            Method::Staged => Search::Staged(Staged::new(warm_starts, scope).into()),
+            Method::Published => Search::Published(Published::new(&transfer, warm_starts).into()),
         };
-        Ok(Self { course, checkpoint: Checkpoint(search), figures: None })
+        Ok(Self { transfer, checkpoint: Checkpoint(search) })
     }
 
     /// Carries on. If the problem's effort has grown, a finished search is extended.
     pub fn resume(problem: &Problem, checkpoint: Checkpoint) -> Result<Self, SolveError> {
         match (&checkpoint.0, problem.solver.method) {
             (Search::Staged(_), Method::Staged) | (Search::Published(_), Method::Published) => {
-                Ok(Self { course: Course::new(problem)?, checkpoint, figures: None })
+                Ok(Self { transfer: Transfer::new(problem)?, checkpoint })
             }
             _ => Err(SolveError::ForeignCheckpoint),
         }
     }
 
-    /// Takes one step, from milliseconds to seconds long. It heeds `cancel` within 0.1 s.
+    /// Takes one step, which as a rule lasts well under a second. It heeds `cancel` within 0.1 s.
     pub fn advance(&mut self, cancel: &AtomicBool) -> Advance {
         let mut search = self.checkpoint.0.clone();
-        let (course, problem) = (&self.course, &self.course.problem);
-        let advance = match &mut search {
-            Search::Staged(staged) => {
-                let next = staged.next_to_verify(course);
-                let figures = || next?.into_solution(problem, Method::Staged);
-                let (advance, figures) = rayon::join(|| staged.advance(course, cancel), figures);
-                self.figures = figures.or(self.figures.take());
-                advance
-            }
-            Search::Published(published) => published.advance(course, cancel),
+        let progress = match &mut search {
+            Search::Staged(staged) => staged.advance(&self.transfer, cancel),
+            Search::Published(published) => published.advance(&self.transfer, cancel),
         };
-        if !matches!(advance, Advance::Cancelled) {
-            self.checkpoint.0 = search;
+        match progress {
+            None => Advance::Finished,
+            Some(_) if cancel.load(Ordering::Relaxed) => Advance::Cancelled,
+            Some(progress) => {
+                self.checkpoint.0 = search;
+                Advance::Progress(progress)
+            }
         }
-        advance
     }
 
     pub fn checkpoint(&self) -> &Checkpoint {
@@ -106,36 +101,32 @@ impl Solver {
     /// The best so far, converged or not; `None` only before the first step or if nothing flew.
     /// It may cost one flight, up to 0.2 s.
     pub fn best(&self) -> Option<Solution> {
-        let candidate = match &self.checkpoint.0 {
-            Search::Staged(staged) => staged.best(&self.course),
-            Search::Published(published) => published.best(&self.course),
-        };
-        let problem = &self.course.problem;
-        let mut candidate = candidate?;
-        if let Verdict::Unconverged(reason) = &mut candidate.verdict
-            && candidate.verification.is_none()
-            && self.course.lacks_propellant()
-        {
-            *reason = format!(
-                "the propellant runs out before the {:.2} km/s or so that this needs",
+        let mut candidate = match &self.checkpoint.0 {
+            Search::Staged(staged) => self.aside(|context| staged.best(context)),
+            Search::Published(published) => published.best(&self.transfer),
+        }?;
+        let problem = &self.transfer.given;
+        if candidate.verification.is_none() && self.transfer.lacks_propellant() {
+            let needed = format!(
+                " before the {:.2} km/s or so that this needs",
                 problem.rough_delta_v_km_s()
             );
+            candidate.verdict = Verdict::failed(Cause::Propellant, needed);
         }
-        match self.figures.as_ref().filter(|known| known.decision == candidate.decision) {
-            Some(known) => Some(Solution {
-                verdict: candidate.verdict,
-                verification: candidate.verification,
-                ..known.clone()
-            }),
-            None => candidate.into_solution(problem, problem.solver.method),
-        }
+        candidate.into_solution(problem)
     }
 
     /// Best first.
     pub fn families(&self) -> Vec<FamilyReport> {
         match &self.checkpoint.0 {
-            Search::Staged(staged) => staged.families(&self.course),
-            Search::Published(published) => published.families(&self.course),
+            Search::Staged(staged) => self.aside(|context| staged.families(context)),
+            Search::Published(published) => published.families(&self.transfer),
         }
+    }
+
+    /// For flights that are no part of the solve.
+    fn aside<T>(&self, work: impl FnOnce(Context) -> T) -> T {
+        let (cancel, flights) = (&AtomicBool::new(false), &AtomicU64::new(0));
+        work(Context { transfer: &self.transfer, cancel, flights })
     }
 }

@@ -6,12 +6,12 @@ use std::sync::atomic::AtomicBool;
 use anise::constants::frames::{EARTH_ICRS, SUN_ICRS};
 use anise::prelude::{Almanac, Orbit};
 
-use super::conditions::Ends;
-use super::guess::Unknown;
+use super::guess::{Chart, Unknown};
 use super::*;
 use crate::astro::units::TIME_S;
 use crate::astro::{Body, DAY_S, SUN_RADIUS_KM, Window};
 use crate::mission::{Mission, Override, Problem};
+use crate::propagate::Regime;
 use crate::testing::EXTREMALS;
 
 fn mission(name: &str, changes: &[&str]) -> Mission {
@@ -35,7 +35,7 @@ fn the_paper_s_four_transfers_are_as_short_as_the_best_known() {
     for extremal in &EXTREMALS {
         let solution = solved(extremal.name, &[]);
         let ratio = solution.flight_time_s() / extremal.flight_time_s;
-        assert!(ratio < 1.001, "{} takes {ratio} times as long", extremal.name);
+        assert!(ratio < 1.000_001, "{} takes {ratio} times as long", extremal.name);
         let miss = solution.verification.unwrap();
         assert!(miss.p_miss_km.abs() < 0.01 && miss.e_miss < 1e-6 && miss.i_miss_deg.abs() < 1e-4);
     }
@@ -61,7 +61,6 @@ fn eclipses_lengthen_a_low_spiral_and_stop_its_engine() {
         "to=Orbit(body: Earth, a_km: 8000, inclination_deg: 28)",
         "spacecraft.acceleration_km_s2=2e-6",
         "window=(\"2026-03-20\", \"2026-03-20\")",
-        "model.earth_plane=Equator",
     ];
     let ideal = solved("kechichian", &low);
     let real = [&low[..], &["model.j2=true", "model.shadow=true"]].concat();
@@ -73,6 +72,55 @@ fn eclipses_lengthen_a_low_spiral_and_stop_its_engine() {
 }
 
 #[test]
+fn a_raise_at_one_inclination_takes_the_difference_of_the_circular_speeds() {
+    let orbit = |end: &str, altitude_km: f64, inclination_deg: f64| {
+        format!(
+            "{end}=Orbit(body: Earth, altitude_km: {altitude_km}, inclination_deg: {inclination_deg}, mean: true)"
+        )
+    };
+    let speed = |altitude_km: f64| {
+        (Body::Earth.mu_km3_s2() / (Body::Earth.radius_km() + altitude_km)).sqrt()
+    };
+    for (inclination_deg, j2) in [(0.02, false), (53.0, true), (97.6, true), (179.99, false)] {
+        let ends = [orbit("from", 520.0, inclination_deg), orbit("to", 610.0, inclination_deg)];
+        let solution = solved("leo-raise", &[&ends[0], &ends[1], &format!("model=(j2: {j2})")]);
+        let ratio = solution.delta_v_km_s() / (speed(520.0) - speed(610.0));
+        assert!((0.997..1.01).contains(&ratio), "{ratio} at {inclination_deg} degrees");
+    }
+}
+
+#[test]
+fn everyday_missions_converge_with_no_gain_left() {
+    for name in ["geo-disposal", "comsat-to-geo"] {
+        let solution = solved(name, &[]);
+        assert!(solution.residual_norm < 1e-9 && solution.gain_left.unwrap() < 1e-6, "{name}");
+    }
+}
+
+#[test]
+fn a_path_rides_the_floor_and_takes_longer_for_it() {
+    let free = solved("ellipse-plane-change", &["model.min_altitude_km=0"]);
+    let floor_km = mission("ellipse-plane-change", &[]).problem().model.min_altitude_km;
+    let held = solved("ellipse-plane-change", &[]);
+    for (solution, floor_km) in [(&free, 0.0), (&held, floor_km)] {
+        let lowest_km = solution.verification.unwrap().min_altitude_km;
+        assert!((floor_km..floor_km + 1.0).contains(&lowest_km), "{lowest_km} km");
+    }
+    assert!((1.0001..1.03).contains(&(held.flight_time_s() / free.flight_time_s())));
+}
+
+#[test]
+fn a_family_can_be_finished_alone() {
+    let problem = mission("gateway-to-llo", &["solver.effort=0.3"]).problem().clone();
+    let families = finish(Solver::new(&problem, &[]).unwrap()).families();
+    let other = families.iter().find(|family| family.stage == Stage::Continuation).unwrap();
+    let alone = Solver::within(&problem, &[other.decision.unwrap()], Scope::WarmStarts).unwrap();
+    let solution = finish(alone).best().unwrap();
+    assert!(solution.converged() && (solution.departure() - other.epoch).abs() < 0.2 * DAY_S);
+    assert!((solution.flight_time_s() / other.flight_time_s - 1.0).abs() < 2e-3);
+}
+
+#[test]
 fn the_epoch_condition_is_the_slope_of_the_flight_time() {
     for name in ["gateway-to-llo", "llo-to-gateway"] {
         let base = mission(name, &["solver.effort=0.1"]).problem().clone();
@@ -81,17 +129,24 @@ fn the_epoch_condition_is_the_slope_of_the_flight_time() {
             let problem = Problem { window, ..base.clone() };
             let solution = finish(Solver::new(&problem, warm).unwrap()).best().unwrap();
             assert!(solution.converged());
-            (problem, solution.decision)
+            (problem, solution)
         };
         let (problem, middle) = at(0.0, &[]);
-        let [before, after] = [-60.0, 60.0].map(|offset_s| at(offset_s, &[middle]).1);
+        let [before, after] =
+            [-60.0, 60.0].map(|offset_s| at(offset_s, &[middle.decision]).1.decision);
         let differenced = (after.flight_time_s - before.flight_time_s) / 120.0;
 
-        let trajectory = Trajectory::fly(&problem, &middle).unwrap();
-        let (course, end) = (&trajectory.course, trajectory.far_end().phase);
-        let condition = Ends::new(course, &trajectory.start, end, [&course.exact(); 2])
-            .transversality(Unknown::Epoch);
-        let slope = condition.value * condition.to_slope * TIME_S;
+        // The slope is λ·dx/dt along the anchor plus σ(H_f − H_0), over −H_f.
+        let trajectory = Trajectory::fly(&problem, &middle.decision, &middle.nodes).unwrap();
+        let (transfer, epoch) = (&trajectory.transfer, middle.decision.epoch);
+        let [first, last] = [&trajectory.waypoints[0], trajectory.far_end()];
+        let [h_0, h_f] =
+            [first, last].map(|at| transfer.exact().flow(epoch, at.centre, &at.phase).hamiltonian);
+        let track = transfer::Transfer::new(&base).unwrap();
+        let guess = track.guess_of(&middle.decision, Chart::Plain).unwrap();
+        let at = anchor::AnchorPoint { epoch, centre: first.centre, phase: first.phase };
+        let along = track.transversality(&guess, Unknown::Epoch, &at, Regime::Exact).unwrap();
+        let slope = (along * TIME_S + transfer.forces.sign * (h_f - h_0)) / -h_f;
         assert!(
             differenced.abs() > 0.01 && (slope - differenced).abs() < 1e-4,
             "{slope} for {differenced}"
@@ -128,6 +183,7 @@ fn too_little_propellant_leaves_an_attempt_and_the_reason() {
     let mission = mission("gto-to-geo", &["spacecraft.dry_mass_kg=1450"]);
     let attempt = mission.solve(|_| ControlFlow::Continue(())).unwrap();
     assert!(attempt.failure().unwrap().contains("propellant runs out"));
+    assert!(matches!(attempt.verdict, Verdict::Unconverged { cause: Cause::Propellant, .. }));
     assert!(attempt.propellant_kg() > 50.0);
 }
 
@@ -136,8 +192,8 @@ fn a_guess_that_spirals_on_underground_is_cut_short() {
     let (problem, mut decision) = (EXTREMALS[0].problem(), EXTREMALS[0].decision());
     decision.flight_time_s *= 5.0;
     let guess = super::answer::Candidate::unfinished(decision);
-    let attempt = guess.into_solution(&problem, crate::Method::Staged).unwrap();
-    let trajectory = Trajectory::fly(&problem, &attempt.decision).unwrap();
+    let attempt = guess.into_solution(&problem).unwrap();
+    let trajectory = Trajectory::fly(&problem, &attempt.decision, &[]).unwrap();
     assert!(attempt.decision.flight_time_s > EXTREMALS[0].decision().flight_time_s);
     assert!(trajectory.waypoints.len() < 50_000, "{} steps", trajectory.waypoints.len());
 }
@@ -145,7 +201,7 @@ fn a_guess_that_spirals_on_underground_is_cut_short() {
 #[test]
 fn eclipses_begin_and_end_within_a_second_of_anise_s() {
     let extremal = &EXTREMALS[2];
-    let trajectory = Trajectory::fly(&extremal.problem(), &extremal.decision()).unwrap();
+    let trajectory = Trajectory::fly(&extremal.problem(), &extremal.decision(), &[]).unwrap();
     let sphere = |frame: anise::prelude::Frame, radius_km| {
         frame.with_ellipsoid(anise::structure::planetocentric::ellipsoid::Ellipsoid::from_sphere(
             radius_km,
@@ -171,7 +227,7 @@ fn eclipses_begin_and_end_within_a_second_of_anise_s() {
 #[test]
 fn samples_run_forward_and_the_summary_counts_what_was_flown() {
     let extremal = &EXTREMALS[3];
-    let trajectory = Trajectory::fly(&extremal.problem(), &extremal.decision()).unwrap();
+    let trajectory = Trajectory::fly(&extremal.problem(), &extremal.decision(), &[]).unwrap();
     let (samples, summary) = (trajectory.samples(), trajectory.summary());
     assert!(
         samples.len() as f64 > 24.0 * summary.revolutions

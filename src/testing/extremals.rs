@@ -65,6 +65,7 @@ impl Extremal {
                 lunar_plane: Plane::ObliquityDeg(23.4),
                 pole_epoch: epoch,
                 min_altitude_km: 0.0,
+                inverted: None,
             },
             solver: SolverSettings::default(),
             kernels: Kernels::bundled().unwrap(),

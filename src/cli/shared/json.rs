@@ -39,6 +39,7 @@ fn add_solution(object: &mut Value, solution: &Solution) {
     object["closest_approaches"] = approaches.collect();
     object["decision"] = json!(solution.variables);
     object["residuals"] = json!(solution.residuals);
+    object["gain_left"] = json!(solution.gain_left);
     object["verification"] = json!(solution.verification);
 }
 

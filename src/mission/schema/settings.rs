@@ -42,6 +42,7 @@ pub(super) fn model(
         earth_equator: Plane::EquatorAt(start),
         pole_epoch: start,
         min_altitude_km: 0.0,
+        inverted: None,
     };
     let Some(section) = section else { return Ok(default) };
     section.expect_fields(MODEL_FIELDS)?;

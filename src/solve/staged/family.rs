@@ -2,96 +2,221 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::route::Route;
-use super::shooting::Shot;
+use super::refinement::{Refinement, Step};
 use crate::astro::units::TIME_S;
-use crate::solve::course::Course;
-use crate::solve::guess::Unknown;
-use crate::solve::{FamilyReport, Stage, Verification};
+use crate::mission::Method;
+use crate::propagate::Regime;
+use crate::solve::answer::Candidate;
+use crate::solve::error::{Cause, Verdict};
+use crate::solve::guess::{Guess, Unknown};
+use crate::solve::node::Decision;
+use crate::solve::progress::{FamilyReport, RefinementReport, Stage};
+use crate::solve::search::{Fitness, Route};
+use crate::solve::shooting::Context;
+use crate::solve::target::Residual;
+use crate::solve::tuning::refinement::{REVOLUTIONS_A_STEP, SEGMENTS_A_STEP};
+use crate::solve::verify::{Proof, Verification};
+
+/// How a family stands in its stage.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Standing {
+    Working,
+    Passed,
+    Failed(Cause),
+    /// Continuation showed it to be one that was already known.
+    Duplicate,
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Family {
     pub number: u32,
     pub route: Route,
-    /// The search's cost for it, which is comparable only with others on the same route.
-    pub cost: f64,
+    /// The search's cost for it, which is comparable only with others on the same route. A warm
+    /// start has none.
+    pub cost: Option<f64>,
     /// Its [`Unknown::Duration`] is the best figure there is for the flight time.
-    pub shot: Shot,
-    /// The last stage that it was put through.
+    pub guess: Guess,
     pub stage: Stage,
-    /// Why it goes no further.
-    pub fault: Option<String>,
+    pub standing: Standing,
     /// A better family that the search found so near that it likely leads to the same extremal.
-    #[serde(default)]
     pub follows: Option<u32>,
-    /// The family that continuation showed it to be.
-    pub same_as: Option<u32>,
     pub residual_norm: Option<f64>,
-    pub verification: Option<Verification>,
+    refinement: Option<Refinement>,
+    proof: Proof,
+    verified: Option<(Verdict, Option<Verification>)>,
 }
 
 impl Family {
     /// As the search leaves it.
-    pub fn new(number: u32, route: Route, shot: Shot, cost: f64) -> Self {
-        let stage = Stage::Search;
+    pub fn new(route: Route, guess: Guess, cost: Option<f64>) -> Self {
         Self {
-            number,
+            number: 0,
             route,
             cost,
-            shot,
-            stage,
-            fault: None,
+            guess,
+            stage: Stage::Search,
+            standing: Standing::Passed,
             follows: None,
-            same_as: None,
             residual_norm: None,
-            verification: None,
+            refinement: None,
+            proof: Proof::default(),
+            verified: None,
         }
     }
 
-    /// False if every flight of its island failed.
-    pub fn has_flown(&self) -> bool {
-        self.stage != Stage::Search || self.fault.is_none()
-    }
     pub fn time(&self) -> f64 {
-        self.shot.guess[Unknown::Duration]
+        self.guess[Unknown::Duration]
     }
 
     /// Whether it has passed this stage and awaits the next.
     pub fn has_passed(&self, stage: Stage) -> bool {
-        self.stage == stage && self.fault.is_none() && self.same_as.is_none()
+        self.stage == stage && self.standing == Standing::Passed
     }
 
-    /// Whether two guesses would come to the same extremal. `within` is about an angle.
-    pub fn is_like(&self, other: &Self, within: f64) -> bool {
-        let (ours, theirs) = (&self.shot.guess, &other.shot.guess);
-        self.shot.chart == other.shot.chart
-            && (ours[Unknown::Epoch] - theirs[Unknown::Epoch]).abs() < within * 1e5
-            && (ours.steering().normalize() - theirs.steering().normalize()).norm() < within
-            && (self.time() / other.time() - 1.0).abs() < 0.1 * within
+    pub fn has_failed(&self) -> bool {
+        matches!(self.standing, Standing::Failed(_))
+    }
+
+    /// False if every flight of its island failed.
+    pub fn has_flown(&self) -> bool {
+        self.standing != Standing::Failed(Cause::NoFlight)
+    }
+
+    /// Whether two guesses would come to the same extremal.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.guess, &other.guess);
+        self.route == other.route
+            && (ours[Unknown::Epoch] - theirs[Unknown::Epoch]).abs() < 2000.0
+            && (ours.steering().normalize() - theirs.steering().normalize()).norm() < 0.02
+            && (self.time() / other.time() - 1.0).abs() < 0.002
     }
 
     /// Sorts the most useful first: verified, then by how far each went, then by time.
     pub fn rank(&self) -> impl PartialOrd + use<> {
-        let trust = match (self.stage, &self.fault) {
-            (Stage::Verify, None) => 0,
-            (Stage::Finish, None) | (Stage::Verify, Some(_)) => 1,
-            (Stage::Continuation, None) => 2,
-            (Stage::Finish, Some(_)) => 3,
-            (Stage::Search, None) => 4,
-            (Stage::Continuation, Some(_)) => 5,
-            (Stage::Search, Some(_)) => 6,
+        let trust = match (self.stage, &self.standing) {
+            (Stage::Verify, Standing::Passed) => 0,
+            (Stage::Verify, _) | (Stage::Finish, Standing::Passed) => 1,
+            (Stage::Continuation, Standing::Passed) | (Stage::Finish, Standing::Working) => 2,
+            (Stage::Finish, _) => 3,
+            (Stage::Search, Standing::Passed) | (Stage::Continuation, Standing::Working) => 4,
+            (Stage::Continuation, _) => 5,
+            (Stage::Search, _) => 6,
         };
-        (trust, if trust < 4 { self.time() } else { self.cost })
+        (trust, if trust < 4 { self.time() } else { self.cost.unwrap_or(self.time()) })
     }
 
-    pub fn report(&self, course: &Course) -> FamilyReport {
+    pub fn iterations(&self) -> u32 {
+        self.refinement.as_ref().map_or(0, |refinement| refinement.iterations)
+    }
+
+    /// Works on a stage for a short while, which depends on the transfer alone. The report is
+    /// there once the stage is over.
+    pub fn work(&mut self, context: Context, stage: Stage) -> Option<RefinementReport> {
+        let begins = std::mem::replace(&mut self.stage, stage) != stage;
+        let step = match stage {
+            Stage::Verify => self.verify(context),
+            _ => self.refine(context, begins),
+        };
+        self.standing = match step {
+            Ok(Step::Going) => Standing::Working,
+            Ok(Step::Done) => Standing::Passed,
+            Err(cause) => Standing::Failed(cause),
+        };
+        let draft = self.refinement.as_ref().map(Refinement::draft);
+        if let Some(draft) = draft.filter(|_| stage != Stage::Verify) {
+            let guess = |(decision, _)| context.transfer.guess_of(&decision, self.route.chart());
+            self.guess = draft.nodes(context).and_then(guess).unwrap_or(self.guess);
+            self.guess[Unknown::Duration] = draft.time(context);
+            self.residual_norm = Some(Residual::norm(&draft.residuals(context)));
+        }
+        (self.standing != Standing::Working && stage != Stage::Verify).then(|| RefinementReport {
+            family: self.number,
+            stage,
+            revolutions: draft.map_or(0.0, |draft| draft.revolutions()),
+            iterations: self.iterations(),
+            flight_time_s: self.time() * TIME_S,
+            residual_norm: self.residual_norm.unwrap_or(1.0),
+            converged: !self.has_failed(),
+        })
+    }
+
+    fn refine(&mut self, context: Context, begins: bool) -> Result<Step, Cause> {
+        let refinement = match &mut self.refinement {
+            Some(refinement) => refinement,
+            None => {
+                let fitness =
+                    Fitness::new(context.transfer, self.route, f64::INFINITY, context.cancel);
+                let log =
+                    fitness.retrace(&self.guess, self.cost.is_none()).ok_or(Cause::Unflyable)?;
+                self.refinement.insert(Refinement::new(context, self.route, self.guess, &log)?)
+            }
+        };
+        if begins && self.stage == Stage::Finish {
+            refinement.begin_finish(context)?;
+        }
+        let per_revolution = if context.transfer.has_shadow() { 3.0 } else { 1.0 };
+        let work = per_revolution * (refinement.draft().revolutions() + 100.0);
+        for _ in 0..(REVOLUTIONS_A_STEP / work).ceil() as u32 {
+            if refinement.iterate(context)? == Step::Done {
+                return Ok(Step::Done);
+            }
+        }
+        Ok(Step::Going)
+    }
+
+    fn verify(&mut self, context: Context) -> Result<Step, Cause> {
+        let draft = self.refinement.as_ref().map(Refinement::draft);
+        let (decision, nodes) =
+            draft.and_then(|draft| draft.nodes(context)).ok_or(Cause::Unflyable)?;
+        let problem = &context.transfer.given;
+        let flown = self.proof.extend(problem, &decision, &nodes, SEGMENTS_A_STEP, context.cancel);
+        if flown.is_ok() && !self.proof.is_whole(&nodes) {
+            return Ok(Step::Going);
+        }
+        let proof = std::mem::take(&mut self.proof);
+        let verification =
+            flown.and_then(|()| proof.judge(problem, Method::Staged, &decision, &nodes));
+        let (verdict, _) = self.verified.insert(Candidate::judged(problem, verification));
+        match verdict {
+            Verdict::Converged => Ok(Step::Done),
+            Verdict::Unconverged { cause, .. } => Err(*cause),
+        }
+    }
+
+    /// Its first node.
+    fn decision(&self, context: Context) -> Option<Decision> {
+        let at = context.transfer.leave(&self.guess, self.route.chart(), Regime::Exact)?;
+        Some(context.transfer.decision(at.epoch, at.centre, &at.phase, self.time()).0)
+    }
+
+    /// As a whole flight, however far it has come. `cause` serves if it has none of its own.
+    pub fn candidate(&self, context: Context, cause: Cause) -> Option<Candidate> {
+        let cause = if let Standing::Failed(own) = self.standing { own } else { cause };
+        let (verdict, verification) =
+            self.verified.clone().unwrap_or((Verdict::failed(cause, ""), None));
+        let refined = self.refinement.as_ref().and_then(|refinement| {
+            let draft = refinement.draft();
+            let draft =
+                if draft.is_exact() { draft.clone() } else { draft.clone().exact(context)? };
+            let gain = (self.stage >= Stage::Finish).then_some(draft.gain());
+            Some((draft.nodes(context)?, Some(draft.residuals(context)), gain))
+        });
+        let ((decision, nodes), residuals, gain_left) = match refined {
+            Some(refined) => refined,
+            None => ((self.decision(context)?, Vec::new()), None, None),
+        };
+        Some(Candidate { decision, nodes, verdict, verification, residuals, gain_left })
+    }
+
+    pub fn report(&self, context: Context) -> FamilyReport {
         FamilyReport {
             family: self.number,
-            epoch: course.problem.window.start + self.shot.guess[Unknown::Epoch],
+            epoch: context.transfer.problem.window.start + self.guess[Unknown::Epoch],
             flight_time_s: self.time() * TIME_S,
             stage: self.stage,
             residual_norm: self.residual_norm,
-            converged: self.fault.is_none(),
+            converged: self.standing == Standing::Passed,
+            decision: self.decision(context),
         }
     }
 }

@@ -1,240 +1,218 @@
 //! The default method: rank families by estimated flight time, then make the best ones exact.
 //!
-//! A round of [`search`] gives families. [`refine`] continues the promising ones with an averaged
-//! spiral, which ranks them closely, and finishes the best. Whenever a family fails, [`schedule`]
-//! puts the next in its place; when none is left, another round begins.
+//! A round of the search gives [families](family). The [`schedule`] picks the promising ones for
+//! [`refinement`], and then the shortest for verification. Whenever one fails the next takes its
+//! place, and when none is left another round begins.
 
-mod estimate;
 mod family;
-mod island;
-mod nursery;
-mod refine;
-mod route;
+mod refinement;
 mod schedule;
-mod scout;
-mod search;
-mod shooting;
 
-use std::cmp::Ordering::Equal;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use self::family::Family;
-use self::refine::Refiner;
-use self::route::{Passes, Route};
-use self::schedule::Work;
-use self::search::Archipelago;
-use self::shooting::Shot;
-use super::answer::{Candidate, NO_FLIGHT, UNFINISHED};
-use super::course::Course;
-
-use super::{Advance, Decision, FamilyReport, Progress, RefinementReport, Stage, Verdict};
+use self::family::{Family, Standing};
+use self::schedule::Schedule;
+use super::answer::Candidate;
+use super::error::Cause;
+use super::node::Decision;
+use super::progress::{Basis, FamilyReport, Position, Progress, RefinementReport, Stage};
+use super::search::{Archipelago, Route};
+use super::shooting::Context;
+use super::transfer::Transfer;
+use super::tuning::schedule::REPORTED;
+use super::tuning::search::GENERATIONS_A_STEP;
 use crate::astro::units::TIME_S;
-use crate::mission::Method;
 
-const GENERATIONS_A_STEP: u32 = 10;
-/// The most families that are reported.
-const REPORTED: usize = 12;
+/// Where a solve looks for families.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Scope {
+    /// It searches in full, and then takes up any warm starts, so that they can only help.
+    #[default]
+    Everywhere,
+    /// It only takes up its warm starts.
+    WarmStarts,
+}
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Staged {
+    scope: Scope,
     /// The rounds begun, a part of one counting as that part.
     effort: f64,
     retries: u32,
+    rounds: u32,
     generation: u32,
     evaluations: u64,
     archipelago: Archipelago,
-    /// Where this round's families begin.
-    first_of_round: usize,
-    /// In the order of their numbers.
-    families: Vec<Family>,
-    /// Taken up after all else, so that they change nothing in the search.
+    schedule: Schedule,
     warm_starts: Vec<Decision>,
 }
 
+enum Work<'a> {
+    Search,
+    Refine(Stage, Vec<&'a Family>),
+    /// Begin a round with this share of the usual islands.
+    Round(f64),
+    Retry,
+    WarmStarts,
+}
+
 impl Staged {
-    pub fn new(warm_starts: &[Decision]) -> Self {
-        Self { warm_starts: warm_starts.to_vec(), ..Self::default() }
+    pub fn new(warm_starts: &[Decision], scope: Scope) -> Self {
+        Self { warm_starts: warm_starts.to_vec(), scope, ..Self::default() }
     }
 
     pub fn evaluations(&self) -> u64 {
         self.evaluations
     }
 
-    /// What the next step will verify, if that is its work.
-    pub fn next_to_verify(&self, course: &Course) -> Option<Candidate> {
-        let Some(Work::Verify(i)) = self.next_work(course) else { return None };
-        self.families[i].shot.decision(course).map(Candidate::unfinished)
+    /// `None` once the solve is over.
+    fn next_work(&self, transfer: &Transfer) -> Option<Work<'_>> {
+        if self.archipelago.is_active() {
+            return Some(Work::Search);
+        }
+        if let Some((stage, families)) = self.schedule.next(transfer) {
+            return Some(Work::Refine(stage, families));
+        }
+        // A retry comes before any further effort, so that an extended solve repeats a longer one.
+        let may_retry =
+            self.effort > 0.0 && (self.effort <= 1.0 || self.schedule.settled().is_none());
+        if may_retry && self.retries < self.schedule.retries(transfer) {
+            return Some(Work::Retry);
+        }
+        let unspent = transfer.problem.solver.effort - self.effort;
+        if unspent > 1e-9 && self.scope == Scope::Everywhere {
+            return Some(Work::Round(unspent.min(1.0)));
+        }
+        (!self.warm_starts.is_empty()).then_some(Work::WarmStarts)
     }
 
-    /// A cancelled step may leave `self` half changed.
-    pub fn advance(&mut self, course: &Course, cancel: &AtomicBool) -> Advance {
-        let mut refinements = Vec::new();
-        let stage = match self.next_work(course) {
-            None => return Advance::Finished,
-            Some(Work::Search) => self.search(course, cancel),
-            Some(Work::Round(share)) => {
+    /// Takes one short step; `None` once the solve is over. If cancelled, it is left spoilt.
+    pub fn advance(&mut self, transfer: &Transfer, cancel: &AtomicBool) -> Option<Progress> {
+        let (flights, mut refinements) = (AtomicU64::new(0), Vec::new());
+        let context = Context { transfer, cancel, flights: &flights };
+        let mut position = Position::default();
+        let stage = match self.next_work(transfer)? {
+            Work::Search => self.search(context),
+            Work::Round(share) => {
                 self.effort += share;
-                self.begin_round(course, &Route::all(course, 0, Passes::Any), share, cancel)
+                self.begin_round(context, 0, share)
             }
-            Some(Work::Retry(passes)) => {
+            Work::Retry => {
                 self.retries += 1;
-                self.begin_round(
-                    course,
-                    &Route::all(course, self.retries, passes),
-                    self.effort.min(1.0),
-                    cancel,
-                )
+                self.begin_round(context, self.retries, self.effort.min(1.0))
             }
-            Some(Work::WarmStarts) => self.adopt_warm_starts(course),
-            Some(Work::Refine(stage, chosen)) => {
-                refinements = self.refine(course, stage, &chosen, cancel);
+            Work::WarmStarts => self.adopt_warm_starts(transfer),
+            Work::Refine(stage, chosen) => {
+                let mut chosen: Vec<Family> = chosen.into_iter().cloned().collect();
+                let work = |family: &mut Family| family.work(context, stage);
+                refinements = chosen.par_iter_mut().with_max_len(1).filter_map(work).collect();
+                let (count, iteration) = (chosen.len(), chosen[0].iterations());
+                chosen.into_iter().for_each(|family| self.schedule.update(family));
+                let begun = self.schedule.begun(stage).max(count) as u32;
+                position.family = Some((begun + 1 - count as u32, begun));
+                position.iteration = (stage != Stage::Verify).then_some(iteration);
                 stage
             }
-            Some(Work::Verify(i)) => prove(course, &mut self.families[i], cancel),
         };
-        if cancel.load(Ordering::Relaxed) {
-            return Advance::Cancelled;
-        }
-        Advance::Progress(self.progress(course, stage, refinements))
+        self.evaluations += flights.into_inner();
+        Some(self.progress(
+            transfer,
+            stage,
+            Position { round: self.rounds, ..position },
+            refinements,
+        ))
     }
 
-    fn begin_round(
-        &mut self,
-        course: &Course,
-        routes: &[Route],
-        share: f64,
-        cancel: &AtomicBool,
-    ) -> Stage {
-        self.archipelago = self.archipelago.next(course, routes, share);
-        self.first_of_round = self.families.len();
-        self.search(course, cancel)
+    fn begin_round(&mut self, context: Context, retry: u32, share: f64) -> Stage {
+        let routes = Route::all(context.transfer, retry);
+        self.archipelago = self.archipelago.next(context.transfer, &routes, share);
+        self.rounds += 1;
+        self.schedule.begin_round();
+        self.search(context)
     }
 
-    fn search(&mut self, course: &Course, cancel: &AtomicBool) -> Stage {
-        self.evaluations += self.archipelago.breed(course, GENERATIONS_A_STEP, cancel);
+    fn search(&mut self, Context { transfer, cancel, .. }: Context) -> Stage {
+        self.evaluations += self.archipelago.breed(transfer, GENERATIONS_A_STEP, cancel);
         self.generation += GENERATIONS_A_STEP;
         if !self.archipelago.is_active() {
-            for island in self.archipelago.clone().ranked() {
-                let Some(shot) = island.shot(course) else { continue };
-                let fault = island.time().is_none().then(|| NO_FLIGHT.into());
-                self.adopt(Family { fault, ..Family::new(0, island.route, shot, island.cost()) });
-            }
+            self.found(transfer).for_each(|family| self.schedule.adopt(family));
         }
         Stage::Search
     }
 
-    /// They have no cost from a search, so each is continued.
-    fn adopt_warm_starts(&mut self, course: &Course) -> Stage {
-        self.first_of_round = self.families.len();
+    /// Each island's best, best first.
+    fn found(&self, transfer: &Transfer) -> impl Iterator<Item = Family> + use<> {
+        let family = self.archipelago.ranked().into_iter().filter_map(|island| {
+            let mut family =
+                Family::new(island.route, island.guess(transfer)?, Some(island.cost()));
+            if island.time().is_none() {
+                family.standing = Standing::Failed(Cause::NoFlight);
+            }
+            Some(family)
+        });
+        family.collect::<Vec<_>>().into_iter()
+    }
+
+    fn adopt_warm_starts(&mut self, transfer: &Transfer) -> Stage {
+        self.schedule.begin_round();
+        self.rounds += 1;
         for decision in std::mem::take(&mut self.warm_starts) {
-            // The direct route takes one as it stands, which suits a like mission best.
-            for route in Route::all(course, 0, Passes::Any).into_iter().chain([Route::Direct]) {
-                if let Some(guess) = course.guess_of(&decision, route.chart()) {
-                    self.adopt(Family::new(0, route, Shot::new(guess, route.chart()), 0.0));
-                }
+            for route in Route::all(transfer, 0) {
+                let guess = transfer.guess_of(&decision, route.chart());
+                guess
+                    .into_iter()
+                    .for_each(|guess| self.schedule.adopt(Family::new(route, guess, None)));
             }
         }
         Stage::Continuation
     }
 
-    /// Numbers a family and adds it, unless this round has one like it.
-    fn adopt(&mut self, family: Family) {
-        let like = |known: &Family| known.route == family.route && known.is_like(&family, 0.02);
-        let round = &self.families[self.first_of_round..];
-        if !round.iter().any(like) {
-            let leads = |known: &&Family| {
-                known.route == family.route
-                    && known.cost > 0.0
-                    && family.route.are_neighbours(&known.shot.guess, &family.shot.guess)
-            };
-            let follows = round.iter().find(leads).map(|known| known.number);
-            self.families.push(Family { number: self.families.len() as u32, follows, ..family });
-        }
-    }
-
-    fn refine(
-        &mut self,
-        course: &Course,
-        stage: Stage,
-        chosen: &[usize],
-        cancel: &AtomicBool,
-    ) -> Vec<RefinementReport> {
-        let refine = |&i: &usize| Refiner::run(course, &self.families[i], stage, cancel);
-        let refined: Vec<_> = chosen.par_iter().with_max_len(1).map(refine).collect();
-        let mut all_reports = Vec::new();
-        for (&i, (mut family, reports, flights)) in chosen.iter().zip(refined) {
-            if stage == Stage::Continuation && family.fault.is_none() {
-                let sound =
-                    |other: &&Family| other.stage != Stage::Search && other.has_passed(other.stage);
-                let same =
-                    self.families.iter().filter(sound).find(|other| other.is_like(&family, 0.02));
-                family.same_as = same.map(|other| other.number);
-            }
-            self.families[i] = family;
-            self.evaluations += flights;
-            all_reports.extend(reports);
-        }
-        all_reports
-    }
-
-    fn ranked(&self) -> Vec<&Family> {
-        let mut ranked: Vec<_> =
-            self.families.iter().filter(|family| family.same_as.is_none()).collect();
-        ranked.sort_by(|a, b| a.rank().partial_cmp(&b.rank()).unwrap_or(Equal));
-        ranked
-    }
-
     /// Distinct and best first.
-    pub fn families(&self, course: &Course) -> Vec<FamilyReport> {
+    pub fn families(&self, context: Context) -> Vec<FamilyReport> {
         let mut distinct: Vec<&Family> = Vec::new();
-        for family in self.ranked().into_iter().filter(|family| family.has_flown()) {
-            if distinct.len() < REPORTED
-                && !distinct.iter().any(|known| known.is_like(family, 0.02))
-            {
+        for family in self.schedule.ranked().into_iter().filter(|family| family.has_flown()) {
+            if distinct.len() < REPORTED && !distinct.iter().any(|known| known.is_like(family)) {
                 distinct.push(family);
             }
         }
-        distinct.into_iter().map(|family| family.report(course)).collect()
+        distinct.into_iter().map(|family| family.report(context)).collect()
     }
 
-    pub fn best(&self, course: &Course) -> Option<Candidate> {
-        let family = self.ranked().first().copied();
-        let shot = family
-            .map(|family| family.shot)
-            .or_else(|| self.archipelago.ranked().first()?.shot(course))?;
-        let verdict = match family {
-            Some(family) if family.has_passed(Stage::Verify) => Verdict::Converged,
-            Some(Family { fault: Some(fault), .. }) => Verdict::Unconverged(fault.clone()),
-            _ if self.next_work(course).is_none() => {
-                Verdict::Unconverged("none of the most promising families converged".into())
-            }
-            _ => Verdict::Unconverged(UNFINISHED.into()),
-        };
-        Some(Candidate {
-            decision: shot.decision(course)?,
-            verdict,
-            verification: family.and_then(|family| family.verification),
-        })
+    pub fn best(&self, context: Context) -> Option<Candidate> {
+        let over = self.next_work(context.transfer).is_none();
+        let cause = if over { Cause::EndConditions } else { Cause::Unfinished };
+        let leader = self.schedule.ranked().first().copied().cloned();
+        let mut candidate =
+            leader.or_else(|| self.found(context.transfer).next())?.candidate(context, cause)?;
+        if !over && candidate.verification.is_none() {
+            candidate.verdict = super::error::Verdict::failed(Cause::Unfinished, "");
+        }
+        Some(candidate)
     }
 
     fn progress(
         &self,
-        course: &Course,
+        transfer: &Transfer,
         stage: Stage,
+        position: Position,
         refinements: Vec<RefinementReport>,
     ) -> Progress {
-        let family = self.ranked().first().copied().filter(|family| family.has_flown());
+        let family = self.schedule.ranked().first().copied().filter(|family| family.has_flown());
         let estimate = self.archipelago.ranked().first().and_then(|island| island.time());
         let of_round = match stage {
             Stage::Search => 0.8 * self.archipelago.fraction(),
             // These take turns, as families fail.
             Stage::Continuation | Stage::Finish | Stage::Verify => 0.9,
         };
-        let begun = self.effort.ceil() + f64::from(self.retries);
-        let unspent = (course.problem.solver.effort - self.effort).ceil().max(0.0);
+        let begun = (self.effort.ceil() + f64::from(self.retries)).max(1.0);
+        let unspent = (transfer.problem.solver.effort - self.effort).ceil().max(0.0);
+        let unspent = if self.scope == Scope::Everywhere { unspent } else { 0.0 };
+        let is_whole =
+            |family: &Family| family.stage == Stage::Verify || family.has_passed(Stage::Finish);
         let islands = self.archipelago.islands.iter().filter(|_| stage == Stage::Search);
         Progress {
             stage,
@@ -243,22 +221,10 @@ impl Staged {
             generation: self.generation,
             flight_time_s: family.map(Family::time).or(estimate).map(|time| time * TIME_S),
             residual_norm: family.and_then(|family| family.residual_norm),
-            islands: islands.map(|island| island.report(course)).collect(),
+            position,
+            basis: if family.is_some_and(is_whole) { Basis::Transfer } else { Basis::Estimate },
+            islands: islands.map(|island| island.report(transfer)).collect(),
             refinements,
         }
     }
-}
-
-fn prove(course: &Course, family: &mut Family, cancel: &AtomicBool) -> Stage {
-    family.stage = Stage::Verify;
-    family.fault = Some("the anchor cannot be read".into());
-    if let Some(decision) = family.shot.decision(course) {
-        let proof = Candidate::proven(&course.problem, Method::Staged, decision, cancel);
-        family.verification = proof.verification;
-        family.fault = match proof.verdict {
-            Verdict::Converged => None,
-            Verdict::Unconverged(reason) => Some(reason),
-        };
-    }
-    Stage::Verify
 }

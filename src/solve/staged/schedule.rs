@@ -1,207 +1,188 @@
-//! What the staged method does next.
+//! The families of a solve, and which of them goes on next.
 
-use super::Staged;
-use super::family::Family;
-use super::route::Passes;
-use crate::propagate::Failure;
-use crate::solve::Stage;
-use crate::solve::course::Course;
-use crate::solve::verify::Fault;
+use std::cmp::Ordering::Equal;
 
-/// Rounds beyond those asked for, while no family converges.
-const RETRIES: u32 = 3;
-/// The search's estimates may misrank families that differ by this share.
-const SEARCH_ERROR: f64 = 0.012;
-/// The same for descents, whose islands mostly stop well short of their valleys' floors.
-const DESCENT_ERROR: f64 = 0.12;
-/// Through shadow a descent is dear, and fewer are worth the try.
-const SHADED_DESCENT_ERROR: f64 = 0.04;
-/// The continuation may misrank families that differ by this share.
-const CONTINUATION_ERROR: f64 = 3e-4;
-/// An averaged spiral's time may be off by this share where there are eclipses.
-const ECLIPSE_RIPPLE: f64 = 1.5e-3;
-/// A gap of this share, between islands or between search and continuation, shows rough ground.
-const RUGGED: f64 = 0.012;
-/// How many families of a route are continued before any is finished.
-const SHORTLIST: usize = 6;
-/// How many of a round are continued at most, as those fail. A new round is then the better bet.
-const MOST_CONTINUED: usize = 12;
-/// How many of a round may fail to finish, for the same reason.
-const MOST_FAILED: usize = 3;
+use serde::{Deserialize, Serialize};
 
-pub(super) enum Work {
-    Search,
-    /// Put these families through this stage.
-    Refine(Stage, Vec<usize>),
-    Verify(usize),
-    /// Begin a round with this share of the usual islands.
-    Round(f64),
-    Retry(Passes),
-    WarmStarts,
+use super::family::{Family, Standing};
+use crate::solve::error::Cause;
+use crate::solve::progress::Stage;
+use crate::solve::transfer::Transfer;
+use crate::solve::tuning::schedule::*;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Schedule {
+    /// In the order of their numbers.
+    pub families: Vec<Family>,
+    /// Where this round's begin.
+    first_of_round: usize,
 }
 
-impl Staged {
-    /// `None` once the solve is over.
-    pub(super) fn next_work(&self, course: &Course) -> Option<Work> {
-        if self.archipelago.is_active() {
-            return Some(Work::Search);
+impl Schedule {
+    pub fn begin_round(&mut self) {
+        self.first_of_round = self.families.len();
+    }
+
+    fn round(&self) -> &[Family] {
+        &self.families[self.first_of_round..]
+    }
+
+    /// Numbers a family and adds it, unless this round has one like it.
+    pub fn adopt(&mut self, mut family: Family) {
+        let leads = |known: &&Family| {
+            known.route == family.route
+                && known.cost.is_some()
+                && family.route.are_neighbours(&known.guess, &family.guess)
+        };
+        if !self.round().iter().any(|known| known.is_like(&family)) {
+            family.follows = self.round().iter().find(leads).map(|known| known.number);
+            family.number = self.families.len() as u32;
+            self.families.push(family);
         }
-        let shortlist = self.shortlist(course);
-        if !shortlist.is_empty() {
-            return Some(Work::Refine(Stage::Continuation, shortlist));
+    }
+
+    /// Takes a family back from some work.
+    pub fn update(&mut self, mut family: Family) {
+        let is_sound =
+            |other: &&Family| other.stage != Stage::Search && other.has_passed(other.stage);
+        if family.has_passed(Stage::Continuation)
+            && self.families.iter().filter(is_sound).any(|other| other.is_like(&family))
+        {
+            family.standing = Standing::Duplicate;
         }
-        // More searching cannot fill the tanks, so such a flight settles the matter too.
-        let short_of_propellant =
-            |f: &Family| f.verification.is_some_and(|v| v.fault == Some(Fault::Propellant));
-        let settled =
-            self.families.iter().filter(|f| f.has_passed(Stage::Verify) || short_of_propellant(f));
-        let settled = settled.min_by(|a, b| a.time().total_cmp(&b.time()));
-        let time = |i: usize| self.families[i].time();
-        let beats = |&i: &usize| settled.is_none_or(|best| time(i) < best.time() * (1.0 - 1e-9));
+        let place = family.number as usize;
+        self.families[place] = family;
+    }
+
+    /// The most useful first.
+    pub fn ranked(&self) -> Vec<&Family> {
+        let distinct = self.families.iter().filter(|family| family.standing != Standing::Duplicate);
+        let mut ranked: Vec<_> = distinct.collect();
+        ranked.sort_by(|a, b| a.rank().partial_cmp(&b.rank()).unwrap_or(Equal));
+        ranked
+    }
+
+    /// The families to work on next, and their stage. `None` once the round is over.
+    pub fn next(&self, transfer: &Transfer) -> Option<(Stage, Vec<&Family>)> {
+        let working: Vec<_> =
+            self.families.iter().filter(|f| f.standing == Standing::Working).collect();
+        if let Some(first) = working.first() {
+            return Some((first.stage, working));
+        }
+        let beats = |family: &&Family| {
+            self.settled().is_none_or(|best| family.time() < best.time() * (1.0 - 1e-9))
+        };
         let finished = self.waiting(Stage::Finish).into_iter().find(beats);
-        let rivals = self.rivals(course, finished.map(time).or(settled.map(Family::time)));
-        if !rivals.is_empty() {
-            return Some(Work::Refine(Stage::Finish, rivals));
-        }
-        if let Some(i) = finished {
-            return Some(Work::Verify(i));
-        }
-        // A retry comes before any further effort, so that an extended solve repeats a longer one.
-        let retries = match settled {
-            None if course.lacks_propellant() => 0,
+        let work = [
+            (Stage::Continuation, self.shortlist(transfer)),
+            (Stage::Finish, self.rivals(transfer, finished.or(self.settled()).map(Family::time))),
+            (Stage::Verify, Vec::from_iter(finished)),
+        ];
+        work.into_iter().find(|(_, families)| !families.is_empty())
+    }
+
+    /// How many of this round have begun a stage.
+    pub fn begun(&self, stage: Stage) -> usize {
+        self.round().iter().filter(|family| family.stage >= stage).count()
+    }
+
+    /// How many rounds beyond those asked for are worth their while.
+    pub fn retries(&self, transfer: &Transfer) -> u32 {
+        match self.settled() {
+            None if transfer.lacks_propellant() => 0,
             None => RETRIES,
             Some(best) => u32::from(
-                self.effort <= 1.0
-                    && !course.has_shadow()
-                    && (self.lost_a_better_one(best) || self.is_rugged()),
+                !transfer.has_shadow() && (self.lost_a_better_one(best) || self.is_rugged()),
             ),
+        }
+    }
+
+    /// The shortest that is verified. More searching cannot fill the tanks, so a flight that fails
+    /// only for that counts too.
+    pub fn settled(&self) -> Option<&Family> {
+        let settles = |f: &&Family| {
+            f.has_passed(Stage::Verify) || f.standing == Standing::Failed(Cause::Propellant)
         };
-        if self.effort > 0.0 && self.retries < retries {
-            return Some(Work::Retry(self.passes_to_try()));
-        }
-        let unspent = course.problem.solver.effort - self.effort;
-        if unspent > 1e-9 {
-            return Some(Work::Round(unspent.min(1.0)));
-        }
-        (!self.warm_starts.is_empty()).then_some(Work::WarmStarts)
+        self.families.iter().filter(settles).min_by(|a, b| a.time().total_cmp(&b.time()))
     }
 
     /// Whether a family that the search put well ahead of `best` came to nothing.
     fn lost_a_better_one(&self, best: &Family) -> bool {
-        let descent = |family: &&Family| family.route.is_descent() && family.route == best.route;
-        let ahead = |family: &Family| family.cost < best.cost.min(best.time()) * (1.0 - 0.005);
-        self.families
-            .iter()
-            .filter(descent)
-            .any(|family| family.fault.is_some() && family.cost > 0.0 && ahead(family))
+        let bar = best.cost.map_or(0.0, |cost| cost.min(best.time()) * (1.0 - 0.005));
+        let lost = |f: &Family| {
+            f.route == best.route && f.has_failed() && f.cost.is_some_and(|cost| cost < bar)
+        };
+        best.route.is_capture() && self.families.iter().any(lost)
     }
 
-    /// This round's descents that came from the search and have been continued.
-    fn continued(&self) -> impl Iterator<Item = &Family> {
-        self.families[self.first_of_round..].iter().filter(|family| {
-            family.route.is_descent() && family.stage != Stage::Search && family.cost > 0.0
-        })
+    /// This round's captures that came from the search, best first, each with its cost there.
+    fn captures(&self) -> impl Iterator<Item = (&Family, f64)> {
+        self.round().iter().filter(|f| f.route.is_capture()).filter_map(|f| Some((f, f.cost?)))
     }
 
     /// The share by which the best of them has beaten the search's best figure.
     fn gain_on_search(&self) -> f64 {
-        let least_cost = self.continued().map(|family| family.cost).fold(f64::INFINITY, f64::min);
-        self.continued().map(|family| 1.0 - family.time() / least_cost).fold(0.0, f64::max)
+        let continued = || self.captures().filter(|(f, _)| f.stage != Stage::Search);
+        let least = continued().map(|(_, cost)| cost).fold(f64::INFINITY, f64::min);
+        let sound = continued().filter(|(f, _)| !f.has_failed());
+        sound.map(|(family, _)| 1.0 - family.time() / least).fold(0.0, f64::max)
     }
 
-    /// Whether another round may well find a better descent: the best of this one was far from its
-    /// floor, or only one island came near it.
+    /// Whether another round may well find a better capture: the best of this one was far from its
+    /// minimum, or only one island came near it.
     fn is_rugged(&self) -> bool {
-        let mut descents =
-            self.families[self.first_of_round..].iter().filter(|family| family.route.is_descent());
-        let is_lone = descents
-            .next()
-            .zip(descents.next())
-            .is_some_and(|(best, next)| next.cost > best.cost * (1.0 + RUGGED));
+        let mut costs = self.captures().map(|(_, cost)| cost);
+        let is_lone =
+            costs.next().zip(costs.next()).is_some_and(|(best, next)| next > best * (1.0 + RUGGED));
         is_lone || self.gain_on_search() > RUGGED
     }
 
-    /// Every other retry keeps clear of the Moon, if the most promising failure ran into it.
-    fn passes_to_try(&self) -> Passes {
-        let failed = self.continued().filter(|family| family.fault.is_some());
-        let fault = failed
-            .min_by(|a, b| a.cost.total_cmp(&b.cost))
-            .and_then(|family| family.fault.as_deref());
-        if self.retries.is_multiple_of(2) && fault == Some(Failure::Impact.reason()) {
-            Passes::Distant
-        } else {
-            Passes::Any
-        }
-    }
-
     /// The families that have passed a stage, shortest first.
-    fn waiting(&self, stage: Stage) -> Vec<usize> {
-        let mut waiting: Vec<_> =
-            (0..self.families.len()).filter(|&i| self.families[i].has_passed(stage)).collect();
-        waiting.sort_by(|&a, &b| self.families[a].time().total_cmp(&self.families[b].time()));
+    fn waiting(&self, stage: Stage) -> Vec<&Family> {
+        let mut waiting: Vec<_> = self.families.iter().filter(|f| f.has_passed(stage)).collect();
+        waiting.sort_by(|a, b| a.time().total_cmp(&b.time()));
         waiting
     }
 
     /// Whether a better family that has not failed stands in for this one.
     fn is_led(&self, family: &Family) -> bool {
         let leader = family.follows.and_then(|number| self.families.get(number as usize));
-        family.stage == Stage::Search && leader.is_some_and(|leader| leader.fault.is_none())
+        family.stage == Stage::Search && leader.is_some_and(|leader| !leader.has_failed())
     }
 
-    /// The families to continue next: the leader of each valley that the search put near the best
-    /// one still standing on its route.
-    fn shortlist(&self, course: &Course) -> Vec<usize> {
-        let round = &self.families[self.first_of_round..];
-        let least_error = if course.has_shadow() { SHADED_DESCENT_ERROR } else { DESCENT_ERROR };
+    /// The families to continue next: every warm start, and the leader of each basin that the
+    /// search put near the best one still standing on its route.
+    fn shortlist(&self, transfer: &Transfer) -> Vec<&Family> {
+        let least_error = if transfer.has_shadow() { SHADED_CAPTURE_ERROR } else { CAPTURE_ERROR };
         // Where continuation gains much on the search, the search's ranking says little.
-        let descent_error = least_error.max(1.5 * self.gain_on_search());
+        let capture_error = least_error.max(1.5 * self.gain_on_search());
         let promising = |family: &&Family| {
-            let ahead = |other: &&Family| {
-                other.route == family.route
-                    && other.fault.is_none()
-                    && other.cost < family.cost
-                    && !self.is_led(other)
+            let Some(cost) = family.cost else { return true };
+            let ahead = |other: &Family| {
+                let stands =
+                    other.route == family.route && !other.has_failed() && !self.is_led(other);
+                other.cost.filter(|&other| stands && other < cost)
             };
-            let best = self
-                .families
-                .iter()
-                .filter(ahead)
-                .filter(|other| other.cost > 0.0)
-                .map(|other| other.cost)
-                .fold(family.cost, f64::min);
-            let error = if family.route.is_descent() { descent_error } else { SEARCH_ERROR };
-            family.has_passed(Stage::Search)
-                && !self.is_led(family)
-                && family.cost <= best * (1.0 + error)
-                && round.iter().filter(ahead).count() < SHORTLIST
+            let best = self.families.iter().filter_map(ahead).fold(cost, f64::min);
+            let error = if family.route.is_capture() { capture_error } else { SEARCH_ERROR };
+            cost <= best * (1.0 + error)
+                && self.round().iter().filter_map(ahead).count() < SHORTLIST
         };
-        let room = MOST_CONTINUED
-            .saturating_sub(round.iter().filter(|f| f.stage != Stage::Search).count());
-        round.iter().filter(promising).take(room).map(|family| family.number as usize).collect()
+        let room = MOST_CONTINUED.saturating_sub(self.begun(Stage::Continuation));
+        let unbegun =
+            self.round().iter().filter(|f| f.has_passed(Stage::Search) && !self.is_led(f));
+        unbegun.filter(promising).take(room).collect()
     }
 
-    /// The next continued families that may beat `bar`.
-    fn rivals(&self, course: &Course, bar: Option<f64>) -> Vec<usize> {
-        let waiting = self.waiting(Stage::Continuation);
-        let failed = |family: &&Family| {
-            family.stage != Stage::Search
-                && family.stage != Stage::Continuation
-                && family.fault.is_some()
-        };
-        let room = MOST_FAILED
-            .saturating_sub(self.families[self.first_of_round..].iter().filter(failed).count());
-        let Some(&best) = waiting.first() else { return waiting };
-        // A finish through shadow keeps every core busy for long, and must promise more than eclipses
-        // will add or take at random.
-        let (margin, most) =
-            if course.has_shadow() { (-ECLIPSE_RIPPLE, 1) } else { (CONTINUATION_ERROR, 2) };
-        let bar = bar.map_or(self.families[best].time() * (1.0 + CONTINUATION_ERROR), |bar| {
-            bar * (1.0 + margin)
-        });
-        waiting
-            .into_iter()
-            .filter(|&i| self.families[i].time() < bar)
-            .take(room.min(most))
-            .collect()
+    /// The next continued family that may beat `bar`.
+    fn rivals(&self, transfer: &Transfer, bar: Option<f64>) -> Vec<&Family> {
+        let failed = self.round().iter().filter(|f| f.stage >= Stage::Finish && f.has_failed());
+        let room = usize::from(failed.count() < MOST_FAILED);
+        // A finish through shadow keeps every core busy for long, and must promise more than
+        // eclipses will add or take at random.
+        let margin = if transfer.has_shadow() { -ECLIPSE_RIPPLE } else { CONTINUATION_ERROR };
+        let may_beat =
+            |family: &&Family| bar.is_none_or(|bar| family.time() < bar * (1.0 + margin));
+        self.waiting(Stage::Continuation).into_iter().filter(may_beat).take(room).collect()
     }
 }

@@ -6,12 +6,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::edges::{Edge, Passage, View};
 use super::primer::{Packed, Point};
-use crate::astro::{Body, DAY_S, Epoch};
+use crate::astro::{Body, DAY_S, Epoch, local_axes};
 use crate::cartesian::collocation::{POINTS, Step, fractions};
 use crate::cartesian::{Gravity, Phase, Sky, Sunlight};
 use crate::ephemeris::EphemerisError;
 use crate::mission::Problem;
-use crate::solve::{Decision, SolveError};
+use crate::solve::error::SolveError;
+use crate::solve::node::{Decision, Node};
 
 /// Enough for 100,000 revolutions with an eclipse in each.
 const MAX_STEPS: u32 = 2_000_000;
@@ -66,6 +67,24 @@ impl<'a> Flight<'a> {
             min_altitude_km: f64::INFINITY,
             stride_s: [600.0, 60.0],
         })
+    }
+
+    /// The same flight, from a later node.
+    pub fn restarted_at(&self, node: &Node) -> Self {
+        Self { flown_s: node.flown_s, centre: node.centre, point: Point::at_node(node), ..*self }
+    }
+
+    /// Takes up a node's steering without moving to it.
+    pub fn steer_as(&mut self, node: &Node) -> Result<(), EphemerisError> {
+        if self.centre != node.centre {
+            self.change_centre()?;
+        }
+        // The steering holds in the local frame, however far along its orbit the flight has drifted.
+        let turn = local_axes(&self.point.state()).inverse() * local_axes(&node.state);
+        let Point { lambda_r, lambda_v, lambda_m, .. } = Point::at_node(node);
+        self.point =
+            Point { lambda_r: turn * lambda_r, lambda_v: turn * lambda_v, lambda_m, ..self.point };
+        Ok(())
     }
 
     pub fn fly_until(&mut self, end_s: f64, cancel: &AtomicBool) -> Result<(), SolveError> {
@@ -171,7 +190,7 @@ impl<'a> Flight<'a> {
     }
 
     /// A shift of origin leaves Cartesian costates as they are.
-    fn change_centre(&mut self) -> Result<(), EphemerisError> {
+    pub fn change_centre(&mut self) -> Result<(), EphemerisError> {
         let (old, new) = (self.centre, self.centre.other());
         let shift = self.problem.kernels.state_after(
             old.naif_id(),

@@ -1,6 +1,7 @@
 //! How far a state is from an orbit, and how far it may be.
 
 use nalgebra::{Rotation2, Vector2};
+use serde::{Deserialize, Serialize};
 
 use crate::astro::{Equinoctial, State};
 use crate::dynamics::Model;
@@ -26,7 +27,9 @@ impl Marks {
     }
 }
 
-pub(super) struct Miss {
+/// How far a flight ends from an orbit.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Miss {
     pub p_km: f64,
     pub e: f64,
     pub i_deg: f64,
@@ -36,9 +39,10 @@ pub(super) struct Miss {
 
 impl Miss {
     /// The state is about the orbit's body, in J2000 axes.
-    pub fn new(state: &State, orbit: &Orbit, model: &Model) -> Self {
+    pub(super) fn new(state: &State, orbit: &Orbit, model: &Model) -> Self {
         let state = state.rotated(&model.element_axes(orbit.body));
         let x = Equinoctial::from_state(&state, model.mu_km3_s2(orbit.body));
+        let x = if orbit.mean { model.mean(orbit.body, x) } else { x };
         let node = if orbit.inclination_deg == 0.0 { 0.0 } else { x.s.atan2(x.n) };
         // The eccentricity vector, in axes that put the wanted periapsis on x.
         let apse = orbit
@@ -56,7 +60,7 @@ impl Miss {
     }
 
     /// The periapsis is judged through `e`, since its angle means little on a round orbit.
-    pub fn is_within(&self, marks: &Marks) -> bool {
+    pub(super) fn is_within(&self, marks: &Marks) -> bool {
         self.p_km <= marks.p_km
             && self.e <= marks.e
             && self.i_deg <= marks.angle_deg

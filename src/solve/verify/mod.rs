@@ -1,4 +1,4 @@
-//! The independent flight that a solution must pass.
+//! The independent flights that a solution must pass: one from each node to the next.
 
 mod edges;
 mod flight;
@@ -7,11 +7,15 @@ mod primer;
 
 use std::sync::atomic::AtomicBool;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use self::flight::Flight;
-use self::marks::{Marks, Miss};
-use super::{Decision, SolveError};
+use self::marks::Marks;
+pub(crate) use self::marks::Miss;
+use super::error::SolveError;
+use super::node::{Decision, Node};
+use crate::astro::State;
 use crate::dynamics::Direction;
 use crate::ephemeris::EphemerisError;
 use crate::mission::{Anchor, Method, Problem};
@@ -21,9 +25,12 @@ const ANCHOR_KM: f64 = 1e-3;
 const ANCHOR_KM_S: f64 = 1e-6;
 /// How far its epoch may lie outside the window.
 const WINDOW_S: f64 = 1e-3;
+/// The largest jump in position at a node, and all the jumps in velocity together.
+const JUMP_KM: f64 = 0.01;
+const JUMPS_KM_S: f64 = 1e-5;
 
-/// How far an independent flight ends from the far orbit.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+/// How far the independent flights end from the nodes, and the last one from the far orbit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Verification {
     pub p_miss_km: f64,
     /// That of the eccentricity vector, where the mission fixes the periapsis.
@@ -34,6 +41,11 @@ pub(crate) struct Verification {
     pub argp_miss_deg: Option<f64>,
     /// The lowest altitude over either body.
     pub min_altitude_km: f64,
+    pub segments: usize,
+    pub largest_jump_km: f64,
+    pub largest_jump_km_s: f64,
+    pub jump_sum_km: f64,
+    pub jump_sum_km_s: f64,
     /// Whether the flight is the mission's, and every miss is within the method's marks.
     pub passed: bool,
     /// The first reason why not.
@@ -56,50 +68,152 @@ pub(crate) enum Fault {
     Propellant,
     #[error("it misses the orbit")]
     Miss,
+    #[error("its segments do not join")]
+    Jump,
 }
 
-/// Flies a decision again in Cartesian coordinates, with direct kernel look-ups.
+/// The segments that have been flown so far, in order.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Proof(Vec<Flown>);
+
+/// Where a segment ended, about the centre of the next node or of the far orbit.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+struct Flown {
+    state: State,
+    mass_ratio: f64,
+    min_altitude_km: f64,
+}
+
+/// Flies each segment again in Cartesian coordinates, with direct kernel look-ups.
 pub(crate) fn verify(
     problem: &Problem,
     method: Method,
     decision: &Decision,
+    nodes: &[Node],
     cancel: &AtomicBool,
 ) -> Result<Verification, SolveError> {
+    let mut proof = Proof::default();
+    proof.extend(problem, decision, nodes, usize::MAX, cancel)?;
+    proof.judge(problem, method, decision, nodes)
+}
+
+/// The miss of one flight that takes each node's steering but never its state. On a chaotic path a
+/// large one says that the flight needs guidance, not that the solution is wrong.
+pub(crate) fn unbroken_miss(
+    problem: &Problem,
+    decision: &Decision,
+    nodes: &[Node],
+    cancel: &AtomicBool,
+) -> Result<Miss, SolveError> {
     let mut flight = Flight::new(problem, decision)?;
+    for node in nodes {
+        flight.fly_until(node.flown_s, cancel)?;
+        flight.steer_as(node)?;
+    }
     flight.fly_until(decision.flight_time_s, cancel)?;
-    if flight.centre != problem.far.body {
-        return Err(flight.broken("it never comes near the body that it is bound for"));
+    Ok(Miss::new(&arrived(&flight, problem)?, &problem.far, &problem.model))
+}
+
+fn arrived(flight: &Flight, problem: &Problem) -> Result<State, SolveError> {
+    let astray = || flight.broken("it never comes near the body that it is bound for");
+    (flight.centre == problem.far.body).then(|| flight.point.state()).ok_or_else(astray)
+}
+
+impl Proof {
+    /// Flies up to so many more segments.
+    pub fn extend(
+        &mut self,
+        problem: &Problem,
+        decision: &Decision,
+        nodes: &[Node],
+        count: usize,
+        cancel: &AtomicBool,
+    ) -> Result<(), SolveError> {
+        let first = Flight::new(problem, decision)?;
+        let ends_s =
+            decision.segment_ends_s(nodes).ok_or(first.broken("its nodes are out of order"))?;
+        let fly = |(segment, &end_s): (usize, &f64)| {
+            let mut flight =
+                segment.checked_sub(1).map_or(first.clone(), |i| first.restarted_at(&nodes[i]));
+            flight.fly_until(end_s, cancel)?;
+            if nodes.get(segment).is_some_and(|next| next.centre != flight.centre) {
+                flight.change_centre()?;
+            }
+            let state = if segment < nodes.len() {
+                flight.point.state()
+            } else {
+                arrived(&flight, problem)?
+            };
+            Ok(Flown {
+                state,
+                mass_ratio: flight.point.mass_ratio,
+                min_altitude_km: flight.min_altitude_km,
+            })
+        };
+        let segments = ends_s.par_iter().enumerate().skip(self.0.len()).take(count).with_max_len(1);
+        // The first error is reported, whichever thread meets one soonest.
+        let flown: Vec<Result<_, SolveError>> = segments.map(fly).collect();
+        self.0.extend(flown.into_iter().collect::<Result<Vec<_>, _>>()?);
+        Ok(())
     }
 
-    let Problem { model, spacecraft, window, .. } = problem;
-    let marks = Marks::of(method);
-    let miss = Miss::new(&flight.point.state(), &problem.far, model);
-    let (departure, arrival) = match problem.direction {
-        Direction::Forward => (decision.mass_ratio, flight.point.mass_ratio),
-        Direction::Backward => (flight.point.mass_ratio, decision.mass_ratio),
-    };
-    let checks = [
-        (
-            Fault::Window,
-            (window.start - decision.epoch).max(decision.epoch - window.end) <= WINDOW_S,
-        ),
-        (Fault::Anchor, starts_at_anchor(problem, decision, &marks)?),
-        (Fault::Altitude, flight.min_altitude_km >= model.min_altitude_km - marks.p_km),
-        (Fault::Mass, (departure - 1.0).abs() <= marks.mass_ratio),
-        (Fault::Propellant, arrival * spacecraft.mass_kg >= spacecraft.dry_mass_kg),
-        (Fault::Miss, miss.is_within(&marks)),
-    ];
-    let fault = checks.into_iter().find(|(_, holds)| !holds).map(|(fault, _)| fault);
-    Ok(Verification {
-        p_miss_km: miss.p_km,
-        e_miss: miss.e,
-        i_miss_deg: miss.i_deg,
-        raan_miss_deg: miss.raan_deg,
-        argp_miss_deg: miss.argp_deg,
-        min_altitude_km: flight.min_altitude_km,
-        passed: fault.is_none(),
-        fault,
-    })
+    pub fn is_whole(&self, nodes: &[Node]) -> bool {
+        self.0.len() > nodes.len()
+    }
+
+    /// Once it is whole.
+    pub fn judge(
+        &self,
+        problem: &Problem,
+        method: Method,
+        decision: &Decision,
+        nodes: &[Node],
+    ) -> Result<Verification, SolveError> {
+        let (Problem { model, spacecraft, window, .. }, end) = (problem, self.0[nodes.len()]);
+        let (marks, miss) = (Marks::of(method), Miss::new(&end.state, &problem.far, model));
+        let jumps = |size: fn(&Flown, &Node) -> f64| {
+            let sizes = self.0.iter().zip(nodes).map(|(flown, node)| size(flown, node));
+            sizes.fold((0.0, 0.0), |(largest, sum), size| (size.max(largest), sum + size))
+        };
+        let (largest_jump_km, jump_sum_km) = jumps(|a, b| (a.state - b.state).position_km.norm());
+        let (largest_jump_km_s, jump_sum_km_s) =
+            jumps(|a, b| (a.state - b.state).velocity_km_s.norm());
+        let (_, mass_jumps) = jumps(|a, b| (a.mass_ratio - b.mass_ratio).abs());
+        let min_altitude_km =
+            self.0.iter().map(|flown| flown.min_altitude_km).fold(f64::INFINITY, f64::min);
+        let (departure, arrival) = match problem.direction {
+            Direction::Forward => (decision.mass_ratio, end.mass_ratio),
+            Direction::Backward => (end.mass_ratio, decision.mass_ratio),
+        };
+        let checks = [
+            (
+                Fault::Window,
+                (window.start - decision.epoch).max(decision.epoch - window.end) <= WINDOW_S,
+            ),
+            (Fault::Anchor, starts_at_anchor(problem, decision, &marks)?),
+            (Fault::Jump, largest_jump_km <= JUMP_KM && jump_sum_km_s <= JUMPS_KM_S),
+            (Fault::Altitude, min_altitude_km >= model.min_altitude_km - marks.p_km),
+            (Fault::Mass, (departure - 1.0).abs() + mass_jumps <= marks.mass_ratio),
+            (Fault::Propellant, arrival * spacecraft.mass_kg >= spacecraft.dry_mass_kg),
+            (Fault::Miss, miss.is_within(&marks)),
+        ];
+        let fault = checks.into_iter().find(|(_, holds)| !holds).map(|(fault, _)| fault);
+        Ok(Verification {
+            p_miss_km: miss.p_km,
+            e_miss: miss.e,
+            i_miss_deg: miss.i_deg,
+            raan_miss_deg: miss.raan_deg,
+            argp_miss_deg: miss.argp_deg,
+            min_altitude_km,
+            segments: self.0.len(),
+            largest_jump_km,
+            largest_jump_km_s,
+            jump_sum_km,
+            jump_sum_km_s,
+            passed: fault.is_none(),
+            fault,
+        })
+    }
 }
 
 fn starts_at_anchor(

@@ -9,7 +9,7 @@ use crate::astro::{Body, Equinoctial, State};
 use crate::cartesian::{Gravity, Sky, Sunlight, six};
 use crate::dynamics::Model;
 use crate::mission::Problem;
-use crate::solve::Decision;
+use crate::solve::node::{Decision, Node};
 
 /// A [`Point`] as the integrator sees it.
 pub(super) type Packed = SVector<f64, 14>;
@@ -43,6 +43,17 @@ impl Point {
             lambda_m: decision.mass_costate,
         };
         point.pack().sum().is_finite().then_some(point)
+    }
+
+    pub fn at_node(node: &Node) -> Self {
+        Self {
+            r: node.state.position_km,
+            v: node.state.velocity_km_s,
+            lambda_r: node.position_costate_per_km,
+            lambda_v: node.velocity_costate_s_per_km,
+            mass_ratio: node.mass_ratio,
+            lambda_m: node.mass_costate,
+        }
     }
 
     pub fn state(&self) -> State {

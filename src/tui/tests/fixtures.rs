@@ -61,7 +61,8 @@ pub fn dossiers() -> Vec<Dossier> {
 fn dossier(id: &str, status: Status, days: f64, seed: u64) -> Dossier {
     let mut best = solution(days);
     if status != Status::Converged {
-        (best.verdict, best.verification) = (Verdict::Unconverged("unfinished".into()), None);
+        (best.verdict, best.verification) =
+            (Verdict::Unconverged { cause: Cause::Unfinished, reason: "unfinished".into() }, None);
     }
     let state = state(status, &best);
     let family = |family: u32| FamilyReport {
@@ -70,6 +71,7 @@ fn dossier(id: &str, status: Status, days: f64, seed: u64) -> Dossier {
         flight_time_s: (days + 1.5 * f64::from(family - 1)) * DAY_S,
         stage: if family < 3 { Stage::Finish } else { Stage::Continuation },
         residual_norm: Some(3e-11),
+        decision: None,
         converged: family != 4,
     };
     let run = Run::from(Archive {
@@ -139,6 +141,8 @@ fn entry(step: u32, days: f64) -> Entry {
         generation: 5 * step.min(20),
         flight_time_s: Some(flight_time_s),
         residual_norm: (!searching).then_some(residual_norm),
+        position: Position::default(),
+        basis: Basis::Estimate,
         islands: (1..=4).filter(|_| searching).map(island).collect(),
         refinements: if searching { Vec::new() } else { vec![refined] },
     };
@@ -174,6 +178,8 @@ fn solution(days: f64) -> Solution {
             .map(|(name, value)| Residual { name: name.into(), value })
             .into(),
         residual_norm: 2.1e-11,
+        nodes: Vec::new(),
+        gain_left: None,
         summary: Summary {
             departure: end(first),
             arrival: end(last),
@@ -201,6 +207,7 @@ fn solution(days: f64) -> Solution {
             min_altitude_km: 463.0,
             passed: true,
             fault: None,
+            ..Verification::default()
         }),
     }
 }

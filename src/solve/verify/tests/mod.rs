@@ -20,7 +20,7 @@ fn fly<'a>(problem: &'a Problem, decision: &Decision) -> Flight<'a> {
 fn tampered(change: impl Fn(&mut Problem, &mut Decision)) -> Result<Verification, SolveError> {
     let (mut problem, mut decision) = (EXTREMALS[0].problem(), EXTREMALS[0].decision());
     change(&mut problem, &mut decision);
-    verify(&problem, Method::Staged, &decision, &CARRY_ON)
+    verify(&problem, Method::Staged, &decision, &[], &CARRY_ON)
 }
 
 /// Two days from a low Earth orbit, with no third bodies.
@@ -63,7 +63,7 @@ fn the_reference_extremals_reach_their_end_states() {
 #[test]
 fn an_arrival_passes_only_with_the_right_mass() {
     let (problem, mut decision) = (EXTREMALS[1].problem(), EXTREMALS[1].decision());
-    let check = |decision: &_| verify(&problem, Method::Staged, decision, &CARRY_ON).unwrap();
+    let check = |decision: &_| verify(&problem, Method::Staged, decision, &[], &CARRY_ON).unwrap();
     let verification = check(&decision);
     assert!(verification.passed, "{verification:?}");
     decision.mass_ratio += 1e-6;
@@ -112,9 +112,25 @@ fn a_decision_that_cannot_be_flown_is_an_error() {
 }
 
 #[test]
+fn a_node_that_is_moved_is_a_jump_and_the_unbroken_flight_ignores_it() {
+    let mission = crate::Mission::load("leo-raise").unwrap();
+    let best = mission.solve(|_| std::ops::ControlFlow::Continue(())).unwrap();
+    let (problem, mut nodes) = (mission.problem(), best.nodes.clone());
+    let check = |nodes: &[Node]| verify(problem, Method::Staged, &best.decision, nodes, &CARRY_ON);
+    assert_eq!(check(&nodes).ok(), best.verification.filter(|proof| proof.segments > 2));
+    let upward = nodes[0].state.position_km.normalize();
+    nodes[0].state.position_km += upward * 0.02;
+    let moved = check(&nodes).unwrap();
+    assert!(moved.fault == Some(Fault::Jump) && moved.jump_sum_km > moved.largest_jump_km + 0.01);
+    assert!(unbroken_miss(problem, &best.decision, &nodes, &CARRY_ON).unwrap().p_km < 1e-3);
+    nodes.swap(0, 1);
+    assert!(matches!(check(&nodes), Err(SolveError::Flight { .. })));
+}
+
+#[test]
 fn it_heeds_the_cancel_flag() {
     let (problem, decision) = low_orbit(0.0);
-    let outcome = verify(&problem, Method::Staged, &decision, &AtomicBool::new(true));
+    let outcome = verify(&problem, Method::Staged, &decision, &[], &AtomicBool::new(true));
     assert!(matches!(outcome, Err(SolveError::Cancelled)));
 }
 

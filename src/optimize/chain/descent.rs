@@ -1,0 +1,130 @@
+//! Differential dynamic programming, within the method of multipliers.
+
+use nalgebra::DVector;
+
+use super::conditions::Aim;
+use super::path::{Arc, Chain, Damping, Path, Start, Status};
+use super::sweep::{Model, Plan};
+
+/// The shares of a step that are tried, and the factor on the damping after each.
+const SHARES: [(f64, f64); 3] = [(1.0, 0.25), (0.4, 1.5), (0.1, 4.0)];
+/// Under this stiffness, what a step is expected to gain is about all that there is.
+const SUPPLE: f64 = 1e-2;
+/// A trial that is this far from where the plan put it is lost.
+const ASTRAY: f64 = 1.5;
+const MOST_PENALTY: f64 = 2e4;
+
+impl Path {
+    /// One iteration. It has converged once neither a step nor a change of the multipliers would
+    /// be worth `tolerance`, and the conditions are within `miss`.
+    pub fn descend(&mut self, chain: &impl Chain, tolerance: f64, miss: f64) -> Status {
+        let Some(segments) = self.linearise(chain) else { return Status::Stuck };
+        let stepped = self.step(&Model::new(chain, &self.clone(), &segments, Aim::Descend));
+        let price = |i: usize| self.prices(i, &chain.conditions(i, &self.arcs[i].end));
+        let prices: Vec<_> = (0..self.starts.len()).map(price).collect();
+        let change = |(new, old): (&DVector<f64>, &DVector<f64>)| (new - old).norm_squared();
+        let change: f64 = prices.iter().zip(&self.multipliers).skip(self.held).map(change).sum();
+        let worth = change / self.penalty;
+
+        let enough = tolerance.max(0.01 * worth.min(0.01));
+        let least = self.damping.stiffness < SUPPLE && self.gain < enough;
+        if stepped && !least && self.recent_gain > enough {
+            return Status::Going;
+        }
+        self.restart();
+        self.recent_gain = 8.0 * enough;
+        self.multipliers = prices;
+        if worth < 10.0 * tolerance && change.sqrt() / self.penalty < miss {
+            return Status::Converged;
+        }
+        self.penalty = MOST_PENALTY.min(2.0 * self.penalty);
+        if stepped { Status::Repriced } else { Status::Stuck }
+    }
+
+    /// Closes the gaps between the segments by feedback.
+    pub fn joined(&self, chain: &impl Chain) -> Option<Self> {
+        let segments = self.linearise(chain)?;
+        let model = Model::new(chain, self, &segments, Aim::Descend);
+        let join = |stiffness| {
+            let mut damping = Damping { stiffness, ..self.damping };
+            model.follow(&model.plan(&mut damping)?, 0.0)
+        };
+        let joined = [1e-3, 0.03, 1.0, 30.0].into_iter().filter_map(join).take(2);
+        joined.min_by(|a, b| a.merit(chain).total_cmp(&b.merit(chain)))
+    }
+
+    /// False if no step goes downhill.
+    fn step<C: Chain>(&mut self, model: &Model<C>) -> bool {
+        let (merit, noise) = (self.merit(model.chain), model.chain.noise());
+        let mut damping = self.damping;
+        for _ in 0..4 {
+            let Some(plan) = model.plan(&mut damping) else { break };
+            for (share, factor) in SHARES {
+                let Some(trial) = model.follow(&plan, share) else { continue };
+                let gained = merit - trial.merit(model.chain);
+                let expected = plan.gain * share * (2.0 - share);
+                if gained > 0.1 * expected.abs() || expected.abs() < noise && gained > -noise {
+                    let poor = expected > noise && gained < 0.5 * expected;
+                    damping.scale(if poor { f64::max(factor, 1.0) } else { factor });
+                    *self = Self { damping, ..trial };
+                    self.note_gain(plan.gain.abs(), gained);
+                    return true;
+                }
+            }
+            damping.stiffness = damping.stiffness.max(1e-4);
+            damping.scale(30.0);
+        }
+        false
+    }
+}
+
+impl<C: Chain> Model<'_, C> {
+    /// Flies the segments in turn, with this share of a plan's step.
+    pub(super) fn follow(&self, plan: &Plan, share: f64) -> Option<Path> {
+        let (mut path, held) = (self.path.clone(), self.path.held);
+        let mut state = &path.starts[held].state + &plan.first * share;
+        for i in 0..self.segments.len() {
+            let (start, arc) = self.aim(i, plan, share, state)?;
+            state = arc.end.clone();
+            if (&state - &path.arcs[held + i].end - &plan.ends[i] * share).norm() > ASTRAY {
+                return None;
+            }
+            (path.starts[held + i], path.arcs[held + i]) = (start, arc);
+        }
+        Some(path)
+    }
+
+    /// A close pass bends a segment far more than its derivatives say, so it may be aimed again.
+    fn aim(&self, i: usize, plan: &Plan, share: f64, state: DVector<f64>) -> Option<(Start, Arc)> {
+        let (segment, policy, number) = (&self.segments[i], &plan.policies[i], self.path.held + i);
+        let (old, old_end) = (&self.path.starts[number], &self.path.arcs[number].end);
+        let (strayed, unmoved) = (&state - &old.state, &old.state * 0.0);
+        let moves = policy.moves(share, &strayed);
+        let moved = segment.moved(&strayed, &moves);
+        let (mut mend, mut best, mut least) = (&moves * 0.0, None, f64::INFINITY);
+        for _ in 0..3 {
+            let control = segment.steer(&old.control, &(&moves + &mend));
+            let start = Start { state: state.clone(), control };
+            let Some(arc) = self.chain.fly(number, &start) else { break };
+            let surprise = &arc.end - old_end - &moved - segment.moved(&unmoved, &mend);
+            let next = &policy.mend * surprise;
+            let off = segment.moved(&unmoved, &(&next - &mend)).norm();
+            // At the last end the cost itself is known, and its curved valleys are no surprise.
+            let fault = match number == self.path.last() {
+                true => {
+                    self.chain.slopes()[1].dot(&arc.end)
+                        + self.path.charge(self.chain, number, &arc.end)
+                }
+                false => off,
+            };
+            if fault > least {
+                break;
+            }
+            (mend, best, least) = (next, Some((start, arc)), fault);
+            if off < 0.05 * moved.norm() + 1e-5 && number != self.path.last() || off < 1e-6 {
+                break;
+            }
+        }
+        best
+    }
+}

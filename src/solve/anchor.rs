@@ -1,0 +1,169 @@
+//! The end that a flight starts from: where a guess puts the spacecraft, and how that moves.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::{Matrix6, Rotation2, Vector2, Vector6};
+
+use super::guess::{Chart, Guess, Unknown};
+use super::node::Decision;
+use super::transfer::Transfer;
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::astro::{Body, Classical, Epoch, Equinoctial};
+use crate::dynamics::{Centre, Phase};
+use crate::mission::Anchor;
+use crate::propagate::{Launch, Regime, Stop};
+
+/// The spacecraft at the anchor.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct AnchorPoint {
+    pub epoch: Epoch,
+    pub centre: Body,
+    pub phase: Phase,
+}
+
+impl AnchorPoint {
+    pub fn launch(&self, stop: Stop, deadline: f64) -> Launch {
+        Launch { epoch: self.epoch, centre: self.centre, phase: self.phase, stop, deadline }
+    }
+}
+
+impl Transfer {
+    /// `None` where the anchor cannot be read.
+    pub fn leave(&self, guess: &Guess, chart: Chart, regime: Regime) -> Option<AnchorPoint> {
+        let (centre, x) = self.anchor_elements(guess, None, regime)?;
+        let costate = self.costate(guess, chart, guess.steering(), centre, &x).into();
+        let (mass, mass_costate) = (guess[Unknown::Mass], guess[Unknown::MassCostate]);
+        let epoch = self.problem.window.start + guess[Unknown::Epoch];
+        Some(AnchorPoint {
+            epoch,
+            centre,
+            phase: Phase { x, costate, mass, mass_costate, time: 0.0 },
+        })
+    }
+
+    /// λ·∂x/∂θ for a free parameter θ. Its transversality condition asks that this be zero, or for
+    /// the epoch that it balance the Hamiltonian.
+    pub fn transversality(
+        &self,
+        guess: &Guess,
+        parameter: Unknown,
+        at: &AnchorPoint,
+        regime: Regime,
+    ) -> Option<f64> {
+        const STENCIL: [(f64, f64); 4] = [(-2.0, 1.0), (-1.0, -8.0), (1.0, 8.0), (2.0, -1.0)];
+        let window_s = self.problem.window.length_s();
+        let step = if parameter == Unknown::Epoch { f64::min(16.0, window_s / 4.0) } else { 1e-3 };
+        let slope = |middle: f64| {
+            let mut sum = Vector6::zeros();
+            for (steps, weight) in STENCIL {
+                let mut moved = *guess;
+                moved[parameter] = middle + steps * step;
+                let (_, x) = self.anchor_elements(&moved, Some(at.centre), regime)?;
+                let mut change = vector(x) - vector(at.phase.x);
+                change[5] = (change[5] + PI).div_euclid(TAU).mul_add(-TAU, change[5]);
+                sum += change * weight;
+            }
+            Some(sum.dot(&vector(at.phase.costate)) / (12.0 * step))
+        };
+        // The anchor may be unknown outside the window.
+        slope(guess[parameter])
+            .or_else(|| slope(guess[parameter].min(window_s - 2.0 * step).max(2.0 * step)))
+    }
+
+    /// The guess that leaves the anchor as an earlier answer did, perhaps one to another mission.
+    pub fn guess_of(&self, decision: &Decision, chart: Chart) -> Option<Guess> {
+        let (problem, at) = (&self.problem, self.first_waypoint(decision));
+        let mut guess = Guess::blank(problem);
+        guess[Unknown::Epoch] =
+            (decision.epoch - problem.window.start).clamp(0.0, problem.window.length_s());
+        guess[Unknown::Duration] = decision.flight_time_s.min(problem.longest_flight_s()) / TIME_S;
+        let angles = Classical::from_equinoctial(at.phase.x);
+        for angle in Unknown::anchor_angles(problem) {
+            guess[angle] = match angle {
+                Unknown::Node => angles.raan_deg.to_radians(),
+                Unknown::Periapsis => {
+                    (angles.raan_deg + angles.argp_deg).to_radians() - guess[Unknown::Node]
+                }
+                _ => at.phase.x.q,
+            };
+        }
+        let steering = self.steering(&guess, chart, at.centre, &at.phase)?;
+        guess.set_steering(steering.try_normalize(0.0)?);
+        guess[Unknown::MassCostate] = at.phase.mass_costate / steering.norm();
+        if self.has_free_mass() {
+            guess[Unknown::Mass] = at.phase.mass;
+        }
+        guess.genes().iter().all(|gene| gene.is_finite()).then_some(guess)
+    }
+
+    /// The steering that gives a phase's costates.
+    pub fn steering(
+        &self,
+        guess: &Guess,
+        chart: Chart,
+        centre: Body,
+        phase: &Phase,
+    ) -> Option<Vector6<f64>> {
+        let column = |i| self.costate(guess, chart, Vector6::ith(i, 1.0), centre, &phase.x);
+        Matrix6::from([0, 1, 2, 3, 4, 5].map(column)).lu().solve(&vector(phase.costate))
+    }
+
+    /// A spiral's steering turns with the orbit that it leaves, so that it changes little as the
+    /// free angles do.
+    fn costate(
+        &self,
+        guess: &Guess,
+        chart: Chart,
+        mut steering: Vector6<f64>,
+        centre: Body,
+        x: &Equinoctial,
+    ) -> [f64; 6] {
+        if chart == Chart::Spiral {
+            let node = guess[Unknown::Node];
+            for (pair, angle) in [(1, node + guess[Unknown::Periapsis]), (3, node)] {
+                let turned =
+                    Rotation2::new(angle) * Vector2::new(steering[pair], steering[pair + 1]);
+                steering.fixed_rows_mut::<2>(pair).copy_from(&turned);
+            }
+        }
+        let mu = Centre::mu_of(&self.problem.model, centre);
+        chart.costate(steering, x, mu, &self.forces).into()
+    }
+
+    /// In canonical units. For an averaged flight they are mean ones, and its longitude counts from zero.
+    fn anchor_elements(
+        &self,
+        guess: &Guess,
+        centre: Option<Body>,
+        regime: Regime,
+    ) -> Option<(Body, Equinoctial)> {
+        let (problem, model) = (&self.problem, &self.problem.model);
+        let averaged = regime == Regime::Averaged;
+        let (centre, x) = if let Anchor::Orbit(orbit) = problem.anchor {
+            let classical = Classical {
+                p_km: orbit.p_km,
+                e: orbit.e,
+                i_deg: orbit.inclination_deg,
+                raan_deg: guess[Unknown::Node].to_degrees(),
+                argp_deg: guess[Unknown::Periapsis].to_degrees(),
+                true_anomaly_deg: 0.0,
+            };
+            let x = Equinoctial { q: guess[Unknown::Longitude], ..classical.to_equinoctial() };
+            (orbit.body, if orbit.mean && !averaged { model.osculating(orbit.body, x) } else { x })
+        } else {
+            let epoch = problem.window.start + guess[Unknown::Epoch];
+            let (centre, state) = match (&problem.anchor, centre) {
+                (Anchor::Track(track), Some(centre)) => (centre, track.state(centre, epoch).ok()?),
+                _ => problem.anchor_state(epoch).ok()??,
+            };
+            let own = state.rotated(&model.element_axes(centre));
+            let x = Equinoctial::from_state(&own, model.mu_km3_s2(centre));
+            (centre, if averaged { model.mean(centre, x) } else { x })
+        };
+        Some((centre, Equinoctial { p: x.p / LENGTH_KM, q: if averaged { 0.0 } else { x.q }, ..x }))
+    }
+}
+
+pub(super) fn vector(values: Equinoctial) -> Vector6<f64> {
+    <[f64; 6]>::from(values).into()
+}

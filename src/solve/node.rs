@@ -1,0 +1,47 @@
+//! The one form of a solution: nodes, with an exact extremal from each to the next.
+
+use nalgebra::Vector3;
+use serde::{Deserialize, Serialize};
+
+use crate::astro::{Body, Epoch, State};
+
+/// The first node, with its costates as the paper has them, and the span of the flight.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Decision {
+    /// The epoch at the anchor.
+    pub epoch: Epoch,
+    pub flight_time_s: f64,
+    /// Of (p, l, m, n, s, q) at the anchor, about `centre` in its element axes. Canonical units:
+    /// length is the lunar radius, and time makes the nominal lunar μ equal 1.
+    pub costates: [f64; 6],
+    /// Mass at the anchor over mass at departure: 1 for a forward flight.
+    pub mass_ratio: f64,
+    /// Its costate at the anchor. It steers only in a model with shadow.
+    pub mass_costate: f64,
+    /// The centre of the first arc.
+    pub centre: Body,
+    /// The anchor's J2000 state about `centre`.
+    pub state: State,
+}
+
+/// A later node, in J2000 axes. Its costates have the scale of the first node's.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Node {
+    /// The time from the anchor, whichever way the clock runs.
+    pub flown_s: f64,
+    pub centre: Body,
+    pub state: State,
+    pub mass_ratio: f64,
+    pub position_costate_per_km: Vector3<f64>,
+    pub velocity_costate_s_per_km: Vector3<f64>,
+    pub mass_costate: f64,
+}
+
+impl Decision {
+    /// When each segment ends, or `None` if the times are not in order.
+    pub fn segment_ends_s(&self, nodes: &[Node]) -> Option<Vec<f64>> {
+        let ends_s: Vec<_> = nodes.iter().map(|n| n.flown_s).chain([self.flight_time_s]).collect();
+        let in_order = ends_s[0] > 0.0 && ends_s.is_sorted_by(|a, b| a < b);
+        (in_order && self.flight_time_s < 1e10).then_some(ends_s)
+    }
+}

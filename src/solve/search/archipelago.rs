@@ -1,0 +1,151 @@
+//! A round of the search: its islands, and which of them go on.
+
+use std::sync::atomic::AtomicBool;
+
+use serde::{Deserialize, Serialize};
+
+use super::breeding;
+use super::fitness::Fitness;
+use super::island::Island;
+use super::route::Route;
+use crate::astro::DAY_S;
+use crate::optimize::{Bounds, Population, Strategy, WORST};
+use crate::solve::guess::{Guess, Unknown};
+use crate::solve::transfer::Transfer;
+use crate::solve::tuning::search::*;
+
+/// One round of the search.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(in crate::solve) struct Archipelago {
+    /// Those of one route stand together.
+    pub islands: Vec<Island>,
+    generation: u32,
+}
+
+impl Archipelago {
+    /// The round after this one. `share` scales its number of islands.
+    pub fn next(&self, transfer: &Transfer, routes: &[Route], share: f64) -> Self {
+        let (problem, first) =
+            (&transfer.problem, self.islands.last().map_or(0, |island| island.number + 1));
+        let longest = transfer.longest;
+        let mut islands = Vec::new();
+        for &route in routes {
+            for (i, epochs) in (0_u32..).zip(slices(problem.window.length_s(), route, share)) {
+                let mut bounds = Guess::widest(problem);
+                bounds[Unknown::Epoch] = epochs;
+                match route {
+                    Route::Capture { .. } => {}
+                    Route::Spiral => {
+                        bounds[Unknown::Duration] = (0.0, longest);
+                        bounds[Unknown::Steering(5)] = (0.0, 0.0);
+                        bounds[Unknown::Longitude] = (0.0, 0.0);
+                    }
+                    // Transfers that differ by a revolution are separate optima.
+                    Route::Direct => {
+                        let shortest =
+                            0.1 * f64::from(i % 5) * longest.min(2.0 * transfer.rough_time);
+                        bounds[Unknown::Duration] = (shortest, longest);
+                    }
+                }
+                let strategy = Strategy::Adaptive { weight: 0.6, crossover: 0.9 };
+                let size = problem.solver.population.unwrap_or(POPULATION);
+                let population = Population::new(strategy, bounds.to_vec(), size);
+                let number = first + islands.len() as u32;
+                islands.push(Island::new(number, route, population));
+            }
+        }
+        Self { islands, generation: 0 }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.islands.iter().any(Island::is_active)
+    }
+
+    /// About the share of its flights that have been flown: the first generations have the most.
+    pub fn fraction(&self) -> f64 {
+        1.0 - (-f64::from(self.generation) / f64::from(GENERATIONS / 2)).exp()
+    }
+
+    /// Best first.
+    pub fn ranked(&self) -> Vec<&Island> {
+        let mut islands: Vec<_> = self.islands.iter().collect();
+        islands.sort_by(|a, b| a.cost().total_cmp(&b.cost()));
+        islands
+    }
+
+    /// Breeds some generations, and gives the number of flights. If cancelled, it is left spoilt.
+    pub fn breed(&mut self, transfer: &Transfer, generations: u32, cancel: &AtomicBool) -> u64 {
+        self.generation += generations;
+        let culled = (f64::from(self.generation) - CULLING.0) / (CULLING.1 - CULLING.0);
+        let kept = SURVIVORS.powf(culled.clamp(0.0, 1.0));
+        let mut flights = 0;
+        for peers in self.islands.chunk_by_mut(|a, b| a.route == b.route) {
+            let best = peers.iter().map(Island::cost).fold(WORST, f64::min);
+            let fitness = Fitness::new(transfer, peers[0].route, best, cancel);
+            flights += breeding::breed(&fitness, peers, generations);
+            cull(transfer, peers, kept);
+        }
+        flights
+    }
+}
+
+/// Each island's part of the window, in seconds from its start.
+fn slices(window_s: f64, route: Route, share: f64) -> impl Iterator<Item = Bounds> {
+    let weeks = window_s / (6.5 * DAY_S);
+    let count = match route {
+        Route::Spiral => 2.0 + 2.0 * weeks.sqrt(),
+        // A long window repeats itself, and gets fewer islands a day.
+        _ => (ISLANDS * weeks.min(weeks.powf(0.6))).max(10.0),
+    };
+    let count = (count * share).ceil() as u32;
+    let has_ends = window_s > 0.0 && route.is_capture();
+    let at_each_end = if has_ends { (AT_EACH_END * share).ceil() as usize } else { 0 };
+    // Each slice overlaps half of each neighbour.
+    let edge = move |at: u32| window_s * f64::from(at) / f64::from(count + 1);
+    let inner = (0..count).map(move |i| (edge(i), edge(i + 2).min(window_s)));
+    inner.chain([(0.0, 0.0), (window_s, window_s)].repeat(at_each_end))
+}
+
+/// Stops all but the most useful share of one route's islands.
+fn cull(transfer: &Transfer, peers: &mut [Island], kept: f64) {
+    let found: Vec<_> =
+        peers.iter().map(|island| (island.cost(), island.guess(transfer))).collect();
+    let standing = |(island, (cost, guess)): (&Island, &(f64, Option<Guess>))| {
+        let mut better =
+            found.iter().filter(|(other, _)| other < cost).filter_map(|(_, guess)| *guess);
+        let merged = guess
+            .is_some_and(|guess| better.any(|other| island.route.are_neighbours(&guess, &other)));
+        if merged { cost * MERGED } else { *cost }
+    };
+    let standings: Vec<f64> = peers.iter().zip(&found).map(standing).collect();
+    let mut sorted = standings.clone();
+    sorted.sort_by(f64::total_cmp);
+    let bar = sorted[((kept * sorted.len() as f64) as usize).max(3).min(sorted.len() - 1)];
+    for (island, standing) in peers.iter_mut().zip(standings) {
+        if standing > bar {
+            island.stop();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::guess::Chart;
+
+    #[test]
+    fn slices_cover_any_window_and_a_capture_also_searches_each_end_alone() {
+        let route = Route::Capture { depth: 0.1, chart: Chart::Primer };
+        for (days, share) in [(0.01, 1.0), (6.5, 0.1), (6.5, 1.0), (365.0, 1.0)] {
+            let window_s = days * DAY_S;
+            let slices: Vec<_> = slices(window_s, route, share).collect();
+            assert!(slices.contains(&(0.0, 0.0)) && slices.contains(&(window_s, window_s)));
+            let reached = slices.iter().fold(0.0, |reached, &(from, to)| {
+                assert!(from <= reached && to <= window_s, "{from} to {to} of {window_s} s");
+                f64::max(reached, to)
+            });
+            assert_eq!(reached, window_s);
+        }
+        assert!(slices(0.0, route, 1.0).all(|slice| slice == (0.0, 0.0)));
+    }
+}

@@ -1,0 +1,161 @@
+//! Breeds islands side by side, so that no lane and no thread waits for a generation to end.
+//!
+//! An island goes on to its next generation as soon as its own flights have landed. It depends on
+//! nothing else, so the result is the same on any number of threads.
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use rayon::prelude::*;
+
+use super::fitness::Fitness;
+use super::island::Island;
+use crate::optimize::{Trial, WORST};
+use crate::propagate::{Ending, Launch, Queue};
+use crate::solve::guess::Guess;
+
+/// One island's generation.
+struct Generation<'a> {
+    island: &'a mut Island,
+    generations_left: u32,
+    trials: Vec<Trial>,
+    costs: Vec<f64>,
+    unlanded: usize,
+    flights: u64,
+}
+
+/// A trial, by its current and its place there.
+#[derive(Clone, Copy)]
+struct Job {
+    current: usize,
+    place: usize,
+    guess: Guess,
+    to_beat: f64,
+}
+
+/// The trials that await a lane.
+struct Ready {
+    jobs: VecDeque<Job>,
+    /// The islands that may yet add some.
+    breeding: usize,
+}
+
+struct Breeding<'a> {
+    fitness: &'a Fitness<'a>,
+    islands: Vec<Mutex<Generation<'a>>>,
+    ready: Mutex<Ready>,
+    /// Tells idle threads that a generation has ended.
+    changed: Condvar,
+}
+
+/// One thread's flights.
+struct Worker<'a, 'b> {
+    shared: &'b Breeding<'a>,
+    flying: Vec<Option<Job>>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Breeds each active island for some generations, and gives the number of flights.
+pub(super) fn breed<'a>(fitness: &'a Fitness, islands: &'a mut [Island], generations: u32) -> u64 {
+    let ready = Mutex::new(Ready { jobs: VecDeque::new(), breeding: islands.len() });
+    let current = |island| {
+        let (trials, costs) = (Vec::new(), Vec::new());
+        Mutex::new(Generation {
+            island,
+            generations_left: generations,
+            trials,
+            costs,
+            unlanded: 0,
+            flights: 0,
+        })
+    };
+    let islands = islands.iter_mut().map(current).collect();
+    let shared = Breeding { fitness, islands, ready, changed: Condvar::new() };
+    let unbegun = AtomicUsize::new(0);
+    (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(|_| {
+        while let number = unbegun.fetch_add(1, Ordering::Relaxed)
+            && let Some(current) = shared.islands.get(number)
+        {
+            shared.propose(number, &mut lock(current));
+        }
+        let mut worker = Worker { shared: &shared, flying: Vec::new() };
+        while shared.wait_for_work() {
+            fitness.propagator.fly_queue(&mut worker);
+        }
+    });
+    shared.islands.iter().map(|current| lock(current).flights).sum()
+}
+
+impl Breeding<'_> {
+    /// Begins a current's next generation, if it is to have one.
+    fn propose(&self, number: usize, current: &mut Generation) {
+        if current.generations_left > 0 && current.island.is_active() {
+            current.generations_left -= 1;
+            current.trials = current.island.propose(self.fitness.transfer);
+            (current.costs, current.unlanded) =
+                (vec![WORST; current.trials.len()], current.trials.len());
+        }
+        let job = |(place, trial): (usize, &Trial)| Job {
+            current: number,
+            place,
+            guess: Guess::from_genes(&trial.genes),
+            to_beat: trial.to_beat,
+        };
+        let mut ready = lock(&self.ready);
+        ready.jobs.extend(current.trials.iter().enumerate().map(job));
+        ready.breeding -= usize::from(current.trials.is_empty());
+        self.changed.notify_all();
+    }
+
+    /// False once there will be no more.
+    fn wait_for_work(&self) -> bool {
+        let mut ready = lock(&self.ready);
+        while !self.fitness.propagator.cancel.load(Ordering::Relaxed) {
+            if !ready.jobs.is_empty() || ready.breeding == 0 {
+                return !ready.jobs.is_empty();
+            }
+            let waited = self.changed.wait_timeout(ready, Duration::from_millis(10));
+            ready = waited.unwrap_or_else(PoisonError::into_inner).0;
+        }
+        false
+    }
+
+    fn land(&self, job: &Job, cost: f64) {
+        let current = &mut *lock(&self.islands[job.current]);
+        current.costs[job.place] = cost;
+        (current.unlanded, current.flights) = (current.unlanded - 1, current.flights + 1);
+        if current.unlanded == 0 {
+            current.island.select(current.trials.drain(..).zip(current.costs.iter().copied()));
+            self.propose(job.current, current);
+        }
+    }
+}
+
+impl Queue for Worker<'_, '_> {
+    fn next(&mut self) -> Option<(usize, Launch)> {
+        loop {
+            let job = lock(&self.shared.ready).jobs.pop_front()?;
+            let Some(launch) = self.shared.fitness.launch(&job.guess, job.to_beat) else {
+                self.shared.land(&job, WORST);
+                continue;
+            };
+            let slot = self.flying.iter().position(Option::is_none).unwrap_or_else(|| {
+                self.flying.push(None);
+                self.flying.len() - 1
+            });
+            self.flying[slot] = Some(job);
+            return Some((slot, launch));
+        }
+    }
+
+    fn finish(&mut self, slot: usize, ending: Ending) {
+        if let Some(job) = self.flying[slot].take() {
+            self.shared.land(&job, self.shared.fitness.cost(&job.guess, &ending));
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Flies the search's trials quickly and roughly, and says what they cost.
+
+use std::sync::atomic::AtomicBool;
+
+use fearless_simd::Level;
+
+use super::route::Route;
+use crate::astro::DAY_S;
+use crate::astro::units::TIME_S;
+use crate::dynamics::{Phase, Shadow};
+use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop, Waypoint};
+use crate::solve::estimate;
+use crate::solve::guess::{Chart, Guess, Unknown};
+use crate::solve::transfer::Transfer;
+use crate::solve::tuning::search::{HORIZON, PENALTY, PLUNGING};
+
+/// Costs are canonical flight times. From here up they are those of flights that failed.
+pub(super) const FAILED: f64 = 1e7;
+
+pub(in crate::solve) struct Fitness<'a> {
+    pub transfer: &'a Transfer,
+    route: Route,
+
+    pub propagator: Propagator<'a>,
+
+    horizon: f64,
+    /// A capture should hand over with its periapsis above this.
+    safe_periapsis: f64,
+}
+
+impl<'a> Fitness<'a> {
+    /// `best` is the least cost so far on this route.
+    pub fn new(transfer: &'a Transfer, route: Route, best: f64, cancel: &'a AtomicBool) -> Self {
+        let (regime, max_steps) = match route {
+            Route::Capture { chart: Chart::Primer, .. } => (Regime::Cartesian, 3000),
+            Route::Capture { .. } | Route::Direct => (Regime::Exact, 3000),
+            Route::Spiral => {
+                (Regime::Averaged, 300 + (transfer.longest * TIME_S / DAY_S) as u32 / 2)
+            }
+        };
+        let precision = Precision::Single(Level::new());
+        let mut propagator = Propagator {
+            precision,
+            tolerance: 1e-5,
+            max_steps,
+            ..transfer.propagator(regime, cancel)
+        };
+        if transfer.has_shadow() {
+            // A capture is mostly in sunlight, and the estimate counts the eclipses after it.
+            propagator.forces.shadow =
+                if route.is_capture() { Shadow::Ignored } else { Shadow::Blurred };
+        }
+        let (target, radius) = (transfer.target, propagator.centre(propagator.far_body).radius);
+        let periapsis = target.p / (1.0 + target.e);
+        if !route.is_capture() {
+            // A flight that overshoots a low orbit is still a good guess.
+            propagator.floor -= 0.1 * radius;
+        }
+        let (horizon, safe_periapsis) =
+            (transfer.longest.min(HORIZON * best), periapsis.min(2.0 * radius));
+        Self { transfer, route, propagator, horizon, safe_periapsis }
+    }
+
+    /// `None` for a guess that cannot be flown, or cannot cost less than `to_beat`.
+    pub fn launch(&self, guess: &Guess, to_beat: f64) -> Option<Launch> {
+        let transfer = self.transfer;
+        let start = transfer.leave(guess, self.route.chart(), self.propagator.regime)?;
+        let Route::Capture { depth, .. } = self.route else {
+            let duration = guess[Unknown::Duration];
+            return (duration < to_beat)
+                .then(|| start.launch(Stop::Time(duration), transfer.longest));
+        };
+        // A flight is dropped once even a perfect rest of the way would not make it win.
+        let (mu, to_beat) = (self.transfer.target.mu, to_beat.min(self.horizon));
+        let least_left = (mu / self.transfer.target.semi_major_axis()).sqrt() - (mu * depth).sqrt();
+        let burnt_for =
+            if transfer.forces.sign > 0.0 { to_beat } else { transfer.burn_time(least_left) };
+        let lightest = (1.0 - transfer.forces.burn_rate * burnt_for).max(0.1);
+        let deadline = to_beat - least_left * lightest / transfer.forces.acceleration;
+        Some(start.launch(Stop::Depth(depth), deadline))
+    }
+
+    /// The exact part of a guess, with the rounding that it had in the search: on a chaotic path a
+    /// truer flight would go its own way. An earlier answer is `exact`, and is flown so.
+    pub fn retrace(&self, guess: &Guess, exact: bool) -> Option<Vec<Waypoint>> {
+        let launch =
+            Launch { deadline: self.transfer.longest, ..self.launch(guess, f64::INFINITY)? };
+        let trail = match self.route {
+            Route::Spiral => return Some(vec![Waypoint::new(launch.centre, launch.phase)]),
+            _ if exact => {
+                Propagator { floor: f64::NEG_INFINITY, max_steps: 50_000, ..self.transfer.exact() }
+                    .trail(&launch)
+            }
+            _ => self.propagator.retrace(&launch),
+        };
+        (trail.ending.failure.is_none() && trail.log.len() > 1).then_some(trail.log)
+    }
+
+    pub fn cost(&self, guess: &Guess, ending: &Ending) -> f64 {
+        let (transfer, target, end) = (self.transfer, &self.transfer.target, &ending.phase);
+        let arrived = ending.centre == self.propagator.far_body;
+        if ending.failure.is_some() || !arrived {
+            // Graded by how near it came, so that the search has a slope to follow.
+            let depth = (ending.deepest * target.semi_major_axis()).clamp(-1.0, 1.0);
+            return FAILED * if arrived { 2.0 - depth } else { 3.0 + ending.nearest / 100.0 };
+        }
+        let left = estimate::delta_v(&end.x, target);
+        if !self.route.is_capture() {
+            return end.time + PENALTY * left * end.mass / transfer.forces.acceleration;
+        }
+        let e = end.x.eccentricity();
+        let too_low = (self.safe_periapsis * (1.0 + e) / end.x.p).ln().max(0.0);
+        let too_eccentric = (e - PLUNGING.max(target.e)).max(0.0);
+        let left = left * (1.0 + 0.2 * too_low + 3.0 * too_eccentric.powi(2));
+        // By way of Δv, the cost hardly depends on the mass that a backward flight was given.
+        let spent = transfer.delta_v(&Phase { mass: guess[Unknown::Mass], time: 0.0, ..*end }, end);
+        let time = transfer.burn_time(spent + left);
+        if !transfer.has_shadow() {
+            return time;
+        }
+        let epoch = transfer.problem.window.start + guess[Unknown::Epoch];
+        let (sky, centre) = (
+            self.propagator.sky(epoch, ending.centre, end.time),
+            self.propagator.centre(ending.centre),
+        );
+        time + estimate::dark_time(
+            &end.x,
+            target,
+            (time - end.time).max(0.0),
+            &transfer.forces,
+            centre,
+            sky,
+        )
+    }
+}

@@ -1,0 +1,95 @@
+//! One population of differential evolution, on one route and one slice of the window.
+
+use serde::{Deserialize, Serialize};
+
+use super::fitness::FAILED;
+use super::route::Route;
+use crate::astro::units::TIME_S;
+use crate::optimize::{Population, Trial, WORST, stream};
+use crate::solve::guess::{Guess, Unknown};
+use crate::solve::progress::IslandReport;
+use crate::solve::transfer::Transfer;
+use crate::solve::tuning::search::{GENERATIONS, SETTLED};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(in crate::solve) struct Island {
+    pub number: u32,
+    pub route: Route,
+    generation: u32,
+    active: bool,
+    /// The last generation that lowered its cost by a worthwhile share, and what to.
+    last_gain: (u32, f64),
+    population: Population,
+}
+
+impl Island {
+    pub fn new(number: u32, route: Route, population: Population) -> Self {
+        Self { number, route, generation: 0, active: true, last_gain: (0, WORST), population }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.active
+    }
+
+    pub fn stop(&mut self) {
+        self.active = false;
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.population.best().map_or(WORST, |best| best.cost)
+    }
+
+    /// Its estimate of the flight time, once some flight has not failed.
+    pub fn time(&self) -> Option<f64> {
+        Some(self.cost()).filter(|&cost| cost < FAILED)
+    }
+
+    /// Its best guess, however poor.
+    pub fn guess(&self, transfer: &Transfer) -> Option<Guess> {
+        let mut guess = Guess::from_genes(&self.population.best()?.genes);
+        if self.route.is_capture() {
+            guess[Unknown::Duration] = self.time().unwrap_or(transfer.rough_time);
+        }
+        Some(guess)
+    }
+
+    pub fn report(&self, transfer: &Transfer) -> IslandReport {
+        IslandReport {
+            island: self.number,
+            generation: self.generation,
+            active: self.active,
+            epoch: transfer.problem.window.start
+                + self.guess(transfer).map_or(0.0, |guess| guess[Unknown::Epoch]),
+            flight_time_s: self.time().map(|time| time * TIME_S),
+            spread: self.population.spread(),
+        }
+    }
+
+    pub fn propose(&self, transfer: &Transfer) -> Vec<Trial> {
+        let mut rng = stream(transfer.problem.solver.seed, self.number, self.generation);
+        let mut trials = self.population.propose(&mut rng);
+        for trial in &mut trials {
+            let mut guess = Guess::from_genes(&trial.genes);
+            guess.set_steering(guess.steering().normalize());
+            let time = match self.route {
+                Route::Capture { .. } => self.time().unwrap_or(transfer.rough_time),
+                Route::Spiral | Route::Direct => guess[Unknown::Duration],
+            };
+            let lit = if transfer.has_shadow() { 0.92 } else { 1.0 };
+            guess[Unknown::Mass] = transfer.anchor_mass(lit * time);
+            trial.genes.copy_from_slice(guess.genes());
+        }
+        trials
+    }
+
+    pub fn select(&mut self, trials: impl Iterator<Item = (Trial, f64)>) {
+        self.population.select(trials);
+        self.generation += 1;
+        if self.cost() < (1.0 - 2e-4) * self.last_gain.1 {
+            self.last_gain = (self.generation, self.cost());
+        }
+        let gaining = self.generation < (self.last_gain.0 + 40).min(4 * GENERATIONS);
+        let settled = self.time().is_some() && self.population.spread() < SETTLED;
+        self.active = (self.generation < GENERATIONS || gaining) && !settled;
+    }
+}

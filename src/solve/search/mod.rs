@@ -1,0 +1,11 @@
+//! The global search: islands of differential evolution, which rank by time so far plus an estimate.
+
+mod archipelago;
+mod breeding;
+mod fitness;
+mod island;
+mod route;
+
+pub(super) use archipelago::Archipelago;
+pub(super) use fitness::Fitness;
+pub(super) use route::Route;

@@ -1,0 +1,75 @@
+//! The ways in which the search can stand a short flight in for a whole transfer.
+
+use serde::{Deserialize, Serialize};
+
+use crate::astro::units::LENGTH_KM;
+use crate::dynamics::{Centre, Model};
+use crate::solve::guess::{Chart, Guess, Unknown};
+use crate::solve::transfer::Transfer;
+use crate::solve::tuning::route::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::solve) enum Route {
+    /// Exact flight until 1/a reaches this, and an estimate of the rest.
+    Capture { depth: f64, chart: Chart },
+    /// Averaged flight all the way.
+    Spiral,
+    /// Exact flight all the way, for a transfer of few revolutions.
+    Direct,
+}
+
+impl Route {
+    pub fn chart(self) -> Chart {
+        match self {
+            Self::Capture { chart, .. } => chart,
+            Self::Spiral => Chart::Spiral,
+            Self::Direct => Chart::Primer,
+        }
+    }
+
+    pub fn is_capture(self) -> bool {
+        matches!(self, Self::Capture { .. })
+    }
+
+    /// Whether two of the search's guesses probably lie in one basin.
+    pub fn are_neighbours(self, a: &Guess, b: &Guess) -> bool {
+        self.is_capture()
+            && (a[Unknown::Epoch] - b[Unknown::Epoch]).abs() < BASIN_S
+            && (a.steering().normalize() - b.steering().normalize()).norm() < BASIN_RAD
+    }
+
+    /// Those that suit a problem, the likeliest first. A later `retry` hands over lower down.
+    pub fn all(transfer: &Transfer, retry: u32) -> Vec<Self> {
+        let (problem, thrust) = (&transfer.problem, transfer.forces.acceleration);
+        let (anchor, far_a) = (problem.anchor_orbit(), transfer.target.semi_major_axis());
+        let anchor_a = anchor.a_km() / LENGTH_KM;
+        let bound = |body| {
+            if problem.model.third_bodies {
+                Model::safely_bound_km(body) / LENGTH_KM
+            } else {
+                f64::INFINITY
+            }
+        };
+        let anchor_is_deep = anchor_a < bound(anchor.body)
+            && thrust * anchor_a * anchor_a
+                < SPIRAL_THRUST * Centre::mu_of(&problem.model, anchor.body);
+        let revolutions = transfer.revolutions;
+
+        let mut routes = Vec::new();
+        if anchor.body == problem.far.body && anchor_is_deep {
+            routes.extend((revolutions > AVERAGED_REVOLUTIONS).then_some(Self::Spiral));
+        } else {
+            let natural =
+                (HANDOVER_THRUST * transfer.target.mu / thrust).sqrt().min(bound(problem.far.body));
+            let handover = (natural * 0.75_f64.powi(retry as i32 / 2)).max(1.15 * far_a);
+            if anchor.body != problem.far.body || handover < 0.8 * anchor_a {
+                let chart = if anchor_is_deep { Chart::Spiral } else { Chart::Primer };
+                routes.push(Self::Capture { depth: 1.0 / handover, chart });
+            }
+        }
+        if routes.is_empty() || revolutions < DIRECT_REVOLUTIONS {
+            routes.push(Self::Direct);
+        }
+        routes
+    }
+}

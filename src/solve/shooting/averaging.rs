@@ -1,0 +1,171 @@
+//! The averaged spiral: how it starts, and how exact segments take its place.
+
+use std::f64::consts::TAU;
+
+use nalgebra::DVector;
+
+use super::draft::Draft;
+use super::placement::sweep;
+use super::section::{Cut, LENGTH, Motion, Section};
+use super::system::Context;
+use crate::astro::Equinoctial;
+use crate::dynamics::Phase;
+use crate::mission::Anchor;
+use crate::propagate::{Failure, Launch, Regime, Stop, Waypoint};
+use crate::solve::estimate;
+use crate::solve::guess::Unknown;
+use crate::solve::tuning::refinement::EXACT_PENALTY;
+
+impl Draft {
+    /// Starts the spiral with the handover's costates or the estimate's, whichever cost less, and
+    /// ends it where it is as deep as the far orbit. The other segments are held until it has been
+    /// made good, or its miss would pull them far astray.
+    pub(super) fn aim_spiral(self, context: Context, handover: Phase) -> Option<Self> {
+        let (system, last, target) =
+            (self.system(context), self.mesh.last(), &context.transfer.target);
+        let (with, centre) = (system.flying(last), self.mesh.arrival().centre);
+        let left = (self.mesh.duration - handover.time).max(0.01 * handover.time);
+        let draft = |costate: Equinoctial| {
+            let phase =
+                Phase { costate: Equinoctial { q: 0.0, ..costate }, mass_costate: 0.0, ..handover };
+            let rate = with.flow(system.epoch, centre, &phase).rates.mass_costate;
+            let phase = phase.with_costates_scaled(-1.0 / (phase.mass * rate));
+            let (stop, deadline) = (Stop::Depth(1.0 / target.semi_major_axis()), phase.time + left);
+            let ending = with.fly(&Launch { epoch: system.epoch, centre, phase, stop, deadline });
+            let share = if ending.failure.is_some() { 0.8 } else { 1.0 };
+            let mut draft = self.clone();
+            let duration = (share * (ending.phase.time - phase.time)).max(0.01 * left);
+            draft.restart_spiral(context, &phase, phase.time + duration);
+            draft.flown(context)
+        };
+        let drafts =
+            [handover.costate, estimate::slopes(&handover.x, target)].into_iter().filter_map(draft);
+        let mut draft = drafts.min_by(|a, b| a.merit(context).total_cmp(&b.merit(context)))?;
+        draft.price(context);
+        draft.path.held = last;
+        Some(draft)
+    }
+
+    /// Whether only the spiral is being worked on.
+    pub fn is_held(&self) -> bool {
+        self.path.held > 0
+    }
+
+    /// Frees the other segments, with so many more turns flown exactly.
+    pub fn released(mut self, context: Context, turns: f64) -> Option<Self> {
+        let left = self.final_sweep(context) / TAU;
+        self.path.held = 0;
+        self.price(context);
+        let deeper = self.clone().resolved(context, turns.min(0.5 * left));
+        deeper.unwrap_or(self).joined(context)
+    }
+
+    fn final_sweep(&self, context: Context) -> f64 {
+        self.path.end()[LENGTH].abs() * self.system(context).longitude_unit()
+    }
+
+    /// With every segment exact.
+    pub fn exact(self, context: Context) -> Option<Self> {
+        let mut draft = self.resolved(context, f64::INFINITY)?;
+        draft.path.penalty = EXACT_PENALTY;
+        Some(draft)
+    }
+
+    /// Flies so many turns of the spiral exactly. Each new segment starts where the last one ended,
+    /// with the costates that the averaged spiral has at that time.
+    fn resolved(mut self, context: Context, turns: f64) -> Option<Self> {
+        let Some(first) = self.mesh.first_averaged() else { return Some(self) };
+        let mut mean = self.log(context, first..self.mesh.last() + 1)?;
+        let mut prices: Vec<_> = (first..self.mesh.last()).map(|_| self.merge(first)).collect();
+        if first == 0 {
+            // That moves the epoch at which τ is zero to the anchor's.
+            self.leave_exactly(context)?;
+            let began = mean.first()?.phase.time;
+            mean.iter_mut().for_each(|at| at.phase.time -= began);
+            prices.iter_mut().for_each(|(time, _)| *time -= began);
+        }
+        let (averaged, arrival) = (
+            context.transfer.propagator(Regime::Averaged, context.cancel),
+            mean.last()?.phase.time,
+        );
+        let mut left = TAU * turns;
+        while left > 1.0 {
+            let (mut exact, last) = (self.clone(), self.mesh.last());
+            exact.mesh.sections[last].motion = Motion::Exact;
+            let (system, section) = (exact.system(context), exact.mesh.arrival());
+            let (with, mut start) = (system.flying(last), self.path.starts[last].clone());
+            start.control[LENGTH] = f64::MAX;
+            let mut launch = system.leave(last, &start, &with)?;
+            let from = Waypoint { centre: launch.centre, phase: launch.phase, ..mean[0] };
+            let (origin, angle) = (launch.phase.x.q, sweep(&from, launch.epoch, &with).min(left));
+            (launch.stop, launch.deadline) =
+                (Stop::Longitude { origin, q: origin + system.sign() * angle }, arrival);
+            let mut ending = with.fly(&launch);
+            let is_last = 1.6 * ending.phase.time - 0.6 * launch.phase.time > arrival;
+            if is_last || ending.failure == Some(Failure::OutOfTime) {
+                ending = with.fly(&Launch {
+                    stop: Stop::Time(arrival),
+                    deadline: f64::INFINITY,
+                    ..launch
+                });
+            }
+            let at = Waypoint { phase: ending.failure.is_none().then_some(ending.phase)?, ..from };
+            if is_last {
+                let units = exact.section(context, Cut::Longitude, Motion::Exact, &at).units;
+                self.mesh.sections[last] = Section { longitude: at.phase.x.q, units, ..*section };
+                self.path.starts[last].control[LENGTH] = 0.0;
+                break;
+            }
+            self.split(context, last, Cut::Longitude, &at);
+            self.mesh.sections[last] = self.section(context, Cut::Longitude, Motion::Exact, &at);
+            let system = self.system(context);
+            self.path.starts[last + 1].state =
+                system.start(&self.mesh.sections[last], &at.phase, &with).state;
+            let before =
+                mean[mean.partition_point(|mean| mean.phase.time <= at.phase.time).max(1) - 1];
+            let (stop, deadline) = (Stop::Time(at.phase.time), f64::INFINITY);
+            let now = averaged.fly(&Launch { phase: before.phase, stop, deadline, ..launch });
+            self.restart_spiral(context, &now.phase, arrival);
+            left -= angle;
+        }
+        self.inherit(&prices);
+        self.path.restart();
+        self.flown(context)
+    }
+
+    /// Makes the first node an osculating one. On an orbit it takes the longitude at which the
+    /// short-period part of the cost is least: the cost's slope over that is the longitude's costate.
+    fn leave_exactly(&mut self, context: Context) -> Option<()> {
+        const PLACES: u32 = 48;
+        let (transfer, mut start) = (context.transfer, self.path.starts[0].clone());
+        let mut exact = self.clone();
+        exact.mesh.guess = self.system(context).guess(&start);
+        exact.mesh.sections[0].motion = Motion::Exact;
+        start.state = DVector::zeros(exact.system(context).free.len());
+        if Unknown::anchor_angles(&transfer.problem).contains(&Unknown::Longitude) {
+            let system = exact.system(context);
+            let place = system.free.iter().position(|&(free, _)| free == Unknown::Longitude)?;
+            let longitude = |i: u32| TAU * f64::from(i) / f64::from(PLACES);
+            let slope = |i: u32| {
+                let mut start = start.clone();
+                (start.state[place], start.control[LENGTH]) = (longitude(i), f64::MAX);
+                let with = system.flying(0);
+                Some(system.first_costate(&start, &system.leave(0, &start, &with)?, &with)?[place])
+            };
+            let slopes: Vec<_> = (0..PLACES).map(slope).collect::<Option<_>>()?;
+            let (drift, mut cost) = (slopes.iter().sum::<f64>() / f64::from(PLACES), 0.0);
+            let costs = slopes.iter().map(|slope| {
+                cost += slope - drift;
+                cost - 0.5 * (slope - drift)
+            });
+            let (best, _) = (0..).zip(costs).min_by(|a, b| a.1.total_cmp(&b.1))?;
+            exact.mesh.guess[Unknown::Longitude] += longitude(best);
+        }
+        let at = transfer.leave(&exact.mesh.guess, exact.mesh.chart, Regime::Exact)?;
+        let follows = !matches!(transfer.problem.anchor, Anchor::Orbit(_));
+        let rate = if follows { at.phase.x.mean_motion(transfer.target.mu) } else { 0.0 };
+        (self.mesh.guess, self.mesh.longitude) = (exact.mesh.guess, (at.phase.x.q, rate));
+        self.path.starts[0] = start;
+        Some(())
+    }
+}

@@ -1,0 +1,197 @@
+//! A transfer being worked on: a mesh, and a path on it.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use nalgebra::{DVector, Vector6};
+use serde::{Deserialize, Serialize};
+
+use super::mesh::{Accuracy, Mesh};
+use super::placement::{LUNAR_RADIAN, Pulls};
+use super::section::{Cut, Guard, LENGTH, MASS, Motion, Section};
+use super::system::{Context, System};
+use crate::astro::units::TIME_S;
+use crate::optimize::{Chain, Path, Status};
+use crate::propagate::Waypoint;
+use crate::solve::node::{Decision, Node};
+use crate::solve::target::Residual;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(in crate::solve) struct Draft {
+    pub(super) mesh: Mesh,
+    pub(super) path: Path,
+}
+
+impl Draft {
+    pub(super) fn system<'a>(&'a self, context: Context<'a>) -> System<'a> {
+        System::new(context, &self.mesh)
+    }
+
+    /// One iteration of the descent, which ends at this gain and miss.
+    pub fn descend(&mut self, context: Context, (gain, miss): (f64, f64)) -> Status {
+        self.path.descend(&System::new(context, &self.mesh), gain, miss)
+    }
+
+    /// One of Newton's method, which ends when no gain of this is in sight.
+    pub fn newton(&mut self, context: Context, worthwhile: f64) -> Status {
+        self.path.newton(&System::new(context, &self.mesh), worthwhile)
+    }
+
+    /// Flown at another accuracy, with the steps so far forgotten.
+    pub fn at(mut self, context: Context, accuracy: Accuracy) -> Option<Self> {
+        self.mesh.accuracy = accuracy;
+        self.path.restart();
+        self.flown(context)
+    }
+
+    pub(super) fn flown(self, context: Context) -> Option<Self> {
+        let path = self.path.flown(&System::new(context, &self.mesh))?;
+        Some(Self { path, mesh: self.mesh })
+    }
+
+    pub fn joined(self, context: Context) -> Option<Self> {
+        let flown = self.flown(context)?;
+        Some(Self { path: flown.path.joined(&flown.system(context))?, mesh: flown.mesh })
+    }
+
+    /// The canonical flight time, with what the misses are worth added.
+    pub fn time(&self, context: Context) -> f64 {
+        self.path.lagrangian(&self.system(context)) * self.mesh.duration
+    }
+
+    /// The share of the flight time that the last step was expected to save.
+    pub fn gain(&self) -> f64 {
+        self.path.gain
+    }
+
+    /// Whether the conditions are within this miss.
+    pub fn is_settled(&self, context: Context, miss: f64) -> bool {
+        self.path.infeasibility(&self.system(context)) < miss
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.mesh.first_averaged().is_none()
+    }
+
+    /// Those that are flown exactly.
+    pub fn revolutions(&self) -> f64 {
+        let exact = self.mesh.sections.iter().filter(|section| section.motion == Motion::Exact);
+        let longitudes = [self.mesh.longitude.0].into_iter().chain(exact.map(|s| s.longitude));
+        let longitudes: Vec<_> = longitudes.collect();
+        longitudes.array_windows().map(|[a, b]| (b - a).abs()).sum::<f64>() / TAU
+    }
+
+    /// The end conditions, and the gaps between the segments, by name.
+    pub fn residuals(&self, context: Context) -> Vec<Residual> {
+        let (system, end) = (self.system(context), self.path.end());
+        let mut residuals = context.transfer.residuals(&system.arrival(end), end[MASS]);
+        let gaps = self.path.gaps().map(|gap| gap.norm_squared()).fold(0.0, |sum, gap| sum + gap);
+        residuals.push(("gaps", gaps.sqrt() * self.mesh.extent).into());
+        residuals
+    }
+
+    /// The nodes as they are stored. They can be flown if the draft [is exact](Self::is_exact).
+    pub fn nodes(&self, context: Context) -> Option<(Decision, Vec<Node>)> {
+        let (system, transfer) = (self.system(context), context.transfer);
+        let leave = |i: usize| system.leave(i, &self.path.starts[i], &system.flying(i));
+        let first = leave(0)?;
+        let epoch = first.epoch + system.sign() * first.phase.time * TIME_S;
+        let flight_time = self.path.cost(&system) * self.mesh.duration;
+        let (decision, scale) = transfer.decision(epoch, first.centre, &first.phase, flight_time);
+        let node = |i: usize| {
+            let launch = leave(i)?;
+            let node = transfer.node(launch.centre, &launch.phase, scale);
+            Some(Node { flown_s: (launch.phase.time - first.phase.time) * TIME_S, ..node })
+        };
+        Some((decision, (1..self.path.starts.len()).map(node).collect::<Option<_>>()?))
+    }
+
+    /// The waypoints of some segments, with the longitude counted on through them.
+    pub(super) fn log(&self, context: Context, segments: Range<usize>) -> Option<Vec<Waypoint>> {
+        let (system, mut log) = (self.system(context), Vec::<Waypoint>::new());
+        for i in segments {
+            let with = system.flying(i);
+            let mut own = with.trail(&system.leave(i, &self.path.starts[i], &with)?).log;
+            let first = own.first()?.phase.x.q;
+            let nominal = i.checked_sub(1).map_or(first, |i| self.mesh.sections[i].longitude);
+            let gap = log.pop().map_or(nominal, |last| last.phase.x.q) - first;
+            own.iter_mut().for_each(|at| at.phase.x.q += (gap / TAU).round() * TAU);
+            log.extend(own);
+        }
+        Some(log)
+    }
+
+    /// A section through a waypoint.
+    pub(super) fn section(
+        &self,
+        context: Context,
+        cut: Cut,
+        motion: Motion,
+        at: &Waypoint,
+    ) -> Section {
+        let (duration, extent, x) = (self.mesh.duration, self.mesh.extent, at.phase.x);
+        let (exact, epoch) = (context.transfer.exact(), self.system(context).epoch);
+        let (units, guard) = if cut == Cut::Longitude {
+            let tilt = (1.0 + x.n * x.n + x.s * x.s) / 2.0;
+            let time = match motion {
+                Motion::Exact => LUNAR_RADIAN.clamp(duration / 30.0, duration),
+                Motion::Averaged => duration / 3.0,
+            };
+            let units = Vector6::new(2.0 * x.p, 1.0, 1.0, tilt, tilt, time / extent) * extent;
+            (units, Some(Guard { body: at.centre, origin: None, sag: 0.0 }))
+        } else {
+            let (length, rate) = Pulls::at(at, epoch, &exact).scales();
+            (Vector6::new(1.0, 1.0, 1.0, rate, rate, rate) * length, None)
+        };
+        let (centre, mu) = (at.centre, exact.centre(at.centre).mu);
+        Section { cut, centre, mu, longitude: x.q, motion, units, guard }
+    }
+
+    /// Splits a segment at one of its waypoints. The arcs are left as they were.
+    pub(super) fn split(&mut self, context: Context, segment: usize, cut: Cut, at: &Waypoint) {
+        let section = self.section(context, cut, self.mesh.sections[segment].motion, at);
+        let system = self.system(context);
+        let mut start = system.start(&section, &at.phase, &system.flying(segment));
+        let before = &mut self.path.starts[segment].control;
+        if let Some(&length) = before.get(LENGTH) {
+            (start.control, *before) = (start.control.push(length), before.rows(0, LENGTH).into());
+        }
+        self.mesh.sections.insert(segment, section);
+        self.path.starts.insert(segment + 1, start);
+        self.path.multipliers.insert(segment, DVector::zeros(1));
+    }
+
+    /// Takes out the node at a segment's end, and gives when it was and its multiplier.
+    pub(super) fn merge(&mut self, segment: usize) -> (f64, f64) {
+        let (section, next) =
+            (self.mesh.sections.remove(segment), self.path.starts.remove(segment + 1));
+        if let Some(&length) = next.control.get(LENGTH) {
+            self.path.starts[segment].control = self.path.starts[segment].control.push(length);
+        }
+        (section.time(&next.state), self.path.multipliers.remove(segment)[0])
+    }
+
+    /// Hands the floor's multipliers from nodes that are gone to the guarded ones nearest in time.
+    pub(super) fn inherit(&mut self, prices: &[(f64, f64)]) {
+        for &(time, price) in prices {
+            let apart = |&i: &usize| {
+                (self.mesh.sections[i].time(&self.path.starts[i + 1].state) - time).abs()
+            };
+            let guarded = (0..self.mesh.last()).filter(|&i| self.mesh.sections[i].guard.is_some());
+            if let Some(nearest) = guarded.min_by(|a, b| apart(a).total_cmp(&apart(b))) {
+                self.path.multipliers[nearest][0] += price;
+            }
+        }
+    }
+
+    pub(super) fn merit(&self, context: Context) -> f64 {
+        self.path.merit(&self.system(context))
+    }
+
+    /// Where the flight ends, as an angle that grows along it.
+    pub fn final_longitude(&self, context: Context) -> f64 {
+        let system = self.system(context);
+        system.sign() * self.mesh.arrival().longitude
+            + self.path.end()[LENGTH] / system.wavelength()
+    }
+}

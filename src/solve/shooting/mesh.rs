@@ -1,0 +1,60 @@
+//! Where a transfer's nodes lie, and the units in which the optimiser sees it.
+
+use serde::{Deserialize, Serialize};
+
+use super::section::{Cut, Motion, Section};
+use crate::solve::guess::{Chart, Guess};
+
+/// How closely the segments are flown.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::solve) enum Accuracy {
+    /// Enough to rank families.
+    Rough,
+    /// Enough to see a worthwhile gain.
+    Fair,
+    /// Enough for independent flights to join the nodes.
+    Fine,
+}
+
+/// In canonical units.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Mesh {
+    /// The first state counts the anchor's free parameters from these, and τ counts from this epoch.
+    pub guess: Guess,
+    /// That of the first segment's control.
+    pub chart: Chart,
+    /// Where the flight leaves the anchor at that epoch, and how fast that moves with the epoch.
+    pub longitude: (f64, f64),
+    /// Where each segment ends. The last is on the far orbit, and the flight may end at any
+    /// longitude near it.
+    pub sections: Vec<Section>,
+    /// The first guess at the flight time, which is the unit of the cost.
+    pub duration: f64,
+    /// The Δv as a share of the far orbit's speed, up to one. Elements change by about this.
+    pub extent: f64,
+    pub accuracy: Accuracy,
+}
+
+impl Mesh {
+    pub fn last(&self) -> usize {
+        self.sections.len() - 1
+    }
+
+    pub fn arrival(&self) -> &Section {
+        &self.sections[self.last()]
+    }
+
+    /// Whether a segment starts where its Hamiltonian can stand for the longitude's costate. Beside
+    /// J₂ or a shadow's edge the costate swings wildly, and the Hamiltonian hardly at all.
+    pub fn starts_on_a_spiral(&self, segment: usize) -> bool {
+        match segment.checked_sub(1) {
+            Some(before) => self.sections[before].cut == Cut::Longitude,
+            None => self.chart == Chart::Spiral,
+        }
+    }
+
+    /// The number of the first averaged segment.
+    pub fn first_averaged(&self) -> Option<usize> {
+        self.sections.iter().position(|section| section.motion == Motion::Averaged)
+    }
+}

@@ -1,0 +1,19 @@
+//! A transfer as a chain of segments between nodes, for [`crate::optimize`] to work on.
+//!
+//! A [`mesh`] says on which [`section`] each node lies, and [`system`] flies between them. A
+//! [`draft`] is a mesh with a path on it. [`cutting`] makes and remeshes one, [`averaging`] trades
+//! its averaged segments for exact ones, and [`floor`] keeps it above the minimum altitude.
+
+mod averaging;
+mod cutting;
+mod draft;
+mod floor;
+mod mesh;
+mod placement;
+mod section;
+mod system;
+
+pub(super) use cutting::Tail;
+pub(super) use draft::Draft;
+pub(super) use mesh::Accuracy;
+pub(super) use system::Context;

@@ -1,0 +1,102 @@
+//! The rule for where nodes go along a flight.
+
+use super::section::Cut;
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::astro::{DAY_S, Epoch};
+use crate::propagate::{Propagator, Waypoint};
+use crate::solve::tuning::mesh::{DISTURBED, SPEED_SHARE, SPIRAL_RAD, SWEEP_RAD, TURN_RAD};
+
+/// The canonical time in which the Moon moves by a radian.
+pub(super) const LUNAR_RADIAN: f64 = 4.35 * DAY_S / TIME_S;
+
+/// The distance from a body, and the angular rate that its gravity gives there.
+#[derive(Clone, Copy)]
+pub(super) struct Pull {
+    pub distance: f64,
+    rate: f64,
+}
+
+pub(super) struct Pulls {
+    pub centre: Pull,
+    pub other: Pull,
+}
+
+impl Pulls {
+    pub fn at(at: &Waypoint, epoch: Epoch, propagator: &Propagator) -> Self {
+        let centre = propagator.centre(at.centre);
+        let position = at.phase.x.to_state(centre.mu).position_km;
+        let other = propagator.sky(epoch, at.centre, at.phase.time).0.other.get(0);
+        let other_mu = if propagator.forces.third_bodies { centre.other_mu } else { 0.0 };
+        let pull = |distance: f64, mu: f64| Pull { distance, rate: (mu / distance.powi(3)).sqrt() };
+        Self {
+            centre: pull(position.norm(), centre.mu),
+            other: pull((other - position).norm(), other_mu),
+        }
+    }
+
+    /// The distance and the rate of the body that bends the path most. Beyond the Moon's orbit the
+    /// Sun and the engine bend it about as much as the Earth does there.
+    pub fn scales(&self) -> (f64, f64) {
+        let most = if self.other.rate > self.centre.rate { self.other } else { self.centre };
+        (most.distance.min(384_400.0 / LENGTH_KM), most.rate.max(1.0 / LUNAR_RADIAN))
+    }
+
+    fn is_loose(&self) -> bool {
+        self.other.rate > DISTURBED * self.centre.rate || self.centre.rate < 1.0 / LUNAR_RADIAN
+    }
+}
+
+/// The angle that a segment of a spiral sweeps from here.
+pub(super) fn sweep(at: &Waypoint, epoch: Epoch, propagator: &Propagator) -> f64 {
+    let (x, mu) = (at.phase.x, propagator.centre(at.centre).mu);
+    let a = x.p / (1.0 - x.l * x.l - x.m * x.m).max(0.05);
+    let tide = Pulls::at(at, epoch, propagator).other.rate.powi(2) * a;
+    let share = (propagator.forces.acceleration + tide) * a * a / mu;
+    (SPEED_SHARE / share).clamp(SWEEP_RAD.0, SWEEP_RAD.1)
+}
+
+/// The cuts within a flight that ends at a longitude. The last segment starts about its own centre.
+pub(super) fn cuts<'a>(
+    log: &'a [Waypoint],
+    epoch: Epoch,
+    propagator: &Propagator,
+) -> Vec<(Cut, &'a Waypoint)> {
+    /// An angular rate under this is that of open space.
+    const SLOW: f64 = 6e-6 * TIME_S;
+    let pulls: Vec<_> = log.iter().map(|at| Pulls::at(at, epoch, propagator)).collect();
+    let rate = |i: usize| pulls[i].scales().1;
+    let swept = |from: usize, to: usize| (log[to].phase.x.q - log[from].phase.x.q).abs();
+
+    let (mut cuts, mut last, mut turned, mut first) = (Vec::new(), 0, 0.0, 0);
+    let stretches: Vec<_> =
+        log.iter().zip(&pulls).map(|(at, pulls)| (at.centre, pulls.is_loose())).collect();
+    for stretch in stretches.chunk_by(|a, b| a == b) {
+        let end = first + stretch.len() - 1;
+        let spiral = !stretch[0].1 && (end == log.len() - 1 || swept(first, end) > SPIRAL_RAD);
+        for i in first.max(1)..=end.min(log.len() - 2) {
+            let at = &log[i];
+            turned += (at.phase.time - log[i - 1].phase.time) * rate(i).min(rate(i - 1));
+            let slow = rate(i) <= rate(i - 1).min(rate(i + 1)) || rate(i) < SLOW;
+            if spiral && last >= first {
+                let sweep = sweep(at, epoch, propagator);
+                if swept(last, i) < sweep || swept(i, end) < 0.6 * sweep {
+                    continue;
+                }
+                cuts.push((Cut::Longitude, at));
+            } else if turned > TURN_RAD.0 && slow || turned > TURN_RAD.1 {
+                cuts.push((Cut::Time(at.phase.time), at));
+            } else {
+                continue;
+            }
+            (last, turned) = (i, 0.0);
+        }
+        first = end + 1;
+    }
+    let centre = log[log.len() - 1].centre;
+    if log[last].centre != centre {
+        let about: Vec<_> = log.iter().filter(|at| at.centre == centre).collect();
+        let at = about[about.len() / 4];
+        cuts.push((Cut::Time(at.phase.time), at));
+    }
+    cuts
+}

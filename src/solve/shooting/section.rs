@@ -1,0 +1,109 @@
+//! The surface on which a node lies, and the coordinates in which a path crosses it.
+
+use nalgebra::{DVector, Vector6};
+use serde::{Deserialize, Serialize};
+
+use crate::astro::{Body, Equinoctial, State};
+use crate::dynamics::{Phase, PrimerForm};
+use crate::solve::anchor::vector;
+
+/// The places of the time, where that is a coordinate; of the mass; and of the last segment's length.
+pub(super) const TIME: usize = 5;
+pub(super) const MASS: usize = 6;
+pub(super) const LENGTH: usize = 7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Cut {
+    /// At a time, crossed in Cartesian coordinates: for a loosely bound flight.
+    Time(f64),
+    /// At the section's longitude, crossed in elements with the time in its place. The orbit's
+    /// phase then changes little, however much its period does.
+    Longitude,
+}
+
+/// How a segment is flown.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Motion {
+    Exact,
+    Averaged,
+}
+
+/// Keeps a node's osculating periapsis high enough for the path beside it to clear the floor.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Guard {
+    pub body: Body,
+    /// Where that body is, about the section's centre, if it is the other one.
+    pub origin: Option<State>,
+    /// How far the path has been found to pass under that periapsis.
+    pub sag: f64,
+}
+
+/// In canonical units.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(super) struct Section {
+    pub cut: Cut,
+    pub centre: Body,
+    pub mu: f64,
+    /// Counted through whole turns. A cut in time is crossed near it.
+    pub longitude: f64,
+    /// That of the segment which ends here.
+    pub motion: Motion,
+    /// Those of the coordinates.
+    pub units: Vector6<f64>,
+    pub guard: Option<Guard>,
+}
+
+impl Section {
+    fn own(&self, phase: &Phase) -> Phase {
+        match self.cut {
+            Cut::Time(_) => PrimerForm::from_elements(phase, self.mu),
+            Cut::Longitude => *phase,
+        }
+    }
+
+    /// A phase's state, and its costates in the same coordinates. That of the time is −H.
+    pub fn coordinates(&self, phase: &Phase, hamiltonian: f64, cost: f64) -> [DVector<f64>; 2] {
+        let own = self.own(phase);
+        let (mut state, mut costate) = (vector(own.x), vector(own.costate));
+        if self.cut == Cut::Longitude {
+            (state[TIME], costate[TIME]) = (phase.time, -hamiltonian);
+        }
+        [
+            seven(state.component_div(&self.units), phase.mass),
+            seven(costate.component_mul(&self.units), phase.mass_costate) / cost,
+        ]
+    }
+
+    /// The inverse, but for the costate of the longitude, which is left at zero.
+    pub fn phase(&self, state: &DVector<f64>, costate: &DVector<f64>, cost: f64) -> Phase {
+        let mut phase = Phase {
+            x: std::array::from_fn(|i| state[i] * self.units[i]).into(),
+            costate: std::array::from_fn(|i| costate[i] / self.units[i] * cost).into(),
+            mass: state[MASS],
+            mass_costate: costate[MASS] * cost,
+            time: 0.0,
+        };
+        match self.cut {
+            Cut::Time(time) => PrimerForm::to_elements(&Phase { time, ..phase }, self.mu),
+            Cut::Longitude => {
+                (phase.time, phase.x.q, phase.costate.q) = (phase.x.q, self.longitude, 0.0);
+                phase
+            }
+        }
+    }
+
+    pub fn elements(&self, state: &DVector<f64>) -> Equinoctial {
+        self.phase(state, state, 1.0).x
+    }
+
+    pub fn time(&self, state: &DVector<f64>) -> f64 {
+        match self.cut {
+            Cut::Time(time) => time,
+            Cut::Longitude => state[TIME] * self.units[TIME],
+        }
+    }
+}
+
+pub(super) fn seven(six: Vector6<f64>, last: f64) -> DVector<f64> {
+    DVector::from_iterator(7, six.iter().copied().chain([last]))
+}

@@ -1,0 +1,361 @@
+//! The segments of a mesh, flown for the optimiser.
+//!
+//! A state is six coordinates and the mass, and a control is their costates. The first state holds
+//! the anchor's free parameters instead. The last segment's control also says where it ends: at
+//! which longitude, or if it is averaged, when.
+
+use std::f64::consts::TAU;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use nalgebra::DVector;
+
+use super::mesh::{Accuracy, Mesh};
+use super::section::{Cut, LENGTH, MASS, Motion, Section, TIME, seven};
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::astro::{Body, DAY_S, Epoch, Equinoctial};
+use crate::dynamics::Phase;
+use crate::mission::Anchor;
+use crate::optimize::{Arc, Bounds, Chain, Start};
+use crate::propagate::{Ending, Launch, Propagator, Regime, Stop};
+use crate::solve::anchor::AnchorPoint;
+use crate::solve::guess::{Guess, Unknown};
+use crate::solve::transfer::Transfer;
+use crate::solve::tuning::floor::MARGIN_KM;
+
+/// What every draft of one solve is flown with.
+#[derive(Clone, Copy)]
+pub(in crate::solve) struct Context<'a> {
+    pub transfer: &'a Transfer,
+    pub cancel: &'a AtomicBool,
+    /// Counts whole flights.
+    pub flights: &'a AtomicU64,
+}
+
+pub(in crate::solve) struct System<'a> {
+    pub(super) context: Context<'a>,
+    pub(super) mesh: &'a Mesh,
+    /// The anchor's free parameters, each with its unit.
+    pub(super) free: Vec<(Unknown, f64)>,
+    /// That at which τ is zero.
+    pub(super) epoch: Epoch,
+    exact: Propagator<'a>,
+    averaged: Propagator<'a>,
+}
+
+impl<'a> System<'a> {
+    pub(super) fn new(context: Context<'a>, mesh: &'a Mesh) -> Self {
+        let (transfer, problem) = (context.transfer, &context.transfer.problem);
+        // A power of two, so that an epoch's steps are exact. On a spiral the anchor soon goes round.
+        let epoch_unit_s = (TIME_S / mesh.longitude.1).log2().floor().min(18.0).exp2();
+        let is_felt =
+            |angle: &Unknown| *angle != Unknown::Longitude || mesh.first_averaged() != Some(0);
+        let angles = Unknown::anchor_angles(problem).into_iter().filter(is_felt);
+        let free = (angles.chain(transfer.has_free_mass().then_some(Unknown::Mass)))
+            .map(|parameter| (parameter, 1.0))
+            .chain((problem.window.length_s() > 0.0).then_some((Unknown::Epoch, epoch_unit_s)));
+
+        // A path may pass through the ground on its way; only the answer may not.
+        let floor = -0.6 * problem.far.body.radius_km() / LENGTH_KM;
+        let propagator =
+            |regime| Propagator { floor, ..transfer.propagator(regime, context.cancel) };
+        let averaged = Propagator {
+            max_steps: 300 + (3.0 * mesh.duration * TIME_S / DAY_S) as u32,
+            tolerance: 1e-6 * mesh.extent,
+            ..propagator(Regime::Averaged)
+        };
+        let epoch = problem.window.start + mesh.guess[Unknown::Epoch];
+        let exact = propagator(transfer.loose_regime());
+        Self { context, mesh, free: free.collect(), epoch, exact, averaged }
+    }
+
+    pub(super) fn sign(&self) -> f64 {
+        self.exact.forces.sign
+    }
+
+    pub(super) fn propagator(&self, section: &Section, accuracy: Accuracy) -> Propagator<'a> {
+        let tolerance = match accuracy {
+            Accuracy::Rough => 1e-7,
+            Accuracy::Fair => 1e-8 * self.mesh.extent.max(0.1),
+            Accuracy::Fine => 1e-12,
+        };
+        let exact =
+            Propagator { max_steps: 40_000, ..self.context.transfer.within(tolerance, self.exact) };
+        match (section.motion, section.cut) {
+            (Motion::Averaged, _) => self.averaged,
+            (_, Cut::Time(_)) => Propagator { max_steps: 5_000, ..exact },
+            _ => Propagator { regime: Regime::Exact, far_body: section.centre, ..exact },
+        }
+    }
+
+    /// That of a segment, at the mesh's accuracy.
+    pub(super) fn flying(&self, segment: usize) -> Propagator<'a> {
+        self.propagator(&self.mesh.sections[segment], self.mesh.accuracy)
+    }
+
+    /// The angle over which a spiral changes the far orbit by one unit.
+    pub(super) fn longitude_unit(&self) -> f64 {
+        let transfer = self.context.transfer;
+        let thrust = transfer.forces.acceleration * transfer.target.semi_major_axis().powi(2);
+        let unit = (self.mesh.extent * transfer.target.mu / thrust).max(1.0);
+        match self.mesh.arrival().motion {
+            Motion::Exact => unit,
+            Motion::Averaged => unit.max(TAU * transfer.revolutions),
+        }
+    }
+
+    /// The unit of the first control's steering.
+    pub(super) fn steering_unit(&self) -> f64 {
+        self.mesh.duration / self.mesh.extent
+    }
+
+    /// That of the first segment.
+    pub(super) fn guess(&self, Start { state, control }: &Start) -> Guess {
+        let mut guess = self.mesh.guess;
+        for (&(parameter, unit), value) in self.free.iter().zip(state) {
+            guess[parameter] += value * unit;
+        }
+        guess[Unknown::MassCostate] = control[MASS] * self.mesh.duration;
+        guess.set_steering(control.fixed_rows::<6>(0) * self.steering_unit());
+        guess
+    }
+
+    /// −H, less the part that λ_m adds at full thrust, so that λ_m alone does not steer.
+    pub(super) fn drive(&self, phase: &Phase, hamiltonian: f64) -> f64 {
+        -hamiltonian - phase.mass_costate * self.sign() * self.exact.forces.burn_rate
+    }
+
+    /// The start of a segment, for this propagator.
+    pub(super) fn leave(&self, segment: usize, start: &Start, with: &Propagator) -> Option<Launch> {
+        let (transfer, mesh) = (self.context.transfer, self.mesh);
+        let (centre, mut phase) = match segment.checked_sub(1).map(|before| &mesh.sections[before])
+        {
+            Some(section) => {
+                (section.centre, section.phase(&start.state, &start.control, mesh.duration))
+            }
+            None => {
+                let at = transfer.leave(&self.guess(start), mesh.chart, with.regime)?;
+                let (later, mut x) = ((at.epoch - self.epoch) / TIME_S, at.phase.x);
+                if !matches!(transfer.problem.anchor, Anchor::Orbit(_)) {
+                    x.q +=
+                        ((mesh.longitude.0 + mesh.longitude.1 * later - x.q) / TAU).round() * TAU;
+                }
+                (at.centre, Phase { x, time: self.sign() * later, ..at.phase })
+            }
+        };
+        if mesh.starts_on_a_spiral(segment) {
+            // H is all but linear in λ_q.
+            phase.costate.q = 0.0;
+            for _ in 0..4 {
+                let flow = with.flow(self.epoch, centre, &phase);
+                let excess = self.drive(&phase, flow.hamiltonian) - start.control[TIME];
+                phase.costate.q += excess / flow.rates.x.q;
+            }
+        }
+        let (end, origin) = (&mesh.sections[segment], phase.x.q);
+        let origin =
+            segment.checked_sub(1).map_or(origin, |before| mesh.sections[before].longitude);
+        let length = start.control.get(LENGTH).copied();
+        let (stop, ahead) = match (end.cut, end.motion, length.map(|length| length * mesh.duration))
+        {
+            (Cut::Time(time), ..) | (_, Motion::Averaged, Some(time)) => {
+                (Stop::Time(time), time - phase.time)
+            }
+            _ => {
+                let q = end.longitude + self.sign() * length.unwrap_or(0.0) * self.longitude_unit();
+                (Stop::Longitude { origin, q }, self.sign() * (q - origin))
+            }
+        };
+        let deadline = transfer.longest + phase.time.max(0.0);
+        (ahead > 0.0).then_some(Launch { epoch: self.epoch, centre, phase, stop, deadline })
+    }
+
+    /// The start of a segment that leaves a section with this phase.
+    pub(super) fn start(&self, section: &Section, phase: &Phase, with: &Propagator) -> Start {
+        let hamiltonian = with.flow(self.epoch, section.centre, phase).hamiltonian;
+        let [state, mut control] = section.coordinates(phase, hamiltonian, self.mesh.duration);
+        if section.cut == Cut::Longitude {
+            control[TIME] = self.drive(phase, hamiltonian);
+        }
+        Start { state, control }
+    }
+
+    /// The state and the costates at a segment's end.
+    pub(super) fn land(
+        &self,
+        segment: usize,
+        centre: Body,
+        phase: &Phase,
+        with: &Propagator,
+    ) -> [DVector<f64>; 2] {
+        let (section, cost) = (&self.mesh.sections[segment], self.mesh.duration);
+        let phase = match centre == section.centre {
+            true => *phase,
+            false => with.change_centre(self.epoch, centre, phase),
+        };
+        let hamiltonian = with.flow(self.epoch, section.centre, &phase).hamiltonian;
+        let [state, costate] = section.coordinates(&phase, hamiltonian, cost);
+        if segment < self.mesh.last() {
+            return [state, costate];
+        }
+        let unit = self.sign() * self.longitude_unit();
+        [
+            state.push((phase.x.q - section.longitude) / unit),
+            costate.push(phase.costate.q * unit / cost),
+        ]
+    }
+
+    /// The cost's gradient over the first state: the anchor's transversality conditions.
+    pub(super) fn first_costate(
+        &self,
+        start: &Start,
+        launch: &Launch,
+        with: &Propagator,
+    ) -> Option<DVector<f64>> {
+        let Launch { epoch, centre, phase, .. } = *launch;
+        let (guess, at) = (self.guess(start), AnchorPoint { epoch, centre, phase });
+        let along =
+            |parameter| self.context.transfer.transversality(&guess, parameter, &at, with.regime);
+        let hamiltonian = || with.flow(epoch, centre, &phase).hamiltonian;
+        let slope = |&(parameter, unit): &(Unknown, f64)| {
+            let slope = match parameter {
+                Unknown::Mass => phase.mass_costate,
+                Unknown::Epoch => along(parameter)? - hamiltonian() * self.sign() / TIME_S,
+                _ => along(parameter)?,
+            };
+            Some(slope * unit / self.mesh.duration)
+        };
+        self.free.iter().map(slope).collect::<Option<Vec<_>>>().map(DVector::from)
+    }
+
+    fn arc(
+        &self,
+        segment: usize,
+        start: &Start,
+        launch: &Launch,
+        ending: &Ending,
+        with: &Propagator,
+    ) -> Option<Arc> {
+        let first_costate = if let Some(before) = segment.checked_sub(1) {
+            let hamiltonian = with.flow(self.epoch, launch.centre, &launch.phase).hamiltonian;
+            let [_, costate] = self.mesh.sections[before].coordinates(
+                &launch.phase,
+                hamiltonian,
+                self.mesh.duration,
+            );
+            costate
+        } else {
+            self.first_costate(start, launch, with)?
+        };
+        let [end, last_costate] = self.land(segment, ending.centre, &ending.phase, with);
+        let sound = (first_costate.sum() + last_costate.sum() + end.sum()).is_finite();
+        (sound && ending.failure.is_none()).then_some(Arc { first_costate, last_costate, end })
+    }
+
+    /// The elements of a last state, as the far orbit gives them.
+    pub(super) fn arrival(&self, state: &DVector<f64>) -> Equinoctial {
+        let section = self.mesh.arrival();
+        let q = section.longitude + self.sign() * state[LENGTH] * self.longitude_unit();
+        let x = Equinoctial { q, ..section.elements(state) };
+        if section.motion == Motion::Exact { self.context.transfer.as_given(x) } else { x }
+    }
+
+    /// The osculating periapsis of a node, about the body that its guard watches.
+    pub(super) fn periapsis(&self, section: &Section, state: &DVector<f64>) -> Option<f64> {
+        let (guard, mut x) = (section.guard?, section.elements(state));
+        if let Some(origin) = guard.origin {
+            x = Equinoctial::from_state(
+                &(x.to_state(section.mu) - origin),
+                self.exact.centre(guard.body).mu,
+            );
+        }
+        Some(x.p / (1.0 + x.eccentricity()))
+    }
+
+    /// The length in which a guard's condition is measured.
+    pub(super) fn floor_unit(&self, body: Body) -> f64 {
+        4.0 * self.exact.centre(body).radius * self.mesh.extent
+    }
+}
+
+impl Chain for System<'_> {
+    const COSTATES: usize = 7;
+
+    fn fly(&self, segment: usize, start: &Start) -> Option<Arc> {
+        let with = self.flying(segment);
+        let launch = self.leave(segment, start, &with)?;
+        self.context.flights.fetch_add(u64::from(segment == 0), Ordering::Relaxed);
+        self.arc(segment, start, &launch, &with.fly(&launch), &with)
+    }
+
+    fn fly_neighbours(&self, segment: usize, starts: &[Start]) -> Option<Vec<Arc>> {
+        let accuracy =
+            if self.mesh.accuracy == Accuracy::Fine { Accuracy::Fair } else { self.mesh.accuracy };
+        let with = self.propagator(&self.mesh.sections[segment], accuracy);
+        let launches = starts.iter().map(|start| self.leave(segment, start, &with));
+        let launches: Vec<_> = launches.collect::<Option<_>>()?;
+        self.context
+            .flights
+            .fetch_add(if segment == 0 { starts.len() as u64 } else { 0 }, Ordering::Relaxed);
+        let flown = starts.iter().zip(&launches).zip(with.fly_neighbours(&launches));
+        flown.map(|((start, launch), end)| self.arc(segment, start, launch, &end, &with)).collect()
+    }
+
+    fn bounds(&self) -> Vec<Bounds> {
+        let range = |&(parameter, unit): &(Unknown, f64)| {
+            let (low, high) = match parameter {
+                Unknown::Epoch => (0.0, self.context.transfer.problem.window.length_s()),
+                Unknown::Mass => (0.01, 1.5),
+                _ => (f64::NEG_INFINITY, f64::INFINITY),
+            };
+            let from = self.mesh.guess[parameter];
+            ((low - from) / unit, (high - from) / unit)
+        };
+        self.free.iter().map(range).collect()
+    }
+
+    /// The objective: the time at the last node, less that at the first.
+    fn slopes(&self) -> [DVector<f64>; 2] {
+        let first = self.free.iter().map(|&(parameter, unit)| match parameter {
+            Unknown::Epoch => -self.sign() * unit / TIME_S,
+            _ => 0.0,
+        });
+        let last =
+            seven(nalgebra::Vector6::ith(TIME, self.mesh.arrival().units[TIME]), 0.0).push(0.0);
+        [DVector::from_iterator(self.free.len(), first), last]
+            .map(|slope| slope / self.mesh.duration)
+    }
+
+    fn conditions(&self, segment: usize, state: &DVector<f64>) -> DVector<f64> {
+        let (transfer, section) = (self.context.transfer, &self.mesh.sections[segment]);
+        if segment == self.mesh.last() {
+            let misses = transfer.target.misses(&self.arrival(state)) / self.mesh.extent;
+            let mass = if transfer.has_free_mass() { state[MASS] - 1.0 } else { 0.0 };
+            return DVector::from_column_slice(misses.push(mass).as_slice());
+        }
+        let depth = section.guard.zip(self.periapsis(section, state)).map(|(guard, periapsis)| {
+            let floor_km = guard.body.radius_km() + transfer.problem.model.min_altitude_km;
+            ((floor_km + MARGIN_KM) / LENGTH_KM + guard.sag - periapsis)
+                / self.floor_unit(guard.body)
+        });
+        DVector::from_element(1, depth.unwrap_or(-1.0))
+    }
+
+    fn step(&self) -> f64 {
+        (1e-7 / self.mesh.extent).min(3e-5)
+    }
+
+    fn wavelength(&self) -> f64 {
+        match self.mesh.arrival().motion {
+            Motion::Exact => self.longitude_unit().recip(),
+            Motion::Averaged => f64::INFINITY,
+        }
+    }
+
+    fn noise(&self) -> f64 {
+        match self.mesh.accuracy {
+            Accuracy::Rough => 1e-6,
+            Accuracy::Fair => 2e-7,
+            Accuracy::Fine => 1e-9,
+        }
+    }
+}

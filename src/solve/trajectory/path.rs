@@ -1,0 +1,244 @@
+//! A solution's path, to be sampled at will.
+
+use std::f64::consts::TAU;
+
+use rayon::prelude::*;
+
+use super::sample::Sample;
+use crate::astro::units::TIME_S;
+use crate::astro::{Body, DAY_S, Epoch, Window};
+use crate::dynamics::Phase;
+use crate::mission::Problem;
+use crate::propagate::{Launch, Propagator, Stop, Trail, Waypoint};
+use crate::solve::error::SolveError;
+use crate::solve::node::{Decision, Node};
+use crate::solve::transfer::Transfer;
+
+/// A step this long gives 26 to a revolution.
+const SAMPLE_STEP: f64 = 0.24;
+/// Samples are added where the thrust turns more than this between two.
+const THRUST_TURN_DEG: f64 = 20.0;
+/// Epochs are kept to a tenth of a microsecond, so a flight's ends are this uncertain.
+const EPOCH_SLACK_S: f64 = 1e-6;
+
+/// A passage through shadow, from first to last contact.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Eclipse {
+    pub body: Body,
+    pub span: Window,
+}
+
+/// A flown transfer.
+#[derive(Debug)]
+pub struct Trajectory {
+    pub(in crate::solve) transfer: Transfer,
+    pub(super) anchor_epoch: Epoch,
+    /// From the anchor on. There are at least two.
+    pub(in crate::solve) waypoints: Vec<Waypoint>,
+    eclipses: Vec<Eclipse>,
+}
+
+impl Trajectory {
+    pub(crate) fn fly(
+        problem: &Problem,
+        decision: &Decision,
+        nodes: &[Node],
+    ) -> Result<Self, SolveError> {
+        Self::fly_within(problem, decision, nodes, u32::MAX)
+    }
+
+    /// Breaks off after this many steps of a segment.
+    pub(in crate::solve) fn fly_within(
+        problem: &Problem,
+        decision: &Decision,
+        nodes: &[Node],
+        steps: u32,
+    ) -> Result<Self, SolveError> {
+        let broken =
+            |time: f64, reason| SolveError::Flight { after_days: time * TIME_S / DAY_S, reason };
+        let ends_s =
+            decision.segment_ends_s(nodes).ok_or(broken(0.0, "the flight time is out of range"))?;
+        let (epoch, far) =
+            (decision.epoch, decision.epoch + problem.direction.sign() * decision.flight_time_s);
+        let transfer = Transfer::over(problem, ordered(epoch, far))?;
+        let mut propagator =
+            Propagator { max_step: SAMPLE_STEP, mark_eclipses: true, ..unchecked(&transfer) };
+        propagator.max_steps = propagator.max_steps.min(steps);
+        let fly = |(segment, end_s): (usize, &f64)| {
+            let start @ Waypoint { centre, phase, .. } = match segment.checked_sub(1) {
+                None => transfer.first_waypoint(decision),
+                Some(before) => transfer.waypoint(&nodes[before]),
+            };
+            let (stop, deadline) = (Stop::Time(end_s / TIME_S), f64::INFINITY);
+            let Trail { mut log, ending } =
+                propagator.trail(&Launch { epoch, centre, phase, stop, deadline });
+            if log.len() < 2 {
+                log.insert(0, start);
+            }
+            ending.failure.map_or(Ok(log), |failure| {
+                Err(broken(ending.phase.time.max(0.0), failure.reason()))
+            })
+        };
+        let mut waypoints: Vec<Waypoint> = Vec::new();
+        for log in ends_s.par_iter().enumerate().map(fly).collect::<Vec<_>>() {
+            // A node takes the place of the last segment's end, and the turns are counted on.
+            let mut log = log?;
+            let before = waypoints.pop_if(|last| last.centre == log[0].centre);
+            let turns =
+                before.map_or(0.0, |last| ((last.phase.x.q - log[0].phase.x.q) / TAU).round());
+            log.iter_mut().for_each(|at| at.phase.x.q += turns * TAU);
+            waypoints.extend(log);
+        }
+        let mut trajectory =
+            Self { transfer, anchor_epoch: epoch, waypoints, eclipses: Vec::new() };
+        trajectory.eclipses = trajectory.find_eclipses();
+        Ok(trajectory)
+    }
+
+    /// Samples in forward time: at least 24 a revolution, closer where the path or the thrust turns
+    /// quickly, and at every edge of a shadow. A change of centre gives two with one epoch.
+    pub fn samples(&self) -> Vec<Sample> {
+        let mut samples: Vec<Sample> = Vec::with_capacity(self.waypoints.len());
+        for waypoint in self.landmarks() {
+            let next = self.sample(waypoint.centre, &waypoint.phase);
+            match samples.last() {
+                Some(last) if last.centre != next.centre => {}
+                Some(last) if (next.epoch - last.epoch).abs() < 1e-3 => drop(samples.pop()),
+                Some(&last) => self.fill(&last, &next, 5, &mut samples),
+                None => {}
+            }
+            samples.push(next);
+        }
+        if self.transfer.forces.sign < 0.0 {
+            samples.reverse();
+        }
+        samples
+    }
+
+    /// The spacecraft at `epoch`, to the integrator's accuracy; `None` outside the flight.
+    pub fn at(&self, epoch: Epoch) -> Option<Sample> {
+        Body::BOTH.into_iter().find_map(|centre| self.at_about(centre, epoch))
+    }
+
+    /// As [`Self::at`], on the arc about `centre`, which settles the side of a change of centre.
+    pub(crate) fn at_about(&self, centre: Body, epoch: Epoch) -> Option<Sample> {
+        let time = self.transfer.forces.sign * (epoch - self.anchor_epoch) / TIME_S;
+        let (arc, inside) = self.arc_waypoints().find_map(|arc| {
+            let inside = time.max(arc[0].phase.time).min(arc[arc.len() - 1].phase.time);
+            (arc[0].centre == centre && (time - inside).abs() * TIME_S <= EPOCH_SLACK_S)
+                .then_some((arc, inside))
+        })?;
+        let from = arc[arc.partition_point(|point| point.phase.time <= inside).saturating_sub(1)];
+        let (stop, deadline) = (Stop::Time(time), f64::INFINITY);
+        let launch = Launch { epoch: self.anchor_epoch, centre, phase: from.phase, stop, deadline };
+        let ending = Propagator { far_body: centre, ..unchecked(&self.transfer) }.fly(&launch);
+        Some(Sample { epoch, ..self.sample(centre, &ending.phase) })
+    }
+
+    /// The arcs about each centre, in forward time.
+    pub(crate) fn arcs(&self) -> Vec<(Body, Window)> {
+        let span = |arc: &[Waypoint]| {
+            ordered(self.epoch(arc[0].phase.time), self.epoch(arc[arc.len() - 1].phase.time))
+        };
+        let mut arcs: Vec<_> = self.arc_waypoints().map(|arc| (arc[0].centre, span(arc))).collect();
+        if self.transfer.forces.sign < 0.0 {
+            arcs.reverse();
+        }
+        arcs
+    }
+
+    /// In forward time.
+    pub(crate) fn eclipses(&self) -> &[Eclipse] {
+        &self.eclipses
+    }
+
+    pub(super) fn arc_waypoints(&self) -> impl Iterator<Item = &[Waypoint]> {
+        self.waypoints.chunk_by(|a, b| a.centre == b.centre)
+    }
+
+    pub(in crate::solve) fn far_end(&self) -> &Waypoint {
+        &self.waypoints[self.waypoints.len() - 1]
+    }
+
+    pub(super) fn epoch(&self, time: f64) -> Epoch {
+        self.anchor_epoch + self.transfer.forces.sign * time * TIME_S
+    }
+
+    pub(super) fn sample(&self, centre: Body, phase: &Phase) -> Sample {
+        Sample::new(&self.transfer, self.anchor_epoch, centre, phase)
+    }
+
+    /// The waypoints, without the short steps by which the integrator closed in on an event.
+    fn landmarks(&self) -> impl Iterator<Item = &Waypoint> {
+        self.arc_waypoints().flat_map(|arc| {
+            let nearer_an_edge = |here: &Waypoint, other: &Waypoint| {
+                let mut pairs = here.clearances.into_iter().zip(other.clearances);
+                pairs
+                    .any(|(here, other)| (here < 0.0) != (other < 0.0) && here.abs() <= other.abs())
+            };
+            let kept = move |&(i, here): &(usize, &Waypoint)| {
+                let (Some(before), Some(after)) = (arc.get(i.wrapping_sub(1)), arc.get(i + 1))
+                else {
+                    return true;
+                };
+                let crowded = after.phase.time - here.phase.time
+                    < 0.05 * (here.phase.time - before.phase.time);
+                !crowded || nearer_an_edge(here, before) || nearer_an_edge(here, after)
+            };
+            arc.iter().enumerate().filter(kept).map(|(_, waypoint)| waypoint)
+        })
+    }
+
+    /// Adds samples between two while the thrust turns quickly there.
+    fn fill(&self, from: &Sample, to: &Sample, depth: u32, samples: &mut Vec<Sample>) {
+        let cosine: f64 =
+            from.thrust_direction.iter().zip(to.thrust_direction).map(|(a, b)| a * b).sum();
+        let gap_s = to.epoch - from.epoch;
+        if depth > 0
+            && cosine < THRUST_TURN_DEG.to_radians().cos()
+            && gap_s.abs() > 1.0
+            && let Some(middle) = self.at_about(from.centre, from.epoch + gap_s / 2.0)
+        {
+            self.fill(from, &middle, depth - 1, samples);
+            samples.push(middle);
+            self.fill(&middle, to, depth - 1, samples);
+        }
+    }
+
+    fn find_eclipses(&self) -> Vec<Eclipse> {
+        let mut eclipses = Vec::new();
+        for body in Body::BOTH {
+            let clearance =
+                |point: &Waypoint| point.clearances[if point.centre == body { 0 } else { 2 }];
+            let mut entered = (clearance(&self.waypoints[0]) < 0.0).then_some(0.0);
+            let mut close = |from: f64, to: f64| {
+                eclipses.push(Eclipse { body, span: ordered(self.epoch(from), self.epoch(to)) });
+            };
+            for [before, after] in self.waypoints.array_windows() {
+                let (a, b) = (clearance(before), clearance(after));
+                if (a < 0.0) != (b < 0.0) {
+                    let time =
+                        before.phase.time + (after.phase.time - before.phase.time) * a / (a - b);
+                    match entered.take() {
+                        Some(entry) => close(entry, time),
+                        None => entered = Some(time),
+                    }
+                }
+            }
+            if let Some(entry) = entered {
+                close(entry, self.far_end().phase.time);
+            }
+        }
+        eclipses.sort_by(|a, b| a.span.start.et_s().total_cmp(&b.span.start.et_s()));
+        eclipses
+    }
+}
+
+/// An attempt is shown as it is, even if it goes too low.
+fn unchecked(transfer: &Transfer) -> Propagator<'_> {
+    Propagator { floor: f64::NEG_INFINITY, tolerance: 1e-12, ..transfer.exact() }
+}
+
+fn ordered(a: Epoch, b: Epoch) -> Window {
+    if a <= b { Window { start: a, end: b } } else { Window { start: b, end: a } }
+}

@@ -1,0 +1,74 @@
+//! The spacecraft at one instant, in the units and axes that people use.
+
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::astro::{Body, Classical, Epoch, Equinoctial};
+use crate::dynamics::{Light, Phase, Place, primer};
+use crate::solve::transfer::Transfer;
+
+/// The spacecraft at one instant. Vectors are in J2000 axes, about `centre`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sample {
+    /// When.
+    pub epoch: Epoch,
+    /// The body that the state and elements refer to.
+    pub centre: Body,
+    /// Position.
+    pub position_km: [f64; 3],
+    /// Velocity.
+    pub velocity_km_s: [f64; 3],
+    /// Mass.
+    pub mass_kg: f64,
+    /// The thrust delivered, which shadow lowers if the model has it.
+    pub thrust_n: f64,
+    /// The unit thrust vector.
+    pub thrust_direction: [f64; 3],
+    /// The thrust's angle in the orbit plane, from transverse towards radial, from 0° up to 360°.
+    pub alpha_deg: f64,
+    /// The thrust's angle out of the orbit plane.
+    pub beta_deg: f64,
+    /// The visible share of the Sun's disc, whether or not the model heeds it.
+    pub sunlight: f64,
+    /// Osculating elements, on the mission's `earth_plane` or `lunar_plane`.
+    pub elements: Classical,
+}
+
+impl Sample {
+    /// `anchor` is the epoch at which the phase's time is zero.
+    pub(super) fn new(transfer: &Transfer, anchor: Epoch, centre: Body, phase: &Phase) -> Self {
+        let (model, spacecraft) = (&transfer.problem.model, &transfer.problem.spacecraft);
+        let (propagator, sign) = (transfer.exact(), transfer.forces.sign);
+        let constants = propagator.centre(centre);
+        let x = Equinoctial { p: phase.x.p * LENGTH_KM, ..phase.x };
+        let to_j2000 = model.element_axes(centre).inverse();
+        let state = x.to_state(model.mu_km3_s2(centre)).rotated(&to_j2000);
+
+        let place = Place::at_longitude(&phase.x, constants.mu, x.q.sin(), x.q.cos());
+        let primer = primer(phase, &place);
+        let thrust = primer * (-sign / primer.norm());
+        let sky = place.local_sky(&propagator.sky(anchor, centre, phase.time).0);
+        let sunlight = match propagator.tables {
+            Some(_) => Light::conical(place.position(), constants, &sky, 0.0).share.clamp(0.0, 1.0),
+            None => 1.0,
+        };
+        Self {
+            epoch: anchor + sign * phase.time * TIME_S,
+            centre,
+            position_km: state.position_km.into(),
+            velocity_km_s: state.velocity_km_s.into(),
+            mass_kg: phase.mass * spacecraft.mass_kg,
+            thrust_n: spacecraft.thrust_n * if model.shadow { sunlight } else { 1.0 },
+            thrust_direction: (to_j2000 * place.inertial(thrust).get(0)).into(),
+            alpha_deg: thrust.x.atan2(thrust.y).to_degrees().rem_euclid(360.0) % 360.0,
+            beta_deg: thrust.z.clamp(-1.0, 1.0).asin().to_degrees(),
+            sunlight,
+            elements: match model.inverted {
+                None => Classical::from_equinoctial(x),
+                Some(_) => Classical::from_state(
+                    &state.rotated(&transfer.given.model.element_axes(centre)),
+                    model.mu_km3_s2(centre),
+                ),
+            },
+        }
+    }
+}

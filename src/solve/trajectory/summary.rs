@@ -1,0 +1,188 @@
+//! Reading a trajectory's figures off its waypoints.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Vector3;
+use serde::{Deserialize, Serialize};
+
+use super::path::Trajectory;
+use super::sample::Sample;
+use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
+use crate::astro::{Body, Epoch, Window};
+use crate::propagate::Waypoint;
+
+/// The figures of a trajectory, in forward time.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Summary {
+    pub departure: Terminal,
+    pub arrival: Terminal,
+    pub flight_time_s: f64,
+    pub propellant_kg: f64,
+    pub final_mass_ratio: f64,
+    pub delta_v_km_s: f64,
+    pub revolutions: f64,
+    pub centre_change: Option<Epoch>,
+    pub closest_approaches: Vec<Approach>,
+    /// Time with any of the Sun's disc hidden.
+    pub shadow_s: f64,
+    pub longest_eclipse_s: f64,
+    /// True if the model kept the engine at full power through that time.
+    pub thrust_in_shadow: bool,
+    /// Time at the Earth altitudes of [`BELT_ALTITUDES_KM`].
+    pub radiation_belts_s: f64,
+}
+
+/// The Earth altitudes counted as the radiation belts, inner and outer together.
+pub(crate) const BELT_ALTITUDES_KM: (f64, f64) = (1_000.0, 25_000.0);
+
+/// One end of a trajectory.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Terminal {
+    pub epoch: Epoch,
+    pub centre: Body,
+    pub elements: crate::astro::Classical,
+}
+
+/// The lowest pass over a body.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Approach {
+    pub body: Body,
+    pub epoch: Epoch,
+    pub altitude_km: f64,
+}
+
+impl Trajectory {
+    pub(in crate::solve) fn summary(&self) -> Summary {
+        let (transfer, far) = (&self.transfer, self.far_end());
+        let anchor = self.sample(self.waypoints[0].centre, &self.waypoints[0].phase);
+        let mut ends = [anchor, self.sample(far.centre, &far.phase)];
+        if transfer.forces.sign < 0.0 {
+            ends.reverse();
+        }
+        let terminal =
+            |end: Sample| Terminal { epoch: end.epoch, centre: end.centre, elements: end.elements };
+        let [departure, arrival] = ends;
+        let flight_time_s = far.phase.time * TIME_S;
+
+        let dark = self.dark_spans();
+        let shadow_s = dark.iter().fold(0.0, |sum, span| sum + span.length_s());
+        let mut delta_v = transfer.delta_v(&self.waypoints[0].phase, &far.phase);
+        if transfer.has_shadow() && transfer.forces.burn_rate == 0.0 {
+            delta_v *= self.lit_time_s() / flight_time_s;
+        }
+        let sweep = |arc: &[Waypoint]| (arc[arc.len() - 1].phase.x.q - arc[0].phase.x.q).abs();
+        Summary {
+            departure: terminal(departure),
+            arrival: terminal(arrival),
+            flight_time_s,
+            propellant_kg: departure.mass_kg - arrival.mass_kg,
+            final_mass_ratio: arrival.mass_kg / transfer.problem.spacecraft.mass_kg,
+            delta_v_km_s: delta_v * SPEED_KM_S,
+            revolutions: self.arc_waypoints().map(sweep).sum::<f64>() / TAU,
+            centre_change: self.arcs().get(1).map(|(_, span)| span.start),
+            closest_approaches: Body::BOTH
+                .into_iter()
+                .filter_map(|body| self.closest_approach(body))
+                .collect(),
+            shadow_s,
+            longest_eclipse_s: dark.iter().map(|span| span.length_s()).fold(0.0, f64::max),
+            thrust_in_shadow: !transfer.has_shadow() && shadow_s > 0.0,
+            radiation_belts_s: self.time_in_the_belts_s(),
+        }
+    }
+
+    /// The eclipses, with those of the two bodies joined where they overlap.
+    fn dark_spans(&self) -> Vec<Window> {
+        let mut spans: Vec<Window> = Vec::new();
+        for eclipse in self.eclipses() {
+            match spans.last_mut() {
+                Some(last) if eclipse.span.end <= last.end => {}
+                Some(last) if eclipse.span.start <= last.end => last.end = eclipse.span.end,
+                _ => spans.push(eclipse.span),
+            }
+        }
+        spans
+    }
+
+    fn lit_time_s(&self) -> f64 {
+        let lit_s = |[a, b]: &[Sample; 2]| (b.epoch - a.epoch) * a.sunlight.midpoint(b.sunlight);
+        self.samples().array_windows().map(lit_s).sum()
+    }
+
+    /// `None` for the other body in a model that leaves it out.
+    fn altitude_km(
+        &self,
+        body: Body,
+        centre: Body,
+        epoch: Epoch,
+        own_km: Vector3<f64>,
+    ) -> Option<f64> {
+        let mut position_km = own_km;
+        if body != centre {
+            self.transfer.problem.model.third_bodies.then_some(())?;
+            let time = (epoch - self.anchor_epoch).abs() / TIME_S;
+            position_km -=
+                self.transfer.exact().sky(self.anchor_epoch, centre, time).0.other.get(0)
+                    * LENGTH_KM;
+        }
+        Some(position_km.norm() - body.radius_km())
+    }
+
+    fn altitudes_km(&self, body: Body) -> Option<Vec<(Epoch, f64)>> {
+        let altitude = |point: &Waypoint| {
+            let (epoch, own_km) =
+                (self.epoch(point.phase.time), point.phase.x.to_state(1.0).position_km * LENGTH_KM);
+            Some((epoch, self.altitude_km(body, point.centre, epoch, own_km)?))
+        };
+        self.waypoints.iter().map(altitude).collect()
+    }
+
+    fn closest_approach(&self, body: Body) -> Option<Approach> {
+        let altitudes = self.altitudes_km(body)?;
+        let at = |epoch: Epoch| {
+            let sample = self.at(epoch)?;
+            let axes = self.transfer.problem.model.element_axes(sample.centre);
+            self.altitude_km(body, sample.centre, epoch, axes * Vector3::from(sample.position_km))
+        };
+        // The lowest waypoint need not be beside the lowest pass, so the few lowest dips are tried.
+        let around = |i: usize| {
+            [
+                altitudes[i.saturating_sub(1)],
+                altitudes[i],
+                altitudes[(i + 1).min(altitudes.len() - 1)],
+            ]
+        };
+        let mut dips: Vec<_> =
+            (0..altitudes.len()).map(around).filter(|[a, b, c]| b.1 <= a.1.min(c.1)).collect();
+        dips.sort_by(|a, b| a[1].1.total_cmp(&b[1].1));
+        let bottom = |&[(mut from, _), mut best, (mut to, _)]: &[(Epoch, f64); 3]| {
+            for _ in 0..24 {
+                let wider = if (best.0 - from).abs() > (to - best.0).abs() { from } else { to };
+                let epoch = best.0 + 0.382 * (wider - best.0);
+                let altitude_km = at(epoch).unwrap_or(f64::INFINITY);
+                // Rounding must not draw a pass away from the flight's very end.
+                match (altitude_km < best.1 - 1e-9, wider == from) {
+                    (true, true) => (to, best) = (best.0, (epoch, altitude_km)),
+                    (true, false) => (from, best) = (best.0, (epoch, altitude_km)),
+                    (false, true) => from = epoch,
+                    (false, false) => to = epoch,
+                }
+            }
+            Approach { body, epoch: best.0, altitude_km: best.1 }
+        };
+        dips.iter().take(6).map(bottom).min_by(|a, b| a.altitude_km.total_cmp(&b.altitude_km))
+    }
+
+    fn time_in_the_belts_s(&self) -> f64 {
+        let (low, high) = BELT_ALTITUDES_KM;
+        let within_s = |[(from, a), (to, b)]: &[(Epoch, f64); 2]| {
+            let share = if a == b {
+                f64::from((low..=high).contains(a))
+            } else {
+                (b.clamp(low, high) - a.clamp(low, high)) / (b - a)
+            };
+            (share * (*to - *from)).abs()
+        };
+        self.altitudes_km(Body::Earth).map_or(0.0, |all| all.array_windows().map(within_s).sum())
+    }
+}

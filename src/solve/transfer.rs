@@ -1,0 +1,269 @@
+//! A problem made ready to fly: its axes, its tables and its target, in canonical units.
+
+use std::sync::atomic::AtomicBool;
+
+use nalgebra::{Vector3, Vector6};
+
+use super::error::SolveError;
+use super::node::{Decision, Node};
+use super::target::{Residual, Target};
+use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
+use crate::astro::{Body, Epoch, Equinoctial, State, Window};
+use crate::dynamics::{Centre, Forces, Phase, PrimerForm, Shadow};
+use crate::ephemeris::Tables;
+use crate::mission::{Anchor, Method, Orbit, Problem};
+use crate::propagate::{Propagator, Regime, Waypoint};
+
+#[derive(Debug)]
+pub(super) struct Transfer {
+    /// As the mission has it.
+    pub given: Problem,
+    /// In the axes that it is solved in.
+    pub problem: Problem,
+    pub forces: Forces,
+    pub target: Target,
+    /// The canonical time past which no flight is of interest.
+    pub longest: f64,
+    /// A first guess at the canonical flight time.
+    pub rough_time: f64,
+    /// And at the revolutions.
+    pub revolutions: f64,
+    centres: [Centre; 2],
+    tables: Option<Tables>,
+    /// For averaged flight, whose steps are days long.
+    coarse_tables: Option<Tables>,
+    /// For the tightest tolerances, whose steps are short anyway.
+    finest_tables: Option<Tables>,
+}
+
+/// The same problem, turned upside down if its orbits lie nearer the elements' singularity at 180°
+/// than they would then. The paper's method keeps the mission's axes, as its decision vector does.
+fn upright(given: &Problem) -> Problem {
+    let (mut problem, anchor) = (given.clone(), given.anchor_orbit());
+    // A path from the other body arrives near the Moon's orbital plane, or anyhow.
+    let start_deg = match anchor.body {
+        body if body == given.far.body => anchor.inclination_deg,
+        Body::Moon => 35.0,
+        Body::Earth => 90.0,
+    };
+    if given.solver.method == Method::Staged && start_deg + given.far.inclination_deg > 200.0 {
+        let invert = |orbit: &mut Orbit| {
+            orbit.inclination_deg = 180.0 - orbit.inclination_deg;
+            orbit.raan_deg = orbit.raan_deg.map(|node| 180.0 - node);
+            orbit.argp_deg = orbit.argp_deg.map(|periapsis| periapsis + 180.0);
+        };
+        problem.model.inverted = Some(given.far.body);
+        invert(&mut problem.far);
+        if let Anchor::Orbit(orbit) = &mut problem.anchor {
+            invert(orbit);
+        }
+    }
+    problem
+}
+
+impl Transfer {
+    /// For a search, which may go anywhere in the problem's span.
+    pub fn new(problem: &Problem) -> Result<Self, SolveError> {
+        let mut transfer = Self::bare(problem);
+        if transfer.forces.need_the_sky() {
+            transfer.tables = Some(transfer.tabulate(problem.span(), Tables::FINE_S)?);
+            transfer.coarse_tables = Some(transfer.tabulate(problem.span(), Tables::COARSE_S)?);
+            transfer.finest_tables = Some(transfer.tabulate(problem.span(), Tables::FINEST_S)?);
+        }
+        Ok(transfer)
+    }
+
+    /// For one exact flight. It has the sky wherever the kernels do, to report eclipses.
+    pub fn over(problem: &Problem, span: Window) -> Result<Self, SolveError> {
+        let mut transfer = Self::bare(problem);
+        transfer.tables = match transfer.tabulate(span, Tables::FINEST_S) {
+            Err(_) if !transfer.forces.need_the_sky() => None,
+            tables => Some(tables?),
+        };
+        Ok(transfer)
+    }
+
+    fn bare(given: &Problem) -> Self {
+        let problem = upright(given);
+        Self {
+            given: given.clone(),
+            forces: Forces::new(&problem.model, &problem.spacecraft, problem.direction),
+            target: Target::new(&problem.far, &problem.model),
+            longest: problem.longest_flight_s() / TIME_S,
+            rough_time: problem.rough_burn_time_s() / TIME_S,
+            revolutions: problem.rough_revolutions(),
+            centres: Body::BOTH.map(|body| Centre::new(&problem.model, body)),
+            tables: None,
+            coarse_tables: None,
+            finest_tables: None,
+            problem,
+        }
+    }
+
+    fn tabulate(&self, span: Window, spacing_s: f64) -> Result<Tables, SolveError> {
+        let axes = |body| self.problem.model.element_axes(body);
+        Ok(Tables::new(&self.problem.kernels, span, spacing_s, axes)?)
+    }
+
+    /// That of an exact flight which may be loosely bound.
+    pub fn loose_regime(&self) -> Regime {
+        if self.problem.model.third_bodies { Regime::Cartesian } else { Regime::Exact }
+    }
+
+    pub fn exact(&self) -> Propagator<'_> {
+        let (Problem { model, far, .. }, tables) = (&self.problem, self.tables.as_ref());
+        let propagator = Propagator::new(model, self.centres, self.forces, tables, far.body);
+        Propagator { regime: self.loose_regime(), ..propagator }
+    }
+
+    pub fn propagator<'a>(&'a self, regime: Regime, cancel: &'a AtomicBool) -> Propagator<'a> {
+        let mut propagator = Propagator { regime, cancel, ..self.exact() };
+        if regime == Regime::Averaged {
+            propagator.tables = self.coarse_tables.as_ref();
+            if self.has_shadow() {
+                propagator.forces.shadow = Shadow::Blurred;
+            }
+        }
+        propagator
+    }
+
+    /// An exact propagator at another tolerance, with tables to match.
+    pub fn within<'a>(&'a self, tolerance: f64, exact: Propagator<'a>) -> Propagator<'a> {
+        let finest = self.finest_tables.as_ref().filter(|_| tolerance <= 1e-11);
+        Propagator { tolerance, tables: finest.or(exact.tables), ..exact }
+    }
+
+    pub fn has_shadow(&self) -> bool {
+        self.problem.model.shadow
+    }
+
+    /// Whether even the rough Δv is well beyond the propellant on board.
+    pub fn lacks_propellant(&self) -> bool {
+        let spacecraft = &self.problem.spacecraft;
+        let burnt = spacecraft.burn_rate_per_s()
+            * spacecraft.burn_time_s(0.8 * self.problem.rough_delta_v_km_s());
+        1.0 - burnt < (spacecraft.dry_mass_kg / spacecraft.mass_kg).max(0.02)
+    }
+
+    /// The mass at the anchor if the engine runs for this canonical time.
+    pub fn anchor_mass(&self, burn_time: f64) -> f64 {
+        if self.forces.sign > 0.0 {
+            1.0
+        } else {
+            (1.0 - self.forces.burn_rate * burn_time).max(0.01)
+        }
+    }
+
+    /// Whether the mass at the anchor is unknown, and the far end must have the departure mass.
+    pub fn has_free_mass(&self) -> bool {
+        self.forces.burn_rate > 0.0 && self.forces.sign < 0.0
+    }
+
+    /// Osculating elements about the far body, made mean if the far orbit's are.
+    pub fn as_given(&self, x: Equinoctial) -> Equinoctial {
+        let Problem { far, model, .. } = &self.problem;
+        if !far.mean {
+            return x;
+        }
+        let mean = model.mean(far.body, Equinoctial { p: x.p * LENGTH_KM, ..x });
+        Equinoctial { p: mean.p / LENGTH_KM, ..mean }
+    }
+
+    /// The conditions at the far end.
+    pub fn residuals(&self, x: &Equinoctial, mass: f64) -> Vec<Residual> {
+        let mass = self.has_free_mass().then(|| ("mass", mass - 1.0).into());
+        self.target.residuals(x).into_iter().chain(mass).collect()
+    }
+
+    /// A phase as it is stored, with its costates divided by `scale`.
+    pub fn node(&self, centre: Body, phase: &Phase, scale: f64) -> Node {
+        let form =
+            PrimerForm::unpack(&PrimerForm::from_elements(phase, self.centres[centre as usize].mu));
+        let to_j2000 = self.problem.model.element_axes(centre).inverse();
+        let [r, v, by_r, by_v] = [form.position, form.velocity, form.by_position, form.primer]
+            .map(|own| to_j2000 * own.get(0));
+        Node {
+            flown_s: phase.time * TIME_S,
+            centre,
+            state: State { position_km: r * LENGTH_KM, velocity_km_s: v * SPEED_KM_S },
+            mass_ratio: phase.mass,
+            position_costate_per_km: by_r / (scale * LENGTH_KM),
+            velocity_costate_s_per_km: by_v / (scale * SPEED_KM_S),
+            mass_costate: phase.mass_costate / scale,
+        }
+    }
+
+    /// The inverse.
+    pub fn waypoint(&self, node: &Node) -> Waypoint {
+        let Node { centre, state, mass_ratio: mass, mass_costate, .. } = *node;
+        let own = |j2000: Vector3<f64>| (self.problem.model.element_axes(centre) * j2000).into();
+        let form = PrimerForm {
+            position: own(state.position_km / LENGTH_KM),
+            velocity: own(state.velocity_km_s / SPEED_KM_S),
+            by_position: own(node.position_costate_per_km * LENGTH_KM),
+            primer: own(node.velocity_costate_s_per_km * SPEED_KM_S),
+        };
+        let packed = form.pack(&Phase {
+            mass,
+            mass_costate,
+            time: node.flown_s / TIME_S,
+            ..Phase::zero(0.0)
+        });
+        Waypoint::new(centre, PrimerForm::to_elements(&packed, self.centres[centre as usize].mu))
+    }
+
+    /// A first node, and the length that its costates had before they were made a unit vector.
+    pub fn decision(
+        &self,
+        epoch: Epoch,
+        centre: Body,
+        phase: &Phase,
+        flight_time: f64,
+    ) -> (Decision, f64) {
+        let costates = Vector6::from(<[f64; 6]>::from(self.reoriented(centre, phase).costate));
+        let scale = costates.norm();
+        let Node { state, mass_ratio, mass_costate, .. } = self.node(centre, phase, scale);
+        let (flight_time_s, costates) = (flight_time * TIME_S, (costates / scale).into());
+        (
+            Decision { epoch, flight_time_s, costates, mass_ratio, mass_costate, centre, state },
+            scale,
+        )
+    }
+
+    /// The inverse.
+    pub fn first_waypoint(&self, decision: &Decision) -> Waypoint {
+        let Decision { centre, state, mass_ratio: mass, mass_costate, .. } = *decision;
+        let model = &self.given.model;
+        let mut x = Equinoctial::from_state(
+            &state.rotated(&model.element_axes(centre)),
+            model.mu_km3_s2(centre),
+        );
+        x.p /= LENGTH_KM;
+        let phase = Phase { x, costate: decision.costates.into(), mass, mass_costate, time: 0.0 };
+        Waypoint::new(centre, self.reoriented(centre, &phase))
+    }
+
+    /// From the mission's axes to those that it is solved in, or back.
+    fn reoriented(&self, centre: Body, phase: &Phase) -> Phase {
+        if self.problem.model.inverted != Some(centre) {
+            return *phase;
+        }
+        let mu = self.centres[centre as usize].mu;
+        let mut packed = PrimerForm::from_elements(phase, mu).to_array();
+        (0..12).filter(|i| i % 3 != 0).for_each(|i| packed[i] = -packed[i]);
+        PrimerForm::to_elements(&Phase::from_array(&packed), mu)
+    }
+
+    /// The canonical Δv that the engine gave between two points of a flight.
+    pub fn delta_v(&self, from: &Phase, to: &Phase) -> f64 {
+        match self.problem.spacecraft.exhaust_velocity_km_s {
+            Some(c) => c / SPEED_KM_S * (to.mass / from.mass).ln().abs(),
+            None => self.forces.acceleration * (to.time - from.time),
+        }
+    }
+
+    /// How long the engine runs for a transfer of this Δv, both canonical.
+    pub fn burn_time(&self, delta_v: f64) -> f64 {
+        self.problem.spacecraft.burn_time_s(delta_v * SPEED_KM_S) / TIME_S
+    }
+}

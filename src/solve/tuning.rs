@@ -1,0 +1,123 @@
+//! The numbers that steer the `staged` method, each with its reason. No answer's proof rests on them.
+
+/// Which flights stand in for a transfer in the search.
+pub(super) mod route {
+    /// The hard choices are made before thrust falls to this share of gravity.
+    pub const HANDOVER_THRUST: f64 = 0.007;
+    /// Under this share, an orbit changes little in one revolution.
+    pub const SPIRAL_THRUST: f64 = 0.05;
+    /// Over so many revolutions averaging is of use, and under so many a flight can be searched whole.
+    pub const AVERAGED_REVOLUTIONS: f64 = 3.0;
+    pub const DIRECT_REVOLUTIONS: f64 = 12.0;
+    /// Captures this close in epoch, and in the direction of their costates, share a basin.
+    pub const BASIN_S: f64 = 1e5;
+    pub const BASIN_RAD: f64 = 0.45;
+}
+
+/// The islands of differential evolution.
+pub(super) mod search {
+    pub const POPULATION: usize = 48;
+    /// For a window of one Gateway revolution.
+    pub const ISLANDS: f64 = 24.0;
+    /// How many more search each end of the window alone. A family that would be best outside the
+    /// window may be good nowhere else in it.
+    pub const AT_EACH_END: f64 = 2.0;
+    /// Islands that still gain may go on for four times as long.
+    pub const GENERATIONS: u32 = 150;
+    /// Those between two reports.
+    pub const GENERATIONS_A_STEP: u32 = 5;
+    /// An island whose costs differ by less than this share has settled.
+    pub const SETTLED: f64 = 5e-5;
+    /// Between these generations the lagging islands are stopped, until only a share is left.
+    pub const CULLING: (f64, f64) = (45.0, 120.0);
+    pub const SURVIVORS: f64 = 0.15;
+    /// An island in a better one's basin is culled as if it cost this many times as much.
+    pub const MERGED: f64 = 1.03;
+    /// A flight that was to go all the way pays this many times the estimate of what it left undone.
+    pub const PENALTY: f64 = 3.0;
+    /// No capture that must cost this many times the best one is of interest.
+    pub const HORIZON: f64 = 1.1;
+    /// Above this eccentricity the estimate flatters an orbit.
+    pub const PLUNGING: f64 = 0.5;
+}
+
+/// Where the nodes go.
+pub(super) mod mesh {
+    /// Along a segment of a spiral, the forces may change the speed by this share.
+    pub const SPEED_SHARE: f64 = 0.05;
+    /// But it sweeps no less and no more than these angles.
+    pub const SWEEP_RAD: (f64, f64) = (5.0, 200.0);
+    /// A loosely bound segment turns through the first angle at least, and ends where the path is
+    /// slow if that comes before the second.
+    pub const TURN_RAD: (f64, f64) = (2.0, 10.0);
+    /// Where the other body's angular rate is over this share of the centre's, elements do not suit.
+    pub const DISTURBED: f64 = 0.4;
+    /// A stretch between two such places is worth cutting in elements if it sweeps this angle.
+    pub const SPIRAL_RAD: f64 = 40.0;
+    /// Loosely bound nodes are placed afresh this often, since one may have drifted into a close pass.
+    pub const ITERATIONS_A_MESH: u32 = 25;
+}
+
+/// How a path rides the minimum altitude.
+pub(super) mod floor {
+    /// It aims this far above, which is more than the last steps move a pass.
+    pub const MARGIN_KM: f64 = 0.05;
+    /// A segment is split if it sags under its nodes by this share of a radius, or if its sag costs
+    /// this share of the flight time.
+    pub const DEEP_SAG: f64 = 0.01;
+    pub const COSTLY_SAG: f64 = 3e-5;
+    /// Within so many radii of a body, the osculating periapsis foretells a pass.
+    pub const APPROACH_RADII: f64 = 10.0;
+}
+
+/// How far each family is taken. Gains and tolerances are shares of the flight time.
+pub(super) mod refinement {
+    /// The first weight on the end conditions: a miss of a tenth costs as much as it saves.
+    pub const FIRST_PENALTY: f64 = 10.0;
+    /// An exact flight starts near its answer, and must not stray far.
+    pub const EXACT_PENALTY: f64 = 50.0;
+    /// The gain and the miss at which each descent ends: of the spiral alone, which only has to
+    /// come near; of the continuation, which ranks the families; and of the finish.
+    pub const SPIRAL: (f64, f64) = (1e-3, 0.1);
+    pub const CONTINUATION: (f64, f64) = (1e-5, 3e-3);
+    pub const FINISH: (f64, f64) = (2e-6, 2e-4);
+    /// No gain under this is worthwhile.
+    pub const WORTHWHILE: f64 = 1e-6;
+    /// The iterations that a family may spend on each stage.
+    pub const CONTINUATION_BUDGET: u32 = 400;
+    pub const FINISH_BUDGET: u32 = 800;
+    /// How often a method may be stuck before the family is given up.
+    pub const MOST_STALLS: u32 = 6;
+    /// The most other final longitudes that are tried, once one has converged.
+    pub const MOST_LONGITUDES: usize = 5;
+    /// About so many revolutions are linearised between two reports.
+    pub const REVOLUTIONS_A_STEP: f64 = 1500.0;
+    /// So many segments are verified between two.
+    pub const SEGMENTS_A_STEP: usize = 24;
+}
+
+/// Which families go on. Errors are shares of the flight time.
+pub(super) mod schedule {
+    /// Rounds beyond those asked for, while no family converges.
+    pub const RETRIES: u32 = 3;
+    /// The search's estimates may misrank families that differ by this.
+    pub const SEARCH_ERROR: f64 = 0.012;
+    /// The same for captures, whose islands mostly stop well short of their basins' minima.
+    pub const CAPTURE_ERROR: f64 = 0.12;
+    /// Through shadow a capture is dear, and fewer are worth the try.
+    pub const SHADED_CAPTURE_ERROR: f64 = 0.04;
+    /// The continuation may misrank families that differ by this.
+    pub const CONTINUATION_ERROR: f64 = 3e-4;
+    /// An averaged spiral's time may be off by this where there are eclipses.
+    pub const ECLIPSE_RIPPLE: f64 = 1.5e-3;
+    /// A gap of this, between islands or between search and continuation, shows many minima.
+    pub const RUGGED: f64 = 0.012;
+    /// How many families of a route are continued before any is finished.
+    pub const SHORTLIST: usize = 6;
+    /// How many of a round are continued at most, as those fail. A new round is then the better bet.
+    pub const MOST_CONTINUED: usize = 12;
+    /// How many of a round may fail to finish, for the same reason.
+    pub const MOST_FAILED: usize = 3;
+    /// The most families that are reported.
+    pub const REPORTED: usize = 12;
+}
