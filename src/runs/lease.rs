@@ -119,7 +119,7 @@ impl Lease {
 
 /// Whether a live process, on any host, has the lease on `path`.
 pub(super) fn is_held(path: &Path) -> bool {
-    match File::open(path).map(|file| file.try_lock_shared()) {
+    match store::despite_staleness(|| File::open(path)).map(|file| file.try_lock_shared()) {
         Err(_) => false,
         Ok(Err(TryLockError::WouldBlock)) => true,
         Ok(result) => beats_unseen(path, result.is_ok()),

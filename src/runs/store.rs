@@ -81,11 +81,25 @@ where
     V1: DeserializeOwned + Into<T>,
     T: DeserializeOwned,
 {
-    decode::<V1, T>(&fs::read(path).map_err(RunsError::io("read", path))?, path)
+    let bytes = despite_staleness(|| fs::read(path)).map_err(RunsError::io("read", path))?;
+    decode::<V1, T>(&bytes, path)
 }
 
 pub(super) fn format_of(path: &Path) -> Result<u64, RunsError> {
     load(path).map(|Mark { format }| format)
+}
+
+/// Tries again after ESTALE, which NFS gives when another host has just replaced a file.
+pub(super) fn despite_staleness<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    for pause_ms in [0, 1, 10, 100, 1_000] {
+        match attempt() {
+            Err(error) if error.kind() == io::ErrorKind::StaleNetworkFileHandle => {
+                std::thread::sleep(Duration::from_millis(pause_ms));
+            }
+            outcome => return outcome,
+        }
+    }
+    attempt()
 }
 
 /// As [`load`], for a file that need not exist yet.
@@ -190,7 +204,7 @@ pub(super) fn clear_flag(path: &Path) -> Result<(), RunsError> {
 
 /// The names in a folder, sorted, without the hidden ones. A missing folder has none.
 pub(super) fn names_in(folder: &Path) -> Result<Vec<String>, RunsError> {
-    let entries = match fs::read_dir(folder) {
+    let entries = match despite_staleness(|| fs::read_dir(folder)) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
         entries => entries.map_err(RunsError::io("list", folder))?,
     };
@@ -203,7 +217,7 @@ pub(super) fn names_in(folder: &Path) -> Result<Vec<String>, RunsError> {
 }
 
 pub(super) fn modified(path: &Path) -> Option<SystemTime> {
-    fs::metadata(path).and_then(|metadata| metadata.modified()).ok()
+    despite_staleness(|| fs::metadata(path)).and_then(|metadata| metadata.modified()).ok()
 }
 
 #[cfg(test)]
@@ -224,6 +238,20 @@ mod tests {
             assert_eq!(load::<Note>(&path).unwrap(), Note { value });
         }
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn only_a_stale_handle_is_tried_again() {
+        use rustix::io::Errno;
+        let after = |errors: &[Errno]| {
+            let mut errors = errors.iter();
+            despite_staleness(|| errors.next().map_or(Ok(()), |&error| Err(error.into())))
+        };
+        assert!(after(&[Errno::STALE; 2]).is_ok());
+        assert_eq!(
+            after(&[Errno::STALE, Errno::NOENT]).unwrap_err().kind(),
+            io::ErrorKind::NotFound
+        );
     }
 
     #[test]
