@@ -18,6 +18,9 @@ const SCRIPT: &str = "slurm.sh";
 /// A point takes seconds, so more tasks than this would mostly spend their time being scheduled.
 const DEFAULT_TASKS: usize = 64;
 
+/// How the names start of the variables that choose which jobs `squeue` and `scancel` see.
+const FILTERS: [&str; 3] = ["SQUEUE_", "SCANCEL_", "SLURM_CLUSTERS"];
+
 /// A screen may be waiting for the answer.
 const SQUEUE_PATIENCE: Duration = Duration::from_secs(2);
 
@@ -36,6 +39,9 @@ pub(crate) struct Slurm {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Submission {
     pub job_id: u64,
+    /// The cluster that took it, if `sbatch` named one. Ids are a cluster's own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cluster: Option<String>,
     options: Slurm,
 }
 
@@ -64,11 +70,12 @@ impl Study {
             .args(wishes)
             .arg(folder.join(SCRIPT));
         let answer = ask("sbatch", &mut sbatch)?;
-        let job_id = job_id(&answer).ok_or_else(|| RunsError::Slurm {
+        let (job_id, cluster) = accepted_as(&answer).ok_or_else(|| RunsError::Slurm {
             program: "sbatch",
             cause: format!("expected a job id, but got `{}`", crate::text::excerpt(&answer)),
         })?;
-        store::save(&folder.join(SUBMISSION), &Submission { job_id, options: options.clone() })?;
+        let submission = Submission { job_id, cluster, options: options.clone() };
+        store::save(&folder.join(SUBMISSION), &submission)?;
         Ok(job_id)
     }
 
@@ -90,20 +97,19 @@ impl Submission {
 
     /// Whether Slurm still has the job. Where nobody can say, it counts as there.
     pub fn is_listed(&self, study: &Study) -> bool {
-        let mut squeue = Command::new("squeue");
+        let mut squeue = self.command("squeue", study);
         squeue.args(["--noheader", "--format=%T"]).arg(format!("--jobs={}", self.job_id));
-        squeue.arg(format!("--name={}", study.job_name()));
+        // A cluster that is asked for by name gets a heading, whatever --noheader says.
+        let is_state = |line: &str| !line.trim().is_empty() && !line.starts_with("CLUSTER:");
         match briefly(&mut squeue) {
-            Ok((true, states)) => !states.trim().is_empty(),
+            Ok((true, states)) => states.lines().any(is_state),
             Ok((false, complaint)) => !complaint.contains("Invalid job id"),
             Err(_) => true,
         }
     }
 
     pub fn cancel(&self, study: &Study) -> Result<(), RunsError> {
-        let mut scancel = Command::new("scancel");
-        scancel.arg(format!("--name={}", study.job_name())).arg(self.job_id.to_string());
-        match ask("scancel", &mut scancel) {
+        match ask("scancel", self.command("scancel", study).arg(self.job_id.to_string())) {
             Err(RunsError::Slurm { program, cause }) if self.is_listed(study) => {
                 let cause =
                     format!("{cause}. The study is stopped, and its tasks will end at once");
@@ -111,6 +117,19 @@ impl Submission {
             }
             _ => Ok(()),
         }
+    }
+
+    /// A command about this job, without the user's standing filters, which could hide it.
+    fn command(&self, program: &str, study: &Study) -> Command {
+        let mut command = Command::new(program);
+        for (name, _) in std::env::vars_os() {
+            if FILTERS.iter().any(|prefix| name.as_bytes().starts_with(prefix.as_bytes())) {
+                command.env_remove(name);
+            }
+        }
+        command.arg(format!("--name={}", study.job_name()));
+        command.args(self.cluster.iter().map(|cluster| format!("--clusters={cluster}")));
+        command
     }
 }
 
@@ -134,10 +153,12 @@ fn quoted(word: &OsStr) -> Vec<u8> {
     [b"'".as_slice(), &parts.join(br"'\''".as_slice()), b"'"].concat()
 }
 
-/// From `123` or `123;cluster`, after whatever banner a site prints.
-fn job_id(answer: &str) -> Option<u64> {
-    let last_word = answer.split_whitespace().next_back()?;
-    last_word.split(';').next()?.parse().ok()
+/// The job's id and cluster, from `123` or `123;cluster` after whatever banner a site prints.
+fn accepted_as(answer: &str) -> Option<(u64, Option<String>)> {
+    // A site's wrapper may drop --parsable.
+    let answer = answer.replace(" on cluster ", ";");
+    let mut parts = answer.split_whitespace().next_back()?.split(';');
+    Some((parts.next()?.parse().ok()?, parts.find(|name| !name.is_empty()).map(str::to_owned)))
 }
 
 /// What a Slurm command prints, or its complaint as an error.
@@ -186,9 +207,11 @@ mod tests {
     }
 
     #[test]
-    fn a_job_id_is_found_after_a_banner_and_before_a_cluster() {
-        assert_eq!(job_id("Welcome\n4711;alps\n"), Some(4711));
-        assert_eq!(job_id("Submitted batch job 12"), Some(12));
-        assert_eq!(job_id("no"), None);
+    fn a_job_and_its_cluster_are_found_after_a_banner() {
+        let on_alps = Some((4711, Some("alps".to_owned())));
+        assert_eq!(accepted_as("Welcome\n4711;alps\n"), on_alps);
+        assert_eq!(accepted_as("Submitted batch job 4711 on cluster alps"), on_alps);
+        assert_eq!(accepted_as("Submitted batch job 12"), Some((12, None)));
+        assert_eq!(accepted_as("no"), None);
     }
 }
