@@ -1,8 +1,10 @@
 //! The core budget: a locked file for each busy core, and one for each worker in line.
 //!
 //! Nobody runs the queue. A worker that dies drops its locks, and the next in line moves up.
+//! A worker locks only cores that it may run on, and waits only behind those who want the same.
 
 use std::fs::{self, File, TryLockError};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -23,9 +25,19 @@ pub(crate) fn core_budget() -> usize {
         .map_or(1, |cores| cores.get().min(MAX_THREADS))
 }
 
+/// The numbers of the cores that this process may run on; none if the system does not say.
+fn allowed_cores() -> Vec<usize> {
+    #[cfg(target_os = "linux")]
+    if let Ok(set) = rustix::thread::sched_getaffinity(None) {
+        return (0..rustix::thread::CpuSet::MAX_CPU).filter(|&core| set.is_set(core)).collect();
+    }
+    Vec::new()
+}
+
 pub(super) struct Queue {
     folder: PathBuf,
-    budget: usize,
+    /// The names of the locks that this process may take, one for each core of its budget.
+    cores: Vec<String>,
 }
 
 /// The cores that a worker asks for.
@@ -42,11 +54,11 @@ pub(super) enum Appetite {
 /// The cores that a worker holds. Dropping it frees them.
 pub(super) struct Share {
     queue: Queue,
-    cores: Vec<File>,
+    cores: Vec<(String, File)>,
     appetite: Appetite,
 }
 
-/// A place in line. Names sort by the time of arrival.
+/// A place in line, which lists the cores wanted. Names sort by the time of arrival.
 struct Ticket {
     path: PathBuf,
     _lock: File,
@@ -62,10 +74,23 @@ impl Drop for Ticket {
 impl Queue {
     pub fn of_this_host(queues: &Path) -> Self {
         // Slurm gives each job cores of its own, so jobs on one host do not wait for each other.
-        let job =
-            std::env::var("SLURM_JOB_ID").map(|job| format!("-job-{job}")).unwrap_or_default();
-        let name = format!("{}{job}", *HOST).replace('/', "_");
-        Self { folder: queues.join(name), budget: core_budget() }
+        // So it does each task of `srun --cpus-per-task`, though it may not bind them.
+        let part = |label, name| Some(format!("-{label}-{}", std::env::var(name).ok()?));
+        let task = part("step", "SLURM_STEP_ID").zip(part("task", "SLURM_PROCID"));
+        let task = task.filter(|_| std::env::var_os("SLURM_CPUS_PER_TASK").is_some());
+        let (job, (step, task)) = (part("job", "SLURM_JOB_ID"), task.unwrap_or_default());
+        let name = format!("{}{}{step}{task}", *HOST, job.unwrap_or_default()).replace('/', "_");
+        Self::new(queues.join(name), &allowed_cores(), core_budget())
+    }
+
+    /// A budget larger than the cores allowed goes round them again.
+    fn new(folder: PathBuf, allowed: &[usize], budget: usize) -> Self {
+        let name = |k: usize| match k.checked_div(allowed.len()) {
+            None => format!("core-{k}"),
+            Some(0) => format!("core-{}", allowed[k]),
+            Some(round) => format!("core-{}.{round}", allowed[k % allowed.len()]),
+        };
+        Self { folder, cores: (0..budget).map(name).collect() }
     }
 
     /// Clears away the queue of a Slurm job that is ending. What is left behind does no harm.
@@ -85,7 +110,9 @@ impl Queue {
             std::thread::sleep(POLL);
             !cancel.load(Ordering::Relaxed)
         };
-        while let Some(ahead) = self.line().filter(|other| *other < ticket.path).last() {
+        while let Some(ahead) =
+            self.line().map(|(other, _)| other).filter(|other| *other < ticket.path).last()
+        {
             while is_locked(&ahead) {
                 if !keep_waiting() {
                     return Ok(None);
@@ -93,8 +120,8 @@ impl Queue {
             }
         }
         let (needed, wanted) = match appetite {
-            Appetite::Fixed(threads) => (threads.min(self.budget), threads),
-            Appetite::Open => (1, self.budget.div_ceil(self.line().count().max(1))),
+            Appetite::Fixed(threads) => (threads.min(self.cores.len()), threads),
+            Appetite::Open => (1, self.cores.len().div_ceil(self.line().count().max(1))),
             Appetite::Modest => (1, 1),
         };
         let mut share = Share { queue: self, cores: Vec::new(), appetite };
@@ -115,22 +142,27 @@ impl Queue {
         let name = format!("{:020.6}-{run_id}", now_unix_s());
         // It is locked before it shows, or another would take it for abandoned.
         let (draft, path) = (line.join(format!("{DRAFT_PREFIX}{name}")), line.join(name));
-        let lock = open_lock(&draft)?;
+        let mut lock = open_lock(&draft)?;
         try_take(&lock);
+        // On a full disk the list stays empty, which stands for every core.
+        let _ = lock.write_all(self.cores.join("\n").as_bytes());
         fs::rename(&draft, &path).map_err(RunsError::io("create", &path))?;
         Ok(Ticket { path, _lock: lock })
     }
 
-    /// The tickets of the living, first come first.
-    fn line(&self) -> impl Iterator<Item = PathBuf> + use<> {
+    /// The tickets of the living who want any of these cores, and which, first come first.
+    fn line(&self) -> impl Iterator<Item = (PathBuf, Vec<&String>)> {
         let line = self.folder.join("line");
         let names = store::names_in(&line).unwrap_or_default();
-        names.into_iter().map(move |name| line.join(name)).filter(|ticket| {
-            let alive = is_locked(ticket);
-            if !alive {
+        names.into_iter().map(move |name| line.join(name)).filter_map(|ticket| {
+            if !is_locked(&ticket) {
                 let _ = fs::remove_file(ticket);
+                return None;
             }
-            alive
+            let list = fs::read_to_string(&ticket).unwrap_or_default();
+            let is_wanted = |core: &&String| list.is_empty() || list.lines().any(|it| it == *core);
+            let wanted: Vec<_> = self.cores.iter().filter(is_wanted).collect();
+            (!wanted.is_empty()).then_some((ticket, wanted))
         })
     }
 }
@@ -147,23 +179,24 @@ impl Share {
     /// idle ones. So a quick solve never waits for a long one while there are two cores.
     pub fn rebalance(&mut self) -> Result<(), RunsError> {
         if let Appetite::Fixed(_) = self.appetite {
-            Ok(())
-        } else if self.queue.line().next().is_some() {
-            self.cores.truncate(self.cores.len().div_ceil(2));
-            Ok(())
-        } else {
-            self.grow_to(self.queue.budget)
+            return Ok(());
         }
+        let Some((_, wanted)) = self.queue.line().next() else { return self.grow_to(usize::MAX) };
+        // Only the cores that the one who waits can use are worth giving up.
+        self.cores.sort_by_key(|(core, _)| wanted.contains(&core));
+        let unwanted = self.cores.iter().filter(|(core, _)| !wanted.contains(&core)).count();
+        self.cores.truncate(self.cores.len().div_ceil(2).max(unwanted));
+        Ok(())
     }
 
     fn grow_to(&mut self, wanted: usize) -> Result<(), RunsError> {
-        for core in 0..self.queue.budget {
-            if self.cores.len() >= wanted.min(self.queue.budget) {
+        for core in &self.queue.cores {
+            if self.cores.len() >= wanted.min(self.queue.cores.len()) {
                 break;
             }
-            let file = open_lock(&self.queue.folder.join(format!("core-{core}")))?;
+            let file = open_lock(&self.queue.folder.join(core))?;
             if try_take(&file) {
-                self.cores.push(file);
+                self.cores.push((core.clone(), file));
             }
         }
         Ok(())
@@ -188,7 +221,32 @@ mod tests {
     static GIVE_UP: AtomicBool = AtomicBool::new(true);
 
     fn four_cores(folder: &tempfile::TempDir) -> Queue {
-        Queue { folder: folder.path().to_owned(), budget: 4 }
+        Queue::new(folder.path().to_owned(), &[0, 1], 4)
+    }
+
+    fn pinned(folder: &tempfile::TempDir, core: usize) -> Queue {
+        Queue::new(folder.path().to_owned(), &[core], 1)
+    }
+
+    #[test]
+    fn workers_pinned_to_different_cores_do_not_wait_for_each_other() {
+        let folder = tempfile::tempdir().unwrap();
+        let ask = |core| pinned(&folder, core).wait("a", Appetite::Modest, &GIVE_UP).unwrap();
+        let _first = ask(0).unwrap();
+        let _waiting = pinned(&folder, 0).join_line("b").unwrap();
+        assert!(ask(1).is_some());
+        assert!(ask(0).is_none());
+    }
+
+    #[test]
+    fn an_open_share_gives_up_the_core_that_a_pinned_worker_waits_for() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut share = four_cores(&folder).wait("a", Appetite::Open, &GO_ON).unwrap().unwrap();
+        let waiting = pinned(&folder, 0).join_line("b").unwrap();
+        share.rebalance().unwrap();
+        drop(waiting);
+        assert_eq!(share.threads(), 3);
+        assert!(pinned(&folder, 0).wait("b", Appetite::Modest, &GIVE_UP).unwrap().is_some());
     }
 
     #[test]
