@@ -1,6 +1,6 @@
 //! Cartesian states, orbital elements and the conversions between them.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Matrix3, Rotation3, Vector3};
 use serde::{Deserialize, Serialize};
@@ -206,6 +206,18 @@ impl Classical {
     }
 }
 
+/// Solves Kepler's equation on an ellipse. The result is from 0 to 2π.
+pub(crate) fn true_anomaly_rad(mean_anomaly_rad: f64, e: f64) -> f64 {
+    let mean = mean_anomaly_rad.rem_euclid(TAU);
+    // From π, Newton's method never overshoots, whatever the eccentricity.
+    let mut eccentric = PI;
+    for _ in 0..64 {
+        eccentric -= (eccentric - e * eccentric.sin() - mean) / (1.0 - e * eccentric.cos());
+    }
+    let (sin, cos) = (eccentric / 2.0).sin_cos();
+    (2.0 * ((1.0 + e).sqrt() * sin).atan2((1.0 - e).sqrt() * cos)).rem_euclid(TAU)
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -253,6 +265,13 @@ mod tests {
 
     proptest! {
         #![proptest_config(crate::testing::seeded(256))]
+
+        #[test]
+        fn the_true_anomaly_gives_the_mean_one_back(mean in 0.001..6.282, e in 0.0..0.9999_f64) {
+            let half = true_anomaly_rad(mean, e) / 2.0;
+            let eccentric = 2.0 * ((1.0 - e).sqrt() * half.sin()).atan2((1.0 + e).sqrt() * half.cos());
+            prop_assert!((eccentric - e * eccentric.sin() - mean).abs() < 1e-11);
+        }
 
         #[test]
         fn elements_survive_a_round_trip(

@@ -8,9 +8,9 @@ mod poles;
 pub(crate) mod units;
 
 pub use body::Body;
-pub(crate) use body::{STANDARD_GRAVITY_KM_S2, SUN_MU_KM3_S2, SUN_RADIUS_KM};
+pub(crate) use body::{AU_KM, STANDARD_GRAVITY_KM_S2, SUN_MU_KM3_S2, SUN_RADIUS_KM};
 pub use elements::Classical;
-pub(crate) use elements::{Equinoctial, State};
-pub(crate) use epoch::{DAY_S, Window};
+pub(crate) use elements::{Equinoctial, State, true_anomaly_rad};
+pub(crate) use epoch::{DAY_S, EpochReader, TimeScale, Window};
 pub use epoch::{Epoch, ParseEpochError};
 pub(crate) use frames::{Plane, Synodic, local_axes};

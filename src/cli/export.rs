@@ -6,12 +6,12 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::shared::{self, Context, Error, Exit, Target};
-use crate::export::{self, DEFAULT_NAIF_ID, Existing, Format, OemVersion, Options};
+use crate::export::{self, DEFAULT_NAIF_ID, Dialect, Existing, Format, Options};
 
 const EXAMPLES: &str = "\
 Examples:
   apolune export latest --output transfer.csv --step 600
-  apolune export latest --format oem --oem-version 1.0 --output for-gmat.oem
+  apolune export latest --format oem --for gmat --output transfer.oem
   apolune export latest --output solution.json
   apolune export latest-study --format csv > table.csv";
 
@@ -33,9 +33,8 @@ pub(super) struct Export {
     /// An even step between rows or records [default: one that follows the path]
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     step: Option<f64>,
-    /// The version of an OEM
-    #[arg(long, value_name = "VERSION", value_enum, default_value_t)]
-    oem_version: OemVersion,
+    #[command(flatten)]
+    dialect: Dialect,
     /// The spacecraft's body id in an SPK
     #[arg(long, value_name = "ID", default_value_t = DEFAULT_NAIF_ID, allow_negative_numbers = true)]
     naif_id: i32,
@@ -44,7 +43,8 @@ pub(super) struct Export {
 impl Export {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let usage = |text: &str| Err(Error::Usage(text.into()));
-        let Some(format) = self.format.or_else(|| Format::of_path(self.output.as_ref()?)) else {
+        let format = self.format.or(self.dialect.reader.map(|_| Format::Oem));
+        let Some(format) = format.or_else(|| Format::of_path(self.output.as_ref()?)) else {
             return usage("choose a format: --format csv, json, ron, oem or spk");
         };
         let target = context.target(&self.run)?;
@@ -56,9 +56,9 @@ impl Export {
                 usage("an SPK is binary; name a file for it with --output")
             }
             (Target::Run(run), _) => {
-                let Self { step: step_s, oem_version, naif_id, .. } = self;
+                let Self { step: step_s, dialect, naif_id, .. } = self;
                 let archive = run.archive()?;
-                let options = Options { format, step_s, oem_version, naif_id };
+                let options = Options { format, step_s, dialect, naif_id };
                 let export = export::Export::new(&archive, &options)?;
                 export.warnings().iter().for_each(shared::warn);
                 self.write(|out| export.write_to(out))

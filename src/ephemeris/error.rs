@@ -1,13 +1,15 @@
-//! What can go wrong with a kernel or an OEM file, in words that a user can act on.
+//! What can go wrong with a kernel or another file of states, in words that a user can act on.
 
 use std::fmt;
 
-use super::{GATEWAY_NAIF_ID, SUN_NAIF_ID};
+use super::{
+    EARTH_ANGLES_ID, EARTH_MOON_BARYCENTRE, EARTH_NAIF_ID, FILE_OBJECT_ID, GATEWAY_NAIF_ID,
+    MOON_NAIF_ID, NATURAL_BODIES, SUN_NAIF_ID,
+};
 use crate::astro::{Epoch, Window};
-use crate::text::safe;
+use crate::text::{excerpt, safe};
 
-/// The id that the object of an OEM file goes by among the kernels' bodies.
-pub(super) const OEM_OBJECT_ID: i32 = i32::MIN;
+const EARTH_ANGLES_FILE: &str = "NAIF's earth_latest_high_prec.bpc";
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum EphemerisError {
@@ -20,26 +22,58 @@ pub(crate) enum EphemerisError {
     #[error("no kernel ties {} to the Earth and the Moon; add one that holds its centre", Name(*naif_id))]
     Unconnected { naif_id: i32 },
     #[error(
-        "{} is needed {}, but is held only {} ({}); change the dates, or give a file that covers them",
-        Name(*naif_id), Span(*needed), Few(&held.iter().map(Span::within).collect::<Vec<_>>()), safe(files)
+        "no kernel names a body \"{}\"; give its id, or one of the names {}",
+        excerpt(name),
+        Few(known)
+    )]
+    UnknownName { name: String, known: Vec<String> },
+    #[error(
+        "{} is needed {}, but is held only {} ({}); change the dates, or {}",
+        Name(*naif_id), Span(*needed), Spans(held), safe(files), wider_file(*naif_id)
     )]
     Coverage { naif_id: i32, needed: Window, held: Vec<Window>, files: String },
-    #[error("the data for {} at {epoch} are corrupt; fetch the file again", Name(*naif_id))]
-    Corrupt { naif_id: i32, epoch: Epoch },
+    #[error("{}: {} is needed at {epoch}, but {problem}", safe(file), Name(*naif_id))]
+    Unreadable { file: String, naif_id: i32, epoch: Epoch, problem: String },
+    #[error(
+        "{}: states in the ITRF need the Earth's orientation, which no kernel holds; \
+         add {EARTH_ANGLES_FILE} to `kernels` or with --kernel, or write the file in EME2000",
+        safe(file)
+    )]
+    NoOrientation { file: String },
 }
 
-struct Name(i32);
+fn wider_file(naif_id: i32) -> String {
+    let file = match naif_id {
+        EARTH_ANGLES_ID => EARTH_ANGLES_FILE,
+        _ if NATURAL_BODIES.contains(&naif_id) => "JPL's de440.bsp (1550 to 2650)",
+        _ => return "give a file that covers them".into(),
+    };
+    format!("add {file} to `kernels` or with --kernel")
+}
+
+pub(super) struct Name(pub i32);
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
-            OEM_OBJECT_ID => f.write_str("the object of the OEM file"),
+            FILE_OBJECT_ID => f.write_str("the object"),
+            EARTH_ANGLES_ID => f.write_str("the Earth's orientation"),
             GATEWAY_NAIF_ID => f.write_str("Gateway"),
             SUN_NAIF_ID => f.write_str("the Sun"),
-            301 => f.write_str("the Moon"),
-            399 => f.write_str("the Earth"),
+            MOON_NAIF_ID => f.write_str("the Moon"),
+            EARTH_NAIF_ID => f.write_str("the Earth"),
+            EARTH_MOON_BARYCENTRE => f.write_str("the Earth-Moon barycentre"),
             id => write!(f, "body {id}"),
         }
+    }
+}
+
+/// Spans that are held.
+pub(super) struct Spans<'a>(pub &'a [Window]);
+
+impl fmt::Display for Spans<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Few(&self.0.iter().map(Span::within).collect::<Vec<_>>()).fmt(f)
     }
 }
 
@@ -64,7 +98,7 @@ impl fmt::Display for Span {
 }
 
 /// The start of a list that may be thousands long.
-struct Few<'a, T>(&'a [T]);
+pub(super) struct Few<'a, T>(pub &'a [T]);
 
 impl<T: fmt::Display> fmt::Display for Few<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,16 +1,18 @@
 //! The set of loaded kernels: states of bodies, and the spans over which they are known.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::spk::read_spk;
-use super::timeline::{BRIDGED_GAP_S, Timeline};
-use super::{EphemerisError, Segment};
+use super::error::{Name, Spans};
+use super::frame::off_the_earth;
+use super::names::{SPACECRAFT, squashed};
+use super::timeline::{Layer, Timeline};
+use super::{EARTH_ANGLES_ID, EphemerisError, File, NATURAL_BODIES};
 use crate::astro::{Body, Epoch, State, Window};
 
 const BUNDLED: [(&str, &[u8]); 2] = [
@@ -18,11 +20,8 @@ const BUNDLED: [(&str, &[u8]); 2] = [
     ("gateway.bsp", include_bytes!("../../kernels/gateway.bsp")),
 ];
 
-/// A kernel is held in memory whole. The full DE440 is 120 MB, and NASA's Gateway kernel 41 MB.
-const MAX_KERNEL_MB: u64 = 512;
 /// The longest chain from a body to its centre, to that one's centre, and so on.
 const MAX_CHAIN: usize = 8;
-const SOLAR_SYSTEM_BARYCENTRE: i32 = 0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct KernelChecksum {
@@ -41,63 +40,84 @@ impl KernelChecksum {
 
 /// The bundled kernels, overridden by the user's. Cheap to clone; `Send + Sync`.
 ///
-/// A body that the user's kernels hold is taken from them alone. Falling back on the bundled ones
-/// outside their span would splice two different paths together without a word.
+/// The bundled DE440 fills in wherever the user's kernels lack the Sun, the Earth or the Moon, as
+/// planetary ephemerides agree closely. A spacecraft that they hold is taken from them alone: the
+/// bundled Gateway is another path.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Kernels {
     bodies: BTreeMap<i32, Arc<Timeline>>,
     checksums: Vec<KernelChecksum>,
+    /// What the files call their bodies, in rising order of precedence.
+    names: Arc<Vec<(String, i32)>>,
 }
 
 impl Kernels {
     pub fn bundled() -> Result<Self, EphemerisError> {
         static LOADED: LazyLock<Result<Kernels, EphemerisError>> = LazyLock::new(|| {
-            let files = BUNDLED.iter().map(|&(name, bytes)| parse(Path::new(name), bytes));
-            Ok(Kernels::default().overridden_by(files.collect::<Result<_, _>>()?))
+            let files =
+                BUNDLED.iter().map(|&(name, bytes)| File::of_binary(Path::new(name), bytes));
+            let kernels = Kernels::default().overridden_by(files.collect::<Result<_, _>>()?);
+            Ok(Kernels { names: Arc::default(), ..kernels })
         });
         LOADED.clone()
     }
 
-    /// The bundled kernels and then the user's, of which a later one takes precedence.
-    pub fn load(user: &[PathBuf]) -> Result<Self, EphemerisError> {
-        let files = user.iter().map(|path| parse(path, read_file(path, MAX_KERNEL_MB)?));
-        Ok(Self::bundled()?.overridden_by(files.collect::<Result<_, _>>()?))
+    /// The bundled kernels and then the user's.
+    #[cfg(test)]
+    pub fn load(user: &[std::path::PathBuf]) -> Result<Self, EphemerisError> {
+        let files = user.iter().map(|path| File::of_kernel(path)).collect::<Result<Vec<_>, _>>()?;
+        Ok(Self::bundled()?.overridden_by(files.into_iter().flatten().collect()))
     }
 
-    pub(super) fn overridden_by(mut self, files: Vec<(KernelChecksum, Vec<Segment>)>) -> Self {
-        let mut bodies = BTreeMap::<i32, (Vec<String>, Vec<Segment>)>::new();
-        for (checksum, segments) in files {
-            for segment in segments {
-                let (names, held) = bodies.entry(segment.summary.target_id).or_default();
-                if !names.contains(&checksum.name) {
-                    names.push(checksum.name.clone());
-                }
-                held.push(segment);
+    /// A later file takes precedence.
+    pub fn overridden_by(mut self, files: Vec<File>) -> Self {
+        let mut bodies = BTreeMap::<i32, Vec<Layer>>::new();
+        for File { checksum, stretches, names } in files {
+            let file = Arc::<str>::from(checksum.name.as_str());
+            for stretch in stretches {
+                let beneath = || match self.bodies.get(&stretch.naif_id) {
+                    Some(old) if NATURAL_BODIES.contains(&stretch.naif_id) => old.layers.clone(),
+                    _ => Vec::new(),
+                };
+                let layers = bodies.entry(stretch.naif_id).or_insert_with(beneath);
+                layers.push(Layer { file: Arc::clone(&file), stretch: Arc::new(stretch) });
             }
             self.checksums.push(checksum);
+            Arc::make_mut(&mut self.names).extend(names);
         }
-        for (naif_id, (names, segments)) in bodies {
-            self.bodies.insert(naif_id, Arc::new(Timeline::new(names.join(", "), segments)));
+        for (naif_id, layers) in bodies {
+            self.bodies.insert(naif_id, Arc::new(Timeline::new(layers)));
         }
         self
+    }
+
+    /// The id of the spacecraft of this name, in any spelling.
+    pub fn id_of(&self, name: &str) -> Result<i32, EphemerisError> {
+        let own = self.names.iter().rev().map(|(name, naif_id)| (name.as_str(), *naif_id));
+        let all = own.chain(SPACECRAFT.iter().copied());
+        let is_held = |id: &i32| self.bodies.contains_key(id) && !NATURAL_BODIES.contains(id);
+        let wanted = squashed(name);
+        let mut matches = all.clone().filter(|(name, _)| squashed(name) == wanted).map(|it| it.1);
+        matches.clone().find(is_held).or(matches.next()).ok_or_else(|| {
+            let held = all.filter(|(_, naif_id)| is_held(naif_id));
+            let mut known: Vec<_> = held.map(|(name, _)| crate::text::excerpt(name)).collect();
+            known.sort();
+            known.dedup();
+            EphemerisError::UnknownName { name: name.into(), known }
+        })
     }
 
     /// The state of a NAIF body about `centre`, in J2000 axes.
     pub fn state(&self, naif_id: i32, centre: Body, epoch: Epoch) -> Result<State, EphemerisError> {
         // Both chains are summed only as far as the first body that they share.
-        let (up, down) = (self.chain(naif_id, epoch), self.chain(centre.naif_id(), epoch));
-        let shared = bodies_of(naif_id, up.clone())
-            .find(|&body| bodies_of(centre.naif_id(), down.clone()).any(|other| other == body));
-        let Some(shared) = shared else {
-            self.coverage(naif_id, Window::instant(epoch))?;
-            return Err(EphemerisError::Unconnected { naif_id });
-        };
+        let down = self.lineage(centre.naif_id(), epoch);
+        let shared = self.lineage(naif_id, epoch).find(|&body| down.clone().any(|it| it == body));
+        let shared = shared.ok_or_else(|| self.break_between(naif_id, centre, epoch))?;
         let sum = |body| {
             let origin = State { position_km: Vector3::zeros(), velocity_km_s: Vector3::zeros() };
             self.chain(body, epoch)
-                .take_while(|link| link.summary.target_id != shared)
-                .try_fold(origin, |sum, link| Some(sum + link.state(epoch)?))
-                .ok_or(EphemerisError::Corrupt { naif_id: body, epoch })
+                .take_while(|link| link.stretch.naif_id != shared)
+                .try_fold(origin, |sum, link| Ok(sum + self.in_j2000(link, epoch)?))
         };
         Ok(sum(naif_id)? - sum(centre.naif_id())?)
     }
@@ -116,119 +136,95 @@ impl Kernels {
         Ok(state)
     }
 
-    /// The segments that lead from a body to its centre, and on from there.
-    fn chain(&self, naif_id: i32, epoch: Epoch) -> impl Iterator<Item = &Segment> + Clone {
-        let link = move |body| self.bodies.get(&body)?.at(epoch);
-        std::iter::successors(link(naif_id), move |last| link(last.summary.center_id))
-            .take(MAX_CHAIN)
-    }
-
-    /// The unbroken span that holds all of `needed`, or an error giving the spans needed and held.
-    ///
-    /// Over that span the body's state is known about both the Earth and the Moon.
-    pub fn coverage(&self, naif_id: i32, needed: Window) -> Result<Window, EphemerisError> {
-        let mut common = ALL_TIME;
-        for naif_id in [naif_id, Body::Earth.naif_id(), Body::Moon.naif_id()] {
-            let Some(timeline) = self.bodies.get(&naif_id) else {
-                let held = self.bodies.keys().copied().collect();
-                return Err(EphemerisError::UnknownBody { naif_id, held });
-            };
-            let held = self.spans(naif_id, &mut BTreeMap::new(), MAX_CHAIN);
-            if held.is_empty() {
-                return Err(EphemerisError::Unconnected { naif_id });
-            }
-            let holds = |span: &&Window| span.start <= needed.start && needed.end <= span.end;
-            let Some(&span) = held.iter().find(holds) else {
-                let files = timeline.files.clone();
-                return Err(EphemerisError::Coverage { naif_id, needed, held, files });
-            };
-            common = overlap(common, span);
-        }
-        Ok(common)
-    }
-
-    /// The unbroken spans over which a body's chain reaches the solar system's barycentre.
-    fn spans(
-        &self,
-        naif_id: i32,
-        known: &mut BTreeMap<i32, Vec<Window>>,
-        links_left: usize,
-    ) -> Vec<Window> {
-        if naif_id == SOLAR_SYSTEM_BARYCENTRE {
-            return vec![ALL_TIME];
-        }
-        let mut spans = Vec::<Window>::new();
-        let timeline = self.bodies.get(&naif_id).filter(|_| links_left > 0);
-        for (own, centre) in timeline.into_iter().flat_map(|timeline| timeline.spans()) {
-            if !known.contains_key(&centre) {
-                let of_centre = self.spans(centre, known, links_left - 1);
-                known.insert(centre, of_centre);
-            }
-            let both = known[&centre].iter().map(|&span| overlap(own, span));
-            for span in both.filter(|span| span.start <= span.end) {
-                match spans.last_mut() {
-                    Some(last) if span.start - last.end <= BRIDGED_GAP_S => last.end = span.end,
-                    _ => spans.push(span),
+    /// Checks that a body's state about a centre is known throughout a span. The error names what
+    /// is lacking, with the spans needed and held.
+    pub fn coverage(&self, naif_id: i32, centre: Body, span: Window) -> Result<(), EphemerisError> {
+        let mut epoch = span.start;
+        loop {
+            if let Err(mut error) = self.state(naif_id, centre, epoch) {
+                if let EphemerisError::Coverage { needed, .. } = &mut error {
+                    *needed = span;
                 }
+                return Err(error);
+            } else if epoch >= span.end {
+                return Ok(());
             }
+            let bodies = self.lineage(naif_id, epoch).chain(self.lineage(centre.naif_id(), epoch));
+            let timelines = bodies.chain([EARTH_ANGLES_ID]).filter_map(|id| self.timeline(id));
+            let changes = timelines.filter_map(|timeline| timeline.next_change(epoch));
+            epoch = changes.fold(span.end, |a, b| if b < a { b } else { a });
         }
-        spans
+    }
+
+    /// A sentence, if the bundled DE440 fills in for the user's own ephemeris within a span.
+    pub fn fallback(&self, span: Window) -> Option<String> {
+        let bundled = Self::bundled().ok()?;
+        NATURAL_BODIES.into_iter().find_map(|naif_id| {
+            let (timeline, beneath) = (self.timeline(naif_id)?, bundled.timeline(naif_id)?);
+            let is_own = |layer: &Layer| {
+                !beneath.layers.iter().any(|it| Arc::ptr_eq(&it.stretch, &layer.stretch))
+            };
+            timeline.within(span).find(|(_, layer)| !is_own(layer))?;
+            let (held, files) = Some(timeline.held_by(is_own)).filter(|it| !it.0.is_empty())?;
+            Some(format!("{} is in {files} only {}", Name(naif_id), Spans(&held)))
+        })
     }
 
     /// Of every file loaded, in rising order of precedence.
     pub fn checksums(&self) -> Vec<KernelChecksum> {
         self.checksums.clone()
     }
-}
 
-const ALL_TIME: Window =
-    Window { start: Epoch::from_et_s(f64::MIN), end: Epoch::from_et_s(f64::MAX) };
-
-/// It ends before it starts if the two are apart.
-fn overlap(a: Window, b: Window) -> Window {
-    Window {
-        start: if a.start > b.start { a.start } else { b.start },
-        end: if a.end < b.end { a.end } else { b.end },
+    pub(super) fn timeline(&self, naif_id: i32) -> Option<&Timeline> {
+        self.bodies.get(&naif_id).map(Arc::as_ref)
     }
-}
 
-fn bodies_of<'a>(
-    first: i32,
-    chain: impl Iterator<Item = &'a Segment>,
-) -> impl Iterator<Item = i32> {
-    std::iter::once(first).chain(chain.map(|link| link.summary.center_id))
-}
+    /// The stretches that lead from a body to its centre, and on from there.
+    fn chain(&self, naif_id: i32, epoch: Epoch) -> impl Iterator<Item = &Layer> + Clone {
+        let link = move |body| self.timeline(body)?.at(epoch);
+        std::iter::successors(link(naif_id), move |last| link(last.stretch.centre_id))
+            .take(MAX_CHAIN)
+    }
 
-fn parse(
-    path: &Path,
-    bytes: impl std::ops::Deref<Target = [u8]>,
-) -> Result<(KernelChecksum, Vec<Segment>), EphemerisError> {
-    let checksum = KernelChecksum::of(path, &bytes);
-    let segments = read_spk(bytes)
-        .map_err(|problem| EphemerisError::File { file: path.display().to_string(), problem })?;
-    Ok((checksum, segments))
-}
+    /// A body, its centre, that one's centre, and so on.
+    fn lineage(&self, naif_id: i32, epoch: Epoch) -> impl Iterator<Item = i32> + Clone {
+        let centres = self.chain(naif_id, epoch).map(|link| link.stretch.centre_id);
+        std::iter::once(naif_id).chain(centres)
+    }
 
-/// Reads a regular file whole, unless it is over the limit.
-pub(super) fn read_file(path: &Path, limit_mb: u64) -> Result<Vec<u8>, EphemerisError> {
-    let fault = |problem| EphemerisError::File { file: path.display().to_string(), problem };
-    let unreadable = |cause: std::io::Error| match cause.kind() {
-        std::io::ErrorKind::NotFound => {
-            fault("there is no such file; put it there, or change the path".into())
+    fn in_j2000(&self, link: &Layer, epoch: Epoch) -> Result<State, EphemerisError> {
+        let state = link.stretch.state(epoch, &link.file)?;
+        if let Some(state) = link.stretch.frame.to_j2000(state, epoch) {
+            return Ok(state);
         }
-        _ => fault(format!("cannot be read: {cause}")),
-    };
-    let metadata = path.metadata().map_err(unreadable)?;
-    if !metadata.is_file() {
-        return Err(fault("this is not a regular file".into()));
+        let missing = || EphemerisError::NoOrientation { file: link.file.to_string() };
+        let Some(angles) = self.timeline(EARTH_ANGLES_ID).ok_or_else(missing)?.at(epoch) else {
+            return Err(self.lacks(EARTH_ANGLES_ID, epoch).unwrap_or_else(missing));
+        };
+        let State { position_km: euler_rad, velocity_km_s: rates } =
+            angles.stretch.state(epoch, &angles.file)?;
+        let state = off_the_earth(state, euler_rad, rates);
+        angles.stretch.frame.to_j2000(state, epoch).ok_or_else(missing)
     }
-    if metadata.len() > limit_mb * 1_000_000 {
-        let size_mb = metadata.len().div_ceil(1_000_000);
-        return Err(fault(format!(
-            "the file is {size_mb} MB, over the limit of {limit_mb} MB; cut it down to the dates needed"
-        )));
+
+    /// Why two chains do not meet: the body at which one of them stops short.
+    fn break_between(&self, naif_id: i32, centre: Body, epoch: Epoch) -> EphemerisError {
+        if self.timeline(naif_id).is_none() {
+            let held = self.bodies.keys().copied().filter(|&id| id > EARTH_ANGLES_ID).collect();
+            return EphemerisError::UnknownBody { naif_id, held };
+        }
+        [naif_id, centre.naif_id()]
+            .into_iter()
+            .find_map(|body| self.lacks(self.lineage(body, epoch).last()?, epoch))
+            .unwrap_or(EphemerisError::Unconnected { naif_id })
     }
-    std::fs::read(path).map_err(unreadable)
+
+    /// The error for a body that is held at other epochs, but not at this one.
+    fn lacks(&self, naif_id: i32, epoch: Epoch) -> Option<EphemerisError> {
+        let timeline = self.timeline(naif_id).filter(|timeline| timeline.at(epoch).is_none())?;
+        let (held, files) = timeline.held_by(|_| true);
+        Some(EphemerisError::Coverage { naif_id, needed: Window::instant(epoch), held, files })
+    }
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! One SPK segment: a body's path about a centre over one span, evaluated by anise.
 
+use std::sync::OnceLock;
+
 use anise::naif::daf::NAIFDataSet;
 use anise::naif::daf::datatypes::modified_diff::{ModifiedDiffType1, ModifiedDiffType21};
 use anise::naif::daf::datatypes::{
@@ -7,23 +9,29 @@ use anise::naif::daf::datatypes::{
     Type3ChebyshevSet,
 };
 use anise::naif::spk::summary::SPKSummaryRecord;
-use nalgebra::{Rotation3, Vector3};
 
+use super::interpolation::{Miss, Records, Scheme};
 use crate::astro::{Body, Epoch, State, Window};
 
-/// SPICE's ids for the two frames that are read.
+/// SPICE's id for the frame that is written.
 const J2000: i32 = 1;
-const ECLIPJ2000: i32 = 17;
-/// The angle between them.
-const OBLIQUITY_DEG: f64 = 84_381.448 / 3600.0;
+pub(super) const TYPES: [i32; 8] = [1, 2, 3, 8, 9, 12, 13, 21];
+/// The steps of a window that are judged. A longer window has its most bent ones judged.
+const MAX_JUDGED_STEPS: usize = 2_000;
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct Segment {
     pub(super) summary: SPKSummaryRecord,
     pub(super) data: Vec<f64>,
+    /// One for each step between records, chosen when it is first needed. A mission needs few.
+    schemes: OnceLock<Vec<OnceLock<Option<Scheme>>>>,
 }
 
 impl Segment {
+    pub(super) const fn new(summary: SPKSummaryRecord, data: Vec<f64>) -> Self {
+        Self { summary, data, schemes: OnceLock::new() }
+    }
+
     /// A type 13 segment through J2000 states at strictly rising epochs, of which there must be
     /// two or more. Each Hermite polynomial passes through `window` of them, or all if fewer.
     pub fn hermite(naif_id: i32, centre: Body, states: &[(Epoch, State)], window: usize) -> Self {
@@ -39,7 +47,7 @@ impl Segment {
         window: usize,
     ) -> Self {
         let epochs: Vec<f64> = states.iter().map(|(epoch, _)| epoch.et_s()).collect();
-        let mut data = Vec::with_capacity(8 * states.len());
+        let mut data = Vec::with_capacity(7 * states.len() + states.len() / 100 + 2);
         for (_, state) in states {
             data.extend(state.position_km.iter().chain(&state.velocity_km_s));
         }
@@ -55,7 +63,7 @@ impl Segment {
             data_type_i: data_type,
             ..SPKSummaryRecord::default()
         };
-        Self { summary, data }
+        Self::new(summary, data)
     }
 
     pub(super) fn span(&self) -> Window {
@@ -65,32 +73,61 @@ impl Segment {
         }
     }
 
-    /// Says what keeps this segment from being read, if anything does.
-    pub(super) fn check(&self) -> Result<(), String> {
-        let SPKSummaryRecord { target_id, frame_id, data_type_i, .. } = self.summary;
-        let Window { start, end } = self.span();
-        if ![1, 2, 3, 8, 9, 12, 13, 21].contains(&data_type_i) {
-            Err(format!(
-                "body {target_id} is stored as SPK type {data_type_i}, which is not supported; \
-                 write it again as type 1, 2, 3, 8, 9, 12, 13 or 21"
-            ))
-        } else if ![J2000, ECLIPJ2000].contains(&frame_id) {
-            Err(format!(
-                "body {target_id} is stored in frame {frame_id}, which is not supported; \
-                 write it again in J2000 or ECLIPJ2000"
-            ))
-        } else if start > end || self.state(start).and(self.state(end)).is_none() {
-            Err(format!("the data for body {target_id} are corrupt; fetch the file again"))
-        } else {
-            Ok(())
+    /// Whether its epochs rise, and it gives a state at both ends.
+    pub(super) fn is_sound(&self) -> bool {
+        let rises = |records: Records| records.epochs_s.is_sorted_by(|a, b| a < b);
+        let ends = [self.summary.start_epoch_et_s, self.summary.end_epoch_et_s];
+        self.records().is_none_or(rises) && ends.into_iter().all(|at| self.stated(at).is_some())
+    }
+
+    /// The state within its span, in its own frame; `None` if the data are corrupt.
+    pub(super) fn state(&self, epoch: Epoch) -> Option<State> {
+        let et_s = epoch.et_s();
+        let Some(records) = self.records() else { return self.stated(et_s) };
+        let step = records.step_at(et_s);
+        match self.scheme(records, step)?.polynomial {
+            Some(polynomial) => records.state(step, polynomial, et_s).filter(is_finite),
+            None => self.stated(et_s),
         }
     }
 
-    /// The J2000 state about the segment's centre; `None` if the data are corrupt.
-    ///
-    /// Just outside the span, in a gap that rounding left between segments, the body coasts.
-    pub(super) fn state(&self, epoch: Epoch) -> Option<State> {
-        let et_s = epoch.et_s().max(self.summary.start_epoch_et_s).min(self.summary.end_epoch_et_s);
+    /// The largest estimated error of interpolating within a part of its span, and where that is.
+    pub(super) fn worst_miss(&self, part: Window) -> Option<(Epoch, Miss)> {
+        let records = self.records()?;
+        let (start_s, end_s) = (part.start.et_s(), part.end.et_s());
+        let mut steps: Vec<_> = (records.step_at(start_s)..=records.step_at(end_s)).collect();
+        if steps.len() > MAX_JUDGED_STEPS {
+            let by_bend =
+                |&a: &usize, &b: &usize| records.bend_km(b).total_cmp(&records.bend_km(a));
+            steps.select_nth_unstable_by(MAX_JUDGED_STEPS, by_bend);
+            steps.truncate(MAX_JUDGED_STEPS);
+        }
+        let miss_in = |step: usize| {
+            let (from_s, to_s) = (records.epochs_s[step], records.epochs_s[step + 1]);
+            let at_s = from_s.midpoint(to_s).clamp(start_s, end_s);
+            // There is no error at a record.
+            let share = (at_s - from_s) / (to_s - from_s);
+            let miss = self.scheme(records, step)?.miss;
+            Some((Epoch::from_et_s(at_s), miss.scaled((8.0 * share * (1.0 - share)).min(1.0))))
+        };
+        steps.into_iter().filter_map(miss_in).max_by(|a, b| a.1.size().total_cmp(&b.1.size()))
+    }
+
+    /// Those of a segment of type 9 or 13.
+    fn records(&self) -> Option<Records<'_>> {
+        let count = *self.data.last().filter(|_| matches!(self.summary.data_type_i, 9 | 13))?;
+        let (states, rest) = self.data.split_at_checked((count as usize).checked_mul(6)?)?;
+        let epochs_s = rest.get(..count as usize).filter(|epochs| epochs.len() >= 2)?;
+        Some(Records { states: states.as_chunks().0, epochs_s })
+    }
+
+    fn scheme(&self, records: Records, step: usize) -> Option<Scheme> {
+        let schemes = self.schemes.get_or_init(|| vec![OnceLock::new(); records.states.len()]);
+        *schemes[step].get_or_init(|| records.scheme(step, |et_s| self.stated(et_s)))
+    }
+
+    /// The state as SPICE gives it.
+    pub(super) fn stated(&self, et_s: f64) -> Option<State> {
         let (position_km, velocity_km_s) = match self.summary.data_type_i {
             1 => self.evaluate::<ModifiedDiffType1>(et_s),
             2 => self.evaluate::<Type2ChebyshevSet>(et_s),
@@ -102,13 +139,7 @@ impl Segment {
             21 => self.evaluate::<ModifiedDiffType21>(et_s),
             _ => None,
         }?;
-        let position_km = position_km + velocity_km_s * (epoch.et_s() - et_s);
-        let mut state = State { position_km, velocity_km_s };
-        if self.summary.frame_id == ECLIPJ2000 {
-            let tilt = Rotation3::from_axis_angle(&Vector3::x_axis(), OBLIQUITY_DEG.to_radians());
-            state = state.rotated(&tilt);
-        }
-        position_km.norm_squared().is_finite().then_some(state)
+        Some(State { position_km, velocity_km_s }).filter(is_finite)
     }
 
     fn evaluate<'a, S>(&'a self, et_s: f64) -> Option<S::StateKind>
@@ -117,6 +148,10 @@ impl Segment {
     {
         S::from_f64_slice(&self.data).ok()?.evaluate(et_s, &self.summary).ok()
     }
+}
+
+fn is_finite(state: &State) -> bool {
+    (state.position_km.norm_squared() + state.velocity_km_s.norm_squared()).is_finite()
 }
 
 impl std::fmt::Debug for Segment {

@@ -1,11 +1,12 @@
-//! SPK files, to and from their segments.
+//! SPK files, to and from their segments, and binary PCK files, which are laid out alike.
 //!
 //! anise reads the container. Writing is done here, since anise's writer puts one segment in a file.
 
-use anise::naif::SPK;
-use anise::naif::daf::NAIFSummaryRecord;
+use anise::naif::daf::{DAF, NAIFSummaryRecord};
+use anise::naif::pck::BPCSummaryRecord;
+use anise::naif::spk::summary::SPKSummaryRecord;
 
-use super::Segment;
+use super::{EARTH_ANGLES_ID, Segment};
 
 const RECORD_BYTES: usize = 1024;
 const WORD_BYTES: usize = 8;
@@ -17,30 +18,58 @@ const FORMAT_AT: usize = 88;
 const FTP_CHECK: &[u8] = b"FTPSTR:\r:\n:\r\n:\r\x00:\x81:\x10\xce:ENDFTP";
 const FTP_CHECK_AT: usize = 699;
 
-/// A file's segments in their stored order, or what is wrong with it and how to mend that.
-pub(super) fn read_spk(bytes: impl std::ops::Deref<Target = [u8]>) -> Result<Vec<Segment>, String> {
-    recognise(&bytes)?;
+/// A file's segments in their stored order, each with its name; or what is wrong, and the mend.
+pub(super) fn read_spk(bytes: &[u8]) -> Result<Vec<(Segment, String)>, String> {
+    read_daf(bytes, |summary: SPKSummaryRecord| Some(summary))
+}
+
+/// The Earth's Euler angles and their rates, as if they were the states of a body.
+pub(super) fn read_earth_angles(bytes: &[u8]) -> Result<Vec<(Segment, String)>, String> {
+    const ITRF93: i32 = 3000;
+    read_daf(bytes, |summary: BPCSummaryRecord| {
+        (summary.frame_id == ITRF93).then(|| SPKSummaryRecord {
+            start_epoch_et_s: summary.start_epoch_et_s,
+            end_epoch_et_s: summary.end_epoch_et_s,
+            target_id: EARTH_ANGLES_ID,
+            frame_id: summary.inertial_frame_id,
+            data_type_i: summary.data_type_i,
+            ..SPKSummaryRecord::default()
+        })
+    })
+}
+
+fn read_daf<R: NAIFSummaryRecord>(
+    bytes: &[u8],
+    wanted: impl Fn(R) -> Option<SPKSummaryRecord>,
+) -> Result<Vec<(Segment, String)>, String> {
+    recognise(bytes)?;
     let damaged = |cause| format!("the kernel is damaged ({cause}); fetch it again");
-    let spk = SPK::parse(bytes).map_err(damaged)?;
+    let daf = DAF::<R>::parse(bytes).map_err(damaged)?;
+    let summary_words = daf.file_record().map_err(damaged)?.summary_size();
     let mut segments = Vec::new();
-    let mut words_left = spk.bytes.len() / WORD_BYTES;
+    let mut words_left = bytes.len() / WORD_BYTES;
     let mut record = None;
     // anise has already refused a chain of records that loops.
     loop {
-        let head = spk.daf_summary(record).map_err(damaged)?;
-        let summaries = spk.data_summaries(record).map_err(damaged)?;
-        for &summary in summaries.iter().take(head.num_summaries()) {
+        let head = daf.daf_summary(record).map_err(damaged)?;
+        let summaries = daf.data_summaries(record).map_err(damaged)?;
+        let names = daf.name_record(record).ok();
+        for (place, &summary) in summaries.iter().take(head.num_summaries()).enumerate() {
             let words = summary.start_index().wrapping_sub(1)..summary.end_index();
-            let data = spk.bytes.as_chunks().0.get(words).filter(|data| data.len() <= words_left);
-            let data = data.ok_or_else(|| truncated(spk.bytes.len()))?;
+            let data = bytes.as_chunks().0.get(words).filter(|data| data.len() <= words_left);
+            let data = data.ok_or_else(|| truncated(bytes.len()))?;
             words_left -= data.len();
-            let segment =
-                Segment { summary, data: data.iter().copied().map(f64::from_le_bytes).collect() };
-            segment.check()?;
-            segments.push(segment);
+            let Some(summary) = wanted(summary) else { continue };
+            if !(0.0..f64::INFINITY).contains(&(summary.end_epoch_et_s - summary.start_epoch_et_s))
+            {
+                return Err("the span of a segment is corrupt; fetch the kernel again".into());
+            }
+            let data = data.iter().copied().map(f64::from_le_bytes).collect();
+            let name = names.as_ref().map_or("", |names| names.nth_name(place, summary_words));
+            segments.push((Segment::new(summary, data), name.to_owned()));
         }
         if head.is_final_record() || head.is_corrupt() {
-            let empty = segments.is_empty();
+            let empty = words_left == bytes.len() / WORD_BYTES;
             return if empty { Err("the kernel holds no segments".into()) } else { Ok(segments) };
         }
         record = Some(head.next_record());
@@ -58,11 +87,7 @@ fn recognise(bytes: &[u8]) -> Result<(), String> {
         "this kernel is in SPICE's transfer format; convert it with NAIF's `tobin`"
     } else if holds(0, b"\x1f\x8b") || holds(0, b"PK\x03\x04") {
         "the file is compressed; unpack it first"
-    } else if holds(0, b"KPL/") {
-        "this is a SPICE text kernel; only binary SPK files (.bsp) are read, and no others are needed"
-    } else if holds(0, b"CCSDS_OEM") {
-        "this is an OEM, not a kernel; make it an end of the mission with Oem(path: ...)"
-    } else if !holds(0, b"DAF/SPK") && !holds(0, b"NAIF/DAF") {
+    } else if !holds(0, b"DAF/SPK") && !holds(0, b"DAF/PCK") && !holds(0, b"NAIF/DAF") {
         "this is not an SPK kernel; give a binary .bsp file, which starts with DAF/SPK"
     } else if holds(FORMAT_AT, b"BIG-IEEE") {
         "this kernel is big-endian; convert it with NAIF's `bingo`, or `toxfr` and then `tobin`"
@@ -109,7 +134,7 @@ pub(crate) fn write_spk(name: &str, segments: &[Segment]) -> Vec<u8> {
             [next_block, last_block, block.len()].map(|n| (n as f64).to_le_bytes()).concat(),
         );
         free_word = ((this_block + 1) * RECORD_BYTES / WORD_BYTES + 1) as i32;
-        for Segment { summary: s, data } in block {
+        for Segment { summary: s, data, .. } in block {
             let first_word = free_word;
             free_word += data.len() as i32;
             let ids = [s.target_id, s.center_id, s.frame_id, s.data_type_i];

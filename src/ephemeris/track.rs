@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use super::error::OEM_OBJECT_ID;
-use super::{EphemerisError, KernelChecksum, Kernels, oem};
+use super::{Doubt, EphemerisError, FILE_OBJECT_ID, File, KernelChecksum, Kernels, Kind};
 use crate::astro::{Body, Epoch, State, Window};
 
 /// The path of something that a transfer leaves or meets. Cheap to clone; `Send + Sync`.
@@ -18,10 +17,23 @@ impl Track {
         Self { kernels: kernels.clone(), naif_id }
     }
 
-    /// The object of a CCSDS Orbit Ephemeris Message in key-value notation.
-    pub fn oem(kernels: &Kernels, path: &Path) -> Result<Self, EphemerisError> {
-        let kernels = kernels.clone().overridden_by(vec![oem::read(path)?]);
-        Ok(Self { kernels, naif_id: OEM_OBJECT_ID })
+    /// The object of a text file of this kind. If it has several, `object` names one.
+    pub fn file(
+        kernels: &Kernels,
+        path: &Path,
+        kind: Kind,
+        object: Option<&str>,
+    ) -> Result<Self, EphemerisError> {
+        Ok(Self::of(kernels, File::of_object(path, kind, object)?))
+    }
+
+    /// The object of a TLE's lines.
+    pub fn tle(kernels: &Kernels, lines: &str) -> Result<Self, EphemerisError> {
+        Ok(Self::of(kernels, File::of_tle(lines)?))
+    }
+
+    fn of(kernels: &Kernels, file: File) -> Self {
+        Self { kernels: kernels.clone().overridden_by(vec![file]), naif_id: FILE_OBJECT_ID }
     }
 
     /// The state about `centre`, in J2000 axes.
@@ -29,12 +41,26 @@ impl Track {
         self.kernels.state(self.naif_id, centre, epoch)
     }
 
-    /// As [`Kernels::coverage`].
-    pub fn coverage(&self, needed: Window) -> Result<Window, EphemerisError> {
-        self.kernels.coverage(self.naif_id, needed)
+    /// The epoch of its first record, and the body that it is then given about or else the Earth.
+    pub fn beginning(&self) -> Option<(Epoch, Body)> {
+        let stretch = &self.kernels.timeline(self.naif_id)?.layers.first()?.stretch;
+        let is_lunar = stretch.centre_id == Body::Moon.naif_id();
+        Some((stretch.span.start, if is_lunar { Body::Moon } else { Body::Earth }))
     }
 
-    /// Those of the kernels, and then that of the OEM file if there is one.
+    /// As [`Kernels::coverage`].
+    pub fn coverage(&self, centre: Body, needed: Window) -> Result<(), EphemerisError> {
+        self.kernels.coverage(self.naif_id, centre, needed)
+    }
+
+    /// The gravest reason not to trust its states in a window, if there is any.
+    pub fn doubt(&self, window: Window) -> Option<Doubt> {
+        let parts = self.kernels.timeline(self.naif_id)?.within(window);
+        let doubts = parts.filter_map(|(part, layer)| layer.stretch.doubt(part));
+        doubts.filter(|doubt| doubt.size() > 1.0).max_by(|a, b| a.size().total_cmp(&b.size()))
+    }
+
+    /// Those of the kernels, and then that of its own file if it has one.
     pub fn checksums(&self) -> Vec<KernelChecksum> {
         self.kernels.checksums()
     }

@@ -21,6 +21,12 @@ pub(crate) enum ExportError {
     Step { step_s: f64, least_s: f64 },
     #[error("a {0} solution has no rows, so it takes no step; csv, oem and spk do")]
     Stepless(Format),
+    #[error("{flag} has no meaning for {format}; leave it out, or use --format {formats}")]
+    Misplaced { flag: &'static str, formats: &'static str, format: Format },
+    #[error("GMAT reads only version 1.0 in UTC; leave out --oem-version and --time-system")]
+    NotForGmat,
+    #[error("cannot change the centre: {0}")]
+    Centre(#[from] crate::ephemeris::EphemerisError),
     #[error("the NAIF id is {0}; a spacecraft's must be negative")]
     NaifId(i32),
     #[error("the run has no solution to export")]

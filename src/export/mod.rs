@@ -1,6 +1,7 @@
 //! Files that other tools read, one module a format.
 
 mod csv;
+mod dialect;
 mod error;
 mod file;
 mod oem;
@@ -12,9 +13,9 @@ use std::fmt;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+pub(crate) use dialect::Dialect;
 pub(crate) use error::ExportError;
 pub(crate) use file::{Existing, save};
-pub(crate) use oem::OemVersion;
 pub(crate) use solution::read;
 
 use crate::mission::Mission;
@@ -79,13 +80,13 @@ pub(crate) struct Options {
     pub format: Format,
     /// An even step between rows or records, in place of one that follows the path.
     pub step_s: Option<f64>,
-    pub oem_version: OemVersion,
+    pub dialect: Dialect,
     pub naif_id: i32,
 }
 
 impl Options {
     pub fn new(format: Format) -> Self {
-        Self { format, step_s: None, oem_version: OemVersion::default(), naif_id: DEFAULT_NAIF_ID }
+        Self { format, step_s: None, dialect: Dialect::default(), naif_id: DEFAULT_NAIF_ID }
     }
 
     fn check(&self, flight_time_s: f64) -> Result<(), ExportError> {
@@ -93,6 +94,7 @@ impl Options {
         if self.format == Format::Spk && !(-i32::MAX..0).contains(&self.naif_id) {
             return Err(ExportError::NaifId(self.naif_id));
         }
+        self.dialect.check(self.format)?;
         let least_s = (flight_time_s / MAX_ROWS).max(MIN_STEP_S);
         match (self.step_s, self.format) {
             (Some(_), format @ (Format::Json | Format::Ron)) => Err(ExportError::Stepless(format)),
@@ -134,10 +136,11 @@ impl<'a> Export<'a> {
             let trajectory =
                 Trajectory::fly(mission.problem(), &solution.decision, &solution.nodes)?;
             warnings.extend(archive.record.kernel_changes(&mission.checksums()));
-            Ok::<_, ExportError>((trajectory, mission.problem().model))
+            Ok::<_, ExportError>((trajectory, mission))
         };
         let arcs = |warnings: &mut Vec<String>| {
-            let arcs = records::of(&fly(warnings)?.0, options.step_s)?;
+            let (trajectory, mission) = fly(warnings)?;
+            let arcs = records::of(&trajectory, &mission.problem().kernels, options)?;
             warnings.extend(records::coarseness(&arcs));
             Ok::<_, ExportError>(arcs)
         };
@@ -147,8 +150,8 @@ impl<'a> Export<'a> {
             Format::Oem => Content::Oem(arcs(&mut warnings)?),
             Format::Spk => Content::Spk(arcs(&mut warnings)?),
             Format::Csv => {
-                let (trajectory, model) = fly(&mut warnings)?;
-                Content::Csv(csv::rows(&trajectory, &model, options.step_s))
+                let (trajectory, mission) = fly(&mut warnings)?;
+                Content::Csv(csv::rows(&trajectory, &mission.problem().model, options.step_s))
             }
         };
         Ok(Self { archive, options: *options, content, warnings })
@@ -167,7 +170,7 @@ impl<'a> Export<'a> {
             Content::Ron => solution::write_ron(archive, &mut out),
             Content::Csv(rows) => csv::write(rows, &mut out),
             Content::Oem(arcs) => {
-                let header = oem::Header::new(archive, options.oem_version, warnings);
+                let header = oem::Header::new(archive, options.dialect, warnings);
                 oem::write(&header, arcs, &mut out)
             }
             Content::Spk(arcs) => {

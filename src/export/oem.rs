@@ -5,38 +5,27 @@
 use std::io::{self, Write};
 use std::time::UNIX_EPOCH;
 
-use super::records::{Arc, WINDOW, centre_name};
+use super::dialect::{Dialect, OemVersion};
+use super::records::{Arc, WINDOW};
 use crate::runs::Archive;
 use crate::text::safe_word;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum OemVersion {
-    /// The only one that GMAT reads
-    #[value(name = "1.0", alias = "1")]
-    V1,
-    #[default]
-    #[value(name = "2.0", alias = "2")]
-    V2,
-    #[value(name = "3.0", alias = "3")]
-    V3,
-}
-
 /// What the message says of itself. The texts are inert.
 pub(super) struct Header {
-    version: OemVersion,
+    dialect: Dialect,
     name: String,
     id: String,
     comments: Vec<String>,
 }
 
 impl Header {
-    pub fn new(archive: &Archive, version: OemVersion, warnings: &[String]) -> Self {
+    pub fn new(archive: &Archive, dialect: Dialect, warnings: &[String]) -> Self {
         let id = safe_word(&inert(&archive.run, 60));
         let name = Some(inert(&archive.mission.name(), 60)).filter(|name| !name.is_empty());
         let origin = format!("Minimum-time transfer by apolune {}", env!("CARGO_PKG_VERSION"));
         let warnings = warnings.iter().map(|warning| format!("Warning: {}", inert(warning, 200)));
         let comments = std::iter::once(origin).chain(warnings).collect();
-        Self { version, name: name.unwrap_or_else(|| id.clone()), id, comments }
+        Self { dialect, name: name.unwrap_or_else(|| id.clone()), id, comments }
     }
 }
 
@@ -49,7 +38,7 @@ fn inert(text: &str, limit: usize) -> String {
 }
 
 pub(super) fn write(header: &Header, arcs: &[Arc], out: &mut dyn Write) -> io::Result<()> {
-    let version = match header.version {
+    let version = match header.dialect.version() {
         OemVersion::V1 => "1.0",
         OemVersion::V2 => "2.0",
         OemVersion::V3 => "3.0",
@@ -68,37 +57,32 @@ pub(super) fn write(header: &Header, arcs: &[Arc], out: &mut dyn Write) -> io::R
 
 fn write_segment(header: &Header, arc: &Arc, out: &mut dyn Write) -> io::Result<()> {
     let [(start, _), .., (stop, _)] = arc.records[..] else { return Ok(()) };
+    let scale = header.dialect.scale();
+    let stamp = |epoch| scale.reading(epoch, 6);
     writeln!(out, "\nMETA_START")?;
     for (key, value) in [
         ("OBJECT_NAME", header.name.as_str()),
         ("OBJECT_ID", &header.id),
-        ("CENTER_NAME", centre_name(arc.centre)),
+        ("CENTER_NAME", header.dialect.centre_name(arc.centre)),
         ("REF_FRAME", "EME2000"),
-        ("TIME_SYSTEM", "TDB"),
-        ("START_TIME", &start.iso_tdb()),
-        ("STOP_TIME", &stop.iso_tdb()),
+        ("TIME_SYSTEM", scale.name()),
+        ("START_TIME", &stamp(start).to_string()),
+        ("STOP_TIME", &stamp(stop).to_string()),
         ("INTERPOLATION", "LAGRANGE"),
         ("INTERPOLATION_DEGREE", &(WINDOW.min(arc.records.len()) - 1).to_string()),
     ] {
         writeln!(out, "{key} = {value}")?;
     }
     writeln!(out, "META_STOP\n")?;
-    for (epoch, state) in &arc.records {
+    for &(epoch, state) in &arc.records {
         // The epoch prints to a microsecond, so the position moves to the epoch as printed.
-        let microseconds = epoch.et_s().rem_euclid(1.0) * 1e6;
-        let v = state.velocity_km_s;
-        let r = state.position_km + v * ((microseconds.round() - microseconds) * 1e-6);
+        let (stamp, v) = (stamp(epoch), state.velocity_km_s);
+        let r = state.position_km + v * stamp.rounding_s;
         // The standard allows a number 16 digits.
         writeln!(
             out,
-            "{} {:.9} {:.9} {:.9} {:.13} {:.13} {:.13}",
-            epoch.iso_tdb(),
-            r.x,
-            r.y,
-            r.z,
-            v.x,
-            v.y,
-            v.z
+            "{stamp} {:.9} {:.9} {:.9} {:.13} {:.13} {:.13}",
+            r.x, r.y, r.z, v.x, v.y, v.z
         )?;
     }
     Ok(())

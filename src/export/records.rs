@@ -6,8 +6,9 @@
 
 use nalgebra::Vector3;
 
-use super::ExportError;
+use super::{ExportError, Options};
 use crate::astro::{Body, Epoch, State, Window};
+use crate::ephemeris::Kernels;
 use crate::solve::Trajectory;
 
 /// Records in each Lagrange polynomial.
@@ -41,25 +42,34 @@ pub(super) const fn centre_name(body: Body) -> &'static str {
     }
 }
 
-pub(super) fn of(trajectory: &Trajectory, step_s: Option<f64>) -> Result<Vec<Arc>, ExportError> {
+pub(super) fn of(
+    trajectory: &Trajectory,
+    kernels: &Kernels,
+    options: &Options,
+) -> Result<Vec<Arc>, ExportError> {
     let mut spans = trajectory.arcs();
     spans.retain(|(_, span)| span.length_s() > 2.0 * WINDOW as f64 * RESOLUTION_S);
     let departure = spans.first().ok_or(ExportError::TooShort)?.1.start;
-    let arc = |(centre, span): (Body, Window)| {
-        let record = |epoch| {
-            let sample = trajectory.at_about(centre, epoch)?;
+    let centres: Vec<_> = spans.iter().map(|&(centre, _)| centre).collect();
+    let arc = |(own, span): (Body, Window)| {
+        let centre = options.dialect.centre_of(own, &centres);
+        kernels.coverage(own.naif_id(), centre, span)?;
+        let flown = |epoch| {
+            let sample = trajectory.at_about(own, epoch)?;
             let (position_km, velocity_km_s) =
                 (sample.position_km.into(), sample.velocity_km_s.into());
             Some((epoch, State { position_km, velocity_km_s }))
         };
-        match step_s {
-            Some(step_s) => {
-                Some(Mesh::new(&even_epochs(span, departure, step_s), &record)?.into_arc(centre))
-            }
-            None => fitted(centre, span, &record),
-        }
+        let record = |epoch| {
+            Some((epoch, flown(epoch)?.1 + kernels.state(own.naif_id(), centre, epoch).ok()?))
+        };
+        let mesh = match options.step_s {
+            Some(step_s) => Mesh::new(&even_epochs(span, departure, step_s), &record),
+            None => paced_epochs(own, span, &flown).and_then(|epochs| fitted(&epochs, &record)),
+        };
+        Ok(mesh.ok_or(ExportError::TooShort)?.into_arc(centre))
     };
-    spans.into_iter().map(arc).collect::<Option<_>>().ok_or(ExportError::TooShort)
+    spans.into_iter().map(arc).collect()
 }
 
 /// A warning, if interpolation misses by more than is promised.
@@ -79,8 +89,8 @@ pub(super) fn even_epochs(span: Window, origin: Epoch, step_s: f64) -> Vec<Epoch
     std::iter::once(span.start).chain(inside).chain([span.end]).collect()
 }
 
-fn fitted(centre: Body, span: Window, record: &impl Fn(Epoch) -> Option<Record>) -> Option<Arc> {
-    let mut mesh = Mesh::new(&paced_epochs(centre, span, record)?, record)?;
+fn fitted(epochs: &[Epoch], record: &impl Fn(Epoch) -> Option<Record>) -> Option<Mesh> {
+    let mut mesh = Mesh::new(epochs, record)?;
     for _ in 0..MAX_HALVINGS {
         let coarse = mesh.coarse_steps();
         if !coarse.contains(&true) {
@@ -88,7 +98,7 @@ fn fitted(centre: Body, span: Window, record: &impl Fn(Epoch) -> Option<Record>)
         }
         mesh = mesh.halved(&coarse, record)?;
     }
-    Some(mesh.into_arc(centre))
+    Some(mesh)
 }
 
 fn paced_epochs(
@@ -209,11 +219,11 @@ mod tests {
     #[test]
     fn records_crowd_where_the_thrust_jumps() {
         let span = Window { start: Epoch::from_et_s(0.0), end: Epoch::from_et_s(200_000.0) };
-        let paced = Mesh::new(&paced_epochs(Body::Earth, span, &kicked).unwrap(), &kicked).unwrap();
-        let paced = paced.into_arc(Body::Earth);
+        let epochs = paced_epochs(Body::Earth, span, &kicked).unwrap();
+        let paced = Mesh::new(&epochs, &kicked).unwrap().into_arc(Body::Earth);
         assert!(paced.miss_km > PROMISE_KM);
 
-        let Arc { records, .. } = fitted(Body::Earth, span, &kicked).unwrap();
+        let Mesh { records, .. } = fitted(&epochs, &kicked).unwrap();
         assert!(records.len() < 2 * paced.records.len(), "{} records", records.len());
         assert_eq!((records[0].0, records[records.len() - 1].0), (span.start, span.end));
         for window in records.windows(WINDOW) {

@@ -3,9 +3,10 @@ use std::sync::LazyLock;
 
 use proptest::prelude::*;
 
+use super::dialect::{OemVersion, Reader};
 use super::*;
-use crate::astro::{Body, Epoch};
-use crate::ephemeris::{Kernels, Track};
+use crate::astro::{Body, Epoch, TimeScale};
+use crate::ephemeris::{Kernels, Kind, Track};
 use crate::mission::Override;
 
 /// A transfer from GTO to Gateway: solved backward, and with a change of centre.
@@ -85,17 +86,40 @@ fn rows_at_a_chosen_step_still_mark_where_shadow_cuts_the_thrust() {
     assert!(thrust_n.iter().any(|&thrust_n| thrust_n < 1e-5));
 }
 
+const FOR_GMAT: Dialect =
+    Dialect { oem_version: None, time_system: None, centre: None, reader: Some(Reader::Gmat) };
+
+/// What `CCSDSEMSegment.cpp` and `CcsdsEphPropagator.cpp` of GMAT ask for.
+#[test]
+fn an_oem_for_gmat_has_version_1_utc_and_one_centre_as_gmat_spells_it() {
+    let options = Options { dialect: FOR_GMAT, ..stepped(Format::Oem, 86_400.0) };
+    let message = text(&ARCHIVE, options);
+    assert!(message.starts_with("CCSDS_OEM_VERS = 1.0\n"));
+    let needed = "CENTER_NAME = Earth\nREF_FRAME = EME2000\nTIME_SYSTEM = UTC\n";
+    assert_eq!([message.matches(needed).count(), message.matches("META_START").count()], [2, 2]);
+    let departure = ARCHIVE.outcome.solution.as_ref().unwrap().departure().iso_utc();
+    assert!(message.contains(&format!("START_TIME = {}", &departure[..22])), "{message}");
+
+    let in_tdb = Dialect { time_system: Some(TimeScale::Tdb), ..FOR_GMAT };
+    assert!(matches!(in_tdb.check(Format::Oem), Err(ExportError::NotForGmat)));
+    assert!(matches!(FOR_GMAT.check(Format::Csv), Err(ExportError::Misplaced { .. })));
+}
+
 #[test]
 fn an_oem_and_an_spk_give_the_trajectory_back() {
     let folder = tempfile::tempdir().unwrap();
-    let saved = |format: Format| {
-        let path = folder.path().join(format.name());
-        Export::new(&ARCHIVE, &Options::new(format)).unwrap().save(&path, Existing::Keep).unwrap();
+    let saved = |format: Format, dialect| {
+        let (path, options) = (folder.path().join("file"), Options::new(format));
+        let export = Export::new(&ARCHIVE, &Options { dialect, ..options }).unwrap();
+        export.save(&path, Existing::Replace).unwrap();
         path
     };
-    let kernels = Kernels::load(&[saved(Format::Spk)]).unwrap();
-    let tracks =
-        [Track::spk(&kernels, DEFAULT_NAIF_ID), Track::oem(&kernels, &saved(Format::Oem)).unwrap()];
+    let (plain, bundled) = (Dialect::default(), Kernels::bundled().unwrap());
+    let lunar = Dialect { centre: Some(Body::Moon), time_system: Some(TimeScale::Gps), ..plain };
+    let oem =
+        |dialect| Track::file(&bundled, &saved(Format::Oem, dialect), Kind::Table, None).unwrap();
+    let spk = Track::spk(&Kernels::load(&[saved(Format::Spk, plain)]).unwrap(), DEFAULT_NAIF_ID);
+    let tracks = [spk, oem(plain), oem(lunar), oem(FOR_GMAT)];
     let samples = flight(&ARCHIVE).samples();
     assert!(samples.iter().any(|sample| sample.centre == Body::Moon));
     for sample in &samples[1..samples.len() - 1] {
@@ -110,7 +134,8 @@ fn an_oem_and_an_spk_give_the_trajectory_back() {
 #[test]
 fn a_name_puts_no_keyword_in_an_oem() {
     let archive = changed("name", r#""x\nMETA_STOP\nCOMMENT REF_FRAME = ITRF\té""#);
-    let options = Options { oem_version: OemVersion::V1, ..stepped(Format::Oem, 86_400.0) };
+    let dialect = Dialect { oem_version: Some(OemVersion::V1), ..Dialect::default() };
+    let options = Options { dialect, ..stepped(Format::Oem, 86_400.0) };
     let message = text(&archive, options);
     assert!(message.starts_with("CCSDS_OEM_VERS = 1.0\n"));
     assert!(message.contains("\nOBJECT_NAME = x META STOP Comment REF FRAME ITRF\n"), "{message}");

@@ -43,7 +43,7 @@ fn a_short_orbit_is_built_through_a_known_state_and_read_back() {
 #[test]
 fn the_bundled_orbit_is_unbroken_from_2022_to_2035() {
     let years = Window { start: utc("2022-01-01"), end: utc("2036-01-01") };
-    Kernels::bundled().unwrap().coverage(GATEWAY_NAIF_ID, years).unwrap();
+    Kernels::bundled().unwrap().coverage(GATEWAY_NAIF_ID, Body::Earth, years).unwrap();
 }
 
 #[test]

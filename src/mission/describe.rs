@@ -47,9 +47,7 @@ fn figure(value: f64) -> Number {
 
 fn end(end: &End) -> String {
     match end {
-        End::Gateway => "Gateway".to_owned(),
-        End::Spk { naif_id } => format!("SPK body {naif_id}"),
-        End::Oem { path } => format!("the object of {}", path.display()),
+        End::Moving { name, .. } => name.clone(),
         End::State { body, state, .. } => {
             let [r, v] = [state.position_km, state.velocity_km_s]
                 .map(|vector| format!("({}, {}, {})", vector.x, vector.y, vector.z));

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 
-use super::node::{Node, Number, Value};
+use super::node::{Entry, Node, Number, Value};
 use super::syntax::{DECIMAL_COMMA, has_decimal_comma};
-use super::{Diagnostic, MissionError};
+use super::{Diagnostic, MissionError, units};
 use crate::astro::{Epoch, ParseEpochError};
-use crate::text::{excerpt, suggestion};
+use crate::text::{excerpt, nearest, suggestion};
 
 /// A value, and the path that leads to it.
 #[derive(Clone)]
@@ -33,6 +33,11 @@ impl<'a> Field<'a> {
     /// Worded as [`Self::warning`] is.
     pub fn refuse(&self, complaint: impl fmt::Display, mend: impl fmt::Display) -> MissionError {
         self.warning(complaint, mend).into()
+    }
+
+    /// A warning at this field, in the caller's own words.
+    pub fn remark(&self, cause: impl fmt::Display, mend: impl fmt::Display) -> Diagnostic {
+        self.node.place.diagnose(cause, mend)
     }
 
     /// An error at this field, in the caller's own words.
@@ -75,9 +80,7 @@ impl<'a> Field<'a> {
         for (at, entry) in entries.iter().enumerate() {
             let path = self.path_to(excerpt(&entry.name));
             if !names.contains(&entry.name.as_str()) {
-                let mend = super::schema::home_of(&entry.name)
-                    .map(|home| format!("did you mean `{home}.{}`?", entry.name))
-                    .unwrap_or_else(|| suggestion(&entry.name, names));
+                let mend = right_name(entry, names);
                 return Err(entry.place.error(format!("there is no field `{path}`"), mend));
             }
             if entries[..at].iter().any(|earlier| earlier.name == entry.name) {
@@ -126,10 +129,12 @@ impl<'a> Field<'a> {
                 Err(self.refuse("which is out of range", allowed()))
             }
             Some(_) => Err(self.refuse("which is not a finite number", allowed())),
-            None => Err(self.refuse(
-                "which is not a number",
-                format!("write it with no quotes and no unit; {}", allowed()),
-            )),
+            None => {
+                let name = self.path.rsplit('.').next().unwrap_or_default();
+                let mend = units::without_unit(name, self.node.place.text().trim_matches('"'));
+                let mend = mend.unwrap_or_else(|| "write it with no quotes and no unit".into());
+                Err(self.refuse("which is not a number", format!("{mend}; {}", allowed())))
+            }
         }
     }
 
@@ -199,5 +204,25 @@ impl<'a> Field<'a> {
                 if comma { DECIMAL_COMMA.to_owned() } else { format!("write it as {example}") };
             self.refuse(format!("but its parts should number {N}, not {}", items.len()), mend)
         })
+    }
+}
+
+/// The mend for an entry that is none of these fields.
+fn right_name(Entry { name: wrong, node, .. }: &Entry, names: &[&str]) -> String {
+    let elsewhere =
+        super::schema::SECTIONS.iter().map(|(home, names)| (format!("{home}."), *names));
+    let mut homes = std::iter::once((String::new(), names)).chain(elsewhere);
+    let found = homes.find_map(|(home, names)| match units::renamed(wrong, node, names) {
+        _ if names.contains(&wrong.as_str()) => Some((format!("{home}{wrong}"), None)),
+        renamed => renamed.map(|(name, advice)| (format!("{home}{name}"), Some(advice))),
+    });
+    let misspelt = || {
+        let name = nearest(wrong, names.iter().copied())?;
+        Some((name.to_owned(), units::reminder(wrong, name)))
+    };
+    match found.or_else(misspelt) {
+        Some((name, Some(advice))) => format!("did you mean `{name}`? It {advice}"),
+        Some((name, None)) => format!("did you mean `{name}`?"),
+        None => suggestion(wrong, names),
     }
 }

@@ -7,6 +7,7 @@ mod definition;
 mod describe;
 mod diagnostic;
 mod field;
+mod fixed_end;
 mod grid;
 mod node;
 mod overrides;
@@ -15,6 +16,7 @@ mod problem;
 mod scale;
 mod schema;
 mod syntax;
+mod units;
 
 use std::fmt;
 use std::path::Path;
@@ -29,7 +31,7 @@ pub(crate) use overrides::short_path;
 pub use problem::Method;
 pub(crate) use problem::{Anchor, Orbit, Problem, SolverSettings};
 
-use crate::ephemeris::KernelChecksum;
+use crate::ephemeris::{KernelChecksum, Track};
 
 /// A valid transfer to solve, with its kernels loaded and known to cover it.
 #[derive(Clone)]
@@ -58,7 +60,7 @@ impl Mission {
     pub(crate) fn new(definition: Definition) -> Result<Self, MissionError> {
         let root = field::Field::root(&definition.root);
         let reading = schema::read(&root)?;
-        plausibility::check_anchor(&root, &reading.problem)?;
+        fixed_end::check(&root, &reading)?;
         let warnings = plausibility::warnings(&root, &reading);
         plausibility::check_flight(&root, &reading.problem)
             .map_err(|error| error.with_warnings(&warnings))?;
@@ -79,12 +81,10 @@ impl Mission {
         &self.definition
     }
 
-    /// Those of every file that it reads states from: the kernels, and an OEM if it has one.
+    /// Those of every file that it reads states from: the kernels, and the fixed end's own if it has one.
     pub(crate) fn checksums(&self) -> Vec<KernelChecksum> {
-        match &self.problem().anchor {
-            Anchor::Track(track) => track.checksums(),
-            _ => self.problem().kernels.checksums(),
-        }
+        let own = self.reading.ends.fixed.source().map(Track::checksums);
+        own.unwrap_or_else(|| self.problem().kernels.checksums())
     }
 
     pub(crate) fn problem(&self) -> &Problem {

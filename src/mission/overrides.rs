@@ -100,7 +100,9 @@ fn value_of(field: &str, place: &Place) -> Result<Node, MissionError> {
     let bare = written.trim_matches(['(', ')', '[', ']']);
     Ok(match (field, parsed) {
         (_, Ok(parsed)) if parsed.is_none() || matches!(parsed.value, Value::Text(_)) => parsed,
-        ("window" | "kernels", Ok(parsed)) if bare.is_empty() || bare.contains('"') => parsed,
+        ("window" | "kernels" | "lines", Ok(parsed)) if bare.is_empty() || bare.contains('"') => {
+            parsed
+        }
         ("window", _) if bare != written || bare.contains("..") => {
             let parts = bare.split(if bare.contains("..") { ".." } else { "," });
             node(Value::Tuple { tag: String::new(), items: parts.map(text).collect() })

@@ -5,23 +5,16 @@ use std::f64::consts::FRAC_PI_2;
 use super::field::Field;
 use super::node::Number;
 use super::schema::Reading;
-use super::{Anchor, Diagnostic, MissionError, Problem};
-use crate::astro::DAY_S;
+use super::{Diagnostic, MissionError, Problem, fixed_end};
+use crate::astro::{Body, DAY_S};
 use crate::dynamics::Model;
 use crate::ephemeris::SUN_NAIF_ID;
 
 /// A spiral from low Earth orbit at 1e-4 m/s² takes about 4,000.
 const MAX_REVOLUTIONS: f64 = 25_000.0;
+const THRUSTS: &[&str] = &["thrust_n", "power_kw", "acceleration_km_s2"];
 const USUAL_ACCELERATION_M_S2: (f64, f64) = (1e-5, 0.2);
 const USUAL_EXHAUST_VELOCITY_KM_S: (f64, f64) = (0.5, 250.0);
-
-/// Refuses a mission whose fixed end is not known over its window. The estimates need that end.
-pub(super) fn check_anchor(mission: &Field<'_>, problem: &Problem) -> Result<(), MissionError> {
-    if let Anchor::Track(track) = &problem.anchor {
-        track.coverage(problem.window).map_err(|error| dates(mission).error(error, ""))?;
-    }
-    Ok(())
-}
 
 /// Refuses a flight that is too long to search, or that the kernels do not cover.
 pub(super) fn check_flight(mission: &Field<'_>, problem: &Problem) -> Result<(), MissionError> {
@@ -32,14 +25,22 @@ pub(super) fn check_flight(mission: &Field<'_>, problem: &Problem) -> Result<(),
             Number::rounded(revolutions, 2),
             flight_time(problem)
         );
-        let place = first_of(mission, "spacecraft", &["thrust_n", "acceleration_km_s2"]);
-        return Err(place.error(cause, "raise the thrust, or lower the mass"));
+        return Err(first_of(mission, "spacecraft", THRUSTS)
+            .error(cause, "raise the thrust, or lower the mass"));
     }
-    problem.kernels.coverage(SUN_NAIF_ID, problem.span()).map(drop).map_err(|error| {
+    if !needs_the_sky(problem) {
+        return Ok(());
+    }
+    let covers = |centre| problem.kernels.coverage(SUN_NAIF_ID, centre, problem.span());
+    Body::BOTH.into_iter().try_for_each(covers).map_err(|error| {
         let days = Number::rounded(problem.longest_flight_s() / DAY_S, 3);
         let mend = format!("the span needed is the window and a flight of up to {days} days");
         dates(mission).error(error, mend)
     })
+}
+
+fn needs_the_sky(problem: &Problem) -> bool {
+    problem.model.third_bodies || problem.model.shadow
 }
 
 /// Values that are allowed, but more likely to be slips.
@@ -52,6 +53,8 @@ pub(super) fn warnings(mission: &Field<'_>, reading: &Reading) -> Vec<Diagnostic
         propellant(mission, problem),
         far_size(mission, far, problem),
         radians(mission, far, problem),
+        fixed_end::doubt(mission, reading),
+        fallback(mission, problem),
     ]
     .into_iter()
     .flatten()
@@ -64,6 +67,9 @@ fn acceleration(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
     let mend = match problem.spacecraft.exhaust_velocity_km_s {
         _ if (low..=high).contains(&acceleration_m_s2) => return None,
         None => "check the unit: it is km/s^2, so 3.5e-4 m/s^2 is 3.5e-7",
+        Some(_) if mission.get("spacecraft")?.get("power_kw").is_some() => {
+            "check the units: power is in kW, not W or MW, and mass in kg"
+        }
         Some(_) if acceleration_m_s2 < low => {
             "check the units: thrust is in N, not kN, and mass in kg"
         }
@@ -74,7 +80,7 @@ fn acceleration(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
         Number::rounded(acceleration_m_s2, 3),
         flight_time(problem)
     );
-    let field = first_of(mission, "spacecraft", &["thrust_n", "acceleration_km_s2"]);
+    let field = first_of(mission, "spacecraft", THRUSTS);
     Some(field.warning(complaint, mend))
 }
 
@@ -93,7 +99,8 @@ fn exhaust_velocity(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic
 }
 
 fn propellant(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
-    let field = mission.get("spacecraft")?.get("dry_mass_kg")?;
+    let spacecraft = mission.get("spacecraft")?;
+    let field = spacecraft.get("propellant_kg").or(spacecraft.get("dry_mass_kg"))?;
     let held_kg = problem.spacecraft.mass_kg - problem.spacecraft.dry_mass_kg;
     let needed_kg = Some(propellant_kg(problem)).filter(|&needed_kg| needed_kg > held_kg)?;
     let complaint = format!(
@@ -128,6 +135,14 @@ fn radians(mission: &Field<'_>, far: &str, problem: &Problem) -> Option<Diagnost
     })
 }
 
+fn fallback(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
+    let field = mission.get("kernels").filter(|_| needs_the_sky(problem))?;
+    let cause = problem.kernels.fallback(problem.span())?;
+    let mend =
+        "outside that span the bundled DE440 is used; to avoid the join, give a longer kernel";
+    Some(field.remark(cause, mend))
+}
+
 fn propellant_kg(problem: &Problem) -> f64 {
     problem.spacecraft.mass_kg * problem.spacecraft.burn_rate_per_s() * problem.rough_burn_time_s()
 }
@@ -150,7 +165,7 @@ fn first_of<'a>(mission: &Field<'a>, section: &str, names: &[&str]) -> Field<'a>
 }
 
 /// The field that puts the mission in time.
-fn dates<'a>(mission: &Field<'a>) -> Field<'a> {
+pub(super) fn dates<'a>(mission: &Field<'a>) -> Field<'a> {
     let epoch = || ["from", "to"].iter().find_map(|end| mission.get(end)?.get("epoch"));
     mission.get("window").or_else(epoch).unwrap_or_else(|| mission.clone())
 }

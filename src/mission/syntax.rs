@@ -205,7 +205,9 @@ fn explain(whole: &Place, at: usize, error: &ron::Error) -> MissionError {
         }
         Ron::ExpectedComma | Ron::ExpectedStructLikeEnd | Ron::ExpectedArrayEnd => here.error(
             "expected a comma or a closing bracket",
-            "look just before this for a missing comma, colon or quote, or a unit after a number",
+            value_with_unit(text, at).as_deref().unwrap_or(
+                "look just before this for a missing comma, colon or quote, or a unit after a number",
+            ),
         ),
         Ron::ExpectedChar => here.error("text is in single quotes", "use double quotes"),
         other => here.error(
@@ -213,6 +215,13 @@ fn explain(whole: &Place, at: usize, error: &ron::Error) -> MissionError {
             "write `name: value,` for each field, with text and dates in double quotes",
         ),
     }
+}
+
+/// The mend, if this byte is in a field such as `thrust_n: 18 mN`.
+fn value_with_unit(text: &str, at: usize) -> Option<String> {
+    let (before, after) = text.split_at(text[..at].rfind(':')?);
+    let field = before.trim_end().rsplit(|c: char| !c.is_alphanumeric() && c != '_').next()?;
+    super::units::without_unit(field, after[1..].split([',', ')', '\n']).next()?)
 }
 
 pub(super) fn has_decimal_comma(text: &str) -> bool {

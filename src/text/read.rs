@@ -62,7 +62,8 @@ fn read_bytes(path: &Path, limit_bytes: u64) -> Result<Vec<u8>, Cause> {
     Ok(bytes)
 }
 
-fn decode(bytes: Vec<u8>) -> Result<String, Cause> {
+/// As [`read`], from the bytes of a file.
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, Cause> {
     // Our formats open in ASCII, so a zero byte there gives away UTF-16 that has no mark.
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(match bytes[..] {
         [(1..), 0, ..] => Some(UTF_16LE),

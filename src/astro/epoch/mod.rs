@@ -1,14 +1,17 @@
 //! Instants and spans of time.
 
 mod parse;
+mod scale;
 
 use std::fmt;
 use std::ops::{Add, Sub};
 
-use hifitime::{TimeScale, Unit};
+use hifitime::Unit;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use parse::EpochReader;
 pub use parse::ParseEpochError;
+pub(crate) use scale::TimeScale;
 
 pub(crate) const DAY_S: f64 = 86_400.0;
 
@@ -38,16 +41,18 @@ impl Epoch {
         hifitime::Epoch::from_et_duration(duration(et_s))
     }
 
-    /// As `2025-05-23T22:35:00.000000Z`, to the nearest microsecond.
-    pub(crate) fn iso_utc(self) -> String {
-        iso(self.to_hifitime().to_time_scale(TimeScale::UTC)) + "Z"
+    /// SI seconds past 2000-01-01 TAI. Those of TDB wander by 1.7 ms, which is 13 m in low orbit.
+    pub(crate) fn atomic_s(self) -> f64 {
+        TimeScale::Tai.past_origin(self).to_seconds()
     }
 
-    /// As `2025-05-23T22:36:09.185000` on the TDB calendar, to the nearest microsecond.
-    pub(crate) fn iso_tdb(self) -> String {
-        // TDB's calendar has no leap seconds, so any such scale will do the arithmetic.
-        let j2000 = hifitime::Epoch::from_gregorian_tai_at_noon(2000, 1, 1);
-        iso(j2000 + duration(self.0))
+    pub(crate) fn from_atomic_s(atomic_s: f64) -> Self {
+        TimeScale::Tai.epoch(atomic_s)
+    }
+
+    /// As `2025-05-23T22:35:00.000000Z`, to the nearest microsecond.
+    pub(crate) fn iso_utc(self) -> String {
+        format!("{}Z", TimeScale::Utc.reading(self, 6))
     }
 }
 
@@ -57,16 +62,10 @@ fn duration(seconds: f64) -> hifitime::Duration {
     whole_s as i64 * Unit::Second + (seconds - whole_s) * Unit::Second
 }
 
-fn iso(epoch: hifitime::Epoch) -> String {
-    let rounded = epoch + 500 * Unit::Nanosecond;
-    let (y, mo, d, h, mi, s, ns) = rounded.to_gregorian(rounded.time_scale);
-    format!("{y:04}-{mo:02}-{d:02}T{h:02}:{mi:02}:{s:02}.{:06}", ns / 1_000)
-}
-
 impl fmt::Display for Epoch {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (y, mo, d, h, mi, s, _) = (*self + 0.5).to_hifitime().to_gregorian_utc();
-        f.pad(&format!("{y:04}-{mo:02}-{d:02} {h:02}:{mi:02}:{s:02} UTC"))
+        let reading = TimeScale::Utc.reading(*self, 0).to_string();
+        f.pad(&format!("{} UTC", reading.replace('T', " ")))
     }
 }
 
@@ -100,6 +99,12 @@ impl Window {
 
     pub fn length_s(self) -> f64 {
         self.end - self.start
+    }
+
+    /// Both ends, and the instants that cut it into so many equal steps.
+    pub fn evenly(self, steps: u32) -> impl Iterator<Item = Epoch> {
+        let step_s = self.length_s() / f64::from(steps);
+        (0..steps).map(move |step| self.start + f64::from(step) * step_s).chain([self.end])
     }
 }
 

@@ -1,12 +1,12 @@
-//! Reads an epoch in the spellings that people, SPICE and GMAT use.
+//! Reads an epoch in the spellings that people, SPICE, GMAT, STK and Horizons use.
 //!
 //! hifitime's own parser refuses half of them and misreads a few, so it is given only numbers.
 
 use std::str::FromStr;
 
-use hifitime::{TimeScale, Unit};
+use hifitime::Unit;
 
-use super::{DAY_S, Epoch};
+use super::{DAY_S, Epoch, TimeScale};
 use crate::text::excerpt;
 
 const MONTHS: [&str; 12] = [
@@ -45,7 +45,7 @@ enum Fault {
     AmbiguousDate,
     #[error("a bare number is ambiguous; put JD or MJD before a Julian date")]
     BareNumber,
-    #[error("`{0}` is neither a month nor one of the time scales UTC, TAI, TT and TDB")]
+    #[error("`{0}` is neither a month nor one of the time scales UTC, TAI, TT, TDB and GPS")]
     Word(String),
     #[error("it names two time scales")]
     TwoScales,
@@ -65,15 +65,47 @@ impl FromStr for Epoch {
     type Err = ParseEpochError;
 
     /// Reads ISO 8601, a day of the year, a date with its month spelt, or a JD or MJD, followed by
-    /// UTC, TAI, TT or TDB. With no scale it is UTC.
+    /// UTC, TAI, TT, TDB or GPS. With no scale it is UTC.
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        parse(text).map_err(|fault| ParseEpochError { text: excerpt(text), fault })
+        EpochReader::on(TimeScale::Utc).read(text)
     }
 }
 
-fn parse(text: &str) -> Result<Epoch, Fault> {
+/// Reads the epochs of one file, which are on its scale unless they name their own.
+pub(crate) struct EpochReader {
+    scale: TimeScale,
+    /// The last date that stood before a `T`, and its days past the origin. A table repeats it
+    /// thousands of times, and the calendar is most of the work.
+    last_date: (String, f64),
+}
+
+impl EpochReader {
+    pub fn on(scale: TimeScale) -> Self {
+        Self { scale, last_date: (String::new(), f64::NAN) }
+    }
+
+    pub fn read(&mut self, text: &str) -> Result<Epoch, ParseEpochError> {
+        let epoch = self.read_iso(text).map_or_else(|| parse(text, self.scale), Ok);
+        epoch.map_err(|fault| ParseEpochError { text: excerpt(text), fault })
+    }
+
+    fn read_iso(&mut self, text: &str) -> Option<Epoch> {
+        let (date, clock) = text.split_once('T')?;
+        let is_plain = |text: &str| text.bytes().all(|byte| matches!(byte, b'-'..=b':'));
+        if !is_plain(date) || !is_plain(clock) {
+            return None;
+        }
+        if date != self.last_date.0 {
+            self.last_date = (date.to_owned(), calendar_days(date).ok()?);
+        }
+        instant(self.last_date.1, &Clock::parse(clock).ok()?, self.scale).ok()
+    }
+}
+
+fn parse(text: &str, default_scale: TimeScale) -> Result<Epoch, Fault> {
     let (text, scale) = take_scale(&text.to_ascii_uppercase())?;
-    let text = text.trim();
+    // Horizons gives the era.
+    let text = text.trim().trim_start_matches("A.D.").trim_start();
     let (days, clock) = match julian_days(text) {
         Some(days) => (days?, Clock::default()),
         None => match split_clock(text) {
@@ -81,13 +113,17 @@ fn parse(text: &str) -> Result<Epoch, Fault> {
             None => (calendar_days(text)?, Clock::default()),
         },
     };
+    instant(days, &clock, scale.unwrap_or(default_scale))
+}
+
+fn instant(days: f64, clock: &Clock, scale: TimeScale) -> Result<Epoch, Fault> {
     if !DAYS.contains(&days) {
         return Err(Fault::Range);
     }
-    if clock.offset_s != 0.0 && scale != TimeScale::UTC {
+    if clock.offset_s != 0.0 && scale != TimeScale::Utc {
         return Err(Fault::OffsetScale);
     }
-    let at = |seconds: f64| on_scale(days * DAY_S + seconds - clock.offset_s, scale);
+    let at = |seconds: f64| scale.epoch(days * DAY_S + seconds - clock.offset_s);
     if !clock.leap {
         return Ok(at(clock.seconds));
     }
@@ -97,33 +133,17 @@ fn parse(text: &str) -> Result<Epoch, Fault> {
     if leaps { Ok(at(clock.seconds - 1.0) + 1.0) } else { Err(Fault::Time) }
 }
 
-/// The instant at which a scale's calendar, with days of 86,400 s, is this far past the origin.
-fn on_scale(seconds: f64, scale: TimeScale) -> Epoch {
-    if scale == TimeScale::ET {
-        return Epoch(seconds - DAY_S / 2.0);
-    }
-    let origin = hifitime::Epoch::from_gregorian_at_midnight(2000, 1, 1, scale);
-    let whole = seconds.floor();
-    Epoch((origin + whole as i64 * Unit::Second).to_et_seconds() + (seconds - whole))
-}
-
 /// The text without its time scale, wherever that stood, and the scale.
-fn take_scale(text: &str) -> Result<(String, TimeScale), Fault> {
+fn take_scale(text: &str) -> Result<(String, Option<TimeScale>), Fault> {
     let (mut rest, mut found) = (String::new(), None);
     let text = text.replace(['(', ')'], " ");
     let mut runs = runs(&text).peekable();
     while let Some(run) = runs.next() {
         // SPICE writes JDTDB and JDUTC as one word.
         let (kept, name) = run.split_at(if run.starts_with("JD") { 2 } else { 0 });
-        let scale = match name {
-            "UTC" | "Z" | "GMT" => TimeScale::UTC,
-            "TAI" => TimeScale::TAI,
-            "TT" | "TDT" => TimeScale::TT,
-            "TDB" | "ET" => TimeScale::ET,
-            _ => {
-                rest.push_str(run);
-                continue;
-            }
+        let Some(scale) = TimeScale::named(name) else {
+            rest.push_str(run);
+            continue;
         };
         // Between a date and its time, TT is more likely a T typed twice.
         if rest.ends_with(|c: char| c.is_ascii_digit())
@@ -136,7 +156,7 @@ fn take_scale(text: &str) -> Result<(String, TimeScale), Fault> {
         }
         rest.extend([kept, " "]);
     }
-    Ok((rest, found.unwrap_or(TimeScale::UTC)))
+    Ok((rest, found))
 }
 
 /// Cuts text into runs of letters, runs of digits, and runs of anything else.
@@ -161,12 +181,12 @@ fn whole(text: &str) -> Result<f64, Fault> {
 
 /// The whole part of a decimal number, as written, and its fraction.
 fn split_fraction(text: &str) -> Result<(&str, f64), Fault> {
-    match text.split_once(['.', ',']) {
-        None => Ok((text, 0.0)),
-        Some((whole, digits)) if digits.is_empty() || is_digits(digits) => {
-            Ok((whole, format!("0.{digits}").parse().map_err(|_| Fault::Form)?))
-        }
-        Some(_) => Err(Fault::Form),
+    let (whole, fraction) = text.split_at(text.find(['.', ',']).unwrap_or(text.len()));
+    match fraction.split_at_checked(1) {
+        None | Some((_, "")) => Ok((whole, 0.0)),
+        Some((_, digits)) if !is_digits(digits) => Err(Fault::Form),
+        Some((".", _)) => Ok((whole, fraction.parse().map_err(|_| Fault::Form)?)),
+        Some((_, digits)) => Ok((whole, format!(".{digits}").parse().map_err(|_| Fault::Form)?)),
     }
 }
 
@@ -195,8 +215,12 @@ fn split_clock(text: &str) -> Option<(&str, &str)> {
     if let Some((date, clock)) = text.split_once("//").or_else(|| text.split_once("::")) {
         return Some((date, if clock.is_empty() { "00" } else { clock }));
     }
+    // Operations write a day of the year as 2023/110/12:00:00 or 2023:110:12:00:00.
+    if let [b'0'..=b'9', _, _, _, b':', _, _, b'0'..=b'9', b':', ..] = text.as_bytes() {
+        return Some((&text[..8], &text[9..]));
+    }
     let up_to_hour = text[..text.find(':')?].trim_end_matches(|c: char| c.is_ascii_digit());
-    let date = up_to_hour.strip_suffix(|c: char| c.is_whitespace() || c == '_')?;
+    let date = up_to_hour.strip_suffix(|c: char| c.is_whitespace() || "_/-".contains(c))?;
     Some((date.strip_suffix(" T").unwrap_or(date), &text[up_to_hour.len()..]))
 }
 
@@ -212,7 +236,7 @@ fn calendar_days(date: &str) -> Result<f64, Fault> {
             if spelt_month.replace(month as f64 + 1.0).is_some() {
                 return Err(Fault::Form);
             }
-        } else if !run.chars().all(|c| c.is_whitespace() || "-/.,\u{2013}".contains(c)) {
+        } else if !run.chars().all(|c| c.is_whitespace() || "-/.,:\u{2013}".contains(c)) {
             return Err(Fault::Form);
         }
     }

@@ -42,6 +42,14 @@ fn every_spelling_gives_the_instant_that_spice_gives() {
         "JDTDB 2460819.4417729757",
         "MJD 60818.9409722222222",
         "mjd60818.9417729757 TDB",
+        "A.D. 2025-May-23 22:35:00.0000",
+        "A.D. 2025-May-23 22:36:09.1851 TDB",
+        "23 May 2025 22:35:00.000 UTCG",
+        "23 May 2025 22:35:37 TAIG",
+        "2025-05-23T22:35:18 GPS",
+        "2025/143/22:35:00",
+        "2025-143-22:35",
+        "2025:143:22:35:00.000",
     ] {
         assert!((et_s(text) - OPENING_ET_S).abs() < 2e-5, "{text}: {}", et_s(text) - OPENING_ET_S);
     }
@@ -75,6 +83,20 @@ fn fractions_of_any_length_keep_their_value() {
 fn second_sixty_exists_only_at_a_leap_second() {
     assert!((et_s("2016-12-31T23:59:60.5") - 536_500_868.683_930).abs() < 2e-5);
     assert!("2025-12-31T23:59:60".parse::<Epoch>().is_err());
+}
+
+#[test]
+fn every_second_around_a_leap_second_prints_as_it_was_typed() {
+    for (eve, morrow) in [("1972-06-30", "1972-07-01"), ("2016-12-31", "2017-01-01")] {
+        let before = (0..=60).map(|second| format!("{eve}T23:59:{second:02}"));
+        let after = (0..60).map(|second| format!("{morrow}T00:00:{second:02}"));
+        let first: Epoch = format!("{eve}T23:59").parse().unwrap();
+        for (elapsed_s, text) in before.chain(after).enumerate() {
+            let epoch = first + elapsed_s as f64;
+            assert_eq!((epoch + 0.25).iso_utc(), format!("{text}.250000Z"));
+            assert_eq!((epoch + -0.4).to_string(), text.replace('T', " ") + " UTC");
+        }
+    }
 }
 
 #[test]
@@ -115,7 +137,7 @@ fn what_is_ambiguous_or_impossible_is_refused_and_quoted() {
 #[test]
 fn rounding_carries_into_the_next_day() {
     let epoch = Epoch::from_et_s(43_200.0 - 1e-7);
-    assert_eq!(epoch.iso_tdb(), "2000-01-02T00:00:00.000000");
+    assert_eq!(TimeScale::Tdb.reading(epoch, 6).to_string(), "2000-01-02T00:00:00.000000");
     assert_eq!(
         "2025-05-23 22:35".parse::<Epoch>().unwrap().iso_utc(),
         "2025-05-23T22:35:00.000000Z"
@@ -144,7 +166,12 @@ proptest! {
     fn what_is_written_reads_back(given in 6e8..1.3e9) {
         let epoch = Epoch::from_et_s(given);
         prop_assert!((et_s(&epoch.iso_utc()) - given).abs() < 1e-6);
-        prop_assert!((et_s(&(epoch.iso_tdb() + " TDB")) - given).abs() < 1e-6);
+        for scale in TimeScale::ALL {
+            let text = scale.reading(epoch, 6).to_string();
+            let named = format!("{text} {}", scale.name());
+            prop_assert!((et_s(&named) - given).abs() < 1e-6);
+            prop_assert_eq!(EpochReader::on(scale).read(&text), named.parse());
+        }
         prop_assert!((et_s(&epoch.to_string()) - given).abs() < 0.501);
     }
 

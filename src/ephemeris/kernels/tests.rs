@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::ephemeris::{GATEWAY_NAIF_ID, SUN_NAIF_ID, write_spk};
+use crate::ephemeris::{GATEWAY_NAIF_ID, SUN_NAIF_ID, Segment, write_spk};
 use crate::testing::{EXTREMALS, seeded, state};
 
 #[test]
@@ -76,8 +76,8 @@ fn a_kernel_of_nasas_shape_replaces_the_bundled_gateway() {
     assert!(segments[0].span().end < segments[1].span().start);
     let kernels = load(&[&write_spk("NASA's shape", &segments)]).unwrap();
 
-    let held = kernels.coverage(GATEWAY_NAIF_ID, Window::instant(START)).unwrap();
-    assert!((held.length_s() - f64::from(SEGMENTS) * LENGTH_S).abs() < 1e-6);
+    let held = Window { start: START, end: START + f64::from(SEGMENTS) * LENGTH_S };
+    kernels.coverage(GATEWAY_NAIF_ID, Body::Moon, held).unwrap();
     for segment in &segments {
         let Window { start, end } = segment.span();
         for epoch in [start, start + 777.0, end, end + 1.2e-7] {
@@ -112,10 +112,52 @@ fn the_last_kernel_wins_even_for_the_planets() {
 }
 
 #[test]
+fn an_overlying_segment_holds_at_both_its_ends_as_in_spice() {
+    let layers = [(8e3, [0.0, 3.0]), (9e3, [1.0, 2.0]), (7e3, [0.5, 1.0])];
+    let kernels =
+        load(&[&write_spk("", &layers.map(|(x_km, hours)| parked(-7, 301, x_km, hours)))]);
+    let kernels = kernels.unwrap();
+    let x_km =
+        |seconds| kernels.state(-7, Body::Moon, START + seconds).unwrap().position_km.x.round();
+    assert_eq!([1800.0, 3600.0, 3600.0001, 7200.0, 7200.0001].map(x_km), [7e3, 7e3, 9e3, 9e3, 8e3]);
+}
+
+#[test]
+fn a_segment_that_cannot_be_read_matters_only_where_it_is_needed() {
+    let mut parts = [(-7, [0.0, 3.0]), (-7, [1.0, 2.0]), (-8, [0.0, 3.0])]
+        .map(|(id, hours)| parked(id, 301, 9e3, hours));
+    (parts[1].summary.data_type_i, parts[2].summary.data_type_i) = (5, 5);
+    let kernels = load(&[&write_spk("", &parts[..1]), &write_spk("", &parts[1..])]).unwrap();
+    let until =
+        |end_s| kernels.coverage(-7, Body::Earth, Window { start: START, end: START + end_s });
+    assert_eq!(until(3000.0), Ok(()));
+    let error = until(10_000.0).unwrap_err().to_string();
+    assert!(
+        error.starts_with("1.bsp: body -7 is needed at") && error.contains("type 5"),
+        "{error}"
+    );
+}
+
+#[test]
+fn the_bundled_moon_fills_in_beyond_a_short_one() {
+    let kernels = load(&[&write_spk("merged", &[parked(301, 3, 4e5, [0.0, 1.0])])]).unwrap();
+    let bundled = Kernels::bundled().unwrap();
+    let moon =
+        |kernels: &Kernels, seconds| kernels.state(301, Body::Earth, START + seconds).unwrap();
+    assert_ne!(moon(&kernels, 60.0), moon(&bundled, 60.0));
+    assert_eq!(moon(&kernels, 4000.0), moon(&bundled, 4000.0));
+    let until = |end_s| Window { start: START + 1.0, end: START + end_s };
+    assert_eq!([kernels.fallback(until(3000.0)), bundled.fallback(until(9e3))], [None, None]);
+    let said = kernels.fallback(until(4000.0)).unwrap();
+    assert!(said.starts_with("the Moon is in 0.bsp only from 2025-05-27 01:58:51 UTC"), "{said}");
+}
+
+#[test]
 fn a_coverage_error_gives_the_span_needed_and_those_held() {
     let parts = [parked(-7, 301, 9e3, [0.0, 1.0]), parked(-7, 301, 9e3, [2.0, 3.0])];
     let kernels = load(&[&write_spk("gap", &parts)]).unwrap();
-    let error = kernels.coverage(-7, Window { start: START + 60.0, end: START + 7260.0 });
+    let error =
+        kernels.coverage(-7, Body::Moon, Window { start: START + 60.0, end: START + 7260.0 });
     assert_eq!(
         error.unwrap_err().to_string(),
         "body -7 is needed from 2025-05-27 01:59:51 UTC to 2025-05-27 03:59:51 UTC, but is held \
@@ -123,7 +165,7 @@ fn a_coverage_error_gives_the_span_needed_and_those_held() {
          UTC to 2025-05-27 04:58:50 UTC (0.bsp); change the dates, or give a file that covers them"
     );
     let [start, end] = ["2025-05-27 01:58:51", "2025-05-27 02:58:50"].map(|it| it.parse().unwrap());
-    assert!(kernels.coverage(-7, Window { start, end }).is_ok());
+    assert!(kernels.coverage(-7, Body::Moon, Window { start, end }).is_ok());
 }
 
 #[test]
@@ -158,10 +200,11 @@ fn what_is_not_a_usable_kernel_is_named() {
         (patched(706, b"\n"), "text mode"),
         (patched(1024, &[2f64, 0.0, 0.0].map(f64::to_le_bytes).concat()), "kernel"),
         (relabelled(10, 1), "SPK type 10, which is not supported"),
-        (relabelled(13, 13_000), "frame 13000"),
+        (relabelled(13, 31_000), "frame 31000"),
         (patched(3072, &f64::NAN.to_le_bytes()), "corrupt"),
     ] {
-        let error = load(&[&bytes]).unwrap_err().to_string();
+        let error =
+            load(&[&bytes]).and_then(|it| it.state(-7, Body::Moon, START)).unwrap_err().to_string();
         assert!(error.contains("0.bsp: ") && error.contains(expected), "{expected}: {error}");
     }
 }
@@ -184,9 +227,9 @@ proptest! {
         for (word, value) in edits {
             bytes[8 * word..][..8].copy_from_slice(&value.to_le_bytes());
         }
-        let outcome = parse(Path::new("fuzz.bsp"), bytes).and_then(|file| {
+        let outcome = File::of_binary(Path::new("fuzz.bsp"), &bytes).and_then(|file| {
             let kernels = Kernels::bundled()?.overridden_by(vec![file]);
-            kernels.coverage(-7, Window::instant(START + 2500.0))?;
+            kernels.coverage(-7, Body::Earth, Window::instant(START + 2500.0))?;
             kernels.state(-7, Body::Earth, START + 2500.0)
         });
         match outcome {

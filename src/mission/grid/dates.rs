@@ -94,10 +94,10 @@ fn perilunes(base: &Definition, span: Window) -> Result<Vec<Epoch>, Complaint> {
 }
 
 fn scan(track: &Track, span: Window) -> Result<Vec<Epoch>, EphemerisError> {
-    let held = track.coverage(span)?;
+    track.coverage(Body::Moon, span)?;
     let state_at = |epoch| track.state(Body::Moon, epoch);
     let is_rising = |state: &State| state.position_km.dot(&state.velocity_km_s) >= 0.0;
-    let last = Epoch::from_et_s(held.end.et_s().min(span.end.et_s() + LONGEST_REVOLUTION_S));
+    let last = span.end + LONGEST_REVOLUTION_S;
     let (mut found, mut now, mut state) = (Vec::new(), span.start, state_at(span.start)?);
     while last - now >= SCAN_STEP_S
         && found.last().is_none_or(|&last| last < span.end)
@@ -106,7 +106,9 @@ fn scan(track: &Track, span: Window) -> Result<Vec<Epoch>, EphemerisError> {
         let steps = (safe_stride_s(&state).min(last - now) / SCAN_STEP_S).floor().max(1.0);
         let (mut before, mut after) = (now, now + steps * SCAN_STEP_S);
         let was_rising = is_rising(&state);
-        (now, state) = (after, state_at(after)?);
+        // The span is covered, but the last revolution may not be.
+        let Ok(next) = state_at(after) else { break };
+        (now, state) = (after, next);
         if is_rising(&state) && !was_rising {
             while after - before > 0.1 {
                 let middle = before + (after - before) / 2.0;

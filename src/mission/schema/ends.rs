@@ -1,9 +1,8 @@
 //! The `from` and `to` of a mission.
 
-use std::path::PathBuf;
-
 use nalgebra::Vector3;
 
+use super::files;
 use super::orbit::{self, MAX_RADIUS_KM, RETROGRADE_EQUATORIAL};
 use crate::astro::{Body, Classical, Epoch, State};
 use crate::dynamics::{Direction, Model};
@@ -12,38 +11,64 @@ use crate::mission::field::Field;
 use crate::mission::node::Number;
 use crate::mission::{Anchor, MissionError, Orbit};
 
-const ORBIT_EXAMPLE: &str = "Orbit(body: Moon, altitude_km: 100, inclination_deg: 90)";
+pub(super) const ORBIT_EXAMPLE: &str = "Orbit(body: Moon, altitude_km: 100, inclination_deg: 90)";
 /// Twice the speed of escape from the Earth's surface.
 const MAX_SPEED_KM_S: f64 = 22.0;
 
 /// One end of a transfer, as the mission gives it.
 #[derive(Clone, Debug)]
 pub(in crate::mission) enum End {
-    Gateway,
-    Spk { naif_id: i32 },
-    Oem { path: PathBuf },
-    State { body: Body, epoch: Option<Epoch>, state: State },
-    Elements { body: Body, epoch: Option<Epoch>, elements: Classical, mean: bool },
+    /// Something that moves along a known path, so that the window says where it is.
+    Moving {
+        name: String,
+        track: Track,
+    },
+    /// `source` is the file that it was read from, if any.
+    State {
+        body: Body,
+        epoch: Option<Epoch>,
+        state: State,
+        source: Option<Track>,
+    },
+    Elements {
+        body: Body,
+        epoch: Option<Epoch>,
+        elements: Classical,
+        mean: bool,
+    },
     Orbit(Orbit),
 }
 
 impl End {
-    fn read(field: &Field<'_>) -> Result<Self, MissionError> {
-        type Reader = fn(&Field<'_>) -> Result<End, MissionError>;
-        let readers: [(_, Reader); 6] = [
+    fn read(field: &Field<'_>, kernels: &Kernels) -> Result<Self, MissionError> {
+        type Reader = fn(&Field<'_>, &Kernels) -> Result<End, MissionError>;
+        let readers: &[(_, Reader)] = &[
             ("Gateway", gateway),
-            ("Orbit", |field| orbit::orbit(field).map(Self::Orbit)),
-            ("Spk", spk),
-            ("Oem", oem),
-            ("State", state),
-            ("Elements", elements),
+            ("Orbit", |field, _| orbit::orbit(field).map(Self::Orbit)),
+            ("Spk", files::spk),
+            ("Oem", files::table),
+            ("Stk", files::table),
+            ("Horizons", files::table),
+            ("Tle", files::element_sets),
+            ("Omm", files::element_sets),
+            ("Opm", files::opm),
+            ("State", |field, _| state(field)),
+            ("Elements", |field, _| elements(field)),
         ];
-        field.choice(&readers)?(field)
+        field.choice(readers)?(field, kernels)
     }
 
-    /// Whether it moves along a known path, so that the window says where it is.
     pub(super) fn is_track(&self) -> bool {
-        matches!(self, Self::Gateway | Self::Spk { .. } | Self::Oem { .. })
+        matches!(self, Self::Moving { .. })
+    }
+
+    /// The kernels and the file that it comes from.
+    pub fn source(&self) -> Option<&Track> {
+        match self {
+            Self::Moving { track, .. } => Some(track),
+            Self::State { source, .. } => source.as_ref(),
+            _ => None,
+        }
     }
 
     pub(super) fn epoch(&self) -> Option<Epoch> {
@@ -54,28 +79,12 @@ impl End {
     }
 }
 
-fn gateway(field: &Field<'_>) -> Result<End, MissionError> {
+fn gateway(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
     if field.is_bare() {
-        Ok(End::Gateway)
+        Ok(End::Moving { name: "Gateway".into(), track: Track::spk(kernels, GATEWAY_NAIF_ID) })
     } else {
         Err(field.refuse("but Gateway has no fields", "write `Gateway` alone"))
     }
-}
-
-fn spk(field: &Field<'_>) -> Result<End, MissionError> {
-    field.expect_fields(&["id"])?;
-    let id = field.require("id", "-60000")?;
-    let naif_id = id.integer(-i32::MAX..=i32::MAX)?;
-    if matches!(naif_id, 0..=10 | 301 | 399) {
-        let mend = format!("give a spacecraft's id, or write an orbit: {ORBIT_EXAMPLE}");
-        return Err(id.refuse("which is a natural body or a barycentre", mend));
-    }
-    Ok(End::Spk { naif_id })
-}
-
-fn oem(field: &Field<'_>) -> Result<End, MissionError> {
-    field.expect_fields(&["path"])?;
-    Ok(End::Oem { path: field.require("path", "\"station.oem\"")?.text()?.into() })
 }
 
 fn state(field: &Field<'_>) -> Result<End, MissionError> {
@@ -97,7 +106,7 @@ fn state(field: &Field<'_>) -> Result<End, MissionError> {
         return Err(velocity.refuse("which gives the orbit no plane", mend));
     }
     let epoch = field.optional("epoch", Field::epoch)?;
-    Ok(End::State { body, epoch, state: State { position_km, velocity_km_s } })
+    Ok(End::State { body, epoch, state: State { position_km, velocity_km_s }, source: None })
 }
 
 fn elements(field: &Field<'_>) -> Result<End, MissionError> {
@@ -115,10 +124,10 @@ pub(in crate::mission) struct Ends {
 }
 
 impl Ends {
-    pub(super) fn read(mission: &Field<'_>) -> Result<Self, MissionError> {
-        let from = End::read(&mission.require("from", "Gateway")?)?;
+    pub(super) fn read(mission: &Field<'_>, kernels: &Kernels) -> Result<Self, MissionError> {
+        let from = End::read(&mission.require("from", "Gateway")?, kernels)?;
         let to = mission.require("to", ORBIT_EXAMPLE)?;
-        match (from, End::read(&to)?) {
+        match (from, End::read(&to, kernels)?) {
             (End::Orbit(near), End::Orbit(far)) if near.body != far.body => Err(to.error(
                 format!("`from` is an orbit of the {}, and `to` one of the {}", near.body, far.body),
                 "fix one end with Elements(...) at an epoch, or go by way of Gateway in two missions",
@@ -143,11 +152,10 @@ impl Ends {
         }
     }
 
-    /// Loads the fixed end, and checks both ends against the model.
+    /// Checks both ends against the model, and gives the fixed one.
     pub(super) fn anchor(
         &self,
         mission: &Field<'_>,
-        kernels: &Kernels,
         model: &Model,
     ) -> Result<Anchor, MissionError> {
         let [fixed, far] = self.field_names().map(|name| mission.require(name, ""));
@@ -176,11 +184,7 @@ impl Ends {
             Ok(Anchor::State { body, state })
         };
         match self.fixed {
-            End::Gateway => Ok(Anchor::Track(Track::spk(kernels, GATEWAY_NAIF_ID))),
-            End::Spk { naif_id } => Ok(Anchor::Track(Track::spk(kernels, naif_id))),
-            End::Oem { ref path } => {
-                Track::oem(kernels, path).map(Anchor::Track).map_err(|error| fixed.error(error, ""))
-            }
+            End::Moving { ref track, .. } => Ok(Anchor::Track(track.clone())),
             End::State { body, state, .. } => point(body, state),
             End::Elements { body, elements, mean, .. } => {
                 let x = elements.to_equinoctial();

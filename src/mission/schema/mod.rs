@@ -1,6 +1,7 @@
 //! The fields of a mission file, their ranges and their defaults.
 
 mod ends;
+mod files;
 mod orbit;
 mod settings;
 mod spacecraft;
@@ -13,21 +14,22 @@ use super::field::Field;
 use super::node::Node;
 use super::{MissionError, Problem};
 use crate::astro::{DAY_S, Epoch, Window};
-use crate::ephemeris::Kernels;
 
 const VERSION: u64 = 1;
 const FIELDS: &[&str] =
     &["version", "name", "from", "to", "window", "spacecraft", "model", "solver", "kernels"];
 const MAX_WINDOW_DAYS: f64 = 1_100.0;
 const MAX_NAME_CHARS: usize = 200;
-const MAX_KERNELS: usize = 32;
 /// Where a transfer that no date bears on is put in time: 2025-01-01 00:00:00 UTC.
 const NOMINAL_EPOCH: Epoch = Epoch::from_et_s(788_961_669.183_927_5);
 
 /// Each of these says what the fields beside it say, in another way.
 const RIVALS: &[(&str, &[&str])] = &[
     ("isp_s", &["exhaust_velocity_km_s"]),
-    ("acceleration_km_s2", &["thrust_n", "isp_s", "exhaust_velocity_km_s", "dry_mass_kg"]),
+    ("thrust_n", &["power_kw", "efficiency"]),
+    ("acceleration_km_s2", &["thrust_n", "power_kw", "efficiency"]),
+    ("acceleration_km_s2", &["isp_s", "exhaust_velocity_km_s", "dry_mass_kg", "propellant_kg"]),
+    ("true_anomaly_deg", &["mean_anomaly_deg"]),
     ("altitude_km", &["a_km", "p_km", "periapsis_altitude_km", "apoapsis_altitude_km"]),
     ("periapsis_altitude_km", &["a_km", "p_km", "e"]),
     ("apoapsis_altitude_km", &["a_km", "p_km", "e"]),
@@ -60,7 +62,8 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
             name.refuse("which is too long", format!("keep it to {MAX_NAME_CHARS} characters"))
         );
     }
-    let ends = Ends::read(mission)?;
+    let kernels = files::kernels(mission)?;
+    let ends = Ends::read(mission, &kernels)?;
     let window = window(mission, &ends)?;
     let spacecraft = spacecraft::read(&mission.require("spacecraft", spacecraft::EXAMPLE)?)?;
     let dated = window.is_some();
@@ -72,8 +75,7 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
         return Err(mission.error("`window` is missing", mend));
     }
     let solver = settings::solver(mission.get("solver"))?;
-    let kernels = kernels(mission)?;
-    let anchor = ends.anchor(mission, &kernels, &model)?;
+    let anchor = ends.anchor(mission, &model)?;
     let (far, direction) = (ends.far, ends.direction);
     let problem = Problem { anchor, far, direction, window, spacecraft, model, solver, kernels };
     Ok(Reading { problem, ends, dated })
@@ -112,18 +114,6 @@ fn window(mission: &Field<'_>, ends: &Ends) -> Result<Option<Window>, MissionErr
     Ok(Some(window))
 }
 
-fn kernels(mission: &Field<'_>) -> Result<Kernels, MissionError> {
-    let field = mission.get("kernels");
-    let items = field.iter().flat_map(Field::items);
-    let paths = items.map(|item| item.text().map(PathBuf::from)).collect::<Result<Vec<_>, _>>()?;
-    let field = field.as_ref().unwrap_or(mission);
-    if paths.len() > MAX_KERNELS {
-        let cause = format!("there are {} kernels, over the limit of {MAX_KERNELS}", paths.len());
-        return Err(field.error(cause, "name only those that the mission needs"));
-    }
-    Kernels::load(&paths).map_err(|error| field.error(error, ""))
-}
-
 /// Refuses a record that gives one thing in two ways.
 fn exclude_rivals(record: &Field<'_>) -> Result<(), MissionError> {
     RIVALS.iter().try_for_each(|(name, rivals)| record.exclude(name, rivals))
@@ -133,22 +123,19 @@ fn exclude_rivals(record: &Field<'_>) -> Result<(), MissionError> {
 pub(super) fn displaces(new: &str, old: &str) -> bool {
     let rivals = |a, b| RIVALS.iter().any(|&(name, rivals)| name == a && rivals.contains(&b));
     match new {
-        // Neither says enough to stand in for its rivals.
-        "e" | "dry_mass_kg" => false,
+        // None of these says enough to stand in for its rivals.
+        "e" | "dry_mass_kg" | "propellant_kg" | "efficiency" => false,
         "altitude_km" if old == "e" => true,
         _ => rivals(new, old) || rivals(old, new),
     }
 }
 
-/// The section that has a field of this name, for one that was put in the wrong section.
-pub(super) fn home_of(name: &str) -> Option<&'static str> {
-    let sections = [
-        ("spacecraft", spacecraft::FIELDS),
-        ("model", settings::MODEL_FIELDS),
-        ("solver", settings::SOLVER_FIELDS),
-    ];
-    sections.into_iter().find(|(_, fields)| fields.contains(&name)).map(|(section, _)| section)
-}
+/// The fields of each section, for one that was put in the wrong section.
+pub(super) const SECTIONS: [(&str, &[&str]); 3] = [
+    ("spacecraft", spacecraft::FIELDS),
+    ("model", settings::MODEL_FIELDS),
+    ("solver", settings::SOLVER_FIELDS),
+];
 
 #[cfg(test)]
 pub(super) fn field_names() -> Vec<&'static str> {
@@ -157,7 +144,7 @@ pub(super) fn field_names() -> Vec<&'static str> {
 }
 
 pub(super) fn holds_text(field: &str) -> bool {
-    holds_paths(field) || matches!(field, "name" | "window" | "epoch")
+    holds_paths(field) || matches!(field, "name" | "window" | "epoch" | "lines")
 }
 
 fn holds_paths(field: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::astro::{Body, Classical};
+use crate::astro::{Body, Classical, true_anomaly_rad};
 use crate::mission::field::Field;
 use crate::mission::node::Number;
 use crate::mission::{MissionError, Orbit};
@@ -46,7 +46,7 @@ pub(super) fn orbit(record: &Field<'_>) -> Result<Orbit, MissionError> {
 
 /// An `Elements(...)`, but for its epoch, and whether they are mean elements.
 pub(super) fn elements(record: &Field<'_>) -> Result<(Body, Classical, bool), MissionError> {
-    record.expect_fields(&[FIELDS, &["true_anomaly_deg", "epoch"]].concat())?;
+    record.expect_fields(&[FIELDS, &["true_anomaly_deg", "mean_anomaly_deg", "epoch"]].concat())?;
     let Orbit { body, p_km, e, inclination_deg: i_deg, raan_deg, argp_deg, mean } =
         as_written(record)?;
     // An angle may be left out only where it has no meaning.
@@ -57,7 +57,10 @@ pub(super) fn elements(record: &Field<'_>) -> Result<(Body, Classical, bool), Mi
         record.require("argp_deg", "0")?;
     }
     let (raan_deg, argp_deg) = (raan_deg.unwrap_or(0.0), argp_deg.unwrap_or(0.0));
-    let true_anomaly_deg = angle_deg(&record.require("true_anomaly_deg", "0")?)?;
+    let true_anomaly_deg = match record.optional("mean_anomaly_deg", angle_deg)? {
+        Some(mean_deg) => true_anomaly_rad(mean_deg.to_radians(), e).to_degrees() % 360.0,
+        None => angle_deg(&record.require("true_anomaly_deg", "0")?)?,
+    };
     Ok((body, Classical { p_km, e, i_deg, raan_deg, argp_deg, true_anomaly_deg }, mean))
 }
 

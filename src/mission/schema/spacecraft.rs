@@ -6,9 +6,19 @@ use crate::astro::STANDARD_GRAVITY_KM_S2;
 use crate::dynamics::Spacecraft;
 use crate::mission::MissionError;
 use crate::mission::field::Field;
+use crate::mission::node::Number;
 
-pub(super) const FIELDS: &[&str] =
-    &["mass_kg", "thrust_n", "isp_s", "exhaust_velocity_km_s", "dry_mass_kg", "acceleration_km_s2"];
+pub(super) const FIELDS: &[&str] = &[
+    "mass_kg",
+    "thrust_n",
+    "isp_s",
+    "exhaust_velocity_km_s",
+    "dry_mass_kg",
+    "propellant_kg",
+    "power_kw",
+    "efficiency",
+    "acceleration_km_s2",
+];
 pub(super) const EXAMPLE: &str = "(mass_kg: 15000, thrust_n: 7.35, isp_s: 3000)";
 
 const MASS_KG: RangeInclusive<f64> = 1e-3..=1e9;
@@ -25,8 +35,7 @@ pub(super) fn read(section: &Field<'_>) -> Result<Spacecraft, MissionError> {
         let thrust_n = acceleration.number(1e-15..=1.0)? * 1e3 * mass_kg;
         return Ok(Spacecraft { mass_kg, thrust_n, exhaust_velocity_km_s: None, dry_mass_kg: 0.0 });
     }
-    let mass_kg = section.require("mass_kg", "15000")?.number(MASS_KG)?;
-    let thrust_n = section.require("thrust_n", "7.35")?.number(1e-9..=1e9)?;
+    let (mass_kg, dry_mass_kg) = masses_kg(section)?;
     let exhaust_velocity_km_s = match (section.get("isp_s"), section.get("exhaust_velocity_km_s")) {
         (Some(isp), _) => isp.number(0.1..=3e7)? * STANDARD_GRAVITY_KM_S2,
         (_, Some(velocity)) => velocity.number(1e-3..=SPEED_OF_LIGHT_KM_S)?,
@@ -37,11 +46,41 @@ pub(super) fn read(section: &Field<'_>) -> Result<Spacecraft, MissionError> {
             );
         }
     };
-    let dry_mass_kg = section.optional("dry_mass_kg", |dry| dry.number(0.0..mass_kg))?;
+    let thrust_n = thrust_n(section, exhaust_velocity_km_s)?;
     Ok(Spacecraft {
         mass_kg,
         thrust_n,
         exhaust_velocity_km_s: Some(exhaust_velocity_km_s),
-        dry_mass_kg: dry_mass_kg.unwrap_or(0.0),
+        dry_mass_kg,
     })
+}
+
+/// The mass at departure and the dry mass, from the first alone or any two of the three masses.
+fn masses_kg(section: &Field<'_>) -> Result<(f64, f64), MissionError> {
+    let (dry, propellant) = (section.get("dry_mass_kg"), section.get("propellant_kg"));
+    if let (None, Some(dry), Some(propellant)) = (section.get("mass_kg"), &dry, &propellant) {
+        let dry_kg = dry.number(MASS_KG)?;
+        return Ok((dry_kg + propellant.number(MASS_KG)?, dry_kg));
+    }
+    let mass_kg = section.require("mass_kg", "15000")?.number(MASS_KG)?;
+    let dry_kg = dry.map(|dry| dry.number(0.0..mass_kg)).transpose()?;
+    let Some(propellant) = propellant else { return Ok((mass_kg, dry_kg.unwrap_or(0.0))) };
+    let left_kg = mass_kg - propellant.number(*MASS_KG.start()..=mass_kg)?;
+    match dry_kg {
+        Some(dry_kg) if (dry_kg - left_kg).abs() > 1e-9 * mass_kg => Err(propellant.refuse(
+            format!("but `mass_kg` less `dry_mass_kg` is {}", Number::rounded(mass_kg - dry_kg, 9)),
+            "keep two of the three",
+        )),
+        _ => Ok((mass_kg, left_kg)),
+    }
+}
+
+fn thrust_n(section: &Field<'_>, exhaust_velocity_km_s: f64) -> Result<f64, MissionError> {
+    if section.get("power_kw").or(section.get("efficiency")).is_none() {
+        return section.require("thrust_n", "7.35")?.number(1e-9..=1e9);
+    }
+    let power_kw = section.require("power_kw", "12.5")?.number(1e-6..=1e6)?;
+    let efficiency = section.require("efficiency", "0.6")?.number(1e-3..=1.0)?;
+    // The jet's power is half the thrust times the exhaust velocity.
+    Ok(2.0 * efficiency * power_kw / exhaust_velocity_km_s)
 }

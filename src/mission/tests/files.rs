@@ -68,3 +68,92 @@ fn kernels_given_beside_a_mission_come_after_its_own() {
     let names: Vec<_> = mission.checksums().into_iter().map(|file| file.name).collect();
     assert_eq!(names[names.len() - 2..], ["own.bsp", "[added] (1).bsp"]);
 }
+
+#[test]
+fn a_fault_in_a_kernel_points_at_the_flag_that_gave_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let [good, bad] = ["good.bsp", "bad.bsp"].map(|name| folder.path().join(name));
+    fs::write(&good, escort_kernel()).unwrap();
+    fs::write(&bad, "").unwrap();
+    let mission = Mission::load("gateway-to-llo").unwrap();
+    let error = mission.with(&[Override::kernel(&good), Override::kernel(&bad)]).unwrap_err();
+    assert!(error.diagnostic().file().contains("bad.bsp"), "{error}");
+
+    let named =
+        ["from=Spk(name: \"ESCORT\")", "window=2025-05-26 12:00"].map(|it| it.parse().unwrap());
+    let escorted = mission.with(&[&named[..], &[Override::kernel(&good)]].concat()).unwrap();
+    assert_eq!(escorted.describe()[1].1, "SPK body -7");
+}
+
+/// A mission that leaves a circle of this radius and period, given at these minutes of a day.
+fn from_circle(
+    centre: &str,
+    radius_km: f64,
+    day: &str,
+    minutes: &[u32],
+    rest: &str,
+) -> Result<Mission, MissionError> {
+    let (folder, rate) = (tempfile::tempdir().unwrap(), 7.5 / radius_km);
+    let record = |minute: &u32| {
+        let (sin, cos) = (rate * 60.0 * f64::from(*minute)).sin_cos();
+        let [x, y, vx, vy] = [radius_km * cos, radius_km * sin, -7.5 * sin, 7.5 * cos];
+        format!("{day}T00:{minute:02}:00 {x} {y} 0 {vx} {vy} 0\n")
+    };
+    let oem = format!(
+        "CCSDS_OEM_VERS = 2.0\nMETA_START\nCENTER_NAME = {centre}\nREF_FRAME = EME2000\n\
+         TIME_SYSTEM = UTC\nMETA_STOP\n{}",
+        minutes.iter().map(record).collect::<String>()
+    );
+    let path = folder.path().join("circle.oem");
+    fs::write(&path, oem).unwrap();
+    Mission::from_ron(&format!(
+        "Mission(from: Oem(path: {path:?}), to: Orbit(body: Earth, a_km: 8000, inclination_deg: 1), \
+         window: \"{day} 00:10\", spacecraft: (mass_kg: 200, thrust_n: 2, isp_s: 1500), {rest})"
+    ))
+}
+
+const FINE: &[u32] = &[0, 4, 8, 12, 16, 20];
+
+#[test]
+fn a_file_from_before_the_bundled_ephemeris_needs_it_only_for_the_sun_and_the_moon() {
+    let old = |rest| from_circle("EARTH", 7100.0, "2016-05-04", FINE, rest);
+    assert_eq!(old("model: (third_bodies: false)").unwrap().warnings(), []);
+    for rest in ["", "model: (third_bodies: false, shadow: true)"] {
+        let error = old(rest).unwrap_err().to_string();
+        let words = ["is needed", "2016-05-04 00:10:00", "held only from 2019-12-3", "de440.bsp"];
+        assert!(words.iter().all(|word| error.contains(word)), "{error}");
+    }
+}
+
+#[test]
+fn an_end_outside_earth_moon_space_is_refused_with_its_distance() {
+    let far = from_circle("SUN", 4e8, "2026-03-03", FINE, "").unwrap_err().to_string();
+    assert!(far.contains("km (3.6 au) from the Earth at 2026-03-03 00:10:00 UTC"), "{far}");
+    let low = from_circle("EARTH", 1838.0, "2026-03-03", FINE, "").unwrap_err().to_string();
+    assert!(low.contains("underground, 1838 km from the Earth's centre"), "{low}");
+}
+
+#[test]
+fn steps_too_long_to_interpolate_get_a_warning_at_the_epoch_used() {
+    let warnings = |minutes| {
+        from_circle("EARTH", 7100.0, "2026-03-03", minutes, "").unwrap().warnings().to_vec()
+    };
+    let [warning] = &warnings(&[0, 25, 50])[..] else { panic!() };
+    assert!(warning.cause().contains("m/s at 2026-03-03 00:10:00 UTC"), "{warning}");
+    assert_eq!(warnings(&[10, 50]), []);
+}
+
+#[test]
+fn an_opm_sets_the_epoch_and_counts_among_the_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("tug.opm");
+    let opm = "CCSDS_OPM_VERS = 3.0\nCENTER_NAME = MOON\nREF_FRAME = ICRF\nTIME_SYSTEM = UTC\n\
+               EPOCH = 2026-001T06:00:00\nX = 0\nY = 0\nZ = 9000\nX_DOT = 0.7\nY_DOT = 0\nZ_DOT = 0\n";
+    fs::write(&path, opm).unwrap();
+    let mission =
+        set("gateway-to-llo", &[&format!("from=Opm(path: {path:?})"), "window=None"]).unwrap();
+    let Anchor::State { body: Body::Moon, state } = mission.problem().anchor else { panic!() };
+    assert_eq!(state, crate::testing::state([0.0, 0.0, 9e3], [0.7, 0.0, 0.0]));
+    assert_eq!(mission.problem().window, Window::instant(epoch("2026-01-01 06:00")));
+    assert_eq!(mission.checksums().last().unwrap().name, "tug.opm");
+}

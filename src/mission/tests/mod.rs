@@ -83,6 +83,32 @@ fn four_ways_to_size_an_orbit_agree() {
 }
 
 #[test]
+fn a_spacecraft_may_be_given_by_its_propellant_and_its_power() {
+    let craft = |old, new| edited(old, new).unwrap().problem().spacecraft;
+    let expected = craft("15000", "15000, dry_mass_kg: 13000");
+    assert_eq!(craft("mass_kg: 15000", "dry_mass_kg: 13000, propellant_kg: 2000"), expected);
+    assert_eq!(craft("15000", "15000, propellant_kg: 2000"), expected);
+    // 6 N at 30 km/s is a jet of 90 kW.
+    let powered = edited("thrust_n: 7.3545", "power_kw: 150, efficiency: 0.6").unwrap();
+    assert!((powered.problem().spacecraft.thrust_n - 6.0).abs() < 1e-12);
+    let by_thrust = powered.with(&[Override::new("spacecraft.thrust_n", 7)]).unwrap();
+    assert_eq!(by_thrust.problem().spacecraft.thrust_n, 7.0);
+}
+
+#[test]
+fn a_mean_anomaly_stands_for_the_true_one() {
+    // Vallado, Fundamentals of Astrodynamics and Applications, example 2-1: E is 220.512074767522°.
+    let from = "from=Elements(body: Earth, a_km: 20000, e: 0.4, inclination_deg: 0, argp_deg: 0, \
+                true_anomaly_deg: 0)";
+    let mission = set("edelbaum", &[from]).unwrap();
+    let mission = mission.with(&[Override::new("from.mean_anomaly_deg", 235.4)]).unwrap();
+    let Anchor::State { state, .. } = mission.problem().anchor else { panic!() };
+    let (sin, cos) = 220.512_074_767_522_f64.to_radians().sin_cos();
+    let expected_km = nalgebra::Vector3::new(cos - 0.4, 0.84_f64.sqrt() * sin, 0.0) * 2e4;
+    assert!((state.position_km - expected_km).norm() < 1e-6);
+}
+
+#[test]
 fn angles_with_no_meaning_are_folded_away() {
     let angles = |orbit| {
         let far = edited("altitude_km: 100, inclination_deg: 90", orbit).unwrap().problem().far;

@@ -37,6 +37,10 @@ fn a_wrong_value_gets_its_line_its_value_and_its_range() {
         (": 30", ": 29,4", 6, &["29,4", "decimal point"]),
         ("15000", "-15000", 6, &["-15000", "at least 0.001"]),
         ("15000", "15000, dry_mass_kg: 16000", 6, &["16000", "below 15000"]),
+        ("15000", "15000, dry_mass_kg: 14000, propellant_kg: 900", 6, &["is 1000", "keep two"]),
+        ("7.3545", "7.3545, power_kw: 100", 6, &["only one"]),
+        ("thrust_n: 7.3545", "power_kw: 100", 6, &["`spacecraft.efficiency` is missing"]),
+        ("thrust_n: 7.3545", "power_kw: 100, efficiency: 60", 6, &["at most 1"]),
         (": 30", ": 30, isp_s: 3000", 6, &["exhaust_velocity_km_s` is 30", "isp_s", "3000"]),
         ("100", "-50", 4, &["-50", "underground", "above 0"]),
         ("altitude_km: 100", "a_km: 100", 4, &["underground", "above 1737.4"]),
@@ -81,6 +85,33 @@ fn a_wrong_name_gets_the_nearest_right_one() {
 }
 
 #[test]
+fn a_value_in_another_unit_is_converted_in_the_hint() {
+    let state = "State(body: Moon, position_m: (9e6, 0, 500), velocity_km_s: (0, 0.7, 0))";
+    check(&[
+        ("thrust_n: 7.3545", "thrust_mn: 18", 6, &["`thrust_n`?", "newtons", "`thrust_n: 0.018`"]),
+        ("thrust_n: 7.3545", "thurst_lbf: 2", 6, &["`thrust_n: 8.896443231`"]),
+        ("thrust_n", "thrust_dyn", 6, &["`thrust_n`? It is in newtons"]),
+        ("7.3545", "18 mN", 6, &["`thrust_n: 0.018`"]),
+        ("7.3545", "\"1.8e1mN\"", 6, &["`thrust_n: 0.018`"]),
+        ("mass_kg: 15000", "mass_t: 15", 6, &["`mass_kg: 15000`"]),
+        ("15000", "15000, dry_mass_lb: 1000", 6, &["`dry_mass_kg: 453.59237`"]),
+        ("km_s: 30", "m_s: 30_000", 6, &["`exhaust_velocity_km_s: 30`"]),
+        ("exhaust_velocity_km_s: 30", "isp_m_s: 9806.65", 6, &["`isp_s: 1000`"]),
+        ("thrust_n: 7.3545", "acceleration_mm_s2: 0.5", 6, &["`acceleration_km_s2: 5e-7`"]),
+        ("thrust_n: 7.3545", "power_w: 4500", 6, &["`power_kw: 4.5`"]),
+        ("thrust_n: 7.3545", "efficiency_percent: 60", 6, &["`efficiency: 0.6`"]),
+        ("altitude_km: 100", "altitude_nmi: 100", 4, &["`altitude_km: 185.2`"]),
+        ("altitude_km: 100", "a_m: 2e6", 4, &["`a_km: 2000`"]),
+        ("inclination_deg: 90", "inc_rad: 0.5", 4, &["`inclination_deg: 28.64788976`"]),
+        ("Gateway", state, 3, &["`position_km: (9000, 0, 0.5)`"]),
+        ("\n)", "\nmoon_mu_m3_s2: 4.9e12)", 7, &["`model.moon_mu_km3_s2`?", ": 4900`"]),
+        ("\n)", "\nsolver: (flight_time_h: (24, 36)))", 7, &["`flight_time_days: (1, 1.5)`"]),
+    ]);
+    let flag = set("gateway-to-llo", &["spacecraft.thrust_n=18mN"]).unwrap_err();
+    assert!(flag.to_string().contains("`thrust_n: 0.018`"), "{flag}");
+}
+
+#[test]
 fn broken_syntax_is_put_in_plain_words() {
     check(&[
         ("15000,", "15000", 6, &["missing comma"]),
@@ -105,7 +136,7 @@ fn ends_that_cannot_be_joined_are_refused() {
         ("Orbit(body: Moon, altitude_km: 100, inclination_deg: 90)", "Gateway", 4, &["neither"]),
         ("Gateway", "Orbit(body: Earth, a_km: 7000, inclination_deg: 5)", 4, &["Earth", "Moon"]),
         ("Gateway", "Orbit(body: Moon, altitude_km: 100, inclination_deg: 90)", 4, &["same"]),
-        ("Gateway", "Spk(id: -77)", 5, &["no kernel holds body -77"]),
+        ("Gateway", "Spk(id: -77)", 3, &["no kernel holds body -77"]),
         ("Gateway", "Spk(id: 301)", 3, &["natural body"]),
         ("Gateway", &state("(1000, 0, 0)", "(0, 1, 0)"), 3, &["underground"]),
         ("Gateway", &state("(9000, 0, 0)", "(1, 0, 0)"), 3, &["no plane"]),
@@ -124,7 +155,8 @@ fn coverage_errors_give_the_span_needed_and_the_span_held() {
         gateway.contains("Gateway is needed at 2038-01-01 00:00:00 UTC, but is held only from 202")
     );
     // The window itself is covered here, but the flight is not.
-    let sun = set("edelbaum", &["window=2040-12-01"]).unwrap_err().to_string();
+    let sun =
+        set("edelbaum", &["window=2040-12-01", "model.third_bodies=true"]).unwrap_err().to_string();
     assert!(
         sun.contains("needed from 2040-12-01 00:00:00 UTC to 2041-") && sun.contains("held"),
         "{sun}"

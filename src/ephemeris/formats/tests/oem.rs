@@ -1,13 +1,4 @@
-use proptest::prelude::*;
-
 use super::*;
-use crate::astro::{Body, Window};
-use crate::ephemeris::{GATEWAY_NAIF_ID, Kernels, Track};
-use crate::testing::seeded;
-
-fn tdb(minutes: u32) -> Epoch {
-    "2025-05-27 TDB".parse::<Epoch>().unwrap() + 60.0 * f64::from(minutes)
-}
 
 /// Gateway's path, every 20 minutes of these hours on 27 May 2025.
 fn block(centre: Body, hours: std::ops::Range<u32>) -> String {
@@ -17,33 +8,28 @@ fn block(centre: Body, hours: std::ops::Range<u32>) -> String {
         hours.end
     );
     for minutes in (60 * hours.start..=60 * hours.end).step_by(20) {
-        let state = Kernels::bundled().unwrap().state(GATEWAY_NAIF_ID, centre, tdb(minutes));
-        let State { position_km: r, velocity_km_s: v } = state.unwrap();
+        let State { position_km: r, velocity_km_s: v } = gateway(centre, tdb(minutes));
         text += &format!("2025-05-27T{:02}:{:02}:00.000", minutes / 60, minutes % 60);
         text += &format!(" {} {} {} {:e} {:e} {:e}\n", r.x, r.y, r.z, v.x, v.y, v.z);
     }
     text
 }
 
-fn message() -> String {
+pub(super) fn message() -> String {
     let covariance = "COVARIANCE_START\nEPOCH = 2025-05-27T00:00:00\n1.0\nCOVARIANCE_STOP\n";
     let (first, second) = (block(Body::Moon, 0..4), block(Body::Earth, 4..8));
     format!("CCSDS_OEM_VERS = 2.0\nORIGINATOR = TEST\n{first}{covariance}{second}")
 }
 
 fn track(bytes: impl AsRef<[u8]>) -> Result<Track, EphemerisError> {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("tug é.oem");
-    std::fs::write(&path, bytes).unwrap();
-    Track::oem(&Kernels::bundled().unwrap(), &path)
+    read(bytes, Kind::Table, None)
 }
 
 /// The largest distance from Gateway, with the file's clock taken to be this far behind TDB.
 fn error_km(track: &Track, behind_s: f64) -> f64 {
     let error = |minutes| {
-        let truth = Kernels::bundled().unwrap().state(GATEWAY_NAIF_ID, Body::Moon, tdb(minutes));
         let read = track.state(Body::Moon, tdb(minutes) + behind_s);
-        (read.unwrap() - truth.unwrap()).position_km.norm()
+        (read.unwrap() - gateway(Body::Moon, tdb(minutes))).position_km.norm()
     };
     let end = if behind_s == 0.0 { 480 } else { 240 };
     (1..end).step_by(7).map(error).fold(0.0, f64::max)
@@ -54,7 +40,8 @@ fn blocks_about_two_centres_make_one_path() {
     let track = track(message()).unwrap();
     assert!(error_km(&track, 0.0) < 1e-5);
     let span = Window { start: tdb(0), end: tdb(480) };
-    assert_eq!(track.coverage(Window::instant(tdb(100))), Ok(span));
+    assert_eq!(track.coverage(Body::Earth, span), Ok(()));
+    assert!(track.coverage(Body::Earth, Window { end: span.end + 0.01, ..span }).is_err());
     assert_eq!(track.checksums().last().unwrap().name, "tug é.oem");
 }
 
@@ -63,7 +50,11 @@ fn every_way_of_saving_it_reads_the_same() {
     let text = message();
     let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let lagrange = "INTERPOLATION = Lagrange\nINTERPOLATION_DEGREE = 7\nMETA_STOP";
-    let variants: [Vec<u8>; 10] = [
+    let variants: [Vec<u8>; 14] = [
+        xml(&text).into(),
+        xml(&text).replace("<X>", "<n:X units='km'><![CDATA[").replace("</X>", "]]></n:X>").into(),
+        text.replacen("GATEWAY", "Gateway", 1).into(),
+        text.replace("Moon", "301").replace("Earth", "399").replace("EME2000", "ICRS").into(),
         utf16,
         text.chars().map(|c| c as u8).collect(),
         text.replace('\n', " \r\n").replace(' ', "\t").into(),
@@ -109,47 +100,60 @@ fn a_fault_is_named_with_its_line() {
     let swap = |from, to| text.replacen(from, to, 1);
     let metres =
         "2025-05-27T00:00:00 1837400 0 0 0 1633 0\n2025-05-27T00:01:00 1.8e6 9e4 0 0 1633 0";
-    for (text, expected) in [
-        (String::new(), "line 1: the file is empty"),
-        ("<?xml version=\"1.0\"?>".into(), "line 1: this is XML"),
-        ("CCSDS_OPM_VERS = 2.0".into(), "line 1: this is not an OEM"),
-        ("CCSDS_OEM_VERS = 2.0".into(), "line 1: the file ends with no span"),
-        (swap("2.0", "4.0"), "line 1: version \"4.0\""),
-        (swap("META_STOP", ""), "line 3: META_STOP is missing"),
-        (swap("CENTER_NAME", "CENTRE_NAME"), "line 3: this block has no CENTER_NAME"),
-        (swap("Moon", "MARS"), "line 5: the centre \"MARS\""),
-        (swap("EME2000", "ITRF\x1b[2J"), "line 6: the frame \"ITRF?[2J\""),
-        (swap("TDB", "MET"), "line 7: the time system \"MET\""),
-        (swap("T00:20", "T25:20"), "line 13: cannot read"),
-        (swap("T00:20", "T01:20"), "line 14: this epoch is earlier"),
-        (swap("T00:20:00.000", "T00:20:00 NaN"), "line 13: \"NaN\" is not a number"),
-        (swap("T00:20:00.000", "T00:20:00 1,5"), "line 13: \"1,5\" is not a number"),
-        (swap("T00:20:00.000", "T00:20:00 1"), "line 13: a state is an epoch and 6 numbers"),
-        (swap("GATEWAY", "ORION"), "line 29: a second object"),
-        (text[..text.rfind("\n2025").unwrap() - 5].into(), "breaks off before its STOP_TIME"),
-        (format!("{}{metres}\n", &text[..text.find("COMMENT").unwrap()]), "line 10: these states"),
+    let entity = "<!DOCTYPE oem [<!ENTITY e SYSTEM \"centre.txt\">]><oem";
+    refusals(
+        Kind::Table,
+        [
+            (String::new(), "line 1: the file is empty"),
+            ("<?xml version=\"1.0\"?>".into(), "line 1: this is not an OEM"),
+            (xml(&text).replacen("<oem", entity, 1), "line 1: this DOCTYPE declares entities"),
+            (xml(&swap("Moon", "&e;")), "line 5: the centre \"&e;\""),
+            (xml(&text).replacen("</Y>", "</X>", 1), "line 12: this is not valid XML"),
+            (xml(&text).replace("</oem>", ""), "breaks off in an element"),
+            (format!("<oem>{}", "<a>".repeat(99)), "line 1: elements nest deeper"),
+            ("CCSDS_OEM_VERS = 2.0".into(), "line 1: the file ends with no span"),
+            (swap("2.0", "4.0"), "line 1: the version \"4.0\""),
+            (swap("META_STOP", ""), "line 3: META_STOP is missing"),
+            (swap("CENTER_NAME", "CENTRE_NAME"), "line 3: this block has no CENTER_NAME"),
+            (swap("Moon", "MARS"), "line 5: the centre \"MARS\""),
+            (swap("EME2000", "B1950\x1b[2J"), "line 6: the frame \"B1950?[2J\""),
+            (swap("TDB", "MET"), "line 7: the time system \"MET\""),
+            (swap("T00:20", "T25:20"), "line 13: cannot read"),
+            (swap("T00:20", "T01:20"), "line 14: this epoch is earlier"),
+            (swap("T00:20:00.000", "T00:20:00 NaN"), "line 13: \"NaN\" is not a number"),
+            (swap("T00:20:00.000", "T00:20:00 1,5"), "line 13: \"1,5\" is not a number"),
+            (swap("T00:20:00.000", "T00:20:00 1"), "line 13: a state is an epoch and 6 numbers"),
+            (swap("GATEWAY", "ORION"), "line 29: a second object"),
+            (text[..text.rfind("\n2025").unwrap() - 5].into(), "breaks off before its STOP_TIME"),
+            (
+                format!("{}{metres}\n", &text[..text.find("COMMENT").unwrap()]),
+                "line 10: these states",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_centre_is_read_by_any_of_its_names() {
+    let about = |name| {
+        let text = message().replacen("Moon", name, 1);
+        track(text).unwrap().state(Body::Moon, tdb(20)).unwrap() - gateway(Body::Moon, tdb(20))
+    };
+    let kernels = Kernels::bundled().unwrap();
+    for (naif_id, names) in [
+        (3, ["EMB", "3", "Earth Moon Barycenter", "EARTH-MOON BARYCENTRE"]),
+        (0, ["ssb", "0", "SOLAR_SYSTEM_BARYCENTER", "Solar  System Barycenter"]),
     ] {
-        let error = track(text).unwrap_err().to_string();
-        assert!(error.contains("tug é.oem") && error.contains(expected), "{error}");
+        let centre = kernels.state(naif_id, Body::Moon, tdb(20)).unwrap();
+        assert!(names.into_iter().all(|name| (about(name) - centre).position_km.norm() < 1e-6));
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(300))]
-
-    #[test]
-    fn a_mangled_message_gives_finite_states_or_an_error(
-        edits in prop::collection::vec((0.0..1.0, 0..40usize, "[-=.:0-9eTé \n]{0,4}|META_ST(ART|OP)\n"), 1..4),
-    ) {
-        static MESSAGE: std::sync::LazyLock<String> = std::sync::LazyLock::new(message);
-        let mut text = MESSAGE.clone();
-        for (place, cut, new) in edits {
-            let from = text.floor_char_boundary((place * text.len() as f64) as usize);
-            text.replace_range(from..text.floor_char_boundary(from + cut), &new);
-        }
-        match parse(&text) {
-            Err(fault) => prop_assert!((1..=text.lines().count()).contains(&fault.line)),
-            Ok(segments) => prop_assert!(segments.iter().all(|segment| segment.check().is_ok())),
-        }
-    }
+#[test]
+fn one_of_several_objects_is_chosen_by_name() {
+    let text = message().replacen("GATEWAY", "Orion", 1);
+    let orion = read(&text, Kind::Table, Some("ORION")).unwrap();
+    assert!(
+        orion.state(Body::Moon, tdb(100)).is_ok() && orion.state(Body::Moon, tdb(300)).is_err()
+    );
 }

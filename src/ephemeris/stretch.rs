@@ -1,0 +1,116 @@
+//! One stretch of a body's path, whichever kind of file it came from.
+
+use super::frame::Frame;
+use super::interpolation::Miss;
+use super::mean_elements::Sgp4;
+use super::segment::TYPES;
+use super::{EphemerisError, Segment};
+use crate::astro::{Epoch, State, Window};
+
+/// In low orbit an element set of this age is commonly tens of km off.
+const STALE_DAYS: f64 = 14.0;
+
+#[derive(Debug)]
+pub(super) struct Stretch {
+    pub naif_id: i32,
+    pub centre_id: i32,
+    pub span: Window,
+    pub frame: Frame,
+    pub motion: Motion,
+}
+
+#[derive(Debug)]
+pub(super) enum Motion {
+    Segment(Segment),
+    Sgp4(Box<Sgp4>),
+    /// A state alone, whose span is its epoch.
+    Instant(State),
+    /// Why not, and the mend. It is an error only for a mission that needs this stretch.
+    Unreadable(String),
+}
+
+/// A reason not to trust a state to within 20 m and 0.1 m/s.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Doubt {
+    Interpolation { epoch: Epoch, miss: Miss },
+    StaleElements { epoch: Epoch, age_days: f64 },
+}
+
+impl Doubt {
+    /// Above 1 for one that a user is told of.
+    pub(super) fn size(&self) -> f64 {
+        match self {
+            Self::Interpolation { miss, .. } => miss.size(),
+            Self::StaleElements { age_days, .. } => age_days / STALE_DAYS,
+        }
+    }
+}
+
+impl From<Segment> for Stretch {
+    fn from(segment: Segment) -> Self {
+        let (summary, span) = (segment.summary, segment.span());
+        let frame = Frame::of_spice(summary.frame_id);
+        let motion = if !TYPES.contains(&summary.data_type_i) {
+            Motion::Unreadable(format!(
+                "is stored as SPK type {}, which is not supported; \
+                 write it again as type 1, 2, 3, 8, 9, 12, 13 or 21",
+                summary.data_type_i
+            ))
+        } else if frame.is_none() {
+            Motion::Unreadable(format!(
+                "is stored in frame {}, which is not supported; \
+                 write it again in J2000 or ECLIPJ2000",
+                summary.frame_id
+            ))
+        } else if segment.is_sound() {
+            Motion::Segment(segment)
+        } else {
+            Motion::Unreadable(CORRUPT.into())
+        };
+        let frame = frame.unwrap_or(Frame::J2000);
+        Self { naif_id: summary.target_id, centre_id: summary.center_id, span, frame, motion }
+    }
+}
+
+const CORRUPT: &str = "has corrupt data; fetch the file again";
+
+impl Stretch {
+    /// The state about its centre, in its own frame. `file` is for the error.
+    ///
+    /// Just outside the span, in a gap that rounding left between segments, the body coasts.
+    pub fn state(&self, epoch: Epoch, file: &str) -> Result<State, EphemerisError> {
+        let within =
+            Epoch::from_et_s(epoch.et_s().clamp(self.span.start.et_s(), self.span.end.et_s()));
+        let mut state = match &self.motion {
+            Motion::Segment(segment) => segment.state(within).ok_or(CORRUPT),
+            Motion::Sgp4(elements) => elements.state(within).ok_or(
+                "has decayed by then, according to SGP4; change the dates, or give newer elements",
+            ),
+            Motion::Instant(state) => Ok(*state),
+            Motion::Unreadable(problem) => Err(problem.as_str()),
+        }
+        .map_err(|problem| EphemerisError::Unreadable {
+            file: file.into(),
+            naif_id: self.naif_id,
+            epoch,
+            problem: problem.into(),
+        })?;
+        state.position_km += state.velocity_km_s * (epoch - within);
+        Ok(state)
+    }
+
+    /// The gravest doubt within a part of its span.
+    pub fn doubt(&self, part: Window) -> Option<Doubt> {
+        match &self.motion {
+            Motion::Segment(segment) => {
+                segment.worst_miss(part).map(|(epoch, miss)| Doubt::Interpolation { epoch, miss })
+            }
+            Motion::Sgp4(elements) => {
+                let [first, last] = [part.start, part.end].map(|at| (at, elements.age_days(at)));
+                let (epoch, age_days) = if first.1 > last.1 { first } else { last };
+                Some(Doubt::StaleElements { epoch, age_days })
+            }
+            Motion::Instant(_) | Motion::Unreadable(_) => None,
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Judges the fixed end over the window: whether it is known, where it is, and how well.
+
+use super::field::Field;
+use super::node::Number;
+use super::plausibility::dates;
+use super::schema::Reading;
+use super::{Anchor, Diagnostic, MissionError};
+use crate::astro::{AU_KM, Body};
+use crate::ephemeris::{Doubt, EphemerisError};
+
+/// Twice as far as the Earth can hold anything, so that the Sun-Earth libration orbits pass.
+const MAX_DISTANCE_KM: f64 = 3e6;
+const STEPS: u32 = 32;
+
+/// Refuses an end that is not known, or not in Earth-Moon space. The estimates need that end.
+pub(super) fn check(mission: &Field<'_>, reading: &Reading) -> Result<(), MissionError> {
+    let (problem, end) = (&reading.problem, field(mission, reading));
+    let unknown = |error| match error {
+        EphemerisError::Coverage { .. } => dates(mission).error(error, ""),
+        _ => end.error(error, ""),
+    };
+    if let Anchor::Track(track) = &problem.anchor {
+        let is_needed = |&body: &Body| problem.model.third_bodies || body == problem.far.body;
+        let mut centres = Body::BOTH.into_iter().filter(is_needed);
+        centres.try_for_each(|centre| track.coverage(centre, problem.window)).map_err(unknown)?;
+    } else if reading.ends.fixed.source().is_none() {
+        return problem.anchor_state(problem.window.start).map(drop).map_err(unknown);
+    }
+    let mut underground = Vec::new();
+    for epoch in problem.window.evenly(STEPS) {
+        let Some((body, state)) = problem.anchor_state(epoch).map_err(unknown)? else { continue };
+        let distance_km = state.position_km.norm();
+        if distance_km > MAX_DISTANCE_KM {
+            let cause = format!(
+                "this end is {} km ({} au) from the {body} at {epoch}, over the limit of {} km",
+                Number::rounded(distance_km, 3),
+                Number::rounded(distance_km / AU_KM, 2),
+                Number(MAX_DISTANCE_KM)
+            );
+            let mend = "transfers stay in Earth-Moon space; check the dates, and the file's centre \
+                        and units";
+            return Err(end.error(cause, mend));
+        }
+        underground.extend((distance_km < body.radius_km()).then_some((body, distance_km)));
+    }
+    // An end may come down within the window, and still be left before that.
+    if let Some(&(body, distance_km)) = underground.get(STEPS as usize) {
+        let cause = format!(
+            "this end is underground, {} km from the {body}'s centre",
+            Number::rounded(distance_km, 4)
+        );
+        return Err(end.error(cause, "check the file's centre and units"));
+    }
+    Ok(())
+}
+
+/// A warning, if the end is not known as well as a transfer to it is solved.
+pub(super) fn doubt(mission: &Field<'_>, reading: &Reading) -> Option<Diagnostic> {
+    let Anchor::Track(track) = &reading.problem.anchor else { return None };
+    let rough = |value| Number::rounded(value, 2);
+    let (cause, mend) = match track.doubt(reading.problem.window)? {
+        Doubt::Interpolation { epoch, miss } => (
+            format!(
+                "interpolating this end may miss by about {} m and {} m/s at {epoch}",
+                rough(1e3 * miss.position_km),
+                rough(1e3 * miss.velocity_km_s)
+            ),
+            "give a file with shorter steps or more decimals there, or move the window",
+        ),
+        Doubt::StaleElements { epoch, age_days } => (
+            format!(
+                "these elements are flown {} days from their epoch, to {epoch}",
+                rough(age_days)
+            ),
+            "SGP4 drifts by kilometres a day; give elements from nearer the window",
+        ),
+    };
+    Some(field(mission, reading).remark(cause, mend))
+}
+
+fn field<'a>(mission: &Field<'a>, reading: &Reading) -> Field<'a> {
+    mission.get(reading.ends.field_names()[0]).unwrap_or_else(|| mission.clone())
+}

@@ -1,0 +1,86 @@
+//! The parts of a mission that are read from other files: its kernels, and some ends.
+
+use std::path::Path;
+
+use super::ends::{End, ORBIT_EXAMPLE};
+use crate::ephemeris::{File, Kernels, Kind, Track};
+use crate::mission::MissionError;
+use crate::mission::field::Field;
+
+const MAX_KERNELS: usize = 32;
+
+pub(super) fn kernels(mission: &Field<'_>) -> Result<Kernels, MissionError> {
+    let items: Vec<_> = mission.get("kernels").iter().flat_map(Field::items).collect();
+    if let Some(excess) = items.get(MAX_KERNELS) {
+        let cause = format!("there are {} kernels, over the limit of {MAX_KERNELS}", items.len());
+        return Err(excess.error(cause, "name only those that the mission needs"));
+    }
+    let mut files = Vec::new();
+    for item in &items {
+        files.extend(File::of_kernel(Path::new(item.text()?)).map_err(|it| item.error(it, ""))?);
+    }
+    Ok(Kernels::bundled().map_err(|error| mission.error(error, ""))?.overridden_by(files))
+}
+
+pub(super) fn spk(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
+    field.expect_fields(&["id", "name"])?;
+    field.exclude("id", &["name"])?;
+    let (naif_id, given) = match field.get("name") {
+        Some(name) => (kernels.id_of(name.text()?).map_err(|error| name.error(error, ""))?, name),
+        None => {
+            let id = field.require("id", "-60000")?;
+            (id.integer(-i32::MAX + 1..=i32::MAX)?, id)
+        }
+    };
+    if matches!(naif_id, 0..=10 | 301 | 399) {
+        let mend = format!("give a spacecraft's id, or write an orbit: {ORBIT_EXAMPLE}");
+        return Err(given.refuse("which is a natural body or a barycentre", mend));
+    }
+    Ok(End::Moving { name: format!("SPK body {naif_id}"), track: Track::spk(kernels, naif_id) })
+}
+
+/// An OEM, an STK ephemeris or a table from Horizons.
+pub(super) fn table(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
+    field.expect_fields(&["path", "name"])?;
+    let (name, track) = object(field, kernels, Kind::Table, "\"station.oem\"")?;
+    Ok(End::Moving { name, track })
+}
+
+/// A TLE or an OMM.
+pub(super) fn element_sets(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
+    field.expect_fields(&["path", "lines", "name", "id"])?;
+    field.exclude("lines", &["path", "name", "id"])?;
+    field.exclude("id", &["name"])?;
+    let (name, track) = match field.get("lines") {
+        Some(lines) => {
+            let texts = lines.items().iter().map(Field::text).collect::<Result<Vec<_>, _>>()?;
+            let track = Track::tle(kernels, &texts.join("\n")).map_err(|it| lines.error(it, ""))?;
+            ("the object of a TLE".to_owned(), track)
+        }
+        None => object(field, kernels, Kind::Elements, "\"station.tle\"")?,
+    };
+    Ok(End::Moving { name: format!("{name}, by SGP4"), track })
+}
+
+pub(super) fn opm(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
+    field.expect_fields(&["path", "name"])?;
+    let (_, track) = object(field, kernels, Kind::State, "\"injection.opm\"")?;
+    let (epoch, body) = track.beginning().ok_or_else(|| field.error("it holds no state", ""))?;
+    let state = track.state(body, epoch).map_err(|error| field.error(error, ""))?;
+    Ok(End::State { body, epoch: Some(epoch), state, source: Some(track) })
+}
+
+/// The object of the file at `path`, in words and as a track. `example` is such a path.
+fn object(
+    field: &Field<'_>,
+    kernels: &Kernels,
+    kind: Kind,
+    example: &str,
+) -> Result<(String, Track), MissionError> {
+    let path = field.require("path", example)?.text()?;
+    let id = field.optional("id", |id| id.integer(1..=999_999_999_u32))?.map(|id| id.to_string());
+    let wanted = field.optional("name", Field::text)?.or(id.as_deref());
+    let track = Track::file(kernels, Path::new(path), kind, wanted);
+    let name = format!("{} of {path}", wanted.unwrap_or("the object"));
+    Ok((name, track.map_err(|error| field.error(error, ""))?))
+}
