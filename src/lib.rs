@@ -46,9 +46,9 @@ mod gateway;
 
 mod runs;
 
-mod export;
-
 mod report;
+
+mod export;
 
 mod tui;
 

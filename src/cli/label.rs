@@ -13,7 +13,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Label {
-    /// An id or the start of one, or `latest`
+    /// An id or the start of one, a label, or `latest`
     run: String,
     /// The label
     #[arg(allow_hyphen_values = true)]

@@ -65,7 +65,7 @@ impl Entry {
                     name,
                     title: Some(mission.name()),
                     best_run: best.map(|run| run.id.clone()),
-                    best_flight_time_s: best.and_then(|run| run.state.flight_time_s),
+                    best_flight_time_s: best.and_then(|run| run.state.headline().flight_time_s),
                     ..Self::default()
                 }
             }

@@ -7,6 +7,7 @@ mod compare;
 mod completions;
 mod delete;
 mod export;
+mod finish;
 mod gateway;
 mod import;
 mod label;
@@ -14,6 +15,8 @@ mod man;
 mod missions;
 mod new;
 mod open;
+mod rename;
+mod restore;
 mod resume;
 mod runs;
 mod shared;
@@ -22,6 +25,7 @@ mod solve;
 mod stop;
 mod studies;
 mod sweep;
+mod trash;
 mod verify;
 mod watch;
 mod worker;
@@ -38,6 +42,7 @@ Examples:
   apolune solve gateway-to-llo              solve a bundled mission
   apolune show latest                       its figures and plots
   apolune export latest --output path.oem   its trajectory, for another tool
+  apolune export latest --output path.svg   a figure of it
   apolune sweep gateway-to-llo --vary spacecraft.thrust_n=6,8,10
 
 Exit codes:
@@ -67,18 +72,22 @@ enum Command {
     Check(check::Check),
     Missions(missions::Missions),
     New(new::New),
+    Rename(rename::Rename),
     Runs(runs::Runs),
     Show(show::Show),
     Open(open::Open),
     Watch(watch::Watch),
     Stop(stop::Stop),
     Resume(resume::Resume),
+    Finish(finish::Finish),
     Verify(verify::Verify),
     Compare(compare::Compare),
     Export(export::Export),
     Import(import::Import),
     Label(label::Label),
     Delete(delete::Delete),
+    Restore(restore::Restore),
+    Trash(trash::Trash),
     Sweep(sweep::Sweep),
     Studies(studies::Studies),
     Gateway(gateway::Gateway),
@@ -115,18 +124,22 @@ fn run(cli: Cli) -> Result<Exit, Error> {
         Command::Check(command) => command.run(context),
         Command::Missions(command) => command.run(context),
         Command::New(command) => command.run(context),
+        Command::Rename(command) => command.run(context),
         Command::Runs(command) => command.run(context),
         Command::Show(command) => command.run(context),
         Command::Open(command) => command.run(context),
         Command::Watch(command) => command.run(context),
         Command::Stop(command) => command.run(context),
         Command::Resume(command) => command.run(context),
+        Command::Finish(command) => command.run(context),
         Command::Verify(command) => command.run(context),
         Command::Compare(command) => command.run(context),
         Command::Export(command) => command.run(context),
         Command::Import(command) => command.run(context),
         Command::Label(command) => command.run(context),
         Command::Delete(command) => command.run(context),
+        Command::Restore(command) => command.run(context),
+        Command::Trash(command) => command.run(context),
         Command::Sweep(command) => command.run(context),
         Command::Studies(command) => command.run(context),
         Command::Gateway(command) => command.run(context),
@@ -155,7 +168,12 @@ mod tests {
             for example in examples {
                 // A remark follows after two spaces.
                 let typed = example.split("  ").next().unwrap();
-                let words = typed.split(' ').take_while(|word| !["|", ">"].contains(word));
+                let mut quoted = false;
+                let words = typed.split(|c| {
+                    quoted ^= c == '\'';
+                    c == ' ' && !quoted
+                });
+                let words = words.take_while(|word| !["|", ">"].contains(word));
                 let parsed = Cli::try_parse_from(words.map(|word| word.trim_matches('\'')));
                 assert!(parsed.is_ok(), "{example}");
             }

@@ -14,7 +14,7 @@ Examples:
 #[derive(Args, Default)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Open {
-    /// An id or the start of one, `latest` or `latest-study`
+    /// An id or the start of one, a label, `latest` or `latest-study`
     run: Option<String>,
 }
 

@@ -17,7 +17,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Resume {
-    /// An id or the start of one, `latest` or `latest-study`
+    /// An id or the start of one, a label, `latest` or `latest-study`
     run: String,
     /// Extend a run's search to this effort, which must be greater than it had
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
@@ -64,7 +64,13 @@ impl Resume {
                 shared::note(format_args!("every point of study {} has ended", study.id));
                 return shared::watch_study(context, study, self.format);
             } else if let Some(slurm) = study.slurm()? {
-                return shared::submit(context, study, &slurm, self.waiting, self.format);
+                return shared::submitted(
+                    context,
+                    study,
+                    study.submit(&slurm)?,
+                    self.waiting,
+                    self.format,
+                );
             }
         }
         let signals = Signals::for_solver()?;

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::shared::{Context, Error, Exit, Format, Target, print_json, run_json};
+use super::shared::{Context, Error, Exit, Format, Selection, Target, print_json, run_json};
 use crate::report::{self, Dossier, Quantity};
 
 const EXAMPLES: &str = "\
@@ -10,17 +10,20 @@ Examples:
   apolune show latest
   apolune show c41f --json
   apolune show solution.json
-  apolune show latest-study --plot propellant";
+  apolune show latest-study --plot propellant
+  apolune show latest-study --filter '!converged'";
 
 /// Print a run's figures, decision vector and plots, or a study's table
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Show {
-    /// An id or the start of one, `latest`, `latest-study`, or a solution file
+    /// An id or the start of one, a label, `latest`, `latest-study`, or a solution file
     run: String,
     /// The result to plot, for a study
     #[arg(long, value_name = "RESULT", value_enum, default_value_t)]
     plot: Quantity,
+    #[command(flatten)]
+    points: Selection,
     #[command(flatten)]
     format: Format,
 }
@@ -28,14 +31,20 @@ pub(super) struct Show {
 impl Show {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         match context.target(&self.run)? {
+            Target::Run(_) if !self.points.is_all() => Err(Error::Usage(
+                "--filter, --sort and --limit choose among a study's points".into(),
+            )),
             Target::Run(run) if self.format.json => print_json(&run_json(&run)?),
-            Target::Run(run) => {
-                let mut dossier = Dossier::of_run(&run)?;
-                dossier.fly();
-                context.print(&report::everything(&dossier))
+            Target::Run(run) => context.print(&report::everything(&Dossier::flown_of(&run)?)),
+            Target::Study(study) => {
+                let table = study.table();
+                let rows = Vec::from_iter(table.points.iter().map(|point| (&table, point)));
+                let points = self.points.of(&rows)?.into_iter().map(|row| row.1);
+                match self.format.json {
+                    true => print_json(&table.to_json(points)),
+                    false => context.print(&report::study(&table, points, self.plot)),
+                }
             }
-            Target::Study(study) if self.format.json => print_json(&study.table().to_json()),
-            Target::Study(study) => context.print(&report::study(&study.table(), self.plot)),
         }?;
         Ok(Exit::Done)
     }

@@ -43,7 +43,7 @@ impl Solve {
         shared::solve(context, worker, &signals, self.waiting, self.format)
     }
 
-    /// Several seeds are always solved by workers of their own.
+    /// Several seeds are always solved by a detached process.
     fn see_through(
         &self,
         context: &Context,
@@ -54,14 +54,16 @@ impl Solve {
             shared::print(runs.iter().map(|run| format!("{}\n", run.id)).collect::<String>())?;
             return Ok(Exit::Done);
         } else if self.waiting.detach {
-            return shared::report_runs(context, &runs, self.format).map(|()| Exit::Done);
+            return shared::report_runs(context, &Vec::from_iter(&runs), self.format)
+                .map(|()| Exit::Done);
         }
         shared::follow_runs(&mut runs, signals)?;
         runs.iter().try_for_each(Run::stop)?;
         let deadline = Instant::now() + Duration::from_secs(2);
         runs.iter_mut().try_for_each(|run| run.await_rest(deadline))?;
-        shared::report_runs(context, &runs, self.format)?;
-        let converged = runs.iter().all(|run| run.state.status == Status::Converged);
-        Ok(signals.exit_or(Exit::proven_if(converged)))
+        shared::report_runs(context, &Vec::from_iter(&runs), self.format)?;
+        let converged = runs.iter().filter(|run| run.state.status == Status::Converged).count();
+        shared::announce(context, &format!("{converged} of {} seeds converged", runs.len()));
+        Ok(signals.exit_or(Exit::proven_if(converged == runs.len())))
     }
 }

@@ -20,7 +20,7 @@ const PATIENCE: Duration = Duration::from_secs(10);
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Stop {
-    /// Ids or the starts of them, `latest` or `latest-study`
+    /// Ids or the starts of them, labels, `latest` or `latest-study`
     #[arg(value_name = "RUN", required_unless_present = "all", conflicts_with = "all")]
     runs: Vec<String>,
     /// Stop everything in the workspace that has not ended

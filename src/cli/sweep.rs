@@ -68,12 +68,8 @@ impl Sweep {
         };
         if let SlurmArgs { slurm: true, partition, account, time, tasks } = self.slurm {
             let slurm = Slurm { partition, account, time, tasks };
-            let submitted = shared::submit(context, &study, &slurm, self.waiting, self.format);
-            if submitted.is_err() && matches!(study.slurm(), Ok(None)) {
-                // Slurm refused it, so the user will mend the options and sweep again.
-                workspace.delete_study(&study.id)?;
-            }
-            return submitted;
+            let job = study.submit_first(&slurm)?;
+            return shared::submitted(context, &study, job, self.waiting, self.format);
         }
         let signals = Signals::for_solver()?;
         let crew = study.crew(self.shard.unwrap_or(Shard::WHOLE))?;

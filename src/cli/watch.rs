@@ -15,7 +15,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Watch {
-    /// An id or the start of one, `latest` or `latest-study`
+    /// An id or the start of one, a label, `latest` or `latest-study`
     run: String,
     #[command(flatten)]
     format: Format,
@@ -29,9 +29,12 @@ impl Watch {
         };
         let signals = Signals::for_viewer()?;
         shared::note(format_args!("run {}: {}", run.id, run.record.mission));
+        let was_active = run.state.status.is_active();
         shared::follow_runs(std::slice::from_mut(&mut run), &signals)?;
         if run.state.status.is_active() {
             return Ok(signals.exit_or(shared::leave(&run.id)));
+        } else if was_active {
+            shared::announce(context, &crate::report::ending(&run));
         }
         shared::report_run(context, &run, self.format)
     }

@@ -3,12 +3,15 @@
 use clap::Args;
 
 use super::shared::{Context, Error, Exit, Signals};
-use crate::runs::{Crew, Shard, Worker, leave_terminal};
+use crate::runs::{Batch, Crew, Shard, leave_terminal};
 
-/// Solves the run or the study whose lease is on standard input
+/// Solves the batch of runs or the study whose lease is on standard input
 #[derive(Args)]
 pub(super) struct Detached {
-    id: String,
+    #[arg(required = true)]
+    ids: Vec<String>,
+    #[arg(long, required_unless_present = "crew")]
+    batch: Option<String>,
     #[arg(long, requires = "shard")]
     crew: Option<String>,
     #[arg(long)]
@@ -20,13 +23,13 @@ impl Detached {
         let signals = Signals::for_solver()?;
         let detach = || leave_terminal().map_err(Error::io("leave the terminal"));
         if let Some((name, shard)) = self.crew.zip(self.shard) {
-            let crew = Crew::inherit(context.workspace.study(&self.id)?, name, shard)?;
+            let crew = Crew::inherit(context.workspace.study(&self.ids[0])?, name, shard)?;
             detach()?;
             crew.work(signals.flag(), || ())?;
-        } else {
-            let worker = Worker::inherit(&context.workspace, &self.id)?;
+        } else if let Some(name) = self.batch {
+            let batch = Batch::inherit(&context.workspace, name, self.ids)?;
             detach()?;
-            worker.work(signals.flag(), |_| ())?;
+            batch.work(signals.flag())?;
         }
         Ok(signals.exit_or(Exit::Done))
     }

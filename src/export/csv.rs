@@ -5,12 +5,14 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::records::{RESOLUTION_S, centre_name, even_epochs};
-use crate::dynamics::Model;
+use crate::astro::{Body, Synodic};
+use crate::ephemeris::Kernels;
+use crate::mission::Problem;
 use crate::solve::{Sample, Trajectory};
 
 /// The columns, in order.
 #[derive(Serialize)]
-struct Row {
+pub(super) struct Row {
     utc: String,
     et_s: f64,
     centre: &'static str,
@@ -34,10 +36,18 @@ struct Row {
     raan_deg: f64,
     argp_deg: f64,
     true_anomaly_deg: f64,
+    /// Empty if the kernels do not hold the Moon at that date.
+    synodic_x_km: Option<f64>,
+    synodic_y_km: Option<f64>,
+    synodic_z_km: Option<f64>,
 }
 
-impl From<&Sample> for Row {
-    fn from(sample: &Sample) -> Self {
+impl Row {
+    fn new(sample: &Sample, kernels: &Kernels) -> Self {
+        let moon = kernels.state(Body::Moon.naif_id(), Body::Earth, sample.epoch).ok();
+        let synodic =
+            moon.map(|it| Synodic::new(&it).position_km(sample.centre, sample.position_km.into()));
+        let [synodic_x_km, synodic_y_km, synodic_z_km] = [0, 1, 2].map(|k| synodic.map(|km| km[k]));
         let [x_km, y_km, z_km] = sample.position_km;
         let [vx_km_s, vy_km_s, vz_km_s] = sample.velocity_km_s;
         let [ux, uy, uz] = sample.thrust_direction;
@@ -66,6 +76,9 @@ impl From<&Sample> for Row {
             raan_deg: elements.raan_deg,
             argp_deg: elements.argp_deg,
             true_anomaly_deg: elements.true_anomaly_deg,
+            synodic_x_km,
+            synodic_y_km,
+            synodic_z_km,
         }
     }
 }
@@ -73,7 +86,7 @@ impl From<&Sample> for Row {
 /// The trajectory's own samples, or even steps from departure.
 ///
 /// Even steps keep the ends of each arc and, where shadow cuts the thrust, its edges.
-pub(super) fn rows(trajectory: &Trajectory, model: &Model, step_s: Option<f64>) -> Vec<Sample> {
+pub(super) fn rows(trajectory: &Trajectory, problem: &Problem, step_s: Option<f64>) -> Vec<Row> {
     let (samples, arcs) = (trajectory.samples(), trajectory.arcs());
     let Some(departure) = samples.first().map(|first| first.epoch) else { return Vec::new() };
     let mut rows = Vec::new();
@@ -85,7 +98,7 @@ pub(super) fn rows(trajectory: &Trajectory, model: &Model, step_s: Option<f64>) 
             Some(step_s) => {
                 let epochs = even_epochs(span, departure, step_s).into_iter();
                 let even = epochs.filter_map(|epoch| trajectory.at_about(centre, epoch));
-                even.chain(shadow_edges(&own).filter(|_| model.shadow)).collect()
+                even.chain(shadow_edges(&own).filter(|_| problem.model.shadow)).collect()
             }
         };
         arc.sort_by(|a, b| a.epoch.et_s().total_cmp(&b.epoch.et_s()));
@@ -95,7 +108,7 @@ pub(super) fn rows(trajectory: &Trajectory, model: &Model, step_s: Option<f64>) 
         if let (Some(last), Some(end)) = (arc.last_mut(), end) {
             *last = end;
         }
-        rows.append(&mut arc);
+        rows.extend(arc.iter().map(|sample| Row::new(sample, &problem.kernels)));
     }
     rows
 }
@@ -107,11 +120,11 @@ fn shadow_edges(samples: &[Sample]) -> impl Iterator<Item = Sample> {
     samples.windows(2).filter(move |pair| zone(&pair[0]) != zone(&pair[1])).flatten().copied()
 }
 
-pub(super) fn write(rows: &[Sample], out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(rows: &[Row], out: &mut dyn Write) -> io::Result<()> {
     let mut table = ::csv::Writer::from_writer(out);
-    for sample in rows {
+    for row in rows {
         // Unwrapped, so that a closed pipe is still known for one.
-        table.serialize(Row::from(sample)).map_err(|error| match error.into_kind() {
+        table.serialize(row).map_err(|error| match error.into_kind() {
             ::csv::ErrorKind::Io(error) => error,
             other => io::Error::other(format!("{other:?}")),
         })?;

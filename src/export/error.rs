@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::{Format, MAX_ROWS};
 use crate::mission::MissionError;
+use crate::report::FigureError;
+use crate::runs::RunsError;
 use crate::solve::SolveError;
 use crate::text::{ReadError, safe};
 
@@ -19,7 +21,7 @@ pub(crate) enum ExportError {
          as an export has at most {MAX_ROWS} rows"
     )]
     Step { step_s: f64, least_s: f64 },
-    #[error("a {0} solution has no rows, so it takes no step; csv, oem and spk do")]
+    #[error("{0} has no rows, so it takes no step; csv, oem and spk do")]
     Stepless(Format),
     #[error("{flag} has no meaning for {format}; leave it out, or use --format {formats}")]
     Misplaced { flag: &'static str, formats: &'static str, format: Format },
@@ -27,6 +29,16 @@ pub(crate) enum ExportError {
     NotForGmat,
     #[error("cannot change the centre: {0}")]
     Centre(#[from] crate::ephemeris::EphemerisError),
+    #[error("{0} holds no plot; a figure is svg or png")]
+    NotAPicture(Format),
+    #[error("a study is not written as {0}; its table is csv or json, and its figure svg or png")]
+    NotForStudy(Format),
+    #[error("the figure cannot be drawn: {0}")]
+    Drawing(String),
+    #[error(transparent)]
+    Figure(#[from] FigureError),
+    #[error(transparent)]
+    Runs(#[from] RunsError),
     #[error("the NAIF id is {0}; a spacecraft's must be negative")]
     NaifId(i32),
     #[error("the run has no solution to export")]

@@ -3,7 +3,9 @@
 mod csv;
 mod dialect;
 mod error;
+mod figure;
 mod file;
+mod flags;
 mod oem;
 mod records;
 mod solution;
@@ -13,17 +15,20 @@ use std::fmt;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-pub(crate) use dialect::Dialect;
+use dialect::Dialect;
 pub(crate) use error::ExportError;
+pub(crate) use figure::picture;
 pub(crate) use file::{Existing, save};
+pub(crate) use flags::Flags;
 pub(crate) use solution::read;
 
 use crate::mission::Mission;
-use crate::runs::Archive;
-use crate::solve::{Sample, Trajectory, Verdict};
+use crate::report::{Dossier, Figure};
+use crate::runs::{Archive, Run, RunsError, StudyTable, Workspace};
+use crate::solve::{Trajectory, Verdict};
 
 /// The body that an exported SPK holds, unless another is asked for. It follows Gateway's id.
-pub(crate) const DEFAULT_NAIF_ID: i32 = -60_001;
+const DEFAULT_NAIF_ID: i32 = -60_001;
 /// Some 900 MB of CSV.
 const MAX_ROWS: f64 = 2e6;
 const MIN_STEP_S: f64 = 0.01;
@@ -40,10 +45,20 @@ pub(crate) enum Format {
     Oem,
     /// A SPICE kernel
     Spk,
+    /// A figure
+    Svg,
+    /// The same as svg, in pixels
+    Png,
 }
 
 impl Format {
-    pub const ALL: [Self; 5] = [Self::Csv, Self::Json, Self::Ron, Self::Oem, Self::Spk];
+    pub const ALL: [Self; 7] =
+        [Self::Csv, Self::Json, Self::Ron, Self::Oem, Self::Spk, Self::Svg, Self::Png];
+    pub const PICTURES: [Self; 2] = [Self::Svg, Self::Png];
+
+    pub fn is_picture(self) -> bool {
+        Self::PICTURES.contains(&self)
+    }
 
     pub const fn name(self) -> &'static str {
         match self {
@@ -52,6 +67,8 @@ impl Format {
             Self::Ron => "ron",
             Self::Oem => "oem",
             Self::Spk => "spk",
+            Self::Svg => "svg",
+            Self::Png => "png",
         }
     }
 
@@ -75,9 +92,11 @@ impl fmt::Display for Format {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Options {
     pub format: Format,
+    /// The plot that a figure holds, in place of the usual sheet.
+    pub plot: Option<String>,
     /// An even step between rows or records, in place of one that follows the path.
     pub step_s: Option<f64>,
     pub dialect: Dialect,
@@ -85,8 +104,20 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    #[cfg(test)]
     pub fn new(format: Format) -> Self {
-        Self { format, step_s: None, dialect: Dialect::default(), naif_id: DEFAULT_NAIF_ID }
+        Self {
+            format,
+            plot: None,
+            step_s: None,
+            dialect: Dialect::default(),
+            naif_id: DEFAULT_NAIF_ID,
+        }
+    }
+
+    fn check_plot(&self) -> Result<(), ExportError> {
+        let is_misplaced = self.plot.is_some() && !self.format.is_picture();
+        if is_misplaced { Err(ExportError::NotAPicture(self.format)) } else { Ok(()) }
     }
 
     fn check(&self, flight_time_s: f64) -> Result<(), ExportError> {
@@ -95,9 +126,12 @@ impl Options {
             return Err(ExportError::NaifId(self.naif_id));
         }
         self.dialect.check(self.format)?;
+        self.check_plot()?;
         let least_s = (flight_time_s / MAX_ROWS).max(MIN_STEP_S);
         match (self.step_s, self.format) {
-            (Some(_), format @ (Format::Json | Format::Ron)) => Err(ExportError::Stepless(format)),
+            (Some(_), format @ (Format::Json | Format::Ron | Format::Svg | Format::Png)) => {
+                Err(ExportError::Stepless(format))
+            }
             (Some(step_s), _) if !(least_s..f64::INFINITY).contains(&step_s) => {
                 Err(ExportError::Step { step_s, least_s: (least_s * 100.0).ceil() / 100.0 })
             }
@@ -117,9 +151,10 @@ pub(crate) struct Export<'a> {
 enum Content {
     Json,
     Ron,
-    Csv(Vec<Sample>),
+    Csv(Vec<csv::Row>),
     Oem(Vec<records::Arc>),
     Spk(Vec<records::Arc>),
+    Picture(Vec<u8>),
 }
 
 impl<'a> Export<'a> {
@@ -151,10 +186,15 @@ impl<'a> Export<'a> {
             Format::Spk => Content::Spk(arcs(&mut warnings)?),
             Format::Csv => {
                 let (trajectory, mission) = fly(&mut warnings)?;
-                Content::Csv(csv::rows(&trajectory, &mission.problem().model, options.step_s))
+                Content::Csv(csv::rows(&trajectory, mission.problem(), options.step_s))
+            }
+            Format::Svg | Format::Png => {
+                let dossier = Dossier::flown_of(&Run::from(archive.clone()))?;
+                let figure = Figure::of_run(&dossier, options.plot.as_deref())?;
+                Content::Picture(picture(&figure, options.format)?)
             }
         };
-        Ok(Self { archive, options: *options, content, warnings })
+        Ok(Self { archive, options: options.clone(), content, warnings })
     }
 
     /// What whoever asked for the file should know before they rely on it.
@@ -168,6 +208,7 @@ impl<'a> Export<'a> {
         match &self.content {
             Content::Json => solution::write_json(archive, &mut out),
             Content::Ron => solution::write_ron(archive, &mut out),
+            Content::Picture(bytes) => out.write_all(bytes),
             Content::Csv(rows) => csv::write(rows, &mut out),
             Content::Oem(arcs) => {
                 let header = oem::Header::new(archive, options.dialect, warnings);
@@ -182,6 +223,35 @@ impl<'a> Export<'a> {
 
     pub fn save(&self, path: &Path, existing: Existing) -> Result<(), ExportError> {
         save(path, existing, |file| self.write_to(file))
+    }
+}
+
+/// The bytes of a study's table, or of a figure of it.
+pub(crate) fn study(table: &StudyTable, options: &Options) -> Result<Vec<u8>, ExportError> {
+    options.check_plot()?;
+    let write = match options.format {
+        Format::Csv => StudyTable::write_csv,
+        Format::Json => StudyTable::write_json,
+        format @ (Format::Svg | Format::Png) => {
+            return picture(&Figure::of_study(table, options.plot.as_deref())?, format);
+        }
+        format => return Err(ExportError::NotForStudy(format)),
+    };
+    let mut bytes = Vec::new();
+    write(table, &mut bytes)
+        .map_err(|cause| ExportError::Write { path: table.study.folder(), cause })?;
+    Ok(bytes)
+}
+
+/// A run of the workspace, or else one read from the solution file of that name.
+pub(crate) fn run_or_file(workspace: &Workspace, name: &str) -> Result<Run, ExportError> {
+    let file = Path::new(name);
+    match workspace.run(name) {
+        // No id has a dot or a slash in it.
+        Err(RunsError::NotFound { .. }) if name.contains(['.', '/']) || file.is_file() => {
+            Ok(read(file)?.into())
+        }
+        run => Ok(run?),
     }
 }
 

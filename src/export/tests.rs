@@ -47,7 +47,8 @@ fn the_csv_keeps_every_digit_in_forward_time() {
     assert_eq!(
         table.lines().next().unwrap(),
         "utc,et_s,centre,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s,mass_kg,thrust_n,ux,uy,uz,\
-         alpha_deg,beta_deg,p_km,a_km,e,i_deg,raan_deg,argp_deg,true_anomaly_deg"
+         alpha_deg,beta_deg,p_km,a_km,e,i_deg,raan_deg,argp_deg,true_anomaly_deg,\
+         synodic_x_km,synodic_y_km,synodic_z_km"
     );
     let (et_s, centres) = (column::<f64>(&table, "et_s"), column::<String>(&table, "centre"));
     for row in 1..et_s.len() {
@@ -58,6 +59,17 @@ fn the_csv_keeps_every_digit_in_forward_time() {
     for (utc, et_s) in column::<Epoch>(&table, "utc").into_iter().zip(&et_s) {
         assert!((utc.et_s() - et_s).abs() < 1e-6);
     }
+    // The frame only turns about the Moon, and the Earth lies on its negative x axis.
+    let last_norm = |names: [&str; 3]| {
+        names
+            .map(|name| column::<f64>(&table, name).pop().unwrap().powi(2))
+            .iter()
+            .sum::<f64>()
+            .sqrt()
+    };
+    let synodic_km = last_norm(["synodic_x_km", "synodic_y_km", "synodic_z_km"]);
+    assert!((synodic_km - last_norm(["x_km", "y_km", "z_km"])).abs() < 1e-6);
+    assert!((-450e3..-310e3).contains(&column::<f64>(&table, "synodic_x_km")[0]));
     let first = flight(&ARCHIVE).samples()[0];
     assert_eq!(column::<f64>(&table, "vx_km_s")[0], first.velocity_km_s[0]);
     let summary = &ARCHIVE.outcome.solution.as_ref().unwrap().summary;
@@ -154,6 +166,18 @@ fn a_step_too_long_to_interpolate_and_an_unconverged_attempt_get_warnings() {
     attempt.outcome.solution.as_mut().unwrap().verdict =
         Verdict::Unconverged { cause: crate::solve::Cause::Propellant, reason: "no fuel".into() };
     assert!(warnings(&attempt, Options::new(Format::Json)).ends_with("not a solution: no fuel"));
+}
+
+#[test]
+fn a_figure_holds_the_path_the_elements_and_the_angles_or_the_plot_that_is_named() {
+    let named = |plot: &str| Options { plot: Some(plot.into()), ..Options::new(Format::Svg) };
+    let (sheet, one) = (text(&ARCHIVE, Options::new(Format::Svg)), text(&ARCHIVE, named("alpha")));
+    for title in ["Synodic x-y", "Gateway", "Eccentricity", "angle alpha"] {
+        assert!(sheet.contains(title), "{title}");
+    }
+    assert!(one.contains("angle alpha") && !one.contains("Eccentricity"));
+    let refusal = Export::new(&ARCHIVE, &named("alhpa")).err().unwrap().to_string();
+    assert!(refusal.contains("did you mean `alpha`?"), "{refusal}");
 }
 
 #[test]

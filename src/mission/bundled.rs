@@ -1,6 +1,6 @@
 //! The missions that come with the program.
 
-/// A file of `missions/`, embedded in the binary.
+/// A mission file, embedded in the binary.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bundled {
     pub name: &'static str,
@@ -8,13 +8,13 @@ pub(crate) struct Bundled {
 }
 
 macro_rules! bundle {
-    ($($name:literal,)*) => {
-        [$(Bundled { name: $name, text: include_str!(concat!("../../missions/", $name, ".ron")) }),*]
+    ($folder:literal: $($name:literal,)*) => {
+        [$(Bundled { name: $name, text: include_str!(concat!($folder, $name, ".ron")) }),*]
     };
 }
 
 /// The paper's four come first.
-pub(crate) const BUNDLED: [Bundled; 17] = bundle![
+pub(crate) const BUNDLED: [Bundled; 17] = bundle!["../../missions/":
     "gateway-to-llo",
     "llo-to-gateway",
     "gateway-to-leo",
@@ -34,7 +34,22 @@ pub(crate) const BUNDLED: [Bundled; 17] = bundle![
     "edelbaum",
 ];
 
+/// What a new mission starts from, one for each kind of transfer.
+pub(crate) const TEMPLATES: [Bundled; 6] = bundle!["templates/":
+    "gateway-to-moon",
+    "moon-to-gateway",
+    "earth-to-gateway",
+    "gateway-to-earth",
+    "orbit-to-orbit",
+    "state-to-orbit",
+];
+
 impl Bundled {
+    /// The comment on its first line.
+    pub fn summary(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches("// ")
+    }
+
     pub fn find(name: &str) -> Option<Self> {
         let name = name.strip_suffix(".ron").unwrap_or(name);
         BUNDLED.into_iter().find(|bundled| bundled.name.eq_ignore_ascii_case(name))

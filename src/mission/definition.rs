@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::diagnostic::{Origin, Place};
-use super::node::{Node, Value};
+use super::node::{Node, Quoted, Value};
 use super::{BUNDLED, Bundled, Diagnostic, MissionError, Override, schema, syntax};
 use crate::text::{self, ReadCause, nearest, safe};
 
@@ -114,6 +114,36 @@ impl Definition {
         let mut fields = Vec::new();
         list_fields(&self.root, "", &mut fields);
         fields
+    }
+
+    /// Every path that an override may name, each with its present value.
+    pub fn settable(&self) -> Vec<(String, Option<String>)> {
+        Self::settable_among(self.fields().iter().map(|(path, value)| (&**path, &**value)))
+    }
+
+    /// The same for a mission that gives these [`Self::fields`].
+    pub fn settable_among<'a>(
+        given: impl Iterator<Item = (&'a str, &'a str)>,
+    ) -> Vec<(String, Option<String>)> {
+        let given = given.filter(|(path, _)| *path != "version");
+        let mut paths: Vec<_> =
+            given.map(|(path, it)| (path.to_owned(), Some(it.to_owned()))).collect();
+        let has = |path: &str| paths.iter().any(|it| it.0 == path);
+        let orbits =
+            ["from", "to"].into_iter().filter(|end| has(&format!("{end}.inclination_deg")));
+        let others: Vec<_> = schema::paths(orbits).filter(|path| !has(path)).collect();
+        paths.extend(others.into_iter().map(|path| (path, None)));
+        paths
+    }
+
+    /// A mission's text with another title, and its comments kept. One with no title stays as it is.
+    pub fn retitled(text: &str, title: &str) -> String {
+        let mut text = text.trim_start_matches('\u{feff}').to_owned();
+        if let Some(name) = Self::parse("", &text).ok().and_then(|it| it.root.get("name").cloned())
+        {
+            text.replace_range(name.place.bytes, &Quoted(&safe(title)).to_string());
+        }
+        text
     }
 
     /// The fields in which any two differ, with the value that each gives.

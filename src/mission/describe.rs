@@ -36,7 +36,15 @@ impl Mission {
             ("Solver", solver(&problem.solver)),
             ("Estimate", estimate),
         ];
-        rows.into_iter().map(|(label, text)| (label, safe(&text))).collect()
+        let is_lunar = problem.far.body == Body::Moon
+            || !matches!(
+                ends.fixed,
+                End::State { body: Body::Earth, .. }
+                    | End::Elements { body: Body::Earth, .. }
+                    | End::Orbit(_)
+            );
+        let rows = rows.into_iter().filter(|(label, _)| is_lunar || *label != "Lunar plane");
+        rows.map(|(label, text)| (label, safe(&text))).collect()
     }
 }
 

@@ -212,13 +212,15 @@ fn right_name(Entry { name: wrong, node, .. }: &Entry, names: &[&str]) -> String
     let elsewhere =
         super::schema::SECTIONS.iter().map(|(home, names)| (format!("{home}."), *names));
     let mut homes = std::iter::once((String::new(), names)).chain(elsewhere);
-    let found = homes.find_map(|(home, names)| match units::renamed(wrong, node, names) {
+    let found = homes.clone().find_map(|(home, names)| match units::renamed(wrong, node, names) {
         _ if names.contains(&wrong.as_str()) => Some((format!("{home}{wrong}"), None)),
         renamed => renamed.map(|(name, advice)| (format!("{home}{name}"), Some(advice))),
     });
     let misspelt = || {
-        let name = nearest(wrong, names.iter().copied())?;
-        Some((name.to_owned(), units::reminder(wrong, name)))
+        homes.find_map(|(home, names)| {
+            let name = nearest(wrong, names.iter().copied())?;
+            Some((format!("{home}{name}"), units::reminder(wrong, name)))
+        })
     };
     match found.or_else(misspelt) {
         Some((name, Some(advice))) => format!("did you mean `{name}`? It {advice}"),

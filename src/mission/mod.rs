@@ -22,7 +22,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use bundled::{BUNDLED, Bundled};
+pub(crate) use bundled::{BUNDLED, Bundled, TEMPLATES};
 pub(crate) use definition::{Definition, MAX_FILE_BYTES};
 pub use diagnostic::{Diagnostic, MissionError};
 pub(crate) use grid::{Axis, AxisValue, Grid};
@@ -30,6 +30,7 @@ pub use overrides::Override;
 pub(crate) use overrides::short_path;
 pub use problem::Method;
 pub(crate) use problem::{Anchor, Orbit, Problem, SolverSettings};
+pub(crate) use schema::field_names;
 
 use crate::ephemeris::{KernelChecksum, Track};
 

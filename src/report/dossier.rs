@@ -34,6 +34,13 @@ impl Dossier {
         })
     }
 
+    /// With the path.
+    pub fn flown_of(run: &Run) -> Result<Self, RunsError> {
+        let mut dossier = Self::of_run(run)?;
+        dossier.fly();
+        Ok(dossier)
+    }
+
     /// Catches up with a worker, and tells whether anything changed.
     pub fn refresh(&mut self) -> Result<bool, RunsError> {
         let effort = self.run.record.effort;

@@ -1,8 +1,10 @@
 //! A trajectory turned into columns of numbers, ready to plot.
 
+use std::f64::consts::TAU;
+
 use nalgebra::Vector3;
 
-use super::plot::Values;
+use super::plot::{Timeline, Values};
 use crate::astro::{Body, DAY_S, Epoch, State, Synodic};
 use crate::mission::{Anchor, Mission};
 use crate::solve::{Eclipse, Sample, Solution, SolveError, Trajectory};
@@ -23,7 +25,12 @@ pub(super) struct Leg {
     pub i_deg: Values,
     /// A gap where the orbit is equatorial.
     pub raan_deg: Values,
+    /// A gap where the orbit is circular.
+    pub argp_deg: Values,
     pub altitude_km: Values,
+    pub periapsis_altitude_km: Values,
+    /// With the gaps of `a_km`.
+    pub apoapsis_altitude_km: Values,
     pub mass_kg: Values,
     /// In J2000 axes.
     pub position_km: Places,
@@ -32,7 +39,7 @@ pub(super) struct Leg {
 #[derive(Clone, Debug)]
 pub(crate) struct Flight {
     pub(super) legs: Vec<Leg>,
-    pub(super) days: Values,
+    pub(super) timeline: Timeline,
     pub(super) alpha_deg: Values,
     pub(super) beta_deg: Values,
     pub(super) thrust_n: Values,
@@ -55,7 +62,7 @@ pub(super) struct SynodicPath {
 impl Flight {
     pub fn fly(mission: &Mission, solution: &Solution) -> Result<Self, SolveError> {
         /// A little over one revolution of Gateway, finely enough for its perilune.
-        const TRACK_S: f64 = 6.7 * DAY_S;
+        const TRACK_S: f64 = 7.2 * DAY_S;
         const TRACK_STEPS: u32 = 1_200;
         let problem = mission.problem();
         let at_gateway = mission
@@ -90,13 +97,19 @@ impl Flight {
             centre: samples[0].centre,
             days: column(samples, |s| day(s.epoch)),
             p_km: column(samples, |s| s.elements.p_km),
-            a_km: column(
-                samples,
-                |s| if s.elements.e < 0.995 { s.elements.a_km() } else { f64::NAN },
-            ),
+            a_km: column(samples, closed_a_km),
             e: column(samples, |s| s.elements.e),
             i_deg: column(samples, |s| s.elements.i_deg),
             raan_deg: least_torn(column(samples, |s| s.elements.node_deg().unwrap_or(f64::NAN))),
+            argp_deg: least_torn(column(samples, |s| {
+                s.elements.meaningful_angles_deg()[1].unwrap_or(f64::NAN)
+            })),
+            periapsis_altitude_km: column(samples, |s| {
+                s.elements.p_km / (1.0 + s.elements.e) - s.centre.radius_km()
+            }),
+            apoapsis_altitude_km: column(samples, |s| {
+                closed_a_km(s) * (1.0 + s.elements.e) - s.centre.radius_km()
+            }),
             altitude_km: column(samples, |s| position(s).norm() - s.centre.radius_km()),
             mass_kg: column(samples, |s| s.mass_kg),
             position_km: [0, 1, 2].map(|k| column(samples, |s| s.position_km[k])),
@@ -104,7 +117,11 @@ impl Flight {
         let eclipse = |e: &Eclipse| (e.body, day(e.span.start), e.span.length_s() / 60.0);
         Self {
             legs: legs.collect(),
-            days: column(samples, |s| day(s.epoch)),
+            timeline: Timeline {
+                departure,
+                days: column(samples, |s| day(s.epoch)),
+                revolutions: revolutions(samples),
+            },
             alpha_deg: least_torn(column(samples, |s| s.alpha_deg)),
             beta_deg: column(samples, |s| s.beta_deg),
             thrust_n: column(samples, |s| s.thrust_n),
@@ -134,6 +151,22 @@ impl SynodicPath {
             track: (!track.is_empty()).then(|| (name, columns(track))),
         })
     }
+}
+
+fn closed_a_km(sample: &Sample) -> f64 {
+    if sample.elements.e < 0.995 { sample.elements.a_km() } else { f64::NAN }
+}
+
+/// The angle swept since departure, in turns.
+fn revolutions(samples: &[Sample]) -> Values {
+    let pairs = samples.first().into_iter().chain(samples).zip(samples);
+    let sweep = |turns: &mut f64, (before, now): (&Sample, &Sample)| {
+        if before.centre == now.centre {
+            *turns += position(before).angle(&position(now)) / TAU;
+        }
+        Some(*turns)
+    };
+    pairs.scan(0.0, sweep).collect()
 }
 
 /// Angles from 0° to 360°, or from -180° to 180° if they then wrap less often.

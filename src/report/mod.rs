@@ -1,27 +1,37 @@
-//! Tables and plots as text. The commands print them, and the workbench frames the same ones.
+//! Tables and plots. The commands print them, the workbench frames them, and figures hold them.
 
 mod compare;
 mod dossier;
+pub(crate) mod families;
+mod figure;
 mod flight;
+mod glossary;
 mod layout;
 mod listing;
+mod naming;
 mod pages;
 mod panel;
-mod plot;
+pub(crate) mod plot;
 mod search;
 mod solution;
+mod standing;
 mod study;
 mod trajectory;
 
 pub(crate) use compare::{comparison, comparison_pages};
 pub(crate) use dossier::Dossier;
+pub(crate) use figure::{Figure, FigureError};
 pub(crate) use flight::Flight;
+pub(crate) use glossary::glossary;
 pub(crate) use layout::{Column, Glyphs, Line, Table, Tone, number};
-pub(crate) use listing::{brief_standing, run_name, run_table, settings, standing, status_word};
+pub(crate) use listing::{Group, RunColumns, roll, run_table};
+pub(crate) use naming::{gap_warning, items, run_name};
 pub(crate) use pages::{answer, everything, run_pages};
 pub(crate) use panel::{Block, Content, PLOT_WIDTH, Page, Panel, Paper};
-pub(crate) use plot::{Shape, View};
-pub(crate) use search::stage_name;
+pub(crate) use plot::{End, Shape, View};
+pub(crate) use standing::{
+    banner, brief_standing, ending, needs_effort, next_step, settings, standing,
+};
 pub(crate) use study::{
     Quantity, StudyPlot, point_table, study, study_name, study_standing, study_table,
 };

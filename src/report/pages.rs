@@ -1,7 +1,7 @@
 //! Which panels tell of one run, and in what order.
 
-use super::trajectory::{ALTITUDE, ELEMENTS};
-use super::{Block, Dossier, Line, Page, Panel, Tone, number, search, solution, trajectory};
+use super::trajectory::{ALTITUDE, Flights, Pen};
+use super::{Block, Dossier, Line, Page, Panel, Tone, families, number, search, solution};
 use crate::solve::Verdict;
 
 /// Rows of a log that are printed, and that can be scrolled through.
@@ -26,8 +26,8 @@ pub(crate) fn everything(dossier: &Dossier) -> Vec<Panel> {
         search::islands(history),
         search::refinements(history, PRINTED_ROWS),
     ]);
-    panels.extend(search::families(&dossier.outcome.families));
-    panels.extend([search::convergence(history), search::flight_time(history)]);
+    panels.extend(families::panels(&dossier.outcome.families));
+    panels.extend(search::convergence(&[(Pen::SOLE, history)]));
     panels.extend(flight_pages(dossier).into_iter().flat_map(|page| page.panels));
     panels
 }
@@ -35,26 +35,33 @@ pub(crate) fn everything(dossier: &Dossier) -> Vec<Panel> {
 pub(crate) fn run_pages(dossier: &Dossier) -> Vec<Page> {
     let (history, flight) = (&dossier.history, dossier.flown());
     let mut first = vec![summary(dossier)];
-    first.extend(flight.and_then(trajectory::portrait));
-    let lowest = flight.and_then(|flight| flight.legs.iter().max_by_key(|leg| leg.days.len()));
-    first.extend(lowest.map(|leg| ALTITUDE.of(leg)));
-    first.extend([search::convergence(history), request(dossier), provenance(dossier)]);
+    if let Some(flight) = flight {
+        let sole = Flights::sole(flight);
+        first.extend(sole.portraits().into_iter().take(1));
+        let longest = flight.legs.iter().max_by_key(|leg| leg.days.len());
+        first.extend(longest.map(|leg| sole.element(&ALTITUDE, leg.centre)));
+    }
+    let [flight_time, residual] = search::convergence(&[(Pen::SOLE, history)]);
+    first.extend([flight_time.clone(), request(dossier), provenance(dossier)]);
     let decision = match &dossier.outcome.solution {
         Some(best) => vec![solution::decision(best), solution::residuals(best)],
         None => vec![Panel::note("Decision vector", "There is no trajectory yet.")],
     };
     let search = [
-        search::convergence(history),
-        search::generations(history, SCROLLED_ROWS),
+        flight_time,
+        residual,
         search::islands(history),
         search::refinements(history, SCROLLED_ROWS),
-        search::flight_time(history),
+        search::generations(history, SCROLLED_ROWS),
     ];
     let mut pages = vec![
         Page::new("Summary", first),
         Page::new("Decision", decision),
-        Page::new("Search", search),
-        Page::new("Families", search::families(&dossier.outcome.families)),
+        Page::new(Page::SEARCH, search),
+        Page {
+            families: dossier.outcome.families.clone(),
+            ..Page::new("Families", families::panels(&dossier.outcome.families))
+        },
     ];
     pages.extend(flight_pages(dossier));
     pages
@@ -69,14 +76,19 @@ fn flight_pages(dossier: &Dossier) -> Vec<Page> {
             return vec![Page::new("Path", [Panel::note("Path", note)])];
         }
     };
-    let elements = flight.legs.iter().map(|leg| {
-        let name = if flight.legs.len() == 1 { "Elements" } else { leg.centre.name() };
-        Page::new(name, ELEMENTS.iter().map(|element| element.of(leg)))
+    pages_of(&Flights::sole(flight))
+}
+
+pub(super) fn pages_of(flights: &Flights) -> Vec<Page> {
+    let centres = flights.centres();
+    let elements = centres.iter().map(|&centre| {
+        let name = if centres.len() == 1 { "Elements" } else { centre.name() };
+        Page::new(name, flights.elements(centre))
     });
     let others = [
-        Page::new("Thrust", trajectory::thrust(flight)),
-        Page::new("Synodic", trajectory::synodic(flight)),
-        Page::new("Inertial", trajectory::inertial(flight)),
+        Page::new("Thrust", flights.thrust()),
+        Page::new("Synodic", flights.synodic()),
+        Page::new("Inertial", flights.inertial()),
     ];
     elements.chain(others).collect()
 }
@@ -86,7 +98,7 @@ fn summary(dossier: &Dossier) -> Panel {
     let mut blocks: Vec<_> = super::standing(&run.state).into_iter().map(Block::Prose).collect();
     if let Some(best) = &dossier.outcome.solution {
         if best.verdict != Verdict::Converged {
-            let warning = "These figures are of the best attempt, not of a solved transfer.";
+            let warning = "These figures are of the best attempt saved, not of a solved transfer.";
             blocks.push(Block::Prose(Line::new(warning, Tone::Warning)));
         }
         blocks.extend(solution::summary(best));

@@ -2,6 +2,7 @@
 
 use super::plot::{Chart, ShadedMap, View};
 use super::{Glyphs, Line, Table, Tone};
+use crate::solve::FamilyReport;
 
 /// The narrowest plot that is still worth reading.
 pub(crate) const PLOT_WIDTH: usize = 38;
@@ -90,11 +91,19 @@ pub(crate) struct Panel {
     /// For a plot, what its upright axis shows and in what unit.
     pub title: String,
     pub content: Content,
+    /// What `--plot` knows a plot by.
+    pub name: &'static str,
+    /// What the workbench says while there is nothing in it.
+    pub awaiting: &'static str,
 }
 
 impl Panel {
+    pub fn new(title: impl Into<String>, content: Content) -> Self {
+        Self { title: title.into(), content, name: "", awaiting: "Nothing so far." }
+    }
+
     pub fn text(title: impl Into<String>, blocks: Vec<Block>) -> Self {
-        Self { title: title.into(), content: Content::Text(blocks) }
+        Self::new(title, Content::Text(blocks))
     }
 
     pub fn note(title: impl Into<String>, note: impl Into<Line>) -> Self {
@@ -102,11 +111,11 @@ impl Panel {
     }
 
     pub fn table(title: impl Into<String>, table: Table) -> Self {
-        Self { title: title.into(), content: Content::Table(table) }
+        Self::new(title, Content::Table(table))
     }
 
-    pub fn chart(title: impl Into<String>, chart: Chart) -> Self {
-        Self { title: title.into(), content: Content::Chart(chart) }
+    pub fn chart(name: &'static str, title: impl Into<String>, chart: Chart) -> Self {
+        Self { name, ..Self::new(title, Content::Chart(chart)) }
     }
 
     /// A plot fits itself to the size; text takes as many lines as it needs.
@@ -129,7 +138,7 @@ impl Panel {
             Content::Text(blocks) => blocks.is_empty(),
             Content::Table(table) => table.is_empty(),
             Content::Chart(chart) => chart.series.iter().all(|series| series.x.is_empty()),
-            Content::Map(map) => !map.values.iter().any(|value| value.is_finite()),
+            Content::Map(map) => map.cells.is_empty(),
         }
     }
 }
@@ -139,11 +148,15 @@ impl Panel {
 pub(crate) struct Page {
     pub name: &'static str,
     pub panels: Vec<Panel>,
+    /// The families that it lists.
+    pub families: Vec<FamilyReport>,
 }
 
 impl Page {
+    pub const SEARCH: &str = "Search";
+
     pub fn new(name: &'static str, panels: impl IntoIterator<Item = Panel>) -> Self {
-        Self { name, panels: panels.into_iter().collect() }
+        Self { name, panels: panels.into_iter().collect(), families: Vec::new() }
     }
 }
 
@@ -175,7 +188,11 @@ impl Paper {
     }
 
     fn titled(self, panel: &Panel, size: [usize; 2]) -> Vec<Line> {
-        let mut lines = panel.lines(size, &View::default(), self.glyphs);
+        let mut lines = match &panel.content {
+            // Paper does not scroll.
+            Content::Map(map) => map.whole(size[0]),
+            _ => panel.lines(size, &View::default(), self.glyphs),
+        };
         if !panel.title.is_empty() {
             let title = Line::from(format!("── {} ", panel.title)).clipped(size[0]);
             let rest = size[0].min(100).saturating_sub(title.width());

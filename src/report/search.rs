@@ -1,13 +1,14 @@
-//! How a search went: by generation, by island, by stage of refinement and by family.
+//! How a search went: by generation, by island and by stage of refinement.
 
-use super::plot::{Axis, Chart, Ink, Scale, Series, date};
-use super::{Block, Column, Line, Panel, Table, Tone, number};
+use super::plot::{Axis, Chart, Scale, Series};
+use super::trajectory::Pen;
+use super::{Column, Line, Panel, Table, Tone, number};
 use crate::astro::DAY_S;
 use crate::runs::{Entry, History};
-use crate::solve::{FamilyReport, Progress, Stage};
+use crate::solve::{IslandReport, Progress, Stage};
 
-const STEPS: Axis = Axis { label: "step", scale: Scale::Count };
-const EVALUATIONS: Axis = Axis { label: "evals", scale: Scale::Count };
+/// The finish takes much time and few evaluations, and would not show against those.
+const SECONDS: Axis = Axis::new("s", "Seconds of solving", Scale::Linear);
 
 pub(crate) fn stage_name(stage: Stage) -> &'static str {
     match stage {
@@ -18,47 +19,28 @@ pub(crate) fn stage_name(stage: Stage) -> &'static str {
     }
 }
 
-/// One figure of every step that has it, against its number. The finish takes few evaluations, and
-/// would not show against those.
-fn by_step(history: &History, figure: impl Fn(&Progress) -> Option<f64>) -> Series {
-    let point = |entry: &Entry| Some((entry.step as f64, figure(&entry.progress)?));
-    Series::through(history.entries.iter().filter_map(point))
-}
-
-/// The least of the best attempt's and of those that the step refined.
-pub(super) fn residual_series(history: &History) -> Series {
-    by_step(history, |step| {
+/// The best flight time and the residual of each run, as they stood at each moment.
+pub(super) fn convergence(runs: &[(Pen, &History)]) -> [Panel; 2] {
+    let plot = |scale, figure: fn(&Progress) -> Option<f64>| {
+        let point = |entry: &Entry| Some((entry.wall_time_s, figure(&entry.progress)?));
+        let curve = |history: &History| Series::through(history.entries.iter().filter_map(point));
+        Chart::new(SECONDS, scale, runs.iter().map(|(pen, it)| pen.draw(curve(it))).collect())
+    };
+    let days = plot(Scale::Linear, |step| Some(step.flight_time_s? / DAY_S));
+    let residual = plot(Scale::Log, |step| {
         let refined = step.refinements.iter().map(|stage| stage.residual_norm);
         refined.chain(step.residual_norm).reduce(f64::min)
-    })
-}
-
-pub(super) fn flight_time_series(history: &History) -> Series {
-    let point = |step: &Progress| Some((step.evaluations as f64, step.flight_time_s? / DAY_S));
-    Series::through(history.entries.iter().filter_map(|entry| point(&entry.progress)))
-}
-
-pub(super) fn log_plot(title: &str, series: Vec<Series>) -> Panel {
-    Panel::chart(title, Chart::new(STEPS, Scale::Log, series))
-}
-
-pub(super) fn flight_time_plot(series: Vec<Series>) -> Panel {
-    Panel::chart("Best flight time (days)", Chart::new(EVALUATIONS, Scale::Linear, series))
-}
-
-/// A search that ranks by time has no residual until late, so the time's own progress is shown too.
-pub(super) fn convergence(history: &History) -> Panel {
-    let latest = history.entries.iter().rev().find_map(|entry| entry.progress.flight_time_s);
-    let gap = by_step(history, |step| Some((step.flight_time_s? / latest? - 1.0).abs()));
-    let both = vec![
-        gap.styled("gap in flight time", Ink::Lettered('t'), Tone::Series(1)),
-        residual_series(history).styled("residual", Ink::Lettered('r'), Tone::Series(0)),
-    ];
-    log_plot("Convergence", both)
-}
-
-pub(super) fn flight_time(history: &History) -> Panel {
-    flight_time_plot(vec![flight_time_series(history)])
+    });
+    [
+        Panel {
+            awaiting: "The search has not yet found a path that arrives.",
+            ..Panel::chart("flight-time", "Best flight time (days)", days)
+        },
+        Panel {
+            awaiting: "The search ranks by flight time. Residuals come once it refines its best.",
+            ..Panel::chart("residual", "Residual", residual)
+        },
+    ]
 }
 
 /// Newest first, so that a live table needs no scrolling, and thinned evenly to `most` rows.
@@ -66,7 +48,7 @@ pub(super) fn generations(history: &History, most: usize) -> Panel {
     let mut table = Table::new([
         Column::number("gen"),
         Column::number("evals"),
-        Column::number("time").optional(1),
+        Column::number("seconds").optional(1),
         Column::number("best days"),
         Column::number("residual"),
     ]);
@@ -76,34 +58,38 @@ pub(super) fn generations(history: &History, most: usize) -> Panel {
         table.row([
             step.generation.to_string(),
             step.evaluations.to_string(),
-            number::duration(entry.wall_time_s),
-            number::days(step.flight_time_s),
+            number::fixed(entry.wall_time_s, 1),
+            number::estimated_days(step.flight_time_s, true),
             step.residual_norm.map(number::scientific).unwrap_or_default(),
         ]);
     }
-    Panel::table("By generation", table)
+    Panel::table("Generations, newest first", table)
 }
 
+/// The best first.
 pub(super) fn islands(history: &History) -> Panel {
     let mut table = Table::new([
         Column::number("island"),
         Column::number("gen").optional(2),
         Column::text("epoch UTC"),
         Column::number("best days"),
-        Column::number("spread").optional(3),
+        Column::number("spread %").optional(3),
         Column::text("state").optional(1),
     ]);
-    for island in &history.islands {
+    let mut islands = Vec::from_iter(&history.islands);
+    let time_s = |island: &IslandReport| island.flight_time_s.unwrap_or(f64::MAX);
+    islands.sort_by(|a, b| time_s(a).total_cmp(&time_s(b)));
+    for island in islands {
         table.row([
             island.island.to_string(),
             island.generation.to_string(),
             number::minute(island.epoch),
-            number::days(island.flight_time_s),
-            number::scientific(island.spread),
+            number::estimated_days(island.flight_time_s, true),
+            number::significant(100.0 * island.spread, 2),
             if island.active { "active" } else { "done" }.to_owned(),
         ]);
     }
-    Panel::table("By island", table)
+    Panel::table("Islands, best first", table)
 }
 
 /// The latest `most` stages, newest first.
@@ -129,89 +115,12 @@ pub(super) fn refinements(history: &History, most: usize) -> Panel {
         ];
         table.row(figures.map(Line::from).into_iter().chain([met(stage.converged)]));
     }
-    Panel::table("By continuation stage", table)
+    Panel {
+        awaiting: "None until the search ends.",
+        ..Panel::table("Refinements, newest first", table)
+    }
 }
 
-fn met(converged: bool) -> Line {
+pub(super) fn met(converged: bool) -> Line {
     if converged { Line::new("yes", Tone::Good) } else { Line::new("no", Tone::Warning) }
-}
-
-pub(super) fn families(families: &[FamilyReport]) -> [Panel; 2] {
-    let mut table = Table::new([
-        Column::number("family"),
-        Column::text("epoch UTC"),
-        Column::number("days"),
-        Column::number("vs first").optional(3),
-        Column::text("taken to"),
-        Column::number("residual").optional(2),
-        Column::text("met").optional(1),
-    ]);
-    for family in families {
-        let is_estimate = family.stage == Stage::Search;
-        // An estimate may be off by more than families differ, so it is set only against another.
-        let comparable = is_estimate == (families[0].stage == Stage::Search);
-        let excess = 100.0 * (family.flight_time_s / families[0].flight_time_s - 1.0);
-        let figures = [
-            family.family.to_string(),
-            number::minute(family.epoch),
-            number::days(family.flight_time_s),
-            if comparable { format!("{}%", number::signed(excess, 2)) } else { String::new() },
-            stage_name(family.stage).to_owned(),
-            number::scientific(family.residual_norm),
-        ];
-        table.row(
-            figures
-                .map(Line::from)
-                .into_iter()
-                .chain((!is_estimate).then(|| met(family.converged))),
-        );
-    }
-    let points = |solved: bool| {
-        let is_solved =
-            |f: &FamilyReport| f.converged && matches!(f.stage, Stage::Finish | Stage::Verify);
-        let chosen = families.iter().filter(|family| is_solved(family) == solved);
-        Series::through(chosen.map(|family| (date(family.epoch), family.flight_time_s / DAY_S)))
-    };
-    let series = vec![
-        points(false).styled("estimated", Ink::Points('o'), Tone::Series(1)),
-        points(true).styled("solved", Ink::Points('●'), Tone::Series(0)),
-    ];
-    let chart = Chart::new(Axis { label: "UTC", scale: Scale::Date }, Scale::Linear, series);
-    let mut blocks = if families.is_empty() { Vec::new() } else { vec![Block::Table(table)] };
-    if families.iter().any(|family| family.stage == Stage::Search) {
-        blocks.push(Block::Prose(
-            "The search's times are estimates, and may be some percent off.".into(),
-        ));
-    }
-    [
-        Panel::text("Families, best first", blocks),
-        Panel::chart("Flight time (days) against epoch", chart),
-    ]
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::astro::Epoch;
-    use crate::report::{Glyphs, Paper};
-
-    #[test]
-    fn an_estimate_is_not_set_against_a_solved_family() {
-        let printed = |stages: [Stage; 2]| {
-            let reports = [(0, 10.0), (1, 9.0)].map(|(family, days)| FamilyReport {
-                family,
-                epoch: Epoch::from_et_s(8e8),
-                flight_time_s: days * DAY_S,
-                stage: stages[family as usize],
-                residual_norm: None,
-                decision: None,
-                converged: true,
-            });
-            Paper { width: 80, glyphs: Glyphs::Ascii }.print(&families(&reports)[..1])
-        };
-        let mixed = printed([Stage::Verify, Stage::Search]);
-        assert!(!mixed.contains("-10.00%") && mixed.contains("are estimates"), "{mixed}");
-        assert!(printed([Stage::Search; 2]).contains("-10.00%"));
-        assert!(printed([Stage::Verify, Stage::Finish]).contains("-10.00%"));
-    }
 }

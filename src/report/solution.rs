@@ -12,15 +12,17 @@ pub(super) fn summary(solution: &Solution) -> Vec<Block> {
     let flight_time = Line::new(format!("{} d", number::days(summary.flight_time_s)), Tone::Strong)
         .and(hours(summary.flight_time_s), Tone::Plain)
         .and(format!(", {} revolutions", number::fixed(summary.revolutions, 1)), Tone::Plain);
-    let propellant = format!(
-        "{} kg, mass ratio {}, delta-v {} km/s",
-        number::fixed(summary.propellant_kg, 2),
-        number::fixed(summary.final_mass_ratio, 5),
-        number::fixed(summary.delta_v_km_s, 4),
-    );
+    let delta_v = format!("{} km/s", number::fixed(summary.delta_v_km_s, 4));
+    let cost = if summary.propellant_kg > 0.0 {
+        let kg = number::fixed(summary.propellant_kg, 2);
+        let ratio = number::fixed(summary.final_mass_ratio, 5);
+        ("Propellant", format!("{kg} kg, mass ratio {ratio}, delta-v {delta_v}").into())
+    } else {
+        ("Delta-v", format!("{delta_v}, at constant acceleration").into())
+    };
     let mut fields = vec![
         ("Flight time", flight_time),
-        ("Propellant", propellant.into()),
+        cost,
         ("Departure", summary.departure.epoch.to_string().into()),
     ];
     fields.extend(
@@ -93,9 +95,9 @@ fn ends(summary: &Summary) -> Table {
         Column::number("a km"),
         Column::number("e"),
         Column::number("i deg"),
-        Column::number("node").optional(1),
-        Column::number("argp").optional(2),
-        Column::number("anomaly").optional(3),
+        Column::number("node deg").optional(1),
+        Column::number("argp deg").optional(2),
+        Column::number("nu deg").optional(3),
     ]);
     for (name, Terminal { centre, elements, .. }) in
         [("first", summary.departure), ("last", summary.arrival)]
@@ -113,21 +115,16 @@ fn ends(summary: &Summary) -> Table {
     table
 }
 
+/// Narrow enough for the residuals to stand beside it in 80 columns.
 pub(super) fn decision(solution: &Solution) -> Panel {
     let mut table = Table::new([
         Column::text("name"),
         Column::number("value"),
         Column::text("unit"),
-        Column::number("lower").optional(1),
-        Column::number("upper").optional(1),
+        Column::text("bounds").optional(1),
     ]);
     let mut notes = Vec::new();
     for variable in &solution.variables {
-        let bound = |bound: f64| match variable.unit.as_str() {
-            EPOCH_UNIT => number::minute(Epoch::from_et_s(bound)),
-            _ => number::significant(bound, 6),
-        };
-        let (lower, upper) = variable.bounds.map(|(low, high)| (bound(low), bound(high))).unzip();
         let name = match pinned(variable) {
             Some(side) => {
                 let note = format!("! {} sits at its {side} bound", variable.name);
@@ -136,10 +133,24 @@ pub(super) fn decision(solution: &Solution) -> Panel {
             }
             None => variable.name.as_str().into(),
         };
-        let rest = [value(variable), unit(variable).to_owned()]
-            .into_iter()
-            .chain([lower, upper].map(Option::unwrap_or_default));
-        table.row(std::iter::once(name).chain(rest.map(Line::from)));
+        let row = |name, value: String, bounds: String| {
+            [name, value.into(), unit(variable).into(), bounds.into()]
+        };
+        let limits = variable.bounds.map(<[f64; 2]>::from);
+        match limits {
+            Some(limits) if variable.unit == EPOCH_UNIT => {
+                table.row(row(name, value(variable), String::new()));
+                for (name, value) in ["  earliest", "  latest"].into_iter().zip(limits) {
+                    let bound = self::value(&Variable { value, ..variable.clone() });
+                    table.row(row(Line::new(name, Tone::Label), bound, String::new()));
+                }
+            }
+            _ => {
+                let limits =
+                    limits.map(|it| it.map(|bound| number::significant(bound, 3)).join(".."));
+                table.row(row(name, value(variable), limits.unwrap_or_default()));
+            }
+        }
     }
     Panel::text("Decision vector", [vec![Block::Table(table)], notes].concat())
 }

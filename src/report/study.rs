@@ -2,8 +2,10 @@
 
 use clap::ValueEnum;
 
-use super::plot::{Axis, Chart, Ink, Scale, Series, ShadedMap, date};
-use super::{Block, Column, Content, Line, Panel, Table, Tone, number, status_word};
+use super::listing::tally;
+use super::plot::{Axis, Cell, Chart, Ink, Scale, Series, ShadedMap, date};
+use super::standing::{self, status_tone};
+use super::{Block, Column, Content, Line, Panel, Table, Tone, number};
 use crate::astro::{DAY_S, Epoch};
 use crate::mission::{self, AxisValue};
 use crate::runs::{Figures, Point, Status, StudyTable};
@@ -32,6 +34,12 @@ impl Quantity {
         all[(self as isize + by).rem_euclid(all.len() as isize) as usize]
     }
 
+    /// As `--plot` takes them.
+    pub fn names() -> Vec<String> {
+        let values = Self::value_variants().iter().filter_map(Self::to_possible_value);
+        values.map(|value| value.get_name().to_owned()).collect()
+    }
+
     const fn title(self) -> &'static str {
         match self {
             Self::FlightTime => "Flight time (days)",
@@ -45,9 +53,15 @@ impl Quantity {
         }
     }
 
+    /// How bad a value is.
+    fn cost(self, value: f64) -> f64 {
+        if self == Self::MassRatio { -value } else { value }
+    }
+
     fn of(self, figures: &Figures) -> f64 {
         match self {
             Self::FlightTime => figures.flight_time_s / DAY_S,
+            Self::Propellant if figures.propellant_kg == 0.0 => f64::NAN,
             Self::Propellant => figures.propellant_kg,
             Self::DeltaV => figures.delta_v_km_s,
             Self::MassRatio => figures.final_mass_ratio,
@@ -72,24 +86,27 @@ pub(crate) struct StudyPlot {
 }
 
 /// The study's status, its points and a plot of one result.
-pub(crate) fn study(table: &StudyTable, result: Quantity) -> Vec<Panel> {
+pub(crate) fn study<'a>(
+    table: &StudyTable,
+    points: impl IntoIterator<Item = &'a Point>,
+    result: Quantity,
+) -> Vec<Panel> {
     let mut blocks = study_standing(table).into_iter().map(Block::Prose).collect::<Vec<_>>();
-    blocks.push(Block::Table(point_table(table, &table.points)));
+    blocks.push(Block::Table(point_table(table, points)));
     let title = format!("{} (study {})", table.study.plan.record.mission, table.study.id);
     vec![Panel::text(title, blocks), StudyPlot { result, ..StudyPlot::default() }.panel(table)]
 }
 
 pub(crate) fn study_standing(table: &StudyTable) -> Vec<Line> {
-    use Status::*;
-    let counts = [Converged, Running, Queued, Unconverged, Failed, Stopped, Interrupted]
-        .map(|status| (table.count(status), status))
-        .into_iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, status)| format!("{count} {status}"));
-    let points = number::count(table.points.len(), "point");
-    let tally = format!(", {points}: {}", counts.collect::<Vec<_>>().join(", "));
+    let statuses = tally(table.points.iter().map(|point| table.point_status_name(point)));
+    let points = format!(", {}: {statuses}", number::count(table.points.len(), "point"));
     let reason = table.reason.iter().map(|reason| Line::new(reason, Tone::Warning));
-    std::iter::once(status_word(table.status).and(tally, Tone::Plain)).chain(reason).collect()
+    std::iter::once(status_word(table).and(points, Tone::Plain)).chain(reason).collect()
+}
+
+fn status_word(table: &StudyTable) -> Line {
+    let tone = if table.is_partial { Tone::Plain } else { status_tone(table.status) };
+    Line::new(table.status_name(), tone)
 }
 
 /// Its label, if it has one, and its mission.
@@ -114,7 +131,7 @@ pub(crate) fn study_table<'a>(studies: impl IntoIterator<Item = &'a StudyTable>)
             table.study.id.as_str().into(),
             study_name(table).into(),
             fields.join(", ").into(),
-            status_word(table.status),
+            status_word(table),
             format!("{}/{}", table.done(), table.points.len()).into(),
             number::minute(table.study.plan.record.created()).into(),
         ]);
@@ -126,33 +143,47 @@ pub(crate) fn point_table<'a>(
     table: &StudyTable,
     points: impl IntoIterator<Item = &'a Point>,
 ) -> Table {
-    let fields =
-        (0..axis_count(table)).map(|axis| Column::text(field_name(table, axis)).cut_to(10));
+    let axes = table.study.plan.grid.axes();
+    let widest = |texts: Vec<String>| texts.into_iter().map(|it| Line::from(it).width()).max();
+    let fields = axes.iter().enumerate().map(|(index, axis)| {
+        let width = widest(value_names(axis)).unwrap_or(0);
+        Column::text(field_name(table, index)).wide(width).cut_to(width.min(16))
+    });
+    let status = if table.status.is_active() { "running 10:00" } else { "unconverged" };
+    let burns = cost(table) == Quantity::Propellant;
     let results = [
-        Column::text("status"),
-        Column::number("days"),
-        Column::number("kg used").optional(1),
-        Column::number("delta-v").spare(2),
-        Column::number("revs").spare(4),
-        Column::text("departure UTC").spare(3),
+        Column::text("status").wide(status.len()),
+        Column::number("days").wide(9),
+        Column::number("kg used").wide(if burns { 7 } else { 0 }).optional(1),
+        Column::number("dv km/s").wide(7).spare(2),
+        Column::number("revs").wide(6).spare(4),
+        Column::text("departure UTC").wide(16).spare(3),
     ];
     let mut list = Table::new([Column::text("run")].into_iter().chain(fields).chain(results));
     for point in points {
-        let figures = point.state.figures;
+        let figures = point.state.headline().figures;
         let results = [
-            number::days(point.state.flight_time_s),
-            number::fixed(figures.map(|f| f.propellant_kg), 1),
+            standing::days(&point.state),
+            number::propellant(figures.map(|f| f.propellant_kg), 1),
             number::fixed(figures.map(|f| f.delta_v_km_s), 4),
             number::fixed(figures.map(|f| f.revolutions), 1),
             figures.map(|f| number::minute(f.departure)).unwrap_or_default(),
         ];
         let mut cells = vec![Line::from(table.study.run_id(point.index))];
-        let axes = table.study.plan.grid.axes().iter();
-        cells.extend(axes.zip(&point.values).map(|(axis, value)| value_name(axis, value).into()));
-        cells.push(status_word(point.state.status));
+        cells.extend(axes.iter().zip(&point.values).map(|(axis, it)| value_name(axis, it).into()));
+        cells.push(match point.has_not_begun() {
+            true => table.point_status_name(point).into(),
+            false => standing::brief_standing(&point.state),
+        });
         list.row(cells.into_iter().chain(results.map(Line::from)));
     }
     list
+}
+
+/// What its transfers cost: propellant or, at constant acceleration, delta-v.
+pub(super) fn cost(table: &StudyTable) -> Quantity {
+    let burns = table.points.iter().filter_map(solved).all(|figures| figures.propellant_kg > 0.0);
+    if burns { Quantity::Propellant } else { Quantity::DeltaV }
 }
 
 fn axis_count(table: &StudyTable) -> usize {
@@ -185,6 +216,12 @@ fn solved(point: &Point) -> Option<&Figures> {
 }
 
 impl StudyPlot {
+    /// The varied fields that run across and down its map, if it is one.
+    pub fn map_axes(self, table: &StudyTable) -> Option<[usize; 2]> {
+        let count = axis_count(table);
+        (count > 1 && !self.curves).then(|| [0, 1].map(|next| (self.field + next) % count))
+    }
+
     pub fn panel(self, table: &StudyTable) -> Panel {
         let grid = &table.study.plan.grid;
         let count = axis_count(table);
@@ -211,12 +248,12 @@ impl StudyPlot {
             let value = &value_names(&grid.axes()[axis])[here[axis]];
             title += &format!(", at {} {value}", field_name(table, axis));
         }
-        let content = if has_second && !self.curves {
-            Content::Map(slice.map([first, second]))
+        let content = if let Some(axes) = self.map_axes(table) {
+            Content::Map(slice.map(axes))
         } else {
             Content::Chart(slice.curves(first, has_second.then_some(second)))
         };
-        Panel { title, content }
+        Panel { awaiting: "No point has converged.", ..Panel::new(title, content) }
     }
 }
 
@@ -236,23 +273,43 @@ impl Slice<'_> {
     fn map(&self, axes: [usize; 2]) -> ShadedMap {
         let grid = &self.table.study.plan.grid;
         let labels = axes.map(|k| value_names(&grid.axes()[k]));
-        let [across, up]: [usize; 2] = labels.each_ref().map(Vec::len);
-        let mut values = vec![f64::NAN; across * up];
+        let [across, down]: [usize; 2] = labels.each_ref().map(Vec::len);
+        let mut cells = vec![Cell::Waiting; across * down];
         for (at, point) in &self.points {
-            values[at[axes[1]] * across + at[axes[0]]] = self.result(point);
+            cells[at[axes[1]] * across + at[axes[0]]] = match point.state.status {
+                Status::Converged => Cell::Value(self.result(point)),
+                Status::Unconverged | Status::Failed => Cell::Failed,
+                Status::Running => Cell::Running,
+                Status::Queued | Status::Stopped | Status::Interrupted => Cell::Waiting,
+            };
         }
-        let marked = self.marked.map(|point| axes.map(|k| grid.indices(point.index)[k]));
-        ShadedMap { labels, values, marked }
+        let place = |point: &Point| axes.map(|k| grid.indices(point.index)[k]);
+        let names = axes.map(|k| field_name(self.table, k).to_owned());
+        ShadedMap {
+            names,
+            labels,
+            cells,
+            best: self.best().map(place),
+            selected: self.marked.map(place),
+        }
+    }
+
+    fn best(&self) -> Option<&Point> {
+        let costs = self.points.iter().map(|(_, it)| (self.quantity.cost(self.result(it)), *it));
+        let best = costs.filter(|(cost, _)| cost.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0));
+        best.map(|(_, point)| point)
     }
 
     fn curves(&self, first: usize, second: Option<usize>) -> Chart {
         let grid = &self.table.study.plan.grid;
         let field = &grid.axes()[first];
-        let x = match field.values.iter().all(|value| value.number.is_some()) {
-            true if field.is_dated() => Axis { label: "UTC", scale: Scale::Date },
-            true => Axis::default(),
-            false => Axis { label: "no.", scale: Scale::Count },
+        let name = field_name(self.table, first);
+        let (label, title, scale) = match field.values.iter().all(|value| value.number.is_some()) {
+            true if field.is_dated() => ("UTC", format!("{name} (UTC)"), Scale::Date),
+            true => ("", name.to_owned(), Scale::Linear),
+            false => ("no.", format!("{name}: {}", value_names(field).join(", ")), Scale::Count),
         };
+        let x = Axis { label, title: title.into(), scale };
         let place = |point: &Point| {
             let along = match x.scale {
                 Scale::Date => point.values[first].number.map(|et_s| date(Epoch::from_et_s(et_s))),
@@ -268,7 +325,8 @@ impl Slice<'_> {
             places.sort_by(|a, b| a.0.total_cmp(&b.0));
             let (line, tone) = (Series::through(places), Tone::Series(curve));
             let (name, symbol) = second.map_or((String::new(), '●'), |k| {
-                (value_names(&grid.axes()[k]).swap_remove(curve), char::from(b'A' + curve as u8))
+                let value = value_names(&grid.axes()[k]).swap_remove(curve);
+                (format!("{}={value}", field_name(self.table, k)), char::from(b'A' + curve as u8))
             });
             series.push(line.clone().styled("", Ink::Line, tone));
             series.push(line.styled(name, Ink::Points(symbol), tone));

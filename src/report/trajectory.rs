@@ -1,147 +1,285 @@
-//! Plots of a flight: its elements, its thrust and its path.
+//! Plots of flights: their elements, their thrust and their paths. Each takes one flight, or
+//! several to lay over one another.
 
 use super::flight::{Flight, Leg, Places};
-use super::plot::{Axis, Chart, Ink, Scale, Series, Values};
+use super::plot::{Axis, Chart, Ink, Scale, Series, Shape, Values};
 use super::{Panel, Tone};
 use crate::astro::Body;
 
-const DAYS: Axis = Axis { label: "day", scale: Scale::Linear };
-/// The pairs of axes that a path is seen along.
-const PROJECTIONS: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
-
-/// Something plotted for each arc.
-pub(super) struct Element {
-    title: &'static str,
-    scale: Scale,
-    values: fn(&Leg) -> &Values,
-}
-
-pub(super) const ALTITUDE: Element =
-    Element { title: "Altitude (km)", scale: Scale::Log, values: |leg| &leg.altitude_km };
-
-pub(super) const ELEMENTS: [Element; 7] = [
-    Element { title: "Semilatus rectum p (km)", scale: Scale::Linear, values: |leg| &leg.p_km },
-    Element { title: "Semi-major axis a (km)", scale: Scale::Linear, values: |leg| &leg.a_km },
-    Element { title: "Eccentricity e", scale: Scale::Linear, values: |leg| &leg.e },
-    Element { title: "Inclination i (deg)", scale: Scale::Linear, values: |leg| &leg.i_deg },
-    Element { title: "Node (deg)", scale: Scale::Angle, values: |leg| &leg.raan_deg },
-    ALTITUDE,
-    Element { title: "Mass (kg)", scale: Scale::Linear, values: |leg| &leg.mass_kg },
+const DAYS: Axis = Axis::new("day", "Days from departure", Scale::Linear);
+const AXES: [Axis; 3] = [
+    Axis::new("x", "x (km)", Scale::Linear),
+    Axis::new("y", "y (km)", Scale::Linear),
+    Axis::new("z", "z (km)", Scale::Linear),
+];
+/// The pairs of axes that a path is seen along, with its names in the two frames.
+const PROJECTIONS: [([usize; 2], &str, &str); 3] = [
+    ([0, 1], "synodic-xy", "inertial-xy"),
+    ([0, 2], "synodic-xz", "inertial-xz"),
+    ([1, 2], "synodic-yz", "inertial-yz"),
 ];
 
-impl Element {
-    pub fn series(&self, leg: &Leg) -> Series {
-        Series::line(leg.days.clone(), (self.values)(leg).clone())
-    }
+/// How one run's curves are told from the others'.
+#[derive(Clone, Debug)]
+pub(super) struct Pen {
+    pub name: String,
+    pub ink: Ink,
+    pub tone: Tone,
+}
 
-    pub fn panel(&self, centre: Body, series: Vec<Series>) -> Panel {
-        against_days(format!("{}, {centre}", self.title), self.scale, series)
-    }
+impl Pen {
+    /// For a run by itself.
+    pub const SOLE: Self = Self { name: String::new(), ink: Ink::Line, tone: Tone::Series(0) };
 
-    pub fn of(&self, leg: &Leg) -> Panel {
-        self.panel(leg.centre, vec![self.series(leg)])
+    pub fn draw(&self, series: Series) -> Series {
+        series.styled(&self.name, self.ink, self.tone)
     }
 }
 
-fn against_days(title: impl Into<String>, scale: Scale, series: Vec<Series>) -> Panel {
-    Panel::chart(title, Chart::new(DAYS, scale, series))
+/// Something plotted against time, of an arc or of a whole flight.
+pub(super) struct Curve<T> {
+    name: &'static str,
+    title: &'static str,
+    scale: Scale,
+    values: fn(&T) -> &Values,
 }
 
-pub(super) fn thrust(flight: &Flight) -> Vec<Panel> {
-    let plot = |title, scale, values: &Values| {
-        against_days(title, scale, vec![Series::line(flight.days.clone(), values.clone())])
-    };
-    vec![
-        plot("In-plane angle alpha (deg)", Scale::Angle, &flight.alpha_deg),
-        plot("Out-of-plane angle beta (deg)", Scale::Linear, &flight.beta_deg),
-        plot("Thrust (N)", Scale::Level, &flight.thrust_n),
-        eclipses(flight),
-        plot("Sunlight (%)", Scale::Level, &flight.sunlight_percent),
-    ]
+const fn curve<T>(
+    name: &'static str,
+    title: &'static str,
+    scale: Scale,
+    values: fn(&T) -> &Values,
+) -> Curve<T> {
+    Curve { name, title, scale, values }
 }
 
-/// The length of each eclipse, over a floor that spans the flight.
-fn eclipses(flight: &Flight) -> Panel {
-    const TITLE: &str = "Eclipses (minutes)";
-    if flight.eclipses.is_empty() {
-        return Panel::note(TITLE, "The flight never enters shadow.");
+pub(super) const ALTITUDE: Curve<Leg> =
+    curve("altitude", "Altitude (km)", Scale::Log, |leg| &leg.altitude_km);
+
+const ELEMENTS: [Curve<Leg>; 10] = [
+    curve("p", "Semilatus rectum p (km)", Scale::Linear, |leg| &leg.p_km),
+    curve("a", "Semi-major axis a (km)", Scale::Linear, |leg| &leg.a_km),
+    curve("e", "Eccentricity e", Scale::Linear, |leg| &leg.e),
+    curve("i", "Inclination i (deg)", Scale::Linear, |leg| &leg.i_deg),
+    curve("node", "Node (deg)", Scale::Angle, |leg| &leg.raan_deg),
+    curve("argp", "Arg. of periapsis (deg)", Scale::Angle, |leg| &leg.argp_deg),
+    curve("periapsis", "Periapsis altitude (km)", Scale::Linear, |leg| &leg.periapsis_altitude_km),
+    curve("apoapsis", "Apoapsis altitude (km)", Scale::Log, |leg| &leg.apoapsis_altitude_km),
+    ALTITUDE,
+    curve("mass", "Mass (kg)", Scale::Linear, |leg| &leg.mass_kg),
+];
+
+const THRUST: [Curve<Flight>; 4] = [
+    curve("alpha", "In-plane angle alpha (deg)", Scale::Angle, |flight| &flight.alpha_deg),
+    curve("beta", "Out-of-plane angle beta (deg)", Scale::Linear, |flight| &flight.beta_deg),
+    curve("thrust", "Thrust (N)", Scale::Level, |flight| &flight.thrust_n),
+    curve("sunlight", "Sunlight (%)", Scale::Level, |flight| &flight.sunlight_percent),
+];
+
+/// The flights that a plot shows.
+pub(super) struct Flights<'a>(pub Vec<(Pen, &'a Flight)>);
+
+impl<'a> Flights<'a> {
+    pub fn sole(flight: &'a Flight) -> Self {
+        Self(vec![(Pen::SOLE, flight)])
     }
-    let ends = flight.days.first().into_iter().chain(flight.days.last());
-    let floor = Series::through(ends.map(|&day| (day, 0.0))).styled("", Ink::Line, Tone::Plain);
-    let behind = |body: Body| {
-        let own = flight.eclipses.iter().filter(|eclipse| eclipse.0 == body);
-        let tops = Series::through(own.map(|&(_, day, minutes)| (day, minutes)));
-        let (symbol, tone) = mark(body);
-        (!tops.x.is_empty()).then(|| tops.styled(body.to_string(), Ink::Points(symbol), tone))
-    };
-    let series = std::iter::once(floor).chain(Body::BOTH.into_iter().filter_map(behind));
-    against_days(TITLE, Scale::Linear, series.collect())
+
+    /// The bodies that any of them is flown about, in the order that they are met.
+    pub fn centres(&self) -> Vec<Body> {
+        let mut centres = Vec::new();
+        for leg in self.0.iter().flat_map(|(_, flight)| &flight.legs) {
+            centres.extend((!centres.contains(&leg.centre)).then_some(leg.centre));
+        }
+        centres
+    }
+
+    fn legs(&self, centre: Body) -> impl Iterator<Item = (&Pen, &Leg)> {
+        let legs = self.0.iter().flat_map(|(pen, it)| it.legs.iter().map(move |leg| (pen, leg)));
+        legs.filter(move |(_, leg)| leg.centre == centre)
+    }
+
+    /// Flights that leave on different dates share no dates or revolutions.
+    fn panel(&self, name: &'static str, title: impl Into<String>, chart: Chart) -> Panel {
+        let timeline =
+            if let [(_, sole)] = &self.0[..] { Some(sole.timeline.clone()) } else { None };
+        Panel::chart(name, title, Chart { timeline, ..chart })
+    }
+
+    pub fn element(&self, element: &Curve<Leg>, centre: Body) -> Panel {
+        let line = |leg: &Leg| Series::line(leg.days.clone(), (element.values)(leg).clone());
+        let series = self.legs(centre).map(|(pen, leg)| pen.draw(line(leg))).collect();
+        let title = format!("{}, {centre}", element.title);
+        self.panel(element.name, title, Chart::new(DAYS, element.scale, series))
+    }
+
+    /// At constant acceleration there is no mass to plot.
+    pub fn elements(&self, centre: Body) -> Vec<Panel> {
+        let burns = self.legs(centre).any(|(_, leg)| leg.mass_kg.first() != leg.mass_kg.last());
+        let elements = ELEMENTS.iter().filter(|element| burns || element.name != "mass");
+        elements.map(|element| self.element(element, centre)).collect()
+    }
+
+    /// The elements that the paper plots. Those of a sole flight hold all its arcs.
+    pub fn main_elements(&self) -> Vec<Panel> {
+        let centres = self.centres();
+        let over_all_arcs = |element: &Curve<Leg>| {
+            let mut series = Vec::new();
+            for (index, &centre) in centres.iter().enumerate() {
+                series.extend(self.legs(centre).map(|(pen, leg)| {
+                    let line = Series::line(leg.days.clone(), (element.values)(leg).clone());
+                    match self.0.len() {
+                        1 => line.styled(
+                            format!("about the {centre}"),
+                            Ink::Line,
+                            Tone::Series(2 * index),
+                        ),
+                        _ => pen.draw(line),
+                    }
+                }));
+            }
+            self.panel(element.name, element.title, Chart::new(DAYS, element.scale, series))
+        };
+        let plot = |element| match centres[..] {
+            [centre] => self.element(element, centre),
+            _ => over_all_arcs(element),
+        };
+        ELEMENTS.iter().filter(|it| ["p", "e", "i", "node"].contains(&it.name)).map(plot).collect()
+    }
+
+    /// The two angles come first.
+    pub fn thrust(&self) -> Vec<Panel> {
+        let plot = |curve: &Curve<Flight>| {
+            let line =
+                |it: &Flight| Series::line(it.timeline.days.clone(), (curve.values)(it).clone());
+            let series = self.0.iter().map(|(pen, flight)| pen.draw(line(flight))).collect();
+            self.panel(curve.name, curve.title, Chart::new(DAYS, curve.scale, series))
+        };
+        let mut panels: Vec<_> = THRUST.iter().map(plot).collect();
+        if let [(_, flight)] = self.0[..] {
+            panels.insert(3, self.eclipses(flight));
+        }
+        panels
+    }
+
+    /// The length of each eclipse, over a floor that spans the flight.
+    fn eclipses(&self, flight: &Flight) -> Panel {
+        const TITLE: &str = "Eclipses (minutes)";
+        if flight.eclipses.is_empty() {
+            return Panel::note(TITLE, "The flight never enters shadow.");
+        }
+        let days = &flight.timeline.days;
+        let ends = days.first().into_iter().chain(days.last());
+        let floor = Series::through(ends.map(|&day| (day, 0.0))).styled("", Ink::Line, Tone::Plain);
+        let behind = |body: Body| {
+            let own = flight.eclipses.iter().filter(|eclipse| eclipse.0 == body);
+            let tops = Series::through(own.map(|&(_, day, minutes)| (day, minutes)));
+            let (symbol, tone) = mark(body);
+            (!tops.x.is_empty()).then(|| tops.styled(body.to_string(), Ink::Points(symbol), tone))
+        };
+        let series = std::iter::once(floor).chain(Body::BOTH.into_iter().filter_map(behind));
+        self.panel("eclipses", TITLE, Chart::new(DAYS, Scale::Linear, series.collect()))
+    }
+
+    /// `paths` come first, so that the cursor rides on the first of them.
+    fn path(
+        &self,
+        (name, frame): (&'static str, &str),
+        axes: [usize; 2],
+        paths: Vec<Series>,
+        scenery: Vec<Series>,
+    ) -> Panel {
+        let [x, y] = axes.map(|k| AXES[k].clone());
+        let title = format!("{frame} {}-{} (km)", x.label, y.label);
+        let marks = ends(&paths);
+        let series = paths.into_iter().chain(scenery).chain(marks).collect();
+        self.panel(name, title, Chart { x, y, shape: Shape::Path, series, timeline: None })
+    }
+
+    /// Three projections of the Earth-Moon rotating frame, about the Moon.
+    pub fn synodic(&self) -> Vec<Panel> {
+        let held = || self.0.iter().filter_map(|(pen, it)| Some((pen, it, it.synodic.as_ref()?)));
+        let Some((.., first)) = held().next() else {
+            return vec![Panel::note(
+                "Synodic",
+                "The kernels do not hold the Moon at these dates.",
+            )];
+        };
+        let near_earth = self.centres().contains(&Body::Earth);
+        let panel = |(axes, name, _): ([usize; 2], _, _)| {
+            let paths = held().map(|(pen, flight, synodic)| {
+                pen.draw(projected(&synodic.position_km, axes))
+                    .on_days(flight.timeline.days.clone())
+            });
+            let tone = if self.0.len() == 1 { Tone::Series(1) } else { Tone::Plain };
+            let mut scenery = Vec::from_iter(first.track.iter().map(|(name, places)| {
+                projected(places, axes).styled(*name, Ink::Lettered('g'), tone)
+            }));
+            let earth = body_at(Body::Earth, axes.map(|k| first.earth_km[k]));
+            // To scale, the Earth would shrink a lunar transfer to a speck. Along x it is behind the Moon.
+            match (near_earth, axes[0]) {
+                (true, _) => scenery.push(earth),
+                (false, 0) => {
+                    scenery.push(Series::through([]).styled("Earth", Ink::Points('←'), earth.tone))
+                }
+                (false, _) => {}
+            }
+            scenery.push(body_at(Body::Moon, [0.0; 2]));
+            self.path((name, "Synodic"), axes, paths.collect(), scenery)
+        };
+        PROJECTIONS.map(panel).into()
+    }
+
+    /// Three projections of the arcs about each centre, in J2000 axes.
+    pub fn inertial(&self) -> Vec<Panel> {
+        let panel = |centre: Body, (axes, _, name)| {
+            let paths = self.legs(centre).map(|(pen, leg)| {
+                pen.draw(projected(&leg.position_km, axes)).on_days(leg.days.clone())
+            });
+            let (frame, body) = (format!("{centre} J2000"), body_at(centre, [0.0; 2]));
+            self.path((name, &frame), axes, paths.collect(), vec![body])
+        };
+        self.centres()
+            .into_iter()
+            .flat_map(|centre| PROJECTIONS.map(|it| panel(centre, it)))
+            .collect()
+    }
+
+    /// The one or two pictures that best show their shape, the better first.
+    pub fn portraits(&self) -> Vec<Panel> {
+        let (panels, chosen) = match self.centres()[..] {
+            [Body::Earth] => (self.inertial(), 0..2),
+            [_] => (self.synodic(), 2..3),
+            _ => (self.synodic(), 0..2),
+        };
+        panels.get(chosen).unwrap_or_default().to_vec()
+    }
 }
 
 fn mark(body: Body) -> (char, Tone) {
     match body {
-        Body::Earth => ('E', Tone::Series(3)),
-        Body::Moon => ('M', Tone::Series(2)),
+        Body::Earth => ('E', Tone::Label),
+        Body::Moon => ('M', Tone::Plain),
     }
 }
 
 fn body_at(body: Body, [x, y]: [f64; 2]) -> Series {
     let (symbol, tone) = mark(body);
-    Series::through([(x, y)]).styled(body.to_string(), Ink::Points(symbol), tone)
+    Series::through([(x, y)]).styled(body.to_string(), Ink::Disc(symbol, body.radius_km()), tone)
 }
 
 fn projected(places: &Places, [across, up]: [usize; 2]) -> Series {
     Series::line(places[across].clone(), places[up].clone())
 }
 
-fn path(frame: &str, axes: [usize; 2], days: &Values, series: Vec<Series>) -> Panel {
-    let [across, up] = axes.map(|k| ["x", "y", "z"][k]);
-    let x = Axis { label: across, scale: Scale::Linear };
-    let chart = Chart { x, y: Scale::Linear, series, path_days: Some(days.clone()) };
-    Panel::chart(format!("{frame} {across}-{up} (km)"), chart)
-}
-
-/// Three projections of the Earth-Moon rotating frame, about the Moon.
-pub(super) fn synodic(flight: &Flight) -> Vec<Panel> {
-    let Some(synodic) = &flight.synodic else {
-        return vec![Panel::note("Synodic", "The kernels do not hold the Moon at these dates.")];
+/// Where the paths start, and where they end.
+fn ends(paths: &[Series]) -> [Series; 2] {
+    let marks = |name, symbol, end: fn(&[f64]) -> Option<&f64>| {
+        let column = |values: fn(&Series) -> Option<&Values>| -> Values {
+            paths.iter().filter_map(|path| end(values(path)?).copied()).collect()
+        };
+        Series::line(column(|path| Some(&path.x)), column(|path| Some(&path.y)))
+            .styled(name, Ink::Points(symbol), Tone::Strong)
+            .on_days(column(|path| path.days.as_ref()))
     };
-    let near_earth = flight.legs.iter().any(|leg| leg.centre == Body::Earth);
-    let panel = |axes: [usize; 2]| {
-        let mut series = vec![projected(&synodic.position_km, axes)];
-        series.extend(synodic.track.iter().map(|(name, places)| {
-            projected(places, axes).styled(*name, Ink::Lettered('g'), Tone::Series(1))
-        }));
-        let earth = body_at(Body::Earth, axes.map(|k| synodic.earth_km[k]));
-        // To scale, the Earth would shrink a lunar transfer to a speck. Along x it is behind the Moon.
-        match (near_earth, axes[0]) {
-            (true, _) => series.push(earth),
-            (false, 0) => {
-                series.push(Series::through([]).styled("Earth", Ink::Points('←'), earth.tone))
-            }
-            (false, _) => {}
-        }
-        series.push(body_at(Body::Moon, [0.0; 2]));
-        path("Synodic", axes, &flight.days, series)
-    };
-    PROJECTIONS.map(panel).into()
-}
-
-/// Three projections of each arc, in J2000 axes about its centre.
-pub(super) fn inertial(flight: &Flight) -> Vec<Panel> {
-    let panel = |leg: &Leg, axes| {
-        let series = vec![projected(&leg.position_km, axes), body_at(leg.centre, [0.0; 2])];
-        path(&format!("{} J2000", leg.centre), axes, &leg.days, series)
-    };
-    flight.legs.iter().flat_map(|leg| PROJECTIONS.map(|axes| panel(leg, axes))).collect()
-}
-
-/// The one picture that best shows a flight's shape.
-pub(super) fn portrait(flight: &Flight) -> Option<Panel> {
-    let (panels, index) = match flight.legs.as_slice() {
-        [Leg { centre: Body::Earth, .. }] => (inertial(flight), 0),
-        [_] => (synodic(flight), 2),
-        _ => (synodic(flight), 0),
-    };
-    panels.into_iter().nth(index)
+    [marks("start", 'o', <[f64]>::first), marks("end", 'x', <[f64]>::last)]
 }

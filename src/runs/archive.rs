@@ -57,6 +57,7 @@ impl From<Archive> for Run {
             label: archive.label.clone(),
             record: archive.record.clone(),
             state,
+            settings: Arc::default(),
             home: Home::Memory(Arc::new(archive)),
         }
     }
@@ -66,7 +67,8 @@ impl Workspace {
     /// Saves a run from elsewhere as a new run of this workspace.
     pub fn import(&self, archive: &Archive) -> Result<Run, RunsError> {
         let Run { label, record, state, .. } = Run::from(archive.clone());
-        let record = Record { created_unix_s: now_unix_s(), threads: None, study: None, ..record };
+        let created_unix_s = now_unix_s();
+        let record = Record { created_unix_s, threads: None, study: None, seeds: None, ..record };
         let draft = launch::draft(self, &archive.mission, &record, &state, label)?;
         store::save(&draft.path().join(OUTCOME), &archive.outcome)?;
         let mut log = Log::open(&draft.path().join(LOG))?;

@@ -1,9 +1,9 @@
-//! What can be done to a run that exists: stop, resume, extend, label and delete.
+//! What can be done to a run that exists: stop, resume, extend and label.
 
 use std::time::{Duration, Instant};
 
-use super::lease::{self, Holder, Lease};
-use super::run::{CHECKPOINT, LABEL, LEASE, Label, MISSION, RECORD, STATE, STOP};
+use super::lease::{Holder, Lease};
+use super::run::{CHECKPOINT, LABEL, LEASE, Label, MISSION, RECORD, STATE, STOP, TICKET, is_busy};
 use super::worker::SavedSearch;
 use super::{Record, Run, RunsError, State, Status, Worker, Workspace, store};
 use crate::mission::{Mission, Override};
@@ -26,24 +26,15 @@ impl Run {
         Ok(())
     }
 
-    /// Carries on from the checkpoint, detached.
-    pub fn resume(&self) -> Result<Run, RunsError> {
-        self.reopen(None)?.detach()
-    }
-
-    /// Carries on with a greater effort, detached.
-    pub fn extend(&self, effort: f64) -> Result<Run, RunsError> {
-        self.reopen(Some(effort))?.detach()
-    }
-
     /// The worker that will carry on from the checkpoint, with a greater `effort` if one is given.
     pub fn reopen(&self, effort: Option<f64>) -> Result<Worker, RunsError> {
         let folder = self.folder()?;
         let busy = || RunsError::Busy { id: self.id.clone() };
-        if lease::is_held(&folder.join(LEASE)) {
+        if is_busy(folder) {
             return Err(busy());
         }
         // Before the lease is taken: from then on the run looks alive, and a new stop must stand.
+        store::clear_flag(&folder.join(TICKET))?;
         store::clear_flag(&folder.join(STOP))?;
         let failure = Holder::of(&folder.join(LEASE)).and_then(|last| last.last_words);
         let lease = Lease::take(&folder.join(LEASE))?.ok_or_else(busy)?;
@@ -118,20 +109,5 @@ pub(super) fn checked_label(label: &str) -> Result<Option<String>, RunsError> {
         count => Err(RunsError::Refused(format!(
             "the label has {count} characters; shorten it to {MAX_LABEL_CHARS}"
         ))),
-    }
-}
-
-impl Workspace {
-    /// Deletes a run, readable or not, unless a worker has it.
-    pub fn delete_run(&self, name: &str) -> Result<(), RunsError> {
-        self.delete_run_with_id(&self.run_id(name)?)
-    }
-
-    pub(super) fn delete_run_with_id(&self, id: &str) -> Result<(), RunsError> {
-        let folder = self.runs_folder().join(id);
-        if lease::is_held(&folder.join(LEASE)) {
-            return Err(RunsError::Busy { id: id.to_owned() });
-        }
-        store::remove_folder(&folder)
     }
 }

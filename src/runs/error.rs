@@ -21,8 +21,8 @@ pub(crate) enum RunsError {
     NewerFormat { path: PathBuf, found: u64 },
     #[error("no {kind} matches `{name}` in {}; `apolune {list}` lists them", workspace.display())]
     NotFound { kind: &'static str, list: &'static str, name: String, workspace: PathBuf },
-    #[error("`{prefix}` could be any of {matches}; give more of the id")]
-    Ambiguous { prefix: String, matches: String },
+    #[error("`{name}` could be any of {matches}; give more of the id")]
+    Ambiguous { name: String, matches: String },
     #[error(
         "{id} has not ended; follow it with `apolune watch {id}`, or `apolune stop {id}` first"
     )]

@@ -18,20 +18,38 @@ pub(super) fn random_bits() -> u64 {
     RandomState::new().hash_one(std::process::id())
 }
 
+/// The id that is `name`, or else the one with that label, or else the one that starts with it.
+pub(super) fn find<'a>(
+    ids: &'a [String],
+    labels: impl Iterator<Item = (&'a String, &'a Option<String>)>,
+    name: &str,
+) -> Result<Option<&'a str>, RunsError> {
+    let labelled = labels.filter(|(_, label)| label.as_deref() == Some(name));
+    let labelled: Vec<_> = labelled.map(|(id, _)| id.as_str()).collect();
+    if labelled.is_empty() || ids.iter().any(|id| id == name) {
+        return by_prefix(ids, name);
+    }
+    only(&labelled, name)
+}
+
 /// The one of `ids` that is `prefix` or starts with it.
 pub(super) fn by_prefix<'a>(ids: &'a [String], prefix: &str) -> Result<Option<&'a str>, RunsError> {
-    const SHOWN: usize = 5;
     let matches: Vec<&str> = ids
         .iter()
         .map(String::as_str)
         .filter(|id| !prefix.is_empty() && id.starts_with(prefix))
         .collect();
-    if matches.len() < 2 || matches.contains(&prefix) {
-        return Ok(matches.into_iter().min());
+    if matches.contains(&prefix) { Ok(matches.into_iter().min()) } else { only(&matches, prefix) }
+}
+
+fn only<'a>(matches: &[&'a str], name: &str) -> Result<Option<&'a str>, RunsError> {
+    const SHOWN: usize = 5;
+    if matches.len() < 2 {
+        return Ok(matches.first().copied());
     }
     let more = if matches.len() > SHOWN { ", ..." } else { "" };
     let matches = matches[..matches.len().min(SHOWN)].join(", ") + more;
-    Err(RunsError::Ambiguous { prefix: prefix.to_owned(), matches })
+    Err(RunsError::Ambiguous { name: name.to_owned(), matches })
 }
 
 #[cfg(test)]

@@ -9,10 +9,9 @@ use super::lease::Lease;
 use super::record::now_unix_s;
 use super::run::{LABEL, LEASE, Label, MISSION, RECORD, STATE};
 use super::{Record, Run, RunsError, State, Worker, Workspace, id, store};
-use crate::mission::{Definition, Mission, Override};
+use crate::mission::{Definition, Method, Mission, Override};
 use crate::solve::{Decision, Scope};
 
-/// Each seed is a process, which waits in line until a core is free.
 pub(crate) const MAX_SEEDS: u64 = 200;
 pub(crate) const MAX_THREADS: usize = 1024;
 
@@ -23,6 +22,7 @@ pub(crate) struct Launch {
     pub threads: Option<usize>,
     pub label: Option<String>,
     pub warm_starts: Vec<Decision>,
+    pub scope: Scope,
     /// The changes already made to the mission, so that a list of runs can tell them apart.
     pub overrides: Vec<Override>,
 }
@@ -46,28 +46,68 @@ impl Record {
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
             kernels: mission.checksums(),
             warm_starts: launch.warm_starts.clone(),
-            scope: Scope::Everywhere,
+            scope: launch.scope,
             study: None,
+            seeds: None,
         }
+    }
+}
+
+impl Run {
+    /// What a new run needs to search again with these changes, and refine this one's solution too.
+    pub fn retry(&self, changes: &[Override]) -> Result<(Mission, Launch), RunsError> {
+        let (mission, launch) = self.changed(changes)?;
+        Ok((mission, Launch { warm_starts: vec![self.warm_start()?], ..launch }))
+    }
+
+    /// What a new run needs to finish one of this one's families, with no search.
+    pub fn family(&self, number: u32) -> Result<(Mission, Launch), RunsError> {
+        let (id, families) = (&self.id, self.outcome()?.families);
+        let Some(family) = families.iter().find(|family| family.family == number) else {
+            let cause = format!("run {id} has no family {number}; `apolune show {id}` lists them");
+            return Err(RunsError::Refused(cause));
+        };
+        let decision = family.decision.ok_or_else(|| {
+            let mend = "solve its mission again, and finish that run's";
+            RunsError::Refused(format!("run {id} has kept no start for family {number}; {mend}"))
+        })?;
+        // The paper's method cannot do without its search.
+        let (mission, launch) =
+            self.changed(&[Override::new("solver.method", Method::Staged.name())])?;
+        let label = Some(format!("family {number} of {id}"));
+        Ok((
+            mission,
+            Launch { label, warm_starts: vec![decision], scope: Scope::WarmStarts, ..launch },
+        ))
+    }
+
+    fn changed(&self, changes: &[Override]) -> Result<(Mission, Launch), RunsError> {
+        let before = self.record.overrides.iter().filter_map(|change| change.parse().ok());
+        let is_kept = |old: &Override| changes.iter().all(|new| new.path() != old.path());
+        let overrides = before.filter(is_kept).chain(changes.iter().cloned()).collect();
+        Ok((self.mission()?.with(changes)?, Launch { overrides, ..Launch::default() }))
     }
 }
 
 impl Workspace {
     /// Saves a new run, and returns the worker that is to solve it.
     pub fn create(&self, mission: &Mission, launch: &Launch) -> Result<Worker, RunsError> {
+        self.create_as(mission, launch, Record::new(mission, launch))
+    }
+
+    fn create_as(
+        &self,
+        mission: &Mission,
+        launch: &Launch,
+        record: Record,
+    ) -> Result<Worker, RunsError> {
         let label = checked_label(launch.label.as_deref().unwrap_or_default())?;
-        let record = Record::new(mission, launch);
         self.tidy();
         let draft = draft(self, mission.definition(), &record, &State::default(), label)?;
         // Held before the run shows, so that it never looks abandoned.
         let lease = Lease::first(&draft.path().join(LEASE))?;
         let run = Run::open(&publish(self, draft.path())?)?;
         Ok(Worker { workspace: self.clone(), run, lease, mission: Some(mission.clone()) })
-    }
-
-    /// Starts a detached run.
-    pub fn launch(&self, mission: &Mission, launch: &Launch) -> Result<Run, RunsError> {
-        self.create(mission, launch)?.detach()
     }
 
     /// Starts `count` detached runs, from the mission's seed upwards.
@@ -82,11 +122,13 @@ impl Workspace {
             return Err(RunsError::Refused(cause));
         }
         let first = mission.problem().solver.seed;
-        let launch_seed = |offset| {
-            let seed = Override::new("solver.seed", first.wrapping_add(offset));
-            self.launch(&mission.with(&[seed])?, launch)
-        };
-        (0..count).map(launch_seed).collect()
+        let seeds = (count > 1).then(id::for_run);
+        self.detach((0..count).map(|offset| {
+            let mission =
+                mission.with(&[Override::new("solver.seed", first.wrapping_add(offset))])?;
+            let record = Record { seeds: seeds.clone(), ..Record::new(&mission, launch) };
+            self.create_as(&mission, launch, record)
+        }))
     }
 }
 

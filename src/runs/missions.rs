@@ -49,27 +49,61 @@ impl Workspace {
         Ok(store::names_in(&folder)?.iter().map(|name| folder.join(name)).filter(is_ron).collect())
     }
 
-    /// Saves a new mission under a file name made from `name`. It replaces or hides no other.
+    /// The file of the saved mission of this name.
+    pub fn saved_mission(&self, name: &str) -> Result<PathBuf, RunsError> {
+        let files = self.saved_missions()?;
+        let stems: Vec<_> = files
+            .iter()
+            .map(|file| file.file_stem().and_then(|it| it.to_str()).unwrap_or(""))
+            .collect();
+        if let Some(place) = stems.iter().position(|stem| *stem == name.trim_end_matches(".ron")) {
+            return Ok(files[place].clone());
+        }
+        let mend = match (Bundled::find(name), text::nearest(name, stems)) {
+            (Some(_), _) => "it is bundled, and `apolune new NAME --from` copies it".to_owned(),
+            (None, Some(near)) => format!("did you mean `{near}`?"),
+            (None, None) => "`apolune missions` lists them".to_owned(),
+        };
+        let name = text::excerpt(name);
+        Err(RunsError::Refused(format!("no saved mission is named `{name}`; {mend}")))
+    }
+
+    /// Saves a new mission, with `name` as its title and a file name made from that.
     pub fn save_mission(&self, name: &str, text: &str) -> Result<PathBuf, RunsError> {
+        let (path, folder) = (self.vacant_mission(name)?, self.missions_folder());
+        fs::create_dir_all(&folder).map_err(RunsError::io("create", &folder))?;
+        let text = Definition::retitled(text, name.trim_end_matches(".ron"));
+        store::replace(&path, text.as_bytes()).map(|()| path)
+    }
+
+    /// Gives a saved mission's file another name. Its text, and so its title, stays.
+    pub fn rename_mission(&self, file: &Path, name: &str) -> Result<PathBuf, RunsError> {
+        let path = self.vacant_mission(name)?;
+        fs::rename(file, &path).map_err(RunsError::io("rename", file)).map(|()| path)
+    }
+
+    /// The file for a mission of this name, if it would replace or hide no other.
+    fn vacant_mission(&self, name: &str) -> Result<PathBuf, RunsError> {
         let name = safe_word(name.trim_end_matches(".ron"));
-        let folder = self.missions_folder();
-        let path = folder.join(&name).with_extension("ron");
+        let path = self.missions_folder().join(&name).with_extension("ron");
         if path.exists() || Bundled::find(&name).is_some() {
             let cause = format!("there is already a mission named {name}; choose another name");
             return Err(RunsError::Refused(cause));
         }
-        fs::create_dir_all(&folder).map_err(RunsError::io("create", &folder))?;
-        store::replace(&path, text.as_bytes()).map(|()| path)
+        Ok(path)
     }
 }
 
 /// The shortest converged run of a mission. One made before its file was changed does not count.
 pub(crate) fn best_run<'a>(mission: &Definition, runs: &'a [Run]) -> Option<&'a Run> {
+    let title = mission.name();
     let is_candidate = |run: &&Run| {
         let (record, converged) = (&run.record, run.state.status == Status::Converged);
-        converged && record.source == mission.stem() && record.overrides.is_empty()
+        // A mission that has been renamed is still known by its title.
+        let is_its = record.source == mission.stem() || record.mission == title;
+        converged && is_its && record.overrides.is_empty()
     };
-    let time = |run: &Run| run.state.flight_time_s.unwrap_or(f64::MAX);
+    let time = |run: &Run| run.state.headline().flight_time_s.unwrap_or(f64::MAX);
     let mut candidates: Vec<&Run> = runs.iter().filter(is_candidate).collect();
     candidates.sort_by(|a, b| time(a).total_cmp(&time(b)));
     candidates.into_iter().find(|run| run.definition().is_ok_and(|it| it.same_transfer(mission)))

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::astro::Epoch;
 use crate::ephemeris::KernelChecksum;
 use crate::mission::Method;
-use crate::solve::{Decision, Progress, Scope, Solution, Stage};
+use crate::solve::{Basis, Cause, Decision, Position, Progress, Scope, Solution, Stage, Verdict};
 
 /// What a run was asked to do, and with what. It is kept in `run.json`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -33,14 +33,19 @@ pub(crate) struct Record {
     pub scope: Scope,
     /// The study that it is a point of.
     pub study: Option<String>,
+    /// Shared by the runs that one `--seeds` started.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seeds: Option<String>,
 }
 
 impl Record {
     pub fn created(&self) -> Epoch {
-        // A file may hold any number, and hifitime panics on some.
-        let unix_s =
-            if (0.0..1e11).contains(&self.created_unix_s) { self.created_unix_s } else { 0.0 };
-        Epoch::from_et_s(hifitime::Epoch::from_unix_seconds(unix_s).to_et_seconds())
+        epoch_of(self.created_unix_s)
+    }
+
+    /// What it shares with the other runs of its study, or of its batch of seeds.
+    pub fn group(&self) -> Option<&str> {
+        self.study.as_deref().or(self.seeds.as_deref())
     }
 
     /// A sentence on how `now` differs from the kernels that the run was started with.
@@ -54,6 +59,12 @@ impl Record {
         (!names.is_empty())
             .then(|| format!("the kernels have changed since the run began: {}", names.join(", ")))
     }
+}
+
+pub(super) fn epoch_of(unix_s: f64) -> Epoch {
+    // A file may hold any number, and hifitime panics on some.
+    let unix_s = if (0.0..1e11).contains(&unix_s) { unix_s } else { 0.0 };
+    Epoch::from_et_s(hifitime::Epoch::from_unix_seconds(unix_s).to_et_seconds())
 }
 
 pub(super) fn now_unix_s() -> f64 {
@@ -90,11 +101,9 @@ impl Status {
     pub const fn is_resumable(self) -> bool {
         !self.is_active() && !self.is_finished()
     }
-}
 
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
+    pub const fn name(self) -> &'static str {
+        match self {
             Self::Queued => "queued",
             Self::Running => "running",
             Self::Converged => "converged",
@@ -102,7 +111,13 @@ impl fmt::Display for Status {
             Self::Stopped => "stopped",
             Self::Interrupted => "interrupted",
             Self::Failed => "failed",
-        })
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
     }
 }
 
@@ -118,22 +133,72 @@ pub(crate) struct State {
     pub evaluations: u64,
     /// Time spent solving, over all its workers.
     pub wall_time_s: f64,
-    /// The best so far: the solver's estimate while it runs, else the saved solution's.
+    /// The solver's best when it last reported. [`Self::headline`] has what is to be shown.
     pub flight_time_s: Option<f64>,
     pub residual_norm: Option<f64>,
     /// Those of the saved solution.
     pub figures: Option<Figures>,
+    /// Why the saved solution is only an attempt.
+    #[serde(default)]
+    pub cause: Option<Cause>,
+    #[serde(default)]
+    pub position: Position,
+    /// That of `flight_time_s`.
+    #[serde(default)]
+    pub basis: Basis,
+    /// When the solver last reported, in seconds since 1970.
+    #[serde(default)]
+    pub reported_unix_s: Option<f64>,
+}
+
+/// Figures that may stand side by side, since they are all of one trajectory.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Headline {
+    pub flight_time_s: Option<f64>,
+    pub residual_norm: Option<f64>,
+    /// Absent while the best so far is another trajectory than the saved one.
+    pub figures: Option<Figures>,
+    /// Whether the flight time is not yet that of a whole transfer.
+    pub is_estimate: bool,
 }
 
 impl State {
-    /// A guess from the pace so far, once there is a pace to go by.
-    pub fn time_left_s(&self) -> Option<f64> {
-        (self.status == Status::Running && self.fraction >= 0.02)
-            .then(|| self.wall_time_s * (1.0 - self.fraction).max(0.0) / self.fraction)
+    pub fn headline(&self) -> Headline {
+        let is_live = self.status == Status::Running;
+        let is_best = |saved: &Figures| !is_live || Some(saved.flight_time_s) == self.flight_time_s;
+        let figures = self.figures.filter(is_best);
+        Headline {
+            flight_time_s: figures.map(|it| it.flight_time_s).or(self.flight_time_s),
+            residual_norm: figures.map(|it| it.residual_norm).or(self.residual_norm),
+            figures,
+            is_estimate: match self.status {
+                Status::Converged => false,
+                Status::Running => self.basis == Basis::Estimate,
+                _ => true,
+            },
+        }
+    }
+
+    /// How long ago a solver that is at work last reported.
+    pub fn report_age_s(&self) -> Option<f64> {
+        let reported = self.reported_unix_s.filter(|_| self.status == Status::Running)?;
+        // Another host's clock may be ahead of this one's.
+        Some((now_unix_s() - reported).max(0.0))
+    }
+
+    /// The time spent solving, up to this instant.
+    pub fn clock_s(&self) -> f64 {
+        self.wall_time_s + self.report_age_s().unwrap_or(0.0)
+    }
+
+    pub(super) fn note_start(&mut self) {
+        (self.status, self.reported_unix_s) = (Status::Running, Some(now_unix_s()));
     }
 
     pub(super) fn note_progress(&mut self, progress: &Progress) {
+        self.reported_unix_s = Some(now_unix_s());
         self.stage = Some(progress.stage);
+        (self.position, self.basis) = (progress.position, progress.basis);
         self.fraction = progress.fraction;
         self.evaluations = progress.evaluations;
         self.flight_time_s = progress.flight_time_s;
@@ -141,10 +206,11 @@ impl State {
     }
 
     pub(super) fn note_solution(&mut self, solution: &Solution) {
-        let figures = Figures::from(solution);
-        self.flight_time_s = Some(figures.flight_time_s);
-        self.residual_norm = Some(figures.residual_norm);
-        self.figures = Some(figures);
+        self.figures = Some(solution.into());
+        self.cause = match solution.verdict {
+            Verdict::Converged => None,
+            Verdict::Unconverged { cause, .. } => Some(cause),
+        };
     }
 }
 
@@ -200,14 +266,15 @@ mod tests {
     }
 
     #[test]
-    fn time_left_follows_the_pace_so_far() {
-        let running = |fraction| State {
-            status: Status::Running,
-            fraction,
+    fn the_clock_runs_on_between_reports_and_stops_with_the_run() {
+        let reported_unix_s = Some(now_unix_s() - 40.0);
+        let stopped = State {
+            status: Status::Stopped,
             wall_time_s: 3.0,
+            reported_unix_s,
             ..State::default()
         };
-        assert_eq!(running(0.25).time_left_s(), Some(9.0));
-        assert_eq!(running(0.0).time_left_s(), None);
+        assert_eq!(stopped.clock_s(), 3.0);
+        assert!(State { status: Status::Running, ..stopped }.clock_s() >= 43.0);
     }
 }

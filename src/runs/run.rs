@@ -1,13 +1,13 @@
 //! One run, as anyone may read it while a worker writes it.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
 use super::lease::{self, Holder};
-use super::{Archive, History, Record, RunsError, State, Status, store, stored_v1};
+use super::{Archive, History, Record, RunsError, State, Status, batch, store, stored_v1};
 use crate::mission::{Definition, Mission};
 use crate::solve::{Decision, FamilyReport, Solution};
 
@@ -19,6 +19,7 @@ pub(super) const LOG: &str = "progress.jsonl";
 pub(super) const CHECKPOINT: &str = "checkpoint.json";
 pub(super) const OUTCOME: &str = "solution.json";
 pub(super) const LEASE: &str = "worker.json";
+pub(super) const TICKET: &str = "ticket.json";
 pub(super) const STOP: &str = "stop";
 
 /// What a search has found so far.
@@ -50,6 +51,8 @@ pub(crate) struct Run {
     pub label: Option<String>,
     pub record: Record,
     pub state: State,
+    /// A `path=value` line for each field of its mission, read when first asked for.
+    pub(super) settings: Arc<OnceLock<String>>,
     pub(super) home: Home,
 }
 
@@ -67,6 +70,7 @@ impl Run {
             record: store::load_migrating::<stored_v1::Record, _>(&folder.join(RECORD))?,
             label: store::load_if_present(&folder.join(LABEL))?.and_then(|Label { label }| label),
             state: true_state(folder)?,
+            settings: Arc::default(),
             home: Home::Folder { path: folder.to_owned(), seen },
         })
     }
@@ -79,7 +83,7 @@ impl Run {
         }
         let now = Self::open(path)?;
         let changed = now.state != self.state || now.label != self.label;
-        *self = now;
+        *self = Self { settings: Arc::clone(&self.settings), ..now };
         Ok(changed)
     }
 
@@ -104,6 +108,15 @@ impl Run {
             }
             Home::Memory(archive) => Ok(archive.mission.clone()),
         }
+    }
+
+    /// The path and the value of each field of that mission; none if it cannot be read.
+    pub fn settings(&self) -> impl Iterator<Item = (&str, &str)> {
+        let lines = self.settings.get_or_init(|| {
+            let fields = self.definition().map(|it| it.fields()).unwrap_or_default();
+            fields.iter().map(|(path, value)| format!("{path}={value}\n")).collect()
+        });
+        lines.lines().filter_map(|line| line.split_once('='))
     }
 
     /// That mission, validated and with its kernels loaded.
@@ -143,7 +156,7 @@ impl Run {
     /// The host and process at work on it.
     pub(super) fn holder(&self) -> Option<Holder> {
         let folder = self.folder().ok().filter(|_| self.state.status.is_active())?;
-        Holder::of(&folder.join(LEASE))
+        Holder::of(&batch::awaited_by(folder).unwrap_or_else(|| folder.join(LEASE)))
     }
 }
 
@@ -157,16 +170,23 @@ pub(super) fn as_solved(mission: Definition, format: u64) -> Definition {
     if format == stored_v1::FORMAT { stored_v1::mission(mission) } else { mission }
 }
 
+/// Whether a live process has the run in `folder`, or will come to it.
+pub(super) fn is_busy(folder: &Path) -> bool {
+    // A ticket is written before the lease is let go, and removed after it is taken again.
+    let is_held = || lease::is_held(&folder.join(LEASE));
+    is_held() || batch::awaited_by(folder).is_some() || is_held()
+}
+
 /// The saved state, corrected if the worker that it speaks of is gone.
 fn true_state(folder: &Path) -> Result<State, RunsError> {
     let (path, lease) = (folder.join(STATE), folder.join(LEASE));
     let state: State = store::load(&path)?;
-    if !state.status.is_active() || lease::is_held(&lease) {
+    if !state.status.is_active() || is_busy(folder) {
         return Ok(state);
     }
     // The worker may have finished between the two looks.
     let mut state: State = store::load(&path)?;
-    if state.status.is_active() && !lease::is_held(&lease) {
+    if state.status.is_active() && !is_busy(folder) {
         (state.status, state.reason) = match Holder::of(&lease).and_then(|last| last.last_words) {
             Some(error) => (Status::Failed, Some(error)),
             None if folder.join(STOP).exists() => (Status::Stopped, None),

@@ -88,6 +88,7 @@ pub(super) struct Record {
 impl From<Record> for super::Record {
     fn from(old: Record) -> Self {
         Self {
+            seeds: None,
             mission: old.mission,
             source: old.source,
             overrides: old.overrides,

@@ -11,10 +11,10 @@ use serde::{Deserialize, Serialize};
 use super::history::Log;
 use super::lease::Lease;
 use super::queue::{Appetite, Queue, Share};
-use super::run::{CHECKPOINT, LEASE, LOG, OUTCOME, STATE, STOP};
+use super::run::{CHECKPOINT, LOG, OUTCOME, STATE, STOP};
 use super::throttle::Throttle;
 use super::watchdog::watched;
-use super::{Entry, Outcome, Run, RunsError, State, Status, Workspace, detach, store, stored_v1};
+use super::{Entry, Outcome, Run, RunsError, State, Status, Workspace, store, stored_v1};
 use crate::mission::Mission;
 use crate::solve::{Advance, Checkpoint, Solution, Solver, Verdict};
 
@@ -35,25 +35,6 @@ pub(crate) struct Worker {
 impl Worker {
     pub fn run(&self) -> &Run {
         &self.run
-    }
-
-    /// Hands the run to a process of its own.
-    pub fn detach(self) -> Result<Run, RunsError> {
-        let Self { workspace, run, lease, .. } = self;
-        match detach::spawn(&workspace, run.folder()?, &[&run.id], &lease) {
-            Ok(()) => Ok(run),
-            Err(error) => {
-                lease.release(Some(error.to_string()));
-                Err(error)
-            }
-        }
-    }
-
-    /// In that process, the worker that was handed over.
-    pub fn inherit(workspace: &Workspace, id: &str) -> Result<Self, RunsError> {
-        let folder = workspace.runs_folder().join(id);
-        let lease = Lease::inherit(&folder.join(LEASE))?;
-        Ok(Self { workspace: workspace.clone(), run: Run::open(&folder)?, lease, mission: None })
     }
 
     /// Solves the run in this process, until it ends, is stopped, or `interrupt` rises.
@@ -98,7 +79,7 @@ impl Worker {
             return Ok((Status::Stopped, None));
         };
         let started = Instant::now();
-        state.status = Status::Running;
+        state.note_start();
         store::save(&folder.join(STATE), state)?;
         observe(state);
 

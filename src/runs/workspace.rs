@@ -3,7 +3,7 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use super::{Listing, Run, RunsError, Study, Unreadable, id, store};
+use super::{Item, Listing, Run, RunsError, Study, Unreadable, id, store};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Workspace {
@@ -64,19 +64,23 @@ impl Workspace {
         Listing::read(self.runs_folder())
     }
 
-    /// The run with this id, unique prefix of an id, or the name `latest`.
+    /// The run with this id, label, unique prefix of an id, or the name `latest`.
     pub fn run(&self, name: &str) -> Result<Run, RunsError> {
         Run::open(&self.runs_folder().join(self.run_id(name)?))
     }
 
     /// As [`Self::run`], but the run need not be readable.
     pub fn run_id(&self, name: &str) -> Result<String, RunsError> {
-        let id = if name == Run::LATEST {
-            self.runs()?.runs.into_iter().next().map(|run| run.id)
-        } else {
-            id::by_prefix(&store::names_in(&self.runs_folder())?, name)?.map(String::from)
+        let ids = store::names_in(&self.runs_folder())?;
+        if ids.iter().any(|id| id == name) {
+            return Ok(name.to_owned());
+        }
+        let runs = self.runs()?.runs;
+        let id = match name {
+            Run::LATEST => runs.first().map(|run| run.id.as_str()),
+            _ => id::find(&ids, runs.iter().map(|run| (&run.id, &run.label)), name)?,
         };
-        id.ok_or_else(|| self.not_found("run", "runs", name))
+        id.map(String::from).ok_or_else(|| self.not_found("run", "runs", name))
     }
 
     /// Every study, newest first, and those that cannot be read.
@@ -93,19 +97,33 @@ impl Workspace {
         Ok((studies, unreadable))
     }
 
-    /// The study with this id, unique prefix of an id, or the name `latest-study`.
+    /// The study with this id, label, unique prefix of an id, or the name `latest-study`.
     pub fn study(&self, name: &str) -> Result<Study, RunsError> {
         Study::open(self, &self.study_id(name)?)
     }
 
     /// As [`Self::study`], but the study need not be readable.
     pub fn study_id(&self, name: &str) -> Result<String, RunsError> {
-        let id = if name == Study::LATEST {
-            self.studies()?.0.into_iter().next().map(|study| study.id)
-        } else {
-            id::by_prefix(&store::names_in(&self.studies_folder())?, name)?.map(String::from)
+        let (ids, (studies, _)) = (store::names_in(&self.studies_folder())?, self.studies()?);
+        let id = match name {
+            Study::LATEST => studies.first().map(|study| study.id.as_str()),
+            _ => id::find(&ids, studies.iter().map(|it| (&it.id, &it.plan.label)), name)?,
         };
-        id.ok_or_else(|| self.not_found("study", "studies", name))
+        id.map(String::from).ok_or_else(|| self.not_found("study", "studies", name))
+    }
+
+    /// The run or the study that `name` stands for. A study's points carry its label too, so
+    /// that label means the study.
+    pub fn item(&self, name: &str) -> Result<Item, RunsError> {
+        let is_label = |study: &Study| study.plan.label.as_deref() == Some(name);
+        match Study::is_named_by(name) || self.studies()?.0.iter().any(is_label) {
+            // A run's label may look like the start of a study's id.
+            true => self.study_id(name).map(Item::Study).or_else(|error| match error {
+                RunsError::NotFound { .. } => self.run_id(name).map(Item::Run).map_err(|_| error),
+                _ => Err(error),
+            }),
+            false => self.run_id(name).map(Item::Run),
+        }
     }
 
     fn not_found(&self, kind: &'static str, list: &'static str, name: &str) -> RunsError {

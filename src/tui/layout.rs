@@ -3,10 +3,12 @@
 use ratatui::layout::{Constraint, Layout, Margin, Rect, Size};
 
 use super::keys::Step;
-use crate::report::{Block, Content, Glyphs, PLOT_WIDTH, Panel, Shape, View};
+use crate::report::{Block, Content, Glyphs, Line, PLOT_WIDTH, Panel, Shape, View};
 
 /// Below this the workbench only asks for more room.
 pub(super) const SMALLEST: Size = Size::new(30, 8);
+pub(super) const FORM_WIDTH: u16 = 76;
+pub(super) const FORM_TEXT_WIDTH: usize = FORM_WIDTH as usize - PADDED;
 const BORDERS: usize = 2;
 /// Borders, and a space inside each.
 const PADDED: usize = 4;
@@ -16,14 +18,17 @@ pub(super) fn body(size: Size) -> Rect {
     Rect::new(0, 1, size.width, size.height.saturating_sub(2))
 }
 
-/// Under the row that names a board's pages.
-pub(super) fn board(size: Size) -> Rect {
-    Rect::new(0, 2, size.width, size.height.saturating_sub(3))
+/// Under the row that names a board's pages, and under its banner if it has one.
+pub(super) fn board(size: Size, has_banner: bool) -> Rect {
+    let top = 2 + u16::from(has_banner);
+    Rect::new(0, top, size.width, size.height.saturating_sub(top + 1))
 }
 
 /// Inside a panel's border. Text keeps off it too, unless it is short of room.
 pub(super) fn inside(area: Rect, panel: &Panel) -> Rect {
-    let padded = !panel.is_plot() && usize::from(area.width) >= PLOT_WIDTH + 2 * PADDED;
+    let padded = !panel.is_plot()
+        && usize::from(area.width)
+            >= text_width(panel).unwrap_or(PLOT_WIDTH + 2 * PADDED).min(PLOT_WIDTH + 2 * PADDED);
     area.inner(Margin::new(1 + u16::from(padded), 1))
 }
 
@@ -76,10 +81,15 @@ fn above(area: Rect, height: u16) -> [Rect; 2] {
     Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(area)
 }
 
-/// The help takes the whole screen, unless that is far more than it needs.
-pub(super) fn help(size: Size, help: &Panel) -> Rect {
-    let lines = help.lines([76, 0], &View::default(), Glyphs::Unicode).len();
-    centred(size, 80, lines + BORDERS)
+/// A dialog of text takes the whole screen, unless that is far more than it needs.
+pub(super) fn text(size: Size, panel: &Panel) -> Rect {
+    let width = usize::from(size.width.min(80)).saturating_sub(PADDED).max(1);
+    centred(size, 80, panel.lines([width, 0], &View::default(), Glyphs::Unicode).len() + BORDERS)
+}
+
+pub(super) fn menu(size: Size, lines: &[Line]) -> Rect {
+    let width = lines.iter().map(Line::width).max().unwrap_or(0).max(PLOT_WIDTH) + PADDED + 1;
+    centred(size, cells(width), lines.len() + BORDERS)
 }
 
 pub(super) fn cells(count: usize) -> u16 {
@@ -125,22 +135,22 @@ struct Row {
     stretches: bool,
 }
 
+/// The width at which a panel of text reads well.
+fn text_width(panel: &Panel) -> Option<usize> {
+    let Content::Text(blocks) = &panel.content else { return None };
+    let title = Line::from(panel.title.as_str()).width().min(PLOT_WIDTH - PADDED);
+    Some(blocks.iter().map(Block::width).max().unwrap_or(PLOT_WIDTH).max(title) + PADDED)
+}
+
 fn rows(panels: &[Panel], width: usize, plot_width: usize) -> Vec<Row> {
-    let text_width = |panel: &Panel| match &panel.content {
-        Content::Text(blocks) => Some(blocks.iter().map(Block::width).max().unwrap_or(0) + PADDED),
-        _ => None,
-    };
-    let wanted =
-        |panel| text_width(panel).map_or(plot_width, |text| text.max(PLOT_WIDTH)).min(width);
+    let wanted = |panel| text_width(panel).unwrap_or(plot_width).min(width);
     let only_plots = panels.iter().all(Panel::is_plot);
     let height = |&(index, width): &(usize, usize)| match &panels[index].content {
         Content::Text(blocks) => {
             let inner = inside(Rect::new(0, 0, cells(width), 3), &panels[index]).width.into();
             blocks.iter().map(|block| block.lines(inner).len()).sum::<usize>() + BORDERS
         }
-        Content::Chart(chart) if only_plots && chart.shape() == Shape::Path => {
-            16.max(plot_width / 4)
-        }
+        Content::Chart(chart) if only_plots && chart.shape == Shape::Path => 16.max(plot_width / 4),
         _ => 10.max(plot_width / 5),
     };
     let row = |mut row: Vec<(usize, usize)>| {

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use crossterm::event::KeyEvent;
 
 use super::model::MissionFile;
-use crate::export::{Existing, Format};
+use crate::export::{Existing, Options};
 use crate::mission::{Definition, Override};
-use crate::report::Page;
-use crate::runs::{Launch, Listing, Run, Study, StudyTable, Unreadable};
+use crate::report::{Figure, Page, StudyPlot};
+use crate::runs::{Item, Launch, Listing, Run, Slurm, Study, StudyTable, Unreadable};
 
 pub(super) enum Event {
     Message(Message),
@@ -28,6 +28,8 @@ pub(super) enum Message {
     Key(KeyEvent),
     Paste(String),
     Resized(u16, u16),
+    /// A second has passed.
+    Tick,
     News(News),
     /// What came of a job.
     Done(Result<Done, String>),
@@ -55,6 +57,8 @@ pub(super) enum Effect {
     Interrupt,
     Suspend,
     Redraw,
+    /// Ring the bell, and give the terminal this title.
+    Announce(String),
     Edit(PathBuf),
     Job(Box<Job>),
 }
@@ -62,27 +66,65 @@ pub(super) enum Effect {
 /// Work that touches the disk, and so is never done while a key waits.
 #[derive(Debug)]
 pub(super) enum Job {
-    Launch { mission: Box<Definition>, launch: Launch, seeds: u64 },
-    Stop(Run),
-    Resume(Run),
-    Extend(Run, f64),
-    WarmStart { from: Run, changes: Vec<Override> },
-    Label(Run, String),
-    Export(Run, Destination),
+    Launch {
+        request: Box<Request>,
+        seeds: u64,
+    },
+    Stop(Vec<Run>),
+    /// With a greater effort, if one is given.
+    Resume(Vec<Run>, Option<f64>),
+    WarmStart {
+        from: Box<Run>,
+        changes: Vec<Override>,
+    },
+    Finish {
+        from: Box<Run>,
+        family: u32,
+    },
+    Label(Vec<Run>, String),
+    Export(Exported, Destination),
     Import(PathBuf),
-    DeleteRun(String),
-    WriteMission { name: String, text: String },
-    Sweep { mission: Box<Definition>, vary: Vec<String>, launch: Launch },
-    StopStudy(Study),
-    ResumeStudy(Study),
-    ExportStudy(StudyTable, Destination),
-    DeleteStudy(String),
+    Delete(Vec<Item>),
+    Restore,
+    WriteMission {
+        name: String,
+        text: String,
+    },
+    RenameMission {
+        file: PathBuf,
+        name: String,
+    },
+    Sweep {
+        request: Box<Request>,
+        vary: Vec<String>,
+        slurm: Option<Slurm>,
+    },
+    StopStudy(Box<Study>),
+    ResumeStudy(Box<Study>),
+}
+
+/// A mission to solve, and how.
+#[derive(Debug)]
+pub(super) struct Request {
+    pub mission: Definition,
+    pub launch: Launch,
+    /// Runs or solution files, by name.
+    pub warm_starts: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Exported {
+    /// Several go into a folder.
+    Runs(Vec<Run>),
+    Study(Box<StudyTable>, StudyPlot),
+    Comparison(Vec<String>),
+    Figure(Box<Figure>),
 }
 
 #[derive(Debug)]
 pub(super) struct Destination {
     pub path: PathBuf,
-    pub format: Format,
+    pub options: Options,
     pub existing: Existing,
 }
 
@@ -93,5 +135,6 @@ pub(super) enum Done {
     Imported(Box<Run>),
     StartedStudy(Box<StudyTable>),
     Written(PathBuf),
-    Deleted(String),
+    Renamed(PathBuf),
+    Deleted(Vec<Item>),
 }

@@ -1,7 +1,8 @@
 //! The workbench. It never solves: it starts workers, and follows their files.
 //!
 //! Every event reaches one channel. `update` applies it to the `model` and may ask for effects,
-//! which the `service` threads carry out; `view` draws the model. Nothing is drawn on a timer.
+//! which the `service` threads carry out; `view` draws the model. A timer runs only
+//! while a clock or a notice is on the screen.
 
 mod input;
 mod keys;
@@ -18,3 +19,4 @@ mod view;
 mod tests;
 
 pub(crate) use session::{Error, Exit, Start, run};
+pub(crate) use terminal::announce;

@@ -10,7 +10,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTSTP};
 
 use super::input::Input;
 use super::message::{Effect, Event, Message, Subject};
-use super::model::{Model, Screen};
+use super::model::{Model, Notice, Screen};
 use super::service::{self, Services};
 use super::terminal::{self, Terminal};
 use super::update::update;
@@ -22,6 +22,8 @@ use crate::runs::Workspace;
 const BYTES_PER_S: f64 = 7_000.0;
 /// Frames of news are no closer than this, however little they change.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(20);
+
+const TICK: Duration = Duration::from_secs(1);
 
 /// The first screen.
 pub(crate) enum Start {
@@ -95,12 +97,23 @@ impl Session {
     fn serve(&mut self, events: &Receiver<Event>) -> io::Result<Exit> {
         let mut paid_until = Instant::now();
         let mut due = Some(paid_until);
+        let mut tick = None;
         loop {
-            let wait = due.filter(|_| !self.editing).map(|due| due - Instant::now());
+            let now = Instant::now();
+            if tick.take_if(|tick| *tick <= now).is_some() {
+                update(&mut self.model, Message::Tick);
+                due = due.or(Some(paid_until));
+            }
+            tick = tick.or_else(|| self.model.is_ticking().then(|| now + TICK));
+            let wait =
+                due.into_iter().chain(tick).min().filter(|_| !self.editing).map(|it| it - now);
             // Whatever is waiting is handled before a frame, so a held key builds no backlog.
             let event =
                 wait.map_or_else(|| events.recv().ok(), |wait| events.recv_timeout(wait).ok());
             let Some(event) = event else {
+                if due.is_none_or(|due| due > Instant::now()) {
+                    continue;
+                }
                 let bytes = self.terminal.draw(|frame| {
                     // No event tells of a change of size while suspended.
                     self.model.size = frame.area().as_size();
@@ -128,7 +141,7 @@ impl Session {
                 self.terminal.retake()?;
                 self.input.resume();
                 self.services.look_now();
-                self.model.notice = result.err().map(Err);
+                self.model.notice = result.err().map(Notice::Bad);
                 None
             }
         };
@@ -142,6 +155,10 @@ impl Session {
                 terminal::restore();
                 signal_hook::low_level::raise(SIGTSTP)?;
                 self.terminal.retake()?;
+            }
+            Some(Effect::Announce(_)) if self.editing => {}
+            Some(Effect::Announce(words)) => {
+                terminal::announce(&mut io::stdout(), &words, self.model.glyphs)?;
             }
             Some(Effect::Edit(path)) => self.edit(path),
             Some(Effect::Job(job)) => self.services.work(*job),

@@ -7,11 +7,20 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crossterm::cursor::Show;
 use crossterm::event::{DisableBracketedPaste, EnableBracketedPaste};
-use crossterm::terminal::{self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen};
+use crossterm::style::Print;
+use crossterm::terminal::{
+    self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen, SetTitle,
+};
 use ratatui::Frame;
 use ratatui::backend::CrosstermBackend;
 use ratatui::layout::Size;
 use rustix::termios::{tcgetwinsize, tcsetwinsize};
+
+use crate::report::Glyphs;
+
+/// A terminal that has no stack of titles ignores these.
+const PUSH_TITLE: Print<&str> = Print("\x1b[22;0t");
+const POP_TITLE: Print<&str> = Print("\x1b[23;0t");
 
 /// A static, because the panic hook has to know.
 static TAKEN: AtomicBool = AtomicBool::new(false);
@@ -43,7 +52,12 @@ impl Terminal {
     pub fn retake(&mut self) -> io::Result<()> {
         if !TAKEN.swap(true, Ordering::SeqCst) {
             terminal::enable_raw_mode()?;
-            crossterm::execute!(io::stdout(), EnterAlternateScreen, EnableBracketedPaste)?;
+            crossterm::execute!(
+                io::stdout(),
+                PUSH_TITLE,
+                EnterAlternateScreen,
+                EnableBracketedPaste
+            )?;
         }
         // Not ratatui's `clear`, which waits for the terminal to say where its cursor is.
         self.screen.swap_buffers();
@@ -63,6 +77,12 @@ impl Drop for Terminal {
     }
 }
 
+/// Sets the title and rings the bell, for a user who is in another window.
+pub(crate) fn announce(terminal: &mut impl Write, words: &str, glyphs: Glyphs) -> io::Result<()> {
+    let title = glyphs.fold(&crate::text::safe(&format!("apolune: {words}")));
+    crossterm::execute!(terminal, SetTitle(title), Print('\x07'))
+}
+
 /// A serial line or a bare pseudo-terminal has no size, and is given the classic one.
 pub(super) fn size() -> io::Result<Size> {
     let mut size = tcgetwinsize(io::stdout())?;
@@ -77,8 +97,13 @@ pub(super) fn size() -> io::Result<Size> {
 pub(super) fn restore() {
     if TAKEN.swap(false, Ordering::SeqCst) {
         let _ = terminal::disable_raw_mode();
-        let _ =
-            crossterm::execute!(io::stdout(), DisableBracketedPaste, LeaveAlternateScreen, Show);
+        let _ = crossterm::execute!(
+            io::stdout(),
+            DisableBracketedPaste,
+            POP_TITLE,
+            LeaveAlternateScreen,
+            Show
+        );
     }
 }
 

@@ -1,10 +1,12 @@
 //! Each command's output and exit code.
 
+use std::collections::BTreeSet;
 use std::fs;
 
+use rustix::process::Signal;
 use serde_json::json;
 
-use crate::sandbox::{QUICK, Ran, Sandbox, answer, finish};
+use crate::sandbox::{ENDLESS, QUICK, Ran, Sandbox, answer, finish, send};
 
 #[test]
 fn a_solved_run_is_listed_shown_verified_labelled_and_deleted() {
@@ -32,6 +34,16 @@ fn a_solved_run_is_listed_shown_verified_labelled_and_deleted() {
     sandbox.run("delete latest nothing").exits(2).complains("no run matches `nothing`");
     sandbox.run("delete latest").exits(0).complains(run);
     assert_eq!(sandbox.json("runs"), json!([]));
+
+    sandbox.run("trash").exits(0).prints("baseline");
+    sandbox.run("restore baseline").exits(0).complains(run);
+    assert_eq!(sandbox.show("baseline")["decision"], solved["decision"]);
+    assert_eq!(sandbox.json("runs --filter thrust_n=60")[0]["run"], run);
+    assert_eq!(sandbox.json("runs --filter thrust_n=6"), json!([]));
+    sandbox.run("runs --filter thrust=6").exits(2).complains("did you mean `thrust_n`?");
+    sandbox.run("delete baseline").exits(0);
+    sandbox.run("trash --empty").exits(0);
+    sandbox.run("restore baseline").exits(2).complains("the trash is empty");
 }
 
 #[test]
@@ -67,11 +79,57 @@ fn a_solution_file_opens_and_compares_like_a_run_in_another_workspace() {
 
 #[test]
 fn several_seeds_give_a_run_each() {
-    let runs = Sandbox::new().json(&format!("solve {QUICK} --seed 7 --seeds 2"));
+    let sandbox = Sandbox::new();
+    let runs = sandbox.json(&format!("solve {QUICK} --seed 7 --seeds 2"));
     assert_eq!(
         [&runs[0]["seed"], &runs[1]["seed"], &runs[2]],
         [&json!(7), &json!(8), &json!(null)]
     );
+    let last = sandbox.json("runs --sort -seed --limit 1");
+    assert_eq!([&last[0]["seed"], &last[1]], [&json!(8), &json!(null)]);
+}
+
+#[test]
+fn a_family_is_finished_as_a_run_of_its_own_with_no_search() {
+    let sandbox = Sandbox::new();
+    let solved = sandbox.json(&format!("solve {QUICK}"));
+    let finished =
+        sandbox.json(&format!("finish latest --family {}", solved["families"][0]["family"]));
+    let figure = |run: &serde_json::Value, name: &str| run[name].as_f64().unwrap();
+    assert_eq!(finished["status"], "converged");
+    assert!((figure(&finished, "flight_time_s") - figure(&solved, "flight_time_s")).abs() < 0.1);
+    assert!(figure(&finished, "evaluations") < figure(&solved, "evaluations") / 2.0);
+    sandbox.run("finish latest --family 9999").exits(2).complains("has no family 9999");
+}
+
+#[test]
+fn seeds_share_one_process_and_each_can_be_stopped_while_it_waits() {
+    let sandbox = Sandbox::new();
+    let ids = sandbox.run(&format!("solve {ENDLESS} --seeds 6 --detach")).exits(0).stdout;
+    let ids: Vec<_> = ids.lines().collect();
+    sandbox.await_status(ids[0], "running");
+    let workers: BTreeSet<_> = ids.iter().map(|id| sandbox.worker(id).unwrap()).collect();
+    assert_eq!(workers.len(), 1);
+    sandbox.run(&format!("delete {}", ids[5])).exits(2).complains("has not ended");
+    sandbox.run(&format!("stop {}", ids[5])).exits(0).prints("stopped");
+    assert_eq!(sandbox.show(ids[4])["status"], "queued");
+    send(Signal::KILL, *workers.first().unwrap());
+    sandbox.await_status(ids[4], "interrupted");
+    assert_eq!(sandbox.show(ids[5])["status"], "stopped");
+}
+
+#[test]
+fn a_mission_is_made_from_a_template_renamed_deleted_and_restored() {
+    let sandbox = Sandbox::new();
+    sandbox.run("new Comsat --template orbit-to-orbit").exits(0);
+    assert!(!sandbox.run("check comsat").exits(0).prints("Comsat").stdout.contains("Lunar"));
+    sandbox.run("rename comsat edelbaum").exits(2).complains("already");
+    sandbox.run("rename comsat geo").exits(0);
+    sandbox.run("delete --mission edelbaum").exits(2).complains("bundled");
+    sandbox.run("delete --mission geo").exits(0);
+    sandbox.run("check geo").exits(2);
+    sandbox.run("restore").exits(0);
+    sandbox.run("check geo").exits(0);
 }
 
 #[test]

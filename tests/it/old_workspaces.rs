@@ -27,7 +27,7 @@ fn a_version_1_workspace_opens_and_resumes() {
 
     let (finished, status) = labelled("finished");
     assert_eq!(status, "converged");
-    sandbox.run(&format!("show {finished}")).exits(0).prints("generation");
+    sandbox.run(&format!("show {finished}")).exits(0).prints("Generations");
     sandbox.run(&format!("verify {finished}")).exits(0);
 
     for (run, status) in ["staged", "published"].map(labelled) {

@@ -51,6 +51,9 @@ fn shards_that_start_apart_fill_one_study() {
     let study = sandbox.show("latest-study");
     assert_eq!(column(&study, "status"), json!(["converged", "stopped", "converged", "converged"]));
 
+    let shown = sandbox.run("show latest-study").exits(0).prints("partial").stdout;
+    assert!(shown.contains("not begun") && !shown.contains("stopped"), "{shown}");
+
     let whole = sandbox.json("resume latest-study");
     assert_eq!(column(&whole, "seed"), json!([1, 2, 1, 2]));
     assert_eq!(whole["points"][0], study["points"][0]);

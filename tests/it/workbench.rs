@@ -74,7 +74,11 @@ fn ascii_and_no_color_hold_for_every_byte_and_an_idle_screen_sends_none() {
     let sandbox = Sandbox::new();
     sandbox.solved(&format!("{QUICK} --label é"));
     let mut pty = open(&sandbox, "open latest --ascii", &[("NO_COLOR", "1")]);
-    pty.sees("Inertial").press("\t\t\t\t").sees("Eccentricity").press("2").sees("Runs by age");
+    pty.sees("Inertial")
+        .press("\t\t\t\t")
+        .sees("Eccentricity")
+        .press("2")
+        .sees("Runs, newest first");
     while pty.listen(Duration::from_millis(500)) {}
     assert!(!pty.listen(Duration::from_secs(2)));
     assert!(pty.received.is_ascii());
@@ -105,6 +109,8 @@ fn a_run_is_stopped_resumed_and_deleted_and_a_second_workbench_follows() {
     pty.press("dy").sees("Deleted");
     other.sees("Cannot be read");
     assert!(!sandbox.file(&id, "").exists());
+    pty.press("u").sees(&format!("Restored run {id}"));
+    assert_eq!(sandbox.show(&id)["status"], "stopped");
 }
 
 #[test]
@@ -118,14 +124,15 @@ fn a_solution_exported_here_is_imported_and_compared_there() {
     fs::copy(here.path("far.ron"), there.path("far.ron")).unwrap();
     let mut pty = open(&there, "", &[]);
     pty.press("2").sees("1 of 1").press("ifar.ron\r").sees("Imported").press("  c");
-    pty.sees("over the best").press("j").sees("spacecraft.thrust_n");
+    pty.sees("spacecraft.thrust_n").sees("thrust_n=50").sees("vs best");
 }
 
 #[test]
 fn a_study_is_started_followed_exported_and_opened() {
     let sandbox = Sandbox::new();
     let mut pty = open(&sandbox, "", &[]);
-    select_quick(&mut pty).press("vspacecraft.thrust_n=50,60\r").sees("2 converged");
+    select_quick(&mut pty).press("vspacecraft.thrust_n=50,60\r").sees("2 converged").sees("q quit");
+    assert!(String::from_utf8_lossy(&pty.received).contains("2 converged: gto-to-geo\x07\x07"));
     pty.sees("Flight time (days) by thrust_n").press("e\ttable\r").sees("Wrote");
     assert_eq!(fs::read_to_string(sandbox.path("table.csv")).unwrap().lines().count(), 3);
     pty.press("j\r").sees("-2 converged").sees("[Summary]");

@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum, ValueHint};
 use super::{Context, Error, warn};
 use crate::export;
 use crate::mission::{Mission, MissionError, Override};
-use crate::runs::{Launch, MAX_THREADS};
+use crate::runs::{Filter, Launch, MAX_THREADS, Order, Query, Searchable};
 
 #[derive(Args, Clone, Copy)]
 pub(crate) struct Format {
@@ -22,6 +22,45 @@ pub(crate) struct Waiting {
     /// Leave it to a worker in the background, and print its id
     #[arg(long, short)]
     pub detach: bool,
+}
+
+/// Which rows of a list to print.
+#[derive(Args)]
+pub(crate) struct Selection {
+    /// Terms that must all hold, such as 'converged !llo days<40 thrust_n=6 started>2026-01'
+    #[arg(long, value_name = "TERMS", allow_hyphen_values = true)]
+    filter: Option<Filter>,
+    /// The field to sort by, such as days or thrust_n; -days reverses
+    #[arg(long, value_name = "FIELD", allow_hyphen_values = true)]
+    sort: Option<Order>,
+    /// Print no more than this many
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+}
+
+impl Selection {
+    pub fn is_all(&self) -> bool {
+        self.filter.is_none() && self.sort.is_none() && self.limit.is_none()
+    }
+
+    /// Those of the rows, and then those of the `others`, which are listed after them.
+    pub fn among<'a, T: Searchable, U: Searchable>(
+        &self,
+        rows: &'a [T],
+        others: &'a [U],
+    ) -> Result<(Vec<&'a T>, Vec<&'a U>), Error> {
+        let query =
+            Query { filter: self.filter.clone().unwrap_or_default(), order: self.sort.clone() };
+        query.check(rows).map_err(|error| Error::Usage(error.to_string()))?;
+        let limit = self.limit.unwrap_or(usize::MAX);
+        let rows: Vec<_> = query.select(rows).into_iter().take(limit).map(|at| &rows[at]).collect();
+        let passing = query.select(others).into_iter().take(limit - rows.len());
+        Ok((rows, passing.map(|at| &others[at]).collect()))
+    }
+
+    pub fn of<'a, T: Searchable>(&self, rows: &'a [T]) -> Result<Vec<&'a T>, Error> {
+        Ok(self.among::<T, T>(rows, &[])?.0)
+    }
 }
 
 /// A mission, and changes to it.
@@ -114,6 +153,7 @@ impl LaunchArgs {
             label: self.label.clone(),
             warm_starts: self.warm_start.iter().map(warm_start).collect::<Result<_, _>>()?,
             overrides: self.mission.overrides(),
+            ..Launch::default()
         };
         Ok((self.mission.load(context)?, launch))
     }

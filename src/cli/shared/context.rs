@@ -2,12 +2,12 @@
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{Error, print};
 use crate::export;
 use crate::report::{Glyphs, Panel, Paper, Table};
-use crate::runs::{Run, RunsError, Study, Workspace};
+use crate::runs::{Item, Run, Study, Workspace};
 
 /// For text and plots in a pipe or a file.
 const DEFAULT_WIDTH: usize = 100;
@@ -16,7 +16,7 @@ pub(crate) struct Context {
     pub workspace: Workspace,
     pub glyphs: Glyphs,
     /// `None` for a pipe or a file.
-    width: Option<usize>,
+    pub width: Option<usize>,
 }
 
 /// What an id on the command line stands for.
@@ -50,27 +50,21 @@ impl Context {
 
     /// A run of the workspace, or one read from a solution file.
     pub fn run(&self, name: &str) -> Result<Run, Error> {
-        if Study::is_named_by(name) {
-            let study = self.workspace.study(name)?;
-            let point = study.run_id(0);
-            let mend = format!("{} is a study; name one of its runs, such as {point}", study.id);
-            return Err(Error::Usage(mend));
-        }
-        let file = Path::new(name);
-        match self.workspace.run(name) {
-            // No id has a dot or a slash in it.
-            Err(RunsError::NotFound { .. }) if name.contains(['.', '/']) || file.is_file() => {
-                Ok(export::read(file)?.into())
+        match self.target(name)? {
+            Target::Run(run) => Ok(*run),
+            Target::Study(study) => {
+                let (id, point) = (&study.id, study.run_id(0));
+                Err(Error::Usage(format!("{id} is a study; name one of its runs, such as {point}")))
             }
-            run => Ok(run?),
         }
     }
 
     pub fn target(&self, name: &str) -> Result<Target, Error> {
-        Ok(if Study::is_named_by(name) {
-            Target::Study(Box::new(self.workspace.study(name)?))
-        } else {
-            Target::Run(Box::new(self.run(name)?))
+        Ok(match self.workspace.item(name) {
+            Ok(Item::Study(id)) => Target::Study(self.workspace.study(&id)?.into()),
+            Ok(item) => Target::Run(self.workspace.run(item.name())?.into()),
+            Err(error) if Study::is_named_by(name) => return Err(error.into()),
+            Err(_) => Target::Run(export::run_or_file(&self.workspace, name)?.into()),
         })
     }
 }

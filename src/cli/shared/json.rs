@@ -15,8 +15,9 @@ pub(crate) fn run_json(run: &Run) -> Result<Value, Error> {
     if let Some(solution) = &outcome.solution {
         add_solution(&mut object, solution);
     }
-    let families = outcome.families.iter().map(|family| {
+    let families = crate::report::families::ranked(&outcome.families).into_iter().map(|family| {
         json!({
+            "family": family.family,
             "epoch_utc": family.epoch.iso_utc(),
             "flight_time_s": family.flight_time_s,
             "stage": family.stage,

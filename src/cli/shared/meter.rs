@@ -1,59 +1,79 @@
-//! Progress on standard error: a bar on a terminal, and a line now and then in a log.
+//! Progress on standard error: one line that ticks on a terminal, and a line now and then in a log.
 
-use std::sync::Mutex;
+use std::fmt::Write;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 
 use super::note;
-use crate::report::{number, stage_name};
-use crate::runs::{State, Status};
+use crate::report::{self, number};
+use crate::runs::State;
 
-const STEPS: u64 = 1000;
+const TICK: Duration = Duration::from_millis(250);
 const LOG_INTERVAL: Duration = Duration::from_secs(5);
 
-/// The bar is cleared when this is dropped.
+enum Reading {
+    Run(Box<State>),
+    /// How many of something are done.
+    Count(String),
+}
+
+impl Reading {
+    /// Worded anew at each tick, so that the clock runs on while the solver is silent.
+    fn text(&self, elapsed: Duration) -> String {
+        match self {
+            Self::Run(state) => report::standing(state)[0].to_string(),
+            Self::Count(text) => {
+                format!("running {}, {text}", number::clock(elapsed.as_secs_f64()))
+            }
+        }
+    }
+}
+
+/// The line is cleared when this is dropped.
 pub(super) struct Meter {
-    bar: ProgressBar,
+    line: ProgressBar,
+    reading: Arc<Mutex<Option<Reading>>>,
     last_logged: Mutex<Instant>,
 }
 
 impl Meter {
     pub fn new() -> Self {
-        let style = ProgressStyle::with_template("[{bar:20}] {percent:>3}% {wide_msg}")
-            .map_or_else(|_| ProgressStyle::default_bar(), |style| style.progress_chars("=> "));
-        let bar = ProgressBar::new(STEPS).with_style(style).with_finish(ProgressFinish::AndClear);
-        Self { bar, last_logged: Mutex::new(Instant::now()) }
+        let reading = Arc::new(Mutex::new(None::<Reading>));
+        let shared = Arc::clone(&reading);
+        let text = move |bar: &ProgressState, out: &mut dyn Write| {
+            if let Ok(Some(reading)) = shared.lock().as_deref() {
+                let _ = out.write_str(&reading.text(bar.elapsed()));
+            }
+        };
+        let style = ProgressStyle::with_template("{reading}")
+            .unwrap_or_else(|_| ProgressStyle::default_spinner());
+        let line = ProgressBar::no_length()
+            .with_style(style.with_key("reading", text))
+            .with_finish(ProgressFinish::AndClear);
+        if !line.is_hidden() {
+            line.enable_steady_tick(TICK);
+        }
+        Self { line, reading, last_logged: Mutex::new(Instant::now()) }
     }
 
     pub fn show_run(&self, state: &State) {
-        let doing = match (state.status, state.stage) {
-            (Status::Queued, _) => "waiting for a free core".to_owned(),
-            (Status::Running, Some(stage)) => stage_name(stage).to_owned(),
-            (status, _) => status.to_string(),
-        };
-        let parts = [
-            Some(doing),
-            state.flight_time_s.map(|time| format!("best {} d", number::days(time))),
-            state.residual_norm.map(|norm| format!("residual {}", number::scientific(norm))),
-        ];
-        self.show(state.fraction, parts.into_iter().flatten().collect::<Vec<_>>().join(", "));
+        self.show(Reading::Run(state.clone().into()));
     }
 
     pub fn show_count(&self, done: usize, total: usize, noun: &str) {
-        let message = format!("{done} of {} done", number::count(total, noun));
-        self.show(done as f64 / total.max(1) as f64, message);
+        self.show(Reading::Count(format!("{done} of {} done", number::count(total, noun))));
     }
 
-    fn show(&self, fraction: f64, message: String) {
-        if !self.bar.is_hidden() {
-            self.bar.set_position((fraction * STEPS as f64) as u64);
-            self.bar.set_message(message);
+    fn show(&self, reading: Reading) {
+        if !self.line.is_hidden() {
+            *self.reading.lock().unwrap_or_else(PoisonError::into_inner) = Some(reading);
         } else if let Ok(mut last) = self.last_logged.lock()
             && last.elapsed() >= LOG_INTERVAL
         {
             *last = Instant::now();
-            note(format_args!("{:3.0}% {message}", 100.0 * fraction));
+            note(reading.text(self.line.elapsed()));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Seeing runs and studies through to their end, and printing what came of them.
 
+use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
@@ -10,7 +11,7 @@ use super::{
     Context, Error, Exit, Format, Signals, Waiting, note, print, print_json, run_json, warn,
 };
 use crate::report::{self, Dossier, Quantity};
-use crate::runs::{Crew, Run, Slurm, Status, Study, StudyTable, Worker};
+use crate::runs::{Crew, Run, Status, Study, StudyTable, Worker};
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -23,13 +24,14 @@ pub(crate) fn solve(
     format: Format,
 ) -> Result<Exit, Error> {
     if waiting.detach {
-        let run = worker.detach()?;
+        let run = context.workspace.detach([Ok(worker)])?.remove(0);
         return report_detached(&run.id, &run.summary(), format);
     }
     note(format_args!("run {}: {}", worker.run().id, worker.run().record.mission));
     let meter = Meter::new();
     let run = worker.work(signals.flag(), |state| meter.show_run(state))?;
     drop(meter);
+    announce(context, &report::ending(&run));
     report_run(context, &run, format).map(|exit| signals.exit_or(exit))
 }
 
@@ -54,21 +56,22 @@ pub(crate) fn sweep(
     })?;
     drop(meter);
     let table = study.table();
+    announce_study(context, &table);
     report_study(context, &table, format)?;
     // A shard answers for its own points alone.
     let converged = indices.iter().all(|&it| table.points[it].state.status == Status::Converged);
     Ok(signals.exit_or(Exit::proven_if(converged)))
 }
 
-/// Hands a study to Slurm, and follows it unless detached.
-pub(crate) fn submit(
+/// Follows a study that Slurm has taken, unless detached.
+pub(crate) fn submitted(
     context: &Context,
     study: &Study,
-    slurm: &Slurm,
+    job: u64,
     waiting: Waiting,
     format: Format,
 ) -> Result<Exit, Error> {
-    note(format_args!("study {}: submitted as Slurm job {}", study.id, study.submit(slurm)?));
+    note(format_args!("study {}: submitted as Slurm job {job}", study.id));
     if waiting.detach {
         report_detached(&study.id, &study.table().summary(), format)
     } else {
@@ -95,7 +98,7 @@ pub(crate) fn follow_runs(runs: &mut [Run], signals: &Signals) -> Result<(), Err
 pub(crate) fn watch_study(context: &Context, study: &Study, format: Format) -> Result<Exit, Error> {
     let (signals, meter) = (Signals::for_viewer()?, Meter::new());
     let mut table = study.table();
-    let mut due = Instant::now();
+    let (mut due, was_active) = (Instant::now(), table.status.is_active());
     while table.status.is_active() && !signals.raised() {
         std::thread::sleep(POLL);
         let start = Instant::now();
@@ -109,8 +112,22 @@ pub(crate) fn watch_study(context: &Context, study: &Study, format: Format) -> R
     drop(meter);
     if table.status.is_active() {
         return Ok(signals.exit_or(leave(&study.id)));
+    } else if was_active {
+        announce_study(context, &table);
     }
     report_study(context, &table, format)
+}
+
+/// Rings the terminal's bell and sets its title, if there is a terminal.
+pub(crate) fn announce(context: &Context, words: &str) {
+    let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+    if io::stderr().is_terminal() && !is_dumb {
+        let _ = crate::tui::announce(&mut io::stderr(), words, context.glyphs);
+    }
+}
+
+fn announce_study(context: &Context, table: &StudyTable) {
+    announce(context, &format!("{}: {}", table.status_name(), report::study_name(table)));
 }
 
 /// Tells a user who looks away that the work goes on.
@@ -130,6 +147,13 @@ fn report_detached(id: &str, summary: &impl Serialize, format: Format) -> Result
 pub(crate) fn report_run(context: &Context, run: &Run, format: Format) -> Result<Exit, Error> {
     if run.state.status.is_resumable() {
         advise(&run.id, run.state.status, run.state.reason.as_deref());
+    } else if run.state.status == Status::Unconverged {
+        let (id, effort) = (&run.id, 2.0 * run.record.effort);
+        let step = match report::needs_effort(run) {
+            true => format!("`apolune resume {id} --effort {effort}` searches further"),
+            false => format!("`apolune solve` with --warm-start {id} and --seed or --set retries"),
+        };
+        note(format_args!("{id}: unconverged; {step}"));
     }
     if format.json {
         print_json(&run_json(run)?)?;
@@ -139,16 +163,21 @@ pub(crate) fn report_run(context: &Context, run: &Run, format: Format) -> Result
     Ok(run.state.status.into())
 }
 
-pub(crate) fn report_runs(context: &Context, runs: &[Run], format: Format) -> Result<(), Error> {
+pub(crate) fn report_runs(context: &Context, runs: &[&Run], format: Format) -> Result<(), Error> {
     if format.json {
-        print_json(&runs.iter().map(Run::summary).collect::<Vec<_>>())
+        print_json(&runs.iter().map(|run| run.summary()).collect::<Vec<_>>())
     } else {
-        context.print_list(report::run_table(runs))
+        context.print_list(report::run_table(runs, context.width))
     }
 }
 
 fn report_study(context: &Context, table: &StudyTable, format: Format) -> Result<Exit, Error> {
-    if table.status.is_resumable() {
+    if table.is_partial {
+        let (id, done, all) = (&table.study.id, table.done(), table.points.len());
+        note(format_args!(
+            "{id}: {done} of {all} points done; other shards, or `apolune resume {id}`, solve the rest"
+        ));
+    } else if table.status.is_resumable() {
         advise(&table.study.id, table.status, table.reason.as_deref());
     }
     for point in table.points.iter().filter(|it| it.state.status == Status::Failed).take(3) {
@@ -156,9 +185,9 @@ fn report_study(context: &Context, table: &StudyTable, format: Format) -> Result
         warn(format_args!("{run} failed: {}", reason.unwrap_or_default()));
     }
     if format.json {
-        print_json(&table.to_json())?;
+        print_json(&table.to_json(&table.points))?;
     } else {
-        context.print(&report::study(table, Quantity::default()))?;
+        context.print(&report::study(table, &table.points, Quantity::default()))?;
     }
     Ok(table.status.into())
 }

@@ -137,8 +137,13 @@ pub(super) const SECTIONS: [(&str, &[&str]); 3] = [
     ("solver", settings::SOLVER_FIELDS),
 ];
 
-#[cfg(test)]
-pub(super) fn field_names() -> Vec<&'static str> {
+/// The path of every field of the sections, and of the ends that are orbits.
+pub(super) fn paths<'a>(orbits: impl Iterator<Item = &'a str>) -> impl Iterator<Item = String> {
+    let sections = SECTIONS.into_iter().chain(orbits.map(|end| (end, orbit::FIELDS)));
+    sections.flat_map(|(section, fields)| fields.iter().map(move |it| format!("{section}.{it}")))
+}
+
+pub(crate) fn field_names() -> Vec<&'static str> {
     [FIELDS, orbit::FIELDS, spacecraft::FIELDS, settings::MODEL_FIELDS, settings::SOLVER_FIELDS]
         .concat()
 }

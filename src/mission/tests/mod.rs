@@ -32,6 +32,25 @@ fn epoch(text: &str) -> Epoch {
 }
 
 #[test]
+fn every_template_is_valid_and_takes_any_title() {
+    for Bundled { name, text } in TEMPLATES {
+        let text = Definition::retitled(text, "My \"tug\"");
+        let mission = Mission::from_ron(&text).unwrap_or_else(|error| panic!("{name}: {error}"));
+        assert_eq!(
+            (mission.name().as_str(), mission.warnings()),
+            ("My \"tug\"", &[][..]),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_field_is_found_without_its_section_or_its_unit() {
+    let error = set("gto-to-geo", &["thrust=6"]).unwrap_err().to_string();
+    assert!(error.contains("did you mean `spacecraft.thrust_n`?"), "{error}");
+}
+
+#[test]
 fn every_file_in_missions_is_bundled_valid_and_explained() {
     assert_eq!(fs::read_dir("missions").unwrap().count(), BUNDLED.len());
     for Bundled { name, text } in BUNDLED {

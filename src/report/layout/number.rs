@@ -52,6 +52,14 @@ pub(crate) fn days(seconds: impl Into<Option<f64>>) -> String {
     fixed(seconds.into().map(|seconds| seconds / DAY_S), 5)
 }
 
+/// The same, with `~` before an estimate.
+pub(crate) fn estimated_days(seconds: impl Into<Option<f64>>, is_estimate: bool) -> String {
+    match seconds.into().filter(|seconds| seconds.is_finite()) {
+        Some(seconds) if is_estimate => format!("~{}", fixed(seconds / DAY_S, 3)),
+        seconds => days(seconds),
+    }
+}
+
 /// In the unit that suits its length.
 pub(crate) fn duration(seconds: impl Into<Option<f64>>) -> String {
     shown(seconds, |seconds| match seconds {
@@ -63,6 +71,19 @@ pub(crate) fn duration(seconds: impl Into<Option<f64>>) -> String {
     })
 }
 
+/// A time that is counting: `0:07`, `12:34`, and `1h02` from an hour on.
+pub(crate) fn clock(seconds: f64) -> String {
+    match seconds as u64 {
+        whole @ ..3_600 => format!("{}:{:02}", whole / 60, whole % 60),
+        whole => format!("{}h{:02}", whole / 3_600, whole / 60 % 60),
+    }
+}
+
+/// Propellant, of which a spacecraft at constant acceleration has none to speak of.
+pub(crate) fn propellant(kg: impl Into<Option<f64>>, decimals: usize) -> String {
+    fixed(kg.into().filter(|&kg| kg > 0.0), decimals)
+}
+
 /// A UTC date and time to the minute, for a column whose heading names the scale.
 pub(crate) fn minute(epoch: Epoch) -> String {
     epoch.to_string().chars().take("2025-05-23 22:35".len()).collect()
@@ -70,7 +91,11 @@ pub(crate) fn minute(epoch: Epoch) -> String {
 
 /// Such as `1 run` or `3 runs`.
 pub(crate) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+    match (number, noun.strip_suffix('y')) {
+        (1, _) => format!("1 {noun}"),
+        (_, Some(stem)) => format!("{number} {stem}ies"),
+        (_, None) => format!("{number} {noun}s"),
+    }
 }
 
 #[cfg(test)]
@@ -90,6 +115,7 @@ mod tests {
     fn rounds_without_noise() {
         assert_eq!(fixed(-1e-9, 3), "0.000");
         assert_eq!([359.994, 359.999].map(Some).map(bearing), ["359.99", "0.00"]);
+        assert_eq!([7.9, 754.0, 3_725.0].map(clock), ["0:07", "12:34", "1h02"]);
         assert_eq!(signed(0.25, 2), "+0.25");
         assert_eq!(significant(0.1 + 0.2, 6), "0.3");
         assert_eq!(significant(123_456.0, 3), "123000");

@@ -14,6 +14,8 @@ pub(crate) struct Column {
     rank: u8,
     /// Dropped sooner than any text is cut or any gap narrowed.
     spare: bool,
+    /// A width that does not depend on the rows. 0 leaves the column out.
+    fixed: Option<usize>,
 }
 
 impl Column {
@@ -22,7 +24,7 @@ impl Column {
     }
 
     pub fn headed(heading: Line) -> Self {
-        Self { heading, right_aligned: false, shortest: None, rank: 0, spare: false }
+        Self { heading, right_aligned: false, shortest: None, rank: 0, spare: false, fixed: None }
     }
 
     pub fn number(heading: impl AsRef<str>) -> Self {
@@ -31,6 +33,11 @@ impl Column {
 
     pub fn cut_to(self, shortest: usize) -> Self {
         Self { shortest: Some(shortest), ..self }
+    }
+
+    /// For a table of a few rows of a long list, whose columns must stand still as it scrolls.
+    pub fn wide(self, width: usize) -> Self {
+        Self { fixed: Some(width), ..self }
     }
 
     pub fn optional(self, rank: u8) -> Self {
@@ -115,8 +122,9 @@ impl Table {
     }
 
     fn whole(&self) -> Vec<Kept> {
+        let widest = |index: usize| self.rows.iter().map(|row| row[index].width()).max();
         (0..self.columns.len())
-            .map(|index| (index, self.rows.iter().map(|row| row[index].width()).max()))
+            .map(|index| (index, self.columns[index].fixed.or_else(|| widest(index))))
             .filter(|&(_, widest)| widest != Some(0))
             .map(|(index, widest)| {
                 (index, widest.unwrap_or(0).max(self.columns[index].heading.width()))

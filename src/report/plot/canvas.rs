@@ -1,5 +1,6 @@
 //! A grid of character cells, each of two by four dots.
 
+use super::frame::clip;
 use crate::report::{Glyphs, Line, Tone};
 
 /// Across and down. Dots are square in a cell twice as tall as it is wide.
@@ -75,6 +76,19 @@ impl Canvas {
         }
     }
 
+    /// Tints the cells within an ellipse, and shades those of them that nothing crosses.
+    pub fn disc(&mut self, centre: [f64; 2], radii: [f64; 2], tone: Tone) {
+        let [columns, rows] = self.size;
+        for (index, cell) in self.cells.iter_mut().enumerate() {
+            let x = ((index % columns) as f64 + 0.5) / columns as f64;
+            let y = 1.0 - ((index / columns) as f64 + 0.5) / rows as f64;
+            if ((x - centre[0]) / radii[0]).hypot((y - centre[1]) / radii[1]) <= 1.0 {
+                cell.tone = tone;
+                cell.symbol = cell.symbol.or((cell.dots == 0).then_some('░'));
+            }
+        }
+    }
+
     /// An upright line behind whatever is drawn already.
     pub fn rule(&mut self, x: f64) {
         if clip([x, 0.0], [x, 0.0]).is_none() {
@@ -117,25 +131,6 @@ fn likeness(dots: u8) -> char {
         [false, _, _, false] => '-',
         _ => ':',
     }
-}
-
-/// The part of a segment within the unit square, by Liang and Barsky's method.
-fn clip(from: [f64; 2], to: [f64; 2]) -> Option<[[f64; 2]; 2]> {
-    /// Keeps a point that rounding has put just past an edge.
-    const MARGIN: f64 = 1e-9;
-    let (mut enter, mut leave) = (0.0_f64, 1.0_f64);
-    for k in 0..2 {
-        let run = to[k] - from[k];
-        if !run.is_finite() || (run == 0.0 && !(-MARGIN..=1.0 + MARGIN).contains(&from[k])) {
-            return None;
-        }
-        if run != 0.0 {
-            let [a, b] = [-MARGIN, 1.0 + MARGIN].map(|edge| (edge - from[k]) / run);
-            (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
-        }
-    }
-    (enter <= leave)
-        .then(|| [enter, leave].map(|t| [0, 1].map(|k| from[k] + t * (to[k] - from[k]))))
 }
 
 #[cfg(test)]

@@ -1,21 +1,25 @@
 //! What a plot holds, and which values a view of it takes in.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::scale::Range;
 use super::{Scale, Shape, View};
+use crate::astro::{DAY_S, Epoch};
 use crate::report::{Line, Tone, number};
 
 /// Shared, since many plots of one flight have the same times. A value that is not finite is a gap.
 pub(crate) type Values = Arc<[f64]>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ink {
     /// Every stroke is drawn, so a signal too quick for the dots fills its envelope.
     Line,
     /// A line that carries this character, to tell it from others without colour.
     Lettered(char),
     Points(char),
+    /// On a path, a body of this radius.
+    Disc(char, f64),
 }
 
 #[derive(Clone, Debug)]
@@ -26,11 +30,13 @@ pub(crate) struct Series {
     pub tone: Tone,
     pub x: Values,
     pub y: Values,
+    /// On a path, the day of each point. A series without them is always shown.
+    pub days: Option<Values>,
 }
 
 impl Series {
     pub fn line(x: Values, y: Values) -> Self {
-        Self { name: String::new(), ink: Ink::Line, tone: Tone::Series(0), x, y }
+        Self { name: String::new(), ink: Ink::Line, tone: Tone::Series(0), x, y, days: None }
     }
 
     pub fn through(points: impl IntoIterator<Item = (f64, f64)>) -> Self {
@@ -42,40 +48,64 @@ impl Series {
         Self { name: name.into(), ink, tone, ..self }
     }
 
+    pub fn on_days(self, days: Values) -> Self {
+        Self { days: Some(days), ..self }
+    }
+
     pub(super) fn points(&self) -> impl Iterator<Item = [f64; 2]> {
         self.x.iter().zip(self.y.iter()).map(|(&x, &y)| [x, y])
+    }
+
+    pub(super) fn points_within(&self, window: Option<Range>) -> impl Iterator<Item = [f64; 2]> {
+        let within = window.zip(self.days.as_ref());
+        let is_shown = move |index: usize| within.is_none_or(|(it, days)| it.holds(days[index]));
+        self.points().enumerate().filter(move |it| is_shown(it.0)).map(|(_, point)| point)
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Axis {
-    /// A word or two, set beside the ticks. The panel's title names the upright axis.
+    /// A word, set in the corner of a plot in text.
     pub label: &'static str,
+    /// In full, for a figure. It is empty where the panel's title says it.
+    pub title: Cow<'static, str>,
     pub scale: Scale,
+}
+
+impl Axis {
+    pub const fn new(label: &'static str, title: &'static str, scale: Scale) -> Self {
+        Self { label, title: Cow::Borrowed(title), scale }
+    }
+}
+
+/// What ties the days of a flight to dates and revolutions.
+#[derive(Clone, Debug)]
+pub(crate) struct Timeline {
+    pub departure: Epoch,
+    pub days: Values,
+    pub revolutions: Values,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Chart {
     pub x: Axis,
-    pub y: Scale,
+    pub y: Axis,
+    pub shape: Shape,
     /// Later ones are drawn over earlier ones.
     pub series: Vec<Series>,
-    /// The day of each point of the first series. It makes the chart a [`Shape::Path`].
-    pub path_days: Option<Values>,
+    /// That of the one flight that it shows.
+    pub timeline: Option<Timeline>,
 }
 
 impl Chart {
+    /// Curves.
     pub fn new(x: Axis, y: Scale, series: Vec<Series>) -> Self {
-        Self { x, y, series, path_days: None }
-    }
-
-    pub fn shape(&self) -> Shape {
-        if self.path_days.is_some() { Shape::Path } else { Shape::Curve }
+        Self { x, y: Axis::new("", "", y), series, ..Self::default() }
     }
 
     /// A point in the coordinates in which both axes are even.
     pub(super) fn along(&self, [x, y]: [f64; 2]) -> [f64; 2] {
-        [self.x.scale.along(x), self.y.along(y)]
+        [self.x.scale.along(x), self.y.scale.along(y)]
     }
 
     fn whole_x(&self) -> Option<Range> {
@@ -98,22 +128,41 @@ impl Chart {
                         let ends = [at(index.saturating_sub(joined)), at(last.min(index + joined))];
                         within.holds(at(index)) || (ends[0] < within.high && within.low < ends[1])
                     })
-                    .map(|index| self.y.along(series.y[index]))
+                    .map(|index| self.y.scale.along(series.y[index]))
             }))
         };
-        Some([x, self.y.opened(heights(x).or_else(|| heights(whole))?)])
+        Some([x, self.y.scale.opened(heights(x).or_else(|| heights(whole))?)])
+    }
+
+    fn whole_days(&self) -> Option<Range> {
+        let ends = |days: &Values| [days.first().copied(), days.last().copied()];
+        Range::of(self.series.iter().flat_map(|it| &it.days).flat_map(ends).flatten())
+    }
+
+    /// The days of a path that a view takes in, unless that is all of them.
+    pub(super) fn window(&self, view: &View) -> Option<Range> {
+        let (whole, shares) = (self.whole_days()?, view.window()?);
+        Some(Range { low: whole.at(shares.low), high: whole.at(shares.high) })
     }
 
     /// The ranges that a view of a path takes in, equal in scale on a canvas of so many dots.
-    pub(super) fn path_ranges(&self, view: &View, dots: [usize; 2]) -> Option<[Range; 2]> {
-        let extent =
-            |k: usize| Range::of(self.series.iter().flat_map(Series::points).map(|p| p[k]));
+    pub(super) fn path_ranges(&self, view: &View, dots: [f64; 2]) -> Option<[Range; 2]> {
+        let window = self.window(view);
+        let extent = |k: usize| {
+            // A window is filled by the path alone.
+            let fitted = self.series.iter().filter(|it| window.is_none() || it.days.is_some());
+            Range::of(fitted.flat_map(|series| {
+                let radius = if let Ink::Disc(_, radius) = series.ink { radius } else { 0.0 };
+                series.points_within(window).flat_map(move |at| [at[k] - radius, at[k] + radius])
+            }))
+        };
         let whole = [extent(0)?, extent(1)?];
-        let per_dot = |k: usize| whole[k].length() / dots[k] as f64;
+        let per_dot = |k: usize| whole[k].length() / dots[k];
         let per_dot = 1.04 * per_dot(0).max(per_dot(1)).max(1e-9);
-        let focus = self.path_cursor(view).map_or([0.0; 2], |(_, point)| point);
+        let origin = if window.is_some() { whole.map(|range| range.at(0.5)) } else { [0.0; 2] };
+        let focus = self.path_cursor(view).map_or(origin, |(_, point)| point);
         Some([0, 1].map(|k| {
-            let length = per_dot * dots[k] as f64;
+            let length = per_dot * dots[k];
             let middle = focus[k] + (whole[k].at(0.5) - focus[k]) / view.zoom;
             Range::about(middle + view.offset[k] * length, length / view.zoom)
         }))
@@ -121,9 +170,8 @@ impl Chart {
 
     /// The day and the place at which the cursor stands on a path.
     pub(super) fn path_cursor(&self, view: &View) -> Option<(f64, [f64; 2])> {
-        let days = self.path_days.as_ref()?;
-        let day = Range::of(days.iter().copied())?.at(view.cursor?);
-        let points = days.iter().copied().zip(self.series.first()?.points());
+        let (day, first) = (self.whole_days()?.at(view.cursor?), self.series.first()?);
+        let points = first.days.as_ref()?.iter().copied().zip(first.points());
         nearest(points.filter(|(_, point)| point.iter().all(|k| k.is_finite())), day)
     }
 
@@ -132,9 +180,31 @@ impl Chart {
         view.cursor.and_then(|cursor| Some(self.whole_x()?.at(cursor)))
     }
 
+    /// The date and the revolution at which the cursor stands.
+    pub fn moment(&self, view: &View) -> Option<String> {
+        let Timeline { departure, days, revolutions } = self.timeline.as_ref()?;
+        let cursor = match self.shape {
+            Shape::Path => self.path_cursor(view)?.0,
+            Shape::Curve => self.curve_cursor(view)?,
+        };
+        let (day, turns) = nearest(days.iter().copied().zip(revolutions.iter()), cursor)?;
+        let date = number::minute(*departure + day * DAY_S);
+        Some(format!("{date} UTC, revolution {}", number::fixed(*turns, 1)))
+    }
+
+    /// How a view differs from the whole plot.
+    pub fn extent(&self, view: &View) -> String {
+        let window = self.window(view).map(|days| {
+            let [first, last] = [days.low, days.high].map(|day| number::significant(day, 4));
+            format!("days {first}-{last}")
+        });
+        let zoom = (view.zoom > 1.0).then(|| format!("x{}", view.zoom));
+        window.into_iter().chain(zoom).collect::<Vec<_>>().join(" ")
+    }
+
     /// The values at the cursor, if it is up.
     pub fn readout(&self, view: &View) -> Option<Line> {
-        if self.shape() == Shape::Path {
+        if self.shape == Shape::Path {
             let (day, point) = self.path_cursor(view)?;
             let [x, y] = point.map(|km| number::fixed(km, 0));
             return Some(format!("day {}: {x}, {y}", number::fixed(day, 3)).into());
@@ -152,12 +222,16 @@ impl Chart {
             let span = Range::of(series.x.iter().map(|&x| self.x.scale.along(x)));
             if let (Ink::Lettered(letter), Some((_, [_, y]))) = (series.ink, closest(series)) {
                 let reached = span.is_some_and(|span| span.low <= at && at <= span.high);
-                let value = if reached { self.y.read(y) } else { number::ABSENT.to_owned() };
+                let value = if reached { self.y.scale.read(y) } else { number::ABSENT.to_owned() };
                 line = line.and(format!(" {letter} {value}"), series.tone);
                 lettered = true;
             }
         }
-        Some(if lettered { line } else { line.and(format!(" {}", self.y.read(y)), Tone::Strong) })
+        Some(if lettered {
+            line
+        } else {
+            line.and(format!(" {}", self.y.scale.read(y)), Tone::Strong)
+        })
     }
 }
 

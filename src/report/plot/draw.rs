@@ -1,8 +1,7 @@
 //! Turns a chart into lines of text.
 
 use super::canvas::{Canvas, DOTS};
-use super::scale::{Range, Tick};
-use super::{Chart, Ink, Scale, Series, Shape, View};
+use super::{Chart, Frame, Ink, Series, Shape, Tick, View};
 use crate::report::{Glyphs, Line, Tone};
 
 /// The x axis and its labels.
@@ -21,15 +20,20 @@ impl Chart {
         if rows < 2 || width < 20 {
             return vec![Line::from("Too small to plot.").clipped(width)];
         }
-        let Some(([x, y], y_ticks, margin)) = self.frame(width, rows, view) else {
+        let dots = [(width - PATH_MARGIN - 1) * DOTS[0], rows * DOTS[1]].map(|dots| dots as f64);
+        let Some(frame) = self.frame(view, dots, (rows / 3 + 2).min(rows)) else {
             return vec![Line::from("Nothing to plot.")];
         };
+        let widest = frame.y_ticks.iter().map(|tick| tick.label.len()).max().unwrap_or(0);
+        let margin = match self.shape {
+            Shape::Path => PATH_MARGIN,
+            Shape::Curve => widest.max(self.x.label.len()).clamp(4, width / 2),
+        };
         let columns = width - margin - 1;
-        let place = |point: [f64; 2]| [x.share(point[0]), y.share(point[1])];
 
         let mut canvas = Canvas::new([columns, rows]);
         for (index, series) in self.series.iter().enumerate() {
-            self.trace(series, &mut canvas, place);
+            trace(series, &frame, &mut canvas);
             let trail = canvas.take_trail();
             if let Ink::Lettered(letter) = series.ink {
                 let apart = (trail.len() / (columns / LETTER_SPACING).max(1)).max(LETTER_SPACING);
@@ -43,54 +47,21 @@ impl Chart {
             }
         }
         if let Some((_, point)) = self.path_cursor(view) {
-            canvas.stamp(place(point), '@', Tone::Warning);
-        } else if let Some(cursor) = self.curve_cursor(view) {
-            canvas.rule(x.share(cursor));
+            canvas.stamp(frame.place(point), '@', Tone::Warning);
+        } else if let Some(cursor) = frame.cursor_share(view).filter(|_| self.shape == Shape::Curve)
+        {
+            canvas.rule(cursor);
         }
 
-        let row_of = |tick: &Tick| canvas.cell_of([0.0, y.share(tick.at)])[1];
+        let row_of = |tick: &Tick| canvas.cell_of([0.0, tick.at])[1];
         lines.extend(canvas.rows(glyphs).enumerate().map(|(row, dots)| {
-            let tick = y_ticks.iter().find(|tick| row_of(tick) == row);
+            let tick = frame.y_ticks.iter().find(|tick| row_of(tick) == row);
             let (label, edge) = tick.map_or(("", "│"), |tick| (&tick.label, "┤"));
             Line::from(label).right(margin).and(edge, Tone::Plain).join(dots)
         }));
-        let column_of = |at: f64| canvas.cell_of([x.share(at), 0.0])[0];
-        lines.extend(self.foot(x, margin, columns, column_of));
+        let column_of = |at: f64| canvas.cell_of([at, 0.0])[0];
+        lines.extend(self.foot(&frame, margin, columns, column_of));
         lines
-    }
-
-    /// The ranges shown, the upright ticks and the width of their labels.
-    fn frame(
-        &self,
-        width: usize,
-        rows: usize,
-        view: &View,
-    ) -> Option<([Range; 2], Vec<Tick>, usize)> {
-        let most = (rows / 3 + 2).min(rows);
-        if self.shape() == Shape::Path {
-            let dots = [(width - PATH_MARGIN - 1) * DOTS[0], rows * DOTS[1]];
-            let ranges = self.path_ranges(view, dots)?;
-            return Some((ranges, self.y.ticks(ranges[1], most), PATH_MARGIN));
-        }
-        let [x, y] = self.curve_ranges(view)?;
-        let (y, ticks) = self.y.framed(y, most);
-        let margin = ticks.iter().map(|tick| tick.label.len()).max().unwrap_or(0);
-        Some(([x, y], ticks, margin.max(self.x.label.len()).clamp(4, width / 2)))
-    }
-
-    fn trace(&self, series: &Series, canvas: &mut Canvas, place: impl Fn([f64; 2]) -> [f64; 2]) {
-        let mut last: Option<[f64; 2]> = None;
-        for point in series.points().map(|point| self.along(point)) {
-            if let Ink::Points(symbol) = series.ink {
-                canvas.stamp(place(point), symbol, series.tone);
-                continue;
-            }
-            let wraps =
-                |from: &[f64; 2]| self.y == Scale::Angle && (from[1] - point[1]).abs() > 180.0;
-            let from = last.filter(|from| !wraps(from)).unwrap_or(point);
-            canvas.stroke(place(from), place(point), series.tone);
-            last = point.iter().all(|k| k.is_finite()).then_some(point);
-        }
     }
 
     fn legend(&self, width: usize) -> Vec<Line> {
@@ -98,7 +69,7 @@ impl Chart {
         for series in self.series.iter().filter(|series| !series.name.is_empty()) {
             let symbol = match series.ink {
                 Ink::Line => '─',
-                Ink::Lettered(symbol) | Ink::Points(symbol) => symbol,
+                Ink::Lettered(symbol) | Ink::Points(symbol) | Ink::Disc(symbol, _) => symbol,
             };
             let entry = Line::new(format!("{symbol} "), series.tone).and(&series.name, Tone::Plain);
             match lines.last_mut().filter(|line| line.width() + 2 + entry.width() <= width) {
@@ -112,7 +83,7 @@ impl Chart {
     /// The x axis, with as many ticks as leave room for their labels, and those labels.
     fn foot(
         &self,
-        range: Range,
+        frame: &Frame,
         margin: usize,
         columns: usize,
         column_of: impl Fn(f64) -> usize,
@@ -120,7 +91,7 @@ impl Chart {
         let width = margin + 1 + columns;
         let spaced = |most: usize| {
             let (mut rule, mut labels) = (vec!['─'; columns], String::new());
-            for tick in self.x.scale.ticks(range, most) {
+            for tick in frame.x_ticks(most) {
                 let (column, length) = (column_of(tick.at), tick.label.len());
                 let start = (margin + 1 + column).saturating_sub(length / 2);
                 let start = start.min(width.checked_sub(length)?);
@@ -142,6 +113,21 @@ impl Chart {
     }
 }
 
+fn trace(series: &Series, frame: &Frame, canvas: &mut Canvas) {
+    let tone = series.tone;
+    if let Ink::Disc(_, radius) = series.ink {
+        series.points().for_each(|at| canvas.disc(frame.place(at), frame.span(radius), tone));
+    }
+    match series.ink {
+        Ink::Line | Ink::Lettered(_) => {
+            frame.strokes(series).for_each(|[from, to]| canvas.stroke(from, to, tone));
+        }
+        Ink::Points(symbol) | Ink::Disc(symbol, _) => {
+            frame.places(series).for_each(|place| canvas.stamp(place, symbol, tone));
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::f64::consts::TAU;
@@ -149,7 +135,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::report::plot::Axis;
+    use crate::report::plot::{Axis, End, Scale};
 
     fn curve(y: Scale, count: u32, f: impl Fn(f64) -> f64) -> Chart {
         let points = (0..=count).map(|k| f64::from(k) / f64::from(count)).map(|t| (t, f(t)));
@@ -183,11 +169,35 @@ mod tests {
         assert_eq!(rows[1..9].concat().trim(), "");
     }
 
+    /// One turn of the unit circle, clockwise from the top.
+    fn circle() -> Chart {
+        let turn = (0..=100).map(|k| f64::from(k) / 100.0 * TAU);
+        let series = vec![Series::through(turn.clone().map(f64::sin_cos)).on_days(turn.collect())];
+        Chart { series, shape: Shape::Path, ..Chart::default() }
+    }
+
+    #[test]
+    fn a_time_window_shows_its_part_of_a_path_and_a_body_is_to_scale() {
+        let (mut chart, mut view) = (circle(), View::default());
+        chart.series.push(Series::through([(0.0, 0.0)]).styled(
+            "",
+            Ink::Disc('M', 0.5),
+            Tone::Plain,
+        ));
+        let rows = canvas(&chart, [60, 22], &view, Glyphs::Unicode);
+        assert_eq!(rows.iter().filter(|row| row.contains('░')).count(), 10);
+
+        view.cut(End::Start);
+        assert_eq!(chart.extent(&view), "days 3.142-6.283");
+        let frame = chart.frame(&view, [1.0; 2], 2).unwrap();
+        let centre = frame.place([0.0; 2])[0];
+        assert_eq!(frame.places(&chart.series[0]).filter(|at| at[0] <= centre + 1e-9).count(), 51);
+        assert_eq!(frame.places(&chart.series[0]).count(), 51);
+    }
+
     #[test]
     fn a_circle_is_twice_as_many_cells_wide_as_high() {
-        let turn = (0..=100).map(|k| f64::from(k) / 100.0 * TAU);
-        let series = vec![Series::through(turn.clone().map(f64::sin_cos))];
-        let chart = Chart { series, path_days: Some(turn.collect()), ..Chart::default() };
+        let chart = circle();
         for size in [[100, 22], [47, 60]] {
             let rows = canvas(&chart, size, &View::default(), Glyphs::Ascii);
             let high = rows.iter().filter(|row| !row.trim().is_empty()).count();
@@ -226,11 +236,13 @@ mod tests {
             scales in (0..5usize, 0..4usize), size in (0..90usize, 0..30usize), path: bool,
         ) {
             let all = [Scale::Linear, Scale::Log, Scale::Count, Scale::Angle, Scale::Date];
-            let x = Axis { label: "days", scale: all[scales.0] };
+            let x = Axis::new("days", "", all[scales.0]);
             let mut chart = Chart::new(x, all[scales.1], vec![Series::through(points)]);
-            chart.path_days = path.then(|| chart.series[0].x.clone());
+            if path {
+                (chart.shape, chart.series[0].days) = (Shape::Path, Some(chart.series[0].x.clone()));
+            }
             let mut view = View::default();
-            view.step_cursor(1.0, chart.shape());
+            view.step_cursor(1.0, chart.shape);
             let lines = chart.lines(size.into(), &view, Glyphs::Unicode);
             prop_assert!(lines.len() <= size.1.max(1));
             prop_assert!(lines.iter().all(|line| line.width() <= size.0));

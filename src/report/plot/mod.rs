@@ -1,4 +1,5 @@
-//! Plots in text. Knows nothing of missions or runs.
+//! What a plot holds, and how it is drawn in text.
+//! Knows nothing of missions or runs.
 //!
 //! ratatui's own chart is not used: it has no round ticks, log or date axes or true aspect, it
 //! strokes across gaps and wraps, and the commands print these same plots with no terminal.
@@ -6,11 +7,13 @@
 mod canvas;
 mod chart;
 mod draw;
+mod frame;
 mod map;
 mod scale;
 mod view;
 
-pub(crate) use chart::{Axis, Chart, Ink, Series, Values};
-pub(crate) use map::ShadedMap;
-pub(crate) use scale::{Scale, date};
-pub(crate) use view::{Shape, View};
+pub(crate) use chart::{Axis, Chart, Ink, Series, Timeline, Values};
+pub(crate) use frame::Frame;
+pub(crate) use map::{Cell, ShadedMap};
+pub(crate) use scale::{Scale, Tick, date};
+pub(crate) use view::{End, Shape, View};

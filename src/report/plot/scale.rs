@@ -61,7 +61,7 @@ impl Range {
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) struct Tick {
+pub(crate) struct Tick {
     pub at: f64,
     pub label: String,
 }

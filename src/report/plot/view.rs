@@ -13,26 +13,50 @@ pub(crate) struct View {
     pub(super) offset: [f64; 2],
     /// A share of the way along the x axis, or along a path's time.
     pub(super) cursor: Option<f64>,
+    /// The shares of a path's time that are shown.
+    window: Range,
+}
+
+const WHOLE: Range = Range { low: 0.0, high: 1.0 };
+
+/// Of a path's time window.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    Start,
+    Finish,
 }
 
 impl Default for View {
     fn default() -> Self {
-        Self { zoom: 1.0, offset: [0.0; 2], cursor: None }
+        Self { zoom: 1.0, offset: [0.0; 2], cursor: None, window: WHOLE }
     }
 }
 
 /// What a plot's two axes are to each other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Shape {
     /// y against x. The view moves along x, and y fits what is shown.
+    #[default]
     Curve,
     /// Two lengths at true aspect. The view closes in on the cursor, or else on the origin.
     Path,
 }
 
 impl View {
-    pub fn zoom(&self) -> f64 {
-        self.zoom
+    pub(super) fn window(&self) -> Option<Range> {
+        Some(self.window).filter(|window| *window != WHOLE)
+    }
+
+    /// Moves one end of a path's time window to the cursor, and the cursor to the new middle.
+    pub fn cut(&mut self, end: End) {
+        let at = self.cursor.unwrap_or(self.window.at(0.5));
+        let window = match end {
+            End::Start => Range { low: at, ..self.window },
+            End::Finish => Range { high: at, ..self.window },
+        };
+        if window.length() * DEEPEST_ZOOM >= 1.0 {
+            *self = Self { window, cursor: Some(window.at(0.5)), ..Self::default() };
+        }
     }
 
     pub fn magnify(&mut self, factor: f64, shape: Shape) {
@@ -55,9 +79,11 @@ impl View {
 
     /// The first step brings the cursor up, in the middle. The view follows it past an edge.
     pub fn step_cursor(&mut self, steps: f64, shape: Shape) {
-        let start = if shape == Shape::Curve { self.shown().at(0.5) } else { 0.5 };
-        let step = steps / (CURSOR_STEPS * self.zoom);
-        let cursor = self.cursor.map_or(start, |cursor| (cursor + step).clamp(0.0, 1.0));
+        let (within, window) =
+            (if shape == Shape::Curve { self.shown() } else { self.window }, self.window);
+        let step = steps * window.length() / (CURSOR_STEPS * self.zoom);
+        let moved = |cursor: f64| (cursor + step).clamp(window.low, window.high);
+        let cursor = self.cursor.map_or(within.at(0.5), moved);
         self.cursor = Some(cursor);
         if shape == Shape::Curve {
             let shown = self.shown();

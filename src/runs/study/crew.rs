@@ -2,14 +2,12 @@
 //!
 //! Any number of crews may share a study, on any hosts: each point is a run, and has its own lease.
 
-use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
 
 use super::{Shard, Study};
 use crate::mission::{Definition, Mission, Override};
+use crate::runs::lanes::{Served, side_by_side};
 use crate::runs::lease::{self, Holder, Lease};
 use crate::runs::queue::Queue;
 use crate::runs::run::{LEASE, STOP, as_solved, load_mission};
@@ -21,9 +19,6 @@ use crate::runs::{
 
 /// The folder of leases, one for each crew that is at work or did not end well.
 const CREWS: &str = "workers";
-
-/// The pause before another look at a point that another process has.
-const RETRY: Duration = Duration::from_millis(200);
 
 #[must_use = "a study whose crew is dropped shows as interrupted"]
 pub(crate) struct Crew {
@@ -139,34 +134,21 @@ impl Crew {
     ) -> Result<(), RunsError> {
         let plan = &self.study.plan;
         let base = load_mission(&self.study.folder(), &plan.record)?;
-        let line = VecDeque::from(self.indices());
+        let line = self.indices();
         let lanes = plan.record.threads.unwrap_or_else(core_budget).min(line.len());
         let threads = plan.record.threads.map(|threads| threads / lanes.max(1));
-
-        let line = Mutex::new(line);
-        let line = || line.lock().unwrap_or_else(PoisonError::into_inner);
-        let next = || line().pop_front().filter(|_| !cancel.load(Ordering::Relaxed));
-        let lane = || {
-            while let Some(index) = next() {
-                match self.turn(index, &base, threads)? {
-                    Turn::Ours(worker) => drop(worker.work(cancel, |_| ())?),
-                    Turn::Settled => {}
-                    // Its holder may be a task that died on another host, and not yet be missed.
-                    Turn::Taken => {
-                        line().push_back(index);
-                        std::thread::sleep(RETRY);
-                        continue;
-                    }
-                }
-                point_done();
+        side_by_side(line, lanes, |&index| {
+            if cancel.load(Ordering::Relaxed) {
+                return Ok(Served::Done);
             }
-            Ok(())
-        };
-        std::thread::scope(|scope| {
-            let lanes: Vec<_> = (0..lanes).map(|_| scope.spawn(lane)).collect();
-            lanes.into_iter().try_for_each(|lane| {
-                lane.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            })
+            match self.turn(index, &base, threads)? {
+                Turn::Ours(worker) => drop(worker.work(cancel, |_| ())?),
+                Turn::Settled => {}
+                // Its holder may be a task that died on another host, and not yet be missed.
+                Turn::Taken => return Ok(Served::Later),
+            }
+            point_done();
+            Ok(Served::Done)
         })
     }
 

@@ -74,6 +74,15 @@ impl Study {
         self.crew(Shard::WHOLE)?.detach()
     }
 
+    /// Submits a new study. If Slurm refuses it, it is removed, for the user to mend and ask again.
+    pub fn submit_first(&self, slurm: &Slurm) -> Result<u64, RunsError> {
+        let submitted = self.submit(slurm);
+        if submitted.is_err() && matches!(self.slurm(), Ok(None)) {
+            store::remove_folder(&self.folder())?;
+        }
+        submitted
+    }
+
     /// Carries on, detached, in the way that it was started: here, or as a new Slurm job.
     pub fn resume(&self) -> Result<(), RunsError> {
         if !self.has_work_left()? {
@@ -160,19 +169,6 @@ impl Workspace {
         store::replace(&draft.path().join(MISSION), mission.definition().to_ron().as_bytes())?;
         store::save(&draft.path().join(PLAN), plan)?;
         store::publish(draft.path(), &self.studies_folder().join(id))
-    }
-
-    /// Deletes a study, readable or not, and the runs of its points, unless it is at work.
-    pub fn delete_study(&self, name: &str) -> Result<(), RunsError> {
-        let id = self.study_id(name)?;
-        if Study::open(self, &id).is_ok_and(|study| study.table().status.is_active()) {
-            return Err(RunsError::Busy { id });
-        }
-        let prefix = format!("{id}-");
-        let runs = store::names_in(&self.runs_folder())?;
-        let mut points = runs.iter().filter(|run| run.starts_with(&prefix));
-        points.try_for_each(|run| self.delete_run_with_id(run))?;
-        store::remove_folder(&self.studies_folder().join(id))
     }
 }
 

@@ -30,14 +30,14 @@ impl StudyTable {
     }
 
     /// That object with `points`, which holds the rows of the CSV.
-    pub fn to_json(&self) -> Value {
+    pub fn to_json<'a>(&self, points: impl IntoIterator<Item = &'a Point>) -> Value {
         let mut study = self.summary();
-        study["points"] = self.points.iter().map(|point| self.row(point)).collect();
+        study["points"] = points.into_iter().map(|point| self.row(point)).collect();
         study
     }
 
     pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
-        out.write_all(format!("{:#}\n", self.to_json()).as_bytes())
+        out.write_all(format!("{:#}\n", self.to_json(&self.points)).as_bytes())
     }
 
     /// A header, then a row for each point.

@@ -29,6 +29,8 @@ pub(crate) struct StudyTable {
     /// Why it failed.
     pub reason: Option<String>,
     pub points: Vec<Point>,
+    /// Nothing stopped it: its shards so far have ended, and no process has the other points.
+    pub is_partial: bool,
     /// When Slurm was last asked, about which job, and whether that was still in its queue.
     last_answer: Option<(Instant, u64, bool)>,
 }
@@ -46,6 +48,7 @@ impl Study {
             status: Status::Queued,
             reason: None,
             points: (0..grid.len()).map(point).collect(),
+            is_partial: false,
             last_answer: None,
         };
         table.refresh();
@@ -65,6 +68,9 @@ impl StudyTable {
             changed |= point.refresh(&self.study);
         }
         let waiting = !running && !stopped && !self.has_ended() && self.waits_in_slurm();
+        let cut_short =
+            |point: &Point| point.run.is_some() && point.state.status == Status::Stopped;
+        let undisturbed = !stopped && self.done() > 0 && !self.points.iter().any(cut_short);
         let now = match crews {
             _ if running || self.count(Status::Running) > 0 => (Status::Running, None),
             _ if self.count(Status::Converged) == self.points.len() => (Status::Converged, None),
@@ -75,11 +81,25 @@ impl StudyTable {
         };
         changed |= self.status != now.0;
         (self.status, self.reason) = now;
+        self.is_partial = undisturbed && self.status == Status::Stopped;
         let idle = if self.status.is_active() { Status::Queued } else { Status::Stopped };
         for point in self.points.iter_mut().filter(|point| point.has_not_begun()) {
             point.state.status = idle;
         }
         changed
+    }
+
+    /// Its status as people read it. Scripts see a partial study as `stopped`.
+    pub fn status_name(&self) -> &'static str {
+        if self.is_partial { "partial" } else { self.status.name() }
+    }
+
+    pub fn point_status_name(&self, point: &Point) -> &'static str {
+        if self.is_partial && point.has_not_begun() {
+            "not begun"
+        } else {
+            point.state.status.name()
+        }
     }
 
     /// How many points have this status.
@@ -116,7 +136,7 @@ impl StudyTable {
 }
 
 impl Point {
-    fn has_not_begun(&self) -> bool {
+    pub fn has_not_begun(&self) -> bool {
         self.run.is_none() && self.state.status != Status::Failed
     }
 

@@ -1,5 +1,7 @@
 //! What a key can ask for.
 
+use crate::report::End;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Action {
     App(App),
@@ -9,6 +11,8 @@ pub(crate) enum Action {
     Study(StudyAction),
     Board(BoardAction),
     Edit(Edit),
+    /// Completes the name of a mission field.
+    Complete,
     /// Takes a dialog's or a filter's text, or answers yes.
     Accept,
     /// Leaves whatever was entered last.
@@ -24,6 +28,9 @@ pub(crate) enum App {
     Help,
     Glyphs,
     Filter,
+    Sort,
+    Reverse,
+    Restore,
     Go(usize),
     Cycle(isize),
 }
@@ -42,7 +49,9 @@ pub(crate) enum MissionAction {
     Sweep,
     Best,
     New,
-    Duplicate,
+    Copy,
+    Rename,
+    Delete,
     Edit,
     Scroll(isize),
 }
@@ -51,15 +60,16 @@ pub(crate) enum MissionAction {
 pub(crate) enum RunAction {
     Open,
     Mark,
+    MarkAll,
     Unmark,
+    Fold,
     Compare,
-    Sort,
-    Reverse,
     Import,
     Label,
     Stop,
     Resume,
     WarmStart,
+    Finish,
     Export,
     Delete,
 }
@@ -75,6 +85,8 @@ pub(crate) enum StudyAction {
     Result(isize),
     Field,
     Map,
+    /// Across and down the map.
+    Walk([isize; 2]),
     Enlarge,
 }
 
@@ -85,7 +97,9 @@ pub(crate) enum BoardAction {
     Zoom(f64),
     Pan([f64; 2]),
     Cursor(f64),
+    Window(End),
     Reset,
+    Export,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

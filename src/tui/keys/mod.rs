@@ -10,40 +10,55 @@ pub(super) use action::{
     Action, App, BoardAction, Edit, MissionAction, RunAction, Step, StudyAction,
 };
 
-use crate::report::{Column, Line, Panel, Table, Tone};
+use crate::report::{Column, Line, Table, Tone};
 
 /// What is in front of the user. Several hold at once, and the first to bind a key takes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Context {
+    /// The name of a mission field is half typed.
+    Completing,
     Form,
     Typing,
     Filter,
     Question,
+    Menu,
     Help,
+    Scrolling,
     Missions,
     Mission,
+    SavedMission,
     Runs,
-    /// A run is selected or open.
+    /// Runs are marked, or else one is selected or open.
     Run,
     ActiveRun,
     RestingRun,
     SolvedRun,
+    OneSolvedRun,
     /// Runs are listed, and one can be opened.
     Opening,
+    Folding,
+    Grouped,
     Marking,
+    Marked,
     Studies,
+    OpeningStudy,
     /// A study is selected or open.
     Study,
     ActiveStudy,
     RestingStudy,
     Points,
+    /// A study of two fields or more is open.
+    Grid,
+    Map,
     Enlarged,
     EnlargedPlot,
     Plot,
     Path,
+    Comparison,
+    Families,
     Board,
     List,
-    Filterable,
+    Searchable,
     /// One of the three lists that the digits lead to.
     Home,
     /// A screen opened from another.
@@ -114,7 +129,7 @@ pub(super) fn bindings(contexts: &[Context]) -> Vec<&'static Binding> {
 }
 
 /// Every key that works in these contexts, and what it does.
-pub(super) fn help(contexts: &[Context]) -> Panel {
+pub(super) fn help(contexts: &[Context]) -> Table {
     let mut table = Table::new([Column::text("key"), Column::text("does").cut_to(10)]);
     for binding in bindings(&[contexts, &[Context::Always]].concat()) {
         let holds =
@@ -122,7 +137,7 @@ pub(super) fn help(contexts: &[Context]) -> Panel {
         let names: Vec<_> = binding.keys.iter().filter(holds).map(|(key, _)| key.name()).collect();
         table.row([Line::new(names.join(" "), Tone::Strong), binding.help.into()]);
     }
-    Panel::table("Keys that work here", table)
+    table
 }
 
 pub(super) fn action(contexts: &[Context], key: Key) -> Option<Action> {

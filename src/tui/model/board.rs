@@ -18,9 +18,6 @@ pub(in crate::tui) struct Board {
 }
 
 impl Board {
-    /// What a run shows while it is at work, until the user turns the page.
-    pub const LIVE_PAGE: &str = "Search";
-
     pub fn new(subject: Subject) -> Self {
         let (curves, paths) = Default::default();
         Self { subject, page: None, focus: 0, scroll: 0, enlarged: false, curves, paths }
@@ -36,7 +33,7 @@ impl Board {
 
     pub fn view(&self, panel: &Panel) -> &View {
         match &panel.content {
-            Content::Chart(chart) if chart.shape() == Shape::Path => &self.paths,
+            Content::Chart(chart) if chart.shape == Shape::Path => &self.paths,
             _ => &self.curves,
         }
     }

@@ -1,7 +1,9 @@
-//! A place in a list, and the filter on one.
+//! What every list has: a filter, an order and a cursor.
 
 use std::ops::Range;
 
+use super::TextInput;
+use crate::runs::{Query, QueryError, Searchable};
 use crate::tui::keys::Step;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,13 +33,40 @@ impl Cursor {
     }
 }
 
-/// Whether every word of a filter is in the text, in any case.
-pub(super) fn matches(filter: &str, text: impl FnOnce() -> String) -> bool {
-    if filter.is_empty() {
-        return true;
+#[derive(Debug, Default)]
+pub(in crate::tui) struct List {
+    /// The filter as typed.
+    pub text: TextInput,
+    pub query: Query,
+    /// What is wrong with the text. One that is half typed leaves the last sound filter in force.
+    pub fault: Option<QueryError>,
+    pub cursor: Cursor,
+    /// The places of the rows that pass, in order.
+    pub shown: Vec<usize>,
+}
+
+impl List {
+    pub fn is_filtered(&self) -> bool {
+        !self.text.text().is_empty()
     }
-    let text = text().to_lowercase();
-    filter.to_lowercase().split_whitespace().all(|word| text.contains(word))
+
+    /// The place among all the rows of the one under the cursor.
+    pub fn selected(&self) -> Option<usize> {
+        self.shown.get(self.cursor.index).copied()
+    }
+
+    /// Applies the filter and the order to these rows.
+    pub fn sift<T: Searchable>(&mut self, rows: &[T]) {
+        let parsed = self.text.text().parse().map(|filter| self.query.filter = filter);
+        self.fault = parsed.and_then(|()| self.query.check(rows)).err();
+        self.shown = self.query.select(rows);
+    }
+
+    /// On to the row at this place among all of them, if that is shown.
+    pub fn settle(&mut self, place: Option<usize>) {
+        let found = self.shown.iter().position(|&shown| Some(shown) == place);
+        self.cursor.settle(found, self.shown.len());
+    }
 }
 
 #[cfg(test)]

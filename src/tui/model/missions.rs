@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Cursor, TextInput, list};
+use super::List;
+use crate::astro::DAY_S;
 use crate::mission::{Bundled, Definition, MAX_FILE_BYTES, Mission, MissionError, SolverSettings};
 use crate::report::{Block, Line, Panel, Tone, number};
-use crate::runs::Figures;
+use crate::runs::{Field, Figures, Searchable, Value};
 
 #[derive(Clone, Debug)]
 pub(in crate::tui) struct MissionFile {
@@ -23,6 +24,8 @@ pub(in crate::tui) struct MissionFile {
 pub(in crate::tui) struct ValidMission {
     pub definition: Definition,
     pub title: String,
+    /// The path and the value of each field that it gives.
+    pub fields: Vec<(String, String)>,
     pub settings: SolverSettings,
     pub request: Vec<(&'static str, String)>,
     pub warnings: Vec<String>,
@@ -50,8 +53,9 @@ impl MissionFile {
         let mission = definition.and_then(Mission::new).map(|mission| ValidMission {
             definition: mission.definition().clone(),
             title: mission.name().to_owned(),
+            fields: mission.definition().fields(),
             settings: mission.problem().solver,
-            // Its name is the title already.
+            // The panel has its title already.
             request: mission
                 .describe()
                 .into_iter()
@@ -64,6 +68,10 @@ impl MissionFile {
                 .collect(),
         });
         Self { name, path, text, mission: mission.map_err(|error| error.to_string()), best: None }
+    }
+
+    pub fn origin(&self) -> &'static str {
+        if self.path.is_some() { "saved" } else { "bundled" }
     }
 
     /// What it asks for, or what is wrong with it.
@@ -80,9 +88,10 @@ impl MissionFile {
             .flat_map(|text| Block::quotation(text, Tone::Warning))
             .collect();
         let best = self.best.iter().map(|(id, best)| {
-            let (days, kg) =
-                (number::days(best.flight_time_s), number::fixed(best.propellant_kg, 1));
-            ("Best so far", format!("{days} d and {kg} kg, in run {id}"))
+            let days = number::days(best.flight_time_s);
+            let kg = Some(best.propellant_kg).filter(|&kg| kg > 0.0);
+            let kg = kg.map(|kg| format!(" and {} kg", number::fixed(kg, 1))).unwrap_or_default();
+            ("Best so far", format!("{days} d{kg}, in run {id}"))
         });
         let place = self.path.iter().map(|path| ("File", path.display().to_string()));
         blocks.push(Block::fields(best.chain(mission.request.iter().cloned()).chain(place)));
@@ -92,11 +101,32 @@ impl MissionFile {
     }
 }
 
+impl Searchable for MissionFile {
+    fn words(&self) -> String {
+        let title = self.mission.as_ref().map_or("invalid", |mission| &mission.title);
+        format!("{} {title} {}", self.name, self.origin())
+    }
+
+    fn value(&self, field: &Field) -> Option<Value<'_>> {
+        let best = self.best.as_ref().map(|(_, best)| best);
+        match field {
+            Field::Mission => Some(Value::Text(&self.name)),
+            Field::Days => Some(Value::Number(best?.flight_time_s / DAY_S)),
+            Field::Kg => Some(Value::Number(best?.propellant_kg)),
+            _ => {
+                let mut fields = self.mission.as_ref().ok()?.fields.iter();
+                fields
+                    .find(|(path, _)| field.is_setting(path))
+                    .map(|(_, text)| Value::written(text))
+            }
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(in crate::tui) struct Missions {
     pub files: Vec<MissionFile>,
-    pub filter: TextInput,
-    pub cursor: Cursor,
+    pub list: List,
     /// Lines of the details that have been scrolled past.
     pub scroll: usize,
     /// A file just written, to be selected once it is listed.
@@ -104,32 +134,22 @@ pub(in crate::tui) struct Missions {
 }
 
 impl Missions {
-    pub fn shown(&self) -> Vec<&MissionFile> {
-        let text = |file: &MissionFile| {
-            let title = file.mission.as_ref().map_or("invalid", |mission| &mission.title);
-            format!("{} {title}", file.name)
-        };
-        self.files.iter().filter(|file| list::matches(&self.filter.text(), || text(file))).collect()
-    }
-
     pub fn selected(&self) -> Option<&MissionFile> {
-        self.shown().get(self.cursor.index).copied()
+        self.files.get(self.list.selected()?)
     }
 
-    /// Makes a change to the files or the filter, and keeps the selection through it.
+    /// Makes a change to the files or the list, and keeps the selection through it.
     pub fn change(&mut self, change: impl FnOnce(&mut Self)) {
-        let before = self.selected().map(|file| (file.name.clone(), file.path.clone()));
+        let identity = |file: &MissionFile| (file.name.clone(), file.path.clone());
+        let before = self.selected().map(identity);
         change(self);
-        let shown = self.shown();
-        let new = shown.iter().position(|file| file.path.is_some() && file.path == self.awaited);
-        let same = |file: &&MissionFile| {
-            before.as_ref().is_some_and(|it| it.0 == file.name && it.1 == file.path)
-        };
-        let (found, length) = (new.or_else(|| shown.iter().position(same)), shown.len());
-        if found != shown.iter().position(same) || found.is_none() {
+        let new = self.files.iter().position(|it| it.path.is_some() && it.path == self.awaited);
+        self.awaited.take_if(|_| new.is_some());
+        self.list.sift(&self.files);
+        self.list
+            .settle(new.or_else(|| self.files.iter().position(|it| Some(identity(it)) == before)));
+        if self.selected().map(identity) != before {
             self.scroll = 0;
         }
-        self.awaited.take_if(|_| new.is_some());
-        self.cursor.settle(found, length);
     }
 }

@@ -1,134 +1,204 @@
-//! The list of runs: its order, its filter and its marks.
+//! The list of runs: its groups and its marks.
 
-use std::cmp::Ordering;
+use std::collections::{HashMap, HashSet};
 
-use super::{Cursor, TextInput, list};
-use crate::report::run_name;
-use crate::runs::{Listing, Run, Status, Unreadable};
+use super::{List, TextInput};
+use crate::report::{Group, RunColumns};
+use crate::runs::{Field, Listing, Order, Run, Unreadable};
 
-/// A column to sort by, and its order.
-type Sorting = (&'static str, fn(&Run, &Run) -> Ordering);
-
-const SORTINGS: [Sorting; 8] = [
-    ("age", |a, b| b.record.created_unix_s.total_cmp(&a.record.created_unix_s)),
-    ("flight time", |a, b| by_result(a, b, |run| run.state.flight_time_s)),
-    ("propellant", |a, b| by_result(a, b, |run| Some(run.state.figures?.propellant_kg))),
-    ("residual", |a, b| by_figure(a, b, |run| run.state.residual_norm)),
-    ("status", |a, b| a.state.status.cmp(&b.state.status)),
-    ("progress", |a, b| by_figure(a, b, |run| Some(run.state.fraction))),
-    ("mission", |a, b| a.record.source.cmp(&b.record.source)),
-    ("label", |a, b| (a.label.is_none(), &a.label).cmp(&(b.label.is_none(), &b.label))),
-];
-
-/// Least first, and runs that lack the figure last.
-fn by_figure(a: &Run, b: &Run, figure: fn(&Run) -> Option<f64>) -> Ordering {
-    figure(a).unwrap_or(f64::MAX).total_cmp(&figure(b).unwrap_or(f64::MAX))
+/// A line of the list, by its place in the listing or among the groups.
+#[derive(Clone, Copy, Debug)]
+enum Place {
+    Run(usize),
+    Group(usize),
+    Unreadable(usize),
 }
 
-/// An attempt that never arrived must not head the list for being short.
-fn by_result(a: &Run, b: &Run, figure: fn(&Run) -> Option<f64>) -> Ordering {
-    let unsolved = |run: &Run| run.state.status != Status::Converged;
-    unsolved(a).cmp(&unsolved(b)).then(by_figure(a, b, figure))
-}
-
-#[derive(Clone, Copy)]
 pub(in crate::tui) enum Row<'a> {
     Run(&'a Run),
+    /// By its id, with those of its runs that pass the filter.
+    Group(&'a str, Group<'a>),
     Unreadable(&'a Unreadable),
 }
 
 impl<'a> Row<'a> {
-    pub fn id(self) -> &'a str {
+    pub fn runs(self) -> Vec<&'a Run> {
         match self {
-            Self::Run(run) => &run.id,
-            Self::Unreadable(unreadable) => &unreadable.id,
-        }
-    }
-
-    pub fn run(self) -> Option<&'a Run> {
-        match self {
-            Self::Run(run) => Some(run),
-            Self::Unreadable(_) => None,
+            Self::Run(run) => vec![run],
+            Self::Group(_, group) => group.0,
+            Self::Unreadable(_) => Vec::new(),
         }
     }
 }
 
+/// Ids, each with its turn in the order that they were marked.
 #[derive(Debug, Default)]
+pub(in crate::tui) struct Marks {
+    turns: HashMap<String, usize>,
+    made: usize,
+}
+
+impl Marks {
+    pub fn len(&self) -> usize {
+        self.turns.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.turns.is_empty()
+    }
+
+    pub fn contains(&self, id: &str) -> bool {
+        self.turns.contains_key(id)
+    }
+
+    /// Marks them all or, if they are all marked, none.
+    pub fn toggle(&mut self, ids: Vec<String>) {
+        if ids.iter().all(|id| self.contains(id)) {
+            return ids.iter().for_each(|id| _ = self.turns.remove(id));
+        }
+        for id in ids {
+            self.made += 1;
+            self.turns.entry(id).or_insert(self.made);
+        }
+    }
+}
+
+#[derive(Debug)]
 pub(in crate::tui) struct Runs {
-    pub listing: Listing,
+    listing: Listing,
     /// How the last attempt to list them ended.
     pub read: Option<Result<(), String>>,
-    pub filter: TextInput,
-    pub sorting: usize,
-    pub reversed: bool,
-    pub cursor: Cursor,
-    /// In the order that they were marked.
-    pub marks: Vec<String>,
-    /// Those that pass the filter, in order: places among the runs, and then among the unreadable.
-    order: Vec<usize>,
+    pub columns: RunColumns,
+    /// Its cursor is among the lines, and what it shows are the runs that pass, folded or not.
+    pub list: List,
+    pub marks: Marks,
+    /// The ids of the groups that show their runs.
+    pub unfolded: HashSet<String>,
+    groups: Vec<Vec<usize>>,
+    lines: Vec<Place>,
+}
+
+impl Default for Runs {
+    fn default() -> Self {
+        let mut list = List::default();
+        list.query.order = Some(Order { field: Field::Started, reversed: false });
+        let (listing, read, columns, marks, unfolded, groups, lines) = Default::default();
+        Self { listing, read, columns, list, marks, unfolded, groups, lines }
+    }
 }
 
 impl Runs {
-    pub fn count(&self) -> usize {
-        self.order.len()
+    pub fn all(&self) -> &[Run] {
+        &self.listing.runs
     }
 
-    pub fn row(&self, place: usize) -> Option<Row<'_>> {
-        let (index, Listing { runs, unreadable, .. }) = (*self.order.get(place)?, &self.listing);
-        runs.get(index)
-            .map(Row::Run)
-            .or_else(|| unreadable.get(index - runs.len()).map(Row::Unreadable))
+    /// Of lines.
+    pub fn count(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub fn row(&self, line: usize) -> Option<Row<'_>> {
+        Some(match *self.lines.get(line)? {
+            Place::Run(index) => Row::Run(&self.all()[index]),
+            Place::Unreadable(index) => Row::Unreadable(&self.listing.unreadable[index]),
+            place @ Place::Group(index) => {
+                let runs = self.groups[index].iter().map(|&run| &self.all()[run]);
+                Row::Group(self.id(place), Group(runs.collect()))
+            }
+        })
+    }
+
+    fn id(&self, place: Place) -> &str {
+        match place {
+            Place::Run(index) => &self.all()[index].id,
+            Place::Group(index) => self.all()[self.groups[index][0]].record.group().unwrap_or(""),
+            Place::Unreadable(index) => &self.listing.unreadable[index].id,
+        }
     }
 
     pub fn selected(&self) -> Option<Row<'_>> {
-        self.row(self.cursor.index)
+        self.row(self.list.cursor.index)
     }
 
     pub fn find(&self, id: &str) -> Option<&Run> {
-        self.listing.runs.iter().find(|run| run.id == id)
+        self.all().iter().find(|run| run.id == id)
     }
 
-    pub fn sorted_by(&self) -> &'static str {
-        SORTINGS[self.sorting % SORTINGS.len()].0
+    /// In the order that they were marked.
+    pub fn marked(&self) -> Vec<&Run> {
+        let turn = |run: &Run| self.marks.turns.get(&run.id).copied();
+        let mut marked: Vec<_> = self.all().iter().filter_map(|it| Some((turn(it)?, it))).collect();
+        marked.sort_unstable_by_key(|&(turn, _)| turn);
+        marked.into_iter().map(|(_, run)| run).collect()
     }
 
-    /// Makes a change to the listing, the filter or the order, and keeps the selection through it.
-    pub fn change(&mut self, change: impl FnOnce(&mut Self)) {
-        let before = self.selected().map(|row| row.id().to_owned());
-        change(self);
-        let (filter, Listing { runs, unreadable, .. }) = (self.filter.text(), &self.listing);
-        let text = |Run { id, record, state, .. }: &Run, name: String| {
-            format!("{id} {name} {} {} {}", record.mission, state.status, record.method.name())
-        };
-        self.order = (0..runs.len())
-            .filter(|&index| list::matches(&filter, || text(&runs[index], run_name(&runs[index]))))
-            .collect();
-        let (_, compare) = SORTINGS[self.sorting % SORTINGS.len()];
-        self.order.sort_by(|&a, &b| compare(&runs[a], &runs[b]));
-        if self.reversed {
-            self.order.reverse();
+    pub fn group_ids(&self) -> impl Iterator<Item = &str> {
+        (0..self.groups.len()).map(|index| self.id(Place::Group(index)))
+    }
+
+    pub fn replace(&mut self, listing: Listing) {
+        self.change(|runs| runs.listing = listing);
+        self.columns = RunColumns::of(self.all());
+        if !self.marks.is_empty() {
+            let ids: HashSet<_> = self.listing.runs.iter().map(|run| &run.id).collect();
+            self.marks.turns.retain(|id, _| ids.contains(id));
         }
-        let passes = |&index: &usize| {
-            list::matches(&filter, || format!("{} unreadable", unreadable[index].id))
-        };
-        self.order.extend((0..unreadable.len()).filter(passes).map(|index| runs.len() + index));
-        self.select(before.as_deref().unwrap_or_default());
     }
 
     /// Shows new runs at once, with the first selected, before the disk is next read.
     pub fn add(&mut self, new: Vec<Run>) {
-        let first = new.first().map(|run| run.id.clone()).unwrap_or_default();
-        self.change(|runs| {
-            runs.filter = TextInput::default();
-            runs.listing.runs.retain(|known| new.iter().all(|run| run.id != known.id));
-            runs.listing.runs.extend(new);
-        });
-        self.select(&first);
+        let Some(first) = new.first().cloned() else { return };
+        let mut listing = self.listing.clone();
+        listing.runs.retain(|known| new.iter().all(|run| run.id != known.id));
+        listing.runs.extend(new);
+        self.list.text = TextInput::default();
+        self.replace(listing);
+        self.select(&first.id, first.record.group());
     }
 
-    fn select(&mut self, id: &str) {
-        let found =
-            (0..self.count()).find(|&place| self.row(place).is_some_and(|row| row.id() == id));
-        self.cursor.settle(found, self.count());
+    /// Makes a change to the list or the folding, and keeps the selection through it.
+    pub fn change(&mut self, change: impl FnOnce(&mut Self)) {
+        let before = self.lines.get(self.list.cursor.index).map(|&place| {
+            let group =
+                if let Place::Run(run) = place { self.all()[run].record.group() } else { None };
+            (self.id(place).to_owned(), group.map(str::to_owned))
+        });
+        change(self);
+        self.list.sift(&self.listing.runs);
+        self.fold();
+        let unreadable = self.list.query.select(&self.listing.unreadable);
+        self.lines.extend(unreadable.into_iter().map(Place::Unreadable));
+        let (id, group) = before.unwrap_or_default();
+        self.select(&id, group.as_deref());
+    }
+
+    /// A group stands where its first run would. One of which a single run passes is just that run.
+    fn fold(&mut self) {
+        let shown = self.list.shown.iter().map(|&run| (self.listing.runs[run].record.group(), run));
+        let mut members = HashMap::<&str, Vec<usize>>::new();
+        for (id, run) in shown.clone().filter_map(|(id, run)| Some((id?, run))) {
+            members.entry(id).or_default().push(run);
+        }
+        (self.lines, self.groups) = Default::default();
+        for (id, run) in shown {
+            match id.map(|id| (id, members.remove(id))) {
+                Some((_, None)) => {}
+                Some((id, Some(runs))) if runs.len() > 1 => {
+                    self.lines.push(Place::Group(self.groups.len()));
+                    if self.unfolded.contains(id) {
+                        self.lines.extend(runs.iter().copied().map(Place::Run));
+                    }
+                    self.groups.push(runs);
+                }
+                _ => self.lines.push(Place::Run(run)),
+            }
+        }
+    }
+
+    /// A run that is folded away is found by its group.
+    fn select(&mut self, id: &str, group: Option<&str>) {
+        let line = |id: &str| self.lines.iter().position(|&place| self.id(place) == id);
+        let found = line(id).or_else(|| line(group?));
+        self.list.cursor.settle(found, self.count());
     }
 }

@@ -1,55 +1,67 @@
 //! Carries out what the user asked for, through the same calls as the commands.
 
 use std::error::Error;
-use std::path::Path;
+use std::io::Write;
 
-use crate::export::{self, Export, ExportError, Format, Options};
+use crate::export::{self, Export, ExportError};
 use crate::mission::{Grid, Mission};
-use crate::runs::{Launch, StudyTable, Workspace};
-use crate::tui::message::{Destination, Done, Job};
+use crate::report::{self, Dossier, Figure, number};
+use crate::runs::{Item, Launch, Run, Workspace};
+use crate::tui::message::{Destination, Done, Exported, Job, Request};
 
 /// Any error will do, since it is only ever shown.
-pub(super) fn work(workspace: &Workspace, job: Job) -> Result<Done, Box<dyn Error>> {
+type Worked<T> = Result<T, Box<dyn Error>>;
+
+pub(super) fn work(workspace: &Workspace, job: Job) -> Worked<Done> {
     Ok(match job {
-        Job::Launch { mission, launch, seeds } => {
-            let mission = Mission::new(mission.with(&launch.overrides)?)?;
+        Job::Launch { request, seeds } => {
+            let (mission, launch) = prepare(workspace, *request)?;
             Done::Started(workspace.launch_seeds(&mission, &launch, seeds)?)
         }
         Job::WarmStart { from, changes } => {
-            let mission = from.mission()?.with(&changes)?;
-            let before = from.record.overrides.iter().filter_map(|change| change.parse().ok());
-            let overrides = before.chain(changes).collect();
-            let launch =
-                Launch { warm_starts: vec![from.warm_start()?], overrides, ..Launch::default() };
-            Done::Started(vec![workspace.launch(&mission, &launch)?])
+            let (mission, launch) = from.retry(&changes)?;
+            Done::Started(workspace.launch_seeds(&mission, &launch, 1)?)
         }
-        Job::Stop(run) => {
-            run.stop()?;
-            Done::Said(format!("Asked run {} to stop; r resumes it.", run.id))
+        Job::Finish { from, family } => {
+            let (mission, launch) = from.family(family)?;
+            Done::Started(workspace.launch_seeds(&mission, &launch, 1)?)
         }
-        Job::Resume(run) => Done::Said(format!("Resumed run {}.", run.resume()?.id)),
-        Job::Extend(run, effort) => Done::Said(format!("Extended run {}.", run.extend(effort)?.id)),
-        Job::Label(mut run, label) => {
-            run.set_label(&label)?;
-            Done::Said(format!("Saved the label of run {}.", run.id))
+        Job::Stop(runs) => {
+            each(&runs, |run| Ok(run.stop()?))?;
+            Done::Said(format!("Asked {} to stop; r resumes.", named(&runs)))
         }
-        Job::Export(run, Destination { path, format, existing }) => {
-            let archive = run.archive()?;
-            let export = Export::new(&archive, &Options::new(format))?;
-            export.save(&path, existing).map_err(reworded)?;
-            wrote(&path, export.warnings())
+        Job::Resume(runs, effort) => {
+            let mut refusal = None;
+            let reopen = |run: &Run| run.reopen(effort).map_err(|error| refusal = Some(error)).ok();
+            let resumed = workspace.detach(runs.iter().filter_map(reopen).map(Ok))?;
+            refusal.map_or(Ok(()), |error| Err(partly(resumed.len(), runs.len(), error.into())))?;
+            Done::Said(format!(
+                "{} {}.",
+                if effort.is_some() { "Extended" } else { "Resumed" },
+                named(&runs)
+            ))
+        }
+        Job::Label(runs, label) => {
+            each(&runs, |run| Ok(run.clone().set_label(&label)?))?;
+            Done::Said(format!("Saved the label of {}.", named(&runs)))
+        }
+        Job::Export(what, to) => {
+            let warnings = export(workspace, what, &to)?.into_iter().map(|it| format!("; {it}"));
+            let whole = std::path::absolute(&to.path).unwrap_or(to.path);
+            Done::Said(format!("Wrote {}{}", whole.display(), String::from_iter(warnings)))
         }
         Job::Import(path) => Done::Imported(workspace.import(&export::read(&path)?)?.into()),
-        Job::DeleteRun(id) => {
-            workspace.delete_run(&id)?;
-            Done::Deleted(id)
+        Job::Delete(items) => workspace.discard(&items).map(|()| Done::Deleted(items))?,
+        Job::Restore => {
+            Done::Said(format!("Restored {}.", report::items(&workspace.restore(Run::LATEST)?)))
         }
         Job::WriteMission { name, text } => Done::Written(workspace.save_mission(&name, &text)?),
-        Job::Sweep { mission, vary, launch } => {
-            let mission = Mission::new(mission.with(&launch.overrides)?)?;
+        Job::RenameMission { file, name } => Done::Renamed(workspace.rename_mission(&file, &name)?),
+        Job::Sweep { request, vary, slurm } => {
+            let (mission, launch) = prepare(workspace, *request)?;
             let grid = Grid::new(mission.definition(), &vary)?;
             let study = workspace.create_study(&mission, grid, &launch)?;
-            study.start()?;
+            slurm.map_or_else(|| study.start(), |slurm| study.submit_first(&slurm).map(drop))?;
             Done::StartedStudy(study.table().into())
         }
         Job::StopStudy(study) => {
@@ -60,26 +72,82 @@ pub(super) fn work(workspace: &Workspace, job: Job) -> Result<Done, Box<dyn Erro
             study.resume()?;
             Done::Said(format!("Resumed study {}.", study.id))
         }
-        Job::ExportStudy(table, Destination { path, format, existing }) => {
-            let write = match format {
-                Format::Csv => StudyTable::write_csv,
-                Format::Json => StudyTable::write_json,
-                _ => return Err("A study exports as CSV or JSON; change the file's ending.".into()),
-            };
-            export::save(&path, existing, |file| write(&table, file)).map_err(reworded)?;
-            wrote(&path, &[])
-        }
-        Job::DeleteStudy(id) => {
-            workspace.delete_study(&id)?;
-            Done::Deleted(id)
-        }
     })
 }
 
-fn wrote(path: &Path, warnings: &[String]) -> Done {
-    let whole = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
-    let warnings: String = warnings.iter().map(|warning| format!("; {warning}")).collect();
-    Done::Said(format!("Wrote {}{warnings}", whole.display()))
+fn prepare(workspace: &Workspace, request: Request) -> Worked<(Mission, Launch)> {
+    let Request { mission, mut launch, warm_starts } = request;
+    for name in &warm_starts {
+        launch.warm_starts.push(export::run_or_file(workspace, name)?.warm_start()?);
+    }
+    Ok((Mission::new(mission.with(&launch.overrides)?)?, launch))
+}
+
+fn named(runs: &[Run]) -> String {
+    report::items(&Vec::from_iter(runs.iter().map(|run| Item::Run(run.id.clone()))))
+}
+
+/// One refusal holds up no other run.
+fn each(runs: &[Run], work: impl FnMut(&Run) -> Worked<()>) -> Worked<()> {
+    let refusals: Vec<_> = runs.iter().map(work).filter_map(Result::err).collect();
+    let done = runs.len() - refusals.len();
+    refusals.into_iter().next().map_or(Ok(()), |error| Err(partly(done, runs.len(), error)))
+}
+
+fn partly(done: usize, of: usize, error: Box<dyn Error>) -> Box<dyn Error> {
+    if done == 0 {
+        error
+    } else {
+        format!("Done for {done} of {}, but {error}", number::count(of, "run")).into()
+    }
+}
+
+/// Tells what the user should know before they rely on the file.
+fn export(workspace: &Workspace, what: Exported, to: &Destination) -> Worked<Vec<String>> {
+    let Destination { path, options, existing } = to;
+    let format = options.format;
+    let bytes = match what {
+        Exported::Runs(runs) => {
+            let mut warnings = Vec::new();
+            if runs.len() > 1 {
+                std::fs::create_dir_all(path)
+                    .map_err(|cause| ExportError::Write { path: path.clone(), cause })?;
+            }
+            each(&runs, |run| {
+                let name = format!(
+                    "{}-{}.{}",
+                    crate::text::safe_word(&run.record.source),
+                    run.id,
+                    format.extension()
+                );
+                let (path, archive) =
+                    (if runs.len() > 1 { path.join(name) } else { path.clone() }, run.archive()?);
+                let export = Export::new(&archive, options)?;
+                warnings.extend(
+                    export
+                        .warnings()
+                        .iter()
+                        .filter(|it| !warnings.contains(*it))
+                        .cloned()
+                        .collect::<Vec<_>>(),
+                );
+                export.save(&path, *existing).map_err(reworded)
+            })?;
+            return Ok(warnings);
+        }
+        Exported::Study(table, plot) if format.is_picture() => {
+            export::picture(&Figure::of_study_plots(&table, [plot]), format)?
+        }
+        Exported::Study(table, _) => export::study(&table, options)?,
+        Exported::Comparison(ids) => {
+            let flown = |id: &String| Dossier::flown_of(&workspace.run(id)?);
+            let dossiers = ids.iter().map(flown).collect::<Result<Vec<_>, _>>()?;
+            export::picture(&Figure::of_comparison(&Vec::from_iter(&dossiers), None)?, format)?
+        }
+        Exported::Figure(figure) => export::picture(&figure, format)?,
+    };
+    export::save(path, *existing, |file| file.write_all(&bytes)).map_err(reworded)?;
+    Ok(Vec::new())
 }
 
 /// The commands' advice names a flag, and here there is a field for it.

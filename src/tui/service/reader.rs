@@ -4,7 +4,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
 use crate::report::{self, Dossier, Page};
-use crate::runs::{RunsError, Workspace};
+use crate::runs::{RunsError, Status, Workspace};
 use crate::tui::message::{Event, Message, News, Subject};
 
 /// While a run is live, the reader rests this many times as long as it works.
@@ -75,7 +75,9 @@ impl Followed {
         }
         let mut changed = false;
         for dossier in &mut self.dossiers {
+            // The summary of a run at work has a clock in it.
             changed |= dossier.refresh()? | dossier.is_unflown();
+            changed |= dossier.run.state.status == Status::Running;
             dossier.fly();
         }
         Ok(changed)

@@ -2,12 +2,17 @@
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
-use std::time::SystemTime;
+use std::time::{Duration, Instant, SystemTime};
 
 use crate::mission::BUNDLED;
 use crate::runs::{Listing, Run, RunsError, Status, StudyTable, Unreadable, Workspace, best_run};
 use crate::tui::message::{Event, Message, News};
 use crate::tui::model::MissionFile;
+
+/// A large workspace is read less often: the watcher rests this many times as long as it worked,
+/// while runs are at work and while none is, but never for longer than it takes to seem stuck.
+const REST: [u32; 2] = [10, 150];
+const LONGEST_REST: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(10)];
 
 pub(super) fn watch(workspace: &Workspace, nudges: &Receiver<()>, events: &Sender<Event>) {
     let tell = |news: News| drop(events.send(Message::News(news).into()));
@@ -15,6 +20,7 @@ pub(super) fn watch(workspace: &Workspace, nudges: &Receiver<()>, events: &Sende
     let mut runs = Watched::<Listing>::default();
     let mut studies = Watched::<Studies>::default();
     loop {
+        let (started, is_first) = (Instant::now(), runs.last.is_none());
         if missions.refresh(workspace) {
             missions.rank(&runs.list.runs);
             tell(News::Missions(missions.files.clone()));
@@ -35,12 +41,15 @@ pub(super) fn watch(workspace: &Workspace, nudges: &Receiver<()>, events: &Sende
         if let Some(news) = studies.refresh(|list, _| refresh_studies(workspace, list)) {
             tell(News::Studies(news));
         }
+        let worked = if is_first { Duration::ZERO } else { started.elapsed() };
+        // Read here, so that no filter has to wait for the disk.
+        runs.list.runs.iter().for_each(|run| _ = run.settings());
         let statuses = runs.list.runs.iter().map(|run| run.state.status);
         let active =
             statuses.chain(studies.list.0.iter().map(|study| study.status)).any(Status::is_active);
-        if nudges.recv_timeout(super::polling_interval(active))
-            == Err(RecvTimeoutError::Disconnected)
-        {
+        let pace = usize::from(!active);
+        let rest = (worked * REST[pace]).clamp(super::polling_interval(active), LONGEST_REST[pace]);
+        if nudges.recv_timeout(rest) == Err(RecvTimeoutError::Disconnected) {
             return;
         }
     }

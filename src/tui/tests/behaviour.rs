@@ -4,8 +4,10 @@ use crossterm::event::KeyModifiers;
 
 use super::*;
 use crate::export::Format;
-use crate::runs::Status;
-use crate::tui::message::{Done, Job};
+use crate::runs::Item;
+use crate::solve::Cause;
+use crate::tui::message::{Destination, Done, Exported, Job};
+use crate::tui::model::Row;
 
 fn job(effect: Option<Effect>) -> Job {
     match effect {
@@ -20,13 +22,32 @@ fn job_of(keys: &str) -> Job {
 
 fn listed(workbench: &Workbench) -> Vec<&str> {
     let runs = &workbench.model.runs;
-    (0..runs.count()).map(|place| runs.row(place).unwrap().id()).collect()
+    let id = |line| match runs.row(line).unwrap() {
+        Row::Run(run) => run.id.as_str(),
+        Row::Group(id, _) => id,
+        Row::Unreadable(folder) => &folder.id,
+    };
+    (0..runs.count()).map(id).collect()
+}
+
+/// The ids or names that a job acts on.
+fn hit(job: Job) -> String {
+    let names: Vec<_> = match job {
+        Job::Delete(items) => items.iter().map(|item| item.name().to_owned()).collect(),
+        Job::Stop(runs)
+        | Job::Resume(runs, _)
+        | Job::Label(runs, _)
+        | Job::Export(Exported::Runs(runs), _) => runs.into_iter().map(|run| run.id).collect(),
+        other => panic!("{other:?}"),
+    };
+    names.join(" ")
 }
 
 #[test]
 fn the_launch_dialog_sends_its_defaults_or_what_was_typed() {
     let sent = |keys| {
-        let Job::Launch { launch, seeds, .. } = job_of(keys) else { panic!() };
+        let Job::Launch { request, seeds } = job_of(keys) else { panic!() };
+        let launch = request.launch;
         let changes: Vec<_> = launch.overrides.iter().map(ToString::to_string).collect();
         (changes.join(" "), seeds, launch.threads)
     };
@@ -52,43 +73,144 @@ fn a_new_run_opens_on_its_search_and_turns_to_its_summary_when_it_ends() {
     assert!(workbench.screen().contains("[Search]"));
     let mut ended = listing();
     ended.runs[2].state.status = Status::Converged;
-    workbench.tell(News::Runs(Ok(ended)));
+    let effect = workbench.tell(News::Runs(Ok(ended.clone())));
+    assert!(
+        matches!(effect, Some(Effect::Announce(words)) if words.starts_with("converged, 146.0"))
+    );
     assert!(workbench.screen().contains("[Summary]"));
+    assert!(workbench.tell(News::Runs(Ok(ended))).is_none());
+}
+
+#[test]
+fn an_unconverged_run_shows_its_cause_and_a_key_that_suits_it() {
+    let banner = |cause| {
+        let mut listing = listing();
+        (listing.runs[0].state.status, listing.runs[0].state.cause) =
+            (Status::Unconverged, Some(cause));
+        let mut workbench = Workbench::new(80, 24).after("2\n");
+        workbench.tell(News::Runs(Ok(listing)));
+        workbench.screen().lines().nth(2).unwrap().trim().to_owned()
+    };
+    assert_eq!(banner(Cause::Propellant), "w retries with changes: the propellant runs out");
+    assert!(banner(Cause::NoFlight).starts_with("r searches further: no flight"));
+}
+
+#[test]
+fn any_family_can_be_finished() {
+    assert!(
+        matches!(job_of("2\n\t\t\tfjj\n"), Job::Finish { from, family: 3 } if from.id == "a1b2c3")
+    );
+}
+
+#[test]
+fn a_notice_covers_no_border_and_goes_by_itself() {
+    let mut workbench = Workbench::new(80, 24).after("2");
+    let before = workbench.screen();
+    workbench.send(Message::Done(Ok(Done::Said("Started.".into()))));
+    let screen = workbench.screen();
+    assert!(screen.lines().take(23).eq(before.lines().take(23)) && screen.ends_with("Started.\n"));
+    (0..4).for_each(|_| _ = workbench.send(Message::Tick));
+    assert_eq!(workbench.screen(), before);
+}
+
+#[test]
+fn a_live_runs_figures_are_of_one_trajectory() {
+    let mut listing = listing();
+    listing.runs[2].state.flight_time_s = Some(325.0 * crate::astro::DAY_S);
+    let mut workbench = Workbench::new(80, 24).after("2");
+    workbench.tell(News::Runs(Ok(listing)));
+    let screen = workbench.screen();
+    let row = screen.lines().find(|line| line.contains("c7f8a9")).unwrap();
+    assert!(row.contains("~325.000") && !row.contains("3066"), "{row}");
+}
+
+#[test]
+fn keys_act_on_the_marks_and_never_on_the_run_after_them() {
+    assert_eq!(hit(job_of("2  dy")), "a1b2c3 b4d5e6");
+    assert_eq!(hit(job_of("2  lx\n")), "a1b2c3 b4d5e6");
+    assert_eq!(hit(job_of("2  e\n")), "a1b2c3 b4d5e6");
+    assert_eq!(hit(job_of("2*xy")), "c7f8a9");
+    assert_eq!(hit(job_of("2*ry")), "d0e1f2");
+    assert_eq!(hit(job_of("2/!running\n*dy")), "a1b2c3 b4d5e6 d0e1f2");
+    // An open run is acted on by itself.
+    assert_eq!(hit(job_of("2 \ndy")), "b4d5e6");
+    assert_eq!(hit(job_of("2 Udy")), "b4d5e6");
+    assert!(matches!(job_of("u"), Job::Restore));
+}
+
+#[test]
+fn a_folded_group_is_marked_whole_and_filtered_by_its_runs() {
+    let grouped = || Workbench::new(80, 24).with(seeds());
+    assert_eq!(hit(job(grouped().press("2⇞ dy"))), "f00001 f00002 f00003 f00004 f00005");
+    assert_eq!(listed(&grouped().after("2/seed>3 conv\nz")), ["f00004"]);
+    assert_eq!(listed(&grouped().after("2/seed>3 !d0\nz")), ["fa11ed", "f00004", "f00005"]);
+}
+
+#[test]
+fn tab_completes_a_fields_name_and_vary_starts_from_the_mission() {
+    let Job::Sweep { vary, .. } = job_of("v\tincl\t30,60\n") else { panic!() };
+    assert_eq!(vary, ["spacecraft.thrust_n=5.9,7.3545,8.8", "to.inclination_deg=30,60"]);
+    assert!(Workbench::new(80, 24).after("v\tincl\t").screen().contains("Now 51.6."));
+}
+
+#[test]
+fn the_arrows_walk_a_map_and_a_one_field_study_offers_no_map() {
+    let selected = |keys| Workbench::new(80, 24).after(keys).model.list().unwrap().selected();
+    assert_eq!(
+        ["3\n→→↓", "3\n←↑", "3\nf→", "3\n/thrust_n!=6\n→"].map(selected),
+        [7, 0, 1, 6].map(Some)
+    );
+    let help = Workbench::new(80, 60).after("3j\n?").screen();
+    assert!(!help.contains("map") && !help.contains("varied field"), "{help}");
 }
 
 #[test]
 fn only_y_deletes_and_never_a_run_at_work() {
-    assert!(matches!(job_of("2jdy"), Job::DeleteRun(id) if id == "b4d5e6"));
-    assert!(matches!(job_of("2⇟dy"), Job::DeleteRun(id) if id == "e00000"));
-    assert!(matches!(job_of("3jdy"), Job::DeleteStudy(id) if id == "s4c5d6"));
-    for keys in ["2d\n", "2dn", "2dd", "2jjdy"] {
+    assert_eq!(["2jdy", "2⇟dy", "jdy"].map(job_of).map(hit), ["b4d5e6", "e00000", "typo"]);
+    assert!(
+        matches!(job_of("3jdy"), Job::Delete(items) if items == [Item::Study("s4c5d6".into())])
+    );
+    for keys in ["2d\n", "2dn", "2dd", "2jjdy", "2   dy", "dy"] {
         assert!(Workbench::new(80, 24).press(keys).is_none(), "{keys}");
     }
 }
 
 #[test]
 fn r_resumes_an_unfinished_run_and_extends_a_finished_one() {
-    assert!(matches!(job_of("2jjjr"), Job::Resume(run) if run.id == "d0e1f2"));
-    assert!(matches!(job_of("2r\n"), Job::Extend(_, 2.0)));
-    assert!(matches!(job_of("2jjx"), Job::Stop(run) if run.id == "c7f8a9"));
+    assert!(matches!(job_of("2jjjr"), Job::Resume(runs, None) if runs[0].id == "d0e1f2"));
+    assert!(matches!(job_of("2r\n"), Job::Resume(_, Some(2.0))));
+    assert_eq!(hit(job_of("2jjx")), "c7f8a9");
 }
 
 #[test]
 fn an_export_takes_its_ending_from_the_format_or_its_format_from_the_ending() {
     let sent = |keys| {
         let Job::Export(_, to) = job_of(keys) else { panic!() };
-        (to.format, to.path.display().to_string())
+        (to.options.format, to.path.display().to_string())
     };
     assert_eq!(sent("2e\n"), (Format::Csv, "tug-a1b2c3.csv".into()));
     assert_eq!(sent("2eo\n"), (Format::Oem, "tug-a1b2c3.oem".into()));
     assert_eq!(sent("2e\tbest.json\n"), (Format::Json, "best.json".into()));
+    assert_eq!(sent("2e\tat-7.5\n"), (Format::Csv, "at-7.5.csv".into()));
+    assert!(
+        Workbench::new(80, 24).after("2eo\tx.txt\n").screen().contains("`.txt` is not the ending")
+    );
+}
+
+#[test]
+fn the_export_dialog_has_the_commands_flags_and_e_on_a_plot_exports_that() {
+    let Job::Export(_, Destination { options, .. }) = job_of("2e\t\t\t600\n") else { panic!() };
+    assert_eq!(options.step_s, Some(600.0));
+    let Job::Export(Exported::Figure(figure), to) = job_of("2\n←←e\n") else { panic!() };
+    assert_eq!((figure.panels[0].name, to.options.format), ("synodic-xy", Format::Svg));
 }
 
 #[test]
 fn an_unsolved_run_never_heads_the_list_by_flight_time() {
-    let workbench = Workbench::new(80, 24).after("2o");
+    let workbench = Workbench::new(80, 24).after("2oj\n");
     assert_eq!(listed(&workbench), ["a1b2c3", "b4d5e6", "c7f8a9", "d0e1f2", "e00000"]);
     assert_eq!(listed(&workbench.after("O/TUG conv\n")), ["b4d5e6", "a1b2c3"]);
+    assert_eq!(listed(&Workbench::new(80, 24).after("2/thrust_n=7\n")), ["b4d5e6"]);
 }
 
 #[test]
@@ -129,10 +251,8 @@ fn a_label_cannot_reach_the_terminal_as_a_command() {
 #[test]
 fn down_alone_reaches_every_panel_of_a_page() {
     let mut workbench = Workbench::new(80, 24).after("2\n\t\t");
-    let seen: String = (0..40).map(|_| (workbench.press("↓"), workbench.screen()).1).collect();
-    for part in
-        ["By generation", "By island", "By continuation stage", "Best flight time", "  5   1000"]
-    {
+    let seen: String = (0..60).map(|_| (workbench.press("↓"), workbench.screen()).1).collect();
+    for part in ["Generations", "Islands", "Refinements", "Best flight time", " 1000 "] {
         assert!(seen.contains(part), "{part}");
     }
 }

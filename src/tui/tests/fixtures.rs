@@ -44,21 +44,20 @@ pub fn missions() -> Vec<MissionFile> {
 
 /// A run that has converged, its rival, one at work and one that was killed.
 pub fn dossiers() -> Vec<Dossier> {
-    let mut rival = dossier("b4d5e6", Status::Converged, 151.5, 2);
+    let mut rival = dossier("b4d5e6", Status::Converged, 151.5, 2, &["spacecraft.thrust_n=7"]);
     rival.run.label = Some("weaker engine".into());
-    rival.definition = definition().with(&["spacecraft.thrust_n=7".parse().unwrap()]).unwrap();
-    let mut killed = dossier("d0e1f2", Status::Interrupted, 160.0, 4);
+    let mut killed = dossier("d0e1f2", Status::Interrupted, 160.0, 4, &[]);
     killed.run.state.reason = Some("its worker was killed".into());
     (killed.outcome, killed.flight, killed.run.state.figures) = Default::default();
     vec![
-        dossier("a1b2c3", Status::Converged, 144.0, 1),
+        dossier("a1b2c3", Status::Converged, 144.0, 1, &[]),
         rival,
-        dossier("c7f8a9", Status::Running, 146.0, 3),
+        dossier("c7f8a9", Status::Running, 146.0, 3, &[]),
         killed,
     ]
 }
 
-fn dossier(id: &str, status: Status, days: f64, seed: u64) -> Dossier {
+pub fn dossier(id: &str, status: Status, days: f64, seed: u64, changes: &[&str]) -> Dossier {
     let mut best = solution(days);
     if status != Status::Converged {
         (best.verdict, best.verification) =
@@ -77,10 +76,13 @@ fn dossier(id: &str, status: Status, days: f64, seed: u64) -> Dossier {
     let run = Run::from(Archive {
         run: id.into(),
         label: None,
-        mission: definition(),
+        mission: definition()
+            .with(&Vec::from_iter(changes.iter().map(|it| it.parse().unwrap())))
+            .unwrap(),
         record: Record {
             mission: "Gateway to low Earth orbit".into(),
             source: "tug".into(),
+            overrides: changes.iter().map(|&change| change.to_owned()).collect(),
             seed,
             effort: 1.0,
             created_unix_s: CREATED_UNIX_S - 600.0 * seed as f64,
@@ -101,6 +103,7 @@ fn state(status: Status, best: &Solution) -> runs::State {
     runs::State {
         status,
         stage: Some(Stage::Continuation),
+        position: Position { round: 2, family: Some((3, 6)), iteration: Some(171) },
         fraction: if status.is_finished() { 1.0 } else { 0.6 },
         evaluations: 30_000,
         wall_time_s: 6.0,
@@ -277,7 +280,7 @@ fn flight(days: f64) -> Flight {
     Flight::new(&samples, &eclipses, ("Gateway", &track), moon)
 }
 
-/// Every point but the last has converged, to the run `a1b2c3`.
+/// The last point is at work and the one before has failed. Each leads to the run `a1b2c3`.
 pub fn study(id: &str, vary: &[&str], run: &Run) -> StudyTable {
     let folder = tempfile::tempdir().unwrap();
     let vary: Vec<_> = vary.iter().map(|&vary| vary.to_owned()).collect();
@@ -293,10 +296,8 @@ pub fn study(id: &str, vary: &[&str], run: &Run) -> StudyTable {
         let places = table.study.plan.grid.indices(point.index);
         let days =
             900.0 / (5.0 + places[0] as f64) + 9.0 * places[1..].iter().sum::<usize>() as f64;
-        point.state = state(
-            if point.index == last { Status::Running } else { Status::Converged },
-            &solution(days),
-        );
+        let status = [Status::Running, Status::Failed].get(last - point.index);
+        point.state = state(*status.unwrap_or(&Status::Converged), &solution(days));
         point.run = Some(run.clone());
     }
     table

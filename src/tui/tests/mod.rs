@@ -18,7 +18,7 @@ use super::model::{MissionFile, Model};
 use super::update::update;
 use super::view::{self, Theme};
 use crate::report::{self, Dossier, Glyphs};
-use crate::runs::{Listing, StudyTable, Unreadable};
+use crate::runs::{Listing, Run, Status, StudyTable, Unreadable};
 
 static MISSIONS: LazyLock<Vec<MissionFile>> = LazyLock::new(fixtures::missions);
 static DOSSIERS: LazyLock<Vec<Dossier>> = LazyLock::new(fixtures::dossiers);
@@ -33,6 +33,20 @@ static STUDIES: LazyLock<Vec<StudyTable>> = LazyLock::new(|| {
         fixtures::study("s4c5d6", &["window=2025-06-01..2025-08-30:10d"], run),
     ]
 });
+
+/// Five seeds of one batch, the last of which did not converge.
+fn seeds() -> Vec<Run> {
+    let seed = |seed: u64| {
+        let mut run = DOSSIERS[seed as usize % 2].run.clone();
+        (run.id, run.label) = (format!("f0000{seed}"), None);
+        (run.record.seed, run.record.seeds) = (seed, Some("fa11ed".into()));
+        run.record.overrides = vec!["to.inclination_deg=62.5".into()];
+        run.record.created_unix_s = DOSSIERS[0].run.record.created_unix_s + 60.0;
+        run.state.status = if seed == 5 { Status::Unconverged } else { Status::Converged };
+        run
+    };
+    (1..=5).map(seed).collect()
+}
 
 fn listing() -> Listing {
     let mut listing = Listing::default();
@@ -63,8 +77,15 @@ impl Workbench {
         workbench
     }
 
-    fn tell(&mut self, news: News) {
-        self.send(Message::News(news));
+    fn with(mut self, more: Vec<Run>) -> Self {
+        let mut listing = listing();
+        listing.runs.extend(more);
+        self.tell(News::Runs(Ok(listing)));
+        self
+    }
+
+    fn tell(&mut self, news: News) -> Option<Effect> {
+        self.send(Message::News(news))
     }
 
     /// Stands in for the reader too.
@@ -94,6 +115,7 @@ impl Workbench {
             '→' => KeyCode::Right,
             '↑' => KeyCode::Up,
             '↓' => KeyCode::Down,
+            '⇞' => KeyCode::Home,
             '⇟' => KeyCode::PageDown,
             key => KeyCode::Char(key),
         };
@@ -112,9 +134,6 @@ impl Workbench {
     }
 
     fn screen(&self) -> String {
-        let buffer = self.buffer(Theme::Colour);
-        let rows = buffer.content.chunks(usize::from(buffer.area.width).max(1));
-        let rows = rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>());
-        rows.map(|row| row.trim_end().to_owned() + "\n").collect()
+        view::text(&self.model)
     }
 }

@@ -7,7 +7,7 @@ use super::*;
 use crate::report::{Paper, Quantity};
 
 /// Every screen and dialog, and the keys that lead to it.
-const SCENES: [(&str, &str); 30] = [
+const SCENES: [(&str, &str); 37] = [
     ("missions", ""),
     ("missions_invalid", "j"),
     ("launch", "s"),
@@ -16,13 +16,20 @@ const SCENES: [(&str, &str); 30] = [
     ("runs", "2 "),
     ("runs_filtered", "2/weak"),
     ("runs_unreadable", "2⇟"),
-    ("delete", "2d"),
+    ("delete", "2  d"),
     ("export", "2e"),
+    ("sort", "2o"),
+    ("filter_refused", "2/thrust=7"),
+    ("completion", "s\t\t\t\t\tto.a"),
+    ("help_search", "2jj\n?"),
+    ("run_window", "2\n←←\n.>>["),
+    ("compare_paths", "2  c←←\n"),
     ("help", "2?"),
     ("run_live", "2jj\n"),
     ("run_killed", "2jjj\n"),
     ("run_summary", "2\n"),
     ("run_decision", "2\n\t"),
+    ("family_menu", "2\n\t\t\tf"),
     ("run_families", "2\n\t\t\t"),
     ("run_elements", "2\n\t\t\t\t\t"),
     ("run_elements_ascii", "a2\n\t\t\t\t\t⇟"),
@@ -33,7 +40,7 @@ const SCENES: [(&str, &str); 30] = [
     ("compare_figures", "2   c"),
     ("compare_decisions", "2  c\t"),
     ("compare_convergence", "2  c\t\t"),
-    ("compare_elements", "2  c←."),
+    ("compare_elements", "2  c\t\t\t\t."),
     ("studies", "3"),
     ("study_map", "3\njjjj"),
     ("study_curves", "3\nmyp"),
@@ -55,6 +62,43 @@ fn a_large_terminal_shows_more_at_once() {
 }
 
 #[test]
+fn a_batch_of_seeds_is_one_line_until_it_is_unfolded() {
+    let workbench = Workbench::new(80, 24).with(seeds()).after("2⇞");
+    insta::assert_snapshot!("runs_folded", workbench.screen());
+    insta::assert_snapshot!("runs_unfolded", workbench.after("\n").screen());
+}
+
+#[test]
+fn the_columns_stand_still_as_the_list_scrolls() {
+    let many = (0..40).map(|number| {
+        let mut run = DOSSIERS[0].run.clone();
+        run.id = format!("a{number:05}");
+        run.label = (number == 39).then(|| "a label that is the longest".to_owned());
+        run
+    });
+    let mut workbench = Workbench::new(80, 24).with(many.collect()).after("2⇞");
+    let headings = |workbench: &Workbench| workbench.screen().lines().nth(2).unwrap().to_owned();
+    let first = headings(&workbench);
+    for _ in 0..4 {
+        workbench.press("⇟");
+        assert_eq!(headings(&workbench), first);
+    }
+}
+
+#[test]
+fn six_runs_are_compared_on_one_screen() {
+    let run = |thrust: u32| {
+        let change = format!("spacecraft.thrust_n={thrust}");
+        fixtures::dossier("a1b2c3", Status::Converged, 1_050.0 / f64::from(thrust), 1, &[&change])
+    };
+    let runs: Vec<_> = (5..=10).map(run).collect();
+    let mut workbench = Workbench::new(80, 24).after("2  c");
+    let subject = workbench.model.subject().unwrap();
+    workbench.tell(News::Pages(subject, Ok(report::comparison_pages(&Vec::from_iter(&runs)))));
+    insta::assert_snapshot!("compare_six", workbench.screen());
+}
+
+#[test]
 fn an_empty_workspace_says_what_to_press() {
     assert!(Workbench::empty(80, 24).after("2").screen().contains("choose a mission and press s"));
     assert!(Workbench::empty(80, 24).after("3").screen().contains("Press n"));
@@ -73,7 +117,7 @@ fn the_commands_print_the_same_panels() {
         assert!(shown.contains(&panel.title), "{}", panel.title);
     }
     let compared = paper.print(&report::comparison(&[&DOSSIERS[0], &DOSSIERS[1]]));
-    let study = paper.print(&report::study(&STUDIES[0], Quantity::Propellant));
+    let study = paper.print(&report::study(&STUDIES[0], &STUDIES[0].points, Quantity::Propellant));
     assert!(
         [shown, compared, study]
             .iter()
@@ -122,7 +166,7 @@ proptest! {
 
     #[test]
     fn no_run_of_keys_panics(
-        keys in "[123\n\n\t⎋⌫←→↑↓⇟ a-pr-z?/+.,<>HJKLO0é月-]{40}", width in 20..170u16, height in 5..55u16,
+        keys in "[123\n\n\t⎋⌫←→↑↓⇟ a-pr-z?/+.,<>*\\[\\]!=HJKLOU0é月-]{40}", width in 20..170u16, height in 5..55u16,
     ) {
         let mut workbench = Workbench::new(width, height);
         for key in keys.chars() {

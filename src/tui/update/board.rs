@@ -1,9 +1,11 @@
 //! Moving among the pages and panels of a run or a comparison, and within a plot.
 
-use crate::report::{Content, Page, Shape, View};
+use super::{ask, export_form};
+use crate::report::{self, Content, Figure, Page, Shape, View};
 use crate::tui::keys::{BoardAction, Step};
 use crate::tui::layout;
-use crate::tui::model::{Board, Model, Screen};
+use crate::tui::message::{Effect, Subject};
+use crate::tui::model::{Board, Form, Model, Screen};
 
 /// Changes the board on show. From then on it stays on its page when a live run ends.
 fn with_board(model: &mut Model, change: impl FnOnce(&mut Board, &Model, usize, &Page)) {
@@ -17,7 +19,7 @@ fn with_board(model: &mut Model, change: impl FnOnce(&mut Board, &Model, usize, 
 /// Scrolls the focused panel while it has more that way, and then moves the focus.
 pub(super) fn step(model: &mut Model, step: Step) {
     with_board(model, |board, model, _, page| {
-        let area = layout::board(model.size);
+        let area = layout::board(model.size, model.banner().is_some());
         let sheet = layout::sheet(&page.panels, board.focus, board.enlarged, area);
         let Some(&(_, tile)) = sheet.iter().find(|(index, _)| *index == board.focus) else {
             return;
@@ -40,10 +42,13 @@ pub(super) fn step(model: &mut Model, step: Step) {
     });
 }
 
-pub(super) fn act(model: &mut Model, action: BoardAction) {
+pub(super) fn act(model: &mut Model, action: BoardAction) -> Option<Effect> {
+    if action == BoardAction::Export {
+        return ask(model, export(model)?);
+    }
     with_board(model, |board, model, number, page| {
         let shape = match board.focused(page).map(|panel| &panel.content) {
-            Some(Content::Chart(chart)) => chart.shape(),
+            Some(Content::Chart(chart)) => chart.shape,
             _ => Shape::Curve,
         };
         let view = if shape == Shape::Path { &mut board.paths } else { &mut board.curves };
@@ -52,6 +57,8 @@ pub(super) fn act(model: &mut Model, action: BoardAction) {
             BoardAction::Zoom(factor) => view.magnify(factor, shape),
             BoardAction::Pan(by) => view.pan(by, shape),
             BoardAction::Cursor(steps) => view.step_cursor(steps, shape),
+            BoardAction::Window(end) => view.cut(end),
+            BoardAction::Export => {}
             BoardAction::Reset => *view = View::default(),
             BoardAction::Page(by) => {
                 let Some(Ok(pages)) = model.pages() else { return };
@@ -61,4 +68,26 @@ pub(super) fn act(model: &mut Model, action: BoardAction) {
             }
         }
     });
+    None
+}
+
+/// Of the focused plot as it is shown, or else of the whole comparison.
+fn export(model: &Model) -> Option<Form> {
+    let Screen::Board(board) = &model.screen else { return None };
+    let plot = board.focused(model.page(board)?.1).filter(|panel| panel.is_plot());
+    Some(match (plot, &board.subject) {
+        (Some(panel), _) => {
+            let run = model.run();
+            let figure = Figure {
+                title: run.map_or("Runs compared", |run| &run.record.mission).to_owned(),
+                caption: run.map(report::ending).unwrap_or_default(),
+                panels: vec![panel.clone()],
+                view: *board.view(panel),
+                ..Figure::default()
+            };
+            export_form::of_panel(figure, run.map_or("comparison", |run| &run.id))
+        }
+        (None, Subject::Comparison(ids)) => export_form::of_comparison(ids.clone()),
+        (None, Subject::Run(_)) => return None,
+    })
 }

@@ -1,135 +1,179 @@
 //! The dialogs that ask for something. Each can be accepted as it opens, or nearly.
 
-use crate::export::Format;
-use crate::mission::Method;
-use crate::runs::{Run, StudyTable};
-use crate::tui::model::{Field, Form, Missions, Purpose, ValidMission};
+use std::path::PathBuf;
+
+use crate::mission::{Definition, Method, TEMPLATES};
+use crate::report::{self, number};
+use crate::runs::Run;
+use crate::tui::layout::FORM_TEXT_WIDTH;
+use crate::tui::model::{
+    Field, Form, MissionFile, Missions, Purpose, TextInput, ValidMission, Value,
+};
 
 pub(super) const MISSION: &str = "Mission";
 pub(super) const METHOD: &str = "Method";
 pub(super) const EFFORT: &str = "Effort";
-pub(super) const SEED: &str = "First seed";
+pub(super) const SEED: &str = "Seed";
 pub(super) const SEEDS: &str = "Seeds";
 pub(super) const THREADS: &str = "Threads";
 pub(super) const SET: &str = "Set";
+pub(super) const KERNELS: &str = "Kernels";
+pub(super) const WARM_START: &str = "Warm start";
 pub(super) const VARY: [&str; 2] = ["Vary", "And vary"];
 pub(super) const LABEL: &str = "Label";
-pub(super) const FORMAT: &str = "Format";
 pub(super) const FILE: &str = "File";
-pub(super) const EXISTING: &str = "If it exists";
 pub(super) const NAME: &str = "Name";
+pub(super) const TEMPLATE: &str = "Template";
+pub(super) const WHERE: &str = "Solve it";
+pub(super) const PARTITION: &str = "Partition";
+pub(super) const ACCOUNT: &str = "Account";
+pub(super) const TIME_LIMIT: &str = "Time limit";
+pub(super) const TASKS: &str = "Tasks";
 
 pub(super) const AUTOMATIC: &str = "auto";
-pub(super) const REPLACE: &str = "replace";
+pub(super) const ON_SLURM: &str = "on Slurm";
 
-fn choice(name: &'static str, options: &[&str], chosen: usize, hint: &'static str) -> Field {
-    Field::choice(name, options.iter().map(|&option| option.to_owned()).collect(), chosen, hint)
-}
-
-fn threads() -> Field {
-    Field::text(THREADS, AUTOMATIC, "Cores to use; auto shares out those that are free.")
+fn changes(name: &str, text: &str, hint: &str) -> Field {
+    Field::new(name, Value::Changes(TextInput::offering(text)), hint)
 }
 
 fn set() -> Field {
-    Field::text(SET, "", "Optional changes, such as spacecraft.thrust_n=8; to.inclination_deg=60")
+    changes(SET, "", "Optional: FIELD=VALUE, with ; between. Tab completes a name.")
 }
 
-fn optional_label() -> Field {
-    Field::text(LABEL, "", "Optional. A few words to know it by.")
-}
-
-pub(super) fn launch(name: &str, mission: &ValidMission) -> Form {
+/// The fields for the flags that `solve` and `sweep` share: the solver's settings, and the rest.
+fn launch_fields(mission: &ValidMission) -> ([Field; 3], [Field; 5]) {
     let settings = mission.settings;
     let method = Method::ALL.iter().position(|&it| it == settings.method).unwrap_or(0);
-    let fields = vec![
-        choice(
-            METHOD,
-            &Method::ALL.map(Method::name),
-            method,
-            "Staged meets every necessary condition; published is the paper's method.",
-        ),
+    let methods = "Staged meets every necessary condition; published is the paper's method.";
+    let solver = [
+        Field::choice(METHOD, &Method::ALL.map(Method::name), method, methods),
         Field::text(
             EFFORT,
             &settings.effort.to_string(),
             "How much to search, as a multiple of the default.",
         ),
-        Field::text(SEEDS, "1", "How many runs to start, each with the next seed."),
         Field::text(SEED, &settings.seed.to_string(), "The same seed gives the same answer."),
-        threads(),
-        set(),
-        optional_label(),
     ];
-    Form::new(format!("Solve {name}"), Purpose::Launch(mission.definition.clone()), fields)
+    let rest = [
+        Field::text(THREADS, AUTOMATIC, "Cores to use; auto shares out those that are free."),
+        set(),
+        Field::text(LABEL, "", "Optional. A few words to know it by."),
+        Field::text(
+            WARM_START,
+            "",
+            "Optional. Runs or solution files to refine too, with ; between.",
+        ),
+        Field::text(
+            KERNELS,
+            "",
+            "Optional. SPK files to put before the bundled ones, with ; between.",
+        ),
+    ];
+    (solver, rest)
 }
 
-pub(super) fn sweep(missions: &Missions) -> Form {
+pub(super) fn launch(name: &str, mission: &ValidMission) -> Form {
+    let ([method, effort, seed], rest) = launch_fields(mission);
+    let seeds = Field::text(SEEDS, "1", "How many runs to start, each with the next seed.");
+    let fields = [method, effort, seeds, seed].into_iter().chain(rest).collect();
+    let form =
+        Form::new(format!("Solve {name}"), Purpose::Launch(mission.definition.clone()), fields);
+    Form { paths: mission.definition.settable(), ..form }
+}
+
+/// `None` if no mission is valid.
+pub(super) fn sweep(missions: &Missions) -> Option<Form> {
     let valid: Vec<_> =
         missions.files.iter().filter(|file| file.mission.is_ok()).cloned().collect();
     let selected = missions.selected().map(|file| &file.name);
     let chosen = valid.iter().position(|file| Some(&file.name) == selected).unwrap_or(0);
-    let names = valid.iter().map(|file| file.name.clone()).collect();
-    let fields = vec![
-        Field::choice(MISSION, names, chosen, "Left and Right choose among the valid missions."),
-        Field::text(
-            VARY[0],
-            "spacecraft.thrust_n=6,8,10",
-            "A list 6,8,10, steps 6..10:0.5, a count 6..10/9, or window=2026-01-01..2026-07-01",
-        ),
-        Field::text(
-            VARY[1],
-            "",
-            "Optional. A second field, such as to.inclination_deg=30..90:30, makes a map.",
-        ),
-        set(),
-        threads(),
-        optional_label(),
+    let names: Vec<_> = valid.iter().map(|file| &file.name).collect();
+    let mission = valid.get(chosen)?.mission.as_ref().ok()?;
+    let (solver, rest) = launch_fields(mission);
+    let values =
+        "A list 6,8,10, steps 6..10:0.5, a count 6..10/9, or window=2026-01-01..2026-07-01";
+    let first = [
+        Field::choice(MISSION, &names, chosen, "Left and Right choose among the valid missions."),
+        changes(VARY[0], &first_vary(mission), values),
+        changes(VARY[1], "", "Optional. A second field makes a map."),
+        Field::choice(WHERE, &["here", ON_SLURM], 0, "Slurm takes it as a job array."),
     ];
-    Form { focus: 1, ..Form::new("Start a study", Purpose::Sweep(valid), fields) }
+    let slurm = [
+        (PARTITION, "Optional."),
+        (ACCOUNT, "Optional. The account to charge."),
+        (TIME_LIMIT, "Optional. For each task, as sbatch takes it."),
+        (TASKS, "Optional. The size of the array."),
+    ];
+    let slurm = slurm.map(|(name, hint)| Field::text(name, "", hint).only_if(WHERE, &[ON_SLURM]));
+    let fields = first.into_iter().chain(slurm).chain(solver).chain(rest).collect();
+    let paths = mission.definition.settable();
+    Some(Form { focus: 1, paths, ..Form::new("Start a study", Purpose::Sweep(valid), fields) })
 }
 
-pub(super) fn extend(run: Run) -> Form {
-    let effort = (2.0 * run.record.effort).to_string();
-    let field = Field::text(
-        EFFORT,
-        &effort,
-        "The search carries on from where it ended, up to this greater effort.",
-    );
-    Form::new(format!("Extend run {}", run.id), Purpose::Extend(run), vec![field])
+/// The mission's own engine, and one a fifth weaker and a fifth stronger.
+fn first_vary(mission: &ValidMission) -> String {
+    let is_engine =
+        |path: &str| ["spacecraft.thrust_n", "spacecraft.acceleration_km_s2"].contains(&path);
+    let engine = mission.fields.iter().find(|(path, _)| is_engine(path));
+    let vary = engine.and_then(|(path, text)| {
+        let [weaker, stronger] =
+            [0.8, 1.2].map(|share| text.parse().map(|it: f64| number::significant(share * it, 2)));
+        Some(format!("{path}={},{text},{}", weaker.ok()?, stronger.ok()?))
+    });
+    vary.unwrap_or_default()
+}
+
+/// Keeps the defaults and the hints true to the mission or the template that is chosen.
+pub(super) fn follow_choices(form: &mut Form) -> Option<()> {
+    match (&form.purpose, form.fields[form.focus].name.as_str()) {
+        (Purpose::NewMission, TEMPLATE) => {
+            let template = TEMPLATES.iter().find(|it| it.name == form.text(TEMPLATE))?;
+            form.field(TEMPLATE)?.hint = template.summary().to_owned();
+        }
+        (Purpose::Sweep(files), MISSION) => {
+            let mission =
+                files.iter().find(|it| it.name == form.text(MISSION))?.mission.clone().ok()?;
+            form.paths = mission.definition.settable();
+            form.field(VARY[0])?.suggest(&first_vary(&mission));
+            form.field(METHOD)?.suggest(mission.settings.method.name());
+            form.field(EFFORT)?.suggest(&mission.settings.effort.to_string());
+            form.field(SEED)?.suggest(&mission.settings.seed.to_string());
+        }
+        _ => {}
+    }
+    Some(())
+}
+
+/// A form that starts by naming the runs that it will act on.
+pub(super) fn about(verb: &str, runs: &[Run], purpose: Purpose, fields: Vec<Field>) -> Form {
+    const MOST_NAMED: usize = 6;
+    let roll = report::roll(&Vec::from_iter(runs), MOST_NAMED);
+    let preface = roll.iter().flat_map(|block| block.lines(FORM_TEXT_WIDTH)).collect();
+    Form {
+        preface,
+        ..Form::new(format!("{verb} {}", number::count(runs.len(), "run")), purpose, fields)
+    }
+}
+
+pub(super) fn extend(runs: Vec<Run>) -> Form {
+    let effort = 2.0 * runs.iter().map(|run| run.record.effort).fold(0.0, f64::max);
+    let hint = "The search carries on from where it ended, up to this greater effort.";
+    let field = Field::text(EFFORT, &effort.to_string(), hint);
+    about("Extend", &runs, Purpose::Extend(runs.clone()), vec![field])
 }
 
 pub(super) fn warm_start(run: Run) -> Form {
-    Form::new(format!("New run, warm from {}", run.id), Purpose::WarmStart(run), vec![set()])
+    let paths = Definition::settable_among(run.settings());
+    let title = format!("New run, warm from {}", run.id);
+    Form { paths, ..Form::new(title, Purpose::WarmStart(run.into()), vec![set()]) }
 }
 
-pub(super) fn label(run: Run) -> Form {
-    let field =
-        Field::text(LABEL, run.label.as_deref().unwrap_or_default(), "Leave it empty for none.");
-    Form::new(format!("Label run {}", run.id), Purpose::Label(run), vec![field])
-}
-
-fn destination(formats: &[Format], source: &str, id: &str) -> Vec<Field> {
-    let formats: Vec<_> = formats.iter().map(|format| format.name()).collect();
-    let stem = format!("{}-{id}", crate::text::safe_word(source));
-    vec![
-        choice(FORMAT, &formats, 0, "Left and Right choose."),
-        Field::text(
-            FILE,
-            &stem,
-            "The format's extension is added, unless the name ends in one that decides it.",
-        ),
-        choice(EXISTING, &["keep", REPLACE], 0, "What to do with a file that is already there."),
-    ]
-}
-
-pub(super) fn export(run: Run) -> Form {
-    let fields = destination(&Format::ALL, &run.record.source, &run.id);
-    Form::new(format!("Export run {}", run.id), Purpose::Export(run), fields)
-}
-
-pub(super) fn export_study(table: StudyTable) -> Form {
-    let study = &table.study;
-    let fields = destination(&[Format::Csv, Format::Json], &study.plan.record.source, &study.id);
-    Form::new(format!("Export study {}", study.id), Purpose::ExportStudy(table), fields)
+pub(super) fn label(runs: Vec<Run>) -> Option<Form> {
+    let shared =
+        runs.first()?.label.as_deref().filter(|_| runs.iter().all(|it| it.label == runs[0].label));
+    let field = Field::text(LABEL, shared.unwrap_or_default(), "Leave it empty for none.");
+    Some(about("Label", &runs, Purpose::Label(runs.clone()), vec![field]))
 }
 
 pub(super) fn import() -> Form {
@@ -138,7 +182,25 @@ pub(super) fn import() -> Form {
     Form::new("Import a solution", Purpose::Import, vec![field])
 }
 
-pub(super) fn write_mission(title: &str, name: &str, text: &str) -> Form {
-    let field = Field::text(NAME, name, "It is saved in the workspace, and opened in your editor.");
-    Form::new(title, Purpose::WriteMission(text.to_owned()), vec![field])
+fn name(name: &str) -> Field {
+    Field::text(NAME, name, "It is saved in the workspace, and opened in your editor.")
+}
+
+pub(super) fn new_mission() -> Form {
+    let template = Field::choice(TEMPLATE, &TEMPLATES.map(|it| it.name), 0, TEMPLATES[0].summary());
+    Form::new("New mission", Purpose::NewMission, vec![name("my-mission"), template])
+}
+
+pub(super) fn copy_mission(title: &str, file: &MissionFile) -> Form {
+    Form::new(
+        title,
+        Purpose::CopyMission(file.text.clone()),
+        vec![name(&format!("{}-copy", file.name))],
+    )
+}
+
+pub(super) fn rename_mission(name: &str, file: PathBuf) -> Form {
+    let field =
+        Field::text(NAME, name, "The name of its file. Its title is the `name` field in that.");
+    Form::new(format!("Rename {name}"), Purpose::RenameMission(file), vec![field])
 }

@@ -1,156 +1,87 @@
-//! What keys do to the selected mission, run or study.
+//! Moving through the list on the screen, and sorting it.
 
-use super::{forms, job};
-use crate::mission::BUNDLED;
-use crate::tui::keys::{MissionAction, RunAction, Step, StudyAction};
+use crate::mission::short_path;
+use crate::report::{Column, Table};
+use crate::runs::{Field, Order, Searchable};
+use crate::tui::keys::Step;
 use crate::tui::layout;
-use crate::tui::message::{Effect, Job, Subject};
-use crate::tui::model::{Dialog, Form, Model, Screen, Target};
-
-/// Beyond this, overlaid curves cannot be told apart.
-const MOST_COMPARED: usize = 26;
+use crate::tui::model::{Cursor, Menu, Model, Pick, Screen};
 
 pub(super) fn step(model: &mut Model, step: Step) {
-    let points = model.study().map_or(0, |table| table.points.len());
-    let (cursor, length) = match &mut model.screen {
+    let list = match &mut model.screen {
         Screen::Missions => {
-            let length = model.missions.shown().len();
             model.missions.scroll = 0;
-            (&mut model.missions.cursor, length)
+            &mut model.missions.list
         }
         Screen::Runs => {
             let length = model.runs.count();
             let rows = layout::list_rows(layout::runs(model.size, length)[0]);
-            return model.runs.cursor.step(step, length, rows);
+            return model.runs.list.cursor.step(step, length, rows);
         }
-        Screen::Studies => {
-            let length = model.studies.ids().count();
-            (&mut model.studies.cursor, length)
-        }
-        Screen::Study(open) => (&mut open.cursor, points),
+        Screen::Studies => &mut model.studies.list,
+        Screen::Study(open) => &mut open.list,
         Screen::Board(_) => return,
     };
-    cursor.step(step, length, layout::list_rows(layout::list_and_details(model.size, length)[0]));
+    let length = list.shown.len();
+    let rows = layout::list_rows(layout::list_and_details(model.size, length)[0]);
+    list.cursor.step(step, length, rows);
 }
 
-fn ask(model: &mut Model, form: Form) -> Option<Effect> {
-    model.dialog = Some(Dialog::Form(Box::new(form)));
-    None
+/// By that field or, if the list is sorted by it already, the other way.
+pub(super) fn sort(model: &mut Model, field: Field) {
+    model.change_list(|list| {
+        let reversed =
+            list.query.order.as_ref().is_some_and(|it| it.field == field && !it.reversed);
+        list.query.order = Some(Order { field, reversed });
+    });
+    step(model, Step::First);
 }
 
-fn refuse(model: &mut Model, why: impl Into<String>) -> Option<Effect> {
-    model.notice = Some(Err(why.into()));
-    None
+pub(super) fn sort_menu(model: &Model) -> Option<Menu> {
+    let fields = match &model.screen {
+        Screen::Missions => fields(&model.missions.files, []),
+        Screen::Studies => fields(&model.studies.tables, []),
+        Screen::Runs => {
+            let changes = model.runs.all().iter().flat_map(|run| &run.record.overrides);
+            fields(model.runs.all(), changes.filter_map(|change| change.split('=').next()))
+        }
+        _ => {
+            let table = model.study()?;
+            let varied = table.study.plan.grid.axes().iter().map(|axis| axis.path.as_str());
+            fields(&Vec::from_iter(table.points.iter().map(|point| (table, point))), varied)
+        }
+    };
+    let mut table = Table::new([Column::text("field"), Column::text("meaning")]);
+    fields.iter().for_each(|(field, meaning)| table.row([field.name(), meaning]));
+    let order = model.list()?.query.order.as_ref();
+    let mut cursor = Cursor::default();
+    cursor.settle(
+        fields.iter().position(|it| Some(&it.0) == order.map(|it| &it.field)),
+        fields.len(),
+    );
+    let picks = fields.into_iter().map(|(field, _)| Pick::Sort(field)).collect();
+    Some(Menu {
+        title: "Sort by; the same again reverses",
+        lines: table.lines(table.width()),
+        picks,
+        cursor,
+    })
 }
 
-pub(super) fn mission(model: &mut Model, action: MissionAction) -> Option<Effect> {
-    if action == MissionAction::New {
-        return ask(model, forms::write_mission("New mission", "my-mission", BUNDLED[0].text));
-    }
-    let file = model.missions.selected()?.clone();
-    let copy = |title| forms::write_mission(title, &format!("{}-copy", file.name), &file.text);
-    match (action, &file.mission, &file.path) {
-        (MissionAction::Solve, Ok(mission), _) => ask(model, forms::launch(&file.name, mission)),
-        (MissionAction::Sweep, Ok(_), _) => ask(model, forms::sweep(&model.missions)),
-        (MissionAction::Solve | MissionAction::Sweep, Err(_), _) => {
-            refuse(model, format!("{} is invalid; e edits it.", file.name))
-        }
-        (MissionAction::Edit, _, Some(path)) => Some(Effect::Edit(path.clone())),
-        (MissionAction::Edit, _, None) => ask(model, copy("Edit a copy of this bundled mission")),
-        (MissionAction::Duplicate | MissionAction::New, ..) => {
-            ask(model, copy("Duplicate the mission"))
-        }
-        (MissionAction::Best, ..) => match file.best {
-            Some((id, _)) => {
-                model.open(Screen::board(Subject::Run(id)));
-                None
-            }
-            None => refuse(model, "No run of this mission has converged yet; s starts one."),
-        },
-        (MissionAction::Scroll(pages), ..) => {
-            let [_, area] = layout::list_and_details(model.size, model.missions.shown().len());
-            let scroll = &mut model.missions.scroll;
-            *scroll = layout::scrolled(&file.details(), area, *scroll, Step::Pages(pages));
-            None
-        }
-    }
-}
-
-pub(super) fn run(model: &mut Model, action: RunAction) -> Option<Effect> {
-    match (action, model.run().cloned()) {
-        (RunAction::Sort, _) => {
-            model.runs.change(|runs| (runs.sorting, runs.reversed) = (runs.sorting + 1, false))
-        }
-        (RunAction::Reverse, _) => model.runs.change(|runs| runs.reversed = !runs.reversed),
-        (RunAction::Unmark, _) => model.runs.marks.clear(),
-        (RunAction::Import, _) => return ask(model, forms::import()),
-        (RunAction::Compare, selected) => return compare(model, selected.map(|run| run.id)),
-        (RunAction::Delete, Some(run)) if run.state.status.is_active() => {
-            return refuse(model, format!("Run {} is {}; x stops it.", run.id, run.state.status));
-        }
-        (RunAction::Delete, run) => {
-            let id = run.map(|run| run.id).or_else(|| Some(model.runs.selected()?.id().to_owned()));
-            model.dialog = Some(Dialog::Delete(Target::Run(id?)));
-        }
-        (_, None) => return refuse(model, "This point has no run yet."),
-        (RunAction::Open, Some(run)) => model.open(Screen::board(Subject::Run(run.id))),
-        (RunAction::Mark, Some(run)) => {
-            match model.runs.marks.iter().position(|id| *id == run.id) {
-                Some(place) => drop(model.runs.marks.remove(place)),
-                None => model.runs.marks.push(run.id),
-            }
-            step(model, Step::Rows(1));
-        }
-        (RunAction::Stop, Some(run)) => return job(Job::Stop(run)),
-        (RunAction::Resume, Some(run)) if run.state.status.is_resumable() => {
-            return job(Job::Resume(run));
-        }
-        (RunAction::Resume, Some(run)) => return ask(model, forms::extend(run)),
-        (RunAction::Label, Some(run)) => return ask(model, forms::label(run)),
-        (RunAction::WarmStart, Some(run)) => return ask(model, forms::warm_start(run)),
-        (RunAction::Export, Some(run)) => return ask(model, forms::export(run)),
-    }
-    if matches!(action, RunAction::Sort | RunAction::Reverse) {
-        step(model, Step::First);
-    }
-    None
-}
-
-/// A single marked run is compared with the selected one.
-fn compare(model: &mut Model, selected: Option<String>) -> Option<Effect> {
-    let mut ids = model.runs.marks.clone();
-    ids.extend(selected.filter(|id| ids.len() == 1 && ids[0] != *id));
-    if !(2..=MOST_COMPARED).contains(&ids.len()) {
-        return refuse(model, format!("Mark 2 to {MOST_COMPARED} runs with Space, then press c."));
-    }
-    model.open(Screen::board(Subject::Comparison(ids)));
-    None
-}
-
-pub(super) fn study(model: &mut Model, action: StudyAction) -> Option<Effect> {
-    let study = model.study().map(|table| table.study.clone());
-    match (action, study, &mut model.screen) {
-        (StudyAction::New, ..) => return ask(model, forms::sweep(&model.missions)),
-        (StudyAction::Open, Some(study), _) => model.open(Screen::study(study.id)),
-        (StudyAction::Stop, Some(study), _) => return job(Job::StopStudy(study)),
-        (StudyAction::Resume, Some(study), _) => return job(Job::ResumeStudy(study)),
-        (StudyAction::Export, Some(_), _) => {
-            return ask(model, forms::export_study(model.study()?.clone()));
-        }
-        (StudyAction::Delete, Some(study), _) => {
-            model.dialog = Some(Dialog::Delete(Target::Study(study.id)))
-        }
-        (StudyAction::Delete, None, Screen::Studies) => {
-            model.dialog =
-                Some(Dialog::Delete(Target::Study(model.studies.selected_id()?.to_owned())));
-        }
-        (StudyAction::Result(by), _, Screen::Study(open)) => {
-            open.plot.result = open.plot.result.onward(by)
-        }
-        (StudyAction::Field, _, Screen::Study(open)) => open.plot.field += 1,
-        (StudyAction::Map, _, Screen::Study(open)) => open.plot.curves = !open.plot.curves,
-        (StudyAction::Enlarge, _, Screen::Study(open)) => open.enlarged = !open.enlarged,
-        _ => {}
-    }
-    None
+/// The fields that any row has, and then the mission fields that were changed.
+fn fields<'a>(
+    rows: &[impl Searchable],
+    changed: impl IntoIterator<Item = &'a str>,
+) -> Vec<(Field, &'a str)> {
+    let is_had = |field: &Field| rows.iter().any(|row| row.value(field).is_some());
+    let named = Field::NAMED.into_iter().filter(|(field, ..)| is_had(field));
+    let changed = std::collections::BTreeSet::from_iter(changed);
+    let setting = |path: &'a str| {
+        let is_shared = changed.iter().any(|it| *it != path && short_path(it) == short_path(path));
+        (Field::Setting(if is_shared { path } else { short_path(path) }.to_owned()), path)
+    };
+    named
+        .map(|(field, _, meaning)| (field, meaning))
+        .chain(changed.iter().copied().map(setting))
+        .collect()
 }

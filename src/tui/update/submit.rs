@@ -3,60 +3,70 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use super::export_form;
 use super::forms::*;
-use crate::export::{Existing, Format};
-use crate::mission::Override;
-use crate::runs::{Launch, MAX_SEEDS, MAX_THREADS};
+use crate::mission::{Definition, Override, TEMPLATES};
+use crate::runs::{Launch, MAX_SEEDS, MAX_THREADS, Slurm};
 use crate::text::excerpt;
-use crate::tui::message::{Destination, Job};
+use crate::tui::message::{Job, Request};
 use crate::tui::model::{Form, Purpose};
 
 pub(super) fn job(form: &Form) -> Result<Job, String> {
     Ok(match &form.purpose {
-        Purpose::Launch(mission) => {
-            let mut launch = launch(form)?;
-            let settings = [
-                Override::new("solver.method", form.text(METHOD)),
-                Override::new("solver.effort", effort(form)?),
-                Override::new("solver.seed", whole(form, SEED, 0..=u64::MAX)?),
-            ];
-            launch.overrides.splice(..0, settings);
-            Job::Launch {
-                mission: mission.clone().into(),
-                launch,
-                seeds: whole(form, SEEDS, 1..=MAX_SEEDS)?,
-            }
-        }
+        Purpose::Launch(mission) => Job::Launch {
+            request: request(form, mission.clone())?,
+            seeds: whole(form, SEEDS, 1..=MAX_SEEDS)?,
+        },
         Purpose::Sweep(files) => {
             let file = files.iter().find(|file| file.name == form.text(MISSION));
-            let mission =
-                file.ok_or("There is no valid mission.")?.mission.clone()?.definition.into();
+            let mission = file.ok_or("There is no valid mission.")?.mission.clone()?.definition;
+            required(form, VARY[0])?;
             let vary = VARY.into_iter().flat_map(|name| parts(&form.text(name))).collect();
-            Job::Sweep { mission, vary, launch: launch(form)? }
+            let slurm = (form.text(WHERE) == ON_SLURM).then(|| slurm(form)).transpose()?;
+            Job::Sweep { request: request(form, mission)?, vary, slurm }
         }
-        Purpose::Extend(run) => Job::Extend(run.clone(), effort(form)?),
+        Purpose::Extend(runs) => Job::Resume(runs.clone(), Some(effort(form)?)),
         Purpose::WarmStart(run) => Job::WarmStart { from: run.clone(), changes: changes(form)? },
-        Purpose::Label(run) => Job::Label(run.clone(), form.text(LABEL)),
-        Purpose::Export(run) => Job::Export(run.clone(), destination(form)?),
-        Purpose::ExportStudy(table) => Job::ExportStudy(table.clone(), destination(form)?),
+        Purpose::Label(runs) => Job::Label(runs.clone(), form.text(LABEL)),
+        Purpose::Export(what) => Job::Export(what.clone(), export_form::destination(form)?),
         Purpose::Import => Job::Import(path(form)?),
-        Purpose::WriteMission(text) => {
+        Purpose::NewMission => {
+            let template = TEMPLATES.iter().find(|it| it.name == form.text(TEMPLATE));
+            let text = template.unwrap_or(&TEMPLATES[0]).text.to_owned();
+            Job::WriteMission { name: required(form, NAME)?, text }
+        }
+        Purpose::CopyMission(text) => {
             Job::WriteMission { name: required(form, NAME)?, text: text.clone() }
+        }
+        Purpose::RenameMission(file) => {
+            Job::RenameMission { file: file.clone(), name: required(form, NAME)? }
         }
     })
 }
 
-fn launch(form: &Form) -> Result<Launch, String> {
+fn request(form: &Form, mission: Definition) -> Result<Box<Request>, String> {
     let threads = match form.text(THREADS).as_str() {
         "" | AUTOMATIC => None,
         _ => Some(whole(form, THREADS, 1..=MAX_THREADS as u64)? as usize),
     };
-    Ok(Launch {
-        threads,
-        label: Some(form.text(LABEL)),
-        overrides: changes(form)?,
-        ..Launch::default()
-    })
+    let settings = [
+        Override::new("solver.method", form.text(METHOD)),
+        Override::new("solver.effort", effort(form)?),
+        Override::new("solver.seed", whole(form, SEED, 0..=u64::MAX)?),
+    ];
+    let kernels =
+        parts(&form.text(KERNELS)).into_iter().map(|file| Override::kernel(&at_home(&file)));
+    let overrides = settings.into_iter().chain(changes(form)?).chain(kernels).collect();
+    let launch = Launch { threads, label: Some(form.text(LABEL)), overrides, ..Launch::default() };
+    Ok(Box::new(Request { mission, launch, warm_starts: parts(&form.text(WARM_START)) }))
+}
+
+fn slurm(form: &Form) -> Result<Slurm, String> {
+    let [partition, account, time] =
+        [PARTITION, ACCOUNT, TIME_LIMIT].map(|name| required(form, name).ok());
+    let tasks =
+        required(form, TASKS).ok().map(|_| whole(form, TASKS, 1..=u32::MAX.into())).transpose()?;
+    Ok(Slurm { partition, account, time, tasks: tasks.map(|tasks| tasks as usize) })
 }
 
 fn parts(text: &str) -> Vec<String> {
@@ -89,21 +99,12 @@ fn required(form: &Form, name: &str) -> Result<String, String> {
     Some(form.text(name)).filter(|text| !text.is_empty()).ok_or_else(|| format!("{name} is empty."))
 }
 
-/// No shell has seen it, so `~/` is expanded here.
-fn path(form: &Form) -> Result<PathBuf, String> {
-    let text = required(form, FILE)?;
-    let at_home = text.strip_prefix("~/").zip(std::env::home_dir());
-    Ok(at_home.map_or_else(|| PathBuf::from(&text), |(rest, home)| home.join(rest)))
+pub(super) fn path(form: &Form) -> Result<PathBuf, String> {
+    required(form, FILE).map(|text| at_home(&text))
 }
 
-fn destination(form: &Form) -> Result<Destination, String> {
-    let mut path = path(form)?;
-    let chosen = Format::ALL.into_iter().find(|format| format.name() == form.text(FORMAT));
-    let format = Format::of_path(&path).unwrap_or_else(|| {
-        let format = chosen.unwrap_or(Format::Csv);
-        path.add_extension(format.extension());
-        format
-    });
-    let existing = if form.text(EXISTING) == REPLACE { Existing::Replace } else { Existing::Keep };
-    Ok(Destination { path, format, existing })
+/// No shell has seen it, so `~/` is expanded here.
+fn at_home(text: &str) -> PathBuf {
+    let at_home = text.strip_prefix("~/").zip(std::env::home_dir());
+    at_home.map_or_else(|| PathBuf::from(text), |(rest, home)| home.join(rest))
 }

@@ -3,12 +3,12 @@
 use ratatui::layout::Rect;
 
 use super::painter::{Painter, indented};
-use crate::report::{self, Line, Tone};
+use crate::report::{self, Content, Line, Tone};
 use crate::runs::Status;
-use crate::tui::keys::{self, Binding, Context};
+use crate::tui::keys::{self, Action, Binding, Context};
 use crate::tui::layout::cells;
 use crate::tui::message::Subject;
-use crate::tui::model::{Model, Screen};
+use crate::tui::model::{Model, Notice, Screen};
 
 /// Names in a row, with the chosen one in brackets and in reverse. Tells what room is left.
 pub(super) fn choices(
@@ -38,6 +38,9 @@ pub(super) fn tabs(painter: &mut Painter, model: &Model) {
     painter.line(row, &Line::new("apolune", Tone::Strong));
     let homes = Screen::HOMES.into_iter().zip(1..).map(|((_, name), key)| format!("{key} {name}"));
     let rest = choices(painter, indented(row, 8), &homes.collect::<Vec<_>>(), model.home());
+    if let Some(moment) = moment(model) {
+        return painter.line(rest, &Line::new(moment, Tone::Warning).right(rest.width.into()));
+    }
     let status = match (&model.screen, model.run()) {
         (Screen::Board(_), Some(run)) => {
             Line::from(format!("{} ", run.id)).join(report::brief_standing(&run.state))
@@ -61,16 +64,23 @@ pub(super) fn tabs(painter: &mut Painter, model: &Model) {
     painter.line(rest, &place.left(room).join(Line::blank(1)).join(status));
 }
 
+/// The date and the revolution at the cursor of the focused plot, for which its border has no room.
+fn moment(model: &Model) -> Option<String> {
+    let Screen::Board(board) = &model.screen else { return None };
+    let panel = board.focused(model.page(board)?.1)?;
+    let Content::Chart(chart) = &panel.content else { return None };
+    chart.moment(board.view(panel))
+}
+
 fn activity(model: &Model) -> Line {
-    let count =
-        |status| model.runs.listing.runs.iter().filter(|run| run.state.status == status).count();
+    let count = |status| model.runs.all().iter().filter(|run| run.state.status == status).count();
     let counts = [Status::Running, Status::Queued].map(|status| (count(status), status));
     let busy = counts.iter().filter(|(count, _)| *count > 0);
     let words: Vec<_> = busy.map(|(count, status)| format!("{count} {status}")).collect();
     Line::new(words.join(", "), Tone::Series(0))
 }
 
-/// As many keys as fit, and always the ways out. A notice stands just above until the next key.
+/// As many keys as fit, and always the ways out. A notice stands in for them.
 pub(super) fn keys(painter: &mut Painter, model: &Model) {
     let width = usize::from(model.size.width);
     let row = Rect::new(0, model.size.height.saturating_sub(1), model.size.width, 1);
@@ -88,6 +98,7 @@ pub(super) fn keys(painter: &mut Painter, model: &Model) {
     let (fixed, others): (Vec<_>, Vec<_>) =
         keys::bindings(&model.contexts()).into_iter().partition(|binding| {
             matches!(binding.context, Context::Enlarged | Context::Opened | Context::Screen)
+                || (binding.context, binding.keys[0].1) == (Context::Form, Action::Back)
         });
     let fixed = fixed.iter().fold(Line::default(), entry);
     let room = width.saturating_sub(fixed.width());
@@ -102,12 +113,14 @@ pub(super) fn keys(painter: &mut Painter, model: &Model) {
 
     let notice = match &model.notice {
         None => return,
-        Some(Ok(text)) => Line::from(text.as_str()),
-        Some(Err(text)) => Line::from(format!("! {text}")),
+        // A dialog that opens meanwhile needs its keys.
+        Some(Notice::Good { .. }) if model.dialog.is_some() => return,
+        Some(Notice::Good { text, .. }) => Line::from(text.as_str()),
+        Some(Notice::Bad(text)) => Line::from(format!("! {text}")),
     };
     let lines = notice.wrapped(width.saturating_sub(2));
     let height = cells(lines.len()).min(row.y);
-    for (row, line) in (Rect { y: row.y - height, height, ..row }).rows().zip(lines) {
+    for (row, line) in (Rect { y: row.y + 1 - height, height, ..row }).rows().zip(lines) {
         painter.highlighted(row, &Line::blank(1).join(line).left(width));
     }
 }

@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::bars;
-use super::painter::Painter;
+use super::painter::{Painter, indented};
 use crate::report::{Block, Page, Panel, Tone};
 use crate::tui::layout;
 use crate::tui::model::{Board, Model};
@@ -15,7 +15,9 @@ pub(super) fn draw(painter: &mut Painter, model: &Model, board: &Board) {
     let names: Vec<_> = pages.iter().map(|page| page.name.to_owned()).collect();
     bars::choices(painter, Rect { height: 1, ..layout::body(model.size) }, &names, number);
 
-    let (area, focus) = (layout::board(model.size), board.focus_in(page));
+    let banner = model.banner();
+    let (area, focus) = (layout::board(model.size, banner.is_some()), board.focus_in(page));
+    banner.iter().for_each(|it| painter.line(indented(Rect { y: area.y - 1, ..area }, 1), it));
     let sheet = layout::sheet(&page.panels, focus, board.enlarged, area);
     for &(index, tile) in &sheet {
         let (panel, focused) = (&page.panels[index], index == focus);

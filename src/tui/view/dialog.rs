@@ -3,16 +3,15 @@
 use ratatui::layout::{Margin, Position, Rect};
 use ratatui::style::Style;
 
-use super::painter::{Border, Painter, indented};
-use crate::report::{Block, Line, Panel, Tone, View};
-use crate::tui::keys;
-use crate::tui::layout::{self, cells};
-use crate::tui::model::{Dialog, Form, Model, Screen, Target, TextInput, Value};
+use super::painter::{Border, Painter, Rows, indented};
+use crate::report::{Block, Line, Tone, View};
+use crate::tui::layout::{self, FORM_WIDTH, cells};
+use crate::tui::model::{Dialog, Form, Model, TextInput, Value};
 
-const WIDTH: u16 = 72;
 const NAME_WIDTH: usize = 16;
 /// Kept for the hint, so that the dialog does not jump as the focus moves.
-const HINT_ROWS: usize = 2;
+const HINT_ROWS: usize = 3;
+const FILTER_HINT: &str = " word !word days<40 seed=7 thrust_n=6 started>2026-01-31";
 
 /// Tells where the terminal's cursor belongs, if text is being typed.
 pub(super) fn draw(painter: &mut Painter, model: &Model) -> Option<Position> {
@@ -23,61 +22,65 @@ pub(super) fn draw(painter: &mut Painter, model: &Model) -> Option<Position> {
     match dialog {
         Dialog::Form(form) => return draw_form(painter, model, form),
         Dialog::Filter => {
-            let filter = match model.screen {
-                Screen::Missions => &model.missions.filter,
-                _ => &model.runs.filter,
-            };
+            let filter = &model.list()?.text;
             let row = Rect::new(0, 0, model.size.width, 1);
             let prompt = Line::new("Filter: ", Tone::Strong);
             painter.line(row, &prompt.clone().left(row.width.into()));
-            return Some(typed(painter, indented(row, prompt.width()), filter));
+            let place = indented(row, prompt.width());
+            if filter.text().is_empty() {
+                painter.line(place, &Line::new(FILTER_HINT, Tone::Label));
+            }
+            return Some(typed(painter, place, filter));
         }
-        Dialog::Delete(target) => {
-            let question = match target {
-                Target::Run(id) => format!("Delete run {id} and all its files?"),
-                Target::Study(id) => format!("Delete study {id} and all its runs?"),
-            };
-            let blocks = [question.into(), "It cannot be undone. y deletes, n keeps.".into()];
-            let panel = Panel::text("Delete", blocks.map(Block::Prose).into());
-            painter.panel(layout::centred(model.size, 50, 4), &panel, &View::default(), 0, true);
+        Dialog::Menu(menu) => {
+            let area = layout::menu(model.size, &menu.lines);
+            let window = menu.cursor.window(menu.picks.len(), layout::list_rows(area));
+            let lines = [&menu.lines[..1], &menu.lines[window.start + 1..]].concat();
+            let rows = Rows { lines, window, selected: menu.cursor.index, marked: Vec::new() };
+            painter.list(
+                area,
+                Border { title: menu.title, focused: true, ..Border::default() },
+                &rows,
+            );
         }
-        Dialog::Help { scroll } => {
-            let help = keys::help(&model.screen_contexts());
-            painter.panel(layout::help(model.size, &help), &help, &View::default(), *scroll, true);
+        Dialog::Text { panel, scroll, .. } => {
+            painter.panel(layout::text(model.size, panel), panel, &View::default(), *scroll, true);
         }
     }
     None
 }
 
-/// For the foot of a list.
-pub(super) fn filter_note(filter: &TextInput) -> Line {
-    match filter.text() {
-        text if text.is_empty() => Line::default(),
-        text => Line::new(format!("filter: {text}"), Tone::Warning),
-    }
-}
-
 fn draw_form(painter: &mut Painter, model: &Model, form: &Form) -> Option<Position> {
-    let width = usize::from(WIDTH.min(model.size.width)).saturating_sub(4);
-    let mut notes = Line::from(form.fields[form.focus].hint).wrapped(width);
-    notes.resize(notes.len().max(HINT_ROWS), Line::default());
+    let width = usize::from(FORM_WIDTH.min(model.size.width)).saturating_sub(4);
+    let mut notes = Line::from(form.hint()).wrapped(width);
+    // An error needs the room more.
+    notes.resize(if form.error.is_some() { 0 } else { HINT_ROWS }, Line::default());
     let error = form.error.iter().flat_map(|error| Block::quotation(error, Tone::Bad));
     notes.extend(error.flat_map(|block| block.lines(width)));
-    let area = layout::centred(model.size, WIDTH, form.fields.len() + notes.len() + 3);
+    let fields: Vec<_> = form.shown().collect();
+    let preface = form.preface.len() + usize::from(!form.preface.is_empty());
+    let area = layout::centred(model.size, FORM_WIDTH, preface + fields.len() + notes.len() + 3);
     let foot = [if form.busy { "Working…" } else { "" }.into(), Line::default()];
     painter.frame(area, Border { title: &form.title, foot, focused: true });
 
     let inside = area.inner(Margin::new(2, 1));
-    let first = (form.focus + 1).saturating_sub(inside.height.into());
-    let (mut rows, mut caret) = (inside.rows(), None);
-    for ((index, field), row) in form.fields.iter().enumerate().skip(first).zip(rows.by_ref()) {
+    // Where room is short, the preface gives way first and then the fields scroll.
+    let room = usize::from(inside.height).saturating_sub(notes.len() + 1).max(1);
+    let preface = preface.min(room.saturating_sub(fields.len()));
+    painter.lines(inside, form.preface.iter().take(preface));
+    let place = fields.iter().position(|&(index, _)| index == form.focus).unwrap_or(0);
+    let fields = fields.into_iter().skip((place + 1).saturating_sub(room)).take(room);
+    let (mut rows, mut caret) = (inside.rows().skip(preface), None);
+    for ((index, field), row) in fields.zip(rows.by_ref()) {
         let focused = index == form.focus;
         let (arrow, tone) = if focused { ("▸", Tone::Strong) } else { (" ", Tone::Label) };
         painter.line(row, &Line::new(format!("{arrow} {}", field.name), tone));
         let place = indented(row, NAME_WIDTH);
         match &field.value {
-            Value::Text(input) if focused => caret = Some(typed(painter, place, input)),
-            Value::Text(input) => painter.line(place, &input.text().into()),
+            Value::Text(input) | Value::Changes(input) if focused => {
+                caret = Some(typed(painter, place, input))
+            }
+            Value::Text(input) | Value::Changes(input) => painter.line(place, &input.text().into()),
             Value::Choice { options, chosen } => {
                 painter.line(place, &choice(options, *chosen, place))
             }
@@ -91,8 +94,8 @@ fn draw_form(painter: &mut Painter, model: &Model, form: &Form) -> Option<Positi
 fn choice(options: &[String], chosen: usize, area: Rect) -> Line {
     let all = options.iter().enumerate().fold(Line::default(), |line, (index, option)| {
         match index == chosen {
-            true => line.and(format!("(●) {option}  "), Tone::Strong),
-            false => line.and(format!("( ) {option}  "), Tone::Plain),
+            true => line.and(format!("[{option}]"), Tone::Strong),
+            false => line.and(format!(" {option} "), Tone::Plain),
         }
     });
     match options.get(chosen) {

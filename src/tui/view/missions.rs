@@ -1,18 +1,17 @@
 //! The missions, and what the selected one asks for.
 
-use super::dialog::filter_note;
-use super::painter::{Border, Painter, Rows, position};
+use super::painter::{Border, Painter, Rows, sorted};
 use crate::report::{Column, Line, Panel, Table, Tone, View, number};
 use crate::tui::layout;
 use crate::tui::model::Model;
 
 pub(super) fn draw(painter: &mut Painter, model: &Model) {
     let missions = &model.missions;
-    let shown = missions.shown();
+    let shown: Vec<_> = missions.list.shown.iter().map(|&place| &missions.files[place]).collect();
     let [list, details] = layout::list_and_details(model.size, shown.len());
     let mut table = Table::new([
         Column::text("mission").cut_to(22),
-        Column::text("name").cut_to(12).optional(1),
+        Column::text("title").cut_to(12).optional(1),
         Column::text("file").spare(2),
         Column::number("best days"),
     ]);
@@ -22,16 +21,15 @@ pub(super) fn draw(painter: &mut Painter, model: &Model) {
             Ok(mission) => Line::new("! ", Tone::Warning).and(&mission.title, Tone::Plain),
             Err(_) => Line::new("invalid", Tone::Bad),
         };
-        let origin = if file.path.is_some() { "saved" } else { "bundled" };
         let best = number::days(file.best.as_ref().map(|(_, best)| best.flight_time_s));
-        table.row([file.name.as_str().into(), title, origin.into(), best.into()]);
+        table.row([file.name.as_str().into(), title, file.origin().into(), best.into()]);
     }
-    let window = missions.cursor.window(shown.len(), layout::list_rows(list));
+    let window = missions.list.cursor.window(shown.len(), layout::list_rows(list));
     let mut lines = table.lines(Painter::list_width(list));
     lines.drain(1..window.start + 1);
-    let foot = [filter_note(&missions.filter), position(missions.cursor.index, shown.len())];
-    let rows = Rows { lines, window, selected: missions.cursor.index, marked: Vec::new() };
-    painter.list(list, Border { title: "Missions", foot, focused: true }, &rows);
+    let rows = Rows { lines, window, selected: missions.list.cursor.index, marked: Vec::new() };
+    let title = sorted("Missions", &missions.list);
+    painter.list(list, Border::of_list(&title, &missions.list, shown.len()), &rows);
 
     let panel = match missions.selected() {
         Some(file) => file.details(),

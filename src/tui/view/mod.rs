@@ -11,6 +11,8 @@ mod theme;
 
 use painter::Painter;
 use ratatui::Frame;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
 pub(super) use theme::Theme;
 
 use super::layout::SMALLEST;
@@ -18,11 +20,28 @@ use super::model::{Model, Screen};
 use crate::report::Line;
 
 pub(super) fn draw(model: &Model, theme: Theme, frame: &mut Frame) {
-    let area = frame.area();
-    let mut painter = Painter { buffer: frame.buffer_mut(), theme, glyphs: model.glyphs };
+    if let Some(caret) = paint(model, theme, frame.buffer_mut()) {
+        frame.set_cursor_position(caret);
+    }
+}
+
+/// All that is on the screen, a line a row.
+pub(super) fn text(model: &Model) -> String {
+    let mut buffer = Buffer::empty(Rect::from((Position::ORIGIN, model.size)));
+    paint(model, Theme::Plain, &mut buffer);
+    let rows = buffer.content.chunks(usize::from(model.size.width).max(1));
+    let rows = rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>());
+    rows.map(|row| row.trim_end().to_owned() + "\n").collect()
+}
+
+/// Tells where the terminal's cursor belongs, if text is being typed.
+fn paint(model: &Model, theme: Theme, buffer: &mut Buffer) -> Option<Position> {
+    let area = buffer.area;
+    let mut painter = Painter { buffer, theme, glyphs: model.glyphs };
     if area.width < SMALLEST.width || area.height < SMALLEST.height {
         let plea = Line::from(format!("Needs {}x{}; q quits", SMALLEST.width, SMALLEST.height));
-        return painter.lines(area, &plea.wrapped(area.width.into()));
+        painter.lines(area, &plea.wrapped(area.width.into()));
+        return None;
     }
     bars::tabs(&mut painter, model);
     match &model.screen {
@@ -34,7 +53,5 @@ pub(super) fn draw(model: &Model, theme: Theme, frame: &mut Frame) {
     }
     let caret = dialog::draw(&mut painter, model);
     bars::keys(&mut painter, model);
-    if let Some(caret) = caret {
-        frame.set_cursor_position(caret);
-    }
+    caret
 }

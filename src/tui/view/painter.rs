@@ -10,6 +10,7 @@ use ratatui::widgets::{Clear, Widget};
 use super::Theme;
 use crate::report::{Content, Glyphs, Line, Panel, Tone, View};
 use crate::tui::layout::{self, cells};
+use crate::tui::model::List;
 
 pub(super) struct Painter<'a> {
     pub buffer: &'a mut Buffer,
@@ -103,15 +104,14 @@ impl Painter<'_> {
         let inside = layout::inside(area, panel);
         let size = [inside.width, inside.height].map(usize::from);
         let lines = match panel.is_empty() {
-            true => vec![" Nothing so far.".into()],
+            true => Line::from(format!(" {}", panel.awaiting)).hanging(size[0].max(2)),
             false => panel.lines(size, view, self.glyphs),
         };
         let hidden = lines.len().saturating_sub(size[1]);
         let scroll = scroll.min(hidden);
         let foot = match &panel.content {
             Content::Chart(chart) => {
-                let zoom = (view.zoom() > 1.0).then(|| format!("x{}", view.zoom()));
-                [chart.readout(view).unwrap_or_default(), zoom.unwrap_or_default().into()]
+                [chart.readout(view).unwrap_or_default(), chart.extent(view).into()]
             }
             _ if scroll < hidden => [Line::default(), format!("↓ {} more", hidden - scroll).into()],
             _ if scroll > 0 => [Line::default(), "end".into()],
@@ -155,7 +155,22 @@ pub(super) fn indented(area: Rect, by: usize) -> Rect {
     Rect { x: area.x + by, width: area.width - by, ..area }
 }
 
-/// Such as `3 of 12`, for the corner of a list.
-pub(super) fn position(index: usize, count: usize) -> Line {
-    if count == 0 { Line::default() } else { format!("{} of {count}", index + 1).into() }
+impl<'a> Border<'a> {
+    /// That of a list of `count` lines: its filter at the left, and such as `3 of 12` at the right.
+    pub fn of_list(title: &'a str, list: &List, count: usize) -> Self {
+        let filter = match &list.fault {
+            Some(fault) => Line::new(format!("! {fault}"), Tone::Bad),
+            None if list.is_filtered() => {
+                Line::new(format!("filter: {}", list.text.text()), Tone::Warning)
+            }
+            None => Line::default(),
+        };
+        let position = (count > 0).then(|| format!("{} of {count}", list.cursor.index + 1));
+        Self { title, foot: [filter, position.unwrap_or_default().into()], focused: true }
+    }
+}
+
+/// A list's name, with its order if one has been chosen.
+pub(super) fn sorted(name: &str, list: &List) -> String {
+    list.query.order.as_ref().map_or_else(|| name.to_owned(), |order| format!("{name}, {order}"))
 }

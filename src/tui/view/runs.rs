@@ -3,8 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::board;
-use super::dialog::filter_note;
-use super::painter::{Border, Painter, Rows, position};
+use super::painter::{Border, Painter, Rows, sorted};
 use crate::report::{self, Block, Line, Panel, Tone, number};
 use crate::runs::{Run, Unreadable};
 use crate::tui::layout;
@@ -13,25 +12,27 @@ use crate::tui::model::{Model, Row};
 pub(super) fn draw(painter: &mut Painter, model: &Model) {
     let runs = &model.runs;
     let [list, details] = layout::runs(model.size, runs.count());
-    let window = runs.cursor.window(runs.count(), layout::list_rows(list));
-    // Only the rows on screen are set out, so a key costs the same with a thousand runs.
+    let window = runs.list.cursor.window(runs.count(), layout::list_rows(list));
+    // Only the rows on screen are set out, so a key costs the same with any number of runs.
     let shown: Vec<_> = window.clone().filter_map(|place| runs.row(place)).collect();
-    let mut lines = report::run_table(shown.iter().filter_map(|row| row.run()))
-        .lines(Painter::list_width(list));
-    lines.extend(shown.iter().filter_map(|row| match row {
-        Row::Unreadable(unreadable) => Some(unreadable_row(unreadable)),
-        Row::Run(_) => None,
-    }));
-    let is_marked = |(_, row): &(usize, &Row)| runs.marks.iter().any(|id| id == row.id());
-    let marked = window.clone().zip(&shown).filter(is_marked).map(|(place, _)| place).collect();
-    let mut title =
-        format!("Runs by {}{}", runs.sorted_by(), if runs.reversed { ", reversed" } else { "" });
+    let width = Painter::list_width(list);
+    let columns = runs.columns.within(width);
+    let (mut table, mut unreadable, mut marked) = (columns.table(), Vec::new(), Vec::new());
+    for (line, row) in window.clone().zip(shown) {
+        match &row {
+            Row::Run(run) => table.row(columns.run(run)),
+            Row::Group(id, group) => table.row(columns.group(group, runs.unfolded.contains(*id))),
+            Row::Unreadable(folder) => unreadable.push(unreadable_row(folder)),
+        }
+        marked.extend(row.runs().iter().any(|run| runs.marks.contains(&run.id)).then_some(line));
+    }
+    let mut title = sorted("Runs", &runs.list);
     if !runs.marks.is_empty() {
         title += &format!(", {} marked", runs.marks.len());
     }
-    let foot = [filter_note(&runs.filter), position(runs.cursor.index, runs.count())];
-    let rows = Rows { lines, window, selected: runs.cursor.index, marked };
-    painter.list(list, Border { title: &title, foot, focused: true }, &rows);
+    let lines = [table.lines(width), unreadable].concat();
+    let rows = Rows { lines, window, selected: runs.list.cursor.index, marked };
+    painter.list(list, Border::of_list(&title, &runs.list, runs.count()), &rows);
 
     let panel = match (&runs.read, runs.selected()) {
         (Some(Err(error)), _) => {
@@ -41,9 +42,10 @@ pub(super) fn draw(painter: &mut Painter, model: &Model) {
             return preview(painter, model, details);
         }
         (_, Some(Row::Run(run))) => outline(run),
+        (_, Some(Row::Group(_, group))) => group.outline(),
         (_, Some(Row::Unreadable(run))) => Panel::note(&run.id, Line::new(&run.cause, Tone::Bad)),
         (None, None) => Panel::note("", "Reading…"),
-        _ if runs.filter.text().is_empty() => {
+        _ if !runs.list.is_filtered() => {
             let place = model.workspace.display();
             Panel::note(
                 "No runs yet",
@@ -62,7 +64,10 @@ pub(super) fn unreadable_row(unreadable: &Unreadable) -> Line {
 /// What the list itself knows of a run.
 fn outline(run: &Run) -> Panel {
     let mut lines = report::standing(&run.state);
-    lines.extend(run.state.figures.map(|figures| {
+    if let Some(step) = report::next_step(run) {
+        lines.insert(1, step.into());
+    }
+    lines.extend(run.state.headline().figures.map(|figures| {
         let [from, to] = [figures.departure, figures.arrival].map(number::minute);
         let (delta_v, turns) =
             (number::fixed(figures.delta_v_km_s, 3), number::fixed(figures.revolutions, 1));

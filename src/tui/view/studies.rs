@@ -1,6 +1,6 @@
 //! The list of studies, and one study's points beside its plot.
 
-use super::painter::{Border, Painter, Rows, position};
+use super::painter::{Border, Painter, Rows, sorted};
 use super::runs::unreadable_row;
 use crate::report::{self, Line, Panel, StudyPlot, Tone};
 use crate::tui::layout;
@@ -8,20 +8,20 @@ use crate::tui::model::{Model, OpenStudy};
 
 pub(super) fn draw_list(painter: &mut Painter, model: &Model) {
     let studies = &model.studies;
-    let (count, selected) = (studies.ids().count(), studies.cursor.index);
-    let [list, details] = layout::list_and_details(model.size, count);
-    let window = studies.cursor.window(count, layout::list_rows(list));
-    let mut lines = report::study_table(&studies.tables).lines(Painter::list_width(list));
-    lines.extend(studies.unreadable.iter().map(unreadable_row));
+    let shown = &studies.list.shown;
+    let [list, details] = layout::list_and_details(model.size, shown.len());
+    let window = studies.list.cursor.window(shown.len(), layout::list_rows(list));
+    let unreadable =
+        |place: usize| studies.unreadable.get(place.checked_sub(studies.tables.len())?);
+    let tables = shown.iter().filter_map(|&place| studies.tables.get(place));
+    let mut lines = report::study_table(tables).lines(Painter::list_width(list));
+    lines.extend(shown.iter().filter_map(|&place| unreadable(place)).map(unreadable_row));
     lines.drain(1..window.start + 1);
-    let border = Border {
-        title: "Studies",
-        foot: [Line::default(), position(selected, count)],
-        focused: true,
-    };
-    painter.list(list, border, &Rows { lines, window, selected, marked: Vec::new() });
+    let rows = Rows { lines, window, selected: studies.list.cursor.index, marked: Vec::new() };
+    let title = sorted("Studies", &studies.list);
+    painter.list(list, Border::of_list(&title, &studies.list, shown.len()), &rows);
 
-    let unreadable = studies.unreadable.get(selected.saturating_sub(studies.tables.len()));
+    let unreadable = studies.list.selected().and_then(unreadable);
     let panel = match (&studies.read, model.study(), unreadable) {
         (Some(Err(error)), ..) => {
             Panel::note("The studies cannot be listed", Line::new(error, Tone::Bad))
@@ -29,6 +29,9 @@ pub(super) fn draw_list(painter: &mut Painter, model: &Model) {
         (_, Some(table), _) => StudyPlot::default().panel(table),
         (_, _, Some(study)) => Panel::note(&study.id, Line::new(&study.cause, Tone::Bad)),
         (None, ..) => Panel::note("", "Reading…"),
+        _ if studies.list.is_filtered() => {
+            Panel::note("", "No study matches the filter; Esc drops it.")
+        }
         _ => Panel::note(
             "No studies yet",
             "A study solves one mission for each value of a field or two: \
@@ -48,28 +51,25 @@ pub(super) fn draw_one(painter: &mut Painter, model: &Model, open: &OpenStudy) {
         };
         return painter.still(body, &Panel::note(format!("Study {}", open.id), note));
     };
-    let (count, selected) = (table.points.len(), open.cursor.index);
-    let plot = StudyPlot { point: Some(selected), ..open.plot }.panel(table);
+    let (shown, selected) = (&open.list.shown, open.list.selected());
+    let plot = StudyPlot { point: selected, ..open.plot }.panel(table);
     if open.enlarged {
         return painter.still(body, &plot);
     }
-    let [list, beside] = layout::list_and_details(model.size, count);
-    let window = open.cursor.window(count, layout::list_rows(list));
-    let lines =
-        report::point_table(table, &table.points[window.clone()]).lines(Painter::list_width(list));
-    let marked = window
-        .clone()
-        .filter(|&index| model.runs.marks.contains(&table.study.run_id(index)))
-        .collect();
+    let [list, beside] = layout::list_and_details(model.size, shown.len());
+    let window = open.list.cursor.window(shown.len(), layout::list_rows(list));
+    let points = shown[window.clone()].iter().map(|&index| &table.points[index]);
+    let lines = report::point_table(table, points).lines(Painter::list_width(list));
+    let is_marked = |line: &usize| model.runs.marks.contains(&table.study.run_id(shown[*line]));
+    let marked = window.clone().filter(is_marked).collect();
     let standing = report::study_standing(table);
-    let title = format!("Study {}: {}", open.id, standing[0]);
-    let reason = table.points.get(selected).and_then(|point| point.state.reason.as_ref());
+    let title = format!("{}: {}", sorted(&format!("Study {}", open.id), &open.list), standing[0]);
+    let mut border = Border::of_list(&title, &open.list, shown.len());
+    let reason = selected.and_then(|index| table.points[index].state.reason.as_ref());
     let reason = reason.map(|reason| Line::new(reason, Tone::Warning)).or(standing.get(1).cloned());
-    let foot = [reason.unwrap_or_default(), position(selected, count)];
-    painter.list(
-        list,
-        Border { title: &title, foot, focused: true },
-        &Rows { lines, window, selected, marked },
-    );
+    if !open.list.is_filtered() {
+        border.foot[0] = reason.unwrap_or_default();
+    }
+    painter.list(list, border, &Rows { lines, window, selected: open.list.cursor.index, marked });
     painter.still(beside, &plot);
 }

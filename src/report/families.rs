@@ -1,0 +1,98 @@
+//! The distinct optima that a search found.
+
+use super::plot::{Axis, Chart, Ink, Scale, Series, date};
+use super::search::{met, stage_name};
+use super::{Block, Column, Line, Panel, Table, Tone, number};
+use crate::astro::DAY_S;
+use crate::solve::{FamilyReport, Stage};
+
+fn is_solved(family: &FamilyReport) -> bool {
+    family.converged && matches!(family.stage, Stage::Finish | Stage::Verify)
+}
+
+/// The solved ones by flight time, and then the rest by their estimates of it.
+pub(crate) fn ranked(families: &[FamilyReport]) -> Vec<&FamilyReport> {
+    let mut ranked = Vec::from_iter(families);
+    ranked.sort_by(|a, b| {
+        is_solved(b).cmp(&is_solved(a)).then(a.flight_time_s.total_cmp(&b.flight_time_s))
+    });
+    ranked
+}
+
+/// A row for each of [`ranked`].
+pub(crate) fn table(families: &[FamilyReport]) -> Table {
+    let mut table = Table::new([
+        Column::number("family"),
+        Column::text("epoch UTC"),
+        Column::number("days"),
+        Column::number("vs first").optional(3),
+        Column::text("taken to"),
+        Column::number("residual").optional(2),
+        Column::text("met").optional(1),
+    ]);
+    let ranked = ranked(families);
+    for family in &ranked {
+        let is_rough = family.stage == Stage::Search;
+        // The search's estimate may be off by more than families differ.
+        let comparable = is_rough == (ranked[0].stage == Stage::Search);
+        let excess = 100.0 * (family.flight_time_s / ranked[0].flight_time_s - 1.0);
+        let figures = [
+            family.family.to_string(),
+            number::minute(family.epoch),
+            number::estimated_days(family.flight_time_s, !is_solved(family)),
+            if comparable { format!("{}%", number::signed(excess, 2)) } else { String::new() },
+            stage_name(family.stage).to_owned(),
+            number::scientific(family.residual_norm),
+        ];
+        let met = (!is_rough).then(|| met(family.converged));
+        table.row(figures.map(Line::from).into_iter().chain(met));
+    }
+    table
+}
+
+pub(super) fn panels(families: &[FamilyReport]) -> [Panel; 2] {
+    let points = |solved: bool| {
+        let chosen = families.iter().filter(|family| is_solved(family) == solved);
+        Series::through(chosen.map(|family| (date(family.epoch), family.flight_time_s / DAY_S)))
+    };
+    let series = vec![
+        points(false).styled("estimated", Ink::Points('o'), Tone::Series(1)),
+        points(true).styled("solved", Ink::Points('●'), Tone::Series(0)),
+    ];
+    let chart = Chart::new(Axis::new("UTC", "Epoch (UTC)", Scale::Date), Scale::Linear, series);
+    let mut blocks = Vec::from_iter((!families.is_empty()).then(|| Block::Table(table(families))));
+    if !families.iter().all(is_solved) {
+        blocks.push(Block::Prose("~ is an estimate, which may be some percent off.".into()));
+    }
+    [
+        Panel::text("Families: the solved, then the estimated", blocks),
+        Panel::chart("families", "Flight time (days) against epoch", chart),
+    ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::astro::Epoch;
+    use crate::report::{Glyphs, Paper};
+
+    #[test]
+    fn the_shortest_comes_first_and_an_estimate_is_not_set_against_a_solved_family() {
+        let printed = |stages: [Stage; 2]| {
+            let reports = [(0, 10.0), (1, 9.0)].map(|(family, days)| FamilyReport {
+                family,
+                epoch: Epoch::from_et_s(8e8),
+                flight_time_s: days * DAY_S,
+                stage: stages[family as usize],
+                residual_norm: None,
+                decision: None,
+                converged: true,
+            });
+            Paper { width: 80, glyphs: Glyphs::Ascii }.print(&panels(&reports)[..1])
+        };
+        let mixed = printed([Stage::Verify, Stage::Search]);
+        assert!(!mixed.contains("-10.00%") && mixed.contains("~9.0"), "{mixed}");
+        assert!(printed([Stage::Search; 2]).contains("+11.11%"));
+        assert!(printed([Stage::Verify, Stage::Finish]).contains("+11.11%"));
+    }
+}

@@ -1,0 +1,141 @@
+//! Which plots a figure holds. They are the panels that the terminal shows; `export` draws them.
+
+use clap::ValueEnum;
+
+use super::compare::Comparison;
+use super::trajectory::Flights;
+use super::{Dossier, Page, Panel, Quantity, StudyPlot, View, number, pages, study};
+use crate::runs::StudyTable;
+use crate::solve::Verdict;
+use crate::text::{excerpt, suggestion};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Figure {
+    pub title: String,
+    pub caption: String,
+    /// Set one above the other, in a wide column at the left.
+    pub leads: Vec<Panel>,
+    /// Set in a grid.
+    pub panels: Vec<Panel>,
+    pub view: View,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum FigureError {
+    #[error("there is no plot `{}` here; {mend}", excerpt(name))]
+    NoSuchPlot { name: String, mend: String },
+    #[error("there is no path to plot: {0}")]
+    NoPath(String),
+}
+
+impl FigureError {
+    fn no_such_plot(name: &str, names: &[&str]) -> Self {
+        Self::NoSuchPlot { name: name.to_owned(), mend: suggestion(name, names) }
+    }
+}
+
+impl Figure {
+    /// The path, the elements and the thrust angles; or else the plots that `plot` names.
+    pub fn of_run(dossier: &Dossier, plot: Option<&str>) -> Result<Self, FigureError> {
+        let run = &dossier.run;
+        let label = run.label.as_ref().map(|label| format!(": {label}")).unwrap_or_default();
+        let title = format!("{}{label}", run.record.mission);
+        let heading = Self { title, caption: caption(dossier), ..Self::default() };
+        match (plot, dossier.flown()) {
+            (Some(name), _) => heading.with_named(pages::run_pages(dossier), name),
+            (None, Some(flight)) => Ok(heading.with_sheet(&Flights::sole(flight))),
+            (None, None) => Err(no_path(dossier)),
+        }
+    }
+
+    /// The same for several runs, laid over one another.
+    pub fn of_comparison(runs: &[&Dossier], plot: Option<&str>) -> Result<Self, FigureError> {
+        let comparison = Comparison::new(runs);
+        let mission = &runs[0].run.record.mission;
+        let title = match runs.iter().all(|it| it.run.record.mission == *mission) {
+            true => mission.clone(),
+            false => format!("{} compared", number::count(runs.len(), "run")),
+        };
+        let results =
+            comparison.pens.iter().zip(runs).map(|(pen, it)| {
+                format!("{}: {} d", pen.name, super::standing::days(&it.run.state))
+            });
+        let caption = results.collect::<Vec<_>>().join(";  ");
+        let (heading, flights) = (Self { title, caption, ..Self::default() }, comparison.flights());
+        match plot {
+            Some(name) => heading.with_named(comparison.pages(), name),
+            None if flights.0.is_empty() => Err(no_path(runs[0])),
+            None => Ok(heading.with_sheet(&flights)),
+        }
+    }
+
+    /// Flight time and propellant; or else the result that `plot` names.
+    pub fn of_study(table: &StudyTable, plot: Option<&str>) -> Result<Self, FigureError> {
+        let results = match plot {
+            None => vec![Quantity::FlightTime, study::cost(table)],
+            Some(name) => vec![Quantity::from_str(name, true).map_err(|_| {
+                let names = Quantity::names();
+                FigureError::no_such_plot(name, &Vec::from_iter(names.iter().map(String::as_str)))
+            })?],
+        };
+        Ok(Self::of_study_plots(
+            table,
+            results.into_iter().map(|result| StudyPlot { result, ..StudyPlot::default() }),
+        ))
+    }
+
+    pub fn of_study_plots(table: &StudyTable, plots: impl IntoIterator<Item = StudyPlot>) -> Self {
+        let plan = &table.study.plan;
+        let label = plan.label.as_ref().map(|label| format!(": {label}")).unwrap_or_default();
+        Self {
+            title: format!("{}{label}", plan.record.mission),
+            caption: format!("Study {}, {}", table.study.id, study::study_standing(table)[0]),
+            panels: plots.into_iter().map(|plot| plot.panel(table)).collect(),
+            ..Self::default()
+        }
+    }
+
+    fn with_sheet(self, flights: &Flights) -> Self {
+        let angles = flights.thrust().into_iter().take(2);
+        let panels = flights.main_elements().into_iter().chain(angles).collect();
+        Self { leads: flights.portraits(), panels, ..self }
+    }
+
+    /// `synodic` takes in `synodic-xy` and the others, and `e` that of each arc.
+    fn with_named(mut self, pages: Vec<Page>, name: &str) -> Result<Self, FigureError> {
+        let plots =
+            Vec::from_iter(pages.into_iter().flat_map(|it| it.panels).filter(Panel::is_plot));
+        let mut names = Vec::new();
+        for panel in plots {
+            names.extend((!names.contains(&panel.name)).then_some(panel.name));
+            let is_named =
+                panel.name == name || panel.name.split_once('-').is_some_and(|it| it.0 == name);
+            if is_named && self.panels.iter().all(|it| it.title != panel.title) {
+                self.panels.push(panel);
+            }
+        }
+        if self.panels.is_empty() { Err(FigureError::no_such_plot(name, &names)) } else { Ok(self) }
+    }
+}
+
+fn no_path(dossier: &Dossier) -> FigureError {
+    let cause = dossier.flight.clone().and_then(Result::err);
+    FigureError::NoPath(cause.unwrap_or_else(|| format!("run {} has no solution", dossier.run.id)))
+}
+
+fn caption(dossier: &Dossier) -> String {
+    let Some(best) = &dossier.outcome.solution else { return String::new() };
+    let summary = &best.summary;
+    let changes = super::naming::changes(&dossier.run.record);
+    let parts = [
+        (best.verdict != Verdict::Converged).then(|| "NOT CONVERGED".to_owned()),
+        (!changes.is_empty()).then(|| super::naming::fitted(&changes, 60).to_string()),
+        Some(format!("{} days", number::fixed(summary.flight_time_s / crate::astro::DAY_S, 3))),
+        (summary.propellant_kg > 0.0)
+            .then(|| format!("{} kg of propellant", number::fixed(summary.propellant_kg, 1))),
+        Some(format!("delta-v {} km/s", number::fixed(summary.delta_v_km_s, 3))),
+        Some(format!("{} revolutions", number::fixed(summary.revolutions, 1))),
+        Some(format!("departure {} UTC", number::minute(summary.departure.epoch))),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}

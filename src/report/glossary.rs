@@ -1,0 +1,79 @@
+//! What the words on a screen mean.
+
+use super::{Line, Tone};
+
+/// Each with the words that bring it up.
+const TERMS: &[(&[&str], &str)] = &[
+    (&["~"], "An estimate: not yet the figure of a converged transfer"),
+    (&["differs"], "The label, and what was changed from the mission's file"),
+    (&["residual"], "How far the end conditions are from met, in canonical units; 0 is exact"),
+    (&["met"], "Whether that stage met its conditions"),
+    (&["spread"], "How far an island's median lies above its best, in percent"),
+    (&["island"], "One of the search's populations, each of which evolves by itself"),
+    (&["gen"], "Generations of differential evolution"),
+    (&["evals"], "Trajectories flown"),
+    (&["family"], "A distinct local optimum, with its own date and revolutions"),
+    (&["round"], "One search and the refinement of its best; another follows if none converges"),
+    (&["continuation"], "Carrying a family from the averaged spiral to the exact one"),
+    (&["finish"], "Meeting the exact end conditions"),
+    (&["revs"], "Revolutions"),
+    (&["dv"], "Delta-v"),
+    (&["epoch"], "When the spacecraft is at the fixed end, such as Gateway"),
+    (&["lambda_p"], "The costate of p at the fixed end: how the flight time answers to p"),
+    (
+        &["lambda_l", "lambda_m", "lambda_f", "lambda_g"],
+        "Costates of the two parts of the eccentricity vector",
+    ),
+    (
+        &["lambda_n", "lambda_s", "lambda_h", "lambda_k"],
+        "Costates of the two parts of the inclination vector",
+    ),
+    (
+        &["lambda_q", "lambda_L"],
+        "The costate of the true longitude; 0 at an end whose phase is free",
+    ),
+    (
+        &["lambda_raan", "lambda_argp"],
+        "Costates of the node and the periapsis; 0 where that angle is free",
+    ),
+    (&["gain left"], "The share of the flight time that more iterations are expected to save"),
+    (&["argp"], "The argument of periapsis"),
+    (&["nu"], "The true anomaly"),
+    (&["alpha"], "The thrust's angle in the orbit plane, from transverse towards radial"),
+    (&["beta"], "The thrust's angle out of the orbit plane"),
+    (&["Synodic"], "The Earth-Moon rotating frame, about the Moon; x points away from the Earth"),
+    (&["belts"], "The radiation belts"),
+    (&["partial"], "Its shards so far have ended; other shards, or r, solve the rest"),
+];
+
+/// The terms that stand in `text` as whole words, each with its meaning.
+pub(crate) fn glossary(text: &str) -> Vec<(Line, &'static str)> {
+    let in_word = |c: char| c.is_alphanumeric() || c == '_';
+    let occurs = |word: &&str| {
+        text.match_indices(*word).any(|(at, _)| {
+            let after = &text[at + word.len()..];
+            // A tilde is also the 7-bit ellipsis, which no digit follows.
+            let ends = if *word == "~" {
+                after.starts_with(|c: char| c.is_ascii_digit())
+            } else {
+                !after.starts_with(in_word)
+            };
+            ends && !text[..at].ends_with(in_word)
+        })
+    };
+    let entry = |(words, meaning): &(&[&str], &'static str)| {
+        let found: Vec<_> = words.iter().copied().filter(occurs).collect();
+        (!found.is_empty()).then(|| (Line::new(found.join(" "), Tone::Label), *meaning))
+    };
+    TERMS.iter().filter_map(entry).collect()
+}
+
+#[test]
+fn only_whole_words_are_explained() {
+    let terms = |text| Vec::from_iter(glossary(text).iter().map(|(term, _)| term.to_string()));
+    assert_eq!(
+        terms("│spread %  met│ lambda_l lambda_m ~3.1"),
+        ["~", "met", "spread", "lambda_l lambda_m"]
+    );
+    assert_eq!(terms("method widespread gate~ Residuals residual"), ["residual"]);
+}

@@ -1,0 +1,140 @@
+//! What tells one run from another, in as little room as there is.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::{Line, Tone};
+use crate::mission::{Method, short_path};
+use crate::runs::{Item, Record, Run};
+
+/// With their ellipses, a field's name and a text are not cut shorter than these.
+const SHORTEST_NAME: usize = 5;
+const SHORTEST_TEXT: usize = 14;
+
+/// A field and its value, or a text by itself.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Trait {
+    /// It gives way when room is short. The value never does.
+    pub name: String,
+    value: Option<String>,
+}
+
+impl Trait {
+    pub fn text(text: &str) -> Self {
+        Self { name: text.to_owned(), value: None }
+    }
+
+    /// A window goes by its start, to the minute.
+    pub fn field(path: &str, value: &str) -> Self {
+        let text = value.split('"').nth(1).unwrap_or(value);
+        let is_date = text.get(..4).is_some_and(|year| year.parse::<u16>().is_ok())
+            && text.get(4..5) == Some("-");
+        let value = if is_date { text.get(..16).unwrap_or(text) } else { text };
+        let value = if is_date {
+            value.trim_end_matches("00:00").trim_end_matches([' ', 'T'])
+        } else {
+            value
+        };
+        Self { name: short_path(path).to_owned(), value: Some(value.to_owned()) }
+    }
+
+    fn line(&self, name_width: usize) -> Line {
+        let value = self.value.as_ref().map(|value| format!("={value}")).unwrap_or_default();
+        let name_width =
+            if self.value.is_some() { name_width } else { name_width.max(SHORTEST_TEXT) };
+        Line::from(self.name.as_str()).clipped(name_width).and(value, Tone::Plain)
+    }
+}
+
+/// The settings that are not the usual ones, and the changes made to its mission. What a study or a
+/// batch of seeds varies comes last.
+pub(super) fn changes(record: &Record) -> Vec<Trait> {
+    let changes = record.overrides.iter().filter_map(|change| change.split_once('='));
+    let seed = || Trait::field("seed", &record.seed.to_string());
+    let settings = [
+        (record.method != Method::default()).then(|| Trait::text(record.method.name())),
+        (record.effort != 1.0).then(|| Trait::field("effort", &record.effort.to_string())),
+        (record.seed != 1 && record.seeds.is_none()).then(seed),
+    ];
+    let changes = changes.map(|(path, value)| Trait::field(path, value));
+    settings.into_iter().flatten().chain(changes).chain(record.seeds.is_some().then(seed)).collect()
+}
+
+/// Its label, and then its changes.
+pub(super) fn traits(run: &Run) -> Vec<Trait> {
+    run.label.iter().map(|label| Trait::text(label)).chain(changes(&run.record)).collect()
+}
+
+/// About the width of all of [`fitted`], found without setting it out.
+pub(super) fn width(traits: &[Trait]) -> usize {
+    let width =
+        |it: &Trait| it.name.width() + it.value.as_ref().map_or(0, |value| value.width() + 1);
+    traits.iter().map(|it| width(it) + 1).sum::<usize>().saturating_sub(1)
+}
+
+/// Names are cut first. Then the first fields go, and a leading text only if the last field needs it to.
+pub(super) fn fitted(traits: &[Trait], room: usize) -> Line {
+    let mut kept = Vec::from_iter(traits);
+    let longest = traits.iter().map(|it| it.name.width()).max().unwrap_or(0).min(room);
+    loop {
+        let joined = |name_width: usize| {
+            let lines = kept.iter().map(|it| it.line(name_width).to_string());
+            let more = (kept.len() < traits.len()).then(|| "…".to_owned());
+            Line::from(lines.chain(more).collect::<Vec<_>>().join(" "))
+        };
+        let mut tries = (SHORTEST_NAME..=longest.max(SHORTEST_NAME)).rev().map(joined);
+        match tries.find(|line| line.width() <= room) {
+            Some(line) => return line,
+            None if kept.len() <= 1 => return joined(SHORTEST_NAME).clipped(room),
+            None => _ = kept.remove(usize::from(kept.len() > 2 && kept[0].value.is_none())),
+        }
+    }
+}
+
+/// Most telling first: its label, its mission and the changes to that.
+pub(crate) fn run_name(run: &Run) -> String {
+    let traits = [vec![Trait::text(&run.record.source)], changes(&run.record)].concat();
+    let mission = fitted(&traits, usize::MAX).to_string();
+    run.label.as_ref().map_or_else(|| mission.clone(), |label| format!("{label} ({mission})"))
+}
+
+/// One by its name, and several by their number.
+pub(crate) fn items(items: &[Item]) -> String {
+    if let [item] = items {
+        return item.to_string();
+    }
+    let mut kinds: Vec<_> = items.iter().map(Item::kind).collect();
+    kinds.sort_unstable();
+    let counts =
+        kinds.chunk_by(PartialEq::eq).map(|kind| super::number::count(kind.len(), kind[0]));
+    counts.collect::<Vec<_>>().join(" and ")
+}
+
+/// For a user who deletes points of a study.
+pub(crate) fn gap_warning(study: &str) -> String {
+    format!("Study {study} will have a gap, which resuming it solves again.")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_give_way_and_values_stay_whole() {
+        let traits = [
+            Trait::text("a long label"),
+            Trait::field("to.inclination_deg", "62.5"),
+            Trait::field("window", r#"("2026-01-05 00:00:00 UTC", "2026-01-12")"#),
+        ];
+        let whole = "a long label inclination_deg=62.5 window=2026-01-05";
+        assert_eq!(width(&traits), whole.len());
+        assert_eq!(
+            [60, 43, 32, 18].map(|room| fitted(&traits, room).to_string()),
+            [
+                whole,
+                "a long label inclin…=62.5 window=2026-01-05",
+                "a long label window=2026-01-05 …",
+                "wind…=2026-01-05 …"
+            ]
+        );
+    }
+}

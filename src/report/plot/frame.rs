@@ -1,0 +1,98 @@
+//! Where a chart's ink falls, in shares of the plotting area. The terminal and the figures both
+//! draw from this.
+
+use super::scale::{Range, Tick};
+use super::{Chart, Scale, Series, Shape, View};
+
+/// Shares of the width and the height, from the lower left corner.
+pub(crate) type Place = [f64; 2];
+
+/// A chart as one view shows it.
+pub(crate) struct Frame<'a> {
+    chart: &'a Chart,
+    ranges: [Range; 2],
+    /// The days of a path that are shown.
+    window: Option<Range>,
+    pub y_ticks: Vec<Tick>,
+}
+
+impl Chart {
+    /// For an area of this `size`, in any square unit. `None` if there is nothing to plot.
+    pub fn frame(&self, view: &View, size: [f64; 2], most_y_ticks: usize) -> Option<Frame<'_>> {
+        let (x, (y, y_ticks)) = match self.shape {
+            Shape::Path => {
+                let [x, y] = self.path_ranges(view, size)?;
+                (x, (y, self.y.scale.ticks(y, most_y_ticks)))
+            }
+            Shape::Curve => {
+                let [x, y] = self.curve_ranges(view)?;
+                (x, self.y.scale.framed(y, most_y_ticks))
+            }
+        };
+        let (y_ticks, window) = (in_shares(y_ticks, y), self.window(view));
+        Some(Frame { chart: self, ranges: [x, y], window, y_ticks })
+    }
+}
+
+fn in_shares(ticks: Vec<Tick>, range: Range) -> Vec<Tick> {
+    ticks.into_iter().map(|tick| Tick { at: range.share(tick.at), ..tick }).collect()
+}
+
+impl Frame<'_> {
+    pub fn x_ticks(&self, most: usize) -> Vec<Tick> {
+        in_shares(self.chart.x.scale.ticks(self.ranges[0], most), self.ranges[0])
+    }
+
+    /// Where a point lies. That may be outside the area, or nowhere.
+    pub fn place(&self, point: [f64; 2]) -> Place {
+        let along = self.chart.along(point);
+        [0, 1].map(|k| self.ranges[k].share(along[k]))
+    }
+
+    /// A length on a path, as shares of the width and of the height.
+    pub fn span(&self, length: f64) -> [f64; 2] {
+        self.ranges.map(|range| length / range.length())
+    }
+
+    pub(super) fn cursor_share(&self, view: &View) -> Option<f64> {
+        self.chart.curve_cursor(view).map(|x| self.ranges[0].share(x))
+    }
+
+    /// The points of a series that are in view.
+    pub fn places(&self, series: &Series) -> impl Iterator<Item = Place> {
+        let places = series.points_within(self.window).map(|point| self.place(point));
+        places.filter(|&place| clip(place, place).is_some())
+    }
+
+    /// What is in view of the lines between them. A point that joins no other has one of no length.
+    pub fn strokes(&self, series: &Series) -> impl Iterator<Item = [Place; 2]> {
+        let half_turn = self.span(180.0)[1];
+        let wraps = self.chart.y.scale == Scale::Angle;
+        let mut last: Option<Place> = None;
+        series.points_within(self.window).filter_map(move |point| {
+            let to = self.place(point);
+            let from = last.filter(|from| !wraps || (from[1] - to[1]).abs() <= half_turn);
+            last = to.iter().all(|k| k.is_finite()).then_some(to);
+            clip(from.unwrap_or(to), to)
+        })
+    }
+}
+
+/// The part of a segment within the unit square, by Liang and Barsky's method.
+pub(super) fn clip(from: Place, to: Place) -> Option<[Place; 2]> {
+    /// Keeps a point that rounding has put just past an edge.
+    const MARGIN: f64 = 1e-9;
+    let (mut enter, mut leave) = (0.0_f64, 1.0_f64);
+    for k in 0..2 {
+        let run = to[k] - from[k];
+        if !run.is_finite() || (run == 0.0 && !(-MARGIN..=1.0 + MARGIN).contains(&from[k])) {
+            return None;
+        }
+        if run != 0.0 {
+            let [a, b] = [-MARGIN, 1.0 + MARGIN].map(|edge| (edge - from[k]) / run);
+            (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
+        }
+    }
+    (enter <= leave)
+        .then(|| [enter, leave].map(|t| [0, 1].map(|k| from[k] + t * (to[k] - from[k]))))
+}

@@ -1,0 +1,109 @@
+//! Where a run stands, in words. The workbench, `solve` and `watch` all use these.
+
+use super::search::stage_name;
+use super::{Line, Tone, number, run_name};
+use crate::runs::{Record, Run, State, Status};
+use crate::solve::{Cause, Position, Scope};
+
+pub(super) fn status_tone(status: Status) -> Tone {
+    match status {
+        Status::Converged => Tone::Good,
+        Status::Running => Tone::Strong,
+        Status::Queued => Tone::Plain,
+        Status::Unconverged | Status::Stopped => Tone::Warning,
+        Status::Interrupted | Status::Failed => Tone::Bad,
+    }
+}
+
+pub(crate) fn settings(record: &Record) -> String {
+    let effort = number::significant(record.effort, 6);
+    format!("{}, seed {}, effort {effort}", record.method.name(), record.seed)
+}
+
+/// Its status, with a clock while it runs.
+pub(crate) fn brief_standing(state: &State) -> Line {
+    let word = Line::new(state.status.name(), status_tone(state.status));
+    let clock = (state.status == Status::Running).then(|| number::clock(state.clock_s()));
+    clock.iter().fold(word, |word, clock| word.and(format!(" {clock}"), Tone::Plain))
+}
+
+/// Its flight time in days, marked if it is an estimate.
+pub(super) fn days(state: &State) -> String {
+    let headline = state.headline();
+    number::estimated_days(headline.flight_time_s, headline.is_estimate)
+}
+
+/// Its status and flight time, for a list of what an action will hit.
+pub(super) fn result(state: &State) -> Line {
+    let days = state.headline().flight_time_s.map(|_| format!(", {} d", days(state)));
+    brief_standing(state).and(days.unwrap_or_default(), Tone::Plain)
+}
+
+/// How a run has ended, the outcome first, since a terminal's tab shows only a few words.
+pub(crate) fn ending(run: &Run) -> String {
+    format!("{}: {}", result(&run.state), run_name(run))
+}
+
+fn position(state: &State) -> String {
+    let Position { round, family, iteration } = state.position;
+    let parts = [
+        (round > 0).then(|| format!("round {round}")),
+        Some(state.stage.map_or("starting", stage_name).to_owned()),
+        family.map(|(number, of)| format!("family {number} of {of}")),
+        iteration.map(|iteration| format!("iteration {iteration}")),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+/// Where the solver is, how lately it said so, and its best so far.
+fn at_work(state: &State) -> String {
+    let headline = state.headline();
+    let age = state.report_age_s().map(|age_s| format!(" ({:.0} s ago)", age_s.floor()));
+    let parts = [
+        Some(position(state) + &age.unwrap_or_default()),
+        headline.flight_time_s.map(|_| format!("best {} d", days(state))),
+        headline.residual_norm.map(|norm| format!("residual {}", number::scientific(norm))),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
+}
+
+/// One line on a run that has not converged: where it is, or what to press.
+pub(crate) fn banner(run: &Run) -> Option<Line> {
+    match run.state.status {
+        Status::Queued => Some("waiting for a core".into()),
+        Status::Running => Some(at_work(&run.state).into()),
+        _ => next_step(run).map(|step| Line::new(step, Tone::Warning)),
+    }
+}
+
+/// A run's status, with where its solver is or what it took, and then any reason for it.
+pub(crate) fn standing(state: &State) -> Vec<Line> {
+    let word = brief_standing(state);
+    let spent =
+        format!("{} evaluations in {}", state.evaluations, number::duration(state.wall_time_s));
+    let mut lines = match state.status {
+        Status::Queued => vec![word.and(", waiting for a core", Tone::Plain)],
+        Status::Running => vec![word.and(format!(", {}", at_work(state)), Tone::Plain)],
+        status if status.is_finished() => vec![word.and(format!(" after {spent}"), Tone::Plain)],
+        _ => vec![word.and(format!(" at {}, after {spent}", position(state)), Tone::Plain)],
+    };
+    lines.extend(state.reason.iter().map(|reason| Line::new(reason, Tone::Warning)));
+    lines
+}
+
+/// Whether more of the same search may get an unconverged run further, or only a change will.
+pub(crate) fn needs_effort(run: &Run) -> bool {
+    let needs_change =
+        matches!(run.state.cause, Some(Cause::EndConditions | Cause::Floor | Cause::Propellant));
+    run.record.scope == Scope::Everywhere && !needs_change
+}
+
+/// The key to try next, and the cause if the run is unconverged.
+pub(crate) fn next_step(run: &Run) -> Option<String> {
+    let key = match run.state.status {
+        Status::Unconverged if needs_effort(run) => "r searches further",
+        Status::Unconverged => "w retries with changes",
+        status => return status.is_resumable().then(|| "r resumes it".to_owned()),
+    };
+    Some(run.state.cause.iter().fold(key.to_owned(), |key, cause| format!("{key}: {cause}")))
+}

@@ -1,0 +1,43 @@
+//! Working through a line of runs, a few at a time.
+
+use std::collections::VecDeque;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use super::RunsError;
+
+/// The pause before another look at a run that another process has.
+const RETRY: Duration = Duration::from_millis(200);
+
+/// What became of one item of the line.
+pub(super) enum Served {
+    Done,
+    /// It goes to the back of the line.
+    Later,
+}
+
+/// Serves the items in order, on that many threads. A thread that meets an error serves no more.
+pub(super) fn side_by_side<T: Send>(
+    items: impl IntoIterator<Item = T>,
+    lanes: usize,
+    serve: impl Fn(&T) -> Result<Served, RunsError> + Sync,
+) -> Result<(), RunsError> {
+    let line = Mutex::new(VecDeque::from_iter(items));
+    let line = || line.lock().unwrap_or_else(PoisonError::into_inner);
+    let next = || line().pop_front();
+    let lane = || {
+        while let Some(item) = next() {
+            if let Served::Later = serve(&item)? {
+                line().push_back(item);
+                std::thread::sleep(RETRY);
+            }
+        }
+        Ok(())
+    };
+    std::thread::scope(|scope| {
+        let lanes: Vec<_> = (0..lanes).map(|_| scope.spawn(lane)).collect();
+        lanes.into_iter().try_for_each(|lane| {
+            lane.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    })
+}

@@ -1,0 +1,142 @@
+//! What a list can be filtered and sorted by.
+
+use std::cmp::Ordering;
+use std::str::FromStr;
+
+use super::QueryError;
+use crate::astro::Epoch;
+use crate::text::excerpt;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Field {
+    Started,
+    Days,
+    Kg,
+    DeltaV,
+    Revs,
+    Residual,
+    Departure,
+    Arrival,
+    Status,
+    Mission,
+    Label,
+    Method,
+    Seed,
+    Effort,
+    Seconds,
+    Study,
+    /// A field of the mission, by its path or the end of that.
+    Setting(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Number,
+    Date,
+    Any,
+}
+
+impl Field {
+    /// All but the mission's own, each with its name and its meaning.
+    pub const NAMED: [(Self, &str, &str); 16] = [
+        (Self::Started, "started", "when it was started"),
+        (Self::Days, "days", "flight time"),
+        (Self::Kg, "kg", "propellant"),
+        (Self::DeltaV, "dv", "delta-v in km/s"),
+        (Self::Revs, "revs", "revolutions"),
+        (Self::Residual, "residual", "norm of the end conditions"),
+        (Self::Departure, "departure", "date of departure"),
+        (Self::Arrival, "arrival", "date of arrival"),
+        (Self::Status, "status", "converged, running and so on"),
+        (Self::Mission, "mission", "the mission's name"),
+        (Self::Label, "label", "your label"),
+        (Self::Method, "method", "staged or published"),
+        (Self::Seed, "seed", "seed of the search"),
+        (Self::Effort, "effort", "effort of the search"),
+        (Self::Seconds, "seconds", "time spent solving"),
+        (Self::Study, "study", "the study's id"),
+    ];
+
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Setting(path) => path,
+            _ => Self::NAMED.iter().find(|named| named.0 == *self).map_or("", |named| named.1),
+        }
+    }
+
+    /// Whether it stands for the mission field at `path`.
+    pub fn is_setting(&self, path: &str) -> bool {
+        let Self::Setting(end) = self else { return false };
+        path.strip_suffix(end.as_str()).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
+    }
+
+    /// Whether it is a figure of the transfer.
+    pub(super) fn is_result(&self) -> bool {
+        use Field::*;
+        matches!(self, Days | Kg | DeltaV | Revs | Departure | Arrival)
+    }
+
+    pub(super) fn kind(&self) -> Kind {
+        use Field::*;
+        match self {
+            Started | Departure | Arrival => Kind::Date,
+            Days | Kg | DeltaV | Revs | Residual | Seed | Effort | Seconds => Kind::Number,
+            Status | Mission | Label | Method | Study | Setting(_) => Kind::Any,
+        }
+    }
+}
+
+impl FromStr for Field {
+    type Err = QueryError;
+
+    fn from_str(name: &str) -> Result<Self, QueryError> {
+        let is_path = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | '.');
+        if name.is_empty() || !name.chars().all(is_path) {
+            let cause = format!("`{}` is no field; name one, such as days", excerpt(name));
+            return Err(QueryError(cause));
+        }
+        let name = name.to_ascii_lowercase();
+        let named = Self::NAMED.into_iter().find(|named| named.1 == name);
+        Ok(named.map_or(Self::Setting(name), |named| named.0))
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Value<'a> {
+    Number(f64),
+    Date(Epoch),
+    Text(&'a str),
+}
+
+impl<'a> Value<'a> {
+    /// That of a mission field, from its RON.
+    pub fn written(text: &'a str) -> Self {
+        text.parse().map_or(Self::Text(text.trim_matches('"')), Self::Number)
+    }
+}
+
+impl Ord for Value<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let key = |value: &Self| match *value {
+            Self::Number(number) => (number, ""),
+            Self::Date(epoch) => (epoch.et_s(), ""),
+            Self::Text(text) => (f64::INFINITY, text),
+        };
+        let (a, b) = (key(self), key(other));
+        a.0.total_cmp(&b.0).then(a.1.cmp(b.1))
+    }
+}
+
+impl PartialOrd for Value<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Value<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Value<'_> {}

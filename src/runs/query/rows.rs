@@ -1,0 +1,118 @@
+//! What a filter or an order sees of a run, a study, a point and a folder that cannot be read.
+
+use super::{Field, Searchable, Value};
+use crate::astro::{DAY_S, Epoch};
+use crate::runs::{Point, Record, Run, State, Status, StudyTable, Unreadable};
+
+impl State {
+    fn value(&self, field: &Field) -> Option<Value<'_>> {
+        let headline = self.headline();
+        Some(match field {
+            Field::Status => Value::Text(self.status.name()),
+            Field::Seconds => Value::Number(self.wall_time_s),
+            Field::Days => Value::Number(headline.flight_time_s? / DAY_S),
+            Field::Residual => Value::Number(headline.residual_norm?),
+            Field::Kg => Value::Number(headline.figures?.propellant_kg),
+            Field::DeltaV => Value::Number(headline.figures?.delta_v_km_s),
+            Field::Revs => Value::Number(headline.figures?.revolutions),
+            Field::Departure => Value::Date(headline.figures?.departure),
+            Field::Arrival => Value::Date(headline.figures?.arrival),
+            _ => return None,
+        })
+    }
+}
+
+impl Record {
+    fn value(&self, field: &Field) -> Option<Value<'_>> {
+        Some(match field {
+            Field::Started => Value::Date(self.created()),
+            Field::Mission => Value::Text(&self.source),
+            Field::Method => Value::Text(self.method.name()),
+            Field::Seed => Value::Number(self.seed as f64),
+            Field::Effort => Value::Number(self.effort),
+            Field::Study => Value::Text(self.study.as_ref()?),
+            _ => return None,
+        })
+    }
+
+    fn words(&self) -> String {
+        [&self.source, &self.mission, self.method.name(), &self.overrides.join(" ")].join(" ")
+    }
+}
+
+impl Searchable for Run {
+    fn words(&self) -> String {
+        let label = self.label.as_deref().unwrap_or_default();
+        [&self.id, label, self.state.status.name(), &self.record.words()].join(" ")
+    }
+
+    fn value(&self, field: &Field) -> Option<Value<'_>> {
+        match field {
+            Field::Label => self.label.as_deref().map(Value::Text),
+            Field::Setting(_) => {
+                let (_, text) = self.settings().find(|(path, _)| field.is_setting(path))?;
+                Some(Value::written(text))
+            }
+            _ => self.record.value(field).or_else(|| self.state.value(field)),
+        }
+    }
+
+    fn is_solved(&self) -> bool {
+        self.state.status == Status::Converged
+    }
+}
+
+impl Searchable for StudyTable {
+    fn words(&self) -> String {
+        let plan = &self.study.plan;
+        let varied: Vec<_> = plan.grid.axes().iter().map(|axis| axis.path.as_str()).collect();
+        let label = plan.label.as_deref().unwrap_or_default();
+        [&self.study.id, label, self.status_name(), &plan.record.words(), &varied.join(" ")]
+            .join(" ")
+    }
+
+    fn value(&self, field: &Field) -> Option<Value<'_>> {
+        match field {
+            Field::Label => self.study.plan.label.as_deref().map(Value::Text),
+            Field::Status => Some(Value::Text(self.status_name())),
+            Field::Study => Some(Value::Text(&self.study.id)),
+            _ => self.study.plan.record.value(field),
+        }
+    }
+}
+
+impl Searchable for (&StudyTable, &Point) {
+    fn words(&self) -> String {
+        let (table, point) = *self;
+        let values: Vec<_> = point.values.iter().map(|value| value.text.as_str()).collect();
+        let label = point.run.as_ref().and_then(|run| run.label.as_deref()).unwrap_or_default();
+        let id = table.study.run_id(point.index);
+        [&id, label, table.point_status_name(point), &values.join(" ")].join(" ")
+    }
+
+    fn value(&self, field: &Field) -> Option<Value<'_>> {
+        let (table, point) = *self;
+        let mut varied = table.study.plan.grid.axes().iter().zip(&point.values);
+        match varied.find(|(axis, _)| field.is_setting(&axis.path)) {
+            Some((axis, value)) if axis.is_dated() => {
+                value.number.map(Epoch::from_et_s).map(Value::Date)
+            }
+            Some((_, value)) => Some(Value::written(&value.text)),
+            None => point.state.value(field).or_else(|| point.run.as_ref()?.value(field)),
+        }
+    }
+
+    fn is_solved(&self) -> bool {
+        self.1.state.status == Status::Converged
+    }
+}
+
+impl Searchable for Unreadable {
+    fn words(&self) -> String {
+        format!("{} unreadable", self.id)
+    }
+
+    fn value(&self, _: &Field) -> Option<Value<'_>> {
+        None
+    }
+}
