@@ -36,6 +36,7 @@ const TERMS: &[(&[&str], &str)] = &[
         &["lambda_raan", "lambda_argp"],
         "Costates of the node and the periapsis; 0 where that angle is free",
     ),
+    (&["gaps"], "The jumps between the segments of the flight, which must close"),
     (&["gain left"], "The share of the flight time that more iterations are expected to save"),
     (&["argp"], "The argument of periapsis"),
     (&["nu"], "The true anomaly"),

@@ -61,6 +61,7 @@ fn at_work(state: &State) -> String {
     let age = state.report_age_s().map(|age_s| format!(" ({:.0} s ago)", age_s.floor()));
     let parts = [
         Some(position(state) + &age.unwrap_or_default()),
+        state.time_left_s().map(|left_s| format!("about {} left", number::duration(left_s))),
         headline.flight_time_s.map(|_| format!("best {} d", days(state))),
         headline.residual_norm.map(|norm| format!("residual {}", number::scientific(norm))),
     ];

@@ -191,6 +191,19 @@ impl State {
         self.wall_time_s + self.report_age_s().unwrap_or(0.0)
     }
 
+    /// From the pace so far, and only where that holds to a factor of two.
+    ///
+    /// Rounds cost much the same, but the stages of one do not, and nobody knows how many retries
+    /// there will be before a transfer is found. So it takes a transfer, two rounds done and one to go.
+    pub fn time_left_s(&self) -> Option<f64> {
+        let done = self.position.round.saturating_sub(1);
+        let left_per_spent = (1.0 - self.fraction) / self.fraction;
+        let is_steady =
+            self.status == Status::Running && self.basis == Basis::Transfer && done >= 2;
+        (is_steady && left_per_spent * f64::from(done) >= 1.0)
+            .then_some(self.wall_time_s * left_per_spent)
+    }
+
     pub(super) fn note_start(&mut self) {
         (self.status, self.reported_unix_s) = (Status::Running, Some(now_unix_s()));
     }
@@ -263,6 +276,19 @@ mod tests {
         let changes = record.kernel_changes(&[kernel("a", "1"), kernel("b", "3")]).unwrap();
         assert!(changes.ends_with(": b"), "{changes}");
         assert!(record.kernel_changes(&[kernel("b", "2"), kernel("a", "1")]).is_some());
+    }
+
+    #[test]
+    fn a_time_left_needs_a_transfer_two_rounds_done_and_one_to_go() {
+        let left_s = |basis, round, fraction| {
+            let (status, position) = (Status::Running, Position { round, ..Position::default() });
+            State { status, basis, position, fraction, wall_time_s: 3.0, ..State::default() }
+                .time_left_s()
+        };
+        assert_eq!(left_s(Basis::Transfer, 3, 0.25), Some(9.0));
+        assert_eq!(left_s(Basis::Estimate, 3, 0.25), None);
+        assert_eq!(left_s(Basis::Transfer, 2, 0.25), None);
+        assert_eq!(left_s(Basis::Transfer, 3, 0.9), None);
     }
 
     #[test]

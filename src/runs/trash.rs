@@ -167,24 +167,18 @@ impl Workspace {
     }
 }
 
+/// A mission goes by its whole name, and the rest as they do in the workspace.
 fn find<'a>(trash: &'a [Deletion], name: &str) -> Result<(&'a Deletion, Item), RunsError> {
-    let all = || trash.iter().flat_map(|it| it.items.iter().map(move |item| (it, item.clone())));
-    let mut names: Vec<_> = all().map(|(_, item)| item.name().to_owned()).collect();
-    names.sort_unstable();
-    names.dedup();
-    let named = |whole: &str| all().find(|(_, item)| item.name() == whole);
-    // This also finds a label, and one point of a study.
-    let run =
-        |deletion: &'a Deletion| Some((deletion, Item::Run(deletion.place.run_id(name).ok()?)));
-    let found = match named(name) {
-        Some(found) => Some(found),
-        None => id::by_prefix(&names, name)?.and_then(named).or_else(|| trash.iter().find_map(run)),
+    let exact =
+        |it: &'a Deletion| Some((it, it.items.iter().find(|item| item.name() == name)?.clone()));
+    let known = |deletion: &'a Deletion| match deletion.place.item(name) {
+        Err(RunsError::NotFound { .. }) => None,
+        found => Some(found.map(|item| (deletion, item))),
     };
-    found.ok_or_else(|| {
-        let name = excerpt(name);
-        RunsError::Refused(format!(
-            "nothing in the trash matches `{name}`; `apolune trash` lists it"
-        ))
+    let found = trash.iter().find_map(exact).map(Ok).or_else(|| trash.iter().find_map(known));
+    found.unwrap_or_else(|| {
+        let cause = format!("nothing in the trash matches `{}`", excerpt(name));
+        Err(RunsError::Refused(format!("{cause}; `apolune trash` lists what is there")))
     })
 }
 

@@ -40,6 +40,8 @@ pub(super) enum Message {
 pub(super) enum News {
     Missions(Vec<MissionFile>),
     Runs(Result<Listing, String>),
+    /// The missions of the runs have been read, and those of later ones will come with them.
+    Settings,
     Studies(Result<(Vec<StudyTable>, Vec<Unreadable>), String>),
     Pages(Subject, Result<Vec<Page>, String>),
 }

@@ -31,6 +31,12 @@ pub(crate) trait Searchable {
 #[error("{0}")]
 pub(crate) struct QueryError(String);
 
+impl QueryError {
+    pub fn unread() -> Self {
+        Self("the missions of the runs are still being read".into())
+    }
+}
+
 /// Least first, but newest first for `started`. It is written `days`, or `-days` for the reverse.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Order {
@@ -91,6 +97,15 @@ impl Query {
         places
     }
 
+    fn fields(&self) -> impl Iterator<Item = &Field> {
+        self.filter.fields().chain(self.order.iter().map(|order| &order.field))
+    }
+
+    /// Whether it looks into each row's mission.
+    pub fn needs_settings(&self) -> bool {
+        self.fields().any(|field| matches!(field, Field::Setting(_)))
+    }
+
     /// Refuses a field that neither a mission nor any of these rows has, as a likely slip.
     pub fn check<T: Searchable>(&self, rows: &[T]) -> Result<(), QueryError> {
         let known = mission::field_names();
@@ -98,8 +113,7 @@ impl Query {
             matches!(field, Field::Setting(path) if !known.contains(&mission::short_path(path)))
                 && rows.iter().all(|row| row.value(field).is_none())
         };
-        let mut fields = self.filter.fields().chain(self.order.iter().map(|order| &order.field));
-        let Some(name) = fields.find(is_strange).map(Field::name) else { return Ok(()) };
+        let Some(name) = self.fields().find(is_strange).map(Field::name) else { return Ok(()) };
         let own: Vec<_> = Field::NAMED.iter().map(|(_, name, _)| *name).collect();
         let nearest = crate::text::nearest(name, own.iter().chain(&known).copied());
         let mend = suggestion(name, &nearest.map_or(own, |nearest| vec![nearest]));

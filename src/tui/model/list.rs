@@ -40,6 +40,8 @@ pub(in crate::tui) struct List {
     pub query: Query,
     /// What is wrong with the text. One that is half typed leaves the last sound filter in force.
     pub fault: Option<QueryError>,
+    /// Its rows' missions are still being read, and a key must not wait for that.
+    pub awaits_settings: bool,
     pub cursor: Cursor,
     /// The places of the rows that pass, in order.
     pub shown: Vec<usize>,
@@ -58,6 +60,10 @@ impl List {
     /// Applies the filter and the order to these rows.
     pub fn sift<T: Searchable>(&mut self, rows: &[T]) {
         let parsed = self.text.text().parse().map(|filter| self.query.filter = filter);
+        if self.awaits_settings && self.query.needs_settings() {
+            (self.fault, self.shown) = (Some(QueryError::unread()), Vec::new());
+            return;
+        }
         self.fault = parsed.and_then(|()| self.query.check(rows)).err();
         self.shown = self.query.select(rows);
     }

@@ -152,6 +152,7 @@ impl Model {
         match news {
             News::Missions(_) => self.missions.files.is_empty(),
             News::Runs(_) => self.runs.read.is_none(),
+            News::Settings => false,
             News::Studies(_) => self.studies.read.is_none(),
             News::Pages(_, new) => {
                 let count = |pages: &Result<Vec<Page>, String>| pages.as_ref().map_or(0, Vec::len);

@@ -80,7 +80,7 @@ pub(in crate::tui) struct Runs {
 
 impl Default for Runs {
     fn default() -> Self {
-        let mut list = List::default();
+        let mut list = List { awaits_settings: true, ..List::default() };
         list.query.order = Some(Order { field: Field::Started, reversed: false });
         let (listing, read, columns, marks, unfolded, groups, lines) = Default::default();
         Self { listing, read, columns, list, marks, unfolded, groups, lines }

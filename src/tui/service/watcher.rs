@@ -33,6 +33,9 @@ pub(super) fn watch(workspace: &Workspace, nudges: &Receiver<()>, events: &Sende
             }
         };
         if let Some(news) = runs.refresh(read_runs) {
+            if !is_first {
+                read_settings(&runs.list.runs);
+            }
             tell(News::Runs(news));
             if missions.rank(&runs.list.runs) {
                 tell(News::Missions(missions.files.clone()));
@@ -42,8 +45,11 @@ pub(super) fn watch(workspace: &Workspace, nudges: &Receiver<()>, events: &Sende
             tell(News::Studies(news));
         }
         let worked = if is_first { Duration::ZERO } else { started.elapsed() };
-        // Read here, so that no filter has to wait for the disk.
-        runs.list.runs.iter().for_each(|run| _ = run.settings());
+        // The first list does not wait for them.
+        if is_first {
+            read_settings(&runs.list.runs);
+            tell(News::Settings);
+        }
         let statuses = runs.list.runs.iter().map(|run| run.state.status);
         let active =
             statuses.chain(studies.list.0.iter().map(|study| study.status)).any(Status::is_active);
@@ -53,6 +59,11 @@ pub(super) fn watch(workspace: &Workspace, nudges: &Receiver<()>, events: &Sende
             return;
         }
     }
+}
+
+/// Each run keeps them, and shares them with its copies, so that no filter has to touch the disk.
+fn read_settings(runs: &[Run]) {
+    runs.iter().for_each(|run| _ = run.settings());
 }
 
 /// A list, and how the last attempt to read it ended.

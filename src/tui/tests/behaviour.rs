@@ -147,6 +147,16 @@ fn a_folded_group_is_marked_whole_and_filtered_by_its_runs() {
 }
 
 #[test]
+fn a_filter_on_a_mission_field_passes_nothing_until_the_missions_are_read() {
+    let mut workbench = Workbench::new(80, 24);
+    workbench.model.runs.list.awaits_settings = true;
+    workbench.press("2/thrust_n=7");
+    assert!(listed(&workbench).is_empty() && workbench.screen().contains("still being read"));
+    workbench.tell(News::Settings);
+    assert_eq!(listed(&workbench), ["b4d5e6"]);
+}
+
+#[test]
 fn tab_completes_a_fields_name_and_vary_starts_from_the_mission() {
     let Job::Sweep { vary, .. } = job_of("v\tincl\t30,60\n") else { panic!() };
     assert_eq!(vary, ["spacecraft.thrust_n=5.9,7.3545,8.8", "to.inclination_deg=30,60"]);

@@ -66,6 +66,7 @@ impl Workbench {
         let mut workbench = Self { model };
         workbench.tell(News::Missions(MISSIONS.clone()));
         workbench.tell(News::Runs(Ok(Listing::default())));
+        workbench.tell(News::Settings);
         workbench.tell(News::Studies(Ok(Default::default())));
         workbench
     }

@@ -11,6 +11,7 @@ pub(super) fn take_in(model: &mut Model, news: News) -> Option<Effect> {
     match news {
         News::Missions(files) => model.missions.change(|missions| missions.files = files),
         News::Runs(read) => model.runs.read = Some(read.map(|listing| model.runs.replace(listing))),
+        News::Settings => model.runs.change(|runs| runs.list.awaits_settings = false),
         News::Studies(read) => {
             model.studies.change(|studies| {
                 studies.read = Some(read.map(|all| (studies.tables, studies.unreadable) = all));
