@@ -1,7 +1,8 @@
 //! What the workbench costs over SSH: `cargo bench --bench workbench`. It needs Linux.
 //!
-//! The real binary runs in a pseudo-terminal of 160x50, on a workspace of 1,000 runs of the longest
+//! The real binary runs in a pseudo-terminal of 160x50, on a workspace of 10,000 runs of the longest
 //! of the paper's transfers. A time ends when the expected text stands on the emulated screen.
+//! A key's processor time is given too, since on a busy machine only that means anything.
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed measurement")]
 
 #[cfg(target_os = "linux")]
@@ -19,7 +20,7 @@ fn main() -> std::process::ExitCode {
 #[cfg(target_os = "linux")]
 mod linux {
     use std::fs;
-    use std::path::Path;
+    use std::path::{Path, PathBuf};
     use std::process::{Command, ExitCode};
     use std::time::{Duration, Instant};
 
@@ -27,7 +28,7 @@ mod linux {
 
     const BINARY: &str = env!("CARGO_BIN_EXE_apolune");
     const MISSION: &str = "leo-to-gateway";
-    const RUNS: usize = 1_000;
+    const RUNS: usize = 10_000;
     const WATCHED: Duration = Duration::from_secs(10);
 
     pub fn measure() -> ExitCode {
@@ -49,16 +50,38 @@ mod linux {
         pty.sees("s solve");
         row("first frame", millis(started), "ms", 200.0);
         pty.press("2").sees(&format!("1 of {RUNS}"));
-        row("until the 1,000 runs are listed", millis(started), "ms", 200.0);
+        row("until the 10,000 runs are listed", millis(started), "ms", 2_000.0);
+        // Their missions are read after that, and until then a filter on them passes nothing.
+        pty.press("/thrust_n>1").sees("filter: thrust_n>1").press("\x1b").sees("? help");
+        row("until their missions are read", millis(started), "ms", 10_000.0);
         let scrolling = slowest(&mut pty, (2..200).map(|row| ("j", format!(" {row} of {RUNS}"))));
         row("slowest of 198 keys in the list", scrolling, "ms", 30.0);
-        let orders = ["flight time", "propellant", "residual", "status", "progress", "mission"];
-        let sorting = slowest(&mut pty, orders.map(|order| ("o", format!("Runs by {order}"))));
-        row("slowest sort", sorting, "ms", 30.0);
+        // From the menu, each is the next after the last.
+        let orders = ["days", "kg", "dv", "revs", "residual", "departure", "arrival", "status"];
+        let sorting = slowest(&mut pty, orders.map(|order| ("oj\r", format!("Runs, by {order} "))));
+        row("slowest sort, with its menu", sorting, "ms", 50.0);
+        const FILTER: &str = "conv thrust_n>7 days<200 started>2020";
+        pty.press("/").sees("Filter:");
+        let typed = (1..=FILTER.len()).filter(|&end| !FILTER[..end].ends_with(' '));
+        let keys = typed.scan(0, |start, end| {
+            Some((
+                &FILTER[std::mem::replace(start, end)..end],
+                format!("Filter: {}", &FILTER[..end]),
+            ))
+        });
+        row("slowest key of a filter", slowest(&mut pty, keys), "ms", 50.0);
+        pty.press("\r").sees("? help");
+        let marks = [
+            ("*", format!("{RUNS} marked")),
+            ("d", "to the trash?".into()),
+            ("n", "U unmark".into()),
+            ("U", "Enter open".into()),
+        ];
+        row("slowest key with every run marked", slowest(&mut pty, marks), "ms", 50.0);
 
         pty.press("\r").sees("Inertial").press("\t\t\t\t").sees("Eccentricity");
         let zooming = slowest(&mut pty, (1..=10).map(|step| ("+", format!(" x{} ", 1 << step))));
-        row("slowest zoom of seven plots of 650 revolutions", zooming, "ms", 30.0);
+        row("slowest zoom of ten plots of 650 revolutions", zooming, "ms", 30.0);
 
         while pty.listen(Duration::from_secs(2)) {}
         let (bytes, cpu_percent) = watch(&mut pty);
@@ -107,15 +130,21 @@ mod linux {
         since.elapsed().as_secs_f64() * 1e3
     }
 
-    /// The longest that any of these keys took to bring up its text.
+    /// The longest that any of these keys took to bring up its text, by the clock.
     fn slowest(pty: &mut Pty, keys: impl IntoIterator<Item = (&'static str, String)>) -> f64 {
-        let time = |(key, text): (&str, String)| {
+        let main_thread = PathBuf::from(format!("/proc/{0}/task/{0}", pty.child.id()));
+        let (mut clock_ms, mut processor_ms) = (0.0_f64, 0.0_f64);
+        for (key, text) in keys {
             while pty.listen(Duration::from_millis(30)) {}
-            let pressed = Instant::now();
+            let (pressed, before_s) = (Instant::now(), thread_s(&main_thread));
             pty.press(key).sees(&text);
-            millis(pressed)
-        };
-        keys.into_iter().map(time).fold(0.0, f64::max)
+            clock_ms = clock_ms.max(millis(pressed));
+            // The count is brought up to date when the thread sleeps.
+            while pty.listen(Duration::from_millis(10)) {}
+            processor_ms = processor_ms.max(1e3 * (thread_s(&main_thread) - before_s));
+        }
+        println!("{:<46}{processor_ms:>8.1} ms", "processor time of the next row");
+        clock_ms
     }
 
     /// Bytes a second, and the percentage of a core, with no key pressed.
@@ -133,15 +162,12 @@ mod linux {
 
     fn processor_s(pty: &Pty) -> f64 {
         let threads = fs::read_dir(format!("/proc/{}/task", pty.child.id())).unwrap().flatten();
-        let nanoseconds = |thread: fs::DirEntry| {
-            fs::read_to_string(thread.path().join("schedstat"))
-                .ok()?
-                .split(' ')
-                .next()?
-                .parse::<f64>()
-                .ok()
-        };
-        threads.map(|thread| nanoseconds(thread).unwrap()).sum::<f64>() / 1e9
+        threads.map(|thread| thread_s(&thread.path())).sum()
+    }
+
+    fn thread_s(thread: &Path) -> f64 {
+        let counts = fs::read_to_string(thread.join("schedstat")).unwrap();
+        counts.split(' ').next().unwrap().parse::<f64>().unwrap() / 1e9
     }
 
     fn peak_mb(pty: &Pty) -> f64 {
