@@ -23,6 +23,13 @@ impl Trait {
         Self { name: text.to_owned(), value: None }
     }
 
+    /// From `path=value`.
+    pub fn change(change: &str) -> Self {
+        change
+            .split_once('=')
+            .map_or_else(|| Self::text(change), |(path, it)| Self::field(path, it))
+    }
+
     /// A window goes by its start, to the minute.
     pub fn field(path: &str, value: &str) -> Self {
         let text = value.split('"').nth(1).unwrap_or(value);
@@ -48,14 +55,13 @@ impl Trait {
 /// The settings that are not the usual ones, and the changes made to its mission. What a study or a
 /// batch of seeds varies comes last.
 pub(super) fn changes(record: &Record) -> Vec<Trait> {
-    let changes = record.overrides.iter().filter_map(|change| change.split_once('='));
+    let changes = record.overrides.iter().map(|change| Trait::change(change));
     let seed = || Trait::field("seed", &record.seed.to_string());
     let settings = [
         (record.method != Method::default()).then(|| Trait::text(record.method.name())),
         (record.effort != 1.0).then(|| Trait::field("effort", &record.effort.to_string())),
         (record.seed != 1 && record.seeds.is_none()).then(seed),
     ];
-    let changes = changes.map(|(path, value)| Trait::field(path, value));
     settings.into_iter().flatten().chain(changes).chain(record.seeds.is_some().then(seed)).collect()
 }
 

@@ -6,7 +6,7 @@ use crate::solve::FamilyReport;
 
 /// The narrowest plot that is still worth reading.
 pub(crate) const PLOT_WIDTH: usize = 38;
-const PROSE_WIDTH: usize = 76;
+pub(super) const PROSE_WIDTH: usize = 76;
 
 /// What plain text is laid out for.
 #[derive(Clone, Copy, Debug)]

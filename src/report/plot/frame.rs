@@ -82,6 +82,13 @@ impl Frame<'_> {
 pub(super) fn clip(from: Place, to: Place) -> Option<[Place; 2]> {
     /// Keeps a point that rounding has put just past an edge.
     const MARGIN: f64 = 1e-9;
+    let is_inside = |place: Place| place.iter().all(|share| (0.0..=1.0).contains(share));
+    // Nearly every stroke is wholly inside or, once zoomed, wholly to one side.
+    if is_inside(from) && is_inside(to) {
+        return Some([from, to]);
+    } else if from[0].max(to[0]) < -MARGIN || from[0].min(to[0]) > 1.0 + MARGIN {
+        return None;
+    }
     let (mut enter, mut leave) = (0.0_f64, 1.0_f64);
     for k in 0..2 {
         let run = to[k] - from[k];

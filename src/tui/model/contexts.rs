@@ -1,10 +1,13 @@
 //! Which keys work now.
 
-use super::{Dialog, Model, Row, Screen};
+use super::{Board, Dialog, Model, OpenStudy, Row, Screen};
 use crate::report::{Content, Shape};
 use crate::runs::{State, Status};
 use crate::tui::keys::Context as In;
 use crate::tui::message::Subject;
+
+/// Contexts, each with whether it holds. One may come twice, to move it up the key bar at times.
+type Candidates = Vec<(In, bool)>;
 
 impl Model {
     pub fn contexts(&self) -> Vec<In> {
@@ -25,103 +28,12 @@ impl Model {
 
     /// Those that hold when no dialog is up, in the order that the key bar lists them.
     pub fn screen_contexts(&self) -> Vec<In> {
-        let (targets, has_marks) = (self.targets(), !self.marked().is_empty());
-        let any = |holds: fn(&State) -> bool| targets.iter().any(|run| holds(&run.state));
-        let (active, resting) = (any(|it| it.status.is_active()), any(|it| !it.status.is_active()));
-        let solved = any(|state| state.figures.is_some());
-        let one_solved = (In::OneSolvedRun, solved && targets.len() == 1);
-        let study = self.study().map(|study| study.status);
-        let active_study = (In::ActiveStudy, study.is_some_and(Status::is_active));
-        let resting_study = (In::RestingStudy, study.is_some_and(Status::is_resumable));
         let own = match &self.screen {
-            Screen::Missions => {
-                let selected = self.missions.selected();
-                vec![
-                    (In::Mission, selected.is_some()),
-                    (In::Missions, true),
-                    (In::SavedMission, selected.is_some_and(|file| file.path.is_some())),
-                    (In::Searchable, true),
-                ]
-            }
-            Screen::Runs => {
-                let selected = self.runs.selected();
-                vec![
-                    (In::Opening, matches!(selected, Some(Row::Run(_))) && !has_marks),
-                    (In::Folding, matches!(selected, Some(Row::Group(..))) && !has_marks),
-                    (In::Marking, !targets.is_empty()),
-                    (In::ActiveRun, active),
-                    (In::Run, has_marks),
-                    (In::Marked, has_marks),
-                    (In::Searchable, true),
-                    (In::SolvedRun, solved),
-                    one_solved,
-                    (In::RestingRun, resting),
-                    (In::Run, selected.is_some()),
-                    (In::Opening, matches!(selected, Some(Row::Run(_)))),
-                    (In::Folding, matches!(selected, Some(Row::Group(..)))),
-                    (In::Grouped, self.runs.group_ids().next().is_some()),
-                    (In::Runs, true),
-                ]
-            }
-            Screen::Studies => vec![
-                (In::OpeningStudy, study.is_some()),
-                (In::Studies, true),
-                active_study,
-                resting_study,
-                (In::Study, self.studies.selected_id().is_some()),
-                (In::Searchable, true),
-            ],
-            Screen::Study(open) => {
-                let table = self.study();
-                let is_grid = table.is_some_and(|it| it.study.plan.grid.axes().len() > 1);
-                // While points are marked, the keys act on those and not on the study.
-                let marked = [
-                    (In::ActiveRun, active),
-                    (In::Run, true),
-                    (In::SolvedRun, solved),
-                    (In::RestingRun, resting),
-                    (In::Marked, true),
-                ];
-                let whole = [
-                    active_study,
-                    resting_study,
-                    (In::Points, true),
-                    (In::Grid, is_grid),
-                    (In::Study, true),
-                ];
-                let rest = [
-                    (In::Points, true),
-                    (In::Grid, is_grid),
-                    (In::Map, table.is_some_and(|it| open.plot.map_axes(it).is_some())),
-                    (In::Searchable, true),
-                    (In::Marking, true),
-                ];
-                let first = [(In::Opening, self.run().is_some()), (In::Marking, has_marks)];
-                [&first[..], &if has_marks { marked } else { whole }, &rest].concat()
-            }
-            Screen::Board(board) => {
-                let panel = self.page(board).and_then(|(_, page)| board.focused(page));
-                let shape = panel.and_then(|panel| match &panel.content {
-                    Content::Chart(chart) => Some(chart.shape),
-                    _ => None,
-                });
-                vec![
-                    (In::EnlargedPlot, board.enlarged && shape.is_some()),
-                    (In::Path, board.enlarged && shape == Some(Shape::Path)),
-                    (In::Plot, board.enlarged && shape.is_some()),
-                    (In::Enlarged, board.enlarged),
-                    (In::ActiveRun, active),
-                    (In::Families, self.page(board).is_some_and(|(_, it)| !it.families.is_empty())),
-                    (In::Board, true),
-                    (In::Plot, shape.is_some()),
-                    (In::Path, shape == Some(Shape::Path)),
-                    (In::Comparison, matches!(board.subject, Subject::Comparison(_))),
-                    (In::SolvedRun, solved),
-                    one_solved,
-                    (In::RestingRun, resting),
-                    (In::Run, !targets.is_empty()),
-                ]
-            }
+            Screen::Missions => self.in_missions(),
+            Screen::Runs => self.in_runs(),
+            Screen::Studies => self.in_studies(),
+            Screen::Study(open) => self.in_study(open),
+            Screen::Board(board) => self.in_board(board),
         };
         let shared = [
             (In::List, !matches!(self.screen, Screen::Board(_))),
@@ -132,5 +44,116 @@ impl Model {
             .chain(shared)
             .filter_map(|(context, holds)| holds.then_some(context))
             .collect()
+    }
+
+    /// What can be done to the runs that keys act on.
+    fn for_targets(&self) -> [(In, bool); 5] {
+        let targets = self.targets();
+        let any = |holds: fn(&State) -> bool| targets.iter().any(|run| holds(&run.state));
+        let solved = any(|state| state.figures.is_some());
+        [
+            (In::ActiveRun, any(|state| state.status.is_active())),
+            (In::SolvedRun, solved),
+            (In::OneSolvedRun, solved && targets.len() == 1),
+            (In::RestingRun, any(|state| !state.status.is_active())),
+            (In::Run, !targets.is_empty()),
+        ]
+    }
+
+    fn for_study(&self) -> [(In, bool); 2] {
+        let status = self.study().map(|study| study.status);
+        [
+            (In::ActiveStudy, status.is_some_and(Status::is_active)),
+            (In::RestingStudy, status.is_some_and(Status::is_resumable)),
+        ]
+    }
+
+    fn in_missions(&self) -> Candidates {
+        let selected = self.missions.selected();
+        vec![
+            (In::Mission, selected.is_some()),
+            (In::Missions, true),
+            (In::SavedMission, selected.is_some_and(|file| file.path.is_some())),
+            (In::Searchable, true),
+        ]
+    }
+
+    fn in_runs(&self) -> Candidates {
+        let (selected, has_marks) = (self.runs.selected(), !self.runs.marks.is_empty());
+        let [active, solved, one_solved, resting, (_, any)] = self.for_targets();
+        let enter = match selected {
+            Some(Row::Group(..)) => (In::Folding, true),
+            _ => (In::Opening, matches!(selected, Some(Row::Run(_)))),
+        };
+        vec![
+            (enter.0, enter.1 && !has_marks),
+            (In::Marking, any),
+            active,
+            (In::Run, has_marks),
+            (In::Marked, has_marks),
+            (In::Searchable, true),
+            solved,
+            one_solved,
+            resting,
+            // A folder that cannot be read can still be deleted.
+            (In::Run, selected.is_some()),
+            enter,
+            (In::Grouped, self.runs.group_ids().next().is_some()),
+            (In::Runs, true),
+        ]
+    }
+
+    fn in_studies(&self) -> Candidates {
+        let [active, resting] = self.for_study();
+        vec![
+            (In::OpeningStudy, self.study().is_some()),
+            (In::Studies, true),
+            active,
+            resting,
+            (In::Study, self.studies.selected_id().is_some()),
+            (In::Searchable, true),
+        ]
+    }
+
+    fn in_study(&self, open: &OpenStudy) -> Candidates {
+        let table = self.study();
+        let is_grid = table.is_some_and(|it| it.study.plan.grid.axes().len() > 1);
+        let plot = [(In::Points, true), (In::Grid, is_grid)];
+        // While points are marked, the keys act on those and not on the study.
+        let acting = match self.marked().is_empty() {
+            true => [&self.for_study()[..], &plot, &[(In::Study, true)]].concat(),
+            false => {
+                [&[(In::Marking, true)][..], &self.for_targets(), &[(In::Marked, true)], &plot]
+                    .concat()
+            }
+        };
+        let is_map = table.is_some_and(|it| open.plot.map_axes(it).is_some());
+        let rest = [(In::Map, is_map), (In::Searchable, true), (In::Marking, true)];
+        [&[(In::Opening, self.run().is_some())][..], &acting, &rest].concat()
+    }
+
+    fn in_board(&self, board: &Board) -> Candidates {
+        let page = self.page(board).map(|(_, page)| page);
+        let shape = page.and_then(|page| match &board.focused(page)?.content {
+            Content::Chart(chart) => Some(chart.shape),
+            _ => None,
+        });
+        let [active, solved, one_solved, resting, any] = self.for_targets();
+        vec![
+            (In::EnlargedPlot, board.enlarged && shape.is_some()),
+            (In::Path, board.enlarged && shape == Some(Shape::Path)),
+            (In::Plot, board.enlarged && shape.is_some()),
+            (In::Enlarged, board.enlarged),
+            active,
+            (In::Families, page.is_some_and(|page| !page.families.is_empty())),
+            (In::Board, true),
+            (In::Plot, shape.is_some()),
+            (In::Path, shape == Some(Shape::Path)),
+            (In::Comparison, matches!(board.subject, Subject::Comparison(_))),
+            solved,
+            one_solved,
+            resting,
+            any,
+        ]
     }
 }

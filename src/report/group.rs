@@ -1,0 +1,95 @@
+//! The runs of a study or of a batch of seeds, taken together.
+
+use super::naming::{self, Trait};
+use super::standing::status_tone;
+use super::{Block, Line, Panel, Tone, number};
+use crate::astro::DAY_S;
+use crate::runs::{Figures, Run, Status};
+
+/// There is at least one.
+pub(crate) struct Group<'a>(pub Vec<&'a Run>);
+
+impl Group<'_> {
+    fn count(&self, counts: impl Fn(Status) -> bool) -> usize {
+        self.0.iter().filter(|run| counts(run.state.status)).count()
+    }
+
+    /// How many they are, what they vary, and what they share.
+    pub(super) fn name(&self, room: usize) -> Line {
+        let (first, count) = (self.0[0], self.0.len());
+        let is_shared =
+            |change: &&String| self.0.iter().all(|it| it.record.overrides.contains(change));
+        let (shared, varied): (Vec<_>, Vec<_>) = first.record.overrides.iter().partition(is_shared);
+        let traits =
+            |changes: Vec<&String>| Vec::from_iter(changes.into_iter().map(|it| Trait::change(it)));
+        let varied = Vec::from_iter(traits(varied).into_iter().map(|it| it.name));
+        let what = Line::from(match first.record.study {
+            Some(_) => format!("{count} by {}", varied.join(", ")),
+            None => format!("{count} seeds"),
+        });
+        let label = first.label.iter().filter(|_| self.0.iter().all(|it| it.label == first.label));
+        let shared = Vec::from_iter(label.map(|it| Trait::text(it)).chain(traits(shared)));
+        let shared = naming::fitted(&shared, room.saturating_sub(what.width() + 1));
+        what.join(Line::blank(shared.width().min(1))).join(shared).clipped(room)
+    }
+
+    pub(super) fn status(&self) -> Line {
+        let (status, all) = (self.0[0].state.status, self.0.len());
+        match (self.count(Status::is_active), self.count(|it| it == Status::Converged)) {
+            _ if self.count(|it| it == status) == all => {
+                Line::new(status.name(), status_tone(status))
+            }
+            (0, converged) => Line::new(format!("{converged}/{all} ok"), Tone::Warning),
+            (active, _) => Line::new(format!("{}/{all} ended", all - active), Tone::Strong),
+        }
+    }
+
+    /// The range of their flight times in days, with as many digits as fit.
+    pub(super) fn days(&self, room: usize) -> String {
+        let Some([least, _, most]) = self.spread(|it| it.flight_time_s / DAY_S) else {
+            return number::ABSENT.to_owned();
+        };
+        let ends = |digits| [least, most].map(|it| number::significant(it, digits));
+        let widest = (3..=5).rev().map(ends).find(|ends| ends.join("-").len() <= room);
+        match widest.unwrap_or_else(|| ends(2)) {
+            [low, high] if low == high => number::fixed(least, 5),
+            both => both.join("-"),
+        }
+    }
+
+    /// The least, the median and the greatest among those that have converged.
+    fn spread(&self, figure: impl Fn(&Figures) -> f64) -> Option<[f64; 3]> {
+        let solved = self.0.iter().filter(|run| run.state.status == Status::Converged);
+        let mut all: Vec<_> =
+            solved.filter_map(|run| run.state.figures.as_ref()).map(figure).collect();
+        all.sort_by(f64::total_cmp);
+        Some([*all.first()?, all[all.len() / 2], *all.last()?])
+    }
+
+    pub fn outline(&self) -> Panel {
+        let spread = |figure: fn(&Figures) -> f64, decimals, unit| {
+            let spread = self.spread(figure).filter(|[.., most]| *most > 0.0)?;
+            let [least, median, most] = spread.map(|it| number::fixed(it, decimals));
+            Some(format!("{least} to {most} {unit}, median {median}"))
+        };
+        let rows = [
+            ("Runs", Some(tally(self.0.iter().map(|run| run.state.status.name())))),
+            ("Flight time", spread(|it| it.flight_time_s / DAY_S, 5, "d")),
+            ("Propellant", spread(|it| it.propellant_kg, 2, "kg")),
+        ];
+        let rows = rows.into_iter().filter_map(|(name, text)| Some((name, text?)));
+        Panel::text(
+            format!("{}: {}", self.0[0].record.source, self.name(usize::MAX)),
+            vec![Block::fields(rows)],
+        )
+    }
+}
+
+/// Such as `7 converged, 2 queued`, the commonest first.
+pub(super) fn tally<'a>(words: impl Iterator<Item = &'a str>) -> String {
+    let mut counts = std::collections::BTreeMap::new();
+    words.for_each(|word| *counts.entry(word).or_insert(0usize) += 1);
+    let mut counts = Vec::from_iter(counts);
+    counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    counts.iter().map(|(word, count)| format!("{count} {word}")).collect::<Vec<_>>().join(", ")
+}

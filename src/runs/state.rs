@@ -1,0 +1,231 @@
+//! How far a run has come.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::record::now_unix_s;
+use crate::astro::Epoch;
+use crate::solve::{Basis, Cause, Position, Progress, Solution, Stage, Verdict};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Status {
+    /// Waiting for a core.
+    #[default]
+    Queued,
+    Running,
+    Converged,
+    Unconverged,
+    /// Ended on request.
+    Stopped,
+    /// Its worker vanished.
+    Interrupted,
+    Failed,
+}
+
+impl Status {
+    /// Whether a process is at work on it, or waiting to be.
+    pub const fn is_active(self) -> bool {
+        matches!(self, Self::Queued | Self::Running)
+    }
+
+    /// Whether the search ran to its end.
+    pub const fn is_finished(self) -> bool {
+        matches!(self, Self::Converged | Self::Unconverged)
+    }
+
+    pub const fn is_resumable(self) -> bool {
+        !self.is_active() && !self.is_finished()
+    }
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Queued => "queued",
+            Self::Running => "running",
+            Self::Converged => "converged",
+            Self::Unconverged => "unconverged",
+            Self::Stopped => "stopped",
+            Self::Interrupted => "interrupted",
+            Self::Failed => "failed",
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// All that a list of runs shows of one. It is kept in `state.json`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct State {
+    pub status: Status,
+    /// Why it is unconverged, interrupted or failed.
+    pub reason: Option<String>,
+    pub stage: Option<Stage>,
+    /// The share of the work done, from 0 to 1.
+    pub fraction: f64,
+    pub evaluations: u64,
+    /// Time spent solving, over all its workers.
+    pub wall_time_s: f64,
+    /// The solver's best when it last reported. [`Self::headline`] has what is to be shown.
+    pub flight_time_s: Option<f64>,
+    pub residual_norm: Option<f64>,
+    /// Those of the saved solution.
+    pub figures: Option<Figures>,
+    /// Why the saved solution is only an attempt.
+    #[serde(default)]
+    pub cause: Option<Cause>,
+    #[serde(default)]
+    pub position: Position,
+    /// That of `flight_time_s`.
+    #[serde(default)]
+    pub basis: Basis,
+    /// When the solver last reported, in seconds since 1970.
+    #[serde(default)]
+    pub reported_unix_s: Option<f64>,
+}
+
+/// Figures that may stand side by side, since they are all of one trajectory.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Headline {
+    pub flight_time_s: Option<f64>,
+    pub residual_norm: Option<f64>,
+    /// Absent while the best so far is another trajectory than the saved one.
+    pub figures: Option<Figures>,
+    /// Whether the flight time is not yet that of a whole transfer.
+    pub is_estimate: bool,
+}
+
+impl State {
+    pub fn headline(&self) -> Headline {
+        let is_live = self.status == Status::Running;
+        let is_best = |saved: &Figures| !is_live || Some(saved.flight_time_s) == self.flight_time_s;
+        let figures = self.figures.filter(is_best);
+        Headline {
+            flight_time_s: figures.map(|it| it.flight_time_s).or(self.flight_time_s),
+            residual_norm: figures.map(|it| it.residual_norm).or(self.residual_norm),
+            figures,
+            is_estimate: match self.status {
+                Status::Converged => false,
+                Status::Running => self.basis == Basis::Estimate,
+                _ => true,
+            },
+        }
+    }
+
+    /// How long ago a solver that is at work last reported.
+    pub fn report_age_s(&self) -> Option<f64> {
+        let reported = self.reported_unix_s.filter(|_| self.status == Status::Running)?;
+        // Another host's clock may be ahead of this one's.
+        Some((now_unix_s() - reported).max(0.0))
+    }
+
+    /// The time spent solving, up to this instant.
+    pub fn clock_s(&self) -> f64 {
+        self.wall_time_s + self.report_age_s().unwrap_or(0.0)
+    }
+
+    /// From the pace so far, and only where that holds to a factor of two.
+    ///
+    /// Rounds cost much the same, but the stages of one do not, and nobody knows how many retries
+    /// there will be before a transfer is found. So it takes a transfer, two rounds done and one to go.
+    pub fn time_left_s(&self) -> Option<f64> {
+        let done = self.position.round.saturating_sub(1);
+        let left_per_spent = (1.0 - self.fraction) / self.fraction;
+        let is_steady =
+            self.status == Status::Running && self.basis == Basis::Transfer && done >= 2;
+        (is_steady && left_per_spent * f64::from(done) >= 1.0)
+            .then_some(self.wall_time_s * left_per_spent)
+    }
+
+    pub(super) fn note_start(&mut self) {
+        (self.status, self.reported_unix_s) = (Status::Running, Some(now_unix_s()));
+    }
+
+    pub(super) fn note_progress(&mut self, progress: &Progress) {
+        self.reported_unix_s = Some(now_unix_s());
+        self.stage = Some(progress.stage);
+        (self.position, self.basis) = (progress.position, progress.basis);
+        self.fraction = progress.fraction;
+        self.evaluations = progress.evaluations;
+        self.flight_time_s = progress.flight_time_s;
+        self.residual_norm = progress.residual_norm;
+    }
+
+    pub(super) fn note_solution(&mut self, solution: &Solution) {
+        self.figures = Some(solution.into());
+        self.cause = match solution.verdict {
+            Verdict::Converged => None,
+            Verdict::Unconverged { cause, .. } => Some(cause),
+        };
+    }
+}
+
+/// The headline figures of a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Figures {
+    pub departure: Epoch,
+    pub arrival: Epoch,
+    pub flight_time_s: f64,
+    pub propellant_kg: f64,
+    pub final_mass_ratio: f64,
+    pub delta_v_km_s: f64,
+    pub revolutions: f64,
+    pub shadow_s: f64,
+    pub longest_eclipse_s: f64,
+    pub radiation_belts_s: f64,
+    pub residual_norm: f64,
+}
+
+impl From<&Solution> for Figures {
+    fn from(solution: &Solution) -> Self {
+        let summary = &solution.summary;
+        Self {
+            departure: summary.departure.epoch,
+            arrival: summary.arrival.epoch,
+            flight_time_s: summary.flight_time_s,
+            propellant_kg: summary.propellant_kg,
+            final_mass_ratio: summary.final_mass_ratio,
+            delta_v_km_s: summary.delta_v_km_s,
+            revolutions: summary.revolutions,
+            shadow_s: summary.shadow_s,
+            longest_eclipse_s: summary.longest_eclipse_s,
+            radiation_belts_s: summary.radiation_belts_s,
+            residual_norm: solution.residual_norm,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_time_left_needs_a_transfer_two_rounds_done_and_one_to_go() {
+        let left_s = |basis, round, fraction| {
+            let (status, position) = (Status::Running, Position { round, ..Position::default() });
+            State { status, basis, position, fraction, wall_time_s: 3.0, ..State::default() }
+                .time_left_s()
+        };
+        assert_eq!(left_s(Basis::Transfer, 3, 0.25), Some(9.0));
+        assert_eq!(left_s(Basis::Estimate, 3, 0.25), None);
+        assert_eq!(left_s(Basis::Transfer, 2, 0.25), None);
+        assert_eq!(left_s(Basis::Transfer, 3, 0.9), None);
+    }
+
+    #[test]
+    fn the_clock_runs_on_between_reports_and_stops_with_the_run() {
+        let reported_unix_s = Some(now_unix_s() - 40.0);
+        let stopped = State {
+            status: Status::Stopped,
+            wall_time_s: 3.0,
+            reported_unix_s,
+            ..State::default()
+        };
+        assert_eq!(stopped.clock_s(), 3.0);
+        assert!(State { status: Status::Running, ..stopped }.clock_s() >= 43.0);
+    }
+}
