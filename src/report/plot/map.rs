@@ -133,6 +133,10 @@ impl ShadedMap {
                 let (fill, tone) = self.fill([column, row], range);
                 let text =
                     if is_middle { self.text([column, row], decimals) } else { Line::default() };
+                // Seven-bit shades look like parts of a number, so it is set off where there is room.
+                let gap =
+                    Line::blank(usize::from((1..wide.saturating_sub(3)).contains(&text.width())));
+                let text = gap.clone().join(text).join(gap);
                 let (text, spare) = (text.clone().clipped(wide), wide.saturating_sub(text.width()));
                 let fill = |count| Line::new(String::from(fill).repeat(count), tone);
                 fill(spare.div_ceil(2)).join(text).join(fill(spare / 2))
@@ -225,8 +229,8 @@ mod tests {
                 "0 ·· 10 ░░ 20 ▒▒ 30 ▓▓ 40 ██ 50",
                 "↓ mass_kg  → thrust_n  * best  x failed  ? queued",
                 "          1               2               3",
-                "1┤█████50.0000████▓▓▓▓▓35.0000▓▓▓▓        x",
-                "2┤        ?       ░░░░@15.0000░░░░·····*0.0000····",
+                "1┤████ 50.0000 ███▓▓▓▓ 35.0000 ▓▓▓        x",
+                "2┤        ?       ░░░ @15.0000 ░░░···· *0.0000 ···",
             ]
         );
     }
