@@ -4,7 +4,7 @@
 //! together beside a long step, that polynomial multiplies their rounding by millions. So each step
 //! also gets one through records spread about as widely as the step is long, whose order rises
 //! only while its terms fall. The last term estimates the error. The file's own polynomial stands
-//! wherever the two agree to that.
+//! wherever the two agree to that, or among close records to a harmless difference.
 
 use std::iter::successors;
 
@@ -96,22 +96,23 @@ impl Records<'_> {
     /// `stated` gives the file's own interpolation.
     pub fn scheme(self, step: usize, stated: impl Fn(f64) -> Option<State>) -> Option<Scheme> {
         let (mut polynomial, mut miss) = self.fit(step, Side::Both)?;
-        if self.has_close_records(step) {
-            for side in [Side::Earlier, Side::Later] {
-                let (other, other_miss) = self.fit(step, side)?;
-                // Nodes on one side multiply rounding more, so they must be clearly better.
-                if 4.0 * other_miss.size() < miss.size() {
-                    (polynomial, miss) = (other, other_miss);
-                }
+        let is_crowded = self.has_close_records(step);
+        for side in [Side::Earlier, Side::Later].into_iter().filter(|_| is_crowded) {
+            let (other, other_miss) = self.fit(step, side)?;
+            // Nodes on one side multiply rounding more, so they must be clearly better, and
+            // enough for the estimate to have met that rounding.
+            if other.nodes >= 4 && 4.0 * other_miss.size() < miss.size() {
+                (polynomial, miss) = (other, other_miss);
             }
         }
+        let leeway = miss.scaled(if is_crowded { 0.0 } else { 2.0 });
         let mut widest = miss;
         for share in [0.25, 0.5, 0.75] {
             let et_s = self.epochs_s[step] + share * self.length_s(step);
             let gap = stated(et_s)? - self.state(step, polynomial, et_s)?;
             let (km, km_s) = (gap.position_km.norm(), gap.velocity_km_s.norm());
-            let agrees = km <= HARMLESS.position_km.max(2.0 * miss.position_km)
-                && km_s <= HARMLESS.velocity_km_s.max(2.0 * miss.velocity_km_s);
+            let agrees = km <= HARMLESS.position_km.max(leeway.position_km)
+                && km_s <= HARMLESS.velocity_km_s.max(leeway.velocity_km_s);
             if !agrees {
                 return Some(Scheme { polynomial: Some(polynomial), miss });
             }
