@@ -16,8 +16,6 @@ use crate::astro::{Body, Epoch, State, Window};
 /// SPICE's id for the frame that is written.
 const J2000: i32 = 1;
 pub(super) const TYPES: [i32; 8] = [1, 2, 3, 8, 9, 12, 13, 21];
-/// The steps of a window that are judged. A longer window has its most bent ones judged.
-const MAX_JUDGED_STEPS: usize = 2_000;
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct Segment {
@@ -92,15 +90,16 @@ impl Segment {
     }
 
     /// The largest estimated error of interpolating within a part of its span, and where that is.
-    pub(super) fn worst_miss(&self, part: Window) -> Option<(Epoch, Miss)> {
+    /// Of more than `most_steps`, those that bend most are judged.
+    pub(super) fn worst_miss(&self, part: Window, most_steps: usize) -> Option<(Epoch, Miss)> {
         let records = self.records()?;
         let (start_s, end_s) = (part.start.et_s(), part.end.et_s());
         let mut steps: Vec<_> = (records.step_at(start_s)..=records.step_at(end_s)).collect();
-        if steps.len() > MAX_JUDGED_STEPS {
+        if steps.len() > most_steps {
             let by_bend =
                 |&a: &usize, &b: &usize| records.bend_km(b).total_cmp(&records.bend_km(a));
-            steps.select_nth_unstable_by(MAX_JUDGED_STEPS, by_bend);
-            steps.truncate(MAX_JUDGED_STEPS);
+            steps.select_nth_unstable_by(most_steps, by_bend);
+            steps.truncate(most_steps);
         }
         let miss_in = |step: usize| {
             let (from_s, to_s) = (records.epochs_s[step], records.epochs_s[step + 1]);

@@ -85,8 +85,6 @@ fn recognise(bytes: &[u8]) -> Result<(), String> {
         "this is a Git LFS pointer, not the kernel itself; run `git lfs pull` in its repository"
     } else if holds(0, b"DAFETF") {
         "this kernel is in SPICE's transfer format; convert it with NAIF's `tobin`"
-    } else if holds(0, b"\x1f\x8b") || holds(0, b"PK\x03\x04") {
-        "the file is compressed; unpack it first"
     } else if !holds(0, b"DAF/SPK") && !holds(0, b"DAF/PCK") && !holds(0, b"NAIF/DAF") {
         "this is not an SPK kernel; give a binary .bsp file, which starts with DAF/SPK"
     } else if holds(FORMAT_AT, b"BIG-IEEE") {

@@ -99,12 +99,12 @@ impl Stretch {
         Ok(state)
     }
 
-    /// The gravest doubt within a part of its span.
-    pub fn doubt(&self, part: Window) -> Option<Doubt> {
+    /// The gravest doubt within a part of its span, from a look at so many steps.
+    pub fn doubt(&self, part: Window, most_steps: usize) -> Option<Doubt> {
         match &self.motion {
-            Motion::Segment(segment) => {
-                segment.worst_miss(part).map(|(epoch, miss)| Doubt::Interpolation { epoch, miss })
-            }
+            Motion::Segment(segment) => segment
+                .worst_miss(part, most_steps)
+                .map(|(epoch, miss)| Doubt::Interpolation { epoch, miss }),
             Motion::Sgp4(elements) => {
                 let [first, last] = [part.start, part.end].map(|at| (at, elements.age_days(at)));
                 let (epoch, age_days) = if first.1 > last.1 { first } else { last };

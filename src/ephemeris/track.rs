@@ -55,8 +55,11 @@ impl Track {
 
     /// The gravest reason not to trust its states in a window, if there is any.
     pub fn doubt(&self, window: Window) -> Option<Doubt> {
-        let parts = self.kernels.timeline(self.naif_id)?.within(window);
-        let doubts = parts.filter_map(|(part, layer)| layer.stretch.doubt(part));
+        /// Some tens of milliseconds of work.
+        const JUDGED_STEPS: usize = 2_000;
+        let parts: Vec<_> = self.kernels.timeline(self.naif_id)?.within(window).collect();
+        let steps_each = JUDGED_STEPS.div_ceil(parts.len().max(1));
+        let doubts = parts.into_iter().filter_map(|(part, it)| it.stretch.doubt(part, steps_each));
         doubts.filter(|doubt| doubt.size() > 1.0).max_by(|a, b| a.size().total_cmp(&b.size()))
     }
 

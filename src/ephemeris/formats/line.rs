@@ -71,8 +71,8 @@ impl<'a> Line<'a> {
         Line { number: self.number, text: text.trim() }
     }
 
-    pub fn words(self) -> impl DoubleEndedIterator<Item = Line<'a>> + Clone {
-        self.text.split_whitespace().map(move |text| Line { text, ..self })
+    pub fn words(self) -> impl Iterator<Item = Line<'a>> {
+        self.text.split_ascii_whitespace().map(move |text| Line { text, ..self })
     }
 
     pub fn number(self) -> Result<f64, Fault> {

@@ -24,6 +24,8 @@ const MAX_KERNEL_MB: u64 = 512;
 const MAX_TEXT_MB: u64 = 128;
 /// Horizons puts pages of notes before its table.
 const HEAD_BYTES: usize = 100_000;
+/// Text that is pasted from a web page has these for its spaces.
+const NO_BREAK_SPACE: char = '\u{a0}';
 
 /// What a file holds, and so how a mission names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,8 +63,10 @@ impl Format {
             (Format::TextKernel, &["KPL/", "\\BEGINDATA"]),
         ];
         // Without its zeros, UTF-16 is ASCII as far as these go.
-        let head = bytes.iter().take(HEAD_BYTES).filter(|byte| matches!(byte, 1..0x80));
-        let head: String = head.map(|byte| char::from(byte.to_ascii_uppercase())).collect();
+        let head = bytes.iter().take(HEAD_BYTES).filter(|&&byte| byte != 0);
+        let ascii =
+            |byte: &u8| if byte.is_ascii() { char::from(byte.to_ascii_uppercase()) } else { ' ' };
+        let head: String = head.map(ascii).collect();
         let first = |marks: &[&str]| marks.iter().filter_map(|mark| head.find(mark)).min();
         let found = MARKS.iter().filter_map(|&(format, marks)| Some((first(marks)?, format)));
         let marked = found.min_by_key(|it| it.0).map(|it| it.1);
@@ -172,7 +176,9 @@ impl File {
 
     pub(super) fn of_tle(lines: &str) -> Result<Self, EphemerisError> {
         let label = Path::new("the TLE");
-        let stretches = Format::Tle.parse(lines, None).map_err(|fault| fault.of(label))?;
+        let stretches = Format::Tle
+            .parse(&lines.replace(NO_BREAK_SPACE, " "), None)
+            .map_err(|fault| fault.of(label))?;
         Ok(Self {
             checksum: KernelChecksum::of(label, lines.as_bytes()),
             stretches,
@@ -195,10 +201,8 @@ fn unknown(text: &str, kind: Kind) -> Fault {
 }
 
 fn decode(bytes: Vec<u8>) -> Result<String, Fault> {
-    if bytes.starts_with(b"\x1f\x8b") || bytes.starts_with(b"PK\x03\x04") {
-        return Err(Fault::of_file("the file is compressed; unpack it first"));
-    }
-    text::decode(bytes).map_err(|cause| Fault::of_file(cause.to_string()))
+    let text = text::decode(bytes).map_err(|cause| Fault::of_file(cause.to_string()))?;
+    Ok(if text.contains(NO_BREAK_SPACE) { text.replace(NO_BREAK_SPACE, " ") } else { text })
 }
 
 /// Reads a regular file whole, unless it is over the limit.
@@ -220,7 +224,11 @@ fn read_bytes(path: &Path, limit_mb: u64) -> Result<Vec<u8>, EphemerisError> {
             "the file is {size_mb} MB, over the limit of {limit_mb} MB; cut it down to the dates needed"
         )));
     }
-    std::fs::read(path).map_err(unreadable)
+    let bytes = std::fs::read(path).map_err(unreadable)?;
+    if bytes.starts_with(b"\x1f\x8b") || bytes.starts_with(b"PK\x03\x04") {
+        return Err(fault("the file is compressed; unpack it first".into()));
+    }
+    Ok(bytes)
 }
 
 #[cfg(test)]

@@ -33,25 +33,25 @@ pub(super) fn parse(text: &str) -> Result<Vec<Stretch>, Fault> {
         if is_closed {
             break;
         }
-        // A date has spaces in it, so the row is split from its end.
-        let time = (0..numbers).fold(row.text, |rest, _| {
-            rest.trim_end().trim_end_matches(|c: char| !c.is_whitespace())
-        });
-        let cut = if time.is_empty() {
-            row.words().next().map_or(0, |it| it.text.len())
-        } else {
-            time.len()
-        };
-        let State { position_km, velocity_km_s } =
-            table::state(row, row.part(&row.text[cut..]).words())?;
+        let (time, rest) = split_time(row, numbers);
+        let State { position_km, velocity_km_s } = table::state(row, rest.words())?;
         let (position_km, velocity_km_s) = (position_km * km_per_unit, velocity_km_s * km_per_unit);
-        table.push(row, clock.read(row.part(time))?, State { position_km, velocity_km_s })?;
+        table.push(row, clock.read(time)?, State { position_km, velocity_km_s })?;
         count += 1;
     }
     if !is_closed {
         return Err(line::last(text).fault("the file breaks off before END Ephemeris"));
     }
     table.into_stretches()
+}
+
+/// A date has spaces in it, so the time is whatever stands before the numbers.
+fn split_time(row: Line<'_>, numbers: usize) -> (Line<'_>, Line<'_>) {
+    let mut rest = row.text;
+    for _ in 0..numbers {
+        rest = rest.rsplit_once([' ', '\t']).map_or(rest, |(before, _)| before.trim_ascii_end());
+    }
+    (row.part(rest), row.part(&row.text[rest.len()..]))
 }
 
 impl<'a> Header<'a> {

@@ -16,7 +16,8 @@ pub(super) const XP: &str =
 
 pub(super) fn is_element_line(line: &str) -> bool {
     let line = line.trim();
-    matches!(line.as_bytes(), [b'1' | b'2', b' ', ..]) && line.len() > COLUMNS / 2
+    let is_like_one = line.len() > COLUMNS / 2 && !line.contains(char::is_control);
+    matches!(line.as_bytes(), [b'1' | b'2', b' ', ..]) && is_like_one
 }
 
 pub(super) fn parse(text: &str, selection: &mut Selection) -> Result<Vec<Stretch>, Fault> {

@@ -106,11 +106,11 @@ fn a_step_too_long_is_known_for_one_except_at_its_ends() {
     for steps_s in [&[600.0][..], &[1_500.0; 12], &[60.0, 60.0, 60.0, 9_000.0, 60.0, 60.0]] {
         let records = records(steps_s, 9, path);
         let segment = Segment::discrete(13, -7, 399, &records, 2);
-        let (epoch, miss) = segment.worst_miss(segment.span()).unwrap();
+        let (epoch, miss) = segment.worst_miss(segment.span(), 3).unwrap();
         let true_km = (segment.state(epoch).unwrap() - path(epoch - START)).position_km.norm();
         let ratio = miss.position_km / true_km;
         assert!(miss.size() > 1.0 && (0.3..30.0).contains(&ratio), "{miss:?} for {true_km} km");
-        assert_eq!(segment.worst_miss(Window::instant(records[1].0)).unwrap().1.size(), 0.0);
+        assert_eq!(segment.worst_miss(Window::instant(records[1].0), 1).unwrap().1.size(), 0.0);
     }
 }
 
@@ -126,7 +126,7 @@ fn uneven_steps_s() -> impl Strategy<Value = Vec<f64>> {
 }
 
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(1_000))]
 
     #[test]
     fn uneven_steps_on_a_known_orbit_are_within_20_m_and_10_cm_a_second(

@@ -16,6 +16,7 @@ use crate::text::excerpt;
 
 /// A message takes some 1.5 kB.
 const MAX_MESSAGE_BYTES: usize = 100_000;
+const MAX_TITLE_LINES: usize = 20;
 
 pub(in crate::ephemeris::formats) fn parse(
     text: &str,
@@ -31,14 +32,10 @@ pub(in crate::ephemeris::formats) fn parse(
         }
         Ok(())
     };
-    let first = lines(text).next().map_or("", |line| line.text);
-    if first.starts_with(['[', '{']) {
+    if text.trim_start().starts_with(['[', '{']) {
         each_json(text, read)
-    } else if first.contains(',')
-        && first.to_ascii_uppercase().contains("MEAN_MOTION")
-        && !first.starts_with('<')
-    {
-        each_csv(text, read)
+    } else if let Some(separator) = lines(text).take(MAX_TITLE_LINES).find_map(separator) {
+        each_csv(text, separator, read)
     } else {
         each_message(text, read)
     }?;
@@ -98,18 +95,30 @@ fn each_json(text: &str, mut read: impl FnMut(&Fields) -> Result<(), Fault>) -> 
     Ok(())
 }
 
-fn each_csv(text: &str, mut read: impl FnMut(&Fields) -> Result<(), Fault>) -> Result<(), Fault> {
-    let mut rows = lines(text).map(short);
-    let Some(titles) = rows.next().transpose()? else { return Ok(()) };
-    rows.try_for_each(|row| row.and_then(|row| read(&fields(row, cells(titles).zip(cells(row))))))
+/// What parts the titles of a CSV file, if this is their line. A spreadsheet may have changed it.
+fn separator(line: Line) -> Option<char> {
+    let is_title = |cell: &str| bare(cell).eq_ignore_ascii_case("MEAN_MOTION");
+    [',', ';', '\t'].into_iter().find(|&it| line.text.contains(it) && cells(line, it).any(is_title))
 }
 
-/// With their quotes, within which a comma is text.
-fn cells(row: Line<'_>) -> impl Iterator<Item = &str> {
+fn each_csv(
+    text: &str,
+    separator: char,
+    mut read: impl FnMut(&Fields) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let mut rows = lines(text).skip_while(|&line| self::separator(line).is_none());
+    let Some(titles) = rows.next().map(short).transpose()? else { return Ok(()) };
+    let cells = |row| cells(row, separator);
+    rows.filter(|row| row.text.contains(char::is_alphanumeric))
+        .try_for_each(|row| read(&fields(row, cells(titles).zip(cells(row)))))
+}
+
+/// With their quotes, within which the separator is text.
+fn cells(row: Line<'_>, separator: char) -> impl Iterator<Item = &str> {
     let mut is_quoted = false;
     row.text.split(move |c| {
         is_quoted ^= c == '"';
-        c == ',' && !is_quoted
+        c == separator && !is_quoted
     })
 }
 
@@ -123,7 +132,10 @@ fn short(message: Line<'_>) -> Result<Line<'_>, Fault> {
 }
 
 fn fields<'a>(start: Line<'a>, pairs: impl Iterator<Item = (&'a str, &'a str)>) -> Fields<'a> {
-    let bare = |text: &'a str| text.trim().trim_matches('"');
     let field = |(key, value)| Field { key: bare(key), value: start.part(bare(value)), unit: None };
     Fields { start, list: pairs.take(MAX_FIELDS).map(field).collect() }
+}
+
+fn bare(text: &str) -> &str {
+    text.trim().trim_matches('"')
 }

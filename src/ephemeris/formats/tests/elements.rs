@@ -75,7 +75,8 @@ fn a_tle_is_where_pythons_sgp4_and_astropy_put_it() {
 #[test]
 fn an_omm_in_any_notation_gives_what_its_tle_does() {
     let [kvn, json, csv] = omms();
-    for text in [&xml(&kvn), &kvn, &json, &json[1..json.len() - 1], &csv] {
+    let resaved = format!("Stations\n{};;;\n", csv.replace(',', ";"));
+    for text in [&xml(&kvn), &kvn, &json, &json[1..json.len() - 1], &csv, &resaved] {
         let miss = later(text, Some("station a")).unwrap() - later(TLE, None).unwrap();
         assert!(miss.position_km.norm() < 1e-6, "{text}");
     }
@@ -85,6 +86,7 @@ fn an_omm_in_any_notation_gives_what_its_tle_does() {
 fn one_object_is_chosen_from_a_catalogue_by_name_or_number() {
     let catalogue = format!("{TLE}{MOLNIYA}");
     assert_eq!(later(&catalogue, Some("RELAY-1")), later(MOLNIYA, None));
+    assert_eq!(later(&TLE.replace(' ', "\u{a0}"), None), later(TLE, None));
     assert_eq!(later(&catalogue, Some("090001")), later(TLE, None));
     let error = |object| later(&catalogue, object).unwrap_err().to_string();
     assert!(error(None).contains("line 5: a second object starts here, 90002 = Relay 1 after"));
@@ -120,6 +122,7 @@ fn elements_that_cannot_be_flown_are_named() {
             (kvn.replace("SGP/SGP4", "DSST"), "line 3: the theory \"DSST\""),
             (kvn.replace("BSTAR", "BTERM"), "line 1: this block has no BSTAR"),
             (json.replace("}]", ""), "line 1: this is not an OMM in JSON"),
+            ("PK\x03\x04".into(), "compressed"),
             ("nothing".into(), "neither a TLE"),
         ],
     );

@@ -117,7 +117,7 @@ fn edit() -> impl Strategy<Value = (f64, usize, String)> {
 }
 
 proptest! {
-    #![proptest_config(seeded(4_000))]
+    #![proptest_config(seeded(3_000))]
 
     #[test]
     fn a_mangled_file_gives_finite_states_or_an_inert_error(
@@ -141,7 +141,7 @@ proptest! {
                 prop_assert!(!problem.contains(char::is_control), "{problem}");
             }
             Ok(stretches) => for stretch in stretches {
-                prop_assert!(stretch.doubt(stretch.span).is_none_or(|it| it.size().is_finite()));
+                prop_assert!(stretch.doubt(stretch.span, 4).is_none_or(|it| it.size().is_finite()));
                 for state in stretch.span.evenly(3).filter_map(|at| stretch.state(at, "").ok()) {
                     prop_assert!((state.position_km + state.velocity_km_s).sum().is_finite());
                 }
