@@ -2,9 +2,10 @@
 
 use super::node::Number;
 use super::schema::{End, Reading};
-use super::{Method, Mission, Orbit, SolverSettings, plausibility};
-use crate::astro::{Body, DAY_S, Plane, STANDARD_GRAVITY_KM_S2};
+use super::{Anchor, Method, Mission, Orbit, SolverSettings, plausibility};
+use crate::astro::{Body, DAY_S, Plane, STANDARD_GRAVITY_KM_S2, State};
 use crate::dynamics::{Direction, Model, Spacecraft};
+use crate::ephemeris::Kernels;
 use crate::text::safe;
 
 impl Mission {
@@ -44,7 +45,19 @@ impl Mission {
                     | End::Orbit(_)
             );
         let rows = rows.into_iter().filter(|(label, _)| is_lunar || *label != "Lunar plane");
+        let rows = rows.chain(self.state_as_read().map(|text| ("Fixed end", text)));
         rows.map(|(label, text)| (label, safe(&text))).collect()
+    }
+
+    /// Where the user's files put an end that moves, so that a wrong frame or clock shows at once.
+    fn state_as_read(&self) -> Option<String> {
+        let problem = self.problem();
+        let has_own_files = self.checksums() != Kernels::bundled().ok()?.checksums();
+        if !has_own_files || !matches!(problem.anchor, Anchor::Track(_)) {
+            return None;
+        }
+        let (body, state) = problem.anchor_state(problem.window.start).ok()??;
+        Some(format!("{}, at {}", self::state(body, &state), problem.window.start))
     }
 }
 
@@ -56,11 +69,7 @@ fn figure(value: f64) -> Number {
 fn end(end: &End) -> String {
     match end {
         End::Moving { name, .. } => name.clone(),
-        End::State { body, state, .. } => {
-            let [r, v] = [state.position_km, state.velocity_km_s]
-                .map(|vector| format!("({}, {}, {})", vector.x, vector.y, vector.z));
-            format!("{r} km and {v} km/s from the {body}, in J2000 axes")
-        }
+        End::State { body, state, .. } => self::state(*body, state),
         &End::Elements { body, elements, mean, .. } => {
             let on = Orbit {
                 body,
@@ -75,6 +84,17 @@ fn end(end: &End) -> String {
         }
         End::Orbit(free) => orbit(free),
     }
+}
+
+fn state(body: Body, state: &State) -> String {
+    let [r, v] = [state.position_km, state.velocity_km_s].map(|vector| {
+        vector
+            .iter()
+            .map(|&part| Number::rounded(part, 13).to_string())
+            .collect::<Vec<_>>()
+            .join(", ")
+    });
+    format!("({r}) km and ({v}) km/s from the {body}, in J2000 axes")
 }
 
 fn orbit(orbit: &Orbit) -> String {

@@ -72,7 +72,7 @@ pub(crate) struct MissionArgs {
     /// Change a field, such as spacecraft.thrust_n=5; may be repeated
     #[arg(long, value_name = "FIELD=VALUE")]
     set: Vec<Override>,
-    /// An SPK kernel that takes precedence over the bundled ones; may be repeated
+    /// An SPK or a meta-kernel that takes precedence over the bundled ones; may be repeated
     #[arg(long, value_name = "FILE")]
     kernel: Vec<PathBuf>,
     /// The method [default: the mission's, or staged]

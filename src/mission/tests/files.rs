@@ -117,7 +117,11 @@ const FINE: &[u32] = &[0, 4, 8, 12, 16, 20];
 #[test]
 fn a_file_from_before_the_bundled_ephemeris_needs_it_only_for_the_sun_and_the_moon() {
     let old = |rest| from_circle("EARTH", 7100.0, "2016-05-04", FINE, rest);
-    assert_eq!(old("model: (third_bodies: false)").unwrap().warnings(), []);
+    let mission = old("model: (third_bodies: false)").unwrap();
+    assert_eq!(mission.warnings(), []);
+    let (_, state) = mission.describe().pop().unwrap();
+    // 7100 km times the cosine and the sine of 4500/7100.
+    assert!(state.starts_with("(5721.04") && state.contains(", 4204.71"), "{state}");
     for rest in ["", "model: (third_bodies: false, shadow: true)"] {
         let error = old(rest).unwrap_err().to_string();
         let words = ["is needed", "2016-05-04 00:10:00", "held only from 2019-12-3", "de440.bsp"];

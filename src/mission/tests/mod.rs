@@ -277,11 +277,12 @@ fn only_fields_that_differ_in_value_are_listed() {
 
 #[test]
 fn the_reference_names_every_field_and_its_examples_are_valid() {
-    let manual = fs::read_to_string("docs/missions.md").unwrap();
+    let manual = ["docs/missions.md", "docs/inputs.md"].map(|it| fs::read_to_string(it).unwrap());
+    let manual = manual.concat();
     for name in schema::field_names() {
         assert!(manual.contains(&format!("`{name}`")), "{name} is not in the reference");
     }
     let blocks = manual.split("```ron\n").skip(1).filter_map(|block| block.split("```").next());
     let valid = |example| Mission::from_ron(example).unwrap_or_else(|error| panic!("{error}"));
-    assert!(blocks.map(valid).filter(|mission| mission.warnings().is_empty()).count() >= 3);
+    assert!(blocks.map(valid).filter(|mission| mission.warnings().is_empty()).count() >= 4);
 }
