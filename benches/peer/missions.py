@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import spiceypy as spice
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
 
 ROOT = Path(__file__).resolve().parents[2]
 spice.furnsh([str(kernel) for kernel in (ROOT / "kernels").glob("*.bsp")])
@@ -27,7 +31,7 @@ START_ET_S = 801311769.185
 WINDOW = 543780 / TIME_S
 
 
-def state(body, centre, time):
+def state(body: int, centre: int, time: float) -> Array:
     """A body's state in the centre's axes."""
     six = spice.spkgeo(body, START_ET_S + time * TIME_S, "J2000", centre)[0]
     return (six.reshape(2, 3) @ AXES[centre].T).ravel() / STATE_UNITS
@@ -40,13 +44,13 @@ class Mission:
     p_km: float
     inclination_deg: float
     # The paper's bounds on the flight time.
-    days: tuple
+    days: tuple[float, float]
     # The reference extremal: its Moon-centred J2000 state in km and km/s, and where it ends.
     epoch_et_s: float
-    start: tuple
-    costates: tuple
+    start: tuple[float, ...]
+    costates: tuple[float, ...]
     flight_time_s: float
-    end_p_km_l_m: tuple
+    end_p_km_l_m: tuple[float, float, float]
 
 
 MISSIONS = [
