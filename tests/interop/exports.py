@@ -19,6 +19,12 @@ from oem import OrbitEphemerisMessage
 # Forward and backward, through a change of centre each way, and with thrust cut by shadow.
 MISSIONS = ["gto-to-geo", "llo-to-gateway", "gateway-to-leo", "gto-to-gateway", "tug-gateway-to-llo"]
 LIMIT_M = 10.0
+# Each is one OEM's options. Only the missions named are written in more than the default way.
+DIALECTS = {
+    "gto-to-geo": [[], ["--oem-version=1.0", "--time-system=tai"], ["--oem-version=3.0", "--centre=moon"]],
+    "gto-to-gateway": [[], ["--for=gmat"]],
+}
+DE440 = Path(__file__).resolve().parents[2] / "kernels/de440-2020-2040.bsp"
 EXPORTED_ID, TRUTH_ID = -60001, -60002
 J2000 = Time(2451545.0, format="jd", scale="tdb")
 
@@ -58,7 +64,7 @@ def check_ephemerides(path):
     oem_misses, spk_misses = [], []
     for segment in OrbitEphemerisMessage.open(path):
         centre, states = segment.metadata["CENTER_NAME"], list(segment.states)
-        epochs_s = (Time([state.epoch for state in states]) - J2000).sec
+        epochs_s = (Time([state.epoch for state in states]).tdb - J2000).sec
         assert np.all(np.diff(epochs_s) > 0), "epochs must rise strictly"
         middles_s = (epochs_s[:-1] + epochs_s[1:]) / 2
         for et_s in middles_s:
@@ -74,7 +80,7 @@ def check_ephemerides(path):
 def check(binary, mission, folder):
     def apolune(*arguments):
         ran = subprocess.run(
-            [binary, "--workspace", folder, *arguments], capture_output=True, text=True
+            [binary, "--workspace", folder, *arguments], capture_output=True, text=True, check=False
         )
         if ran.returncode != 0:
             sys.exit(f"apolune {arguments[0]} failed for {mission}:\n{ran.stdout}{ran.stderr}")
@@ -85,17 +91,17 @@ def check(binary, mission, folder):
 
     apolune("solve", mission, "--effort=0.2")
     spice.kclear()
+    spice.furnsh(str(DE440))
     spice.furnsh(str(export("truth.bsp", "--step=20", f"--naif-id={TRUTH_ID}")))
     spice.furnsh(str(export("transfer.bsp")))
     truth_m = check_csv(export("transfer.csv"))
-    versions = ["1.0", "2.0", "3.0"] if mission == MISSIONS[0] else ["2.0"]
     passed = truth_m < LIMIT_M / 100
-    for version in versions:
-        path = export(f"transfer-{version}.oem", f"--oem-version={version}")
+    for options in DIALECTS.get(mission, [[]]):
+        path = export("transfer.oem", "--force", *options)
         oem_m, spk_m, steps = check_ephemerides(path)
         print(
-            f"{mission:20} {steps:6} steps   OEM {version} {oem_m:6.3f} m   SPK {spk_m:6.3f} m"
-            f"   truth against CSV {truth_m:6.3f} m",
+            f"{mission:20} {steps:6} steps   OEM {oem_m:6.3f} m   SPK {spk_m:6.3f} m"
+            f"   truth against CSV {truth_m:6.3f} m   {' '.join(options)}",
             flush=True,
         )
         passed &= oem_m < LIMIT_M and spk_m < LIMIT_M
@@ -103,7 +109,7 @@ def check(binary, mission, folder):
 
 
 def main():
-    iers.conf.auto_download = False
+    iers.conf.auto_download, iers.conf.auto_max_age = False, None
     binary, failed = Path(sys.argv[1]).resolve(), []
     for mission in sys.argv[2:] or MISSIONS:
         with tempfile.TemporaryDirectory() as folder:
