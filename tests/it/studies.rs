@@ -114,7 +114,7 @@ fn a_job_array_is_submitted_cancelled_resubmitted_and_followed_through_the_folde
     assert_eq!(statuses(), json!(["queued", "converged", "queued"]));
 
     sandbox.run(&format!("stop {study}")).exits(0).prints("stopped");
-    assert_eq!(arguments("scancel"), format!("--name=apolune-{study}\n41\n"));
+    assert_eq!(arguments("scancel"), format!("--name=apolune-{study}\n--clusters=cluster\n41\n"));
     task("1");
     assert_eq!(statuses(), json!(["stopped", "converged", "stopped"]));
 
