@@ -44,7 +44,13 @@ impl Meter {
         let shared = Arc::clone(&reading);
         let text = move |bar: &ProgressState, out: &mut dyn Write| {
             if let Ok(Some(reading)) = shared.lock().as_deref() {
-                let _ = out.write_str(&reading.text(bar.elapsed()));
+                // What does not fit is left off by whole clauses, so that no number is cut.
+                let columns = crossterm::terminal::size().map_or(80, |size| usize::from(size.0));
+                let mut text = reading.text(bar.elapsed());
+                while let Some(last) = text.rfind(';').filter(|_| text.len() >= columns) {
+                    text.truncate(last);
+                }
+                let _ = out.write_str(&text);
             }
         };
         let style = ProgressStyle::with_template("{reading}")
