@@ -26,6 +26,8 @@
 // Each module uses only those above it. The gaps keep rustfmt from sorting them.
 mod text;
 
+mod pulse;
+
 mod astro;
 
 mod ephemeris;
@@ -39,6 +41,10 @@ mod optimize;
 mod cartesian;
 
 mod mission;
+
+mod nodes;
+
+mod verify;
 
 mod solve;
 

@@ -114,6 +114,13 @@ impl Equinoctial {
         (mu * ((1.0 - self.l * self.l - self.m * self.m).max(0.0) / self.p).powi(3)).sqrt()
     }
 
+    /// On an ellipse.
+    pub fn mean_anomaly(self) -> f64 {
+        let (e, (sin, cos)) = (self.eccentricity(), (self.q - self.m.atan2(self.l)).sin_cos());
+        let eccentric = ((1.0 - e * e).sqrt() * sin).atan2(e + cos);
+        eccentric - e * eccentric.sin()
+    }
+
     pub fn inclination_rad(self) -> f64 {
         2.0 * self.n.hypot(self.s).atan()
     }

@@ -5,7 +5,8 @@ use serde_json::json;
 
 use super::shared::{Context, Error, Exit, Format, Signals, print_json, warn};
 use crate::report::{Block, Panel, number};
-use crate::solve::{Miss, SolveError, Verification, unbroken_miss, verify};
+use crate::solve::SolveError;
+use crate::verify::{Miss, Verification, unbroken_miss, verify};
 
 const EXAMPLES: &str = "\
 The flight starts from the decision vector alone, in Cartesian coordinates, with direct kernel look-ups.

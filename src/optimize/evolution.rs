@@ -9,8 +9,9 @@ use super::{Bounds, WORST, finite};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Strategy {
-    /// Storn and Price's rand/1/bin.
-    Classic { weight: f64, crossover: f64 },
+    /// Current-to-pbest/1 with long steps and no crossover, so that it keeps its pace along a
+    /// narrow valley, whichever way that runs.
+    Oblique,
     /// Zhang and Sanderson's JADE: current-to-pbest/1/bin, whose mean weight and crossover rate
     /// follow those of the trials that succeed.
     Adaptive { weight: f64, crossover: f64 },
@@ -42,7 +43,7 @@ pub(crate) struct Population {
 }
 
 impl Population {
-    /// The share of the population that JADE draws its leaders from.
+    /// The share of the population that the leaders are drawn from.
     const LEADERS: f64 = 0.2;
     const LEARNING_RATE: f64 = 0.1;
 
@@ -73,31 +74,32 @@ impl Population {
             let genes = self.bounds.iter().map(draw).collect();
             return Trial { genes, to_beat: WORST, weight: 0.0, crossover: 0.0 };
         };
-        let mut picked = [place; 4];
+        let mut picked = [place; 3];
         for i in 1..picked.len() {
             while picked[..i].contains(&picked[i]) {
                 picked[i] = rng.random_range(0..self.size);
             }
         }
-        let [_, a, b, c] = picked.map(|i| &self.members[i].genes);
-        let (weight, crossover, base, pull) = match self.strategy {
-            Strategy::Classic { weight, crossover } => (weight, crossover, c, 1.0),
+        let [_, a, b] = picked.map(|i| &self.members[i].genes);
+        let (weight, crossover) = match self.strategy {
+            Strategy::Oblique => (rng.random_range(0.4..1.1), 1.0),
             Strategy::Adaptive { weight, crossover } => {
                 let cauchy = || weight + 0.1 * (PI * (rng.random::<f64>() - 0.5)).tan();
                 let weight =
                     std::iter::repeat_with(cauchy).find(|&w| w > 0.0).unwrap_or(weight).min(1.0);
                 let crossover = crossover + 0.25 * (rng.random::<f64>() - rng.random::<f64>());
-                let leader = rng.random_range(0..=(Self::LEADERS * self.size as f64) as usize);
-                (weight, crossover.clamp(0.0, 1.0), &self.members[leader].genes, weight)
+                (weight, crossover.clamp(0.0, 1.0))
             }
         };
+        let leader = rng.random_range(0..=(Self::LEADERS * self.size as f64) as usize);
+        let base = &self.members[leader].genes;
 
         let free = || self.bounds.iter().enumerate().filter(|(_, (low, high))| low < high);
         let forced = rng.random_range(0..free().count().max(1));
         let mut genes = parent.genes.clone();
         for (count, (i, &(low, high))) in free().enumerate() {
             if count == forced || rng.random::<f64>() < crossover {
-                let mutant = genes[i] + pull * (base[i] - genes[i]) + weight * (a[i] - b[i]);
+                let mutant = genes[i] + weight * (base[i] - genes[i]) + weight * (a[i] - b[i]);
                 let inside = mutant.clamp(low, high);
                 genes[i] = if inside == mutant { mutant } else { inside.midpoint(genes[i]) };
             }
@@ -160,9 +162,7 @@ mod tests {
             _ => f64::NAN,
         };
         let (weight, crossover) = (0.6, 0.9);
-        for strategy in
-            [Strategy::Classic { weight, crossover }, Strategy::Adaptive { weight, crossover }]
-        {
+        for strategy in [Strategy::Oblique, Strategy::Adaptive { weight, crossover }] {
             let best = evolve(strategy, cost);
             for (found, expected) in best.genes.iter().zip([1.0, 0.5, 1.0, 0.7]) {
                 assert!((found - expected).abs() < 1e-5, "{strategy:?} found {best:?}");

@@ -1,13 +1,13 @@
 //! Foreseeing the edges of shadows, so that steps end on them.
 
-use super::gauges::Gauge;
+use super::events::Monitor;
 use crate::dynamics::Lanes;
 
 /// The rim of a penumbra or an umbra, as a circle about the Sun that a body's middle crosses.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge<L = f64> {
     /// The angle by which the body lies outside the circle.
-    pub clearance: Gauge<L>,
+    pub clearance: Monitor<L>,
     /// The square of the body's angular rate round the Sun's middle.
     pub drift_squared: L,
     /// The tangent of the angle from the Sun to the body.
@@ -34,7 +34,7 @@ impl Edge {
 
     /// (ρ + rate s)² + drift² s² = (ρ − value)², as a s² + 2b s + c = 0.
     fn crossing(&self) -> [f64; 3] {
-        let (Gauge { value, rate }, rho) = (self.clearance, self.bend_radius);
+        let (Monitor { value, rate }, rho) = (self.clearance, self.bend_radius);
         [rate * rate + self.drift_squared, rho * rate, value * (2.0 * rho - value)]
     }
 
@@ -45,7 +45,7 @@ impl Edge {
 
     /// The step to the next crossing, were the body to move straight across the sky.
     pub fn distance(&self) -> f64 {
-        let (Gauge { value, rate }, [a, b, c]) = (self.clearance, self.crossing());
+        let (Monitor { value, rate }, [a, b, c]) = (self.clearance, self.crossing());
         let discriminant = b * b - a * c;
         match (value > 0.0, rate < 0.0) {
             (true, false) => f64::INFINITY,

@@ -1,19 +1,19 @@
 //! The integrator, events and the change of centre.
 //!
 //! No crate integrates many trajectories in SIMD lanes with a step and events for each, so this
-//! one is written here. A [`pack::Pack`] does the arithmetic for every lane at once, a
-//! [`pilot::Pilot`] makes the decisions for one lane, and [`drive`] takes turns between them.
+//! one is written here. A [`batch::Batch`] does the arithmetic for every lane at once, a
+//! [`step::StepControl`] makes the decisions for one lane, and [`drive`] takes turns between them.
 
+mod batch;
 mod centre_change;
 mod drive;
 mod eclipse;
+mod ephemeris;
+mod events;
 mod flight;
-mod gauges;
-mod orrery;
-mod pack;
-mod pilot;
 mod propagator;
 mod rules;
+mod step;
 mod tableau;
 
 pub(crate) use drive::Queue;

@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use fearless_simd::{Level, Simd};
 use rayon::prelude::*;
 
+use super::batch::Field;
 use super::centre_change::change_centre;
 use super::drive::{Formation, Queue, drive};
-use super::orrery::Orrery;
-use super::pack::Field;
-use super::pilot::Pilot;
+use super::ephemeris::Ephemeris;
+use super::step::StepControl;
 use super::{Ending, Launch, Trail, Waypoint};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch, State};
@@ -134,15 +134,19 @@ impl<'a> Propagator<'a> {
         endings
     }
 
-    /// As [`Self::fly_together`], for any number: each pack has the first in its first lane.
+    /// As [`Self::fly_together`], for any number: each batch has the first in its first lane.
     pub fn fly_neighbours(&self, launches: &[Launch]) -> Vec<Ending> {
         let [first, others @ ..] = launches else { return Vec::new() };
         if others.is_empty() {
             return vec![self.fly(first)];
         }
-        let pack = |others: &[Launch]| self.fly_together(&[&[*first], others].concat());
-        let packs: Vec<_> = others.par_chunks(Self::ABREAST - 1).map(pack).collect();
-        packs[0][..1].iter().chain(packs.iter().flat_map(|pack| &pack[1..])).copied().collect()
+        let batch = |others: &[Launch]| self.fly_together(&[&[*first], others].concat());
+        let batches: Vec<_> = others.par_chunks(Self::ABREAST - 1).map(batch).collect();
+        batches[0][..1]
+            .iter()
+            .chain(batches.iter().flat_map(|batch| &batch[1..]))
+            .copied()
+            .collect()
     }
 
     /// Flies one launch in double precision.
@@ -168,7 +172,7 @@ impl<'a> Propagator<'a> {
         formation: Formation,
         log: Option<&mut Vec<Waypoint>>,
     ) -> Ending {
-        let mut last = Pilot::new(0, launch, self.regime).ending(launch.phase, None);
+        let mut last = StepControl::new(0, launch, self.regime).ending(launch.phase, None);
         let (launches, finish) = (std::iter::once((0, *launch)), |_, ending| last = ending);
         self.run(&mut Jobs { launches, finish, log }, formation);
         last
@@ -198,12 +202,12 @@ impl<'a> Propagator<'a> {
     }
 
     fn field(&self, epoch: Epoch, centre: Body, time: f64) -> Field<f64> {
-        let mut orrery = Orrery::new(0.0, self.forces.sign);
+        let mut ephemeris = Ephemeris::new(0.0, self.forces.sign);
         if let Some(tables) = self.tables {
             let index = tables.index(epoch + self.forces.sign * TIME_S * time);
-            orrery.load(0, tables.patch(centre, index), epoch);
+            ephemeris.load(0, tables.patch(centre, index), epoch);
         }
-        Field { forces: self.forces, regime: self.regime, centre: *self.centre(centre), orrery }
+        Field { forces: self.forces, regime: self.regime, centre: *self.centre(centre), ephemeris }
     }
 
     /// The Hamiltonian and the rates at one point of a flight whose τ is zero at `epoch`.
@@ -221,8 +225,8 @@ impl<'a> Propagator<'a> {
 
     /// The positions and the velocities of the Sun and the other body, in the centre's axes.
     pub fn sky(&self, epoch: Epoch, centre: Body, time: f64) -> (Sky, Sky) {
-        let orrery = self.field(epoch, centre, time).orrery;
-        (orrery.positions(time), orrery.velocities(time))
+        let ephemeris = self.field(epoch, centre, time).ephemeris;
+        (ephemeris.positions(time), ephemeris.velocities(time))
     }
 }
 

@@ -1,4 +1,4 @@
-//! What the pilots go by, worked out once for a batch.
+//! What the step controls go by, worked out once for a batch.
 
 use super::drive::Formation;
 use super::{Propagator, Regime};

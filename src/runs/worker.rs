@@ -16,7 +16,8 @@ use super::throttle::Throttle;
 use super::watchdog::watched;
 use super::{Entry, Outcome, Run, RunsError, State, Status, Workspace, store, stored_v1};
 use crate::mission::Mission;
-use crate::solve::{Advance, Checkpoint, Solution, Solver, Verdict};
+use crate::pulse::with_pulse;
+use crate::solve::{Advance, Checkpoint, Progress, Solution, Solver, Verdict};
 
 const STATE_INTERVAL: Duration = Duration::from_millis(150);
 const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(400);
@@ -151,24 +152,28 @@ impl Search<'_> {
         let [mut cores, mut states, mut checkpoints, mut solutions] =
             [STATE_INTERVAL, STATE_INTERVAL, CHECKPOINT_INTERVAL, SOLUTION_INTERVAL]
                 .map(Throttle::every);
+        let mut standing = None;
         let finished = loop {
-            let progress = match self.pool.install(|| self.solver.advance(cancel)) {
+            let Self { folder, state, log, solver, pool, step, started, earlier_s, .. } = &mut self;
+            let mut report = |progress: Progress| {
+                state.note_progress(&progress);
+                state.wall_time_s = *earlier_s + started.elapsed().as_secs_f64();
+                log.append(&Entry { step: *step + 1, wall_time_s: state.wall_time_s, progress })?;
+                observe(state);
+                states.run(|| store::save(&folder.join(STATE), *state))
+            };
+            // A report that cannot be written will fail again after the step.
+            let repeat = || drop(standing.clone().map(&mut report));
+            let progress = match with_pulse(Some(pool), || solver.advance(cancel), repeat) {
                 Advance::Progress(progress) => progress,
                 Advance::Cancelled => break false,
                 Advance::Finished => break true,
             };
+            standing = Some(progress.standing());
+            report(progress)?;
             self.step += 1;
-            self.state.note_progress(&progress);
-            self.read_clock();
-            self.log.append(&Entry {
-                step: self.step,
-                wall_time_s: self.state.wall_time_s,
-                progress,
-            })?;
-            observe(self.state);
             checkpoints.run(|| self.save_checkpoint())?;
             solutions.run(|| self.save_outcome().map(drop))?;
-            states.run(|| store::save(&self.folder.join(STATE), self.state))?;
             cores.run(|| self.rebalance())?;
         };
         self.save_checkpoint()?;

@@ -5,12 +5,13 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::{Matrix6, Rotation2, Vector2, Vector6};
 
 use super::guess::{Chart, Guess, Unknown};
-use super::node::Decision;
 use super::transfer::Transfer;
+use super::tuning::route::TWIN_RAD;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Classical, Epoch, Equinoctial};
 use crate::dynamics::{Centre, Phase};
 use crate::mission::Anchor;
+use crate::nodes::Decision;
 use crate::propagate::{Launch, Regime, Stop};
 
 /// The spacecraft at the anchor.
@@ -94,6 +95,26 @@ impl Transfer {
             guess[Unknown::Mass] = at.phase.mass;
         }
         guess.genes().iter().all(|gene| gene.is_finite()).then_some(guess)
+    }
+
+    /// The same capture at another epoch, if the anchor has come round to about where it was.
+    pub fn twin(&self, guess: &Guess, chart: Chart, offset_s: f64) -> Option<Guess> {
+        let mut twin = *guess;
+        twin[Unknown::Epoch] = offset_s;
+        let [from, to] = [guess, &twin].map(|guess| self.leave(guess, chart, Regime::Exact));
+        let (AnchorPoint { centre, phase, .. }, there) = (from?, to?.phase.x);
+        let anomaly = |x: &Equinoctial| x.q - x.m.atan2(x.l);
+        let apart = Rotation2::new(there.mean_anomaly() - phase.x.mean_anomaly()).angle();
+        (Chart::suits_kepler(&phase.x) && apart.abs() < TWIN_RAD).then_some(())?;
+        // The costates coast along the anchor's orbit, and are then kept in the local frame.
+        let steady = self.steering(guess, Chart::Kepler, centre, &phase)?;
+        let x = Equinoctial { q: phase.x.q - anomaly(&phase.x) + anomaly(&there), ..phase.x };
+        let costate = self.costate(guess, Chart::Kepler, steady, centre, &x).into();
+        twin.set_steering(
+            self.steering(guess, chart, centre, &Phase { x, costate, ..phase })?
+                .try_normalize(0.0)?,
+        );
+        Some(twin)
     }
 
     /// The steering that gives a phase's costates.

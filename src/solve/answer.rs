@@ -2,16 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{Cause, SolveError, Verdict};
 use super::guess::Unknown;
-use super::node::{Decision, Node};
 use super::solution::{Solution, Variable};
 use super::target::Residual;
 use super::trajectory::Trajectory;
 use super::transfer::Transfer;
-use super::verify::{Fault, Verification};
+use super::verdict::{Cause, Verdict};
 use crate::astro::{Classical, DAY_S};
 use crate::mission::Problem;
+use crate::nodes::SolveError;
+use crate::nodes::{Decision, Node};
+use crate::verify::{Fault, Verification};
 
 /// A flight, and what is known of its worth.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -95,6 +96,9 @@ fn variables(transfer: &Transfer, decision: &Decision) -> Vec<Variable> {
     let window = (problem.window.start.et_s(), problem.window.end.et_s());
     add("epoch", "ET s", decision.epoch.et_s(), (window.0 < window.1).then_some(window));
     let (shortest_s, longest_s) = problem.flight_time_bounds_s();
+    // A refinement may go past what the search considers.
+    let longest_s =
+        if decision.flight_time_s > longest_s { 2.0 * decision.flight_time_s } else { longest_s };
     add(
         "flight_time",
         "d",

@@ -8,9 +8,9 @@ use super::library::Error;
 use super::solution::Solution;
 use super::transfer::Transfer;
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::dynamics::Model;
 use crate::mission::Mission;
-use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop, Waypoint};
+use crate::nodes::Decision;
+use crate::propagate::{Launch, Precision, Propagator, Stop, Waypoint};
 
 /// How fast and how well a solution was flown again.
 #[derive(Clone, Copy, Debug)]
@@ -33,31 +33,17 @@ pub fn flights(
 ) -> Result<Flights, Error> {
     let transfer = Transfer::new(mission.problem()).map_err(Error)?;
     let precision = if vector { Precision::Double(Level::new()) } else { Precision::Scalar };
-    let loose = Propagator { precision, tolerance, ..transfer.exact() };
-    let bound = Propagator { regime: Regime::Exact, ..loose };
-    let settled = Stop::Depth(LENGTH_KM / Model::safely_bound_km(loose.far_body));
+    let propagator = Propagator { precision, tolerance, ..transfer.exact() };
+    let Decision { epoch, flight_time_s, .. } = solution.decision;
+    let Waypoint { centre, phase, .. } = transfer.first_waypoint(&solution.decision);
     let leave = |job: usize| {
-        let Waypoint { centre, phase, .. } = transfer.first_waypoint(&solution.decision);
-        let epoch = solution.decision.epoch;
-        let mut launch = Launch { epoch, centre, phase, stop: settled, deadline: f64::INFINITY };
+        let stop = Stop::Time(flight_time_s / TIME_S);
+        let mut launch = Launch { epoch, centre, phase, stop, deadline: f64::INFINITY };
         launch.phase.costate.p *= 1.0 + job as f64 * f64::EPSILON;
         Some(launch)
     };
     let started = Instant::now();
-    // As the solver flies it: in Cartesian coordinates until it is tightly bound, then in elements.
-    let handovers = loose.fly_all(count, leave, |_, ending: &Ending| *ending);
-    let spiral = |job: usize| {
-        let Ending { centre, phase, .. } = handovers[job]?;
-        let stop = Stop::Time(solution.decision.flight_time_s / TIME_S);
-        Some(Launch {
-            epoch: solution.decision.epoch,
-            centre,
-            phase,
-            stop,
-            deadline: f64::INFINITY,
-        })
-    };
-    let ends = bound.fly_all(count, spiral, |_, ending: &Ending| ending.phase.x);
+    let ends = transfer.fly_all(&propagator, count, leave, |_, ending| ending.phase.x);
     let per_s = count as f64 / started.elapsed().as_secs_f64();
     let worst = |miss: &dyn Fn(&crate::astro::Equinoctial) -> f64| {
         ends.iter().flatten().map(miss).fold(0.0, f64::max)

@@ -162,6 +162,11 @@ pub(super) enum Chart {
 }
 
 impl Chart {
+    /// [`Self::Kepler`] is singular on a circle and on a parabola.
+    pub fn suits_kepler(x: &Equinoctial) -> bool {
+        (0.3..0.995).contains(&x.eccentricity())
+    }
+
     pub fn costate(
         self,
         steering: Vector6<f64>,

@@ -1,14 +1,15 @@
 //! Solving a mission from another program.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::error::SolveError;
 use super::progress::Progress;
 use super::solution::Solution;
 use super::solver::{Advance, Solver};
 use super::trajectory::Trajectory;
 use crate::mission::Mission;
+use crate::nodes::SolveError;
+use crate::pulse::with_pulse;
 
 /// Why a mission gave no solution at all, or a solution no trajectory.
 #[derive(Debug, thiserror::Error)]
@@ -18,17 +19,27 @@ pub struct Error(pub(super) SolveError);
 impl Mission {
     /// Searches for the shortest transfer, on the current rayon pool.
     ///
-    /// `on_progress` hears of every step, and may break off the search. The result is the best
+    /// `on_progress` hears of every step, and of the last one again while the next takes long.
+    /// It may break off the search. The result is the best
     /// found either way: ask it whether it [converged](Solution::converged).
     pub fn solve(
         &self,
         mut on_progress: impl FnMut(&Progress) -> ControlFlow<()>,
     ) -> Result<Solution, Error> {
         let mut solver = Solver::new(self.problem(), &[]).map_err(Error)?;
-        let never = AtomicBool::new(false);
-        while let Advance::Progress(progress) = solver.advance(&never)
-            && on_progress(&progress).is_continue()
-        {}
+        let (cancel, mut last) = (AtomicBool::new(false), None::<Progress>);
+        let mut report = |progress: &Progress| {
+            if !cancel.load(Ordering::Relaxed) && on_progress(progress).is_break() {
+                cancel.store(true, Ordering::Relaxed);
+            }
+        };
+        while !cancel.load(Ordering::Relaxed)
+            && let Advance::Progress(progress) =
+                with_pulse(None, || solver.advance(&cancel), || last.iter().for_each(&mut report))
+        {
+            report(&progress);
+            last = Some(progress.standing());
+        }
         let reason = "no flight could leave the fixed end";
         solver.best().ok_or(Error(SolveError::Flight { after_days: 0.0, reason }))
     }

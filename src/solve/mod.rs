@@ -1,16 +1,14 @@
-//! The two methods, and the proof of their answers. Reports through return values and touches no file.
+//! The two methods. Reports through return values and touches no file.
 
 // Each uses only those above it. The gaps keep rustfmt from sorting them.
-mod error;
 mod guess;
-mod node;
 mod target;
 mod tuning;
+mod verdict;
 
 mod estimate;
 mod progress;
 mod transfer;
-mod verify;
 
 mod anchor;
 mod trajectory;
@@ -31,9 +29,9 @@ mod library;
 #[cfg(feature = "bench")]
 pub mod bench;
 
-pub(crate) use error::{Cause, SolveError, Verdict};
+pub(crate) use crate::nodes::{Decision, SolveError};
+pub(crate) use crate::verify::{Fault, Verification};
 pub use library::Error;
-pub(crate) use node::Decision;
 pub(crate) use progress::{Basis, FamilyReport, IslandReport, Position, RefinementReport};
 pub use progress::{Progress, Stage};
 pub use solution::Solution;
@@ -45,7 +43,7 @@ pub(crate) use target::Residual;
 pub(crate) use trajectory::Approach;
 pub(crate) use trajectory::{BELT_ALTITUDES_KM, Eclipse, Summary, Terminal};
 pub use trajectory::{Sample, Trajectory};
-pub(crate) use verify::{Fault, Miss, Verification, unbroken_miss, verify};
+pub(crate) use verdict::{Cause, Verdict};
 
 #[cfg(test)]
 mod tests;

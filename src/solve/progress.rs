@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::node::Decision;
 use crate::astro::Epoch;
+use crate::nodes::Decision;
 
 /// The part of a method that is running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -43,6 +43,13 @@ pub struct Progress {
     pub(crate) islands: Vec<IslandReport>,
     /// The stages that families went through in this step alone.
     pub(crate) refinements: Vec<RefinementReport>,
+}
+
+impl Progress {
+    /// What is still true while the next step lasts.
+    pub(crate) fn standing(&self) -> Self {
+        Self { islands: Vec::new(), refinements: Vec::new(), ..self.clone() }
+    }
 }
 
 /// Where the solver is within its stage.

@@ -1,6 +1,7 @@
 //! The paper's method: differential evolution on a weighted residual, then Nelder-Mead.
 //!
-//! It accepts any root, short or long, and leaves the epoch's own condition out.
+//! It accepts any root, short or long, and leaves the epoch's own condition out. A population that
+//! stalls short of a root gives way to a new one.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -8,47 +9,59 @@ use serde::{Deserialize, Serialize};
 
 use super::anchor::AnchorPoint;
 use super::answer::Candidate;
-use super::error::{Cause, Verdict};
 use super::guess::{Chart, Guess, Unknown};
-use super::node::Decision;
 use super::progress::{
     Basis, FamilyReport, IslandReport, Position, Progress, RefinementReport, Stage,
 };
 use super::target::Residual;
 use super::transfer::Transfer;
-use super::verify::verify;
+use super::verdict::{Cause, Verdict};
 use crate::astro::units::TIME_S;
 use crate::dynamics::Phase;
 use crate::mission::Method;
+use crate::nodes::Decision;
 use crate::optimize::{Bounds, Individual, Population, Simplex, Strategy, WORST, stream};
-use crate::propagate::{Ending, Propagator, Regime, Stop};
+use crate::propagate::{Ending, Failure, Propagator, Regime, Stop};
+use crate::verify::verify;
 
 /// The paper's "large value", for a flight that cannot be a solution.
 const LARGE: f64 = 1e6;
 /// The residual under which it counts as converged.
 const CONVERGED: f64 = 1e-6;
-/// Differential evolution stops at this residual, or after so many generations, or so many
-/// without a gain.
-const HANDED_OVER: f64 = 1e-4;
-const GENERATIONS: f64 = 1500.0;
-const STALL: f64 = 300.0;
-const POPULATION: usize = 100;
+/// Differential evolution hands over at the first residual, or under the second once it stalls.
+const HANDED_OVER: (f64, f64) = (3e-7, 3e-4);
+/// It has stalled when so many generations have not lowered the residual by a fifth.
+const STALL: u32 = 150;
+/// Those of all the populations together.
+const GENERATIONS: f64 = 10_000.0;
+const POPULATION: usize = 96;
+/// Over this residual, a trial takes the flight time at which it comes down to the far orbit. A few
+/// hours more would crash it and a few less would swamp the other conditions.
+const FAR_OFF: f64 = 0.05;
 /// Nelder-Mead starts afresh around its best point after this many moves, up to so many times.
-const MOVES: u32 = 1500;
-const RESTARTS: u32 = 4;
+const MOVES: u32 = 600;
+const RESTARTS: u32 = 3;
+const MOVES_A_STEP: u32 = 10;
+/// The integrator's tolerances: far off, and near a root. Between, it follows the residual.
+const ROUGH: f64 = 1e-6;
 const FINE: f64 = 1e-11;
-const MOVES_A_STEP: u32 = 25;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Published {
-    evaluations: u64,
+    pub evaluations: u64,
     generation: u32,
-    /// The last generation that lowered the residual by a hundredth, and what to.
+    /// The populations so far.
+    round: u32,
+    /// The last generation that lowered this population's residual by a fifth, and what to.
     last_gain: (u32, f64),
     population: Population,
     /// Challengers to the first generation.
     warm_starts: Vec<Guess>,
     refinement: Option<Refinement>,
+    /// The best of the earlier populations.
+    earlier: Option<Individual>,
+    /// Once it has been judged, with the effort that had been asked for.
+    outcome: Option<(Candidate, f64)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -56,7 +69,6 @@ struct Refinement {
     simplex: Simplex,
     moves: u32,
     starts: u32,
-    outcome: Option<Candidate>,
 }
 
 /// The paper's Y, with each part already weighted, so that its J̃ is their norm.
@@ -117,32 +129,59 @@ fn propagator<'a>(
     tolerance: f64,
     cancel: &'a AtomicBool,
 ) -> Propagator<'a> {
-    let max_steps = 20_000 + 100 * transfer.revolutions as u32;
+    let max_steps =
+        3_000 + (if tolerance < ROUGH { 100 } else { 30 }) * transfer.revolutions as u32;
     Propagator { tolerance, max_steps, ..transfer.propagator(Regime::Exact, cancel) }
 }
 
-/// J̃ for each set of genes; `None` if cancelled.
+/// J̃ for each set of genes, and the time flown; `None` if cancelled. With `to_depth` a flight ends
+/// where it is as deep as the far orbit, or crashes on its way there.
 fn costs(
     transfer: &Transfer,
     genes: &[&[f64]],
     tolerance: f64,
+    to_depth: bool,
     cancel: &AtomicBool,
-) -> Option<Vec<f64>> {
-    let propagator = propagator(transfer, tolerance, cancel);
+) -> Option<Vec<(f64, f64)>> {
+    let (propagator, (shortest, longest)) =
+        (propagator(transfer, tolerance, cancel), bounds(transfer)[Unknown::Duration.position()]);
+    let far_a = transfer.target.semi_major_axis();
     let starts: Vec<_> = genes.iter().map(|genes| start(transfer, genes)).collect();
-    let launch =
-        |job: usize| starts[job].map(|(start, time)| start.launch(Stop::Time(time), f64::INFINITY));
+    let launch = |job: usize| {
+        let (start, time) = starts[job]?;
+        Some(match to_depth {
+            true => start.launch(Stop::Depth(1.0 / far_a), longest),
+            false => start.launch(Stop::Time(time), 1.001 * time),
+        })
+    };
     let cost = |job: usize, ending: &Ending| {
-        let (start, _) = starts[job].as_ref()?;
-        let arrived = ending.failure.is_none() && ending.centre == propagator.far_body;
+        let ((start, _), time) = (starts[job].as_ref()?, ending.phase.time);
+        // What cannot be a solution is graded by how near it came, so that the search has a slope.
+        if ending.centre != propagator.far_body {
+            return Some((LARGE * (4.0 + ending.nearest / 100.0), longest));
+        }
+        let cut_short = to_depth && ending.failure == Some(Failure::Impact)
+            || ending.failure == Some(Failure::OutOfTime);
+        if ending.failure.is_some() && !cut_short {
+            return Some((LARGE * (3.0 - (ending.deepest * far_a).clamp(-1.0, 1.0)), longest));
+        }
         // The paper's H has no term of the mass.
         let flow = propagator.flow(start.epoch, ending.centre, &ending.phase);
-        let admissible = arrived && flow.hamiltonian < ending.phase.mass_costate * flow.rates.mass;
-        admissible.then(|| Residual::norm(&residuals(transfer, &ending.phase)).min(LARGE))
+        let admissible = flow.hamiltonian < ending.phase.mass_costate * flow.rates.mass
+            && (time >= shortest || !to_depth);
+        // Such an end is rough, and must not pass for a root.
+        let least = if to_depth || cut_short { 0.1 * FAR_OFF } else { 0.0 };
+        let cost = (Residual::norm(&residuals(transfer, &ending.phase)) + least).min(LARGE);
+        Some((if admissible { cost } else { LARGE + cost }, time.clamp(shortest, longest)))
     };
-    let costs = propagator.fly_all(genes.len(), launch, cost);
-    (!cancel.load(Ordering::Relaxed))
-        .then(|| costs.into_iter().map(|cost| cost.flatten().unwrap_or(LARGE)).collect())
+    let costs = transfer.fly_all(&propagator, genes.len(), launch, cost);
+    let or_large = |cost: Option<Option<_>>| cost.flatten().unwrap_or((WORST, longest));
+    (!cancel.load(Ordering::Relaxed)).then(|| costs.into_iter().map(or_large).collect())
+}
+
+fn population(transfer: &Transfer) -> Population {
+    let size = transfer.problem.solver.population.unwrap_or(POPULATION);
+    Population::new(Strategy::Oblique, bounds(transfer), size)
 }
 
 /// With the residuals that the refinement sees, if it flies.
@@ -150,50 +189,70 @@ fn candidate(transfer: &Transfer, genes: &[f64]) -> Option<Candidate> {
     let (start, time) = start(transfer, genes)?;
     let (decision, _) = transfer.decision(start.epoch, start.centre, &start.phase, time);
     let never = AtomicBool::new(false);
-    let ending =
-        propagator(transfer, FINE, &never).fly(&start.launch(Stop::Time(time), f64::INFINITY));
-    let residuals = ending.failure.is_none().then(|| residuals(transfer, &ending.phase));
+    let launch = |_| Some(start.launch(Stop::Time(time), f64::INFINITY));
+    let land =
+        |_, ending: &Ending| ending.failure.is_none().then(|| residuals(transfer, &ending.phase));
+    let residuals =
+        transfer.fly_all(&propagator(transfer, FINE, &never), 1, launch, land).pop()??;
     Some(Candidate { residuals, ..Candidate::unfinished(decision) })
 }
 
 impl Published {
     pub fn new(transfer: &Transfer, warm_starts: &[Decision]) -> Self {
-        let (problem, bounds) = (&transfer.problem, bounds(transfer));
+        let bounds = bounds(transfer);
         let guess = |decision: &Decision| {
             let mut guess = transfer.guess_of(decision, Chart::Plain)?;
             guess.clamp(&bounds);
             Some(guess)
         };
-        let strategy = Strategy::Classic { weight: 0.6, crossover: 0.9 };
         Self {
             evaluations: 0,
             generation: 0,
+            round: 1,
             last_gain: (0, WORST),
             warm_starts: warm_starts.iter().filter_map(guess).collect(),
-            population: Population::new(
-                strategy,
-                bounds,
-                problem.solver.population.unwrap_or(POPULATION),
-            ),
+            population: population(transfer),
             refinement: None,
+            earlier: None,
+            outcome: None,
         }
-    }
-
-    pub fn evaluations(&self) -> u64 {
-        self.evaluations
     }
 
     /// Takes one short step; `None` once the solve is over. If cancelled, it is left spoilt.
     pub fn advance(&mut self, transfer: &Transfer, cancel: &AtomicBool) -> Option<Progress> {
         let effort = transfer.problem.solver.effort;
-        let searching = f64::from(self.generation) < GENERATIONS * effort
-            && f64::from(self.generation - self.last_gain.0) < STALL * effort
-            && self.last_gain.1 > HANDED_OVER;
-        let stage = match &self.refinement {
-            _ if searching => self.breed(transfer, cancel),
-            Some(Refinement { outcome: Some(_), .. }) => return None,
-            _ => self.refine(transfer, cancel),
+        self.outcome
+            .take_if(|(outcome, asked)| outcome.verdict != Verdict::Converged && effort > *asked);
+        if self.outcome.is_some() {
+            return None;
+        }
+        let cost = self.current().map_or(WORST, |best| best.cost);
+        let spent = f64::from(self.generation) >= GENERATIONS * effort;
+        let stalled = spent || self.generation - self.last_gain.0 >= STALL;
+        let stuck =
+            |r: &Refinement| r.moves >= MOVES || r.simplex.spread() < 1e-4 * r.simplex.best().cost;
+        let refined = |r: &Refinement| {
+            cost < 0.5 * CONVERGED && r.moves >= MOVES / 4
+                || stuck(r) && (r.starts > RESTARTS || cost < CONVERGED)
         };
+        let stage = match &self.refinement {
+            Some(refinement) if !refined(refinement) => {
+                self.refine(transfer, stuck(refinement), cancel)
+            }
+            None if cost < HANDED_OVER.0 || stalled && cost < HANDED_OVER.1 => {
+                self.refine(transfer, true, cancel)
+            }
+            None if !stalled => self.breed(transfer, cancel),
+            _ if cost < CONVERGED || spent => self.judge(transfer, cancel),
+            _ => {
+                (self.earlier, self.refinement) = (self.leader().cloned(), None);
+                (self.population, self.last_gain) =
+                    (population(transfer), (self.generation, WORST));
+                self.round += 1;
+                self.breed(transfer, cancel)
+            }
+        };
+        // A step that has no stage was cancelled.
         Some(self.progress(transfer, stage.unwrap_or(Stage::Search)))
     }
 
@@ -201,97 +260,107 @@ impl Published {
         let mut trials =
             self.population.propose(&mut stream(transfer.problem.solver.seed, 0, self.generation));
         for (trial, guess) in trials.iter_mut().zip(self.warm_starts.drain(..)) {
-            trial.genes = guess.genes().to_vec();
+            (trial.genes, trial.to_beat) = (guess.genes().to_vec(), 0.0);
         }
+        // The population is in order, so those that are near come first.
+        let descends = transfer.problem.anchor_orbit().a_km() > 2.0 * transfer.problem.far.a_km();
+        let near = trials.partition_point(|trial| trial.to_beat < FAR_OFF || !descends);
         let genes: Vec<_> = trials.iter().map(|trial| trial.genes.as_slice()).collect();
-        let costs = costs(transfer, &genes, 1e-8, cancel)?;
-        self.evaluations += costs.len() as u64;
-        self.population.select(trials.into_iter().zip(costs));
+        let tolerance = (1e-5 * self.last_gain.1).clamp(FINE, ROUGH);
+        let (exact, rough) = rayon::join(
+            || costs(transfer, &genes[..near], tolerance, false, cancel),
+            || costs(transfer, &genes[near..], ROUGH, true, cancel),
+        );
+        let flown = [exact?, rough?].concat();
+        for (trial, (_, time)) in trials.iter_mut().zip(&flown).skip(near) {
+            trial.genes[Unknown::Duration.position()] = *time;
+        }
+        self.evaluations += flown.len() as u64;
+        self.population.select(trials.into_iter().zip(flown.into_iter().map(|(cost, _)| cost)));
         self.generation += 1;
         let best = self.population.best()?.cost;
-        if best < 0.99 * self.last_gain.1 {
+        if best < 0.8 * self.last_gain.1 {
             self.last_gain = (self.generation, best);
         }
-        // An extended search refines its own best.
-        self.refinement = self.refinement.take().filter(|old| old.simplex.best().cost < best);
         Some(Stage::Search)
     }
 
-    fn refine(&mut self, transfer: &Transfer, cancel: &AtomicBool) -> Option<Stage> {
-        let best = self.leader()?.clone();
+    /// Some moves of the simplex, or a new one.
+    fn refine(&mut self, transfer: &Transfer, afresh: bool, cancel: &AtomicBool) -> Option<Stage> {
+        let best = self.current()?.clone();
         let mut evaluate = |points: &[Vec<f64>]| {
             self.evaluations += points.len() as u64;
-            costs(transfer, &points.iter().map(Vec::as_slice).collect::<Vec<_>>(), FINE, cancel)
+            let genes: Vec<_> = points.iter().map(Vec::as_slice).collect();
+            Some(
+                costs(transfer, &genes, FINE, false, cancel)?
+                    .into_iter()
+                    .map(|(cost, _)| cost)
+                    .collect(),
+            )
         };
-        let starts = self.refinement.as_ref().map_or(0, |refinement| refinement.starts);
-        let stuck =
-            |r: &Refinement| r.moves >= MOVES || r.simplex.spread() < 1e-4 * r.simplex.best().cost;
-        match &mut self.refinement {
-            Some(refinement)
-                if best.cost < 1e-3 * CONVERGED
-                    || stuck(refinement) && (starts > RESTARTS || best.cost < CONVERGED) =>
-            {
-                let (mut outcome, problem) = (candidate(transfer, &best.genes)?, &transfer.given);
-                let verification =
-                    verify(problem, Method::Published, &outcome.decision, &[], cancel);
-                (outcome.verdict, outcome.verification) = Candidate::judged(problem, verification);
-                match best.cost {
-                    LARGE.. => outcome.verdict = Verdict::failed(Cause::NoFlight, ""),
-                    cost @ CONVERGED.. => {
-                        outcome.verdict = Verdict::failed(
-                            Cause::Residual,
-                            format!(": {cost:.1e} against {CONVERGED:.0e}"),
-                        );
-                    }
-                    _ => {}
-                }
-                refinement.outcome = Some(outcome);
-                return (!cancel.load(Ordering::Relaxed)).then_some(Stage::Verify);
+        if let Some(refinement) = self.refinement.as_mut().filter(|_| !afresh) {
+            for _ in 0..MOVES_A_STEP {
+                refinement.simplex.step(&mut evaluate)?;
             }
-            Some(refinement) if !stuck(refinement) => {
-                for _ in 0..MOVES_A_STEP {
-                    refinement.simplex.step(&mut evaluate)?;
-                }
-                refinement.moves += MOVES_A_STEP;
-            }
-            _ => {
-                let simplex = Simplex::new(&best.genes, bounds(transfer), 1e-4, evaluate)?;
-                self.refinement =
-                    Some(Refinement { simplex, moves: 0, starts: starts + 1, outcome: None });
-            }
+            refinement.moves += MOVES_A_STEP;
+        } else {
+            let starts = 1 + self.refinement.as_ref().map_or(0, |refinement| refinement.starts);
+            let simplex =
+                Simplex::new(&best.genes, bounds(transfer), best.cost.min(1e-4), evaluate)?;
+            self.refinement = Some(Refinement { simplex, moves: 0, starts });
         }
         Some(Stage::Finish)
     }
 
-    fn leader(&self) -> Option<&Individual> {
+    fn judge(&mut self, transfer: &Transfer, cancel: &AtomicBool) -> Option<Stage> {
+        let (best, problem) = (self.leader()?, &transfer.given);
+        let mut outcome = candidate(transfer, &best.genes)?;
+        let verification = verify(problem, Method::Published, &outcome.decision, &[], cancel);
+        (outcome.verdict, outcome.verification) = Candidate::judged(problem, verification);
+        if best.cost >= LARGE {
+            outcome.verdict = Verdict::failed(Cause::NoFlight, "");
+        } else if best.cost >= CONVERGED {
+            let detail = format!(": {:.1e} against {CONVERGED:.0e}", best.cost);
+            outcome.verdict = Verdict::failed(Cause::Residual, detail);
+        }
+        self.outcome = Some((outcome, problem.solver.effort));
+        Some(Stage::Verify)
+    }
+
+    /// The best of this population.
+    fn current(&self) -> Option<&Individual> {
         self.refinement
             .as_ref()
             .map(|refinement| refinement.simplex.best())
             .or(self.population.best())
     }
 
+    fn leader(&self) -> Option<&Individual> {
+        self.current().into_iter().chain(&self.earlier).min_by(|a, b| a.cost.total_cmp(&b.cost))
+    }
+
     pub fn best(&self, transfer: &Transfer) -> Option<Candidate> {
-        if let Some(Refinement { outcome: Some(outcome), .. }) = &self.refinement {
-            return Some(outcome.clone());
-        }
-        candidate(transfer, &self.leader()?.genes)
+        let judged = self.outcome.as_ref().map(|(outcome, _)| outcome.clone());
+        judged.or_else(|| candidate(transfer, &self.leader()?.genes))
     }
 
     pub fn families(&self, transfer: &Transfer) -> Vec<FamilyReport> {
-        let report = |(best, leader): (Candidate, &Individual)| FamilyReport {
-            family: 0,
-            epoch: best.decision.epoch,
-            flight_time_s: best.decision.flight_time_s,
-            stage: if self.refinement.is_some() { Stage::Finish } else { Stage::Search },
-            residual_norm: Some(leader.cost),
-            converged: best.verdict == Verdict::Converged,
-            decision: Some(best.decision),
+        let report = |leader: &Individual| {
+            let (start, time) = start(transfer, &leader.genes)?;
+            Some(FamilyReport {
+                family: 0,
+                epoch: start.epoch,
+                flight_time_s: time * TIME_S,
+                stage: if self.refinement.is_some() { Stage::Finish } else { Stage::Search },
+                residual_norm: Some(leader.cost),
+                converged: self
+                    .outcome
+                    .as_ref()
+                    .is_some_and(|(best, _)| best.verdict == Verdict::Converged),
+                decision: Some(transfer.decision(start.epoch, start.centre, &start.phase, time).0),
+            })
         };
-        self.best(transfer)
-            .zip(self.leader().filter(|leader| leader.cost < LARGE))
-            .map(report)
-            .into_iter()
-            .collect()
+        self.leader().filter(|leader| leader.cost < LARGE).and_then(report).into_iter().collect()
     }
 
     fn progress(&self, transfer: &Transfer, stage: Stage) -> Progress {
@@ -331,7 +400,7 @@ impl Published {
             flight_time_s,
             residual_norm,
             position: Position {
-                round: 1,
+                round: self.round,
                 family: None,
                 iteration: (stage == Stage::Finish).then_some(moves),
             },

@@ -2,14 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::error::Verdict;
-use super::node::{Decision, Node};
 use super::target::Residual;
 use super::trajectory::Summary;
-use super::verify::Verification;
+use super::verdict::Verdict;
 use crate::astro::Epoch;
 use crate::dynamics::Direction;
 use crate::mission::Method;
+use crate::nodes::{Decision, Node};
+use crate::verify::Verification;
 
 /// One entry of the decision vector, for display.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -4,15 +4,16 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{Cause, SolveError, Verdict};
-use super::node::Decision;
 use super::progress::{FamilyReport, Progress};
 use super::published::Published;
 use super::shooting::Context;
 use super::solution::Solution;
 use super::staged::{Scope, Staged};
 use super::transfer::Transfer;
+use super::verdict::{Cause, Verdict};
 use crate::mission::{Method, Problem};
+use crate::nodes::Decision;
+use crate::nodes::SolveError;
 
 /// All that a solver needs to carry on. It survives a round trip through JSON bit for bit.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -93,8 +94,8 @@ impl Solver {
 
     pub fn evaluations(&self) -> u64 {
         match &self.checkpoint.0 {
-            Search::Staged(staged) => staged.evaluations(),
-            Search::Published(published) => published.evaluations(),
+            Search::Staged(staged) => staged.evaluations,
+            Search::Published(published) => published.evaluations,
         }
     }
 

@@ -3,13 +3,10 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 
-use anise::constants::frames::{EARTH_ICRS, SUN_ICRS};
-use anise::prelude::{Almanac, Orbit};
-
 use super::guess::{Chart, Unknown};
 use super::*;
 use crate::astro::units::TIME_S;
-use crate::astro::{Body, DAY_S, SUN_RADIUS_KM, Window};
+use crate::astro::{Body, DAY_S, Window};
 use crate::mission::{Mission, Override, Problem};
 use crate::propagate::Regime;
 use crate::testing::EXTREMALS;
@@ -42,20 +39,6 @@ fn the_paper_s_four_transfers_are_as_short_as_the_best_known() {
 }
 
 #[test]
-fn published_two_body_benchmarks_are_met() {
-    for (name, changes, published_s) in [
-        ("gto-to-geo", &[][..], 14.800_364 * 3600.0),
-        ("gto-to-geo", &["spacecraft.thrust_n=6"], 141.226_95 * 3600.0),
-        ("kechichian", &[], 58_089.9),
-    ] {
-        let ratio = solved(name, changes).flight_time_s() / published_s;
-        assert!((0.999..1.0005).contains(&ratio), "{name} {changes:?}: {ratio}");
-    }
-    // Edelbaum holds the yaw constant on each half revolution, which is a little wasteful.
-    assert!((5.6..5.783_78).contains(&solved("edelbaum", &[]).delta_v_km_s()));
-}
-
-#[test]
 fn eclipses_lengthen_a_low_spiral_and_stop_its_engine() {
     let low = [
         "to=Orbit(body: Earth, a_km: 8000, inclination_deg: 28)",
@@ -72,41 +55,11 @@ fn eclipses_lengthen_a_low_spiral_and_stop_its_engine() {
 }
 
 #[test]
-fn a_raise_at_one_inclination_takes_the_difference_of_the_circular_speeds() {
-    let orbit = |end: &str, altitude_km: f64, inclination_deg: f64| {
-        format!(
-            "{end}=Orbit(body: Earth, altitude_km: {altitude_km}, inclination_deg: {inclination_deg}, mean: true)"
-        )
-    };
-    let speed = |altitude_km: f64| {
-        (Body::Earth.mu_km3_s2() / (Body::Earth.radius_km() + altitude_km)).sqrt()
-    };
-    for (inclination_deg, j2) in [(0.02, false), (53.0, true), (97.6, true), (179.99, false)] {
-        let ends = [orbit("from", 520.0, inclination_deg), orbit("to", 610.0, inclination_deg)];
-        let solution = solved("leo-raise", &[&ends[0], &ends[1], &format!("model=(j2: {j2})")]);
-        let ratio = solution.delta_v_km_s() / (speed(520.0) - speed(610.0));
-        assert!((0.997..1.01).contains(&ratio), "{ratio} at {inclination_deg} degrees");
-    }
-}
-
-#[test]
 fn everyday_missions_converge_with_no_gain_left() {
     for name in ["geo-disposal", "comsat-to-geo"] {
         let solution = solved(name, &[]);
         assert!(solution.residual_norm < 1e-9 && solution.gain_left.unwrap() < 1e-6, "{name}");
     }
-}
-
-#[test]
-fn a_path_rides_the_floor_and_takes_longer_for_it() {
-    let free = solved("ellipse-plane-change", &["model.min_altitude_km=0"]);
-    let floor_km = mission("ellipse-plane-change", &[]).problem().model.min_altitude_km;
-    let held = solved("ellipse-plane-change", &[]);
-    for (solution, floor_km) in [(&free, 0.0), (&held, floor_km)] {
-        let lowest_km = solution.verification.unwrap().min_altitude_km;
-        assert!((floor_km..floor_km + 1.0).contains(&lowest_km), "{lowest_km} km");
-    }
-    assert!((1.0001..1.03).contains(&(held.flight_time_s() / free.flight_time_s())));
 }
 
 #[test]
@@ -196,32 +149,6 @@ fn a_guess_that_spirals_on_underground_is_cut_short() {
     let trajectory = Trajectory::fly(&problem, &attempt.decision, &[]).unwrap();
     assert!(attempt.decision.flight_time_s > EXTREMALS[0].decision().flight_time_s);
     assert!(trajectory.waypoints.len() < 50_000, "{} steps", trajectory.waypoints.len());
-}
-
-#[test]
-fn eclipses_begin_and_end_within_a_second_of_anise_s() {
-    let extremal = &EXTREMALS[2];
-    let trajectory = Trajectory::fly(&extremal.problem(), &extremal.decision(), &[]).unwrap();
-    let sphere = |frame: anise::prelude::Frame, radius_km| {
-        frame.with_ellipsoid(anise::structure::planetocentric::ellipsoid::Ellipsoid::from_sphere(
-            radius_km,
-        ))
-    };
-    let (earth, sun) =
-        (sphere(EARTH_ICRS, Body::Earth.radius_km()), sphere(SUN_ICRS, SUN_RADIUS_KM));
-    let almanac =
-        Almanac::new(concat!(env!("CARGO_MANIFEST_DIR"), "/kernels/de440-2020-2040.bsp")).unwrap();
-    let hidden = |epoch: crate::astro::Epoch| {
-        let Sample { position_km: [x, y, z], .. } = trajectory.at(epoch)?;
-        let observer = Orbit::new(x, y, z, 0.0, 0.0, 0.0, epoch.to_hifitime(), earth);
-        Some(almanac.occultation(sun, earth, observer, None).unwrap().percentage > 0.0)
-    };
-    let eclipses: Vec<_> = trajectory.eclipses().iter().filter(|e| e.body == Body::Earth).collect();
-    assert!(eclipses.len() > 300);
-    for Eclipse { span, .. } in &eclipses[..eclipses.len() - 1] {
-        let around = [span.start + -0.5, span.start + 0.5, span.end + -0.5, span.end + 0.5];
-        assert_eq!(around.map(hidden), [false, true, true, false].map(Some), "at {}", span.start);
-    }
 }
 
 #[test]

@@ -4,15 +4,16 @@ use std::sync::atomic::AtomicBool;
 
 use nalgebra::{Vector3, Vector6};
 
-use super::error::SolveError;
-use super::node::{Decision, Node};
 use super::target::{Residual, Target};
+use super::tuning::route::PERTURBED_SPEED;
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, Epoch, Equinoctial, State, Window};
-use crate::dynamics::{Centre, Forces, Phase, PrimerForm, Shadow};
-use crate::ephemeris::Tables;
+use crate::dynamics::{Centre, Forces, Model, Phase, PrimerForm, Shadow};
+use crate::ephemeris::{SUN_NAIF_ID, Tables};
 use crate::mission::{Anchor, Method, Orbit, Problem};
-use crate::propagate::{Propagator, Regime, Waypoint};
+use crate::nodes::SolveError;
+use crate::nodes::{Decision, Node};
+use crate::propagate::{Ending, Launch, Propagator, Regime, Stop, Waypoint};
 
 #[derive(Debug)]
 pub(super) struct Transfer {
@@ -24,6 +25,8 @@ pub(super) struct Transfer {
     pub target: Target,
     /// The canonical time past which no flight is of interest.
     pub longest: f64,
+    /// That which the search starts with.
+    pub likely_longest: f64,
     /// A first guess at the canonical flight time.
     pub rough_time: f64,
     /// And at the revolutions.
@@ -65,10 +68,21 @@ impl Transfer {
     /// For a search, which may go anywhere in the problem's span.
     pub fn new(problem: &Problem) -> Result<Self, SolveError> {
         let mut transfer = Self::bare(problem);
+        // Perturbations may undo more than all the rough Δv of a small transfer.
+        let (mut span, sign) = (problem.span(), transfer.forces.sign);
+        let speed = (transfer.target.mu / transfer.target.semi_major_axis()).sqrt();
+        let extra = transfer.burn_time(PERTURBED_SPEED * speed) + transfer.rough_time;
+        let far = if sign > 0.0 { span.end } else { span.start } + sign * extra * TIME_S;
+        let has_room = !transfer.forces.need_the_sky()
+            || problem.kernels.state(SUN_NAIF_ID, Body::Moon, far).is_ok();
+        if problem.solver.method == Method::Staged && has_room {
+            transfer.longest += extra;
+            *(if sign > 0.0 { &mut span.end } else { &mut span.start }) = far;
+        }
         if transfer.forces.need_the_sky() {
-            transfer.tables = Some(transfer.tabulate(problem.span(), Tables::FINE_S)?);
-            transfer.coarse_tables = Some(transfer.tabulate(problem.span(), Tables::COARSE_S)?);
-            transfer.finest_tables = Some(transfer.tabulate(problem.span(), Tables::FINEST_S)?);
+            transfer.tables = Some(transfer.tabulate(span, Tables::FINE_S)?);
+            transfer.coarse_tables = Some(transfer.tabulate(span, Tables::COARSE_S)?);
+            transfer.finest_tables = Some(transfer.tabulate(span, Tables::FINEST_S)?);
         }
         Ok(transfer)
     }
@@ -90,6 +104,7 @@ impl Transfer {
             forces: Forces::new(&problem.model, &problem.spacecraft, problem.direction),
             target: Target::new(&problem.far, &problem.model),
             longest: problem.longest_flight_s() / TIME_S,
+            likely_longest: problem.longest_flight_s() / TIME_S,
             rough_time: problem.rough_burn_time_s() / TIME_S,
             revolutions: problem.rough_revolutions(),
             centres: Body::BOTH.map(|body| Centre::new(&problem.model, body)),
@@ -131,6 +146,34 @@ impl Transfer {
     pub fn within<'a>(&'a self, tolerance: f64, exact: Propagator<'a>) -> Propagator<'a> {
         let finest = self.finest_tables.as_ref().filter(|_| tolerance <= 1e-11);
         Propagator { tolerance, tables: finest.or(exact.tables), ..exact }
+    }
+
+    /// As [`Propagator::fly_all`], in Cartesian coordinates until each is tightly bound and then in
+    /// elements, which are nearly singular before.
+    pub fn fly_all<T: Send>(
+        &self,
+        propagator: &Propagator,
+        count: usize,
+        launch: impl Fn(usize) -> Option<Launch> + Sync,
+        land: impl Fn(usize, &Ending) -> T + Sync,
+    ) -> Vec<Option<T>> {
+        let bound = Propagator { regime: Regime::Exact, ..*propagator };
+        if self.loose_regime() == Regime::Exact {
+            return bound.fly_all(count, launch, land);
+        }
+        let settled = (Model::safely_bound_km(bound.far_body) / LENGTH_KM)
+            .max(2.0 * self.target.semi_major_axis());
+        let leave = |job| Some(Launch { stop: Stop::Depth(1.0 / settled), ..launch(job)? });
+        let loose =
+            Propagator { regime: Regime::Cartesian, ..bound }
+                .fly_all(count, leave, |_, ending| *ending);
+        let spiral = |job: usize| {
+            let Ending { centre, phase, .. } =
+                loose[job].filter(|ending| ending.failure.is_none())?;
+            Some(Launch { centre, phase, ..launch(job)? })
+        };
+        let landed = bound.fly_all(count, spiral, &land).into_iter().enumerate();
+        landed.map(|(job, landed)| landed.or_else(|| Some(land(job, &loose[job]?)))).collect()
     }
 
     pub fn has_shadow(&self) -> bool {

@@ -9,6 +9,11 @@ pub(super) mod route {
     /// Over so many revolutions averaging is of use, and under so many a flight can be searched whole.
     pub const AVERAGED_REVOLUTIONS: f64 = 3.0;
     pub const DIRECT_REVOLUTIONS: f64 = 12.0;
+    /// A flight may take the rough time, and that for this share of the orbit's speed, beyond
+    /// what the first round of the search considers.
+    pub const PERTURBED_SPEED: f64 = 0.01;
+    /// A capture has a twin at an epoch when the anchor is within this mean anomaly of where it was.
+    pub const TWIN_RAD: f64 = 1.3;
     /// Captures this close in epoch, and in the direction of their costates, share a basin.
     pub const BASIN_S: f64 = 1e5;
     pub const BASIN_RAD: f64 = 0.45;
@@ -21,7 +26,9 @@ pub(super) mod search {
     pub const ISLANDS: f64 = 24.0;
     /// How many more search each end of the window alone. A family that would be best outside the
     /// window may be good nowhere else in it.
-    pub const AT_EACH_END: f64 = 2.0;
+    pub const AT_EACH_END: f64 = 1.0;
+    /// A twin at an edge is sought within this of the steering that it is expected to have.
+    pub const TWIN_REACH: f64 = 0.04;
     /// Islands that still gain may go on for four times as long.
     pub const GENERATIONS: u32 = 150;
     /// Those between two reports.
@@ -45,6 +52,8 @@ pub(super) mod search {
 pub(super) mod mesh {
     /// Along a segment of a spiral, the forces may change the speed by this share.
     pub const SPEED_SHARE: f64 = 0.05;
+    /// It lasts no more than this share of the flight, so that feedback has places to act.
+    pub const TIME_SHARE: f64 = 0.15;
     /// But it sweeps no less and no more than these angles.
     pub const SWEEP_RAD: (f64, f64) = (5.0, 200.0);
     /// A loosely bound segment turns through the first angle at least, and ends where the path is
@@ -81,6 +90,8 @@ pub(super) mod refinement {
     pub const SPIRAL: (f64, f64) = (1e-3, 0.1);
     pub const CONTINUATION: (f64, f64) = (1e-5, 3e-3);
     pub const FINISH: (f64, f64) = (2e-6, 2e-4);
+    /// Multipliers that grow by this factor show that a flight has too few turns.
+    pub const STARVED: f64 = 1.6;
     /// No gain under this is worthwhile.
     pub const WORTHWHILE: f64 = 1e-6;
     /// The iterations that a family may spend on each stage.
@@ -90,6 +101,9 @@ pub(super) mod refinement {
     pub const MOST_STALLS: u32 = 6;
     /// The most other final longitudes that are tried, once one has converged.
     pub const MOST_LONGITUDES: usize = 5;
+    /// A larger jump at a node would show in an export, so the segments are halved, up to so often.
+    pub const SMOOTH_KM: f64 = 3e-4;
+    pub const MOST_HALVINGS: u32 = 2;
     /// About so many revolutions are linearised between two reports.
     pub const REVOLUTIONS_A_STEP: f64 = 1500.0;
     /// So many segments are verified between two.
@@ -110,6 +124,11 @@ pub(super) mod schedule {
     pub const CONTINUATION_ERROR: f64 = 3e-4;
     /// An averaged spiral's time may be off by this where there are eclipses.
     pub const ECLIPSE_RIPPLE: f64 = 1.5e-3;
+    /// Under so many revolutions it may be off by this much more. That falls with their square.
+    pub const FEW_REVOLUTIONS: f64 = 10.0;
+    pub const AVERAGING_ERROR: f64 = 0.05;
+    /// How many of a round's long spirals are finished, unless one more is clearly shorter.
+    pub const MOST_TIES: usize = 2;
     /// A gap of this, between islands or between search and continuation, shows many minima.
     pub const RUGGED: f64 = 0.012;
     /// How many families of a route are continued before any is finished.

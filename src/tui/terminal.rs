@@ -161,9 +161,10 @@ mod tests {
             .status();
         assert_eq!(status.unwrap().code(), Some(101));
         assert!(tcgetattr(&near).unwrap().local_modes.contains(LocalModes::ICANON));
-        let mut shown = [0; 4_096];
-        let length = File::from(near).read(&mut shown).unwrap();
-        let shown = String::from_utf8_lossy(&shown[..length]);
+        // One read may bring only a part, and the end of a terminal comes as an error.
+        let mut shown = Vec::new();
+        let _ = File::from(near).read_to_end(&mut shown);
+        let shown = String::from_utf8_lossy(&shown);
         let (_, after_leaving) = shown.split_once("\x1b[?1049l").unwrap();
         assert!(after_leaving.contains("on purpose"), "{shown}");
     }

@@ -4,6 +4,7 @@
 mod campaign;
 mod commands;
 mod faults;
+mod known_answers;
 mod lifecycle;
 mod old_workspaces;
 #[cfg(target_os = "linux")]

@@ -2,7 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::path::{Chain, Path};
+use super::path::Path;
+use super::system::Chain;
 
 /// The penalty at which a step meets its linearised conditions all but exactly.
 const RIGID: f64 = 1e7;
@@ -28,6 +29,8 @@ pub(super) struct Terms {
     /// Those that do not bind are zero, in both.
     pub values: DVector<f64>,
     jacobian: DMatrix<f64>,
+    /// One for each that binds.
+    pub binding: DVector<f64>,
 }
 
 impl Terms {
@@ -87,6 +90,7 @@ impl Path {
             hessian: DMatrix::zeros(n, n),
             jacobian: DMatrix::zeros(values.len(), n),
             values,
+            binding: binding.clone(),
         };
         if binding.sum() == 0.0 {
             return terms;

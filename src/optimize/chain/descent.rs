@@ -3,8 +3,9 @@
 use nalgebra::DVector;
 
 use super::conditions::Aim;
-use super::path::{Arc, Chain, Damping, Path, Start, Status};
+use super::path::{Damping, Path, Status};
 use super::sweep::{Model, Plan};
+use super::system::{Arc, Chain, Start};
 
 /// The shares of a step that are tried, and the factor on the damping after each.
 const SHARES: [(f64, f64); 3] = [(1.0, 0.25), (0.4, 1.5), (0.1, 4.0)];
@@ -18,15 +19,14 @@ impl Path {
     /// One iteration. It has converged once neither a step nor a change of the multipliers would
     /// be worth `tolerance`, and the conditions are within `miss`.
     pub fn descend(&mut self, chain: &impl Chain, tolerance: f64, miss: f64) -> Status {
-        let Some(segments) = self.linearise(chain) else { return Status::Stuck };
-        let stepped = self.step(&Model::new(chain, &self.clone(), &segments, Aim::Descend));
+        let stepped = self.step(chain).is_some();
         let price = |i: usize| self.prices(i, &chain.conditions(i, &self.arcs[i].end));
         let prices: Vec<_> = (0..self.starts.len()).map(price).collect();
         let change = |(new, old): (&DVector<f64>, &DVector<f64>)| (new - old).norm_squared();
         let change: f64 = prices.iter().zip(&self.multipliers).skip(self.held).map(change).sum();
         let worth = change / self.penalty;
 
-        let enough = tolerance.max(0.01 * worth.min(0.01));
+        let enough = tolerance.max(0.1 * worth.min(0.001));
         let least = self.damping.stiffness < SUPPLE && self.gain < enough;
         if stepped && !least && self.recent_gain > enough {
             return Status::Going;
@@ -37,14 +37,14 @@ impl Path {
         if worth < 10.0 * tolerance && change.sqrt() / self.penalty < miss {
             return Status::Converged;
         }
-        self.penalty = MOST_PENALTY.min(2.0 * self.penalty);
+        self.penalty = MOST_PENALTY.min(4.0 * self.penalty);
         if stepped { Status::Repriced } else { Status::Stuck }
     }
 
     /// Closes the gaps between the segments by feedback.
-    pub fn joined(&self, chain: &impl Chain) -> Option<Self> {
-        let segments = self.linearise(chain)?;
-        let model = Model::new(chain, self, &segments, Aim::Descend);
+    pub fn joined(mut self, chain: &impl Chain) -> Option<Self> {
+        self.linearise(chain)?;
+        let model = Model::new(chain, &self, Aim::Descend)?;
         let join = |stiffness| {
             let mut damping = Damping { stiffness, ..self.damping };
             model.follow(&model.plan(&mut damping)?, 0.0)
@@ -53,28 +53,44 @@ impl Path {
         joined.min_by(|a, b| a.merit(chain).total_cmp(&b.merit(chain)))
     }
 
-    /// False if no step goes downhill.
-    fn step<C: Chain>(&mut self, model: &Model<C>) -> bool {
-        let (merit, noise) = (self.merit(model.chain), model.chain.noise());
-        let mut damping = self.damping;
-        for _ in 0..4 {
-            let Some(plan) = model.plan(&mut damping) else { break };
-            for (share, factor) in SHARES {
-                let Some(trial) = model.follow(&plan, share) else { continue };
-                let gained = merit - trial.merit(model.chain);
+    /// `None` if no step goes downhill.
+    fn step(&mut self, chain: &impl Chain) -> Option<()> {
+        let (merit, noise) = (self.merit(chain), chain.noise());
+        for _ in 0..5 {
+            let (fresh, mut damping) = (self.linearise(chain)?, self.damping);
+            let model = Model::new(chain, self, Aim::Descend)?;
+            let plan = model.plan(&mut damping)?;
+            let tried = |share: f64| {
+                model.follow(&plan, share).map(|trial| (merit - trial.merit(chain), trial))
+            };
+            for (share, factor) in SHARES.into_iter().take(if fresh { SHARES.len() } else { 1 }) {
+                let Some((mut gained, mut trial)) = tried(share) else { continue };
                 let expected = plan.gain * share * (2.0 - share);
                 if gained > 0.1 * expected.abs() || expected.abs() < noise && gained > -noise {
+                    // Where the cost curves down, only the damping has kept the step short.
+                    if gained > 1.5 * expected.max(noise) && share == 1.0 {
+                        for (further, path) in [3.0, 9.0].into_iter().map_while(tried) {
+                            if further < gained {
+                                break;
+                            }
+                            (gained, trial) = (further, path);
+                        }
+                    }
                     let poor = expected > noise && gained < 0.5 * expected;
                     damping.scale(if poor { f64::max(factor, 1.0) } else { factor });
                     *self = Self { damping, ..trial };
-                    self.note_gain(plan.gain.abs(), gained);
-                    return true;
+                    self.note_gain(plan.gain.abs().max(gained), gained);
+                    return Some(());
                 }
             }
-            damping.stiffness = damping.stiffness.max(1e-4);
-            damping.scale(30.0);
+            if fresh {
+                self.damping = Damping { stiffness: damping.stiffness.max(1e-4), ..damping };
+                self.damping.scale(30.0);
+            } else {
+                self.forget();
+            }
         }
-        false
+        None
     }
 }
 
@@ -96,7 +112,7 @@ impl<C: Chain> Model<'_, C> {
 
     /// A close pass bends a segment far more than its derivatives say, so it may be aimed again.
     fn aim(&self, i: usize, plan: &Plan, share: f64, state: DVector<f64>) -> Option<(Start, Arc)> {
-        let (segment, policy, number) = (&self.segments[i], &plan.policies[i], self.path.held + i);
+        let (segment, policy, number) = (self.segments[i], &plan.policies[i], self.path.held + i);
         let (old, old_end) = (&self.path.starts[number], &self.path.arcs[number].end);
         let (strayed, unmoved) = (&state - &old.state, &old.state * 0.0);
         let moves = policy.moves(share, &strayed);
@@ -121,7 +137,9 @@ impl<C: Chain> Model<'_, C> {
                 break;
             }
             (mend, best, least) = (next, Some((start, arc)), fault);
-            if off < 0.05 * moved.norm() + 1e-5 && number != self.path.last() || off < 1e-6 {
+            if off < 0.05 * moved.norm() + 1e-5 && number != self.path.last()
+                || self.path.penalty * off * off < 0.02 * plan.gain
+            {
                 break;
             }
         }

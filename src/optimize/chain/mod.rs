@@ -14,7 +14,9 @@ mod newton;
 mod path;
 mod segment;
 mod sweep;
+mod system;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use path::{Arc, Chain, Path, Start, Status};
+pub(crate) use path::{Path, Status};
+pub(crate) use system::{Arc, Chain, Start};

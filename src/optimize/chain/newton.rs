@@ -7,16 +7,18 @@ use nalgebra::DVector;
 use rayon::prelude::*;
 
 use super::conditions::Aim;
-use super::path::{Chain, Damping, Path, Start, Status};
-use super::segment::Segment;
+use super::path::{Damping, Path, Status};
 use super::sweep::{Model, Plan};
+use super::system::{Chain, Start};
 
 /// Restoring steps keep out of flat directions, along which the conditions curve.
 const RESTORING: Damping = Damping { stiffness: 1e-2, reach: 1.0 };
 /// Within this of the conditions, the Lagrangian is the cost to within its noise.
 const NEAR: f64 = 1e-7;
-/// A smooth problem goes on to this gain, which costs a step or two more.
-const NEGLIGIBLE: f64 = 1e-11;
+/// Under this stiffness, what a step is expected to gain is about all that there is.
+const SUPPLE: f64 = 1e-4;
+/// A smooth problem goes on to a step of this gain, which takes one or two more.
+const NEGLIGIBLE: f64 = 3e-8;
 
 impl Path {
     /// The norm of the gaps and of the conditions that bind.
@@ -36,65 +38,68 @@ impl Path {
     /// One iteration. It has converged once the conditions hold and there is no gain of
     /// `tolerance` in sight. The segments are then joined exactly.
     pub fn newton(&mut self, chain: &impl Chain, tolerance: f64) -> Status {
-        let Some(segments) = self.linearise(chain) else { return Status::Stuck };
-        let before = self.infeasibility(chain);
+        self.iterate(chain, tolerance).unwrap_or(Status::Stuck)
+    }
+
+    fn iterate(&mut self, chain: &impl Chain, tolerance: f64) -> Option<Status> {
+        let (fresh, before) = (self.linearise(chain)?, self.infeasibility(chain));
         if before > NEAR {
-            *self = self.restored(chain, &segments, NEAR);
-            let closer = self.infeasibility(chain) < 0.8 * before;
-            return if closer { Status::Going } else { Status::Stuck };
+            *self = self.clone().restored(chain);
+            let left = self.infeasibility(chain);
+            if left > NEAR {
+                self.forget();
+            }
+            return (left < 0.8 * before || !fresh).then_some(Status::Going);
         }
-        let path = self.clone();
-        let model = Model::new(chain, &path, &segments, Aim::Solve);
+        let model = Model::new(chain, self, Aim::Solve)?;
         let (cost, noise, mut damping) = (self.lagrangian(chain), chain.noise(), self.damping);
-        let (expected, gained) = loop {
-            let Some(plan) = model.plan(&mut damping) else { return Status::Stuck };
-            let trial = model.shift(&plan, 1.0).map(|mut trial| {
-                trial.multipliers = model.multipliers(&plan);
-                trial.restored(chain, &segments, NEAR)
-            });
-            let trial = trial.filter(|trial| trial.infeasibility(chain) <= NEAR);
-            let expected = plan.gain.abs();
-            if let Some(trial) = trial
-                && let gained = cost - trial.lagrangian(chain)
-                && (gained > 0.1 * expected || expected < noise && gained > -noise)
-            {
-                damping.scale(if expected < noise || gained > 0.5 * expected { 0.1 } else { 1.0 });
-                *self = trial;
-                break (expected, gained);
-            }
-            // What the model promises at this damping cannot be had, and is not worth having.
-            if expected < 0.03 * tolerance {
-                self.recent_gain = 0.0;
-                break (expected, 0.0);
-            }
+        let plan = model.plan(&mut damping)?;
+        let expected = plan.gain.abs();
+        let trial = model.shift(&plan, 1.0).and_then(|mut trial| {
+            trial.multipliers = model.multipliers(&plan);
+            let trial =
+                Some(trial.restored(chain)).filter(|trial| trial.infeasibility(chain) <= NEAR)?;
+            let gained = cost - trial.lagrangian(chain);
+            (gained > 0.1 * expected || expected < noise && gained > -noise)
+                .then_some((trial, gained))
+        });
+        let converging = expected < 0.1 * self.gain && expected > NEGLIGIBLE;
+        let spent = if let Some((trial, gained)) = trial {
+            *self = trial;
+            self.note_gain(expected, gained);
+            let spent = self.recent_gain < 0.3 * tolerance || damping.stiffness <= SUPPLE;
+            damping.scale(if gained > 0.5 * expected { 0.1 } else { 1.0 });
+            spent && !converging
+        } else if expected < 0.03 * tolerance {
+            // What the model promises at this damping cannot be had, or is not worth having.
+            self.gain = expected;
+            true
+        } else if fresh {
             damping.stiffness = damping.stiffness.max(1e-5);
             damping.scale(8.0);
+            false
+        } else {
+            self.forget();
+            false
         };
-        let converging = expected < 0.1 * self.gain && expected > NEGLIGIBLE;
         self.damping = damping;
-        self.note_gain(expected, gained);
-        let spent = self.recent_gain < 0.3 * tolerance || damping.stiffness < 1e-5;
-        if expected > tolerance || converging && gained != 0.0 || !spent {
-            return Status::Going;
+        if expected > tolerance || !spent {
+            return Some(Status::Going);
         }
-        *self = self.restored(chain, &segments, 0.0);
-        let model = Model::new(chain, self, &segments, Aim::Restore);
-        let joined = model.plan(&mut { RESTORING }).and_then(|plan| model.follow(&plan, 1.0));
-        joined.map_or(Status::Stuck, |joined| {
-            *self = joined;
-            Status::Converged
-        })
+        let model = Model::new(chain, self, Aim::Restore)?;
+        *self = model.follow(&model.plan(&mut { RESTORING })?, 1.0)?;
+        Some(if self.infeasibility(chain) <= NEAR { Status::Converged } else { Status::Going })
     }
 
     /// For each of these changes to the last segment's length: the least cost that the model sees
     /// near there, and how much of that figure rests on the model.
     pub fn foresee(&self, chain: &impl Chain, changes: &[f64]) -> Vec<Option<(f64, f64)>> {
-        let Some(segments) = self.linearise(chain) else { return Vec::new() };
+        let (mut base, last) = (self.clone(), self.last());
+        base.linearise(chain);
         let foresee = |&change: &f64| {
-            let (path, mut segments, last) =
-                (self.lengthened(chain, change)?, segments.clone(), self.last());
-            segments[last] = Segment::new(chain, last, &path.starts[last])?;
-            let model = Model::new(chain, &path, &segments, Aim::Solve);
+            let mut path = base.lengthened(chain, change)?;
+            path.linearise(chain)?;
+            let model = Model::new(chain, &path, Aim::Solve)?;
             let plan = model.plan(&mut Damping { stiffness: 1e-6, reach: 0.5 })?;
             let terms = &model.terms[last];
             let mending = 0.5 * terms.repricing(&plan.ends[last]).dot(&terms.values);
@@ -103,17 +108,16 @@ impl Path {
         changes.par_iter().map(foresee).collect()
     }
 
-    /// As near the conditions as these derivatives lead, or within `enough` of them.
-    fn restored(&self, chain: &impl Chain, segments: &[Segment], enough: f64) -> Self {
-        let (mut path, mut left) = (self.clone(), self.infeasibility(chain));
-        for _ in 0..12 {
-            if left <= enough {
-                break;
-            }
-            let model = Model::new(chain, &path, segments, Aim::Restore);
+    /// As near the conditions as its derivatives lead.
+    fn restored(self, chain: &impl Chain) -> Self {
+        let (mut left, mut path) = (self.infeasibility(chain), self);
+        for _ in 0..8 {
+            let model = Some(&path)
+                .filter(|_| left > NEAR)
+                .and_then(|path| Model::new(chain, path, Aim::Restore));
+            let Some(model) = model else { break };
             let Some(plan) = model.plan(&mut { RESTORING }) else { break };
-            let shares: &[f64] = if left > NEAR { &[1.0, 0.3] } else { &[1.0] };
-            let trials = shares.iter().filter_map(|&share| model.shift(&plan, share));
+            let trials = [1.0, 0.3].into_iter().filter_map(|share| model.shift(&plan, share));
             let mut trials = trials.map(|trial| (trial.infeasibility(chain), trial));
             let Some(closer) = trials.find(|(now, _)| *now < 0.8 * left) else { break };
             (left, path) = closer;
@@ -140,8 +144,8 @@ impl<C: Chain> Model<'_, C> {
     fn multipliers(&self, plan: &Plan) -> Vec<DVector<f64>> {
         let moved = |(i, old): (usize, &DVector<f64>)| {
             let new = old + self.terms[i].repricing(&plan.ends[i]);
-            let binds = |price: f64, miss: f64| if miss == 0.0 { 0.0 } else { price.max(0.0) };
-            if i == self.path.last() { new } else { new.zip_map(&self.terms[i].values, binds) }
+            let new = new.component_mul(&self.terms[i].binding);
+            if i == self.path.last() { new } else { new.map(|price| price.max(0.0)) }
         };
         self.path.multipliers.iter().enumerate().map(moved).collect()
     }

@@ -1,54 +1,12 @@
-//! A chain of segments, and one path along it.
+//! One path along a chain of segments.
 
 use nalgebra::DVector;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::segment::Segment;
+use super::system::{Arc, Chain, Start};
 use crate::optimize::Bounds;
-
-/// States and the cost are scaled to change by about one along the whole chain.
-///
-/// A control is as long as the state at its segment's end. It holds [`Self::COSTATES`] costates,
-/// which can be scaled together without moving the segment; the last of them steers little or not
-/// at all, as a mass's does. The last segment may have one more value, its length. The last value
-/// of its end is then the coordinate that the length moves.
-pub(crate) trait Chain: Sync {
-    const COSTATES: usize;
-
-    /// Flies one segment.
-    fn fly(&self, segment: usize, start: &Start) -> Option<Arc>;
-    /// Flies close neighbours, so that their differences are smooth. It may be less exact.
-    fn fly_neighbours(&self, segment: usize, starts: &[Start]) -> Option<Vec<Arc>>;
-    /// Those of the first state, which holds the parameters that the first end leaves free.
-    fn bounds(&self) -> Vec<Bounds>;
-    /// The cost is linear in the first state and the last, with these gradients.
-    fn slopes(&self) -> [DVector<f64>; 2];
-    /// At a segment's end. The last segment's must be zero, and the others' no more than zero.
-    fn conditions(&self, segment: usize, state: &DVector<f64>) -> DVector<f64>;
-    /// That of a finite difference in a state.
-    fn step(&self) -> f64;
-    /// The change of the last segment's length over which the cost may be far from quadratic.
-    fn wavelength(&self) -> f64;
-    /// Changes of the cost under this may be the integrator's.
-    fn noise(&self) -> f64;
-}
-
-/// How a segment starts.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Start {
-    pub state: DVector<f64>,
-    pub control: DVector<f64>,
-}
-
-/// A segment as flown.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Arc {
-    /// The gradient of the cost over the start's state, for which the steering would be best.
-    pub first_costate: DVector<f64>,
-    /// The same over the end's.
-    pub last_costate: DVector<f64>,
-    pub end: DVector<f64>,
-}
 
 /// What came of an iteration.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,6 +26,8 @@ pub(crate) struct Path {
     pub arcs: Vec<Arc>,
     /// Those of each segment's conditions.
     pub multipliers: Vec<DVector<f64>>,
+    /// Where each segment's derivatives were taken, if they still serve.
+    pub(super) bases: Vec<Option<Base>>,
     /// The weight on the square of a condition in the augmented Lagrangian.
     pub penalty: f64,
     /// How many of the first segments are left as they are.
@@ -77,6 +37,16 @@ pub(crate) struct Path {
     /// What the last few steps did take off, the older ones counting less.
     pub(super) recent_gain: f64,
     pub(super) damping: Damping,
+}
+
+/// A segment's derivatives, and the point that they belong to. They are not stored: taken again
+/// there, they come out the same.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Base {
+    pub start: Start,
+    pub end: DVector<f64>,
+    #[serde(skip)]
+    pub segment: Option<std::sync::Arc<Segment>>,
 }
 
 /// What keeps a step downhill and short.
@@ -102,9 +72,9 @@ impl Damping {
 impl Path {
     /// With no segments yet.
     pub fn new(penalty: f64) -> Self {
-        let (starts, arcs, multipliers) = Default::default();
+        let (starts, arcs, multipliers, bases) = Default::default();
         let (held, gain, recent_gain, damping) = (0, 1.0, 1.0, Damping::FIRST);
-        Self { starts, arcs, multipliers, penalty, held, gain, recent_gain, damping }
+        Self { starts, arcs, multipliers, bases, penalty, held, gain, recent_gain, damping }
     }
 
     /// Flies each segment from its own start, so there may be gaps.
@@ -114,10 +84,31 @@ impl Path {
         Some(Self { arcs, ..self })
     }
 
+    /// Puts a node, with one condition, in a segment. The arcs are left as they were.
+    pub fn split(&mut self, segment: usize, start: Start) {
+        self.starts.insert(segment + 1, start);
+        self.multipliers.insert(segment, DVector::zeros(1));
+        self.bases.resize(self.starts.len() - 1, None);
+        self.bases.splice(segment..=segment, [None, None]);
+    }
+
+    /// Takes out the node at a segment's end, and gives it with its multipliers.
+    pub fn merge(&mut self, segment: usize) -> (Start, DVector<f64>) {
+        self.bases.resize(self.starts.len(), None);
+        self.bases.splice(segment..=segment + 1, [None]);
+        (self.starts.remove(segment + 1), self.multipliers.remove(segment))
+    }
+
+    /// Drops the derivatives, as when the chain has changed.
+    pub fn forget(&mut self) {
+        self.bases.clear();
+    }
+
     /// With the last segment longer by this much.
     pub fn lengthened(&self, chain: &impl Chain, by: f64) -> Option<Self> {
         let (mut path, last) = (self.clone(), self.last());
         *path.starts[last].control.as_mut_slice().last_mut()? += by;
+        path.bases.truncate(last);
         path.arcs[last] = chain.fly(last, &path.starts[last])?;
         Some(path)
     }

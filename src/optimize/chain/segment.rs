@@ -6,7 +6,7 @@ use std::ops::AddAssign;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::path::{Arc, Chain, Start};
+use super::system::{Arc, Chain, Start};
 
 /// The step of a finite difference in a free parameter: a power of two, so that an epoch's is exact.
 const PARAMETER_STEP: f64 = 1.0 / (1 << 23) as f64;
@@ -28,7 +28,7 @@ pub(super) fn symmetric(matrix: DMatrix<f64>) -> DMatrix<f64> {
     (matrix.transpose() + matrix) / 2.0
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(super) struct Segment {
     /// The derivatives of the arc, over the start's state and then over `axes`.
     first_costate: DMatrix<f64>,

@@ -4,19 +4,23 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::conditions::{Aim, Terms};
-use super::path::{Chain, Damping, Path};
+use super::path::{Base, Damping, Path};
 use super::segment::{Policy, Quadratic, Segment};
+use super::system::Chain;
 use crate::optimize::Bounds;
 
 /// A weight on the last segment's length, per square wavelength, that all but holds it.
 const HOLDING: f64 = 10.0;
 
+/// Derivatives serve until a segment's ends or its steering have moved by this.
+const STALE: f64 = 3e-3;
+
 /// A path, to second order.
 pub(super) struct Model<'a, C> {
     pub chain: &'a C,
     pub path: &'a Path,
-    /// Those that are not held. They may be from a path nearby.
-    pub segments: &'a [Segment],
+    /// Those that are not held.
+    pub segments: Vec<&'a Segment>,
     pub terms: Vec<Terms>,
     aim: Aim,
 }
@@ -32,17 +36,52 @@ pub(super) struct Plan {
 }
 
 impl Path {
-    /// The derivatives of the segments that are not held.
-    pub(super) fn linearise(&self, chain: &impl Chain) -> Option<Vec<Segment>> {
-        let numbers = (self.held..self.starts.len()).into_par_iter().with_max_len(1);
-        numbers.map(|number| Segment::new(chain, number, &self.starts[number])).collect()
+    /// Takes the derivatives of each segment that has moved. Tells whether all are those of the
+    /// path as it is.
+    pub(super) fn linearise<C: Chain>(&mut self, chain: &C) -> Option<bool> {
+        self.bases.resize(self.starts.len(), None);
+        let renew = |(number, base): (usize, &mut Option<Base>)| {
+            let (start, end) = (&self.starts[number], &self.arcs[number].end);
+            let moved = |base: &Base| {
+                let [now, then] =
+                    [start, &base.start].map(|start| start.control.rows(0, C::COSTATES - 1));
+                let turned = (now - then).norm() / now.norm();
+                let n = end.len() - 1;
+                let length = if number + 1 == self.starts.len() {
+                    (end[n] - base.end[n]) / chain.wavelength()
+                } else {
+                    0.0
+                };
+                turned
+                    + (&start.state - &base.start.state).norm()
+                    + (end - &base.end).norm()
+                    + 0.1 * length.abs()
+            };
+            base.take_if(|base| moved(base) > STALE);
+            let base = base.get_or_insert_with(|| Base {
+                start: start.clone(),
+                end: end.clone(),
+                segment: None,
+            });
+            if base.segment.is_none() {
+                base.segment = Some(Segment::new(chain, number, &base.start)?.into());
+            }
+            Some(moved(base) < 1e-3 * STALE)
+        };
+        let bases = self.bases.par_iter_mut().enumerate().skip(self.held).with_max_len(1);
+        let fresh: Vec<_> = bases.map(renew).collect();
+        fresh.into_iter().try_fold(true, |all, fresh| Some(fresh? && all))
     }
 }
 
 impl<'a, C: Chain> Model<'a, C> {
-    pub fn new(chain: &'a C, path: &'a Path, segments: &'a [Segment], aim: Aim) -> Self {
-        let terms = (path.held..path.starts.len()).map(|i| path.terms(chain, i, aim)).collect();
-        Self { chain, path, segments, terms, aim }
+    /// `None` unless the path has been linearised.
+    pub fn new(chain: &'a C, path: &'a Path, aim: Aim) -> Option<Self> {
+        let numbers = path.held..path.starts.len();
+        let segment = |i: usize| path.bases.get(i)?.as_ref()?.segment.as_deref();
+        let segments = numbers.clone().map(segment).collect::<Option<_>>()?;
+        let terms = numbers.map(|i| path.terms(chain, i, aim)).collect();
+        Some(Self { chain, path, segments, terms, aim })
     }
 
     /// A plan at this damping, which is first raised until the cost has a minimum.

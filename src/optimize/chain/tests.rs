@@ -71,10 +71,11 @@ impl Chain for Boat {
 /// By descent and then Newton's method, from segments that zigzag and do not meet.
 fn best_path(boat: &Boat) -> Path {
     let mut path = Path::new(10.0);
+    let mut state = dvector![0.0];
     for segment in 0..SEGMENTS {
-        let state =
-            if segment == 0 { dvector![0.0] } else { dvector![0.8, 0.0, 1.0] * segment as f64 };
-        path.starts.push(Start { state, control: dvector![-0.3, [0.5, -0.8][segment % 2], 0.0] });
+        let start = Start { state, control: dvector![-0.3, [0.5, -0.8][segment % 2], 0.0] };
+        state = boat.fly(segment, &start).unwrap().end + dvector![0.05, -0.05, 0.0];
+        path.starts.push(start);
         path.multipliers.push(dvector![0.0]);
     }
     let mut path = path.flown(boat).unwrap().joined(boat).unwrap();

@@ -12,6 +12,8 @@ use crate::astro::DAY_S;
 use crate::optimize::{Bounds, Population, Strategy, WORST};
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::transfer::Transfer;
+use crate::solve::tuning::route::BASIN_S;
+use crate::solve::tuning::schedule::SEARCH_ERROR;
 use crate::solve::tuning::search::*;
 
 /// One round of the search.
@@ -20,6 +22,8 @@ pub(in crate::solve) struct Archipelago {
     /// Those of one route stand together.
     pub islands: Vec<Island>,
     generation: u32,
+    /// Whether the round is at its last part, the search for twins.
+    twinned: bool,
 }
 
 impl Archipelago {
@@ -27,7 +31,7 @@ impl Archipelago {
     pub fn next(&self, transfer: &Transfer, routes: &[Route], share: f64) -> Self {
         let (problem, first) =
             (&transfer.problem, self.islands.last().map_or(0, |island| island.number + 1));
-        let longest = transfer.longest;
+        let longest = if first == 0 { transfer.likely_longest } else { transfer.longest };
         let mut islands = Vec::new();
         for &route in routes {
             for (i, epochs) in (0_u32..).zip(slices(problem.window.length_s(), route, share)) {
@@ -47,14 +51,10 @@ impl Archipelago {
                         bounds[Unknown::Duration] = (shortest, longest);
                     }
                 }
-                let strategy = Strategy::Adaptive { weight: 0.6, crossover: 0.9 };
-                let size = problem.solver.population.unwrap_or(POPULATION);
-                let population = Population::new(strategy, bounds.to_vec(), size);
-                let number = first + islands.len() as u32;
-                islands.push(Island::new(number, route, population));
+                islands.push(island(transfer, first + islands.len() as u32, route, bounds));
             }
         }
-        Self { islands, generation: 0 }
+        Self { islands, generation: 0, twinned: false }
     }
 
     pub fn is_active(&self) -> bool {
@@ -80,13 +80,48 @@ impl Archipelago {
         let kept = SURVIVORS.powf(culled.clamp(0.0, 1.0));
         let mut flights = 0;
         for peers in self.islands.chunk_by_mut(|a, b| a.route == b.route) {
-            let best = peers.iter().map(Island::cost).fold(WORST, f64::min);
+            // A twin starts far behind, and needs true costs to find its way.
+            let rivals = peers.iter().filter(|island| !self.twinned || island.is_active());
+            let best = rivals.map(Island::cost).fold(WORST, f64::min);
             let fitness = Fitness::new(transfer, peers[0].route, best, cancel);
             flights += breeding::breed(&fitness, peers, generations);
-            cull(transfer, peers, kept);
+            if !self.twinned {
+                cull(transfer, peers, kept);
+            }
+        }
+        if !self.is_active() && !std::mem::replace(&mut self.twinned, true) {
+            self.add_twins(transfer);
         }
         flights
     }
+
+    /// A good capture has a twin a revolution of the anchor away. If that lies just outside the
+    /// window, what is left of it at the edge is too narrow to be found from afar.
+    fn add_twins(&mut self, transfer: &Transfer) {
+        for edge_s in [0.0, transfer.problem.window.length_s()] {
+            let ranked = self.ranked();
+            let twin = |island: &&Island| {
+                let guess = island.guess(transfer).filter(|_| island.route.is_capture())?;
+                let is_good = island.time()? < ranked[0].cost() * (1.0 + SEARCH_ERROR);
+                (is_good && (edge_s - guess[Unknown::Epoch]).abs() > 2.0 * BASIN_S).then_some(())?;
+                Some((island.route, transfer.twin(&guess, island.route.chart(), edge_s)?))
+            };
+            let Some((route, twin)) = ranked.iter().find_map(twin) else { continue };
+            let mut bounds = Guess::widest(&transfer.problem);
+            bounds[Unknown::Epoch] = (edge_s, edge_s);
+            for steering in (0..6).map(Unknown::Steering) {
+                bounds[steering] = (twin[steering] - TWIN_REACH, twin[steering] + TWIN_REACH);
+            }
+            let number = self.islands.last().map_or(0, |island| island.number + 1);
+            self.islands.push(island(transfer, number, route, bounds));
+        }
+    }
+}
+
+fn island(transfer: &Transfer, number: u32, route: Route, bounds: Guess<Bounds>) -> Island {
+    let strategy = Strategy::Adaptive { weight: 0.6, crossover: 0.9 };
+    let size = transfer.problem.solver.population.unwrap_or(POPULATION);
+    Island::new(number, route, Population::new(strategy, bounds.to_vec(), size))
 }
 
 /// Each island's part of the window, in seconds from its start.

@@ -20,9 +20,7 @@ pub(super) const FAILED: f64 = 1e7;
 pub(in crate::solve) struct Fitness<'a> {
     pub transfer: &'a Transfer,
     route: Route,
-
     pub propagator: Propagator<'a>,
-
     horizon: f64,
     /// A capture should hand over with its periapsis above this.
     safe_periapsis: f64,
@@ -57,7 +55,7 @@ impl<'a> Fitness<'a> {
             propagator.floor -= 0.1 * radius;
         }
         let (horizon, safe_periapsis) =
-            (transfer.longest.min(HORIZON * best), periapsis.min(2.0 * radius));
+            (transfer.likely_longest.min(HORIZON * best), periapsis.min(2.0 * radius));
         Self { transfer, route, propagator, horizon, safe_periapsis }
     }
 
@@ -83,10 +81,13 @@ impl<'a> Fitness<'a> {
     /// The exact part of a guess, with the rounding that it had in the search: on a chaotic path a
     /// truer flight would go its own way. An earlier answer is `exact`, and is flown so.
     pub fn retrace(&self, guess: &Guess, exact: bool) -> Option<Vec<Waypoint>> {
-        let launch =
+        let mut launch =
             Launch { deadline: self.transfer.longest, ..self.launch(guess, f64::INFINITY)? };
         let trail = match self.route {
-            Route::Spiral => return Some(vec![Waypoint::new(launch.centre, launch.phase)]),
+            Route::Spiral => {
+                launch.phase.costate.q = 0.0;
+                return Some(vec![Waypoint::new(launch.centre, launch.phase)]);
+            }
             _ if exact => {
                 Propagator { floor: f64::NEG_INFINITY, max_steps: 50_000, ..self.transfer.exact() }
                     .trail(&launch)

@@ -46,6 +46,13 @@ impl Draft {
         Some(draft)
     }
 
+    /// Starts the last segment afresh with this phase's costates, to end at this time.
+    fn restart_spiral(&mut self, context: Context, phase: &Phase, time: f64) {
+        let (system, last) = (self.system(context), self.mesh.last());
+        let start = system.start(&self.mesh.sections[last - 1], phase, &system.flying(last));
+        self.path.starts[last].control = start.control.push(time / self.mesh.duration);
+    }
+
     /// Whether only the spiral is being worked on.
     pub fn is_held(&self) -> bool {
         self.path.held > 0
@@ -97,7 +104,8 @@ impl Draft {
             start.control[LENGTH] = f64::MAX;
             let mut launch = system.leave(last, &start, &with)?;
             let from = Waypoint { centre: launch.centre, phase: launch.phase, ..mean[0] };
-            let (origin, angle) = (launch.phase.x.q, sweep(&from, launch.epoch, &with).min(left));
+            let (origin, angle) =
+                (launch.phase.x.q, sweep(&from, launch.epoch, &with, self.mesh.duration).min(left));
             (launch.stop, launch.deadline) =
                 (Stop::Longitude { origin, q: origin + system.sign() * angle }, arrival);
             let mut ending = with.fly(&launch);
@@ -129,6 +137,7 @@ impl Draft {
             left -= angle;
         }
         self.inherit(&prices);
+        self.path.forget();
         self.path.restart();
         self.flown(context)
     }

@@ -11,9 +11,9 @@ use super::placement::{LUNAR_RADIAN, Pulls};
 use super::section::{Cut, Guard, LENGTH, MASS, Motion, Section};
 use super::system::{Context, System};
 use crate::astro::units::TIME_S;
+use crate::nodes::{Decision, Node};
 use crate::optimize::{Chain, Path, Status};
-use crate::propagate::Waypoint;
-use crate::solve::node::{Decision, Node};
+use crate::propagate::{Launch, Stop, Waypoint};
 use crate::solve::target::Residual;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -29,7 +29,14 @@ impl Draft {
 
     /// One iteration of the descent, which ends at this gain and miss.
     pub fn descend(&mut self, context: Context, (gain, miss): (f64, f64)) -> Status {
-        self.path.descend(&System::new(context, &self.mesh), gain, miss)
+        // Newton's method can mend a miss that takes a small part of a turn.
+        let system = System::new(context, &self.mesh);
+        let miss = if self.mesh.accuracy == Accuracy::Fair {
+            miss.min(0.1 * system.wavelength())
+        } else {
+            miss
+        };
+        self.path.descend(&system, gain, miss)
     }
 
     /// One of Newton's method, which ends when no gain of this is in sight.
@@ -51,12 +58,18 @@ impl Draft {
 
     pub fn joined(self, context: Context) -> Option<Self> {
         let flown = self.flown(context)?;
-        Some(Self { path: flown.path.joined(&flown.system(context))?, mesh: flown.mesh })
+        Some(Self {
+            path: flown.path.joined(&System::new(context, &flown.mesh))?,
+            mesh: flown.mesh,
+        })
     }
 
     /// The canonical flight time, with what the misses are worth added.
     pub fn time(&self, context: Context) -> f64 {
-        self.path.lagrangian(&self.system(context)) * self.mesh.duration
+        let system = self.system(context);
+        let cost = self.path.cost(&system);
+        // Far from the conditions the multipliers say little. `max` also takes out a NaN.
+        self.path.lagrangian(&system).max(0.8 * cost).min(1.2 * cost) * self.mesh.duration
     }
 
     /// The share of the flight time that the last step was expected to save.
@@ -67,6 +80,11 @@ impl Draft {
     /// Whether the conditions are within this miss.
     pub fn is_settled(&self, context: Context, miss: f64) -> bool {
         self.path.infeasibility(&self.system(context)) < miss
+    }
+
+    /// The multipliers of the end conditions.
+    pub fn prices(&self) -> DVector<f64> {
+        self.path.multipliers[self.mesh.last()].clone()
     }
 
     pub fn is_exact(&self) -> bool {
@@ -157,18 +175,46 @@ impl Draft {
             (start.control, *before) = (start.control.push(length), before.rows(0, LENGTH).into());
         }
         self.mesh.sections.insert(segment, section);
-        self.path.starts.insert(segment + 1, start);
-        self.path.multipliers.insert(segment, DVector::zeros(1));
+        self.path.split(segment, start);
+    }
+
+    /// Splits a segment of a spiral, which has these waypoints, at its middle longitude.
+    pub(super) fn halve(
+        &mut self,
+        context: Context,
+        segment: usize,
+        log: &[Waypoint],
+    ) -> Option<()> {
+        let (system, origin) = (self.system(context), log.first()?.phase.x.q);
+        let (with, q) = (system.flying(segment), origin.midpoint(log.last()?.phase.x.q));
+        let launch = system.leave(segment, &self.path.starts[segment], &with)?;
+        let ending = with.fly(&Launch { stop: Stop::Longitude { origin, q }, ..launch });
+        let middle =
+            Waypoint::new(ending.centre, ending.failure.is_none().then_some(ending.phase)?);
+        self.split(context, segment, Cut::Longitude, &middle);
+        Some(())
+    }
+
+    /// With twice the nodes along its spirals. Two integrators part as the cube of a segment's length.
+    pub fn halved(mut self, context: Context) -> Option<Self> {
+        for segment in (0..=self.mesh.last()).rev() {
+            if self.mesh.starts_on_a_spiral(segment)
+                && self.mesh.sections[segment].cut == Cut::Longitude
+            {
+                self.halve(context, segment, &self.log(context, segment..segment + 1)?)?;
+            }
+        }
+        self.at(context, Accuracy::Fine)
     }
 
     /// Takes out the node at a segment's end, and gives when it was and its multiplier.
     pub(super) fn merge(&mut self, segment: usize) -> (f64, f64) {
-        let (section, next) =
-            (self.mesh.sections.remove(segment), self.path.starts.remove(segment + 1));
+        let (section, (next, multipliers)) =
+            (self.mesh.sections.remove(segment), self.path.merge(segment));
         if let Some(&length) = next.control.get(LENGTH) {
             self.path.starts[segment].control = self.path.starts[segment].control.push(length);
         }
-        (section.time(&next.state), self.path.multipliers.remove(segment)[0])
+        (section.time(&next.state), multipliers[0])
     }
 
     /// Hands the floor's multipliers from nodes that are gone to the guarded ones nearest in time.
@@ -184,8 +230,8 @@ impl Draft {
         }
     }
 
-    pub(super) fn merit(&self, context: Context) -> f64 {
-        self.path.merit(&self.system(context))
+    pub fn merit(&self, context: Context) -> f64 {
+        self.path.merit(&self.system(context)) * self.mesh.duration
     }
 
     /// Where the flight ends, as an angle that grows along it.

@@ -9,6 +9,7 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 
 use super::draft::Draft;
+use super::mesh::Accuracy;
 use super::placement::Pulls;
 use super::section::{Cut, Guard, Motion};
 use super::system::Context;
@@ -27,14 +28,14 @@ impl Draft {
         let mut lowest = self.lowest(context, floor)?;
         let clear = lowest.iter().all(|&low| low > floor - ROUNDING);
         for _ in 0..4 {
-            let count = lowest.len();
-            for segment in (0..count).rev() {
-                self.refine(context, segment, lowest[segment], floor)?;
+            let mut finer = self.clone();
+            for (segment, &low) in lowest.iter().enumerate().rev() {
+                finer.refine(context, segment, low, floor)?;
             }
-            if self.path.starts.len() == count {
+            if finer.path.starts.len() == lowest.len() {
                 break;
             }
-            *self = self.clone().flown(context)?;
+            *self = finer.flown(context)?;
             lowest = self.lowest(context, floor)?;
         }
         let sags: Vec<_> = (0..lowest.len()).map(|i| self.sag(context, i, lowest[i])).collect();
@@ -61,7 +62,10 @@ impl Draft {
         let lowest = |(segment, start)| {
             let with = system.flying(segment);
             let launch = system.leave(segment, start, &with)?;
-            let rough = with.fly(&launch).lowest;
+            let rough = system
+                .propagator(&self.mesh.sections[segment], Accuracy::Rough)
+                .fly(&launch)
+                .lowest;
             let careful = Propagator { max_step: 0.08, max_steps: u32::MAX, ..with };
             let near = (rough - floor).abs() < 20.0 / LENGTH_KM
                 && self.mesh.sections[segment].motion == Motion::Exact;
@@ -130,25 +134,12 @@ impl Draft {
         let at_an_end =
             under && (segment == 0 || segment == self.mesh.last()) && swept > 1.0 && sag > 0.0;
         if (sag > DEEP_SAG * radius || costly) && swept > 1.5 * TAU || at_an_end {
-            let middle = self.halfway(context, segment, &log)?;
             for node in self.nodes_beside(segment) {
                 self.mesh.sections[node].guard.iter_mut().for_each(|guard| guard.sag = 0.0);
             }
-            self.split(context, segment, Cut::Longitude, &middle);
+            self.halve(context, segment, &log)?;
         }
         Some(())
-    }
-
-    fn halfway(&self, context: Context, segment: usize, log: &[Waypoint]) -> Option<Waypoint> {
-        let (system, first) = (self.system(context), log.first()?);
-        let (with, origin) = (system.flying(segment), first.phase.x.q);
-        let stop =
-            crate::propagate::Stop::Longitude { origin, q: origin.midpoint(log.last()?.phase.x.q) };
-        let ending = with.fly(&crate::propagate::Launch {
-            stop,
-            ..system.leave(segment, &self.path.starts[segment], &with)?
-        });
-        ending.failure.is_none().then_some(Waypoint { phase: ending.phase, ..*first })
     }
 
     /// Puts a guarded node on the approach to a loosely bound segment's lowest pass.

@@ -8,6 +8,8 @@ use crate::solve::guess::{Chart, Guess};
 /// How closely the segments are flown.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::solve) enum Accuracy {
+    /// Enough for derivatives.
+    Slopes,
     /// Enough to rank families.
     Rough,
     /// Enough to see a worthwhile gain.

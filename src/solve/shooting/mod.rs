@@ -2,18 +2,19 @@
 //!
 //! A [`mesh`] says on which [`section`] each node lies, and [`system`] flies between them. A
 //! [`draft`] is a mesh with a path on it. [`cutting`] makes and remeshes one, [`averaging`] trades
-//! its averaged segments for exact ones, and [`floor`] keeps it above the minimum altitude.
+//! its averaged segments for exact ones, [`ending`] moves its final longitude, and [`floor`] keeps
+//! it above the minimum altitude.
 
 mod averaging;
 mod cutting;
 mod draft;
+mod ending;
 mod floor;
 mod mesh;
 mod placement;
 mod section;
 mod system;
 
-pub(super) use cutting::Tail;
 pub(super) use draft::Draft;
 pub(super) use mesh::Accuracy;
 pub(super) use system::Context;

@@ -4,7 +4,9 @@ use super::section::Cut;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{DAY_S, Epoch};
 use crate::propagate::{Propagator, Waypoint};
-use crate::solve::tuning::mesh::{DISTURBED, SPEED_SHARE, SPIRAL_RAD, SWEEP_RAD, TURN_RAD};
+use crate::solve::tuning::mesh::{
+    DISTURBED, SPEED_SHARE, SPIRAL_RAD, SWEEP_RAD, TIME_SHARE, TURN_RAD,
+};
 
 /// The canonical time in which the Moon moves by a radian.
 pub(super) const LUNAR_RADIAN: f64 = 4.35 * DAY_S / TIME_S;
@@ -47,12 +49,14 @@ impl Pulls {
 }
 
 /// The angle that a segment of a spiral sweeps from here.
-pub(super) fn sweep(at: &Waypoint, epoch: Epoch, propagator: &Propagator) -> f64 {
+pub(super) fn sweep(at: &Waypoint, epoch: Epoch, propagator: &Propagator, duration: f64) -> f64 {
     let (x, mu) = (at.phase.x, propagator.centre(at.centre).mu);
     let a = x.p / (1.0 - x.l * x.l - x.m * x.m).max(0.05);
     let tide = Pulls::at(at, epoch, propagator).other.rate.powi(2) * a;
     let share = (propagator.forces.acceleration + tide) * a * a / mu;
-    (SPEED_SHARE / share).clamp(SWEEP_RAD.0, SWEEP_RAD.1)
+    (SPEED_SHARE / share)
+        .min(TIME_SHARE * duration * x.mean_motion(mu))
+        .clamp(SWEEP_RAD.0, SWEEP_RAD.1)
 }
 
 /// The cuts within a flight that ends at a longitude. The last segment starts about its own centre.
@@ -60,6 +64,7 @@ pub(super) fn cuts<'a>(
     log: &'a [Waypoint],
     epoch: Epoch,
     propagator: &Propagator,
+    duration: f64,
 ) -> Vec<(Cut, &'a Waypoint)> {
     /// An angular rate under this is that of open space.
     const SLOW: f64 = 6e-6 * TIME_S;
@@ -78,7 +83,7 @@ pub(super) fn cuts<'a>(
             turned += (at.phase.time - log[i - 1].phase.time) * rate(i).min(rate(i - 1));
             let slow = rate(i) <= rate(i - 1).min(rate(i + 1)) || rate(i) < SLOW;
             if spiral && last >= first {
-                let sweep = sweep(at, epoch, propagator);
+                let sweep = sweep(at, epoch, propagator, duration);
                 if swept(last, i) < sweep || swept(i, end) < 0.6 * sweep {
                     continue;
                 }

@@ -27,7 +27,7 @@ use crate::solve::tuning::floor::MARGIN_KM;
 pub(in crate::solve) struct Context<'a> {
     pub transfer: &'a Transfer,
     pub cancel: &'a AtomicBool,
-    /// Counts whole flights.
+    /// Counts whole flights, but not those for derivatives, which a resumed solve takes again.
     pub flights: &'a AtomicU64,
 }
 
@@ -74,13 +74,19 @@ impl<'a> System<'a> {
 
     pub(super) fn propagator(&self, section: &Section, accuracy: Accuracy) -> Propagator<'a> {
         let tolerance = match accuracy {
-            Accuracy::Rough => 1e-7,
-            Accuracy::Fair => 1e-8 * self.mesh.extent.max(0.1),
-            Accuracy::Fine => 1e-12,
+            // J₂ can be a hundred times the thrust, and its errors would pass for curvature.
+            Accuracy::Slopes if !self.exact.forces.j2 => 3e-7 * self.mesh.extent.max(0.01),
+            Accuracy::Rough => 1e-7 * self.mesh.extent.max(0.1),
+            Accuracy::Slopes | Accuracy::Fair => 1e-8 * self.mesh.extent.max(0.1),
+            Accuracy::Fine if self.exact.forces.j2 => 3e-12,
+            Accuracy::Fine => 3e-11,
         };
         let exact =
             Propagator { max_steps: 40_000, ..self.context.transfer.within(tolerance, self.exact) };
         match (section.motion, section.cut) {
+            (Motion::Averaged, _) if accuracy == Accuracy::Slopes => {
+                Propagator { tolerance: 30.0 * self.averaged.tolerance, ..self.averaged }
+            }
             (Motion::Averaged, _) => self.averaged,
             (_, Cut::Time(_)) => Propagator { max_steps: 5_000, ..exact },
             _ => Propagator { regime: Regime::Exact, far_body: section.centre, ..exact },
@@ -119,9 +125,15 @@ impl<'a> System<'a> {
         guess
     }
 
-    /// −H, less the part that λ_m adds at full thrust, so that λ_m alone does not steer.
+    /// What stands for λ_q in a control: −H, less the part that λ_m adds at full thrust, so that
+    /// λ_m alone does not steer. It is scaled by how much it turns the steering along a segment.
     pub(super) fn drive(&self, phase: &Phase, hamiltonian: f64) -> f64 {
-        -hamiltonian - phase.mass_costate * self.sign() * self.exact.forces.burn_rate
+        (-hamiltonian - phase.mass_costate * self.sign() * self.exact.forces.burn_rate)
+            * self.drive_scale()
+    }
+
+    fn drive_scale(&self) -> f64 {
+        0.5 * self.mesh.extent
     }
 
     /// The start of a segment, for this propagator.
@@ -148,7 +160,7 @@ impl<'a> System<'a> {
             for _ in 0..4 {
                 let flow = with.flow(self.epoch, centre, &phase);
                 let excess = self.drive(&phase, flow.hamiltonian) - start.control[TIME];
-                phase.costate.q += excess / flow.rates.x.q;
+                phase.costate.q += excess / (flow.rates.x.q * self.drive_scale());
             }
         }
         let (end, origin) = (&mesh.sections[segment], phase.x.q);
@@ -288,14 +300,9 @@ impl Chain for System<'_> {
     }
 
     fn fly_neighbours(&self, segment: usize, starts: &[Start]) -> Option<Vec<Arc>> {
-        let accuracy =
-            if self.mesh.accuracy == Accuracy::Fine { Accuracy::Fair } else { self.mesh.accuracy };
-        let with = self.propagator(&self.mesh.sections[segment], accuracy);
+        let with = self.propagator(&self.mesh.sections[segment], Accuracy::Slopes);
         let launches = starts.iter().map(|start| self.leave(segment, start, &with));
         let launches: Vec<_> = launches.collect::<Option<_>>()?;
-        self.context
-            .flights
-            .fetch_add(if segment == 0 { starts.len() as u64 } else { 0 }, Ordering::Relaxed);
         let flown = starts.iter().zip(&launches).zip(with.fly_neighbours(&launches));
         flown.map(|((start, launch), end)| self.arc(segment, start, launch, &end, &with)).collect()
     }
@@ -353,7 +360,7 @@ impl Chain for System<'_> {
 
     fn noise(&self) -> f64 {
         match self.mesh.accuracy {
-            Accuracy::Rough => 1e-6,
+            Accuracy::Slopes | Accuracy::Rough => 1e-6,
             Accuracy::Fair => 2e-7,
             Accuracy::Fine => 1e-9,
         }

@@ -5,17 +5,17 @@ use serde::{Deserialize, Serialize};
 use super::refinement::{Refinement, Step};
 use crate::astro::units::TIME_S;
 use crate::mission::Method;
+use crate::nodes::Decision;
 use crate::propagate::Regime;
 use crate::solve::answer::Candidate;
-use crate::solve::error::{Cause, Verdict};
 use crate::solve::guess::{Guess, Unknown};
-use crate::solve::node::Decision;
 use crate::solve::progress::{FamilyReport, RefinementReport, Stage};
 use crate::solve::search::{Fitness, Route};
 use crate::solve::shooting::Context;
 use crate::solve::target::Residual;
-use crate::solve::tuning::refinement::{REVOLUTIONS_A_STEP, SEGMENTS_A_STEP};
-use crate::solve::verify::{Proof, Verification};
+use crate::solve::tuning::refinement::{REVOLUTIONS_A_STEP, SEGMENTS_A_STEP, SMOOTH_KM};
+use crate::solve::verdict::{Cause, Verdict};
+use crate::verify::{Fault, Proof, Verification};
 
 /// How a family stands in its stage.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -85,9 +85,11 @@ impl Family {
     /// Whether two guesses would come to the same extremal.
     pub fn is_like(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.guess, &other.guess);
+        // Continuation leaves them apart along the directions in which the time is flat.
+        let within = if self.stage == Stage::Search { 0.02 } else { 0.08 };
         self.route == other.route
-            && (ours[Unknown::Epoch] - theirs[Unknown::Epoch]).abs() < 2000.0
-            && (ours.steering().normalize() - theirs.steering().normalize()).norm() < 0.02
+            && (ours[Unknown::Epoch] - theirs[Unknown::Epoch]).abs() < within * 1e5
+            && (ours.steering().normalize() - theirs.steering().normalize()).norm() < within
             && (self.time() / other.time() - 1.0).abs() < 0.002
     }
 
@@ -176,6 +178,18 @@ impl Family {
         let proof = std::mem::take(&mut self.proof);
         let verification =
             flown.and_then(|()| proof.judge(problem, Method::Staged, &decision, &nodes));
+        let is_rough = |flown: &Verification| {
+            flown.fault == Some(Fault::Jump) || flown.largest_jump_km > SMOOTH_KM
+        };
+        if verification.as_ref().is_ok_and(is_rough)
+            && self
+                .refinement
+                .as_mut()
+                .is_some_and(|refinement| refinement.shorten_segments(context))
+        {
+            self.stage = Stage::Finish;
+            return Ok(Step::Going);
+        }
         let (verdict, _) = self.verified.insert(Candidate::judged(problem, verification));
         match verdict {
             Verdict::Converged => Ok(Step::Done),

@@ -16,15 +16,15 @@ use serde::{Deserialize, Serialize};
 use self::family::{Family, Standing};
 use self::schedule::Schedule;
 use super::answer::Candidate;
-use super::error::Cause;
-use super::node::Decision;
 use super::progress::{Basis, FamilyReport, Position, Progress, RefinementReport, Stage};
 use super::search::{Archipelago, Route};
 use super::shooting::Context;
 use super::transfer::Transfer;
 use super::tuning::schedule::REPORTED;
 use super::tuning::search::GENERATIONS_A_STEP;
+use super::verdict::{Cause, Verdict};
 use crate::astro::units::TIME_S;
+use crate::nodes::Decision;
 
 /// Where a solve looks for families.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,7 +45,7 @@ pub(super) struct Staged {
     retries: u32,
     rounds: u32,
     generation: u32,
-    evaluations: u64,
+    pub evaluations: u64,
     archipelago: Archipelago,
     schedule: Schedule,
     warm_starts: Vec<Decision>,
@@ -63,10 +63,6 @@ enum Work<'a> {
 impl Staged {
     pub fn new(warm_starts: &[Decision], scope: Scope) -> Self {
         Self { warm_starts: warm_starts.to_vec(), scope, ..Self::default() }
-    }
-
-    pub fn evaluations(&self) -> u64 {
-        self.evaluations
     }
 
     /// `None` once the solve is over.
@@ -139,22 +135,22 @@ impl Staged {
         self.evaluations += self.archipelago.breed(transfer, GENERATIONS_A_STEP, cancel);
         self.generation += GENERATIONS_A_STEP;
         if !self.archipelago.is_active() {
-            self.found(transfer).for_each(|family| self.schedule.adopt(family));
+            let found: Vec<_> = self.found(transfer).collect();
+            found.into_iter().for_each(|family| self.schedule.adopt(family));
         }
         Stage::Search
     }
 
     /// Each island's best, best first.
-    fn found(&self, transfer: &Transfer) -> impl Iterator<Item = Family> + use<> {
-        let family = self.archipelago.ranked().into_iter().filter_map(|island| {
+    fn found(&self, transfer: &Transfer) -> impl Iterator<Item = Family> {
+        self.archipelago.ranked().into_iter().filter_map(|island| {
             let mut family =
                 Family::new(island.route, island.guess(transfer)?, Some(island.cost()));
             if island.time().is_none() {
                 family.standing = Standing::Failed(Cause::NoFlight);
             }
             Some(family)
-        });
-        family.collect::<Vec<_>>().into_iter()
+        })
     }
 
     fn adopt_warm_starts(&mut self, transfer: &Transfer) -> Stage {
@@ -189,7 +185,7 @@ impl Staged {
         let mut candidate =
             leader.or_else(|| self.found(context.transfer).next())?.candidate(context, cause)?;
         if !over && candidate.verification.is_none() {
-            candidate.verdict = super::error::Verdict::failed(Cause::Unfinished, "");
+            candidate.verdict = Verdict::failed(Cause::Unfinished, "");
         }
         Some(candidate)
     }

@@ -6,16 +6,17 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
 use crate::optimize::Status;
 use crate::propagate::Waypoint;
-use crate::solve::error::Cause;
 use crate::solve::guess::Guess;
 use crate::solve::search::Route;
-use crate::solve::shooting::{Accuracy, Context, Draft, Tail};
+use crate::solve::shooting::{Accuracy, Context, Draft};
 use crate::solve::tuning::mesh::ITERATIONS_A_MESH;
 use crate::solve::tuning::refinement::*;
+use crate::solve::verdict::Cause;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 enum Task {
@@ -38,6 +39,9 @@ pub(super) struct Refinement {
     /// Those of this stage.
     pub iterations: u32,
     stalls: u32,
+    halvings: u32,
+    /// The multipliers at the descent's first minimum. Until then the final longitude moves freely.
+    fair_prices: Option<DVector<f64>>,
     /// The shortest transfer that has converged, while other final longitudes are tried.
     best: Option<Draft>,
     /// The final longitudes that have been tried or reached.
@@ -52,13 +56,14 @@ impl Refinement {
         guess: Guess,
         log: &[Waypoint],
     ) -> Result<Self, Cause> {
-        let tail = if route == Route::Direct { Tail::None } else { Tail::Spiral };
-        let draft = Draft::new(context, guess, route.chart(), log, tail).ok_or(Cause::Unflyable)?;
+        let draft = Draft::new(context, guess, route, log).ok_or(Cause::Unflyable)?;
         Ok(Self {
             draft,
             task: Task::Continue,
             iterations: 0,
             stalls: 0,
+            halvings: 0,
+            fair_prices: None,
             best: None,
             tried: Vec::new(),
         })
@@ -69,12 +74,11 @@ impl Refinement {
         self.best.as_ref().unwrap_or(&self.draft)
     }
 
-    /// One iteration. The one after the continuation's last begins the finish.
     pub fn iterate(&mut self, context: Context) -> Result<Step, Cause> {
         self.iterations += 1;
         let step = self.work(context);
         match (step, self.task) {
-            (Ok(Step::Done), Task::Solve) => Ok(self.survey(context, true)),
+            (Ok(Step::Done), Task::Solve) if self.halvings == 0 => Ok(self.survey(context, true)),
             (Err(_), _) if self.best.is_some() => Ok(self.survey(context, false)),
             (step, _) => step,
         }
@@ -84,9 +88,18 @@ impl Refinement {
         let exact =
             self.draft.clone().exact(context).and_then(|draft| draft.at(context, Accuracy::Fair));
         (self.draft, self.task) = (exact.ok_or(Cause::Unflyable)?, Task::Descend);
-        (self.iterations, self.stalls) = (0, 0);
+        (self.iterations, self.stalls, self.fair_prices) = (0, 0, None);
         self.draft.end_best(context);
         Ok(())
+    }
+
+    /// Goes back to Newton's method with shorter segments. False if they are short enough already.
+    pub fn shorten_segments(&mut self, context: Context) -> bool {
+        let finer = (self.halvings < MOST_HALVINGS).then(|| self.draft.clone().halved(context));
+        let Some(draft) = finer.flatten() else { return false };
+        (self.draft, self.task, self.iterations, self.stalls) = (draft, Task::Solve, 0, 0);
+        self.halvings += 1;
+        true
     }
 
     fn work(&mut self, context: Context) -> Result<Step, Cause> {
@@ -97,11 +110,17 @@ impl Refinement {
             Task::Solve => self.draft.newton(context, WORTHWHILE),
         };
         if self.draft.is_held() {
-            if status != Status::Going {
+            if status != Status::Going || self.iterations >= ITERATIONS_A_MESH {
                 let turns = f64::max(2.0 * self.draft.revolutions(), 4.0).min(12.0);
                 self.draft = self.draft.clone().released(context, turns).ok_or(Cause::Unflyable)?;
             }
             return Ok(Step::Going);
+        }
+        // Where the descent is least for its multipliers, it bounds what it can come to.
+        let bounded = status != Status::Going && self.task == Task::Descend;
+        let beaten = |best: &Draft| self.draft.time(context) > best.time(context);
+        if bounded && self.best.as_ref().is_some_and(beaten) {
+            return Ok(self.survey(context, false));
         }
         let clear =
             status == Status::Going || self.draft.guard_floor(context).ok_or(Cause::Unflyable)?;
@@ -132,14 +151,9 @@ impl Refinement {
     }
 
     fn switch(&mut self, context: Context, task: Task) -> Result<(), Cause> {
-        let draft = match task {
-            Task::Solve => self.draft.clone().at(context, Accuracy::Fine),
-            _ => self
-                .draft
-                .clone()
-                .at(context, Accuracy::Fair)
-                .and_then(|draft| draft.joined(context)),
-        };
+        let accuracy = if task == Task::Solve { Accuracy::Fine } else { Accuracy::Fair };
+        let draft = self.draft.clone().at(context, accuracy);
+        let draft = if task == Task::Solve { draft } else { draft.and_then(|d| d.joined(context)) };
         (self.draft, self.task) = (draft.ok_or(Cause::Unflyable)?, task);
         Ok(())
     }
@@ -149,8 +163,24 @@ impl Refinement {
             self.draft.recut(context, if status == Status::Stuck { 0.05 } else { 2e-4 });
             self.draft.guard_floor(context);
         }
-        if status != Status::Going || self.iterations.is_multiple_of(4) {
-            self.draft.end_best(context);
+        let prices = self.draft.prices();
+        match &self.fair_prices {
+            None if status != Status::Going || self.iterations % 4 == 1 => {
+                self.draft.end_best(context)
+            }
+            Some(fair)
+                if self.best.is_none()
+                    && prices.dot(fair) > STARVED * fair.norm_squared()
+                    && self.draft.is_exact() =>
+            {
+                self.draft.end_later(context, fair);
+                self.fair_prices = Some(fair * 1.1);
+            }
+            _ => {}
+        }
+        if status != Status::Going {
+            self.fair_prices.get_or_insert(prices);
+            self.draft.fit_last(context);
         }
     }
 
@@ -163,7 +193,7 @@ impl Refinement {
         }
         let best = self.draft().clone();
         let (longitude, bar) =
-            (best.final_longitude(context), best.time(context) * (1.0 - 0.1 * WORTHWHILE));
+            (best.final_longitude(context), best.time(context) * (1.0 - 0.5 * WORTHWHILE));
         let is_new = |change: f64| {
             self.tried.iter().all(|tried| (longitude + change - tried).abs() > TAU / 6.0)
         };

@@ -5,10 +5,10 @@ use std::cmp::Ordering::Equal;
 use serde::{Deserialize, Serialize};
 
 use super::family::{Family, Standing};
-use crate::solve::error::Cause;
 use crate::solve::progress::Stage;
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::schedule::*;
+use crate::solve::verdict::Cause;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Schedule {
@@ -45,7 +45,8 @@ impl Schedule {
     pub fn update(&mut self, mut family: Family) {
         let is_sound =
             |other: &&Family| other.stage != Stage::Search && other.has_passed(other.stage);
-        if family.has_passed(Stage::Continuation)
+        if family.stage == Stage::Continuation
+            && !family.has_failed()
             && self.families.iter().filter(is_sound).any(|other| other.is_like(&family))
         {
             family.standing = Standing::Duplicate;
@@ -179,8 +180,13 @@ impl Schedule {
         let failed = self.round().iter().filter(|f| f.stage >= Stage::Finish && f.has_failed());
         let room = usize::from(failed.count() < MOST_FAILED);
         // A finish through shadow keeps every core busy for long, and must promise more than
-        // eclipses will add or take at random.
+        // eclipses will add or take at random. Over few turns averaging says little.
         let margin = if transfer.has_shadow() { -ECLIPSE_RIPPLE } else { CONTINUATION_ERROR };
+        let margin =
+            margin + (FEW_REVOLUTIONS / transfer.revolutions).powi(2).min(1.0) * AVERAGING_ERROR;
+        // Where the time is flat, any number of families tie.
+        let most = if transfer.revolutions < 3.0 * FEW_REVOLUTIONS { SHORTLIST } else { MOST_TIES };
+        let margin = if self.begun(Stage::Finish) < most { margin } else { -margin.abs() };
         let may_beat =
             |family: &&Family| bar.is_none_or(|bar| family.time() < bar * (1.0 + margin));
         self.waiting(Stage::Continuation).into_iter().filter(may_beat).take(room).collect()

@@ -9,9 +9,9 @@ use crate::astro::units::TIME_S;
 use crate::astro::{Body, DAY_S, Epoch, Window};
 use crate::dynamics::Phase;
 use crate::mission::Problem;
+use crate::nodes::SolveError;
+use crate::nodes::{Decision, Node};
 use crate::propagate::{Launch, Propagator, Stop, Trail, Waypoint};
-use crate::solve::error::SolveError;
-use crate::solve::node::{Decision, Node};
 use crate::solve::transfer::Transfer;
 
 /// A step this long gives 26 to a revolution.

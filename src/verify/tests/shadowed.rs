@@ -11,7 +11,8 @@ use nalgebra::{Rotation3, SMatrix, SVector, Vector3, Vector5};
 use super::{CARRY_ON, Flight};
 use crate::astro::{Body, Epoch, Equinoctial, SUN_RADIUS_KM};
 use crate::mission::{Mission, Override, Problem};
-use crate::solve::{Decision, Solution};
+use crate::solve::{Decision, Solution, Trajectory};
+use crate::testing::EXTREMALS;
 
 /// At the September equinox the perigee lies in the umbra.
 static SOLVED: LazyLock<(Mission, Solution)> = LazyLock::new(|| {
@@ -82,18 +83,31 @@ fn no_small_change_of_steering_shortens_the_flight() {
 
 #[test]
 fn its_eclipses_start_and_end_when_anise_says() {
-    let de440 = SPK::parse(&include_bytes!("../../../../kernels/de440-2020-2040.bsp")[..]);
+    eclipses_match_anise(&SOLVED.0.trajectory(&SOLVED.1).unwrap(), 1);
+}
+
+#[test]
+fn so_do_those_of_a_long_spiral() {
+    let (problem, decision) = (EXTREMALS[2].problem(), EXTREMALS[2].decision());
+    eclipses_match_anise(&Trajectory::fly(&problem, &decision, &[]).unwrap(), 300);
+}
+
+/// To half a second, for at least so many by the Earth.
+fn eclipses_match_anise(trajectory: &Trajectory, least: usize) {
+    let de440 = SPK::parse(&include_bytes!("../../../kernels/de440-2020-2040.bsp")[..]);
     let almanac = Almanac::from_spk(de440.unwrap());
     let sun = SUN_ICRS.with_ellipsoid(Ellipsoid::from_sphere(SUN_RADIUS_KM));
     let earth = EARTH_ICRS.with_ellipsoid(Ellipsoid::from_sphere(Body::Earth.radius_km()));
-    let trajectory = SOLVED.0.trajectory(&SOLVED.1).unwrap();
     let is_shaded = |epoch: Epoch| {
         let [x, y, z] = trajectory.at(epoch).unwrap().position_km;
         let observer = Orbit::new(x, y, z, 0.0, 0.0, 0.0, epoch.to_hifitime(), earth);
         almanac.occultation(sun, earth, observer, None).unwrap().percentage > 0.0
     };
-    assert!(!trajectory.eclipses().is_empty());
-    for span in trajectory.eclipses().iter().map(|eclipse| eclipse.span) {
+    let by_the_earth = trajectory.eclipses().iter().filter(|eclipse| eclipse.body == Body::Earth);
+    let spans = by_the_earth.map(|eclipse| eclipse.span);
+    let spans: Vec<_> = spans.filter(|span| trajectory.at(span.end + 0.5).is_some()).collect();
+    assert!(spans.len() >= least);
+    for span in spans {
         let around = [span.start + -0.5, span.start + 0.5, span.end + -0.5, span.end + 0.5];
         assert_eq!(around.map(is_shaded), [false, true, true, false], "{span:?}");
     }

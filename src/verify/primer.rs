@@ -9,7 +9,7 @@ use crate::astro::{Body, Equinoctial, State};
 use crate::cartesian::{Gravity, Sky, Sunlight, six};
 use crate::dynamics::Model;
 use crate::mission::Problem;
-use crate::solve::node::{Decision, Node};
+use crate::nodes::{Decision, Node};
 
 /// A [`Point`] as the integrator sees it.
 pub(super) type Packed = SVector<f64, 14>;

@@ -13,12 +13,12 @@ use serde::{Deserialize, Serialize};
 use self::flight::Flight;
 use self::marks::Marks;
 pub(crate) use self::marks::Miss;
-use super::error::SolveError;
-use super::node::{Decision, Node};
 use crate::astro::State;
 use crate::dynamics::Direction;
 use crate::ephemeris::EphemerisError;
 use crate::mission::{Anchor, Method, Problem};
+use crate::nodes::SolveError;
+use crate::nodes::{Decision, Node};
 
 /// How far a decision's first state may lie from the anchor's.
 const ANCHOR_KM: f64 = 1e-3;
@@ -74,7 +74,7 @@ pub(crate) enum Fault {
 
 /// The segments that have been flown so far, in order.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Proof(Vec<Flown>);
+pub(crate) struct Proof(Vec<Flown>);
 
 /// Where a segment ended, about the centre of the next node or of the far orbit.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]

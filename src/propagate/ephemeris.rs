@@ -5,7 +5,7 @@ use crate::astro::units::TIME_S;
 use crate::dynamics::{Lanes, Sky, Vec3};
 use crate::ephemeris::{Patch, TERMS};
 
-pub(super) struct Orrery<L> {
+pub(super) struct Ephemeris<L> {
     other: [Vec3<L>; TERMS],
     sun: [Vec3<L>; TERMS],
     /// The patch's own time when τ is zero.
@@ -13,7 +13,7 @@ pub(super) struct Orrery<L> {
     sign: L,
 }
 
-impl<L: Lanes> Orrery<L> {
+impl<L: Lanes> Ephemeris<L> {
     const OTHER_TERMS: usize = if L::SINGLE { 9 } else { TERMS };
     /// The Sun is so far off that a kilometre does not matter.
     const SUN_TERMS: usize = if L::SINGLE { 3 } else { 9 };

@@ -1,20 +1,6 @@
-//! Why there is no solution, or why one is only an attempt.
+//! Whether a solution can be trusted, and why not.
 
 use serde::{Deserialize, Serialize};
-
-use crate::ephemeris::EphemerisError;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum SolveError {
-    #[error(transparent)]
-    Ephemeris(#[from] EphemerisError),
-    #[error("the flight breaks off after {after_days:.3} days: {reason}")]
-    Flight { after_days: f64, reason: &'static str },
-    #[error("the checkpoint belongs to another mission or method")]
-    ForeignCheckpoint,
-    #[error("cancelled")]
-    Cancelled,
-}
 
 /// Why a solution is only an attempt.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]

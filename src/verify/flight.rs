@@ -11,8 +11,8 @@ use crate::cartesian::collocation::{POINTS, Step, fractions};
 use crate::cartesian::{Gravity, Phase, Sky, Sunlight};
 use crate::ephemeris::EphemerisError;
 use crate::mission::Problem;
-use crate::solve::error::SolveError;
-use crate::solve::node::{Decision, Node};
+use crate::nodes::SolveError;
+use crate::nodes::{Decision, Node};
 
 /// Enough for 100,000 revolutions with an eclipse in each.
 const MAX_STEPS: u32 = 2_000_000;

@@ -1,25 +1,25 @@
-//! What the pilots read before each step, worked out for every lane at once.
+//! What the step controls read before each step, worked out for every lane at once.
 
 use super::Regime;
+use super::batch::Batch;
 use super::eclipse::Edge;
-use super::pack::Pack;
 use crate::dynamics::{Discs, Lanes, Place, PrimerForm, Sight, Sky, Vec3};
 
 /// A quantity and its rate over s.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Gauge<L = f64> {
+pub(super) struct Monitor<L = f64> {
     pub value: L,
     pub rate: L,
 }
 
-impl<L: Lanes> Gauge<L> {
+impl<L: Lanes> Monitor<L> {
     #[inline(always)]
-    pub fn get(&self, lane: usize) -> Gauge {
-        Gauge { value: self.value.get(lane), rate: self.rate.get(lane) }
+    pub fn get(&self, lane: usize) -> Monitor {
+        Monitor { value: self.value.get(lane), rate: self.rate.get(lane) }
     }
 }
 
-impl Gauge {
+impl Monitor {
     /// The least value over a step that led here, from the cubic through both ends.
     #[inline(always)]
     pub fn least_since(self, before: Self, step: f64) -> f64 {
@@ -32,15 +32,15 @@ impl Gauge {
     }
 }
 
-pub(super) struct Gauges<L> {
-    pub time: Gauge<L>,
+pub(super) struct Monitors<L> {
+    pub time: Monitor<L>,
     /// Within half a turn of zero, or a step more. Cartesian flight has only its rate.
-    pub longitude: Gauge<L>,
+    pub longitude: Monitor<L>,
     /// 1/a
-    pub depth: Gauge<L>,
-    pub radius: Gauge<L>,
+    pub depth: Monitor<L>,
+    pub radius: Monitor<L>,
     /// The distance to the other body.
-    pub range: Gauge<L>,
+    pub range: Monitor<L>,
     pub eccentricity: L,
     /// Of the centre's penumbra and umbra, and then of the other body's.
     pub edges: Option<[Edge<L>; 4]>,
@@ -53,29 +53,29 @@ struct View<L> {
     sky: Sky<L>,
     sky_velocity: Sky<L>,
     p: L,
-    longitude: Gauge<L>,
-    depth: Gauge<L>,
+    longitude: Monitor<L>,
+    depth: Monitor<L>,
 }
 
 impl<L: Lanes> View<L> {
     #[inline(always)]
-    fn new(pack: &Pack<L>) -> Self {
-        let (phase, rates, field) = (&pack.phase, pack.rates(), &pack.field);
+    fn new(batch: &Batch<L>) -> Self {
+        let (phase, rates, field) = (&batch.phase, batch.rates(), &batch.field);
         let (sky, sky_velocity) =
-            (field.orrery.positions(phase.time), field.orrery.velocities(phase.time));
+            (field.ephemeris.positions(phase.time), field.ephemeris.velocities(phase.time));
         if field.regime == Regime::Cartesian {
             let (PrimerForm { position, velocity, .. }, change) =
                 (PrimerForm::unpack(phase), PrimerForm::unpack(rates));
             let (over_r, over_mu) = (position.norm().recip(), field.centre.mu.recip());
             let momentum = position.cross(velocity).norm();
             let fall = position.dot(change.position) * over_r * over_r * over_r;
-            let depth = Gauge {
+            let depth = Monitor {
                 value: over_r * 2.0 - velocity.dot(velocity) * over_mu,
                 rate: (fall + velocity.dot(change.velocity) * over_mu) * -2.0,
             };
             let rate = momentum * over_r * over_r * rates.time * field.forces.sign;
             let (p, longitude) =
-                (momentum * momentum * over_mu, Gauge { value: rate.splat(0.0), rate });
+                (momentum * momentum * over_mu, Monitor { value: rate.splat(0.0), rate });
             return Self { position, velocity, sky, sky_velocity, p, longitude, depth };
         }
         let (x, place) = (&phase.x, Place::new(&phase.x, field.centre.mu));
@@ -87,27 +87,27 @@ impl<L: Lanes> View<L> {
             sky: place.local_sky(&sky),
             sky_velocity: place.local_sky(&sky_velocity),
             p: x.p,
-            longitude: Gauge { value: x.q, rate: rates.x.q },
-            depth: Gauge { value: depth, rate: depth_rate },
+            longitude: Monitor { value: x.q, rate: rates.x.q },
+            depth: Monitor { value: depth, rate: depth_rate },
         }
     }
 }
 
-impl<L: Lanes> Gauges<L> {
+impl<L: Lanes> Monitors<L> {
     /// `softness` is that of the shadows whose edges are wanted.
     #[inline(never)]
-    pub fn read(pack: &Pack<L>, softness: Option<f64>) -> Self {
-        pack.phase.time.vectorize(
+    pub fn read(batch: &Batch<L>, softness: Option<f64>) -> Self {
+        batch.phase.time.vectorize(
             #[inline(always)]
-            || Self::of(pack, softness),
+            || Self::of(batch, softness),
         )
     }
 
     #[inline(always)]
-    fn of(pack: &Pack<L>, softness: Option<f64>) -> Self {
-        let View { position, velocity, sky, sky_velocity, p, longitude, depth } = View::new(pack);
+    fn of(batch: &Batch<L>, softness: Option<f64>) -> Self {
+        let View { position, velocity, sky, sky_velocity, p, longitude, depth } = View::new(batch);
         let (field, time) =
-            (&pack.field, Gauge { value: pack.phase.time, rate: pack.rates().time });
+            (&batch.field, Monitor { value: batch.phase.time, rate: batch.rates().time });
         // The rates of the vectors from the spacecraft to each body.
         let clock = time.rate * field.forces.sign;
         let of_centre = -velocity * clock;
@@ -129,11 +129,11 @@ impl<L: Lanes> Gauges<L> {
             time,
             longitude,
             depth,
-            radius: Gauge {
+            radius: Monitor {
                 value: if field.regime == Regime::Averaged { periapsis } else { radius },
                 rate: -of_centre.dot(position) / radius,
             },
-            range: Gauge { value: range, rate: to_other.dot(of_other) / range },
+            range: Monitor { value: range, rate: to_other.dot(of_other) / range },
             eccentricity,
             edges: all_edges,
         }
@@ -153,8 +153,8 @@ fn edges<L: Lanes>(
     let swing = sight.to_body.cross(of_body) * sight.over_body_distance;
     let drift_squared = (swing.dot(swing) - c * c).max(c.splat(0.0));
     let bend_radius = cot_apart.max(c.splat(0.05)).recip();
-    let outer = Gauge { value: apart.value - body.value - sun.value, rate: c - b - a };
-    let inner = Gauge {
+    let outer = Monitor { value: apart.value - body.value - sun.value, rate: c - b - a };
+    let inner = Monitor {
         value: apart.value - (body.value - sun.value).abs(),
         rate: c - sun.value.if_below(body.value, b - a, a - b),
     };

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::eclipse::Outlook;
-use super::gauges::{Gauge, Gauges};
+use super::events::{Monitor, Monitors};
 use super::rules::Rules;
 use super::{Ending, Failure, Launch, Regime, Stop};
 use crate::astro::units::LENGTH_KM;
@@ -51,7 +51,7 @@ pub(super) enum Plan {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pilot {
+pub(super) struct StepControl {
     pub job: usize,
     pub epoch: Epoch,
     pub centre: Body,
@@ -63,7 +63,7 @@ pub(super) struct Pilot {
     deadline: f64,
     origin: f64,
     /// In Cartesian flight, the angle swept since the arc began and its last rate.
-    sweep: Option<Gauge>,
+    sweep: Option<Monitor>,
     /// The steps that accuracy allows in the open and in a penumbra.
     allowed: [f64; 2],
     twilight: bool,
@@ -72,15 +72,15 @@ pub(super) struct Pilot {
     unobserved: f64,
     steps: u32,
     /// From the centre and from the other body, as last observed.
-    distances: [Gauge; 2],
+    distances: [Monitor; 2],
     lowest: f64,
     nearest: f64,
     deepest: f64,
 }
 
-impl Pilot {
+impl StepControl {
     pub fn new(job: usize, launch: &Launch, regime: Regime) -> Self {
-        let mut pilot = Self {
+        let mut control = Self {
             job,
             epoch: launch.epoch,
             centre: launch.centre,
@@ -89,19 +89,19 @@ impl Pilot {
             stop: launch.stop,
             deadline: launch.deadline,
             origin: 0.0,
-            sweep: (regime == Regime::Cartesian).then_some(Gauge { value: 0.0, rate: 0.0 }),
+            sweep: (regime == Regime::Cartesian).then_some(Monitor { value: 0.0, rate: 0.0 }),
             allowed: [FIRST_STEP; 2],
             twilight: false,
             last_step: 0.0,
             unobserved: 0.0,
             steps: 0,
-            distances: [Gauge { value: 0.0, rate: 0.0 }; 2],
+            distances: [Monitor { value: 0.0, rate: 0.0 }; 2],
             lowest: f64::INFINITY,
             nearest: f64::INFINITY,
             deepest: f64::NEG_INFINITY,
         };
-        pilot.begin_arc(launch.centre, launch.phase.x.q);
-        pilot
+        control.begin_arc(launch.centre, launch.phase.x.q);
+        control
     }
 
     pub fn begin_arc(&mut self, centre: Body, q: f64) {
@@ -113,7 +113,7 @@ impl Pilot {
             (Some(_), Stop::Longitude { origin, .. }) => origin,
             _ => q + self.wound,
         };
-        self.sweep = self.sweep.map(|_| Gauge { value: 0.0, rate: 0.0 });
+        self.sweep = self.sweep.map(|_| Monitor { value: 0.0, rate: 0.0 });
         (self.centre, self.patch) = (centre, None);
         (self.allowed, self.last_step) = ([FIRST_STEP; 2], 0.0);
     }
@@ -128,7 +128,7 @@ impl Pilot {
     }
 
     /// Whether Cartesian flight has done its part.
-    fn is_settled<L: Lanes>(&self, gauges: &Gauges<L>, lane: usize, rules: &Rules) -> bool {
+    fn is_settled<L: Lanes>(&self, monitors: &Monitors<L>, lane: usize, rules: &Rules) -> bool {
         let Some(sweep) = self.sweep.filter(|_| self.centre == rules.far_body) else {
             return false;
         };
@@ -136,18 +136,18 @@ impl Pilot {
             Stop::Longitude { q, .. } => rules.sign * (q - self.origin - sweep.value) < 4.0,
             _ => false,
         };
-        near_stop || gauges.depth.value.get(lane) > rules.settling_depth
+        near_stop || monitors.depth.value.get(lane) > rules.settling_depth
     }
 
     /// Notes how low and how deep the flight has been.
     #[inline(always)]
-    pub fn observe<L: Lanes>(&mut self, gauges: &Gauges<L>, lane: usize, rules: &Rules) {
+    pub fn observe<L: Lanes>(&mut self, monitors: &Monitors<L>, lane: usize, rules: &Rules) {
         let step = std::mem::take(&mut self.unobserved);
         if let Some(sweep) = &mut self.sweep {
-            let rate = gauges.longitude.rate.get(lane);
-            *sweep = Gauge { value: sweep.value + step * rate.midpoint(sweep.rate), rate };
+            let rate = monitors.longitude.rate.get(lane);
+            *sweep = Monitor { value: sweep.value + step * rate.midpoint(sweep.rate), rate };
         }
-        let distances = [gauges.radius.get(lane), gauges.range.get(lane)];
+        let distances = [monitors.radius.get(lane), monitors.range.get(lane)];
         for (i, body) in [self.centre, self.centre.other()].into_iter().enumerate() {
             let least = match rules.regime {
                 Regime::Averaged => distances[i].value,
@@ -158,7 +158,7 @@ impl Pilot {
         self.distances = distances;
         let range = distances[1].value;
         if self.centre == rules.far_body {
-            self.deepest = self.deepest.max(gauges.depth.value.get(lane));
+            self.deepest = self.deepest.max(monitors.depth.value.get(lane));
         } else {
             self.nearest = self.nearest.min(range);
         }
@@ -167,16 +167,16 @@ impl Pilot {
     #[inline(always)]
     fn failure<L: Lanes>(
         &self,
-        gauges: &Gauges<L>,
+        monitors: &Monitors<L>,
         mass: f64,
         lane: usize,
         rules: &Rules,
     ) -> Option<Failure> {
         if self.lowest < rules.floor {
             Some(Failure::Impact)
-        } else if gauges.time.value.get(lane) > self.deadline {
+        } else if monitors.time.value.get(lane) > self.deadline {
             Some(Failure::OutOfTime)
-        } else if gauges.radius.value.get(lane) > ESCAPE {
+        } else if monitors.radius.value.get(lane) > ESCAPE {
             Some(Failure::Escape)
         } else if mass < LEAST_MASS {
             Some(Failure::OutOfMass)
@@ -189,27 +189,27 @@ impl Pilot {
         }
     }
 
-    /// A gauge that rises through zero at the event, if this arc can have it.
+    /// A monitor that rises through zero at the event, if this arc can have it.
     #[inline(always)]
-    fn gauge<L: Lanes>(
+    fn monitor<L: Lanes>(
         &self,
         event: Event,
-        gauges: &Gauges<L>,
+        monitors: &Monitors<L>,
         lane: usize,
         rules: &Rules,
-    ) -> Option<Gauge> {
-        let rising = |gauge: &Gauge<L>, target: f64, scale: f64| {
-            let Gauge { value, rate } = gauge.get(lane);
-            Some(Gauge { value: scale * (value - target), rate: scale * rate })
+    ) -> Option<Monitor> {
+        let rising = |monitor: &Monitor<L>, target: f64, scale: f64| {
+            let Monitor { value, rate } = monitor.get(lane);
+            Some(Monitor { value: scale * (value - target), rate: scale * rate })
         };
         match (event, self.stop, self.centre == rules.far_body) {
-            (Event::Stop, Stop::Time(time), _) => rising(&gauges.time, time, 1.0),
-            (Event::Stop, Stop::Depth(depth), true) => rising(&gauges.depth, depth, 1.0 / depth),
+            (Event::Stop, Stop::Time(time), _) => rising(&monitors.time, time, 1.0),
+            (Event::Stop, Stop::Depth(depth), true) => rising(&monitors.depth, depth, 1.0 / depth),
             (Event::Stop, Stop::Longitude { q, .. }, true) if self.sweep.is_none() => {
-                rising(&gauges.longitude, q - self.wound, rules.sign)
+                rising(&monitors.longitude, q - self.wound, rules.sign)
             }
             (Event::CentreChange, _, false) => {
-                rising(&gauges.range, rules.centre_change, -1.0 / rules.centre_change)
+                rising(&monitors.range, rules.centre_change, -1.0 / rules.centre_change)
             }
             _ => None,
         }
@@ -218,23 +218,23 @@ impl Pilot {
     #[inline(always)]
     pub fn plan<L: Lanes>(
         &mut self,
-        gauges: &Gauges<L>,
+        monitors: &Monitors<L>,
         mass: f64,
         lane: usize,
         rules: &Rules,
     ) -> Plan {
-        if let Some(failure) = self.failure(gauges, mass, lane, rules) {
+        if let Some(failure) = self.failure(monitors, mass, lane, rules) {
             return Plan::Fail(failure);
         }
-        if rules.may_settle && self.is_settled(gauges, lane, rules) {
+        if rules.may_settle && self.is_settled(monitors, lane, rules) {
             return Plan::Settle;
         }
-        let outlook = gauges.edges.as_ref().map(|edges| {
+        let outlook = monitors.edges.as_ref().map(|edges| {
             Outlook::new(edges.each_ref().map(|edge| edge.get(lane)), rules.edge_margin)
         });
         self.twilight = outlook.as_ref().is_some_and(|outlook| outlook.twilight);
         let mut length = self.allowed[usize::from(self.twilight)].min(rules.max_step);
-        let pace = gauges.time.rate.get(lane);
+        let pace = monitors.time.rate.get(lane);
         if length * pace > rules.max_step_time {
             length = rules.max_step_time / pace;
         }
@@ -250,7 +250,7 @@ impl Pilot {
                 (true, false) => 1.0,
                 // Fall short by more than the forecast can be wrong.
                 (false, _) => {
-                    1.0 - ((0.03 + 0.5 * gauges.eccentricity.get(lane)) * distance).min(0.4)
+                    1.0 - ((0.03 + 0.5 * monitors.eccentricity.get(lane)) * distance).min(0.4)
                 }
             };
             if on_edge {
@@ -270,7 +270,7 @@ impl Pilot {
         for (event, there) in
             [(Event::Stop, Plan::Arrive), (Event::CentreChange, Plan::ChangeCentre)]
         {
-            let Some(Gauge { value, rate }) = self.gauge(event, gauges, lane, rules) else {
+            let Some(Monitor { value, rate }) = self.monitor(event, monitors, lane, rules) else {
                 continue;
             };
             let rough = match event {
@@ -308,18 +308,18 @@ impl Pilot {
     pub fn length<L: Lanes>(
         &self,
         reach: Reach,
-        gauges: &Gauges<L>,
+        monitors: &Monitors<L>,
         lane: usize,
         rules: &Rules,
     ) -> f64 {
         match reach {
             Reach::Fixed(length) => length,
             Reach::Towards(event) => self
-                .gauge(event, gauges, lane, rules)
-                .map_or(0.0, |gauge| -gauge.value / gauge.rate),
+                .monitor(event, monitors, lane, rules)
+                .map_or(0.0, |monitor| -monitor.value / monitor.rate),
             Reach::Edge { edge, share, distance } => {
                 share
-                    * gauges
+                    * monitors
                         .edges
                         .as_ref()
                         .map_or(distance, |edges| edges[edge].get(lane).distance_like(distance))
@@ -345,8 +345,8 @@ impl Pilot {
     }
 
     /// The last sliver of the way to the stop, short enough for Euler's method.
-    pub fn sliver<L: Lanes>(&self, gauges: &Gauges<L>, lane: usize, rules: &Rules) -> f64 {
-        let length = self.length(Reach::Towards(Event::Stop), gauges, lane, rules);
+    pub fn sliver<L: Lanes>(&self, monitors: &Monitors<L>, lane: usize, rules: &Rules) -> f64 {
+        let length = self.length(Reach::Towards(Event::Stop), monitors, lane, rules);
         if length.abs() <= FIRST_STEP { length } else { 0.0 }
     }
 

@@ -4,7 +4,7 @@
 //! eccentric the orbit. For an averaged spiral s is proportional to time.
 
 use super::Regime;
-use super::orrery::Orrery;
+use super::ephemeris::Ephemeris;
 use super::tableau::{COUPLING, FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS};
 use crate::astro::Equinoctial;
 use crate::dynamics::{Centre, DIMENSION, Flow, Forces, Lanes, Phase, Place, PrimerForm, Vec3};
@@ -16,13 +16,13 @@ pub(super) struct Field<L> {
     pub regime: Regime,
 
     pub centre: Centre<L>,
-    pub orrery: Orrery<L>,
+    pub ephemeris: Ephemeris<L>,
 }
 
 impl<L: Lanes> Field<L> {
     /// Over τ.
     pub fn flow(&self, phase: &Phase<L>) -> Flow<L> {
-        let sky = self.orrery.positions(phase.time);
+        let sky = self.ephemeris.positions(phase.time);
         match self.regime {
             Regime::Exact | Regime::Cartesian => {
                 flow(phase, &Place::new(&phase.x, self.centre.mu), &self.forces, &self.centre, &sky)
@@ -48,7 +48,7 @@ impl<L: Lanes> Field<L> {
             || {
                 let radius = PrimerForm::unpack(phase).position.norm();
                 let pace = radius * (radius / self.centre.mu).sqrt();
-                let sky = self.orrery.positions(phase.time);
+                let sky = self.ephemeris.positions(phase.time);
                 *rates = PrimerForm::rates(phase, &self.forces, &self.centre, &sky).scaled(pace);
             },
         );
@@ -60,7 +60,7 @@ impl<L: Lanes> Field<L> {
             #[inline(always)]
             || {
                 let place = Place::new(&phase.x, self.centre.mu);
-                let sky = self.orrery.positions(phase.time);
+                let sky = self.ephemeris.positions(phase.time);
                 let pace = place.radius * place.k * place.over_eta.sqrt();
                 *rates = flow(phase, &place, &self.forces, &self.centre, &sky).rates.scaled(pace);
             },
@@ -73,7 +73,7 @@ impl<L: Lanes> Field<L> {
             #[inline(always)]
             || {
                 let pace = phase.time.splat(0.1 / self.forces.acceleration);
-                let sky = self.orrery.positions(phase.time);
+                let sky = self.ephemeris.positions(phase.time);
                 *rates = averaged_flow(phase, &self.forces, &self.centre, &sky).rates.scaled(pace);
             },
         );
@@ -88,7 +88,7 @@ pub(super) struct Stride<L> {
     pub bend: L,
 }
 
-pub(super) struct Pack<L> {
+pub(super) struct Batch<L> {
     pub field: Field<L>,
     pub phase: Phase<L>,
     stages: [Phase<L>; STAGES],
@@ -98,12 +98,12 @@ pub(super) struct Pack<L> {
     carry: Phase<L>,
 }
 
-impl<L: Lanes> Pack<L> {
+impl<L: Lanes> Batch<L> {
     pub fn new(zero: L, forces: Forces, regime: Regime) -> Self {
-        let (centre, orrery) = (Centre::zero(zero), Orrery::new(zero, forces.sign));
+        let (centre, ephemeris) = (Centre::zero(zero), Ephemeris::new(zero, forces.sign));
         let phase = Phase::zero(zero);
         Self {
-            field: Field { forces, regime, centre, orrery },
+            field: Field { forces, regime, centre, ephemeris },
             phase,
             stages: [phase; STAGES],
             change: phase,

@@ -4,6 +4,7 @@ use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 
 use crate::astro::{Body, Epoch, State};
+use crate::ephemeris::EphemerisError;
 
 /// The first node, with its costates as the paper has them, and the span of the flight.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,4 +45,17 @@ impl Decision {
         let in_order = ends_s[0] > 0.0 && ends_s.is_sorted_by(|a, b| a < b);
         (in_order && self.flight_time_s < 1e10).then_some(ends_s)
     }
+}
+
+/// Why there are no nodes, or why they cannot be flown.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum SolveError {
+    #[error(transparent)]
+    Ephemeris(#[from] EphemerisError),
+    #[error("the flight breaks off after {after_days:.3} days: {reason}")]
+    Flight { after_days: f64, reason: &'static str },
+    #[error("the checkpoint belongs to another mission or method")]
+    ForeignCheckpoint,
+    #[error("cancelled")]
+    Cancelled,
 }
