@@ -102,18 +102,21 @@ impl Transfer {
         let mut twin = *guess;
         twin[Unknown::Epoch] = offset_s;
         let [from, to] = [guess, &twin].map(|guess| self.leave(guess, chart, Regime::Exact));
-        let (AnchorPoint { centre, phase, .. }, there) = (from?, to?.phase.x);
-        let anomaly = |x: &Equinoctial| x.q - x.m.atan2(x.l);
-        let apart = Rotation2::new(there.mean_anomaly() - phase.x.mean_anomaly()).angle();
-        (Chart::suits_kepler(&phase.x) && apart.abs() < TWIN_RAD).then_some(())?;
-        // The costates coast along the anchor's orbit, and are then kept in the local frame.
-        let steady = self.steering(guess, Chart::Kepler, centre, &phase)?;
-        let x = Equinoctial { q: phase.x.q - anomaly(&phase.x) + anomaly(&there), ..phase.x };
-        let costate = self.costate(guess, Chart::Kepler, steady, centre, &x).into();
-        twin.set_steering(
-            self.steering(guess, chart, centre, &Phase { x, costate, ..phase })?
-                .try_normalize(0.0)?,
-        );
+        let (here, there) = (from?, to?);
+        let apart = Rotation2::new(there.phase.x.mean_anomaly() - here.phase.x.mean_anomaly());
+        let suits = [here, there].iter().all(|at| Chart::suits_kepler(&at.phase.x));
+        (suits && apart.angle().abs() < TWIN_RAD).then_some(())?;
+        // The costates coast to apoapsis, where none is magnified, and change orbit in the local frame.
+        let apoapsis = |x: Equinoctial| Equinoctial { q: x.m.atan2(x.l) + PI, ..x };
+        let carry = |phase: Phase, chart: Chart, x: Equinoctial| {
+            let steering = self.steering(guess, chart, here.centre, &phase)?;
+            let costate = self.costate(guess, chart, steering, here.centre, &x).into();
+            Some(Phase { x, costate, ..phase })
+        };
+        let phase = carry(here.phase, Chart::Kepler, apoapsis(here.phase.x))?;
+        let phase = carry(phase, Chart::Primer, apoapsis(there.phase.x))?;
+        let phase = carry(phase, Chart::Kepler, there.phase.x)?;
+        twin.set_steering(self.steering(guess, chart, here.centre, &phase)?.try_normalize(0.0)?);
         Some(twin)
     }
 

@@ -71,7 +71,7 @@ impl Transfer {
         // Perturbations may undo more than all the rough Δv of a small transfer.
         let (mut span, sign) = (problem.span(), transfer.forces.sign);
         let speed = (transfer.target.mu / transfer.target.semi_major_axis()).sqrt();
-        let extra = transfer.burn_time(PERTURBED_SPEED * speed) + transfer.rough_time;
+        let extra = transfer.burn_time(PERTURBED_SPEED * speed);
         let far = if sign > 0.0 { span.end } else { span.start } + sign * extra * TIME_S;
         let has_room = !transfer.forces.need_the_sky()
             || problem.kernels.state(SUN_NAIF_ID, Body::Moon, far).is_ok();

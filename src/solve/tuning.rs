@@ -9,9 +9,9 @@ pub(super) mod route {
     /// Over so many revolutions averaging is of use, and under so many a flight can be searched whole.
     pub const AVERAGED_REVOLUTIONS: f64 = 3.0;
     pub const DIRECT_REVOLUTIONS: f64 = 12.0;
-    /// A flight may take the rough time, and that for this share of the orbit's speed, beyond
-    /// what the first round of the search considers.
-    pub const PERTURBED_SPEED: f64 = 0.01;
+    /// A flight may take the time for this share of the orbit's speed, beyond what the first round
+    /// of the search considers.
+    pub const PERTURBED_SPEED: f64 = 0.03;
     /// A capture has a twin at an epoch when the anchor is within this mean anomaly of where it was.
     pub const TWIN_RAD: f64 = 1.3;
     /// Captures this close in epoch, and in the direction of their costates, share a basin.
@@ -27,12 +27,12 @@ pub(super) mod search {
     /// How many more search each end of the window alone. A family that would be best outside the
     /// window may be good nowhere else in it.
     pub const AT_EACH_END: f64 = 1.0;
-    /// A twin at an edge is sought within this of the steering that it is expected to have.
-    pub const TWIN_REACH: f64 = 0.04;
+    /// A twin at an edge is sought by an island within each of these of its expected steering.
+    pub const TWIN_REACHES: [f64; 3] = [0.015, 0.025, 0.04];
     /// Islands that still gain may go on for four times as long.
     pub const GENERATIONS: u32 = 150;
     /// Those between two reports.
-    pub const GENERATIONS_A_STEP: u32 = 5;
+    pub const GENERATIONS_A_STEP: u32 = 10;
     /// An island whose costs differ by less than this share has settled.
     pub const SETTLED: f64 = 5e-5;
     /// Between these generations the lagging islands are stopped, until only a share is left.
@@ -86,10 +86,14 @@ pub(super) mod refinement {
     /// An exact flight starts near its answer, and must not stray far.
     pub const EXACT_PENALTY: f64 = 50.0;
     /// The gain and the miss at which each descent ends: of the spiral alone, which only has to
-    /// come near; of the continuation, which ranks the families; and of the finish.
+    /// come near; of the continuation, which ranks the families; of one that lags; and of the finish.
     pub const SPIRAL: (f64, f64) = (1e-3, 0.1);
     pub const CONTINUATION: (f64, f64) = (1e-5, 3e-3);
+    pub const LAGGING: (f64, f64) = (1e-4, 1e-2);
     pub const FINISH: (f64, f64) = (2e-6, 2e-4);
+    /// A family this far behind the best lags. One further behind shows many minima, among which
+    /// a slow descent may yet fall a long way.
+    pub const LAG: std::ops::Range<f64> = 0.003..0.03;
     /// Multipliers that grow by this factor show that a flight has too few turns.
     pub const STARVED: f64 = 1.6;
     /// No gain under this is worthwhile.

@@ -29,8 +29,7 @@ pub(in crate::solve) struct Archipelago {
 impl Archipelago {
     /// The round after this one. `share` scales its number of islands.
     pub fn next(&self, transfer: &Transfer, routes: &[Route], share: f64) -> Self {
-        let (problem, first) =
-            (&transfer.problem, self.islands.last().map_or(0, |island| island.number + 1));
+        let (problem, first) = (&transfer.problem, self.next_number());
         let longest = if first == 0 { transfer.likely_longest } else { transfer.longest };
         let mut islands = Vec::new();
         for &route in routes {
@@ -55,6 +54,10 @@ impl Archipelago {
             }
         }
         Self { islands, generation: 0, twinned: false }
+    }
+
+    fn next_number(&self) -> u32 {
+        self.islands.last().map_or(0, |island| island.number + 1)
     }
 
     pub fn is_active(&self) -> bool {
@@ -107,13 +110,14 @@ impl Archipelago {
                 Some((island.route, transfer.twin(&guess, island.route.chart(), edge_s)?))
             };
             let Some((route, twin)) = ranked.iter().find_map(twin) else { continue };
-            let mut bounds = Guess::widest(&transfer.problem);
-            bounds[Unknown::Epoch] = (edge_s, edge_s);
-            for steering in (0..6).map(Unknown::Steering) {
-                bounds[steering] = (twin[steering] - TWIN_REACH, twin[steering] + TWIN_REACH);
+            for reach in TWIN_REACHES {
+                let mut bounds = Guess::widest(&transfer.problem);
+                bounds[Unknown::Epoch] = (edge_s, edge_s);
+                for steering in (0..6).map(Unknown::Steering) {
+                    bounds[steering] = (twin[steering] - reach, twin[steering] + reach);
+                }
+                self.islands.push(island(transfer, self.next_number(), route, bounds));
             }
-            let number = self.islands.last().map_or(0, |island| island.number + 1);
-            self.islands.push(island(transfer, number, route, bounds));
         }
     }
 }

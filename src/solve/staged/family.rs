@@ -112,12 +112,12 @@ impl Family {
     }
 
     /// Works on a stage for a short while, which depends on the transfer alone. The report is
-    /// there once the stage is over.
-    pub fn work(&mut self, context: Context, stage: Stage) -> Option<RefinementReport> {
+    /// there once the stage is over. `bar` is the time of the best family.
+    pub fn work(&mut self, context: Context, stage: Stage, bar: f64) -> Option<RefinementReport> {
         let begins = std::mem::replace(&mut self.stage, stage) != stage;
         let step = match stage {
             Stage::Verify => self.verify(context),
-            _ => self.refine(context, begins),
+            _ => self.refine(context, begins, bar),
         };
         self.standing = match step {
             Ok(Step::Going) => Standing::Working,
@@ -142,7 +142,7 @@ impl Family {
         })
     }
 
-    fn refine(&mut self, context: Context, begins: bool) -> Result<Step, Cause> {
+    fn refine(&mut self, context: Context, begins: bool, bar: f64) -> Result<Step, Cause> {
         let refinement = match &mut self.refinement {
             Some(refinement) => refinement,
             None => {
@@ -159,7 +159,7 @@ impl Family {
         let per_revolution = if context.transfer.has_shadow() { 3.0 } else { 1.0 };
         let work = per_revolution * (refinement.draft().revolutions() + 100.0);
         for _ in 0..(REVOLUTIONS_A_STEP / work).ceil() as u32 {
-            if refinement.iterate(context)? == Step::Done {
+            if refinement.iterate(context, bar)? == Step::Done {
                 return Ok(Step::Done);
             }
         }

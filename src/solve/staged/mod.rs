@@ -104,7 +104,8 @@ impl Staged {
             Work::WarmStarts => self.adopt_warm_starts(transfer),
             Work::Refine(stage, chosen) => {
                 let mut chosen: Vec<Family> = chosen.into_iter().cloned().collect();
-                let work = |family: &mut Family| family.work(context, stage);
+                let bar = self.schedule.ranked().first().map_or(f64::INFINITY, |best| best.time());
+                let work = |family: &mut Family| family.work(context, stage, bar);
                 refinements = chosen.par_iter_mut().with_max_len(1).filter_map(work).collect();
                 let (count, iteration) = (chosen.len(), chosen[0].iterations());
                 chosen.into_iter().for_each(|family| self.schedule.update(family));

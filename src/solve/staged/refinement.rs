@@ -74,9 +74,9 @@ impl Refinement {
         self.best.as_ref().unwrap_or(&self.draft)
     }
 
-    pub fn iterate(&mut self, context: Context) -> Result<Step, Cause> {
+    pub fn iterate(&mut self, context: Context, bar: f64) -> Result<Step, Cause> {
         self.iterations += 1;
-        let step = self.work(context);
+        let step = self.work(context, bar);
         match (step, self.task) {
             (Ok(Step::Done), Task::Solve) if self.halvings == 0 => Ok(self.survey(context, true)),
             (Err(_), _) if self.best.is_some() => Ok(self.survey(context, false)),
@@ -102,9 +102,11 @@ impl Refinement {
         true
     }
 
-    fn work(&mut self, context: Context) -> Result<Step, Cause> {
+    fn work(&mut self, context: Context, bar: f64) -> Result<Step, Cause> {
+        let lags = LAG.contains(&(self.draft.time(context) / bar - 1.0));
         let status = match self.task {
             Task::Continue if self.draft.is_held() => self.draft.descend(context, SPIRAL),
+            Task::Continue if lags => self.draft.descend(context, LAGGING),
             Task::Continue => self.draft.descend(context, CONTINUATION),
             Task::Descend => self.draft.descend(context, FINISH),
             Task::Solve => self.draft.newton(context, WORTHWHILE),
@@ -129,7 +131,7 @@ impl Refinement {
         match (status, self.task) {
             (Status::Converged, Task::Solve) if clear => return Ok(Step::Done),
             (Status::Converged, Task::Continue)
-                if clear || self.draft.is_settled(context, CONTINUATION.1) =>
+                if clear || self.draft.is_settled(context, LAGGING.1) =>
             {
                 return Ok(Step::Done);
             }
