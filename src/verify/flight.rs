@@ -75,13 +75,22 @@ impl<'a> Flight<'a> {
     }
 
     /// Takes up a node's steering without moving to it.
-    pub fn steer_as(&mut self, node: &Node) -> Result<(), EphemerisError> {
+    pub fn steer_as(&mut self, node: &Node, cancel: &AtomicBool) -> Result<(), SolveError> {
         if self.centre != node.centre {
             self.change_centre()?;
         }
-        // The steering holds in the local frame, however far along its orbit the flight has drifted.
-        let turn = local_axes(&self.point.state()).inverse() * local_axes(&node.state);
-        let Point { lambda_r, lambda_v, lambda_m, .. } = Point::at_node(node);
+        // Steering belongs to a place on the orbit, not to a time, so whichever is behind catches up.
+        // On an ellipse, a flight that took it at the node's time would drift more at each node.
+        let mut planned = self.restarted_at(node);
+        let Point { r, v, .. } = self.point;
+        let ahead_s = (r - planned.point.r).dot(&v) / v.norm_squared();
+        planned.fly_until(planned.flown_s + ahead_s, cancel)?;
+        self.fly_until(self.flown_s - ahead_s, cancel)?;
+        if planned.centre != self.centre {
+            planned.change_centre()?;
+        }
+        let turn = local_axes(&self.point.state()).inverse() * local_axes(&planned.point.state());
+        let Point { lambda_r, lambda_v, lambda_m, .. } = planned.point;
         self.point =
             Point { lambda_r: turn * lambda_r, lambda_v: turn * lambda_v, lambda_m, ..self.point };
         Ok(())

@@ -108,7 +108,7 @@ pub(crate) fn unbroken_miss(
     let mut flight = Flight::new(problem, decision)?;
     for node in nodes {
         flight.fly_until(node.flown_s, cancel)?;
-        flight.steer_as(node)?;
+        flight.steer_as(node, cancel)?;
     }
     flight.fly_until(decision.flight_time_s, cancel)?;
     Ok(Miss::new(&arrived(&flight, problem)?, &problem.far, &problem.model))
