@@ -35,8 +35,8 @@ impl Sky {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Gravity {
     mu_km3_s2: f64,
-    /// The other body's μ, if third bodies pull.
-    other_mu_km3_s2: Option<f64>,
+    /// The other body's μ and the Sun's, if third bodies pull.
+    third_mu_km3_s2: Option<(f64, f64)>,
     /// (3/2) J2 μ R², and the pole.
     bulge: Option<(f64, Vector3<f64>)>,
 }
@@ -54,15 +54,17 @@ impl Gravity {
         let strength = 1.5 * centre.j2() * mu_km3_s2 * centre.radius_km().powi(2);
         Self {
             mu_km3_s2,
-            other_mu_km3_s2: model.third_bodies.then(|| model.mu_km3_s2(centre.other())),
+            third_mu_km3_s2: model
+                .third_bodies
+                .then(|| (model.mu_km3_s2(centre.other()), model.sun_mu_km3_s2)),
             bulge: model.j2.then(|| (strength, model.pole(centre))),
         }
     }
 
     /// The Sun, the Earth and the Moon as point masses of their nominal size.
     pub fn point_masses(centre: Body) -> Self {
-        let other_mu_km3_s2 = Some(centre.other().mu_km3_s2());
-        Self { mu_km3_s2: centre.mu_km3_s2(), other_mu_km3_s2, bulge: None }
+        let third_mu_km3_s2 = Some((centre.other().mu_km3_s2(), SUN_MU_KM3_S2));
+        Self { mu_km3_s2: centre.mu_km3_s2(), third_mu_km3_s2, bulge: None }
     }
 
     /// The rate of a circular orbit through this position, which sets the pace of the motion.
@@ -72,9 +74,9 @@ impl Gravity {
 
     pub fn pull(&self, position_km: &Vector3<f64>, sky: &Sky) -> Pull {
         let mut pull = Pull::point_mass(self.mu_km3_s2, position_km);
-        if let Some(other_mu) = self.other_mu_km3_s2 {
+        if let Some((other_mu, sun_mu)) = self.third_mu_km3_s2 {
             pull += Pull::tide(other_mu, &sky.other_km, position_km);
-            pull += Pull::tide(SUN_MU_KM3_S2, &sky.sun_km, position_km);
+            pull += Pull::tide(sun_mu, &sky.sun_km, position_km);
         }
         if let Some((strength, pole)) = &self.bulge {
             pull += Pull::bulge(*strength, pole, position_km);
@@ -141,7 +143,7 @@ mod tests {
         #[test]
         fn the_gradient_is_that_of_the_pull(r in [1.0..3.0, -3.0..3.0, -3.0..3.0]) {
             let bulge = Some((0.5, Vector3::new(0.36, 0.48, 0.8)));
-            let gravity = Gravity { mu_km3_s2: 1.0, other_mu_km3_s2: Some(80.0), bulge };
+            let gravity = Gravity { mu_km3_s2: 1.0, third_mu_km3_s2: Some((80.0, SUN_MU_KM3_S2)), bulge };
             let sky = Sky { other_km: Vector3::new(-5.0, 1.0, 2.0), sun_km: Vector3::y() * 2e4 };
             let gradient = gravity.pull(&r.into(), &sky).gradient;
             for axis in 0..3 {

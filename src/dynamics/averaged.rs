@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::hamiltonian::eased_flow;
-use super::{Centre, Flow, Forces, Lanes, Phase, Place, Shadow, Sky, Vec3};
+use super::{Centre, Flow, Forces, Lanes, Phase, Place, Shadow, Sky, Throttle, Vec3};
 
 /// The flow of the mean elements. `q` is the mean longitude, whose costate is constant.
 ///
@@ -15,6 +15,7 @@ pub(crate) fn averaged_flow<L: Lanes>(
     forces: &Forces,
     centre: &Centre<L>,
     sky: &Sky<L>,
+    power: L,
 ) -> Flow<L> {
     let x = &phase.x;
     let (zero, one) = (x.p.splat(0.0), x.p.splat(1.0));
@@ -29,6 +30,9 @@ pub(crate) fn averaged_flow<L: Lanes>(
         let narrowness = (one - centre.radius / x.p).max(zero) * roundness * 0.55;
         crowd = sun.mul_add(-narrowness / sun.norm(), crowd);
         nodes = 40;
+    }
+    if forces.throttle != Throttle::Full {
+        nodes = nodes.max(32);
     }
     let crowd_squared = crowd.x * crowd.x + crowd.y * crowd.y;
     let scale = (one - crowd_squared) * roundness * root * (1.0 / f64::from(nodes));
@@ -53,7 +57,7 @@ pub(crate) fn averaged_flow<L: Lanes>(
         let over_eta = place.over_eta;
         let weight = scale * stretch * over_eta * over_eta;
         let (Flow { mut rates, hamiltonian }, own_by_ease) =
-            eased_flow(phase, &place, forces, centre, sky, Some(ease));
+            eased_flow(phase, &place, forces, centre, sky, power, Some(ease));
         rates.costate.l = rates.costate.l + hamiltonian * (bulge * x.l + cos * over_eta * 2.0);
         rates.costate.m = rates.costate.m + hamiltonian * (bulge * x.m + sin * over_eta * 2.0);
         mean.rates = mean.rates.moved(&rates, weight);

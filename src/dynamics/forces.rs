@@ -1,8 +1,8 @@
 //! The model in the form that the Hamiltonian reads, in canonical units.
 
-use super::{Direction, Lanes, Model, Spacecraft, Vec3};
+use super::{Direction, Lanes, Model, Spacecraft, Throttle, Vec3};
 use crate::astro::Body;
-use crate::astro::units::{ACCELERATION_KM_S2, LENGTH_KM, MU_KM3_S2, TIME_S};
+use crate::astro::units::{ACCELERATION_KM_S2, LENGTH_KM, MU_KM3_S2, SPEED_KM_S, TIME_S};
 
 /// What all the trajectories of a batch share.
 #[derive(Clone, Copy, Debug)]
@@ -13,7 +13,11 @@ pub(crate) struct Forces {
     pub acceleration: f64,
     /// The share of the departure mass that full thrust burns in unit time.
     pub burn_rate: f64,
+    pub throttle: Throttle,
+    /// Whether burning lightens the spacecraft. If not, the mass ratio only tallies the Δv.
+    pub lightens: bool,
     pub third_bodies: bool,
+    pub sun_mu: f64,
     pub j2: bool,
     pub shadow: Shadow,
 }
@@ -37,10 +41,21 @@ impl Forces {
             sign: direction.sign(),
             acceleration: spacecraft.acceleration_km_s2() / ACCELERATION_KM_S2,
             burn_rate: spacecraft.burn_rate_per_s() * TIME_S,
+            throttle: Throttle::Full,
+            lightens: true,
             third_bodies: model.third_bodies,
+            sun_mu: model.sun_mu_km3_s2 / MU_KM3_S2,
             j2: model.j2,
             shadow: if model.shadow { Shadow::Conical { softness: 0.0 } } else { Shadow::Ignored },
         }
+    }
+
+    /// Under this law. One that saves propellant needs a tally of it.
+    pub fn throttled(self, throttle: Throttle) -> Self {
+        let tallies = self.burn_rate == 0.0 && throttle != Throttle::Full;
+        let tally_rate = self.acceleration * SPEED_KM_S / Spacecraft::TALLY_KM_S;
+        let burn_rate = if tallies { tally_rate } else { self.burn_rate };
+        Self { throttle, burn_rate, lightens: self.lightens && !tallies, ..self }
     }
 
     pub fn need_the_sky(&self) -> bool {

@@ -1,10 +1,6 @@
 //! Gravity and its gradient, in whichever axes the caller works in.
 
 use super::{Lanes, Vec3};
-use crate::astro::SUN_MU_KM3_S2;
-use crate::astro::units::MU_KM3_S2;
-
-pub(super) const SUN_MU: f64 = SUN_MU_KM3_S2 / MU_KM3_S2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Pull<L> {

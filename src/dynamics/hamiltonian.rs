@@ -1,14 +1,14 @@
-//! The minimum-time Hamiltonian in equinoctial elements, and the rates that follow from it.
+//! The Hamiltonian in equinoctial elements, and the rates that follow from it.
 //!
 //! ```text
-//! H = σ [λ_q Ω + (H_r, H_θ, H_h) · a_p] − ν (u/m) P − σ λ_m ν b
+//! H = σ [λ_q Ω + (H_r, H_θ, H_h) · a_p] − ν δ [(u/m) P + σ λ_m b]
 //! dx/dτ = ∂H/∂λ      dλ/dτ = −∂H/∂x
 //! ```
 //!
-//! Ω is the Keplerian rate of q, a_p the perturbing gravity, ν the sunlight, u/m the thrust
-//! acceleration, b the burn rate, and P the length of the primer vector (H_r, H_θ, H_h).
+//! Ω is the Keplerian rate of q, a_p the perturbing gravity, ν the sunlight, δ the throttle, u/m
+//! the thrust acceleration, b the burn rate, and P the length of the primer vector (H_r, H_θ, H_h).
 
-use super::gravity::{Pull, SUN_MU};
+use super::gravity::Pull;
 use super::{Centre, Forces, Lanes, Light, Phase, Place, Shadow, Sky, Vec3};
 
 use crate::astro::Equinoctial;
@@ -62,7 +62,7 @@ impl<L: Lanes> Sums<L> {
     }
 }
 
-/// `sky` is in the centre's element axes.
+/// `sky` is in the centre's element axes, and `power` is the share of its thrust that the engine has.
 #[inline(always)]
 pub(crate) fn flow<L: Lanes>(
     phase: &Phase<L>,
@@ -70,8 +70,9 @@ pub(crate) fn flow<L: Lanes>(
     forces: &Forces,
     centre: &Centre<L>,
     sky: &Sky<L>,
+    power: L,
 ) -> Flow<L> {
-    eased_flow(phase, place, forces, centre, sky, None).0
+    eased_flow(phase, place, forces, centre, sky, power, None).0
 }
 
 /// With `ease`, thrust fades where P falls below it, instead of turning about in an instant.
@@ -83,6 +84,7 @@ pub(super) fn eased_flow<L: Lanes>(
     forces: &Forces,
     centre: &Centre<L>,
     sky: &Sky<L>,
+    power: L,
     ease: Option<L>,
 ) -> (Flow<L>, L) {
     let (x, co) = (&phase.x, &phase.costate);
@@ -94,7 +96,7 @@ pub(super) fn eased_flow<L: Lanes>(
     let mut pull = Pull::none(sin);
     if forces.third_bodies {
         pull.add_third_body(primer, centre.other_mu, sky.other, place.towards(sky.other));
-        pull.add_third_body(primer, sin.splat(SUN_MU), sky.sun, place.towards(sky.sun));
+        pull.add_third_body(primer, sin.splat(forces.sun_mu), sky.sun, place.towards(sky.sun));
     }
     if forces.j2 {
         let up = Vec3 { x: sin.splat(1.0), ..Vec3::zero(sin) };
@@ -121,14 +123,11 @@ pub(super) fn eased_flow<L: Lanes>(
         by_ease = (-(ratio * ratio) + 1.0) * 0.5;
         (length, surplus) = (reach * (-by_ease + 1.0), reach * by_ease);
     }
-    let over_mass = phase.mass.recip();
-    let full_thrust = over_mass * forces.acceleration;
-    let burn = sign * forces.burn_rate;
-    // −∂H/∂ν
-    let worth_of_light = full_thrust.mul_add(length, phase.mass_costate * burn);
+    let (burn, lit) = (forces.burn(phase, length), light.share * power);
+    let thrust = lit * burn.acceleration;
     // All that accelerates the spacecraft, along τ, and the same scaled for Gauss's equations.
     let gravity = pull.acceleration * sign;
-    let push = primer.mul_add(-(light.share * full_thrust / reach), gravity);
+    let push = primer.mul_add(-(thrust / reach), gravity);
     let (f_r, f_t, f_h) = (k * push.x, k * over_eta * push.y, k * over_eta * push.z);
     let over_p = x.p.recip();
     // σΩ
@@ -136,7 +135,7 @@ pub(super) fn eased_flow<L: Lanes>(
 
     // Moving the spacecraft changes the forces, and turning its frame changes their components.
     // `turn` is ∂H/∂(a rotation of position and frame), in the local frame.
-    let gradient = light.gradient.mul_add(-worth_of_light, pull.gradient * sign);
+    let gradient = light.gradient.mul_add(-(burn.worth * power), pull.gradient * sign);
     let spin = primer.cross(gravity);
     let turn = Vec3::new(
         spin.x,
@@ -182,11 +181,10 @@ pub(super) fn eased_flow<L: Lanes>(
             s: -by_state.s,
             q: -by_state.q,
         },
-        mass: -(light.share * burn),
-        mass_costate: -(light.share * full_thrust * over_mass * length),
+        mass: lit * burn.mass_rate,
+        mass_costate: lit * burn.mass_costate_rate,
         time: sin.splat(1.0),
     };
-    let thrust = light.share * full_thrust;
     let hamiltonian = along_q + work - thrust * surplus + phase.mass_costate * rates.mass;
     (Flow { rates, hamiltonian }, -(thrust * by_ease))
 }

@@ -2,6 +2,7 @@
 
 mod averaged;
 mod costate;
+mod engine;
 mod forces;
 mod gravity;
 mod hamiltonian;
@@ -15,6 +16,7 @@ mod shadow;
 
 pub(crate) use averaged::averaged_flow;
 pub(crate) use costate::CartesianCostate;
+pub(crate) use engine::Throttle;
 pub(crate) use forces::{Centre, Forces, Shadow, Sky};
 pub(crate) use hamiltonian::{Flow, flow, primer};
 pub(crate) use lanes::{Doubles, Lanes, Singles, Vec3};

@@ -36,6 +36,9 @@ pub(crate) struct Spacecraft {
 }
 
 impl Spacecraft {
+    /// To minimise the Δv at constant acceleration, the mass ratio counts it down in units of this.
+    pub const TALLY_KM_S: f64 = 100.0;
+
     /// At departure.
     pub fn acceleration_km_s2(&self) -> f64 {
         self.thrust_n / self.mass_kg / 1e3
@@ -65,6 +68,8 @@ pub(crate) struct Model {
     pub shadow: bool,
     pub earth_mu_km3_s2: f64,
     pub moon_mu_km3_s2: f64,
+    /// Zero in the circular model.
+    pub sun_mu_km3_s2: f64,
     pub earth_plane: Plane,
     pub lunar_plane: Plane,
     /// The plane of the Earth's bulge: as a rule, its equator at `pole_epoch`.

@@ -3,7 +3,7 @@
 //! Far from both bodies a path often heads almost straight at or away from its centre. The
 //! elements are nearly singular there, and cost thousands of steps; this form does not notice.
 
-use super::gravity::{Pull, SUN_MU};
+use super::gravity::Pull;
 use super::{CartesianCostate, Centre, Forces, Lanes, Light, Phase, Place, Shadow, Sky, Vec3};
 use crate::astro::{Equinoctial, State};
 
@@ -40,14 +40,20 @@ impl<L: Lanes> PrimerForm<L> {
 
     /// The rates over τ of a packed phase.
     #[inline(always)]
-    pub fn rates(phase: &Phase<L>, forces: &Forces, centre: &Centre<L>, sky: &Sky<L>) -> Phase<L> {
+    pub fn rates(
+        phase: &Phase<L>,
+        forces: &Forces,
+        centre: &Centre<L>,
+        sky: &Sky<L>,
+        power: L,
+    ) -> Phase<L> {
         let Self { position, velocity, by_position, primer } = Self::unpack(phase);
         let sign = position.x.splat(forces.sign);
         let mut pull = Pull::none(sign);
         pull.add_point_mass(primer, centre.mu, -position);
         if forces.third_bodies {
             pull.add_third_body(primer, centre.other_mu, sky.other, sky.other - position);
-            pull.add_third_body(primer, sign.splat(SUN_MU), sky.sun, sky.sun - position);
+            pull.add_third_body(primer, sign.splat(forces.sun_mu), sky.sun, sky.sun - position);
         }
         if forces.j2 {
             let over_r = position.norm().recip();
@@ -57,19 +63,17 @@ impl<L: Lanes> PrimerForm<L> {
             Shadow::Conical { softness } => Light::conical(position, centre, sky, softness),
             _ => Light::full(sign),
         };
-        let (length, over_mass) = (primer.norm(), phase.mass.recip());
-        let (full_thrust, burn) = (over_mass * forces.acceleration, sign * forces.burn_rate);
-        let worth_of_light = full_thrust.mul_add(length, phase.mass_costate * burn);
+        let length = primer.norm();
+        let (burn, lit) = (forces.burn(phase, length), light.share * power);
         let rates = Self {
             position: velocity * sign,
-            velocity: primer
-                .mul_add(-(light.share * full_thrust / length), pull.acceleration * sign),
-            by_position: light.gradient.mul_add(worth_of_light, pull.gradient * -sign),
+            velocity: primer.mul_add(-(lit * burn.acceleration / length), pull.acceleration * sign),
+            by_position: light.gradient.mul_add(burn.worth * power, pull.gradient * -sign),
             primer: by_position * -sign,
         };
         rates.pack(&Phase {
-            mass: -(light.share * burn),
-            mass_costate: -(light.share * full_thrust * over_mass * length),
+            mass: lit * burn.mass_rate,
+            mass_costate: lit * burn.mass_costate_rate,
             time: sign.splat(1.0),
             ..*phase
         })

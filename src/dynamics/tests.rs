@@ -94,18 +94,22 @@ impl Case {
             * ((n * sin - s * cos) * (co_q + l * co_m - m * co_l)
                 + (n * n + s * s + 1.0) * 0.5 * (co_n * cos + co_s * sin));
         let primer = radial * h_r + normal.cross(&radial) * h_t + normal * h_h;
-        (co_q * eta * eta / (k * p) + primer.dot(&gravity) - co_mass * light * forces.burn_rate)
-            * forces.sign
-            - light * norm(primer) * forces.acceleration / mass
+        let inertia = if forces.lightens { mass } else { D::from(1.0) };
+        let price = co_mass * -(forces.sign * forces.burn_rate);
+        let mut worth = norm(primer) * forces.acceleration / inertia - price;
+        if let Throttle::Smoothed(width) = forces.throttle {
+            worth = (worth + (worth * worth + (price * width).powi(2)).sqrt()) * 0.5;
+        }
+        (co_q * eta * eta / (k * p) + primer.dot(&gravity)) * forces.sign - light * worth
     }
 
     fn flow(&self) -> Flow {
         let place = Place::new(&self.phase.x, self.centre.mu);
-        flow(&self.phase, &place, &self.forces, &self.centre, &self.sky)
+        flow(&self.phase, &place, &self.forces, &self.centre, &self.sky, 1.0)
     }
 
     fn mean_flow(&self) -> Flow {
-        averaged_flow(&self.phase, &self.forces, &self.centre, &self.sky)
+        averaged_flow(&self.phase, &self.forces, &self.centre, &self.sky, 1.0)
     }
 }
 
@@ -118,15 +122,17 @@ prop_compose! {
     /// Every force in every mix. The Sun sits near the rim of one of the two bodies.
     fn cases()(
         p in 3.0..12.0, rest in prop::array::uniform11(-1.0..1.0_f64), q in 0.0..TAU,
-        switches in prop::array::uniform6(any::<bool>()), off_rim in -1.3..1.3_f64,
+        switches in prop::array::uniform8(any::<bool>()), off_rim in -1.3..1.3_f64,
     ) -> Case {
         let [l, m, n, s, a, b, c, d, e, f, g] = rest;
-        let [backward, third_bodies, j2, shadow, soft, behind_other] = switches;
+        let [backward, third_bodies, j2, shadow, soft, behind_other, smoothed, lightens] = switches;
         let x = [p, 0.4 * l, 0.4 * m, 2.0 * n, 2.0 * s, q].into();
         let phase = Phase { x, costate: [a, b, c, d, e, f].into(), mass: 0.8, mass_costate: g, time: 0.0 };
         let softness = if soft { 0.1 } else { 0.0 };
         let forces = Forces {
             sign: if backward { -1.0 } else { 1.0 }, acceleration: 3e-3, burn_rate: 2e-3, third_bodies, j2,
+            throttle: if smoothed { Throttle::Smoothed(0.3) } else { Throttle::Full },
+            lightens, sun_mu: SUN_MU_KM3_S2 / MU_KM3_S2,
             shadow: if shadow { Shadow::Conical { softness } } else { Shadow::Ignored },
         };
         let pole = Vector3::new(0.3, -0.2, 0.9).normalize().into();
@@ -164,7 +170,7 @@ proptest! {
     fn the_primer_form_moves_as_the_elements_do(case in cases()) {
         let Case { phase, forces, centre, sky } = case;
         let carried = |step: f64| PrimerForm::from_elements(&phase.moved(&case.flow().rates, step), centre.mu).to_array();
-        let rates = PrimerForm::rates(&PrimerForm::from_elements(&phase, centre.mu), &forces, &centre, &sky).to_array();
+        let rates = PrimerForm::rates(&PrimerForm::from_elements(&phase, centre.mu), &forces, &centre, &sky, 1.0).to_array();
         let largest = rates.iter().fold(0.0, |most: f64, rate| most.max(rate.abs()));
         for (i, (after, before)) in carried(1e-6).into_iter().zip(carried(-1e-6)).enumerate() {
             prop_assert!(((after - before) / 2e-6 - rates[i]).abs() < 1e-7 * largest, "rate {i}");

@@ -2,7 +2,7 @@
 
 use super::node::Number;
 use super::schema::{End, Reading};
-use super::{Anchor, Method, Mission, Orbit, SolverSettings, plausibility};
+use super::{Allowance, Anchor, Method, Mission, Objective, Orbit, SolverSettings, plausibility};
 use crate::astro::{Body, DAY_S, Plane, STANDARD_GRAVITY_KM_S2, State};
 use crate::dynamics::{Direction, Model, Spacecraft};
 use crate::ephemeris::Kernels;
@@ -45,6 +45,7 @@ impl Mission {
                     | End::Orbit(_)
             );
         let rows = rows.into_iter().filter(|(label, _)| is_lunar || *label != "Lunar plane");
+        let rows = rows.chain(objective(problem.objective).map(|text| ("Objective", text)));
         let rows = rows.chain(self.state_as_read().map(|text| ("Fixed end", text)));
         rows.map(|(label, text)| (label, safe(&text))).collect()
     }
@@ -187,6 +188,17 @@ fn plane(plane: Plane, body: Body) -> String {
         Plane::EquatorAt(epoch) => format!("the {body}'s equator at {epoch}"),
         Plane::ObliquityDeg(angle) => format!("J2000 turned {angle} deg about x"),
     }
+}
+
+fn objective(objective: Objective) -> Option<String> {
+    let Objective::Propellant(allowance) = objective else { return None };
+    Some(match allowance {
+        Allowance::WithinDays(days) => format!("least propellant within {} days", Number(days)),
+        Allowance::InDays(days) => format!("least propellant in exactly {} days", Number(days)),
+        Allowance::WithinFactor(factor) => {
+            format!("least propellant within {} times the least time", Number(factor))
+        }
+    })
 }
 
 fn solver(settings: &SolverSettings) -> String {

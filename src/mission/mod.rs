@@ -29,7 +29,10 @@ pub(crate) use grid::{Axis, AxisValue, Grid};
 pub use overrides::Override;
 pub(crate) use overrides::short_path;
 pub use problem::Method;
-pub(crate) use problem::{Anchor, Orbit, Problem, SolverSettings};
+#[allow(unused_imports)]
+pub(crate) use problem::{
+    Allowance, Anchor, Objective, Orbit, Problem, Rendezvous, SolverSettings,
+};
 pub(crate) use schema::field_names;
 
 use crate::ephemeris::{KernelChecksum, Track};

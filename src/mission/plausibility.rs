@@ -33,7 +33,7 @@ pub(super) fn check_flight(mission: &Field<'_>, problem: &Problem) -> Result<(),
     }
     let covers = |centre| problem.kernels.coverage(SUN_NAIF_ID, centre, problem.span());
     Body::BOTH.into_iter().try_for_each(covers).map_err(|error| {
-        let days = Number::rounded(problem.longest_flight_s() / DAY_S, 3);
+        let days = Number::rounded(problem.horizon_s() / DAY_S, 3);
         let mend = format!("the span needed is the window and a flight of up to {days} days");
         dates(mission).error(error, mend)
     })

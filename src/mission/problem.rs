@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::astro::{Body, State, Window};
+use crate::astro::{Body, DAY_S, Epoch, State, Window};
 use crate::dynamics::{Direction, Model, Spacecraft};
 use crate::ephemeris::{Kernels, Track};
 
@@ -10,7 +10,11 @@ use crate::ephemeris::{Kernels, Track};
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
     pub anchor: Anchor,
+    /// In a rendezvous, the orbit that the far end is on, which only gives the scales.
     pub far: Orbit,
+    #[allow(dead_code)]
+    pub rendezvous: Option<Rendezvous>,
+    pub objective: Objective,
     /// Forward when the transfer leaves the anchor, backward when it arrives there.
     pub direction: Direction,
     /// When the spacecraft may be at the anchor.
@@ -30,6 +34,42 @@ pub(crate) enum Anchor {
     State { body: Body, state: State },
     /// Anywhere on an orbit about the far orbit's body. The direction is forward.
     Orbit(Orbit),
+}
+
+/// A far end that must be met in position and velocity. The direction is forward.
+#[derive(Clone, Debug)]
+#[allow(dead_code)]
+pub(crate) struct Rendezvous {
+    pub track: Track,
+    /// Where that end is pinned in time.
+    pub arrival: Option<Epoch>,
+}
+
+/// What is to be least.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Objective {
+    Time,
+    /// At constant acceleration, the Δv.
+    Propellant(Allowance),
+}
+
+/// The flight time that a least-propellant transfer has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Allowance {
+    WithinDays(f64),
+    InDays(f64),
+    /// Of the least time.
+    WithinFactor(f64),
+}
+
+impl Allowance {
+    /// The longest flight that it allows, if the shortest possible takes `least_s`.
+    pub fn longest_s(self, least_s: f64) -> f64 {
+        match self {
+            Self::WithinDays(days) | Self::InDays(days) => days * DAY_S,
+            Self::WithinFactor(factor) => factor * least_s,
+        }
+    }
 }
 
 /// A closed orbit, in the axes of [`Model::element_axes`]. An angle left out is free.

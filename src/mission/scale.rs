@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::{Anchor, Orbit, Problem};
+use super::{Anchor, Objective, Orbit, Problem};
 use crate::astro::{Body, Classical, DAY_S, Epoch, State, Window};
 use crate::dynamics::{Direction, Model};
 use crate::ephemeris::EphemerisError;
@@ -105,7 +105,7 @@ impl Problem {
         self.spacecraft.burn_time_s(self.rough_delta_v_km_s())
     }
 
-    /// The longest flight that the search considers. Kernels must cover it.
+    /// The longest flight that the search for the least time considers.
     pub fn longest_flight_s(&self) -> f64 {
         if let (super::Method::Published, Some((_, days))) =
             (self.solver.method, self.solver.flight_time_days)
@@ -118,6 +118,17 @@ impl Problem {
         self.spacecraft.burn_time_s(1.6 * self.rough_delta_v_km_s()) * in_the_dark + 3.0 * slowest_s
     }
 
+    /// The longest flight of any interest. Kernels must cover it.
+    pub fn horizon_s(&self) -> f64 {
+        let searched_s = self.longest_flight_s();
+        match self.objective {
+            Objective::Time => searched_s,
+            Objective::Propellant(allowance) => {
+                searched_s.max(1.1 * allowance.longest_s(searched_s))
+            }
+        }
+    }
+
     /// Those that the method searches within. For the paper's they are the mission's own, or else
     /// start from half the rough estimate.
     pub fn flight_time_bounds_s(&self) -> (f64, f64) {
@@ -126,7 +137,7 @@ impl Problem {
             (_, Some((days, _))) => days * DAY_S,
             (_, None) => 0.5 * self.rough_burn_time_s(),
         };
-        (shortest_s, self.longest_flight_s())
+        (shortest_s, self.horizon_s())
     }
 
     /// A rough count of the revolutions flown.
@@ -145,8 +156,8 @@ impl Problem {
     pub fn span(&self) -> Window {
         let Window { start, end } = self.window;
         match self.direction {
-            Direction::Forward => Window { start, end: end + self.longest_flight_s() },
-            Direction::Backward => Window { start: start + -self.longest_flight_s(), end },
+            Direction::Forward => Window { start, end: end + self.horizon_s() },
+            Direction::Backward => Window { start: start + -self.horizon_s(), end },
         }
     }
 }

@@ -17,6 +17,8 @@ pub(super) struct Field<L> {
 
     pub centre: Centre<L>,
     pub ephemeris: Ephemeris<L>,
+    /// One where the engine runs, and zero where it is off.
+    pub running: L,
 }
 
 impl<L: Lanes> Field<L> {
@@ -24,10 +26,17 @@ impl<L: Lanes> Field<L> {
     pub fn flow(&self, phase: &Phase<L>) -> Flow<L> {
         let sky = self.ephemeris.positions(phase.time);
         match self.regime {
-            Regime::Exact | Regime::Cartesian => {
-                flow(phase, &Place::new(&phase.x, self.centre.mu), &self.forces, &self.centre, &sky)
+            Regime::Exact | Regime::Cartesian => flow(
+                phase,
+                &Place::new(&phase.x, self.centre.mu),
+                &self.forces,
+                &self.centre,
+                &sky,
+                self.running,
+            ),
+            Regime::Averaged => {
+                averaged_flow(phase, &self.forces, &self.centre, &sky, self.running)
             }
-            Regime::Averaged => averaged_flow(phase, &self.forces, &self.centre, &sky),
         }
     }
 
@@ -49,7 +58,8 @@ impl<L: Lanes> Field<L> {
                 let radius = PrimerForm::unpack(phase).position.norm();
                 let pace = radius * (radius / self.centre.mu).sqrt();
                 let sky = self.ephemeris.positions(phase.time);
-                *rates = PrimerForm::rates(phase, &self.forces, &self.centre, &sky).scaled(pace);
+                *rates = PrimerForm::rates(phase, &self.forces, &self.centre, &sky, self.running)
+                    .scaled(pace);
             },
         );
     }
@@ -62,7 +72,9 @@ impl<L: Lanes> Field<L> {
                 let place = Place::new(&phase.x, self.centre.mu);
                 let sky = self.ephemeris.positions(phase.time);
                 let pace = place.radius * place.k * place.over_eta.sqrt();
-                *rates = flow(phase, &place, &self.forces, &self.centre, &sky).rates.scaled(pace);
+                *rates = flow(phase, &place, &self.forces, &self.centre, &sky, self.running)
+                    .rates
+                    .scaled(pace);
             },
         );
     }
@@ -74,7 +86,9 @@ impl<L: Lanes> Field<L> {
             || {
                 let pace = phase.time.splat(0.1 / self.forces.acceleration);
                 let sky = self.ephemeris.positions(phase.time);
-                *rates = averaged_flow(phase, &self.forces, &self.centre, &sky).rates.scaled(pace);
+                *rates = averaged_flow(phase, &self.forces, &self.centre, &sky, self.running)
+                    .rates
+                    .scaled(pace);
             },
         );
     }
@@ -103,7 +117,7 @@ impl<L: Lanes> Batch<L> {
         let (centre, ephemeris) = (Centre::zero(zero), Ephemeris::new(zero, forces.sign));
         let phase = Phase::zero(zero);
         Self {
-            field: Field { forces, regime, centre, ephemeris },
+            field: Field { forces, regime, centre, ephemeris, running: zero + 1.0 },
             phase,
             stages: [phase; STAGES],
             change: phase,

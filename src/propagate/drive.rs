@@ -73,6 +73,7 @@ impl<L: Lanes> Driver<'_, L> {
             && let Some((job, launch)) = self.queue.next()
         {
             self.load(lane, launch.centre, &launch.phase);
+            self.batch.field.running.set(lane, 1.0);
             self.controls[lane] = Some(StepControl::new(job, &launch, self.rules.regime));
         }
     }
@@ -112,6 +113,7 @@ impl<L: Lanes> Driver<'_, L> {
     fn plan(&mut self, monitors: &Monitors<L>, stride: &mut Stride<L>) -> u32 {
         let cancelled = self.propagator.cancel.load(Ordering::Relaxed);
         let (mut stepping, mut leader) = (0, None);
+        let mut switching = 0;
         for lane in 0..L::WIDTH {
             let Some(control) = &mut self.controls[lane] else { continue };
             control.observe(monitors, lane, &self.rules);
@@ -134,7 +136,7 @@ impl<L: Lanes> Driver<'_, L> {
                     stride.bend.set(lane, bend);
                 }
                 Plan::Arrive => moved = control.sliver(monitors, lane, &self.rules),
-                Plan::ChangeCentre | Plan::Settle | Plan::Fail(_) => {}
+                _ => {}
             }
             if lane == 0 {
                 self.log(monitors, moved);
@@ -145,7 +147,12 @@ impl<L: Lanes> Driver<'_, L> {
                 Plan::Fail(failure) => self.end(lane, 0.0, Some(failure)),
                 Plan::ChangeCentre => self.change_centre(lane),
                 Plan::Settle => self.settle(lane),
+                Plan::Switch => switching |= 1 << lane,
+                Plan::Amend => self.flip(lane),
             }
+        }
+        if switching != 0 {
+            self.switch(switching);
         }
         if matches!(leader, Some(Plan::Settle)) {
             self.batch.field.regime = Regime::Exact;
@@ -161,6 +168,30 @@ impl<L: Lanes> Driver<'_, L> {
             })
         };
         self.controls.iter().enumerate().skip(1).any(far)
+    }
+
+    fn flip(&mut self, lane: usize) {
+        if let Some(control) = &mut self.controls[lane] {
+            control.switch.flip();
+            self.batch.field.running.set(lane, f64::from(u8::from(control.switch.running)));
+        }
+    }
+
+    /// Takes these lanes to their switches by Euler's method. Followers then come back abreast of
+    /// the leader with the engine switched, so only the thrust's part of that step can be in error.
+    fn switch(&mut self, lanes: u32) {
+        let (before, zero) = (*self.batch.rates(), self.batch.phase.time.splat(0.0));
+        let mut slivers = zero;
+        for lane in (0..L::WIDTH).filter(|lane| lanes >> lane & 1 == 1) {
+            slivers.set(lane, self.controls[lane].map_or(0.0, |control| control.switch.sliver()));
+            self.flip(lane);
+        }
+        let mut phase = self.batch.phase.moved(&before, slivers);
+        if self.formation == Formation::Together && lanes > 1 {
+            self.batch.sense();
+            phase = phase.moved(self.batch.rates(), -slivers + slivers.get(0));
+        }
+        self.batch.phase = phase;
     }
 
     fn settle(&mut self, lane: usize) {
@@ -204,6 +235,7 @@ impl<L: Lanes> Driver<'_, L> {
             return;
         };
         let Ending { centre, phase, .. } = control.ending(self.phase_after(0, step), None);
+        let running = control.switch.running;
         let clearances =
             monitors.edges.map_or([PI; 4], |edges| edges.map(|e| e.clearance.value.get(0)));
         if let Some(log) = self.queue.log() {
@@ -214,7 +246,7 @@ impl<L: Lanes> Driver<'_, L> {
             {
                 log.pop();
             }
-            log.push(Waypoint { centre, phase, clearances });
+            log.push(Waypoint { centre, phase, clearances, running });
         }
     }
 

@@ -3,7 +3,7 @@
 use super::Regime;
 use super::batch::Batch;
 use super::eclipse::Edge;
-use crate::dynamics::{Discs, Lanes, Place, PrimerForm, Sight, Sky, Vec3};
+use crate::dynamics::{Discs, Lanes, Place, PrimerForm, Sight, Sky, Throttle, Vec3, primer};
 
 /// A quantity and its rate over s.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +42,8 @@ pub(super) struct Monitors<L> {
     /// The distance to the other body.
     pub range: Monitor<L>,
     pub eccentricity: L,
+    /// By how much thrust is worth more than its propellant, if the engine is switched by that.
+    pub margin: Option<Monitor<L>>,
     /// Of the centre's penumbra and umbra, and then of the other body's.
     pub edges: Option<[Edge<L>; 4]>,
 }
@@ -135,9 +137,31 @@ impl<L: Lanes> Monitors<L> {
             },
             range: Monitor { value: range, rate: to_other.dot(of_other) / range },
             eccentricity,
+            margin: if field.forces.throttle == Throttle::Switched {
+                Some(margin(batch))
+            } else {
+                None
+            },
             edges: all_edges,
         }
     }
+}
+
+#[inline(always)]
+fn margin<L: Lanes>(batch: &Batch<L>) -> Monitor<L> {
+    const NUDGE: f64 = 1e-5;
+    let (field, zero) = (&batch.field, batch.phase.time.splat(0.0));
+    let (mut values, nudges) = ([zero; 2], [-NUDGE, NUDGE]);
+    for i in 0..2 {
+        let phase = batch.phase.moved(batch.rates(), zero + nudges[i]);
+        let primer = match field.regime {
+            Regime::Cartesian => PrimerForm::unpack(&phase).primer,
+            _ => primer(&phase, &Place::new(&phase.x, field.centre.mu)),
+        };
+        let (value, price) = field.forces.value_and_price(&phase, primer.norm());
+        values[i] = (value - price) / (value + price.abs());
+    }
+    Monitor { value: (values[0] + values[1]) * 0.5, rate: (values[1] - values[0]) * (0.5 / NUDGE) }
 }
 
 #[inline(always)]

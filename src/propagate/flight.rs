@@ -4,7 +4,7 @@ use crate::astro::{Body, Epoch};
 use crate::dynamics::Phase;
 
 /// The start of one flight.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Launch {
     /// The epoch at which τ is zero.
     pub epoch: Epoch,
@@ -16,7 +16,7 @@ pub(crate) struct Launch {
 }
 
 /// Where a flight is meant to end. All but a time count only on the arc about the far body.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Stop {
     Time(f64),
     /// At this true longitude, counted through whole turns from the arc's first one, which is
@@ -83,11 +83,13 @@ pub(crate) struct Waypoint {
     pub phase: Phase,
     /// The angle by which it is clear of the centre's penumbra and umbra, then the other body's.
     pub clearances: [f64; 4],
+    /// Whether the engine is on from here, as far as the sunlight lets it.
+    pub running: bool,
 }
 
 impl Waypoint {
     /// One that is clear of every shadow, or whose shadows are of no interest.
     pub fn new(centre: Body, phase: Phase) -> Self {
-        Self { centre, phase, clearances: [std::f64::consts::PI; 4] }
+        Self { centre, phase, clearances: [std::f64::consts::PI; 4], running: true }
     }
 }

@@ -14,6 +14,7 @@ mod flight;
 mod propagator;
 mod rules;
 mod step;
+mod switch;
 mod tableau;
 
 pub(crate) use drive::Queue;

@@ -13,7 +13,9 @@ use super::step::StepControl;
 use super::{Ending, Launch, Trail, Waypoint};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch, State};
-use crate::dynamics::{Centre, Doubles, Flow, Forces, Model, Phase, Singles, Sky};
+use crate::dynamics::{
+    Centre, Doubles, Flow, Forces, Model, Phase, Place, Singles, Sky, Throttle, primer,
+};
 use crate::ephemeris::Tables;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -137,16 +139,16 @@ impl<'a> Propagator<'a> {
     /// As [`Self::fly_together`], for any number: each batch has the first in its first lane.
     pub fn fly_neighbours(&self, launches: &[Launch]) -> Vec<Ending> {
         let [first, others @ ..] = launches else { return Vec::new() };
-        if others.is_empty() {
-            return vec![self.fly(first)];
+        let distinct: Vec<_> = others.iter().filter(|other| *other != first).copied().collect();
+        if distinct.is_empty() {
+            return vec![self.fly(first); launches.len()];
         }
         let batch = |others: &[Launch]| self.fly_together(&[&[*first], others].concat());
-        let batches: Vec<_> = others.par_chunks(Self::ABREAST - 1).map(batch).collect();
-        batches[0][..1]
-            .iter()
-            .chain(batches.iter().flat_map(|batch| &batch[1..]))
-            .copied()
-            .collect()
+        let batches: Vec<_> = distinct.par_chunks(Self::ABREAST - 1).map(batch).collect();
+        let mut flown = batches.iter().flat_map(|batch| &batch[1..]);
+        let ending =
+            |launch: &Launch| if launch == first { batches[0].first() } else { flown.next() };
+        launches.iter().filter_map(ending).copied().collect()
     }
 
     /// Flies one launch in double precision.
@@ -207,12 +209,29 @@ impl<'a> Propagator<'a> {
             let index = tables.index(epoch + self.forces.sign * TIME_S * time);
             ephemeris.load(0, tables.patch(centre, index), epoch);
         }
-        Field { forces: self.forces, regime: self.regime, centre: *self.centre(centre), ephemeris }
+        Field {
+            forces: self.forces,
+            regime: self.regime,
+            centre: *self.centre(centre),
+            ephemeris,
+            running: 1.0,
+        }
     }
 
     /// The Hamiltonian and the rates at one point of a flight whose τ is zero at `epoch`.
     pub fn flow(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Flow {
-        self.field(epoch, centre, phase.time).flow(phase)
+        let is_off =
+            self.forces.throttle == Throttle::Switched && self.switching(centre, phase) > 0.0;
+        let running = f64::from(u8::from(!is_off));
+        Field { running, ..self.field(epoch, centre, phase.time) }.flow(phase)
+    }
+
+    /// The switching function, 1 − V/ρ, which is negative where thrust is worth its propellant.
+    pub fn switching(&self, centre: Body, phase: &Phase) -> f64 {
+        let primer = primer(phase, &Place::new(&phase.x, self.centre(centre).mu));
+        let (value, price) = self.forces.value_and_price(phase, primer.norm());
+        // Free propellant would make it infinite.
+        1.0 - value / price.max(1e-3 * value)
     }
 
     /// The same phase about the other body.

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::eclipse::Outlook;
 use super::events::{Monitor, Monitors};
 use super::rules::Rules;
+use super::switch::{Advice, Switch};
 use super::{Ending, Failure, Launch, Regime, Stop};
 use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Epoch};
@@ -47,6 +48,10 @@ pub(super) enum Plan {
     ChangeCentre,
     /// Go over from Cartesian coordinates to elements.
     Settle,
+    /// Switch the engine, at a switch that is all but here.
+    Switch,
+    /// Switch it just here.
+    Amend,
     Fail(Failure),
 }
 
@@ -59,6 +64,7 @@ pub(super) struct StepControl {
     pub patch: Option<usize>,
     /// Whole turns taken off the longitude, in radians.
     pub wound: f64,
+    pub switch: Switch,
     stop: Stop,
     deadline: f64,
     origin: f64,
@@ -86,6 +92,7 @@ impl StepControl {
             centre: launch.centre,
             patch: None,
             wound: 0.0,
+            switch: Switch::NEW,
             stop: launch.stop,
             deadline: launch.deadline,
             origin: 0.0,
@@ -146,6 +153,9 @@ impl StepControl {
         if let Some(sweep) = &mut self.sweep {
             let rate = monitors.longitude.rate.get(lane);
             *sweep = Monitor { value: sweep.value + step * rate.midpoint(sweep.rate), rate };
+        }
+        if let Some(margin) = &monitors.margin {
+            self.switch.observe(margin.get(lane), step);
         }
         let distances = [monitors.radius.get(lane), monitors.range.get(lane)];
         for (i, body) in [self.centre, self.centre.other()].into_iter().enumerate() {
@@ -265,6 +275,24 @@ impl StepControl {
             } else if twilight && distance < 2.0 * length {
                 (length, reach) = (0.5 * distance, towards(0.5));
             }
+        }
+
+        // A switch that lies beyond the stop never happens.
+        let stop = self.monitor(Event::Stop, monitors, lane, rules);
+        let overshot = stop.is_some_and(|stop| stop.value > 0.0) && self.last_step != 0.0;
+        let advice = monitors.margin.map(|_| self.switch.advice(rules.landing_margin));
+        match advice {
+            Some(Advice::Amend | Advice::Switch) if overshot => {}
+            Some(Advice::Amend) => return Plan::Amend,
+            Some(Advice::Switch) => return Plan::Switch,
+            Some(Advice::Step(back)) if back < 0.0 => {
+                let reach = Reach::Fixed(back.max(-self.allowed[usize::from(self.twilight)]));
+                return Plan::Step { reach, bend: if bend > 0.0 { bend } else { 0.0 } };
+            }
+            Some(Advice::Step(most)) if most < length => {
+                (length, reach, bend) = (most, Reach::Fixed(most), bend.max(0.0));
+            }
+            _ => {}
         }
 
         for (event, there) in

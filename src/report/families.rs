@@ -80,6 +80,7 @@ mod tests {
     fn the_shortest_comes_first_and_an_estimate_is_not_set_against_a_solved_family() {
         let printed = |stages: [Stage; 2]| {
             let reports = [(0, 10.0), (1, 9.0)].map(|(family, days)| FamilyReport {
+                propellant_kg: None,
                 family,
                 epoch: Epoch::from_et_s(8e8),
                 flight_time_s: days * DAY_S,

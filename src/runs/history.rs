@@ -137,6 +137,7 @@ mod tests {
             evaluations: 64 * step,
             generation: 1,
             flight_time_s: Some(3e6),
+            propellant_kg: None,
             residual_norm: None,
             position: Default::default(),
             basis: Default::default(),

@@ -10,7 +10,7 @@ use super::record::now_unix_s;
 use super::run::{LABEL, LEASE, Label, MISSION, RECORD, STATE};
 use super::{Record, Run, RunsError, State, Worker, Workspace, id, store};
 use crate::mission::{Definition, Method, Mission, Override};
-use crate::solve::{Decision, Scope};
+use crate::solve::{Scope, WarmStart};
 
 pub(crate) const MAX_SEEDS: u64 = 200;
 pub(crate) const MAX_THREADS: usize = 1024;
@@ -21,7 +21,7 @@ pub(crate) struct Launch {
     /// `None` shares out whatever cores are free.
     pub threads: Option<usize>,
     pub label: Option<String>,
-    pub warm_starts: Vec<Decision>,
+    pub warm_starts: Vec<WarmStart>,
     pub scope: Scope,
     /// The changes already made to the mission, so that a list of runs can tell them apart.
     pub overrides: Vec<Override>,
@@ -77,7 +77,12 @@ impl Run {
         let label = Some(format!("family {number} of {id}"));
         Ok((
             mission,
-            Launch { label, warm_starts: vec![decision], scope: Scope::WarmStarts, ..launch },
+            Launch {
+                label,
+                warm_starts: vec![decision.into()],
+                scope: Scope::WarmStarts,
+                ..launch
+            },
         ))
     }
 

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::astro::Epoch;
 use crate::ephemeris::KernelChecksum;
 use crate::mission::Method;
-use crate::solve::{Decision, Scope};
+use crate::solve::{Scope, WarmStart};
 
 /// What a run was asked to do, and with what. It is kept in `run.json`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -26,7 +26,7 @@ pub(crate) struct Record {
     /// The version of apolune that started it.
     pub program_version: String,
     pub kernels: Vec<KernelChecksum>,
-    pub warm_starts: Vec<Decision>,
+    pub warm_starts: Vec<WarmStart>,
     #[serde(default)]
     pub scope: Scope,
     /// The study that it is a point of.

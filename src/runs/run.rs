@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::lease::{self, Holder};
 use super::{Archive, History, Record, RunsError, State, Status, batch, store, stored_v1};
 use crate::mission::{Definition, Mission};
-use crate::solve::{Decision, FamilyReport, Solution};
+use crate::solve::{FamilyReport, Solution, WarmStart};
 
 pub(super) const RECORD: &str = "run.json";
 pub(super) const MISSION: &str = "mission.ron";
@@ -141,8 +141,8 @@ impl Run {
     }
 
     /// What a new run takes from this one.
-    pub fn warm_start(&self) -> Result<Decision, RunsError> {
-        Ok(self.solution()?.decision)
+    pub fn warm_start(&self) -> Result<WarmStart, RunsError> {
+        Ok(self.solution()?.warm_start())
     }
 
     /// The progress log, read to its present end.

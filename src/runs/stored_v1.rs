@@ -99,7 +99,7 @@ impl From<Record> for super::Record {
             created_unix_s: old.created_unix_s,
             program_version: old.program_version,
             kernels: old.kernels,
-            warm_starts: all(old.warm_starts),
+            warm_starts: all::<solve::Decision, _>(all(old.warm_starts)),
             scope: solve::Scope::Everywhere,
             study: old.study,
         }
@@ -154,6 +154,7 @@ impl From<Solution> for solve::Solution {
             decision: old.decision.into(),
             nodes: Vec::new(),
             gain_left: None,
+            fastest: None,
             variables: old.variables,
             residuals: old.residuals,
             residual_norm: old.residual_norm,
@@ -241,7 +242,16 @@ struct FamilyReport {
 impl From<FamilyReport> for solve::FamilyReport {
     fn from(old: FamilyReport) -> Self {
         let FamilyReport { family, epoch, flight_time_s, stage, residual_norm, converged } = old;
-        Self { family, epoch, flight_time_s, stage, residual_norm, converged, decision: None }
+        Self {
+            family,
+            epoch,
+            flight_time_s,
+            propellant_kg: None,
+            stage,
+            residual_norm,
+            converged,
+            decision: None,
+        }
     }
 }
 
@@ -280,6 +290,7 @@ impl From<Progress> for solve::Progress {
             generation: old.generation,
             flight_time_s: old.flight_time_s,
             residual_norm: old.residual_norm,
+            propellant_kg: None,
             position: Position::default(),
             basis: if old.stage == Stage::Verify { Basis::Transfer } else { Basis::Estimate },
             islands: all(old.islands),

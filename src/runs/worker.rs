@@ -94,7 +94,7 @@ impl Worker {
                 // A search that begins again must not end worse than what it had found.
                 let found = self.run.solution().ok().filter(Solution::converged);
                 let mut warm_starts = record.warm_starts.clone();
-                warm_starts.extend(found.map(|solution| solution.decision));
+                warm_starts.extend(found.map(|solution| solution.warm_start()));
                 pool.install(|| Solver::within(problem, &warm_starts, record.scope))?
             }
         };

@@ -3,13 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::guess::Unknown;
-use super::solution::{Solution, Variable};
+use super::solution::{Fastest, Solution, Variable};
 use super::target::Residual;
-use super::trajectory::Trajectory;
+use super::trajectory::{Summary, Trajectory};
 use super::transfer::Transfer;
 use super::verdict::{Cause, Verdict};
 use crate::astro::{Classical, DAY_S};
-use crate::mission::Problem;
+use crate::mission::{Objective, Problem};
 use crate::nodes::SolveError;
 use crate::nodes::{Decision, Node};
 use crate::verify::{Fault, Verification};
@@ -72,7 +72,11 @@ impl Candidate {
             .residuals
             .unwrap_or_else(|| transfer.residuals(&transfer.as_given(end.x), end.mass));
         residuals.retain(|residual| residual.value.is_finite());
+        let summary = trajectory.summary();
+        let Summary { flight_time_s, propellant_kg, delta_v_km_s, .. } = summary;
+        let is_fastest = problem.objective == Objective::Time && self.verdict == Verdict::Converged;
         Some(Solution {
+            fastest: is_fastest.then_some(Fastest { flight_time_s, propellant_kg, delta_v_km_s }),
             method: problem.solver.method,
             direction: problem.direction,
             verdict: self.verdict,
@@ -82,7 +86,7 @@ impl Candidate {
             residual_norm: Residual::norm(&residuals),
             residuals,
             gain_left: self.gain_left,
-            summary: trajectory.summary(),
+            summary,
             verification: self.verification,
         })
     }

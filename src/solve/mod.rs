@@ -35,12 +35,15 @@ pub use library::Error;
 pub(crate) use progress::{Basis, FamilyReport, IslandReport, Position, RefinementReport};
 pub use progress::{Progress, Stage};
 pub use solution::Solution;
-pub(crate) use solution::Variable;
+#[allow(unused_imports)]
+pub(crate) use solution::{Fastest, Variable, WarmStart};
 pub(crate) use solver::{Advance, Checkpoint, Solver};
 pub(crate) use staged::Scope;
 pub(crate) use target::Residual;
 #[cfg(test)]
 pub(crate) use trajectory::Approach;
+#[allow(unused_imports)]
+pub(crate) use trajectory::Burn;
 pub(crate) use trajectory::{BELT_ALTITUDES_KM, Eclipse, Summary, Terminal};
 pub use trajectory::{Sample, Trajectory};
 pub(crate) use verdict::{Cause, Verdict};

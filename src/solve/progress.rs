@@ -34,6 +34,8 @@ pub struct Progress {
     pub generation: u32,
     /// The best flight time so far. It is an estimate until the finish.
     pub flight_time_s: Option<f64>,
+    /// What that flight burns, once a solve has turned to the least propellant.
+    pub propellant_kg: Option<f64>,
     /// The norm of the end conditions for the best attempt so far.
     pub residual_norm: Option<f64>,
     pub(crate) position: Position,
@@ -109,6 +111,8 @@ pub(crate) struct FamilyReport {
     /// The epoch at the anchor.
     pub epoch: Epoch,
     pub flight_time_s: f64,
+    /// If that is what it minimises.
+    pub propellant_kg: Option<f64>,
     /// How far it was taken. Before the finish its flight time is an estimate.
     pub stage: Stage,
     pub residual_norm: Option<f64>,

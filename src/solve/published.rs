@@ -348,6 +348,7 @@ impl Published {
         let report = |leader: &Individual| {
             let (start, time) = start(transfer, &leader.genes)?;
             Some(FamilyReport {
+                propellant_kg: None,
                 family: 0,
                 epoch: start.epoch,
                 flight_time_s: time * TIME_S,
@@ -398,6 +399,7 @@ impl Published {
             evaluations: self.evaluations,
             generation: self.generation,
             flight_time_s,
+            propellant_kg: None,
             residual_norm,
             position: Position {
                 round: self.round,

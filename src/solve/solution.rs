@@ -22,6 +22,32 @@ pub(crate) struct Variable {
     pub bounds: Option<(f64, f64)>,
 }
 
+/// The figures of a mission's least-time transfer.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Fastest {
+    pub flight_time_s: f64,
+    pub propellant_kg: f64,
+    pub delta_v_km_s: f64,
+}
+
+/// What a solve takes from an earlier answer, which may be one to another mission.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct WarmStart {
+    #[serde(flatten)]
+    pub decision: Decision,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub nodes: Vec<Node>,
+    /// A solve with no search believes it, so it must be this mission's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fastest: Option<Fastest>,
+}
+
+impl From<Decision> for WarmStart {
+    fn from(decision: Decision) -> Self {
+        Self { decision, nodes: Vec::new(), fastest: None }
+    }
+}
+
 /// The best transfer that a solve found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Solution {
@@ -34,9 +60,11 @@ pub struct Solution {
     pub(crate) variables: Vec<Variable>,
     pub(crate) residuals: Vec<Residual>,
     pub(crate) residual_norm: f64,
-    /// The share of the flight time that the last step of the finish was expected to save.
+    /// The share of the cost that the last step of the finish was expected to save.
     pub(crate) gain_left: Option<f64>,
     pub(crate) summary: Summary,
+    /// That of its mission, if it is known. A least-time transfer that converged has its own.
+    pub(crate) fastest: Option<Fastest>,
     /// Absent from an attempt that has not been flown independently.
     pub(crate) verification: Option<Verification>,
 }
@@ -45,6 +73,10 @@ impl Solution {
     /// Whether its end conditions hold and an independent flight agrees.
     pub fn converged(&self) -> bool {
         self.verdict == Verdict::Converged
+    }
+
+    pub(crate) fn warm_start(&self) -> WarmStart {
+        WarmStart { decision: self.decision, nodes: self.nodes.clone(), fastest: self.fastest }
     }
 
     /// Why it is only an attempt, if it is.

@@ -7,12 +7,11 @@ use serde::{Deserialize, Serialize};
 use super::progress::{FamilyReport, Progress};
 use super::published::Published;
 use super::shooting::Context;
-use super::solution::Solution;
+use super::solution::{Solution, WarmStart};
 use super::staged::{Scope, Staged};
 use super::transfer::Transfer;
 use super::verdict::{Cause, Verdict};
 use crate::mission::{Method, Problem};
-use crate::nodes::Decision;
 use crate::nodes::SolveError;
 
 /// All that a solver needs to carry on. It survives a round trip through JSON bit for bit.
@@ -43,17 +42,18 @@ pub(crate) struct Solver {
 
 impl Solver {
     /// Any `warm_starts` are refined beside the families of the full search, so they can only help.
-    pub fn new(problem: &Problem, warm_starts: &[Decision]) -> Result<Self, SolveError> {
+    pub fn new(problem: &Problem, warm_starts: &[WarmStart]) -> Result<Self, SolveError> {
         Self::within(problem, warm_starts, Scope::Everywhere)
     }
 
     /// The same, or with no search. The paper's method always searches.
     pub fn within(
         problem: &Problem,
-        warm_starts: &[Decision],
+        warm_starts: &[WarmStart],
         scope: Scope,
     ) -> Result<Self, SolveError> {
         let transfer = Transfer::new(problem)?;
+        let warm_starts = &Vec::from_iter(warm_starts.iter().map(|start| start.decision));
         let search = match problem.solver.method {
             Method::Staged => Search::Staged(Staged::new(warm_starts, scope).into()),
             Method::Published => Search::Published(Published::new(&transfer, warm_starts).into()),

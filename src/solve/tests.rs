@@ -67,7 +67,8 @@ fn a_family_can_be_finished_alone() {
     let problem = mission("gateway-to-llo", &["solver.effort=0.3"]).problem().clone();
     let families = finish(Solver::new(&problem, &[]).unwrap()).families();
     let other = families.iter().find(|family| family.stage == Stage::Continuation).unwrap();
-    let alone = Solver::within(&problem, &[other.decision.unwrap()], Scope::WarmStarts).unwrap();
+    let alone =
+        Solver::within(&problem, &[other.decision.unwrap().into()], Scope::WarmStarts).unwrap();
     let solution = finish(alone).best().unwrap();
     assert!(solution.converged() && (solution.departure() - other.epoch).abs() < 0.2 * DAY_S);
     assert!((solution.flight_time_s() / other.flight_time_s - 1.0).abs() < 2e-3);
@@ -77,7 +78,7 @@ fn a_family_can_be_finished_alone() {
 fn the_epoch_condition_is_the_slope_of_the_flight_time() {
     for name in ["gateway-to-llo", "llo-to-gateway"] {
         let base = mission(name, &["solver.effort=0.1"]).problem().clone();
-        let at = |offset_s: f64, warm: &[Decision]| {
+        let at = |offset_s: f64, warm: &[WarmStart]| {
             let window = Window::instant(base.window.start + 2.5 * DAY_S + offset_s);
             let problem = Problem { window, ..base.clone() };
             let solution = finish(Solver::new(&problem, warm).unwrap()).best().unwrap();
@@ -86,7 +87,7 @@ fn the_epoch_condition_is_the_slope_of_the_flight_time() {
         };
         let (problem, middle) = at(0.0, &[]);
         let [before, after] =
-            [-60.0, 60.0].map(|offset_s| at(offset_s, &[middle.decision]).1.decision);
+            [-60.0, 60.0].map(|offset_s| at(offset_s, &[middle.decision.into()]).1.decision);
         let differenced = (after.flight_time_s - before.flight_time_s) / 120.0;
 
         // The slope is λ·dx/dt along the anchor plus σ(H_f − H_0), over −H_f.

@@ -8,9 +8,9 @@ use super::target::{Residual, Target};
 use super::tuning::route::PERTURBED_SPEED;
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, Epoch, Equinoctial, State, Window};
-use crate::dynamics::{Centre, Forces, Model, Phase, PrimerForm, Shadow};
+use crate::dynamics::{Centre, Forces, Model, Phase, PrimerForm, Shadow, Throttle};
 use crate::ephemeris::{SUN_NAIF_ID, Tables};
-use crate::mission::{Anchor, Method, Orbit, Problem};
+use crate::mission::{Anchor, Method, Objective, Orbit, Problem};
 use crate::nodes::SolveError;
 use crate::nodes::{Decision, Node};
 use crate::propagate::{Ending, Launch, Propagator, Regime, Stop, Waypoint};
@@ -90,6 +90,9 @@ impl Transfer {
     /// For one exact flight. It has the sky wherever the kernels do, to report eclipses.
     pub fn over(problem: &Problem, span: Window) -> Result<Self, SolveError> {
         let mut transfer = Self::bare(problem);
+        if problem.objective != Objective::Time {
+            transfer.forces = transfer.forces.throttled(Throttle::Switched);
+        }
         transfer.tables = match transfer.tabulate(span, Tables::FINEST_S) {
             Err(_) if !transfer.forces.need_the_sky() => None,
             tables => Some(tables?),

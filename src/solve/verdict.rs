@@ -14,12 +14,14 @@ pub(crate) enum Cause {
     Unflyable,
     #[error("the end conditions could not be met")]
     EndConditions,
-    #[error("the flight time was still falling when the iterations ran out")]
+    #[error("the cost was still falling when the iterations ran out")]
     Budget,
     #[error("the path could not be lifted above the minimum altitude")]
     Floor,
     #[error("the propellant runs out")]
     Propellant,
+    #[error("the time allowed is too short")]
+    TooSoon,
     #[error("the residual stays above its limit")]
     Residual,
     #[error("an independent flight does not agree")]
@@ -38,6 +40,7 @@ impl Cause {
             Self::EndConditions => "try another seed, or leave more of the orbit's angles free",
             Self::Floor => "try a lower `model.min_altitude_km`, or another seed",
             Self::Propellant => "carry more, or raise the specific impulse",
+            Self::TooSoon => "allow more, or give `within_factor`",
             Self::Residual => "try more effort, or the `staged` method",
             Self::Unflyable | Self::Budget | Self::Verification | Self::Unrecorded => {
                 "try another seed or more effort"

@@ -1,7 +1,8 @@
 //! What happens between the points of a step: the lowest pass, and where the equations change.
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::{Matrix3x4, Vector3};
 
+use super::primer::Point;
 use crate::astro::Body;
 use crate::cartesian::collocation::{POINTS, fractions, interpolate};
 use crate::cartesian::{Discs, Phase, Sky};
@@ -11,21 +12,28 @@ use crate::dynamics::Model;
 /// would feel much more, and a long one's clock could not resolve much less.
 const OVERSHOOT: f64 = 5e-10;
 
-/// The Earth, the Moon and the Sun as seen from the spacecraft, in that order of columns.
+/// The Earth, the Moon and the Sun as seen from the spacecraft, in that order of columns, and last
+/// the [primer](Point::priced_primer).
 #[derive(Clone, Copy)]
-pub(super) struct View(Matrix3<f64>);
+pub(super) struct View(Matrix3x4<f64>);
 
 impl View {
-    pub fn new(centre: Body, position_km: &Vector3<f64>, sky: &Sky) -> Self {
+    pub fn new(centre: Body, point: &Point, primer: Vector3<f64>, sky: &Sky) -> Self {
+        let position_km = point.r;
         let (near, far, sun) = (-position_km, sky.other_km - position_km, sky.sun_km - position_km);
-        Self(Matrix3::from_columns(&match centre {
-            Body::Earth => [near, far, sun],
-            Body::Moon => [far, near, sun],
+        Self(Matrix3x4::from_columns(&match centre {
+            Body::Earth => [near, far, sun, primer],
+            Body::Moon => [far, near, sun, primer],
         }))
     }
 
     fn offset_km(&self, body: Body) -> Vector3<f64> {
         self.0.column(usize::from(body == Body::Moon)).into()
+    }
+
+    /// Negative where the engine runs.
+    pub fn switching(&self) -> f64 {
+        1.0 - self.0.column(3).norm()
     }
 
     pub fn discs(&self, body: Body) -> Discs {
@@ -40,12 +48,20 @@ pub(super) enum Edge {
     Sphere(Body),
     /// Where this phase of an eclipse by this body ends.
     Shadow(Body, Phase),
+    /// Where a burn ends.
+    Cutoff,
+    /// Where a coast does.
+    Ignition,
 }
 
 impl Edge {
     /// How far inside the edge the spacecraft still is, in radians or as a share of the radius.
     pub fn clearance(self, view: &View) -> f64 {
+        /// On a round orbit the switching function is nearly level, and an overshoot lasts long.
+        const STEEPER: f64 = 100.0;
         match self {
+            Self::Cutoff => -STEEPER * view.switching(),
+            Self::Ignition => STEEPER * view.switching(),
             Self::Sphere(body) => view.offset_km(body).norm() / Model::centre_change_km(body) - 1.0,
             Self::Shadow(body, phase) => {
                 let [outer, inner] = view.discs(body).edges_rad();
@@ -60,7 +76,7 @@ impl Edge {
 }
 
 /// The view all through one step.
-pub(super) struct Passage([Matrix3<f64>; POINTS]);
+pub(super) struct Passage([Matrix3x4<f64>; POINTS]);
 
 impl Passage {
     pub fn new(views: [View; POINTS]) -> Self {

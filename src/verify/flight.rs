@@ -10,7 +10,7 @@ use crate::astro::{Body, DAY_S, Epoch, local_axes};
 use crate::cartesian::collocation::{POINTS, Step, fractions};
 use crate::cartesian::{Gravity, Phase, Sky, Sunlight};
 use crate::ephemeris::EphemerisError;
-use crate::mission::Problem;
+use crate::mission::{Objective, Problem};
 use crate::nodes::SolveError;
 use crate::nodes::{Decision, Node};
 
@@ -101,7 +101,7 @@ impl<'a> Flight<'a> {
             if cancel.load(Ordering::Relaxed) {
                 return Err(SolveError::Cancelled);
             }
-            let view = View::new(self.centre, &self.point.r, &self.sky(self.flown_s)?);
+            let view = self.view(&self.point, &self.sky(self.flown_s)?);
             if self.sphere().is_some_and(|edge| edge.clearance(&view) <= 0.0) {
                 self.change_centre()?;
             } else if self.flown_s < end_s {
@@ -124,14 +124,18 @@ impl<'a> Flight<'a> {
         let phases: Vec<_> = casters.map(|body| (body, view.discs(body).phase())).collect();
         let partial = phases.iter().any(|&(_, phase)| phase == Phase::Partial);
         let pace = if partial { Pace::Eased } else { Pace::Even };
-        let edges =
-            phases.iter().map(|&(body, phase)| Edge::Shadow(body, phase)).chain(self.sphere());
+        let running = view.switching() < 0.0;
+        let switch = if running { Edge::Cutoff } else { Edge::Ignition };
+        let edges = (phases.iter().map(|&(body, phase)| Edge::Shadow(body, phase)))
+            .chain(self.sphere())
+            .chain((self.problem.objective != Objective::Time).then_some(switch));
+        let power = f64::from(u8::from(running));
 
         let mut length_s = self.stride_s[pace as usize];
         for _ in 0..MAX_TRIES {
             let until_s = end_s.min(self.flown_s + length_s);
             length_s = until_s - self.flown_s;
-            let Some((step, passage)) = self.attempt(length_s, pace, &phases)? else {
+            let Some((step, passage)) = self.attempt(length_s, pace, &phases, power)? else {
                 length_s /= 2.0;
                 continue;
             };
@@ -162,6 +166,7 @@ impl<'a> Flight<'a> {
         length_s: f64,
         pace: Pace,
         phases: &[(Body, Phase)],
+        power: f64,
     ) -> Result<Option<(Step<14>, Passage)>, EphemerisError> {
         let clock = fractions().map(|fraction| pace.at(fraction));
         let mut skies = [Sky::default(); POINTS];
@@ -169,7 +174,7 @@ impl<'a> Flight<'a> {
             *sky = self.sky(self.flown_s + length_s * share)?;
         }
         let gravity = Gravity::new(&self.problem.model, self.centre);
-        let view = |k: usize, point: &Point| View::new(self.centre, &point.r, &skies[k]);
+        let view = |k: usize, point: &Point| self.view(point, &skies[k]);
         let rate = |k: usize, packed: &Packed| {
             let point = Point::unpack(packed);
             let light = phases
@@ -177,12 +182,17 @@ impl<'a> Flight<'a> {
                 .filter(|&&(_, phase)| phase != Phase::Clear)
                 .map(|&(body, phase)| view(k, &point).discs(body).sunlight(phase))
                 .fold(Sunlight::FULL, std::ops::Mul::mul);
-            point.rates(self.problem, &gravity, &skies[k], light).pack() * (length_s * clock[k].1)
+            point.rates(self.problem, &gravity, &skies[k], light, power).pack()
+                * (length_s * clock[k].1)
         };
         Ok(Step::take(&self.point.pack(), &self.point.scale(&gravity), rate).map(|step| {
             let passage = Passage::new(from_fn(|k| view(k, &Point::unpack(&step.points[k]))));
             (step, passage)
         }))
+    }
+
+    fn view(&self, point: &Point, sky: &Sky) -> View {
+        View::new(self.centre, point, point.priced_primer(self.problem), sky)
     }
 
     fn note_altitudes(&mut self, passage: &Passage) {

@@ -13,10 +13,10 @@ use serde::{Deserialize, Serialize};
 use self::flight::Flight;
 use self::marks::Marks;
 pub(crate) use self::marks::Miss;
-use crate::astro::State;
+use crate::astro::{DAY_S, State};
 use crate::dynamics::Direction;
 use crate::ephemeris::EphemerisError;
-use crate::mission::{Anchor, Method, Problem};
+use crate::mission::{Allowance, Anchor, Method, Objective, Problem};
 use crate::nodes::SolveError;
 use crate::nodes::{Decision, Node};
 
@@ -25,6 +25,8 @@ const ANCHOR_KM: f64 = 1e-3;
 const ANCHOR_KM_S: f64 = 1e-6;
 /// How far its epoch may lie outside the window.
 const WINDOW_S: f64 = 1e-3;
+/// How far its flight time may be from one that is allowed.
+const FLIGHT_TIME_S: f64 = 1.0;
 /// The largest jump in position at a node, and all the jumps in velocity together.
 const JUMP_KM: f64 = 0.01;
 const JUMPS_KM_S: f64 = 1e-5;
@@ -58,6 +60,8 @@ pub(crate) struct Verification {
 pub(crate) enum Fault {
     #[error("its epoch lies outside the mission's window")]
     Window,
+    #[error("its flight time is not one that the objective allows")]
+    FlightTime,
     #[error("it does not meet the mission's fixed end")]
     Anchor,
     #[error("it passes below the minimum altitude")]
@@ -182,6 +186,7 @@ impl Proof {
         let min_altitude_km =
             self.0.iter().map(|flown| flown.min_altitude_km).fold(f64::INFINITY, f64::min);
         let (departure, arrival) = match problem.direction {
+            _ if spacecraft.exhaust_velocity_km_s.is_none() => (1.0, 1.0),
             Direction::Forward => (decision.mass_ratio, end.mass_ratio),
             Direction::Backward => (end.mass_ratio, decision.mass_ratio),
         };
@@ -190,6 +195,7 @@ impl Proof {
                 Fault::Window,
                 (window.start - decision.epoch).max(decision.epoch - window.end) <= WINDOW_S,
             ),
+            (Fault::FlightTime, takes_its_time(problem, decision.flight_time_s)),
             (Fault::Anchor, starts_at_anchor(problem, decision, &marks)?),
             (Fault::Jump, largest_jump_km <= JUMP_KM && jump_sum_km_s <= JUMPS_KM_S),
             (Fault::Altitude, min_altitude_km >= model.min_altitude_km - marks.p_km),
@@ -213,6 +219,19 @@ impl Proof {
             passed: fault.is_none(),
             fault,
         })
+    }
+}
+
+/// A factor is of the least time, which no flight can check.
+fn takes_its_time(problem: &Problem, flight_time_s: f64) -> bool {
+    match problem.objective {
+        Objective::Propellant(Allowance::WithinDays(days)) => {
+            flight_time_s <= days * DAY_S + FLIGHT_TIME_S
+        }
+        Objective::Propellant(Allowance::InDays(days)) => {
+            (flight_time_s - days * DAY_S).abs() <= FLIGHT_TIME_S
+        }
+        Objective::Propellant(Allowance::WithinFactor(_)) | Objective::Time => true,
     }
 }
 

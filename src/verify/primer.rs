@@ -1,14 +1,14 @@
 //! The necessary conditions in Lawden's primer-vector form, in km and s.
 //!
-//! With σ the direction of time, ν the sunlight, m the mass ratio, and u and b the acceleration and
-//! burn rate at departure, H = σ (λ_r·v + λ_v·g) − ν (u |λ_v| / m + σ λ_m b).
+//! With σ the direction of time, ν the sunlight, δ the throttle, m the mass ratio, and u and b the
+//! acceleration and burn rate at departure, H = σ (λ_r·v + λ_v·g) − ν δ (u |λ_v| / m + σ λ_m b).
 
 use nalgebra::{Matrix6, SVector, Vector3, Vector6};
 
 use crate::astro::{Body, Equinoctial, State};
 use crate::cartesian::{Gravity, Sky, Sunlight, six};
-use crate::dynamics::Model;
-use crate::mission::Problem;
+use crate::dynamics::{Model, Spacecraft};
+use crate::mission::{Objective, Problem};
 use crate::nodes::{Decision, Node};
 
 /// A [`Point`] as the integrator sees it.
@@ -60,21 +60,43 @@ impl Point {
         State { position_km: self.r, velocity_km_s: self.v }
     }
 
-    /// The derivative with respect to time flown from the anchor.
-    pub fn rates(&self, problem: &Problem, gravity: &Gravity, sky: &Sky, light: Sunlight) -> Self {
-        let sigma = problem.direction.sign();
-        let pull = gravity.pull(&self.r, sky);
-        let thrust = problem.spacecraft.acceleration_km_s2() / self.mass_ratio;
-        let burn = sigma * problem.spacecraft.burn_rate_per_s();
-        let primer = self.lambda_v.norm();
+    /// The acceleration of full thrust, its slope over the mass ratio, and σ b.
+    fn engine(&self, Problem { spacecraft, objective, direction, .. }: &Problem) -> [f64; 3] {
+        let (full, sigma) = (spacecraft.acceleration_km_s2(), direction.sign());
+        if spacecraft.exhaust_velocity_km_s.is_none() && *objective != Objective::Time {
+            return [full, 0.0, sigma * full / Spacecraft::TALLY_KM_S];
+        }
+        let thrust = full / self.mass_ratio;
+        [thrust, -thrust / self.mass_ratio, sigma * spacecraft.burn_rate_per_s()]
+    }
+
+    /// The primer vector, scaled so that thrust is worth its propellant where it is longer than one.
+    pub fn priced_primer(&self, problem: &Problem) -> Vector3<f64> {
+        let [thrust, _, burn] = self.engine(problem);
+        let price = if problem.objective == Objective::Time { 0.0 } else { -self.lambda_m * burn };
+        self.lambda_v * thrust / price.max(1e-3 * thrust * self.lambda_v.norm())
+    }
+
+    /// The derivative with respect to time flown from the anchor. The engine has this share of its power.
+    pub fn rates(
+        &self,
+        problem: &Problem,
+        gravity: &Gravity,
+        sky: &Sky,
+        light: Sunlight,
+        power: f64,
+    ) -> Self {
+        let (sigma, [thrust, by_mass, burn]) = (problem.direction.sign(), self.engine(problem));
+        let (pull, primer) = (gravity.pull(&self.r, sky), self.lambda_v.norm());
+        let share = light.share * power;
         Self {
             r: self.v * sigma,
-            v: pull.km_s2 * sigma - self.lambda_v * (light.share * thrust / primer),
-            lambda_r: light.gradient_per_km * (thrust * primer + self.lambda_m * burn)
+            v: pull.km_s2 * sigma - self.lambda_v * (share * thrust / primer),
+            lambda_r: light.gradient_per_km * (power * (thrust * primer + self.lambda_m * burn))
                 - pull.gradient * self.lambda_v * sigma,
             lambda_v: self.lambda_r * -sigma,
-            mass_ratio: -light.share * burn,
-            lambda_m: -light.share * thrust * primer / self.mass_ratio,
+            mass_ratio: -share * burn,
+            lambda_m: share * by_mass * primer,
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod ends;
 mod files;
+mod objective;
 mod orbit;
 mod settings;
 mod spacecraft;
@@ -16,8 +17,18 @@ use super::{MissionError, Problem};
 use crate::astro::{DAY_S, Epoch, Window};
 
 const VERSION: u64 = 1;
-const FIELDS: &[&str] =
-    &["version", "name", "from", "to", "window", "spacecraft", "model", "solver", "kernels"];
+const FIELDS: &[&str] = &[
+    "version",
+    "name",
+    "from",
+    "to",
+    "window",
+    "spacecraft",
+    "objective",
+    "model",
+    "solver",
+    "kernels",
+];
 const MAX_WINDOW_DAYS: f64 = 1_100.0;
 const MAX_NAME_CHARS: usize = 200;
 /// Where a transfer that no date bears on is put in time: 2025-01-01 00:00:00 UTC.
@@ -34,6 +45,8 @@ const RIVALS: &[(&str, &[&str])] = &[
     ("periapsis_altitude_km", &["a_km", "p_km", "e"]),
     ("apoapsis_altitude_km", &["a_km", "p_km", "e"]),
     ("a_km", &["p_km"]),
+    ("within_days", &["in_days", "within_factor"]),
+    ("in_days", &["within_factor"]),
 ];
 
 /// A mission's fields, each valid and all consistent.
@@ -77,7 +90,19 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     let solver = settings::solver(mission.get("solver"))?;
     let anchor = ends.anchor(mission, &model)?;
     let (far, direction) = (ends.far, ends.direction);
-    let problem = Problem { anchor, far, direction, window, spacecraft, model, solver, kernels };
+    let objective = objective::read(mission.get("objective"), solver.method)?;
+    let problem = Problem {
+        anchor,
+        far,
+        rendezvous: None,
+        objective,
+        direction,
+        window,
+        spacecraft,
+        model,
+        solver,
+        kernels,
+    };
     Ok(Reading { problem, ends, dated })
 }
 
@@ -131,8 +156,9 @@ pub(super) fn displaces(new: &str, old: &str) -> bool {
 }
 
 /// The fields of each section, for one that was put in the wrong section.
-pub(super) const SECTIONS: [(&str, &[&str]); 3] = [
+pub(super) const SECTIONS: [(&str, &[&str]); 4] = [
     ("spacecraft", spacecraft::FIELDS),
+    ("objective", objective::FIELDS),
     ("model", settings::MODEL_FIELDS),
     ("solver", settings::SOLVER_FIELDS),
 ];
@@ -144,8 +170,15 @@ pub(super) fn paths<'a>(orbits: impl Iterator<Item = &'a str>) -> impl Iterator<
 }
 
 pub(crate) fn field_names() -> Vec<&'static str> {
-    [FIELDS, orbit::FIELDS, spacecraft::FIELDS, settings::MODEL_FIELDS, settings::SOLVER_FIELDS]
-        .concat()
+    [
+        FIELDS,
+        orbit::FIELDS,
+        spacecraft::FIELDS,
+        objective::FIELDS,
+        settings::MODEL_FIELDS,
+        settings::SOLVER_FIELDS,
+    ]
+    .concat()
 }
 
 pub(super) fn holds_text(field: &str) -> bool {

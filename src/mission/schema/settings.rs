@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::astro::{Body, Epoch, Plane};
+use crate::astro::{Body, Epoch, Plane, SUN_MU_KM3_S2};
 use crate::dynamics::Model;
 use crate::mission::field::Field;
 use crate::mission::{Method, MissionError, SolverSettings};
@@ -23,7 +23,7 @@ pub(super) const SOLVER_FIELDS: &[&str] =
 
 const POPULATION: RangeInclusive<usize> = 8..=10_000;
 const EFFORT: RangeInclusive<f64> = 0.01..=1_000.0;
-const FLIGHT_DAYS: RangeInclusive<f64> = 1e-3..=7_300.0;
+pub(super) const FLIGHT_DAYS: RangeInclusive<f64> = 1e-3..=7_300.0;
 
 /// `start` is that of the window, and is only nominal unless the mission is `dated`.
 pub(super) fn model(
@@ -37,6 +37,7 @@ pub(super) fn model(
         shadow: false,
         earth_mu_km3_s2: Body::Earth.mu_km3_s2(),
         moon_mu_km3_s2: Body::Moon.mu_km3_s2(),
+        sun_mu_km3_s2: SUN_MU_KM3_S2,
         earth_plane: Plane::J2000,
         lunar_plane: Plane::EquatorAt(start),
         earth_equator: Plane::EquatorAt(start),

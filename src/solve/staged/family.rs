@@ -227,6 +227,7 @@ impl Family {
             family: self.number,
             epoch: context.transfer.problem.window.start + self.guess[Unknown::Epoch],
             flight_time_s: self.time() * TIME_S,
+            propellant_kg: None,
             stage: self.stage,
             residual_norm: self.residual_norm,
             converged: self.standing == Standing::Passed,

@@ -218,6 +218,7 @@ impl Staged {
             generation: self.generation,
             flight_time_s: family.map(Family::time).or(estimate).map(|time| time * TIME_S),
             residual_norm: family.and_then(|family| family.residual_norm),
+            propellant_kg: None,
             position,
             basis: if family.is_some_and(is_whole) { Basis::Transfer } else { Basis::Estimate },
             islands: islands.map(|island| island.report(transfer)).collect(),

@@ -1,9 +1,12 @@
 //! A solution's nodes, flown for their samples and figures.
 
+mod burns;
 mod path;
 mod sample;
 mod summary;
 
+#[allow(unused_imports)]
+pub(crate) use burns::Burn;
 pub(crate) use path::Eclipse;
 pub use path::Trajectory;
 pub use sample::Sample;

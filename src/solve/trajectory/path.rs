@@ -7,7 +7,6 @@ use rayon::prelude::*;
 use super::sample::Sample;
 use crate::astro::units::TIME_S;
 use crate::astro::{Body, DAY_S, Epoch, Window};
-use crate::dynamics::Phase;
 use crate::mission::Problem;
 use crate::nodes::SolveError;
 use crate::nodes::{Decision, Node};
@@ -18,6 +17,8 @@ use crate::solve::transfer::Transfer;
 const SAMPLE_STEP: f64 = 0.24;
 /// Samples are added where the thrust turns more than this between two.
 const THRUST_TURN_DEG: f64 = 20.0;
+/// The samples on the two sides of a switch are this far apart.
+const SWITCH_S: f64 = 5e-4;
 /// Epochs are kept to a tenth of a microsecond, so a flight's ends are this uncertain.
 const EPOCH_SLACK_S: f64 = 1e-6;
 
@@ -96,14 +97,22 @@ impl Trajectory {
     }
 
     /// Samples in forward time: at least 24 a revolution, closer where the path or the thrust turns
-    /// quickly, and at every edge of a shadow. A change of centre gives two with one epoch.
+    /// quickly, at every edge of a shadow, and on each side of a switch of the engine.
+    /// A change of centre gives two with one epoch.
     pub fn samples(&self) -> Vec<Sample> {
         let mut samples: Vec<Sample> = Vec::with_capacity(self.waypoints.len());
         for waypoint in self.landmarks() {
-            let next = self.sample(waypoint.centre, &waypoint.phase);
+            let next = self.sample(&waypoint);
             match samples.last() {
+                Some(last) if last.throttle != next.throttle => {}
                 Some(last) if last.centre != next.centre => {}
-                Some(last) if (next.epoch - last.epoch).abs() < 1e-3 => drop(samples.pop()),
+                Some(last) if (next.epoch - last.epoch).abs() < 1e-3 => {
+                    // The first sample of a burn or a coast stays, beside the last of the one before.
+                    if samples.iter().nth_back(1).is_some_and(|it| it.throttle != next.throttle) {
+                        continue;
+                    }
+                    samples.pop();
+                }
                 Some(&last) => self.fill(&last, &next, 5, &mut samples),
                 None => {}
             }
@@ -132,7 +141,7 @@ impl Trajectory {
         let (stop, deadline) = (Stop::Time(time), f64::INFINITY);
         let launch = Launch { epoch: self.anchor_epoch, centre, phase: from.phase, stop, deadline };
         let ending = Propagator { far_body: centre, ..unchecked(&self.transfer) }.fly(&launch);
-        Some(Sample { epoch, ..self.sample(centre, &ending.phase) })
+        Some(Sample { epoch, ..self.sample(&Waypoint { phase: ending.phase, ..from }) })
     }
 
     /// The arcs about each centre, in forward time.
@@ -164,12 +173,13 @@ impl Trajectory {
         self.anchor_epoch + self.transfer.forces.sign * time * TIME_S
     }
 
-    pub(super) fn sample(&self, centre: Body, phase: &Phase) -> Sample {
-        Sample::new(&self.transfer, self.anchor_epoch, centre, phase)
+    pub(super) fn sample(&self, at: &Waypoint) -> Sample {
+        Sample::new(&self.transfer, self.anchor_epoch, at)
     }
 
-    /// The waypoints, without the short steps by which the integrator closed in on an event.
-    fn landmarks(&self) -> impl Iterator<Item = &Waypoint> {
+    /// The waypoints, without the short steps by which the integrator closed in on an event,
+    /// and with one more just before each switch.
+    fn landmarks(&self) -> impl Iterator<Item = Waypoint> {
         self.arc_waypoints().flat_map(|arc| {
             let nearer_an_edge = |here: &Waypoint, other: &Waypoint| {
                 let mut pairs = here.clearances.into_iter().zip(other.clearances);
@@ -183,10 +193,24 @@ impl Trajectory {
                 };
                 let crowded = after.phase.time - here.phase.time
                     < 0.05 * (here.phase.time - before.phase.time);
-                !crowded || nearer_an_edge(here, before) || nearer_an_edge(here, after)
+                !crowded
+                    || here.running != before.running
+                    || nearer_an_edge(here, before)
+                    || nearer_an_edge(here, after)
             };
-            arc.iter().enumerate().filter(kept).map(|(_, waypoint)| waypoint)
+            arc.iter().enumerate().filter(kept).flat_map(|(i, here)| {
+                let before = arc.get(i.wrapping_sub(1)).filter(|it| it.running != here.running);
+                before.map(|before| self.just_before(before, here)).into_iter().chain([*here])
+            })
         })
+    }
+
+    /// The end of the burn or the coast that `before` is in.
+    fn just_before(&self, before: &Waypoint, switch: &Waypoint) -> Waypoint {
+        let rates =
+            self.transfer.exact().flow(self.anchor_epoch, switch.centre, &switch.phase).rates;
+        let step = f64::min(SWITCH_S / TIME_S, 0.5 * (switch.phase.time - before.phase.time));
+        Waypoint { phase: switch.phase.moved(&rates, -step), running: before.running, ..*switch }
     }
 
     /// Adds samples between two while the thrust turns quickly there.
@@ -239,6 +263,6 @@ fn unchecked(transfer: &Transfer) -> Propagator<'_> {
     Propagator { floor: f64::NEG_INFINITY, tolerance: 1e-12, ..transfer.exact() }
 }
 
-fn ordered(a: Epoch, b: Epoch) -> Window {
+pub(super) fn ordered(a: Epoch, b: Epoch) -> Window {
     if a <= b { Window { start: a, end: b } } else { Window { start: b, end: a } }
 }

@@ -2,7 +2,8 @@
 
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Classical, Epoch, Equinoctial};
-use crate::dynamics::{Light, Phase, Place, primer};
+use crate::dynamics::{Light, Place, Throttle, primer};
+use crate::propagate::Waypoint;
 use crate::solve::transfer::Transfer;
 
 /// The spacecraft at one instant. Vectors are in J2000 axes, about `centre`.
@@ -21,7 +22,11 @@ pub struct Sample {
     pub mass_kg: f64,
     /// The thrust delivered, which shadow lowers if the model has it.
     pub thrust_n: f64,
-    /// The unit thrust vector.
+    /// One where the engine is on, and zero in a coast.
+    pub throttle: f64,
+    /// The switching function of a least-propellant transfer, which is negative in a burn.
+    pub switching: Option<f64>,
+    /// The unit thrust vector. In a coast it is the way that the engine would thrust.
     pub thrust_direction: [f64; 3],
     /// The thrust's angle in the orbit plane, from transverse towards radial, from 0° up to 360°.
     pub alpha_deg: f64,
@@ -35,7 +40,8 @@ pub struct Sample {
 
 impl Sample {
     /// `anchor` is the epoch at which the phase's time is zero.
-    pub(super) fn new(transfer: &Transfer, anchor: Epoch, centre: Body, phase: &Phase) -> Self {
+    pub(super) fn new(transfer: &Transfer, anchor: Epoch, at: &Waypoint) -> Self {
+        let (centre, phase, throttle) = (at.centre, &at.phase, f64::from(u8::from(at.running)));
         let (model, spacecraft) = (&transfer.problem.model, &transfer.problem.spacecraft);
         let (propagator, sign) = (transfer.exact(), transfer.forces.sign);
         let constants = propagator.centre(centre);
@@ -56,8 +62,11 @@ impl Sample {
             centre,
             position_km: state.position_km.into(),
             velocity_km_s: state.velocity_km_s.into(),
-            mass_kg: phase.mass * spacecraft.mass_kg,
-            thrust_n: spacecraft.thrust_n * if model.shadow { sunlight } else { 1.0 },
+            mass_kg: spacecraft.mass_kg * if transfer.forces.lightens { phase.mass } else { 1.0 },
+            thrust_n: spacecraft.thrust_n * throttle * if model.shadow { sunlight } else { 1.0 },
+            throttle,
+            switching: (transfer.forces.throttle == Throttle::Switched)
+                .then(|| propagator.switching(centre, phase)),
             thrust_direction: (to_j2000 * place.inertial(thrust).get(0)).into(),
             alpha_deg: thrust.x.atan2(thrust.y).to_degrees().rem_euclid(360.0) % 360.0,
             beta_deg: thrust.z.clamp(-1.0, 1.0).asin().to_degrees(),

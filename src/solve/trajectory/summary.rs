@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::path::Trajectory;
 use super::sample::Sample;
-use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
+use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch, Window};
 use crate::propagate::Waypoint;
 
@@ -20,6 +20,10 @@ pub(crate) struct Summary {
     pub propellant_kg: f64,
     pub final_mass_ratio: f64,
     pub delta_v_km_s: f64,
+    /// These two are absent from solutions of the first release.
+    pub burns: Option<usize>,
+    /// The time for which the engine is on.
+    pub thrust_s: Option<f64>,
     pub revolutions: f64,
     pub centre_change: Option<Epoch>,
     pub closest_approaches: Vec<Approach>,
@@ -54,8 +58,8 @@ pub(crate) struct Approach {
 impl Trajectory {
     pub(in crate::solve) fn summary(&self) -> Summary {
         let (transfer, far) = (&self.transfer, self.far_end());
-        let anchor = self.sample(self.waypoints[0].centre, &self.waypoints[0].phase);
-        let mut ends = [anchor, self.sample(far.centre, &far.phase)];
+        let anchor = self.sample(&self.waypoints[0]);
+        let mut ends = [anchor, self.sample(far)];
         if transfer.forces.sign < 0.0 {
             ends.reverse();
         }
@@ -66,10 +70,7 @@ impl Trajectory {
 
         let dark = self.dark_spans();
         let shadow_s = dark.iter().fold(0.0, |sum, span| sum + span.length_s());
-        let mut delta_v = transfer.delta_v(&self.waypoints[0].phase, &far.phase);
-        if transfer.has_shadow() && transfer.forces.burn_rate == 0.0 {
-            delta_v *= self.lit_time_s() / flight_time_s;
-        }
+        let burns = self.burns();
         let sweep = |arc: &[Waypoint]| (arc[arc.len() - 1].phase.x.q - arc[0].phase.x.q).abs();
         Summary {
             departure: terminal(departure),
@@ -77,7 +78,9 @@ impl Trajectory {
             flight_time_s,
             propellant_kg: departure.mass_kg - arrival.mass_kg,
             final_mass_ratio: arrival.mass_kg / transfer.problem.spacecraft.mass_kg,
-            delta_v_km_s: delta_v * SPEED_KM_S,
+            delta_v_km_s: burns.iter().map(|burn| burn.delta_v_km_s).sum(),
+            burns: Some(burns.len()),
+            thrust_s: Some(burns.iter().map(|burn| burn.span.length_s()).sum()),
             revolutions: self.arc_waypoints().map(sweep).sum::<f64>() / TAU,
             centre_change: self.arcs().get(1).map(|(_, span)| span.start),
             closest_approaches: Body::BOTH
@@ -102,11 +105,6 @@ impl Trajectory {
             }
         }
         spans
-    }
-
-    fn lit_time_s(&self) -> f64 {
-        let lit_s = |[a, b]: &[Sample; 2]| (b.epoch - a.epoch) * a.sunlight.midpoint(b.sunlight);
-        self.samples().array_windows().map(lit_s).sum()
     }
 
     /// `None` for the other body in a model that leaves it out.

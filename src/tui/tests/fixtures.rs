@@ -65,6 +65,7 @@ pub fn dossier(id: &str, status: Status, days: f64, seed: u64, changes: &[&str])
     }
     let state = state(status, &best);
     let family = |family: u32| FamilyReport {
+        propellant_kg: None,
         family,
         epoch: START + f64::from(family * 7 % 5) * DAY_S,
         flight_time_s: (days + 1.5 * f64::from(family - 1)) * DAY_S,
@@ -144,6 +145,7 @@ fn entry(step: u32, days: f64) -> Entry {
         generation: 5 * step.min(20),
         flight_time_s: Some(flight_time_s),
         residual_norm: (!searching).then_some(residual_norm),
+        propellant_kg: None,
         position: Position::default(),
         basis: Basis::Estimate,
         islands: (1..=4).filter(|_| searching).map(island).collect(),
@@ -183,6 +185,7 @@ fn solution(days: f64) -> Solution {
         residual_norm: 2.1e-11,
         nodes: Vec::new(),
         gain_left: None,
+        fastest: None,
         summary: Summary {
             departure: end(first),
             arrival: end(last),
@@ -190,6 +193,8 @@ fn solution(days: f64) -> Solution {
             propellant_kg: first.mass_kg - last.mass_kg,
             final_mass_ratio: last.mass_kg / first.mass_kg,
             delta_v_km_s: 30.0 * (first.mass_kg / last.mass_kg).ln(),
+            burns: None,
+            thrust_s: None,
             revolutions: 4.0 * days,
             centre_change: Some(START + HANDOVER * days * DAY_S),
             closest_approaches: vec![
@@ -247,6 +252,8 @@ fn sample(share: f64, days: f64) -> Sample {
         velocity_km_s: state.velocity_km_s.into(),
         mass_kg: 15_000.0 - 21.0 * share * days,
         thrust_n: 7.3545,
+        throttle: 1.0,
+        switching: None,
         thrust_direction: [1.0, 0.0, 0.0],
         alpha_deg: 180.0 + 60.0 * e * (TAU * turns).sin(),
         beta_deg: 30.0 * (1.1 - share) * (TAU * turns).cos(),

@@ -1,0 +1,105 @@
+//! Locating the switches of the engine, so that steps end on them.
+//!
+//! The engine is held through a step, so one that passes a switch is still smooth, and the next
+//! goes back. A short burn can hide within a step, so the peaks between two points count too.
+
+use super::events::Monitor;
+
+/// The switching function has two peaks a revolution, and a step must not hold both.
+const LONGEST_STEP: f64 = 0.9;
+
+/// What the next switch asks of a step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Advice {
+    /// The engine is in the wrong state, and no switch is near to account for it.
+    Amend,
+    /// It is within Euler's method of here.
+    Switch,
+    /// No further than this, which may be backward.
+    Step(f64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Switch {
+    pub running: bool,
+    /// Rises through zero at the next switch.
+    now: Monitor,
+    curvature: f64,
+    /// The step back to the last point at which the engine was surely in the right state.
+    sound: Option<f64>,
+    /// The step back to a peak that may reach zero.
+    peak: Option<f64>,
+}
+
+impl Switch {
+    pub const NEW: Self = Self {
+        running: true,
+        now: Monitor { value: 0.0, rate: 0.0 },
+        curvature: 0.0,
+        sound: None,
+        peak: None,
+    };
+
+    /// `margin` is positive where the engine should run, and `step` led here.
+    #[inline(always)]
+    pub fn observe(&mut self, margin: Monitor, step: f64) {
+        let (before, sign) = (self.now, if self.running { -1.0 } else { 1.0 });
+        let now = Monitor { value: sign * margin.value, rate: sign * margin.rate };
+        self.now = now;
+        if step != 0.0 {
+            // From the cubic through both points. Over a tiny step that would be all rounding.
+            if step.abs() > 1e-3 {
+                let slope = (now.value - before.value) / step;
+                self.curvature = (2.0 * before.rate + 4.0 * now.rate - 6.0 * slope) / step;
+            }
+            self.sound = self.sound.map(|back| back - step);
+            let passed = step > 1e-3 && before.rate > 0.0 && now.rate < 0.0 && now.value <= 0.0;
+            self.peak = if passed { doubtful_peak(before, now, step) } else { None };
+        }
+        if now.value <= 0.0 && self.peak.is_none() {
+            self.sound = Some(0.0);
+        }
+    }
+
+    #[inline(always)]
+    pub fn advice(&self, landing_margin: f64) -> Advice {
+        let Monitor { value, rate } = self.now;
+        let Some(sound) = self.sound else { return Advice::Amend };
+        if value.abs() < landing_margin * rate {
+            return Advice::Switch;
+        }
+        if let Some(back) = self.peak {
+            return Advice::Step(back);
+        }
+        let root = -2.0 * value / (rate + (rate * rate - 2.0 * self.curvature * value).sqrt());
+        if value <= 0.0 {
+            Advice::Step(if root > 0.0 { root.min(LONGEST_STEP) } else { LONGEST_STEP })
+        } else if sound > -landing_margin {
+            // It has just switched, and may be a rounding short of where it should have.
+            if rate < 0.0 { Advice::Step(0.1 * LONGEST_STEP) } else { Advice::Amend }
+        } else {
+            Advice::Step(if (0.98 * sound..0.0).contains(&root) { root } else { 0.5 * sound })
+        }
+    }
+
+    /// The step to the switch, by the tangent. Beside a peak that says little.
+    pub fn sliver(&self) -> f64 {
+        let step = -self.now.value / self.now.rate;
+        if self.now.rate > 0.0 { step.clamp(-0.05, 0.05) } else { 0.0 }
+    }
+
+    pub fn flip(&mut self) {
+        (self.running, self.curvature) = (!self.running, -self.curvature);
+        (self.sound, self.peak) = (Some(0.0), None);
+    }
+}
+
+/// The step back to a peak between two points, unless the cubic through them surely stays negative.
+fn doubtful_peak(before: Monitor, now: Monitor, step: f64) -> Option<f64> {
+    let negated = |monitor: Monitor| Monitor { value: -monitor.value, rate: -monitor.rate };
+    let height = -negated(now).least_since(negated(before), step);
+    let share = before.rate / (before.rate - now.rate);
+    let doubt = (share * (1.0 - share)).powi(2) * (before.rate - now.rate) * step.powi(3);
+    let inside = share.min(1.0 - share) * step > 1e-4;
+    (height + doubt > 0.0 && inside).then_some((share - 1.0) * step)
+}
