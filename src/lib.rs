@@ -28,8 +28,10 @@ mod text;
 
 mod pulse;
 
+#[allow(dead_code, reason = "the new ends will use it")]
 mod astro;
 
+#[allow(dead_code, unused_imports, reason = "the new ends will use it")]
 mod ephemeris;
 
 mod dynamics;
@@ -39,6 +41,9 @@ mod propagate;
 mod optimize;
 
 mod cartesian;
+
+#[allow(dead_code, unused_imports, reason = "the new ends will use it")]
+mod coast;
 
 mod mission;
 

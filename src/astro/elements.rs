@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use nalgebra::{Matrix3, Rotation3, Vector3};
+use nalgebra::{Matrix3, Rotation3, Vector3, Vector6};
 use serde::{Deserialize, Serialize};
 
 /// Position and velocity. The centre and axes are the holder's to know; unsaid, axes are J2000.
@@ -18,6 +18,18 @@ impl State {
             position_km: rotation * self.position_km,
             velocity_km_s: rotation * self.velocity_km_s,
         }
+    }
+}
+
+impl From<Vector6<f64>> for State {
+    fn from(y: Vector6<f64>) -> Self {
+        Self { position_km: y.xyz(), velocity_km_s: y.fixed_rows::<3>(3).into() }
+    }
+}
+
+impl From<State> for Vector6<f64> {
+    fn from(State { position_km: r, velocity_km_s: v }: State) -> Self {
+        Self::new(r.x, r.y, r.z, v.x, v.y, v.z)
     }
 }
 

@@ -11,8 +11,9 @@ use sha2::{Digest, Sha256};
 use super::error::{Name, Spans};
 use super::frame::off_the_earth;
 use super::names::{SPACECRAFT, squashed};
+use super::stretch::Stretch;
 use super::timeline::{Layer, Timeline};
-use super::{EARTH_ANGLES_ID, EphemerisError, File, NATURAL_BODIES};
+use super::{Circular, EARTH_ANGLES_ID, EphemerisError, File, NATURAL_BODIES};
 use crate::astro::{Body, Epoch, State, Window};
 
 const BUNDLED: [(&str, &[u8]); 2] = [
@@ -38,7 +39,8 @@ impl KernelChecksum {
     }
 }
 
-/// The bundled kernels, overridden by the user's. Cheap to clone; `Send + Sync`.
+/// The bundled kernels, overridden by the user's; or else the bodies of the circular model. Cheap to
+/// clone; `Send + Sync`.
 ///
 /// The bundled DE440 fills in wherever the user's kernels lack the Sun, the Earth or the Moon, as
 /// planetary ephemerides agree closely. A spacecraft that they hold is taken from them alone: the
@@ -49,6 +51,7 @@ pub(crate) struct Kernels {
     checksums: Vec<KernelChecksum>,
     /// What the files call their bodies, in rising order of precedence.
     names: Arc<Vec<(String, i32)>>,
+    circular: Option<Circular>,
 }
 
 impl Kernels {
@@ -60,6 +63,27 @@ impl Kernels {
             Ok(Kernels { names: Arc::default(), ..kernels })
         });
         LOADED.clone()
+    }
+
+    /// The Sun, the Earth and the Moon of the circular model, at any date.
+    pub fn of_circular(system: Circular) -> Self {
+        let empty = Self { circular: Some(system), ..Self::default() };
+        system.bodies().into_iter().fold(empty, |kernels, (naif_id, path)| {
+            kernels.with("the circular model", Stretch::computed(naif_id, Body::Earth, path))
+        })
+    }
+
+    /// The circular model, if the bodies are its and not the real ones.
+    pub fn circular(&self) -> Option<Circular> {
+        self.circular
+    }
+
+    /// With a body whose whole path is one stretch, from no file. Errors call that `source`.
+    pub(super) fn with(mut self, source: &str, stretch: Stretch) -> Self {
+        let naif_id = stretch.naif_id;
+        let layer = Layer { file: source.into(), stretch: Arc::new(stretch) };
+        self.bodies.insert(naif_id, Arc::new(Timeline::new(vec![layer])));
+        self
     }
 
     /// The bundled kernels and then the user's.

@@ -1,11 +1,11 @@
-//! One stretch of a body's path, whichever kind of file it came from.
+//! One stretch of a body's path, whichever kind of file or computation it came from.
 
 use super::frame::Frame;
 use super::interpolation::Miss;
 use super::mean_elements::Sgp4;
 use super::segment::TYPES;
-use super::{EphemerisError, Segment};
-use crate::astro::{Epoch, State, Window};
+use super::{ComputedPath, EphemerisError, Segment};
+use crate::astro::{Body, Epoch, State, Window};
 
 /// In low orbit an element set of this age is commonly tens of km off.
 const STALE_DAYS: f64 = 14.0;
@@ -25,6 +25,7 @@ pub(super) enum Motion {
     Sgp4(Box<Sgp4>),
     /// A state alone, whose span is its epoch.
     Instant(State),
+    Computed(Box<dyn ComputedPath>),
     /// Why not, and the mend. It is an error only for a mission that needs this stretch.
     Unreadable(String),
 }
@@ -73,8 +74,16 @@ impl From<Segment> for Stretch {
 }
 
 const CORRUPT: &str = "has corrupt data; fetch the file again";
+const DECAYED: &str =
+    "has decayed by then, according to SGP4; change the dates, or give newer elements";
 
 impl Stretch {
+    pub fn computed(naif_id: i32, centre: Body, path: impl ComputedPath) -> Self {
+        let (centre_id, span) = (centre.naif_id(), path.span());
+        let motion = Motion::Computed(Box::new(path));
+        Self { naif_id, centre_id, span, frame: Frame::J2000, motion }
+    }
+
     /// The state about its centre, in its own frame. `file` is for the error.
     ///
     /// Just outside the span, in a gap that rounding left between segments, the body coasts.
@@ -82,18 +91,17 @@ impl Stretch {
         let within =
             Epoch::from_et_s(epoch.et_s().clamp(self.span.start.et_s(), self.span.end.et_s()));
         let mut state = match &self.motion {
-            Motion::Segment(segment) => segment.state(within).ok_or(CORRUPT),
-            Motion::Sgp4(elements) => elements.state(within).ok_or(
-                "has decayed by then, according to SGP4; change the dates, or give newer elements",
-            ),
+            Motion::Segment(segment) => segment.state(within).ok_or_else(|| CORRUPT.into()),
+            Motion::Sgp4(elements) => elements.state(within).ok_or_else(|| DECAYED.into()),
             Motion::Instant(state) => Ok(*state),
-            Motion::Unreadable(problem) => Err(problem.as_str()),
+            Motion::Computed(path) => path.state(within),
+            Motion::Unreadable(problem) => Err(problem.clone()),
         }
         .map_err(|problem| EphemerisError::Unreadable {
             file: file.into(),
             naif_id: self.naif_id,
             epoch,
-            problem: problem.into(),
+            problem,
         })?;
         state.position_km += state.velocity_km_s * (epoch - within);
         Ok(state)
@@ -110,7 +118,7 @@ impl Stretch {
                 let (epoch, age_days) = if first.1 > last.1 { first } else { last };
                 Some(Doubt::StaleElements { epoch, age_days })
             }
-            Motion::Instant(_) | Motion::Unreadable(_) => None,
+            Motion::Instant(_) | Motion::Computed(_) | Motion::Unreadable(_) => None,
         }
     }
 }

@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use super::{Doubt, EphemerisError, FILE_OBJECT_ID, File, KernelChecksum, Kernels, Kind};
+use super::stretch::Stretch;
+use super::{
+    ComputedPath, Doubt, EphemerisError, FILE_OBJECT_ID, File, KernelChecksum, Kernels, Kind,
+};
 use crate::astro::{Body, Epoch, State, Window};
 
 /// The path of something that a transfer leaves or meets. Cheap to clone; `Send + Sync`.
@@ -32,6 +35,17 @@ impl Track {
         Ok(Self::of(kernels, File::of_tle(lines)?))
     }
 
+    /// A path about `centre` that no file holds. Errors call it `source`.
+    pub fn computed(
+        kernels: &Kernels,
+        source: &str,
+        centre: Body,
+        path: impl ComputedPath,
+    ) -> Self {
+        let stretch = Stretch::computed(FILE_OBJECT_ID, centre, path);
+        Self { kernels: kernels.clone().with(source, stretch), naif_id: FILE_OBJECT_ID }
+    }
+
     fn of(kernels: &Kernels, file: File) -> Self {
         Self { kernels: kernels.clone().overridden_by(vec![file]), naif_id: FILE_OBJECT_ID }
     }
@@ -51,6 +65,29 @@ impl Track {
     /// As [`Kernels::coverage`].
     pub fn coverage(&self, centre: Body, needed: Window) -> Result<(), EphemerisError> {
         self.kernels.coverage(self.naif_id, centre, needed)
+    }
+
+    /// The longest unbroken part of a span that its source claims to hold.
+    pub fn held(&self, within: Window) -> Option<Window> {
+        let (spans, _) = self.kernels.timeline(self.naif_id)?.held_by(|_| true);
+        let parts = spans.into_iter().filter_map(|span| span.overlap(within));
+        parts.max_by(|a, b| a.length_s().total_cmp(&b.length_s()))
+    }
+
+    /// As [`Self::held`], but cut short where the object decays or strikes a body. To find that, a
+    /// coast is flown throughout.
+    pub fn covered(&self, centre: Body, within: Window) -> Option<Window> {
+        let held = self.held(within)?;
+        let is_known = |epoch| self.state(centre, epoch).is_ok();
+        let (mut known, mut unknown) = (held.start, held.end);
+        if !is_known(held.start) || is_known(held.end) {
+            return Some(held).filter(|_| is_known(held.start));
+        }
+        while unknown - known > 1.0 {
+            let middle = known + (unknown - known) / 2.0;
+            *(if is_known(middle) { &mut known } else { &mut unknown }) = middle;
+        }
+        Some(Window { end: known, ..held })
     }
 
     /// The gravest reason not to trust its states in a window, if there is any.

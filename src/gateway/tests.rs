@@ -1,6 +1,6 @@
 use super::*;
-use crate::astro::{Classical, DAY_S, Plane};
-use crate::cartesian::{Gravity, Sky, six};
+use crate::astro::{Classical, Plane};
+use crate::cartesian::{Gravity, Sky};
 
 fn bundled(epoch: Epoch) -> State {
     Kernels::bundled().unwrap().state(GATEWAY_NAIF_ID, Body::Moon, epoch).unwrap()
@@ -12,14 +12,12 @@ fn utc(text: &str) -> Epoch {
 
 /// How far the bundled orbit ends from a coast that starts on it.
 fn departure_from_a_coast(start: Epoch, end: Epoch) -> State {
-    let State { position_km, velocity_km_s } = bundled(start);
-    let kernels = Kernels::bundled().unwrap();
-    bundled(end) - to_state(&coast(&kernels, start, six(position_km, velocity_km_s), end).unwrap())
+    let forces = Forces::point_masses(&Kernels::bundled().unwrap(), Body::Moon);
+    bundled(end) - forces.coast(start, bundled(start).into(), end).unwrap().into()
 }
 
 fn apolunes() -> impl Iterator<Item = Epoch> {
-    shooting::apolunes(SPAN)
-        .filter(|&at| at - SPAN.start > 2.0 * DAY_S && SPAN.end - at > 7.0 * DAY_S)
+    super::apolunes(SPAN).filter(|&at| at - SPAN.start > 2.0 * DAY_S && SPAN.end - at > 7.0 * DAY_S)
 }
 
 #[test]
@@ -36,7 +34,7 @@ fn a_short_orbit_is_built_through_a_known_state_and_read_back() {
     for hour in 0..9 * 24 / 7 {
         let epoch = span.start + f64::from(7 * hour) * 3600.0;
         let read = kernels.state(GATEWAY_NAIF_ID, Body::Moon, epoch).unwrap();
-        assert!((read - to_state(&halo.state(epoch).unwrap())).position_km.norm() < 0.01);
+        assert!((read - halo.state(epoch).unwrap().into()).position_km.norm() < 0.01);
     }
 }
 
@@ -51,7 +49,7 @@ fn it_passes_through_the_known_states() {
     assert!((KNOWN[0].epoch - utc("2022-11-30")).abs() < 1e-4);
     assert!((KNOWN[2].epoch - utc("2027-01-07 15:30:59.539")).abs() < 1e-4);
     for known in KNOWN {
-        let miss = bundled(known.epoch) - to_state(&known.state);
+        let miss = bundled(known.epoch) - known.state.into();
         assert!(miss.position_km.norm() < 1e-3 && miss.velocity_km_s.norm() < 1e-7, "{miss:?}");
     }
 }

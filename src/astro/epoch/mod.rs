@@ -24,6 +24,9 @@ pub(crate) const DAY_S: f64 = 86_400.0;
 pub struct Epoch(f64);
 
 impl Epoch {
+    /// Where a transfer that no date bears on is put in time: 2025-01-01 00:00:00 UTC.
+    pub(crate) const NOMINAL: Self = Self(788_961_669.183_927_5);
+
     /// The instant that many TDB seconds after J2000.
     pub const fn from_et_s(et_s: f64) -> Self {
         Self(et_s)
@@ -99,6 +102,13 @@ impl Window {
 
     pub fn length_s(self) -> f64 {
         self.end - self.start
+    }
+
+    /// The part of it that lies within another, if any does.
+    pub fn overlap(self, other: Self) -> Option<Self> {
+        let start = Epoch(self.start.0.max(other.start.0));
+        let end = Epoch(self.end.0.min(other.end.0));
+        (start <= end).then_some(Self { start, end })
     }
 
     /// Both ends, and the instants that cut it into so many equal steps.

@@ -39,6 +39,13 @@ pub(crate) enum Kind {
     Kernel,
 }
 
+impl Kind {
+    /// By the file's content; `None` if that is in no format known.
+    pub fn of_file(path: &Path) -> Result<Option<Self>, EphemerisError> {
+        Ok(Format::of(&read_bytes(path, MAX_TEXT_MB)?).map(Format::kind))
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Format {
     Oem,

@@ -64,6 +64,12 @@ impl Complaint {
     }
 }
 
+impl From<Axis> for Grid {
+    fn from(axis: Axis) -> Self {
+        Self { axes: vec![axis] }
+    }
+}
+
 impl Grid {
     /// Reads arguments of the form `path.to.field=VALUES`.
     ///

@@ -182,7 +182,7 @@ pub(crate) fn field_names() -> Vec<&'static str> {
 }
 
 pub(super) fn holds_text(field: &str) -> bool {
-    holds_paths(field) || matches!(field, "name" | "window" | "epoch" | "lines")
+    holds_paths(field) || matches!(field, "name" | "window" | "epoch" | "pole_epoch" | "lines")
 }
 
 fn holds_paths(field: &str) -> bool {

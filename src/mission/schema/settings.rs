@@ -16,6 +16,7 @@ pub(super) const MODEL_FIELDS: &[&str] = &[
     "earth_plane",
     "lunar_plane",
     "earth_pole",
+    "pole_epoch",
     "min_altitude_km",
 ];
 pub(super) const SOLVER_FIELDS: &[&str] =
@@ -31,6 +32,9 @@ pub(super) fn model(
     start: Epoch,
     dated: bool,
 ) -> Result<Model, MissionError> {
+    let given = section.as_ref().map(|section| section.optional("pole_epoch", Field::epoch));
+    let given = given.transpose()?.flatten();
+    let (start, dated) = (given.unwrap_or(start), dated || given.is_some());
     let default = Model {
         third_bodies: true,
         j2: false,
