@@ -9,6 +9,7 @@ const EXAMPLES: &str = "\
 Examples:
   apolune export latest --output transfer.csv --step 600
   apolune export latest --format oem --for gmat --output transfer.oem
+  apolune export latest --format burns --output burns.csv
   apolune export latest --output solution.json
   apolune export latest --output sheet.svg
   apolune export latest --output path.png --plot synodic-yz
@@ -32,7 +33,7 @@ pub(super) struct Export {
 impl Export {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let Some(format) = self.format.or(self.flags.format()).or(self.output.format()) else {
-            let mend = "choose a format: --format csv, json, ron, oem, spk, svg or png";
+            let mend = "choose a format: --format csv, json, ron, oem, spk, svg, png or burns";
             return Err(Error::Usage(mend.into()));
         };
         let options = self.flags.options(format);

@@ -60,7 +60,7 @@ impl Entry {
         let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         match definition.and_then(Mission::new) {
             Ok(mission) => {
-                let best = best_run(mission.definition(), runs);
+                let best = best_run(mission.definition(), mission.problem().objective, runs);
                 Self {
                     name,
                     title: Some(mission.name()),

@@ -8,14 +8,17 @@ mod completions;
 mod delete;
 mod export;
 mod finish;
+mod front;
 mod gateway;
 mod import;
 mod label;
 mod man;
+mod margin;
 mod missions;
 mod new;
 mod open;
 mod rename;
+mod replan;
 mod restore;
 mod resume;
 mod runs;
@@ -43,12 +46,13 @@ Examples:
   apolune show latest                       its figures and plots
   apolune export latest --output path.oem   its trajectory, for another tool
   apolune export latest --output path.svg   a figure of it
+  apolune front gto-to-geo                  trade time against propellant
   apolune sweep gateway-to-llo --vary spacecraft.thrust_n=6,8,10
 
 Exit codes:
   0 done, 1 not converged or not verified, 2 bad input, 130 or 143 interrupted";
 
-/// Minimum-time low-thrust transfers in Earth-Moon space.
+/// Low-thrust transfers in Earth-Moon space, for least time or least propellant.
 ///
 /// With no command, opens the workbench.
 #[derive(Parser)]
@@ -80,6 +84,7 @@ enum Command {
     Stop(stop::Stop),
     Resume(resume::Resume),
     Finish(finish::Finish),
+    Replan(replan::Replan),
     Verify(verify::Verify),
     Compare(compare::Compare),
     Export(export::Export),
@@ -89,6 +94,8 @@ enum Command {
     Restore(restore::Restore),
     Trash(trash::Trash),
     Sweep(sweep::Sweep),
+    Front(front::Front),
+    Margin(margin::Margin),
     Studies(studies::Studies),
     Gateway(gateway::Gateway),
     Completions(completions::Completions),
@@ -132,6 +139,7 @@ fn run(cli: Cli) -> Result<Exit, Error> {
         Command::Stop(command) => command.run(context),
         Command::Resume(command) => command.run(context),
         Command::Finish(command) => command.run(context),
+        Command::Replan(command) => command.run(context),
         Command::Verify(command) => command.run(context),
         Command::Compare(command) => command.run(context),
         Command::Export(command) => command.run(context),
@@ -141,6 +149,8 @@ fn run(cli: Cli) -> Result<Exit, Error> {
         Command::Restore(command) => command.run(context),
         Command::Trash(command) => command.run(context),
         Command::Sweep(command) => command.run(context),
+        Command::Front(command) => command.run(context),
+        Command::Margin(command) => command.run(context),
         Command::Studies(command) => command.run(context),
         Command::Gateway(command) => command.run(context),
         Command::Completions(command) => command.run(),

@@ -1,6 +1,7 @@
 //! `apolune show`
 
-use clap::Args;
+use clap::builder::PossibleValuesParser;
+use clap::{Args, ValueEnum};
 
 use super::shared::{Context, Error, Exit, Format, Selection, Target, print_json, run_json};
 use crate::report::{self, Dossier, Quantity};
@@ -19,13 +20,17 @@ Examples:
 pub(super) struct Show {
     /// An id or the start of one, a label, `latest`, `latest-study`, or a solution file
     run: String,
-    /// The result to plot, for a study
-    #[arg(long, value_name = "RESULT", value_enum, default_value_t)]
-    plot: Quantity,
+    /// The result to plot, for a study [default: flight time; propellant for a front, delay for a margin]
+    #[arg(long, value_name = "RESULT", value_parser = possible_results())]
+    plot: Option<String>,
     #[command(flatten)]
     points: Selection,
     #[command(flatten)]
     format: Format,
+}
+
+fn possible_results() -> PossibleValuesParser {
+    Quantity::value_variants().iter().filter_map(Quantity::to_possible_value).into()
 }
 
 impl Show {
@@ -40,9 +45,11 @@ impl Show {
                 let table = study.table();
                 let rows = Vec::from_iter(table.points.iter().map(|point| (&table, point)));
                 let points = self.points.of(&rows)?.into_iter().map(|row| row.1);
+                let result = self.plot.map(|name| Quantity::named(&table, &name)).transpose();
+                let result = result.map_err(|error| Error::Usage(error.to_string()))?;
                 match self.format.json {
                     true => print_json(&table.to_json(points)),
-                    false => context.print(&report::study(&table, points, self.plot)),
+                    false => context.print(&report::study(&table, points, result)),
                 }
             }
         }?;

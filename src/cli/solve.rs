@@ -16,7 +16,7 @@ Examples:
   apolune solve gateway-to-llo --set spacecraft.thrust_n=6 --warm-start latest
   apolune solve gateway-to-leo --seeds 4 --effort 3 --detach";
 
-/// Find the fastest transfer for a mission
+/// Find the best transfer for a mission: the fastest, or the one with least propellant
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Solve {

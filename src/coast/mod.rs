@@ -6,7 +6,7 @@ mod integrator;
 mod path;
 mod shooting;
 
-pub(crate) use dense::Dense;
+pub(crate) use dense::{Dense, Piece};
 pub(crate) use forces::Forces;
 pub(crate) use integrator::{Equations, Integrator, with_identity};
 pub(crate) use path::Coasting;

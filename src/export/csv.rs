@@ -40,6 +40,9 @@ pub(super) struct Row {
     synodic_x_km: Option<f64>,
     synodic_y_km: Option<f64>,
     synodic_z_km: Option<f64>,
+    throttle: f64,
+    /// Empty for least time.
+    switching: Option<f64>,
 }
 
 impl Row {
@@ -79,13 +82,15 @@ impl Row {
             synodic_x_km,
             synodic_y_km,
             synodic_z_km,
+            throttle: sample.throttle,
+            switching: sample.switching,
         }
     }
 }
 
 /// The trajectory's own samples, or even steps from departure.
 ///
-/// Even steps keep the ends of each arc and, where shadow cuts the thrust, its edges.
+/// Even steps keep the ends of each arc, the switches and, where shadow cuts the thrust, its edges.
 pub(super) fn rows(trajectory: &Trajectory, problem: &Problem, step_s: Option<f64>) -> Vec<Row> {
     let (samples, arcs) = (trajectory.samples(), trajectory.arcs());
     let Some(departure) = samples.first().map(|first| first.epoch) else { return Vec::new() };
@@ -98,13 +103,18 @@ pub(super) fn rows(trajectory: &Trajectory, problem: &Problem, step_s: Option<f6
             Some(step_s) => {
                 let epochs = even_epochs(span, departure, step_s).into_iter();
                 let even = epochs.filter_map(|epoch| trajectory.at_about(centre, epoch));
-                even.chain(shadow_edges(&own).filter(|_| problem.model.shadow)).collect()
+                let shadows = edges(&own, |it| (it.sunlight > 0.0, it.sunlight < 1.0));
+                let shadows = shadows.filter(|_| problem.model.shadow);
+                even.chain(shadows).chain(edges(&own, |it| it.throttle)).collect()
             }
         };
         arc.sort_by(|a, b| a.epoch.et_s().total_cmp(&b.epoch.et_s()));
-        // Of two rows that would print one time, the first stays, unless the second ends the arc.
+        // Of two rows that would print one time, the first stays, unless the second ends the arc
+        // or the engine switches between them.
         let end = arc.last().copied();
-        arc.dedup_by(|later, earlier| later.epoch - earlier.epoch < RESOLUTION_S);
+        arc.dedup_by(|later, earlier| {
+            later.epoch - earlier.epoch < RESOLUTION_S && later.throttle == earlier.throttle
+        });
         if let (Some(last), Some(end)) = (arc.last_mut(), end) {
             *last = end;
         }
@@ -113,14 +123,13 @@ pub(super) fn rows(trajectory: &Trajectory, problem: &Problem, step_s: Option<f6
     rows
 }
 
-/// The samples on both sides of each edge of a penumbra. One of the two lies on the edge, but
+/// The samples on both sides of each change of `zone`. One of the two lies on the edge, but
 /// rounding decides which.
-fn shadow_edges(samples: &[Sample]) -> impl Iterator<Item = Sample> {
-    let zone = |sample: &Sample| (sample.sunlight > 0.0, sample.sunlight < 1.0);
+fn edges<T: PartialEq>(samples: &[Sample], zone: fn(&Sample) -> T) -> impl Iterator<Item = Sample> {
     samples.windows(2).filter(move |pair| zone(&pair[0]) != zone(&pair[1])).flatten().copied()
 }
 
-pub(super) fn write(rows: &[Row], out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn write(rows: &[impl Serialize], out: &mut dyn Write) -> io::Result<()> {
     let mut table = ::csv::Writer::from_writer(out);
     for row in rows {
         // Unwrapped, so that a closed pipe is still known for one.

@@ -21,7 +21,7 @@ pub(crate) enum ExportError {
          as an export has at most {MAX_ROWS} rows"
     )]
     Step { step_s: f64, least_s: f64 },
-    #[error("{0} has no rows, so it takes no step; csv, oem and spk do")]
+    #[error("{0} is not sampled in time, so it takes no step; csv, oem and spk do")]
     Stepless(Format),
     #[error("{flag} has no meaning for {format}; leave it out, or use --format {formats}")]
     Misplaced { flag: &'static str, formats: &'static str, format: Format },
@@ -41,6 +41,8 @@ pub(crate) enum ExportError {
     Runs(#[from] RunsError),
     #[error("the NAIF id is {0}; a spacecraft's must be negative")]
     NaifId(i32),
+    #[error("the circular model has no real dates or axes, which {0} needs; export it as csv")]
+    Circular(Format),
     #[error("the run has no solution to export")]
     NoSolution,
     #[error("the flight is too short to interpolate")]

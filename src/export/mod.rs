@@ -1,5 +1,6 @@
 //! Files that other tools read, one module a format.
 
+mod burns;
 mod csv;
 mod dialect;
 mod error;
@@ -49,11 +50,13 @@ pub(crate) enum Format {
     Svg,
     /// The same as svg, in pixels
     Png,
+    /// The burns as a CSV table: start, end, duration, delta-v and propellant
+    Burns,
 }
 
 impl Format {
-    pub const ALL: [Self; 7] =
-        [Self::Csv, Self::Json, Self::Ron, Self::Oem, Self::Spk, Self::Svg, Self::Png];
+    pub const ALL: [Self; 8] =
+        [Self::Csv, Self::Json, Self::Ron, Self::Oem, Self::Spk, Self::Svg, Self::Png, Self::Burns];
     pub const PICTURES: [Self; 2] = [Self::Svg, Self::Png];
 
     pub fn is_picture(self) -> bool {
@@ -69,20 +72,26 @@ impl Format {
             Self::Spk => "spk",
             Self::Svg => "svg",
             Self::Png => "png",
+            Self::Burns => "burns",
         }
     }
 
     pub const fn extension(self) -> &'static str {
         match self {
             Self::Spk => "bsp",
+            Self::Burns => "csv",
             other => other.name(),
         }
     }
 
     /// The format that a file's extension suggests.
     pub fn of_path(path: &Path) -> Option<Self> {
-        let extension = path.extension()?.to_ascii_lowercase();
-        Self::ALL.into_iter().find(|it| extension == it.extension() || extension == it.name())
+        Self::ALL.into_iter().find(|format| format.suits(path))
+    }
+
+    pub fn suits(self, path: &Path) -> bool {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        extension == self.extension() || extension == self.name()
     }
 }
 
@@ -129,7 +138,7 @@ impl Options {
         self.check_plot()?;
         let least_s = (flight_time_s / MAX_ROWS).max(MIN_STEP_S);
         match (self.step_s, self.format) {
-            (Some(_), format @ (Format::Json | Format::Ron | Format::Svg | Format::Png)) => {
+            (Some(_), format) if !matches!(format, Format::Csv | Format::Oem | Format::Spk) => {
                 Err(ExportError::Stepless(format))
             }
             (Some(step_s), _) if !(least_s..f64::INFINITY).contains(&step_s) => {
@@ -152,6 +161,7 @@ enum Content {
     Json,
     Ron,
     Csv(Vec<csv::Row>),
+    Burns(Vec<burns::Row>),
     Oem(Vec<records::Arc>),
     Spk(Vec<records::Arc>),
     Picture(Vec<u8>),
@@ -175,6 +185,9 @@ impl<'a> Export<'a> {
         };
         let arcs = |warnings: &mut Vec<String>| {
             let (trajectory, mission) = fly(warnings)?;
+            if mission.problem().kernels.circular().is_some() {
+                return Err(ExportError::Circular(options.format));
+            }
             let arcs = records::of(&trajectory, &mission.problem().kernels, options)?;
             warnings.extend(records::coarseness(&arcs));
             Ok::<_, ExportError>(arcs)
@@ -188,6 +201,7 @@ impl<'a> Export<'a> {
                 let (trajectory, mission) = fly(&mut warnings)?;
                 Content::Csv(csv::rows(&trajectory, mission.problem(), options.step_s))
             }
+            Format::Burns => Content::Burns(burns::rows(&fly(&mut warnings)?.0)),
             Format::Svg | Format::Png => {
                 let dossier = Dossier::flown_of(&Run::from(archive.clone()))?;
                 let figure = Figure::of_run(&dossier, options.plot.as_deref())?;
@@ -210,6 +224,7 @@ impl<'a> Export<'a> {
             Content::Ron => solution::write_ron(archive, &mut out),
             Content::Picture(bytes) => out.write_all(bytes),
             Content::Csv(rows) => csv::write(rows, &mut out),
+            Content::Burns(rows) => csv::write(rows, &mut out),
             Content::Oem(arcs) => {
                 let header = oem::Header::new(archive, options.dialect, warnings);
                 oem::write(&header, arcs, &mut out)

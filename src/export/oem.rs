@@ -22,7 +22,7 @@ impl Header {
     pub fn new(archive: &Archive, dialect: Dialect, warnings: &[String]) -> Self {
         let id = safe_word(&inert(&archive.run, 60));
         let name = Some(inert(&archive.mission.name(), 60)).filter(|name| !name.is_empty());
-        let origin = format!("Minimum-time transfer by apolune {}", env!("CARGO_PKG_VERSION"));
+        let origin = format!("Low-thrust transfer by apolune {}", env!("CARGO_PKG_VERSION"));
         let warnings = warnings.iter().map(|warning| format!("Warning: {}", inert(warning, 200)));
         let comments = std::iter::once(origin).chain(warnings).collect();
         Self { dialect, name: name.unwrap_or_else(|| id.clone()), id, comments }

@@ -3,6 +3,7 @@
 //! The integrator's own steps will not do: they are uneven, and a polynomial of high degree swings
 //! wide of uneven points. Records start at a smooth pace set by the orbit, and are then halved
 //! wherever a reader's interpolation would miss, as it does where shadow cuts the thrust.
+//! No polynomial follows the jump in acceleration at a switch, so a new segment starts there.
 
 use nalgebra::Vector3;
 
@@ -24,10 +25,11 @@ const PACE_RAD: f64 = 0.2;
 /// How much longer than its neighbour a step may be.
 const MAX_STEP_RATIO: f64 = 2.5;
 const MAX_HALVINGS: usize = 12;
+const SHORTEST_SEGMENT_S: f64 = 1.0;
 
 pub(super) type Record = (Epoch, State);
 
-/// Two or more records about one centre, at strictly rising epochs.
+/// Two or more records about one centre and between two switches, at strictly rising epochs.
 pub(super) struct Arc {
     pub centre: Body,
     pub records: Vec<Record>,
@@ -69,7 +71,23 @@ pub(super) fn of(
         };
         Ok(mesh.ok_or(ExportError::TooShort)?.into_arc(centre))
     };
-    spans.into_iter().map(arc).collect()
+    let switches = trajectory.burns().into_iter().flat_map(|it| [it.span.start, it.span.end]);
+    let switches = Vec::from_iter(switches);
+    let pieces = |(centre, span)| cut(span, &switches).into_iter().map(move |it| (centre, it));
+    spans.into_iter().flat_map(pieces).map(arc).collect()
+}
+
+/// A span in pieces that end at the `switches`, but for those that would leave a sliver.
+fn cut(span: Window, switches: &[Epoch]) -> Vec<Window> {
+    let (mut pieces, mut start) = (Vec::new(), span.start);
+    for &end in switches {
+        if (end - start).min(span.end - end) >= SHORTEST_SEGMENT_S {
+            pieces.push(Window { start, end });
+            start = end;
+        }
+    }
+    pieces.push(Window { start, end: span.end });
+    pieces
 }
 
 /// A warning, if interpolation misses by more than is promised.

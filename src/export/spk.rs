@@ -1,4 +1,4 @@
-//! A SPICE kernel, with one segment for each arc.
+//! A SPICE kernel, with one segment for each burn or coast about one centre.
 
 use std::io::{self, Write};
 

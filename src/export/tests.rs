@@ -48,7 +48,7 @@ fn the_csv_keeps_every_digit_in_forward_time() {
         table.lines().next().unwrap(),
         "utc,et_s,centre,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s,mass_kg,thrust_n,ux,uy,uz,\
          alpha_deg,beta_deg,p_km,a_km,e,i_deg,raan_deg,argp_deg,true_anomaly_deg,\
-         synodic_x_km,synodic_y_km,synodic_z_km"
+         synodic_x_km,synodic_y_km,synodic_z_km,throttle,switching"
     );
     let (et_s, centres) = (column::<f64>(&table, "et_s"), column::<String>(&table, "centre"));
     for row in 1..et_s.len() {

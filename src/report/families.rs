@@ -10,11 +10,21 @@ fn is_solved(family: &FamilyReport) -> bool {
     family.converged && matches!(family.stage, Stage::Finish | Stage::Verify)
 }
 
-/// The solved ones by flight time, and then the rest by their estimates of it.
+/// Its propellant if that is the objective, and else its flight time in days.
+fn cost(family: &FamilyReport) -> f64 {
+    propellant_kg(family).unwrap_or(family.flight_time_s / DAY_S)
+}
+
+fn propellant_kg(family: &FamilyReport) -> Option<f64> {
+    family.propellant_kg.filter(|&kg| kg > 0.0)
+}
+
+/// The solved ones by their cost, and then the rest by their estimates of it.
 pub(crate) fn ranked(families: &[FamilyReport]) -> Vec<&FamilyReport> {
     let mut ranked = Vec::from_iter(families);
     ranked.sort_by(|a, b| {
-        is_solved(b).cmp(&is_solved(a)).then(a.flight_time_s.total_cmp(&b.flight_time_s))
+        let rank = |family| (!is_solved(family), propellant_kg(family).is_none());
+        rank(a).cmp(&rank(b)).then(cost(a).total_cmp(&cost(b)))
     });
     ranked
 }
@@ -25,6 +35,7 @@ pub(crate) fn table(families: &[FamilyReport]) -> Table {
         Column::number("family"),
         Column::text("epoch UTC"),
         Column::number("days"),
+        Column::number("kg used"),
         Column::number("vs first").optional(3),
         Column::text("taken to"),
         Column::number("residual").optional(2),
@@ -34,12 +45,14 @@ pub(crate) fn table(families: &[FamilyReport]) -> Table {
     for family in &ranked {
         let is_rough = family.stage == Stage::Search;
         // The search's estimate may be off by more than families differ.
-        let comparable = is_rough == (ranked[0].stage == Stage::Search);
-        let excess = 100.0 * (family.flight_time_s / ranked[0].flight_time_s - 1.0);
+        let comparable = is_rough == (ranked[0].stage == Stage::Search)
+            && propellant_kg(family).is_some() == propellant_kg(ranked[0]).is_some();
+        let excess = 100.0 * (cost(family) / cost(ranked[0]) - 1.0);
         let figures = [
             family.family.to_string(),
             number::minute(family.epoch),
             number::estimated_days(family.flight_time_s, !is_solved(family)),
+            propellant_kg(family).map(|kg| number::fixed(kg, 2)).unwrap_or_default(),
             if comparable { format!("{}%", number::signed(excess, 2)) } else { String::new() },
             stage_name(family.stage).to_owned(),
             number::scientific(family.residual_norm),
@@ -51,9 +64,12 @@ pub(crate) fn table(families: &[FamilyReport]) -> Table {
 }
 
 pub(super) fn panels(families: &[FamilyReport]) -> [Panel; 2] {
+    let by_propellant = families.iter().any(|family| propellant_kg(family).is_some());
+    let title = if by_propellant { "Propellant (kg)" } else { "Flight time (days)" };
     let points = |solved: bool| {
-        let chosen = families.iter().filter(|family| is_solved(family) == solved);
-        Series::through(chosen.map(|family| (date(family.epoch), family.flight_time_s / DAY_S)))
+        let alike = families.iter().filter(|it| propellant_kg(it).is_some() == by_propellant);
+        let chosen = alike.filter(|family| is_solved(family) == solved);
+        Series::through(chosen.map(|family| (date(family.epoch), cost(family))))
     };
     let series = vec![
         points(false).styled("estimated", Ink::Points('o'), Tone::Series(1)),
@@ -66,7 +82,7 @@ pub(super) fn panels(families: &[FamilyReport]) -> [Panel; 2] {
     }
     [
         Panel::text("Families: the solved, then the estimated", blocks),
-        Panel::chart("families", "Flight time (days) against epoch", chart),
+        Panel::chart("families", format!("{title} against epoch"), chart),
     ]
 }
 

@@ -1,7 +1,5 @@
 //! Which plots a figure holds. They are the panels that the terminal shows; `export` draws them.
 
-use clap::ValueEnum;
-
 use super::compare::Comparison;
 use super::trajectory::Flights;
 use super::{Dossier, Page, Panel, Quantity, StudyPlot, View, number, pages, study};
@@ -29,13 +27,13 @@ pub(crate) enum FigureError {
 }
 
 impl FigureError {
-    fn no_such_plot(name: &str, names: &[&str]) -> Self {
+    pub(super) fn no_such_plot(name: &str, names: &[&str]) -> Self {
         Self::NoSuchPlot { name: name.to_owned(), mend: suggestion(name, names) }
     }
 }
 
 impl Figure {
-    /// The path, the elements and the thrust angles; or else the plots that `plot` names.
+    /// The path, the elements and the controls; or else the plots that `plot` names.
     pub fn of_run(dossier: &Dossier, plot: Option<&str>) -> Result<Self, FigureError> {
         let run = &dossier.run;
         let label = run.label.as_ref().map(|label| format!(": {label}")).unwrap_or_default();
@@ -56,10 +54,10 @@ impl Figure {
             true => mission.clone(),
             false => format!("{} compared", number::count(runs.len(), "run")),
         };
-        let results =
-            comparison.pens.iter().zip(runs).map(|(pen, it)| {
-                format!("{}: {} d", pen.name, super::standing::days(&it.run.state))
-            });
+        let results = comparison.pens.iter().zip(runs).map(|(pen, it)| {
+            let best = super::standing::best(&it.run.state);
+            format!("{}: {}", pen.name, best.as_deref().unwrap_or(number::ABSENT))
+        });
         let caption = results.collect::<Vec<_>>().join(";  ");
         let (heading, flights) = (Self { title, caption, ..Self::default() }, comparison.flights());
         match plot {
@@ -69,18 +67,15 @@ impl Figure {
         }
     }
 
-    /// Flight time and propellant; or else the result that `plot` names.
+    /// Its two main results; or else the one that `plot` names.
     pub fn of_study(table: &StudyTable, plot: Option<&str>) -> Result<Self, FigureError> {
         let results = match plot {
-            None => vec![Quantity::FlightTime, study::cost(table)],
-            Some(name) => vec![Quantity::from_str(name, true).map_err(|_| {
-                let names = Quantity::names();
-                FigureError::no_such_plot(name, &Vec::from_iter(names.iter().map(String::as_str)))
-            })?],
+            None => Quantity::main(table).into(),
+            Some(name) => vec![Quantity::named(table, name)?],
         };
         Ok(Self::of_study_plots(
             table,
-            results.into_iter().map(|result| StudyPlot { result, ..StudyPlot::default() }),
+            results.into_iter().map(|it| StudyPlot { result: Some(it), ..StudyPlot::default() }),
         ))
     }
 
@@ -96,8 +91,7 @@ impl Figure {
     }
 
     fn with_sheet(self, flights: &Flights) -> Self {
-        let angles = flights.thrust().into_iter().take(2);
-        let panels = flights.main_elements().into_iter().chain(angles).collect();
+        let panels = flights.main_elements().into_iter().chain(flights.controls()).collect();
         Self { leads: flights.portraits(), panels, ..self }
     }
 
@@ -134,6 +128,7 @@ fn caption(dossier: &Dossier) -> String {
         (summary.propellant_kg > 0.0)
             .then(|| format!("{} kg of propellant", number::fixed(summary.propellant_kg, 1))),
         Some(format!("delta-v {} km/s", number::fixed(summary.delta_v_km_s, 3))),
+        best.fastest.and(summary.burns).map(|burns| number::count(burns, "burn")),
         Some(format!("{} revolutions", number::fixed(summary.revolutions, 1))),
         Some(format!("departure {} UTC", number::minute(summary.departure.epoch))),
     ];

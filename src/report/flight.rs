@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
 
+use super::Regime;
 use super::plot::{Timeline, Values};
 use crate::astro::{Body, DAY_S, Epoch, State, Synodic};
 use crate::mission::{Anchor, Mission};
@@ -34,14 +35,19 @@ pub(super) struct Leg {
     pub mass_kg: Values,
     /// In J2000 axes.
     pub position_km: Places,
+    pub regimes: Vec<Regime>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Flight {
     pub(super) legs: Vec<Leg>,
     pub(super) timeline: Timeline,
+    /// Both angles have a gap in a coast.
     pub(super) alpha_deg: Values,
     pub(super) beta_deg: Values,
+    pub(super) throttle: Values,
+    /// All gaps, unless the aim is least propellant.
+    pub(super) switching: Values,
     pub(super) thrust_n: Values,
     pub(super) sunlight_percent: Values,
     /// The body, the day on which its shadow is entered, and the minutes spent in it.
@@ -113,8 +119,10 @@ impl Flight {
             altitude_km: column(samples, |s| position(s).norm() - s.centre.radius_km()),
             mass_kg: column(samples, |s| s.mass_kg),
             position_km: [0, 1, 2].map(|k| column(samples, |s| s.position_km[k])),
+            regimes: samples.iter().map(Regime::of).collect(),
         });
         let eclipse = |e: &Eclipse| (e.body, day(e.span.start), e.span.length_s() / 60.0);
+        let steered = |s: &Sample, degrees| if s.throttle > 0.0 { degrees } else { f64::NAN };
         Self {
             legs: legs.collect(),
             timeline: Timeline {
@@ -122,8 +130,10 @@ impl Flight {
                 days: column(samples, |s| day(s.epoch)),
                 revolutions: revolutions(samples),
             },
-            alpha_deg: least_torn(column(samples, |s| s.alpha_deg)),
-            beta_deg: column(samples, |s| s.beta_deg),
+            alpha_deg: least_torn(column(samples, |s| steered(s, s.alpha_deg))),
+            beta_deg: column(samples, |s| steered(s, s.beta_deg)),
+            throttle: column(samples, |s| s.throttle),
+            switching: column(samples, |s| s.switching.unwrap_or(f64::NAN)),
             thrust_n: column(samples, |s| s.thrust_n),
             sunlight_percent: column(samples, |s| 100.0 * s.sunlight),
             eclipses: eclipses.iter().map(eclipse).collect(),

@@ -24,6 +24,7 @@ impl Group<'_> {
             |changes: Vec<&String>| Vec::from_iter(changes.into_iter().map(|it| Trait::change(it)));
         let varied = Vec::from_iter(traits(varied).into_iter().map(|it| it.name));
         let what = Line::from(match first.record.study {
+            Some(_) if first.record.replan.is_some() => number::count(count, "replan"),
             Some(_) => format!("{count} by {}", varied.join(", ")),
             None => format!("{count} seeds"),
         });
@@ -59,9 +60,8 @@ impl Group<'_> {
 
     /// The least, the median and the greatest among those that have converged.
     fn spread(&self, figure: impl Fn(&Figures) -> f64) -> Option<[f64; 3]> {
-        let solved = self.0.iter().filter(|run| run.state.status == Status::Converged);
         let mut all: Vec<_> =
-            solved.filter_map(|run| run.state.figures.as_ref()).map(figure).collect();
+            self.0.iter().filter_map(|it| it.state.solved()).map(figure).collect();
         all.sort_by(f64::total_cmp);
         Some([*all.first()?, all[all.len() / 2], *all.last()?])
     }

@@ -91,7 +91,7 @@ impl RunColumns {
             naming::fitted(&naming::traits(run), self.differs),
             standing::brief_standing(state),
             standing::days(state).into(),
-            number::propellant(headline.figures.map(|it| it.propellant_kg), 1).into(),
+            number::propellant(headline.propellant_kg, 1).into(),
             number::scientific(headline.residual_norm).into(),
             number::duration(state.clock_s()).into(),
             number::minute(run.record.created()).into(),

@@ -13,6 +13,7 @@ mod naming;
 mod pages;
 mod panel;
 pub(crate) mod plot;
+mod regime;
 mod search;
 mod solution;
 mod standing;
@@ -31,6 +32,7 @@ pub(crate) use naming::{gap_warning, items, run_name};
 pub(crate) use pages::{answer, everything, run_pages};
 pub(crate) use panel::{Block, Content, PLOT_WIDTH, Page, Panel, Paper};
 pub(crate) use plot::{End, Shape, View};
+use regime::Regime;
 pub(crate) use standing::{
     banner, brief_standing, ending, needs_effort, next_step, settings, standing,
 };

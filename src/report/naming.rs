@@ -62,7 +62,10 @@ pub(super) fn changes(record: &Record) -> Vec<Trait> {
         (record.effort != 1.0).then(|| Trait::field("effort", &record.effort.to_string())),
         (record.seed != 1 && record.seeds.is_none()).then(seed),
     ];
-    settings.into_iter().flatten().chain(changes).chain(record.seeds.is_some().then(seed)).collect()
+    let replan =
+        record.replan.as_ref().map(|it| Trait::field("replan", &it.outage.start.to_string()));
+    let last = [replan, record.seeds.is_some().then(seed)];
+    settings.into_iter().flatten().chain(changes).chain(last.into_iter().flatten()).collect()
 }
 
 /// Its label, and then its changes.

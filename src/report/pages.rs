@@ -2,6 +2,7 @@
 
 use super::trajectory::{ALTITUDE, Flights, Pen};
 use super::{Block, Dossier, Line, Page, Panel, Tone, families, number, search, solution};
+use crate::runs::Replan;
 use crate::solve::Verdict;
 
 /// Rows of a log that are printed, and that can be scrolled through.
@@ -41,14 +42,14 @@ pub(crate) fn run_pages(dossier: &Dossier) -> Vec<Page> {
         let longest = flight.legs.iter().max_by_key(|leg| leg.days.len());
         first.extend(longest.map(|leg| sole.element(&ALTITUDE, leg.centre)));
     }
-    let [flight_time, residual] = search::convergence(&[(Pen::SOLE, history)]);
-    first.extend([flight_time.clone(), request(dossier), provenance(dossier)]);
+    let [objective, residual] = search::convergence(&[(Pen::SOLE, history)]);
+    first.extend([objective.clone(), request(dossier), provenance(dossier)]);
     let decision = match &dossier.outcome.solution {
         Some(best) => vec![solution::decision(best), solution::residuals(best)],
         None => vec![Panel::note("Decision vector", "There is no trajectory yet.")],
     };
     let search = [
-        flight_time,
+        objective,
         residual,
         search::islands(history),
         search::refinements(history, SCROLLED_ROWS),
@@ -101,7 +102,7 @@ fn summary(dossier: &Dossier) -> Panel {
             let warning = "These figures are of the best attempt saved, not of a solved transfer.";
             blocks.push(Block::Prose(Line::new(warning, Tone::Warning)));
         }
-        blocks.extend(solution::summary(best));
+        blocks.extend(solution::summary(run, best));
     }
     let label = run.label.as_ref().map(|label| format!(", {label}")).unwrap_or_default();
     Panel::text(format!("{} (run {}{label})", run.record.mission, run.id), blocks)
@@ -123,6 +124,11 @@ fn provenance(dossier: &Dossier) -> Panel {
     if !record.warm_starts.is_empty() {
         rows.push(("Warm from", number::count(record.warm_starts.len(), "solution")));
     }
+    rows.extend(record.replan.iter().map(|Replan { of, outage, .. }| {
+        let off = Some(outage.length_s()).filter(|&off_s| off_s > 0.0);
+        let off = off.map(|off_s| format!(", after an outage of {}", number::duration(off_s)));
+        ("Replan", format!("of run {of} at {}{}", outage.start, off.unwrap_or_default()))
+    }));
     rows.extend(record.study.iter().map(|study| ("Study", study.clone())));
     rows.extend(
         record

@@ -19,7 +19,7 @@ pub(crate) fn stage_name(stage: Stage) -> &'static str {
     }
 }
 
-/// The best flight time and the residual of each run, as they stood at each moment.
+/// The objective and the residual of each run, as they stood at each moment.
 pub(super) fn convergence(runs: &[(Pen, &History)]) -> [Panel; 2] {
     let plot = |scale, figure: fn(&Progress) -> Option<f64>| {
         let point = |entry: &Entry| Some((entry.wall_time_s, figure(&entry.progress)?));
@@ -31,11 +31,13 @@ pub(super) fn convergence(runs: &[(Pen, &History)]) -> [Panel; 2] {
         let refined = step.refinements.iter().map(|stage| stage.residual_norm);
         refined.chain(step.residual_norm).reduce(f64::min)
     });
+    let kg = plot(Scale::Linear, |step| step.propellant_kg.filter(|&kg| kg > 0.0));
+    let objective = match kg.series.iter().all(|run| !run.x.is_empty()) {
+        true => Panel::chart("propellant", "Best propellant (kg)", kg),
+        false => Panel::chart("flight-time", "Best flight time (days)", days),
+    };
     [
-        Panel {
-            awaiting: "The search has not yet found a path that arrives.",
-            ..Panel::chart("flight-time", "Best flight time (days)", days)
-        },
+        Panel { awaiting: "The search has not yet found a path that arrives.", ..objective },
         Panel {
             awaiting: "The search ranks by flight time. Residuals come once it refines its best.",
             ..Panel::chart("residual", "Residual", residual)

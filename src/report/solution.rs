@@ -2,12 +2,13 @@
 
 use super::{Block, Column, Line, Panel, Table, Tone, number};
 use crate::astro::{DAY_S, Epoch};
+use crate::runs::Run;
 use crate::solve::{BELT_ALTITUDES_KM, Solution, Summary, Terminal, Variable, Verification};
 
 /// The unit that marks a variable as an epoch.
 const EPOCH_UNIT: &str = "ET s";
 
-pub(super) fn summary(solution: &Solution) -> Vec<Block> {
+pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
     let summary = &solution.summary;
     let flight_time = Line::new(format!("{} d", number::days(summary.flight_time_s)), Tone::Strong)
         .and(hours(summary.flight_time_s), Tone::Plain)
@@ -20,11 +21,11 @@ pub(super) fn summary(solution: &Solution) -> Vec<Block> {
     } else {
         ("Delta-v", format!("{delta_v}, at constant acceleration").into())
     };
-    let mut fields = vec![
-        ("Flight time", flight_time),
-        cost,
-        ("Departure", summary.departure.epoch.to_string().into()),
-    ];
+    let mut fields = vec![("Flight time", flight_time), cost];
+    let trades =
+        [("Burns", burns(solution)), ("Saving", saving(solution)), ("Change", change(run))];
+    fields.extend(trades.into_iter().filter_map(|(name, text)| Some((name, text?.into()))));
+    fields.push(("Departure", summary.departure.epoch.to_string().into()));
     fields.extend(
         summary
             .centre_change
@@ -39,6 +40,44 @@ pub(super) fn summary(solution: &Solution) -> Vec<Block> {
     fields.extend(exposure(summary));
     fields.push(("Flown again", miss(solution.verification.as_ref())));
     vec![Block::Fields(fields), Block::Gap, Block::Table(ends(summary))]
+}
+
+/// Nothing, for a fastest transfer that is one burn.
+fn burns(solution: &Solution) -> Option<String> {
+    let Summary { burns, thrust_s, flight_time_s, .. } = solution.summary;
+    let (burns, thrust_s) =
+        burns.filter(|&it| it != 1 || solution.fastest.is_some()).zip(thrust_s)?;
+    Some(format!(
+        "{burns}, with {} h of thrust ({}% of the flight)",
+        number::fixed(thrust_s / 3_600.0, 2),
+        number::fixed(100.0 * thrust_s / flight_time_s, 1)
+    ))
+}
+
+fn saving(solution: &Solution) -> Option<String> {
+    let (summary, fastest) =
+        (&solution.summary, solution.fastest.filter(|_| solution.converged())?);
+    let (own, before, decimals, unit) = match fastest.propellant_kg > 0.0 {
+        true => (summary.propellant_kg, fastest.propellant_kg, 2, "kg"),
+        false => (summary.delta_v_km_s, fastest.delta_v_km_s, 4, "km/s"),
+    };
+    Some(format!(
+        "{} {unit} ({}) against the fastest, which takes {} d",
+        number::fixed(before - own, decimals),
+        number::saving(own, before),
+        number::days(fastest.flight_time_s)
+    ))
+}
+
+/// What a replan costs.
+fn change(run: &Run) -> Option<String> {
+    let (penalty, plan) = (run.penalty()?, &run.record.replan.as_ref()?.of);
+    let extra = match run.state.figures?.propellant_kg > 0.0 {
+        true => format!("{} kg", number::signed(penalty.extra_propellant_kg, 2)),
+        false => format!("{} km/s", number::signed(penalty.extra_delta_v_km_s, 4)),
+    };
+    let delay = number::signed(penalty.delay_s / DAY_S, 5);
+    Some(format!("{delay} d at arrival and {extra}, against run {plan}"))
 }
 
 /// A short flight is known by its hours.

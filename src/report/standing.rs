@@ -33,10 +33,21 @@ pub(super) fn days(state: &State) -> String {
     number::estimated_days(headline.flight_time_s, headline.is_estimate)
 }
 
-/// Its status and flight time, for a list of what an action will hit.
+/// Its flight time, after its propellant if that is what it is solved for.
+pub(super) fn best(state: &State) -> Option<String> {
+    let headline = state.headline();
+    let days = headline.flight_time_s.map(|_| format!("{} d", days(state)))?;
+    let mark = if headline.is_estimate { "~" } else { "" };
+    Some(match state.propellant_kg.and(headline.propellant_kg).filter(|&kg| kg > 0.0) {
+        Some(kg) => format!("{mark}{} kg in {days}", number::fixed(kg, 2)),
+        None => days,
+    })
+}
+
+/// Its status and its best, for a list of what an action will hit.
 pub(super) fn result(state: &State) -> Line {
-    let days = state.headline().flight_time_s.map(|_| format!(", {} d", days(state)));
-    brief_standing(state).and(days.unwrap_or_default(), Tone::Plain)
+    let best = best(state).map(|best| format!(", {best}"));
+    brief_standing(state).and(best.unwrap_or_default(), Tone::Plain)
 }
 
 /// How a run has ended, the outcome first, since a terminal's tab shows only a few words.
@@ -62,7 +73,7 @@ fn at_work(state: &State) -> String {
     let parts = [
         Some(position(state) + &age.unwrap_or_default()),
         state.time_left_s().map(|left_s| format!("about {} left", number::duration(left_s))),
-        headline.flight_time_s.map(|_| format!("best {} d", days(state))),
+        best(state).map(|best| format!("best {best}")),
         headline.residual_norm.map(|norm| format!("residual {}", number::scientific(norm))),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
@@ -94,8 +105,10 @@ pub(crate) fn standing(state: &State) -> Vec<Line> {
 
 /// Whether more of the same search may get an unconverged run further, or only a change will.
 pub(crate) fn needs_effort(run: &Run) -> bool {
-    let needs_change =
-        matches!(run.state.cause, Some(Cause::EndConditions | Cause::Floor | Cause::Propellant));
+    let needs_change = matches!(
+        run.state.cause,
+        Some(Cause::EndConditions | Cause::Floor | Cause::Propellant | Cause::TooSoon)
+    );
     run.record.scope == Scope::Everywhere && !needs_change
 }
 

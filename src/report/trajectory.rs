@@ -3,7 +3,7 @@
 
 use super::flight::{Flight, Leg, Places};
 use super::plot::{Axis, Chart, Ink, Scale, Series, Shape, Values};
-use super::{Panel, Tone};
+use super::{Panel, Regime, Tone};
 use crate::astro::Body;
 
 const DAYS: Axis = Axis::new("day", "Days from departure", Scale::Linear);
@@ -69,9 +69,17 @@ const ELEMENTS: [Curve<Leg>; 10] = [
     curve("mass", "Mass (kg)", Scale::Linear, |leg| &leg.mass_kg),
 ];
 
-const THRUST: [Curve<Flight>; 4] = [
+const ANGLES: [Curve<Flight>; 2] = [
     curve("alpha", "In-plane angle alpha (deg)", Scale::Angle, |flight| &flight.alpha_deg),
     curve("beta", "Out-of-plane angle beta (deg)", Scale::Linear, |flight| &flight.beta_deg),
+];
+
+const SWITCHES: [Curve<Flight>; 2] = [
+    curve("throttle", "Throttle", Scale::Level, |flight| &flight.throttle),
+    curve("switching", "Switching function", Scale::Linear, |flight| &flight.switching),
+];
+
+const LEVELS: [Curve<Flight>; 2] = [
     curve("thrust", "Thrust (N)", Scale::Level, |flight| &flight.thrust_n),
     curve("sunlight", "Sunlight (%)", Scale::Level, |flight| &flight.sunlight_percent),
 ];
@@ -146,19 +154,23 @@ impl<'a> Flights<'a> {
         ELEMENTS.iter().filter(|it| ["p", "e", "i", "node"].contains(&it.name)).map(plot).collect()
     }
 
-    /// The two angles come first.
+    fn against_time(&self, curve: &Curve<Flight>) -> Panel {
+        let line = |it: &Flight| Series::line(it.timeline.days.clone(), (curve.values)(it).clone());
+        let series = self.0.iter().map(|(pen, flight)| pen.draw(line(flight))).collect();
+        self.panel(curve.name, curve.title, Chart::new(DAYS, curve.scale, series))
+    }
+
+    /// The two angles, and the throttle where that is chosen too.
+    pub fn controls(&self) -> Vec<Panel> {
+        let is_switched = self.0.iter().any(|(_, it)| it.switching.iter().any(|it| it.is_finite()));
+        let curves = ANGLES.iter().chain(SWITCHES.iter().filter(|_| is_switched));
+        curves.map(|curve| self.against_time(curve)).collect()
+    }
+
     pub fn thrust(&self) -> Vec<Panel> {
-        let plot = |curve: &Curve<Flight>| {
-            let line =
-                |it: &Flight| Series::line(it.timeline.days.clone(), (curve.values)(it).clone());
-            let series = self.0.iter().map(|(pen, flight)| pen.draw(line(flight))).collect();
-            self.panel(curve.name, curve.title, Chart::new(DAYS, curve.scale, series))
-        };
-        let mut panels: Vec<_> = THRUST.iter().map(plot).collect();
-        if let [(_, flight)] = self.0[..] {
-            panels.insert(3, self.eclipses(flight));
-        }
-        panels
+        let [thrust, sunlight] = LEVELS.each_ref().map(|curve| self.against_time(curve));
+        let eclipses = if let [(_, sole)] = self.0[..] { Some(self.eclipses(sole)) } else { None };
+        self.controls().into_iter().chain([thrust]).chain(eclipses).chain([sunlight]).collect()
     }
 
     /// The length of each eclipse, over a floor that spans the flight.
@@ -180,17 +192,25 @@ impl<'a> Flights<'a> {
         self.panel("eclipses", TITLE, Chart::new(DAYS, Scale::Linear, series.collect()))
     }
 
-    /// `paths` come first, so that the cursor rides on the first of them.
+    /// `paths` come first, so that the cursor rides on the first of them. Each has the regime of
+    /// every point, which shows if it is alone.
     fn path(
         &self,
         (name, frame): (&'static str, &str),
         axes: [usize; 2],
-        paths: Vec<Series>,
+        paths: Vec<(Series, Vec<Regime>)>,
         scenery: Vec<Series>,
     ) -> Panel {
         let [x, y] = axes.map(|k| AXES[k].clone());
         let title = format!("{frame} {}-{} (km)", x.label, y.label);
+        let (mut paths, regimes): (Vec<_>, Vec<_>) = paths.into_iter().unzip();
         let marks = ends(&paths);
+        if let ([path], [regimes]) = (&paths[..], &regimes[..])
+            && self.0.len() == 1
+            && regimes.iter().any(|&regime| regime != Regime::Burn)
+        {
+            paths = by_regime(path, regimes);
+        }
         let series = paths.into_iter().chain(scenery).chain(marks).collect();
         self.panel(name, title, Chart { x, y, shape: Shape::Path, series, timeline: None })
     }
@@ -207,8 +227,9 @@ impl<'a> Flights<'a> {
         let near_earth = self.centres().contains(&Body::Earth);
         let panel = |(axes, name, _): ([usize; 2], _, _)| {
             let paths = held().map(|(pen, flight, synodic)| {
-                pen.draw(projected(&synodic.position_km, axes))
-                    .on_days(flight.timeline.days.clone())
+                let path = pen.draw(projected(&synodic.position_km, axes));
+                let regimes = flight.legs.iter().flat_map(|leg| leg.regimes.iter().copied());
+                (path.on_days(flight.timeline.days.clone()), regimes.collect())
             });
             let tone = if self.0.len() == 1 { Tone::Series(1) } else { Tone::Plain };
             let mut scenery = Vec::from_iter(first.track.iter().map(|(name, places)| {
@@ -233,7 +254,8 @@ impl<'a> Flights<'a> {
     pub fn inertial(&self) -> Vec<Panel> {
         let panel = |centre: Body, (axes, _, name)| {
             let paths = self.legs(centre).map(|(pen, leg)| {
-                pen.draw(projected(&leg.position_km, axes)).on_days(leg.days.clone())
+                let path = pen.draw(projected(&leg.position_km, axes));
+                (path.on_days(leg.days.clone()), leg.regimes.clone())
             });
             let (frame, body) = (format!("{centre} J2000"), body_at(centre, [0.0; 2]));
             self.path((name, &frame), axes, paths.collect(), vec![body])
@@ -269,6 +291,23 @@ fn body_at(body: Body, [x, y]: [f64; 2]) -> Series {
 
 fn projected(places: &Places, [across, up]: [usize; 2]) -> Series {
     Series::line(places[across].clone(), places[up].clone())
+}
+
+/// The whole of a path, faintly, and over that its stretches of each regime.
+fn by_regime(path: &Series, regimes: &[Regime]) -> Vec<Series> {
+    let stretches = |regime: Regime| {
+        let kept =
+            path.y.iter().zip(regimes).map(|(&y, &own)| if own == regime { y } else { f64::NAN });
+        let (ink, tone) = match regime {
+            Regime::Burn => (Ink::Line, path.tone),
+            Regime::Coast => (Ink::Faint, Tone::Plain),
+            Regime::Eclipse => (Ink::Faint, Tone::Series(3)),
+        };
+        Series { y: kept.collect(), ..path.clone() }.styled(regime.name(), ink, tone)
+    };
+    let present = Regime::ALL.into_iter().filter(|regime| regimes.contains(regime));
+    let whole = path.clone().styled("", Ink::Faint, Tone::Plain);
+    std::iter::once(whole).chain(present.map(stretches)).collect()
 }
 
 /// Where the paths start, and where they end.

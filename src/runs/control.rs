@@ -6,7 +6,7 @@ use super::lease::{Holder, Lease};
 use super::run::{CHECKPOINT, LABEL, LEASE, Label, MISSION, RECORD, STATE, STOP, TICKET, is_busy};
 use super::worker::SavedSearch;
 use super::{Record, Run, RunsError, State, Status, Worker, Workspace, store};
-use crate::mission::{Mission, Override};
+use crate::mission::{Definition, Mission, Override};
 
 const MAX_LABEL_CHARS: usize = 200;
 
@@ -28,6 +28,35 @@ impl Run {
 
     /// The worker that will carry on from the checkpoint, with a greater `effort` if one is given.
     pub fn reopen(&self, effort: Option<f64>) -> Result<Worker, RunsError> {
+        self.take_over(|run| run.requeue(effort))
+    }
+
+    /// The worker that will solve it afresh as `record` asks, and keep its solution if that is better.
+    pub(super) fn revise(
+        &self,
+        mission: &Definition,
+        record: &Record,
+    ) -> Result<Worker, RunsError> {
+        self.take_over(|run| {
+            if run.record != self.record {
+                return Err(RunsError::Busy { id: run.id.clone() });
+            }
+            let (folder, loaded) = (run.folder()?, Mission::new(mission.clone())?);
+            let spent = SavedSearch::load(&folder.join(CHECKPOINT))?.unwrap_or_default();
+            // The record comes last, so that a kill on the way leaves the revision still to do.
+            run.save_as_queued()?;
+            store::save(&folder.join(CHECKPOINT), &SavedSearch { solver: None, ..spent })?;
+            store::replace(&folder.join(MISSION), mission.to_ron().as_bytes())?;
+            store::save(&folder.join(RECORD), record)?;
+            Ok(loaded)
+        })
+    }
+
+    /// Takes the lease, and lets `prepare` make the folder ready for a worker.
+    fn take_over(
+        &self,
+        prepare: impl FnOnce(&Self) -> Result<Mission, RunsError>,
+    ) -> Result<Worker, RunsError> {
         let folder = self.folder()?;
         let busy = || RunsError::Busy { id: self.id.clone() };
         if is_busy(folder) {
@@ -39,7 +68,7 @@ impl Run {
         let failure = Holder::of(&folder.join(LEASE)).and_then(|last| last.last_words);
         let lease = Lease::take(&folder.join(LEASE))?.ok_or_else(busy)?;
         // Only now can nobody else change it.
-        match Run::open(folder).and_then(|run| run.requeue(effort)) {
+        match Run::open(folder).and_then(|run| prepare(&run)) {
             Ok(mission) => {
                 let (workspace, run) = (Workspace::around(folder), Run::open(folder)?);
                 Ok(Worker { workspace, run, lease, mission: Some(mission) })
@@ -79,9 +108,7 @@ impl Run {
         }
         SavedSearch::load(&folder.join(CHECKPOINT))?;
 
-        store::remove_drafts(folder);
-        let queued = State { status: Status::Queued, reason: None, ..self.state.clone() };
-        store::save(&folder.join(STATE), &queued)?;
+        self.save_as_queued()?;
         // The record follows the mission, also when a kill once came between the two.
         let effort = mission.problem().solver.effort;
         if effort != before {
@@ -89,6 +116,13 @@ impl Run {
             store::save(&folder.join(RECORD), &Record { effort, ..self.record.clone() })?;
         }
         Ok(mission)
+    }
+
+    fn save_as_queued(&self) -> Result<(), RunsError> {
+        let folder = self.folder()?;
+        store::remove_drafts(folder);
+        let queued = State { status: Status::Queued, reason: None, ..self.state.clone() };
+        store::save(&folder.join(STATE), &queued)
     }
 
     /// A blank label removes it.

@@ -3,7 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::Status;
+use super::{Hazard, Status};
+use crate::coast::CoastError;
+use crate::ephemeris::EphemerisError;
 use crate::mission::MissionError;
 use crate::solve::SolveError;
 
@@ -32,6 +34,12 @@ pub(crate) enum RunsError {
     /// A request that makes no sense as it stands. The text says why, and what to do.
     #[error("{0}")]
     Refused(String),
+    #[error("{0}; there is no transfer left to plan")]
+    Hazard(Hazard),
+    #[error(transparent)]
+    Ephemeris(#[from] EphemerisError),
+    #[error("the outage cannot be flown: {0}")]
+    Coast(#[from] CoastError),
     #[error("{program}: {cause}")]
     Slurm { program: &'static str, cause: String },
     #[error(transparent)]

@@ -8,7 +8,7 @@ use super::control::checked_label;
 use super::lease::Lease;
 use super::record::now_unix_s;
 use super::run::{LABEL, LEASE, Label, MISSION, RECORD, STATE};
-use super::{Record, Run, RunsError, State, Worker, Workspace, id, store};
+use super::{Record, Replan, Run, RunsError, State, Worker, Workspace, id, store};
 use crate::mission::{Definition, Method, Mission, Override};
 use crate::solve::{Scope, WarmStart};
 
@@ -25,6 +25,7 @@ pub(crate) struct Launch {
     pub scope: Scope,
     /// The changes already made to the mission, so that a list of runs can tell them apart.
     pub overrides: Vec<Override>,
+    pub replan: Option<Replan>,
 }
 
 impl Record {
@@ -49,6 +50,8 @@ impl Record {
             scope: launch.scope,
             study: None,
             seeds: None,
+            replan: launch.replan.clone(),
+            pass: 0,
         }
     }
 }
@@ -87,10 +90,15 @@ impl Run {
     }
 
     fn changed(&self, changes: &[Override]) -> Result<(Mission, Launch), RunsError> {
+        let (overrides, replan) = (self.overrides_and(changes), self.record.replan.clone());
+        Ok((self.mission()?.with(changes)?, Launch { overrides, replan, ..Launch::default() }))
+    }
+
+    /// Its own, less those that `changes` replace, and then those.
+    pub(super) fn overrides_and(&self, changes: &[Override]) -> Vec<Override> {
         let before = self.record.overrides.iter().filter_map(|change| change.parse().ok());
         let is_kept = |old: &Override| changes.iter().all(|new| new.path() != old.path());
-        let overrides = before.filter(is_kept).chain(changes.iter().cloned()).collect();
-        Ok((self.mission()?.with(changes)?, Launch { overrides, ..Launch::default() }))
+        before.filter(is_kept).chain(changes.iter().cloned()).collect()
     }
 }
 

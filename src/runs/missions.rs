@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{Run, RunsError, Status, Workspace, store};
-use crate::mission::{Bundled, Definition, MAX_FILE_BYTES, MissionError};
+use crate::mission::{Bundled, Definition, MAX_FILE_BYTES, MissionError, Objective};
 use crate::text::{self, safe_word};
 
 impl Workspace {
@@ -94,8 +94,13 @@ impl Workspace {
     }
 }
 
-/// The shortest converged run of a mission. One made before its file was changed does not count.
-pub(crate) fn best_run<'a>(mission: &Definition, runs: &'a [Run]) -> Option<&'a Run> {
+/// The converged run of a mission that best meets its objective. One made before its file was
+/// changed does not count.
+pub(crate) fn best_run<'a>(
+    mission: &Definition,
+    objective: Objective,
+    runs: &'a [Run],
+) -> Option<&'a Run> {
     let title = mission.name();
     let is_candidate = |run: &&Run| {
         let (record, converged) = (&run.record, run.state.status == Status::Converged);
@@ -103,8 +108,12 @@ pub(crate) fn best_run<'a>(mission: &Definition, runs: &'a [Run]) -> Option<&'a 
         let is_its = record.source == mission.stem() || record.mission == title;
         converged && is_its && record.overrides.is_empty()
     };
-    let time = |run: &Run| run.state.headline().flight_time_s.unwrap_or(f64::MAX);
+    let cost = |run: &Run| match (run.state.figures, objective) {
+        (Some(figures), Objective::Time) => figures.flight_time_s,
+        (Some(figures), Objective::Propellant(_)) => figures.delta_v_km_s,
+        (None, _) => f64::MAX,
+    };
     let mut candidates: Vec<&Run> = runs.iter().filter(is_candidate).collect();
-    candidates.sort_by(|a, b| time(a).total_cmp(&time(b)));
+    candidates.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
     candidates.into_iter().find(|run| run.definition().is_ok_and(|it| it.same_transfer(mission)))
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Replan;
 use crate::astro::Epoch;
 use crate::ephemeris::KernelChecksum;
 use crate::mission::Method;
@@ -34,6 +35,15 @@ pub(crate) struct Record {
     /// Shared by the runs that one `--seeds` started.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub seeds: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub replan: Option<Replan>,
+    /// The pass of its study that last asked for it, from 0.
+    #[serde(default, skip_serializing_if = "is_first")]
+    pub pass: usize,
+}
+
+const fn is_first(pass: &usize) -> bool {
+    *pass == 0
 }
 
 impl Record {

@@ -72,6 +72,9 @@ pub(crate) struct State {
     pub wall_time_s: f64,
     /// The solver's best when it last reported. [`Self::headline`] has what is to be shown.
     pub flight_time_s: Option<f64>,
+    /// Only where that is the objective.
+    #[serde(default)]
+    pub propellant_kg: Option<f64>,
     pub residual_norm: Option<f64>,
     /// Those of the saved solution.
     pub figures: Option<Figures>,
@@ -92,6 +95,7 @@ pub(crate) struct State {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Headline {
     pub flight_time_s: Option<f64>,
+    pub propellant_kg: Option<f64>,
     pub residual_norm: Option<f64>,
     /// Absent while the best so far is another trajectory than the saved one.
     pub figures: Option<Figures>,
@@ -102,10 +106,16 @@ pub(crate) struct Headline {
 impl State {
     pub fn headline(&self) -> Headline {
         let is_live = self.status == Status::Running;
-        let is_best = |saved: &Figures| !is_live || Some(saved.flight_time_s) == self.flight_time_s;
+        let is_reported = |saved: &Figures| match self.propellant_kg {
+            // Rivals for the least propellant may all take the same time.
+            Some(kg) if kg > 0.0 => (saved.propellant_kg - kg).abs() <= 1e-9 * kg,
+            _ => Some(saved.flight_time_s) == self.flight_time_s,
+        };
+        let is_best = |saved: &Figures| !is_live || is_reported(saved);
         let figures = self.figures.filter(is_best);
         Headline {
             flight_time_s: figures.map(|it| it.flight_time_s).or(self.flight_time_s),
+            propellant_kg: figures.map(|it| it.propellant_kg).or(self.propellant_kg),
             residual_norm: figures.map(|it| it.residual_norm).or(self.residual_norm),
             figures,
             is_estimate: match self.status {
@@ -114,6 +124,11 @@ impl State {
                 _ => true,
             },
         }
+    }
+
+    /// Its figures, unless they are only those of an attempt.
+    pub fn solved(&self) -> Option<&Figures> {
+        self.figures.as_ref().filter(|_| self.status == Status::Converged)
     }
 
     /// How long ago a solver that is at work last reported.
@@ -152,6 +167,7 @@ impl State {
         self.fraction = progress.fraction;
         self.evaluations = progress.evaluations;
         self.flight_time_s = progress.flight_time_s;
+        self.propellant_kg = progress.propellant_kg;
         self.residual_norm = progress.residual_norm;
     }
 
@@ -178,6 +194,11 @@ pub(crate) struct Figures {
     pub longest_eclipse_s: f64,
     pub radiation_belts_s: f64,
     pub residual_norm: f64,
+    /// These two are absent from a solution that was stored without them.
+    #[serde(default)]
+    pub burns: Option<usize>,
+    #[serde(default)]
+    pub thrust_s: Option<f64>,
 }
 
 impl From<&Solution> for Figures {
@@ -195,6 +216,8 @@ impl From<&Solution> for Figures {
             longest_eclipse_s: summary.longest_eclipse_s,
             radiation_belts_s: summary.radiation_belts_s,
             residual_norm: solution.residual_norm,
+            burns: summary.burns,
+            thrust_s: summary.thrust_s,
         }
     }
 }

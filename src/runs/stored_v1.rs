@@ -64,7 +64,7 @@ pub(super) struct Plan {
 
 impl From<Plan> for super::study::Plan {
     fn from(Plan { label, grid, record }: Plan) -> Self {
-        Self { label, grid, record: record.into() }
+        Self { label, grid, kind: super::Kind::Sweep, record: record.into() }
     }
 }
 
@@ -89,6 +89,8 @@ impl From<Record> for super::Record {
     fn from(old: Record) -> Self {
         Self {
             seeds: None,
+            replan: None,
+            pass: 0,
             mission: old.mission,
             source: old.source,
             overrides: old.overrides,

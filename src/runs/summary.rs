@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Figures, Run, Status};
+use super::{Figures, Penalty, Run, Status};
 use crate::mission::Method;
 use crate::solve::Stage;
 
@@ -29,6 +29,14 @@ pub(crate) struct RunSummary {
     worker: Option<WorkerSummary>,
     #[serde(flatten)]
     figures: Option<FigureSummary>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    burns: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    thrust_s: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replan_of: Option<String>,
+    #[serde(flatten)]
+    penalty: Option<Penalty>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -92,6 +100,10 @@ impl Run {
             wall_time_s: state.wall_time_s,
             worker: self.holder().map(|it| WorkerSummary { host: it.host, pid: it.pid }),
             figures: state.figures.map(FigureSummary::from),
+            burns: state.figures.and_then(|figures| figures.burns),
+            thrust_s: state.figures.and_then(|figures| figures.thrust_s),
+            replan_of: record.replan.as_ref().map(|replan| replan.of.clone()),
+            penalty: self.penalty(),
         }
     }
 }

@@ -96,11 +96,8 @@ pub(super) enum Job {
         file: PathBuf,
         name: String,
     },
-    Sweep {
-        request: Box<Request>,
-        vary: Vec<String>,
-        slurm: Option<Slurm>,
-    },
+    /// Here, unless for Slurm.
+    StartStudy(Inquiry, Option<Slurm>),
     StopStudy(Box<Study>),
     ResumeStudy(Box<Study>),
 }
@@ -112,6 +109,14 @@ pub(super) struct Request {
     pub launch: Launch,
     /// Runs or solution files, by name.
     pub warm_starts: Vec<String>,
+}
+
+/// A study to start.
+#[derive(Debug)]
+pub(super) enum Inquiry {
+    Sweep { request: Box<Request>, vary: Vec<String> },
+    Front { request: Box<Request>, up_to: f64, points: usize },
+    Margin { run: Box<Run>, launch: Box<Launch>, outage_days: f64, points: usize },
 }
 
 #[derive(Clone, Debug)]

@@ -9,6 +9,7 @@ mod lifecycle;
 mod old_workspaces;
 #[cfg(target_os = "linux")]
 mod pty;
+mod replans;
 mod sandbox;
 mod studies;
 #[cfg(target_os = "linux")]

@@ -183,3 +183,13 @@ pub fn answer(run: &Value) -> Value {
     answer.retain(|key, _| !["run", "created_utc", "wall_time_s"].contains(&key.as_str()));
     answer.into()
 }
+
+/// One field of every point of a study.
+pub fn column(study: &Value, field: &str) -> Value {
+    study["points"].as_array().unwrap().iter().map(|point| point[field].clone()).collect()
+}
+
+#[track_caller]
+pub fn numbers(study: &Value, field: &str) -> Vec<f64> {
+    serde_json::from_value(column(study, field)).unwrap_or_else(|_| panic!("{field} in {study}"))
+}

@@ -7,11 +7,7 @@ use std::fs;
 use rustix::process::Signal;
 use serde_json::{Value, json};
 
-use crate::sandbox::{ENDLESS, QUICK, Ran, Sandbox, finish, send};
-
-fn column(study: &Value, field: &str) -> Value {
-    study["points"].as_array().unwrap().iter().map(|point| point[field].clone()).collect()
-}
+use crate::sandbox::{ENDLESS, QUICK, Ran, Sandbox, column, finish, send};
 
 #[test]
 fn each_point_is_an_ordinary_run_and_a_failed_one_stops_no_other() {

@@ -128,33 +128,44 @@ impl MissionArgs {
     }
 }
 
+/// What any new run or study may be given.
+#[derive(Args)]
+pub(crate) struct RunArgs {
+    /// Threads to use; the answer does not depend on it [default: the cores that are free]
+    #[arg(long, value_name = "N")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS as u64))]
+    threads: Option<usize>,
+    /// A note to tell it from the others by
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    label: Option<String>,
+}
+
+impl RunArgs {
+    pub fn applied_to(&self, launch: Launch) -> Launch {
+        Launch { threads: self.threads, label: self.label.clone(), ..launch }
+    }
+}
+
 /// A mission, and how to run it.
 #[derive(Args)]
 pub(crate) struct LaunchArgs {
     #[command(flatten)]
     mission: MissionArgs,
-    /// Threads to use; the answer does not depend on it [default: the cores that are free]
-    #[arg(long, value_name = "N")]
-    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS as u64))]
-    threads: Option<usize>,
     /// Also refine the solution of this run or solution file; may be repeated
     #[arg(long, value_name = "RUN")]
     warm_start: Vec<String>,
-    /// A note to tell it from the others by
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    label: Option<String>,
+    #[command(flatten)]
+    running: RunArgs,
 }
 
 impl LaunchArgs {
     pub fn load(&self, context: &Context) -> Result<(Mission, Launch), Error> {
         let warm_start = |name: &String| Ok::<_, Error>(context.run(name)?.warm_start()?);
         let launch = Launch {
-            threads: self.threads,
-            label: self.label.clone(),
             warm_starts: self.warm_start.iter().map(warm_start).collect::<Result<_, _>>()?,
             overrides: self.mission.overrides(),
             ..Launch::default()
         };
-        Ok((self.mission.load(context)?, launch))
+        Ok((self.mission.load(context)?, self.running.applied_to(launch)))
     }
 }

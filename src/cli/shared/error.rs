@@ -71,9 +71,8 @@ impl Error {
 
     pub fn exit(&self) -> Exit {
         match self {
-            Self::Runs(RunsError::NoSolution { .. }) | Self::Solve(SolveError::Flight { .. }) => {
-                Exit::Unproven
-            }
+            Self::Runs(RunsError::NoSolution { .. } | RunsError::Hazard(_))
+            | Self::Solve(SolveError::Flight { .. }) => Exit::Unproven,
             _ => Exit::BadInput,
         }
     }

@@ -20,6 +20,7 @@ pub(crate) fn run_json(run: &Run) -> Result<Value, Error> {
             "family": family.family,
             "epoch_utc": family.epoch.iso_utc(),
             "flight_time_s": family.flight_time_s,
+            "propellant_kg": family.propellant_kg,
             "stage": family.stage,
             "converged": family.converged,
         })

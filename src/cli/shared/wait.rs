@@ -10,8 +10,9 @@ use super::meter::Meter;
 use super::{
     Context, Error, Exit, Format, Signals, Waiting, note, print, print_json, run_json, warn,
 };
-use crate::report::{self, Dossier, Quantity};
+use crate::report::{self, Dossier};
 use crate::runs::{Crew, Run, Status, Study, StudyTable, Worker};
+use crate::solve::Cause;
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -147,6 +148,12 @@ fn report_detached(id: &str, summary: &impl Serialize, format: Format) -> Result
 pub(crate) fn report_run(context: &Context, run: &Run, format: Format) -> Result<Exit, Error> {
     if run.state.status.is_resumable() {
         advise(&run.id, run.state.status, run.state.reason.as_deref());
+    } else if run.state.status == Status::Unconverged && run.state.cause == Some(Cause::TooSoon) {
+        // There is no attempt worth showing: the mission asks for what cannot be done.
+        note(format_args!("error: {}", run.state.reason.as_deref().unwrap_or_default()));
+        if !format.json {
+            return Ok(run.state.status.into());
+        }
     } else if run.state.status == Status::Unconverged {
         let (id, effort) = (&run.id, 2.0 * run.record.effort);
         let step = match report::needs_effort(run) {
@@ -187,7 +194,7 @@ fn report_study(context: &Context, table: &StudyTable, format: Format) -> Result
     if format.json {
         print_json(&table.to_json(&table.points))?;
     } else {
-        context.print(&report::study(table, &table.points, Quantity::default()))?;
+        context.print(&report::study(table, &table.points, None))?;
     }
     Ok(table.status.into())
 }

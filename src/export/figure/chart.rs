@@ -54,11 +54,12 @@ fn trace<B: DrawingBackend<ErrorType: 'static>>(
         |[x, y]: [f64; 2]| ((x * width).round() as i32, ((1.0 - y) * height).round() as i32);
     let colour = colour(series.tone);
     match series.ink {
-        Ink::Line | Ink::Lettered(_) => {
+        Ink::Line | Ink::Faint | Ink::Lettered(_) => {
             let lines = polylines(frame.strokes(series).map(|ends| ends.map(pixel)), size);
             let is_dense =
                 shape == Shape::Path && lines.iter().map(Vec::len).sum::<usize>() > MANY_STROKES;
-            let pen = colour.stroke_width(if is_dense { FINE_LINE_WIDTH } else { LINE_WIDTH });
+            let width = if is_dense { FINE_LINE_WIDTH } else { LINE_WIDTH };
+            let pen = colour.stroke_width(if series.ink == Ink::Faint { 1 } else { width });
             lines.into_iter().try_for_each(|line| area.draw(&PathElement::new(line, pen)))?;
         }
         Ink::Points(symbol) => {
@@ -119,11 +120,9 @@ fn legend<B: DrawingBackend<ErrorType: 'static>>(
         let (left, y) = (x as i32, (rows * LEGEND_ROW - LEGEND_ROW / 2) as i32);
         let colour = colour(series.tone);
         match series.ink {
-            Ink::Line | Ink::Lettered(_) => {
-                area.draw(&PathElement::new(
-                    [(left + 2, y), (left + 34, y)],
-                    colour.stroke_width(5),
-                ))?;
+            Ink::Line | Ink::Faint | Ink::Lettered(_) => {
+                let pen = colour.stroke_width(if series.ink == Ink::Faint { 2 } else { 5 });
+                area.draw(&PathElement::new([(left + 2, y), (left + 34, y)], pen))?;
             }
             Ink::Points(symbol) | Ink::Disc(symbol, _) => {
                 mark(symbol, colour, (left + 24, y), area)?

@@ -21,7 +21,7 @@ pub(crate) fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
 }
 
 /// As [`fixed`], with a sign either way.
-pub(crate) fn signed(value: f64, decimals: usize) -> String {
+pub(crate) fn signed(value: impl Into<Option<f64>>, decimals: usize) -> String {
     let text = fixed(value, decimals);
     if text.starts_with('-') { text } else { format!("+{text}") }
 }
@@ -82,6 +82,11 @@ pub(crate) fn clock(seconds: f64) -> String {
 /// Propellant, of which a spacecraft at constant acceleration has none to speak of.
 pub(crate) fn propellant(kg: impl Into<Option<f64>>, decimals: usize) -> String {
     fixed(kg.into().filter(|&kg| kg > 0.0), decimals)
+}
+
+/// How far `cost` lies below `before`, in percent.
+pub(crate) fn saving(cost: f64, before: f64) -> String {
+    shown(100.0 * (1.0 - cost / before), |percent| fixed(percent, 1) + "%")
 }
 
 /// A UTC date and time to the minute, for a column whose heading names the scale.

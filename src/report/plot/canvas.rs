@@ -45,12 +45,28 @@ impl Canvas {
 
     /// Draws as much of a straight line as lies on the canvas.
     pub fn stroke(&mut self, from: [f64; 2], to: [f64; 2], tone: Tone) {
+        self.line(from, to, tone, |_| true);
+    }
+
+    /// The same, on one dot in five. The pattern is fixed, so lines that overlap stay dotted, and
+    /// it is skew, so no level, upright or diagonal line misses it.
+    pub fn dotted(&mut self, from: [f64; 2], to: [f64; 2], tone: Tone) {
+        self.line(from, to, tone, |[x, y]| (x + 2 * y) % 5 == 0);
+    }
+
+    fn line(
+        &mut self,
+        from: [f64; 2],
+        to: [f64; 2],
+        tone: Tone,
+        inks: impl Fn([usize; 2]) -> bool,
+    ) {
         let Some(ends) = clip(from, to) else { return };
         let [from, to] = ends.map(|end| self.dot_of(end));
         let steps = from[0].abs_diff(to[0]).max(from[1].abs_diff(to[1])).max(1);
-        for step in 0..=steps {
-            let [x, y] =
-                [0, 1].map(|k| (from[k] * (steps - step) + to[k] * step + steps / 2) / steps);
+        let dot =
+            |step| [0, 1].map(|k| (from[k] * (steps - step) + to[k] * step + steps / 2) / steps);
+        for [x, y] in (0..=steps).map(dot).filter(|&dot| inks(dot)) {
             let index = y / DOTS[1] * self.size[0] + x / DOTS[0];
             let cell = &mut self.cells[index];
             if cell.dots == 0 || cell.tone != tone {

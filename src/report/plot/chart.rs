@@ -15,6 +15,8 @@ pub(crate) type Values = Arc<[f64]>;
 pub(crate) enum Ink {
     /// Every stroke is drawn, so a signal too quick for the dots fills its envelope.
     Line,
+    /// A line that gives way to others: dotted in text, and thin in a figure.
+    Faint,
     /// A line that carries this character, to tell it from others without colour.
     Lettered(char),
     Points(char),

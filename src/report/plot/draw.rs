@@ -69,6 +69,7 @@ impl Chart {
         for series in self.series.iter().filter(|series| !series.name.is_empty()) {
             let symbol = match series.ink {
                 Ink::Line => '─',
+                Ink::Faint => '.',
                 Ink::Lettered(symbol) | Ink::Points(symbol) | Ink::Disc(symbol, _) => symbol,
             };
             let entry = Line::new(format!("{symbol} "), series.tone).and(&series.name, Tone::Plain);
@@ -122,6 +123,7 @@ fn trace(series: &Series, frame: &Frame, canvas: &mut Canvas) {
         Ink::Line | Ink::Lettered(_) => {
             frame.strokes(series).for_each(|[from, to]| canvas.stroke(from, to, tone));
         }
+        Ink::Faint => frame.strokes(series).for_each(|[from, to]| canvas.dotted(from, to, tone)),
         Ink::Points(symbol) | Ink::Disc(symbol, _) => {
             frame.places(series).for_each(|place| canvas.stamp(place, symbol, tone));
         }

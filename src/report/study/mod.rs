@@ -1,23 +1,29 @@
 //! A study's standing and its points, as tables.
 
 mod plot;
+mod quantity;
 
-pub(crate) use plot::{Quantity, StudyPlot};
+pub(crate) use plot::StudyPlot;
+pub(crate) use quantity::Quantity;
 
 use super::group::tally;
 use super::standing::{self, status_tone};
 use super::{Block, Column, Line, Panel, Table, Tone, number};
-use crate::astro::Epoch;
+use crate::astro::{DAY_S, Epoch};
 use crate::mission::{self, AxisValue};
-use crate::runs::{Figures, Point, Status, StudyTable};
+use crate::runs::{Kind, Penalty, Point, StudyTable};
 
 /// The study's status, its points and a plot of one result.
 pub(crate) fn study<'a>(
     table: &StudyTable,
     points: impl IntoIterator<Item = &'a Point>,
-    result: Quantity,
+    result: Option<Quantity>,
 ) -> Vec<Panel> {
     let mut blocks = study_standing(table).into_iter().map(Block::Prose).collect::<Vec<_>>();
+    let flagged = table.points.iter().filter_map(|it| Some((outage_name(table, it), it.hazard?)));
+    blocks.extend(flagged.map(|(outage, hazard)| {
+        Block::Prose(Line::new(format!("After an outage at {outage}, {hazard}."), Tone::Bad))
+    }));
     blocks.push(Block::Table(point_table(table, points)));
     let title = format!("{} (study {})", table.study.plan.record.mission, table.study.id);
     vec![Panel::text(title, blocks), StudyPlot { result, ..StudyPlot::default() }.panel(table)]
@@ -27,7 +33,29 @@ pub(crate) fn study_standing(table: &StudyTable) -> Vec<Line> {
     let statuses = tally(table.points.iter().map(|point| table.point_status_name(point)));
     let points = format!(", {}: {statuses}", number::count(table.points.len(), "point"));
     let reason = table.reason.iter().map(|reason| Line::new(reason, Tone::Warning));
-    std::iter::once(status_word(table).and(points, Tone::Plain)).chain(reason).collect()
+    std::iter::once(status_word(table).and(points, Tone::Plain))
+        .chain(reason)
+        .chain(worst(table))
+        .collect()
+}
+
+/// The most that an outage of a margin costs.
+fn worst(table: &StudyTable) -> Option<Line> {
+    let Kind::Margin(margin) = &table.study.plan.kind else { return None };
+    let most = |figure: fn(Penalty) -> f64, decimals, unit| {
+        let (point, most) = table.worst(figure)?;
+        Some(format!("{} {unit} at {}", number::signed(most, decimals), outage_name(table, point)))
+    };
+    let delay = most(|it| it.delay_s / DAY_S, 3, "d")?;
+    let cost = match burns_mass(table) {
+        true => most(|it| it.extra_propellant_kg, 2, "kg")?,
+        false => most(|it| it.extra_delta_v_km_s, 4, "km/s")?,
+    };
+    Some(format!("Worst of {} d off in {}: {delay}; {cost}", margin.outage_days, margin.of).into())
+}
+
+fn outage_name(table: &StudyTable, point: &Point) -> String {
+    value_name(&table.study.plan.grid.axes()[0], &point.values[0])
 }
 
 fn status_word(table: &StudyTable) -> Line {
@@ -56,7 +84,11 @@ pub(crate) fn study_table<'a>(studies: impl IntoIterator<Item = &'a StudyTable>)
         list.row([
             table.study.id.as_str().into(),
             study_name(table).into(),
-            fields.join(", ").into(),
+            match &table.study.plan.kind {
+                Kind::Sweep => fields.join(", ").into(),
+                Kind::Front => "front".into(),
+                Kind::Margin(margin) => format!("margin of {}", margin.of).into(),
+            },
             status_word(table),
             format!("{}/{}", table.done(), table.points.len()).into(),
             number::minute(table.study.plan.record.created()).into(),
@@ -76,40 +108,60 @@ pub(crate) fn point_table<'a>(
         Column::text(field_name(table, index)).wide(width).cut_to(width.min(16))
     });
     let status = if table.status.is_active() { "running 10:00" } else { "unconverged" };
-    let burns = cost(table) == Quantity::Propellant;
+    let (kind, has_mass) = (&table.study.plan.kind, burns_mass(table));
+    let (is_front, is_margin) = (*kind == Kind::Front, matches!(kind, Kind::Margin(_)));
+    let wide_if = |is_shown: bool, width| if is_shown { width } else { 0 };
     let results = [
         Column::text("status").wide(status.len()),
-        Column::number("days").wide(9),
-        Column::number("kg used").wide(if burns { 7 } else { 0 }).optional(1),
+        Column::number("delay d").wide(wide_if(is_margin, 8)),
+        Column::number("extra kg").wide(wide_if(is_margin && has_mass, 8)).optional(1),
+        Column::number("days").wide(9).optional(if is_margin { 2 } else { 0 }),
+        Column::number("kg used").wide(wide_if(has_mass, 7)).optional(if is_margin {
+            3
+        } else {
+            1
+        }),
+        Column::number("saved").wide(wide_if(is_front, 6)).optional(2),
+        Column::number("burns").wide(wide_if(is_front, 5)).spare(1),
         Column::number("dv km/s").wide(7).spare(2),
         Column::number("revs").wide(6).spare(4),
         Column::text("departure UTC").wide(16).spare(3),
     ];
     let mut list = Table::new([Column::text("run")].into_iter().chain(fields).chain(results));
     for point in points {
-        let figures = point.state.headline().figures;
+        let (headline, penalty) = (point.state.headline(), point.penalty());
+        let figures = headline.figures;
+        let saved = point.state.solved().zip(table.points[0].state.solved());
+        let saved = saved.map(|(own, fastest)| match has_mass {
+            true => number::saving(own.propellant_kg, fastest.propellant_kg),
+            false => number::saving(own.delta_v_km_s, fastest.delta_v_km_s),
+        });
         let results = [
+            number::signed(penalty.map(|it| it.delay_s / DAY_S), 3),
+            number::signed(penalty.map(|it| it.extra_propellant_kg), 2),
             standing::days(&point.state),
-            number::propellant(figures.map(|f| f.propellant_kg), 1),
+            number::propellant(headline.propellant_kg, 1),
+            saved.unwrap_or_default(),
+            number::fixed(figures.and_then(|f| Some(f.burns? as f64)), 0),
             number::fixed(figures.map(|f| f.delta_v_km_s), 4),
             number::fixed(figures.map(|f| f.revolutions), 1),
             figures.map(|f| number::minute(f.departure)).unwrap_or_default(),
         ];
         let mut cells = vec![Line::from(table.study.run_id(point.index))];
         cells.extend(axes.iter().zip(&point.values).map(|(axis, it)| value_name(axis, it).into()));
-        cells.push(match point.has_not_begun() {
-            true => table.point_status_name(point).into(),
-            false => standing::brief_standing(&point.state),
+        cells.push(match point.hazard {
+            Some(hazard) => Line::new(hazard.name(), Tone::Bad),
+            None if point.has_not_begun() => table.point_status_name(point).into(),
+            None => standing::brief_standing(&point.state),
         });
         list.row(cells.into_iter().chain(results.map(Line::from)));
     }
     list
 }
 
-/// What its transfers cost: propellant or, at constant acceleration, delta-v.
-pub(super) fn cost(table: &StudyTable) -> Quantity {
-    let burns = table.points.iter().filter_map(solved).all(|figures| figures.propellant_kg > 0.0);
-    if burns { Quantity::Propellant } else { Quantity::DeltaV }
+/// False at constant acceleration, where a transfer costs only delta-v.
+fn burns_mass(table: &StudyTable) -> bool {
+    table.points.iter().filter_map(|it| it.state.solved()).all(|it| it.propellant_kg > 0.0)
 }
 
 fn axis_count(table: &StudyTable) -> usize {
@@ -118,6 +170,9 @@ fn axis_count(table: &StudyTable) -> usize {
 
 /// The last part of a field's path, unless another field ends alike.
 fn field_name(table: &StudyTable, axis: usize) -> &str {
+    if let Kind::Margin(_) = table.study.plan.kind {
+        return "outage";
+    }
     let axes = table.study.plan.grid.axes();
     let ending = |axis: usize| mission::short_path(&axes[axis].path);
     let shared = (0..axes.len()).any(|other| other != axis && ending(other) == ending(axis));
@@ -134,9 +189,4 @@ fn value_name(axis: &mission::Axis, value: &AxisValue) -> String {
 
 fn value_names(axis: &mission::Axis) -> Vec<String> {
     axis.values.iter().map(|value| value_name(axis, value)).collect()
-}
-
-/// An attempt that did not converge is no result, and is left out of every plot.
-fn solved(point: &Point) -> Option<&Figures> {
-    point.state.figures.as_ref().filter(|_| point.state.status == Status::Converged)
 }

@@ -1,80 +1,19 @@
 //! Any result of a study, as curves or a shaded map.
 
-use clap::ValueEnum;
-
-use super::{axis_count, field_name, solved, value_names};
-use crate::astro::{DAY_S, Epoch};
+use super::{Quantity, axis_count, field_name, value_names};
+use crate::astro::Epoch;
 use crate::report::plot::{Axis, Cell, Chart, Ink, Scale, Series, ShadedMap, date};
 use crate::report::{Content, Panel, Tone};
-use crate::runs::{Figures, Point, Status, StudyTable};
+use crate::runs::{Kind, Point, Status, StudyTable};
 
 /// More curves than this cannot be told apart.
 const MOST_CURVES: usize = 8;
 
-/// A result that can be plotted.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Quantity {
-    #[default]
-    FlightTime,
-    Propellant,
-    DeltaV,
-    MassRatio,
-    Revolutions,
-    Shadow,
-    LongestEclipse,
-    Belts,
-}
-
-impl Quantity {
-    /// The one so many places on in the list, which wraps round.
-    pub fn onward(self, by: isize) -> Self {
-        let all = Self::value_variants();
-        all[(self as isize + by).rem_euclid(all.len() as isize) as usize]
-    }
-
-    /// As `--plot` takes them.
-    pub fn names() -> Vec<String> {
-        let values = Self::value_variants().iter().filter_map(Self::to_possible_value);
-        values.map(|value| value.get_name().to_owned()).collect()
-    }
-
-    const fn title(self) -> &'static str {
-        match self {
-            Self::FlightTime => "Flight time (days)",
-            Self::Propellant => "Propellant (kg)",
-            Self::DeltaV => "Delta-v (km/s)",
-            Self::MassRatio => "Final mass ratio",
-            Self::Revolutions => "Revolutions",
-            Self::Shadow => "Time in shadow (h)",
-            Self::LongestEclipse => "Longest eclipse (min)",
-            Self::Belts => "Time in the belts (days)",
-        }
-    }
-
-    /// How bad a value is.
-    fn cost(self, value: f64) -> f64 {
-        if self == Self::MassRatio { -value } else { value }
-    }
-
-    fn of(self, figures: &Figures) -> f64 {
-        match self {
-            Self::FlightTime => figures.flight_time_s / DAY_S,
-            Self::Propellant if figures.propellant_kg == 0.0 => f64::NAN,
-            Self::Propellant => figures.propellant_kg,
-            Self::DeltaV => figures.delta_v_km_s,
-            Self::MassRatio => figures.final_mass_ratio,
-            Self::Revolutions => figures.revolutions,
-            Self::Shadow => figures.shadow_s / 3_600.0,
-            Self::LongestEclipse => figures.longest_eclipse_s / 60.0,
-            Self::Belts => figures.radiation_belts_s / DAY_S,
-        }
-    }
-}
-
 /// What is plotted. Any value suits any study: `field` wraps round.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct StudyPlot {
-    pub result: Quantity,
+    /// `None` is the study's main one.
+    pub result: Option<Quantity>,
     /// The varied field along the x axis. The one after it is the second of a map or of curves.
     pub field: usize,
     /// A curve for each value of the second field, in place of a map.
@@ -84,6 +23,15 @@ pub(crate) struct StudyPlot {
 }
 
 impl StudyPlot {
+    fn quantity(self, table: &StudyTable) -> Quantity {
+        self.result.unwrap_or_else(|| Quantity::main(table)[0])
+    }
+
+    /// With the result so many places on.
+    pub fn onward(self, table: &StudyTable, by: isize) -> Self {
+        Self { result: Some(self.quantity(table).onward(table, by)), ..self }
+    }
+
     /// The varied fields that run across and down its map, if it is one.
     pub fn map_axes(self, table: &StudyTable) -> Option<[usize; 2]> {
         let count = axis_count(table);
@@ -103,12 +51,13 @@ impl StudyPlot {
         let points = table.points.iter().map(|point| (grid.indices(point.index), point));
         let slice = Slice {
             table,
-            quantity: self.result,
+            quantity: self.quantity(table),
             marked,
             points: points.filter(|(at, _)| held.iter().all(|&k| at[k] == here[k])).collect(),
         };
 
-        let mut title = format!("{} by {}", self.result.title(), field_name(table, first));
+        let across = if slice.is_by_time() { "flight time" } else { field_name(table, first) };
+        let mut title = format!("{} by {across}", slice.quantity.title());
         if has_second {
             title += &format!(" and {}", field_name(table, second));
         }
@@ -135,7 +84,12 @@ struct Slice<'a> {
 
 impl Slice<'_> {
     fn result(&self, point: &Point) -> f64 {
-        solved(point).map_or(f64::NAN, |figures| self.quantity.of(figures))
+        self.quantity.of(point).unwrap_or(f64::NAN)
+    }
+
+    /// A front is drawn against the time taken, which may be less than was allowed.
+    fn is_by_time(&self) -> bool {
+        self.table.study.plan.kind == Kind::Front && self.quantity != Quantity::FlightTime
     }
 
     fn map(&self, axes: [usize; 2]) -> ShadedMap {
@@ -173,19 +127,21 @@ impl Slice<'_> {
         let field = &grid.axes()[first];
         let name = field_name(self.table, first);
         let (label, title, scale) = match field.values.iter().all(|value| value.number.is_some()) {
+            _ if self.is_by_time() => ("days", Quantity::FlightTime.title().into(), Scale::Linear),
             true if field.is_dated() => ("UTC", format!("{name} (UTC)"), Scale::Date),
             true => ("", name.to_owned(), Scale::Linear),
             false => ("no.", format!("{name}: {}", value_names(field).join(", ")), Scale::Count),
         };
         let x = Axis { label, title: title.into(), scale };
-        let place = |point: &Point| {
-            let along = match x.scale {
-                Scale::Date => point.values[first].number.map(|et_s| date(Epoch::from_et_s(et_s))),
-                Scale::Count => Some(grid.indices(point.index)[first] as f64 + 1.0),
-                _ => point.values[first].number,
-            };
-            Some((along?, self.result(point))).filter(|(_, result)| result.is_finite())
+        let along = |point: &Point| match x.scale {
+            _ if self.is_by_time() => Quantity::FlightTime.of(point),
+            Scale::Date => point.values[first].number.map(|et_s| date(Epoch::from_et_s(et_s))),
+            Scale::Count => Some(grid.indices(point.index)[first] as f64 + 1.0),
+            _ => point.values[first].number,
         };
+        let place = |point: &Point| along(point).zip(self.quantity.of(point));
+        // An outage with no way back has no result, and stands on the axis.
+        let flag = |point: &Point| Some((along(point).filter(|_| point.hazard.is_some())?, 0.0));
         let mut series = Vec::new();
         for curve in 0..second.map_or(1, |k| grid.axes()[k].values.len()) {
             let own = self.points.iter().filter(|(at, _)| second.is_none_or(|k| at[k] == curve));
@@ -199,7 +155,11 @@ impl Slice<'_> {
             series.push(line.clone().styled("", Ink::Line, tone));
             series.push(line.styled(name, Ink::Points(symbol), tone));
         }
-        let mark = Series::through(self.marked.and_then(place));
+        let flags = Series::through(self.points.iter().filter_map(|(_, point)| flag(point)));
+        if !flags.x.is_empty() {
+            series.push(flags.styled("flagged", Ink::Points('x'), Tone::Bad));
+        }
+        let mark = Series::through(self.marked.and_then(|it| place(it).or_else(|| flag(it))));
         series.push(mark.styled("", Ink::Points('@'), Tone::Warning));
         Chart::new(x, Scale::Linear, series)
     }

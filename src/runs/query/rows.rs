@@ -12,7 +12,7 @@ impl State {
             Field::Seconds => Value::Number(self.wall_time_s),
             Field::Days => Value::Number(headline.flight_time_s? / DAY_S),
             Field::Residual => Value::Number(headline.residual_norm?),
-            Field::Kg => Value::Number(headline.figures?.propellant_kg),
+            Field::Kg => Value::Number(headline.propellant_kg?),
             Field::DeltaV => Value::Number(headline.figures?.delta_v_km_s),
             Field::Revs => Value::Number(headline.figures?.revolutions),
             Field::Departure => Value::Date(headline.figures?.departure),
@@ -67,8 +67,8 @@ impl Searchable for StudyTable {
         let plan = &self.study.plan;
         let varied: Vec<_> = plan.grid.axes().iter().map(|axis| axis.path.as_str()).collect();
         let label = plan.label.as_deref().unwrap_or_default();
-        [&self.study.id, label, self.status_name(), &plan.record.words(), &varied.join(" ")]
-            .join(" ")
+        let (kind, status) = (plan.kind.name(), self.status_name());
+        [&self.study.id, label, kind, status, &plan.record.words(), &varied.join(" ")].join(" ")
     }
 
     fn value(&self, field: &Field) -> Option<Value<'_>> {

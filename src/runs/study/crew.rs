@@ -5,17 +5,14 @@
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::pass::{Pass, Turn};
 use super::{Shard, Study};
-use crate::mission::{Definition, Mission, Override};
 use crate::runs::lanes::{Served, side_by_side};
 use crate::runs::lease::{self, Holder, Lease};
 use crate::runs::queue::Queue;
-use crate::runs::run::{LEASE, STOP, as_solved, load_mission};
+use crate::runs::run::{STOP, load_mission};
 use crate::runs::watchdog::watched;
-use crate::runs::{
-    Launch, Record, Run, RunsError, State, Status, Worker, core_budget, detach, id, launch, record,
-    store,
-};
+use crate::runs::{RunsError, Status, core_budget, detach, id, store};
 
 /// The folder of leases, one for each crew that is at work or did not end well.
 const CREWS: &str = "workers";
@@ -26,14 +23,6 @@ pub(crate) struct Crew {
     shard: Shard,
     name: String,
     lease: Lease,
-}
-
-/// What a crew finds when it comes to a point.
-enum Turn {
-    Ours(Box<Worker>),
-    /// It has ended, or cannot be solved.
-    Settled,
-    Taken,
 }
 
 impl Study {
@@ -91,7 +80,7 @@ impl Crew {
 
     /// The points that it answers for.
     pub fn indices(&self) -> Vec<usize> {
-        self.shard.indices(self.study.plan.grid.len()).collect()
+        self.study.passes(self.shard).swap_remove(0)
     }
 
     /// Hands the work to a process of its own.
@@ -134,79 +123,27 @@ impl Crew {
     ) -> Result<(), RunsError> {
         let plan = &self.study.plan;
         let base = load_mission(&self.study.folder(), &plan.record)?;
-        let line = self.indices();
-        let lanes = plan.record.threads.unwrap_or_else(core_budget).min(line.len());
-        let threads = plan.record.threads.map(|threads| threads / lanes.max(1));
-        side_by_side(line, lanes, |&index| {
-            if cancel.load(Ordering::Relaxed) {
-                return Ok(Served::Done);
-            }
-            match self.turn(index, &base, threads)? {
-                Turn::Ours(worker) => drop(worker.work(cancel, |_| ())?),
-                Turn::Settled => {}
-                // Its holder may be a task that died on another host, and not yet be missed.
-                Turn::Taken => return Ok(Served::Later),
-            }
-            point_done();
-            Ok(Served::Done)
-        })
-    }
-
-    fn turn(
-        &self,
-        index: usize,
-        base: &Definition,
-        threads: Option<usize>,
-    ) -> Result<Turn, RunsError> {
-        let folder = self.study.run_folder(index);
-        if !folder.exists() {
-            return self.begin(index, base, threads);
+        for (number, line) in self.study.passes(self.shard).into_iter().enumerate() {
+            let cores = plan.record.threads.unwrap_or_else(core_budget);
+            let lanes = cores.min(self.study.width(line.len()));
+            let threads = plan.record.threads.map(|threads| threads / lanes.max(1));
+            let pass = Pass { study: &self.study, base: &base, number, threads };
+            side_by_side(line, lanes, |&index| {
+                if cancel.load(Ordering::Relaxed) {
+                    return Ok(Served::Done);
+                }
+                match pass.turn(index)? {
+                    Turn::Ours(worker) => drop(worker.work(cancel, |_| ())?),
+                    Turn::Settled => {}
+                    // Its holder may be a task that died on another host, and not yet be missed.
+                    Turn::Taken => return Ok(Served::Later),
+                }
+                if number == 0 {
+                    point_done();
+                }
+                Ok(Served::Done)
+            })?;
         }
-        match Run::open(&folder) {
-            Ok(run) if run.state.status.is_active() => Ok(Turn::Taken),
-            Ok(run) if run.state.status.is_resumable() => match run.reopen(None) {
-                Ok(worker) => Ok(Turn::Ours(Box::new(worker))),
-                Err(RunsError::Busy { .. }) => Ok(Turn::Taken),
-                Err(error @ RunsError::Io { .. }) => Err(error),
-                Err(_) => Ok(Turn::Settled),
-            },
-            // The table tells what is wrong with one that cannot be read.
-            _ => Ok(Turn::Settled),
-        }
-    }
-
-    /// Makes the run for a point. If its mission is invalid, its worker will fail and say why.
-    fn begin(
-        &self,
-        index: usize,
-        base: &Definition,
-        threads: Option<usize>,
-    ) -> Result<Turn, RunsError> {
-        let Study { id, plan, workspace } = &self.study;
-        let changes = plan.grid.point(index);
-        let format = store::format_of(&self.study.folder().join(super::PLAN))?;
-        let definition = as_solved(base.with(&changes)?, format);
-        let mission = Mission::new(definition.clone()).ok();
-        let pattern = plan.record.clone();
-        let own = mission.as_ref().map(|mission| Record::new(mission, &Launch::default()));
-        let record = Record {
-            overrides: (pattern.overrides.into_iter())
-                .chain(changes.iter().map(Override::to_string))
-                .collect(),
-            warm_starts: pattern.warm_starts,
-            threads,
-            created_unix_s: record::now_unix_s(),
-            study: Some(id.clone()),
-            ..own.unwrap_or_else(|| plan.record.clone())
-        };
-        let label = plan.label.clone();
-        let draft = launch::draft(workspace, &definition, &record, &State::default(), label)?;
-        let lease = Lease::first(&draft.path().join(LEASE))?;
-        let folder = self.study.run_folder(index);
-        if !store::publish(draft.path(), &folder)? {
-            return Ok(Turn::Taken);
-        }
-        let (workspace, run) = (workspace.clone(), Run::open(&folder)?);
-        Ok(Turn::Ours(Box::new(Worker { workspace, run, lease, mission })))
+        Ok(())
     }
 }

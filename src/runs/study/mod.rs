@@ -1,6 +1,10 @@
 //! Trade studies: one mission solved at every point of a grid, each point an ordinary run.
 
 mod crew;
+mod front;
+mod kind;
+mod margin;
+mod pass;
 mod shard;
 mod sheet;
 mod slurm;
@@ -9,6 +13,7 @@ mod table;
 use std::path::PathBuf;
 
 pub(crate) use crew::Crew;
+pub(crate) use kind::{Design, Kind};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 pub(crate) use shard::Shard;
@@ -18,16 +23,21 @@ pub(crate) use table::{Point, StudyTable};
 
 use super::control::checked_label;
 use super::run::{MISSION, STOP};
-use super::{Launch, Record, RunsError, Workspace, id, store, stored_v1};
+use super::{Record, RunsError, Workspace, id, store, stored_v1};
 use crate::mission::{Grid, Mission};
 
 const PLAN: &str = "study.json";
+/// Of a front or a margin.
+pub(crate) const MAX_POINTS: usize = 1_000;
 
 /// What a study was asked to do. It never changes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Plan {
     pub label: Option<String>,
     pub grid: Grid,
+    /// A sweep leaves it out, so that its shards keep the id that they have always had.
+    #[serde(default, skip_serializing_if = "Kind::is_sweep")]
+    pub kind: Kind,
     /// The pattern for the records of its points. Its threads are shared between them.
     pub record: Record,
 }
@@ -118,13 +128,8 @@ impl Study {
 
 impl Workspace {
     /// Saves a new study, which nobody works on yet.
-    pub fn create_study(
-        &self,
-        mission: &Mission,
-        grid: Grid,
-        launch: &Launch,
-    ) -> Result<Study, RunsError> {
-        let plan = plan(mission, grid, launch)?;
+    pub fn create_study(&self, design: &Design) -> Result<Study, RunsError> {
+        let (mission, plan) = (&design.mission, plan(design)?);
         loop {
             let id = id::for_study(id::random_bits());
             if self.save_study(&id, mission, &plan)? {
@@ -133,15 +138,10 @@ impl Workspace {
         }
     }
 
-    /// The study of exactly this mission and grid, saved now if need be. Its id comes from its
+    /// The study of exactly this design, saved now if need be. Its id comes from its
     /// content, so that shards which start apart all arrive at the same one.
-    pub fn join_study(
-        &self,
-        mission: &Mission,
-        grid: Grid,
-        launch: &Launch,
-    ) -> Result<Study, RunsError> {
-        let plan = plan(mission, grid, launch)?;
+    pub fn join_study(&self, design: &Design) -> Result<Study, RunsError> {
+        let (mission, plan) = (&design.mission, plan(design)?);
         let content = |plan: &Plan| {
             let record = Record { created_unix_s: 0.0, threads: None, ..plan.record.clone() };
             store::encode(&Plan { record, ..plan.clone() }).unwrap_or_default()
@@ -155,7 +155,7 @@ impl Workspace {
             self.save_study(&id, mission, &plan)?;
             let mut study = Study::open(self, &id)?;
             if content(&study.plan) == content(&plan) {
-                study.plan.record.threads = launch.threads;
+                study.plan.record.threads = plan.record.threads;
                 return Ok(study);
             }
             bits = bits.wrapping_add(1);
@@ -172,7 +172,7 @@ impl Workspace {
     }
 }
 
-fn plan(mission: &Mission, grid: Grid, launch: &Launch) -> Result<Plan, RunsError> {
+fn plan(Design { mission, launch, grid, kind }: &Design) -> Result<Plan, RunsError> {
     let label = checked_label(launch.label.as_deref().unwrap_or_default())?;
-    Ok(Plan { label, grid, record: Record::new(mission, launch) })
+    Ok(Plan { label, grid: grid.clone(), kind: kind.clone(), record: Record::new(mission, launch) })
 }

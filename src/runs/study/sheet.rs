@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Number, Value, json};
 
-use super::{Point, StudyTable};
+use super::{Kind, Point, StudyTable};
 use crate::mission::AxisValue;
-use crate::runs::Status;
 use crate::runs::summary::FigureSummary;
+use crate::runs::{Hazard, Status};
 use crate::text::safe_cell;
 
 impl StudyTable {
@@ -15,7 +15,7 @@ impl StudyTable {
     pub fn summary(&self) -> Value {
         let plan = &self.study.plan;
         let varied: Vec<&str> = plan.grid.axes().iter().map(|axis| axis.path.as_str()).collect();
-        json!({
+        let mut summary = json!({
             "study": self.study.id,
             "mission": plan.record.mission,
             "status": self.status,
@@ -26,7 +26,17 @@ impl StudyTable {
             "total": self.points.len(),
             "done": self.done(),
             "converged": self.count(Status::Converged),
-        })
+            "kind": plan.kind.name(),
+        });
+        if let Kind::Margin(margin) = &plan.kind {
+            let worst = |figure| json!(self.worst(figure).map(|(_, worst)| worst));
+            summary["margin_of"] = json!(margin.of);
+            summary["outage_days"] = json!(margin.outage_days);
+            summary["flagged"] = json!(self.points.iter().filter_map(|it| it.hazard).count());
+            summary["worst_delay_s"] = worst(|it| it.delay_s);
+            summary["worst_extra_propellant_kg"] = worst(|it| it.extra_propellant_kg);
+        }
+        summary
     }
 
     /// That object with `points`, which holds the rows of the CSV.
@@ -82,6 +92,15 @@ impl StudyTable {
         add("evaluations", json!(state.evaluations));
         add("wall_time_s", json!(state.wall_time_s));
         add("reason", json!(state.reason));
+        add("burns", json!(state.figures.and_then(|figures| figures.burns)));
+        add("thrust_s", json!(state.figures.and_then(|figures| figures.thrust_s)));
+        if let Kind::Margin(_) = plan.kind {
+            let penalty = point.penalty();
+            add("delay_s", json!(penalty.map(|it| it.delay_s)));
+            add("extra_propellant_kg", json!(penalty.map(|it| it.extra_propellant_kg)));
+            add("extra_delta_v_km_s", json!(penalty.map(|it| it.extra_delta_v_km_s)));
+            add("hazard", json!(point.hazard.map(Hazard::name)));
+        }
         row
     }
 }

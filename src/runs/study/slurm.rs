@@ -49,7 +49,7 @@ impl Study {
     /// Submits the points that are left as a job array, and returns the job's id.
     pub fn submit(&self, options: &Slurm) -> Result<u64, RunsError> {
         let folder = self.folder();
-        let tasks = options.tasks.unwrap_or(DEFAULT_TASKS).min(self.plan.grid.len());
+        let tasks = options.tasks.unwrap_or(DEFAULT_TASKS).min(self.width(self.plan.grid.len()));
         let program = std::env::current_exe().map_err(RunsError::io("submit", &folder))?;
         let script = script(&program, self.workspace.root(), &self.id, tasks);
         store::replace(&folder.join(SCRIPT), &script)?;

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use super::{Study, Submission};
 use crate::mission::AxisValue;
 use crate::runs::run::STOP;
-use crate::runs::{Run, State, Status};
+use crate::runs::{Hazard, Penalty, Run, State, Status};
 
 /// Slurm's controller serves a whole cluster, so it is asked seldom.
 const SQUEUE_INTERVAL: Duration = Duration::from_secs(10);
@@ -19,6 +19,8 @@ pub(crate) struct Point {
     pub run: Option<Run>,
     /// That of its run, or a stand-in: queued or stopped with the study, or failed if unreadable.
     pub state: State,
+    /// Why there is nothing to solve. It then counts as unconverged, and never has a run.
+    pub hazard: Option<Hazard>,
 }
 
 #[derive(Clone, Debug)]
@@ -41,7 +43,13 @@ impl Study {
         let point = |index| {
             let places = grid.axes().iter().zip(grid.indices(index));
             let values = places.map(|(axis, place)| axis.values[place].clone()).collect();
-            Point { index, values, run: None, state: State::default() }
+            let hazard = self.plan.kind.hazard(index);
+            let state = hazard.map_or_else(State::default, |hazard| State {
+                status: Status::Unconverged,
+                reason: Some(hazard.to_string()),
+                ..State::default()
+            });
+            Point { index, values, run: None, state, hazard }
         };
         let mut table = StudyTable {
             study: self.clone(),
@@ -97,6 +105,8 @@ impl StudyTable {
     pub fn point_status_name(&self, point: &Point) -> &'static str {
         if self.is_partial && point.has_not_begun() {
             "not begun"
+        } else if point.hazard.is_some() {
+            "flagged"
         } else {
             point.state.status.name()
         }
@@ -113,6 +123,12 @@ impl StudyTable {
             .map(|it| self.count(it))
             .iter()
             .sum()
+    }
+
+    /// The replan for which `figure` is greatest, and that figure.
+    pub fn worst(&self, figure: fn(Penalty) -> f64) -> Option<(&Point, f64)> {
+        let figures = self.points.iter().filter_map(|it| Some((it, figure(it.penalty()?))));
+        figures.max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     fn has_ended(&self) -> bool {
@@ -137,10 +153,17 @@ impl StudyTable {
 
 impl Point {
     pub fn has_not_begun(&self) -> bool {
-        self.run.is_none() && self.state.status != Status::Failed
+        self.run.is_none() && self.hazard.is_none() && self.state.status != Status::Failed
+    }
+
+    pub fn penalty(&self) -> Option<Penalty> {
+        self.run.as_ref()?.penalty()
     }
 
     fn refresh(&mut self, study: &Study) -> bool {
+        if self.hazard.is_some() {
+            return false;
+        }
         let had_not_begun = self.has_not_begun();
         let folder = study.run_folder(self.index);
         let read = match self.run.take() {

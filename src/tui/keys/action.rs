@@ -47,6 +47,7 @@ pub(crate) enum Step {
 pub(crate) enum MissionAction {
     Solve,
     Sweep,
+    Front,
     Best,
     New,
     Copy,
@@ -70,6 +71,7 @@ pub(crate) enum RunAction {
     Resume,
     WarmStart,
     Finish,
+    Margin,
     Export,
     Delete,
 }

@@ -34,6 +34,8 @@ pub(super) enum Context {
     RestingRun,
     SolvedRun,
     OneSolvedRun,
+    /// One run is acted on, and it has converged.
+    Plan,
     /// Runs are listed, and one can be opened.
     Opening,
     Folding,

@@ -66,6 +66,7 @@ pub(super) const TABLE: &[Binding] = &[
 
     shown(In::Mission, (1, "solve"), "Solve the mission", &[(c('s'), Mission(M::Solve)), (k(Enter), Mission(M::Solve))]),
     shown(In::Mission, (1, "study"), "Start a study of it", &[(c('v'), Mission(M::Sweep))]),
+    shown(In::Mission, (1, "front"), "Trade its flight time against propellant", &[(c('f'), Mission(M::Front))]),
     shown(In::Mission, (1, "best"), "Open its best run", &[(c('b'), Mission(M::Best))]),
     shown(In::Mission, (1, "edit"), "Edit it in $EDITOR; a bundled one is copied", &[(c('e'), Mission(M::Edit))]),
     shown(In::Mission, (1, "copy"), "Copy it under a new name", &[(c('c'), Mission(M::Copy))]),
@@ -86,6 +87,7 @@ pub(super) const TABLE: &[Binding] = &[
     shown(In::RestingRun, (1, "resume"), "Resume, or extend a finished search", &[(c('r'), Run(R::Resume))]),
     shown(In::SolvedRun, (1, "export"), "Export the trajectory, the solution or a figure", &[(c('e'), Run(R::Export))]),
     quiet(In::OneSolvedRun, "Start a new run, warm from this one", &[(c('w'), Run(R::WarmStart))]),
+    shown(In::Plan, (1, "margin"), "Find what an engine outage costs along it", &[(c('m'), Run(R::Margin))]),
     shown(In::Run, (1, "label"), "Label", &[(c('l'), Run(R::Label))]),
     shown(In::Run, (1, "delete"), "Move to the trash", &[(c('d'), Run(R::Delete)), (k(Delete), Run(R::Delete))]),
 

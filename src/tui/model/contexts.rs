@@ -60,6 +60,10 @@ impl Model {
         ]
     }
 
+    fn for_plan(&self) -> (In, bool) {
+        (In::Plan, matches!(self.targets()[..], [run] if run.state.status == Status::Converged))
+    }
+
     fn for_study(&self) -> [(In, bool); 2] {
         let status = self.study().map(|study| study.status);
         [
@@ -100,6 +104,7 @@ impl Model {
             enter,
             (In::Grouped, self.runs.group_ids().next().is_some()),
             (In::Runs, true),
+            self.for_plan(),
         ]
     }
 
@@ -154,6 +159,7 @@ impl Model {
             one_solved,
             resting,
             any,
+            self.for_plan(),
         ]
     }
 }

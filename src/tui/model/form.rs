@@ -14,6 +14,8 @@ pub(in crate::tui) enum Purpose {
     Launch(Definition),
     /// Of one of these, as its first field chooses.
     Sweep(Vec<MissionFile>),
+    Front(Definition),
+    Margin(Box<Run>),
     Extend(Vec<Run>),
     WarmStart(Box<Run>),
     Label(Vec<Run>),

@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::List;
 use crate::astro::DAY_S;
-use crate::mission::{Bundled, Definition, MAX_FILE_BYTES, Mission, MissionError, SolverSettings};
+use crate::mission::{
+    Bundled, Definition, MAX_FILE_BYTES, Mission, MissionError, Objective, SolverSettings,
+};
 use crate::report::{Block, Line, Panel, Tone, number};
 use crate::runs::{Field, Figures, Searchable, Value};
 
@@ -16,7 +18,7 @@ pub(in crate::tui) struct MissionFile {
     pub path: Option<PathBuf>,
     pub text: String,
     pub mission: Result<ValidMission, String>,
-    /// Its shortest converged run.
+    /// Its best converged run.
     pub best: Option<(String, Figures)>,
 }
 
@@ -26,6 +28,7 @@ pub(in crate::tui) struct ValidMission {
     pub title: String,
     /// The path and the value of each field that it gives.
     pub fields: Vec<(String, String)>,
+    pub objective: Objective,
     pub settings: SolverSettings,
     pub request: Vec<(&'static str, String)>,
     pub warnings: Vec<String>,
@@ -54,6 +57,7 @@ impl MissionFile {
             definition: mission.definition().clone(),
             title: mission.name().to_owned(),
             fields: mission.definition().fields(),
+            objective: mission.problem().objective,
             settings: mission.problem().solver,
             // The panel has its title already.
             request: mission

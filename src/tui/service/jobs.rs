@@ -4,10 +4,10 @@ use std::error::Error;
 use std::io::Write;
 
 use crate::export::{self, Export, ExportError};
-use crate::mission::{Grid, Mission};
+use crate::mission::Mission;
 use crate::report::{self, Dossier, Figure, number};
-use crate::runs::{Item, Launch, Run, Workspace};
-use crate::tui::message::{Destination, Done, Exported, Job, Request};
+use crate::runs::{Design, Item, Launch, Run, Workspace};
+use crate::tui::message::{Destination, Done, Exported, Inquiry, Job, Request};
 
 /// Any error will do, since it is only ever shown.
 type Worked<T> = Result<T, Box<dyn Error>>;
@@ -57,10 +57,8 @@ pub(super) fn work(workspace: &Workspace, job: Job) -> Worked<Done> {
         }
         Job::WriteMission { name, text } => Done::Written(workspace.save_mission(&name, &text)?),
         Job::RenameMission { file, name } => Done::Renamed(workspace.rename_mission(&file, &name)?),
-        Job::Sweep { request, vary, slurm } => {
-            let (mission, launch) = prepare(workspace, *request)?;
-            let grid = Grid::new(mission.definition(), &vary)?;
-            let study = workspace.create_study(&mission, grid, &launch)?;
+        Job::StartStudy(inquiry, slurm) => {
+            let study = workspace.create_study(&design(workspace, inquiry)?)?;
             slurm.map_or_else(|| study.start(), |slurm| study.submit_first(&slurm).map(drop))?;
             Done::StartedStudy(study.table().into())
         }
@@ -81,6 +79,22 @@ fn prepare(workspace: &Workspace, request: Request) -> Worked<(Mission, Launch)>
         launch.warm_starts.push(export::run_or_file(workspace, name)?.warm_start()?);
     }
     Ok((Mission::new(mission.with(&launch.overrides)?)?, launch))
+}
+
+fn design(workspace: &Workspace, inquiry: Inquiry) -> Worked<Design> {
+    Ok(match inquiry {
+        Inquiry::Sweep { request, vary } => {
+            let (mission, launch) = prepare(workspace, *request)?;
+            Design::sweep(mission, launch, &vary)
+        }
+        Inquiry::Front { request, up_to, points } => {
+            let (mission, launch) = prepare(workspace, *request)?;
+            Design::front(&mission, launch, up_to, points)
+        }
+        Inquiry::Margin { run, launch, outage_days, points } => {
+            Design::margin(&run, *launch, outage_days, points)
+        }
+    }?)
 }
 
 fn named(runs: &[Run]) -> String {

@@ -150,7 +150,8 @@ impl Missions {
         }
         let mut changed = false;
         for file in &mut self.files {
-            let best = file.mission.as_ref().ok().and_then(|it| best_run(&it.definition, runs));
+            let best = file.mission.as_ref().ok();
+            let best = best.and_then(|it| best_run(&it.definition, it.objective, runs));
             let best = best.and_then(|run| Some((run.id.clone(), run.state.figures?)));
             changed |= file.best != best;
             file.best = best;

@@ -6,7 +6,7 @@ use super::*;
 use crate::export::Format;
 use crate::runs::Item;
 use crate::solve::Cause;
-use crate::tui::message::{Destination, Done, Exported, Job};
+use crate::tui::message::{Destination, Done, Exported, Inquiry, Job};
 use crate::tui::model::Row;
 
 fn job(effect: Option<Effect>) -> Job {
@@ -158,9 +158,28 @@ fn a_filter_on_a_mission_field_passes_nothing_until_the_missions_are_read() {
 
 #[test]
 fn tab_completes_a_fields_name_and_vary_starts_from_the_mission() {
-    let Job::Sweep { vary, .. } = job_of("v\tincl\t30,60\n") else { panic!() };
+    let Job::StartStudy(Inquiry::Sweep { vary, .. }, None) = job_of("v\tincl\t30,60\n") else {
+        panic!()
+    };
     assert_eq!(vary, ["spacecraft.thrust_n=5.9,7.3545,8.8", "to.inclination_deg=30,60"]);
     assert!(Workbench::new(80, 24).after("v\tincl\t").screen().contains("Now 51.6."));
+}
+
+#[test]
+fn a_front_starts_from_a_mission_and_a_margin_from_a_converged_run() {
+    let Job::StartStudy(Inquiry::Front { up_to, points, .. }, None) = job_of("f1.5\n") else {
+        panic!()
+    };
+    assert_eq!((up_to, points), (1.5, 10));
+    for keys in ["2m\t8\t→\n", "2\nm\t8\t→\n"] {
+        let Job::StartStudy(Inquiry::Margin { run, outage_days, points, .. }, Some(_)) =
+            job_of(keys)
+        else {
+            panic!()
+        };
+        assert_eq!((run.id.as_str(), outage_days, points), ("a1b2c3", 2.0, 8));
+    }
+    assert!(Workbench::new(80, 24).after("2jjm").model.dialog.is_none());
 }
 
 #[test]

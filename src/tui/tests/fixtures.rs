@@ -6,10 +6,10 @@ use nalgebra::Vector3;
 
 use crate::astro::{Body, Classical, DAY_S, Epoch, State, Window};
 use crate::dynamics::Direction;
-use crate::mission::{Definition, Grid, Method, Mission};
+use crate::mission::{Definition, Method, Mission};
 use crate::report::{Dossier, Flight};
 use crate::runs::{
-    self, Archive, Entry, Launch, Outcome, Record, Run, Status, StudyTable, Workspace,
+    self, Archive, Design, Entry, Launch, Outcome, Record, Run, Status, StudyTable, Workspace,
 };
 use crate::solve::*;
 use crate::tui::model::MissionFile;
@@ -291,10 +291,8 @@ fn flight(days: f64) -> Flight {
 pub fn study(id: &str, vary: &[&str], run: &Run) -> StudyTable {
     let folder = tempfile::tempdir().unwrap();
     let vary: Vec<_> = vary.iter().map(|&vary| vary.to_owned()).collect();
-    let (mission, grid) =
-        (Mission::new(definition()).unwrap(), Grid::new(&definition(), &vary).unwrap());
-    let study =
-        Workspace::at(folder.path()).unwrap().create_study(&mission, grid, &Launch::default());
+    let design = Design::sweep(Mission::new(definition()).unwrap(), Launch::default(), &vary);
+    let study = Workspace::at(folder.path()).unwrap().create_study(&design.unwrap());
     let mut table = study.unwrap().table();
     (table.study.id, table.status) = (id.into(), Status::Running);
     table.study.plan.record.created_unix_s = CREATED_UNIX_S;

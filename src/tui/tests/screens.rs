@@ -7,12 +7,14 @@ use super::*;
 use crate::report::{Paper, Quantity};
 
 /// Every screen and dialog, and the keys that lead to it.
-const SCENES: [(&str, &str); 37] = [
+const SCENES: [(&str, &str); 39] = [
     ("missions", ""),
     ("missions_invalid", "j"),
     ("launch", "s"),
     ("launch_refused", "s\t\t0\n"),
     ("sweep", "v"),
+    ("front", "f"),
+    ("margin", "2m"),
     ("runs", "2 "),
     ("runs_filtered", "2/weak"),
     ("runs_unreadable", "2⇟"),
@@ -117,7 +119,8 @@ fn the_commands_print_the_same_panels() {
         assert!(shown.contains(&panel.title), "{}", panel.title);
     }
     let compared = paper.print(&report::comparison(&[&DOSSIERS[0], &DOSSIERS[1]]));
-    let study = paper.print(&report::study(&STUDIES[0], &STUDIES[0].points, Quantity::Propellant));
+    let study =
+        paper.print(&report::study(&STUDIES[0], &STUDIES[0].points, Some(Quantity::Propellant)));
     assert!(
         [shown, compared, study]
             .iter()

@@ -103,24 +103,29 @@ fn is_folder(form: &Form) -> bool {
     matches!(&form.purpose, Purpose::Export(Exported::Runs(runs)) if runs.len() > 1)
 }
 
+fn format(form: &Form) -> Format {
+    Format::ALL.into_iter().find(|it| it.name() == form.text(FORMAT)).unwrap_or(Format::Csv)
+}
+
 /// Typing an extension chooses its format, and so brings up that format's options.
 pub(super) fn follow_ending(form: &mut Form) -> Option<()> {
     let is_typed = form.fields[form.focus].name == FILE && !is_folder(form);
-    let format = Format::of_path(form.text(FILE).as_ref()).filter(|_| is_typed)?;
+    let file = form.text(FILE);
+    let is_open = is_typed && !format(form).suits(file.as_ref());
+    let format = Format::of_path(file.as_ref()).filter(|_| is_open)?;
     form.field(FORMAT).map(|field| field.suggest(format.name()))
 }
 
 pub(super) fn destination(form: &Form) -> Result<Destination, String> {
     let mut path = path(form)?;
-    let format =
-        Format::ALL.into_iter().find(|it| it.name() == form.text(FORMAT)).unwrap_or(Format::Csv);
+    let format = format(form);
     // The 5 of `thrust-7.5` is no extension.
     let ending = path
         .extension()
         .map(|it| it.to_string_lossy())
         .filter(|it| it.starts_with(char::is_alphabetic));
     match ending {
-        _ if is_folder(form) || Format::of_path(&path) == Some(format) => {}
+        _ if is_folder(form) || format.suits(&path) => {}
         Some(ending) => {
             let (ending, own) = (excerpt(&ending), format.extension());
             return Err(format!(

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::mission::{Definition, Method, TEMPLATES};
 use crate::report::{self, number};
-use crate::runs::Run;
+use crate::runs::{Design, Run};
 use crate::tui::layout::FORM_TEXT_WIDTH;
 use crate::tui::model::{
     Field, Form, MissionFile, Missions, Purpose, TextInput, ValidMission, Value,
@@ -20,6 +20,9 @@ pub(super) const SET: &str = "Set";
 pub(super) const KERNELS: &str = "Kernels";
 pub(super) const WARM_START: &str = "Warm start";
 pub(super) const VARY: [&str; 2] = ["Vary", "And vary"];
+pub(super) const UP_TO: &str = "Up to";
+pub(super) const POINTS: &str = "Points";
+pub(super) const OUTAGE: &str = "Outage days";
 pub(super) const LABEL: &str = "Label";
 pub(super) const FILE: &str = "File";
 pub(super) const NAME: &str = "Name";
@@ -41,6 +44,27 @@ fn set() -> Field {
     changes(SET, "", "Optional: FIELD=VALUE, with ; between. Tab completes a name.")
 }
 
+fn threads() -> Field {
+    Field::text(THREADS, AUTOMATIC, "Cores to use; auto shares out those that are free.")
+}
+
+fn new_label() -> Field {
+    Field::text(LABEL, "", "Optional. A few words to know it by.")
+}
+
+/// Where a study is solved, and what Slurm may be told.
+fn venue() -> impl Iterator<Item = Field> {
+    let slurm = [
+        (PARTITION, "Optional."),
+        (ACCOUNT, "Optional. The account to charge."),
+        (TIME_LIMIT, "Optional. For each task, as sbatch takes it."),
+        (TASKS, "Optional. The size of the array."),
+    ];
+    let choice = Field::choice(WHERE, &["here", ON_SLURM], 0, "Slurm takes it as a job array.");
+    let slurm = slurm.map(|(name, hint)| Field::text(name, "", hint).only_if(WHERE, &[ON_SLURM]));
+    std::iter::once(choice).chain(slurm)
+}
+
 /// The fields for the flags that `solve` and `sweep` share: the solver's settings, and the rest.
 fn launch_fields(mission: &ValidMission) -> ([Field; 3], [Field; 5]) {
     let settings = mission.settings;
@@ -56,9 +80,9 @@ fn launch_fields(mission: &ValidMission) -> ([Field; 3], [Field; 5]) {
         Field::text(SEED, &settings.seed.to_string(), "The same seed gives the same answer."),
     ];
     let rest = [
-        Field::text(THREADS, AUTOMATIC, "Cores to use; auto shares out those that are free."),
+        threads(),
         set(),
-        Field::text(LABEL, "", "Optional. A few words to know it by."),
+        new_label(),
         Field::text(
             WARM_START,
             "",
@@ -97,18 +121,34 @@ pub(super) fn sweep(missions: &Missions) -> Option<Form> {
         Field::choice(MISSION, &names, chosen, "Left and Right choose among the valid missions."),
         changes(VARY[0], &first_vary(mission), values),
         changes(VARY[1], "", "Optional. A second field makes a map."),
-        Field::choice(WHERE, &["here", ON_SLURM], 0, "Slurm takes it as a job array."),
     ];
-    let slurm = [
-        (PARTITION, "Optional."),
-        (ACCOUNT, "Optional. The account to charge."),
-        (TIME_LIMIT, "Optional. For each task, as sbatch takes it."),
-        (TASKS, "Optional. The size of the array."),
-    ];
-    let slurm = slurm.map(|(name, hint)| Field::text(name, "", hint).only_if(WHERE, &[ON_SLURM]));
-    let fields = first.into_iter().chain(slurm).chain(solver).chain(rest).collect();
+    let fields = first.into_iter().chain(venue()).chain(solver).chain(rest).collect();
     let paths = mission.definition.settable();
     Some(Form { focus: 1, paths, ..Form::new("Start a study", Purpose::Sweep(valid), fields) })
+}
+
+pub(super) fn front(name: &str, mission: &ValidMission) -> Form {
+    let ([_, effort, seed], rest) = launch_fields(mission);
+    let (up_to, points) = (Design::FRONT_UP_TO.to_string(), Design::FRONT_POINTS.to_string());
+    let first = [
+        Field::text(UP_TO, &up_to, "The longest time allowed, as a multiple of the least."),
+        Field::text(POINTS, &points, "How many transfers, the fastest among them."),
+    ];
+    let fields = first.into_iter().chain(venue()).chain([effort, seed]).chain(rest).collect();
+    let purpose = Purpose::Front(mission.definition.clone());
+    let form = Form::new(format!("Time against propellant for {name}"), purpose, fields);
+    Form { paths: mission.definition.settable(), ..form }
+}
+
+pub(super) fn margin(run: Run) -> Form {
+    let (days, points) =
+        (Design::MARGIN_OUTAGE_DAYS.to_string(), Design::MARGIN_POINTS.to_string());
+    let first = [
+        Field::text(OUTAGE, &days, "How long the engine is off, before the rest is planned again."),
+        Field::text(POINTS, &points, "How many epochs to try it at, evenly along the flight."),
+    ];
+    let fields = first.into_iter().chain(venue()).chain([threads(), new_label()]).collect();
+    Form::new(format!("Missed thrust in run {}", run.id), Purpose::Margin(run.into()), fields)
 }
 
 /// The mission's own engine, and one a fifth weaker and a fifth stronger.

@@ -17,7 +17,8 @@ pub(super) fn act(model: &mut Model, action: MissionAction) -> Option<Effect> {
     match (action, &file.mission, &file.path) {
         (Solve, Ok(mission), _) => ask(model, forms::launch(&file.name, mission)),
         (Sweep, Ok(_), _) => ask(model, forms::sweep(&model.missions)?),
-        (Solve | Sweep, Err(_), _) => {
+        (Front, Ok(mission), _) => ask(model, forms::front(&file.name, mission)),
+        (Solve | Sweep | Front, Err(_), _) => {
             refuse(model, format!("{} is invalid; e edits it.", file.name))
         }
         (Edit, _, Some(path)) => Some(Effect::Edit(path.clone())),

@@ -25,7 +25,9 @@ pub(super) fn act(model: &mut Model, action: StudyAction) -> Option<Effect> {
             return ask(model, export_form::of_study(model.study()?.clone(), plot, enlarged));
         }
         (Delete, _) => return show(model, deletion(model)?),
-        (Result(by), Screen::Study(open)) => open.plot.result = open.plot.result.onward(by),
+        (Result(by), Screen::Study(open)) => {
+            open.plot = open.plot.onward(model.studies.find(&open.id)?, by);
+        }
         (Field, Screen::Study(open)) => open.plot.field += 1,
         (Map, Screen::Study(open)) => open.plot.curves = !open.plot.curves,
         (Enlarge, Screen::Study(open)) => open.enlarged = !open.enlarged,

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use super::export_form;
 use super::forms::*;
 use crate::mission::{Definition, Override, TEMPLATES};
-use crate::runs::{Launch, MAX_SEEDS, MAX_THREADS, Slurm};
+use crate::runs::{Launch, MAX_POINTS, MAX_SEEDS, MAX_THREADS, Slurm};
 use crate::text::excerpt;
-use crate::tui::message::{Job, Request};
+use crate::tui::message::{Inquiry, Job, Request};
 use crate::tui::model::{Form, Purpose};
 
 pub(super) fn job(form: &Form) -> Result<Job, String> {
@@ -22,10 +22,18 @@ pub(super) fn job(form: &Form) -> Result<Job, String> {
             let mission = file.ok_or("There is no valid mission.")?.mission.clone()?.definition;
             required(form, VARY[0])?;
             let vary = VARY.into_iter().flat_map(|name| parts(&form.text(name))).collect();
-            let slurm = (form.text(WHERE) == ON_SLURM).then(|| slurm(form)).transpose()?;
-            Job::Sweep { request: request(form, mission)?, vary, slurm }
+            study(form, Inquiry::Sweep { request: request(form, mission)?, vary })?
         }
-        Purpose::Extend(runs) => Job::Resume(runs.clone(), Some(effort(form)?)),
+        Purpose::Front(mission) => {
+            let (up_to, points) = (positive(form, UP_TO)?, points(form)?);
+            study(form, Inquiry::Front { request: request(form, mission.clone())?, up_to, points })?
+        }
+        Purpose::Margin(run) => {
+            let (outage_days, points) = (positive(form, OUTAGE)?, points(form)?);
+            let launch = launch(form)?.into();
+            study(form, Inquiry::Margin { run: run.clone(), launch, outage_days, points })?
+        }
+        Purpose::Extend(runs) => Job::Resume(runs.clone(), Some(positive(form, EFFORT)?)),
         Purpose::WarmStart(run) => Job::WarmStart { from: run.clone(), changes: changes(form)? },
         Purpose::Label(runs) => Job::Label(runs.clone(), form.text(LABEL)),
         Purpose::Export(what) => Job::Export(what.clone(), export_form::destination(form)?),
@@ -44,20 +52,33 @@ pub(super) fn job(form: &Form) -> Result<Job, String> {
     })
 }
 
-fn request(form: &Form, mission: Definition) -> Result<Box<Request>, String> {
+fn study(form: &Form, inquiry: Inquiry) -> Result<Job, String> {
+    Ok(Job::StartStudy(inquiry, (form.text(WHERE) == ON_SLURM).then(|| slurm(form)).transpose()?))
+}
+
+fn points(form: &Form) -> Result<usize, String> {
+    whole(form, POINTS, 1..=MAX_POINTS as u64).map(|points| points as usize)
+}
+
+fn launch(form: &Form) -> Result<Launch, String> {
     let threads = match form.text(THREADS).as_str() {
         "" | AUTOMATIC => None,
         _ => Some(whole(form, THREADS, 1..=MAX_THREADS as u64)? as usize),
     };
-    let settings = [
-        Override::new("solver.method", form.text(METHOD)),
-        Override::new("solver.effort", effort(form)?),
+    Ok(Launch { threads, label: Some(form.text(LABEL)), ..Launch::default() })
+}
+
+fn request(form: &Form, mission: Definition) -> Result<Box<Request>, String> {
+    let launch = launch(form)?;
+    let method = required(form, METHOD).ok().map(|name| Override::new("solver.method", name));
+    let settings = method.into_iter().chain([
+        Override::new("solver.effort", positive(form, EFFORT)?),
         Override::new("solver.seed", whole(form, SEED, 0..=u64::MAX)?),
-    ];
+    ]);
     let kernels =
         parts(&form.text(KERNELS)).into_iter().map(|file| Override::kernel(&at_home(&file)));
-    let overrides = settings.into_iter().chain(changes(form)?).chain(kernels).collect();
-    let launch = Launch { threads, label: Some(form.text(LABEL)), overrides, ..Launch::default() };
+    let overrides = settings.chain(changes(form)?).chain(kernels).collect();
+    let launch = Launch { overrides, ..launch };
     Ok(Box::new(Request { mission, launch, warm_starts: parts(&form.text(WARM_START)) }))
 }
 
@@ -86,12 +107,12 @@ fn whole(form: &Form, name: &str, range: RangeInclusive<u64>) -> Result<u64, Str
     })
 }
 
-/// Its limits are the mission's to check.
-fn effort(form: &Form) -> Result<f64, String> {
-    let text = form.text(EFFORT);
-    let effort = text.parse().ok().filter(|effort: &f64| effort.is_finite() && *effort > 0.0);
-    effort.ok_or_else(|| {
-        format!("{EFFORT} is `{}`; give a number above 0, such as 2.5.", excerpt(&text))
+/// Any closer limits are for whatever takes it to check.
+fn positive(form: &Form, name: &str) -> Result<f64, String> {
+    let text = form.text(name);
+    let number = text.parse().ok().filter(|number: &f64| number.is_finite() && *number > 0.0);
+    number.ok_or_else(|| {
+        format!("{name} is `{}`; give a number above 0, such as 2.5.", excerpt(&text))
     })
 }
 

@@ -1,0 +1,108 @@
+//! The results of a study's points that can be plotted.
+
+use clap::ValueEnum;
+
+use crate::astro::DAY_S;
+use crate::report::FigureError;
+use crate::runs::{Kind, Point, StudyTable};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Quantity {
+    FlightTime,
+    Propellant,
+    DeltaV,
+    MassRatio,
+    Revolutions,
+    Shadow,
+    LongestEclipse,
+    Belts,
+    Burns,
+    Delay,
+    ExtraPropellant,
+    ExtraDeltaV,
+}
+
+impl Quantity {
+    /// The two that say most of a study, the more telling first.
+    pub fn main(table: &StudyTable) -> [Self; 2] {
+        let (cost, extra) = match super::burns_mass(table) {
+            true => (Self::Propellant, Self::ExtraPropellant),
+            false => (Self::DeltaV, Self::ExtraDeltaV),
+        };
+        match table.study.plan.kind {
+            Kind::Sweep => [Self::FlightTime, cost],
+            Kind::Front => [cost, Self::Burns],
+            Kind::Margin(_) => [Self::Delay, extra],
+        }
+    }
+
+    /// All that a study has.
+    fn all(table: &StudyTable) -> Vec<Self> {
+        let is_margin = matches!(table.study.plan.kind, Kind::Margin(_));
+        Self::value_variants().iter().copied().filter(|it| is_margin || !it.is_penalty()).collect()
+    }
+
+    /// The one of a study's that `--plot` calls `name`.
+    pub fn named(table: &StudyTable, name: &str) -> Result<Self, FigureError> {
+        let all = Self::all(table);
+        Self::from_str(name, true).ok().filter(|it| all.contains(it)).ok_or_else(|| {
+            let values = Vec::from_iter(all.iter().filter_map(Self::to_possible_value));
+            FigureError::no_such_plot(name, &Vec::from_iter(values.iter().map(|it| it.get_name())))
+        })
+    }
+
+    /// The one so many places on among a study's, which wrap round.
+    pub(super) fn onward(self, table: &StudyTable, by: isize) -> Self {
+        let all = Self::all(table);
+        all[(self as isize + by).rem_euclid(all.len() as isize) as usize]
+    }
+
+    /// Whether it sets a replan against its plan.
+    const fn is_penalty(self) -> bool {
+        matches!(self, Self::Delay | Self::ExtraPropellant | Self::ExtraDeltaV)
+    }
+
+    pub(super) const fn title(self) -> &'static str {
+        match self {
+            Self::FlightTime => "Flight time (days)",
+            Self::Propellant => "Propellant (kg)",
+            Self::DeltaV => "Delta-v (km/s)",
+            Self::MassRatio => "Final mass ratio",
+            Self::Revolutions => "Revolutions",
+            Self::Shadow => "Time in shadow (h)",
+            Self::LongestEclipse => "Longest eclipse (min)",
+            Self::Belts => "Time in the belts (days)",
+            Self::Burns => "Burns",
+            Self::Delay => "Delay (days)",
+            Self::ExtraPropellant => "Extra propellant (kg)",
+            Self::ExtraDeltaV => "Extra delta-v (km/s)",
+        }
+    }
+
+    /// How bad a value is.
+    pub(super) fn cost(self, value: f64) -> f64 {
+        if self == Self::MassRatio { -value } else { value }
+    }
+
+    /// An attempt that did not converge is no result, and is left out of every plot.
+    pub(super) fn of(self, point: &Point) -> Option<f64> {
+        let figures = point.state.solved()?;
+        Some(match self {
+            Self::Propellant | Self::ExtraPropellant if figures.propellant_kg == 0.0 => {
+                return None;
+            }
+            Self::FlightTime => figures.flight_time_s / DAY_S,
+            Self::Propellant => figures.propellant_kg,
+            Self::DeltaV => figures.delta_v_km_s,
+            Self::MassRatio => figures.final_mass_ratio,
+            Self::Revolutions => figures.revolutions,
+            Self::Shadow => figures.shadow_s / 3_600.0,
+            Self::LongestEclipse => figures.longest_eclipse_s / 60.0,
+            Self::Belts => figures.radiation_belts_s / DAY_S,
+            Self::Burns => figures.burns? as f64,
+            Self::Delay => point.penalty()?.delay_s / DAY_S,
+            Self::ExtraPropellant => point.penalty()?.extra_propellant_kg,
+            Self::ExtraDeltaV => point.penalty()?.extra_delta_v_km_s,
+        })
+    }
+}
