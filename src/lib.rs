@@ -28,10 +28,8 @@ mod text;
 
 mod pulse;
 
-#[allow(dead_code, reason = "the new ends will use it")]
 mod astro;
 
-#[allow(dead_code, unused_imports, reason = "the new ends will use it")]
 mod ephemeris;
 
 mod dynamics;
@@ -42,8 +40,9 @@ mod optimize;
 
 mod cartesian;
 
-#[allow(dead_code, unused_imports, reason = "the new ends will use it")]
 mod coast;
+
+mod libration;
 
 mod mission;
 

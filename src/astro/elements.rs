@@ -13,6 +13,12 @@ pub(crate) struct State {
 }
 
 impl State {
+    /// Whether its orbit is at an inclination of 180°, where equinoctial elements are singular.
+    pub fn is_retrograde_equatorial(&self) -> bool {
+        let pole = self.position_km.cross(&self.velocity_km_s);
+        pole.z < 0.0 && pole.xy().norm() < 1e-9 * -pole.z
+    }
+
     pub fn rotated(self, rotation: &Rotation3<f64>) -> Self {
         Self {
             position_km: rotation * self.position_km,

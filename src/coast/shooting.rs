@@ -20,8 +20,8 @@ const MOVE: Spread = Spread { km: 2e3, km_s: 2e-2 };
 
 /// The first passes let the arcs meet loosely, by these multiples, to stay near the first guess.
 const SLACK: Spread = Spread { km: 0.1, km_s: 2e-6 };
-const SLACK_BY_PASS: [f64; 6] = [1e4, 3e3, 1e3, 1e2, 1e1, 2.0];
-const MAX_PASSES: usize = 40;
+const SLACKS: [f64; 6] = [1e4, 3e3, 1e3, 1e2, 1e1, 2.0];
+const MAX_PASSES: usize = 46;
 /// The largest move of a node in the last pass. The gaps left go as its square: under 1 mm.
 const SETTLED_KM: f64 = 0.1;
 
@@ -71,6 +71,17 @@ pub(crate) enum Joints {
     Smooth,
 }
 
+impl Joints {
+    /// Of a node in one pass. Without burns, every gap is closed by moves all along the chain, which
+    /// may be far longer than the linear model holds for.
+    fn longest_move_km(self) -> f64 {
+        match self {
+            Self::Burns => f64::INFINITY,
+            Self::Smooth => 3e3,
+        }
+    }
+}
+
 /// The epochs at which the arcs meet, and the state just after each.
 pub(crate) struct Nodes {
     pub epochs: Vec<Epoch>,
@@ -89,7 +100,8 @@ impl Nodes {
         joints: Joints,
     ) -> Result<Self, CoastError> {
         let mut nodes = Self { epochs, states: reference.to_vec(), burns_km_s: Vec::new(), joints };
-        for slack in SLACK_BY_PASS.into_iter().chain([0.0; MAX_PASSES]) {
+        let (mut slacks, mut slack) = (SLACKS[1..].iter(), SLACKS[0]);
+        for _ in 0..MAX_PASSES {
             // With no burns to balance it against, the reference has done its work once the arcs
             // nearly meet. The least moves that close the gaps then converge quadratically.
             let is_released = joints == Joints::Smooth && slack == 0.0;
@@ -97,6 +109,8 @@ impl Nodes {
             let moved_km = nodes.improve(forces, &reference, known, slack)?;
             if moved_km < SETTLED_KM && slack == 0.0 {
                 return Ok(nodes);
+            } else if moved_km < joints.longest_move_km() {
+                slack = slacks.next().copied().unwrap_or(0.0);
             }
         }
         Err(CoastError::Diverged)
@@ -116,7 +130,7 @@ impl Nodes {
         self.epochs.partition_point(|&node| node <= epoch).saturating_sub(1)
     }
 
-    /// One Gauss-Newton pass. Returns the largest move of a node.
+    /// One Gauss-Newton pass. Returns the largest move of a node that it asked for.
     fn improve(
         &mut self,
         forces: &Forces,
@@ -157,8 +171,12 @@ impl Nodes {
         }
 
         let corrections = solve_chain(equations).ok_or(CoastError::Diverged)?;
-        std::iter::zip(&mut self.states, &corrections).for_each(|(state, change)| *state += change);
-        Ok(corrections.iter().map(|change| change.xyz().norm()).fold(0.0, f64::max))
+        let move_km = corrections.iter().map(|change| change.xyz().norm()).fold(0.0, f64::max);
+        let share = (self.joints.longest_move_km() / move_km).min(1.0);
+        for (state, change) in std::iter::zip(&mut self.states, corrections) {
+            *state += change * share;
+        }
+        Ok(move_km)
     }
 }
 

@@ -5,6 +5,7 @@ mod circular;
 mod error;
 mod formats;
 mod frame;
+mod geostationary;
 mod interpolation;
 mod kernels;
 mod mean_elements;

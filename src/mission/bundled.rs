@@ -14,7 +14,7 @@ macro_rules! bundle {
 }
 
 /// The paper's four come first.
-pub(crate) const BUNDLED: [Bundled; 17] = bundle!["../../missions/":
+pub(crate) const BUNDLED: [Bundled; 19] = bundle!["../../missions/":
     "gateway-to-llo",
     "llo-to-gateway",
     "gateway-to-leo",
@@ -25,6 +25,8 @@ pub(crate) const BUNDLED: [Bundled; 17] = bundle!["../../missions/":
     "gateway-to-llo-2028",
     "tug-leo-to-gateway",
     "tug-gateway-to-llo",
+    "halo-to-llo",
+    "gto-to-halo",
     "leo-raise",
     "comsat-to-geo",
     "geo-disposal",

@@ -1,18 +1,18 @@
 //! Says in plain words what was understood of a mission.
 
 use super::node::Number;
-use super::schema::{End, Reading};
-use super::{Allowance, Anchor, Method, Mission, Objective, Orbit, SolverSettings, plausibility};
+use super::schema::{End, Libration, Reading};
+use super::{Allowance, Method, Mission, Objective, Orbit, SolverSettings, plausibility};
 use crate::astro::{Body, DAY_S, Plane, STANDARD_GRAVITY_KM_S2, State};
 use crate::dynamics::{Direction, Model, Spacecraft};
-use crate::ephemeris::Kernels;
+use crate::ephemeris::{Circular, Kernels};
 use crate::text::safe;
 
 impl Mission {
     /// Labelled lines of ASCII, but for the user's own names, with every default spelt out.
     pub(crate) fn describe(&self) -> Vec<(&'static str, String)> {
         let Reading { problem, ends, .. } = &*self.reading;
-        let (fixed, far) = (end(&ends.fixed), orbit(&ends.far));
+        let (fixed, far) = (end(&ends.fixed), end(&ends.far));
         let (from, to) = match ends.direction {
             Direction::Forward => (fixed, far),
             Direction::Backward => (far, fixed),
@@ -24,13 +24,17 @@ impl Mission {
             Number::rounded(problem.rough_delta_v_km_s(), 2),
             Number::rounded(problem.rough_revolutions(), 2)
         );
+        let system = problem.kernels.circular();
         let rows = [
             ("Mission", self.name()),
             ("From", from),
             ("To", to),
             ("Window", window(&self.reading)),
-            ("Spacecraft", spacecraft(&problem.spacecraft)),
-            ("Model", model(&problem.model)),
+            ("Spacecraft", spacecraft(&problem.spacecraft, self.reading.duty_cycle)),
+            (
+                "Model",
+                system.map_or_else(|| model(&problem.model), |it| circular(it, &problem.model)),
+            ),
             ("Earth plane", plane(problem.model.earth_plane, Body::Earth)),
             ("Lunar plane", plane(problem.model.lunar_plane, Body::Moon)),
             ("Kernels", kernels.join(", ")),
@@ -44,7 +48,11 @@ impl Mission {
                     | End::Elements { body: Body::Earth, .. }
                     | End::Orbit(_)
             );
-        let rows = rows.into_iter().filter(|(label, _)| is_lunar || *label != "Lunar plane");
+        let rows = rows.into_iter().filter(|(label, _)| match *label {
+            "Lunar plane" => is_lunar && system.is_none(),
+            "Earth plane" | "Kernels" => system.is_none(),
+            _ => true,
+        });
         let rows = rows.chain(objective(problem.objective).map(|text| ("Objective", text)));
         let rows = rows.chain(self.state_as_read().map(|text| ("Fixed end", text)));
         rows.map(|(label, text)| (label, safe(&text))).collect()
@@ -54,7 +62,7 @@ impl Mission {
     fn state_as_read(&self) -> Option<String> {
         let problem = self.problem();
         let has_own_files = self.checksums() != Kernels::bundled().ok()?.checksums();
-        if !has_own_files || !matches!(problem.anchor, Anchor::Track(_)) {
+        if !has_own_files || !matches!(self.reading.ends.fixed, End::Moving { .. }) {
             return None;
         }
         let (body, state) = problem.anchor_state(problem.window.start).ok()??;
@@ -84,17 +92,38 @@ fn end(end: &End) -> String {
             format!("{}, true anomaly {} deg", orbit(&on), figure(elements.true_anomaly_deg))
         }
         End::Orbit(free) => orbit(free),
+        End::Coasting(point) => {
+            let epoch = point.epoch().map_or("the window's start".to_owned(), |it| it.to_string());
+            format!("coasting through {}, at {epoch}", self::end(point))
+        }
+        &End::Geostationary { longitude_deg } => {
+            format!("the geostationary slot at {} deg east", figure(longitude_deg))
+        }
+        End::Libration(end) => libration(end),
+        End::Rotating { state, .. } => {
+            let [r, v] = [0, 3].map(|first| parts(&state.as_slice()[first..first + 3]));
+            format!("({r}) and ({v}), barycentric, rotating and canonical")
+        }
     }
 }
 
+fn libration(Libration { family, orbit, phase_deg }: &Libration) -> String {
+    let phase = phase_deg.map(|it| format!(", phase {} deg as the window opens", figure(it)));
+    format!(
+        "{family}, period {} days, amplitude {:.0} km, closest approach {:.0} km from the Moon's centre{}",
+        Number::rounded(orbit.period_s() / DAY_S, 7),
+        orbit.amplitude_km(),
+        orbit.closest_km(Body::Moon),
+        phase.unwrap_or_default()
+    )
+}
+
+fn parts(vector: &[f64]) -> String {
+    vector.iter().map(|&part| Number::rounded(part, 13).to_string()).collect::<Vec<_>>().join(", ")
+}
+
 fn state(body: Body, state: &State) -> String {
-    let [r, v] = [state.position_km, state.velocity_km_s].map(|vector| {
-        vector
-            .iter()
-            .map(|&part| Number::rounded(part, 13).to_string())
-            .collect::<Vec<_>>()
-            .join(", ")
-    });
+    let [r, v] = [state.position_km, state.velocity_km_s].map(|vector| parts(vector.as_slice()));
     format!("({r}) km and ({v}) km/s from the {body}, in J2000 axes")
 }
 
@@ -137,25 +166,34 @@ fn window(reading: &Reading) -> String {
         Direction::Forward => "departure",
         Direction::Backward => "arrival",
     };
-    if !reading.dated {
+    let days = Number::rounded(window.length_s() / DAY_S, 4);
+    let text = if !reading.dated && window.start == window.end {
         format!("none needed; dates are counted from {}", window.start)
+    } else if !reading.dated {
+        format!("none needed; {event} within {days} days of {}, for the phase", window.start)
     } else if window.start == window.end {
         format!("{event} at {}", window.start)
     } else {
-        let days = Number::rounded(window.length_s() / DAY_S, 4);
         format!("{event} from {} to {} ({days} days)", window.start, window.end)
+    };
+    match reading.ends.far.epoch() {
+        Some(arrival) => format!("{text}; arrival at {arrival}"),
+        None => text,
     }
 }
 
-fn spacecraft(craft: &Spacecraft) -> String {
+fn spacecraft(craft: &Spacecraft, duty_cycle: f64) -> String {
+    let averaged =
+        (duty_cycle < 1.0).then(|| format!(", averaged over a duty cycle of {duty_cycle}"));
+    let averaged = averaged.unwrap_or_default();
     let acceleration = Number::rounded(craft.acceleration_km_s2() * 1e3, 6);
     let mass = figure(craft.mass_kg);
     let Some(exhaust_km_s) = craft.exhaust_velocity_km_s else {
-        return format!("constant acceleration of {acceleration} m/s^2, on {mass} kg");
+        return format!("constant acceleration of {acceleration} m/s^2{averaged}, on {mass} kg");
     };
     let dry = (craft.dry_mass_kg > 0.0).then(|| format!(" ({} kg dry)", figure(craft.dry_mass_kg)));
     format!(
-        "{mass} kg{}, {} N ({acceleration} m/s^2), exhaust velocity {} km/s (Isp {} s)",
+        "{mass} kg{}, {} N ({acceleration} m/s^2){averaged}, exhaust velocity {} km/s (Isp {} s)",
         dry.unwrap_or_default(),
         figure(craft.thrust_n),
         Number::rounded(exhaust_km_s, 8),
@@ -180,6 +218,16 @@ fn model(model: &Model) -> String {
         parts.push(format!("{body}'s mu {} km^3/s^2", model.mu_km3_s2(body)));
     }
     parts.join(", ")
+}
+
+fn circular(Circular { mu, length_km, time_s }: Circular, model: &Model) -> String {
+    format!(
+        "circular restricted, mu {}, length {} km, time {} s, minimum altitude {} km",
+        figure(mu),
+        figure(length_km),
+        figure(time_s),
+        figure(model.min_altitude_km)
+    )
 }
 
 fn plane(plane: Plane, body: Body) -> String {

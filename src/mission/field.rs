@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 
+use nalgebra::Vector3;
+
 use super::node::{Entry, Node, Number, Value};
 use super::syntax::{DECIMAL_COMMA, has_decimal_comma};
 use super::{Diagnostic, MissionError, units};
@@ -194,6 +196,12 @@ impl<'a> Field<'a> {
             }
             _ => vec![self.clone()],
         }
+    }
+
+    /// Three numbers, none larger than `max`.
+    pub fn vector(&self, example: &str, max: f64) -> Result<Vector3<f64>, MissionError> {
+        let [x, y, z] = self.tuple(example)?.map(|part| part.number(-max..=max));
+        Ok(Vector3::new(x?, y?, z?))
     }
 
     /// Exactly `N` parts. `example` shows the form.

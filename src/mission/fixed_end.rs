@@ -5,8 +5,8 @@ use super::node::Number;
 use super::plausibility::dates;
 use super::schema::Reading;
 use super::{Anchor, Diagnostic, MissionError};
-use crate::astro::{AU_KM, Body};
-use crate::ephemeris::{Doubt, EphemerisError};
+use crate::astro::{AU_KM, Body, Epoch, State, Window};
+use crate::ephemeris::{Doubt, EphemerisError, Track};
 
 /// Twice as far as the Earth can hold anything, so that the Sun-Earth libration orbits pass.
 const MAX_DISTANCE_KM: f64 = 3e6;
@@ -30,17 +30,7 @@ pub(super) fn check(mission: &Field<'_>, reading: &Reading) -> Result<(), Missio
     for epoch in problem.window.evenly(STEPS) {
         let Some((body, state)) = problem.anchor_state(epoch).map_err(unknown)? else { continue };
         let distance_km = state.position_km.norm();
-        if distance_km > MAX_DISTANCE_KM {
-            let cause = format!(
-                "this end is {} km ({} au) from the {body} at {epoch}, over the limit of {} km",
-                Number::rounded(distance_km, 3),
-                Number::rounded(distance_km / AU_KM, 2),
-                Number(MAX_DISTANCE_KM)
-            );
-            let mend = "transfers stay in Earth-Moon space; check the dates, and the file's centre \
-                        and units";
-            return Err(end.error(cause, mend));
-        }
+        within_reach(&end, body, &state, epoch)?;
         underground.extend((distance_km < body.radius_km()).then_some((body, distance_km)));
     }
     // An end may come down within the window, and still be left before that.
@@ -54,11 +44,45 @@ pub(super) fn check(mission: &Field<'_>, reading: &Reading) -> Result<(), Missio
     Ok(())
 }
 
-/// A warning, if the end is not known as well as a transfer to it is solved.
-pub(super) fn doubt(mission: &Field<'_>, reading: &Reading) -> Option<Diagnostic> {
-    let Anchor::Track(track) = &reading.problem.anchor else { return None };
+/// Refuses a state that is not in Earth-Moon space.
+pub(super) fn within_reach(
+    end: &Field<'_>,
+    body: Body,
+    state: &State,
+    epoch: Epoch,
+) -> Result<(), MissionError> {
+    let distance_km = state.position_km.norm();
+    if distance_km <= MAX_DISTANCE_KM {
+        return Ok(());
+    }
+    let cause = format!(
+        "this end is {} km ({} au) from the {body} at {epoch}, over the limit of {} km",
+        Number::rounded(distance_km, 3),
+        Number::rounded(distance_km / AU_KM, 2),
+        Number(MAX_DISTANCE_KM)
+    );
+    let mend =
+        "transfers stay in Earth-Moon space; check the dates, and the file's centre and units";
+    Err(end.error(cause, mend))
+}
+
+/// For each end, a warning if it is not known as well as a transfer to it is solved.
+pub(super) fn doubts(mission: &Field<'_>, reading: &Reading) -> [Option<Diagnostic>; 2] {
+    let problem = &reading.problem;
+    let fixed = match &problem.anchor {
+        Anchor::Track(track) => doubt(&field(mission, reading), track, problem.window),
+        Anchor::State { .. } | Anchor::Orbit(_) => None,
+    };
+    let far = problem.rendezvous.as_ref().and_then(|rendezvous| {
+        let end = problem.window.end + problem.rough_burn_time_s();
+        doubt(&mission.get("to")?, &rendezvous.track, Window { end, ..problem.window })
+    });
+    [fixed, far]
+}
+
+fn doubt(end: &Field<'_>, track: &Track, span: Window) -> Option<Diagnostic> {
     let rough = |value| Number::rounded(value, 2);
-    let (cause, mend) = match track.doubt(reading.problem.window)? {
+    let (cause, mend) = match track.doubt(span)? {
         Doubt::Interpolation { epoch, miss } => (
             format!(
                 "interpolating this end may miss by about {} m and {} m/s at {epoch}",
@@ -75,7 +99,7 @@ pub(super) fn doubt(mission: &Field<'_>, reading: &Reading) -> Option<Diagnostic
             "SGP4 drifts by kilometres a day; give elements from nearer the window",
         ),
     };
-    Some(field(mission, reading).remark(cause, mend))
+    Some(end.remark(cause, mend))
 }
 
 fn field<'a>(mission: &Field<'a>, reading: &Reading) -> Field<'a> {

@@ -29,13 +29,12 @@ pub(crate) use grid::{Axis, AxisValue, Grid};
 pub use overrides::Override;
 pub(crate) use overrides::short_path;
 pub use problem::Method;
-#[allow(unused_imports)]
 pub(crate) use problem::{
     Allowance, Anchor, Objective, Orbit, Problem, Rendezvous, SolverSettings,
 };
 pub(crate) use schema::field_names;
 
-use crate::ephemeris::{KernelChecksum, Track};
+use crate::ephemeris::KernelChecksum;
 
 /// A valid transfer to solve, with its kernels loaded and known to cover it.
 #[derive(Clone)]
@@ -85,10 +84,12 @@ impl Mission {
         &self.definition
     }
 
-    /// Those of every file that it reads states from: the kernels, and the fixed end's own if it has one.
+    /// Those of every file that it reads states from: the kernels, and then the ends' own.
     pub(crate) fn checksums(&self) -> Vec<KernelChecksum> {
-        let own = self.reading.ends.fixed.source().map(Track::checksums);
-        own.unwrap_or_else(|| self.problem().kernels.checksums())
+        let (kernels, ends) = (self.problem().kernels.checksums(), &self.reading.ends);
+        let sources = [&ends.fixed, &ends.far].into_iter().filter_map(schema::End::source);
+        let own = sources.flat_map(|track| track.checksums().split_off(kernels.len()));
+        kernels.iter().cloned().chain(own).collect()
     }
 
     pub(crate) fn problem(&self) -> &Problem {

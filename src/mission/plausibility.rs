@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::field::Field;
 use super::node::Number;
-use super::schema::Reading;
+use super::schema::{End, Reading};
 use super::{Diagnostic, MissionError, Problem, fixed_end};
 use crate::astro::{Body, DAY_S};
 use crate::dynamics::Model;
@@ -47,13 +47,17 @@ fn needs_the_sky(problem: &Problem) -> bool {
 pub(super) fn warnings(mission: &Field<'_>, reading: &Reading) -> Vec<Diagnostic> {
     let problem = &reading.problem;
     let [_, far] = reading.ends.field_names();
+    let [fixed_doubt, far_doubt] = fixed_end::doubts(mission, reading);
+    let is_an_orbit = problem.rendezvous.is_none();
     [
         acceleration(mission, problem),
         exhaust_velocity(mission, problem),
         propellant(mission, problem),
-        far_size(mission, far, problem),
-        radians(mission, far, problem),
-        fixed_end::doubt(mission, reading),
+        far_size(mission, far, problem).filter(|_| is_an_orbit),
+        radians(mission, far, problem).filter(|_| is_an_orbit),
+        fixed_doubt,
+        far_doubt,
+        few_phases(mission, reading),
         fallback(mission, problem),
     ]
     .into_iter()
@@ -133,6 +137,20 @@ fn radians(mission: &Field<'_>, far: &str, problem: &Problem) -> Option<Diagnost
         first_of(mission, far, &["inclination_deg"])
             .warning("which looks like radians", "a polar orbit has 90")
     })
+}
+
+fn few_phases(mission: &Field<'_>, reading: &Reading) -> Option<Diagnostic> {
+    let End::Libration(end) = &reading.ends.fixed else { return None };
+    let share = reading.problem.window.length_s() / end.orbit.period_s();
+    let window = mission.get("window").filter(|_| share < 0.99 && end.phase_deg.is_none())?;
+    let cause = format!(
+        "the window holds only {:.0}% of a revolution of the {}",
+        100.0 * share,
+        end.family
+    );
+    let days = Number::rounded(end.orbit.period_s() / DAY_S, 3);
+    let mend = format!("make it {days} days long for every phase, or choose one with `phase_deg`");
+    Some(window.remark(cause, mend))
 }
 
 fn fallback(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {

@@ -12,7 +12,6 @@ pub(crate) struct Problem {
     pub anchor: Anchor,
     /// In a rendezvous, the orbit that the far end is on, which only gives the scales.
     pub far: Orbit,
-    #[allow(dead_code)]
     pub rendezvous: Option<Rendezvous>,
     pub objective: Objective,
     /// Forward when the transfer leaves the anchor, backward when it arrives there.
@@ -28,7 +27,7 @@ pub(crate) struct Problem {
 /// The end that propagation starts from.
 #[derive(Clone, Debug)]
 pub(crate) enum Anchor {
-    /// Gateway, another SPK body or an OEM file.
+    /// Anything that is somewhere at each epoch of the window.
     Track(Track),
     /// A J2000 state. The window is its epoch alone.
     State { body: Body, state: State },
@@ -38,7 +37,6 @@ pub(crate) enum Anchor {
 
 /// A far end that must be met in position and velocity. The direction is forward.
 #[derive(Clone, Debug)]
-#[allow(dead_code)]
 pub(crate) struct Rendezvous {
     pub track: Track,
     /// Where that end is pinned in time.

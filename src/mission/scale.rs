@@ -2,14 +2,40 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::{Anchor, Objective, Orbit, Problem};
+use nalgebra::{Rotation3, Vector3};
+
+use super::{Anchor, Objective, Orbit, Problem, Rendezvous};
 use crate::astro::{Body, Classical, DAY_S, Epoch, State, Window};
 use crate::dynamics::{Direction, Model};
-use crate::ephemeris::EphemerisError;
+use crate::ephemeris::{Circular, EphemerisError};
 
 /// An anchor this close to the Moon is taken to orbit it. Gateway goes out to 71,000 km.
-const LUNAR_REALM_KM: f64 = 100_000.0;
-const LUNAR_DISTANCE_KM: f64 = 384_400.0;
+pub(super) const LUNAR_REALM_KM: f64 = 100_000.0;
+/// The longest period that the wait for a good place to thrust is reckoned by.
+const SLOWEST_S: f64 = 15.0 * DAY_S;
+
+impl Orbit {
+    /// The orbit that a J2000 state is on, made bound if it is not, and regular in the elements.
+    pub(super) fn osculating(body: Body, state: State, model: &Model) -> Self {
+        let mut state = state.rotated(&model.element_axes(body));
+        if state.is_retrograde_equatorial() {
+            state = state.rotated(&Rotation3::new(Vector3::x() * 1_f64.to_radians()));
+        }
+        let now = Classical::from_state(&state, model.mu_km3_s2(body));
+        let loosest_km = 4.0 * state.position_km.norm().max(LUNAR_REALM_KM);
+        let a_km = if now.e < 1.0 { now.a_km().min(loosest_km) } else { loosest_km };
+        let e = now.e.min(0.95);
+        Self {
+            body,
+            p_km: a_km * (1.0 - e * e),
+            e,
+            inclination_deg: now.i_deg,
+            raan_deg: (now.i_deg > 0.0).then_some(now.raan_deg),
+            argp_deg: (e > 0.0).then_some(now.argp_deg),
+            mean: false,
+        }
+    }
+}
 
 impl Problem {
     /// The centre of the first arc and the anchor's J2000 state about it; `None` for an orbit.
@@ -47,23 +73,33 @@ impl Problem {
         if let Anchor::Orbit(orbit) = self.anchor {
             return orbit;
         }
-        // An anchor that cannot be read is reported elsewhere. Until then it is like Gateway.
-        let (body, a_km, e, inclination_deg) = match self.anchor_state(self.window.start) {
-            Ok(Some((body, state))) => {
-                let state = state.rotated(&self.model.element_axes(body));
-                let now = Classical::from_state(&state, self.model.mu_km3_s2(body));
-                let loosest_km = 4.0 * state.position_km.norm().max(LUNAR_REALM_KM);
-                let a_km = if now.e < 1.0 { now.a_km().min(loosest_km) } else { loosest_km };
-                (body, a_km, now.e.min(0.95), now.i_deg)
-            }
-            _ => (Body::Moon, 40_000.0, 0.9, 90.0),
+        let Ok(Some((body, state))) = self.anchor_state(self.window.start) else {
+            // An anchor that cannot be read is reported elsewhere. Until then it is like Gateway.
+            let (body, p_km, e, inclination_deg) = (Body::Moon, 7_600.0, 0.9, 90.0);
+            return Orbit {
+                body,
+                p_km,
+                e,
+                inclination_deg,
+                raan_deg: None,
+                argp_deg: None,
+                mean: false,
+            };
         };
-        let p_km = a_km * (1.0 - e * e);
-        Orbit { body, p_km, e, inclination_deg, raan_deg: None, argp_deg: None, mean: false }
+        let orbit = Orbit::osculating(body, state, &self.model);
+        if self.rendezvous.is_some() {
+            orbit
+        } else {
+            Orbit { raan_deg: None, argp_deg: None, ..orbit }
+        }
     }
 
     fn circular_speed_km_s(&self, orbit: &Orbit) -> f64 {
         (self.model.mu_km3_s2(orbit.body) / orbit.a_km()).sqrt()
+    }
+
+    fn period_s(&self, orbit: Orbit) -> f64 {
+        TAU * orbit.a_km() / self.circular_speed_km_s(&orbit)
     }
 
     /// The legs of the transfer, each about one body: the Moon's own orbit joins two.
@@ -74,7 +110,8 @@ impl Problem {
         }
         let rim = |orbit: Orbit| match orbit.body {
             Body::Earth => {
-                Orbit { p_km: LUNAR_DISTANCE_KM, e: 0.0, inclination_deg: 23.4, ..orbit }
+                let inclination_deg = if self.kernels.circular().is_some() { 0.0 } else { 23.4 };
+                Orbit { p_km: Circular::MEAN_DISTANCE_KM, e: 0.0, inclination_deg, ..orbit }
             }
             Body::Moon => Orbit { p_km: LUNAR_REALM_KM, e: 0.0, ..orbit },
         };
@@ -97,7 +134,27 @@ impl Problem {
 
     /// A rough Δv from circular speeds alone, good to some tens of percent.
     pub fn rough_delta_v_km_s(&self) -> f64 {
-        self.legs().iter().map(|leg| self.leg_delta_v_km_s(leg)).sum()
+        let between_orbits: f64 = self.legs().iter().map(|leg| self.leg_delta_v_km_s(leg)).sum();
+        // A long transfer makes up its phase almost for nothing.
+        between_orbits
+            .hypot(self.phasing_time_s(self.phase_rad()) * self.spacecraft.acceleration_km_s2())
+    }
+
+    /// The angle between the two ends of a rendezvous as the window opens; zero if there is none.
+    fn phase_rad(&self) -> f64 {
+        let angle = |rendezvous: &Rendezvous| {
+            let (body, from) = self.anchor_state(self.window.start).ok()??;
+            let to = rendezvous.track.state(body, self.window.start).ok()?;
+            Some(from.position_km.angle(&to.position_km))
+        };
+        // A pinned arrival may be far off, and would have to be flown all the way back.
+        self.rendezvous.as_ref().filter(|it| it.arrival.is_none()).and_then(angle).unwrap_or(0.0)
+    }
+
+    /// To gain this angle along the far orbit, by thrust along the path one way and then the other.
+    fn phasing_time_s(&self, angle_rad: f64) -> f64 {
+        let radius_km = self.far.a_km().min(LUNAR_REALM_KM);
+        (4.0 * angle_rad * radius_km / (3.0 * self.spacecraft.acceleration_km_s2())).sqrt()
     }
 
     /// How long the engine runs for that.
@@ -112,10 +169,16 @@ impl Problem {
         {
             return days * DAY_S;
         }
-        let period_s = |orbit: Orbit| TAU * orbit.a_km() / self.circular_speed_km_s(&orbit);
-        let slowest_s = period_s(self.anchor_orbit()).max(period_s(self.far)).min(15.0 * DAY_S);
+        let waiting_s = match self.rendezvous {
+            Some(Rendezvous { arrival: Some(arrival), .. }) => return arrival - self.window.start,
+            Some(_) => self.phasing_time_s(PI),
+            None => 0.0,
+        };
+        let slowest_s =
+            self.period_s(self.anchor_orbit()).max(self.period_s(self.far)).min(SLOWEST_S);
         let in_the_dark = if self.model.shadow { 1.6 } else { 1.0 };
-        self.spacecraft.burn_time_s(1.6 * self.rough_delta_v_km_s()) * in_the_dark + 3.0 * slowest_s
+        (self.spacecraft.burn_time_s(1.6 * self.rough_delta_v_km_s()) + waiting_s) * in_the_dark
+            + 3.0 * slowest_s
     }
 
     /// The longest flight of any interest. Kernels must cover it.
@@ -142,7 +205,8 @@ impl Problem {
 
     /// A rough count of the revolutions flown.
     pub fn rough_revolutions(&self) -> f64 {
-        self.legs().iter().map(|leg| self.leg_revolutions(leg)).sum()
+        let between_orbits: f64 = self.legs().iter().map(|leg| self.leg_revolutions(leg)).sum();
+        between_orbits.hypot(self.phasing_time_s(self.phase_rad()) / self.period_s(self.far))
     }
 
     fn leg_revolutions(&self, leg: &(Orbit, Orbit)) -> f64 {

@@ -1,15 +1,15 @@
 //! The `from` and `to` of a mission.
 
-use nalgebra::Vector3;
+use nalgebra::Vector6;
 
-use super::files;
-use super::orbit::{self, MAX_RADIUS_KM, RETROGRADE_EQUATORIAL};
+use super::orbit::{self, MAX_RADIUS_KM};
+use super::three_body::Libration;
+use super::{files, three_body};
 use crate::astro::{Body, Classical, Epoch, State};
-use crate::dynamics::{Direction, Model};
+use crate::dynamics::Direction;
 use crate::ephemeris::{GATEWAY_NAIF_ID, Kernels, Track};
 use crate::mission::field::Field;
-use crate::mission::node::Number;
-use crate::mission::{Anchor, MissionError, Orbit};
+use crate::mission::{MissionError, Orbit};
 
 pub(super) const ORBIT_EXAMPLE: &str = "Orbit(body: Moon, altitude_km: 100, inclination_deg: 90)";
 /// Twice the speed of escape from the Earth's surface.
@@ -37,29 +37,66 @@ pub(in crate::mission) enum End {
         mean: bool,
     },
     Orbit(Orbit),
+    /// One that is pinned in time, left to move under the mission's forces.
+    Coasting(Box<Self>),
+    Geostationary {
+        longitude_deg: f64,
+    },
+    Libration(Box<Libration>),
+    /// Barycentric, rotating and canonical, and the same at every epoch.
+    Rotating {
+        state: Vector6<f64>,
+        track: Track,
+    },
 }
+
+type Reader = fn(&Field<'_>, &Kernels) -> Result<End, MissionError>;
+
+/// The ends that only the real Earth and Moon can have.
+const REAL: &[(&str, Reader)] = &[
+    ("Gateway", gateway),
+    ("Spk", files::spk),
+    ("Oem", files::table),
+    ("Stk", files::table),
+    ("Horizons", files::table),
+    ("Tle", files::element_sets),
+    ("Omm", files::element_sets),
+    ("Opm", files::opm),
+    ("Geostationary", |field, _| geostationary(field)),
+];
+const IN_ANY_MODEL: &[(&str, Reader)] = &[
+    ("Orbit", |field, _| orbit::orbit(field).map(End::Orbit)),
+    ("State", |field, _| state(field)),
+    ("Elements", |field, _| elements(field)),
+    ("Coasting", coasting),
+    ("Halo", three_body::halo),
+    ("Lyapunov", three_body::lyapunov),
+    ("Dro", three_body::dro),
+    ("Rotating", three_body::rotating),
+];
 
 impl End {
     fn read(field: &Field<'_>, kernels: &Kernels) -> Result<Self, MissionError> {
-        type Reader = fn(&Field<'_>, &Kernels) -> Result<End, MissionError>;
-        let readers: &[(_, Reader)] = &[
-            ("Gateway", gateway),
-            ("Orbit", |field, _| orbit::orbit(field).map(Self::Orbit)),
-            ("Spk", files::spk),
-            ("Oem", files::table),
-            ("Stk", files::table),
-            ("Horizons", files::table),
-            ("Tle", files::element_sets),
-            ("Omm", files::element_sets),
-            ("Opm", files::opm),
-            ("State", |field, _| state(field)),
-            ("Elements", |field, _| elements(field)),
-        ];
-        field.choice(readers)?(field, kernels)
+        if kernels.circular().is_some() && field.choice(REAL).is_ok() {
+            let mend =
+                "give an Orbit, Halo, Lyapunov, Dro or Rotating, or take `model.ephemeris` out";
+            return Err(field.refuse("which the circular model does not have", mend));
+        }
+        field.choice(&[REAL, IN_ANY_MODEL].concat())?(field, kernels)
     }
 
-    pub(super) fn is_track(&self) -> bool {
-        matches!(self, Self::Moving { .. })
+    /// Whether it holds at one epoch alone.
+    pub(super) fn is_pinned(&self) -> bool {
+        matches!(self, Self::State { .. } | Self::Elements { .. })
+    }
+
+    /// Whether it is somewhere at a real date, so that the transfer needs one too.
+    pub(super) fn needs_dates(&self) -> bool {
+        match self {
+            Self::Moving { .. } | Self::Geostationary { .. } => true,
+            Self::Coasting(point) => point.needs_dates(),
+            _ => self.epoch().is_some(),
+        }
     }
 
     /// The kernels and the file that it comes from.
@@ -67,11 +104,13 @@ impl End {
         match self {
             Self::Moving { track, .. } => Some(track),
             Self::State { source, .. } => source.as_ref(),
+            Self::Coasting(point) => point.source(),
             _ => None,
         }
     }
 
-    pub(super) fn epoch(&self) -> Option<Epoch> {
+    /// That at which it is pinned.
+    pub fn epoch(&self) -> Option<Epoch> {
         match self {
             Self::State { epoch, .. } | Self::Elements { epoch, .. } => *epoch,
             _ => None,
@@ -87,13 +126,27 @@ fn gateway(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
     }
 }
 
+fn geostationary(field: &Field<'_>) -> Result<End, MissionError> {
+    field.expect_fields(&["longitude_deg"])?;
+    let longitude_deg = field.require("longitude_deg", "19.2")?.number(-360.0..=360.0)?;
+    Ok(End::Geostationary { longitude_deg })
+}
+
+fn coasting(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
+    const FORMS: &str = "Coasting(State(...)), Coasting(Elements(...)) or Coasting(Opm(...))";
+    let [inner] = field.tuple(FORMS)?;
+    if inner.choice(&["State", "Elements", "Opm"].map(|name| (name, ()))).is_err() {
+        return Err(field.refuse("which holds no state to coast from", format!("write {FORMS}")));
+    }
+    Ok(End::Coasting(Box::new(End::read(&inner, kernels)?)))
+}
+
 fn state(field: &Field<'_>) -> Result<End, MissionError> {
     field.expect_fields(&["body", "epoch", "position_km", "velocity_km_s"])?;
     let body = orbit::body(field)?;
     let vector = |name, example, max: f64| {
         let field = field.require(name, example)?;
-        let [x, y, z] = field.tuple(example)?.map(|part| part.number(-max..=max));
-        Ok::<_, MissionError>((Vector3::new(x?, y?, z?), field))
+        Ok::<_, MissionError>((field.vector(example, max)?, field))
     };
     let (position_km, position) = vector("position_km", "(7000, 0, 0)", MAX_RADIUS_KM)?;
     let (velocity_km_s, velocity) = vector("velocity_km_s", "(0, 7.5, 0)", MAX_SPEED_KM_S)?;
@@ -119,7 +172,8 @@ fn elements(field: &Field<'_>) -> Result<End, MissionError> {
 pub(in crate::mission) struct Ends {
     /// Where propagation starts.
     pub fixed: End,
-    pub far: Orbit,
+    /// An orbit, unless the transfer is a rendezvous.
+    pub far: End,
     pub direction: Direction,
 }
 
@@ -130,17 +184,15 @@ impl Ends {
         match (from, End::read(&to, kernels)?) {
             (End::Orbit(near), End::Orbit(far)) if near.body != far.body => Err(to.error(
                 format!("`from` is an orbit of the {}, and `to` one of the {}", near.body, far.body),
-                "fix one end with Elements(...) at an epoch, or go by way of Gateway in two missions",
+                "fix one end with Elements(...) at an epoch, or go by way of Gateway or a Halo in two missions",
             )),
             (End::Orbit(near), End::Orbit(far)) if near == far => {
                 Err(to.error("`from` and `to` are the same orbit", "change one of them"))
             }
-            (fixed, End::Orbit(far)) => Ok(Self { fixed, far, direction: Direction::Forward }),
-            (End::Orbit(far), fixed) => Ok(Self { fixed, far, direction: Direction::Backward }),
-            _ => Err(to.error(
-                "neither `from` nor `to` is an orbit, and a rendezvous at both ends is not supported",
-                format!("make one of them an orbit, such as {ORBIT_EXAMPLE}"),
-            )),
+            (far @ End::Orbit(_), fixed) if !matches!(fixed, End::Orbit(_)) => {
+                Ok(Self { fixed, far, direction: Direction::Backward })
+            }
+            (fixed, far) => Ok(Self { fixed, far, direction: Direction::Forward }),
         }
     }
 
@@ -149,61 +201,6 @@ impl Ends {
         match self.direction {
             Direction::Forward => ["from", "to"],
             Direction::Backward => ["to", "from"],
-        }
-    }
-
-    /// Checks both ends against the model, and gives the fixed one.
-    pub(super) fn anchor(
-        &self,
-        mission: &Field<'_>,
-        model: &Model,
-    ) -> Result<Anchor, MissionError> {
-        let [fixed, far] = self.field_names().map(|name| mission.require(name, ""));
-        let (fixed, far) = (fixed?, far?);
-        let above_floor = |field: &Field<'_>, body: Body, radius_km: f64| {
-            let altitude_km = radius_km - body.radius_km();
-            if altitude_km >= model.min_altitude_km - 1e-9 {
-                return Ok(());
-            }
-            let cause = format!(
-                "this end is {} km over the {body}, below `model.min_altitude_km`, which is {}",
-                Number::rounded(altitude_km, 6),
-                model.min_altitude_km
-            );
-            Err(field.error(cause, "raise the end, or lower the minimum"))
-        };
-        let periapsis_km = |orbit: &Orbit| orbit.p_km / (1.0 + orbit.e);
-        above_floor(&far, self.far.body, periapsis_km(&self.far))?;
-        let point = |body, state: State| {
-            above_floor(&fixed, body, state.position_km.norm())?;
-            let pole = model.element_axes(body) * state.position_km.cross(&state.velocity_km_s);
-            if pole.z < 0.0 && pole.xy().norm() < 1e-9 * -pole.z {
-                let cause = format!("this state is on {RETROGRADE_EQUATORIAL}");
-                return Err(fixed.error(cause, "tilt it a little, to 179.9 degrees"));
-            }
-            Ok(Anchor::State { body, state })
-        };
-        match self.fixed {
-            End::Moving { ref track, .. } => Ok(Anchor::Track(track.clone())),
-            End::State { body, state, .. } => point(body, state),
-            End::Elements { body, elements, mean, .. } => {
-                let x = elements.to_equinoctial();
-                let x = if mean { model.osculating(body, x) } else { x };
-                let state = x.to_state(model.mu_km3_s2(body));
-                point(body, state.rotated(&model.element_axes(body).inverse()))
-            }
-            End::Orbit(orbit)
-                if !model.j2 && Orbit { mean: self.far.mean, ..orbit } == self.far =>
-            {
-                Err(far.error(
-                    "without `j2`, `from` and `to` are the same orbit",
-                    "change one of them",
-                ))
-            }
-            End::Orbit(orbit) => {
-                above_floor(&fixed, orbit.body, periapsis_km(&orbit))?;
-                Ok(Anchor::Orbit(orbit))
-            }
         }
     }
 }

@@ -1,20 +1,27 @@
 //! The fields of a mission file, their ranges and their defaults.
 
+mod circular;
 mod ends;
 mod files;
 mod objective;
 mod orbit;
+mod placement;
+mod rendezvous;
 mod settings;
 mod spacecraft;
+mod three_body;
+mod window;
 
 use std::path::{Path, PathBuf};
 
 pub(super) use ends::{End, Ends};
+use placement::Placement;
+pub(super) use three_body::Libration;
 
 use super::field::Field;
 use super::node::Node;
-use super::{MissionError, Problem};
-use crate::astro::{DAY_S, Epoch, Window};
+use super::{MissionError, Orbit, Problem};
+use crate::ephemeris::Kernels;
 
 const VERSION: u64 = 1;
 const FIELDS: &[&str] = &[
@@ -29,10 +36,7 @@ const FIELDS: &[&str] = &[
     "solver",
     "kernels",
 ];
-const MAX_WINDOW_DAYS: f64 = 1_100.0;
 const MAX_NAME_CHARS: usize = 200;
-/// Where a transfer that no date bears on is put in time: 2025-01-01 00:00:00 UTC.
-const NOMINAL_EPOCH: Epoch = Epoch::from_et_s(788_961_669.183_927_5);
 
 /// Each of these says what the fields beside it say, in another way.
 const RIVALS: &[(&str, &[&str])] = &[
@@ -45,6 +49,8 @@ const RIVALS: &[(&str, &[&str])] = &[
     ("periapsis_altitude_km", &["a_km", "p_km", "e"]),
     ("apoapsis_altitude_km", &["a_km", "p_km", "e"]),
     ("a_km", &["p_km"]),
+    ("period_days", &["amplitude_km", "perilune_radius_km"]),
+    ("amplitude_km", &["perilune_radius_km"]),
     ("within_days", &["in_days", "within_factor"]),
     ("in_days", &["within_factor"]),
 ];
@@ -56,6 +62,8 @@ pub(super) struct Reading {
     pub ends: Ends,
     /// False if the mission gives no date and needs none.
     pub dated: bool,
+    /// The factor that is already in the thrust of `problem`.
+    pub duty_cycle: f64,
 }
 
 pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
@@ -75,68 +83,53 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
             name.refuse("which is too long", format!("keep it to {MAX_NAME_CHARS} characters"))
         );
     }
-    let kernels = files::kernels(mission)?;
+    let circular = circular::read(mission)?;
+    let kernels =
+        circular.map_or_else(|| files::kernels(mission), |it| Ok(Kernels::of_circular(it)))?;
     let ends = Ends::read(mission, &kernels)?;
-    let window = window(mission, &ends)?;
-    let spacecraft = spacecraft::read(&mission.require("spacecraft", spacecraft::EXAMPLE)?)?;
+    let window = window::read(mission, &ends)?;
+    let (spacecraft, duty_cycle) =
+        spacecraft::read(&mission.require("spacecraft", spacecraft::EXAMPLE)?)?;
     let dated = window.is_some();
-    let window = window.unwrap_or(Window::instant(NOMINAL_EPOCH));
+    let window = window.unwrap_or_else(|| window::nominal(&ends, &kernels));
     let model = settings::model(mission.get("model"), window.start, dated)?;
-    if !dated && (model.third_bodies || model.shadow) {
+    let model = circular.map_or(model, |system| circular::imposed(system, model));
+    if !dated && circular.is_none() && (model.third_bodies || model.shadow) {
         let mend = "add it, as in `window: \"2026-01-01\"`, or do without the Sun and the other \
                     body: `model: (third_bodies: false)`, with no shadow";
         return Err(mission.error("`window` is missing", mend));
     }
     let solver = settings::solver(mission.get("solver"))?;
-    let anchor = ends.anchor(mission, &model)?;
-    let (far, direction) = (ends.far, ends.direction);
     let objective = objective::read(mission.get("objective"), solver.method)?;
+
+    let [fixed_field, far_field] = ends.field_names().map(|name| mission.require(name, ""));
+    let (start, field) = (window.start, &fixed_field?);
+    let fixed_end = Placement { end: &ends.fixed, field, kernels: &kernels, model: &model, start };
+    let far_end = Placement { end: &ends.far, field: &far_field?, ..fixed_end };
+    let (rendezvous, far) = match (&ends.fixed, &ends.far) {
+        (&End::Orbit(near), &End::Orbit(far))
+            if !model.j2 && Orbit { mean: far.mean, ..near } == far =>
+        {
+            let cause = "without `j2`, `from` and `to` are the same orbit";
+            return Err(far_end.field.error(cause, "change one of them"));
+        }
+        (_, &End::Orbit(far)) => (None, far_end.orbit(far)?),
+        _ => rendezvous::begin(far_end).map(|(rendezvous, far)| (Some(rendezvous), far))?,
+    };
     let problem = Problem {
-        anchor,
+        anchor: fixed_end.anchor(window)?,
         far,
-        rendezvous: None,
+        rendezvous,
         objective,
-        direction,
+        direction: ends.direction,
         window,
         spacecraft,
         model,
         solver,
-        kernels,
+        kernels: kernels.clone(),
     };
-    Ok(Reading { problem, ends, dated })
-}
-
-fn window(mission: &Field<'_>, ends: &Ends) -> Result<Option<Window>, MissionError> {
-    const EXAMPLE: &str = "(\"2025-05-23 22:35 UTC\", \"2025-05-30 05:38 UTC\")";
-    let field = if ends.fixed.is_track() {
-        Some(mission.require("window", EXAMPLE)?)
-    } else {
-        mission.get("window")
-    };
-    let own = ends.fixed.epoch().map(Window::instant);
-    let Some(field) = field else { return Ok(own) };
-    let window = if let [instant] = &field.items()[..] {
-        Window::instant(instant.epoch()?)
-    } else {
-        let [start, end] = field.tuple(EXAMPLE)?;
-        Window { start: start.epoch()?, end: end.epoch()? }
-    };
-    let days = window.length_s() / DAY_S;
-    if days < 0.0 {
-        let cause =
-            format!("`window` ends at {}, before it starts at {}", window.end, window.start);
-        return Err(field.error(cause, "put the earlier epoch first"));
-    }
-    if days > MAX_WINDOW_DAYS {
-        let cause = format!("`window` is {days:.0} days long, over the limit of {MAX_WINDOW_DAYS}");
-        return Err(field.error(cause, "shorten it, or cover the span with `apolune sweep`"));
-    }
-    let is_point = matches!(ends.fixed, End::State { .. } | End::Elements { .. });
-    if is_point && (days > 0.0 || own.is_some_and(|own| own != window)) {
-        let mend = "give its `epoch`, and take the window out";
-        return Err(field.refuse("but a state or a set of elements holds at one epoch alone", mend));
-    }
-    Ok(Some(window))
+    let problem = rendezvous::finish(mission, far_end, problem)?;
+    Ok(Reading { problem, ends, dated, duty_cycle })
 }
 
 /// Refuses a record that gives one thing in two ways.

@@ -8,6 +8,7 @@ use crate::mission::field::Field;
 use crate::mission::{Method, MissionError, SolverSettings};
 
 pub(super) const MODEL_FIELDS: &[&str] = &[
+    "ephemeris",
     "third_bodies",
     "j2",
     "shadow",

@@ -1,6 +1,6 @@
 //! The `spacecraft` section.
 
-use std::ops::RangeInclusive;
+use std::ops::{Bound, RangeInclusive};
 
 use crate::astro::STANDARD_GRAVITY_KM_S2;
 use crate::dynamics::Spacecraft;
@@ -18,6 +18,7 @@ pub(super) const FIELDS: &[&str] = &[
     "power_kw",
     "efficiency",
     "acceleration_km_s2",
+    "duty_cycle",
 ];
 pub(super) const EXAMPLE: &str = "(mass_kg: 15000, thrust_n: 7.35, isp_s: 3000)";
 
@@ -26,9 +27,25 @@ const MASS_KG: RangeInclusive<f64> = 1e-3..=1e9;
 const NOMINAL_MASS_KG: f64 = 1_000.0;
 const SPEED_OF_LIGHT_KM_S: f64 = 299_792.458;
 
-pub(super) fn read(section: &Field<'_>) -> Result<Spacecraft, MissionError> {
+/// The spacecraft with its thrust averaged over the duty cycle, and that share.
+pub(super) fn read(section: &Field<'_>) -> Result<(Spacecraft, f64), MissionError> {
     section.expect_fields(FIELDS)?;
     super::exclude_rivals(section)?;
+    let full = at_full_power(section)?;
+    let share = section.optional("duty_cycle", duty_cycle)?.unwrap_or(1.0);
+    Ok((Spacecraft { thrust_n: full.thrust_n * share, ..full }, share))
+}
+
+fn duty_cycle(field: &Field<'_>) -> Result<f64, MissionError> {
+    if let Ok(percent) = field.number(2.0..=100.0) {
+        let share = Number::rounded(percent / 100.0, 9);
+        let mend = format!("it must be above 0 and at most 1; for {percent}% write {share}");
+        return Err(field.refuse("which looks like a percentage", mend));
+    }
+    field.number((Bound::Excluded(0.0), Bound::Included(1.0)))
+}
+
+fn at_full_power(section: &Field<'_>) -> Result<Spacecraft, MissionError> {
     if let Some(acceleration) = section.get("acceleration_km_s2") {
         let mass_kg = section.optional("mass_kg", |mass| mass.number(MASS_KG))?;
         let mass_kg = mass_kg.unwrap_or(NOMINAL_MASS_KG);

@@ -1,0 +1,101 @@
+//! The ends that the three-body problem defines: periodic orbits, and states in the rotating frame.
+
+use nalgebra::Vector6;
+
+use super::ends::End;
+use crate::astro::Body;
+use crate::ephemeris::{Circular, Kernels, Track};
+use crate::libration::{Branch, Family, Measure, NoMember, PeriodicOrbit, Point};
+use crate::mission::MissionError;
+use crate::mission::field::Field;
+use crate::mission::node::Number;
+
+const MEASURES: [(&str, Measure); 3] = [
+    ("period_days", Measure::PeriodDays),
+    ("amplitude_km", Measure::AmplitudeKm),
+    ("perilune_radius_km", Measure::PeriluneRadiusKm),
+];
+
+/// A member of a family of periodic orbits.
+#[derive(Clone, Debug)]
+pub(in crate::mission) struct Libration {
+    pub family: Family,
+    pub orbit: PeriodicOrbit,
+    /// As the window opens, in time from its crossing further from the Moon.
+    pub phase_deg: Option<f64>,
+}
+
+pub(super) fn halo(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
+    expect_fields(field, &["point", "branch"])?;
+    let branches = [("North", Branch::North), ("South", Branch::South)];
+    let family = Family::Halo(point(field)?, field.require("branch", "South")?.choice(&branches)?);
+    member(field, kernels, family)
+}
+
+pub(super) fn lyapunov(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
+    expect_fields(field, &["point"])?;
+    member(field, kernels, Family::Lyapunov(point(field)?))
+}
+
+pub(super) fn dro(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
+    expect_fields(field, &[])?;
+    member(field, kernels, Family::DistantRetrograde)
+}
+
+fn expect_fields(field: &Field<'_>, own: &[&str]) -> Result<(), MissionError> {
+    field.expect_fields(&[own, &MEASURES.map(|(name, _)| name), &["phase_deg"]].concat())?;
+    super::exclude_rivals(field)
+}
+
+fn point(field: &Field<'_>) -> Result<Point, MissionError> {
+    field.require("point", "L2")?.choice(&[("L1", Point::L1), ("L2", Point::L2)])
+}
+
+fn member(field: &Field<'_>, kernels: &Kernels, family: Family) -> Result<End, MissionError> {
+    let given = MEASURES.iter().find_map(|&(name, measure)| Some((field.get(name)?, measure)));
+    let (size, measure) = given.ok_or_else(|| {
+        let mend = "give `period_days`, `amplitude_km` or `perilune_radius_km`";
+        field.error("this orbit has no size", mend)
+    })?;
+    let phase_deg = field.optional("phase_deg", |phase| phase.number(-360.0..=360.0))?;
+    let nominal = Circular::of(Body::mu_km3_s2, Circular::MEAN_DISTANCE_KM);
+    let system = kernels.circular().unwrap_or(nominal);
+    match family.member(&system, measure, size.number(0.0..=1e9)?) {
+        Ok(orbit) => Ok(End::Libration(Box::new(Libration { family, orbit, phase_deg }))),
+        Err(NoMember::Outside(range)) => {
+            // Rounded inwards, so that either end works if it is typed back.
+            let per_unit = if measure == Measure::PeriodDays { 1e3 } else { 1.0 };
+            let least = Number((range.start() * per_unit).ceil() / per_unit);
+            let most = Number((range.end() * per_unit).floor() / per_unit);
+            let mend = format!("it must be at least {least} and at most {most}");
+            Err(size.refuse(format!("which no {family} has"), mend))
+        }
+        Err(NoMember::Diverged) => {
+            Err(size.refuse(format!("where the {family} does not close"), "change it a little"))
+        }
+    }
+}
+
+pub(super) fn rotating(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
+    let system = kernels.circular().ok_or_else(|| {
+        let mend = "add `model: (ephemeris: Circular)`, or give a `State` in J2000 axes";
+        field.error("a `Rotating` state has a meaning only in the circular model", mend)
+    })?;
+    field.expect_fields(&["position", "velocity"])?;
+    // These are as far and as fast as a `State` may be.
+    let position = field.require("position", "(0.8234, 0, -0.0223)")?;
+    let velocity = field.require("velocity", "(0, 0.1342, 0)")?;
+    let (r, v) =
+        (position.vector("(0.8234, 0, -0.0223)", 4.0)?, velocity.vector("(0, 0.1342, 0)", 22.0)?);
+    for body in Body::BOTH {
+        let (centre, radius) = (system.position(body), body.radius_km() / system.length_km);
+        if (r - centre).norm() <= radius {
+            let [x, radius] = [centre.x, radius].map(|length| Number::rounded(length, 6));
+            let mend = format!("it must be more than {radius} from ({x}, 0, 0)");
+            return Err(position.refuse(format!("which is inside the {body}"), mend));
+        }
+    }
+    let state = Vector6::new(r.x, r.y, r.z, v.x, v.y, v.z);
+    let path = system.about(Body::Earth, &state);
+    Ok(End::Rotating { state, track: Track::computed(kernels, "the state", Body::Earth, path) })
+}
