@@ -61,10 +61,9 @@ fn a_lyapunov_orbit_passes_through_a_published_state() {
 fn retrograde_orbits_cross_where_another_integrator_closes_them() {
     // DADDy's two states miss closing by 7 and 4 m/s. These have its x, with the speed corrected
     // and the period found by fourth-order Runge-Kutta.
-    for (x, vy, days) in [
-        (1.171_359, -0.490_884_751, 13.320_653_132),
-        (1.301_844, -0.643_016_868, 21.514_829_928),
-    ] {
+    for (x, vy, days) in
+        [(1.171_359, -0.490_884_751, 13.320_653_132), (1.301_844, -0.643_016_868, 21.514_829_928)]
+    {
         let orbit = Family::DistantRetrograde.member(&SYSTEM, Measure::PeriodDays, days).unwrap();
         let miss = orbit.state(0.5) - Vector6::new(x, 0.0, 0.0, 0.0, vy, 0.0);
         assert!(miss.norm() < 1e-8, "{}", miss.norm());
