@@ -7,7 +7,7 @@ use super::{Dense, Forces, Integrator};
 use crate::astro::{Body, Epoch, State};
 use crate::ephemeris::ComputedPath;
 
-/// Each way from the epoch: 70 MB, and some 25,000 revolutions of a circular orbit.
+/// Each way from the epoch: 70 MB, and over three years in low Earth orbit.
 const MAX_STEPS: usize = 100_000;
 
 /// Its steps do not depend on what is asked of it, so neither do its states.

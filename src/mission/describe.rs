@@ -3,7 +3,7 @@
 use super::node::Number;
 use super::schema::{End, Libration, Reading};
 use super::{Allowance, Method, Mission, Objective, Orbit, SolverSettings, plausibility};
-use crate::astro::{Body, DAY_S, Plane, STANDARD_GRAVITY_KM_S2, State};
+use crate::astro::{Body, DAY_S, Epoch, Plane, STANDARD_GRAVITY_KM_S2, State};
 use crate::dynamics::{Direction, Model, Spacecraft};
 use crate::ephemeris::{Circular, Kernels};
 use crate::text::safe;
@@ -93,8 +93,7 @@ fn end(end: &End) -> String {
         }
         End::Orbit(free) => orbit(free),
         End::Coasting(point) => {
-            let epoch = point.epoch().map_or("the window's start".to_owned(), |it| it.to_string());
-            format!("coasting through {}, at {epoch}", self::end(point))
+            format!("coasting through {}, at {}", self::end(point), own_epoch(point.epoch()))
         }
         &End::Geostationary { longitude_deg } => {
             format!("the geostationary slot at {} deg east", figure(longitude_deg))
@@ -107,8 +106,10 @@ fn end(end: &End) -> String {
     }
 }
 
-fn libration(Libration { family, orbit, phase_deg }: &Libration) -> String {
-    let phase = phase_deg.map(|it| format!(", phase {} deg as the window opens", figure(it)));
+fn libration(Libration { family, orbit, phase_deg, epoch }: &Libration) -> String {
+    let phase = phase_deg
+        .or(epoch.and(Some(0.0)))
+        .map(|it| format!(", phase {} deg at {}", figure(it), own_epoch(*epoch)));
     format!(
         "{family}, period {} days, amplitude {:.0} km, closest approach {:.0} km from the Moon's centre{}",
         Number::rounded(orbit.period_s() / DAY_S, 7),
@@ -116,6 +117,10 @@ fn libration(Libration { family, orbit, phase_deg }: &Libration) -> String {
         orbit.closest_km(Body::Moon),
         phase.unwrap_or_default()
     )
+}
+
+fn own_epoch(epoch: Option<Epoch>) -> String {
+    epoch.map_or("the window's start".to_owned(), |epoch| epoch.to_string())
 }
 
 fn parts(vector: &[f64]) -> String {

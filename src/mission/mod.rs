@@ -92,6 +92,13 @@ impl Mission {
         kernels.iter().cloned().chain(own).collect()
     }
 
+    /// Gives `to` its own epoch if it takes that from the window, so that the window may change.
+    #[allow(dead_code)]
+    pub(crate) fn arrival_kept(&self) -> Option<Override> {
+        let path = self.reading.ends.arrival().missing_epoch()?;
+        Some(Override::new(format!("to.{path}"), self.problem().window.start.iso_utc()))
+    }
+
     pub(crate) fn problem(&self) -> &Problem {
         &self.reading.problem
     }

@@ -109,6 +109,16 @@ impl End {
         }
     }
 
+    /// The path within it of an epoch that it leaves to the window.
+    pub fn missing_epoch(&self) -> Option<&'static str> {
+        match self {
+            Self::State { epoch: None, .. } | Self::Elements { epoch: None, .. } => Some("epoch"),
+            Self::Libration(end) if end.epoch.is_none() => Some("epoch"),
+            Self::Coasting(point) if point.epoch().is_none() => Some("0.epoch"),
+            _ => None,
+        }
+    }
+
     /// That at which it is pinned.
     pub fn epoch(&self) -> Option<Epoch> {
         match self {
@@ -193,6 +203,13 @@ impl Ends {
                 Ok(Self { fixed, far, direction: Direction::Backward })
             }
             (fixed, far) => Ok(Self { fixed, far, direction: Direction::Forward }),
+        }
+    }
+
+    pub fn arrival(&self) -> &End {
+        match self.direction {
+            Direction::Forward => &self.far,
+            Direction::Backward => &self.fixed,
         }
     }
 

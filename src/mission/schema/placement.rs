@@ -90,7 +90,8 @@ impl Placement<'_> {
         let Self { field, kernels, model, .. } = self;
         let (family, period_s) = (end.family, end.orbit.period_s());
         self.above_floor(Body::Moon, end.orbit.closest_km(Body::Moon))?;
-        let crossing = self.start + -end.phase_deg.unwrap_or(0.0) / 360.0 * period_s;
+        let epoch = end.epoch.unwrap_or(self.start);
+        let crossing = epoch + -end.phase_deg.unwrap_or(0.0) / 360.0 * period_s;
         let periodic = Periodic { orbit: end.orbit.clone(), crossing };
         let source = format!("the {family}");
         if kernels.circular().is_some() {
@@ -99,6 +100,8 @@ impl Placement<'_> {
             let cause = format!("no {family} exists with `model.third_bodies` off");
             return Err(field.error(cause, "turn it on"));
         }
+        // Shot from its own epoch, it is nearly the same coast whichever window follows.
+        let span = if epoch < span.start { Window { start: epoch, ..span } } else { span };
         let days = Number::rounded(span.length_s() / DAY_S, 3);
         let mend = "choose another size, shorten the window or the flight, or use `model: (ephemeris: Circular)`";
         if span.length_s() > MAX_REVOLUTIONS * period_s {

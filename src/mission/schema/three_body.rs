@@ -3,7 +3,7 @@
 use nalgebra::Vector6;
 
 use super::ends::End;
-use crate::astro::Body;
+use crate::astro::{Body, Epoch};
 use crate::ephemeris::{Circular, Kernels, Track};
 use crate::libration::{Branch, Family, Measure, NoMember, PeriodicOrbit, Point};
 use crate::mission::MissionError;
@@ -21,8 +21,10 @@ const MEASURES: [(&str, Measure); 3] = [
 pub(in crate::mission) struct Libration {
     pub family: Family,
     pub orbit: PeriodicOrbit,
-    /// As the window opens, in time from its crossing further from the Moon.
+    /// In time from its crossing further from the Moon.
     pub phase_deg: Option<f64>,
+    /// When it has that phase, if not as the window opens.
+    pub epoch: Option<Epoch>,
 }
 
 pub(super) fn halo(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
@@ -43,7 +45,8 @@ pub(super) fn dro(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionEr
 }
 
 fn expect_fields(field: &Field<'_>, own: &[&str]) -> Result<(), MissionError> {
-    field.expect_fields(&[own, &MEASURES.map(|(name, _)| name), &["phase_deg"]].concat())?;
+    field
+        .expect_fields(&[own, &MEASURES.map(|(name, _)| name), &["phase_deg", "epoch"]].concat())?;
     super::exclude_rivals(field)
 }
 
@@ -58,10 +61,11 @@ fn member(field: &Field<'_>, kernels: &Kernels, family: Family) -> Result<End, M
         field.error("this orbit has no size", mend)
     })?;
     let phase_deg = field.optional("phase_deg", |phase| phase.number(-360.0..=360.0))?;
+    let epoch = field.optional("epoch", Field::epoch)?;
     let nominal = Circular::of(Body::mu_km3_s2, Circular::MEAN_DISTANCE_KM);
     let system = kernels.circular().unwrap_or(nominal);
     match family.member(&system, measure, size.number(0.0..=1e9)?) {
-        Ok(orbit) => Ok(End::Libration(Box::new(Libration { family, orbit, phase_deg }))),
+        Ok(orbit) => Ok(End::Libration(Box::new(Libration { family, orbit, phase_deg, epoch }))),
         Err(NoMember::Outside(range)) => {
             // Rounded inwards, so that either end works if it is typed back.
             let per_unit = if measure == Measure::PeriodDays { 1e3 } else { 1.0 };

@@ -213,6 +213,23 @@ fn a_window_that_misses_most_phases_is_warned_of() {
 }
 
 #[test]
+fn an_arrival_with_its_own_epoch_stays_put_when_the_window_moves() {
+    let coasting =
+        "Coasting(Elements(body: Moon, a_km: 9000, inclination_deg: 0, true_anomaly_deg: 0))";
+    // A periodic orbit is shot again, over another span, so it keeps its phase to an hour or so.
+    for (to, allowed_km) in [(coasting, 1e-3), (HALO, 1_000.0)] {
+        let rest = format!("{MARCH}, model: (pole_epoch: \"2027-03-01\")");
+        let first = between("Gateway", to, &rest).unwrap();
+        let later = [first.arrival_kept().unwrap(), Override::new("window", "2027-03-20")];
+        let [a, b] = [first.with(&later).unwrap(), first].map(|mission| {
+            let track = &mission.problem().rendezvous.as_ref().unwrap().track;
+            track.state(Body::Moon, epoch("2027-04-01")).unwrap().position_km
+        });
+        assert!((a - b).norm() < allowed_km, "{} km: {to}", (a - b).norm());
+    }
+}
+
+#[test]
 fn a_duty_cycle_scales_the_thrust() {
     let with = |share| set("gto-to-geo", &["spacecraft.thrust_n=10", share]);
     assert_eq!(with("spacecraft.duty_cycle=0.9").unwrap().problem().spacecraft.thrust_n, 9.0);
