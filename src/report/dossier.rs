@@ -43,10 +43,11 @@ impl Dossier {
 
     /// Catches up with a worker, and tells whether anything changed.
     pub fn refresh(&mut self) -> Result<bool, RunsError> {
-        let effort = self.run.record.effort;
+        let asked = |run: &Run| (run.record.effort, run.record.pass);
+        let before = asked(&self.run);
         let changed = self.run.refresh()? | self.history.refresh();
-        // Extending a run rewrites its mission.
-        if self.run.record.effort != effort {
+        // Extending a run, or a later pass of its study, rewrites its mission.
+        if asked(&self.run) != before {
             *self = Self::of_run(&self.run)?;
             return Ok(true);
         }

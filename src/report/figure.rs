@@ -128,7 +128,7 @@ fn caption(dossier: &Dossier) -> String {
         (summary.propellant_kg > 0.0)
             .then(|| format!("{} kg of propellant", number::fixed(summary.propellant_kg, 1))),
         Some(format!("delta-v {} km/s", number::fixed(summary.delta_v_km_s, 3))),
-        best.fastest.and(summary.burns).map(|burns| number::count(burns, "burn")),
+        summary.burns.filter(|&burns| burns > 1).map(|burns| number::count(burns, "burn")),
         Some(format!("{} revolutions", number::fixed(summary.revolutions, 1))),
         Some(format!("departure {} UTC", number::minute(summary.departure.epoch))),
     ];

@@ -3,7 +3,7 @@
 use super::{Block, Column, Line, Panel, Table, Tone, number};
 use crate::astro::{DAY_S, Epoch};
 use crate::runs::Run;
-use crate::solve::{BELT_ALTITUDES_KM, Solution, Summary, Terminal, Variable, Verification};
+use crate::solve::{BELT_ALTITUDES_KM, Fastest, Solution, Summary, Terminal, Variable, Verification};
 
 /// The unit that marks a variable as an epoch.
 const EPOCH_UNIT: &str = "ET s";
@@ -42,11 +42,15 @@ pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
     vec![Block::Fields(fields), Block::Gap, Block::Table(ends(summary))]
 }
 
-/// Nothing, for a fastest transfer that is one burn.
+/// The fastest transfer, if this one gives up time against it.
+fn faster(solution: &Solution) -> Option<Fastest> {
+    solution.fastest.filter(|it| solution.flight_time_s() > it.flight_time_s * (1.0 + 1e-9))
+}
+
+/// Nothing, if the engine is on throughout.
 fn burns(solution: &Solution) -> Option<String> {
     let Summary { burns, thrust_s, flight_time_s, .. } = solution.summary;
-    let (burns, thrust_s) =
-        burns.filter(|&it| it != 1 || solution.fastest.is_some()).zip(thrust_s)?;
+    let (burns, thrust_s) = burns.zip(thrust_s).filter(|&(_, on_s)| on_s < flight_time_s - 1e-3)?;
     Some(format!(
         "{burns}, with {} h of thrust ({}% of the flight)",
         number::fixed(thrust_s / 3_600.0, 2),
@@ -56,7 +60,7 @@ fn burns(solution: &Solution) -> Option<String> {
 
 fn saving(solution: &Solution) -> Option<String> {
     let (summary, fastest) =
-        (&solution.summary, solution.fastest.filter(|_| solution.converged())?);
+        (&solution.summary, faster(solution).filter(|_| solution.converged())?);
     let (own, before, decimals, unit) = match fastest.propellant_kg > 0.0 {
         true => (summary.propellant_kg, fastest.propellant_kg, 2, "kg"),
         false => (summary.delta_v_km_s, fastest.delta_v_km_s, 4, "km/s"),
