@@ -93,7 +93,6 @@ impl Mission {
     }
 
     /// Gives `to` its own epoch if it takes that from the window, so that the window may change.
-    #[allow(dead_code)]
     pub(crate) fn arrival_kept(&self) -> Option<Override> {
         let path = self.reading.ends.arrival().missing_epoch()?;
         Some(Override::new(format!("to.{path}"), self.problem().window.start.iso_utc()))

@@ -51,6 +51,7 @@ const TERMS: &[(&[&str], &str)] = &[
         &["flagged", "impact", "floor", "escape"],
         "The outage's coast hits a body, sinks under the minimum altitude or escapes",
     ),
+    (&["overrun"], "The outage lasts past an arrival that is pinned in time"),
     (&["Synodic"], "The Earth-Moon rotating frame, about the Moon; x points away from the Earth"),
     (&["belts"], "The radiation belts"),
     (&["partial"], "Its shards so far have ended; other shards, or r, solve the rest"),

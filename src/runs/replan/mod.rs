@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Figures, Launch, Run, RunsError, Status};
 use crate::astro::{DAY_S, Epoch, Plane, State, Window};
-use crate::mission::{Allowance, Method, Mission, Objective, Override};
+use crate::dynamics::Direction;
+use crate::mission::{Allowance, Anchor, Method, Mission, Objective, Override};
 use crate::solve::{Burn, Sample, Scope, Solution, Trajectory, WarmStart};
 
 const MAX_OUTAGE_DAYS: f64 = 365.0;
@@ -151,11 +152,15 @@ impl<'a> Baseline<'a> {
             Ok(fix) => fix,
             Err(hazard) => return Ok(Err(hazard)),
         };
+        let arrival = self.solution.arrival();
+        if self.is_pinned() && outage.end >= arrival {
+            return Ok(Err(Hazard::Overrun { arrival }));
+        }
         let (planned_propellant_kg, planned_delta_v_km_s) = self.left_to_spend(planned);
         let replan = Replan {
             of: self.run.id.clone(),
             outage,
-            planned_arrival: self.solution.arrival(),
+            planned_arrival: arrival,
             planned_propellant_kg,
             planned_delta_v_km_s,
         };
@@ -200,19 +205,31 @@ impl<'a> Baseline<'a> {
         changes
     }
 
-    /// Poles and planes of date would otherwise follow the new departure.
+    /// Poles, planes and a destination that go by the window would otherwise follow the new departure.
     fn same_model(&self) -> Vec<Override> {
         let model = &self.mission.problem().model;
         let date = Override::new("model.pole_epoch", format!("{:?}", model.pole_epoch.iso_utc()));
         let pole = (model.j2 && model.earth_equator == Plane::J2000)
             .then(|| Override::new("model.earth_pole", "J2000"));
-        std::iter::once(date).chain(pole).collect()
+        std::iter::once(date).chain(pole).chain(self.mission.arrival_kept()).collect()
+    }
+
+    /// Whether the destination holds at one epoch alone.
+    fn is_pinned(&self) -> bool {
+        let problem = self.mission.problem();
+        match (&problem.rendezvous, &problem.anchor) {
+            (Some(rendezvous), _) => rendezvous.arrival.is_some(),
+            (None, Anchor::State { .. }) => problem.direction == Direction::Backward,
+            (None, _) => false,
+        }
     }
 
     /// The plan's, with the same last day. Once that has passed, it is the least time.
     fn objective_from(&self, epoch: Epoch) -> Override {
         let fastest_s = self.solution.fastest.map(|fastest| fastest.flight_time_s);
+        let flown_days = (epoch - self.solution.departure()) / DAY_S;
         let allowed = match self.mission.problem().objective {
+            _ if self.is_pinned() => Some(("in_days", self.solution.flight_time_s() / DAY_S)),
             Objective::Time => None,
             Objective::Propellant(Allowance::WithinDays(days)) => Some(("within_days", days)),
             Objective::Propellant(Allowance::InDays(days)) => Some(("in_days", days)),
@@ -220,7 +237,6 @@ impl<'a> Baseline<'a> {
                 fastest_s.map(|fastest_s| ("within_days", factor * fastest_s / DAY_S))
             }
         };
-        let flown_days = (epoch - self.solution.departure()) / DAY_S;
         match allowed.filter(|&(_, days)| days > flown_days) {
             Some((field, days)) => {
                 Override::new("objective", format!("Propellant({field}: {})", days - flown_days))

@@ -45,6 +45,10 @@ pub(crate) enum Hazard {
     Escape {
         body: Body,
     },
+    /// It lasts beyond an arrival that is pinned in time.
+    Overrun {
+        arrival: Epoch,
+    },
 }
 
 impl Hazard {
@@ -53,6 +57,7 @@ impl Hazard {
             Self::Impact { .. } => "impact",
             Self::Floor { .. } => "floor",
             Self::Escape { .. } => "escape",
+            Self::Overrun { .. } => "overrun",
         }
     }
 }
@@ -67,6 +72,9 @@ impl fmt::Display for Hazard {
                  `model.min_altitude_km`"
             ),
             Self::Escape { body } => write!(f, "the coast escapes from the {body}"),
+            Self::Overrun { arrival } => {
+                write!(f, "the coast lasts past the fixed arrival at {arrival}")
+            }
         }
     }
 }
