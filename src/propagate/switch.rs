@@ -5,8 +5,9 @@
 
 use super::events::Monitor;
 
-/// The switching function has two peaks a revolution, and a step must not hold both.
-const LONGEST_STEP: f64 = 0.9;
+/// The longest step beside a switch, and far from one. A step must not hold two peaks of the
+/// switching function, which has two a revolution, and under J₂ as many as six small ones.
+const STEPS: (f64, f64) = (0.25, 0.9);
 
 /// What the next switch asks of a step.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +26,8 @@ pub(super) struct Switch {
     /// Rises through zero at the next switch.
     now: Monitor,
     curvature: f64,
+    /// The largest rate of late.
+    swing: f64,
     /// The step back to the last point at which the engine was surely in the right state.
     sound: Option<f64>,
     /// The step back to a peak that may reach zero.
@@ -36,6 +39,7 @@ impl Switch {
         running: true,
         now: Monitor { value: 0.0, rate: 0.0 },
         curvature: 0.0,
+        swing: 0.0,
         sound: None,
         peak: None,
     };
@@ -52,6 +56,7 @@ impl Switch {
                 let slope = (now.value - before.value) / step;
                 self.curvature = (2.0 * before.rate + 4.0 * now.rate - 6.0 * slope) / step;
             }
+            self.swing = now.rate.abs().max(self.swing * (1.0 - 0.3 * step.abs()));
             self.sound = self.sound.map(|back| back - step);
             let passed = step > 1e-3 && before.rate > 0.0 && now.rate < 0.0 && now.value <= 0.0;
             self.peak = if passed { doubtful_peak(before, now, step) } else { None };
@@ -73,10 +78,13 @@ impl Switch {
         }
         let root = -2.0 * value / (rate + (rate * rate - 2.0 * self.curvature * value).sqrt());
         if value <= 0.0 {
-            Advice::Step(if root > 0.0 { root.min(LONGEST_STEP) } else { LONGEST_STEP })
+            // Where a switch is within reach, the steps must see every ripple.
+            let swing = rate.abs().max(self.curvature.abs()).max(self.swing);
+            let most = (-value / swing * 0.5).clamp(STEPS.0, STEPS.1);
+            Advice::Step(if root > 0.0 { root.min(most) } else { most })
         } else if sound > -landing_margin {
             // It has just switched, and may be a rounding short of where it should have.
-            if rate < 0.0 { Advice::Step(0.1 * LONGEST_STEP) } else { Advice::Amend }
+            if rate < 0.0 { Advice::Step(0.3 * STEPS.0) } else { Advice::Amend }
         } else {
             Advice::Step(if (0.98 * sound..0.0).contains(&root) { root } else { 0.5 * sound })
         }

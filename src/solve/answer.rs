@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::guess::Unknown;
 use super::solution::{Fastest, Solution, Variable};
 use super::target::Residual;
-use super::trajectory::{Summary, Trajectory};
+use super::trajectory::Trajectory;
 use super::transfer::Transfer;
 use super::verdict::{Cause, Verdict};
 use crate::astro::{Classical, DAY_S};
@@ -24,12 +24,21 @@ pub(super) struct Candidate {
     /// As its method saw them, if it has.
     pub residuals: Option<Vec<Residual>>,
     pub gain_left: Option<f64>,
+    pub fastest: Option<Fastest>,
 }
 
 impl Candidate {
     pub fn unfinished(decision: Decision) -> Self {
         let (nodes, verdict) = (Vec::new(), Verdict::failed(Cause::Unfinished, ""));
-        Self { decision, nodes, verdict, verification: None, residuals: None, gain_left: None }
+        Self {
+            decision,
+            nodes,
+            verdict,
+            verification: None,
+            residuals: None,
+            gain_left: None,
+            fastest: None,
+        }
     }
 
     /// A flight that meets its method's conditions is converged if independent flights agree.
@@ -42,7 +51,7 @@ impl Candidate {
             Ok(Some(Fault::Propellant)) => {
                 let held_kg = problem.spacecraft.mass_kg - problem.spacecraft.dry_mass_kg;
                 let detail = format!(
-                    ": the shortest transfer found needs more than the {held_kg:.1} kg on board"
+                    ": the best transfer found needs more than the {held_kg:.1} kg on board"
                 );
                 Verdict::failed(Cause::Propellant, detail)
             }
@@ -73,10 +82,9 @@ impl Candidate {
             .unwrap_or_else(|| transfer.residuals(&transfer.as_given(end.x), end.mass));
         residuals.retain(|residual| residual.value.is_finite());
         let summary = trajectory.summary();
-        let Summary { flight_time_s, propellant_kg, delta_v_km_s, .. } = summary;
         let is_fastest = problem.objective == Objective::Time && self.verdict == Verdict::Converged;
         Some(Solution {
-            fastest: is_fastest.then_some(Fastest { flight_time_s, propellant_kg, delta_v_km_s }),
+            fastest: self.fastest.or(is_fastest.then(|| Fastest::from(&summary))),
             method: problem.solver.method,
             direction: problem.direction,
             verdict: self.verdict,

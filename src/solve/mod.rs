@@ -1,6 +1,7 @@
 //! The two methods. Reports through return values and touches no file.
 
 // Each uses only those above it. The gaps keep rustfmt from sorting them.
+mod goal;
 mod guess;
 mod target;
 mod tuning;

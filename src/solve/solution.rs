@@ -30,6 +30,12 @@ pub(crate) struct Fastest {
     pub delta_v_km_s: f64,
 }
 
+impl From<&Summary> for Fastest {
+    fn from(&Summary { flight_time_s, propellant_kg, delta_v_km_s, .. }: &Summary) -> Self {
+        Self { flight_time_s, propellant_kg, delta_v_km_s }
+    }
+}
+
 /// What a solve takes from an earlier answer, which may be one to another mission.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct WarmStart {

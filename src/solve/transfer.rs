@@ -24,6 +24,8 @@ pub(super) struct Transfer {
     pub forces: Forces,
     pub target: Target,
     /// The canonical time past which no flight is of interest.
+    pub horizon: f64,
+    /// The same in the search for the least time.
     pub longest: f64,
     /// That which the search starts with.
     pub likely_longest: f64,
@@ -77,6 +79,7 @@ impl Transfer {
             || problem.kernels.state(SUN_NAIF_ID, Body::Moon, far).is_ok();
         if problem.solver.method == Method::Staged && has_room {
             transfer.longest += extra;
+            transfer.horizon += extra;
             *(if sign > 0.0 { &mut span.end } else { &mut span.start }) = far;
         }
         if transfer.forces.need_the_sky() {
@@ -106,6 +109,7 @@ impl Transfer {
             given: given.clone(),
             forces: Forces::new(&problem.model, &problem.spacecraft, problem.direction),
             target: Target::new(&problem.far, &problem.model),
+            horizon: problem.horizon_s() / TIME_S,
             longest: problem.longest_flight_s() / TIME_S,
             likely_longest: problem.longest_flight_s() / TIME_S,
             rough_time: problem.rough_burn_time_s() / TIME_S,

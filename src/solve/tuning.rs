@@ -91,6 +91,10 @@ pub(super) mod refinement {
     pub const CONTINUATION: (f64, f64) = (1e-5, 3e-3);
     pub const LAGGING: (f64, f64) = (1e-4, 1e-2);
     pub const FINISH: (f64, f64) = (2e-6, 2e-4);
+    /// Those of a smooth throttle, which is only a way there, and of a switched one. Newton's
+    /// method takes over early from that, as its steps never leave the conditions.
+    pub const SMOOTH: (f64, f64) = (1e-4, 3e-3);
+    pub const SWITCHED: (f64, f64) = (1e-4, 2e-4);
     /// A family this far behind the best lags. One further behind shows many minima, among which
     /// a slow descent may yet fall a long way.
     pub const LAG: std::ops::Range<f64> = 0.003..0.03;
@@ -112,6 +116,29 @@ pub(super) mod refinement {
     pub const REVOLUTIONS_A_STEP: f64 = 1500.0;
     /// So many segments are verified between two.
     pub const SEGMENTS_A_STEP: usize = 24;
+}
+
+/// How the throttle goes from full thrust to on or off. A width is that of its smoothing.
+pub(super) mod throttle {
+    /// Thrust is first worth so many times its propellant, and the throttle is then nearly full.
+    pub const FIRST_WORTH: f64 = 2.5;
+    pub const FIRST_WIDTH: f64 = 0.4;
+    /// The averaging's quadrature resolves no sharper a throttle.
+    pub const AVERAGED_WIDTH: f64 = 0.08;
+    /// A sharper throttle may move the segments' ends by this much in all.
+    pub const MOST_SHIFT: f64 = 0.1;
+    /// Their propellant counts so many times in that.
+    pub const BURN_WEIGHT: f64 = 30.0;
+    /// A throttle that is still part way under this width has a level switching function.
+    pub const LEAST_WIDTH: f64 = 0.003;
+    /// That is then made to swing by this much, which wastes its square over 16.
+    pub const PULSE: f64 = 0.01;
+    /// A segment that never switches is kept this far from doing so.
+    pub const MARGIN: f64 = 0.01;
+    /// A segment does the same work if it differs by this share of the mean one's.
+    pub const SAME_WORK: f64 = 0.02;
+    /// So many of the fastest families are given more time.
+    pub const RELAXED: usize = 3;
 }
 
 /// Which families go on. Errors are shares of the flight time.

@@ -9,6 +9,8 @@ use super::system::{Arc, Chain, Start};
 
 /// The shares of a step that are tried, and the factor on the damping after each.
 const SHARES: [(f64, f64); 3] = [(1.0, 0.25), (0.4, 1.5), (0.1, 4.0)];
+/// The shares of a mend that are tried. Beside a switch the right one may be tiny.
+const MENDS: [f64; 7] = [1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001];
 /// Under this stiffness, what a step is expected to gain is about all that there is.
 const SUPPLE: f64 = 1e-2;
 /// A trial that is this far from where the plan put it is lost.
@@ -44,7 +46,21 @@ impl Path {
     /// Closes the gaps between the segments by feedback.
     pub fn joined(mut self, chain: &impl Chain) -> Option<Self> {
         self.linearise(chain)?;
-        let model = Model::new(chain, &self, Aim::Descend)?;
+        self.followed(chain)
+    }
+
+    /// The same path along a slightly different chain, from these starts. Each segment is aimed at
+    /// the end that it had, before a close pass can magnify the difference.
+    pub fn carried(&self, from: &impl Chain, to: &impl Chain, starts: Vec<Start>) -> Option<Self> {
+        let mut path = self.clone();
+        path.linearise(from)?;
+        let mut path = Self { starts, ..path }.followed(to)?;
+        path.forget();
+        Some(path)
+    }
+
+    fn followed(&self, chain: &impl Chain) -> Option<Self> {
+        let model = Model::new(chain, self, Aim::Descend)?;
         let join = |stiffness| {
             let mut damping = Damping { stiffness, ..self.damping };
             model.follow(&model.plan(&mut damping)?, 0.0)
@@ -99,6 +115,10 @@ impl<C: Chain> Model<'_, C> {
     pub(super) fn follow(&self, plan: &Plan, share: f64) -> Option<Path> {
         let (mut path, held) = (self.path.clone(), self.path.held);
         let mut state = &path.starts[held].state + &plan.first * share;
+        if held == 0 && share > 1.0 {
+            let bounded = state.iter_mut().zip(self.chain.bounds());
+            bounded.for_each(|(value, (low, high))| *value = value.max(low).min(high));
+        }
         for i in 0..self.segments.len() {
             let (start, arc) = self.aim(i, plan, share, state)?;
             state = arc.end.clone();
@@ -110,39 +130,67 @@ impl<C: Chain> Model<'_, C> {
         Some(path)
     }
 
-    /// A close pass bends a segment far more than its derivatives say, so it may be aimed again.
+    /// Flies a segment as the plan has it. A close pass, or a switch that comes or goes, moves its
+    /// end far more than its derivatives say. It is then aimed again, for the least cost of the rest.
     fn aim(&self, i: usize, plan: &Plan, share: f64, state: DVector<f64>) -> Option<(Start, Arc)> {
         let (segment, policy, number) = (self.segments[i], &plan.policies[i], self.path.held + i);
-        let (old, old_end) = (&self.path.starts[number], &self.path.arcs[number].end);
+        let (old, old_arc) = (&self.path.starts[number], &self.path.arcs[number]);
         let (strayed, unmoved) = (&state - &old.state, &old.state * 0.0);
         let moves = policy.moves(share, &strayed);
         let moved = segment.moved(&strayed, &moves);
-        let (mut mend, mut best, mut least) = (&moves * 0.0, None, f64::INFINITY);
-        for _ in 0..3 {
+        let slope = &old_arc.last_costate + &policy.rest.gradient * share;
+        let weigh = |change: &DVector<f64>| change.dot(&(&policy.rest.hessian * change));
+        let attempt = |mend: DVector<f64>| {
             let control = segment.steer(&old.control, &(&moves + &mend));
             let start = Start { state: state.clone(), control };
-            let Some(arc) = self.chain.fly(number, &start) else { break };
-            let surprise = &arc.end - old_end - &moved - segment.moved(&unmoved, &mend);
-            let next = &policy.mend * surprise;
-            let off = segment.moved(&unmoved, &(&next - &mend)).norm();
+            let arc = self.chain.fly(number, &start)?;
+            let change = &arc.end - &old_arc.end;
             // At the last end the cost itself is known, and its curved valleys are no surprise.
-            let fault = match number == self.path.last() {
-                true => {
-                    self.chain.slopes()[1].dot(&arc.end)
-                        + self.path.charge(self.chain, number, &arc.end)
-                }
-                false => off,
+            let cost = if number == self.path.last() && self.aim == Aim::Descend && share == 1.0 {
+                self.chain.slopes()[1].dot(&arc.end)
+                    + self.path.charge(self.chain, number, &arc.end)
+            } else {
+                slope.dot(&change) + 0.5 * weigh(&change)
             };
-            if fault > least {
+            let surprise = change - &moved - segment.moved(&unmoved, &mend);
+            Some(Attempt { cost, mend, surprise, start, arc })
+        };
+
+        let enough = 0.05 * plan.gain.abs().max(self.chain.noise()) / self.segments.len() as f64;
+        let mut best = attempt(&moves * 0.0)?;
+        for _ in 0..3 {
+            let way = &policy.mend * &best.surprise - &best.mend;
+            let is_linear = best.surprise.norm() < 0.2 * moved.norm();
+            let within_reach =
+                if is_linear { segment.moved(&unmoved, &way) } else { best.surprise.clone() };
+            if weigh(&within_reach).abs().min(weigh(&best.surprise).abs()) < enough {
                 break;
             }
-            (mend, best, least) = (next, Some((start, arc)), fault);
-            if off < 0.05 * moved.norm() + 1e-5 && number != self.path.last()
-                || self.path.penalty * off * off < 0.02 * plan.gain
-            {
+            let (before, from, mut last) = (best.cost, best.mend.clone(), f64::INFINITY);
+            for trial in MENDS.into_iter().filter_map(|part| attempt(&from + &way * part)) {
+                let rises = trial.cost > std::mem::replace(&mut last, trial.cost);
+                if trial.cost < best.cost {
+                    best = trial;
+                }
+                if rises || is_linear && best.cost < before {
+                    break;
+                }
+            }
+            if before - best.cost < enough {
                 break;
             }
         }
-        best
+        Some((best.start, best.arc))
     }
+}
+
+/// One aim of a segment.
+struct Attempt {
+    cost: f64,
+    /// Its moves, beyond the plan's.
+    mend: DVector<f64>,
+    /// How far its end is from where the derivatives put it.
+    surprise: DVector<f64>,
+    start: Start,
+    arc: Arc,
 }

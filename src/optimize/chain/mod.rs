@@ -19,4 +19,4 @@ mod system;
 mod tests;
 
 pub(crate) use path::{Path, Status};
-pub(crate) use system::{Arc, Chain, Start};
+pub(crate) use system::{Arc, Chain, Costates, Start};

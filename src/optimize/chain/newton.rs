@@ -3,6 +3,8 @@
 //! Each step is followed by others that only restore the conditions, so that costs can be compared
 //! and feasibility never waits on a direction in which the cost is flat or rough.
 
+use std::iter::once_with;
+
 use nalgebra::DVector;
 use rayon::prelude::*;
 
@@ -86,9 +88,19 @@ impl Path {
         if expected > tolerance || !spent {
             return Some(Status::Going);
         }
-        let model = Model::new(chain, self, Aim::Restore)?;
-        *self = model.follow(&model.plan(&mut { RESTORING })?, 1.0)?;
-        Some(if self.infeasibility(chain) <= NEAR { Status::Converged } else { Status::Going })
+        let mut joined = self.clone();
+        for _ in 0..3 {
+            let model = Model::new(chain, &joined, Aim::Restore)?;
+            joined = model.follow(&model.plan(&mut { RESTORING })?, 1.0)?;
+            if joined.infeasibility(chain) <= NEAR {
+                *self = joined;
+                return Some(Status::Converged);
+            }
+            joined.forget();
+            joined.linearise(chain)?;
+        }
+        *self = joined;
+        Some(Status::Going)
     }
 
     /// For each of these changes to the last segment's length: the least cost that the model sees
@@ -118,8 +130,10 @@ impl Path {
             let Some(model) = model else { break };
             let Some(plan) = model.plan(&mut { RESTORING }) else { break };
             let trials = [1.0, 0.3].into_iter().filter_map(|share| model.shift(&plan, share));
+            let trials = trials.chain(once_with(|| model.follow(&plan, 1.0)).flatten());
             let mut trials = trials.map(|trial| (trial.infeasibility(chain), trial));
             let Some(closer) = trials.find(|(now, _)| *now < 0.8 * left) else { break };
+            drop(trials);
             (left, path) = closer;
         }
         path

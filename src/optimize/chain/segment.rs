@@ -6,7 +6,7 @@ use std::ops::AddAssign;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::system::{Arc, Chain, Start};
+use super::system::{Arc, Chain, Costates, Start};
 
 /// The step of a finite difference in a free parameter: a power of two, so that an epoch's is exact.
 const PARAMETER_STEP: f64 = 1.0 / (1 << 23) as f64;
@@ -34,15 +34,16 @@ pub(super) struct Segment {
     first_costate: DMatrix<f64>,
     last_costate: DMatrix<f64>,
     end: DMatrix<f64>,
-    /// Changes of the control: the turns, which move the end; one of the last costate; and one
-    /// that doubles the steering.
+    /// Changes of the control: the turns, which move the end; one of each passive costate; and
+    /// one that doubles the steering.
     axes: DMatrix<f64>,
     /// The weight on each turn.
     turning: DMatrix<f64>,
-    costates: usize,
-    /// The part of the last costate that grows with the steering, so that growth does not move the
+    costates: Costates,
+    grain: f64,
+    /// The part of each passive costate that grows with the steering, so that growth does not move the
     /// segment. Beside steering that is worth little, all of it would swing wildly.
-    carried: f64,
+    carried: DVector<f64>,
 }
 
 /// How far to go along each axis.
@@ -52,6 +53,8 @@ pub(super) struct Policy {
     feedback: DMatrix<f64>,
     /// In answer to an end that is not where the derivatives said.
     pub mend: DMatrix<f64>,
+    /// The cost of the rest, less the segment's own costates at its end.
+    pub rest: Quadratic,
 }
 
 impl Policy {
@@ -66,23 +69,25 @@ impl Policy {
 
 impl Segment {
     pub fn new<C: Chain>(chain: &C, number: usize, start: &Start) -> Option<Self> {
-        let (n, m, last) = (start.state.len(), start.control.len(), C::COSTATES - 1);
-        let (k, steering) = (m - 2, start.control.rows(0, last));
+        let costates @ Costates { steering: s, passive: p } = chain.costates();
+        let (n, m) = (start.state.len(), start.control.len());
+        let (k, steering, passive) =
+            (m - p - 1, start.control.rows(0, s), start.control.rows(s, p));
         let size = steering.norm();
         // A reflection that takes one axis to the steering takes the others across it.
         let (pivot, mut mirror) = (steering.iamax(), steering / size);
         mirror[pivot] += mirror[pivot].signum();
-        let across = DMatrix::identity(last, last)
-            - &mirror * mirror.transpose() * (2.0 / mirror.norm_squared());
+        let across =
+            DMatrix::identity(s, s) - &mirror * mirror.transpose() * (2.0 / mirror.norm_squared());
         let mut axes = DMatrix::zeros(m, m);
-        axes.view_mut((0, 0), (last, last - 1)).copy_from(&(across.remove_column(pivot) * size));
-        if m > C::COSTATES {
+        axes.view_mut((0, 0), (s, s - 1)).copy_from(&(across.remove_column(pivot) * size));
+        if m > s + p {
             axes[(m - 1, k - 1)] = 1.0;
         }
-        // A change as small as the steering may be lost in the last costate's rounding.
+        // A change as small as the steering may be lost in a passive costate's rounding.
         let shift = size.max(0.03);
-        axes[(last, k)] = shift;
-        axes.view_mut((0, k + 1), (last, 1)).copy_from(&steering);
+        axes.view_mut((s, k), (p, p)).fill_diagonal(shift);
+        axes.view_mut((0, m - 1), (s, 1)).copy_from(&steering);
 
         let bounds = if number == 0 { chain.bounds() } else { Vec::new() };
         let step = |i: usize| match bounds.get(i) {
@@ -106,14 +111,14 @@ impl Segment {
             for (i, arc) in arcs[1..].iter().enumerate() {
                 slopes.set_column(i, &((read(arc) - base) / step(i)));
             }
-            let growth = base * scales - slopes.column(n + k) * (start.control[last] / shift);
-            slopes.set_column(n + k + 1, &growth);
+            let growth = base * scales - slopes.columns(n + k, p) * (passive / shift);
+            slopes.set_column(n + m - 1, &growth);
             Some(slopes).filter(|slopes| slopes.sum().is_finite())
         };
 
         // A turn is weighed by its angle at both ends.
         let last_costate = slopes(|arc| &arc.last_costate, 1.0)?;
-        let steering = last_costate.column(n + k + 1);
+        let steering = last_costate.column(n + m - 1);
         let turned = last_costate.columns(n, k) / steering.norm();
         let turned = &turned - steering * steering.tr_mul(&turned) / steering.norm_squared();
         Some(Self {
@@ -122,15 +127,16 @@ impl Segment {
             turning: (turned.tr_mul(&turned) + DMatrix::identity(k, k)) * TURNING,
             last_costate,
             axes,
-            costates: C::COSTATES,
-            carried: start.control[last].clamp(-10.0 * size, 10.0 * size),
+            costates,
+            grain: chain.grain(),
+            carried: passive.map(|costate| costate.clamp(-10.0 * size, 10.0 * size)),
         })
     }
 
     /// The lengths of its first state and of its control, and the number of turns.
     fn sizes(&self) -> (usize, usize, usize) {
         let m = self.axes.nrows();
-        (self.end.ncols() - m, m, m - 2)
+        (self.end.ncols() - m, m, m - self.costates.passive - 1)
     }
 
     /// The best policy against the cost of the rest, and the cost from this segment's start. The
@@ -148,13 +154,18 @@ impl Segment {
         let (by_state, by_control) = (jumps.columns(0, n), jumps.columns(n, m));
         let (moved, turned) = (self.end.columns(n, k), self.last_costate.columns(n, k));
         let turning = &self.turning * stiffness;
+        // Whether a turn of the throttle's law is idle is not for its derivatives to say, so its
+        // jump is cleared unless the damping is heavy.
+        let throttles = minimise && self.grain < 1.0;
+        let size = self.last_costate.column(n + m - 1).norm_squared();
+        let idle = IDLE + if throttles { 3.0 * TURNING * stiffness.min(0.03) / size } else { 0.0 };
         if minimise {
-            let curvature = moved.tr_mul(&by_control.columns(0, k)) + turned.tr_mul(&turned) * IDLE;
+            let curvature = moved.tr_mul(&by_control.columns(0, k)) + turned.tr_mul(&turned) * idle;
             symmetric(curvature + &turning).cholesky()?;
         }
         // Turns bring the cost to its minimum, and the other axes clear what is left of the jump.
         let mut tests = self.last_costate.columns(n, m).into_owned();
-        tests.columns_mut(0, k).copy_from(&(moved - turned * IDLE));
+        tests.columns_mut(0, k).copy_from(&(moved - turned * idle));
         let mut system = tests.tr_mul(&by_control);
         system.view_mut((0, 0), (k, k)).add_assign(turning);
         let answer = system.lu().solve(&-tests.transpose())?;
@@ -172,34 +183,38 @@ impl Segment {
         };
 
         // Costates that point astray take the gradient's whole length, which errs towards caution.
-        let steering = self.last_costate.column(n + k + 1);
+        let steering = self.last_costate.column(n + m - 1);
         let turned = steering + turned * step.rows(0, k);
-        let wanted = &turned + steering * step[k + 1] + left;
+        let wanted = &turned + steering * step[m - 1] + left;
         let mut carrying = DMatrix::identity(m, m);
-        carrying[(k, k + 1)] = -self.carried / self.axes.column(k).norm();
+        let carried = &self.carried / -self.axes.column(k).norm();
+        carrying.view_mut((k, m - 1), (self.costates.passive, 1)).copy_from(&carried);
         let mut policy = Policy {
             step: &carrying * step,
             feedback: &carrying * feedback,
             mend: carrying * answer * &jump.hessian,
+            rest: jump.clone(),
         };
-        policy.step[k + 1] = wanted.norm() / turned.norm() - 1.0;
-        policy.mend.row_mut(k + 1).fill(0.0);
+        policy.step[m - 1] = wanted.norm() / turned.norm() - 1.0;
+        policy.mend.row_mut(m - 1).fill(0.0);
         Some((policy, cost))
     }
 
     /// How the end moves with the start's state and along the axes.
     pub fn moved(&self, strayed: &DVector<f64>, moves: &DVector<f64>) -> DVector<f64> {
-        let (n, _, k) = self.sizes();
-        self.end.columns(0, n) * strayed + self.end.columns(n, k + 1) * moves.rows(0, k + 1)
+        let (n, m, _) = self.sizes();
+        self.end.columns(0, n) * strayed + self.end.columns(n, m - 1) * moves.rows(0, m - 1)
     }
 
     /// A control after these moves.
     pub fn steer(&self, control: &DVector<f64>, moves: &DVector<f64>) -> DVector<f64> {
-        let ((_, _, k), last) = (self.sizes(), self.costates - 1);
-        let growth = (1.0 + moves[k + 1]).clamp(GROWTH.0, GROWTH.1);
-        let mut control = control + self.axes.columns(0, k) * moves.rows(0, k);
-        control.rows_mut(0, last).scale_mut(growth);
-        control[last] += self.carried * (growth - 1.0) + self.axes[(last, k)] * moves[k] * growth;
+        let ((_, m, _), Costates { steering, passive }) = (self.sizes(), self.costates);
+        let growth = (1.0 + moves[m - 1]).clamp(GROWTH.0, GROWTH.1);
+        let change = self.axes.columns(0, m - 1) * moves.rows(0, m - 1);
+        let carried = (&self.carried + change.rows(steering, passive)) * (growth - 1.0);
+        let mut control = control + change;
+        control.rows_mut(0, steering).scale_mut(growth);
+        control.rows_mut(steering, passive).add_assign(carried);
         control
     }
 }

@@ -22,7 +22,7 @@ pub(super) struct Model<'a, C> {
     /// Those that are not held.
     pub segments: Vec<&'a Segment>,
     pub terms: Vec<Terms>,
-    aim: Aim,
+    pub aim: Aim,
 }
 
 /// A step, with the feedback that goes with it.
@@ -43,9 +43,9 @@ impl Path {
         let renew = |(number, base): (usize, &mut Option<Base>)| {
             let (start, end) = (&self.starts[number], &self.arcs[number].end);
             let moved = |base: &Base| {
-                let [now, then] =
-                    [start, &base.start].map(|start| start.control.rows(0, C::COSTATES - 1));
-                let turned = (now - then).norm() / now.norm();
+                let [now, then] = [start, &base.start]
+                    .map(|start| start.control.rows(0, chain.costates().steering));
+                let turned = (now - then).norm() / (now.norm() * chain.grain());
                 let n = end.len() - 1;
                 let length = if number + 1 == self.starts.len() {
                     (end[n] - base.end[n]) / chain.wavelength()

@@ -7,13 +7,11 @@ use crate::optimize::Bounds;
 
 /// States and the cost are scaled to change by about one along the whole chain.
 ///
-/// A control is as long as the state at its segment's end. It holds [`Self::COSTATES`] costates,
-/// which can be scaled together without moving the segment; the last of them steers little or not
-/// at all, as a mass's does. The last segment may have one more value, its length. The last value
-/// of its end is then the coordinate that the length moves.
+/// A control is as long as the state at its segment's end. It holds [`Costates`], which can be
+/// scaled together without moving the segment. The last segment may have one more value, its
+/// length. The last value of its end is then the coordinate that the length moves.
 pub(crate) trait Chain: Sync {
-    const COSTATES: usize;
-
+    fn costates(&self) -> Costates;
     /// Flies one segment.
     fn fly(&self, segment: usize, start: &Start) -> Option<Arc>;
     /// Flies close neighbours, so that their differences are smooth. It may be less exact.
@@ -26,10 +24,23 @@ pub(crate) trait Chain: Sync {
     fn conditions(&self, segment: usize, state: &DVector<f64>) -> DVector<f64>;
     /// That of a finite difference in a state.
     fn step(&self) -> f64;
+    /// The turn of the costates, in radians and up to one, over which a segment is smooth.
+    fn grain(&self) -> f64 {
+        1.0
+    }
     /// The change of the last segment's length over which the cost may be far from quadratic.
     fn wavelength(&self) -> f64;
     /// Changes of the cost under this may be the integrator's.
     fn noise(&self) -> f64;
+}
+
+/// How many costates a control holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Costates {
+    /// Those that come first, whose ratios move the segment.
+    pub steering: usize,
+    /// Those that move it little or not at all, as a mass's does at full thrust.
+    pub passive: usize,
 }
 
 /// How a segment starts.

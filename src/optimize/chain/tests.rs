@@ -15,7 +15,9 @@ struct Boat {
 const SEGMENTS: usize = 4;
 
 impl Chain for Boat {
-    const COSTATES: usize = 3;
+    fn costates(&self) -> Costates {
+        Costates { steering: 2, passive: 1 }
+    }
 
     fn fly(&self, segment: usize, Start { state, control }: &Start) -> Option<Arc> {
         // λ_y falls at the rate λ_x, and the boat heads against (λ_x, λ_y).

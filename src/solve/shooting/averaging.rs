@@ -6,8 +6,8 @@ use nalgebra::DVector;
 
 use super::draft::Draft;
 use super::placement::sweep;
-use super::section::{Cut, LENGTH, Motion, Section};
-use super::system::Context;
+use super::section::{Cut, Motion, Section};
+use super::system::{Context, System};
 use crate::astro::Equinoctial;
 use crate::dynamics::Phase;
 use crate::mission::Anchor;
@@ -49,7 +49,12 @@ impl Draft {
     /// Starts the last segment afresh with this phase's costates, to end at this time.
     fn restart_spiral(&mut self, context: Context, phase: &Phase, time: f64) {
         let (system, last) = (self.system(context), self.mesh.last());
-        let start = system.start(&self.mesh.sections[last - 1], phase, &system.flying(last));
+        let start = system.start(
+            &self.mesh.sections[last - 1],
+            phase,
+            &system.flying(last),
+            (last, &self.path.starts[last]),
+        );
         self.path.starts[last].control = start.control.push(time / self.mesh.duration);
     }
 
@@ -68,14 +73,14 @@ impl Draft {
     }
 
     fn final_sweep(&self, context: Context) -> f64 {
-        self.path.end()[LENGTH].abs() * self.system(context).longitude_unit()
+        self.path.end()[self.mesh.length()].abs() * self.system(context).longitude_unit()
     }
 
     /// With every segment exact.
     pub fn exact(self, context: Context) -> Option<Self> {
         let mut draft = self.resolved(context, f64::INFINITY)?;
         draft.path.penalty = EXACT_PENALTY;
-        Some(draft)
+        if draft.is_throttled() { draft.joined(context) } else { Some(draft) }
     }
 
     /// Flies so many turns of the spiral exactly. Each new segment starts where the last one ended,
@@ -91,17 +96,15 @@ impl Draft {
             mean.iter_mut().for_each(|at| at.phase.time -= began);
             prices.iter_mut().for_each(|(time, _)| *time -= began);
         }
-        let (averaged, arrival) = (
-            context.transfer.propagator(Regime::Averaged, context.cancel),
-            mean.last()?.phase.time,
-        );
+        let (mesh, arrival) = (self.mesh.clone(), mean.last()?.phase.time);
+        let averaged = System::new(context, &mesh).averaged;
         let mut left = TAU * turns;
         while left > 1.0 {
             let (mut exact, last) = (self.clone(), self.mesh.last());
             exact.mesh.sections[last].motion = Motion::Exact;
             let (system, section) = (exact.system(context), exact.mesh.arrival());
             let (with, mut start) = (system.flying(last), self.path.starts[last].clone());
-            start.control[LENGTH] = f64::MAX;
+            start.control[self.mesh.length()] = f64::MAX;
             let mut launch = system.leave(last, &start, &with)?;
             let from = Waypoint { centre: launch.centre, phase: launch.phase, ..mean[0] };
             let (origin, angle) =
@@ -121,18 +124,21 @@ impl Draft {
             if is_last {
                 let units = exact.section(context, Cut::Longitude, Motion::Exact, &at).units;
                 self.mesh.sections[last] = Section { longitude: at.phase.x.q, units, ..*section };
-                self.path.starts[last].control[LENGTH] = 0.0;
+                self.path.starts[last].control[self.mesh.length()] = 0.0;
                 break;
             }
             self.split(context, last, Cut::Longitude, &at);
             self.mesh.sections[last] = self.section(context, Cut::Longitude, Motion::Exact, &at);
-            let system = self.system(context);
-            self.path.starts[last + 1].state =
-                system.start(&self.mesh.sections[last], &at.phase, &with).state;
             let before =
                 mean[mean.partition_point(|mean| mean.phase.time <= at.phase.time).max(1) - 1];
             let (stop, deadline) = (Stop::Time(at.phase.time), f64::INFINITY);
             let now = averaged.fly(&Launch { phase: before.phase, stop, deadline, ..launch });
+            // Steering that strays comes back by itself, but a throttle does not.
+            let mean = Phase { x: Equinoctial { q: at.phase.x.q, ..now.phase.x }, ..now.phase };
+            let phase = if self.is_throttled() { mean } else { at.phase };
+            let (section, parent) = (&self.mesh.sections[last], (last, &self.path.starts[last]));
+            self.path.starts[last + 1].state =
+                self.system(context).start(section, &phase, &with, parent).state;
             self.restart_spiral(context, &now.phase, arrival);
             left -= angle;
         }
@@ -157,7 +163,7 @@ impl Draft {
             let longitude = |i: u32| TAU * f64::from(i) / f64::from(PLACES);
             let slope = |i: u32| {
                 let mut start = start.clone();
-                (start.state[place], start.control[LENGTH]) = (longitude(i), f64::MAX);
+                (start.state[place], start.control[self.mesh.length()]) = (longitude(i), f64::MAX);
                 let with = system.flying(0);
                 Some(system.first_costate(&start, &system.leave(0, &start, &with)?, &with)?[place])
             };

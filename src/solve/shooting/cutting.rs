@@ -9,9 +9,11 @@ use super::mesh::{Accuracy, Mesh};
 use super::placement::{cuts, sweep};
 use super::section::{Cut, Motion, Section, TIME, seven};
 use super::system::Context;
+use crate::dynamics::Throttle;
 use crate::mission::Anchor;
 use crate::optimize::{Path, Start};
 use crate::propagate::{Regime, Waypoint};
+use crate::solve::goal::Goal;
 use crate::solve::guess::{Chart, Guess, Unknown};
 use crate::solve::search::Route;
 use crate::solve::tuning::refinement::FIRST_PENALTY;
@@ -61,6 +63,10 @@ impl Draft {
             duration,
             extent: (transfer.forces.acceleration * duration / speed).clamp(1e-4, 1.0),
             accuracy: Accuracy::Rough,
+            goal: Goal::Time,
+            throttle: Throttle::Full,
+            width: 1.0,
+            dates: Vec::new(),
         };
         let mut draft = Self { mesh, path: Path::new(FIRST_PENALTY) };
         let handover = scaled(&end);

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::mesh::{Accuracy, Mesh};
 use super::placement::{LUNAR_RADIAN, Pulls};
-use super::section::{Cut, Guard, LENGTH, MASS, Motion, Section};
+use super::section::{Cut, Guard, Motion, Section};
 use super::system::{Context, System};
 use crate::astro::units::TIME_S;
 use crate::nodes::{Decision, Node};
@@ -31,7 +31,7 @@ impl Draft {
     pub fn descend(&mut self, context: Context, (gain, miss): (f64, f64)) -> Status {
         // Newton's method can mend a miss that takes a small part of a turn.
         let system = System::new(context, &self.mesh);
-        let miss = if self.mesh.accuracy == Accuracy::Fair {
+        let miss = if self.mesh.accuracy == Accuracy::Fair && !self.is_smoother(0.0) {
             miss.min(0.1 * system.wavelength())
         } else {
             miss
@@ -64,15 +64,23 @@ impl Draft {
         })
     }
 
-    /// The canonical flight time, with what the misses are worth added.
-    pub fn time(&self, context: Context) -> f64 {
+    /// The canonical time that its goal minimises, with what the misses are worth added.
+    pub fn cost(&self, context: Context) -> f64 {
         let system = self.system(context);
-        let cost = self.path.cost(&system);
+        let (base, cost) = (system.base_cost(), self.path.cost(&system));
         // Far from the conditions the multipliers say little. `max` also takes out a NaN.
-        self.path.lagrangian(&system).max(0.8 * cost).min(1.2 * cost) * self.mesh.duration
+        let doubt = 0.2 * (base + cost).abs();
+        (base + self.path.lagrangian(&system).max(cost - doubt).min(cost + doubt))
+            * self.mesh.duration
     }
 
-    /// The share of the flight time that the last step was expected to save.
+    /// Canonical.
+    pub fn flight_time(&self, context: Context) -> f64 {
+        self.mesh.arrival().time(self.path.end())
+            - self.system(context).anchor_time(&self.path.starts[0])
+    }
+
+    /// The share of the cost that the last step was expected to save.
     pub fn gain(&self) -> f64 {
         self.path.gain
     }
@@ -102,7 +110,9 @@ impl Draft {
     /// The end conditions, and the gaps between the segments, by name.
     pub fn residuals(&self, context: Context) -> Vec<Residual> {
         let (system, end) = (self.system(context), self.path.end());
-        let mut residuals = context.transfer.residuals(&system.arrival(end), end[MASS]);
+        let mut residuals =
+            context.transfer.residuals(&system.arrival(end), self.mesh.arrival().mass(end));
+        residuals.extend(system.lateness(end).map(|late| ("flight_time", late).into()));
         let gaps = self.path.gaps().map(|gap| gap.norm_squared()).fold(0.0, |sum, gap| sum + gap);
         residuals.push(("gaps", gaps.sqrt() * self.mesh.extent).into());
         residuals
@@ -114,7 +124,7 @@ impl Draft {
         let leave = |i: usize| system.leave(i, &self.path.starts[i], &system.flying(i));
         let first = leave(0)?;
         let epoch = first.epoch + system.sign() * first.phase.time * TIME_S;
-        let flight_time = self.path.cost(&system) * self.mesh.duration;
+        let flight_time = self.flight_time(context);
         let (decision, scale) = transfer.decision(epoch, first.centre, &first.phase, flight_time);
         let node = |i: usize| {
             let launch = leave(i)?;
@@ -148,7 +158,8 @@ impl Draft {
         at: &Waypoint,
     ) -> Section {
         let (duration, extent, x) = (self.mesh.duration, self.mesh.extent, at.phase.x);
-        let (exact, epoch) = (context.transfer.exact(), self.system(context).epoch);
+        let (exact, System { epoch, mass_unit, .. }) =
+            (context.transfer.exact(), self.system(context));
         let (units, guard) = if cut == Cut::Longitude {
             let tilt = (1.0 + x.n * x.n + x.s * x.s) / 2.0;
             let time = match motion {
@@ -162,17 +173,23 @@ impl Draft {
             (Vector6::new(1.0, 1.0, 1.0, rate, rate, rate) * length, None)
         };
         let (centre, mu) = (at.centre, exact.centre(at.centre).mu);
-        Section { cut, centre, mu, longitude: x.q, motion, units, guard }
+        Section { cut, centre, mu, longitude: x.q, motion, units, mass_unit, guard }
     }
 
     /// Splits a segment at one of its waypoints. The arcs are left as they were.
     pub(super) fn split(&mut self, context: Context, segment: usize, cut: Cut, at: &Waypoint) {
         let section = self.section(context, cut, self.mesh.sections[segment].motion, at);
         let system = self.system(context);
-        let mut start = system.start(&section, &at.phase, &system.flying(segment));
+        let mut start = system.start(
+            &section,
+            &at.phase,
+            &system.flying(segment),
+            (segment, &self.path.starts[segment]),
+        );
         let before = &mut self.path.starts[segment].control;
-        if let Some(&length) = before.get(LENGTH) {
-            (start.control, *before) = (start.control.push(length), before.rows(0, LENGTH).into());
+        if let Some(&length) = before.get(self.mesh.length()) {
+            (start.control, *before) =
+                (start.control.push(length), before.rows(0, self.mesh.length()).into());
         }
         self.mesh.sections.insert(segment, section);
         self.path.split(segment, start);
@@ -211,7 +228,7 @@ impl Draft {
     pub(super) fn merge(&mut self, segment: usize) -> (f64, f64) {
         let (section, (next, multipliers)) =
             (self.mesh.sections.remove(segment), self.path.merge(segment));
-        if let Some(&length) = next.control.get(LENGTH) {
+        if let Some(&length) = next.control.get(self.mesh.length()) {
             self.path.starts[segment].control = self.path.starts[segment].control.push(length);
         }
         (section.time(&next.state), multipliers[0])
@@ -231,13 +248,14 @@ impl Draft {
     }
 
     pub fn merit(&self, context: Context) -> f64 {
-        self.path.merit(&self.system(context)) * self.mesh.duration
+        let system = self.system(context);
+        (system.base_cost() + self.path.merit(&system)) * self.mesh.duration
     }
 
     /// Where the flight ends, as an angle that grows along it.
     pub fn final_longitude(&self, context: Context) -> f64 {
         let system = self.system(context);
         system.sign() * self.mesh.arrival().longitude
-            + self.path.end()[LENGTH] / system.wavelength()
+            + self.path.end()[self.mesh.length()] / system.wavelength()
     }
 }

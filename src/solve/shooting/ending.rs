@@ -6,7 +6,7 @@ use nalgebra::DVector;
 
 use super::draft::Draft;
 use super::placement::sweep;
-use super::section::{Cut, LENGTH};
+use super::section::Cut;
 use super::system::Context;
 use crate::optimize::Chain;
 use crate::solve::tuning::refinement::EXACT_PENALTY;
@@ -35,13 +35,13 @@ impl Draft {
     fn ended_best(&self, context: Context, least_angle: f64) -> Option<Self> {
         let (system, last) = (self.system(context), self.mesh.last());
         let (with, mut start) = (system.flying(last), self.path.starts[last].clone());
-        start.control[LENGTH] += 2.0 * TAU * system.wavelength();
+        start.control[self.mesh.length()] += 2.0 * TAU * system.wavelength();
         let log = with.trail(&system.leave(last, &start, &with).filter(|_| self.is_exact())?).log;
         let [_, slopes] = system.slopes();
         let cost = |end: &DVector<f64>| slopes.dot(end) + self.path.charge(&system, last, end);
         let ends = log.iter().skip(1).map(|at| {
-            let [end, _] = system.land(last, at.centre, &at.phase, &with);
-            (cost(&end), end[LENGTH] - self.path.end()[LENGTH])
+            let [end, _] = system.land((last, &start), at.centre, &at.phase, &with);
+            (cost(&end), end[self.mesh.length()] - self.path.end()[self.mesh.length()])
         });
         let ends = ends.filter(|&(_, change)| change > least_angle * system.wavelength());
         let (least, change) = ends.min_by(|a, b| a.0.total_cmp(&b.0))?;

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::section::{Cut, Motion, Section};
+use super::section::{Cut, DATES, Motion, Section};
+use crate::dynamics::Throttle;
+use crate::solve::goal::Goal;
 use crate::solve::guess::{Chart, Guess};
 
 /// How closely the segments are flown.
@@ -16,6 +18,13 @@ pub(in crate::solve) enum Accuracy {
     Fair,
     /// Enough for independent flights to join the nodes.
     Fine,
+}
+
+/// The time at an end of the transfer, which the first state sets and a later segment needs.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Date {
+    /// The last segment must end then.
+    Far,
 }
 
 /// In canonical units.
@@ -35,11 +44,22 @@ pub(super) struct Mesh {
     /// The Δv as a share of the far orbit's speed, up to one. Elements change by about this.
     pub extent: f64,
     pub accuracy: Accuracy,
+    pub goal: Goal,
+    pub throttle: Throttle,
+    /// That of the last smoothing. The switching function may vary by little more.
+    pub width: f64,
+    /// Those that each state carries after its mass.
+    pub dates: Vec<Date>,
 }
 
 impl Mesh {
     pub fn last(&self) -> usize {
         self.sections.len() - 1
+    }
+
+    /// The place of the last segment's length, in its control and in its end.
+    pub fn length(&self) -> usize {
+        DATES + self.dates.len()
     }
 
     pub fn arrival(&self) -> &Section {

@@ -14,6 +14,7 @@ mod mesh;
 mod placement;
 mod section;
 mod system;
+mod throttling;
 
 pub(super) use draft::Draft;
 pub(super) use mesh::Accuracy;

@@ -7,10 +7,10 @@ use crate::astro::{Body, Equinoctial, State};
 use crate::dynamics::{Phase, PrimerForm};
 use crate::solve::anchor::vector;
 
-/// The places of the time, where that is a coordinate; of the mass; and of the last segment's length.
+/// The places of the time, where that is a coordinate; of the mass; and of the first date.
 pub(super) const TIME: usize = 5;
 pub(super) const MASS: usize = 6;
-pub(super) const LENGTH: usize = 7;
+pub(super) const DATES: usize = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Cut {
@@ -50,6 +50,7 @@ pub(super) struct Section {
     pub motion: Motion,
     /// Those of the coordinates.
     pub units: Vector6<f64>,
+    pub mass_unit: f64,
     pub guard: Option<Guard>,
 }
 
@@ -69,8 +70,8 @@ impl Section {
             (state[TIME], costate[TIME]) = (phase.time, -hamiltonian);
         }
         [
-            seven(state.component_div(&self.units), phase.mass),
-            seven(costate.component_mul(&self.units), phase.mass_costate) / cost,
+            seven(state.component_div(&self.units), (phase.mass - 1.0) / self.mass_unit),
+            seven(costate.component_mul(&self.units), phase.mass_costate * self.mass_unit) / cost,
         ]
     }
 
@@ -79,8 +80,8 @@ impl Section {
         let mut phase = Phase {
             x: std::array::from_fn(|i| state[i] * self.units[i]).into(),
             costate: std::array::from_fn(|i| costate[i] / self.units[i] * cost).into(),
-            mass: state[MASS],
-            mass_costate: costate[MASS] * cost,
+            mass: self.mass(state),
+            mass_costate: costate[MASS] / self.mass_unit * cost,
             time: 0.0,
         };
         match self.cut {
@@ -96,6 +97,10 @@ impl Section {
         self.phase(state, state, 1.0).x
     }
 
+    pub fn mass(&self, state: &DVector<f64>) -> f64 {
+        1.0 + state[MASS] * self.mass_unit
+    }
+
     pub fn time(&self, state: &DVector<f64>) -> f64 {
         match self.cut {
             Cut::Time(time) => time,
@@ -106,4 +111,8 @@ impl Section {
 
 pub(super) fn seven(six: Vector6<f64>, last: f64) -> DVector<f64> {
     DVector::from_iterator(7, six.iter().copied().chain([last]))
+}
+
+pub(super) fn extended(head: DVector<f64>, tail: impl IntoIterator<Item = f64>) -> DVector<f64> {
+    Vec::from_iter(head.iter().copied().chain(tail)).into()
 }

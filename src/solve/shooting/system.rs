@@ -1,7 +1,7 @@
 //! The segments of a mesh, flown for the optimiser.
 //!
-//! A state is six coordinates and the mass, and a control is their costates. The first state holds
-//! the anchor's free parameters instead. The last segment's control also says where it ends: at
+//! A state is six coordinates, the mass and the mesh's dates, and a control is their costates. The
+//! first state holds the free parameters instead. The last segment's control also says where it ends: at
 //! which longitude, or if it is averaged, when.
 
 use std::f64::consts::TAU;
@@ -9,15 +9,16 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use nalgebra::DVector;
 
-use super::mesh::{Accuracy, Mesh};
-use super::section::{Cut, LENGTH, MASS, Motion, Section, TIME, seven};
+use super::mesh::{Accuracy, Date, Mesh};
+use super::section::{Cut, DATES, MASS, Motion, Section, TIME, extended};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, DAY_S, Epoch, Equinoctial};
-use crate::dynamics::Phase;
+use crate::dynamics::{Phase, Throttle};
 use crate::mission::Anchor;
-use crate::optimize::{Arc, Bounds, Chain, Start};
+use crate::optimize::{Arc, Bounds, Chain, Costates, Start};
 use crate::propagate::{Ending, Launch, Propagator, Regime, Stop};
 use crate::solve::anchor::AnchorPoint;
+use crate::solve::goal::Goal;
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::floor::MARGIN_KM;
@@ -34,12 +35,13 @@ pub(in crate::solve) struct Context<'a> {
 pub(in crate::solve) struct System<'a> {
     pub(super) context: Context<'a>,
     pub(super) mesh: &'a Mesh,
-    /// The anchor's free parameters, each with its unit.
+    /// The free parameters, each with its unit.
     pub(super) free: Vec<(Unknown, f64)>,
     /// That at which τ is zero.
     pub(super) epoch: Epoch,
+    pub(super) mass_unit: f64,
     exact: Propagator<'a>,
-    averaged: Propagator<'a>,
+    pub(super) averaged: Propagator<'a>,
 }
 
 impl<'a> System<'a> {
@@ -50,14 +52,21 @@ impl<'a> System<'a> {
         let is_felt =
             |angle: &Unknown| *angle != Unknown::Longitude || mesh.first_averaged() != Some(0);
         let angles = Unknown::anchor_angles(problem).into_iter().filter(is_felt);
-        let free = (angles.chain(transfer.has_free_mass().then_some(Unknown::Mass)))
-            .map(|parameter| (parameter, 1.0))
-            .chain((problem.window.length_s() > 0.0).then_some((Unknown::Epoch, epoch_unit_s)));
+        let forces = transfer.forces.throttled(mesh.throttle);
+        // In this the cost changes by about one, if it is the propellant.
+        let mass_unit =
+            if mesh.goal == Goal::Time { 1.0 } else { forces.burn_rate * mesh.duration };
+        let free = (angles.map(|angle| (angle, 1.0)))
+            .chain(transfer.has_free_mass().then_some((Unknown::Mass, mass_unit)))
+            .chain((problem.window.length_s() > 0.0).then_some((Unknown::Epoch, epoch_unit_s)))
+            .chain(mesh.dates.contains(&Date::Far).then_some((Unknown::Duration, mesh.duration)));
 
         // A path may pass through the ground on its way; only the answer may not.
         let floor = -0.6 * problem.far.body.radius_km() / LENGTH_KM;
-        let propagator =
-            |regime| Propagator { floor, ..transfer.propagator(regime, context.cancel) };
+        let propagator = |regime| {
+            let own = transfer.propagator(regime, context.cancel);
+            Propagator { floor, forces: own.forces.throttled(mesh.throttle), ..own }
+        };
         let averaged = Propagator {
             max_steps: 300 + (3.0 * mesh.duration * TIME_S / DAY_S) as u32,
             tolerance: 1e-6 * mesh.extent,
@@ -65,7 +74,7 @@ impl<'a> System<'a> {
         };
         let epoch = problem.window.start + mesh.guess[Unknown::Epoch];
         let exact = propagator(transfer.loose_regime());
-        Self { context, mesh, free: free.collect(), epoch, exact, averaged }
+        Self { context, mesh, free: free.collect(), epoch, mass_unit, exact, averaged }
     }
 
     pub(super) fn sign(&self) -> f64 {
@@ -120,7 +129,7 @@ impl<'a> System<'a> {
         for (&(parameter, unit), value) in self.free.iter().zip(state) {
             guess[parameter] += value * unit;
         }
-        guess[Unknown::MassCostate] = control[MASS] * self.mesh.duration;
+        guess[Unknown::MassCostate] = control[MASS] / self.mass_unit * self.mesh.duration;
         guess.set_steering(control.fixed_rows::<6>(0) * self.steering_unit());
         guess
     }
@@ -166,7 +175,7 @@ impl<'a> System<'a> {
         let (end, origin) = (&mesh.sections[segment], phase.x.q);
         let origin =
             segment.checked_sub(1).map_or(origin, |before| mesh.sections[before].longitude);
-        let length = start.control.get(LENGTH).copied();
+        let length = start.control.get(mesh.length()).copied();
         let (stop, ahead) = match (end.cut, end.motion, length.map(|length| length * mesh.duration))
         {
             (Cut::Time(time), ..) | (_, Motion::Averaged, Some(time)) => {
@@ -177,24 +186,59 @@ impl<'a> System<'a> {
                 (Stop::Longitude { origin, q }, self.sign() * (q - origin))
             }
         };
-        let deadline = transfer.longest + phase.time.max(0.0);
+        let deadline = transfer.horizon + phase.time.max(0.0);
         (ahead > 0.0).then_some(Launch { epoch: self.epoch, centre, phase, stop, deadline })
     }
 
-    /// The start of a segment that leaves a section with this phase.
-    pub(super) fn start(&self, section: &Section, phase: &Phase, with: &Propagator) -> Start {
+    /// What the cost leaves out, as the first state counts the mass from the mesh's guess.
+    pub(super) fn base_cost(&self) -> f64 {
+        match self.mesh.goal {
+            Goal::Time => 0.0,
+            Goal::Propellant(_) => {
+                self.sign() * (self.mesh.guess[Unknown::Mass] - 1.0) / self.mass_unit
+            }
+        }
+    }
+
+    /// The τ at which a first segment leaves the anchor.
+    pub(super) fn anchor_time(&self, first: &Start) -> f64 {
+        self.sign() * (self.guess(first)[Unknown::Epoch] - self.mesh.guess[Unknown::Epoch]) / TIME_S
+    }
+
+    /// A segment's dates and their costates, as a state and a control hold them.
+    fn dates(&self, segment: usize, start: &Start) -> [Vec<f64>; 2] {
+        let held = |values: &DVector<f64>| values.as_slice()[DATES..self.mesh.length()].to_vec();
+        let set = |Date::Far: &Date| {
+            (self.anchor_time(start) + self.guess(start)[Unknown::Duration]) / self.mesh.duration
+        };
+        let dates = match segment {
+            0 => self.mesh.dates.iter().map(set).collect(),
+            _ => held(&start.state),
+        };
+        [dates, held(&start.control)]
+    }
+
+    /// The start of a segment that leaves a section with this phase, and has another one's dates.
+    pub(super) fn start(
+        &self,
+        section: &Section,
+        phase: &Phase,
+        with: &Propagator,
+        (segment, other): (usize, &Start),
+    ) -> Start {
         let hamiltonian = with.flow(self.epoch, section.centre, phase).hamiltonian;
         let [state, mut control] = section.coordinates(phase, hamiltonian, self.mesh.duration);
         if section.cut == Cut::Longitude {
             control[TIME] = self.drive(phase, hamiltonian);
         }
-        Start { state, control }
+        let [dates, costates] = self.dates(segment, other);
+        Start { state: extended(state, dates), control: extended(control, costates) }
     }
 
     /// The state and the costates at a segment's end.
     pub(super) fn land(
         &self,
-        segment: usize,
+        (segment, start): (usize, &Start),
         centre: Body,
         phase: &Phase,
         with: &Propagator,
@@ -206,6 +250,8 @@ impl<'a> System<'a> {
         };
         let hamiltonian = with.flow(self.epoch, section.centre, &phase).hamiltonian;
         let [state, costate] = section.coordinates(&phase, hamiltonian, cost);
+        let [dates, costates] = self.dates(segment, start);
+        let [state, costate] = [extended(state, dates), extended(costate, costates)];
         if segment < self.mesh.last() {
             return [state, costate];
         }
@@ -228,10 +274,17 @@ impl<'a> System<'a> {
         let along =
             |parameter| self.context.transfer.transversality(&guess, parameter, &at, with.regime);
         let hamiltonian = || with.flow(epoch, centre, &phase).hamiltonian;
+        let by_date = |date| {
+            let place = self.mesh.dates.iter().position(|&own| own == date);
+            place.map_or(0.0, |place| start.control[DATES + place])
+        };
         let slope = |&(parameter, unit): &(Unknown, f64)| {
             let slope = match parameter {
                 Unknown::Mass => phase.mass_costate,
-                Unknown::Epoch => along(parameter)? - hamiltonian() * self.sign() / TIME_S,
+                Unknown::Duration => by_date(Date::Far),
+                Unknown::Epoch => {
+                    along(parameter)? + (by_date(Date::Far) - hamiltonian()) * self.sign() / TIME_S
+                }
                 _ => along(parameter)?,
             };
             Some(slope * unit / self.mesh.duration)
@@ -254,11 +307,12 @@ impl<'a> System<'a> {
                 hamiltonian,
                 self.mesh.duration,
             );
-            costate
+            let [_, of_dates] = self.dates(segment, start);
+            extended(costate, of_dates)
         } else {
             self.first_costate(start, launch, with)?
         };
-        let [end, last_costate] = self.land(segment, ending.centre, &ending.phase, with);
+        let [end, last_costate] = self.land((segment, start), ending.centre, &ending.phase, with);
         let sound = (first_costate.sum() + last_costate.sum() + end.sum()).is_finite();
         (sound && ending.failure.is_none()).then_some(Arc { first_costate, last_costate, end })
     }
@@ -266,9 +320,15 @@ impl<'a> System<'a> {
     /// The elements of a last state, as the far orbit gives them.
     pub(super) fn arrival(&self, state: &DVector<f64>) -> Equinoctial {
         let section = self.mesh.arrival();
-        let q = section.longitude + self.sign() * state[LENGTH] * self.longitude_unit();
+        let q = section.longitude + self.sign() * state[self.mesh.length()] * self.longitude_unit();
         let x = Equinoctial { q, ..section.elements(state) };
         if section.motion == Motion::Exact { self.context.transfer.as_given(x) } else { x }
+    }
+
+    /// By how much a last state is later than its date, as a share of the mesh's duration.
+    pub(super) fn lateness(&self, state: &DVector<f64>) -> Option<f64> {
+        let place = self.mesh.dates.iter().position(|&date| date == Date::Far)?;
+        Some(self.mesh.arrival().time(state) / self.mesh.duration - state[DATES + place])
     }
 
     /// The osculating periapsis of a node, about the body that its guard watches.
@@ -290,7 +350,10 @@ impl<'a> System<'a> {
 }
 
 impl Chain for System<'_> {
-    const COSTATES: usize = 7;
+    fn costates(&self) -> Costates {
+        let steering = if self.mesh.throttle == Throttle::Full { MASS } else { MASS + 1 };
+        Costates { steering, passive: self.mesh.length() - steering }
+    }
 
     fn fly(&self, segment: usize, start: &Start) -> Option<Arc> {
         let with = self.flying(segment);
@@ -309,9 +372,10 @@ impl Chain for System<'_> {
 
     fn bounds(&self) -> Vec<Bounds> {
         let range = |&(parameter, unit): &(Unknown, f64)| {
-            let (low, high) = match parameter {
-                Unknown::Epoch => (0.0, self.context.transfer.problem.window.length_s()),
-                Unknown::Mass => (0.01, 1.5),
+            let (low, high) = match (parameter, self.mesh.goal) {
+                (Unknown::Duration, Goal::Propellant(allowed)) => allowed,
+                (Unknown::Epoch, _) => (0.0, self.context.transfer.problem.window.length_s()),
+                (Unknown::Mass, _) => (0.01, 1.5),
                 _ => (f64::NEG_INFINITY, f64::INFINITY),
             };
             let from = self.mesh.guess[parameter];
@@ -320,24 +384,31 @@ impl Chain for System<'_> {
         self.free.iter().map(range).collect()
     }
 
-    /// The objective: the time at the last node, less that at the first.
+    /// The objective: the time or the propellant at the last node, less that at the first.
     fn slopes(&self) -> [DVector<f64>; 2] {
-        let first = self.free.iter().map(|&(parameter, unit)| match parameter {
-            Unknown::Epoch => -self.sign() * unit / TIME_S,
-            _ => 0.0,
-        });
-        let last =
-            seven(nalgebra::Vector6::ith(TIME, self.mesh.arrival().units[TIME]), 0.0).push(0.0);
-        [DVector::from_iterator(self.free.len(), first), last]
-            .map(|slope| slope / self.mesh.duration)
+        let (sign, duration) = (self.sign(), self.mesh.duration);
+        let (parameter, first, place, last) = match self.mesh.goal {
+            Goal::Time => (
+                Unknown::Epoch,
+                -sign / TIME_S / duration,
+                TIME,
+                self.mesh.arrival().units[TIME] / duration,
+            ),
+            Goal::Propellant(_) => (Unknown::Mass, sign / self.mass_unit, MASS, -sign),
+        };
+        let first =
+            self.free.iter().map(|&(own, unit)| if own == parameter { first * unit } else { 0.0 });
+        let last = (0..=self.mesh.length()).map(|own| if own == place { last } else { 0.0 });
+        [Vec::from_iter(first).into(), Vec::from_iter(last).into()]
     }
 
     fn conditions(&self, segment: usize, state: &DVector<f64>) -> DVector<f64> {
         let (transfer, section) = (self.context.transfer, &self.mesh.sections[segment]);
         if segment == self.mesh.last() {
             let misses = transfer.target.misses(&self.arrival(state)) / self.mesh.extent;
-            let mass = if transfer.has_free_mass() { state[MASS] - 1.0 } else { 0.0 };
-            return DVector::from_column_slice(misses.push(mass).as_slice());
+            let mass = if transfer.has_free_mass() { state[MASS] } else { 0.0 };
+            let late = self.lateness(state).map(|late| late * 3.0);
+            return Vec::from_iter(misses.iter().copied().chain([mass]).chain(late)).into();
         }
         let depth = section.guard.zip(self.periapsis(section, state)).map(|(guard, periapsis)| {
             let floor_km = guard.body.radius_km() + transfer.problem.model.min_altitude_km;
@@ -348,7 +419,11 @@ impl Chain for System<'_> {
     }
 
     fn step(&self) -> f64 {
-        (1e-7 / self.mesh.extent).min(3e-5)
+        (1e-7 / self.mesh.extent).min(3e-5 * self.grain())
+    }
+
+    fn grain(&self) -> f64 {
+        if self.mesh.throttle == Throttle::Full { 1.0 } else { (30.0 * self.mesh.width).min(0.9) }
     }
 
     fn wavelength(&self) -> f64 {

@@ -4,15 +4,18 @@ use serde::{Deserialize, Serialize};
 
 use super::refinement::{Refinement, Step};
 use crate::astro::units::TIME_S;
-use crate::mission::Method;
+use crate::mission::{Method, Objective, Problem};
 use crate::nodes::Decision;
+use crate::optimize::Bounds;
 use crate::propagate::Regime;
 use crate::solve::answer::Candidate;
+use crate::solve::goal::Goal;
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::progress::{FamilyReport, RefinementReport, Stage};
 use crate::solve::search::{Fitness, Route};
 use crate::solve::shooting::Context;
 use crate::solve::target::Residual;
+use crate::solve::transfer::Transfer;
 use crate::solve::tuning::refinement::{REVOLUTIONS_A_STEP, SEGMENTS_A_STEP, SMOOTH_KM};
 use crate::solve::verdict::{Cause, Verdict};
 use crate::verify::{Fault, Proof, Verification};
@@ -33,9 +36,12 @@ pub(super) struct Family {
     pub route: Route,
     /// The search's cost for it, which is comparable only with others on the same route. A warm
     /// start has none.
-    pub cost: Option<f64>,
+    pub estimate: Option<f64>,
     /// Its [`Unknown::Duration`] is the best figure there is for the flight time.
     pub guess: Guess,
+    pub goal: Goal,
+    /// The best figure there is for what that minimises.
+    pub cost: f64,
     pub stage: Stage,
     pub standing: Standing,
     /// A better family that the search found so near that it likely leads to the same extremal.
@@ -48,11 +54,13 @@ pub(super) struct Family {
 
 impl Family {
     /// As the search leaves it.
-    pub fn new(route: Route, guess: Guess, cost: Option<f64>) -> Self {
+    pub fn new(route: Route, guess: Guess, estimate: Option<f64>) -> Self {
         Self {
             number: 0,
             route,
-            cost,
+            estimate,
+            goal: Goal::Time,
+            cost: guess[Unknown::Duration],
             guess,
             stage: Stage::Search,
             standing: Standing::Passed,
@@ -62,6 +70,19 @@ impl Family {
             proof: Proof::default(),
             verified: None,
         }
+    }
+
+    /// A least-time family that has been continued, set to burn least.
+    pub fn relaxed(&self, context: Context, allowed: Bounds) -> Option<Self> {
+        let refinement = Some(self.refinement.as_ref()?.relaxed(context, allowed)?);
+        let goal = Goal::Propellant(allowed);
+        Some(Self { goal, refinement, ..Self::new(self.route, self.guess, None) })
+    }
+
+    /// If that is what it minimises.
+    pub fn propellant_kg(&self, transfer: &Transfer) -> Option<f64> {
+        let burnt = self.cost * transfer.forces.burn_rate;
+        (self.goal != Goal::Time).then_some(burnt * transfer.problem.spacecraft.mass_kg)
     }
 
     pub fn time(&self) -> f64 {
@@ -90,10 +111,10 @@ impl Family {
         self.route == other.route
             && (ours[Unknown::Epoch] - theirs[Unknown::Epoch]).abs() < within * 1e5
             && (ours.steering().normalize() - theirs.steering().normalize()).norm() < within
-            && (self.time() / other.time() - 1.0).abs() < 0.002
+            && (self.cost / other.cost - 1.0).abs() < 0.002
     }
 
-    /// Sorts the most useful first: verified, then by how far each went, then by time.
+    /// Sorts the most useful first: verified, then by how far each went, then by cost.
     pub fn rank(&self) -> impl PartialOrd + use<> {
         let trust = match (self.stage, &self.standing) {
             (Stage::Verify, Standing::Passed) => 0,
@@ -104,7 +125,7 @@ impl Family {
             (Stage::Continuation, _) => 5,
             (Stage::Search, _) => 6,
         };
-        (trust, if trust < 4 { self.time() } else { self.cost.unwrap_or(self.time()) })
+        (trust, if trust < 4 { self.cost } else { self.estimate.unwrap_or(self.cost) })
     }
 
     pub fn iterations(&self) -> u32 {
@@ -112,7 +133,7 @@ impl Family {
     }
 
     /// Works on a stage for a short while, which depends on the transfer alone. The report is
-    /// there once the stage is over. `bar` is the time of the best family.
+    /// there once the stage is over. `bar` is the cost of the best family.
     pub fn work(&mut self, context: Context, stage: Stage, bar: f64) -> Option<RefinementReport> {
         let begins = std::mem::replace(&mut self.stage, stage) != stage;
         let step = match stage {
@@ -128,7 +149,9 @@ impl Family {
         if let Some(draft) = draft.filter(|_| stage != Stage::Verify) {
             let guess = |(decision, _)| context.transfer.guess_of(&decision, self.route.chart());
             self.guess = draft.nodes(context).and_then(guess).unwrap_or(self.guess);
-            self.guess[Unknown::Duration] = draft.time(context);
+            self.cost = draft.cost(context);
+            self.guess[Unknown::Duration] =
+                if self.goal == Goal::Time { self.cost } else { draft.flight_time(context) };
             self.residual_norm = Some(Residual::norm(&draft.residuals(context)));
         }
         (self.standing != Standing::Working && stage != Stage::Verify).then(|| RefinementReport {
@@ -148,8 +171,9 @@ impl Family {
             None => {
                 let fitness =
                     Fitness::new(context.transfer, self.route, f64::INFINITY, context.cancel);
-                let log =
-                    fitness.retrace(&self.guess, self.cost.is_none()).ok_or(Cause::Unflyable)?;
+                let log = fitness
+                    .retrace(&self.guess, self.estimate.is_none())
+                    .ok_or(Cause::Unflyable)?;
                 self.refinement.insert(Refinement::new(context, self.route, self.guess, &log)?)
             }
         };
@@ -170,7 +194,9 @@ impl Family {
         let draft = self.refinement.as_ref().map(Refinement::draft);
         let (decision, nodes) =
             draft.and_then(|draft| draft.nodes(context)).ok_or(Cause::Unflyable)?;
-        let problem = &context.transfer.given;
+        let given = &context.transfer.given;
+        let objective = if self.goal == Goal::Time { Objective::Time } else { given.objective };
+        let problem = &Problem { objective, ..given.clone() };
         let flown = self.proof.extend(problem, &decision, &nodes, SEGMENTS_A_STEP, context.cancel);
         if flown.is_ok() && !self.proof.is_whole(&nodes) {
             return Ok(Step::Going);
@@ -219,7 +245,15 @@ impl Family {
             Some(refined) => refined,
             None => ((self.decision(context)?, Vec::new()), None, None),
         };
-        Some(Candidate { decision, nodes, verdict, verification, residuals, gain_left })
+        Some(Candidate {
+            decision,
+            nodes,
+            verdict,
+            verification,
+            residuals,
+            gain_left,
+            fastest: None,
+        })
     }
 
     pub fn report(&self, context: Context) -> FamilyReport {
@@ -227,7 +261,7 @@ impl Family {
             family: self.number,
             epoch: context.transfer.problem.window.start + self.guess[Unknown::Epoch],
             flight_time_s: self.time() * TIME_S,
-            propellant_kg: None,
+            propellant_kg: self.propellant_kg(context.transfer),
             stage: self.stage,
             residual_norm: self.residual_norm,
             converged: self.standing == Standing::Passed,

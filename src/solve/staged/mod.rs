@@ -16,14 +16,19 @@ use serde::{Deserialize, Serialize};
 use self::family::{Family, Standing};
 use self::schedule::Schedule;
 use super::answer::Candidate;
+use super::goal::Goal;
 use super::progress::{Basis, FamilyReport, Position, Progress, RefinementReport, Stage};
 use super::search::{Archipelago, Route};
 use super::shooting::Context;
+use super::solution::Fastest;
 use super::transfer::Transfer;
 use super::tuning::schedule::REPORTED;
 use super::tuning::search::GENERATIONS_A_STEP;
+use super::tuning::throttle::*;
 use super::verdict::{Cause, Verdict};
+use crate::astro::DAY_S;
 use crate::astro::units::TIME_S;
+use crate::mission::{Allowance, Objective, Problem};
 use crate::nodes::Decision;
 
 /// Where a solve looks for families.
@@ -47,7 +52,11 @@ pub(super) struct Staged {
     generation: u32,
     pub evaluations: u64,
     archipelago: Archipelago,
+    /// Of the least time, which comes first whatever the objective.
     schedule: Schedule,
+    /// Of the least propellant.
+    relaxed: Option<Schedule>,
+    fastest: Option<Fastest>,
     warm_starts: Vec<Decision>,
 }
 
@@ -58,6 +67,8 @@ enum Work<'a> {
     Round(f64),
     Retry,
     WarmStarts,
+    /// Turn from the least time to the least propellant.
+    Relax(Allowance),
 }
 
 impl Staged {
@@ -65,12 +76,21 @@ impl Staged {
         Self { warm_starts: warm_starts.to_vec(), scope, ..Self::default() }
     }
 
+    /// The one that is being worked on.
+    fn current(&self) -> &Schedule {
+        self.relaxed.as_ref().filter(|it| !it.families.is_empty()).unwrap_or(&self.schedule)
+    }
+
+    fn current_mut(&mut self) -> &mut Schedule {
+        self.relaxed.as_mut().filter(|it| !it.families.is_empty()).unwrap_or(&mut self.schedule)
+    }
+
     /// `None` once the solve is over.
     fn next_work(&self, transfer: &Transfer) -> Option<Work<'_>> {
         if self.archipelago.is_active() {
             return Some(Work::Search);
         }
-        if let Some((stage, families)) = self.schedule.next(transfer) {
+        if let Some((stage, families)) = self.current().next(transfer) {
             return Some(Work::Refine(stage, families));
         }
         // A retry comes before any further effort, so that an extended solve repeats a longer one.
@@ -83,7 +103,15 @@ impl Staged {
         if unspent > 1e-9 && self.scope == Scope::Everywhere {
             return Some(Work::Round(unspent.min(1.0)));
         }
-        (!self.warm_starts.is_empty()).then_some(Work::WarmStarts)
+        if !self.warm_starts.is_empty() {
+            return Some(Work::WarmStarts);
+        }
+        match transfer.problem.objective {
+            Objective::Propellant(allowance) if self.relaxed.is_none() => {
+                Some(Work::Relax(allowance))
+            }
+            _ => None,
+        }
     }
 
     /// Takes one short step; `None` once the solve is over. If cancelled, it is left spoilt.
@@ -102,14 +130,15 @@ impl Staged {
                 self.begin_round(context, self.retries, self.effort.min(1.0))
             }
             Work::WarmStarts => self.adopt_warm_starts(transfer),
+            Work::Relax(allowance) => self.relax(context, allowance),
             Work::Refine(stage, chosen) => {
                 let mut chosen: Vec<Family> = chosen.into_iter().cloned().collect();
-                let bar = self.schedule.ranked().first().map_or(f64::INFINITY, |best| best.time());
+                let bar = self.current().ranked().first().map_or(f64::INFINITY, |best| best.cost);
                 let work = |family: &mut Family| family.work(context, stage, bar);
                 refinements = chosen.par_iter_mut().with_max_len(1).filter_map(work).collect();
                 let (count, iteration) = (chosen.len(), chosen[0].iterations());
-                chosen.into_iter().for_each(|family| self.schedule.update(family));
-                let begun = self.schedule.begun(stage).max(count) as u32;
+                chosen.into_iter().for_each(|family| self.current_mut().update(family));
+                let begun = self.current().begun(stage).max(count) as u32;
                 position.family = Some((begun + 1 - count as u32, begun));
                 position.iteration = (stage != Stage::Verify).then_some(iteration);
                 stage
@@ -127,7 +156,7 @@ impl Staged {
     fn begin_round(&mut self, context: Context, retry: u32, share: f64) -> Stage {
         let routes = Route::all(context.transfer, retry);
         self.archipelago = self.archipelago.next(context.transfer, &routes, share);
-        self.rounds += 1;
+        (self.rounds, self.relaxed) = (self.rounds + 1, None);
         self.schedule.begin_round();
         self.search(context)
     }
@@ -168,10 +197,29 @@ impl Staged {
         Stage::Continuation
     }
 
+    fn relax(&mut self, context: Context, allowance: Allowance) -> Stage {
+        let mut relaxed = Schedule::default();
+        self.fastest = self.schedule.settled().and_then(|family| {
+            let problem = Problem { objective: Objective::Time, ..context.transfer.given.clone() };
+            let solution = family.candidate(context, Cause::Unfinished)?.into_solution(&problem)?;
+            Some(Fastest::from(&solution.summary))
+        });
+        if let Some(Fastest { flight_time_s, .. }) = self.fastest
+            && allowance.longest_s(flight_time_s) >= flight_time_s
+            && let Goal::Propellant(allowed) = Goal::of(allowance, flight_time_s)
+        {
+            let ranked = self.schedule.ranked().into_iter();
+            let families = ranked.filter_map(|family| family.relaxed(context, allowed));
+            families.take(RELAXED).for_each(|family| relaxed.adopt(family));
+        }
+        self.relaxed = Some(relaxed);
+        Stage::Continuation
+    }
+
     /// Distinct and best first.
     pub fn families(&self, context: Context) -> Vec<FamilyReport> {
         let mut distinct: Vec<&Family> = Vec::new();
-        for family in self.schedule.ranked().into_iter().filter(|family| family.has_flown()) {
+        for family in self.current().ranked().into_iter().filter(|family| family.has_flown()) {
             if distinct.len() < REPORTED && !distinct.iter().any(|known| known.is_like(family)) {
                 distinct.push(family);
             }
@@ -182,13 +230,27 @@ impl Staged {
     pub fn best(&self, context: Context) -> Option<Candidate> {
         let over = self.next_work(context.transfer).is_none();
         let cause = if over { Cause::EndConditions } else { Cause::Unfinished };
-        let leader = self.schedule.ranked().first().copied().cloned();
+        let leader = self.current().ranked().first().copied().cloned();
         let mut candidate =
             leader.or_else(|| self.found(context.transfer).next())?.candidate(context, cause)?;
         if !over && candidate.verification.is_none() {
             candidate.verdict = Verdict::failed(Cause::Unfinished, "");
         }
-        Some(candidate)
+        if let Objective::Propellant(allowance) = context.transfer.problem.objective
+            && self.current().families.first().is_some_and(|family| family.goal == Goal::Time)
+            && candidate.verdict == Verdict::Converged
+        {
+            let least_s = candidate.decision.flight_time_s;
+            candidate.verdict = if allowance.longest_s(least_s) < least_s {
+                Verdict::failed(
+                    Cause::TooSoon,
+                    format!(": the least is {:.5} days", least_s / DAY_S),
+                )
+            } else {
+                Verdict::failed(if over { Cause::Unflyable } else { Cause::Unfinished }, "")
+            };
+        }
+        Some(Candidate { fastest: self.fastest, ..candidate })
     }
 
     fn progress(
@@ -198,7 +260,7 @@ impl Staged {
         position: Position,
         refinements: Vec<RefinementReport>,
     ) -> Progress {
-        let family = self.schedule.ranked().first().copied().filter(|family| family.has_flown());
+        let family = self.current().ranked().first().copied().filter(|family| family.has_flown());
         let estimate = self.archipelago.ranked().first().and_then(|island| island.time());
         let of_round = match stage {
             Stage::Search => 0.8 * self.archipelago.fraction(),
@@ -218,7 +280,7 @@ impl Staged {
             generation: self.generation,
             flight_time_s: family.map(Family::time).or(estimate).map(|time| time * TIME_S),
             residual_norm: family.and_then(|family| family.residual_norm),
-            propellant_kg: None,
+            propellant_kg: family.and_then(|family| family.propellant_kg(transfer)),
             position,
             basis: if family.is_some_and(is_whole) { Basis::Transfer } else { Basis::Estimate },
             islands: islands.map(|island| island.report(transfer)).collect(),

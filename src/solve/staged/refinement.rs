@@ -9,13 +9,15 @@ use std::f64::consts::TAU;
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
-use crate::optimize::Status;
+use crate::mission::Objective;
+use crate::optimize::{Bounds, Status};
 use crate::propagate::Waypoint;
 use crate::solve::guess::Guess;
 use crate::solve::search::Route;
 use crate::solve::shooting::{Accuracy, Context, Draft};
 use crate::solve::tuning::mesh::ITERATIONS_A_MESH;
 use crate::solve::tuning::refinement::*;
+use crate::solve::tuning::throttle::*;
 use crate::solve::verdict::Cause;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,7 +44,9 @@ pub(super) struct Refinement {
     halvings: u32,
     /// The multipliers at the descent's first minimum. Until then the final longitude moves freely.
     fair_prices: Option<DVector<f64>>,
-    /// The shortest transfer that has converged, while other final longitudes are tried.
+    /// A least-time draft as the continuation left it, to be given more time.
+    continued: Option<Draft>,
+    /// The best transfer that has converged, while other final longitudes are tried.
     best: Option<Draft>,
     /// The final longitudes that have been tried or reached.
     tried: Vec<f64>,
@@ -56,8 +60,17 @@ impl Refinement {
         guess: Guess,
         log: &[Waypoint],
     ) -> Result<Self, Cause> {
-        let draft = Draft::new(context, guess, route, log).ok_or(Cause::Unflyable)?;
-        Ok(Self {
+        Ok(Self::of(Draft::new(context, guess, route, log).ok_or(Cause::Unflyable)?))
+    }
+
+    /// The same family, set to burn least in a flight time within these bounds.
+    pub fn relaxed(&self, context: Context, allowed: Bounds) -> Option<Self> {
+        Some(Self::of(self.continued.as_ref()?.relaxed(context, allowed)?))
+    }
+
+    fn of(draft: Draft) -> Self {
+        Self {
+            continued: None,
             draft,
             task: Task::Continue,
             iterations: 0,
@@ -66,7 +79,7 @@ impl Refinement {
             fair_prices: None,
             best: None,
             tried: Vec::new(),
-        })
+        }
     }
 
     /// The best that it has.
@@ -103,11 +116,15 @@ impl Refinement {
     }
 
     fn work(&mut self, context: Context, bar: f64) -> Result<Step, Cause> {
-        let lags = LAG.contains(&(self.draft.time(context) / bar - 1.0));
+        let lags = LAG.contains(&(self.draft.cost(context) / bar - 1.0));
+        let width = if self.task == Task::Continue { AVERAGED_WIDTH } else { 0.0 };
+        let is_smooth = self.draft.is_smoother(width);
         let status = match self.task {
             Task::Continue if self.draft.is_held() => self.draft.descend(context, SPIRAL),
+            _ if is_smooth => self.draft.descend(context, SMOOTH),
             Task::Continue if lags => self.draft.descend(context, LAGGING),
             Task::Continue => self.draft.descend(context, CONTINUATION),
+            Task::Descend if self.draft.is_throttled() => self.draft.descend(context, SWITCHED),
             Task::Descend => self.draft.descend(context, FINISH),
             Task::Solve => self.draft.newton(context, WORTHWHILE),
         };
@@ -120,7 +137,7 @@ impl Refinement {
         }
         // Where the descent is least for its multipliers, it bounds what it can come to.
         let bounded = status != Status::Going && self.task == Task::Descend;
-        let beaten = |best: &Draft| self.draft.time(context) > best.time(context);
+        let beaten = |best: &Draft| self.draft.cost(context) > best.cost(context);
         if bounded && self.best.as_ref().is_some_and(beaten) {
             return Ok(self.survey(context, false));
         }
@@ -129,10 +146,17 @@ impl Refinement {
         self.stalls += u32::from(status == Status::Stuck);
         let budget = if self.task == Task::Continue { CONTINUATION_BUDGET } else { FINISH_BUDGET };
         match (status, self.task) {
+            (Status::Converged, _) if is_smooth => {
+                self.draft.end_best(context);
+                self.draft = self.draft.sharpened(context, width).ok_or(Cause::Unflyable)?;
+            }
             (Status::Converged, Task::Solve) if clear => return Ok(Step::Done),
             (Status::Converged, Task::Continue)
                 if clear || self.draft.is_settled(context, LAGGING.1) =>
             {
+                let is_first = context.transfer.problem.objective != Objective::Time
+                    && !self.draft.is_throttled();
+                self.continued = is_first.then(|| self.draft.clone());
                 return Ok(Step::Done);
             }
             (Status::Converged, Task::Descend) => self.switch(context, Task::Solve)?,
@@ -154,7 +178,12 @@ impl Refinement {
 
     fn switch(&mut self, context: Context, task: Task) -> Result<(), Cause> {
         let accuracy = if task == Task::Solve { Accuracy::Fine } else { Accuracy::Fair };
-        let draft = self.draft.clone().at(context, accuracy);
+        let draft = if task == Task::Solve {
+            self.draft.clone().with_margins(context)
+        } else {
+            Some(self.draft.clone())
+        };
+        let draft = draft.and_then(|draft| draft.at(context, accuracy));
         let draft = if task == Task::Solve { draft } else { draft.and_then(|d| d.joined(context)) };
         (self.draft, self.task) = (draft.ok_or(Cause::Unflyable)?, task);
         Ok(())
@@ -189,13 +218,13 @@ impl Refinement {
     /// Keeps the draft if it is the shortest yet, and moves on to the next final longitude.
     fn survey(&mut self, context: Context, converged: bool) -> Step {
         self.tried.push(self.draft.final_longitude(context));
-        let shorter = |best: &Draft| self.draft.time(context) < best.time(context);
+        let shorter = |best: &Draft| self.draft.cost(context) < best.cost(context);
         if converged && self.best.as_ref().is_none_or(shorter) {
             self.best = Some(self.draft.clone());
         }
         let best = self.draft().clone();
         let (longitude, bar) =
-            (best.final_longitude(context), best.time(context) * (1.0 - 0.5 * WORTHWHILE));
+            (best.final_longitude(context), best.cost(context) * (1.0 - 0.5 * WORTHWHILE));
         let is_new = |change: f64| {
             self.tried.iter().all(|tried| (longitude + change - tried).abs() > TAU / 6.0)
         };

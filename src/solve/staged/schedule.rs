@@ -31,7 +31,7 @@ impl Schedule {
     pub fn adopt(&mut self, mut family: Family) {
         let leads = |known: &&Family| {
             known.route == family.route
-                && known.cost.is_some()
+                && known.estimate.is_some()
                 && family.route.are_neighbours(&known.guess, &family.guess)
         };
         if !self.round().iter().any(|known| known.is_like(&family)) {
@@ -71,12 +71,15 @@ impl Schedule {
             return Some((first.stage, working));
         }
         let beats = |family: &&Family| {
-            self.settled().is_none_or(|best| family.time() < best.time() * (1.0 - 1e-9))
+            self.settled().is_none_or(|best| family.cost < best.cost * (1.0 - 1e-9))
         };
         let finished = self.waiting(Stage::Finish).into_iter().find(beats);
         let work = [
             (Stage::Continuation, self.shortlist(transfer)),
-            (Stage::Finish, self.rivals(transfer, finished.or(self.settled()).map(Family::time))),
+            (
+                Stage::Finish,
+                self.rivals(transfer, finished.or(self.settled()).map(|best| best.cost)),
+            ),
             (Stage::Verify, Vec::from_iter(finished)),
         ];
         work.into_iter().find(|(_, families)| !families.is_empty())
@@ -104,21 +107,21 @@ impl Schedule {
         let settles = |f: &&Family| {
             f.has_passed(Stage::Verify) || f.standing == Standing::Failed(Cause::Propellant)
         };
-        self.families.iter().filter(settles).min_by(|a, b| a.time().total_cmp(&b.time()))
+        self.families.iter().filter(settles).min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
 
     /// Whether a family that the search put well ahead of `best` came to nothing.
     fn lost_a_better_one(&self, best: &Family) -> bool {
-        let bar = best.cost.map_or(0.0, |cost| cost.min(best.time()) * (1.0 - 0.005));
+        let bar = best.estimate.map_or(0.0, |cost| cost.min(best.cost) * (1.0 - 0.005));
         let lost = |f: &Family| {
-            f.route == best.route && f.has_failed() && f.cost.is_some_and(|cost| cost < bar)
+            f.route == best.route && f.has_failed() && f.estimate.is_some_and(|cost| cost < bar)
         };
         best.route.is_capture() && self.families.iter().any(lost)
     }
 
     /// This round's captures that came from the search, best first, each with its cost there.
     fn captures(&self) -> impl Iterator<Item = (&Family, f64)> {
-        self.round().iter().filter(|f| f.route.is_capture()).filter_map(|f| Some((f, f.cost?)))
+        self.round().iter().filter(|f| f.route.is_capture()).filter_map(|f| Some((f, f.estimate?)))
     }
 
     /// The share by which the best of them has beaten the search's best figure.
@@ -126,7 +129,7 @@ impl Schedule {
         let continued = || self.captures().filter(|(f, _)| f.stage != Stage::Search);
         let least = continued().map(|(_, cost)| cost).fold(f64::INFINITY, f64::min);
         let sound = continued().filter(|(f, _)| !f.has_failed());
-        sound.map(|(family, _)| 1.0 - family.time() / least).fold(0.0, f64::max)
+        sound.map(|(family, _)| 1.0 - family.cost / least).fold(0.0, f64::max)
     }
 
     /// Whether another round may well find a better capture: the best of this one was far from its
@@ -141,7 +144,7 @@ impl Schedule {
     /// The families that have passed a stage, shortest first.
     fn waiting(&self, stage: Stage) -> Vec<&Family> {
         let mut waiting: Vec<_> = self.families.iter().filter(|f| f.has_passed(stage)).collect();
-        waiting.sort_by(|a, b| a.time().total_cmp(&b.time()));
+        waiting.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         waiting
     }
 
@@ -158,11 +161,11 @@ impl Schedule {
         // Where continuation gains much on the search, the search's ranking says little.
         let capture_error = least_error.max(1.5 * self.gain_on_search());
         let promising = |family: &&Family| {
-            let Some(cost) = family.cost else { return true };
+            let Some(cost) = family.estimate else { return true };
             let ahead = |other: &Family| {
                 let stands =
                     other.route == family.route && !other.has_failed() && !self.is_led(other);
-                other.cost.filter(|&other| stands && other < cost)
+                other.estimate.filter(|&other| stands && other < cost)
             };
             let best = self.families.iter().filter_map(ahead).fold(cost, f64::min);
             let error = if family.route.is_capture() { capture_error } else { SEARCH_ERROR };
@@ -187,8 +190,7 @@ impl Schedule {
         // Where the time is flat, any number of families tie.
         let most = if transfer.revolutions < 3.0 * FEW_REVOLUTIONS { SHORTLIST } else { MOST_TIES };
         let margin = if self.begun(Stage::Finish) < most { margin } else { -margin.abs() };
-        let may_beat =
-            |family: &&Family| bar.is_none_or(|bar| family.time() < bar * (1.0 + margin));
+        let may_beat = |family: &&Family| bar.is_none_or(|bar| family.cost < bar * (1.0 + margin));
         self.waiting(Stage::Continuation).into_iter().filter(may_beat).take(room).collect()
     }
 }

@@ -1,0 +1,28 @@
+//! What one part of a solve minimises.
+
+use serde::{Deserialize, Serialize};
+
+use crate::astro::units::TIME_S;
+use crate::mission::Allowance;
+use crate::optimize::Bounds;
+
+/// An [objective](crate::mission::Objective) in canonical units. Either cost is a time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) enum Goal {
+    #[default]
+    Time,
+    /// The time at full thrust that burns as much, in a flight whose time is within these bounds.
+    Propellant(Bounds),
+}
+
+impl Goal {
+    /// `least_s` is the least flight time.
+    pub fn of(allowance: Allowance, least_s: f64) -> Self {
+        let longest = allowance.longest_s(least_s) / TIME_S;
+        Self::Propellant(match allowance {
+            Allowance::InDays(_) => (longest, longest),
+            // The end conditions hold to rounding, which must not make it late.
+            _ => (0.0, longest * (1.0 - 2e-8)),
+        })
+    }
+}

@@ -1,0 +1,163 @@
+//! From full thrust to a smooth throttle, and from that to an engine that is on or off.
+
+use rayon::prelude::*;
+
+use super::draft::Draft;
+use super::mesh::{Accuracy, Date};
+use super::section::{Cut, MASS, TIME};
+use super::system::{Context, System};
+use crate::dynamics::Throttle;
+use crate::optimize::{Arc, Bounds, Chain, Path, Start};
+use crate::solve::goal::Goal;
+use crate::solve::guess::Unknown;
+use crate::solve::tuning::refinement::{EXACT_PENALTY, FIRST_PENALTY};
+use crate::solve::tuning::throttle::*;
+
+impl Draft {
+    /// A least-time draft, set to burn least in a flight time within these bounds. Propellant is
+    /// cheap at first, so the path hardly moves.
+    pub fn relaxed(&self, context: Context, allowed: Bounds) -> Option<Self> {
+        let mut mesh = self.mesh.clone();
+        (mesh.goal, mesh.dates) = (Goal::Propellant(allowed), vec![Date::Far]);
+        (mesh.throttle, mesh.accuracy) = (Throttle::Smoothed(0.01 * FIRST_WIDTH), Accuracy::Rough);
+        mesh.guess[Unknown::Duration] = allowed.1;
+        let mut draft = Self { mesh, path: Path::new(FIRST_PENALTY) };
+        let (mass_unit, sign) = (draft.system(context).mass_unit, context.transfer.forces.sign);
+        draft.mesh.sections.iter_mut().for_each(|section| section.mass_unit = mass_unit);
+
+        let worth = FIRST_WORTH;
+        let free = self.system(context).free;
+        let mass = free.iter().position(|&(parameter, _)| parameter == Unknown::Mass);
+        let date = (self.system(context).anchor_time(&self.path.starts[0]) + allowed.1)
+            / self.mesh.duration;
+        let relax = |(segment, Start { state, control }): (usize, &Start)| {
+            let mut state = state.push(if segment == 0 { 0.0 } else { date });
+            if let Some(mass) = if segment == 0 { mass } else { Some(MASS) } {
+                state[mass] /= mass_unit;
+            }
+            let mut control = control.clone().insert_row(MASS + 1, 1.0 - worth);
+            control.rows_mut(0, MASS).scale_mut(worth);
+            control[MASS] = -sign;
+            Start { state, control }
+        };
+        draft.path.starts = self.path.starts.iter().enumerate().map(relax).collect();
+        draft.path.multipliers = self.path.multipliers.clone();
+        let last = &mut draft.path.multipliers[self.mesh.last()];
+        *last = last.push(0.1);
+        last[MASS - 1] = 0.0;
+        let full = draft.joined(context)?;
+        let smooth = |share: f64| {
+            let mut draft = full.clone();
+            draft.mesh.throttle = Throttle::Smoothed(share * FIRST_WIDTH);
+            full.carried(context, draft)
+        };
+        [1.0, 0.5, 0.25].into_iter().find_map(smooth)
+    }
+
+    /// With the price of propellant moved away from the edge in each segment that never switches.
+    pub fn with_margins(mut self, context: Context) -> Option<Self> {
+        for segment in (0..=self.mesh.last()).filter(|_| self.mesh.throttle == Throttle::Switched) {
+            let log = self.log(context, segment..segment + 1)?;
+            let running = log.last()?.running;
+            if log.iter().skip(1).all(|at| at.running == running) {
+                self.path.starts[segment].control[MASS] *=
+                    1.0 + MARGIN * if running { -1.0 } else { 1.0 };
+            }
+        }
+        Some(self)
+    }
+
+    pub fn is_throttled(&self) -> bool {
+        self.mesh.throttle != Throttle::Full
+    }
+
+    /// Whether its throttle is smoother than this.
+    pub fn is_smoother(&self, width: f64) -> bool {
+        matches!(self.mesh.throttle, Throttle::Smoothed(own) if own > width)
+    }
+
+    /// With the sharpest throttle that moves its segments little, but none sharper than `least`.
+    pub fn sharpened(&self, context: Context, least: f64) -> Option<Self> {
+        let Throttle::Smoothed(width) = self.mesh.throttle else { return None };
+        let under = |factor: f64| {
+            let (mut draft, width) = (self.clone(), (factor * width).max(least));
+            (draft.mesh.throttle, draft.mesh.width) = match width {
+                0.0 => (Throttle::Switched, self.mesh.width),
+                _ => (Throttle::Smoothed(width), width),
+            };
+            draft.path.penalty = draft.path.penalty.min(4.0 * EXACT_PENALTY);
+            draft
+        };
+        let moves_little = |draft: &Self| {
+            let moved = |(new, old): (&Arc, &Arc)| {
+                let moved = &new.end - &old.end;
+                moved.rows(0, TIME).norm() + BURN_WEIGHT * moved[MASS].abs()
+            };
+            draft.path.arcs.iter().zip(&self.path.arcs).map(moved).sum::<f64>() < MOST_SHIFT
+        };
+        let flown = |factor| under(factor).flown(context);
+        let bold = [0.0, 0.03, 0.1].into_iter().filter_map(flown).filter(moves_little);
+        let pulsed = [0.0].into_iter().filter(|_| least == 0.0 && width < LEAST_WIDTH);
+        let pulsed = pulsed.filter_map(flown).map(|draft| draft.pulsed(self));
+        let timid = [0.3, 0.6, 0.85].into_iter().map(under);
+        bold.chain(pulsed)
+            .chain(timid)
+            .find_map(|draft| self.carried(context, draft.working_as(context, self)))
+    }
+
+    /// Its path, under another draft's throttle and from that one's starts.
+    fn carried(&self, context: Context, other: Self) -> Option<Self> {
+        let (mesh, starts, penalty) = (other.mesh, other.path.starts, other.path.penalty);
+        let mut path =
+            self.path.carried(&self.system(context), &System::new(context, &mesh), starts)?;
+        path.penalty = penalty;
+        path.restart();
+        Some(Self { mesh, path })
+    }
+
+    /// On a round spiral any pattern of burns costs about the same, so the switching function is
+    /// level, and a smooth throttle rests part way. Such segments are set to burn on one side of the
+    /// orbit, each opposite to the last, as a chain of Hohmann transfers does.
+    fn pulsed(mut self, smooth: &Self) -> Self {
+        let (mut side, count) = (1.0, self.path.starts.len());
+        for segment in (0..count).filter(|&segment| self.mesh.starts_on_a_spiral(segment)) {
+            let burnt = self.path.arcs[segment].end[MASS] - smooth.path.arcs[segment].end[MASS];
+            if burnt.abs() * count as f64 > SAME_WORK * 2.5 {
+                let control = &mut self.path.starts[segment].control;
+                control[1] += side * 0.5 * PULSE * control[0];
+                side = -side;
+            }
+        }
+        self
+    }
+
+    /// With the price of propellant in each segment moved until it does as much for the orbit as it
+    /// did under a smoother throttle.
+    fn working_as(mut self, context: Context, smooth: &Self) -> Self {
+        let (system, reach) = (System::new(context, &self.mesh), smooth.mesh.width + PULSE);
+        let reprice = |(segment, start): (usize, &mut Start)| {
+            let (old, price) = (&smooth.path.arcs[segment], start.control[MASS]);
+            let slow = if self.mesh.sections[segment].cut == Cut::Longitude { TIME } else { MASS };
+            let mut shortfall = |change: f64| {
+                start.control[MASS] = price * (1.0 + change);
+                let moved = system.fly(segment, start)?.end - &old.end;
+                Some(moved.rows(0, slow).dot(&old.last_costate.rows(0, slow)))
+            };
+            let (mut change, mut stride) = (0.0, 0.5 * reach);
+            for _ in 0..12 {
+                match shortfall(change) {
+                    Some(short) if short.abs() * smooth.path.starts.len() as f64 <= SAME_WORK => {
+                        return;
+                    }
+                    Some(short) => change -= stride.copysign(short),
+                    // It has spiralled into the ground, or out of bounds.
+                    None => change += stride,
+                }
+                stride *= 0.5;
+            }
+            start.control[MASS] = price;
+        };
+        self.path.starts.par_iter_mut().enumerate().for_each(reprice);
+        self
+    }
+}
