@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::astro::{Body, DAY_S, Epoch, State, Window};
-use crate::dynamics::{Direction, Model, Spacecraft};
+use crate::dynamics::{Direction, Model, Operations, Spacecraft};
 use crate::ephemeris::{Kernels, Track};
 
 /// A validated transfer between an anchor, where propagation starts, and a far orbit.
@@ -19,6 +19,7 @@ pub(crate) struct Problem {
     /// When the spacecraft may be at the anchor.
     pub window: Window,
     pub spacecraft: Spacecraft,
+    pub operations: Operations,
     pub model: Model,
     pub solver: SolverSettings,
     pub kernels: Kernels,

@@ -13,6 +13,14 @@ pub(crate) struct Launch {
     pub stop: Stop,
     /// The τ past which the flight is of no more interest.
     pub deadline: f64,
+    pub ends: Ends,
+}
+
+/// A figure for each end of the whole transfer: as a rule its τ, from which operating limits count.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Ends {
+    pub anchor: f64,
+    pub far: f64,
 }
 
 /// Where a flight is meant to end. All but a time count only on the arc about the far body.
@@ -67,6 +75,8 @@ pub(crate) struct Ending {
     pub nearest: f64,
     /// The greatest 1/a about the far body.
     pub deepest: f64,
+    /// How much the costates of the launch's [`Ends`] have changed on the way.
+    pub end_costates: Ends,
 }
 
 /// A flight, with the points that it passed through.

@@ -18,7 +18,7 @@ mod switch;
 mod tableau;
 
 pub(crate) use drive::Queue;
-pub(crate) use flight::{Ending, Failure, Launch, Stop, Trail, Waypoint};
+pub(crate) use flight::{Ending, Ends, Failure, Launch, Stop, Trail, Waypoint};
 pub(crate) use propagator::{Precision, Propagator, Regime};
 
 #[cfg(test)]

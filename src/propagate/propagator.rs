@@ -14,7 +14,7 @@ use super::{Ending, Launch, Trail, Waypoint};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch, State};
 use crate::dynamics::{
-    Centre, Doubles, Flow, Forces, Model, Phase, Place, Singles, Sky, Throttle, primer,
+    Centre, Doubles, Flow, Forces, Model, Operations, Phase, Place, Singles, Sky, Throttle, primer,
 };
 use crate::ephemeris::Tables;
 
@@ -40,6 +40,8 @@ pub(crate) enum Precision {
 pub(crate) struct Propagator<'a> {
     pub model: &'a Model,
     pub forces: Forces,
+    #[allow(dead_code)]
+    pub operations: Option<&'a Operations>,
     pub regime: Regime,
     /// Needed if the forces need the sky.
     pub tables: Option<&'a Tables>,
@@ -74,6 +76,7 @@ impl<'a> Propagator<'a> {
         Self {
             model,
             forces,
+            operations: None,
             regime: Regime::Exact,
             tables,
             far_body,
@@ -224,6 +227,11 @@ impl<'a> Propagator<'a> {
             self.forces.throttle == Throttle::Switched && self.switching(centre, phase) > 0.0;
         let running = f64::from(u8::from(!is_off));
         Field { running, ..self.field(epoch, centre, phase.time) }.flow(phase)
+    }
+
+    /// The Hamiltonian as a flight starts. Unlike [`Self::flow`], it heeds the operating limits.
+    pub fn hamiltonian(&self, at: &Launch) -> f64 {
+        self.flow(at.epoch, at.centre, &at.phase).hamiltonian
     }
 
     /// The switching function, 1 − V/ρ, which is negative where thrust is worth its propellant.

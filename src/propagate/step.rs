@@ -382,6 +382,14 @@ impl StepControl {
         self.settle(phase.x.q);
         phase.x.q += self.wound;
         let Self { centre, lowest, nearest, deepest, .. } = self;
-        Ending { failure, centre, phase, lowest, nearest, deepest }
+        Ending {
+            failure,
+            centre,
+            phase,
+            lowest,
+            nearest,
+            deepest,
+            end_costates: Default::default(),
+        }
     }
 }

@@ -34,7 +34,14 @@ impl Range {
         let costate = decision.costates.into();
         let phase = Phase { x, costate, mass: decision.mass_ratio, mass_costate: 0.0, time: 0.0 };
         let stop = Stop::Time(decision.flight_time_s / TIME_S);
-        let launch = Launch { epoch, centre: Body::Moon, phase, stop, deadline: f64::INFINITY };
+        let launch = Launch {
+            epoch,
+            centre: Body::Moon,
+            phase,
+            stop,
+            deadline: f64::INFINITY,
+            ends: Default::default(),
+        };
         let forces = Forces::new(&problem.model, &problem.spacecraft, problem.direction);
         Self { model: problem.model, forces, far_body: problem.far.body, tables, launch }
     }

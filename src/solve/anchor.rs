@@ -12,7 +12,7 @@ use crate::astro::{Body, Classical, Epoch, Equinoctial};
 use crate::dynamics::{Centre, Phase};
 use crate::mission::Anchor;
 use crate::nodes::Decision;
-use crate::propagate::{Launch, Regime, Stop};
+use crate::propagate::{Ends, Launch, Regime, Stop};
 
 /// The spacecraft at the anchor.
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +24,9 @@ pub(super) struct AnchorPoint {
 
 impl AnchorPoint {
     pub fn launch(&self, stop: Stop, deadline: f64) -> Launch {
-        Launch { epoch: self.epoch, centre: self.centre, phase: self.phase, stop, deadline }
+        let ends =
+            Ends { anchor: 0.0, far: if let Stop::Time(time) = stop { time } else { deadline } };
+        Launch { epoch: self.epoch, centre: self.centre, phase: self.phase, stop, deadline, ends }
     }
 }
 
@@ -77,7 +79,7 @@ impl Transfer {
         let mut guess = Guess::blank(problem);
         guess[Unknown::Epoch] =
             (decision.epoch - problem.window.start).clamp(0.0, problem.window.length_s());
-        guess[Unknown::Duration] = decision.flight_time_s.min(problem.longest_flight_s()) / TIME_S;
+        guess[Unknown::Duration] = decision.flight_time_s.min(problem.horizon_s()) / TIME_S;
         let angles = Classical::from_equinoctial(at.phase.x);
         for angle in Unknown::anchor_angles(problem) {
             guess[angle] = match angle {

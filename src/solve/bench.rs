@@ -38,7 +38,14 @@ pub fn flights(
     let Waypoint { centre, phase, .. } = transfer.first_waypoint(&solution.decision);
     let leave = |job: usize| {
         let stop = Stop::Time(flight_time_s / TIME_S);
-        let mut launch = Launch { epoch, centre, phase, stop, deadline: f64::INFINITY };
+        let mut launch = Launch {
+            epoch,
+            centre,
+            phase,
+            stop,
+            deadline: f64::INFINITY,
+            ends: Default::default(),
+        };
         launch.phase.costate.p *= 1.0 + job as f64 * f64::EPSILON;
         Some(launch)
     };

@@ -19,6 +19,7 @@ mod shooting;
 mod solution;
 
 mod answer;
+mod warm_start;
 
 mod published;
 mod staged;
@@ -36,8 +37,7 @@ pub use library::Error;
 pub(crate) use progress::{Basis, FamilyReport, IslandReport, Position, RefinementReport};
 pub use progress::{Progress, Stage};
 pub use solution::Solution;
-#[allow(unused_imports)]
-pub(crate) use solution::{Fastest, Variable, WarmStart};
+pub(crate) use solution::{Fastest, Variable};
 pub(crate) use solver::{Advance, Checkpoint, Solver};
 pub(crate) use staged::Scope;
 pub(crate) use target::Residual;
@@ -48,6 +48,7 @@ pub(crate) use trajectory::Burn;
 pub(crate) use trajectory::{BELT_ALTITUDES_KM, Eclipse, Summary, Terminal};
 pub use trajectory::{Sample, Trajectory};
 pub(crate) use verdict::{Cause, Verdict};
+pub(crate) use warm_start::WarmStart;
 
 #[cfg(test)]
 mod tests;

@@ -36,24 +36,6 @@ impl From<&Summary> for Fastest {
     }
 }
 
-/// What a solve takes from an earlier answer, which may be one to another mission.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct WarmStart {
-    #[serde(flatten)]
-    pub decision: Decision,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub nodes: Vec<Node>,
-    /// A solve with no search believes it, so it must be this mission's.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub fastest: Option<Fastest>,
-}
-
-impl From<Decision> for WarmStart {
-    fn from(decision: Decision) -> Self {
-        Self { decision, nodes: Vec::new(), fastest: None }
-    }
-}
-
 /// The best transfer that a solve found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Solution {
@@ -79,10 +61,6 @@ impl Solution {
     /// Whether its end conditions hold and an independent flight agrees.
     pub fn converged(&self) -> bool {
         self.verdict == Verdict::Converged
-    }
-
-    pub(crate) fn warm_start(&self) -> WarmStart {
-        WarmStart { decision: self.decision, nodes: self.nodes.clone(), fastest: self.fastest }
     }
 
     /// Why it is only an attempt, if it is.

@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 use super::progress::{FamilyReport, Progress};
 use super::published::Published;
 use super::shooting::Context;
-use super::solution::{Solution, WarmStart};
+use super::solution::Solution;
 use super::staged::{Scope, Staged};
 use super::transfer::Transfer;
 use super::verdict::{Cause, Verdict};
+use super::warm_start::WarmStart;
 use crate::mission::{Method, Problem};
 use crate::nodes::SolveError;
 
@@ -53,10 +54,10 @@ impl Solver {
         scope: Scope,
     ) -> Result<Self, SolveError> {
         let transfer = Transfer::new(problem)?;
-        let warm_starts = &Vec::from_iter(warm_starts.iter().map(|start| start.decision));
+        let decisions = Vec::from_iter(warm_starts.iter().map(|start| start.decision));
         let search = match problem.solver.method {
             Method::Staged => Search::Staged(Staged::new(warm_starts, scope).into()),
-            Method::Published => Search::Published(Published::new(&transfer, warm_starts).into()),
+            Method::Published => Search::Published(Published::new(&transfer, &decisions).into()),
         };
         Ok(Self { transfer, checkpoint: Checkpoint(search) })
     }

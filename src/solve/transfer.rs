@@ -135,7 +135,11 @@ impl Transfer {
     pub fn exact(&self) -> Propagator<'_> {
         let (Problem { model, far, .. }, tables) = (&self.problem, self.tables.as_ref());
         let propagator = Propagator::new(model, self.centres, self.forces, tables, far.body);
-        Propagator { regime: self.loose_regime(), ..propagator }
+        Propagator {
+            regime: self.loose_regime(),
+            operations: Some(&self.problem.operations),
+            ..propagator
+        }
     }
 
     pub fn propagator<'a>(&'a self, regime: Regime, cancel: &'a AtomicBool) -> Propagator<'a> {

@@ -100,6 +100,8 @@ pub(super) mod refinement {
     pub const LAG: std::ops::Range<f64> = 0.003..0.03;
     /// Multipliers that grow by this factor show that a flight has too few turns.
     pub const STARVED: f64 = 1.6;
+    /// An earlier answer whose flight time is within this of the one allowed has used it all.
+    pub const SAME_TIME: f64 = 1e-5;
     /// No gain under this is worthwhile.
     pub const WORTHWHILE: f64 = 1e-6;
     /// The iterations that a family may spend on each stage.

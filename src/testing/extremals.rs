@@ -56,6 +56,7 @@ impl Extremal {
             direction: self.direction,
             window: Window::instant(epoch),
             spacecraft: SPACECRAFT,
+            operations: Default::default(),
             model: Model {
                 third_bodies: true,
                 j2: false,

@@ -124,6 +124,7 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
         direction: ends.direction,
         window,
         spacecraft,
+        operations: Default::default(),
         model,
         solver,
         kernels: kernels.clone(),

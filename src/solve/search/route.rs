@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::astro::units::LENGTH_KM;
 use crate::dynamics::{Centre, Model};
+use crate::propagate::Waypoint;
 use crate::solve::guess::{Chart, Guess, Unknown};
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::route::*;
@@ -29,6 +30,25 @@ impl Route {
 
     pub fn is_capture(self) -> bool {
         matches!(self, Self::Capture { .. })
+    }
+
+    /// The part of a whole flight that it flies exactly. For a spiral that is the first point alone.
+    pub fn exact_part(self, log: &[Waypoint], transfer: &Transfer) -> Option<Vec<Waypoint>> {
+        match self {
+            Self::Capture { depth, .. } => {
+                let is_deep = |Waypoint { centre, phase, .. }: &Waypoint| {
+                    *centre == transfer.problem.far.body
+                        && 1.0 - phase.x.eccentricity().powi(2) > depth * phase.x.p
+                };
+                Some(log[..=log.iter().position(is_deep)?.max(1)].into())
+            }
+            Self::Spiral => {
+                let mut first = *log.first()?;
+                first.phase.costate.q = 0.0;
+                Some(vec![first])
+            }
+            Self::Direct => Some(log.into()),
+        }
     }
 
     /// Whether two of the search's guesses probably lie in one basin.

@@ -11,10 +11,11 @@ use super::system::{Context, System};
 use crate::astro::Equinoctial;
 use crate::dynamics::Phase;
 use crate::mission::Anchor;
-use crate::propagate::{Failure, Launch, Regime, Stop, Waypoint};
+use crate::propagate::{Ends, Failure, Launch, Regime, Stop, Waypoint};
 use crate::solve::estimate;
 use crate::solve::guess::Unknown;
 use crate::solve::tuning::refinement::EXACT_PENALTY;
+use crate::solve::tuning::throttle::AVERAGED_WIDTH;
 
 impl Draft {
     /// Starts the spiral with the handover's costates or the estimate's, whichever cost less, and
@@ -25,21 +26,30 @@ impl Draft {
             (self.system(context), self.mesh.last(), &context.transfer.target);
         let (with, centre) = (system.flying(last), self.mesh.arrival().centre);
         let left = (self.mesh.duration - handover.time).max(0.01 * handover.time);
-        let draft = |costate: Equinoctial| {
+        let at_full_thrust = |costate: Equinoctial| {
             let phase =
                 Phase { costate: Equinoctial { q: 0.0, ..costate }, mass_costate: 0.0, ..handover };
             let rate = with.flow(system.epoch, centre, &phase).rates.mass_costate;
-            let phase = phase.with_costates_scaled(-1.0 / (phase.mass * rate));
+            phase.with_costates_scaled(-1.0 / (phase.mass * rate))
+        };
+        let phases = match self.is_throttled() {
+            true => vec![Phase { costate: Equinoctial { q: 0.0, ..handover.costate }, ..handover }],
+            false => {
+                [handover.costate, estimate::slopes(&handover.x, target)].map(at_full_thrust).into()
+            }
+        };
+        let draft = |phase: Phase| {
             let (stop, deadline) = (Stop::Depth(1.0 / target.semi_major_axis()), phase.time + left);
-            let ending = with.fly(&Launch { epoch: system.epoch, centre, phase, stop, deadline });
-            let share = if ending.failure.is_some() { 0.8 } else { 1.0 };
+            let ends = Ends { anchor: 0.0, far: self.mesh.duration };
+            let ending =
+                with.fly(&Launch { epoch: system.epoch, centre, phase, stop, deadline, ends });
+            let share = if ending.failure.is_some() && !self.is_throttled() { 0.8 } else { 1.0 };
             let mut draft = self.clone();
             let duration = (share * (ending.phase.time - phase.time)).max(0.01 * left);
             draft.restart_spiral(context, &phase, phase.time + duration);
             draft.flown(context)
         };
-        let drafts =
-            [handover.costate, estimate::slopes(&handover.x, target)].into_iter().filter_map(draft);
+        let drafts = phases.into_iter().filter_map(draft);
         let mut draft = drafts.min_by(|a, b| a.merit(context).total_cmp(&b.merit(context)))?;
         draft.price(context);
         draft.path.held = last;
@@ -69,7 +79,8 @@ impl Draft {
         self.path.held = 0;
         self.price(context);
         let deeper = self.clone().resolved(context, turns.min(0.5 * left));
-        deeper.unwrap_or(self).joined(context)
+        let draft = deeper.unwrap_or(self).joined(context)?;
+        if draft.is_throttled() { draft.smoothed(context, AVERAGED_WIDTH) } else { Some(draft) }
     }
 
     fn final_sweep(&self, context: Context) -> f64 {

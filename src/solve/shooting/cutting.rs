@@ -5,23 +5,31 @@ use std::f64::consts::TAU;
 use nalgebra::DVector;
 
 use super::draft::Draft;
-use super::mesh::{Accuracy, Mesh};
+use super::mesh::{Accuracy, Date, Mesh};
 use super::placement::{cuts, sweep};
-use super::section::{Cut, Motion, Section, TIME, seven};
+use super::section::{Cut, Motion, Section, TIME, extended, seven};
 use super::system::Context;
 use crate::dynamics::Throttle;
 use crate::mission::Anchor;
-use crate::optimize::{Path, Start};
+use crate::optimize::{Chain, Path, Start};
 use crate::propagate::{Regime, Waypoint};
 use crate::solve::goal::Goal;
 use crate::solve::guess::{Chart, Guess, Unknown};
 use crate::solve::search::Route;
 use crate::solve::tuning::refinement::FIRST_PENALTY;
+use crate::solve::tuning::throttle::{AVERAGED_WIDTH, LEAST_WIDTH};
 
 impl Draft {
     /// From the waypoints of a guess's exact part, which may have been flown roughly. There is one
     /// if it has no such part. After a capture, the spiral is left [to start](Self::aim_spiral).
-    pub fn new(context: Context, guess: Guess, route: Route, log: &[Waypoint]) -> Option<Self> {
+    /// A guess at the least propellant is an earlier answer, whose engine is switched.
+    pub fn new(
+        context: Context,
+        mut guess: Guess,
+        goal: Goal,
+        route: Route,
+        log: &[Waypoint],
+    ) -> Option<Self> {
         let (transfer, target) = (context.transfer, &context.transfer.target);
         let (first, mut end) = (*log.first()?, *log.last()?);
         let (epoch, exact) =
@@ -34,8 +42,21 @@ impl Draft {
         // Any costates steer as well as their multiples. These are about the slopes of the time.
         let averaged = transfer.propagator(Regime::Averaged, context.cancel);
         let gauge = if end.phase.x.eccentricity() < 0.98 { &averaged } else { &exact };
-        let scale =
-            -1.0 / (end.phase.mass * gauge.flow(epoch, end.centre, &end.phase).rates.mass_costate);
+        let (throttle, width) = match (goal, route) {
+            (Goal::Time, _) => (Throttle::Full, 1.0),
+            (_, Route::Spiral) => (Throttle::Smoothed(AVERAGED_WIDTH), AVERAGED_WIDTH),
+            (_, Route::Capture { .. }) => (Throttle::Smoothed(LEAST_WIDTH), LEAST_WIDTH),
+            (_, Route::Direct) => (Throttle::Switched, LEAST_WIDTH),
+        };
+        let scale = match goal {
+            Goal::Time => {
+                -end.phase.mass * gauge.flow(epoch, end.centre, &end.phase).rates.mass_costate
+            }
+            Goal::Propellant(_) => {
+                transfer.forces.throttled(throttle).value_and_price(&end.phase, 0.0).1
+            }
+        }
+        .recip();
         let scaled =
             |at: &Waypoint| Waypoint { phase: at.phase.with_costates_scaled(scale), ..*at };
 
@@ -52,6 +73,10 @@ impl Draft {
             chart => chart,
         };
         let duration = guess[Unknown::Duration];
+        if let Goal::Propellant((shortest, longest)) = goal {
+            guess[Unknown::Duration] =
+                if route == Route::Direct { duration.clamp(shortest, longest) } else { longest };
+        }
         let speed = (target.mu / target.semi_major_axis()).sqrt();
         let follows =
             on_a_spiral && log.len() > 1 && !matches!(transfer.problem.anchor, Anchor::Orbit(_));
@@ -63,10 +88,10 @@ impl Draft {
             duration,
             extent: (transfer.forces.acceleration * duration / speed).clamp(1e-4, 1.0),
             accuracy: Accuracy::Rough,
-            goal: Goal::Time,
-            throttle: Throttle::Full,
-            width: 1.0,
-            dates: Vec::new(),
+            goal,
+            throttle,
+            width,
+            dates: Date::needed(&transfer.problem, goal),
         };
         let mut draft = Self { mesh, path: Path::new(FIRST_PENALTY) };
         let handover = scaled(&end);
@@ -83,9 +108,12 @@ impl Draft {
                 .drive(&phase, system.flying(0).flow(epoch, first.centre, &phase).hamiltonian);
         }
         let length = if motion == Motion::Averaged { 1.0 } else { 0.0 };
-        let control = seven(steering, phase.mass_costate / duration).push(length);
+        let control = seven(steering, phase.mass_costate * system.mass_unit / duration);
+        let control = extended(control, draft.mesh.dates.iter().map(|_| 0.0)).push(length);
         let start = Start { state: DVector::zeros(system.free.len()), control };
-        (draft.path.starts, draft.path.multipliers) = (vec![start], vec![DVector::zeros(6)]);
+        let prices =
+            system.conditions(0, &DVector::from_element(start.control.len(), 1.0)).map(|_| 0.0);
+        (draft.path.starts, draft.path.multipliers) = (vec![start], vec![prices]);
         for (cut, at) in cuts {
             draft.split(context, draft.mesh.last(), cut, &scaled(at));
         }

@@ -9,6 +9,7 @@ use super::placement::sweep;
 use super::section::Cut;
 use super::system::Context;
 use crate::optimize::Chain;
+use crate::propagate::{Ends, Launch};
 use crate::solve::tuning::refinement::EXACT_PENALTY;
 
 impl Draft {
@@ -36,11 +37,17 @@ impl Draft {
         let (system, last) = (self.system(context), self.mesh.last());
         let (with, mut start) = (system.flying(last), self.path.starts[last].clone());
         start.control[self.mesh.length()] += 2.0 * TAU * system.wavelength();
-        let log = with.trail(&system.leave(last, &start, &with).filter(|_| self.is_exact())?).log;
+        let launch = system.leave(last, &start, &with).filter(|_| self.is_exact())?;
+        let log = with.trail(&launch).log;
         let [_, slopes] = system.slopes();
         let cost = |end: &DVector<f64>| slopes.dot(end) + self.path.charge(&system, last, end);
         let ends = log.iter().skip(1).map(|at| {
-            let [end, _] = system.land((last, &start), at.centre, &at.phase, &with);
+            let [end, _] = system.land(
+                (last, &start),
+                &Launch { centre: at.centre, phase: at.phase, ..launch },
+                Ends::default(),
+                &with,
+            );
             (cost(&end), end[self.mesh.length()] - self.path.end()[self.mesh.length()])
         });
         let ends = ends.filter(|&(_, change)| change > least_angle * system.wavelength());

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::section::{Cut, DATES, Motion, Section};
-use crate::dynamics::Throttle;
+use crate::dynamics::{Direction, Throttle};
+use crate::mission::Problem;
+use crate::propagate::Ends;
 use crate::solve::goal::Goal;
 use crate::solve::guess::{Chart, Guess};
 
@@ -23,8 +25,29 @@ pub(in crate::solve) enum Accuracy {
 /// The time at an end of the transfer, which the first state sets and a later segment needs.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) enum Date {
+    Anchor,
     /// The last segment must end then.
     Far,
+}
+
+impl Date {
+    /// Those that the goal or the operating limits need, and that are not fixed.
+    pub fn needed(problem: &Problem, goal: Goal) -> Vec<Self> {
+        let mut counts =
+            [problem.operations.count_from_departure(), problem.operations.count_from_arrival()];
+        if problem.direction == Direction::Backward {
+            counts.reverse();
+        }
+        let anchor = (counts[0] && problem.window.length_s() > 0.0).then_some(Self::Anchor);
+        anchor.into_iter().chain((counts[1] || goal != Goal::Time).then_some(Self::Far)).collect()
+    }
+
+    pub fn of(self, ends: Ends) -> f64 {
+        match self {
+            Self::Anchor => ends.anchor,
+            Self::Far => ends.far,
+        }
+    }
 }
 
 /// In canonical units.
@@ -60,6 +83,11 @@ impl Mesh {
     /// The place of the last segment's length, in its control and in its end.
     pub fn length(&self) -> usize {
         DATES + self.dates.len()
+    }
+
+    /// That of a date, in a state and in a control.
+    pub fn place(&self, date: Date) -> Option<usize> {
+        Some(DATES + self.dates.iter().position(|&own| own == date)?)
     }
 
     pub fn arrival(&self) -> &Section {

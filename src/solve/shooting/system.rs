@@ -16,12 +16,13 @@ use crate::astro::{Body, DAY_S, Epoch, Equinoctial};
 use crate::dynamics::{Phase, Throttle};
 use crate::mission::Anchor;
 use crate::optimize::{Arc, Bounds, Chain, Costates, Start};
-use crate::propagate::{Ending, Launch, Propagator, Regime, Stop};
+use crate::propagate::{Ending, Ends, Launch, Propagator, Regime, Stop};
 use crate::solve::anchor::AnchorPoint;
 use crate::solve::goal::Goal;
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::floor::MARGIN_KM;
+use crate::solve::tuning::throttle::AVERAGED_WIDTH;
 
 /// What every draft of one solve is flown with.
 #[derive(Clone, Copy)]
@@ -67,10 +68,14 @@ impl<'a> System<'a> {
             let own = transfer.propagator(regime, context.cancel);
             Propagator { floor, forces: own.forces.throttled(mesh.throttle), ..own }
         };
+        let mut averaged = propagator(Regime::Averaged);
+        if mesh.throttle != Throttle::Full {
+            averaged.forces.throttle = Throttle::Smoothed(mesh.width.max(AVERAGED_WIDTH));
+        }
         let averaged = Propagator {
             max_steps: 300 + (3.0 * mesh.duration * TIME_S / DAY_S) as u32,
             tolerance: 1e-6 * mesh.extent,
-            ..propagator(Regime::Averaged)
+            ..averaged
         };
         let epoch = problem.window.start + mesh.guess[Unknown::Epoch];
         let exact = propagator(transfer.loose_regime());
@@ -187,7 +192,11 @@ impl<'a> System<'a> {
             }
         };
         let deadline = transfer.horizon + phase.time.max(0.0);
-        (ahead > 0.0).then_some(Launch { epoch: self.epoch, centre, phase, stop, deadline })
+        // A date that no limit counts from must not tell launches apart, or each would be flown.
+        let operations = &transfer.problem.operations;
+        let counts = operations.count_from_departure() || operations.count_from_arrival();
+        let ends = if counts { self.ends(segment, start) } else { Ends::default() };
+        (ahead > 0.0).then_some(Launch { epoch: self.epoch, centre, phase, stop, deadline, ends })
     }
 
     /// What the cost leaves out, as the first state counts the mass from the mesh's guess.
@@ -205,17 +214,27 @@ impl<'a> System<'a> {
         self.sign() * (self.guess(first)[Unknown::Epoch] - self.mesh.guess[Unknown::Epoch]) / TIME_S
     }
 
-    /// A segment's dates and their costates, as a state and a control hold them.
-    fn dates(&self, segment: usize, start: &Start) -> [Vec<f64>; 2] {
-        let held = |values: &DVector<f64>| values.as_slice()[DATES..self.mesh.length()].to_vec();
-        let set = |Date::Far: &Date| {
-            (self.anchor_time(start) + self.guess(start)[Unknown::Duration]) / self.mesh.duration
-        };
-        let dates = match segment {
-            0 => self.mesh.dates.iter().map(set).collect(),
-            _ => held(&start.state),
-        };
-        [dates, held(&start.control)]
+    /// Those of the whole transfer, as a segment knows them.
+    fn ends(&self, segment: usize, start: &Start) -> Ends {
+        if segment == 0 {
+            let anchor = self.anchor_time(start);
+            return Ends { anchor, far: anchor + self.guess(start)[Unknown::Duration] };
+        }
+        let held = |date| Some(start.state[self.mesh.place(date)?] * self.mesh.duration);
+        Ends {
+            anchor: held(Date::Anchor).unwrap_or(0.0),
+            far: held(Date::Far).unwrap_or(f64::INFINITY),
+        }
+    }
+
+    /// A segment's dates, and their costates after these changes, as a state and a control hold them.
+    fn dates(&self, segment: usize, start: &Start, changes: Ends) -> [Vec<f64>; 2] {
+        let (ends, dates) = (self.ends(segment, start), self.mesh.dates.iter());
+        let costate = |(date, held): (&Date, &f64)| held + date.of(changes);
+        [
+            dates.clone().map(|date| date.of(ends) / self.mesh.duration).collect(),
+            dates.zip(&start.control.as_slice()[DATES..]).map(costate).collect(),
+        ]
     }
 
     /// The start of a segment that leaves a section with this phase, and has another one's dates.
@@ -231,7 +250,7 @@ impl<'a> System<'a> {
         if section.cut == Cut::Longitude {
             control[TIME] = self.drive(phase, hamiltonian);
         }
-        let [dates, costates] = self.dates(segment, other);
+        let [dates, costates] = self.dates(segment, other, Ends::default());
         Start { state: extended(state, dates), control: extended(control, costates) }
     }
 
@@ -239,18 +258,19 @@ impl<'a> System<'a> {
     pub(super) fn land(
         &self,
         (segment, start): (usize, &Start),
-        centre: Body,
-        phase: &Phase,
+        end: &Launch,
+        end_costates: Ends,
         with: &Propagator,
     ) -> [DVector<f64>; 2] {
+        let (centre, phase) = (end.centre, &end.phase);
         let (section, cost) = (&self.mesh.sections[segment], self.mesh.duration);
         let phase = match centre == section.centre {
             true => *phase,
             false => with.change_centre(self.epoch, centre, phase),
         };
-        let hamiltonian = with.flow(self.epoch, section.centre, &phase).hamiltonian;
+        let hamiltonian = with.hamiltonian(&Launch { centre: section.centre, phase, ..*end });
         let [state, costate] = section.coordinates(&phase, hamiltonian, cost);
-        let [dates, costates] = self.dates(segment, start);
+        let [dates, costates] = self.dates(segment, start, end_costates);
         let [state, costate] = [extended(state, dates), extended(costate, costates)];
         if segment < self.mesh.last() {
             return [state, costate];
@@ -273,17 +293,16 @@ impl<'a> System<'a> {
         let (guess, at) = (self.guess(start), AnchorPoint { epoch, centre, phase });
         let along =
             |parameter| self.context.transfer.transversality(&guess, parameter, &at, with.regime);
-        let hamiltonian = || with.flow(epoch, centre, &phase).hamiltonian;
-        let by_date = |date| {
-            let place = self.mesh.dates.iter().position(|&own| own == date);
-            place.map_or(0.0, |place| start.control[DATES + place])
-        };
+        let by_date = |date| self.mesh.place(date).map_or(0.0, |place| start.control[place]);
         let slope = |&(parameter, unit): &(Unknown, f64)| {
             let slope = match parameter {
                 Unknown::Mass => phase.mass_costate,
                 Unknown::Duration => by_date(Date::Far),
                 Unknown::Epoch => {
-                    along(parameter)? + (by_date(Date::Far) - hamiltonian()) * self.sign() / TIME_S
+                    along(parameter)?
+                        + (by_date(Date::Anchor) + by_date(Date::Far) - with.hamiltonian(launch))
+                            * self.sign()
+                            / TIME_S
                 }
                 _ => along(parameter)?,
             };
@@ -301,18 +320,19 @@ impl<'a> System<'a> {
         with: &Propagator,
     ) -> Option<Arc> {
         let first_costate = if let Some(before) = segment.checked_sub(1) {
-            let hamiltonian = with.flow(self.epoch, launch.centre, &launch.phase).hamiltonian;
+            let hamiltonian = with.hamiltonian(launch);
             let [_, costate] = self.mesh.sections[before].coordinates(
                 &launch.phase,
                 hamiltonian,
                 self.mesh.duration,
             );
-            let [_, of_dates] = self.dates(segment, start);
+            let [_, of_dates] = self.dates(segment, start, Ends::default());
             extended(costate, of_dates)
         } else {
             self.first_costate(start, launch, with)?
         };
-        let [end, last_costate] = self.land((segment, start), ending.centre, &ending.phase, with);
+        let end = Launch { centre: ending.centre, phase: ending.phase, ..*launch };
+        let [end, last_costate] = self.land((segment, start), &end, ending.end_costates, with);
         let sound = (first_costate.sum() + last_costate.sum() + end.sum()).is_finite();
         (sound && ending.failure.is_none()).then_some(Arc { first_costate, last_costate, end })
     }
@@ -327,8 +347,10 @@ impl<'a> System<'a> {
 
     /// By how much a last state is later than its date, as a share of the mesh's duration.
     pub(super) fn lateness(&self, state: &DVector<f64>) -> Option<f64> {
-        let place = self.mesh.dates.iter().position(|&date| date == Date::Far)?;
-        Some(self.mesh.arrival().time(state) / self.mesh.duration - state[DATES + place])
+        Some(
+            self.mesh.arrival().time(state) / self.mesh.duration
+                - state[self.mesh.place(Date::Far)?],
+        )
     }
 
     /// The osculating periapsis of a node, about the body that its guard watches.
@@ -408,7 +430,8 @@ impl Chain for System<'_> {
             let misses = transfer.target.misses(&self.arrival(state)) / self.mesh.extent;
             let mass = if transfer.has_free_mass() { state[MASS] } else { 0.0 };
             let late = self.lateness(state).map(|late| late * 3.0);
-            return Vec::from_iter(misses.iter().copied().chain([mass]).chain(late)).into();
+            return Vec::from_iter([mass].into_iter().chain(misses.iter().copied()).chain(late))
+                .into();
         }
         let depth = section.guard.zip(self.periapsis(section, state)).map(|(guard, periapsis)| {
             let floor_km = guard.body.radius_km() + transfer.problem.model.min_altitude_km;

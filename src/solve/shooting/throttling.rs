@@ -1,5 +1,6 @@
 //! From full thrust to a smooth throttle, and from that to an engine that is on or off.
 
+use nalgebra::DVector;
 use rayon::prelude::*;
 
 use super::draft::Draft;
@@ -17,41 +18,51 @@ impl Draft {
     /// A least-time draft, set to burn least in a flight time within these bounds. Propellant is
     /// cheap at first, so the path hardly moves.
     pub fn relaxed(&self, context: Context, allowed: Bounds) -> Option<Self> {
-        let mut mesh = self.mesh.clone();
-        (mesh.goal, mesh.dates) = (Goal::Propellant(allowed), vec![Date::Far]);
-        (mesh.throttle, mesh.accuracy) = (Throttle::Smoothed(0.01 * FIRST_WIDTH), Accuracy::Rough);
+        let (mut mesh, old) = (self.mesh.clone(), self.system(context));
+        (mesh.goal, mesh.accuracy) = (Goal::Propellant(allowed), Accuracy::Rough);
+        (mesh.throttle, mesh.width) = (Throttle::Smoothed(LEAST_WIDTH), LEAST_WIDTH);
+        mesh.dates = Date::needed(&context.transfer.problem, mesh.goal);
         mesh.guess[Unknown::Duration] = allowed.1;
         let mut draft = Self { mesh, path: Path::new(FIRST_PENALTY) };
-        let (mass_unit, sign) = (draft.system(context).mass_unit, context.transfer.forces.sign);
+        let mass_unit = draft.system(context).mass_unit;
         draft.mesh.sections.iter_mut().for_each(|section| section.mass_unit = mass_unit);
 
-        let worth = FIRST_WORTH;
-        let free = self.system(context).free;
-        let mass = free.iter().position(|&(parameter, _)| parameter == Unknown::Mass);
-        let date = (self.system(context).anchor_time(&self.path.starts[0]) + allowed.1)
-            / self.mesh.duration;
+        // The far end's date comes last wherever it stands, and takes the place of any that there was.
+        let (far, had_one) = (draft.mesh.place(Date::Far)?, self.mesh.place(Date::Far).is_some());
+        let dated = |values: &DVector<f64>, place: usize, value: f64| {
+            let values = if had_one { values.clone().remove_row(place) } else { values.clone() };
+            values.insert_row(place, value)
+        };
+        let date = (old.anchor_time(&self.path.starts[0]) + allowed.1) / self.mesh.duration;
         let relax = |(segment, Start { state, control }): (usize, &Start)| {
-            let mut state = state.push(if segment == 0 { 0.0 } else { date });
-            if let Some(mass) = if segment == 0 { mass } else { Some(MASS) } {
-                state[mass] /= mass_unit;
-            }
-            let mut control = control.clone().insert_row(MASS + 1, 1.0 - worth);
-            control.rows_mut(0, MASS).scale_mut(worth);
-            control[MASS] = -sign;
+            let (mut state, mass) = match segment {
+                0 => {
+                    let mass = old.free.iter().position(|&(free, _)| free == Unknown::Mass);
+                    (dated(state, state.len() - usize::from(had_one), 0.0), mass)
+                }
+                _ => (dated(state, far, date), Some(MASS)),
+            };
+            mass.into_iter().for_each(|mass| state[mass] /= mass_unit);
+            let mut control = dated(control, far, 1.0 - FIRST_WORTH);
+            control.rows_mut(0, MASS).scale_mut(FIRST_WORTH);
+            control[MASS] = -old.sign();
             Start { state, control }
         };
         draft.path.starts = self.path.starts.iter().enumerate().map(relax).collect();
         draft.path.multipliers = self.path.multipliers.clone();
-        let last = &mut draft.path.multipliers[self.mesh.last()];
-        *last = last.push(0.1);
-        last[MASS - 1] = 0.0;
-        let full = draft.joined(context)?;
-        let smooth = |share: f64| {
-            let mut draft = full.clone();
-            draft.mesh.throttle = Throttle::Smoothed(share * FIRST_WIDTH);
-            full.carried(context, draft)
-        };
-        [1.0, 0.5, 0.25].into_iter().find_map(smooth)
+        let prices = &mut draft.path.multipliers[self.mesh.last()];
+        *prices = dated(prices, prices.len() - usize::from(had_one), 0.1);
+        prices[0] = 0.0;
+        draft.joined(context)?.smoothed(context, FIRST_WIDTH)
+    }
+
+    /// With a smoother throttle, as near this width as it can be carried.
+    pub(super) fn smoothed(&self, context: Context, width: f64) -> Option<Self> {
+        [width, 0.5 * width, 0.25 * width].into_iter().find_map(|width| {
+            let mut draft = self.clone();
+            (draft.mesh.throttle, draft.mesh.width) = (Throttle::Smoothed(width), width);
+            self.carried(context, draft)
+        })
     }
 
     /// With the price of propellant moved away from the edge in each segment that never switches.

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::refinement::{Refinement, Step};
 use crate::astro::units::TIME_S;
+use crate::dynamics::Throttle;
 use crate::mission::{Method, Objective, Problem};
 use crate::nodes::Decision;
 use crate::optimize::Bounds;
@@ -16,8 +17,11 @@ use crate::solve::search::{Fitness, Route};
 use crate::solve::shooting::Context;
 use crate::solve::target::Residual;
 use crate::solve::transfer::Transfer;
-use crate::solve::tuning::refinement::{REVOLUTIONS_A_STEP, SEGMENTS_A_STEP, SMOOTH_KM};
+use crate::solve::tuning::refinement::{
+    CONTINUATION, REVOLUTIONS_A_STEP, SAME_TIME, SEGMENTS_A_STEP, SMOOTH_KM,
+};
 use crate::solve::verdict::{Cause, Verdict};
+use crate::solve::warm_start::WarmStart;
 use crate::verify::{Fault, Proof, Verification};
 
 /// How a family stands in its stage.
@@ -42,6 +46,8 @@ pub(super) struct Family {
     pub goal: Goal,
     /// The best figure there is for what that minimises.
     pub cost: f64,
+    /// That figure under the continuation's smooth throttle, which flatters it.
+    pub smoothed_cost: Option<f64>,
     pub stage: Stage,
     pub standing: Standing,
     /// A better family that the search found so near that it likely leads to the same extremal.
@@ -62,6 +68,7 @@ impl Family {
             goal: Goal::Time,
             cost: guess[Unknown::Duration],
             guess,
+            smoothed_cost: None,
             stage: Stage::Search,
             standing: Standing::Passed,
             follows: None,
@@ -70,6 +77,47 @@ impl Family {
             proof: Proof::default(),
             verified: None,
         }
+    }
+
+    /// Those that an earlier answer leads to. If it is all but an answer to this mission, it stands
+    /// as it was flown. Otherwise, or if it leaves time unused, it goes by the mission's routes.
+    pub fn warm(context: Context, warm: &WarmStart, goal: Goal) -> Vec<Self> {
+        let (transfer, routes) = (context.transfer, Route::all(context.transfer, 0));
+        let blank = |route: Route| {
+            let guess = transfer.guess_of(&warm.decision, route.chart())?;
+            Some(Self { goal, ..Self::new(route, guess, None) })
+        };
+        let throttle = if goal == Goal::Time { Throttle::Full } else { Throttle::Switched };
+        let epoch =
+            blank(Route::Direct).map(|it| transfer.problem.window.start + it.guess[Unknown::Epoch]);
+        let log = epoch.and_then(|epoch| transfer.retrace(warm, epoch, throttle));
+        let Some(log) = log else { return routes.into_iter().filter_map(blank).collect() };
+        let along = |route: Route| {
+            let mut family = blank(route)?;
+            let log = route.exact_part(&log, transfer)?;
+            let refinement = Refinement::new(context, route, family.guess, goal, &log).ok()?;
+            family.cost = refinement.draft().cost(context);
+            Some(Self { refinement: Some(refinement), ..family })
+        };
+
+        let time = warm.decision.flight_time_s / TIME_S;
+        let (shortest, longest) =
+            if let Goal::Propellant(allowed) = goal { allowed } else { (time, time) };
+        let fits = (shortest * (1.0 - SAME_TIME)..=longest * (1.0 + SAME_TIME)).contains(&time);
+        let meets = |family: &Self| {
+            family
+                .refinement
+                .as_ref()
+                .is_some_and(|it| it.draft().is_settled(context, CONTINUATION.1))
+        };
+        let flown = fits.then(|| along(Route::Direct)).flatten().filter(meets);
+        let mut families =
+            Vec::from_iter(flown.map(|family| Self { stage: Stage::Continuation, ..family }));
+        let is_final = (goal == Goal::Time) == (transfer.problem.objective == Objective::Time);
+        if families.is_empty() || !is_final || time < longest * (1.0 - SAME_TIME) {
+            families.extend(routes.into_iter().filter_map(along));
+        }
+        families
     }
 
     /// A least-time family that has been continued, set to burn least.
@@ -150,6 +198,9 @@ impl Family {
             let guess = |(decision, _)| context.transfer.guess_of(&decision, self.route.chart());
             self.guess = draft.nodes(context).and_then(guess).unwrap_or(self.guess);
             self.cost = draft.cost(context);
+            if stage == Stage::Continuation && draft.is_smoother(0.0) {
+                self.smoothed_cost = Some(self.cost);
+            }
             self.guess[Unknown::Duration] =
                 if self.goal == Goal::Time { self.cost } else { draft.flight_time(context) };
             self.residual_norm = Some(Residual::norm(&draft.residuals(context)));
@@ -174,7 +225,8 @@ impl Family {
                 let log = fitness
                     .retrace(&self.guess, self.estimate.is_none())
                     .ok_or(Cause::Unflyable)?;
-                self.refinement.insert(Refinement::new(context, self.route, self.guess, &log)?)
+                self.refinement
+                    .insert(Refinement::new(context, self.route, self.guess, self.goal, &log)?)
             }
         };
         if begins && self.stage == Stage::Finish {

@@ -26,10 +26,10 @@ use super::tuning::schedule::REPORTED;
 use super::tuning::search::GENERATIONS_A_STEP;
 use super::tuning::throttle::*;
 use super::verdict::{Cause, Verdict};
+use super::warm_start::WarmStart;
 use crate::astro::DAY_S;
 use crate::astro::units::TIME_S;
 use crate::mission::{Allowance, Objective, Problem};
-use crate::nodes::Decision;
 
 /// Where a solve looks for families.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -57,7 +57,9 @@ pub(super) struct Staged {
     /// Of the least propellant.
     relaxed: Option<Schedule>,
     fastest: Option<Fastest>,
-    warm_starts: Vec<Decision>,
+    warm_starts: Vec<WarmStart>,
+    /// Those that are least-propellant answers, which wait until the least time is known.
+    priced_starts: Vec<WarmStart>,
 }
 
 enum Work<'a> {
@@ -72,7 +74,7 @@ enum Work<'a> {
 }
 
 impl Staged {
-    pub fn new(warm_starts: &[Decision], scope: Scope) -> Self {
+    pub fn new(warm_starts: &[WarmStart], scope: Scope) -> Self {
         Self { warm_starts: warm_starts.to_vec(), scope, ..Self::default() }
     }
 
@@ -129,7 +131,7 @@ impl Staged {
                 self.retries += 1;
                 self.begin_round(context, self.retries, self.effort.min(1.0))
             }
-            Work::WarmStarts => self.adopt_warm_starts(transfer),
+            Work::WarmStarts => self.adopt_warm_starts(context),
             Work::Relax(allowance) => self.relax(context, allowance),
             Work::Refine(stage, chosen) => {
                 let mut chosen: Vec<Family> = chosen.into_iter().cloned().collect();
@@ -183,34 +185,41 @@ impl Staged {
         })
     }
 
-    fn adopt_warm_starts(&mut self, transfer: &Transfer) -> Stage {
+    fn adopt_warm_starts(&mut self, context: Context) -> Stage {
         self.schedule.begin_round();
         self.rounds += 1;
-        for decision in std::mem::take(&mut self.warm_starts) {
-            for route in Route::all(transfer, 0) {
-                let guess = transfer.guess_of(&decision, route.chart());
-                guess
+        for warm in std::mem::take(&mut self.warm_starts) {
+            let transfer = context.transfer;
+            if transfer.problem.objective != Objective::Time && transfer.is_priced(&warm) {
+                self.priced_starts.push(warm);
+            } else {
+                Family::warm(context, &warm, Goal::Time)
                     .into_iter()
-                    .for_each(|guess| self.schedule.adopt(Family::new(route, guess, None)));
+                    .for_each(|it| self.schedule.adopt(it));
             }
         }
         Stage::Continuation
     }
 
     fn relax(&mut self, context: Context, allowance: Allowance) -> Stage {
-        let mut relaxed = Schedule::default();
-        self.fastest = self.schedule.settled().and_then(|family| {
+        let own = self.schedule.settled().and_then(|family| {
             let problem = Problem { objective: Objective::Time, ..context.transfer.given.clone() };
             let solution = family.candidate(context, Cause::Unfinished)?.into_solution(&problem)?;
             Some(Fastest::from(&solution.summary))
         });
-        if let Some(Fastest { flight_time_s, .. }) = self.fastest
-            && allowance.longest_s(flight_time_s) >= flight_time_s
-            && let Goal::Propellant(allowed) = Goal::of(allowance, flight_time_s)
+        let told = self.priced_starts.iter().find_map(|warm| warm.fastest);
+        self.fastest = own.or(told.filter(|_| self.scope == Scope::WarmStarts));
+        let least_s = self.fastest.map_or(0.0, |fastest| fastest.flight_time_s);
+
+        let mut relaxed = Schedule::default();
+        if let goal @ Goal::Propellant(allowed) = Goal::of(allowance, least_s)
+            && allowance.longest_s(least_s) >= least_s.max(f64::MIN_POSITIVE)
         {
             let ranked = self.schedule.ranked().into_iter();
-            let families = ranked.filter_map(|family| family.relaxed(context, allowed));
-            families.take(RELAXED).for_each(|family| relaxed.adopt(family));
+            let families =
+                ranked.filter_map(|family| family.relaxed(context, allowed)).take(RELAXED);
+            let warm = self.priced_starts.iter().flat_map(|warm| Family::warm(context, warm, goal));
+            families.chain(warm).for_each(|family| relaxed.adopt(family));
         }
         self.relaxed = Some(relaxed);
         Stage::Continuation

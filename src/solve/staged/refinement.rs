@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::mission::Objective;
 use crate::optimize::{Bounds, Status};
 use crate::propagate::Waypoint;
+use crate::solve::goal::Goal;
 use crate::solve::guess::Guess;
 use crate::solve::search::Route;
 use crate::solve::shooting::{Accuracy, Context, Draft};
@@ -58,9 +59,10 @@ impl Refinement {
         context: Context,
         route: Route,
         guess: Guess,
+        goal: Goal,
         log: &[Waypoint],
     ) -> Result<Self, Cause> {
-        Ok(Self::of(Draft::new(context, guess, route, log).ok_or(Cause::Unflyable)?))
+        Ok(Self::of(Draft::new(context, guess, goal, route, log).ok_or(Cause::Unflyable)?))
     }
 
     /// The same family, set to burn least in a flight time within these bounds.

@@ -34,7 +34,7 @@ impl Schedule {
                 && known.estimate.is_some()
                 && family.route.are_neighbours(&known.guess, &family.guess)
         };
-        if !self.round().iter().any(|known| known.is_like(&family)) {
+        if !self.round().iter().any(|known| known.stage == family.stage && known.is_like(&family)) {
             family.follows = self.round().iter().find(leads).map(|known| known.number);
             family.number = self.families.len() as u32;
             self.families.push(family);
@@ -76,10 +76,7 @@ impl Schedule {
         let finished = self.waiting(Stage::Finish).into_iter().find(beats);
         let work = [
             (Stage::Continuation, self.shortlist(transfer)),
-            (
-                Stage::Finish,
-                self.rivals(transfer, finished.or(self.settled()).map(|best| best.cost)),
-            ),
+            (Stage::Finish, self.rivals(transfer, finished.or(self.settled()))),
             (Stage::Verify, Vec::from_iter(finished)),
         ];
         work.into_iter().find(|(_, families)| !families.is_empty())
@@ -178,8 +175,8 @@ impl Schedule {
         unbegun.filter(promising).take(room).collect()
     }
 
-    /// The next continued family that may beat `bar`.
-    fn rivals(&self, transfer: &Transfer, bar: Option<f64>) -> Vec<&Family> {
+    /// The next continued family that may beat the best.
+    fn rivals(&self, transfer: &Transfer, best: Option<&Family>) -> Vec<&Family> {
         let failed = self.round().iter().filter(|f| f.stage >= Stage::Finish && f.has_failed());
         let room = usize::from(failed.count() < MOST_FAILED);
         // A finish through shadow keeps every core busy for long, and must promise more than
@@ -190,7 +187,11 @@ impl Schedule {
         // Where the time is flat, any number of families tie.
         let most = if transfer.revolutions < 3.0 * FEW_REVOLUTIONS { SHORTLIST } else { MOST_TIES };
         let margin = if self.begun(Stage::Finish) < most { margin } else { -margin.abs() };
-        let may_beat = |family: &&Family| bar.is_none_or(|bar| family.cost < bar * (1.0 + margin));
+        let may_beat = |family: &&Family| {
+            let bar =
+                |best: &Family| family.smoothed_cost.and(best.smoothed_cost).unwrap_or(best.cost);
+            best.is_none_or(|best| family.cost < bar(best) * (1.0 + margin))
+        };
         self.waiting(Stage::Continuation).into_iter().filter(may_beat).take(room).collect()
     }
 }

@@ -10,7 +10,7 @@ use crate::astro::{Body, DAY_S, Epoch, Window};
 use crate::mission::Problem;
 use crate::nodes::SolveError;
 use crate::nodes::{Decision, Node};
-use crate::propagate::{Launch, Propagator, Stop, Trail, Waypoint};
+use crate::propagate::{Ends, Launch, Propagator, Stop, Trail, Waypoint};
 use crate::solve::transfer::Transfer;
 
 /// A step this long gives 26 to a revolution.
@@ -65,6 +65,7 @@ impl Trajectory {
         let mut propagator =
             Propagator { max_step: SAMPLE_STEP, mark_eclipses: true, ..unchecked(&transfer) };
         propagator.max_steps = propagator.max_steps.min(steps);
+        let ends = Ends { anchor: 0.0, far: decision.flight_time_s / TIME_S };
         let fly = |(segment, end_s): (usize, &f64)| {
             let start @ Waypoint { centre, phase, .. } = match segment.checked_sub(1) {
                 None => transfer.first_waypoint(decision),
@@ -72,7 +73,7 @@ impl Trajectory {
             };
             let (stop, deadline) = (Stop::Time(end_s / TIME_S), f64::INFINITY);
             let Trail { mut log, ending } =
-                propagator.trail(&Launch { epoch, centre, phase, stop, deadline });
+                propagator.trail(&Launch { epoch, centre, phase, stop, deadline, ends });
             if log.len() < 2 {
                 log.insert(0, start);
             }
@@ -92,7 +93,10 @@ impl Trajectory {
         }
         let mut trajectory =
             Self { transfer, anchor_epoch: epoch, waypoints, eclipses: Vec::new() };
-        trajectory.eclipses = trajectory.find_eclipses();
+        // The circular model has no Sun.
+        if problem.kernels.circular().is_none() {
+            trajectory.eclipses = trajectory.find_eclipses();
+        }
         Ok(trajectory)
     }
 
@@ -131,6 +135,14 @@ impl Trajectory {
 
     /// As [`Self::at`], on the arc about `centre`, which settles the side of a change of centre.
     pub(crate) fn at_about(&self, centre: Body, epoch: Epoch) -> Option<Sample> {
+        Some(Sample { epoch, ..self.sample(&self.waypoint_about(centre, epoch)?) })
+    }
+
+    pub(in crate::solve) fn waypoint_at(&self, epoch: Epoch) -> Option<Waypoint> {
+        Body::BOTH.into_iter().find_map(|centre| self.waypoint_about(centre, epoch))
+    }
+
+    fn waypoint_about(&self, centre: Body, epoch: Epoch) -> Option<Waypoint> {
         let time = self.transfer.forces.sign * (epoch - self.anchor_epoch) / TIME_S;
         let (arc, inside) = self.arc_waypoints().find_map(|arc| {
             let inside = time.max(arc[0].phase.time).min(arc[arc.len() - 1].phase.time);
@@ -139,9 +151,11 @@ impl Trajectory {
         })?;
         let from = arc[arc.partition_point(|point| point.phase.time <= inside).saturating_sub(1)];
         let (stop, deadline) = (Stop::Time(time), f64::INFINITY);
-        let launch = Launch { epoch: self.anchor_epoch, centre, phase: from.phase, stop, deadline };
+        let ends = Ends { anchor: 0.0, far: self.far_end().phase.time };
+        let launch =
+            Launch { epoch: self.anchor_epoch, centre, phase: from.phase, stop, deadline, ends };
         let ending = Propagator { far_body: centre, ..unchecked(&self.transfer) }.fly(&launch);
-        Some(Sample { epoch, ..self.sample(&Waypoint { phase: ending.phase, ..from }) })
+        Some(Waypoint { phase: ending.phase, ..from })
     }
 
     /// The arcs about each centre, in forward time.

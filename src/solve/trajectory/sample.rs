@@ -53,7 +53,10 @@ impl Sample {
         let primer = primer(phase, &place);
         let thrust = primer * (-sign / primer.norm());
         let sky = place.local_sky(&propagator.sky(anchor, centre, phase.time).0);
-        let sunlight = match propagator.tables {
+        let sunlight = match propagator
+            .tables
+            .filter(|_| transfer.problem.kernels.circular().is_none())
+        {
             Some(_) => Light::conical(place.position(), constants, &sky, 0.0).share.clamp(0.0, 1.0),
             None => 1.0,
         };
