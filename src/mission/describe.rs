@@ -4,7 +4,7 @@ use super::node::Number;
 use super::schema::{End, Libration, Reading};
 use super::{Allowance, Method, Mission, Objective, Orbit, SolverSettings, plausibility};
 use crate::astro::{Body, DAY_S, Epoch, Plane, STANDARD_GRAVITY_KM_S2, State};
-use crate::dynamics::{Direction, Model, Spacecraft};
+use crate::dynamics::{Direction, Model, Operations, Routine, Spacecraft};
 use crate::ephemeris::{Circular, Kernels};
 use crate::text::safe;
 
@@ -54,6 +54,7 @@ impl Mission {
             _ => true,
         });
         let rows = rows.chain(objective(problem.objective).map(|text| ("Objective", text)));
+        let rows = rows.chain(operations(&problem.operations).map(|text| ("Operations", text)));
         let rows = rows.chain(self.state_as_read().map(|text| ("Fixed end", text)));
         rows.map(|(label, text)| (label, safe(&text))).collect()
     }
@@ -252,6 +253,26 @@ fn objective(objective: Objective) -> Option<String> {
             format!("least propellant within {} times the least time", Number(factor))
         }
     })
+}
+
+fn operations(limits: &Operations) -> Option<String> {
+    let days = |time_s: f64| figure(time_s / DAY_S);
+    let at_end = |time_s: f64, end| (time_s > 0.0).then(|| format!("for {} d {end}", days(time_s)));
+    let routine = limits.every.map(|Routine { period_s, coast_s, from }| {
+        let from = from.map_or("departure".to_owned(), |epoch| epoch.to_string());
+        format!("for the last {} h of every {} d from {from}", days(24.0 * coast_s), days(period_s))
+    });
+    let coasts: Vec<_> = (at_end(limits.first_coast_s, "after departure").into_iter())
+        .chain(at_end(limits.last_coast_s, "before arrival"))
+        .chain(routine)
+        .chain(limits.coasts.iter().map(|coast| format!("from {} to {}", coast.start, coast.end)))
+        .collect();
+    let lost = limits.degradation_per_year;
+    let parts = [
+        (!coasts.is_empty()).then(|| format!("engine off {}", coasts.join(", "))),
+        (lost > 0.0).then(|| format!("thrust falls {}% a year", figure(100.0 * lost))),
+    ];
+    parts.into_iter().flatten().reduce(|text, part| format!("{text}; {part}"))
 }
 
 fn solver(settings: &SolverSettings) -> String {

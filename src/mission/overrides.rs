@@ -53,7 +53,7 @@ impl Override {
             return Err(place.error("this is not the path of a field", mend));
         }
         let field = steps.iter().rfind(|step| is_name(step)).copied().unwrap_or_default();
-        let mut new = value_of(field, &place)?;
+        let mut new = value_of(&self.path, field, &place)?;
         schema::resolve_paths(&mut new, field, Path::new(""));
 
         let mut node = root;
@@ -85,12 +85,12 @@ fn is_name(step: &str) -> bool {
     step.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
 }
 
-fn value_of(field: &str, place: &Place) -> Result<Node, MissionError> {
+fn value_of(path: &str, field: &str, place: &Place) -> Result<Node, MissionError> {
     let written = place.text();
     let node = |value| Node { place: place.clone(), value };
     let text = |text: &str| node(Value::Text(text.trim().to_owned()));
     let parsed = syntax::parse(place);
-    if !schema::holds_text(field) {
+    if !schema::holds_text(field) && path != "operations.every.from" {
         // A word or two that is not RON is left for its field to refuse, which says more.
         return parsed.or_else(|error| {
             if written.contains(['(', '[']) { Err(error) } else { Ok(text(written)) }

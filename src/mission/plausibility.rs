@@ -167,7 +167,7 @@ fn propellant_kg(problem: &Problem) -> f64 {
 
 /// The rough flight time, in words.
 pub(super) fn flight_time(problem: &Problem) -> String {
-    let days = problem.rough_burn_time_s() / DAY_S;
+    let days = problem.rough_flight_s() / DAY_S;
     let rough = |value| Number::rounded(value, 2);
     match days {
         ..2.0 => format!("{} hours", rough(days * 24.0)),

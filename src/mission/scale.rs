@@ -162,6 +162,32 @@ impl Problem {
         self.spacecraft.burn_time_s(self.rough_delta_v_km_s())
     }
 
+    /// The same, with the time that the operating limits add.
+    pub fn rough_flight_s(&self) -> f64 {
+        self.limited_s(self.rough_burn_time_s())
+    }
+
+    /// About how long a flight takes under the operating limits, if it takes this long without.
+    pub fn limited_s(&self, unlimited_s: f64) -> f64 {
+        let (limits, Window { start, end }) = (&self.operations, self.window);
+        let mut time_s = unlimited_s / limits.every.map_or(1.0, |routine| routine.duty_cycle());
+        let decay_per_s = limits.decay_per_s();
+        if decay_per_s > 0.0 {
+            // An engine that fades too fast would never get there.
+            time_s = time_s.max(-(-(decay_per_s * time_s).min(0.9)).ln_1p() / decay_per_s);
+        }
+        time_s += limits.first_coast_s + limits.last_coast_s;
+        // The nearest first, since each coast that a flight meets may bring another within its reach.
+        let mut coasts = Vec::from_iter(limits.coasts.iter().map(|coast| match self.direction {
+            Direction::Forward => (coast.start - end, coast.end - start, coast.length_s()),
+            Direction::Backward => (start - coast.end, end - coast.start, coast.length_s()),
+        }));
+        coasts.sort_by(|a, b| a.0.total_cmp(&b.0));
+        coasts.into_iter().fold(time_s, |time_s, (nearest_s, furthest_s, length_s)| {
+            time_s + if nearest_s < time_s { furthest_s.clamp(0.0, length_s) } else { 0.0 }
+        })
+    }
+
     /// The longest flight that the search for the least time considers.
     pub fn longest_flight_s(&self) -> f64 {
         if let (super::Method::Published, Some((_, days))) =
@@ -177,8 +203,8 @@ impl Problem {
         let slowest_s =
             self.period_s(self.anchor_orbit()).max(self.period_s(self.far)).min(SLOWEST_S);
         let in_the_dark = if self.model.shadow { 1.6 } else { 1.0 };
-        (self.spacecraft.burn_time_s(1.6 * self.rough_delta_v_km_s()) + waiting_s) * in_the_dark
-            + 3.0 * slowest_s
+        let burn_s = self.spacecraft.burn_time_s(1.6 * self.rough_delta_v_km_s());
+        self.limited_s((burn_s + waiting_s) * in_the_dark + 3.0 * slowest_s)
     }
 
     /// The longest flight of any interest. Kernels must cover it.

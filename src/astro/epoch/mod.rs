@@ -111,6 +111,19 @@ impl Window {
         (start <= end).then_some(Self { start, end })
     }
 
+    /// In order, with those that meet joined.
+    pub fn merged(mut spans: Vec<Self>) -> Vec<Self> {
+        spans.sort_by(|a, b| a.start.et_s().total_cmp(&b.start.et_s()));
+        spans.dedup_by(|next, last| {
+            let meet = next.start <= last.end;
+            if meet && next.end > last.end {
+                last.end = next.end;
+            }
+            meet
+        });
+        spans
+    }
+
     /// Both ends, and the instants that cut it into so many equal steps.
     pub fn evenly(self, steps: u32) -> impl Iterator<Item = Epoch> {
         let step_s = self.length_s() / f64::from(steps);

@@ -4,6 +4,7 @@ mod circular;
 mod ends;
 mod files;
 mod objective;
+mod operations;
 mod orbit;
 mod placement;
 mod rendezvous;
@@ -32,6 +33,7 @@ const FIELDS: &[&str] = &[
     "window",
     "spacecraft",
     "objective",
+    "operations",
     "model",
     "solver",
     "kernels",
@@ -44,6 +46,7 @@ const RIVALS: &[(&str, &[&str])] = &[
     ("thrust_n", &["power_kw", "efficiency"]),
     ("acceleration_km_s2", &["thrust_n", "power_kw", "efficiency"]),
     ("acceleration_km_s2", &["isp_s", "exhaust_velocity_km_s", "dry_mass_kg", "propellant_kg"]),
+    ("acceleration_km_s2", &["degradation_per_year"]),
     ("true_anomaly_deg", &["mean_anomaly_deg"]),
     ("altitude_km", &["a_km", "p_km", "periapsis_altitude_km", "apoapsis_altitude_km"]),
     ("periapsis_altitude_km", &["a_km", "p_km", "e"]),
@@ -124,7 +127,7 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
         direction: ends.direction,
         window,
         spacecraft,
-        operations: Default::default(),
+        operations: operations::read(mission, solver.method)?,
         model,
         solver,
         kernels: kernels.clone(),
@@ -143,16 +146,17 @@ pub(super) fn displaces(new: &str, old: &str) -> bool {
     let rivals = |a, b| RIVALS.iter().any(|&(name, rivals)| name == a && rivals.contains(&b));
     match new {
         // None of these says enough to stand in for its rivals.
-        "e" | "dry_mass_kg" | "propellant_kg" | "efficiency" => false,
+        "e" | "dry_mass_kg" | "propellant_kg" | "efficiency" | "degradation_per_year" => false,
         "altitude_km" if old == "e" => true,
         _ => rivals(new, old) || rivals(old, new),
     }
 }
 
 /// The fields of each section, for one that was put in the wrong section.
-pub(super) const SECTIONS: [(&str, &[&str]); 4] = [
+pub(super) const SECTIONS: [(&str, &[&str]); 5] = [
     ("spacecraft", spacecraft::FIELDS),
     ("objective", objective::FIELDS),
+    ("operations", operations::FIELDS),
     ("model", settings::MODEL_FIELDS),
     ("solver", settings::SOLVER_FIELDS),
 ];
@@ -169,6 +173,8 @@ pub(crate) fn field_names() -> Vec<&'static str> {
         orbit::FIELDS,
         spacecraft::FIELDS,
         objective::FIELDS,
+        operations::FIELDS,
+        operations::ROUTINE_FIELDS,
         settings::MODEL_FIELDS,
         settings::SOLVER_FIELDS,
     ]

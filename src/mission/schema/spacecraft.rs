@@ -19,6 +19,7 @@ pub(super) const FIELDS: &[&str] = &[
     "efficiency",
     "acceleration_km_s2",
     "duty_cycle",
+    "degradation_per_year",
 ];
 pub(super) const EXAMPLE: &str = "(mass_kg: 15000, thrust_n: 7.35, isp_s: 3000)";
 

@@ -183,12 +183,17 @@ impl Trajectory {
         &self.waypoints[self.waypoints.len() - 1]
     }
 
+    /// From departure to arrival.
+    pub(super) fn span(&self) -> Window {
+        ordered(self.anchor_epoch, self.epoch(self.far_end().phase.time))
+    }
+
     pub(super) fn epoch(&self, time: f64) -> Epoch {
         self.anchor_epoch + self.transfer.forces.sign * time * TIME_S
     }
 
     pub(super) fn sample(&self, at: &Waypoint) -> Sample {
-        Sample::new(&self.transfer, self.anchor_epoch, at)
+        Sample::new(&self.transfer, self.anchor_epoch, self.span().start, at)
     }
 
     /// The waypoints, without the short steps by which the integrator closed in on an event,

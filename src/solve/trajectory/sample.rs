@@ -20,7 +20,7 @@ pub struct Sample {
     pub velocity_km_s: [f64; 3],
     /// Mass.
     pub mass_kg: f64,
-    /// The thrust delivered, which shadow lowers if the model has it.
+    /// The thrust delivered, which shadow and ageing lower if the mission has them.
     pub thrust_n: f64,
     /// One where the engine is on, and zero in a coast.
     pub throttle: f64,
@@ -40,7 +40,7 @@ pub struct Sample {
 
 impl Sample {
     /// `anchor` is the epoch at which the phase's time is zero.
-    pub(super) fn new(transfer: &Transfer, anchor: Epoch, at: &Waypoint) -> Self {
+    pub(super) fn new(transfer: &Transfer, anchor: Epoch, departure: Epoch, at: &Waypoint) -> Self {
         let (centre, phase, throttle) = (at.centre, &at.phase, f64::from(u8::from(at.running)));
         let (model, spacecraft) = (&transfer.problem.model, &transfer.problem.spacecraft);
         let (propagator, sign) = (transfer.exact(), transfer.forces.sign);
@@ -60,13 +60,15 @@ impl Sample {
             Some(_) => Light::conical(place.position(), constants, &sky, 0.0).share.clamp(0.0, 1.0),
             None => 1.0,
         };
+        let epoch = anchor + sign * phase.time * TIME_S;
+        let power = throttle * transfer.problem.operations.thrust_share(epoch - departure);
         Self {
-            epoch: anchor + sign * phase.time * TIME_S,
+            epoch,
             centre,
             position_km: state.position_km.into(),
             velocity_km_s: state.velocity_km_s.into(),
             mass_kg: spacecraft.mass_kg * if transfer.forces.lightens { phase.mass } else { 1.0 },
-            thrust_n: spacecraft.thrust_n * throttle * if model.shadow { sunlight } else { 1.0 },
+            thrust_n: spacecraft.thrust_n * power * if model.shadow { sunlight } else { 1.0 },
             throttle,
             switching: (transfer.forces.throttle == Throttle::Switched)
                 .then(|| propagator.switching(centre, phase)),

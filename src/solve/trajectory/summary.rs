@@ -96,15 +96,7 @@ impl Trajectory {
 
     /// The eclipses, with those of the two bodies joined where they overlap.
     fn dark_spans(&self) -> Vec<Window> {
-        let mut spans: Vec<Window> = Vec::new();
-        for eclipse in self.eclipses() {
-            match spans.last_mut() {
-                Some(last) if eclipse.span.end <= last.end => {}
-                Some(last) if eclipse.span.start <= last.end => last.end = eclipse.span.end,
-                _ => spans.push(eclipse.span),
-            }
-        }
-        spans
+        Window::merged(self.eclipses().iter().map(|eclipse| eclipse.span).collect())
     }
 
     /// `None` for the other body in a model that leaves it out.
