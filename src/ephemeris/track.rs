@@ -76,7 +76,6 @@ impl Track {
 
     /// As [`Self::held`], but cut short where the object decays or strikes a body. To find that, a
     /// coast is flown throughout.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn covered(&self, centre: Body, within: Window) -> Option<Window> {
         let held = self.held(within)?;
         let is_known = |epoch| self.state(centre, epoch).is_ok();

@@ -145,6 +145,10 @@ impl Transfer {
         x: &Equinoctial,
     ) -> [f64; 6] {
         if chart == Chart::Spiral {
+            // To make up a phase, the longitude's costate must turn the steering about on the way.
+            if self.meeting.is_some() {
+                steering[5] /= self.extent(self.rough_time);
+            }
             let node = guess[Unknown::Node];
             for (pair, angle) in [(1, node + guess[Unknown::Periapsis]), (3, node)] {
                 let turned =
@@ -156,7 +160,8 @@ impl Transfer {
         chart.costate(steering, x, mu, &self.forces).into()
     }
 
-    /// In canonical units. For an averaged flight they are mean ones, and its longitude counts from zero.
+    /// In canonical units. For an averaged flight they are mean ones, and its longitude counts from
+    /// zero unless it matters.
     fn anchor_elements(
         &self,
         guess: &Guess,
@@ -186,7 +191,12 @@ impl Transfer {
             let x = Equinoctial::from_state(&own, model.mu_km3_s2(centre));
             (centre, if averaged { model.mean(centre, x) } else { x })
         };
-        Some((centre, Equinoctial { p: x.p / LENGTH_KM, q: if averaged { 0.0 } else { x.q }, ..x }))
+        let q = match (averaged, &self.meeting) {
+            (false, _) => x.q,
+            (true, Some(_)) => x.m.atan2(x.l) + x.mean_anomaly(),
+            (true, None) => 0.0,
+        };
+        Some((centre, Equinoctial { p: x.p / LENGTH_KM, q, ..x }))
     }
 }
 

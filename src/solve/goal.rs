@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::astro::units::TIME_S;
-use crate::mission::Allowance;
+use crate::mission::{Allowance, Problem};
 use crate::optimize::Bounds;
 
 /// An [objective](crate::mission::Objective) in canonical units. Either cost is a time.
@@ -17,7 +17,12 @@ pub(super) enum Goal {
 
 impl Goal {
     /// `least_s` is the least flight time.
-    pub fn of(allowance: Allowance, least_s: f64) -> Self {
+    pub fn of(problem: &Problem, allowance: Allowance, least_s: f64) -> Self {
+        let pinned = problem.rendezvous.as_ref().and_then(|rendezvous| rendezvous.arrival);
+        if let Some(arrival) = pinned.filter(|_| problem.window.length_s() == 0.0) {
+            let time = (arrival - problem.window.start) / TIME_S;
+            return Self::Propellant((time, time));
+        }
         let longest = allowance.longest_s(least_s) / TIME_S;
         Self::Propellant(match allowance {
             Allowance::InDays(_) => (longest, longest),

@@ -8,6 +8,7 @@ mod tuning;
 mod verdict;
 
 mod estimate;
+mod meeting;
 mod progress;
 mod transfer;
 

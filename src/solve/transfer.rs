@@ -4,6 +4,8 @@ use std::sync::atomic::AtomicBool;
 
 use nalgebra::{Vector3, Vector6};
 
+use super::goal::Goal;
+use super::meeting::{self, Meeting};
 use super::target::{Residual, Target};
 use super::tuning::route::PERTURBED_SPEED;
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
@@ -19,10 +21,12 @@ use crate::propagate::{Ending, Launch, Propagator, Regime, Stop, Waypoint};
 pub(super) struct Transfer {
     /// As the mission has it.
     pub given: Problem,
-    /// In the axes that it is solved in.
+    /// In the axes and the direction that it is solved in.
     pub problem: Problem,
     pub forces: Forces,
+    /// In a rendezvous, it only gives the scales.
     pub target: Target,
+    pub meeting: Option<Meeting>,
     /// The canonical time past which no flight is of interest.
     pub horizon: f64,
     /// The same in the search for the least time.
@@ -69,9 +73,11 @@ fn upright(given: &Problem) -> Problem {
 impl Transfer {
     /// For a search, which may go anywhere in the problem's span.
     pub fn new(problem: &Problem) -> Result<Self, SolveError> {
-        let mut transfer = Self::bare(problem);
+        let (meeting, flown) = Meeting::of(problem).unzip();
+        let mut transfer =
+            Self { meeting, ..Self::bare(problem, flown.as_ref().unwrap_or(problem)) };
         // Perturbations may undo more than all the rough Δv of a small transfer.
-        let (mut span, sign) = (problem.span(), transfer.forces.sign);
+        let (mut span, sign) = (problem.span(), problem.direction.sign());
         let speed = (transfer.target.mu / transfer.target.semi_major_axis()).sqrt();
         let extra = transfer.burn_time(PERTURBED_SPEED * speed);
         let far = if sign > 0.0 { span.end } else { span.start } + sign * extra * TIME_S;
@@ -81,6 +87,11 @@ impl Transfer {
             transfer.longest += extra;
             transfer.horizon += extra;
             *(if sign > 0.0 { &mut span.end } else { &mut span.start }) = far;
+        }
+        // A flight that has been turned about may run on past the departure.
+        let earlier = span.start + -0.5 * problem.longest_flight_s();
+        if transfer.is_turned() && problem.kernels.state(SUN_NAIF_ID, Body::Moon, earlier).is_ok() {
+            span.start = earlier;
         }
         if transfer.forces.need_the_sky() {
             transfer.tables = Some(transfer.tabulate(span, Tables::FINE_S)?);
@@ -92,7 +103,7 @@ impl Transfer {
 
     /// For one exact flight. It has the sky wherever the kernels do, to report eclipses.
     pub fn over(problem: &Problem, span: Window) -> Result<Self, SolveError> {
-        let mut transfer = Self::bare(problem);
+        let mut transfer = Self::bare(problem, problem);
         if problem.objective != Objective::Time {
             transfer.forces = transfer.forces.throttled(Throttle::Switched);
         }
@@ -103,17 +114,18 @@ impl Transfer {
         Ok(transfer)
     }
 
-    fn bare(given: &Problem) -> Self {
-        let problem = upright(given);
+    fn bare(given: &Problem, flown: &Problem) -> Self {
+        let problem = upright(flown);
         Self {
             given: given.clone(),
             forces: Forces::new(&problem.model, &problem.spacecraft, problem.direction),
             target: Target::new(&problem.far, &problem.model),
-            horizon: problem.horizon_s() / TIME_S,
-            longest: problem.longest_flight_s() / TIME_S,
-            likely_longest: problem.longest_flight_s() / TIME_S,
-            rough_time: problem.rough_burn_time_s() / TIME_S,
-            revolutions: problem.rough_revolutions(),
+            horizon: given.horizon_s() / TIME_S,
+            longest: given.longest_flight_s() / TIME_S,
+            likely_longest: given.longest_flight_s() / TIME_S,
+            rough_time: given.rough_burn_time_s() / TIME_S,
+            revolutions: given.rough_revolutions(),
+            meeting: None,
             centres: Body::BOTH.map(|body| Centre::new(&problem.model, body)),
             tables: None,
             coarse_tables: None,
@@ -185,6 +197,35 @@ impl Transfer {
         };
         let landed = bound.fly_all(count, spiral, &land).into_iter().enumerate();
         landed.map(|(job, landed)| landed.or_else(|| Some(land(job, &loose[job]?)))).collect()
+    }
+
+    /// Whether it is solved from the mission's far end.
+    pub fn is_turned(&self) -> bool {
+        self.problem.direction != self.given.direction
+    }
+
+    /// The Δv as a share of the far orbit's speed, up to one, for an engine that runs so long.
+    pub fn extent(&self, time: f64) -> f64 {
+        let speed = (self.target.mu / self.target.semi_major_axis()).sqrt();
+        (self.forces.acceleration * time / speed).clamp(1e-4, 1.0)
+    }
+
+    /// The [mean](meeting::mean) elements of a rendezvous' far end, at the τ of a flight from an epoch.
+    pub fn met(&self, epoch: Epoch, time: f64) -> Option<Equinoctial> {
+        let Problem { model, far, .. } = &self.problem;
+        let state =
+            self.meeting.as_ref()?.state(model, far.body, epoch, self.forces.sign * time)?;
+        Some(meeting::mean(model, far.body, Equinoctial::from_state(&state, self.target.mu)))
+    }
+
+    /// The τ of a flight from an epoch that is nearest to this one, of those at which it may end.
+    pub fn meeting_time(&self, goal: Goal, epoch: Epoch, time: f64) -> Option<f64> {
+        // The least time to a pinned arrival's coast is only a way to the least propellant.
+        let binds =
+            self.is_turned() || goal != Goal::Time || self.problem.objective == Objective::Time;
+        let Window { start, end } = self.meeting.as_ref()?.window.filter(|_| binds)?;
+        let [first, last] = [start, end].map(|edge| self.forces.sign * (edge - epoch) / TIME_S);
+        Some(time.max(first.min(last)).min(first.max(last)))
     }
 
     pub fn has_shadow(&self) -> bool {
@@ -306,6 +347,14 @@ impl Transfer {
         let mut packed = PrimerForm::from_elements(phase, mu).to_array();
         (0..12).filter(|i| i % 3 != 0).for_each(|i| packed[i] = -packed[i]);
         PrimerForm::to_elements(&Phase::from_array(&packed), mu)
+    }
+
+    /// The same point of the same flight, flown the other way from where τ is `end`.
+    pub fn reversed(at: &Waypoint, end: f64) -> Waypoint {
+        Waypoint {
+            phase: Phase { time: end - at.phase.time, ..at.phase.with_costates_scaled(-1.0) },
+            ..*at
+        }
     }
 
     /// The canonical Δv that the engine gave between two points of a flight.

@@ -42,6 +42,11 @@ pub(super) mod search {
     pub const MERGED: f64 = 1.03;
     /// A flight that was to go all the way pays this many times the estimate of what it left undone.
     pub const PENALTY: f64 = 3.0;
+    /// A rendezvous pays more, as a short flight that does nothing is otherwise the cheapest.
+    pub const MEETING_PENALTY: f64 = 10.0;
+    /// Its islands have flight times between these multiples of the rough one. A spiral has so many.
+    pub const TIMES: (f64, f64) = (0.6, 2.4);
+    pub const TIMED_SPIRALS: f64 = 8.0;
     /// No capture that must cost this many times the best one is of interest.
     pub const HORIZON: f64 = 1.1;
     /// Above this eccentricity the estimate flatters an orbit.
@@ -50,6 +55,8 @@ pub(super) mod search {
 
 /// Where the nodes go.
 pub(super) mod mesh {
+    /// The canonical time in which the Moon moves by a radian.
+    pub const LUNAR_RADIAN: f64 = 4.35 * crate::astro::DAY_S / crate::astro::units::TIME_S;
     /// Along a segment of a spiral, the forces may change the speed by this share.
     pub const SPEED_SHARE: f64 = 0.05;
     /// It lasts no more than this share of the flight, so that feedback has places to act.
@@ -109,6 +116,8 @@ pub(super) mod refinement {
     pub const FINISH_BUDGET: u32 = 800;
     /// How often a method may be stuck before the family is given up.
     pub const MOST_STALLS: u32 = 6;
+    /// How often an averaged rendezvous is checked against an exact flight.
+    pub const MOST_CALIBRATIONS: u32 = 3;
     /// The most other final longitudes that are tried, once one has converged.
     pub const MOST_LONGITUDES: usize = 5;
     /// A larger jump at a node would show in an export, so the segments are halved, up to so often.
@@ -123,7 +132,8 @@ pub(super) mod refinement {
 /// How the throttle goes from full thrust to on or off. A width is that of its smoothing.
 pub(super) mod throttle {
     /// Thrust is first worth so many times its propellant, and the throttle is then nearly full.
-    pub const FIRST_WORTH: f64 = 2.5;
+    /// A path that cannot spare even that starts from the next.
+    pub const FIRST_WORTHS: [f64; 3] = [2.5, 8.0, 30.0];
     pub const FIRST_WIDTH: f64 = 0.4;
     /// The averaging's quadrature resolves no sharper a throttle.
     pub const AVERAGED_WIDTH: f64 = 0.08;
@@ -151,6 +161,8 @@ pub(super) mod schedule {
     pub const SEARCH_ERROR: f64 = 0.012;
     /// The same for captures, whose islands mostly stop well short of their basins' minima.
     pub const CAPTURE_ERROR: f64 = 0.12;
+    /// The same for a rendezvous that is flown whole, whose figure is mostly its penalty.
+    pub const MEETING_ERROR: f64 = 2.0;
     /// Through shadow a capture is dear, and fewer are worth the try.
     pub const SHADED_CAPTURE_ERROR: f64 = 0.04;
     /// The continuation may misrank families that differ by this.

@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::solution::{Fastest, Solution};
 use super::trajectory::Trajectory;
 use super::transfer::Transfer;
-use crate::astro::Epoch;
 use crate::astro::units::TIME_S;
-use crate::dynamics::Throttle;
+use crate::astro::{Epoch, Window};
+use crate::dynamics::{Forces, Throttle};
 use crate::nodes::{Decision, Node};
 use crate::propagate::{Ends, Launch, Propagator, Stop, Waypoint};
 
@@ -72,22 +72,46 @@ impl Trajectory {
 impl Transfer {
     /// Whether an answer's propellant has a price that can stop the engine.
     pub(super) fn is_priced(&self, WarmStart { decision, .. }: &WarmStart) -> bool {
-        let (mut with, at) = (self.exact(), self.first_waypoint(decision));
-        with.forces = with.forces.throttled(Throttle::Switched);
-        with.switching(at.centre, &at.phase) > -100.0
+        let at = self.first_waypoint(decision);
+        self.as_given_flies(Throttle::Switched).switching(at.centre, &at.phase) > -100.0
     }
 
-    /// An answer's segments as this mission flies them, with the longitude counted on through them.
+    fn as_given_flies(&self, throttle: Throttle) -> Propagator<'_> {
+        let forces =
+            Forces { sign: self.given.direction.sign(), ..self.forces.throttled(throttle) };
+        Propagator { forces, far_body: self.given.far.body, ..self.exact() }
+    }
+
+    /// An answer as this mission flies it, in the direction of the solve: its first node, and its
+    /// waypoints if it can be flown.
     pub(super) fn retrace(
+        &self,
+        warm: &WarmStart,
+        throttle: Throttle,
+    ) -> (Decision, Option<Vec<Waypoint>>) {
+        let Window { start, end } = self.given.window;
+        let epoch = start + (warm.decision.epoch - start).clamp(0.0, end - start);
+        let log = self.fly_segments(warm, epoch, throttle);
+        let Some(log) = log.as_ref().filter(|_| self.is_turned()) else {
+            return (warm.decision, log);
+        };
+        let time = warm.decision.flight_time_s / TIME_S;
+        let log: Vec<_> = log.iter().rev().map(|at| Self::reversed(at, time)).collect();
+        let (decision, _) =
+            self.decision(epoch + time * TIME_S, log[0].centre, &log[0].phase, time);
+        (decision, Some(log))
+    }
+
+    /// With the longitude counted on through them.
+    fn fly_segments(
         &self,
         warm: &WarmStart,
         epoch: Epoch,
         throttle: Throttle,
     ) -> Option<Vec<Waypoint>> {
         let WarmStart { decision, nodes, .. } = warm;
-        let (forces, floor) = (self.forces.throttled(throttle), f64::NEG_INFINITY);
-        let with =
-            Propagator { forces, floor, max_steps: 50_000, tolerance: 1e-10, ..self.exact() };
+        let (with, floor) = (self.as_given_flies(throttle), f64::NEG_INFINITY);
+        let with = Propagator { floor, max_steps: 50_000, tolerance: 1e-10, ..with };
         let ends = Ends { anchor: 0.0, far: decision.flight_time_s / TIME_S };
         let fly = |(segment, end_s): (usize, f64)| {
             let Waypoint { centre, phase, .. } = match segment.checked_sub(1) {

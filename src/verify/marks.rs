@@ -3,9 +3,13 @@
 use nalgebra::{Rotation2, Vector2};
 use serde::{Deserialize, Serialize};
 
-use crate::astro::{Equinoctial, State};
+use crate::astro::{Classical, Epoch, Equinoctial, State};
 use crate::dynamics::Model;
-use crate::mission::{Method, Orbit};
+use crate::ephemeris::EphemerisError;
+use crate::mission::{Method, Orbit, Problem};
+
+const RENDEZVOUS_KM: f64 = 0.1;
+const RENDEZVOUS_KM_S: f64 = 1e-5;
 
 /// The largest misses that pass.
 pub(super) struct Marks {
@@ -35,6 +39,9 @@ pub(crate) struct Miss {
     pub i_deg: f64,
     pub raan_deg: Option<f64>,
     pub argp_deg: Option<f64>,
+    /// These two in a rendezvous, which is judged by them alone.
+    pub position_km: Option<f64>,
+    pub velocity_km_s: Option<f64>,
 }
 
 impl Miss {
@@ -56,11 +63,38 @@ impl Miss {
                 .raan_deg
                 .map(|raan| Rotation2::new(node - raan.to_radians()).angle().to_degrees().abs()),
             argp_deg: apse.map(|e| e.y.atan2(e.x).to_degrees().abs()),
+            position_km: None,
+            velocity_km_s: None,
         }
+    }
+
+    /// From the far end of a flight that ends at this epoch, with this state about the far body.
+    pub(super) fn of(
+        problem: &Problem,
+        state: &State,
+        epoch: Epoch,
+    ) -> Result<Self, EphemerisError> {
+        let Problem { far, model, .. } = problem;
+        let Some(rendezvous) = &problem.rendezvous else { return Ok(Self::new(state, far, model)) };
+        let met = rendezvous.track.state(far.body, epoch)?;
+        let own = met.rotated(&model.element_axes(far.body));
+        let Classical { p_km, e, i_deg, .. } =
+            Classical::from_state(&own, model.mu_km3_s2(far.body));
+        let orbit =
+            Orbit { p_km, e, inclination_deg: i_deg, raan_deg: None, argp_deg: None, ..*far };
+        let gap = *state - met;
+        Ok(Self {
+            position_km: Some(gap.position_km.norm()),
+            velocity_km_s: Some(gap.velocity_km_s.norm()),
+            ..Self::new(state, &orbit, model)
+        })
     }
 
     /// The periapsis is judged through `e`, since its angle means little on a round orbit.
     pub(super) fn is_within(&self, marks: &Marks) -> bool {
+        if let Some((position_km, velocity_km_s)) = self.position_km.zip(self.velocity_km_s) {
+            return position_km <= RENDEZVOUS_KM && velocity_km_s <= RENDEZVOUS_KM_S;
+        }
         self.p_km <= marks.p_km
             && self.e <= marks.e
             && self.i_deg <= marks.angle_deg

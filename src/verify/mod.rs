@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use self::flight::Flight;
 use self::marks::Marks;
 pub(crate) use self::marks::Miss;
-use crate::astro::{DAY_S, State};
+use crate::astro::{DAY_S, Epoch, State};
 use crate::dynamics::Direction;
 use crate::ephemeris::EphemerisError;
 use crate::mission::{Allowance, Anchor, Method, Objective, Problem};
@@ -41,6 +41,9 @@ pub(crate) struct Verification {
     /// Present where the mission fixes that angle.
     pub raan_miss_deg: Option<f64>,
     pub argp_miss_deg: Option<f64>,
+    /// Present in a rendezvous.
+    pub position_miss_km: Option<f64>,
+    pub velocity_miss_km_s: Option<f64>,
     /// The lowest altitude over either body.
     pub min_altitude_km: f64,
     pub segments: usize,
@@ -70,7 +73,7 @@ pub(crate) enum Fault {
     Mass,
     #[error("it burns more propellant than the spacecraft holds")]
     Propellant,
-    #[error("it misses the orbit")]
+    #[error("it misses the far end")]
     Miss,
     #[error("its segments do not join")]
     Jump,
@@ -115,10 +118,18 @@ pub(crate) fn unbroken_miss(
         flight.steer_as(node, cancel)?;
     }
     flight.fly_until(decision.flight_time_s, cancel)?;
-    Ok(Miss::new(&arrived(&flight, problem)?, &problem.far, &problem.model))
+    Ok(Miss::of(problem, &arrived(&mut flight, problem)?, far_epoch(problem, decision))?)
 }
 
-fn arrived(flight: &Flight, problem: &Problem) -> Result<State, SolveError> {
+fn far_epoch(problem: &Problem, decision: &Decision) -> Epoch {
+    decision.epoch + problem.direction.sign() * decision.flight_time_s
+}
+
+fn arrived(flight: &mut Flight, problem: &Problem) -> Result<State, SolveError> {
+    // A libration point lies outside the sphere in which a body becomes the centre.
+    if problem.rendezvous.is_some() && flight.centre != problem.far.body {
+        flight.change_centre()?;
+    }
     let astray = || flight.broken("it never comes near the body that it is bound for");
     (flight.centre == problem.far.body).then(|| flight.point.state()).ok_or_else(astray)
 }
@@ -146,7 +157,7 @@ impl Proof {
             let state = if segment < nodes.len() {
                 flight.point.state()
             } else {
-                arrived(&flight, problem)?
+                arrived(&mut flight, problem)?
             };
             Ok(Flown {
                 state,
@@ -174,7 +185,8 @@ impl Proof {
         nodes: &[Node],
     ) -> Result<Verification, SolveError> {
         let (Problem { model, spacecraft, window, .. }, end) = (problem, self.0[nodes.len()]);
-        let (marks, miss) = (Marks::of(method), Miss::new(&end.state, &problem.far, model));
+        let (marks, miss) =
+            (Marks::of(method), Miss::of(problem, &end.state, far_epoch(problem, decision))?);
         let jumps = |size: fn(&Flown, &Node) -> f64| {
             let sizes = self.0.iter().zip(nodes).map(|(flown, node)| size(flown, node));
             sizes.fold((0.0, 0.0), |(largest, sum), size| (size.max(largest), sum + size))
@@ -195,7 +207,7 @@ impl Proof {
                 Fault::Window,
                 (window.start - decision.epoch).max(decision.epoch - window.end) <= WINDOW_S,
             ),
-            (Fault::FlightTime, takes_its_time(problem, decision.flight_time_s)),
+            (Fault::FlightTime, takes_its_time(problem, decision)),
             (Fault::Anchor, starts_at_anchor(problem, decision, &marks)?),
             (Fault::Jump, largest_jump_km <= JUMP_KM && jump_sum_km_s <= JUMPS_KM_S),
             (Fault::Altitude, min_altitude_km >= model.min_altitude_km - marks.p_km),
@@ -210,6 +222,8 @@ impl Proof {
             i_miss_deg: miss.i_deg,
             raan_miss_deg: miss.raan_deg,
             argp_miss_deg: miss.argp_deg,
+            position_miss_km: miss.position_km,
+            velocity_miss_km_s: miss.velocity_km_s,
             min_altitude_km,
             segments: self.0.len(),
             largest_jump_km,
@@ -223,7 +237,12 @@ impl Proof {
 }
 
 /// A factor is of the least time, which no flight can check.
-fn takes_its_time(problem: &Problem, flight_time_s: f64) -> bool {
+fn takes_its_time(problem: &Problem, decision: &Decision) -> bool {
+    let (flight_time_s, far) = (decision.flight_time_s, far_epoch(problem, decision));
+    let pinned = problem.rendezvous.as_ref().and_then(|rendezvous| rendezvous.arrival);
+    if pinned.is_some_and(|arrival| (far - arrival).abs() > FLIGHT_TIME_S) {
+        return false;
+    }
     match problem.objective {
         Objective::Propellant(Allowance::WithinDays(days)) => {
             flight_time_s <= days * DAY_S + FLIGHT_TIME_S

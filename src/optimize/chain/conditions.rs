@@ -110,14 +110,19 @@ impl Path {
         terms.hessian = terms.jacobian.tr_mul(&terms.jacobian) * weight;
         if aim != Aim::Restore {
             let priced = |state: &DVector<f64>| prices.dot(&chain.conditions(segment, state));
-            terms.hessian += hessian(priced, end, 40.0 * chain.step());
+            terms.hessian += hessian(priced, end, 4.0 * span(chain));
         }
         terms
     }
 }
 
+/// That of a central difference of the conditions, which may ripple with the length.
+fn span(chain: &impl Chain) -> f64 {
+    f64::min(10.0 * chain.step(), 0.01 * chain.wavelength())
+}
+
 fn jacobian(chain: &impl Chain, segment: usize, at: &DVector<f64>) -> DMatrix<f64> {
-    let span = 10.0 * chain.step();
+    let span = span(chain);
     let slope = |i: usize| {
         let step = DVector::from_fn(at.len(), |row, _| if row == i { span } else { 0.0 });
         (chain.conditions(segment, &(at + &step)) - chain.conditions(segment, &(at - &step)))

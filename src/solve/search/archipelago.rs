@@ -1,5 +1,6 @@
 //! A round of the search: its islands, and which of them go on.
 
+use std::f64::consts::GOLDEN_RATIO;
 use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
@@ -8,7 +9,8 @@ use super::breeding;
 use super::fitness::Fitness;
 use super::island::Island;
 use super::route::Route;
-use crate::astro::DAY_S;
+use crate::astro::units::TIME_S;
+use crate::astro::{DAY_S, Epoch};
 use crate::optimize::{Bounds, Population, Strategy, WORST};
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::transfer::Transfer;
@@ -31,16 +33,25 @@ impl Archipelago {
     pub fn next(&self, transfer: &Transfer, routes: &[Route], share: f64) -> Self {
         let (problem, first) = (&transfer.problem, self.next_number());
         let longest = if first == 0 { transfer.likely_longest } else { transfer.longest };
-        let mut islands = Vec::new();
+        let (mut islands, (earliest_s, latest_s)) =
+            (Vec::new(), searched_epochs_s(transfer, first == 0));
         for &route in routes {
-            for (i, epochs) in (0_u32..).zip(slices(problem.window.length_s(), route, share)) {
+            let slices: Vec<_> = slices(latest_s - earliest_s, route, share).collect();
+            // The cost of a rendezvous has minima at all flight times, so each island has its own.
+            let is_timed = transfer.meeting.is_some() && !route.is_capture();
+            let timed = if route == Route::Direct { ISLANDS } else { TIMED_SPIRALS };
+            let count =
+                slices.len().max(if is_timed { (timed * share).ceil() as usize } else { 0 });
+            for (i, &(from_s, to_s)) in (0_u32..).zip(slices.iter().cycle().take(count)) {
                 let mut bounds = Guess::widest(problem);
-                bounds[Unknown::Epoch] = epochs;
+                bounds[Unknown::Epoch] = (earliest_s + from_s, latest_s.min(earliest_s + to_s));
                 match route {
                     Route::Capture { .. } => {}
                     Route::Spiral => {
                         bounds[Unknown::Duration] = (0.0, longest);
-                        bounds[Unknown::Steering(5)] = (0.0, 0.0);
+                        if transfer.meeting.is_none() {
+                            bounds[Unknown::Steering(5)] = (0.0, 0.0);
+                        }
                         bounds[Unknown::Longitude] = (0.0, 0.0);
                     }
                     // Transfers that differ by a revolution are separate optima.
@@ -49,6 +60,13 @@ impl Archipelago {
                             0.1 * f64::from(i % 5) * longest.min(2.0 * transfer.rough_time);
                         bounds[Unknown::Duration] = (shortest, longest);
                     }
+                }
+                if is_timed {
+                    // By the golden ratio, so that neighbours in epoch differ in flight time.
+                    let place = (f64::from(first + i) * GOLDEN_RATIO).fract();
+                    let time = TIMES.0 * (TIMES.1 / TIMES.0).powf(place) * transfer.rough_time;
+                    let time = time.min(transfer.longest);
+                    bounds[Unknown::Duration] = (0.85 * time, transfer.longest.min(1.15 * time));
                 }
                 islands.push(island(transfer, first + islands.len() as u32, route, bounds));
             }
@@ -92,7 +110,8 @@ impl Archipelago {
                 cull(transfer, peers, kept);
             }
         }
-        if !self.is_active() && !std::mem::replace(&mut self.twinned, true) {
+        if !self.is_active() && !std::mem::replace(&mut self.twinned, true) && !transfer.is_turned()
+        {
             self.add_twins(transfer);
         }
         flights
@@ -120,6 +139,19 @@ impl Archipelago {
             }
         }
     }
+}
+
+/// The window, in seconds from its start. That of a rendezvous that is turned about holds every
+/// possible arrival, and the first round keeps to the likely ones.
+fn searched_epochs_s(transfer: &Transfer, is_first: bool) -> Bounds {
+    let (window, given) = (transfer.problem.window, transfer.given.window);
+    if !transfer.is_turned() {
+        return (0.0, window.length_s());
+    }
+    let rough_s = transfer.rough_time * TIME_S;
+    let longest_s = if is_first { 1.3 * rough_s } else { transfer.longest * TIME_S };
+    let offset_s = |epoch: Epoch| (epoch - window.start).clamp(0.0, window.length_s());
+    (offset_s(given.start + 0.5 * rough_s), offset_s(given.end + longest_s))
 }
 
 fn island(transfer: &Transfer, number: u32, route: Route, bounds: Guess<Bounds>) -> Island {

@@ -10,9 +10,13 @@ use crate::astro::units::TIME_S;
 use crate::dynamics::{Phase, Shadow};
 use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop, Waypoint};
 use crate::solve::estimate;
+use crate::solve::goal::Goal;
 use crate::solve::guess::{Chart, Guess, Unknown};
+use crate::solve::meeting;
+use crate::solve::target::Target;
 use crate::solve::transfer::Transfer;
-use crate::solve::tuning::search::{HORIZON, PENALTY, PLUNGING};
+use crate::solve::tuning::mesh::LUNAR_RADIAN;
+use crate::solve::tuning::search::{HORIZON, MEETING_PENALTY, PENALTY, PLUNGING};
 
 /// Costs are canonical flight times. From here up they are those of flights that failed.
 pub(super) const FAILED: f64 = 1e7;
@@ -31,6 +35,7 @@ impl<'a> Fitness<'a> {
     pub fn new(transfer: &'a Transfer, route: Route, best: f64, cancel: &'a AtomicBool) -> Self {
         let (regime, max_steps) = match route {
             Route::Capture { chart: Chart::Primer, .. } => (Regime::Cartesian, 3000),
+            Route::Direct if transfer.meeting.is_some() => (transfer.loose_regime(), 3000),
             Route::Capture { .. } | Route::Direct => (Regime::Exact, 3000),
             Route::Spiral => {
                 (Regime::Averaged, 300 + (transfer.longest * TIME_S / DAY_S) as u32 / 2)
@@ -85,7 +90,7 @@ impl<'a> Fitness<'a> {
             Launch { deadline: self.transfer.longest, ..self.launch(guess, f64::INFINITY)? };
         let trail = match self.route {
             Route::Spiral => {
-                launch.phase.costate.q = 0.0;
+                launch.phase.costate.q *= f64::from(u8::from(self.transfer.meeting.is_some()));
                 return Some(vec![Waypoint::new(launch.centre, launch.phase)]);
             }
             _ if exact => {
@@ -98,16 +103,68 @@ impl<'a> Fitness<'a> {
     }
 
     pub fn cost(&self, guess: &Guess, ending: &Ending) -> f64 {
+        let (time, charge) = self.time_and_charge(guess, ending);
+        let epoch = self.transfer.problem.window.start + guess[Unknown::Epoch];
+        // A flight that is too quick for its dates must wait, and one that is too slow is penalised.
+        let due = self.transfer.meeting_time(Goal::Time, epoch, time).filter(|_| time < FAILED);
+        let off = |due: f64| {
+            if self.route.is_capture() {
+                (time - due).max(0.03 * (due - time))
+            } else {
+                (time - due).abs()
+            }
+        };
+        charge + due.map_or(time, |due| due + PENALTY * off(due))
+    }
+
+    /// The Δv from an end to the far end as it is at this τ, if that can be read.
+    fn left(&self, guess: &Guess, ending: &Ending, time: f64) -> Option<f64> {
+        let (transfer, end) = (self.transfer, &ending.phase);
+        let Some(meeting) = &transfer.meeting else {
+            return Some(estimate::delta_v(&end.x, &transfer.target));
+        };
+        let (model, epoch) =
+            (&transfer.problem.model, transfer.problem.window.start + guess[Unknown::Epoch]);
+        if meeting.is_loose {
+            let mu = self.propagator.centre(ending.centre).mu;
+            let met = meeting.state(model, ending.centre, epoch, transfer.forces.sign * time)?;
+            let (miss, pace) =
+                (end.x.to_state(mu) - met, (mu / met.position_km.norm().powi(3)).sqrt());
+            let pace = pace.max(2.0 / transfer.rough_time).max(1.0 / LUNAR_RADIAN);
+            return Some(miss.velocity_km_s.norm().hypot(pace * miss.position_km.norm()));
+        }
+        let met = transfer.met(epoch, time)?;
+        let ours = if self.route == Route::Direct {
+            meeting::mean(model, ending.centre, end.x)
+        } else {
+            end.x
+        };
+        let target = Target::through(&met, transfer.target.mu);
+        // A capture has not flown its spiral, along which any phase is cheap.
+        let lead = if self.route.is_capture() { 0.0 } else { meeting::lead(ours.q, met.q) };
+        let phasing = lead * target.semi_major_axis() / transfer.rough_time.max(time);
+        Some(estimate::delta_v(&ours, &target).hypot(phasing))
+    }
+
+    /// A trial's flight time, and what it is charged for missing the far end.
+    fn time_and_charge(&self, guess: &Guess, ending: &Ending) -> (f64, f64) {
         let (transfer, target, end) = (self.transfer, &self.transfer.target, &ending.phase);
-        let arrived = ending.centre == self.propagator.far_body;
+        let is_loose = transfer.meeting.as_ref().is_some_and(|meeting| meeting.is_loose);
+        let arrived = ending.centre == self.propagator.far_body || is_loose;
         if ending.failure.is_some() || !arrived {
             // Graded by how near it came, so that the search has a slope to follow.
             let depth = (ending.deepest * target.semi_major_axis()).clamp(-1.0, 1.0);
-            return FAILED * if arrived { 2.0 - depth } else { 3.0 + ending.nearest / 100.0 };
+            return (
+                FAILED * if arrived { 2.0 - depth } else { 3.0 + ending.nearest / 100.0 },
+                0.0,
+            );
         }
-        let left = estimate::delta_v(&end.x, target);
+        let arrival =
+            if self.route.is_capture() { end.time.max(transfer.rough_time) } else { end.time };
+        let Some(left) = self.left(guess, ending, arrival) else { return (FAILED, 0.0) };
         if !self.route.is_capture() {
-            return end.time + PENALTY * left * end.mass / transfer.forces.acceleration;
+            let penalty = if transfer.meeting.is_some() { MEETING_PENALTY } else { PENALTY };
+            return (end.time, penalty * left * end.mass / transfer.forces.acceleration);
         }
         let e = end.x.eccentricity();
         let too_low = (self.safe_periapsis * (1.0 + e) / end.x.p).ln().max(0.0);
@@ -117,20 +174,21 @@ impl<'a> Fitness<'a> {
         let spent = transfer.delta_v(&Phase { mass: guess[Unknown::Mass], time: 0.0, ..*end }, end);
         let time = transfer.burn_time(spent + left);
         if !transfer.has_shadow() {
-            return time;
+            return (time, 0.0);
         }
         let epoch = transfer.problem.window.start + guess[Unknown::Epoch];
         let (sky, centre) = (
             self.propagator.sky(epoch, ending.centre, end.time),
             self.propagator.centre(ending.centre),
         );
-        time + estimate::dark_time(
+        let dark = estimate::dark_time(
             &end.x,
             target,
             (time - end.time).max(0.0),
             &transfer.forces,
             centre,
             sky,
-        )
+        );
+        (time + dark, 0.0)
     }
 }

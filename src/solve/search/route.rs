@@ -44,7 +44,7 @@ impl Route {
             }
             Self::Spiral => {
                 let mut first = *log.first()?;
-                first.phase.costate.q = 0.0;
+                first.phase.costate.q *= f64::from(u8::from(transfer.meeting.is_some()));
                 Some(vec![first])
             }
             Self::Direct => Some(log.into()),
@@ -60,6 +60,9 @@ impl Route {
 
     /// Those that suit a problem, the likeliest first. A later `retry` hands over lower down.
     pub fn all(transfer: &Transfer, retry: u32) -> Vec<Self> {
+        if transfer.meeting.as_ref().is_some_and(|meeting| meeting.is_loose) {
+            return vec![Self::Direct];
+        }
         let (problem, thrust) = (&transfer.problem, transfer.forces.acceleration);
         let (anchor, far_a) = (problem.anchor_orbit(), transfer.target.semi_major_axis());
         let anchor_a = anchor.a_km() / LENGTH_KM;

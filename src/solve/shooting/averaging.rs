@@ -14,6 +14,7 @@ use crate::mission::Anchor;
 use crate::propagate::{Ends, Failure, Launch, Regime, Stop, Waypoint};
 use crate::solve::estimate;
 use crate::solve::guess::Unknown;
+use crate::solve::meeting;
 use crate::solve::tuning::refinement::EXACT_PENALTY;
 use crate::solve::tuning::throttle::AVERAGED_WIDTH;
 
@@ -77,6 +78,7 @@ impl Draft {
     pub fn released(mut self, context: Context, turns: f64) -> Option<Self> {
         let left = self.final_sweep(context) / TAU;
         self.path.held = 0;
+        self.pin(context);
         self.price(context);
         let deeper = self.clone().resolved(context, turns.min(0.5 * left));
         let draft = deeper.unwrap_or(self).joined(context)?;
@@ -85,6 +87,25 @@ impl Draft {
 
     fn final_sweep(&self, context: Context) -> f64 {
         self.path.end()[self.mesh.length()].abs() * self.system(context).longitude_unit()
+    }
+
+    /// Learns what averaging leaves out of a rendezvous: J₂'s second order moves the far end's node
+    /// and phase by as much as days of thrust. Tells whether that is news.
+    pub fn calibrate(&mut self, context: Context) -> bool {
+        let miss = |draft: &Self| draft.system(context).meeting_miss(draft.path.end());
+        let news = || {
+            (self.mesh.first_averaged() == Some(0) && !self.is_throttled()).then_some(())?;
+            let averaged = miss(self)?;
+            let mut news = miss(&self.clone().exact(context)?)? - averaged;
+            news[5] = meeting::lead(news[5], 0.0);
+            // The shape swings with each revolution, and does not drift.
+            news.fixed_rows_mut::<3>(0).fill(0.0);
+            Some(news)
+        };
+        let Some(news) = news() else { return false };
+        self.mesh.drift += news / self.flight_time(context);
+        news.fixed_rows::<2>(3).norm() > 3e-3 * self.mesh.extent
+            || news[5].abs() > 0.01 * self.final_sweep(context) * self.mesh.extent
     }
 
     /// With every segment exact.

@@ -77,27 +77,33 @@ impl Draft {
             guess[Unknown::Duration] =
                 if route == Route::Direct { duration.clamp(shortest, longest) } else { longest };
         }
-        let speed = (target.mu / target.semi_major_axis()).sqrt();
-        let follows =
-            on_a_spiral && log.len() > 1 && !matches!(transfer.problem.anchor, Anchor::Orbit(_));
+        let follows = on_a_spiral
+            && (log.len() > 1 || transfer.meeting.is_some())
+            && !matches!(transfer.problem.anchor, Anchor::Orbit(_));
         let mesh = Mesh {
             guess,
             chart,
             longitude: (x.q, if follows { x.mean_motion(mu) } else { 0.0 }),
             sections: Vec::new(),
             duration,
-            extent: (transfer.forces.acceleration * duration / speed).clamp(1e-4, 1.0),
+            extent: transfer.extent(duration),
             accuracy: Accuracy::Rough,
             goal,
             throttle,
             width,
+            drift: Default::default(),
+            pin: None,
             dates: Date::needed(&transfer.problem, goal),
         };
         let mut draft = Self { mesh, path: Path::new(FIRST_PENALTY) };
         let handover = scaled(&end);
-        (end.phase.x.p, end.phase.x.n, end.phase.x.s) = (target.p, target.tilt, 0.0);
+        let is_loose = transfer.meeting.as_ref().is_some_and(|meeting| meeting.is_loose);
+        if !is_loose {
+            (end.phase.x.p, end.phase.x.n, end.phase.x.s) = (target.p, target.tilt, 0.0);
+        }
+        let cut = if is_loose { Cut::Time(end.phase.time) } else { Cut::Longitude };
         let motion = if log.len() == 1 { Motion::Averaged } else { Motion::Exact };
-        let arrival = draft.section(context, Cut::Longitude, motion, &end);
+        let arrival = draft.section(context, cut, motion, &end);
         draft.mesh.sections.push(arrival);
 
         let (system, phase) = (draft.system(context), scaled(&first).phase);
@@ -114,7 +120,7 @@ impl Draft {
         let prices =
             system.conditions(0, &DVector::from_element(start.control.len(), 1.0)).map(|_| 0.0);
         (draft.path.starts, draft.path.multipliers) = (vec![start], vec![prices]);
-        for (cut, at) in cuts {
+        for (cut, at) in cuts.into_iter().filter(|(_, at)| leaves_room(cut, at, &end)) {
             draft.split(context, draft.mesh.last(), cut, &scaled(at));
         }
         if route.is_capture() {
@@ -125,6 +131,7 @@ impl Draft {
             return draft.aim_spiral(context, handover.phase);
         }
         let mut draft = draft.flown(context)?;
+        draft.pin(context);
         draft.price(context);
         if log.len() > 1 { draft.joined(context) } else { Some(draft) }
     }
@@ -138,12 +145,15 @@ impl Draft {
     /// With the loosely bound nodes placed afresh, unless that costs more than `loss`.
     pub fn recut(&mut self, context: Context, loss: f64) {
         let is_loose = |section: &Section| section.cut != Cut::Longitude;
-        let Some(last) = self.mesh.sections.iter().rposition(is_loose) else { return };
+        let inner = &self.mesh.sections[..self.mesh.last()];
+        let Some(last) = inner.iter().rposition(is_loose) else { return };
         let recut = || {
             let (log, mut draft) = (self.log(context, 0..last + 2)?, self.clone());
             // The turns are counted back from the first node that stays.
             let (end, stays) = (log.last()?.phase.x.q, &self.mesh.sections[last + 1]);
-            let ends_at = if last + 1 == self.mesh.last() {
+            let ends_at = if is_loose(stays) {
+                end
+            } else if last + 1 == self.mesh.last() {
                 self.final_longitude(context) * self.system(context).sign()
             } else {
                 stays.longitude
@@ -155,6 +165,7 @@ impl Draft {
             for (segment, (cut, &(mut at))) in
                 cuts(&log, epoch, &context.transfer.exact(), self.mesh.duration)
                     .into_iter()
+                    .filter(|(_, at)| leaves_room(stays.cut, at, &log[log.len() - 1]))
                     .enumerate()
             {
                 at.phase.x.q += turns;
@@ -171,4 +182,9 @@ impl Draft {
             *self = recut;
         }
     }
+}
+
+/// A flight that ends at a time may end sooner, and its last node must not be in the way.
+fn leaves_room(last: Cut, at: &Waypoint, end: &Waypoint) -> bool {
+    last == Cut::Longitude || at.phase.time < 0.85 * end.phase.time
 }

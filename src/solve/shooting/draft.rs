@@ -7,14 +7,17 @@ use nalgebra::{DVector, Vector6};
 use serde::{Deserialize, Serialize};
 
 use super::mesh::{Accuracy, Mesh};
-use super::placement::{LUNAR_RADIAN, Pulls};
+use super::placement::Pulls;
 use super::section::{Cut, Guard, Motion, Section};
 use super::system::{Context, System};
+use crate::astro::Window;
 use crate::astro::units::TIME_S;
 use crate::nodes::{Decision, Node};
 use crate::optimize::{Chain, Path, Status};
 use crate::propagate::{Launch, Stop, Waypoint};
 use crate::solve::target::Residual;
+use crate::solve::transfer::Transfer;
+use crate::solve::tuning::mesh::LUNAR_RADIAN;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solve) struct Draft {
@@ -76,8 +79,8 @@ impl Draft {
 
     /// Canonical.
     pub fn flight_time(&self, context: Context) -> f64 {
-        self.mesh.arrival().time(self.path.end())
-            - self.system(context).anchor_time(&self.path.starts[0])
+        let system = self.system(context);
+        system.arrival_time(self.path.end()) - system.anchor_time(&self.path.starts[0])
     }
 
     /// The share of the cost that the last step was expected to save.
@@ -109,10 +112,7 @@ impl Draft {
 
     /// The end conditions, and the gaps between the segments, by name.
     pub fn residuals(&self, context: Context) -> Vec<Residual> {
-        let (system, end) = (self.system(context), self.path.end());
-        let mut residuals =
-            context.transfer.residuals(&system.arrival(end), self.mesh.arrival().mass(end));
-        residuals.extend(system.lateness(end).map(|late| ("flight_time", late).into()));
+        let mut residuals = self.system(context).residuals(self.path.end());
         let gaps = self.path.gaps().map(|gap| gap.norm_squared()).fold(0.0, |sum, gap| sum + gap);
         residuals.push(("gaps", gaps.sqrt() * self.mesh.extent).into());
         residuals
@@ -132,6 +132,41 @@ impl Draft {
             Some(Node { flown_s: (launch.phase.time - first.phase.time) * TIME_S, ..node })
         };
         Some((decision, (1..self.path.starts.len()).map(node).collect::<Option<_>>()?))
+    }
+
+    /// The same in the mission's direction. Turned about, each segment starts from its end.
+    pub fn given_nodes(&self, context: Context) -> Option<(Decision, Vec<Node>)> {
+        let (system, transfer) = (self.system(context), context.transfer);
+        if !transfer.is_turned() {
+            return self.nodes(context);
+        }
+        let arrival = system.arrival_time(self.path.end());
+        let end = |i: usize| {
+            let with = system.flying(i);
+            let ending = with.fly(&system.leave(i, &self.path.starts[i], &with)?);
+            Some(Transfer::reversed(&Waypoint::new(ending.centre, ending.phase), arrival))
+        };
+        let ends: Vec<_> = (0..=self.mesh.last()).rev().map(end).collect::<Option<_>>()?;
+        let epoch = system.epoch + system.sign() * arrival * TIME_S;
+        let (decision, scale) =
+            transfer.decision(epoch, ends[0].centre, &ends[0].phase, self.flight_time(context));
+        Some((
+            decision,
+            ends[1..].iter().map(|at| transfer.node(at.centre, &at.phase, scale)).collect(),
+        ))
+    }
+
+    /// Holds the end of a rendezvous to the edge of its window, if it has left that or has no other.
+    pub fn pin(&mut self, context: Context) {
+        let (system, meeting) = (self.system(context), context.transfer.meeting.as_ref());
+        let (time, window) =
+            (system.arrival_time(self.path.end()), meeting.and_then(|it| it.window));
+        let due = context.transfer.meeting_time(self.mesh.goal, system.epoch, time);
+        if let Some((due, Window { start, end })) = due.zip(window).filter(|&(due, _)| due != time)
+        {
+            let epoch = system.epoch + system.sign() * due * TIME_S;
+            self.mesh.pin = Some(if epoch - start < end - epoch { start } else { end });
+        }
     }
 
     /// The waypoints of some segments, with the longitude counted on through them.

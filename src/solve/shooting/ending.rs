@@ -25,6 +25,9 @@ impl Draft {
     /// The same, but well on from where it ends now, and with these multipliers. The number of
     /// turns can hardly be cut, so a flight that has too few drives its multipliers up in vain.
     pub fn end_later(&mut self, context: Context, prices: &DVector<f64>) {
+        if !self.mesh.ends_on_a_longitude() {
+            return;
+        }
         let last = self.mesh.last();
         self.path.multipliers[last] = prices.clone();
         if let Some(later) = self.ended_best(context, 0.6 * PI) {
@@ -34,10 +37,13 @@ impl Draft {
     }
 
     fn ended_best(&self, context: Context, least_angle: f64) -> Option<Self> {
+        // In a rendezvous the phase sets the turns, and a miss of that would only draw the end on.
+        (context.transfer.meeting.is_none() || least_angle > 0.0).then_some(())?;
         let (system, last) = (self.system(context), self.mesh.last());
         let (with, mut start) = (system.flying(last), self.path.starts[last].clone());
         start.control[self.mesh.length()] += 2.0 * TAU * system.wavelength();
-        let launch = system.leave(last, &start, &with).filter(|_| self.is_exact())?;
+        let launch =
+            system.leave(last, &start, &with).filter(|_| self.mesh.ends_on_a_longitude())?;
         let log = with.trail(&launch).log;
         let [_, slopes] = system.slopes();
         let cost = |end: &DVector<f64>| slopes.dot(end) + self.path.charge(&system, last, end);
@@ -63,7 +69,8 @@ impl Draft {
     pub fn fit_last(&mut self, context: Context) {
         let fitted = || {
             let (last, mut draft) = (self.mesh.last(), self.clone());
-            let log = self.log(context, last..last + 1).filter(|_| self.is_exact())?;
+            let log =
+                self.log(context, last..last + 1).filter(|_| self.mesh.ends_on_a_longitude())?;
             let (first, end) = (log.first()?, log.last()?);
             let swept = (end.phase.x.q - first.phase.x.q).abs();
             let usual = sweep(
@@ -100,7 +107,8 @@ impl Draft {
     pub fn other_longitudes(&self, context: Context) -> Vec<(f64, f64)> {
         const STRIDE: f64 = FRAC_PI_3;
         let system = self.system(context);
-        let changes: Vec<_> = (-7..=7).map(|i| f64::from(i) * STRIDE).collect();
+        let changes = (-7..=7).filter(|_| self.mesh.ends_on_a_longitude());
+        let changes: Vec<_> = changes.map(|i| f64::from(i) * STRIDE).collect();
         let lengths: Vec<_> = changes.iter().map(|change| change * system.wavelength()).collect();
         let foreseen = self.path.foresee(&system, &lengths);
         let cost =

@@ -1,8 +1,10 @@
 //! Where a transfer's nodes lie, and the units in which the optimiser sees it.
 
+use nalgebra::Vector6;
 use serde::{Deserialize, Serialize};
 
 use super::section::{Cut, DATES, Motion, Section};
+use crate::astro::Epoch;
 use crate::dynamics::{Direction, Throttle};
 use crate::mission::Problem;
 use crate::propagate::Ends;
@@ -73,6 +75,10 @@ pub(super) struct Mesh {
     pub width: f64,
     /// Those that each state carries after its mass.
     pub dates: Vec<Date>,
+    /// The rate at which an exact flight's miss of a rendezvous parts from the averaged one's.
+    pub drift: Vector6<f64>,
+    /// When a rendezvous is held to end.
+    pub pin: Option<Epoch>,
 }
 
 impl Mesh {
@@ -101,6 +107,11 @@ impl Mesh {
             Some(before) => self.sections[before].cut == Cut::Longitude,
             None => self.chart == Chart::Spiral,
         }
+    }
+
+    /// Whether the last segment's length is an angle, with which the cost ripples, and not a time.
+    pub fn ends_on_a_longitude(&self) -> bool {
+        self.arrival().cut == Cut::Longitude && self.arrival().motion == Motion::Exact
     }
 
     /// The number of the first averaged segment.

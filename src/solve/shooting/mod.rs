@@ -5,6 +5,7 @@
 //! its averaged segments for exact ones, [`ending`] moves its final longitude, and [`floor`] keeps
 //! it above the minimum altitude.
 
+mod arrival;
 mod averaging;
 mod cutting;
 mod draft;

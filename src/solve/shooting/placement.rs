@@ -1,15 +1,12 @@
 //! The rule for where nodes go along a flight.
 
 use super::section::Cut;
+use crate::astro::Epoch;
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::astro::{DAY_S, Epoch};
 use crate::propagate::{Propagator, Waypoint};
 use crate::solve::tuning::mesh::{
-    DISTURBED, SPEED_SHARE, SPIRAL_RAD, SWEEP_RAD, TIME_SHARE, TURN_RAD,
+    DISTURBED, LUNAR_RADIAN, SPEED_SHARE, SPIRAL_RAD, SWEEP_RAD, TIME_SHARE, TURN_RAD,
 };
-
-/// The canonical time in which the Moon moves by a radian.
-pub(super) const LUNAR_RADIAN: f64 = 4.35 * DAY_S / TIME_S;
 
 /// The distance from a body, and the angular rate that its gravity gives there.
 #[derive(Clone, Copy)]

@@ -183,6 +183,7 @@ impl<'a> System<'a> {
         let length = start.control.get(mesh.length()).copied();
         let (stop, ahead) = match (end.cut, end.motion, length.map(|length| length * mesh.duration))
         {
+            (Cut::Time(time), _, Some(more)) => (Stop::Time(time + more), time + more - phase.time),
             (Cut::Time(time), ..) | (_, Motion::Averaged, Some(time)) => {
                 (Stop::Time(time), time - phase.time)
             }
@@ -199,10 +200,13 @@ impl<'a> System<'a> {
         (ahead > 0.0).then_some(Launch { epoch: self.epoch, centre, phase, stop, deadline, ends })
     }
 
-    /// What the cost leaves out, as the first state counts the mass from the mesh's guess.
+    /// What the cost leaves out, as the first state's mass and the last one's time count from the mesh's.
     pub(super) fn base_cost(&self) -> f64 {
         match self.mesh.goal {
-            Goal::Time => 0.0,
+            Goal::Time => match self.mesh.arrival().cut {
+                Cut::Time(time) => time / self.mesh.duration,
+                Cut::Longitude => 0.0,
+            },
             Goal::Propellant(_) => {
                 self.sign() * (self.mesh.guess[Unknown::Mass] - 1.0) / self.mass_unit
             }
@@ -275,6 +279,9 @@ impl<'a> System<'a> {
         if segment < self.mesh.last() {
             return [state, costate];
         }
+        if let Cut::Time(time) = section.cut {
+            return [state.push((phase.time - time) / cost), costate.push(-hamiltonian)];
+        }
         let unit = self.sign() * self.longitude_unit();
         [
             state.push((phase.x.q - section.longitude) / unit),
@@ -337,22 +344,6 @@ impl<'a> System<'a> {
         (sound && ending.failure.is_none()).then_some(Arc { first_costate, last_costate, end })
     }
 
-    /// The elements of a last state, as the far orbit gives them.
-    pub(super) fn arrival(&self, state: &DVector<f64>) -> Equinoctial {
-        let section = self.mesh.arrival();
-        let q = section.longitude + self.sign() * state[self.mesh.length()] * self.longitude_unit();
-        let x = Equinoctial { q, ..section.elements(state) };
-        if section.motion == Motion::Exact { self.context.transfer.as_given(x) } else { x }
-    }
-
-    /// By how much a last state is later than its date, as a share of the mesh's duration.
-    pub(super) fn lateness(&self, state: &DVector<f64>) -> Option<f64> {
-        Some(
-            self.mesh.arrival().time(state) / self.mesh.duration
-                - state[self.mesh.place(Date::Far)?],
-        )
-    }
-
     /// The osculating periapsis of a node, about the body that its guard watches.
     pub(super) fn periapsis(&self, section: &Section, state: &DVector<f64>) -> Option<f64> {
         let (guard, mut x) = (section.guard?, section.elements(state));
@@ -410,6 +401,9 @@ impl Chain for System<'_> {
     fn slopes(&self) -> [DVector<f64>; 2] {
         let (sign, duration) = (self.sign(), self.mesh.duration);
         let (parameter, first, place, last) = match self.mesh.goal {
+            Goal::Time if self.mesh.arrival().cut != Cut::Longitude => {
+                (Unknown::Epoch, -sign / TIME_S / duration, self.mesh.length(), 1.0)
+            }
             Goal::Time => (
                 Unknown::Epoch,
                 -sign / TIME_S / duration,
@@ -427,11 +421,7 @@ impl Chain for System<'_> {
     fn conditions(&self, segment: usize, state: &DVector<f64>) -> DVector<f64> {
         let (transfer, section) = (self.context.transfer, &self.mesh.sections[segment]);
         if segment == self.mesh.last() {
-            let misses = transfer.target.misses(&self.arrival(state)) / self.mesh.extent;
-            let mass = if transfer.has_free_mass() { state[MASS] } else { 0.0 };
-            let late = self.lateness(state).map(|late| late * 3.0);
-            return Vec::from_iter([mass].into_iter().chain(misses.iter().copied()).chain(late))
-                .into();
+            return self.misses(state);
         }
         let depth = section.guard.zip(self.periapsis(section, state)).map(|(guard, periapsis)| {
             let floor_km = guard.body.radius_km() + transfer.problem.model.min_altitude_km;
@@ -450,10 +440,7 @@ impl Chain for System<'_> {
     }
 
     fn wavelength(&self) -> f64 {
-        match self.mesh.arrival().motion {
-            Motion::Exact => self.longitude_unit().recip(),
-            Motion::Averaged => f64::INFINITY,
-        }
+        if self.mesh.ends_on_a_longitude() { self.longitude_unit().recip() } else { f64::INFINITY }
     }
 
     fn noise(&self) -> f64 {

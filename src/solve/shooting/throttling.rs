@@ -18,6 +18,10 @@ impl Draft {
     /// A least-time draft, set to burn least in a flight time within these bounds. Propellant is
     /// cheap at first, so the path hardly moves.
     pub fn relaxed(&self, context: Context, allowed: Bounds) -> Option<Self> {
+        FIRST_WORTHS.into_iter().find_map(|worth| self.priced(context, allowed, worth))
+    }
+
+    fn priced(&self, context: Context, allowed: Bounds, worth: f64) -> Option<Self> {
         let (mut mesh, old) = (self.mesh.clone(), self.system(context));
         (mesh.goal, mesh.accuracy) = (Goal::Propellant(allowed), Accuracy::Rough);
         (mesh.throttle, mesh.width) = (Throttle::Smoothed(LEAST_WIDTH), LEAST_WIDTH);
@@ -43,8 +47,8 @@ impl Draft {
                 _ => (dated(state, far, date), Some(MASS)),
             };
             mass.into_iter().for_each(|mass| state[mass] /= mass_unit);
-            let mut control = dated(control, far, 1.0 - FIRST_WORTH);
-            control.rows_mut(0, MASS).scale_mut(FIRST_WORTH);
+            let mut control = dated(control, far, 1.0 - worth);
+            control.rows_mut(0, MASS).scale_mut(worth);
             control[MASS] = -old.sign();
             Start { state, control }
         };
@@ -53,7 +57,9 @@ impl Draft {
         let prices = &mut draft.path.multipliers[self.mesh.last()];
         *prices = dated(prices, prices.len() - usize::from(had_one), 0.1);
         prices[0] = 0.0;
-        draft.joined(context)?.smoothed(context, FIRST_WIDTH)
+        let mut draft = draft.joined(context)?;
+        draft.pin(context);
+        draft.smoothed(context, FIRST_WIDTH)
     }
 
     /// With a smoother throttle, as near this width as it can be carried.

@@ -83,15 +83,15 @@ impl Family {
     /// as it was flown. Otherwise, or if it leaves time unused, it goes by the mission's routes.
     pub fn warm(context: Context, warm: &WarmStart, goal: Goal) -> Vec<Self> {
         let (transfer, routes) = (context.transfer, Route::all(context.transfer, 0));
+        let throttle = if goal == Goal::Time { Throttle::Full } else { Throttle::Switched };
+        let (decision, log) = transfer.retrace(warm, throttle);
         let blank = |route: Route| {
-            let guess = transfer.guess_of(&warm.decision, route.chart())?;
+            let guess = transfer.guess_of(&decision, route.chart())?;
             Some(Self { goal, ..Self::new(route, guess, None) })
         };
-        let throttle = if goal == Goal::Time { Throttle::Full } else { Throttle::Switched };
-        let epoch =
-            blank(Route::Direct).map(|it| transfer.problem.window.start + it.guess[Unknown::Epoch]);
-        let log = epoch.and_then(|epoch| transfer.retrace(warm, epoch, throttle));
-        let Some(log) = log else { return routes.into_iter().filter_map(blank).collect() };
+        let Some(log) = log else {
+            return routes.into_iter().filter_map(blank).filter(|_| goal == Goal::Time).collect();
+        };
         let along = |route: Route| {
             let mut family = blank(route)?;
             let log = route.exact_part(&log, transfer)?;
@@ -115,7 +115,9 @@ impl Family {
             Vec::from_iter(flown.map(|family| Self { stage: Stage::Continuation, ..family }));
         let is_final = (goal == Goal::Time) == (transfer.problem.objective == Objective::Time);
         if families.is_empty() || !is_final || time < longest * (1.0 - SAME_TIME) {
-            families.extend(routes.into_iter().filter_map(along));
+            families.extend(routes.into_iter().filter_map(|route| {
+                along(route).or_else(|| blank(route).filter(|_| goal == Goal::Time))
+            }));
         }
         families
     }
@@ -245,10 +247,14 @@ impl Family {
     fn verify(&mut self, context: Context) -> Result<Step, Cause> {
         let draft = self.refinement.as_ref().map(Refinement::draft);
         let (decision, nodes) =
-            draft.and_then(|draft| draft.nodes(context)).ok_or(Cause::Unflyable)?;
+            draft.and_then(|draft| draft.given_nodes(context)).ok_or(Cause::Unflyable)?;
         let given = &context.transfer.given;
         let objective = if self.goal == Goal::Time { Objective::Time } else { given.objective };
-        let problem = &Problem { objective, ..given.clone() };
+        let mut problem = Problem { objective, ..given.clone() };
+        if objective != given.objective {
+            problem.rendezvous.iter_mut().for_each(|rendezvous| rendezvous.arrival = None);
+        }
+        let problem = &problem;
         let flown = self.proof.extend(problem, &decision, &nodes, SEGMENTS_A_STEP, context.cancel);
         if flown.is_ok() && !self.proof.is_whole(&nodes) {
             return Ok(Step::Going);
@@ -277,6 +283,9 @@ impl Family {
 
     /// Its first node.
     fn decision(&self, context: Context) -> Option<Decision> {
+        if context.transfer.is_turned() {
+            return Some(self.refinement.as_ref()?.draft().given_nodes(context)?.0);
+        }
         let at = context.transfer.leave(&self.guess, self.route.chart(), Regime::Exact)?;
         Some(context.transfer.decision(at.epoch, at.centre, &at.phase, self.time()).0)
     }
@@ -291,7 +300,7 @@ impl Family {
             let draft =
                 if draft.is_exact() { draft.clone() } else { draft.clone().exact(context)? };
             let gain = (self.stage >= Stage::Finish).then_some(draft.gain());
-            Some((draft.nodes(context)?, Some(draft.residuals(context)), gain))
+            Some((draft.given_nodes(context)?, Some(draft.residuals(context)), gain))
         });
         let ((decision, nodes), residuals, gain_left) = match refined {
             Some(refined) => refined,

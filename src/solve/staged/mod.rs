@@ -40,6 +40,8 @@ pub(crate) enum Scope {
     Everywhere,
     /// It only takes up its warm starts.
     WarmStarts,
+    /// It takes them up, and searches only if none of them leads to a transfer.
+    WarmStartsFirst,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -112,7 +114,11 @@ impl Staged {
             Objective::Propellant(allowance) if self.relaxed.is_none() => {
                 Some(Work::Relax(allowance))
             }
-            _ => None,
+            _ => {
+                let last = self.relaxed.as_ref().unwrap_or(&self.schedule);
+                let is_lost = self.scope == Scope::WarmStartsFirst && last.settled().is_none();
+                (is_lost && self.effort == 0.0).then_some(Work::Round(1.0))
+            }
         }
     }
 
@@ -208,11 +214,12 @@ impl Staged {
             Some(Fastest::from(&solution.summary))
         });
         let told = self.priced_starts.iter().find_map(|warm| warm.fastest);
-        self.fastest = own.or(told.filter(|_| self.scope == Scope::WarmStarts));
+        self.fastest = own.or(told.filter(|_| self.scope != Scope::Everywhere));
         let least_s = self.fastest.map_or(0.0, |fastest| fastest.flight_time_s);
 
         let mut relaxed = Schedule::default();
-        if let goal @ Goal::Propellant(allowed) = Goal::of(allowance, least_s)
+        if let goal @ Goal::Propellant(allowed) =
+            Goal::of(&context.transfer.given, allowance, least_s)
             && allowance.longest_s(least_s) >= least_s.max(f64::MIN_POSITIVE)
         {
             let ranked = self.schedule.ranked().into_iter();

@@ -43,6 +43,7 @@ pub(super) struct Refinement {
     pub iterations: u32,
     stalls: u32,
     halvings: u32,
+    calibrations: u32,
     /// The multipliers at the descent's first minimum. Until then the final longitude moves freely.
     fair_prices: Option<DVector<f64>>,
     /// A least-time draft as the continuation left it, to be given more time.
@@ -78,6 +79,7 @@ impl Refinement {
             iterations: 0,
             stalls: 0,
             halvings: 0,
+            calibrations: 0,
             fair_prices: None,
             best: None,
             tried: Vec::new(),
@@ -100,6 +102,10 @@ impl Refinement {
     }
 
     pub fn begin_finish(&mut self, context: Context) -> Result<(), Cause> {
+        if self.iterations == 0 {
+            // An earlier answer that still holds needs no descent.
+            return self.switch(context, Task::Solve);
+        }
         let exact =
             self.draft.clone().exact(context).and_then(|draft| draft.at(context, Accuracy::Fair));
         (self.draft, self.task) = (exact.ok_or(Cause::Unflyable)?, Task::Descend);
@@ -145,6 +151,9 @@ impl Refinement {
         }
         let clear =
             status == Status::Going || self.draft.guard_floor(context).ok_or(Cause::Unflyable)?;
+        if status != Status::Going {
+            self.draft.pin(context);
+        }
         self.stalls += u32::from(status == Status::Stuck);
         let budget = if self.task == Task::Continue { CONTINUATION_BUDGET } else { FINISH_BUDGET };
         match (status, self.task) {
@@ -152,6 +161,7 @@ impl Refinement {
                 self.draft.end_best(context);
                 self.draft = self.draft.sharpened(context, width).ok_or(Cause::Unflyable)?;
             }
+            (Status::Converged, Task::Continue) if self.calibrates(context) => {}
             (Status::Converged, Task::Solve) if clear => return Ok(Step::Done),
             (Status::Converged, Task::Continue)
                 if clear || self.draft.is_settled(context, LAGGING.1) =>
@@ -176,6 +186,11 @@ impl Refinement {
             }
             _ => Cause::EndConditions,
         })
+    }
+
+    fn calibrates(&mut self, context: Context) -> bool {
+        self.calibrations += 1;
+        self.calibrations <= MOST_CALIBRATIONS && self.draft.calibrate(context)
     }
 
     fn switch(&mut self, context: Context, task: Task) -> Result<(), Cause> {

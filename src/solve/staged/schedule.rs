@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::family::{Family, Standing};
 use crate::solve::progress::Stage;
+use crate::solve::search::Route;
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::schedule::*;
 use crate::solve::verdict::Cause;
@@ -165,7 +166,11 @@ impl Schedule {
                 other.estimate.filter(|&other| stands && other < cost)
             };
             let best = self.families.iter().filter_map(ahead).fold(cost, f64::min);
-            let error = if family.route.is_capture() { capture_error } else { SEARCH_ERROR };
+            let error = match family.route {
+                Route::Capture { .. } => capture_error,
+                Route::Direct if transfer.meeting.is_some() => MEETING_ERROR,
+                Route::Direct | Route::Spiral => SEARCH_ERROR,
+            };
             cost <= best * (1.0 + error)
                 && self.round().iter().filter_map(ahead).count() < SHORTLIST
         };

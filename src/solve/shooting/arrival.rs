@@ -1,0 +1,129 @@
+//! The conditions at the far end.
+
+use nalgebra::{DVector, Vector6};
+
+use super::mesh::Date;
+use super::section::{Cut, MASS, Motion};
+use super::system::System;
+use crate::astro::Equinoctial;
+use crate::astro::units::TIME_S;
+use crate::solve::meeting;
+use crate::solve::target::{Residual, Target};
+
+/// A miss of the flight time by a third counts as much as a miss of the whole transfer.
+const LATENESS_WEIGHT: f64 = 3.0;
+
+impl System<'_> {
+    /// The τ of a last state.
+    pub(super) fn arrival_time(&self, state: &DVector<f64>) -> f64 {
+        let section = self.mesh.arrival();
+        match section.cut {
+            Cut::Time(time) => time + state[self.mesh.length()] * self.mesh.duration,
+            Cut::Longitude => section.time(state),
+        }
+    }
+
+    /// The elements of a last state on a spiral, with its longitude.
+    fn elements(&self, state: &DVector<f64>) -> Equinoctial {
+        let section = self.mesh.arrival();
+        let q = section.longitude + self.sign() * state[self.mesh.length()] * self.longitude_unit();
+        Equinoctial { q, ..section.elements(state) }
+    }
+
+    /// Each is scaled to be about one if the transfer had not begun. The mass comes first, and the
+    /// far end's date last.
+    pub(super) fn misses(&self, state: &DVector<f64>) -> DVector<f64> {
+        let transfer = self.context.transfer;
+        let mass = if transfer.has_free_mass() { state[MASS] } else { 0.0 };
+        let place: Vec<f64> = match transfer.meeting {
+            None => (transfer.target.misses(&self.as_given(state)) / self.mesh.extent)
+                .iter()
+                .copied()
+                .collect(),
+            Some(_) => {
+                // A far end that cannot be read is missed by more than any step could bear.
+                let mut miss = self.meeting_miss(state).unwrap_or(Vector6::repeat(1e3));
+                if self.mesh.arrival().cut == Cut::Longitude {
+                    miss[5] /= (0.3 * self.longitude_unit()).clamp(1.0, 10.0 / self.mesh.extent);
+                    miss /= self.mesh.extent;
+                } else {
+                    let delta_v = transfer.forces.acceleration * self.mesh.duration;
+                    miss /= (0.3 * delta_v / self.mesh.arrival().units[3]).min(1.0);
+                }
+                miss.iter().copied().chain([LATENESS_WEIGHT * self.off_the_pin(state)]).collect()
+            }
+        };
+        let late = self.lateness(state).map(|late| LATENESS_WEIGHT * late);
+        Vec::from_iter([mass].into_iter().chain(place).chain(late)).into()
+    }
+
+    /// The same by name, each a share of the far orbit's size or of the flight time.
+    pub(super) fn residuals(&self, state: &DVector<f64>) -> Vec<Residual> {
+        let (transfer, section) = (self.context.transfer, self.mesh.arrival());
+        let mut residuals = transfer.residuals(&self.as_given(state), section.mass(state));
+        if transfer.meeting.is_some() {
+            let names = match section.cut {
+                Cut::Time(_) => ["x", "y", "z", "vx", "vy", "vz"],
+                Cut::Longitude => ["p", "l", "m", "n", "s", "longitude"],
+            };
+            let miss = self.meeting_miss(state).unwrap_or(Vector6::repeat(1.0));
+            residuals.retain(|residual| residual.name == "mass");
+            residuals.splice(..0, names.into_iter().zip(miss.iter().copied()).map(Residual::from));
+        }
+        residuals.extend(self.mesh.pin.map(|_| ("epoch", self.off_the_pin(state)).into()));
+        residuals.extend(self.lateness(state).map(|late| ("flight_time", late).into()));
+        residuals
+    }
+
+    /// Its elements as the far orbit gives them.
+    fn as_given(&self, state: &DVector<f64>) -> Equinoctial {
+        let x = self.elements(state);
+        if self.mesh.arrival().motion == Motion::Exact {
+            self.context.transfer.as_given(x)
+        } else {
+            x
+        }
+    }
+
+    pub(super) fn meeting_miss(&self, state: &DVector<f64>) -> Option<Vector6<f64>> {
+        let (transfer, section, time) =
+            (self.context.transfer, self.mesh.arrival(), self.arrival_time(state));
+        let model = &transfer.problem.model;
+        if section.cut != Cut::Longitude {
+            let met = transfer.meeting.as_ref()?.state(
+                model,
+                section.centre,
+                self.epoch,
+                self.sign() * time,
+            )?;
+            return Some(
+                state.fixed_rows::<6>(0) - Vector6::from(met).component_div(&section.units),
+            );
+        }
+        let (met, mut ours) = (transfer.met(self.epoch, time)?, self.elements(state));
+        if section.motion == Motion::Exact {
+            ours = meeting::mean(model, section.centre, ours);
+        }
+        // An averaged spiral that follows exact segments does not know its phase.
+        let is_phased = self.mesh.first_averaged().is_none_or(|first| first == 0);
+        let mut miss = Target::through(&met, section.mu).misses(&ours).push(ours.q - met.q);
+        if section.motion == Motion::Averaged {
+            miss += self.mesh.drift * time;
+        }
+        miss[5] = if is_phased { meeting::lead(miss[5], 0.0) } else { 0.0 };
+        miss.sum().is_finite().then_some(miss)
+    }
+
+    /// By how much a last state is after the mesh's pin, as a share of its duration.
+    fn off_the_pin(&self, state: &DVector<f64>) -> f64 {
+        let due = |epoch| self.sign() * (epoch - self.epoch) / TIME_S;
+        self.mesh
+            .pin
+            .map_or(0.0, |epoch| (self.arrival_time(state) - due(epoch)) / self.mesh.duration)
+    }
+
+    /// The same after its own date, if it carries one.
+    fn lateness(&self, state: &DVector<f64>) -> Option<f64> {
+        Some(self.arrival_time(state) / self.mesh.duration - state[self.mesh.place(Date::Far)?])
+    }
+}
