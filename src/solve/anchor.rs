@@ -24,8 +24,10 @@ pub(super) struct AnchorPoint {
 
 impl AnchorPoint {
     pub fn launch(&self, stop: Stop, deadline: f64) -> Launch {
-        let ends =
-            Ends { anchor: 0.0, far: if let Stop::Time(time) = stop { time } else { deadline } };
+        let ends = Ends {
+            anchor: 0.0,
+            far: if let Stop::Time(time) = stop { time } else { f64::INFINITY },
+        };
         Launch { epoch: self.epoch, centre: self.centre, phase: self.phase, stop, deadline, ends }
     }
 }

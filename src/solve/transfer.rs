@@ -123,7 +123,7 @@ impl Transfer {
             horizon: given.horizon_s() / TIME_S,
             longest: given.longest_flight_s() / TIME_S,
             likely_longest: given.longest_flight_s() / TIME_S,
-            rough_time: given.rough_burn_time_s() / TIME_S,
+            rough_time: given.rough_flight_s() / TIME_S,
             revolutions: given.rough_revolutions(),
             meeting: None,
             centres: Body::BOTH.map(|body| Centre::new(&problem.model, body)),

@@ -113,7 +113,7 @@ impl<'a> Baseline<'a> {
         Launch {
             // The fastest that it knows is that of the whole transfer.
             warm_starts: vec![WarmStart { fastest: None, ..self.solution.warm_start() }],
-            scope: Scope::WarmStarts,
+            scope: Scope::WarmStartsFirst,
             overrides: self.run.overrides_and(&[]),
             ..Launch::default()
         }

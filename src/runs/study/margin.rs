@@ -89,7 +89,7 @@ impl Margin {
             (_, Scope::WarmStarts) => {
                 self.recipe(index, record, Scope::Everywhere, if was_late { &soonest } else { &[] })
             }
-            (_, Scope::Everywhere) => Ok(None),
+            (_, Scope::Everywhere | Scope::WarmStartsFirst) => Ok(None),
         }
     }
 

@@ -173,8 +173,10 @@ impl<'a> Fitness<'a> {
         // By way of Δv, the cost hardly depends on the mass that a backward flight was given.
         let spent = transfer.delta_v(&Phase { mass: guess[Unknown::Mass], time: 0.0, ..*end }, end);
         let time = transfer.burn_time(spent + left);
+        let limited =
+            |time: f64| time * (transfer.problem.limited_s(time * TIME_S) / (time * TIME_S));
         if !transfer.has_shadow() {
-            return (time, 0.0);
+            return (limited(time), 0.0);
         }
         let epoch = transfer.problem.window.start + guess[Unknown::Epoch];
         let (sky, centre) = (
@@ -189,6 +191,6 @@ impl<'a> Fitness<'a> {
             centre,
             sky,
         );
-        (time + dark, 0.0)
+        (limited(time + dark), 0.0)
     }
 }
