@@ -74,6 +74,13 @@ impl<L: Lanes> Phase<L> {
             + (co.n * co.n + co.s * co.s) * half_d * half_d
     }
 
+    /// λ · dx/dτ, for rates over any variable. H is of degree one in the costates, so this is H.
+    pub fn hamiltonian(&self, rates: &Self) -> L {
+        let pairs = <[L; 6]>::from(self.costate).into_iter().zip(<[L; 6]>::from(rates.x));
+        pairs.fold(self.mass_costate * rates.mass, |sum, (costate, rate)| sum + costate * rate)
+            / rates.time
+    }
+
     /// The same flight: only the ratios of the costates steer.
     pub fn with_costates_scaled(self, factor: L) -> Self {
         let costate = <[L; 6]>::from(self.costate).map(|costate| costate * factor).into();

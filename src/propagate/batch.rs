@@ -17,14 +17,44 @@ pub(super) struct Field<L> {
 
     pub centre: Centre<L>,
     pub ephemeris: Ephemeris<L>,
+    pub power: Power<L>,
+}
+
+/// The share of its first thrust that each lane's engine has in sunlight.
+pub(super) struct Power<L> {
     /// One where the engine runs, and zero where it is off.
     pub running: L,
+    /// As [`Timetable::ageing`](super::timetable::Timetable::ageing) gives it, once a lane ages.
+    ageing: Option<(L, L)>,
+}
+
+impl<L: Lanes> Power<L> {
+    pub fn new(running: L) -> Self {
+        Self { running, ageing: None }
+    }
+
+    pub fn age(&mut self, lane: usize, ageing: Option<(f64, f64)>) {
+        if ageing.is_some() || self.ageing.is_some() {
+            let (zero, (rate, departure)) = (self.running.splat(0.0), ageing.unwrap_or_default());
+            let (rates, departures) = self.ageing.get_or_insert((zero, zero));
+            rates.set(lane, rate);
+            departures.set(lane, departure);
+        }
+    }
+
+    #[inline(always)]
+    fn at(&self, time: L) -> L {
+        match self.ageing {
+            Some((rate, departure)) => self.running * ((time - departure) * rate).exp(),
+            None => self.running,
+        }
+    }
 }
 
 impl<L: Lanes> Field<L> {
     /// Over τ.
     pub fn flow(&self, phase: &Phase<L>) -> Flow<L> {
-        let sky = self.ephemeris.positions(phase.time);
+        let (sky, power) = (self.ephemeris.positions(phase.time), self.power.at(phase.time));
         match self.regime {
             Regime::Exact | Regime::Cartesian => flow(
                 phase,
@@ -32,11 +62,9 @@ impl<L: Lanes> Field<L> {
                 &self.forces,
                 &self.centre,
                 &sky,
-                self.running,
+                power,
             ),
-            Regime::Averaged => {
-                averaged_flow(phase, &self.forces, &self.centre, &sky, self.running)
-            }
+            Regime::Averaged => averaged_flow(phase, &self.forces, &self.centre, &sky, power),
         }
     }
 
@@ -57,9 +85,10 @@ impl<L: Lanes> Field<L> {
             || {
                 let radius = PrimerForm::unpack(phase).position.norm();
                 let pace = radius * (radius / self.centre.mu).sqrt();
-                let sky = self.ephemeris.positions(phase.time);
-                *rates = PrimerForm::rates(phase, &self.forces, &self.centre, &sky, self.running)
-                    .scaled(pace);
+                let (sky, power) =
+                    (self.ephemeris.positions(phase.time), self.power.at(phase.time));
+                *rates =
+                    PrimerForm::rates(phase, &self.forces, &self.centre, &sky, power).scaled(pace);
             },
         );
     }
@@ -70,11 +99,11 @@ impl<L: Lanes> Field<L> {
             #[inline(always)]
             || {
                 let place = Place::new(&phase.x, self.centre.mu);
-                let sky = self.ephemeris.positions(phase.time);
+                let (sky, power) =
+                    (self.ephemeris.positions(phase.time), self.power.at(phase.time));
                 let pace = place.radius * place.k * place.over_eta.sqrt();
-                *rates = flow(phase, &place, &self.forces, &self.centre, &sky, self.running)
-                    .rates
-                    .scaled(pace);
+                *rates =
+                    flow(phase, &place, &self.forces, &self.centre, &sky, power).rates.scaled(pace);
             },
         );
     }
@@ -85,8 +114,9 @@ impl<L: Lanes> Field<L> {
             #[inline(always)]
             || {
                 let pace = phase.time.splat(0.1 / self.forces.acceleration);
-                let sky = self.ephemeris.positions(phase.time);
-                *rates = averaged_flow(phase, &self.forces, &self.centre, &sky, self.running)
+                let (sky, power) =
+                    (self.ephemeris.positions(phase.time), self.power.at(phase.time));
+                *rates = averaged_flow(phase, &self.forces, &self.centre, &sky, power)
                     .rates
                     .scaled(pace);
             },
@@ -117,7 +147,7 @@ impl<L: Lanes> Batch<L> {
         let (centre, ephemeris) = (Centre::zero(zero), Ephemeris::new(zero, forces.sign));
         let phase = Phase::zero(zero);
         Self {
-            field: Field { forces, regime, centre, ephemeris, running: zero + 1.0 },
+            field: Field { forces, regime, centre, ephemeris, power: Power::new(zero + 1.0) },
             phase,
             stages: [phase; STAGES],
             change: phase,
@@ -137,6 +167,19 @@ impl<L: Lanes> Batch<L> {
 
     pub fn rates(&self) -> &Phase<L> {
         &self.stages[0]
+    }
+
+    /// What a running engine takes off the Hamiltonian at the present phase.
+    pub fn engines_worth(&mut self) -> L {
+        let running = self.field.power.running;
+        let [off, on] = [0.0, 1.0].map(|state| {
+            let mut rates = self.phase;
+            self.field.power.running = running.splat(state);
+            self.field.rates(&self.phase, &mut rates);
+            self.phase.hamiltonian(&rates)
+        });
+        self.field.power.running = running;
+        off - on
     }
 
     /// Tries a step. Returns the factor by which it could have been longer within `tolerance`.

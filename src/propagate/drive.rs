@@ -7,6 +7,7 @@ use super::batch::{Batch, Stride};
 use super::events::Monitors;
 use super::rules::Rules;
 use super::step::{Event, Plan, Reach, StepControl};
+use super::timetable::Timetable;
 use super::{Ending, Failure, Launch, Propagator, Regime, Waypoint};
 use crate::astro::Body;
 use crate::astro::units::TIME_S;
@@ -37,7 +38,7 @@ struct Driver<'a, L> {
     queue: &'a mut dyn Queue,
     formation: Formation,
     batch: Batch<L>,
-    controls: Vec<Option<StepControl>>,
+    controls: Vec<Option<StepControl<'a>>>,
 }
 
 /// Flies until the queue is empty. `zero` picks the kind of lanes.
@@ -73,9 +74,21 @@ impl<L: Lanes> Driver<'_, L> {
             && let Some((job, launch)) = self.queue.next()
         {
             self.load(lane, launch.centre, &launch.phase);
-            self.batch.field.running.set(lane, 1.0);
-            self.controls[lane] = Some(StepControl::new(job, &launch, self.rules.regime));
+            let mut timetable = self.propagator.timetable(&launch);
+            if let (Some(own), Some(leaders)) = (&mut timetable, self.leaders_timetable()) {
+                own.stretch = leaders.stretch;
+            }
+            let control = StepControl::new(job, &launch, self.rules.regime, timetable);
+            self.batch.field.power.running.set(lane, control.running());
+            self.batch.field.power.age(lane, timetable.and_then(|timetable| timetable.ageing()));
+            self.controls[lane] = Some(control);
         }
+    }
+
+    /// Followers meet the leader's edges in the leader's order, each at its own time.
+    fn leaders_timetable(&self) -> Option<&Timetable<'_>> {
+        let leader = self.controls[0].as_ref().filter(|_| self.formation == Formation::Together);
+        leader?.timetable.as_ref()
     }
 
     fn load(&mut self, lane: usize, body: Body, phase: &Phase) {
@@ -113,7 +126,7 @@ impl<L: Lanes> Driver<'_, L> {
     fn plan(&mut self, monitors: &Monitors<L>, stride: &mut Stride<L>) -> u32 {
         let cancelled = self.propagator.cancel.load(Ordering::Relaxed);
         let (mut stepping, mut leader) = (0, None);
-        let mut switching = 0;
+        let (mut switching, mut crossing) = (0, 0);
         for lane in 0..L::WIDTH {
             let Some(control) = &mut self.controls[lane] else { continue };
             control.observe(monitors, lane, &self.rules);
@@ -148,11 +161,15 @@ impl<L: Lanes> Driver<'_, L> {
                 Plan::ChangeCentre => self.change_centre(lane),
                 Plan::Settle => self.settle(lane),
                 Plan::Switch => switching |= 1 << lane,
+                Plan::Cross => crossing |= 1 << lane,
                 Plan::Amend => self.flip(lane),
             }
         }
         if switching != 0 {
             self.switch(switching);
+        }
+        if crossing != 0 {
+            self.cross(crossing, monitors);
         }
         if matches!(leader, Some(Plan::Settle)) {
             self.batch.field.regime = Regime::Exact;
@@ -173,7 +190,7 @@ impl<L: Lanes> Driver<'_, L> {
     fn flip(&mut self, lane: usize) {
         if let Some(control) = &mut self.controls[lane] {
             control.switch.flip();
-            self.batch.field.running.set(lane, f64::from(u8::from(control.switch.running)));
+            self.batch.field.power.running.set(lane, control.running());
         }
     }
 
@@ -192,6 +209,28 @@ impl<L: Lanes> Driver<'_, L> {
             phase = phase.moved(self.batch.rates(), -slivers + slivers.get(0));
         }
         self.batch.phase = phase;
+    }
+
+    /// Takes these lanes to the edges of their forced coasts by Euler's method, and across.
+    fn cross(&mut self, lanes: u32, monitors: &Monitors<L>) {
+        let lanes = (0..L::WIDTH).filter(|lane| lanes >> lane & 1 == 1);
+        let (reach, mut slivers) = (Reach::Towards(Event::Limit), monitors.time.value.splat(0.0));
+        for lane in lanes.clone() {
+            let Some(control) = &self.controls[lane] else { continue };
+            slivers.set(lane, control.length(reach, monitors, lane, &self.rules));
+        }
+        self.batch.phase = self.batch.phase.moved(self.batch.rates(), slivers);
+        let leaders = self.leaders_timetable().map(Timetable::next_stretch);
+        let worth = self.batch.engines_worth();
+        for lane in lanes {
+            let Some(control) = &mut self.controls[lane] else { continue };
+            let Some(timetable) = &mut control.timetable else { continue };
+            let next = leaders.unwrap_or_else(|| timetable.next_stretch());
+            let lost = timetable.stretch.duty_cycle - next.duty_cycle;
+            timetable
+                .cross(next, if control.switch.running { lost * worth.get(lane) } else { 0.0 });
+            self.batch.field.power.running.set(lane, control.running());
+        }
     }
 
     fn settle(&mut self, lane: usize) {
@@ -235,7 +274,7 @@ impl<L: Lanes> Driver<'_, L> {
             return;
         };
         let Ending { centre, phase, .. } = control.ending(self.phase_after(0, step), None);
-        let running = control.switch.running;
+        let running = control.running() > 0.0;
         let clearances =
             monitors.edges.map_or([PI; 4], |edges| edges.map(|e| e.clearance.value.get(0)));
         if let Some(log) = self.queue.log() {

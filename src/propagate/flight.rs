@@ -93,7 +93,7 @@ pub(crate) struct Waypoint {
     pub phase: Phase,
     /// The angle by which it is clear of the centre's penumbra and umbra, then the other body's.
     pub clearances: [f64; 4],
-    /// Whether the engine is on from here, as far as the sunlight lets it.
+    /// Whether the switch and the limits have the engine on from here, as far as the sunlight lets it.
     pub running: bool,
 }
 

@@ -16,6 +16,7 @@ mod rules;
 mod step;
 mod switch;
 mod tableau;
+mod timetable;
 
 pub(crate) use drive::Queue;
 pub(crate) use flight::{Ending, Ends, Failure, Launch, Stop, Trail, Waypoint};

@@ -5,11 +5,12 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use fearless_simd::{Level, Simd};
 use rayon::prelude::*;
 
-use super::batch::Field;
+use super::batch::{Field, Power};
 use super::centre_change::change_centre;
 use super::drive::{Formation, Queue, drive};
 use super::ephemeris::Ephemeris;
 use super::step::StepControl;
+use super::timetable::Timetable;
 use super::{Ending, Launch, Trail, Waypoint};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch, State};
@@ -40,7 +41,6 @@ pub(crate) enum Precision {
 pub(crate) struct Propagator<'a> {
     pub model: &'a Model,
     pub forces: Forces,
-    #[allow(dead_code)]
     pub operations: Option<&'a Operations>,
     pub regime: Regime,
     /// Needed if the forces need the sky.
@@ -177,7 +177,7 @@ impl<'a> Propagator<'a> {
         formation: Formation,
         log: Option<&mut Vec<Waypoint>>,
     ) -> Ending {
-        let mut last = StepControl::new(0, launch, self.regime).ending(launch.phase, None);
+        let mut last = StepControl::new(0, launch, self.regime, None).ending(launch.phase, None);
         let (launches, finish) = (std::iter::once((0, *launch)), |_, ending| last = ending);
         self.run(&mut Jobs { launches, finish, log }, formation);
         last
@@ -217,21 +217,36 @@ impl<'a> Propagator<'a> {
             regime: self.regime,
             centre: *self.centre(centre),
             ephemeris,
-            running: 1.0,
+            power: Power::new(1.0),
         }
     }
 
     /// The Hamiltonian and the rates at one point of a flight whose τ is zero at `epoch`.
     pub fn flow(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Flow {
+        self.switched_field(epoch, centre, phase).flow(phase)
+    }
+
+    fn switched_field(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Field<f64> {
         let is_off =
             self.forces.throttle == Throttle::Switched && self.switching(centre, phase) > 0.0;
-        let running = f64::from(u8::from(!is_off));
-        Field { running, ..self.field(epoch, centre, phase.time) }.flow(phase)
+        let power = Power::new(f64::from(u8::from(!is_off)));
+        Field { power, ..self.field(epoch, centre, phase.time) }
+    }
+
+    /// `None` where there are no operating limits.
+    pub(super) fn timetable(&self, launch: &Launch) -> Option<Timetable<'a>> {
+        let operations = self.operations.filter(|operations| !operations.is_unlimited())?;
+        Some(Timetable::new(operations, launch, self.forces.sign, self.regime))
     }
 
     /// The Hamiltonian as a flight starts. Unlike [`Self::flow`], it heeds the operating limits.
     pub fn hamiltonian(&self, at: &Launch) -> f64 {
-        self.flow(at.epoch, at.centre, &at.phase).hamiltonian
+        let mut field = self.switched_field(at.epoch, at.centre, &at.phase);
+        if let Some(timetable) = self.timetable(at) {
+            field.power.running *= timetable.stretch.duty_cycle;
+            field.power.age(0, timetable.ageing());
+        }
+        field.flow(&at.phase).hamiltonian
     }
 
     /// The switching function, 1 − V/ρ, which is negative where thrust is worth its propellant.

@@ -6,6 +6,7 @@ use super::eclipse::Outlook;
 use super::events::{Monitor, Monitors};
 use super::rules::Rules;
 use super::switch::{Advice, Switch};
+use super::timetable::Timetable;
 use super::{Ending, Failure, Launch, Regime, Stop};
 use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Epoch};
@@ -23,6 +24,8 @@ const LEAST_MASS: f64 = 0.005;
 pub(super) enum Event {
     Stop,
     CentreChange,
+    /// The edge of a forced coast.
+    Limit,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -52,11 +55,13 @@ pub(super) enum Plan {
     Switch,
     /// Switch it just here.
     Amend,
+    /// Cross the edge of a forced coast that is all but here.
+    Cross,
     Fail(Failure),
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct StepControl {
+pub(super) struct StepControl<'a> {
     pub job: usize,
     pub epoch: Epoch,
     pub centre: Body,
@@ -65,6 +70,7 @@ pub(super) struct StepControl {
     /// Whole turns taken off the longitude, in radians.
     pub wound: f64,
     pub switch: Switch,
+    pub timetable: Option<Timetable<'a>>,
     stop: Stop,
     deadline: f64,
     origin: f64,
@@ -84,8 +90,13 @@ pub(super) struct StepControl {
     deepest: f64,
 }
 
-impl StepControl {
-    pub fn new(job: usize, launch: &Launch, regime: Regime) -> Self {
+impl<'a> StepControl<'a> {
+    pub fn new(
+        job: usize,
+        launch: &Launch,
+        regime: Regime,
+        timetable: Option<Timetable<'a>>,
+    ) -> Self {
         let mut control = Self {
             job,
             epoch: launch.epoch,
@@ -93,6 +104,7 @@ impl StepControl {
             patch: None,
             wound: 0.0,
             switch: Switch::NEW,
+            timetable,
             stop: launch.stop,
             deadline: launch.deadline,
             origin: 0.0,
@@ -109,6 +121,12 @@ impl StepControl {
         };
         control.begin_arc(launch.centre, launch.phase.x.q);
         control
+    }
+
+    /// The share of the time for which the engine is on.
+    pub fn running(&self) -> f64 {
+        let allowed = self.timetable.as_ref().map_or(1.0, |timetable| timetable.stretch.duty_cycle);
+        if self.switch.running { allowed } else { 0.0 }
     }
 
     pub fn begin_arc(&mut self, centre: Body, q: f64) {
@@ -218,6 +236,9 @@ impl StepControl {
             (Event::Stop, Stop::Longitude { q, .. }, true) if self.sweep.is_none() => {
                 rising(&monitors.longitude, q - self.wound, rules.sign)
             }
+            (Event::Limit, ..) => {
+                rising(&monitors.time, self.timetable.as_ref()?.next_edge()?, 1.0)
+            }
             (Event::CentreChange, _, false) => {
                 rising(&monitors.range, rules.centre_change, -1.0 / rules.centre_change)
             }
@@ -277,12 +298,15 @@ impl StepControl {
             }
         }
 
-        // A switch that lies beyond the stop never happens.
-        let stop = self.monitor(Event::Stop, monitors, lane, rules);
-        let overshot = stop.is_some_and(|stop| stop.value > 0.0) && self.last_step != 0.0;
+        // A switch or a limit that lies beyond another event must wait for it.
+        let is_past = |event| {
+            self.monitor(event, monitors, lane, rules).is_some_and(|monitor| monitor.value > 0.0)
+                && self.last_step != 0.0
+        };
+        let overshot = || is_past(Event::Stop) || is_past(Event::Limit);
         let advice = monitors.margin.map(|_| self.switch.advice(rules.landing_margin));
         match advice {
-            Some(Advice::Amend | Advice::Switch) if overshot => {}
+            Some(Advice::Amend | Advice::Switch) if overshot() => {}
             Some(Advice::Amend) => return Plan::Amend,
             Some(Advice::Switch) => return Plan::Switch,
             Some(Advice::Step(back)) if back < 0.0 => {
@@ -295,24 +319,36 @@ impl StepControl {
             _ => {}
         }
 
-        for (event, there) in
-            [(Event::Stop, Plan::Arrive), (Event::CentreChange, Plan::ChangeCentre)]
-        {
+        for (event, there) in [
+            (Event::Limit, Plan::Cross),
+            (Event::Stop, Plan::Arrive),
+            (Event::CentreChange, Plan::ChangeCentre),
+        ] {
             let Some(Monitor { value, rate }) = self.monitor(event, monitors, lane, rules) else {
                 continue;
             };
             let rough = match event {
                 Event::Stop => matches!(self.stop, Stop::Depth(_)),
-                _ => L::SINGLE,
+                Event::CentreChange => L::SINGLE,
+                Event::Limit => false,
+            };
+            let rounding = match event {
+                Event::Limit if L::SINGLE => {
+                    2.0 * f64::from(f32::EPSILON) * monitors.time.value.get(lane)
+                }
+                _ => 0.0,
             };
             let reached = match rough {
                 true => value > -ROUGHLY,
                 false => {
-                    value.abs() < rules.landing_margin * rate
+                    value.abs() < rules.landing_margin * rate + rounding
                         || value > 0.0 && self.last_step == 0.0
                 }
             };
             if reached {
+                if event == Event::Limit && (is_past(Event::Stop) || is_past(Event::CentreChange)) {
+                    continue;
+                }
                 return there;
             }
             if value > 0.0 {
@@ -382,14 +418,7 @@ impl StepControl {
         self.settle(phase.x.q);
         phase.x.q += self.wound;
         let Self { centre, lowest, nearest, deepest, .. } = self;
-        Ending {
-            failure,
-            centre,
-            phase,
-            lowest,
-            nearest,
-            deepest,
-            end_costates: Default::default(),
-        }
+        let end_costates = self.timetable.map(|it| it.end_costates(&phase)).unwrap_or_default();
+        Ending { failure, centre, phase, lowest, nearest, deepest, end_costates }
     }
 }

@@ -2,9 +2,11 @@
 
 use std::array::from_fn;
 use std::f64::consts::{FRAC_PI_2, PI};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::edges::{Edge, Passage, View};
+use super::limits::Limits;
 use super::primer::{Packed, Point};
 use crate::astro::{Body, DAY_S, Epoch, local_axes};
 use crate::cartesian::collocation::{POINTS, Step, fractions};
@@ -44,6 +46,7 @@ impl Pace {
 pub(super) struct Flight<'a> {
     problem: &'a Problem,
     anchor_epoch: Epoch,
+    limits: Arc<Limits>,
     pub flown_s: f64,
     pub centre: Body,
     pub point: Point,
@@ -61,6 +64,7 @@ impl<'a> Flight<'a> {
         Ok(Self {
             problem,
             anchor_epoch: decision.epoch,
+            limits: Limits::new(problem, decision).into(),
             flown_s: 0.0,
             centre: decision.centre,
             point,
@@ -71,7 +75,12 @@ impl<'a> Flight<'a> {
 
     /// The same flight, from a later node.
     pub fn restarted_at(&self, node: &Node) -> Self {
-        Self { flown_s: node.flown_s, centre: node.centre, point: Point::at_node(node), ..*self }
+        Self {
+            flown_s: node.flown_s,
+            centre: node.centre,
+            point: Point::at_node(node),
+            ..self.clone()
+        }
     }
 
     /// Takes up a node's steering without moving to it.
@@ -129,7 +138,8 @@ impl<'a> Flight<'a> {
         let edges = (phases.iter().map(|&(body, phase)| Edge::Shadow(body, phase)))
             .chain(self.sphere())
             .chain((self.problem.objective != Objective::Time).then_some(switch));
-        let power = f64::from(u8::from(running));
+        let (allowed, change_s) = self.limits.allow(self.flown_s);
+        let (power, end_s) = (f64::from(u8::from(running && allowed)), end_s.min(change_s));
 
         let mut length_s = self.stride_s[pace as usize];
         for _ in 0..MAX_TRIES {
@@ -173,6 +183,8 @@ impl<'a> Flight<'a> {
         for (sky, (share, _)) in skies.iter_mut().zip(clock) {
             *sky = self.sky(self.flown_s + length_s * share)?;
         }
+        let powers =
+            clock.map(|(share, _)| power * self.limits.strength(self.flown_s + length_s * share));
         let gravity = Gravity::new(&self.problem.model, self.centre);
         let view = |k: usize, point: &Point| self.view(point, &skies[k]);
         let rate = |k: usize, packed: &Packed| {
@@ -182,7 +194,7 @@ impl<'a> Flight<'a> {
                 .filter(|&&(_, phase)| phase != Phase::Clear)
                 .map(|&(body, phase)| view(k, &point).discs(body).sunlight(phase))
                 .fold(Sunlight::FULL, std::ops::Mul::mul);
-            point.rates(self.problem, &gravity, &skies[k], light, power).pack()
+            point.rates(self.problem, &gravity, &skies[k], light, powers[k]).pack()
                 * (length_s * clock[k].1)
         };
         Ok(Step::take(&self.point.pack(), &self.point.scale(&gravity), rate).map(|step| {

@@ -2,6 +2,7 @@
 
 mod edges;
 mod flight;
+mod limits;
 mod marks;
 mod primer;
 

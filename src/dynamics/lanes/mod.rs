@@ -50,6 +50,19 @@ pub(crate) trait Lanes:
         self.splat(1.0) / self
     }
 
+    /// Good to a few roundings within ±2, and to 1e-8 within ±15.
+    #[inline(always)]
+    fn exp(self) -> Self {
+        let (sixteenth, mut sum) = (self * 0.0625, self.splat(1.0));
+        for term in (1..=10).rev() {
+            sum = sum * sixteenth * (1.0 / f64::from(term)) + 1.0;
+        }
+        for _ in 0..4 {
+            sum = sum * sum;
+        }
+        sum
+    }
+
     /// The polynomial with these coefficients, by rising powers.
     #[inline(always)]
     fn polynomial(self, coefficients: &[f64]) -> Self {

@@ -228,8 +228,11 @@ impl Trajectory {
     fn just_before(&self, before: &Waypoint, switch: &Waypoint) -> Waypoint {
         let rates =
             self.transfer.exact().flow(self.anchor_epoch, switch.centre, &switch.phase).rates;
-        let step = f64::min(SWITCH_S / TIME_S, 0.5 * (switch.phase.time - before.phase.time));
-        Waypoint { phase: switch.phase.moved(&rates, -step), running: before.running, ..*switch }
+        let mut phase = switch.phase.moved(&rates, -SWITCH_S / TIME_S);
+        if !before.running {
+            phase.mass = before.phase.mass;
+        }
+        Waypoint { phase, running: before.running, ..*switch }
     }
 
     /// Adds samples between two while the thrust turns quickly there.

@@ -1,0 +1,188 @@
+//! The operating limits along one flight: where they change, and what their dates are worth.
+
+use super::{Ends, Launch, Regime};
+use crate::astro::units::TIME_S;
+use crate::astro::{DAY_S, Epoch};
+use crate::dynamics::{Operations, Phase, Routine};
+
+/// An averaged spiral averages over routine coasts up to this long, as it does over eclipses.
+const AVERAGED_COAST_S: f64 = DAY_S;
+
+/// What an instant counts from.
+#[derive(Clone, Copy, Debug)]
+enum Origin {
+    /// The epoch at which τ is zero.
+    Epoch,
+    Anchor,
+    Far,
+}
+
+/// An instant that moves with its origin, so that each of several neighbours has its own.
+#[derive(Clone, Copy, Debug)]
+struct Instant {
+    origin: Origin,
+    /// In τ.
+    offset: f64,
+}
+
+/// A span of forward time, in seconds from its origin, and the share of it left to the engine.
+struct Rest {
+    origin: Origin,
+    span_s: [f64; 2],
+    duty_cycle: f64,
+}
+
+/// A part of a flight with no edge of a forced coast inside it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stretch {
+    /// Zero in a forced coast.
+    pub duty_cycle: f64,
+    end: Option<Instant>,
+}
+
+/// One lane's place among the limits.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Timetable<'a> {
+    operations: &'a Operations,
+    sign: f64,
+    regime: Regime,
+    epoch: Epoch,
+    ends: Ends,
+    pub stretch: Stretch,
+    /// What the edges so far have added to the costates of `ends`.
+    jumps: Ends,
+    /// λ_m m at the launch.
+    first_mass_value: f64,
+}
+
+impl<'a> Timetable<'a> {
+    pub fn new(operations: &'a Operations, launch: &Launch, sign: f64, regime: Regime) -> Self {
+        let Launch { epoch, ends, phase, .. } = *launch;
+        let mut timetable = Self {
+            operations,
+            sign,
+            regime,
+            epoch,
+            ends,
+            stretch: Stretch { duty_cycle: 1.0, end: None },
+            jumps: Ends::default(),
+            first_mass_value: phase.mass_costate * phase.mass,
+        };
+        timetable.stretch = timetable.stretch_from(phase.time);
+        timetable
+    }
+
+    /// The τ at which the present stretch ends.
+    #[inline(always)]
+    pub fn next_edge(&self) -> Option<f64> {
+        self.stretch.end.map(|end| self.time(end))
+    }
+
+    pub fn next_stretch(&self) -> Stretch {
+        self.next_edge().map_or(self.stretch, |time| self.stretch_from(time))
+    }
+
+    /// Enters the next stretch. The costate of the edge's origin jumps as the Hamiltonian does.
+    pub fn cross(&mut self, next: Stretch, jump: f64) {
+        if let Some(end) = std::mem::replace(&mut self.stretch, next).end {
+            self.jumps = add(self.jumps, end.origin, jump);
+        }
+    }
+
+    /// The engine's power goes as exp(rate (τ − departure)). `None` if it does not age, or if the
+    /// departure is not known.
+    pub fn ageing(&self) -> Option<(f64, f64)> {
+        let rate = -self.sign * self.operations.decay_per_s() * TIME_S;
+        let departure = self.time_of(self.terminals().0);
+        (rate != 0.0 && departure.is_finite()).then_some((rate, departure))
+    }
+
+    /// How much the costates of the ends have changed by this point of the flight. For ageing that
+    /// goes as the integral of what the engine is worth, which is the fall in λ_m m.
+    pub fn end_costates(&self, phase: &Phase) -> Ends {
+        let Some((rate, _)) = self.ageing() else { return self.jumps };
+        let gain = phase.mass_costate * phase.mass - self.first_mass_value;
+        add(self.jumps, self.terminals().0, rate * gain)
+    }
+
+    /// The departure and the arrival.
+    fn terminals(&self) -> (Origin, Origin) {
+        if self.sign > 0.0 { (Origin::Anchor, Origin::Far) } else { (Origin::Far, Origin::Anchor) }
+    }
+
+    #[inline(always)]
+    fn time_of(&self, origin: Origin) -> f64 {
+        match origin {
+            Origin::Epoch => 0.0,
+            Origin::Anchor => self.ends.anchor,
+            Origin::Far => self.ends.far,
+        }
+    }
+
+    #[inline(always)]
+    fn time(&self, instant: Instant) -> f64 {
+        self.time_of(instant.origin) + instant.offset
+    }
+
+    fn stretch_from(&self, time: f64) -> Stretch {
+        let mut stretch = Stretch { duty_cycle: 1.0, end: None };
+        let mut soonest = f64::INFINITY;
+        for Rest { origin, span_s, duty_cycle } in self.rests_near(time) {
+            let edges = span_s.map(|at_s| Instant { origin, offset: self.sign * at_s / TIME_S });
+            let [from, to] = edges.map(|edge| self.time(edge) <= time);
+            if from != to {
+                stretch.duty_cycle *= duty_cycle;
+            }
+            for edge in edges {
+                if time < self.time(edge) && self.time(edge) < soonest {
+                    (soonest, stretch.end) = (self.time(edge), Some(edge));
+                }
+            }
+        }
+        stretch
+    }
+
+    /// The first and last coasts run on outside the flight, so that no edge lies on its ends.
+    fn rests_near(&self, time: f64) -> impl Iterator<Item = Rest> {
+        let Operations { first_coast_s, last_coast_s, coasts, every, .. } = self.operations;
+        let (departure, arrival) = self.terminals();
+        let coast = |origin, span_s| Rest { origin, span_s, duty_cycle: 0.0 };
+        let at_ends = [
+            (*first_coast_s > 0.0).then(|| coast(departure, [f64::NEG_INFINITY, *first_coast_s])),
+            (*last_coast_s > 0.0).then(|| coast(arrival, [-last_coast_s, f64::INFINITY])),
+        ];
+        let dated = coasts.iter().map(move |span| {
+            coast(Origin::Epoch, [span.start - self.epoch, span.end - self.epoch])
+        });
+        (at_ends.into_iter().flatten())
+            .filter(|rest| self.time_of(rest.origin).is_finite())
+            .chain(dated)
+            .chain(every.iter().flat_map(move |routine| self.routine_near(routine, time)))
+    }
+
+    /// Its coasts on either side of this τ, or else their average.
+    fn routine_near(&self, routine: &Routine, time: f64) -> Vec<Rest> {
+        let Routine { period_s, coast_s, from } = *routine;
+        let from_s = from.map(|from| from - self.epoch);
+        let origin = if from.is_some() { Origin::Epoch } else { self.terminals().0 };
+        let since_s = self.sign * (time - self.time_of(origin)) * TIME_S - from_s.unwrap_or(0.0);
+        if !since_s.is_finite() || self.regime == Regime::Averaged && coast_s <= AVERAGED_COAST_S {
+            let span_s = [from_s.unwrap_or(f64::NEG_INFINITY), f64::INFINITY];
+            return vec![Rest { origin: Origin::Epoch, span_s, duty_cycle: routine.duty_cycle() }];
+        }
+        let first = ((since_s / period_s).floor() - 1.0).max(1.0);
+        let coast = |later: u8| {
+            let end_s = from_s.unwrap_or(0.0) + (first + f64::from(later)) * period_s;
+            Rest { origin, span_s: [end_s - coast_s, end_s], duty_cycle: 0.0 }
+        };
+        (0..4).map(coast).collect()
+    }
+}
+
+fn add(ends: Ends, origin: Origin, change: f64) -> Ends {
+    match origin {
+        Origin::Epoch => ends,
+        Origin::Anchor => Ends { anchor: ends.anchor + change, ..ends },
+        Origin::Far => Ends { far: ends.far + change, ..ends },
+    }
+}
