@@ -15,6 +15,8 @@ use common::{Timed, median, peak_memory};
 
 /// The share by which more effort must shorten a transfer for that to count.
 const WORTHWHILE: f64 = 0.002;
+/// The multiples of the least time that the missions are allowed, in turn.
+const FACTORS: [f64; 5] = [1.02, 1.1, 1.3, 1.5, 2.0];
 
 #[derive(Parser)]
 struct Arguments {
@@ -26,6 +28,9 @@ struct Arguments {
     count: u64,
     #[arg(long)]
     set: Vec<Override>,
+    /// Seek the least propellant, within 1.02 to 2 times the least time.
+    #[arg(long, conflicts_with = "against_effort")]
+    propellant: bool,
     #[arg(long)]
     against_effort: Option<f64>,
     /// Cut a solve off after this long, and count it as failed. More effort gets as much more time.
@@ -48,6 +53,12 @@ enum Kind {
 }
 
 impl Arguments {
+    fn changes(&self, number: u64) -> Vec<Override> {
+        let factor = FACTORS[number as usize % FACTORS.len()];
+        let objective = self.propellant.then(|| Override::new("objective.within_factor", factor));
+        objective.into_iter().chain(self.set.iter().cloned()).collect()
+    }
+
     /// The text of a mission, and whether it has shadow once `--set` is applied.
     fn draw(&self, number: u64) -> (String, bool) {
         let (text, shadow) = match self.kind {
@@ -74,7 +85,7 @@ struct Trial {
 impl Trial {
     fn run(arguments: &Arguments, number: u64) -> Result<Self, apolune::MissionError> {
         let (text, shadow) = arguments.draw(number);
-        let mission = Mission::from_ron(&text)?.with(&arguments.set)?;
+        let mission = Mission::from_ron(&text)?.with(&arguments.changes(number))?;
         let solve = |mission: &Mission, limit_s, label: &str| {
             let run = Timed::solve(mission, limit_s);
             match &run {

@@ -14,7 +14,7 @@ macro_rules! bundle {
 }
 
 /// The paper's four come first.
-pub(crate) const BUNDLED: [Bundled; 19] = bundle!["../../missions/":
+pub(crate) const BUNDLED: [Bundled; 23] = bundle!["../../missions/":
     "gateway-to-llo",
     "llo-to-gateway",
     "gateway-to-leo",
@@ -27,6 +27,10 @@ pub(crate) const BUNDLED: [Bundled; 19] = bundle!["../../missions/":
     "tug-gateway-to-llo",
     "halo-to-llo",
     "gto-to-halo",
+    "halo-to-halo",
+    "gateway-to-llo-coasting",
+    "gto-to-geo-coasting",
+    "gto-to-slot",
     "leo-raise",
     "comsat-to-geo",
     "geo-disposal",

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::tuning::throttle::SEARCHED_WIDTH;
 use crate::astro::units::TIME_S;
+use crate::dynamics::Throttle;
 use crate::mission::{Allowance, Problem};
 use crate::optimize::Bounds;
 
@@ -16,6 +18,11 @@ pub(super) enum Goal {
 }
 
 impl Goal {
+    /// That of the search's flights.
+    pub fn searched_throttle(self) -> Throttle {
+        if self == Self::Time { Throttle::Full } else { Throttle::Smoothed(SEARCHED_WIDTH) }
+    }
+
     /// `least_s` is the least flight time.
     pub fn of(problem: &Problem, allowance: Allowance, least_s: f64) -> Self {
         let pinned = problem.rendezvous.as_ref().and_then(|rendezvous| rendezvous.arrival);

@@ -17,6 +17,8 @@ pub(super) mod route {
     /// Captures this close in epoch, and in the direction of their costates, share a basin.
     pub const BASIN_S: f64 = 1e5;
     pub const BASIN_RAD: f64 = 0.45;
+    /// So do whole flights to a rendezvous whose times differ by less than this share.
+    pub const BASIN_TIME: f64 = 0.05;
 }
 
 /// The islands of differential evolution.
@@ -135,6 +137,8 @@ pub(super) mod throttle {
     /// A path that cannot spare even that starts from the next.
     pub const FIRST_WORTHS: [f64; 3] = [2.5, 8.0, 30.0];
     pub const FIRST_WIDTH: f64 = 0.4;
+    /// The search needs slopes to follow more than it needs a true cost.
+    pub const SEARCHED_WIDTH: f64 = 0.2;
     /// The averaging's quadrature resolves no sharper a throttle.
     pub const AVERAGED_WIDTH: f64 = 0.08;
     /// A sharper throttle may move the segments' ends by this much in all.
@@ -149,6 +153,10 @@ pub(super) mod throttle {
     pub const MARGIN: f64 = 0.01;
     /// A segment does the same work if it differs by this share of the mean one's.
     pub const SAME_WORK: f64 = 0.02;
+    /// A switched throttle that is stuck goes back to each of these widths in turn.
+    pub const RESMOOTHED: [f64; 4] = [0.002, 0.01, 0.001, 0.03];
+    /// An averaged spiral is given more time only if it has this share of it to spare.
+    pub const AVERAGING_ROOM: f64 = 0.01;
     /// So many of the fastest families are given more time.
     pub const RELAXED: usize = 3;
 }

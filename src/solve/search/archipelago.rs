@@ -11,7 +11,9 @@ use super::island::Island;
 use super::route::Route;
 use crate::astro::units::TIME_S;
 use crate::astro::{DAY_S, Epoch};
+use crate::dynamics::Throttle;
 use crate::optimize::{Bounds, Population, Strategy, WORST};
+use crate::solve::goal::Goal;
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::route::BASIN_S;
@@ -23,6 +25,7 @@ use crate::solve::tuning::search::*;
 pub(in crate::solve) struct Archipelago {
     /// Those of one route stand together.
     pub islands: Vec<Island>,
+    pub goal: Goal,
     generation: u32,
     /// Whether the round is at its last part, the search for twins.
     twinned: bool,
@@ -30,7 +33,7 @@ pub(in crate::solve) struct Archipelago {
 
 impl Archipelago {
     /// The round after this one. `share` scales its number of islands.
-    pub fn next(&self, transfer: &Transfer, routes: &[Route], share: f64) -> Self {
+    pub fn next(&self, transfer: &Transfer, goal: Goal, routes: &[Route], share: f64) -> Self {
         let (problem, first) = (&transfer.problem, self.next_number());
         let longest = if first == 0 { transfer.likely_longest } else { transfer.longest };
         let (mut islands, (earliest_s, latest_s)) =
@@ -61,7 +64,14 @@ impl Archipelago {
                         bounds[Unknown::Duration] = (shortest, longest);
                     }
                 }
-                if is_timed {
+                if let Goal::Propellant((_, longest)) = goal {
+                    // The steering is of unit length, so these prices go from next to nothing to all that it is worth.
+                    let forces = transfer.forces.throttled(Throttle::Switched);
+                    let [a, b] = [0.02, 1.0]
+                        .map(|share| -forces.sign * share * forces.acceleration / forces.burn_rate);
+                    bounds[Unknown::MassCostate] = (a.min(b), a.max(b));
+                    bounds[Unknown::Duration] = (longest, longest);
+                } else if is_timed {
                     // By the golden ratio, so that neighbours in epoch differ in flight time.
                     let place = (f64::from(first + i) * GOLDEN_RATIO).fract();
                     let time = TIMES.0 * (TIMES.1 / TIMES.0).powf(place) * transfer.rough_time;
@@ -71,7 +81,7 @@ impl Archipelago {
                 islands.push(island(transfer, first + islands.len() as u32, route, bounds));
             }
         }
-        Self { islands, generation: 0, twinned: false }
+        Self { islands, goal, generation: 0, twinned: false }
     }
 
     fn next_number(&self) -> u32 {
@@ -104,7 +114,7 @@ impl Archipelago {
             // A twin starts far behind, and needs true costs to find its way.
             let rivals = peers.iter().filter(|island| !self.twinned || island.is_active());
             let best = rivals.map(Island::cost).fold(WORST, f64::min);
-            let fitness = Fitness::new(transfer, peers[0].route, best, cancel);
+            let fitness = Fitness::new(transfer, self.goal, peers[0].route, best, cancel);
             flights += breeding::breed(&fitness, peers, generations);
             if !self.twinned {
                 cull(transfer, peers, kept);
@@ -184,8 +194,9 @@ fn cull(transfer: &Transfer, peers: &mut [Island], kept: f64) {
     let standing = |(island, (cost, guess)): (&Island, &(f64, Option<Guess>))| {
         let mut better =
             found.iter().filter(|(other, _)| other < cost).filter_map(|(_, guess)| *guess);
-        let merged = guess
-            .is_some_and(|guess| better.any(|other| island.route.are_neighbours(&guess, &other)));
+        let merged = guess.is_some_and(|guess| {
+            better.any(|other| island.route.are_neighbours(transfer, &guess, &other))
+        });
         if merged { cost * MERGED } else { *cost }
     };
     let standings: Vec<f64> = peers.iter().zip(&found).map(standing).collect();

@@ -23,6 +23,7 @@ pub(super) const FAILED: f64 = 1e7;
 
 pub(in crate::solve) struct Fitness<'a> {
     pub transfer: &'a Transfer,
+    goal: Goal,
     route: Route,
     pub propagator: Propagator<'a>,
     horizon: f64,
@@ -32,7 +33,13 @@ pub(in crate::solve) struct Fitness<'a> {
 
 impl<'a> Fitness<'a> {
     /// `best` is the least cost so far on this route.
-    pub fn new(transfer: &'a Transfer, route: Route, best: f64, cancel: &'a AtomicBool) -> Self {
+    pub fn new(
+        transfer: &'a Transfer,
+        goal: Goal,
+        route: Route,
+        best: f64,
+        cancel: &'a AtomicBool,
+    ) -> Self {
         let (regime, max_steps) = match route {
             Route::Capture { chart: Chart::Primer, .. } => (Regime::Cartesian, 3000),
             Route::Direct if transfer.meeting.is_some() => (transfer.loose_regime(), 3000),
@@ -48,6 +55,7 @@ impl<'a> Fitness<'a> {
             max_steps,
             ..transfer.propagator(regime, cancel)
         };
+        propagator.forces = propagator.forces.throttled(goal.searched_throttle());
         if transfer.has_shadow() {
             // A capture is mostly in sunlight, and the estimate counts the eclipses after it.
             propagator.forces.shadow =
@@ -61,7 +69,7 @@ impl<'a> Fitness<'a> {
         }
         let (horizon, safe_periapsis) =
             (transfer.likely_longest.min(HORIZON * best), periapsis.min(2.0 * radius));
-        Self { transfer, route, propagator, horizon, safe_periapsis }
+        Self { transfer, goal, route, propagator, horizon, safe_periapsis }
     }
 
     /// `None` for a guess that cannot be flown, or cannot cost less than `to_beat`.
@@ -70,8 +78,8 @@ impl<'a> Fitness<'a> {
         let start = transfer.leave(guess, self.route.chart(), self.propagator.regime)?;
         let Route::Capture { depth, .. } = self.route else {
             let duration = guess[Unknown::Duration];
-            return (duration < to_beat)
-                .then(|| start.launch(Stop::Time(duration), transfer.longest));
+            return (duration < to_beat || self.goal != Goal::Time)
+                .then(|| start.launch(Stop::Time(duration), transfer.horizon));
         };
         // A flight is dropped once even a perfect rest of the way would not make it win.
         let (mu, to_beat) = (self.transfer.target.mu, to_beat.min(self.horizon));
@@ -87,7 +95,7 @@ impl<'a> Fitness<'a> {
     /// truer flight would go its own way. An earlier answer is `exact`, and is flown so.
     pub fn retrace(&self, guess: &Guess, exact: bool) -> Option<Vec<Waypoint>> {
         let mut launch =
-            Launch { deadline: self.transfer.longest, ..self.launch(guess, f64::INFINITY)? };
+            Launch { deadline: self.transfer.horizon, ..self.launch(guess, f64::INFINITY)? };
         let trail = match self.route {
             Route::Spiral => {
                 launch.phase.costate.q *= f64::from(u8::from(self.transfer.meeting.is_some()));
@@ -106,7 +114,7 @@ impl<'a> Fitness<'a> {
         let (time, charge) = self.time_and_charge(guess, ending);
         let epoch = self.transfer.problem.window.start + guess[Unknown::Epoch];
         // A flight that is too quick for its dates must wait, and one that is too slow is penalised.
-        let due = self.transfer.meeting_time(Goal::Time, epoch, time).filter(|_| time < FAILED);
+        let due = self.transfer.meeting_time(self.goal, epoch, time).filter(|_| time < FAILED);
         let off = |due: f64| {
             if self.route.is_capture() {
                 (time - due).max(0.03 * (due - time))
@@ -114,7 +122,13 @@ impl<'a> Fitness<'a> {
                 (time - due).abs()
             }
         };
-        charge + due.map_or(time, |due| due + PENALTY * off(due))
+        let spent = match self.goal {
+            Goal::Propellant(_) if time < FAILED => {
+                (guess[Unknown::Mass] - ending.phase.mass).abs() / self.propagator.forces.burn_rate
+            }
+            _ => due.unwrap_or(time),
+        };
+        spent + charge + PENALTY * due.map_or(0.0, off)
     }
 
     /// The Δv from an end to the far end as it is at this τ, if that can be read.

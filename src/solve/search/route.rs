@@ -52,10 +52,17 @@ impl Route {
     }
 
     /// Whether two of the search's guesses probably lie in one basin.
-    pub fn are_neighbours(self, a: &Guess, b: &Guess) -> bool {
-        self.is_capture()
-            && (a[Unknown::Epoch] - b[Unknown::Epoch]).abs() < BASIN_S
-            && (a.steering().normalize() - b.steering().normalize()).norm() < BASIN_RAD
+    pub fn are_neighbours(self, transfer: &Transfer, a: &Guess, b: &Guess) -> bool {
+        let basin = (a[Unknown::Epoch] - b[Unknown::Epoch]).abs() < BASIN_S;
+        let turn = (a.steering().normalize() - b.steering().normalize()).norm();
+        let stretch = (a[Unknown::Duration] / b[Unknown::Duration]).ln().abs();
+        match self {
+            Self::Capture { .. } => basin && turn < BASIN_RAD,
+            Self::Direct => {
+                transfer.meeting.is_some() && basin && stretch < BASIN_TIME && turn < BASIN_RAD
+            }
+            Self::Spiral => false,
+        }
     }
 
     /// Those that suit a problem, the likeliest first. A later `retry` hands over lower down.

@@ -22,11 +22,11 @@ use crate::solve::tuning::throttle::{AVERAGED_WIDTH, LEAST_WIDTH};
 impl Draft {
     /// From the waypoints of a guess's exact part, which may have been flown roughly. There is one
     /// if it has no such part. After a capture, the spiral is left [to start](Self::aim_spiral).
-    /// A guess at the least propellant is an earlier answer, whose engine is switched.
+    /// `flown` is the throttle that those waypoints had.
     pub fn new(
         context: Context,
         mut guess: Guess,
-        goal: Goal,
+        (goal, flown): (Goal, Throttle),
         route: Route,
         log: &[Waypoint],
     ) -> Option<Self> {
@@ -42,11 +42,12 @@ impl Draft {
         // Any costates steer as well as their multiples. These are about the slopes of the time.
         let averaged = transfer.propagator(Regime::Averaged, context.cancel);
         let gauge = if end.phase.x.eccentricity() < 0.98 { &averaged } else { &exact };
-        let (throttle, width) = match (goal, route) {
-            (Goal::Time, _) => (Throttle::Full, 1.0),
+        let (throttle, width) = match (flown, route) {
+            (Throttle::Full, _) => (flown, 1.0),
+            (Throttle::Smoothed(width), _) => (flown, width),
             (_, Route::Spiral) => (Throttle::Smoothed(AVERAGED_WIDTH), AVERAGED_WIDTH),
             (_, Route::Capture { .. }) => (Throttle::Smoothed(LEAST_WIDTH), LEAST_WIDTH),
-            (_, Route::Direct) => (Throttle::Switched, LEAST_WIDTH),
+            (_, Route::Direct) => (flown, LEAST_WIDTH),
         };
         let scale = match goal {
             Goal::Time => {

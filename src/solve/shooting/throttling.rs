@@ -62,6 +62,14 @@ impl Draft {
         draft.smoothed(context, FIRST_WIDTH)
     }
 
+    /// Smooth again, if it is switched, and without the prices that being stuck has driven up.
+    pub fn resmoothed(&self, context: Context, width: f64) -> Option<Self> {
+        let mut draft = (self.mesh.throttle == Throttle::Switched).then(|| self.clone())?;
+        (draft.path.penalty, draft.mesh.accuracy) = (4.0 * EXACT_PENALTY, Accuracy::Fair);
+        draft.price(context);
+        draft.smoothed(context, width)
+    }
+
     /// With a smoother throttle, as near this width as it can be carried.
     pub(super) fn smoothed(&self, context: Context, width: f64) -> Option<Self> {
         [width, 0.5 * width, 0.25 * width].into_iter().find_map(|width| {

@@ -95,7 +95,8 @@ impl Family {
         let along = |route: Route| {
             let mut family = blank(route)?;
             let log = route.exact_part(&log, transfer)?;
-            let refinement = Refinement::new(context, route, family.guess, goal, &log).ok()?;
+            let refinement =
+                Refinement::new(context, route, family.guess, (goal, throttle), &log).ok()?;
             family.cost = refinement.draft().cost(context);
             Some(Self { refinement: Some(refinement), ..family })
         };
@@ -222,13 +223,23 @@ impl Family {
         let refinement = match &mut self.refinement {
             Some(refinement) => refinement,
             None => {
-                let fitness =
-                    Fitness::new(context.transfer, self.route, f64::INFINITY, context.cancel);
+                let fitness = Fitness::new(
+                    context.transfer,
+                    self.goal,
+                    self.route,
+                    f64::INFINITY,
+                    context.cancel,
+                );
                 let log = fitness
                     .retrace(&self.guess, self.estimate.is_none())
                     .ok_or(Cause::Unflyable)?;
-                self.refinement
-                    .insert(Refinement::new(context, self.route, self.guess, self.goal, &log)?)
+                self.refinement.insert(Refinement::new(
+                    context,
+                    self.route,
+                    self.guess,
+                    (self.goal, self.goal.searched_throttle()),
+                    &log,
+                )?)
             }
         };
         if begins && self.stage == Stage::Finish {

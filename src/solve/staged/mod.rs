@@ -163,7 +163,7 @@ impl Staged {
 
     fn begin_round(&mut self, context: Context, retry: u32, share: f64) -> Stage {
         let routes = Route::all(context.transfer, retry);
-        self.archipelago = self.archipelago.next(context.transfer, &routes, share);
+        self.archipelago = self.archipelago.next(context.transfer, Goal::Time, &routes, share);
         (self.rounds, self.relaxed) = (self.rounds + 1, None);
         self.schedule.begin_round();
         self.search(context)
@@ -174,7 +174,8 @@ impl Staged {
         self.generation += GENERATIONS_A_STEP;
         if !self.archipelago.is_active() {
             let found: Vec<_> = self.found(transfer).collect();
-            found.into_iter().for_each(|family| self.schedule.adopt(family));
+            let schedule = self.relaxed.as_mut().unwrap_or(&mut self.schedule);
+            found.into_iter().for_each(|family| schedule.adopt(transfer, family));
         }
         Stage::Search
     }
@@ -184,6 +185,7 @@ impl Staged {
         self.archipelago.ranked().into_iter().filter_map(|island| {
             let mut family =
                 Family::new(island.route, island.guess(transfer)?, Some(island.cost()));
+            family.goal = self.archipelago.goal;
             if island.time().is_none() {
                 family.standing = Standing::Failed(Cause::NoFlight);
             }
@@ -201,7 +203,7 @@ impl Staged {
             } else {
                 Family::warm(context, &warm, Goal::Time)
                     .into_iter()
-                    .for_each(|it| self.schedule.adopt(it));
+                    .for_each(|it| self.schedule.adopt(transfer, it));
             }
         }
         Stage::Continuation
@@ -222,11 +224,17 @@ impl Staged {
             Goal::of(&context.transfer.given, allowance, least_s)
             && allowance.longest_s(least_s) >= least_s.max(f64::MIN_POSITIVE)
         {
-            let ranked = self.schedule.ranked().into_iter();
+            let ranked =
+                self.schedule.ranked().into_iter().filter(|it| it.time() < 1.05 * allowed.1);
             let families =
                 ranked.filter_map(|family| family.relaxed(context, allowed)).take(RELAXED);
             let warm = self.priced_starts.iter().flat_map(|warm| Family::warm(context, warm, goal));
-            families.chain(warm).for_each(|family| relaxed.adopt(family));
+            families.chain(warm).for_each(|family| relaxed.adopt(context.transfer, family));
+            // Over few revolutions, more time opens ways that no descent from the fastest leads to.
+            if self.effort > 0.0 && Route::all(context.transfer, 0).contains(&Route::Direct) {
+                self.archipelago =
+                    self.archipelago.next(context.transfer, goal, &[Route::Direct], self.effort);
+            }
         }
         self.relaxed = Some(relaxed);
         Stage::Continuation
@@ -278,6 +286,7 @@ impl Staged {
     ) -> Progress {
         let family = self.current().ranked().first().copied().filter(|family| family.has_flown());
         let estimate = self.archipelago.ranked().first().and_then(|island| island.time());
+        let estimate = estimate.filter(|_| self.archipelago.goal == Goal::Time);
         let of_round = match stage {
             Stage::Search => 0.8 * self.archipelago.fraction(),
             // These take turns, as families fail.

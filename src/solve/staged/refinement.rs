@@ -9,6 +9,7 @@ use std::f64::consts::TAU;
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
+use crate::dynamics::Throttle;
 use crate::mission::Objective;
 use crate::optimize::{Bounds, Status};
 use crate::propagate::Waypoint;
@@ -44,6 +45,7 @@ pub(super) struct Refinement {
     stalls: u32,
     halvings: u32,
     calibrations: u32,
+    resmoothings: usize,
     /// The multipliers at the descent's first minimum. Until then the final longitude moves freely.
     fair_prices: Option<DVector<f64>>,
     /// A least-time draft as the continuation left it, to be given more time.
@@ -60,7 +62,7 @@ impl Refinement {
         context: Context,
         route: Route,
         guess: Guess,
-        goal: Goal,
+        goal: (Goal, Throttle),
         log: &[Waypoint],
     ) -> Result<Self, Cause> {
         Ok(Self::of(Draft::new(context, guess, goal, route, log).ok_or(Cause::Unflyable)?))
@@ -68,7 +70,11 @@ impl Refinement {
 
     /// The same family, set to burn least in a flight time within these bounds.
     pub fn relaxed(&self, context: Context, allowed: Bounds) -> Option<Self> {
-        Some(Self::of(self.continued.as_ref()?.relaxed(context, allowed)?))
+        // Averaging is needed to add many turns, but may itself cost more time than is allowed.
+        let continued = self.continued.as_ref()?;
+        let fits = continued.flight_time(context) < (1.0 - AVERAGING_ROOM) * allowed.1;
+        let draft = if fits || !self.draft().is_exact() { continued } else { self.draft() };
+        Some(Self::of(draft.relaxed(context, allowed)?))
     }
 
     fn of(draft: Draft) -> Self {
@@ -80,6 +86,7 @@ impl Refinement {
             stalls: 0,
             halvings: 0,
             calibrations: 0,
+            resmoothings: 0,
             fair_prices: None,
             best: None,
             tried: Vec::new(),
@@ -129,6 +136,7 @@ impl Refinement {
         let is_smooth = self.draft.is_smoother(width);
         let status = match self.task {
             Task::Continue if self.draft.is_held() => self.draft.descend(context, SPIRAL),
+            _ if is_smooth && self.resmoothings > 0 => self.draft.descend(context, FINISH),
             _ if is_smooth => self.draft.descend(context, SMOOTH),
             Task::Continue if lags => self.draft.descend(context, LAGGING),
             Task::Continue => self.draft.descend(context, CONTINUATION),
@@ -175,6 +183,15 @@ impl Refinement {
             (Status::Stuck, Task::Solve) => self.switch(context, Task::Descend)?,
             (_, Task::Solve) => {}
             _ => self.remesh(context, status),
+        }
+        // A burn that has died has no slope to bring it back, but under a smooth throttle it has.
+        if self.stalls >= MOST_STALLS / 2
+            && self.best.is_none()
+            && let Some(&width) = RESMOOTHED.get(self.resmoothings)
+            && let Some(draft) = self.draft.resmoothed(context, width)
+        {
+            (self.draft, self.task, self.stalls) = (draft, Task::Descend, 0);
+            self.resmoothings += 1;
         }
         if self.stalls < MOST_STALLS && self.iterations < budget {
             return Ok(Step::Going);

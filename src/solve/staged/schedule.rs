@@ -5,6 +5,7 @@ use std::cmp::Ordering::Equal;
 use serde::{Deserialize, Serialize};
 
 use super::family::{Family, Standing};
+use crate::solve::goal::Goal;
 use crate::solve::progress::Stage;
 use crate::solve::search::Route;
 use crate::solve::transfer::Transfer;
@@ -29,11 +30,11 @@ impl Schedule {
     }
 
     /// Numbers a family and adds it, unless this round has one like it.
-    pub fn adopt(&mut self, mut family: Family) {
+    pub fn adopt(&mut self, transfer: &Transfer, mut family: Family) {
         let leads = |known: &&Family| {
             known.route == family.route
                 && known.estimate.is_some()
-                && family.route.are_neighbours(&known.guess, &family.guess)
+                && family.route.are_neighbours(transfer, &known.guess, &family.guess)
         };
         if !self.round().iter().any(|known| known.stage == family.stage && known.is_like(&family)) {
             family.follows = self.round().iter().find(leads).map(|known| known.number);
@@ -168,7 +169,9 @@ impl Schedule {
             let best = self.families.iter().filter_map(ahead).fold(cost, f64::min);
             let error = match family.route {
                 Route::Capture { .. } => capture_error,
-                Route::Direct if transfer.meeting.is_some() => MEETING_ERROR,
+                Route::Direct if transfer.meeting.is_some() || family.goal != Goal::Time => {
+                    MEETING_ERROR
+                }
                 Route::Direct | Route::Spiral => SEARCH_ERROR,
             };
             cost <= best * (1.0 + error)

@@ -1,5 +1,8 @@
 //! Whole solves, against published figures and against each other.
 
+mod propellant;
+mod rendezvous;
+
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 

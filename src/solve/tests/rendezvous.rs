@@ -1,0 +1,46 @@
+//! Ends that are met in position and velocity.
+
+use super::*;
+
+#[test]
+fn from_halo_to_halo_burns_as_little_as_a_direct_method_with_a_guess() {
+    let solution = solved("halo-to-halo", &[]);
+    assert!(solution.propellant_kg() < 18.57, "{} kg", solution.propellant_kg());
+    assert_eq!(solution.summary.burns, Some(4));
+    assert!(solution.verification.unwrap().position_miss_km.unwrap() < 1e-3);
+}
+
+#[test]
+fn a_slot_takes_little_longer_than_any_longitude() {
+    let strong = "spacecraft.thrust_n=1.5";
+    let slot = solved("gto-to-slot", &[strong]);
+    let free = solved(
+        "gto-to-slot",
+        &[strong, "to=Orbit(body: Earth, a_km: 42164.17, inclination_deg: 0)"],
+    );
+    let ratio = slot.flight_time_s() / free.flight_time_s();
+    assert!((0.9999..1.03).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn the_rest_of_a_climb_to_gateway_is_found_again_from_any_point_of_it() {
+    let whole = mission("llo-to-gateway", &["solver.effort=0.2"]);
+    let plan = solved("llo-to-gateway", &["solver.effort=0.2"]);
+    let trajectory = whole.trajectory(&plan).unwrap();
+    for share in [0.1, 0.8] {
+        let at = trajectory.at(plan.departure() + share * plan.flight_time_s()).unwrap();
+        let ([x, y, z], [u, v, w]) = (at.position_km, at.velocity_km_s);
+        let state = format!("position_km: ({x}, {y}, {z}), velocity_km_s: ({u}, {v}, {w})");
+        let changes = [
+            Override::new("from", format!("State(body: Moon, epoch: \"{}\", {state})", at.epoch)),
+            Override::new("window", "None"),
+            Override::new("spacecraft.mass_kg", at.mass_kg),
+        ];
+        let (rest, warm) =
+            (whole.with(&changes).unwrap(), trajectory.rest_from(at.epoch, 0.0).unwrap());
+        let solver = Solver::within(rest.problem(), &[warm], Scope::WarmStarts).unwrap();
+        let again = finish(solver).best().unwrap();
+        assert_eq!(again.failure(), None);
+        assert!((again.arrival() - plan.arrival()).abs() < 10.0, "{share}: {}", again.arrival());
+    }
+}
