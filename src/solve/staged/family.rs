@@ -111,11 +111,12 @@ impl Family {
                 .as_ref()
                 .is_some_and(|it| it.draft().is_settled(context, CONTINUATION.1))
         };
-        let flown = fits.then(|| along(Route::Direct)).flatten().filter(meets);
+        // On the way to the least propellant, the fastest is wanted with its spiral averaged.
+        let is_final = (goal == Goal::Time) == (transfer.problem.objective == Objective::Time);
+        let flown = (fits && is_final).then(|| along(Route::Direct)).flatten().filter(meets);
         let mut families =
             Vec::from_iter(flown.map(|family| Self { stage: Stage::Continuation, ..family }));
-        let is_final = (goal == Goal::Time) == (transfer.problem.objective == Objective::Time);
-        if families.is_empty() || !is_final || time < longest * (1.0 - SAME_TIME) {
+        if families.is_empty() || time < longest * (1.0 - SAME_TIME) {
             families.extend(routes.into_iter().filter_map(|route| {
                 along(route).or_else(|| blank(route).filter(|_| goal == Goal::Time))
             }));
