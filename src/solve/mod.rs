@@ -44,7 +44,6 @@ pub(crate) use staged::Scope;
 pub(crate) use target::Residual;
 #[cfg(test)]
 pub(crate) use trajectory::Approach;
-#[allow(unused_imports)]
 pub(crate) use trajectory::Burn;
 pub(crate) use trajectory::{BELT_ALTITUDES_KM, Eclipse, Summary, Terminal};
 pub use trajectory::{Sample, Trajectory};

@@ -40,7 +40,6 @@ impl Solution {
 
 impl Trajectory {
     /// What is left of it after an epoch, as a forward flight that leaves `delay_s` later still.
-    #[allow(dead_code)]
     pub(crate) fn rest_from(&self, epoch: Epoch, delay_s: f64) -> Option<WarmStart> {
         /// About a node every other revolution.
         const WAYPOINTS_A_NODE: usize = 50;

@@ -5,7 +5,6 @@ mod path;
 mod sample;
 mod summary;
 
-#[allow(unused_imports)]
 pub(crate) use burns::Burn;
 pub(crate) use path::Eclipse;
 pub use path::Trajectory;
