@@ -144,6 +144,35 @@ fn an_oem_and_an_spk_give_the_trajectory_back() {
 }
 
 #[test]
+fn an_oem_and_an_spk_are_good_to_a_metre_across_switches() {
+    let mission = Mission::load("gto-to-geo").unwrap();
+    let mission = mission.with(&[Override::new("objective.within_factor", 1.5)]).unwrap();
+    let solution = mission.solve(|_| std::ops::ControlFlow::Continue(())).unwrap();
+    let mut archive = Archive { mission: mission.definition().clone(), ..ARCHIVE.clone() };
+    archive.outcome.solution = Some(solution);
+    let folder = tempfile::tempdir().unwrap();
+    let [oem, spk] = [Format::Oem, Format::Spk].map(|format| {
+        let path = folder.path().join(format.name());
+        Export::new(&archive, &Options::new(format)).unwrap().save(&path, Existing::Keep).unwrap();
+        path
+    });
+    let tracks = [
+        Track::file(&Kernels::bundled().unwrap(), &oem, Kind::Table, None).unwrap(),
+        Track::spk(&Kernels::load(&[spk]).unwrap(), DEFAULT_NAIF_ID),
+    ];
+    let flight = flight(&archive);
+    assert!(flight.burns().len() > 1);
+    let samples = flight.arcs()[0].1.evenly(5_000).skip(1).take(4_999);
+    for sample in samples.map(|epoch| flight.at(epoch).unwrap()) {
+        for track in &tracks {
+            let state = track.state(sample.centre, sample.epoch).unwrap();
+            let miss_km = (state.position_km - nalgebra::Vector3::from(sample.position_km)).norm();
+            assert!(miss_km < 0.001, "{miss_km} km at {}", sample.epoch);
+        }
+    }
+}
+
+#[test]
 fn a_name_puts_no_keyword_in_an_oem() {
     let archive = changed("name", r#""x\nMETA_STOP\nCOMMENT REF_FRAME = ITRF\té""#);
     let dialect = Dialect { oem_version: Some(OemVersion::V1), ..Dialect::default() };

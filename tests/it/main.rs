@@ -12,5 +12,6 @@ mod pty;
 mod replans;
 mod sandbox;
 mod studies;
+mod trades;
 #[cfg(target_os = "linux")]
 mod workbench;

@@ -12,7 +12,7 @@ use super::{Figures, Launch, Run, RunsError, Status};
 use crate::astro::{DAY_S, Epoch, Plane, State, Window};
 use crate::dynamics::Direction;
 use crate::mission::{Allowance, Anchor, Method, Mission, Objective, Override};
-use crate::solve::{Burn, Sample, Scope, Solution, Trajectory, WarmStart};
+use crate::solve::{Burn, Sample, Scope, Solution, Trajectory};
 
 const MAX_OUTAGE_DAYS: f64 = 365.0;
 
@@ -40,7 +40,7 @@ pub(crate) struct Penalty {
 /// What makes the plan's mission into that of a replan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Restart {
-    pub replan: Replan,
+    replan: Replan,
     /// Each is `path=value`.
     changes: Vec<String>,
 }
@@ -48,6 +48,19 @@ pub(super) struct Restart {
 impl Restart {
     pub fn changes(&self) -> Result<Vec<Override>, RunsError> {
         self.changes.iter().map(|change| Ok(change.parse()?)).collect()
+    }
+
+    /// It starts from the rest of the `plan`, both put off by the outage and with that left out.
+    pub fn launch(&self, plan: &Trajectory) -> Launch {
+        let outage = self.replan.outage;
+        let put_off = plan.rest_from(outage.start, outage.length_s());
+        let on_time = (outage.length_s() > 0.0).then(|| plan.rest_from(outage.end, 0.0)).flatten();
+        Launch {
+            warm_starts: put_off.into_iter().chain(on_time).collect(),
+            scope: Scope::WarmStarts,
+            replan: Some(self.replan.clone()),
+            ..Launch::default()
+        }
     }
 }
 
@@ -77,8 +90,8 @@ impl Run {
         let restart = baseline.restart(&planned, fix, mass_kg, outage_days)?;
         let restart = restart.map_err(RunsError::Hazard)?;
         let mission = baseline.mission.with(&[&restart.changes()?, changes].concat())?;
-        let overrides = self.overrides_and(changes);
-        Ok((mission, Launch { overrides, replan: Some(restart.replan), ..baseline.launch() }))
+        let launch = restart.launch(&baseline.trajectory);
+        Ok((mission, Launch { overrides: self.overrides_and(changes), ..launch }))
     }
 
     /// What it costs beside its plan, if it is a replan that has converged.
@@ -106,17 +119,6 @@ impl<'a> Baseline<'a> {
         }
         let trajectory = Trajectory::fly(mission.problem(), &solution.decision, &solution.nodes)?;
         Ok(Self { run, mission, solution, trajectory })
-    }
-
-    /// What its replans have in common.
-    pub fn launch(&self) -> Launch {
-        Launch {
-            // The fastest that it knows is that of the whole transfer.
-            warm_starts: vec![WarmStart { fastest: None, ..self.solution.warm_start() }],
-            scope: Scope::WarmStartsFirst,
-            overrides: self.run.overrides_and(&[]),
-            ..Launch::default()
-        }
     }
 
     /// The spacecraft as planned, at an epoch that leaves something to fly.

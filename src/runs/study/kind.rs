@@ -109,7 +109,7 @@ impl Study {
                 Ok(Opening::Solve(Recipe { changes, launch }.into()))
             }
             Kind::Front => Ok(front::opening(self, index)),
-            Kind::Margin(margin) => margin.opening(&self.plan.record, index),
+            Kind::Margin(margin) => margin.opening(self, index),
         }
     }
 

@@ -2,15 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::MAX_POINTS;
 use super::kind::{Design, Kind, Opening, Recipe};
+use super::{MAX_POINTS, Study};
 use crate::astro::Epoch;
-use crate::mission::{Axis, AxisValue, Override};
+use crate::mission::{Axis, AxisValue, Mission, Override};
 use crate::runs::replan::{Baseline, Restart};
-use crate::runs::{Hazard, Launch, Record, Run, RunsError, Status};
-use crate::solve::{Cause, Scope};
+use crate::runs::run::load_mission;
+use crate::runs::{Hazard, Launch, Run, RunsError, Status};
+use crate::solve::{Cause, Scope, Trajectory};
 
-/// The coasts are flown as the study is made, so that it does not need the run again.
+/// The study does not need the run again: the coasts are flown as it is made, and its record has
+/// the plan for a warm start.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Margin {
     /// The id of the run that is the plan.
@@ -31,7 +33,6 @@ impl Design {
     pub const MARGIN_POINTS: usize = 20;
 
     /// An outage in the middle of each of so many equal parts of a run's flight.
-    /// Of `launch`, only the threads and the label count.
     pub fn margin(
         run: &Run,
         launch: Launch,
@@ -55,8 +56,10 @@ impl Design {
             outages.push(restart.map_or_else(Outage::Flagged, Outage::Survived));
             values.push(AxisValue { text: epoch.iso_utc(), number: Some(epoch.et_s()) });
         }
+        let (warm_starts, overrides) =
+            (vec![baseline.solution.warm_start()], run.overrides_and(&[]));
         Ok(Self {
-            launch: Launch { threads: launch.threads, label: launch.label, ..baseline.launch() },
+            launch: Launch { warm_starts, overrides, ..launch },
             mission: baseline.mission,
             grid: Axis { path: "outage.epoch".to_owned(), values }.into(),
             kind: Kind::Margin(Margin { of: run.id.clone(), outage_days, outages }),
@@ -72,42 +75,42 @@ impl Margin {
         }
     }
 
-    /// `pattern` is the record that holds the plan as a warm start.
-    pub(super) fn opening(&self, pattern: &Record, index: usize) -> Result<Opening, RunsError> {
-        let recipe = self.recipe(index, pattern, Scope::WarmStarts, &[])?;
-        Ok(recipe.map_or(Opening::Skip, |recipe| Opening::Solve(recipe.into())))
+    pub(super) fn opening(&self, study: &Study, index: usize) -> Result<Opening, RunsError> {
+        let record = &study.plan.record;
+        let (Some(restart), [plan]) = (self.restart(index), &record.warm_starts[..]) else {
+            return Ok(Opening::Skip);
+        };
+        let mission = Mission::new(load_mission(&study.folder(), record)?)?;
+        let plan = Trajectory::fly(mission.problem(), &plan.decision, &plan.nodes)?;
+        Ok(Opening::Solve(
+            Recipe { changes: restart.changes()?, launch: restart.launch(&plan) }.into(),
+        ))
     }
 
     /// A replan that cannot be on time is as little late as it can be, and one that the plan is no
     /// guide to is searched for.
     pub(super) fn revision(&self, index: usize, run: &Run) -> Result<Option<Recipe>, RunsError> {
-        let (record, soonest) = (&run.record, [Override::new("objective", "Time")]);
-        let was_late = record.overrides.last() == Some(&soonest[0].to_string());
-        match (run.state.cause, record.scope) {
-            _ if run.state.status == Status::Converged => Ok(None),
-            (Some(Cause::TooSoon), scope) => self.recipe(index, record, scope, &soonest),
+        let (record, soonest) = (&run.record, Override::new("objective", "Time"));
+        let is_open = run.state.status != Status::Converged;
+        let Some(restart) = self.restart(index).filter(|_| is_open) else { return Ok(None) };
+        let (scope, is_late) = match (run.state.cause, record.scope) {
+            (Some(Cause::TooSoon), scope) => (scope, true),
             (_, Scope::WarmStarts) => {
-                self.recipe(index, record, Scope::Everywhere, if was_late { &soonest } else { &[] })
+                (Scope::Everywhere, record.overrides.last() == Some(&soonest.to_string()))
             }
-            (_, Scope::Everywhere | Scope::WarmStartsFirst) => Ok(None),
-        }
+            (_, Scope::Everywhere) => return Ok(None),
+        };
+        let overrides = Vec::from_iter(is_late.then_some(soonest));
+        let changes = [restart.changes()?, overrides.clone()].concat();
+        let (warm_starts, replan) = (record.warm_starts.clone(), record.replan.clone());
+        let launch = Launch { warm_starts, scope, overrides, replan, ..Launch::default() };
+        Ok(Some(Recipe { changes, launch }))
     }
 
-    fn recipe(
-        &self,
-        index: usize,
-        pattern: &Record,
-        scope: Scope,
-        more: &[Override],
-    ) -> Result<Option<Recipe>, RunsError> {
-        let Some(Outage::Survived(restart)) = self.outages.get(index) else { return Ok(None) };
-        let launch = Launch {
-            warm_starts: pattern.warm_starts.clone(),
-            scope,
-            overrides: more.to_vec(),
-            replan: Some(restart.replan.clone()),
-            ..Launch::default()
-        };
-        Ok(Some(Recipe { changes: [&restart.changes()?, more].concat(), launch }))
+    fn restart(&self, index: usize) -> Option<&Restart> {
+        match self.outages.get(index)? {
+            Outage::Survived(restart) => Some(restart),
+            Outage::Flagged(_) => None,
+        }
     }
 }
