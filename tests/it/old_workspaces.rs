@@ -97,3 +97,17 @@ fn version_1_work_is_carried_on_in_its_own_model() {
         sandbox.run(&format!("export {run} --format json")).exits(0).prints(OLD_POLE);
     }
 }
+
+#[test]
+fn a_stored_front_and_margin_open_verify_and_resume() {
+    let sandbox = copy_of("studies-v2");
+    let [front, margin] = ["front", "margin"].map(|label| sandbox.show(label));
+    assert_eq!([&front["converged"], &margin["converged"], &margin["flagged"]], [2, 2, 1]);
+    assert!(front["points"][1]["burns"].as_u64() > Some(1));
+    assert!(margin["points"][1]["delay_s"].as_f64() > Some(0.0));
+    for study in [front, margin] {
+        sandbox.run(&format!("verify {}", study["points"][1]["run"].as_str().unwrap())).exits(0);
+        let resumed = sandbox.run(&format!("resume {} --json", study["study"].as_str().unwrap()));
+        assert_eq!(resumed.json()["converged"], 3);
+    }
+}
