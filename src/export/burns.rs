@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::astro::{Epoch, Window};
 use crate::solve::{Burn, Trajectory};
 
 /// The columns, in order.
@@ -17,22 +18,40 @@ pub(super) struct Row {
     end_et_s: f64,
     /// The part of it with any of the Sun's disc hidden.
     shadow_s: f64,
+    /// The parts of the wait until the next burn, or the arrival, that are forced and chosen.
+    then_forced_coast_s: f64,
+    then_chosen_coast_s: f64,
 }
 
-pub(super) fn rows(trajectory: &Trajectory) -> Vec<Row> {
-    let row = |(Burn { span, delta_v_km_s, propellant_kg }, burn)| Row {
-        burn,
-        start_utc: span.start.iso_utc(),
-        end_utc: span.end.iso_utc(),
-        duration_s: span.length_s(),
-        delta_v_km_s,
-        propellant_kg,
-        start_et_s: span.start.et_s(),
-        end_et_s: span.end.et_s(),
-        shadow_s: trajectory.eclipses().iter().fold(0.0, |sum, eclipse| {
-            let [from, to] = [eclipse.span.start, eclipse.span.end].map(|it| it - span.start);
-            sum + (to.min(span.length_s()) - from.max(0.0)).max(0.0)
-        }),
+pub(super) fn rows(trajectory: &Trajectory, arrival: Epoch) -> Vec<Row> {
+    let (burns, forced) = (trajectory.burns(), trajectory.forced_coasts());
+    let eclipses = Window::merged(trajectory.eclipses().iter().map(|it| it.span).collect());
+    let row = |(index, &Burn { span, delta_v_km_s, propellant_kg }): (usize, &Burn)| {
+        let next = burns.get(index + 1).map_or(arrival, |next| next.span.start);
+        let wait = Window { start: span.end, end: next };
+        let forced_s = time_within_s(&forced, wait);
+        Row {
+            burn: index + 1,
+            start_utc: span.start.iso_utc(),
+            end_utc: span.end.iso_utc(),
+            duration_s: span.length_s(),
+            delta_v_km_s,
+            propellant_kg,
+            start_et_s: span.start.et_s(),
+            end_et_s: span.end.et_s(),
+            shadow_s: time_within_s(&eclipses, span),
+            then_forced_coast_s: to_the_millisecond(forced_s),
+            then_chosen_coast_s: to_the_millisecond(wait.length_s() - forced_s),
+        }
     };
-    trajectory.burns().into_iter().zip(1..).map(row).collect()
+    burns.iter().enumerate().map(row).collect()
+}
+
+fn time_within_s(spans: &[Window], within: Window) -> f64 {
+    spans.iter().filter_map(|span| span.overlap(within)).fold(0.0, |sum, it| sum + it.length_s())
+}
+
+/// So that a coast which is all of one kind has exactly none of the other.
+fn to_the_millisecond(time_s: f64) -> f64 {
+    (time_s * 1e3).round().abs() / 1e3
 }

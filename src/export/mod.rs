@@ -201,7 +201,9 @@ impl<'a> Export<'a> {
                 let (trajectory, mission) = fly(&mut warnings)?;
                 Content::Csv(csv::rows(&trajectory, mission.problem(), options.step_s))
             }
-            Format::Burns => Content::Burns(burns::rows(&fly(&mut warnings)?.0)),
+            Format::Burns => {
+                Content::Burns(burns::rows(&fly(&mut warnings)?.0, solution.arrival()))
+            }
             Format::Svg | Format::Png => {
                 let dossier = Dossier::flown_of(&Run::from(archive.clone()))?;
                 let figure = Figure::of_run(&dossier, options.plot.as_deref())?;

@@ -98,6 +98,11 @@ impl Mission {
         Some(Override::new(format!("to.{path}"), self.problem().window.start.iso_utc()))
     }
 
+    /// What the engine gives while it runs. The problem has the average over its duty cycle.
+    pub(crate) fn rated_thrust_n(&self) -> f64 {
+        self.problem().spacecraft.thrust_n / self.reading.duty_cycle
+    }
+
     pub(crate) fn problem(&self) -> &Problem {
         &self.reading.problem
     }

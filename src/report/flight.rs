@@ -6,7 +6,7 @@ use nalgebra::Vector3;
 
 use super::Regime;
 use super::plot::{Timeline, Values};
-use crate::astro::{Body, DAY_S, Epoch, State, Synodic};
+use crate::astro::{Body, DAY_S, Epoch, State, Synodic, Window};
 use crate::mission::{Anchor, Mission};
 use crate::solve::{Eclipse, Sample, Solution, SolveError, Trajectory};
 
@@ -87,13 +87,15 @@ impl Flight {
             Anchor::State { .. } | Anchor::Orbit(_) => Vec::new(),
         };
         let moon = |epoch| problem.kernels.state(Body::Moon.naif_id(), Body::Earth, epoch).ok();
-        Ok(Self::new(&trajectory.samples(), trajectory.eclipses(), (name, &track), moon))
+        let (samples, forced) = (trajectory.samples(), trajectory.forced_coasts());
+        Ok(Self::new(&samples, trajectory.eclipses(), &forced, (name, &track), moon))
     }
 
     /// `track` holds Moon-centred J2000 positions, and `moon` gives the Moon from the Earth.
     pub fn new(
         samples: &[Sample],
         eclipses: &[Eclipse],
+        forced_coasts: &[Window],
         track: (&'static str, &[(Epoch, Vector3<f64>)]),
         moon: impl Fn(Epoch) -> Option<State>,
     ) -> Self {
@@ -119,7 +121,7 @@ impl Flight {
             altitude_km: column(samples, |s| position(s).norm() - s.centre.radius_km()),
             mass_kg: column(samples, |s| s.mass_kg),
             position_km: [0, 1, 2].map(|k| column(samples, |s| s.position_km[k])),
-            regimes: samples.iter().map(Regime::of).collect(),
+            regimes: samples.iter().map(|s| Regime::of(s, forced_coasts)).collect(),
         });
         let eclipse = |e: &Eclipse| (e.body, day(e.span.start), e.span.length_s() / 60.0);
         let steered = |s: &Sample, degrees| if s.throttle > 0.0 { degrees } else { f64::NAN };
@@ -139,6 +141,11 @@ impl Flight {
             eclipses: eclipses.iter().map(eclipse).collect(),
             synodic: SynodicPath::new(samples, track, moon),
         }
+    }
+
+    /// That of each sample.
+    pub(super) fn regimes(&self) -> Vec<Regime> {
+        self.legs.iter().flat_map(|leg| leg.regimes.iter().copied()).collect()
     }
 }
 

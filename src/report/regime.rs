@@ -1,5 +1,6 @@
 //! Whether the engine runs and, if not, why.
 
+use crate::astro::Window;
 use crate::solve::Sample;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -7,16 +8,23 @@ pub(super) enum Regime {
     Burn,
     /// Chosen, to save propellant.
     Coast,
+    /// The mission's `operations` ask for it.
+    Forced,
     /// The arrays give no power.
     Eclipse,
 }
 
 impl Regime {
-    pub const ALL: [Self; 3] = [Self::Coast, Self::Eclipse, Self::Burn];
+    pub const ALL: [Self; 4] = [Self::Coast, Self::Eclipse, Self::Forced, Self::Burn];
 
-    pub fn of(sample: &Sample) -> Self {
+    /// The `forced` coasts are in order.
+    pub fn of(sample: &Sample, forced: &[Window]) -> Self {
+        /// The samples beside a switch lie within this of it.
+        const SLACK_S: f64 = 1e-3;
         if sample.throttle == 0.0 {
-            Self::Coast
+            let next = forced.partition_point(|coast| sample.epoch - coast.end > SLACK_S);
+            let has_begun = forced.get(next).is_some_and(|it| it.start - sample.epoch < SLACK_S);
+            if has_begun { Self::Forced } else { Self::Coast }
         } else if sample.thrust_n == 0.0 {
             Self::Eclipse
         } else {
@@ -28,6 +36,7 @@ impl Regime {
         match self {
             Self::Burn => "burn",
             Self::Coast => "coast",
+            Self::Forced => "forced coast",
             Self::Eclipse => "eclipse",
         }
     }

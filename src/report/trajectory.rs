@@ -12,6 +12,7 @@ const AXES: [Axis; 3] = [
     Axis::new("y", "y (km)", Scale::Linear),
     Axis::new("z", "z (km)", Scale::Linear),
 ];
+const FORCED_TONE: Tone = Tone::Series(4);
 /// The pairs of axes that a path is seen along, with its names in the two frames.
 const PROJECTIONS: [([usize; 2], &str, &str); 3] = [
     ([0, 1], "synodic-xy", "inertial-xy"),
@@ -74,10 +75,9 @@ const ANGLES: [Curve<Flight>; 2] = [
     curve("beta", "Out-of-plane angle beta (deg)", Scale::Linear, |flight| &flight.beta_deg),
 ];
 
-const SWITCHES: [Curve<Flight>; 2] = [
-    curve("throttle", "Throttle", Scale::Level, |flight| &flight.throttle),
-    curve("switching", "Switching function", Scale::Linear, |flight| &flight.switching),
-];
+const THROTTLE: Curve<Flight> = curve("throttle", "Throttle", Scale::Level, |it| &it.throttle);
+const SWITCHING: Curve<Flight> =
+    curve("switching", "Switching function", Scale::Linear, |it| &it.switching);
 
 const LEVELS: [Curve<Flight>; 2] = [
     curve("thrust", "Thrust (N)", Scale::Level, |flight| &flight.thrust_n),
@@ -154,17 +154,32 @@ impl<'a> Flights<'a> {
         ELEMENTS.iter().filter(|it| ["p", "e", "i", "node"].contains(&it.name)).map(plot).collect()
     }
 
-    fn against_time(&self, curve: &Curve<Flight>) -> Panel {
+    fn lines(&self, curve: &Curve<Flight>) -> Vec<Series> {
         let line = |it: &Flight| Series::line(it.timeline.days.clone(), (curve.values)(it).clone());
-        let series = self.0.iter().map(|(pen, flight)| pen.draw(line(flight))).collect();
-        self.panel(curve.name, curve.title, Chart::new(DAYS, curve.scale, series))
+        self.0.iter().map(|(pen, flight)| pen.draw(line(flight))).collect()
     }
 
-    /// The two angles, and the throttle where that is chosen too.
+    fn against_time(&self, curve: &Curve<Flight>) -> Panel {
+        self.panel(curve.name, curve.title, Chart::new(DAYS, curve.scale, self.lines(curve)))
+    }
+
+    fn throttle(&self) -> Panel {
+        let mut series = self.lines(&THROTTLE);
+        if let [(_, sole)] = self.0[..] {
+            series.extend(forced_marks(&series[0], &sole.regimes()));
+        }
+        self.panel(THROTTLE.name, THROTTLE.title, Chart::new(DAYS, THROTTLE.scale, series))
+    }
+
+    /// The two angles, then the throttle if it may be shut, and the function that chooses when.
     pub fn controls(&self) -> Vec<Panel> {
-        let is_switched = self.0.iter().any(|(_, it)| it.switching.iter().any(|it| it.is_finite()));
-        let curves = ANGLES.iter().chain(SWITCHES.iter().filter(|_| is_switched));
-        curves.map(|curve| self.against_time(curve)).collect()
+        let any = |curve: &Curve<Flight>, holds: fn(&f64) -> bool| {
+            self.0.iter().any(|(_, flight)| (curve.values)(flight).iter().any(holds))
+        };
+        let is_chosen = any(&SWITCHING, |it| it.is_finite());
+        let throttle = (is_chosen || any(&THROTTLE, |&it| it == 0.0)).then(|| self.throttle());
+        let angles = ANGLES.iter().map(|curve| self.against_time(curve));
+        angles.chain(throttle).chain(is_chosen.then(|| self.against_time(&SWITCHING))).collect()
     }
 
     pub fn thrust(&self) -> Vec<Panel> {
@@ -228,8 +243,7 @@ impl<'a> Flights<'a> {
         let panel = |(axes, name, _): ([usize; 2], _, _)| {
             let paths = held().map(|(pen, flight, synodic)| {
                 let path = pen.draw(projected(&synodic.position_km, axes));
-                let regimes = flight.legs.iter().flat_map(|leg| leg.regimes.iter().copied());
-                (path.on_days(flight.timeline.days.clone()), regimes.collect())
+                (path.on_days(flight.timeline.days.clone()), flight.regimes())
             });
             let tone = if self.0.len() == 1 { Tone::Series(1) } else { Tone::Plain };
             let mut scenery = Vec::from_iter(first.track.iter().map(|(name, places)| {
@@ -301,13 +315,35 @@ fn by_regime(path: &Series, regimes: &[Regime]) -> Vec<Series> {
         let (ink, tone) = match regime {
             Regime::Burn => (Ink::Line, path.tone),
             Regime::Coast => (Ink::Faint, Tone::Plain),
+            Regime::Forced => (Ink::Faint, FORCED_TONE),
             Regime::Eclipse => (Ink::Faint, Tone::Series(3)),
         };
-        Series { y: kept.collect(), ..path.clone() }.styled(regime.name(), ink, tone)
+        // A forced coast is named by its mark.
+        let name = if regime == Regime::Forced { "" } else { regime.name() };
+        Series { y: kept.collect(), ..path.clone() }.styled(name, ink, tone)
     };
     let present = Regime::ALL.into_iter().filter(|regime| regimes.contains(regime));
     let whole = path.clone().styled("", Ink::Faint, Tone::Plain);
-    std::iter::once(whole).chain(present.map(stretches)).collect()
+    std::iter::once(whole)
+        .chain(present.map(stretches))
+        .chain(forced_marks(path, regimes))
+        .collect()
+}
+
+/// A mark in each forced coast of a curve or a path, if it has any.
+fn forced_marks(line: &Series, regimes: &[Regime]) -> Option<Series> {
+    let (mut y, mut first) = (vec![f64::NAN; regimes.len()], 0);
+    for stretch in regimes.chunk_by(PartialEq::eq) {
+        let middle = first + stretch.len() / 2;
+        if stretch[0] == Regime::Forced {
+            y[middle] = line.y[middle];
+        }
+        first += stretch.len();
+    }
+    let marks = Series { y: y.into(), ..line.clone() };
+    regimes
+        .contains(&Regime::Forced)
+        .then(|| marks.styled(Regime::Forced.name(), Ink::Points('f'), FORCED_TONE))
 }
 
 /// Where the paths start, and where they end.

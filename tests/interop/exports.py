@@ -18,6 +18,7 @@ from oem import OrbitEphemerisMessage
 
 # Forward and backward, through a change of centre each way, and with thrust cut by shadow.
 MISSIONS = ["gto-to-geo", "llo-to-gateway", "gateway-to-leo", "gto-to-gateway", "tug-gateway-to-llo"]
+MISSIONS += ["gto-to-geo --set=objective.within_factor=1.5"]  # With switches of the engine.
 LIMIT_M = 10.0
 # Each is one OEM's options. Only the missions named are written in more than the default way.
 DIALECTS = {
@@ -89,7 +90,7 @@ def check(binary, mission, folder):
         apolune("export", "latest", "--output", folder / name, *options)
         return folder / name
 
-    apolune("solve", mission, "--effort=0.2")
+    apolune("solve", *mission.split(), "--effort=0.2")
     spice.kclear()
     spice.furnsh(str(DE440))
     spice.furnsh(str(export("truth.bsp", "--step=20", f"--naif-id={TRUTH_ID}")))

@@ -17,7 +17,9 @@ fn figure(run: &Value, name: &str) -> f64 {
 fn a_replan_with_no_outage_gives_back_the_rest_of_the_plan() {
     let sandbox = Sandbox::new();
     let oblate = "--set model.j2=true --set model.earth_plane=Equator --set from.epoch=2025-01-01";
-    for changes in [oblate, "--set objective.within_factor=1.3"] {
+    let limited = "--set spacecraft.duty_cycle=0.9 --set spacecraft.degradation_per_year=0.5 \
+        --set operations=(first_coast_days:0.02,every:(days:0.2,coast_hours:0.5))";
+    for changes in [oblate, "--set objective.within_factor=1.3", limited] {
         let plan = sandbox.solved(&format!("{QUICK} {changes}"));
         let rest = sandbox.json(&format!("replan {plan} --at {MIDWAY}"));
         assert_eq!(rest["replan_of"], plan);

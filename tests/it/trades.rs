@@ -80,3 +80,15 @@ fn a_time_below_the_least_is_refused_with_the_least() {
     sandbox.run(&format!("front {QUICK} --up-to 1")).exits(2).complains("more than 1");
     sandbox.run(&format!("front {QUICK} --points 1")).exits(2).complains("give 2 to");
 }
+
+#[test]
+fn forced_coasts_are_told_from_chosen_ones() {
+    let sandbox = Sandbox::new();
+    let forced = r#"--set operations.coasts=[("2025-01-01T01:00","2025-01-01T01:30")]"#;
+    sandbox.solved(&format!("{QUICK} --set objective.within_factor=1.4 {forced}"));
+    let table = sandbox.run("export latest --format burns").exits(0).stdout;
+    let waits = cells(&table, ["then_forced_coast_s", "then_chosen_coast_s"]);
+    assert!((waits[0][0] - 1_800.0).abs() < 0.01 && waits[0][1] == 0.0, "{table}");
+    assert!(waits[1][0] == 0.0 && waits[1][1] > 0.0, "{table}");
+    sandbox.run("show latest").exits(0).prints(". coast").prints("f forced coast");
+}

@@ -1,5 +1,6 @@
 //! Solving the rest of a transfer again, from part of the way along it.
 
+mod changes;
 mod measured;
 mod outage;
 
@@ -9,9 +10,8 @@ pub(crate) use outage::Hazard;
 use serde::{Deserialize, Serialize};
 
 use super::{Figures, Launch, Run, RunsError, Status};
-use crate::astro::{DAY_S, Epoch, Plane, State, Window};
-use crate::dynamics::Direction;
-use crate::mission::{Allowance, Anchor, Method, Mission, Objective, Override};
+use crate::astro::{DAY_S, Epoch, Window};
+use crate::mission::{Mission, Override};
 use crate::solve::{Burn, Sample, Scope, Solution, Trajectory};
 
 const MAX_OUTAGE_DAYS: f64 = 365.0;
@@ -166,8 +166,7 @@ impl<'a> Baseline<'a> {
             planned_propellant_kg,
             planned_delta_v_km_s,
         };
-        let changes = [self.start(outage.end, fix, mass_kg), self.same_model()].concat();
-        let changes = changes.into_iter().chain([self.objective_from(outage.end)]);
+        let changes = self.changes_from(outage.end, fix, mass_kg).into_iter();
         Ok(Ok(Restart { replan, changes: changes.map(|it| it.to_string()).collect() }))
     }
 
@@ -182,68 +181,5 @@ impl<'a> Baseline<'a> {
             None => self.trajectory.burns().iter().map(|it| it.delta_v_km_s * share_left(it)).sum(),
         };
         (now.mass_kg - final_mass_kg, delta_v_km_s)
-    }
-
-    fn start(&self, epoch: Epoch, Fix { centre, state }: Fix, mass_kg: f64) -> Vec<Override> {
-        let State { position_km: r, velocity_km_s: v } = state;
-        let from = format!(
-            "State(body: {centre}, epoch: \"{}\", position_km: {:?}, velocity_km_s: {:?})",
-            epoch.iso_utc(),
-            (r.x, r.y, r.z),
-            (v.x, v.y, v.z)
-        );
-        let spacecraft = &self.mission.problem().spacecraft;
-        let mut changes = vec![
-            Override::new("from", from),
-            Override::new("window", "None"),
-            // The paper's method cannot do without its search.
-            Override::new("solver.method", Method::Staged.name()),
-            Override::new("spacecraft.mass_kg", mass_kg),
-        ];
-        if spacecraft.dry_mass_kg > 0.0 {
-            changes.push(Override::new("spacecraft.dry_mass_kg", spacecraft.dry_mass_kg));
-        }
-        changes.push(Override::new("spacecraft.propellant_kg", "None"));
-        changes
-    }
-
-    /// Poles, planes and a destination that go by the window would otherwise follow the new departure.
-    fn same_model(&self) -> Vec<Override> {
-        let model = &self.mission.problem().model;
-        let date = Override::new("model.pole_epoch", format!("{:?}", model.pole_epoch.iso_utc()));
-        let pole = (model.j2 && model.earth_equator == Plane::J2000)
-            .then(|| Override::new("model.earth_pole", "J2000"));
-        std::iter::once(date).chain(pole).chain(self.mission.arrival_kept()).collect()
-    }
-
-    /// Whether the destination holds at one epoch alone.
-    fn is_pinned(&self) -> bool {
-        let problem = self.mission.problem();
-        match (&problem.rendezvous, &problem.anchor) {
-            (Some(rendezvous), _) => rendezvous.arrival.is_some(),
-            (None, Anchor::State { .. }) => problem.direction == Direction::Backward,
-            (None, _) => false,
-        }
-    }
-
-    /// The plan's, with the same last day. Once that has passed, it is the least time.
-    fn objective_from(&self, epoch: Epoch) -> Override {
-        let fastest_s = self.solution.fastest.map(|fastest| fastest.flight_time_s);
-        let flown_days = (epoch - self.solution.departure()) / DAY_S;
-        let allowed = match self.mission.problem().objective {
-            _ if self.is_pinned() => Some(("in_days", self.solution.flight_time_s() / DAY_S)),
-            Objective::Time => None,
-            Objective::Propellant(Allowance::WithinDays(days)) => Some(("within_days", days)),
-            Objective::Propellant(Allowance::InDays(days)) => Some(("in_days", days)),
-            Objective::Propellant(Allowance::WithinFactor(factor)) => {
-                fastest_s.map(|fastest_s| ("within_days", factor * fastest_s / DAY_S))
-            }
-        };
-        match allowed.filter(|&(_, days)| days > flown_days) {
-            Some((field, days)) => {
-                Override::new("objective", format!("Propellant({field}: {})", days - flown_days))
-            }
-            None => Override::new("objective", "Time"),
-        }
     }
 }

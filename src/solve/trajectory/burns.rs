@@ -15,7 +15,6 @@ pub(crate) struct Burn {
 
 impl Trajectory {
     /// Where the mission's `operations` keep the engine off, in forward time.
-    #[allow(dead_code)]
     pub(crate) fn forced_coasts(&self) -> Vec<Window> {
         self.transfer.problem.operations.coasts_within(self.span())
     }

@@ -284,7 +284,7 @@ fn flight(days: f64) -> Flight {
     };
     let (eclipses, track): (Vec<_>, Vec<_>) =
         ((1..14).map(eclipse).collect(), (0..=60).map(halo).collect());
-    Flight::new(&samples, &eclipses, ("Gateway", &track), moon)
+    Flight::new(&samples, &eclipses, &[], ("Gateway", &track), moon)
 }
 
 /// The last point is at work and the one before has failed. Each leads to the run `a1b2c3`.
