@@ -176,7 +176,10 @@ impl Mesh {
     fn coarse_steps(&self) -> Vec<bool> {
         let count = self.middles.len();
         let length_s = |step: usize| self.records[step + 1].0 - self.records[step].0;
-        let misses = |step| length_s(step) > 10.0 * RESOLUTION_S && self.miss_km(step) > AIM_KM;
+        // Near an end the records are all to one side, and the worst miss is not halfway.
+        let aim_km = |step: usize| AIM_KM / if step.min(count - 1 - step) < 2 { 2.0 } else { 1.0 };
+        let misses =
+            |step| length_s(step) > 10.0 * RESOLUTION_S && self.miss_km(step) > aim_km(step);
         let mut coarse: Vec<_> = (0..count).map(misses).collect();
         let onward = (1..count).map(|step| (step - 1, step));
         for (neighbour, step) in onward.clone().chain(onward.rev().map(|(a, b)| (b, a))) {
