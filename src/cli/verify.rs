@@ -10,7 +10,7 @@ use crate::verify::{Miss, Verification, unbroken_miss, verify};
 
 const EXAMPLES: &str = "\
 The flight starts from the decision vector alone, in Cartesian coordinates, with direct kernel look-ups.
-The exit code is 1 if it misses the far orbit.
+The exit code is 1 if it misses the far end.
 
 Examples:
   apolune verify latest
@@ -63,24 +63,30 @@ fn panel(run: &str, flight: &Verification, unbroken: Result<Miss, SolveError>) -
     let jump = |km, km_s: f64| format!("{} m and {} mm/s", metres(km), metres(1e3 * km_s));
     let angle = |miss_deg| format!("{} deg", number::scientific(miss_deg));
     let verdict = flight.fault.map_or("verified".into(), |fault| format!("not verified: {fault}"));
-    let unbroken = unbroken.map_or_else(
-        |error| error.to_string(),
-        |Miss { p_km, e, i_deg, .. }| {
+    let unbroken = match unbroken {
+        Err(error) => error.to_string(),
+        Ok(Miss { position_km: Some(km), velocity_km_s: Some(km_s), .. }) => {
+            format!("misses by {}", jump(km, km_s))
+        }
+        Ok(Miss { p_km, e, i_deg, .. }) => {
             format!(
                 "misses by p {} m, e {}, i {}",
                 metres(p_km),
                 number::scientific(e),
                 angle(i_deg)
             )
-        },
-    );
+        }
+    };
+    let meeting = flight.position_miss_km.zip(flight.velocity_miss_km_s);
+    let of_orbit = |miss: String| meeting.is_none().then_some(miss);
     let rows = [
         ("Result", Some(verdict)),
-        ("Miss in p", Some(format!("{} m", metres(flight.p_miss_km)))),
-        ("Miss in e", Some(number::scientific(flight.e_miss))),
-        ("Miss in i", Some(angle(flight.i_miss_deg))),
-        ("Miss in node", flight.raan_miss_deg.map(angle)),
-        ("Miss in periapsis", flight.argp_miss_deg.map(angle)),
+        ("Miss", meeting.map(|(km, km_s)| jump(km, km_s))),
+        ("Miss in p", of_orbit(format!("{} m", metres(flight.p_miss_km)))),
+        ("Miss in e", of_orbit(number::scientific(flight.e_miss))),
+        ("Miss in i", of_orbit(angle(flight.i_miss_deg))),
+        ("Miss in node", flight.raan_miss_deg.map(angle).and_then(of_orbit)),
+        ("Miss in periapsis", flight.argp_miss_deg.map(angle).and_then(of_orbit)),
         ("Lowest altitude", Some(format!("{} km", number::fixed(flight.min_altitude_km, 3)))),
         ("Segments", Some(flight.segments.to_string())),
         ("Largest jump", Some(jump(flight.largest_jump_km, flight.largest_jump_km_s))),

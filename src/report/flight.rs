@@ -71,21 +71,27 @@ impl Flight {
         const TRACK_S: f64 = 7.2 * DAY_S;
         const TRACK_STEPS: u32 = 1_200;
         let problem = mission.problem();
-        let at_gateway = mission
-            .definition()
-            .fields()
-            .iter()
-            .any(|(path, value)| matches!(path.as_str(), "from" | "to") && value == "Gateway");
-        let name = if at_gateway { "Gateway" } else { "fixed end" };
-        let trajectory = Trajectory::fly(problem, &solution.decision, &solution.nodes)?;
-        let track = match &problem.anchor {
-            Anchor::Track(track) => (0..=TRACK_STEPS)
-                .map(|step| f64::from(step) / f64::from(TRACK_STEPS) - 0.5)
-                .map(|share| solution.decision.epoch + share * TRACK_S)
-                .filter_map(|at| Some((at, track.state(Body::Moon, at).ok()?.position_km)))
-                .collect(),
-            Anchor::State { .. } | Anchor::Orbit(_) => Vec::new(),
+        let is_met = problem.rendezvous.is_some();
+        let at_gateway =
+            mission.definition().fields().iter().any(|(path, value)| {
+                (path == "to" || path == "from" && !is_met) && value == "Gateway"
+            });
+        let name = match (at_gateway, is_met) {
+            (true, _) => "Gateway",
+            (false, true) => "target",
+            (false, false) => "fixed end",
         };
+        let trajectory = Trajectory::fly(problem, &solution.decision, &solution.nodes)?;
+        let met = problem.rendezvous.as_ref().map(|it| (&it.track, solution.arrival()));
+        let moving_end = match &problem.anchor {
+            Anchor::Track(track) if !is_met => Some((track, solution.decision.epoch)),
+            _ => met,
+        };
+        let track = Vec::from_iter(moving_end.into_iter().flat_map(|(track, epoch)| {
+            (0..=TRACK_STEPS)
+                .map(move |step| epoch + (f64::from(step) / f64::from(TRACK_STEPS) - 0.5) * TRACK_S)
+                .filter_map(|at| Some((at, track.state(Body::Moon, at).ok()?.position_km)))
+        }));
         let moon = |epoch| problem.kernels.state(Body::Moon.naif_id(), Body::Earth, epoch).ok();
         let (samples, forced) = (trajectory.samples(), trajectory.forced_coasts());
         Ok(Self::new(&samples, trajectory.eclipses(), &forced, (name, &track), moon))

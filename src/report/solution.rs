@@ -119,6 +119,19 @@ fn exposure(summary: &Summary) -> Vec<(&'static str, Line)> {
 
 fn miss(verification: Option<&Verification>) -> Line {
     let Some(flown) = verification else { return "not yet".into() };
+    let misses = match flown.position_miss_km.zip(flown.velocity_miss_km_s) {
+        Some((km, km_s)) => vec![
+            format!("{} m", number::significant(km * 1e3, 2)),
+            format!("{} mm/s", number::significant(km_s * 1e6, 2)),
+        ],
+        None => orbit_misses(flown),
+    };
+    let (word, tone) = if flown.passed { ("agrees", Tone::Good) } else { ("DISAGREES", Tone::Bad) };
+    let fault = flown.fault.map(|fault| format!(" ({fault})")).unwrap_or_default();
+    Line::new(word, tone).and(format!("{fault}, off by {}", misses.join(", ")), Tone::Plain)
+}
+
+fn orbit_misses(flown: &Verification) -> Vec<String> {
     let mut misses = vec![
         format!("p {} m", number::significant(flown.p_miss_km * 1e3, 2)),
         format!("e {}", number::scientific(flown.e_miss)),
@@ -127,9 +140,7 @@ fn miss(verification: Option<&Verification>) -> Line {
     for (name, miss) in [("node", flown.raan_miss_deg), ("periapsis", flown.argp_miss_deg)] {
         misses.extend(miss.map(|miss| format!("{name} {} deg", number::scientific(miss))));
     }
-    let (word, tone) = if flown.passed { ("agrees", Tone::Good) } else { ("DISAGREES", Tone::Bad) };
-    let fault = flown.fault.map(|fault| format!(" ({fault})")).unwrap_or_default();
-    Line::new(word, tone).and(format!("{fault}, off by {}", misses.join(", ")), Tone::Plain)
+    misses
 }
 
 fn ends(summary: &Summary) -> Table {

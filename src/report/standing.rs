@@ -109,7 +109,7 @@ pub(crate) fn needs_effort(run: &Run) -> bool {
         run.state.cause,
         Some(Cause::EndConditions | Cause::Floor | Cause::Propellant | Cause::TooSoon)
     );
-    run.record.scope == Scope::Everywhere && !needs_change
+    run.record.scope != Scope::WarmStarts && !needs_change
 }
 
 /// The key to try next, and the cause if the run is unconverged.

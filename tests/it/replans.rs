@@ -99,3 +99,17 @@ fn a_margin_flags_a_coast_that_sinks_under_the_floor() {
     assert_eq!([&margin["flagged"], &margin["converged"]], [1, 3]);
     sandbox.run("resume latest-study").exits(1).complains("has ended");
 }
+
+#[test]
+fn the_rest_of_a_transfer_to_a_slot_is_a_rendezvous() {
+    let sandbox = Sandbox::new();
+    let slot = "--set from=Orbit(body:Earth,a_km:30000,inclination_deg:1) \
+        --set to=Geostationary(longitude_deg:19) --set window=2025-01-02";
+    let plan = sandbox.json(&format!("solve {QUICK} {slot}"));
+    let (run, departure) = (plan["run"].as_str().unwrap(), plan["departure_utc"].as_str().unwrap());
+    let rest = sandbox.json(&format!("replan {run} --at {departure} --outage-days 0.01"));
+    assert!(figure(&rest, "delay_s") > 0.0, "{rest}");
+    assert!(figure(&rest["verification"], "position_miss_km") < 1e-3, "{rest}");
+    let flown = sandbox.run("verify latest").exits(0).prints("mm/s").stdout;
+    assert!(!flown.contains("Miss in p"), "{flown}");
+}

@@ -57,7 +57,7 @@ impl Restart {
         let on_time = (outage.length_s() > 0.0).then(|| plan.rest_from(outage.end, 0.0)).flatten();
         Launch {
             warm_starts: put_off.into_iter().chain(on_time).collect(),
-            scope: Scope::WarmStarts,
+            scope: Scope::WarmStartsFirst,
             replan: Some(self.replan.clone()),
             ..Launch::default()
         }

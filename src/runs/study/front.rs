@@ -1,7 +1,8 @@
 //! The least propellant for each of a range of flight times.
 //!
-//! The first point is the fastest transfer, and the only one that is searched for. The rest start
-//! from the point below. Then one that is out of line starts again from the point above, and last
+//! The first point is the fastest transfer. The rest start from the point below, and are searched
+//! for only if that leads nowhere.
+//! Then one that is out of line starts again from the point above, and last
 //! one that has been overtaken starts again from below, so that propellant never rises.
 
 use super::kind::{Design, Kind, Opening, Recipe};
@@ -88,21 +89,19 @@ pub(super) fn opening(study: &Study, index: usize) -> Opening {
         return Opening::Wait;
     }
     let start = Neighbour::below(study, index).and_then(Neighbour::warm_start);
-    Opening::Solve(recipe(study, index, start).into())
+    Opening::Solve(recipe(study, index, start, Scope::WarmStartsFirst).into())
 }
 
 pub(super) fn revision(study: &Study, pass: usize, index: usize, run: &Run) -> Option<Recipe> {
     let (below, own) = (Neighbour::below(study, index)?, run.state.solved());
-    let start = if pass == DOWNWARD_PASS {
+    let neighbour = if pass == DOWNWARD_PASS {
         let above = Neighbour::above(study, index)?;
         let ends = [&below, &above].map(|it| (it.index, it.figures.delta_v_km_s));
-        own.is_none_or(|own| bulges((index, own.delta_v_km_s), ends)).then_some(above)?.warm_start()
-    } else if let Some(own) = own {
-        (own.delta_v_km_s > below.figures.delta_v_km_s).then_some(below)?.warm_start()
+        own.is_none_or(|own| bulges((index, own.delta_v_km_s), ends)).then_some(above)
     } else {
-        None
+        (own?.delta_v_km_s > below.figures.delta_v_km_s).then_some(below)
     };
-    Some(recipe(study, index, start))
+    Some(recipe(study, index, Some(neighbour?.warm_start()?), Scope::WarmStarts))
 }
 
 /// Whether a point lies above the chord between two others. A front is convex, or nearly.
@@ -111,10 +110,8 @@ fn bulges((at, own): (usize, f64), [(from, below), (to, above)]: [(usize, f64); 
     own > chord * (1.0 + BULGE)
 }
 
-/// With nothing to start from, a point is searched for in full.
-fn recipe(study: &Study, index: usize, start: Option<WarmStart>) -> Recipe {
+fn recipe(study: &Study, index: usize, start: Option<WarmStart>, scope: Scope) -> Recipe {
     let changes = study.plan.grid.point(index);
-    let scope = if start.is_some() { Scope::WarmStarts } else { Scope::Everywhere };
     let (overrides, warm_starts) = (changes.clone(), Vec::from_iter(start));
     Recipe { changes, launch: Launch { overrides, warm_starts, scope, ..Launch::default() } }
 }

@@ -96,7 +96,7 @@ impl Study {
         match self.plan.kind {
             Kind::Sweep => vec![up],
             Kind::Front => vec![up.clone(), up.iter().copied().rev().collect(), up],
-            Kind::Margin(_) => vec![up; 3],
+            Kind::Margin(_) => vec![up; 2],
         }
     }
 

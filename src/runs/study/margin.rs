@@ -8,8 +8,8 @@ use crate::astro::Epoch;
 use crate::mission::{Axis, AxisValue, Mission, Override};
 use crate::runs::replan::{Baseline, Restart};
 use crate::runs::run::load_mission;
-use crate::runs::{Hazard, Launch, Run, RunsError, Status};
-use crate::solve::{Cause, Scope, Trajectory};
+use crate::runs::{Hazard, Launch, Record, Run, RunsError};
+use crate::solve::{Cause, Trajectory};
 
 /// The study does not need the run again: the coasts are flown as it is made, and its record has
 /// the plan for a warm start.
@@ -87,22 +87,13 @@ impl Margin {
         ))
     }
 
-    /// A replan that cannot be on time is as little late as it can be, and one that the plan is no
-    /// guide to is searched for.
+    /// A replan that cannot be on time is as little late as it can be.
     pub(super) fn revision(&self, index: usize, run: &Run) -> Result<Option<Recipe>, RunsError> {
-        let (record, soonest) = (&run.record, Override::new("objective", "Time"));
-        let is_open = run.state.status != Status::Converged;
-        let Some(restart) = self.restart(index).filter(|_| is_open) else { return Ok(None) };
-        let (scope, is_late) = match (run.state.cause, record.scope) {
-            (Some(Cause::TooSoon), scope) => (scope, true),
-            (_, Scope::WarmStarts) => {
-                (Scope::Everywhere, record.overrides.last() == Some(&soonest.to_string()))
-            }
-            (_, Scope::Everywhere) => return Ok(None),
-        };
-        let overrides = Vec::from_iter(is_late.then_some(soonest));
+        let is_late = run.state.cause == Some(Cause::TooSoon);
+        let Some(restart) = self.restart(index).filter(|_| is_late) else { return Ok(None) };
+        let Record { warm_starts, scope, replan, .. } = run.record.clone();
+        let overrides = vec![Override::new("objective", "Time")];
         let changes = [restart.changes()?, overrides.clone()].concat();
-        let (warm_starts, replan) = (record.warm_starts.clone(), record.replan.clone());
         let launch = Launch { warm_starts, scope, overrides, replan, ..Launch::default() };
         Ok(Some(Recipe { changes, launch }))
     }
