@@ -16,15 +16,21 @@ pub(crate) enum Phase {
     Central,
 }
 
-/// The share of the Sun's disc in view, and its derivative with respect to position.
+/// The share of the Sun's disc in view, and its derivatives with respect to position and velocity.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sunlight {
     pub share: f64,
     pub gradient_per_km: Vector3<f64>,
+    /// Zero unless it is the light of an earlier moment.
+    pub gradient_s_per_km: Vector3<f64>,
 }
 
 impl Sunlight {
-    pub const FULL: Self = Self { share: 1.0, gradient_per_km: Vector3::new(0.0, 0.0, 0.0) };
+    pub const FULL: Self = Self {
+        share: 1.0,
+        gradient_per_km: Vector3::new(0.0, 0.0, 0.0),
+        gradient_s_per_km: Vector3::new(0.0, 0.0, 0.0),
+    };
 }
 
 impl std::ops::Mul for Sunlight {
@@ -35,6 +41,8 @@ impl std::ops::Mul for Sunlight {
             share: self.share * other.share,
             gradient_per_km: self.gradient_per_km * other.share
                 + other.gradient_per_km * self.share,
+            gradient_s_per_km: self.gradient_s_per_km * other.share
+                + other.gradient_s_per_km * self.share,
         }
     }
 }
@@ -86,6 +94,14 @@ impl Discs {
         [a + b, (a - b).abs()].map(|contact| self.separation_rad - contact)
     }
 
+    /// The rate at which the Sun's middle leaves the body's rim, given those of the two offsets,
+    /// times the sine of the separation, which makes it smooth.
+    pub fn parting(&self, of_body_km_s: &Vector3<f64>, of_sun_km_s: &Vector3<f64>) -> f64 {
+        let by_body = self.body.radius_gradient() - self.body.parallax(&self.sun);
+        (by_body.dot(of_body_km_s) - self.sun.parallax(&self.body).dot(of_sun_km_s))
+            * self.separation_rad.sin()
+    }
+
     pub fn phase(&self) -> Phase {
         match self.edges_rad() {
             [(0.0..), _] => Phase::Clear,
@@ -115,7 +131,7 @@ impl Discs {
         if heron > 0.0 {
             growth -= (self.sun.parallax(&self.body) + self.body.parallax(&self.sun)) * (heron / c);
         }
-        Sunlight { share: 1.0 - hidden, gradient_per_km: -growth / whole }
+        Sunlight { share: 1.0 - hidden, gradient_per_km: -growth / whole, ..Sunlight::FULL }
     }
 }
 

@@ -1,25 +1,26 @@
 //! Costates between elements and Cartesian coordinates: λ⁺ = (∂x⁺/∂x⁻)⁻ᵀ λ⁻, in closed form.
 
-use super::{Phase, Place, Vec3, primer};
+use super::{Lanes, Phase, Place, Vec3, primer};
 use crate::astro::Equinoctial;
 
 /// The costates of position and velocity, in the local frame.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct CartesianCostate {
-    pub position: Vec3<f64>,
+pub(crate) struct CartesianCostate<L = f64> {
+    pub position: Vec3<L>,
     /// The primer vector.
-    pub velocity: Vec3<f64>,
+    pub velocity: Vec3<L>,
 }
 
-impl CartesianCostate {
-    pub fn to_elements(self, x: &Equinoctial, place: &Place) -> Equinoctial {
+impl<L: Lanes> CartesianCostate<L> {
+    #[inline(always)]
+    pub fn to_elements(self, x: &Equinoctial<L>, place: &Place<L>) -> Equinoctial<L> {
         let Self { position: by_r, velocity: by_v } = self;
         let Place { sin, cos, eta, zeta, radius, k, two_over_d, .. } = *place;
         // n, s and q turn the whole state, so their costates are parts of one torque.
         let torque = place.position().cross(by_r) + place.velocity().cross(by_v);
         let outward = by_r.x * radius / eta;
         Equinoctial {
-            p: (by_r.x * radius - 0.5 * by_v.dot(place.velocity())) / x.p,
+            p: (by_r.x * radius - by_v.dot(place.velocity()) * 0.5) / x.p,
             l: -outward * cos + (by_v.x * sin + by_v.y * cos) / k,
             m: -outward * sin + (by_v.y * sin - by_v.x * cos) / k,
             n: two_over_d * (torque.x * cos - torque.y * sin + x.s * torque.z),
@@ -27,7 +28,9 @@ impl CartesianCostate {
             q: torque.z + outward * zeta + (by_v.x * (eta - 1.0) - by_v.y * zeta) / k,
         }
     }
+}
 
+impl CartesianCostate {
     pub fn from_elements(phase: &Phase, place: &Place) -> Self {
         let (x, co) = (&phase.x, &phase.costate);
         let Place { sin, cos, eta, zeta, radius, k, two_over_d, .. } = *place;

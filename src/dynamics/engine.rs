@@ -37,6 +37,12 @@ impl Forces {
         (primer * self.acceleration / inertia, phase.mass_costate * -(self.sign * self.burn_rate))
     }
 
+    /// What the engine takes off the Hamiltonian, in sunlight and with all its power.
+    #[inline(always)]
+    pub fn worth<L: Lanes>(&self, phase: &Phase<L>, primer: L) -> L {
+        self.burn(phase, primer).worth
+    }
+
     #[inline(always)]
     pub(super) fn burn<L: Lanes>(&self, phase: &Phase<L>, primer: L) -> Burn<L> {
         let one = primer.splat(1.0);

@@ -20,6 +20,8 @@ pub(crate) struct Forces {
     pub sun_mu: f64,
     pub j2: bool,
     pub shadow: Shadow,
+    /// The wait after an eclipse.
+    pub restart: f64,
 }
 
 /// How thrust fades behind a body.
@@ -47,6 +49,7 @@ impl Forces {
             sun_mu: model.sun_mu_km3_s2 / MU_KM3_S2,
             j2: model.j2,
             shadow: if model.shadow { Shadow::Conical { softness: 0.0 } } else { Shadow::Ignored },
+            restart: model.restart_s / TIME_S,
         }
     }
 

@@ -108,10 +108,15 @@ pub(super) fn eased_flow<L: Lanes>(
             radius.recip(),
         );
     }
-    let light = match forces.shadow {
-        Shadow::Ignored => Light::full(sin),
-        Shadow::Conical { softness } => Light::conical(place.position(), centre, &sky, softness),
-        Shadow::Blurred => Light::blurred(place, centre, sky.sun),
+    let (light, light_by_p) = match forces.shadow {
+        Shadow::Ignored => (Light::full(sin), None),
+        Shadow::Conical { softness } => {
+            (Light::conical(place.position(), centre, &sky, softness), None)
+        }
+        Shadow::Blurred => {
+            let (light, by_p) = Light::blurred(place, centre, sky.sun, forces.restart);
+            (light, Some(by_p))
+        }
     };
 
     // Under the ease, a parabola that meets it smoothly stands for P.
@@ -153,7 +158,7 @@ pub(super) fn eased_flow<L: Lanes>(
     let y = x.n.mul_add(cos, x.s * sin);
     let n_by_q = co.s.mul_add(cos, -(co.n * sin));
     let (half_d, f_hz, eta_1) = (d * 0.5, f_h * z, eta + 1.0);
-    let by_state = Equinoctial {
+    let mut by_state = Equinoctial {
         p: (work * 0.5 - along_q * 1.5)
             .mul_add(over_p, (co.p * 2.0).mul_add(f_t, gradient.x * over_eta)),
         l: by_eta.mul_add(cos, f_t.mul_add(co.l, f_hz * co.m)),
@@ -163,6 +168,9 @@ pub(super) fn eased_flow<L: Lanes>(
         q: f_h.mul_add(y.mul_add(g, half_d * n_by_q), f_r.mul_add(c, turn.z))
             - by_eta.mul_add(zeta, f_t * eta_1 * a),
     };
+    if let Some(by_p) = light_by_p {
+        by_state.p = by_state.p - by_p * burn.worth * power;
+    }
 
     let rates = Phase {
         x: Equinoctial {

@@ -13,6 +13,7 @@ mod operations;
 mod phase;
 mod place;
 mod primer_form;
+mod restart;
 mod shadow;
 
 pub(crate) use averaged::averaged_flow;
@@ -26,6 +27,7 @@ pub(crate) use operations::{Operations, Routine};
 pub(crate) use phase::{DIMENSION, Phase};
 pub(crate) use place::Place;
 pub(crate) use primer_form::PrimerForm;
+pub(crate) use restart::{Lookback, Readiness};
 pub(crate) use shadow::{Discs, Light, Sight};
 
 #[cfg(test)]

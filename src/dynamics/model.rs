@@ -66,6 +66,9 @@ pub(crate) struct Model {
     pub j2: bool,
     /// Thrust scales with the share of the Sun's disc that neither the Earth nor the Moon hides.
     pub shadow: bool,
+    /// With `shadow`, thrust scales with the least such share over this much of the recent past.
+    #[serde(default)]
+    pub restart_s: f64,
     pub earth_mu_km3_s2: f64,
     pub moon_mu_km3_s2: f64,
     /// Zero in the circular model.

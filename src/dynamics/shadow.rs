@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_PI, FRAC_PI_2};
 
-use super::lanes::arc;
+use super::lanes::{arc, sin_cos};
 use super::{Centre, Lanes, Place, Sky, Vec3};
 use crate::astro::SUN_RADIUS_KM;
 use crate::astro::units::LENGTH_KM;
@@ -36,27 +36,40 @@ impl<L: Lanes> Light<L> {
         light
     }
 
-    /// Behind the centre, fading smoothly over a band that a coarse quadrature can resolve.
+    /// Behind the centre, fading smoothly over a band that a coarse quadrature can resolve. The
+    /// wait for a restart swells the body by half the angle flown meanwhile, which depends on p:
+    /// beside the light it gives ∂ν/∂p.
     #[inline(always)]
-    pub fn blurred(place: &Place<L>, centre: &Centre<L>, sun: Vec3<L>) -> Self {
+    pub fn blurred(place: &Place<L>, centre: &Centre<L>, sun: Vec3<L>, wait: f64) -> (Self, L) {
         let (zero, one) = (sun.x.splat(0.0), sun.x.splat(1.0));
         let over_r = place.radius.recip();
         let sun = sun * sun.norm().recip();
         let sin_b = centre.radius * over_r;
         let cos_b = (one - sin_b * sin_b).max(one * 1e-3).sqrt();
+        // The cosine of the rim's angle, and its slopes over ln r and ln p.
+        let (mut rim, mut rim_by_radius, mut rim_by_p) = (cos_b, sin_b * sin_b / cos_b, zero);
+        if wait > 0.0 {
+            let swelling = place.eta * over_r / place.k * (0.5 * wait);
+            let (sin, cos) = sin_cos(swelling);
+            let sin_rim = sin_b * cos + cos_b * sin;
+            rim = cos_b * cos - sin_b * sin;
+            rim_by_radius = sin_rim * (sin_b / cos_b + swelling * 2.0);
+            rim_by_p = sin_rim * swelling * -0.5;
+        }
         // z runs from −1 to 1 across the band, which is even in the cosine of the Sun's angle.
         let over_width = (sin_b * sin_b * (sin_b * -0.35 + 0.7)).recip();
-        let z = (sun.x + cos_b) * over_width;
+        let z = (sun.x + rim) * over_width;
         let z = z.if_below(one, z, one).max(-one);
         let slope = (one - z * z).max(zero);
         let slope = slope * slope * (15.0 / 16.0);
-        let by_radius = sin_b * sin_b / cos_b * over_width
-            + z * sin_b * sin_b * (sin_b * -1.05 + 1.4) * over_width;
-        Self {
+        let by_radius =
+            rim_by_radius * over_width + z * sin_b * sin_b * (sin_b * -1.05 + 1.4) * over_width;
+        let light = Self {
             share: (z * z).polynomial(&[15.0 / 16.0, -10.0 / 16.0, 3.0 / 16.0]) * z + 0.5,
             gradient: Vec3::new(by_radius, sun.y * over_width, sun.z * over_width)
                 * (slope * over_r),
-        }
+        };
+        (light, slope * over_width * rim_by_p * over_r * place.over_eta)
     }
 }
 
@@ -81,7 +94,7 @@ impl<L: Lanes> Sight<L> {
     }
 
     #[inline(always)]
-    fn new(body: Vec3<L>, radius: L, sun: Vec3<L>) -> Self {
+    pub(super) fn new(body: Vec3<L>, radius: L, sun: Vec3<L>) -> Self {
         let (over_body_distance, over_sun_distance) = (body.norm().recip(), sun.norm().recip());
         Self {
             to_body: body * over_body_distance,
@@ -99,11 +112,28 @@ impl<L: Lanes> Sight<L> {
 
     /// A cheap test that passes wherever the discs may touch.
     #[inline(always)]
-    fn any_near(&self, softness: f64) -> bool {
+    pub(super) fn any_near(&self, softness: f64) -> bool {
+        self.sin_body.splat(0.0).any_below(self.nearness(softness))
+    }
+
+    /// Positive there.
+    #[inline(always)]
+    pub(super) fn nearness(&self, softness: f64) -> L {
         let sun =
             self.over_sun_distance * (1.01 * SUN_RADIUS) + self.sin_body * (softness * FRAC_PI_2);
         let touching = self.cos_body() - sun * (self.sin_body + sun);
-        touching.any_below(self.to_body.dot(self.to_sun))
+        self.to_body.dot(self.to_sun) - touching
+    }
+
+    /// The rate of the angle from the body's rim to the Sun's middle, given those of the vectors to
+    /// both. It is scaled by the sine of their separation, which keeps it smooth as they cross.
+    #[inline(always)]
+    pub(super) fn parting(&self, of_body: Vec3<L>, of_sun: Vec3<L>) -> L {
+        let Self { to_body, over_body_distance, to_sun, over_sun_distance, sin_body } = *self;
+        let (sin, cos) = (to_body.cross(to_sun).norm(), to_body.dot(to_sun));
+        let by_body = to_body.mul_add(cos + sin * sin_body / self.cos_body(), -to_sun);
+        by_body.dot(of_body) * over_body_distance
+            + to_sun.mul_add(cos, -to_body).dot(of_sun) * over_sun_distance
     }
 }
 
@@ -170,7 +200,7 @@ impl<L: Lanes> Discs<L> {
     /// From the area that the discs share. Clamping `y` makes one formula serve for no eclipse and
     /// for partial, annular and total ones.
     #[inline(always)]
-    fn light(&self) -> Light<L> {
+    pub(super) fn light(&self) -> Light<L> {
         let (a, b, c) = (self.sun.value, self.body.value, self.apart.value);
         // The rims cross at (x, ±y) from the middle of the Sun.
         let x = ((c - b) * (c + b) + a * a) / (c * 2.0);

@@ -54,7 +54,10 @@ impl Mission {
             _ => true,
         });
         let rows = rows.chain(objective(problem.objective).map(|text| ("Objective", text)));
-        let rows = rows.chain(operations(&problem.operations).map(|text| ("Operations", text)));
+        let rows = rows.chain(
+            operations(&problem.operations, problem.model.restart_s)
+                .map(|text| ("Operations", text)),
+        );
         let rows = rows.chain(self.state_as_read().map(|text| ("Fixed end", text)));
         rows.map(|(label, text)| (label, safe(&text))).collect()
     }
@@ -255,7 +258,7 @@ fn objective(objective: Objective) -> Option<String> {
     })
 }
 
-fn operations(limits: &Operations) -> Option<String> {
+fn operations(limits: &Operations, restart_s: f64) -> Option<String> {
     let days = |time_s: f64| figure(time_s / DAY_S);
     let at_end = |time_s: f64, end| (time_s > 0.0).then(|| format!("for {} d {end}", days(time_s)));
     let routine = limits.every.map(|Routine { period_s, coast_s, from }| {
@@ -264,6 +267,10 @@ fn operations(limits: &Operations) -> Option<String> {
     });
     let coasts: Vec<_> = (at_end(limits.first_coast_s, "after departure").into_iter())
         .chain(at_end(limits.last_coast_s, "before arrival"))
+        .chain(
+            (restart_s > 0.0)
+                .then(|| format!("for {} min after an eclipse", figure(restart_s / 60.0))),
+        )
         .chain(routine)
         .chain(limits.coasts.iter().map(|coast| format!("from {} to {}", coast.start, coast.end)))
         .collect();

@@ -203,6 +203,8 @@ impl Problem {
         let slowest_s =
             self.period_s(self.anchor_orbit()).max(self.period_s(self.far)).min(SLOWEST_S);
         let in_the_dark = if self.model.shadow { 1.6 } else { 1.0 };
+        let quickest_s = self.period_s(self.anchor_orbit()).min(self.period_s(self.far));
+        let in_the_dark = in_the_dark / (1.0 - self.model.restart_s / quickest_s);
         let burn_s = self.spacecraft.burn_time_s(1.6 * self.rough_delta_v_km_s());
         self.limited_s((burn_s + waiting_s) * in_the_dark + 3.0 * slowest_s)
     }

@@ -8,7 +8,7 @@ use super::ephemeris::Ephemeris;
 use super::tableau::{COUPLING, FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS};
 use crate::astro::Equinoctial;
 use crate::dynamics::{Centre, DIMENSION, Flow, Forces, Lanes, Phase, Place, PrimerForm, Vec3};
-use crate::dynamics::{averaged_flow, flow};
+use crate::dynamics::{Lookback, Readiness, Shadow, averaged_flow, flow, primer};
 
 /// What the rates depend on besides the phase.
 pub(super) struct Field<L> {
@@ -18,6 +18,8 @@ pub(super) struct Field<L> {
     pub centre: Centre<L>,
     pub ephemeris: Ephemeris<L>,
     pub power: Power<L>,
+    /// The softness of the shadows, if they are to be seen in retrospect. `forces` then ignores them.
+    pub retrospect: Option<f64>,
 }
 
 /// The share of its first thrust that each lane's engine has in sunlight.
@@ -43,18 +45,90 @@ impl<L: Lanes> Power<L> {
     }
 
     #[inline(always)]
-    fn at(&self, time: L) -> L {
-        match self.ageing {
-            Some((rate, departure)) => self.running * ((time - departure) * rate).exp(),
-            None => self.running,
+    fn at(&self, time: L, light: Option<L>) -> L {
+        let mut power = self.running;
+        if let Some((rate, departure)) = self.ageing {
+            power = power * ((time - departure) * rate).exp();
         }
+        if let Some(light) = light { power * light } else { power }
     }
 }
 
 impl<L: Lanes> Field<L> {
-    /// Over τ.
+    pub fn new(mut forces: Forces, regime: Regime, centre: Centre<L>) -> Self {
+        let mut retrospect = None;
+        if let Shadow::Conical { softness } = forces.shadow
+            && forces.restart > 0.0
+            && regime != Regime::Averaged
+        {
+            (retrospect, forces.shadow) = (Some(softness), Shadow::Ignored);
+        }
+        let (zero, one) = (centre.mu.splat(0.0), centre.mu.splat(1.0));
+        let (ephemeris, power) = (Ephemeris::new(zero, forces.sign), Power::new(one));
+        Self { forces, regime, centre, ephemeris, power, retrospect }
+    }
+
+    /// In the local frame of `place`, or else in the centre's axes.
+    #[inline(always)]
+    pub fn lookback(
+        &self,
+        phase: &Phase<L>,
+        place: Option<&Place<L>>,
+        softness: f64,
+    ) -> Lookback<L> {
+        let Forces { sign, restart, .. } = self.forces;
+        let now = self.ephemeris.positions(phase.time);
+        let then = self.ephemeris.positions(phase.time - sign * restart);
+        let (state, skies) = match place {
+            Some(place) => (
+                (place.position(), place.velocity()),
+                [place.local_sky(&now), place.local_sky(&then)],
+            ),
+            None => {
+                let form = PrimerForm::unpack(phase);
+                ((form.position, form.velocity), [now, then])
+            }
+        };
+        Lookback::new(state, &self.centre, skies, restart, softness)
+    }
+
+    /// The light that the engine follows if it must wait after an eclipse, and what that adds to the
+    /// rates of the costates over τ.
+    #[inline(never)]
+    pub fn recalled_light(&self, phase: &Phase<L>, regime: Regime, softness: f64) -> (L, Phase<L>) {
+        phase.time.vectorize(
+            #[inline(always)]
+            || {
+                let mut place = None;
+                if regime != Regime::Cartesian {
+                    place = Some(Place::new(&phase.x, self.centre.mu));
+                }
+                let Readiness { share, gradient } =
+                    self.lookback(phase, place.as_ref(), softness).readiness();
+                let (a, b) = (gradient.position, gradient.velocity);
+                let (costate, primer) = match &place {
+                    Some(place) => (gradient.to_elements(&phase.x, place), primer(phase, place)),
+                    None => {
+                        ([a.x, a.y, a.z, b.x, b.y, b.z].into(), PrimerForm::unpack(phase).primer)
+                    }
+                };
+                let worth =
+                    self.forces.worth(phase, primer.norm()) * self.power.at(phase.time, None);
+                (share, Phase { costate, ..Phase::zero(share) }.scaled(worth))
+            },
+        )
+    }
+
+    /// Over τ, in elements.
     pub fn flow(&self, phase: &Phase<L>) -> Flow<L> {
-        let (sky, power) = (self.ephemeris.positions(phase.time), self.power.at(phase.time));
+        let Some(softness) = self.retrospect else { return self.lit_flow(phase, None) };
+        let (light, added) = self.recalled_light(phase, Regime::Exact, softness);
+        let flow = self.lit_flow(phase, Some(light));
+        Flow { rates: flow.rates.moved(&added, flow.rates.time), ..flow }
+    }
+
+    fn lit_flow(&self, phase: &Phase<L>, light: Option<L>) -> Flow<L> {
+        let (sky, power) = (self.ephemeris.positions(phase.time), self.power.at(phase.time, light));
         match self.regime {
             Regime::Exact | Regime::Cartesian => flow(
                 phase,
@@ -68,25 +142,37 @@ impl<L: Lanes> Field<L> {
         }
     }
 
-    /// Over s. One copy of each regime's code serves all the stages.
+    /// Over s.
     #[inline(always)]
     fn rates(&self, phase: &Phase<L>, rates: &mut Phase<L>) {
+        let Some(softness) = self.retrospect else { return self.lit_rates(phase, None, rates) };
+        let (light, added) = self.recalled_light(phase, self.regime, softness);
+        self.lit_rates(phase, Some(light), rates);
+        light.vectorize(
+            #[inline(always)]
+            || *rates = rates.moved(&added, rates.time),
+        );
+    }
+
+    /// One copy of each regime's code serves all the stages.
+    #[inline(always)]
+    fn lit_rates(&self, phase: &Phase<L>, light: Option<L>, rates: &mut Phase<L>) {
         match self.regime {
-            Regime::Exact => self.exact_rates(phase, rates),
-            Regime::Averaged => self.mean_rates(phase, rates),
-            Regime::Cartesian => self.cartesian_rates(phase, rates),
+            Regime::Exact => self.exact_rates(phase, light, rates),
+            Regime::Averaged => self.mean_rates(phase, light, rates),
+            Regime::Cartesian => self.cartesian_rates(phase, light, rates),
         }
     }
 
     #[inline(never)]
-    fn cartesian_rates(&self, phase: &Phase<L>, rates: &mut Phase<L>) {
+    fn cartesian_rates(&self, phase: &Phase<L>, light: Option<L>, rates: &mut Phase<L>) {
         phase.time.vectorize(
             #[inline(always)]
             || {
                 let radius = PrimerForm::unpack(phase).position.norm();
                 let pace = radius * (radius / self.centre.mu).sqrt();
                 let (sky, power) =
-                    (self.ephemeris.positions(phase.time), self.power.at(phase.time));
+                    (self.ephemeris.positions(phase.time), self.power.at(phase.time, light));
                 *rates =
                     PrimerForm::rates(phase, &self.forces, &self.centre, &sky, power).scaled(pace);
             },
@@ -94,13 +180,13 @@ impl<L: Lanes> Field<L> {
     }
 
     #[inline(never)]
-    fn exact_rates(&self, phase: &Phase<L>, rates: &mut Phase<L>) {
+    fn exact_rates(&self, phase: &Phase<L>, light: Option<L>, rates: &mut Phase<L>) {
         phase.time.vectorize(
             #[inline(always)]
             || {
                 let place = Place::new(&phase.x, self.centre.mu);
                 let (sky, power) =
-                    (self.ephemeris.positions(phase.time), self.power.at(phase.time));
+                    (self.ephemeris.positions(phase.time), self.power.at(phase.time, light));
                 let pace = place.radius * place.k * place.over_eta.sqrt();
                 *rates =
                     flow(phase, &place, &self.forces, &self.centre, &sky, power).rates.scaled(pace);
@@ -109,13 +195,13 @@ impl<L: Lanes> Field<L> {
     }
 
     #[inline(never)]
-    fn mean_rates(&self, phase: &Phase<L>, rates: &mut Phase<L>) {
+    fn mean_rates(&self, phase: &Phase<L>, light: Option<L>, rates: &mut Phase<L>) {
         phase.time.vectorize(
             #[inline(always)]
             || {
                 let pace = phase.time.splat(0.1 / self.forces.acceleration);
                 let (sky, power) =
-                    (self.ephemeris.positions(phase.time), self.power.at(phase.time));
+                    (self.ephemeris.positions(phase.time), self.power.at(phase.time, light));
                 *rates = averaged_flow(phase, &self.forces, &self.centre, &sky, power)
                     .rates
                     .scaled(pace);
@@ -144,10 +230,9 @@ pub(super) struct Batch<L> {
 
 impl<L: Lanes> Batch<L> {
     pub fn new(zero: L, forces: Forces, regime: Regime) -> Self {
-        let (centre, ephemeris) = (Centre::zero(zero), Ephemeris::new(zero, forces.sign));
         let phase = Phase::zero(zero);
         Self {
-            field: Field { forces, regime, centre, ephemeris, power: Power::new(zero + 1.0) },
+            field: Field::new(forces, regime, Centre::zero(zero)),
             phase,
             stages: [phase; STAGES],
             change: phase,

@@ -275,8 +275,10 @@ impl<L: Lanes> Driver<'_, L> {
         };
         let Ending { centre, phase, .. } = control.ending(self.phase_after(0, step), None);
         let running = control.running() > 0.0;
-        let clearances =
-            monitors.edges.map_or([PI; 4], |edges| edges.map(|e| e.clearance.value.get(0)));
+        let [clearances, engines_clearances] =
+            [monitors.true_edges.or(monitors.edges), monitors.edges].map(|edges| {
+                edges.map_or([PI; 4], |edges| edges.map(|e| e.clearance.value.get(0)))
+            });
         if let Some(log) = self.queue.log() {
             // A step that was refused, or that went back to an event, takes the place of others.
             while log
@@ -285,7 +287,7 @@ impl<L: Lanes> Driver<'_, L> {
             {
                 log.pop();
             }
-            log.push(Waypoint { centre, phase, clearances, running });
+            log.push(Waypoint { centre, phase, clearances, engines_clearances, running });
         }
     }
 

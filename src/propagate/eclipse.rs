@@ -12,6 +12,8 @@ pub(super) struct Edge<L = f64> {
     pub drift_squared: L,
     /// The tangent of the angle from the Sun to the body.
     pub bend_radius: L,
+    /// A step for which the wait after an eclipse surely keeps the body where it is.
+    pub hold: L,
 }
 
 impl<L: Lanes> Edge<L> {
@@ -20,6 +22,7 @@ impl<L: Lanes> Edge<L> {
             clearance: self.clearance.get(lane),
             drift_squared: self.drift_squared.get(lane),
             bend_radius: self.bend_radius.get(lane),
+            hold: self.hold.get(lane),
         }
     }
 }
@@ -52,8 +55,8 @@ impl Edge {
             // It should miss, but the tangent's reach is safe if it does not.
             (true, true) if discriminant < 0.0 => -value / rate,
             (true, true) => c / (discriminant.sqrt() - b),
-            (false, true) => (discriminant.sqrt() - b) / a,
-            (false, false) => -c / (discriminant.sqrt() + b),
+            (false, true) => (discriminant.sqrt() - b) / a + self.hold,
+            (false, false) => -c / (discriminant.sqrt() + b) + self.hold,
         }
     }
 }
@@ -86,5 +89,13 @@ impl Outlook {
             next,
             grazing: edges[next.0].should_miss(),
         }
+    }
+
+    /// With those of further edges, which only a flight without neighbours heeds.
+    pub fn beside(self, other: Self) -> Self {
+        let (on_edge, twilight) = (self.on_edge || other.on_edge, self.twilight || other.twilight);
+        let nearer =
+            if other.next.1 < self.next.1 { Self { grazing: true, ..other } } else { self };
+        Self { on_edge, twilight, ..nearer }
     }
 }

@@ -41,11 +41,14 @@ pub(super) struct Monitors<L> {
     pub radius: Monitor<L>,
     /// The distance to the other body.
     pub range: Monitor<L>,
-    pub eccentricity: L,
+    /// How unevenly the shadows go by: as a rule, the eccentricity.
+    pub unevenness: L,
     /// By how much thrust is worth more than its propellant, if the engine is switched by that.
     pub margin: Option<Monitor<L>>,
     /// Of the centre's penumbra and umbra, and then of the other body's.
     pub edges: Option<[Edge<L>; 4]>,
+    /// The true ones, if those are as the engine follows them after its wait.
+    pub true_edges: Option<[Edge<L>; 4]>,
 }
 
 /// The spacecraft and the sky in one set of axes, and what the regime itself knows best.
@@ -99,10 +102,42 @@ impl<L: Lanes> Monitors<L> {
     /// `softness` is that of the shadows whose edges are wanted.
     #[inline(never)]
     pub fn read(batch: &Batch<L>, softness: Option<f64>) -> Self {
-        batch.phase.time.vectorize(
+        let mut monitors = batch.phase.time.vectorize(
             #[inline(always)]
             || Self::of(batch, softness),
-        )
+        );
+        if let Some(softness) = batch.field.retrospect {
+            batch.phase.time.vectorize(
+                #[inline(always)]
+                || monitors.look_back(batch, softness),
+            );
+        }
+        monitors
+    }
+
+    #[inline(always)]
+    fn look_back(&mut self, Batch { field, phase, .. }: &Batch<L>, softness: f64) {
+        let mut place = None;
+        if field.regime != Regime::Cartesian {
+            place = Some(Place::new(&phase.x, field.centre.mu));
+        }
+        let lookback = field.lookback(phase, place.as_ref(), softness);
+        let (sign, pace) = (field.forces.sign, self.time.rate);
+        self.true_edges = self.edges;
+        let Some(all) = &mut self.edges else { return };
+        for caster in 0..2 {
+            let vantage = lookback.vantage(caster);
+            let (of_body, of_sun) =
+                (vantage.of_body * (pace * sign), vantage.of_sun * (pace * sign));
+            let [outer, inner] = edges(&vantage.sight, softness, of_body, of_sun);
+            // The pace changes meanwhile.
+            let hold = lookback.hold(&vantage, sign) / pace * 0.5;
+            (all[2 * caster], all[2 * caster + 1]) =
+                (Edge { hold, ..outer }, Edge { hold, ..inner });
+            if caster == 0 {
+                self.unevenness = self.unevenness * (lookback.haste(&vantage) + 1.0);
+            }
+        }
     }
 
     #[inline(always)]
@@ -136,13 +171,14 @@ impl<L: Lanes> Monitors<L> {
                 rate: -of_centre.dot(position) / radius,
             },
             range: Monitor { value: range, rate: to_other.dot(of_other) / range },
-            eccentricity,
+            unevenness: eccentricity,
             margin: if field.forces.throttle == Throttle::Switched {
                 Some(margin(batch))
             } else {
                 None
             },
             edges: all_edges,
+            true_edges: None,
         }
     }
 }
@@ -182,8 +218,6 @@ fn edges<L: Lanes>(
         value: apart.value - (body.value - sun.value).abs(),
         rate: c - sun.value.if_below(body.value, b - a, a - b),
     };
-    [
-        Edge { clearance: outer, drift_squared, bend_radius },
-        Edge { clearance: inner, drift_squared, bend_radius },
-    ]
+    let outer = Edge { clearance: outer, drift_squared, bend_radius, hold: c.splat(0.0) };
+    [outer, Edge { clearance: inner, ..outer }]
 }

@@ -93,6 +93,8 @@ pub(crate) struct Waypoint {
     pub phase: Phase,
     /// The angle by which it is clear of the centre's penumbra and umbra, then the other body's.
     pub clearances: [f64; 4],
+    /// The same, as the engine follows them after its wait.
+    pub engines_clearances: [f64; 4],
     /// Whether the switch and the limits have the engine on from here, as far as the sunlight lets it.
     pub running: bool,
 }
@@ -100,6 +102,7 @@ pub(crate) struct Waypoint {
 impl Waypoint {
     /// One that is clear of every shadow, or whose shadows are of no interest.
     pub fn new(centre: Body, phase: Phase) -> Self {
-        Self { centre, phase, clearances: [std::f64::consts::PI; 4], running: true }
+        let clearances = [std::f64::consts::PI; 4];
+        Self { centre, phase, clearances, engines_clearances: clearances, running: true }
     }
 }

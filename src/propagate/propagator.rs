@@ -8,7 +8,6 @@ use rayon::prelude::*;
 use super::batch::{Field, Power};
 use super::centre_change::change_centre;
 use super::drive::{Formation, Queue, drive};
-use super::ephemeris::Ephemeris;
 use super::step::StepControl;
 use super::timetable::Timetable;
 use super::{Ending, Launch, Trail, Waypoint};
@@ -207,18 +206,18 @@ impl<'a> Propagator<'a> {
     }
 
     fn field(&self, epoch: Epoch, centre: Body, time: f64) -> Field<f64> {
-        let mut ephemeris = Ephemeris::new(0.0, self.forces.sign);
+        let mut field = Field::new(self.forces, self.regime, *self.centre(centre));
         if let Some(tables) = self.tables {
             let index = tables.index(epoch + self.forces.sign * TIME_S * time);
-            ephemeris.load(0, tables.patch(centre, index), epoch);
+            field.ephemeris.load(0, tables.patch(centre, index), epoch);
         }
-        Field {
-            forces: self.forces,
-            regime: self.regime,
-            centre: *self.centre(centre),
-            ephemeris,
-            power: Power::new(1.0),
-        }
+        field
+    }
+
+    /// The least sunlight of the last few minutes, if the engine must wait after an eclipse.
+    pub fn recalled_light(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Option<f64> {
+        let field = self.field(epoch, centre, phase.time);
+        Some(field.recalled_light(phase, Regime::Exact, field.retrospect?).0)
     }
 
     /// The Hamiltonian and the rates at one point of a flight whose τ is zero at `epoch`.

@@ -26,6 +26,7 @@ pub(super) struct Rules {
     pub edge_margin: f64,
     /// The softness of the shadows on whose edges steps are to end.
     pub edge_softness: Option<f64>,
+    pub mark_eclipses: bool,
     /// By [`Body`].
     pub radii: [f64; 2],
 }
@@ -63,6 +64,7 @@ impl Rules {
                 Shadow::Conical { softness } => Some(softness),
                 _ => (propagator.mark_eclipses && tables.is_some()).then_some(0.0),
             },
+            mark_eclipses: propagator.mark_eclipses,
             radii: propagator.centres.map(|centre| centre.radius),
         }
     }

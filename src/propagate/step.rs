@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::eclipse::Outlook;
+use super::eclipse::{Edge, Outlook};
 use super::events::{Monitor, Monitors};
 use super::rules::Rules;
 use super::switch::{Advice, Switch};
@@ -260,9 +260,13 @@ impl<'a> StepControl<'a> {
         if rules.may_settle && self.is_settled(monitors, lane, rules) {
             return Plan::Settle;
         }
-        let outlook = monitors.edges.as_ref().map(|edges| {
+        let among = |edges: &[Edge<L>; 4]| {
             Outlook::new(edges.each_ref().map(|edge| edge.get(lane)), rules.edge_margin)
-        });
+        };
+        let mut outlook = monitors.edges.as_ref().map(among);
+        if let Some(edges) = monitors.true_edges.as_ref().filter(|_| rules.mark_eclipses) {
+            outlook = outlook.map(|outlook| outlook.beside(among(edges)));
+        }
         self.twilight = outlook.as_ref().is_some_and(|outlook| outlook.twilight);
         let mut length = self.allowed[usize::from(self.twilight)].min(rules.max_step);
         let pace = monitors.time.rate.get(lane);
@@ -281,7 +285,7 @@ impl<'a> StepControl<'a> {
                 (true, false) => 1.0,
                 // Fall short by more than the forecast can be wrong.
                 (false, _) => {
-                    1.0 - ((0.03 + 0.5 * monitors.eccentricity.get(lane)) * distance).min(0.4)
+                    1.0 - ((0.03 + 0.5 * monitors.unevenness.get(lane)) * distance).min(0.4)
                 }
             };
             if on_edge {

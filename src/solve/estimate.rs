@@ -92,7 +92,10 @@ pub(super) fn dark_time(
         let (sin, cos) = (sun_rate * (time + 0.5 * slice)).sin_cos();
         let sin_beta = pole.dot(&(sun * cos + ahead * sin));
         let edge = (1.0 - (centre.radius / a).powi(2)).max(0.0) / (1.0 - sin_beta * sin_beta);
-        let taken = slice / (1.0 - edge.min(1.0).sqrt().acos() / PI);
+        let dark = edge.min(1.0).sqrt().acos() / PI;
+        // The wait comes in gradually, so that the search has a slope to follow.
+        let waiting = (forces.restart * v / (2.0 * PI * a)).min(10.0 * dark).min(0.4);
+        let taken = slice / (1.0 - dark - waiting);
         time += taken;
         node += taken * node_rate;
     }

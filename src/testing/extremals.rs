@@ -61,6 +61,7 @@ impl Extremal {
                 third_bodies: true,
                 j2: false,
                 shadow: false,
+                restart_s: 0.0,
                 earth_mu_km3_s2: Body::Earth.mu_km3_s2(),
                 moon_mu_km3_s2: Body::Moon.mu_km3_s2(),
                 sun_mu_km3_s2: crate::astro::SUN_MU_KM3_S2,

@@ -1,43 +1,88 @@
 //! What happens between the points of a step: the lowest pass, and where the equations change.
 
-use nalgebra::{Matrix3x4, Vector3};
+use nalgebra::{SMatrix, Vector3};
 
 use super::primer::Point;
+use super::restart::Recall;
 use crate::astro::Body;
 use crate::cartesian::collocation::{POINTS, fractions, interpolate};
-use crate::cartesian::{Discs, Phase, Sky};
+use crate::cartesian::{Discs, Phase, Sky, Sunlight};
 use crate::dynamics::Model;
+use crate::mission::Problem;
 
 /// Steps end this far past an edge, so that the next one surely starts beyond it. A chaotic flight
 /// would feel much more, and a long one's clock could not resolve much less.
 const OVERSHOOT: f64 = 5e-10;
 
-/// The Earth, the Moon and the Sun as seen from the spacecraft, in that order of columns, and last
-/// the [primer](Point::priced_primer).
-#[derive(Clone, Copy)]
-pub(super) struct View(Matrix3x4<f64>);
+/// The Earth, the Moon and the Sun as seen from the spacecraft; the [primer](Point::priced_primer);
+/// the velocity; and how far the other body and the Sun have moved during the wait for a restart.
+type Columns = SMatrix<f64, 3, 7>;
 
-impl View {
-    pub fn new(centre: Body, point: &Point, primer: Vector3<f64>, sky: &Sky) -> Self {
-        let position_km = point.r;
-        let (near, far, sun) = (-position_km, sky.other_km - position_km, sky.sun_km - position_km);
-        Self(Matrix3x4::from_columns(&match centre {
-            Body::Earth => [near, far, sun, primer],
-            Body::Moon => [far, near, sun, primer],
-        }))
+/// All that the equations' edges depend on, at one instant.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    model: &'a Model,
+    centre: Body,
+    columns: Columns,
+}
+
+impl<'a> View<'a> {
+    /// `skies` are the present one and that of the wait's start.
+    pub fn new(
+        problem: &'a Problem,
+        centre: Body,
+        point: &Point,
+        [sky, earlier]: &[Sky; 2],
+    ) -> Self {
+        let (near, far, sun) = (-point.r, sky.other_km - point.r, sky.sun_km - point.r);
+        let (earth, moon) = if centre == Body::Earth { (near, far) } else { (far, near) };
+        let (by_other, by_sun) = (sky.other_km - earlier.other_km, sky.sun_km - earlier.sun_km);
+        let primer = point.priced_primer(problem);
+        let columns = Columns::from_columns(&[earth, moon, sun, primer, point.v, by_other, by_sun]);
+        Self { model: &problem.model, centre, columns }
+    }
+
+    fn column(&self, index: usize) -> Vector3<f64> {
+        self.columns.column(index).into()
     }
 
     fn offset_km(&self, body: Body) -> Vector3<f64> {
-        self.0.column(usize::from(body == Body::Moon)).into()
+        self.column(usize::from(body == Body::Moon))
     }
 
     /// Negative where the engine runs.
     pub fn switching(&self) -> f64 {
-        1.0 - self.0.column(3).norm()
+        1.0 - self.column(3).norm()
     }
 
+    fn recall(&self) -> Option<Recall> {
+        let Self { model, centre, .. } = *self;
+        let r = -self.offset_km(centre);
+        (model.restart_s > 0.0).then(|| Recall {
+            centre,
+            mu_km3_s2: model.mu_km3_s2(centre),
+            wait_s: model.restart_s,
+            state: [r, self.column(4)],
+            skies: [
+                Sky { other_km: r + self.offset_km(centre.other()), sun_km: r + self.column(2) },
+                Sky { other_km: self.column(5), sun_km: self.column(6) },
+            ],
+        })
+    }
+
+    /// Those that the engine follows.
     pub fn discs(&self, body: Body) -> Discs {
-        Discs::new(body, &self.offset_km(body), &self.0.column(2).into())
+        match self.recall() {
+            Some(recall) => recall.discs(body),
+            None => Discs::new(body, &self.offset_km(body), &self.column(2)),
+        }
+    }
+
+    pub fn sunlight(&self, body: Body, phase: Phase) -> Sunlight {
+        match self.recall() {
+            Some(recall) => recall.sunlight(body, phase),
+            None => self.discs(body).sunlight(phase),
+        }
     }
 }
 
@@ -76,11 +121,14 @@ impl Edge {
 }
 
 /// The view all through one step.
-pub(super) struct Passage([Matrix3x4<f64>; POINTS]);
+pub(super) struct Passage<'a> {
+    first: View<'a>,
+    columns: [Columns; POINTS],
+}
 
-impl Passage {
-    pub fn new(views: [View; POINTS]) -> Self {
-        Self(views.map(|view| view.0))
+impl<'a> Passage<'a> {
+    pub fn new(views: [View<'a>; POINTS]) -> Self {
+        Self { first: views[0], columns: views.map(|view| view.columns) }
     }
 
     /// The fraction of the step at which it should have ended, if it runs past this edge.
@@ -105,13 +153,14 @@ impl Passage {
         self.dips(altitude_km, so_far_km).map(|(_, value)| value).fold(so_far_km, f64::min)
     }
 
-    fn at(&self, fraction: f64) -> View {
-        View(interpolate(&self.0, fraction))
+    fn at(&self, fraction: f64) -> View<'a> {
+        View { columns: interpolate(&self.columns, fraction), ..self.first }
     }
 
     /// The fractions and values, in order, of the points and minima where `f` is below `level`.
     fn dips(&self, f: impl Fn(&View) -> f64, level: f64) -> impl Iterator<Item = (f64, f64)> {
-        let (at, values) = (fractions(), self.0.map(|view| f(&View(view))));
+        let (at, values) =
+            (fractions(), self.columns.map(|columns| f(&View { columns, ..self.first })));
         let refined = (0..POINTS).map(move |k| {
             let (before, after) = (k.saturating_sub(1), (k + 1).min(POINTS - 1));
             let (left, right) = (values[before] - values[k], values[after] - values[k]);

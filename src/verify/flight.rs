@@ -110,7 +110,7 @@ impl<'a> Flight<'a> {
             if cancel.load(Ordering::Relaxed) {
                 return Err(SolveError::Cancelled);
             }
-            let view = self.view(&self.point, &self.sky(self.flown_s)?);
+            let view = self.view(&self.point, &self.skies(self.flown_s)?);
             if self.sphere().is_some_and(|edge| edge.clearance(&view) <= 0.0) {
                 self.change_centre()?;
             } else if self.flown_s < end_s {
@@ -139,7 +139,11 @@ impl<'a> Flight<'a> {
             .chain(self.sphere())
             .chain((self.problem.objective != Objective::Time).then_some(switch));
         let (allowed, change_s) = self.limits.allow(self.flown_s);
-        let (power, end_s) = (f64::from(u8::from(running && allowed)), end_s.min(change_s));
+        let is_dark = |&(body, phase): &(Body, Phase)| {
+            phase == Phase::Central && view.sunlight(body, phase).share == 0.0
+        };
+        let is_on = running && allowed && !phases.iter().any(is_dark);
+        let (power, end_s) = (f64::from(u8::from(is_on)), end_s.min(change_s));
 
         let mut length_s = self.stride_s[pace as usize];
         for _ in 0..MAX_TRIES {
@@ -177,11 +181,11 @@ impl<'a> Flight<'a> {
         pace: Pace,
         phases: &[(Body, Phase)],
         power: f64,
-    ) -> Result<Option<(Step<14>, Passage)>, EphemerisError> {
+    ) -> Result<Option<(Step<14>, Passage<'a>)>, EphemerisError> {
         let clock = fractions().map(|fraction| pace.at(fraction));
-        let mut skies = [Sky::default(); POINTS];
+        let mut skies = [[Sky::default(); 2]; POINTS];
         for (sky, (share, _)) in skies.iter_mut().zip(clock) {
-            *sky = self.sky(self.flown_s + length_s * share)?;
+            *sky = self.skies(self.flown_s + length_s * share)?;
         }
         let powers =
             clock.map(|(share, _)| power * self.limits.strength(self.flown_s + length_s * share));
@@ -191,10 +195,10 @@ impl<'a> Flight<'a> {
             let point = Point::unpack(packed);
             let light = phases
                 .iter()
-                .filter(|&&(_, phase)| phase != Phase::Clear)
-                .map(|&(body, phase)| view(k, &point).discs(body).sunlight(phase))
+                .filter(|&&(_, phase)| phase != Phase::Clear && power > 0.0)
+                .map(|&(body, phase)| view(k, &point).sunlight(body, phase))
                 .fold(Sunlight::FULL, std::ops::Mul::mul);
-            point.rates(self.problem, &gravity, &skies[k], light, powers[k]).pack()
+            point.rates(self.problem, &gravity, &skies[k][0], light, powers[k]).pack()
                 * (length_s * clock[k].1)
         };
         Ok(Step::take(&self.point.pack(), &self.point.scale(&gravity), rate).map(|step| {
@@ -203,8 +207,8 @@ impl<'a> Flight<'a> {
         }))
     }
 
-    fn view(&self, point: &Point, sky: &Sky) -> View {
-        View::new(self.centre, point, point.priced_primer(self.problem), sky)
+    fn view(&self, point: &Point, skies: &[Sky; 2]) -> View<'a> {
+        View::new(self.problem, self.centre, point, skies)
     }
 
     fn note_altitudes(&mut self, passage: &Passage) {
@@ -239,13 +243,17 @@ impl<'a> Flight<'a> {
         self.problem.model.third_bodies || self.sphere().is_some()
     }
 
-    /// A two-body flight never reads its sky, and needs no kernel to cover its dates.
-    fn sky(&self, flown_s: f64) -> Result<Sky, EphemerisError> {
-        if self.has_both_bodies() || self.problem.model.shadow {
-            Sky::at(&self.problem.kernels, self.centre, self.anchor_epoch, self.later_s(flown_s))
-        } else {
-            Ok(Sky::default())
+    /// At this time, and as the wait for a restart that ends then began. A two-body flight never
+    /// reads them, and needs no kernel to cover its dates.
+    fn skies(&self, flown_s: f64) -> Result<[Sky; 2], EphemerisError> {
+        let Problem { kernels, model, .. } = self.problem;
+        if !self.has_both_bodies() && !model.shadow {
+            return Ok([Sky::default(); 2]);
         }
+        let sky =
+            |ago_s| Sky::at(kernels, self.centre, self.anchor_epoch, self.later_s(flown_s) - ago_s);
+        let now = sky(0.0)?;
+        Ok([now, if model.restart_s > 0.0 { sky(model.restart_s)? } else { now }])
     }
 
     fn later_s(&self, flown_s: f64) -> f64 {

@@ -5,6 +5,7 @@ mod flight;
 mod limits;
 mod marks;
 mod primer;
+mod restart;
 
 use std::sync::atomic::AtomicBool;
 

@@ -88,13 +88,13 @@ impl Point {
     ) -> Self {
         let (sigma, [thrust, by_mass, burn]) = (problem.direction.sign(), self.engine(problem));
         let (pull, primer) = (gravity.pull(&self.r, sky), self.lambda_v.norm());
-        let share = light.share * power;
+        let (share, worth) =
+            (light.share * power, power * (thrust * primer + self.lambda_m * burn));
         Self {
             r: self.v * sigma,
             v: pull.km_s2 * sigma - self.lambda_v * (share * thrust / primer),
-            lambda_r: light.gradient_per_km * (power * (thrust * primer + self.lambda_m * burn))
-                - pull.gradient * self.lambda_v * sigma,
-            lambda_v: self.lambda_r * -sigma,
+            lambda_r: light.gradient_per_km * worth - pull.gradient * self.lambda_v * sigma,
+            lambda_v: light.gradient_s_per_km * worth - self.lambda_r * sigma,
             mass_ratio: -share * burn,
             lambda_m: share * by_mass * primer,
         }

@@ -22,6 +22,7 @@ pub(super) use three_body::Libration;
 use super::field::Field;
 use super::node::Node;
 use super::{MissionError, Orbit, Problem};
+use crate::dynamics::Model;
 use crate::ephemeris::Kernels;
 
 const VERSION: u64 = 1;
@@ -103,6 +104,8 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
         return Err(mission.error("`window` is missing", mend));
     }
     let solver = settings::solver(mission.get("solver"))?;
+    let model =
+        Model { restart_s: operations::restart_s(mission, &model, solver.method)?, ..model };
     let objective = objective::read(mission.get("objective"), solver.method)?;
 
     let [fixed_field, far_field] = ends.field_names().map(|name| mission.require(name, ""));

@@ -3,12 +3,13 @@
 use std::ops::RangeInclusive;
 
 use crate::astro::{DAY_S, Window};
-use crate::dynamics::{Operations, Routine};
+use crate::dynamics::{Model, Operations, Routine};
 use crate::mission::field::Field;
 use crate::mission::node::Number;
 use crate::mission::{Method, MissionError};
 
-pub(super) const FIELDS: &[&str] = &["first_coast_days", "last_coast_days", "coasts", "every"];
+pub(super) const FIELDS: &[&str] =
+    &["first_coast_days", "last_coast_days", "coasts", "every", "restart_minutes"];
 pub(super) const ROUTINE_FIELDS: &[&str] = &["days", "coast_hours", "from"];
 
 const COAST_EXAMPLE: &str = "(\"2027-06-12\", \"2027-06-14\")";
@@ -17,6 +18,8 @@ const PERIOD_DAYS: RangeInclusive<f64> = 0.1..=1_100.0;
 /// A routine must leave the engine this share of the time.
 const LEAST_DUTY_CYCLE: f64 = 0.05;
 const MAX_DEGRADATION: f64 = 0.5;
+/// A third of the lowest orbit: a longer wait could reach back over two eclipses.
+const RESTART_MINUTES: RangeInclusive<f64> = 0.0..=30.0;
 const HOUR_S: f64 = 3_600.0;
 
 pub(super) fn read(mission: &Field<'_>, method: Method) -> Result<Operations, MissionError> {
@@ -26,14 +29,37 @@ pub(super) fn read(mission: &Field<'_>, method: Method) -> Result<Operations, Mi
     let coasts = section.as_ref().map_or(Ok(Operations::default()), forced_coasts)?;
     let limit = if coasts.is_unlimited() { ageing } else { section };
     let operations = Operations { degradation_per_year, ..coasts };
-    match limit {
-        Some(field) if method == Method::Published && !operations.is_unlimited() => Err(field
-            .refuse(
-                "but the `published` method knows no operating limits",
-                "use the `staged` method, or take it out",
-            )),
-        _ => Ok(operations),
+    if let Some(field) = limit.filter(|_| !operations.is_unlimited()) {
+        expect_staged(&field, method)?;
     }
+    Ok(operations)
+}
+
+/// The wait after an eclipse, which the model holds beside its shadow.
+pub(super) fn restart_s(
+    mission: &Field<'_>,
+    model: &Model,
+    method: Method,
+) -> Result<f64, MissionError> {
+    let field = mission.get("operations").and_then(|section| section.get("restart_minutes"));
+    let Some(field) = field else { return Ok(0.0) };
+    let minutes = field.number(RESTART_MINUTES)?;
+    if minutes > 0.0 {
+        expect_staged(&field, method)?;
+        if !model.shadow {
+            let mend = "add `model: (shadow: true)`, or take it out";
+            return Err(field.refuse("but eclipses do not stop the engine in this model", mend));
+        }
+    }
+    Ok(60.0 * minutes)
+}
+
+fn expect_staged(limit: &Field<'_>, method: Method) -> Result<(), MissionError> {
+    if method == Method::Published {
+        let mend = "use the `staged` method, or take it out";
+        return Err(limit.refuse("but the `published` method knows no operating limits", mend));
+    }
+    Ok(())
 }
 
 fn degradation(field: &Field<'_>) -> Result<f64, MissionError> {

@@ -201,7 +201,8 @@ impl Trajectory {
     fn landmarks(&self) -> impl Iterator<Item = Waypoint> {
         self.arc_waypoints().flat_map(|arc| {
             let nearer_an_edge = |here: &Waypoint, other: &Waypoint| {
-                let mut pairs = here.clearances.into_iter().zip(other.clearances);
+                let all = |at: &Waypoint| at.clearances.into_iter().chain(at.engines_clearances);
+                let mut pairs = all(here).zip(all(other));
                 pairs
                     .any(|(here, other)| (here < 0.0) != (other < 0.0) && here.abs() <= other.abs())
             };

@@ -20,7 +20,7 @@ pub struct Sample {
     pub velocity_km_s: [f64; 3],
     /// Mass.
     pub mass_kg: f64,
-    /// The thrust delivered, which shadow and ageing lower if the mission has them.
+    /// The thrust delivered, after any shadow, wait for a restart and ageing.
     pub thrust_n: f64,
     /// One where the engine is on, and zero in a coast.
     pub throttle: f64,
@@ -60,6 +60,8 @@ impl Sample {
             Some(_) => Light::conical(place.position(), constants, &sky, 0.0).share.clamp(0.0, 1.0),
             None => 1.0,
         };
+        let recalled = propagator.recalled_light(anchor, centre, phase);
+        let light = recalled.map_or(sunlight, |light| light.clamp(0.0, sunlight));
         let epoch = anchor + sign * phase.time * TIME_S;
         let power = throttle * transfer.problem.operations.thrust_share(epoch - departure);
         Self {
@@ -68,7 +70,7 @@ impl Sample {
             position_km: state.position_km.into(),
             velocity_km_s: state.velocity_km_s.into(),
             mass_kg: spacecraft.mass_kg * if transfer.forces.lightens { phase.mass } else { 1.0 },
-            thrust_n: spacecraft.thrust_n * power * if model.shadow { sunlight } else { 1.0 },
+            thrust_n: spacecraft.thrust_n * power * if model.shadow { light } else { 1.0 },
             throttle,
             switching: (transfer.forces.throttle == Throttle::Switched)
                 .then(|| propagator.switching(centre, phase)),
