@@ -130,6 +130,7 @@ prop_compose! {
         let phase = Phase { x, costate: [a, b, c, d, e, f].into(), mass: 0.8, mass_costate: g, time: 0.0 };
         let softness = if soft { 0.1 } else { 0.0 };
         let forces = Forces {
+            restart: 0.0,
             sign: if backward { -1.0 } else { 1.0 }, acceleration: 3e-3, burn_rate: 2e-3, third_bodies, j2,
             throttle: if smoothed { Throttle::Smoothed(0.3) } else { Throttle::Full },
             lightens, sun_mu: SUN_MU_KM3_S2 / MU_KM3_S2,

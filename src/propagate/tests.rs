@@ -1,5 +1,7 @@
 //! Flights against other software's, against the textbook, and against each other.
 
+mod limits;
+
 use std::f64::consts::TAU;
 
 use fearless_simd::Level;

@@ -5,8 +5,10 @@ use std::f64::consts::PI;
 use nalgebra::Vector3;
 
 use super::target::Target;
-use crate::astro::Equinoctial;
-use crate::dynamics::{Centre, Forces, Sky};
+use super::transfer::Transfer;
+use crate::astro::units::TIME_S;
+use crate::astro::{Epoch, Equinoctial, Window};
+use crate::dynamics::{Centre, Direction, Forces, Sky};
 
 /// The Δv from an orbit to the target: Edelbaum's formula, with the change of eccentricity as a
 /// second turn at right angles to that of the plane.
@@ -100,4 +102,26 @@ pub(super) fn dark_time(
         node += taken * node_rate;
     }
     time - burn_time
+}
+
+/// The forced coasting that is still to come, if a flight that left the anchor at this epoch has
+/// flown for `time` and must yet burn for `burn_time`. All are canonical.
+#[allow(dead_code)]
+pub(super) fn forced_time(transfer: &Transfer, epoch: Epoch, time: f64, burn_time: f64) -> f64 {
+    /// Each coast that the burn meets puts its end off, which may bring it to another.
+    const PASSES: usize = 8;
+    let problem = &transfer.problem;
+    if problem.operations.is_unlimited() {
+        return 0.0;
+    }
+    let coasting = |time: f64| {
+        let flight = match problem.direction {
+            Direction::Forward => Window { start: epoch, end: epoch + time * TIME_S },
+            Direction::Backward => Window { start: epoch + -time * TIME_S, end: epoch },
+        };
+        let coasts = problem.operations.coasts_within(flight);
+        coasts.into_iter().map(Window::length_s).sum::<f64>() / TIME_S
+    };
+    let (so_far, most) = (coasting(time), transfer.horizon.max(time));
+    (0..PASSES).fold(0.0, |forced, _| coasting((time + burn_time + forced).min(most)) - so_far)
 }

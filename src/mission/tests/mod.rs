@@ -1,5 +1,6 @@
 mod ends;
 mod files;
+mod operations;
 mod overrides;
 mod refusals;
 

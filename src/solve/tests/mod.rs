@@ -1,5 +1,6 @@
 //! Whole solves, against published figures and against each other.
 
+mod limits;
 mod propellant;
 mod rendezvous;
 
