@@ -106,7 +106,6 @@ pub(super) fn dark_time(
 
 /// The forced coasting that is still to come, if a flight that left the anchor at this epoch has
 /// flown for `time` and must yet burn for `burn_time`. All are canonical.
-#[allow(dead_code)]
 pub(super) fn forced_time(transfer: &Transfer, epoch: Epoch, time: f64, burn_time: f64) -> f64 {
     /// Each coast that the burn meets puts its end off, which may bring it to another.
     const PASSES: usize = 8;

@@ -176,9 +176,12 @@ impl<'a> Fitness<'a> {
         let arrival =
             if self.route.is_capture() { end.time.max(transfer.rough_time) } else { end.time };
         let Some(left) = self.left(guess, ending, arrival) else { return (FAILED, 0.0) };
+        let epoch = transfer.problem.window.start + guess[Unknown::Epoch];
         if !self.route.is_capture() {
             let penalty = if transfer.meeting.is_some() { MEETING_PENALTY } else { PENALTY };
-            return (end.time, penalty * left * end.mass / transfer.forces.acceleration);
+            let burn_time = |delta_v: f64| delta_v * end.mass / transfer.forces.acceleration;
+            let forced = estimate::forced_time(transfer, epoch, end.time, burn_time(left));
+            return (end.time, burn_time(penalty * left) + forced);
         }
         let e = end.x.eccentricity();
         let too_low = (self.safe_periapsis * (1.0 + e) / end.x.p).ln().max(0.0);
@@ -192,7 +195,6 @@ impl<'a> Fitness<'a> {
         if !transfer.has_shadow() {
             return (limited(time), 0.0);
         }
-        let epoch = transfer.problem.window.start + guess[Unknown::Epoch];
         let (sky, centre) = (
             self.propagator.sky(epoch, ending.centre, end.time),
             self.propagator.centre(ending.centre),
