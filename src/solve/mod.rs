@@ -13,6 +13,7 @@ mod progress;
 mod transfer;
 
 mod anchor;
+mod conversion;
 mod trajectory;
 
 mod search;

@@ -157,6 +157,8 @@ pub(super) mod throttle {
     pub const RESMOOTHED: [f64; 4] = [0.002, 0.01, 0.001, 0.03];
     /// An averaged spiral is given more time only if it has this share of it to spare.
     pub const AVERAGING_ROOM: f64 = 0.01;
+    /// With no more time than this to spare, the fastest transfer is the answer.
+    pub const SAME_TIME_S: f64 = 0.5;
     /// So many of the fastest families are given more time.
     pub const RELAXED: usize = 3;
 }

@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 
 use super::refinement::{Refinement, Step};
 use crate::astro::units::TIME_S;
-use crate::dynamics::Throttle;
 use crate::mission::{Method, Objective, Problem};
 use crate::nodes::Decision;
 use crate::optimize::Bounds;
@@ -17,11 +16,8 @@ use crate::solve::search::{Fitness, Route};
 use crate::solve::shooting::Context;
 use crate::solve::target::Residual;
 use crate::solve::transfer::Transfer;
-use crate::solve::tuning::refinement::{
-    CONTINUATION, REVOLUTIONS_A_STEP, SAME_TIME, SEGMENTS_A_STEP, SMOOTH_KM,
-};
+use crate::solve::tuning::refinement::{REVOLUTIONS_A_STEP, SEGMENTS_A_STEP, SMOOTH_KM};
 use crate::solve::verdict::{Cause, Verdict};
-use crate::solve::warm_start::WarmStart;
 use crate::verify::{Fault, Proof, Verification};
 
 /// How a family stands in its stage.
@@ -53,9 +49,9 @@ pub(super) struct Family {
     /// A better family that the search found so near that it likely leads to the same extremal.
     pub follows: Option<u32>,
     pub residual_norm: Option<f64>,
-    refinement: Option<Refinement>,
-    proof: Proof,
-    verified: Option<(Verdict, Option<Verification>)>,
+    pub refinement: Option<Refinement>,
+    pub proof: Proof,
+    pub verified: Option<(Verdict, Option<Verification>)>,
 }
 
 impl Family {
@@ -77,51 +73,6 @@ impl Family {
             proof: Proof::default(),
             verified: None,
         }
-    }
-
-    /// Those that an earlier answer leads to. If it is all but an answer to this mission, it stands
-    /// as it was flown. Otherwise, or if it leaves time unused, it goes by the mission's routes.
-    pub fn warm(context: Context, warm: &WarmStart, goal: Goal) -> Vec<Self> {
-        let (transfer, routes) = (context.transfer, Route::all(context.transfer, 0));
-        let throttle = if goal == Goal::Time { Throttle::Full } else { Throttle::Switched };
-        let (decision, log) = transfer.retrace(warm, throttle);
-        let blank = |route: Route| {
-            let guess = transfer.guess_of(&decision, route.chart())?;
-            Some(Self { goal, ..Self::new(route, guess, None) })
-        };
-        let Some(log) = log else {
-            return routes.into_iter().filter_map(blank).filter(|_| goal == Goal::Time).collect();
-        };
-        let along = |route: Route| {
-            let mut family = blank(route)?;
-            let log = route.exact_part(&log, transfer)?;
-            let refinement =
-                Refinement::new(context, route, family.guess, (goal, throttle), &log).ok()?;
-            family.cost = refinement.draft().cost(context);
-            Some(Self { refinement: Some(refinement), ..family })
-        };
-
-        let time = warm.decision.flight_time_s / TIME_S;
-        let (shortest, longest) =
-            if let Goal::Propellant(allowed) = goal { allowed } else { (time, time) };
-        let fits = (shortest * (1.0 - SAME_TIME)..=longest * (1.0 + SAME_TIME)).contains(&time);
-        let meets = |family: &Self| {
-            family
-                .refinement
-                .as_ref()
-                .is_some_and(|it| it.draft().is_settled(context, CONTINUATION.1))
-        };
-        // On the way to the least propellant, the fastest is wanted with its spiral averaged.
-        let is_final = (goal == Goal::Time) == (transfer.problem.objective == Objective::Time);
-        let flown = (fits && is_final).then(|| along(Route::Direct)).flatten().filter(meets);
-        let mut families =
-            Vec::from_iter(flown.map(|family| Self { stage: Stage::Continuation, ..family }));
-        if families.is_empty() || time < longest * (1.0 - SAME_TIME) {
-            families.extend(routes.into_iter().filter_map(|route| {
-                along(route).or_else(|| blank(route).filter(|_| goal == Goal::Time))
-            }));
-        }
-        families
     }
 
     /// A least-time family that has been continued, set to burn least.

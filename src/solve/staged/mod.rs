@@ -7,6 +7,7 @@
 mod family;
 mod refinement;
 mod schedule;
+mod warm;
 
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
@@ -220,9 +221,12 @@ impl Staged {
         let least_s = self.fastest.map_or(0.0, |fastest| fastest.flight_time_s);
 
         let mut relaxed = Schedule::default();
+        // The least time found for a rendezvous says little of the other ways to it.
+        let has_room = allowance.longest_s(least_s) > least_s + SAME_TIME_S
+            || context.transfer.meeting.is_some() && allowance.longest_s(least_s) < least_s;
         if let goal @ Goal::Propellant(allowed) =
             Goal::of(&context.transfer.given, allowance, least_s)
-            && allowance.longest_s(least_s) >= least_s.max(f64::MIN_POSITIVE)
+            && has_room
         {
             let ranked =
                 self.schedule.ranked().into_iter().filter(|it| it.time() < 1.05 * allowed.1);
@@ -253,28 +257,36 @@ impl Staged {
 
     pub fn best(&self, context: Context) -> Option<Candidate> {
         let over = self.next_work(context.transfer).is_none();
+        let spare_s = match (context.transfer.problem.objective, self.fastest) {
+            (Objective::Propellant(allowance), Some(Fastest { flight_time_s, .. })) => {
+                Some(allowance.longest_s(flight_time_s) - flight_time_s)
+            }
+            _ => None,
+        };
+        let is_refused = over
+            && spare_s.is_some_and(|spare_s| spare_s < 0.0)
+            && self.current().settled().is_none();
+        let schedule = if is_refused { &self.schedule } else { self.current() };
+        let leader = schedule.ranked().first().copied().cloned();
+        let leader = leader.or_else(|| self.found(context.transfer).next())?;
         let cause = if over { Cause::EndConditions } else { Cause::Unfinished };
-        let leader = self.current().ranked().first().copied().cloned();
         let mut candidate =
-            leader.or_else(|| self.found(context.transfer).next())?.candidate(context, cause)?;
-        if !over && candidate.verification.is_none() {
+            Candidate { fastest: self.fastest, ..leader.candidate(context, cause)? };
+
+        let is_a_way_there =
+            leader.goal == Goal::Time && context.transfer.problem.objective != Objective::Time;
+        if !over && (candidate.verification.is_none() || is_a_way_there) {
             candidate.verdict = Verdict::failed(Cause::Unfinished, "");
-        }
-        if let Objective::Propellant(allowance) = context.transfer.problem.objective
-            && self.current().families.first().is_some_and(|family| family.goal == Goal::Time)
-            && candidate.verdict == Verdict::Converged
-        {
-            let least_s = candidate.decision.flight_time_s;
-            candidate.verdict = if allowance.longest_s(least_s) < least_s {
-                Verdict::failed(
-                    Cause::TooSoon,
-                    format!(": the least is {:.5} days", least_s / DAY_S),
-                )
-            } else {
-                Verdict::failed(if over { Cause::Unflyable } else { Cause::Unfinished }, "")
+        } else if is_a_way_there && candidate.verdict == Verdict::Converged {
+            let least =
+                format!(": the least is {:.5} days", candidate.decision.flight_time_s / DAY_S);
+            candidate.verdict = match spare_s {
+                Some(0.0..=SAME_TIME_S) => Verdict::Converged,
+                Some(..0.0) => Verdict::failed(Cause::TooSoon, least),
+                _ => Verdict::failed(Cause::Unflyable, ""),
             };
         }
-        Some(Candidate { fastest: self.fastest, ..candidate })
+        Some(candidate)
     }
 
     fn progress(

@@ -1,0 +1,60 @@
+//! The families of a warm start.
+
+use super::family::Family;
+use super::refinement::Refinement;
+use crate::astro::units::TIME_S;
+use crate::dynamics::Throttle;
+use crate::mission::Objective;
+use crate::solve::goal::Goal;
+use crate::solve::progress::Stage;
+use crate::solve::search::Route;
+use crate::solve::shooting::Context;
+use crate::solve::tuning::refinement::{CONTINUATION, SAME_TIME};
+use crate::solve::warm_start::WarmStart;
+
+impl Family {
+    /// Those that an earlier answer leads to. If it is all but an answer to this mission, it stands
+    /// as it was flown. Otherwise, or if it leaves time unused, it goes by the mission's routes.
+    pub fn warm(context: Context, warm: &WarmStart, goal: Goal) -> Vec<Self> {
+        let (transfer, routes) = (context.transfer, Route::all(context.transfer, 0));
+        let throttle = if goal == Goal::Time { Throttle::Full } else { Throttle::Switched };
+        let (decision, log) = transfer.retrace(warm, throttle);
+        let blank = |route: Route| {
+            let guess = transfer.guess_of(&decision, route.chart())?;
+            Some(Self { goal, ..Self::new(route, guess, None) })
+        };
+        let Some(log) = log else {
+            return routes.into_iter().filter_map(blank).filter(|_| goal == Goal::Time).collect();
+        };
+        let along = |route: Route| {
+            let mut family = blank(route)?;
+            let log = route.exact_part(&log, transfer)?;
+            let refinement =
+                Refinement::new(context, route, family.guess, (goal, throttle), &log).ok()?;
+            family.cost = refinement.draft().cost(context);
+            Some(Self { refinement: Some(refinement), ..family })
+        };
+
+        let time = warm.decision.flight_time_s / TIME_S;
+        let (shortest, longest) =
+            if let Goal::Propellant(allowed) = goal { allowed } else { (time, time) };
+        let fits = (shortest * (1.0 - SAME_TIME)..=longest * (1.0 + SAME_TIME)).contains(&time);
+        let meets = |family: &Self| {
+            family
+                .refinement
+                .as_ref()
+                .is_some_and(|it| it.draft().is_settled(context, CONTINUATION.1))
+        };
+        // On the way to the least propellant, the fastest is wanted with its spiral averaged.
+        let is_final = (goal == Goal::Time) == (transfer.problem.objective == Objective::Time);
+        let flown = (fits && is_final).then(|| along(Route::Direct)).flatten().filter(meets);
+        let mut families =
+            Vec::from_iter(flown.map(|family| Self { stage: Stage::Continuation, ..family }));
+        if families.is_empty() || time < longest * (1.0 - SAME_TIME) {
+            families.extend(routes.into_iter().filter_map(|route| {
+                along(route).or_else(|| blank(route).filter(|_| goal == Goal::Time))
+            }));
+        }
+        families
+    }
+}
