@@ -25,7 +25,8 @@ impl Draft {
     /// The same, but well on from where it ends now, and with these multipliers. The number of
     /// turns can hardly be cut, so a flight that has too few drives its multipliers up in vain.
     pub fn end_later(&mut self, context: Context, prices: &DVector<f64>) {
-        if !self.mesh.ends_on_a_longitude() {
+        // Under a deadline they rise as time becomes dear, and more turns would not help.
+        if !self.mesh.ends_on_a_longitude() || self.is_throttled() {
             return;
         }
         let last = self.mesh.last();

@@ -59,7 +59,9 @@ impl Draft {
         prices[0] = 0.0;
         let mut draft = draft.joined(context)?;
         draft.pin(context);
-        draft.smoothed(context, FIRST_WIDTH)
+        // A smooth throttle is never quite full, which little time to spare cannot make up for.
+        let spare = allowed.1 / self.flight_time(context) - 1.0;
+        draft.smoothed(context, (10.0 * spare).clamp(AVERAGED_WIDTH, FIRST_WIDTH))
     }
 
     /// Smooth again, if it is switched, and without the prices that being stuck has driven up.
