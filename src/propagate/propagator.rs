@@ -41,6 +41,9 @@ pub(crate) struct Propagator<'a> {
     pub model: &'a Model,
     pub forces: Forces,
     pub operations: Option<&'a Operations>,
+    /// Takes a routine that counts from the far end by its duty cycle. While that date is still
+    /// moving by whole periods, the coasts would slide through the flight and make its cost ripple.
+    pub averages_far_routine: bool,
     pub regime: Regime,
     /// Needed if the forces need the sky.
     pub tables: Option<&'a Tables>,
@@ -76,6 +79,7 @@ impl<'a> Propagator<'a> {
             model,
             forces,
             operations: None,
+            averages_far_routine: false,
             regime: Regime::Exact,
             tables,
             far_body,
@@ -235,7 +239,7 @@ impl<'a> Propagator<'a> {
     /// `None` where there are no operating limits.
     pub(super) fn timetable(&self, launch: &Launch) -> Option<Timetable<'a>> {
         let operations = self.operations.filter(|operations| !operations.is_unlimited())?;
-        Some(Timetable::new(operations, launch, self.forces.sign, self.regime))
+        Some(Timetable::new(operations, launch, self))
     }
 
     /// The Hamiltonian as a flight starts. Unlike [`Self::flow`], it heeds the operating limits.

@@ -1,6 +1,6 @@
 //! The operating limits along one flight: where they change, and what their dates are worth.
 
-use super::{Ends, Launch, Regime};
+use super::{Ends, Launch, Propagator, Regime};
 use crate::astro::units::TIME_S;
 use crate::astro::{DAY_S, Epoch};
 use crate::dynamics::{Operations, Phase, Routine};
@@ -45,7 +45,7 @@ pub(super) struct Stretch {
 pub(super) struct Timetable<'a> {
     operations: &'a Operations,
     sign: f64,
-    regime: Regime,
+    averages_routine: bool,
     epoch: Epoch,
     ends: Ends,
     pub stretch: Stretch,
@@ -56,12 +56,18 @@ pub(super) struct Timetable<'a> {
 }
 
 impl<'a> Timetable<'a> {
-    pub fn new(operations: &'a Operations, launch: &Launch, sign: f64, regime: Regime) -> Self {
+    pub fn new(operations: &'a Operations, launch: &Launch, with: &Propagator) -> Self {
         let Launch { epoch, ends, phase, .. } = *launch;
+        let sign = with.forces.sign;
+        let averages_routine = operations.every.is_some_and(|routine| {
+            let is_far = sign < 0.0 && routine.from.is_none();
+            with.regime == Regime::Averaged && routine.coast_s <= AVERAGED_COAST_S
+                || is_far && (with.averages_far_routine || !ends.far.is_finite())
+        });
         let mut timetable = Self {
             operations,
             sign,
-            regime,
+            averages_routine,
             epoch,
             ends,
             stretch: Stretch { duty_cycle: 1.0, end: None },
@@ -166,7 +172,7 @@ impl<'a> Timetable<'a> {
         let from_s = from.map(|from| from - self.epoch);
         let origin = if from.is_some() { Origin::Epoch } else { self.terminals().0 };
         let since_s = self.sign * (time - self.time_of(origin)) * TIME_S - from_s.unwrap_or(0.0);
-        if !since_s.is_finite() || self.regime == Regime::Averaged && coast_s <= AVERAGED_COAST_S {
+        if self.averages_routine {
             let span_s = [from_s.unwrap_or(f64::NEG_INFINITY), f64::INFINITY];
             return vec![Rest { origin: Origin::Epoch, span_s, duty_cycle: routine.duty_cycle() }];
         }

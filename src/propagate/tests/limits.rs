@@ -81,10 +81,9 @@ fn a_date_s_costate_is_what_moving_it_costs() {
 #[test]
 fn costates_stay_true_through_the_wait_for_a_restart() {
     each_flight(1500.0, |with, launch| {
-        // The nodes of its quadrature move with the state, so it is true only to about 1e-4.
-        if with.regime == Regime::Averaged {
-            return;
-        }
+        // The average's nodes move with the state, so its blurred shadow is flown exactly instead.
+        let regime = if with.regime == Regime::Averaged { Regime::Exact } else { with.regime };
+        let with = &Propagator { regime, ..*with };
         let way =
             Phase { x: [1.0, 0.2, -0.3, 0.4, 0.1, 0.5].into(), mass: 0.1, ..Phase::zero(0.0) };
         let after =

@@ -66,7 +66,9 @@ impl<'a> System<'a> {
         let floor = -0.6 * problem.far.body.radius_km() / LENGTH_KM;
         let propagator = |regime| {
             let own = transfer.propagator(regime, context.cancel);
-            Propagator { floor, forces: own.forces.throttled(mesh.throttle), ..own }
+            let forces = own.forces.throttled(mesh.throttle);
+            let averages_far_routine = mesh.accuracy == Accuracy::Rough;
+            Propagator { floor, forces, averages_far_routine, ..own }
         };
         let mut averaged = propagator(Regime::Averaged);
         if mesh.throttle != Throttle::Full {

@@ -113,8 +113,13 @@ impl Refinement {
             // An earlier answer that still holds needs no descent.
             return self.switch(context, Task::Solve);
         }
-        let exact =
+        let mut exact =
             self.draft.clone().exact(context).and_then(|draft| draft.at(context, Accuracy::Fair));
+        // The continuation may have averaged the routine's coasts, which now open gaps.
+        if context.transfer.forces.sign < 0.0 && context.transfer.problem.operations.every.is_some()
+        {
+            exact = exact.and_then(|draft| draft.joined(context));
+        }
         (self.draft, self.task) = (exact.ok_or(Cause::Unflyable)?, Task::Descend);
         (self.iterations, self.stalls, self.fair_prices) = (0, 0, None);
         self.draft.end_best(context);
