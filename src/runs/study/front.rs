@@ -98,11 +98,8 @@ pub(super) fn revision(study: &Study, pass: usize, index: usize, run: &Run) -> O
         let above = Neighbour::above(study, index)?;
         let ends = [&below, &above].map(|it| (it.index, it.figures.delta_v_km_s));
         own.is_none_or(|own| bulges((index, own.delta_v_km_s), ends)).then_some(above)
-    } else if let Some(own) = own {
-        (own.delta_v_km_s > below.figures.delta_v_km_s).then_some(below)
     } else {
-        // Last of all, it is solved as it would be alone.
-        return Some(recipe(study, index, None, Scope::Everywhere));
+        (own?.delta_v_km_s > below.figures.delta_v_km_s).then_some(below)
     };
     Some(recipe(study, index, Some(neighbour?.warm_start()?), Scope::WarmStarts))
 }
