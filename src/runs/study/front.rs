@@ -1,9 +1,8 @@
 //! The least propellant for each of a range of flight times.
 //!
 //! The first point is the fastest transfer. The rest start from the point below, and are searched
-//! for only if that leads nowhere.
-//! Then one that is out of line starts again from the point above, and last
-//! one that has been overtaken starts again from below, so that propellant never rises.
+//! for only if that leads nowhere. Then one that is out of line starts again from the point above,
+//! and last one that has been overtaken starts again from below, so that propellant never rises.
 
 use super::kind::{Design, Kind, Opening, Recipe};
 use super::{MAX_POINTS, Study};

@@ -1,13 +1,14 @@
 //! A transfer as a chain of segments between nodes, for [`crate::optimize`] to work on.
 //!
-//! A [`mesh`] says on which [`section`] each node lies, and [`system`] flies between them. A
-//! [`draft`] is a mesh with a path on it, and [`arrival`] has its end conditions. [`cutting`] makes
-//! and remeshes one, [`averaging`] trades its averaged segments for exact ones, [`throttling`]
-//! takes it to the least propellant, [`ending`] moves its final longitude, and [`floor`] keeps it
-//! above the minimum altitude.
+//! A [`mesh`] says on which [`section`] each node lies, and [`system`] flies between them for the
+//! [`chain`]. A [`draft`] is a mesh with a path on it, and [`arrival`] has its end conditions.
+//! [`cutting`] makes and remeshes one, [`averaging`] trades its averaged segments for exact ones,
+//! [`throttling`] takes it to the least propellant, [`ending`] moves its final longitude, and
+//! [`floor`] keeps it above the minimum altitude.
 
 mod arrival;
 mod averaging;
+mod chain;
 mod cutting;
 mod draft;
 mod ending;
