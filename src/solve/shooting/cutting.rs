@@ -34,11 +34,7 @@ impl Draft {
         let (first, mut end) = (*log.first()?, *log.last()?);
         let (epoch, exact) =
             (transfer.problem.window.start + guess[Unknown::Epoch], transfer.exact());
-        let cuts = if log.len() > 1 {
-            cuts(log, epoch, &exact, guess[Unknown::Duration])
-        } else {
-            Vec::new()
-        };
+        let cuts = cuts(log, epoch, &exact, guess[Unknown::Duration]);
         // Any costates steer as well as their multiples. These are about the slopes of the time.
         let averaged = transfer.propagator(Regime::Averaged, context.cancel);
         let gauge = if end.phase.x.eccentricity() < 0.98 { &averaged } else { &exact };

@@ -65,6 +65,9 @@ pub(super) fn cuts<'a>(
 ) -> Vec<(Cut, &'a Waypoint)> {
     /// An angular rate under this is that of open space.
     const SLOW: f64 = 6e-6 * TIME_S;
+    if log.len() < 2 {
+        return Vec::new();
+    }
     let pulls: Vec<_> = log.iter().map(|at| Pulls::at(at, epoch, propagator)).collect();
     let rate = |i: usize| pulls[i].scales().1;
     let swept = |from: usize, to: usize| (log[to].phase.x.q - log[from].phase.x.q).abs();
