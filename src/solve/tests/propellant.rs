@@ -4,12 +4,12 @@ use super::*;
 
 #[test]
 fn haberkorn_s_transfer_leaves_as_much_as_published_and_obeys_its_switching_function() {
-    let solution = solved("gto-to-geo-coasting", &[]);
+    let solution = solved("haberkorn", &[]);
     assert!(1500.0 - solution.propellant_kg() > 1378.0, "{} kg", solution.propellant_kg());
     let fastest = solution.fastest.unwrap();
     assert!(solution.flight_time_s() <= 1.5 * fastest.flight_time_s);
 
-    let trajectory = mission("gto-to-geo-coasting", &[]).trajectory(&solution).unwrap();
+    let trajectory = mission("haberkorn", &[]).trajectory(&solution).unwrap();
     for sample in trajectory.samples() {
         let switching = sample.switching.unwrap();
         assert!(switching * (sample.throttle - 0.5) < 1e-5, "{switching} at {}", sample.epoch);
@@ -64,11 +64,11 @@ fn too_little_time_is_refused_with_the_least() {
 #[test]
 fn a_solve_that_is_saved_after_every_step_gives_the_same_answer() {
     let changes = ["spacecraft.thrust_n=2", "solver.effort=0.2"];
-    let problem = mission("gto-to-geo-coasting", &changes).problem().clone();
+    let problem = mission("haberkorn", &changes).problem().clone();
     let mut solver = Solver::new(&problem, &[]).unwrap();
     while let Advance::Progress(_) = solver.advance(&AtomicBool::new(false)) {
         let saved = serde_json::to_string(solver.checkpoint()).unwrap();
         solver = Solver::resume(&problem, serde_json::from_str(&saved).unwrap()).unwrap();
     }
-    assert_eq!(solver.best(), Some(solved("gto-to-geo-coasting", &changes)));
+    assert_eq!(solver.best(), Some(solved("haberkorn", &changes)));
 }
