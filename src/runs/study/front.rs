@@ -1,8 +1,9 @@
 //! The least propellant for each of a range of flight times.
 //!
 //! The first point is the fastest transfer. The rest start from the point below, and are searched
-//! for only if that leads nowhere. Then one that is out of line starts again from the point above,
-//! and last one that has been overtaken starts again from below, so that propellant never rises.
+//! for only if that leads nowhere. The last is always searched for, since much time may favour
+//! another family. Then one that is out of line starts again from the point above, and last one
+//! that has been overtaken starts again from below, so that propellant never rises.
 
 use super::kind::{Design, Kind, Opening, Recipe};
 use super::{MAX_POINTS, Study};
@@ -88,7 +89,9 @@ pub(super) fn opening(study: &Study, index: usize) -> Opening {
         return Opening::Wait;
     }
     let start = Neighbour::below(study, index).and_then(Neighbour::warm_start);
-    Opening::Solve(recipe(study, index, start, Scope::WarmStartsFirst).into())
+    let is_last = index + 1 == study.plan.grid.len();
+    let scope = if is_last { Scope::Everywhere } else { Scope::WarmStartsFirst };
+    Opening::Solve(recipe(study, index, start, scope).into())
 }
 
 pub(super) fn revision(study: &Study, pass: usize, index: usize, run: &Run) -> Option<Recipe> {
