@@ -4,6 +4,8 @@
 //! is also solved with that effort, to see how often the default misses a shorter transfer.
 
 mod common;
+#[path = "common/ends.rs"]
+mod ends;
 #[path = "common/everyday.rs"]
 mod everyday;
 #[path = "common/random.rs"]
@@ -50,6 +52,8 @@ enum Kind {
     Gateway,
     /// Between orbits of one body.
     Everyday,
+    /// Two spirals, rendezvous and periodic orbits.
+    Ends,
 }
 
 impl Arguments {
@@ -63,6 +67,7 @@ impl Arguments {
     fn draw(&self, number: u64) -> (String, bool) {
         let (text, shadow) = match self.kind {
             Kind::Gateway => (random::mission(number), false),
+            Kind::Ends => (ends::mission(number), false),
             Kind::Everyday => {
                 let drawn = everyday::mission(number);
                 (drawn.text, drawn.shadow)

@@ -1,9 +1,10 @@
 //! The one form of a solution: nodes, with an exact extremal from each to the next.
 
-use nalgebra::Vector3;
+use nalgebra::{Rotation3, Vector3};
 use serde::{Deserialize, Serialize};
 
 use crate::astro::{Body, Epoch, State};
+use crate::dynamics::{Model, Turn};
 use crate::ephemeris::EphemerisError;
 
 /// The first node, with its costates as the paper has them, and the span of the flight.
@@ -12,7 +13,7 @@ pub(crate) struct Decision {
     /// The epoch at the anchor.
     pub epoch: Epoch,
     pub flight_time_s: f64,
-    /// Of (p, l, m, n, s, q) at the anchor, about `centre` in its element axes. Canonical units:
+    /// Of (p, l, m, n, s, q) at the anchor, about `centre` in [`Self::axes`]. Canonical units:
     /// length is the lunar radius, and time makes the nominal lunar μ equal 1.
     pub costates: [f64; 6],
     /// Mass at the anchor over mass at departure: 1 for a forward flight.
@@ -39,11 +40,21 @@ pub(crate) struct Node {
 }
 
 impl Decision {
-    /// When each segment ends, or `None` if the times are not in order.
-    pub fn segment_ends_s(&self, nodes: &[Node]) -> Option<Vec<f64>> {
+    /// Those of the costates of a first node: its centre's element axes, turned half a turn if the
+    /// elements would be singular in them.
+    pub fn axes(model: &Model, centre: Body, state: &State) -> Rotation3<f64> {
+        let axes = model.element_axes(centre);
+        if state.rotated(&axes).is_retrograde_equatorial() { Turn::Half.of(axes) } else { axes }
+    }
+
+    /// When each segment ends. The times must be in order.
+    pub fn segment_ends_s(&self, nodes: &[Node]) -> Result<Vec<f64>, SolveError> {
         let ends_s: Vec<_> = nodes.iter().map(|n| n.flown_s).chain([self.flight_time_s]).collect();
         let in_order = ends_s[0] > 0.0 && ends_s.is_sorted_by(|a, b| a < b);
-        (in_order && self.flight_time_s < 1e10).then_some(ends_s)
+        let reason = "its nodes are out of order, or its flight time is out of range";
+        (in_order && self.flight_time_s < 1e10)
+            .then_some(ends_s)
+            .ok_or(SolveError::Flight { after_days: 0.0, reason })
     }
 }
 

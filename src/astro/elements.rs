@@ -227,6 +227,15 @@ impl Classical {
     }
 
     pub(crate) fn from_state(state: &State, mu_km3_s2: f64) -> Self {
+        if state.is_retrograde_equatorial() {
+            let mirrored = |v: Vector3<f64>| Vector3::new(v.x, -v.y, 0.0);
+            let (position_km, velocity_km_s) =
+                (mirrored(state.position_km), mirrored(state.velocity_km_s));
+            return Self {
+                i_deg: 180.0,
+                ..Self::from_state(&State { position_km, velocity_km_s }, mu_km3_s2)
+            };
+        }
         Self::from_equinoctial(Equinoctial::from_state(state, mu_km3_s2))
     }
 }
@@ -250,6 +259,18 @@ mod tests {
     use super::*;
 
     const MU: f64 = 398_600.441_8;
+
+    #[test]
+    fn a_retrograde_orbit_in_the_equator_has_classical_elements() {
+        let (position_km, velocity_km_s) =
+            (Vector3::new(0.0, -7000.0, 0.0), Vector3::new(-8.0, 0.0, 0.0));
+        let x = Classical::from_state(&State { position_km, velocity_km_s }, 398_600.0);
+        assert_eq!((x.i_deg, x.raan_deg), (180.0, 0.0));
+        assert!(
+            (x.argp_deg - 90.0).abs() < 1e-9
+                && (x.e - (64.0 * 7000.0 / 398_600.0 - 1.0)).abs() < 1e-12
+        );
+    }
 
     #[test]
     fn matches_a_textbook_conversion() {

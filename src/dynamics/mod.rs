@@ -22,7 +22,7 @@ pub(crate) use engine::Throttle;
 pub(crate) use forces::{Centre, Forces, Shadow, Sky};
 pub(crate) use hamiltonian::{Flow, flow, primer};
 pub(crate) use lanes::{Doubles, Lanes, Singles, Vec3};
-pub(crate) use model::{Direction, Model, Spacecraft};
+pub(crate) use model::{Direction, Model, Spacecraft, Turn};
 pub(crate) use operations::{Operations, Routine};
 pub(crate) use phase::{DIMENSION, Phase};
 pub(crate) use place::Place;

@@ -57,6 +57,28 @@ impl Spacecraft {
     }
 }
 
+/// A turn of some axes about their x axis.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Turn {
+    #[default]
+    None,
+    /// The old equator then has an inclination of 90°, and its node on the x axis.
+    Quarter,
+    Half,
+}
+
+impl Turn {
+    pub fn of(self, axes: Rotation3<f64>) -> Rotation3<f64> {
+        let (cos, sin) = match self {
+            Self::None => return axes,
+            Self::Quarter => (0.0, 1.0),
+            Self::Half => (-1.0, 0.0),
+        };
+        Rotation3::from_matrix_unchecked(Matrix3::new(1.0, 0.0, 0.0, 0.0, cos, -sin, 0.0, sin, cos))
+            * axes
+    }
+}
+
 /// The forces and limits of a flight.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Model {
@@ -81,9 +103,13 @@ pub(crate) struct Model {
     pub pole_epoch: Epoch,
     /// No path may pass lower than this over either body.
     pub min_altitude_km: f64,
-    /// The body whose element axes are turned half a turn about x. The solver does that to keep a
-    /// retrograde orbit away from the elements' singularity.
-    pub inverted: Option<Body>,
+    /// How each body's element axes are turned. The solver does that to keep a path away from the
+    /// elements' singularity.
+    #[serde(skip)]
+    pub turns: [Turn; 2],
+    /// A further turn of the Moon's, for which the orbits in them have not been changed.
+    #[serde(skip)]
+    pub lunar_lean_rad: f64,
 }
 
 impl Model {
@@ -96,13 +122,13 @@ impl Model {
 
     /// Takes J2000 components to the axes that elements about `body` refer to.
     pub fn element_axes(&self, body: Body) -> Rotation3<f64> {
-        let axes = self.plane(body).rotation(body);
-        let half_turn = Matrix3::from_diagonal(&Vector3::new(1.0, -1.0, -1.0));
-        if self.inverted == Some(body) {
-            Rotation3::from_matrix_unchecked(half_turn) * axes
-        } else {
-            axes
-        }
+        let axes = self.turns[body as usize].of(self.plane(body).rotation(body));
+        self.lean(body).map_or(axes, |lean| lean * axes)
+    }
+
+    pub fn lean(&self, body: Body) -> Option<Rotation3<f64>> {
+        (body == Body::Moon && self.lunar_lean_rad != 0.0)
+            .then(|| Rotation3::new(Vector3::x() * self.lunar_lean_rad))
     }
 
     pub const fn plane(&self, body: Body) -> Plane {

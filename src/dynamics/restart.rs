@@ -8,6 +8,8 @@ use super::{CartesianCostate, Centre, Discs, Lanes, Sight, Sky, Vec3};
 
 /// Laguerre's method on Kepler's equation, and the secant method on the deepest moment.
 const ITERATIONS: (usize, usize) = (4, 6);
+/// They stop within this share of the wait.
+const EXACT: f64 = 1e-13;
 /// Of Stumpff's series, for up to a third of a revolution.
 const TERMS: usize = 10;
 
@@ -169,6 +171,17 @@ impl<L: Lanes> Lookback<L> {
         }
     }
 
+    #[inline(always)]
+    fn present(&self) -> Past<L> {
+        let (zero, one) = (self.mu.splat(0.0), self.mu.splat(1.0));
+        Past {
+            anomaly: zero,
+            time: zero,
+            g: [one, zero, zero, zero, zero, zero],
+            radius: self.radius,
+        }
+    }
+
     /// The point of `wait` ago.
     #[inline(always)]
     fn oldest(&self) -> Past<L> {
@@ -177,6 +190,9 @@ impl<L: Lanes> Lookback<L> {
             let Past { anomaly, time, g, radius } = past;
             let bend = self.climb * g[0] + (self.mu - self.binding * self.radius) * g[1];
             let late = time + self.wait;
+            if !late.splat(EXACT * self.wait).any_below(late.abs()) {
+                break;
+            }
             let root = (radius * radius * 16.0 - late * bend * 20.0).abs().sqrt();
             past = self.past(anomaly - late * 5.0 / (radius + root));
         }
@@ -211,7 +227,7 @@ impl<L: Lanes> Lookback<L> {
     #[inline(always)]
     fn deepest(&self, caster: usize, oldest: &Past<L>) -> Vantage<L> {
         let zero = self.mu.splat(0.0);
-        let (now, then) = (self.seen(caster, &self.past(zero)), self.seen(caster, oldest));
+        let (now, then) = (self.seen(caster, &self.present()), self.seen(caster, oldest));
         let (leaving, was_leaving) = (now.parting(), then.parting());
         // Once the last shadow is well behind, the next is of more interest.
         let lingers = leaving.max(then.sight.nearness(self.softness));
@@ -221,12 +237,20 @@ impl<L: Lanes> Lookback<L> {
         if bracket.any_below(zero) {
             let (mut before, mut last) = ((oldest.anomaly, was_leaving), (zero, leaving));
             for _ in 0..ITERATIONS.1 {
+                // The light is level there, so the moment needs only half the digits.
+                if !(oldest.anomaly * -EXACT.sqrt()).any_below((last.0 - before.0).abs()) {
+                    break;
+                }
                 let rise = last.1 - before.1;
                 let next = (last.0 - last.1 * (last.0 - before.0) / rise).max(oldest.anomaly);
                 let next = (last.1.abs() * 0.01).if_below(rise.abs(), -(-next).max(zero), last.0);
                 (before, last) = (last, (next, self.seen(caster, &self.past(next)).parting()));
             }
             anomaly = bracket.if_below(zero, last.0, anomaly);
+        } else if !anomaly.any_below(zero) {
+            return now;
+        } else if !oldest.anomaly.any_below(anomaly) {
+            return then;
         }
         self.seen(caster, &self.past(anomaly))
     }

@@ -14,11 +14,14 @@ macro_rules! bundle {
 }
 
 /// The paper's four come first.
-pub(crate) const BUNDLED: [Bundled; 23] = bundle!["../../missions/":
+pub(crate) const BUNDLED: [Bundled; 26] = bundle!["../../missions/":
     "gateway-to-llo",
     "llo-to-gateway",
     "gateway-to-leo",
     "leo-to-gateway",
+    "leo-to-llo",
+    "llo-to-leo",
+    "gto-to-llo",
     "gto-to-gateway",
     "gateway-to-geo",
     "gateway-to-frozen-orbit",

@@ -46,7 +46,7 @@ impl Mission {
                 ends.fixed,
                 End::State { body: Body::Earth, .. }
                     | End::Elements { body: Body::Earth, .. }
-                    | End::Orbit(_)
+                    | End::Orbit(Orbit { body: Body::Earth, .. })
             );
         let rows = rows.into_iter().filter(|(label, _)| match *label {
             "Lunar plane" => is_lunar && system.is_none(),

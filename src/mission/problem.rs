@@ -32,7 +32,7 @@ pub(crate) enum Anchor {
     Track(Track),
     /// A J2000 state. The window is its epoch alone.
     State { body: Body, state: State },
-    /// Anywhere on an orbit about the far orbit's body. The direction is forward.
+    /// Anywhere on an orbit.
     Orbit(Orbit),
 }
 

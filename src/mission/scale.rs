@@ -68,8 +68,17 @@ impl Problem {
         Ok(Some((Body::Moon, lunar)))
     }
 
-    /// The orbit that the anchor is on as the window opens, made bound if it is not.
+    /// The orbit that the anchor is on as the window opens, made bound if it is not. Its angles
+    /// are left out unless the far end is fixed too.
     pub fn anchor_orbit(&self) -> Orbit {
+        let orbit = self.anchor_orbit_with_angles();
+        match (&self.anchor, &self.rendezvous) {
+            (Anchor::Orbit(_), _) | (_, Some(_)) => orbit,
+            _ => Orbit { raan_deg: None, argp_deg: None, ..orbit },
+        }
+    }
+
+    pub fn anchor_orbit_with_angles(&self) -> Orbit {
         if let Anchor::Orbit(orbit) = self.anchor {
             return orbit;
         }
@@ -86,12 +95,7 @@ impl Problem {
                 mean: false,
             };
         };
-        let orbit = Orbit::osculating(body, state, &self.model);
-        if self.rendezvous.is_some() {
-            orbit
-        } else {
-            Orbit { raan_deg: None, argp_deg: None, ..orbit }
-        }
+        Orbit::osculating(body, state, &self.model)
     }
 
     fn circular_speed_km_s(&self, orbit: &Orbit) -> f64 {
@@ -235,6 +239,13 @@ impl Problem {
     pub fn rough_revolutions(&self) -> f64 {
         let between_orbits: f64 = self.legs().iter().map(|leg| self.leg_revolutions(leg)).sum();
         between_orbits.hypot(self.phasing_time_s(self.phase_rad()) / self.period_s(self.far))
+    }
+
+    /// Those of them that are about one body.
+    pub fn rough_revolutions_about(&self, body: Body) -> f64 {
+        let legs = self.legs();
+        let others = legs.iter().filter(|leg| leg.0.body != body);
+        self.rough_revolutions() - others.map(|leg| self.leg_revolutions(leg)).sum::<f64>()
     }
 
     fn leg_revolutions(&self, leg: &(Orbit, Orbit)) -> f64 {

@@ -23,7 +23,7 @@ pub(crate) struct Ends {
     pub far: f64,
 }
 
-/// Where a flight is meant to end. All but a time count only on the arc about the far body.
+/// Where a flight is meant to end. A longitude and a depth count only on the arc about the far body.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Stop {
     Time(f64),
@@ -35,6 +35,8 @@ pub(crate) enum Stop {
     },
     /// Roughly where 1/a first rises to this.
     Depth(f64),
+    /// Where 1/a falls to this, about the first centre.
+    Climb(f64),
 }
 
 /// Why a flight ended short of its stop.

@@ -20,7 +20,7 @@ mod timetable;
 
 pub(crate) use drive::Queue;
 pub(crate) use flight::{Ending, Ends, Failure, Launch, Stop, Trail, Waypoint};
-pub(crate) use propagator::{Precision, Propagator, Regime};
+pub(crate) use propagator::{Precision, Propagator, Regime, Sphere};
 
 #[cfg(test)]
 mod tests;

@@ -28,6 +28,15 @@ pub(crate) enum Regime {
     Cartesian,
 }
 
+/// Where the centre changes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Sphere {
+    /// On entering the far body's sphere.
+    Entered,
+    /// On leaving the other's, which is where the same path changes if it is flown the other way.
+    Left,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Precision {
     /// One trajectory at a time, in double precision.
@@ -49,6 +58,7 @@ pub(crate) struct Propagator<'a> {
     pub tables: Option<&'a Tables>,
     /// A flight about the other body changes centre to this one.
     pub far_body: Body,
+    pub sphere: Sphere,
     pub precision: Precision,
     pub tolerance: f64,
     /// In s, which is about an angle in radians.
@@ -83,6 +93,7 @@ impl<'a> Propagator<'a> {
             regime: Regime::Exact,
             tables,
             far_body,
+            sphere: Sphere::Entered,
             precision: Precision::Double(Level::new()),
             tolerance: 1e-11,
             max_step: 2.0,
@@ -114,7 +125,7 @@ impl<'a> Propagator<'a> {
             let launches =
                 jobs.take_while(|&job| job < count).filter_map(|job| Some((job, launch(job)?)));
             let finish = |job, ending| landed.push((job, land(job, &ending)));
-            self.run(&mut Jobs { launches: launches.fuse(), finish, log: None }, Formation::Free);
+            self.fly_each(launches.fuse(), finish);
             landed
         };
         let threads = rayon::current_num_threads().min(count.div_ceil(Self::ABREAST));
@@ -124,6 +135,15 @@ impl<'a> Propagator<'a> {
             results[job] = Some(result);
         }
         results
+    }
+
+    /// Flies numbered launches on this thread, and hands each ending to `finish`.
+    pub fn fly_each(
+        &self,
+        launches: impl Iterator<Item = (usize, Launch)>,
+        finish: impl FnMut(usize, Ending),
+    ) {
+        self.fly_queue(&mut Jobs { launches, finish, log: None });
     }
 
     /// Flies a queue's launches on this thread, until it has none and every lane is free.
@@ -229,6 +249,17 @@ impl<'a> Propagator<'a> {
         self.switched_field(epoch, centre, phase).flow(phase)
     }
 
+    /// The same phase, with the costate of the longitude that gives it this Hamiltonian.
+    pub fn driven(&self, epoch: Epoch, centre: Body, mut phase: Phase, hamiltonian: f64) -> Phase {
+        // H is all but linear in it.
+        phase.costate.q = 0.0;
+        for _ in 0..4 {
+            let flow = self.flow(epoch, centre, &phase);
+            phase.costate.q += (hamiltonian - flow.hamiltonian) / flow.rates.x.q;
+        }
+        phase
+    }
+
     fn switched_field(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Field<f64> {
         let is_off =
             self.forces.throttle == Throttle::Switched && self.switching(centre, phase) > 0.0;
@@ -252,10 +283,15 @@ impl<'a> Propagator<'a> {
         field.flow(&at.phase).hamiltonian
     }
 
+    /// What thrust is worth at a point, and what its propellant is.
+    pub fn value_and_price(&self, centre: Body, phase: &Phase) -> (f64, f64) {
+        let primer = primer(phase, &Place::new(&phase.x, self.centre(centre).mu));
+        self.forces.value_and_price(phase, primer.norm())
+    }
+
     /// The switching function, 1 − V/ρ, which is negative where thrust is worth its propellant.
     pub fn switching(&self, centre: Body, phase: &Phase) -> f64 {
-        let primer = primer(phase, &Place::new(&phase.x, self.centre(centre).mu));
-        let (value, price) = self.forces.value_and_price(phase, primer.norm());
+        let (value, price) = self.value_and_price(centre, phase);
         // Free propellant would make it infinite.
         1.0 - value / price.max(1e-3 * value)
     }

@@ -1,7 +1,7 @@
 //! What the step controls go by, worked out once for a batch.
 
 use super::drive::Formation;
-use super::{Propagator, Regime};
+use super::{Propagator, Regime, Sphere};
 use crate::astro::Body;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::dynamics::{Model, Shadow};
@@ -16,6 +16,8 @@ pub(super) struct Rules {
     pub max_steps: u32,
     /// The pace changes during a step, so this leaves room within a patch of the tables.
     pub max_step_time: f64,
+    pub sphere: Sphere,
+    /// Its radius.
     pub centre_change: f64,
     /// Whether Cartesian flight may go over to elements, and at what 1/a it does.
     pub may_settle: bool,
@@ -37,6 +39,7 @@ impl Rules {
             forces,
             regime,
             far_body,
+            sphere,
             floor,
             max_step,
             max_steps,
@@ -50,12 +53,17 @@ impl Rules {
             sign: forces.sign,
             regime,
             far_body,
+            sphere,
             floor,
             max_step,
             max_steps,
             max_step_time: tables
                 .map_or(f64::INFINITY, |tables| reach * tables.spacing_s() / TIME_S),
-            centre_change: Model::centre_change_km(far_body) / LENGTH_KM,
+            centre_change: Model::centre_change_km(if sphere == Sphere::Left {
+                far_body.other()
+            } else {
+                far_body
+            }) / LENGTH_KM,
             may_settle: formation == Formation::Together,
             settling_depth: LENGTH_KM / Model::safely_bound_km(far_body),
             landing_margin: 0.3 * tolerance.sqrt(),

@@ -7,7 +7,7 @@ use super::events::{Monitor, Monitors};
 use super::rules::Rules;
 use super::switch::{Advice, Switch};
 use super::timetable::Timetable;
-use super::{Ending, Failure, Launch, Regime, Stop};
+use super::{Ending, Failure, Launch, Regime, Sphere, Stop};
 use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Epoch};
 use crate::dynamics::{Lanes, Phase};
@@ -233,14 +233,18 @@ impl<'a> StepControl<'a> {
         match (event, self.stop, self.centre == rules.far_body) {
             (Event::Stop, Stop::Time(time), _) => rising(&monitors.time, time, 1.0),
             (Event::Stop, Stop::Depth(depth), true) => rising(&monitors.depth, depth, 1.0 / depth),
+            (Event::Stop, Stop::Climb(depth), _) => rising(&monitors.depth, depth, -1.0 / depth),
             (Event::Stop, Stop::Longitude { q, .. }, true) if self.sweep.is_none() => {
                 rising(&monitors.longitude, q - self.wound, rules.sign)
             }
             (Event::Limit, ..) => {
                 rising(&monitors.time, self.timetable.as_ref()?.next_edge()?, 1.0)
             }
-            (Event::CentreChange, _, false) => {
-                rising(&monitors.range, rules.centre_change, -1.0 / rules.centre_change)
+            (Event::CentreChange, _, false) if rules.regime != Regime::Averaged => {
+                match (rules.sphere, rules.centre_change) {
+                    (Sphere::Entered, radius) => rising(&monitors.range, radius, -1.0 / radius),
+                    (Sphere::Left, radius) => rising(&monitors.radius, radius, 1.0 / radius),
+                }
             }
             _ => None,
         }

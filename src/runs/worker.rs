@@ -204,12 +204,12 @@ impl Search<'_> {
     /// Saves the best so far, if there is any, and returns its verdict.
     fn save_outcome(&mut self) -> Result<Option<Verdict>, RunsError> {
         let Some(solution) = self.pool.install(|| self.solver.best()) else { return Ok(None) };
-        let outcome =
-            Outcome { solution: Some(solution.clone()), families: self.solver.families() };
         // A flight that broke down may hold a NaN, which would make the whole run unreadable.
-        if !store::reads_back(&outcome) {
+        if !store::reads_back(&solution) {
             return Ok(None);
         }
+        let families = self.solver.families().into_iter().filter(store::reads_back).collect();
+        let outcome = Outcome { solution: Some(solution.clone()), families };
         store::save(&self.folder.join(OUTCOME), &outcome)?;
         self.state.note_solution(&solution);
         Ok(Some(solution.verdict))

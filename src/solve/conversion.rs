@@ -1,13 +1,23 @@
 //! Between the phases that the solver flies and the nodes that a solution stores.
 
-use nalgebra::{Vector3, Vector6};
+use std::f64::consts::TAU;
+
+use nalgebra::{Rotation3, Vector3, Vector6};
+use rayon::prelude::*;
 
 use super::transfer::Transfer;
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
-use crate::astro::{Body, Epoch, Equinoctial, State};
+use crate::astro::{Body, DAY_S, Epoch, Equinoctial, State};
 use crate::dynamics::{Phase, PrimerForm};
-use crate::nodes::{Decision, Node};
-use crate::propagate::Waypoint;
+use crate::nodes::{Decision, Node, SolveError};
+use crate::propagate::{Ends, Launch, Propagator, Stop, Trail, Waypoint};
+
+/// Some waypoints, with whole turns added that put the first near this longitude.
+pub(super) fn counted_from(longitude: f64, mut log: Vec<Waypoint>) -> Vec<Waypoint> {
+    let turns = log.first().map_or(0.0, |first| ((longitude - first.phase.x.q) / TAU).round());
+    log.iter_mut().for_each(|at| at.phase.x.q += turns * TAU);
+    log
+}
 
 impl Transfer {
     /// A phase as it is stored, with its costates divided by `scale`.
@@ -55,7 +65,8 @@ impl Transfer {
         phase: &Phase,
         flight_time: f64,
     ) -> (Decision, f64) {
-        let costates = Vector6::from(<[f64; 6]>::from(self.reoriented(centre, phase).costate));
+        let turn = self.to_decision_axes(centre, &self.node(centre, phase, 1.0).state);
+        let costates = Vector6::from(<[f64; 6]>::from(self.rotated(centre, phase, turn).costate));
         let scale = costates.norm();
         let Node { state, mass_ratio, mass_costate, .. } = self.node(centre, phase, scale);
         let (flight_time_s, costates) = (flight_time * TIME_S, (costates / scale).into());
@@ -70,23 +81,67 @@ impl Transfer {
         let Decision { centre, state, mass_ratio: mass, mass_costate, .. } = *decision;
         let model = &self.given.model;
         let mut x = Equinoctial::from_state(
-            &state.rotated(&model.element_axes(centre)),
+            &state.rotated(&Decision::axes(model, centre, &state)),
             model.mu_km3_s2(centre),
         );
         x.p /= LENGTH_KM;
         let phase = Phase { x, costate: decision.costates.into(), mass, mass_costate, time: 0.0 };
-        Waypoint::new(centre, self.reoriented(centre, &phase))
+        let turn = self.to_decision_axes(centre, &state).map(|turn| turn.inverse());
+        Waypoint::new(centre, self.rotated(centre, &phase, turn))
     }
 
-    /// From the mission's axes to those that it is solved in, or back.
-    fn reoriented(&self, centre: Body, phase: &Phase) -> Phase {
-        if self.problem.model.inverted != Some(centre) {
-            return *phase;
-        }
+    /// From the axes that it is solved in, if those differ.
+    fn to_decision_axes(&self, centre: Body, state: &State) -> Option<Rotation3<f64>> {
+        let own = self.problem.model.element_axes(centre);
+        let stored = Decision::axes(&self.given.model, centre, state);
+        (stored != own).then(|| stored * own.inverse())
+    }
+
+    fn rotated(&self, centre: Body, phase: &Phase, turn: Option<Rotation3<f64>>) -> Phase {
+        let Some(turn) = turn else { return *phase };
         let mu = self.centres[centre as usize].mu;
         let mut packed = PrimerForm::from_elements(phase, mu).to_array();
-        (0..12).filter(|i| i % 3 != 0).for_each(|i| packed[i] = -packed[i]);
+        for vector in packed[..12].chunks_mut(3) {
+            vector.copy_from_slice((turn * Vector3::from_column_slice(vector)).as_slice());
+        }
         PrimerForm::to_elements(&Phase::from_array(&packed), mu)
+    }
+
+    /// Flies each segment from its stored node. The longitude is counted on through them.
+    pub fn fly_nodes(
+        &self,
+        with: &Propagator,
+        decision: &Decision,
+        nodes: &[Node],
+    ) -> Result<Vec<Waypoint>, SolveError> {
+        let broken =
+            |time: f64, reason| SolveError::Flight { after_days: time * TIME_S / DAY_S, reason };
+        let ends_s = decision.segment_ends_s(nodes)?;
+        let (epoch, ends) =
+            (decision.epoch, Ends { anchor: 0.0, far: decision.flight_time_s / TIME_S });
+        let fly = |(segment, end_s): (usize, &f64)| {
+            let start @ Waypoint { centre, phase, .. } = match segment.checked_sub(1) {
+                None => self.first_waypoint(decision),
+                Some(before) => self.waypoint(&nodes[before]),
+            };
+            let (stop, deadline) = (Stop::Time(end_s / TIME_S), f64::INFINITY);
+            let Trail { mut log, ending } =
+                with.trail(&Launch { epoch, centre, phase, stop, deadline, ends });
+            if log.len() < 2 {
+                log.insert(0, start);
+            }
+            ending.failure.map_or(Ok(log), |failure| {
+                Err(broken(ending.phase.time.max(0.0), failure.reason()))
+            })
+        };
+        let mut waypoints: Vec<Waypoint> = Vec::new();
+        for log in ends_s.par_iter().enumerate().map(fly).collect::<Vec<_>>() {
+            // A node takes the place of the last segment's end, and the turns are counted on.
+            let log = log?;
+            let before = waypoints.pop_if(|last| last.centre == log[0].centre);
+            waypoints.extend(counted_from(before.unwrap_or(log[0]).phase.x.q, log));
+        }
+        Ok(waypoints)
     }
 
     /// The same point of the same flight, flown the other way from where τ is `end`.

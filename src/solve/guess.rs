@@ -11,6 +11,9 @@ use crate::dynamics::{CartesianCostate, Forces, Place, Vec3};
 use crate::mission::{Anchor, Problem};
 use crate::optimize::Bounds;
 
+/// More than a turn, so that no optimum lies only on the seam.
+pub(super) const WHOLE_TURN: Bounds = (-1.25 * PI, 1.25 * PI);
+
 /// In canonical units and radians, but for the epoch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Unknown {
@@ -19,18 +22,20 @@ pub(super) enum Unknown {
     Duration,
     Mass,
     MassCostate,
-    /// The true longitude at which an anchor that is an orbit is left.
+    /// The true longitude at which an anchor that is an orbit is left, or the search's climb is.
     Longitude,
     /// That orbit's node.
     Node,
     /// Its argument of periapsis.
     Periapsis,
+    /// How long an averaged climb lasts.
+    Climb,
     /// One of the six numbers from which a [`Chart`] makes the costates.
     Steering(usize),
 }
 
 impl Unknown {
-    const COUNT: usize = 13;
+    const COUNT: usize = 14;
 
     pub const fn position(self) -> usize {
         match self {
@@ -42,6 +47,7 @@ impl Unknown {
             Self::Node => 5,
             Self::Periapsis => 6,
             Self::Steering(i) => 7 + i,
+            Self::Climb => 13,
         }
     }
 
@@ -135,8 +141,7 @@ impl Guess<Bounds> {
         let mut bounds = Self(Guess::blank(problem).0.map(|value| (value, value)));
         bounds[Unknown::Epoch] = (0.0, problem.window.length_s());
         for angle in Unknown::anchor_angles(problem) {
-            // More than a turn, so that no optimum lies only on the seam.
-            bounds[angle] = (-1.25 * PI, 1.25 * PI);
+            bounds[angle] = WHOLE_TURN;
         }
         (0..6).for_each(|i| bounds[Unknown::Steering(i)] = (-1.0, 1.0));
         bounds
@@ -162,9 +167,9 @@ pub(super) enum Chart {
 }
 
 impl Chart {
-    /// [`Self::Kepler`] is singular on a circle and on a parabola.
+    /// [`Self::Kepler`] is singular on a circle and on a parabola, and badly scaled near 180°.
     pub fn suits_kepler(x: &Equinoctial) -> bool {
-        (0.3..0.995).contains(&x.eccentricity())
+        (0.3..0.995).contains(&x.eccentricity()) && x.n.hypot(x.s) < 10.0
     }
 
     pub fn costate(

@@ -5,18 +5,16 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::Vector6;
 
 use super::target::Target;
-use super::tuning::route::{AVERAGED_REVOLUTIONS, DIRECT_REVOLUTIONS};
+use super::tuning::route::AVERAGED_REVOLUTIONS;
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
-use crate::astro::{Body, Epoch, Equinoctial, State, Window};
-use crate::dynamics::{Direction, Model};
+use crate::astro::{Body, Epoch, Equinoctial, State};
+use crate::dynamics::Model;
 use crate::ephemeris::Track;
-use crate::mission::{Anchor, Orbit, Problem};
+use crate::mission::{Anchor, Problem};
 
 #[derive(Clone, Debug)]
 pub(super) struct Meeting {
     end: End,
-    /// When it may be met, if that is limited.
-    pub window: Option<Window>,
     /// Whether it is met in Cartesian coordinates, rather than in elements at the end of a spiral.
     pub is_loose: bool,
 }
@@ -29,37 +27,21 @@ enum End {
 }
 
 impl Meeting {
-    /// A rendezvous as it is best flown: from its looser end, where the hard choices lie. That
-    /// turns it about if it climbs out of a spiral.
-    pub fn of(given: &Problem) -> Option<(Self, Problem)> {
-        let rendezvous = given.rendezvous.as_ref()?;
-        let is_tight = |orbit: Orbit| {
-            !given.model.third_bodies || orbit.a_km() < Model::safely_bound_km(orbit.body)
-        };
-        let (from, spirals) =
-            (given.anchor_orbit(), given.rough_revolutions() > AVERAGED_REVOLUTIONS);
-        if is_tight(given.far) || !is_tight(from) || given.rough_revolutions() < DIRECT_REVOLUTIONS
-        {
-            let (end, window) =
-                (End::Moving(rendezvous.track.clone()), rendezvous.arrival.map(Window::instant));
-            return Some((
-                Self { end, window, is_loose: !is_tight(given.far) || !spirals },
-                given.clone(),
-            ));
-        }
+    /// `None` if that end is an orbit.
+    pub fn at_far_end(given: &Problem) -> Option<Self> {
+        let is_tight =
+            !given.model.third_bodies || given.far.a_km() < Model::safely_bound_km(given.far.body);
+        let is_loose = !is_tight || given.rough_revolutions() <= AVERAGED_REVOLUTIONS;
+        Some(Self { end: End::Moving(given.rendezvous.as_ref()?.track.clone()), is_loose })
+    }
+
+    /// The same for a tightly bound anchor, which a flight that is turned about must meet.
+    pub fn at_anchor(given: &Problem) -> Option<Self> {
         let end = match &given.anchor {
             Anchor::Track(track) => End::Moving(track.clone()),
             _ => End::Pinned(given.anchor_state(given.window.start).ok()??.1),
         };
-        let turned = Problem {
-            anchor: Anchor::Track(rendezvous.track.clone()),
-            far: from,
-            rendezvous: None,
-            direction: Direction::Backward,
-            window: rendezvous.track.covered(given.far.body, given.span())?,
-            ..given.clone()
-        };
-        Some((Self { end, window: Some(given.window), is_loose: false }, turned))
+        Some(Self { end, is_loose: false })
     }
 
     /// In canonical units and the centre's element axes, at a canonical time after an epoch.

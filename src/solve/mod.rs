@@ -9,6 +9,7 @@ mod verdict;
 
 mod estimate;
 mod meeting;
+mod orientation;
 mod progress;
 mod transfer;
 

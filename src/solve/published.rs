@@ -38,6 +38,9 @@ const POPULATION: usize = 96;
 /// Over this residual, a trial takes the flight time at which it comes down to the far orbit. A few
 /// hours more would crash it and a few less would swamp the other conditions.
 const FAR_OFF: f64 = 0.05;
+/// One that crashes or runs out of time has a residual only if it has come down to this share of the
+/// far orbit's 1/a. Higher up, the residual would lead to small costates and not to that orbit.
+const NEARLY_DOWN: f64 = 0.7;
 /// Nelder-Mead starts afresh around its best point after this many moves, up to so many times.
 const MOVES: u32 = 600;
 const RESTARTS: u32 = 3;
@@ -155,24 +158,35 @@ fn costs(
         })
     };
     let cost = |job: usize, ending: &Ending| {
-        let ((start, _), time) = (starts[job].as_ref()?, ending.phase.time);
+        let (&(start, meant), time) = (starts[job].as_ref()?, ending.phase.time);
         // What cannot be a solution is graded by how near it came, so that the search has a slope.
         if ending.centre != propagator.far_body {
-            return Some((LARGE * (4.0 + ending.nearest / 100.0), longest));
+            return Some((LARGE * (4.0 + ending.nearest / 100.0), meant));
         }
         let cut_short = to_depth && ending.failure == Some(Failure::Impact)
             || ending.failure == Some(Failure::OutOfTime);
-        if ending.failure.is_some() && !cut_short {
-            return Some((LARGE * (3.0 - (ending.deepest * far_a).clamp(-1.0, 1.0)), longest));
+        let is_near = !to_depth || ending.deepest * far_a > NEARLY_DOWN;
+        if ending.failure.is_some() && !(cut_short && is_near) {
+            return Some((LARGE * (3.0 - (ending.deepest * far_a).clamp(-1.0, 1.0)), meant));
         }
-        // The paper's H has no term of the mass.
+        // The paper's H has no term of the mass. Its sign changes just beside each root, so far off
+        // it would only hide half of the ways there.
         let flow = propagator.flow(start.epoch, ending.centre, &ending.phase);
-        let admissible = flow.hamiltonian < ending.phase.mass_costate * flow.rates.mass
-            && (time >= shortest || !to_depth);
+        let admissible = match to_depth {
+            true => time >= shortest,
+            false => flow.hamiltonian < ending.phase.mass_costate * flow.rates.mass,
+        };
         // Such an end is rough, and must not pass for a root.
         let least = if to_depth || cut_short { 0.1 * FAR_OFF } else { 0.0 };
-        let cost = (Residual::norm(&residuals(transfer, &ending.phase)) + least).min(LARGE);
-        Some((if admissible { cost } else { LARGE + cost }, time.clamp(shortest, longest)))
+        // Backward, the flight time sets the mass and so the whole path. It stays as it was meant, and
+        // is charged what p would have moved by in the difference.
+        let kept = if transfer.has_free_mass() { meant } else { time.clamp(shortest, longest) };
+        let sinking =
+            2.0 * transfer.forces.acceleration * (far_a.powi(3) / transfer.target.mu).sqrt();
+        let norm =
+            Residual::norm(&residuals(transfer, &ending.phase)).hypot(sinking * (time - kept));
+        let cost = (norm + least).min(LARGE);
+        Some((if admissible { cost } else { LARGE + cost }, kept))
     };
     let costs = transfer.fly_all(&propagator, genes.len(), launch, cost);
     let or_large = |cost: Option<Option<_>>| cost.flatten().unwrap_or((WORST, longest));

@@ -4,15 +4,16 @@ use std::sync::atomic::AtomicBool;
 
 use super::goal::Goal;
 use super::meeting::{self, Meeting};
+use super::orientation::{Oriented, upright};
 use super::target::{Residual, Target};
-use super::tuning::route::PERTURBED_SPEED;
+use super::tuning::route::{CLIMB_RAD, HANDOVER_THRUST, PERTURBED_SPEED};
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, Epoch, Equinoctial, Window};
 use crate::dynamics::{Centre, Forces, Model, Phase, Shadow, Throttle};
 use crate::ephemeris::{SUN_NAIF_ID, Tables};
-use crate::mission::{Anchor, Method, Objective, Orbit, Problem};
+use crate::mission::{Method, Objective, Problem};
 use crate::nodes::SolveError;
-use crate::propagate::{Ending, Launch, Propagator, Regime, Stop};
+use crate::propagate::{Ending, Launch, Propagator, Regime, Sphere, Stop};
 
 #[derive(Debug)]
 pub(super) struct Transfer {
@@ -24,6 +25,10 @@ pub(super) struct Transfer {
     /// In a rendezvous, it only gives the scales.
     pub target: Target,
     pub meeting: Option<Meeting>,
+    /// When the far end may be reached, if that is limited.
+    pub far_window: Option<Window>,
+    /// The 1/a up to which a long spiral away from the anchor's body is averaged, on the way to the other.
+    pub climb: Option<f64>,
     /// The canonical time past which no flight is of interest.
     pub horizon: f64,
     /// The same in the search for the least time.
@@ -35,6 +40,7 @@ pub(super) struct Transfer {
     /// And at the revolutions.
     pub revolutions: f64,
     pub centres: [Centre; 2],
+    sphere: Sphere,
     tables: Option<Tables>,
     /// For averaged flight, whose steps are days long.
     coarse_tables: Option<Tables>,
@@ -42,37 +48,18 @@ pub(super) struct Transfer {
     finest_tables: Option<Tables>,
 }
 
-/// The same problem, turned upside down if its orbits lie nearer the elements' singularity at 180°
-/// than they would then. The paper's method keeps the mission's axes, as its decision vector does.
-fn upright(given: &Problem) -> Problem {
-    let (mut problem, anchor) = (given.clone(), given.anchor_orbit());
-    // A path from the other body arrives near the Moon's orbital plane, or anyhow.
-    let start_deg = match anchor.body {
-        body if body == given.far.body => anchor.inclination_deg,
-        Body::Moon => 35.0,
-        Body::Earth => 90.0,
-    };
-    if given.solver.method == Method::Staged && start_deg + given.far.inclination_deg > 200.0 {
-        let invert = |orbit: &mut Orbit| {
-            orbit.inclination_deg = 180.0 - orbit.inclination_deg;
-            orbit.raan_deg = orbit.raan_deg.map(|node| 180.0 - node);
-            orbit.argp_deg = orbit.argp_deg.map(|periapsis| periapsis + 180.0);
-        };
-        problem.model.inverted = Some(given.far.body);
-        invert(&mut problem.far);
-        if let Anchor::Orbit(orbit) = &mut problem.anchor {
-            invert(orbit);
-        }
-    }
-    problem
-}
-
 impl Transfer {
     /// For a search, which may go anywhere in the problem's span.
     pub fn new(problem: &Problem) -> Result<Self, SolveError> {
-        let (meeting, flown) = Meeting::of(problem).unzip();
-        let mut transfer =
-            Self { meeting, ..Self::bare(problem, flown.as_ref().unwrap_or(problem)) };
+        let Oriented { problem: flown, meeting, far_window } = Oriented::new(problem);
+        let mut transfer = Self { meeting, far_window, ..Self::bare(problem, flown) };
+        transfer.climb = transfer.top_of_climb();
+        // The forces about the two centres differ by metres a day, so it must change where the
+        // mission's own flight does. A loosely bound anchor may lie outside the sphere.
+        let anchor = transfer.problem.anchor_orbit();
+        if transfer.is_turned() && anchor.a_km() < Model::centre_change_km(anchor.body) / 2.0 {
+            transfer.sphere = Sphere::Left;
+        }
         // Perturbations may undo more than all the rough Δv of a small transfer.
         let (mut span, sign) = (problem.span(), problem.direction.sign());
         let speed = (transfer.target.mu / transfer.target.semi_major_axis()).sqrt();
@@ -85,10 +72,11 @@ impl Transfer {
             transfer.horizon += extra;
             *(if sign > 0.0 { &mut span.end } else { &mut span.start }) = far;
         }
-        // A flight that has been turned about may run on past the departure.
-        let earlier = span.start + -0.5 * problem.longest_flight_s();
-        if transfer.is_turned() && problem.kernels.state(SUN_NAIF_ID, Body::Moon, earlier).is_ok() {
-            span.start = earlier;
+        // A flight that has been turned about may run on past the mission's anchor.
+        let near = if sign > 0.0 { &mut span.start } else { &mut span.end };
+        let past = *near + -0.5 * sign * problem.longest_flight_s();
+        if transfer.is_turned() && problem.kernels.state(SUN_NAIF_ID, Body::Moon, past).is_ok() {
+            *near = past;
         }
         if transfer.forces.need_the_sky() {
             transfer.tables = Some(transfer.tabulate(span, Tables::FINE_S)?);
@@ -100,7 +88,7 @@ impl Transfer {
 
     /// For one exact flight. It has the sky wherever the kernels do, to report eclipses.
     pub fn over(problem: &Problem, span: Window) -> Result<Self, SolveError> {
-        let mut transfer = Self::bare(problem, problem);
+        let mut transfer = Self::bare(problem, upright(problem));
         if problem.objective != Objective::Time {
             transfer.forces = transfer.forces.throttled(Throttle::Switched);
         }
@@ -111,8 +99,7 @@ impl Transfer {
         Ok(transfer)
     }
 
-    fn bare(given: &Problem, flown: &Problem) -> Self {
-        let problem = upright(flown);
+    fn bare(given: &Problem, problem: Problem) -> Self {
         Self {
             given: given.clone(),
             forces: Forces::new(&problem.model, &problem.spacecraft, problem.direction),
@@ -123,12 +110,38 @@ impl Transfer {
             rough_time: given.rough_flight_s() / TIME_S,
             revolutions: given.rough_revolutions(),
             meeting: None,
+            far_window: None,
+            climb: None,
             centres: Body::BOTH.map(|body| Centre::new(&problem.model, body)),
+            sphere: Sphere::Entered,
             tables: None,
             coarse_tables: None,
             finest_tables: None,
             problem,
         }
+    }
+
+    /// The semi-major axis about a body within which a spiral has no hard choices left.
+    pub fn handover(&self, body: Body) -> f64 {
+        let mu = self.centres[body as usize].mu;
+        (HANDOVER_THRUST * mu / self.forces.acceleration).sqrt().min(self.safely_bound(body))
+    }
+
+    /// [`Model::safely_bound_km`], if there is another body to disturb it.
+    pub fn safely_bound(&self, body: Body) -> f64 {
+        match self.problem.model.third_bodies {
+            true => Model::safely_bound_km(body) / LENGTH_KM,
+            false => f64::INFINITY,
+        }
+    }
+
+    fn top_of_climb(&self) -> Option<f64> {
+        let anchor = self.problem.anchor_orbit();
+        let (bottom, top) = (LENGTH_KM / anchor.a_km(), self.handover(anchor.body).recip());
+        let mu = self.centres[anchor.body as usize].mu;
+        let swept = mu * (bottom * bottom - top * top) / (8.0 * self.forces.acceleration);
+        (anchor.body != self.problem.far.body && !self.is_loose() && swept > CLIMB_RAD)
+            .then_some(top)
     }
 
     fn tabulate(&self, span: Window, spacing_s: f64) -> Result<Tables, SolveError> {
@@ -146,6 +159,7 @@ impl Transfer {
         let propagator = Propagator::new(model, self.centres, self.forces, tables, far.body);
         Propagator {
             regime: self.loose_regime(),
+            sphere: self.sphere,
             operations: Some(&self.problem.operations),
             ..propagator
         }
@@ -196,6 +210,11 @@ impl Transfer {
         landed.map(|(job, landed)| landed.or_else(|| Some(land(job, &loose[job]?)))).collect()
     }
 
+    /// Whether it is a rendezvous that is flown whole, in Cartesian coordinates.
+    pub fn is_loose(&self) -> bool {
+        self.meeting.as_ref().is_some_and(|meeting| meeting.is_loose)
+    }
+
     /// Whether it is solved from the mission's far end.
     pub fn is_turned(&self) -> bool {
         self.problem.direction != self.given.direction
@@ -220,7 +239,7 @@ impl Transfer {
         // The least time to a pinned arrival's coast is only a way to the least propellant.
         let binds =
             self.is_turned() || goal != Goal::Time || self.problem.objective == Objective::Time;
-        let Window { start, end } = self.meeting.as_ref()?.window.filter(|_| binds)?;
+        let Window { start, end } = self.far_window.filter(|_| binds)?;
         let [first, last] = [start, end].map(|edge| self.forces.sign * (edge - epoch) / TIME_S);
         Some(time.max(first.min(last)).min(first.max(last)))
     }
@@ -251,9 +270,15 @@ impl Transfer {
         self.forces.burn_rate > 0.0 && self.forces.sign < 0.0
     }
 
-    /// Osculating elements about the far body, made mean if the far orbit's are.
+    /// Elements about the far body, in the axes of the target.
+    pub fn unleant(&self, x: Equinoctial) -> Equinoctial {
+        let (lean, mu) = (self.problem.model.lean(self.problem.far.body), self.target.mu);
+        lean.map_or(x, |lean| Equinoctial::from_state(&x.to_state(mu).rotated(&lean.inverse()), mu))
+    }
+
+    /// The same for osculating ones, made mean if the far orbit's are.
     pub fn as_given(&self, x: Equinoctial) -> Equinoctial {
-        let Problem { far, model, .. } = &self.problem;
+        let (Problem { far, model, .. }, x) = (&self.problem, self.unleant(x));
         if !far.mean {
             return x;
         }

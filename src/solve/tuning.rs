@@ -6,6 +6,8 @@ pub(super) mod route {
     pub const HANDOVER_THRUST: f64 = 0.007;
     /// Under this share, an orbit changes little in one revolution.
     pub const SPIRAL_THRUST: f64 = 0.05;
+    /// A climb towards the other body is averaged if it sweeps this angle before the handover.
+    pub const CLIMB_RAD: f64 = 40.0;
     /// Over so many revolutions averaging is of use, and under so many a flight can be searched whole.
     pub const AVERAGED_REVOLUTIONS: f64 = 3.0;
     pub const DIRECT_REVOLUTIONS: f64 = 12.0;
@@ -26,25 +28,36 @@ pub(super) mod search {
     pub const POPULATION: usize = 48;
     /// For a window of one Gateway revolution.
     pub const ISLANDS: f64 = 24.0;
+    /// For a climb towards the other body, whatever the window.
+    pub const CLIMBS: f64 = 10.0;
+    /// No part of a climb's steering outweighs that along the path, which is over this.
+    pub const CLIMB_LEAN: f64 = 0.5;
+    /// So many find a flight time, and the round then keeps between these multiples of it.
+    pub const SCOUTS: f64 = 8.0;
+    pub const SCOUTED: (f64, f64) = (0.92, 1.03);
     /// How many more search each end of the window alone. A family that would be best outside the
     /// window may be good nowhere else in it.
     pub const AT_EACH_END: f64 = 1.0;
     /// A twin at an edge is sought by an island within each of these of its expected steering.
     pub const TWIN_REACHES: [f64; 3] = [0.015, 0.025, 0.04];
+    /// One that is still this share behind the best after so many generations is stopped.
+    pub const LOST_TWIN: (f64, u32) = (0.04, 100);
     /// Islands that still gain may go on for four times as long.
     pub const GENERATIONS: u32 = 150;
+    /// A loosely bound rendezvous gets only so many. The descent goes down its valleys far faster.
+    pub const LOOSE_GENERATIONS: u32 = 40;
     /// Those between two reports.
     pub const GENERATIONS_A_STEP: u32 = 10;
     /// An island whose costs differ by less than this share has settled.
-    pub const SETTLED: f64 = 5e-5;
+    pub const SETTLED: f64 = 3e-4;
     /// Between these generations the lagging islands are stopped, until only a share is left.
-    pub const CULLING: (f64, f64) = (45.0, 120.0);
+    pub const CULLING: (f64, f64) = (25.0, 70.0);
     pub const SURVIVORS: f64 = 0.15;
     /// An island in a better one's basin is culled as if it cost this many times as much.
     pub const MERGED: f64 = 1.03;
     /// A flight that was to go all the way pays this many times the estimate of what it left undone.
     pub const PENALTY: f64 = 3.0;
-    /// A rendezvous pays more, as a short flight that does nothing is otherwise the cheapest.
+    /// The fastest rendezvous pays more, as a short flight that does nothing is otherwise the cheapest.
     pub const MEETING_PENALTY: f64 = 10.0;
     /// Its islands have flight times between these multiples of the rough one. A spiral has so many.
     pub const TIMES: (f64, f64) = (0.6, 2.4);
@@ -100,6 +113,8 @@ pub(super) mod refinement {
     pub const CONTINUATION: (f64, f64) = (1e-5, 3e-3);
     pub const LAGGING: (f64, f64) = (1e-4, 1e-2);
     pub const FINISH: (f64, f64) = (2e-6, 2e-4);
+    /// Those of the last averaged descent, whose iterations are far cheaper than exact ones.
+    pub const APPROACH: (f64, f64) = (3e-6, 1e-3);
     /// Those of a smooth throttle, which is only a way there, and of a switched one. Newton's
     /// method takes over early from that, as its steps never leave the conditions.
     pub const SMOOTH: (f64, f64) = (1e-4, 3e-3);
@@ -107,8 +122,14 @@ pub(super) mod refinement {
     /// A family this far behind the best lags. One further behind shows many minima, among which
     /// a slow descent may yet fall a long way.
     pub const LAG: std::ops::Range<f64> = 0.003..0.03;
+    /// It is given up if it is still that far behind after so many iterations.
+    pub const PATIENCE: u32 = 80;
     /// Multipliers that grow by this factor show that a flight has too few turns.
     pub const STARVED: f64 = 1.6;
+    /// A rendezvous can make up this much of its phase.
+    pub const MADE_UP_RAD: f64 = 0.5;
+    /// A date is dear if each day that it holds the flight back costs this share of a day.
+    pub const DEAR_TIME: f64 = 0.3;
     /// An earlier answer whose flight time is within this of the one allowed has used it all.
     pub const SAME_TIME: f64 = 1e-5;
     /// No gain under this is worthwhile.

@@ -1,8 +1,5 @@
 //! What a solve takes from an earlier answer.
 
-use std::f64::consts::TAU;
-
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::solution::{Fastest, Solution};
@@ -12,7 +9,7 @@ use crate::astro::units::TIME_S;
 use crate::astro::{Epoch, Window};
 use crate::dynamics::{Forces, Throttle};
 use crate::nodes::{Decision, Node};
-use crate::propagate::{Ends, Launch, Propagator, Stop, Waypoint};
+use crate::propagate::{Propagator, Sphere, Waypoint};
 
 /// The answer may be one to another mission.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -71,14 +68,23 @@ impl Trajectory {
 impl Transfer {
     /// Whether an answer's propellant has a price that can stop the engine.
     pub(super) fn is_priced(&self, WarmStart { decision, .. }: &WarmStart) -> bool {
+        /// Thrust that is worth so many times its propellant is never given up.
+        const ALL_BUT_FREE: f64 = 100.0;
         let at = self.first_waypoint(decision);
-        self.as_given_flies(Throttle::Switched).switching(at.centre, &at.phase) > -100.0
+        let (value, price) =
+            self.as_given_flies(Throttle::Switched).value_and_price(at.centre, &at.phase);
+        value < ALL_BUT_FREE * price
     }
 
     fn as_given_flies(&self, throttle: Throttle) -> Propagator<'_> {
         let forces =
             Forces { sign: self.given.direction.sign(), ..self.forces.throttled(throttle) };
-        Propagator { forces, far_body: self.given.far.body, ..self.exact() }
+        Propagator {
+            forces,
+            far_body: self.given.far.body,
+            sphere: Sphere::Entered,
+            ..self.exact()
+        }
     }
 
     /// An answer as this mission flies it, in the direction of the solve: its first node, and its
@@ -90,46 +96,20 @@ impl Transfer {
     ) -> (Decision, Option<Vec<Waypoint>>) {
         let Window { start, end } = self.given.window;
         let epoch = start + (warm.decision.epoch - start).clamp(0.0, end - start);
-        let log = self.fly_segments(warm, epoch, throttle);
+        let (floor, with) = (f64::NEG_INFINITY, self.as_given_flies(throttle));
+        let with = Propagator { floor, max_steps: 50_000, tolerance: 1e-10, ..with };
+        let log = self.fly_nodes(&with, &Decision { epoch, ..warm.decision }, &warm.nodes).ok();
         let Some(log) = log.as_ref().filter(|_| self.is_turned()) else {
             return (warm.decision, log);
         };
         let time = warm.decision.flight_time_s / TIME_S;
         let log: Vec<_> = log.iter().rev().map(|at| Self::reversed(at, time)).collect();
-        let (decision, _) =
-            self.decision(epoch + time * TIME_S, log[0].centre, &log[0].phase, time);
+        let (decision, _) = self.decision(
+            epoch + self.given.direction.sign() * time * TIME_S,
+            log[0].centre,
+            &log[0].phase,
+            time,
+        );
         (decision, Some(log))
-    }
-
-    /// With the longitude counted on through them.
-    fn fly_segments(
-        &self,
-        warm: &WarmStart,
-        epoch: Epoch,
-        throttle: Throttle,
-    ) -> Option<Vec<Waypoint>> {
-        let WarmStart { decision, nodes, .. } = warm;
-        let (with, floor) = (self.as_given_flies(throttle), f64::NEG_INFINITY);
-        let with = Propagator { floor, max_steps: 50_000, tolerance: 1e-10, ..with };
-        let ends = Ends { anchor: 0.0, far: decision.flight_time_s / TIME_S };
-        let fly = |(segment, end_s): (usize, f64)| {
-            let Waypoint { centre, phase, .. } = match segment.checked_sub(1) {
-                None => self.first_waypoint(decision),
-                Some(before) => self.waypoint(&nodes[before]),
-            };
-            let (stop, deadline) = (Stop::Time(end_s / TIME_S), f64::INFINITY);
-            let trail = with.trail(&Launch { epoch, centre, phase, stop, deadline, ends });
-            (trail.ending.failure.is_none() && !trail.log.is_empty()).then_some(trail.log)
-        };
-        let logs = decision.segment_ends_s(nodes)?.into_par_iter().enumerate().map(fly);
-        let mut whole = Vec::<Waypoint>::new();
-        for mut log in logs.collect::<Option<Vec<_>>>()? {
-            let before = whole.pop_if(|last| last.centre == log[0].centre);
-            let turns =
-                before.map_or(0.0, |last| ((last.phase.x.q - log[0].phase.x.q) / TAU).round());
-            log.iter_mut().for_each(|at| at.phase.x.q += turns * TAU);
-            whole.extend(log);
-        }
-        Some(whole)
     }
 }

@@ -77,16 +77,21 @@ impl Miss {
         let Problem { far, model, .. } = problem;
         let Some(rendezvous) = &problem.rendezvous else { return Ok(Self::new(state, far, model)) };
         let met = rendezvous.track.state(far.body, epoch)?;
-        let own = met.rotated(&model.element_axes(far.body));
-        let Classical { p_km, e, i_deg, .. } =
-            Classical::from_state(&own, model.mu_km3_s2(far.body));
-        let orbit =
-            Orbit { p_km, e, inclination_deg: i_deg, raan_deg: None, argp_deg: None, ..*far };
+        let [ours, theirs] = [*state, met].map(|state| {
+            Classical::from_state(
+                &state.rotated(&model.element_axes(far.body)),
+                model.mu_km3_s2(far.body),
+            )
+        });
         let gap = *state - met;
         Ok(Self {
+            p_km: (ours.p_km - theirs.p_km).abs(),
+            e: (ours.e - theirs.e).abs(),
+            i_deg: (ours.i_deg - theirs.i_deg).abs(),
+            raan_deg: None,
+            argp_deg: None,
             position_km: Some(gap.position_km.norm()),
             velocity_km_s: Some(gap.velocity_km_s.norm()),
-            ..Self::new(state, &orbit, model)
         })
     }
 

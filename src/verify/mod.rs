@@ -147,8 +147,7 @@ impl Proof {
         cancel: &AtomicBool,
     ) -> Result<(), SolveError> {
         let first = Flight::new(problem, decision)?;
-        let ends_s =
-            decision.segment_ends_s(nodes).ok_or(first.broken("its nodes are out of order"))?;
+        let ends_s = decision.segment_ends_s(nodes)?;
         let fly = |(segment, &end_s): (usize, &f64)| {
             let mut flight =
                 segment.checked_sub(1).map_or(first.clone(), |i| first.restarted_at(&nodes[i]));

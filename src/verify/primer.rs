@@ -28,7 +28,7 @@ pub(super) struct Point {
 impl Point {
     /// `None` where the elements are singular, so that their costates mean nothing.
     pub fn at_anchor(decision: &Decision, model: &Model) -> Option<Self> {
-        let axes = model.element_axes(decision.centre);
+        let axes = Decision::axes(model, decision.centre, &decision.state);
         let mut costates = Vector6::from(decision.costates);
         costates[0] /= Body::Moon.radius_km(); // The canonical unit of p.
         let jacobian =

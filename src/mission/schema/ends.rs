@@ -192,10 +192,6 @@ impl Ends {
         let from = End::read(&mission.require("from", "Gateway")?, kernels)?;
         let to = mission.require("to", ORBIT_EXAMPLE)?;
         match (from, End::read(&to, kernels)?) {
-            (End::Orbit(near), End::Orbit(far)) if near.body != far.body => Err(to.error(
-                format!("`from` is an orbit of the {}, and `to` one of the {}", near.body, far.body),
-                "fix one end with Elements(...) at an epoch, or go by way of Gateway or a Halo in two missions",
-            )),
             (End::Orbit(near), End::Orbit(far)) if near == far => {
                 Err(to.error("`from` and `to` are the same orbit", "change one of them"))
             }

@@ -21,7 +21,7 @@ pub(super) use three_body::Libration;
 
 use super::field::Field;
 use super::node::Node;
-use super::{MissionError, Orbit, Problem};
+use super::{Method, MissionError, Orbit, Problem};
 use crate::dynamics::Model;
 use crate::ephemeris::Kernels;
 
@@ -118,6 +118,19 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
         {
             let cause = "without `j2`, `from` and `to` are the same orbit";
             return Err(far_end.field.error(cause, "change one of them"));
+        }
+        (End::Orbit(near), End::Orbit(far)) if near.body != far.body && !model.third_bodies => {
+            let cause = format!(
+                "no path leads from the {} to the {} with `model.third_bodies` off",
+                near.body, far.body
+            );
+            return Err(far_end.field.error(cause, "turn it on"));
+        }
+        (End::Orbit(near), End::Orbit(far))
+            if near.body != far.body && solver.method == Method::Published =>
+        {
+            let cause = "the `published` method does not join orbits about two bodies";
+            return Err(far_end.field.error(cause, "use the `staged` method"));
         }
         (_, &End::Orbit(far)) => (None, far_end.orbit(far)?),
         _ => rendezvous::begin(far_end).map(|(rendezvous, far)| (Some(rendezvous), far))?,

@@ -49,7 +49,8 @@ pub(super) fn model(
         earth_equator: Plane::EquatorAt(start),
         pole_epoch: start,
         min_altitude_km: 0.0,
-        inverted: None,
+        turns: Default::default(),
+        lunar_lean_rad: 0.0,
     };
     let Some(section) = section else { return Ok(default) };
     section.expect_fields(MODEL_FIELDS)?;

@@ -72,6 +72,19 @@ fn in_the_ephemeris_an_orbit_is_one_coast_over_the_whole_span() {
 }
 
 #[test]
+fn orbits_about_two_bodies_need_both_of_them_and_the_staged_method() {
+    let leo = "Orbit(body: Earth, altitude_km: 500, inclination_deg: 28)";
+    assert!(between(leo, LLO, MARCH).is_ok());
+    for (rest, mend) in [
+        ("model: (third_bodies: false)", "turn it on"),
+        ("solver: (method: published)", "`staged`"),
+    ] {
+        let error = between(leo, LLO, &format!("{MARCH}, {rest}")).unwrap_err().to_string();
+        assert!(error.contains(mend), "{error}");
+    }
+}
+
+#[test]
 fn a_rotating_state_gives_the_transfer_orbit_of_its_paper() {
     // Zhang, Topputo, Bernelli-Zazzera and Zhao start at the perigee of 400 by 35,864 km.
     let from = "Rotating(position: (-0.019488511458668, -0.016033479812051, 0), \

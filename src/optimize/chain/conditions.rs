@@ -73,10 +73,14 @@ impl Path {
         let (last, [_, slopes]) = (self.last(), chain.slopes());
         let (jacobian, costate) =
             (jacobian(chain, last, self.end()), &self.arcs[last].last_costate);
-        // The conditions' gradients are at right angles, or nearly.
-        let sizes = (&jacobian * jacobian.transpose()).diagonal().add_scalar(1e-9);
-        let scale = (costate.dot(&slopes) / slopes.norm_squared()).clamp(0.3, 3.0);
-        self.multipliers[last] = (jacobian * costate).component_div(&sizes) / scale;
+        // They are some multiple of the cost's slopes and the conditions' together. The conditions may
+        // stand in for the cost, so that multiple is drawn towards one.
+        let ridge = DMatrix::identity(jacobian.nrows(), jacobian.nrows()) * 1e-9;
+        let Some(gram) = (&jacobian * jacobian.transpose() + ridge).cholesky() else { return };
+        let fit = |vector: &DVector<f64>| gram.solve(&(&jacobian * vector));
+        let (own, doubt) = (&slopes - jacobian.tr_mul(&fit(&slopes)), 1e-2 * slopes.norm_squared());
+        let scale = ((own.dot(costate) + doubt) / (own.norm_squared() + doubt)).clamp(0.3, 3.0);
+        self.multipliers[last] = fit(&(costate / scale - slopes));
     }
 
     pub(super) fn terms(&self, chain: &impl Chain, segment: usize, aim: Aim) -> Terms {

@@ -164,6 +164,11 @@ fn burns_mass(table: &StudyTable) -> bool {
     table.points.iter().filter_map(|it| it.state.solved()).all(|it| it.propellant_kg > 0.0)
 }
 
+fn saves_propellant(table: &StudyTable) -> bool {
+    let run = table.points.iter().find_map(|point| point.run.as_ref());
+    run.is_some_and(|run| run.settings().any(|setting| setting == ("objective", "Propellant")))
+}
+
 fn axis_count(table: &StudyTable) -> usize {
     table.study.plan.grid.axes().len()
 }

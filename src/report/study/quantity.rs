@@ -30,6 +30,7 @@ impl Quantity {
             false => (Self::DeltaV, Self::ExtraDeltaV),
         };
         match table.study.plan.kind {
+            Kind::Sweep if super::saves_propellant(table) => [cost, Self::FlightTime],
             Kind::Sweep => [Self::FlightTime, cost],
             Kind::Front => [cost, Self::Burns],
             Kind::Margin(_) => [Self::Delay, extra],

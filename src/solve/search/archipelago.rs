@@ -14,7 +14,7 @@ use crate::astro::{DAY_S, Epoch};
 use crate::dynamics::Throttle;
 use crate::optimize::{Bounds, Population, Strategy, WORST};
 use crate::solve::goal::Goal;
-use crate::solve::guess::{Guess, Unknown};
+use crate::solve::guess::{Guess, Unknown, WHOLE_TURN};
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::route::BASIN_S;
 use crate::solve::tuning::schedule::SEARCH_ERROR;
@@ -27,61 +27,92 @@ pub(in crate::solve) struct Archipelago {
     pub islands: Vec<Island>,
     pub goal: Goal,
     generation: u32,
-    /// Whether the round is at its last part, the search for twins.
-    twinned: bool,
+    part: Part,
+    /// Where that part's islands begin.
+    first_of_part: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+enum Part {
+    /// The anchor of a flight that is turned about has no window, so a few islands first find how
+    /// long the flight takes. This share of the usual number then follows.
+    Scouts(f64),
+    #[default]
+    Main,
+    Twins,
 }
 
 impl Archipelago {
     /// The round after this one. `share` scales its number of islands.
     pub fn next(&self, transfer: &Transfer, goal: Goal, routes: &[Route], share: f64) -> Self {
-        let (problem, first) = (&transfer.problem, self.next_number());
-        let longest = if first == 0 { transfer.likely_longest } else { transfer.longest };
-        let (mut islands, (earliest_s, latest_s)) =
-            (Vec::new(), searched_epochs_s(transfer, first == 0));
+        let (first, mut next) = (self.next_number(), Self { goal, ..Self::default() });
+        let rough = transfer.rough_time;
+        let longest = if first == 0 { 1.3 * rough } else { transfer.longest };
         for &route in routes {
-            let slices: Vec<_> = slices(latest_s - earliest_s, route, share).collect();
-            // The cost of a rendezvous has minima at all flight times, so each island has its own.
-            let is_timed = transfer.meeting.is_some() && !route.is_capture();
-            let timed = if route == Route::Direct { ISLANDS } else { TIMED_SPIRALS };
-            let count =
-                slices.len().max(if is_timed { (timed * share).ceil() as usize } else { 0 });
-            for (i, &(from_s, to_s)) in (0_u32..).zip(slices.iter().cycle().take(count)) {
-                let mut bounds = Guess::widest(problem);
-                bounds[Unknown::Epoch] = (earliest_s + from_s, latest_s.min(earliest_s + to_s));
-                match route {
-                    Route::Capture { .. } => {}
-                    Route::Spiral => {
-                        bounds[Unknown::Duration] = (0.0, longest);
-                        if transfer.meeting.is_none() {
-                            bounds[Unknown::Steering(5)] = (0.0, 0.0);
-                        }
-                        bounds[Unknown::Longitude] = (0.0, 0.0);
-                    }
-                    // Transfers that differ by a revolution are separate optima.
-                    Route::Direct => {
-                        let shortest =
-                            0.1 * f64::from(i % 5) * longest.min(2.0 * transfer.rough_time);
-                        bounds[Unknown::Duration] = (shortest, longest);
-                    }
-                }
-                if let Goal::Propellant((_, longest)) = goal {
-                    // The steering is of unit length, so these prices go from next to nothing to all that it is worth.
-                    let forces = transfer.forces.throttled(Throttle::Switched);
-                    let [a, b] = [0.02, 1.0]
-                        .map(|share| -forces.sign * share * forces.acceleration / forces.burn_rate);
-                    bounds[Unknown::MassCostate] = (a.min(b), a.max(b));
-                    bounds[Unknown::Duration] = (longest, longest);
-                } else if is_timed {
-                    // By the golden ratio, so that neighbours in epoch differ in flight time.
-                    let place = (f64::from(first + i) * GOLDEN_RATIO).fract();
-                    let time = TIMES.0 * (TIMES.1 / TIMES.0).powf(place) * transfer.rough_time;
-                    let time = time.min(transfer.longest);
-                    bounds[Unknown::Duration] = (0.85 * time, transfer.longest.min(1.15 * time));
-                }
-                islands.push(island(transfer, first + islands.len() as u32, route, bounds));
-            }
+            let slices = if transfer.is_turned() {
+                next.part = Part::Scouts(share);
+                overlapping(anchor_epochs_s(transfer, (0.5 * rough, longest)), SCOUTS * share)
+            } else {
+                slices(transfer, (0.0, transfer.problem.window.length_s()), route, share)
+            };
+            next.populate(transfer, first, route, &slices, share);
         }
-        Self { islands, goal, generation: 0, twinned: false }
+        next
+    }
+
+    /// Adds islands on one route, in these slices of the window. The round's are numbered from `first`.
+    fn populate(
+        &mut self,
+        transfer: &Transfer,
+        first: u32,
+        route: Route,
+        slices: &[Bounds],
+        share: f64,
+    ) {
+        let longest = if first == 0 { transfer.likely_longest } else { transfer.longest };
+        // The cost of a rendezvous has minima at all flight times, so each island has its own.
+        let is_timed = transfer.meeting.is_some() && !route.is_capture();
+        let timed = if route == Route::Direct { ISLANDS } else { TIMED_SPIRALS };
+        let count = slices.len().max(if is_timed { (timed * share).ceil() as usize } else { 0 });
+        for (i, &slice) in (0_u32..).zip(slices.iter().cycle().take(count)) {
+            let mut bounds = Guess::widest(&transfer.problem);
+            bounds[Unknown::Epoch] = slice;
+            match route {
+                Route::Capture { .. } if transfer.climb.is_some() => {
+                    bounds[Unknown::Longitude] = WHOLE_TURN;
+                    (1..6).for_each(|i| bounds[Unknown::Steering(i)] = (-CLIMB_LEAN, CLIMB_LEAN));
+                    bounds[Unknown::Steering(0)] = (-1.0, -CLIMB_LEAN);
+                }
+                Route::Capture { .. } => {}
+                Route::Spiral => {
+                    bounds[Unknown::Duration] = (0.0, longest);
+                    if transfer.meeting.is_none() {
+                        bounds[Unknown::Steering(5)] = (0.0, 0.0);
+                    }
+                    bounds[Unknown::Longitude] = (0.0, 0.0);
+                }
+                // Transfers that differ by a revolution are separate optima.
+                Route::Direct => {
+                    let shortest = 0.1 * f64::from(i % 5) * longest.min(2.0 * transfer.rough_time);
+                    bounds[Unknown::Duration] = (shortest, longest);
+                }
+            }
+            if let Goal::Propellant((_, longest)) = self.goal {
+                // The steering is of unit length, so these prices go from next to nothing to all that it is worth.
+                let forces = transfer.forces.throttled(Throttle::Switched);
+                let [a, b] = [0.02, 1.0]
+                    .map(|share| -forces.sign * share * forces.acceleration / forces.burn_rate);
+                bounds[Unknown::MassCostate] = (a.min(b), a.max(b));
+                bounds[Unknown::Duration] = (longest, longest);
+            } else if is_timed {
+                // By the golden ratio, so that neighbours in epoch differ in flight time.
+                let place = (f64::from(first + i) * GOLDEN_RATIO).fract();
+                let time = TIMES.0 * (TIMES.1 / TIMES.0).powf(place) * transfer.rough_time;
+                let time = time.min(transfer.longest);
+                bounds[Unknown::Duration] = (0.85 * time, transfer.longest.min(1.15 * time));
+            }
+            self.islands.push(island(transfer, first + self.islands.len() as u32, route, bounds));
+        }
     }
 
     fn next_number(&self) -> u32 {
@@ -94,7 +125,13 @@ impl Archipelago {
 
     /// About the share of its flights that have been flown: the first generations have the most.
     pub fn fraction(&self) -> f64 {
-        1.0 - (-f64::from(self.generation) / f64::from(GENERATIONS / 2)).exp()
+        let of_part = 1.0 - (-f64::from(self.generation) / f64::from(GENERATIONS / 2)).exp();
+        match self.part {
+            Part::Scouts(_) => 0.3 * of_part,
+            Part::Main if self.first_of_part > 0 => 0.3 + 0.7 * of_part,
+            Part::Main => of_part,
+            Part::Twins => 1.0,
+        }
     }
 
     /// Best first.
@@ -109,22 +146,46 @@ impl Archipelago {
         self.generation += generations;
         let culled = (f64::from(self.generation) - CULLING.0) / (CULLING.1 - CULLING.0);
         let kept = SURVIVORS.powf(culled.clamp(0.0, 1.0));
-        let mut flights = 0;
-        for peers in self.islands.chunk_by_mut(|a, b| a.route == b.route) {
+        let (mut flights, least) = (0, self.islands.iter().map(Island::cost).fold(WORST, f64::min));
+        for peers in self.islands[self.first_of_part..].chunk_by_mut(|a, b| a.route == b.route) {
             // A twin starts far behind, and needs true costs to find its way.
-            let rivals = peers.iter().filter(|island| !self.twinned || island.is_active());
+            let rivals =
+                peers.iter().filter(|island| self.part != Part::Twins || island.is_active());
             let best = rivals.map(Island::cost).fold(WORST, f64::min);
             let fitness = Fitness::new(transfer, self.goal, peers[0].route, best, cancel);
             flights += breeding::breed(&fitness, peers, generations);
-            if !self.twinned {
+            if self.part != Part::Twins {
                 cull(transfer, peers, kept);
+            } else if self.generation >= LOST_TWIN.1 {
+                let lost =
+                    peers.iter_mut().filter(|twin| twin.cost() > least * (1.0 + LOST_TWIN.0));
+                lost.for_each(Island::stop);
             }
         }
-        if !self.is_active() && !std::mem::replace(&mut self.twinned, true) && !transfer.is_turned()
-        {
-            self.add_twins(transfer);
+        if !self.is_active() {
+            self.begin_next_part(transfer);
         }
         flights
+    }
+
+    fn begin_next_part(&mut self, transfer: &Transfer) {
+        self.first_of_part = self.islands.len();
+        match self.part {
+            Part::Scouts(share) => {
+                let best = self.ranked().first().and_then(|it| Some((it.route, it.time()?)));
+                let Some((route, time)) = best else { return };
+                let epochs_s = anchor_epochs_s(transfer, (SCOUTED.0 * time, SCOUTED.1 * time));
+                let (first, slices) =
+                    (self.islands[0].number, slices(transfer, epochs_s, route, share));
+                self.populate(transfer, first, route, &slices, share);
+                (self.part, self.generation) = (Part::Main, 0);
+            }
+            Part::Main if !transfer.is_turned() && transfer.climb.is_none() => {
+                self.add_twins(transfer);
+                (self.part, self.generation) = (Part::Twins, 0);
+            }
+            Part::Main | Part::Twins => {}
+        }
     }
 
     /// A good capture has a twin a revolution of the anchor away. If that lies just outside the
@@ -151,17 +212,13 @@ impl Archipelago {
     }
 }
 
-/// The window, in seconds from its start. That of a rendezvous that is turned about holds every
-/// possible arrival, and the first round keeps to the likely ones.
-fn searched_epochs_s(transfer: &Transfer, is_first: bool) -> Bounds {
-    let (window, given) = (transfer.problem.window, transfer.given.window);
-    if !transfer.is_turned() {
-        return (0.0, window.length_s());
-    }
-    let rough_s = transfer.rough_time * TIME_S;
-    let longest_s = if is_first { 1.3 * rough_s } else { transfer.longest * TIME_S };
+/// When a flight that is turned about is at its anchor, if it takes a canonical time within these
+/// bounds. In seconds from the start of its window.
+fn anchor_epochs_s(transfer: &Transfer, (shortest, longest): Bounds) -> Bounds {
+    let (window, given) = (transfer.problem.window, &transfer.given);
+    let [a, b] = [shortest, longest].map(|time| given.direction.sign() * time * TIME_S);
     let offset_s = |epoch: Epoch| (epoch - window.start).clamp(0.0, window.length_s());
-    (offset_s(given.start + 0.5 * rough_s), offset_s(given.end + longest_s))
+    (offset_s(given.window.start + a.min(b)), offset_s(given.window.end + a.max(b)))
 }
 
 fn island(transfer: &Transfer, number: u32, route: Route, bounds: Guess<Bounds>) -> Island {
@@ -170,21 +227,27 @@ fn island(transfer: &Transfer, number: u32, route: Route, bounds: Guess<Bounds>)
     Island::new(number, route, Population::new(strategy, bounds.to_vec(), size))
 }
 
-/// Each island's part of the window, in seconds from its start.
-fn slices(window_s: f64, route: Route, share: f64) -> impl Iterator<Item = Bounds> {
-    let weeks = window_s / (6.5 * DAY_S);
+/// Each island's part of these epochs.
+fn slices(transfer: &Transfer, epochs_s: Bounds, route: Route, share: f64) -> Vec<Bounds> {
+    let weeks = (epochs_s.1 - epochs_s.0) / (6.5 * DAY_S);
     let count = match route {
         Route::Spiral => 2.0 + 2.0 * weeks.sqrt(),
+        // A climb can come to any phase at any epoch.
+        _ if transfer.climb.is_some() => CLIMBS + 2.0 * weeks.sqrt(),
         // A long window repeats itself, and gets fewer islands a day.
         _ => (ISLANDS * weeks.min(weeks.powf(0.6))).max(10.0),
     };
-    let count = (count * share).ceil() as u32;
-    let has_ends = window_s > 0.0 && route.is_capture();
+    let has_ends = weeks > 0.0 && route.is_capture() && !transfer.is_turned();
     let at_each_end = if has_ends { (AT_EACH_END * share).ceil() as usize } else { 0 };
-    // Each slice overlaps half of each neighbour.
-    let edge = move |at: u32| window_s * f64::from(at) / f64::from(count + 1);
-    let inner = (0..count).map(move |i| (edge(i), edge(i + 2).min(window_s)));
-    inner.chain([(0.0, 0.0), (window_s, window_s)].repeat(at_each_end))
+    let ends = [epochs_s.0, epochs_s.1].map(|end_s| (end_s, end_s)).repeat(at_each_end);
+    [overlapping(epochs_s, count * share), ends].concat()
+}
+
+/// About so many slices, each of which overlaps half of each neighbour.
+fn overlapping((start_s, end_s): Bounds, count: f64) -> Vec<Bounds> {
+    let count = count.ceil() as u32;
+    let edge = |at: u32| start_s + (end_s - start_s) * f64::from(at) / f64::from(count + 1);
+    (0..count).map(|i| (edge(i), if i + 1 == count { end_s } else { edge(i + 2) })).collect()
 }
 
 /// Stops all but the most useful share of one route's islands.
@@ -213,21 +276,20 @@ fn cull(transfer: &Transfer, peers: &mut [Island], kept: f64) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::solve::guess::Chart;
 
     #[test]
-    fn slices_cover_any_window_and_a_capture_also_searches_each_end_alone() {
-        let route = Route::Capture { depth: 0.1, chart: Chart::Primer };
-        for (days, share) in [(0.01, 1.0), (6.5, 0.1), (6.5, 1.0), (365.0, 1.0)] {
-            let window_s = days * DAY_S;
-            let slices: Vec<_> = slices(window_s, route, share).collect();
-            assert!(slices.contains(&(0.0, 0.0)) && slices.contains(&(window_s, window_s)));
-            let reached = slices.iter().fold(0.0, |reached, &(from, to)| {
-                assert!(from <= reached && to <= window_s, "{from} to {to} of {window_s} s");
+    fn slices_cover_any_window() {
+        for (days, count) in [(0.0, 3.0), (0.01, 10.0), (6.5, 0.1), (6.5, 24.0), (365.0, 269.3)] {
+            let (start_s, end_s) = (1e5, 1e5 + days * DAY_S);
+            let slices = overlapping((start_s, end_s), count);
+            let reached = slices.iter().fold(start_s, |reached, &(from, to)| {
+                assert!(
+                    (start_s..=reached).contains(&from) && to <= end_s,
+                    "{from} to {to} of {end_s} s"
+                );
                 f64::max(reached, to)
             });
-            assert_eq!(reached, window_s);
+            assert_eq!(reached, end_s);
         }
-        assert!(slices(0.0, route, 1.0).all(|slice| slice == (0.0, 0.0)));
     }
 }

@@ -26,13 +26,13 @@ struct Generation<'a> {
     flights: u64,
 }
 
-/// A trial, by its current and its place there.
+/// A trial, by its island and its place there.
 #[derive(Clone, Copy)]
 struct Job {
     current: usize,
     place: usize,
     guess: Guess,
-    to_beat: f64,
+    launch: Option<Launch>,
 }
 
 /// The trials that await a lane.
@@ -100,14 +100,12 @@ impl Breeding<'_> {
             (current.costs, current.unlanded) =
                 (vec![WORST; current.trials.len()], current.trials.len());
         }
-        let job = |(place, trial): (usize, &Trial)| Job {
-            current: number,
-            place,
-            guess: Guess::from_genes(&trial.genes),
-            to_beat: trial.to_beat,
-        };
+        let guess = |trial: &Trial| (Guess::from_genes(&trial.genes), trial.to_beat);
+        let guesses: Vec<_> = current.trials.iter().map(guess).collect();
+        let launches = self.fitness.launches(&guesses).into_iter().zip(guesses).enumerate();
+        let job = |(place, (launch, (guess, _)))| Job { current: number, place, guess, launch };
         let mut ready = lock(&self.ready);
-        ready.jobs.extend(current.trials.iter().enumerate().map(job));
+        ready.jobs.extend(launches.map(job));
         ready.breeding -= usize::from(current.trials.is_empty());
         self.changed.notify_all();
     }
@@ -130,7 +128,10 @@ impl Breeding<'_> {
         current.costs[job.place] = cost;
         (current.unlanded, current.flights) = (current.unlanded - 1, current.flights + 1);
         if current.unlanded == 0 {
-            current.island.select(current.trials.drain(..).zip(current.costs.iter().copied()));
+            current.island.select(
+                self.fitness.transfer,
+                current.trials.drain(..).zip(current.costs.iter().copied()),
+            );
             self.propose(job.current, current);
         }
     }
@@ -140,7 +141,7 @@ impl Queue for Worker<'_, '_> {
     fn next(&mut self) -> Option<(usize, Launch)> {
         loop {
             let job = lock(&self.shared.ready).jobs.pop_front()?;
-            let Some(launch) = self.shared.fitness.launch(&job.guess, job.to_beat) else {
+            let Some(launch) = job.launch else {
                 self.shared.land(&job, WORST);
                 continue;
             };

@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use fearless_simd::Level;
 
-use super::route::Route;
+use super::route::{Route, Sketch};
 use crate::astro::DAY_S;
 use crate::astro::units::TIME_S;
 use crate::dynamics::{Phase, Shadow};
@@ -26,6 +26,8 @@ pub(in crate::solve) struct Fitness<'a> {
     goal: Goal,
     route: Route,
     pub propagator: Propagator<'a>,
+    /// For the averaged climb that comes first, if there is one.
+    climbing: Option<(Propagator<'a>, Stop)>,
     horizon: f64,
     /// A capture should hand over with its periapsis above this.
     safe_periapsis: f64,
@@ -42,6 +44,7 @@ impl<'a> Fitness<'a> {
     ) -> Self {
         let (regime, max_steps) = match route {
             Route::Capture { chart: Chart::Primer, .. } => (Regime::Cartesian, 3000),
+            Route::Capture { .. } if transfer.climb.is_some() => (Regime::Cartesian, 3000),
             Route::Direct if transfer.meeting.is_some() => (transfer.loose_regime(), 3000),
             Route::Capture { .. } | Route::Direct => (Regime::Exact, 3000),
             Route::Spiral => {
@@ -69,13 +72,53 @@ impl<'a> Fitness<'a> {
         }
         let (horizon, safe_periapsis) =
             (transfer.likely_longest.min(HORIZON * best), periapsis.min(2.0 * radius));
-        Self { transfer, goal, route, propagator, horizon, safe_periapsis }
+        let climbing = transfer.climb.filter(|_| route.is_capture()).map(|depth| {
+            let averaged = transfer.propagator(Regime::Averaged, cancel);
+            let Propagator { tolerance, floor, .. } = propagator;
+            let forces = averaged.forces.throttled(goal.searched_throttle());
+            (
+                Propagator { precision, tolerance, floor, forces, max_steps: 300, ..averaged },
+                Stop::Climb(depth),
+            )
+        });
+        Self { transfer, goal, route, propagator, climbing, horizon, safe_periapsis }
+    }
+
+    /// Those of some guesses, each with the cost that it has to beat, from the top of any climb.
+    pub fn launches(&self, guesses: &[(Guess, f64)]) -> Vec<Option<Launch>> {
+        let mut launches: Vec<_> =
+            guesses.iter().map(|(guess, to_beat)| self.launch(guess, *to_beat)).collect();
+        if let Some((averaged, stop)) = &self.climbing {
+            let anchors: Vec<_> = launches.iter_mut().map(Option::take).collect();
+            let climbs = anchors.iter().enumerate();
+            let climbs = climbs.filter_map(|(i, at)| Some((i, Launch { stop: *stop, ..(*at)? })));
+            averaged.fly_each(climbs, |i, top| {
+                launches[i] = anchors[i].and_then(|at| self.onward(&guesses[i].0, at, &top));
+            });
+        }
+        launches
+    }
+
+    /// A flight goes on from a climb at the guess's longitude. The costate of that keeps the
+    /// Hamiltonian as it was, but for a share that the guess also gives.
+    fn onward(&self, guess: &Guess, launch: Launch, top: &Ending) -> Option<Launch> {
+        let (averaged, _) = self.climbing.as_ref().filter(|_| top.failure.is_none())?;
+        let (Launch { epoch, centre, .. }, mut phase) = (launch, top.phase);
+        let mean = averaged.flow(epoch, centre, &phase).hamiltonian;
+        phase.x.q = guess[Unknown::Node] + guess[Unknown::Longitude];
+        let hamiltonian = mean * (1.0 + guess[Unknown::Steering(5)]);
+        Some(Launch { phase: self.propagator.driven(epoch, centre, phase, hamiltonian), ..launch })
     }
 
     /// `None` for a guess that cannot be flown, or cannot cost less than `to_beat`.
-    pub fn launch(&self, guess: &Guess, to_beat: f64) -> Option<Launch> {
+    fn launch(&self, guess: &Guess, to_beat: f64) -> Option<Launch> {
         let transfer = self.transfer;
-        let start = transfer.leave(guess, self.route.chart(), self.propagator.regime)?;
+        let regime =
+            self.climbing.as_ref().map_or(&self.propagator, |(averaged, _)| averaged).regime;
+        let mut start = transfer.leave(guess, self.route.chart(), regime)?;
+        if self.climbing.is_some() {
+            start.phase.costate.q = 0.0;
+        }
         let Route::Capture { depth, .. } = self.route else {
             let duration = guess[Unknown::Duration];
             return (duration < to_beat || self.goal != Goal::Time)
@@ -93,13 +136,19 @@ impl<'a> Fitness<'a> {
 
     /// The exact part of a guess, with the rounding that it had in the search: on a chaotic path a
     /// truer flight would go its own way. An earlier answer is `exact`, and is flown so.
-    pub fn retrace(&self, guess: &Guess, exact: bool) -> Option<Vec<Waypoint>> {
+    pub fn retrace(&self, guess: &Guess, exact: bool) -> Option<Sketch> {
         let mut launch =
             Launch { deadline: self.transfer.horizon, ..self.launch(guess, f64::INFINITY)? };
+        let mut climb = None;
+        if let Some((averaged, stop)) = &self.climbing {
+            climb = Some(Waypoint::new(launch.centre, launch.phase));
+            let top = averaged.retrace(&Launch { stop: *stop, ..launch }).ending;
+            launch = self.onward(guess, launch, &top)?;
+        }
         let trail = match self.route {
             Route::Spiral => {
                 launch.phase.costate.q *= f64::from(u8::from(self.transfer.meeting.is_some()));
-                return Some(vec![Waypoint::new(launch.centre, launch.phase)]);
+                return Some(vec![Waypoint::new(launch.centre, launch.phase)].into());
             }
             _ if exact => {
                 Propagator { floor: f64::NEG_INFINITY, max_steps: 50_000, ..self.transfer.exact() }
@@ -107,7 +156,8 @@ impl<'a> Fitness<'a> {
             }
             _ => self.propagator.retrace(&launch),
         };
-        (trail.ending.failure.is_none() && trail.log.len() > 1).then_some(trail.log)
+        (trail.ending.failure.is_none() && trail.log.len() > 1)
+            .then_some(Sketch { climb, log: trail.log })
     }
 
     pub fn cost(&self, guess: &Guess, ending: &Ending) -> f64 {
@@ -135,7 +185,7 @@ impl<'a> Fitness<'a> {
     fn left(&self, guess: &Guess, ending: &Ending, time: f64) -> Option<f64> {
         let (transfer, end) = (self.transfer, &ending.phase);
         let Some(meeting) = &transfer.meeting else {
-            return Some(estimate::delta_v(&end.x, &transfer.target));
+            return Some(estimate::delta_v(&transfer.unleant(end.x), &transfer.target));
         };
         let (model, epoch) =
             (&transfer.problem.model, transfer.problem.window.start + guess[Unknown::Epoch]);
@@ -163,7 +213,7 @@ impl<'a> Fitness<'a> {
     /// A trial's flight time, and what it is charged for missing the far end.
     fn time_and_charge(&self, guess: &Guess, ending: &Ending) -> (f64, f64) {
         let (transfer, target, end) = (self.transfer, &self.transfer.target, &ending.phase);
-        let is_loose = transfer.meeting.as_ref().is_some_and(|meeting| meeting.is_loose);
+        let is_loose = transfer.is_loose();
         let arrived = ending.centre == self.propagator.far_body || is_loose;
         if ending.failure.is_some() || !arrived {
             // Graded by how near it came, so that the search has a slope to follow.
@@ -178,7 +228,8 @@ impl<'a> Fitness<'a> {
         let Some(left) = self.left(guess, ending, arrival) else { return (FAILED, 0.0) };
         let epoch = transfer.problem.window.start + guess[Unknown::Epoch];
         if !self.route.is_capture() {
-            let penalty = if transfer.meeting.is_some() { MEETING_PENALTY } else { PENALTY };
+            let is_idle = transfer.meeting.is_some() && self.goal == Goal::Time;
+            let penalty = if is_idle { MEETING_PENALTY } else { PENALTY };
             let burn_time = |delta_v: f64| delta_v * end.mass / transfer.forces.acceleration;
             let forced = estimate::forced_time(transfer, epoch, end.time, burn_time(left));
             return (end.time, burn_time(penalty * left) + forced);
@@ -207,6 +258,9 @@ impl<'a> Fitness<'a> {
             centre,
             sky,
         );
-        (limited(time + dark), 0.0)
+        let burnt = (guess[Unknown::Mass] - end.mass).abs() / transfer.forces.burn_rate;
+        // Only a climb has been flown through shadow. `max` takes out the NaN of a constant mass.
+        let darkened = if self.climbing.is_some() { (end.time - burnt).max(0.0) } else { 0.0 };
+        (limited(time + dark + darkened), 0.0)
     }
 }

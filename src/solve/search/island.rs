@@ -9,7 +9,7 @@ use crate::optimize::{Population, Trial, WORST, stream};
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::progress::IslandReport;
 use crate::solve::transfer::Transfer;
-use crate::solve::tuning::search::{GENERATIONS, SETTLED};
+use crate::solve::tuning::search::{GENERATIONS, LOOSE_GENERATIONS, SETTLED};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solve) struct Island {
@@ -82,7 +82,7 @@ impl Island {
         trials
     }
 
-    pub fn select(&mut self, trials: impl Iterator<Item = (Trial, f64)>) {
+    pub fn select(&mut self, transfer: &Transfer, trials: impl Iterator<Item = (Trial, f64)>) {
         self.population.select(trials);
         self.generation += 1;
         if self.cost() < (1.0 - 2e-4) * self.last_gain.1 {
@@ -91,5 +91,8 @@ impl Island {
         let gaining = self.generation < (self.last_gain.0 + 40).min(4 * GENERATIONS);
         let settled = self.time().is_some() && self.population.spread() < SETTLED;
         self.active = (self.generation < GENERATIONS || gaining) && !settled;
+        if transfer.is_loose() {
+            self.active &= self.generation < LOOSE_GENERATIONS;
+        }
     }
 }

@@ -8,4 +8,4 @@ mod route;
 
 pub(super) use archipelago::Archipelago;
 pub(super) use fitness::Fitness;
-pub(super) use route::Route;
+pub(super) use route::{Route, Sketch};

@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::astro::units::LENGTH_KM;
-use crate::dynamics::{Centre, Model};
+use crate::dynamics::Centre;
 use crate::propagate::Waypoint;
 use crate::solve::guess::{Chart, Guess, Unknown};
+use crate::solve::meeting::lead;
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::route::*;
 
@@ -17,6 +18,20 @@ pub(in crate::solve) enum Route {
     Spiral,
     /// Exact flight all the way, for a transfer of few revolutions.
     Direct,
+}
+
+/// The part of a guess that was flown, from which a draft is made.
+pub(in crate::solve) struct Sketch {
+    /// The anchor, if the way from there to the log is an averaged climb.
+    pub climb: Option<Waypoint>,
+    /// The exact part, or the first point if there is none.
+    pub log: Vec<Waypoint>,
+}
+
+impl From<Vec<Waypoint>> for Sketch {
+    fn from(log: Vec<Waypoint>) -> Self {
+        Self { climb: None, log }
+    }
 }
 
 impl Route {
@@ -57,6 +72,11 @@ impl Route {
         let turn = (a.steering().normalize() - b.steering().normalize()).norm();
         let stretch = (a[Unknown::Duration] / b[Unknown::Duration]).ln().abs();
         match self {
+            // Every climb steers much alike, and they differ in how the orbit stands at the top.
+            Self::Capture { .. } if transfer.climb.is_some() => {
+                let is_near = |angle| lead(a[angle], b[angle]).abs() < BASIN_RAD;
+                basin && [Unknown::Node, Unknown::Longitude].into_iter().all(is_near)
+            }
             Self::Capture { .. } => basin && turn < BASIN_RAD,
             Self::Direct => {
                 transfer.meeting.is_some() && basin && stretch < BASIN_TIME && turn < BASIN_RAD
@@ -67,20 +87,13 @@ impl Route {
 
     /// Those that suit a problem, the likeliest first. A later `retry` hands over lower down.
     pub fn all(transfer: &Transfer, retry: u32) -> Vec<Self> {
-        if transfer.meeting.as_ref().is_some_and(|meeting| meeting.is_loose) {
+        if transfer.is_loose() {
             return vec![Self::Direct];
         }
         let (problem, thrust) = (&transfer.problem, transfer.forces.acceleration);
         let (anchor, far_a) = (problem.anchor_orbit(), transfer.target.semi_major_axis());
         let anchor_a = anchor.a_km() / LENGTH_KM;
-        let bound = |body| {
-            if problem.model.third_bodies {
-                Model::safely_bound_km(body) / LENGTH_KM
-            } else {
-                f64::INFINITY
-            }
-        };
-        let anchor_is_deep = anchor_a < bound(anchor.body)
+        let anchor_is_deep = anchor_a < transfer.safely_bound(anchor.body)
             && thrust * anchor_a * anchor_a
                 < SPIRAL_THRUST * Centre::mu_of(&problem.model, anchor.body);
         let revolutions = transfer.revolutions;
@@ -89,8 +102,7 @@ impl Route {
         if anchor.body == problem.far.body && anchor_is_deep {
             routes.extend((revolutions > AVERAGED_REVOLUTIONS).then_some(Self::Spiral));
         } else {
-            let natural =
-                (HANDOVER_THRUST * transfer.target.mu / thrust).sqrt().min(bound(problem.far.body));
+            let natural = transfer.handover(problem.far.body);
             let handover = (natural * 0.75_f64.powi(retry as i32 / 2)).max(1.15 * far_a);
             if anchor.body != problem.far.body || handover < 0.8 * anchor_a {
                 let chart = if anchor_is_deep { Chart::Spiral } else { Chart::Primer };

@@ -11,7 +11,7 @@ use crate::solve::meeting;
 use crate::solve::target::{Residual, Target};
 
 /// A miss of the flight time by a third counts as much as a miss of the whole transfer.
-const LATENESS_WEIGHT: f64 = 3.0;
+pub(super) const LATENESS_WEIGHT: f64 = 3.0;
 
 impl System<'_> {
     /// The τ of a last state.
@@ -50,11 +50,17 @@ impl System<'_> {
                     let delta_v = transfer.forces.acceleration * self.mesh.duration;
                     miss /= (0.3 * delta_v / self.mesh.arrival().units[3]).min(1.0);
                 }
-                miss.iter().copied().chain([LATENESS_WEIGHT * self.off_the_pin(state)]).collect()
+                miss.iter().copied().collect()
             }
         };
-        let late = self.lateness(state).map(|late| LATENESS_WEIGHT * late);
+        let dates = [transfer.far_window.map(|_| self.off_the_pin(state)), self.lateness(state)];
+        let late = dates.into_iter().flatten().map(|late| LATENESS_WEIGHT * late);
         Vec::from_iter([mass].into_iter().chain(place).chain(late)).into()
+    }
+
+    /// That of the pin among them, if the far end has a window.
+    pub(super) fn place_of_pin(&self) -> usize {
+        if self.context.transfer.meeting.is_some() { 7 } else { 6 }
     }
 
     /// The same by name, each a share of the far orbit's size or of the flight time.
@@ -81,7 +87,7 @@ impl System<'_> {
         if self.mesh.arrival().motion == Motion::Exact {
             self.context.transfer.as_given(x)
         } else {
-            x
+            self.context.transfer.unleant(x)
         }
     }
 
@@ -104,13 +110,11 @@ impl System<'_> {
         if section.motion == Motion::Exact {
             ours = meeting::mean(model, section.centre, ours);
         }
-        // An averaged spiral that follows exact segments does not know its phase.
-        let is_phased = self.mesh.first_averaged().is_none_or(|first| first == 0);
         let mut miss = Target::through(&met, section.mu).misses(&ours).push(ours.q - met.q);
         if section.motion == Motion::Averaged {
             miss += self.mesh.drift * time;
         }
-        miss[5] = if is_phased { meeting::lead(miss[5], 0.0) } else { 0.0 };
+        miss[5] = self.mesh.lead.map_or(0.0, |about| about + meeting::lead(miss[5], about));
         miss.sum().is_finite().then_some(miss)
     }
 
@@ -124,6 +128,11 @@ impl System<'_> {
 
     /// The same after its own date, if it carries one.
     fn lateness(&self, state: &DVector<f64>) -> Option<f64> {
-        Some(self.arrival_time(state) / self.mesh.duration - state[self.mesh.place(Date::Far)?])
+        let date = state[self.mesh.place(Date::Far)?];
+        Some(if self.mesh.is_dated {
+            self.arrival_time(state) / self.mesh.duration - date
+        } else {
+            0.0
+        })
     }
 }

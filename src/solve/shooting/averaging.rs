@@ -5,10 +5,12 @@ use std::f64::consts::TAU;
 use nalgebra::DVector;
 
 use super::draft::Draft;
+use super::mesh::Date;
 use super::placement::sweep;
 use super::section::{Cut, Motion, Section};
 use super::system::{Context, System};
 use crate::astro::Equinoctial;
+use crate::astro::units::TIME_S;
 use crate::dynamics::Phase;
 use crate::mission::Anchor;
 use crate::propagate::{Ends, Failure, Launch, Regime, Stop, Waypoint};
@@ -28,10 +30,10 @@ impl Draft {
         let (with, centre) = (system.flying(last), self.mesh.arrival().centre);
         let left = (self.mesh.duration - handover.time).max(0.01 * handover.time);
         let at_full_thrust = |costate: Equinoctial| {
-            let phase =
-                Phase { costate: Equinoctial { q: 0.0, ..costate }, mass_costate: 0.0, ..handover };
+            let phase = Phase { costate: Equinoctial { q: 0.0, ..costate }, ..handover };
             let rate = with.flow(system.epoch, centre, &phase).rates.mass_costate;
-            phase.with_costates_scaled(-1.0 / (phase.mass * rate))
+            let scaled = phase.with_costates_scaled(-1.0 / (phase.mass * rate));
+            Phase { mass_costate: handover.mass_costate, ..scaled }
         };
         let phases = match self.is_throttled() {
             true => vec![Phase { costate: Equinoctial { q: 0.0, ..handover.costate }, ..handover }],
@@ -41,7 +43,10 @@ impl Draft {
         };
         let draft = |phase: Phase| {
             let (stop, deadline) = (Stop::Depth(1.0 / target.semi_major_axis()), phase.time + left);
-            let ends = Ends { anchor: 0.0, far: self.mesh.duration };
+            let ends = Ends {
+                anchor: 0.0,
+                far: if self.mesh.is_dated { self.mesh.duration } else { f64::INFINITY },
+            };
             let ending =
                 with.fly(&Launch { epoch: system.epoch, centre, phase, stop, deadline, ends });
             let share = if ending.failure.is_some() && !self.is_throttled() { 0.8 } else { 1.0 };
@@ -78,6 +83,19 @@ impl Draft {
     pub fn released(mut self, context: Context, turns: f64) -> Option<Self> {
         let left = self.final_sweep(context) / TAU;
         self.path.held = 0;
+        if !std::mem::replace(&mut self.mesh.is_dated, true) && self.mesh.place(Date::Far).is_some()
+        {
+            let (system, last) = (self.system(context), self.mesh.last());
+            let operations = &context.transfer.problem.operations;
+            let coast_s = if system.sign() > 0.0 {
+                operations.last_coast_s
+            } else {
+                operations.first_coast_s
+            };
+            let arrival = system.arrival_time(self.path.end()) + coast_s / TIME_S;
+            self.path.starts[last].control[self.mesh.length()] = arrival / self.mesh.duration;
+            self = self.dated(context, arrival)?;
+        }
         self.pin(context);
         self.price(context);
         let deeper = self.clone().resolved(context, turns.min(0.5 * left));
@@ -110,13 +128,12 @@ impl Draft {
 
     /// With every segment exact.
     pub fn exact(self, context: Context) -> Option<Self> {
-        let mut draft = self.resolved(context, f64::INFINITY)?;
+        let mut draft = self.climbed(context)?.resolved(context, f64::INFINITY)?;
         draft.path.penalty = EXACT_PENALTY;
         if draft.is_throttled() { draft.joined(context) } else { Some(draft) }
     }
 
-    /// Flies so many turns of the spiral exactly. Each new segment starts where the last one ended,
-    /// with the costates that the averaged spiral has at that time.
+    /// With so many turns of the spiral flown exactly.
     fn resolved(mut self, context: Context, turns: f64) -> Option<Self> {
         let Some(first) = self.mesh.first_averaged() else { return Some(self) };
         let mut mean = self.log(context, first..self.mesh.last() + 1)?;
@@ -128,10 +145,29 @@ impl Draft {
             mean.iter_mut().for_each(|at| at.phase.time -= began);
             prices.iter_mut().for_each(|(time, _)| *time -= began);
         }
+        self.unroll(context, &mean, turns, 0.0)?;
+        self.inherit(&prices);
+        self.path.forget();
+        self.path.restart();
+        self.flown(context)
+    }
+
+    /// Cuts so many turns off the last segment, as exact ones. Each starts where the one before
+    /// ended, with the costates that the `mean` flight has at that time. `yaw` is added to those of
+    /// the plane, to each side in turn.
+    pub(super) fn unroll(
+        &mut self,
+        context: Context,
+        mean: &[Waypoint],
+        turns: f64,
+        mut yaw: f64,
+    ) -> Option<()> {
         let (mesh, arrival) = (self.mesh.clone(), mean.last()?.phase.time);
         let averaged = System::new(context, &mesh).averaged;
         let mut left = TAU * turns;
         while left > 1.0 {
+            let control = &mut self.path.starts[self.mesh.sections.len() - 1].control;
+            (control[3], yaw) = (control[3] + yaw * control[0], -yaw);
             let (mut exact, last) = (self.clone(), self.mesh.last());
             exact.mesh.sections[last].motion = Motion::Exact;
             let (system, section) = (exact.system(context), exact.mesh.arrival());
@@ -174,10 +210,7 @@ impl Draft {
             self.restart_spiral(context, &now.phase, arrival);
             left -= angle;
         }
-        self.inherit(&prices);
-        self.path.forget();
-        self.path.restart();
-        self.flown(context)
+        Some(())
     }
 
     /// Makes the first node an osculating one. On an orbit it takes the longitude at which the

@@ -15,26 +15,28 @@ use crate::optimize::{Chain, Path, Start};
 use crate::propagate::{Regime, Waypoint};
 use crate::solve::goal::Goal;
 use crate::solve::guess::{Chart, Guess, Unknown};
-use crate::solve::search::Route;
+use crate::solve::search::{Route, Sketch};
 use crate::solve::tuning::refinement::FIRST_PENALTY;
 use crate::solve::tuning::throttle::{AVERAGED_WIDTH, LEAST_WIDTH};
 
 impl Draft {
-    /// From the waypoints of a guess's exact part, which may have been flown roughly. There is one
-    /// if it has no such part. After a capture, the spiral is left [to start](Self::aim_spiral).
-    /// `flown` is the throttle that those waypoints had.
+    /// From a sketch, which may have been flown roughly, with the throttle `flown`. After a capture,
+    /// the spiral is left [to start](Self::aim_spiral).
     pub fn new(
         context: Context,
         mut guess: Guess,
         (goal, flown): (Goal, Throttle),
         route: Route,
-        log: &[Waypoint],
+        Sketch { climb, log }: &Sketch,
     ) -> Option<Self> {
         let (transfer, target) = (context.transfer, &context.transfer.target);
-        let (first, mut end) = (*log.first()?, *log.last()?);
+        let (top, mut end) = (*log.first()?, *log.last()?);
+        let first = climb.unwrap_or(top);
+        guess[Unknown::Climb] = top.phase.time - first.phase.time;
         let (epoch, exact) =
             (transfer.problem.window.start + guess[Unknown::Epoch], transfer.exact());
-        let cuts = cuts(log, epoch, &exact, guess[Unknown::Duration]);
+        let cuts =
+            cuts(log, epoch, &exact, guess[Unknown::Duration], climb.map(|_| Cut::Longitude));
         // Any costates steer as well as their multiples. These are about the slopes of the time.
         let averaged = transfer.propagator(Regime::Averaged, context.cancel);
         let gauge = if end.phase.x.eccentricity() < 0.98 { &averaged } else { &exact };
@@ -59,8 +61,9 @@ impl Draft {
 
         // The chart is that in which the steering changes least as the anchor moves.
         let (x, mu) = (first.phase.x, exact.centre(first.centre).mu);
-        let on_a_spiral = cuts.first().is_none_or(|(cut, _)| *cut == Cut::Longitude)
-            && (log.len() == 1 || sweep(&first, epoch, &exact, f64::INFINITY) > 2.0 * TAU);
+        let on_a_spiral = climb.is_some()
+            || cuts.first().is_none_or(|(cut, _)| *cut == Cut::Longitude)
+                && (log.len() == 1 || sweep(&first, epoch, &exact, f64::INFINITY) > 2.0 * TAU);
         let chart = match route.chart() {
             _ if on_a_spiral => Chart::Spiral,
             Chart::Spiral => Chart::Primer,
@@ -75,12 +78,15 @@ impl Draft {
                 if route == Route::Direct { duration.clamp(shortest, longest) } else { longest };
         }
         let follows = on_a_spiral
+            && climb.is_none()
             && (log.len() > 1 || transfer.meeting.is_some())
             && !matches!(transfer.problem.anchor, Anchor::Orbit(_));
         let mesh = Mesh {
             guess,
+            route,
             chart,
-            longitude: (x.q, if follows { x.mean_motion(mu) } else { 0.0 }),
+            climbs: climb.is_some(),
+            longitude: (top.phase.x.q, if follows { x.mean_motion(mu) } else { 0.0 }),
             sections: Vec::new(),
             duration,
             extent: transfer.extent(duration),
@@ -89,12 +95,14 @@ impl Draft {
             throttle,
             width,
             drift: Default::default(),
+            lead: (transfer.meeting.is_some() && !route.is_capture()).then_some(0.0),
+            is_dated: goal != Goal::Time || !route.is_capture(),
             pin: None,
             dates: Date::needed(&transfer.problem, goal),
         };
         let mut draft = Self { mesh, path: Path::new(FIRST_PENALTY) };
         let handover = scaled(&end);
-        let is_loose = transfer.meeting.as_ref().is_some_and(|meeting| meeting.is_loose);
+        let is_loose = transfer.is_loose();
         if !is_loose {
             (end.phase.x.p, end.phase.x.n, end.phase.x.s) = (target.p, target.tilt, 0.0);
         }
@@ -106,7 +114,7 @@ impl Draft {
         let (system, phase) = (draft.system(context), scaled(&first).phase);
         let mut steering =
             transfer.steering(&guess, chart, first.centre, &phase)? / system.steering_unit();
-        if on_a_spiral {
+        if on_a_spiral && climb.is_none() {
             steering[TIME] = system
                 .drive(&phase, system.flying(0).flow(epoch, first.centre, &phase).hamiltonian);
         }
@@ -117,6 +125,10 @@ impl Draft {
         let prices =
             system.conditions(0, &DVector::from_element(start.control.len(), 1.0)).map(|_| 0.0);
         (draft.path.starts, draft.path.multipliers) = (vec![start], vec![prices]);
+        if climb.is_some() {
+            draft.split(context, 0, Cut::Longitude, &scaled(&top));
+            draft.mesh.sections[0].motion = Motion::Averaged;
+        }
         for (cut, at) in cuts.into_iter().filter(|(_, at)| leaves_room(cut, at, &end)) {
             draft.split(context, draft.mesh.last(), cut, &scaled(at));
         }
@@ -143,9 +155,10 @@ impl Draft {
     pub fn recut(&mut self, context: Context, loss: f64) {
         let is_loose = |section: &Section| section.cut != Cut::Longitude;
         let inner = &self.mesh.sections[..self.mesh.last()];
-        let Some(last) = inner.iter().rposition(is_loose) else { return };
+        let (first, last) = (inner.iter().position(is_loose), inner.iter().rposition(is_loose));
+        let Some((first, last)) = first.zip(last) else { return };
         let recut = || {
-            let (log, mut draft) = (self.log(context, 0..last + 2)?, self.clone());
+            let (log, mut draft) = (self.log(context, first..last + 2)?, self.clone());
             // The turns are counted back from the first node that stays.
             let (end, stays) = (log.last()?.phase.x.q, &self.mesh.sections[last + 1]);
             let ends_at = if is_loose(stays) {
@@ -156,17 +169,24 @@ impl Draft {
                 stays.longitude
             };
             let turns = ((ends_at - end) / TAU).round() * TAU;
-            let prices: Vec<_> = (0..=last).map(|_| draft.merge(0)).collect();
+            let prices: Vec<_> = (first..=last).map(|_| draft.merge(first)).collect();
             draft.mesh.longitude.0 += turns;
+            draft.mesh.guess[Unknown::Longitude] += turns;
+            draft.mesh.sections[..first].iter_mut().for_each(|section| section.longitude += turns);
             let epoch = self.system(context).epoch;
-            for (segment, (cut, &(mut at))) in
-                cuts(&log, epoch, &context.transfer.exact(), self.mesh.duration)
-                    .into_iter()
-                    .filter(|(_, at)| leaves_room(stays.cut, at, &log[log.len() - 1]))
-                    .enumerate()
+            for (segment, (cut, &(mut at))) in cuts(
+                &log,
+                epoch,
+                &context.transfer.exact(),
+                self.mesh.duration,
+                inner[..first].last().map(|it| it.cut),
+            )
+            .into_iter()
+            .filter(|(_, at)| leaves_room(stays.cut, at, &log[log.len() - 1]))
+            .enumerate()
             {
                 at.phase.x.q += turns;
-                draft.split(context, segment, cut, &at);
+                draft.split(context, first + segment, cut, &at);
             }
             let mut draft = draft.flown(context)?;
             draft.guard_floor(context)?;

@@ -10,11 +10,11 @@ use super::mesh::{Accuracy, Mesh};
 use super::placement::Pulls;
 use super::section::{Cut, Guard, Motion, Section};
 use super::system::{Context, System};
-use crate::astro::Window;
 use crate::astro::units::TIME_S;
 use crate::nodes::{Decision, Node};
 use crate::optimize::{Chain, Path, Status};
 use crate::propagate::{Launch, Stop, Waypoint};
+use crate::solve::conversion::counted_from;
 use crate::solve::target::Residual;
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::mesh::LUNAR_RADIAN;
@@ -39,7 +39,9 @@ impl Draft {
         } else {
             miss
         };
-        self.path.descend(&system, gain, miss)
+        let status = self.path.descend(&system, gain, miss);
+        self.follow_lead(context);
+        status
     }
 
     /// One of Newton's method, which ends when no gain of this is in sight.
@@ -99,7 +101,18 @@ impl Draft {
     }
 
     pub fn is_exact(&self) -> bool {
-        self.mesh.first_averaged().is_none()
+        self.mesh.sections.iter().all(|section| section.motion == Motion::Exact)
+    }
+
+    pub fn is_capture(&self) -> bool {
+        self.mesh.route.is_capture()
+    }
+
+    /// Whether its exact segments take routine coasts by their duty cycle.
+    pub fn averages_routine(&self, context: Context) -> bool {
+        let is_far = context.transfer.forces.sign < 0.0
+            && context.transfer.problem.operations.every.is_some();
+        is_far && self.mesh.accuracy == Accuracy::Rough
     }
 
     /// Those that are flown exactly.
@@ -156,30 +169,17 @@ impl Draft {
         ))
     }
 
-    /// Holds the end of a rendezvous to the edge of its window, if it has left that or has no other.
-    pub fn pin(&mut self, context: Context) {
-        let (system, meeting) = (self.system(context), context.transfer.meeting.as_ref());
-        let (time, window) =
-            (system.arrival_time(self.path.end()), meeting.and_then(|it| it.window));
-        let due = context.transfer.meeting_time(self.mesh.goal, system.epoch, time);
-        if let Some((due, Window { start, end })) = due.zip(window).filter(|&(due, _)| due != time)
-        {
-            let epoch = system.epoch + system.sign() * due * TIME_S;
-            self.mesh.pin = Some(if epoch - start < end - epoch { start } else { end });
-        }
-    }
-
     /// The waypoints of some segments, with the longitude counted on through them.
     pub(super) fn log(&self, context: Context, segments: Range<usize>) -> Option<Vec<Waypoint>> {
         let (system, mut log) = (self.system(context), Vec::<Waypoint>::new());
         for i in segments {
             let with = system.flying(i);
-            let mut own = with.trail(&system.leave(i, &self.path.starts[i], &with)?).log;
-            let first = own.first()?.phase.x.q;
-            let nominal = i.checked_sub(1).map_or(first, |i| self.mesh.sections[i].longitude);
-            let gap = log.pop().map_or(nominal, |last| last.phase.x.q) - first;
-            own.iter_mut().for_each(|at| at.phase.x.q += (gap / TAU).round() * TAU);
-            log.extend(own);
+            let own = with.trail(&system.leave(i, &self.path.starts[i], &with)?).log;
+            let nominal = i
+                .checked_sub(1)
+                .map_or(own.first()?.phase.x.q, |i| self.mesh.sections[i].longitude);
+            let longitude = log.pop().map_or(nominal, |last| last.phase.x.q);
+            log.extend(counted_from(longitude, own));
         }
         Some(log)
     }
@@ -247,7 +247,7 @@ impl Draft {
         Some(())
     }
 
-    /// With twice the nodes along its spirals. Two integrators part as the cube of a segment's length.
+    /// With twice the nodes along its spirals.
     pub fn halved(mut self, context: Context) -> Option<Self> {
         for segment in (0..=self.mesh.last()).rev() {
             if self.mesh.starts_on_a_spiral(segment)

@@ -26,12 +26,16 @@ impl Draft {
     /// turns can hardly be cut, so a flight that has too few drives its multipliers up in vain.
     pub fn end_later(&mut self, context: Context, prices: &DVector<f64>) {
         // Under a deadline they rise as time becomes dear, and more turns would not help.
-        if !self.mesh.ends_on_a_longitude() || self.is_throttled() {
+        // A rendezvous that was searched whole has the turns that the search found best.
+        let was_phased = self.mesh.lead.is_some() && !self.mesh.route.is_capture();
+        if !self.mesh.ends_on_a_longitude() || self.is_throttled() || was_phased {
             return;
         }
         let last = self.mesh.last();
         self.path.multipliers[last] = prices.clone();
-        if let Some(later) = self.ended_best(context, 0.6 * PI) {
+        if self.mesh.lead.is_some() {
+            self.meet_a_turn_later(context);
+        } else if let Some(later) = self.ended_best(context, 0.6 * PI) {
             *self = later;
             self.fit_last(context);
         }
@@ -39,7 +43,7 @@ impl Draft {
 
     fn ended_best(&self, context: Context, least_angle: f64) -> Option<Self> {
         // In a rendezvous the phase sets the turns, and a miss of that would only draw the end on.
-        (context.transfer.meeting.is_none() || least_angle > 0.0).then_some(())?;
+        self.mesh.lead.is_none().then_some(())?;
         let (system, last) = (self.system(context), self.mesh.last());
         let (with, mut start) = (system.flying(last), self.path.starts[last].clone());
         start.control[self.mesh.length()] += 2.0 * TAU * system.wavelength();

@@ -60,6 +60,10 @@ impl Draft {
     fn lowest(&self, context: Context, floor: f64) -> Option<Vec<f64>> {
         let system = self.system(context);
         let lowest = |(segment, start)| {
+            // No node can be put in a climb, so the floor waits until that is exact.
+            if self.mesh.climbs && segment == 0 {
+                return Some(f64::INFINITY);
+            }
             let with = system.flying(segment);
             let launch = system.leave(segment, start, &with)?;
             let rough = system
@@ -112,7 +116,7 @@ impl Draft {
             .map(|node| self.path.multipliers[node][0])
             .fold(0.0, f64::max);
         let under = lowest < floor - ROUNDING;
-        if !under && price == 0.0 {
+        if !under && price == 0.0 || lowest.is_infinite() {
             return Some(());
         }
         let (section, system) = (self.mesh.sections[segment], self.system(context));

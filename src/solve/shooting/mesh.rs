@@ -10,6 +10,7 @@ use crate::mission::Problem;
 use crate::propagate::Ends;
 use crate::solve::goal::Goal;
 use crate::solve::guess::{Chart, Guess};
+use crate::solve::search::Route;
 
 /// How closely the segments are flown.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -57,10 +58,14 @@ impl Date {
 pub(super) struct Mesh {
     /// The first state counts the anchor's free parameters from these, and τ counts from this epoch.
     pub guess: Guess,
+    /// That by which it was found.
+    pub route: Route,
     /// That of the first segment's control.
     pub chart: Chart,
     /// Where the flight leaves the anchor at that epoch, and how fast that moves with the epoch.
     pub longitude: (f64, f64),
+    /// Whether the first segment is an averaged [climb](super::climb).
+    pub climbs: bool,
     /// Where each segment ends. The last is on the far orbit, and the flight may end at any
     /// longitude near it.
     pub sections: Vec<Section>,
@@ -75,9 +80,14 @@ pub(super) struct Mesh {
     pub width: f64,
     /// Those that each state carries after its mass.
     pub dates: Vec<Date>,
+    /// Whether the far end's date counts yet. While a spiral is first aimed, the least time is not known.
+    pub is_dated: bool,
     /// The rate at which an exact flight's miss of a rendezvous parts from the averaged one's.
     pub drift: Vector6<f64>,
-    /// When a rendezvous is held to end.
+    /// By about what angle a rendezvous ends ahead of the far end, counted through whole turns.
+    /// `None` while it need not come to that end's phase.
+    pub lead: Option<f64>,
+    /// When the flight is held to end.
     pub pin: Option<Epoch>,
 }
 
@@ -114,8 +124,9 @@ impl Mesh {
         self.arrival().cut == Cut::Longitude && self.arrival().motion == Motion::Exact
     }
 
-    /// The number of the first averaged segment.
+    /// The number of the first of the averaged segments with which it ends.
     pub fn first_averaged(&self) -> Option<usize> {
-        self.sections.iter().position(|section| section.motion == Motion::Averaged)
+        let averaged = self.sections.iter().rev().take_while(|it| it.motion == Motion::Averaged);
+        Some(self.sections.len() - averaged.count()).filter(|&first| first <= self.last())
     }
 }

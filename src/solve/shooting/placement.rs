@@ -56,12 +56,14 @@ pub(super) fn sweep(at: &Waypoint, epoch: Epoch, propagator: &Propagator, durati
         .clamp(SWEEP_RAD.0, SWEEP_RAD.1)
 }
 
-/// The cuts within a flight that ends at a longitude. The last segment starts about its own centre.
+/// The cuts within a flight that ends at a longitude. `from` is the one that it starts on.
+/// The last segment starts about its own centre.
 pub(super) fn cuts<'a>(
     log: &'a [Waypoint],
     epoch: Epoch,
     propagator: &Propagator,
     duration: f64,
+    from: Option<Cut>,
 ) -> Vec<(Cut, &'a Waypoint)> {
     /// An angular rate under this is that of open space.
     const SLOW: f64 = 6e-6 * TIME_S;
@@ -77,7 +79,9 @@ pub(super) fn cuts<'a>(
         log.iter().zip(&pulls).map(|(at, pulls)| (at.centre, pulls.is_loose())).collect();
     for stretch in stretches.chunk_by(|a, b| a == b) {
         let end = first + stretch.len() - 1;
-        let spiral = !stretch[0].1 && (end == log.len() - 1 || swept(first, end) > SPIRAL_RAD);
+        let goes_on = first == 0 && from == Some(Cut::Longitude);
+        let spiral =
+            !stretch[0].1 && (goes_on || end == log.len() - 1 || swept(first, end) > SPIRAL_RAD);
         for i in first.max(1)..=end.min(log.len() - 2) {
             let at = &log[i];
             turned += (at.phase.time - log[i - 1].phase.time) * rate(i).min(rate(i - 1));

@@ -21,6 +21,7 @@ use crate::solve::anchor::AnchorPoint;
 use crate::solve::goal::Goal;
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::transfer::Transfer;
+use crate::solve::tuning::mesh::LUNAR_RADIAN;
 use crate::solve::tuning::throttle::AVERAGED_WIDTH;
 
 /// What every draft of one solve is flown with.
@@ -49,14 +50,15 @@ impl<'a> System<'a> {
         let (transfer, problem) = (context.transfer, &context.transfer.problem);
         // A power of two, so that an epoch's steps are exact. On a spiral the anchor soon goes round.
         let epoch_unit_s = (TIME_S / mesh.longitude.1).log2().floor().min(18.0).exp2();
-        let is_felt =
-            |angle: &Unknown| *angle != Unknown::Longitude || mesh.first_averaged() != Some(0);
+        let has_phase = !mesh.climbs && mesh.first_averaged() != Some(0);
+        let is_felt = |angle: &Unknown| *angle != Unknown::Longitude || has_phase;
         let angles = Unknown::anchor_angles(problem).into_iter().filter(is_felt);
         let forces = transfer.forces.throttled(mesh.throttle);
         // In this the cost changes by about one, if it is the propellant.
         let mass_unit =
             if mesh.goal == Goal::Time { 1.0 } else { forces.burn_rate * mesh.duration };
         let free = (angles.map(|angle| (angle, 1.0)))
+            .chain(mesh.climbs.then_some((Unknown::Climb, 0.5 * LUNAR_RADIAN)))
             .chain(transfer.has_free_mass().then_some((Unknown::Mass, mass_unit)))
             .chain((problem.window.length_s() > 0.0).then_some((Unknown::Epoch, epoch_unit_s)))
             .chain(mesh.dates.contains(&Date::Far).then_some((Unknown::Duration, mesh.duration)));
@@ -140,11 +142,27 @@ impl<'a> System<'a> {
         guess
     }
 
+    /// The first state that has a guess's free parameters.
+    pub(super) fn state(&self, guess: &Guess) -> DVector<f64> {
+        let value = |&(parameter, unit)| (guess[parameter] - self.mesh.guess[parameter]) / unit;
+        Vec::from_iter(self.free.iter().map(value)).into()
+    }
+
     /// What stands for λ_q in a control: −H, less the part that λ_m adds at full thrust, so that
     /// λ_m alone does not steer. It is scaled by how much it turns the steering along a segment.
     pub(super) fn drive(&self, phase: &Phase, hamiltonian: f64) -> f64 {
         (-hamiltonian - phase.mass_costate * self.sign() * self.exact.forces.burn_rate)
             * self.drive_scale()
+    }
+
+    /// The cost's slope over the length of a climb. As that has no phase, its control holds this in
+    /// place of the drive.
+    fn by_climb(&self, segment: usize, start: &Start) -> f64 {
+        if self.mesh.climbs && segment == 0 {
+            start.control[TIME] / self.drive_scale()
+        } else {
+            0.0
+        }
     }
 
     fn drive_scale(&self) -> f64 {
@@ -169,14 +187,12 @@ impl<'a> System<'a> {
                 (at.centre, Phase { x, time: self.sign() * later, ..at.phase })
             }
         };
-        if mesh.starts_on_a_spiral(segment) {
-            // H is all but linear in λ_q.
+        let climbs = mesh.climbs && segment == 0;
+        if climbs {
             phase.costate.q = 0.0;
-            for _ in 0..4 {
-                let flow = with.flow(self.epoch, centre, &phase);
-                let excess = self.drive(&phase, flow.hamiltonian) - start.control[TIME];
-                phase.costate.q += excess / (flow.rates.x.q * self.drive_scale());
-            }
+        } else if mesh.starts_on_a_spiral(segment) {
+            let hamiltonian = (self.drive(&phase, 0.0) - start.control[TIME]) / self.drive_scale();
+            phase = with.driven(self.epoch, centre, phase, hamiltonian);
         }
         let (end, origin) = (&mesh.sections[segment], phase.x.q);
         let origin =
@@ -184,6 +200,10 @@ impl<'a> System<'a> {
         let length = start.control.get(mesh.length()).copied();
         let (stop, ahead) = match (end.cut, end.motion, length.map(|length| length * mesh.duration))
         {
+            _ if climbs => {
+                let time = self.guess(start)[Unknown::Climb];
+                (Stop::Time(phase.time + time), time)
+            }
             (Cut::Time(time), _, Some(more)) => (Stop::Time(time + more), time + more - phase.time),
             (Cut::Time(time), ..) | (_, Motion::Averaged, Some(time)) => {
                 (Stop::Time(time), time - phase.time)
@@ -197,7 +217,10 @@ impl<'a> System<'a> {
         // A date that no limit counts from must not tell launches apart, or each would be flown.
         let operations = &transfer.problem.operations;
         let counts = operations.count_from_departure() || operations.count_from_arrival();
-        let ends = if counts { self.ends(segment, start) } else { Ends::default() };
+        let mut ends = if counts { self.ends(segment, start) } else { Ends::default() };
+        if counts && !mesh.is_dated {
+            ends.far = f64::INFINITY;
+        }
         (ahead > 0.0).then_some(Launch { epoch: self.epoch, centre, phase, stop, deadline, ends })
     }
 
@@ -274,6 +297,7 @@ impl<'a> System<'a> {
             false => with.change_centre(self.epoch, centre, phase),
         };
         let hamiltonian = with.hamiltonian(&Launch { centre: section.centre, phase, ..*end });
+        let hamiltonian = hamiltonian - self.by_climb(segment, start);
         let [state, costate] = section.coordinates(&phase, hamiltonian, cost);
         let [dates, costates] = self.dates(segment, start, end_costates);
         let [state, costate] = [extended(state, dates), extended(costate, costates)];
@@ -305,10 +329,12 @@ impl<'a> System<'a> {
         let slope = |&(parameter, unit): &(Unknown, f64)| {
             let slope = match parameter {
                 Unknown::Mass => phase.mass_costate,
+                Unknown::Climb => self.by_climb(0, start),
                 Unknown::Duration => by_date(Date::Far),
                 Unknown::Epoch => {
                     along(parameter)?
-                        + (by_date(Date::Anchor) + by_date(Date::Far) - with.hamiltonian(launch))
+                        + (by_date(Date::Anchor) + by_date(Date::Far) + self.by_climb(0, start)
+                            - with.hamiltonian(launch))
                             * self.sign()
                             / TIME_S
                 }

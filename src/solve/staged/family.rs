@@ -228,11 +228,9 @@ impl Family {
         let is_rough = |flown: &Verification| {
             flown.fault == Some(Fault::Jump) || flown.largest_jump_km > SMOOTH_KM
         };
-        if verification.as_ref().is_ok_and(is_rough)
-            && self
-                .refinement
-                .as_mut()
-                .is_some_and(|refinement| refinement.shorten_segments(context))
+        if let Some(flown) = verification.as_ref().ok().filter(|flown| is_rough(flown))
+            && let Some(refinement) = &mut self.refinement
+            && refinement.shorten_segments(context, flown.largest_jump_km)
         {
             self.stage = Stage::Finish;
             return Ok(Step::Going);

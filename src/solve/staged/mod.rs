@@ -142,7 +142,7 @@ impl Staged {
             Work::Relax(allowance) => self.relax(context, allowance),
             Work::Refine(stage, chosen) => {
                 let mut chosen: Vec<Family> = chosen.into_iter().cloned().collect();
-                let bar = self.current().ranked().first().map_or(f64::INFINITY, |best| best.cost);
+                let bar = self.current().bar();
                 let work = |family: &mut Family| family.work(context, stage, bar);
                 refinements = chosen.par_iter_mut().with_max_len(1).filter_map(work).collect();
                 let (count, iteration) = (chosen.len(), chosen[0].iterations());

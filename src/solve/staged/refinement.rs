@@ -12,10 +12,9 @@ use serde::{Deserialize, Serialize};
 use crate::dynamics::Throttle;
 use crate::mission::Objective;
 use crate::optimize::{Bounds, Status};
-use crate::propagate::Waypoint;
 use crate::solve::goal::Goal;
 use crate::solve::guess::Guess;
-use crate::solve::search::Route;
+use crate::solve::search::{Route, Sketch};
 use crate::solve::shooting::{Accuracy, Context, Draft};
 use crate::solve::tuning::mesh::ITERATIONS_A_MESH;
 use crate::solve::tuning::refinement::*;
@@ -24,7 +23,11 @@ use crate::solve::verdict::Cause;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 enum Task {
+    /// An earlier answer still holds, and needs no descent.
+    Keep,
     Continue,
+    /// A capture goes on further, with its spirals averaged but nothing else.
+    Approach,
     Descend,
     Solve,
 }
@@ -57,15 +60,14 @@ pub(super) struct Refinement {
 }
 
 impl Refinement {
-    /// `log` is the exact part of the guess, as it was flown when it was found.
     pub fn new(
         context: Context,
         route: Route,
         guess: Guess,
         goal: (Goal, Throttle),
-        log: &[Waypoint],
+        sketch: &Sketch,
     ) -> Result<Self, Cause> {
-        Ok(Self::of(Draft::new(context, guess, goal, route, log).ok_or(Cause::Unflyable)?))
+        Ok(Self::of(Draft::new(context, guess, goal, route, sketch).ok_or(Cause::Unflyable)?))
     }
 
     /// The same family, set to burn least in a flight time within these bounds.
@@ -108,35 +110,56 @@ impl Refinement {
         }
     }
 
+    /// For an earlier answer that meets the conditions as it was flown.
+    pub fn kept(self) -> Self {
+        Self { task: Task::Keep, ..self }
+    }
+
     pub fn begin_finish(&mut self, context: Context) -> Result<(), Cause> {
-        if self.iterations == 0 {
-            // An earlier answer that still holds needs no descent.
+        (self.iterations, self.stalls) = (0, 0);
+        if self.task == Task::Keep {
             return self.switch(context, Task::Solve);
         }
-        let mut exact =
-            self.draft.clone().exact(context).and_then(|draft| draft.at(context, Accuracy::Fair));
-        // The continuation may have averaged the routine's coasts, which now open gaps.
-        if context.transfer.forces.sign < 0.0 && context.transfer.problem.operations.every.is_some()
+        // The continuation may have averaged a routine's coasts, which now open gaps.
+        if self.draft.is_capture() && !self.draft.is_throttled()
+            || self.draft.averages_routine(context)
         {
-            exact = exact.and_then(|draft| draft.joined(context));
+            self.switch(context, Task::Approach)?;
         }
+        if self.task == Task::Approach && !self.draft.is_throttled() && !self.draft.is_exact() {
+            return Ok(());
+        }
+        self.make_exact(context)
+    }
+
+    fn make_exact(&mut self, context: Context) -> Result<(), Cause> {
+        let exact =
+            self.draft.clone().exact(context).and_then(|draft| draft.at(context, Accuracy::Fair));
         (self.draft, self.task) = (exact.ok_or(Cause::Unflyable)?, Task::Descend);
-        (self.iterations, self.stalls, self.fair_prices) = (0, 0, None);
+        (self.stalls, self.fair_prices) = (0, None);
         self.draft.end_best(context);
         Ok(())
     }
 
-    /// Goes back to Newton's method with shorter segments. False if they are short enough already.
-    pub fn shorten_segments(&mut self, context: Context) -> bool {
-        let finer = (self.halvings < MOST_HALVINGS).then(|| self.draft.clone().halved(context));
-        let Some(draft) = finer.flatten() else { return false };
+    /// Goes back to Newton's method with segments short enough to smooth a jump of this size. False
+    /// if they have been halved as often as they may be.
+    pub fn shorten_segments(&mut self, context: Context, jump_km: f64) -> bool {
+        // Two integrators part as the cube of a segment's length, or more slowly.
+        let needed = if jump_km > 4.0 * SMOOTH_KM { MOST_HALVINGS } else { 1 };
+        let count = needed.min(MOST_HALVINGS - self.halvings);
+        let finer = (0..count).try_fold(self.draft.clone(), |draft, _| draft.halved(context));
+        let Some(draft) = finer.filter(|_| count > 0) else { return false };
         (self.draft, self.task, self.iterations, self.stalls) = (draft, Task::Solve, 0, 0);
-        self.halvings += 1;
+        self.halvings += count;
         true
     }
 
     fn work(&mut self, context: Context, bar: f64) -> Result<Step, Cause> {
-        let lags = LAG.contains(&(self.draft.cost(context) / bar - 1.0));
+        let behind = self.draft.cost(context) / bar - 1.0;
+        let lags = LAG.contains(&behind);
+        if self.task == Task::Continue && self.iterations > PATIENCE && behind > LAG.end {
+            return Err(Cause::Budget);
+        }
         let width = if self.task == Task::Continue { AVERAGED_WIDTH } else { 0.0 };
         let is_smooth = self.draft.is_smoother(width);
         let status = match self.task {
@@ -147,7 +170,8 @@ impl Refinement {
             Task::Continue => self.draft.descend(context, CONTINUATION),
             Task::Descend if self.draft.is_throttled() => self.draft.descend(context, SWITCHED),
             Task::Descend => self.draft.descend(context, FINISH),
-            Task::Solve => self.draft.newton(context, WORTHWHILE),
+            Task::Approach => self.draft.descend(context, APPROACH),
+            Task::Solve | Task::Keep => self.draft.newton(context, WORTHWHILE),
         };
         if self.draft.is_held() {
             if status != Status::Going || self.iterations >= ITERATIONS_A_MESH {
@@ -164,8 +188,15 @@ impl Refinement {
         }
         let clear =
             status == Status::Going || self.draft.guard_floor(context).ok_or(Cause::Unflyable)?;
-        if status != Status::Going {
-            self.draft.pin(context);
+        let is_changed = status != Status::Going
+            && self.task != Task::Solve
+            && (self.draft.pin(context) || self.draft.leave_sooner(context))
+            || status == Status::Converged
+                && self.task == Task::Descend
+                && self.draft.phase(context);
+        if is_changed {
+            self.fair_prices = None;
+            return Ok(Step::Going);
         }
         self.stalls += u32::from(status == Status::Stuck);
         let budget = if self.task == Task::Continue { CONTINUATION_BUDGET } else { FINISH_BUDGET };
@@ -174,15 +205,16 @@ impl Refinement {
                 self.draft.end_best(context);
                 self.draft = self.draft.sharpened(context, width).ok_or(Cause::Unflyable)?;
             }
+            (Status::Converged | Status::Stuck, Task::Approach) => self.make_exact(context)?,
+            (_, Task::Approach) if self.iterations >= CONTINUATION_BUDGET => {
+                self.make_exact(context)?
+            }
             (Status::Converged, Task::Continue) if self.calibrates(context) => {}
             (Status::Converged, Task::Solve) if clear => return Ok(Step::Done),
             (Status::Converged, Task::Continue)
                 if clear || self.draft.is_settled(context, LAGGING.1) =>
             {
-                let is_first = context.transfer.problem.objective != Objective::Time
-                    && !self.draft.is_throttled();
-                self.continued = is_first.then(|| self.draft.clone());
-                return Ok(Step::Done);
+                return Ok(self.end_continuation(context));
             }
             (Status::Converged, Task::Descend) => self.switch(context, Task::Solve)?,
             (Status::Stuck, Task::Solve) => self.switch(context, Task::Descend)?,
@@ -201,6 +233,13 @@ impl Refinement {
         if self.stalls < MOST_STALLS && self.iterations < budget {
             return Ok(Step::Going);
         }
+        // It is still going downhill, and the finish can go on with that.
+        if self.task == Task::Continue
+            && self.stalls == 0
+            && self.draft.is_settled(context, LAGGING.1)
+        {
+            return Ok(self.end_continuation(context));
+        }
         Err(match self.draft.guard_floor(context) {
             Some(false) => Cause::Floor,
             _ if self.draft.is_settled(context, FINISH.1) && self.stalls < MOST_STALLS => {
@@ -208,6 +247,13 @@ impl Refinement {
             }
             _ => Cause::EndConditions,
         })
+    }
+
+    fn end_continuation(&mut self, context: Context) -> Step {
+        let is_first =
+            context.transfer.problem.objective != Objective::Time && !self.draft.is_throttled();
+        self.continued = is_first.then(|| self.draft.clone());
+        Step::Done
     }
 
     fn calibrates(&mut self, context: Context) -> bool {

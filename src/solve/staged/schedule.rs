@@ -65,6 +65,13 @@ impl Schedule {
         ranked
     }
 
+    /// The least cost of those that have been continued.
+    pub fn bar(&self) -> f64 {
+        let sound =
+            self.families.iter().filter(|it| it.stage != Stage::Search && it.has_passed(it.stage));
+        sound.map(|family| family.cost).fold(f64::INFINITY, f64::min)
+    }
+
     /// The families to work on next, and their stage. `None` once the round is over.
     pub fn next(&self, transfer: &Transfer) -> Option<(Stage, Vec<&Family>)> {
         let working: Vec<_> =
@@ -174,8 +181,13 @@ impl Schedule {
                 }
                 Route::Direct | Route::Spiral => SEARCH_ERROR,
             };
-            cost <= best * (1.0 + error)
-                && self.round().iter().filter_map(ahead).count() < SHORTLIST
+            // With time to coast in, there are many more ways to a rendezvous.
+            let most = if transfer.is_loose() && family.goal != Goal::Time {
+                MOST_CONTINUED
+            } else {
+                SHORTLIST
+            };
+            cost <= best * (1.0 + error) && self.round().iter().filter_map(ahead).count() < most
         };
         let room = MOST_CONTINUED.saturating_sub(self.begun(Stage::Continuation));
         let unbegun =

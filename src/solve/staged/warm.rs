@@ -28,7 +28,7 @@ impl Family {
         };
         let along = |route: Route| {
             let mut family = blank(route)?;
-            let log = route.exact_part(&log, transfer)?;
+            let log = route.exact_part(&log, transfer)?.into();
             let refinement =
                 Refinement::new(context, route, family.guess, (goal, throttle), &log).ok()?;
             family.cost = refinement.draft().cost(context);
@@ -48,8 +48,11 @@ impl Family {
         // On the way to the least propellant, the fastest is wanted with its spiral averaged.
         let is_final = (goal == Goal::Time) == (transfer.problem.objective == Objective::Time);
         let flown = (fits && is_final).then(|| along(Route::Direct)).flatten().filter(meets);
-        let mut families =
-            Vec::from_iter(flown.map(|family| Self { stage: Stage::Continuation, ..family }));
+        let mut families = Vec::from_iter(flown.map(|family| Self {
+            stage: Stage::Continuation,
+            refinement: family.refinement.map(Refinement::kept),
+            ..family
+        }));
         if families.is_empty() || time < longest * (1.0 - SAME_TIME) {
             families.extend(routes.into_iter().filter_map(|route| {
                 along(route).or_else(|| blank(route).filter(|_| goal == Goal::Time))

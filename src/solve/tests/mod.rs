@@ -3,6 +3,7 @@
 mod limits;
 mod propellant;
 mod rendezvous;
+mod spirals;
 
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;

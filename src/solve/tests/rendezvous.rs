@@ -11,6 +11,21 @@ fn from_halo_to_halo_burns_as_little_as_a_direct_method_with_a_guess() {
 }
 
 #[test]
+fn planar_orbits_of_the_circular_model_are_joined_whichever_way_they_go_round_the_moon() {
+    let (lyapunov, dro) = ("Lyapunov(point: L1, period_days: 13)", "Dro(period_days: 13)");
+    let polar = "Orbit(body: Moon, altitude_km: 6000, inclination_deg: 90)";
+    for (from, to) in [(lyapunov, dro), (dro, polar)] {
+        let (from, to) = (format!("from={from}"), format!("to={to}"));
+        let changes = [&from, &to, "objective=Time", "solver.effort=0.1"];
+        let solution = solved("halo-to-halo", &changes);
+        assert!(solution.verification.unwrap().i_miss_deg.is_finite());
+        let samples = mission("halo-to-halo", &changes).trajectory(&solution).unwrap().samples();
+        assert!(samples.iter().all(|sample| (0.0..=180.0).contains(&sample.elements.i_deg)));
+        assert!(samples[0].position_km[2].abs() < 1e-6);
+    }
+}
+
+#[test]
 fn a_slot_takes_little_longer_than_any_longitude() {
     let strong = "spacecraft.thrust_n=1.5";
     let slot = solved("gto-to-slot", &[strong]);

@@ -1,16 +1,11 @@
 //! A solution's path, to be sampled at will.
 
-use std::f64::consts::TAU;
-
-use rayon::prelude::*;
-
 use super::sample::Sample;
 use crate::astro::units::TIME_S;
-use crate::astro::{Body, DAY_S, Epoch, Window};
+use crate::astro::{Body, Epoch, Window};
 use crate::mission::Problem;
-use crate::nodes::SolveError;
-use crate::nodes::{Decision, Node};
-use crate::propagate::{Ends, Launch, Propagator, Stop, Trail, Waypoint};
+use crate::nodes::{Decision, Node, SolveError};
+use crate::propagate::{Ends, Launch, Propagator, Stop, Waypoint};
 use crate::solve::transfer::Transfer;
 
 /// A step this long gives 26 to a revolution.
@@ -55,42 +50,15 @@ impl Trajectory {
         nodes: &[Node],
         steps: u32,
     ) -> Result<Self, SolveError> {
-        let broken =
-            |time: f64, reason| SolveError::Flight { after_days: time * TIME_S / DAY_S, reason };
-        let ends_s =
-            decision.segment_ends_s(nodes).ok_or(broken(0.0, "the flight time is out of range"))?;
+        // No tables are made for a span that is not one.
+        decision.segment_ends_s(nodes)?;
         let (epoch, far) =
             (decision.epoch, decision.epoch + problem.direction.sign() * decision.flight_time_s);
         let transfer = Transfer::over(problem, ordered(epoch, far))?;
         let mut propagator =
             Propagator { max_step: SAMPLE_STEP, mark_eclipses: true, ..unchecked(&transfer) };
         propagator.max_steps = propagator.max_steps.min(steps);
-        let ends = Ends { anchor: 0.0, far: decision.flight_time_s / TIME_S };
-        let fly = |(segment, end_s): (usize, &f64)| {
-            let start @ Waypoint { centre, phase, .. } = match segment.checked_sub(1) {
-                None => transfer.first_waypoint(decision),
-                Some(before) => transfer.waypoint(&nodes[before]),
-            };
-            let (stop, deadline) = (Stop::Time(end_s / TIME_S), f64::INFINITY);
-            let Trail { mut log, ending } =
-                propagator.trail(&Launch { epoch, centre, phase, stop, deadline, ends });
-            if log.len() < 2 {
-                log.insert(0, start);
-            }
-            ending.failure.map_or(Ok(log), |failure| {
-                Err(broken(ending.phase.time.max(0.0), failure.reason()))
-            })
-        };
-        let mut waypoints: Vec<Waypoint> = Vec::new();
-        for log in ends_s.par_iter().enumerate().map(fly).collect::<Vec<_>>() {
-            // A node takes the place of the last segment's end, and the turns are counted on.
-            let mut log = log?;
-            let before = waypoints.pop_if(|last| last.centre == log[0].centre);
-            let turns =
-                before.map_or(0.0, |last| ((last.phase.x.q - log[0].phase.x.q) / TAU).round());
-            log.iter_mut().for_each(|at| at.phase.x.q += turns * TAU);
-            waypoints.extend(log);
-        }
+        let waypoints = transfer.fly_nodes(&propagator, decision, nodes)?;
         let mut trajectory =
             Self { transfer, anchor_epoch: epoch, waypoints, eclipses: Vec::new() };
         // The circular model has no Sun.

@@ -78,9 +78,9 @@ impl Sample {
             alpha_deg: thrust.x.atan2(thrust.y).to_degrees().rem_euclid(360.0) % 360.0,
             beta_deg: thrust.z.clamp(-1.0, 1.0).asin().to_degrees(),
             sunlight,
-            elements: match model.inverted {
-                None => Classical::from_equinoctial(x),
-                Some(_) => Classical::from_state(
+            elements: match *model == transfer.given.model {
+                true => Classical::from_equinoctial(x),
+                false => Classical::from_state(
                     &state.rotated(&transfer.given.model.element_axes(centre)),
                     model.mu_km3_s2(centre),
                 ),
