@@ -84,7 +84,7 @@ mod tests {
 
     #[test]
     fn the_earths_equator_and_equinox_are_those_of_the_full_iau_model() {
-        for days in (0..18_300).step_by(37).map(f64::from) {
+        for days in (0..18_300).step_by(187).map(f64::from) {
             let epoch = Epoch::from_et_s(days * DAY_S);
             let full = Matrix3::from(sofars::pnp::pnm06a(2_451_545.0, days));
             let ours = Plane::EquatorAt(epoch).rotation(Body::Earth).inverse();

@@ -127,6 +127,10 @@ impl Transfer {
             let (stop, deadline) = (Stop::Time(end_s / TIME_S), f64::INFINITY);
             let Trail { mut log, ending } =
                 with.trail(&Launch { epoch, centre, phase, stop, deadline, ends });
+            // A node just past the change of centre has no arc of its own.
+            if segment > 0 && log.get(1).is_some_and(|next| next.phase.time == phase.time) {
+                log.remove(0);
+            }
             if log.len() < 2 {
                 log.insert(0, start);
             }

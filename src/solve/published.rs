@@ -29,7 +29,7 @@ const LARGE: f64 = 1e6;
 /// The residual under which it counts as converged.
 const CONVERGED: f64 = 1e-6;
 /// Differential evolution hands over at the first residual, or under the second once it stalls.
-const HANDED_OVER: (f64, f64) = (3e-7, 3e-4);
+const HANDED_OVER: (f64, f64) = (5e-7, 3e-4);
 /// It has stalled when so many generations have not lowered the residual by a fifth.
 const STALL: u32 = 150;
 /// Those of all the populations together.
@@ -41,6 +41,9 @@ const FAR_OFF: f64 = 0.05;
 /// One that crashes or runs out of time has a residual only if it has come down to this share of the
 /// far orbit's 1/a. Higher up, the residual would lead to small costates and not to that orbit.
 const NEARLY_DOWN: f64 = 0.7;
+/// The search weighs λ_q so many times more, up to this residual. It ripples with the final longitude,
+/// and a population that has met the other conditions first is left in a trough that holds no root.
+const STRESS: (f64, f64) = (30.0, 0.03);
 /// Nelder-Mead starts afresh around its best point after this many moves, up to so many times.
 const MOVES: u32 = 600;
 const RESTARTS: u32 = 3;
@@ -137,18 +140,26 @@ fn propagator<'a>(
     Propagator { tolerance, max_steps, ..transfer.propagator(Regime::Exact, cancel) }
 }
 
-/// J̃ for each set of genes, and the time flown; `None` if cancelled. With `to_depth` a flight ends
-/// where it is as deep as the far orbit, or crashes on its way there.
+/// Who asks for costs.
+#[derive(Clone, Copy, PartialEq)]
+enum Asker {
+    /// The search, far from any root. A flight ends where it is as deep as the far orbit.
+    FarOff,
+    Search,
+    Simplex,
+}
+
+/// J̃ for each set of genes, and the flight time that it is to keep; `None` if cancelled.
 fn costs(
     transfer: &Transfer,
     genes: &[&[f64]],
     tolerance: f64,
-    to_depth: bool,
+    asker: Asker,
     cancel: &AtomicBool,
 ) -> Option<Vec<(f64, f64)>> {
     let (propagator, (shortest, longest)) =
         (propagator(transfer, tolerance, cancel), bounds(transfer)[Unknown::Duration.position()]);
-    let far_a = transfer.target.semi_major_axis();
+    let (far_a, to_depth) = (transfer.target.semi_major_axis(), asker == Asker::FarOff);
     let starts: Vec<_> = genes.iter().map(|genes| start(transfer, genes)).collect();
     let launch = |job: usize| {
         let (start, time) = starts[job]?;
@@ -185,7 +196,12 @@ fn costs(
             2.0 * transfer.forces.acceleration * (far_a.powi(3) / transfer.target.mu).sqrt();
         let norm =
             Residual::norm(&residuals(transfer, &ending.phase)).hypot(sinking * (time - kept));
-        let cost = (norm + least).min(LARGE);
+        let stress = if asker == Asker::Simplex {
+            0.0
+        } else {
+            (STRESS.0 * ending.phase.costate.q.abs()).min(STRESS.1)
+        };
+        let cost = (norm.hypot(stress) + least).min(LARGE);
         Some((if admissible { cost } else { LARGE + cost }, kept))
     };
     let costs = transfer.fly_all(&propagator, genes.len(), launch, cost);
@@ -282,8 +298,8 @@ impl Published {
         let genes: Vec<_> = trials.iter().map(|trial| trial.genes.as_slice()).collect();
         let tolerance = (1e-5 * self.last_gain.1).clamp(FINE, ROUGH);
         let (exact, rough) = rayon::join(
-            || costs(transfer, &genes[..near], tolerance, false, cancel),
-            || costs(transfer, &genes[near..], ROUGH, true, cancel),
+            || costs(transfer, &genes[..near], tolerance, Asker::Search, cancel),
+            || costs(transfer, &genes[near..], ROUGH, Asker::FarOff, cancel),
         );
         let flown = [exact?, rough?].concat();
         for (trial, (_, time)) in trials.iter_mut().zip(&flown).skip(near) {
@@ -306,7 +322,7 @@ impl Published {
             self.evaluations += points.len() as u64;
             let genes: Vec<_> = points.iter().map(Vec::as_slice).collect();
             Some(
-                costs(transfer, &genes, FINE, false, cancel)?
+                costs(transfer, &genes, FINE, Asker::Simplex, cancel)?
                     .into_iter()
                     .map(|(cost, _)| cost)
                     .collect(),

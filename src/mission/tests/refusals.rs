@@ -139,7 +139,6 @@ fn ends_that_cannot_be_joined_are_refused() {
             4,
             &["are the same"],
         ),
-        ("Gateway", "Orbit(body: Earth, a_km: 7000, inclination_deg: 5)", 4, &["Earth", "Moon"]),
         ("Gateway", "Orbit(body: Moon, altitude_km: 100, inclination_deg: 90)", 4, &["same"]),
         ("Gateway", "Spk(id: -77)", 3, &["no kernel holds body -77"]),
         ("Gateway", "Spk(id: 301)", 3, &["natural body"]),

@@ -36,7 +36,9 @@ impl Path {
         self.restart();
         self.recent_gain = 8.0 * enough;
         self.multipliers = prices;
-        if worth < 10.0 * tolerance && change.sqrt() / self.penalty < miss {
+        // At the greatest penalty, the multipliers may only swing between two minima.
+        let is_spent = worth < 10.0 * tolerance || self.penalty >= MOST_PENALTY;
+        if is_spent && change.sqrt() / self.penalty < miss {
             return Status::Converged;
         }
         self.penalty = MOST_PENALTY.min(4.0 * self.penalty);

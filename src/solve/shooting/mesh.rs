@@ -127,6 +127,6 @@ impl Mesh {
     /// The number of the first of the averaged segments with which it ends.
     pub fn first_averaged(&self) -> Option<usize> {
         let averaged = self.sections.iter().rev().take_while(|it| it.motion == Motion::Averaged);
-        Some(self.sections.len() - averaged.count()).filter(|&first| first <= self.last())
+        Some(self.sections.len() - averaged.count()).filter(|&first| first < self.sections.len())
     }
 }

@@ -12,7 +12,7 @@ use super::system::Context;
 use crate::astro::Window;
 use crate::astro::units::TIME_S;
 use crate::solve::guess::Unknown;
-use crate::solve::tuning::refinement::{DEAR_TIME, EXACT_PENALTY, MADE_UP_RAD};
+use crate::solve::tuning::refinement::{APPROACH, DEAR_TIME, EXACT_PENALTY, MADE_UP_RAD};
 
 impl Draft {
     /// Holds the far end to the edge of its window if it has left that, and frees it if it pulls
@@ -52,10 +52,12 @@ impl Draft {
         self.flown(context)
     }
 
-    /// Asks an exact rendezvous for its phase, now that its spiral has found its number of turns.
+    /// Asks an exact rendezvous for its phase, once its spiral has found its number of turns.
     /// Tells whether that is new.
     pub fn phase(&mut self, context: Context) -> bool {
-        if context.transfer.meeting.is_none() || self.mesh.lead.is_some() || !self.is_exact() {
+        let awaits =
+            context.transfer.meeting.is_some() && self.mesh.lead.is_none() && self.is_exact();
+        if !(awaits && self.is_settled(context, APPROACH.1)) {
             return false;
         }
         self.mesh.lead = Some(0.0);

@@ -190,10 +190,9 @@ impl Refinement {
             status == Status::Going || self.draft.guard_floor(context).ok_or(Cause::Unflyable)?;
         let is_changed = status != Status::Going
             && self.task != Task::Solve
-            && (self.draft.pin(context) || self.draft.leave_sooner(context))
-            || status == Status::Converged
-                && self.task == Task::Descend
-                && self.draft.phase(context);
+            && (self.draft.pin(context)
+                || self.draft.leave_sooner(context)
+                || self.draft.phase(context));
         if is_changed {
             self.fair_prices = None;
             return Ok(Step::Going);

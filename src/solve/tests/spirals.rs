@@ -4,7 +4,7 @@ use super::*;
 
 /// A strong engine and a short search keep each to a few dozen revolutions.
 const QUICK: [&str; 3] =
-    ["spacecraft.thrust_n=15", "solver.effort=0.1", "window=(\"2027-03-01\", \"2027-03-08\")"];
+    ["spacecraft.thrust_n=10", "solver.effort=0.1", "window=(\"2027-03-01\", \"2027-03-08\")"];
 const HIGH: &str = "Orbit(body: Earth, a_km: 26000, inclination_deg: 28)";
 const LOW: &str = "body: Moon, altitude_km: 100, inclination_deg: 90";
 
