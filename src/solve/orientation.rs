@@ -98,7 +98,7 @@ fn turn(given: &Problem, body: Body) -> Turn {
     let [a, b] = [0, 1].map(|i| ends.get(i).map_or(passing_deg, |(end, _)| end.inclination_deg));
     if may_be_planar && ends.iter().all(may_tilt) {
         Turn::Quarter
-    } else if a + b > 200.0 || may_be_planar && a.max(b) > 178.0 {
+    } else if a + b > 200.0 || may_be_planar && a.max(b) > 178.0 && a.min(b) > 0.0 {
         Turn::Half
     } else {
         Turn::None

@@ -5,12 +5,10 @@ use std::f64::consts::TAU;
 use nalgebra::DVector;
 
 use super::draft::Draft;
-use super::mesh::Date;
 use super::placement::sweep;
 use super::section::{Cut, Motion, Section};
 use super::system::{Context, System};
 use crate::astro::Equinoctial;
-use crate::astro::units::TIME_S;
 use crate::dynamics::Phase;
 use crate::mission::Anchor;
 use crate::propagate::{Ends, Failure, Launch, Regime, Stop, Waypoint};
@@ -83,19 +81,7 @@ impl Draft {
     pub fn released(mut self, context: Context, turns: f64) -> Option<Self> {
         let left = self.final_sweep(context) / TAU;
         self.path.held = 0;
-        if !std::mem::replace(&mut self.mesh.is_dated, true) && self.mesh.place(Date::Far).is_some()
-        {
-            let (system, last) = (self.system(context), self.mesh.last());
-            let operations = &context.transfer.problem.operations;
-            let coast_s = if system.sign() > 0.0 {
-                operations.last_coast_s
-            } else {
-                operations.first_coast_s
-            };
-            let arrival = system.arrival_time(self.path.end()) + coast_s / TIME_S;
-            self.path.starts[last].control[self.mesh.length()] = arrival / self.mesh.duration;
-            self = self.dated(context, arrival)?;
-        }
+        self = self.dated(context)?;
         self.pin(context);
         self.price(context);
         let deeper = self.clone().resolved(context, turns.min(0.5 * left));

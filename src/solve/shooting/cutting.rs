@@ -174,17 +174,11 @@ impl Draft {
             draft.mesh.guess[Unknown::Longitude] += turns;
             draft.mesh.sections[..first].iter_mut().for_each(|section| section.longitude += turns);
             let epoch = self.system(context).epoch;
-            for (segment, (cut, &(mut at))) in cuts(
-                &log,
-                epoch,
-                &context.transfer.exact(),
-                self.mesh.duration,
-                inner[..first].last().map(|it| it.cut),
-            )
-            .into_iter()
-            .filter(|(_, at)| leaves_room(stays.cut, at, &log[log.len() - 1]))
-            .enumerate()
-            {
+            let from = inner[..first].last().map(|section| section.cut);
+            let cuts = cuts(&log, epoch, &context.transfer.exact(), self.mesh.duration, from);
+            let cuts =
+                cuts.into_iter().filter(|(_, at)| leaves_room(stays.cut, at, &log[log.len() - 1]));
+            for (segment, (cut, &(mut at))) in cuts.enumerate() {
                 at.phase.x.q += turns;
                 draft.split(context, first + segment, cut, &at);
             }

@@ -39,15 +39,24 @@ impl Draft {
         std::mem::replace(&mut self.mesh.pin, pin) != pin
     }
 
-    /// With the far end's date, from which operating limits count, moved to this τ.
-    pub(super) fn dated(mut self, context: Context, time: f64) -> Option<Self> {
-        let (place, system) = (self.mesh.place(Date::Far)?, self.system(context));
+    /// Gives a spiral that has been aimed the date from which operating limits count, and the coast
+    /// that ends then.
+    pub(super) fn dated(mut self, context: Context) -> Option<Self> {
+        let was_dated = std::mem::replace(&mut self.mesh.is_dated, true);
+        let Some(place) = self.mesh.place(Date::Far).filter(|_| !was_dated) else {
+            return Some(self);
+        };
+        let (system, operations) = (self.system(context), &context.transfer.problem.operations);
+        let coast_s =
+            if system.sign() > 0.0 { operations.last_coast_s } else { operations.first_coast_s };
+        let time = system.arrival_time(self.path.end()) + coast_s / TIME_S;
         let mut guess = system.guess(&self.path.starts[0]);
         guess[Unknown::Duration] = time - system.anchor_time(&self.path.starts[0]);
         self.path.starts[0].state = system.state(&guess);
         self.path.starts[1..]
             .iter_mut()
             .for_each(|start| start.state[place] = time / self.mesh.duration);
+        self.path.starts[self.mesh.last()].control[self.mesh.length()] = time / self.mesh.duration;
         self.path.forget();
         self.flown(context)
     }

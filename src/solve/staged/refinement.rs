@@ -121,15 +121,11 @@ impl Refinement {
             return self.switch(context, Task::Solve);
         }
         // The continuation may have averaged a routine's coasts, which now open gaps.
-        if self.draft.is_capture() && !self.draft.is_throttled()
-            || self.draft.averages_routine(context)
-        {
+        let goes_on = self.draft.is_capture() && !self.draft.is_throttled();
+        if goes_on || self.draft.averages_routine(context) {
             self.switch(context, Task::Approach)?;
         }
-        if self.task == Task::Approach && !self.draft.is_throttled() && !self.draft.is_exact() {
-            return Ok(());
-        }
-        self.make_exact(context)
+        if goes_on { Ok(()) } else { self.make_exact(context) }
     }
 
     fn make_exact(&mut self, context: Context) -> Result<(), Cause> {
@@ -188,17 +184,17 @@ impl Refinement {
         }
         let clear =
             status == Status::Going || self.draft.guard_floor(context).ok_or(Cause::Unflyable)?;
+        let budget = if self.task == Task::Continue { CONTINUATION_BUDGET } else { FINISH_BUDGET };
         let is_changed = status != Status::Going
-            && self.task != Task::Solve
+            && self.iterations < budget
             && (self.draft.pin(context)
-                || self.draft.leave_sooner(context)
+                || self.task != Task::Solve && self.draft.leave_sooner(context)
                 || self.draft.phase(context));
         if is_changed {
             self.fair_prices = None;
             return Ok(Step::Going);
         }
         self.stalls += u32::from(status == Status::Stuck);
-        let budget = if self.task == Task::Continue { CONTINUATION_BUDGET } else { FINISH_BUDGET };
         match (status, self.task) {
             (Status::Converged, _) if is_smooth => {
                 self.draft.end_best(context);

@@ -3,29 +3,26 @@
 //! It accepts any root, short or long, and leaves the epoch's own condition out. A population that
 //! stalls short of a root gives way to a new one.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+mod residual;
+
+use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 
-use super::anchor::AnchorPoint;
+use self::residual::{Asker, FAR_OFF, FINE, LARGE, ROUGH, bounds, candidate, costs, start};
 use super::answer::Candidate;
 use super::guess::{Chart, Guess, Unknown};
 use super::progress::{
     Basis, FamilyReport, IslandReport, Position, Progress, RefinementReport, Stage,
 };
-use super::target::Residual;
 use super::transfer::Transfer;
 use super::verdict::{Cause, Verdict};
 use crate::astro::units::TIME_S;
-use crate::dynamics::Phase;
 use crate::mission::Method;
 use crate::nodes::Decision;
-use crate::optimize::{Bounds, Individual, Population, Simplex, Strategy, WORST, stream};
-use crate::propagate::{Ending, Failure, Propagator, Regime, Stop};
+use crate::optimize::{Individual, Population, Simplex, Strategy, WORST, stream};
 use crate::verify::verify;
 
-/// The paper's "large value", for a flight that cannot be a solution.
-const LARGE: f64 = 1e6;
 /// The residual under which it counts as converged.
 const CONVERGED: f64 = 1e-6;
 /// Differential evolution hands over at the first residual, or under the second once it stalls.
@@ -35,23 +32,10 @@ const STALL: u32 = 150;
 /// Those of all the populations together.
 const GENERATIONS: f64 = 10_000.0;
 const POPULATION: usize = 96;
-/// Over this residual, a trial takes the flight time at which it comes down to the far orbit. A few
-/// hours more would crash it and a few less would swamp the other conditions.
-const FAR_OFF: f64 = 0.05;
-/// One that crashes or runs out of time has a residual only if it has come down to this share of the
-/// far orbit's 1/a. Higher up, the residual would lead to small costates and not to that orbit.
-const NEARLY_DOWN: f64 = 0.7;
-/// The search weighs λ_q so many times more, up to this residual. It ripples with the final longitude,
-/// and a population that has met the other conditions first is left in a trough that holds no root.
-const STRESS: (f64, f64) = (30.0, 0.03);
 /// Nelder-Mead starts afresh around its best point after this many moves, up to so many times.
 const MOVES: u32 = 600;
 const RESTARTS: u32 = 3;
 const MOVES_A_STEP: u32 = 10;
-/// The integrator's tolerances: far off, and near a root. Between, it follows the residual.
-const ROUGH: f64 = 1e-6;
-const FINE: f64 = 1e-11;
-
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Published {
     pub evaluations: u64,
@@ -77,154 +61,9 @@ struct Refinement {
     starts: u32,
 }
 
-/// The paper's Y, with each part already weighted, so that its J̃ is their norm.
-fn residuals(transfer: &Transfer, end: &Phase) -> Vec<Residual> {
-    let (target, x, co) = (&transfer.target, transfer.as_given(end.x), end.costate);
-    let far = transfer.problem.far;
-    let mut residuals = if far.raan_deg.is_some() || far.argp_deg.is_some() {
-        // The paper fixes no angle. One that is still free asks for a costate of zero.
-        let (by_periapsis, by_node) = (co.l * x.m - co.m * x.l, co.n * x.s - co.s * x.n);
-        let free = [
-            target.periapsis.is_none().then_some(("lambda_argp", by_periapsis)),
-            target.node.is_none().then_some(("lambda_raan", by_node + by_periapsis)),
-        ];
-        target
-            .residuals(&x)
-            .into_iter()
-            .chain(free.into_iter().flatten().map(Residual::from))
-            .collect()
-    } else {
-        let weighted = [
-            ("p", x.p - target.p),
-            ("e_squared", 10.0 * (x.l * x.l + x.m * x.m - target.e * target.e)),
-            ("tan_squared_half_i", x.n * x.n + x.s * x.s - target.tilt * target.tilt),
-            ("lambda_argp", co.l * x.m - co.m * x.l),
-            ("lambda_raan", co.n * x.s - co.s * x.n),
-        ];
-        weighted.map(Residual::from).to_vec()
-    };
-    residuals.push(("lambda_q", co.q).into());
-    if transfer.has_shadow() && transfer.has_free_mass() {
-        residuals.push(("mass", end.mass - 1.0).into());
-    }
-    residuals
-}
-
-fn bounds(transfer: &Transfer) -> Vec<Bounds> {
-    let mut bounds = Guess::widest(&transfer.problem);
-    let (shortest_s, longest_s) = transfer.problem.flight_time_bounds_s();
-    bounds[Unknown::Duration] = (shortest_s / TIME_S, longest_s / TIME_S);
-    if transfer.has_shadow() {
-        bounds[Unknown::Mass] = (transfer.anchor_mass(longest_s / TIME_S), 1.0);
-    }
-    bounds.to_vec()
-}
-
-/// The costates are scaled to unit length, or the residual could be had by shrinking them.
-fn start(transfer: &Transfer, genes: &[f64]) -> Option<(AnchorPoint, f64)> {
-    let mut guess = Guess::from_genes(genes);
-    guess.set_steering(guess.steering().try_normalize(0.0)?);
-    if !transfer.has_shadow() {
-        guess[Unknown::Mass] = transfer.anchor_mass(guess[Unknown::Duration]);
-    }
-    Some((transfer.leave(&guess, Chart::Plain, Regime::Exact)?, guess[Unknown::Duration]))
-}
-
-fn propagator<'a>(
-    transfer: &'a Transfer,
-    tolerance: f64,
-    cancel: &'a AtomicBool,
-) -> Propagator<'a> {
-    let max_steps =
-        3_000 + (if tolerance < ROUGH { 100 } else { 30 }) * transfer.revolutions as u32;
-    Propagator { tolerance, max_steps, ..transfer.propagator(Regime::Exact, cancel) }
-}
-
-/// Who asks for costs.
-#[derive(Clone, Copy, PartialEq)]
-enum Asker {
-    /// The search, far from any root. A flight ends where it is as deep as the far orbit.
-    FarOff,
-    Search,
-    Simplex,
-}
-
-/// J̃ for each set of genes, and the flight time that it is to keep; `None` if cancelled.
-fn costs(
-    transfer: &Transfer,
-    genes: &[&[f64]],
-    tolerance: f64,
-    asker: Asker,
-    cancel: &AtomicBool,
-) -> Option<Vec<(f64, f64)>> {
-    let (propagator, (shortest, longest)) =
-        (propagator(transfer, tolerance, cancel), bounds(transfer)[Unknown::Duration.position()]);
-    let (far_a, to_depth) = (transfer.target.semi_major_axis(), asker == Asker::FarOff);
-    let starts: Vec<_> = genes.iter().map(|genes| start(transfer, genes)).collect();
-    let launch = |job: usize| {
-        let (start, time) = starts[job]?;
-        Some(match to_depth {
-            true => start.launch(Stop::Depth(1.0 / far_a), longest),
-            false => start.launch(Stop::Time(time), 1.001 * time),
-        })
-    };
-    let cost = |job: usize, ending: &Ending| {
-        let (&(start, meant), time) = (starts[job].as_ref()?, ending.phase.time);
-        // What cannot be a solution is graded by how near it came, so that the search has a slope.
-        if ending.centre != propagator.far_body {
-            return Some((LARGE * (4.0 + ending.nearest / 100.0), meant));
-        }
-        let cut_short = to_depth && ending.failure == Some(Failure::Impact)
-            || ending.failure == Some(Failure::OutOfTime);
-        let is_near = !to_depth || ending.deepest * far_a > NEARLY_DOWN;
-        if ending.failure.is_some() && !(cut_short && is_near) {
-            return Some((LARGE * (3.0 - (ending.deepest * far_a).clamp(-1.0, 1.0)), meant));
-        }
-        // The paper's H has no term of the mass. Its sign changes just beside each root, so far off
-        // it would only hide half of the ways there.
-        let flow = propagator.flow(start.epoch, ending.centre, &ending.phase);
-        let admissible = match to_depth {
-            true => time >= shortest,
-            false => flow.hamiltonian < ending.phase.mass_costate * flow.rates.mass,
-        };
-        // Such an end is rough, and must not pass for a root.
-        let least = if to_depth || cut_short { 0.1 * FAR_OFF } else { 0.0 };
-        // Backward, the flight time sets the mass and so the whole path. It stays as it was meant, and
-        // is charged what p would have moved by in the difference.
-        let kept = if transfer.has_free_mass() { meant } else { time.clamp(shortest, longest) };
-        let sinking =
-            2.0 * transfer.forces.acceleration * (far_a.powi(3) / transfer.target.mu).sqrt();
-        let norm =
-            Residual::norm(&residuals(transfer, &ending.phase)).hypot(sinking * (time - kept));
-        let stress = if asker == Asker::Simplex {
-            0.0
-        } else {
-            (STRESS.0 * ending.phase.costate.q.abs()).min(STRESS.1)
-        };
-        let cost = (norm.hypot(stress) + least).min(LARGE);
-        Some((if admissible { cost } else { LARGE + cost }, kept))
-    };
-    let costs = transfer.fly_all(&propagator, genes.len(), launch, cost);
-    let or_large = |cost: Option<Option<_>>| cost.flatten().unwrap_or((WORST, longest));
-    (!cancel.load(Ordering::Relaxed)).then(|| costs.into_iter().map(or_large).collect())
-}
-
 fn population(transfer: &Transfer) -> Population {
     let size = transfer.problem.solver.population.unwrap_or(POPULATION);
     Population::new(Strategy::Oblique, bounds(transfer), size)
-}
-
-/// With the residuals that the refinement sees, if it flies.
-fn candidate(transfer: &Transfer, genes: &[f64]) -> Option<Candidate> {
-    let (start, time) = start(transfer, genes)?;
-    let (decision, _) = transfer.decision(start.epoch, start.centre, &start.phase, time);
-    let never = AtomicBool::new(false);
-    let launch = |_| Some(start.launch(Stop::Time(time), f64::INFINITY));
-    let land =
-        |_, ending: &Ending| ending.failure.is_none().then(|| residuals(transfer, &ending.phase));
-    let residuals =
-        transfer.fly_all(&propagator(transfer, FINE, &never), 1, launch, land).pop()??;
-    Some(Candidate { residuals, ..Candidate::unfinished(decision) })
 }
 
 impl Published {
