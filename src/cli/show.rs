@@ -20,7 +20,7 @@ Examples:
 pub(super) struct Show {
     /// An id or the start of one, a label, `latest`, `latest-study`, or a solution file
     run: String,
-    /// The result to plot, for a study [default: flight time; propellant for a front, delay for a margin]
+    /// The result to plot, for a study [default: what its objective minimises; delay for a margin]
     #[arg(long, value_name = "RESULT", value_parser = possible_results())]
     plot: Option<String>,
     #[command(flatten)]

@@ -48,10 +48,18 @@ pub(super) mod search {
     pub const LOOSE_GENERATIONS: u32 = 40;
     /// Those between two reports.
     pub const GENERATIONS_A_STEP: u32 = 10;
-    /// An island whose costs differ by less than this share has settled.
-    pub const SETTLED: f64 = 3e-4;
-    /// Between these generations the lagging islands are stopped, until only a share is left.
-    pub const CULLING: (f64, f64) = (25.0, 70.0);
+    /// How long islands are let be.
+    pub struct Patience {
+        /// One whose costs differ by less than this share has settled.
+        pub settled: f64,
+        /// Between these generations the lagging ones are stopped.
+        pub culling: (f64, f64),
+    }
+    /// Where the search only has to find the basins, which the continuation ranks.
+    pub const BRISK: Patience = Patience { settled: 3e-4, culling: (25.0, 70.0) };
+    /// Where its flights are whole, and minima a turn apart differ by a ten-thousandth.
+    pub const PATIENT: Patience = Patience { settled: 5e-5, culling: (45.0, 120.0) };
+    /// The share of the islands that culling leaves.
     pub const SURVIVORS: f64 = 0.15;
     /// An island in a better one's basin is culled as if it cost this many times as much.
     pub const MERGED: f64 = 1.03;
@@ -192,6 +200,8 @@ pub(super) mod schedule {
     pub const SEARCH_ERROR: f64 = 0.012;
     /// The same for captures, whose islands mostly stop well short of their basins' minima.
     pub const CAPTURE_ERROR: f64 = 0.12;
+    /// The same for whole flights to an orbit, which are charged for what they leave undone.
+    pub const DIRECT_ERROR: f64 = 0.1;
     /// The same for a rendezvous that is flown whole, whose figure is mostly its penalty.
     pub const MEETING_ERROR: f64 = 2.0;
     /// Through shadow a capture is dear, and fewer are worth the try.

@@ -1,6 +1,6 @@
 //! A round of the search: its islands, and which of them go on.
 
-use std::f64::consts::GOLDEN_RATIO;
+use std::f64::consts::{FRAC_PI_2, GOLDEN_RATIO, TAU};
 use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
@@ -95,6 +95,11 @@ impl Archipelago {
                 Route::Direct => {
                     let shortest = 0.1 * f64::from(i % 5) * longest.min(2.0 * transfer.rough_time);
                     bounds[Unknown::Duration] = (shortest, longest);
+                    // So are those that leave from opposite sides of an orbit.
+                    if bounds[Unknown::Longitude] == WHOLE_TURN {
+                        let middle = TAU * (f64::from(first + i) * GOLDEN_RATIO).fract();
+                        bounds[Unknown::Longitude] = (middle - FRAC_PI_2, middle + FRAC_PI_2);
+                    }
                 }
             }
             if let Goal::Propellant((_, longest)) = self.goal {
@@ -144,8 +149,6 @@ impl Archipelago {
     /// Breeds some generations, and gives the number of flights. If cancelled, it is left spoilt.
     pub fn breed(&mut self, transfer: &Transfer, generations: u32, cancel: &AtomicBool) -> u64 {
         self.generation += generations;
-        let culled = (f64::from(self.generation) - CULLING.0) / (CULLING.1 - CULLING.0);
-        let kept = SURVIVORS.powf(culled.clamp(0.0, 1.0));
         let (mut flights, least) = (0, self.islands.iter().map(Island::cost).fold(WORST, f64::min));
         for peers in self.islands[self.first_of_part..].chunk_by_mut(|a, b| a.route == b.route) {
             // A twin starts far behind, and needs true costs to find its way.
@@ -155,7 +158,9 @@ impl Archipelago {
             let fitness = Fitness::new(transfer, self.goal, peers[0].route, best, cancel);
             flights += breeding::breed(&fitness, peers, generations);
             if self.part != Part::Twins {
-                cull(transfer, peers, kept);
+                let (first, last) = peers[0].route.patience(transfer).culling;
+                let culled = (f64::from(self.generation) - first) / (last - first);
+                cull(transfer, peers, SURVIVORS.powf(culled.clamp(0.0, 1.0)));
             } else if self.generation >= LOST_TWIN.1 {
                 let lost =
                     peers.iter_mut().filter(|twin| twin.cost() > least * (1.0 + LOST_TWIN.0));

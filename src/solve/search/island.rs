@@ -9,7 +9,7 @@ use crate::optimize::{Population, Trial, WORST, stream};
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::progress::IslandReport;
 use crate::solve::transfer::Transfer;
-use crate::solve::tuning::search::{GENERATIONS, LOOSE_GENERATIONS, SETTLED};
+use crate::solve::tuning::search::{GENERATIONS, LOOSE_GENERATIONS};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solve) struct Island {
@@ -89,7 +89,8 @@ impl Island {
             self.last_gain = (self.generation, self.cost());
         }
         let gaining = self.generation < (self.last_gain.0 + 40).min(4 * GENERATIONS);
-        let settled = self.time().is_some() && self.population.spread() < SETTLED;
+        let settled = self.time().is_some()
+            && self.population.spread() < self.route.patience(transfer).settled;
         self.active = (self.generation < GENERATIONS || gaining) && !settled;
         if transfer.is_loose() {
             self.active &= self.generation < LOOSE_GENERATIONS;

@@ -9,6 +9,7 @@ use crate::solve::guess::{Chart, Guess, Unknown};
 use crate::solve::meeting::lead;
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::route::*;
+use crate::solve::tuning::search::{BRISK, PATIENT, Patience};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::solve) enum Route {
@@ -45,6 +46,10 @@ impl Route {
 
     pub fn is_capture(self) -> bool {
         matches!(self, Self::Capture { .. })
+    }
+
+    pub(super) fn patience(self, transfer: &Transfer) -> Patience {
+        if self.is_capture() || transfer.is_loose() { BRISK } else { PATIENT }
     }
 
     /// The part of a whole flight that it flies exactly. For a spiral that is the first point alone.

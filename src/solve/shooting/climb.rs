@@ -7,12 +7,13 @@ use std::f64::consts::TAU;
 
 use super::draft::Draft;
 use super::mesh::Mesh;
-use super::section::{Motion, TIME};
+use super::section::{Cut, Motion, TIME};
 use super::system::Context;
+use crate::astro::Equinoctial;
 use crate::astro::units::TIME_S;
 use crate::mission::Anchor;
 use crate::optimize::{Path, Start};
-use crate::propagate::{Regime, Waypoint};
+use crate::propagate::Regime;
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::meeting::lead;
 
@@ -27,46 +28,72 @@ impl Draft {
         if !self.mesh.climbs {
             return Some(self);
         }
-        let (system, mean) = (self.system(context), self.log(context, 0..1)?);
-        let (mut guess, top) = (system.guess(&self.path.starts[0]), self.mesh.sections[0]);
-        let (sign, mut yaw_squared) = (system.sign(), 0.0);
-        let mut climb = self.climb_alone(context, guess, &mean, 0.0)?;
-        let ends_at = |climb: &Self| climb.mesh.arrival().longitude;
-        if matches!(context.transfer.problem.anchor, Anchor::Orbit(_)) {
-            for _ in 0..PASSES {
-                let behind = lead(top.longitude, ends_at(&climb));
-                if behind.abs() > IN_PHASE {
-                    guess[Unknown::Longitude] += behind;
-                    climb = self.climb_alone(context, guess, &mean, 0.0)?;
-                }
-            }
-        } else {
-            // It cannot start elsewhere, but by yawing to and fro it stays low and fast for longer.
-            let (first, swept) =
-                (ends_at(&climb), (ends_at(&climb) - climb.mesh.longitude.0).abs());
-            let wanted = (sign * (top.longitude - first)).rem_euclid(TAU);
-            for _ in 0..PASSES {
-                let gained = sign * (ends_at(&climb) - first);
-                if (wanted - gained).abs() > IN_PHASE {
-                    yaw_squared = match yaw_squared > 0.0 && gained > 0.0 {
-                        true => yaw_squared * wanted / gained,
-                        false => 4.0 * (yaw_squared + wanted / swept),
-                    };
-                    climb = self.climb_alone(context, guess, &mean, yaw_squared.sqrt())?;
-                }
+        let mut guess = self.system(context).guess(&self.path.starts[0]);
+        if !matches!(context.transfer.problem.anchor, Anchor::Orbit(_)) {
+            return self.climbed_late(context, guess);
+        }
+        let mut climb = self.climb_alone(context, guess, 0.0)?;
+        for _ in 0..PASSES {
+            let behind = lead(self.mesh.sections[0].longitude, climb.mesh.arrival().longitude);
+            if behind.abs() > IN_PHASE {
+                guess[Unknown::Longitude] += behind;
+                climb = self.climb_alone(context, guess, 0.0)?;
             }
         }
         self.after(climb, context)
     }
 
-    /// An exact draft of the climb, which ends when the `mean` one does.
-    fn climb_alone(
-        &self,
-        context: Context,
-        guess: Guess,
-        mean: &[Waypoint],
-        yaw: f64,
-    ) -> Option<Self> {
+    /// A climb from a fixed place cannot start elsewhere. By yawing to and fro it stays low and fast
+    /// for longer, and all that follows is put off by the time lost.
+    fn climbed_late(mut self, context: Context, mut guess: Guess) -> Option<Self> {
+        let (top, forces) = (self.mesh.sections[0], context.transfer.forces);
+        let speed = |x: Equinoctial| (x.mean_motion(top.mu) * top.mu).cbrt();
+        let (mut climb, mut yaw_squared) = (self.climb_alone(context, guess, 0.0)?, 0.0);
+        let (unyawed, on_time) = (climb.mesh.arrival().longitude, guess[Unknown::Climb]);
+        let swept = (unyawed - climb.mesh.longitude.0).abs();
+        let wanted = (forces.sign * (top.longitude - unyawed)).rem_euclid(TAU);
+        let mut lateness = 0.0;
+        for _ in 0..PASSES {
+            let gained = forces.sign * (climb.mesh.arrival().longitude - unyawed);
+            if (wanted - gained).abs() < IN_PHASE {
+                break;
+            }
+            // The phase gained and the time lost both go as the square of the yaw.
+            if yaw_squared > 0.0 && gained > 0.0 {
+                let end = climb.clone().flown(context)?;
+                let short = speed(end.mesh.arrival().elements(end.path.end()))
+                    - speed(top.elements(&self.path.starts[1].state));
+                lateness = (lateness + short / forces.acceleration).max(0.0) * wanted / gained;
+                yaw_squared *= wanted / gained;
+            } else {
+                yaw_squared = 4.0 * (yaw_squared + wanted / swept);
+                lateness = on_time * wanted / swept;
+            }
+            guess[Unknown::Climb] = on_time + lateness;
+            climb = self.climb_alone(context, guess, yaw_squared.sqrt())?;
+        }
+        self.put_off(lateness);
+        self.after(climb, context)
+    }
+
+    /// Makes every node later by this much.
+    fn put_off(&mut self, time: f64) {
+        let (last, length, duration) = (self.mesh.last(), self.mesh.length(), self.mesh.duration);
+        for (i, section) in self.mesh.sections.iter_mut().enumerate() {
+            match (&mut section.cut, section.motion) {
+                (Cut::Time(own), _) => *own += time,
+                _ if i < last => self.path.starts[i + 1].state[TIME] += time / section.units[TIME],
+                (_, Motion::Averaged) => self.path.starts[i].control[length] += time / duration,
+                (_, Motion::Exact) => {}
+            }
+        }
+    }
+
+    /// An exact draft of a guess's climb.
+    fn climb_alone(&self, context: Context, guess: Guess, yaw: f64) -> Option<Self> {
+        let mut averaged = self.clone();
+        averaged.path.starts[0].state = self.system(context).state(&guess);
+        let mean = averaged.log(context, 0..1)?;
         let (transfer, old) = (context.transfer, self.system(context));
         let at = transfer.leave(&guess, self.mesh.chart, Regime::Exact)?;
         let mut mesh =
@@ -86,7 +113,7 @@ impl Draft {
         climb.path.starts = vec![Start { state: climb.system(context).state(&guess), control }];
         climb.path.multipliers = vec![self.path.multipliers[0].clone()];
         climb.mesh.sections[0].motion = Motion::Averaged;
-        climb.unroll(context, mean, f64::INFINITY, yaw)?;
+        climb.unroll(context, &mean, f64::INFINITY, yaw)?;
         Some(climb)
     }
 

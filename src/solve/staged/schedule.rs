@@ -179,7 +179,8 @@ impl Schedule {
                 Route::Direct if transfer.meeting.is_some() || family.goal != Goal::Time => {
                     MEETING_ERROR
                 }
-                Route::Direct | Route::Spiral => SEARCH_ERROR,
+                Route::Direct => DIRECT_ERROR,
+                Route::Spiral => SEARCH_ERROR,
             };
             // With time to coast in, there are many more ways to a rendezvous.
             let most = if transfer.is_loose() && family.goal != Goal::Time {
