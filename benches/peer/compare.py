@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import resource
 import statistics
 import subprocess
 import tempfile
@@ -12,6 +11,7 @@ from pathlib import Path
 import heyoka
 import pygmo
 
+import program
 import search
 import tuning
 from flights import LANES
@@ -21,8 +21,6 @@ from missions import MISSIONS, ROOT, Mission
 MARKS = (0.01, 1e-6)
 # The reference extremals are themselves no better than this, so less is not asked of the peer.
 FLOOR = (1e-6, 1e-9)
-# The exit codes of a search that ran to its end.
-CONVERGED, UNCONVERGED = 0, 1
 
 
 @dataclass(frozen=True)
@@ -48,17 +46,10 @@ def our_flights() -> dict[str, dict[str, float]]:
 
 def our_solve(binary: Path, mission: Mission, method: str, seed: int) -> Solve:
     """The processor time of the whole program on one thread, with its verification."""
-    def children_s() -> float:
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
     with tempfile.TemporaryDirectory() as workspace:
-        began = children_s()
-        ran = subprocess.run([binary, "solve", mission.name, "--json", f"--method={method}",
-                              f"--seed={seed}", "--threads=1", f"--workspace={workspace}"],
-                             stdout=subprocess.PIPE, check=False)
-    if ran.returncode not in (CONVERGED, UNCONVERGED):
-        ran.check_returncode()
-    return Solve(children_s() - began, json.loads(ran.stdout)["evaluations"], ran.returncode == CONVERGED)
+        ran = program.run(binary, workspace, "solve", mission.name, "--json", f"--method={method}",
+                          f"--seed={seed}", "--threads=1")
+    return Solve(ran.processor_s, json.loads(ran.output)["evaluations"], ran.converged)
 
 
 def median_solve(binary: Path, mission: Mission, method: str, seeds: int) -> Solve:

@@ -3,8 +3,6 @@
 import argparse
 import csv
 import json
-import resource
-import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
@@ -15,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import collocation
+import program
 from collocation import Answer, Array, Rendezvous
 
 HERE = Path(__file__).resolve().parent
@@ -23,8 +22,6 @@ MESHES, FINEST = (8, 12, 16, 20, 24, 32, 40, 48, 64, 80, 96, 128, 160, 192, 256,
 # A mesh has found the optimum if its cost is this close to that of the finest.
 CLOSE = 1e-4
 SAMPLE_S = 43200
-# The exit codes of a search that ran to its end.
-CONVERGED, UNCONVERGED = 0, 1
 
 
 @dataclass(frozen=True)
@@ -42,27 +39,19 @@ class Apolune:
     binary: Path
     workspace: str
 
-    def output(self, *arguments: str) -> str:
-        ran = subprocess.run([self.binary, *arguments, f"--workspace={self.workspace}"],
-                             stdout=subprocess.PIPE, text=True, check=False)
-        if ran.returncode not in (CONVERGED, UNCONVERGED):
-            ran.check_returncode()
-        return ran.stdout
+    def run(self, *arguments: str) -> program.Ran:
+        return program.run(self.binary, self.workspace, *arguments)
 
     def solve(self, case: Rendezvous, seed: int) -> Solve:
         """The processor time of the whole program on one thread, with its verification."""
-        def children_s() -> float:
-            return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-        began = children_s()
-        result = json.loads(self.output("solve", str(case.file), "--json", f"--seed={seed}", "--threads=1"))
-        seconds, answered = children_s() - began, result["status"] == "converged"
-        miss_m = result["verification"]["position_miss_km"] * 1000 if answered else None
-        return Solve(seed, result["run"], seconds, result["propellant_kg"], miss_m)
+        ran = self.run("solve", str(case.file), "--json", f"--seed={seed}", "--threads=1")
+        result = json.loads(ran.output)
+        miss_m = result["verification"]["position_miss_km"] * 1000 if ran.converged else None
+        return Solve(seed, result["run"], ran.processor_s, result["propellant_kg"], miss_m)
 
     def sampled(self, case: Rendezvous, solve: Solve) -> Array:
         """A guess from a run's table, which is about the Moon in the axes that the frame has at departure."""
-        table = self.output("export", solve.run, "--format=csv", f"--step={SAMPLE_S}")
+        table = self.run("export", solve.run, "--format=csv", f"--step={SAMPLE_S}").output
         rows = list(csv.DictReader(table.splitlines()))
         if {row["centre"] for row in rows} != {"MOON"}:
             sys.exit(f"{case.file.stem}: the path of seed {solve.seed} leaves the Moon, so it gives no guess")
