@@ -33,6 +33,12 @@ pub(crate) struct Trial {
     crossover: f64,
 }
 
+impl Trial {
+    fn unopposed(genes: Vec<f64>) -> Self {
+        Self { genes, to_beat: WORST, weight: 0.0, crossover: 0.0 }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Population {
     strategy: Strategy,
@@ -68,11 +74,17 @@ impl Population {
         (0..self.size).map(|place| self.challenger(place, rng)).collect()
     }
 
+    /// Its best members as the trials of a first generation, for a cost that has changed. It keeps
+    /// that size from then on.
+    pub fn disband(&mut self, most: usize) -> Vec<Trial> {
+        self.size = self.size.min(most);
+        self.members.drain(..).take(most).map(|member| Trial::unopposed(member.genes)).collect()
+    }
+
     fn challenger(&self, place: usize, rng: &mut impl Rng) -> Trial {
         let Some(parent) = self.members.get(place) else {
             let draw = |&(low, high): &Bounds| low + (high - low) * rng.random::<f64>();
-            let genes = self.bounds.iter().map(draw).collect();
-            return Trial { genes, to_beat: WORST, weight: 0.0, crossover: 0.0 };
+            return Trial::unopposed(self.bounds.iter().map(draw).collect());
         };
         let mut picked = [place; 3];
         for i in 1..picked.len() {

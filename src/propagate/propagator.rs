@@ -137,6 +137,19 @@ impl<'a> Propagator<'a> {
         results
     }
 
+    /// The same for flights that have come some way. One that has failed lands where it is.
+    pub fn fly_on<T: Send>(
+        &self,
+        so_far: &[Option<Ending>],
+        onward: impl Fn(usize, &Ending) -> Option<Launch> + Sync,
+        land: impl Fn(usize, &Ending) -> T + Sync,
+    ) -> Vec<Option<T>> {
+        let launch =
+            |job: usize| onward(job, so_far[job].as_ref().filter(|it| it.failure.is_none())?);
+        let landed = self.fly_all(so_far.len(), launch, &land).into_iter().enumerate();
+        landed.map(|(job, landed)| landed.or_else(|| Some(land(job, &so_far[job]?)))).collect()
+    }
+
     /// Flies numbered launches on this thread, and hands each ending to `finish`.
     pub fn fly_each(
         &self,

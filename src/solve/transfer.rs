@@ -201,13 +201,10 @@ impl Transfer {
         let loose =
             Propagator { regime: Regime::Cartesian, ..bound }
                 .fly_all(count, leave, |_, ending| *ending);
-        let spiral = |job: usize| {
-            let Ending { centre, phase, .. } =
-                loose[job].filter(|ending| ending.failure.is_none())?;
+        let spiral = |job, &Ending { centre, phase, .. }: &Ending| {
             Some(Launch { centre, phase, ..launch(job)? })
         };
-        let landed = bound.fly_all(count, spiral, &land).into_iter().enumerate();
-        landed.map(|(job, landed)| landed.or_else(|| Some(land(job, &loose[job]?)))).collect()
+        bound.fly_on(&loose, spiral, land)
     }
 
     /// Whether it is a rendezvous that is flown whole, in Cartesian coordinates.

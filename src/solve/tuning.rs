@@ -28,6 +28,14 @@ pub(super) mod search {
     pub const POPULATION: usize = 48;
     /// For a window of one Gateway revolution.
     pub const ISLANDS: f64 = 24.0;
+    /// A window counts as this share of that at least.
+    pub const SHORTEST_WINDOW: f64 = 0.4;
+    /// The good captures lie in narrow basins, which many small islands hit more often than a few large.
+    pub const CAPTURE_POPULATION: usize = 28;
+    pub const CAPTURE_ISLANDS: f64 = 36.0;
+    /// A finish through shadow is too dear to be repeated after a second round, so the first has the
+    /// usual islands for each so many revolutions, up to so many times.
+    pub const SHADED: (f64, f64) = (100.0, 3.0);
     /// For a climb towards the other body, whatever the window.
     pub const CLIMBS: f64 = 10.0;
     /// No part of a climb's steering outweighs that along the path, which is over this.
@@ -39,9 +47,9 @@ pub(super) mod search {
     /// window may be good nowhere else in it.
     pub const AT_EACH_END: f64 = 1.0;
     /// A twin at an edge is sought by an island within each of these of its expected steering.
-    pub const TWIN_REACHES: [f64; 3] = [0.015, 0.025, 0.04];
-    /// One that is still this share behind the best after so many generations is stopped.
-    pub const LOST_TWIN: (f64, u32) = (0.04, 100);
+    pub const TWIN_REACHES: [f64; 2] = [0.006, 0.025];
+    /// It has found the twin once it is within this share of the original, and has so many generations.
+    pub const TWIN: (f64, u32) = (0.025, 80);
     /// Islands that still gain may go on for four times as long.
     pub const GENERATIONS: u32 = 150;
     /// A loosely bound rendezvous gets only so many. The descent goes down its valleys far faster.

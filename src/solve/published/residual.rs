@@ -2,10 +2,14 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use fearless_simd::Level;
+use serde::{Deserialize, Serialize};
+
+use crate::astro::Equinoctial;
 use crate::astro::units::TIME_S;
 use crate::dynamics::Phase;
 use crate::optimize::{Bounds, WORST};
-use crate::propagate::{Ending, Failure, Propagator, Regime, Stop};
+use crate::propagate::{Ending, Failure, Launch, Precision, Propagator, Regime, Stop};
 use crate::solve::anchor::AnchorPoint;
 use crate::solve::answer::Candidate;
 use crate::solve::guess::{Chart, Guess, Unknown};
@@ -14,21 +18,38 @@ use crate::solve::transfer::Transfer;
 
 /// The paper's "large value", for a flight that cannot be a solution.
 pub(super) const LARGE: f64 = 1e6;
-/// Over this residual, a trial takes the flight time at which it comes down to the far orbit. A few
-/// hours more would crash it and a few less would swamp the other conditions.
-pub(super) const FAR_OFF: f64 = 0.05;
 /// One that crashes or runs out of time has a residual only if it has come down to this share of the
 /// far orbit's 1/a. Higher up, the residual would lead to small costates and not to that orbit.
 const NEARLY_DOWN: f64 = 0.7;
-/// The search weighs λ_q so many times more, up to this residual. It ripples with the final longitude,
-/// and a population that has met the other conditions first is left in a trough that holds no root.
-const STRESS: (f64, f64) = (30.0, 0.03);
-/// The integrator's tolerances: far off, and near a root. Between, it follows the residual.
-pub(super) const ROUGH: f64 = 1e-6;
-pub(super) const FINE: f64 = 1e-11;
+/// Under this residual the paper's inequality is checked.
+const NEAR_A_ROOT: f64 = 1e-5;
+/// A rough flight's inclination weighs so many times more. The costates grow some thirtyfold down a
+/// long spiral, and would lead the search to the equator, where the node's condition holds for nothing.
+const ROUGH_TILT: f64 = 8.0;
+/// It averages its spiral from where thrust is this share of gravity.
+const AVERAGED_THRUST: f64 = 0.002;
+/// The integrator's tolerances: of a rough flight, and the range of an exact one's.
+const ROUGH: f64 = 1e-5;
+pub(super) const EXACT: (f64, f64) = (1e-11, 1e-6);
+
+/// How trials are flown.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) enum Flight {
+    /// Until it is as deep as the far orbit, whose time it then takes: a few hours more would crash
+    /// it, and a few less would swamp the other conditions. The last of its spiral is averaged.
+    Rough,
+    Exact,
+}
+
+/// A trial's J̃, and the flight time that it is to keep.
+#[derive(Clone, Copy)]
+pub(super) struct Score {
+    pub cost: f64,
+    pub time: f64,
+}
 
 /// The paper's Y, with each part already weighted, so that its J̃ is their norm.
-fn residuals(transfer: &Transfer, end: &Phase) -> Vec<Residual> {
+fn residuals(transfer: &Transfer, end: &Phase, tilt_weight: f64) -> Vec<Residual> {
     let (target, x, co) = (&transfer.target, transfer.as_given(end.x), end.costate);
     let far = transfer.problem.far;
     let mut residuals = if far.raan_deg.is_some() || far.argp_deg.is_some() {
@@ -47,7 +68,10 @@ fn residuals(transfer: &Transfer, end: &Phase) -> Vec<Residual> {
         let weighted = [
             ("p", x.p - target.p),
             ("e_squared", 10.0 * (x.l * x.l + x.m * x.m - target.e * target.e)),
-            ("tan_squared_half_i", x.n * x.n + x.s * x.s - target.tilt * target.tilt),
+            (
+                "tan_squared_half_i",
+                tilt_weight * (x.n * x.n + x.s * x.s - target.tilt * target.tilt),
+            ),
             ("lambda_argp", co.l * x.m - co.m * x.l),
             ("lambda_raan", co.n * x.s - co.s * x.n),
         ];
@@ -60,14 +84,14 @@ fn residuals(transfer: &Transfer, end: &Phase) -> Vec<Residual> {
     residuals
 }
 
-pub(super) fn bounds(transfer: &Transfer) -> Vec<Bounds> {
+pub(super) fn bounds(transfer: &Transfer) -> Guess<Bounds> {
     let mut bounds = Guess::widest(&transfer.problem);
     let (shortest_s, longest_s) = transfer.problem.flight_time_bounds_s();
     bounds[Unknown::Duration] = (shortest_s / TIME_S, longest_s / TIME_S);
     if transfer.has_shadow() {
         bounds[Unknown::Mass] = (transfer.anchor_mass(longest_s / TIME_S), 1.0);
     }
-    bounds.to_vec()
+    bounds
 }
 
 /// The costates are scaled to unit length, or the residual could be had by shrinking them.
@@ -82,81 +106,109 @@ pub(super) fn start(transfer: &Transfer, genes: &[f64]) -> Option<(AnchorPoint, 
 
 fn propagator<'a>(
     transfer: &'a Transfer,
+    flight: Flight,
     tolerance: f64,
     cancel: &'a AtomicBool,
 ) -> Propagator<'a> {
-    let max_steps =
-        3_000 + (if tolerance < ROUGH { 100 } else { 30 }) * transfer.revolutions as u32;
-    Propagator { tolerance, max_steps, ..transfer.propagator(Regime::Exact, cancel) }
+    let exact = transfer.propagator(Regime::Exact, cancel);
+    let (tolerance, precision, steps_a_turn) = match flight {
+        Flight::Rough => (ROUGH, Precision::Single(Level::new()), 30),
+        Flight::Exact => (tolerance, exact.precision, 100),
+    };
+    let max_steps = 3_000 + steps_a_turn * transfer.revolutions as u32;
+    Propagator { tolerance, precision, max_steps, ..exact }
 }
 
-/// Who asks for costs.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Asker {
-    /// The search, far from any root. A flight ends where it is as deep as the far orbit.
-    FarOff,
-    Search,
-    Simplex,
-}
-
-/// J̃ for each set of genes, and the flight time that it is to keep; `None` if cancelled.
-pub(super) fn costs(
+/// `None` if cancelled.
+pub(super) fn scores(
     transfer: &Transfer,
     genes: &[&[f64]],
+    flight: Flight,
     tolerance: f64,
-    asker: Asker,
     cancel: &AtomicBool,
-) -> Option<Vec<(f64, f64)>> {
-    let (propagator, (shortest, longest)) =
-        (propagator(transfer, tolerance, cancel), bounds(transfer)[Unknown::Duration.position()]);
-    let (far_a, to_depth) = (transfer.target.semi_major_axis(), asker == Asker::FarOff);
+) -> Option<Vec<Score>> {
+    let propagator = propagator(transfer, flight, tolerance, cancel);
+    let (shortest, longest) = bounds(transfer)[Unknown::Duration];
+    let (far_a, is_rough) = (transfer.target.semi_major_axis(), flight == Flight::Rough);
     let starts: Vec<_> = genes.iter().map(|genes| start(transfer, genes)).collect();
     let launch = |job: usize| {
         let (start, time) = starts[job]?;
-        Some(match to_depth {
-            true => start.launch(Stop::Depth(1.0 / far_a), longest),
-            false => start.launch(Stop::Time(time), 1.001 * time),
+        Some(match flight {
+            Flight::Rough => start.launch(Stop::Depth(1.0 / far_a), longest),
+            Flight::Exact => start.launch(Stop::Time(time), 1.001 * time),
         })
     };
-    let cost = |job: usize, ending: &Ending| {
+    let score = |job: usize, ending: &Ending| {
         let (&(start, meant), time) = (starts[job].as_ref()?, ending.phase.time);
         // What cannot be a solution is graded by how near it came, so that the search has a slope.
+        let graded = |grade: f64| Some(Score { cost: LARGE * grade, time: meant });
         if ending.centre != propagator.far_body {
-            return Some((LARGE * (4.0 + ending.nearest / 100.0), meant));
+            return graded(4.0 + ending.nearest / 100.0);
         }
-        let cut_short = to_depth && ending.failure == Some(Failure::Impact)
-            || ending.failure == Some(Failure::OutOfTime);
-        let is_near = !to_depth || ending.deepest * far_a > NEARLY_DOWN;
-        if ending.failure.is_some() && !(cut_short && is_near) {
-            return Some((LARGE * (3.0 - (ending.deepest * far_a).clamp(-1.0, 1.0)), meant));
+        let is_nearly_down = is_rough
+            && matches!(ending.failure, Some(Failure::Impact | Failure::OutOfTime))
+            && ending.deepest * far_a > NEARLY_DOWN;
+        if ending.failure.is_some() && !is_nearly_down {
+            return graded(3.0 - (ending.deepest * far_a).clamp(-1.0, 1.0));
         }
-        // The paper's H has no term of the mass. Its sign changes just beside each root, so far off
-        // it would only hide half of the ways there.
-        let flow = propagator.flow(start.epoch, ending.centre, &ending.phase);
-        let admissible = match to_depth {
-            true => time >= shortest,
-            false => flow.hamiltonian < ending.phase.mass_costate * flow.rates.mass,
-        };
-        // Such an end is rough, and must not pass for a root.
-        let least = if to_depth || cut_short { 0.1 * FAR_OFF } else { 0.0 };
         // Backward, the flight time sets the mass and so the whole path. It stays as it was meant, and
         // is charged what p would have moved by in the difference.
         let kept = if transfer.has_free_mass() { meant } else { time.clamp(shortest, longest) };
         let sinking =
             2.0 * transfer.forces.acceleration * (far_a.powi(3) / transfer.target.mu).sqrt();
-        let norm =
-            Residual::norm(&residuals(transfer, &ending.phase)).hypot(sinking * (time - kept));
-        let stress = if asker == Asker::Simplex {
-            0.0
-        } else {
-            (STRESS.0 * ending.phase.costate.q.abs()).min(STRESS.1)
+        let residuals = residuals(transfer, &ending.phase, if is_rough { ROUGH_TILT } else { 1.0 });
+        let norm = Residual::norm(&residuals).hypot(sinking * (time - kept)).min(LARGE);
+        // The paper asks for H < 0, with no term of the mass. That changes sign just beside each root
+        // of a long spiral, so further off it would only hide half of the ways there.
+        let is_barred = !is_rough && norm < NEAR_A_ROOT && {
+            let flow = propagator.flow(start.epoch, ending.centre, &ending.phase);
+            flow.hamiltonian >= ending.phase.mass_costate * flow.rates.mass
         };
-        let cost = (norm.hypot(stress) + least).min(LARGE);
-        Some((if admissible { cost } else { LARGE + cost }, kept))
+        Some(Score { cost: if is_barred { LARGE + norm } else { norm }, time: kept })
     };
-    let costs = transfer.fly_all(&propagator, genes.len(), launch, cost);
-    let or_large = |cost: Option<Option<_>>| cost.flatten().unwrap_or((WORST, longest));
-    (!cancel.load(Ordering::Relaxed)).then(|| costs.into_iter().map(or_large).collect())
+    let scores = match flight {
+        Flight::Rough => fly_roughly(transfer, &propagator, genes.len(), launch, score),
+        Flight::Exact => transfer.fly_all(&propagator, genes.len(), launch, score),
+    };
+    let or_worst =
+        |score: Option<Option<_>>| score.flatten().unwrap_or(Score { cost: WORST, time: longest });
+    (!cancel.load(Ordering::Relaxed)).then(|| scores.into_iter().map(or_worst).collect())
+}
+
+/// As [`Transfer::fly_all`], with the last of each spiral averaged. That is some ten times faster,
+/// and takes out the ripple of λ_q, in whose troughs a population would settle.
+fn fly_roughly<T: Send>(
+    transfer: &Transfer,
+    exact: &Propagator,
+    count: usize,
+    launch: impl Fn(usize) -> Option<Launch> + Sync,
+    land: impl Fn(usize, &Ending) -> T + Sync,
+) -> Vec<Option<T>> {
+    let depth = (transfer.forces.acceleration / (AVERAGED_THRUST * transfer.target.mu)).sqrt();
+    if depth * transfer.target.semi_major_axis() > NEARLY_DOWN {
+        return transfer.fly_all(exact, count, launch, land);
+    }
+    let leave = |job| Some(Launch { stop: Stop::Depth(depth), ..launch(job)? });
+    let handed_over = transfer.fly_all(exact, count, leave, |_, ending| *ending);
+    let Propagator { tolerance, precision, cancel, .. } = *exact;
+    let averaged = Propagator {
+        tolerance,
+        precision,
+        max_steps: 300,
+        ..transfer.propagator(Regime::Averaged, cancel)
+    };
+    let spiral = |job, &Ending { centre, phase, .. }: &Ending| {
+        // The mean costates keep the two integrals: H, and the costate of a turn about the pole.
+        let launch = launch(job)?;
+        let hamiltonian = exact.flow(launch.epoch, centre, &phase).hamiltonian;
+        let mut mean = averaged.driven(launch.epoch, centre, phase, hamiltonian);
+        let Equinoctial { n, s, .. } = phase.x;
+        let turn = (phase.costate.q - mean.costate.q) / (n * n + s * s).max(0.01);
+        mean.costate.n -= turn * s;
+        mean.costate.s += turn * n;
+        Some(Launch { centre, phase: mean, ..launch })
+    };
+    averaged.fly_on(&handed_over, spiral, land)
 }
 
 /// With the residuals that the refinement sees, if it flies.
@@ -165,9 +217,11 @@ pub(super) fn candidate(transfer: &Transfer, genes: &[f64]) -> Option<Candidate>
     let (decision, _) = transfer.decision(start.epoch, start.centre, &start.phase, time);
     let never = AtomicBool::new(false);
     let launch = |_| Some(start.launch(Stop::Time(time), f64::INFINITY));
-    let land =
-        |_, ending: &Ending| ending.failure.is_none().then(|| residuals(transfer, &ending.phase));
-    let residuals =
-        transfer.fly_all(&propagator(transfer, FINE, &never), 1, launch, land).pop()??;
+    let land = |_, ending: &Ending| {
+        ending.failure.is_none().then(|| residuals(transfer, &ending.phase, 1.0))
+    };
+    let residuals = transfer
+        .fly_all(&propagator(transfer, Flight::Exact, EXACT.0, &never), 1, launch, land)
+        .pop()??;
     Some(Candidate { residuals, ..Candidate::unfinished(decision) })
 }

@@ -5,11 +5,13 @@ use serde::{Deserialize, Serialize};
 use super::fitness::FAILED;
 use super::route::Route;
 use crate::astro::units::TIME_S;
-use crate::optimize::{Population, Trial, WORST, stream};
+use crate::optimize::{Bounds, Population, Strategy, Trial, WORST, stream};
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::progress::IslandReport;
 use crate::solve::transfer::Transfer;
-use crate::solve::tuning::search::{GENERATIONS, LOOSE_GENERATIONS};
+use crate::solve::tuning::search::{
+    CAPTURE_POPULATION, GENERATIONS, LOOSE_GENERATIONS, POPULATION, TWIN,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solve) struct Island {
@@ -20,11 +22,36 @@ pub(in crate::solve) struct Island {
     /// The last generation that lowered its cost by a worthwhile share, and what to.
     last_gain: (u32, f64),
     population: Population,
+    /// The cost of the capture whose twin it seeks.
+    original: Option<f64>,
 }
 
 impl Island {
-    pub fn new(number: u32, route: Route, population: Population) -> Self {
-        Self { number, route, generation: 0, active: true, last_gain: (0, WORST), population }
+    pub fn new(transfer: &Transfer, number: u32, route: Route, bounds: Guess<Bounds>) -> Self {
+        let is_small = route.is_capture() && transfer.climb.is_none();
+        let usual = if is_small { CAPTURE_POPULATION } else { POPULATION };
+        let size = transfer.problem.solver.population.unwrap_or(usual);
+        let strategy = Strategy::Adaptive { weight: 0.6, crossover: 0.9 };
+        let population = Population::new(strategy, bounds.to_vec(), size);
+        Self {
+            number,
+            route,
+            generation: 0,
+            active: true,
+            last_gain: (0, WORST),
+            population,
+            original: None,
+        }
+    }
+
+    pub fn twin_of(self, original: f64) -> Self {
+        Self { original: Some(original), ..self }
+    }
+
+    /// Its cost, or the original's if it has found a twin: its bounds are too tight to tell.
+    pub fn estimate(&self) -> f64 {
+        let found = self.original.filter(|original| self.cost() < original * (1.0 + TWIN.0));
+        found.map_or(self.cost(), |original| original.min(self.cost()))
     }
 
     pub fn is_active(&self) -> bool {
@@ -94,6 +121,9 @@ impl Island {
         self.active = (self.generation < GENERATIONS || gaining) && !settled;
         if transfer.is_loose() {
             self.active &= self.generation < LOOSE_GENERATIONS;
+        }
+        if self.original.is_some() {
+            self.active &= self.generation < TWIN.1;
         }
     }
 }

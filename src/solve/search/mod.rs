@@ -5,6 +5,7 @@ mod breeding;
 mod fitness;
 mod island;
 mod route;
+mod territory;
 
 pub(super) use archipelago::Archipelago;
 pub(super) use fitness::Fitness;

@@ -33,6 +33,12 @@ fn finish(mut solver: Solver) -> Solver {
 }
 
 #[test]
+fn the_paper_s_method_goes_from_averaged_flights_to_a_verified_root() {
+    let root = solved("llo-to-gateway", &["solver.method=Published"]);
+    assert!(root.residual_norm() < 1e-6, "{}", root.residual_norm());
+}
+
+#[test]
 fn the_paper_s_four_transfers_are_as_short_as_the_best_known() {
     for extremal in &EXTREMALS {
         let solution = solved(extremal.name, &[]);

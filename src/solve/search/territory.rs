@@ -1,0 +1,154 @@
+//! How many islands a route gets, and which guesses each may try.
+
+use std::f64::consts::{FRAC_PI_2, GOLDEN_RATIO, TAU};
+
+use super::route::Route;
+use crate::astro::units::TIME_S;
+use crate::astro::{DAY_S, Epoch};
+use crate::dynamics::Throttle;
+use crate::optimize::Bounds;
+use crate::solve::goal::Goal;
+use crate::solve::guess::{Guess, Unknown, WHOLE_TURN};
+use crate::solve::transfer::Transfer;
+use crate::solve::tuning::search::*;
+
+/// One island's part of a round.
+pub(super) struct Territory {
+    pub route: Route,
+    pub goal: Goal,
+    /// The number of the round's first island, and this one's place on its route.
+    pub first: u32,
+    pub place: u32,
+    pub epochs_s: Bounds,
+}
+
+impl Territory {
+    pub fn bounds(&self, transfer: &Transfer) -> Guess<Bounds> {
+        let mut bounds = Guess::widest(&transfer.problem);
+        bounds[Unknown::Epoch] = self.epochs_s;
+        bounds[Unknown::Duration] = self.durations(transfer);
+        match self.route {
+            Route::Capture { .. } if transfer.climb.is_some() => {
+                bounds[Unknown::Longitude] = WHOLE_TURN;
+                (1..6).for_each(|i| bounds[Unknown::Steering(i)] = (-CLIMB_LEAN, CLIMB_LEAN));
+                bounds[Unknown::Steering(0)] = (-1.0, -CLIMB_LEAN);
+            }
+            Route::Spiral => {
+                if transfer.meeting.is_none() {
+                    bounds[Unknown::Steering(5)] = (0.0, 0.0);
+                }
+                bounds[Unknown::Longitude] = (0.0, 0.0);
+            }
+            // Transfers that leave from opposite sides of an orbit are separate optima.
+            Route::Direct if bounds[Unknown::Longitude] == WHOLE_TURN => {
+                let middle = TAU * self.scatter();
+                bounds[Unknown::Longitude] = (middle - FRAC_PI_2, middle + FRAC_PI_2);
+            }
+            Route::Capture { .. } | Route::Direct => {}
+        }
+        if self.goal != Goal::Time {
+            // The steering is of unit length, so these prices go from next to nothing to all that it is worth.
+            let forces = transfer.forces.throttled(Throttle::Switched);
+            let [a, b] = [0.02, 1.0]
+                .map(|share| -forces.sign * share * forces.acceleration / forces.burn_rate);
+            bounds[Unknown::MassCostate] = (a.min(b), a.max(b));
+        }
+        bounds
+    }
+
+    fn durations(&self, transfer: &Transfer) -> Bounds {
+        let longest = if self.first == 0 { transfer.likely_longest } else { transfer.longest };
+        match (self.goal, self.route) {
+            (Goal::Propellant((_, longest)), _) => (longest, longest),
+            (_, Route::Capture { .. }) => (0.0, 0.0),
+            // The cost of a rendezvous has minima at all flight times, so each island has its own.
+            _ if transfer.meeting.is_some() => {
+                let time = TIMES.0 * (TIMES.1 / TIMES.0).powf(self.scatter()) * transfer.rough_time;
+                let time = time.min(transfer.longest);
+                (0.85 * time, transfer.longest.min(1.15 * time))
+            }
+            (_, Route::Spiral) => (0.0, longest),
+            // Transfers that differ by a revolution are separate optima.
+            (_, Route::Direct) => {
+                (0.1 * f64::from(self.place % 5) * longest.min(2.0 * transfer.rough_time), longest)
+            }
+        }
+    }
+
+    /// From zero to one, by the golden ratio, so that neighbours in epoch are far apart.
+    fn scatter(&self) -> f64 {
+        (f64::from(self.first + self.place) * GOLDEN_RATIO).fract()
+    }
+}
+
+/// The islands that a rendezvous needs for its flight times, however short the window.
+pub(super) fn fewest(transfer: &Transfer, route: Route) -> f64 {
+    match route {
+        Route::Direct if transfer.meeting.is_some() => ISLANDS,
+        Route::Spiral if transfer.meeting.is_some() => TIMED_SPIRALS,
+        _ => 0.0,
+    }
+}
+
+/// Each island's part of these epochs.
+pub(super) fn slices(
+    transfer: &Transfer,
+    epochs_s: Bounds,
+    route: Route,
+    share: f64,
+) -> Vec<Bounds> {
+    let weeks = (epochs_s.1 - epochs_s.0) / (6.5 * DAY_S);
+    // A long window repeats itself, and gets fewer islands a day.
+    let breadth = weeks.min(weeks.powf(0.6)).max(SHORTEST_WINDOW);
+    let count = match route {
+        Route::Spiral => 2.0 + 2.0 * weeks.sqrt(),
+        // A climb can come to any phase at any epoch.
+        _ if transfer.climb.is_some() => CLIMBS + 2.0 * weeks.sqrt(),
+        Route::Capture { .. } if transfer.has_shadow() => {
+            CAPTURE_ISLANDS * breadth * (transfer.revolutions / SHADED.0).clamp(1.0, SHADED.1)
+        }
+        Route::Capture { .. } => CAPTURE_ISLANDS * breadth,
+        Route::Direct => ISLANDS * breadth,
+    };
+    let has_ends = weeks > 0.0 && route.is_capture() && !transfer.is_turned();
+    let at_each_end = if has_ends { (AT_EACH_END * share).ceil() as usize } else { 0 };
+    let ends = [epochs_s.0, epochs_s.1].map(|end_s| (end_s, end_s)).repeat(at_each_end);
+    [overlapping(epochs_s, count * share), ends].concat()
+}
+
+/// About so many slices, each of which overlaps half of each neighbour.
+pub(super) fn overlapping((start_s, end_s): Bounds, count: f64) -> Vec<Bounds> {
+    let count = count.ceil() as u32;
+    let edge = |at: u32| start_s + (end_s - start_s) * f64::from(at) / f64::from(count + 1);
+    (0..count).map(|i| (edge(i), if i + 1 == count { end_s } else { edge(i + 2) })).collect()
+}
+
+/// When a flight that is turned about is at its anchor, if it takes a canonical time within these
+/// bounds. In seconds from the start of its window.
+pub(super) fn anchor_epochs_s(transfer: &Transfer, (shortest, longest): Bounds) -> Bounds {
+    let (window, given) = (transfer.problem.window, &transfer.given);
+    let [a, b] = [shortest, longest].map(|time| given.direction.sign() * time * TIME_S);
+    let offset_s = |epoch: Epoch| (epoch - window.start).clamp(0.0, window.length_s());
+    (offset_s(given.window.start + a.min(b)), offset_s(given.window.end + a.max(b)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slices_cover_any_window() {
+        for (days, count) in [(0.0, 3.0), (0.01, 10.0), (6.5, 0.1), (6.5, 24.0), (365.0, 269.3)] {
+            let (start_s, end_s) = (1e5, 1e5 + days * DAY_S);
+            let slices = overlapping((start_s, end_s), count);
+            let reached = slices.iter().fold(start_s, |reached, &(from, to)| {
+                assert!(
+                    (start_s..=reached).contains(&from) && to <= end_s,
+                    "{from} to {to} of {end_s} s"
+                );
+                f64::max(reached, to)
+            });
+            assert_eq!(reached, end_s);
+        }
+    }
+}
