@@ -1,4 +1,4 @@
-"""The paper's method on heyoka and pygmo, with the population and mutation of apolune's `published`."""
+"""The paper's method on heyoka and pygmo, with the settings of the first release's `published`."""
 
 import time
 from dataclasses import dataclass

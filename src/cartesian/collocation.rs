@@ -26,6 +26,8 @@ struct Tableau {
     integrals: [[f64; STAGES]; POINTS],
     /// The same for the last two terms of that integral's Legendre series.
     tails: [[f64; STAGES]; 2],
+    /// The weights of the stages' rates in their polynomial, at the step's start and end.
+    ends: [(usize, [f64; STAGES]); 2],
     barycentric: [f64; POINTS],
 }
 
@@ -53,6 +55,11 @@ static TABLEAU: LazyLock<Tableau> = LazyLock::new(|| {
         fractions: points.map(|x| (x + 1.0) / 2.0),
         integrals,
         tails: [STAGES - 2, STAGES - 1].map(|k| series.map(|terms| terms[k] / 2.0)),
+        ends: [0, POINTS - 1].map(|end| {
+            let p = legendre(points[end]);
+            let term = |terms: &[f64], k: usize| (2 * k + 1) as f64 * terms[k] * p[k];
+            (end, series.map(|terms| (0..STAGES).map(|k| term(&terms, k)).sum()))
+        }),
         barycentric: points.map(|x| others(x).map(|other| 1.0 / (x - other)).product()),
     }
 });
@@ -104,7 +111,7 @@ impl<const N: usize> Step<N> {
         scale: &SVector<f64, N>,
         rate: impl Fn(usize, &SVector<f64, N>) -> SVector<f64, N>,
     ) -> Option<Self> {
-        let Tableau { integrals, tails, .. } = &*TABLEAU;
+        let Tableau { fractions, integrals, tails, ends, .. } = &*TABLEAU;
         let size = |change: SVector<f64, N>| change.component_div(scale).norm();
         let mut rates = [rate(1, start); STAGES];
         let mut moved_before = f64::INFINITY;
@@ -116,10 +123,13 @@ impl<const N: usize> Step<N> {
                 rates[stage] = new;
             }
             if moved < SETTLED || (moved_before..ROUNDING).contains(&moved) {
-                return Some(Self {
-                    points: integrals.map(|weights| start + combine(&weights, &rates)),
-                    error: tails.iter().map(|weights| size(combine(weights, &rates))).sum(),
+                let points = integrals.map(|weights| start + combine(&weights, &rates));
+                let tail: f64 = tails.iter().map(|weights| size(combine(weights, &rates))).sum();
+                // No stage sees a thrust that turns about just beside an end of the step.
+                let unseen = ends.iter().map(|(end, weights)| {
+                    fractions[1] * size(rate(*end, &points[*end]) - combine(weights, &rates))
                 });
+                return Some(Self { points, error: unseen.fold(tail, f64::max) });
             }
             moved_before = moved;
         }
@@ -128,6 +138,12 @@ impl<const N: usize> Step<N> {
 
     pub fn end(&self) -> &SVector<f64, N> {
         &self.points[POINTS - 1]
+    }
+
+    /// For rates that turn too sharply for the stages to follow. The error at the end is then no
+    /// smaller than that within.
+    pub fn unresolved(self) -> Self {
+        Self { error: 100.0 * self.error, ..self }
     }
 
     pub fn is_accurate(&self) -> bool {
@@ -180,6 +196,15 @@ mod tests {
         let step = oscillate(4.0).unwrap();
         assert!(!step.is_accurate() && step.growth() < 1.0);
         assert!(oscillate(1e3).is_none() && oscillate(f64::NAN).is_none());
+    }
+
+    #[test]
+    fn a_rate_that_turns_about_beyond_the_outer_stages_is_noticed() {
+        for turn in [0.005, 0.995] {
+            let rate =
+                |point: usize, _: &Vector1<f64>| Vector1::new((fractions()[point] - turn).signum());
+            assert!(!Step::take(&Vector1::zeros(), &Vector1::x(), rate).unwrap().is_accurate());
+        }
     }
 
     #[test]

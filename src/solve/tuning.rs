@@ -35,7 +35,7 @@ pub(super) mod search {
     pub const CAPTURE_ISLANDS: f64 = 36.0;
     /// A finish through shadow is too dear to be repeated after a second round, so the first has the
     /// usual islands for each so many revolutions, up to so many times.
-    pub const SHADED: (f64, f64) = (100.0, 3.0);
+    pub const SHADED: (f64, f64) = (70.0, 4.0);
     /// For a climb towards the other body, whatever the window.
     pub const CLIMBS: f64 = 10.0;
     /// No part of a climb's steering outweighs that along the path, which is over this.

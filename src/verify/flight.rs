@@ -20,6 +20,8 @@ use crate::nodes::{Decision, Node};
 const MAX_STEPS: u32 = 2_000_000;
 /// Each failed try at a step shortens it, so this many mean a singularity.
 const MAX_TRIES: u32 = 40;
+/// A step cannot follow a thrust that turns by this between two of its points.
+const SHARP_TURN_RAD: f64 = 0.5;
 
 /// How time runs through a step.
 #[derive(Clone, Copy, PartialEq)]
@@ -203,7 +205,10 @@ impl<'a> Flight<'a> {
         };
         Ok(Step::take(&self.point.pack(), &self.point.scale(&gravity), rate).map(|step| {
             let passage = Passage::new(from_fn(|k| view(k, &Point::unpack(&step.points[k]))));
-            (step, passage)
+            // Thrust all but turns about where the primer passes near zero, as in a change of plane.
+            let primers = step.points.map(|packed| Point::unpack(&packed).lambda_v);
+            let turns = primers.array_windows().any(|[a, b]| a.angle(b) > SHARP_TURN_RAD);
+            (if turns && power > 0.0 { step.unresolved() } else { step }, passage)
         }))
     }
 

@@ -109,13 +109,15 @@ impl Archipelago {
 
     /// Breeds some generations, and gives the number of flights. If cancelled, it is left spoilt.
     pub fn breed(&mut self, transfer: &Transfer, generations: u32, cancel: &AtomicBool) -> u64 {
+        // The costs of the first draws say too little to cut other flights short.
+        let is_young = self.generation < GENERATIONS_A_STEP;
         self.generation += generations;
         let mut flights = 0;
         for peers in self.islands[self.first_of_part..].chunk_by_mut(|a, b| a.route == b.route) {
             // A twin starts far behind, and needs true costs to find its way.
             let rivals =
                 peers.iter().filter(|island| self.part != Part::Twins || island.is_active());
-            let best = rivals.map(Island::cost).fold(WORST, f64::min);
+            let best = rivals.filter(|_| !is_young).map(Island::cost).fold(WORST, f64::min);
             let fitness = Fitness::new(transfer, self.goal, peers[0].route, best, cancel);
             flights += breeding::breed(&fitness, peers, generations);
             if self.part != Part::Twins {

@@ -171,8 +171,13 @@ impl Staged {
     }
 
     fn search(&mut self, Context { transfer, cancel, .. }: Context) -> Stage {
-        self.evaluations += self.archipelago.breed(transfer, GENERATIONS_A_STEP, cancel);
-        self.generation += GENERATIONS_A_STEP;
+        // The first step is short, as there is nothing to report before it ends.
+        let generations = match self.generation {
+            0 => 1,
+            done => GENERATIONS_A_STEP - done % GENERATIONS_A_STEP,
+        };
+        self.evaluations += self.archipelago.breed(transfer, generations, cancel);
+        self.generation += generations;
         if !self.archipelago.is_active() {
             let found: Vec<_> = self.found(transfer).collect();
             let schedule = self.relaxed.as_mut().unwrap_or(&mut self.schedule);

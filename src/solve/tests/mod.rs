@@ -74,6 +74,19 @@ fn everyday_missions_converge_with_no_gain_left() {
 }
 
 #[test]
+fn a_pure_change_of_plane_verifies_though_its_thrust_turns_about_twice_a_revolution() {
+    let ellipse = "body: Earth, periapsis_altitude_km: 996, apoapsis_altitude_km: 32679.2";
+    let from = format!("from=Orbit({ellipse}, inclination_deg: 26.5)");
+    let to = format!(
+        "to=Elements({ellipse}, inclination_deg: 26.87, raan_deg: 231.09, argp_deg: 113.89, \
+         true_anomaly_deg: 33, epoch: \"2029-04-19\")"
+    );
+    let engine = "spacecraft=(mass_kg: 1000, thrust_n: 0.01435, isp_s: 3329)";
+    let solution = solved("kechichian", &[&from, &to, engine, "window=None"]);
+    assert!(solution.verification.unwrap().jump_sum_km_s < 3e-6);
+}
+
+#[test]
 fn a_family_can_be_finished_alone() {
     let problem = mission("gateway-to-llo", &["solver.effort=0.3"]).problem().clone();
     let families = finish(Solver::new(&problem, &[]).unwrap()).families();
