@@ -70,12 +70,8 @@ impl Archipelago {
         for (place, &epochs_s) in (0_u32..).zip(slices.iter().cycle().take(count)) {
             let bounds =
                 Territory { route, goal: self.goal, first, place, epochs_s }.bounds(transfer);
-            self.islands.push(Island::new(
-                transfer,
-                first + self.islands.len() as u32,
-                route,
-                bounds,
-            ));
+            let number = first + self.islands.len() as u32;
+            self.islands.push(Island::new(transfer, number, route, bounds));
         }
     }
 

@@ -299,8 +299,11 @@ impl Refinement {
     fn survey(&mut self, context: Context, converged: bool) -> Step {
         self.tried.push(self.draft.final_longitude(context));
         let shorter = |best: &Draft| self.draft.cost(context) < best.cost(context);
+        let mut stride = 0.0;
         if converged && self.best.as_ref().is_none_or(shorter) {
-            self.best = Some(self.draft.clone());
+            let from =
+                self.best.replace(self.draft.clone()).map(|old| old.final_longitude(context));
+            stride = from.map_or(0.0, |from| self.draft.final_longitude(context) - from);
         }
         let best = self.draft().clone();
         let (longitude, bar) =
@@ -315,13 +318,19 @@ impl Refinement {
                     .find(|&(change, time)| time < bar && is_new(change))
             });
         let moved = next.flatten().and_then(|(change, _)| {
-            self.tried.push(longitude + change);
-            best.lengthened(context, change)?.at(context, Accuracy::Fair)
+            // A move that goes on the way of the last one, which gained, goes twice as far.
+            let further = TAU * ((2.0 * stride - change) / TAU).round();
+            let goes_on = stride * change > 0.0 && further * change > 0.0;
+            let changes = goes_on.then_some(change + further).into_iter().chain([change]);
+            changes.filter(|&change| is_new(change)).find_map(|change| {
+                Some((change, best.lengthened(context, change)?.at(context, Accuracy::Fair)?))
+            })
         });
-        let Some(moved) = moved else {
+        let Some((change, moved)) = moved else {
             (self.draft, self.best) = (best, None);
             return Step::Done;
         };
+        self.tried.push(longitude + change);
         (self.draft, self.task, self.stalls) = (moved, Task::Descend, MOST_STALLS / 2);
         Step::Going
     }
