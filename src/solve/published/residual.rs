@@ -175,7 +175,7 @@ pub(super) fn scores(
     (!cancel.load(Ordering::Relaxed)).then(|| scores.into_iter().map(or_worst).collect())
 }
 
-/// As [`Transfer::fly_all`], with the last of each spiral averaged. That is some ten times faster,
+/// As [`Transfer::fly_all`], with the last of each spiral averaged. That is several times faster,
 /// and takes out the ripple of λ_q, in whose troughs a population would settle.
 fn fly_roughly<T: Send>(
     transfer: &Transfer,

@@ -128,7 +128,7 @@ impl Round {
             }
             Work::NewSimplex => self.refine(transfer, None, cancel),
             Work::Refine => {
-                let refinement = self.refinement.clone();
+                let refinement = self.refinement.take();
                 self.refine(transfer, refinement, cancel)
             }
         }
