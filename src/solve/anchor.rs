@@ -5,8 +5,9 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::{Matrix6, Rotation2, Vector2, Vector6};
 
 use super::guess::{Chart, Guess, Unknown};
+use super::meeting::lead;
 use super::transfer::Transfer;
-use super::tuning::route::TWIN_RAD;
+use super::tuning::route::{BASIN_S, TWIN_RAD};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Classical, Epoch, Equinoctial};
 use crate::dynamics::{Centre, Phase};
@@ -101,27 +102,16 @@ impl Transfer {
         guess.genes().iter().all(|gene| gene.is_finite()).then_some(guess)
     }
 
-    /// The same capture at another epoch, if the anchor has come round to about where it was.
-    pub fn twin(&self, guess: &Guess, chart: Chart, offset_s: f64) -> Option<Guess> {
-        let mut twin = *guess;
-        twin[Unknown::Epoch] = offset_s;
-        let [from, to] = [guess, &twin].map(|guess| self.leave(guess, chart, Regime::Exact));
-        let (here, there) = (from?, to?);
-        let apart = Rotation2::new(there.phase.x.mean_anomaly() - here.phase.x.mean_anomaly());
-        let suits = [here, there].iter().all(|at| Chart::suits_kepler(&at.phase.x));
-        (suits && apart.angle().abs() < TWIN_RAD).then_some(())?;
-        // The costates coast to apoapsis, where none is magnified, and change orbit in the local frame.
-        let apoapsis = |x: Equinoctial| Equinoctial { q: x.m.atan2(x.l) + PI, ..x };
-        let carry = |phase: Phase, chart: Chart, x: Equinoctial| {
-            let steering = self.steering(guess, chart, here.centre, &phase)?;
-            let costate = self.costate(guess, chart, steering, here.centre, &x).into();
-            Some(Phase { x, costate, ..phase })
-        };
-        let phase = carry(here.phase, Chart::Kepler, apoapsis(here.phase.x))?;
-        let phase = carry(phase, Chart::Primer, apoapsis(there.phase.x))?;
-        let phase = carry(phase, Chart::Kepler, there.phase.x)?;
-        twin.set_steering(self.steering(guess, chart, here.centre, &phase)?.try_normalize(0.0)?);
-        Some(twin)
+    /// Whether at another epoch the anchor has come round to about where a guess leaves it.
+    pub fn comes_round(&self, guess: &Guess, offset_s: f64) -> bool {
+        let mut later = *guess;
+        later[Unknown::Epoch] = offset_s;
+        let [here, there] = [guess, &later].map(|guess| {
+            let (_, x) = self.anchor_elements(guess, None, Regime::Exact)?;
+            Chart::suits_apoapsis(&x).then(|| x.mean_anomaly())
+        });
+        (offset_s - guess[Unknown::Epoch]).abs() > 2.0 * BASIN_S
+            && here.zip(there).is_some_and(|(here, there)| lead(here, there).abs() < TWIN_RAD)
     }
 
     /// The steering that gives a phase's costates.

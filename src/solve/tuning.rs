@@ -46,10 +46,10 @@ pub(super) mod search {
     /// How many more search each end of the window alone. A family that would be best outside the
     /// window may be good nowhere else in it.
     pub const AT_EACH_END: f64 = 1.0;
-    /// A twin at an edge is sought by an island within each of these of its expected steering.
-    pub const TWIN_REACHES: [f64; 2] = [0.006, 0.025];
-    /// It has found the twin once it is within this share of the original, and has so many generations.
-    pub const TWIN: (f64, u32) = (0.025, 80);
+    /// So many seek a twin at an edge, for so many generations, within this of the original's steering.
+    pub const TWINS: u32 = 2;
+    pub const TWIN_GENERATIONS: u32 = 80;
+    pub const TWIN_REACH: f64 = 0.8;
     /// Islands that still gain may go on for four times as long.
     pub const GENERATIONS: u32 = 150;
     /// A loosely bound rendezvous gets only so many. The descent goes down its valleys far faster.
@@ -206,14 +206,15 @@ pub(super) mod schedule {
     pub const RETRIES: u32 = 3;
     /// The search's estimates may misrank families that differ by this.
     pub const SEARCH_ERROR: f64 = 0.012;
-    /// The same for captures, whose islands mostly stop well short of their basins' minima.
-    pub const CAPTURE_ERROR: f64 = 0.12;
+    /// The same for captures, or this many times what the continuation has gained on the search.
+    pub const CAPTURE_ERROR: f64 = 0.025;
+    pub const ERROR_PER_GAIN: f64 = 5.0;
+    /// A capture that is this much slower may be the one that burns least, given time.
+    pub const RELAXED_CAPTURE_ERROR: f64 = 0.12;
     /// The same for whole flights to an orbit, which are charged for what they leave undone.
     pub const DIRECT_ERROR: f64 = 0.1;
     /// The same for a rendezvous that is flown whole, whose figure is mostly its penalty.
     pub const MEETING_ERROR: f64 = 2.0;
-    /// Through shadow a capture is dear, and fewer are worth the try.
-    pub const SHADED_CAPTURE_ERROR: f64 = 0.04;
     /// The continuation may misrank families that differ by this.
     pub const CONTINUATION_ERROR: f64 = 3e-4;
     /// An averaged spiral's time may be off by this where there are eclipses.

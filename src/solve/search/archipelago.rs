@@ -13,7 +13,6 @@ use crate::optimize::{Bounds, WORST};
 use crate::solve::goal::Goal;
 use crate::solve::guess::{Guess, Unknown};
 use crate::solve::transfer::Transfer;
-use crate::solve::tuning::route::BASIN_S;
 use crate::solve::tuning::schedule::SEARCH_ERROR;
 use crate::solve::tuning::search::*;
 
@@ -97,9 +96,7 @@ impl Archipelago {
     /// Best first.
     pub fn ranked(&self) -> Vec<&Island> {
         let mut islands: Vec<_> = self.islands.iter().collect();
-        islands.sort_by(|a, b| {
-            a.estimate().total_cmp(&b.estimate()).then(a.cost().total_cmp(&b.cost()))
-        });
+        islands.sort_by(|a, b| a.cost().total_cmp(&b.cost()));
         islands
     }
 
@@ -120,6 +117,8 @@ impl Archipelago {
                 let (first, last) = peers[0].route.patience(transfer).culling;
                 let culled = (f64::from(self.generation) - first) / (last - first);
                 cull(transfer, peers, SURVIVORS.powf(culled.clamp(0.0, 1.0)));
+            } else if self.generation >= TWIN_GENERATIONS {
+                peers.iter_mut().for_each(Island::stop);
             }
         }
         if !self.is_active() {
@@ -151,27 +150,24 @@ impl Archipelago {
     /// A good capture has a twin a revolution of the anchor away. If that lies just outside the
     /// window, what is left of it at the edge is too narrow to be found from afar.
     fn add_twins(&mut self, transfer: &Transfer) {
+        let ranked = self.ranked();
+        let bar = ranked.first().map_or(0.0, |best| best.cost() * (1.0 + SEARCH_ERROR));
+        let is_good = |island: &&&Island| island.time().is_some_and(|time| time < bar);
+        let good = ranked.iter().filter(is_good).filter(|island| island.route.is_capture());
+        let good: Vec<_> = good.filter_map(|it| Some((it.route, it.guess(transfer)?))).collect();
         for edge_s in [0.0, transfer.problem.window.length_s()] {
-            let ranked = self.ranked();
-            let twin = |island: &&Island| {
-                let guess = island.guess(transfer).filter(|_| island.route.is_capture())?;
-                let is_good = island.time()? < ranked[0].cost() * (1.0 + SEARCH_ERROR);
-                (is_good && (edge_s - guess[Unknown::Epoch]).abs() > 2.0 * BASIN_S).then_some(())?;
-                Some((
-                    island.route,
-                    island.cost(),
-                    transfer.twin(&guess, island.route.chart(), edge_s)?,
-                ))
+            let Some(&(route, guess)) =
+                good.iter().find(|(_, it)| transfer.comes_round(it, edge_s))
+            else {
+                continue;
             };
-            let Some((route, cost, twin)) = ranked.iter().find_map(twin) else { continue };
-            for reach in TWIN_REACHES {
-                let mut bounds = Guess::widest(&transfer.problem);
-                bounds[Unknown::Epoch] = (edge_s, edge_s);
-                for steering in (0..6).map(Unknown::Steering) {
-                    bounds[steering] = (twin[steering] - reach, twin[steering] + reach);
-                }
-                self.islands
-                    .push(Island::new(transfer, self.next_number(), route, bounds).twin_of(cost));
+            let mut bounds = Guess::widest(&transfer.problem);
+            bounds[Unknown::Epoch] = (edge_s, edge_s);
+            for steering in (0..6).map(Unknown::Steering) {
+                bounds[steering] = (guess[steering] - TWIN_REACH, guess[steering] + TWIN_REACH);
+            }
+            for _ in 0..TWINS {
+                self.islands.push(Island::new(transfer, self.next_number(), route, bounds));
             }
         }
     }

@@ -43,7 +43,7 @@ impl<'a> Fitness<'a> {
         cancel: &'a AtomicBool,
     ) -> Self {
         let (regime, max_steps) = match route {
-            Route::Capture { chart: Chart::Primer, .. } => (Regime::Cartesian, 3000),
+            Route::Capture { chart: Chart::Apoapsis, .. } => (Regime::Cartesian, 3000),
             Route::Capture { .. } if transfer.climb.is_some() => (Regime::Cartesian, 3000),
             Route::Direct if transfer.meeting.is_some() => (transfer.loose_regime(), 3000),
             Route::Capture { .. } | Route::Direct => (Regime::Exact, 3000),

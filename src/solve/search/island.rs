@@ -10,7 +10,7 @@ use crate::solve::guess::{Guess, Unknown};
 use crate::solve::progress::IslandReport;
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::search::{
-    CAPTURE_POPULATION, GENERATIONS, LOOSE_GENERATIONS, POPULATION, TWIN,
+    CAPTURE_POPULATION, GENERATIONS, LOOSE_GENERATIONS, POPULATION,
 };
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -22,8 +22,6 @@ pub(in crate::solve) struct Island {
     /// The last generation that lowered its cost by a worthwhile share, and what to.
     last_gain: (u32, f64),
     population: Population,
-    /// The cost of the capture whose twin it seeks.
-    original: Option<f64>,
 }
 
 impl Island {
@@ -33,25 +31,7 @@ impl Island {
         let size = transfer.problem.solver.population.unwrap_or(usual);
         let strategy = Strategy::Adaptive { weight: 0.6, crossover: 0.9 };
         let population = Population::new(strategy, bounds.to_vec(), size);
-        Self {
-            number,
-            route,
-            generation: 0,
-            active: true,
-            last_gain: (0, WORST),
-            population,
-            original: None,
-        }
-    }
-
-    pub fn twin_of(self, original: f64) -> Self {
-        Self { original: Some(original), ..self }
-    }
-
-    /// Its cost, or the original's if it has found a twin: its bounds are too tight to tell.
-    pub fn estimate(&self) -> f64 {
-        let found = self.original.filter(|original| self.cost() < original * (1.0 + TWIN.0));
-        found.map_or(self.cost(), |original| original.min(self.cost()))
+        Self { number, route, generation: 0, active: true, last_gain: (0, WORST), population }
     }
 
     pub fn is_active(&self) -> bool {
@@ -121,9 +101,6 @@ impl Island {
         self.active = (self.generation < GENERATIONS || gaining) && !settled;
         if transfer.is_loose() {
             self.active &= self.generation < LOOSE_GENERATIONS;
-        }
-        if self.original.is_some() {
-            self.active &= self.generation < TWIN.1;
         }
     }
 }

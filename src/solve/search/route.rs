@@ -110,7 +110,7 @@ impl Route {
             let natural = transfer.handover(problem.far.body);
             let handover = (natural * 0.75_f64.powi(retry as i32 / 2)).max(1.15 * far_a);
             if anchor.body != problem.far.body || handover < 0.8 * anchor_a {
-                let chart = if anchor_is_deep { Chart::Spiral } else { Chart::Primer };
+                let chart = if anchor_is_deep { Chart::Spiral } else { Chart::Apoapsis };
                 routes.push(Self::Capture { depth: 1.0 / handover, chart });
             }
         }

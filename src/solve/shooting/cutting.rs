@@ -67,10 +67,10 @@ impl Draft {
         let chart = match route.chart() {
             _ if on_a_spiral => Chart::Spiral,
             Chart::Spiral => Chart::Primer,
-            _ if transfer.problem.window.length_s() > 0.0 && Chart::suits_kepler(&x) => {
-                Chart::Kepler
+            _ if transfer.problem.window.length_s() > 0.0 && Chart::suits_apoapsis(&x) => {
+                Chart::Apoapsis
             }
-            chart => chart,
+            _ => Chart::Primer,
         };
         let duration = guess[Unknown::Duration];
         if let Goal::Propellant((shortest, longest)) = goal {

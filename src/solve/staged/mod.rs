@@ -190,7 +190,7 @@ impl Staged {
     fn found(&self, transfer: &Transfer) -> impl Iterator<Item = Family> {
         self.archipelago.ranked().into_iter().filter_map(|island| {
             let mut family =
-                Family::new(island.route, island.guess(transfer)?, Some(island.estimate()));
+                Family::new(island.route, island.guess(transfer)?, Some(island.cost()));
             family.goal = self.archipelago.goal;
             if island.time().is_none() {
                 family.standing = Standing::Failed(Cause::NoFlight);

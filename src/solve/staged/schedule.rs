@@ -5,6 +5,7 @@ use std::cmp::Ordering::Equal;
 use serde::{Deserialize, Serialize};
 
 use super::family::{Family, Standing};
+use crate::mission::Objective;
 use crate::solve::goal::Goal;
 use crate::solve::progress::Stage;
 use crate::solve::search::Route;
@@ -163,9 +164,10 @@ impl Schedule {
     /// The families to continue next: every warm start, and the leader of each basin that the
     /// search put near the best one still standing on its route.
     fn shortlist(&self, transfer: &Transfer) -> Vec<&Family> {
-        let least_error = if transfer.has_shadow() { SHADED_CAPTURE_ERROR } else { CAPTURE_ERROR };
+        let is_fastest = transfer.problem.objective == Objective::Time;
+        let least_error = if is_fastest { CAPTURE_ERROR } else { RELAXED_CAPTURE_ERROR };
         // Where continuation gains much on the search, the search's ranking says little.
-        let capture_error = least_error.max(1.5 * self.gain_on_search());
+        let capture_error = least_error.max(ERROR_PER_GAIN * self.gain_on_search());
         let promising = |family: &&Family| {
             let Some(cost) = family.estimate else { return true };
             let ahead = |other: &Family| {
