@@ -20,6 +20,17 @@ fn fields_and_sections_that_the_file_leaves_out_can_be_set() {
 }
 
 #[test]
+fn an_allowance_alone_asks_for_the_least_propellant() {
+    for changes in [&[][..], &["objective.within_factor=1.2"]] {
+        let mission = set("gateway-to-llo", changes).unwrap();
+        let fields = mission.definition().fields();
+        let allows = Definition::allows_time_among(fields.iter().map(|(a, b)| (&**a, &**b)));
+        assert_eq!(allows, !changes.is_empty());
+        assert_eq!(allows, mission.problem().objective != Objective::Time);
+    }
+}
+
+#[test]
 fn text_needs_no_quotes() {
     let instant = Window::instant(epoch("2025-05-25 06:00"));
     assert_eq!(llo(&["window=2025-05-25 06:00"]).window, instant);

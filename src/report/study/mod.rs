@@ -166,7 +166,7 @@ fn burns_mass(table: &StudyTable) -> bool {
 
 fn saves_propellant(table: &StudyTable) -> bool {
     let run = table.points.iter().find_map(|point| point.run.as_ref());
-    run.is_some_and(|run| run.settings().any(|setting| setting == ("objective", "Propellant")))
+    run.is_some_and(|run| mission::Definition::allows_time_among(run.settings()))
 }
 
 fn axis_count(table: &StudyTable) -> usize {
