@@ -26,6 +26,7 @@
 // Each module uses only those above it. The gaps keep rustfmt from sorting them.
 mod text;
 
+mod parallel;
 mod pulse;
 
 mod astro;

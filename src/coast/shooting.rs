@@ -5,11 +5,11 @@
 //! allowed, and keeping to the reference, which alone holds the orbit in place.
 
 use nalgebra::{DMatrix, Matrix6, Vector3, Vector6};
-use rayon::prelude::*;
 
 use super::{CoastError, Dense, Forces, Integrator, with_identity};
 use crate::astro::{DAY_S, Epoch, State};
 use crate::cartesian::six;
+use crate::parallel;
 
 /// The size that each kind of residual is expected to have, in km and km/s.
 const REFERENCE: Spread = Spread { km: 3e3, km_s: 3e-2 };
@@ -143,8 +143,8 @@ impl Nodes {
                 Integrator::new(forces, self.epochs[k].et_s(), with_identity(&self.states[k]));
             flight.fly(forces, end.et_s()).map(|_| (flight.state(), flight.transition()))
         };
-        let arcs = (1..self.epochs.len()).into_par_iter().map(|k| fly(k - 1, self.epochs[k]));
-        let arcs = arcs.collect::<Result<Vec<_>, _>>()?;
+        let arcs = parallel::map(1..self.epochs.len(), |k| fly(k - 1, self.epochs[k]));
+        let arcs = arcs.into_iter().collect::<Result<Vec<_>, _>>()?;
 
         let towards = |target, spread: Spread| {
             Block::on_one_node(Matrix6::identity(), target).weighted(spread.weights(0.0))

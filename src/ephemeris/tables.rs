@@ -3,11 +3,11 @@
 use std::f64::consts::PI;
 
 use nalgebra::{Rotation3, SMatrix, Vector3};
-use rayon::prelude::*;
 
 use super::{EphemerisError, Kernels, SUN_NAIF_ID};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, DAY_S, Epoch, State, Window};
+use crate::parallel;
 
 pub(crate) const TERMS: usize = 12;
 /// A patch holds for this many spacings on each side of its middle, so patches overlap and a step
@@ -76,9 +76,7 @@ impl Tables {
             Ok((Patch { middle, other, sun }, about_moon))
         };
         let count = (span.length_s() / spacing_s) as usize + 1;
-        // The first error is reported, whichever thread meets one soonest.
-        let fitted: Vec<Result<_, EphemerisError>> =
-            (0..count).into_par_iter().map(patches).collect();
+        let fitted: Vec<Result<_, EphemerisError>> = parallel::map(0..count, patches);
         let (about_earth, about_moon) = fitted.into_iter().collect::<Result<_, _>>()?;
         Ok(Self { span, spacing_s, about_earth, about_moon })
     }

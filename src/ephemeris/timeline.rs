@@ -3,6 +3,8 @@
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
+use ordered_float::OrderedFloat;
+
 use super::stretch::Stretch;
 use crate::astro::{Epoch, Window};
 
@@ -37,13 +39,12 @@ impl Timeline {
     /// No span may end before it starts.
     pub fn new(layers: Vec<Layer>) -> Self {
         let span = |index: usize| layers[index].stretch.span;
-        let by_time = |a: &Epoch, b: &Epoch| a.et_s().total_cmp(&b.et_s());
         let mut epochs: Vec<_> =
             (0..layers.len()).map(span).flat_map(|span| [span.start, span.end]).collect();
-        epochs.sort_by(by_time);
+        epochs.sort_by_cached_key(|epoch| OrderedFloat(epoch.et_s()));
         epochs.dedup();
         let mut waiting: Vec<_> = (0..layers.len()).collect();
-        waiting.sort_by(|&a, &b| by_time(&span(b).start, &span(a).start));
+        waiting.sort_by_cached_key(|&layer| OrderedFloat(-span(layer).start.et_s()));
 
         let (mut begun, mut edges) = (BinaryHeap::new(), Vec::new());
         for epoch in epochs {

@@ -234,6 +234,16 @@ fn version_1_solutions_load_and_come_back_bit_for_bit() {
 }
 
 #[test]
+fn a_warm_start_comes_back_with_its_run() {
+    let mut archive = ARCHIVE.clone();
+    archive.record.warm_starts = vec![archive.outcome.solution.as_ref().unwrap().decision.into()];
+    for format in [Format::Json, Format::Ron] {
+        let written = text(&archive, Options::new(format));
+        assert_eq!(solution::parse(&written, Path::new("x")).unwrap(), archive);
+    }
+}
+
+#[test]
 fn a_file_that_is_no_sound_solution_is_named_for_what_it_is() {
     let (json, ron) =
         (fs::read_to_string(FIXTURE).unwrap(), fs::read_to_string(FIXTURE_RON).unwrap());

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::fmt;
 use std::ops::RangeInclusive;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use nalgebra::Vector3;
 
@@ -11,6 +11,7 @@ use super::PeriodicOrbit;
 use super::equations::potential_slopes;
 use crate::astro::{Body, DAY_S};
 use crate::ephemeris::Circular;
+use crate::parallel::lock;
 
 /// Of a crossing, in canonical units: for members that are only passed, and for the one sought.
 const ROUGH: f64 = 1e-6;
@@ -83,7 +84,7 @@ impl Family {
         // A search takes a tenth of a second, and each point of a study asks for the same orbits.
         static RECENT: Mutex<VecDeque<(Request, PeriodicOrbit)>> = Mutex::new(VecDeque::new());
         const KEPT: usize = 32;
-        let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let recent = || lock(&RECENT);
         let request = (self, *system, measure, value);
         if let Some((_, orbit)) = recent().iter().find(|(earlier, _)| *earlier == request) {
             return Ok(orbit.clone());

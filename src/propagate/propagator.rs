@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use fearless_simd::{Level, Simd};
-use rayon::prelude::*;
 
 use super::batch::{Field, Power};
 use super::centre_change::change_centre;
@@ -17,6 +16,7 @@ use crate::dynamics::{
     Centre, Doubles, Flow, Forces, Model, Operations, Phase, Place, Singles, Sky, Throttle, primer,
 };
 use crate::ephemeris::Tables;
+use crate::parallel;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Regime {
@@ -129,7 +129,7 @@ impl<'a> Propagator<'a> {
             landed
         };
         let threads = rayon::current_num_threads().min(count.div_ceil(Self::ABREAST));
-        let shares: Vec<_> = (0..threads).into_par_iter().with_max_len(1).map(share).collect();
+        let shares = parallel::map(0..threads, share);
         let mut results: Vec<_> = std::iter::repeat_with(|| None).take(count).collect();
         for (job, result) in shares.into_iter().flatten() {
             results[job] = Some(result);
@@ -183,7 +183,7 @@ impl<'a> Propagator<'a> {
             return vec![self.fly(first); launches.len()];
         }
         let batch = |others: &[Launch]| self.fly_together(&[&[*first], others].concat());
-        let batches: Vec<_> = distinct.par_chunks(Self::ABREAST - 1).map(batch).collect();
+        let batches = parallel::map(distinct.chunks(Self::ABREAST - 1), batch);
         let mut flown = batches.iter().flat_map(|batch| &batch[1..]);
         let ending =
             |launch: &Launch| if launch == first { batches[0].first() } else { flown.next() };

@@ -1,10 +1,11 @@
 //! Working through a line of runs, a few at a time.
 
 use std::collections::VecDeque;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use super::RunsError;
+use crate::parallel::lock;
 
 /// The pause before another look at a run that another process has.
 const RETRY: Duration = Duration::from_millis(200);
@@ -23,7 +24,7 @@ pub(super) fn side_by_side<T: Send>(
     serve: impl Fn(&T) -> Result<Served, RunsError> + Sync,
 ) -> Result<(), RunsError> {
     let line = Mutex::new(VecDeque::from_iter(items));
-    let line = || line.lock().unwrap_or_else(PoisonError::into_inner);
+    let line = || lock(&line);
     let next = || line().pop_front();
     let lane = || {
         while let Some(item) = next() {

@@ -3,13 +3,13 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{Rotation3, Vector3, Vector6};
-use rayon::prelude::*;
 
 use super::transfer::Transfer;
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, DAY_S, Epoch, Equinoctial, State};
 use crate::dynamics::{Phase, PrimerForm};
 use crate::nodes::{Decision, Node, SolveError};
+use crate::parallel;
 use crate::propagate::{Ends, Launch, Propagator, Stop, Trail, Waypoint};
 
 /// Some waypoints, with whole turns added that put the first near this longitude.
@@ -139,7 +139,7 @@ impl Transfer {
             })
         };
         let mut waypoints: Vec<Waypoint> = Vec::new();
-        for log in ends_s.par_iter().enumerate().map(fly).collect::<Vec<_>>() {
+        for log in parallel::map(ends_s.iter().enumerate(), fly) {
             // A node takes the place of the last segment's end, and the turns are counted on.
             let log = log?;
             let before = waypoints.pop_if(|last| last.centre == log[0].centre);

@@ -9,7 +9,6 @@ mod restart;
 
 use std::sync::atomic::AtomicBool;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use self::flight::Flight;
@@ -21,6 +20,7 @@ use crate::ephemeris::EphemerisError;
 use crate::mission::{Allowance, Anchor, Method, Objective, Problem};
 use crate::nodes::SolveError;
 use crate::nodes::{Decision, Node};
+use crate::parallel;
 
 /// How far a decision's first state may lie from the anchor's.
 const ANCHOR_KM: f64 = 1e-3;
@@ -166,9 +166,8 @@ impl Proof {
                 min_altitude_km: flight.min_altitude_km,
             })
         };
-        let segments = ends_s.par_iter().enumerate().skip(self.0.len()).take(count).with_max_len(1);
-        // The first error is reported, whichever thread meets one soonest.
-        let flown: Vec<Result<_, SolveError>> = segments.map(fly).collect();
+        let segments = ends_s.iter().enumerate().skip(self.0.len()).take(count);
+        let flown: Vec<Result<_, SolveError>> = parallel::map(segments, fly);
         self.0.extend(flown.into_iter().collect::<Result<Vec<_>, _>>()?);
         Ok(())
     }

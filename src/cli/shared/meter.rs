@@ -1,12 +1,13 @@
 //! Progress on standard error: one line that ticks on a terminal, and a line now and then in a log.
 
 use std::fmt::Write;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
 
 use super::note;
+use crate::parallel::lock;
 use crate::report::{self, number};
 use crate::runs::State;
 
@@ -74,7 +75,7 @@ impl Meter {
 
     fn show(&self, reading: Reading) {
         if !self.line.is_hidden() {
-            *self.reading.lock().unwrap_or_else(PoisonError::into_inner) = Some(reading);
+            *lock(&self.reading) = Some(reading);
         } else if let Ok(mut last) = self.last_logged.lock()
             && last.elapsed() >= LOG_INTERVAL
         {

@@ -10,6 +10,7 @@ use std::iter::successors;
 
 use anise::math::interpolation::{hermite_eval, lagrange_eval};
 use nalgebra::Vector3;
+use ordered_float::OrderedFloat;
 
 use crate::astro::State;
 
@@ -174,7 +175,7 @@ impl Records<'_> {
                 break;
             }
         }
-        nodes.sort_by(|&a, &b| distance_s(a).total_cmp(&distance_s(b)));
+        nodes.sort_by_cached_key(|&it| OrderedFloat(distance_s(it)));
         nodes.truncate(MAX_NODES);
         nodes
     }

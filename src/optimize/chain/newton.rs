@@ -6,12 +6,12 @@
 use std::iter::once_with;
 
 use nalgebra::DVector;
-use rayon::prelude::*;
 
 use super::conditions::Aim;
 use super::path::{Damping, Path, Status};
 use super::sweep::{Model, Plan};
 use super::system::{Chain, Start};
+use crate::parallel;
 
 /// Restoring steps keep out of flat directions, along which the conditions curve.
 const RESTORING: Damping = Damping { stiffness: 1e-2, reach: 1.0 };
@@ -117,7 +117,7 @@ impl Path {
             let mending = 0.5 * terms.repricing(&plan.ends[last]).dot(&terms.values);
             Some((path.lagrangian(chain) - plan.gain + mending, plan.gain.abs() + mending.abs()))
         };
-        changes.par_iter().map(foresee).collect()
+        parallel::map(changes, foresee)
     }
 
     /// As near the conditions as its derivatives lead.

@@ -1,13 +1,13 @@
 //! The Riccati sweep, which solves for a step of every segment.
 
 use nalgebra::{DMatrix, DVector};
-use rayon::prelude::*;
 
 use super::conditions::{Aim, Terms};
 use super::path::{Base, Damping, Path};
 use super::segment::{Policy, Quadratic, Segment};
 use super::system::Chain;
 use crate::optimize::Bounds;
+use crate::parallel;
 
 /// A weight on the last segment's length, per square wavelength, that all but holds it.
 const HOLDING: f64 = 10.0;
@@ -68,9 +68,8 @@ impl Path {
             }
             Some(moved(base) < 1e-3 * STALE)
         };
-        let bases = self.bases.par_iter_mut().enumerate().skip(self.held).with_max_len(1);
-        let fresh: Vec<_> = bases.map(renew).collect();
-        fresh.into_iter().try_fold(true, |all, fresh| Some(fresh? && all))
+        let bases = self.bases.iter_mut().enumerate().skip(self.held);
+        parallel::map(bases, renew).into_iter().try_fold(true, |all, fresh| Some(fresh? && all))
     }
 }
 

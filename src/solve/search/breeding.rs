@@ -5,14 +5,13 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
-
-use rayon::prelude::*;
 
 use super::fitness::Fitness;
 use super::island::Island;
 use crate::optimize::{Trial, WORST};
+use crate::parallel::{self, lock};
 use crate::propagate::{Ending, Launch, Queue};
 use crate::solve::guess::Guess;
 
@@ -29,7 +28,7 @@ struct Generation<'a> {
 /// A trial, by its island and its place there.
 #[derive(Clone, Copy)]
 struct Job {
-    current: usize,
+    island: usize,
     place: usize,
     guess: Guess,
     launch: Option<Launch>,
@@ -56,10 +55,6 @@ struct Worker<'a, 'b> {
     flying: Vec<Option<Job>>,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Breeds each active island for some generations, and gives the number of flights.
 pub(super) fn breed<'a>(fitness: &'a Fitness, islands: &'a mut [Island], generations: u32) -> u64 {
     let ready = Mutex::new(Ready { jobs: VecDeque::new(), breeding: islands.len() });
@@ -77,7 +72,7 @@ pub(super) fn breed<'a>(fitness: &'a Fitness, islands: &'a mut [Island], generat
     let islands = islands.iter_mut().map(current).collect();
     let shared = Breeding { fitness, islands, ready, changed: Condvar::new() };
     let unbegun = AtomicUsize::new(0);
-    (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).for_each(|_| {
+    parallel::for_each(rayon::current_num_threads(), &|_| {
         while let number = unbegun.fetch_add(1, Ordering::Relaxed)
             && let Some(current) = shared.islands.get(number)
         {
@@ -92,7 +87,7 @@ pub(super) fn breed<'a>(fitness: &'a Fitness, islands: &'a mut [Island], generat
 }
 
 impl Breeding<'_> {
-    /// Begins a current's next generation, if it is to have one.
+    /// Begins an island's next generation, if it is to have one.
     fn propose(&self, number: usize, current: &mut Generation) {
         if current.generations_left > 0 && current.island.is_active() {
             current.generations_left -= 1;
@@ -103,7 +98,7 @@ impl Breeding<'_> {
         let guess = |trial: &Trial| (Guess::from_genes(&trial.genes), trial.to_beat);
         let guesses: Vec<_> = current.trials.iter().map(guess).collect();
         let launches = self.fitness.launches(&guesses).into_iter().zip(guesses).enumerate();
-        let job = |(place, (launch, (guess, _)))| Job { current: number, place, guess, launch };
+        let job = |(place, (launch, (guess, _)))| Job { island: number, place, guess, launch };
         let mut ready = lock(&self.ready);
         ready.jobs.extend(launches.map(job));
         ready.breeding -= usize::from(current.trials.is_empty());
@@ -124,7 +119,7 @@ impl Breeding<'_> {
     }
 
     fn land(&self, job: &Job, cost: f64) {
-        let current = &mut *lock(&self.islands[job.current]);
+        let current = &mut *lock(&self.islands[job.island]);
         current.costs[job.place] = cost;
         (current.unlanded, current.flights) = (current.unlanded - 1, current.flights + 1);
         if current.unlanded == 0 {
@@ -132,7 +127,7 @@ impl Breeding<'_> {
                 self.fitness.transfer,
                 current.trials.drain(..).zip(current.costs.iter().copied()),
             );
-            self.propose(job.current, current);
+            self.propose(job.island, current);
         }
     }
 }

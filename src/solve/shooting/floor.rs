@@ -6,8 +6,6 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
-
 use super::draft::Draft;
 use super::mesh::Accuracy;
 use super::placement::Pulls;
@@ -15,6 +13,7 @@ use super::section::{Cut, Guard, Motion};
 use super::system::Context;
 use crate::astro::State;
 use crate::astro::units::LENGTH_KM;
+use crate::parallel;
 use crate::propagate::{Propagator, Waypoint};
 use crate::solve::tuning::floor::{APPROACH_RADII, COSTLY_SAG, DEEP_SAG};
 
@@ -75,7 +74,7 @@ impl Draft {
                 && self.mesh.sections[segment].motion == Motion::Exact;
             Some(if near { careful.fly(&launch).lowest } else { rough })
         };
-        self.path.starts.par_iter().enumerate().map(lowest).collect()
+        parallel::map(self.path.starts.iter().enumerate(), lowest).into_iter().collect()
     }
 
     /// The nodes at a segment's ends.

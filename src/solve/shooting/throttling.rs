@@ -1,7 +1,6 @@
 //! From full thrust to a smooth throttle, and from that to an engine that is on or off.
 
 use nalgebra::DVector;
-use rayon::prelude::*;
 
 use super::draft::Draft;
 use super::mesh::{Accuracy, Date};
@@ -9,6 +8,7 @@ use super::section::{Cut, MASS, TIME};
 use super::system::{Context, System};
 use crate::dynamics::Throttle;
 use crate::optimize::{Arc, Bounds, Chain, Path, Start};
+use crate::parallel;
 use crate::solve::goal::Goal;
 use crate::solve::guess::Unknown;
 use crate::solve::tuning::refinement::{EXACT_PENALTY, FIRST_PENALTY};
@@ -184,7 +184,7 @@ impl Draft {
             }
             start.control[MASS] = price;
         };
-        self.path.starts.par_iter_mut().enumerate().for_each(reprice);
+        parallel::map(self.path.starts.iter_mut().enumerate(), reprice);
         self
     }
 }

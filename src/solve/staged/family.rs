@@ -1,5 +1,6 @@
 //! One local optimum, and how far it has been taken.
 
+use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
 use super::refinement::{Refinement, Step};
@@ -118,7 +119,7 @@ impl Family {
     }
 
     /// Sorts the most useful first: verified, then by how far each went, then by cost.
-    pub fn rank(&self) -> impl PartialOrd + use<> {
+    pub fn rank(&self) -> impl Ord + use<> {
         let trust = match (self.stage, &self.standing) {
             (Stage::Verify, Standing::Passed) => 0,
             (Stage::Verify, _) | (Stage::Finish, Standing::Passed) => 1,
@@ -128,7 +129,8 @@ impl Family {
             (Stage::Continuation, _) => 5,
             (Stage::Search, _) => 6,
         };
-        (trust, if trust < 4 { self.cost } else { self.estimate.unwrap_or(self.cost) })
+        let cost = if trust < 4 { self.cost } else { self.estimate.unwrap_or(self.cost) };
+        (trust, OrderedFloat(cost))
     }
 
     pub fn iterations(&self) -> u32 {

@@ -11,7 +11,6 @@ mod warm;
 
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use self::family::{Family, Standing};
@@ -31,6 +30,7 @@ use super::warm_start::WarmStart;
 use crate::astro::DAY_S;
 use crate::astro::units::TIME_S;
 use crate::mission::{Allowance, Objective, Problem};
+use crate::parallel;
 
 /// Where a solve looks for families.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -144,7 +144,7 @@ impl Staged {
                 let mut chosen: Vec<Family> = chosen.into_iter().cloned().collect();
                 let bar = self.current().bar();
                 let work = |family: &mut Family| family.work(context, stage, bar);
-                refinements = chosen.par_iter_mut().with_max_len(1).filter_map(work).collect();
+                refinements = parallel::map(&mut chosen, work).into_iter().flatten().collect();
                 let (count, iteration) = (chosen.len(), chosen[0].iterations());
                 chosen.into_iter().for_each(|family| self.current_mut().update(family));
                 let begun = self.current().begun(stage).max(count) as u32;

@@ -1,7 +1,6 @@
 //! The families of a solve, and which of them goes on next.
 
-use std::cmp::Ordering::Equal;
-
+use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
 use super::family::{Family, Standing};
@@ -62,7 +61,7 @@ impl Schedule {
     pub fn ranked(&self) -> Vec<&Family> {
         let distinct = self.families.iter().filter(|family| family.standing != Standing::Duplicate);
         let mut ranked: Vec<_> = distinct.collect();
-        ranked.sort_by(|a, b| a.rank().partial_cmp(&b.rank()).unwrap_or(Equal));
+        ranked.sort_by_key(|family| family.rank());
         ranked
     }
 
@@ -151,7 +150,7 @@ impl Schedule {
     /// The families that have passed a stage, shortest first.
     fn waiting(&self, stage: Stage) -> Vec<&Family> {
         let mut waiting: Vec<_> = self.families.iter().filter(|f| f.has_passed(stage)).collect();
-        waiting.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        waiting.sort_by_cached_key(|it| OrderedFloat(it.cost));
         waiting
     }
 

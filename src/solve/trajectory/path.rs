@@ -1,5 +1,7 @@
 //! A solution's path, to be sampled at will.
 
+use ordered_float::OrderedFloat;
+
 use super::sample::Sample;
 use crate::astro::units::TIME_S;
 use crate::astro::{Body, Epoch, Window};
@@ -244,7 +246,7 @@ impl Trajectory {
                 close(entry, self.far_end().phase.time);
             }
         }
-        eclipses.sort_by(|a, b| a.span.start.et_s().total_cmp(&b.span.start.et_s()));
+        eclipses.sort_by_cached_key(|it| OrderedFloat(it.span.start.et_s()));
         eclipses
     }
 }

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Margin, Rect};
-use ratatui::style::Style;
-use ratatui::widgets::{Clear, Widget};
+use ratatui_core::buffer::Buffer;
+use ratatui_core::layout::{Margin, Rect};
+use ratatui_core::style::Style;
 
 use super::Theme;
 use crate::report::{Content, Glyphs, Line, Panel, Tone, View};
@@ -70,7 +69,9 @@ impl Painter<'_> {
         if area.width < 2 || area.height < 2 {
             return;
         }
-        Clear.render(area, self.buffer);
+        for position in area.intersection(self.buffer.area).positions() {
+            self.buffer[position].reset();
+        }
         let ([across, side, corners @ ..], tone) = match border.focused {
             true => (["━", "┃", "┏", "┓", "┗", "┛"], Tone::Series(0)),
             false => (["─", "│", "┌", "┐", "└", "┘"], Tone::Plain),
