@@ -40,7 +40,7 @@ pub(crate) fn averaged_flow<L: Lanes>(
     let ease = (phase.steering_squared() * x.p / centre.mu).sqrt() * 0.2;
     let bulge = roundness.recip() * 3.0;
 
-    let mut mean = Flow { rates: Phase::zero(zero), hamiltonian: zero };
+    let mut mean = Flow { rates: Phase::zero(zero), hamiltonian: zero, primer_length: zero };
     let mut by_ease = zero;
     let (step_sin, step_cos) = (TAU / f64::from(nodes)).sin_cos();
     let (mut w_sin, mut w_cos) = (zero, one);
@@ -56,12 +56,13 @@ pub(crate) fn averaged_flow<L: Lanes>(
         let place = Place::at_longitude(x, centre.mu, sin, cos);
         let over_eta = place.over_eta;
         let weight = scale * stretch * over_eta * over_eta;
-        let (Flow { mut rates, hamiltonian }, own_by_ease) =
+        let (Flow { mut rates, hamiltonian, primer_length }, own_by_ease) =
             eased_flow(phase, &place, forces, centre, sky, power, Some(ease));
         rates.costate.l = rates.costate.l + hamiltonian * (bulge * x.l + cos * over_eta * 2.0);
         rates.costate.m = rates.costate.m + hamiltonian * (bulge * x.m + sin * over_eta * 2.0);
         mean.rates = mean.rates.moved(&rates, weight);
         mean.hamiltonian = hamiltonian.mul_add(weight, mean.hamiltonian);
+        mean.primer_length = primer_length.mul_add(weight, mean.primer_length);
         by_ease = own_by_ease.mul_add(weight, by_ease);
     }
     // The ease moves with the phase too. Without this the costates would not be true sensitivities.

@@ -19,6 +19,8 @@ pub(crate) struct Flow<L = f64> {
     /// Over τ.
     pub rates: Phase<L>,
     pub hamiltonian: L,
+    /// P
+    pub primer_length: L,
 }
 
 /// The primer vector in the local frame. Thrust is along −σ times it.
@@ -194,5 +196,5 @@ pub(super) fn eased_flow<L: Lanes>(
         time: sin.splat(1.0),
     };
     let hamiltonian = along_q + work - thrust * surplus + phase.mass_costate * rates.mass;
-    (Flow { rates, hamiltonian }, -(thrust * by_ease))
+    (Flow { rates, hamiltonian, primer_length: length }, -(thrust * by_ease))
 }

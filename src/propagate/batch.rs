@@ -8,7 +8,12 @@ use super::ephemeris::Ephemeris;
 use super::tableau::{COUPLING, FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS};
 use crate::astro::Equinoctial;
 use crate::dynamics::{Centre, DIMENSION, Flow, Forces, Lanes, Phase, Place, PrimerForm, Vec3};
-use crate::dynamics::{Lookback, Readiness, Shadow, averaged_flow, flow, primer};
+use crate::dynamics::{Lookback, Readiness, Shadow, Throttle, averaged_flow, flow, primer};
+
+/// Within a step, the primer's length may be at most this share over its least.
+const PRIMER_GROWTH: f64 = 0.7;
+/// But a step in s need not be shorter than this.
+const SHARPEST_REVERSAL: f64 = 1e-4;
 
 /// What the rates depend on besides the phase.
 pub(super) struct Field<L> {
@@ -142,25 +147,24 @@ impl<L: Lanes> Field<L> {
         }
     }
 
-    /// Over s.
     #[inline(always)]
-    fn rates(&self, phase: &Phase<L>, rates: &mut Phase<L>) {
-        let Some(softness) = self.retrospect else { return self.lit_rates(phase, None, rates) };
+    fn rates(&self, phase: &Phase<L>, stage: &mut Stage<L>) {
+        let Some(softness) = self.retrospect else { return self.lit_rates(phase, None, stage) };
         let (light, added) = self.recalled_light(phase, self.regime, softness);
-        self.lit_rates(phase, Some(light), rates);
+        self.lit_rates(phase, Some(light), stage);
         light.vectorize(
             #[inline(always)]
-            || *rates = rates.moved(&added, rates.time),
+            || stage.rates = stage.rates.moved(&added, stage.rates.time),
         );
     }
 
     /// One copy of each regime's code serves all the stages.
     #[inline(always)]
-    fn lit_rates(&self, phase: &Phase<L>, light: Option<L>, rates: &mut Phase<L>) {
+    fn lit_rates(&self, phase: &Phase<L>, light: Option<L>, stage: &mut Stage<L>) {
         match self.regime {
-            Regime::Exact => self.exact_rates(phase, light, rates),
-            Regime::Averaged => self.mean_rates(phase, light, rates),
-            Regime::Cartesian => self.cartesian_rates(phase, light, rates),
+            Regime::Exact => self.exact_rates(phase, light, stage),
+            Regime::Averaged => self.mean_rates(phase, light, &mut stage.rates),
+            Regime::Cartesian => self.cartesian_rates(phase, light, &mut stage.rates),
         }
     }
 
@@ -180,7 +184,7 @@ impl<L: Lanes> Field<L> {
     }
 
     #[inline(never)]
-    fn exact_rates(&self, phase: &Phase<L>, light: Option<L>, rates: &mut Phase<L>) {
+    fn exact_rates(&self, phase: &Phase<L>, light: Option<L>, stage: &mut Stage<L>) {
         phase.time.vectorize(
             #[inline(always)]
             || {
@@ -188,8 +192,9 @@ impl<L: Lanes> Field<L> {
                 let (sky, power) =
                     (self.ephemeris.positions(phase.time), self.power.at(phase.time, light));
                 let pace = place.radius * place.k * place.over_eta.sqrt();
-                *rates =
-                    flow(phase, &place, &self.forces, &self.centre, &sky, power).rates.scaled(pace);
+                let Flow { rates, primer_length, .. } =
+                    flow(phase, &place, &self.forces, &self.centre, &sky, power);
+                *stage = Stage { rates: rates.scaled(pace), primer_length };
             },
         );
     }
@@ -210,6 +215,15 @@ impl<L: Lanes> Field<L> {
     }
 }
 
+/// What is found at one point of a step.
+#[derive(Clone, Copy)]
+struct Stage<L> {
+    /// Over s.
+    rates: Phase<L>,
+    /// Only an exact flight in elements sets it.
+    primer_length: L,
+}
+
 /// The step that each lane is to try.
 pub(super) struct Stride<L> {
     pub length: L,
@@ -221,7 +235,7 @@ pub(super) struct Stride<L> {
 pub(super) struct Batch<L> {
     pub field: Field<L>,
     pub phase: Phase<L>,
-    stages: [Phase<L>; STAGES],
+    stages: [Stage<L>; STAGES],
     /// What the step just tried would add to the phase.
     change: Phase<L>,
     /// What rounding has left out of the phase. A chaotic flight would magnify that to kilometres.
@@ -234,7 +248,7 @@ impl<L: Lanes> Batch<L> {
         Self {
             field: Field::new(forces, regime, Centre::zero(zero)),
             phase,
-            stages: [phase; STAGES],
+            stages: [Stage { rates: phase, primer_length: zero }; STAGES],
             change: phase,
             carry: phase,
         }
@@ -251,17 +265,17 @@ impl<L: Lanes> Batch<L> {
     }
 
     pub fn rates(&self) -> &Phase<L> {
-        &self.stages[0]
+        &self.stages[0].rates
     }
 
     /// What a running engine takes off the Hamiltonian at the present phase.
     pub fn engines_worth(&mut self) -> L {
         let running = self.field.power.running;
         let [off, on] = [0.0, 1.0].map(|state| {
-            let mut rates = self.phase;
+            let mut stage = self.stages[0];
             self.field.power.running = running.splat(state);
-            self.field.rates(&self.phase, &mut rates);
-            self.phase.hamiltonian(&rates)
+            self.field.rates(&self.phase, &mut stage);
+            self.phase.hamiltonian(&stage.rates)
         });
         self.field.power.running = running;
         off - on
@@ -287,9 +301,28 @@ impl<L: Lanes> Batch<L> {
                 let fifth = squared(self.combine(zero, &FIFTH_ORDER_ERROR, &lengths), &weights);
                 let third = squared(self.combine(zero, &THIRD_ORDER_ERROR, &lengths), &weights);
                 let error = fifth / ((third * 0.01 + fifth + 1e-20) * DIMENSION as f64).sqrt();
-                (error + 1e-10).sqrt().sqrt().sqrt().recip()
+                self.within_reversals(stride.length, (error + 1e-10).sqrt().sqrt().sqrt().recip())
             },
         )
+    }
+
+    /// Where the primer passes near zero, as twice an orbit in a change of plane, full thrust turns
+    /// about. A step over that may be within tolerance and yet not move with it, and so give false
+    /// derivatives. Steps therefore shrink with the primer.
+    #[inline(always)]
+    fn within_reversals(&self, length: L, slack: L) -> L {
+        let Field { regime, forces, power, .. } = &self.field;
+        if L::SINGLE || *regime != Regime::Exact || forces.throttle != Throttle::Full {
+            return slack;
+        }
+        let (mut least, mut most) = (self.stages[0].primer_length, self.stages[0].primer_length);
+        for &Stage { primer_length, .. } in &self.stages[1..] {
+            least = primer_length.if_below(least, primer_length, least);
+            most = most.max(primer_length);
+        }
+        let room = least * PRIMER_GROWTH / ((most - least) * power.running);
+        let room = room.max(length.abs().recip() * SHARPEST_REVERSAL);
+        room.if_below(slack, room, slack)
     }
 
     /// Moves to the step just tried in the lanes where `accepted` is positive.
@@ -314,7 +347,7 @@ impl<L: Lanes> Batch<L> {
     fn combine(&self, mut sum: Phase<L>, weights: &[f64], lengths: &[L; STAGES]) -> Phase<L> {
         for i in 0..weights.len().min(STAGES) {
             if weights[i] != 0.0 {
-                sum = sum.moved(&self.stages[i], lengths[i] * weights[i]);
+                sum = sum.moved(&self.stages[i].rates, lengths[i] * weights[i]);
             }
         }
         sum
@@ -330,7 +363,7 @@ impl<L: Lanes> Batch<L> {
         let (mut unit, mut spiral) = (one * (1.0 / tolerance), one);
         if self.field.regime == Regime::Cartesian {
             let unit = if L::SINGLE { unit } else { unit * most_care };
-            let (form, pace) = (PrimerForm::unpack(&self.phase), self.stages[0].time);
+            let (form, pace) = (PrimerForm::unpack(&self.phase), self.stages[0].rates.time);
             let size =
                 form.primer.dot(form.primer) + form.by_position.dot(form.by_position) * pace * pace;
             let (length, costate, all) =
@@ -361,7 +394,7 @@ impl<L: Lanes> Batch<L> {
         let (shape, along, time) = match self.field.regime {
             // Far out on an eccentric orbit, r = p/η is far more sensitive to l and m.
             Regime::Exact | Regime::Cartesian => {
-                let pace = self.stages[0].time;
+                let pace = self.stages[0].rates.time;
                 let remoteness = (mu * pace * pace / (x.p * x.p * x.p)).sqrt().sqrt();
                 // Past a point, rounding would swamp the estimate and stall the flight.
                 let remoteness = remoteness.if_below(one * 30.0, remoteness, one * 30.0);

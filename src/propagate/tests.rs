@@ -252,3 +252,23 @@ fn a_flight_into_the_ground_fails_there() {
     assert_eq!(ending.failure, Some(Failure::Impact));
     assert!((450.0..500.0).contains(&(ending.lowest * LENGTH_KM)));
 }
+
+/// By symmetry, turning the plane's costates by an angle turns the change of the plane by as much.
+#[test]
+fn neighbours_feel_the_moves_of_a_reversal_of_thrust_at_a_loose_tolerance() {
+    const TURN_RAD: f64 = 1e-7;
+    let range = Range::new(&EXTREMALS[0], |model| model.third_bodies = false);
+    let loose = Propagator { tolerance: 1e-6, ..range.propagator() };
+    for along_track in [3e-4, 3e-3, 3e-2] {
+        let launches = [0.0, TURN_RAD].map(|turn| {
+            let x = [1.1, 0.0, 0.0, 0.0, 0.0, 0.0].into();
+            let costate = [along_track, 0.0, 0.0, 1.0, turn, 0.0].into();
+            let stop = Stop::Longitude { origin: 0.0, q: 10.0 * TAU };
+            Launch { phase: Phase { x, costate, ..range.launch.phase }, stop, ..range.launch }
+        });
+        let ends = loose.fly_together(&launches);
+        let (ours, turned) = (ends[0].phase.x, ends[1].phase.x);
+        let ratio = (turned.s - ours.s) / (ours.n * TURN_RAD);
+        assert!((ratio - 1.0).abs() < 0.01, "{ratio} at {along_track}");
+    }
+}
