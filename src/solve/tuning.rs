@@ -202,8 +202,10 @@ pub(super) mod throttle {
 
 /// Which families go on. Errors are shares of the flight time.
 pub(super) mod schedule {
-    /// Rounds beyond those asked for, while no family converges.
+    /// Rounds beyond those asked for, while no family converges or where minima are many.
     pub const RETRIES: u32 = 3;
+    /// A round costs the more the weaker the engine, so many minima earn one for each so much acceleration.
+    pub const ROUND_KM_S2: f64 = 3.5e-8;
     /// The search's estimates may misrank families that differ by this.
     pub const SEARCH_ERROR: f64 = 0.012;
     /// The same for captures, or this many times what the continuation has gained on the search.

@@ -12,7 +12,7 @@ use super::route::Route;
 use super::territory::{self, Territory, anchor_epochs_s, overlapping, slices};
 use crate::optimize::{Bounds, WORST};
 use crate::solve::goal::Goal;
-use crate::solve::guess::{Guess, Unknown};
+use crate::solve::guess::{Chart, Guess, Unknown};
 use crate::solve::transfer::Transfer;
 use crate::solve::tuning::schedule::SEARCH_ERROR;
 use crate::solve::tuning::search::*;
@@ -81,6 +81,14 @@ impl Archipelago {
 
     pub fn is_active(&self) -> bool {
         self.islands.iter().any(Island::is_active)
+    }
+
+    /// Whether a capture from a loosely bound end was slow to settle. Its basins are then so narrow
+    /// that a round misses the best about one time in three.
+    pub fn is_rugged(&self) -> bool {
+        let is_loose =
+            |route: Route| matches!(route, Route::Capture { chart: Chart::Apoapsis, .. });
+        self.islands.iter().any(|island| is_loose(island.route) && island.ran_late())
     }
 
     /// About the share of its flights that have been flown: the first generations have the most.

@@ -38,6 +38,11 @@ impl Island {
         self.active
     }
 
+    /// Whether it was still gaining after the usual generations.
+    pub fn ran_late(&self) -> bool {
+        self.generation > GENERATIONS
+    }
+
     pub fn stop(&mut self) {
         self.active = false;
     }

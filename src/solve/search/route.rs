@@ -90,8 +90,8 @@ impl Route {
         }
     }
 
-    /// Those that suit a problem, the likeliest first. A later `retry` hands over lower down.
-    pub fn all(transfer: &Transfer, retry: u32) -> Vec<Self> {
+    /// Those that suit a problem, the likeliest first. After rounds that failed, a capture hands over lower down.
+    pub fn all(transfer: &Transfer, failures: u32) -> Vec<Self> {
         if transfer.is_loose() {
             return vec![Self::Direct];
         }
@@ -108,7 +108,7 @@ impl Route {
             routes.extend((revolutions > AVERAGED_REVOLUTIONS).then_some(Self::Spiral));
         } else {
             let natural = transfer.handover(problem.far.body);
-            let handover = (natural * 0.75_f64.powi(retry as i32 / 2)).max(1.15 * far_a);
+            let handover = (natural * 0.75_f64.powi(failures as i32 / 2)).max(1.15 * far_a);
             if anchor.body != problem.far.body || handover < 0.8 * anchor_a {
                 let chart = if anchor_is_deep { Chart::Spiral } else { Chart::Apoapsis };
                 routes.push(Self::Capture { depth: 1.0 / handover, chart });

@@ -136,7 +136,8 @@ impl Staged {
             }
             Work::Retry => {
                 self.retries += 1;
-                self.begin_round(context, self.retries, self.effort.min(1.0))
+                let failures = if self.schedule.settled().is_some() { 0 } else { self.retries };
+                self.begin_round(context, failures, self.effort.min(1.0))
             }
             Work::WarmStarts => self.adopt_warm_starts(context),
             Work::Relax(allowance) => self.relax(context, allowance),
@@ -162,8 +163,8 @@ impl Staged {
         ))
     }
 
-    fn begin_round(&mut self, context: Context, retry: u32, share: f64) -> Stage {
-        let routes = Route::all(context.transfer, retry);
+    fn begin_round(&mut self, context: Context, failures: u32, share: f64) -> Stage {
+        let routes = Route::all(context.transfer, failures);
         self.archipelago = self.archipelago.next(context.transfer, Goal::Time, &routes, share);
         (self.rounds, self.relaxed) = (self.rounds + 1, None);
         self.schedule.begin_round();
@@ -181,6 +182,7 @@ impl Staged {
         if !self.archipelago.is_active() {
             let found: Vec<_> = self.found(transfer).collect();
             let schedule = self.relaxed.as_mut().unwrap_or(&mut self.schedule);
+            schedule.is_rugged |= self.archipelago.is_rugged();
             found.into_iter().for_each(|family| schedule.adopt(transfer, family));
         }
         Stage::Search

@@ -4,7 +4,7 @@ use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
 use super::family::{Family, Standing};
-use crate::mission::Objective;
+use crate::mission::{Objective, Problem};
 use crate::solve::goal::Goal;
 use crate::solve::progress::Stage;
 use crate::solve::search::Route;
@@ -18,6 +18,9 @@ pub(super) struct Schedule {
     pub families: Vec<Family>,
     /// Where this round's begin.
     first_of_round: usize,
+    /// Whether the search of any round has shown that minima are many.
+    #[serde(default)]
+    pub is_rugged: bool,
 }
 
 impl Schedule {
@@ -101,9 +104,14 @@ impl Schedule {
         match self.settled() {
             None if transfer.lacks_propellant() => 0,
             None => RETRIES,
-            Some(best) => u32::from(
-                !transfer.has_shadow() && (self.lost_a_better_one(best) || self.is_rugged()),
-            ),
+            Some(_) if transfer.has_shadow() => 0,
+            Some(_) if self.is_rugged => {
+                let Problem { spacecraft, solver, .. } = &transfer.problem;
+                let affordable = spacecraft.acceleration_km_s2() / ROUND_KM_S2;
+                let most = if solver.effort < 1.0 { 1 } else { RETRIES };
+                (affordable as u32).clamp(1, most)
+            }
+            Some(best) => u32::from(self.lost_a_better_one(best) || self.is_in_doubt()),
         }
     }
 
@@ -140,7 +148,7 @@ impl Schedule {
 
     /// Whether another round may well find a better capture: the best of this one was far from its
     /// minimum, or only one island came near it.
-    fn is_rugged(&self) -> bool {
+    fn is_in_doubt(&self) -> bool {
         let mut costs = self.captures().map(|(_, cost)| cost);
         let is_lone =
             costs.next().zip(costs.next()).is_some_and(|(best, next)| next > best * (1.0 + RUGGED));
