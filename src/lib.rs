@@ -51,6 +51,10 @@ mod nodes;
 
 mod verify;
 
+mod transfer;
+
+mod solution;
+
 mod solve;
 
 mod gateway;
@@ -68,10 +72,11 @@ mod cli;
 pub use astro::{Body, Classical, Epoch, ParseEpochError};
 pub use cli::main;
 pub use mission::{Diagnostic, Method, Mission, MissionError, Override};
+pub use solution::{Sample, Solution, Trajectory};
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub use solve::bench;
-pub use solve::{Error, Progress, Sample, Solution, Stage, Trajectory};
+pub use solve::{Error, Progress, Stage};
 
 #[cfg(test)]
 mod testing;

@@ -4,8 +4,8 @@ use clap::Args;
 use serde_json::json;
 
 use super::shared::{Context, Error, Exit, Format, Signals, print_json, warn};
+use crate::nodes::SolveError;
 use crate::report::{Block, Panel, number};
-use crate::solve::SolveError;
 use crate::verify::{Miss, Verification, unbroken_miss, verify};
 
 const EXAMPLES: &str = "\

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::astro::{Epoch, Window};
-use crate::solve::{Burn, Trajectory};
+use crate::solution::{Burn, Trajectory};
 
 /// The columns, in order.
 #[derive(Serialize)]

@@ -9,7 +9,7 @@ use super::records::{RESOLUTION_S, centre_name, even_epochs};
 use crate::astro::{Body, Synodic};
 use crate::ephemeris::Kernels;
 use crate::mission::Problem;
-use crate::solve::{Sample, Trajectory};
+use crate::solution::{Sample, Trajectory};
 
 /// The columns, in order.
 #[derive(Serialize)]

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::{Format, MAX_ROWS};
 use crate::mission::MissionError;
+use crate::nodes::SolveError;
 use crate::report::FigureError;
 use crate::runs::RunsError;
-use crate::solve::SolveError;
 use crate::text::{ReadError, safe};
 
 #[derive(Debug, thiserror::Error)]

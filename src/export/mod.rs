@@ -26,7 +26,7 @@ pub(crate) use solution::read;
 use crate::mission::Mission;
 use crate::report::{Dossier, Figure};
 use crate::runs::{Archive, Run, RunsError, StudyTable, Workspace};
-use crate::solve::{Trajectory, Verdict};
+use crate::solution::{Trajectory, Verdict};
 
 /// The body that an exported SPK holds, unless another is asked for. It follows Gateway's id.
 const DEFAULT_NAIF_ID: i32 = -60_001;

@@ -10,7 +10,7 @@ use nalgebra::Vector3;
 use super::{ExportError, Options};
 use crate::astro::{Body, Epoch, State, Window};
 use crate::ephemeris::Kernels;
-use crate::solve::Trajectory;
+use crate::solution::Trajectory;
 
 /// Records in each Lagrange polynomial.
 pub(super) const WINDOW: usize = 8;

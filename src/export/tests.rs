@@ -192,8 +192,10 @@ fn a_step_too_long_to_interpolate_and_an_unconverged_attempt_get_warnings() {
     assert!(!warnings(&ARCHIVE, Options::new(Format::Spk)).contains("misses"));
     assert!(warnings(&ARCHIVE, stepped(Format::Spk, 7200.0)).contains("misses by up to"));
     let mut attempt = ARCHIVE.clone();
-    attempt.outcome.solution.as_mut().unwrap().verdict =
-        Verdict::Unconverged { cause: crate::solve::Cause::Propellant, reason: "no fuel".into() };
+    attempt.outcome.solution.as_mut().unwrap().verdict = Verdict::Unconverged {
+        cause: crate::solution::Cause::Propellant,
+        reason: "no fuel".into(),
+    };
     assert!(warnings(&attempt, Options::new(Format::Json)).ends_with("not a solution: no fuel"));
 }
 

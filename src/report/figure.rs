@@ -4,7 +4,7 @@ use super::compare::Comparison;
 use super::trajectory::Flights;
 use super::{Dossier, Page, Panel, Quantity, StudyPlot, View, number, pages, study};
 use crate::runs::StudyTable;
-use crate::solve::Verdict;
+use crate::solution::Verdict;
 use crate::text::{excerpt, suggestion};
 
 #[derive(Clone, Debug, Default)]

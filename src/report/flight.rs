@@ -8,7 +8,8 @@ use super::Regime;
 use super::plot::{Timeline, Values};
 use crate::astro::{Body, DAY_S, Epoch, State, Synodic, Window};
 use crate::mission::{Anchor, Mission};
-use crate::solve::{Eclipse, Sample, Solution, SolveError, Trajectory};
+use crate::nodes::SolveError;
+use crate::solution::{Eclipse, Sample, Solution, Trajectory};
 
 /// Columns of x, y and z.
 pub(super) type Places = [Values; 3];

@@ -3,7 +3,7 @@
 use super::trajectory::{ALTITUDE, Flights, Pen};
 use super::{Block, Dossier, Line, Page, Panel, Tone, families, number, search, solution};
 use crate::runs::Replan;
-use crate::solve::Verdict;
+use crate::solution::Verdict;
 
 /// Rows of a log that are printed, and that can be scrolled through.
 const PRINTED_ROWS: usize = 12;

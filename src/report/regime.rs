@@ -1,7 +1,7 @@
 //! Whether the engine runs and, if not, why.
 
 use crate::astro::Window;
-use crate::solve::Sample;
+use crate::solution::Sample;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Regime {

@@ -3,9 +3,8 @@
 use super::{Block, Column, Line, Panel, Table, Tone, number};
 use crate::astro::{DAY_S, Epoch};
 use crate::runs::Run;
-use crate::solve::{
-    BELT_ALTITUDES_KM, Fastest, Solution, Summary, Terminal, Variable, Verification,
-};
+use crate::solution::{BELT_ALTITUDES_KM, Fastest, Solution, Summary, Terminal, Variable};
+use crate::verify::Verification;
 
 /// The unit that marks a variable as an epoch.
 const EPOCH_UNIT: &str = "ET s";

@@ -3,7 +3,8 @@
 use super::search::stage_name;
 use super::{Line, Tone, number, run_name};
 use crate::runs::{Record, Run, State, Status};
-use crate::solve::{Cause, Position, Scope};
+use crate::solution::Cause;
+use crate::solve::{Position, Scope};
 
 pub(super) fn status_tone(status: Status) -> Tone {
     match status {

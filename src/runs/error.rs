@@ -7,7 +7,7 @@ use super::{Hazard, Status};
 use crate::coast::CoastError;
 use crate::ephemeris::EphemerisError;
 use crate::mission::MissionError;
-use crate::solve::SolveError;
+use crate::nodes::SolveError;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum RunsError {

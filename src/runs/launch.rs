@@ -10,7 +10,8 @@ use super::record::now_unix_s;
 use super::run::{LABEL, LEASE, Label, MISSION, RECORD, STATE};
 use super::{Record, Replan, Run, RunsError, State, Worker, Workspace, id, store};
 use crate::mission::{Definition, Method, Mission, Override};
-use crate::solve::{Scope, WarmStart};
+use crate::solution::WarmStart;
+use crate::solve::Scope;
 
 pub(crate) const MAX_SEEDS: u64 = 200;
 pub(crate) const MAX_THREADS: usize = 1024;

@@ -6,7 +6,8 @@ use super::Replan;
 use crate::astro::Epoch;
 use crate::ephemeris::KernelChecksum;
 use crate::mission::Method;
-use crate::solve::{Scope, WarmStart};
+use crate::solution::WarmStart;
+use crate::solve::Scope;
 
 /// What a run was asked to do, and with what. It is kept in `run.json`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

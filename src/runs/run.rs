@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::lease::{self, Holder};
 use super::{Archive, History, Record, RunsError, State, Status, batch, store, stored_v1};
 use crate::mission::{Definition, Mission};
-use crate::solve::{FamilyReport, Solution, WarmStart};
+use crate::solution::{Solution, WarmStart};
+use crate::solve::FamilyReport;
 
 pub(super) const RECORD: &str = "run.json";
 pub(super) const MISSION: &str = "mission.ron";

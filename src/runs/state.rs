@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::record::now_unix_s;
 use crate::astro::Epoch;
-use crate::solve::{Basis, Cause, Position, Progress, Solution, Stage, Verdict};
+use crate::solution::{Cause, Solution, Verdict};
+use crate::solve::{Basis, Position, Progress, Stage};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

@@ -9,7 +9,11 @@ use crate::astro::{self, Body, Epoch};
 use crate::dynamics::Direction;
 use crate::ephemeris::KernelChecksum;
 use crate::mission::{Definition, Method, Override};
-use crate::solve::{self, Basis, Cause, Fault, Position, Residual, Stage, Summary, Variable};
+use crate::solution::{Cause, Summary, Variable};
+use crate::solve::{Basis, Position, Stage};
+use crate::transfer::Residual;
+use crate::verify::Fault;
+use crate::{nodes, solution, solve, verify};
 
 pub(crate) const FORMAT: u64 = 1;
 
@@ -101,7 +105,7 @@ impl From<Record> for super::Record {
             created_unix_s: old.created_unix_s,
             program_version: old.program_version,
             kernels: old.kernels,
-            warm_starts: all::<solve::Decision, _>(all(old.warm_starts)),
+            warm_starts: all::<nodes::Decision, _>(all(old.warm_starts)),
             scope: solve::Scope::Everywhere,
             study: old.study,
         }
@@ -147,7 +151,7 @@ struct Solution {
     verification: Option<Verification>,
 }
 
-impl From<Solution> for solve::Solution {
+impl From<Solution> for solution::Solution {
     fn from(old: Solution) -> Self {
         Self {
             method: old.method,
@@ -173,7 +177,7 @@ enum Verdict {
     Unconverged(String),
 }
 
-impl From<Verdict> for solve::Verdict {
+impl From<Verdict> for solution::Verdict {
     fn from(old: Verdict) -> Self {
         match old {
             Verdict::Converged => Self::Converged,
@@ -194,7 +198,7 @@ struct Decision {
     state: astro::State,
 }
 
-impl From<Decision> for solve::Decision {
+impl From<Decision> for nodes::Decision {
     fn from(old: Decision) -> Self {
         let Decision { epoch, flight_time_s, costates, mass_ratio, mass_costate, centre, state } =
             old;
@@ -214,7 +218,7 @@ struct Verification {
     fault: Option<Fault>,
 }
 
-impl From<Verification> for solve::Verification {
+impl From<Verification> for verify::Verification {
     fn from(old: Verification) -> Self {
         Self {
             p_miss_km: old.p_miss_km,

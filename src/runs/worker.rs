@@ -17,7 +17,8 @@ use super::watchdog::watched;
 use super::{Entry, Outcome, Run, RunsError, State, Status, Workspace, store, stored_v1};
 use crate::mission::Mission;
 use crate::pulse::with_pulse;
-use crate::solve::{Advance, Checkpoint, Progress, Solution, Solver, Verdict};
+use crate::solution::{Solution, Verdict};
+use crate::solve::{Advance, Checkpoint, Progress, Solver};
 
 const STATE_INTERVAL: Duration = Duration::from_millis(150);
 const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(400);

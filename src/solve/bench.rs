@@ -5,12 +5,12 @@ use std::time::Instant;
 use fearless_simd::Level;
 
 use super::library::Error;
-use super::solution::Solution;
-use super::transfer::Transfer;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::mission::Mission;
 use crate::nodes::Decision;
 use crate::propagate::{Launch, Precision, Propagator, Stop, Waypoint};
+use crate::solution::Solution;
+use crate::transfer::Transfer;
 
 /// How fast and how well a solution was flown again.
 #[derive(Clone, Copy, Debug)]

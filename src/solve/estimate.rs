@@ -4,11 +4,10 @@ use std::f64::consts::PI;
 
 use nalgebra::Vector3;
 
-use super::target::Target;
-use super::transfer::Transfer;
 use crate::astro::units::TIME_S;
 use crate::astro::{Epoch, Equinoctial, Window};
 use crate::dynamics::{Centre, Direction, Forces, Sky};
+use crate::transfer::{Target, Transfer};
 
 /// The Δv from an orbit to the target: Edelbaum's formula, with the change of eccentricity as a
 /// second turn at right angles to that of the plane.

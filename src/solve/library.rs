@@ -4,12 +4,11 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::progress::Progress;
-use super::solution::Solution;
 use super::solver::{Advance, Solver};
-use super::trajectory::Trajectory;
 use crate::mission::Mission;
 use crate::nodes::SolveError;
 use crate::pulse::with_pulse;
+use crate::solution::{Solution, Trajectory};
 
 /// Why a mission gave no solution at all, or a solution no trajectory.
 #[derive(Debug, thiserror::Error)]

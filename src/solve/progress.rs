@@ -14,7 +14,7 @@ pub enum Stage {
     Search,
     /// Descending to a family's minimum, with most of its spiral averaged.
     Continuation,
-    /// Meeting the exact end conditions.
+    /// Rendezvous the exact end conditions.
     Finish,
     /// The independent flight.
     Verify,

@@ -7,13 +7,11 @@ use serde::{Deserialize, Serialize};
 use super::progress::{FamilyReport, Progress};
 use super::published::Published;
 use super::shooting::Context;
-use super::solution::Solution;
 use super::staged::{Scope, Staged};
-use super::transfer::Transfer;
-use super::verdict::{Cause, Verdict};
-use super::warm_start::WarmStart;
 use crate::mission::{Method, Problem};
 use crate::nodes::SolveError;
+use crate::solution::{Cause, Solution, Verdict, WarmStart};
+use crate::transfer::Transfer;
 
 /// All that a solver needs to carry on. It survives a round trip through JSON bit for bit.
 #[derive(Clone, Debug, Serialize, Deserialize)]

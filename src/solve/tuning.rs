@@ -2,18 +2,8 @@
 
 /// Which flights stand in for a transfer in the search.
 pub(super) mod route {
-    /// The hard choices are made before thrust falls to this share of gravity.
-    pub const HANDOVER_THRUST: f64 = 0.007;
     /// Under this share, an orbit changes little in one revolution.
     pub const SPIRAL_THRUST: f64 = 0.05;
-    /// A climb towards the other body is averaged if it sweeps this angle before the handover.
-    pub const CLIMB_RAD: f64 = 40.0;
-    /// Over so many revolutions averaging is of use, and under so many a flight can be searched whole.
-    pub const AVERAGED_REVOLUTIONS: f64 = 3.0;
-    pub const DIRECT_REVOLUTIONS: f64 = 12.0;
-    /// A flight may take the time for this share of the orbit's speed, beyond what the first round
-    /// of the search considers.
-    pub const PERTURBED_SPEED: f64 = 0.03;
     /// A capture has a twin at an epoch when the anchor is within this mean anomaly of where it was.
     pub const TWIN_RAD: f64 = 1.3;
     /// Captures this close in epoch, and in the direction of their costates, share a basin.

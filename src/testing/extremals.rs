@@ -5,7 +5,7 @@ use crate::astro::{Body, Epoch, Plane, Window};
 use crate::dynamics::{Direction, Model, Spacecraft};
 use crate::ephemeris::Kernels;
 use crate::mission::{Anchor, Orbit, Problem, SolverSettings};
-use crate::solve::Decision;
+use crate::nodes::Decision;
 
 /// Costates are in canonical units, and lunar elements refer to the paper's plane.
 pub(crate) struct Extremal {

@@ -6,8 +6,8 @@ use std::process::ExitCode;
 use crate::export::ExportError;
 use crate::gateway::GatewayError;
 use crate::mission::MissionError;
+use crate::nodes::SolveError;
 use crate::runs::{RunsError, Status};
-use crate::solve::SolveError;
 
 /// The exit codes, which are promised for good.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

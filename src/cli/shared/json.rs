@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::Error;
 use crate::runs::{Run, Status, Unreadable};
-use crate::solve::{Solution, Terminal};
+use crate::solution::{Solution, Terminal};
 
 /// The summary that `apolune runs` prints, then the run's provenance and its solution.
 pub(crate) fn run_json(run: &Run) -> Result<Value, Error> {

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::report::{self, Dossier};
 use crate::runs::{Crew, Run, Status, Study, StudyTable, Worker};
-use crate::solve::Cause;
+use crate::solution::Cause;
 
 const POLL: Duration = Duration::from_millis(50);
 

@@ -6,7 +6,7 @@ use crate::report::{
     Block, Column, Dossier, Line, Panel, Table, Tone, brief_standing, number, solution,
 };
 use crate::runs::Status;
-use crate::solve::{Solution, Summary, Verdict};
+use crate::solution::{Solution, Summary, Verdict};
 
 /// A figure that runs are compared by.
 struct Figure {

@@ -12,7 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::{Figures, Launch, Run, RunsError, Status};
 use crate::astro::{DAY_S, Epoch, Window};
 use crate::mission::{Mission, Override};
-use crate::solve::{Burn, Sample, Scope, Solution, Trajectory};
+use crate::solution::{Burn, Sample, Solution, Trajectory};
+use crate::solve::Scope;
 
 const MAX_OUTAGE_DAYS: f64 = 365.0;
 

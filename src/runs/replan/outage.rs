@@ -9,7 +9,7 @@ use crate::coast::{CoastError, Forces, Integrator, Piece};
 use crate::dynamics::Model;
 use crate::ephemeris::EphemerisError;
 use crate::mission::Problem;
-use crate::solve::Sample;
+use crate::solution::Sample;
 
 /// A plan may ride the floor, and a coast from it is not flagged for its rounding.
 const FLOOR_SLACK_KM: f64 = 1e-3;

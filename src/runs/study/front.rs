@@ -9,7 +9,8 @@ use super::kind::{Design, Kind, Opening, Recipe};
 use super::{MAX_POINTS, Study};
 use crate::mission::{Axis, AxisValue, Mission, Override};
 use crate::runs::{Figures, Launch, Run, RunsError};
-use crate::solve::{Scope, WarmStart};
+use crate::solution::WarmStart;
+use crate::solve::Scope;
 
 const FACTOR: &str = "objective.within_factor";
 const DOWNWARD_PASS: usize = 1;

@@ -9,7 +9,7 @@ use crate::mission::{Axis, AxisValue, Mission, Override};
 use crate::runs::replan::{Baseline, Restart};
 use crate::runs::run::load_mission;
 use crate::runs::{Hazard, Launch, Record, Run, RunsError};
-use crate::solve::{Cause, Trajectory};
+use crate::solution::{Cause, Trajectory};
 
 /// The study does not need the run again: the coasts are flown as it is made, and its record has
 /// the plan for a warm start.

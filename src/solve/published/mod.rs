@@ -12,17 +12,15 @@ use serde::{Deserialize, Serialize};
 
 use self::residual::{EXACT, Flight, LARGE, bounds, candidate, scores, start};
 use self::round::{Round, Work};
-use super::answer::Candidate;
-use super::guess::Chart;
 use super::progress::{
     Basis, FamilyReport, IslandReport, Position, Progress, RefinementReport, Stage,
 };
-use super::transfer::Transfer;
-use super::verdict::{Cause, Verdict};
 use crate::astro::units::TIME_S;
 use crate::mission::Method;
 use crate::nodes::Decision;
 use crate::optimize::{Individual, stream};
+use crate::solution::{Candidate, Cause, Verdict};
+use crate::transfer::{Chart, Transfer};
 use crate::verify::verify;
 
 /// The residual under which it counts as converged.

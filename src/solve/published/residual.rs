@@ -10,11 +10,8 @@ use crate::astro::units::TIME_S;
 use crate::dynamics::Phase;
 use crate::optimize::{Bounds, WORST};
 use crate::propagate::{Ending, Failure, Launch, Precision, Propagator, Regime, Stop};
-use crate::solve::anchor::AnchorPoint;
-use crate::solve::answer::Candidate;
-use crate::solve::guess::{Chart, Guess, Unknown};
-use crate::solve::target::Residual;
-use crate::solve::transfer::Transfer;
+use crate::solution::Candidate;
+use crate::transfer::{AnchorPoint, Chart, Guess, Residual, Transfer, Unknown};
 
 /// The paper's "large value", for a flight that cannot be a solution.
 pub(super) const LARGE: f64 = 1e6;

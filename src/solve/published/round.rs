@@ -9,8 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::CONVERGED;
 use super::residual::{EXACT, Flight, bounds, scores};
 use crate::optimize::{Individual, Population, Simplex, Strategy, Trial, WORST};
-use crate::solve::guess::{Guess, Unknown};
-use crate::solve::transfer::Transfer;
+use crate::transfer::{Guess, Transfer, Unknown};
 
 const POPULATION: usize = 96;
 /// So many go on from rough flights to exact ones, which are far dearer.

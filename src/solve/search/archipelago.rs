@@ -11,11 +11,10 @@ use super::island::Island;
 use super::route::Route;
 use super::territory::{self, Territory, anchor_epochs_s, overlapping, slices};
 use crate::optimize::{Bounds, WORST};
-use crate::solve::goal::Goal;
-use crate::solve::guess::{Chart, Guess, Unknown};
-use crate::solve::transfer::Transfer;
+use crate::solve::tuning::route::{BASIN_S, TWIN_RAD};
 use crate::solve::tuning::schedule::SEARCH_ERROR;
 use crate::solve::tuning::search::*;
+use crate::transfer::{Chart, Goal, Guess, Transfer, Unknown, lead};
 
 /// One round of the search.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -166,7 +165,7 @@ impl Archipelago {
         let good: Vec<_> = good.filter_map(|it| Some((it.route, it.guess(transfer)?))).collect();
         for edge_s in [0.0, transfer.problem.window.length_s()] {
             let Some(&(route, guess)) =
-                good.iter().find(|(_, it)| transfer.comes_round(it, edge_s))
+                good.iter().find(|(_, it)| comes_round(transfer, *it, edge_s))
             else {
                 continue;
             };
@@ -180,6 +179,14 @@ impl Archipelago {
             }
         }
     }
+}
+
+/// Whether at another epoch the anchor has come round to about where a guess leaves it.
+fn comes_round(transfer: &Transfer, mut guess: Guess, offset_s: f64) -> bool {
+    let here = transfer.mean_anomaly(&guess);
+    let apart_s = offset_s - std::mem::replace(&mut guess[Unknown::Epoch], offset_s);
+    let both = here.zip(transfer.mean_anomaly(&guess));
+    apart_s.abs() > 2.0 * BASIN_S && both.is_some_and(|(a, b)| lead(a, b).abs() < TWIN_RAD)
 }
 
 /// Stops all but the most useful share of one route's islands.

@@ -13,7 +13,7 @@ use super::island::Island;
 use crate::optimize::{Trial, WORST};
 use crate::parallel::{self, lock};
 use crate::propagate::{Ending, Launch, Queue};
-use crate::solve::guess::Guess;
+use crate::transfer::Guess;
 
 /// One island's generation.
 struct Generation<'a> {

@@ -7,19 +7,21 @@ use fearless_simd::Level;
 use super::route::{Route, Sketch};
 use crate::astro::DAY_S;
 use crate::astro::units::TIME_S;
-use crate::dynamics::{Phase, Shadow};
+use crate::dynamics::{Phase, Shadow, Throttle};
 use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop, Waypoint};
 use crate::solve::estimate;
-use crate::solve::goal::Goal;
-use crate::solve::guess::{Chart, Guess, Unknown};
-use crate::solve::meeting;
-use crate::solve::target::Target;
-use crate::solve::transfer::Transfer;
 use crate::solve::tuning::mesh::LUNAR_RADIAN;
 use crate::solve::tuning::search::{HORIZON, MEETING_PENALTY, PENALTY, PLUNGING};
+use crate::solve::tuning::throttle::SEARCHED_WIDTH;
+use crate::transfer::{Chart, Goal, Guess, Target, Transfer, Unknown, lead, mean_elements};
 
 /// Costs are canonical flight times. From here up they are those of flights that failed.
 pub(super) const FAILED: f64 = 1e7;
+
+/// That of the search's flights.
+pub(in crate::solve) fn searched_throttle(goal: Goal) -> Throttle {
+    if goal == Goal::Time { Throttle::Full } else { Throttle::Smoothed(SEARCHED_WIDTH) }
+}
 
 pub(in crate::solve) struct Fitness<'a> {
     pub transfer: &'a Transfer,
@@ -45,7 +47,7 @@ impl<'a> Fitness<'a> {
         let (regime, max_steps) = match route {
             Route::Capture { chart: Chart::Apoapsis, .. } => (Regime::Cartesian, 3000),
             Route::Capture { .. } if transfer.climb.is_some() => (Regime::Cartesian, 3000),
-            Route::Direct if transfer.meeting.is_some() => (transfer.loose_regime(), 3000),
+            Route::Direct if transfer.rendezvous.is_some() => (transfer.loose_regime(), 3000),
             Route::Capture { .. } | Route::Direct => (Regime::Exact, 3000),
             Route::Spiral => {
                 (Regime::Averaged, 300 + (transfer.longest * TIME_S / DAY_S) as u32 / 2)
@@ -58,7 +60,7 @@ impl<'a> Fitness<'a> {
             max_steps,
             ..transfer.propagator(regime, cancel)
         };
-        propagator.forces = propagator.forces.throttled(goal.searched_throttle());
+        propagator.forces = propagator.forces.throttled(searched_throttle(goal));
         if transfer.has_shadow() {
             // A capture is mostly in sunlight, and the estimate counts the eclipses after it.
             propagator.forces.shadow =
@@ -75,7 +77,7 @@ impl<'a> Fitness<'a> {
         let climbing = transfer.climb.filter(|_| route.is_capture()).map(|depth| {
             let averaged = transfer.propagator(Regime::Averaged, cancel);
             let Propagator { tolerance, floor, .. } = propagator;
-            let forces = averaged.forces.throttled(goal.searched_throttle());
+            let forces = averaged.forces.throttled(searched_throttle(goal));
             (
                 Propagator { precision, tolerance, floor, forces, max_steps: 300, ..averaged },
                 Stop::Climb(depth),
@@ -147,7 +149,7 @@ impl<'a> Fitness<'a> {
         }
         let trail = match self.route {
             Route::Spiral => {
-                launch.phase.costate.q *= f64::from(u8::from(self.transfer.meeting.is_some()));
+                launch.phase.costate.q *= f64::from(u8::from(self.transfer.rendezvous.is_some()));
                 return Some(vec![Waypoint::new(launch.centre, launch.phase)].into());
             }
             _ if exact => {
@@ -184,14 +186,14 @@ impl<'a> Fitness<'a> {
     /// The Δv from an end to the far end as it is at this τ, if that can be read.
     fn left(&self, guess: &Guess, ending: &Ending, time: f64) -> Option<f64> {
         let (transfer, end) = (self.transfer, &ending.phase);
-        let Some(meeting) = &transfer.meeting else {
+        let Some(rendezvous) = &transfer.rendezvous else {
             return Some(estimate::delta_v(&transfer.unleant(end.x), &transfer.target));
         };
         let (model, epoch) =
             (&transfer.problem.model, transfer.problem.window.start + guess[Unknown::Epoch]);
-        if meeting.is_loose {
+        if rendezvous.is_loose {
             let mu = self.propagator.centre(ending.centre).mu;
-            let met = meeting.state(model, ending.centre, epoch, transfer.forces.sign * time)?;
+            let met = rendezvous.state(model, ending.centre, epoch, transfer.forces.sign * time)?;
             let (miss, pace) =
                 (end.x.to_state(mu) - met, (mu / met.position_km.norm().powi(3)).sqrt());
             let pace = pace.max(2.0 / transfer.rough_time).max(1.0 / LUNAR_RADIAN);
@@ -199,13 +201,13 @@ impl<'a> Fitness<'a> {
         }
         let met = transfer.met(epoch, time)?;
         let ours = if self.route == Route::Direct {
-            meeting::mean(model, ending.centre, end.x)
+            mean_elements(model, ending.centre, end.x)
         } else {
             end.x
         };
         let target = Target::through(&met, transfer.target.mu);
         // A capture has not flown its spiral, along which any phase is cheap.
-        let lead = if self.route.is_capture() { 0.0 } else { meeting::lead(ours.q, met.q) };
+        let lead = if self.route.is_capture() { 0.0 } else { lead(ours.q, met.q) };
         let phasing = lead * target.semi_major_axis() / transfer.rough_time.max(time);
         Some(estimate::delta_v(&ours, &target).hypot(phasing))
     }
@@ -228,7 +230,7 @@ impl<'a> Fitness<'a> {
         let Some(left) = self.left(guess, ending, arrival) else { return (FAILED, 0.0) };
         let epoch = transfer.problem.window.start + guess[Unknown::Epoch];
         if !self.route.is_capture() {
-            let is_idle = transfer.meeting.is_some() && self.goal == Goal::Time;
+            let is_idle = transfer.rendezvous.is_some() && self.goal == Goal::Time;
             let penalty = if is_idle { MEETING_PENALTY } else { PENALTY };
             let burn_time = |delta_v: f64| delta_v * end.mass / transfer.forces.acceleration;
             let forced = estimate::forced_time(transfer, epoch, end.time, burn_time(left));

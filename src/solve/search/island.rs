@@ -6,12 +6,11 @@ use super::fitness::FAILED;
 use super::route::Route;
 use crate::astro::units::TIME_S;
 use crate::optimize::{Bounds, Population, Strategy, Trial, WORST, stream};
-use crate::solve::guess::{Guess, Unknown};
 use crate::solve::progress::IslandReport;
-use crate::solve::transfer::Transfer;
 use crate::solve::tuning::search::{
     CAPTURE_POPULATION, GENERATIONS, LOOSE_GENERATIONS, POPULATION,
 };
+use crate::transfer::{Guess, Transfer, Unknown};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solve) struct Island {

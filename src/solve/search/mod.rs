@@ -8,5 +8,5 @@ mod route;
 mod territory;
 
 pub(super) use archipelago::Archipelago;
-pub(super) use fitness::Fitness;
+pub(super) use fitness::{Fitness, searched_throttle};
 pub(super) use route::{Route, Sketch};

@@ -5,11 +5,11 @@ use serde::{Deserialize, Serialize};
 use crate::astro::units::LENGTH_KM;
 use crate::dynamics::Centre;
 use crate::propagate::Waypoint;
-use crate::solve::guess::{Chart, Guess, Unknown};
-use crate::solve::meeting::lead;
-use crate::solve::transfer::Transfer;
 use crate::solve::tuning::route::*;
 use crate::solve::tuning::search::{BRISK, PATIENT, Patience};
+use crate::transfer::{
+    AVERAGED_REVOLUTIONS, Chart, DIRECT_REVOLUTIONS, Guess, Transfer, Unknown, lead,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::solve) enum Route {
@@ -64,7 +64,7 @@ impl Route {
             }
             Self::Spiral => {
                 let mut first = *log.first()?;
-                first.phase.costate.q *= f64::from(u8::from(transfer.meeting.is_some()));
+                first.phase.costate.q *= f64::from(u8::from(transfer.rendezvous.is_some()));
                 Some(vec![first])
             }
             Self::Direct => Some(log.into()),
@@ -84,7 +84,7 @@ impl Route {
             }
             Self::Capture { .. } => basin && turn < BASIN_RAD,
             Self::Direct => {
-                transfer.meeting.is_some() && basin && stretch < BASIN_TIME && turn < BASIN_RAD
+                transfer.rendezvous.is_some() && basin && stretch < BASIN_TIME && turn < BASIN_RAD
             }
             Self::Spiral => false,
         }

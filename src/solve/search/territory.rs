@@ -7,10 +7,8 @@ use crate::astro::units::TIME_S;
 use crate::astro::{DAY_S, Epoch};
 use crate::dynamics::Throttle;
 use crate::optimize::Bounds;
-use crate::solve::goal::Goal;
-use crate::solve::guess::{Guess, Unknown, WHOLE_TURN};
-use crate::solve::transfer::Transfer;
 use crate::solve::tuning::search::*;
+use crate::transfer::{Goal, Guess, Transfer, Unknown, WHOLE_TURN};
 
 /// One island's part of a round.
 pub(super) struct Territory {
@@ -34,7 +32,7 @@ impl Territory {
                 bounds[Unknown::Steering(0)] = (-1.0, -CLIMB_LEAN);
             }
             Route::Spiral => {
-                if transfer.meeting.is_none() {
+                if transfer.rendezvous.is_none() {
                     bounds[Unknown::Steering(5)] = (0.0, 0.0);
                 }
                 bounds[Unknown::Longitude] = (0.0, 0.0);
@@ -62,7 +60,7 @@ impl Territory {
             (Goal::Propellant((_, longest)), _) => (longest, longest),
             (_, Route::Capture { .. }) => (0.0, 0.0),
             // The cost of a rendezvous has minima at all flight times, so each island has its own.
-            _ if transfer.meeting.is_some() => {
+            _ if transfer.rendezvous.is_some() => {
                 let time = TIMES.0 * (TIMES.1 / TIMES.0).powf(self.scatter()) * transfer.rough_time;
                 let time = time.min(transfer.longest);
                 (0.85 * time, transfer.longest.min(1.15 * time))
@@ -84,8 +82,8 @@ impl Territory {
 /// The islands that a rendezvous needs for its flight times, however short the window.
 pub(super) fn fewest(transfer: &Transfer, route: Route) -> f64 {
     match route {
-        Route::Direct if transfer.meeting.is_some() => ISLANDS,
-        Route::Spiral if transfer.meeting.is_some() => TIMED_SPIRALS,
+        Route::Direct if transfer.rendezvous.is_some() => ISLANDS,
+        Route::Spiral if transfer.rendezvous.is_some() => TIMED_SPIRALS,
         _ => 0.0,
     }
 }

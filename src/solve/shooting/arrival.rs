@@ -7,8 +7,7 @@ use super::section::{Cut, MASS, Motion};
 use super::system::System;
 use crate::astro::Equinoctial;
 use crate::astro::units::TIME_S;
-use crate::solve::meeting;
-use crate::solve::target::{Residual, Target};
+use crate::transfer::{Residual, Target, lead, mean_elements};
 
 /// A miss of the flight time by a third counts as much as a miss of the whole transfer.
 pub(super) const LATENESS_WEIGHT: f64 = 3.0;
@@ -35,7 +34,7 @@ impl System<'_> {
     pub(super) fn misses(&self, state: &DVector<f64>) -> DVector<f64> {
         let transfer = self.context.transfer;
         let mass = if transfer.has_free_mass() { state[MASS] } else { 0.0 };
-        let place: Vec<f64> = match transfer.meeting {
+        let place: Vec<f64> = match transfer.rendezvous {
             None => (transfer.target.misses(&self.as_given(state)) / self.mesh.extent)
                 .iter()
                 .copied()
@@ -60,14 +59,14 @@ impl System<'_> {
 
     /// That of the pin among them, if the far end has a window.
     pub(super) fn place_of_pin(&self) -> usize {
-        if self.context.transfer.meeting.is_some() { 7 } else { 6 }
+        if self.context.transfer.rendezvous.is_some() { 7 } else { 6 }
     }
 
     /// The same by name, each a share of the far orbit's size or of the flight time.
     pub(super) fn residuals(&self, state: &DVector<f64>) -> Vec<Residual> {
         let (transfer, section) = (self.context.transfer, self.mesh.arrival());
         let mut residuals = transfer.residuals(&self.as_given(state), section.mass(state));
-        if transfer.meeting.is_some() {
+        if transfer.rendezvous.is_some() {
             let names = match section.cut {
                 Cut::Time(_) => ["x", "y", "z", "vx", "vy", "vz"],
                 Cut::Longitude => ["p", "l", "m", "n", "s", "longitude"],
@@ -96,7 +95,7 @@ impl System<'_> {
             (self.context.transfer, self.mesh.arrival(), self.arrival_time(state));
         let model = &transfer.problem.model;
         if section.cut != Cut::Longitude {
-            let met = transfer.meeting.as_ref()?.state(
+            let met = transfer.rendezvous.as_ref()?.state(
                 model,
                 section.centre,
                 self.epoch,
@@ -108,13 +107,13 @@ impl System<'_> {
         }
         let (met, mut ours) = (transfer.met(self.epoch, time)?, self.elements(state));
         if section.motion == Motion::Exact {
-            ours = meeting::mean(model, section.centre, ours);
+            ours = mean_elements(model, section.centre, ours);
         }
         let mut miss = Target::through(&met, section.mu).misses(&ours).push(ours.q - met.q);
         if section.motion == Motion::Averaged {
             miss += self.mesh.drift * time;
         }
-        miss[5] = self.mesh.lead.map_or(0.0, |about| about + meeting::lead(miss[5], about));
+        miss[5] = self.mesh.lead.map_or(0.0, |about| about + lead(miss[5], about));
         miss.sum().is_finite().then_some(miss)
     }
 

@@ -13,10 +13,9 @@ use crate::dynamics::Phase;
 use crate::mission::Anchor;
 use crate::propagate::{Ends, Failure, Launch, Regime, Stop, Waypoint};
 use crate::solve::estimate;
-use crate::solve::guess::Unknown;
-use crate::solve::meeting;
 use crate::solve::tuning::refinement::EXACT_PENALTY;
 use crate::solve::tuning::throttle::AVERAGED_WIDTH;
+use crate::transfer::{Unknown, lead};
 
 impl Draft {
     /// Starts the spiral with the handover's costates or the estimate's, whichever cost less, and
@@ -101,7 +100,7 @@ impl Draft {
             (self.mesh.first_averaged() == Some(0) && !self.is_throttled()).then_some(())?;
             let averaged = miss(self)?;
             let mut news = miss(&self.clone().exact(context)?)? - averaged;
-            news[5] = meeting::lead(news[5], 0.0);
+            news[5] = lead(news[5], 0.0);
             // The shape swings with each revolution, and does not drift.
             news.fixed_rows_mut::<3>(0).fill(0.0);
             Some(news)

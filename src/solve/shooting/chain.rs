@@ -10,9 +10,8 @@ use super::system::System;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::dynamics::Throttle;
 use crate::optimize::{Arc, Bounds, Chain, Costates, Start};
-use crate::solve::goal::Goal;
-use crate::solve::guess::Unknown;
 use crate::solve::tuning::floor::MARGIN_KM;
+use crate::transfer::{Goal, Unknown};
 
 impl Chain for System<'_> {
     fn costates(&self) -> Costates {

@@ -14,8 +14,7 @@ use crate::astro::units::TIME_S;
 use crate::mission::Anchor;
 use crate::optimize::{Path, Start};
 use crate::propagate::Regime;
-use crate::solve::guess::{Guess, Unknown};
-use crate::solve::meeting::lead;
+use crate::transfer::{Guess, Unknown, lead};
 
 /// Flights of the climb, each of which mends the phase of the one before.
 const PASSES: usize = 6;

@@ -13,11 +13,10 @@ use crate::dynamics::Throttle;
 use crate::mission::Anchor;
 use crate::optimize::{Chain, Path, Start};
 use crate::propagate::{Regime, Waypoint};
-use crate::solve::goal::Goal;
-use crate::solve::guess::{Chart, Guess, Unknown};
 use crate::solve::search::{Route, Sketch};
 use crate::solve::tuning::refinement::FIRST_PENALTY;
 use crate::solve::tuning::throttle::{AVERAGED_WIDTH, LEAST_WIDTH};
+use crate::transfer::{Chart, Goal, Guess, Unknown};
 
 impl Draft {
     /// From a sketch, which may have been flown roughly, with the throttle `flown`. After a capture,
@@ -79,7 +78,7 @@ impl Draft {
         }
         let follows = on_a_spiral
             && climb.is_none()
-            && (log.len() > 1 || transfer.meeting.is_some())
+            && (log.len() > 1 || transfer.rendezvous.is_some())
             && !matches!(transfer.problem.anchor, Anchor::Orbit(_));
         let mesh = Mesh {
             guess,
@@ -95,7 +94,7 @@ impl Draft {
             throttle,
             width,
             drift: Default::default(),
-            lead: (transfer.meeting.is_some() && !route.is_capture()).then_some(0.0),
+            lead: (transfer.rendezvous.is_some() && !route.is_capture()).then_some(0.0),
             is_dated: goal != Goal::Time || !route.is_capture(),
             pin: None,
             dates: Date::needed(&transfer.problem, goal),

@@ -14,10 +14,8 @@ use crate::astro::units::TIME_S;
 use crate::nodes::{Decision, Node};
 use crate::optimize::{Chain, Path, Status};
 use crate::propagate::{Launch, Stop, Waypoint};
-use crate::solve::conversion::counted_from;
-use crate::solve::target::Residual;
-use crate::solve::transfer::Transfer;
 use crate::solve::tuning::mesh::LUNAR_RADIAN;
+use crate::transfer::{Residual, Transfer, counted_from};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solve) struct Draft {

@@ -8,9 +8,8 @@ use crate::astro::Epoch;
 use crate::dynamics::{Direction, Throttle};
 use crate::mission::Problem;
 use crate::propagate::Ends;
-use crate::solve::goal::Goal;
-use crate::solve::guess::{Chart, Guess};
 use crate::solve::search::Route;
+use crate::transfer::{Chart, Goal, Guess};
 
 /// How closely the segments are flown.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::astro::{Body, Equinoctial, State};
 use crate::dynamics::{Phase, PrimerForm};
-use crate::solve::anchor::vector;
+use crate::transfer::vector;
 
 /// The places of the time, where that is a coordinate; of the mass; and of the first date.
 pub(super) const TIME: usize = 5;

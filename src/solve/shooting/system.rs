@@ -17,12 +17,9 @@ use crate::dynamics::{Phase, Throttle};
 use crate::mission::Anchor;
 use crate::optimize::{Arc, Start};
 use crate::propagate::{Ending, Ends, Launch, Propagator, Regime, Stop};
-use crate::solve::anchor::AnchorPoint;
-use crate::solve::goal::Goal;
-use crate::solve::guess::{Guess, Unknown};
-use crate::solve::transfer::Transfer;
 use crate::solve::tuning::mesh::LUNAR_RADIAN;
 use crate::solve::tuning::throttle::AVERAGED_WIDTH;
+use crate::transfer::{AnchorPoint, Goal, Guess, Transfer, Unknown};
 
 /// What every draft of one solve is flown with.
 #[derive(Clone, Copy)]

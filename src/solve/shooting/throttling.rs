@@ -9,10 +9,9 @@ use super::system::{Context, System};
 use crate::dynamics::Throttle;
 use crate::optimize::{Arc, Bounds, Chain, Path, Start};
 use crate::parallel;
-use crate::solve::goal::Goal;
-use crate::solve::guess::Unknown;
 use crate::solve::tuning::refinement::{EXACT_PENALTY, FIRST_PENALTY};
 use crate::solve::tuning::throttle::*;
+use crate::transfer::{Goal, Unknown};
 
 impl Draft {
     /// A least-time draft, set to burn least in a flight time within these bounds. Propellant is

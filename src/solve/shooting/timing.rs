@@ -11,8 +11,8 @@ use super::mesh::Date;
 use super::system::Context;
 use crate::astro::Window;
 use crate::astro::units::TIME_S;
-use crate::solve::guess::Unknown;
 use crate::solve::tuning::refinement::{APPROACH, DEAR_TIME, EXACT_PENALTY, MADE_UP_RAD};
+use crate::transfer::Unknown;
 
 impl Draft {
     /// Holds the far end to the edge of its window if it has left that, and frees it if it pulls
@@ -65,7 +65,7 @@ impl Draft {
     /// Tells whether that is new.
     pub fn phase(&mut self, context: Context) -> bool {
         let awaits =
-            context.transfer.meeting.is_some() && self.mesh.lead.is_none() && self.is_exact();
+            context.transfer.rendezvous.is_some() && self.mesh.lead.is_none() && self.is_exact();
         if !(awaits && self.is_settled(context, APPROACH.1)) {
             return false;
         }

@@ -9,16 +9,12 @@ use crate::mission::{Method, Objective, Problem};
 use crate::nodes::Decision;
 use crate::optimize::Bounds;
 use crate::propagate::Regime;
-use crate::solve::answer::Candidate;
-use crate::solve::goal::Goal;
-use crate::solve::guess::{Guess, Unknown};
+use crate::solution::{Candidate, Cause, Verdict};
 use crate::solve::progress::{FamilyReport, RefinementReport, Stage};
-use crate::solve::search::{Fitness, Route};
+use crate::solve::search::{Fitness, Route, searched_throttle};
 use crate::solve::shooting::Context;
-use crate::solve::target::Residual;
-use crate::solve::transfer::Transfer;
 use crate::solve::tuning::refinement::{REVOLUTIONS_A_STEP, SEGMENTS_A_STEP, SMOOTH_KM};
-use crate::solve::verdict::{Cause, Verdict};
+use crate::transfer::{Goal, Guess, Residual, Transfer, Unknown};
 use crate::verify::{Fault, Proof, Verification};
 
 /// How a family stands in its stage.
@@ -191,7 +187,7 @@ impl Family {
                     context,
                     self.route,
                     self.guess,
-                    (self.goal, self.goal.searched_throttle()),
+                    (self.goal, searched_throttle(self.goal)),
                     &log,
                 )?)
             }

@@ -15,22 +15,18 @@ use serde::{Deserialize, Serialize};
 
 use self::family::{Family, Standing};
 use self::schedule::Schedule;
-use super::answer::Candidate;
-use super::goal::Goal;
 use super::progress::{Basis, FamilyReport, Position, Progress, RefinementReport, Stage};
 use super::search::{Archipelago, Route};
 use super::shooting::Context;
-use super::solution::Fastest;
-use super::transfer::Transfer;
 use super::tuning::schedule::REPORTED;
 use super::tuning::search::GENERATIONS_A_STEP;
 use super::tuning::throttle::*;
-use super::verdict::{Cause, Verdict};
-use super::warm_start::WarmStart;
 use crate::astro::DAY_S;
 use crate::astro::units::TIME_S;
 use crate::mission::{Allowance, Objective, Problem};
 use crate::parallel;
+use crate::solution::{Candidate, Cause, Fastest, Verdict, WarmStart};
+use crate::transfer::{Goal, Transfer};
 
 /// Where a solve looks for families.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -230,7 +226,7 @@ impl Staged {
         let mut relaxed = Schedule::default();
         // The least time found for a rendezvous says little of the other ways to it.
         let has_room = allowance.longest_s(least_s) > least_s + SAME_TIME_S
-            || context.transfer.meeting.is_some() && allowance.longest_s(least_s) < least_s;
+            || context.transfer.rendezvous.is_some() && allowance.longest_s(least_s) < least_s;
         if let goal @ Goal::Propellant(allowed) =
             Goal::of(&context.transfer.given, allowance, least_s)
             && has_room

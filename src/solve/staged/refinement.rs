@@ -12,14 +12,13 @@ use serde::{Deserialize, Serialize};
 use crate::dynamics::Throttle;
 use crate::mission::Objective;
 use crate::optimize::{Bounds, Status};
-use crate::solve::goal::Goal;
-use crate::solve::guess::Guess;
+use crate::solution::Cause;
 use crate::solve::search::{Route, Sketch};
 use crate::solve::shooting::{Accuracy, Context, Draft};
 use crate::solve::tuning::mesh::ITERATIONS_A_MESH;
 use crate::solve::tuning::refinement::*;
 use crate::solve::tuning::throttle::*;
-use crate::solve::verdict::Cause;
+use crate::transfer::{Goal, Guess};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 enum Task {

@@ -5,12 +5,11 @@ use serde::{Deserialize, Serialize};
 
 use super::family::{Family, Standing};
 use crate::mission::{Objective, Problem};
-use crate::solve::goal::Goal;
+use crate::solution::Cause;
 use crate::solve::progress::Stage;
 use crate::solve::search::Route;
-use crate::solve::transfer::Transfer;
 use crate::solve::tuning::schedule::*;
-use crate::solve::verdict::Cause;
+use crate::transfer::{Goal, Transfer};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Schedule {
@@ -185,7 +184,7 @@ impl Schedule {
             let best = self.families.iter().filter_map(ahead).fold(cost, f64::min);
             let error = match family.route {
                 Route::Capture { .. } => capture_error,
-                Route::Direct if transfer.meeting.is_some() || family.goal != Goal::Time => {
+                Route::Direct if transfer.rendezvous.is_some() || family.goal != Goal::Time => {
                     MEETING_ERROR
                 }
                 Route::Direct => DIRECT_ERROR,

@@ -5,12 +5,12 @@ use super::refinement::Refinement;
 use crate::astro::units::TIME_S;
 use crate::dynamics::Throttle;
 use crate::mission::Objective;
-use crate::solve::goal::Goal;
+use crate::solution::WarmStart;
 use crate::solve::progress::Stage;
 use crate::solve::search::Route;
 use crate::solve::shooting::Context;
 use crate::solve::tuning::refinement::{CONTINUATION, SAME_TIME};
-use crate::solve::warm_start::WarmStart;
+use crate::transfer::Goal;
 
 impl Family {
     /// Those that an earlier answer leads to. If it is all but an answer to this mission, it stands

@@ -8,13 +8,14 @@ mod spirals;
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
 
-use super::guess::{Chart, Unknown};
 use super::*;
 use crate::astro::units::TIME_S;
 use crate::astro::{Body, DAY_S, Window};
 use crate::mission::{Mission, Override, Problem};
 use crate::propagate::Regime;
+use crate::solution::{Cause, Solution, Trajectory, Verdict, WarmStart};
 use crate::testing::EXTREMALS;
+use crate::transfer::{AnchorPoint, Chart, Transfer, Unknown};
 
 fn mission(name: &str, changes: &[&str]) -> Mission {
     let changes: Vec<Override> = changes.iter().map(|change| change.parse().unwrap()).collect();
@@ -115,14 +116,14 @@ fn the_epoch_condition_is_the_slope_of_the_flight_time() {
         let differenced = (after.flight_time_s - before.flight_time_s) / 120.0;
 
         // The slope is λ·dx/dt along the anchor plus σ(H_f − H_0), over −H_f.
-        let trajectory = Trajectory::fly(&problem, &middle.decision, &middle.nodes).unwrap();
-        let (transfer, epoch) = (&trajectory.transfer, middle.decision.epoch);
-        let [first, last] = [&trajectory.waypoints[0], trajectory.far_end()];
+        let (transfer, epoch) = (Transfer::new(&problem).unwrap(), middle.decision.epoch);
+        let log = transfer.fly_nodes(&transfer.exact(), &middle.decision, &middle.nodes).unwrap();
+        let [first, last] = [log[0], log[log.len() - 1]];
         let [h_0, h_f] =
             [first, last].map(|at| transfer.exact().flow(epoch, at.centre, &at.phase).hamiltonian);
-        let track = transfer::Transfer::new(&base).unwrap();
+        let track = Transfer::new(&base).unwrap();
         let guess = track.guess_of(&middle.decision, Chart::Plain).unwrap();
-        let at = anchor::AnchorPoint { epoch, centre: first.centre, phase: first.phase };
+        let at = AnchorPoint { epoch, centre: first.centre, phase: first.phase };
         let along = track.transversality(&guess, Unknown::Epoch, &at, Regime::Exact).unwrap();
         let slope = (along * TIME_S + transfer.forces.sign * (h_f - h_0)) / -h_f;
         assert!(
@@ -163,41 +164,4 @@ fn too_little_propellant_leaves_an_attempt_and_the_reason() {
     assert!(attempt.failure().unwrap().contains("propellant runs out"));
     assert!(matches!(attempt.verdict, Verdict::Unconverged { cause: Cause::Propellant, .. }));
     assert!(attempt.propellant_kg() > 50.0);
-}
-
-#[test]
-fn a_guess_that_spirals_on_underground_is_cut_short() {
-    let (problem, mut decision) = (EXTREMALS[0].problem(), EXTREMALS[0].decision());
-    decision.flight_time_s *= 5.0;
-    let guess = super::answer::Candidate::unfinished(decision);
-    let attempt = guess.into_solution(&problem).unwrap();
-    let trajectory = Trajectory::fly(&problem, &attempt.decision, &[]).unwrap();
-    assert!(attempt.decision.flight_time_s > EXTREMALS[0].decision().flight_time_s);
-    assert!(trajectory.waypoints.len() < 50_000, "{} steps", trajectory.waypoints.len());
-}
-
-#[test]
-fn samples_run_forward_and_the_summary_counts_what_was_flown() {
-    let extremal = &EXTREMALS[3];
-    let trajectory = Trajectory::fly(&extremal.problem(), &extremal.decision(), &[]).unwrap();
-    let (samples, summary) = (trajectory.samples(), trajectory.summary());
-    assert!(
-        samples.len() as f64 > 24.0 * summary.revolutions
-            && (summary.revolutions - 659.0).abs() < 1.0
-    );
-    for [a, b] in samples.array_windows() {
-        assert!(if a.centre == b.centre { a.epoch < b.epoch } else { a.epoch == b.epoch });
-    }
-    assert!((samples[0].mass_kg - 15_000.0).abs() < 1e-6);
-    assert!((summary.delta_v_km_s + 30.0 * summary.final_mass_ratio.ln()).abs() < 1e-9);
-    assert!((summary.closest_approaches[0].altitude_km - 463.0).abs() < 1.0);
-    let in_belts = |sample: &Sample| {
-        let altitude_km =
-            nalgebra::Vector3::from(sample.position_km).norm() - Body::Earth.radius_km();
-        sample.centre == Body::Earth
-            && (BELT_ALTITUDES_KM.0..BELT_ALTITUDES_KM.1).contains(&altitude_km)
-    };
-    let counted_s: f64 =
-        samples.array_windows().filter(|[a, _]| in_belts(a)).map(|[a, b]| b.epoch - a.epoch).sum();
-    assert!((summary.radiation_belts_s / counted_s - 1.0).abs() < 0.01);
 }

@@ -5,7 +5,7 @@ use crossterm::event::KeyModifiers;
 use super::*;
 use crate::export::Format;
 use crate::runs::Item;
-use crate::solve::Cause;
+use crate::solution::Cause;
 use crate::tui::message::{Destination, Done, Exported, Inquiry, Job};
 use crate::tui::model::Row;
 

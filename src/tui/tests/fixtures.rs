@@ -11,8 +11,11 @@ use crate::report::{Dossier, Flight};
 use crate::runs::{
     self, Archive, Design, Entry, Launch, Outcome, Record, Run, Status, StudyTable, Workspace,
 };
+use crate::solution::*;
 use crate::solve::*;
+use crate::transfer::Residual;
 use crate::tui::model::MissionFile;
+use crate::verify::Verification;
 
 const MISSION: &str = r#"Mission(
     version: 1,

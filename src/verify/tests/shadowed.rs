@@ -11,7 +11,8 @@ use nalgebra::{Rotation3, SMatrix, SVector, Vector3, Vector5};
 use super::{CARRY_ON, Flight};
 use crate::astro::{Body, Epoch, Equinoctial, SUN_RADIUS_KM};
 use crate::mission::{Mission, Override, Problem};
-use crate::solve::{Decision, Solution, Trajectory};
+use crate::nodes::Decision;
+use crate::solution::{Solution, Trajectory};
 use crate::testing::EXTREMALS;
 
 /// At the September equinox the perigee lies in the umbra.

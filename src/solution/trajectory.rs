@@ -8,7 +8,7 @@ use crate::astro::{Body, Epoch, Window};
 use crate::mission::Problem;
 use crate::nodes::{Decision, Node, SolveError};
 use crate::propagate::{Ends, Launch, Propagator, Stop, Waypoint};
-use crate::solve::transfer::Transfer;
+use crate::transfer::Transfer;
 
 /// A step this long gives 26 to a revolution.
 const SAMPLE_STEP: f64 = 0.24;
@@ -29,10 +29,10 @@ pub(crate) struct Eclipse {
 /// A flown transfer.
 #[derive(Debug)]
 pub struct Trajectory {
-    pub(in crate::solve) transfer: Transfer,
+    pub(super) transfer: Transfer,
     pub(super) anchor_epoch: Epoch,
     /// From the anchor on. There are at least two.
-    pub(in crate::solve) waypoints: Vec<Waypoint>,
+    pub(super) waypoints: Vec<Waypoint>,
     eclipses: Vec<Eclipse>,
 }
 
@@ -46,7 +46,7 @@ impl Trajectory {
     }
 
     /// Breaks off after this many steps of a segment.
-    pub(in crate::solve) fn fly_within(
+    pub(super) fn fly_within(
         problem: &Problem,
         decision: &Decision,
         nodes: &[Node],
@@ -108,7 +108,7 @@ impl Trajectory {
         Some(Sample { epoch, ..self.sample(&self.waypoint_about(centre, epoch)?) })
     }
 
-    pub(in crate::solve) fn waypoint_at(&self, epoch: Epoch) -> Option<Waypoint> {
+    pub(super) fn waypoint_at(&self, epoch: Epoch) -> Option<Waypoint> {
         Body::BOTH.into_iter().find_map(|centre| self.waypoint_about(centre, epoch))
     }
 
@@ -149,7 +149,7 @@ impl Trajectory {
         self.waypoints.chunk_by(|a, b| a.centre == b.centre)
     }
 
-    pub(in crate::solve) fn far_end(&self) -> &Waypoint {
+    pub(super) fn far_end(&self) -> &Waypoint {
         &self.waypoints[self.waypoints.len() - 1]
     }
 

@@ -2,21 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::guess::Unknown;
-use super::solution::{Fastest, Solution, Variable};
-use super::target::Residual;
+use super::answer::{Fastest, Solution, Variable};
 use super::trajectory::Trajectory;
-use super::transfer::Transfer;
 use super::verdict::{Cause, Verdict};
 use crate::astro::{Classical, DAY_S};
 use crate::mission::{Objective, Problem};
-use crate::nodes::SolveError;
-use crate::nodes::{Decision, Node};
+use crate::nodes::{Decision, Node, SolveError};
+use crate::transfer::{Residual, Transfer, Unknown};
 use crate::verify::{Fault, Verification};
 
 /// A flight, and what is known of its worth.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Candidate {
+pub(crate) struct Candidate {
     pub decision: Decision,
     pub nodes: Vec<Node>,
     pub verdict: Verdict,

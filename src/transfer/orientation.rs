@@ -1,7 +1,7 @@
 //! The direction and the axes in which a problem is solved, which need not be the mission's.
 
-use super::meeting::Meeting;
-use super::tuning::route::DIRECT_REVOLUTIONS;
+use super::rendezvous::Rendezvous;
+use super::scales::DIRECT_REVOLUTIONS;
 use crate::astro::{Body, Window};
 use crate::dynamics::{Direction, Model, Turn};
 use crate::mission::{Anchor, Method, Orbit, Problem};
@@ -10,9 +10,9 @@ use crate::mission::{Anchor, Method, Orbit, Problem};
 const LEAN_RAD: f64 = 0.1;
 
 /// A problem as it is flown.
-pub(super) struct Oriented {
+pub(crate) struct Oriented {
     pub problem: Problem,
-    pub meeting: Option<Meeting>,
+    pub rendezvous: Option<Rendezvous>,
     /// When the far end may be reached, if that is limited.
     pub far_window: Option<Window>,
 }
@@ -21,7 +21,7 @@ impl Oriented {
     pub fn new(given: &Problem) -> Self {
         let oriented = Self::turned(given).unwrap_or_else(|| Self {
             problem: given.clone(),
-            meeting: Meeting::at_far_end(given),
+            rendezvous: Rendezvous::at_far_end(given),
             far_window: given.rendezvous.as_ref().and_then(|it| it.arrival).map(Window::instant),
         });
         Self { problem: upright(&oriented.problem), ..oriented }
@@ -57,13 +57,17 @@ impl Oriented {
             window,
             ..given.clone()
         };
-        Some(Self { problem, meeting: Meeting::at_anchor(given), far_window: Some(given.window) })
+        Some(Self {
+            problem,
+            rendezvous: Rendezvous::at_anchor(given),
+            far_window: Some(given.window),
+        })
     }
 }
 
 /// The same problem, in axes that keep its path away from the elements' singularity at 180°. The
 /// paper's method keeps the mission's axes, as its decision vector does.
-pub(super) fn upright(given: &Problem) -> Problem {
+pub(crate) fn upright(given: &Problem) -> Problem {
     let mut problem = given.clone();
     if given.solver.method == Method::Staged {
         let turns = Body::BOTH.map(|body| turn(given, body));

@@ -1,7 +1,7 @@
 //! The stretches of a flight in which the engine is on.
 
-use super::path::{Trajectory, ordered};
 use super::sample::Sample;
+use super::trajectory::{Trajectory, ordered};
 use crate::astro::Window;
 use crate::propagate::Waypoint;
 

@@ -4,8 +4,8 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Vector6;
 
+use super::scales::AVERAGED_REVOLUTIONS;
 use super::target::Target;
-use super::tuning::route::AVERAGED_REVOLUTIONS;
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, Epoch, Equinoctial, State};
 use crate::dynamics::Model;
@@ -13,7 +13,7 @@ use crate::ephemeris::Track;
 use crate::mission::{Anchor, Problem};
 
 #[derive(Clone, Debug)]
-pub(super) struct Meeting {
+pub(crate) struct Rendezvous {
     end: End,
     /// Whether it is met in Cartesian coordinates, rather than in elements at the end of a spiral.
     pub is_loose: bool,
@@ -26,7 +26,7 @@ enum End {
     Pinned(State),
 }
 
-impl Meeting {
+impl Rendezvous {
     /// `None` if that end is an orbit.
     pub fn at_far_end(given: &Problem) -> Option<Self> {
         let is_tight =
@@ -67,13 +67,13 @@ impl Meeting {
 }
 
 /// Canonical osculating elements made mean, with the mean longitude in place of the true one.
-pub(super) fn mean(model: &Model, body: Body, x: Equinoctial) -> Equinoctial {
+pub(crate) fn mean_elements(model: &Model, body: Body, x: Equinoctial) -> Equinoctial {
     let mean = model.mean(body, Equinoctial { p: x.p * LENGTH_KM, ..x });
     Equinoctial { p: mean.p / LENGTH_KM, q: mean.m.atan2(mean.l) + mean.mean_anomaly(), ..mean }
 }
 
 /// How far one longitude is ahead of another, within half a turn.
-pub(super) fn lead(ours: f64, theirs: f64) -> f64 {
+pub(crate) fn lead(ours: f64, theirs: f64) -> f64 {
     (ours - theirs + PI).rem_euclid(TAU) - PI
 }
 

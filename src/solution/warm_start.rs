@@ -2,14 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::solution::{Fastest, Solution};
+use super::answer::{Fastest, Solution};
 use super::trajectory::Trajectory;
-use super::transfer::Transfer;
 use crate::astro::units::TIME_S;
 use crate::astro::{Epoch, Window};
 use crate::dynamics::{Forces, Throttle};
 use crate::nodes::{Decision, Node};
 use crate::propagate::{Propagator, Sphere, Waypoint};
+use crate::transfer::Transfer;
 
 /// The answer may be one to another mission.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,7 +67,7 @@ impl Trajectory {
 
 impl Transfer {
     /// Whether an answer's propellant has a price that can stop the engine.
-    pub(super) fn is_priced(&self, WarmStart { decision, .. }: &WarmStart) -> bool {
+    pub(crate) fn is_priced(&self, WarmStart { decision, .. }: &WarmStart) -> bool {
         /// Thrust that is worth so many times its propellant is never given up.
         const ALL_BUT_FREE: f64 = 100.0;
         let at = self.first_waypoint(decision);
@@ -89,7 +89,7 @@ impl Transfer {
 
     /// An answer as this mission flies it, in the direction of the solve: its first node, and its
     /// waypoints if it can be flown.
-    pub(super) fn retrace(
+    pub(crate) fn retrace(
         &self,
         warm: &WarmStart,
         throttle: Throttle,

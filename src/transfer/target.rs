@@ -29,7 +29,7 @@ impl From<(&str, f64)> for Residual {
 
 /// In canonical units and radians.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Target {
+pub(crate) struct Target {
     pub mu: f64,
     pub p: f64,
     pub e: f64,

@@ -6,8 +6,8 @@ use nalgebra::Vector3;
 use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
-use super::path::Trajectory;
 use super::sample::Sample;
+use super::trajectory::Trajectory;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch, Window};
 use crate::propagate::Waypoint;
@@ -57,7 +57,7 @@ pub(crate) struct Approach {
 }
 
 impl Trajectory {
-    pub(in crate::solve) fn summary(&self) -> Summary {
+    pub(super) fn summary(&self) -> Summary {
         let (transfer, far) = (&self.transfer, self.far_end());
         let anchor = self.sample(&self.waypoints[0]);
         let mut ends = [anchor, self.sample(far)];

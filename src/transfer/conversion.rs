@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Rotation3, Vector3, Vector6};
 
-use super::transfer::Transfer;
+use super::canonical::Transfer;
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, DAY_S, Epoch, Equinoctial, State};
 use crate::dynamics::{Phase, PrimerForm};
@@ -13,7 +13,7 @@ use crate::parallel;
 use crate::propagate::{Ends, Launch, Propagator, Stop, Trail, Waypoint};
 
 /// Some waypoints, with whole turns added that put the first near this longitude.
-pub(super) fn counted_from(longitude: f64, mut log: Vec<Waypoint>) -> Vec<Waypoint> {
+pub(crate) fn counted_from(longitude: f64, mut log: Vec<Waypoint>) -> Vec<Waypoint> {
     let turns = log.first().map_or(0.0, |first| ((longitude - first.phase.x.q) / TAU).round());
     log.iter_mut().for_each(|at| at.phase.x.q += turns * TAU);
     log

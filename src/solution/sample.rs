@@ -4,7 +4,7 @@ use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Classical, Epoch, Equinoctial};
 use crate::dynamics::{Light, Place, Throttle, primer};
 use crate::propagate::Waypoint;
-use crate::solve::transfer::Transfer;
+use crate::transfer::Transfer;
 
 /// The spacecraft at one instant. Vectors are in J2000 axes, about `centre`.
 #[derive(Clone, Copy, Debug, PartialEq)]

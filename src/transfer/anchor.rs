@@ -4,10 +4,9 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{Matrix6, Rotation2, Vector2, Vector6};
 
-use super::guess::{Chart, Guess, Unknown};
-use super::meeting::lead;
-use super::transfer::Transfer;
-use super::tuning::route::{BASIN_S, TWIN_RAD};
+use super::canonical::Transfer;
+use super::chart::Chart;
+use super::guess::{Guess, Unknown};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Classical, Epoch, Equinoctial};
 use crate::dynamics::{Centre, Phase};
@@ -17,7 +16,7 @@ use crate::propagate::{Ends, Launch, Regime, Stop};
 
 /// The spacecraft at the anchor.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct AnchorPoint {
+pub(crate) struct AnchorPoint {
     pub epoch: Epoch,
     pub centre: Body,
     pub phase: Phase,
@@ -102,16 +101,10 @@ impl Transfer {
         guess.genes().iter().all(|gene| gene.is_finite()).then_some(guess)
     }
 
-    /// Whether at another epoch the anchor has come round to about where a guess leaves it.
-    pub fn comes_round(&self, guess: &Guess, offset_s: f64) -> bool {
-        let mut later = *guess;
-        later[Unknown::Epoch] = offset_s;
-        let [here, there] = [guess, &later].map(|guess| {
-            let (_, x) = self.anchor_elements(guess, None, Regime::Exact)?;
-            Chart::suits_apoapsis(&x).then(|| x.mean_anomaly())
-        });
-        (offset_s - guess[Unknown::Epoch]).abs() > 2.0 * BASIN_S
-            && here.zip(there).is_some_and(|(here, there)| lead(here, there).abs() < TWIN_RAD)
+    /// Where a guess leaves an eccentric anchor.
+    pub fn mean_anomaly(&self, guess: &Guess) -> Option<f64> {
+        let (_, x) = self.anchor_elements(guess, None, Regime::Exact)?;
+        Chart::suits_apoapsis(&x).then(|| x.mean_anomaly())
     }
 
     /// The steering that gives a phase's costates.
@@ -138,7 +131,7 @@ impl Transfer {
     ) -> [f64; 6] {
         if chart == Chart::Spiral {
             // To make up a phase, the longitude's costate must turn the steering about on the way.
-            if self.meeting.is_some() {
+            if self.rendezvous.is_some() {
                 steering[5] /= self.extent(self.rough_time);
             }
             let node = guess[Unknown::Node];
@@ -183,7 +176,7 @@ impl Transfer {
             let x = Equinoctial::from_state(&own, model.mu_km3_s2(centre));
             (centre, if averaged { model.mean(centre, x) } else { x })
         };
-        let q = match (averaged, &self.meeting) {
+        let q = match (averaged, &self.rendezvous) {
             (false, _) => x.q,
             (true, Some(_)) => x.m.atan2(x.l) + x.mean_anomaly(),
             (true, None) => 0.0,
@@ -192,6 +185,6 @@ impl Transfer {
     }
 }
 
-pub(super) fn vector(values: Equinoctial) -> Vector6<f64> {
+pub(crate) fn vector(values: Equinoctial) -> Vector6<f64> {
     <[f64; 6]>::from(values).into()
 }

@@ -2,13 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::target::Residual;
-use super::trajectory::Summary;
+use super::summary::Summary;
 use super::verdict::Verdict;
 use crate::astro::Epoch;
 use crate::dynamics::Direction;
 use crate::mission::Method;
 use crate::nodes::{Decision, Node};
+use crate::transfer::Residual;
 use crate::verify::Verification;
 
 /// One entry of the decision vector, for display.

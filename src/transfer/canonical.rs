@@ -3,10 +3,10 @@
 use std::sync::atomic::AtomicBool;
 
 use super::goal::Goal;
-use super::meeting::{self, Meeting};
 use super::orientation::{Oriented, upright};
+use super::rendezvous::{Rendezvous, mean_elements};
+use super::scales::{CLIMB_RAD, HANDOVER_THRUST, PERTURBED_SPEED};
 use super::target::{Residual, Target};
-use super::tuning::route::{CLIMB_RAD, HANDOVER_THRUST, PERTURBED_SPEED};
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, Epoch, Equinoctial, Window};
 use crate::dynamics::{Centre, Forces, Model, Phase, Shadow, Throttle};
@@ -16,7 +16,7 @@ use crate::nodes::SolveError;
 use crate::propagate::{Ending, Launch, Propagator, Regime, Sphere, Stop};
 
 #[derive(Debug)]
-pub(super) struct Transfer {
+pub(crate) struct Transfer {
     /// As the mission has it.
     pub given: Problem,
     /// In the axes and the direction that it is solved in.
@@ -24,7 +24,7 @@ pub(super) struct Transfer {
     pub forces: Forces,
     /// In a rendezvous, it only gives the scales.
     pub target: Target,
-    pub meeting: Option<Meeting>,
+    pub rendezvous: Option<Rendezvous>,
     /// When the far end may be reached, if that is limited.
     pub far_window: Option<Window>,
     /// The 1/a up to which a long spiral away from the anchor's body is averaged, on the way to the other.
@@ -51,8 +51,8 @@ pub(super) struct Transfer {
 impl Transfer {
     /// For a search, which may go anywhere in the problem's span.
     pub fn new(problem: &Problem) -> Result<Self, SolveError> {
-        let Oriented { problem: flown, meeting, far_window } = Oriented::new(problem);
-        let mut transfer = Self { meeting, far_window, ..Self::bare(problem, flown) };
+        let Oriented { problem: flown, rendezvous, far_window } = Oriented::new(problem);
+        let mut transfer = Self { rendezvous, far_window, ..Self::bare(problem, flown) };
         transfer.climb = transfer.top_of_climb();
         // The forces about the two centres differ by metres a day, so it must change where the
         // mission's own flight does. A loosely bound anchor may lie outside the sphere.
@@ -109,7 +109,7 @@ impl Transfer {
             likely_longest: given.longest_flight_s() / TIME_S,
             rough_time: given.rough_flight_s() / TIME_S,
             revolutions: given.rough_revolutions(),
-            meeting: None,
+            rendezvous: None,
             far_window: None,
             climb: None,
             centres: Body::BOTH.map(|body| Centre::new(&problem.model, body)),
@@ -209,7 +209,7 @@ impl Transfer {
 
     /// Whether it is a rendezvous that is flown whole, in Cartesian coordinates.
     pub fn is_loose(&self) -> bool {
-        self.meeting.as_ref().is_some_and(|meeting| meeting.is_loose)
+        self.rendezvous.as_ref().is_some_and(|rendezvous| rendezvous.is_loose)
     }
 
     /// Whether it is solved from the mission's far end.
@@ -223,12 +223,12 @@ impl Transfer {
         (self.forces.acceleration * time / speed).clamp(1e-4, 1.0)
     }
 
-    /// The [mean](meeting::mean) elements of a rendezvous' far end, at the τ of a flight from an epoch.
+    /// The [mean](mean_elements) elements of a rendezvous' far end, at the τ of a flight from an epoch.
     pub fn met(&self, epoch: Epoch, time: f64) -> Option<Equinoctial> {
         let Problem { model, far, .. } = &self.problem;
         let state =
-            self.meeting.as_ref()?.state(model, far.body, epoch, self.forces.sign * time)?;
-        Some(meeting::mean(model, far.body, Equinoctial::from_state(&state, self.target.mu)))
+            self.rendezvous.as_ref()?.state(model, far.body, epoch, self.forces.sign * time)?;
+        Some(mean_elements(model, far.body, Equinoctial::from_state(&state, self.target.mu)))
     }
 
     /// The τ of a flight from an epoch that is nearest to this one, of those at which it may end.

@@ -2,15 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::tuning::throttle::SEARCHED_WIDTH;
 use crate::astro::units::TIME_S;
-use crate::dynamics::Throttle;
 use crate::mission::{Allowance, Problem};
 use crate::optimize::Bounds;
 
 /// An [objective](crate::mission::Objective) in canonical units. Either cost is a time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) enum Goal {
+pub(crate) enum Goal {
     #[default]
     Time,
     /// The time at full thrust that burns as much, in a flight whose time is within these bounds.
@@ -18,11 +16,6 @@ pub(super) enum Goal {
 }
 
 impl Goal {
-    /// That of the search's flights.
-    pub fn searched_throttle(self) -> Throttle {
-        if self == Self::Time { Throttle::Full } else { Throttle::Smoothed(SEARCHED_WIDTH) }
-    }
-
     /// `least_s` is the least flight time.
     pub fn of(problem: &Problem, allowance: Allowance, least_s: f64) -> Self {
         let pinned = problem.rendezvous.as_ref().and_then(|rendezvous| rendezvous.arrival);
