@@ -263,7 +263,13 @@ impl<'a> Propagator<'a> {
     }
 
     /// The same phase, with the costate of the longitude that gives it this Hamiltonian.
-    pub fn driven(&self, epoch: Epoch, centre: Body, mut phase: Phase, hamiltonian: f64) -> Phase {
+    pub fn with_hamiltonian(
+        &self,
+        epoch: Epoch,
+        centre: Body,
+        mut phase: Phase,
+        hamiltonian: f64,
+    ) -> Phase {
         // H is all but linear in it.
         phase.costate.q = 0.0;
         for _ in 0..4 {

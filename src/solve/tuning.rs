@@ -1,11 +1,11 @@
 //! The numbers that steer the `staged` method, each with its reason. No answer's proof rests on them.
 
 /// Which flights stand in for a transfer in the search.
-pub(super) mod route {
+pub(super) mod surrogate {
     /// Under this share, an orbit changes little in one revolution.
     pub const SPIRAL_THRUST: f64 = 0.05;
-    /// A capture has a twin at an epoch when the anchor is within this mean anomaly of where it was.
-    pub const TWIN_RAD: f64 = 1.3;
+    /// A capture recurs at an epoch when the anchor is within this mean anomaly of where it was.
+    pub const RECURRENCE_RAD: f64 = 1.3;
     /// Captures this close in epoch, and in the direction of their costates, share a basin.
     pub const BASIN_S: f64 = 1e5;
     pub const BASIN_RAD: f64 = 0.45;
@@ -31,15 +31,15 @@ pub(super) mod search {
     /// No part of a climb's steering outweighs that along the path, which is over this.
     pub const CLIMB_LEAN: f64 = 0.5;
     /// So many find a flight time, and the round then keeps between these multiples of it.
-    pub const SCOUTS: f64 = 8.0;
-    pub const SCOUTED: (f64, f64) = (0.92, 1.03);
+    pub const PRELIMINARY_ISLANDS: f64 = 8.0;
+    pub const AROUND_PRELIMINARY: (f64, f64) = (0.92, 1.03);
     /// How many more search each end of the window alone. A family that would be best outside the
     /// window may be good nowhere else in it.
     pub const AT_EACH_END: f64 = 1.0;
-    /// So many seek a twin at an edge, for so many generations, within this of the original's steering.
-    pub const TWINS: u32 = 2;
-    pub const TWIN_GENERATIONS: u32 = 80;
-    pub const TWIN_REACH: f64 = 0.8;
+    /// So many seek it again at an edge, for so many generations, within this of the original's steering.
+    pub const EDGE_ISLANDS: u32 = 2;
+    pub const EDGE_GENERATIONS: u32 = 80;
+    pub const EDGE_REACH: f64 = 0.8;
     /// Islands that still gain may go on for four times as long.
     pub const GENERATIONS: u32 = 150;
     /// A loosely bound rendezvous gets only so many. The descent goes down its valleys far faster.
@@ -64,7 +64,7 @@ pub(super) mod search {
     /// A flight that was to go all the way pays this many times the estimate of what it left undone.
     pub const PENALTY: f64 = 3.0;
     /// The fastest rendezvous pays more, as a short flight that does nothing is otherwise the cheapest.
-    pub const MEETING_PENALTY: f64 = 10.0;
+    pub const RENDEZVOUS_PENALTY: f64 = 10.0;
     /// Its islands have flight times between these multiples of the rough one. A spiral has so many.
     pub const TIMES: (f64, f64) = (0.6, 2.4);
     pub const TIMED_SPIRALS: f64 = 8.0;
@@ -113,25 +113,31 @@ pub(super) mod refinement {
     pub const FIRST_PENALTY: f64 = 10.0;
     /// An exact flight starts near its answer, and must not stray far.
     pub const EXACT_PENALTY: f64 = 50.0;
-    /// The gain and the miss at which each descent ends: of the spiral alone, which only has to
+    /// Where a descent ends.
+    #[derive(Clone, Copy)]
+    pub struct Tolerance {
+        pub gain: f64,
+        pub miss: f64,
+    }
+    /// That of the spiral alone, which only has to
     /// come near; of the continuation, which ranks the families; of one that lags; and of the finish.
-    pub const SPIRAL: (f64, f64) = (1e-3, 0.1);
-    pub const CONTINUATION: (f64, f64) = (1e-5, 3e-3);
-    pub const LAGGING: (f64, f64) = (1e-4, 1e-2);
-    pub const FINISH: (f64, f64) = (2e-6, 2e-4);
+    pub const SPIRAL: Tolerance = Tolerance { gain: 1e-3, miss: 0.1 };
+    pub const CONTINUATION: Tolerance = Tolerance { gain: 1e-5, miss: 3e-3 };
+    pub const LAGGING: Tolerance = Tolerance { gain: 1e-4, miss: 1e-2 };
+    pub const FINISH: Tolerance = Tolerance { gain: 2e-6, miss: 2e-4 };
     /// Those of the last averaged descent, whose iterations are far cheaper than exact ones.
-    pub const APPROACH: (f64, f64) = (3e-6, 1e-3);
+    pub const APPROACH: Tolerance = Tolerance { gain: 3e-6, miss: 1e-3 };
     /// Those of a smooth throttle, which is only a way there, and of a switched one. Newton's
     /// method takes over early from that, as its steps never leave the conditions.
-    pub const SMOOTH: (f64, f64) = (1e-4, 3e-3);
-    pub const SWITCHED: (f64, f64) = (1e-4, 2e-4);
+    pub const SMOOTH: Tolerance = Tolerance { gain: 1e-4, miss: 3e-3 };
+    pub const SWITCHED: Tolerance = Tolerance { gain: 1e-4, miss: 2e-4 };
     /// A family this far behind the best lags. One further behind shows many minima, among which
     /// a slow descent may yet fall a long way.
     pub const LAG: std::ops::Range<f64> = 0.003..0.03;
     /// It is given up if it is still that far behind after so many iterations.
     pub const PATIENCE: u32 = 80;
     /// Multipliers that grow by this factor show that a flight has too few turns.
-    pub const STARVED: f64 = 1.6;
+    pub const MULTIPLIER_GROWTH: f64 = 1.6;
     /// A rendezvous can make up this much of its phase.
     pub const MADE_UP_RAD: f64 = 0.5;
     /// A date is dear if each day that it holds the flight back costs this share of a day.
@@ -206,7 +212,7 @@ pub(super) mod schedule {
     /// The same for whole flights to an orbit, which are charged for what they leave undone.
     pub const DIRECT_ERROR: f64 = 0.1;
     /// The same for a rendezvous that is flown whole, whose figure is mostly its penalty.
-    pub const MEETING_ERROR: f64 = 2.0;
+    pub const RENDEZVOUS_ERROR: f64 = 2.0;
     /// The continuation may misrank families that differ by this.
     pub const CONTINUATION_ERROR: f64 = 3e-4;
     /// An averaged spiral's time may be off by this where there are eclipses.
@@ -218,7 +224,7 @@ pub(super) mod schedule {
     pub const MOST_TIES: usize = 2;
     /// A gap of this, between islands or between search and continuation, shows many minima.
     pub const RUGGED: f64 = 0.012;
-    /// How many families of a route are continued before any is finished.
+    /// How many families of a surrogate are continued before any is finished.
     pub const SHORTLIST: usize = 6;
     /// How many of a round are continued at most, as those fail. A new round is then the better bet.
     pub const MOST_CONTINUED: usize = 12;

@@ -232,7 +232,7 @@ impl Transfer {
     }
 
     /// The τ of a flight from an epoch that is nearest to this one, of those at which it may end.
-    pub fn meeting_time(&self, goal: Goal, epoch: Epoch, time: f64) -> Option<f64> {
+    pub fn nearest_allowed_time(&self, goal: Goal, epoch: Epoch, time: f64) -> Option<f64> {
         // The least time to a pinned arrival's coast is only a way to the least propellant.
         let binds =
             self.is_turned() || goal != Goal::Time || self.problem.objective == Objective::Time;
@@ -285,8 +285,12 @@ impl Transfer {
 
     /// The conditions at the far end.
     pub fn residuals(&self, x: &Equinoctial, mass: f64) -> Vec<Residual> {
-        let mass = self.has_free_mass().then(|| ("mass", mass - 1.0).into());
-        self.target.residuals(x).into_iter().chain(mass).collect()
+        self.target.residuals(x).into_iter().chain(self.mass_residual(mass)).collect()
+    }
+
+    /// That on the mass there, if there is one.
+    pub fn mass_residual(&self, mass: f64) -> Option<Residual> {
+        self.has_free_mass().then(|| ("mass", mass - 1.0).into())
     }
 
     /// The canonical Δv that the engine gave between two points of a flight.

@@ -75,9 +75,7 @@ fn residuals(transfer: &Transfer, end: &Phase, tilt_weight: f64) -> Vec<Residual
         weighted.map(Residual::from).to_vec()
     };
     residuals.push(("lambda_q", co.q).into());
-    if transfer.has_shadow() && transfer.has_free_mass() {
-        residuals.push(("mass", end.mass - 1.0).into());
-    }
+    residuals.extend(transfer.mass_residual(end.mass).filter(|_| transfer.has_shadow()));
     residuals
 }
 
@@ -198,7 +196,7 @@ fn fly_roughly<T: Send>(
         // The mean costates keep the two integrals: H, and the costate of a turn about the pole.
         let launch = launch(job)?;
         let hamiltonian = exact.flow(launch.epoch, centre, &phase).hamiltonian;
-        let mut mean = averaged.driven(launch.epoch, centre, phase, hamiltonian);
+        let mut mean = averaged.with_hamiltonian(launch.epoch, centre, phase, hamiltonian);
         let Equinoctial { n, s, .. } = phase.x;
         let turn = (phase.costate.q - mean.costate.q) / (n * n + s * s).max(0.01);
         mean.costate.n -= turn * s;

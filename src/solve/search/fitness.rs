@@ -4,14 +4,14 @@ use std::sync::atomic::AtomicBool;
 
 use fearless_simd::Level;
 
-use super::route::{Route, Sketch};
+use super::surrogate::{InitialPath, Surrogate};
 use crate::astro::DAY_S;
 use crate::astro::units::TIME_S;
 use crate::dynamics::{Phase, Shadow, Throttle};
 use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop, Waypoint};
 use crate::solve::estimate;
 use crate::solve::tuning::mesh::LUNAR_RADIAN;
-use crate::solve::tuning::search::{HORIZON, MEETING_PENALTY, PENALTY, PLUNGING};
+use crate::solve::tuning::search::{HORIZON, PENALTY, PLUNGING, RENDEZVOUS_PENALTY};
 use crate::solve::tuning::throttle::SEARCHED_WIDTH;
 use crate::transfer::{Chart, Goal, Guess, Target, Transfer, Unknown, lead, mean_elements};
 
@@ -26,7 +26,7 @@ pub(in crate::solve) fn searched_throttle(goal: Goal) -> Throttle {
 pub(in crate::solve) struct Fitness<'a> {
     pub transfer: &'a Transfer,
     goal: Goal,
-    route: Route,
+    surrogate: Surrogate,
     pub propagator: Propagator<'a>,
     /// For the averaged climb that comes first, if there is one.
     climbing: Option<(Propagator<'a>, Stop)>,
@@ -36,20 +36,20 @@ pub(in crate::solve) struct Fitness<'a> {
 }
 
 impl<'a> Fitness<'a> {
-    /// `best` is the least cost so far on this route.
+    /// `best` is the least cost so far with this surrogate.
     pub fn new(
         transfer: &'a Transfer,
         goal: Goal,
-        route: Route,
+        surrogate: Surrogate,
         best: f64,
         cancel: &'a AtomicBool,
     ) -> Self {
-        let (regime, max_steps) = match route {
-            Route::Capture { chart: Chart::Apoapsis, .. } => (Regime::Cartesian, 3000),
-            Route::Capture { .. } if transfer.climb.is_some() => (Regime::Cartesian, 3000),
-            Route::Direct if transfer.rendezvous.is_some() => (transfer.loose_regime(), 3000),
-            Route::Capture { .. } | Route::Direct => (Regime::Exact, 3000),
-            Route::Spiral => {
+        let (regime, max_steps) = match surrogate {
+            Surrogate::Capture { chart: Chart::Apoapsis, .. } => (Regime::Cartesian, 3000),
+            Surrogate::Capture { .. } if transfer.climb.is_some() => (Regime::Cartesian, 3000),
+            Surrogate::Direct if transfer.rendezvous.is_some() => (transfer.loose_regime(), 3000),
+            Surrogate::Capture { .. } | Surrogate::Direct => (Regime::Exact, 3000),
+            Surrogate::Spiral => {
                 (Regime::Averaged, 300 + (transfer.longest * TIME_S / DAY_S) as u32 / 2)
             }
         };
@@ -64,17 +64,17 @@ impl<'a> Fitness<'a> {
         if transfer.has_shadow() {
             // A capture is mostly in sunlight, and the estimate counts the eclipses after it.
             propagator.forces.shadow =
-                if route.is_capture() { Shadow::Ignored } else { Shadow::Blurred };
+                if surrogate.is_capture() { Shadow::Ignored } else { Shadow::Blurred };
         }
         let (target, radius) = (transfer.target, propagator.centre(propagator.far_body).radius);
         let periapsis = target.p / (1.0 + target.e);
-        if !route.is_capture() {
+        if !surrogate.is_capture() {
             // A flight that overshoots a low orbit is still a good guess.
             propagator.floor -= 0.1 * radius;
         }
         let (horizon, safe_periapsis) =
             (transfer.likely_longest.min(HORIZON * best), periapsis.min(2.0 * radius));
-        let climbing = transfer.climb.filter(|_| route.is_capture()).map(|depth| {
+        let climbing = transfer.climb.filter(|_| surrogate.is_capture()).map(|depth| {
             let averaged = transfer.propagator(Regime::Averaged, cancel);
             let Propagator { tolerance, floor, .. } = propagator;
             let forces = averaged.forces.throttled(searched_throttle(goal));
@@ -83,7 +83,7 @@ impl<'a> Fitness<'a> {
                 Stop::Climb(depth),
             )
         });
-        Self { transfer, goal, route, propagator, climbing, horizon, safe_periapsis }
+        Self { transfer, goal, surrogate, propagator, climbing, horizon, safe_periapsis }
     }
 
     /// Those of some guesses, each with the cost that it has to beat, from the top of any climb.
@@ -109,7 +109,10 @@ impl<'a> Fitness<'a> {
         let mean = averaged.flow(epoch, centre, &phase).hamiltonian;
         phase.x.q = guess[Unknown::Node] + guess[Unknown::Longitude];
         let hamiltonian = mean * (1.0 + guess[Unknown::Steering(5)]);
-        Some(Launch { phase: self.propagator.driven(epoch, centre, phase, hamiltonian), ..launch })
+        Some(Launch {
+            phase: self.propagator.with_hamiltonian(epoch, centre, phase, hamiltonian),
+            ..launch
+        })
     }
 
     /// `None` for a guess that cannot be flown, or cannot cost less than `to_beat`.
@@ -117,11 +120,11 @@ impl<'a> Fitness<'a> {
         let transfer = self.transfer;
         let regime =
             self.climbing.as_ref().map_or(&self.propagator, |(averaged, _)| averaged).regime;
-        let mut start = transfer.leave(guess, self.route.chart(), regime)?;
+        let mut start = transfer.leave(guess, self.surrogate.chart(), regime)?;
         if self.climbing.is_some() {
             start.phase.costate.q = 0.0;
         }
-        let Route::Capture { depth, .. } = self.route else {
+        let Surrogate::Capture { depth, .. } = self.surrogate else {
             let duration = guess[Unknown::Duration];
             return (duration < to_beat || self.goal != Goal::Time)
                 .then(|| start.launch(Stop::Time(duration), transfer.horizon));
@@ -138,7 +141,7 @@ impl<'a> Fitness<'a> {
 
     /// The exact part of a guess, with the rounding that it had in the search: on a chaotic path a
     /// truer flight would go its own way. An earlier answer is `exact`, and is flown so.
-    pub fn retrace(&self, guess: &Guess, exact: bool) -> Option<Sketch> {
+    pub fn retrace(&self, guess: &Guess, exact: bool) -> Option<InitialPath> {
         let mut launch =
             Launch { deadline: self.transfer.horizon, ..self.launch(guess, f64::INFINITY)? };
         let mut climb = None;
@@ -147,8 +150,8 @@ impl<'a> Fitness<'a> {
             let top = averaged.retrace(&Launch { stop: *stop, ..launch }).ending;
             launch = self.onward(guess, launch, &top)?;
         }
-        let trail = match self.route {
-            Route::Spiral => {
+        let trail = match self.surrogate {
+            Surrogate::Spiral => {
                 launch.phase.costate.q *= f64::from(u8::from(self.transfer.rendezvous.is_some()));
                 return Some(vec![Waypoint::new(launch.centre, launch.phase)].into());
             }
@@ -159,16 +162,17 @@ impl<'a> Fitness<'a> {
             _ => self.propagator.retrace(&launch),
         };
         (trail.ending.failure.is_none() && trail.log.len() > 1)
-            .then_some(Sketch { climb, log: trail.log })
+            .then_some(InitialPath { climb, log: trail.log })
     }
 
     pub fn cost(&self, guess: &Guess, ending: &Ending) -> f64 {
         let (time, charge) = self.time_and_charge(guess, ending);
         let epoch = self.transfer.problem.window.start + guess[Unknown::Epoch];
         // A flight that is too quick for its dates must wait, and one that is too slow is penalised.
-        let due = self.transfer.meeting_time(self.goal, epoch, time).filter(|_| time < FAILED);
+        let due =
+            self.transfer.nearest_allowed_time(self.goal, epoch, time).filter(|_| time < FAILED);
         let off = |due: f64| {
-            if self.route.is_capture() {
+            if self.surrogate.is_capture() {
                 (time - due).max(0.03 * (due - time))
             } else {
                 (time - due).abs()
@@ -200,14 +204,14 @@ impl<'a> Fitness<'a> {
             return Some(miss.velocity_km_s.norm().hypot(pace * miss.position_km.norm()));
         }
         let met = transfer.met(epoch, time)?;
-        let ours = if self.route == Route::Direct {
+        let ours = if self.surrogate == Surrogate::Direct {
             mean_elements(model, ending.centre, end.x)
         } else {
             end.x
         };
         let target = Target::through(&met, transfer.target.mu);
         // A capture has not flown its spiral, along which any phase is cheap.
-        let lead = if self.route.is_capture() { 0.0 } else { lead(ours.q, met.q) };
+        let lead = if self.surrogate.is_capture() { 0.0 } else { lead(ours.q, met.q) };
         let phasing = lead * target.semi_major_axis() / transfer.rough_time.max(time);
         Some(estimate::delta_v(&ours, &target).hypot(phasing))
     }
@@ -226,12 +230,12 @@ impl<'a> Fitness<'a> {
             );
         }
         let arrival =
-            if self.route.is_capture() { end.time.max(transfer.rough_time) } else { end.time };
+            if self.surrogate.is_capture() { end.time.max(transfer.rough_time) } else { end.time };
         let Some(left) = self.left(guess, ending, arrival) else { return (FAILED, 0.0) };
         let epoch = transfer.problem.window.start + guess[Unknown::Epoch];
-        if !self.route.is_capture() {
+        if !self.surrogate.is_capture() {
             let is_idle = transfer.rendezvous.is_some() && self.goal == Goal::Time;
-            let penalty = if is_idle { MEETING_PENALTY } else { PENALTY };
+            let penalty = if is_idle { RENDEZVOUS_PENALTY } else { PENALTY };
             let burn_time = |delta_v: f64| delta_v * end.mass / transfer.forces.acceleration;
             let forced = estimate::forced_time(transfer, epoch, end.time, burn_time(left));
             return (end.time, burn_time(penalty * left) + forced);

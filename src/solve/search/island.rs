@@ -1,9 +1,9 @@
-//! One population of differential evolution, on one route and one slice of the window.
+//! One population of differential evolution, with one surrogate and one slice of the window.
 
 use serde::{Deserialize, Serialize};
 
 use super::fitness::FAILED;
-use super::route::Route;
+use super::surrogate::Surrogate;
 use crate::astro::units::TIME_S;
 use crate::optimize::{Bounds, Population, Strategy, Trial, WORST, stream};
 use crate::solve::progress::IslandReport;
@@ -15,7 +15,7 @@ use crate::transfer::{Guess, Transfer, Unknown};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solve) struct Island {
     pub number: u32,
-    pub route: Route,
+    pub surrogate: Surrogate,
     generation: u32,
     active: bool,
     /// The last generation that lowered its cost by a worthwhile share, and what to.
@@ -24,13 +24,18 @@ pub(in crate::solve) struct Island {
 }
 
 impl Island {
-    pub fn new(transfer: &Transfer, number: u32, route: Route, bounds: Guess<Bounds>) -> Self {
-        let is_small = route.is_capture() && transfer.climb.is_none();
+    pub fn new(
+        transfer: &Transfer,
+        number: u32,
+        surrogate: Surrogate,
+        bounds: Guess<Bounds>,
+    ) -> Self {
+        let is_small = surrogate.is_capture() && transfer.climb.is_none();
         let usual = if is_small { CAPTURE_POPULATION } else { POPULATION };
         let size = transfer.problem.solver.population.unwrap_or(usual);
         let strategy = Strategy::Adaptive { weight: 0.6, crossover: 0.9 };
         let population = Population::new(strategy, bounds.to_vec(), size);
-        Self { number, route, generation: 0, active: true, last_gain: (0, WORST), population }
+        Self { number, surrogate, generation: 0, active: true, last_gain: (0, WORST), population }
     }
 
     pub fn is_active(&self) -> bool {
@@ -58,7 +63,7 @@ impl Island {
     /// Its best guess, however poor.
     pub fn guess(&self, transfer: &Transfer) -> Option<Guess> {
         let mut guess = Guess::from_genes(&self.population.best()?.genes);
-        if self.route.is_capture() {
+        if self.surrogate.is_capture() {
             guess[Unknown::Duration] = self.time().unwrap_or(transfer.rough_time);
         }
         Some(guess)
@@ -82,9 +87,9 @@ impl Island {
         for trial in &mut trials {
             let mut guess = Guess::from_genes(&trial.genes);
             guess.set_steering(guess.steering().normalize());
-            let time = match self.route {
-                Route::Capture { .. } => self.time().unwrap_or(transfer.rough_time),
-                Route::Spiral | Route::Direct => guess[Unknown::Duration],
+            let time = match self.surrogate {
+                Surrogate::Capture { .. } => self.time().unwrap_or(transfer.rough_time),
+                Surrogate::Spiral | Surrogate::Direct => guess[Unknown::Duration],
             };
             let lit = if transfer.has_shadow() { 0.92 } else { 1.0 };
             guess[Unknown::Mass] = transfer.anchor_mass(lit * time);
@@ -101,7 +106,7 @@ impl Island {
         }
         let gaining = self.generation < (self.last_gain.0 + 40).min(4 * GENERATIONS);
         let settled = self.time().is_some()
-            && self.population.spread() < self.route.patience(transfer).settled;
+            && self.population.spread() < self.surrogate.patience(transfer).settled;
         self.active = (self.generation < GENERATIONS || gaining) && !settled;
         if transfer.is_loose() {
             self.active &= self.generation < LOOSE_GENERATIONS;

@@ -41,7 +41,7 @@ impl System<'_> {
                 .collect(),
             Some(_) => {
                 // A far end that cannot be read is missed by more than any step could bear.
-                let mut miss = self.meeting_miss(state).unwrap_or(Vector6::repeat(1e3));
+                let mut miss = self.rendezvous_miss(state).unwrap_or(Vector6::repeat(1e3));
                 if self.mesh.arrival().cut == Cut::Longitude {
                     miss[5] /= (0.3 * self.longitude_unit()).clamp(1.0, 10.0 / self.mesh.extent);
                     miss /= self.mesh.extent;
@@ -52,30 +52,31 @@ impl System<'_> {
                 miss.iter().copied().collect()
             }
         };
-        let dates = [transfer.far_window.map(|_| self.off_the_pin(state)), self.lateness(state)];
+        let dates = [transfer.far_window.map(|_| self.epoch_miss(state)), self.lateness(state)];
         let late = dates.into_iter().flatten().map(|late| LATENESS_WEIGHT * late);
         Vec::from_iter([mass].into_iter().chain(place).chain(late)).into()
     }
 
-    /// That of the pin among them, if the far end has a window.
-    pub(super) fn place_of_pin(&self) -> usize {
+    /// That of the far epoch among them, if the far end has a window.
+    pub(super) fn place_of_epoch(&self) -> usize {
         if self.context.transfer.rendezvous.is_some() { 7 } else { 6 }
     }
 
     /// The same by name, each a share of the far orbit's size or of the flight time.
     pub(super) fn residuals(&self, state: &DVector<f64>) -> Vec<Residual> {
         let (transfer, section) = (self.context.transfer, self.mesh.arrival());
-        let mut residuals = transfer.residuals(&self.as_given(state), section.mass(state));
-        if transfer.rendezvous.is_some() {
+        let mut residuals = if transfer.rendezvous.is_some() {
             let names = match section.cut {
                 Cut::Time(_) => ["x", "y", "z", "vx", "vy", "vz"],
                 Cut::Longitude => ["p", "l", "m", "n", "s", "longitude"],
             };
-            let miss = self.meeting_miss(state).unwrap_or(Vector6::repeat(1.0));
-            residuals.retain(|residual| residual.name == "mass");
-            residuals.splice(..0, names.into_iter().zip(miss.iter().copied()).map(Residual::from));
-        }
-        residuals.extend(self.mesh.pin.map(|_| ("epoch", self.off_the_pin(state)).into()));
+            let miss = self.rendezvous_miss(state).unwrap_or(Vector6::repeat(1.0));
+            names.into_iter().zip(miss.iter().copied()).map(Residual::from).collect()
+        } else {
+            transfer.target.residuals(&self.as_given(state))
+        };
+        residuals.extend(transfer.mass_residual(section.mass(state)));
+        residuals.extend(self.mesh.far_epoch.map(|_| ("epoch", self.epoch_miss(state)).into()));
         residuals.extend(self.lateness(state).map(|late| ("flight_time", late).into()));
         residuals
     }
@@ -90,7 +91,7 @@ impl System<'_> {
         }
     }
 
-    pub(super) fn meeting_miss(&self, state: &DVector<f64>) -> Option<Vector6<f64>> {
+    pub(super) fn rendezvous_miss(&self, state: &DVector<f64>) -> Option<Vector6<f64>> {
         let (transfer, section, time) =
             (self.context.transfer, self.mesh.arrival(), self.arrival_time(state));
         let model = &transfer.problem.model;
@@ -117,11 +118,11 @@ impl System<'_> {
         miss.sum().is_finite().then_some(miss)
     }
 
-    /// By how much a last state is after the mesh's pin, as a share of its duration.
-    fn off_the_pin(&self, state: &DVector<f64>) -> f64 {
+    /// By how much a last state is after the mesh's far epoch, as a share of its duration.
+    fn epoch_miss(&self, state: &DVector<f64>) -> f64 {
         let due = |epoch| self.sign() * (epoch - self.epoch) / TIME_S;
         self.mesh
-            .pin
+            .far_epoch
             .map_or(0.0, |epoch| (self.arrival_time(state) - due(epoch)) / self.mesh.duration)
     }
 

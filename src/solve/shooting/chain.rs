@@ -74,10 +74,10 @@ impl Chain for System<'_> {
         if segment == self.mesh.last() {
             return self.misses(state);
         }
-        let depth = section.guard.zip(self.periapsis(section, state)).map(|(guard, periapsis)| {
-            let floor_km = guard.body.radius_km() + transfer.problem.model.min_altitude_km;
-            ((floor_km + MARGIN_KM) / LENGTH_KM + guard.sag - periapsis)
-                / self.floor_unit(guard.body)
+        let depth = section.bound.zip(self.periapsis(section, state)).map(|(bound, periapsis)| {
+            let floor_km = bound.body.radius_km() + transfer.problem.model.min_altitude_km;
+            ((floor_km + MARGIN_KM) / LENGTH_KM + bound.sag - periapsis)
+                / self.floor_unit(bound.body)
         });
         DVector::from_element(1, depth.unwrap_or(-1.0))
     }

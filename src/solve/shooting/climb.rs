@@ -5,7 +5,7 @@
 
 use std::f64::consts::TAU;
 
-use super::draft::Draft;
+use super::iterate::Iterate;
 use super::mesh::Mesh;
 use super::section::{Cut, Motion, TIME};
 use super::system::Context;
@@ -21,7 +21,7 @@ const PASSES: usize = 6;
 /// Within this angle of the phase, feedback does the rest.
 const IN_PHASE: f64 = 0.01;
 
-impl Draft {
+impl Iterate {
     /// With its climb, if it has one, flown exactly.
     pub(super) fn climbed(self, context: Context) -> Option<Self> {
         if !self.mesh.climbs {
@@ -88,7 +88,7 @@ impl Draft {
         }
     }
 
-    /// An exact draft of a guess's climb.
+    /// An exact iterate of a guess's climb.
     fn climb_alone(&self, context: Context, guess: Guess, yaw: f64) -> Option<Self> {
         let mut averaged = self.clone();
         averaged.path.starts[0].state = self.system(context).state(&guess);
@@ -108,7 +108,7 @@ impl Draft {
 
         let (first, mut control) = (mean.first()?, self.path.starts[0].control.push(0.0));
         let hamiltonian = old.averaged.flow(old.epoch, first.centre, &first.phase).hamiltonian;
-        control[TIME] = old.drive(&first.phase, hamiltonian);
+        control[TIME] = old.time_costate(&first.phase, hamiltonian);
         climb.path.starts = vec![Start { state: climb.system(context).state(&guess), control }];
         climb.path.multipliers = vec![self.path.multipliers[0].clone()];
         climb.mesh.sections[0].motion = Motion::Averaged;

@@ -1,10 +1,10 @@
-//! From one flight to a draft, and from one mesh to a better one.
+//! From one flight to an iterate, and from one mesh to a better one.
 
 use std::f64::consts::TAU;
 
 use nalgebra::DVector;
 
-use super::draft::Draft;
+use super::iterate::Iterate;
 use super::mesh::{Accuracy, Date, Mesh};
 use super::placement::{cuts, sweep};
 use super::section::{Cut, Motion, Section, TIME, extended, seven};
@@ -13,20 +13,20 @@ use crate::dynamics::Throttle;
 use crate::mission::Anchor;
 use crate::optimize::{Chain, Path, Start};
 use crate::propagate::{Regime, Waypoint};
-use crate::solve::search::{Route, Sketch};
+use crate::solve::search::{InitialPath, Surrogate};
 use crate::solve::tuning::refinement::FIRST_PENALTY;
 use crate::solve::tuning::throttle::{AVERAGED_WIDTH, LEAST_WIDTH};
 use crate::transfer::{Chart, Goal, Guess, Unknown};
 
-impl Draft {
-    /// From a sketch, which may have been flown roughly, with the throttle `flown`. After a capture,
+impl Iterate {
+    /// From an initial path, which may have been flown roughly, with the throttle `flown`. After a capture,
     /// the spiral is left [to start](Self::aim_spiral).
     pub fn new(
         context: Context,
         mut guess: Guess,
         (goal, flown): (Goal, Throttle),
-        route: Route,
-        Sketch { climb, log }: &Sketch,
+        surrogate: Surrogate,
+        InitialPath { climb, log }: &InitialPath,
     ) -> Option<Self> {
         let (transfer, target) = (context.transfer, &context.transfer.target);
         let (top, mut end) = (*log.first()?, *log.last()?);
@@ -39,12 +39,12 @@ impl Draft {
         // Any costates steer as well as their multiples. These are about the slopes of the time.
         let averaged = transfer.propagator(Regime::Averaged, context.cancel);
         let gauge = if end.phase.x.eccentricity() < 0.98 { &averaged } else { &exact };
-        let (throttle, width) = match (flown, route) {
+        let (throttle, width) = match (flown, surrogate) {
             (Throttle::Full, _) => (flown, 1.0),
             (Throttle::Smoothed(width), _) => (flown, width),
-            (_, Route::Spiral) => (Throttle::Smoothed(AVERAGED_WIDTH), AVERAGED_WIDTH),
-            (_, Route::Capture { .. }) => (Throttle::Smoothed(LEAST_WIDTH), LEAST_WIDTH),
-            (_, Route::Direct) => (flown, LEAST_WIDTH),
+            (_, Surrogate::Spiral) => (Throttle::Smoothed(AVERAGED_WIDTH), AVERAGED_WIDTH),
+            (_, Surrogate::Capture { .. }) => (Throttle::Smoothed(LEAST_WIDTH), LEAST_WIDTH),
+            (_, Surrogate::Direct) => (flown, LEAST_WIDTH),
         };
         let scale = match goal {
             Goal::Time => {
@@ -63,7 +63,7 @@ impl Draft {
         let on_a_spiral = climb.is_some()
             || cuts.first().is_none_or(|(cut, _)| *cut == Cut::Longitude)
                 && (log.len() == 1 || sweep(&first, epoch, &exact, f64::INFINITY) > 2.0 * TAU);
-        let chart = match route.chart() {
+        let chart = match surrogate.chart() {
             _ if on_a_spiral => Chart::Spiral,
             Chart::Spiral => Chart::Primer,
             _ if transfer.problem.window.length_s() > 0.0 && Chart::suits_apoapsis(&x) => {
@@ -73,8 +73,11 @@ impl Draft {
         };
         let duration = guess[Unknown::Duration];
         if let Goal::Propellant((shortest, longest)) = goal {
-            guess[Unknown::Duration] =
-                if route == Route::Direct { duration.clamp(shortest, longest) } else { longest };
+            guess[Unknown::Duration] = if surrogate == Surrogate::Direct {
+                duration.clamp(shortest, longest)
+            } else {
+                longest
+            };
         }
         let follows = on_a_spiral
             && climb.is_none()
@@ -82,7 +85,7 @@ impl Draft {
             && !matches!(transfer.problem.anchor, Anchor::Orbit(_));
         let mesh = Mesh {
             guess,
-            route,
+            surrogate,
             chart,
             climbs: climb.is_some(),
             longitude: (top.phase.x.q, if follows { x.mean_motion(mu) } else { 0.0 }),
@@ -94,12 +97,12 @@ impl Draft {
             throttle,
             width,
             drift: Default::default(),
-            lead: (transfer.rendezvous.is_some() && !route.is_capture()).then_some(0.0),
-            is_dated: goal != Goal::Time || !route.is_capture(),
-            pin: None,
+            lead: (transfer.rendezvous.is_some() && !surrogate.is_capture()).then_some(0.0),
+            is_dated: goal != Goal::Time || !surrogate.is_capture(),
+            far_epoch: None,
             dates: Date::needed(&transfer.problem, goal),
         };
-        let mut draft = Self { mesh, path: Path::new(FIRST_PENALTY) };
+        let mut iterate = Self { mesh, path: Path::new(FIRST_PENALTY) };
         let handover = scaled(&end);
         let is_loose = transfer.is_loose();
         if !is_loose {
@@ -107,47 +110,43 @@ impl Draft {
         }
         let cut = if is_loose { Cut::Time(end.phase.time) } else { Cut::Longitude };
         let motion = if log.len() == 1 { Motion::Averaged } else { Motion::Exact };
-        let arrival = draft.section(context, cut, motion, &end);
-        draft.mesh.sections.push(arrival);
+        let arrival = iterate.section(context, cut, motion, &end);
+        iterate.mesh.sections.push(arrival);
 
-        let (system, phase) = (draft.system(context), scaled(&first).phase);
+        let (system, phase) = (iterate.system(context), scaled(&first).phase);
         let mut steering =
             transfer.steering(&guess, chart, first.centre, &phase)? / system.steering_unit();
         if on_a_spiral && climb.is_none() {
-            steering[TIME] = system
-                .drive(&phase, system.flying(0).flow(epoch, first.centre, &phase).hamiltonian);
+            steering[TIME] = system.time_costate(
+                &phase,
+                system.flying(0).flow(epoch, first.centre, &phase).hamiltonian,
+            );
         }
         let length = if motion == Motion::Averaged { 1.0 } else { 0.0 };
         let control = seven(steering, phase.mass_costate * system.mass_unit / duration);
-        let control = extended(control, draft.mesh.dates.iter().map(|_| 0.0)).push(length);
+        let control = extended(control, iterate.mesh.dates.iter().map(|_| 0.0)).push(length);
         let start = Start { state: DVector::zeros(system.free.len()), control };
-        let prices =
+        let multipliers =
             system.conditions(0, &DVector::from_element(start.control.len(), 1.0)).map(|_| 0.0);
-        (draft.path.starts, draft.path.multipliers) = (vec![start], vec![prices]);
+        (iterate.path.starts, iterate.path.multipliers) = (vec![start], vec![multipliers]);
         if climb.is_some() {
-            draft.split(context, 0, Cut::Longitude, &scaled(&top));
-            draft.mesh.sections[0].motion = Motion::Averaged;
+            iterate.split(context, 0, Cut::Longitude, &scaled(&top));
+            iterate.mesh.sections[0].motion = Motion::Averaged;
         }
         for (cut, at) in cuts.into_iter().filter(|(_, at)| leaves_room(cut, at, &end)) {
-            draft.split(context, draft.mesh.last(), cut, &scaled(at));
+            iterate.split(context, iterate.mesh.last(), cut, &scaled(at));
         }
-        if route.is_capture() {
-            draft.split(context, draft.mesh.last(), Cut::Longitude, &handover);
-            let last = draft.mesh.last();
-            draft.mesh.sections[last] =
-                draft.section(context, Cut::Longitude, Motion::Averaged, &end);
-            return draft.aim_spiral(context, handover.phase);
+        if surrogate.is_capture() {
+            iterate.split(context, iterate.mesh.last(), Cut::Longitude, &handover);
+            let last = iterate.mesh.last();
+            iterate.mesh.sections[last] =
+                iterate.section(context, Cut::Longitude, Motion::Averaged, &end);
+            return iterate.aim_spiral(context, handover.phase);
         }
-        let mut draft = draft.flown(context)?;
-        draft.pin(context);
-        draft.price(context);
-        if log.len() > 1 { draft.joined(context) } else { Some(draft) }
-    }
-
-    pub(super) fn price(&mut self, context: Context) {
-        let mut path = self.path.clone();
-        path.price_from_costates(&self.system(context));
-        self.path = path;
+        let mut iterate = iterate.flown(context)?;
+        iterate.fix_far_epoch(context);
+        iterate.estimate_multipliers(context);
+        if log.len() > 1 { iterate.joined(context) } else { Some(iterate) }
     }
 
     /// With the loosely bound nodes placed afresh, unless that costs more than `loss`.
@@ -157,7 +156,7 @@ impl Draft {
         let (first, last) = (inner.iter().position(is_loose), inner.iter().rposition(is_loose));
         let Some((first, last)) = first.zip(last) else { return };
         let recut = || {
-            let (log, mut draft) = (self.log(context, first..last + 2)?, self.clone());
+            let (log, mut iterate) = (self.log(context, first..last + 2)?, self.clone());
             // The turns are counted back from the first node that stays.
             let (end, stays) = (log.last()?.phase.x.q, &self.mesh.sections[last + 1]);
             let ends_at = if is_loose(stays) {
@@ -168,10 +167,12 @@ impl Draft {
                 stays.longitude
             };
             let turns = ((ends_at - end) / TAU).round() * TAU;
-            let prices: Vec<_> = (first..=last).map(|_| draft.merge(first)).collect();
-            draft.mesh.longitude.0 += turns;
-            draft.mesh.guess[Unknown::Longitude] += turns;
-            draft.mesh.sections[..first].iter_mut().for_each(|section| section.longitude += turns);
+            let multipliers: Vec<_> = (first..=last).map(|_| iterate.merge(first)).collect();
+            iterate.mesh.longitude.0 += turns;
+            iterate.mesh.guess[Unknown::Longitude] += turns;
+            iterate.mesh.sections[..first]
+                .iter_mut()
+                .for_each(|section| section.longitude += turns);
             let epoch = self.system(context).epoch;
             let from = inner[..first].last().map(|section| section.cut);
             let cuts = cuts(&log, epoch, &context.transfer.exact(), self.mesh.duration, from);
@@ -179,12 +180,12 @@ impl Draft {
                 cuts.into_iter().filter(|(_, at)| leaves_room(stays.cut, at, &log[log.len() - 1]));
             for (segment, (cut, &(mut at))) in cuts.enumerate() {
                 at.phase.x.q += turns;
-                draft.split(context, first + segment, cut, &at);
+                iterate.split(context, first + segment, cut, &at);
             }
-            let mut draft = draft.flown(context)?;
-            draft.guard_floor(context)?;
-            draft.inherit(&prices);
-            draft.joined(context)
+            let mut iterate = iterate.flown(context)?;
+            iterate.constrain_to_floor(context)?;
+            iterate.inherit(&multipliers);
+            iterate.joined(context)
         };
         if let Some(recut) =
             recut().filter(|recut| recut.merit(context) < self.merit(context) * (1.0 + loss))

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_3, PI, TAU};
 use nalgebra::DVector;
 use ordered_float::OrderedFloat;
 
-use super::draft::Draft;
+use super::iterate::Iterate;
 use super::placement::sweep;
 use super::section::Cut;
 use super::system::Context;
@@ -13,7 +13,7 @@ use crate::optimize::Chain;
 use crate::propagate::{Ends, Launch};
 use crate::solve::tuning::refinement::EXACT_PENALTY;
 
-impl Draft {
+impl Iterate {
     /// Ends an exact flight wherever along its last turns costs least, which no slope might lead to.
     pub fn end_best(&mut self, context: Context) {
         for _ in 0..20 {
@@ -25,15 +25,15 @@ impl Draft {
 
     /// The same, but well on from where it ends now, and with these multipliers. The number of
     /// turns can hardly be cut, so a flight that has too few drives its multipliers up in vain.
-    pub fn end_later(&mut self, context: Context, prices: &DVector<f64>) {
+    pub fn end_later(&mut self, context: Context, multipliers: &DVector<f64>) {
         // Under a deadline they rise as time becomes dear, and more turns would not help.
         // A rendezvous that was searched whole has the turns that the search found best.
-        let was_phased = self.mesh.lead.is_some() && !self.mesh.route.is_capture();
+        let was_phased = self.mesh.lead.is_some() && !self.mesh.surrogate.is_capture();
         if !self.mesh.ends_on_a_longitude() || self.is_throttled() || was_phased {
             return;
         }
         let last = self.mesh.last();
-        self.path.multipliers[last] = prices.clone();
+        self.path.multipliers[last] = multipliers.clone();
         if self.mesh.lead.is_some() {
             self.meet_a_turn_later(context);
         } else if let Some(later) = self.ended_best(context, 0.6 * PI) {
@@ -74,7 +74,7 @@ impl Draft {
     /// Splits an exact last segment that has grown long, or merges one that has shrunk.
     pub fn fit_last(&mut self, context: Context) {
         let fitted = || {
-            let (last, mut draft) = (self.mesh.last(), self.clone());
+            let (last, mut iterate) = (self.mesh.last(), self.clone());
             let log =
                 self.log(context, last..last + 1).filter(|_| self.mesh.ends_on_a_longitude())?;
             let (first, end) = (log.first()?, log.last()?);
@@ -89,19 +89,19 @@ impl Draft {
                 let begins = before.checked_sub(1).map(|i| self.mesh.sections[i].centre);
                 self.mesh.sections[before].cut == Cut::Longitude
                     && self.path.multipliers[before][0] == 0.0
-                    && !self.is_guarding(before)
+                    && !self.rides_floor(before)
                     || swept < 1.0 && begins.is_none_or(|centre| centre == end.centre)
             };
             if swept > 2.5 * usual {
-                draft.split(context, last, Cut::Longitude, &log[log.len() / 2]);
+                iterate.split(context, last, Cut::Longitude, &log[log.len() / 2]);
             } else if swept < (0.4 * usual).min(4.0 * TAU)
                 && last.checked_sub(1).is_some_and(may_merge)
             {
-                draft.merge(last - 1);
+                iterate.merge(last - 1);
             } else {
                 return None;
             }
-            draft.flown(context)
+            iterate.flown(context)
         };
         if let Some(fitted) = fitted() {
             *self = fitted;
@@ -136,10 +136,10 @@ impl Draft {
     pub fn lengthened(&self, context: Context, angle: f64) -> Option<Self> {
         let system = self.system(context);
         let path = self.path.lengthened(&system, angle * system.wavelength())?;
-        let mut draft = Self { path, mesh: self.mesh.clone() };
-        draft.path.restart();
-        draft.path.penalty = draft.path.penalty.min(10.0 * EXACT_PENALTY);
-        draft.fit_last(context);
-        Some(draft)
+        let mut iterate = Self { path, mesh: self.mesh.clone() };
+        iterate.path.restart();
+        iterate.path.penalty = iterate.path.penalty.min(10.0 * EXACT_PENALTY);
+        iterate.fit_last(context);
+        Some(iterate)
     }
 }

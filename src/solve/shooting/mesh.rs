@@ -8,7 +8,7 @@ use crate::astro::Epoch;
 use crate::dynamics::{Direction, Throttle};
 use crate::mission::Problem;
 use crate::propagate::Ends;
-use crate::solve::search::Route;
+use crate::solve::search::Surrogate;
 use crate::transfer::{Chart, Goal, Guess};
 
 /// How closely the segments are flown.
@@ -58,7 +58,7 @@ pub(super) struct Mesh {
     /// The first state counts the anchor's free parameters from these, and τ counts from this epoch.
     pub guess: Guess,
     /// That by which it was found.
-    pub route: Route,
+    pub surrogate: Surrogate,
     /// That of the first segment's control.
     pub chart: Chart,
     /// Where the flight leaves the anchor at that epoch, and how fast that moves with the epoch.
@@ -87,7 +87,7 @@ pub(super) struct Mesh {
     /// `None` while it need not come to that end's phase.
     pub lead: Option<f64>,
     /// When the flight is held to end.
-    pub pin: Option<Epoch>,
+    pub far_epoch: Option<Epoch>,
 }
 
 impl Mesh {

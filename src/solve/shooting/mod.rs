@@ -1,27 +1,34 @@
-//! A transfer as a chain of segments between nodes, for [`crate::optimize`] to work on.
-//!
-//! A [`mesh`] says on which [`section`] each node lies, and [`system`] flies between them for the
-//! [`chain`]. A [`draft`] is a mesh with a path on it, and [`arrival`] has its end conditions.
-//! [`cutting`] makes and remeshes one, [`averaging`] and [`climb`] trade its averaged segments for
-//! exact ones, [`throttling`] takes it to the least propellant, [`ending`] moves its final longitude,
-//! [`timing`] its date and its phase, and
-//! [`floor`] keeps it above the minimum altitude.
+//! Multiple shooting: a transfer as a chain of segments between nodes, for [`crate::optimize`].
 
-mod arrival;
-mod averaging;
-mod chain;
-mod climb;
-mod cutting;
-mod draft;
-mod ending;
-mod floor;
+// Each uses only those above it. The gaps keep rustfmt from sorting them.
+mod section;
+
 mod mesh;
 mod placement;
-mod section;
+
 mod system;
-mod throttling;
+
+mod arrival;
+
+mod chain;
+
+// An iterate, and what can be done to one.
+mod iterate;
+
+mod splitting;
 mod timing;
 
-pub(super) use draft::Draft;
+mod floor;
+mod osculating;
+mod throttling;
+
+mod climb;
+mod ending;
+
+mod averaging;
+
+mod cutting;
+
+pub(super) use iterate::Iterate;
 pub(super) use mesh::Accuracy;
 pub(super) use system::Context;

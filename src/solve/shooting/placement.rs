@@ -10,26 +10,27 @@ use crate::solve::tuning::mesh::{
 
 /// The distance from a body, and the angular rate that its gravity gives there.
 #[derive(Clone, Copy)]
-pub(super) struct Pull {
+pub(super) struct Attraction {
     pub distance: f64,
     rate: f64,
 }
 
-pub(super) struct Pulls {
-    pub centre: Pull,
-    pub other: Pull,
+pub(super) struct Gravity {
+    pub centre: Attraction,
+    pub other: Attraction,
 }
 
-impl Pulls {
+impl Gravity {
     pub fn at(at: &Waypoint, epoch: Epoch, propagator: &Propagator) -> Self {
         let centre = propagator.centre(at.centre);
         let position = at.phase.x.to_state(centre.mu).position_km;
         let other = propagator.sky(epoch, at.centre, at.phase.time).0.other.get(0);
         let other_mu = if propagator.forces.third_bodies { centre.other_mu } else { 0.0 };
-        let pull = |distance: f64, mu: f64| Pull { distance, rate: (mu / distance.powi(3)).sqrt() };
+        let attraction =
+            |distance: f64, mu: f64| Attraction { distance, rate: (mu / distance.powi(3)).sqrt() };
         Self {
-            centre: pull(position.norm(), centre.mu),
-            other: pull((other - position).norm(), other_mu),
+            centre: attraction(position.norm(), centre.mu),
+            other: attraction((other - position).norm(), other_mu),
         }
     }
 
@@ -49,7 +50,7 @@ impl Pulls {
 pub(super) fn sweep(at: &Waypoint, epoch: Epoch, propagator: &Propagator, duration: f64) -> f64 {
     let (x, mu) = (at.phase.x, propagator.centre(at.centre).mu);
     let a = x.p / (1.0 - x.l * x.l - x.m * x.m).max(0.05);
-    let tide = Pulls::at(at, epoch, propagator).other.rate.powi(2) * a;
+    let tide = Gravity::at(at, epoch, propagator).other.rate.powi(2) * a;
     let share = (propagator.forces.acceleration + tide) * a * a / mu;
     (SPEED_SHARE / share)
         .min(TIME_SHARE * duration * x.mean_motion(mu))
@@ -70,13 +71,13 @@ pub(super) fn cuts<'a>(
     if log.len() < 2 {
         return Vec::new();
     }
-    let pulls: Vec<_> = log.iter().map(|at| Pulls::at(at, epoch, propagator)).collect();
-    let rate = |i: usize| pulls[i].scales().1;
+    let gravity: Vec<_> = log.iter().map(|at| Gravity::at(at, epoch, propagator)).collect();
+    let rate = |i: usize| gravity[i].scales().1;
     let swept = |from: usize, to: usize| (log[to].phase.x.q - log[from].phase.x.q).abs();
 
     let (mut cuts, mut last, mut turned, mut first) = (Vec::new(), 0, 0.0, 0);
     let stretches: Vec<_> =
-        log.iter().zip(&pulls).map(|(at, pulls)| (at.centre, pulls.is_loose())).collect();
+        log.iter().zip(&gravity).map(|(at, gravity)| (at.centre, gravity.is_loose())).collect();
     for stretch in stretches.chunk_by(|a, b| a == b) {
         let end = first + stretch.len() - 1;
         let goes_on = first == 0 && from == Some(Cut::Longitude);

@@ -30,7 +30,7 @@ pub(super) enum Motion {
 
 /// Keeps a node's osculating periapsis high enough for the path beside it to clear the floor.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Guard {
+pub(super) struct FloorBound {
     pub body: Body,
     /// Where that body is, about the section's centre, if it is the other one.
     pub origin: Option<State>,
@@ -51,7 +51,7 @@ pub(super) struct Section {
     /// Those of the coordinates.
     pub units: Vector6<f64>,
     pub mass_unit: f64,
-    pub guard: Option<Guard>,
+    pub bound: Option<FloorBound>,
 }
 
 impl Section {

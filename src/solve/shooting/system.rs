@@ -21,7 +21,7 @@ use crate::solve::tuning::mesh::LUNAR_RADIAN;
 use crate::solve::tuning::throttle::AVERAGED_WIDTH;
 use crate::transfer::{AnchorPoint, Goal, Guess, Transfer, Unknown};
 
-/// What every draft of one solve is flown with.
+/// What every iterate of one solve is flown with.
 #[derive(Clone, Copy)]
 pub(in crate::solve) struct Context<'a> {
     pub transfer: &'a Transfer,
@@ -147,22 +147,22 @@ impl<'a> System<'a> {
 
     /// What stands for λ_q in a control: −H, less the part that λ_m adds at full thrust, so that
     /// λ_m alone does not steer. It is scaled by how much it turns the steering along a segment.
-    pub(super) fn drive(&self, phase: &Phase, hamiltonian: f64) -> f64 {
+    pub(super) fn time_costate(&self, phase: &Phase, hamiltonian: f64) -> f64 {
         (-hamiltonian - phase.mass_costate * self.sign() * self.exact.forces.burn_rate)
-            * self.drive_scale()
+            * self.time_costate_scale()
     }
 
     /// The cost's slope over the length of a climb. As that has no phase, its control holds this in
-    /// place of the drive.
+    /// place of the time's costate.
     fn by_climb(&self, segment: usize, start: &Start) -> f64 {
         if self.mesh.climbs && segment == 0 {
-            start.control[TIME] / self.drive_scale()
+            start.control[TIME] / self.time_costate_scale()
         } else {
             0.0
         }
     }
 
-    fn drive_scale(&self) -> f64 {
+    fn time_costate_scale(&self) -> f64 {
         0.5 * self.mesh.extent
     }
 
@@ -188,8 +188,9 @@ impl<'a> System<'a> {
         if climbs {
             phase.costate.q = 0.0;
         } else if mesh.starts_on_a_spiral(segment) {
-            let hamiltonian = (self.drive(&phase, 0.0) - start.control[TIME]) / self.drive_scale();
-            phase = with.driven(self.epoch, centre, phase, hamiltonian);
+            let hamiltonian =
+                (self.time_costate(&phase, 0.0) - start.control[TIME]) / self.time_costate_scale();
+            phase = with.with_hamiltonian(self.epoch, centre, phase, hamiltonian);
         }
         let (end, origin) = (&mesh.sections[segment], phase.x.q);
         let origin =
@@ -273,7 +274,7 @@ impl<'a> System<'a> {
         let hamiltonian = with.flow(self.epoch, section.centre, phase).hamiltonian;
         let [state, mut control] = section.coordinates(phase, hamiltonian, self.mesh.duration);
         if section.cut == Cut::Longitude {
-            control[TIME] = self.drive(phase, hamiltonian);
+            control[TIME] = self.time_costate(phase, hamiltonian);
         }
         let [dates, costates] = self.dates(segment, other, Ends::default());
         Start { state: extended(state, dates), control: extended(control, costates) }
@@ -368,19 +369,19 @@ impl<'a> System<'a> {
         (sound && ending.failure.is_none()).then_some(Arc { first_costate, last_costate, end })
     }
 
-    /// The osculating periapsis of a node, about the body that its guard watches.
+    /// The osculating periapsis of a node, about the body that its bound watches.
     pub(super) fn periapsis(&self, section: &Section, state: &DVector<f64>) -> Option<f64> {
-        let (guard, mut x) = (section.guard?, section.elements(state));
-        if let Some(origin) = guard.origin {
+        let (bound, mut x) = (section.bound?, section.elements(state));
+        if let Some(origin) = bound.origin {
             x = Equinoctial::from_state(
                 &(x.to_state(section.mu) - origin),
-                self.exact.centre(guard.body).mu,
+                self.exact.centre(bound.body).mu,
             );
         }
         Some(x.p / (1.0 + x.eccentricity()))
     }
 
-    /// The length in which a guard's condition is measured.
+    /// The length in which a bound's condition is measured.
     pub(super) fn floor_unit(&self, body: Body) -> f64 {
         4.0 * self.exact.centre(body).radius * self.mesh.extent
     }

@@ -2,7 +2,7 @@
 
 use nalgebra::DVector;
 
-use super::draft::Draft;
+use super::iterate::Iterate;
 use super::mesh::{Accuracy, Date};
 use super::section::{Cut, MASS, TIME};
 use super::system::{Context, System};
@@ -13,8 +13,8 @@ use crate::solve::tuning::refinement::{EXACT_PENALTY, FIRST_PENALTY};
 use crate::solve::tuning::throttle::*;
 use crate::transfer::{Goal, Unknown};
 
-impl Draft {
-    /// A least-time draft, set to burn least in a flight time within these bounds. Propellant is
+impl Iterate {
+    /// A least-time iterate, set to burn least in a flight time within these bounds. Propellant is
     /// cheap at first, so the path hardly moves.
     pub fn relaxed(&self, context: Context, allowed: Bounds) -> Option<Self> {
         FIRST_WORTHS.into_iter().find_map(|worth| self.priced(context, allowed, worth))
@@ -26,12 +26,12 @@ impl Draft {
         (mesh.throttle, mesh.width) = (Throttle::Smoothed(LEAST_WIDTH), LEAST_WIDTH);
         mesh.dates = Date::needed(&context.transfer.problem, mesh.goal);
         mesh.guess[Unknown::Duration] = allowed.1;
-        let mut draft = Self { mesh, path: Path::new(FIRST_PENALTY) };
-        let mass_unit = draft.system(context).mass_unit;
-        draft.mesh.sections.iter_mut().for_each(|section| section.mass_unit = mass_unit);
+        let mut iterate = Self { mesh, path: Path::new(FIRST_PENALTY) };
+        let mass_unit = iterate.system(context).mass_unit;
+        iterate.mesh.sections.iter_mut().for_each(|section| section.mass_unit = mass_unit);
 
         // The far end's date comes last wherever it stands, and takes the place of any that there was.
-        let (far, had_one) = (draft.mesh.place(Date::Far)?, self.mesh.place(Date::Far).is_some());
+        let (far, had_one) = (iterate.mesh.place(Date::Far)?, self.mesh.place(Date::Far).is_some());
         let dated = |values: &DVector<f64>, place: usize, value: f64| {
             let values = if had_one { values.clone().remove_row(place) } else { values.clone() };
             values.insert_row(place, value)
@@ -51,32 +51,32 @@ impl Draft {
             control[MASS] = -old.sign();
             Start { state, control }
         };
-        draft.path.starts = self.path.starts.iter().enumerate().map(relax).collect();
-        draft.path.multipliers = self.path.multipliers.clone();
-        let prices = &mut draft.path.multipliers[self.mesh.last()];
-        *prices = dated(prices, prices.len() - usize::from(had_one), 0.1);
-        prices[0] = 0.0;
-        let mut draft = draft.joined(context)?;
-        draft.pin(context);
+        iterate.path.starts = self.path.starts.iter().enumerate().map(relax).collect();
+        iterate.path.multipliers = self.path.multipliers.clone();
+        let multipliers = &mut iterate.path.multipliers[self.mesh.last()];
+        *multipliers = dated(multipliers, multipliers.len() - usize::from(had_one), 0.1);
+        multipliers[0] = 0.0;
+        let mut iterate = iterate.joined(context)?;
+        iterate.fix_far_epoch(context);
         // A smooth throttle is never quite full, which little time to spare cannot make up for.
         let spare = allowed.1 / self.flight_time(context) - 1.0;
-        draft.smoothed(context, (10.0 * spare).clamp(AVERAGED_WIDTH, FIRST_WIDTH))
+        iterate.smoothed(context, (10.0 * spare).clamp(AVERAGED_WIDTH, FIRST_WIDTH))
     }
 
-    /// Smooth again, if it is switched, and without the prices that being stuck has driven up.
+    /// Smooth again, if it is switched, and without the multipliers that being stuck has driven up.
     pub fn resmoothed(&self, context: Context, width: f64) -> Option<Self> {
-        let mut draft = (self.mesh.throttle == Throttle::Switched).then(|| self.clone())?;
-        (draft.path.penalty, draft.mesh.accuracy) = (4.0 * EXACT_PENALTY, Accuracy::Fair);
-        draft.price(context);
-        draft.smoothed(context, width)
+        let mut iterate = (self.mesh.throttle == Throttle::Switched).then(|| self.clone())?;
+        (iterate.path.penalty, iterate.mesh.accuracy) = (4.0 * EXACT_PENALTY, Accuracy::Fair);
+        iterate.estimate_multipliers(context);
+        iterate.smoothed(context, width)
     }
 
     /// With a smoother throttle, as near this width as it can be carried.
     pub(super) fn smoothed(&self, context: Context, width: f64) -> Option<Self> {
         [width, 0.5 * width, 0.25 * width].into_iter().find_map(|width| {
-            let mut draft = self.clone();
-            (draft.mesh.throttle, draft.mesh.width) = (Throttle::Smoothed(width), width);
-            self.carried(context, draft)
+            let mut iterate = self.clone();
+            (iterate.mesh.throttle, iterate.mesh.width) = (Throttle::Smoothed(width), width);
+            self.carried(context, iterate)
         })
     }
 
@@ -93,45 +93,36 @@ impl Draft {
         Some(self)
     }
 
-    pub fn is_throttled(&self) -> bool {
-        self.mesh.throttle != Throttle::Full
-    }
-
-    /// Whether its throttle is smoother than this.
-    pub fn is_smoother(&self, width: f64) -> bool {
-        matches!(self.mesh.throttle, Throttle::Smoothed(own) if own > width)
-    }
-
     /// With the sharpest throttle that moves its segments little, but none sharper than `least`.
     pub fn sharpened(&self, context: Context, least: f64) -> Option<Self> {
         let Throttle::Smoothed(width) = self.mesh.throttle else { return None };
         let under = |factor: f64| {
-            let (mut draft, width) = (self.clone(), (factor * width).max(least));
-            (draft.mesh.throttle, draft.mesh.width) = match width {
+            let (mut iterate, width) = (self.clone(), (factor * width).max(least));
+            (iterate.mesh.throttle, iterate.mesh.width) = match width {
                 0.0 => (Throttle::Switched, self.mesh.width),
                 _ => (Throttle::Smoothed(width), width),
             };
-            draft.path.penalty = draft.path.penalty.min(4.0 * EXACT_PENALTY);
-            draft
+            iterate.path.penalty = iterate.path.penalty.min(4.0 * EXACT_PENALTY);
+            iterate
         };
-        let moves_little = |draft: &Self| {
+        let moves_little = |iterate: &Self| {
             let moved = |(new, old): (&Arc, &Arc)| {
                 let moved = &new.end - &old.end;
                 moved.rows(0, TIME).norm() + BURN_WEIGHT * moved[MASS].abs()
             };
-            draft.path.arcs.iter().zip(&self.path.arcs).map(moved).sum::<f64>() < MOST_SHIFT
+            iterate.path.arcs.iter().zip(&self.path.arcs).map(moved).sum::<f64>() < MOST_SHIFT
         };
         let flown = |factor| under(factor).flown(context);
         let bold = [0.0, 0.03, 0.1].into_iter().filter_map(flown).filter(moves_little);
         let pulsed = [0.0].into_iter().filter(|_| least == 0.0 && width < LEAST_WIDTH);
-        let pulsed = pulsed.filter_map(flown).map(|draft| draft.pulsed(self));
+        let pulsed = pulsed.filter_map(flown).map(|iterate| iterate.pulsed(self));
         let timid = [0.3, 0.6, 0.85].into_iter().map(under);
         bold.chain(pulsed)
             .chain(timid)
-            .find_map(|draft| self.carried(context, draft.working_as(context, self)))
+            .find_map(|iterate| self.carried(context, iterate.working_as(context, self)))
     }
 
-    /// Its path, under another draft's throttle and from that one's starts.
+    /// Its path, under another iterate's throttle and from that one's starts.
     fn carried(&self, context: Context, other: Self) -> Option<Self> {
         let (mesh, starts, penalty) = (other.mesh, other.path.starts, other.path.penalty);
         let mut path =

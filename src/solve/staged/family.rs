@@ -11,7 +11,7 @@ use crate::optimize::Bounds;
 use crate::propagate::Regime;
 use crate::solution::{Candidate, Cause, Verdict};
 use crate::solve::progress::{FamilyReport, RefinementReport, Stage};
-use crate::solve::search::{Fitness, Route, searched_throttle};
+use crate::solve::search::{Fitness, Surrogate, searched_throttle};
 use crate::solve::shooting::Context;
 use crate::solve::tuning::refinement::{REVOLUTIONS_A_STEP, SEGMENTS_A_STEP, SMOOTH_KM};
 use crate::transfer::{Goal, Guess, Residual, Transfer, Unknown};
@@ -19,7 +19,7 @@ use crate::verify::{Fault, Proof, Verification};
 
 /// How a family stands in its stage.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) enum Standing {
+pub(super) enum State {
     Working,
     Passed,
     Failed(Cause),
@@ -30,8 +30,8 @@ pub(super) enum Standing {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Family {
     pub number: u32,
-    pub route: Route,
-    /// The search's cost for it, which is comparable only with others on the same route. A warm
+    pub surrogate: Surrogate,
+    /// The search's cost for it, which is comparable only with others with the same surrogate. A warm
     /// start has none.
     pub estimate: Option<f64>,
     /// Its [`Unknown::Duration`] is the best figure there is for the flight time.
@@ -42,7 +42,7 @@ pub(super) struct Family {
     /// That figure under the continuation's smooth throttle, which flatters it.
     pub smoothed_cost: Option<f64>,
     pub stage: Stage,
-    pub standing: Standing,
+    pub state: State,
     /// A better family that the search found so near that it likely leads to the same extremal.
     pub follows: Option<u32>,
     pub residual_norm: Option<f64>,
@@ -53,17 +53,17 @@ pub(super) struct Family {
 
 impl Family {
     /// As the search leaves it.
-    pub fn new(route: Route, guess: Guess, estimate: Option<f64>) -> Self {
+    pub fn new(surrogate: Surrogate, guess: Guess, estimate: Option<f64>) -> Self {
         Self {
             number: 0,
-            route,
+            surrogate,
             estimate,
             goal: Goal::Time,
             cost: guess[Unknown::Duration],
             guess,
             smoothed_cost: None,
             stage: Stage::Search,
-            standing: Standing::Passed,
+            state: State::Passed,
             follows: None,
             residual_norm: None,
             refinement: None,
@@ -76,7 +76,7 @@ impl Family {
     pub fn relaxed(&self, context: Context, allowed: Bounds) -> Option<Self> {
         let refinement = Some(self.refinement.as_ref()?.relaxed(context, allowed)?);
         let goal = Goal::Propellant(allowed);
-        Some(Self { goal, refinement, ..Self::new(self.route, self.guess, None) })
+        Some(Self { goal, refinement, ..Self::new(self.surrogate, self.guess, None) })
     }
 
     /// If that is what it minimises.
@@ -91,16 +91,16 @@ impl Family {
 
     /// Whether it has passed this stage and awaits the next.
     pub fn has_passed(&self, stage: Stage) -> bool {
-        self.stage == stage && self.standing == Standing::Passed
+        self.stage == stage && self.state == State::Passed
     }
 
     pub fn has_failed(&self) -> bool {
-        matches!(self.standing, Standing::Failed(_))
+        matches!(self.state, State::Failed(_))
     }
 
     /// False if every flight of its island failed.
     pub fn has_flown(&self) -> bool {
-        self.standing != Standing::Failed(Cause::NoFlight)
+        self.state != State::Failed(Cause::NoFlight)
     }
 
     /// Whether two guesses would come to the same extremal.
@@ -108,7 +108,7 @@ impl Family {
         let (ours, theirs) = (&self.guess, &other.guess);
         // Continuation leaves them apart along the directions in which the time is flat.
         let within = if self.stage == Stage::Search { 0.02 } else { 0.08 };
-        self.route == other.route
+        self.surrogate == other.surrogate
             && (ours[Unknown::Epoch] - theirs[Unknown::Epoch]).abs() < within * 1e5
             && (ours.steering().normalize() - theirs.steering().normalize()).norm() < within
             && (self.cost / other.cost - 1.0).abs() < 0.002
@@ -116,12 +116,12 @@ impl Family {
 
     /// Sorts the most useful first: verified, then by how far each went, then by cost.
     pub fn rank(&self) -> impl Ord + use<> {
-        let trust = match (self.stage, &self.standing) {
-            (Stage::Verify, Standing::Passed) => 0,
-            (Stage::Verify, _) | (Stage::Finish, Standing::Passed) => 1,
-            (Stage::Continuation, Standing::Passed) | (Stage::Finish, Standing::Working) => 2,
+        let trust = match (self.stage, &self.state) {
+            (Stage::Verify, State::Passed) => 0,
+            (Stage::Verify, _) | (Stage::Finish, State::Passed) => 1,
+            (Stage::Continuation, State::Passed) | (Stage::Finish, State::Working) => 2,
             (Stage::Finish, _) => 3,
-            (Stage::Search, Standing::Passed) | (Stage::Continuation, Standing::Working) => 4,
+            (Stage::Search, State::Passed) | (Stage::Continuation, State::Working) => 4,
             (Stage::Continuation, _) => 5,
             (Stage::Search, _) => 6,
         };
@@ -141,27 +141,28 @@ impl Family {
             Stage::Verify => self.verify(context),
             _ => self.refine(context, begins, bar),
         };
-        self.standing = match step {
-            Ok(Step::Going) => Standing::Working,
-            Ok(Step::Done) => Standing::Passed,
-            Err(cause) => Standing::Failed(cause),
+        self.state = match step {
+            Ok(Step::Going) => State::Working,
+            Ok(Step::Done) => State::Passed,
+            Err(cause) => State::Failed(cause),
         };
-        let draft = self.refinement.as_ref().map(Refinement::draft);
-        if let Some(draft) = draft.filter(|_| stage != Stage::Verify) {
-            let guess = |(decision, _)| context.transfer.guess_of(&decision, self.route.chart());
-            self.guess = draft.nodes(context).and_then(guess).unwrap_or(self.guess);
-            self.cost = draft.cost(context);
-            if stage == Stage::Continuation && draft.is_smoother(0.0) {
+        let iterate = self.refinement.as_ref().map(Refinement::best);
+        if let Some(iterate) = iterate.filter(|_| stage != Stage::Verify) {
+            let guess =
+                |(decision, _)| context.transfer.guess_of(&decision, self.surrogate.chart());
+            self.guess = iterate.nodes(context).and_then(guess).unwrap_or(self.guess);
+            self.cost = iterate.cost(context);
+            if stage == Stage::Continuation && iterate.is_smoother(0.0) {
                 self.smoothed_cost = Some(self.cost);
             }
             self.guess[Unknown::Duration] =
-                if self.goal == Goal::Time { self.cost } else { draft.flight_time(context) };
-            self.residual_norm = Some(Residual::norm(&draft.residuals(context)));
+                if self.goal == Goal::Time { self.cost } else { iterate.flight_time(context) };
+            self.residual_norm = Some(Residual::norm(&iterate.residuals(context)));
         }
-        (self.standing != Standing::Working && stage != Stage::Verify).then(|| RefinementReport {
+        (self.state != State::Working && stage != Stage::Verify).then(|| RefinementReport {
             family: self.number,
             stage,
-            revolutions: draft.map_or(0.0, |draft| draft.revolutions()),
+            revolutions: iterate.map_or(0.0, |iterate| iterate.revolutions()),
             iterations: self.iterations(),
             flight_time_s: self.time() * TIME_S,
             residual_norm: self.residual_norm.unwrap_or(1.0),
@@ -176,7 +177,7 @@ impl Family {
                 let fitness = Fitness::new(
                     context.transfer,
                     self.goal,
-                    self.route,
+                    self.surrogate,
                     f64::INFINITY,
                     context.cancel,
                 );
@@ -185,7 +186,7 @@ impl Family {
                     .ok_or(Cause::Unflyable)?;
                 self.refinement.insert(Refinement::new(
                     context,
-                    self.route,
+                    self.surrogate,
                     self.guess,
                     (self.goal, searched_throttle(self.goal)),
                     &log,
@@ -196,9 +197,9 @@ impl Family {
             refinement.begin_finish(context)?;
         }
         let per_revolution = if context.transfer.has_shadow() { 3.0 } else { 1.0 };
-        let work = per_revolution * (refinement.draft().revolutions() + 100.0);
+        let work = per_revolution * (refinement.best().revolutions() + 100.0);
         for _ in 0..(REVOLUTIONS_A_STEP / work).ceil() as u32 {
-            if refinement.iterate(context, bar)? == Step::Done {
+            if refinement.step(context, bar)? == Step::Done {
                 return Ok(Step::Done);
             }
         }
@@ -206,9 +207,9 @@ impl Family {
     }
 
     fn verify(&mut self, context: Context) -> Result<Step, Cause> {
-        let draft = self.refinement.as_ref().map(Refinement::draft);
+        let iterate = self.refinement.as_ref().map(Refinement::best);
         let (decision, nodes) =
-            draft.and_then(|draft| draft.given_nodes(context)).ok_or(Cause::Unflyable)?;
+            iterate.and_then(|iterate| iterate.given_nodes(context)).ok_or(Cause::Unflyable)?;
         let given = &context.transfer.given;
         let objective = if self.goal == Goal::Time { Objective::Time } else { given.objective };
         let mut problem = Problem { objective, ..given.clone() };
@@ -243,23 +244,26 @@ impl Family {
     /// Its first node.
     fn decision(&self, context: Context) -> Option<Decision> {
         if context.transfer.is_turned() {
-            return Some(self.refinement.as_ref()?.draft().given_nodes(context)?.0);
+            return Some(self.refinement.as_ref()?.best().given_nodes(context)?.0);
         }
-        let at = context.transfer.leave(&self.guess, self.route.chart(), Regime::Exact)?;
+        let at = context.transfer.leave(&self.guess, self.surrogate.chart(), Regime::Exact)?;
         Some(context.transfer.decision(at.epoch, at.centre, &at.phase, self.time()).0)
     }
 
     /// As a whole flight, however far it has come. `cause` serves if it has none of its own.
     pub fn candidate(&self, context: Context, cause: Cause) -> Option<Candidate> {
-        let cause = if let Standing::Failed(own) = self.standing { own } else { cause };
+        let cause = if let State::Failed(own) = self.state { own } else { cause };
         let (verdict, verification) =
             self.verified.clone().unwrap_or((Verdict::failed(cause, ""), None));
         let refined = self.refinement.as_ref().and_then(|refinement| {
-            let draft = refinement.draft();
-            let draft =
-                if draft.is_exact() { draft.clone() } else { draft.clone().exact(context)? };
-            let gain = (self.stage >= Stage::Finish).then_some(draft.gain());
-            Some((draft.given_nodes(context)?, Some(draft.residuals(context)), gain))
+            let iterate = refinement.best();
+            let iterate = if iterate.is_exact() {
+                iterate.clone()
+            } else {
+                iterate.clone().exact(context)?
+            };
+            let gain = (self.stage >= Stage::Finish).then_some(iterate.gain());
+            Some((iterate.given_nodes(context)?, Some(iterate.residuals(context)), gain))
         });
         let ((decision, nodes), residuals, gain_left) = match refined {
             Some(refined) => refined,
@@ -284,7 +288,7 @@ impl Family {
             propellant_kg: self.propellant_kg(context.transfer),
             stage: self.stage,
             residual_norm: self.residual_norm,
-            converged: self.standing == Standing::Passed,
+            converged: self.state == State::Passed,
             decision: self.decision(context),
         }
     }

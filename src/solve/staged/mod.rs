@@ -6,6 +6,7 @@
 
 mod family;
 mod refinement;
+mod scan;
 mod schedule;
 mod warm;
 
@@ -13,10 +14,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use serde::{Deserialize, Serialize};
 
-use self::family::{Family, Standing};
+use self::family::{Family, State};
 use self::schedule::Schedule;
 use super::progress::{Basis, FamilyReport, Position, Progress, RefinementReport, Stage};
-use super::search::{Archipelago, Route};
+use super::search::{Round, Surrogate};
 use super::shooting::Context;
 use super::tuning::schedule::REPORTED;
 use super::tuning::search::GENERATIONS_A_STEP;
@@ -50,7 +51,7 @@ pub(super) struct Staged {
     rounds: u32,
     generation: u32,
     pub evaluations: u64,
-    archipelago: Archipelago,
+    search: Round,
     /// Of the least time, which comes first whatever the objective.
     schedule: Schedule,
     /// Of the least propellant.
@@ -88,7 +89,7 @@ impl Staged {
 
     /// `None` once the solve is over.
     fn next_work(&self, transfer: &Transfer) -> Option<Work<'_>> {
-        if self.archipelago.is_active() {
+        if self.search.is_active() {
             return Some(Work::Search);
         }
         if let Some((stage, families)) = self.current().next(transfer) {
@@ -160,8 +161,8 @@ impl Staged {
     }
 
     fn begin_round(&mut self, context: Context, failures: u32, share: f64) -> Stage {
-        let routes = Route::all(context.transfer, failures);
-        self.archipelago = self.archipelago.next(context.transfer, Goal::Time, &routes, share);
+        let surrogates = Surrogate::all(context.transfer, failures);
+        self.search = self.search.next(context.transfer, Goal::Time, &surrogates, share);
         (self.rounds, self.relaxed) = (self.rounds + 1, None);
         self.schedule.begin_round();
         self.search(context)
@@ -173,12 +174,12 @@ impl Staged {
             0 => 1,
             done => GENERATIONS_A_STEP - done % GENERATIONS_A_STEP,
         };
-        self.evaluations += self.archipelago.breed(transfer, generations, cancel);
+        self.evaluations += self.search.breed(transfer, generations, cancel);
         self.generation += generations;
-        if !self.archipelago.is_active() {
+        if !self.search.is_active() {
             let found: Vec<_> = self.found(transfer).collect();
             let schedule = self.relaxed.as_mut().unwrap_or(&mut self.schedule);
-            schedule.is_rugged |= self.archipelago.is_rugged();
+            schedule.is_rugged |= self.search.is_rugged();
             found.into_iter().for_each(|family| schedule.adopt(transfer, family));
         }
         Stage::Search
@@ -186,12 +187,12 @@ impl Staged {
 
     /// Each island's best, best first.
     fn found(&self, transfer: &Transfer) -> impl Iterator<Item = Family> {
-        self.archipelago.ranked().into_iter().filter_map(|island| {
+        self.search.ranked().into_iter().filter_map(|island| {
             let mut family =
-                Family::new(island.route, island.guess(transfer)?, Some(island.cost()));
-            family.goal = self.archipelago.goal;
+                Family::new(island.surrogate, island.guess(transfer)?, Some(island.cost()));
+            family.goal = self.search.goal;
             if island.time().is_none() {
-                family.standing = Standing::Failed(Cause::NoFlight);
+                family.state = State::Failed(Cause::NoFlight);
             }
             Some(family)
         })
@@ -238,9 +239,10 @@ impl Staged {
             let warm = self.priced_starts.iter().flat_map(|warm| Family::warm(context, warm, goal));
             families.chain(warm).for_each(|family| relaxed.adopt(context.transfer, family));
             // Over few revolutions, more time opens ways that no descent from the fastest leads to.
-            if self.effort > 0.0 && Route::all(context.transfer, 0).contains(&Route::Direct) {
-                self.archipelago =
-                    self.archipelago.next(context.transfer, goal, &[Route::Direct], self.effort);
+            if self.effort > 0.0 && Surrogate::all(context.transfer, 0).contains(&Surrogate::Direct)
+            {
+                self.search =
+                    self.search.next(context.transfer, goal, &[Surrogate::Direct], self.effort);
             }
         }
         self.relaxed = Some(relaxed);
@@ -300,10 +302,10 @@ impl Staged {
         refinements: Vec<RefinementReport>,
     ) -> Progress {
         let family = self.current().ranked().first().copied().filter(|family| family.has_flown());
-        let estimate = self.archipelago.ranked().first().and_then(|island| island.time());
-        let estimate = estimate.filter(|_| self.archipelago.goal == Goal::Time);
+        let estimate = self.search.ranked().first().and_then(|island| island.time());
+        let estimate = estimate.filter(|_| self.search.goal == Goal::Time);
         let of_round = match stage {
-            Stage::Search => 0.8 * self.archipelago.fraction(),
+            Stage::Search => 0.8 * self.search.fraction(),
             // These take turns, as families fail.
             Stage::Continuation | Stage::Finish | Stage::Verify => 0.9,
         };
@@ -312,7 +314,7 @@ impl Staged {
         let unspent = if self.scope == Scope::Everywhere { unspent } else { 0.0 };
         let is_whole =
             |family: &Family| family.stage == Stage::Verify || family.has_passed(Stage::Finish);
-        let islands = self.archipelago.islands.iter().filter(|_| stage == Stage::Search);
+        let islands = self.search.islands.iter().filter(|_| stage == Stage::Search);
         Progress {
             stage,
             fraction: (begun - 1.0 + of_round) / (begun + unspent),

@@ -3,11 +3,11 @@
 use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
-use super::family::{Family, Standing};
+use super::family::{Family, State};
 use crate::mission::{Objective, Problem};
 use crate::solution::Cause;
 use crate::solve::progress::Stage;
-use crate::solve::search::Route;
+use crate::solve::search::Surrogate;
 use crate::solve::tuning::schedule::*;
 use crate::transfer::{Goal, Transfer};
 
@@ -34,9 +34,9 @@ impl Schedule {
     /// Numbers a family and adds it, unless this round has one like it.
     pub fn adopt(&mut self, transfer: &Transfer, mut family: Family) {
         let leads = |known: &&Family| {
-            known.route == family.route
+            known.surrogate == family.surrogate
                 && known.estimate.is_some()
-                && family.route.are_neighbours(transfer, &known.guess, &family.guess)
+                && family.surrogate.are_neighbours(transfer, &known.guess, &family.guess)
         };
         if !self.round().iter().any(|known| known.stage == family.stage && known.is_like(&family)) {
             family.follows = self.round().iter().find(leads).map(|known| known.number);
@@ -53,7 +53,7 @@ impl Schedule {
             && !family.has_failed()
             && self.families.iter().filter(is_sound).any(|other| other.is_like(&family))
         {
-            family.standing = Standing::Duplicate;
+            family.state = State::Duplicate;
         }
         let place = family.number as usize;
         self.families[place] = family;
@@ -61,7 +61,7 @@ impl Schedule {
 
     /// The most useful first.
     pub fn ranked(&self) -> Vec<&Family> {
-        let distinct = self.families.iter().filter(|family| family.standing != Standing::Duplicate);
+        let distinct = self.families.iter().filter(|family| family.state != State::Duplicate);
         let mut ranked: Vec<_> = distinct.collect();
         ranked.sort_by_key(|family| family.rank());
         ranked
@@ -76,8 +76,7 @@ impl Schedule {
 
     /// The families to work on next, and their stage. `None` once the round is over.
     pub fn next(&self, transfer: &Transfer) -> Option<(Stage, Vec<&Family>)> {
-        let working: Vec<_> =
-            self.families.iter().filter(|f| f.standing == Standing::Working).collect();
+        let working: Vec<_> = self.families.iter().filter(|f| f.state == State::Working).collect();
         if let Some(first) = working.first() {
             return Some((first.stage, working));
         }
@@ -118,7 +117,7 @@ impl Schedule {
     /// only for that counts too.
     pub fn settled(&self) -> Option<&Family> {
         let settles = |f: &&Family| {
-            f.has_passed(Stage::Verify) || f.standing == Standing::Failed(Cause::Propellant)
+            f.has_passed(Stage::Verify) || f.state == State::Failed(Cause::Propellant)
         };
         self.families.iter().filter(settles).min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
@@ -127,14 +126,19 @@ impl Schedule {
     fn lost_a_better_one(&self, best: &Family) -> bool {
         let bar = best.estimate.map_or(0.0, |cost| cost.min(best.cost) * (1.0 - 0.005));
         let lost = |f: &Family| {
-            f.route == best.route && f.has_failed() && f.estimate.is_some_and(|cost| cost < bar)
+            f.surrogate == best.surrogate
+                && f.has_failed()
+                && f.estimate.is_some_and(|cost| cost < bar)
         };
-        best.route.is_capture() && self.families.iter().any(lost)
+        best.surrogate.is_capture() && self.families.iter().any(lost)
     }
 
     /// This round's captures that came from the search, best first, each with its cost there.
     fn captures(&self) -> impl Iterator<Item = (&Family, f64)> {
-        self.round().iter().filter(|f| f.route.is_capture()).filter_map(|f| Some((f, f.estimate?)))
+        self.round()
+            .iter()
+            .filter(|f| f.surrogate.is_capture())
+            .filter_map(|f| Some((f, f.estimate?)))
     }
 
     /// The share by which the best of them has beaten the search's best figure.
@@ -168,7 +172,7 @@ impl Schedule {
     }
 
     /// The families to continue next: every warm start, and the leader of each basin that the
-    /// search put near the best one still standing on its route.
+    /// search put near the best one still standing with its surrogate.
     fn shortlist(&self, transfer: &Transfer) -> Vec<&Family> {
         let is_fastest = transfer.problem.objective == Objective::Time;
         let least_error = if is_fastest { CAPTURE_ERROR } else { RELAXED_CAPTURE_ERROR };
@@ -177,18 +181,19 @@ impl Schedule {
         let promising = |family: &&Family| {
             let Some(cost) = family.estimate else { return true };
             let ahead = |other: &Family| {
-                let stands =
-                    other.route == family.route && !other.has_failed() && !self.is_led(other);
+                let stands = other.surrogate == family.surrogate
+                    && !other.has_failed()
+                    && !self.is_led(other);
                 other.estimate.filter(|&other| stands && other < cost)
             };
             let best = self.families.iter().filter_map(ahead).fold(cost, f64::min);
-            let error = match family.route {
-                Route::Capture { .. } => capture_error,
-                Route::Direct if transfer.rendezvous.is_some() || family.goal != Goal::Time => {
-                    MEETING_ERROR
+            let error = match family.surrogate {
+                Surrogate::Capture { .. } => capture_error,
+                Surrogate::Direct if transfer.rendezvous.is_some() || family.goal != Goal::Time => {
+                    RENDEZVOUS_ERROR
                 }
-                Route::Direct => DIRECT_ERROR,
-                Route::Spiral => SEARCH_ERROR,
+                Surrogate::Direct => DIRECT_ERROR,
+                Surrogate::Spiral => SEARCH_ERROR,
             };
             // With time to coast in, there are many more ways to a rendezvous.
             let most = if transfer.is_loose() && family.goal != Goal::Time {

@@ -7,31 +7,35 @@ use crate::dynamics::Throttle;
 use crate::mission::Objective;
 use crate::solution::WarmStart;
 use crate::solve::progress::Stage;
-use crate::solve::search::Route;
+use crate::solve::search::Surrogate;
 use crate::solve::shooting::Context;
 use crate::solve::tuning::refinement::{CONTINUATION, SAME_TIME};
 use crate::transfer::Goal;
 
 impl Family {
     /// Those that an earlier answer leads to. If it is all but an answer to this mission, it stands
-    /// as it was flown. Otherwise, or if it leaves time unused, it goes by the mission's routes.
+    /// as it was flown. Otherwise, or if it leaves time unused, it is cut as the search's are.
     pub fn warm(context: Context, warm: &WarmStart, goal: Goal) -> Vec<Self> {
-        let (transfer, routes) = (context.transfer, Route::all(context.transfer, 0));
+        let (transfer, surrogates) = (context.transfer, Surrogate::all(context.transfer, 0));
         let throttle = if goal == Goal::Time { Throttle::Full } else { Throttle::Switched };
         let (decision, log) = transfer.retrace(warm, throttle);
-        let blank = |route: Route| {
-            let guess = transfer.guess_of(&decision, route.chart())?;
-            Some(Self { goal, ..Self::new(route, guess, None) })
+        let blank = |surrogate: Surrogate| {
+            let guess = transfer.guess_of(&decision, surrogate.chart())?;
+            Some(Self { goal, ..Self::new(surrogate, guess, None) })
         };
         let Some(log) = log else {
-            return routes.into_iter().filter_map(blank).filter(|_| goal == Goal::Time).collect();
+            return surrogates
+                .into_iter()
+                .filter_map(blank)
+                .filter(|_| goal == Goal::Time)
+                .collect();
         };
-        let along = |route: Route| {
-            let mut family = blank(route)?;
-            let log = route.exact_part(&log, transfer)?.into();
+        let along = |surrogate: Surrogate| {
+            let mut family = blank(surrogate)?;
+            let log = surrogate.exact_part(&log, transfer)?.into();
             let refinement =
-                Refinement::new(context, route, family.guess, (goal, throttle), &log).ok()?;
-            family.cost = refinement.draft().cost(context);
+                Refinement::new(context, surrogate, family.guess, (goal, throttle), &log).ok()?;
+            family.cost = refinement.best().cost(context);
             Some(Self { refinement: Some(refinement), ..family })
         };
 
@@ -43,19 +47,19 @@ impl Family {
             family
                 .refinement
                 .as_ref()
-                .is_some_and(|it| it.draft().is_settled(context, CONTINUATION.1))
+                .is_some_and(|it| it.best().is_settled(context, CONTINUATION.miss))
         };
         // On the way to the least propellant, the fastest is wanted with its spiral averaged.
         let is_final = (goal == Goal::Time) == (transfer.problem.objective == Objective::Time);
-        let flown = (fits && is_final).then(|| along(Route::Direct)).flatten().filter(meets);
+        let flown = (fits && is_final).then(|| along(Surrogate::Direct)).flatten().filter(meets);
         let mut families = Vec::from_iter(flown.map(|family| Self {
             stage: Stage::Continuation,
             refinement: family.refinement.map(Refinement::kept),
             ..family
         }));
         if families.is_empty() || time < longest * (1.0 - SAME_TIME) {
-            families.extend(routes.into_iter().filter_map(|route| {
-                along(route).or_else(|| blank(route).filter(|_| goal == Goal::Time))
+            families.extend(surrogates.into_iter().filter_map(|surrogate| {
+                along(surrogate).or_else(|| blank(surrogate).filter(|_| goal == Goal::Time))
             }));
         }
         families

@@ -5,14 +5,14 @@ use serde::{Deserialize, Serialize};
 use crate::astro::units::LENGTH_KM;
 use crate::dynamics::Centre;
 use crate::propagate::Waypoint;
-use crate::solve::tuning::route::*;
 use crate::solve::tuning::search::{BRISK, PATIENT, Patience};
+use crate::solve::tuning::surrogate::*;
 use crate::transfer::{
     AVERAGED_REVOLUTIONS, Chart, DIRECT_REVOLUTIONS, Guess, Transfer, Unknown, lead,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(in crate::solve) enum Route {
+pub(in crate::solve) enum Surrogate {
     /// Exact flight until 1/a reaches this, and an estimate of the rest.
     Capture { depth: f64, chart: Chart },
     /// Averaged flight all the way.
@@ -21,21 +21,21 @@ pub(in crate::solve) enum Route {
     Direct,
 }
 
-/// The part of a guess that was flown, from which a draft is made.
-pub(in crate::solve) struct Sketch {
+/// The part of a guess that was flown, from which an iterate is made.
+pub(in crate::solve) struct InitialPath {
     /// The anchor, if the way from there to the log is an averaged climb.
     pub climb: Option<Waypoint>,
     /// The exact part, or the first point if there is none.
     pub log: Vec<Waypoint>,
 }
 
-impl From<Vec<Waypoint>> for Sketch {
+impl From<Vec<Waypoint>> for InitialPath {
     fn from(log: Vec<Waypoint>) -> Self {
         Self { climb: None, log }
     }
 }
 
-impl Route {
+impl Surrogate {
     pub fn chart(self) -> Chart {
         match self {
             Self::Capture { chart, .. } => chart,
@@ -103,20 +103,20 @@ impl Route {
                 < SPIRAL_THRUST * Centre::mu_of(&problem.model, anchor.body);
         let revolutions = transfer.revolutions;
 
-        let mut routes = Vec::new();
+        let mut surrogates = Vec::new();
         if anchor.body == problem.far.body && anchor_is_deep {
-            routes.extend((revolutions > AVERAGED_REVOLUTIONS).then_some(Self::Spiral));
+            surrogates.extend((revolutions > AVERAGED_REVOLUTIONS).then_some(Self::Spiral));
         } else {
             let natural = transfer.handover(problem.far.body);
             let handover = (natural * 0.75_f64.powi(failures as i32 / 2)).max(1.15 * far_a);
             if anchor.body != problem.far.body || handover < 0.8 * anchor_a {
                 let chart = if anchor_is_deep { Chart::Spiral } else { Chart::Apoapsis };
-                routes.push(Self::Capture { depth: 1.0 / handover, chart });
+                surrogates.push(Self::Capture { depth: 1.0 / handover, chart });
             }
         }
-        if routes.is_empty() || revolutions < DIRECT_REVOLUTIONS {
-            routes.push(Self::Direct);
+        if surrogates.is_empty() || revolutions < DIRECT_REVOLUTIONS {
+            surrogates.push(Self::Direct);
         }
-        routes
+        surrogates
     }
 }

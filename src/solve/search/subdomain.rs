@@ -1,8 +1,8 @@
-//! How many islands a route gets, and which guesses each may try.
+//! How many islands a surrogate gets, and which guesses each may try.
 
 use std::f64::consts::{FRAC_PI_2, GOLDEN_RATIO, TAU};
 
-use super::route::Route;
+use super::surrogate::Surrogate;
 use crate::astro::units::TIME_S;
 use crate::astro::{DAY_S, Epoch};
 use crate::dynamics::Throttle;
@@ -11,38 +11,38 @@ use crate::solve::tuning::search::*;
 use crate::transfer::{Goal, Guess, Transfer, Unknown, WHOLE_TURN};
 
 /// One island's part of a round.
-pub(super) struct Territory {
-    pub route: Route,
+pub(super) struct Subdomain {
+    pub surrogate: Surrogate,
     pub goal: Goal,
-    /// The number of the round's first island, and this one's place on its route.
+    /// The number of the round's first island, and this one's place with its surrogate.
     pub first: u32,
     pub place: u32,
     pub epochs_s: Bounds,
 }
 
-impl Territory {
+impl Subdomain {
     pub fn bounds(&self, transfer: &Transfer) -> Guess<Bounds> {
         let mut bounds = Guess::widest(&transfer.problem);
         bounds[Unknown::Epoch] = self.epochs_s;
         bounds[Unknown::Duration] = self.durations(transfer);
-        match self.route {
-            Route::Capture { .. } if transfer.climb.is_some() => {
+        match self.surrogate {
+            Surrogate::Capture { .. } if transfer.climb.is_some() => {
                 bounds[Unknown::Longitude] = WHOLE_TURN;
                 (1..6).for_each(|i| bounds[Unknown::Steering(i)] = (-CLIMB_LEAN, CLIMB_LEAN));
                 bounds[Unknown::Steering(0)] = (-1.0, -CLIMB_LEAN);
             }
-            Route::Spiral => {
+            Surrogate::Spiral => {
                 if transfer.rendezvous.is_none() {
                     bounds[Unknown::Steering(5)] = (0.0, 0.0);
                 }
                 bounds[Unknown::Longitude] = (0.0, 0.0);
             }
             // Transfers that leave from opposite sides of an orbit are separate optima.
-            Route::Direct if bounds[Unknown::Longitude] == WHOLE_TURN => {
+            Surrogate::Direct if bounds[Unknown::Longitude] == WHOLE_TURN => {
                 let middle = TAU * self.scatter();
                 bounds[Unknown::Longitude] = (middle - FRAC_PI_2, middle + FRAC_PI_2);
             }
-            Route::Capture { .. } | Route::Direct => {}
+            Surrogate::Capture { .. } | Surrogate::Direct => {}
         }
         if self.goal != Goal::Time {
             // The steering is of unit length, so these prices go from next to nothing to all that it is worth.
@@ -56,18 +56,18 @@ impl Territory {
 
     fn durations(&self, transfer: &Transfer) -> Bounds {
         let longest = if self.first == 0 { transfer.likely_longest } else { transfer.longest };
-        match (self.goal, self.route) {
+        match (self.goal, self.surrogate) {
             (Goal::Propellant((_, longest)), _) => (longest, longest),
-            (_, Route::Capture { .. }) => (0.0, 0.0),
+            (_, Surrogate::Capture { .. }) => (0.0, 0.0),
             // The cost of a rendezvous has minima at all flight times, so each island has its own.
             _ if transfer.rendezvous.is_some() => {
                 let time = TIMES.0 * (TIMES.1 / TIMES.0).powf(self.scatter()) * transfer.rough_time;
                 let time = time.min(transfer.longest);
                 (0.85 * time, transfer.longest.min(1.15 * time))
             }
-            (_, Route::Spiral) => (0.0, longest),
+            (_, Surrogate::Spiral) => (0.0, longest),
             // Transfers that differ by a revolution are separate optima.
-            (_, Route::Direct) => {
+            (_, Surrogate::Direct) => {
                 (0.1 * f64::from(self.place % 5) * longest.min(2.0 * transfer.rough_time), longest)
             }
         }
@@ -80,10 +80,10 @@ impl Territory {
 }
 
 /// The islands that a rendezvous needs for its flight times, however short the window.
-pub(super) fn fewest(transfer: &Transfer, route: Route) -> f64 {
-    match route {
-        Route::Direct if transfer.rendezvous.is_some() => ISLANDS,
-        Route::Spiral if transfer.rendezvous.is_some() => TIMED_SPIRALS,
+pub(super) fn fewest(transfer: &Transfer, surrogate: Surrogate) -> f64 {
+    match surrogate {
+        Surrogate::Direct if transfer.rendezvous.is_some() => ISLANDS,
+        Surrogate::Spiral if transfer.rendezvous.is_some() => TIMED_SPIRALS,
         _ => 0.0,
     }
 }
@@ -92,23 +92,23 @@ pub(super) fn fewest(transfer: &Transfer, route: Route) -> f64 {
 pub(super) fn slices(
     transfer: &Transfer,
     epochs_s: Bounds,
-    route: Route,
+    surrogate: Surrogate,
     share: f64,
 ) -> Vec<Bounds> {
     let weeks = (epochs_s.1 - epochs_s.0) / (6.5 * DAY_S);
     // A long window repeats itself, and gets fewer islands a day.
     let breadth = weeks.min(weeks.powf(0.6)).max(SHORTEST_WINDOW);
-    let count = match route {
-        Route::Spiral => 2.0 + 2.0 * weeks.sqrt(),
+    let count = match surrogate {
+        Surrogate::Spiral => 2.0 + 2.0 * weeks.sqrt(),
         // A climb can come to any phase at any epoch.
         _ if transfer.climb.is_some() => CLIMBS + 2.0 * weeks.sqrt(),
-        Route::Capture { .. } if transfer.has_shadow() => {
+        Surrogate::Capture { .. } if transfer.has_shadow() => {
             CAPTURE_ISLANDS * breadth * (transfer.revolutions / SHADED.0).clamp(1.0, SHADED.1)
         }
-        Route::Capture { .. } => CAPTURE_ISLANDS * breadth,
-        Route::Direct => ISLANDS * breadth,
+        Surrogate::Capture { .. } => CAPTURE_ISLANDS * breadth,
+        Surrogate::Direct => ISLANDS * breadth,
     };
-    let has_ends = weeks > 0.0 && route.is_capture() && !transfer.is_turned();
+    let has_ends = weeks > 0.0 && surrogate.is_capture() && !transfer.is_turned();
     let at_each_end = if has_ends { (AT_EACH_END * share).ceil() as usize } else { 0 };
     let ends = [epochs_s.0, epochs_s.1].map(|end_s| (end_s, end_s)).repeat(at_each_end);
     [overlapping(epochs_s, count * share), ends].concat()

@@ -3,33 +3,33 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use nalgebra::{DVector, Vector6};
+use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
 use super::mesh::{Accuracy, Mesh};
-use super::placement::Pulls;
-use super::section::{Cut, Guard, Motion, Section};
+use super::section::Motion;
 use super::system::{Context, System};
 use crate::astro::units::TIME_S;
+use crate::dynamics::Throttle;
 use crate::nodes::{Decision, Node};
 use crate::optimize::{Chain, Path, Status};
-use crate::propagate::{Launch, Stop, Waypoint};
-use crate::solve::tuning::mesh::LUNAR_RADIAN;
+use crate::propagate::Waypoint;
+use crate::solve::tuning::refinement::Tolerance;
 use crate::transfer::{Residual, Transfer, counted_from};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(in crate::solve) struct Draft {
+pub(in crate::solve) struct Iterate {
     pub(super) mesh: Mesh,
     pub(super) path: Path,
 }
 
-impl Draft {
+impl Iterate {
     pub(super) fn system<'a>(&'a self, context: Context<'a>) -> System<'a> {
         System::new(context, &self.mesh)
     }
 
-    /// One iteration of the descent, which ends at this gain and miss.
-    pub fn descend(&mut self, context: Context, (gain, miss): (f64, f64)) -> Status {
+    /// One iteration of the descent.
+    pub fn descend(&mut self, context: Context, Tolerance { gain, miss }: Tolerance) -> Status {
         // Newton's method can mend a miss that takes a small part of a turn.
         let system = System::new(context, &self.mesh);
         let miss = if self.mesh.accuracy == Accuracy::Fair && !self.is_smoother(0.0) {
@@ -94,7 +94,7 @@ impl Draft {
     }
 
     /// The multipliers of the end conditions.
-    pub fn prices(&self) -> DVector<f64> {
+    pub fn multipliers(&self) -> DVector<f64> {
         self.path.multipliers[self.mesh.last()].clone()
     }
 
@@ -102,8 +102,32 @@ impl Draft {
         self.mesh.sections.iter().all(|section| section.motion == Motion::Exact)
     }
 
+    pub fn is_throttled(&self) -> bool {
+        self.mesh.throttle != Throttle::Full
+    }
+
+    /// Whether its throttle is smoother than this.
+    pub fn is_smoother(&self, width: f64) -> bool {
+        matches!(self.mesh.throttle, Throttle::Smoothed(own) if own > width)
+    }
+
+    /// Sets the end conditions' multipliers to those that the last costates stand for.
+    pub(super) fn estimate_multipliers(&mut self, context: Context) {
+        let mut path = self.path.clone();
+        path.price_from_costates(&self.system(context));
+        self.path = path;
+    }
+
+    /// Keeps the count of its lead up with the path.
+    pub(super) fn follow_lead(&mut self, context: Context) {
+        if self.mesh.lead.is_some() && self.mesh.ends_on_a_longitude() {
+            let miss = self.system(context).rendezvous_miss(self.path.end());
+            self.mesh.lead = miss.map(|miss| miss[5]).or(self.mesh.lead);
+        }
+    }
+
     pub fn is_capture(&self) -> bool {
-        self.mesh.route.is_capture()
+        self.mesh.surrogate.is_capture()
     }
 
     /// Whether its exact segments take routine coasts by their duty cycle.
@@ -129,7 +153,7 @@ impl Draft {
         residuals
     }
 
-    /// The nodes as they are stored. They can be flown if the draft [is exact](Self::is_exact).
+    /// The nodes as they are stored. They can be flown if the iterate [is exact](Self::is_exact).
     pub fn nodes(&self, context: Context) -> Option<(Decision, Vec<Node>)> {
         let (system, transfer) = (self.system(context), context.transfer);
         let leave = |i: usize| system.leave(i, &self.path.starts[i], &system.flying(i));
@@ -180,104 +204,6 @@ impl Draft {
             log.extend(counted_from(longitude, own));
         }
         Some(log)
-    }
-
-    /// A section through a waypoint.
-    pub(super) fn section(
-        &self,
-        context: Context,
-        cut: Cut,
-        motion: Motion,
-        at: &Waypoint,
-    ) -> Section {
-        let (duration, extent, x) = (self.mesh.duration, self.mesh.extent, at.phase.x);
-        let (exact, System { epoch, mass_unit, .. }) =
-            (context.transfer.exact(), self.system(context));
-        let (units, guard) = if cut == Cut::Longitude {
-            let tilt = (1.0 + x.n * x.n + x.s * x.s) / 2.0;
-            let time = match motion {
-                Motion::Exact => LUNAR_RADIAN.clamp(duration / 30.0, duration),
-                Motion::Averaged => duration / 3.0,
-            };
-            let units = Vector6::new(2.0 * x.p, 1.0, 1.0, tilt, tilt, time / extent) * extent;
-            (units, Some(Guard { body: at.centre, origin: None, sag: 0.0 }))
-        } else {
-            let (length, rate) = Pulls::at(at, epoch, &exact).scales();
-            (Vector6::new(1.0, 1.0, 1.0, rate, rate, rate) * length, None)
-        };
-        let (centre, mu) = (at.centre, exact.centre(at.centre).mu);
-        Section { cut, centre, mu, longitude: x.q, motion, units, mass_unit, guard }
-    }
-
-    /// Splits a segment at one of its waypoints. The arcs are left as they were.
-    pub(super) fn split(&mut self, context: Context, segment: usize, cut: Cut, at: &Waypoint) {
-        let section = self.section(context, cut, self.mesh.sections[segment].motion, at);
-        let system = self.system(context);
-        let mut start = system.start(
-            &section,
-            &at.phase,
-            &system.flying(segment),
-            (segment, &self.path.starts[segment]),
-        );
-        let before = &mut self.path.starts[segment].control;
-        if let Some(&length) = before.get(self.mesh.length()) {
-            (start.control, *before) =
-                (start.control.push(length), before.rows(0, self.mesh.length()).into());
-        }
-        self.mesh.sections.insert(segment, section);
-        self.path.split(segment, start);
-    }
-
-    /// Splits a segment of a spiral, which has these waypoints, at its middle longitude.
-    pub(super) fn halve(
-        &mut self,
-        context: Context,
-        segment: usize,
-        log: &[Waypoint],
-    ) -> Option<()> {
-        let (system, origin) = (self.system(context), log.first()?.phase.x.q);
-        let (with, q) = (system.flying(segment), origin.midpoint(log.last()?.phase.x.q));
-        let launch = system.leave(segment, &self.path.starts[segment], &with)?;
-        let ending = with.fly(&Launch { stop: Stop::Longitude { origin, q }, ..launch });
-        let middle =
-            Waypoint::new(ending.centre, ending.failure.is_none().then_some(ending.phase)?);
-        self.split(context, segment, Cut::Longitude, &middle);
-        Some(())
-    }
-
-    /// With twice the nodes along its spirals.
-    pub fn halved(mut self, context: Context) -> Option<Self> {
-        for segment in (0..=self.mesh.last()).rev() {
-            if self.mesh.starts_on_a_spiral(segment)
-                && self.mesh.sections[segment].cut == Cut::Longitude
-            {
-                self.halve(context, segment, &self.log(context, segment..segment + 1)?)?;
-            }
-        }
-        self.at(context, Accuracy::Fine)
-    }
-
-    /// Takes out the node at a segment's end, and gives when it was and its multiplier.
-    pub(super) fn merge(&mut self, segment: usize) -> (f64, f64) {
-        let (section, (next, multipliers)) =
-            (self.mesh.sections.remove(segment), self.path.merge(segment));
-        if let Some(&length) = next.control.get(self.mesh.length()) {
-            self.path.starts[segment].control = self.path.starts[segment].control.push(length);
-        }
-        (section.time(&next.state), multipliers[0])
-    }
-
-    /// Hands the floor's multipliers from nodes that are gone to the guarded ones nearest in time.
-    pub(super) fn inherit(&mut self, prices: &[(f64, f64)]) {
-        for &(time, price) in prices {
-            let apart = |&i: &usize| {
-                (self.mesh.sections[i].time(&self.path.starts[i + 1].state) - time).abs()
-            };
-            let guarded = (0..self.mesh.last()).filter(|&i| self.mesh.sections[i].guard.is_some());
-            if let Some(nearest) = guarded.min_by(|a, b| apart(a).total_cmp(&apart(b))) {
-                self.path.multipliers[nearest][0] += price;
-            }
-        }
     }
 
     pub fn merit(&self, context: Context) -> f64 {

@@ -8,18 +8,18 @@ use serde::{Deserialize, Serialize};
 use super::breeding;
 use super::fitness::Fitness;
 use super::island::Island;
-use super::route::Route;
-use super::territory::{self, Territory, anchor_epochs_s, overlapping, slices};
+use super::subdomain::{self, Subdomain, anchor_epochs_s, overlapping, slices};
+use super::surrogate::Surrogate;
 use crate::optimize::{Bounds, WORST};
-use crate::solve::tuning::route::{BASIN_S, TWIN_RAD};
 use crate::solve::tuning::schedule::SEARCH_ERROR;
 use crate::solve::tuning::search::*;
+use crate::solve::tuning::surrogate::{BASIN_S, RECURRENCE_RAD};
 use crate::transfer::{Chart, Goal, Guess, Transfer, Unknown, lead};
 
 /// One round of the search.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(in crate::solve) struct Archipelago {
-    /// Those of one route stand together.
+pub(in crate::solve) struct Round {
+    /// Those of one surrogate stand together.
     pub islands: Vec<Island>,
     pub goal: Goal,
     generation: u32,
@@ -32,45 +32,55 @@ pub(in crate::solve) struct Archipelago {
 enum Part {
     /// The anchor of a flight that is turned about has no window, so a few islands first find how
     /// long the flight takes. This share of the usual number then follows.
-    Scouts(f64),
+    Preliminary(f64),
     #[default]
     Main,
-    Twins,
+    Edges,
 }
 
-impl Archipelago {
+impl Round {
     /// The round after this one. `share` scales its number of islands.
-    pub fn next(&self, transfer: &Transfer, goal: Goal, routes: &[Route], share: f64) -> Self {
+    pub fn next(
+        &self,
+        transfer: &Transfer,
+        goal: Goal,
+        surrogates: &[Surrogate],
+        share: f64,
+    ) -> Self {
         let (first, mut next) = (self.next_number(), Self { goal, ..Self::default() });
         let rough = transfer.rough_time;
         let longest = if first == 0 { 1.3 * rough } else { transfer.longest };
-        for &route in routes {
+        for &surrogate in surrogates {
             let slices = if transfer.is_turned() {
-                next.part = Part::Scouts(share);
-                overlapping(anchor_epochs_s(transfer, (0.5 * rough, longest)), SCOUTS * share)
+                next.part = Part::Preliminary(share);
+                overlapping(
+                    anchor_epochs_s(transfer, (0.5 * rough, longest)),
+                    PRELIMINARY_ISLANDS * share,
+                )
             } else {
-                slices(transfer, (0.0, transfer.problem.window.length_s()), route, share)
+                slices(transfer, (0.0, transfer.problem.window.length_s()), surrogate, share)
             };
-            next.populate(transfer, first, route, &slices, share);
+            next.populate(transfer, first, surrogate, &slices, share);
         }
         next
     }
 
-    /// Adds islands on one route, in these slices of the window. The round's are numbered from `first`.
+    /// Adds islands in these slices of the window. The round's are numbered from `first`.
     fn populate(
         &mut self,
         transfer: &Transfer,
         first: u32,
-        route: Route,
+        surrogate: Surrogate,
         slices: &[Bounds],
         share: f64,
     ) {
-        let count = slices.len().max((territory::fewest(transfer, route) * share).ceil() as usize);
+        let count =
+            slices.len().max((subdomain::fewest(transfer, surrogate) * share).ceil() as usize);
         for (place, &epochs_s) in (0_u32..).zip(slices.iter().cycle().take(count)) {
             let bounds =
-                Territory { route, goal: self.goal, first, place, epochs_s }.bounds(transfer);
+                Subdomain { surrogate, goal: self.goal, first, place, epochs_s }.bounds(transfer);
             let number = first + self.islands.len() as u32;
-            self.islands.push(Island::new(transfer, number, route, bounds));
+            self.islands.push(Island::new(transfer, number, surrogate, bounds));
         }
     }
 
@@ -85,19 +95,20 @@ impl Archipelago {
     /// Whether a capture from a loosely bound end was slow to settle. Its basins are then so narrow
     /// that a round misses the best about one time in three.
     pub fn is_rugged(&self) -> bool {
-        let is_loose =
-            |route: Route| matches!(route, Route::Capture { chart: Chart::Apoapsis, .. });
-        self.islands.iter().any(|island| is_loose(island.route) && island.ran_late())
+        let is_loose = |surrogate: Surrogate| {
+            matches!(surrogate, Surrogate::Capture { chart: Chart::Apoapsis, .. })
+        };
+        self.islands.iter().any(|island| is_loose(island.surrogate) && island.ran_late())
     }
 
     /// About the share of its flights that have been flown: the first generations have the most.
     pub fn fraction(&self) -> f64 {
         let of_part = 1.0 - (-f64::from(self.generation) / f64::from(GENERATIONS / 2)).exp();
         match self.part {
-            Part::Scouts(_) => 0.3 * of_part,
+            Part::Preliminary(_) => 0.3 * of_part,
             Part::Main if self.first_of_part > 0 => 0.3 + 0.7 * of_part,
             Part::Main => of_part,
-            Part::Twins => 1.0,
+            Part::Edges => 1.0,
         }
     }
 
@@ -114,18 +125,20 @@ impl Archipelago {
         let is_young = self.generation < GENERATIONS_A_STEP;
         self.generation += generations;
         let mut flights = 0;
-        for peers in self.islands[self.first_of_part..].chunk_by_mut(|a, b| a.route == b.route) {
-            // A twin starts far behind, and needs true costs to find its way.
+        for peers in
+            self.islands[self.first_of_part..].chunk_by_mut(|a, b| a.surrogate == b.surrogate)
+        {
+            // An island at an edge starts far behind, and needs true costs to find its way.
             let rivals =
-                peers.iter().filter(|island| self.part != Part::Twins || island.is_active());
+                peers.iter().filter(|island| self.part != Part::Edges || island.is_active());
             let best = rivals.filter(|_| !is_young).map(Island::cost).fold(WORST, f64::min);
-            let fitness = Fitness::new(transfer, self.goal, peers[0].route, best, cancel);
+            let fitness = Fitness::new(transfer, self.goal, peers[0].surrogate, best, cancel);
             flights += breeding::breed(&fitness, peers, generations);
-            if self.part != Part::Twins {
-                let (first, last) = peers[0].route.patience(transfer).culling;
+            if self.part != Part::Edges {
+                let (first, last) = peers[0].surrogate.patience(transfer).culling;
                 let culled = (f64::from(self.generation) - first) / (last - first);
                 cull(transfer, peers, SURVIVORS.powf(culled.clamp(0.0, 1.0)));
-            } else if self.generation >= TWIN_GENERATIONS {
+            } else if self.generation >= EDGE_GENERATIONS {
                 peers.iter_mut().for_each(Island::stop);
             }
         }
@@ -138,33 +151,37 @@ impl Archipelago {
     fn begin_next_part(&mut self, transfer: &Transfer) {
         self.first_of_part = self.islands.len();
         match self.part {
-            Part::Scouts(share) => {
-                let best = self.ranked().first().and_then(|it| Some((it.route, it.time()?)));
-                let Some((route, time)) = best else { return };
-                let epochs_s = anchor_epochs_s(transfer, (SCOUTED.0 * time, SCOUTED.1 * time));
+            Part::Preliminary(share) => {
+                let best = self.ranked().first().and_then(|it| Some((it.surrogate, it.time()?)));
+                let Some((surrogate, time)) = best else { return };
+                let epochs_s = anchor_epochs_s(
+                    transfer,
+                    (AROUND_PRELIMINARY.0 * time, AROUND_PRELIMINARY.1 * time),
+                );
                 let (first, slices) =
-                    (self.islands[0].number, slices(transfer, epochs_s, route, share));
-                self.populate(transfer, first, route, &slices, share);
+                    (self.islands[0].number, slices(transfer, epochs_s, surrogate, share));
+                self.populate(transfer, first, surrogate, &slices, share);
                 (self.part, self.generation) = (Part::Main, 0);
             }
             Part::Main if !transfer.is_turned() && transfer.climb.is_none() => {
-                self.add_twins(transfer);
-                (self.part, self.generation) = (Part::Twins, 0);
+                self.add_edge_islands(transfer);
+                (self.part, self.generation) = (Part::Edges, 0);
             }
-            Part::Main | Part::Twins => {}
+            Part::Main | Part::Edges => {}
         }
     }
 
-    /// A good capture has a twin a revolution of the anchor away. If that lies just outside the
+    /// A good capture recurs a revolution of the anchor away. If that lies just outside the
     /// window, what is left of it at the edge is too narrow to be found from afar.
-    fn add_twins(&mut self, transfer: &Transfer) {
+    fn add_edge_islands(&mut self, transfer: &Transfer) {
         let ranked = self.ranked();
         let bar = ranked.first().map_or(0.0, |best| best.cost() * (1.0 + SEARCH_ERROR));
         let is_good = |island: &&&Island| island.time().is_some_and(|time| time < bar);
-        let good = ranked.iter().filter(is_good).filter(|island| island.route.is_capture());
-        let good: Vec<_> = good.filter_map(|it| Some((it.route, it.guess(transfer)?))).collect();
+        let good = ranked.iter().filter(is_good).filter(|island| island.surrogate.is_capture());
+        let good: Vec<_> =
+            good.filter_map(|it| Some((it.surrogate, it.guess(transfer)?))).collect();
         for edge_s in [0.0, transfer.problem.window.length_s()] {
-            let Some(&(route, guess)) =
+            let Some(&(surrogate, guess)) =
                 good.iter().find(|(_, it)| comes_round(transfer, *it, edge_s))
             else {
                 continue;
@@ -172,10 +189,10 @@ impl Archipelago {
             let mut bounds = Guess::widest(&transfer.problem);
             bounds[Unknown::Epoch] = (edge_s, edge_s);
             for steering in (0..6).map(Unknown::Steering) {
-                bounds[steering] = (guess[steering] - TWIN_REACH, guess[steering] + TWIN_REACH);
+                bounds[steering] = (guess[steering] - EDGE_REACH, guess[steering] + EDGE_REACH);
             }
-            for _ in 0..TWINS {
-                self.islands.push(Island::new(transfer, self.next_number(), route, bounds));
+            for _ in 0..EDGE_ISLANDS {
+                self.islands.push(Island::new(transfer, self.next_number(), surrogate, bounds));
             }
         }
     }
@@ -186,10 +203,10 @@ fn comes_round(transfer: &Transfer, mut guess: Guess, offset_s: f64) -> bool {
     let here = transfer.mean_anomaly(&guess);
     let apart_s = offset_s - std::mem::replace(&mut guess[Unknown::Epoch], offset_s);
     let both = here.zip(transfer.mean_anomaly(&guess));
-    apart_s.abs() > 2.0 * BASIN_S && both.is_some_and(|(a, b)| lead(a, b).abs() < TWIN_RAD)
+    apart_s.abs() > 2.0 * BASIN_S && both.is_some_and(|(a, b)| lead(a, b).abs() < RECURRENCE_RAD)
 }
 
-/// Stops all but the most useful share of one route's islands.
+/// Stops all but the most useful share of one surrogate's islands.
 fn cull(transfer: &Transfer, peers: &mut [Island], kept: f64) {
     let found: Vec<_> =
         peers.iter().map(|island| (island.cost(), island.guess(transfer))).collect();
@@ -197,7 +214,7 @@ fn cull(transfer: &Transfer, peers: &mut [Island], kept: f64) {
         let mut better =
             found.iter().filter(|(other, _)| other < cost).filter_map(|(_, guess)| *guess);
         let merged = guess.is_some_and(|guess| {
-            better.any(|other| island.route.are_neighbours(transfer, &guess, &other))
+            better.any(|other| island.surrogate.are_neighbours(transfer, &guess, &other))
         });
         if merged { cost * MERGED } else { *cost }
     };
