@@ -23,6 +23,8 @@ pub(super) mod search {
     /// The good captures lie in narrow basins, which many small islands hit more often than a few large.
     pub const CAPTURE_POPULATION: usize = 28;
     pub const CAPTURE_ISLANDS: f64 = 36.0;
+    /// Later rounds seek the narrowest, and divide each island into so many.
+    pub const LATER_DIVISION: f64 = 2.4;
     /// A finish through shadow is too dear to be repeated after a second round, so the first has the
     /// usual islands for each so many revolutions, up to so many times.
     pub const SHADED: (f64, f64) = (70.0, 4.0);
@@ -40,6 +42,8 @@ pub(super) mod search {
     pub const EDGE_ISLANDS: u32 = 2;
     pub const EDGE_GENERATIONS: u32 = 80;
     pub const EDGE_REACH: f64 = 0.8;
+    /// It must be within this share of the best.
+    pub const EDGE_MARGIN: f64 = 0.012;
     /// Islands that still gain may go on for four times as long.
     pub const GENERATIONS: u32 = 150;
     /// A loosely bound rendezvous gets only so many. The descent goes down its valleys far faster.
@@ -198,13 +202,12 @@ pub(super) mod throttle {
 
 /// Which families go on. Errors are shares of the flight time.
 pub(super) mod schedule {
-    /// Rounds beyond those asked for, while no family converges or where minima are many.
+    /// Rounds beyond those asked for, while no family converges, and where minima are many.
     pub const RETRIES: u32 = 3;
+    pub const RUGGED_RETRIES: u32 = 7;
     /// A round costs the more the weaker the engine, so many minima earn one for each so much acceleration.
     pub const ROUND_KM_S2: f64 = 3.5e-8;
-    /// The search's estimates may misrank families that differ by this.
-    pub const SEARCH_ERROR: f64 = 0.012;
-    /// The same for captures, or this many times what the continuation has gained on the search.
+    /// The search may misrank captures by this, or by this many times what the continuation has gained on it.
     pub const CAPTURE_ERROR: f64 = 0.025;
     pub const ERROR_PER_GAIN: f64 = 5.0;
     /// A capture that is this much slower may be the one that burns least, given time.

@@ -7,9 +7,7 @@ use super::surrogate::Surrogate;
 use crate::astro::units::TIME_S;
 use crate::optimize::{Bounds, Population, Strategy, Trial, WORST, stream};
 use crate::solve::progress::IslandReport;
-use crate::solve::tuning::search::{
-    CAPTURE_POPULATION, GENERATIONS, LOOSE_GENERATIONS, POPULATION,
-};
+use crate::solve::tuning::search::{GENERATIONS, LOOSE_GENERATIONS};
 use crate::transfer::{Guess, Transfer, Unknown};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -24,15 +22,7 @@ pub(in crate::solve) struct Island {
 }
 
 impl Island {
-    pub fn new(
-        transfer: &Transfer,
-        number: u32,
-        surrogate: Surrogate,
-        bounds: Guess<Bounds>,
-    ) -> Self {
-        let is_small = surrogate.is_capture() && transfer.climb.is_none();
-        let usual = if is_small { CAPTURE_POPULATION } else { POPULATION };
-        let size = transfer.problem.solver.population.unwrap_or(usual);
+    pub fn new(number: u32, surrogate: Surrogate, bounds: Guess<Bounds>, size: usize) -> Self {
         let strategy = Strategy::Adaptive { weight: 0.6, crossover: 0.9 };
         let population = Population::new(strategy, bounds.to_vec(), size);
         Self { number, surrogate, generation: 0, active: true, last_gain: (0, WORST), population }

@@ -11,7 +11,6 @@ use super::island::Island;
 use super::subdomain::{self, Subdomain, anchor_epochs_s, overlapping, slices};
 use super::surrogate::Surrogate;
 use crate::optimize::{Bounds, WORST};
-use crate::solve::tuning::schedule::SEARCH_ERROR;
 use crate::solve::tuning::search::*;
 use crate::solve::tuning::surrogate::{BASIN_S, RECURRENCE_RAD};
 use crate::transfer::{Chart, Goal, Guess, Transfer, Unknown, lead};
@@ -22,6 +21,8 @@ pub(in crate::solve) struct Round {
     /// Those of one surrogate stand together.
     pub islands: Vec<Island>,
     pub goal: Goal,
+    /// The number of its first island. They are counted on through the rounds.
+    first: u32,
     generation: u32,
     part: Part,
     /// Where that part's islands begin.
@@ -47,45 +48,56 @@ impl Round {
         surrogates: &[Surrogate],
         share: f64,
     ) -> Self {
-        let (first, mut next) = (self.next_number(), Self { goal, ..Self::default() });
+        let mut next = Self { goal, first: self.next_number(), ..Self::default() };
         let rough = transfer.rough_time;
-        let longest = if first == 0 { 1.3 * rough } else { transfer.longest };
+        let longest = if next.first == 0 { 1.3 * rough } else { transfer.longest };
         for &surrogate in surrogates {
             let slices = if transfer.is_turned() {
                 next.part = Part::Preliminary(share);
-                overlapping(
-                    anchor_epochs_s(transfer, (0.5 * rough, longest)),
-                    PRELIMINARY_ISLANDS * share,
-                )
+                let epochs_s = anchor_epochs_s(transfer, (0.5 * rough, longest));
+                overlapping(epochs_s, PRELIMINARY_ISLANDS * share)
             } else {
-                slices(transfer, (0.0, transfer.problem.window.length_s()), surrogate, share)
+                let window_s = (0.0, transfer.problem.window.length_s());
+                slices(transfer, window_s, surrogate, share * next.division(transfer, surrogate))
             };
-            next.populate(transfer, first, surrogate, &slices, share);
+            next.populate(transfer, surrogate, &slices, share);
         }
         next
     }
 
-    /// Adds islands in these slices of the window. The round's are numbered from `first`.
+    /// Into how many each of the usual islands is divided.
+    fn division(&self, transfer: &Transfer, surrogate: Surrogate) -> f64 {
+        let is_later = self.first > 0 && !matches!(self.part, Part::Preliminary(_));
+        if is_later && surrogate.has_narrow_basins(transfer) { LATER_DIVISION } else { 1.0 }
+    }
+
+    /// Adds islands in these slices of the window.
     fn populate(
         &mut self,
         transfer: &Transfer,
-        first: u32,
         surrogate: Surrogate,
         slices: &[Bounds],
         share: f64,
     ) {
         let count =
             slices.len().max((subdomain::fewest(transfer, surrogate) * share).ceil() as usize);
+        let (goal, first) = (self.goal, self.first);
         for (place, &epochs_s) in (0_u32..).zip(slices.iter().cycle().take(count)) {
-            let bounds =
-                Subdomain { surrogate, goal: self.goal, first, place, epochs_s }.bounds(transfer);
-            let number = first + self.islands.len() as u32;
-            self.islands.push(Island::new(transfer, number, surrogate, bounds));
+            let bounds = Subdomain { surrogate, goal, first, place, epochs_s }.bounds(transfer);
+            self.add_island(transfer, surrogate, bounds);
         }
     }
 
+    fn add_island(&mut self, transfer: &Transfer, surrogate: Surrogate, bounds: Guess<Bounds>) {
+        let usual =
+            if surrogate.has_narrow_basins(transfer) { CAPTURE_POPULATION } else { POPULATION };
+        let usual = transfer.problem.solver.population.unwrap_or(usual);
+        let size = (usual as f64 / self.division(transfer, surrogate)).round() as usize;
+        self.islands.push(Island::new(self.next_number(), surrogate, bounds, size));
+    }
+
     fn next_number(&self) -> u32 {
-        self.islands.last().map_or(0, |island| island.number + 1)
+        self.first + self.islands.len() as u32
     }
 
     pub fn is_active(&self) -> bool {
@@ -93,7 +105,7 @@ impl Round {
     }
 
     /// Whether a capture from a loosely bound end was slow to settle. Its basins are then so narrow
-    /// that a round misses the best about one time in three.
+    /// that a round often misses the best.
     pub fn is_rugged(&self) -> bool {
         let is_loose = |surrogate: Surrogate| {
             matches!(surrogate, Surrogate::Capture { chart: Chart::Apoapsis, .. })
@@ -158,10 +170,14 @@ impl Round {
                     transfer,
                     (AROUND_PRELIMINARY.0 * time, AROUND_PRELIMINARY.1 * time),
                 );
-                let (first, slices) =
-                    (self.islands[0].number, slices(transfer, epochs_s, surrogate, share));
-                self.populate(transfer, first, surrogate, &slices, share);
                 (self.part, self.generation) = (Part::Main, 0);
+                let divided = share * self.division(transfer, surrogate);
+                self.populate(
+                    transfer,
+                    surrogate,
+                    &slices(transfer, epochs_s, surrogate, divided),
+                    share,
+                );
             }
             Part::Main if !transfer.is_turned() && transfer.climb.is_none() => {
                 self.add_edge_islands(transfer);
@@ -175,7 +191,7 @@ impl Round {
     /// window, what is left of it at the edge is too narrow to be found from afar.
     fn add_edge_islands(&mut self, transfer: &Transfer) {
         let ranked = self.ranked();
-        let bar = ranked.first().map_or(0.0, |best| best.cost() * (1.0 + SEARCH_ERROR));
+        let bar = ranked.first().map_or(0.0, |best| best.cost() * (1.0 + EDGE_MARGIN));
         let is_good = |island: &&&Island| island.time().is_some_and(|time| time < bar);
         let good = ranked.iter().filter(is_good).filter(|island| island.surrogate.is_capture());
         let good: Vec<_> =
@@ -192,7 +208,7 @@ impl Round {
                 bounds[steering] = (guess[steering] - EDGE_REACH, guess[steering] + EDGE_REACH);
             }
             for _ in 0..EDGE_ISLANDS {
-                self.islands.push(Island::new(transfer, self.next_number(), surrogate, bounds));
+                self.add_island(transfer, surrogate, bounds);
             }
         }
     }

@@ -48,6 +48,10 @@ impl Surrogate {
         matches!(self, Self::Capture { .. })
     }
 
+    pub(super) fn has_narrow_basins(self, transfer: &Transfer) -> bool {
+        self.is_capture() && transfer.climb.is_none()
+    }
+
     pub(super) fn patience(self, transfer: &Transfer) -> Patience {
         if self.is_capture() || transfer.is_loose() { BRISK } else { PATIENT }
     }

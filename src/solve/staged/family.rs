@@ -39,8 +39,8 @@ pub(super) struct Family {
     pub goal: Goal,
     /// The best figure there is for what that minimises.
     pub cost: f64,
-    /// That figure under the continuation's smooth throttle, which flatters it.
-    pub smoothed_cost: Option<f64>,
+    /// That figure as the continuation left it.
+    pub continued_cost: Option<f64>,
     pub stage: Stage,
     pub state: State,
     /// A better family that the search found so near that it likely leads to the same extremal.
@@ -61,7 +61,7 @@ impl Family {
             goal: Goal::Time,
             cost: guess[Unknown::Duration],
             guess,
-            smoothed_cost: None,
+            continued_cost: None,
             stage: Stage::Search,
             state: State::Passed,
             follows: None,
@@ -152,8 +152,8 @@ impl Family {
                 |(decision, _)| context.transfer.guess_of(&decision, self.surrogate.chart());
             self.guess = iterate.nodes(context).and_then(guess).unwrap_or(self.guess);
             self.cost = iterate.cost(context);
-            if stage == Stage::Continuation && iterate.is_smoother(0.0) {
-                self.smoothed_cost = Some(self.cost);
+            if stage == Stage::Continuation {
+                self.continued_cost = Some(self.cost);
             }
             self.guess[Unknown::Duration] =
                 if self.goal == Goal::Time { self.cost } else { iterate.flight_time(context) };

@@ -17,14 +17,16 @@ pub(super) struct Schedule {
     pub families: Vec<Family>,
     /// Where this round's begin.
     first_of_round: usize,
+    /// Whether an earlier round has given an answer, so that this one seeks what that missed.
+    has_incumbent: bool,
     /// Whether the search of any round has shown that minima are many.
-    #[serde(default)]
     pub is_rugged: bool,
 }
 
 impl Schedule {
     pub fn begin_round(&mut self) {
         self.first_of_round = self.families.len();
+        self.has_incumbent = self.settled().is_some();
     }
 
     fn round(&self) -> &[Family] {
@@ -106,7 +108,7 @@ impl Schedule {
             Some(_) if self.is_rugged => {
                 let Problem { spacecraft, solver, .. } = &transfer.problem;
                 let affordable = spacecraft.acceleration_km_s2() / ROUND_KM_S2;
-                let most = if solver.effort < 1.0 { 1 } else { RETRIES };
+                let most = if solver.effort < 1.0 { 1 } else { RUGGED_RETRIES };
                 (affordable as u32).clamp(1, most)
             }
             Some(best) => u32::from(self.lost_a_better_one(best) || self.is_in_doubt()),
@@ -171,37 +173,40 @@ impl Schedule {
         family.stage == Stage::Search && leader.is_some_and(|leader| !leader.has_failed())
     }
 
-    /// The families to continue next: every warm start, and the leader of each basin that the
-    /// search put near the best one still standing with its surrogate.
-    fn shortlist(&self, transfer: &Transfer) -> Vec<&Family> {
+    /// The share by which the search may misjudge a family, beside the best of its surrogate.
+    fn search_error(&self, transfer: &Transfer, family: &Family) -> f64 {
         let is_fastest = transfer.problem.objective == Objective::Time;
-        let least_error = if is_fastest { CAPTURE_ERROR } else { RELAXED_CAPTURE_ERROR };
-        // Where continuation gains much on the search, the search's ranking says little.
-        let capture_error = least_error.max(ERROR_PER_GAIN * self.gain_on_search());
+        match family.surrogate {
+            // The descent reaches minima that are too narrow for the search, often from far behind.
+            _ if self.has_incumbent => f64::INFINITY,
+            // The search cannot ride the floor, and an averaged descent costs little.
+            Surrogate::Spiral => f64::INFINITY,
+            Surrogate::Capture { .. } => {
+                let least = if is_fastest { CAPTURE_ERROR } else { RELAXED_CAPTURE_ERROR };
+                least.max(ERROR_PER_GAIN * self.gain_on_search())
+            }
+            _ if transfer.rendezvous.is_some() || family.goal != Goal::Time => RENDEZVOUS_ERROR,
+            Surrogate::Direct => DIRECT_ERROR,
+        }
+    }
+
+    /// The families to continue next: every warm start, and the leader of each basin that the
+    /// search put near the best of its surrogate. Until there is an answer, one that fails makes room.
+    fn shortlist(&self, transfer: &Transfer) -> Vec<&Family> {
         let promising = |family: &&Family| {
             let Some(cost) = family.estimate else { return true };
             let ahead = |other: &Family| {
-                let stands = other.surrogate == family.surrogate
-                    && !other.has_failed()
+                let counts = other.surrogate == family.surrogate
+                    && (self.has_incumbent || !other.has_failed())
                     && !self.is_led(other);
-                other.estimate.filter(|&other| stands && other < cost)
+                other.estimate.filter(|&other| counts && other < cost)
             };
             let best = self.families.iter().filter_map(ahead).fold(cost, f64::min);
-            let error = match family.surrogate {
-                Surrogate::Capture { .. } => capture_error,
-                Surrogate::Direct if transfer.rendezvous.is_some() || family.goal != Goal::Time => {
-                    RENDEZVOUS_ERROR
-                }
-                Surrogate::Direct => DIRECT_ERROR,
-                Surrogate::Spiral => SEARCH_ERROR,
-            };
             // With time to coast in, there are many more ways to a rendezvous.
-            let most = if transfer.is_loose() && family.goal != Goal::Time {
-                MOST_CONTINUED
-            } else {
-                SHORTLIST
-            };
-            cost <= best * (1.0 + error) && self.round().iter().filter_map(ahead).count() < most
+            let is_varied = transfer.is_loose() && family.goal != Goal::Time;
+            let most = if is_varied { MOST_CONTINUED } else { SHORTLIST };
+            cost <= best * (1.0 + self.search_error(transfer, family))
+                && self.round().iter().filter_map(ahead).count() < most
         };
         let room = MOST_CONTINUED.saturating_sub(self.begun(Stage::Continuation));
         let unbegun =
@@ -215,15 +220,22 @@ impl Schedule {
         let room = usize::from(failed.count() < MOST_FAILED);
         // A finish through shadow keeps every core busy for long, and must promise more than
         // eclipses will add or take at random. Over few turns averaging says little.
-        let margin = if transfer.has_shadow() { -ECLIPSE_RIPPLE } else { CONTINUATION_ERROR };
+        let margin = match (transfer.has_shadow(), self.has_incumbent) {
+            (true, _) => -ECLIPSE_RIPPLE,
+            (false, true) => -CONTINUATION_ERROR,
+            (false, false) => CONTINUATION_ERROR,
+        };
         let margin =
             margin + (FEW_REVOLUTIONS / transfer.revolutions).powi(2).min(1.0) * AVERAGING_ERROR;
         // Where the time is flat, any number of families tie.
         let most = if transfer.revolutions < 3.0 * FEW_REVOLUTIONS { SHORTLIST } else { MOST_TIES };
         let margin = if self.begun(Stage::Finish) < most { margin } else { -margin.abs() };
         let may_beat = |family: &&Family| {
-            let bar =
-                |best: &Family| family.smoothed_cost.and(best.smoothed_cost).unwrap_or(best.cost);
+            // Averaging and a smooth throttle flatter all the families of a surrogate alike.
+            let bar = |best: &Family| {
+                let alike = best.continued_cost.filter(|_| best.surrogate == family.surrogate);
+                alike.map_or(best.cost, |cost| cost.min(best.cost))
+            };
             best.is_none_or(|best| family.cost < bar(best) * (1.0 + margin))
         };
         self.waiting(Stage::Continuation).into_iter().filter(may_beat).take(room).collect()
