@@ -10,6 +10,9 @@ use super::system::{Arc, Chain, Costates, Start};
 
 /// The step of a finite difference in a free parameter: a power of two, so that an epoch's is exact.
 const PARAMETER_STEP: f64 = 1.0 / (1 << 23) as f64;
+/// The most for one in the last segment's length, in wavelengths. The end ripples with that far
+/// more than the conditions may, so a small error in its slope would swamp theirs.
+const LENGTH_STEP: f64 = 3e-5;
 /// The weight on turning a segment's costates by a radian, over that on moving its end by one unit.
 const TURNING: f64 = 0.003;
 /// A turn that moves its segment's end by less than this only clears the jump in the costates.
@@ -93,6 +96,7 @@ impl Segment {
         let step = |i: usize| match bounds.get(i) {
             Some(&(_, high)) if start.state[i] + PARAMETER_STEP > high => -PARAMETER_STEP,
             Some(_) => PARAMETER_STEP,
+            None if i + 1 == n + k && m > s + p => chain.step().min(LENGTH_STEP * chain.wavelength()),
             None if i < n + k => chain.step(),
             None => 100.0 * chain.step(),
         };
