@@ -25,6 +25,8 @@ pub(super) mod search {
     pub const CAPTURE_ISLANDS: f64 = 36.0;
     /// Later rounds seek the narrowest, and divide each island into so many.
     pub const LATER_DIVISION: f64 = 2.4;
+    /// So does every round for a spiral to an orbit, whose minima are broad and differ in the node.
+    pub const SPIRAL_DIVISION: f64 = 3.0;
     /// A finish through shadow is too dear to be repeated after a second round, so the first has the
     /// usual islands for each so many revolutions, up to so many times.
     pub const SHADED: (f64, f64) = (70.0, 4.0);
@@ -72,6 +74,8 @@ pub(super) mod search {
     /// Its islands have flight times between these multiples of the rough one. A spiral has so many.
     pub const TIMES: (f64, f64) = (0.6, 2.4);
     pub const TIMED_SPIRALS: f64 = 8.0;
+    /// No spiral to an orbit is searched that takes under this share of the rough time.
+    pub const SHORTEST_SPIRAL: f64 = 0.3;
     /// No capture that must cost this many times the best one is of interest.
     pub const HORIZON: f64 = 1.1;
     /// Above this eccentricity the estimate flatters an orbit.
@@ -155,8 +159,11 @@ pub(super) mod refinement {
     pub const FINISH_BUDGET: u32 = 800;
     /// How often a method may be stuck before the family is given up.
     pub const MOST_STALLS: u32 = 6;
-    /// How often an averaged rendezvous is checked against an exact flight.
+    /// How often an averaged spiral is checked against an exact flight.
     pub const MOST_CALIBRATIONS: u32 = 3;
+    /// It may be off by so many turns, and one check corrects no more than this share of them.
+    pub const CALIBRATED_TURNS: f64 = 2.0;
+    pub const MOST_AVERAGING_ERROR: f64 = 0.3;
     /// The most other final longitudes that are tried, once one has converged.
     pub const MOST_LONGITUDES: usize = 5;
     /// A larger jump at a node would show in an export, so the segments are halved, up to so often.

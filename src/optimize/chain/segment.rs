@@ -96,7 +96,9 @@ impl Segment {
         let step = |i: usize| match bounds.get(i) {
             Some(&(_, high)) if start.state[i] + PARAMETER_STEP > high => -PARAMETER_STEP,
             Some(_) => PARAMETER_STEP,
-            None if i + 1 == n + k && m > s + p => chain.step().min(LENGTH_STEP * chain.wavelength()),
+            None if i + 1 == n + k && m > s + p => {
+                chain.step().min(LENGTH_STEP * chain.wavelength())
+            }
             None if i < n + k => chain.step(),
             None => 100.0 * chain.step(),
         };

@@ -68,7 +68,11 @@ impl Round {
     /// Into how many each of the usual islands is divided.
     fn division(&self, transfer: &Transfer, surrogate: Surrogate) -> f64 {
         let is_later = self.first > 0 && !matches!(self.part, Part::Preliminary(_));
-        if is_later && surrogate.has_narrow_basins(transfer) { LATER_DIVISION } else { 1.0 }
+        match surrogate {
+            Surrogate::Spiral if transfer.rendezvous.is_none() => SPIRAL_DIVISION,
+            _ if is_later && surrogate.has_narrow_basins(transfer) => LATER_DIVISION,
+            _ => 1.0,
+        }
     }
 
     /// Adds islands in these slices of the window.

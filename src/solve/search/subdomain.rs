@@ -1,6 +1,6 @@
 //! How many islands a surrogate gets, and which guesses each may try.
 
-use std::f64::consts::{FRAC_PI_2, GOLDEN_RATIO, TAU};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, GOLDEN_RATIO, TAU};
 
 use super::surrogate::Surrogate;
 use crate::astro::units::TIME_S;
@@ -36,11 +36,15 @@ impl Subdomain {
                     bounds[Unknown::Steering(5)] = (0.0, 0.0);
                 }
                 bounds[Unknown::Longitude] = (0.0, 0.0);
+                // Eclipses and tides favour some nodes, or else some lines of apsides.
+                let angles = [Unknown::Node, Unknown::Periapsis];
+                if let Some(angle) = angles.into_iter().find(|&it| bounds[it] == WHOLE_TURN) {
+                    bounds[angle] = self.sector(FRAC_PI_4);
+                }
             }
             // Transfers that leave from opposite sides of an orbit are separate optima.
             Surrogate::Direct if bounds[Unknown::Longitude] == WHOLE_TURN => {
-                let middle = TAU * self.scatter();
-                bounds[Unknown::Longitude] = (middle - FRAC_PI_2, middle + FRAC_PI_2);
+                bounds[Unknown::Longitude] = self.sector(FRAC_PI_2);
             }
             Surrogate::Capture { .. } | Surrogate::Direct => {}
         }
@@ -65,12 +69,23 @@ impl Subdomain {
                 let time = time.min(transfer.longest);
                 (0.85 * time, transfer.longest.min(1.15 * time))
             }
-            (_, Surrogate::Spiral) => (0.0, longest),
+            // Where perturbations undo the thrust for a while, doing nothing seems the cheapest.
+            (_, Surrogate::Spiral) => {
+                let shortest = longest.min(SHORTEST_SPIRAL * transfer.rough_time);
+                let quarter = if self.first == 0 { 0 } else { self.place % 4 };
+                (shortest * (longest / shortest).powf(0.25 * f64::from(quarter)), longest)
+            }
             // Transfers that differ by a revolution are separate optima.
             (_, Surrogate::Direct) => {
                 (0.1 * f64::from(self.place % 5) * longest.min(2.0 * transfer.rough_time), longest)
             }
         }
+    }
+
+    /// Its own part of a turn, with this half-width.
+    fn sector(&self, reach: f64) -> Bounds {
+        let middle = TAU * self.scatter();
+        (middle - reach, middle + reach)
     }
 
     /// From zero to one, by the golden ratio, so that neighbours in epoch are far apart.

@@ -1,12 +1,14 @@
 //! The conditions at the far end.
 
-use nalgebra::{DVector, Vector6};
+use std::f64::consts::TAU;
+
+use nalgebra::{DVector, Vector5, Vector6};
 
 use super::mesh::Date;
 use super::section::{Cut, MASS, Motion};
 use super::system::System;
 use crate::astro::Equinoctial;
-use crate::astro::units::TIME_S;
+use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::transfer::{Residual, Target, lead, mean_elements};
 
 /// A miss of the flight time by a third counts as much as a miss of the whole transfer.
@@ -35,10 +37,7 @@ impl System<'_> {
         let transfer = self.context.transfer;
         let mass = if transfer.has_free_mass() { state[MASS] } else { 0.0 };
         let place: Vec<f64> = match transfer.rendezvous {
-            None => (transfer.target.misses(&self.as_given(state)) / self.mesh.extent)
-                .iter()
-                .copied()
-                .collect(),
+            None => (self.orbit_miss(state) / self.mesh.extent).iter().copied().collect(),
             Some(_) => {
                 // A far end that cannot be read is missed by more than any step could bear.
                 let mut miss = self.rendezvous_miss(state).unwrap_or(Vector6::repeat(1e3));
@@ -91,6 +90,35 @@ impl System<'_> {
         }
     }
 
+    pub(super) fn orbit_miss(&self, state: &DVector<f64>) -> Vector5<f64> {
+        self.context.transfer.target.misses(&self.as_given(state)) + self.drift(state).remove_row(5)
+    }
+
+    /// The same for an exact flight, were it to end elsewhere on the same mean orbit.
+    pub(super) fn orbit_misses_around(
+        &self,
+        state: &DVector<f64>,
+    ) -> impl Iterator<Item = Vector5<f64>> {
+        const PLACES: u32 = 48;
+        let transfer = self.context.transfer;
+        let (model, body, x) =
+            (&transfer.problem.model, transfer.problem.far.body, self.elements(state));
+        let mean = model.mean(body, Equinoctial { p: x.p * LENGTH_KM, ..x });
+        (0..PLACES).map(move |place| {
+            let q = TAU * f64::from(place) / f64::from(PLACES);
+            let x = model.osculating(body, Equinoctial { q, ..mean });
+            transfer.target.misses(&transfer.as_given(Equinoctial { p: x.p / LENGTH_KM, ..x }))
+        })
+    }
+
+    /// What an exact flight would add to a last state's miss.
+    fn drift(&self, state: &DVector<f64>) -> Vector6<f64> {
+        match self.mesh.arrival().motion {
+            Motion::Averaged => self.mesh.drift * self.arrival_time(state),
+            Motion::Exact => Vector6::zeros(),
+        }
+    }
+
     pub(super) fn rendezvous_miss(&self, state: &DVector<f64>) -> Option<Vector6<f64>> {
         let (transfer, section, time) =
             (self.context.transfer, self.mesh.arrival(), self.arrival_time(state));
@@ -111,9 +139,7 @@ impl System<'_> {
             ours = mean_elements(model, section.centre, ours);
         }
         let mut miss = Target::through(&met, section.mu).misses(&ours).push(ours.q - met.q);
-        if section.motion == Motion::Averaged {
-            miss += self.mesh.drift * time;
-        }
+        miss += self.drift(state);
         miss[5] = self.mesh.lead.map_or(0.0, |about| about + lead(miss[5], about));
         miss.sum().is_finite().then_some(miss)
     }

@@ -2,13 +2,15 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::Vector6;
+
 use super::iterate::Iterate;
 use super::system::Context;
 use crate::astro::Equinoctial;
 use crate::dynamics::Phase;
 use crate::propagate::{Ends, Launch, Stop};
 use crate::solve::estimate;
-use crate::solve::tuning::refinement::EXACT_PENALTY;
+use crate::solve::tuning::refinement::{CALIBRATED_TURNS, EXACT_PENALTY, MOST_AVERAGING_ERROR};
 use crate::solve::tuning::throttle::AVERAGED_WIDTH;
 use crate::transfer::lead;
 
@@ -80,23 +82,53 @@ impl Iterate {
         self.path.end()[self.mesh.length()].abs() * self.system(context).longitude_unit()
     }
 
-    /// Learns what averaging leaves out of a rendezvous: J₂'s second order moves the far end's node
-    /// and phase by as much as days of thrust. Tells whether that is news.
+    /// Measures against an exact flight what averaging leaves out of a spiral, and allows for it
+    /// from then on. Tells whether that is news.
     pub fn calibrate(&mut self, context: Context) -> bool {
-        let miss = |iterate: &Self| iterate.system(context).rendezvous_miss(iterate.path.end());
-        let news = || {
-            (self.mesh.first_averaged() == Some(0) && !self.is_throttled()).then_some(())?;
-            let averaged = miss(self)?;
-            let mut news = miss(&self.clone().exact(context)?)? - averaged;
-            news[5] = lead(news[5], 0.0);
-            // The shape swings with each revolution, and does not drift.
-            news.fixed_rows_mut::<3>(0).fill(0.0);
-            Some(news)
+        let (transfer, model) = (context.transfer, &context.transfer.problem.model);
+        let may_err = transfer.rendezvous.is_some() || model.j2 || model.shadow;
+        let is_spiral = self.mesh.first_averaged() == Some(0) && !self.is_throttled();
+        let exact = (may_err && is_spiral).then(|| self.clone().exact(context)).flatten();
+        let error = exact.and_then(|exact| match transfer.rendezvous {
+            Some(_) => self.rendezvous_error(context, &exact),
+            None => Some(self.orbit_error(context, &exact)),
+        });
+        let Some((error, matters)) = error else { return false };
+        self.mesh.drift += error / self.flight_time(context);
+        matters
+    }
+
+    /// J₂'s second order moves the far end's node and phase by as much as days of thrust.
+    fn rendezvous_error(&self, context: Context, exact: &Self) -> Option<(Vector6<f64>, bool)> {
+        let miss = |it: &Self| it.system(context).rendezvous_miss(it.path.end());
+        let mut error = miss(exact)? - miss(self)?;
+        error[5] = lead(error[5], 0.0);
+        // The shape swings with each revolution, and does not drift.
+        error.fixed_rows_mut::<3>(0).fill(0.0);
+        let matters = error.fixed_rows::<2>(3).norm() > 3e-3 * self.mesh.extent
+            || error[5].abs() > 0.01 * self.final_sweep(context) * self.mesh.extent;
+        Some((error, matters))
+    }
+
+    /// Sharp shadows, and J₂'s swing at osculating ends, can be worth a tenth of the turns, which an
+    /// exact descent sheds one at a time. It soon mends any miss that costs no time, so that is left out.
+    fn orbit_error(&self, context: Context, exact: &Self) -> (Vector6<f64>, bool) {
+        let multipliers = self.multipliers().fixed_rows::<5>(1) / self.mesh.extent;
+        let system = exact.system(context);
+        let best = system.orbit_misses_around(exact.path.end());
+        let best = best.map(|miss| multipliers.dot(&miss)).fold(f64::INFINITY, f64::min);
+        let cost = best - multipliers.dot(&self.system(context).orbit_miss(self.path.end()));
+        let cost = if cost.is_finite() {
+            cost.clamp(-MOST_AVERAGING_ERROR, MOST_AVERAGING_ERROR)
+        } else {
+            0.0
         };
-        let Some(news) = news() else { return false };
-        self.mesh.drift += news / self.flight_time(context);
-        news.fixed_rows::<2>(3).norm() > 3e-3 * self.mesh.extent
-            || news[5].abs() > 0.01 * self.final_sweep(context) * self.mesh.extent
+        let matters = cost.abs() * exact.revolutions() > CALIBRATED_TURNS;
+        let along = multipliers.try_normalize(0.0).filter(|_| matters);
+        (
+            along.map_or(Vector6::zeros(), |along| (along * cost / multipliers.norm()).push(0.0)),
+            matters,
+        )
     }
 
     /// With every segment exact.

@@ -81,7 +81,7 @@ pub(super) struct Mesh {
     pub dates: Vec<Date>,
     /// Whether the far end's date counts yet. While a spiral is first aimed, the least time is not known.
     pub is_dated: bool,
-    /// The rate at which an exact flight's miss of a rendezvous parts from the averaged one's.
+    /// The rate at which an exact flight's miss parts from the averaged one's.
     pub drift: Vector6<f64>,
     /// By about what angle a rendezvous ends ahead of the far end, counted through whole turns.
     /// `None` while it need not come to that end's phase.

@@ -26,6 +26,10 @@ impl Iterate {
         (mesh.throttle, mesh.width) = (Throttle::Smoothed(LEAST_WIDTH), LEAST_WIDTH);
         mesh.dates = Date::needed(&context.transfer.problem, mesh.goal);
         mesh.guess[Unknown::Duration] = allowed.1;
+        if context.transfer.rendezvous.is_none() {
+            // Coasts add nothing to averaging's error in an orbit.
+            mesh.drift *= self.flight_time(context) / allowed.1;
+        }
         let mut iterate = Self { mesh, path: Path::new(FIRST_PENALTY) };
         let mass_unit = iterate.system(context).mass_unit;
         iterate.mesh.sections.iter_mut().for_each(|section| section.mass_unit = mass_unit);
