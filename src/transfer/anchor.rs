@@ -165,7 +165,12 @@ impl Transfer {
                 true_anomaly_deg: 0.0,
             };
             let x = Equinoctial { q: guess[Unknown::Longitude], ..classical.to_equinoctial() };
-            (orbit.body, if orbit.mean && !averaged { model.osculating(orbit.body, x) } else { x })
+            let x = match averaged {
+                false if orbit.mean => model.osculating(orbit.body, x),
+                true if self.anchor_osculates() => model.mean(orbit.body, x),
+                _ => x,
+            };
+            (orbit.body, x)
         } else {
             let epoch = problem.window.start + guess[Unknown::Epoch];
             let (centre, state) = match (&problem.anchor, centre) {

@@ -14,8 +14,10 @@ mod orientation;
 
 mod canonical;
 
-mod anchor;
 mod conversion;
+mod short_period;
+
+mod anchor;
 
 pub(crate) use anchor::{AnchorPoint, vector};
 pub(crate) use canonical::Transfer;

@@ -191,7 +191,10 @@ impl<'a> Fitness<'a> {
     fn left(&self, guess: &Guess, ending: &Ending, time: f64) -> Option<f64> {
         let (transfer, end) = (self.transfer, &ending.phase);
         let Some(rendezvous) = &transfer.rendezvous else {
-            return Some(estimate::delta_v(&transfer.unleant(end.x), &transfer.target));
+            let is_mean = self.surrogate == Surrogate::Spiral;
+            let angle = is_mean.then(|| transfer.best_final_angle(end.x)).flatten();
+            let x = transfer.mean_as_given(end.x, angle);
+            return Some(estimate::delta_v(&x, &transfer.target));
         };
         let (model, epoch) =
             (&transfer.problem.model, transfer.problem.window.start + guess[Unknown::Epoch]);

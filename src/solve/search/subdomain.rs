@@ -35,7 +35,9 @@ impl Subdomain {
                 if transfer.rendezvous.is_none() {
                     bounds[Unknown::Steering(5)] = (0.0, 0.0);
                 }
-                bounds[Unknown::Longitude] = (0.0, 0.0);
+                if !transfer.anchor_osculates() {
+                    bounds[Unknown::Longitude] = (0.0, 0.0);
+                }
                 // Eclipses and tides favour some nodes, or else some lines of apsides.
                 let angles = [Unknown::Node, Unknown::Periapsis];
                 if let Some(angle) = angles.into_iter().find(|&it| bounds[it] == WHOLE_TURN) {

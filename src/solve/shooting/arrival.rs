@@ -1,14 +1,12 @@
 //! The conditions at the far end.
 
-use std::f64::consts::TAU;
-
 use nalgebra::{DVector, Vector5, Vector6};
 
 use super::mesh::Date;
 use super::section::{Cut, MASS, Motion};
 use super::system::System;
 use crate::astro::Equinoctial;
-use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::astro::units::TIME_S;
 use crate::transfer::{Residual, Target, lead, mean_elements};
 
 /// A miss of the flight time by a third counts as much as a miss of the whole transfer.
@@ -25,7 +23,7 @@ impl System<'_> {
     }
 
     /// The elements of a last state on a spiral, with its longitude.
-    fn elements(&self, state: &DVector<f64>) -> Equinoctial {
+    pub(super) fn elements(&self, state: &DVector<f64>) -> Equinoctial {
         let section = self.mesh.arrival();
         let q = section.longitude + self.sign() * state[self.mesh.length()] * self.longitude_unit();
         Equinoctial { q, ..section.elements(state) }
@@ -82,33 +80,15 @@ impl System<'_> {
 
     /// Its elements as the far orbit gives them.
     fn as_given(&self, state: &DVector<f64>) -> Equinoctial {
-        let x = self.elements(state);
-        if self.mesh.arrival().motion == Motion::Exact {
-            self.context.transfer.as_given(x)
-        } else {
-            self.context.transfer.unleant(x)
+        let (transfer, x) = (self.context.transfer, self.elements(state));
+        match self.mesh.arrival().motion {
+            Motion::Exact => transfer.as_given(x),
+            Motion::Averaged => transfer.mean_as_given(x, self.mesh.final_angle),
         }
     }
 
     pub(super) fn orbit_miss(&self, state: &DVector<f64>) -> Vector5<f64> {
         self.context.transfer.target.misses(&self.as_given(state)) + self.drift(state).remove_row(5)
-    }
-
-    /// The same for an exact flight, were it to end elsewhere on the same mean orbit.
-    pub(super) fn orbit_misses_around(
-        &self,
-        state: &DVector<f64>,
-    ) -> impl Iterator<Item = Vector5<f64>> {
-        const PLACES: u32 = 48;
-        let transfer = self.context.transfer;
-        let (model, body, x) =
-            (&transfer.problem.model, transfer.problem.far.body, self.elements(state));
-        let mean = model.mean(body, Equinoctial { p: x.p * LENGTH_KM, ..x });
-        (0..PLACES).map(move |place| {
-            let q = TAU * f64::from(place) / f64::from(PLACES);
-            let x = model.osculating(body, Equinoctial { q, ..mean });
-            transfer.target.misses(&transfer.as_given(Equinoctial { p: x.p / LENGTH_KM, ..x }))
-        })
     }
 
     /// What an exact flight would add to a last state's miss.

@@ -12,7 +12,7 @@ use crate::propagate::{Ends, Launch, Stop};
 use crate::solve::estimate;
 use crate::solve::tuning::refinement::{CALIBRATED_TURNS, EXACT_PENALTY, MOST_AVERAGING_ERROR};
 use crate::solve::tuning::throttle::AVERAGED_WIDTH;
-use crate::transfer::lead;
+use crate::transfer::{Transfer, lead, mean_elements};
 
 impl Iterate {
     /// Starts the spiral with the handover's costates or the estimate's, whichever cost less, and
@@ -85,8 +85,8 @@ impl Iterate {
     /// Measures against an exact flight what averaging leaves out of a spiral, and allows for it
     /// from then on. Tells whether that is news.
     pub fn calibrate(&mut self, context: Context) -> bool {
-        let (transfer, model) = (context.transfer, &context.transfer.problem.model);
-        let may_err = transfer.rendezvous.is_some() || model.j2 || model.shadow;
+        let transfer = context.transfer;
+        let may_err = transfer.rendezvous.is_some() || transfer.has_shadow();
         let is_spiral = self.mesh.first_averaged() == Some(0) && !self.is_throttled();
         let exact = (may_err && is_spiral).then(|| self.clone().exact(context)).flatten();
         let error = exact.and_then(|exact| match transfer.rendezvous {
@@ -110,14 +110,16 @@ impl Iterate {
         Some((error, matters))
     }
 
-    /// Sharp shadows, and J₂'s swing at osculating ends, can be worth a tenth of the turns, which an
-    /// exact descent sheds one at a time. It soon mends any miss that costs no time, so that is left out.
+    /// Sharp shadows can be worth a tenth of the turns, which an exact descent would add or shed
+    /// one at a time. It soon mends any miss that costs no time, so that is left out.
     fn orbit_error(&self, context: Context, exact: &Self) -> (Vector6<f64>, bool) {
+        let Transfer { problem, target, .. } = context.transfer;
         let multipliers = self.multipliers().fixed_rows::<5>(1) / self.mesh.extent;
-        let system = exact.system(context);
-        let best = system.orbit_misses_around(exact.path.end());
-        let best = best.map(|miss| multipliers.dot(&miss)).fold(f64::INFINITY, f64::min);
-        let cost = best - multipliers.dot(&self.system(context).orbit_miss(self.path.end()));
+        let end = exact.system(context).elements(exact.path.end());
+        let end = mean_elements(&problem.model, problem.far.body, end);
+        let error = target.misses(&context.transfer.mean_as_given(end, self.mesh.final_angle))
+            - self.system(context).orbit_miss(self.path.end());
+        let cost = multipliers.dot(&error);
         let cost = if cost.is_finite() {
             cost.clamp(-MOST_AVERAGING_ERROR, MOST_AVERAGING_ERROR)
         } else {

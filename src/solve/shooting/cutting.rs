@@ -97,6 +97,7 @@ impl Iterate {
             throttle,
             width,
             drift: Default::default(),
+            final_angle: None,
             lead: (transfer.rendezvous.is_some() && !surrogate.is_capture()).then_some(0.0),
             is_dated: goal != Goal::Time || !surrogate.is_capture(),
             far_epoch: None,
@@ -144,6 +145,10 @@ impl Iterate {
             return iterate.aim_spiral(context, handover.phase);
         }
         let mut iterate = iterate.flown(context)?;
+        if motion == Motion::Averaged {
+            let end = iterate.system(context).elements(iterate.path.end());
+            iterate.mesh.final_angle = transfer.best_final_angle(end);
+        }
         iterate.fix_far_epoch(context);
         iterate.estimate_multipliers(context);
         if log.len() > 1 { iterate.joined(context) } else { Some(iterate) }

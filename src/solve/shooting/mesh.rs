@@ -83,6 +83,8 @@ pub(super) struct Mesh {
     pub is_dated: bool,
     /// The rate at which an exact flight's miss parts from the averaged one's.
     pub drift: Vector6<f64>,
+    /// Where an averaged spiral meets a far orbit that osculates. Beside a capture that hardly matters.
+    pub final_angle: Option<f64>,
     /// By about what angle a rendezvous ends ahead of the far end, counted through whole turns.
     /// `None` while it need not come to that end's phase.
     pub lead: Option<f64>,

@@ -108,7 +108,7 @@ impl Iterate {
         self.path.starts[last].control = start.control.push(time / self.mesh.duration);
     }
 
-    /// Makes the first node an osculating one. On an orbit it takes the longitude at which the
+    /// Makes the first node an osculating one. Unless averaging has felt its longitude, it takes that at which the
     /// short-period part of the cost is least: the cost's slope over that is the longitude's costate.
     fn leave_exactly(&mut self, context: Context) -> Option<()> {
         const PLACES: u32 = 48;
@@ -117,7 +117,9 @@ impl Iterate {
         exact.mesh.guess = self.system(context).guess(&start);
         exact.mesh.sections[0].motion = Motion::Exact;
         start.state = DVector::zeros(exact.system(context).free.len());
-        if Unknown::anchor_angles(&transfer.problem).contains(&Unknown::Longitude) {
+        if Unknown::anchor_angles(&transfer.problem).contains(&Unknown::Longitude)
+            && !transfer.anchor_osculates()
+        {
             let system = exact.system(context);
             let place = system.free.iter().position(|&(free, _)| free == Unknown::Longitude)?;
             let longitude = |i: u32| TAU * f64::from(i) / f64::from(PLACES);

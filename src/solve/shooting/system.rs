@@ -47,7 +47,8 @@ impl<'a> System<'a> {
         let (transfer, problem) = (context.transfer, &context.transfer.problem);
         // A power of two, so that an epoch's steps are exact. On a spiral the anchor soon goes round.
         let epoch_unit_s = (TIME_S / mesh.longitude.1).log2().floor().min(18.0).exp2();
-        let has_phase = !mesh.climbs && mesh.first_averaged() != Some(0);
+        let has_phase =
+            !mesh.climbs && mesh.first_averaged() != Some(0) || transfer.anchor_osculates();
         let is_felt = |angle: &Unknown| *angle != Unknown::Longitude || has_phase;
         let angles = Unknown::anchor_angles(problem).into_iter().filter(is_felt);
         let forces = transfer.forces.throttled(mesh.throttle);
