@@ -2,7 +2,7 @@
 
 /// Which flights stand in for a transfer in the search.
 pub(super) mod surrogate {
-    /// Under this share, an orbit changes little in one revolution.
+    /// Where thrust is under this share of gravity, an orbit changes little in one revolution.
     pub const SPIRAL_THRUST: f64 = 0.05;
     /// A capture recurs at an epoch when the anchor is within this mean anomaly of where it was.
     pub const RECURRENCE_RAD: f64 = 1.3;
@@ -40,11 +40,12 @@ pub(super) mod search {
     /// How many more search each end of the window alone. A family that would be best outside the
     /// window may be good nowhere else in it.
     pub const AT_EACH_END: f64 = 1.0;
-    /// So many seek it again at an edge, for so many generations, within this of the original's steering.
+    /// So many seek a good capture again at an edge, for so many generations, and within this of its
+    /// steering.
     pub const EDGE_ISLANDS: u32 = 2;
     pub const EDGE_GENERATIONS: u32 = 80;
     pub const EDGE_REACH: f64 = 0.8;
-    /// It must be within this share of the best.
+    /// A capture is good if it is within this share of the best.
     pub const EDGE_MARGIN: f64 = 0.012;
     /// Islands that still gain may go on for four times as long.
     pub const GENERATIONS: u32 = 150;
@@ -214,7 +215,7 @@ pub(super) mod schedule {
     pub const RUGGED_RETRIES: u32 = 7;
     /// A round costs the more the weaker the engine, so many minima earn one for each so much acceleration.
     pub const ROUND_KM_S2: f64 = 3.5e-8;
-    /// The search may misrank captures by this, or by this many times what the continuation has gained on it.
+    /// The search may misrank captures by this, or by so many times the continuation's gain on it.
     pub const CAPTURE_ERROR: f64 = 0.025;
     pub const ERROR_PER_GAIN: f64 = 5.0;
     /// A capture that is this much slower may be the one that burns least, given time.

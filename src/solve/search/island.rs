@@ -10,12 +10,21 @@ use crate::solve::progress::IslandReport;
 use crate::solve::tuning::search::{GENERATIONS, LOOSE_GENERATIONS};
 use crate::transfer::{Guess, Transfer, Unknown};
 
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+enum Activity {
+    Breeding,
+    /// It has converged, or had all its generations.
+    Ended,
+    /// It was stopped on its way.
+    Culled,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solve) struct Island {
     pub number: u32,
     pub surrogate: Surrogate,
     generation: u32,
-    active: bool,
+    activity: Activity,
     /// The last generation that lowered its cost by a worthwhile share, and what to.
     last_gain: (u32, f64),
     population: Population,
@@ -25,11 +34,22 @@ impl Island {
     pub fn new(number: u32, surrogate: Surrogate, bounds: Guess<Bounds>, size: usize) -> Self {
         let strategy = Strategy::Adaptive { weight: 0.6, crossover: 0.9 };
         let population = Population::new(strategy, bounds.to_vec(), size);
-        Self { number, surrogate, generation: 0, active: true, last_gain: (0, WORST), population }
+        Self {
+            number,
+            surrogate,
+            generation: 0,
+            activity: Activity::Breeding,
+            last_gain: (0, WORST),
+            population,
+        }
     }
 
     pub fn is_active(&self) -> bool {
-        self.active
+        self.activity == Activity::Breeding
+    }
+
+    pub fn was_culled(&self) -> bool {
+        self.activity == Activity::Culled
     }
 
     /// Whether it was still gaining after the usual generations.
@@ -38,7 +58,9 @@ impl Island {
     }
 
     pub fn stop(&mut self) {
-        self.active = false;
+        if self.is_active() {
+            self.activity = Activity::Culled;
+        }
     }
 
     pub fn cost(&self) -> f64 {
@@ -63,7 +85,7 @@ impl Island {
         IslandReport {
             island: self.number,
             generation: self.generation,
-            active: self.active,
+            active: self.is_active(),
             epoch: transfer.problem.window.start
                 + self.guess(transfer).map_or(0.0, |guess| guess[Unknown::Epoch]),
             flight_time_s: self.time().map(|time| time * TIME_S),
@@ -94,12 +116,12 @@ impl Island {
         if self.cost() < (1.0 - 2e-4) * self.last_gain.1 {
             self.last_gain = (self.generation, self.cost());
         }
-        let gaining = self.generation < (self.last_gain.0 + 40).min(4 * GENERATIONS);
+        let gaining = self.generation < self.last_gain.0 + 40;
         let settled = self.time().is_some()
             && self.population.spread() < self.surrogate.patience(transfer).settled;
-        self.active = (self.generation < GENERATIONS || gaining) && !settled;
-        if transfer.is_loose() {
-            self.active &= self.generation < LOOSE_GENERATIONS;
+        let most = if transfer.is_loose() { LOOSE_GENERATIONS } else { 4 * GENERATIONS };
+        if settled || self.generation >= most || self.generation >= GENERATIONS && !gaining {
+            self.activity = Activity::Ended;
         }
     }
 }

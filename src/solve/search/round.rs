@@ -95,8 +95,8 @@ impl Round {
     fn add_island(&mut self, transfer: &Transfer, surrogate: Surrogate, bounds: Guess<Bounds>) {
         let usual =
             if surrogate.has_narrow_basins(transfer) { CAPTURE_POPULATION } else { POPULATION };
-        let usual = transfer.problem.solver.population.unwrap_or(usual);
-        let size = (usual as f64 / self.division(transfer, surrogate)).round() as usize;
+        let divided = (usual as f64 / self.division(transfer, surrogate)).round() as usize;
+        let size = transfer.problem.solver.population.unwrap_or(divided);
         self.islands.push(Island::new(self.next_number(), surrogate, bounds, size));
     }
 

@@ -91,7 +91,7 @@ impl Iterate {
         let exact = (may_err && is_spiral).then(|| self.clone().exact(context)).flatten();
         let error = exact.and_then(|exact| match transfer.rendezvous {
             Some(_) => self.rendezvous_error(context, &exact),
-            None => Some(self.orbit_error(context, &exact)),
+            None => Some((self.orbit_error(context, &exact)?, true)),
         });
         let Some((error, matters)) = error else { return false };
         self.mesh.drift += error / self.flight_time(context);
@@ -112,25 +112,17 @@ impl Iterate {
 
     /// Sharp shadows can be worth a tenth of the turns, which an exact descent would add or shed
     /// one at a time. It soon mends any miss that costs no time, so that is left out.
-    fn orbit_error(&self, context: Context, exact: &Self) -> (Vector6<f64>, bool) {
+    /// `None` if the rest is not worth a few turns.
+    fn orbit_error(&self, context: Context, exact: &Self) -> Option<Vector6<f64>> {
         let Transfer { problem, target, .. } = context.transfer;
         let multipliers = self.multipliers().fixed_rows::<5>(1) / self.mesh.extent;
         let end = exact.system(context).elements(exact.path.end());
         let end = mean_elements(&problem.model, problem.far.body, end);
         let error = target.misses(&context.transfer.mean_as_given(end, self.mesh.final_angle))
             - self.system(context).orbit_miss(self.path.end());
-        let cost = multipliers.dot(&error);
-        let cost = if cost.is_finite() {
-            cost.clamp(-MOST_AVERAGING_ERROR, MOST_AVERAGING_ERROR)
-        } else {
-            0.0
-        };
+        let cost = multipliers.dot(&error).clamp(-MOST_AVERAGING_ERROR, MOST_AVERAGING_ERROR);
         let matters = cost.abs() * exact.revolutions() > CALIBRATED_TURNS;
-        let along = multipliers.try_normalize(0.0).filter(|_| matters);
-        (
-            along.map_or(Vector6::zeros(), |along| (along * cost / multipliers.norm()).push(0.0)),
-            matters,
-        )
+        matters.then(|| (multipliers.normalize() * cost / multipliers.norm()).push(0.0))
     }
 
     /// With every segment exact.

@@ -19,8 +19,8 @@ use crate::solve::tuning::throttle::{AVERAGED_WIDTH, LEAST_WIDTH};
 use crate::transfer::{Chart, Goal, Guess, Unknown};
 
 impl Iterate {
-    /// From an initial path, which may have been flown roughly, with the throttle `flown`. After a capture,
-    /// the spiral is left [to start](Self::aim_spiral).
+    /// From an initial path, which may have been flown roughly, with the throttle `flown`. After
+    /// a capture, the spiral is left [to start](Self::aim_spiral).
     pub fn new(
         context: Context,
         mut guess: Guess,

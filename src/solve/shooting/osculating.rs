@@ -108,8 +108,8 @@ impl Iterate {
         self.path.starts[last].control = start.control.push(time / self.mesh.duration);
     }
 
-    /// Makes the first node an osculating one. Unless averaging has felt its longitude, it takes that at which the
-    /// short-period part of the cost is least: the cost's slope over that is the longitude's costate.
+    /// Makes the first node an osculating one. Unless averaging has felt its longitude, it takes
+    /// that at which the short-period part of the cost is least. The longitude's costate is its slope.
     fn leave_exactly(&mut self, context: Context) -> Option<()> {
         const PLACES: u32 = 48;
         let (transfer, mut start) = (context.transfer, self.path.starts[0].clone());

@@ -94,8 +94,8 @@ impl Iterate {
             * if is_above && self.mesh.far_epoch.is_none() { -1.0 } else { 1.0 }
     }
 
-    /// Leaves an anchor that goes round a revolution sooner, if a fixed far epoch is dear. No step can do
-    /// that, as the nodes of the spiral hold its phase. Tells whether it has.
+    /// Leaves an anchor that goes round a revolution sooner, if a fixed far epoch is dear. No step
+    /// can do that, as the nodes of the spiral hold its phase. Tells whether it has.
     pub fn leave_sooner(&mut self, context: Context) -> bool {
         let sooner = || {
             let (system, last) = (self.system(context), self.mesh.last());

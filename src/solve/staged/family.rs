@@ -34,6 +34,8 @@ pub(super) struct Family {
     /// The search's cost for it, which is comparable only with others with the same surrogate. A warm
     /// start has none.
     pub estimate: Option<f64>,
+    /// Whether its island was stopped before it had converged.
+    pub was_culled: bool,
     /// Its [`Unknown::Duration`] is the best figure there is for the flight time.
     pub guess: Guess,
     pub goal: Goal,
@@ -58,6 +60,7 @@ impl Family {
             number: 0,
             surrogate,
             estimate,
+            was_culled: false,
             goal: Goal::Time,
             cost: guess[Unknown::Duration],
             guess,

@@ -95,10 +95,7 @@ impl Staged {
         if let Some((stage, families)) = self.current().next(transfer) {
             return Some(Work::Refine(stage, families));
         }
-        // A retry comes before any further effort, so that an extended solve repeats a longer one.
-        let may_retry =
-            self.effort > 0.0 && (self.effort <= 1.0 || self.schedule.settled().is_none());
-        if may_retry && self.retries < self.schedule.retries(transfer) {
+        if self.retries_left(transfer) > 0 {
             return Some(Work::Retry);
         }
         let unspent = transfer.problem.solver.effort - self.effort;
@@ -118,6 +115,13 @@ impl Staged {
                 (is_lost && self.effort == 0.0).then_some(Work::Round(1.0))
             }
         }
+    }
+
+    /// They come before any further effort, so that an extended solve repeats a longer one.
+    fn retries_left(&self, transfer: &Transfer) -> u32 {
+        let may_retry =
+            self.effort > 0.0 && (self.effort <= 1.0 || self.schedule.settled().is_none());
+        if may_retry { self.schedule.retries(transfer).saturating_sub(self.retries) } else { 0 }
     }
 
     /// Takes one short step; `None` once the solve is over. If cancelled, it is left spoilt.
@@ -190,7 +194,7 @@ impl Staged {
         self.search.ranked().into_iter().filter_map(|island| {
             let mut family =
                 Family::new(island.surrogate, island.guess(transfer)?, Some(island.cost()));
-            family.goal = self.search.goal;
+            (family.goal, family.was_culled) = (self.search.goal, island.was_culled());
             if island.time().is_none() {
                 family.state = State::Failed(Cause::NoFlight);
             }
@@ -312,12 +316,14 @@ impl Staged {
         let begun = (self.effort.ceil() + f64::from(self.retries)).max(1.0);
         let unspent = (transfer.problem.solver.effort - self.effort).ceil().max(0.0);
         let unspent = if self.scope == Scope::Everywhere { unspent } else { 0.0 };
+        // Those after a failure end with the first answer, so they cannot be counted on.
+        let retries = self.schedule.settled().map_or(0, |_| self.retries_left(transfer));
         let is_whole =
             |family: &Family| family.stage == Stage::Verify || family.has_passed(Stage::Finish);
         let islands = self.search.islands.iter().filter(|_| stage == Stage::Search);
         Progress {
             stage,
-            fraction: (begun - 1.0 + of_round) / (begun + unspent),
+            fraction: (begun - 1.0 + of_round) / (begun + unspent + f64::from(retries)),
             evaluations: self.evaluations,
             generation: self.generation,
             flight_time_s: family.map(Family::time).or(estimate).map(|time| time * TIME_S),

@@ -23,10 +23,13 @@ use crate::transfer::{Goal, Guess};
 enum Task {
     /// An earlier answer still holds, and needs no descent.
     Keep,
+    /// The continuation's descent, with the spirals averaged.
     Continue,
     /// A capture goes on further, with its spirals averaged but nothing else.
     Approach,
+    /// The descent with every segment exact.
     Descend,
+    /// Newton's method.
     Solve,
 }
 

@@ -177,10 +177,11 @@ impl Schedule {
     fn search_error(&self, transfer: &Transfer, family: &Family) -> f64 {
         let is_fastest = transfer.problem.objective == Objective::Time;
         match family.surrogate {
+            Surrogate::Spiral if family.was_culled => 0.0,
+            // The search cannot ride the floor, which may hold its best spiral far back.
+            Surrogate::Spiral => f64::INFINITY,
             // The descent reaches minima that are too narrow for the search, often from far behind.
             _ if self.has_incumbent => f64::INFINITY,
-            // The search cannot ride the floor, and an averaged descent costs little.
-            Surrogate::Spiral => f64::INFINITY,
             Surrogate::Capture { .. } => {
                 let least = if is_fastest { CAPTURE_ERROR } else { RELAXED_CAPTURE_ERROR };
                 least.max(ERROR_PER_GAIN * self.gain_on_search())

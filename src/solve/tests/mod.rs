@@ -1,5 +1,6 @@
 //! Whole solves, against published figures and against each other.
 
+mod everyday;
 mod limits;
 mod propellant;
 mod rendezvous;
@@ -48,43 +49,6 @@ fn the_paper_s_four_transfers_are_as_short_as_the_best_known() {
         let miss = solution.verification.unwrap();
         assert!(miss.p_miss_km.abs() < 0.01 && miss.e_miss < 1e-6 && miss.i_miss_deg.abs() < 1e-4);
     }
-}
-
-#[test]
-fn eclipses_lengthen_a_low_spiral_and_stop_its_engine() {
-    let low = [
-        "to=Orbit(body: Earth, a_km: 8000, inclination_deg: 28)",
-        "spacecraft.acceleration_km_s2=2e-6",
-        "window=(\"2026-03-20\", \"2026-03-20\")",
-    ];
-    let ideal = solved("kechichian", &low);
-    let real = [&low[..], &["model.j2=true", "model.shadow=true"]].concat();
-    let solution = solved("kechichian", &real);
-    assert!(solution.flight_time_s() > 1.4 * ideal.flight_time_s());
-    assert!(ideal.summary.thrust_in_shadow && !solution.summary.thrust_in_shadow);
-    let samples = mission("kechichian", &real).trajectory(&solution).unwrap().samples();
-    assert!(samples.iter().any(|sample| sample.thrust_n == 0.0));
-}
-
-#[test]
-fn everyday_missions_converge_with_no_gain_left() {
-    for name in ["geo-disposal", "comsat-to-geo"] {
-        let solution = solved(name, &[]);
-        assert!(solution.residual_norm < 1e-9 && solution.gain_left.unwrap() < 1e-6, "{name}");
-    }
-}
-
-#[test]
-fn a_pure_change_of_plane_verifies_though_its_thrust_turns_about_twice_a_revolution() {
-    let ellipse = "body: Earth, periapsis_altitude_km: 996, apoapsis_altitude_km: 32679.2";
-    let from = format!("from=Orbit({ellipse}, inclination_deg: 26.5)");
-    let to = format!(
-        "to=Elements({ellipse}, inclination_deg: 26.87, raan_deg: 231.09, argp_deg: 113.89, \
-         true_anomaly_deg: 33, epoch: \"2029-04-19\")"
-    );
-    let engine = "spacecraft=(mass_kg: 1000, thrust_n: 0.01435, isp_s: 3329)";
-    let solution = solved("kechichian", &[&from, &to, engine, "window=None"]);
-    assert!(solution.verification.unwrap().jump_sum_km_s < 3e-6);
 }
 
 #[test]
