@@ -143,8 +143,10 @@ pub(super) mod refinement {
     /// A family this far behind the best lags. One further behind shows many minima, among which
     /// a slow descent may yet fall a long way.
     pub const LAG: std::ops::Range<f64> = 0.003..0.03;
-    /// It is given up if it is still that far behind after so many iterations.
+    /// It is given up if it is still that far behind after so many iterations, or once its cost is so
+    /// many times the flight time that it began with.
     pub const PATIENCE: u32 = 80;
+    pub const DIVERGED: f64 = 2.0;
     /// Multipliers that grow by this factor show that a flight has too few turns.
     pub const MULTIPLIER_GROWTH: f64 = 1.6;
     /// A rendezvous can make up this much of its phase.

@@ -156,7 +156,8 @@ impl Refinement {
 
     fn work(&mut self, context: Context, bar: f64) -> Result<Step, Cause> {
         let behind = self.current.cost(context) / bar - 1.0;
-        if self.task == Task::Continue && self.iterations > PATIENCE && behind > LAG.end {
+        let is_lost = self.iterations > PATIENCE || self.current.lengthening(context) > DIVERGED;
+        if self.task == Task::Continue && is_lost && behind > LAG.end {
             return Err(Cause::Budget);
         }
         let status = match self.tolerance(behind) {
