@@ -232,9 +232,14 @@ impl Schedule {
         let most = if transfer.revolutions < 3.0 * FEW_REVOLUTIONS { SHORTLIST } else { MOST_TIES };
         let margin = if self.begun(Stage::Finish) < most { margin } else { -margin.abs() };
         let may_beat = |family: &&Family| {
-            // Averaging and a smooth throttle flatter all the families of a surrogate alike.
+            // Averaging and a smooth throttle flatter all the families of a surrogate alike, but
+            // eclipses move the finish of the fastest capture at random.
+            let is_random =
+                transfer.has_shadow() && family.surrogate.is_capture() && family.goal == Goal::Time;
             let bar = |best: &Family| {
-                let alike = best.continued_cost.filter(|_| best.surrogate == family.surrogate);
+                let alike = best
+                    .continued_cost
+                    .filter(|_| best.surrogate == family.surrogate && !is_random);
                 alike.map_or(best.cost, |cost| cost.min(best.cost))
             };
             best.is_none_or(|best| family.cost < bar(best) * (1.0 + margin))
