@@ -16,6 +16,10 @@ const SUPPLE: f64 = 1e-2;
 /// A trial that is this far from where the plan put it is lost.
 const ASTRAY: f64 = 1.5;
 const MOST_PENALTY: f64 = 2e4;
+/// After so many changes of the multipliers at that, they will come no nearer. So many times the
+/// miss is then left to Newton's method, whose conditions are rigid.
+const MOST_SWINGS: u32 = 6;
+const SWINGING_MISS: f64 = 8.0;
 
 impl Path {
     /// One iteration. It has converged once neither a step nor a change of the multipliers would
@@ -38,6 +42,8 @@ impl Path {
         self.multipliers = prices;
         // At the greatest penalty, the multipliers may only swing between two minima.
         let is_spent = worth < 10.0 * tolerance || self.penalty >= MOST_PENALTY;
+        self.swings = if self.penalty >= MOST_PENALTY { self.swings + 1 } else { 0 };
+        let miss = if self.swings > MOST_SWINGS { SWINGING_MISS * miss } else { miss };
         if is_spent && change.sqrt() / self.penalty < miss {
             return Status::Converged;
         }

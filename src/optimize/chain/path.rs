@@ -30,6 +30,8 @@ pub(crate) struct Path {
     pub(super) bases: Vec<Option<Base>>,
     /// The weight on the square of a condition in the augmented Lagrangian.
     pub penalty: f64,
+    /// How often the multipliers have been moved since it became the greatest.
+    pub(super) swings: u32,
     /// How many of the first segments are left as they are.
     pub held: usize,
     /// What the last step was expected to take off the cost.
@@ -74,7 +76,18 @@ impl Path {
     pub fn new(penalty: f64) -> Self {
         let (starts, arcs, multipliers, bases) = Default::default();
         let (held, gain, recent_gain, damping) = (0, 1.0, 1.0, Damping::FIRST);
-        Self { starts, arcs, multipliers, bases, penalty, held, gain, recent_gain, damping }
+        Self {
+            starts,
+            arcs,
+            multipliers,
+            bases,
+            penalty,
+            swings: 0,
+            held,
+            gain,
+            recent_gain,
+            damping,
+        }
     }
 
     /// Flies each segment from its own start, so there may be gaps.
