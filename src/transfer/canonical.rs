@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::goal::Goal;
 use super::orientation::{Oriented, upright};
-use super::rendezvous::{Rendezvous, mean_elements};
+use super::rendezvous::{Rendezvous, in_km, mean_elements};
 use super::scales::{CLIMB_RAD, HANDOVER_THRUST, PERTURBED_SPEED};
 use super::target::{Residual, Target};
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
@@ -276,11 +276,7 @@ impl Transfer {
     /// The same for osculating ones, made mean if the far orbit's are.
     pub fn as_given(&self, x: Equinoctial) -> Equinoctial {
         let (Problem { far, model, .. }, x) = (&self.problem, self.unleant(x));
-        if !far.mean {
-            return x;
-        }
-        let mean = model.mean(far.body, Equinoctial { p: x.p * LENGTH_KM, ..x });
-        Equinoctial { p: mean.p / LENGTH_KM, ..mean }
+        if far.mean { in_km(x, |x| model.mean(far.body, x)) } else { x }
     }
 
     /// The conditions at the far end.

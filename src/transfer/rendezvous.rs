@@ -66,10 +66,19 @@ impl Rendezvous {
     }
 }
 
+/// Canonical elements after a conversion that takes and gives p in km.
+pub(super) fn in_km(
+    x: Equinoctial,
+    convert: impl FnOnce(Equinoctial) -> Equinoctial,
+) -> Equinoctial {
+    let x = convert(Equinoctial { p: x.p * LENGTH_KM, ..x });
+    Equinoctial { p: x.p / LENGTH_KM, ..x }
+}
+
 /// Canonical osculating elements made mean, with the mean longitude in place of the true one.
 pub(crate) fn mean_elements(model: &Model, body: Body, x: Equinoctial) -> Equinoctial {
-    let mean = model.mean(body, Equinoctial { p: x.p * LENGTH_KM, ..x });
-    Equinoctial { p: mean.p / LENGTH_KM, q: mean.m.atan2(mean.l) + mean.mean_anomaly(), ..mean }
+    let mean = in_km(x, |x| model.mean(body, x));
+    Equinoctial { q: mean.m.atan2(mean.l) + mean.mean_anomaly(), ..mean }
 }
 
 /// How far one longitude is ahead of another, within half a turn.

@@ -8,8 +8,8 @@ use std::f64::consts::TAU;
 use ordered_float::OrderedFloat;
 
 use super::canonical::Transfer;
+use super::rendezvous::in_km;
 use crate::astro::Equinoctial;
-use crate::astro::units::LENGTH_KM;
 use crate::mission::{Anchor, Problem};
 
 impl Transfer {
@@ -25,8 +25,7 @@ impl Transfer {
         // The terms turn with the node, so the angle counts from a free one.
         let q = angle + if self.target.node.is_none() { mean.s.atan2(mean.n) } else { 0.0 };
         let Problem { far, model, .. } = &self.problem;
-        let x = model.osculating(far.body, Equinoctial { p: mean.p * LENGTH_KM, q, ..mean });
-        self.unleant(Equinoctial { p: x.p / LENGTH_KM, ..x })
+        self.unleant(in_km(Equinoctial { q, ..mean }, |x| model.osculating(far.body, x)))
     }
 
     /// The angle that brings them nearest to the far orbit. `None` if it makes no difference.

@@ -83,9 +83,9 @@ impl Iterate {
         system.arrival_time(self.path.end()) - system.anchor_time(&self.path.starts[0])
     }
 
-    /// Its cost over the flight time that it began with.
-    pub fn lengthening(&self, context: Context) -> f64 {
-        self.cost(context) / self.mesh.duration
+    /// The flight time that it began with.
+    pub fn first_time(&self) -> f64 {
+        self.mesh.duration
     }
 
     /// The share of the cost that the last step was expected to save.

@@ -155,8 +155,9 @@ impl Refinement {
     }
 
     fn work(&mut self, context: Context, bar: f64) -> Result<Step, Cause> {
-        let behind = self.current.cost(context) / bar - 1.0;
-        let is_lost = self.iterations > PATIENCE || self.current.lengthening(context) > DIVERGED;
+        let cost = self.current.cost(context);
+        let behind = cost / bar - 1.0;
+        let is_lost = self.iterations > PATIENCE || cost / self.current.first_time() > DIVERGED;
         if self.task == Task::Continue && is_lost && behind > LAG.end {
             return Err(Cause::Budget);
         }
