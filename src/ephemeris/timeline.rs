@@ -3,8 +3,6 @@
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use ordered_float::OrderedFloat;
-
 use super::stretch::Stretch;
 use crate::astro::{Epoch, Window};
 
@@ -41,10 +39,10 @@ impl Timeline {
         let span = |index: usize| layers[index].stretch.span;
         let mut epochs: Vec<_> =
             (0..layers.len()).map(span).flat_map(|span| [span.start, span.end]).collect();
-        epochs.sort_by_cached_key(|epoch| OrderedFloat(epoch.et_s()));
+        epochs.sort_by(|a, b| a.et_s().total_cmp(&b.et_s()));
         epochs.dedup();
         let mut waiting: Vec<_> = (0..layers.len()).collect();
-        waiting.sort_by_cached_key(|&layer| OrderedFloat(-span(layer).start.et_s()));
+        waiting.sort_by(|&a, &b| span(b).start.et_s().total_cmp(&span(a).start.et_s()));
 
         let (mut begun, mut edges) = (BinaryHeap::new(), Vec::new());
         for epoch in epochs {

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use ordered_float::OrderedFloat;
 use serde::Serialize;
 
 use super::records::{RESOLUTION_S, centre_name, even_epochs};
@@ -109,7 +108,7 @@ pub(super) fn rows(trajectory: &Trajectory, problem: &Problem, step_s: Option<f6
                 even.chain(shadows).chain(edges(&own, |it| it.throttle)).collect()
             }
         };
-        arc.sort_by_cached_key(|it| OrderedFloat(it.epoch.et_s()));
+        arc.sort_by(|a, b| a.epoch.et_s().total_cmp(&b.epoch.et_s()));
         // Of two rows that would print one time, the first stays, unless the second ends the arc
         // or the engine switches between them.
         let end = arc.last().copied();

@@ -3,7 +3,6 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use nalgebra::{Rotation3, Vector3};
-use ordered_float::OrderedFloat;
 
 use super::{Anchor, Objective, Orbit, Problem, Rendezvous};
 use crate::astro::{Body, Classical, DAY_S, Epoch, State, Window};
@@ -187,7 +186,7 @@ impl Problem {
             Direction::Forward => (coast.start - end, coast.end - start, coast.length_s()),
             Direction::Backward => (start - coast.end, end - coast.start, coast.length_s()),
         }));
-        coasts.sort_by_cached_key(|it| OrderedFloat(it.0));
+        coasts.sort_by(|a, b| a.0.total_cmp(&b.0));
         coasts.into_iter().fold(time_s, |time_s, (nearest_s, furthest_s, length_s)| {
             time_s + if nearest_s < time_s { furthest_s.clamp(0.0, length_s) } else { 0.0 }
         })

@@ -2,7 +2,6 @@
 
 use std::f64::consts::PI;
 
-use ordered_float::OrderedFloat;
 use rand::{Rng, RngExt};
 use serde::{Deserialize, Serialize};
 
@@ -137,7 +136,7 @@ impl Population {
                 Some(_) => {}
             }
         }
-        self.members.sort_by_cached_key(|it| OrderedFloat(it.cost));
+        self.members.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         if let Strategy::Adaptive { weight, crossover } = &mut self.strategy
             && wins > 0.0
         {

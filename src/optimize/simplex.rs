@@ -1,6 +1,5 @@
 //! Nelder and Mead's simplex. Its four possible moves are evaluated at once.
 
-use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
 use super::{Bounds, Individual, finite};
@@ -80,7 +79,7 @@ impl Simplex {
     }
 
     fn sort(&mut self) {
-        self.corners.sort_by_cached_key(|it| OrderedFloat(it.cost));
+        self.corners.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     }
 }
 

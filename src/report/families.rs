@@ -1,7 +1,5 @@
 //! The distinct optima that a search found.
 
-use ordered_float::OrderedFloat;
-
 use super::plot::{Axis, Chart, Ink, Scale, Series, date};
 use super::search::{met, stage_name};
 use super::{Block, Column, Line, Panel, Table, Tone, number};
@@ -24,7 +22,8 @@ fn propellant_kg(family: &FamilyReport) -> Option<f64> {
 /// The solved ones by their cost, and then the rest by their estimates of it.
 pub(crate) fn ranked(families: &[FamilyReport]) -> Vec<&FamilyReport> {
     let mut ranked = Vec::from_iter(families);
-    ranked.sort_by_key(|it| (!is_solved(it), propellant_kg(it).is_none(), OrderedFloat(cost(it))));
+    let class = |it: &FamilyReport| (!is_solved(it), propellant_kg(it).is_none());
+    ranked.sort_by(|a, b| class(a).cmp(&class(b)).then(cost(a).total_cmp(&cost(b))));
     ranked
 }
 

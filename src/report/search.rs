@@ -1,7 +1,5 @@
 //! How a search went: by generation, by island and by stage of refinement.
 
-use ordered_float::OrderedFloat;
-
 use super::plot::{Axis, Chart, Scale, Series};
 use super::trajectory::Pen;
 use super::{Column, Line, Panel, Table, Tone, number};
@@ -82,7 +80,7 @@ pub(super) fn islands(history: &History) -> Panel {
     ]);
     let mut islands = Vec::from_iter(&history.islands);
     let time_s = |island: &IslandReport| island.flight_time_s.unwrap_or(f64::MAX);
-    islands.sort_by_cached_key(|it| OrderedFloat(time_s(it)));
+    islands.sort_by(|a, b| time_s(a).total_cmp(&time_s(b)));
     for island in islands {
         table.row([
             island.island.to_string(),

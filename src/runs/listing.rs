@@ -3,8 +3,6 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use ordered_float::OrderedFloat;
-
 use super::{Run, RunsError, store};
 
 /// A folder that is corrupt, or from a newer apolune.
@@ -52,7 +50,7 @@ impl Listing {
                 Err(error) => self.unreadable.push(Unreadable { id, cause: error.to_string() }),
             }
         }
-        self.runs.sort_by_cached_key(|it| OrderedFloat(-it.record.created_unix_s));
+        self.runs.sort_by(|a, b| b.record.created_unix_s.total_cmp(&a.record.created_unix_s));
         Ok(changed || !known.is_empty() || self.unreadable != unreadable_before)
     }
 }

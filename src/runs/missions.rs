@@ -3,8 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use ordered_float::OrderedFloat;
-
 use super::{Run, RunsError, Status, Workspace, store};
 use crate::mission::{Bundled, Definition, MAX_FILE_BYTES, MissionError, Objective};
 use crate::text::{self, safe_word};
@@ -116,6 +114,6 @@ pub(crate) fn best_run<'a>(
         (None, _) => f64::MAX,
     };
     let mut candidates: Vec<&Run> = runs.iter().filter(is_candidate).collect();
-    candidates.sort_by_cached_key(|it| OrderedFloat(cost(it)));
+    candidates.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
     candidates.into_iter().find(|run| run.definition().is_ok_and(|it| it.same_transfer(mission)))
 }

@@ -3,8 +3,6 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-use ordered_float::OrderedFloat;
-
 use super::{Item, Listing, Run, RunsError, Study, Unreadable, id, store};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -94,7 +92,8 @@ impl Workspace {
                 Err(error) => unreadable.push(Unreadable { id, cause: error.to_string() }),
             }
         }
-        studies.sort_by_cached_key(|it| OrderedFloat(-it.plan.record.created_unix_s));
+        studies
+            .sort_by(|a, b| b.plan.record.created_unix_s.total_cmp(&a.plan.record.created_unix_s));
         Ok((studies, unreadable))
     }
 

@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
-use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
 use super::sample::Sample;
@@ -145,7 +144,7 @@ impl Trajectory {
         };
         let mut dips: Vec<_> =
             (0..altitudes.len()).map(around).filter(|[a, b, c]| b.1 <= a.1.min(c.1)).collect();
-        dips.sort_by_cached_key(|it| OrderedFloat(it[1].1));
+        dips.sort_by(|a, b| a[1].1.total_cmp(&b[1].1));
         let bottom = |&[(mut from, _), mut best, (mut to, _)]: &[(Epoch, f64); 3]| {
             for _ in 0..24 {
                 let wider = if (best.0 - from).abs() > (to - best.0).abs() { from } else { to };

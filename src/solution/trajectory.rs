@@ -1,7 +1,5 @@
 //! A solution's path, to be sampled at will.
 
-use ordered_float::OrderedFloat;
-
 use super::sample::Sample;
 use crate::astro::units::TIME_S;
 use crate::astro::{Body, Epoch, Window};
@@ -246,7 +244,7 @@ impl Trajectory {
                 close(entry, self.far_end().phase.time);
             }
         }
-        eclipses.sort_by_cached_key(|it| OrderedFloat(it.span.start.et_s()));
+        eclipses.sort_by(|a, b| a.span.start.et_s().total_cmp(&b.span.start.et_s()));
         eclipses
     }
 }

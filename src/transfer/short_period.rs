@@ -5,8 +5,6 @@
 
 use std::f64::consts::TAU;
 
-use ordered_float::OrderedFloat;
-
 use super::canonical::Transfer;
 use super::rendezvous::in_km;
 use crate::astro::Equinoctial;
@@ -35,6 +33,7 @@ impl Transfer {
         let osculates = model.j2 && !far.mean && self.rendezvous.is_none();
         let angles = (0..PLACES).map(|place| TAU * f64::from(place) / f64::from(PLACES));
         let miss = |angle| self.target.misses(&self.mean_as_given(mean, Some(angle))).norm();
-        angles.filter(|_| osculates).min_by_key(|&angle| OrderedFloat(miss(angle)))
+        let misses = angles.filter(|_| osculates).map(|angle| (angle, miss(angle)));
+        misses.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(angle, _)| angle)
     }
 }

@@ -1,6 +1,6 @@
 //! Where things go. `view` draws by it, and `update` scrolls by it.
 
-use ratatui_core::layout::{Constraint, Layout, Margin, Rect, Size};
+use ratatui::layout::{Constraint, Layout, Margin, Rect, Size};
 
 use super::keys::Step;
 use crate::report::{Block, Content, Glyphs, Line, PLOT_WIDTH, Panel, Shape, View};

@@ -11,9 +11,9 @@ use crossterm::style::Print;
 use crossterm::terminal::{
     self, Clear, ClearType, EnterAlternateScreen, LeaveAlternateScreen, SetTitle,
 };
-use ratatui_core::layout::Size;
-use ratatui_core::terminal::Frame;
-use ratatui_crossterm::CrosstermBackend;
+use ratatui::Frame;
+use ratatui::backend::CrosstermBackend;
+use ratatui::layout::Size;
 use rustix::termios::{tcgetwinsize, tcsetwinsize};
 
 use crate::report::Glyphs;
@@ -27,7 +27,7 @@ static TAKEN: AtomicBool = AtomicBool::new(false);
 
 /// The terminal in raw mode, on its alternate screen, until this is dropped.
 pub(super) struct Terminal {
-    screen: ratatui_core::terminal::Terminal<CrosstermBackend<Output>>,
+    screen: ratatui::Terminal<CrosstermBackend<Output>>,
     written: Rc<Cell<usize>>,
 }
 
@@ -42,7 +42,7 @@ impl Terminal {
         }));
         let written = Rc::new(Cell::new(0));
         let output = Output { frame: Vec::new(), written: Rc::clone(&written) };
-        let screen = ratatui_core::terminal::Terminal::new(CrosstermBackend::new(output))?;
+        let screen = ratatui::Terminal::new(CrosstermBackend::new(output))?;
         let mut terminal = Self { screen, written };
         terminal.retake()?;
         Ok(terminal)

@@ -1,7 +1,5 @@
 //! What a mission's operating limits leave of the engine, along one solution's dates.
 
-use ordered_float::OrderedFloat;
-
 use crate::astro::{DAY_S, Window};
 use crate::dynamics::Direction;
 use crate::mission::Problem;
@@ -29,7 +27,7 @@ impl Limits {
         };
         let coasts = problem.operations.coasts_within(Window { start, end });
         let mut coasts_s = Vec::from_iter(coasts.into_iter().map(flown_s));
-        coasts_s.sort_by_cached_key(|it| OrderedFloat(it[0]));
+        coasts_s.sort_by(|a, b| a[0].total_cmp(&b[0]));
         Self { coasts_s, departure_s, yearly: 1.0 - problem.operations.degradation_per_year }
     }
 

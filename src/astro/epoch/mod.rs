@@ -7,7 +7,6 @@ use std::fmt;
 use std::ops::{Add, Sub};
 
 use hifitime::Unit;
-use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use parse::EpochReader;
@@ -114,7 +113,7 @@ impl Window {
 
     /// In order, with those that meet joined.
     pub fn merged(mut spans: Vec<Self>) -> Vec<Self> {
-        spans.sort_by_cached_key(|it| OrderedFloat(it.start.et_s()));
+        spans.sort_by(|a, b| a.start.et_s().total_cmp(&b.start.et_s()));
         spans.dedup_by(|next, last| {
             let meet = next.start <= last.end;
             if meet && next.end > last.end {

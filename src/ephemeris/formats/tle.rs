@@ -1,7 +1,5 @@
 //! Two-line element sets, alone or in a catalogue, with or without a line for the name.
 
-use ordered_float::OrderedFloat;
-
 use super::line::{Fault, Line, lines};
 use super::selection::Selection;
 use crate::astro::{DAY_S, Epoch, Window};
@@ -83,7 +81,7 @@ fn columns<'a>(line: Line<'a>) -> Result<&'a [u8], Fault> {
 
 /// One object's path, on which each element set holds where its epoch is the nearest.
 pub(super) fn stretches(mut sets: Vec<Sgp4>) -> Vec<Stretch> {
-    sets.sort_by_cached_key(|it| OrderedFloat(it.epoch.et_s()));
+    sets.sort_by(|a, b| a.epoch.et_s().total_cmp(&b.epoch.et_s()));
     let epochs: Vec<_> = sets.iter().map(|set| set.epoch).collect();
     let stretch = |(k, set): (usize, Sgp4)| {
         let towards = |other: Option<&Epoch>, limit_s: f64| {

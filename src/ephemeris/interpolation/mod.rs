@@ -10,7 +10,6 @@ use std::iter::successors;
 
 use anise::math::interpolation::{hermite_eval, lagrange_eval};
 use nalgebra::Vector3;
-use ordered_float::OrderedFloat;
 
 use crate::astro::State;
 
@@ -175,7 +174,7 @@ impl Records<'_> {
                 break;
             }
         }
-        nodes.sort_by_cached_key(|&it| OrderedFloat(distance_s(it)));
+        nodes.sort_by(|&a, &b| distance_s(a).total_cmp(&distance_s(b)));
         nodes.truncate(MAX_NODES);
         nodes
     }

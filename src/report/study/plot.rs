@@ -1,7 +1,5 @@
 //! Any result of a study, as curves or a shaded map.
 
-use ordered_float::OrderedFloat;
-
 use super::{Quantity, axis_count, field_name, value_names};
 use crate::astro::Epoch;
 use crate::report::plot::{Axis, Cell, Chart, Ink, Scale, Series, ShadedMap, date};
@@ -148,7 +146,7 @@ impl Slice<'_> {
         for curve in 0..second.map_or(1, |k| grid.axes()[k].values.len()) {
             let own = self.points.iter().filter(|(at, _)| second.is_none_or(|k| at[k] == curve));
             let mut places: Vec<_> = own.filter_map(|(_, point)| place(point)).collect();
-            places.sort_by_cached_key(|it| OrderedFloat(it.0));
+            places.sort_by(|a, b| a.0.total_cmp(&b.0));
             let (line, tone) = (Series::through(places), Tone::Series(curve));
             let (name, symbol) = second.map_or((String::new(), '●'), |k| {
                 let value = value_names(&grid.axes()[k]).swap_remove(curve);

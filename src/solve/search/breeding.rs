@@ -72,7 +72,7 @@ pub(super) fn breed<'a>(fitness: &'a Fitness, islands: &'a mut [Island], generat
     let islands = islands.iter_mut().map(current).collect();
     let shared = Breeding { fitness, islands, ready, changed: Condvar::new() };
     let unbegun = AtomicUsize::new(0);
-    parallel::for_each(rayon::current_num_threads(), &|_| {
+    parallel::map(0..rayon::current_num_threads(), |_| {
         while let number = unbegun.fetch_add(1, Ordering::Relaxed)
             && let Some(current) = shared.islands.get(number)
         {

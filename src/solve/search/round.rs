@@ -2,7 +2,6 @@
 
 use std::sync::atomic::AtomicBool;
 
-use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
 use super::breeding;
@@ -131,7 +130,7 @@ impl Round {
     /// Best first.
     pub fn ranked(&self) -> Vec<&Island> {
         let mut islands: Vec<_> = self.islands.iter().collect();
-        islands.sort_by_cached_key(|it| OrderedFloat(it.cost()));
+        islands.sort_by(|a, b| a.cost().total_cmp(&b.cost()));
         islands
     }
 

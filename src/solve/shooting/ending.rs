@@ -3,7 +3,6 @@
 use std::f64::consts::{FRAC_PI_3, PI, TAU};
 
 use nalgebra::DVector;
-use ordered_float::OrderedFloat;
 
 use super::iterate::Iterate;
 use super::placement::sweep;
@@ -128,7 +127,7 @@ impl Iterate {
             lowest.then_some((change, (least + caution * doubt) * self.mesh.duration))
         };
         let mut dips: Vec<_> = changes.iter().enumerate().filter_map(dip).collect();
-        dips.sort_by_cached_key(|it| OrderedFloat(it.1));
+        dips.sort_by(|a, b| a.1.total_cmp(&b.1));
         dips
     }
 

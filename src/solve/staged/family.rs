@@ -1,6 +1,5 @@
 //! One local optimum, and how far it has been taken.
 
-use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
 use super::refinement::{Refinement, Step};
@@ -118,7 +117,7 @@ impl Family {
     }
 
     /// Sorts the most useful first: verified, then by how far each went, then by cost.
-    pub fn rank(&self) -> impl Ord + use<> {
+    pub fn rank(&self) -> (u8, f64) {
         let trust = match (self.stage, &self.state) {
             (Stage::Verify, State::Passed) => 0,
             (Stage::Verify, _) | (Stage::Finish, State::Passed) => 1,
@@ -129,7 +128,7 @@ impl Family {
             (Stage::Search, _) => 6,
         };
         let cost = if trust < 4 { self.cost } else { self.estimate.unwrap_or(self.cost) };
-        (trust, OrderedFloat(cost))
+        (trust, cost)
     }
 
     pub fn iterations(&self) -> u32 {

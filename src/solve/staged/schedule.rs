@@ -1,6 +1,5 @@
 //! The families of a solve, and which of them goes on next.
 
-use ordered_float::OrderedFloat;
 use serde::{Deserialize, Serialize};
 
 use super::family::{Family, State};
@@ -65,7 +64,7 @@ impl Schedule {
     pub fn ranked(&self) -> Vec<&Family> {
         let distinct = self.families.iter().filter(|family| family.state != State::Duplicate);
         let mut ranked: Vec<_> = distinct.collect();
-        ranked.sort_by_key(|family| family.rank());
+        ranked.sort_by(|a, b| a.rank().0.cmp(&b.rank().0).then(a.rank().1.total_cmp(&b.rank().1)));
         ranked
     }
 
@@ -163,7 +162,7 @@ impl Schedule {
     /// The families that have passed a stage, shortest first.
     fn waiting(&self, stage: Stage) -> Vec<&Family> {
         let mut waiting: Vec<_> = self.families.iter().filter(|f| f.has_passed(stage)).collect();
-        waiting.sort_by_cached_key(|it| OrderedFloat(it.cost));
+        waiting.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         waiting
     }
 

@@ -18,7 +18,7 @@ pub(super) use dialog::{Dialog, Menu, Pick};
 pub(super) use form::{Field, Form, Purpose, Value};
 pub(super) use list::{Cursor, List};
 pub(super) use missions::{MissionFile, Missions, ValidMission};
-use ratatui_core::layout::Size;
+use ratatui::layout::Size;
 pub(super) use runs::{Marks, Row, Runs};
 pub(super) use studies::{OpenStudy, Studies};
 pub(super) use text_input::TextInput;

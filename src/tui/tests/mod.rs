@@ -8,10 +8,10 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use crossterm::event::{KeyCode, KeyEvent};
-use ratatui_core::backend::TestBackend;
-use ratatui_core::buffer::Buffer;
-use ratatui_core::layout::Size;
-use ratatui_core::terminal::Terminal;
+use ratatui::Terminal;
+use ratatui::backend::TestBackend;
+use ratatui::buffer::Buffer;
+use ratatui::layout::Size;
 
 use super::message::{Effect, Message, News, Subject};
 use super::model::{MissionFile, Model};

@@ -1,7 +1,7 @@
 //! What every screen looks like, at any size and in any theme.
 
 use proptest::prelude::*;
-use ratatui_core::style::{Color, Modifier};
+use ratatui::style::{Color, Modifier};
 
 use super::*;
 use crate::report::{Paper, Quantity};

@@ -12,7 +12,7 @@ mod studies;
 mod submit;
 
 use crossterm::event::{KeyCode, KeyModifiers};
-use ratatui_core::layout::Size;
+use ratatui::layout::Size;
 
 use super::keys::{self, Action, App, Context, Edit, Key};
 use super::message::{Effect, Job, Message};

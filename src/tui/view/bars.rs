@@ -1,6 +1,6 @@
 //! The top and bottom rows: where the user is, and the keys that work there.
 
-use ratatui_core::layout::Rect;
+use ratatui::layout::Rect;
 
 use super::painter::{Painter, indented};
 use crate::report::{self, Content, Line, Tone};

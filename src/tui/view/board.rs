@@ -1,6 +1,6 @@
 //! One run, or a comparison: pages of panels.
 
-use ratatui_core::layout::Rect;
+use ratatui::layout::Rect;
 
 use super::bars;
 use super::painter::{Painter, indented};

@@ -1,7 +1,7 @@
 //! Dialogs, drawn over the screen.
 
-use ratatui_core::layout::{Margin, Position, Rect};
-use ratatui_core::style::Style;
+use ratatui::layout::{Margin, Position, Rect};
+use ratatui::style::Style;
 
 use super::painter::{Border, Painter, Rows, indented};
 use crate::report::{Block, Line, Tone, View};

@@ -10,9 +10,9 @@ mod studies;
 mod theme;
 
 use painter::Painter;
-use ratatui_core::buffer::Buffer;
-use ratatui_core::layout::{Position, Rect};
-use ratatui_core::terminal::Frame;
+use ratatui::Frame;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Position, Rect};
 pub(super) use theme::Theme;
 
 use super::layout::SMALLEST;

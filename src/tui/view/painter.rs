@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use ratatui_core::buffer::Buffer;
-use ratatui_core::layout::{Margin, Rect};
-use ratatui_core::style::Style;
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Margin, Rect};
+use ratatui::style::Style;
 
 use super::Theme;
 use crate::report::{Content, Glyphs, Line, Panel, Tone, View};

@@ -1,6 +1,6 @@
 //! The table of runs, over the selected one.
 
-use ratatui_core::layout::Rect;
+use ratatui::layout::Rect;
 
 use super::board;
 use super::painter::{Border, Painter, Rows, sorted};

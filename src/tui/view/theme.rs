@@ -1,6 +1,6 @@
 //! Colours that read on light and dark backgrounds alike, and a theme that has none.
 
-use ratatui_core::style::{Color, Style};
+use ratatui::style::{Color, Style};
 
 use crate::report::Tone;
 
