@@ -63,34 +63,37 @@ impl std::ops::Sub for State {
 
 /// Modified equinoctial elements, singular only at an inclination of 180°.
 ///
-/// Lengths are in whatever unit the gravitational parameter beside them uses.
+/// Lengths are in whatever unit the gravitational parameter beside them uses. The symbols are
+/// those of Walker, Ireland and Owens (1985). Stored and exported names keep the source paper's,
+/// which are p, l, m, n, s and q.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(non_snake_case, reason = "the true longitude is L throughout the literature")]
 pub(crate) struct Equinoctial<T = f64> {
     /// Semilatus rectum.
     pub p: T,
     /// e cos(Ω + ω)
-    pub l: T,
+    pub f: T,
     /// e sin(Ω + ω)
-    pub m: T,
+    pub g: T,
     /// tan(i/2) cos Ω
-    pub n: T,
+    pub h: T,
     /// tan(i/2) sin Ω
-    pub s: T,
+    pub k: T,
     /// True longitude Ω + ω + ν, in radians.
-    pub q: T,
+    pub L: T,
 }
 
 impl<T> From<[T; 6]> for Equinoctial<T> {
     #[inline(always)]
-    fn from([p, l, m, n, s, q]: [T; 6]) -> Self {
-        Self { p, l, m, n, s, q }
+    fn from([p, f, g, h, k, longitude]: [T; 6]) -> Self {
+        Self { p, f, g, h, k, L: longitude }
     }
 }
 
 impl<T> From<Equinoctial<T>> for [T; 6] {
     #[inline(always)]
     fn from(x: Equinoctial<T>) -> Self {
-        [x.p, x.l, x.m, x.n, x.s, x.q]
+        [x.p, x.f, x.g, x.h, x.k, x.L]
     }
 }
 
@@ -109,38 +112,38 @@ impl Equinoctial {
         let to_plane = plane_axes(n, s).transpose();
         let e = to_plane * (v.cross(&momentum) / mu - r.normalize());
         let r = to_plane * r;
-        Self { p: h * h / mu, l: e.x, m: e.y, n, s, q: r.y.atan2(r.x) }
+        Self { p: h * h / mu, f: e.x, g: e.y, h: n, k: s, L: r.y.atan2(r.x) }
     }
 
     pub fn to_state(self, mu: f64) -> State {
-        let (sin, cos) = self.q.sin_cos();
-        let axes = plane_axes(self.n, self.s);
-        let radius = self.p / (1.0 + self.l * cos + self.m * sin);
+        let (sin, cos) = self.L.sin_cos();
+        let axes = plane_axes(self.h, self.k);
+        let radius = self.p / (1.0 + self.f * cos + self.g * sin);
         let speed = (mu / self.p).sqrt();
         State {
             position_km: axes * Vector3::new(cos, sin, 0.0) * radius,
-            velocity_km_s: axes * Vector3::new(-sin - self.m, cos + self.l, 0.0) * speed,
+            velocity_km_s: axes * Vector3::new(-sin - self.g, cos + self.f, 0.0) * speed,
         }
     }
 
     pub fn eccentricity(self) -> f64 {
-        self.l.hypot(self.m)
+        self.f.hypot(self.g)
     }
 
     /// Zero on an open orbit.
     pub fn mean_motion(self, mu: f64) -> f64 {
-        (mu * ((1.0 - self.l * self.l - self.m * self.m).max(0.0) / self.p).powi(3)).sqrt()
+        (mu * ((1.0 - self.f * self.f - self.g * self.g).max(0.0) / self.p).powi(3)).sqrt()
     }
 
     /// On an ellipse.
     pub fn mean_anomaly(self) -> f64 {
-        let (e, (sin, cos)) = (self.eccentricity(), (self.q - self.m.atan2(self.l)).sin_cos());
+        let (e, (sin, cos)) = (self.eccentricity(), (self.L - self.g.atan2(self.f)).sin_cos());
         let eccentric = ((1.0 - e * e).sqrt() * sin).atan2(e + cos);
         eccentric - e * eccentric.sin()
     }
 
     pub fn inclination_rad(self) -> f64 {
-        2.0 * self.n.hypot(self.s).atan()
+        2.0 * self.h.hypot(self.k).atan()
     }
 }
 
@@ -200,15 +203,15 @@ impl Classical {
         /// Below this, a direction is rounding noise.
         const UNDEFINED: f64 = 1e-11;
         let degrees = |angle: f64| angle.rem_euclid(TAU).to_degrees() % 360.0;
-        let node = if x.n.hypot(x.s) > UNDEFINED { x.s.atan2(x.n) } else { 0.0 };
-        let periapsis = if x.eccentricity() > UNDEFINED { x.m.atan2(x.l) } else { node };
+        let node = if x.h.hypot(x.k) > UNDEFINED { x.k.atan2(x.h) } else { 0.0 };
+        let periapsis = if x.eccentricity() > UNDEFINED { x.g.atan2(x.f) } else { node };
         Self {
             p_km: x.p,
             e: x.eccentricity(),
             i_deg: x.inclination_rad().to_degrees(),
             raan_deg: degrees(node),
             argp_deg: degrees(periapsis - node),
-            true_anomaly_deg: degrees(x.q - periapsis),
+            true_anomaly_deg: degrees(x.L - periapsis),
         }
     }
 
@@ -218,11 +221,11 @@ impl Classical {
         let tilt = (self.i_deg.to_radians() / 2.0).tan();
         Equinoctial {
             p: self.p_km,
-            l: self.e * periapsis.cos(),
-            m: self.e * periapsis.sin(),
-            n: tilt * node.cos(),
-            s: tilt * node.sin(),
-            q: periapsis + self.true_anomaly_deg.to_radians(),
+            f: self.e * periapsis.cos(),
+            g: self.e * periapsis.sin(),
+            h: tilt * node.cos(),
+            k: tilt * node.sin(),
+            L: periapsis + self.true_anomaly_deg.to_radians(),
         }
     }
 
@@ -290,7 +293,7 @@ mod tests {
 
     #[test]
     fn a_circular_equatorial_orbit_keeps_its_phase() {
-        let x = Equinoctial { p: 7000.0, l: 0.0, m: 0.0, n: 0.0, s: 0.0, q: 2.0 };
+        let x = Equinoctial { p: 7000.0, f: 0.0, g: 0.0, h: 0.0, k: 0.0, L: 2.0 };
         let elements = Classical::from_state(&x.to_state(MU), MU);
         assert_eq!((elements.raan_deg, elements.argp_deg), (0.0, 0.0));
         assert!((elements.true_anomaly_deg - 2f64.to_degrees()).abs() < 1e-9);

@@ -19,11 +19,11 @@ pub(crate) fn averaged_flow<L: Lanes>(
 ) -> Flow<L> {
     let x = &phase.x;
     let (zero, one) = (x.p.splat(0.0), x.p.splat(1.0));
-    let roundness = one - x.l * x.l - x.m * x.m;
+    let roundness = one - x.f * x.f - x.g * x.g;
     let root = roundness.sqrt();
 
     // Towards the apoapsis by just this much, the nodes are even in eccentric anomaly.
-    let mut crowd = Vec3::new(x.l, x.m, zero) * -(root + 1.0).recip();
+    let mut crowd = Vec3::new(x.f, x.g, zero) * -(root + 1.0).recip();
     let mut nodes = if L::SINGLE { 12 } else { 20 };
     if forces.shadow != Shadow::Ignored {
         let sun = Place::at_longitude(x, centre.mu, zero, one).local(sky.sun);
@@ -58,8 +58,8 @@ pub(crate) fn averaged_flow<L: Lanes>(
         let weight = scale * stretch * over_eta * over_eta;
         let (Flow { mut rates, hamiltonian, primer_length }, own_by_ease) =
             eased_flow(phase, &place, forces, centre, sky, power, Some(ease));
-        rates.costate.l = rates.costate.l + hamiltonian * (bulge * x.l + cos * over_eta * 2.0);
-        rates.costate.m = rates.costate.m + hamiltonian * (bulge * x.m + sin * over_eta * 2.0);
+        rates.costate.f = rates.costate.f + hamiltonian * (bulge * x.f + cos * over_eta * 2.0);
+        rates.costate.g = rates.costate.g + hamiltonian * (bulge * x.g + sin * over_eta * 2.0);
         mean.rates = mean.rates.moved(&rates, weight);
         mean.hamiltonian = hamiltonian.mul_add(weight, mean.hamiltonian);
         mean.primer_length = primer_length.mul_add(weight, mean.primer_length);
@@ -67,17 +67,17 @@ pub(crate) fn averaged_flow<L: Lanes>(
     }
     // The ease moves with the phase too. Without this the costates would not be true sensitivities.
     let (co, rates, squared) = (&phase.costate, &mut mean.rates, phase.steering_squared());
-    let (pull, half_d) = (by_ease * ease / squared, (x.n * x.n + x.s * x.s + 1.0) * 0.5);
-    let (along, tilt) = (x.p * co.p * pull * 4.0, (co.n * co.n + co.s * co.s) * half_d * pull);
+    let (pull, half_d) = (by_ease * ease / squared, (x.h * x.h + x.k * x.k + 1.0) * 0.5);
+    let (along, tilt) = (x.p * co.p * pull * 4.0, (co.h * co.h + co.k * co.k) * half_d * pull);
     rates.x.p = x.p.mul_add(along, rates.x.p);
-    rates.x.l = co.l.mul_add(pull, rates.x.l);
-    rates.x.m = co.m.mul_add(pull, rates.x.m);
-    rates.x.n = co.n.mul_add(pull * half_d * half_d, rates.x.n);
-    rates.x.s = co.s.mul_add(pull * half_d * half_d, rates.x.s);
+    rates.x.f = co.f.mul_add(pull, rates.x.f);
+    rates.x.g = co.g.mul_add(pull, rates.x.g);
+    rates.x.h = co.h.mul_add(pull * half_d * half_d, rates.x.h);
+    rates.x.k = co.k.mul_add(pull * half_d * half_d, rates.x.k);
     rates.costate.p = rates.costate.p - co.p.mul_add(along, by_ease * ease * 0.5 / x.p);
-    rates.costate.n = rates.costate.n - x.n * tilt;
-    rates.costate.s = rates.costate.s - x.s * tilt;
-    mean.rates.costate.q = zero;
+    rates.costate.h = rates.costate.h - x.h * tilt;
+    rates.costate.k = rates.costate.k - x.k * tilt;
+    mean.rates.costate.L = zero;
     mean.rates.time = one;
     mean
 }

@@ -21,11 +21,11 @@ impl<L: Lanes> CartesianCostate<L> {
         let outward = by_r.x * radius / eta;
         Equinoctial {
             p: (by_r.x * radius - by_v.dot(place.velocity()) * 0.5) / x.p,
-            l: -outward * cos + (by_v.x * sin + by_v.y * cos) / k,
-            m: -outward * sin + (by_v.y * sin - by_v.x * cos) / k,
-            n: two_over_d * (torque.x * cos - torque.y * sin + x.s * torque.z),
-            s: two_over_d * (torque.x * sin + torque.y * cos - x.n * torque.z),
-            q: torque.z + outward * zeta + (by_v.x * (eta - 1.0) - by_v.y * zeta) / k,
+            f: -outward * cos + (by_v.x * sin + by_v.y * cos) / k,
+            g: -outward * sin + (by_v.y * sin - by_v.x * cos) / k,
+            h: two_over_d * (torque.x * cos - torque.y * sin + x.k * torque.z),
+            k: two_over_d * (torque.x * sin + torque.y * cos - x.h * torque.z),
+            L: torque.z + outward * zeta + (by_v.x * (eta - 1.0) - by_v.y * zeta) / k,
         }
     }
 }
@@ -37,9 +37,9 @@ impl CartesianCostate {
         let by_v = primer(phase, place);
         let radial = (x.p * co.p + 0.5 * by_v.dot(place.velocity())) / radius;
         let torque_h =
-            co.q - radial * radius * zeta / eta - (by_v.x * (eta - 1.0) - by_v.y * zeta) / k;
-        let torque_f = co.n / two_over_d - x.s * torque_h;
-        let torque_g = co.s / two_over_d + x.n * torque_h;
+            co.L - radial * radius * zeta / eta - (by_v.x * (eta - 1.0) - by_v.y * zeta) / k;
+        let torque_f = co.h / two_over_d - x.k * torque_h;
+        let torque_g = co.k / two_over_d + x.h * torque_h;
         let torque_theta = torque_g * cos - torque_f * sin;
         let spin = place.velocity().cross(by_v);
         let by_r =

@@ -49,12 +49,12 @@ impl<L: Lanes> Sums<L> {
     fn new(phase: &Phase<L>, place: &Place<L>) -> Self {
         let (x, co) = (&phase.x, &phase.costate);
         let Place { sin, cos, eta, over_eta, k, d, .. } = *place;
-        let a = co.l.mul_add(sin, -(co.m * cos));
-        let c = co.l.mul_add(cos, co.m * sin);
-        let g = x.l.mul_add(co.m, (-x.m).mul_add(co.l, co.q));
-        let n = co.n.mul_add(cos, co.s * sin);
-        let z = x.n.mul_add(sin, -(x.s * cos));
-        let in_plane = (x.p * 2.0).mul_add(co.p, x.l.mul_add(co.l, x.m * co.m));
+        let a = co.f.mul_add(sin, -(co.g * cos));
+        let c = co.f.mul_add(cos, co.g * sin);
+        let g = x.f.mul_add(co.g, (-x.g).mul_add(co.f, co.L));
+        let n = co.h.mul_add(cos, co.k * sin);
+        let z = x.h.mul_add(sin, -(x.k * cos));
+        let in_plane = (x.p * 2.0).mul_add(co.p, x.f.mul_add(co.f, x.g * co.g));
         let primer = Vec3::new(
             k * a,
             k * over_eta * (eta + 1.0).mul_add(c, in_plane),
@@ -152,22 +152,22 @@ pub(super) fn eased_flow<L: Lanes>(
     let turn_f = turn.x.mul_add(cos, -(turn.y * sin));
     let turn_g = turn.x.mul_add(sin, turn.y * cos);
 
-    let along_q = co.q * kepler;
+    let along_q = co.L * kepler;
     let work = push.dot(primer);
     let by_eta = over_eta
         * (along_q * 2.0 + push.y * k.mul_add(c, -primer.y)
             - push.z.mul_add(primer.z, gradient.x * radius));
-    let y = x.n.mul_add(cos, x.s * sin);
-    let n_by_q = co.s.mul_add(cos, -(co.n * sin));
+    let y = x.h.mul_add(cos, x.k * sin);
+    let n_by_q = co.k.mul_add(cos, -(co.h * sin));
     let (half_d, f_hz, eta_1) = (d * 0.5, f_h * z, eta + 1.0);
     let mut by_state = Equinoctial {
         p: (work * 0.5 - along_q * 1.5)
             .mul_add(over_p, (co.p * 2.0).mul_add(f_t, gradient.x * over_eta)),
-        l: by_eta.mul_add(cos, f_t.mul_add(co.l, f_hz * co.m)),
-        m: by_eta.mul_add(sin, f_t.mul_add(co.m, -(f_hz * co.l))),
-        n: f_h.mul_add(sin.mul_add(g, x.n * n), two_over_d * x.s.mul_add(turn.z, turn_f)),
-        s: f_h.mul_add(x.s.mul_add(n, -(cos * g)), two_over_d * (-x.n).mul_add(turn.z, turn_g)),
-        q: f_h.mul_add(y.mul_add(g, half_d * n_by_q), f_r.mul_add(c, turn.z))
+        f: by_eta.mul_add(cos, f_t.mul_add(co.f, f_hz * co.g)),
+        g: by_eta.mul_add(sin, f_t.mul_add(co.g, -(f_hz * co.f))),
+        h: f_h.mul_add(sin.mul_add(g, x.h * n), two_over_d * x.k.mul_add(turn.z, turn_f)),
+        k: f_h.mul_add(x.k.mul_add(n, -(cos * g)), two_over_d * (-x.h).mul_add(turn.z, turn_g)),
+        L: f_h.mul_add(y.mul_add(g, half_d * n_by_q), f_r.mul_add(c, turn.z))
             - by_eta.mul_add(zeta, f_t * eta_1 * a),
     };
     if let Some(by_p) = light_by_p {
@@ -177,19 +177,19 @@ pub(super) fn eased_flow<L: Lanes>(
     let rates = Phase {
         x: Equinoctial {
             p: x.p * f_t * 2.0,
-            l: f_r.mul_add(sin, f_t.mul_add(eta_1.mul_add(cos, x.l), -(f_hz * x.m))),
-            m: (-f_r).mul_add(cos, f_t.mul_add(eta_1.mul_add(sin, x.m), f_hz * x.l)),
-            n: f_h * half_d * cos,
-            s: f_h * half_d * sin,
-            q: kepler + f_hz,
+            f: f_r.mul_add(sin, f_t.mul_add(eta_1.mul_add(cos, x.f), -(f_hz * x.g))),
+            g: (-f_r).mul_add(cos, f_t.mul_add(eta_1.mul_add(sin, x.g), f_hz * x.f)),
+            h: f_h * half_d * cos,
+            k: f_h * half_d * sin,
+            L: kepler + f_hz,
         },
         costate: Equinoctial {
             p: -by_state.p,
-            l: -by_state.l,
-            m: -by_state.m,
-            n: -by_state.n,
-            s: -by_state.s,
-            q: -by_state.q,
+            f: -by_state.f,
+            g: -by_state.g,
+            h: -by_state.h,
+            k: -by_state.k,
+            L: -by_state.L,
         },
         mass: lit * burn.mass_rate,
         mass_costate: lit * burn.mass_costate_rate,

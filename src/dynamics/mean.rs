@@ -42,8 +42,8 @@ impl Model {
 
     /// The radial, transverse and normal components of the body's pole.
     fn local_pole(&self, body: Body, x: Equinoctial) -> Vector3<f64> {
-        let plane = UnitQuaternion::new_normalize(Quaternion::new(1.0, x.n, x.s, 0.0));
-        let local = plane * UnitQuaternion::from_axis_angle(&Vector3::z_axis(), x.q);
+        let plane = UnitQuaternion::new_normalize(Quaternion::new(1.0, x.h, x.k, 0.0));
+        let local = plane * UnitQuaternion::from_axis_angle(&Vector3::z_axis(), x.L);
         local.inverse() * (self.element_axes(body) * self.pole(body))
     }
 }
@@ -60,25 +60,25 @@ struct Conic {
 
 impl Conic {
     fn of(x: Equinoctial) -> Self {
-        let (sin, cos) = x.q.sin_cos();
-        Self { p_km: x.p, kappa: x.l * cos + x.m * sin, sigma: x.l * sin - x.m * cos }
+        let (sin, cos) = x.L.sin_cos();
+        Self { p_km: x.p, kappa: x.f * cos + x.g * sin, sigma: x.f * sin - x.g * cos }
     }
 
     /// This conic in the local axes of `x`, once they have made a small turn.
     fn elements(self, x: Equinoctial, turn: Vector3<f64>) -> Equinoctial {
-        let turn = UnitQuaternion::from_axis_angle(&Vector3::z_axis(), x.q) * turn;
+        let turn = UnitQuaternion::from_axis_angle(&Vector3::z_axis(), x.L) * turn;
         // Rotations are composed, since n and s are far from linear in a turn near 180°.
-        let turned = Quaternion::new(1.0, x.n, x.s, 0.0) * quaternion(turn);
+        let turned = Quaternion::new(1.0, x.h, x.k, 0.0) * quaternion(turn);
         let (w, i, j, k) = (turned.w, turned.i, turned.j, turned.k);
-        let q = x.q + 2.0 * k.atan2(w);
+        let q = x.L + 2.0 * k.atan2(w);
         let (sin, cos) = q.sin_cos();
         Equinoctial {
             p: self.p_km,
-            l: self.kappa * cos + self.sigma * sin,
-            m: self.kappa * sin - self.sigma * cos,
-            n: (i * w - j * k) / (w * w + k * k),
-            s: (j * w + i * k) / (w * w + k * k),
-            q,
+            f: self.kappa * cos + self.sigma * sin,
+            g: self.kappa * sin - self.sigma * cos,
+            h: (i * w - j * k) / (w * w + k * k),
+            k: (j * w + i * k) / (w * w + k * k),
+            L: q,
         }
     }
 }

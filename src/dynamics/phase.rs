@@ -33,7 +33,7 @@ impl<L: Lanes> Phase<L> {
     #[inline(always)]
     pub fn to_array(self) -> [L; DIMENSION] {
         let Self { x, costate: c, mass, mass_costate, time } = self;
-        [x.p, x.l, x.m, x.n, x.s, x.q, c.p, c.l, c.m, c.n, c.s, c.q, mass, mass_costate, time]
+        [x.p, x.f, x.g, x.h, x.k, x.L, c.p, c.f, c.g, c.h, c.k, c.L, mass, mass_costate, time]
     }
 
     #[inline(always)]
@@ -68,10 +68,10 @@ impl<L: Lanes> Phase<L> {
     #[inline(always)]
     pub fn steering_squared(&self) -> L {
         let Self { x, costate: co, .. } = self;
-        let half_d = (x.n * x.n + x.s * x.s + 1.0) * 0.5;
+        let half_d = (x.h * x.h + x.k * x.k + 1.0) * 0.5;
         (x.p * co.p) * (x.p * co.p) * 4.0
-            + (co.l * co.l + co.m * co.m)
-            + (co.n * co.n + co.s * co.s) * half_d * half_d
+            + (co.f * co.f + co.g * co.g)
+            + (co.h * co.h + co.k * co.k) * half_d * half_d
     }
 
     /// λ · dx/dτ, for rates over any variable. H is of degree one in the costates, so this is H.

@@ -32,27 +32,27 @@ pub(crate) struct Place<L = f64> {
 impl<L: Lanes> Place<L> {
     #[inline(always)]
     pub fn new(x: &Equinoctial<L>, mu: L) -> Self {
-        let (sin, cos) = sin_cos(x.q);
+        let (sin, cos) = sin_cos(x.L);
         Self::at_longitude(x, mu, sin, cos)
     }
 
     /// On the same orbit, at the longitude with this sine and cosine.
     #[inline(always)]
     pub fn at_longitude(x: &Equinoctial<L>, mu: L, sin: L, cos: L) -> Self {
-        let eta = x.l.mul_add(cos, x.m.mul_add(sin, sin.splat(1.0)));
+        let eta = x.f.mul_add(cos, x.g.mul_add(sin, sin.splat(1.0)));
         let over_eta = eta.recip();
-        let d = x.n.mul_add(x.n, x.s.mul_add(x.s, sin.splat(1.0)));
+        let d = x.h.mul_add(x.h, x.k.mul_add(x.k, sin.splat(1.0)));
         let two_over_d = d.splat(2.0) / d;
-        let (n, s) = (x.n * two_over_d, x.s * two_over_d);
+        let (n, s) = (x.h * two_over_d, x.k * two_over_d);
         // The origin of longitude, and the direction 90° on from it.
-        let f = Vec3::new(-(s * x.s) + 1.0, n * x.s, -s);
-        let g = Vec3::new(f.y, -(n * x.n) + 1.0, n);
+        let f = Vec3::new(-(s * x.k) + 1.0, n * x.k, -s);
+        let g = Vec3::new(f.y, -(n * x.h) + 1.0, n);
         Self {
             sin,
             cos,
             eta,
             over_eta,
-            zeta: x.l.mul_add(sin, -(x.m * cos)),
+            zeta: x.f.mul_add(sin, -(x.g * cos)),
             radius: x.p * over_eta,
             k: (x.p / mu).sqrt(),
             d,

@@ -20,10 +20,10 @@ impl<L: Lanes> PrimerForm<L> {
     #[inline(always)]
     pub fn unpack(Phase { x, costate: co, .. }: &Phase<L>) -> Self {
         Self {
-            position: Vec3::new(x.p, x.l, x.m),
-            velocity: Vec3::new(x.n, x.s, x.q),
-            by_position: Vec3::new(co.p, co.l, co.m),
-            primer: Vec3::new(co.n, co.s, co.q),
+            position: Vec3::new(x.p, x.f, x.g),
+            velocity: Vec3::new(x.h, x.k, x.L),
+            by_position: Vec3::new(co.p, co.f, co.g),
+            primer: Vec3::new(co.h, co.k, co.L),
         }
     }
 

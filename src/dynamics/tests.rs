@@ -197,11 +197,11 @@ proptest! {
     #[test]
     fn the_averaged_rates_are_the_gradient_of_the_averaged_hamiltonian(mut case in cases()) {
         // A primer that never comes near zero is not eased, and suits the quadrature.
-        case.phase.costate = [1.0, case.phase.costate.l, 0.2, 0.1, -0.1, 0.0].into();
+        case.phase.costate = [1.0, case.phase.costate.f, 0.2, 0.1, -0.1, 0.0].into();
         let blurred = case.forces.shadow != Shadow::Ignored;
         if blurred {
             case.forces.shadow = Shadow::Blurred;
-            case.phase.x = [1.3, 0.05, -0.03, case.phase.x.n, case.phase.x.s, 0.0].into();
+            case.phase.x = [1.3, 0.05, -0.03, case.phase.x.h, case.phase.x.k, 0.0].into();
         }
         let rates = case.mean_flow().rates.to_array();
         let largest = rates[6..11].iter().fold(0.0, |most: f64, rate| most.max(rate.abs()));

@@ -380,16 +380,16 @@ impl<L: Lanes> Batch<L> {
             // The tolerance is that of a deep spiral. Where thrust is a large share of gravity,
             // paths part quickly, and a slip there is worth up to a hundred.
             let thrust_share = x.p * x.p * self.field.forces.acceleration / mu;
-            let roundness = one - x.l * x.l - x.m * x.m;
+            let roundness = one - x.f * x.f - x.g * x.g;
             let care = (thrust_share * 1e3 / (roundness * roundness)).max(one);
             unit = unit * care.if_below(most_care, care, most_care);
             // A slip in λ_q drives λ_p for the whole of a spiral, however many turns that has.
             spiral = (one * 0.01 / (thrust_share + 1e-7)).max(one);
         }
-        let half_d = (x.n * x.n + x.s * x.s + 1.0) * 0.5;
+        let half_d = (x.h * x.h + x.k * x.k + 1.0) * 0.5;
         let size = (x.p * co.p) * (x.p * co.p)
-            + (co.l * co.l + co.m * co.m + co.q * co.q)
-            + (co.n * co.n + co.s * co.s) * half_d * half_d;
+            + (co.f * co.f + co.g * co.g + co.L * co.L)
+            + (co.h * co.h + co.k * co.k) * half_d * half_d;
         let costate = unit / size.sqrt();
         let (shape, along, time) = match self.field.regime {
             // Far out on an eccentric orbit, r = p/η is far more sensitive to l and m.
@@ -404,7 +404,7 @@ impl<L: Lanes> Batch<L> {
         };
         let (tilt, co_tilt) = (unit / half_d, costate * half_d);
         Phase {
-            x: Equinoctial { p: unit / x.p, l: shape, m: shape, n: tilt, s: tilt, q: along },
+            x: Equinoctial { p: unit / x.p, f: shape, g: shape, h: tilt, k: tilt, L: along },
             costate: [costate * x.p, costate, costate, co_tilt, co_tilt, costate * spiral].into(),
             mass: unit,
             mass_costate: costate * 0.1,

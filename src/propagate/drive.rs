@@ -107,10 +107,10 @@ impl<L: Lanes> Driver<'_, L> {
         let Batch { phase, field, .. } = &mut self.batch;
         for (lane, control) in self.controls.iter_mut().enumerate() {
             let Some(control) = control else { continue };
-            let q = phase.x.q.get(lane);
+            let q = phase.x.L.get(lane);
             if field.regime != Regime::Cartesian && q.abs() > PI {
                 let turns = ((q + PI.copysign(q)) / TAU) as i64 as f64 * TAU;
-                phase.x.q.set(lane, q - turns);
+                phase.x.L.set(lane, q - turns);
                 control.wound += turns;
             }
             let Some(tables) = self.propagator.tables else { continue };
@@ -237,7 +237,7 @@ impl<L: Lanes> Driver<'_, L> {
         let phase = self.phase_after(lane, 0.0);
         self.batch.load(lane, &phase);
         if let Some(control) = &mut self.controls[lane] {
-            control.settle(phase.x.q);
+            control.settle(phase.x.L);
         }
     }
 
@@ -303,7 +303,7 @@ impl<L: Lanes> Driver<'_, L> {
         let Some(control) = &mut self.controls[lane] else { return };
         let changed = self.propagator.change_centre(control.epoch, control.centre, &phase);
         let centre = control.centre.other();
-        control.begin_arc(centre, changed.x.q);
+        control.begin_arc(centre, changed.x.L);
         self.load(lane, centre, &changed);
     }
 }

@@ -84,15 +84,15 @@ impl<L: Lanes> View<L> {
             return Self { position, velocity, sky, sky_velocity, p, longitude, depth };
         }
         let (x, place) = (&phase.x, Place::new(&phase.x, field.centre.mu));
-        let depth = (-(x.l * x.l + x.m * x.m) + 1.0) / x.p;
-        let depth_rate = -((x.l * rates.x.l + x.m * rates.x.m) * 2.0 + depth * rates.x.p) / x.p;
+        let depth = (-(x.f * x.f + x.g * x.g) + 1.0) / x.p;
+        let depth_rate = -((x.f * rates.x.f + x.g * rates.x.g) * 2.0 + depth * rates.x.p) / x.p;
         Self {
             position: place.position(),
             velocity: place.velocity(),
             sky: place.local_sky(&sky),
             sky_velocity: place.local_sky(&sky_velocity),
             p: x.p,
-            longitude: Monitor { value: x.q, rate: rates.x.q },
+            longitude: Monitor { value: x.L, rate: rates.x.L },
             depth: Monitor { value: depth, rate: depth_rate },
         }
     }

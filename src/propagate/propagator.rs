@@ -271,10 +271,10 @@ impl<'a> Propagator<'a> {
         hamiltonian: f64,
     ) -> Phase {
         // H is all but linear in it.
-        phase.costate.q = 0.0;
+        phase.costate.L = 0.0;
         for _ in 0..4 {
             let flow = self.flow(epoch, centre, &phase);
-            phase.costate.q += (hamiltonian - flow.hamiltonian) / flow.rates.x.q;
+            phase.costate.L += (hamiltonian - flow.hamiltonian) / flow.rates.x.L;
         }
         phase
     }

@@ -119,7 +119,7 @@ impl<'a> StepControl<'a> {
             nearest: f64::INFINITY,
             deepest: f64::NEG_INFINITY,
         };
-        control.begin_arc(launch.centre, launch.phase.x.q);
+        control.begin_arc(launch.centre, launch.phase.x.L);
         control
     }
 
@@ -423,8 +423,8 @@ impl<'a> StepControl<'a> {
     }
 
     pub fn ending(mut self, mut phase: Phase, failure: Option<Failure>) -> Ending {
-        self.settle(phase.x.q);
-        phase.x.q += self.wound;
+        self.settle(phase.x.L);
+        phase.x.L += self.wound;
         let Self { centre, lowest, nearest, deepest, .. } = self;
         let end_costates = self.timetable.map(|it| it.end_costates(&phase)).unwrap_or_default();
         Ending { failure, centre, phase, lowest, nearest, deepest, end_costates }

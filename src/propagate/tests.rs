@@ -63,7 +63,7 @@ impl Range {
         let launch = Launch { stop: Stop::Time(days * DAY_S / TIME_S), ..self.launch };
         move |job| {
             let mut launch = launch;
-            launch.phase.costate.l += 1e-5 * job as f64;
+            launch.phase.costate.f += 1e-5 * job as f64;
             Some(launch)
         }
     }
@@ -72,10 +72,10 @@ impl Range {
 fn largest_gap(ours: Equinoctial, theirs: Equinoctial) -> f64 {
     let gaps = [
         ours.p / theirs.p - 1.0,
-        ours.l - theirs.l,
-        ours.m - theirs.m,
-        ours.n - theirs.n,
-        ours.s - theirs.s,
+        ours.f - theirs.f,
+        ours.g - theirs.g,
+        ours.h - theirs.h,
+        ours.k - theirs.k,
     ];
     assert!(gaps.iter().all(|gap| gap.is_finite()));
     gaps.into_iter().map(f64::abs).fold(0.0, f64::max)
@@ -92,7 +92,7 @@ fn the_four_reference_extremals_reach_their_end_states() {
         expected.p /= LENGTH_KM;
         let gap = largest_gap(phase.x, expected);
         assert!(gap < 1e-6, "{} ends {gap} away", extremal.name);
-        assert!(((phase.x.q - expected.q) / 2.0).sin().abs() < 1e-3);
+        assert!(((phase.x.L - expected.L) / 2.0).sin().abs() < 1e-3);
         for (ours, theirs) in <[f64; 6]>::from(phase.costate).iter().zip(extremal.final_costates) {
             assert!((ours - theirs).abs() < 1e-5, "{}: {ours} for {theirs}", extremal.name);
         }
@@ -178,7 +178,7 @@ fn neighbours_stay_close_enough_for_differences_through_an_eclipse_season() {
         Propagator { regime: Regime::Cartesian, tolerance: 1e-10, ..range.propagator() };
     let launch = range.launches(120.0)(0).unwrap();
     let mut turned = launch;
-    turned.phase.costate.m += 1e-10;
+    turned.phase.costate.g += 1e-10;
     let [ours, theirs] = propagator.fly_together(&[launch, turned]).try_into().unwrap();
     assert!(
         ours.failure.is_none()
@@ -241,7 +241,7 @@ fn an_averaged_spiral_follows_the_exact_one() {
     let mean = Propagator { regime: Regime::Averaged, tolerance: 1e-8, ..range.propagator() }
         .fly(&launch)
         .phase;
-    assert!(exact.x.p > 1.3 * launch.phase.x.p && exact.x.q > 200.0 * TAU);
+    assert!(exact.x.p > 1.3 * launch.phase.x.p && exact.x.L > 200.0 * TAU);
     assert!(largest_gap(mean.x, exact.x) < 5e-3, "{mean:?} for {exact:?}");
 }
 
@@ -268,7 +268,7 @@ fn neighbours_feel_the_moves_of_a_reversal_of_thrust_at_a_loose_tolerance() {
         });
         let ends = loose.fly_together(&launches);
         let (ours, turned) = (ends[0].phase.x, ends[1].phase.x);
-        let ratio = (turned.s - ours.s) / (ours.n * TURN_RAD);
+        let ratio = (turned.k - ours.k) / (ours.h * TURN_RAD);
         assert!((ratio - 1.0).abs() < 0.01, "{ratio} at {along_track}");
     }
 }

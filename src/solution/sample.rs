@@ -49,7 +49,7 @@ impl Sample {
         let to_j2000 = model.element_axes(centre).inverse();
         let state = x.to_state(model.mu_km3_s2(centre)).rotated(&to_j2000);
 
-        let place = Place::at_longitude(&phase.x, constants.mu, x.q.sin(), x.q.cos());
+        let place = Place::at_longitude(&phase.x, constants.mu, x.L.sin(), x.L.cos());
         let primer = primer(phase, &place);
         let thrust = primer * (-sign / primer.norm());
         let sky = place.local_sky(&propagator.sky(anchor, centre, phase.time).0);

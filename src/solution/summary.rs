@@ -71,7 +71,7 @@ impl Trajectory {
         let dark = self.dark_spans();
         let shadow_s = dark.iter().fold(0.0, |sum, span| sum + span.length_s());
         let burns = self.burns();
-        let sweep = |arc: &[Waypoint]| (arc[arc.len() - 1].phase.x.q - arc[0].phase.x.q).abs();
+        let sweep = |arc: &[Waypoint]| (arc[arc.len() - 1].phase.x.L - arc[0].phase.x.L).abs();
         Summary {
             departure: terminal(departure),
             arrival: terminal(arrival),

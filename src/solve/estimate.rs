@@ -23,10 +23,10 @@ pub(super) fn delta_v(x: &Equinoctial, target: &Target) -> f64 {
     let bound = e.min(0.999);
     let (e0, e1) =
         if v0 < v1 { (bound.asin(), raised(target.e)) } else { (raised(bound), target.e.asin()) };
-    let node = x.s.atan2(x.n);
+    let node = x.k.atan2(x.h);
     let apses = target.periapsis.map_or(0.0, |angle| {
         let from = if target.inclination > 0.0 { node } else { 0.0 };
-        x.m.atan2(x.l) - from - angle
+        x.g.atan2(x.f) - from - angle
     });
     let stretch = (e0 * e0 + e1 * e1 - 2.0 * e0 * e1 * apses.cos()).max(0.0) + (e - bound);
     let (i0, i1) = (x.inclination_rad(), target.inclination);
@@ -59,7 +59,7 @@ pub(super) fn slopes(x: &Equinoctial, target: &Target) -> Equinoctial {
 
 /// That of a circular orbit with the same energy, but never nearly zero.
 fn speed(x: &Equinoctial, mu: f64) -> f64 {
-    (mu * (1.0 - x.l * x.l - x.m * x.m).max(0.01) / x.p).sqrt()
+    (mu * (1.0 - x.f * x.f - x.g * x.g).max(0.01) / x.p).sqrt()
 }
 
 /// The time that eclipses add to a circular spiral from `x` to the target, whose engine runs for
@@ -77,7 +77,7 @@ pub(super) fn dark_time(
     let ahead = sun.cross(&sun_velocity).cross(&sun).normalize();
     let (sun_rate, sun) = (forces.sign * sun_velocity.dot(&ahead) / sun.norm(), sun.normalize());
     let (v0, v1) = (speed(x, target.mu), (target.mu / target.semi_major_axis()).sqrt());
-    let (i0, mut node) = (x.inclination_rad(), x.s.atan2(x.n));
+    let (i0, mut node) = (x.inclination_rad(), x.k.atan2(x.h));
 
     let (slice, mut time) = (burn_time / f64::from(SLICES), 0.0);
     for i in 0..SLICES {

@@ -89,7 +89,7 @@ impl Transfer {
                 Unknown::Periapsis => {
                     (angles.raan_deg + angles.argp_deg).to_radians() - guess[Unknown::Node]
                 }
-                _ => at.phase.x.q,
+                _ => at.phase.x.L,
             };
         }
         let steering = self.steering(&guess, chart, at.centre, &at.phase)?;
@@ -164,7 +164,7 @@ impl Transfer {
                 argp_deg: guess[Unknown::Periapsis].to_degrees(),
                 true_anomaly_deg: 0.0,
             };
-            let x = Equinoctial { q: guess[Unknown::Longitude], ..classical.to_equinoctial() };
+            let x = Equinoctial { L: guess[Unknown::Longitude], ..classical.to_equinoctial() };
             let x = match averaged {
                 false if orbit.mean => model.osculating(orbit.body, x),
                 true if self.anchor_osculates() => model.mean(orbit.body, x),
@@ -182,11 +182,11 @@ impl Transfer {
             (centre, if averaged { model.mean(centre, x) } else { x })
         };
         let q = match (averaged, &self.rendezvous) {
-            (false, _) => x.q,
-            (true, Some(_)) => x.m.atan2(x.l) + x.mean_anomaly(),
+            (false, _) => x.L,
+            (true, Some(_)) => x.g.atan2(x.f) + x.mean_anomaly(),
             (true, None) => 0.0,
         };
-        Some((centre, Equinoctial { p: x.p / LENGTH_KM, q, ..x }))
+        Some((centre, Equinoctial { p: x.p / LENGTH_KM, L: q, ..x }))
     }
 }
 

@@ -40,14 +40,14 @@ impl Chart {
         match self {
             Self::Plain => [a, b, c, d, e, f].into(),
             Self::Apoapsis if (0.01..0.999).contains(&x.eccentricity()) => {
-                let top = Equinoctial { q: x.m.atan2(x.l) + PI, ..*x };
+                let top = Equinoctial { L: x.g.atan2(x.f) + PI, ..*x };
                 let costate = Self::Primer.costate(steering, &top, mu, forces);
                 // That of the mean longitude stays the same on the way, and the others make up for it.
                 let [there, here] = [&top, x].map(|x| mean_longitude_slopes(x, mu));
-                let by_mean = costate.q / there.z;
+                let by_mean = costate.L / there.z;
                 let change = (here - there) * by_mean;
-                let (l, m, q) = (costate.l + change.x, costate.m + change.y, here.z * by_mean);
-                Equinoctial { l, m, q, ..costate }
+                let (l, m, q) = (costate.f + change.x, costate.g + change.y, here.z * by_mean);
+                Equinoctial { f: l, g: m, L: q, ..costate }
             }
             Self::Primer | Self::Apoapsis => {
                 let position = Vec3::new(d, e, f) * (mu / place.radius.powi(3)).sqrt();
@@ -64,13 +64,13 @@ impl Chart {
 
 /// The gradient of the mean longitude over l, m and the true longitude.
 fn mean_longitude_slopes(x: &Equinoctial, mu: f64) -> Vector3<f64> {
-    let (e_squared, Place { eta, zeta, .. }) = (x.l * x.l + x.m * x.m, Place::new(x, mu));
+    let (e_squared, Place { eta, zeta, .. }) = (x.f * x.f + x.g * x.g, Place::new(x, mu));
     let root = (1.0 - e_squared).sqrt();
     let by_q = root.powi(3) / (eta * eta);
     // Along the apse line, and across it.
     let along = -root * zeta * (1.0 + eta) / (eta * eta * e_squared);
     let across = (1.0 - by_q) / e_squared;
-    Vector3::new(along * x.l - across * x.m, along * x.m + across * x.l, by_q)
+    Vector3::new(along * x.f - across * x.g, along * x.g + across * x.f, by_q)
 }
 
 #[cfg(test)]
@@ -79,11 +79,11 @@ mod tests {
 
     #[test]
     fn the_mean_longitudes_slopes_are_its_differences() {
-        let longitude = |x: Equinoctial| x.m.atan2(x.l) + x.mean_anomaly();
+        let longitude = |x: Equinoctial| x.g.atan2(x.f) + x.mean_anomaly();
         for (l, m, q) in [(0.3, 0.1, 1.0), (-0.2, 0.9, 1.9), (0.5, -0.6, -2.5), (0.02, 0.0, 0.3)] {
-            let x = Equinoctial { p: 2.0, l, m, n: 0.3, s: -0.1, q };
+            let x = Equinoctial { p: 2.0, f: l, g: m, h: 0.3, k: -0.1, L: q };
             let moved =
-                |by: Vector3<f64>| Equinoctial { l: l + by.x, m: m + by.y, q: q + by.z, ..x };
+                |by: Vector3<f64>| Equinoctial { f: l + by.x, g: m + by.y, L: q + by.z, ..x };
             let differences = Vector3::from_fn(|i, _| {
                 let step = Vector3::ith(i, 1e-6);
                 (longitude(moved(step)) - longitude(moved(-step))) / 2e-6

@@ -14,8 +14,8 @@ use crate::propagate::{Ends, Launch, Propagator, Stop, Trail, Waypoint};
 
 /// Some waypoints, with whole turns added that put the first near this longitude.
 pub(crate) fn counted_from(longitude: f64, mut log: Vec<Waypoint>) -> Vec<Waypoint> {
-    let turns = log.first().map_or(0.0, |first| ((longitude - first.phase.x.q) / TAU).round());
-    log.iter_mut().for_each(|at| at.phase.x.q += turns * TAU);
+    let turns = log.first().map_or(0.0, |first| ((longitude - first.phase.x.L) / TAU).round());
+    log.iter_mut().for_each(|at| at.phase.x.L += turns * TAU);
     log
 }
 
@@ -143,7 +143,7 @@ impl Transfer {
             // A node takes the place of the last segment's end, and the turns are counted on.
             let log = log?;
             let before = waypoints.pop_if(|last| last.centre == log[0].centre);
-            waypoints.extend(counted_from(before.unwrap_or(log[0]).phase.x.q, log));
+            waypoints.extend(counted_from(before.unwrap_or(log[0]).phase.x.L, log));
         }
         Ok(waypoints)
     }

@@ -78,7 +78,7 @@ pub(super) fn in_km(
 /// Canonical osculating elements made mean, with the mean longitude in place of the true one.
 pub(crate) fn mean_elements(model: &Model, body: Body, x: Equinoctial) -> Equinoctial {
     let mean = in_km(x, |x| model.mean(body, x));
-    Equinoctial { q: mean.m.atan2(mean.l) + mean.mean_anomaly(), ..mean }
+    Equinoctial { L: mean.g.atan2(mean.f) + mean.mean_anomaly(), ..mean }
 }
 
 /// How far one longitude is ahead of another, within half a turn.
@@ -89,8 +89,8 @@ pub(crate) fn lead(ours: f64, theirs: f64) -> f64 {
 impl Target {
     /// With every angle fixed.
     pub fn through(x: &Equinoctial, mu: f64) -> Self {
-        let (tilt, node) = (x.n.hypot(x.s), x.s.atan2(x.n));
-        let (node, periapsis) = (Some(node), Some(x.m.atan2(x.l) - node));
+        let (tilt, node) = (x.h.hypot(x.k), x.k.atan2(x.h));
+        let (node, periapsis) = (Some(node), Some(x.g.atan2(x.f) - node));
         Self {
             mu,
             p: x.p,

@@ -21,9 +21,9 @@ impl Transfer {
     pub fn mean_as_given(&self, mean: Equinoctial, angle: Option<f64>) -> Equinoctial {
         let Some(angle) = angle else { return self.unleant(mean) };
         // The terms turn with the node, so the angle counts from a free one.
-        let q = angle + if self.target.node.is_none() { mean.s.atan2(mean.n) } else { 0.0 };
+        let q = angle + if self.target.node.is_none() { mean.k.atan2(mean.h) } else { 0.0 };
         let Problem { far, model, .. } = &self.problem;
-        self.unleant(in_km(Equinoctial { q, ..mean }, |x| model.osculating(far.body, x)))
+        self.unleant(in_km(Equinoctial { L: q, ..mean }, |x| model.osculating(far.body, x)))
     }
 
     /// The angle that brings them nearest to the far orbit. `None` if it makes no difference.

@@ -69,7 +69,7 @@ impl Target {
 
     /// The way to the nearest orbit that would do, each part a share of its speed or so.
     pub fn misses(&self, x: &Equinoctial) -> Vector5<f64> {
-        let (shape, plane) = (Vector2::new(x.l, x.m), Vector2::new(x.n, x.s));
+        let (shape, plane) = (Vector2::new(x.f, x.g), Vector2::new(x.h, x.k));
         let node = self.node.map_or_else(|| plane.normalize(), unit);
         let shape = match self.periapsis {
             Some(angle) => shape - Rotation2::new(angle) * node * self.e,

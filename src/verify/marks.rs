@@ -50,11 +50,11 @@ impl Miss {
         let state = state.rotated(&model.element_axes(orbit.body));
         let x = Equinoctial::from_state(&state, model.mu_km3_s2(orbit.body));
         let x = if orbit.mean { model.mean(orbit.body, x) } else { x };
-        let node = if orbit.inclination_deg == 0.0 { 0.0 } else { x.s.atan2(x.n) };
+        let node = if orbit.inclination_deg == 0.0 { 0.0 } else { x.k.atan2(x.h) };
         // The eccentricity vector, in axes that put the wanted periapsis on x.
         let apse = orbit
             .argp_deg
-            .map(|argp| Rotation2::new(-node - argp.to_radians()) * Vector2::new(x.l, x.m));
+            .map(|argp| Rotation2::new(-node - argp.to_radians()) * Vector2::new(x.f, x.g));
         Self {
             p_km: (x.p - orbit.p_km).abs(),
             e: apse.map_or((x.eccentricity() - orbit.e).abs(), |e| (e.x - orbit.e).hypot(e.y)),

@@ -131,7 +131,7 @@ impl Point {
 /// ∂(r, v) / ∂(p, l, m, n, s, q)
 fn state_by_elements(state: &State, mu: f64) -> Matrix6<f64> {
     let (r, v) = (state.position_km, state.velocity_km_s);
-    let Equinoctial { p, n, s, q, .. } = Equinoctial::from_state(state, mu);
+    let Equinoctial { p, h: n, k: s, L: q, .. } = Equinoctial::from_state(state, mu);
     let (sin, cos) = q.sin_cos();
     let (radial, pole) = (r.normalize(), r.cross(&v).normalize());
     let transverse = pole.cross(&radial);

@@ -110,9 +110,9 @@ fn mean_elements_are_the_averages_over_a_revolution() {
 fn the_mean_longitude_of_a_coast_rises_evenly() {
     let model = model();
     let mean_longitude = |x: Equinoctial| {
-        let (e, anomaly) = (x.eccentricity(), x.q - x.m.atan2(x.l));
+        let (e, anomaly) = (x.eccentricity(), x.L - x.g.atan2(x.f));
         let eccentric = ((1.0 - e * e).sqrt() * anomaly.sin()).atan2(e + anomaly.cos());
-        x.q - anomaly + eccentric - e * eccentric.sin()
+        x.L - anomaly + eccentric - e * eccentric.sin()
     };
     for (body, start) in cases().into_iter().filter(|(_, x)| x.inclination_rad() < 3.0) {
         let ahead = |(step, x): (usize, Equinoctial)| {
@@ -130,7 +130,7 @@ fn a_circular_orbit_swings_as_kozai_gives() {
     // δa = (3/2) J2 (R²/a) sin²i cos 2u and δi = (3/8) J2 (R/a)² sin 2i cos 2u, here at the node.
     let model = Model { earth_equator: Plane::J2000, ..model() };
     let (earth, i_rad) = (Body::Earth, 0.9_f64);
-    let mean = Equinoctial { p: 7000.0, l: 0.0, m: 0.0, n: (i_rad / 2.0).tan(), s: 0.0, q: 0.0 };
+    let mean = Equinoctial { p: 7000.0, f: 0.0, g: 0.0, h: (i_rad / 2.0).tan(), k: 0.0, L: 0.0 };
     let x = model.osculating(earth, mean);
     let strength = earth.j2() * (earth.radius_km() / mean.p).powi(2);
     assert!((a_km(x) - mean.p * (1.0 + 1.5 * strength * i_rad.sin().powi(2))).abs() < 0.01);
@@ -155,15 +155,15 @@ proptest! {
         i_deg in prop_oneof![Just(0.0), Just(179.99), 0.0..179.99],
         q in -40.0..40.0,
     ) {
-        let (model, x) = (model(), Equinoctial { q, ..orbit(body, altitude_km, e, i_deg) });
+        let (model, x) = (model(), Equinoctial { L: q, ..orbit(body, altitude_km, e, i_deg) });
         let (mean, osculating) = (model.mean(body, x), model.osculating(body, x));
-        prop_assert!((mean.q - q).abs() < TAU / 2.0 && (osculating.q - q).abs() < TAU / 2.0);
+        prop_assert!((mean.L - q).abs() < TAU / 2.0 && (osculating.L - q).abs() < TAU / 2.0);
         // Near 180° a tilt moves the elements by tan(i/2) times as much.
-        let rounding = 1e-13 * (1.0 + x.n.hypot(x.s));
+        let rounding = 1e-13 * (1.0 + x.h.hypot(x.k));
         for back in [model.osculating(body, mean), model.mean(body, osculating)] {
-            let off = [back.p / x.p - 1.0, back.l - x.l, back.m - x.m, back.q - q];
+            let off = [back.p / x.p - 1.0, back.f - x.f, back.g - x.g, back.L - q];
             prop_assert!(off.iter().all(|off| off.abs() < rounding), "{off:?}");
-            prop_assert!((back.n - x.n).hypot(back.s - x.s) < rounding * (1.0 + x.n.hypot(x.s)));
+            prop_assert!((back.h - x.h).hypot(back.k - x.k) < rounding * (1.0 + x.h.hypot(x.k)));
         }
     }
 }

@@ -201,7 +201,7 @@ fn the_two_body_benchmarks_hold_their_published_inputs() {
     let Anchor::State { state, .. } = caillau.problem().anchor else { panic!() };
     let x = Classical::from_state(&state, 398_600.47).to_equinoctial();
     let published = [11_625.0, 0.75, 0.0, 0.0612, 0.0, -1.0];
-    for (ours, theirs) in [x.p, x.l, x.m, x.n, x.s, x.q.cos()].into_iter().zip(published) {
+    for (ours, theirs) in [x.p, x.f, x.g, x.h, x.k, x.L.cos()].into_iter().zip(published) {
         assert!((ours - theirs).abs() < 1e-10, "{ours} for {theirs}");
     }
     let craft = Mission::load("kechichian").unwrap().problem().spacecraft;

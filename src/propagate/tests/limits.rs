@@ -55,7 +55,7 @@ fn response(
         phase
     });
     let mut moved = ahead.moved(&behind, -1.0);
-    moved.x.q = (moved.x.q / 2.0).tan().atan() * 2.0;
+    moved.x.L = (moved.x.L / 2.0).tan().atan() * 2.0;
     middle.hamiltonian(&Phase { time: 2.0 * step, ..moved })
 }
 

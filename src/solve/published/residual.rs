@@ -51,7 +51,7 @@ fn residuals(transfer: &Transfer, end: &Phase, tilt_weight: f64) -> Vec<Residual
     let far = transfer.problem.far;
     let mut residuals = if far.raan_deg.is_some() || far.argp_deg.is_some() {
         // The paper fixes no angle. One that is still free asks for a costate of zero.
-        let (by_periapsis, by_node) = (co.l * x.m - co.m * x.l, co.n * x.s - co.s * x.n);
+        let (by_periapsis, by_node) = (co.f * x.g - co.g * x.f, co.h * x.k - co.k * x.h);
         let free = [
             target.periapsis.is_none().then_some(("lambda_argp", by_periapsis)),
             target.node.is_none().then_some(("lambda_raan", by_node + by_periapsis)),
@@ -64,17 +64,17 @@ fn residuals(transfer: &Transfer, end: &Phase, tilt_weight: f64) -> Vec<Residual
     } else {
         let weighted = [
             ("p", x.p - target.p),
-            ("e_squared", 10.0 * (x.l * x.l + x.m * x.m - target.e * target.e)),
+            ("e_squared", 10.0 * (x.f * x.f + x.g * x.g - target.e * target.e)),
             (
                 "tan_squared_half_i",
-                tilt_weight * (x.n * x.n + x.s * x.s - target.tilt * target.tilt),
+                tilt_weight * (x.h * x.h + x.k * x.k - target.tilt * target.tilt),
             ),
-            ("lambda_argp", co.l * x.m - co.m * x.l),
-            ("lambda_raan", co.n * x.s - co.s * x.n),
+            ("lambda_argp", co.f * x.g - co.g * x.f),
+            ("lambda_raan", co.h * x.k - co.k * x.h),
         ];
         weighted.map(Residual::from).to_vec()
     };
-    residuals.push(("lambda_q", co.q).into());
+    residuals.push(("lambda_q", co.L).into());
     residuals.extend(transfer.mass_residual(end.mass).filter(|_| transfer.has_shadow()));
     residuals
 }
@@ -197,10 +197,10 @@ fn fly_roughly<T: Send>(
         let launch = launch(job)?;
         let hamiltonian = exact.flow(launch.epoch, centre, &phase).hamiltonian;
         let mut mean = averaged.with_hamiltonian(launch.epoch, centre, phase, hamiltonian);
-        let Equinoctial { n, s, .. } = phase.x;
-        let turn = (phase.costate.q - mean.costate.q) / (n * n + s * s).max(0.01);
-        mean.costate.n -= turn * s;
-        mean.costate.s += turn * n;
+        let Equinoctial { h: n, k: s, .. } = phase.x;
+        let turn = (phase.costate.L - mean.costate.L) / (n * n + s * s).max(0.01);
+        mean.costate.h -= turn * s;
+        mean.costate.k += turn * n;
         Some(Launch { centre, phase: mean, ..launch })
     };
     averaged.fly_on(&handed_over, spiral, land)

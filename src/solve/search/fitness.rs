@@ -107,7 +107,7 @@ impl<'a> Fitness<'a> {
         let (averaged, _) = self.climbing.as_ref().filter(|_| top.failure.is_none())?;
         let (Launch { epoch, centre, .. }, mut phase) = (launch, top.phase);
         let mean = averaged.flow(epoch, centre, &phase).hamiltonian;
-        phase.x.q = guess[Unknown::Node] + guess[Unknown::Longitude];
+        phase.x.L = guess[Unknown::Node] + guess[Unknown::Longitude];
         let hamiltonian = mean * (1.0 + guess[Unknown::Steering(5)]);
         Some(Launch {
             phase: self.propagator.with_hamiltonian(epoch, centre, phase, hamiltonian),
@@ -122,7 +122,7 @@ impl<'a> Fitness<'a> {
             self.climbing.as_ref().map_or(&self.propagator, |(averaged, _)| averaged).regime;
         let mut start = transfer.leave(guess, self.surrogate.chart(), regime)?;
         if self.climbing.is_some() {
-            start.phase.costate.q = 0.0;
+            start.phase.costate.L = 0.0;
         }
         let Surrogate::Capture { depth, .. } = self.surrogate else {
             let duration = guess[Unknown::Duration];
@@ -152,7 +152,7 @@ impl<'a> Fitness<'a> {
         }
         let trail = match self.surrogate {
             Surrogate::Spiral => {
-                launch.phase.costate.q *= f64::from(u8::from(self.transfer.rendezvous.is_some()));
+                launch.phase.costate.L *= f64::from(u8::from(self.transfer.rendezvous.is_some()));
                 return Some(vec![Waypoint::new(launch.centre, launch.phase)].into());
             }
             _ if exact => {
@@ -214,7 +214,7 @@ impl<'a> Fitness<'a> {
         };
         let target = Target::through(&met, transfer.target.mu);
         // A capture has not flown its spiral, along which any phase is cheap.
-        let lead = if self.surrogate.is_capture() { 0.0 } else { lead(ours.q, met.q) };
+        let lead = if self.surrogate.is_capture() { 0.0 } else { lead(ours.L, met.L) };
         let phasing = lead * target.semi_major_axis() / transfer.rough_time.max(time);
         Some(estimate::delta_v(&ours, &target).hypot(phasing))
     }

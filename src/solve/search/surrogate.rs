@@ -68,7 +68,7 @@ impl Surrogate {
             }
             Self::Spiral => {
                 let mut first = *log.first()?;
-                first.phase.costate.q *= f64::from(u8::from(transfer.rendezvous.is_some()));
+                first.phase.costate.L *= f64::from(u8::from(transfer.rendezvous.is_some()));
                 Some(vec![first])
             }
             Self::Direct => Some(log.into()),

@@ -26,7 +26,7 @@ impl System<'_> {
     pub(super) fn elements(&self, state: &DVector<f64>) -> Equinoctial {
         let section = self.mesh.arrival();
         let q = section.longitude + self.sign() * state[self.mesh.length()] * self.longitude_unit();
-        Equinoctial { q, ..section.elements(state) }
+        Equinoctial { L: q, ..section.elements(state) }
     }
 
     /// Each is scaled to be about one if the transfer had not begun. The mass comes first, and the
@@ -118,7 +118,7 @@ impl System<'_> {
         if section.motion == Motion::Exact {
             ours = mean_elements(model, section.centre, ours);
         }
-        let mut miss = Target::through(&met, section.mu).misses(&ours).push(ours.q - met.q);
+        let mut miss = Target::through(&met, section.mu).misses(&ours).push(ours.L - met.L);
         miss += self.drift(state);
         miss[5] = self.mesh.lead.map_or(0.0, |about| about + lead(miss[5], about));
         miss.sum().is_finite().then_some(miss)

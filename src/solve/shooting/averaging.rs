@@ -24,13 +24,13 @@ impl Iterate {
         let (with, centre) = (system.flying(last), self.mesh.arrival().centre);
         let left = (self.mesh.duration - handover.time).max(0.01 * handover.time);
         let at_full_thrust = |costate: Equinoctial| {
-            let phase = Phase { costate: Equinoctial { q: 0.0, ..costate }, ..handover };
+            let phase = Phase { costate: Equinoctial { L: 0.0, ..costate }, ..handover };
             let rate = with.flow(system.epoch, centre, &phase).rates.mass_costate;
             let scaled = phase.with_costates_scaled(-1.0 / (phase.mass * rate));
             Phase { mass_costate: handover.mass_costate, ..scaled }
         };
         let phases = match self.is_throttled() {
-            true => vec![Phase { costate: Equinoctial { q: 0.0, ..handover.costate }, ..handover }],
+            true => vec![Phase { costate: Equinoctial { L: 0.0, ..handover.costate }, ..handover }],
             false => {
                 [handover.costate, estimate::slopes(&handover.x, target)].map(at_full_thrust).into()
             }

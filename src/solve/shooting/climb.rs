@@ -103,7 +103,7 @@ impl Iterate {
             Anchor::Orbit(_) => 0.0,
             _ => at.phase.x.mean_motion(mesh.sections[0].mu),
         };
-        mesh.longitude = (at.phase.x.q - rate * (at.epoch - old.epoch) / TIME_S, rate);
+        mesh.longitude = (at.phase.x.L - rate * (at.epoch - old.epoch) / TIME_S, rate);
         let mut climb = Self { mesh, path: Path::new(self.path.penalty) };
 
         let (first, mut control) = (mean.first()?, self.path.starts[0].control.push(0.0));

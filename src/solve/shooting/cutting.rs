@@ -88,7 +88,7 @@ impl Iterate {
             surrogate,
             chart,
             climbs: climb.is_some(),
-            longitude: (top.phase.x.q, if follows { x.mean_motion(mu) } else { 0.0 }),
+            longitude: (top.phase.x.L, if follows { x.mean_motion(mu) } else { 0.0 }),
             sections: Vec::new(),
             duration,
             extent: transfer.extent(duration),
@@ -107,7 +107,7 @@ impl Iterate {
         let handover = scaled(&end);
         let is_loose = transfer.is_loose();
         if !is_loose {
-            (end.phase.x.p, end.phase.x.n, end.phase.x.s) = (target.p, target.tilt, 0.0);
+            (end.phase.x.p, end.phase.x.h, end.phase.x.k) = (target.p, target.tilt, 0.0);
         }
         let cut = if is_loose { Cut::Time(end.phase.time) } else { Cut::Longitude };
         let motion = if log.len() == 1 { Motion::Averaged } else { Motion::Exact };
@@ -163,7 +163,7 @@ impl Iterate {
         let recut = || {
             let (log, mut iterate) = (self.log(context, first..last + 2)?, self.clone());
             // The turns are counted back from the first node that stays.
-            let (end, stays) = (log.last()?.phase.x.q, &self.mesh.sections[last + 1]);
+            let (end, stays) = (log.last()?.phase.x.L, &self.mesh.sections[last + 1]);
             let ends_at = if is_loose(stays) {
                 end
             } else if last + 1 == self.mesh.last() {
@@ -184,7 +184,7 @@ impl Iterate {
             let cuts =
                 cuts.into_iter().filter(|(_, at)| leaves_room(stays.cut, at, &log[log.len() - 1]));
             for (segment, (cut, &(mut at))) in cuts.enumerate() {
-                at.phase.x.q += turns;
+                at.phase.x.L += turns;
                 iterate.split(context, first + segment, cut, &at);
             }
             let mut iterate = iterate.flown(context)?;

@@ -77,7 +77,7 @@ impl Iterate {
             let log =
                 self.log(context, last..last + 1).filter(|_| self.mesh.ends_on_a_longitude())?;
             let (first, end) = (log.first()?, log.last()?);
-            let swept = (end.phase.x.q - first.phase.x.q).abs();
+            let swept = (end.phase.x.L - first.phase.x.L).abs();
             let usual = sweep(
                 end,
                 self.system(context).epoch,

@@ -130,7 +130,7 @@ impl Iterate {
             };
         }
         let (sag, radius) = (sag?, section.centre.radius_km() / LENGTH_KM);
-        let swept = (log.last()?.phase.x.q - log.first()?.phase.x.q).abs();
+        let swept = (log.last()?.phase.x.L - log.first()?.phase.x.L).abs();
         let costly = section.motion == Motion::Exact
             && multiplier * sag / system.floor_unit(section.centre) > COSTLY_SAG;
         // Beside an end of the transfer, the lower periapsis may be one that cannot move.

@@ -204,8 +204,8 @@ impl Iterate {
             let own = with.trail(&system.leave(i, &self.path.starts[i], &with)?).log;
             let nominal = i
                 .checked_sub(1)
-                .map_or(own.first()?.phase.x.q, |i| self.mesh.sections[i].longitude);
-            let longitude = log.pop().map_or(nominal, |last| last.phase.x.q);
+                .map_or(own.first()?.phase.x.L, |i| self.mesh.sections[i].longitude);
+            let longitude = log.pop().map_or(nominal, |last| last.phase.x.L);
             log.extend(counted_from(longitude, own));
         }
         Some(log)

@@ -59,7 +59,7 @@ impl Iterate {
             let mut launch = system.leave(last, &start, &with)?;
             let from = Waypoint { centre: launch.centre, phase: launch.phase, ..mean[0] };
             let (origin, angle) =
-                (launch.phase.x.q, sweep(&from, launch.epoch, &with, self.mesh.duration).min(left));
+                (launch.phase.x.L, sweep(&from, launch.epoch, &with, self.mesh.duration).min(left));
             (launch.stop, launch.deadline) =
                 (Stop::Longitude { origin, q: origin + system.sign() * angle }, arrival);
             let mut ending = with.fly(&launch);
@@ -74,7 +74,7 @@ impl Iterate {
             let at = Waypoint { phase: ending.failure.is_none().then_some(ending.phase)?, ..from };
             if is_last {
                 let units = exact.section(context, Cut::Longitude, Motion::Exact, &at).units;
-                self.mesh.sections[last] = Section { longitude: at.phase.x.q, units, ..*section };
+                self.mesh.sections[last] = Section { longitude: at.phase.x.L, units, ..*section };
                 self.path.starts[last].control[self.mesh.length()] = 0.0;
                 break;
             }
@@ -85,7 +85,7 @@ impl Iterate {
             let (stop, deadline) = (Stop::Time(at.phase.time), f64::INFINITY);
             let now = averaged.fly(&Launch { phase: before.phase, stop, deadline, ..launch });
             // Steering that strays comes back by itself, but a throttle does not.
-            let mean = Phase { x: Equinoctial { q: at.phase.x.q, ..now.phase.x }, ..now.phase };
+            let mean = Phase { x: Equinoctial { L: at.phase.x.L, ..now.phase.x }, ..now.phase };
             let phase = if self.is_throttled() { mean } else { at.phase };
             let (section, parent) = (&self.mesh.sections[last], (last, &self.path.starts[last]));
             self.path.starts[last + 1].state =
@@ -141,7 +141,7 @@ impl Iterate {
         let at = transfer.leave(&exact.mesh.guess, exact.mesh.chart, Regime::Exact)?;
         let follows = !matches!(transfer.problem.anchor, Anchor::Orbit(_));
         let rate = if follows { at.phase.x.mean_motion(transfer.target.mu) } else { 0.0 };
-        (self.mesh.guess, self.mesh.longitude) = (exact.mesh.guess, (at.phase.x.q, rate));
+        (self.mesh.guess, self.mesh.longitude) = (exact.mesh.guess, (at.phase.x.L, rate));
         self.path.starts[0] = start;
         Some(())
     }

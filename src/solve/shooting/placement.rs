@@ -49,7 +49,7 @@ impl Gravity {
 /// The angle that a segment of a spiral sweeps from here.
 pub(super) fn sweep(at: &Waypoint, epoch: Epoch, propagator: &Propagator, duration: f64) -> f64 {
     let (x, mu) = (at.phase.x, propagator.centre(at.centre).mu);
-    let a = x.p / (1.0 - x.l * x.l - x.m * x.m).max(0.05);
+    let a = x.p / (1.0 - x.f * x.f - x.g * x.g).max(0.05);
     let tide = Gravity::at(at, epoch, propagator).other.rate.powi(2) * a;
     let share = (propagator.forces.acceleration + tide) * a * a / mu;
     (SPEED_SHARE / share)
@@ -73,7 +73,7 @@ pub(super) fn cuts<'a>(
     }
     let gravity: Vec<_> = log.iter().map(|at| Gravity::at(at, epoch, propagator)).collect();
     let rate = |i: usize| gravity[i].scales().1;
-    let swept = |from: usize, to: usize| (log[to].phase.x.q - log[from].phase.x.q).abs();
+    let swept = |from: usize, to: usize| (log[to].phase.x.L - log[from].phase.x.L).abs();
 
     let (mut cuts, mut last, mut turned, mut first) = (Vec::new(), 0, 0.0, 0);
     let stretches: Vec<_> =

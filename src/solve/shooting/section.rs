@@ -87,7 +87,7 @@ impl Section {
         match self.cut {
             Cut::Time(time) => PrimerForm::to_elements(&Phase { time, ..phase }, self.mu),
             Cut::Longitude => {
-                (phase.time, phase.x.q, phase.costate.q) = (phase.x.q, self.longitude, 0.0);
+                (phase.time, phase.x.L, phase.costate.L) = (phase.x.L, self.longitude, 0.0);
                 phase
             }
         }

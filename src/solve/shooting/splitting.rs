@@ -23,7 +23,7 @@ impl Iterate {
         let (exact, System { epoch, mass_unit, .. }) =
             (context.transfer.exact(), self.system(context));
         let (units, bound) = if cut == Cut::Longitude {
-            let tilt = (1.0 + x.n * x.n + x.s * x.s) / 2.0;
+            let tilt = (1.0 + x.h * x.h + x.k * x.k) / 2.0;
             let time = match motion {
                 Motion::Exact => LUNAR_RADIAN.clamp(duration / 30.0, duration),
                 Motion::Averaged => duration / 3.0,
@@ -35,7 +35,7 @@ impl Iterate {
             (Vector6::new(1.0, 1.0, 1.0, rate, rate, rate) * length, None)
         };
         let (centre, mu) = (at.centre, exact.centre(at.centre).mu);
-        Section { cut, centre, mu, longitude: x.q, motion, units, mass_unit, bound }
+        Section { cut, centre, mu, longitude: x.L, motion, units, mass_unit, bound }
     }
 
     /// Splits a segment at one of its waypoints. The arcs are left as they were.
@@ -64,8 +64,8 @@ impl Iterate {
         segment: usize,
         log: &[Waypoint],
     ) -> Option<()> {
-        let (system, origin) = (self.system(context), log.first()?.phase.x.q);
-        let (with, q) = (system.flying(segment), origin.midpoint(log.last()?.phase.x.q));
+        let (system, origin) = (self.system(context), log.first()?.phase.x.L);
+        let (with, q) = (system.flying(segment), origin.midpoint(log.last()?.phase.x.L));
         let launch = system.leave(segment, &self.path.starts[segment], &with)?;
         let ending = with.fly(&Launch { stop: Stop::Longitude { origin, q }, ..launch });
         let middle =

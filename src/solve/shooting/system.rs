@@ -179,21 +179,21 @@ impl<'a> System<'a> {
                 let at = transfer.leave(&self.guess(start), mesh.chart, with.regime)?;
                 let (later, mut x) = ((at.epoch - self.epoch) / TIME_S, at.phase.x);
                 if !matches!(transfer.problem.anchor, Anchor::Orbit(_)) {
-                    x.q +=
-                        ((mesh.longitude.0 + mesh.longitude.1 * later - x.q) / TAU).round() * TAU;
+                    x.L +=
+                        ((mesh.longitude.0 + mesh.longitude.1 * later - x.L) / TAU).round() * TAU;
                 }
                 (at.centre, Phase { x, time: self.sign() * later, ..at.phase })
             }
         };
         let climbs = mesh.climbs && segment == 0;
         if climbs {
-            phase.costate.q = 0.0;
+            phase.costate.L = 0.0;
         } else if mesh.starts_on_a_spiral(segment) {
             let hamiltonian =
                 (self.time_costate(&phase, 0.0) - start.control[TIME]) / self.time_costate_scale();
             phase = with.with_hamiltonian(self.epoch, centre, phase, hamiltonian);
         }
-        let (end, origin) = (&mesh.sections[segment], phase.x.q);
+        let (end, origin) = (&mesh.sections[segment], phase.x.L);
         let origin =
             segment.checked_sub(1).map_or(origin, |before| mesh.sections[before].longitude);
         let length = start.control.get(mesh.length()).copied();
@@ -308,8 +308,8 @@ impl<'a> System<'a> {
         }
         let unit = self.sign() * self.longitude_unit();
         [
-            state.push((phase.x.q - section.longitude) / unit),
-            costate.push(phase.costate.q * unit / cost),
+            state.push((phase.x.L - section.longitude) / unit),
+            costate.push(phase.costate.L * unit / cost),
         ]
     }
 
