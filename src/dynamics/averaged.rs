@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::hamiltonian::eased_flow;
-use super::{Centre, Flow, Forces, Lanes, Phase, Place, Shadow, Sky, Throttle, Vec3};
+use super::{Centre, Flow, Forces, Lanes, PhasePoint, Place, Shadow, Sky, Throttle, Vec3};
 
 /// The flow of the mean elements. `q` is the mean longitude, whose costate is constant.
 ///
@@ -11,13 +11,13 @@ use super::{Centre, Flow, Forces, Lanes, Phase, Place, Shadow, Sky, Throttle, Ve
 /// that crowd where it changes fastest.
 #[inline(always)]
 pub(crate) fn averaged_flow<L: Lanes>(
-    phase: &Phase<L>,
+    point: &PhasePoint<L>,
     forces: &Forces,
     centre: &Centre<L>,
     sky: &Sky<L>,
     power: L,
 ) -> Flow<L> {
-    let x = &phase.x;
+    let x = &point.x;
     let (zero, one) = (x.p.splat(0.0), x.p.splat(1.0));
     let roundness = one - x.f * x.f - x.g * x.g;
     let root = roundness.sqrt();
@@ -37,10 +37,10 @@ pub(crate) fn averaged_flow<L: Lanes>(
     let crowd_squared = crowd.x * crowd.x + crowd.y * crowd.y;
     let scale = (one - crowd_squared) * roundness * root * (1.0 / f64::from(nodes));
     // Were thrust to flip at a node, the sum would jump, and the integrator could stall on that.
-    let ease = (phase.steering_squared() * x.p / centre.mu).sqrt() * 0.2;
+    let ease = (point.steering_squared() * x.p / centre.mu).sqrt() * 0.2;
     let bulge = roundness.recip() * 3.0;
 
-    let mut mean = Flow { rates: Phase::zero(zero), hamiltonian: zero, primer_length: zero };
+    let mut mean = Flow { rates: PhasePoint::zero(zero), hamiltonian: zero, primer_length: zero };
     let mut by_ease = zero;
     let (step_sin, step_cos) = (TAU / f64::from(nodes)).sin_cos();
     let (mut w_sin, mut w_cos) = (zero, one);
@@ -57,7 +57,7 @@ pub(crate) fn averaged_flow<L: Lanes>(
         let over_eta = place.over_eta;
         let weight = scale * stretch * over_eta * over_eta;
         let (Flow { mut rates, hamiltonian, primer_length }, own_by_ease) =
-            eased_flow(phase, &place, forces, centre, sky, power, Some(ease));
+            eased_flow(point, &place, forces, centre, sky, power, Some(ease));
         rates.costate.f = rates.costate.f + hamiltonian * (bulge * x.f + cos * over_eta * 2.0);
         rates.costate.g = rates.costate.g + hamiltonian * (bulge * x.g + sin * over_eta * 2.0);
         mean.rates = mean.rates.moved(&rates, weight);
@@ -66,7 +66,7 @@ pub(crate) fn averaged_flow<L: Lanes>(
         by_ease = own_by_ease.mul_add(weight, by_ease);
     }
     // The ease moves with the phase too. Without this the costates would not be true sensitivities.
-    let (co, rates, squared) = (&phase.costate, &mut mean.rates, phase.steering_squared());
+    let (co, rates, squared) = (&point.costate, &mut mean.rates, point.steering_squared());
     let (pull, half_d) = (by_ease * ease / squared, (x.h * x.h + x.k * x.k + 1.0) * 0.5);
     let (along, tilt) = (x.p * co.p * pull * 4.0, (co.h * co.h + co.k * co.k) * half_d * pull);
     rates.x.p = x.p.mul_add(along, rates.x.p);

@@ -1,6 +1,6 @@
 //! Costates between elements and Cartesian coordinates: λ⁺ = (∂x⁺/∂x⁻)⁻ᵀ λ⁻, in closed form.
 
-use super::{Lanes, Phase, Place, Vec3, primer};
+use super::{Lanes, PhasePoint, Place, Vec3, primer};
 use crate::astro::Equinoctial;
 
 /// The costates of position and velocity, in the local frame.
@@ -31,10 +31,10 @@ impl<L: Lanes> CartesianCostate<L> {
 }
 
 impl CartesianCostate {
-    pub fn from_elements(phase: &Phase, place: &Place) -> Self {
-        let (x, co) = (&phase.x, &phase.costate);
+    pub fn from_elements(point: &PhasePoint, place: &Place) -> Self {
+        let (x, co) = (&point.x, &point.costate);
         let Place { sin, cos, eta, zeta, radius, k, two_over_d, .. } = *place;
-        let by_v = primer(phase, place);
+        let by_v = primer(point, place);
         let radial = (x.p * co.p + 0.5 * by_v.dot(place.velocity())) / radius;
         let torque_h =
             co.L - radial * radius * zeta / eta - (by_v.x * (eta - 1.0) - by_v.y * zeta) / k;

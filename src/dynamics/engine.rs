@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Forces, Lanes, Phase};
+use super::{Forces, Lanes, PhasePoint};
 
 /// The law of the throttle.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,22 +32,22 @@ pub(super) struct Burn<L> {
 impl Forces {
     /// V and ρ, for a primer vector of this length.
     #[inline(always)]
-    pub fn value_and_price<L: Lanes>(&self, phase: &Phase<L>, primer: L) -> (L, L) {
-        let inertia = if self.lightens { phase.mass } else { primer.splat(1.0) };
-        (primer * self.acceleration / inertia, phase.mass_costate * -(self.sign * self.burn_rate))
+    pub fn value_and_price<L: Lanes>(&self, point: &PhasePoint<L>, primer: L) -> (L, L) {
+        let inertia = if self.lightens { point.mass } else { primer.splat(1.0) };
+        (primer * self.acceleration / inertia, point.mass_costate * -(self.sign * self.burn_rate))
     }
 
     /// What the engine takes off the Hamiltonian, in sunlight and with all its power.
     #[inline(always)]
-    pub fn worth<L: Lanes>(&self, phase: &Phase<L>, primer: L) -> L {
-        self.burn(phase, primer).worth
+    pub fn worth<L: Lanes>(&self, point: &PhasePoint<L>, primer: L) -> L {
+        self.burn(point, primer).worth
     }
 
     #[inline(always)]
-    pub(super) fn burn<L: Lanes>(&self, phase: &Phase<L>, primer: L) -> Burn<L> {
+    pub(super) fn burn<L: Lanes>(&self, point: &PhasePoint<L>, primer: L) -> Burn<L> {
         let one = primer.splat(1.0);
-        let over_mass = if self.lightens { phase.mass.recip() } else { one };
-        let price = phase.mass_costate * -(self.sign * self.burn_rate);
+        let over_mass = if self.lightens { point.mass.recip() } else { one };
+        let price = point.mass_costate * -(self.sign * self.burn_rate);
         let (mut acceleration, mut flow) = (over_mass * self.acceleration, one);
         let mut worth = acceleration.mul_add(primer, -price);
         if let Throttle::Smoothed(width) = self.throttle {

@@ -9,7 +9,7 @@
 //! the thrust acceleration, b the burn rate, and P the length of the primer vector (H_r, H_θ, H_h).
 
 use super::gravity::Pull;
-use super::{Centre, Forces, Lanes, Light, Phase, Place, Shadow, Sky, Vec3};
+use super::{Centre, Forces, Lanes, Light, PhasePoint, Place, Shadow, Sky, Vec3};
 
 use crate::astro::Equinoctial;
 
@@ -17,7 +17,7 @@ use crate::astro::Equinoctial;
 #[derive(Clone, Copy)]
 pub(crate) struct Flow<L = f64> {
     /// Over τ.
-    pub rates: Phase<L>,
+    pub rates: PhasePoint<L>,
     pub hamiltonian: L,
     /// P
     pub primer_length: L,
@@ -25,8 +25,8 @@ pub(crate) struct Flow<L = f64> {
 
 /// The primer vector in the local frame. Thrust is along −σ times it.
 #[inline(always)]
-pub(crate) fn primer<L: Lanes>(phase: &Phase<L>, place: &Place<L>) -> Vec3<L> {
-    Sums::new(phase, place).primer
+pub(crate) fn primer<L: Lanes>(point: &PhasePoint<L>, place: &Place<L>) -> Vec3<L> {
+    Sums::new(point, place).primer
 }
 
 /// The sums that H and its gradient share.
@@ -46,8 +46,8 @@ struct Sums<L> {
 
 impl<L: Lanes> Sums<L> {
     #[inline(always)]
-    fn new(phase: &Phase<L>, place: &Place<L>) -> Self {
-        let (x, co) = (&phase.x, &phase.costate);
+    fn new(point: &PhasePoint<L>, place: &Place<L>) -> Self {
+        let (x, co) = (&point.x, &point.costate);
         let Place { sin, cos, eta, over_eta, k, d, .. } = *place;
         let a = co.f.mul_add(sin, -(co.g * cos));
         let c = co.f.mul_add(cos, co.g * sin);
@@ -67,21 +67,21 @@ impl<L: Lanes> Sums<L> {
 /// `sky` is in the centre's element axes, and `power` is the share of its thrust that the engine has.
 #[inline(always)]
 pub(crate) fn flow<L: Lanes>(
-    phase: &Phase<L>,
+    point: &PhasePoint<L>,
     place: &Place<L>,
     forces: &Forces,
     centre: &Centre<L>,
     sky: &Sky<L>,
     power: L,
 ) -> Flow<L> {
-    eased_flow(phase, place, forces, centre, sky, power, None).0
+    eased_flow(point, place, forces, centre, sky, power, None).0
 }
 
 /// With `ease`, thrust fades where P falls below it, instead of turning about in an instant.
 /// Beside the flow it gives ∂H/∂`ease`.
 #[inline(always)]
 pub(super) fn eased_flow<L: Lanes>(
-    phase: &Phase<L>,
+    point: &PhasePoint<L>,
     place: &Place<L>,
     forces: &Forces,
     centre: &Centre<L>,
@@ -89,9 +89,9 @@ pub(super) fn eased_flow<L: Lanes>(
     power: L,
     ease: Option<L>,
 ) -> (Flow<L>, L) {
-    let (x, co) = (&phase.x, &phase.costate);
+    let (x, co) = (&point.x, &point.costate);
     let Place { sin, cos, eta, over_eta, zeta, radius, k, d, two_over_d, .. } = *place;
-    let Sums { a, c, g, n, z, primer } = Sums::new(phase, place);
+    let Sums { a, c, g, n, z, primer } = Sums::new(point, place);
     let sign = sin.splat(forces.sign);
     let sky = place.local_sky(sky);
 
@@ -130,7 +130,7 @@ pub(super) fn eased_flow<L: Lanes>(
         by_ease = (-(ratio * ratio) + 1.0) * 0.5;
         (length, surplus) = (reach * (-by_ease + 1.0), reach * by_ease);
     }
-    let (burn, lit) = (forces.burn(phase, length), light.share * power);
+    let (burn, lit) = (forces.burn(point, length), light.share * power);
     let thrust = lit * burn.acceleration;
     // All that accelerates the spacecraft, along τ, and the same scaled for Gauss's equations.
     let gravity = pull.acceleration * sign;
@@ -174,7 +174,7 @@ pub(super) fn eased_flow<L: Lanes>(
         by_state.p = by_state.p - by_p * burn.worth * power;
     }
 
-    let rates = Phase {
+    let rates = PhasePoint {
         x: Equinoctial {
             p: x.p * f_t * 2.0,
             f: f_r.mul_add(sin, f_t.mul_add(eta_1.mul_add(cos, x.f), -(f_hz * x.g))),
@@ -195,6 +195,6 @@ pub(super) fn eased_flow<L: Lanes>(
         mass_costate: lit * burn.mass_costate_rate,
         time: sin.splat(1.0),
     };
-    let hamiltonian = along_q + work - thrust * surplus + phase.mass_costate * rates.mass;
+    let hamiltonian = along_q + work - thrust * surplus + point.mass_costate * rates.mass;
     (Flow { rates, hamiltonian, primer_length: length }, -(thrust * by_ease))
 }

@@ -4,10 +4,10 @@
 //! elements are nearly singular there, and cost thousands of steps; this form does not notice.
 
 use super::gravity::Pull;
-use super::{CartesianCostate, Centre, Forces, Lanes, Light, Phase, Place, Shadow, Sky, Vec3};
+use super::{CartesianCostate, Centre, Forces, Lanes, Light, PhasePoint, Place, Shadow, Sky, Vec3};
 use crate::astro::{Equinoctial, State};
 
-/// A state and its costates in the centre's axes. A [`Phase`] can carry one in place of elements.
+/// A state and its costates in the centre's axes. A [`PhasePoint`] can carry one in place of elements.
 #[derive(Clone, Copy)]
 pub(crate) struct PrimerForm<L = f64> {
     pub position: Vec3<L>,
@@ -18,7 +18,7 @@ pub(crate) struct PrimerForm<L = f64> {
 
 impl<L: Lanes> PrimerForm<L> {
     #[inline(always)]
-    pub fn unpack(Phase { x, costate: co, .. }: &Phase<L>) -> Self {
+    pub fn unpack(PhasePoint { x, costate: co, .. }: &PhasePoint<L>) -> Self {
         Self {
             position: Vec3::new(x.p, x.f, x.g),
             velocity: Vec3::new(x.h, x.k, x.L),
@@ -29,9 +29,9 @@ impl<L: Lanes> PrimerForm<L> {
 
     /// With the mass and the time of `rest`.
     #[inline(always)]
-    pub fn pack(self, rest: &Phase<L>) -> Phase<L> {
+    pub fn pack(self, rest: &PhasePoint<L>) -> PhasePoint<L> {
         let Self { position: r, velocity: v, by_position: a, primer: b } = self;
-        Phase {
+        PhasePoint {
             x: [r.x, r.y, r.z, v.x, v.y, v.z].into(),
             costate: [a.x, a.y, a.z, b.x, b.y, b.z].into(),
             ..*rest
@@ -41,13 +41,13 @@ impl<L: Lanes> PrimerForm<L> {
     /// The rates over τ of a packed phase.
     #[inline(always)]
     pub fn rates(
-        phase: &Phase<L>,
+        point: &PhasePoint<L>,
         forces: &Forces,
         centre: &Centre<L>,
         sky: &Sky<L>,
         power: L,
-    ) -> Phase<L> {
-        let Self { position, velocity, by_position, primer } = Self::unpack(phase);
+    ) -> PhasePoint<L> {
+        let Self { position, velocity, by_position, primer } = Self::unpack(point);
         let sign = position.x.splat(forces.sign);
         let mut pull = Pull::none(sign);
         pull.add_point_mass(primer, centre.mu, -position);
@@ -64,39 +64,39 @@ impl<L: Lanes> PrimerForm<L> {
             _ => Light::full(sign),
         };
         let length = primer.norm();
-        let (burn, lit) = (forces.burn(phase, length), light.share * power);
+        let (burn, lit) = (forces.burn(point, length), light.share * power);
         let rates = Self {
             position: velocity * sign,
             velocity: primer.mul_add(-(lit * burn.acceleration / length), pull.acceleration * sign),
             by_position: light.gradient.mul_add(burn.worth * power, pull.gradient * -sign),
             primer: by_position * -sign,
         };
-        rates.pack(&Phase {
+        rates.pack(&PhasePoint {
             mass: lit * burn.mass_rate,
             mass_costate: lit * burn.mass_costate_rate,
             time: sign.splat(1.0),
-            ..*phase
+            ..*point
         })
     }
 }
 
 impl PrimerForm {
     /// A phase of elements, packed.
-    pub fn from_elements(phase: &Phase, mu: f64) -> Phase {
-        let place = Place::new(&phase.x, mu);
-        let costate = CartesianCostate::from_elements(phase, &place);
+    pub fn from_elements(point: &PhasePoint, mu: f64) -> PhasePoint {
+        let place = Place::new(&point.x, mu);
+        let costate = CartesianCostate::from_elements(point, &place);
         let form = Self {
             position: place.inertial(place.position()),
             velocity: place.inertial(place.velocity()),
             by_position: place.inertial(costate.position),
             primer: place.inertial(costate.velocity),
         };
-        form.pack(phase)
+        form.pack(point)
     }
 
     /// A packed phase, in elements.
-    pub fn to_elements(phase: &Phase, mu: f64) -> Phase {
-        let Self { position, velocity, by_position, primer } = Self::unpack(phase);
+    pub fn to_elements(point: &PhasePoint, mu: f64) -> PhasePoint {
+        let Self { position, velocity, by_position, primer } = Self::unpack(point);
         let x = Equinoctial::from_state(
             &State { position_km: position.get(0), velocity_km_s: velocity.get(0) },
             mu,
@@ -104,6 +104,6 @@ impl PrimerForm {
         let place = Place::new(&x, mu);
         let costate =
             CartesianCostate { position: place.local(by_position), velocity: place.local(primer) };
-        Phase { x, costate: costate.to_elements(&x, &place), ..*phase }
+        PhasePoint { x, costate: costate.to_elements(&x, &place), ..*point }
     }
 }

@@ -50,7 +50,7 @@ fn visible_share(body: V, radius: f64, sun: V, softness: f64) -> D {
 
 #[derive(Clone, Copy, Debug)]
 struct Case {
-    phase: Phase,
+    point: PhasePoint,
     forces: Forces,
     centre: Centre,
     sky: Sky,
@@ -104,12 +104,12 @@ impl Case {
     }
 
     fn flow(&self) -> Flow {
-        let place = Place::new(&self.phase.x, self.centre.mu);
-        flow(&self.phase, &place, &self.forces, &self.centre, &self.sky, 1.0)
+        let place = Place::new(&self.point.x, self.centre.mu);
+        flow(&self.point, &place, &self.forces, &self.centre, &self.sky, 1.0)
     }
 
     fn mean_flow(&self) -> Flow {
-        averaged_flow(&self.phase, &self.forces, &self.centre, &self.sky, 1.0)
+        averaged_flow(&self.point, &self.forces, &self.centre, &self.sky, 1.0)
     }
 }
 
@@ -127,7 +127,7 @@ prop_compose! {
         let [l, m, n, s, a, b, c, d, e, f, g] = rest;
         let [backward, third_bodies, j2, shadow, soft, behind_other, smoothed, lightens] = switches;
         let x = [p, 0.4 * l, 0.4 * m, 2.0 * n, 2.0 * s, q].into();
-        let phase = Phase { x, costate: [a, b, c, d, e, f].into(), mass: 0.8, mass_costate: g, time: 0.0 };
+        let point = PhasePoint { x, costate: [a, b, c, d, e, f].into(), mass: 0.8, mass_costate: g, time: 0.0 };
         let softness = if soft { 0.1 } else { 0.0 };
         let forces = Forces {
             restart: 0.0,
@@ -145,7 +145,7 @@ prop_compose! {
         let angle = rim + off_rim * (0.004_65 + softness * rim);
         let aside = body.cross(&Vector3::new(0.2, 0.5, 0.8)).normalize();
         let sun = here + (body.normalize() * angle.cos() + aside * angle.sin()) * 86_000.0;
-        Case { phase, forces, centre, sky: Sky { other: other.into(), sun: sun.into() } }
+        Case { point, forces, centre, sky: Sky { other: other.into(), sun: sun.into() } }
     }
 }
 
@@ -158,7 +158,7 @@ proptest! {
         let rates = flow.rates.to_array();
         let largest = rates[6..12].iter().fold(0.0, |most: f64, rate| most.max(rate.abs()));
         for (value, conjugate, sign) in conjugates() {
-            let mut values = case.phase.to_array().map(D::from);
+            let mut values = case.point.to_array().map(D::from);
             values[conjugate].eps = 1.0;
             let h = case.hamiltonian(values);
             prop_assert!((h.re - flow.hamiltonian).abs() < 1e-11);
@@ -169,9 +169,9 @@ proptest! {
 
     #[test]
     fn the_primer_form_moves_as_the_elements_do(case in cases()) {
-        let Case { phase, forces, centre, sky } = case;
-        let carried = |step: f64| PrimerForm::from_elements(&phase.moved(&case.flow().rates, step), centre.mu).to_array();
-        let rates = PrimerForm::rates(&PrimerForm::from_elements(&phase, centre.mu), &forces, &centre, &sky, 1.0).to_array();
+        let Case { point, forces, centre, sky } = case;
+        let carried = |step: f64| PrimerForm::from_elements(&point.moved(&case.flow().rates, step), centre.mu).to_array();
+        let rates = PrimerForm::rates(&PrimerForm::from_elements(&point, centre.mu), &forces, &centre, &sky, 1.0).to_array();
         let largest = rates.iter().fold(0.0, |most: f64, rate| most.max(rate.abs()));
         for (i, (after, before)) in carried(1e-6).into_iter().zip(carried(-1e-6)).enumerate() {
             prop_assert!(((after - before) / 2e-6 - rates[i]).abs() < 1e-7 * largest, "rate {i}");
@@ -180,13 +180,13 @@ proptest! {
 
     #[test]
     fn costates_transform_by_the_transposed_jacobian(case in cases()) {
-        let Case { phase, centre, .. } = case;
-        let place = Place::new(&phase.x, centre.mu);
-        let theirs = CartesianCostate::from_elements(&phase, &place);
+        let Case { point, centre, .. } = case;
+        let place = Place::new(&point.x, centre.mu);
+        let theirs = CartesianCostate::from_elements(&point, &place);
         let (by_r, by_v) = (lift(place.inertial(theirs.position)), lift(place.inertial(theirs.velocity)));
-        let back: [f64; 6] = theirs.to_elements(&phase.x, &place).into();
-        for (i, costate) in <[f64; 6]>::from(phase.costate).into_iter().enumerate() {
-            let mut x = <[f64; 6]>::from(phase.x).map(D::from);
+        let back: [f64; 6] = theirs.to_elements(&point.x, &place).into();
+        for (i, costate) in <[f64; 6]>::from(point.costate).into_iter().enumerate() {
+            let mut x = <[f64; 6]>::from(point.x).map(D::from);
             x[i].eps = 1.0;
             let (r, v) = cartesian(x, centre.mu);
             prop_assert!(((by_r.dot(&r) + by_v.dot(&v)).eps - costate).abs() < 1e-11);
@@ -197,19 +197,19 @@ proptest! {
     #[test]
     fn the_averaged_rates_are_the_gradient_of_the_averaged_hamiltonian(mut case in cases()) {
         // A primer that never comes near zero is not eased, and suits the quadrature.
-        case.phase.costate = [1.0, case.phase.costate.f, 0.2, 0.1, -0.1, 0.0].into();
+        case.point.costate = [1.0, case.point.costate.f, 0.2, 0.1, -0.1, 0.0].into();
         let blurred = case.forces.shadow != Shadow::Ignored;
         if blurred {
             case.forces.shadow = Shadow::Blurred;
-            case.phase.x = [1.3, 0.05, -0.03, case.phase.x.h, case.phase.x.k, 0.0].into();
+            case.point.x = [1.3, 0.05, -0.03, case.point.x.h, case.point.x.k, 0.0].into();
         }
         let rates = case.mean_flow().rates.to_array();
         let largest = rates[6..11].iter().fold(0.0, |most: f64, rate| most.max(rate.abs()));
         for (value, conjugate, sign) in conjugates().filter(|(i, _, _)| i % 6 != 5) {
             let nudged = |by: f64| {
-                let mut values = case.phase.to_array();
+                let mut values = case.point.to_array();
                 values[conjugate] += by;
-                Case { phase: Phase::from_array(&values), ..case }.mean_flow().hamiltonian
+                Case { point: PhasePoint::from_array(&values), ..case }.mean_flow().hamiltonian
             };
             let miss = rates[value] - sign * (nudged(1e-6) - nudged(-1e-6)) / 2e-6;
             let allowed = if blurred { 2e-2 } else { 1e-5 };

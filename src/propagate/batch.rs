@@ -7,7 +7,9 @@ use super::Regime;
 use super::ephemeris::Ephemeris;
 use super::tableau::{COUPLING, FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS};
 use crate::astro::Equinoctial;
-use crate::dynamics::{Centre, DIMENSION, Flow, Forces, Lanes, Phase, Place, PrimerForm, Vec3};
+use crate::dynamics::{
+    Centre, DIMENSION, Flow, Forces, Lanes, PhasePoint, Place, PrimerForm, Vec3,
+};
 use crate::dynamics::{Lookback, Readiness, Shadow, Throttle, averaged_flow, flow, primer};
 
 /// Within a step, the primer's length may be at most this share over its least.
@@ -77,20 +79,20 @@ impl<L: Lanes> Field<L> {
     #[inline(always)]
     pub fn lookback(
         &self,
-        phase: &Phase<L>,
+        point: &PhasePoint<L>,
         place: Option<&Place<L>>,
         softness: f64,
     ) -> Lookback<L> {
         let Forces { sign, restart, .. } = self.forces;
-        let now = self.ephemeris.positions(phase.time);
-        let then = self.ephemeris.positions(phase.time - sign * restart);
+        let now = self.ephemeris.positions(point.time);
+        let then = self.ephemeris.positions(point.time - sign * restart);
         let (state, skies) = match place {
             Some(place) => (
                 (place.position(), place.velocity()),
                 [place.local_sky(&now), place.local_sky(&then)],
             ),
             None => {
-                let form = PrimerForm::unpack(phase);
+                let form = PrimerForm::unpack(point);
                 ((form.position, form.velocity), [now, then])
             }
         };
@@ -100,58 +102,63 @@ impl<L: Lanes> Field<L> {
     /// The light that the engine follows if it must wait after an eclipse, and what that adds to the
     /// rates of the costates over τ.
     #[inline(never)]
-    pub fn recalled_light(&self, phase: &Phase<L>, regime: Regime, softness: f64) -> (L, Phase<L>) {
-        phase.time.vectorize(
+    pub fn recalled_light(
+        &self,
+        point: &PhasePoint<L>,
+        regime: Regime,
+        softness: f64,
+    ) -> (L, PhasePoint<L>) {
+        point.time.vectorize(
             #[inline(always)]
             || {
                 let mut place = None;
                 if regime != Regime::Cartesian {
-                    place = Some(Place::new(&phase.x, self.centre.mu));
+                    place = Some(Place::new(&point.x, self.centre.mu));
                 }
                 let Readiness { share, gradient } =
-                    self.lookback(phase, place.as_ref(), softness).readiness();
+                    self.lookback(point, place.as_ref(), softness).readiness();
                 let (a, b) = (gradient.position, gradient.velocity);
                 let (costate, primer) = match &place {
-                    Some(place) => (gradient.to_elements(&phase.x, place), primer(phase, place)),
+                    Some(place) => (gradient.to_elements(&point.x, place), primer(point, place)),
                     None => {
-                        ([a.x, a.y, a.z, b.x, b.y, b.z].into(), PrimerForm::unpack(phase).primer)
+                        ([a.x, a.y, a.z, b.x, b.y, b.z].into(), PrimerForm::unpack(point).primer)
                     }
                 };
                 let worth =
-                    self.forces.worth(phase, primer.norm()) * self.power.at(phase.time, None);
-                (share, Phase { costate, ..Phase::zero(share) }.scaled(worth))
+                    self.forces.worth(point, primer.norm()) * self.power.at(point.time, None);
+                (share, PhasePoint { costate, ..PhasePoint::zero(share) }.scaled(worth))
             },
         )
     }
 
     /// Over τ, in elements.
-    pub fn flow(&self, phase: &Phase<L>) -> Flow<L> {
-        let Some(softness) = self.retrospect else { return self.lit_flow(phase, None) };
-        let (light, added) = self.recalled_light(phase, Regime::Exact, softness);
-        let flow = self.lit_flow(phase, Some(light));
+    pub fn flow(&self, point: &PhasePoint<L>) -> Flow<L> {
+        let Some(softness) = self.retrospect else { return self.lit_flow(point, None) };
+        let (light, added) = self.recalled_light(point, Regime::Exact, softness);
+        let flow = self.lit_flow(point, Some(light));
         Flow { rates: flow.rates.moved(&added, flow.rates.time), ..flow }
     }
 
-    fn lit_flow(&self, phase: &Phase<L>, light: Option<L>) -> Flow<L> {
-        let (sky, power) = (self.ephemeris.positions(phase.time), self.power.at(phase.time, light));
+    fn lit_flow(&self, point: &PhasePoint<L>, light: Option<L>) -> Flow<L> {
+        let (sky, power) = (self.ephemeris.positions(point.time), self.power.at(point.time, light));
         match self.regime {
             Regime::Exact | Regime::Cartesian => flow(
-                phase,
-                &Place::new(&phase.x, self.centre.mu),
+                point,
+                &Place::new(&point.x, self.centre.mu),
                 &self.forces,
                 &self.centre,
                 &sky,
                 power,
             ),
-            Regime::Averaged => averaged_flow(phase, &self.forces, &self.centre, &sky, power),
+            Regime::Averaged => averaged_flow(point, &self.forces, &self.centre, &sky, power),
         }
     }
 
     #[inline(always)]
-    fn rates(&self, phase: &Phase<L>, stage: &mut Stage<L>) {
-        let Some(softness) = self.retrospect else { return self.lit_rates(phase, None, stage) };
-        let (light, added) = self.recalled_light(phase, self.regime, softness);
-        self.lit_rates(phase, Some(light), stage);
+    fn rates(&self, point: &PhasePoint<L>, stage: &mut Stage<L>) {
+        let Some(softness) = self.retrospect else { return self.lit_rates(point, None, stage) };
+        let (light, added) = self.recalled_light(point, self.regime, softness);
+        self.lit_rates(point, Some(light), stage);
         light.vectorize(
             #[inline(always)]
             || stage.rates = stage.rates.moved(&added, stage.rates.time),
@@ -160,54 +167,54 @@ impl<L: Lanes> Field<L> {
 
     /// One copy of each regime's code serves all the stages.
     #[inline(always)]
-    fn lit_rates(&self, phase: &Phase<L>, light: Option<L>, stage: &mut Stage<L>) {
+    fn lit_rates(&self, point: &PhasePoint<L>, light: Option<L>, stage: &mut Stage<L>) {
         match self.regime {
-            Regime::Exact => self.exact_rates(phase, light, stage),
-            Regime::Averaged => self.mean_rates(phase, light, &mut stage.rates),
-            Regime::Cartesian => self.cartesian_rates(phase, light, &mut stage.rates),
+            Regime::Exact => self.exact_rates(point, light, stage),
+            Regime::Averaged => self.mean_rates(point, light, &mut stage.rates),
+            Regime::Cartesian => self.cartesian_rates(point, light, &mut stage.rates),
         }
     }
 
     #[inline(never)]
-    fn cartesian_rates(&self, phase: &Phase<L>, light: Option<L>, rates: &mut Phase<L>) {
-        phase.time.vectorize(
+    fn cartesian_rates(&self, point: &PhasePoint<L>, light: Option<L>, rates: &mut PhasePoint<L>) {
+        point.time.vectorize(
             #[inline(always)]
             || {
-                let radius = PrimerForm::unpack(phase).position.norm();
+                let radius = PrimerForm::unpack(point).position.norm();
                 let pace = radius * (radius / self.centre.mu).sqrt();
                 let (sky, power) =
-                    (self.ephemeris.positions(phase.time), self.power.at(phase.time, light));
+                    (self.ephemeris.positions(point.time), self.power.at(point.time, light));
                 *rates =
-                    PrimerForm::rates(phase, &self.forces, &self.centre, &sky, power).scaled(pace);
+                    PrimerForm::rates(point, &self.forces, &self.centre, &sky, power).scaled(pace);
             },
         );
     }
 
     #[inline(never)]
-    fn exact_rates(&self, phase: &Phase<L>, light: Option<L>, stage: &mut Stage<L>) {
-        phase.time.vectorize(
+    fn exact_rates(&self, point: &PhasePoint<L>, light: Option<L>, stage: &mut Stage<L>) {
+        point.time.vectorize(
             #[inline(always)]
             || {
-                let place = Place::new(&phase.x, self.centre.mu);
+                let place = Place::new(&point.x, self.centre.mu);
                 let (sky, power) =
-                    (self.ephemeris.positions(phase.time), self.power.at(phase.time, light));
+                    (self.ephemeris.positions(point.time), self.power.at(point.time, light));
                 let pace = place.radius * place.k * place.over_eta.sqrt();
                 let Flow { rates, primer_length, .. } =
-                    flow(phase, &place, &self.forces, &self.centre, &sky, power);
+                    flow(point, &place, &self.forces, &self.centre, &sky, power);
                 *stage = Stage { rates: rates.scaled(pace), primer_length };
             },
         );
     }
 
     #[inline(never)]
-    fn mean_rates(&self, phase: &Phase<L>, light: Option<L>, rates: &mut Phase<L>) {
-        phase.time.vectorize(
+    fn mean_rates(&self, point: &PhasePoint<L>, light: Option<L>, rates: &mut PhasePoint<L>) {
+        point.time.vectorize(
             #[inline(always)]
             || {
-                let pace = phase.time.splat(0.1 / self.forces.acceleration);
+                let pace = point.time.splat(0.1 / self.forces.acceleration);
                 let (sky, power) =
-                    (self.ephemeris.positions(phase.time), self.power.at(phase.time, light));
-                *rates = averaged_flow(phase, &self.forces, &self.centre, &sky, power)
+                    (self.ephemeris.positions(point.time), self.power.at(point.time, light));
+                *rates = averaged_flow(point, &self.forces, &self.centre, &sky, power)
                     .rates
                     .scaled(pace);
             },
@@ -219,7 +226,7 @@ impl<L: Lanes> Field<L> {
 #[derive(Clone, Copy)]
 struct Stage<L> {
     /// Over s.
-    rates: Phase<L>,
+    rates: PhasePoint<L>,
     /// Only an exact flight in elements sets it.
     primer_length: L,
 }
@@ -234,37 +241,37 @@ pub(super) struct Stride<L> {
 
 pub(super) struct Batch<L> {
     pub field: Field<L>,
-    pub phase: Phase<L>,
+    pub point: PhasePoint<L>,
     stages: [Stage<L>; STAGES],
     /// What the step just tried would add to the phase.
-    change: Phase<L>,
+    change: PhasePoint<L>,
     /// What rounding has left out of the phase. A chaotic flight would magnify that to kilometres.
-    carry: Phase<L>,
+    carry: PhasePoint<L>,
 }
 
 impl<L: Lanes> Batch<L> {
     pub fn new(zero: L, forces: Forces, regime: Regime) -> Self {
-        let phase = Phase::zero(zero);
+        let point = PhasePoint::zero(zero);
         Self {
             field: Field::new(forces, regime, Centre::zero(zero)),
-            phase,
-            stages: [Stage { rates: phase, primer_length: zero }; STAGES],
-            change: phase,
-            carry: phase,
+            point,
+            stages: [Stage { rates: point, primer_length: zero }; STAGES],
+            change: point,
+            carry: point,
         }
     }
 
-    pub fn load(&mut self, lane: usize, phase: &Phase) {
-        self.phase.set(lane, phase);
-        self.carry.set(lane, &Phase::zero(0.0));
+    pub fn load(&mut self, lane: usize, point: &PhasePoint) {
+        self.point.set(lane, point);
+        self.carry.set(lane, &PhasePoint::zero(0.0));
     }
 
     /// Finds the rates at the present phase, which [`Self::attempt`] starts from.
     pub fn sense(&mut self) {
-        self.field.rates(&self.phase, &mut self.stages[0]);
+        self.field.rates(&self.point, &mut self.stages[0]);
     }
 
-    pub fn rates(&self) -> &Phase<L> {
+    pub fn rates(&self) -> &PhasePoint<L> {
         &self.stages[0].rates
     }
 
@@ -274,8 +281,8 @@ impl<L: Lanes> Batch<L> {
         let [off, on] = [0.0, 1.0].map(|state| {
             let mut stage = self.stages[0];
             self.field.power.running = running.splat(state);
-            self.field.rates(&self.phase, &mut stage);
-            self.phase.hamiltonian(&stage.rates)
+            self.field.rates(&self.point, &mut stage);
+            self.point.hamiltonian(&stage.rates)
         });
         self.field.power.running = running;
         off - on
@@ -292,12 +299,13 @@ impl<L: Lanes> Batch<L> {
                     lengths[i] = stride.length * (stride.bend * (2.0 * NODES[i] - 1.0) + 1.0);
                 }
                 for (i, weights) in COUPLING.iter().enumerate().skip(1) {
-                    let phase = self.combine(self.phase, weights, &lengths);
-                    self.field.rates(&phase, &mut self.stages[i]);
+                    let point = self.combine(self.point, weights, &lengths);
+                    self.field.rates(&point, &mut self.stages[i]);
                 }
                 self.change = self.combine(self.carry, &WEIGHTS, &lengths);
 
-                let (zero, weights) = (Phase::zero(stride.length), self.error_weights(tolerance));
+                let (zero, weights) =
+                    (PhasePoint::zero(stride.length), self.error_weights(tolerance));
                 let fifth = squared(self.combine(zero, &FIFTH_ORDER_ERROR, &lengths), &weights);
                 let third = squared(self.combine(zero, &THIRD_ORDER_ERROR, &lengths), &weights);
                 let error = fifth / ((third * 0.01 + fifth + 1e-20) * DIMENSION as f64).sqrt();
@@ -331,20 +339,26 @@ impl<L: Lanes> Batch<L> {
         accepted.vectorize(
             #[inline(always)]
             || {
-                let (mut values, mut carry) = (self.phase.to_array(), self.carry.to_array());
+                let (mut values, mut carry) = (self.point.to_array(), self.carry.to_array());
                 let (change, zero) = (self.change.to_array(), accepted.splat(0.0));
                 for i in 0..DIMENSION {
                     let sum = values[i] + change[i];
                     carry[i] = zero.if_below(accepted, change[i] - (sum - values[i]), carry[i]);
                     values[i] = zero.if_below(accepted, sum, values[i]);
                 }
-                (self.phase, self.carry) = (Phase::from_array(&values), Phase::from_array(&carry));
+                (self.point, self.carry) =
+                    (PhasePoint::from_array(&values), PhasePoint::from_array(&carry));
             },
         );
     }
 
     #[inline(always)]
-    fn combine(&self, mut sum: Phase<L>, weights: &[f64], lengths: &[L; STAGES]) -> Phase<L> {
+    fn combine(
+        &self,
+        mut sum: PhasePoint<L>,
+        weights: &[f64],
+        lengths: &[L; STAGES],
+    ) -> PhasePoint<L> {
         for i in 0..weights.len().min(STAGES) {
             if weights[i] != 0.0 {
                 sum = sum.moved(&self.stages[i].rates, lengths[i] * weights[i]);
@@ -355,15 +369,15 @@ impl<L: Lanes> Batch<L> {
 
     /// Makes each error a relative one of position or of thrust direction, over the tolerance.
     #[inline(always)]
-    fn error_weights(&self, tolerance: f64) -> Phase<L> {
-        let Phase { x, costate: co, .. } = &self.phase;
+    fn error_weights(&self, tolerance: f64) -> PhasePoint<L> {
+        let PhasePoint { x, costate: co, .. } = &self.point;
         let (one, mu) = (x.p.splat(1.0), self.field.centre.mu);
         // Rounding would swamp anything finer than 1e-15.
         let most_care = one * (tolerance * 1e15).clamp(1.0, 100.0);
         let (mut unit, mut spiral) = (one * (1.0 / tolerance), one);
         if self.field.regime == Regime::Cartesian {
             let unit = if L::SINGLE { unit } else { unit * most_care };
-            let (form, pace) = (PrimerForm::unpack(&self.phase), self.stages[0].rates.time);
+            let (form, pace) = (PrimerForm::unpack(&self.point), self.stages[0].rates.time);
             let size =
                 form.primer.dot(form.primer) + form.by_position.dot(form.by_position) * pace * pace;
             let (length, costate, all) =
@@ -374,7 +388,7 @@ impl<L: Lanes> Batch<L> {
                 by_position: all * (costate * pace),
                 primer: all * costate,
             };
-            return weights.pack(&Phase { time: unit / pace, ..Phase::zero(one) });
+            return weights.pack(&PhasePoint { time: unit / pace, ..PhasePoint::zero(one) });
         }
         if !L::SINGLE && self.field.regime == Regime::Exact {
             // The tolerance is that of a deep spiral. Where thrust is a large share of gravity,
@@ -403,7 +417,7 @@ impl<L: Lanes> Batch<L> {
             Regime::Averaged => (unit, unit * 0.0, unit * 0.0),
         };
         let (tilt, co_tilt) = (unit / half_d, costate * half_d);
-        Phase {
+        PhasePoint {
             x: Equinoctial { p: unit / x.p, f: shape, g: shape, h: tilt, k: tilt, L: along },
             costate: [costate * x.p, costate, costate, co_tilt, co_tilt, costate * spiral].into(),
             mass: unit,
@@ -414,7 +428,7 @@ impl<L: Lanes> Batch<L> {
 }
 
 #[inline(always)]
-fn squared<L: Lanes>(error: Phase<L>, weights: &Phase<L>) -> L {
+fn squared<L: Lanes>(error: PhasePoint<L>, weights: &PhasePoint<L>) -> L {
     let (error, weights) = (error.to_array(), weights.to_array());
     let mut sum = error[0].splat(0.0);
     for i in 0..DIMENSION {

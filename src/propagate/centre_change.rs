@@ -3,22 +3,27 @@
 use nalgebra::Vector3;
 
 use crate::astro::{Body, Equinoctial, State};
-use crate::dynamics::{CartesianCostate, Centre, Model, Phase, Place, Vec3};
+use crate::dynamics::{CartesianCostate, Centre, Model, PhasePoint, Place, Vec3};
 
 /// The same phase about the other body, whose canonical state about `centre` is `other`.
 ///
 /// A shift of origin leaves the Cartesian costates as they are, so the way goes through them.
-pub(super) fn change_centre(phase: &Phase, centre: Body, other: State, model: &Model) -> Phase {
+pub(super) fn change_centre(
+    point: &PhasePoint,
+    centre: Body,
+    other: State,
+    model: &Model,
+) -> PhasePoint {
     let (old_mu, new_mu) = (Centre::mu_of(model, centre), Centre::mu_of(model, centre.other()));
     let turn = model.element_axes(centre.other()) * model.element_axes(centre).inverse();
-    let x = Equinoctial::from_state(&(phase.x.to_state(old_mu) - other).rotated(&turn), new_mu);
+    let x = Equinoctial::from_state(&(point.x.to_state(old_mu) - other).rotated(&turn), new_mu);
 
-    let (old, new) = (Place::new(&phase.x, old_mu), Place::new(&x, new_mu));
+    let (old, new) = (Place::new(&point.x, old_mu), Place::new(&x, new_mu));
     let carry = |local: Vec3<f64>| {
         let inertial: Vector3<f64> = turn * old.inertial(local).get(0);
         new.local(inertial.into())
     };
-    let CartesianCostate { position, velocity } = CartesianCostate::from_elements(phase, &old);
+    let CartesianCostate { position, velocity } = CartesianCostate::from_elements(point, &old);
     let costate = CartesianCostate { position: carry(position), velocity: carry(velocity) };
-    Phase { x, costate: costate.to_elements(&x, &new), ..*phase }
+    PhasePoint { x, costate: costate.to_elements(&x, &new), ..*point }
 }

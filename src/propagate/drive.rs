@@ -11,7 +11,7 @@ use super::timetable::Timetable;
 use super::{Ending, Failure, Launch, Propagator, Regime, Waypoint};
 use crate::astro::Body;
 use crate::astro::units::TIME_S;
-use crate::dynamics::{Lanes, Phase, PrimerForm};
+use crate::dynamics::{Lanes, PhasePoint, PrimerForm};
 
 /// Where launches come from and endings go.
 pub(crate) trait Queue {
@@ -73,7 +73,7 @@ impl<L: Lanes> Driver<'_, L> {
         while let Some(lane) = self.controls.iter().position(Option::is_none)
             && let Some((job, launch)) = self.queue.next()
         {
-            self.load(lane, launch.centre, &launch.phase);
+            self.load(lane, launch.centre, &launch.point);
             let mut timetable = self.propagator.timetable(&launch);
             if let (Some(own), Some(leaders)) = (&mut timetable, self.leaders_timetable()) {
                 own.stretch = leaders.stretch;
@@ -91,31 +91,31 @@ impl<L: Lanes> Driver<'_, L> {
         leader?.timetable.as_ref()
     }
 
-    fn load(&mut self, lane: usize, body: Body, phase: &Phase) {
+    fn load(&mut self, lane: usize, body: Body, point: &PhasePoint) {
         let centre = self.propagator.centre(body);
         self.batch.field.centre.set(lane, centre);
         match self.batch.field.regime {
             Regime::Cartesian => {
-                self.batch.load(lane, &PrimerForm::from_elements(phase, centre.mu))
+                self.batch.load(lane, &PrimerForm::from_elements(point, centre.mu))
             }
-            _ => self.batch.load(lane, phase),
+            _ => self.batch.load(lane, point),
         }
     }
 
     /// Keeps each longitude small, where its sine is exact, and each time within its patch.
     fn keep_lanes_in_range(&mut self) {
-        let Batch { phase, field, .. } = &mut self.batch;
+        let Batch { point, field, .. } = &mut self.batch;
         for (lane, control) in self.controls.iter_mut().enumerate() {
             let Some(control) = control else { continue };
-            let q = phase.x.L.get(lane);
+            let q = point.x.L.get(lane);
             if field.regime != Regime::Cartesian && q.abs() > PI {
                 let turns = ((q + PI.copysign(q)) / TAU) as i64 as f64 * TAU;
-                phase.x.L.set(lane, q - turns);
+                point.x.L.set(lane, q - turns);
                 control.wound += turns;
             }
             let Some(tables) = self.propagator.tables else { continue };
             let index =
-                tables.index(control.epoch + field.forces.sign * TIME_S * phase.time.get(lane));
+                tables.index(control.epoch + field.forces.sign * TIME_S * point.time.get(lane));
             if control.patch.replace(index) != Some(index) {
                 field.ephemeris.load(lane, tables.patch(control.centre, index), control.epoch);
             }
@@ -133,7 +133,7 @@ impl<L: Lanes> Driver<'_, L> {
             let mut plan = match leader {
                 _ if cancelled => Plan::Fail(Failure::Cancelled),
                 Some(plan) => plan,
-                None => control.plan(monitors, self.batch.phase.mass.get(lane), lane, &self.rules),
+                None => control.plan(monitors, self.batch.point.mass.get(lane), lane, &self.rules),
             };
             if self.formation == Formation::Together && leader.is_none() {
                 if matches!(plan, Plan::Arrive) && self.has_stragglers(monitors) {
@@ -197,18 +197,18 @@ impl<L: Lanes> Driver<'_, L> {
     /// Takes these lanes to their switches by Euler's method. Followers then come back abreast of
     /// the leader with the engine switched, so only the thrust's part of that step can be in error.
     fn switch(&mut self, lanes: u32) {
-        let (before, zero) = (*self.batch.rates(), self.batch.phase.time.splat(0.0));
+        let (before, zero) = (*self.batch.rates(), self.batch.point.time.splat(0.0));
         let mut slivers = zero;
         for lane in (0..L::WIDTH).filter(|lane| lanes >> lane & 1 == 1) {
             slivers.set(lane, self.controls[lane].map_or(0.0, |control| control.switch.sliver()));
             self.flip(lane);
         }
-        let mut phase = self.batch.phase.moved(&before, slivers);
+        let mut point = self.batch.point.moved(&before, slivers);
         if self.formation == Formation::Together && lanes > 1 {
             self.batch.sense();
-            phase = phase.moved(self.batch.rates(), -slivers + slivers.get(0));
+            point = point.moved(self.batch.rates(), -slivers + slivers.get(0));
         }
-        self.batch.phase = phase;
+        self.batch.point = point;
     }
 
     /// Takes these lanes to the edges of their forced coasts by Euler's method, and across.
@@ -219,7 +219,7 @@ impl<L: Lanes> Driver<'_, L> {
             let Some(control) = &self.controls[lane] else { continue };
             slivers.set(lane, control.length(reach, monitors, lane, &self.rules));
         }
-        self.batch.phase = self.batch.phase.moved(self.batch.rates(), slivers);
+        self.batch.point = self.batch.point.moved(self.batch.rates(), slivers);
         let leaders = self.leaders_timetable().map(Timetable::next_stretch);
         let worth = self.batch.engines_worth();
         for lane in lanes {
@@ -234,10 +234,10 @@ impl<L: Lanes> Driver<'_, L> {
     }
 
     fn settle(&mut self, lane: usize) {
-        let phase = self.phase_after(lane, 0.0);
-        self.batch.load(lane, &phase);
+        let point = self.phase_after(lane, 0.0);
+        self.batch.load(lane, &point);
         if let Some(control) = &mut self.controls[lane] {
-            control.settle(phase.x.L);
+            control.settle(point.x.L);
         }
     }
 
@@ -256,24 +256,24 @@ impl<L: Lanes> Driver<'_, L> {
     }
 
     /// In elements, after an Euler step of this length.
-    fn phase_after(&self, lane: usize, step: f64) -> Phase {
-        let mut phase = self.batch.phase.get(lane);
-        let moved = |phase: Phase| {
-            if step == 0.0 { phase } else { phase.moved(&self.batch.rates().get(lane), step) }
+    fn phase_after(&self, lane: usize, step: f64) -> PhasePoint {
+        let mut point = self.batch.point.get(lane);
+        let moved = |point: PhasePoint| {
+            if step == 0.0 { point } else { point.moved(&self.batch.rates().get(lane), step) }
         };
         if self.batch.field.regime == Regime::Cartesian {
             // Such a step would spoil the elements unless it is tiny, and a rough stop can do without.
-            phase = if step.abs() <= self.rules.landing_margin { moved(phase) } else { phase };
-            return PrimerForm::to_elements(&phase, self.batch.field.centre.mu.get(lane));
+            point = if step.abs() <= self.rules.landing_margin { moved(point) } else { point };
+            return PrimerForm::to_elements(&point, self.batch.field.centre.mu.get(lane));
         }
-        moved(phase)
+        moved(point)
     }
 
     fn log(&mut self, monitors: &Monitors<L>, step: f64) {
         let Some(control) = self.controls[0].as_ref().filter(|_| self.queue.log().is_some()) else {
             return;
         };
-        let Ending { centre, phase, .. } = control.ending(self.phase_after(0, step), None);
+        let Ending { centre, point, .. } = control.ending(self.phase_after(0, step), None);
         let running = control.running() > 0.0;
         let [clearances, engines_clearances] =
             [monitors.true_edges.or(monitors.edges), monitors.edges].map(|edges| {
@@ -283,11 +283,11 @@ impl<L: Lanes> Driver<'_, L> {
             // A step that was refused, or that went back to an event, takes the place of others.
             while log
                 .last()
-                .is_some_and(|last| last.centre == centre && last.phase.time >= phase.time)
+                .is_some_and(|last| last.centre == centre && last.point.time >= point.time)
             {
                 log.pop();
             }
-            log.push(Waypoint { centre, phase, clearances, engines_clearances, running });
+            log.push(Waypoint { centre, point, clearances, engines_clearances, running });
         }
     }
 
@@ -299,9 +299,9 @@ impl<L: Lanes> Driver<'_, L> {
     }
 
     fn change_centre(&mut self, lane: usize) {
-        let phase = self.phase_after(lane, 0.0);
+        let point = self.phase_after(lane, 0.0);
         let Some(control) = &mut self.controls[lane] else { return };
-        let changed = self.propagator.change_centre(control.epoch, control.centre, &phase);
+        let changed = self.propagator.change_centre(control.epoch, control.centre, &point);
         let centre = control.centre.other();
         control.begin_arc(centre, changed.x.L);
         self.load(lane, centre, &changed);

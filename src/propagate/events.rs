@@ -65,12 +65,12 @@ struct View<L> {
 impl<L: Lanes> View<L> {
     #[inline(always)]
     fn new(batch: &Batch<L>) -> Self {
-        let (phase, rates, field) = (&batch.phase, batch.rates(), &batch.field);
+        let (point, rates, field) = (&batch.point, batch.rates(), &batch.field);
         let (sky, sky_velocity) =
-            (field.ephemeris.positions(phase.time), field.ephemeris.velocities(phase.time));
+            (field.ephemeris.positions(point.time), field.ephemeris.velocities(point.time));
         if field.regime == Regime::Cartesian {
             let (PrimerForm { position, velocity, .. }, change) =
-                (PrimerForm::unpack(phase), PrimerForm::unpack(rates));
+                (PrimerForm::unpack(point), PrimerForm::unpack(rates));
             let (over_r, over_mu) = (position.norm().recip(), field.centre.mu.recip());
             let momentum = position.cross(velocity).norm();
             let fall = position.dot(change.position) * over_r * over_r * over_r;
@@ -83,7 +83,7 @@ impl<L: Lanes> View<L> {
                 (momentum * momentum * over_mu, Monitor { value: rate.splat(0.0), rate });
             return Self { position, velocity, sky, sky_velocity, p, longitude, depth };
         }
-        let (x, place) = (&phase.x, Place::new(&phase.x, field.centre.mu));
+        let (x, place) = (&point.x, Place::new(&point.x, field.centre.mu));
         let depth = (-(x.f * x.f + x.g * x.g) + 1.0) / x.p;
         let depth_rate = -((x.f * rates.x.f + x.g * rates.x.g) * 2.0 + depth * rates.x.p) / x.p;
         Self {
@@ -102,12 +102,12 @@ impl<L: Lanes> Monitors<L> {
     /// `softness` is that of the shadows whose edges are wanted.
     #[inline(never)]
     pub fn read(batch: &Batch<L>, softness: Option<f64>) -> Self {
-        let mut monitors = batch.phase.time.vectorize(
+        let mut monitors = batch.point.time.vectorize(
             #[inline(always)]
             || Self::of(batch, softness),
         );
         if let Some(softness) = batch.field.retrospect {
-            batch.phase.time.vectorize(
+            batch.point.time.vectorize(
                 #[inline(always)]
                 || monitors.look_back(batch, softness),
             );
@@ -116,12 +116,12 @@ impl<L: Lanes> Monitors<L> {
     }
 
     #[inline(always)]
-    fn look_back(&mut self, Batch { field, phase, .. }: &Batch<L>, softness: f64) {
+    fn look_back(&mut self, Batch { field, point, .. }: &Batch<L>, softness: f64) {
         let mut place = None;
         if field.regime != Regime::Cartesian {
-            place = Some(Place::new(&phase.x, field.centre.mu));
+            place = Some(Place::new(&point.x, field.centre.mu));
         }
-        let lookback = field.lookback(phase, place.as_ref(), softness);
+        let lookback = field.lookback(point, place.as_ref(), softness);
         let (sign, pace) = (field.forces.sign, self.time.rate);
         self.true_edges = self.edges;
         let Some(all) = &mut self.edges else { return };
@@ -144,7 +144,7 @@ impl<L: Lanes> Monitors<L> {
     fn of(batch: &Batch<L>, softness: Option<f64>) -> Self {
         let View { position, velocity, sky, sky_velocity, p, longitude, depth } = View::new(batch);
         let (field, time) =
-            (&batch.field, Monitor { value: batch.phase.time, rate: batch.rates().time });
+            (&batch.field, Monitor { value: batch.point.time, rate: batch.rates().time });
         // The rates of the vectors from the spacecraft to each body.
         let clock = time.rate * field.forces.sign;
         let of_centre = -velocity * clock;
@@ -186,15 +186,15 @@ impl<L: Lanes> Monitors<L> {
 #[inline(always)]
 fn margin<L: Lanes>(batch: &Batch<L>) -> Monitor<L> {
     const NUDGE: f64 = 1e-5;
-    let (field, zero) = (&batch.field, batch.phase.time.splat(0.0));
+    let (field, zero) = (&batch.field, batch.point.time.splat(0.0));
     let (mut values, nudges) = ([zero; 2], [-NUDGE, NUDGE]);
     for i in 0..2 {
-        let phase = batch.phase.moved(batch.rates(), zero + nudges[i]);
+        let point = batch.point.moved(batch.rates(), zero + nudges[i]);
         let primer = match field.regime {
-            Regime::Cartesian => PrimerForm::unpack(&phase).primer,
-            _ => primer(&phase, &Place::new(&phase.x, field.centre.mu)),
+            Regime::Cartesian => PrimerForm::unpack(&point).primer,
+            _ => primer(&point, &Place::new(&point.x, field.centre.mu)),
         };
-        let (value, price) = field.forces.value_and_price(&phase, primer.norm());
+        let (value, price) = field.forces.value_and_price(&point, primer.norm());
         values[i] = (value - price) / (value + price.abs());
     }
     Monitor { value: (values[0] + values[1]) * 0.5, rate: (values[1] - values[0]) * (0.5 / NUDGE) }

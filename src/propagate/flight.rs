@@ -1,7 +1,7 @@
 //! How a flight begins and ends. All numbers are in canonical units.
 
 use crate::astro::{Body, Epoch};
-use crate::dynamics::Phase;
+use crate::dynamics::PhasePoint;
 
 /// The start of one flight.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -9,7 +9,7 @@ pub(crate) struct Launch {
     /// The epoch at which τ is zero.
     pub epoch: Epoch,
     pub centre: Body,
-    pub phase: Phase,
+    pub point: PhasePoint,
     pub stop: Stop,
     /// The τ past which the flight is of no more interest.
     pub deadline: f64,
@@ -70,7 +70,7 @@ pub(crate) struct Ending {
     pub failure: Option<Failure>,
     pub centre: Body,
     /// Its longitude is counted through whole turns.
-    pub phase: Phase,
+    pub point: PhasePoint,
     /// The lowest altitude over either body.
     pub lowest: f64,
     /// The least distance from the far body before it became the centre.
@@ -92,7 +92,7 @@ pub(crate) struct Trail {
 pub(crate) struct Waypoint {
     pub centre: Body,
     /// Its longitude is counted through whole turns.
-    pub phase: Phase,
+    pub point: PhasePoint,
     /// The angle by which it is clear of the centre's penumbra and umbra, then the other body's.
     pub clearances: [f64; 4],
     /// The same, as the engine follows them after its wait.
@@ -103,8 +103,8 @@ pub(crate) struct Waypoint {
 
 impl Waypoint {
     /// One that is clear of every shadow, or whose shadows are of no interest.
-    pub fn new(centre: Body, phase: Phase) -> Self {
+    pub fn new(centre: Body, point: PhasePoint) -> Self {
         let clearances = [std::f64::consts::PI; 4];
-        Self { centre, phase, clearances, engines_clearances: clearances, running: true }
+        Self { centre, point, clearances, engines_clearances: clearances, running: true }
     }
 }

@@ -13,7 +13,8 @@ use super::{Ending, Launch, Trail, Waypoint};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch, State};
 use crate::dynamics::{
-    Centre, Doubles, Flow, Forces, Model, Operations, Phase, Place, Singles, Sky, Throttle, primer,
+    Centre, Doubles, Flow, Forces, Model, Operations, PhasePoint, Place, Singles, Sky, Throttle,
+    primer,
 };
 use crate::ephemeris::Tables;
 use crate::parallel;
@@ -213,7 +214,7 @@ impl<'a> Propagator<'a> {
         formation: Formation,
         log: Option<&mut Vec<Waypoint>>,
     ) -> Ending {
-        let mut last = StepControl::new(0, launch, self.regime, None).ending(launch.phase, None);
+        let mut last = StepControl::new(0, launch, self.regime, None).ending(launch.point, None);
         let (launches, finish) = (std::iter::once((0, *launch)), |_, ending| last = ending);
         self.run(&mut Jobs { launches, finish, log }, formation);
         last
@@ -252,14 +253,14 @@ impl<'a> Propagator<'a> {
     }
 
     /// The least sunlight of the last few minutes, if the engine must wait after an eclipse.
-    pub fn recalled_light(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Option<f64> {
-        let field = self.field(epoch, centre, phase.time);
-        Some(field.recalled_light(phase, Regime::Exact, field.retrospect?).0)
+    pub fn recalled_light(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> Option<f64> {
+        let field = self.field(epoch, centre, point.time);
+        Some(field.recalled_light(point, Regime::Exact, field.retrospect?).0)
     }
 
     /// The Hamiltonian and the rates at one point of a flight whose τ is zero at `epoch`.
-    pub fn flow(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Flow {
-        self.switched_field(epoch, centre, phase).flow(phase)
+    pub fn flow(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> Flow {
+        self.switched_field(epoch, centre, point).flow(point)
     }
 
     /// The same phase, with the costate of the longitude that gives it this Hamiltonian.
@@ -267,23 +268,23 @@ impl<'a> Propagator<'a> {
         &self,
         epoch: Epoch,
         centre: Body,
-        mut phase: Phase,
+        mut point: PhasePoint,
         hamiltonian: f64,
-    ) -> Phase {
+    ) -> PhasePoint {
         // H is all but linear in it.
-        phase.costate.L = 0.0;
+        point.costate.L = 0.0;
         for _ in 0..4 {
-            let flow = self.flow(epoch, centre, &phase);
-            phase.costate.L += (hamiltonian - flow.hamiltonian) / flow.rates.x.L;
+            let flow = self.flow(epoch, centre, &point);
+            point.costate.L += (hamiltonian - flow.hamiltonian) / flow.rates.x.L;
         }
-        phase
+        point
     }
 
-    fn switched_field(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Field<f64> {
+    fn switched_field(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> Field<f64> {
         let is_off =
-            self.forces.throttle == Throttle::Switched && self.switching(centre, phase) > 0.0;
+            self.forces.throttle == Throttle::Switched && self.switching(centre, point) > 0.0;
         let power = Power::new(f64::from(u8::from(!is_off)));
-        Field { power, ..self.field(epoch, centre, phase.time) }
+        Field { power, ..self.field(epoch, centre, point.time) }
     }
 
     /// `None` where there are no operating limits.
@@ -294,33 +295,33 @@ impl<'a> Propagator<'a> {
 
     /// The Hamiltonian as a flight starts. Unlike [`Self::flow`], it heeds the operating limits.
     pub fn hamiltonian(&self, at: &Launch) -> f64 {
-        let mut field = self.switched_field(at.epoch, at.centre, &at.phase);
+        let mut field = self.switched_field(at.epoch, at.centre, &at.point);
         if let Some(timetable) = self.timetable(at) {
             field.power.running *= timetable.stretch.duty_cycle;
             field.power.age(0, timetable.ageing());
         }
-        field.flow(&at.phase).hamiltonian
+        field.flow(&at.point).hamiltonian
     }
 
     /// What thrust is worth at a point, and what its propellant is.
-    pub fn value_and_price(&self, centre: Body, phase: &Phase) -> (f64, f64) {
-        let primer = primer(phase, &Place::new(&phase.x, self.centre(centre).mu));
-        self.forces.value_and_price(phase, primer.norm())
+    pub fn value_and_price(&self, centre: Body, point: &PhasePoint) -> (f64, f64) {
+        let primer = primer(point, &Place::new(&point.x, self.centre(centre).mu));
+        self.forces.value_and_price(point, primer.norm())
     }
 
     /// The switching function, 1 − V/ρ, which is negative where thrust is worth its propellant.
-    pub fn switching(&self, centre: Body, phase: &Phase) -> f64 {
-        let (value, price) = self.value_and_price(centre, phase);
+    pub fn switching(&self, centre: Body, point: &PhasePoint) -> f64 {
+        let (value, price) = self.value_and_price(centre, point);
         // Free propellant would make it infinite.
         1.0 - value / price.max(1e-3 * value)
     }
 
     /// The same phase about the other body.
-    pub fn change_centre(&self, epoch: Epoch, centre: Body, phase: &Phase) -> Phase {
-        let (positions, velocities) = self.sky(epoch, centre, phase.time);
+    pub fn change_centre(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> PhasePoint {
+        let (positions, velocities) = self.sky(epoch, centre, point.time);
         let other =
             State { position_km: positions.other.get(0), velocity_km_s: velocities.other.get(0) };
-        change_centre(phase, centre, other, self.model)
+        change_centre(point, centre, other, self.model)
     }
 
     /// The positions and the velocities of the Sun and the other body, in the centre's axes.

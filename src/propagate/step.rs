@@ -10,7 +10,7 @@ use super::timetable::Timetable;
 use super::{Ending, Failure, Launch, Regime, Sphere, Stop};
 use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Epoch};
-use crate::dynamics::{Lanes, Phase};
+use crate::dynamics::{Lanes, PhasePoint};
 
 const FIRST_STEP: f64 = 0.15;
 /// An event that needs no precision is reached within this share of its distance or depth.
@@ -119,7 +119,7 @@ impl<'a> StepControl<'a> {
             nearest: f64::INFINITY,
             deepest: f64::NEG_INFINITY,
         };
-        control.begin_arc(launch.centre, launch.phase.x.L);
+        control.begin_arc(launch.centre, launch.point.x.L);
         control
     }
 
@@ -422,11 +422,11 @@ impl<'a> StepControl<'a> {
         if length.abs() <= FIRST_STEP { length } else { 0.0 }
     }
 
-    pub fn ending(mut self, mut phase: Phase, failure: Option<Failure>) -> Ending {
-        self.settle(phase.x.L);
-        phase.x.L += self.wound;
+    pub fn ending(mut self, mut point: PhasePoint, failure: Option<Failure>) -> Ending {
+        self.settle(point.x.L);
+        point.x.L += self.wound;
         let Self { centre, lowest, nearest, deepest, .. } = self;
-        let end_costates = self.timetable.map(|it| it.end_costates(&phase)).unwrap_or_default();
-        Ending { failure, centre, phase, lowest, nearest, deepest, end_costates }
+        let end_costates = self.timetable.map(|it| it.end_costates(&point)).unwrap_or_default();
+        Ending { failure, centre, point, lowest, nearest, deepest, end_costates }
     }
 }

@@ -9,7 +9,7 @@ use fearless_simd::Level;
 use super::*;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Classical, DAY_S, Equinoctial, Window};
-use crate::dynamics::{Forces, Model, Phase};
+use crate::dynamics::{Forces, Model, PhasePoint};
 use crate::ephemeris::Tables;
 
 use crate::testing::{EXTREMALS, Extremal};
@@ -34,12 +34,13 @@ impl Range {
         let mut x = Equinoctial::from_state(&decision.state.rotated(&axes), Body::Moon.mu_km3_s2());
         x.p /= LENGTH_KM;
         let costate = decision.costates.into();
-        let phase = Phase { x, costate, mass: decision.mass_ratio, mass_costate: 0.0, time: 0.0 };
+        let point =
+            PhasePoint { x, costate, mass: decision.mass_ratio, mass_costate: 0.0, time: 0.0 };
         let stop = Stop::Time(decision.flight_time_s / TIME_S);
         let launch = Launch {
             epoch,
             centre: Body::Moon,
-            phase,
+            point,
             stop,
             deadline: f64::INFINITY,
             ends: Default::default(),
@@ -63,7 +64,7 @@ impl Range {
         let launch = Launch { stop: Stop::Time(days * DAY_S / TIME_S), ..self.launch };
         move |job| {
             let mut launch = launch;
-            launch.phase.costate.f += 1e-5 * job as f64;
+            launch.point.costate.f += 1e-5 * job as f64;
             Some(launch)
         }
     }
@@ -85,21 +86,21 @@ fn largest_gap(ours: Equinoctial, theirs: Equinoctial) -> f64 {
 fn the_four_reference_extremals_reach_their_end_states() {
     for extremal in &EXTREMALS {
         let range = Range::new(extremal, |_| {});
-        let Trail { log, ending: Ending { failure, phase, .. } } =
+        let Trail { log, ending: Ending { failure, point, .. } } =
             range.propagator().trail(&range.launch);
         assert_eq!(failure, None);
         let mut expected = Equinoctial::from(extremal.final_elements);
         expected.p /= LENGTH_KM;
-        let gap = largest_gap(phase.x, expected);
+        let gap = largest_gap(point.x, expected);
         assert!(gap < 1e-6, "{} ends {gap} away", extremal.name);
-        assert!(((phase.x.L - expected.L) / 2.0).sin().abs() < 1e-3);
-        for (ours, theirs) in <[f64; 6]>::from(phase.costate).iter().zip(extremal.final_costates) {
+        assert!(((point.x.L - expected.L) / 2.0).sin().abs() < 1e-3);
+        for (ours, theirs) in <[f64; 6]>::from(point.costate).iter().zip(extremal.final_costates) {
             assert!((ours - theirs).abs() < 1e-5, "{}: {ours} for {theirs}", extremal.name);
         }
         let change = log.iter().find(|waypoint| waypoint.centre == Body::Earth);
         assert_eq!(change.is_some(), extremal.centre_change_s.is_some());
         if let Some((ours, theirs_s)) = change.zip(extremal.centre_change_s) {
-            assert!((ours.phase.time * TIME_S - theirs_s).abs() < 1.0);
+            assert!((ours.point.time * TIME_S - theirs_s).abs() < 1.0);
         }
     }
 }
@@ -119,7 +120,7 @@ fn gap_from_scalar(extremal: &Extremal, days: f64) -> impl Fn(Regime, Precision,
     let range = Range::new(extremal, |model| (model.j2, model.shadow) = (true, true));
     let fly = move |regime, precision, tolerance| {
         let propagator = Propagator { regime, precision, tolerance, ..range.propagator() };
-        propagator.fly_all(19, range.launches(days), |_, ending| ending.phase.x)
+        propagator.fly_all(19, range.launches(days), |_, ending| ending.point.x)
     };
     let scalar = fly(Regime::Exact, Precision::Scalar, 1e-12);
     move |regime, precision, tolerance| {
@@ -162,12 +163,12 @@ fn a_flight_does_not_depend_on_its_lane_or_its_neighbours() {
         ..range.propagator()
     };
     let launch = |job: usize| range.launches(5.0 + job as f64)(1000 * job);
-    let together = propagator.fly_all(40, launch, |_, ending| ending.phase);
+    let together = propagator.fly_all(40, launch, |_, ending| ending.point);
     for job in [0, 7, 23, 39] {
-        let alone = propagator.fly_all(1, |_| launch(job), |_, ending| ending.phase);
+        let alone = propagator.fly_all(1, |_| launch(job), |_, ending| ending.point);
         assert_eq!(alone[0], together[job]);
         let trail = propagator.retrace(&launch(job).unwrap());
-        assert!(Some(trail.ending.phase) == together[job] && trail.log.len() > 10);
+        assert!(Some(trail.ending.point) == together[job] && trail.log.len() > 10);
     }
 }
 
@@ -178,14 +179,14 @@ fn neighbours_stay_close_enough_for_differences_through_an_eclipse_season() {
         Propagator { regime: Regime::Cartesian, tolerance: 1e-10, ..range.propagator() };
     let launch = range.launches(120.0)(0).unwrap();
     let mut turned = launch;
-    turned.phase.costate.g += 1e-10;
+    turned.point.costate.g += 1e-10;
     let [ours, theirs] = propagator.fly_together(&[launch, turned]).try_into().unwrap();
     assert!(
         ours.failure.is_none()
-            && ours.phase.mass > 1.0 - propagator.forces.burn_rate * ours.phase.time + 1e-4
+            && ours.point.mass > 1.0 - propagator.forces.burn_rate * ours.point.time + 1e-4
     );
     // Turning an extremal's costates moves its end at right angles to them.
-    let (from, to) = (ours.phase.to_array(), theirs.phase.to_array());
+    let (from, to) = (ours.point.to_array(), theirs.point.to_array());
     let terms = [0, 1, 2, 3, 4, 5].map(|i| from[i + 6] * (to[i] - from[i]));
     let along = terms.iter().sum::<f64>() + from[13] * (to[12] - from[12]);
     let size = terms.iter().map(|term| term.abs()).sum::<f64>();
@@ -195,8 +196,9 @@ fn neighbours_stay_close_enough_for_differences_through_an_eclipse_season() {
 /// A coast about the Earth alone, on the spacecraft's own elements.
 fn about_the_earth(range: &Range, orbit: Classical, days: f64) -> Launch {
     let x = Equinoctial { p: orbit.p_km / LENGTH_KM, ..orbit.to_equinoctial() };
-    let phase = Phase { x, costate: [-1.0, 0.3, 0.1, 0.5, 0.2, 0.0].into(), ..range.launch.phase };
-    Launch { centre: Body::Earth, phase, stop: Stop::Time(days * DAY_S / TIME_S), ..range.launch }
+    let point =
+        PhasePoint { x, costate: [-1.0, 0.3, 0.1, 0.5, 0.2, 0.0].into(), ..range.launch.point };
+    Launch { centre: Body::Earth, point, stop: Stop::Time(days * DAY_S / TIME_S), ..range.launch }
 }
 
 const ORBIT: Classical = Classical {
@@ -215,7 +217,7 @@ fn a_coast_under_j2_drifts_as_the_textbook_says() {
     (propagator.forces.acceleration, propagator.forces.burn_rate) = (0.0, 0.0);
     let days = 15.0;
     let end =
-        Classical::from_equinoctial(propagator.fly(&about_the_earth(&range, ORBIT, days)).phase.x);
+        Classical::from_equinoctial(propagator.fly(&about_the_earth(&range, ORBIT, days)).point.x);
 
     let mean_motion = (Body::Earth.mu_km3_s2() / ORBIT.a_km().powi(3)).sqrt();
     let turn_deg = (mean_motion
@@ -237,11 +239,11 @@ fn a_coast_under_j2_drifts_as_the_textbook_says() {
 fn an_averaged_spiral_follows_the_exact_one() {
     let range = Range::new(&EXTREMALS[2], |_| {});
     let launch = about_the_earth(&range, ORBIT, 30.0);
-    let exact = range.propagator().fly(&launch).phase;
+    let exact = range.propagator().fly(&launch).point;
     let mean = Propagator { regime: Regime::Averaged, tolerance: 1e-8, ..range.propagator() }
         .fly(&launch)
-        .phase;
-    assert!(exact.x.p > 1.3 * launch.phase.x.p && exact.x.L > 200.0 * TAU);
+        .point;
+    assert!(exact.x.p > 1.3 * launch.point.x.p && exact.x.L > 200.0 * TAU);
     assert!(largest_gap(mean.x, exact.x) < 5e-3, "{mean:?} for {exact:?}");
 }
 
@@ -264,10 +266,10 @@ fn neighbours_feel_the_moves_of_a_reversal_of_thrust_at_a_loose_tolerance() {
             let x = [1.1, 0.0, 0.0, 0.0, 0.0, 0.0].into();
             let costate = [along_track, 0.0, 0.0, 1.0, turn, 0.0].into();
             let stop = Stop::Longitude { origin: 0.0, q: 10.0 * TAU };
-            Launch { phase: Phase { x, costate, ..range.launch.phase }, stop, ..range.launch }
+            Launch { point: PhasePoint { x, costate, ..range.launch.point }, stop, ..range.launch }
         });
         let ends = loose.fly_together(&launches);
-        let (ours, turned) = (ends[0].phase.x, ends[1].phase.x);
+        let (ours, turned) = (ends[0].point.x, ends[1].point.x);
         let ratio = (turned.k - ours.k) / (ours.h * TURN_RAD);
         assert!((ratio - 1.0).abs() < 0.01, "{ratio} at {along_track}");
     }

@@ -3,7 +3,7 @@
 use super::{Ends, Launch, Propagator, Regime};
 use crate::astro::units::TIME_S;
 use crate::astro::{DAY_S, Epoch};
-use crate::dynamics::{Operations, Phase, Routine};
+use crate::dynamics::{Operations, PhasePoint, Routine};
 
 /// An averaged spiral averages over routine coasts up to this long, as it does over eclipses.
 const AVERAGED_COAST_S: f64 = DAY_S;
@@ -57,7 +57,7 @@ pub(super) struct Timetable<'a> {
 
 impl<'a> Timetable<'a> {
     pub fn new(operations: &'a Operations, launch: &Launch, with: &Propagator) -> Self {
-        let Launch { epoch, ends, phase, .. } = *launch;
+        let Launch { epoch, ends, point, .. } = *launch;
         let sign = with.forces.sign;
         let averages_routine = operations.every.is_some_and(|routine| {
             let is_far = sign < 0.0 && routine.from.is_none();
@@ -72,9 +72,9 @@ impl<'a> Timetable<'a> {
             ends,
             stretch: Stretch { duty_cycle: 1.0, end: None },
             jumps: Ends::default(),
-            first_mass_value: phase.mass_costate * phase.mass,
+            first_mass_value: point.mass_costate * point.mass,
         };
-        timetable.stretch = timetable.stretch_from(phase.time);
+        timetable.stretch = timetable.stretch_from(point.time);
         timetable
     }
 
@@ -105,9 +105,9 @@ impl<'a> Timetable<'a> {
 
     /// How much the costates of the ends have changed by this point of the flight. For ageing that
     /// goes as the integral of what the engine is worth, which is the fall in λ_m m.
-    pub fn end_costates(&self, phase: &Phase) -> Ends {
+    pub fn end_costates(&self, point: &PhasePoint) -> Ends {
         let Some((rate, _)) = self.ageing() else { return self.jumps };
-        let gain = phase.mass_costate * phase.mass - self.first_mass_value;
+        let gain = point.mass_costate * point.mass - self.first_mass_value;
         add(self.jumps, self.terminals().0, rate * gain)
     }
 

@@ -26,9 +26,9 @@ impl Trajectory {
         // With no mass to tell it, the thrust that shadow took is summed over the samples.
         let samples = if constant { self.samples() } else { Vec::new() };
         let burn = |from: &Waypoint, to: &Waypoint| {
-            let span = ordered(self.epoch(from.phase.time), self.epoch(to.phase.time));
+            let span = ordered(self.epoch(from.point.time), self.epoch(to.point.time));
             let (heavy, light) =
-                (from.phase.mass.max(to.phase.mass), from.phase.mass.min(to.phase.mass));
+                (from.point.mass.max(to.point.mass), from.point.mass.min(to.point.mass));
             let (delta_v_km_s, propellant_kg) = match spacecraft.exhaust_velocity_km_s {
                 Some(c) => (c * (heavy / light).ln(), (heavy - light) * spacecraft.mass_kg),
                 None => (impulse_n_s(&samples, span) / spacecraft.mass_kg / 1e3, 0.0),
@@ -39,7 +39,7 @@ impl Trajectory {
         for stretch in waypoints.chunk_by(|a, b| a.running == b.running) {
             next += stretch.len();
             let end = waypoints.get(next).unwrap_or(self.far_end());
-            if stretch[0].running && end.phase.time > stretch[0].phase.time {
+            if stretch[0].running && end.point.time > stretch[0].point.time {
                 burns.push(burn(&stretch[0], end));
             }
         }

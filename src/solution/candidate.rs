@@ -73,7 +73,7 @@ impl Candidate {
             trajectory = Trajectory::fly_within(problem, &self.decision, &self.nodes, steps);
         }
         let trajectory = trajectory.ok()?;
-        let (transfer, end) = (&trajectory.transfer, trajectory.far_end().phase);
+        let (transfer, end) = (&trajectory.transfer, trajectory.far_end().point);
         let mut residuals = self
             .residuals
             .unwrap_or_else(|| transfer.residuals(&transfer.as_given(end.x), end.mass));

@@ -41,18 +41,18 @@ pub struct Sample {
 impl Sample {
     /// `anchor` is the epoch at which the phase's time is zero.
     pub(super) fn new(transfer: &Transfer, anchor: Epoch, departure: Epoch, at: &Waypoint) -> Self {
-        let (centre, phase, throttle) = (at.centre, &at.phase, f64::from(u8::from(at.running)));
+        let (centre, point, throttle) = (at.centre, &at.point, f64::from(u8::from(at.running)));
         let (model, spacecraft) = (&transfer.problem.model, &transfer.problem.spacecraft);
         let (propagator, sign) = (transfer.exact(), transfer.forces.sign);
         let constants = propagator.centre(centre);
-        let x = Equinoctial { p: phase.x.p * LENGTH_KM, ..phase.x };
+        let x = Equinoctial { p: point.x.p * LENGTH_KM, ..point.x };
         let to_j2000 = model.element_axes(centre).inverse();
         let state = x.to_state(model.mu_km3_s2(centre)).rotated(&to_j2000);
 
-        let place = Place::at_longitude(&phase.x, constants.mu, x.L.sin(), x.L.cos());
-        let primer = primer(phase, &place);
+        let place = Place::at_longitude(&point.x, constants.mu, x.L.sin(), x.L.cos());
+        let primer = primer(point, &place);
         let thrust = primer * (-sign / primer.norm());
-        let sky = place.local_sky(&propagator.sky(anchor, centre, phase.time).0);
+        let sky = place.local_sky(&propagator.sky(anchor, centre, point.time).0);
         let sunlight = match propagator
             .tables
             .filter(|_| transfer.problem.kernels.circular().is_none())
@@ -60,20 +60,20 @@ impl Sample {
             Some(_) => Light::conical(place.position(), constants, &sky, 0.0).share.clamp(0.0, 1.0),
             None => 1.0,
         };
-        let recalled = propagator.recalled_light(anchor, centre, phase);
+        let recalled = propagator.recalled_light(anchor, centre, point);
         let light = recalled.map_or(sunlight, |light| light.clamp(0.0, sunlight));
-        let epoch = anchor + sign * phase.time * TIME_S;
+        let epoch = anchor + sign * point.time * TIME_S;
         let power = throttle * transfer.problem.operations.thrust_share(epoch - departure);
         Self {
             epoch,
             centre,
             position_km: state.position_km.into(),
             velocity_km_s: state.velocity_km_s.into(),
-            mass_kg: spacecraft.mass_kg * if transfer.forces.lightens { phase.mass } else { 1.0 },
+            mass_kg: spacecraft.mass_kg * if transfer.forces.lightens { point.mass } else { 1.0 },
             thrust_n: spacecraft.thrust_n * power * if model.shadow { light } else { 1.0 },
             throttle,
             switching: (transfer.forces.throttle == Throttle::Switched)
-                .then(|| propagator.switching(centre, phase)),
+                .then(|| propagator.switching(centre, point)),
             thrust_direction: (to_j2000 * place.inertial(thrust).get(0)).into(),
             alpha_deg: thrust.x.atan2(thrust.y).to_degrees().rem_euclid(360.0) % 360.0,
             beta_deg: thrust.z.clamp(-1.0, 1.0).asin().to_degrees(),

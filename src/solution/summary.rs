@@ -66,12 +66,12 @@ impl Trajectory {
         let terminal =
             |end: Sample| Terminal { epoch: end.epoch, centre: end.centre, elements: end.elements };
         let [departure, arrival] = ends;
-        let flight_time_s = far.phase.time * TIME_S;
+        let flight_time_s = far.point.time * TIME_S;
 
         let dark = self.dark_spans();
         let shadow_s = dark.iter().fold(0.0, |sum, span| sum + span.length_s());
         let burns = self.burns();
-        let sweep = |arc: &[Waypoint]| (arc[arc.len() - 1].phase.x.L - arc[0].phase.x.L).abs();
+        let sweep = |arc: &[Waypoint]| (arc[arc.len() - 1].point.x.L - arc[0].point.x.L).abs();
         Summary {
             departure: terminal(departure),
             arrival: terminal(arrival),
@@ -119,10 +119,10 @@ impl Trajectory {
     }
 
     fn altitudes_km(&self, body: Body) -> Option<Vec<(Epoch, f64)>> {
-        let altitude = |point: &Waypoint| {
+        let altitude = |at: &Waypoint| {
             let (epoch, own_km) =
-                (self.epoch(point.phase.time), point.phase.x.to_state(1.0).position_km * LENGTH_KM);
-            Some((epoch, self.altitude_km(body, point.centre, epoch, own_km)?))
+                (self.epoch(at.point.time), at.point.x.to_state(1.0).position_km * LENGTH_KM);
+            Some((epoch, self.altitude_km(body, at.centre, epoch, own_km)?))
         };
         self.waypoints.iter().map(altitude).collect()
     }

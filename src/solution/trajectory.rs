@@ -113,23 +113,23 @@ impl Trajectory {
     fn waypoint_about(&self, centre: Body, epoch: Epoch) -> Option<Waypoint> {
         let time = self.transfer.forces.sign * (epoch - self.anchor_epoch) / TIME_S;
         let (arc, inside) = self.arc_waypoints().find_map(|arc| {
-            let inside = time.max(arc[0].phase.time).min(arc[arc.len() - 1].phase.time);
+            let inside = time.max(arc[0].point.time).min(arc[arc.len() - 1].point.time);
             (arc[0].centre == centre && (time - inside).abs() * TIME_S <= EPOCH_SLACK_S)
                 .then_some((arc, inside))
         })?;
-        let from = arc[arc.partition_point(|point| point.phase.time <= inside).saturating_sub(1)];
+        let from = arc[arc.partition_point(|at| at.point.time <= inside).saturating_sub(1)];
         let (stop, deadline) = (Stop::Time(time), f64::INFINITY);
-        let ends = Ends { anchor: 0.0, far: self.far_end().phase.time };
+        let ends = Ends { anchor: 0.0, far: self.far_end().point.time };
         let launch =
-            Launch { epoch: self.anchor_epoch, centre, phase: from.phase, stop, deadline, ends };
+            Launch { epoch: self.anchor_epoch, centre, point: from.point, stop, deadline, ends };
         let ending = Propagator { far_body: centre, ..unchecked(&self.transfer) }.fly(&launch);
-        Some(Waypoint { phase: ending.phase, ..from })
+        Some(Waypoint { point: ending.point, ..from })
     }
 
     /// The arcs about each centre, in forward time.
     pub(crate) fn arcs(&self) -> Vec<(Body, Window)> {
         let span = |arc: &[Waypoint]| {
-            ordered(self.epoch(arc[0].phase.time), self.epoch(arc[arc.len() - 1].phase.time))
+            ordered(self.epoch(arc[0].point.time), self.epoch(arc[arc.len() - 1].point.time))
         };
         let mut arcs: Vec<_> = self.arc_waypoints().map(|arc| (arc[0].centre, span(arc))).collect();
         if self.transfer.forces.sign < 0.0 {
@@ -153,7 +153,7 @@ impl Trajectory {
 
     /// From departure to arrival.
     pub(super) fn span(&self) -> Window {
-        ordered(self.anchor_epoch, self.epoch(self.far_end().phase.time))
+        ordered(self.anchor_epoch, self.epoch(self.far_end().point.time))
     }
 
     pub(super) fn epoch(&self, time: f64) -> Epoch {
@@ -179,8 +179,8 @@ impl Trajectory {
                 else {
                     return true;
                 };
-                let crowded = after.phase.time - here.phase.time
-                    < 0.05 * (here.phase.time - before.phase.time);
+                let crowded = after.point.time - here.point.time
+                    < 0.05 * (here.point.time - before.point.time);
                 !crowded
                     || here.running != before.running
                     || nearer_an_edge(here, before)
@@ -196,12 +196,12 @@ impl Trajectory {
     /// The end of the burn or the coast that `before` is in.
     fn just_before(&self, before: &Waypoint, switch: &Waypoint) -> Waypoint {
         let rates =
-            self.transfer.exact().flow(self.anchor_epoch, switch.centre, &switch.phase).rates;
-        let mut phase = switch.phase.moved(&rates, -SWITCH_S / TIME_S);
+            self.transfer.exact().flow(self.anchor_epoch, switch.centre, &switch.point).rates;
+        let mut point = switch.point.moved(&rates, -SWITCH_S / TIME_S);
         if !before.running {
-            phase.mass = before.phase.mass;
+            point.mass = before.point.mass;
         }
-        Waypoint { phase, running: before.running, ..*switch }
+        Waypoint { point, running: before.running, ..*switch }
     }
 
     /// Adds samples between two while the thrust turns quickly there.
@@ -223,8 +223,7 @@ impl Trajectory {
     fn find_eclipses(&self) -> Vec<Eclipse> {
         let mut eclipses = Vec::new();
         for body in Body::BOTH {
-            let clearance =
-                |point: &Waypoint| point.clearances[if point.centre == body { 0 } else { 2 }];
+            let clearance = |at: &Waypoint| at.clearances[if at.centre == body { 0 } else { 2 }];
             let mut entered = (clearance(&self.waypoints[0]) < 0.0).then_some(0.0);
             let mut close = |from: f64, to: f64| {
                 eclipses.push(Eclipse { body, span: ordered(self.epoch(from), self.epoch(to)) });
@@ -233,7 +232,7 @@ impl Trajectory {
                 let (a, b) = (clearance(before), clearance(after));
                 if (a < 0.0) != (b < 0.0) {
                     let time =
-                        before.phase.time + (after.phase.time - before.phase.time) * a / (a - b);
+                        before.point.time + (after.point.time - before.point.time) * a / (a - b);
                     match entered.take() {
                         Some(entry) => close(entry, time),
                         None => entered = Some(time),
@@ -241,7 +240,7 @@ impl Trajectory {
                 }
             }
             if let Some(entry) = entered {
-                close(entry, self.far_end().phase.time);
+                close(entry, self.far_end().point.time);
             }
         }
         eclipses.sort_by(|a, b| a.span.start.et_s().total_cmp(&b.span.start.et_s()));

@@ -43,24 +43,24 @@ impl Trajectory {
         let (transfer, sign) = (&self.transfer, self.transfer.forces.sign);
         let first = self.waypoint_at(epoch)?;
         let forward = |at: &Waypoint| {
-            let mut phase = at.phase.with_costates_scaled(sign);
-            phase.time = sign * (at.phase.time - first.phase.time);
+            let mut point = at.point.with_costates_scaled(sign);
+            point.time = sign * (at.point.time - first.point.time);
             if transfer.problem.spacecraft.exhaust_velocity_km_s.is_some() {
-                phase.mass /= first.phase.mass;
-                phase.mass_costate *= first.phase.mass;
+                point.mass /= first.point.mass;
+                point.mass_costate *= first.point.mass;
             }
-            Waypoint { phase, ..*at }
+            Waypoint { point, ..*at }
         };
         let mut rest: Vec<_> =
-            self.waypoints.iter().map(forward).filter(|at| at.phase.time > 0.0).collect();
+            self.waypoints.iter().map(forward).filter(|at| at.point.time > 0.0).collect();
         if sign < 0.0 {
             rest.reverse();
         }
-        let (first, flight_time) = (forward(&first), rest.pop()?.phase.time);
+        let (first, flight_time) = (forward(&first), rest.pop()?.point.time);
         let (decision, scale) =
-            transfer.decision(epoch + delay_s, first.centre, &first.phase, flight_time);
+            transfer.decision(epoch + delay_s, first.centre, &first.point, flight_time);
         let nodes = rest.chunks_exact(WAYPOINTS_A_NODE).filter_map(<[_]>::last);
-        let nodes = nodes.map(|at| transfer.node(at.centre, &at.phase, scale)).collect();
+        let nodes = nodes.map(|at| transfer.node(at.centre, &at.point, scale)).collect();
         Some(WarmStart { decision, nodes, fastest: None })
     }
 }
@@ -72,7 +72,7 @@ impl Transfer {
         const ALL_BUT_FREE: f64 = 100.0;
         let at = self.first_waypoint(decision);
         let (value, price) =
-            self.as_given_flies(Throttle::Switched).value_and_price(at.centre, &at.phase);
+            self.as_given_flies(Throttle::Switched).value_and_price(at.centre, &at.point);
         value < ALL_BUT_FREE * price
     }
 
@@ -107,7 +107,7 @@ impl Transfer {
         let (decision, _) = self.decision(
             epoch + self.given.direction.sign() * time * TIME_S,
             log[0].centre,
-            &log[0].phase,
+            &log[0].point,
             time,
         );
         (decision, Some(log))

@@ -35,22 +35,22 @@ pub fn flights(
     let precision = if vector { Precision::Double(Level::new()) } else { Precision::Scalar };
     let propagator = Propagator { precision, tolerance, ..transfer.exact() };
     let Decision { epoch, flight_time_s, .. } = solution.decision;
-    let Waypoint { centre, phase, .. } = transfer.first_waypoint(&solution.decision);
+    let Waypoint { centre, point, .. } = transfer.first_waypoint(&solution.decision);
     let leave = |job: usize| {
         let stop = Stop::Time(flight_time_s / TIME_S);
         let mut launch = Launch {
             epoch,
             centre,
-            phase,
+            point,
             stop,
             deadline: f64::INFINITY,
             ends: Default::default(),
         };
-        launch.phase.costate.p *= 1.0 + job as f64 * f64::EPSILON;
+        launch.point.costate.p *= 1.0 + job as f64 * f64::EPSILON;
         Some(launch)
     };
     let started = Instant::now();
-    let ends = transfer.fly_all(&propagator, count, leave, |_, ending| ending.phase.x);
+    let ends = transfer.fly_all(&propagator, count, leave, |_, ending| ending.point.x);
     let per_s = count as f64 / started.elapsed().as_secs_f64();
     let worst = |miss: &dyn Fn(&crate::astro::Equinoctial) -> f64| {
         ends.iter().flatten().map(miss).fold(0.0, f64::max)

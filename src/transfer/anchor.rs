@@ -9,7 +9,7 @@ use super::chart::Chart;
 use super::guess::{Guess, Unknown};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Classical, Epoch, Equinoctial};
-use crate::dynamics::{Centre, Phase};
+use crate::dynamics::{Centre, PhasePoint};
 use crate::mission::Anchor;
 use crate::nodes::Decision;
 use crate::propagate::{Ends, Launch, Regime, Stop};
@@ -19,7 +19,7 @@ use crate::propagate::{Ends, Launch, Regime, Stop};
 pub(crate) struct AnchorPoint {
     pub epoch: Epoch,
     pub centre: Body,
-    pub phase: Phase,
+    pub point: PhasePoint,
 }
 
 impl AnchorPoint {
@@ -28,7 +28,7 @@ impl AnchorPoint {
             anchor: 0.0,
             far: if let Stop::Time(time) = stop { time } else { f64::INFINITY },
         };
-        Launch { epoch: self.epoch, centre: self.centre, phase: self.phase, stop, deadline, ends }
+        Launch { epoch: self.epoch, centre: self.centre, point: self.point, stop, deadline, ends }
     }
 }
 
@@ -42,7 +42,7 @@ impl Transfer {
         Some(AnchorPoint {
             epoch,
             centre,
-            phase: Phase { x, costate, mass, mass_costate, time: 0.0 },
+            point: PhasePoint { x, costate, mass, mass_costate, time: 0.0 },
         })
     }
 
@@ -64,11 +64,11 @@ impl Transfer {
                 let mut moved = *guess;
                 moved[parameter] = middle + steps * step;
                 let (_, x) = self.anchor_elements(&moved, Some(at.centre), regime)?;
-                let mut change = vector(x) - vector(at.phase.x);
+                let mut change = vector(x) - vector(at.point.x);
                 change[5] = (change[5] + PI).div_euclid(TAU).mul_add(-TAU, change[5]);
                 sum += change * weight;
             }
-            Some(sum.dot(&vector(at.phase.costate)) / (12.0 * step))
+            Some(sum.dot(&vector(at.point.costate)) / (12.0 * step))
         };
         // The anchor may be unknown outside the window.
         slope(guess[parameter])
@@ -82,21 +82,21 @@ impl Transfer {
         guess[Unknown::Epoch] =
             (decision.epoch - problem.window.start).clamp(0.0, problem.window.length_s());
         guess[Unknown::Duration] = decision.flight_time_s.min(problem.horizon_s()) / TIME_S;
-        let angles = Classical::from_equinoctial(at.phase.x);
+        let angles = Classical::from_equinoctial(at.point.x);
         for angle in Unknown::anchor_angles(problem) {
             guess[angle] = match angle {
                 Unknown::Node => angles.raan_deg.to_radians(),
                 Unknown::Periapsis => {
                     (angles.raan_deg + angles.argp_deg).to_radians() - guess[Unknown::Node]
                 }
-                _ => at.phase.x.L,
+                _ => at.point.x.L,
             };
         }
-        let steering = self.steering(&guess, chart, at.centre, &at.phase)?;
+        let steering = self.steering(&guess, chart, at.centre, &at.point)?;
         guess.set_steering(steering.try_normalize(0.0)?);
-        guess[Unknown::MassCostate] = at.phase.mass_costate / steering.norm();
+        guess[Unknown::MassCostate] = at.point.mass_costate / steering.norm();
         if self.has_free_mass() {
-            guess[Unknown::Mass] = at.phase.mass;
+            guess[Unknown::Mass] = at.point.mass;
         }
         guess.genes().iter().all(|gene| gene.is_finite()).then_some(guess)
     }
@@ -113,10 +113,10 @@ impl Transfer {
         guess: &Guess,
         chart: Chart,
         centre: Body,
-        phase: &Phase,
+        point: &PhasePoint,
     ) -> Option<Vector6<f64>> {
-        let column = |i| self.costate(guess, chart, Vector6::ith(i, 1.0), centre, &phase.x);
-        Matrix6::from([0, 1, 2, 3, 4, 5].map(column)).lu().solve(&vector(phase.costate))
+        let column = |i| self.costate(guess, chart, Vector6::ith(i, 1.0), centre, &point.x);
+        Matrix6::from([0, 1, 2, 3, 4, 5].map(column)).lu().solve(&vector(point.costate))
     }
 
     /// A spiral's steering turns with the orbit that it leaves, so that it changes little as the

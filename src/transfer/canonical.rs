@@ -9,7 +9,7 @@ use super::scales::{CLIMB_RAD, HANDOVER_THRUST, PERTURBED_SPEED};
 use super::target::{Residual, Target};
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, Epoch, Equinoctial, Window};
-use crate::dynamics::{Centre, Forces, Model, Phase, Shadow, Throttle};
+use crate::dynamics::{Centre, Forces, Model, PhasePoint, Shadow, Throttle};
 use crate::ephemeris::{SUN_NAIF_ID, Tables};
 use crate::mission::{Method, Objective, Problem};
 use crate::nodes::SolveError;
@@ -201,8 +201,8 @@ impl Transfer {
         let loose =
             Propagator { regime: Regime::Cartesian, ..bound }
                 .fly_all(count, leave, |_, ending| *ending);
-        let spiral = |job, &Ending { centre, phase, .. }: &Ending| {
-            Some(Launch { centre, phase, ..launch(job)? })
+        let spiral = |job, &Ending { centre, point, .. }: &Ending| {
+            Some(Launch { centre, point, ..launch(job)? })
         };
         bound.fly_on(&loose, spiral, land)
     }
@@ -290,7 +290,7 @@ impl Transfer {
     }
 
     /// The canonical Δv that the engine gave between two points of a flight.
-    pub fn delta_v(&self, from: &Phase, to: &Phase) -> f64 {
+    pub fn delta_v(&self, from: &PhasePoint, to: &PhasePoint) -> f64 {
         match self.problem.spacecraft.exhaust_velocity_km_s {
             Some(c) => c / SPEED_KM_S * (to.mass / from.mass).ln().abs(),
             None => self.forces.acceleration * (to.time - from.time),

@@ -7,34 +7,34 @@ use nalgebra::{Rotation3, Vector3, Vector6};
 use super::canonical::Transfer;
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, DAY_S, Epoch, Equinoctial, State};
-use crate::dynamics::{Phase, PrimerForm};
+use crate::dynamics::{PhasePoint, PrimerForm};
 use crate::nodes::{Decision, Node, SolveError};
 use crate::parallel;
 use crate::propagate::{Ends, Launch, Propagator, Stop, Trail, Waypoint};
 
 /// Some waypoints, with whole turns added that put the first near this longitude.
 pub(crate) fn counted_from(longitude: f64, mut log: Vec<Waypoint>) -> Vec<Waypoint> {
-    let turns = log.first().map_or(0.0, |first| ((longitude - first.phase.x.L) / TAU).round());
-    log.iter_mut().for_each(|at| at.phase.x.L += turns * TAU);
+    let turns = log.first().map_or(0.0, |first| ((longitude - first.point.x.L) / TAU).round());
+    log.iter_mut().for_each(|at| at.point.x.L += turns * TAU);
     log
 }
 
 impl Transfer {
     /// A phase as it is stored, with its costates divided by `scale`.
-    pub fn node(&self, centre: Body, phase: &Phase, scale: f64) -> Node {
+    pub fn node(&self, centre: Body, point: &PhasePoint, scale: f64) -> Node {
         let form =
-            PrimerForm::unpack(&PrimerForm::from_elements(phase, self.centres[centre as usize].mu));
+            PrimerForm::unpack(&PrimerForm::from_elements(point, self.centres[centre as usize].mu));
         let to_j2000 = self.problem.model.element_axes(centre).inverse();
         let [r, v, by_r, by_v] = [form.position, form.velocity, form.by_position, form.primer]
             .map(|own| to_j2000 * own.get(0));
         Node {
-            flown_s: phase.time * TIME_S,
+            flown_s: point.time * TIME_S,
             centre,
             state: State { position_km: r * LENGTH_KM, velocity_km_s: v * SPEED_KM_S },
-            mass_ratio: phase.mass,
+            mass_ratio: point.mass,
             position_costate_per_km: by_r / (scale * LENGTH_KM),
             velocity_costate_s_per_km: by_v / (scale * SPEED_KM_S),
-            mass_costate: phase.mass_costate / scale,
+            mass_costate: point.mass_costate / scale,
         }
     }
 
@@ -48,11 +48,11 @@ impl Transfer {
             by_position: own(node.position_costate_per_km * LENGTH_KM),
             primer: own(node.velocity_costate_s_per_km * SPEED_KM_S),
         };
-        let packed = form.pack(&Phase {
+        let packed = form.pack(&PhasePoint {
             mass,
             mass_costate,
             time: node.flown_s / TIME_S,
-            ..Phase::zero(0.0)
+            ..PhasePoint::zero(0.0)
         });
         Waypoint::new(centre, PrimerForm::to_elements(&packed, self.centres[centre as usize].mu))
     }
@@ -62,13 +62,13 @@ impl Transfer {
         &self,
         epoch: Epoch,
         centre: Body,
-        phase: &Phase,
+        point: &PhasePoint,
         flight_time: f64,
     ) -> (Decision, f64) {
-        let turn = self.to_decision_axes(centre, &self.node(centre, phase, 1.0).state);
-        let costates = Vector6::from(<[f64; 6]>::from(self.rotated(centre, phase, turn).costate));
+        let turn = self.to_decision_axes(centre, &self.node(centre, point, 1.0).state);
+        let costates = Vector6::from(<[f64; 6]>::from(self.rotated(centre, point, turn).costate));
         let scale = costates.norm();
-        let Node { state, mass_ratio, mass_costate, .. } = self.node(centre, phase, scale);
+        let Node { state, mass_ratio, mass_costate, .. } = self.node(centre, point, scale);
         let (flight_time_s, costates) = (flight_time * TIME_S, (costates / scale).into());
         (
             Decision { epoch, flight_time_s, costates, mass_ratio, mass_costate, centre, state },
@@ -85,9 +85,10 @@ impl Transfer {
             model.mu_km3_s2(centre),
         );
         x.p /= LENGTH_KM;
-        let phase = Phase { x, costate: decision.costates.into(), mass, mass_costate, time: 0.0 };
+        let point =
+            PhasePoint { x, costate: decision.costates.into(), mass, mass_costate, time: 0.0 };
         let turn = self.to_decision_axes(centre, &state).map(|turn| turn.inverse());
-        Waypoint::new(centre, self.rotated(centre, &phase, turn))
+        Waypoint::new(centre, self.rotated(centre, &point, turn))
     }
 
     /// From the axes that it is solved in, if those differ.
@@ -97,14 +98,19 @@ impl Transfer {
         (stored != own).then(|| stored * own.inverse())
     }
 
-    fn rotated(&self, centre: Body, phase: &Phase, turn: Option<Rotation3<f64>>) -> Phase {
-        let Some(turn) = turn else { return *phase };
+    fn rotated(
+        &self,
+        centre: Body,
+        point: &PhasePoint,
+        turn: Option<Rotation3<f64>>,
+    ) -> PhasePoint {
+        let Some(turn) = turn else { return *point };
         let mu = self.centres[centre as usize].mu;
-        let mut packed = PrimerForm::from_elements(phase, mu).to_array();
+        let mut packed = PrimerForm::from_elements(point, mu).to_array();
         for vector in packed[..12].chunks_mut(3) {
             vector.copy_from_slice((turn * Vector3::from_column_slice(vector)).as_slice());
         }
-        PrimerForm::to_elements(&Phase::from_array(&packed), mu)
+        PrimerForm::to_elements(&PhasePoint::from_array(&packed), mu)
     }
 
     /// Flies each segment from its stored node. The longitude is counted on through them.
@@ -120,22 +126,22 @@ impl Transfer {
         let (epoch, ends) =
             (decision.epoch, Ends { anchor: 0.0, far: decision.flight_time_s / TIME_S });
         let fly = |(segment, end_s): (usize, &f64)| {
-            let start @ Waypoint { centre, phase, .. } = match segment.checked_sub(1) {
+            let start @ Waypoint { centre, point, .. } = match segment.checked_sub(1) {
                 None => self.first_waypoint(decision),
                 Some(before) => self.waypoint(&nodes[before]),
             };
             let (stop, deadline) = (Stop::Time(end_s / TIME_S), f64::INFINITY);
             let Trail { mut log, ending } =
-                with.trail(&Launch { epoch, centre, phase, stop, deadline, ends });
+                with.trail(&Launch { epoch, centre, point, stop, deadline, ends });
             // A node just past the change of centre has no arc of its own.
-            if segment > 0 && log.get(1).is_some_and(|next| next.phase.time == phase.time) {
+            if segment > 0 && log.get(1).is_some_and(|next| next.point.time == point.time) {
                 log.remove(0);
             }
             if log.len() < 2 {
                 log.insert(0, start);
             }
             ending.failure.map_or(Ok(log), |failure| {
-                Err(broken(ending.phase.time.max(0.0), failure.reason()))
+                Err(broken(ending.point.time.max(0.0), failure.reason()))
             })
         };
         let mut waypoints: Vec<Waypoint> = Vec::new();
@@ -143,7 +149,7 @@ impl Transfer {
             // A node takes the place of the last segment's end, and the turns are counted on.
             let log = log?;
             let before = waypoints.pop_if(|last| last.centre == log[0].centre);
-            waypoints.extend(counted_from(before.unwrap_or(log[0]).phase.x.L, log));
+            waypoints.extend(counted_from(before.unwrap_or(log[0]).point.x.L, log));
         }
         Ok(waypoints)
     }
@@ -151,7 +157,7 @@ impl Transfer {
     /// The same point of the same flight, flown the other way from where τ is `end`.
     pub fn reversed(at: &Waypoint, end: f64) -> Waypoint {
         Waypoint {
-            phase: Phase { time: end - at.phase.time, ..at.phase.with_costates_scaled(-1.0) },
+            point: PhasePoint { time: end - at.point.time, ..at.point.with_costates_scaled(-1.0) },
             ..*at
         }
     }

@@ -19,9 +19,9 @@ fn each_flight(restart_s: f64, check: impl Fn(&Propagator, Launch)) {
     };
     let x = Equinoctial { p: orbit.p_km / LENGTH_KM, ..orbit.to_equinoctial() };
     let costate = [-0.2, 0.3, 0.1, 0.2, -0.3, 0.0].into();
-    let phase = Phase { x, costate, mass: 0.9, mass_costate: 0.0, time: 0.0 };
+    let point = PhasePoint { x, costate, mass: 0.9, mass_costate: 0.0, time: 0.0 };
     let (stop, ends) = (Stop::Time(3.0 * DAY), Ends { anchor: 0.0, far: 3.0 * DAY });
-    let launch = Launch { centre: Body::Earth, phase, stop, ends, ..range.launch };
+    let launch = Launch { centre: Body::Earth, point, stop, ends, ..range.launch };
     range.far_body = Body::Earth;
     for (direction, regime, throttle) in [
         (Direction::Forward, Regime::Exact, Throttle::Switched),
@@ -35,7 +35,7 @@ fn each_flight(restart_s: f64, check: impl Fn(&Propagator, Launch)) {
         if regime == Regime::Averaged {
             with.forces.shadow = Shadow::Blurred;
         }
-        launch.phase.mass_costate = -10.0 * direction.sign();
+        launch.point.mass_costate = -10.0 * direction.sign();
         check(&with, launch);
     }
 }
@@ -50,13 +50,13 @@ fn response(
     let [behind, middle, ahead] = [-step, 0.0, step].map(|step| {
         let mut launch = launch;
         change(&mut launch, step);
-        let Ending { failure, phase, .. } = with.retrace(&launch).ending;
+        let Ending { failure, point, .. } = with.retrace(&launch).ending;
         assert_eq!(failure, None);
-        phase
+        point
     });
     let mut moved = ahead.moved(&behind, -1.0);
     moved.x.L = (moved.x.L / 2.0).tan().atan() * 2.0;
-    middle.hamiltonian(&Phase { time: 2.0 * step, ..moved })
+    middle.hamiltonian(&PhasePoint { time: 2.0 * step, ..moved })
 }
 
 #[test]
@@ -84,11 +84,14 @@ fn costates_stay_true_through_the_wait_for_a_restart() {
         // The average's nodes move with the state, so its blurred shadow is flown exactly instead.
         let regime = if with.regime == Regime::Averaged { Regime::Exact } else { with.regime };
         let with = &Propagator { regime, ..*with };
-        let way =
-            Phase { x: [1.0, 0.2, -0.3, 0.4, 0.1, 0.5].into(), mass: 0.1, ..Phase::zero(0.0) };
+        let way = PhasePoint {
+            x: [1.0, 0.2, -0.3, 0.4, 0.1, 0.5].into(),
+            mass: 0.1,
+            ..PhasePoint::zero(0.0)
+        };
         let after =
-            response(with, launch, 1e-6, |launch, by| launch.phase = launch.phase.moved(&way, by));
-        let before = launch.phase.hamiltonian(&Phase { time: 1.0, ..way });
+            response(with, launch, 1e-6, |launch, by| launch.point = launch.point.moved(&way, by));
+        let before = launch.point.hamiltonian(&PhasePoint { time: 1.0, ..way });
         assert!((after / before - 1.0).abs() < 1e-6, "{:?}: {before} became {after}", with.regime);
     });
 }

@@ -141,7 +141,7 @@ impl Published {
                     .outcome
                     .as_ref()
                     .is_some_and(|(best, _)| best.verdict == Verdict::Converged),
-                decision: Some(transfer.decision(start.epoch, start.centre, &start.phase, time).0),
+                decision: Some(transfer.decision(start.epoch, start.centre, &start.point, time).0),
             })
         };
         self.leader

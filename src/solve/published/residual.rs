@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::astro::Equinoctial;
 use crate::astro::units::TIME_S;
-use crate::dynamics::Phase;
+use crate::dynamics::PhasePoint;
 use crate::optimize::{Bounds, WORST};
 use crate::propagate::{Ending, Failure, Launch, Precision, Propagator, Regime, Stop};
 use crate::solution::Candidate;
@@ -46,7 +46,7 @@ pub(super) struct Score {
 }
 
 /// The paper's Y, with each part already weighted, so that its J̃ is their norm.
-fn residuals(transfer: &Transfer, end: &Phase, tilt_weight: f64) -> Vec<Residual> {
+fn residuals(transfer: &Transfer, end: &PhasePoint, tilt_weight: f64) -> Vec<Residual> {
     let (target, x, co) = (&transfer.target, transfer.as_given(end.x), end.costate);
     let far = transfer.problem.far;
     let mut residuals = if far.raan_deg.is_some() || far.argp_deg.is_some() {
@@ -134,7 +134,7 @@ pub(super) fn scores(
         })
     };
     let score = |job: usize, ending: &Ending| {
-        let (&(start, meant), time) = (starts[job].as_ref()?, ending.phase.time);
+        let (&(start, meant), time) = (starts[job].as_ref()?, ending.point.time);
         // What cannot be a solution is graded by how near it came, so that the search has a slope.
         let graded = |grade: f64| Some(Score { cost: LARGE * grade, time: meant });
         if ending.centre != propagator.far_body {
@@ -151,13 +151,13 @@ pub(super) fn scores(
         let kept = if transfer.has_free_mass() { meant } else { time.clamp(shortest, longest) };
         let sinking =
             2.0 * transfer.forces.acceleration * (far_a.powi(3) / transfer.target.mu).sqrt();
-        let residuals = residuals(transfer, &ending.phase, if is_rough { ROUGH_TILT } else { 1.0 });
+        let residuals = residuals(transfer, &ending.point, if is_rough { ROUGH_TILT } else { 1.0 });
         let norm = Residual::norm(&residuals).hypot(sinking * (time - kept)).min(LARGE);
         // The paper asks for H < 0, with no term of the mass. That changes sign just beside each root
         // of a long spiral, so further off it would only hide half of the ways there.
         let is_barred = !is_rough && norm < NEAR_A_ROOT && {
-            let flow = propagator.flow(start.epoch, ending.centre, &ending.phase);
-            flow.hamiltonian >= ending.phase.mass_costate * flow.rates.mass
+            let flow = propagator.flow(start.epoch, ending.centre, &ending.point);
+            flow.hamiltonian >= ending.point.mass_costate * flow.rates.mass
         };
         Some(Score { cost: if is_barred { LARGE + norm } else { norm }, time: kept })
     };
@@ -192,16 +192,16 @@ fn fly_roughly<T: Send>(
         max_steps: 300,
         ..transfer.propagator(Regime::Averaged, cancel)
     };
-    let spiral = |job, &Ending { centre, phase, .. }: &Ending| {
+    let spiral = |job, &Ending { centre, point, .. }: &Ending| {
         // The mean costates keep the two integrals: H, and the costate of a turn about the pole.
         let launch = launch(job)?;
-        let hamiltonian = exact.flow(launch.epoch, centre, &phase).hamiltonian;
-        let mut mean = averaged.with_hamiltonian(launch.epoch, centre, phase, hamiltonian);
-        let Equinoctial { h: n, k: s, .. } = phase.x;
-        let turn = (phase.costate.L - mean.costate.L) / (n * n + s * s).max(0.01);
+        let hamiltonian = exact.flow(launch.epoch, centre, &point).hamiltonian;
+        let mut mean = averaged.with_hamiltonian(launch.epoch, centre, point, hamiltonian);
+        let Equinoctial { h: n, k: s, .. } = point.x;
+        let turn = (point.costate.L - mean.costate.L) / (n * n + s * s).max(0.01);
         mean.costate.h -= turn * s;
         mean.costate.k += turn * n;
-        Some(Launch { centre, phase: mean, ..launch })
+        Some(Launch { centre, point: mean, ..launch })
     };
     averaged.fly_on(&handed_over, spiral, land)
 }
@@ -209,11 +209,11 @@ fn fly_roughly<T: Send>(
 /// With the residuals that the refinement sees, if it flies.
 pub(super) fn candidate(transfer: &Transfer, genes: &[f64]) -> Option<Candidate> {
     let (start, time) = start(transfer, genes)?;
-    let (decision, _) = transfer.decision(start.epoch, start.centre, &start.phase, time);
+    let (decision, _) = transfer.decision(start.epoch, start.centre, &start.point, time);
     let never = AtomicBool::new(false);
     let launch = |_| Some(start.launch(Stop::Time(time), f64::INFINITY));
     let land = |_, ending: &Ending| {
-        ending.failure.is_none().then(|| residuals(transfer, &ending.phase, 1.0))
+        ending.failure.is_none().then(|| residuals(transfer, &ending.point, 1.0))
     };
     let residuals = transfer
         .fly_all(&propagator(transfer, Flight::Exact, EXACT.0, &never), 1, launch, land)

@@ -7,7 +7,7 @@ use fearless_simd::Level;
 use super::surrogate::{InitialPath, Surrogate};
 use crate::astro::DAY_S;
 use crate::astro::units::TIME_S;
-use crate::dynamics::{Phase, Shadow, Throttle};
+use crate::dynamics::{PhasePoint, Shadow, Throttle};
 use crate::propagate::{Ending, Launch, Precision, Propagator, Regime, Stop, Waypoint};
 use crate::solve::estimate;
 use crate::solve::tuning::mesh::LUNAR_RADIAN;
@@ -105,12 +105,12 @@ impl<'a> Fitness<'a> {
     /// Hamiltonian as it was, but for a share that the guess also gives.
     fn onward(&self, guess: &Guess, launch: Launch, top: &Ending) -> Option<Launch> {
         let (averaged, _) = self.climbing.as_ref().filter(|_| top.failure.is_none())?;
-        let (Launch { epoch, centre, .. }, mut phase) = (launch, top.phase);
-        let mean = averaged.flow(epoch, centre, &phase).hamiltonian;
-        phase.x.L = guess[Unknown::Node] + guess[Unknown::Longitude];
+        let (Launch { epoch, centre, .. }, mut point) = (launch, top.point);
+        let mean = averaged.flow(epoch, centre, &point).hamiltonian;
+        point.x.L = guess[Unknown::Node] + guess[Unknown::Longitude];
         let hamiltonian = mean * (1.0 + guess[Unknown::Steering(5)]);
         Some(Launch {
-            phase: self.propagator.with_hamiltonian(epoch, centre, phase, hamiltonian),
+            point: self.propagator.with_hamiltonian(epoch, centre, point, hamiltonian),
             ..launch
         })
     }
@@ -122,7 +122,7 @@ impl<'a> Fitness<'a> {
             self.climbing.as_ref().map_or(&self.propagator, |(averaged, _)| averaged).regime;
         let mut start = transfer.leave(guess, self.surrogate.chart(), regime)?;
         if self.climbing.is_some() {
-            start.phase.costate.L = 0.0;
+            start.point.costate.L = 0.0;
         }
         let Surrogate::Capture { depth, .. } = self.surrogate else {
             let duration = guess[Unknown::Duration];
@@ -146,14 +146,14 @@ impl<'a> Fitness<'a> {
             Launch { deadline: self.transfer.horizon, ..self.launch(guess, f64::INFINITY)? };
         let mut climb = None;
         if let Some((averaged, stop)) = &self.climbing {
-            climb = Some(Waypoint::new(launch.centre, launch.phase));
+            climb = Some(Waypoint::new(launch.centre, launch.point));
             let top = averaged.retrace(&Launch { stop: *stop, ..launch }).ending;
             launch = self.onward(guess, launch, &top)?;
         }
         let trail = match self.surrogate {
             Surrogate::Spiral => {
-                launch.phase.costate.L *= f64::from(u8::from(self.transfer.rendezvous.is_some()));
-                return Some(vec![Waypoint::new(launch.centre, launch.phase)].into());
+                launch.point.costate.L *= f64::from(u8::from(self.transfer.rendezvous.is_some()));
+                return Some(vec![Waypoint::new(launch.centre, launch.point)].into());
             }
             _ if exact => {
                 Propagator { floor: f64::NEG_INFINITY, max_steps: 50_000, ..self.transfer.exact() }
@@ -180,7 +180,7 @@ impl<'a> Fitness<'a> {
         };
         let spent = match self.goal {
             Goal::Propellant(_) if time < FAILED => {
-                (guess[Unknown::Mass] - ending.phase.mass).abs() / self.propagator.forces.burn_rate
+                (guess[Unknown::Mass] - ending.point.mass).abs() / self.propagator.forces.burn_rate
             }
             _ => due.unwrap_or(time),
         };
@@ -189,7 +189,7 @@ impl<'a> Fitness<'a> {
 
     /// The Δv from an end to the far end as it is at this τ, if that can be read.
     fn left(&self, guess: &Guess, ending: &Ending, time: f64) -> Option<f64> {
-        let (transfer, end) = (self.transfer, &ending.phase);
+        let (transfer, end) = (self.transfer, &ending.point);
         let Some(rendezvous) = &transfer.rendezvous else {
             let is_mean = self.surrogate == Surrogate::Spiral;
             let angle = is_mean.then(|| transfer.best_final_angle(end.x)).flatten();
@@ -221,7 +221,7 @@ impl<'a> Fitness<'a> {
 
     /// A trial's flight time, and what it is charged for missing the far end.
     fn time_and_charge(&self, guess: &Guess, ending: &Ending) -> (f64, f64) {
-        let (transfer, target, end) = (self.transfer, &self.transfer.target, &ending.phase);
+        let (transfer, target, end) = (self.transfer, &self.transfer.target, &ending.point);
         let is_loose = transfer.is_loose();
         let arrived = ending.centre == self.propagator.far_body || is_loose;
         if ending.failure.is_some() || !arrived {
@@ -248,7 +248,8 @@ impl<'a> Fitness<'a> {
         let too_eccentric = (e - PLUNGING.max(target.e)).max(0.0);
         let left = left * (1.0 + 0.2 * too_low + 3.0 * too_eccentric.powi(2));
         // By way of Δv, the cost hardly depends on the mass that a backward flight was given.
-        let spent = transfer.delta_v(&Phase { mass: guess[Unknown::Mass], time: 0.0, ..*end }, end);
+        let spent =
+            transfer.delta_v(&PhasePoint { mass: guess[Unknown::Mass], time: 0.0, ..*end }, end);
         let time = transfer.burn_time(spent + left);
         let limited =
             |time: f64| time * (transfer.problem.limited_s(time * TIME_S) / (time * TIME_S));

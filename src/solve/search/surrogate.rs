@@ -60,15 +60,15 @@ impl Surrogate {
     pub fn exact_part(self, log: &[Waypoint], transfer: &Transfer) -> Option<Vec<Waypoint>> {
         match self {
             Self::Capture { depth, .. } => {
-                let is_deep = |Waypoint { centre, phase, .. }: &Waypoint| {
+                let is_deep = |Waypoint { centre, point, .. }: &Waypoint| {
                     *centre == transfer.problem.far.body
-                        && 1.0 - phase.x.eccentricity().powi(2) > depth * phase.x.p
+                        && 1.0 - point.x.eccentricity().powi(2) > depth * point.x.p
                 };
                 Some(log[..=log.iter().position(is_deep)?.max(1)].into())
             }
             Self::Spiral => {
                 let mut first = *log.first()?;
-                first.phase.costate.L *= f64::from(u8::from(transfer.rendezvous.is_some()));
+                first.point.costate.L *= f64::from(u8::from(transfer.rendezvous.is_some()));
                 Some(vec![first])
             }
             Self::Direct => Some(log.into()),

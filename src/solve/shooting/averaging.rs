@@ -7,7 +7,7 @@ use nalgebra::Vector6;
 use super::iterate::Iterate;
 use super::system::Context;
 use crate::astro::Equinoctial;
-use crate::dynamics::Phase;
+use crate::dynamics::PhasePoint;
 use crate::propagate::{Ends, Launch, Stop};
 use crate::solve::estimate;
 use crate::solve::tuning::refinement::{CALIBRATED_TURNS, EXACT_PENALTY, MOST_AVERAGING_ERROR};
@@ -18,38 +18,40 @@ impl Iterate {
     /// Starts the spiral with the handover's costates or the estimate's, whichever cost less, and
     /// ends it where it is as deep as the far orbit. The other segments are held until it has been
     /// made good, or its miss would pull them far astray.
-    pub(super) fn aim_spiral(self, context: Context, handover: Phase) -> Option<Self> {
+    pub(super) fn aim_spiral(self, context: Context, handover: PhasePoint) -> Option<Self> {
         let (system, last, target) =
             (self.system(context), self.mesh.last(), &context.transfer.target);
         let (with, centre) = (system.flying(last), self.mesh.arrival().centre);
         let left = (self.mesh.duration - handover.time).max(0.01 * handover.time);
         let at_full_thrust = |costate: Equinoctial| {
-            let phase = Phase { costate: Equinoctial { L: 0.0, ..costate }, ..handover };
-            let rate = with.flow(system.epoch, centre, &phase).rates.mass_costate;
-            let scaled = phase.with_costates_scaled(-1.0 / (phase.mass * rate));
-            Phase { mass_costate: handover.mass_costate, ..scaled }
+            let point = PhasePoint { costate: Equinoctial { L: 0.0, ..costate }, ..handover };
+            let rate = with.flow(system.epoch, centre, &point).rates.mass_costate;
+            let scaled = point.with_costates_scaled(-1.0 / (point.mass * rate));
+            PhasePoint { mass_costate: handover.mass_costate, ..scaled }
         };
-        let phases = match self.is_throttled() {
-            true => vec![Phase { costate: Equinoctial { L: 0.0, ..handover.costate }, ..handover }],
+        let points = match self.is_throttled() {
+            true => {
+                vec![PhasePoint { costate: Equinoctial { L: 0.0, ..handover.costate }, ..handover }]
+            }
             false => {
                 [handover.costate, estimate::slopes(&handover.x, target)].map(at_full_thrust).into()
             }
         };
-        let iterate = |phase: Phase| {
-            let (stop, deadline) = (Stop::Depth(1.0 / target.semi_major_axis()), phase.time + left);
+        let iterate = |point: PhasePoint| {
+            let (stop, deadline) = (Stop::Depth(1.0 / target.semi_major_axis()), point.time + left);
             let ends = Ends {
                 anchor: 0.0,
                 far: if self.mesh.is_dated { self.mesh.duration } else { f64::INFINITY },
             };
             let ending =
-                with.fly(&Launch { epoch: system.epoch, centre, phase, stop, deadline, ends });
+                with.fly(&Launch { epoch: system.epoch, centre, point, stop, deadline, ends });
             let share = if ending.failure.is_some() && !self.is_throttled() { 0.8 } else { 1.0 };
             let mut iterate = self.clone();
-            let duration = (share * (ending.phase.time - phase.time)).max(0.01 * left);
-            iterate.restart_spiral(context, &phase, phase.time + duration);
+            let duration = (share * (ending.point.time - point.time)).max(0.01 * left);
+            iterate.restart_spiral(context, &point, point.time + duration);
             iterate.flown(context)
         };
-        let iterates = phases.into_iter().filter_map(iterate);
+        let iterates = points.into_iter().filter_map(iterate);
         let mut iterate = iterates.min_by(|a, b| a.merit(context).total_cmp(&b.merit(context)))?;
         iterate.estimate_multipliers(context);
         iterate.path.held = last;

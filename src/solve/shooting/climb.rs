@@ -101,14 +101,14 @@ impl Iterate {
         mesh.sections[0].motion = Motion::Exact;
         let rate = match transfer.problem.anchor {
             Anchor::Orbit(_) => 0.0,
-            _ => at.phase.x.mean_motion(mesh.sections[0].mu),
+            _ => at.point.x.mean_motion(mesh.sections[0].mu),
         };
-        mesh.longitude = (at.phase.x.L - rate * (at.epoch - old.epoch) / TIME_S, rate);
+        mesh.longitude = (at.point.x.L - rate * (at.epoch - old.epoch) / TIME_S, rate);
         let mut climb = Self { mesh, path: Path::new(self.path.penalty) };
 
         let (first, mut control) = (mean.first()?, self.path.starts[0].control.push(0.0));
-        let hamiltonian = old.averaged.flow(old.epoch, first.centre, &first.phase).hamiltonian;
-        control[TIME] = old.time_costate(&first.phase, hamiltonian);
+        let hamiltonian = old.averaged.flow(old.epoch, first.centre, &first.point).hamiltonian;
+        control[TIME] = old.time_costate(&first.point, hamiltonian);
         climb.path.starts = vec![Start { state: climb.system(context).state(&guess), control }];
         climb.path.multipliers = vec![self.path.multipliers[0].clone()];
         climb.mesh.sections[0].motion = Motion::Averaged;

@@ -31,14 +31,14 @@ impl Iterate {
         let (transfer, target) = (context.transfer, &context.transfer.target);
         let (top, mut end) = (*log.first()?, *log.last()?);
         let first = climb.unwrap_or(top);
-        guess[Unknown::Climb] = top.phase.time - first.phase.time;
+        guess[Unknown::Climb] = top.point.time - first.point.time;
         let (epoch, exact) =
             (transfer.problem.window.start + guess[Unknown::Epoch], transfer.exact());
         let cuts =
             cuts(log, epoch, &exact, guess[Unknown::Duration], climb.map(|_| Cut::Longitude));
         // Any costates steer as well as their multiples. These are about the slopes of the time.
         let averaged = transfer.propagator(Regime::Averaged, context.cancel);
-        let gauge = if end.phase.x.eccentricity() < 0.98 { &averaged } else { &exact };
+        let gauge = if end.point.x.eccentricity() < 0.98 { &averaged } else { &exact };
         let (throttle, width) = match (flown, surrogate) {
             (Throttle::Full, _) => (flown, 1.0),
             (Throttle::Smoothed(width), _) => (flown, width),
@@ -48,18 +48,18 @@ impl Iterate {
         };
         let scale = match goal {
             Goal::Time => {
-                -end.phase.mass * gauge.flow(epoch, end.centre, &end.phase).rates.mass_costate
+                -end.point.mass * gauge.flow(epoch, end.centre, &end.point).rates.mass_costate
             }
             Goal::Propellant(_) => {
-                transfer.forces.throttled(throttle).value_and_price(&end.phase, 0.0).1
+                transfer.forces.throttled(throttle).value_and_price(&end.point, 0.0).1
             }
         }
         .recip();
         let scaled =
-            |at: &Waypoint| Waypoint { phase: at.phase.with_costates_scaled(scale), ..*at };
+            |at: &Waypoint| Waypoint { point: at.point.with_costates_scaled(scale), ..*at };
 
         // The chart is that in which the steering changes least as the anchor moves.
-        let (x, mu) = (first.phase.x, exact.centre(first.centre).mu);
+        let (x, mu) = (first.point.x, exact.centre(first.centre).mu);
         let on_a_spiral = climb.is_some()
             || cuts.first().is_none_or(|(cut, _)| *cut == Cut::Longitude)
                 && (log.len() == 1 || sweep(&first, epoch, &exact, f64::INFINITY) > 2.0 * TAU);
@@ -88,7 +88,7 @@ impl Iterate {
             surrogate,
             chart,
             climbs: climb.is_some(),
-            longitude: (top.phase.x.L, if follows { x.mean_motion(mu) } else { 0.0 }),
+            longitude: (top.point.x.L, if follows { x.mean_motion(mu) } else { 0.0 }),
             sections: Vec::new(),
             duration,
             extent: transfer.extent(duration),
@@ -107,24 +107,24 @@ impl Iterate {
         let handover = scaled(&end);
         let is_loose = transfer.is_loose();
         if !is_loose {
-            (end.phase.x.p, end.phase.x.h, end.phase.x.k) = (target.p, target.tilt, 0.0);
+            (end.point.x.p, end.point.x.h, end.point.x.k) = (target.p, target.tilt, 0.0);
         }
-        let cut = if is_loose { Cut::Time(end.phase.time) } else { Cut::Longitude };
+        let cut = if is_loose { Cut::Time(end.point.time) } else { Cut::Longitude };
         let motion = if log.len() == 1 { Motion::Averaged } else { Motion::Exact };
         let arrival = iterate.section(context, cut, motion, &end);
         iterate.mesh.sections.push(arrival);
 
-        let (system, phase) = (iterate.system(context), scaled(&first).phase);
+        let (system, point) = (iterate.system(context), scaled(&first).point);
         let mut steering =
-            transfer.steering(&guess, chart, first.centre, &phase)? / system.steering_unit();
+            transfer.steering(&guess, chart, first.centre, &point)? / system.steering_unit();
         if on_a_spiral && climb.is_none() {
             steering[TIME] = system.time_costate(
-                &phase,
-                system.flying(0).flow(epoch, first.centre, &phase).hamiltonian,
+                &point,
+                system.flying(0).flow(epoch, first.centre, &point).hamiltonian,
             );
         }
         let length = if motion == Motion::Averaged { 1.0 } else { 0.0 };
-        let control = seven(steering, phase.mass_costate * system.mass_unit / duration);
+        let control = seven(steering, point.mass_costate * system.mass_unit / duration);
         let control = extended(control, iterate.mesh.dates.iter().map(|_| 0.0)).push(length);
         let start = Start { state: DVector::zeros(system.free.len()), control };
         let multipliers =
@@ -142,7 +142,7 @@ impl Iterate {
             let last = iterate.mesh.last();
             iterate.mesh.sections[last] =
                 iterate.section(context, Cut::Longitude, Motion::Averaged, &end);
-            return iterate.aim_spiral(context, handover.phase);
+            return iterate.aim_spiral(context, handover.point);
         }
         let mut iterate = iterate.flown(context)?;
         if motion == Motion::Averaged {
@@ -163,7 +163,7 @@ impl Iterate {
         let recut = || {
             let (log, mut iterate) = (self.log(context, first..last + 2)?, self.clone());
             // The turns are counted back from the first node that stays.
-            let (end, stays) = (log.last()?.phase.x.L, &self.mesh.sections[last + 1]);
+            let (end, stays) = (log.last()?.point.x.L, &self.mesh.sections[last + 1]);
             let ends_at = if is_loose(stays) {
                 end
             } else if last + 1 == self.mesh.last() {
@@ -184,7 +184,7 @@ impl Iterate {
             let cuts =
                 cuts.into_iter().filter(|(_, at)| leaves_room(stays.cut, at, &log[log.len() - 1]));
             for (segment, (cut, &(mut at))) in cuts.enumerate() {
-                at.phase.x.L += turns;
+                at.point.x.L += turns;
                 iterate.split(context, first + segment, cut, &at);
             }
             let mut iterate = iterate.flown(context)?;
@@ -202,5 +202,5 @@ impl Iterate {
 
 /// A flight that ends at a time may end sooner, and its last node must not be in the way.
 fn leaves_room(last: Cut, at: &Waypoint, end: &Waypoint) -> bool {
-    last == Cut::Longitude || at.phase.time < 0.85 * end.phase.time
+    last == Cut::Longitude || at.point.time < 0.85 * end.point.time
 }

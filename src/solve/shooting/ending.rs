@@ -55,7 +55,7 @@ impl Iterate {
         let ends = log.iter().skip(1).map(|at| {
             let [end, _] = system.land(
                 (last, &start),
-                &Launch { centre: at.centre, phase: at.phase, ..launch },
+                &Launch { centre: at.centre, point: at.point, ..launch },
                 Ends::default(),
                 &with,
             );
@@ -77,7 +77,7 @@ impl Iterate {
             let log =
                 self.log(context, last..last + 1).filter(|_| self.mesh.ends_on_a_longitude())?;
             let (first, end) = (log.first()?, log.last()?);
-            let swept = (end.phase.x.L - first.phase.x.L).abs();
+            let swept = (end.point.x.L - first.point.x.L).abs();
             let usual = sweep(
                 end,
                 self.system(context).epoch,

@@ -95,7 +95,7 @@ impl Iterate {
         let first = system
             .leave(0, &self.path.starts[0], &with)
             .filter(|_| segment == 0)
-            .map(|at| at.phase.x);
+            .map(|at| at.point.x);
         let last =
             (segment == self.mesh.last()).then(|| self.mesh.arrival().elements(self.path.end()));
         let radius = with.centre(self.mesh.sections[segment].centre).radius;
@@ -130,7 +130,7 @@ impl Iterate {
             };
         }
         let (sag, radius) = (sag?, section.centre.radius_km() / LENGTH_KM);
-        let swept = (log.last()?.phase.x.L - log.first()?.phase.x.L).abs();
+        let swept = (log.last()?.point.x.L - log.first()?.point.x.L).abs();
         let costly = section.motion == Motion::Exact
             && multiplier * sag / system.floor_unit(section.centre) > COSTLY_SAG;
         // Beside an end of the transfer, the lower periapsis may be one that cannot move.
@@ -162,10 +162,10 @@ impl Iterate {
         let place =
             (2..=pass).rev().find(|i| !recedes(i)).unwrap_or(1).min(log.len().checked_sub(2)?);
         let (at, body) = (&log[place], radii(&log[pass]).1);
-        let (positions, velocities) = exact.sky(epoch, at.centre, at.phase.time);
+        let (positions, velocities) = exact.sky(epoch, at.centre, at.point.time);
         let other =
             State { position_km: positions.other.get(0), velocity_km_s: velocities.other.get(0) };
-        self.split(context, segment, Cut::Time(at.phase.time), at);
+        self.split(context, segment, Cut::Time(at.point.time), at);
         self.mesh.sections[segment].bound =
             Some(FloorBound { body, origin: (body != at.centre).then_some(other), sag: 0.0 });
         Some(())

@@ -163,13 +163,13 @@ impl Iterate {
         let (system, transfer) = (self.system(context), context.transfer);
         let leave = |i: usize| system.leave(i, &self.path.starts[i], &system.flying(i));
         let first = leave(0)?;
-        let epoch = first.epoch + system.sign() * first.phase.time * TIME_S;
+        let epoch = first.epoch + system.sign() * first.point.time * TIME_S;
         let flight_time = self.flight_time(context);
-        let (decision, scale) = transfer.decision(epoch, first.centre, &first.phase, flight_time);
+        let (decision, scale) = transfer.decision(epoch, first.centre, &first.point, flight_time);
         let node = |i: usize| {
             let launch = leave(i)?;
-            let node = transfer.node(launch.centre, &launch.phase, scale);
-            Some(Node { flown_s: (launch.phase.time - first.phase.time) * TIME_S, ..node })
+            let node = transfer.node(launch.centre, &launch.point, scale);
+            Some(Node { flown_s: (launch.point.time - first.point.time) * TIME_S, ..node })
         };
         Some((decision, (1..self.path.starts.len()).map(node).collect::<Option<_>>()?))
     }
@@ -184,15 +184,15 @@ impl Iterate {
         let end = |i: usize| {
             let with = system.flying(i);
             let ending = with.fly(&system.leave(i, &self.path.starts[i], &with)?);
-            Some(Transfer::reversed(&Waypoint::new(ending.centre, ending.phase), arrival))
+            Some(Transfer::reversed(&Waypoint::new(ending.centre, ending.point), arrival))
         };
         let ends: Vec<_> = (0..=self.mesh.last()).rev().map(end).collect::<Option<_>>()?;
         let epoch = system.epoch + system.sign() * arrival * TIME_S;
         let (decision, scale) =
-            transfer.decision(epoch, ends[0].centre, &ends[0].phase, self.flight_time(context));
+            transfer.decision(epoch, ends[0].centre, &ends[0].point, self.flight_time(context));
         Some((
             decision,
-            ends[1..].iter().map(|at| transfer.node(at.centre, &at.phase, scale)).collect(),
+            ends[1..].iter().map(|at| transfer.node(at.centre, &at.point, scale)).collect(),
         ))
     }
 
@@ -204,8 +204,8 @@ impl Iterate {
             let own = with.trail(&system.leave(i, &self.path.starts[i], &with)?).log;
             let nominal = i
                 .checked_sub(1)
-                .map_or(own.first()?.phase.x.L, |i| self.mesh.sections[i].longitude);
-            let longitude = log.pop().map_or(nominal, |last| last.phase.x.L);
+                .map_or(own.first()?.point.x.L, |i| self.mesh.sections[i].longitude);
+            let longitude = log.pop().map_or(nominal, |last| last.point.x.L);
             log.extend(counted_from(longitude, own));
         }
         Some(log)

@@ -9,7 +9,7 @@ use super::placement::sweep;
 use super::section::{Cut, Motion, Section};
 use super::system::{Context, System};
 use crate::astro::Equinoctial;
-use crate::dynamics::Phase;
+use crate::dynamics::PhasePoint;
 use crate::mission::Anchor;
 use crate::propagate::{Failure, Launch, Regime, Stop, Waypoint};
 use crate::transfer::Unknown;
@@ -24,8 +24,8 @@ impl Iterate {
         if first == 0 {
             // That moves the epoch at which τ is zero to the anchor's.
             self.leave_exactly(context)?;
-            let began = mean.first()?.phase.time;
-            mean.iter_mut().for_each(|at| at.phase.time -= began);
+            let began = mean.first()?.point.time;
+            mean.iter_mut().for_each(|at| at.point.time -= began);
             multipliers.iter_mut().for_each(|(time, _)| *time -= began);
         }
         self.unroll(context, &mean, turns, 0.0)?;
@@ -45,7 +45,7 @@ impl Iterate {
         turns: f64,
         mut yaw: f64,
     ) -> Option<()> {
-        let (mesh, arrival) = (self.mesh.clone(), mean.last()?.phase.time);
+        let (mesh, arrival) = (self.mesh.clone(), mean.last()?.point.time);
         let averaged = System::new(context, &mesh).averaged;
         let mut left = TAU * turns;
         while left > 1.0 {
@@ -57,13 +57,13 @@ impl Iterate {
             let (with, mut start) = (system.flying(last), self.path.starts[last].clone());
             start.control[self.mesh.length()] = f64::MAX;
             let mut launch = system.leave(last, &start, &with)?;
-            let from = Waypoint { centre: launch.centre, phase: launch.phase, ..mean[0] };
+            let from = Waypoint { centre: launch.centre, point: launch.point, ..mean[0] };
             let (origin, angle) =
-                (launch.phase.x.L, sweep(&from, launch.epoch, &with, self.mesh.duration).min(left));
+                (launch.point.x.L, sweep(&from, launch.epoch, &with, self.mesh.duration).min(left));
             (launch.stop, launch.deadline) =
                 (Stop::Longitude { origin, q: origin + system.sign() * angle }, arrival);
             let mut ending = with.fly(&launch);
-            let is_last = 1.6 * ending.phase.time - 0.6 * launch.phase.time > arrival;
+            let is_last = 1.6 * ending.point.time - 0.6 * launch.point.time > arrival;
             if is_last || ending.failure == Some(Failure::OutOfTime) {
                 ending = with.fly(&Launch {
                     stop: Stop::Time(arrival),
@@ -71,37 +71,38 @@ impl Iterate {
                     ..launch
                 });
             }
-            let at = Waypoint { phase: ending.failure.is_none().then_some(ending.phase)?, ..from };
+            let at = Waypoint { point: ending.failure.is_none().then_some(ending.point)?, ..from };
             if is_last {
                 let units = exact.section(context, Cut::Longitude, Motion::Exact, &at).units;
-                self.mesh.sections[last] = Section { longitude: at.phase.x.L, units, ..*section };
+                self.mesh.sections[last] = Section { longitude: at.point.x.L, units, ..*section };
                 self.path.starts[last].control[self.mesh.length()] = 0.0;
                 break;
             }
             self.split(context, last, Cut::Longitude, &at);
             self.mesh.sections[last] = self.section(context, Cut::Longitude, Motion::Exact, &at);
             let before =
-                mean[mean.partition_point(|mean| mean.phase.time <= at.phase.time).max(1) - 1];
-            let (stop, deadline) = (Stop::Time(at.phase.time), f64::INFINITY);
-            let now = averaged.fly(&Launch { phase: before.phase, stop, deadline, ..launch });
+                mean[mean.partition_point(|mean| mean.point.time <= at.point.time).max(1) - 1];
+            let (stop, deadline) = (Stop::Time(at.point.time), f64::INFINITY);
+            let now = averaged.fly(&Launch { point: before.point, stop, deadline, ..launch });
             // Steering that strays comes back by itself, but a throttle does not.
-            let mean = Phase { x: Equinoctial { L: at.phase.x.L, ..now.phase.x }, ..now.phase };
-            let phase = if self.is_throttled() { mean } else { at.phase };
+            let mean =
+                PhasePoint { x: Equinoctial { L: at.point.x.L, ..now.point.x }, ..now.point };
+            let point = if self.is_throttled() { mean } else { at.point };
             let (section, parent) = (&self.mesh.sections[last], (last, &self.path.starts[last]));
             self.path.starts[last + 1].state =
-                self.system(context).start(section, &phase, &with, parent).state;
-            self.restart_spiral(context, &now.phase, arrival);
+                self.system(context).start(section, &point, &with, parent).state;
+            self.restart_spiral(context, &now.point, arrival);
             left -= angle;
         }
         Some(())
     }
 
     /// Starts the last segment afresh with this phase's costates, to end at this time.
-    pub(super) fn restart_spiral(&mut self, context: Context, phase: &Phase, time: f64) {
+    pub(super) fn restart_spiral(&mut self, context: Context, point: &PhasePoint, time: f64) {
         let (system, last) = (self.system(context), self.mesh.last());
         let start = system.start(
             &self.mesh.sections[last - 1],
-            phase,
+            point,
             &system.flying(last),
             (last, &self.path.starts[last]),
         );
@@ -140,8 +141,8 @@ impl Iterate {
         }
         let at = transfer.leave(&exact.mesh.guess, exact.mesh.chart, Regime::Exact)?;
         let follows = !matches!(transfer.problem.anchor, Anchor::Orbit(_));
-        let rate = if follows { at.phase.x.mean_motion(transfer.target.mu) } else { 0.0 };
-        (self.mesh.guess, self.mesh.longitude) = (exact.mesh.guess, (at.phase.x.L, rate));
+        let rate = if follows { at.point.x.mean_motion(transfer.target.mu) } else { 0.0 };
+        (self.mesh.guess, self.mesh.longitude) = (exact.mesh.guess, (at.point.x.L, rate));
         self.path.starts[0] = start;
         Some(())
     }

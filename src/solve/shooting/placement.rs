@@ -23,8 +23,8 @@ pub(super) struct Gravity {
 impl Gravity {
     pub fn at(at: &Waypoint, epoch: Epoch, propagator: &Propagator) -> Self {
         let centre = propagator.centre(at.centre);
-        let position = at.phase.x.to_state(centre.mu).position_km;
-        let other = propagator.sky(epoch, at.centre, at.phase.time).0.other.get(0);
+        let position = at.point.x.to_state(centre.mu).position_km;
+        let other = propagator.sky(epoch, at.centre, at.point.time).0.other.get(0);
         let other_mu = if propagator.forces.third_bodies { centre.other_mu } else { 0.0 };
         let attraction =
             |distance: f64, mu: f64| Attraction { distance, rate: (mu / distance.powi(3)).sqrt() };
@@ -48,7 +48,7 @@ impl Gravity {
 
 /// The angle that a segment of a spiral sweeps from here.
 pub(super) fn sweep(at: &Waypoint, epoch: Epoch, propagator: &Propagator, duration: f64) -> f64 {
-    let (x, mu) = (at.phase.x, propagator.centre(at.centre).mu);
+    let (x, mu) = (at.point.x, propagator.centre(at.centre).mu);
     let a = x.p / (1.0 - x.f * x.f - x.g * x.g).max(0.05);
     let tide = Gravity::at(at, epoch, propagator).other.rate.powi(2) * a;
     let share = (propagator.forces.acceleration + tide) * a * a / mu;
@@ -73,7 +73,7 @@ pub(super) fn cuts<'a>(
     }
     let gravity: Vec<_> = log.iter().map(|at| Gravity::at(at, epoch, propagator)).collect();
     let rate = |i: usize| gravity[i].scales().1;
-    let swept = |from: usize, to: usize| (log[to].phase.x.L - log[from].phase.x.L).abs();
+    let swept = |from: usize, to: usize| (log[to].point.x.L - log[from].point.x.L).abs();
 
     let (mut cuts, mut last, mut turned, mut first) = (Vec::new(), 0, 0.0, 0);
     let stretches: Vec<_> =
@@ -85,7 +85,7 @@ pub(super) fn cuts<'a>(
             !stretch[0].1 && (goes_on || end == log.len() - 1 || swept(first, end) > SPIRAL_RAD);
         for i in first.max(1)..=end.min(log.len() - 2) {
             let at = &log[i];
-            turned += (at.phase.time - log[i - 1].phase.time) * rate(i).min(rate(i - 1));
+            turned += (at.point.time - log[i - 1].point.time) * rate(i).min(rate(i - 1));
             let slow = rate(i) <= rate(i - 1).min(rate(i + 1)) || rate(i) < SLOW;
             if spiral && last >= first {
                 let sweep = sweep(at, epoch, propagator, duration);
@@ -94,7 +94,7 @@ pub(super) fn cuts<'a>(
                 }
                 cuts.push((Cut::Longitude, at));
             } else if turned > TURN_RAD.0 && slow || turned > TURN_RAD.1 {
-                cuts.push((Cut::Time(at.phase.time), at));
+                cuts.push((Cut::Time(at.point.time), at));
             } else {
                 continue;
             }
@@ -106,7 +106,7 @@ pub(super) fn cuts<'a>(
     if log[last].centre != centre {
         let about: Vec<_> = log.iter().filter(|at| at.centre == centre).collect();
         let at = about[about.len() / 4];
-        cuts.push((Cut::Time(at.phase.time), at));
+        cuts.push((Cut::Time(at.point.time), at));
     }
     cuts
 }

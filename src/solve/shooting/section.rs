@@ -4,7 +4,7 @@ use nalgebra::{DVector, Vector6};
 use serde::{Deserialize, Serialize};
 
 use crate::astro::{Body, Equinoctial, State};
-use crate::dynamics::{Phase, PrimerForm};
+use crate::dynamics::{PhasePoint, PrimerForm};
 use crate::transfer::vector;
 
 /// The places of the time, where that is a coordinate; of the mass; and of the first date.
@@ -55,29 +55,34 @@ pub(super) struct Section {
 }
 
 impl Section {
-    fn own(&self, phase: &Phase) -> Phase {
+    fn own(&self, point: &PhasePoint) -> PhasePoint {
         match self.cut {
-            Cut::Time(_) => PrimerForm::from_elements(phase, self.mu),
-            Cut::Longitude => *phase,
+            Cut::Time(_) => PrimerForm::from_elements(point, self.mu),
+            Cut::Longitude => *point,
         }
     }
 
     /// A phase's state, and its costates in the same coordinates. That of the time is −H.
-    pub fn coordinates(&self, phase: &Phase, hamiltonian: f64, cost: f64) -> [DVector<f64>; 2] {
-        let own = self.own(phase);
+    pub fn coordinates(
+        &self,
+        point: &PhasePoint,
+        hamiltonian: f64,
+        cost: f64,
+    ) -> [DVector<f64>; 2] {
+        let own = self.own(point);
         let (mut state, mut costate) = (vector(own.x), vector(own.costate));
         if self.cut == Cut::Longitude {
-            (state[TIME], costate[TIME]) = (phase.time, -hamiltonian);
+            (state[TIME], costate[TIME]) = (point.time, -hamiltonian);
         }
         [
-            seven(state.component_div(&self.units), (phase.mass - 1.0) / self.mass_unit),
-            seven(costate.component_mul(&self.units), phase.mass_costate * self.mass_unit) / cost,
+            seven(state.component_div(&self.units), (point.mass - 1.0) / self.mass_unit),
+            seven(costate.component_mul(&self.units), point.mass_costate * self.mass_unit) / cost,
         ]
     }
 
     /// The inverse, but for the costate of the longitude, which is left at zero.
-    pub fn phase(&self, state: &DVector<f64>, costate: &DVector<f64>, cost: f64) -> Phase {
-        let mut phase = Phase {
+    pub fn point(&self, state: &DVector<f64>, costate: &DVector<f64>, cost: f64) -> PhasePoint {
+        let mut point = PhasePoint {
             x: std::array::from_fn(|i| state[i] * self.units[i]).into(),
             costate: std::array::from_fn(|i| costate[i] / self.units[i] * cost).into(),
             mass: self.mass(state),
@@ -85,16 +90,16 @@ impl Section {
             time: 0.0,
         };
         match self.cut {
-            Cut::Time(time) => PrimerForm::to_elements(&Phase { time, ..phase }, self.mu),
+            Cut::Time(time) => PrimerForm::to_elements(&PhasePoint { time, ..point }, self.mu),
             Cut::Longitude => {
-                (phase.time, phase.x.L, phase.costate.L) = (phase.x.L, self.longitude, 0.0);
-                phase
+                (point.time, point.x.L, point.costate.L) = (point.x.L, self.longitude, 0.0);
+                point
             }
         }
     }
 
     pub fn elements(&self, state: &DVector<f64>) -> Equinoctial {
-        self.phase(state, state, 1.0).x
+        self.point(state, state, 1.0).x
     }
 
     pub fn mass(&self, state: &DVector<f64>) -> f64 {

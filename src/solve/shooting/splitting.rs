@@ -19,7 +19,7 @@ impl Iterate {
         motion: Motion,
         at: &Waypoint,
     ) -> Section {
-        let (duration, extent, x) = (self.mesh.duration, self.mesh.extent, at.phase.x);
+        let (duration, extent, x) = (self.mesh.duration, self.mesh.extent, at.point.x);
         let (exact, System { epoch, mass_unit, .. }) =
             (context.transfer.exact(), self.system(context));
         let (units, bound) = if cut == Cut::Longitude {
@@ -44,7 +44,7 @@ impl Iterate {
         let system = self.system(context);
         let mut start = system.start(
             &section,
-            &at.phase,
+            &at.point,
             &system.flying(segment),
             (segment, &self.path.starts[segment]),
         );
@@ -64,12 +64,12 @@ impl Iterate {
         segment: usize,
         log: &[Waypoint],
     ) -> Option<()> {
-        let (system, origin) = (self.system(context), log.first()?.phase.x.L);
-        let (with, q) = (system.flying(segment), origin.midpoint(log.last()?.phase.x.L));
+        let (system, origin) = (self.system(context), log.first()?.point.x.L);
+        let (with, q) = (system.flying(segment), origin.midpoint(log.last()?.point.x.L));
         let launch = system.leave(segment, &self.path.starts[segment], &with)?;
         let ending = with.fly(&Launch { stop: Stop::Longitude { origin, q }, ..launch });
         let middle =
-            Waypoint::new(ending.centre, ending.failure.is_none().then_some(ending.phase)?);
+            Waypoint::new(ending.centre, ending.failure.is_none().then_some(ending.point)?);
         self.split(context, segment, Cut::Longitude, &middle);
         Some(())
     }

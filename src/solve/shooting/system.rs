@@ -13,7 +13,7 @@ use super::mesh::{Accuracy, Date, Mesh};
 use super::section::{Cut, DATES, MASS, Motion, Section, TIME, extended};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, DAY_S, Epoch, Equinoctial};
-use crate::dynamics::{Phase, Throttle};
+use crate::dynamics::{PhasePoint, Throttle};
 use crate::mission::Anchor;
 use crate::optimize::{Arc, Start};
 use crate::propagate::{Ending, Ends, Launch, Propagator, Regime, Stop};
@@ -148,8 +148,8 @@ impl<'a> System<'a> {
 
     /// What stands for λ_q in a control: −H, less the part that λ_m adds at full thrust, so that
     /// λ_m alone does not steer. It is scaled by how much it turns the steering along a segment.
-    pub(super) fn time_costate(&self, phase: &Phase, hamiltonian: f64) -> f64 {
-        (-hamiltonian - phase.mass_costate * self.sign() * self.exact.forces.burn_rate)
+    pub(super) fn time_costate(&self, point: &PhasePoint, hamiltonian: f64) -> f64 {
+        (-hamiltonian - point.mass_costate * self.sign() * self.exact.forces.burn_rate)
             * self.time_costate_scale()
     }
 
@@ -170,30 +170,30 @@ impl<'a> System<'a> {
     /// The start of a segment, for this propagator.
     pub(super) fn leave(&self, segment: usize, start: &Start, with: &Propagator) -> Option<Launch> {
         let (transfer, mesh) = (self.context.transfer, self.mesh);
-        let (centre, mut phase) = match segment.checked_sub(1).map(|before| &mesh.sections[before])
+        let (centre, mut point) = match segment.checked_sub(1).map(|before| &mesh.sections[before])
         {
             Some(section) => {
-                (section.centre, section.phase(&start.state, &start.control, mesh.duration))
+                (section.centre, section.point(&start.state, &start.control, mesh.duration))
             }
             None => {
                 let at = transfer.leave(&self.guess(start), mesh.chart, with.regime)?;
-                let (later, mut x) = ((at.epoch - self.epoch) / TIME_S, at.phase.x);
+                let (later, mut x) = ((at.epoch - self.epoch) / TIME_S, at.point.x);
                 if !matches!(transfer.problem.anchor, Anchor::Orbit(_)) {
                     x.L +=
                         ((mesh.longitude.0 + mesh.longitude.1 * later - x.L) / TAU).round() * TAU;
                 }
-                (at.centre, Phase { x, time: self.sign() * later, ..at.phase })
+                (at.centre, PhasePoint { x, time: self.sign() * later, ..at.point })
             }
         };
         let climbs = mesh.climbs && segment == 0;
         if climbs {
-            phase.costate.L = 0.0;
+            point.costate.L = 0.0;
         } else if mesh.starts_on_a_spiral(segment) {
             let hamiltonian =
-                (self.time_costate(&phase, 0.0) - start.control[TIME]) / self.time_costate_scale();
-            phase = with.with_hamiltonian(self.epoch, centre, phase, hamiltonian);
+                (self.time_costate(&point, 0.0) - start.control[TIME]) / self.time_costate_scale();
+            point = with.with_hamiltonian(self.epoch, centre, point, hamiltonian);
         }
-        let (end, origin) = (&mesh.sections[segment], phase.x.L);
+        let (end, origin) = (&mesh.sections[segment], point.x.L);
         let origin =
             segment.checked_sub(1).map_or(origin, |before| mesh.sections[before].longitude);
         let length = start.control.get(mesh.length()).copied();
@@ -201,18 +201,18 @@ impl<'a> System<'a> {
         {
             _ if climbs => {
                 let time = self.guess(start)[Unknown::Climb];
-                (Stop::Time(phase.time + time), time)
+                (Stop::Time(point.time + time), time)
             }
-            (Cut::Time(time), _, Some(more)) => (Stop::Time(time + more), time + more - phase.time),
+            (Cut::Time(time), _, Some(more)) => (Stop::Time(time + more), time + more - point.time),
             (Cut::Time(time), ..) | (_, Motion::Averaged, Some(time)) => {
-                (Stop::Time(time), time - phase.time)
+                (Stop::Time(time), time - point.time)
             }
             _ => {
                 let q = end.longitude + self.sign() * length.unwrap_or(0.0) * self.longitude_unit();
                 (Stop::Longitude { origin, q }, self.sign() * (q - origin))
             }
         };
-        let deadline = transfer.horizon + phase.time.max(0.0);
+        let deadline = transfer.horizon + point.time.max(0.0);
         // A date that no limit counts from must not tell launches apart, or each would be flown.
         let operations = &transfer.problem.operations;
         let counts = operations.count_from_departure() || operations.count_from_arrival();
@@ -220,7 +220,7 @@ impl<'a> System<'a> {
         if counts && !mesh.is_dated {
             ends.far = f64::INFINITY;
         }
-        (ahead > 0.0).then_some(Launch { epoch: self.epoch, centre, phase, stop, deadline, ends })
+        (ahead > 0.0).then_some(Launch { epoch: self.epoch, centre, point, stop, deadline, ends })
     }
 
     /// What the cost leaves out, as the first state's mass and the last one's time count from the mesh's.
@@ -268,14 +268,14 @@ impl<'a> System<'a> {
     pub(super) fn start(
         &self,
         section: &Section,
-        phase: &Phase,
+        point: &PhasePoint,
         with: &Propagator,
         (segment, other): (usize, &Start),
     ) -> Start {
-        let hamiltonian = with.flow(self.epoch, section.centre, phase).hamiltonian;
-        let [state, mut control] = section.coordinates(phase, hamiltonian, self.mesh.duration);
+        let hamiltonian = with.flow(self.epoch, section.centre, point).hamiltonian;
+        let [state, mut control] = section.coordinates(point, hamiltonian, self.mesh.duration);
         if section.cut == Cut::Longitude {
-            control[TIME] = self.time_costate(phase, hamiltonian);
+            control[TIME] = self.time_costate(point, hamiltonian);
         }
         let [dates, costates] = self.dates(segment, other, Ends::default());
         Start { state: extended(state, dates), control: extended(control, costates) }
@@ -289,27 +289,27 @@ impl<'a> System<'a> {
         end_costates: Ends,
         with: &Propagator,
     ) -> [DVector<f64>; 2] {
-        let (centre, phase) = (end.centre, &end.phase);
+        let (centre, point) = (end.centre, &end.point);
         let (section, cost) = (&self.mesh.sections[segment], self.mesh.duration);
-        let phase = match centre == section.centre {
-            true => *phase,
-            false => with.change_centre(self.epoch, centre, phase),
+        let point = match centre == section.centre {
+            true => *point,
+            false => with.change_centre(self.epoch, centre, point),
         };
-        let hamiltonian = with.hamiltonian(&Launch { centre: section.centre, phase, ..*end });
+        let hamiltonian = with.hamiltonian(&Launch { centre: section.centre, point, ..*end });
         let hamiltonian = hamiltonian - self.by_climb(segment, start);
-        let [state, costate] = section.coordinates(&phase, hamiltonian, cost);
+        let [state, costate] = section.coordinates(&point, hamiltonian, cost);
         let [dates, costates] = self.dates(segment, start, end_costates);
         let [state, costate] = [extended(state, dates), extended(costate, costates)];
         if segment < self.mesh.last() {
             return [state, costate];
         }
         if let Cut::Time(time) = section.cut {
-            return [state.push((phase.time - time) / cost), costate.push(-hamiltonian)];
+            return [state.push((point.time - time) / cost), costate.push(-hamiltonian)];
         }
         let unit = self.sign() * self.longitude_unit();
         [
-            state.push((phase.x.L - section.longitude) / unit),
-            costate.push(phase.costate.L * unit / cost),
+            state.push((point.x.L - section.longitude) / unit),
+            costate.push(point.costate.L * unit / cost),
         ]
     }
 
@@ -320,14 +320,14 @@ impl<'a> System<'a> {
         launch: &Launch,
         with: &Propagator,
     ) -> Option<DVector<f64>> {
-        let Launch { epoch, centre, phase, .. } = *launch;
-        let (guess, at) = (self.guess(start), AnchorPoint { epoch, centre, phase });
+        let Launch { epoch, centre, point, .. } = *launch;
+        let (guess, at) = (self.guess(start), AnchorPoint { epoch, centre, point });
         let along =
             |parameter| self.context.transfer.transversality(&guess, parameter, &at, with.regime);
         let by_date = |date| self.mesh.place(date).map_or(0.0, |place| start.control[place]);
         let slope = |&(parameter, unit): &(Unknown, f64)| {
             let slope = match parameter {
-                Unknown::Mass => phase.mass_costate,
+                Unknown::Mass => point.mass_costate,
                 Unknown::Climb => self.by_climb(0, start),
                 Unknown::Duration => by_date(Date::Far),
                 Unknown::Epoch => {
@@ -355,7 +355,7 @@ impl<'a> System<'a> {
         let first_costate = if let Some(before) = segment.checked_sub(1) {
             let hamiltonian = with.hamiltonian(launch);
             let [_, costate] = self.mesh.sections[before].coordinates(
-                &launch.phase,
+                &launch.point,
                 hamiltonian,
                 self.mesh.duration,
             );
@@ -364,7 +364,7 @@ impl<'a> System<'a> {
         } else {
             self.first_costate(start, launch, with)?
         };
-        let end = Launch { centre: ending.centre, phase: ending.phase, ..*launch };
+        let end = Launch { centre: ending.centre, point: ending.point, ..*launch };
         let [end, last_costate] = self.land((segment, start), &end, ending.end_costates, with);
         let sound = (first_costate.sum() + last_costate.sum() + end.sum()).is_finite();
         (sound && ending.failure.is_none()).then_some(Arc { first_costate, last_costate, end })

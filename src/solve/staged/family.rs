@@ -249,7 +249,7 @@ impl Family {
             return Some(self.refinement.as_ref()?.best().given_nodes(context)?.0);
         }
         let at = context.transfer.leave(&self.guess, self.surrogate.chart(), Regime::Exact)?;
-        Some(context.transfer.decision(at.epoch, at.centre, &at.phase, self.time()).0)
+        Some(context.transfer.decision(at.epoch, at.centre, &at.point, self.time()).0)
     }
 
     /// As a whole flight, however far it has come. `cause` serves if it has none of its own.

@@ -84,10 +84,10 @@ fn the_epoch_condition_is_the_slope_of_the_flight_time() {
         let log = transfer.fly_nodes(&transfer.exact(), &middle.decision, &middle.nodes).unwrap();
         let [first, last] = [log[0], log[log.len() - 1]];
         let [h_0, h_f] =
-            [first, last].map(|at| transfer.exact().flow(epoch, at.centre, &at.phase).hamiltonian);
+            [first, last].map(|at| transfer.exact().flow(epoch, at.centre, &at.point).hamiltonian);
         let track = Transfer::new(&base).unwrap();
         let guess = track.guess_of(&middle.decision, Chart::Plain).unwrap();
-        let at = AnchorPoint { epoch, centre: first.centre, phase: first.phase };
+        let at = AnchorPoint { epoch, centre: first.centre, point: first.point };
         let along = track.transversality(&guess, Unknown::Epoch, &at, Regime::Exact).unwrap();
         let slope = (along * TIME_S + transfer.forces.sign * (h_f - h_0)) / -h_f;
         assert!(

@@ -3,12 +3,12 @@
 use super::Lanes;
 use crate::astro::Equinoctial;
 
-/// The number of values in a [`Phase`].
+/// The number of values in a [`PhasePoint`].
 pub(crate) const DIMENSION: usize = 15;
 
 /// In canonical units. The same type holds the rates of these values.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Phase<L = f64> {
+pub(crate) struct PhasePoint<L = f64> {
     pub x: Equinoctial<L>,
     pub costate: Equinoctial<L>,
     /// Mass over the mass at departure.
@@ -18,7 +18,7 @@ pub(crate) struct Phase<L = f64> {
     pub time: L,
 }
 
-impl<L: Lanes> Phase<L> {
+impl<L: Lanes> PhasePoint<L> {
     #[inline(always)]
     pub fn from_array(v: &[L; DIMENSION]) -> Self {
         Self {
@@ -87,13 +87,13 @@ impl<L: Lanes> Phase<L> {
         Self { costate, mass_costate: self.mass_costate * factor, ..self }
     }
 
-    pub fn get(&self, lane: usize) -> Phase {
-        Phase::from_array(&self.to_array().map(|value| value.get(lane)))
+    pub fn get(&self, lane: usize) -> PhasePoint {
+        PhasePoint::from_array(&self.to_array().map(|value| value.get(lane)))
     }
 
-    pub fn set(&mut self, lane: usize, phase: &Phase) {
+    pub fn set(&mut self, lane: usize, point: &PhasePoint) {
         let mut values = self.to_array();
-        for (value, new) in values.iter_mut().zip(phase.to_array()) {
+        for (value, new) in values.iter_mut().zip(point.to_array()) {
             value.set(lane, new);
         }
         *self = Self::from_array(&values);
