@@ -6,7 +6,8 @@ use super::shared::{self, Context, Error, Exit, Format, Signals, Target, Waiting
 use crate::runs::{Shard, Study};
 
 const EXAMPLES: &str = "\
-The result is exactly that of an unbroken run. A study that was submitted to Slurm is submitted again.
+The result is exactly that of an unbroken run, unless another version of apolune made the checkpoint:
+the search then begins again from the saved best. A study that was submitted to Slurm is submitted again.
 
 Examples:
   apolune resume latest

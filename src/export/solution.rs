@@ -9,11 +9,11 @@ use serde_json::Value;
 
 use super::ExportError;
 use crate::astro::DAY_S;
-use crate::runs::{Archive, Run, RunSummary, stored_v1};
+use crate::runs::{self, Archive, Run, RunSummary, as_solved, stored_v1};
 use crate::text::{self, Excess, safe_lines};
 
 const KIND: &str = "apolune-solution";
-const VERSION: u64 = 2;
+const VERSION: u64 = runs::FORMAT;
 /// A real one takes under 1 MB.
 const MAX_FILE_BYTES: u64 = 8_000_000;
 /// Of a RON file. A real one nests about ten deep, and meets the limit on size first.
@@ -90,7 +90,8 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Archive, ExportError> {
             } else {
                 decode(text).map(|Content { archive }| archive)
             };
-            archive.and_then(|archive| sound(&archive)).map_err(damaged)
+            let archive = archive.and_then(|archive| sound(&archive)).map_err(damaged)?;
+            Ok(Archive { mission: as_solved(archive.mission, version), ..archive })
         }
         Err(cause) if text.contains(KIND) => Err(damaged(cause)),
         _ => Err(ExportError::NotASolution { path: path() }),

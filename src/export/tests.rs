@@ -255,7 +255,7 @@ fn a_file_that_is_no_sound_solution_is_named_for_what_it_is() {
         (String::new(), "not a solution file"),
         (ARCHIVE.mission.to_ron(), "not a solution file"),
         ("[".repeat(100_000), "not a solution file"),
-        (json.replacen("\"version\": 1", "\"version\": 3", 1), "needs a newer apolune"),
+        (json.replacen("\"version\": 1", "\"version\": 99", 1), "needs a newer apolune"),
         (json[..json.len() / 2].to_owned(), "line"),
         (json.replace(&flight_time, "1e300"), "flight time is 1e300"),
         (ron.replace(&flight_time, "NaN"), "not finite"),

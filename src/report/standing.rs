@@ -101,6 +101,7 @@ pub(crate) fn standing(state: &State) -> Vec<Line> {
         _ => vec![word.and(format!(" at {}, after {spent}", position(state)), Tone::Plain)],
     };
     lines.extend(state.reason.iter().map(|reason| Line::new(reason, Tone::Warning)));
+    lines.extend(state.remark.map(|remark| Line::new(remark.to_string(), Tone::Warning)));
     lines
 }
 

@@ -2,10 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use super::checkpoint::{SavedSearch, SolverState};
 use super::lease::{Holder, Lease};
 use super::run::{CHECKPOINT, LABEL, LEASE, Label, MISSION, RECORD, STATE, STOP, TICKET, is_busy};
-use super::worker::SavedSearch;
-use super::{Record, Run, RunsError, State, Status, Worker, Workspace, store};
+use super::{Record, Remark, Run, RunsError, State, Status, Worker, Workspace, store};
 use crate::mission::{Definition, Mission, Override};
 
 const MAX_LABEL_CHARS: usize = 200;
@@ -42,10 +42,10 @@ impl Run {
                 return Err(RunsError::Busy { id: run.id.clone() });
             }
             let (folder, loaded) = (run.folder()?, Mission::new(mission.clone())?);
-            let spent = SavedSearch::load(&folder.join(CHECKPOINT))?.unwrap_or_default();
+            let spent = SavedSearch::load(&folder.join(CHECKPOINT))?.tally;
             // The record comes last, so that a kill on the way leaves the revision still to do.
-            run.save_as_queued()?;
-            store::save(&folder.join(CHECKPOINT), &SavedSearch { solver: None, ..spent })?;
+            run.save_as_queued(None)?;
+            SavedSearch::save(&folder.join(CHECKPOINT), spent, None)?;
             store::replace(&folder.join(MISSION), mission.to_ron().as_bytes())?;
             store::save(&folder.join(RECORD), record)?;
             Ok(loaded)
@@ -106,9 +106,9 @@ impl Run {
                 "{changes}; put them back, or start a new run"
             )));
         }
-        SavedSearch::load(&folder.join(CHECKPOINT))?;
+        let solver = SavedSearch::load(&folder.join(CHECKPOINT))?.solver;
 
-        self.save_as_queued()?;
+        self.save_as_queued(matches!(solver, SolverState::Unusable).then_some(Remark::BeganAgain))?;
         // The record follows the mission, also when a kill once came between the two.
         let effort = mission.problem().solver.effort;
         if effort != before {
@@ -118,10 +118,11 @@ impl Run {
         Ok(mission)
     }
 
-    fn save_as_queued(&self) -> Result<(), RunsError> {
+    fn save_as_queued(&self, remark: Option<Remark>) -> Result<(), RunsError> {
         let folder = self.folder()?;
         store::remove_drafts(folder);
-        let queued = State { status: Status::Queued, reason: None, ..self.state.clone() };
+        let remark = remark.or(self.state.remark);
+        let queued = State { status: Status::Queued, reason: None, remark, ..self.state.clone() };
         store::save(&folder.join(STATE), &queued)
     }
 

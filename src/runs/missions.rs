@@ -108,11 +108,7 @@ pub(crate) fn best_run<'a>(
         let is_its = record.source == mission.stem() || record.mission == title;
         converged && is_its && record.overrides.is_empty()
     };
-    let cost = |run: &Run| match (run.state.figures, objective) {
-        (Some(figures), Objective::Time) => figures.flight_time_s,
-        (Some(figures), Objective::Propellant(_)) => figures.delta_v_km_s,
-        (None, _) => f64::MAX,
-    };
+    let cost = |run: &Run| run.state.figures.map_or(f64::MAX, |figures| figures.cost(objective));
     let mut candidates: Vec<&Run> = runs.iter().filter(is_candidate).collect();
     candidates.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
     candidates.into_iter().find(|run| run.definition().is_ok_and(|it| it.same_transfer(mission)))

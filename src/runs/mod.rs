@@ -4,7 +4,9 @@
 //! as it lives, a stop is asked for with a file, and every file is appended to or replaced whole.
 
 mod archive;
+mod as_solved;
 mod batch;
+mod checkpoint;
 mod control;
 mod detach;
 mod error;
@@ -32,6 +34,7 @@ mod worker;
 mod workspace;
 
 pub(crate) use archive::Archive;
+pub(crate) use as_solved::as_solved;
 pub(crate) use batch::Batch;
 pub(crate) use detach::leave_terminal;
 pub(crate) use error::RunsError;
@@ -44,8 +47,8 @@ pub(crate) use queue::core_budget;
 pub(crate) use record::Record;
 pub(crate) use replan::{Hazard, Measured, Penalty, Replan};
 pub(crate) use run::{Outcome, Run};
-pub(crate) use state::{Figures, State, Status};
-pub(crate) use store::remove_old_drafts;
+pub(crate) use state::{Figures, Remark, State, Status};
+pub(crate) use store::{FORMAT, remove_old_drafts};
 pub(crate) use study::{Crew, Design, Kind, MAX_POINTS, Point, Shard, Slurm, Study, StudyTable};
 pub(crate) use summary::RunSummary;
 pub(crate) use trash::{Deletion, Item};

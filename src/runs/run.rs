@@ -7,8 +7,10 @@ use std::time::{Duration, SystemTime};
 use serde::{Deserialize, Serialize};
 
 use super::lease::{self, Holder};
-use super::{Archive, History, Record, RunsError, State, Status, batch, store, stored_v1};
-use crate::mission::{Definition, Mission};
+use super::{
+    Archive, History, Record, RunsError, State, Status, as_solved, batch, store, stored_v1,
+};
+use crate::mission::{Definition, Mission, Override};
 use crate::solution::{Solution, WarmStart};
 use crate::solve::FamilyReport;
 
@@ -102,11 +104,7 @@ impl Run {
     /// The mission as it was solved, with every override applied. It needs no kernel.
     pub fn definition(&self) -> Result<Definition, RunsError> {
         match &self.home {
-            Home::Folder { path, .. } => {
-                // A mission file has no mark of its own, and is rewritten before the record is.
-                let format = store::format_of(&path.join(RECORD))?;
-                Ok(as_solved(load_mission(path, &self.record)?, format))
-            }
+            Home::Folder { path, .. } => load_mission(&path.join(RECORD), &self.record, &[]),
             Home::Memory(archive) => Ok(archive.mission.clone()),
         }
     }
@@ -161,14 +159,17 @@ impl Run {
     }
 }
 
-/// The mission in the folder of a run or a study.
-pub(super) fn load_mission(folder: &Path, record: &Record) -> Result<Definition, RunsError> {
-    Ok(Definition::load(folder.join(MISSION))?.with_stem(&record.source))
-}
-
-/// A mission from a run or a study of this format, with the meaning that it had there.
-pub(super) fn as_solved(mission: Definition, format: u64) -> Definition {
-    if format == stored_v1::FORMAT { stored_v1::mission(mission) } else { mission }
+/// The mission beside the record of a run or the plan of a study, with `changes` made to it, and
+/// with the meaning that it had in that file's format.
+pub(super) fn load_mission(
+    beside: &Path,
+    record: &Record,
+    changes: &[Override],
+) -> Result<Definition, RunsError> {
+    // The format comes first, since a mission is rewritten before its record is.
+    let format = store::format_of(beside)?;
+    let written = Definition::load(beside.with_file_name(MISSION))?.with_stem(&record.source);
+    Ok(as_solved(written.with(changes)?, format))
 }
 
 /// Whether a live process has the run in `folder`, or will come to it.

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::record::now_unix_s;
 use crate::astro::Epoch;
+use crate::mission::Objective;
 use crate::solution::{Cause, Solution, Verdict};
 use crate::solve::{Basis, Position, Progress, Stage};
 
@@ -59,12 +60,32 @@ impl fmt::Display for Status {
     }
 }
 
+/// What a user should know of how a run was solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Remark {
+    BeganAgain,
+}
+
+impl fmt::Display for Remark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::BeganAgain => {
+                "the search began again from the saved best, as its checkpoint was made by another \
+                 version of apolune"
+            }
+        })
+    }
+}
+
 /// All that a list of runs shows of one. It is kept in `state.json`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct State {
     pub status: Status,
     /// Why it is unconverged, interrupted or failed.
     pub reason: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub remark: Option<Remark>,
     pub stage: Option<Stage>,
     /// The share of the work done, from 0 to 1.
     pub fraction: f64,
@@ -200,6 +221,16 @@ pub(crate) struct Figures {
     pub burns: Option<usize>,
     #[serde(default)]
     pub thrust_s: Option<f64>,
+}
+
+impl Figures {
+    /// What the `objective` minimises. Δv stands for propellant, which a model may lack.
+    pub(super) const fn cost(&self, objective: Objective) -> f64 {
+        match objective {
+            Objective::Time => self.flight_time_s,
+            Objective::Propellant(_) => self.delta_v_km_s,
+        }
+    }
 }
 
 impl From<&Solution> for Figures {

@@ -12,8 +12,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{RunsError, stored_v1};
 
-/// The format in which every file of a workspace is written.
-pub(super) const FORMAT: u64 = 2;
+/// The format in which every file of a workspace, and every solution file, is written.
+///
+/// Format 2 is read by today's types, so a field that has been added since needs a default.
+pub(crate) const FORMAT: u64 = 3;
 
 /// Starts the name of a file or folder that is not in place yet, or is on its way out.
 pub(super) const DRAFT_PREFIX: &str = ".draft-";
@@ -81,8 +83,11 @@ where
     V1: DeserializeOwned + Into<T>,
     T: DeserializeOwned,
 {
-    let bytes = despite_staleness(|| fs::read(path)).map_err(RunsError::io("read", path))?;
-    decode::<V1, T>(&bytes, path)
+    decode::<V1, T>(&read(path)?, path)
+}
+
+pub(super) fn read(path: &Path) -> Result<Vec<u8>, RunsError> {
+    despite_staleness(|| fs::read(path)).map_err(RunsError::io("read", path))
 }
 
 pub(super) fn format_of(path: &Path) -> Result<u64, RunsError> {
@@ -263,8 +268,8 @@ mod tests {
     #[test]
     fn a_newer_format_is_named_whatever_else_has_changed() {
         let error =
-            decode::<Note, Note>(br#"{"value":"new","format":3}"#, Path::new("x")).unwrap_err();
-        assert!(matches!(error, RunsError::NewerFormat { found: 3, .. }), "{error}");
+            decode::<Note, Note>(br#"{"value":"new","format":99}"#, Path::new("x")).unwrap_err();
+        assert!(matches!(error, RunsError::NewerFormat { found: 99, .. }), "{error}");
     }
 
     #[test]

@@ -4,11 +4,10 @@
 
 use serde::Deserialize;
 
-use super::worker::SavedSearch;
 use crate::astro::{self, Body, Epoch};
 use crate::dynamics::Direction;
 use crate::ephemeris::KernelChecksum;
-use crate::mission::{Definition, Method, Override};
+use crate::mission::{Definition, Method};
 use crate::solution::{Cause, Summary, Variable};
 use crate::solve::{Basis, Position, Stage};
 use crate::transfer::Residual;
@@ -16,17 +15,6 @@ use crate::verify::Fault;
 use crate::{nodes, solution, solve, verify};
 
 pub(crate) const FORMAT: u64 = 1;
-
-/// A stored mission, with the model that it was solved in spelt out.
-pub(super) fn mission(stored: Definition) -> Definition {
-    let is_j2 = |(path, value): &(String, String)| {
-        path == "model.j2" && value.trim_matches('"').eq_ignore_ascii_case("true")
-    };
-    if !stored.fields().iter().any(is_j2) {
-        return stored;
-    }
-    stored.with(&[Override::new("model.earth_pole", "J2000")]).unwrap_or(stored)
-}
 
 fn all<Old: Into<New>, New>(old: Vec<Old>) -> Vec<New> {
     old.into_iter().map(Into::into).collect()
@@ -49,7 +37,7 @@ impl From<Archive> for super::Archive {
         Self {
             run: old.run,
             label: old.label,
-            mission: mission(old.mission),
+            mission: old.mission,
             record: old.record.into(),
             state: old.state,
             outcome: old.outcome.into(),
@@ -109,19 +97,6 @@ impl From<Record> for super::Record {
             scope: solve::Scope::Everywhere,
             study: old.study,
         }
-    }
-}
-
-/// `checkpoint.json`, but for the solver's state: the search begins again.
-#[derive(Deserialize)]
-pub(super) struct Checkpoint {
-    step: u64,
-    wall_time_s: f64,
-}
-
-impl From<Checkpoint> for SavedSearch {
-    fn from(Checkpoint { step, wall_time_s }: Checkpoint) -> Self {
-        Self { step, wall_time_s, solver: None }
     }
 }
 

@@ -14,6 +14,8 @@ pub(crate) struct RunSummary {
     status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    remark: Option<String>,
     label: Option<String>,
     study: Option<String>,
     overrides: Vec<String>,
@@ -87,6 +89,7 @@ impl Run {
             mission: record.mission.clone(),
             status: state.status,
             reason: state.reason.clone(),
+            remark: state.remark.map(|remark| remark.to_string()),
             label: self.label.clone(),
             study: record.study.clone(),
             overrides: record.overrides.clone(),

@@ -6,19 +6,19 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use serde::{Deserialize, Serialize};
 
+use super::checkpoint::{SavedSearch, SolverState, Tally};
 use super::history::Log;
 use super::lease::Lease;
 use super::queue::{Appetite, Queue, Share};
 use super::run::{CHECKPOINT, LOG, OUTCOME, STATE, STOP};
 use super::throttle::Throttle;
 use super::watchdog::watched;
-use super::{Entry, Outcome, Run, RunsError, State, Status, Workspace, store, stored_v1};
-use crate::mission::Mission;
+use super::{Entry, Figures, Outcome, Run, RunsError, State, Status, Workspace, store};
+use crate::mission::{Mission, Objective};
 use crate::pulse::with_pulse;
 use crate::solution::{Solution, Verdict};
-use crate::solve::{Advance, Checkpoint, Progress, Solver};
+use crate::solve::{Advance, Progress, Solver};
 
 const STATE_INTERVAL: Duration = Duration::from_millis(150);
 const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(400);
@@ -87,20 +87,25 @@ impl Worker {
 
         let mission = self.mission.clone().map_or_else(|| self.run.mission(), Ok)?;
         let (problem, pool) = (mission.problem(), pool_for(&share)?);
-        let SavedSearch { step, wall_time_s: earlier_s, solver } =
-            SavedSearch::load(&folder.join(CHECKPOINT))?.unwrap_or_default();
+        let SavedSearch { mut tally, solver } = SavedSearch::load(&folder.join(CHECKPOINT))?;
+        // A best that cannot be read is no loss: the search writes another.
+        let saved_best = || self.run.solution().ok();
         let solver = match solver {
-            Some(checkpoint) => pool.install(|| Solver::resume(problem, checkpoint))?,
-            None => {
-                // A search that begins again must not end worse than what it had found.
-                let found = self.run.solution().ok().filter(Solution::converged);
-                let mut warm_starts = record.warm_starts.clone();
-                warm_starts.extend(found.map(|solution| solution.warm_start()));
+            SolverState::Usable(checkpoint) => {
+                pool.install(|| Solver::resume(problem, checkpoint))?
+            }
+            SolverState::Absent | SolverState::Unusable => {
+                let best = saved_best().map(|best| best.warm_start());
+                tally.began_from_best = best.is_some();
+                let warm_starts = Vec::from_iter(record.warm_starts.iter().cloned().chain(best));
                 pool.install(|| Solver::within(problem, &warm_starts, record.scope))?
             }
         };
-        let log = Log::open(&folder.join(LOG))?;
-        Search { folder, state, log, solver, share, pool, step, started, earlier_s }
+        let incumbent = tally.began_from_best.then(saved_best).flatten();
+        let incumbent = incumbent.filter(Solution::converged);
+        let (log, objective) = (Log::open(&folder.join(LOG))?, problem.objective);
+        let clock = Clock { started, earlier_s: tally.wall_time_s };
+        Search { folder, state, log, solver, objective, incumbent, share, pool, tally, clock }
             .run(cancel, observe)
     }
 }
@@ -108,40 +113,32 @@ impl Worker {
 /// A status, and the reason for it.
 type Ending = (Status, Option<String>);
 
-/// The content of a checkpoint file.
-#[derive(Default, Serialize, Deserialize)]
-pub(super) struct SavedSearch<C = Option<Checkpoint>> {
-    pub step: u64,
-    pub wall_time_s: f64,
-    /// `None` if the search is to start from its beginning.
-    pub solver: C,
-}
-
-impl SavedSearch {
-    pub fn load(path: &Path) -> Result<Option<Self>, RunsError> {
-        store::if_present(store::load_migrating::<stored_v1::Checkpoint, _>(path)).map_err(
-            |error| match error {
-                RunsError::Corrupt { .. } => RunsError::Refused(format!(
-                    "{error}; remove that file, and the run will start again from its beginning"
-                )),
-                error => error,
-            },
-        )
-    }
-}
-
 /// A solver at work, and what it writes to.
 struct Search<'a> {
     folder: &'a Path,
     state: &'a mut State,
     log: Log,
     solver: Solver,
+    objective: Objective,
+    /// The converged answer that the run had when its search began again.
+    incumbent: Option<Solution>,
     share: Share,
     pool: ThreadPool,
-    step: u64,
+    tally: Tally,
+    clock: Clock,
+}
+
+/// The time spent solving a run, over all its workers.
+#[derive(Clone, Copy)]
+struct Clock {
     started: Instant,
-    /// The time that earlier workers spent.
     earlier_s: f64,
+}
+
+impl Clock {
+    fn read_s(self) -> f64 {
+        self.earlier_s + self.started.elapsed().as_secs_f64()
+    }
 }
 
 impl Search<'_> {
@@ -155,11 +152,12 @@ impl Search<'_> {
                 .map(Throttle::every);
         let mut standing = None;
         let finished = loop {
-            let Self { folder, state, log, solver, pool, step, started, earlier_s, .. } = &mut self;
+            let Self { folder, state, log, solver, pool, tally, clock, .. } = &mut self;
             let mut report = |progress: Progress| {
                 state.note_progress(&progress);
-                state.wall_time_s = *earlier_s + started.elapsed().as_secs_f64();
-                log.append(&Entry { step: *step + 1, wall_time_s: state.wall_time_s, progress })?;
+                state.wall_time_s = clock.read_s();
+                let (step, wall_time_s) = (tally.step + 1, state.wall_time_s);
+                log.append(&Entry { step, wall_time_s, progress })?;
                 observe(state);
                 states.run(|| store::save(&folder.join(STATE), *state))
             };
@@ -172,7 +170,7 @@ impl Search<'_> {
             };
             standing = Some(progress.standing());
             report(progress)?;
-            self.step += 1;
+            self.tally.step += 1;
             checkpoints.run(|| self.save_checkpoint())?;
             solutions.run(|| self.save_outcome().map(drop))?;
             cores.run(|| self.rebalance())?;
@@ -180,7 +178,7 @@ impl Search<'_> {
         self.save_checkpoint()?;
         let verdict = self.save_outcome()?;
         self.state.evaluations = self.solver.evaluations();
-        self.read_clock();
+        self.state.wall_time_s = self.clock.read_s();
         if !finished {
             return Ok((Status::Stopped, None));
         }
@@ -192,23 +190,24 @@ impl Search<'_> {
         })
     }
 
-    fn read_clock(&mut self) {
-        self.state.wall_time_s = self.earlier_s + self.started.elapsed().as_secs_f64();
+    fn save_checkpoint(&self) -> Result<(), RunsError> {
+        let tally = Tally { wall_time_s: self.state.wall_time_s, ..self.tally };
+        SavedSearch::save(&self.folder.join(CHECKPOINT), tally, Some(self.solver.checkpoint()))
     }
 
-    fn save_checkpoint(&self) -> Result<(), RunsError> {
-        let (step, wall_time_s) = (self.step, self.state.wall_time_s);
-        let saved = SavedSearch { step, wall_time_s, solver: self.solver.checkpoint() };
-        store::save(&self.folder.join(CHECKPOINT), &saved)
+    /// The solver's best, unless that is worse than the incumbent.
+    fn best(&self) -> Option<Solution> {
+        // A flight that broke down may hold a NaN, which would make the whole run unreadable.
+        let found = self.pool.install(|| self.solver.best()).filter(store::reads_back);
+        let Some(incumbent) = &self.incumbent else { return found };
+        let cost = |solution: &Solution| Figures::from(solution).cost(self.objective);
+        let as_good = found.filter(|found| found.converged() && cost(found) <= cost(incumbent));
+        as_good.or_else(|| Some(incumbent.clone()))
     }
 
     /// Saves the best so far, if there is any, and returns its verdict.
     fn save_outcome(&mut self) -> Result<Option<Verdict>, RunsError> {
-        let Some(solution) = self.pool.install(|| self.solver.best()) else { return Ok(None) };
-        // A flight that broke down may hold a NaN, which would make the whole run unreadable.
-        if !store::reads_back(&solution) {
-            return Ok(None);
-        }
+        let Some(solution) = self.best() else { return Ok(None) };
         let families = self.solver.families().into_iter().filter(store::reads_back).collect();
         let outcome = Outcome { solution: Some(solution.clone()), families };
         store::save(&self.folder.join(OUTCOME), &outcome)?;

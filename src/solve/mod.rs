@@ -22,7 +22,7 @@ pub mod bench;
 pub use library::Error;
 pub(crate) use progress::{Basis, FamilyReport, IslandReport, Position, RefinementReport};
 pub use progress::{Progress, Stage};
-pub(crate) use solver::{Advance, Checkpoint, Solver};
+pub(crate) use solver::{Advance, CHECKPOINT_VERSION, Checkpoint, Solver};
 pub(crate) use staged::Scope;
 
 #[cfg(test)]

@@ -13,6 +13,10 @@ use crate::nodes::SolveError;
 use crate::solution::{Cause, Solution, Verdict, WarmStart};
 use crate::transfer::Transfer;
 
+/// Raise it with any release that changes the shape or the meaning of a [`Checkpoint`]. A run whose
+/// checkpoint has another version begins its search again.
+pub(crate) const CHECKPOINT_VERSION: u32 = 1;
+
 /// All that a solver needs to carry on. It survives a round trip through JSON bit for bit.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Checkpoint(Search);

@@ -135,11 +135,11 @@ fn a_corrupt_or_newer_run_is_shown_as_such_and_hides_no_other() {
         Ran::of(sandbox.program("cp").arg("-r").args([&good, copy].map(|id| sandbox.file(id, ""))));
     }
     fs::write(sandbox.file("corrupt", "state.json"), "{\"format\":1,\"stat").unwrap();
-    fs::write(sandbox.file("newer", "run.json"), r#"{"format":3,"all":"new"}"#).unwrap();
+    fs::write(sandbox.file("newer", "run.json"), r#"{"format":99,"all":"new"}"#).unwrap();
     fs::remove_file(sandbox.file("empty", "run.json")).unwrap();
     fs::write(sandbox.path("workspace/runs/notes.txt"), "no run").unwrap();
 
-    sandbox.run("runs").exits(0).prints(&good).prints("is corrupt").prints("newer format 3");
+    sandbox.run("runs").exits(0).prints(&good).prints("is corrupt").prints("newer format 99");
     assert_eq!(sandbox.json("runs").as_array().unwrap().len(), 4);
     assert_eq!(sandbox.show("latest")["run"], good);
     sandbox.run("show newer").exits(2).complains("upgrade apolune");

@@ -74,7 +74,7 @@ fn a_version_1_solution_keeps_its_pole_through_import_and_export() {
 
     // The pole matters: about that of date, the same decision misses.
     let again = fs::read_to_string(sandbox.path("again.json")).unwrap();
-    assert!(again.contains("\"version\": 2") && again.contains(OLD_POLE));
+    assert!(again.contains("\"version\": 3") && again.contains(OLD_POLE));
     fs::write(sandbox.path("of-date.json"), again.replace(OLD_POLE, "earth_pole: OfDate")).unwrap();
     sandbox.run("verify of-date.json").exits(1);
 }

@@ -24,6 +24,9 @@ pub(crate) fn solve(
     waiting: Waiting,
     format: Format,
 ) -> Result<Exit, Error> {
+    if let Some(remark) = worker.run().state.remark {
+        note(format_args!("run {}: {remark}", worker.run().id));
+    }
     if waiting.detach {
         let run = context.workspace.detach([Ok(worker)])?.remove(0);
         return report_detached(&run.id, &run.summary(), format);

@@ -35,8 +35,16 @@ pub(crate) fn study_standing(table: &StudyTable) -> Vec<Line> {
     let reason = table.reason.iter().map(|reason| Line::new(reason, Tone::Warning));
     std::iter::once(status_word(table).and(points, Tone::Plain))
         .chain(reason)
+        .chain(remarked(table))
         .chain(worst(table))
         .collect()
+}
+
+/// The remark of the first point that has one, and how many points share it.
+fn remarked(table: &StudyTable) -> Option<Line> {
+    let remark = table.points.iter().find_map(|point| point.state.remark)?;
+    let count = table.points.iter().filter(|point| point.state.remark == Some(remark)).count();
+    Some(Line::new(format!("At {}, {remark}", number::count(count, "point")), Tone::Warning))
 }
 
 /// The most that an outage of a margin costs.

@@ -10,7 +10,7 @@ use super::{Shard, Study};
 use crate::runs::lanes::{Served, side_by_side};
 use crate::runs::lease::{self, Holder, Lease};
 use crate::runs::queue::Queue;
-use crate::runs::run::{STOP, load_mission};
+use crate::runs::run::STOP;
 use crate::runs::watchdog::watched;
 use crate::runs::{RunsError, Status, core_budget, detach, id, store};
 
@@ -122,12 +122,11 @@ impl Crew {
         point_done: &(impl Fn() + Sync),
     ) -> Result<(), RunsError> {
         let plan = &self.study.plan;
-        let base = load_mission(&self.study.folder(), &plan.record)?;
         for (number, line) in self.study.passes(self.shard).into_iter().enumerate() {
             let cores = plan.record.threads.unwrap_or_else(core_budget);
             let lanes = cores.min(self.study.width(line.len()));
             let threads = plan.record.threads.map(|threads| threads / lanes.max(1));
-            let pass = Pass { study: &self.study, base: &base, number, threads };
+            let pass = Pass { study: &self.study, number, threads };
             side_by_side(line, lanes, |&index| {
                 if cancel.load(Ordering::Relaxed) {
                     return Ok(Served::Done);

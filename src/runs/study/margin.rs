@@ -7,7 +7,6 @@ use super::{MAX_POINTS, Study};
 use crate::astro::Epoch;
 use crate::mission::{Axis, AxisValue, Mission, Override};
 use crate::runs::replan::{Baseline, Restart};
-use crate::runs::run::load_mission;
 use crate::runs::{Hazard, Launch, Record, Run, RunsError};
 use crate::solution::{Cause, Trajectory};
 
@@ -80,7 +79,7 @@ impl Margin {
         let (Some(restart), [plan]) = (self.restart(index), &record.warm_starts[..]) else {
             return Ok(Opening::Skip);
         };
-        let mission = Mission::new(load_mission(&study.folder(), record)?)?;
+        let mission = Mission::new(study.mission(&[])?)?;
         let plan = Trajectory::fly(mission.problem(), &plan.decision, &plan.nodes)?;
         Ok(Opening::Solve(
             Recipe { changes: restart.changes()?, launch: restart.launch(&plan) }.into(),

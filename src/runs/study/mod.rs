@@ -22,9 +22,9 @@ use slurm::Submission;
 pub(crate) use table::{Point, StudyTable};
 
 use super::control::checked_label;
-use super::run::{MISSION, STOP};
+use super::run::{MISSION, STOP, load_mission};
 use super::{Record, RunsError, Workspace, id, store, stored_v1};
-use crate::mission::{Grid, Mission};
+use crate::mission::{Definition, Grid, Mission, Override};
 
 const PLAN: &str = "study.json";
 /// Of a front or a margin.
@@ -67,6 +67,11 @@ impl Study {
 
     pub fn folder(&self) -> PathBuf {
         self.workspace.studies_folder().join(&self.id)
+    }
+
+    /// Its mission with `changes` made to it, as it was meant when the study was saved.
+    fn mission(&self, changes: &[Override]) -> Result<Definition, RunsError> {
+        load_mission(&self.folder().join(PLAN), &self.plan.record, changes)
     }
 
     /// The id of the run for a point, whether or not that has begun.

@@ -4,13 +4,11 @@ use super::Study;
 use super::kind::{Opening, Recipe};
 use crate::mission::{Definition, Mission, Override};
 use crate::runs::lease::Lease;
-use crate::runs::run::{LEASE, as_solved};
+use crate::runs::run::LEASE;
 use crate::runs::{Launch, Record, Run, RunsError, State, Worker, launch, record, store};
 
 pub(super) struct Pass<'a> {
     pub study: &'a Study,
-    /// The study's mission.
-    pub base: &'a Definition,
     /// From 0.
     pub number: usize,
     /// For each point.
@@ -77,8 +75,7 @@ impl Pass<'_> {
     /// A point's mission as written and, if it is valid, as loaded; and its record.
     fn prepare(&self, recipe: Recipe) -> Result<(Definition, Option<Mission>, Record), RunsError> {
         let (pattern, Recipe { changes, launch }) = (&self.study.plan.record, recipe);
-        let format = store::format_of(&self.study.folder().join(super::PLAN))?;
-        let definition = as_solved(self.base.with(&changes)?, format);
+        let definition = self.study.mission(&changes)?;
         let mission = Mission::new(definition.clone()).ok();
         let own = mission.as_ref().map(|mission| Record::new(mission, &Launch::default()));
         let record = Record {
