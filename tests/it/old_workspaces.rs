@@ -2,9 +2,16 @@
 
 use std::fs;
 
-use crate::sandbox::{Ran, Sandbox};
+use serde_json::{Value, json};
+
+use crate::sandbox::{Ran, Sandbox, column};
 
 const OLD_POLE: &str = "earth_pole: J2000";
+const BEGAN_AGAIN: &str = "began again from the saved best";
+
+/// The labels of the converged runs that `make-everything` saves.
+const KINDS: [&str; 8] =
+    ["time", "propellant", "rendezvous", "circular", "limits", "published", "plan", "replan"];
 
 fn copy_of(fixture: &str) -> Sandbox {
     let sandbox = Sandbox::new();
@@ -18,6 +25,66 @@ fn labelled(sandbox: &Sandbox, label: &str) -> (String, String) {
     let runs = sandbox.json("runs");
     let run = runs.as_array().unwrap().iter().find(|run| run["label"] == label).unwrap();
     ["run", "status"].map(|field| run[field].as_str().unwrap().to_owned()).into()
+}
+
+fn stored(sandbox: &Sandbox, run: &str, file: &str) -> Value {
+    fs::read_to_string(sandbox.file(run, file)).unwrap().parse().unwrap()
+}
+
+fn figure(run: &Value, name: &str) -> f64 {
+    run[name].as_f64().unwrap_or_else(|| panic!("no {name} in {run}"))
+}
+
+/// Checks that a stored solution still flies to where it arrived, and travels as a file.
+fn verifies_and_exports(sandbox: &Sandbox, run: &str) {
+    sandbox.run(&format!("verify {run}")).exits(0);
+
+    let arrival = &stored(sandbox, run, "solution.json")["solution"]["summary"]["arrival"];
+    let p_km = figure(&arrival["elements"], "p_km");
+    let table = sandbox.run(&format!("export {run} --format csv")).exits(0).stdout;
+    let column = table.split(',').position(|title| title == "p_km").unwrap();
+    let last: f64 = table.lines().last().unwrap().split(',').nth(column).unwrap().parse().unwrap();
+    assert!((last - p_km).abs() < 1e-3, "{run} arrives with p {last} km, not {p_km}");
+
+    sandbox.run(&format!("export {run} --output {run}.ron")).exits(0);
+    sandbox.run(&format!("verify {run}.ron")).exits(0);
+}
+
+/// Checks that all of what `make-everything` saved is read, with the figures that were stored.
+fn opens_whole(fixture: &str) {
+    let sandbox = copy_of(fixture);
+    for label in KINDS {
+        let (run, status) = labelled(&sandbox, label);
+        assert_eq!(status, "converged", "{label}");
+        let (shown, outcome) = (sandbox.show(&run), stored(&sandbox, &run, "solution.json"));
+        for name in ["flight_time_s", "propellant_kg", "delta_v_km_s", "burns", "shadow_s"] {
+            assert_eq!(shown[name], outcome["solution"]["summary"][name], "{name} of {label}");
+        }
+        let families = |of: &Value| of["families"].as_array().unwrap().len();
+        assert_eq!(families(&shown), families(&outcome), "{label}");
+        verifies_and_exports(&sandbox, &run);
+    }
+    let page = sandbox.run("show replan").exits(0).prints("after an outage of").stdout;
+    assert!(!page.contains("cannot be plotted") && !page.contains("have changed"), "{page}");
+    sandbox.run("show unconverged").exits(0).prints("the time allowed is too short");
+
+    assert_eq!(column(&sandbox.show("front"), "status"), json!(["converged", "converged"]));
+    let margin = sandbox.show("margin");
+    assert_eq!(column(&margin, "hazard"), json!(["floor", null, null]));
+    assert!(figure(&margin, "worst_delay_s") > 0.0, "{margin}");
+
+    for file in ["workspace/propellant.json", "workspace/replan.ron"] {
+        sandbox.run(&format!("verify {file}")).exits(0);
+        sandbox.run(&format!("import {file}")).exits(0);
+    }
+    assert_eq!(
+        sandbox.show("latest")["replan_of"],
+        sandbox.show("workspace/propellant.json")["run"]
+    );
+
+    sandbox.run("restore deleted mine").exits(0);
+    sandbox.run("verify deleted").exits(0);
+    sandbox.run("check mine").exits(0);
 }
 
 #[test]
@@ -48,19 +115,7 @@ fn a_version_1_run_of_each_kind_verifies_and_exports_the_flight_that_was_solved(
     for label in ["forward", "backward", "orbits", "oblate", "published"] {
         let (run, status) = labelled(&sandbox, label);
         assert_eq!(status, "converged", "{label}");
-        sandbox.run(&format!("verify {run}")).exits(0);
-
-        let stored = fs::read_to_string(sandbox.file(&run, "solution.json")).unwrap();
-        let stored: serde_json::Value = stored.parse().unwrap();
-        let p_km = stored["solution"]["summary"]["arrival"]["elements"]["p_km"].as_f64().unwrap();
-        let table = sandbox.run(&format!("export {run} --format csv")).exits(0).stdout;
-        let column = table.split(',').position(|title| title == "p_km").unwrap();
-        let last: f64 =
-            table.lines().last().unwrap().split(',').nth(column).unwrap().parse().unwrap();
-        assert!((last - p_km).abs() < 1e-3, "{label} arrives with p {last} km, not {p_km}");
-
-        sandbox.run(&format!("export {run} --output {label}.ron")).exits(0);
-        sandbox.run(&format!("verify {label}.ron")).exits(0);
+        verifies_and_exports(&sandbox, &run);
     }
 }
 
@@ -86,8 +141,7 @@ fn version_1_work_is_carried_on_in_its_own_model() {
     let before = sandbox.show(&oblate);
     sandbox.json(&format!("resume {stopped}"));
     let after = sandbox.json(&format!("resume {oblate} --effort 0.2"));
-    let figure = |run: &serde_json::Value, name: &str| run[name].as_f64().unwrap();
-    assert!(figure(&after, "flight_time_s") < figure(&before, "flight_time_s") * (1.0 + 1e-6));
+    assert!(figure(&after, "flight_time_s") <= figure(&before, "flight_time_s"));
     assert!(figure(&after, "wall_time_s") > figure(&before, "wall_time_s"));
 
     let study = sandbox.json("resume latest-study");
@@ -109,5 +163,51 @@ fn a_stored_front_and_margin_open_verify_and_resume() {
         sandbox.run(&format!("verify {}", study["points"][1]["run"].as_str().unwrap())).exits(0);
         let resumed = sandbox.run(&format!("resume {} --json", study["study"].as_str().unwrap()));
         assert_eq!(resumed.json()["converged"], 3);
+    }
+}
+
+#[test]
+fn a_version_2_workspace_opens_whole_verifies_and_exports() {
+    opens_whole("everything-v2");
+}
+
+#[test]
+fn version_2_work_begins_again_from_its_saved_best_and_says_so() {
+    let sandbox = copy_of("everything-v2");
+    assert_eq!(sandbox.show("stopped")["remark"], Value::Null);
+    let resumed = sandbox.run("resume stopped --json").exits(0).complains(BEGAN_AGAIN);
+    assert!(!resumed.stderr.contains("corrupt"), "{resumed:?}");
+    sandbox.run("show stopped").exits(0).prints("began again");
+    let (run, _) = labelled(&sandbox, "stopped");
+    assert_eq!(stored(&sandbox, &run, "checkpoint.json")["began_from_best"], true);
+
+    let before = sandbox.show("time");
+    let after = sandbox.run("resume time --effort 0.2 --json").exits(0).complains(BEGAN_AGAIN);
+    assert!(figure(&after.json(), "flight_time_s") <= figure(&before, "flight_time_s"));
+    sandbox.run("verify time").exits(0);
+
+    sandbox
+        .run("resume sweep")
+        .exits(0)
+        .prints("2 converged")
+        .prints("At 1 point, the search began");
+}
+
+#[test]
+fn a_search_that_begins_again_keeps_a_converged_best_that_it_cannot_beat() {
+    let sandbox = copy_of("everything-v2");
+    let (run, _) = labelled(&sandbox, "time");
+    // No search can match a transfer that claims to be this short.
+    let mut outcome = stored(&sandbox, &run, "solution.json");
+    outcome["solution"]["summary"]["flight_time_s"] = json!(1_000.0);
+    fs::write(sandbox.file(&run, "solution.json"), outcome.to_string()).unwrap();
+    let newer = r#"{"format":99,"solver_version":99,"solver":["all new"]}"#;
+    fs::write(sandbox.file(&run, "checkpoint.json"), newer).unwrap();
+
+    // The second carries on from the checkpoint of the first.
+    for effort in [0.11, 0.12] {
+        let resumed = sandbox.json(&format!("resume {run} --effort {effort}"));
+        assert_eq!(resumed["flight_time_s"], 1_000.0);
+        assert!(resumed["remark"].as_str().unwrap().contains(BEGAN_AGAIN));
     }
 }
