@@ -1,40 +1,29 @@
-//! The model in the form that the Hamiltonian reads, in canonical units.
+//! The model in the form that the Hamiltonian reads, and what the solver may ask about it.
 
-use super::{Direction, Lanes, Model, Spacecraft, Throttle, Vec3};
-use crate::astro::Body;
-use crate::astro::units::{ACCELERATION_KM_S2, LENGTH_KM, MU_KM3_S2, SPEED_KM_S, TIME_S};
+use super::engine::{Burn, Thruster};
+use super::perturbation::{
+    CircularOrbit, Perturbation, Perturbations, Properties, SkyUse, Symmetry, perturbations,
+};
+use super::{Centre, Direction, Lanes, Model, PhasePoint, Shadow, Spacecraft, Throttle};
+use crate::astro::units::{ACCELERATION_KM_S2, SPEED_KM_S, TIME_S};
+use crate::astro::{Body, Equinoctial};
 
-/// What all the trajectories of a batch share.
+/// What all the trajectories of a batch share, in canonical units.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Forces {
-    /// σ
+pub(crate) struct Forces<P = Perturbations> {
+    /// σ: +1 if time runs forward from the anchor, and −1 if backward.
     pub sign: f64,
-    /// Full thrust over the mass at departure.
+    /// u: full thrust over the mass at departure.
     pub acceleration: f64,
-    /// The share of the departure mass that full thrust burns in unit time.
+    /// b: the share of the departure mass that full thrust burns in unit time.
     pub burn_rate: f64,
     pub throttle: Throttle,
     /// Whether burning lightens the spacecraft. If not, the mass ratio only tallies the Δv.
     pub lightens: bool,
-    pub third_bodies: bool,
-    pub sun_mu: f64,
-    pub j2: bool,
     pub shadow: Shadow,
-    /// The wait after an eclipse.
+    /// The engine's wait after an eclipse.
     pub restart: f64,
-}
-
-/// How thrust fades behind a body.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Shadow {
-    Ignored,
-    /// With the share of the Sun's disc in view. `softness` swells that disc by a share of the
-    /// body's own; at zero the geometry is the true one.
-    Conical {
-        softness: f64,
-    },
-    /// Across a band wide and smooth enough to average over, behind the centre alone.
-    Blurred,
+    pub perturbations: P,
 }
 
 impl Forces {
@@ -45,15 +34,14 @@ impl Forces {
             burn_rate: spacecraft.burn_rate_per_s() * TIME_S,
             throttle: Throttle::Full,
             lightens: true,
-            third_bodies: model.third_bodies,
-            sun_mu: model.sun_mu_km3_s2 / MU_KM3_S2,
-            j2: model.j2,
-            shadow: if model.shadow { Shadow::Conical { softness: 0.0 } } else { Shadow::Ignored },
+            shadow: Shadow::of(model),
             restart: model.restart_s / TIME_S,
+            perturbations: perturbations(model),
         }
     }
 
-    /// Under this law. One that saves propellant needs a tally of it.
+    /// These forces under another law of the throttle. A law that saves propellant needs a tally
+    /// of it, even where the spacecraft burns no mass.
     pub fn throttled(self, throttle: Throttle) -> Self {
         let tallies = self.burn_rate == 0.0 && throttle != Throttle::Full;
         let tally_rate = self.acceleration * SPEED_KM_S / Spacecraft::TALLY_KM_S;
@@ -61,61 +49,97 @@ impl Forces {
         Self { throttle, burn_rate, lightens: self.lightens && !tallies, ..self }
     }
 
+    fn properties(&self) -> Properties {
+        self.perturbations.properties().and(self.shadow.properties())
+    }
+
+    /// Whether the equations read the ephemeris at all.
     pub fn need_the_sky(&self) -> bool {
-        self.third_bodies || self.shadow != Shadow::Ignored
+        self.properties().sky != SkyUse::Nothing
+    }
+
+    /// See [`Model::has_both_bodies`].
+    pub fn have_both_bodies(&self) -> bool {
+        self.properties().sky == SkyUse::SunAndOtherBody
+    }
+
+    /// See [`Properties::dwarfs_thrust`].
+    pub fn dwarf_thrust(&self) -> bool {
+        self.properties().dwarfs_thrust
+    }
+
+    /// The secular rate over τ of the node of a circular orbit, for rough estimates.
+    pub fn node_rate(&self, centre: &Centre, radius: f64, speed: f64, cos_inclination: f64) -> f64 {
+        let orbit = CircularOrbit { radius, speed, cos_inclination };
+        self.sign * self.perturbations.node_rate(centre, orbit)
     }
 }
 
-/// The constants of the body that a trajectory is centred on, and of the other one.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Centre<L = f64> {
-    pub mu: L,
-    pub radius: L,
-    /// 3/2 J₂ μ R²
-    pub oblateness: L,
-    pub pole: Vec3<L>,
-    pub other_mu: L,
-    pub other_radius: L,
-}
-
-impl Centre {
-    pub fn mu_of(model: &Model, body: Body) -> f64 {
-        model.mu_km3_s2(body) / MU_KM3_S2
+impl<P> Forces<P> {
+    #[inline(always)]
+    fn thruster(&self) -> Thruster {
+        let Self { acceleration, throttle, lightens, .. } = *self;
+        Thruster { acceleration, mass_rate: -(self.sign * self.burn_rate), throttle, lightens }
     }
 
-    pub fn new(model: &Model, body: Body) -> Self {
-        let (mu, radius) = (Self::mu_of(model, body), body.radius_km() / LENGTH_KM);
-        Self {
-            mu,
-            radius,
-            oblateness: 1.5 * body.j2() * mu * radius * radius,
-            pole: (model.element_axes(body) * model.pole(body)).into(),
-            other_mu: Self::mu_of(model, body.other()),
-            other_radius: body.other().radius_km() / LENGTH_KM,
+    /// The mass ratio that forces act on, which is one where the state's only tallies the Δv.
+    #[inline(always)]
+    pub(super) fn inertia<L: Lanes>(&self, mass: L) -> L {
+        self.thruster().inertia(mass)
+    }
+
+    /// V and ρ of [`Thruster`], for a primer vector of this length.
+    #[inline(always)]
+    pub fn value_and_price<L: Lanes, C>(&self, point: &PhasePoint<L, C>, primer: L) -> (L, L) {
+        self.thruster().value_and_price(point, primer)
+    }
+
+    /// The fully available engine at a point, for a primer vector of this length.
+    #[inline(always)]
+    pub fn burn<L: Lanes, C>(&self, point: &PhasePoint<L, C>, primer: L) -> Burn<L> {
+        self.thruster().burn(point, primer)
+    }
+}
+
+/// Code outside `dynamics` asks these in place of naming forces, so a new force needs no edit there.
+impl Model {
+    fn properties(&self) -> Properties {
+        perturbations(self).properties().and(Shadow::of(self).properties())
+    }
+
+    /// Whether the model reads the ephemeris at all.
+    pub fn needs_the_sky(&self) -> bool {
+        self.properties().sky != SkyUse::Nothing
+    }
+
+    /// Whether the body that is not the centre exists: it attracts, and a path may meet it.
+    pub fn has_both_bodies(&self) -> bool {
+        self.properties().sky == SkyUse::SunAndOtherBody
+    }
+
+    /// Whether a flight about `body`, turned about the z axis of its elements, is still a flight.
+    pub fn is_axisymmetric(&self, body: Body) -> bool {
+        match self.properties().symmetry {
+            Symmetry::Spherical => true,
+            Symmetry::AboutThePole => self.pole_in_element_axes(body).xy().norm() < 1e-9,
+            Symmetry::None => false,
         }
     }
-}
 
-impl<L: Lanes> Centre<L> {
-    #[inline(always)]
-    pub fn zero(zero: L) -> Self {
-        let pole = Vec3::zero(zero);
-        Self { mu: zero, radius: zero, oblateness: zero, pole, other_mu: zero, other_radius: zero }
+    /// Whether [`Self::mean`] elements differ from osculating ones.
+    pub fn has_short_period_terms(&self) -> bool {
+        self.properties().has_short_period_terms
     }
 
-    pub fn set(&mut self, lane: usize, centre: &Centre) {
-        self.mu.set(lane, centre.mu);
-        self.radius.set(lane, centre.radius);
-        self.oblateness.set(lane, centre.oblateness);
-        self.pole.set(lane, &centre.pole.get(0));
-        self.other_mu.set(lane, centre.other_mu);
-        self.other_radius.set(lane, centre.other_radius);
+    /// The osculating elements that go with mean ones.
+    ///
+    /// Both have p in km and refer to [`Self::element_axes`]. Whole turns of L are kept.
+    pub fn osculating(&self, body: Body, mean: Equinoctial) -> Equinoctial {
+        perturbations(self).osculating(self, body, mean)
     }
-}
 
-/// The other body and the Sun from the centre: their positions, or their velocities.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Sky<L = f64> {
-    pub other: Vec3<L>,
-    pub sun: Vec3<L>,
+    /// The inverse of [`Self::osculating`], to rounding.
+    pub fn mean(&self, body: Body, osculating: Equinoctial) -> Equinoctial {
+        perturbations(self).mean(self, body, osculating)
+    }
 }

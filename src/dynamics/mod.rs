@@ -1,34 +1,34 @@
-//! The Hamiltonian and its forces, written once over a lane type.
+//! The Hamiltonian and its flow, written once over a lane type.
+//!
+//! [`equinoctial`], [`cartesian`] and [`averaged`] are the equations in three forms. They name no
+//! force: each calls the one sum in [`perturbation`], and asks [`engine`] for the thrust.
 
 mod averaged;
+mod bodies;
+mod cartesian;
 mod costate;
 mod engine;
+mod equinoctial;
 mod forces;
-mod gravity;
-mod hamiltonian;
 mod lanes;
-mod mean;
 mod model;
-mod operations;
+mod perturbation;
 mod place;
 mod point;
-mod primer_form;
-mod restart;
-mod shadow;
 
 pub(crate) use averaged::averaged_flow;
-pub(crate) use costate::CartesianCostate;
-pub(crate) use engine::Throttle;
-pub(crate) use forces::{Centre, Forces, Shadow, Sky};
-pub(crate) use hamiltonian::{Flow, flow, primer};
+pub(crate) use bodies::{Centre, Sky};
+pub(crate) use cartesian::cartesian_rates;
+pub(crate) use engine::{
+    Ageing, Availability, Discs, Light, Lookback, Operations, Readiness, Routine, Shadow, Sight,
+    Throttle,
+};
+pub(crate) use equinoctial::{Flow, flow, primer};
+pub(crate) use forces::Forces;
 pub(crate) use lanes::{Doubles, Lanes, Singles, Vec3};
 pub(crate) use model::{Direction, Model, Spacecraft, Turn};
-pub(crate) use operations::{Operations, Routine};
-pub(crate) use place::Place;
-pub(crate) use point::{DIMENSION, PhasePoint};
-pub(crate) use primer_form::PrimerForm;
-pub(crate) use restart::{Lookback, Readiness};
-pub(crate) use shadow::{Discs, Light, Sight};
+pub(crate) use place::{Place, Site};
+pub(crate) use point::{Cartesian, CartesianPoint, DIMENSION, PhasePoint, PhaseVector};
 
 #[cfg(test)]
 mod tests;

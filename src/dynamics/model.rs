@@ -26,7 +26,7 @@ impl Direction {
 /// A spacecraft with one engine that runs at full power.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Spacecraft {
-    /// At departure.
+    /// The mass at departure.
     pub mass_kg: f64,
     pub thrust_n: f64,
     /// `None` burns no mass, so the acceleration is constant.
@@ -39,7 +39,7 @@ impl Spacecraft {
     /// To minimise the Δv at constant acceleration, the mass ratio counts it down in units of this.
     pub const TALLY_KM_S: f64 = 100.0;
 
-    /// At departure.
+    /// The acceleration of full thrust at departure.
     pub fn acceleration_km_s2(&self) -> f64 {
         self.thrust_n / self.mass_kg / 1e3
     }
@@ -144,6 +144,11 @@ impl Model {
             Body::Earth => self.earth_equator.rotation(body).inverse() * Vector3::z(),
             Body::Moon => body.pole(self.pole_epoch),
         }
+    }
+
+    /// [`Self::pole`] in the axes of [`Self::element_axes`].
+    pub fn pole_in_element_axes(&self, body: Body) -> Vector3<f64> {
+        self.element_axes(body) * self.pole(body)
     }
 
     /// The semi-major axis within which the other body only perturbs an orbit about `body`.

@@ -1,16 +1,19 @@
-//! A point on an extremal: state, costate and time.
+//! A point on an extremal: state, costate and time, and the one layout of its numbers.
 
-use super::Lanes;
+use super::{Lanes, Vec3};
 use crate::astro::Equinoctial;
 
 /// The number of values in a [`PhasePoint`].
 pub(crate) const DIMENSION: usize = 15;
 
-/// In canonical units. The same type holds the rates of these values.
+/// A state with its costates, in canonical units. The same type holds the rates of these values.
+///
+/// `C` is the orbit's six coordinates, which are equinoctial elements unless it says otherwise.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct PhasePoint<L = f64> {
-    pub x: Equinoctial<L>,
-    pub costate: Equinoctial<L>,
+pub(crate) struct PhasePoint<L = f64, C = Equinoctial<L>> {
+    pub x: C,
+    /// The costate of each coordinate, under that coordinate's name.
+    pub costate: C,
     /// Mass over the mass at departure.
     pub mass: L,
     pub mass_costate: L,
@@ -18,7 +21,35 @@ pub(crate) struct PhasePoint<L = f64> {
     pub time: L,
 }
 
-impl<L: Lanes> PhasePoint<L> {
+/// A point in Cartesian coordinates, in the centre's element axes. The costate of its velocity is
+/// the primer vector.
+pub(crate) type CartesianPoint<L = f64> = PhasePoint<L, Cartesian<L>>;
+
+/// A point as an integrator holds it, which need not know what the six coordinates mean.
+pub(crate) type PhaseVector<L = f64> = PhasePoint<L, [L; 6]>;
+
+/// A position and a velocity, or the costates, rates or gradients that go with each.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cartesian<L = f64> {
+    pub position: Vec3<L>,
+    pub velocity: Vec3<L>,
+}
+
+impl<L: Lanes> From<[L; 6]> for Cartesian<L> {
+    #[inline(always)]
+    fn from([x, y, z, vx, vy, vz]: [L; 6]) -> Self {
+        Self { position: Vec3::new(x, y, z), velocity: Vec3::new(vx, vy, vz) }
+    }
+}
+
+impl<L: Lanes> From<Cartesian<L>> for [L; 6] {
+    #[inline(always)]
+    fn from(Cartesian { position: r, velocity: v }: Cartesian<L>) -> Self {
+        [r.x, r.y, r.z, v.x, v.y, v.z]
+    }
+}
+
+impl<L: Lanes, C: Copy + From<[L; 6]> + Into<[L; 6]>> PhasePoint<L, C> {
     #[inline(always)]
     pub fn from_array(v: &[L; DIMENSION]) -> Self {
         Self {
@@ -31,9 +62,27 @@ impl<L: Lanes> PhasePoint<L> {
     }
 
     #[inline(always)]
+    #[rustfmt::skip]
     pub fn to_array(self) -> [L; DIMENSION] {
-        let Self { x, costate: c, mass, mass_costate, time } = self;
-        [x.p, x.f, x.g, x.h, x.k, x.L, c.p, c.f, c.g, c.h, c.k, c.L, mass, mass_costate, time]
+        let PhaseVector { x, costate: c, mass, mass_costate, time } = self.to_vector();
+        [
+            x[0], x[1], x[2], x[3], x[4], x[5],
+            c[0], c[1], c[2], c[3], c[4], c[5],
+            mass, mass_costate, time,
+        ]
+    }
+
+    /// This point's mass and time, with another orbit or the same one in other coordinates.
+    #[inline(always)]
+    pub fn with_orbit<D>(&self, x: D, costate: D) -> PhasePoint<L, D> {
+        let Self { mass, mass_costate, time, .. } = *self;
+        PhasePoint { x, costate, mass, mass_costate, time }
+    }
+
+    /// The same numbers, without the names of the coordinates.
+    #[inline(always)]
+    pub fn to_vector(self) -> PhaseVector<L> {
+        self.with_orbit(self.x.into(), self.costate.into())
     }
 
     #[inline(always)]
@@ -64,38 +113,58 @@ impl<L: Lanes> PhasePoint<L> {
         Self::from_array(&values)
     }
 
-    /// The square of the slow elements' costates, each scaled by how it steers a spiral.
-    #[inline(always)]
-    pub fn steering_squared(&self) -> L {
-        let Self { x, costate: co, .. } = self;
-        let half_d = (x.h * x.h + x.k * x.k + 1.0) * 0.5;
-        (x.p * co.p) * (x.p * co.p) * 4.0
-            + (co.f * co.f + co.g * co.g)
-            + (co.h * co.h + co.k * co.k) * half_d * half_d
-    }
-
     /// λ · dx/dτ, for rates over any variable. H is of degree one in the costates, so this is H.
     pub fn hamiltonian(&self, rates: &Self) -> L {
-        let pairs = <[L; 6]>::from(self.costate).into_iter().zip(<[L; 6]>::from(rates.x));
+        let pairs = self.costate.into().into_iter().zip(rates.x.into());
         pairs.fold(self.mass_costate * rates.mass, |sum, (costate, rate)| sum + costate * rate)
             / rates.time
     }
 
-    /// The same flight: only the ratios of the costates steer.
+    /// A point of the same flight, since only the ratios of the costates steer.
     pub fn with_costates_scaled(self, factor: L) -> Self {
-        let costate = <[L; 6]>::from(self.costate).map(|costate| costate * factor).into();
+        let costate = self.costate.into().map(|costate| costate * factor).into();
         Self { costate, mass_costate: self.mass_costate * factor, ..self }
     }
+}
 
-    pub fn get(&self, lane: usize) -> PhasePoint {
-        PhasePoint::from_array(&self.to_array().map(|value| value.get(lane)))
+impl<L: Lanes> PhaseVector<L> {
+    /// Names the coordinates of a vector that holds elements. Nothing is converted.
+    #[inline(always)]
+    pub fn as_elements(&self) -> PhasePoint<L> {
+        self.with_orbit(self.x.into(), self.costate.into())
     }
 
-    pub fn set(&mut self, lane: usize, point: &PhasePoint) {
+    /// Names the coordinates of a vector that holds a position and a velocity.
+    #[inline(always)]
+    pub fn as_cartesian(&self) -> CartesianPoint<L> {
+        self.with_orbit(self.x.into(), self.costate.into())
+    }
+
+    pub fn get(&self, lane: usize) -> PhaseVector {
+        PhaseVector::from_array(&self.to_array().map(|value| value.get(lane)))
+    }
+
+    pub fn set(&mut self, lane: usize, point: &PhaseVector) {
         let mut values = self.to_array();
         for (value, new) in values.iter_mut().zip(point.to_array()) {
             value.set(lane, new);
         }
         *self = Self::from_array(&values);
+    }
+}
+
+impl<L: Lanes> PhasePoint<L> {
+    /// The square of the slow elements' costates, each scaled by how it steers a spiral:
+    ///
+    /// ```text
+    /// Λ² = (2p λ_p)² + λ_f² + λ_g² + (s²/2)² (λ_h² + λ_k²)
+    /// ```
+    #[inline(always)]
+    pub fn steering_squared(&self) -> L {
+        let Self { x, costate: co, .. } = self;
+        let half_s2 = (x.h * x.h + x.k * x.k + 1.0) * 0.5;
+        (x.p * co.p) * (x.p * co.p) * 4.0
+            + (co.f * co.f + co.g * co.g)
+            + (co.h * co.h + co.k * co.k) * half_s2 * half_s2
     }
 }

@@ -6,10 +6,14 @@ use nalgebra::Vector3;
 use num_dual::{Dual64, DualNum};
 use proptest::prelude::*;
 
+use super::engine::Supply;
+use super::perturbation::{
+    Acceleration, Perturbation, Perturbations, Properties, Situation, Symmetry, perturbations,
+};
 use super::*;
 use crate::astro::units::{LENGTH_KM, MU_KM3_S2};
-use crate::astro::{SUN_MU_KM3_S2, SUN_RADIUS_KM};
-use crate::testing::seeded;
+use crate::astro::{Body, Equinoctial, Plane, SUN_MU_KM3_S2, SUN_RADIUS_KM};
+use crate::testing::{EXTREMALS, seeded};
 
 type D = Dual64;
 type V = Vector3<D>;
@@ -22,18 +26,17 @@ fn norm(vector: V) -> D {
     vector.dot(&vector).sqrt()
 }
 
-fn cartesian([p, l, m, n, s, q]: [D; 6], mu: f64) -> (V, V) {
-    let d = n * n + s * s + 1.0;
-    let f = V::new(n * n - s * s + 1.0, n * s * 2.0, s * -2.0) / d;
-    let g = V::new(n * s * 2.0, s * s - n * n + 1.0, n * 2.0) / d;
-    let radius = p / (l * q.cos() + m * q.sin() + 1.0);
-    let speed = (p.recip() * mu).sqrt();
-    ((f * q.cos() + g * q.sin()) * radius, (g * (q.cos() + l) - f * (q.sin() + m)) * speed)
+fn cartesian([p, f, g, h, k, longitude]: [D; 6], mu: f64) -> (V, V) {
+    let (sin, cos, s2) = (longitude.sin(), longitude.cos(), h * h + k * k + 1.0);
+    let f_axis = V::new(h * h - k * k + 1.0, h * k * 2.0, k * -2.0) / s2;
+    let g_axis = V::new(h * k * 2.0, k * k - h * h + 1.0, h * 2.0) / s2;
+    let (radius, speed) = (p / (f * cos + g * sin + 1.0), (p.recip() * mu).sqrt());
+    ((f_axis * cos + g_axis * sin) * radius, (g_axis * (cos + f) - f_axis * (sin + g)) * speed)
 }
 
-fn visible_share(body: V, radius: f64, sun: V, softness: f64) -> D {
+fn visible_share(body: V, radius: f64, sun: V) -> D {
     let b = (norm(body).recip() * radius).asin();
-    let a = (norm(sun).recip() * (SUN_RADIUS_KM / LENGTH_KM)).asin() + b * softness;
+    let a = (norm(sun).recip() * (SUN_RADIUS_KM / LENGTH_KM)).asin();
     let c = (norm(body.cross(&sun)) / body.dot(&sun)).atan();
     if body.dot(&sun).re < 0.0 || c.re >= a.re + b.re {
         return D::from(1.0);
@@ -48,69 +51,125 @@ fn visible_share(body: V, radius: f64, sun: V, softness: f64) -> D {
     -(segment(a, b) + segment(b, a)) / (a * a * PI) + 1.0
 }
 
+/// A force with every kind of gradient, like drag in air that turns about the pole ẑ:
+/// a = −c |u| u/(m r), where u = v − ω ẑ × r.
+#[derive(Clone, Copy, Debug)]
+struct Friction;
+
+impl Friction {
+    const C: f64 = 0.02;
+    const OMEGA: f64 = 0.03;
+}
+
+impl Perturbation for Friction {
+    fn properties(&self) -> Properties {
+        Properties { symmetry: Symmetry::AboutThePole, ..Properties::NONE }
+    }
+
+    fn add_to<L: Lanes>(&self, sum: &mut Acceleration<L>, at: &Situation<L, impl Site<L>>) {
+        let spin = at.site.local(at.centre.pole) * at.mass.splat(Self::OMEGA);
+        let (up, over_r) = at.site.up_and_over_radius();
+        let u = at.site.velocity() - spin.cross(at.site.position());
+        let (speed, scale) = (u.norm(), over_r / at.mass * -Self::C);
+        let along_primer = scale * speed * u.dot(at.primer);
+        let by_velocity = (at.primer * speed + u * (u.dot(at.primer) / speed)) * scale;
+        sum.value = sum.value + u * (scale * speed);
+        sum.by_position = sum.by_position + spin.cross(by_velocity) - up * (along_primer * over_r);
+        sum.add_velocity_gradient(by_velocity);
+        sum.add_mass_gradient(-along_primer / at.mass);
+    }
+}
+
+/// The friction is listed twice, so that its gradients must add up.
+type WithFriction = (Perturbations, (Option<Friction>, Option<Friction>));
+
 #[derive(Clone, Copy, Debug)]
 struct Case {
     point: PhasePoint,
-    forces: Forces,
+    model: Model,
+    forces: Forces<WithFriction>,
     centre: Centre,
     sky: Sky,
 }
 
 impl Case {
-    fn hamiltonian(&self, values: [D; DIMENSION]) -> D {
-        let Self { forces, centre, sky, .. } = *self;
-        let [p, l, m, n, s, q, co_p, co_l, co_m, co_n, co_s, co_q, mass, co_mass, _] = values;
-        let (r, v) = cartesian([p, l, m, n, s, q], centre.mu);
-        let (radial, normal) = (r / norm(r), r.cross(&v) / norm(r.cross(&v)));
-
-        let mut gravity = V::zeros();
-        if forces.third_bodies {
+    fn acceleration(&self, r: V, v: V, mass: D) -> V {
+        let Self { model, forces, centre, sky, .. } = *self;
+        let (mut sum, pole, radial) = (V::zeros(), lift(centre.pole), r / norm(r));
+        if model.third_bodies {
             for (mu, body) in [(centre.other_mu, sky.other), (SUN_MU_KM3_S2 / MU_KM3_S2, sky.sun)] {
                 let body = lift(body);
-                gravity +=
+                sum +=
                     ((body - r) / norm(body - r).powi(3) - body / norm(body).powi(3)) * D::from(mu);
             }
         }
-        if forces.j2 {
-            let (pole, u) = (lift(centre.pole), lift(centre.pole).dot(&radial));
-            gravity += (radial * (u * u * 5.0 - 1.0) - pole * (u * 2.0))
-                * (norm(r).powi(-4) * centre.oblateness);
+        if model.j2 {
+            let (body, u) = (Body::BOTH[centre.is_moon as usize], pole.dot(&radial));
+            let mu_r2 = model.mu_km3_s2(body) / MU_KM3_S2 * (body.radius_km() / LENGTH_KM).powi(2);
+            sum += (radial * (u * u * 5.0 - 1.0) - pole * (u * 2.0))
+                * (norm(r).powi(-4) * (1.5 * body.j2() * mu_r2));
         }
+        let (_, (first, second)) = forces.perturbations;
+        for Friction in first.into_iter().chain(second) {
+            let u = v - pole.cross(&r) * D::from(Friction::OMEGA);
+            sum -= u * (norm(u) * Friction::C / (mass * norm(r)));
+        }
+        sum
+    }
+
+    fn hamiltonian(&self, values: [D; DIMENSION]) -> D {
+        let Self { forces, centre, sky, .. } = *self;
+        let [p, f, g, h, k, longitude, co_p, co_f, co_g, co_h, co_k, co_l, mass, co_mass, _] =
+            values;
+        let (r, v) = cartesian([p, f, g, h, k, longitude], centre.mu);
+        let (radial, normal) = (r / norm(r), r.cross(&v) / norm(r.cross(&v)));
         let sun = lift(sky.sun) - r;
         let light = match forces.shadow {
-            Shadow::Conical { softness } => {
-                visible_share(-r, centre.radius, sun, softness)
-                    * visible_share(lift(sky.other) - r, centre.other_radius, sun, softness)
+            Shadow::Conical => {
+                visible_share(-r, centre.radius, sun)
+                    * visible_share(lift(sky.other) - r, centre.other_radius, sun)
             }
             _ => D::from(1.0),
         };
 
-        let (sin, cos, k) = (q.sin(), q.cos(), (p / centre.mu).sqrt());
-        let eta = l * cos + m * sin + 1.0;
-        let h_r = k * (co_l * sin - co_m * cos);
-        let h_t = k / eta
-            * (p * co_p * 2.0 + ((eta + 1.0) * cos + l) * co_l + ((eta + 1.0) * sin + m) * co_m);
-        let h_h = k / eta
-            * ((n * sin - s * cos) * (co_q + l * co_m - m * co_l)
-                + (n * n + s * s + 1.0) * 0.5 * (co_n * cos + co_s * sin));
-        let primer = radial * h_r + normal.cross(&radial) * h_t + normal * h_h;
+        let (sin, cos, root) = (longitude.sin(), longitude.cos(), (p / centre.mu).sqrt());
+        let w = f * cos + g * sin + 1.0;
+        let by_radial = root * (co_f * sin - co_g * cos);
+        let by_transverse = root / w
+            * (p * co_p * 2.0 + ((w + 1.0) * cos + f) * co_f + ((w + 1.0) * sin + g) * co_g);
+        let by_normal = root / w
+            * ((h * sin - k * cos) * (co_l + f * co_g - g * co_f)
+                + (h * h + k * k + 1.0) * 0.5 * (co_h * cos + co_k * sin));
+        let primer =
+            radial * by_radial + normal.cross(&radial) * by_transverse + normal * by_normal;
         let inertia = if forces.lightens { mass } else { D::from(1.0) };
         let price = co_mass * -(forces.sign * forces.burn_rate);
-        let mut worth = norm(primer) * forces.acceleration / inertia - price;
+        let mut net = norm(primer) * forces.acceleration / inertia - price;
         if let Throttle::Smoothed(width) = forces.throttle {
-            worth = (worth + (worth * worth + (price * width).powi(2)).sqrt()) * 0.5;
+            net = (net + (net * net + (price * width).powi(2)).sqrt()) * 0.5;
         }
-        (co_q * eta * eta / (k * p) + primer.dot(&gravity)) * forces.sign - light * worth
+        let natural = co_l * w * w / (root * p) + primer.dot(&self.acceleration(r, v, inertia));
+        natural * forces.sign - light * net
+    }
+
+    fn supply(&self) -> Supply<f64> {
+        Availability::new(0.0, self.forces.shadow, 0.0).at(0.0, None)
     }
 
     fn flow(&self) -> Flow {
         let place = Place::new(&self.point.x, self.centre.mu);
-        flow(&self.point, &place, &self.forces, &self.centre, &self.sky, 1.0)
+        flow(&self.point, &place, &self.forces, &self.centre, &self.sky, self.supply())
     }
 
     fn mean_flow(&self) -> Flow {
-        averaged_flow(&self.point, &self.forces, &self.centre, &self.sky, 1.0)
+        averaged_flow(&self.point, &self.forces, &self.centre, &self.sky, self.supply())
     }
+}
+
+fn model() -> Model {
+    static MODEL: std::sync::LazyLock<Model> =
+        std::sync::LazyLock::new(|| EXTREMALS[0].problem().model);
+    *MODEL
 }
 
 /// Each value with its conjugate, and the sign in `rate = sign ∂H/∂conjugate`.
@@ -121,31 +180,32 @@ fn conjugates() -> impl Iterator<Item = (usize, usize, f64)> {
 prop_compose! {
     /// Every force in every mix. The Sun sits near the rim of one of the two bodies.
     fn cases()(
-        p in 3.0..12.0, rest in prop::array::uniform11(-1.0..1.0_f64), q in 0.0..TAU,
-        switches in prop::array::uniform8(any::<bool>()), off_rim in -1.3..1.3_f64,
+        p in 3.0..12.0, rest in prop::array::uniform11(-1.0..1.0_f64), longitude in 0.0..TAU,
+        switches in prop::array::uniform9(any::<bool>()), off_rim in -1.3..1.3_f64,
     ) -> Case {
-        let [l, m, n, s, a, b, c, d, e, f, g] = rest;
-        let [backward, third_bodies, j2, shadow, soft, behind_other, smoothed, lightens] = switches;
-        let x = [p, 0.4 * l, 0.4 * m, 2.0 * n, 2.0 * s, q].into();
-        let point = PhasePoint { x, costate: [a, b, c, d, e, f].into(), mass: 0.8, mass_costate: g, time: 0.0 };
-        let softness = if soft { 0.1 } else { 0.0 };
+        let [f, g, h, k, costate @ .., mass_costate]: [f64; 11] = rest;
+        let [backward, third_bodies, j2, shadow, behind_other, smoothed, lightens, one, two] = switches;
+        let x: Equinoctial = [p, 0.4 * f, 0.4 * g, 2.0 * h, 2.0 * k, longitude].into();
+        let point = PhasePoint { x, costate: costate.into(), mass: 0.8, mass_costate, time: 0.0 };
+        // A tenth of the Earth's mass makes its J₂ strong beside the centre's gravity, but not absurd.
+        let earth_mu_km3_s2 = 0.1 * Body::Earth.mu_km3_s2();
+        let model = Model { third_bodies, j2, shadow, earth_mu_km3_s2, ..model() };
         let forces = Forces {
-            restart: 0.0,
-            sign: if backward { -1.0 } else { 1.0 }, acceleration: 3e-3, burn_rate: 2e-3, third_bodies, j2,
+            sign: if backward { -1.0 } else { 1.0 }, acceleration: 3e-3, burn_rate: 2e-3, lightens,
             throttle: if smoothed { Throttle::Smoothed(0.3) } else { Throttle::Full },
-            lightens, sun_mu: SUN_MU_KM3_S2 / MU_KM3_S2,
-            shadow: if shadow { Shadow::Conical { softness } } else { Shadow::Ignored },
+            shadow: Shadow::of(&model), restart: 0.0,
+            perturbations: (perturbations(&model), (one.then_some(Friction), two.then_some(Friction))),
         };
-        let pole = Vector3::new(0.3, -0.2, 0.9).normalize().into();
-        let centre = Centre { mu: 1.3, radius: 1.0, oblateness: 0.05, pole, other_mu: 81.0, other_radius: 3.67 };
+        let (pole, is_moon) = (Vector3::new(0.3, -0.2, 0.9).normalize().into(), f64::from(u8::from(p > 10.0)));
+        let centre = Centre { mu: 1.3, radius: 1.0, pole, other_mu: 81.0, other_radius: 3.67, is_moon };
         let other = Vector3::new(120.0, -150.0, 90.0);
         let here = x.to_state(centre.mu).position_km;
         let (body, radius) = if behind_other { (other - here, 3.67) } else { (-here, 1.0) };
         let rim = (radius / body.norm()).asin();
-        let angle = rim + off_rim * (0.004_65 + softness * rim);
+        let angle = rim + off_rim * 0.004_65;
         let aside = body.cross(&Vector3::new(0.2, 0.5, 0.8)).normalize();
         let sun = here + (body.normalize() * angle.cos() + aside * angle.sin()) * 86_000.0;
-        Case { point, forces, centre, sky: Sky { other: other.into(), sun: sun.into() } }
+        Case { point, model, forces, centre, sky: Sky { other: other.into(), sun: sun.into() } }
     }
 }
 
@@ -168,10 +228,10 @@ proptest! {
     }
 
     #[test]
-    fn the_primer_form_moves_as_the_elements_do(case in cases()) {
-        let Case { point, forces, centre, sky } = case;
-        let carried = |step: f64| PrimerForm::from_elements(&point.moved(&case.flow().rates, step), centre.mu).to_array();
-        let rates = PrimerForm::rates(&PrimerForm::from_elements(&point, centre.mu), &forces, &centre, &sky, 1.0).to_array();
+    fn the_cartesian_form_moves_as_the_elements_do(case in cases()) {
+        let Case { point, forces, centre, sky, .. } = case;
+        let carried = |step: f64| point.moved(&case.flow().rates, step).to_cartesian(centre.mu).to_array();
+        let rates = cartesian_rates(&point.to_cartesian(centre.mu), &forces, &centre, &sky, case.supply()).to_array();
         let largest = rates.iter().fold(0.0, |most: f64, rate| most.max(rate.abs()));
         for (i, (after, before)) in carried(1e-6).into_iter().zip(carried(-1e-6)).enumerate() {
             prop_assert!(((after - before) / 2e-6 - rates[i]).abs() < 1e-7 * largest, "rate {i}");
@@ -179,12 +239,29 @@ proptest! {
     }
 
     #[test]
+    fn the_cartesian_costates_follow_the_gradient_of_the_acceleration(mut case in cases()) {
+        (case.forces.acceleration, case.forces.burn_rate, case.forces.throttle) = (0.0, 0.0, Throttle::Full);
+        let Case { forces, centre, sky, .. } = case;
+        let point = case.point.to_cartesian(centre.mu);
+        let rates = cartesian_rates(&point, &forces, &centre, &sky, case.supply()).to_array();
+        for (value, conjugate, sign) in conjugates() {
+            let mut values = point.to_array().map(D::from);
+            values[conjugate].eps = 1.0;
+            let [r, v, by_r, by_v] = [0, 3, 6, 9].map(|at| V::from_column_slice(&values[at..at + 3]));
+            let mass = if forces.lightens { values[12] } else { D::from(1.0) };
+            let acceleration = case.acceleration(r, v, mass) - r * (norm(r).powi(-3) * centre.mu);
+            let h = (by_r.dot(&v) + by_v.dot(&acceleration)) * forces.sign;
+            prop_assert!((rates[value] - sign * h.eps).abs() < 1e-11, "rate {value}");
+        }
+    }
+
+    #[test]
     fn costates_transform_by_the_transposed_jacobian(case in cases()) {
         let Case { point, centre, .. } = case;
         let place = Place::new(&point.x, centre.mu);
-        let theirs = CartesianCostate::from_elements(&point, &place);
+        let theirs = point.local_costates(&place);
         let (by_r, by_v) = (lift(place.inertial(theirs.position)), lift(place.inertial(theirs.velocity)));
-        let back: [f64; 6] = theirs.to_elements(&point.x, &place).into();
+        let back: [f64; 6] = place.gradient_in_elements(&point.x, theirs).into();
         for (i, costate) in <[f64; 6]>::from(point.costate).into_iter().enumerate() {
             let mut x = <[f64; 6]>::from(point.x).map(D::from);
             x[i].eps = 1.0;
@@ -196,7 +273,7 @@ proptest! {
 
     #[test]
     fn the_averaged_rates_are_the_gradient_of_the_averaged_hamiltonian(mut case in cases()) {
-        // A primer that never comes near zero is not eased, and suits the quadrature.
+        // A primer that never comes near zero is not rounded off, and suits the quadrature.
         case.point.costate = [1.0, case.point.costate.f, 0.2, 0.1, -0.1, 0.0].into();
         let blurred = case.forces.shadow != Shadow::Ignored;
         if blurred {
@@ -216,4 +293,26 @@ proptest! {
             prop_assert!(miss.abs() < allowed * largest, "rate {value} is {miss} off, of {largest}");
         }
     }
+}
+
+#[test]
+fn a_model_has_the_least_symmetry_and_the_most_needs_of_its_forces() {
+    let bare = Model { third_bodies: false, earth_equator: Plane::J2000, ..model() };
+    let bare = Model { earth_plane: Plane::J2000, lunar_plane: Plane::J2000, ..bare };
+    let answers = |model: Model| {
+        let [earth, moon] = Body::BOTH.map(|body| model.is_axisymmetric(body));
+        [
+            earth,
+            moon,
+            model.needs_the_sky(),
+            model.has_both_bodies(),
+            model.has_short_period_terms(),
+        ]
+    };
+    assert_eq!(answers(bare), [true, true, false, false, false]);
+    // The Moon's pole leans from the z axis of J2000.
+    assert_eq!(answers(Model { j2: true, ..bare }), [true, false, false, false, true]);
+    assert_eq!(answers(Model { shadow: true, ..bare }), [false, false, true, false, false]);
+    let all = Model { third_bodies: true, j2: true, shadow: true, ..bare };
+    assert_eq!(answers(all), [false, false, true, true, true]);
 }

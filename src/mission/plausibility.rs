@@ -40,7 +40,7 @@ pub(super) fn check_flight(mission: &Field<'_>, problem: &Problem) -> Result<(),
 }
 
 fn needs_the_sky(problem: &Problem) -> bool {
-    problem.model.third_bodies || problem.model.shadow
+    problem.model.needs_the_sky()
 }
 
 /// Values that are allowed, but more likely to be slips.

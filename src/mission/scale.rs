@@ -49,7 +49,7 @@ impl Problem {
             Anchor::Orbit(_) => Ok(None),
         };
         let paired = |centre| Ok(about(centre)?.map(|state| (centre, state)));
-        if !self.model.third_bodies {
+        if !self.model.has_both_bodies() {
             return paired(self.far.body);
         }
         let Some(lunar) = about(Body::Moon)? else { return Ok(None) };

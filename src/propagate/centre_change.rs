@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 
 use crate::astro::{Body, Equinoctial, State};
-use crate::dynamics::{CartesianCostate, Centre, Model, PhasePoint, Place, Vec3};
+use crate::dynamics::{Cartesian, Centre, Model, PhasePoint, Place, Site, Vec3};
 
 /// The same phase about the other body, whose canonical state about `centre` is `other`.
 ///
@@ -23,7 +23,7 @@ pub(super) fn change_centre(
         let inertial: Vector3<f64> = turn * old.inertial(local).get(0);
         new.local(inertial.into())
     };
-    let CartesianCostate { position, velocity } = CartesianCostate::from_elements(point, &old);
-    let costate = CartesianCostate { position: carry(position), velocity: carry(velocity) };
-    PhasePoint { x, costate: costate.to_elements(&x, &new), ..*point }
+    let Cartesian { position, velocity } = point.local_costates(&old);
+    let costate = Cartesian { position: carry(position), velocity: carry(velocity) };
+    point.with_orbit(x, new.gradient_in_elements(&x, costate))
 }

@@ -11,7 +11,10 @@ use super::timetable::Timetable;
 use super::{Ending, Failure, Launch, Propagator, Regime, Waypoint};
 use crate::astro::Body;
 use crate::astro::units::TIME_S;
-use crate::dynamics::{Lanes, PhasePoint, PrimerForm};
+use crate::dynamics::{Lanes, PhasePoint, PhaseVector};
+
+/// Where L lies among the coordinates of a vector that holds elements.
+const LONGITUDE: usize = 5;
 
 /// Where launches come from and endings go.
 pub(crate) trait Queue {
@@ -56,7 +59,7 @@ pub(super) fn drive<L: Lanes>(
     while driver.controls.iter().any(Option::is_some) {
         driver.keep_lanes_in_range();
         driver.batch.sense();
-        let monitors = Monitors::read(&driver.batch, driver.rules.edge_softness);
+        let monitors = Monitors::read(&driver.batch, driver.rules.finds_edges);
         let stepping = driver.plan(&monitors, &mut stride);
         if stepping != 0 {
             let slack = driver.batch.attempt(&stride, propagator.tolerance);
@@ -79,8 +82,11 @@ impl<L: Lanes> Driver<'_, L> {
                 own.stretch = leaders.stretch;
             }
             let control = StepControl::new(job, &launch, self.rules.regime, timetable);
-            self.batch.field.power.running.set(lane, control.running());
-            self.batch.field.power.age(lane, timetable.and_then(|timetable| timetable.ageing()));
+            self.batch.field.availability.running.set(lane, control.running());
+            self.batch
+                .field
+                .availability
+                .set_ageing(lane, timetable.and_then(|timetable| timetable.ageing()));
             self.controls[lane] = Some(control);
         }
     }
@@ -94,12 +100,11 @@ impl<L: Lanes> Driver<'_, L> {
     fn load(&mut self, lane: usize, body: Body, point: &PhasePoint) {
         let centre = self.propagator.centre(body);
         self.batch.field.centre.set(lane, centre);
-        match self.batch.field.regime {
-            Regime::Cartesian => {
-                self.batch.load(lane, &PrimerForm::from_elements(point, centre.mu))
-            }
-            _ => self.batch.load(lane, point),
-        }
+        let vector = match self.batch.field.regime {
+            Regime::Cartesian => point.to_cartesian(centre.mu).to_vector(),
+            _ => point.to_vector(),
+        };
+        self.batch.load(lane, &vector);
     }
 
     /// Keeps each longitude small, where its sine is exact, and each time within its patch.
@@ -107,10 +112,10 @@ impl<L: Lanes> Driver<'_, L> {
         let Batch { point, field, .. } = &mut self.batch;
         for (lane, control) in self.controls.iter_mut().enumerate() {
             let Some(control) = control else { continue };
-            let q = point.x.L.get(lane);
-            if field.regime != Regime::Cartesian && q.abs() > PI {
-                let turns = ((q + PI.copysign(q)) / TAU) as i64 as f64 * TAU;
-                point.x.L.set(lane, q - turns);
+            let longitude = point.x[LONGITUDE].get(lane);
+            if field.regime != Regime::Cartesian && longitude.abs() > PI {
+                let turns = ((longitude + PI.copysign(longitude)) / TAU) as i64 as f64 * TAU;
+                point.x[LONGITUDE].set(lane, longitude - turns);
                 control.wound += turns;
             }
             let Some(tables) = self.propagator.tables else { continue };
@@ -190,7 +195,7 @@ impl<L: Lanes> Driver<'_, L> {
     fn flip(&mut self, lane: usize) {
         if let Some(control) = &mut self.controls[lane] {
             control.switch.flip();
-            self.batch.field.power.running.set(lane, control.running());
+            self.batch.field.availability.running.set(lane, control.running());
         }
     }
 
@@ -229,13 +234,13 @@ impl<L: Lanes> Driver<'_, L> {
             let lost = timetable.stretch.duty_cycle - next.duty_cycle;
             timetable
                 .cross(next, if control.switch.running { lost * worth.get(lane) } else { 0.0 });
-            self.batch.field.power.running.set(lane, control.running());
+            self.batch.field.availability.running.set(lane, control.running());
         }
     }
 
     fn settle(&mut self, lane: usize) {
         let point = self.phase_after(lane, 0.0);
-        self.batch.load(lane, &point);
+        self.batch.load(lane, &point.to_vector());
         if let Some(control) = &mut self.controls[lane] {
             control.settle(point.x.L);
         }
@@ -258,15 +263,15 @@ impl<L: Lanes> Driver<'_, L> {
     /// In elements, after an Euler step of this length.
     fn phase_after(&self, lane: usize, step: f64) -> PhasePoint {
         let mut point = self.batch.point.get(lane);
-        let moved = |point: PhasePoint| {
+        let moved = |point: PhaseVector| {
             if step == 0.0 { point } else { point.moved(&self.batch.rates().get(lane), step) }
         };
         if self.batch.field.regime == Regime::Cartesian {
             // Such a step would spoil the elements unless it is tiny, and a rough stop can do without.
             point = if step.abs() <= self.rules.landing_margin { moved(point) } else { point };
-            return PrimerForm::to_elements(&point, self.batch.field.centre.mu.get(lane));
+            return point.as_cartesian().to_elements(self.batch.field.centre.mu.get(lane));
         }
-        moved(point)
+        moved(point).as_elements()
     }
 
     fn log(&mut self, monitors: &Monitors<L>, step: f64) {

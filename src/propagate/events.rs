@@ -3,7 +3,7 @@
 use super::Regime;
 use super::batch::Batch;
 use super::eclipse::Edge;
-use crate::dynamics::{Discs, Lanes, Place, PrimerForm, Sight, Sky, Throttle, Vec3, primer};
+use crate::dynamics::{Cartesian, Discs, Lanes, Place, Sight, Site, Sky, Throttle, Vec3, primer};
 
 /// A quantity and its rate over s.
 #[derive(Clone, Copy, Debug)]
@@ -69,8 +69,8 @@ impl<L: Lanes> View<L> {
         let (sky, sky_velocity) =
             (field.ephemeris.positions(point.time), field.ephemeris.velocities(point.time));
         if field.regime == Regime::Cartesian {
-            let (PrimerForm { position, velocity, .. }, change) =
-                (PrimerForm::unpack(point), PrimerForm::unpack(rates));
+            let (Cartesian { position, velocity }, change) =
+                (point.as_cartesian().x, rates.as_cartesian().x);
             let (over_r, over_mu) = (position.norm().recip(), field.centre.mu.recip());
             let momentum = position.cross(velocity).norm();
             let fall = position.dot(change.position) * over_r * over_r * over_r;
@@ -83,7 +83,8 @@ impl<L: Lanes> View<L> {
                 (momentum * momentum * over_mu, Monitor { value: rate.splat(0.0), rate });
             return Self { position, velocity, sky, sky_velocity, p, longitude, depth };
         }
-        let (x, place) = (&point.x, Place::new(&point.x, field.centre.mu));
+        let (x, rates) = (point.as_elements().x, rates.as_elements());
+        let place = Place::new(&x, field.centre.mu);
         let depth = (-(x.f * x.f + x.g * x.g) + 1.0) / x.p;
         let depth_rate = -((x.f * rates.x.f + x.g * rates.x.g) * 2.0 + depth * rates.x.p) / x.p;
         Self {
@@ -99,29 +100,24 @@ impl<L: Lanes> View<L> {
 }
 
 impl<L: Lanes> Monitors<L> {
-    /// `softness` is that of the shadows whose edges are wanted.
     #[inline(never)]
-    pub fn read(batch: &Batch<L>, softness: Option<f64>) -> Self {
+    pub fn read(batch: &Batch<L>, with_edges: bool) -> Self {
         let mut monitors = batch.point.time.vectorize(
             #[inline(always)]
-            || Self::of(batch, softness),
+            || Self::of(batch, with_edges),
         );
-        if let Some(softness) = batch.field.retrospect {
+        if let Some(wait) = batch.field.availability.recall() {
             batch.point.time.vectorize(
                 #[inline(always)]
-                || monitors.look_back(batch, softness),
+                || monitors.look_back(batch, wait),
             );
         }
         monitors
     }
 
     #[inline(always)]
-    fn look_back(&mut self, Batch { field, point, .. }: &Batch<L>, softness: f64) {
-        let mut place = None;
-        if field.regime != Regime::Cartesian {
-            place = Some(Place::new(&point.x, field.centre.mu));
-        }
-        let lookback = field.lookback(point, place.as_ref(), softness);
+    fn look_back(&mut self, Batch { field, point, .. }: &Batch<L>, wait: f64) {
+        let lookback = field.lookback(point, field.place(point, field.regime).as_ref(), wait);
         let (sign, pace) = (field.forces.sign, self.time.rate);
         self.true_edges = self.edges;
         let Some(all) = &mut self.edges else { return };
@@ -129,19 +125,19 @@ impl<L: Lanes> Monitors<L> {
             let vantage = lookback.vantage(caster);
             let (of_body, of_sun) =
                 (vantage.of_body * (pace * sign), vantage.of_sun * (pace * sign));
-            let [outer, inner] = edges(&vantage.sight, softness, of_body, of_sun);
+            let [outer, inner] = edges(&vantage.sight, of_body, of_sun);
             // The pace changes meanwhile.
             let hold = lookback.hold(&vantage, sign) / pace * 0.5;
             (all[2 * caster], all[2 * caster + 1]) =
                 (Edge { hold, ..outer }, Edge { hold, ..inner });
             if caster == 0 {
-                self.unevenness = self.unevenness * (lookback.haste(&vantage) + 1.0);
+                self.unevenness = self.unevenness * (lookback.angular_rate_ratio(&vantage) + 1.0);
             }
         }
     }
 
     #[inline(always)]
-    fn of(batch: &Batch<L>, softness: Option<f64>) -> Self {
+    fn of(batch: &Batch<L>, with_edges: bool) -> Self {
         let View { position, velocity, sky, sky_velocity, p, longitude, depth } = View::new(batch);
         let (field, time) =
             (&batch.field, Monitor { value: batch.point.time, rate: batch.rates().time });
@@ -156,10 +152,10 @@ impl<L: Lanes> Monitors<L> {
         let to_other = sky.other - position;
         let (radius, range) = (position.norm(), to_other.norm());
         let mut all_edges = None;
-        if let Some(softness) = softness {
+        if with_edges {
             let [centre, other] = Sight::of_both(position, &field.centre, &sky);
-            let [a, b] = edges(&centre, softness, of_centre, of_sun);
-            let [c, d] = edges(&other, softness, of_other, of_sun);
+            let [a, b] = edges(&centre, of_centre, of_sun);
+            let [c, d] = edges(&other, of_other, of_sun);
             all_edges = Some([a, b, c, d]);
         }
         Self {
@@ -190,9 +186,9 @@ fn margin<L: Lanes>(batch: &Batch<L>) -> Monitor<L> {
     let (mut values, nudges) = ([zero; 2], [-NUDGE, NUDGE]);
     for i in 0..2 {
         let point = batch.point.moved(batch.rates(), zero + nudges[i]);
-        let primer = match field.regime {
-            Regime::Cartesian => PrimerForm::unpack(&point).primer,
-            _ => primer(&point, &Place::new(&point.x, field.centre.mu)),
+        let primer = match &field.place(&point, field.regime) {
+            Some(place) => primer(&point.as_elements(), place),
+            None => point.as_cartesian().costate.velocity,
         };
         let (value, price) = field.forces.value_and_price(&point, primer.norm());
         values[i] = (value - price) / (value + price.abs());
@@ -201,13 +197,8 @@ fn margin<L: Lanes>(batch: &Batch<L>) -> Monitor<L> {
 }
 
 #[inline(always)]
-fn edges<L: Lanes>(
-    sight: &Sight<L>,
-    softness: f64,
-    of_body: Vec3<L>,
-    of_sun: Vec3<L>,
-) -> [Edge<L>; 2] {
-    let Discs { sun, body, apart, cot_apart } = Discs::new(sight, softness);
+fn edges<L: Lanes>(sight: &Sight<L>, of_body: Vec3<L>, of_sun: Vec3<L>) -> [Edge<L>; 2] {
+    let Discs { sun, body, apart, cot_apart } = Discs::new(sight);
     let (a, b, c) =
         (sun.rate(of_body, of_sun), body.rate(of_body, of_sun), apart.rate(of_body, of_sun));
     let swing = sight.to_body.cross(of_body) * sight.over_body_distance;

@@ -27,11 +27,11 @@ pub(crate) struct Ends {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Stop {
     Time(f64),
-    /// At this true longitude, counted through whole turns from the arc's first one, which is
+    /// At the true longitude `end`, counted through whole turns from the arc's first one, which is
     /// taken within half a turn of `origin`.
     Longitude {
         origin: f64,
-        q: f64,
+        end: f64,
     },
     /// Roughly where 1/a first rises to this.
     Depth(f64),

@@ -10,6 +10,7 @@ mod drive;
 mod eclipse;
 mod ephemeris;
 mod events;
+mod field;
 mod flight;
 mod propagator;
 mod rules;

@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use fearless_simd::{Level, Simd};
 
-use super::batch::{Field, Power};
 use super::centre_change::change_centre;
 use super::drive::{Formation, Queue, drive};
+use super::field::Field;
 use super::step::StepControl;
 use super::timetable::Timetable;
 use super::{Ending, Launch, Trail, Waypoint};
@@ -24,7 +24,7 @@ pub(crate) enum Regime {
     Exact,
     /// Mean elements.
     Averaged,
-    /// Exact, but flown as a [`PrimerForm`](crate::dynamics::PrimerForm). A flight that does not
+    /// Exact, but flown as a [`CartesianPoint`](crate::dynamics::CartesianPoint). A flight that does not
     /// share its lanes with strangers goes over to elements once it is tightly bound.
     Cartesian,
 }
@@ -255,7 +255,7 @@ impl<'a> Propagator<'a> {
     /// The least sunlight of the last few minutes, if the engine must wait after an eclipse.
     pub fn recalled_light(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> Option<f64> {
         let field = self.field(epoch, centre, point.time);
-        Some(field.recalled_light(point, Regime::Exact, field.retrospect?).0)
+        Some(field.recall(&point.to_vector(), Regime::Exact, field.availability.recall()?).light)
     }
 
     /// The Hamiltonian and the rates at one point of a flight whose τ is zero at `epoch`.
@@ -283,8 +283,9 @@ impl<'a> Propagator<'a> {
     fn switched_field(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> Field<f64> {
         let is_off =
             self.forces.throttle == Throttle::Switched && self.switching(centre, point) > 0.0;
-        let power = Power::new(f64::from(u8::from(!is_off)));
-        Field { power, ..self.field(epoch, centre, point.time) }
+        let mut field = self.field(epoch, centre, point.time);
+        field.availability.running = f64::from(u8::from(!is_off));
+        field
     }
 
     /// `None` where there are no operating limits.
@@ -297,8 +298,8 @@ impl<'a> Propagator<'a> {
     pub fn hamiltonian(&self, at: &Launch) -> f64 {
         let mut field = self.switched_field(at.epoch, at.centre, &at.point);
         if let Some(timetable) = self.timetable(at) {
-            field.power.running *= timetable.stretch.duty_cycle;
-            field.power.age(0, timetable.ageing());
+            field.availability.running *= timetable.stretch.duty_cycle;
+            field.availability.set_ageing(0, timetable.ageing());
         }
         field.flow(&at.point).hamiltonian
     }

@@ -26,8 +26,8 @@ pub(super) struct Rules {
     pub landing_margin: f64,
     /// Within this angle a lane is on a shadow's edge.
     pub edge_margin: f64,
-    /// The softness of the shadows on whose edges steps are to end.
-    pub edge_softness: Option<f64>,
+    /// Whether steps end on the edges of shadows.
+    pub finds_edges: bool,
     pub mark_eclipses: bool,
     /// By [`Body`].
     pub radii: [f64; 2],
@@ -48,7 +48,8 @@ impl Rules {
             ..
         } = *propagator;
         // A spiral that feels only the Sun's direction can read that from well outside a patch.
-        let reach = if regime == Regime::Averaged && !forces.third_bodies { 3.0 } else { 0.8 };
+        let reach =
+            if regime == Regime::Averaged && !forces.have_both_bodies() { 3.0 } else { 0.8 };
         Self {
             sign: forces.sign,
             regime,
@@ -68,10 +69,8 @@ impl Rules {
             settling_depth: LENGTH_KM / Model::safely_bound_km(far_body),
             landing_margin: 0.3 * tolerance.sqrt(),
             edge_margin: (0.01 * tolerance.sqrt()).clamp(1e-8, 1e-5),
-            edge_softness: match forces.shadow {
-                Shadow::Conical { softness } => Some(softness),
-                _ => (propagator.mark_eclipses && tables.is_some()).then_some(0.0),
-            },
+            finds_edges: forces.shadow == Shadow::Conical
+                || propagator.mark_eclipses && tables.is_some(),
             mark_eclipses: propagator.mark_eclipses,
             radii: propagator.centres.map(|centre| centre.radius),
         }

@@ -129,14 +129,14 @@ impl<'a> StepControl<'a> {
         if self.switch.running { allowed } else { 0.0 }
     }
 
-    pub fn begin_arc(&mut self, centre: Body, q: f64) {
+    pub fn begin_arc(&mut self, centre: Body, longitude: f64) {
         self.wound = match self.stop {
-            Stop::Longitude { origin, .. } => ((origin - q) / TAU).round() * TAU,
+            Stop::Longitude { origin, .. } => ((origin - longitude) / TAU).round() * TAU,
             _ => 0.0,
         };
         self.origin = match (&mut self.sweep, self.stop) {
             (Some(_), Stop::Longitude { origin, .. }) => origin,
-            _ => q + self.wound,
+            _ => longitude + self.wound,
         };
         self.sweep = self.sweep.map(|_| Monitor { value: 0.0, rate: 0.0 });
         (self.centre, self.patch) = (centre, None);
@@ -145,10 +145,10 @@ impl<'a> StepControl<'a> {
 
     /// Ends Cartesian flight at this longitude. Its turns are counted by the angle swept, which,
     /// unlike the longitude itself, does not jump where the elements are singular.
-    pub fn settle(&mut self, q: f64) {
+    pub fn settle(&mut self, longitude: f64) {
         if let Some(sweep) = self.sweep.take() {
-            self.wound = ((self.origin + sweep.value - q) / TAU).round() * TAU;
-            self.origin = q + self.wound - sweep.value;
+            self.wound = ((self.origin + sweep.value - longitude) / TAU).round() * TAU;
+            self.origin = longitude + self.wound - sweep.value;
         }
     }
 
@@ -158,7 +158,7 @@ impl<'a> StepControl<'a> {
             return false;
         };
         let near_stop = match self.stop {
-            Stop::Longitude { q, .. } => rules.sign * (q - self.origin - sweep.value) < 4.0,
+            Stop::Longitude { end, .. } => rules.sign * (end - self.origin - sweep.value) < 4.0,
             _ => false,
         };
         near_stop || monitors.depth.value.get(lane) > rules.settling_depth
@@ -234,8 +234,8 @@ impl<'a> StepControl<'a> {
             (Event::Stop, Stop::Time(time), _) => rising(&monitors.time, time, 1.0),
             (Event::Stop, Stop::Depth(depth), true) => rising(&monitors.depth, depth, 1.0 / depth),
             (Event::Stop, Stop::Climb(depth), _) => rising(&monitors.depth, depth, -1.0 / depth),
-            (Event::Stop, Stop::Longitude { q, .. }, true) if self.sweep.is_none() => {
-                rising(&monitors.longitude, q - self.wound, rules.sign)
+            (Event::Stop, Stop::Longitude { end, .. }, true) if self.sweep.is_none() => {
+                rising(&monitors.longitude, end - self.wound, rules.sign)
             }
             (Event::Limit, ..) => {
                 rising(&monitors.time, self.timetable.as_ref()?.next_edge()?, 1.0)

@@ -265,7 +265,7 @@ fn neighbours_feel_the_moves_of_a_reversal_of_thrust_at_a_loose_tolerance() {
         let launches = [0.0, TURN_RAD].map(|turn| {
             let x = [1.1, 0.0, 0.0, 0.0, 0.0, 0.0].into();
             let costate = [along_track, 0.0, 0.0, 1.0, turn, 0.0].into();
-            let stop = Stop::Longitude { origin: 0.0, q: 10.0 * TAU };
+            let stop = Stop::Longitude { origin: 0.0, end: 10.0 * TAU };
             Launch { point: PhasePoint { x, costate, ..range.launch.point }, stop, ..range.launch }
         });
         let ends = loose.fly_together(&launches);

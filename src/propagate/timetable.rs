@@ -3,7 +3,7 @@
 use super::{Ends, Launch, Propagator, Regime};
 use crate::astro::units::TIME_S;
 use crate::astro::{DAY_S, Epoch};
-use crate::dynamics::{Operations, PhasePoint, Routine};
+use crate::dynamics::{Ageing, Operations, PhasePoint, Routine};
 
 /// An averaged spiral averages over routine coasts up to this long, as it does over eclipses.
 const AVERAGED_COAST_S: f64 = DAY_S;
@@ -95,18 +95,17 @@ impl<'a> Timetable<'a> {
         }
     }
 
-    /// The engine's power goes as exp(rate (τ − departure)). `None` if it does not age, or if the
-    /// departure is not known.
-    pub fn ageing(&self) -> Option<(f64, f64)> {
+    /// `None` if the engine does not age, or if the departure is not known.
+    pub fn ageing(&self) -> Option<Ageing> {
         let rate = -self.sign * self.operations.decay_per_s() * TIME_S;
         let departure = self.time_of(self.terminals().0);
-        (rate != 0.0 && departure.is_finite()).then_some((rate, departure))
+        (rate != 0.0 && departure.is_finite()).then_some(Ageing { rate, departure })
     }
 
     /// How much the costates of the ends have changed by this point of the flight. For ageing that
     /// goes as the integral of what the engine is worth, which is the fall in λ_m m.
     pub fn end_costates(&self, point: &PhasePoint) -> Ends {
-        let Some((rate, _)) = self.ageing() else { return self.jumps };
+        let Some(Ageing { rate, .. }) = self.ageing() else { return self.jumps };
         let gain = point.mass_costate * point.mass - self.first_mass_value;
         add(self.jumps, self.terminals().0, rate * gain)
     }

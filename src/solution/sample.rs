@@ -2,7 +2,7 @@
 
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Classical, Epoch, Equinoctial};
-use crate::dynamics::{Light, Place, Throttle, primer};
+use crate::dynamics::{Light, Place, Site, Throttle, primer};
 use crate::propagate::Waypoint;
 use crate::transfer::Transfer;
 
@@ -53,13 +53,11 @@ impl Sample {
         let primer = primer(point, &place);
         let thrust = primer * (-sign / primer.norm());
         let sky = place.local_sky(&propagator.sky(anchor, centre, point.time).0);
-        let sunlight = match propagator
-            .tables
-            .filter(|_| transfer.problem.kernels.circular().is_none())
-        {
-            Some(_) => Light::conical(place.position(), constants, &sky, 0.0).share.clamp(0.0, 1.0),
-            None => 1.0,
-        };
+        let sunlight =
+            match propagator.tables.filter(|_| transfer.problem.kernels.circular().is_none()) {
+                Some(_) => Light::conical(place.position(), constants, &sky).share.clamp(0.0, 1.0),
+                None => 1.0,
+            };
         let recalled = propagator.recalled_light(anchor, centre, point);
         let light = recalled.map_or(sunlight, |light| light.clamp(0.0, sunlight));
         let epoch = anchor + sign * point.time * TIME_S;

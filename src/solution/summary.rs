@@ -109,7 +109,7 @@ impl Trajectory {
     ) -> Option<f64> {
         let mut position_km = own_km;
         if body != centre {
-            self.transfer.problem.model.third_bodies.then_some(())?;
+            self.transfer.problem.model.has_both_bodies().then_some(())?;
             let time = (epoch - self.anchor_epoch).abs() / TIME_S;
             position_km -=
                 self.transfer.exact().sky(self.anchor_epoch, centre, time).0.other.get(0)

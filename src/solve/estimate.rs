@@ -86,8 +86,7 @@ pub(super) fn dark_time(
         let a = target.mu / (v * v);
         // The plane turns where the orbit is high and slow.
         let (sin_i, cos_i) = (i0 + share * v1 / v * (target.inclination - i0)).sin_cos();
-        let oblateness = if forces.j2 { centre.oblateness } else { 0.0 };
-        let node_rate = -forces.sign * oblateness * cos_i / (v * a.powi(4));
+        let node_rate = forces.node_rate(centre, a, v, cos_i);
         let (sin_node, cos_node) = (node + 0.5 * slice * node_rate).sin_cos();
         let pole = Vector3::new(sin_i * sin_node, -sin_i * cos_node, cos_i);
         let (sin, cos) = (sun_rate * (time + 0.5 * slice)).sin_cos();

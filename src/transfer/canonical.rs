@@ -129,7 +129,7 @@ impl Transfer {
 
     /// [`Model::safely_bound_km`], if there is another body to disturb it.
     pub fn safely_bound(&self, body: Body) -> f64 {
-        match self.problem.model.third_bodies {
+        match self.problem.model.has_both_bodies() {
             true => Model::safely_bound_km(body) / LENGTH_KM,
             false => f64::INFINITY,
         }
@@ -151,7 +151,7 @@ impl Transfer {
 
     /// That of an exact flight which may be loosely bound.
     pub fn loose_regime(&self) -> Regime {
-        if self.problem.model.third_bodies { Regime::Cartesian } else { Regime::Exact }
+        if self.problem.model.has_both_bodies() { Regime::Cartesian } else { Regime::Exact }
     }
 
     pub fn exact(&self) -> Propagator<'_> {

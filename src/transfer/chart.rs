@@ -6,7 +6,7 @@ use nalgebra::{Vector3, Vector6};
 use serde::{Deserialize, Serialize};
 
 use crate::astro::Equinoctial;
-use crate::dynamics::{CartesianCostate, Forces, Place, Vec3};
+use crate::dynamics::{Cartesian, Forces, Place, Vec3};
 
 /// How six numbers of about one become the costates at the anchor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -51,11 +51,11 @@ impl Chart {
             }
             Self::Primer | Self::Apoapsis => {
                 let position = Vec3::new(d, e, f) * (mu / place.radius.powi(3)).sqrt();
-                CartesianCostate { position, velocity: Vec3::new(a, b, c) }.to_elements(x, &place)
+                place.gradient_in_elements(x, Cartesian { position, velocity: Vec3::new(a, b, c) })
             }
             Self::Spiral => {
                 let thrust_over_gravity = forces.acceleration * x.p * x.p / mu;
-                let tilt = place.two_over_d;
+                let tilt = place.two_over_s2;
                 [a / (2.0 * x.p), b, c, d * tilt, e * tilt, f * thrust_over_gravity].into()
             }
         }
@@ -64,11 +64,11 @@ impl Chart {
 
 /// The gradient of the mean longitude over l, m and the true longitude.
 fn mean_longitude_slopes(x: &Equinoctial, mu: f64) -> Vector3<f64> {
-    let (e_squared, Place { eta, zeta, .. }) = (x.f * x.f + x.g * x.g, Place::new(x, mu));
+    let (e_squared, Place { w, zeta, .. }) = (x.f * x.f + x.g * x.g, Place::new(x, mu));
     let root = (1.0 - e_squared).sqrt();
-    let by_q = root.powi(3) / (eta * eta);
+    let by_q = root.powi(3) / (w * w);
     // Along the apse line, and across it.
-    let along = -root * zeta * (1.0 + eta) / (eta * eta * e_squared);
+    let along = -root * zeta * (1.0 + w) / (w * w * e_squared);
     let across = (1.0 - by_q) / e_squared;
     Vector3::new(along * x.f - across * x.g, along * x.g + across * x.f, by_q)
 }

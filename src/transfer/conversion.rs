@@ -7,7 +7,7 @@ use nalgebra::{Rotation3, Vector3, Vector6};
 use super::canonical::Transfer;
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, DAY_S, Epoch, Equinoctial, State};
-use crate::dynamics::{PhasePoint, PrimerForm};
+use crate::dynamics::{Cartesian, CartesianPoint, PhasePoint};
 use crate::nodes::{Decision, Node, SolveError};
 use crate::parallel;
 use crate::propagate::{Ends, Launch, Propagator, Stop, Trail, Waypoint};
@@ -22,10 +22,10 @@ pub(crate) fn counted_from(longitude: f64, mut log: Vec<Waypoint>) -> Vec<Waypoi
 impl Transfer {
     /// A phase as it is stored, with its costates divided by `scale`.
     pub fn node(&self, centre: Body, point: &PhasePoint, scale: f64) -> Node {
-        let form =
-            PrimerForm::unpack(&PrimerForm::from_elements(point, self.centres[centre as usize].mu));
+        let CartesianPoint { x, costate, .. } =
+            point.to_cartesian(self.centres[centre as usize].mu);
         let to_j2000 = self.problem.model.element_axes(centre).inverse();
-        let [r, v, by_r, by_v] = [form.position, form.velocity, form.by_position, form.primer]
+        let [r, v, by_r, by_v] = [x.position, x.velocity, costate.position, costate.velocity]
             .map(|own| to_j2000 * own.get(0));
         Node {
             flown_s: point.time * TIME_S,
@@ -42,19 +42,20 @@ impl Transfer {
     pub fn waypoint(&self, node: &Node) -> Waypoint {
         let Node { centre, state, mass_ratio: mass, mass_costate, .. } = *node;
         let own = |j2000: Vector3<f64>| (self.problem.model.element_axes(centre) * j2000).into();
-        let form = PrimerForm {
-            position: own(state.position_km / LENGTH_KM),
-            velocity: own(state.velocity_km_s / SPEED_KM_S),
-            by_position: own(node.position_costate_per_km * LENGTH_KM),
-            primer: own(node.velocity_costate_s_per_km * SPEED_KM_S),
-        };
-        let packed = form.pack(&PhasePoint {
+        let point = CartesianPoint {
+            x: Cartesian {
+                position: own(state.position_km / LENGTH_KM),
+                velocity: own(state.velocity_km_s / SPEED_KM_S),
+            },
+            costate: Cartesian {
+                position: own(node.position_costate_per_km * LENGTH_KM),
+                velocity: own(node.velocity_costate_s_per_km * SPEED_KM_S),
+            },
             mass,
             mass_costate,
             time: node.flown_s / TIME_S,
-            ..PhasePoint::zero(0.0)
-        });
-        Waypoint::new(centre, PrimerForm::to_elements(&packed, self.centres[centre as usize].mu))
+        };
+        Waypoint::new(centre, point.to_elements(self.centres[centre as usize].mu))
     }
 
     /// A first node, and the length that its costates had before they were made a unit vector.
@@ -106,11 +107,12 @@ impl Transfer {
     ) -> PhasePoint {
         let Some(turn) = turn else { return *point };
         let mu = self.centres[centre as usize].mu;
-        let mut packed = PrimerForm::from_elements(point, mu).to_array();
-        for vector in packed[..12].chunks_mut(3) {
-            vector.copy_from_slice((turn * Vector3::from_column_slice(vector)).as_slice());
-        }
-        PrimerForm::to_elements(&PhasePoint::from_array(&packed), mu)
+        let turned = |Cartesian { position, velocity }: Cartesian| Cartesian {
+            position: (turn * position.get(0)).into(),
+            velocity: (turn * velocity.get(0)).into(),
+        };
+        let CartesianPoint { x, costate, .. } = point.to_cartesian(mu);
+        point.with_orbit(turned(x), turned(costate)).to_elements(mu)
     }
 
     /// Flies each segment from its stored node. The longitude is counted on through them.

@@ -67,13 +67,7 @@ impl Unknown {
                 orbit.argp_deg.is_none()
             }
         };
-        let upright =
-            !model.j2 || (model.element_axes(far.body) * model.pole(far.body)).xy().norm() < 1e-9;
-        let symmetric = upright
-            && !model.third_bodies
-            && !model.shadow
-            && turns_freely(orbit)
-            && turns_freely(far);
+        let symmetric = model.is_axisymmetric(far.body) && turns_freely(orbit) && turns_freely(far);
         let free = angles.into_iter().filter_map(|(angle, free)| free.then_some(angle));
         free.skip(usize::from(symmetric)).collect()
     }

@@ -19,7 +19,7 @@ mod short_period;
 
 mod anchor;
 
-pub(crate) use anchor::{AnchorPoint, vector};
+pub(crate) use anchor::AnchorPoint;
 pub(crate) use canonical::Transfer;
 pub(crate) use chart::Chart;
 pub(crate) use conversion::counted_from;

@@ -31,7 +31,7 @@ impl Oriented {
     /// one. So it starts from the looser end, or from the Moon's if both are tightly bound.
     fn turned(given: &Problem) -> Option<Self> {
         let is_tight = |orbit: Orbit| {
-            !given.model.third_bodies || orbit.a_km() < Model::safely_bound_km(orbit.body)
+            !given.model.has_both_bodies() || orbit.a_km() < Model::safely_bound_km(orbit.body)
         };
         let (near, far) = (given.anchor_orbit(), given.far);
         let is_downhill = (near.body, far.body) == (Body::Earth, Body::Moon)

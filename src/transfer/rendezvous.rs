@@ -29,8 +29,8 @@ enum End {
 impl Rendezvous {
     /// `None` if that end is an orbit.
     pub fn at_far_end(given: &Problem) -> Option<Self> {
-        let is_tight =
-            !given.model.third_bodies || given.far.a_km() < Model::safely_bound_km(given.far.body);
+        let is_tight = !given.model.has_both_bodies()
+            || given.far.a_km() < Model::safely_bound_km(given.far.body);
         let is_loose = !is_tight || given.rough_revolutions() <= AVERAGED_REVOLUTIONS;
         Some(Self { end: End::Moving(given.rendezvous.as_ref()?.track.clone()), is_loose })
     }

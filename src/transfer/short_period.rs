@@ -14,7 +14,7 @@ impl Transfer {
     /// Whether the mean elements at the anchor depend on the longitude at which it is left.
     pub fn anchor_osculates(&self) -> bool {
         let osculates = matches!(self.problem.anchor, Anchor::Orbit(orbit) if !orbit.mean);
-        osculates && self.problem.model.j2 && self.climb.is_none()
+        osculates && self.problem.model.has_short_period_terms() && self.climb.is_none()
     }
 
     /// Mean elements as the far orbit gives them, for a spiral that ends at this angle.
@@ -30,7 +30,7 @@ impl Transfer {
     pub fn best_final_angle(&self, mean: Equinoctial) -> Option<f64> {
         const PLACES: u32 = 24;
         let Problem { far, model, .. } = &self.problem;
-        let osculates = model.j2 && !far.mean && self.rendezvous.is_none();
+        let osculates = model.has_short_period_terms() && !far.mean && self.rendezvous.is_none();
         let angles = (0..PLACES).map(|place| TAU * f64::from(place) / f64::from(PLACES));
         let miss = |angle| self.target.misses(&self.mean_as_given(mean, Some(angle))).norm();
         let misses = angles.filter(|_| osculates).map(|angle| (angle, miss(angle)));

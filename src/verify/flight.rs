@@ -245,7 +245,7 @@ impl<'a> Flight<'a> {
     }
 
     fn has_both_bodies(&self) -> bool {
-        self.problem.model.third_bodies || self.sphere().is_some()
+        self.problem.model.has_both_bodies() || self.sphere().is_some()
     }
 
     /// At this time, and as the wait for a restart that ends then began. A two-body flight never

@@ -98,7 +98,7 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     let window = window.unwrap_or_else(|| window::nominal(&ends, &kernels));
     let model = settings::model(mission.get("model"), window.start, dated)?;
     let model = circular.map_or(model, |system| circular::imposed(system, model));
-    if !dated && circular.is_none() && (model.third_bodies || model.shadow) {
+    if !dated && circular.is_none() && model.needs_the_sky() {
         let mend = "add it, as in `window: \"2026-01-01\"`, or do without the Sun and the other \
                     body: `model: (third_bodies: false)`, with no shadow";
         return Err(mission.error("`window` is missing", mend));

@@ -61,7 +61,7 @@ impl Iterate {
             let (origin, angle) =
                 (launch.point.x.L, sweep(&from, launch.epoch, &with, self.mesh.duration).min(left));
             (launch.stop, launch.deadline) =
-                (Stop::Longitude { origin, q: origin + system.sign() * angle }, arrival);
+                (Stop::Longitude { origin, end: origin + system.sign() * angle }, arrival);
             let mut ending = with.fly(&launch);
             let is_last = 1.6 * ending.point.time - 0.6 * launch.point.time > arrival;
             if is_last || ending.failure == Some(Failure::OutOfTime) {

@@ -25,7 +25,7 @@ impl Gravity {
         let centre = propagator.centre(at.centre);
         let position = at.point.x.to_state(centre.mu).position_km;
         let other = propagator.sky(epoch, at.centre, at.point.time).0.other.get(0);
-        let other_mu = if propagator.forces.third_bodies { centre.other_mu } else { 0.0 };
+        let other_mu = if propagator.forces.have_both_bodies() { centre.other_mu } else { 0.0 };
         let attraction =
             |distance: f64, mu: f64| Attraction { distance, rate: (mu / distance.powi(3)).sqrt() };
         Self {

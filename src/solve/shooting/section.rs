@@ -4,8 +4,7 @@ use nalgebra::{DVector, Vector6};
 use serde::{Deserialize, Serialize};
 
 use crate::astro::{Body, Equinoctial, State};
-use crate::dynamics::{PhasePoint, PrimerForm};
-use crate::transfer::vector;
+use crate::dynamics::{PhasePoint, PhaseVector};
 
 /// The places of the time, where that is a coordinate; of the mass; and of the first date.
 pub(super) const TIME: usize = 5;
@@ -55,10 +54,10 @@ pub(super) struct Section {
 }
 
 impl Section {
-    fn own(&self, point: &PhasePoint) -> PhasePoint {
+    fn own(&self, point: &PhasePoint) -> PhaseVector {
         match self.cut {
-            Cut::Time(_) => PrimerForm::from_elements(point, self.mu),
-            Cut::Longitude => *point,
+            Cut::Time(_) => point.to_cartesian(self.mu).to_vector(),
+            Cut::Longitude => point.to_vector(),
         }
     }
 
@@ -70,7 +69,7 @@ impl Section {
         cost: f64,
     ) -> [DVector<f64>; 2] {
         let own = self.own(point);
-        let (mut state, mut costate) = (vector(own.x), vector(own.costate));
+        let (mut state, mut costate) = (Vector6::from(own.x), Vector6::from(own.costate));
         if self.cut == Cut::Longitude {
             (state[TIME], costate[TIME]) = (point.time, -hamiltonian);
         }
@@ -82,16 +81,17 @@ impl Section {
 
     /// The inverse, but for the costate of the longitude, which is left at zero.
     pub fn point(&self, state: &DVector<f64>, costate: &DVector<f64>, cost: f64) -> PhasePoint {
-        let mut point = PhasePoint {
-            x: std::array::from_fn(|i| state[i] * self.units[i]).into(),
-            costate: std::array::from_fn(|i| costate[i] / self.units[i] * cost).into(),
+        let point = PhaseVector {
+            x: std::array::from_fn(|i| state[i] * self.units[i]),
+            costate: std::array::from_fn(|i| costate[i] / self.units[i] * cost),
             mass: self.mass(state),
             mass_costate: costate[MASS] / self.mass_unit * cost,
             time: 0.0,
         };
         match self.cut {
-            Cut::Time(time) => PrimerForm::to_elements(&PhasePoint { time, ..point }, self.mu),
+            Cut::Time(time) => PhaseVector { time, ..point }.as_cartesian().to_elements(self.mu),
             Cut::Longitude => {
+                let mut point = point.as_elements();
                 (point.time, point.x.L, point.costate.L) = (point.x.L, self.longitude, 0.0);
                 point
             }

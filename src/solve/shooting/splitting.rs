@@ -67,7 +67,7 @@ impl Iterate {
         let (system, origin) = (self.system(context), log.first()?.point.x.L);
         let (with, q) = (system.flying(segment), origin.midpoint(log.last()?.point.x.L));
         let launch = system.leave(segment, &self.path.starts[segment], &with)?;
-        let ending = with.fly(&Launch { stop: Stop::Longitude { origin, q }, ..launch });
+        let ending = with.fly(&Launch { stop: Stop::Longitude { origin, end: q }, ..launch });
         let middle =
             Waypoint::new(ending.centre, ending.failure.is_none().then_some(ending.point)?);
         self.split(context, segment, Cut::Longitude, &middle);

@@ -90,10 +90,12 @@ impl<'a> System<'a> {
     pub(super) fn propagator(&self, section: &Section, accuracy: Accuracy) -> Propagator<'a> {
         let tolerance = match accuracy {
             // J₂ can be a hundred times the thrust, and its errors would pass for curvature.
-            Accuracy::Slopes if !self.exact.forces.j2 => 3e-7 * self.mesh.extent.max(0.01),
+            Accuracy::Slopes if !self.exact.forces.dwarf_thrust() => {
+                3e-7 * self.mesh.extent.max(0.01)
+            }
             Accuracy::Rough => 1e-7 * self.mesh.extent.max(0.1),
             Accuracy::Slopes | Accuracy::Fair => 1e-8 * self.mesh.extent.max(0.1),
-            Accuracy::Fine if self.exact.forces.j2 => 3e-12,
+            Accuracy::Fine if self.exact.forces.dwarf_thrust() => 3e-12,
             Accuracy::Fine => 3e-11,
         };
         let exact =
@@ -209,7 +211,7 @@ impl<'a> System<'a> {
             }
             _ => {
                 let q = end.longitude + self.sign() * length.unwrap_or(0.0) * self.longitude_unit();
-                (Stop::Longitude { origin, q }, self.sign() * (q - origin))
+                (Stop::Longitude { origin, end: q }, self.sign() * (q - origin))
             }
         };
         let deadline = transfer.horizon + point.time.max(0.0);

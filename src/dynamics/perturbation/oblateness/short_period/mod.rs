@@ -1,51 +1,43 @@
 //! Mean elements under J2: the osculating ones less their short-period terms, to first order.
 //!
-//! The terms come from Brouwer's generating function V = ∫ (R − R̄) dt, where R is J2's disturbing
-//! function. Its constant is chosen so that V averages to zero, which makes a mean element the
-//! osculating one's average over a revolution. V is written in the radial, transverse and normal
-//! axes of the spacecraft, so no angle is singular and the pole may lie anywhere.
+//! The terms come from Brouwer's (1959) generating function V = ∫ (R − R̄) dt, where R is J2's
+//! disturbing function.
+//!
+//! V's constant is chosen so that V averages to zero, which makes a mean element the osculating
+//! one's average over a revolution. V is written in the radial, transverse and normal axes of the
+//! spacecraft, so no angle is singular and the pole may lie anywhere.
 
 use nalgebra::{Quaternion, UnitQuaternion, Vector3};
 
-use super::Model;
 use crate::astro::{Body, Equinoctial};
 
-/// Each gains a factor of about 200 in low Earth orbit. A fixed number keeps the result smooth.
+/// The fixed-point iterations that invert the terms. Each gains a factor of about 200 in low Earth
+/// orbit, and a fixed number keeps the result smooth.
 const INVERSIONS: usize = 8;
 
-impl Model {
-    /// The osculating elements that go with mean ones; the same, without `j2`.
-    ///
-    /// Both have p in km and refer to [`Self::element_axes`]. Whole turns of q are kept.
-    pub fn osculating(&self, body: Body, mean: Equinoctial) -> Equinoctial {
-        if !self.j2 {
-            return mean;
-        }
-        let (conic, pole) = (Conic::of(mean), self.local_pole(body, mean));
-        let terms = ShortPeriod::new(body, conic, pole);
-        terms.added_to(conic).elements(mean, terms.turn)
-    }
+/// Mean elements with the terms added. `pole` is the body's, in the elements' axes.
+pub(super) fn added(body: Body, pole: Vector3<f64>, mean: Equinoctial) -> Equinoctial {
+    let conic = Conic::of(mean);
+    let terms = ShortPeriod::new(body, conic, local(pole, mean));
+    terms.added_to(conic).elements(mean, terms.turn)
+}
 
-    /// The inverse of [`Self::osculating`], to rounding.
-    pub fn mean(&self, body: Body, osculating: Equinoctial) -> Equinoctial {
-        if !self.j2 {
-            return osculating;
-        }
-        let (conic, pole) = (Conic::of(osculating), self.local_pole(body, osculating));
-        let mut terms = ShortPeriod::new(body, conic, pole);
-        for _ in 1..INVERSIONS {
-            let pole = UnitQuaternion::new_normalize(quaternion(terms.turn)) * pole;
-            terms = ShortPeriod::new(body, terms.taken_from(conic), pole);
-        }
-        terms.taken_from(conic).elements(osculating, -terms.turn)
+/// The inverse of [`added`], to rounding.
+pub(super) fn removed(body: Body, pole: Vector3<f64>, osculating: Equinoctial) -> Equinoctial {
+    let (conic, pole) = (Conic::of(osculating), local(pole, osculating));
+    let mut terms = ShortPeriod::new(body, conic, pole);
+    for _ in 1..INVERSIONS {
+        let pole = UnitQuaternion::new_normalize(quaternion(terms.turn)) * pole;
+        terms = ShortPeriod::new(body, terms.taken_from(conic), pole);
     }
+    terms.taken_from(conic).elements(osculating, -terms.turn)
+}
 
-    /// The radial, transverse and normal components of the body's pole.
-    fn local_pole(&self, body: Body, x: Equinoctial) -> Vector3<f64> {
-        let plane = UnitQuaternion::new_normalize(Quaternion::new(1.0, x.h, x.k, 0.0));
-        let local = plane * UnitQuaternion::from_axis_angle(&Vector3::z_axis(), x.L);
-        local.inverse() * (self.element_axes(body) * self.pole(body))
-    }
+/// The radial, transverse and normal components of a vector.
+fn local(vector: Vector3<f64>, x: Equinoctial) -> Vector3<f64> {
+    let plane = UnitQuaternion::new_normalize(Quaternion::new(1.0, x.h, x.k, 0.0));
+    let axes = plane * UnitQuaternion::from_axis_angle(&Vector3::z_axis(), x.L);
+    axes.inverse() * vector
 }
 
 /// The size and shape of an orbit, as seen from the spacecraft.
@@ -67,23 +59,23 @@ impl Conic {
     /// This conic in the local axes of `x`, once they have made a small turn.
     fn elements(self, x: Equinoctial, turn: Vector3<f64>) -> Equinoctial {
         let turn = UnitQuaternion::from_axis_angle(&Vector3::z_axis(), x.L) * turn;
-        // Rotations are composed, since n and s are far from linear in a turn near 180°.
+        // Rotations are composed, since h and k are far from linear in a turn near 180°.
         let turned = Quaternion::new(1.0, x.h, x.k, 0.0) * quaternion(turn);
         let (w, i, j, k) = (turned.w, turned.i, turned.j, turned.k);
-        let q = x.L + 2.0 * k.atan2(w);
-        let (sin, cos) = q.sin_cos();
+        let longitude = x.L + 2.0 * k.atan2(w);
+        let (sin, cos) = longitude.sin_cos();
         Equinoctial {
             p: self.p_km,
             f: self.kappa * cos + self.sigma * sin,
             g: self.kappa * sin - self.sigma * cos,
             h: (i * w - j * k) / (w * w + k * k),
             k: (j * w + i * k) / (w * w + k * k),
-            L: q,
+            L: longitude,
         }
     }
 }
 
-/// That of a small rotation vector, not normalised.
+/// The quaternion of a small rotation vector, not normalised.
 fn quaternion(turn: Vector3<f64>) -> Quaternion<f64> {
     Quaternion::from_parts(1.0, turn / 2.0)
 }

@@ -1,15 +1,16 @@
 //! The share of the Sun that the Earth and the Moon leave in view.
 
-use std::f64::consts::{FRAC_1_PI, FRAC_PI_2};
+use std::f64::consts::FRAC_1_PI;
 
-use super::lanes::{arc, sin_cos};
-use super::{Centre, Lanes, Place, Sky, Vec3};
 use crate::astro::SUN_RADIUS_KM;
 use crate::astro::units::LENGTH_KM;
+use crate::dynamics::lanes::{arc, sin_cos};
+use crate::dynamics::{Centre, Lanes, Place, Sky, Vec3};
 
 const SUN_RADIUS: f64 = SUN_RADIUS_KM / LENGTH_KM;
 
-/// ν, and its gradient over position in the axes of the sky that it was found from.
+/// The visible share of the Sun's disc, and its gradient over position in the axes of the sky that
+/// it was found from.
 #[derive(Clone, Copy)]
 pub(crate) struct Light<L> {
     pub share: L,
@@ -22,13 +23,13 @@ impl<L: Lanes> Light<L> {
         Self { share: like.splat(1.0), gradient: Vec3::zero(like) }
     }
 
-    /// Behind both bodies, in the conical geometry.
+    /// The light behind both bodies, in the conical geometry.
     #[inline(always)]
-    pub fn conical(position: Vec3<L>, centre: &Centre<L>, sky: &Sky<L>, softness: f64) -> Self {
+    pub fn conical(position: Vec3<L>, centre: &Centre<L>, sky: &Sky<L>) -> Self {
         let mut light = Self::full(position.x);
         for sight in &Sight::of_both(position, centre, sky) {
-            if sight.any_near(softness) {
-                let left = Discs::new(sight, softness).light();
+            if sight.any_near() {
+                let left = Discs::new(sight).light();
                 light.gradient = light.gradient.mul_add(left.share, left.gradient * light.share);
                 light.share = light.share * left.share;
             }
@@ -36,9 +37,9 @@ impl<L: Lanes> Light<L> {
         light
     }
 
-    /// Behind the centre, fading smoothly over a band that a coarse quadrature can resolve. The
-    /// wait for a restart swells the body by half the angle flown meanwhile, which depends on p:
-    /// beside the light it gives ∂ν/∂p.
+    /// The light behind the centre, fading smoothly over a band that a coarse quadrature can
+    /// resolve. The wait for a restart widens the body by half the angle flown meanwhile, which
+    /// depends on p; the second value is the light's derivative over p for that.
     #[inline(always)]
     pub fn blurred(place: &Place<L>, centre: &Centre<L>, sun: Vec3<L>, wait: f64) -> (Self, L) {
         let (zero, one) = (sun.x.splat(0.0), sun.x.splat(1.0));
@@ -49,12 +50,12 @@ impl<L: Lanes> Light<L> {
         // The cosine of the rim's angle, and its slopes over ln r and ln p.
         let (mut rim, mut rim_by_radius, mut rim_by_p) = (cos_b, sin_b * sin_b / cos_b, zero);
         if wait > 0.0 {
-            let swelling = place.eta * over_r / place.k * (0.5 * wait);
-            let (sin, cos) = sin_cos(swelling);
+            let widening = place.w * over_r / place.kappa * (0.5 * wait);
+            let (sin, cos) = sin_cos(widening);
             let sin_rim = sin_b * cos + cos_b * sin;
             rim = cos_b * cos - sin_b * sin;
-            rim_by_radius = sin_rim * (sin_b / cos_b + swelling * 2.0);
-            rim_by_p = sin_rim * swelling * -0.5;
+            rim_by_radius = sin_rim * (sin_b / cos_b + widening * 2.0);
+            rim_by_p = sin_rim * widening * -0.5;
         }
         // z runs from −1 to 1 across the band, which is even in the cosine of the Sun's angle.
         let over_width = (sin_b * sin_b * (sin_b * -0.35 + 0.7)).recip();
@@ -69,7 +70,7 @@ impl<L: Lanes> Light<L> {
             gradient: Vec3::new(by_radius, sun.y * over_width, sun.z * over_width)
                 * (slope * over_r),
         };
-        (light, slope * over_width * rim_by_p * over_r * place.over_eta)
+        (light, slope * over_width * rim_by_p * over_r * place.over_w)
     }
 }
 
@@ -83,7 +84,7 @@ pub(crate) struct Sight<L> {
 }
 
 impl<L: Lanes> Sight<L> {
-    /// Of the centre, and then of the other body.
+    /// The sight of the centre, and then that of the other body.
     #[inline(always)]
     pub fn of_both(position: Vec3<L>, centre: &Centre<L>, sky: &Sky<L>) -> [Self; 2] {
         let sun = sky.sun - position;
@@ -112,15 +113,14 @@ impl<L: Lanes> Sight<L> {
 
     /// A cheap test that passes wherever the discs may touch.
     #[inline(always)]
-    pub(super) fn any_near(&self, softness: f64) -> bool {
-        self.sin_body.splat(0.0).any_below(self.nearness(softness))
+    pub(super) fn any_near(&self) -> bool {
+        self.sin_body.splat(0.0).any_below(self.nearness())
     }
 
-    /// Positive there.
+    /// A measure that is positive wherever the discs may touch.
     #[inline(always)]
-    pub(super) fn nearness(&self, softness: f64) -> L {
-        let sun =
-            self.over_sun_distance * (1.01 * SUN_RADIUS) + self.sin_body * (softness * FRAC_PI_2);
+    pub(super) fn nearness(&self) -> L {
+        let sun = self.over_sun_distance * (1.01 * SUN_RADIUS);
         let touching = self.cos_body() - sun * (self.sin_body + sun);
         self.to_body.dot(self.to_sun) - touching
     }
@@ -128,7 +128,7 @@ impl<L: Lanes> Sight<L> {
     /// The rate of the angle from the body's rim to the Sun's middle, given those of the vectors to
     /// both. It is scaled by the sine of their separation, which keeps it smooth as they cross.
     #[inline(always)]
-    pub(super) fn parting(&self, of_body: Vec3<L>, of_sun: Vec3<L>) -> L {
+    pub(super) fn separation_rate(&self, of_body: Vec3<L>, of_sun: Vec3<L>) -> L {
         let Self { to_body, over_body_distance, to_sun, over_sun_distance, sin_body } = *self;
         let (sin, cos) = (to_body.cross(to_sun).norm(), to_body.dot(to_sun));
         let by_body = to_body.mul_add(cos + sin * sin_body / self.cos_body(), -to_sun);
@@ -146,7 +146,7 @@ pub(crate) struct Angle<L> {
 }
 
 impl<L: Lanes> Angle<L> {
-    /// Its rate, given those of the two vectors.
+    /// The angle's rate, given the rates of the two vectors.
     #[inline(always)]
     pub fn rate(&self, of_body: Vec3<L>, of_sun: Vec3<L>) -> L {
         self.by_body.dot(of_body) + self.by_sun.dot(of_sun)
@@ -162,18 +162,18 @@ impl<L: Lanes> Angle<L> {
 pub(crate) struct Discs<L> {
     /// a: the Sun's angular radius.
     pub sun: Angle<L>,
-    /// b: the body's.
+    /// b: the body's angular radius.
     pub body: Angle<L>,
-    /// c: from the middle of one to that of the other.
+    /// c: the angle between their middles.
     pub apart: Angle<L>,
     pub cot_apart: L,
 }
 
 impl<L: Lanes> Discs<L> {
     #[inline(always)]
-    pub fn new(sight: &Sight<L>, softness: f64) -> Self {
+    pub fn new(sight: &Sight<L>) -> Self {
         let Sight { to_body, over_body_distance, to_sun, over_sun_distance, sin_body } = *sight;
-        let (zero, softness) = (Vec3::zero(sin_body), sin_body.splat(softness));
+        let zero = Vec3::zero(sin_body);
         let cos_body = sight.cos_body();
         let body = Angle {
             value: arc(sin_body, cos_body),
@@ -183,8 +183,8 @@ impl<L: Lanes> Discs<L> {
         let sin_sun = over_sun_distance * SUN_RADIUS;
         let square = sin_sun * sin_sun;
         let sun = Angle {
-            value: square.polynomial(&[1.0, 1.0 / 6.0, 0.075]) * sin_sun + body.value * softness,
-            by_body: body.by_body * softness,
+            value: square.polynomial(&[1.0, 1.0 / 6.0, 0.075]) * sin_sun,
+            by_body: zero,
             by_sun: to_sun * -((square * 0.5 + 1.0) * sin_sun * over_sun_distance),
         };
         let (sin, cos) = (to_body.cross(to_sun).norm() + 1e-14, to_body.dot(to_sun));
@@ -197,8 +197,14 @@ impl<L: Lanes> Discs<L> {
         Self { sun, body, apart, cot_apart: cos * over_sin }
     }
 
-    /// From the area that the discs share. Clamping `y` makes one formula serve for no eclipse and
-    /// for partial, annular and total ones.
+    /// The light, from the area that the discs share (Montenbruck and Gill, 2000, §3.4.2):
+    ///
+    /// ```text
+    /// light = 1 − (a² α + b² β − c y)/(π a²)
+    /// ```
+    ///
+    /// α and β are the half angles that the common chord, of length 2y, spans in each disc.
+    /// Clamping y makes one formula serve for no eclipse and for partial, annular and total ones.
     #[inline(always)]
     pub(super) fn light(&self) -> Light<L> {
         let (a, b, c) = (self.sun.value, self.body.value, self.apart.value);

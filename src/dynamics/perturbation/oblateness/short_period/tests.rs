@@ -7,6 +7,7 @@ use super::*;
 use crate::astro::{Classical, Plane, State};
 use crate::cartesian::collocation::Step;
 use crate::cartesian::{Gravity, Sky, six};
+use crate::dynamics::Model;
 use crate::testing::{EXTREMALS, seeded};
 
 const STEPS: usize = 720;
@@ -153,15 +154,15 @@ proptest! {
         altitude_km in 0.0..2000.0,
         e in prop_oneof![Just(0.0), 0.0..0.95],
         i_deg in prop_oneof![Just(0.0), Just(179.99), 0.0..179.99],
-        q in -40.0..40.0,
+        longitude in -40.0..40.0,
     ) {
-        let (model, x) = (model(), Equinoctial { L: q, ..orbit(body, altitude_km, e, i_deg) });
+        let (model, x) = (model(), Equinoctial { L: longitude, ..orbit(body, altitude_km, e, i_deg) });
         let (mean, osculating) = (model.mean(body, x), model.osculating(body, x));
-        prop_assert!((mean.L - q).abs() < TAU / 2.0 && (osculating.L - q).abs() < TAU / 2.0);
+        prop_assert!((mean.L - longitude).abs() < TAU / 2.0 && (osculating.L - longitude).abs() < TAU / 2.0);
         // Near 180° a tilt moves the elements by tan(i/2) times as much.
         let rounding = 1e-13 * (1.0 + x.h.hypot(x.k));
         for back in [model.osculating(body, mean), model.mean(body, osculating)] {
-            let off = [back.p / x.p - 1.0, back.f - x.f, back.g - x.g, back.L - q];
+            let off = [back.p / x.p - 1.0, back.f - x.f, back.g - x.g, back.L - longitude];
             prop_assert!(off.iter().all(|off| off.abs() < rounding), "{off:?}");
             prop_assert!((back.h - x.h).hypot(back.k - x.k) < rounding * (1.0 + x.h.hypot(x.k)));
         }

@@ -7,11 +7,11 @@ const YEAR_S: f64 = 365.25 * DAY_S;
 /// When the engine must be off, and how it ages.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Operations {
-    /// The share of its thrust that it loses in each year from departure, compounding.
+    /// The share of its thrust that the engine loses in each year from departure, compounding.
     pub degradation_per_year: f64,
     pub first_coast_s: f64,
     pub last_coast_s: f64,
-    /// In order, and apart.
+    /// Dated coasts, in order and apart.
     pub coasts: Vec<Window>,
     pub every: Option<Routine>,
 }
@@ -26,7 +26,7 @@ pub(crate) struct Routine {
 }
 
 impl Routine {
-    /// The share of the time that it leaves to the engine.
+    /// The share of the time that the routine leaves to the engine.
     pub fn duty_cycle(&self) -> f64 {
         1.0 - self.coast_s / self.period_s
     }
@@ -47,7 +47,7 @@ impl Operations {
         self.last_coast_s > 0.0
     }
 
-    /// κ, in a thrust that falls as exp(−κ t).
+    /// The rate in a thrust that falls as exp(−rate t).
     pub fn decay_per_s(&self) -> f64 {
         -(-self.degradation_per_year).ln_1p() / YEAR_S
     }

@@ -1,0 +1,86 @@
+//! How hard the engine runs, and what that adds to the Hamiltonian.
+//!
+//! Full thrust has the value V = (u/m) P, and its propellant has the price ρ = −σ λ_m b. At a
+//! throttle δ the net value is S = δ (V − ρ), so an engine that may stop runs where V > ρ. Every
+//! law here is unchanged when all the costates are scaled together.
+
+use serde::{Deserialize, Serialize};
+
+use crate::dynamics::{Lanes, PhasePoint};
+
+/// The law of the throttle.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Throttle {
+    /// δ = 1, for the least time.
+    Full,
+    /// max(V − ρ, 0) is rounded to a hyperbola of this relative width ω:
+    ///
+    /// ```text
+    /// S = [V − ρ + √((V − ρ)² + ω² ρ²)]/2        δ = ∂S/∂V
+    /// ```
+    ///
+    /// That is the exact law of an engine that saves a little propellant at part thrust, so the
+    /// costates stay true sensitivities.
+    Smoothed(f64),
+    /// On or off. The integrator locates each switch, and holds the engine in between.
+    Switched,
+}
+
+/// The engine's constants, in canonical units.
+#[derive(Clone, Copy)]
+pub(crate) struct Thruster {
+    /// u: full thrust over the mass at departure.
+    pub acceleration: f64,
+    /// −σ b: the rate of the mass ratio over τ at full thrust.
+    pub mass_rate: f64,
+    pub throttle: Throttle,
+    /// Whether burning lightens the spacecraft. If not, the mass ratio only tallies the Δv.
+    pub lightens: bool,
+}
+
+/// The engine at one point, were it fully available.
+pub(crate) struct Burn<L> {
+    /// δ u/m
+    pub acceleration: L,
+    /// dm/dτ = −∂S/∂λ_m
+    pub mass_rate: L,
+    /// dλ_m/dτ = ∂S/∂m
+    pub mass_costate_rate: L,
+    /// S, which the engine takes off the Hamiltonian.
+    pub net_value: L,
+}
+
+impl Thruster {
+    #[inline(always)]
+    pub fn inertia<L: Lanes>(self, mass: L) -> L {
+        if self.lightens { mass } else { mass.splat(1.0) }
+    }
+
+    /// V and ρ, for a primer vector of this length.
+    #[inline(always)]
+    pub fn value_and_price<L: Lanes, C>(self, point: &PhasePoint<L, C>, primer: L) -> (L, L) {
+        (primer * self.acceleration / self.inertia(point.mass), point.mass_costate * self.mass_rate)
+    }
+
+    #[inline(always)]
+    pub fn burn<L: Lanes, C>(self, point: &PhasePoint<L, C>, primer: L) -> Burn<L> {
+        let one = primer.splat(1.0);
+        let over_mass = if self.lightens { point.mass.recip() } else { one };
+        let price = point.mass_costate * self.mass_rate;
+        // `flow` is −∂S/∂ρ, the share of the full flow of propellant.
+        let (mut acceleration, mut flow) = (over_mass * self.acceleration, one);
+        let mut net_value = acceleration.mul_add(primer, -price);
+        if let Throttle::Smoothed(width) = self.throttle {
+            // ω² ρ
+            let rounding = price * (width * width);
+            let root = net_value.mul_add(net_value, rounding * price).sqrt();
+            let over_root = root.recip();
+            let throttle = (net_value * over_root + 1.0) * 0.5;
+            (acceleration, flow) = (acceleration * throttle, throttle - rounding * over_root * 0.5);
+            net_value = (net_value + root) * 0.5;
+        }
+        let by_mass = if self.lightens { -(acceleration * over_mass * primer) } else { one * 0.0 };
+        let mass_rate = flow * self.mass_rate;
+        Burn { acceleration, mass_rate, mass_costate_rate: by_mass, net_value }
+    }
+}

@@ -1,0 +1,194 @@
+//! The equations of a batch in its regime, with all that they read besides the point.
+//!
+//! The independent variable is s, with dτ/ds = √(r³/μ) (a Sundman transformation): steps are then
+//! about even in angle however eccentric the orbit. For an averaged spiral s is proportional to
+//! time. dτ/ds is called the pace.
+
+use super::Regime;
+use super::ephemeris::Ephemeris;
+use crate::dynamics::{
+    Availability, Centre, Flow, Forces, Lanes, Lookback, PhasePoint, PhaseVector, Place, Readiness,
+    Shadow, averaged_flow, cartesian_rates, flow, primer,
+};
+
+/// The Δv of an averaged spiral for each unit of s, in canonical units.
+const AVERAGED_DELTA_V: f64 = 0.1;
+
+/// The vector field that the integrator follows.
+pub(super) struct Field<L> {
+    pub forces: Forces,
+    /// Says what a [`PhaseVector`]'s coordinates are.
+    pub regime: Regime,
+    pub centre: Centre<L>,
+    pub ephemeris: Ephemeris<L>,
+    pub availability: Availability<L>,
+}
+
+/// What is found at one point of a step.
+#[derive(Clone, Copy)]
+pub(super) struct Stage<L> {
+    /// The rates over s.
+    pub rates: PhaseVector<L>,
+    /// Set only by an exact flight in elements.
+    pub primer_length: L,
+}
+
+/// The light that the engine follows while it waits after an eclipse.
+pub(super) struct Recalled<L> {
+    pub light: L,
+    /// What the light's gradient adds to the rates over τ, which is S ∂ν/∂x in the costates'.
+    rates: PhaseVector<L>,
+}
+
+impl<L: Lanes> Field<L> {
+    pub fn new(forces: Forces, regime: Regime, centre: Centre<L>) -> Self {
+        let ephemeris = Ephemeris::new(centre.mu.splat(0.0), forces.sign);
+        // A mean orbit has no past of its own to recall.
+        let is_mean = regime == Regime::Averaged && forces.shadow == Shadow::Conical;
+        let shadow = if is_mean { Shadow::Blurred } else { forces.shadow };
+        let availability = Availability::new(centre.mu, shadow, forces.restart);
+        Self { forces, regime, centre, ephemeris, availability }
+    }
+
+    /// The last `wait` of the flight: in the local axes of `place` if the point is in elements,
+    /// and in the centre's axes if it is Cartesian and has no place.
+    #[inline(always)]
+    pub fn lookback(
+        &self,
+        point: &PhaseVector<L>,
+        place: Option<&Place<L>>,
+        wait: f64,
+    ) -> Lookback<L> {
+        let now = self.ephemeris.positions(point.time);
+        let then = self.ephemeris.positions(point.time - self.forces.sign * wait);
+        match place {
+            Some(place) => Lookback::new(place, &self.centre, [now, then], wait),
+            None => Lookback::new(&point.as_cartesian().x, &self.centre, [now, then], wait),
+        }
+    }
+
+    /// The place of a point that is in the coordinates of `regime`, unless those are Cartesian.
+    #[inline(always)]
+    pub fn place(&self, point: &PhaseVector<L>, regime: Regime) -> Option<Place<L>> {
+        match regime {
+            Regime::Cartesian => None,
+            _ => Some(Place::new(&point.as_elements().x, self.centre.mu)),
+        }
+    }
+
+    /// The least light of the last `wait`, at a point in the coordinates of `regime`.
+    #[inline(never)]
+    pub fn recall(&self, point: &PhaseVector<L>, regime: Regime, wait: f64) -> Recalled<L> {
+        point.time.vectorize(
+            #[inline(always)]
+            || {
+                let place = self.place(point, regime);
+                let Readiness { share, gradient } =
+                    self.lookback(point, place.as_ref(), wait).readiness();
+                let (costate, primer) = match &place {
+                    Some(place) => {
+                        let point = point.as_elements();
+                        let gradient = place.gradient_in_elements(&point.x, gradient);
+                        (gradient.into(), primer(&point, place))
+                    }
+                    None => (gradient.into(), point.as_cartesian().costate.velocity),
+                };
+                let net_value = self.forces.burn(point, primer.norm()).net_value
+                    * self.availability.at(point.time, None).power;
+                let rates = PhaseVector { costate, ..PhaseVector::zero(share) }.scaled(net_value);
+                Recalled { light: share, rates }
+            },
+        )
+    }
+
+    /// The flow over τ at a point in elements, whatever coordinates the regime flies in.
+    pub fn flow(&self, point: &PhasePoint<L>) -> Flow<L> {
+        let recall = |wait| self.recall(&point.to_vector(), Regime::Exact, wait);
+        let recalled = self.availability.recall().map(recall);
+        let supply = self.availability.at(point.time, recalled.as_ref().map(|it| it.light));
+        let (Self { forces, centre, .. }, sky) = (self, self.ephemeris.positions(point.time));
+        let mut flow = match self.regime {
+            Regime::Exact | Regime::Cartesian => {
+                flow(point, &Place::new(&point.x, centre.mu), forces, centre, &sky, supply)
+            }
+            Regime::Averaged => averaged_flow(point, forces, centre, &sky, supply),
+        };
+        if let Some(recalled) = recalled {
+            flow.rates = flow.rates.moved(&recalled.rates.as_elements(), flow.rates.time);
+        }
+        flow
+    }
+
+    /// The rates over s at a point in the regime's own coordinates.
+    #[inline(always)]
+    pub fn evaluate(&self, point: &PhaseVector<L>, stage: &mut Stage<L>) {
+        let Some(wait) = self.availability.recall() else {
+            return self.evaluate_in(point, None, stage);
+        };
+        let Recalled { light, rates } = self.recall(point, self.regime, wait);
+        self.evaluate_in(point, Some(light), stage);
+        light.vectorize(
+            #[inline(always)]
+            || stage.rates = stage.rates.moved(&rates, stage.rates.time),
+        );
+    }
+
+    /// Evaluates in this recalled light. Each regime's code is kept out of line, so that one copy
+    /// of it serves all the stages.
+    #[inline(always)]
+    fn evaluate_in(&self, point: &PhaseVector<L>, light: Option<L>, stage: &mut Stage<L>) {
+        match self.regime {
+            Regime::Exact => self.exact(point, light, stage),
+            Regime::Averaged => self.averaged(point, light, &mut stage.rates),
+            Regime::Cartesian => self.cartesian(point, light, &mut stage.rates),
+        }
+    }
+
+    #[inline(never)]
+    fn exact(&self, point: &PhaseVector<L>, light: Option<L>, stage: &mut Stage<L>) {
+        point.time.vectorize(
+            #[inline(always)]
+            || {
+                let point = &point.as_elements();
+                let place = Place::new(&point.x, self.centre.mu);
+                let sky = self.ephemeris.positions(point.time);
+                let supply = self.availability.at(point.time, light);
+                let pace = place.radius * place.kappa * place.over_w.sqrt();
+                let Flow { rates, primer_length, .. } =
+                    flow(point, &place, &self.forces, &self.centre, &sky, supply);
+                *stage = Stage { rates: rates.scaled(pace).to_vector(), primer_length };
+            },
+        );
+    }
+
+    #[inline(never)]
+    fn averaged(&self, point: &PhaseVector<L>, light: Option<L>, rates: &mut PhaseVector<L>) {
+        point.time.vectorize(
+            #[inline(always)]
+            || {
+                let point = &point.as_elements();
+                let pace = point.time.splat(AVERAGED_DELTA_V / self.forces.acceleration);
+                let sky = self.ephemeris.positions(point.time);
+                let supply = self.availability.at(point.time, light);
+                let flow = averaged_flow(point, &self.forces, &self.centre, &sky, supply);
+                *rates = flow.rates.scaled(pace).to_vector();
+            },
+        );
+    }
+
+    #[inline(never)]
+    fn cartesian(&self, point: &PhaseVector<L>, light: Option<L>, rates: &mut PhaseVector<L>) {
+        point.time.vectorize(
+            #[inline(always)]
+            || {
+                let point = &point.as_cartesian();
+                let radius = point.x.position.norm();
+                let pace = radius * (radius / self.centre.mu).sqrt();
+                let sky = self.ephemeris.positions(point.time);
+                let supply = self.availability.at(point.time, light);
+                let own = cartesian_rates(point, &self.forces, &self.centre, &sky, supply);
+                *rates = own.scaled(pace).to_vector();
+            },
+        );
+    }
+}
