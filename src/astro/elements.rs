@@ -5,7 +5,8 @@ use std::f64::consts::{PI, TAU};
 use nalgebra::{Matrix3, Rotation3, Vector3, Vector6};
 use serde::{Deserialize, Serialize};
 
-/// Position and velocity. The centre and axes are the holder's to know; unsaid, axes are J2000.
+/// Position and velocity. The holder knows the centre and the axes, which are J2000 unless it says
+/// otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct State {
     pub position_km: Vector3<f64>,
@@ -13,7 +14,8 @@ pub(crate) struct State {
 }
 
 impl State {
-    /// Whether its orbit is at an inclination of 180°, where equinoctial elements are singular.
+    /// Whether the state's orbit is at an inclination of 180°, where equinoctial elements are
+    /// singular.
     pub fn is_retrograde_equatorial(&self) -> bool {
         let pole = self.position_km.cross(&self.velocity_km_s);
         pole.z < 0.0 && pole.xy().norm() < 1e-9 * -pole.z
@@ -102,7 +104,8 @@ impl Equinoctial {
         let (r, v) = (state.position_km, state.velocity_km_s);
         let momentum = r.cross(&v);
         let h = momentum.norm();
-        // h + h_z, without the cancellation that a nearly retrograde orbit would suffer.
+        // |H| + H_z of the angular momentum H, without the cancellation that a nearly retrograde
+        // orbit would suffer.
         let lift = if momentum.z >= 0.0 {
             h + momentum.z
         } else {
@@ -130,12 +133,12 @@ impl Equinoctial {
         self.f.hypot(self.g)
     }
 
-    /// Zero on an open orbit.
+    /// The mean motion √(μ/a³), or zero on an open orbit.
     pub fn mean_motion(self, mu: f64) -> f64 {
         (mu * ((1.0 - self.f * self.f - self.g * self.g).max(0.0) / self.p).powi(3)).sqrt()
     }
 
-    /// On an ellipse.
+    /// The mean anomaly. The orbit must be an ellipse.
     pub fn mean_anomaly(self) -> f64 {
         let (e, (sin, cos)) = (self.eccentricity(), (self.L - self.g.atan2(self.f)).sin_cos());
         let eccentric = ((1.0 - e * e).sqrt() * sin).atan2(e + cos);
@@ -148,13 +151,13 @@ impl Equinoctial {
 }
 
 /// The equinoctial frame as columns: the origin of longitude, 90° on from it, and the orbit's pole.
-fn plane_axes(n: f64, s: f64) -> Matrix3<f64> {
-    let (nn, ss, ns) = (n * n, s * s, n * s);
+fn plane_axes(h: f64, k: f64) -> Matrix3<f64> {
+    let (hh, kk, hk) = (h * h, k * k, h * k);
     Matrix3::from_columns(&[
-        Vector3::new(1.0 + nn - ss, 2.0 * ns, -2.0 * s),
-        Vector3::new(2.0 * ns, 1.0 - nn + ss, 2.0 * n),
-        Vector3::new(2.0 * s, -2.0 * n, 1.0 - nn - ss),
-    ]) / (1.0 + nn + ss)
+        Vector3::new(1.0 + hh - kk, 2.0 * hk, -2.0 * k),
+        Vector3::new(2.0 * hk, 1.0 - hh + kk, 2.0 * h),
+        Vector3::new(2.0 * k, -2.0 * h, 1.0 - hh - kk),
+    ]) / (1.0 + hh + kk)
 }
 
 /// Classical osculating elements, with the last three angles from 0° up to 360°.

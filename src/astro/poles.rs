@@ -17,7 +17,8 @@ impl Body {
     }
 }
 
-/// IAU 2006 precession and the four largest terms of the nutation, good to 0.2″.
+/// The Earth's pole, by the IAU 2006 precession and the four largest terms of the nutation, good to
+/// 0.2″.
 ///
 /// Each sample of a trajectory asks for it, and the full series costs a hundred times as much.
 fn earth_pole(epoch: Epoch) -> Vector3<f64> {
@@ -48,7 +49,7 @@ pub(super) fn equinox(epoch: Epoch) -> Vector3<f64> {
     earth_pole(epoch).cross(&ecliptic_pole).normalize()
 }
 
-/// By the IAU 2009 series.
+/// The Moon's north pole, by the IAU 2009 series.
 fn lunar_pole(epoch: Epoch) -> Vector3<f64> {
     /// Phase at J2000, rate per day, and amplitudes in right ascension and declination.
     const LUNAR_TERMS_DEG: [[f64; 4]; 8] = [

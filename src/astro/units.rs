@@ -3,7 +3,7 @@
 use super::Body;
 
 pub(crate) const LENGTH_KM: f64 = Body::Moon.radius_km();
-/// √(L³/μ)
+/// The unit of time, √(R³/μ) of the Moon.
 pub(crate) const TIME_S: f64 = 1034.2550188796135;
 pub(crate) const SPEED_KM_S: f64 = LENGTH_KM / TIME_S;
 pub(crate) const ACCELERATION_KM_S2: f64 = SPEED_KM_S / TIME_S;

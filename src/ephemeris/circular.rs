@@ -12,7 +12,7 @@ pub(crate) struct Circular {
     pub mu: f64,
     /// The distance between the bodies.
     pub length_km: f64,
-    /// The time in which they turn through a radian.
+    /// The time in which the bodies turn through a radian.
     pub time_s: f64,
 }
 
@@ -38,7 +38,7 @@ impl Circular {
         self.share(body) * self.length_km.powi(3) / self.time_s.powi(2)
     }
 
-    /// Barycentric, rotating and canonical.
+    /// A body's position: barycentric, rotating and canonical.
     pub fn position(&self, body: Body) -> Vector3<f64> {
         match body {
             Body::Earth => Vector3::x() * -self.mu,

@@ -68,7 +68,7 @@ impl fmt::Display for Name {
     }
 }
 
-/// Spans that are held.
+/// Displays the spans that a file holds.
 pub(super) struct Spans<'a>(pub &'a [Window]);
 
 impl fmt::Display for Spans<'_> {
@@ -80,7 +80,7 @@ impl fmt::Display for Spans<'_> {
 struct Span(Window);
 
 impl Span {
-    /// Rounded inwards to whole seconds, so that either end works if it is typed back.
+    /// A span rounded inwards to whole seconds, so that either end works if it is typed back.
     fn within(held: &Window) -> Self {
         const UNDER_HALF_S: f64 = 0.499_99;
         let (start, end) = (held.start + UNDER_HALF_S, held.end + -UNDER_HALF_S);
@@ -97,7 +97,7 @@ impl fmt::Display for Span {
     }
 }
 
-/// The start of a list that may be thousands long.
+/// Displays the start of a list that may be thousands long.
 pub(super) struct Few<'a, T>(pub &'a [T]);
 
 impl<T: fmt::Display> fmt::Display for Few<'_, T> {

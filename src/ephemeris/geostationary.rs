@@ -5,7 +5,7 @@ use nalgebra::Vector3;
 use super::{Corotating, TurningAxes};
 use crate::astro::{Body, Epoch, Plane};
 
-/// That of the Earth rotation angle, in the IERS Conventions.
+/// The rate of the Earth rotation angle, in the IERS Conventions.
 const SPIN_RAD_S: f64 = 7.292_115_146_706_979e-5;
 
 impl Corotating {

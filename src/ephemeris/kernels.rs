@@ -39,8 +39,8 @@ impl KernelChecksum {
     }
 }
 
-/// The bundled kernels, overridden by the user's; or else the bodies of the circular model. Cheap to
-/// clone; `Send + Sync`.
+/// The bundled kernels, overridden by the user's; or else the bodies of the circular model. Cheap
+/// to clone; `Send + Sync`.
 ///
 /// The bundled DE440 fills in wherever the user's kernels lack the Sun, the Earth or the Moon, as
 /// planetary ephemerides agree closely. A spacecraft that they hold is taken from them alone: the
@@ -78,7 +78,7 @@ impl Kernels {
         self.circular
     }
 
-    /// With a body whose whole path is one stretch, from no file. Errors call that `source`.
+    /// Adds a body whose whole path is one stretch, from no file. Errors call it `source`.
     pub(super) fn with(mut self, source: &str, stretch: Stretch) -> Self {
         let naif_id = stretch.naif_id;
         let layer = Layer { file: source.into(), stretch: Arc::new(stretch) };
@@ -93,7 +93,7 @@ impl Kernels {
         Ok(Self::bundled()?.overridden_by(files.into_iter().flatten().collect()))
     }
 
-    /// A later file takes precedence.
+    /// Adds files, of which a later one takes precedence.
     pub fn overridden_by(mut self, files: Vec<File>) -> Self {
         let mut bodies = BTreeMap::<i32, Vec<Layer>>::new();
         for File { checksum, stretches, names } in files {
@@ -146,7 +146,8 @@ impl Kernels {
         Ok(sum(naif_id)? - sum(centre.naif_id())?)
     }
 
-    /// The same some time after an epoch. An epoch is rounded to 0.1 µs, and this is not.
+    /// The [`Self::state`] at `later_s` after an epoch, without the rounding to 0.1 µs that adding
+    /// the two would bring.
     pub fn state_after(
         &self,
         naif_id: i32,
@@ -194,7 +195,7 @@ impl Kernels {
         })
     }
 
-    /// Of every file loaded, in rising order of precedence.
+    /// The checksum of every file loaded, in rising order of precedence.
     pub fn checksums(&self) -> Vec<KernelChecksum> {
         self.checksums.clone()
     }

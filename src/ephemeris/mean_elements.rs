@@ -27,7 +27,7 @@ pub(super) struct Sgp4 {
 }
 
 impl Sgp4 {
-    /// Or what is wrong with the elements.
+    /// Initialises SGP4, or says what is wrong with the elements.
     pub fn new(set: MeanElements) -> Result<Self, String> {
         for (name, value, range) in [
             ("mean motion", set.revolutions_per_day, 0.001..18.0),
@@ -58,7 +58,7 @@ impl Sgp4 {
         Ok(Self { epoch: set.epoch, constants: constants.map_err(|error| error.to_string())? })
     }
 
-    /// In TEME axes; `None` once the orbit has decayed.
+    /// The state in TEME axes; `None` once the orbit has decayed.
     pub fn state(&self, epoch: Epoch) -> Option<State> {
         let minutes = (epoch.atomic_s() - self.epoch.atomic_s()) / 60.0;
         let flown = self.constants.propagate(MinutesSinceEpoch(minutes)).ok()?;

@@ -38,5 +38,6 @@ const EARTH_MOON_BARYCENTRE: i32 = 3;
 const NATURAL_BODIES: [i32; 4] = [EARTH_NAIF_ID, MOON_NAIF_ID, EARTH_MOON_BARYCENTRE, SUN_NAIF_ID];
 /// The id that the object of a text file, or a computed one, goes by among the kernels' bodies.
 const FILE_OBJECT_ID: i32 = i32::MIN;
-/// The id that the Earth's Euler angles go by there, so that they overlap and end as paths do.
+/// The id that the Earth's Euler angles go by among the kernels' bodies, so that they overlap and
+/// end as paths do.
 const EARTH_ANGLES_ID: i32 = i32::MIN + 1;

@@ -43,7 +43,7 @@ pub(super) fn squashed(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_uppercase).collect()
 }
 
-/// One of [`CENTRES`], however it is spelt.
+/// The NAIF id of one of the [`CENTRES`], however its name is spelt.
 pub(super) fn centre_id(name: &str) -> Option<i32> {
     if name.starts_with('-') {
         return None;

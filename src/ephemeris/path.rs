@@ -6,12 +6,13 @@ use nalgebra::{Rotation3, Vector3};
 
 use crate::astro::{Epoch, State, Window};
 
-/// Centuries past any epoch that a mission can name.
+/// A span that reaches centuries past any epoch that a mission can name.
 const ALL_DATES: Window = Window { start: Epoch::from_et_s(-2e10), end: Epoch::from_et_s(2e10) };
 
 /// A motion about some centre, in J2000 axes.
 pub(crate) trait ComputedPath: Debug + Send + Sync + 'static {
-    /// The error ends the sentence "The object is needed then, but ...", and gives the mend.
+    /// The state at an epoch. The error ends the sentence "The object is needed then, but ...", and
+    /// says what to do.
     fn state(&self, epoch: Epoch) -> Result<State, String>;
 
     fn span(&self) -> Window {
@@ -23,7 +24,7 @@ pub(crate) trait ComputedPath: Debug + Send + Sync + 'static {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TurningAxes {
     pub epoch: Epoch,
-    /// Takes their components at that epoch to J2000.
+    /// Takes components in these axes, as they stand at `epoch`, to J2000.
     pub to_j2000: Rotation3<f64>,
     pub rate_rad_s: f64,
 }
@@ -37,7 +38,7 @@ impl TurningAxes {
     }
 }
 
-/// The same state at every epoch, as seen from turning axes.
+/// A motion whose state never changes, as seen from turning axes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Corotating {
     pub axes: TurningAxes,

@@ -21,7 +21,8 @@ pub(super) const TYPES: [i32; 8] = [1, 2, 3, 8, 9, 12, 13, 21];
 pub(crate) struct Segment {
     pub(super) summary: SPKSummaryRecord,
     pub(super) data: Vec<f64>,
-    /// One for each step between records, chosen when it is first needed. A mission needs few.
+    /// The scheme of each step between records, chosen when it is first needed. A mission needs
+    /// few.
     schemes: OnceLock<Vec<OnceLock<Option<Scheme>>>>,
 }
 
@@ -71,7 +72,7 @@ impl Segment {
         }
     }
 
-    /// Whether its epochs rise, and it gives a state at both ends.
+    /// Whether the segment's epochs rise, and it gives a state at both ends.
     pub(super) fn is_sound(&self) -> bool {
         let rises = |records: Records| records.epochs_s.is_sorted_by(|a, b| a < b);
         let ends = [self.summary.start_epoch_et_s, self.summary.end_epoch_et_s];
@@ -90,7 +91,7 @@ impl Segment {
     }
 
     /// The largest estimated error of interpolating within a part of its span, and where that is.
-    /// Of more than `most_steps`, those that bend most are judged.
+    /// If the part has more than `most_steps` steps, only those that bend most are judged.
     pub(super) fn worst_miss(&self, part: Window, most_steps: usize) -> Option<(Epoch, Miss)> {
         let records = self.records()?;
         let (start_s, end_s) = (part.start.et_s(), part.end.et_s());
@@ -112,7 +113,7 @@ impl Segment {
         steps.into_iter().filter_map(miss_in).max_by(|a, b| a.1.size().total_cmp(&b.1.size()))
     }
 
-    /// Those of a segment of type 9 or 13.
+    /// The records, if the segment is of type 9 or 13.
     fn records(&self) -> Option<Records<'_>> {
         let count = *self.data.last().filter(|_| matches!(self.summary.data_type_i, 9 | 13))?;
         let (states, rest) = self.data.split_at_checked((count as usize).checked_mul(6)?)?;

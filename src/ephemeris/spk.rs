@@ -1,6 +1,7 @@
 //! SPK files, to and from their segments, and binary PCK files, which are laid out alike.
 //!
-//! anise reads the container. Writing is done here, since anise's writer puts one segment in a file.
+//! anise reads the container. Writing is done here, since anise's writer puts one segment in a
+//! file.
 
 use anise::naif::daf::{DAF, NAIFSummaryRecord};
 use anise::naif::pck::BPCSummaryRecord;
@@ -18,7 +19,7 @@ const FORMAT_AT: usize = 88;
 const FTP_CHECK: &[u8] = b"FTPSTR:\r:\n:\r\n:\r\x00:\x81:\x10\xce:ENDFTP";
 const FTP_CHECK_AT: usize = 699;
 
-/// A file's segments in their stored order, each with its name; or what is wrong, and the mend.
+/// A file's segments in their stored order, each with its name; or what is wrong, and what to do.
 pub(super) fn read_spk(bytes: &[u8]) -> Result<Vec<(Segment, String)>, String> {
     read_daf(bytes, |summary: SPKSummaryRecord| Some(summary))
 }

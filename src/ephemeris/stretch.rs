@@ -26,7 +26,7 @@ pub(super) enum Motion {
     /// A state alone, whose span is its epoch.
     Instant(State),
     Computed(Box<dyn ComputedPath>),
-    /// Why not, and the mend. It is an error only for a mission that needs this stretch.
+    /// Why the stretch cannot be read, and what to do. Only a mission that needs it is refused.
     Unreadable(String),
 }
 
@@ -38,7 +38,7 @@ pub(crate) enum Doubt {
 }
 
 impl Doubt {
-    /// Above 1 for one that a user is told of.
+    /// The doubt as a multiple of the threshold above which a user is warned.
     pub(super) fn size(&self) -> f64 {
         match self {
             Self::Interpolation { miss, .. } => miss.size(),
@@ -107,7 +107,7 @@ impl Stretch {
         Ok(state)
     }
 
-    /// The gravest doubt within a part of its span, from a look at so many steps.
+    /// The gravest doubt within a part of its span, from a look at up to `most_steps` steps.
     pub fn doubt(&self, part: Window, most_steps: usize) -> Option<Doubt> {
         match &self.motion {
             Motion::Segment(segment) => segment

@@ -14,7 +14,8 @@ pub(crate) const TERMS: usize = 12;
 /// of up to one spacing never has to change patch.
 const REACH: f64 = 1.5;
 
-/// Positions about one centre, in canonical units, by rising powers of canonical time from `middle`.
+/// Positions about one centre, in canonical units, by rising powers of canonical time from
+/// `middle`.
 #[derive(Clone, Debug)]
 pub(crate) struct Patch {
     pub middle: Epoch,
@@ -34,10 +35,11 @@ pub(crate) struct Tables {
 impl Tables {
     /// A spacing that follows the Moon to a millimetre, for the last digits of a sensitive flight.
     pub const FINEST_S: f64 = 0.4 * DAY_S;
-    /// One that follows it to centimetres.
+    /// A spacing that follows the Moon to centimetres.
     pub const FINE_S: f64 = 1.6 * DAY_S;
-    /// One that follows it to a kilometre.
+    /// A spacing that follows the Moon to a kilometre.
     pub const COARSE_S: f64 = 5.0 * DAY_S;
+
     /// Interpolates the kernels at Chebyshev nodes, reading nothing outside `span`. `axes` takes
     /// J2000 components to those of a centre.
     pub fn new(

@@ -21,7 +21,7 @@ pub(super) struct Layer {
 #[derive(Debug)]
 pub(super) struct Timeline {
     pub layers: Vec<Layer>,
-    /// In order.
+    /// The edges, in order of time.
     edges: Vec<Edge>,
 }
 
@@ -34,7 +34,7 @@ struct Edge {
 }
 
 impl Timeline {
-    /// No span may end before it starts.
+    /// Settles the overlaps of layers, none of whose spans may end before it starts.
     pub fn new(layers: Vec<Layer>) -> Self {
         let span = |index: usize| layers[index].stretch.span;
         let mut epochs: Vec<_> =

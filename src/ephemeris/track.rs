@@ -55,27 +55,28 @@ impl Track {
         self.kernels.state(self.naif_id, centre, epoch)
     }
 
-    /// The epoch of its first record, and the body that it is then given about or else the Earth.
+    /// The epoch of the track's first record, and the body that it is then given about or else the
+    /// Earth.
     pub fn beginning(&self) -> Option<(Epoch, Body)> {
         let stretch = &self.kernels.timeline(self.naif_id)?.layers.first()?.stretch;
         let is_lunar = stretch.centre_id == Body::Moon.naif_id();
         Some((stretch.span.start, if is_lunar { Body::Moon } else { Body::Earth }))
     }
 
-    /// As [`Kernels::coverage`].
+    /// Checks that the track is known throughout a span, as [`Kernels::coverage`] does.
     pub fn coverage(&self, centre: Body, needed: Window) -> Result<(), EphemerisError> {
         self.kernels.coverage(self.naif_id, centre, needed)
     }
 
-    /// The longest unbroken part of a span that its source claims to hold.
+    /// The longest unbroken part of a span that the track's source claims to hold.
     pub fn held(&self, within: Window) -> Option<Window> {
         let (spans, _) = self.kernels.timeline(self.naif_id)?.held_by(|_| true);
         let parts = spans.into_iter().filter_map(|span| span.overlap(within));
         parts.max_by(|a, b| a.length_s().total_cmp(&b.length_s()))
     }
 
-    /// As [`Self::held`], but cut short where the object decays or strikes a body. To find that, a
-    /// coast is flown throughout.
+    /// The [`Self::held`] span, cut short where the object decays or strikes a body. To find that,
+    /// a coast is flown throughout.
     pub fn covered(&self, centre: Body, within: Window) -> Option<Window> {
         let held = self.held(within)?;
         let is_known = |epoch| self.state(centre, epoch).is_ok();
@@ -90,9 +91,9 @@ impl Track {
         Some(Window { end: known, ..held })
     }
 
-    /// The gravest reason not to trust its states in a window, if there is any.
+    /// The gravest reason not to trust the track's states in a window, if there is any.
     pub fn doubt(&self, window: Window) -> Option<Doubt> {
-        /// Some tens of milliseconds of work.
+        /// Judging this many steps takes some tens of milliseconds.
         const JUDGED_STEPS: usize = 2_000;
         let parts: Vec<_> = self.kernels.timeline(self.naif_id)?.within(window).collect();
         let steps_each = JUDGED_STEPS.div_ceil(parts.len().max(1));
@@ -100,7 +101,7 @@ impl Track {
         doubts.filter(|doubt| doubt.size() > 1.0).max_by(|a, b| a.size().total_cmp(&b.size()))
     }
 
-    /// Those of the kernels, and then that of its own file if it has one.
+    /// The checksums of the kernels, and then of the track's own file if it has one.
     pub fn checksums(&self) -> Vec<KernelChecksum> {
         self.kernels.checksums()
     }

@@ -87,7 +87,7 @@ impl Halo {
         &self.nodes.burns_km_s
     }
 
-    /// An SPK of one segment, whose polynomials spread each burn over the day around it. That
+    /// An SPK of one segment, whose polynomials spread each burn over the day around it, which
     /// keeps the velocity smooth, as the solver's condition on the epoch needs.
     pub fn to_spk(&self) -> Result<Vec<u8>, GatewayError> {
         let mut records = Vec::new();
@@ -126,7 +126,8 @@ fn resonant_state(kernels: &Kernels, epoch: Epoch) -> Result<Vector6<f64>, Gatew
     Ok(six(to_j2000 * APOLUNE_KM, to_j2000 * APOLUNE_KM_S))
 }
 
-/// From 8 minutes at perilune to 5 hours at apolune, which keeps interpolation within centimetres.
+/// The step between records: from 8 minutes at perilune to 5 hours at apolune, which keeps
+/// interpolation within centimetres.
 fn record_spacing_s(distance_km: f64) -> f64 {
     (480.0 * (distance_km / 3300.0).powf(1.2)).round()
 }

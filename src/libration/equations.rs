@@ -1,6 +1,6 @@
 //! The circular restricted problem in its barycentric rotating frame, in canonical units.
 //!
-//! Only the families are found with these, as their symmetry is plain here. No transfer is.
+//! These equations serve only to find the families, whose symmetry is plain in this frame.
 
 use nalgebra::{Matrix3, SVector, Vector3, Vector6};
 

@@ -13,14 +13,15 @@ use crate::astro::{Body, DAY_S};
 use crate::ephemeris::Circular;
 use crate::parallel::lock;
 
-/// Of a crossing, in canonical units: for members that are only passed, and for the one sought.
+/// The tolerance on the crossing of a member that is only passed, in canonical units.
 const ROUGH: f64 = 1e-6;
+/// The tolerance on the crossing of the member that is sought.
 const EXACT: f64 = 1e-12;
 /// The amplitude of the first member of a family that grows from nothing: about 400 km.
 const FIRST_AMPLITUDE: f64 = 1e-3;
-/// Of a step along a family, in the crossing's x, z and ẏ.
+/// The range of a step's length along a family, in the crossing's x, z and ẏ.
 const STEPS: RangeInclusive<f64> = 1e-5..=0.2;
-/// A step is as long as leaves this much to correct, in the same units.
+/// The step's length is controlled so that the corrector moves the crossing by about this much.
 const CORRECTION: f64 = 1e-3;
 const MAX_MEMBERS: usize = 400;
 /// Members that come nearer the Earth than this are orbits of the Earth, and end the family.
@@ -57,7 +58,7 @@ pub(crate) enum Measure {
 /// Why a family gives no orbit.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum NoMember {
-    /// Its members have these values of the measure.
+    /// The value is outside this range, which the family's members span.
     Outside(RangeInclusive<f64>),
     Diverged,
 }
@@ -145,7 +146,7 @@ impl fmt::Display for Family {
 }
 
 impl Point {
-    /// The crossing of a small planar orbit about it, and the direction away from the Moon.
+    /// The crossing of a small planar orbit about the point, and the direction away from the Moon.
     fn linear_oscillation(self, system: &Circular) -> (Vector3<f64>, Vector3<f64>) {
         let outward = if self == Self::L1 { -1.0 } else { 1.0 };
         let slopes = |x: f64| potential_slopes(system, Vector3::x() * x);

@@ -24,7 +24,7 @@ pub(crate) struct PeriodicOrbit {
     pub(super) crossing: Vector3<f64>,
     half_period: f64,
     first_half: Dense,
-    /// Of the state at the second crossing, with respect to that at the first.
+    /// The derivative of the state at the second crossing with respect to the state at the first.
     pub(super) derivative: Matrix6<f64>,
     /// ẋ and ż at the second crossing.
     miss: [f64; 2],
@@ -32,7 +32,7 @@ pub(crate) struct PeriodicOrbit {
 
 impl PeriodicOrbit {
     /// Newton's method from a guess at the crossing, which moves only at right angles to `along`.
-    /// It stops when a correction would be under `tolerance`.
+    /// The iteration stops when a correction would be under `tolerance`.
     pub(super) fn correct(
         system: &Circular,
         mut crossing: Vector3<f64>,
@@ -108,7 +108,8 @@ impl PeriodicOrbit {
         first.cross(&second).normalize()
     }
 
-    /// The barycentric, rotating, canonical state so many revolutions after the first crossing.
+    /// The barycentric, rotating, canonical state at a number of revolutions after the first
+    /// crossing.
     pub(super) fn state(&self, revolutions: f64) -> Vector6<f64> {
         let time = 2.0 * self.half_period * (revolutions - revolutions.round());
         let pieces = self.first_half.pieces();

@@ -9,7 +9,8 @@ use crate::coast::{CoastError, Dense, Forces, Joints, Nodes};
 use crate::dynamics::Model;
 use crate::ephemeris::{ComputedPath, EphemerisError, Kernels};
 
-/// Over an arc of this length, the least stable orbits magnify an error some tenfold.
+/// The longest arc of multiple shooting. Over it, the least stable orbits magnify an error some
+/// tenfold.
 const LONGEST_ARC_S: f64 = 3.0 * DAY_S;
 /// An orbit this slow swells and shrinks with the distance between the Earth and the Moon.
 const PULSATING_S: f64 = 12.0 * DAY_S;
@@ -20,7 +21,7 @@ const ASTRAY_KM: f64 = 15_000.0;
 #[derive(Clone, Debug)]
 pub(crate) struct Periodic {
     pub orbit: PeriodicOrbit,
-    /// An instant at which it crosses the xz plane on the side further from the Moon.
+    /// An instant at which the orbit crosses the xz plane on the side further from the Moon.
     pub crossing: Epoch,
 }
 
@@ -29,7 +30,8 @@ impl Periodic {
         self.orbit.state((epoch - self.crossing) / self.orbit.period_s())
     }
 
-    /// Its state in a frame that turns and pulsates with the kernels' Moon. That is no coast.
+    /// The orbit's state in a frame that turns and pulsates with the kernels' Moon. These states
+    /// obey no dynamics, and are only the first guess for shooting.
     fn sketch(&self, kernels: &Kernels, epoch: Epoch) -> Result<State, EphemerisError> {
         let moon = kernels.state(Body::Moon.naif_id(), Body::Earth, epoch)?;
         let (system, axes) = (&self.orbit.system, local_axes(&moon));

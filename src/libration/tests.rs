@@ -4,7 +4,7 @@ use super::*;
 use crate::astro::{Body, DAY_S};
 use crate::ephemeris::Circular;
 
-/// That of the test cases of DADDy (arXiv 2502.00398), which give the states below.
+/// The system of DADDy's test cases (arXiv 2502.00398), which give the states below.
 const SYSTEM: Circular = Circular {
     mu: 0.012_150_584_269_940_354,
     length_km: 384_399.0,

@@ -13,7 +13,7 @@ macro_rules! bundle {
     };
 }
 
-/// The paper's four come first.
+/// The bundled missions, with the paper's four first.
 pub(crate) const BUNDLED: [Bundled; 26] = bundle!["../../missions/":
     "gateway-to-llo",
     "llo-to-gateway",
@@ -54,7 +54,7 @@ pub(crate) const TEMPLATES: [Bundled; 6] = bundle!["templates/":
 ];
 
 impl Bundled {
-    /// The comment on its first line.
+    /// The comment on the mission's first line.
     pub fn summary(&self) -> &'static str {
         self.text.lines().next().unwrap_or_default().trim_start_matches("// ")
     }

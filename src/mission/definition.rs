@@ -9,7 +9,7 @@ use super::node::{Node, Quoted, Value};
 use super::{BUNDLED, Bundled, Diagnostic, MissionError, Override, schema, syntax};
 use crate::text::{self, ReadCause, nearest, safe};
 
-/// A real mission takes under 2 kB.
+/// The limit on a mission file. A real mission takes under 2 kB.
 pub(crate) const MAX_FILE_BYTES: u64 = 250_000;
 
 /// What a run or an exported solution keeps of its mission. The paths in it are absolute.
@@ -26,7 +26,7 @@ impl Definition {
         Self::load_among(source.as_ref(), &[])
     }
 
-    /// As [`Self::load`], with more names to suggest for one that is misspelt.
+    /// Loads as [`Self::load`] does, and suggests the `saved` names too for a misspelt one.
     pub fn load_among(path: &Path, saved: &[&str]) -> Result<Self, MissionError> {
         let label = path.to_string_lossy();
         let cause = match text::read(path, MAX_FILE_BYTES) {
@@ -41,15 +41,16 @@ impl Definition {
         }
         let as_file = Some(format!("{label}.ron")).filter(|file| Path::new(file).is_file());
         let names = saved.iter().copied().chain(BUNDLED.iter().map(|bundled| bundled.name));
-        let mend = match as_file.as_deref().or_else(|| nearest(&label, names)) {
+        let help = match as_file.as_deref().or_else(|| nearest(&label, names)) {
             Some(name) => format!("did you mean `{name}`?"),
             None => "`apolune missions` lists the missions that have names".to_owned(),
         };
         let cause = format!("{cause}, and no mission has this name");
-        Err(Diagnostic::unplaced(&label, cause, mend).into())
+        Err(Diagnostic::unplaced(&label, cause, help).into())
     }
 
-    /// `label` names the text in messages. Relative paths start from its folder, if it has one.
+    /// Parses a mission's text. `label` names it in messages, and relative paths start from the
+    /// label's folder, if it has one.
     pub fn parse(label: &str, text: &str) -> Result<Self, MissionError> {
         if text.len() as u64 > MAX_FILE_BYTES {
             let cause = ReadCause::TooLarge { limit_bytes: MAX_FILE_BYTES };
@@ -59,8 +60,8 @@ impl Definition {
         let text = format!("{}\n", text.trim_start_matches('\u{feff}'));
         let mut root = syntax::parse(&Place::whole(Origin::File(label.to_owned()), &text))?;
         if !matches!(&root.value, Value::Record { tag, .. } if tag.is_empty() || tag == "Mission") {
-            let mend = "write Mission(from: ..., to: ..., window: ..., spacecraft: ...)";
-            return Err(root.place.error("this is not a mission", mend));
+            let help = "write Mission(from: ..., to: ..., window: ..., spacecraft: ...)";
+            return Err(root.place.error("this is not a mission", help));
         }
         let file = Path::new(label);
         schema::resolve_paths(&mut root, "", file.parent().unwrap_or(file));
@@ -73,12 +74,13 @@ impl Definition {
         Ok(changed)
     }
 
-    /// For a copy that was saved under another name than the mission came with.
+    /// Renames the mission, for a copy that was saved under another file name.
     pub fn with_stem(self, stem: &str) -> Self {
         Self { stem: safe(stem), ..self }
     }
 
-    /// Points each path that leads nowhere to the file of that name beside `other`, if there is one.
+    /// Points each path that leads nowhere to the file of that name beside `other`, if there is
+    /// one.
     pub fn find_files_beside(&mut self, other: &Path) {
         schema::change_paths(&mut self.root, "", |path| {
             let beside =
@@ -90,12 +92,12 @@ impl Definition {
         });
     }
 
-    /// The name of its file without the extension, or its bundled name.
+    /// The name of the mission's file without the extension, or its bundled name.
     pub fn stem(&self) -> &str {
         &self.stem
     }
 
-    /// Its `name` field, or else its stem. Safe to print.
+    /// The mission's `name` field, or else its stem. Safe to print.
     pub fn name(&self) -> String {
         match self.root.get("name").map(|node| &node.value) {
             Some(Value::Text(name)) if !name.trim().is_empty() => safe(name),
@@ -103,7 +105,7 @@ impl Definition {
         }
     }
 
-    /// A mission file that says the same.
+    /// The text of a mission file with these fields.
     pub fn to_ron(&self) -> String {
         let lines = self.root.entries().iter().map(|entry| format!("    {entry},\n"));
         format!("Mission(\n{})\n", lines.collect::<String>())
@@ -121,7 +123,7 @@ impl Definition {
         Self::settable_among(self.fields().iter().map(|(path, value)| (&**path, &**value)))
     }
 
-    /// The same for a mission that gives these [`Self::fields`].
+    /// The [`Self::settable`] paths of a mission that gives these [`Self::fields`].
     pub fn settable_among<'a>(
         given: impl Iterator<Item = (&'a str, &'a str)>,
     ) -> Vec<(String, Option<String>)> {
@@ -137,12 +139,13 @@ impl Definition {
     }
 
     /// Whether a mission with these [`Self::fields`] allows a flight time, and so saves propellant.
-    /// Its objective need not be named.
+    /// The objective's tag, `Propellant`, may be absent.
     pub fn allows_time_among<'a>(mut given: impl Iterator<Item = (&'a str, &'a str)>) -> bool {
         given.any(|(path, _)| path.starts_with("objective."))
     }
 
-    /// A mission's text with another title, and its comments kept. One with no title stays as it is.
+    /// A mission's text with another title, and its comments kept. One with no title stays as it
+    /// is.
     pub fn retitled(text: &str, title: &str) -> String {
         let mut text = text.trim_start_matches('\u{feff}').to_owned();
         if let Some(name) = Self::parse("", &text).ok().and_then(|it| it.root.get("name").cloned())

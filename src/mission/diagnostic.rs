@@ -44,17 +44,17 @@ impl Place {
         &self.source.text[self.bytes.clone()]
     }
 
-    pub fn diagnose(&self, cause: impl fmt::Display, mend: impl fmt::Display) -> Diagnostic {
+    pub fn diagnose(&self, cause: impl fmt::Display, help: impl fmt::Display) -> Diagnostic {
         match &self.source.origin {
-            Origin::Override(given) => Diagnostic::unplaced(given, cause, mend),
+            Origin::Override(given) => Diagnostic::unplaced(given, cause, help),
             Origin::File(name) => {
-                Diagnostic { quote: Some(self.quote()), ..Diagnostic::unplaced(name, cause, mend) }
+                Diagnostic { quote: Some(self.quote()), ..Diagnostic::unplaced(name, cause, help) }
             }
         }
     }
 
-    pub fn error(&self, cause: impl fmt::Display, mend: impl fmt::Display) -> MissionError {
-        self.diagnose(cause, mend).into()
+    pub fn error(&self, cause: impl fmt::Display, help: impl fmt::Display) -> MissionError {
+        self.diagnose(cause, help).into()
     }
 
     fn quote(&self) -> Quote {
@@ -87,34 +87,35 @@ struct Quote {
     marks: String,
 }
 
-/// Something wrong or doubtful in a mission: where, what, and how to mend it.
+/// Something wrong or doubtful in a mission: where, what, and how to correct it.
 ///
-/// It displays as a few lines that quote the place, with no control character from the source.
+/// A diagnostic displays as a few lines that quote the place, with no control character from the
+/// source.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     file: String,
     quote: Option<Quote>,
     cause: String,
-    mend: String,
+    help: String,
 }
 
 impl Diagnostic {
-    pub(super) fn unplaced(file: &str, cause: impl fmt::Display, mend: impl fmt::Display) -> Self {
-        let (cause, mend) = (safe(&cause.to_string()), safe(&mend.to_string()));
-        Self { file: safe(file), quote: None, cause, mend }
+    pub(super) fn unplaced(file: &str, cause: impl fmt::Display, help: impl fmt::Display) -> Self {
+        let (cause, help) = (safe(&cause.to_string()), safe(&help.to_string()));
+        Self { file: safe(file), quote: None, cause, help }
     }
 
-    /// The file, bundled mission or override that it is about.
+    /// The file, bundled mission or override that the diagnostic is about.
     pub fn file(&self) -> &str {
         &self.file
     }
 
-    /// The line, counted from 1, if it is about a place in a file.
+    /// The line, counted from 1, if the diagnostic is about a place in a file.
     pub fn line(&self) -> Option<usize> {
         self.quote.as_ref().map(|quote| quote.line)
     }
 
-    /// The column, in characters counted from 1, if it is about a place in a file.
+    /// The column, in characters counted from 1, if the diagnostic is about a place in a file.
     pub fn column(&self) -> Option<usize> {
         self.quote.as_ref().map(|quote| quote.column)
     }
@@ -124,9 +125,9 @@ impl Diagnostic {
         &self.cause
     }
 
-    /// What to do about it, unless the cause says so itself.
+    /// What the user should do, unless the cause says so itself.
     pub fn mend(&self) -> Option<&str> {
-        Some(self.mend.as_str()).filter(|mend| !mend.is_empty())
+        Some(self.help.as_str()).filter(|help| !help.is_empty())
     }
 }
 
@@ -141,7 +142,7 @@ impl fmt::Display for Diagnostic {
                 write!(f, "\n  line {line} | {text}\n       {:gutter$} | {marks}", "")?;
             }
         }
-        self.mend().map_or(Ok(()), |mend| write!(f, "\n  help: {mend}"))
+        self.mend().map_or(Ok(()), |help| write!(f, "\n  help: {help}"))
     }
 }
 
@@ -153,7 +154,7 @@ pub struct MissionError {
 }
 
 impl MissionError {
-    /// Where it is wrong, why, and how to mend it.
+    /// Where the mission is wrong, why, and how to correct it.
     pub fn diagnostic(&self) -> &Diagnostic {
         &self.diagnostic
     }

@@ -11,40 +11,45 @@ use super::{Diagnostic, MissionError, units};
 use crate::astro::{Epoch, ParseEpochError};
 use crate::text::{excerpt, nearest, suggestion};
 
+/// The name of each section of a mission, with the names of its fields.
+pub(super) type Sections = &'static [(&'static str, &'static [&'static str])];
+
 /// A value, and the path that leads to it.
 #[derive(Clone)]
 pub(super) struct Field<'a> {
     path: String,
     node: &'a Node,
+    /// Where else to look for a field that was written in the wrong section.
+    sections: Sections,
 }
 
 impl<'a> Field<'a> {
-    pub fn root(node: &'a Node) -> Self {
-        Self { path: String::new(), node }
+    pub fn root(node: &'a Node, sections: Sections) -> Self {
+        Self { path: String::new(), node, sections }
     }
 
     /// Says "`path` is VALUE, " and then the complaint.
-    pub fn warning(&self, complaint: impl fmt::Display, mend: impl fmt::Display) -> Diagnostic {
+    pub fn warning(&self, complaint: impl fmt::Display, help: impl fmt::Display) -> Diagnostic {
         let value = match &self.node.value {
             Value::Atom(written) => excerpt(written),
             _ => excerpt(&self.node.to_string()),
         };
-        self.node.place.diagnose(format!("`{}` is {value}, {complaint}", self.path), mend)
+        self.node.place.diagnose(format!("`{}` is {value}, {complaint}", self.path), help)
     }
 
-    /// Worded as [`Self::warning`] is.
-    pub fn refuse(&self, complaint: impl fmt::Display, mend: impl fmt::Display) -> MissionError {
-        self.warning(complaint, mend).into()
+    /// An error in the wording of [`Self::warning`].
+    pub fn refuse(&self, complaint: impl fmt::Display, help: impl fmt::Display) -> MissionError {
+        self.warning(complaint, help).into()
     }
 
     /// A warning at this field, in the caller's own words.
-    pub fn remark(&self, cause: impl fmt::Display, mend: impl fmt::Display) -> Diagnostic {
-        self.node.place.diagnose(cause, mend)
+    pub fn remark(&self, cause: impl fmt::Display, help: impl fmt::Display) -> Diagnostic {
+        self.node.place.diagnose(cause, help)
     }
 
     /// An error at this field, in the caller's own words.
-    pub fn error(&self, cause: impl fmt::Display, mend: impl fmt::Display) -> MissionError {
-        self.node.place.error(cause, mend)
+    pub fn error(&self, cause: impl fmt::Display, help: impl fmt::Display) -> MissionError {
+        self.node.place.error(cause, help)
     }
 
     fn path_to(&self, step: impl fmt::Display) -> String {
@@ -52,7 +57,7 @@ impl<'a> Field<'a> {
     }
 
     pub fn get(&self, name: &str) -> Option<Self> {
-        Some(Self { path: self.path_to(name), node: self.node.get(name)? })
+        Some(Self { path: self.path_to(name), node: self.node.get(name)?, ..*self })
     }
 
     /// Reads a field that may be left out.
@@ -64,7 +69,7 @@ impl<'a> Field<'a> {
         self.get(name).as_ref().map(read).transpose()
     }
 
-    /// `example` is a value that the field might have.
+    /// A field that must be given. The error for a missing one quotes `example` as its value.
     pub fn require(&self, name: &str, example: &str) -> Result<Self, MissionError> {
         self.get(name).ok_or_else(|| {
             let cause = format!("`{}` is missing", self.path_to(name));
@@ -75,15 +80,15 @@ impl<'a> Field<'a> {
     /// Checks that this is a record, with no field but these and none twice.
     pub fn expect_fields(&self, names: &[&str]) -> Result<(), MissionError> {
         let Value::Record { entries, .. } = &self.node.value else {
-            let mend =
+            let help =
                 format!("write ({}: ...); its fields are `{}`", names[0], names.join("`, `"));
-            return Err(self.refuse("but it should have named fields", mend));
+            return Err(self.refuse("but it should have named fields", help));
         };
         for (at, entry) in entries.iter().enumerate() {
             let path = self.path_to(excerpt(&entry.name));
             if !names.contains(&entry.name.as_str()) {
-                let mend = right_name(entry, names);
-                return Err(entry.place.error(format!("there is no field `{path}`"), mend));
+                let help = right_name(entry, names, self.sections);
+                return Err(entry.place.error(format!("there is no field `{path}`"), help));
             }
             if entries[..at].iter().any(|earlier| earlier.name == entry.name) {
                 return Err(entry.place.error(format!("`{path}` is given twice"), "keep one"));
@@ -119,8 +124,8 @@ impl<'a> Field<'a> {
         };
         let number = match &self.node.value {
             Value::Atom(text) | Value::Text(text) if has_decimal_comma(text) => {
-                let mend = format!("{DECIMAL_COMMA}; {}", allowed());
-                return Err(self.refuse("which has a comma in it", mend));
+                let help = format!("{DECIMAL_COMMA}; {}", allowed());
+                return Err(self.refuse("which has a comma in it", help));
             }
             Value::Atom(atom) => ron::from_str::<f64>(atom).or_else(|_| atom.parse()).ok(),
             _ => None,
@@ -133,9 +138,9 @@ impl<'a> Field<'a> {
             Some(_) => Err(self.refuse("which is not a finite number", allowed())),
             None => {
                 let name = self.path.rsplit('.').next().unwrap_or_default();
-                let mend = units::without_unit(name, self.node.place.text().trim_matches('"'));
-                let mend = mend.unwrap_or_else(|| "write it with no quotes and no unit".into());
-                Err(self.refuse("which is not a number", format!("{mend}; {}", allowed())))
+                let help = units::without_unit(name, self.node.place.text().trim_matches('"'));
+                let help = help.unwrap_or_else(|| "write it with no quotes and no unit".into());
+                Err(self.refuse("which is not a number", format!("{help}; {}", allowed())))
             }
         }
     }
@@ -146,9 +151,9 @@ impl<'a> Field<'a> {
     {
         let integer = self.node.to_string().parse().ok();
         integer.filter(|integer| range.contains(integer)).ok_or_else(|| {
-            let mend =
+            let help =
                 format!("it must be a whole number from {} to {}", range.start(), range.end());
-            self.refuse("which is out of range", mend)
+            self.refuse("which is out of range", help)
         })
     }
 
@@ -164,11 +169,11 @@ impl<'a> Field<'a> {
     }
 
     pub fn epoch(&self) -> Result<Epoch, MissionError> {
-        let mend = "write it as \"2025-05-23 22:35:00 UTC\"";
-        self.text()?.parse().map_err(|error: ParseEpochError| self.error(error, mend))
+        let help = "write it as \"2025-05-23 22:35:00 UTC\"";
+        self.text()?.parse().map_err(|error: ParseEpochError| self.error(error, help))
     }
 
-    /// Picks by the name or tag, in any letter case.
+    /// The option that has this value's name or tag, in any letter case.
     pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T, MissionError> {
         let name = match &self.node.value {
             Value::Atom(name) | Value::Text(name) => name,
@@ -192,7 +197,7 @@ impl<'a> Field<'a> {
         match &self.node.value {
             Value::Tuple { items, .. } | Value::List(items) => {
                 let numbered = items.iter().enumerate();
-                numbered.map(|(at, node)| Self { path: self.path_to(at), node }).collect()
+                numbered.map(|(at, node)| Self { path: self.path_to(at), node, ..*self }).collect()
             }
             _ => vec![self.clone()],
         }
@@ -208,17 +213,20 @@ impl<'a> Field<'a> {
     pub fn tuple<const N: usize>(&self, example: &str) -> Result<[Self; N], MissionError> {
         self.items().try_into().map_err(|items: Vec<_>| {
             let comma = items.len() > N && has_decimal_comma(self.node.place.text());
-            let mend =
+            let help =
                 if comma { DECIMAL_COMMA.to_owned() } else { format!("write it as {example}") };
-            self.refuse(format!("but its parts should number {N}, not {}", items.len()), mend)
+            self.refuse(format!("but its parts should number {N}, not {}", items.len()), help)
         })
     }
 }
 
-/// The mend for an entry that is none of these fields.
-fn right_name(Entry { name: wrong, node, .. }: &Entry, names: &[&str]) -> String {
-    let elsewhere =
-        super::schema::SECTIONS.iter().map(|(home, names)| (format!("{home}."), *names));
+/// Suggests the field that was meant by an entry whose name is none of `names`.
+fn right_name(
+    Entry { name: wrong, node, .. }: &Entry,
+    names: &[&str],
+    sections: Sections,
+) -> String {
+    let elsewhere = sections.iter().map(|(home, names)| (format!("{home}."), *names));
     let mut homes = std::iter::once((String::new(), names)).chain(elsewhere);
     let found = homes.clone().find_map(|(home, names)| match units::renamed(wrong, node, names) {
         _ if names.contains(&wrong.as_str()) => Some((format!("{home}{wrong}"), None)),

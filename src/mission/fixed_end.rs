@@ -2,17 +2,15 @@
 
 use super::field::Field;
 use super::node::Number;
-use super::plausibility::dates;
-use super::schema::Reading;
+use super::schema::{Reading, dates, within_reach};
 use super::{Anchor, Diagnostic, MissionError};
-use crate::astro::{AU_KM, Body, Epoch, State, Window};
+use crate::astro::{Body, Window};
 use crate::ephemeris::{Doubt, EphemerisError, Track};
 
-/// Twice as far as the Earth can hold anything, so that the Sun-Earth libration orbits pass.
-const MAX_DISTANCE_KM: f64 = 3e6;
 const STEPS: u32 = 32;
 
-/// Refuses an end that is not known, or not in Earth-Moon space. The estimates need that end.
+/// Refuses an end that is not known, or not in Earth-Moon space. This comes first, since the
+/// estimates of the flight read that end.
 pub(super) fn check(mission: &Field<'_>, reading: &Reading) -> Result<(), MissionError> {
     let (problem, end) = (&reading.problem, field(mission, reading));
     let unknown = |error| match error {
@@ -44,28 +42,6 @@ pub(super) fn check(mission: &Field<'_>, reading: &Reading) -> Result<(), Missio
     Ok(())
 }
 
-/// Refuses a state that is not in Earth-Moon space.
-pub(super) fn within_reach(
-    end: &Field<'_>,
-    body: Body,
-    state: &State,
-    epoch: Epoch,
-) -> Result<(), MissionError> {
-    let distance_km = state.position_km.norm();
-    if distance_km <= MAX_DISTANCE_KM {
-        return Ok(());
-    }
-    let cause = format!(
-        "this end is {} km ({} au) from the {body} at {epoch}, over the limit of {} km",
-        Number::rounded(distance_km, 3),
-        Number::rounded(distance_km / AU_KM, 2),
-        Number(MAX_DISTANCE_KM)
-    );
-    let mend =
-        "transfers stay in Earth-Moon space; check the dates, and the file's centre and units";
-    Err(end.error(cause, mend))
-}
-
 /// For each end, a warning if it is not known as well as a transfer to it is solved.
 pub(super) fn doubts(mission: &Field<'_>, reading: &Reading) -> [Option<Diagnostic>; 2] {
     let problem = &reading.problem;
@@ -82,7 +58,7 @@ pub(super) fn doubts(mission: &Field<'_>, reading: &Reading) -> [Option<Diagnost
 
 fn doubt(end: &Field<'_>, track: &Track, span: Window) -> Option<Diagnostic> {
     let rough = |value| Number::rounded(value, 2);
-    let (cause, mend) = match track.doubt(span)? {
+    let (cause, help) = match track.doubt(span)? {
         Doubt::Interpolation { epoch, miss } => (
             format!(
                 "interpolating this end may miss by about {} m and {} m/s at {epoch}",
@@ -99,7 +75,7 @@ fn doubt(end: &Field<'_>, track: &Track, span: Window) -> Option<Diagnostic> {
             "SGP4 drifts by kilometres a day; give elements from nearer the window",
         ),
     };
-    Some(end.remark(cause, mend))
+    Some(end.remark(cause, help))
 }
 
 fn field<'a>(mission: &Field<'a>, reading: &Reading) -> Field<'a> {

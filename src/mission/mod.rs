@@ -55,13 +55,13 @@ impl Mission {
         Self::new(Definition::parse("mission", text)?)
     }
 
-    /// The same mission with some fields changed.
+    /// A copy of this mission with some fields changed.
     pub fn with(&self, overrides: &[Override]) -> Result<Self, MissionError> {
         Self::new(self.definition.with(overrides)?)
     }
 
     pub(crate) fn new(definition: Definition) -> Result<Self, MissionError> {
-        let root = field::Field::root(&definition.root);
+        let root = schema::root(&definition.root);
         let reading = schema::read(&root)?;
         fixed_end::check(&root, &reading)?;
         let warnings = plausibility::warnings(&root, &reading);
@@ -70,7 +70,7 @@ impl Mission {
         Ok(Self { definition, reading: Arc::new(reading), warnings })
     }
 
-    /// Its `name` field, or else the name of its file, with no control characters.
+    /// The mission's `name` field, or else the name of its file, with no control characters.
     pub fn name(&self) -> String {
         self.definition.name()
     }
@@ -84,7 +84,7 @@ impl Mission {
         &self.definition
     }
 
-    /// Those of every file that it reads states from: the kernels, and then the ends' own.
+    /// The checksum of every file that states are read from: the kernels, and then the ends' own.
     pub(crate) fn checksums(&self) -> Vec<KernelChecksum> {
         let (kernels, ends) = (self.problem().kernels.checksums(), &self.reading.ends);
         let sources = [&ends.fixed, &ends.far].into_iter().filter_map(schema::End::source);

@@ -34,13 +34,13 @@ pub(super) enum Value {
 #[derive(Clone)]
 pub(super) struct Entry {
     pub name: String,
-    /// That of the name.
+    /// Where the name was written.
     pub place: Place,
     pub node: Node,
 }
 
 impl Node {
-    /// `None` stands for a field that is left out.
+    /// Whether this is `None`, which stands for a field that is left out.
     pub fn is_none(&self) -> bool {
         matches!(&self.value, Value::Atom(atom) if atom == "None")
     }
@@ -92,7 +92,7 @@ impl fmt::Display for Node {
     }
 }
 
-/// Without the places, each of which holds the whole source.
+/// Leaves out the places, each of which holds the whole source.
 impl fmt::Debug for Node {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
@@ -119,7 +119,7 @@ impl fmt::Display for Quoted<'_> {
 pub(super) struct Number(pub f64);
 
 impl Number {
-    /// Rounded to that many significant digits.
+    /// A value rounded to `digits` significant digits.
     pub fn rounded(value: f64, digits: usize) -> Self {
         Self(format!("{value:.*e}", digits - 1).parse().unwrap_or(value))
     }

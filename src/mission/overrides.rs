@@ -39,7 +39,8 @@ impl Override {
         &self.value
     }
 
-    /// `batch` holds every override that is applied with this one; none of them gives way.
+    /// Sets the field in a mission's tree, and takes out its rivals, except those that another
+    /// override of the same `batch` sets.
     pub(super) fn apply(&self, root: &mut Node, batch: &[Self]) -> Result<(), MissionError> {
         let label = format!("{}={}", excerpt(&self.path), excerpt(&self.value));
         let place = Place::whole(Origin::Override(label), self.value.trim());
@@ -49,8 +50,8 @@ impl Override {
                 || !step.is_empty() && step.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         };
         if steps.len() > MAX_NESTING || !steps.iter().all(is_step) {
-            let mend = "join field names with dots, as in spacecraft.thrust_n";
-            return Err(place.error("this is not the path of a field", mend));
+            let help = "join field names with dots, as in spacecraft.thrust_n";
+            return Err(place.error("this is not the path of a field", help));
         }
         let field = steps.iter().rfind(|step| is_name(step)).copied().unwrap_or_default();
         let mut new = value_of(&self.path, field, &place)?;
@@ -127,7 +128,7 @@ fn child<'a>(node: &'a mut Node, step: &str, place: &Place) -> Result<&'a mut No
         _ => {}
     }
     let shown = excerpt(&node.to_string());
-    let lacking = |mend| place.error(format!("`{shown}` has no part `{}`", excerpt(step)), mend);
+    let lacking = |help| place.error(format!("`{shown}` has no part `{}`", excerpt(step)), help);
     match &mut node.value {
         Value::Record { entries, .. } if is_name(step) => {
             let at = entries.iter().position(|entry| entry.name == step).unwrap_or_else(|| {
@@ -159,8 +160,8 @@ impl FromStr for Override {
                 Ok(Self::new(path.trim(), value.trim()))
             }
             _ => {
-                let mend = "write path.to.field=VALUE, as in spacecraft.thrust_n=6";
-                Err(Diagnostic::unplaced(&excerpt(text), "no value is given", mend).into())
+                let help = "write path.to.field=VALUE, as in spacecraft.thrust_n=6";
+                Err(Diagnostic::unplaced(&excerpt(text), "no value is given", help).into())
             }
         }
     }

@@ -1,16 +1,18 @@
-//! Judges a mission as a whole: whether it is likely what was meant, and whether it can be searched.
+//! Judges a mission as a whole: whether it is likely what was meant, and whether it can be
+//! searched.
 
 use std::f64::consts::FRAC_PI_2;
 
 use super::field::Field;
 use super::node::Number;
-use super::schema::{End, Reading};
+use super::schema::{End, Reading, dates};
 use super::{Diagnostic, MissionError, Problem, fixed_end};
 use crate::astro::{Body, DAY_S};
 use crate::dynamics::Model;
 use crate::ephemeris::SUN_NAIF_ID;
 
-/// A spiral from low Earth orbit at 1e-4 m/s² takes about 4,000.
+/// The longest transfer that is searched. A spiral from low Earth orbit at 1e-4 m/s² takes about
+/// 4,000.
 const MAX_REVOLUTIONS: f64 = 25_000.0;
 const THRUSTS: &[&str] = &["thrust_n", "power_kw", "acceleration_km_s2"];
 const USUAL_ACCELERATION_M_S2: (f64, f64) = (1e-5, 0.2);
@@ -34,8 +36,8 @@ pub(super) fn check_flight(mission: &Field<'_>, problem: &Problem) -> Result<(),
     let covers = |centre| problem.kernels.coverage(SUN_NAIF_ID, centre, problem.span());
     Body::BOTH.into_iter().try_for_each(covers).map_err(|error| {
         let days = Number::rounded(problem.horizon_s() / DAY_S, 3);
-        let mend = format!("the span needed is the window and a flight of up to {days} days");
-        dates(mission).error(error, mend)
+        let help = format!("the span needed is the window and a flight of up to {days} days");
+        dates(mission).error(error, help)
     })
 }
 
@@ -68,7 +70,7 @@ pub(super) fn warnings(mission: &Field<'_>, reading: &Reading) -> Vec<Diagnostic
 fn acceleration(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
     let acceleration_m_s2 = problem.spacecraft.acceleration_km_s2() * 1e3;
     let (low, high) = USUAL_ACCELERATION_M_S2;
-    let mend = match problem.spacecraft.exhaust_velocity_km_s {
+    let help = match problem.spacecraft.exhaust_velocity_km_s {
         _ if (low..=high).contains(&acceleration_m_s2) => return None,
         None => "check the unit: it is km/s^2, so 3.5e-4 m/s^2 is 3.5e-7",
         Some(_) if mission.get("spacecraft")?.get("power_kw").is_some() => {
@@ -85,7 +87,7 @@ fn acceleration(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
         flight_time(problem)
     );
     let field = first_of(mission, "spacecraft", THRUSTS);
-    Some(field.warning(complaint, mend))
+    Some(field.warning(complaint, help))
 }
 
 fn exhaust_velocity(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
@@ -96,10 +98,10 @@ fn exhaust_velocity(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic
         flight_time(problem),
         Number::rounded(propellant_kg(problem), 3)
     );
-    let mend = "check the unit: a typical engine has `exhaust_velocity_km_s: 30` (not m/s), \
+    let help = "check the unit: a typical engine has `exhaust_velocity_km_s: 30` (not m/s), \
                 which is `isp_s: 3059`";
     let field = first_of(mission, "spacecraft", &["isp_s", "exhaust_velocity_km_s"]);
-    Some(field.warning(complaint, mend))
+    Some(field.warning(complaint, help))
 }
 
 fn propellant(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
@@ -149,16 +151,16 @@ fn few_phases(mission: &Field<'_>, reading: &Reading) -> Option<Diagnostic> {
         end.family
     );
     let days = Number::rounded(end.orbit.period_s() / DAY_S, 3);
-    let mend = format!("make it {days} days long for every phase, or choose one with `phase_deg`");
-    Some(window.remark(cause, mend))
+    let help = format!("make it {days} days long for every phase, or choose one with `phase_deg`");
+    Some(window.remark(cause, help))
 }
 
 fn fallback(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
     let field = mission.get("kernels").filter(|_| needs_the_sky(problem))?;
     let cause = problem.kernels.fallback(problem.span())?;
-    let mend =
+    let help =
         "outside that span the bundled DE440 is used; to avoid the join, give a longer kernel";
-    Some(field.remark(cause, mend))
+    Some(field.remark(cause, help))
 }
 
 fn propellant_kg(problem: &Problem) -> f64 {
@@ -180,10 +182,4 @@ pub(super) fn flight_time(problem: &Problem) -> String {
 fn first_of<'a>(mission: &Field<'a>, section: &str, names: &[&str]) -> Field<'a> {
     let field = names.iter().find_map(|name| mission.get(section)?.get(name));
     field.unwrap_or_else(|| mission.clone())
-}
-
-/// The field that puts the mission in time.
-pub(super) fn dates<'a>(mission: &Field<'a>) -> Field<'a> {
-    let epoch = || ["from", "to"].iter().find_map(|end| mission.get(end)?.get("epoch"));
-    mission.get("window").or_else(epoch).unwrap_or_else(|| mission.clone())
 }

@@ -15,15 +15,17 @@ use super::diagnostic::Place;
 use super::node::{Entry, Node, Value};
 use crate::text::{Excess, excess};
 
-/// A real mission nests three deep. Each level costs another pass over the text.
+/// The limit on brackets. A real mission nests three deep, and each level costs another pass over
+/// the text.
 pub(super) const MAX_NESTING: usize = 8;
-/// So does each number that has a comma in it.
+/// The limit on numbers with a comma in them, each of which costs another pass over the text.
 const MAX_PATCHES: usize = 6;
-/// A mission with every field and every kernel has about 100.
+/// The limit on values. A mission with every field and every kernel has about 100.
 const MAX_VALUES: usize = 1_000;
 pub(super) const DECIMAL_COMMA: &str = "write a decimal point, and no thousands separator";
 
-/// A number with a comma in it is read as an atom, for its field to refuse by name and range.
+/// Parses a source. A number with a comma in it is read as an atom, for its field to refuse by name
+/// and range.
 pub(super) fn parse(whole: &Place) -> Result<Node, MissionError> {
     check_extent(whole)?;
     // Text pasted from a web page has no-break spaces, of two bytes each.
@@ -31,7 +33,7 @@ pub(super) fn parse(whole: &Place) -> Result<Node, MissionError> {
     let mut patches = 0;
     loop {
         let error = match ron::from_str(&text) {
-            Ok(raw) => return Mended { of: whole, text: &text }.node(raw),
+            Ok(raw) => return Patched { of: whole, text: &text }.node(raw),
             Err(error) => error,
         };
         let at = whole.text().floor_char_boundary(offset(&text, &error));
@@ -60,13 +62,13 @@ fn check_extent(whole: &Place) -> Result<(), MissionError> {
 }
 
 /// The text that ron reads: a source, with its slips patched so that no byte moves.
-struct Mended<'a> {
+struct Patched<'a> {
     of: &'a Place,
     text: &'a str,
 }
 
-impl Mended<'_> {
-    /// `part` must be a slice of this text.
+impl Patched<'_> {
+    /// The place of `part`, which must be a slice of this text.
     fn locate(&self, part: &str) -> Place {
         let start = part.as_ptr().addr() - self.text.as_ptr().addr();
         self.of.at(start..start + part.len())
@@ -217,7 +219,7 @@ fn explain(whole: &Place, at: usize, error: &ron::Error) -> MissionError {
     }
 }
 
-/// The mend, if this byte is in a field such as `thrust_n: 18 mN`.
+/// Advice on the unit, if this byte is in a field such as `thrust_n: 18 mN`.
 fn value_with_unit(text: &str, at: usize) -> Option<String> {
     let (before, after) = text.split_at(text[..at].rfind(':')?);
     let field = before.trim_end().rsplit(|c: char| !c.is_alphanumeric() && c != '_').next()?;

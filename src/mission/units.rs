@@ -1,4 +1,5 @@
-//! Hints for a value in the wrong unit. A hint that only renamed the field would let it through.
+//! Hints for a value in the wrong unit. Each converts the value, since renaming the field alone
+//! would let the wrong number through.
 
 use std::f64::consts::PI;
 
@@ -10,7 +11,8 @@ const FOOT_KM: f64 = 0.3048e-3;
 const POUND_KG: f64 = 0.453_592_37;
 const GRAVITY_M_S2: f64 = 1e3 * STANDARD_GRAVITY_KM_S2;
 
-/// A unit that fields are in: how their names end, its name, and the worth of others in it.
+/// A unit that fields are in: how their names end, its name, and the factors that convert
+/// other units to it.
 struct Unit {
     suffix: &'static str,
     name: &'static str,
@@ -64,8 +66,8 @@ impl Unit {
         UNITS.iter().find_map(split).unwrap_or((field, &UNITS[UNITS.len() - 1]))
     }
 
-    /// What one of another unit is worth in this one.
-    fn worth(&self, other: &str) -> Option<f64> {
+    /// The factor that converts a value in another unit to this one.
+    fn factor_from(&self, other: &str) -> Option<f64> {
         let other = other.to_lowercase().replace('/', "_").replace('^', "");
         let is_other = |spellings: &str| spellings.split(' ').any(|spelling| spelling == other);
         let all = self.others.iter().copied().chain([(self.suffix, 1.0)]);
@@ -77,7 +79,8 @@ impl Unit {
     }
 }
 
-/// For a name that is one of these but for its unit: that one, and how to write the value there.
+/// The field among `names` that differs from `wrong` only in its unit, and how to write the value
+/// in that field.
 pub(super) fn renamed<'a>(
     wrong: &str,
     value: &Node,
@@ -85,11 +88,12 @@ pub(super) fn renamed<'a>(
 ) -> Option<(&'a str, String)> {
     wrong.match_indices('_').find_map(|(at, _)| {
         let (stem, given) = (&wrong[..at], &wrong[at + 1..]);
-        let alike = || names.iter().copied().filter(|name| Unit::of(name).1.worth(given).is_some());
+        let alike =
+            || names.iter().copied().filter(|name| Unit::of(name).1.factor_from(given).is_some());
         let stem = nearest(stem, alike().map(|name| Unit::of(name).0))?;
         let name = alike().find(|name| Unit::of(name).0 == stem)?;
         let unit = Unit::of(name).1;
-        let factor = unit.worth(given).filter(|&factor| factor != 1.0)?;
+        let factor = unit.factor_from(given).filter(|&factor| factor != 1.0)?;
         Some((name, unit.advice(name, &scaled(value, factor)?)))
     })
 }
@@ -108,11 +112,11 @@ pub(super) fn without_unit(field: &str, written: &str) -> Option<String> {
     let mut cuts = (1..written.len().min(40)).rev().filter_map(|at| written.split_at_checked(at));
     let (number, given) =
         cuts.find_map(|(number, rest)| Some((number.parse::<f64>().ok()?, rest)))?;
-    let value = converted(number, unit.worth(given.trim())?)?;
+    let value = converted(number, unit.factor_from(given.trim())?)?;
     Some(format!("it {}, with no unit", unit.advice(&excerpt(field), &value)))
 }
 
-/// A number, or each of a tuple's.
+/// A number, or each number of a tuple, times a factor.
 fn scaled(value: &Node, factor: f64) -> Option<String> {
     match &value.value {
         Value::Atom(atom) => converted(atom.replace('_', "").parse().ok()?, factor),

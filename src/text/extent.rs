@@ -19,7 +19,7 @@ pub(crate) fn excess(text: &str, max_depth: usize, max_values: usize) -> Option<
             ',' => values += 1,
             _ => {}
         }
-        // One that never ends is for ron to explain.
+        // A string or a comment that never ends is left for ron to explain.
         at += match &text.as_bytes()[at..] {
             [b'/', b'/', ..] => text[at..].find('\n')?,
             comment @ [b'/', b'*', ..] => block_comment_length(comment)?,
@@ -56,7 +56,7 @@ fn string_length(text: &[u8]) -> Option<usize> {
     }
 }
 
-/// Of `r#"..."#`, or of the `r#` alone if it starts a raw name.
+/// The length of `r#"..."#`, or of the `r#` alone if it starts a raw name.
 fn raw_string_length(text: &str) -> Option<usize> {
     let quoted = text[1..].trim_start_matches('#');
     let opening = text.len() - quoted.len();

@@ -1,4 +1,5 @@
-//! Text that users wrote: reading and measuring it, showing it safely, and guessing what a typo meant.
+//! Text that users wrote: reading and measuring it, showing it safely, and guessing what a typo
+//! meant.
 
 mod extent;
 mod read;

@@ -62,7 +62,7 @@ fn read_bytes(path: &Path, limit_bytes: u64) -> Result<Vec<u8>, Cause> {
     Ok(bytes)
 }
 
-/// As [`read`], from the bytes of a file.
+/// The text of a file's bytes, decoded as [`read`] describes.
 pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, Cause> {
     // Our formats open in ASCII, so a zero byte there gives away UTF-16 that has no mark.
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(match bytes[..] {

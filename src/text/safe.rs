@@ -15,12 +15,12 @@ pub(crate) fn safe(text: &str) -> String {
     text.chars().map(shown).collect()
 }
 
-/// As [`safe`], but the lines stay apart.
+/// Text made [`safe`] line by line, so that its lines stay apart.
 pub(crate) fn safe_lines(text: &str) -> String {
     text.split('\n').map(safe).collect::<Vec<_>>().join("\n")
 }
 
-/// As [`safe`], and short enough to quote in a message.
+/// Text made [`safe`], and cut short enough to quote in a message.
 pub(crate) fn excerpt(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((cut, _)) => safe(&text[..cut]) + "...",

@@ -23,7 +23,7 @@ pub(crate) fn nearest<'a>(
         .map(|(_, name)| name)
 }
 
-/// A mend for a wrong name: the nearest right one, or else all of them.
+/// Advice for a wrong name: the nearest right one, or else all of them.
 pub(crate) fn suggestion(wrong: &str, names: &[&str]) -> String {
     match nearest(wrong, names.iter().copied()) {
         Some(name) => format!("did you mean `{name}`?"),

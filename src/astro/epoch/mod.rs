@@ -17,8 +17,8 @@ pub(crate) const DAY_S: f64 = 86_400.0;
 
 /// An instant, held as SPICE's ephemeris time: TDB seconds past J2000.
 ///
-/// It displays in UTC, as `2025-05-23 22:35:00 UTC`. Adding an `f64` adds seconds.
-/// It parses from any spelling that a mission file may use.
+/// An epoch displays in UTC, as `2025-05-23 22:35:00 UTC`. Adding an `f64` adds seconds.
+/// An epoch parses from any spelling that a mission file may use.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Epoch(f64);
@@ -27,7 +27,7 @@ impl Epoch {
     /// Where a transfer that no date bears on is put in time: 2025-01-01 00:00:00 UTC.
     pub(crate) const NOMINAL: Self = Self(788_961_669.183_927_5);
 
-    /// The instant that many TDB seconds after J2000.
+    /// The instant `et_s` TDB seconds after J2000.
     pub const fn from_et_s(et_s: f64) -> Self {
         Self(et_s)
     }
@@ -44,7 +44,7 @@ impl Epoch {
         hifitime::Epoch::from_et_duration(duration(et_s))
     }
 
-    /// SI seconds past 2000-01-01 TAI. Those of TDB wander by 1.7 ms, which is 13 m in low orbit.
+    /// SI seconds past 2000-01-01 TAI. TDB's seconds wander by 1.7 ms, which is 13 m in low orbit.
     pub(crate) fn atomic_s(self) -> f64 {
         TimeScale::Tai.past_origin(self).to_seconds()
     }
@@ -53,13 +53,14 @@ impl Epoch {
         TimeScale::Tai.epoch(atomic_s)
     }
 
-    /// As `2025-05-23T22:35:00.000000Z`, to the nearest microsecond.
+    /// The epoch as `2025-05-23T22:35:00.000000Z`, to the nearest microsecond.
     pub(crate) fn iso_utc(self) -> String {
         format!("{}Z", TimeScale::Utc.reading(self, 6))
     }
 }
 
-/// Exact to the nanosecond. hifitime's own product rounds a century to half a microsecond.
+/// Seconds as a duration, exact to the nanosecond. hifitime's own product rounds a century to half
+/// a microsecond.
 fn duration(seconds: f64) -> hifitime::Duration {
     let whole_s = seconds.floor();
     whole_s as i64 * Unit::Second + (seconds - whole_s) * Unit::Second
@@ -104,14 +105,14 @@ impl Window {
         self.end - self.start
     }
 
-    /// The part of it that lies within another, if any does.
+    /// The part of this span that lies within another, if any does.
     pub fn overlap(self, other: Self) -> Option<Self> {
         let start = Epoch(self.start.0.max(other.start.0));
         let end = Epoch(self.end.0.min(other.end.0));
         (start <= end).then_some(Self { start, end })
     }
 
-    /// In order, with those that meet joined.
+    /// The spans in order, with any that overlap or touch joined.
     pub fn merged(mut spans: Vec<Self>) -> Vec<Self> {
         spans.sort_by(|a, b| a.start.et_s().total_cmp(&b.start.et_s()));
         spans.dedup_by(|next, last| {
@@ -124,7 +125,7 @@ impl Window {
         spans
     }
 
-    /// Both ends, and the instants that cut it into so many equal steps.
+    /// Both ends, and the instants that cut it into `steps` equal steps.
     pub fn evenly(self, steps: u32) -> impl Iterator<Item = Epoch> {
         let step_s = self.length_s() / f64::from(steps);
         (0..steps).map(move |step| self.start + f64::from(step) * step_s).chain([self.end])

@@ -26,7 +26,7 @@ const MONTHS: [&str; 12] = [
 /// The midnight that days are counted from here, 2000-01-01, as a Julian date and a modified one.
 const ORIGIN_JD: f64 = 2_451_544.5;
 const ORIGIN_MJD: f64 = 51_544.0;
-/// From 1972, when UTC took its present form, to the end of 2199.
+/// The days that are accepted: from 1972, when UTC took its present form, to the end of 2199.
 const DAYS: std::ops::Range<f64> = -10_227.0..73_049.0;
 
 /// Text that names no instant, or might name more than one.
@@ -174,7 +174,7 @@ fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// Digits alone, so no sign, exponent, NaN or infinity.
+/// A number of digits alone, with no sign, exponent, NaN or infinity.
 fn whole(text: &str) -> Result<f64, Fault> {
     text.parse().ok().filter(|_| is_digits(text)).ok_or(Fault::Form)
 }
@@ -283,7 +283,7 @@ struct Clock {
     seconds: f64,
     /// How far the clock runs ahead of UTC.
     offset_s: f64,
-    /// Whether it reads second 60.
+    /// Whether the clock reads second 60.
     leap: bool,
 }
 

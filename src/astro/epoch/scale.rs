@@ -1,6 +1,7 @@
 //! The time scales, and what their clocks read at an instant.
 //!
-//! Every scale goes through TAI. hifitime's own step from TAI to UTC counts a leap second 37 s early.
+//! Every scale goes through TAI. hifitime's own step from TAI to UTC counts a leap second 37 s
+//! early.
 
 use std::fmt;
 use std::sync::LazyLock;
@@ -42,7 +43,7 @@ impl TimeScale {
         }
     }
 
-    /// By any of its names in capitals. STK adds a G for a Gregorian date.
+    /// The scale that has this name, in capitals. STK adds a G for a Gregorian date.
     pub fn named(name: &str) -> Option<Self> {
         Some(match name {
             "UTC" | "UTCG" | "UT" | "Z" | "GMT" => Self::Utc,
@@ -54,7 +55,8 @@ impl TimeScale {
         })
     }
 
-    /// The instant at which this scale's calendar, with days of 86,400 s, is so far past 2000-01-01.
+    /// The instant at which this scale's calendar, with days of 86,400 s, is `seconds` past
+    /// 2000-01-01.
     pub(super) fn epoch(self, seconds: f64) -> Epoch {
         let whole_s = seconds.floor() as i64;
         let behind_tai = match self {
@@ -66,7 +68,7 @@ impl TimeScale {
         Epoch(hifitime::Epoch::from_tai_duration(tai).to_et_seconds() + (seconds - seconds.floor()))
     }
 
-    /// What its clock reads, to so many decimals of a second.
+    /// What this scale's clock reads at an epoch, with the seconds rounded to `decimals` places.
     pub fn reading(self, epoch: Epoch, decimals: u32) -> Reading {
         let exact_ns = self.past_origin(epoch).total_nanoseconds();
         let tick_ns = SECOND_NS / 10_i128.pow(decimals);
@@ -89,7 +91,7 @@ impl TimeScale {
         }
     }
 
-    /// How far its clock is past 2000-01-01, but for any leap seconds.
+    /// How far this scale's clock is past 2000-01-01, but for any leap seconds.
     pub(super) fn past_origin(self, epoch: Epoch) -> Duration {
         let et = epoch.to_hifitime();
         match self {
@@ -98,7 +100,7 @@ impl TimeScale {
         }
     }
 
-    /// The part of the offset that never changes.
+    /// The part of this scale's offset from TAI that never changes.
     fn behind_tai(self) -> Duration {
         match self {
             Self::Tt => -32_184 * Unit::Millisecond,
@@ -120,7 +122,7 @@ pub(crate) struct Reading {
     time: (u8, u8, u8),
     ticks: u32,
     decimals: usize,
-    /// How much later it is than the instant that was read.
+    /// How much later the rounded reading is than the instant that was read.
     pub rounding_s: f64,
 }
 

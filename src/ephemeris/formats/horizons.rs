@@ -58,7 +58,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Stretch>, Fault> {
     Err(line::last(text).fault("the file breaks off before $$EOE"))
 }
 
-/// From the calendar date, which is exact at round steps, or else the Julian one.
+/// A row's epoch, from the calendar date, which is exact at round steps, or else the Julian one.
 fn epoch(
     row: Line,
     julian: Option<Line>,
@@ -73,7 +73,7 @@ fn epoch(
     row.part(&text).epoch(reader)
 }
 
-/// Those of a line such as `X =-6.5E+07 Y = 8.6E+07`.
+/// The numbers of a line such as `X =-6.5E+07 Y = 8.6E+07`.
 fn numbers(line: Line<'_>) -> impl Iterator<Item = Line<'_>> {
     let words = line.text.split(|c: char| c == '=' || c.is_whitespace());
     words
@@ -153,7 +153,7 @@ impl<'a> Header<'a> {
         .map_err(|line| line.unsupported("frame", "the ICRF, on its equator or the ecliptic"))
     }
 
-    /// Its unit of length in km, and how many of its unit of time make a second.
+    /// The table's unit of length in km, and how many of its unit of time make a second.
     fn units(&self) -> Result<(f64, f64), Fault> {
         let units = self.need("Output units")?;
         match units.text.split([',', ' ']).next().unwrap_or_default() {

@@ -34,14 +34,14 @@ impl Fault {
     }
 }
 
-/// Those that are not blank, trimmed.
+/// The lines that are not blank, trimmed.
 pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
     std::iter::zip(1.., text.lines())
         .map(|(number, text)| Line { number, text: text.trim() })
         .filter(|line| !line.text.is_empty())
 }
 
-/// Where a file that lacks something is faulted.
+/// The last line, at which a file that lacks something is faulted.
 pub(super) fn last(text: &str) -> Line<'_> {
     lines(text).last().unwrap_or(Line { number: 1, text: "" })
 }
@@ -106,7 +106,8 @@ impl<'a> LineCounter<'a> {
         Self { text, offset: 0, number: 1 }
     }
 
-    /// The text from one offset to another, on the line where it starts or on the last one asked for.
+    /// The text from one offset to another, on the line where it starts or on the last one asked
+    /// for.
     pub fn between(&mut self, start: usize, end: usize) -> Line<'a> {
         let passed = self.text.as_bytes().get(self.offset..start).unwrap_or_default();
         self.number += passed.iter().filter(|&&byte| byte == b'\n').count();
@@ -114,7 +115,7 @@ impl<'a> LineCounter<'a> {
         Line { number: self.number, text: self.text.get(start..end).unwrap_or_default().trim() }
     }
 
-    /// The same for a slice of the text that a parser has lent for a shorter time.
+    /// A slice of the text, with its line. A parser may have lent the slice for a shorter time.
     pub fn locate(&mut self, part: &str) -> Line<'a> {
         let start = part.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr());
         self.between(start, start.saturating_add(part.len()))

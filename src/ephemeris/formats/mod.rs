@@ -18,11 +18,12 @@ use super::stretch::Stretch;
 use super::{EphemerisError, KernelChecksum};
 use crate::text;
 
-/// A kernel is held in memory whole. The full DE440 is 120 MB, and NASA's Gateway kernel 41 MB.
+/// The limit on a kernel, which is held in memory whole. The full DE440 is 120 MB, and NASA's
+/// Gateway kernel 41 MB.
 const MAX_KERNEL_MB: u64 = 512;
-/// A year of records a minute apart is some 60 MB.
+/// The limit on a text file. A year of records a minute apart is some 60 MB.
 const MAX_TEXT_MB: u64 = 128;
-/// Horizons puts pages of notes before its table.
+/// How much of a file is searched for its format. Horizons puts pages of notes before its table.
 const HEAD_BYTES: usize = 100_000;
 /// Text that is pasted from a web page has these for its spaces.
 const NO_BREAK_SPACE: char = '\u{a0}';
@@ -40,7 +41,7 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    /// By the file's content; `None` if that is in no format known.
+    /// The kind of a file, by its content; `None` if that is in no format known.
     pub fn of_file(path: &Path) -> Result<Option<Self>, EphemerisError> {
         Ok(Format::of(&read_bytes(path, MAX_TEXT_MB)?).map(Format::kind))
     }
@@ -89,7 +90,7 @@ impl Format {
         }
     }
 
-    /// What it is and how to use it, for whoever took it for something else.
+    /// What the format is and how to use it, for whoever took it for something else.
     fn introduction(self) -> String {
         let (name, end) = match self {
             Self::Oem => ("an OEM", "Oem"),
@@ -137,7 +138,7 @@ impl Format {
 pub(crate) struct File {
     pub(super) checksum: KernelChecksum,
     pub(super) stretches: Vec<Stretch>,
-    /// What it calls bodies.
+    /// What the file calls bodies.
     pub(super) names: Vec<(String, i32)>,
 }
 

@@ -4,7 +4,7 @@ use super::line::{Fault, Line};
 use crate::ephemeris::names::squashed;
 use crate::text::excerpt;
 
-/// The objects that are named in the error for one that is missing.
+/// How many of a file's objects are named in the error for a missing one.
 const LISTED: usize = 8;
 
 pub(super) struct Selection {

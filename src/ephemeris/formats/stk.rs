@@ -8,7 +8,7 @@ use crate::ephemeris::names::{CENTRES, centre_id, squashed};
 use crate::ephemeris::stretch::Stretch;
 use crate::ephemeris::{EARTH_NAIF_ID, MOON_NAIF_ID};
 
-/// Some two centuries.
+/// The limit on a time from the ScenarioEpoch: some two centuries.
 const MAX_ELAPSED_S: f64 = 6e9;
 
 /// The lines before the table, and the one that says what the table holds.

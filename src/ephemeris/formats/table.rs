@@ -8,9 +8,10 @@ use crate::ephemeris::timeline::BRIDGED_GAP_S;
 use crate::ephemeris::{EARTH_NAIF_ID, FILE_OBJECT_ID, MOON_NAIF_ID, Segment};
 
 const DEFAULT_DEGREE: usize = 7;
-/// Higher degrees add nothing but ringing.
+/// The highest degree that is used. Higher ones add nothing but ringing.
 const MAX_DEGREE: usize = 15;
-/// No spacecraft moves so fast past the Earth, and Gateway at its slowest makes 70 m/s.
+/// A speed over this must be in m/s: no spacecraft moves so fast past the Earth, and Gateway at
+/// its slowest makes 70 m/s.
 const FAST_KM_S: f64 = 60.0;
 
 pub(super) struct Table {

@@ -10,11 +10,12 @@ use crate::ephemeris::{EphemerisError, KernelChecksum};
 use crate::text::excerpt;
 
 const MAX_TEXT_KERNEL_BYTES: usize = 8_000_000;
-/// As in SPICE.
+/// The limit on the files of a meta-kernel, which is SPICE's too.
 const MAX_LISTED: usize = 5_000;
 const MAX_PATH_BYTES: usize = 4_096;
 const MAX_LISTED_MB: u64 = 4 * MAX_KERNEL_MB;
-/// Attitude, clocks, instruments, leap seconds, constants, shapes and events.
+/// The extensions of kernels that hold no states: attitude, clocks, instruments, leap seconds,
+/// constants, shapes and events.
 const UNNEEDED: [&str; 12] =
     ["bc", "ck", "tsc", "ti", "tls", "tpc", "bds", "bes", "bdb", "bpe", "ten", "tep"];
 
@@ -99,7 +100,7 @@ impl Variables {
         self.0.get(name).map_or(&[], Vec::as_slice)
     }
 
-    /// A text that ends in `+` goes on in the next.
+    /// A variable's values, with each text that ends in `+` joined to the next.
     fn joined(&self, name: &str) -> Vec<Value> {
         let whole = |parts: &[Value]| Value {
             line: parts[0].line,
@@ -115,7 +116,7 @@ impl Variables {
         self.get("NAIF_BODY_NAME").iter().zip(self.get("NAIF_BODY_CODE")).map(pair).collect()
     }
 
-    /// The files that it lists and that may matter, each with its line.
+    /// The files that the kernel lists and that may matter, each with its line.
     pub fn listed(&self, folder: &Path) -> Result<Vec<(usize, PathBuf)>, Fault> {
         let (entries, values) = (self.joined("KERNELS_TO_LOAD"), self.joined("PATH_VALUES"));
         if entries.len() > MAX_LISTED {
@@ -188,6 +189,6 @@ fn expand(entry: Line, symbols: &BTreeMap<&str, &Value>) -> Result<String, Fault
             return Err(entry.fault("this path is too long"));
         }
     }
-    // Those written on Windows.
+    // A meta-kernel written on Windows has backslashes.
     Ok(path.replace('\\', "/"))
 }

@@ -1,6 +1,6 @@
 //! Interpolation of states at uneven steps, with an estimate of its error.
 //!
-//! A file names a polynomial through so many neighbouring records. Where some of them lie close
+//! A file names a polynomial through a number of neighbouring records. Where some of them lie close
 //! together beside a long step, that polynomial multiplies their rounding by millions. So each step
 //! also gets one through records spread about as widely as the step is long, whose order rises
 //! only while its terms fall. The last term estimates the error. The file's own polynomial stands
@@ -14,7 +14,8 @@ use nalgebra::Vector3;
 use crate::astro::State;
 
 const MAX_NODES: usize = 8;
-/// The least distance between nodes, as a share of the step. The second is for want of records.
+/// The least distance between nodes, as a share of the step. The second is used where
+/// the first finds too few records.
 const SPACINGS: [f64; 2] = [0.6, 0.2];
 /// Records further round the orbit than this say nothing about the step.
 const REACH_RAD: f64 = std::f64::consts::PI;
@@ -33,10 +34,10 @@ pub(crate) struct Miss {
 }
 
 impl Miss {
-    /// An error that a user is told of.
+    /// The threshold above which a user is warned.
     const LARGE: Self = Self { position_km: 0.02, velocity_km_s: 1e-4 };
 
-    /// Above 1 for an error that is large.
+    /// The error as a multiple of [`Self::LARGE`].
     pub(super) fn size(self) -> f64 {
         let Self { position_km, velocity_km_s } = Self::LARGE;
         (self.position_km / position_km).max(self.velocity_km_s / velocity_km_s)
@@ -59,17 +60,17 @@ enum Side {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Polynomial {
     side: Side,
-    /// Of the Hermite polynomial for the position.
+    /// The number of nodes of the Hermite polynomial for the position.
     nodes: u8,
-    /// Of a Lagrange polynomial through the velocities alone. Over a short step that is better than
-    /// the slope of rounded positions.
+    /// The number of nodes of a Lagrange polynomial through the velocities alone, if one is used.
+    /// Over a short step it is better than the slope of rounded positions.
     velocity_nodes: Option<u8>,
 }
 
 /// How one step is interpolated.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Scheme {
-    /// `None` where the file's own stands.
+    /// The polynomial that replaces the file's own, if any does.
     pub polynomial: Option<Polynomial>,
     /// The estimated error, in the middle of the step.
     pub miss: Miss,
@@ -93,7 +94,7 @@ impl Records<'_> {
         (self.vector(step + 1, 3) - self.vector(step, 3)).norm() * self.length_s(step)
     }
 
-    /// `stated` gives the file's own interpolation.
+    /// Chooses how to interpolate a step. `stated` gives the file's own interpolation.
     pub fn scheme(self, step: usize, stated: impl Fn(f64) -> Option<State>) -> Option<Scheme> {
         let (mut polynomial, mut miss) = self.fit(step, Side::Both)?;
         let is_crowded = self.has_close_records(step);

@@ -4,12 +4,12 @@ use super::values::{by_step, number, split, split_range};
 use super::{AxisValue, Complaint, MAX_POINTS};
 use crate::astro::{Body, DAY_S, Epoch, State, Window};
 use crate::ephemeris::{EphemerisError, Track};
-use crate::mission::field::Field;
 use crate::mission::{Anchor, Definition, Override, schema};
 
 const FORMS: &str = "write window=2026-01-01..2027-01-01 for each revolution of Gateway, \
                      or add a step in days, as in 2026-01-01..2027-01-01:10d";
-/// Under half of the shortest lunar orbit, so that no perilune is stepped over.
+/// The step of the scan for perilunes: under half of the shortest lunar orbit, so that no perilune
+/// is stepped over.
 const SCAN_STEP_S: f64 = 3_000.0;
 /// How long a revolution that starts within the span may take to end.
 const LONGEST_REVOLUTION_S: f64 = 40.0 * DAY_S;
@@ -79,7 +79,7 @@ fn perilunes(base: &Definition, span: Window) -> Result<Vec<Epoch>, Complaint> {
     let no_revolutions = |cause| Complaint::new(cause, FORMS);
     let problem = base
         .with(&[Override::new("window", span.start)])
-        .and_then(|dated| schema::read(&Field::root(&dated.root)))
+        .and_then(|dated| schema::read(&schema::root(&dated.root)))
         .map_err(|error| Complaint::new(error.diagnostic().cause(), "see `apolune check`"))?
         .problem;
     let Anchor::Track(track) = problem.anchor else {

@@ -9,7 +9,8 @@ use super::{Definition, Diagnostic, Mission, MissionError, Override};
 use crate::astro::Epoch;
 use crate::text::{excerpt, safe};
 
-/// A year of departures for each of twenty engines is about a thousand.
+/// The limit on a study's points. A year of departures for each of twenty engines is about a
+/// thousand.
 const MAX_POINTS: usize = 10_000;
 
 /// One or more fields, each with the values that it takes.
@@ -26,14 +27,14 @@ pub(crate) struct Axis {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct AxisValue {
-    /// As an [`Override`] takes it.
+    /// The value as an [`Override`] takes it.
     pub text: String,
-    /// Where it lies along a plot's axis: the value itself, or a date's ephemeris time.
+    /// Where the value lies along a plot's axis: the value itself, or a date's ephemeris time.
     pub number: Option<f64>,
 }
 
 impl Axis {
-    /// Whether its numbers are ephemeris times.
+    /// Whether the axis's numbers are ephemeris times.
     pub fn is_dated(&self) -> bool {
         dates::holds_dates(&self.path)
     }
@@ -50,12 +51,12 @@ impl Axis {
 /// What is wrong with the values of one `--vary`.
 struct Complaint {
     cause: String,
-    mend: &'static str,
+    help: &'static str,
 }
 
 impl Complaint {
-    fn new(cause: impl ToString, mend: &'static str) -> Self {
-        Self { cause: cause.to_string(), mend }
+    fn new(cause: impl ToString, help: &'static str) -> Self {
+        Self { cause: cause.to_string(), help }
     }
 
     fn too_many() -> Self {
@@ -73,14 +74,14 @@ impl From<Axis> for Grid {
 impl Grid {
     /// Reads arguments of the form `path.to.field=VALUES`.
     ///
-    /// A point may still be an invalid mission, to fail by itself. But if none of a sample is valid,
-    /// as when a field is misspelt, the whole grid is refused.
+    /// A point may still be an invalid mission, to fail by itself. But if none of a sample is
+    /// valid, as when a field is misspelt, the whole grid is refused.
     pub fn new(base: &Definition, arguments: &[String]) -> Result<Self, MissionError> {
         let mut grid = Self { axes: Vec::new() };
         for argument in arguments {
             let given: Override = argument.parse()?;
-            let axis = grid.next_axis(base, &given).map_err(|Complaint { cause, mend }| {
-                Diagnostic::unplaced(&excerpt(argument), cause, mend)
+            let axis = grid.next_axis(base, &given).map_err(|Complaint { cause, help }| {
+                Diagnostic::unplaced(&excerpt(argument), cause, help)
             })?;
             grid.axes.push(axis);
         }
@@ -119,7 +120,7 @@ impl Grid {
         &self.axes
     }
 
-    /// How many points it has.
+    /// The number of points in the grid.
     pub fn len(&self) -> usize {
         self.axes.iter().map(|axis| axis.values.len()).product()
     }

@@ -59,7 +59,7 @@ pub(super) fn expand(item: &str, path: &str) -> Result<Vec<AxisValue>, Complaint
     }
     let value = |index| {
         let exact = start + step.copysign(end - start) * f64::from(index);
-        // So that 0.1 + 0.2 is 0.3, and -0.3 + 3 × 0.1 is 0.
+        // Values are rounded, so that 0.1 + 0.2 is 0.3, and -0.3 + 3 × 0.1 is 0.
         let Number(number) =
             Number::rounded(if exact.abs() < 1e-9 * step { 0.0 } else { exact }, 14);
         AxisValue { text: Number(number).to_string(), number: Some(number) }

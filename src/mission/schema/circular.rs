@@ -14,11 +14,11 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Option<Circular>, MissionError
     let Some(model) = mission.get("model") else { return Ok(None) };
     let Some(field) = model.get("ephemeris") else { return Ok(None) };
     if !field.choice(&[("Kernels", false), ("Circular", true)])? {
-        let mend = "write `Kernels` alone, and list any of your own in the mission's `kernels`";
+        let help = "write `Kernels` alone, and list any of your own in the mission's `kernels`";
         return if field.is_bare() {
             Ok(None)
         } else {
-            Err(field.refuse("but it has no fields", mend))
+            Err(field.refuse("but it has no fields", help))
         };
     }
     refuse_the_real_sky(mission, &model)?;

@@ -1,54 +1,16 @@
 //! The `from` and `to` of a mission.
 
-use nalgebra::Vector6;
-
+use super::end::End;
 use super::orbit::{self, MAX_RADIUS_KM};
-use super::three_body::Libration;
 use super::{files, three_body};
-use crate::astro::{Body, Classical, Epoch, State};
+use crate::astro::State;
 use crate::dynamics::Direction;
 use crate::ephemeris::{GATEWAY_NAIF_ID, Kernels, Track};
+use crate::mission::MissionError;
 use crate::mission::field::Field;
-use crate::mission::{MissionError, Orbit};
 
-pub(super) const ORBIT_EXAMPLE: &str = "Orbit(body: Moon, altitude_km: 100, inclination_deg: 90)";
-/// Twice the speed of escape from the Earth's surface.
+/// The limit on each part of a velocity: twice the speed of escape from the Earth's surface.
 const MAX_SPEED_KM_S: f64 = 22.0;
-
-/// One end of a transfer, as the mission gives it.
-#[derive(Clone, Debug)]
-pub(in crate::mission) enum End {
-    /// Something that moves along a known path, so that the window says where it is.
-    Moving {
-        name: String,
-        track: Track,
-    },
-    /// `source` is the file that it was read from, if any.
-    State {
-        body: Body,
-        epoch: Option<Epoch>,
-        state: State,
-        source: Option<Track>,
-    },
-    Elements {
-        body: Body,
-        epoch: Option<Epoch>,
-        elements: Classical,
-        mean: bool,
-    },
-    Orbit(Orbit),
-    /// One that is pinned in time, left to move under the mission's forces.
-    Coasting(Box<Self>),
-    Geostationary {
-        longitude_deg: f64,
-    },
-    Libration(Box<Libration>),
-    /// Barycentric, rotating and canonical, and the same at every epoch.
-    Rotating {
-        state: Vector6<f64>,
-        track: Track,
-    },
-}
 
 type Reader = fn(&Field<'_>, &Kernels) -> Result<End, MissionError>;
 
@@ -75,57 +37,12 @@ const IN_ANY_MODEL: &[(&str, Reader)] = &[
     ("Rotating", three_body::rotating),
 ];
 
-impl End {
-    fn read(field: &Field<'_>, kernels: &Kernels) -> Result<Self, MissionError> {
-        if kernels.circular().is_some() && field.choice(REAL).is_ok() {
-            let mend =
-                "give an Orbit, Halo, Lyapunov, Dro or Rotating, or take `model.ephemeris` out";
-            return Err(field.refuse("which the circular model does not have", mend));
-        }
-        field.choice(&[REAL, IN_ANY_MODEL].concat())?(field, kernels)
+fn end(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
+    if kernels.circular().is_some() && field.choice(REAL).is_ok() {
+        let help = "give an Orbit, Halo, Lyapunov, Dro or Rotating, or take `model.ephemeris` out";
+        return Err(field.refuse("which the circular model does not have", help));
     }
-
-    /// Whether it holds at one epoch alone.
-    pub(super) fn is_pinned(&self) -> bool {
-        matches!(self, Self::State { .. } | Self::Elements { .. })
-    }
-
-    /// Whether it is somewhere at a real date, so that the transfer needs one too.
-    pub(super) fn needs_dates(&self) -> bool {
-        match self {
-            Self::Moving { .. } | Self::Geostationary { .. } => true,
-            Self::Coasting(point) => point.needs_dates(),
-            _ => self.epoch().is_some(),
-        }
-    }
-
-    /// The kernels and the file that it comes from.
-    pub fn source(&self) -> Option<&Track> {
-        match self {
-            Self::Moving { track, .. } => Some(track),
-            Self::State { source, .. } => source.as_ref(),
-            Self::Coasting(point) => point.source(),
-            _ => None,
-        }
-    }
-
-    /// The path within it of an epoch that it leaves to the window.
-    pub fn missing_epoch(&self) -> Option<&'static str> {
-        match self {
-            Self::State { epoch: None, .. } | Self::Elements { epoch: None, .. } => Some("epoch"),
-            Self::Libration(end) if end.epoch.is_none() => Some("epoch"),
-            Self::Coasting(point) if point.epoch().is_none() => Some("0.epoch"),
-            _ => None,
-        }
-    }
-
-    /// That at which it is pinned.
-    pub fn epoch(&self) -> Option<Epoch> {
-        match self {
-            Self::State { epoch, .. } | Self::Elements { epoch, .. } => *epoch,
-            _ => None,
-        }
-    }
+    field.choice(&[REAL, IN_ANY_MODEL].concat())?(field, kernels)
 }
 
 fn gateway(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
@@ -148,7 +65,7 @@ fn coasting(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
     if inner.choice(&["State", "Elements", "Opm"].map(|name| (name, ()))).is_err() {
         return Err(field.refuse("which holds no state to coast from", format!("write {FORMS}")));
     }
-    Ok(End::Coasting(Box::new(End::read(&inner, kernels)?)))
+    Ok(End::Coasting(Box::new(end(&inner, kernels)?)))
 }
 
 fn state(field: &Field<'_>) -> Result<End, MissionError> {
@@ -161,12 +78,12 @@ fn state(field: &Field<'_>) -> Result<End, MissionError> {
     let (position_km, position) = vector("position_km", "(7000, 0, 0)", MAX_RADIUS_KM)?;
     let (velocity_km_s, velocity) = vector("velocity_km_s", "(0, 7.5, 0)", MAX_SPEED_KM_S)?;
     if position_km.norm() <= body.radius_km() {
-        let mend = format!("it must be more than {} km from the {body}'s centre", body.radius_km());
-        return Err(position.refuse("which is underground", mend));
+        let help = format!("it must be more than {} km from the {body}'s centre", body.radius_km());
+        return Err(position.refuse("which is underground", help));
     }
     if position_km.normalize().cross(&velocity_km_s).norm() < 1e-6 {
-        let mend = "it must have a part across the position";
-        return Err(velocity.refuse("which gives the orbit no plane", mend));
+        let help = "it must have a part across the position";
+        return Err(velocity.refuse("which gives the orbit no plane", help));
     }
     let epoch = field.optional("epoch", Field::epoch)?;
     Ok(End::State { body, epoch, state: State { position_km, velocity_km_s }, source: None })
@@ -189,9 +106,9 @@ pub(in crate::mission) struct Ends {
 
 impl Ends {
     pub(super) fn read(mission: &Field<'_>, kernels: &Kernels) -> Result<Self, MissionError> {
-        let from = End::read(&mission.require("from", "Gateway")?, kernels)?;
-        let to = mission.require("to", ORBIT_EXAMPLE)?;
-        match (from, End::read(&to, kernels)?) {
+        let from = end(&mission.require("from", "Gateway")?, kernels)?;
+        let to = mission.require("to", orbit::EXAMPLE)?;
+        match (from, end(&to, kernels)?) {
             (End::Orbit(near), End::Orbit(far)) if near == far => {
                 Err(to.error("`from` and `to` are the same orbit", "change one of them"))
             }

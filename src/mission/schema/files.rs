@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::ends::{End, ORBIT_EXAMPLE};
+use super::end::End;
+use super::orbit;
 use crate::ephemeris::{File, Kernels, Kind, Track};
 use crate::mission::MissionError;
 use crate::mission::field::Field;
@@ -33,8 +34,8 @@ pub(super) fn spk(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionEr
         }
     };
     if matches!(naif_id, 0..=10 | 301 | 399) {
-        let mend = format!("give a spacecraft's id, or write an orbit: {ORBIT_EXAMPLE}");
-        return Err(given.refuse("which is a natural body or a barycentre", mend));
+        let help = format!("give a spacecraft's id, or write an orbit: {}", orbit::EXAMPLE);
+        return Err(given.refuse("which is a natural body or a barycentre", help));
     }
     Ok(End::Moving { name: format!("SPK body {naif_id}"), track: Track::spk(kernels, naif_id) })
 }
@@ -70,7 +71,8 @@ pub(super) fn opm(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionEr
     Ok(End::State { body, epoch: Some(epoch), state, source: Some(track) })
 }
 
-/// The object of the file at `path`, in words and as a track. `example` is such a path.
+/// The object of the file at `path`, in words and as a track. A missing `path` is
+/// asked for with `example`.
 fn object(
     field: &Field<'_>,
     kernels: &Kernels,

@@ -1,6 +1,7 @@
 //! The fields of a mission file, their ranges and their defaults.
 
 mod circular;
+mod end;
 mod ends;
 mod files;
 mod objective;
@@ -8,6 +9,7 @@ mod operations;
 mod orbit;
 mod placement;
 mod rendezvous;
+mod rivals;
 mod settings;
 mod spacecraft;
 mod three_body;
@@ -15,11 +17,14 @@ mod window;
 
 use std::path::{Path, PathBuf};
 
-pub(super) use ends::{End, Ends};
+pub(super) use end::{End, Libration};
+use ends::Ends;
 use placement::Placement;
-pub(super) use three_body::Libration;
+pub(super) use placement::within_reach;
+pub(super) use rivals::displaces;
+pub(super) use window::dates;
 
-use super::field::Field;
+use super::field::{Field, Sections};
 use super::node::Node;
 use super::{Method, MissionError, Orbit, Problem};
 use crate::dynamics::Model;
@@ -41,24 +46,6 @@ const FIELDS: &[&str] = &[
 ];
 const MAX_NAME_CHARS: usize = 200;
 
-/// Each of these says what the fields beside it say, in another way.
-const RIVALS: &[(&str, &[&str])] = &[
-    ("isp_s", &["exhaust_velocity_km_s"]),
-    ("thrust_n", &["power_kw", "efficiency"]),
-    ("acceleration_km_s2", &["thrust_n", "power_kw", "efficiency"]),
-    ("acceleration_km_s2", &["isp_s", "exhaust_velocity_km_s", "dry_mass_kg", "propellant_kg"]),
-    ("acceleration_km_s2", &["degradation_per_year"]),
-    ("true_anomaly_deg", &["mean_anomaly_deg"]),
-    ("altitude_km", &["a_km", "p_km", "periapsis_altitude_km", "apoapsis_altitude_km"]),
-    ("periapsis_altitude_km", &["a_km", "p_km", "e"]),
-    ("apoapsis_altitude_km", &["a_km", "p_km", "e"]),
-    ("a_km", &["p_km"]),
-    ("period_days", &["amplitude_km", "perilune_radius_km"]),
-    ("amplitude_km", &["perilune_radius_km"]),
-    ("within_days", &["in_days", "within_factor"]),
-    ("in_days", &["within_factor"]),
-];
-
 /// A mission's fields, each valid and all consistent.
 #[derive(Debug)]
 pub(super) struct Reading {
@@ -70,8 +57,13 @@ pub(super) struct Reading {
     pub duty_cycle: f64,
 }
 
+/// A mission's tree as the field from which all others are reached.
+pub(super) fn root(mission: &Node) -> Field<'_> {
+    Field::root(mission, SECTIONS)
+}
+
 pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
-    // First, since a newer format will have fields that this one does not know.
+    // The version is read first, since a newer format will have fields that this one does not know.
     if let Some(version) = mission.get("version") {
         if version.integer(VERSION + 1..=u64::MAX).is_ok() {
             let complaint = format!("but this apolune reads missions up to version {VERSION}");
@@ -99,9 +91,9 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     let model = settings::model(mission.get("model"), window.start, dated)?;
     let model = circular.map_or(model, |system| circular::imposed(system, model));
     if !dated && circular.is_none() && model.needs_the_sky() {
-        let mend = "add it, as in `window: \"2026-01-01\"`, or do without the Sun and the other \
+        let help = "add it, as in `window: \"2026-01-01\"`, or do without the Sun and the other \
                     body: `model: (third_bodies: false)`, with no shadow";
-        return Err(mission.error("`window` is missing", mend));
+        return Err(mission.error("`window` is missing", help));
     }
     let solver = settings::solver(mission.get("solver"))?;
     let model =
@@ -152,24 +144,7 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     Ok(Reading { problem, ends, dated, duty_cycle })
 }
 
-/// Refuses a record that gives one thing in two ways.
-fn exclude_rivals(record: &Field<'_>) -> Result<(), MissionError> {
-    RIVALS.iter().try_for_each(|(name, rivals)| record.exclude(name, rivals))
-}
-
-/// Whether an override of the field `new` takes the field `old` out.
-pub(super) fn displaces(new: &str, old: &str) -> bool {
-    let rivals = |a, b| RIVALS.iter().any(|&(name, rivals)| name == a && rivals.contains(&b));
-    match new {
-        // None of these says enough to stand in for its rivals.
-        "e" | "dry_mass_kg" | "propellant_kg" | "efficiency" | "degradation_per_year" => false,
-        "altitude_km" if old == "e" => true,
-        _ => rivals(new, old) || rivals(old, new),
-    }
-}
-
-/// The fields of each section, for one that was put in the wrong section.
-pub(super) const SECTIONS: [(&str, &[&str]); 5] = [
+const SECTIONS: Sections = &[
     ("spacecraft", spacecraft::FIELDS),
     ("objective", objective::FIELDS),
     ("operations", operations::FIELDS),
@@ -179,7 +154,7 @@ pub(super) const SECTIONS: [(&str, &[&str]); 5] = [
 
 /// The path of every field of the sections, and of the ends that are orbits.
 pub(super) fn paths<'a>(orbits: impl Iterator<Item = &'a str>) -> impl Iterator<Item = String> {
-    let sections = SECTIONS.into_iter().chain(orbits.map(|end| (end, orbit::FIELDS)));
+    let sections = SECTIONS.iter().copied().chain(orbits.map(|end| (end, orbit::FIELDS)));
     sections.flat_map(|(section, fields)| fields.iter().map(move |it| format!("{section}.{it}")))
 }
 

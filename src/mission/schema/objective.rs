@@ -1,5 +1,6 @@
 //! The optional `objective`.
 
+use super::rivals;
 use super::settings::FLIGHT_DAYS;
 use crate::mission::field::Field;
 use crate::mission::{Allowance, Method, MissionError, Objective};
@@ -19,17 +20,17 @@ pub(super) fn read(field: Option<Field<'_>>, method: Method) -> Result<Objective
     match (is_time, field.is_bare()) {
         (true, true) => return Ok(Objective::Time),
         (true, false) => {
-            let mend = format!("write Time alone, or {EXAMPLES}");
-            return Err(field.refuse("but the least time takes no fields", mend));
+            let help = format!("write Time alone, or {EXAMPLES}");
+            return Err(field.refuse("but the least time takes no fields", help));
         }
         (false, true) => {}
         (false, false) => field.expect_fields(FIELDS)?,
     }
     if method == Method::Published {
-        let mend = "use the `staged` method, or take the objective out";
-        return Err(field.refuse("but the `published` method only seeks the least time", mend));
+        let help = "use the `staged` method, or take the objective out";
+        return Err(field.refuse("but the `published` method only seeks the least time", help));
     }
-    super::exclude_rivals(&field)?;
+    rivals::exclude(&field)?;
     let allowance = match FIELDS.iter().map(|name| field.get(name)).collect::<Vec<_>>().as_slice() {
         [Some(days), ..] => Allowance::WithinDays(days.number(FLIGHT_DAYS)?),
         [_, Some(days), _] => Allowance::InDays(days.number(FLIGHT_DAYS)?),

@@ -18,7 +18,7 @@ const PERIOD_DAYS: RangeInclusive<f64> = 0.1..=1_100.0;
 /// A routine must leave the engine this share of the time.
 const LEAST_DUTY_CYCLE: f64 = 0.05;
 const MAX_DEGRADATION: f64 = 0.5;
-/// A third of the lowest orbit: a longer wait could reach back over two eclipses.
+/// Up to a third of the lowest orbit's period: a longer wait could reach back over two eclipses.
 const RESTART_MINUTES: RangeInclusive<f64> = 0.0..=30.0;
 const HOUR_S: f64 = 3_600.0;
 
@@ -47,8 +47,8 @@ pub(super) fn restart_s(
     if minutes > 0.0 {
         expect_staged(&field, method)?;
         if !model.shadow {
-            let mend = "add `model: (shadow: true)`, or take it out";
-            return Err(field.refuse("but eclipses do not stop the engine in this model", mend));
+            let help = "add `model: (shadow: true)`, or take it out";
+            return Err(field.refuse("but eclipses do not stop the engine in this model", help));
         }
     }
     Ok(60.0 * minutes)
@@ -56,8 +56,8 @@ pub(super) fn restart_s(
 
 fn expect_staged(limit: &Field<'_>, method: Method) -> Result<(), MissionError> {
     if method == Method::Published {
-        let mend = "use the `staged` method, or take it out";
-        return Err(limit.refuse("but the `published` method knows no operating limits", mend));
+        let help = "use the `staged` method, or take it out";
+        return Err(limit.refuse("but the `published` method knows no operating limits", help));
     }
     Ok(())
 }
@@ -65,8 +65,8 @@ fn expect_staged(limit: &Field<'_>, method: Method) -> Result<(), MissionError> 
 fn degradation(field: &Field<'_>) -> Result<f64, MissionError> {
     if let Ok(percent) = field.number(1.0..=100.0 * MAX_DEGRADATION) {
         let share = Number::rounded(percent / 100.0, 9);
-        let mend = format!("it must be at most {MAX_DEGRADATION}; for {percent}% write {share}");
-        return Err(field.refuse("which looks like a percentage", mend));
+        let help = format!("it must be at most {MAX_DEGRADATION}; for {percent}% write {share}");
+        return Err(field.refuse("which looks like a percentage", help));
     }
     field.number(0.0..=MAX_DEGRADATION)
 }
@@ -89,8 +89,8 @@ fn forced_coasts(section: &Field<'_>) -> Result<Operations, MissionError> {
 fn dated(list: &Field<'_>) -> Result<Vec<Window>, MissionError> {
     let items = list.items();
     if items.iter().any(Field::is_bare) {
-        let mend = format!("write it as [{COAST_EXAMPLE}]");
-        return Err(list.refuse("which is not a list of pairs of epochs", mend));
+        let help = format!("write it as [{COAST_EXAMPLE}]");
+        return Err(list.refuse("which is not a list of pairs of epochs", help));
     }
     let coast = |field: &Field<'_>| {
         let [start, end] = field.tuple(COAST_EXAMPLE)?;
@@ -98,8 +98,8 @@ fn dated(list: &Field<'_>) -> Result<Vec<Window>, MissionError> {
         if end < start {
             Err(field.refuse("which ends before it starts", "put the earlier epoch first"))
         } else if end == start {
-            let mend = "give a later end; a date alone means 00:00 on that day";
-            Err(field.refuse("which ends as it starts", mend))
+            let help = "give a later end; a date alone means 00:00 on that day";
+            Err(field.refuse("which ends as it starts", help))
         } else {
             Ok(Window { start, end })
         }
@@ -115,8 +115,8 @@ fn routine(field: &Field<'_>) -> Result<Routine, MissionError> {
     let routine = Routine { period_s, coast_s, from: field.optional("from", Field::epoch)? };
     if routine.duty_cycle() < LEAST_DUTY_CYCLE {
         let most = Number::rounded((1.0 - LEAST_DUTY_CYCLE) * period_s / HOUR_S, 6);
-        let mend = format!("keep it under {most}, or raise `days`");
-        return Err(hours.refuse("which leaves the engine little or none of each period", mend));
+        let help = format!("keep it under {most}, or raise `days`");
+        return Err(hours.refuse("which leaves the engine little or none of each period", help));
     }
     Ok(routine)
 }

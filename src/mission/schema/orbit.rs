@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::rivals;
 use crate::astro::{Body, Classical, true_anomaly_rad};
 use crate::mission::field::Field;
 use crate::mission::node::Number;
@@ -20,7 +21,8 @@ pub(super) const FIELDS: &[&str] = &[
     "argp_deg",
     "mean",
 ];
-/// The Sun takes over from the Earth at about this distance.
+pub(super) const EXAMPLE: &str = "Orbit(body: Moon, altitude_km: 100, inclination_deg: 90)";
+/// The largest orbit. The Sun's pull takes over from the Earth's at about this distance.
 pub(super) const MAX_RADIUS_KM: f64 = 1.5e6;
 const ANGLE_DEG: RangeInclusive<f64> = -360.0..=360.0;
 pub(super) const RETROGRADE_EQUATORIAL: &str =
@@ -69,8 +71,8 @@ fn as_written(record: &Field<'_>) -> Result<Orbit, MissionError> {
     let (p_km, e) = shape(record, body)?;
     let inclination = record.require("inclination_deg", "90")?;
     if inclination.number(180.0..=180.0).is_ok() {
-        let mend = "it must be at least 0 and below 180; 179.9 will do";
-        return Err(inclination.refuse(RETROGRADE_EQUATORIAL, mend));
+        let help = "it must be at least 0 and below 180; 179.9 will do";
+        return Err(inclination.refuse(RETROGRADE_EQUATORIAL, help));
     }
     Ok(Orbit {
         body,
@@ -89,7 +91,7 @@ fn angle_deg(field: &Field<'_>) -> Result<f64, MissionError> {
 
 /// The semilatus rectum and the eccentricity, from whichever fields give them.
 fn shape(record: &Field<'_>, body: Body) -> Result<(f64, f64), MissionError> {
-    super::exclude_rivals(record)?;
+    rivals::exclude(record)?;
     let surface_km = body.radius_km();
     let e = record.optional("e", |e| e.number(0.0..1.0))?.unwrap_or(0.0);
     // Reads a length that puts periapsis at `scale` × (length + `offset_km`) from the centre.
@@ -111,8 +113,8 @@ fn shape(record: &Field<'_>, body: Body) -> Result<(f64, f64), MissionError> {
     };
     if let Some(altitude) = record.get("altitude_km") {
         if let Some(field) = record.get("e").filter(|_| e > 0.0) {
-            let mend = "give `a_km` or `p_km` with it, or the altitudes of both apsides";
-            return Err(field.refuse("but `altitude_km` makes the orbit circular", mend));
+            let help = "give `a_km` or `p_km` with it, or the altitudes of both apsides";
+            return Err(field.refuse("but `altitude_km` makes the orbit circular", help));
         }
         Ok((surface_km + length_km(&altitude, 1.0, surface_km)?, 0.0))
     } else if let Some(a) = record.get("a_km") {

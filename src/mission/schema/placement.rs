@@ -1,9 +1,8 @@
 //! Sets an end in a model and in time, as a state or a track.
 
-use super::End;
+use super::end::{End, Libration};
 use super::orbit::RETROGRADE_EQUATORIAL;
-use super::three_body::Libration;
-use crate::astro::{Body, DAY_S, Epoch, State, Window};
+use crate::astro::{AU_KM, Body, DAY_S, Epoch, State, Window};
 use crate::coast::{CoastError, Coasting, Forces};
 use crate::dynamics::Model;
 use crate::ephemeris::{Corotating, Kernels, Track};
@@ -12,8 +11,12 @@ use crate::mission::field::Field;
 use crate::mission::node::Number;
 use crate::mission::{Anchor, MissionError, Orbit};
 
-/// Of a periodic orbit in the ephemeris. Each takes some tens of milliseconds to shoot.
+/// The limit on a periodic orbit's revolutions in the ephemeris. Each takes some tens of
+/// milliseconds to shoot.
 const MAX_REVOLUTIONS: f64 = 400.0;
+/// The limit on an end's distance: twice as far as the Earth can hold anything, so that the
+/// Sun-Earth libration orbits pass.
+const MAX_DISTANCE_KM: f64 = 3e6;
 
 /// An end, with what gives it a place.
 #[derive(Clone, Copy)]
@@ -58,7 +61,7 @@ impl Placement<'_> {
         Ok(Anchor::Track(track))
     }
 
-    /// The same, with a state left to coast both ways from its epoch.
+    /// The end as a track. A pinned state is left to coast both ways from its epoch.
     pub fn track(self, span: Window) -> Result<Track, MissionError> {
         match self.anchor(span)? {
             Anchor::Track(track) => Ok(track),
@@ -100,21 +103,21 @@ impl Placement<'_> {
             let cause = format!("no {family} exists with `model.third_bodies` off");
             return Err(field.error(cause, "turn it on"));
         }
-        // Shot from its own epoch, it is nearly the same coast whichever window follows.
+        // Shot from its own epoch, the orbit is nearly the same coast whichever window follows.
         let span = if epoch < span.start { Window { start: epoch, ..span } } else { span };
         let days = Number::rounded(span.length_s() / DAY_S, 3);
-        let mend = "choose another size, shorten the window or the flight, or use `model: (ephemeris: Circular)`";
+        let help = "choose another size, shorten the window or the flight, or use `model: (ephemeris: Circular)`";
         if span.length_s() > MAX_REVOLUTIONS * period_s {
             let cause = format!(
                 "this orbit is needed for {days} days, over the limit of {MAX_REVOLUTIONS} revolutions"
             );
-            return Err(field.error(cause, mend));
+            return Err(field.error(cause, help));
         }
         let path = QuasiPeriodic::near(&periodic, kernels, model, span).map_err(|error| match error {
             CoastError::Ephemeris(error) => field.error(error, ""),
             CoastError::Singular | CoastError::Diverged => field.error(
                 format!("in the ephemeris, no coast was found that keeps to this {family} for {days} days"),
-                mend,
+                help,
             ),
         })?;
         self.above_floor(Body::Moon, path.closest_km())?;
@@ -133,4 +136,26 @@ impl Placement<'_> {
         );
         Err(self.field.error(cause, "raise the end, or lower the minimum"))
     }
+}
+
+/// Refuses a state that is not in Earth-Moon space.
+pub(in crate::mission) fn within_reach(
+    end: &Field<'_>,
+    body: Body,
+    state: &State,
+    epoch: Epoch,
+) -> Result<(), MissionError> {
+    let distance_km = state.position_km.norm();
+    if distance_km <= MAX_DISTANCE_KM {
+        return Ok(());
+    }
+    let cause = format!(
+        "this end is {} km ({} au) from the {body} at {epoch}, over the limit of {} km",
+        Number::rounded(distance_km, 3),
+        Number::rounded(distance_km / AU_KM, 2),
+        Number(MAX_DISTANCE_KM)
+    );
+    let help =
+        "transfers stay in Earth-Moon space; check the dates, and the file's centre and units";
+    Err(end.error(cause, help))
 }

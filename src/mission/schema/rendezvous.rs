@@ -1,17 +1,18 @@
-//! An arrival that must be met in position and velocity, and the pairs of ends that cannot be meant.
+//! An arrival that must be met in position and velocity, and the pairs of ends that cannot be
+//! meant.
 
-use super::End;
-use super::placement::Placement;
+use super::end::End;
+use super::placement::{Placement, within_reach};
+use super::window::dates;
 use crate::astro::{Body, DAY_S, Epoch, State, Window};
 use crate::ephemeris::{EphemerisError, Track};
 use crate::mission::field::Field;
-use crate::mission::fixed_end::within_reach;
 use crate::mission::node::Number;
-use crate::mission::plausibility::dates;
 use crate::mission::scale::LUNAR_REALM_KM;
 use crate::mission::{Allowance, Method, MissionError, Objective, Orbit, Problem, Rendezvous};
 
-/// An allowance this near to the time between two epochs is that time. Days of UTC and of TDB differ.
+/// An allowance this near to the time between two epochs is that time. Days of UTC and of TDB
+/// differ.
 const SAME_TIME_S: f64 = 1.5;
 /// A periodic orbit is shot over a whole number of these, so that its path in the ephemeris does
 /// not change with every change to the spacecraft.
@@ -47,8 +48,8 @@ pub(super) fn finish(
         return Ok(problem);
     };
     if problem.solver.method == Method::Published {
-        let mend = "use the `staged` method, or make one end an `Orbit`";
-        return Err(to.field.error("the `published` method does not solve a rendezvous", mend));
+        let help = "use the `staged` method, or make one end an `Orbit`";
+        return Err(to.field.error("the `published` method does not solve a rendezvous", help));
     }
     if let Some(arrival) = arrival {
         problem.objective = objective_until(mission, &problem, arrival)?;
@@ -67,9 +68,9 @@ pub(super) fn finish(
     }
     let arrivals = arrivals(&problem);
     if track.held(arrivals).is_none() {
-        let mend = "the span needed is that of the possible arrivals, and any part of it will do";
+        let help = "the span needed is that of the possible arrivals, and any part of it will do";
         let coverage = track.coverage(problem.far.body, arrivals);
-        coverage.map_err(|error| dates(mission).error(error, mend))?;
+        coverage.map_err(|error| dates(mission).error(error, help))?;
     }
     Ok(Problem { rendezvous: Some(Rendezvous { track, arrival }), ..problem })
 }
@@ -103,12 +104,12 @@ fn objective_until(
     let [least, most] = [(arrival - end).max(0.0), arrival - start].map(|time_s| time_s / DAY_S);
     let [shortest, longest] = [least, most].map(|days| Number::rounded(days, 9));
     let field = mission.get("objective").unwrap_or_else(|| dates(mission));
-    let held_to = |days: f64, most: f64, mend: String| {
+    let held_to = |days: f64, most: f64, help: String| {
         let held = days.clamp(least, most);
         let complaint = format!("which no flight from the departure to {arrival} can keep");
         ((held - days).abs() * DAY_S <= SAME_TIME_S)
             .then_some(held)
-            .ok_or_else(|| field.refuse(complaint, mend))
+            .ok_or_else(|| field.refuse(complaint, help))
     };
     Ok(Objective::Propellant(match problem.objective {
         Objective::Propellant(Allowance::InDays(days)) => {
@@ -120,17 +121,17 @@ fn objective_until(
             Allowance::InDays(held_to(days, most, format!("`in_days` must be {range}"))?)
         }
         Objective::Propellant(Allowance::WithinDays(days)) => {
-            let mend = format!("`within_days` must be at least {shortest}");
-            Allowance::WithinDays(held_to(days, f64::INFINITY, mend)?)
+            let help = format!("`within_days` must be at least {shortest}");
+            Allowance::WithinDays(held_to(days, f64::INFINITY, help)?)
         }
         _ if start == end => {
             let cause = format!(
                 "both ends are pinned in time, {longest} days apart, so there is no least time"
             );
-            let mend = format!(
+            let help = format!(
                 "write `objective: Propellant(in_days: {longest})`, or wrap an end in Coasting(...)"
             );
-            return Err(field.error(cause, mend));
+            return Err(field.error(cause, help));
         }
         objective => return Ok(objective),
     }))

@@ -27,7 +27,8 @@ const POPULATION: RangeInclusive<usize> = 8..=10_000;
 const EFFORT: RangeInclusive<f64> = 0.01..=1_000.0;
 pub(super) const FLIGHT_DAYS: RangeInclusive<f64> = 1e-3..=7_300.0;
 
-/// `start` is that of the window, and is only nominal unless the mission is `dated`.
+/// The `model` section. `start` is when the window opens, and is only nominal unless the mission is
+/// `dated`.
 pub(super) fn model(
     section: Option<Field<'_>>,
     start: Epoch,

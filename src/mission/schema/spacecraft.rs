@@ -2,6 +2,7 @@
 
 use std::ops::{Bound, RangeInclusive};
 
+use super::rivals;
 use crate::astro::STANDARD_GRAVITY_KM_S2;
 use crate::dynamics::Spacecraft;
 use crate::mission::MissionError;
@@ -31,7 +32,7 @@ const SPEED_OF_LIGHT_KM_S: f64 = 299_792.458;
 /// The spacecraft with its thrust averaged over the duty cycle, and that share.
 pub(super) fn read(section: &Field<'_>) -> Result<(Spacecraft, f64), MissionError> {
     section.expect_fields(FIELDS)?;
-    super::exclude_rivals(section)?;
+    rivals::exclude(section)?;
     let full = at_full_power(section)?;
     let share = section.optional("duty_cycle", duty_cycle)?.unwrap_or(1.0);
     Ok((Spacecraft { thrust_n: full.thrust_n * share, ..full }, share))
@@ -40,8 +41,8 @@ pub(super) fn read(section: &Field<'_>) -> Result<(Spacecraft, f64), MissionErro
 fn duty_cycle(field: &Field<'_>) -> Result<f64, MissionError> {
     if let Ok(percent) = field.number(2.0..=100.0) {
         let share = Number::rounded(percent / 100.0, 9);
-        let mend = format!("it must be above 0 and at most 1; for {percent}% write {share}");
-        return Err(field.refuse("which looks like a percentage", mend));
+        let help = format!("it must be above 0 and at most 1; for {percent}% write {share}");
+        return Err(field.refuse("which looks like a percentage", help));
     }
     field.number((Bound::Excluded(0.0), Bound::Included(1.0)))
 }
@@ -58,9 +59,9 @@ fn at_full_power(section: &Field<'_>) -> Result<Spacecraft, MissionError> {
         (Some(isp), _) => isp.number(0.1..=3e7)? * STANDARD_GRAVITY_KM_S2,
         (_, Some(velocity)) => velocity.number(1e-3..=SPEED_OF_LIGHT_KM_S)?,
         (None, None) => {
-            let mend = "add one, or give `acceleration_km_s2` alone for a mass that never changes";
+            let help = "add one, or give `acceleration_km_s2` alone for a mass that never changes";
             return Err(
-                section.error("`spacecraft` has no `isp_s` or `exhaust_velocity_km_s`", mend)
+                section.error("`spacecraft` has no `isp_s` or `exhaust_velocity_km_s`", help)
             );
         }
     };

@@ -2,10 +2,11 @@
 
 use nalgebra::Vector6;
 
-use super::ends::End;
-use crate::astro::{Body, Epoch};
+use super::end::{End, Libration};
+use super::rivals;
+use crate::astro::Body;
 use crate::ephemeris::{Circular, Kernels, Track};
-use crate::libration::{Branch, Family, Measure, NoMember, PeriodicOrbit, Point};
+use crate::libration::{Branch, Family, Measure, NoMember, Point};
 use crate::mission::MissionError;
 use crate::mission::field::Field;
 use crate::mission::node::Number;
@@ -15,17 +16,6 @@ const MEASURES: [(&str, Measure); 3] = [
     ("amplitude_km", Measure::AmplitudeKm),
     ("perilune_radius_km", Measure::PeriluneRadiusKm),
 ];
-
-/// A member of a family of periodic orbits.
-#[derive(Clone, Debug)]
-pub(in crate::mission) struct Libration {
-    pub family: Family,
-    pub orbit: PeriodicOrbit,
-    /// In time from its crossing further from the Moon.
-    pub phase_deg: Option<f64>,
-    /// When it has that phase, if not as the window opens.
-    pub epoch: Option<Epoch>,
-}
 
 pub(super) fn halo(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
     expect_fields(field, &["point", "branch"])?;
@@ -47,7 +37,7 @@ pub(super) fn dro(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionEr
 fn expect_fields(field: &Field<'_>, own: &[&str]) -> Result<(), MissionError> {
     field
         .expect_fields(&[own, &MEASURES.map(|(name, _)| name), &["phase_deg", "epoch"]].concat())?;
-    super::exclude_rivals(field)
+    rivals::exclude(field)
 }
 
 fn point(field: &Field<'_>) -> Result<Point, MissionError> {
@@ -57,8 +47,8 @@ fn point(field: &Field<'_>) -> Result<Point, MissionError> {
 fn member(field: &Field<'_>, kernels: &Kernels, family: Family) -> Result<End, MissionError> {
     let given = MEASURES.iter().find_map(|&(name, measure)| Some((field.get(name)?, measure)));
     let (size, measure) = given.ok_or_else(|| {
-        let mend = "give `period_days`, `amplitude_km` or `perilune_radius_km`";
-        field.error("this orbit has no size", mend)
+        let help = "give `period_days`, `amplitude_km` or `perilune_radius_km`";
+        field.error("this orbit has no size", help)
     })?;
     let phase_deg = field.optional("phase_deg", |phase| phase.number(-360.0..=360.0))?;
     let epoch = field.optional("epoch", Field::epoch)?;
@@ -71,8 +61,8 @@ fn member(field: &Field<'_>, kernels: &Kernels, family: Family) -> Result<End, M
             let per_unit = if measure == Measure::PeriodDays { 1e3 } else { 1.0 };
             let least = Number((range.start() * per_unit).ceil() / per_unit);
             let most = Number((range.end() * per_unit).floor() / per_unit);
-            let mend = format!("it must be at least {least} and at most {most}");
-            Err(size.refuse(format!("which no {family} has"), mend))
+            let help = format!("it must be at least {least} and at most {most}");
+            Err(size.refuse(format!("which no {family} has"), help))
         }
         Err(NoMember::Diverged) => {
             Err(size.refuse(format!("where the {family} does not close"), "change it a little"))
@@ -82,11 +72,11 @@ fn member(field: &Field<'_>, kernels: &Kernels, family: Family) -> Result<End, M
 
 pub(super) fn rotating(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
     let system = kernels.circular().ok_or_else(|| {
-        let mend = "add `model: (ephemeris: Circular)`, or give a `State` in J2000 axes";
-        field.error("a `Rotating` state has a meaning only in the circular model", mend)
+        let help = "add `model: (ephemeris: Circular)`, or give a `State` in J2000 axes";
+        field.error("a `Rotating` state has a meaning only in the circular model", help)
     })?;
     field.expect_fields(&["position", "velocity"])?;
-    // These are as far and as fast as a `State` may be.
+    // The limits are those of a `State`, in canonical units.
     let position = field.require("position", "(0.8234, 0, -0.0223)")?;
     let velocity = field.require("velocity", "(0, 0.1342, 0)")?;
     let (r, v) =
@@ -95,8 +85,8 @@ pub(super) fn rotating(field: &Field<'_>, kernels: &Kernels) -> Result<End, Miss
         let (centre, radius) = (system.position(body), body.radius_km() / system.length_km);
         if (r - centre).norm() <= radius {
             let [x, radius] = [centre.x, radius].map(|length| Number::rounded(length, 6));
-            let mend = format!("it must be more than {radius} from ({x}, 0, 0)");
-            return Err(position.refuse(format!("which is inside the {body}"), mend));
+            let help = format!("it must be more than {radius} from ({x}, 0, 0)");
+            return Err(position.refuse(format!("which is inside the {body}"), help));
         }
     }
     let state = Vector6::new(r.x, r.y, r.z, v.x, v.y, v.z);

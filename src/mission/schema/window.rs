@@ -1,6 +1,7 @@
 //! The `window`: when the spacecraft may be at the fixed end.
 
-use super::{End, Ends};
+use super::end::End;
+use super::ends::Ends;
 use crate::astro::{DAY_S, Epoch, Window};
 use crate::ephemeris::Kernels;
 use crate::mission::MissionError;
@@ -37,14 +38,14 @@ pub(super) fn read(mission: &Field<'_>, ends: &Ends) -> Result<Option<Window>, M
         return Err(field.error(cause, "shorten it, or cover the span with `apolune sweep`"));
     }
     if ends.fixed.is_pinned() && (days > 0.0 || own.is_some_and(|own| own != window)) {
-        let mend = "give its `epoch`, and take the window out; or wrap it in Coasting(...)";
-        return Err(field.refuse("but a state or a set of elements holds at one epoch alone", mend));
+        let help = "give its `epoch`, and take the window out; or wrap it in Coasting(...)";
+        return Err(field.refuse("but a state or a set of elements holds at one epoch alone", help));
     }
     Ok(Some(window))
 }
 
-/// For a mission with no date. The circular model is the same at every epoch, so there the window
-/// serves only to bring round each phase of a periodic orbit.
+/// The window of a mission with no date. The circular model is the same at every epoch, so there
+/// the window serves only to bring round each phase of a periodic orbit.
 pub(super) fn nominal(ends: &Ends, kernels: &Kernels) -> Window {
     let length_s = match (&ends.fixed, &ends.far) {
         _ if kernels.circular().is_none() => 0.0,
@@ -57,4 +58,10 @@ pub(super) fn nominal(ends: &Ends, kernels: &Kernels) -> Window {
         _ => 0.0,
     };
     Window { start: Epoch::NOMINAL, end: Epoch::NOMINAL + length_s }
+}
+
+/// The field that puts the mission in time.
+pub(in crate::mission) fn dates<'a>(mission: &Field<'a>) -> Field<'a> {
+    let epoch = || ["from", "to"].iter().find_map(|end| mission.get(end)?.get("epoch"));
+    mission.get("window").or_else(epoch).unwrap_or_else(|| mission.clone())
 }

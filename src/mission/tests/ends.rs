@@ -75,12 +75,12 @@ fn in_the_ephemeris_an_orbit_is_one_coast_over_the_whole_span() {
 fn orbits_about_two_bodies_need_both_of_them_and_the_staged_method() {
     let leo = "Orbit(body: Earth, altitude_km: 500, inclination_deg: 28)";
     assert!(between(leo, LLO, MARCH).is_ok());
-    for (rest, mend) in [
+    for (rest, help) in [
         ("model: (third_bodies: false)", "turn it on"),
         ("solver: (method: published)", "`staged`"),
     ] {
         let error = between(leo, LLO, &format!("{MARCH}, {rest}")).unwrap_err().to_string();
-        assert!(error.contains(mend), "{error}");
+        assert!(error.contains(help), "{error}");
     }
 }
 

@@ -14,7 +14,7 @@ pub(super) struct Metadata {
 }
 
 impl Metadata {
-    /// `None` for an object that is not the one wanted.
+    /// The metadata among these fields; `None` for an object that is not the one wanted.
     pub fn of(fields: &Fields, selection: &mut Selection) -> Result<Option<Self>, Fault> {
         if !selection.takes(
             fields.start,
@@ -43,7 +43,7 @@ pub(super) fn clock(fields: &Fields) -> Result<EpochReader, Fault> {
     Ok(EpochReader::on(scale))
 }
 
-/// One that may be left out.
+/// The epoch of a keyword that may be left out.
 pub(super) fn epoch(
     fields: &Fields,
     key: &str,

@@ -16,7 +16,8 @@ pub(super) use opm::parse as opm;
 use super::line::{Fault, Line};
 use crate::astro::State;
 
-/// A message has a few dozen, and some hundreds with manoeuvres and a covariance.
+/// The limit on a block's keywords. A message has a few dozen, and some hundreds with manoeuvres
+/// and a covariance.
 const MAX_FIELDS: usize = 1_000;
 
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +80,7 @@ fn each_message<'a>(
     message.as_ref().map_or(Ok(()), read)
 }
 
-/// Those of one block or message.
+/// The fields of one block or message.
 struct Fields<'a> {
     start: Line<'a>,
     list: Vec<Field<'a>>,
@@ -115,7 +116,7 @@ impl<'a> Fields<'a> {
         self.field(key).map(|field| field.value)
     }
 
-    /// One with no value is as good as missing.
+    /// The value of a keyword that may be left out. An empty value counts as left out.
     fn find(&self, key: &str) -> Option<Line<'a>> {
         let field = self.list.iter().find(|field| field.key.eq_ignore_ascii_case(key));
         field.map(|field| field.value).filter(|value| !value.text.is_empty())

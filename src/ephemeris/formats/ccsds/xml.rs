@@ -8,7 +8,7 @@ use super::{Block, Field, Item};
 use crate::ephemeris::formats::line::{self, Fault, Line, LineCounter};
 use crate::text::excerpt;
 
-/// A message nests seven deep.
+/// The limit on nesting. A message nests seven deep.
 const MAX_DEPTH: usize = 32;
 
 pub(super) fn scan<'a>(
