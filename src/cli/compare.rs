@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::shared::{Context, Error, Exit, Format, Output, print_json, run_json};
 use crate::export;
-use crate::report::{self, Dossier, Figure};
+use crate::report::{self, Figure, LoadedRun};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -37,16 +37,16 @@ impl Compare {
                 "--output takes a figure here; end its name in .svg or .png".into(),
             ));
         }
-        let dossiers = || runs.iter().map(Dossier::flown_of).collect::<Result<Vec<_>, _>>();
+        let loaded = || runs.iter().map(LoadedRun::read_and_fly).collect::<Result<Vec<_>, _>>();
         if let Some(format) = format {
-            let figure = Figure::of_comparison(&Vec::from_iter(&dossiers()?), self.plot.as_deref());
+            let figure = Figure::of_comparison(&Vec::from_iter(&loaded()?), self.plot.as_deref());
             let bytes = export::picture(&figure.map_err(export::ExportError::from)?, format)?;
             self.figure.write(format, |out| out.write_all(&bytes))?;
         }
         if self.format.json {
             print_json(&runs.iter().map(run_json).collect::<Result<Vec<_>, _>>()?)?;
         } else if format.is_none() {
-            context.print(&report::comparison(&Vec::from_iter(&dossiers()?)))?;
+            context.print(&report::comparison(&Vec::from_iter(&loaded()?)))?;
         }
         Ok(Exit::Done)
     }

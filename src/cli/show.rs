@@ -4,7 +4,7 @@ use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
 
 use super::shared::{Context, Error, Exit, Format, Selection, Target, print_json, run_json};
-use crate::report::{self, Dossier, Quantity};
+use crate::report::{self, LoadedRun, Quantity};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,7 +40,7 @@ impl Show {
                 "--filter, --sort and --limit choose among a study's points".into(),
             )),
             Target::Run(run) if self.format.json => print_json(&run_json(&run)?),
-            Target::Run(run) => context.print(&report::everything(&Dossier::flown_of(&run)?)),
+            Target::Run(run) => context.print(&report::everything(&LoadedRun::read_and_fly(&run)?)),
             Target::Study(study) => {
                 let table = study.table();
                 let rows = Vec::from_iter(table.points.iter().map(|point| (&table, point)));

@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::astro::{Epoch, Window};
 use crate::solution::{Burn, Trajectory};
 
-/// The columns, in order.
+/// One burn. The fields are the CSV's columns, in order.
 #[derive(Serialize)]
 pub(super) struct Row {
     burn: usize,
@@ -16,9 +16,10 @@ pub(super) struct Row {
     propellant_kg: f64,
     start_et_s: f64,
     end_et_s: f64,
-    /// The part of it with any of the Sun's disc hidden.
+    /// The time within the burn for which any of the Sun's disc is hidden.
     shadow_s: f64,
-    /// The parts of the wait until the next burn, or the arrival, that are forced and chosen.
+    /// The coast that follows, up to the next burn or the arrival, is split into the time that the
+    /// mission forces and the time that the optimum chooses.
     then_forced_coast_s: f64,
     then_chosen_coast_s: f64,
 }
@@ -51,7 +52,7 @@ fn time_within_s(spans: &[Window], within: Window) -> f64 {
     spans.iter().filter_map(|span| span.overlap(within)).fold(0.0, |sum, it| sum + it.length_s())
 }
 
-/// So that a coast which is all of one kind has exactly none of the other.
+/// Rounds a time, so that a coast which is all forced, or all chosen, has exactly 0 s of the other.
 fn to_the_millisecond(time_s: f64) -> f64 {
     (time_s * 1e3).round().abs() / 1e3
 }

@@ -10,7 +10,7 @@ use crate::ephemeris::Kernels;
 use crate::mission::Problem;
 use crate::solution::{Sample, Trajectory};
 
-/// The columns, in order.
+/// One sample of the trajectory. The fields are the CSV's columns, in order.
 #[derive(Serialize)]
 pub(super) struct Row {
     utc: String,
@@ -36,12 +36,12 @@ pub(super) struct Row {
     raan_deg: f64,
     argp_deg: f64,
     true_anomaly_deg: f64,
-    /// Empty if the kernels do not hold the Moon at that date.
+    /// The synodic position is empty if the kernels do not hold the Moon at that date.
     synodic_x_km: Option<f64>,
     synodic_y_km: Option<f64>,
     synodic_z_km: Option<f64>,
     throttle: f64,
-    /// Empty for least time.
+    /// The switching function, which a least-time transfer does not have.
     switching: Option<f64>,
 }
 
@@ -132,7 +132,7 @@ fn edges<T: PartialEq>(samples: &[Sample], zone: fn(&Sample) -> T) -> impl Itera
 pub(super) fn write(rows: &[impl Serialize], out: &mut dyn Write) -> io::Result<()> {
     let mut table = ::csv::Writer::from_writer(out);
     for row in rows {
-        // Unwrapped, so that a closed pipe is still known for one.
+        // The I/O error is taken out of csv's wrapper, so that a closed pipe is recognised.
         table.serialize(row).map_err(|error| match error.into_kind() {
             ::csv::ErrorKind::Io(error) => error,
             other => io::Error::other(format!("{other:?}")),

@@ -74,7 +74,7 @@ impl Dialect {
         self.centre.unwrap_or(if needs_one { Body::Earth } else { arc })
     }
 
-    /// GMAT compares the name with "Earth" and "Moon", letter for letter.
+    /// The OEM's `CENTER_NAME`. GMAT accepts only "Earth" and "Moon", in that case.
     pub(super) fn centre_name(self, centre: Body) -> &'static str {
         if self.is_for_gmat() { centre.name() } else { super::records::centre_name(centre) }
     }

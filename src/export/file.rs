@@ -7,7 +7,8 @@ use std::path::Path;
 use super::ExportError;
 use crate::runs::remove_old_drafts;
 
-/// Drafts lie among the user's own files, so this must be a name that none of those has.
+/// The start of a temporary file's name. It is written beside the user's own files, so it must be
+/// unlike any of theirs.
 const DRAFT_PREFIX: &str = ".apolune-draft-";
 
 /// What to do about a file that is already there.
@@ -17,7 +18,7 @@ pub(crate) enum Existing {
     Replace,
 }
 
-/// The file appears whole or not at all, and a failure leaves an old one as it was.
+/// Writes a file atomically: it appears whole or not at all, and a failure leaves any old one.
 pub(crate) fn save(
     path: &Path,
     existing: Existing,
@@ -33,7 +34,7 @@ pub(crate) fn save(
             Ok(_) if existing == Existing::Keep => return Err(io::ErrorKind::AlreadyExists.into()),
             _ => {}
         }
-        // Through any symbolic link, so that the link stays one.
+        // A symbolic link is followed, so that its target is replaced and the link remains.
         let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let folder = target.parent().unwrap_or(&target);
         remove_old_drafts(folder, DRAFT_PREFIX);

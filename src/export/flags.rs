@@ -18,7 +18,7 @@ pub(crate) struct Flags {
 }
 
 impl Flags {
-    /// The format that they imply, if any.
+    /// The format that these flags imply, if any.
     pub fn format(&self) -> Option<Format> {
         self.dialect.reader.map(|_| Format::Oem)
     }

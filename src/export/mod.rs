@@ -24,13 +24,13 @@ pub(crate) use flags::Flags;
 pub(crate) use solution::read;
 
 use crate::mission::Mission;
-use crate::report::{Dossier, Figure};
+use crate::report::{Figure, LoadedRun};
 use crate::runs::{Archive, Run, RunsError, StudyTable, Workspace};
 use crate::solution::{Trajectory, Verdict};
 
-/// The body that an exported SPK holds, unless another is asked for. It follows Gateway's id.
+/// The NAIF id of the spacecraft in an exported SPK, by default. Gateway's is -60000.
 const DEFAULT_NAIF_ID: i32 = -60_001;
-/// Some 900 MB of CSV.
+/// The most rows that `--step` may ask for, which is some 900 MB of CSV.
 const MAX_ROWS: f64 = 2e6;
 const MIN_STEP_S: f64 = 0.01;
 
@@ -40,15 +40,15 @@ pub(crate) enum Format {
     Csv,
     /// The solution, with its mission, to load again
     Json,
-    /// The same as json, in RON
+    /// The solution as json holds it, written in RON
     Ron,
     /// A CCSDS Orbit Ephemeris Message
     Oem,
     /// A SPICE kernel
     Spk,
-    /// A figure
+    /// A figure, as vector graphics
     Svg,
-    /// The same as svg, in pixels
+    /// A figure, in pixels
     Png,
     /// The burns as a CSV table: start, end, duration, delta-v and propellant
     Burns,
@@ -130,7 +130,8 @@ impl Options {
     }
 
     fn check(&self, flight_time_s: f64) -> Result<(), ExportError> {
-        // Anything else would override a planet, or a barycentre, in the reader's kernel pool.
+        // Spacecraft have negative ids. Any other would override a planet or a barycentre in the
+        // reader's kernel pool.
         if self.format == Format::Spk && !(-i32::MAX..0).contains(&self.naif_id) {
             return Err(ExportError::NaifId(self.naif_id));
         }
@@ -205,15 +206,15 @@ impl<'a> Export<'a> {
                 Content::Burns(burns::rows(&fly(&mut warnings)?.0, solution.arrival()))
             }
             Format::Svg | Format::Png => {
-                let dossier = Dossier::flown_of(&Run::from(archive.clone()))?;
-                let figure = Figure::of_run(&dossier, options.plot.as_deref())?;
+                let loaded = LoadedRun::read_and_fly(&Run::from(archive.clone()))?;
+                let figure = Figure::of_run(&loaded, options.plot.as_deref())?;
                 Content::Picture(picture(&figure, options.format)?)
             }
         };
         Ok(Self { archive, options: options.clone(), content, warnings })
     }
 
-    /// What whoever asked for the file should know before they rely on it.
+    /// What the user should know before they rely on the file.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

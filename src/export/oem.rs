@@ -10,7 +10,7 @@ use super::records::{Arc, WINDOW};
 use crate::runs::Archive;
 use crate::text::safe_word;
 
-/// What the message says of itself. The texts are inert.
+/// The message's header and metadata. Its texts have been through [`inert`].
 pub(super) struct Header {
     dialect: Dialect,
     name: String,
@@ -29,7 +29,8 @@ impl Header {
     }
 }
 
-/// Plain ASCII words. With no line break, `=` or `_` they spell no keyword, even to a lax reader.
+/// A user's text as plain ASCII words. With no line break, `=` or `_` they spell no keyword, even
+/// to a lax reader.
 fn inert(text: &str, limit: usize) -> String {
     let kept =
         |c: char| if c.is_ascii_alphanumeric() || "-+.,;:()/'".contains(c) { c } else { ' ' };

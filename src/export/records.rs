@@ -12,11 +12,11 @@ use crate::astro::{Body, Epoch, State, Window};
 use crate::ephemeris::Kernels;
 use crate::solution::Trajectory;
 
-/// Records in each Lagrange polynomial.
+/// The number of records in each Lagrange polynomial.
 pub(super) const WINDOW: usize = 8;
 /// Two epochs closer than this make some readers refuse a file.
 pub(super) const RESOLUTION_S: f64 = 1e-3;
-/// The miss that halving aims for, halfway between records.
+/// Steps are halved until interpolation misses by less than this, halfway between records.
 const AIM_KM: f64 = 0.001;
 /// The miss that the manual promises to stay under.
 const PROMISE_KM: f64 = 0.010;
@@ -77,7 +77,7 @@ pub(super) fn of(
     spans.into_iter().flat_map(pieces).map(arc).collect()
 }
 
-/// A span in pieces that end at the `switches`, but for those that would leave a sliver.
+/// Cuts a span at the `switches`, except where a piece would be under [`SHORTEST_SEGMENT_S`].
 fn cut(span: Window, switches: &[Epoch]) -> Vec<Window> {
     let (mut pieces, mut start) = (Vec::new(), span.start);
     for &end in switches {
@@ -133,7 +133,7 @@ fn paced_epochs(
         total_s += (PACE_RAD * radius_km / speed_km_s).max(1.0).min(longest_s);
         elapsed_s.push(total_s);
     }
-    // Every step shrinks a little, so that the last is no sliver.
+    // All steps shrink by one factor, so that the last is as long as its neighbours.
     let shrink = span.length_s() / total_s;
     elapsed_s.pop();
     Some(

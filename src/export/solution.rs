@@ -14,19 +14,19 @@ use crate::text::{self, Excess, safe_lines};
 
 const KIND: &str = "apolune-solution";
 const VERSION: u64 = runs::FORMAT;
-/// A real one takes under 1 MB.
+/// The limit on a solution file's size. A real one takes under 1 MB.
 const MAX_FILE_BYTES: u64 = 8_000_000;
-/// Of a RON file. A real one nests about ten deep, and meets the limit on size first.
+/// The limit on the depth of brackets in a RON file. A real solution nests about ten deep.
 const MAX_NESTING: usize = 16;
 const MAX_VALUES: usize = 500_000;
-/// Longer than any flight that a mission may ask for.
+/// The limit on a stored flight time, which is longer than any mission may ask for.
 const MAX_FLIGHT_S: f64 = 100.0 * 365.25 * DAY_S;
 
 #[derive(Serialize)]
 struct JsonFile<'a> {
     format: &'static str,
     version: u64,
-    /// For scripts, which find here what `show --json` gives. It is not read back.
+    /// The fields of `show --json`, for scripts. They are not read back.
     #[serde(flatten)]
     summary: RunSummary,
     archive: &'a Archive,
@@ -40,7 +40,7 @@ struct RonFile<'a> {
     archive: &'a Archive,
 }
 
-/// Read first and alone, since a later version may change all the rest.
+/// A file's kind and version. They are read first, since a later version may change all the rest.
 #[derive(Deserialize)]
 #[serde(rename = "Solution")]
 struct Mark {
@@ -90,7 +90,7 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Archive, ExportError> {
             } else {
                 decode(text).map(|Content { archive }| archive)
             };
-            let archive = archive.and_then(|archive| sound(&archive)).map_err(damaged)?;
+            let archive = archive.and_then(|archive| validated(&archive)).map_err(damaged)?;
             Ok(Archive { mission: as_solved(archive.mission, version), ..archive })
         }
         Err(cause) if text.contains(KIND) => Err(damaged(cause)),
@@ -119,11 +119,11 @@ fn decode_json<T: DeserializeOwned>(text: &str) -> Result<T, String> {
 }
 
 /// The archive, if it can be flown and shown without harm.
-fn sound(archive: &Archive) -> Result<Archive, String> {
+fn validated(archive: &Archive) -> Result<Archive, String> {
     // RON lets NaN and infinity in. JSON has no way to hold them, so they do not come back.
     let json = serde_json::to_string(archive).map_err(|error| error.to_string())?;
     let mut tree: Value = decode_json(&json)?;
-    disarm(&mut tree);
+    strip_escapes(&mut tree);
     let archive: Archive =
         decode_json(&tree.to_string()).map_err(|_| "a number in it is not finite")?;
     let decision = archive.outcome.solution.as_ref().ok_or("it holds no solution")?.decision;
@@ -134,11 +134,11 @@ fn sound(archive: &Archive) -> Result<Archive, String> {
 }
 
 /// Takes terminal escapes out of every text, wherever it may be shown.
-fn disarm(tree: &mut Value) {
+fn strip_escapes(tree: &mut Value) {
     match tree {
         Value::String(text) => *text = safe_lines(text),
-        Value::Array(items) => items.iter_mut().for_each(disarm),
-        Value::Object(fields) => fields.values_mut().for_each(disarm),
+        Value::Array(items) => items.iter_mut().for_each(strip_escapes),
+        Value::Object(fields) => fields.values_mut().for_each(strip_escapes),
         Value::Null | Value::Bool(_) | Value::Number(_) => {}
     }
 }

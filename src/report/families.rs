@@ -10,7 +10,7 @@ fn is_solved(family: &FamilyReport) -> bool {
     family.converged && matches!(family.stage, Stage::Finish | Stage::Verify)
 }
 
-/// Its propellant if that is the objective, and else its flight time in days.
+/// A family's propellant if that is the objective, and else its flight time in days.
 fn cost(family: &FamilyReport) -> f64 {
     propellant_kg(family).unwrap_or(family.flight_time_s / DAY_S)
 }
@@ -19,7 +19,7 @@ fn propellant_kg(family: &FamilyReport) -> Option<f64> {
     family.propellant_kg.filter(|&kg| kg > 0.0)
 }
 
-/// The solved ones by their cost, and then the rest by their estimates of it.
+/// The solved families by their cost, and then the rest by their estimated cost.
 pub(crate) fn ranked(families: &[FamilyReport]) -> Vec<&FamilyReport> {
     let mut ranked = Vec::from_iter(families);
     let class = |it: &FamilyReport| (!is_solved(it), propellant_kg(it).is_none());
@@ -27,7 +27,7 @@ pub(crate) fn ranked(families: &[FamilyReport]) -> Vec<&FamilyReport> {
     ranked
 }
 
-/// A row for each of [`ranked`].
+/// A table of the families, in the order of [`ranked`].
 pub(crate) fn table(families: &[FamilyReport]) -> Table {
     let mut table = Table::new([
         Column::number("family"),

@@ -2,7 +2,7 @@
 
 use super::compare::Comparison;
 use super::trajectory::Flights;
-use super::{Dossier, Page, Panel, Quantity, StudyPlot, View, number, pages, study};
+use super::{LoadedRun, Page, Panel, Quantity, StudyPlot, View, number, pages, study};
 use crate::runs::StudyTable;
 use crate::solution::Verdict;
 use crate::text::{excerpt, suggestion};
@@ -11,43 +11,43 @@ use crate::text::{excerpt, suggestion};
 pub(crate) struct Figure {
     pub title: String,
     pub caption: String,
-    /// Set one above the other, in a wide column at the left.
+    /// The main plots, set one above the other in a wide column at the left.
     pub leads: Vec<Panel>,
-    /// Set in a grid.
+    /// The other plots, set in a grid.
     pub panels: Vec<Panel>,
     pub view: View,
 }
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum FigureError {
-    #[error("there is no plot `{}` here; {mend}", excerpt(name))]
-    NoSuchPlot { name: String, mend: String },
+    #[error("there is no plot `{}` here; {advice}", excerpt(name))]
+    NoSuchPlot { name: String, advice: String },
     #[error("there is no path to plot: {0}")]
     NoPath(String),
 }
 
 impl FigureError {
     pub(super) fn no_such_plot(name: &str, names: &[&str]) -> Self {
-        Self::NoSuchPlot { name: name.to_owned(), mend: suggestion(name, names) }
+        Self::NoSuchPlot { name: name.to_owned(), advice: suggestion(name, names) }
     }
 }
 
 impl Figure {
-    /// The path, the elements and the controls; or else the plots that `plot` names.
-    pub fn of_run(dossier: &Dossier, plot: Option<&str>) -> Result<Self, FigureError> {
-        let run = &dossier.run;
+    /// A figure of a run's path, elements and controls, or else of the plots that `plot` names.
+    pub fn of_run(loaded: &LoadedRun, plot: Option<&str>) -> Result<Self, FigureError> {
+        let run = &loaded.run;
         let label = run.label.as_ref().map(|label| format!(": {label}")).unwrap_or_default();
         let title = format!("{}{label}", run.record.mission);
-        let heading = Self { title, caption: caption(dossier), ..Self::default() };
-        match (plot, dossier.flown()) {
-            (Some(name), _) => heading.with_named(pages::run_pages(dossier), name),
+        let heading = Self { title, caption: caption(loaded), ..Self::default() };
+        match (plot, loaded.flown()) {
+            (Some(name), _) => heading.with_named(pages::run_pages(loaded), name),
             (None, Some(flight)) => Ok(heading.with_sheet(&Flights::sole(flight))),
-            (None, None) => Err(no_path(dossier)),
+            (None, None) => Err(no_path(loaded)),
         }
     }
 
-    /// The same for several runs, laid over one another.
-    pub fn of_comparison(runs: &[&Dossier], plot: Option<&str>) -> Result<Self, FigureError> {
+    /// A figure of several runs, laid over one another.
+    pub fn of_comparison(runs: &[&LoadedRun], plot: Option<&str>) -> Result<Self, FigureError> {
         let comparison = Comparison::new(runs);
         let mission = &runs[0].run.record.mission;
         let title = match runs.iter().all(|it| it.run.record.mission == *mission) {
@@ -67,7 +67,7 @@ impl Figure {
         }
     }
 
-    /// Its two main results; or else the one that `plot` names.
+    /// A figure of a study's two main results, or else of the result that `plot` names.
     pub fn of_study(table: &StudyTable, plot: Option<&str>) -> Result<Self, FigureError> {
         let results = match plot {
             None => Quantity::main(table).into(),
@@ -92,10 +92,11 @@ impl Figure {
 
     fn with_sheet(self, flights: &Flights) -> Self {
         let panels = flights.main_elements().into_iter().chain(flights.controls()).collect();
-        Self { leads: flights.portraits(), panels, ..self }
+        Self { leads: flights.main_projections(), panels, ..self }
     }
 
-    /// `synodic` takes in `synodic-xy` and the others, and `e` that of each arc.
+    /// Adds the plots that match `name`. `synodic` matches `synodic-xy` and the other projections,
+    /// and `e` matches the eccentricity of each arc.
     fn with_named(mut self, pages: Vec<Page>, name: &str) -> Result<Self, FigureError> {
         let plots =
             Vec::from_iter(pages.into_iter().flat_map(|it| it.panels).filter(Panel::is_plot));
@@ -112,15 +113,15 @@ impl Figure {
     }
 }
 
-fn no_path(dossier: &Dossier) -> FigureError {
-    let cause = dossier.flight.clone().and_then(Result::err);
-    FigureError::NoPath(cause.unwrap_or_else(|| format!("run {} has no solution", dossier.run.id)))
+fn no_path(loaded: &LoadedRun) -> FigureError {
+    let cause = loaded.flight.clone().and_then(Result::err);
+    FigureError::NoPath(cause.unwrap_or_else(|| format!("run {} has no solution", loaded.run.id)))
 }
 
-fn caption(dossier: &Dossier) -> String {
-    let Some(best) = &dossier.outcome.solution else { return String::new() };
+fn caption(loaded: &LoadedRun) -> String {
+    let Some(best) = &loaded.outcome.solution else { return String::new() };
     let summary = &best.summary;
-    let changes = super::naming::changes(&dossier.run.record);
+    let changes = super::naming::changes(&loaded.run.record);
     let parts = [
         (best.verdict != Verdict::Converged).then(|| "NOT CONVERGED".to_owned()),
         (!changes.is_empty()).then(|| super::naming::fitted(&changes, 60).to_string()),

@@ -18,23 +18,23 @@ pub(super) type Places = [Values; 3];
 #[derive(Clone, Debug)]
 pub(super) struct Leg {
     pub centre: Body,
-    /// Since departure.
+    /// The time of each sample, in days since departure.
     pub days: Values,
     pub p_km: Values,
-    /// A gap where the orbit is open or nearly so, since there it runs off any scale.
+    /// The semi-major axis. It is NaN, a gap in the plot, where the orbit is open or nearly so.
     pub a_km: Values,
     pub e: Values,
     pub i_deg: Values,
-    /// A gap where the orbit is equatorial.
+    /// The node is NaN where the orbit is equatorial.
     pub raan_deg: Values,
-    /// A gap where the orbit is circular.
+    /// The argument of periapsis is NaN where the orbit is circular.
     pub argp_deg: Values,
     pub altitude_km: Values,
     pub periapsis_altitude_km: Values,
-    /// With the gaps of `a_km`.
+    /// The apoapsis is NaN wherever `a_km` is.
     pub apoapsis_altitude_km: Values,
     pub mass_kg: Values,
-    /// In J2000 axes.
+    /// The position about the leg's centre, in J2000 axes.
     pub position_km: Places,
     pub regimes: Vec<Regime>,
 }
@@ -43,17 +43,17 @@ pub(super) struct Leg {
 pub(crate) struct Flight {
     pub(super) legs: Vec<Leg>,
     pub(super) timeline: Timeline,
-    /// Both angles have a gap in a coast.
+    /// The thrust's angles, α and β, are NaN in a coast.
     pub(super) alpha_deg: Values,
     pub(super) beta_deg: Values,
     pub(super) throttle: Values,
-    /// All gaps, unless the aim is least propellant.
+    /// The switching function is NaN throughout, unless the objective is least propellant.
     pub(super) switching: Values,
     pub(super) thrust_n: Values,
     pub(super) sunlight_percent: Values,
     /// The body, the day on which its shadow is entered, and the minutes spent in it.
     pub(super) eclipses: Vec<(Body, f64, f64)>,
-    /// Absent if the kernels do not hold the Moon at those dates.
+    /// The path in the rotating frame; `None` if the kernels do not hold the Moon at those dates.
     pub(super) synodic: Option<SynodicPath>,
 }
 
@@ -68,7 +68,7 @@ pub(super) struct SynodicPath {
 
 impl Flight {
     pub fn fly(mission: &Mission, solution: &Solution) -> Result<Self, SolveError> {
-        /// A little over one revolution of Gateway, finely enough for its perilune.
+        /// The span over which an end's orbit is drawn: a little over one revolution of Gateway.
         const TRACK_S: f64 = 7.2 * DAY_S;
         const TRACK_STEPS: u32 = 1_200;
         let problem = mission.problem();
@@ -115,8 +115,8 @@ impl Flight {
             a_km: column(samples, closed_a_km),
             e: column(samples, |s| s.elements.e),
             i_deg: column(samples, |s| s.elements.i_deg),
-            raan_deg: least_torn(column(samples, |s| s.elements.node_deg().unwrap_or(f64::NAN))),
-            argp_deg: least_torn(column(samples, |s| {
+            raan_deg: least_wrapped(column(samples, |s| s.elements.node_deg().unwrap_or(f64::NAN))),
+            argp_deg: least_wrapped(column(samples, |s| {
                 s.elements.meaningful_angles_deg()[1].unwrap_or(f64::NAN)
             })),
             periapsis_altitude_km: column(samples, |s| {
@@ -139,7 +139,7 @@ impl Flight {
                 days: column(samples, |s| day(s.epoch)),
                 revolutions: revolutions(samples),
             },
-            alpha_deg: least_torn(column(samples, |s| steered(s, s.alpha_deg))),
+            alpha_deg: least_wrapped(column(samples, |s| steered(s, s.alpha_deg))),
             beta_deg: column(samples, |s| steered(s, s.beta_deg)),
             throttle: column(samples, |s| s.throttle),
             switching: column(samples, |s| s.switching.unwrap_or(f64::NAN)),
@@ -150,7 +150,7 @@ impl Flight {
         }
     }
 
-    /// That of each sample.
+    /// Whether the engine runs at each sample and, if not, why.
     pub(super) fn regimes(&self) -> Vec<Regime> {
         self.legs.iter().flat_map(|leg| leg.regimes.iter().copied()).collect()
     }
@@ -194,7 +194,7 @@ fn revolutions(samples: &[Sample]) -> Values {
 }
 
 /// Angles from 0° to 360°, or from -180° to 180° if they then wrap less often.
-fn least_torn(degrees: Values) -> Values {
+fn least_wrapped(degrees: Values) -> Values {
     let tears =
         |angles: &Values| angles.windows(2).filter(|it| (it[1] - it[0]).abs() > 180.0).count();
     let centred = column(&degrees, |angle| (angle + 180.0) % 360.0 - 180.0);
@@ -211,7 +211,7 @@ fn column<T>(rows: &[T], figure: impl Fn(&T) -> f64) -> Values {
 
 #[test]
 fn an_angle_that_hovers_about_zero_is_plotted_in_one_piece() {
-    assert_eq!(*least_torn([1.0, 359.0, 2.0].into()), [1.0, -1.0, 2.0]);
-    assert_eq!(*least_torn([170.0, 190.0, 350.0].into()), [170.0, 190.0, 350.0]);
-    assert_eq!(*least_torn([340.0, 350.0].into()), [340.0, 350.0]);
+    assert_eq!(*least_wrapped([1.0, 359.0, 2.0].into()), [1.0, -1.0, 2.0]);
+    assert_eq!(*least_wrapped([170.0, 190.0, 350.0].into()), [170.0, 190.0, 350.0]);
+    assert_eq!(*least_wrapped([340.0, 350.0].into()), [340.0, 350.0]);
 }

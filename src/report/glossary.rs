@@ -2,7 +2,7 @@
 
 use super::{Line, Tone};
 
-/// Each with the words that bring it up.
+/// Each definition, after the words on a screen that call for it.
 const TERMS: &[(&[&str], &str)] = &[
     (&["~"], "An estimate: not yet the figure of a converged transfer"),
     (&["differs"], "The label, and what was changed from the mission's file"),

@@ -1,12 +1,12 @@
 //! The runs of a study or of a batch of seeds, taken together.
 
-use super::naming::{self, Trait};
+use super::naming::{self, Detail};
 use super::standing::status_tone;
 use super::{Block, Line, Panel, Tone, number};
 use crate::astro::DAY_S;
 use crate::runs::{Figures, Run, Status};
 
-/// There is at least one.
+/// The runs of one group, of which there is at least one.
 pub(crate) struct Group<'a>(pub Vec<&'a Run>);
 
 impl Group<'_> {
@@ -14,22 +14,23 @@ impl Group<'_> {
         self.0.iter().filter(|run| counts(run.state.status)).count()
     }
 
-    /// How many they are, what they vary, and what they share.
+    /// The group's name: how many runs it has, what they vary, and what they share.
     pub(super) fn name(&self, room: usize) -> Line {
         let (first, count) = (self.0[0], self.0.len());
         let is_shared =
             |change: &&String| self.0.iter().all(|it| it.record.overrides.contains(change));
         let (shared, varied): (Vec<_>, Vec<_>) = first.record.overrides.iter().partition(is_shared);
-        let traits =
-            |changes: Vec<&String>| Vec::from_iter(changes.into_iter().map(|it| Trait::change(it)));
-        let varied = Vec::from_iter(traits(varied).into_iter().map(|it| it.name));
+        let details = |changes: Vec<&String>| {
+            Vec::from_iter(changes.into_iter().map(|it| Detail::change(it)))
+        };
+        let varied = Vec::from_iter(details(varied).into_iter().map(|it| it.name));
         let what = Line::from(match first.record.study {
             Some(_) if first.record.replan.is_some() => number::count(count, "replan"),
             Some(_) => format!("{count} by {}", varied.join(", ")),
             None => format!("{count} seeds"),
         });
         let label = first.label.iter().filter(|_| self.0.iter().all(|it| it.label == first.label));
-        let shared = Vec::from_iter(label.map(|it| Trait::text(it)).chain(traits(shared)));
+        let shared = Vec::from_iter(label.map(|it| Detail::text(it)).chain(details(shared)));
         let shared = naming::fitted(&shared, room.saturating_sub(what.width() + 1));
         what.join(Line::blank(shared.width().min(1))).join(shared).clipped(room)
     }
@@ -45,7 +46,7 @@ impl Group<'_> {
         }
     }
 
-    /// The range of their flight times in days, with as many digits as fit.
+    /// The range of the runs' flight times in days, with as many digits as fit.
     pub(super) fn days(&self, room: usize) -> String {
         let Some([least, _, most]) = self.spread(|it| it.flight_time_s / DAY_S) else {
             return number::ABSENT.to_owned();
@@ -58,7 +59,7 @@ impl Group<'_> {
         }
     }
 
-    /// The least, the median and the greatest among those that have converged.
+    /// The least, the median and the greatest of a figure among the converged runs.
     fn spread(&self, figure: impl Fn(&Figures) -> f64) -> Option<[f64; 3]> {
         let mut all: Vec<_> =
             self.0.iter().filter_map(|it| it.state.solved()).map(figure).collect();
@@ -85,7 +86,7 @@ impl Group<'_> {
     }
 }
 
-/// Such as `7 converged, 2 queued`, the commonest first.
+/// Counts each word, the commonest first, as in `7 converged, 2 queued`.
 pub(super) fn tally<'a>(words: impl Iterator<Item = &'a str>) -> String {
     let mut counts = std::collections::BTreeMap::new();
     words.for_each(|word| *counts.entry(word).or_insert(0usize) += 1);

@@ -6,7 +6,7 @@ use super::group::tally;
 use super::{Block, Column, Group, Line, Table, Tone, naming, number, standing};
 use crate::runs::Run;
 
-/// What differs is given this much at least, though other columns must go for it.
+/// The least width of the column `differs`, even if other columns must be dropped for it.
 const LEAST_DIFFERS: usize = 24;
 const SHORTEST_MISSION: usize = 14;
 
@@ -43,7 +43,7 @@ impl RunColumns {
         Self {
             id: run.id.width(),
             mission: run.record.source.width(),
-            differs: naming::width(&naming::traits(run)),
+            differs: naming::width(&naming::details(run)),
             status: if status.is_active() { "running 10:00" } else { status.name() }.len(),
             days: "100.00000".len(),
             kg: if burns { "1000.0".len() } else { 0 },
@@ -61,14 +61,14 @@ impl RunColumns {
         }
     }
 
-    /// Narrowed for a list of this width.
+    /// These widths, narrowed to suit a list `width` wide.
     pub fn within(self, width: usize) -> Self {
         let others = [self.id, self.mission.clamp(7, SHORTEST_MISSION), self.status, self.days, 7];
         let room = width.saturating_sub(others.iter().map(|width| width + 1).sum());
         Self { differs: self.differs.min(room.max(LEAST_DIFFERS)), ..self }
     }
 
-    /// With no rows yet.
+    /// An empty table with these columns.
     pub fn table(&self) -> Table {
         Table::new([
             Column::text("run").wide(self.id),
@@ -88,7 +88,7 @@ impl RunColumns {
         vec![
             run.id.as_str().into(),
             run.record.source.as_str().into(),
-            naming::fitted(&naming::traits(run), self.differs),
+            naming::fitted(&naming::details(run), self.differs),
             standing::brief_standing(state),
             standing::days(state).into(),
             number::propellant(headline.propellant_kg, 1).into(),
@@ -114,7 +114,7 @@ impl RunColumns {
     }
 }
 
-/// Every run, unfolded. With no `width`, nothing is cut.
+/// A table of every run, with no group folded. With no `width`, nothing is cut.
 pub(crate) fn run_table(runs: &[&Run], width: Option<usize>) -> Table {
     let columns = RunColumns::of(runs.iter().copied()).within(width.unwrap_or(usize::MAX));
     let mut table = columns.table();
@@ -122,8 +122,8 @@ pub(crate) fn run_table(runs: &[&Run], width: Option<usize>) -> Table {
     table
 }
 
-/// Names the first `most` of the runs that an action will hit, and counts the rest.
-pub(crate) fn roll(runs: &[&Run], most: usize) -> Vec<Block> {
+/// Lists the first `most` of the runs that an action affects, and counts the rest.
+pub(crate) fn affected_runs(runs: &[&Run], most: usize) -> Vec<Block> {
     let named = &runs[..runs.len().min(most)];
     let columns = RunColumns::of(named.iter().copied()).within(super::panel::PROSE_WIDTH);
     let mut table = Table::new([
@@ -133,7 +133,7 @@ pub(crate) fn roll(runs: &[&Run], most: usize) -> Vec<Block> {
         Column::text("result"),
     ]);
     for run in named {
-        let differs = naming::fitted(&naming::traits(run), columns.differs);
+        let differs = naming::fitted(&naming::details(run), columns.differs);
         table.row([
             run.id.as_str().into(),
             run.record.source.as_str().into(),

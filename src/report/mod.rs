@@ -1,7 +1,6 @@
 //! Tables and plots. The commands print them, the workbench frames them, and figures hold them.
 
 mod compare;
-mod dossier;
 pub(crate) mod families;
 mod figure;
 mod flight;
@@ -9,6 +8,7 @@ mod glossary;
 mod group;
 mod layout;
 mod listing;
+mod loaded_run;
 mod naming;
 mod pages;
 mod panel;
@@ -21,13 +21,13 @@ mod study;
 mod trajectory;
 
 pub(crate) use compare::{comparison, comparison_pages};
-pub(crate) use dossier::Dossier;
 pub(crate) use figure::{Figure, FigureError};
 pub(crate) use flight::Flight;
 pub(crate) use glossary::glossary;
 pub(crate) use group::Group;
 pub(crate) use layout::{Column, Glyphs, Line, Table, Tone, number};
-pub(crate) use listing::{RunColumns, roll, run_table};
+pub(crate) use listing::{RunColumns, affected_runs, run_table};
+pub(crate) use loaded_run::LoadedRun;
 pub(crate) use naming::{gap_warning, items, run_name};
 pub(crate) use pages::{answer, everything, run_pages};
 pub(crate) use panel::{Block, Content, PLOT_WIDTH, Page, Panel, Paper};

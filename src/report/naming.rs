@@ -12,18 +12,18 @@ const SHORTEST_TEXT: usize = 14;
 
 /// A field and its value, or a text by itself.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Trait {
+pub(super) struct Detail {
     /// It gives way when room is short. The value never does.
     pub name: String,
     value: Option<String>,
 }
 
-impl Trait {
+impl Detail {
     pub fn text(text: &str) -> Self {
         Self { name: text.to_owned(), value: None }
     }
 
-    /// From `path=value`.
+    /// The detail for an override, which is written `path=value`.
     pub fn change(change: &str) -> Self {
         change
             .split_once('=')
@@ -54,40 +54,40 @@ impl Trait {
 
 /// The settings that are not the usual ones, and the changes made to its mission. What a study or a
 /// batch of seeds varies comes last.
-pub(super) fn changes(record: &Record) -> Vec<Trait> {
-    let changes = record.overrides.iter().map(|change| Trait::change(change));
-    let seed = || Trait::field("seed", &record.seed.to_string());
+pub(super) fn changes(record: &Record) -> Vec<Detail> {
+    let changes = record.overrides.iter().map(|change| Detail::change(change));
+    let seed = || Detail::field("seed", &record.seed.to_string());
     let settings = [
-        (record.method != Method::default()).then(|| Trait::text(record.method.name())),
-        (record.effort != 1.0).then(|| Trait::field("effort", &record.effort.to_string())),
+        (record.method != Method::default()).then(|| Detail::text(record.method.name())),
+        (record.effort != 1.0).then(|| Detail::field("effort", &record.effort.to_string())),
         (record.seed != 1 && record.seeds.is_none()).then(seed),
     ];
     let replan =
-        record.replan.as_ref().map(|it| Trait::field("replan", &it.outage.start.to_string()));
+        record.replan.as_ref().map(|it| Detail::field("replan", &it.outage.start.to_string()));
     let last = [replan, record.seeds.is_some().then(seed)];
     settings.into_iter().flatten().chain(changes).chain(last.into_iter().flatten()).collect()
 }
 
-/// Its label, and then its changes.
-pub(super) fn traits(run: &Run) -> Vec<Trait> {
-    run.label.iter().map(|label| Trait::text(label)).chain(changes(&run.record)).collect()
+/// A run's label, and then its changes.
+pub(super) fn details(run: &Run) -> Vec<Detail> {
+    run.label.iter().map(|label| Detail::text(label)).chain(changes(&run.record)).collect()
 }
 
 /// About the width of all of [`fitted`], found without setting it out.
-pub(super) fn width(traits: &[Trait]) -> usize {
+pub(super) fn width(details: &[Detail]) -> usize {
     let width =
-        |it: &Trait| it.name.width() + it.value.as_ref().map_or(0, |value| value.width() + 1);
-    traits.iter().map(|it| width(it) + 1).sum::<usize>().saturating_sub(1)
+        |it: &Detail| it.name.width() + it.value.as_ref().map_or(0, |value| value.width() + 1);
+    details.iter().map(|it| width(it) + 1).sum::<usize>().saturating_sub(1)
 }
 
 /// Names are cut first. Then the first fields go, and a leading text only if the last field needs it to.
-pub(super) fn fitted(traits: &[Trait], room: usize) -> Line {
-    let mut kept = Vec::from_iter(traits);
-    let longest = traits.iter().map(|it| it.name.width()).max().unwrap_or(0).min(room);
+pub(super) fn fitted(details: &[Detail], room: usize) -> Line {
+    let mut kept = Vec::from_iter(details);
+    let longest = details.iter().map(|it| it.name.width()).max().unwrap_or(0).min(room);
     loop {
         let joined = |name_width: usize| {
             let lines = kept.iter().map(|it| it.line(name_width).to_string());
-            let more = (kept.len() < traits.len()).then(|| "…".to_owned());
+            let more = (kept.len() < details.len()).then(|| "…".to_owned());
             Line::from(lines.chain(more).collect::<Vec<_>>().join(" "))
         };
         let mut tries = (SHORTEST_NAME..=longest.max(SHORTEST_NAME)).rev().map(joined);
@@ -99,14 +99,14 @@ pub(super) fn fitted(traits: &[Trait], room: usize) -> Line {
     }
 }
 
-/// Most telling first: its label, its mission and the changes to that.
+/// A run's name: its label, its mission and the changes made to that mission.
 pub(crate) fn run_name(run: &Run) -> String {
-    let traits = [vec![Trait::text(&run.record.source)], changes(&run.record)].concat();
-    let mission = fitted(&traits, usize::MAX).to_string();
+    let details = [vec![Detail::text(&run.record.source)], changes(&run.record)].concat();
+    let mission = fitted(&details, usize::MAX).to_string();
     run.label.as_ref().map_or_else(|| mission.clone(), |label| format!("{label} ({mission})"))
 }
 
-/// One by its name, and several by their number.
+/// Names a single item, or counts several by kind.
 pub(crate) fn items(items: &[Item]) -> String {
     if let [item] = items {
         return item.to_string();
@@ -118,7 +118,7 @@ pub(crate) fn items(items: &[Item]) -> String {
     counts.collect::<Vec<_>>().join(" and ")
 }
 
-/// For a user who deletes points of a study.
+/// The warning for a user who deletes points of a study.
 pub(crate) fn gap_warning(study: &str) -> String {
     format!("Study {study} will have a gap, which resuming it solves again.")
 }
@@ -129,15 +129,15 @@ mod tests {
 
     #[test]
     fn names_give_way_and_values_stay_whole() {
-        let traits = [
-            Trait::text("a long label"),
-            Trait::field("to.inclination_deg", "62.5"),
-            Trait::field("window", r#"("2026-01-05 00:00:00 UTC", "2026-01-12")"#),
+        let details = [
+            Detail::text("a long label"),
+            Detail::field("to.inclination_deg", "62.5"),
+            Detail::field("window", r#"("2026-01-05 00:00:00 UTC", "2026-01-12")"#),
         ];
         let whole = "a long label inclination_deg=62.5 window=2026-01-05";
-        assert_eq!(width(&traits), whole.len());
+        assert_eq!(width(&details), whole.len());
         assert_eq!(
-            [60, 43, 32, 18].map(|room| fitted(&traits, room).to_string()),
+            [60, 43, 32, 18].map(|room| fitted(&details, room).to_string()),
             [
                 whole,
                 "a long label inclin…=62.5 window=2026-01-05",

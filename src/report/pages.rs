@@ -1,7 +1,7 @@
 //! Which panels tell of one run, and in what order.
 
 use super::trajectory::{ALTITUDE, Flights, Pen};
-use super::{Block, Dossier, Line, Page, Panel, Tone, families, number, search, solution};
+use super::{Block, Line, LoadedRun, Page, Panel, Tone, families, number, search, solution};
 use crate::runs::Replan;
 use crate::solution::Verdict;
 
@@ -10,41 +10,41 @@ const PRINTED_ROWS: usize = 12;
 const SCROLLED_ROWS: usize = 500;
 
 /// The summary, the decision vector and the residuals.
-pub(crate) fn answer(dossier: &Dossier) -> Vec<Panel> {
-    let evidence = dossier.outcome.solution.iter();
+pub(crate) fn answer(loaded: &LoadedRun) -> Vec<Panel> {
+    let evidence = loaded.outcome.solution.iter();
     let evidence = evidence.flat_map(|best| [solution::decision(best), solution::residuals(best)]);
-    std::iter::once(summary(dossier)).chain(evidence).collect()
+    std::iter::once(summary(loaded)).chain(evidence).collect()
 }
 
 /// Every table and plot, once each.
-pub(crate) fn everything(dossier: &Dossier) -> Vec<Panel> {
-    let history = &dossier.history;
-    let mut panels = answer(dossier);
+pub(crate) fn everything(loaded: &LoadedRun) -> Vec<Panel> {
+    let history = &loaded.history;
+    let mut panels = answer(loaded);
     panels.extend([
-        request(dossier),
-        provenance(dossier),
+        request(loaded),
+        provenance(loaded),
         search::generations(history, PRINTED_ROWS),
         search::islands(history),
         search::refinements(history, PRINTED_ROWS),
     ]);
-    panels.extend(families::panels(&dossier.outcome.families));
+    panels.extend(families::panels(&loaded.outcome.families));
     panels.extend(search::convergence(&[(Pen::SOLE, history)]));
-    panels.extend(flight_pages(dossier).into_iter().flat_map(|page| page.panels));
+    panels.extend(flight_pages(loaded).into_iter().flat_map(|page| page.panels));
     panels
 }
 
-pub(crate) fn run_pages(dossier: &Dossier) -> Vec<Page> {
-    let (history, flight) = (&dossier.history, dossier.flown());
-    let mut first = vec![summary(dossier)];
+pub(crate) fn run_pages(loaded: &LoadedRun) -> Vec<Page> {
+    let (history, flight) = (&loaded.history, loaded.flown());
+    let mut first = vec![summary(loaded)];
     if let Some(flight) = flight {
         let sole = Flights::sole(flight);
-        first.extend(sole.portraits().into_iter().take(1));
+        first.extend(sole.main_projections().into_iter().take(1));
         let longest = flight.legs.iter().max_by_key(|leg| leg.days.len());
         first.extend(longest.map(|leg| sole.element(&ALTITUDE, leg.centre)));
     }
     let [objective, residual] = search::convergence(&[(Pen::SOLE, history)]);
-    first.extend([objective.clone(), request(dossier), provenance(dossier)]);
-    let decision = match &dossier.outcome.solution {
+    first.extend([objective.clone(), request(loaded), provenance(loaded)]);
+    let decision = match &loaded.outcome.solution {
         Some(best) => vec![solution::decision(best), solution::residuals(best)],
         None => vec![Panel::note("Decision vector", "There is no trajectory yet.")],
     };
@@ -60,16 +60,16 @@ pub(crate) fn run_pages(dossier: &Dossier) -> Vec<Page> {
         Page::new("Decision", decision),
         Page::new(Page::SEARCH, search),
         Page {
-            families: dossier.outcome.families.clone(),
-            ..Page::new("Families", families::panels(&dossier.outcome.families))
+            families: loaded.outcome.families.clone(),
+            ..Page::new("Families", families::panels(&loaded.outcome.families))
         },
     ];
-    pages.extend(flight_pages(dossier));
+    pages.extend(flight_pages(loaded));
     pages
 }
 
-fn flight_pages(dossier: &Dossier) -> Vec<Page> {
-    let flight = match &dossier.flight {
+fn flight_pages(loaded: &LoadedRun) -> Vec<Page> {
+    let flight = match &loaded.flight {
         None => return Vec::new(),
         Some(Ok(flight)) => flight,
         Some(Err(cause)) => {
@@ -94,10 +94,10 @@ pub(super) fn pages_of(flights: &Flights) -> Vec<Page> {
     elements.chain(others).collect()
 }
 
-fn summary(dossier: &Dossier) -> Panel {
-    let run = &dossier.run;
+fn summary(loaded: &LoadedRun) -> Panel {
+    let run = &loaded.run;
     let mut blocks: Vec<_> = super::standing(&run.state).into_iter().map(Block::Prose).collect();
-    if let Some(best) = &dossier.outcome.solution {
+    if let Some(best) = &loaded.outcome.solution {
         if best.verdict != Verdict::Converged {
             let warning = "These figures are of the best attempt saved, not of a solved transfer.";
             blocks.push(Block::Prose(Line::new(warning, Tone::Warning)));
@@ -108,16 +108,16 @@ fn summary(dossier: &Dossier) -> Panel {
     Panel::text(format!("{} (run {}{label})", run.record.mission, run.id), blocks)
 }
 
-fn request(dossier: &Dossier) -> Panel {
-    let blocks = match &dossier.request {
+fn request(loaded: &LoadedRun) -> Panel {
+    let blocks = match &loaded.request {
         Ok(rows) => vec![Block::fields(rows.iter().cloned())],
         Err(error) => Block::quotation(error, Tone::Warning),
     };
     Panel::text("Mission", blocks)
 }
 
-fn provenance(dossier: &Dossier) -> Panel {
-    let record = &dossier.run.record;
+fn provenance(loaded: &LoadedRun) -> Panel {
+    let record = &loaded.run.record;
     let started = format!("{} by apolune {}", record.created(), record.program_version);
     let mut rows = vec![("Method", super::settings(record)), ("Started", started)];
     rows.extend(record.overrides.iter().map(|change| ("Set", change.clone())));

@@ -17,9 +17,9 @@ pub(crate) struct Paper {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Block {
-    /// Wrapped at spaces, under its own indent.
+    /// Text that wraps at spaces, under its own indent.
     Prose(Line),
-    /// Kept as it is, but for being cut at the edge.
+    /// Text that is never wrapped, and is cut at the edge.
     Verbatim(Line),
     /// Names, each with a value that wraps beside it.
     Fields(Vec<(&'static str, Line)>),
@@ -34,7 +34,7 @@ impl Block {
         Self::Fields(fields.into_iter().map(|(name, text)| (name, text.into())).collect())
     }
 
-    /// A message of several lines. Those that quote a file keep their columns, and the rest wrap.
+    /// The blocks of an error message. Lines that quote a file keep their columns; the rest wrap.
     pub fn quotation(text: &str, tone: Tone) -> Vec<Self> {
         let block = |line: &str| {
             let numbered = line.trim_start().trim_start_matches("line");
@@ -46,7 +46,7 @@ impl Block {
         text.lines().map(block).collect()
     }
 
-    /// The width at which it reads well.
+    /// The width at which the block reads well.
     pub fn width(&self) -> usize {
         match self {
             Self::Table(table) | Self::Abreast(table) => table.width(),
@@ -91,9 +91,9 @@ pub(crate) struct Panel {
     /// For a plot, what its upright axis shows and in what unit.
     pub title: String,
     pub content: Content,
-    /// What `--plot` knows a plot by.
+    /// The name by which `--plot` selects a plot.
     pub name: &'static str,
-    /// What the workbench says while there is nothing in it.
+    /// What the workbench shows while the panel is empty.
     pub awaiting: &'static str,
 }
 
@@ -118,7 +118,7 @@ impl Panel {
         Self { name, ..Self::new(title, Content::Chart(chart)) }
     }
 
-    /// A plot fits itself to the size; text takes as many lines as it needs.
+    /// The panel's content as lines. A plot fits `size`; text takes as many lines as it needs.
     pub fn lines(&self, size: [usize; 2], view: &View, glyphs: Glyphs) -> Vec<Line> {
         match &self.content {
             Content::Text(blocks) => blocks.iter().flat_map(|block| block.lines(size[0])).collect(),
@@ -132,7 +132,7 @@ impl Panel {
         matches!(self.content, Content::Chart(_) | Content::Map(_))
     }
 
-    /// Whether there is nothing in it yet.
+    /// Whether the panel has nothing to show yet.
     pub fn is_empty(&self) -> bool {
         match &self.content {
             Content::Text(blocks) => blocks.is_empty(),
@@ -148,7 +148,7 @@ impl Panel {
 pub(crate) struct Page {
     pub name: &'static str,
     pub panels: Vec<Panel>,
-    /// The families that it lists.
+    /// The families that the page lists, of which the user may pick one to finish.
     pub families: Vec<FamilyReport>,
 }
 
@@ -189,7 +189,7 @@ impl Paper {
 
     fn titled(self, panel: &Panel, size: [usize; 2]) -> Vec<Line> {
         let mut lines = match &panel.content {
-            // Paper does not scroll.
+            // Printed text cannot scroll, so a map is given whole.
             Content::Map(map) => map.whole(size[0]),
             _ => panel.lines(size, &View::default(), self.glyphs),
         };

@@ -6,9 +6,9 @@ use crate::solution::Sample;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Regime {
     Burn,
-    /// Chosen, to save propellant.
+    /// A coast that the optimum chooses, to save propellant.
     Coast,
-    /// The mission's `operations` ask for it.
+    /// A coast that the mission's `operations` require.
     Forced,
     /// The arrays give no power.
     Eclipse,
@@ -17,9 +17,9 @@ pub(super) enum Regime {
 impl Regime {
     pub const ALL: [Self; 4] = [Self::Coast, Self::Eclipse, Self::Forced, Self::Burn];
 
-    /// The `forced` coasts are in order.
+    /// The regime at a sample. The `forced` coasts must be in order of time.
     pub fn of(sample: &Sample, forced: &[Window]) -> Self {
-        /// The samples beside a switch lie within this of it.
+        /// The samples on either side of a switch lie within this time of it.
         const SLACK_S: f64 = 1e-3;
         if sample.throttle == 0.0 {
             let next = forced.partition_point(|coast| sample.epoch - coast.end > SLACK_S);

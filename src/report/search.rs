@@ -7,7 +7,8 @@ use crate::astro::DAY_S;
 use crate::runs::{Entry, History};
 use crate::solve::{IslandReport, Progress, Stage};
 
-/// The finish takes much time and few evaluations, and would not show against those.
+/// Convergence is plotted against time. Against evaluations the finish, which takes much time and
+/// few of them, would not show.
 const SECONDS: Axis = Axis::new("s", "Seconds of solving", Scale::Linear);
 
 pub(crate) fn stage_name(stage: Stage) -> &'static str {
@@ -45,7 +46,8 @@ pub(super) fn convergence(runs: &[(Pen, &History)]) -> [Panel; 2] {
     ]
 }
 
-/// Newest first, so that a live table needs no scrolling, and thinned evenly to `most` rows.
+/// The search's generations, thinned evenly to `most` rows. The newest come first, so that a live
+/// table needs no scrolling.
 pub(super) fn generations(history: &History, most: usize) -> Panel {
     let mut table = Table::new([
         Column::number("gen"),
@@ -68,7 +70,7 @@ pub(super) fn generations(history: &History, most: usize) -> Panel {
     Panel::table("Generations, newest first", table)
 }
 
-/// The best first.
+/// The search's islands, the best first.
 pub(super) fn islands(history: &History) -> Panel {
     let mut table = Table::new([
         Column::number("island"),

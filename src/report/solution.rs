@@ -48,7 +48,7 @@ fn faster(solution: &Solution) -> Option<Fastest> {
     solution.fastest.filter(|it| solution.flight_time_s() > it.flight_time_s * (1.0 + 1e-9))
 }
 
-/// Nothing, if the engine is on throughout.
+/// The number of burns and the hours of thrust; `None` if the engine is on throughout.
 fn burns(solution: &Solution) -> Option<String> {
     let Summary { burns, thrust_s, flight_time_s, .. } = solution.summary;
     let (burns, thrust_s) = burns.zip(thrust_s).filter(|&(_, on_s)| on_s < flight_time_s - 1e-3)?;
@@ -85,7 +85,7 @@ fn change(run: &Run) -> Option<String> {
     Some(format!("{delay} d at arrival and {extra}, against run {plan}"))
 }
 
-/// A short flight is known by its hours.
+/// The flight time in hours too, for a flight of under ten days.
 fn hours(flight_time_s: f64) -> String {
     if flight_time_s < 10.0 * DAY_S {
         format!(" ({} h)", number::fixed(flight_time_s / 3_600.0, 5))
@@ -170,7 +170,7 @@ fn ends(summary: &Summary) -> Table {
     table
 }
 
-/// Narrow enough for the residuals to stand beside it in 80 columns.
+/// The decision vector, narrow enough for the residuals to stand beside it in 80 columns.
 pub(super) fn decision(solution: &Solution) -> Panel {
     let mut table = Table::new([
         Column::text("name"),

@@ -21,20 +21,20 @@ pub(crate) fn settings(record: &Record) -> String {
     format!("{}, seed {}, effort {effort}", record.method.name(), record.seed)
 }
 
-/// Its status, with a clock while it runs.
+/// A run's status, with a clock while it runs.
 pub(crate) fn brief_standing(state: &State) -> Line {
     let word = Line::new(state.status.name(), status_tone(state.status));
     let clock = (state.status == Status::Running).then(|| number::clock(state.clock_s()));
     clock.iter().fold(word, |word, clock| word.and(format!(" {clock}"), Tone::Plain))
 }
 
-/// Its flight time in days, marked if it is an estimate.
+/// A run's flight time in days, marked if it is an estimate.
 pub(super) fn days(state: &State) -> String {
     let headline = state.headline();
     number::estimated_days(headline.flight_time_s, headline.is_estimate)
 }
 
-/// Its flight time, after its propellant if that is what it is solved for.
+/// A run's best flight time so far, after its propellant if that is the objective.
 pub(super) fn best(state: &State) -> Option<String> {
     let headline = state.headline();
     let days = headline.flight_time_s.map(|_| format!("{} d", days(state)))?;
@@ -45,7 +45,7 @@ pub(super) fn best(state: &State) -> Option<String> {
     })
 }
 
-/// Its status and its best, for a list of what an action will hit.
+/// A run's status and its best result, for a list of the runs that an action affects.
 pub(super) fn result(state: &State) -> Line {
     let best = best(state).map(|best| format!(", {best}"));
     brief_standing(state).and(best.unwrap_or_default(), Tone::Plain)

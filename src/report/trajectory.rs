@@ -29,7 +29,7 @@ pub(super) struct Pen {
 }
 
 impl Pen {
-    /// For a run by itself.
+    /// The pen of a run that is plotted by itself.
     pub const SOLE: Self = Self { name: String::new(), ink: Ink::Line, tone: Tone::Series(0) };
 
     pub fn draw(&self, series: Series) -> Series {
@@ -92,7 +92,7 @@ impl<'a> Flights<'a> {
         Self(vec![(Pen::SOLE, flight)])
     }
 
-    /// The bodies that any of them is flown about, in the order that they are met.
+    /// The central bodies of these flights, in the order that they are met.
     pub fn centres(&self) -> Vec<Body> {
         let mut centres = Vec::new();
         for leg in self.0.iter().flat_map(|(_, flight)| &flight.legs) {
@@ -106,7 +106,8 @@ impl<'a> Flights<'a> {
         legs.filter(move |(_, leg)| leg.centre == centre)
     }
 
-    /// Flights that leave on different dates share no dates or revolutions.
+    /// A chart as a panel. Its cursor reads dates and revolutions only for a sole flight, since
+    /// several need not leave together.
     fn panel(&self, name: &'static str, title: impl Into<String>, chart: Chart) -> Panel {
         let timeline =
             if let [(_, sole)] = &self.0[..] { Some(sole.timeline.clone()) } else { None };
@@ -120,14 +121,14 @@ impl<'a> Flights<'a> {
         self.panel(element.name, title, Chart::new(DAYS, element.scale, series))
     }
 
-    /// At constant acceleration there is no mass to plot.
+    /// A plot of each element about `centre`, and of the mass unless the acceleration is constant.
     pub fn elements(&self, centre: Body) -> Vec<Panel> {
         let burns = self.legs(centre).any(|(_, leg)| leg.mass_kg.first() != leg.mass_kg.last());
         let elements = ELEMENTS.iter().filter(|element| burns || element.name != "mass");
         elements.map(|element| self.element(element, centre)).collect()
     }
 
-    /// The elements that the paper plots. Those of a sole flight hold all its arcs.
+    /// The elements that the paper plots. For a sole flight, each plot holds all its arcs.
     pub fn main_elements(&self) -> Vec<Panel> {
         let centres = self.centres();
         let over_all_arcs = |element: &Curve<Leg>| {
@@ -207,8 +208,8 @@ impl<'a> Flights<'a> {
         self.panel("eclipses", TITLE, Chart::new(DAYS, Scale::Linear, series.collect()))
     }
 
-    /// `paths` come first, so that the cursor rides on the first of them. Each has the regime of
-    /// every point, which shows if it is alone.
+    /// A plot of paths. They are its first series, so that the cursor follows the first of them.
+    /// Each has the regime of every point, which is drawn if the path is the only one.
     fn path(
         &self,
         (name, frame): (&'static str, &str),
@@ -280,8 +281,8 @@ impl<'a> Flights<'a> {
             .collect()
     }
 
-    /// The one or two pictures that best show their shape, the better first.
-    pub fn portraits(&self) -> Vec<Panel> {
+    /// The one or two projections that best show the paths' shape, the better first.
+    pub fn main_projections(&self) -> Vec<Panel> {
         let (panels, chosen) = match self.centres()[..] {
             [Body::Earth] => (self.inertial(), 0..2),
             [_] => (self.synodic(), 2..3),

@@ -85,7 +85,8 @@ impl Input {
     }
 }
 
-/// No SIGHUP comes to a process that the shell has disowned, and crossterm reports no end of input.
+/// Blocks until the terminal hangs up. This must be polled: no SIGHUP comes to a process that the
+/// shell has disowned, and crossterm reports no end of input.
 fn wait_for_hang_up() -> bool {
     let stdout = io::stdout();
     let mut watched = [PollFd::new(&stdout, PollFlags::empty())];

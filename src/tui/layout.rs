@@ -5,26 +5,26 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect, Size};
 use super::keys::Step;
 use crate::report::{Block, Content, Glyphs, Line, PLOT_WIDTH, Panel, Shape, View};
 
-/// Below this the workbench only asks for more room.
+/// The smallest terminal that is drawn in. A smaller one only gets a request for more room.
 pub(super) const SMALLEST: Size = Size::new(30, 8);
 pub(super) const FORM_WIDTH: u16 = 76;
 pub(super) const FORM_TEXT_WIDTH: usize = FORM_WIDTH as usize - PADDED;
 const BORDERS: usize = 2;
-/// Borders, and a space inside each.
+/// The columns taken by both borders and a space inside each.
 const PADDED: usize = 4;
 
-/// All but the tabs above and the key bar below.
+/// The screen between the tabs above and the key bar below.
 pub(super) fn body(size: Size) -> Rect {
     Rect::new(0, 1, size.width, size.height.saturating_sub(2))
 }
 
-/// Under the row that names a board's pages, and under its banner if it has one.
+/// The area for a board's panels: under the names of its pages, and under any banner.
 pub(super) fn board(size: Size, has_banner: bool) -> Rect {
     let top = 2 + u16::from(has_banner);
     Rect::new(0, top, size.width, size.height.saturating_sub(top + 1))
 }
 
-/// Inside a panel's border. Text keeps off it too, unless it is short of room.
+/// The area inside a panel's border. Text keeps a space from the border, unless room is short.
 pub(super) fn inside(area: Rect, panel: &Panel) -> Rect {
     let padded = !panel.is_plot()
         && usize::from(area.width)
@@ -53,7 +53,7 @@ pub(super) fn list_rows(area: Rect) -> usize {
     usize::from(area.height).saturating_sub(BORDERS + 1)
 }
 
-/// A list and the details of its selection: abreast if each can have 70 columns.
+/// The areas of a list and of its selection's details: side by side if each can have 70 columns.
 pub(super) fn list_and_details(size: Size, rows: usize) -> [Rect; 2] {
     let area = body(size);
     if area.width >= 140 {
@@ -131,7 +131,7 @@ struct Row {
     /// Each panel's number and width.
     panels: Vec<(usize, usize)>,
     height: usize,
-    /// Whether it can use more height than it needs.
+    /// Whether the row holds a plot or a table, which can use spare height.
     stretches: bool,
 }
 
@@ -172,7 +172,7 @@ fn rows(panels: &[Panel], width: usize, plot_width: usize) -> Vec<Row> {
     pack(widths, width, |&(_, width)| width).into_iter().map(row).collect()
 }
 
-/// Consecutive items, as many to a bin as fit.
+/// Packs consecutive items into bins, as many to a bin as fit.
 fn pack<T>(
     items: impl IntoIterator<Item = T>,
     room: usize,

@@ -40,7 +40,8 @@ pub(super) enum Message {
 pub(super) enum News {
     Missions(Vec<MissionFile>),
     Runs(Result<Listing, String>),
-    /// The missions of the runs have been read, and those of later ones will come with them.
+    /// The stored runs' mission files have been read, so filters on their fields can be applied.
+    /// Runs listed later come with theirs already read.
     Settings,
     Studies(Result<(Vec<StudyTable>, Vec<Unreadable>), String>),
     Pages(Subject, Result<Vec<Page>, String>),
@@ -73,7 +74,7 @@ pub(super) enum Job {
         seeds: u64,
     },
     Stop(Vec<Run>),
-    /// With a greater effort, if one is given.
+    /// Resumes runs, with a greater effort if one is given.
     Resume(Vec<Run>, Option<f64>),
     WarmStart {
         from: Box<Run>,
@@ -96,8 +97,8 @@ pub(super) enum Job {
         file: PathBuf,
         name: String,
     },
-    /// Here, unless for Slurm.
-    StartStudy(Inquiry, Option<Slurm>),
+    /// Starts a study: on Slurm if its options are given, and else on this machine.
+    StartStudy(StudyRequest, Option<Slurm>),
     StopStudy(Box<Study>),
     ResumeStudy(Box<Study>),
 }
@@ -107,13 +108,13 @@ pub(super) enum Job {
 pub(super) struct Request {
     pub mission: Definition,
     pub launch: Launch,
-    /// Runs or solution files, by name.
+    /// The runs or solution files to start from, by name.
     pub warm_starts: Vec<String>,
 }
 
 /// A study to start.
 #[derive(Debug)]
-pub(super) enum Inquiry {
+pub(super) enum StudyRequest {
     Sweep { request: Box<Request>, vary: Vec<String> },
     Front { request: Box<Request>, up_to: f64, points: usize },
     Margin { run: Box<Run>, launch: Box<Launch>, outage_days: f64, points: usize },
@@ -121,7 +122,7 @@ pub(super) enum Inquiry {
 
 #[derive(Clone, Debug)]
 pub(super) enum Exported {
-    /// Several go into a folder.
+    /// One run is written to a file, and several to a folder.
     Runs(Vec<Run>),
     Study(Box<StudyTable>, StudyPlot),
     Comparison(Vec<String>),

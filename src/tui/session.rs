@@ -18,7 +18,8 @@ use super::view::{self, Theme};
 use crate::report::Glyphs;
 use crate::runs::Workspace;
 
-/// After each frame, news waits until this rate has paid for it. A key never waits.
+/// The limit on output while following a run. After a frame, news waits as long as that frame's
+/// bytes take at this rate. A key never waits.
 const BYTES_PER_S: f64 = 7_000.0;
 /// Frames of news are no closer than this, however little they change.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(20);
@@ -34,7 +35,7 @@ pub(crate) enum Start {
 
 pub(crate) enum Exit {
     Quit,
-    /// Ended by this signal, or by the key or the hang-up that stands for it.
+    /// The workbench was ended by this signal, or by the key or the hang-up that stands for it.
     Signal(i32),
 }
 
@@ -89,7 +90,7 @@ struct Session {
     input: Arc<Input>,
     services: Services,
     sender: Sender<Event>,
-    /// The editor has the terminal.
+    /// Whether the user's editor has the terminal.
     editing: bool,
 }
 

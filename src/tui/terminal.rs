@@ -18,11 +18,11 @@ use rustix::termios::{tcgetwinsize, tcsetwinsize};
 
 use crate::report::Glyphs;
 
-/// A terminal that has no stack of titles ignores these.
+/// The escapes that save and restore the window's title. A terminal without them ignores them.
 const PUSH_TITLE: Print<&str> = Print("\x1b[22;0t");
 const POP_TITLE: Print<&str> = Print("\x1b[23;0t");
 
-/// A static, because the panic hook has to know.
+/// Whether the workbench has the terminal. It is a static so that the panic hook can read it.
 static TAKEN: AtomicBool = AtomicBool::new(false);
 
 /// The terminal in raw mode, on its alternate screen, until this is dropped.
@@ -59,12 +59,12 @@ impl Terminal {
                 EnableBracketedPaste
             )?;
         }
-        // Not ratatui's `clear`, which waits for the terminal to say where its cursor is.
+        // ratatui's `clear` is avoided, since it waits for the terminal to report its cursor.
         self.screen.swap_buffers();
         crossterm::execute!(io::stdout(), Clear(ClearType::All))
     }
 
-    /// Sends what differs from the last frame, and tells how many bytes that took.
+    /// Sends what differs from the last frame, and returns the number of bytes sent.
     pub fn draw(&mut self, view: impl FnOnce(&mut Frame)) -> io::Result<usize> {
         self.screen.draw(view)?;
         Ok(self.written.take())
@@ -83,7 +83,7 @@ pub(crate) fn announce(terminal: &mut impl Write, words: &str, glyphs: Glyphs) -
     crossterm::execute!(terminal, SetTitle(title), Print('\x07'))
 }
 
-/// A serial line or a bare pseudo-terminal has no size, and is given the classic one.
+/// The terminal's size. A serial line or a bare pseudo-terminal has none, and is given 80x24.
 pub(super) fn size() -> io::Result<Size> {
     let mut size = tcgetwinsize(io::stdout())?;
     if size.ws_col == 0 || size.ws_row == 0 {
@@ -93,7 +93,7 @@ pub(super) fn size() -> io::Result<Size> {
     Ok(Size::new(size.ws_col, size.ws_row))
 }
 
-/// Errors are dropped: they mean that the terminal is gone, and there is nobody left to tell.
+/// Gives the terminal back. Errors are ignored, since they mean that the terminal is gone.
 pub(super) fn restore() {
     if TAKEN.swap(false, Ordering::SeqCst) {
         let _ = terminal::disable_raw_mode();

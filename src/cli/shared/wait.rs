@@ -10,7 +10,7 @@ use super::meter::Meter;
 use super::{
     Context, Error, Exit, Format, Signals, Waiting, note, print, print_json, run_json, warn,
 };
-use crate::report::{self, Dossier};
+use crate::report::{self, LoadedRun};
 use crate::runs::{Crew, Run, Status, Study, StudyTable, Worker};
 use crate::solution::Cause;
 
@@ -168,7 +168,7 @@ pub(crate) fn report_run(context: &Context, run: &Run, format: Format) -> Result
     if format.json {
         print_json(&run_json(run)?)?;
     } else {
-        context.print(&report::answer(&Dossier::of_run(run)?))?;
+        context.print(&report::answer(&LoadedRun::read(run)?))?;
     }
     Ok(run.state.status.into())
 }

@@ -12,7 +12,7 @@ use crate::report::plot::{Chart, Frame, Ink, Series};
 use crate::report::{Shape, View};
 
 const LINE_WIDTH: u32 = 3;
-/// For a line of so many strokes that they would run together.
+/// The width in pixels of a line with so many strokes that wider ones would run together.
 const FINE_LINE_WIDTH: u32 = 2;
 const MANY_STROKES: usize = 1_500;
 const MARK_RADIUS: i32 = 9;
@@ -66,7 +66,7 @@ fn trace<B: DrawingBackend<ErrorType: 'static>>(
             frame.places(series).try_for_each(|place| mark(symbol, colour, pixel(place), area))?;
         }
         Ink::Disc(_, radius) => {
-            // A polygon, since a circle could not be cut off at the axes.
+            // A body is drawn as a polygon, since plotters cannot clip a circle at the axes.
             let rim = (0..=96).map(|step| f64::from(step) / 96.0 * std::f64::consts::TAU);
             let (centre, radii) = (frame.place([series.x[0], series.y[0]]), frame.span(radius));
             let rim = rim
@@ -90,14 +90,14 @@ fn mark<B: DrawingBackend<ErrorType: 'static>>(
         'o' => area.draw(&Circle::new(at, MARK_RADIUS, colour.stroke_width(LINE_WIDTH))),
         'x' => area.draw(&Cross::new(at, MARK_RADIUS, colour.stroke_width(LINE_WIDTH))),
         '←' => area.draw_text("←", &font(LABEL_SIZE, colour, HPos::Center, VPos::Center), at),
-        // The terminal's selection.
+        // `@` marks the workbench's selected point, which a figure leaves out.
         '@' => Ok(()),
         _ => area.draw(&Circle::new(at, MARK_RADIUS - 2, colour.filled())),
     }?;
     Ok(())
 }
 
-/// Tells what height it took.
+/// Draws the legend, and returns its height in pixels.
 fn legend<B: DrawingBackend<ErrorType: 'static>>(
     chart: &Chart,
     area: &Area<B>,

@@ -11,7 +11,7 @@ use crate::report::plot::{ShadedMap, Tick};
 const KEY_HEIGHT: u32 = 50;
 const NUMBER_SIZE: u32 = 23;
 
-/// From pale for the least to dark for the greatest, as the terminal's shades run.
+/// The colour at a share of the map's range: pale for the least value and dark for the greatest.
 fn shade(share: f64) -> RGBColor {
     let mix = |pale: f64, dark: f64| (pale + share.clamp(0.0, 1.0) * (dark - pale)) as u8;
     RGBColor(mix(232.0, 8.0), mix(242.0, 70.0), mix(250.0, 140.0))

@@ -17,7 +17,8 @@ use super::{ExportError, Format};
 use crate::report::plot::Chart;
 use crate::report::{Content, Figure, Panel, View};
 
-/// That of a slide. Plotters puts points on whole pixels, so there are many of those.
+/// The size of a figure in pixels, at a slide's 16:9. Plotters rounds points to whole pixels, so a
+/// smaller one would make curves ragged.
 const SIZE: (u32, u32) = (2_400, 1_350);
 const MARGIN: i32 = 40;
 const HEADING_HEIGHT: i32 = 116;
@@ -39,7 +40,7 @@ pub(crate) fn picture(figure: &Figure, format: Format) -> Result<Vec<u8>, Export
 fn svg(figure: &Figure) -> Result<Vec<u8>, Box<dyn Error>> {
     let mut text = String::new();
     sheet(figure, &SVGBackend::with_string(&mut text, SIZE).into_drawing_area())?;
-    // Plotters has no say in joins, and the default ones grow spikes at sharp turns.
+    // Plotters cannot set a line's joins, and SVG's default grows spikes at sharp turns.
     let round = r#"<svg stroke-linejoin="round" stroke-linecap="round" "#;
     Ok(text.replacen("<svg ", round, 1).into_bytes())
 }

@@ -18,7 +18,8 @@ use tiny_skia::{
 use super::Drawn;
 use super::style::{text_width, typeface};
 
-/// Filling an outline slows with the square of the edges that cross a row.
+/// The most points stroked in one call. The time to fill an outline grows with the square of the
+/// edges that cross a row.
 const POINTS_AT_ONCE: usize = 32;
 
 type Done = Result<(), DrawingErrorKind<Infallible>>;
@@ -61,7 +62,7 @@ impl Raster<'_> {
         Ok(())
     }
 
-    /// The page is opaque, so its colours are the same premultiplied or not.
+    /// Blends a colour into one pixel. The page is opaque, so premultiplying changes nothing.
     fn blend(&self, (x, y): BackendCoord, BackendColor { alpha, rgb }: BackendColor) -> Option<()> {
         let mut page = self.0.borrow_mut();
         let (x, y, width) =
@@ -160,7 +161,7 @@ impl DrawingBackend for Raster<'_> {
             HPos::Center => -width / 2.0,
             HPos::Right => -width,
         };
-        // As the SVG has them.
+        // The baselines match those of plotters' SVG backend.
         let baseline = match style.anchor().v_pos {
             VPos::Top => 0.82 * font.ascent(),
             VPos::Center => 0.3 * font.ascent(),

@@ -16,10 +16,10 @@ pub(super) const INK: RGBColor = RGBColor(30, 30, 35);
 pub(super) const GREY: RGBColor = RGBColor(105, 105, 112);
 const GRID: RGBColor = RGBColor(228, 228, 232);
 pub(super) const LABEL_SIZE: u32 = 27;
-/// Left of a plot.
+/// The pixels left of a plot, for the labels of its y axis.
 pub(super) const LABEL_ROOM: u32 = 104;
 
-/// After Okabe and Ito, so that readers who are colour-blind can tell them apart.
+/// The colours of the series, from Okabe and Ito's palette for colour-blind readers.
 const SERIES: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
@@ -48,7 +48,7 @@ pub(super) fn font(size: u32, colour: RGBColor, across: HPos, up: VPos) -> TextS
 
 /// The font that is built in, at the size that plotters means by `size`.
 pub(super) fn typeface(size: f64) -> Option<PxScaleFont<&'static FontRef<'static>>> {
-    /// Plotters gives an SVG this many units of its size to the em.
+    /// Plotters' SVG backend divides a font's size by this to get the em.
     const SIZE_PER_EM: f64 = 1.24;
     static FONT: LazyLock<Option<FontRef<'static>>> =
         LazyLock::new(|| FontRef::try_from_slice(dejavu::sans::regular()).ok());

@@ -10,9 +10,9 @@ const POINTS_PER_BREAK: usize = 10;
 /// Rounding to pixels would make a smooth curve ragged if its points were closer than this.
 const SHORTEST_STROKE: i32 = 3;
 /// Lines are at least this wide, so ink is reckoned in squares of this many pixels a side.
-const GRAIN: i32 = 2;
+const SQUARE_PX: i32 = 2;
 
-/// Strokes within an area of this `size`, joined end to end where they meet.
+/// The strokes that add ink to an area of this `size`, joined end to end where they meet.
 pub(super) fn polylines(
     strokes: impl Iterator<Item = [Pixel; 2]>,
     size: [u32; 2],
@@ -62,13 +62,13 @@ struct Page {
 
 impl Page {
     fn new(size: [u32; 2]) -> Self {
-        let [width, height] = size.map(|pixels| pixels.div_ceil(GRAIN as u32) as usize);
+        let [width, height] = size.map(|pixels| pixels.div_ceil(SQUARE_PX as u32) as usize);
         Self { width, inked: vec![false; width * height] }
     }
 
-    /// Tells whether the stroke inked any square that was blank.
+    /// Marks the squares under a stroke, and returns whether any of them was blank.
     fn ink(&mut self, from: Pixel, to: Pixel) -> bool {
-        let [from, to] = [from, to].map(|(x, y)| (x / GRAIN, y / GRAIN));
+        let [from, to] = [from, to].map(|(x, y)| (x / SQUARE_PX, y / SQUARE_PX));
         let steps = (to.0 - from.0).abs().max((to.1 - from.1).abs()).max(1);
         let mut is_new = false;
         for step in 0..=steps {

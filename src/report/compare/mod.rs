@@ -2,10 +2,10 @@
 
 mod tables;
 
-use super::naming::{self, Trait};
+use super::naming::{self, Detail};
 use super::plot::Ink;
 use super::trajectory::{Flights, Pen};
-use super::{Dossier, Line, Page, Panel, Tone, pages, search};
+use super::{Line, LoadedRun, Page, Panel, Tone, pages, search};
 use crate::mission::Definition;
 use crate::runs::Record;
 
@@ -14,11 +14,11 @@ const CELL_WIDTH: usize = 28;
 /// More fields than this make a poor name for a run, and crowd out the figures.
 const FEW_FIELDS: usize = 3;
 
-pub(crate) fn comparison(runs: &[&Dossier]) -> Vec<Panel> {
+pub(crate) fn comparison(runs: &[&LoadedRun]) -> Vec<Panel> {
     Comparison::new(runs).pages().into_iter().flat_map(|page| page.panels).collect()
 }
 
-pub(crate) fn comparison_pages(runs: &[&Dossier]) -> Vec<Page> {
+pub(crate) fn comparison_pages(runs: &[&LoadedRun]) -> Vec<Page> {
     Comparison::new(runs).pages()
 }
 
@@ -26,14 +26,14 @@ pub(crate) fn comparison_pages(runs: &[&Dossier]) -> Vec<Page> {
 type Difference = (String, Vec<Option<String>>);
 
 pub(super) struct Comparison<'a> {
-    runs: &'a [&'a Dossier],
+    runs: &'a [&'a LoadedRun],
     differences: Vec<Difference>,
-    /// One for each run.
+    /// A pen for each run.
     pub pens: Vec<Pen>,
 }
 
 impl<'a> Comparison<'a> {
-    pub fn new(runs: &'a [&'a Dossier]) -> Self {
+    pub fn new(runs: &'a [&'a LoadedRun]) -> Self {
         let definitions: Vec<_> = runs.iter().map(|run| &run.definition).collect();
         let differences = Definition::differences(&definitions);
         let names: Vec<_> = (0..runs.len()).map(|index| name(runs, index, &differences)).collect();
@@ -77,7 +77,7 @@ impl<'a> Comparison<'a> {
 }
 
 /// Its label, or else what it has that the others do not.
-fn name(runs: &[&Dossier], index: usize, differences: &[Difference]) -> String {
+fn name(runs: &[&LoadedRun], index: usize, differences: &[Difference]) -> String {
     let run = &runs[index].run;
     let differs = |text: fn(&Record) -> String| {
         Some(text(&run.record)).filter(|own| runs.iter().any(|it| text(&it.run.record) != *own))
@@ -88,23 +88,23 @@ fn name(runs: &[&Dossier], index: usize, differences: &[Difference]) -> String {
     };
     let fields: Vec<_> = differences.iter().filter(|(path, _)| !is_aside(path)).collect();
     let is_own = |label: &&String| runs.iter().any(|it| it.run.label.as_ref() != Some(label));
-    let traits = if let Some(label) = run.label.as_ref().filter(is_own) {
-        vec![Trait::text(label)]
+    let details = if let Some(label) = run.label.as_ref().filter(is_own) {
+        vec![Detail::text(label)]
     } else if fields.len() > FEW_FIELDS {
-        let mission = differs(|record| record.source.clone()).map(|name| Trait::text(&name));
+        let mission = differs(|record| record.source.clone()).map(|name| Detail::text(&name));
         mission.into_iter().chain(naming::changes(&run.record)).collect()
     } else {
         let field = |(path, values): &&Difference| {
-            Trait::field(path, values[index].as_deref().unwrap_or("unset"))
+            Detail::field(path, values[index].as_deref().unwrap_or("unset"))
         };
         let settings = [
-            differs(|record| record.method.name().to_owned()).map(|it| Trait::text(&it)),
-            differs(|record| record.effort.to_string()).map(|it| Trait::field("effort", &it)),
-            differs(|record| record.seed.to_string()).map(|it| Trait::field("seed", &it)),
+            differs(|record| record.method.name().to_owned()).map(|it| Detail::text(&it)),
+            differs(|record| record.effort.to_string()).map(|it| Detail::field("effort", &it)),
+            differs(|record| record.seed.to_string()).map(|it| Detail::field("seed", &it)),
         ];
         fields.iter().map(field).chain(settings.into_iter().flatten()).collect()
     };
-    naming::fitted(&traits, CELL_WIDTH - 2).to_string()
+    naming::fitted(&details, CELL_WIDTH - 2).to_string()
 }
 
 fn letter(index: usize) -> char {

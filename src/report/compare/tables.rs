@@ -3,7 +3,7 @@
 use super::{CELL_WIDTH, Comparison, letter};
 use crate::astro::DAY_S;
 use crate::report::{
-    Block, Column, Dossier, Line, Panel, Table, Tone, brief_standing, number, solution,
+    Block, Column, Line, LoadedRun, Panel, Table, Tone, brief_standing, number, solution,
 };
 use crate::runs::Status;
 use crate::solution::{Solution, Summary, Verdict};
@@ -66,8 +66,8 @@ impl Sheet {
     }
 }
 
-fn each(runs: &[&Dossier], text: impl Fn(&Solution) -> Option<String>) -> Vec<String> {
-    let cell = |run: &&Dossier| run.outcome.solution.as_ref().and_then(&text);
+fn each(runs: &[&LoadedRun], text: impl Fn(&Solution) -> Option<String>) -> Vec<String> {
+    let cell = |run: &&LoadedRun| run.outcome.solution.as_ref().and_then(&text);
     runs.iter().map(|run| cell(run).unwrap_or_else(|| number::ABSENT.to_owned())).collect()
 }
 
@@ -75,12 +75,12 @@ fn each(runs: &[&Dossier], text: impl Fn(&Solution) -> Option<String>) -> Vec<St
 struct Score {
     text: String,
     is_best: bool,
-    /// How far it is behind the best, in its unit and in percent.
+    /// How far the figure is behind the best, in its unit and in percent.
     behind: Option<(f64, f64)>,
 }
 
 impl Score {
-    /// The mark has a place of its own, so that the digits line up.
+    /// The figure as a cell. The best's `*` has a column of its own, so that the digits line up.
     fn cell(&self) -> Line {
         let (mark, tone) = if self.is_best { ('*', Tone::Good) } else { (' ', Tone::Plain) };
         Line::new(format!("{}{mark}", self.text), tone)
@@ -88,9 +88,9 @@ impl Score {
 }
 
 impl Figure {
-    fn scores(&self, runs: &[&Dossier]) -> Vec<Score> {
+    fn scores(&self, runs: &[&LoadedRun]) -> Vec<Score> {
         let solutions = || runs.iter().map(|run| run.outcome.solution.as_ref());
-        // Rounded as shown, so that no mark rests on a digit that cannot be seen.
+        // Values are rounded as shown, so that no `*` rests on a digit that cannot be seen.
         let scale = 10f64.powi(self.decimals as i32);
         let value = |solution: &Solution| ((self.value)(&solution.summary) * scale).round() / scale;
         let counts = |it: &&Solution| it.verdict == Verdict::Converged && value(it).is_finite();
@@ -114,7 +114,7 @@ impl Comparison<'_> {
         Sheet::new((0..self.runs.len()).map(|index| self.heading(index)))
     }
 
-    /// A row for each run, so that many fit on one screen.
+    /// The main figures, with a row for each run so that many fit on one screen.
     pub(super) fn main_figures(&self) -> Panel {
         let mut table = Table::new([
             Column::text("run").cut_to(CELL_WIDTH - 2),
@@ -151,7 +151,7 @@ impl Comparison<'_> {
 
     pub(super) fn figures(&self) -> Panel {
         let (mut sheet, runs) = (self.sheet(), self.runs);
-        let about = || runs.iter().map(|dossier| &dossier.run);
+        let about = || runs.iter().map(|loaded| &loaded.run);
         sheet.row("Run", about().map(|run| run.id.clone()));
         sheet.row("Mission", about().map(|run| run.record.source.clone()));
         sheet.row("Status", about().map(|run| brief_standing(&run.state)));

@@ -28,7 +28,7 @@ impl Glyphs {
         if utf8 && !bare { Self::Unicode } else { Self::Ascii }
     }
 
-    /// The same text, as wide as before, in this set.
+    /// Rewrites a text in this character set, keeping its width.
     pub fn fold(self, text: &str) -> String {
         match self {
             Self::Unicode => text.to_owned(),

@@ -25,7 +25,8 @@ pub(crate) struct Span {
     pub tone: Tone,
 }
 
-/// Holds no control characters, so a user's text cannot reach the terminal as a command.
+/// A line of toned text. It holds no control characters, so a user's text cannot reach the terminal
+/// as a command.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Line {
     spans: Vec<Span>,
@@ -65,7 +66,7 @@ impl Line {
         self.spans.iter().flat_map(|span| span.text.chars().map(|c| (c, span.tone)))
     }
 
-    /// At most `width` wide, ending in an ellipsis if anything was cut.
+    /// The line cut to `width`, ending in an ellipsis if anything was lost.
     pub fn clipped(self, width: usize) -> Self {
         if self.width() <= width {
             return self;
@@ -78,14 +79,14 @@ impl Line {
         if width == 0 { kept } else { kept.and("…", Tone::Plain) }
     }
 
-    /// Exactly `width` wide, with the text on the left.
+    /// The line padded on its right, or cut, to exactly `width`.
     pub fn left(self, width: usize) -> Self {
         let line = self.clipped(width);
         let gap = width.saturating_sub(line.width());
         line.join(Self::blank(gap))
     }
 
-    /// Exactly `width` wide, with the text on the right.
+    /// The line padded on its left, or cut, to exactly `width`.
     pub fn right(self, width: usize) -> Self {
         let line = self.clipped(width);
         Self::blank(width.saturating_sub(line.width())).join(line)
@@ -102,7 +103,7 @@ impl Line {
         lines.into_iter().map(|line| Self::blank(indent).join(line)).collect()
     }
 
-    /// Broken at spaces where it can be, and anywhere if it must.
+    /// Breaks the line to `width`: at spaces where it can, and within a word if it must.
     pub fn wrapped(&self, width: usize) -> Vec<Self> {
         let chars: Vec<_> = self.chars().collect();
         let mut rest = chars.as_slice();

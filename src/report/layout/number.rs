@@ -8,7 +8,7 @@ fn shown(value: impl Into<Option<f64>>, format: impl FnOnce(f64) -> String) -> S
     value.into().filter(|value| value.is_finite()).map_or_else(|| ABSENT.to_owned(), format)
 }
 
-/// With that many decimals, unless it is too large to read that way.
+/// A number with `decimals` places, or with an exponent if it is too large to read that way.
 pub(crate) fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
     shown(value, |value| {
         if value.abs() >= 1e10 {
@@ -30,7 +30,7 @@ pub(crate) fn scientific(value: impl Into<Option<f64>>) -> String {
     shown(value, |value| if value == 0.0 { "0".to_owned() } else { format!("{value:.1e}") })
 }
 
-/// To that many significant digits at most, with no trailing zeros.
+/// A number to at most `digits` significant digits, with no trailing zeros.
 pub(crate) fn significant(value: impl Into<Option<f64>>, digits: usize) -> String {
     shown(value, |value| {
         let rounded: f64 = format!("{value:.0$e}", digits - 1).parse().unwrap_or(value);
@@ -42,7 +42,7 @@ pub(crate) fn significant(value: impl Into<Option<f64>>, digits: usize) -> Strin
     })
 }
 
-/// An angle from 0 up to 360, to which rounding must not carry it.
+/// An angle in [0°, 360°). One that would round to 360 shows as 0.
 pub(crate) fn bearing(degrees: Option<f64>) -> String {
     fixed(degrees.map(|degrees| (100.0 * degrees).round() / 100.0 % 360.0), 2)
 }
@@ -52,7 +52,7 @@ pub(crate) fn days(seconds: impl Into<Option<f64>>) -> String {
     fixed(seconds.into().map(|seconds| seconds / DAY_S), 5)
 }
 
-/// The same, with `~` before an estimate.
+/// A flight time in days, with `~` and fewer digits if it is an estimate.
 pub(crate) fn estimated_days(seconds: impl Into<Option<f64>>, is_estimate: bool) -> String {
     match seconds.into().filter(|seconds| seconds.is_finite()) {
         Some(seconds) if is_estimate => format!("~{}", fixed(seconds / DAY_S, 3)),
@@ -60,7 +60,7 @@ pub(crate) fn estimated_days(seconds: impl Into<Option<f64>>, is_estimate: bool)
     }
 }
 
-/// In the unit that suits its length.
+/// A duration in seconds, minutes, hours or days, whichever suits its length.
 pub(crate) fn duration(seconds: impl Into<Option<f64>>) -> String {
     shown(seconds, |seconds| match seconds {
         ..10.0 => format!("{} s", fixed(seconds, 1)),
@@ -79,7 +79,7 @@ pub(crate) fn clock(seconds: f64) -> String {
     }
 }
 
-/// Propellant, of which a spacecraft at constant acceleration has none to speak of.
+/// A mass of propellant. A spacecraft at constant acceleration uses none, and gets a dash.
 pub(crate) fn propellant(kg: impl Into<Option<f64>>, decimals: usize) -> String {
     fixed(kg.into().filter(|&kg| kg > 0.0), decimals)
 }
@@ -94,7 +94,7 @@ pub(crate) fn minute(epoch: Epoch) -> String {
     epoch.to_string().chars().take("2025-05-23 22:35".len()).collect()
 }
 
-/// Such as `1 run` or `3 runs`.
+/// A number with its noun, such as `1 run` or `3 runs`.
 pub(crate) fn count(number: usize, noun: &str) -> String {
     match (number, noun.strip_suffix('y')) {
         (1, _) => format!("1 {noun}"),

@@ -8,11 +8,11 @@ const GAP: usize = 2;
 pub(crate) struct Column {
     heading: Line,
     right_aligned: bool,
-    /// The narrowest that it may be cut to; `None` keeps it whole.
+    /// The least width that the column may be cut to; `None` keeps it whole.
     shortest: Option<usize>,
     /// Columns are dropped from the highest rank down. Rank 0 always stays.
     rank: u8,
-    /// Dropped sooner than any text is cut or any gap narrowed.
+    /// Whether the column is dropped before any text is cut or any gap narrowed.
     spare: bool,
     /// A width that does not depend on the rows. 0 leaves the column out.
     fixed: Option<usize>,
@@ -35,7 +35,7 @@ impl Column {
         Self { shortest: Some(shortest), ..self }
     }
 
-    /// For a table of a few rows of a long list, whose columns must stand still as it scrolls.
+    /// Fixes the width, so that a long list's columns stand still as a few of its rows are shown.
     pub fn wide(self, width: usize) -> Self {
         Self { fixed: Some(width), ..self }
     }
@@ -88,7 +88,7 @@ impl Table {
         }
     }
 
-    /// Gives up no column: those that do not fit follow underneath, beside the first one again.
+    /// The table with every column. Any that do not fit follow underneath, beside the first again.
     pub fn folded(&self, width: usize) -> Vec<Line> {
         let whole = self.whole();
         let Some((&first, rest)) = whole.split_first() else { return Vec::new() };

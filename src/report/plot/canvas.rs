@@ -3,7 +3,7 @@
 use super::frame::clip;
 use crate::report::{Glyphs, Line, Tone};
 
-/// Across and down. Dots are square in a cell twice as tall as it is wide.
+/// The dots of a cell, across and down. They are square in a cell twice as tall as it is wide.
 pub(super) const DOTS: [usize; 2] = [2, 4];
 /// The bit of a braille pattern for each dot, by row and then column.
 const BITS: [[u8; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]];
@@ -11,12 +11,12 @@ const BITS: [[u8; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x8
 #[derive(Clone, Copy, Default)]
 struct Cell {
     dots: u8,
-    /// Drawn in place of the dots.
+    /// A character that is drawn in place of the dots.
     symbol: Option<char>,
     tone: Tone,
 }
 
-/// Places on it are shares of its width and height, from the lower left corner.
+/// The plotting area. A place is a share of its width and height, from the lower left corner.
 pub(super) struct Canvas {
     size: [usize; 2],
     cells: Vec<Cell>,
@@ -48,8 +48,8 @@ impl Canvas {
         self.line(from, to, tone, |_| true);
     }
 
-    /// The same, on one dot in five. The pattern is fixed, so lines that overlap stay dotted, and
-    /// it is skew, so no level, upright or diagonal line misses it.
+    /// Draws a line on one dot in five. The pattern is fixed to the canvas, so lines that overlap
+    /// stay dotted, and it is skew, so no level, upright or diagonal line misses it.
     pub fn dotted(&mut self, from: [f64; 2], to: [f64; 2], tone: Tone) {
         self.line(from, to, tone, |[x, y]| (x + 2 * y) % 5 == 0);
     }

@@ -8,7 +8,7 @@ use super::{Scale, Shape, View};
 use crate::astro::{DAY_S, Epoch};
 use crate::report::{Line, Tone, number};
 
-/// Shared, since many plots of one flight have the same times. A value that is not finite is a gap.
+/// A column of numbers, which the plots of one flight share. A value that is not finite is a gap.
 pub(crate) type Values = Arc<[f64]>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,7 +26,7 @@ pub(crate) enum Ink {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Series {
-    /// Shown in the legend, unless empty.
+    /// The series' name in the legend, which leaves out a series with none.
     pub name: String,
     pub ink: Ink,
     pub tone: Tone,
@@ -67,9 +67,9 @@ impl Series {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Axis {
-    /// A word, set in the corner of a plot in text.
+    /// The axis's short name, which a plot in text sets in its corner.
     pub label: &'static str,
-    /// In full, for a figure. It is empty where the panel's title says it.
+    /// The axis's full title, for a figure. It is empty where the panel's title says it.
     pub title: Cow<'static, str>,
     pub scale: Scale,
 }
@@ -93,14 +93,14 @@ pub(crate) struct Chart {
     pub x: Axis,
     pub y: Axis,
     pub shape: Shape,
-    /// Later ones are drawn over earlier ones.
+    /// Later series are drawn over earlier ones.
     pub series: Vec<Series>,
-    /// That of the one flight that it shows.
+    /// The dates and revolutions of the flight, if the chart shows just one.
     pub timeline: Option<Timeline>,
 }
 
 impl Chart {
-    /// Curves.
+    /// A chart of curves, y against x.
     pub fn new(x: Axis, y: Scale, series: Vec<Series>) -> Self {
         Self { x, y: Axis::new("", "", y), series, ..Self::default() }
     }
@@ -147,11 +147,11 @@ impl Chart {
         Some(Range { low: whole.at(shares.low), high: whole.at(shares.high) })
     }
 
-    /// The ranges that a view of a path takes in, equal in scale on a canvas of so many dots.
+    /// The ranges that a view of a path takes in, at equal scales on a canvas of size `dots`.
     pub(super) fn path_ranges(&self, view: &View, dots: [f64; 2]) -> Option<[Range; 2]> {
         let window = self.window(view);
         let extent = |k: usize| {
-            // A window is filled by the path alone.
+            // With a time window, the ranges fit the path alone and ignore the bodies.
             let fitted = self.series.iter().filter(|it| window.is_none() || it.days.is_some());
             Range::of(fitted.flat_map(|series| {
                 let radius = if let Ink::Disc(_, radius) = series.ink { radius } else { 0.0 };

@@ -4,15 +4,15 @@ use super::canvas::{Canvas, DOTS};
 use super::{Chart, Frame, Ink, Series, Shape, Tick, View};
 use crate::report::{Glyphs, Line, Tone};
 
-/// The x axis and its labels.
+/// The rows that the x axis and its labels take.
 const FOOT_ROWS: usize = 2;
 /// Columns from one letter of a series to its next.
 const LETTER_SPACING: usize = 14;
-/// A path's scale depends on the margin, so the margin cannot depend on its labels.
+/// The columns left of a path. They are fixed, since its scale, and so its labels, depend on them.
 const PATH_MARGIN: usize = 6;
 
 impl Chart {
-    /// At most `height` lines, of at most `width`.
+    /// Draws the chart as at most `height` lines, each at most `width` wide.
     pub fn lines(&self, [width, height]: [usize; 2], view: &View, glyphs: Glyphs) -> Vec<Line> {
         let mut lines = self.legend(width);
         lines.truncate(height / 5);

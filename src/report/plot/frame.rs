@@ -17,7 +17,7 @@ pub(crate) struct Frame<'a> {
 }
 
 impl Chart {
-    /// For an area of this `size`, in any square unit. `None` if there is nothing to plot.
+    /// Fits the chart to an area of this `size`, in any square unit. `None` if it has no points.
     pub fn frame(&self, view: &View, size: [f64; 2], most_y_ticks: usize) -> Option<Frame<'_>> {
         let (x, (y, y_ticks)) = match self.shape {
             Shape::Path => {
@@ -43,7 +43,7 @@ impl Frame<'_> {
         in_shares(self.chart.x.scale.ticks(self.ranges[0], most), self.ranges[0])
     }
 
-    /// Where a point lies. That may be outside the area, or nowhere.
+    /// A point's place. It may be outside the area, and is not finite for a gap.
     pub fn place(&self, point: [f64; 2]) -> Place {
         let along = self.chart.along(point);
         [0, 1].map(|k| self.ranges[k].share(along[k]))
@@ -64,7 +64,7 @@ impl Frame<'_> {
         places.filter(|&place| clip(place, place).is_some())
     }
 
-    /// What is in view of the lines between them. A point that joins no other has one of no length.
+    /// The visible parts of a series' line segments. An isolated point gives one of no length.
     pub fn strokes(&self, series: &Series) -> impl Iterator<Item = [Place; 2]> {
         let half_turn = self.span(180.0)[1];
         let wraps = self.chart.y.scale == Scale::Angle;
@@ -80,7 +80,7 @@ impl Frame<'_> {
 
 /// The part of a segment within the unit square, by Liang and Barsky's method.
 pub(super) fn clip(from: Place, to: Place) -> Option<[Place; 2]> {
-    /// Keeps a point that rounding has put just past an edge.
+    /// The tolerance that keeps a point which rounding has put just past an edge.
     const MARGIN: f64 = 1e-9;
     let is_inside = |place: Place| place.iter().all(|share| (0.0..=1.0).contains(share));
     // Nearly every stroke is wholly inside or, once zoomed, wholly to one side.

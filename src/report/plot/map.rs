@@ -6,10 +6,10 @@ use super::scale::Range;
 use crate::report::{Line, Tone, number};
 
 const SHADES: [char; 5] = ['·', '░', '▒', '▓', '█'];
-/// The scale, the names of the axes and the labels of the columns.
+/// The rows above the cells: the scale, the names of the axes and the labels of the columns.
 const HEAD_ROWS: usize = 3;
 const NARROWEST_CELL: usize = 2;
-/// Digits and a point. Fewer would not tell neighbours apart.
+/// The fewest characters that a cell's number may have. Fewer would not tell neighbours apart.
 const SHORTEST_NUMBER: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,15 +36,15 @@ impl Cell {
     }
 }
 
-/// Each pair is across, and then down.
+/// A grid of shaded cells. Each pair in it gives the horizontal axis first.
 #[derive(Clone, Debug)]
 pub(crate) struct ShadedMap {
     pub names: [String; 2],
     pub labels: [Vec<String>; 2],
-    /// Row by row, from the top.
+    /// The cells, row by row from the top.
     pub cells: Vec<Cell>,
     pub best: Option<[usize; 2]>,
-    /// The map scrolls to keep it in view.
+    /// The selected cell, which the map scrolls to keep in view.
     pub selected: Option<[usize; 2]>,
 }
 
@@ -68,7 +68,8 @@ impl ShadedMap {
         kinds.filter(|kind| self.cells.contains(kind)).filter_map(Cell::sign)
     }
 
-    /// The decimals with which every value fits in so many characters, if that says enough.
+    /// The most decimals with which every value fits in `room` characters, unless too few fit to
+    /// tell the values apart.
     pub fn decimals(&self, room: usize) -> Option<usize> {
         let limits = self.limits().filter(|_| room >= SHORTEST_NUMBER)?;
         let fits = |decimals: &usize| {
@@ -77,7 +78,7 @@ impl ShadedMap {
         (0..=5).rev().find(fits)
     }
 
-    /// As much as fits, about the selected cell.
+    /// Draws as much of the map as fits, about the selected cell.
     pub fn lines(&self, [width, height]: [usize; 2]) -> Vec<Line> {
         let room = [self.columns_in(width), height.saturating_sub(HEAD_ROWS)];
         if room[0] < 4 || room[1] < 1 {
@@ -92,7 +93,7 @@ impl ShadedMap {
         [vec![self.scale().clipped(width)], self.part(shown, width, tall)].concat()
     }
 
-    /// Every cell. The columns that do not fit follow underneath.
+    /// Draws every cell. The columns that do not fit follow underneath.
     pub fn whole(&self, width: usize) -> Vec<Line> {
         let ([across, down], room) = (self.labels.each_ref().map(Vec::len), self.columns_in(width));
         let starts = (0..across).step_by(room.max(1));
@@ -133,7 +134,8 @@ impl ShadedMap {
                 let (fill, tone) = self.fill([column, row], range);
                 let text =
                     if is_middle { self.text([column, row], decimals) } else { Line::default() };
-                // Seven-bit shades look like parts of a number, so it is set off where there is room.
+                // ASCII shades look like parts of a number, so a space sets the number off if it
+                // fits.
                 let gap =
                     Line::blank(usize::from((1..wide.saturating_sub(3)).contains(&text.width())));
                 let text = gap.clone().join(text).join(gap);

@@ -9,9 +9,9 @@ const CURSOR_STEPS: f64 = 40.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct View {
     pub(super) zoom: f64,
-    /// From the middle, in shares of the whole.
+    /// The view's offset from the middle of the plot, in shares of the whole.
     pub(super) offset: [f64; 2],
-    /// A share of the way along the x axis, or along a path's time.
+    /// The cursor's place, as a share of the x axis or of a path's time.
     pub(super) cursor: Option<f64>,
     /// The shares of a path's time that are shown.
     window: Range,
@@ -19,7 +19,7 @@ pub(crate) struct View {
 
 const WHOLE: Range = Range { low: 0.0, high: 1.0 };
 
-/// Of a path's time window.
+/// An end of a path's time window.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum End {
     Start,
@@ -77,7 +77,7 @@ impl View {
         }
     }
 
-    /// The first step brings the cursor up, in the middle. The view follows it past an edge.
+    /// Moves the cursor, which first appears in the middle. The view follows it past an edge.
     pub fn step_cursor(&mut self, steps: f64, shape: Shape) {
         let (within, window) =
             (if shape == Shape::Curve { self.shown() } else { self.window }, self.window);

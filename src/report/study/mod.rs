@@ -71,7 +71,7 @@ fn status_word(table: &StudyTable) -> Line {
     Line::new(table.status_name(), tone)
 }
 
-/// Its label, if it has one, and its mission.
+/// A study's label, if it has one, and its mission.
 pub(crate) fn study_name(table: &StudyTable) -> String {
     let plan = &table.study.plan;
     let mission = &plan.record.source;
@@ -167,7 +167,7 @@ pub(crate) fn point_table<'a>(
     list
 }
 
-/// False at constant acceleration, where a transfer costs only delta-v.
+/// Whether the spacecraft uses propellant. At constant acceleration a transfer costs only delta-v.
 fn burns_mass(table: &StudyTable) -> bool {
     table.points.iter().filter_map(|it| it.state.solved()).all(|it| it.propellant_kg > 0.0)
 }
@@ -192,7 +192,7 @@ fn field_name(table: &StudyTable, axis: usize) -> &str {
     if shared { &axes[axis].path } else { ending(axis) }
 }
 
-/// A date is cut to the minute, or to the day if it is a midnight.
+/// A varied value as a label. A date is cut to the minute, or to the day if it is a midnight.
 fn value_name(axis: &mission::Axis, value: &AxisValue) -> String {
     match value.number.filter(|_| axis.is_dated()) {
         Some(et_s) => number::minute(Epoch::from_et_s(et_s)).replace(" 00:00", ""),

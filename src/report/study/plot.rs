@@ -12,7 +12,7 @@ const MOST_CURVES: usize = 8;
 /// What is plotted. Any value suits any study: `field` wraps round.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct StudyPlot {
-    /// `None` is the study's main one.
+    /// The result to plot; `None` for the study's main result.
     pub result: Option<Quantity>,
     /// The varied field along the x axis. The one after it is the second of a map or of curves.
     pub field: usize,
@@ -27,12 +27,12 @@ impl StudyPlot {
         self.result.unwrap_or_else(|| Quantity::main(table)[0])
     }
 
-    /// With the result so many places on.
+    /// The plot of the result that is `by` places on in the study's list of results.
     pub fn onward(self, table: &StudyTable, by: isize) -> Self {
         Self { result: Some(self.quantity(table).onward(table, by)), ..self }
     }
 
-    /// The varied fields that run across and down its map, if it is one.
+    /// The varied fields that run across and down the plot, if it is a map.
     pub fn map_axes(self, table: &StudyTable) -> Option<[usize; 2]> {
         let count = axis_count(table);
         (count > 1 && !self.curves).then(|| [0, 1].map(|next| (self.field + next) % count))

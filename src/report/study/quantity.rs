@@ -23,7 +23,7 @@ pub(crate) enum Quantity {
 }
 
 impl Quantity {
-    /// The two that say most of a study, the more telling first.
+    /// The two results that say most of a study, the more telling first.
     pub fn main(table: &StudyTable) -> [Self; 2] {
         let (cost, extra) = match super::burns_mass(table) {
             true => (Self::Propellant, Self::ExtraPropellant),
@@ -37,13 +37,13 @@ impl Quantity {
         }
     }
 
-    /// All that a study has.
+    /// Every result that a study has.
     fn all(table: &StudyTable) -> Vec<Self> {
         let is_margin = matches!(table.study.plan.kind, Kind::Margin(_));
         Self::value_variants().iter().copied().filter(|it| is_margin || !it.is_penalty()).collect()
     }
 
-    /// The one of a study's that `--plot` calls `name`.
+    /// The study's result that `--plot` calls `name`.
     pub fn named(table: &StudyTable, name: &str) -> Result<Self, FigureError> {
         let all = Self::all(table);
         Self::from_str(name, true).ok().filter(|it| all.contains(it)).ok_or_else(|| {
@@ -52,13 +52,13 @@ impl Quantity {
         })
     }
 
-    /// The one so many places on among a study's, which wrap round.
+    /// The result that is `by` places on in the study's list, which wraps round.
     pub(super) fn onward(self, table: &StudyTable, by: isize) -> Self {
         let all = Self::all(table);
         all[(self as isize + by).rem_euclid(all.len() as isize) as usize]
     }
 
-    /// Whether it sets a replan against its plan.
+    /// Whether this result is a replan's difference from its plan.
     const fn is_penalty(self) -> bool {
         matches!(self, Self::Delay | Self::ExtraPropellant | Self::ExtraDeltaV)
     }
@@ -80,12 +80,12 @@ impl Quantity {
         }
     }
 
-    /// How bad a value is.
+    /// A value of this result, signed so that less is better.
     pub(super) fn cost(self, value: f64) -> f64 {
         if self == Self::MassRatio { -value } else { value }
     }
 
-    /// An attempt that did not converge is no result, and is left out of every plot.
+    /// A point's value of this result. An attempt that did not converge has none.
     pub(super) fn of(self, point: &Point) -> Option<f64> {
         let figures = point.state.solved()?;
         Some(match self {

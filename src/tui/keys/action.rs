@@ -87,7 +87,7 @@ pub(crate) enum StudyAction {
     Result(isize),
     Field,
     Map,
-    /// Across and down the map.
+    /// Moves the selection on a map, by cells across and down.
     Walk([isize; 2]),
     Enlarge,
 }
@@ -117,7 +117,8 @@ pub(crate) enum Edit {
 }
 
 impl Step {
-    /// Where it leads from `place`, among 0 to `last`, with `page` rows to a screenful.
+    /// The place that this step leads to from `place`, in 0 to `last`, with `page` rows to a
+    /// screen.
     pub fn taken(self, place: usize, last: usize, page: usize) -> usize {
         let place = place.min(last);
         match self {

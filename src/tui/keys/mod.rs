@@ -116,7 +116,7 @@ impl Binding {
     }
 }
 
-/// The bindings that hold, most particular first, less those whose first key another has taken.
+/// The bindings of these contexts, in their order, less any whose first key an earlier one has.
 pub(super) fn bindings(contexts: &[Context]) -> Vec<&'static Binding> {
     let mut found: Vec<&Binding> = Vec::new();
     for context in contexts {

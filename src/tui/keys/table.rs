@@ -15,7 +15,7 @@ const fn k(code: KeyCode) -> Key {
     Key::Plain(code)
 }
 
-/// One that the bar shows too, by that many of its keys.
+/// A binding that the key bar shows too, as its first `count` keys and a `word`.
 const fn shown(
     context: In,
     (count, word): (usize, &'static str),

@@ -6,13 +6,14 @@ use crate::tui::message::Subject;
 #[derive(Clone, Debug)]
 pub(in crate::tui) struct Board {
     pub subject: Subject,
-    /// By name, since pages come and go while a run is live. `None` until the user picks one.
+    /// The name of the page shown, since pages come and go while a run is live. `None` until the
+    /// user picks one.
     pub page: Option<&'static str>,
     pub focus: usize,
     /// Lines of the focused panel that have been scrolled past.
     pub scroll: usize,
     pub enlarged: bool,
-    /// One for all the curves of a page, so that they zoom and read out together.
+    /// The view that all the curves of a page share, so that they zoom and read out together.
     pub curves: View,
     pub paths: View,
 }

@@ -26,7 +26,7 @@ impl Model {
         contexts
     }
 
-    /// Those that hold when no dialog is up, in the order that the key bar lists them.
+    /// The contexts that hold when no dialog is up, in the order that the key bar lists them.
     pub fn screen_contexts(&self) -> Vec<In> {
         let own = match &self.screen {
             Screen::Missions => self.in_missions(),

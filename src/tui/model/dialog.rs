@@ -11,7 +11,7 @@ pub(in crate::tui) enum Dialog {
     /// The filter of the list behind is being typed.
     Filter,
     Menu(Menu),
-    /// Something to read. With a job it is a question, and yes does the job.
+    /// A text to read. With a job it is a question, and the answer yes starts the job.
     Text {
         panel: Box<Panel>,
         scroll: usize,
@@ -37,6 +37,6 @@ pub(in crate::tui) struct Menu {
 #[derive(Debug)]
 pub(in crate::tui) enum Pick {
     Sort(Field),
-    /// Of the open run, to be finished.
+    /// A family of the open run, to be finished as a run of its own.
     Family(u32),
 }

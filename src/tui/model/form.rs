@@ -12,7 +12,7 @@ use crate::tui::message::Exported;
 #[derive(Debug)]
 pub(in crate::tui) enum Purpose {
     Launch(Definition),
-    /// Of one of these, as its first field chooses.
+    /// A sweep of one of these missions, which the form's first field chooses.
     Sweep(Vec<MissionFile>),
     Front(Definition),
     Margin(Box<Run>),
@@ -22,7 +22,7 @@ pub(in crate::tui) enum Purpose {
     Export(Exported),
     Import,
     NewMission,
-    /// With this text.
+    /// A copy of the mission that has this text.
     CopyMission(String),
     RenameMission(PathBuf),
 }
@@ -31,15 +31,15 @@ pub(in crate::tui) enum Purpose {
 pub(in crate::tui) struct Form {
     pub title: String,
     pub purpose: Purpose,
-    /// What it will act on.
+    /// The lines above the fields, which name what the form will act on.
     pub preface: Vec<Line>,
     pub fields: Vec<Field>,
     pub focus: usize,
-    /// The paths that its mission's fields may be set by, each with its present value.
+    /// The path of each mission field that may be set, with its present value.
     pub paths: Vec<(String, Option<String>)>,
-    /// Why it was refused. It stays up, so nothing has to be typed again.
+    /// Why the form was refused. It stays open, so nothing has to be typed again.
     pub error: Option<String>,
-    /// Accepted, and waiting for its job to end.
+    /// Whether the form has been accepted, and is waiting for its job to end.
     pub busy: bool,
 }
 
@@ -83,7 +83,7 @@ impl Form {
         Some(input.part())
     }
 
-    /// The fields that a half-typed name may mean, those that it starts first.
+    /// The mission fields that a half-typed name may mean. If it starts any of them, only those.
     pub fn completions(&self) -> Vec<&(String, Option<String>)> {
         let Some(typed) = self.change().filter(|it| !it.is_empty() && !it.contains('=')) else {
             return Vec::new();
@@ -97,7 +97,8 @@ impl Form {
         found
     }
 
-    /// As far as the completions agree or, if that adds nothing, to the first of them.
+    /// Completes a field's name as far as the completions agree or, if that adds nothing, to the
+    /// first of them.
     pub fn complete(&mut self) {
         let (typed, found) = (self.change().unwrap_or_default(), self.completions());
         let Some((first, _)) = found.first() else { return };
@@ -144,7 +145,8 @@ pub(in crate::tui) struct Field {
     pub name: String,
     pub hint: String,
     pub value: Value,
-    /// Another field, and the values of it with which this one applies.
+    /// The condition for showing this field: another field's name, and the values that it must
+    /// have.
     only_if: Option<(&'static str, &'static [&'static str])>,
 }
 

@@ -14,7 +14,7 @@ pub(in crate::tui) struct Cursor {
 }
 
 impl Cursor {
-    /// In a list `length` long, of which `rows` are on screen.
+    /// Moves the cursor in a list of `length` rows, of which `rows` are on screen.
     pub fn step(&mut self, step: Step, length: usize, rows: usize) {
         self.index = step.taken(self.index, length.saturating_sub(1), rows);
         self.top = self.window(length, rows).start;
@@ -27,7 +27,7 @@ impl Cursor {
         top..(top + rows).min(length)
     }
 
-    /// After the list has changed: on to the same item if it is `found`, else as near as can be.
+    /// Follows a change to the list: to the same item if it is `found`, else to the nearest row.
     pub fn settle(&mut self, found: Option<usize>, length: usize) {
         self.index = found.unwrap_or(self.index.min(length.saturating_sub(1)));
     }
@@ -38,9 +38,10 @@ pub(in crate::tui) struct List {
     /// The filter as typed.
     pub text: TextInput,
     pub query: Query,
-    /// What is wrong with the text. One that is half typed leaves the last sound filter in force.
+    /// The error in the filter's text. The last valid filter stays in force meanwhile.
     pub fault: Option<QueryError>,
-    /// Its rows' missions are still being read, and a key must not wait for that.
+    /// Whether the rows' mission files are still being read, so that a filter on their fields must
+    /// wait.
     pub awaits_settings: bool,
     pub cursor: Cursor,
     /// The places of the rows that pass, in order.
@@ -52,13 +53,13 @@ impl List {
         !self.text.text().is_empty()
     }
 
-    /// The place among all the rows of the one under the cursor.
+    /// The index, among all the rows, of the row under the cursor.
     pub fn selected(&self) -> Option<usize> {
         self.shown.get(self.cursor.index).copied()
     }
 
     /// Applies the filter and the order to these rows.
-    pub fn sift<T: Searchable>(&mut self, rows: &[T]) {
+    pub fn refilter<T: Searchable>(&mut self, rows: &[T]) {
         let parsed = self.text.text().parse().map(|filter| self.query.filter = filter);
         if self.awaits_settings && self.query.needs_settings() {
             (self.fault, self.shown) = (Some(QueryError::unread()), Vec::new());
@@ -68,7 +69,7 @@ impl List {
         self.shown = self.query.select(rows);
     }
 
-    /// On to the row at this place among all of them, if that is shown.
+    /// Puts the cursor on the row with this index among all the rows, if that row is shown.
     pub fn settle(&mut self, place: Option<usize>) {
         let found = self.shown.iter().position(|&shown| Some(shown) == place);
         self.cursor.settle(found, self.shown.len());

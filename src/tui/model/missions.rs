@@ -149,7 +149,7 @@ impl Missions {
         change(self);
         let new = self.files.iter().position(|it| it.path.is_some() && it.path == self.awaited);
         self.awaited.take_if(|_| new.is_some());
-        self.list.sift(&self.files);
+        self.list.refilter(&self.files);
         self.list
             .settle(new.or_else(|| self.files.iter().position(|it| Some(identity(it)) == before)));
         if self.selected().map(identity) != before {

@@ -51,7 +51,7 @@ impl Screen {
     }
 }
 
-/// What came of the last thing done. It stands in for the key bar, until the next key at the latest.
+/// The result of the last action. It covers the key bar, until the next key at the latest.
 #[derive(Debug)]
 pub(super) enum Notice {
     Good { text: String, seconds_left: u8 },
@@ -72,7 +72,7 @@ pub(super) struct Model {
     pub missions: Missions,
     pub runs: Runs,
     pub studies: Studies,
-    /// The pages last read, and whose they are.
+    /// The pages last read, with the runs that they describe.
     pub pages: Option<(Subject, Result<Vec<Page>, String>)>,
     pub screen: Screen,
     /// The screens that going back leads through. The first is one of [`Screen::HOMES`].
@@ -103,13 +103,13 @@ impl Model {
 
     pub fn open(&mut self, screen: Screen) {
         self.trail.push(std::mem::replace(&mut self.screen, screen));
-        self.sift_points();
+        self.refilter_points();
     }
 
     /// Shows `screen` as if it had been opened from `home`.
     pub fn go(&mut self, home: Screen, screen: Screen) {
         (self.trail, self.screen) = (vec![home], screen);
-        self.sift_points();
+        self.refilter_points();
     }
 
     /// Which of [`Screen::HOMES`] this screen lies under.
@@ -132,7 +132,7 @@ impl Model {
         }
     }
 
-    /// Those of [`Self::subject`]; `None` until they have been read.
+    /// The pages of [`Self::subject`]; `None` until they have been read.
     pub fn pages(&self) -> Option<&Result<Vec<Page>, String>> {
         let (whose, pages) = self.pages.as_ref()?;
         (Some(whose) == self.subject().as_ref()).then_some(pages)
@@ -226,7 +226,7 @@ impl Model {
         }
     }
 
-    /// Changes that list's filter or order.
+    /// Changes the filter or the order of the list on the screen.
     pub fn change_list(&mut self, change: impl FnOnce(&mut List)) {
         match &mut self.screen {
             Screen::Missions => self.missions.change(|missions| change(&mut missions.list)),
@@ -234,19 +234,19 @@ impl Model {
             Screen::Studies => self.studies.change(|studies| change(&mut studies.list)),
             Screen::Study(open) => {
                 change(&mut open.list);
-                self.sift_points();
+                self.refilter_points();
             }
             Screen::Board(_) => {}
         }
     }
 
     /// Brings the lists of the open studies up to date.
-    pub fn sift_points(&mut self) {
+    pub fn refilter_points(&mut self) {
         for screen in self.trail.iter_mut().chain([&mut self.screen]) {
             if let Screen::Study(open) = screen
                 && let Some(table) = self.studies.find(&open.id)
             {
-                open.sift(table);
+                open.refilter(table);
             }
         }
     }

@@ -16,7 +16,7 @@ enum Place {
 
 pub(in crate::tui) enum Row<'a> {
     Run(&'a Run),
-    /// By its id, with those of its runs that pass the filter.
+    /// A group's id, and those of its runs that pass the filter.
     Group(&'a str, Group<'a>),
     Unreadable(&'a Unreadable),
 }
@@ -31,7 +31,7 @@ impl<'a> Row<'a> {
     }
 }
 
-/// Ids, each with its turn in the order that they were marked.
+/// The ids of the marked runs, each with its place in the order of marking.
 #[derive(Debug, Default)]
 pub(in crate::tui) struct Marks {
     turns: HashMap<String, usize>,
@@ -51,7 +51,7 @@ impl Marks {
         self.turns.contains_key(id)
     }
 
-    /// Marks them all or, if they are all marked, none.
+    /// Marks all these runs or, if all are marked already, unmarks them.
     pub fn toggle(&mut self, ids: Vec<String>) {
         if ids.iter().all(|id| self.contains(id)) {
             return ids.iter().for_each(|id| _ = self.turns.remove(id));
@@ -66,10 +66,11 @@ impl Marks {
 #[derive(Debug)]
 pub(in crate::tui) struct Runs {
     listing: Listing,
-    /// How the last attempt to list them ended.
+    /// How the last attempt to list the runs ended; `None` before the first.
     pub read: Option<Result<(), String>>,
     pub columns: RunColumns,
-    /// Its cursor is among the lines, and what it shows are the runs that pass, folded or not.
+    /// The filter, the order and the cursor. The cursor counts lines, while `shown` holds every run
+    /// that passes the filter, folded or not.
     pub list: List,
     pub marks: Marks,
     /// The ids of the groups that show their runs.
@@ -92,7 +93,7 @@ impl Runs {
         &self.listing.runs
     }
 
-    /// Of lines.
+    /// The number of lines in the list.
     pub fn count(&self) -> usize {
         self.lines.len()
     }
@@ -124,7 +125,7 @@ impl Runs {
         self.all().iter().find(|run| run.id == id)
     }
 
-    /// In the order that they were marked.
+    /// The marked runs, in the order that they were marked.
     pub fn marked(&self) -> Vec<&Run> {
         let turn = |run: &Run| self.marks.turns.get(&run.id).copied();
         let mut marked: Vec<_> = self.all().iter().filter_map(|it| Some((turn(it)?, it))).collect();
@@ -164,7 +165,7 @@ impl Runs {
             (self.id(place).to_owned(), group.map(str::to_owned))
         });
         change(self);
-        self.list.sift(&self.listing.runs);
+        self.list.refilter(&self.listing.runs);
         self.fold();
         let unreadable = self.list.query.select(&self.listing.unreadable);
         self.lines.extend(unreadable.into_iter().map(Place::Unreadable));
@@ -172,7 +173,8 @@ impl Runs {
         self.select(&id, group.as_deref());
     }
 
-    /// A group stands where its first run would. One of which a single run passes is just that run.
+    /// Builds the lines. A group takes the place of its first run, and one with a single run that
+    /// passes the filter is shown as that run.
     fn fold(&mut self) {
         let shown = self.list.shown.iter().map(|&run| (self.listing.runs[run].record.group(), run));
         let mut members = HashMap::<&str, Vec<usize>>::new();
@@ -195,7 +197,7 @@ impl Runs {
         }
     }
 
-    /// A run that is folded away is found by its group.
+    /// Puts the cursor on a line by its id, or on its group if the run is folded away.
     fn select(&mut self, id: &str, group: Option<&str>) {
         let line = |id: &str| self.lines.iter().position(|&place| self.id(place) == id);
         let found = line(id).or_else(|| line(group?));

@@ -7,9 +7,9 @@ use crate::runs::{StudyTable, Unreadable};
 #[derive(Debug, Default)]
 pub(in crate::tui) struct Studies {
     pub tables: Vec<StudyTable>,
-    /// Their places follow those of the others.
+    /// The studies that cannot be read. Their indices follow those of `tables`.
     pub unreadable: Vec<Unreadable>,
-    /// How the last attempt to list them ended.
+    /// How the last attempt to list the studies ended; `None` before the first.
     pub read: Option<Result<(), String>>,
     pub list: List,
 }
@@ -32,7 +32,7 @@ impl Studies {
     pub fn change(&mut self, change: impl FnOnce(&mut Self)) {
         let before = self.selected_id().map(str::to_owned);
         change(self);
-        self.list.sift(&self.tables);
+        self.list.refilter(&self.tables);
         let unreadable = self.list.query.select(&self.unreadable).into_iter();
         self.list.shown.extend(unreadable.map(|place| self.tables.len() + place));
         let place = self.ids().position(|id| Some(id) == before.as_deref());
@@ -43,7 +43,7 @@ impl Studies {
 #[derive(Debug)]
 pub(in crate::tui) struct OpenStudy {
     pub id: String,
-    /// Of its points.
+    /// The filter, the order and the cursor of the study's points.
     pub list: List,
     pub plot: StudyPlot,
     pub enlarged: bool,
@@ -55,13 +55,13 @@ impl OpenStudy {
     }
 
     /// Catches up with a change to the points or the list, and keeps the selection through it.
-    pub fn sift(&mut self, table: &StudyTable) {
+    pub fn refilter(&mut self, table: &StudyTable) {
         let before = self.list.selected();
-        self.list.sift(&Vec::from_iter(table.points.iter().map(|point| (table, point))));
+        self.list.refilter(&Vec::from_iter(table.points.iter().map(|point| (table, point))));
         self.list.settle(before);
     }
 
-    /// On to the nearest point that way on the map, of those that pass the filter.
+    /// Selects the nearest point in a direction on the map, of those that pass the filter.
     pub fn walk(&mut self, table: &StudyTable, by: [isize; 2]) -> Option<()> {
         let (grid, axes) = (&table.study.plan.grid, self.plot.map_axes(table)?);
         let mut at = grid.indices(self.list.selected()?);

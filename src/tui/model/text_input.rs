@@ -6,12 +6,12 @@ use crate::tui::keys::Edit;
 pub(in crate::tui) struct TextInput {
     chars: Vec<char>,
     caret: usize,
-    /// It still holds a default, which typing replaces and any other key keeps.
+    /// Whether the text is still a default, which typing replaces and any other key keeps.
     pub offered: bool,
 }
 
 impl TextInput {
-    /// As long as a path can be.
+    /// The limit on the text's length, which is the longest that a path can be.
     const LONGEST: usize = 4_096;
 
     pub fn offering(text: &str) -> Self {
@@ -19,7 +19,7 @@ impl TextInput {
         Self { caret: chars.len(), offered: !chars.is_empty(), chars }
     }
 
-    /// The part that the caret ends, of those that `;` separates.
+    /// The text between the last `;` before the caret and the caret.
     pub fn part(&self) -> String {
         let part = self.chars[..self.caret].rsplit(|&c| c == ';').next().unwrap_or_default();
         String::from_iter(part).trim_start().to_owned()

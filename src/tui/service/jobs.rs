@@ -5,11 +5,11 @@ use std::io::Write;
 
 use crate::export::{self, Export, ExportError};
 use crate::mission::Mission;
-use crate::report::{self, Dossier, Figure, number};
+use crate::report::{self, Figure, LoadedRun, number};
 use crate::runs::{Design, Item, Launch, Run, Workspace};
-use crate::tui::message::{Destination, Done, Exported, Inquiry, Job, Request};
+use crate::tui::message::{Destination, Done, Exported, Job, Request, StudyRequest};
 
-/// Any error will do, since it is only ever shown.
+/// A job's result. Any type of error will do, since it is only ever shown.
 type Worked<T> = Result<T, Box<dyn Error>>;
 
 pub(super) fn work(workspace: &Workspace, job: Job) -> Worked<Done> {
@@ -57,8 +57,8 @@ pub(super) fn work(workspace: &Workspace, job: Job) -> Worked<Done> {
         }
         Job::WriteMission { name, text } => Done::Written(workspace.save_mission(&name, &text)?),
         Job::RenameMission { file, name } => Done::Renamed(workspace.rename_mission(&file, &name)?),
-        Job::StartStudy(inquiry, slurm) => {
-            let study = workspace.create_study(&design(workspace, inquiry)?)?;
+        Job::StartStudy(study_request, slurm) => {
+            let study = workspace.create_study(&design(workspace, study_request)?)?;
             slurm.map_or_else(|| study.start(), |slurm| study.submit_first(&slurm).map(drop))?;
             Done::StartedStudy(study.table().into())
         }
@@ -81,17 +81,17 @@ fn prepare(workspace: &Workspace, request: Request) -> Worked<(Mission, Launch)>
     Ok((Mission::new(mission.with(&launch.overrides)?)?, launch))
 }
 
-fn design(workspace: &Workspace, inquiry: Inquiry) -> Worked<Design> {
-    Ok(match inquiry {
-        Inquiry::Sweep { request, vary } => {
+fn design(workspace: &Workspace, study_request: StudyRequest) -> Worked<Design> {
+    Ok(match study_request {
+        StudyRequest::Sweep { request, vary } => {
             let (mission, launch) = prepare(workspace, *request)?;
             Design::sweep(mission, launch, &vary)
         }
-        Inquiry::Front { request, up_to, points } => {
+        StudyRequest::Front { request, up_to, points } => {
             let (mission, launch) = prepare(workspace, *request)?;
             Design::front(&mission, launch, up_to, points)
         }
-        Inquiry::Margin { run, launch, outage_days, points } => {
+        StudyRequest::Margin { run, launch, outage_days, points } => {
             Design::margin(&run, *launch, outage_days, points)
         }
     }?)
@@ -101,7 +101,7 @@ fn named(runs: &[Run]) -> String {
     report::items(&Vec::from_iter(runs.iter().map(|run| Item::Run(run.id.clone()))))
 }
 
-/// One refusal holds up no other run.
+/// Does `work` on every run, even after one is refused, and reports the first refusal.
 fn each(runs: &[Run], work: impl FnMut(&Run) -> Worked<()>) -> Worked<()> {
     let refusals: Vec<_> = runs.iter().map(work).filter_map(Result::err).collect();
     let done = runs.len() - refusals.len();
@@ -116,7 +116,7 @@ fn partly(done: usize, of: usize, error: Box<dyn Error>) -> Box<dyn Error> {
     }
 }
 
-/// Tells what the user should know before they rely on the file.
+/// Writes an export, and returns the warnings that the user should see before relying on it.
 fn export(workspace: &Workspace, what: Exported, to: &Destination) -> Worked<Vec<String>> {
     let Destination { path, options, existing } = to;
     let format = options.format;
@@ -154,9 +154,9 @@ fn export(workspace: &Workspace, what: Exported, to: &Destination) -> Worked<Vec
         }
         Exported::Study(table, _) => export::study(&table, options)?,
         Exported::Comparison(ids) => {
-            let flown = |id: &String| Dossier::flown_of(&workspace.run(id)?);
-            let dossiers = ids.iter().map(flown).collect::<Result<Vec<_>, _>>()?;
-            export::picture(&Figure::of_comparison(&Vec::from_iter(&dossiers), None)?, format)?
+            let flown = |id: &String| LoadedRun::read_and_fly(&workspace.run(id)?);
+            let loaded = ids.iter().map(flown).collect::<Result<Vec<_>, _>>()?;
+            export::picture(&Figure::of_comparison(&Vec::from_iter(&loaded), None)?, format)?
         }
         Exported::Figure(figure) => export::picture(&figure, format)?,
     };
@@ -164,7 +164,7 @@ fn export(workspace: &Workspace, what: Exported, to: &Destination) -> Worked<Vec
     Ok(Vec::new())
 }
 
-/// The commands' advice names a flag, and here there is a field for it.
+/// Rewords an error whose advice names a command's flag, where the dialog has a field.
 fn reworded(error: ExportError) -> Box<dyn Error> {
     match error {
         ExportError::Exists { path } => {

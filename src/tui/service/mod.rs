@@ -14,7 +14,8 @@ pub(super) use editor::edit;
 use super::message::{Event, Job, Message, Subject};
 use crate::runs::Workspace;
 
-/// Files are polled, since change notices do not cross a cluster's shared file system.
+/// The time between looks at the disk. Files are polled, since change notices do not cross a
+/// cluster's shared file system.
 fn polling_interval(anything_active: bool) -> Duration {
     Duration::from_millis(if anything_active { 250 } else { 1_500 })
 }

@@ -3,7 +3,7 @@
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use crate::report::{self, Dossier, Page};
+use crate::report::{self, LoadedRun, Page};
 use crate::runs::{RunsError, Status, Workspace};
 use crate::tui::message::{Event, Message, News, Subject};
 
@@ -19,7 +19,7 @@ pub(super) fn follow(
     let mut wait = Duration::MAX;
     loop {
         match subjects.recv_timeout(wait) {
-            // Only the latest matters: the others were scrolled past.
+            // Only the latest subject matters: the user has scrolled past the others.
             Ok(subject) => {
                 followed = subjects.try_iter().last().unwrap_or(subject).map(Followed::new)
             }
@@ -39,13 +39,13 @@ pub(super) fn follow(
 
 struct Followed {
     subject: Subject,
-    dossiers: Vec<Dossier>,
+    runs: Vec<LoadedRun>,
     error: Option<String>,
 }
 
 impl Followed {
     fn new(subject: Subject) -> Self {
-        Self { subject, dossiers: Vec::new(), error: None }
+        Self { subject, runs: Vec::new(), error: None }
     }
 
     fn news(&mut self, workspace: &Workspace) -> Option<Result<Vec<Page>, String>> {
@@ -55,47 +55,48 @@ impl Followed {
                 changed.then(|| Ok(self.pages()))
             }
             Err(error) => {
-                self.dossiers.clear();
+                self.runs.clear();
                 let error = error.to_string();
                 (self.error.replace(error.clone()).as_ref() != Some(&error)).then_some(Err(error))
             }
         }
     }
 
-    /// The tables come first, and the plots, which take longer, on the next call.
+    /// Reads what has changed, and returns whether anything has. The first call reads only the
+    /// files, so that the tables show before the slower plots are ready.
     fn catch_up(&mut self, workspace: &Workspace) -> Result<bool, RunsError> {
-        if self.dossiers.is_empty() {
+        if self.runs.is_empty() {
             let ids = match &self.subject {
                 Subject::Run(id) => std::slice::from_ref(id),
                 Subject::Comparison(ids) => ids,
             };
-            let read = |id: &String| Dossier::of_run(&workspace.run(id)?);
-            self.dossiers = ids.iter().map(read).collect::<Result<_, _>>()?;
+            let read = |id: &String| LoadedRun::read(&workspace.run(id)?);
+            self.runs = ids.iter().map(read).collect::<Result<_, _>>()?;
             return Ok(true);
         }
         let mut changed = false;
-        for dossier in &mut self.dossiers {
+        for loaded in &mut self.runs {
             // The summary of a run at work has a clock in it.
-            changed |= dossier.refresh()? | dossier.is_unflown();
-            changed |= dossier.run.state.status == Status::Running;
-            dossier.fly();
+            changed |= loaded.refresh()? | loaded.is_unflown();
+            changed |= loaded.run.state.status == Status::Running;
+            loaded.fly();
         }
         Ok(changed)
     }
 
     fn pause(&self, worked: Duration) -> Duration {
-        if self.dossiers.iter().any(Dossier::is_unflown) {
+        if self.runs.iter().any(LoadedRun::is_unflown) {
             return Duration::ZERO;
         }
-        let active = self.dossiers.iter().any(|dossier| dossier.run.state.status.is_active());
+        let active = self.runs.iter().any(|loaded| loaded.run.state.status.is_active());
         super::polling_interval(active).max(worked * REST)
     }
 
     fn pages(&self) -> Vec<Page> {
         match &self.subject {
-            Subject::Run(_) => self.dossiers.iter().flat_map(report::run_pages).collect(),
+            Subject::Run(_) => self.runs.iter().flat_map(report::run_pages).collect(),
             Subject::Comparison(_) => {
-                report::comparison_pages(&self.dossiers.iter().collect::<Vec<_>>())
+                report::comparison_pages(&self.runs.iter().collect::<Vec<_>>())
             }
         }
     }

@@ -45,7 +45,7 @@ pub(super) fn watch(workspace: &Workspace, nudges: &Receiver<()>, events: &Sende
             tell(News::Studies(news));
         }
         let worked = if is_first { Duration::ZERO } else { started.elapsed() };
-        // The first list does not wait for them.
+        // The first list of runs is sent before their mission fields are read.
         if is_first {
             read_settings(&runs.list.runs);
             tell(News::Settings);
@@ -61,7 +61,8 @@ pub(super) fn watch(workspace: &Workspace, nudges: &Receiver<()>, events: &Sende
     }
 }
 
-/// Each run keeps them, and shares them with its copies, so that no filter has to touch the disk.
+/// Reads each run's mission fields. A run caches them and shares them with its clones, so that no
+/// filter has to touch the disk.
 fn read_settings(runs: &[Run]) {
     runs.iter().for_each(|run| _ = run.settings());
 }
@@ -74,7 +75,8 @@ struct Watched<T> {
 }
 
 impl<T: Clone> Watched<T> {
-    /// `read` is told if it must start afresh, and tells whether anything changed.
+    /// Updates the list, and returns it if it or its error has changed. `read` is told whether to
+    /// start afresh, and returns whether anything changed.
     fn refresh(
         &mut self,
         read: impl FnOnce(&mut T, bool) -> Result<bool, RunsError>,

@@ -6,7 +6,7 @@ use super::*;
 use crate::export::Format;
 use crate::runs::Item;
 use crate::solution::Cause;
-use crate::tui::message::{Destination, Done, Exported, Inquiry, Job};
+use crate::tui::message::{Destination, Done, Exported, Job, StudyRequest};
 use crate::tui::model::Row;
 
 fn job(effect: Option<Effect>) -> Job {
@@ -69,7 +69,7 @@ fn a_refused_dialog_keeps_its_text_and_a_busy_one_is_not_sent_twice() {
 #[test]
 fn a_new_run_opens_on_its_search_and_turns_to_its_summary_when_it_ends() {
     let mut workbench = Workbench::empty(80, 24).after("s\n");
-    workbench.send(Message::Done(Ok(Done::Started(vec![DOSSIERS[2].run.clone()]))));
+    workbench.send(Message::Done(Ok(Done::Started(vec![RUNS[2].run.clone()]))));
     assert!(workbench.screen().contains("[Search]"));
     let mut ended = listing();
     ended.runs[2].state.status = Status::Converged;
@@ -158,7 +158,7 @@ fn a_filter_on_a_mission_field_passes_nothing_until_the_missions_are_read() {
 
 #[test]
 fn tab_completes_a_fields_name_and_vary_starts_from_the_mission() {
-    let Job::StartStudy(Inquiry::Sweep { vary, .. }, None) = job_of("v\tincl\t30,60\n") else {
+    let Job::StartStudy(StudyRequest::Sweep { vary, .. }, None) = job_of("v\tincl\t30,60\n") else {
         panic!()
     };
     assert_eq!(vary, ["spacecraft.thrust_n=5.9,7.3545,8.8", "to.inclination_deg=30,60"]);
@@ -167,12 +167,12 @@ fn tab_completes_a_fields_name_and_vary_starts_from_the_mission() {
 
 #[test]
 fn a_front_starts_from_a_mission_and_a_margin_from_a_converged_run() {
-    let Job::StartStudy(Inquiry::Front { up_to, points, .. }, None) = job_of("f1.5\n") else {
+    let Job::StartStudy(StudyRequest::Front { up_to, points, .. }, None) = job_of("f1.5\n") else {
         panic!()
     };
     assert_eq!((up_to, points), (1.5, 10));
     for keys in ["2m\t8\t→\n", "2\nm\t8\t→\n"] {
-        let Job::StartStudy(Inquiry::Margin { run, outage_days, points, .. }, Some(_)) =
+        let Job::StartStudy(StudyRequest::Margin { run, outage_days, points, .. }, Some(_)) =
             job_of(keys)
         else {
             panic!()

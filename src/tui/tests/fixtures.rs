@@ -7,7 +7,7 @@ use nalgebra::Vector3;
 use crate::astro::{Body, Classical, DAY_S, Epoch, State, Window};
 use crate::dynamics::Direction;
 use crate::mission::{Definition, Method, Mission};
-use crate::report::{Dossier, Flight};
+use crate::report::{Flight, LoadedRun};
 use crate::runs::{
     self, Archive, Design, Entry, Launch, Outcome, Record, Run, Status, StudyTable, Workspace,
 };
@@ -46,21 +46,21 @@ pub fn missions() -> Vec<MissionFile> {
 }
 
 /// A run that has converged, its rival, one at work and one that was killed.
-pub fn dossiers() -> Vec<Dossier> {
-    let mut rival = dossier("b4d5e6", Status::Converged, 151.5, 2, &["spacecraft.thrust_n=7"]);
+pub fn runs() -> Vec<LoadedRun> {
+    let mut rival = loaded_run("b4d5e6", Status::Converged, 151.5, 2, &["spacecraft.thrust_n=7"]);
     rival.run.label = Some("weaker engine".into());
-    let mut killed = dossier("d0e1f2", Status::Interrupted, 160.0, 4, &[]);
+    let mut killed = loaded_run("d0e1f2", Status::Interrupted, 160.0, 4, &[]);
     killed.run.state.reason = Some("its worker was killed".into());
     (killed.outcome, killed.flight, killed.run.state.figures) = Default::default();
     vec![
-        dossier("a1b2c3", Status::Converged, 144.0, 1, &[]),
+        loaded_run("a1b2c3", Status::Converged, 144.0, 1, &[]),
         rival,
-        dossier("c7f8a9", Status::Running, 146.0, 3, &[]),
+        loaded_run("c7f8a9", Status::Running, 146.0, 3, &[]),
         killed,
     ]
 }
 
-pub fn dossier(id: &str, status: Status, days: f64, seed: u64, changes: &[&str]) -> Dossier {
+pub fn loaded_run(id: &str, status: Status, days: f64, seed: u64, changes: &[&str]) -> LoadedRun {
     let mut best = solution(days);
     if status != Status::Converged {
         (best.verdict, best.verification) =
@@ -97,10 +97,10 @@ pub fn dossier(id: &str, status: Status, days: f64, seed: u64, changes: &[&str])
         outcome: Outcome { solution: Some(best), families: (1..=5).map(family).collect() },
         history: (1..=30).map(|step| entry(step, days)).collect(),
     });
-    let mut dossier = Dossier::of_run(&run).unwrap();
-    (dossier.run.state, dossier.request, dossier.flight) =
+    let mut loaded = LoadedRun::read(&run).unwrap();
+    (loaded.run.state, loaded.request, loaded.flight) =
         (state, Ok(request()), Some(Ok(flight(days))));
-    dossier
+    loaded
 }
 
 fn state(status: Status, best: &Solution) -> runs::State {

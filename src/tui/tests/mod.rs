@@ -17,13 +17,13 @@ use super::message::{Effect, Message, News, Subject};
 use super::model::{MissionFile, Model};
 use super::update::update;
 use super::view::{self, Theme};
-use crate::report::{self, Dossier, Glyphs};
+use crate::report::{self, Glyphs, LoadedRun};
 use crate::runs::{Listing, Run, Status, StudyTable, Unreadable};
 
 static MISSIONS: LazyLock<Vec<MissionFile>> = LazyLock::new(fixtures::missions);
-static DOSSIERS: LazyLock<Vec<Dossier>> = LazyLock::new(fixtures::dossiers);
+static RUNS: LazyLock<Vec<LoadedRun>> = LazyLock::new(fixtures::runs);
 static STUDIES: LazyLock<Vec<StudyTable>> = LazyLock::new(|| {
-    let run = &DOSSIERS[0].run;
+    let run = &RUNS[0].run;
     vec![
         fixtures::study(
             "s1a2b3",
@@ -37,11 +37,11 @@ static STUDIES: LazyLock<Vec<StudyTable>> = LazyLock::new(|| {
 /// Five seeds of one batch, the last of which did not converge.
 fn seeds() -> Vec<Run> {
     let seed = |seed: u64| {
-        let mut run = DOSSIERS[seed as usize % 2].run.clone();
+        let mut run = RUNS[seed as usize % 2].run.clone();
         (run.id, run.label) = (format!("f0000{seed}"), None);
         (run.record.seed, run.record.seeds) = (seed, Some("fa11ed".into()));
         run.record.overrides = vec!["to.inclination_deg=62.5".into()];
-        run.record.created_unix_s = DOSSIERS[0].run.record.created_unix_s + 60.0;
+        run.record.created_unix_s = RUNS[0].run.record.created_unix_s + 60.0;
         run.state.status = if seed == 5 { Status::Unconverged } else { Status::Converged };
         run
     };
@@ -50,7 +50,7 @@ fn seeds() -> Vec<Run> {
 
 fn listing() -> Listing {
     let mut listing = Listing::default();
-    listing.runs = DOSSIERS.iter().map(|dossier| dossier.run.clone()).collect();
+    listing.runs = RUNS.iter().map(|loaded| loaded.run.clone()).collect();
     listing.unreadable =
         vec![Unreadable { id: "e00000".into(), cause: "state.json is corrupt".into() }];
     listing
@@ -93,7 +93,7 @@ impl Workbench {
     fn send(&mut self, message: Message) -> Option<Effect> {
         let effect = update(&mut self.model, message);
         if let (Some(subject), None) = (self.model.subject(), self.model.pages()) {
-            let find = |id: &String| DOSSIERS.iter().find(|dossier| dossier.run.id == *id).unwrap();
+            let find = |id: &String| RUNS.iter().find(|loaded| loaded.run.id == *id).unwrap();
             let pages = match &subject {
                 Subject::Run(id) => report::run_pages(find(id)),
                 Subject::Comparison(ids) => {

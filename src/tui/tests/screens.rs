@@ -73,7 +73,7 @@ fn a_batch_of_seeds_is_one_line_until_it_is_unfolded() {
 #[test]
 fn the_columns_stand_still_as_the_list_scrolls() {
     let many = (0..40).map(|number| {
-        let mut run = DOSSIERS[0].run.clone();
+        let mut run = RUNS[0].run.clone();
         run.id = format!("a{number:05}");
         run.label = (number == 39).then(|| "a label that is the longest".to_owned());
         run
@@ -91,7 +91,13 @@ fn the_columns_stand_still_as_the_list_scrolls() {
 fn six_runs_are_compared_on_one_screen() {
     let run = |thrust: u32| {
         let change = format!("spacecraft.thrust_n={thrust}");
-        fixtures::dossier("a1b2c3", Status::Converged, 1_050.0 / f64::from(thrust), 1, &[&change])
+        fixtures::loaded_run(
+            "a1b2c3",
+            Status::Converged,
+            1_050.0 / f64::from(thrust),
+            1,
+            &[&change],
+        )
     };
     let runs: Vec<_> = (5..=10).map(run).collect();
     let mut workbench = Workbench::new(80, 24).after("2  c");
@@ -114,11 +120,11 @@ fn the_last_tab_keeps_its_bracket_in_a_narrow_terminal() {
 #[test]
 fn the_commands_print_the_same_panels() {
     let paper = Paper { width: 80, glyphs: Glyphs::Ascii };
-    let shown = paper.print(&report::everything(&DOSSIERS[0]));
-    for panel in report::run_pages(&DOSSIERS[0]).iter().flat_map(|page| &page.panels) {
+    let shown = paper.print(&report::everything(&RUNS[0]));
+    for panel in report::run_pages(&RUNS[0]).iter().flat_map(|page| &page.panels) {
         assert!(shown.contains(&panel.title), "{}", panel.title);
     }
-    let compared = paper.print(&report::comparison(&[&DOSSIERS[0], &DOSSIERS[1]]));
+    let compared = paper.print(&report::comparison(&[&RUNS[0], &RUNS[1]]));
     let study =
         paper.print(&report::study(&STUDIES[0], &STUDIES[0].points, Some(Quantity::Propellant)));
     assert!(
@@ -126,7 +132,7 @@ fn the_commands_print_the_same_panels() {
             .iter()
             .all(|text| text.is_ascii() && text.lines().all(|line| line.len() <= 80))
     );
-    insta::assert_snapshot!("answer", paper.print(&report::answer(&DOSSIERS[0])));
+    insta::assert_snapshot!("answer", paper.print(&report::answer(&RUNS[0])));
 }
 
 #[test]

@@ -71,7 +71,7 @@ pub(super) fn act(model: &mut Model, action: BoardAction) -> Option<Effect> {
     None
 }
 
-/// Of the focused plot as it is shown, or else of the whole comparison.
+/// The export form for the focused plot as it is shown, or else for the whole comparison.
 fn export(model: &Model) -> Option<Form> {
     let Screen::Board(board) = &model.screen else { return None };
     let plot = board.focused(model.page(board)?.1).filter(|panel| panel.is_plot());

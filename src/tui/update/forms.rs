@@ -53,7 +53,7 @@ fn new_label() -> Field {
 }
 
 /// Where a study is solved, and what Slurm may be told.
-fn venue() -> impl Iterator<Item = Field> {
+fn slurm_fields() -> impl Iterator<Item = Field> {
     let slurm = [
         (PARTITION, "Optional."),
         (ACCOUNT, "Optional. The account to charge."),
@@ -106,7 +106,7 @@ pub(super) fn launch(name: &str, mission: &ValidMission) -> Form {
     Form { paths: mission.definition.settable(), ..form }
 }
 
-/// `None` if no mission is valid.
+/// The form that starts a sweep; `None` if no mission is valid.
 pub(super) fn sweep(missions: &Missions) -> Option<Form> {
     let valid: Vec<_> =
         missions.files.iter().filter(|file| file.mission.is_ok()).cloned().collect();
@@ -122,7 +122,7 @@ pub(super) fn sweep(missions: &Missions) -> Option<Form> {
         changes(VARY[0], &first_vary(mission), values),
         changes(VARY[1], "", "Optional. A second field makes a map."),
     ];
-    let fields = first.into_iter().chain(venue()).chain(solver).chain(rest).collect();
+    let fields = first.into_iter().chain(slurm_fields()).chain(solver).chain(rest).collect();
     let paths = mission.definition.settable();
     Some(Form { focus: 1, paths, ..Form::new("Start a study", Purpose::Sweep(valid), fields) })
 }
@@ -134,7 +134,8 @@ pub(super) fn front(name: &str, mission: &ValidMission) -> Form {
         Field::text(UP_TO, &up_to, "The longest time allowed, as a multiple of the least."),
         Field::text(POINTS, &points, "How many transfers, the fastest among them."),
     ];
-    let fields = first.into_iter().chain(venue()).chain([effort, seed]).chain(rest).collect();
+    let fields =
+        first.into_iter().chain(slurm_fields()).chain([effort, seed]).chain(rest).collect();
     let purpose = Purpose::Front(mission.definition.clone());
     let form = Form::new(format!("Time against propellant for {name}"), purpose, fields);
     Form { paths: mission.definition.settable(), ..form }
@@ -147,11 +148,11 @@ pub(super) fn margin(run: Run) -> Form {
         Field::text(OUTAGE, &days, "How long the engine is off, before the rest is planned again."),
         Field::text(POINTS, &points, "How many epochs to try it at, evenly along the flight."),
     ];
-    let fields = first.into_iter().chain(venue()).chain([threads(), new_label()]).collect();
+    let fields = first.into_iter().chain(slurm_fields()).chain([threads(), new_label()]).collect();
     Form::new(format!("Missed thrust in run {}", run.id), Purpose::Margin(run.into()), fields)
 }
 
-/// The mission's own engine, and one a fifth weaker and a fifth stronger.
+/// The default for Vary: the mission's own engine, one a fifth weaker and one a fifth stronger.
 fn first_vary(mission: &ValidMission) -> String {
     let is_engine =
         |path: &str| ["spacecraft.thrust_n", "spacecraft.acceleration_km_s2"].contains(&path);
@@ -188,8 +189,8 @@ pub(super) fn follow_choices(form: &mut Form) -> Option<()> {
 /// A form that starts by naming the runs that it will act on.
 pub(super) fn about(verb: &str, runs: &[Run], purpose: Purpose, fields: Vec<Field>) -> Form {
     const MOST_NAMED: usize = 6;
-    let roll = report::roll(&Vec::from_iter(runs), MOST_NAMED);
-    let preface = roll.iter().flat_map(|block| block.lines(FORM_TEXT_WIDTH)).collect();
+    let affected_runs = report::affected_runs(&Vec::from_iter(runs), MOST_NAMED);
+    let preface = affected_runs.iter().flat_map(|block| block.lines(FORM_TEXT_WIDTH)).collect();
     Form {
         preface,
         ..Form::new(format!("{verb} {}", number::count(runs.len(), "run")), purpose, fields)

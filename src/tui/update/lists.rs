@@ -27,7 +27,7 @@ pub(super) fn step(model: &mut Model, step: Step) {
     list.cursor.step(step, length, rows);
 }
 
-/// By that field or, if the list is sorted by it already, the other way.
+/// Sorts the list by a field or, if it is sorted by that already, reverses it.
 pub(super) fn sort(model: &mut Model, field: Field) {
     model.change_list(|list| {
         let reversed =

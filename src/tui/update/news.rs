@@ -16,7 +16,7 @@ pub(super) fn take_in(model: &mut Model, news: News) -> Option<Effect> {
             model.studies.change(|studies| {
                 studies.read = Some(read.map(|all| (studies.tables, studies.unreadable) = all));
             });
-            model.sift_points();
+            model.refilter_points();
         }
         News::Pages(subject, pages) => model.pages = Some((subject, pages)),
     }
@@ -29,7 +29,7 @@ pub(super) fn take_in(model: &mut Model, news: News) -> Option<Effect> {
     Some(Effect::Announce(words))
 }
 
-/// Whatever is open and at work is announced when it ends, wherever the user is by then.
+/// Notes the open run or study, if it is at work, so that its end is announced on any screen.
 pub(super) fn watch(model: &mut Model) {
     let open = match &model.screen {
         Screen::Board(_) => model.run().map(|run| (&run.id, run.state.status)),

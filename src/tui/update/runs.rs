@@ -10,9 +10,9 @@ use crate::tui::layout::FORM_TEXT_WIDTH;
 use crate::tui::message::{Effect, Job, Subject};
 use crate::tui::model::{Cursor, Dialog, Marks, Menu, Model, Pick, Row, Screen};
 
-/// Beyond this, overlaid curves cannot be told apart.
+/// The most runs in a comparison. More overlaid curves could not be told apart.
 const MOST_COMPARED: usize = 26;
-/// A question scrolls through this many runs, and counts the rest.
+/// The most runs that a question lists. It counts the rest.
 const MOST_NAMED: usize = 200;
 
 pub(super) fn act(model: &mut Model, action: RunAction) -> Option<Effect> {
@@ -95,7 +95,8 @@ fn family_menu(model: &Model) -> Option<Menu> {
     })
 }
 
-/// A single marked run is compared with the selected one, and with no marks a group is compared.
+/// Opens a comparison of the marked runs. A single marked run is compared with the selected one,
+/// and with no marks the selected group's runs are compared.
 fn compare(model: &mut Model) -> Option<Effect> {
     let marked = model.runs.marked();
     let mut ids = ids(if marked.is_empty() { model.targets() } else { marked });
@@ -107,7 +108,7 @@ fn compare(model: &mut Model) -> Option<Effect> {
     None
 }
 
-/// Asks first, unless it is only the run that the user is looking at.
+/// Asks before doing `work`, unless it affects only the run that the user is looking at.
 fn confirm(
     model: &mut Model,
     verb: &str,
@@ -124,7 +125,10 @@ fn confirm(
 
 fn question_of(title: &str, lines: Vec<Line>, runs: &[&Run]) -> Panel {
     let prose = lines.into_iter().map(Block::Prose);
-    Panel::text(title, prose.chain([Block::Gap]).chain(report::roll(runs, MOST_NAMED)).collect())
+    Panel::text(
+        title,
+        prose.chain([Block::Gap]).chain(report::affected_runs(runs, MOST_NAMED)).collect(),
+    )
 }
 
 fn delete(model: &mut Model) -> Option<Effect> {

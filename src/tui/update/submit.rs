@@ -8,7 +8,7 @@ use super::forms::*;
 use crate::mission::{Definition, Override, TEMPLATES};
 use crate::runs::{Launch, MAX_POINTS, MAX_SEEDS, MAX_THREADS, Slurm};
 use crate::text::excerpt;
-use crate::tui::message::{Inquiry, Job, Request};
+use crate::tui::message::{Job, Request, StudyRequest};
 use crate::tui::model::{Form, Purpose};
 
 pub(super) fn job(form: &Form) -> Result<Job, String> {
@@ -22,16 +22,19 @@ pub(super) fn job(form: &Form) -> Result<Job, String> {
             let mission = file.ok_or("There is no valid mission.")?.mission.clone()?.definition;
             required(form, VARY[0])?;
             let vary = VARY.into_iter().flat_map(|name| parts(&form.text(name))).collect();
-            study(form, Inquiry::Sweep { request: request(form, mission)?, vary })?
+            study(form, StudyRequest::Sweep { request: request(form, mission)?, vary })?
         }
         Purpose::Front(mission) => {
             let (up_to, points) = (positive(form, UP_TO)?, points(form)?);
-            study(form, Inquiry::Front { request: request(form, mission.clone())?, up_to, points })?
+            study(
+                form,
+                StudyRequest::Front { request: request(form, mission.clone())?, up_to, points },
+            )?
         }
         Purpose::Margin(run) => {
             let (outage_days, points) = (positive(form, OUTAGE)?, points(form)?);
             let launch = launch(form)?.into();
-            study(form, Inquiry::Margin { run: run.clone(), launch, outage_days, points })?
+            study(form, StudyRequest::Margin { run: run.clone(), launch, outage_days, points })?
         }
         Purpose::Extend(runs) => Job::Resume(runs.clone(), Some(positive(form, EFFORT)?)),
         Purpose::WarmStart(run) => Job::WarmStart { from: run.clone(), changes: changes(form)? },
@@ -52,8 +55,11 @@ pub(super) fn job(form: &Form) -> Result<Job, String> {
     })
 }
 
-fn study(form: &Form, inquiry: Inquiry) -> Result<Job, String> {
-    Ok(Job::StartStudy(inquiry, (form.text(WHERE) == ON_SLURM).then(|| slurm(form)).transpose()?))
+fn study(form: &Form, study_request: StudyRequest) -> Result<Job, String> {
+    Ok(Job::StartStudy(
+        study_request,
+        (form.text(WHERE) == ON_SLURM).then(|| slurm(form)).transpose()?,
+    ))
 }
 
 fn points(form: &Form) -> Result<usize, String> {
@@ -107,7 +113,7 @@ fn whole(form: &Form, name: &str, range: RangeInclusive<u64>) -> Result<u64, Str
     })
 }
 
-/// Any closer limits are for whatever takes it to check.
+/// A field's value as a number above 0. The job that takes it checks any closer limits.
 fn positive(form: &Form, name: &str) -> Result<f64, String> {
     let text = form.text(name);
     let number = text.parse().ok().filter(|number: &f64| number.is_finite() && *number > 0.0);
@@ -124,7 +130,7 @@ pub(super) fn path(form: &Form) -> Result<PathBuf, String> {
     required(form, FILE).map(|text| at_home(&text))
 }
 
-/// No shell has seen it, so `~/` is expanded here.
+/// A typed path with `~/` expanded, since no shell has seen it.
 fn at_home(text: &str) -> PathBuf {
     let at_home = text.strip_prefix("~/").zip(std::env::home_dir());
     at_home.map_or_else(|| PathBuf::from(text), |(rest, home)| home.join(rest))

@@ -80,7 +80,7 @@ fn activity(model: &Model) -> Line {
     Line::new(words.join(", "), Tone::Series(0))
 }
 
-/// As many keys as fit, and always the ways out. A notice stands in for them.
+/// Draws the key bar: as many keys as fit, and always the ways out. A notice covers it.
 pub(super) fn keys(painter: &mut Painter, model: &Model) {
     let width = usize::from(model.size.width);
     let row = Rect::new(0, model.size.height.saturating_sub(1), model.size.width, 1);

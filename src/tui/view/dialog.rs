@@ -9,11 +9,11 @@ use crate::tui::layout::{self, FORM_WIDTH, cells};
 use crate::tui::model::{Dialog, Form, Model, TextInput, Value};
 
 const NAME_WIDTH: usize = 16;
-/// Kept for the hint, so that the dialog does not jump as the focus moves.
+/// The rows kept for a field's hint, so that the dialog does not jump as the focus moves.
 const HINT_ROWS: usize = 3;
 const FILTER_HINT: &str = " word !word days<40 seed=7 thrust_n=6 started>2026-01-31";
 
-/// Tells where the terminal's cursor belongs, if text is being typed.
+/// Draws any dialog, and returns where the terminal's cursor belongs if text is being typed.
 pub(super) fn draw(painter: &mut Painter, model: &Model) -> Option<Position> {
     let dialog = model.dialog.as_ref()?;
     if !matches!(dialog, Dialog::Filter) {
@@ -53,7 +53,7 @@ pub(super) fn draw(painter: &mut Painter, model: &Model) -> Option<Position> {
 fn draw_form(painter: &mut Painter, model: &Model, form: &Form) -> Option<Position> {
     let width = usize::from(FORM_WIDTH.min(model.size.width)).saturating_sub(4);
     let mut notes = Line::from(form.hint()).wrapped(width);
-    // An error needs the room more.
+    // An error takes the place of the hint.
     notes.resize(if form.error.is_some() { 0 } else { HINT_ROWS }, Line::default());
     let error = form.error.iter().flat_map(|error| Block::quotation(error, Tone::Bad));
     notes.extend(error.flat_map(|block| block.lines(width)));
@@ -106,7 +106,7 @@ fn choice(options: &[String], chosen: usize, area: Rect) -> Line {
     }
 }
 
-/// Text being typed, scrolled to keep the caret in view. Tells where the caret is.
+/// Draws text that is being typed, scrolled to keep the caret in view. Returns the caret's place.
 fn typed(painter: &mut Painter, area: Rect, input: &TextInput) -> Position {
     let (before, after) = input.around_caret();
     let room = usize::from(area.width);

@@ -25,7 +25,7 @@ pub(super) fn draw(model: &Model, theme: Theme, frame: &mut Frame) {
     }
 }
 
-/// All that is on the screen, a line a row.
+/// The text on the screen, with a line for each row.
 pub(super) fn text(model: &Model) -> String {
     let mut buffer = Buffer::empty(Rect::from((Position::ORIGIN, model.size)));
     paint(model, Theme::Plain, &mut buffer);
@@ -34,13 +34,13 @@ pub(super) fn text(model: &Model) -> String {
     rows.map(|row| row.trim_end().to_owned() + "\n").collect()
 }
 
-/// Tells where the terminal's cursor belongs, if text is being typed.
+/// Draws the screen, and returns where the terminal's cursor belongs if text is being typed.
 fn paint(model: &Model, theme: Theme, buffer: &mut Buffer) -> Option<Position> {
     let area = buffer.area;
     let mut painter = Painter { buffer, theme, glyphs: model.glyphs };
     if area.width < SMALLEST.width || area.height < SMALLEST.height {
-        let plea = Line::from(format!("Needs {}x{}; q quits", SMALLEST.width, SMALLEST.height));
-        painter.lines(area, &plea.wrapped(area.width.into()));
+        let message = Line::from(format!("Needs {}x{}; q quits", SMALLEST.width, SMALLEST.height));
+        painter.lines(area, &message.wrapped(area.width.into()));
         return None;
     }
     bars::tabs(&mut painter, model);

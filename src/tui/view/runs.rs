@@ -79,7 +79,7 @@ fn outline(run: &Run) -> Panel {
     Panel::text(report::run_name(run), lines.into_iter().map(Block::Prose).collect())
 }
 
-/// As much of the run's first page as fits.
+/// Draws as much of the selected run's first page as fits.
 fn preview(painter: &mut Painter, model: &Model, area: Rect) {
     match model.pages().and_then(|pages| pages.as_ref().ok()?.first()) {
         Some(page) => {

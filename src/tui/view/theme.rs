@@ -15,7 +15,8 @@ const SERIES: [u8; 6] = [BLUE, ORANGE, 133, GREEN, 136, TEAL];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::tui) enum Theme {
     Colour,
-    /// Under `NO_COLOR` a colour command would also undo bold and reverse, so none is sent.
+    /// No colours, for `NO_COLOR`. There crossterm turns a colour command into a reset, which would
+    /// undo bold and reverse too.
     Plain,
 }
 

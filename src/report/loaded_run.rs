@@ -1,11 +1,11 @@
-//! All that is known of one run, read once so that showing it touches no file.
+//! A run with all its files read into memory, so that showing it touches no file.
 
 use super::Flight;
 use crate::mission::{Definition, Mission};
 use crate::runs::{History, Outcome, Run, RunsError};
 
 #[derive(Clone, Debug)]
-pub(crate) struct Dossier {
+pub(crate) struct LoadedRun {
     pub run: Run,
     pub outcome: Outcome,
     pub history: History,
@@ -17,9 +17,9 @@ pub(crate) struct Dossier {
     mission: Option<Mission>,
 }
 
-impl Dossier {
-    /// Without the path, which [`Self::fly`] adds.
-    pub fn of_run(run: &Run) -> Result<Self, RunsError> {
+impl LoadedRun {
+    /// Reads a run's files. The path stays unknown until [`Self::fly`].
+    pub fn read(run: &Run) -> Result<Self, RunsError> {
         let definition = run.definition()?;
         // A run whose kernel has gone still shows all that it saved.
         let mission = Mission::new(definition.clone());
@@ -34,21 +34,21 @@ impl Dossier {
         })
     }
 
-    /// With the path.
-    pub fn flown_of(run: &Run) -> Result<Self, RunsError> {
-        let mut dossier = Self::of_run(run)?;
-        dossier.fly();
-        Ok(dossier)
+    /// Reads a run's files, and flies its solution for the plots.
+    pub fn read_and_fly(run: &Run) -> Result<Self, RunsError> {
+        let mut loaded = Self::read(run)?;
+        loaded.fly();
+        Ok(loaded)
     }
 
-    /// Catches up with a worker, and tells whether anything changed.
+    /// Reads what a worker has written since, and returns whether anything changed.
     pub fn refresh(&mut self) -> Result<bool, RunsError> {
         let asked = |run: &Run| (run.record.effort, run.record.pass);
         let before = asked(&self.run);
         let changed = self.run.refresh()? | self.history.refresh();
         // Extending a run, or a later pass of its study, rewrites its mission.
         if asked(&self.run) != before {
-            *self = Self::of_run(&self.run)?;
+            *self = Self::read(&self.run)?;
             return Ok(true);
         }
         if !changed && !self.run.state.status.is_active() {
