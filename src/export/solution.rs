@@ -100,7 +100,7 @@ pub(super) fn parse(text: &str, path: &Path) -> Result<Archive, ExportError> {
 
 fn decode<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     if text.trim_start().starts_with('{') {
-        decode_json(text)
+        serde_json::from_str(text).map_err(|error| error.to_string())
     } else if let Some((at, excess)) = text::excess(text, MAX_NESTING, MAX_VALUES) {
         let line = text[..at].matches('\n').count() + 1;
         Err(match excess {
@@ -114,18 +114,13 @@ fn decode<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     }
 }
 
-fn decode_json<T: DeserializeOwned>(text: &str) -> Result<T, String> {
-    serde_json::from_slice(text.as_bytes()).map_err(|error| error.to_string())
-}
-
 /// The archive, if it can be flown and shown without harm.
 fn validated(archive: &Archive) -> Result<Archive, String> {
     // RON lets NaN and infinity in. JSON has no way to hold them, so they do not come back.
-    let json = serde_json::to_string(archive).map_err(|error| error.to_string())?;
-    let mut tree: Value = decode_json(&json)?;
+    let mut tree = serde_json::to_value(archive).map_err(|error| error.to_string())?;
     strip_escapes(&mut tree);
     let archive: Archive =
-        decode_json(&tree.to_string()).map_err(|_| "a number in it is not finite")?;
+        serde_json::from_value(tree).map_err(|_| "a number in it is not finite")?;
     let decision = archive.outcome.solution.as_ref().ok_or("it holds no solution")?.decision;
     if !(0.0..=MAX_FLIGHT_S).contains(&decision.flight_time_s) {
         return Err(format!("its flight time is {:e} s", decision.flight_time_s));

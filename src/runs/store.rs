@@ -65,7 +65,7 @@ where
 
 /// False for a value with a number that JSON cannot hold.
 pub(super) fn reads_back<T: Serialize + DeserializeOwned>(content: &T) -> bool {
-    serde_json::to_vec(content).and_then(|bytes| serde_json::from_slice::<T>(&bytes)).is_ok()
+    serde_json::to_value(content).and_then(serde_json::from_value::<T>).is_ok()
 }
 
 pub(super) fn save<T: Serialize>(path: &Path, content: &T) -> Result<(), RunsError> {
