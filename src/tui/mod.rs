@@ -5,6 +5,7 @@
 //! while a clock or a notice is on the screen.
 
 mod input;
+mod job;
 mod keys;
 mod layout;
 mod message;

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTSTP};
 
 use super::input::Input;
-use super::message::{Effect, Event, Message, Subject};
-use super::model::{Model, Notice, Screen};
+use super::message::{Effect, Event, Message};
+use super::model::{Model, Notice, Screen, Subject};
 use super::service::{self, Services};
 use super::terminal::{self, Terminal};
 use super::update::update;
@@ -124,8 +124,7 @@ impl Session {
                 (paid_until, due) = (Instant::now() + cost.max(SHORTEST_PAUSE), None);
                 continue;
             };
-            let can_wait =
-                matches!(&event, Event::Message(Message::News(news)) if !self.model.awaits(news));
+            let can_wait = matches!(&event, Event::Message(Message::News(news)) if !news.is_awaited_by(&self.model));
             due = if can_wait { due.or(Some(paid_until)) } else { Some(Instant::now()) };
             if let Some(exit) = self.handle(event)? {
                 return Ok(exit);

@@ -1,8 +1,15 @@
 //! Where the user is among the pages of a run or a comparison.
 
 use crate::report::{Content, Page, Panel, Shape, View};
-use crate::tui::message::Subject;
 
+/// The run or the runs that a board shows, by id.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::tui) enum Subject {
+    Run(String),
+    Comparison(Vec<String>),
+}
+
+/// The screen of one run or of a comparison: pages of panels.
 #[derive(Clone, Debug)]
 pub(in crate::tui) struct Board {
     pub subject: Subject,

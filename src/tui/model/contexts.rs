@@ -1,10 +1,9 @@
 //! Which keys work now.
 
-use super::{Board, Dialog, Model, OpenStudy, Row, Screen};
+use super::{Board, Dialog, Model, OpenStudy, Row, Screen, Subject};
 use crate::report::{Content, Shape};
 use crate::runs::{State, Status};
 use crate::tui::keys::Context as In;
-use crate::tui::message::Subject;
 
 /// Contexts, each with whether it holds. One may come twice, to move it up the key bar at times.
 type Candidates = Vec<(In, bool)>;

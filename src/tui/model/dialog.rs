@@ -3,7 +3,7 @@
 use super::{Cursor, Form};
 use crate::report::{Line, Panel};
 use crate::runs::Field;
-use crate::tui::message::Job;
+use crate::tui::job::Job;
 
 #[derive(Debug)]
 pub(in crate::tui) enum Dialog {

@@ -6,8 +6,8 @@ use super::{MissionFile, TextInput};
 use crate::mission::{Definition, short_path};
 use crate::report::Line;
 use crate::runs::Run;
+use crate::tui::job::Exported;
 use crate::tui::keys::Edit;
-use crate::tui::message::Exported;
 
 #[derive(Debug)]
 pub(in crate::tui) enum Purpose {

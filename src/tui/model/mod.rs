@@ -13,7 +13,7 @@ mod text_input;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-pub(super) use board::Board;
+pub(super) use board::{Board, Subject};
 pub(super) use dialog::{Dialog, Menu, Pick};
 pub(super) use form::{Field, Form, Purpose, Value};
 pub(super) use list::{Cursor, List};
@@ -24,7 +24,6 @@ pub(super) use studies::{OpenStudy, Studies};
 pub(super) use text_input::TextInput;
 
 use super::layout;
-use super::message::{News, Subject};
 use crate::report::{self, Glyphs, Line, Page};
 use crate::runs::{Run, Status, StudyTable};
 
@@ -145,20 +144,6 @@ impl Model {
         let name = board.page.or(live.then_some(Page::SEARCH));
         let index = pages.iter().position(|page| Some(page.name) == name).unwrap_or(0);
         Some((index, pages.get(index)?))
-    }
-
-    /// Whether the screen has a gap that this news fills.
-    pub fn awaits(&self, news: &News) -> bool {
-        match news {
-            News::Missions(_) => self.missions.files.is_empty(),
-            News::Runs(_) => self.runs.read.is_none(),
-            News::Settings => false,
-            News::Studies(_) => self.studies.read.is_none(),
-            News::Pages(_, new) => {
-                let count = |pages: &Result<Vec<Page>, String>| pages.as_ref().map_or(0, Vec::len);
-                self.pages().map(count) != Some(count(new))
-            }
-        }
     }
 
     /// Whether the screen changes with the passing of time alone.

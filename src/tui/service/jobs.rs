@@ -7,7 +7,7 @@ use crate::export::{self, Export, ExportError};
 use crate::mission::Mission;
 use crate::report::{self, Figure, LoadedRun, number};
 use crate::runs::{Design, Item, Launch, Run, Workspace};
-use crate::tui::message::{Destination, Done, Exported, Job, Request, StudyRequest};
+use crate::tui::job::{Destination, Done, Exported, Job, Request, StudyRequest};
 
 /// A job's result. Any type of error will do, since it is only ever shown.
 type Worked<T> = Result<T, Box<dyn Error>>;

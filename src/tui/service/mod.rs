@@ -11,7 +11,9 @@ use std::time::Duration;
 
 pub(super) use editor::edit;
 
-use super::message::{Event, Job, Message, Subject};
+use super::job::Job;
+use super::message::{Event, Message};
+use super::model::Subject;
 use crate::runs::Workspace;
 
 /// The time between looks at the disk. Files are polled, since change notices do not cross a

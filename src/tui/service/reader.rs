@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 
 use crate::report::{self, LoadedRun, Page};
 use crate::runs::{RunsError, Status, Workspace};
-use crate::tui::message::{Event, Message, News, Subject};
+use crate::tui::message::{Event, Message, News};
+use crate::tui::model::Subject;
 
 /// While a run is live, the reader rests this many times as long as it works.
 const REST: u32 = 4;

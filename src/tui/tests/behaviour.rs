@@ -6,7 +6,7 @@ use super::*;
 use crate::export::Format;
 use crate::runs::Item;
 use crate::solution::Cause;
-use crate::tui::message::{Destination, Done, Exported, Job, StudyRequest};
+use crate::tui::job::{Destination, Done, Exported, Job, StudyRequest};
 use crate::tui::model::Row;
 
 fn job(effect: Option<Effect>) -> Job {

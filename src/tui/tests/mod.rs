@@ -13,8 +13,8 @@ use ratatui::backend::TestBackend;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Size;
 
-use super::message::{Effect, Message, News, Subject};
-use super::model::{MissionFile, Model};
+use super::message::{Effect, Message, News};
+use super::model::{MissionFile, Model, Subject};
 use super::update::update;
 use super::view::{self, Theme};
 use crate::report::{self, Glyphs, LoadedRun};

@@ -4,8 +4,8 @@ use super::{ask, export_form};
 use crate::report::{self, Content, Figure, Page, Shape, View};
 use crate::tui::keys::{BoardAction, Step};
 use crate::tui::layout;
-use crate::tui::message::{Effect, Subject};
-use crate::tui::model::{Board, Form, Model, Screen};
+use crate::tui::message::Effect;
+use crate::tui::model::{Board, Form, Model, Screen, Subject};
 
 /// Changes the board on show. From then on it stays on its page when a live run ends.
 fn with_board(model: &mut Model, change: impl FnOnce(&mut Board, &Model, usize, &Page)) {

@@ -2,8 +2,9 @@
 
 use super::{export_form, forms, job, lists, submit};
 use crate::report::{self, Block, Panel, Tone};
+use crate::tui::job::Job;
 use crate::tui::keys::{self, Edit, Step};
-use crate::tui::message::{Effect, Job};
+use crate::tui::message::Effect;
 use crate::tui::model::{Dialog, Model, Pick};
 use crate::tui::{layout, view};
 

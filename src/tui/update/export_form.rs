@@ -3,12 +3,12 @@
 use clap::{Args, Command, FromArgMatches};
 
 use super::forms::{self, FILE};
-use super::submit::path;
+use super::values::path;
 use crate::export::{Existing, Flags, Format};
 use crate::report::{Figure, StudyPlot};
 use crate::runs::{Run, StudyTable};
 use crate::text::{excerpt, safe_word};
-use crate::tui::message::{Destination, Exported};
+use crate::tui::job::{Destination, Exported};
 use crate::tui::model::{Field, Form, Purpose};
 
 const FORMAT: &str = "Format";

@@ -3,10 +3,11 @@
 use super::{ask, forms, refuse, show};
 use crate::report::{Block, Panel};
 use crate::runs::Item;
+use crate::tui::job::Job;
 use crate::tui::keys::{MissionAction, Step};
 use crate::tui::layout;
-use crate::tui::message::{Effect, Job, Subject};
-use crate::tui::model::{Dialog, Model, Screen};
+use crate::tui::message::Effect;
+use crate::tui::model::{Dialog, Model, Screen, Subject};
 
 pub(super) fn act(model: &mut Model, action: MissionAction) -> Option<Effect> {
     use MissionAction::*;

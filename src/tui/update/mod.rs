@@ -10,12 +10,14 @@ mod news;
 mod runs;
 mod studies;
 mod submit;
+mod values;
 
 use crossterm::event::{KeyCode, KeyModifiers};
 use ratatui::layout::Size;
 
+use super::job::Job;
 use super::keys::{self, Action, App, Context, Edit, Key};
-use super::message::{Effect, Job, Message};
+use super::message::{Effect, Message};
 use super::model::{Dialog, Form, List, Marks, Model, Notice, Screen};
 use crate::report::Glyphs;
 

@@ -3,9 +3,10 @@
 use super::app;
 use crate::report::{self, number};
 use crate::runs::{Item, Status};
+use crate::tui::job::Done;
 use crate::tui::keys::{App, Edit};
-use crate::tui::message::{Done, Effect, News, Subject};
-use crate::tui::model::{Dialog, Model, Notice, Screen};
+use crate::tui::message::{Effect, News};
+use crate::tui::model::{Dialog, Model, Notice, Screen, Subject};
 
 pub(super) fn take_in(model: &mut Model, news: News) -> Option<Effect> {
     match news {

@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use super::{ask, export_form, forms, job, lists, refuse, show};
 use crate::report::{self, Block, Line, Panel, Tone, families, number};
 use crate::runs::{Item, Run, State};
+use crate::tui::job::Job;
 use crate::tui::keys::{RunAction, Step};
 use crate::tui::layout::FORM_TEXT_WIDTH;
-use crate::tui::message::{Effect, Job, Subject};
-use crate::tui::model::{Cursor, Dialog, Marks, Menu, Model, Pick, Row, Screen};
+use crate::tui::message::Effect;
+use crate::tui::model::{Cursor, Dialog, Marks, Menu, Model, Pick, Row, Screen, Subject};
 
 /// The most runs in a comparison. More overlaid curves could not be told apart.
 const MOST_COMPARED: usize = 26;

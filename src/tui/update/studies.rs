@@ -3,8 +3,9 @@
 use super::{ask, export_form, forms, job, show};
 use crate::report::{self, Block, Panel, StudyPlot};
 use crate::runs::Item;
+use crate::tui::job::Job;
 use crate::tui::keys::StudyAction;
-use crate::tui::message::{Effect, Job};
+use crate::tui::message::Effect;
 use crate::tui::model::{Dialog, Model, Screen};
 
 pub(super) fn act(model: &mut Model, action: StudyAction) -> Option<Effect> {

@@ -1,14 +1,11 @@
 //! Reads a filled-in dialog as a job, or says which field is wrong.
 
-use std::ops::RangeInclusive;
-use std::path::PathBuf;
-
 use super::export_form;
 use super::forms::*;
+use super::values::{at_home, parts, path, positive, required, whole};
 use crate::mission::{Definition, Override, TEMPLATES};
 use crate::runs::{Launch, MAX_POINTS, MAX_SEEDS, MAX_THREADS, Slurm};
-use crate::text::excerpt;
-use crate::tui::message::{Job, Request, StudyRequest};
+use crate::tui::job::{Job, Request, StudyRequest};
 use crate::tui::model::{Form, Purpose};
 
 pub(super) fn job(form: &Form) -> Result<Job, String> {
@@ -96,42 +93,7 @@ fn slurm(form: &Form) -> Result<Slurm, String> {
     Ok(Slurm { partition, account, time, tasks: tasks.map(|tasks| tasks as usize) })
 }
 
-fn parts(text: &str) -> Vec<String> {
-    text.split(';').map(str::trim).filter(|part| !part.is_empty()).map(String::from).collect()
-}
-
 fn changes(form: &Form) -> Result<Vec<Override>, String> {
     let parse = |change: &String| change.parse::<Override>().map_err(|error| error.to_string());
     parts(&form.text(SET)).iter().map(parse).collect()
-}
-
-fn whole(form: &Form, name: &str, range: RangeInclusive<u64>) -> Result<u64, String> {
-    let text = form.text(name);
-    text.parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
-        let (text, (low, high)) = (excerpt(&text), range.into_inner());
-        format!("{name} is `{text}`; give a whole number from {low} to {high}.")
-    })
-}
-
-/// A field's value as a number above 0. The job that takes it checks any closer limits.
-fn positive(form: &Form, name: &str) -> Result<f64, String> {
-    let text = form.text(name);
-    let number = text.parse().ok().filter(|number: &f64| number.is_finite() && *number > 0.0);
-    number.ok_or_else(|| {
-        format!("{name} is `{}`; give a number above 0, such as 2.5.", excerpt(&text))
-    })
-}
-
-fn required(form: &Form, name: &str) -> Result<String, String> {
-    Some(form.text(name)).filter(|text| !text.is_empty()).ok_or_else(|| format!("{name} is empty."))
-}
-
-pub(super) fn path(form: &Form) -> Result<PathBuf, String> {
-    required(form, FILE).map(|text| at_home(&text))
-}
-
-/// A typed path with `~/` expanded, since no shell has seen it.
-fn at_home(text: &str) -> PathBuf {
-    let at_home = text.strip_prefix("~/").zip(std::env::home_dir());
-    at_home.map_or_else(|| PathBuf::from(text), |(rest, home)| home.join(rest))
 }

@@ -7,8 +7,7 @@ use crate::report::{self, Content, Line, Tone};
 use crate::runs::Status;
 use crate::tui::keys::{self, Action, Binding, Context};
 use crate::tui::layout::cells;
-use crate::tui::message::Subject;
-use crate::tui::model::{Model, Notice, Screen};
+use crate::tui::model::{Model, Notice, Screen, Subject};
 
 /// Names in a row, with the chosen one in brackets and in reverse. Tells what room is left.
 pub(super) fn choices(
