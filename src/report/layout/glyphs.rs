@@ -41,11 +41,10 @@ impl Glyphs {
 }
 
 fn seven_bit(c: char) -> char {
-    const LIKENESSES: [(&str, char); 21] = [
+    const LIKENESSES: [(&str, char); 20] = [
         ("─–—", '-'),
-        ("━", '='),
-        ("│┃", '|'),
-        ("┌┐└┘┏┓┗┛┤┬", '+'),
+        ("│", '|'),
+        ("└┤┬", '+'),
         ("…", '~'),
         ("·", '.'),
         ("░┊", ':'),

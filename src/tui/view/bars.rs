@@ -9,34 +9,12 @@ use crate::tui::keys::{self, Action, Binding, Context};
 use crate::tui::layout::cells;
 use crate::tui::model::{Model, Notice, Screen, Subject};
 
-/// Names in a row, with the chosen one in brackets and in reverse. Tells what room is left.
-pub(super) fn choices(
-    painter: &mut Painter,
-    mut area: Rect,
-    names: &[String],
-    chosen: usize,
-) -> Rect {
-    // Neighbours share the column between them, which is a bracket or a space.
-    let width = |names: &[String]| names.iter().map(|name| name.len() + 1).sum::<usize>() + 1;
-    let room = usize::from(area.width);
-    let gap = usize::from(width(names) + names.len() <= room);
-    let first = (0..chosen).find(|&first| width(&names[first..=chosen]) <= room).unwrap_or(chosen);
-    for (index, name) in names.iter().enumerate().skip(first) {
-        if index == chosen {
-            painter.highlighted(area, &format!("[{name}]").into());
-        } else {
-            painter.line(indented(area, 1), &name.as_str().into());
-        }
-        area = indented(area, name.len() + 1 + gap);
-    }
-    indented(area, 1 - gap)
-}
-
+/// Draws the top row: the three screens, what is open, and how its run or all the runs stand.
 pub(super) fn tabs(painter: &mut Painter, model: &Model) {
     let row = Rect::new(0, 0, model.size.width, 1);
     painter.line(row, &Line::new("apolune", Tone::Strong));
     let homes = Screen::HOMES.into_iter().zip(1..).map(|((_, name), key)| format!("{key} {name}"));
-    let rest = choices(painter, indented(row, 8), &homes.collect::<Vec<_>>(), model.home());
+    let rest = painter.tabs(indented(row, 8), &homes.collect::<Vec<_>>(), model.home());
     if let Some(moment) = moment(model) {
         return painter.line(rest, &Line::new(moment, Tone::Warning).right(rest.width.into()));
     }

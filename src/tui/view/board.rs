@@ -2,7 +2,6 @@
 
 use ratatui::layout::Rect;
 
-use super::bars;
 use super::painter::{Painter, indented};
 use crate::report::{Block, Page, Panel, Tone};
 use crate::tui::layout;
@@ -13,7 +12,7 @@ pub(super) fn draw(painter: &mut Painter, model: &Model, board: &Board) {
         return painter.still(layout::body(model.size), &unread(model));
     };
     let names: Vec<_> = pages.iter().map(|page| page.name.to_owned()).collect();
-    bars::choices(painter, Rect { height: 1, ..layout::body(model.size) }, &names, number);
+    painter.tabs(Rect { height: 1, ..layout::body(model.size) }, &names, number);
 
     let banner = model.banner();
     let (area, focus) = (layout::board(model.size, banner.is_some()), board.focus_in(page));

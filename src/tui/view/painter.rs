@@ -1,15 +1,38 @@
-//! Puts lines, frames and panels on the screen, in the theme and the character set in force.
+//! Draws lines, frames, tabs and lists with ratatui's widgets, in the theme and the character set
+//! in force.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Margin, Rect};
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use ratatui::style::Style;
+use ratatui::symbols::border;
+use ratatui::text;
+use ratatui::widgets::{
+    self, Block, Clear, HighlightSpacing, ListState, StatefulWidget, Tabs, Widget,
+};
 
 use super::Theme;
 use crate::report::{Content, Glyphs, Line, Panel, Tone, View};
 use crate::tui::layout::{self, cells};
 use crate::tui::model::List;
+
+/// The style of a selection: reverse video, which needs no colour and suits any background.
+const HIGHLIGHT: Style = Style::reset().reversed();
+
+const ASCII_BORDER: border::Set = border::Set {
+    top_left: "+",
+    top_right: "+",
+    bottom_left: "+",
+    bottom_right: "+",
+    vertical_left: "|",
+    vertical_right: "|",
+    horizontal_top: "-",
+    horizontal_bottom: "-",
+};
+const THICK_ASCII_BORDER: border::Set =
+    border::Set { horizontal_top: "=", horizontal_bottom: "=", ..ASCII_BORDER };
 
 pub(super) struct Painter<'a> {
     pub buffer: &'a mut Buffer,
@@ -21,43 +44,53 @@ pub(super) struct Painter<'a> {
 #[derive(Default)]
 pub(super) struct Border<'a> {
     pub title: &'a str,
-    /// On the lower edge, at its left and at its right.
+    /// The texts at the left and at the right of the lower edge.
     pub foot: [Line; 2],
-    /// Drawn heavier, and not only in another colour.
+    /// Whether the border is drawn thick, which shows the focus without colour too.
     pub focused: bool,
 }
 
-/// A list's rows on screen.
+/// The part of a list that is on screen. Only these rows are ever formatted, so that a frame
+/// costs the same however long the list is.
 pub(super) struct Rows {
-    /// The headings come first.
+    /// The headings, and then a line for each row in `window`.
     pub lines: Vec<Line>,
+    /// The places in the whole list of the rows on screen.
     pub window: Range<usize>,
+    /// The place in the whole list of the selected row.
     pub selected: usize,
-    /// Places in the list that carry a mark.
+    /// The places in the whole list of the rows that carry a mark.
     pub marked: Vec<usize>,
 }
 
 impl Painter<'_> {
-    /// On the first row of `area`.
+    /// A tone's style. It starts from a reset, since a dialog is drawn over a dimmed screen.
+    fn style(&self, tone: Tone) -> Style {
+        Style::reset().patch(self.theme.style(tone))
+    }
+
+    /// A line as ratatui's text, in this theme and character set.
+    fn text(&self, line: &Line) -> text::Line<'static> {
+        let spans = line.spans().iter();
+        spans
+            .map(|it| text::Span::styled(self.glyphs.fold(&it.text), self.style(it.tone)))
+            .collect()
+    }
+
+    /// Draws a line on the first row of `area`, with an ellipsis if it does not fit.
     pub fn line(&mut self, area: Rect, line: &Line) {
-        self.styled(area, line, |theme, tone| theme.style(tone));
-    }
-
-    /// In reverse, which needs no colour and suits any background.
-    pub fn highlighted(&mut self, area: Rect, line: &Line) {
-        self.styled(area, line, |_, _| Style::new().reversed());
-    }
-
-    fn styled(&mut self, area: Rect, line: &Line, style: impl Fn(Theme, Tone) -> Style) {
         let area = area.intersection(self.buffer.area);
-        let mut x = area.x;
-        for span in
-            line.clone().clipped(area.width.into()).spans().iter().filter(|_| !area.is_empty())
-        {
-            let (text, room) = (self.glyphs.fold(&span.text), (area.right() - x).into());
-            let style = Style::reset().patch(style(self.theme, span.tone));
-            (x, _) = self.buffer.set_stringn(x, area.y, text, room, style);
+        if !area.is_empty() {
+            let text = self.text(&line.clone().clipped(area.width.into()));
+            self.buffer.set_line(area.x, area.y, &text, area.width);
         }
+    }
+
+    /// Draws a line as a selection.
+    pub fn highlighted(&mut self, area: Rect, line: &Line) {
+        self.line(area, line);
+        let width = cells(line.width()).min(area.width);
+        self.buffer.set_style(Rect { width, height: area.height.min(1), ..area }, HIGHLIGHT);
     }
 
     pub fn lines<'a>(&mut self, area: Rect, lines: impl IntoIterator<Item = &'a Line>) {
@@ -69,38 +102,53 @@ impl Painter<'_> {
         if area.width < 2 || area.height < 2 {
             return;
         }
-        for position in area.intersection(self.buffer.area).positions() {
-            self.buffer[position].reset();
-        }
-        let ([across, side, corners @ ..], tone) = match border.focused {
-            true => (["━", "┃", "┏", "┓", "┗", "┛"], Tone::Series(0)),
-            false => (["─", "│", "┌", "┐", "└", "┘"], Tone::Plain),
+        let symbols = match (self.glyphs, border.focused) {
+            (Glyphs::Unicode, true) => border::THICK,
+            (Glyphs::Unicode, false) => border::PLAIN,
+            (Glyphs::Ascii, true) => THICK_ASCII_BORDER,
+            (Glyphs::Ascii, false) => ASCII_BORDER,
         };
-        let width = usize::from(area.width) - 2;
-        let edge = |[left, right]: [Line; 2], ends: &[&str]| {
-            let spaced = |text: Line, room: usize| match text.width() {
-                _ if room < 6 => Line::default(),
-                0 => text,
-                _ => Line::blank(1).join(text.clipped(room - 2)).join(Line::blank(1)),
-            };
-            let right = spaced(right, width);
-            let left = spaced(left, width - right.width());
-            let rule = across.repeat(width - left.width() - right.width());
-            Line::new(ends[0], tone).join(left).and(rule, tone).join(right).and(ends[1], tone)
-        };
-        self.line(
-            area,
-            &edge([Line::new(border.title, Tone::Strong), Line::default()], &corners[..2]),
-        );
-        self.line(Rect { y: area.bottom() - 1, ..area }, &edge(border.foot, &corners[2..]));
-        for row in area.inner(Margin::new(0, 1)).rows() {
-            for x in [area.x, area.right() - 1] {
-                self.line(Rect { x, width: 1, ..row }, &Line::new(side, tone));
-            }
-        }
+        let room = usize::from(area.width) - 2;
+        let [left, right] = border.foot;
+        let right = caption(right, room);
+        let left = caption(left, room - right.width());
+        let block = Block::bordered()
+            .border_set(symbols)
+            .border_style(self.style(if border.focused { Tone::Series(0) } else { Tone::Plain }))
+            .title_top(self.text(&caption(Line::new(border.title, Tone::Strong), room)))
+            .title_bottom(self.text(&left))
+            .title_bottom(self.text(&right).right_aligned());
+        Clear.render(area, self.buffer);
+        block.render(area, self.buffer);
     }
 
-    /// A table keeps its headings as it scrolls.
+    /// Draws names in a row, scrolled to keep the chosen one in view, and returns the room that is
+    /// left. The chosen one has brackets too, for terminals and captures that show no reverse.
+    pub fn tabs(&mut self, area: Rect, names: &[String], chosen: usize) -> Rect {
+        // Each name has a column on either side, for a bracket or a space. Where room is short,
+        // neighbours share the column between them.
+        let tight_width = |names: &[String]| names.iter().map(|it| it.len() + 1).sum::<usize>() + 1;
+        let room = usize::from(area.width);
+        let gap = if tight_width(names) + names.len() <= room { " " } else { "" };
+        let fits_from = |&first: &usize| tight_width(&names[first..=chosen]) <= room;
+        let first = (0..chosen).find(fits_from).unwrap_or(chosen);
+        let title = |(index, name): (usize, &String)| match index.cmp(&chosen) {
+            Ordering::Less => format!(" {name}{gap}"),
+            Ordering::Equal => format!("[{name}]"),
+            Ordering::Greater => format!("{gap}{name} "),
+        };
+        let titles: Vec<_> = names.iter().enumerate().skip(first).map(title).collect();
+        let width = titles.iter().map(String::len).sum();
+        Tabs::new(titles)
+            .select(chosen - first)
+            .highlight_style(HIGHLIGHT)
+            .padding("", "")
+            .divider("")
+            .render(area.intersection(self.buffer.area), self.buffer);
+        indented(area, width)
+    }
+
+    /// Draws a panel in its frame, `scroll` lines down. A table's headings do not scroll.
     pub fn panel(&mut self, area: Rect, panel: &Panel, view: &View, scroll: usize, focused: bool) {
         let inside = layout::inside(area, panel);
         let size = [inside.width, inside.height].map(usize::from);
@@ -124,7 +172,7 @@ impl Painter<'_> {
         self.lines(inside, headings.iter().chain(rest.iter().skip(scroll)));
     }
 
-    /// A panel that takes no keys.
+    /// Draws a panel that takes no keys.
     pub fn still(&mut self, area: Rect, panel: &Panel) {
         self.panel(area, panel, &View::default(), 0, false);
     }
@@ -134,20 +182,36 @@ impl Painter<'_> {
         usize::from(area.width).saturating_sub(4)
     }
 
-    /// The selected row has an arrow too, for terminals and captures that show no reverse.
+    /// Draws a list under its headings. The selected row has an arrow too, for terminals and
+    /// captures that show no reverse.
     pub fn list(&mut self, area: Rect, border: Border, rows: &Rows) {
         self.frame(area, border);
-        let inside = area.inner(Margin::new(1, 1));
-        let places = std::iter::once(None).chain(rows.window.clone().map(Some));
-        for ((row, line), place) in inside.rows().zip(&rows.lines).zip(places) {
-            let selected = place == Some(rows.selected);
-            let marked = place.is_some_and(|place| rows.marked.contains(&place));
-            let gutter = Line::from(if selected { "▸" } else { " " })
-                .and(if marked { "●" } else { " " }, Tone::Warning);
-            let line = gutter.join(line.clone()).left(row.width.into());
-            if selected { self.highlighted(row, &line) } else { self.line(row, &line) }
-        }
+        let Some((headings, lines)) = rows.lines.split_first() else { return };
+        let inside = area.inner(Margin::new(1, 1)).intersection(self.buffer.area);
+        let [top, below] =
+            Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(inside);
+        self.line(indented(top, 2), headings);
+        let item = |(place, line): (usize, &Line)| {
+            let mark = if rows.marked.contains(&place) { "●" } else { " " };
+            let line = Line::new(mark, Tone::Warning).join(line.clone());
+            self.text(&line.clipped(usize::from(inside.width).saturating_sub(1)))
+        };
+        let list = widgets::List::new(rows.window.clone().zip(lines).map(item))
+            .highlight_symbol(self.glyphs.fold("▸"))
+            .highlight_spacing(HighlightSpacing::Always)
+            .highlight_style(HIGHLIGHT);
+        let selected = rows.window.clone().position(|place| place == rows.selected);
+        let mut state = ListState::default().with_selected(selected);
+        StatefulWidget::render(list, below, self.buffer, &mut state);
     }
+}
+
+/// A text for a border, between two spaces and within `room`. Too little room leaves it out.
+fn caption(text: Line, room: usize) -> Line {
+    if room < 6 || text.width() == 0 {
+        return Line::default();
+    }
+    Line::blank(1).join(text.clipped(room - 2)).join(Line::blank(1))
 }
 
 /// The part of a row that lies `by` columns on.
@@ -157,7 +221,7 @@ pub(super) fn indented(area: Rect, by: usize) -> Rect {
 }
 
 impl<'a> Border<'a> {
-    /// That of a list of `count` lines: its filter at the left, and such as `3 of 12` at the right.
+    /// The border of a list of `count` lines, with its filter and the cursor's place, as `3 of 12`.
     pub fn of_list(title: &'a str, list: &List, count: usize) -> Self {
         let filter = match &list.fault {
             Some(fault) => Line::new(format!("! {fault}"), Tone::Bad),
