@@ -10,16 +10,27 @@ use crate::mission::{
 use crate::report::{Block, Line, Panel, Tone, number};
 use crate::runs::{Field, Figures, Searchable, Value};
 
+/// A line of the list of missions.
 #[derive(Clone, Debug)]
 pub(in crate::tui) struct MissionFile {
-    /// What the commands know it by.
+    /// The name that the commands know the mission by.
     pub name: String,
-    /// `None` for a bundled mission.
+    /// The mission's file; `None` for a bundled mission.
     pub path: Option<PathBuf>,
     pub text: String,
-    pub mission: Result<ValidMission, String>,
-    /// Its best converged run.
+    pub check: Check,
+    /// The id and the figures of the mission's best converged run.
     pub best: Option<(String, Figures)>,
+}
+
+/// The result of validating a mission. That can take seconds, since it loads the files and
+/// computes the periodic orbits that the mission names.
+#[derive(Clone, Debug)]
+pub(in crate::tui) enum Check {
+    Pending,
+    Valid(Box<ValidMission>),
+    /// The error, as `apolune check` prints it.
+    Invalid(String),
 }
 
 #[derive(Clone, Debug)]
@@ -34,55 +45,74 @@ pub(in crate::tui) struct ValidMission {
     pub warnings: Vec<String>,
 }
 
-impl MissionFile {
-    pub fn bundled(bundled: &Bundled) -> Self {
-        let definition = Definition::parse(bundled.name, bundled.text);
-        Self::new(bundled.name.to_owned(), None, bundled.text.to_owned(), definition)
+impl Check {
+    pub fn of(definition: Result<Definition, MissionError>) -> Self {
+        match definition.and_then(Mission::new) {
+            Ok(mission) => Self::Valid(Box::new(ValidMission::from(&mission))),
+            Err(error) => Self::Invalid(error.to_string()),
+        }
     }
+}
 
-    pub fn saved(path: &Path) -> Self {
-        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        // Why it cannot be read is told by the mission's own error.
-        let text = crate::text::read(path, MAX_FILE_BYTES).unwrap_or_default();
-        Self::new(name, Some(path.to_owned()), text, Definition::load(path))
-    }
-
-    pub fn new(
-        name: String,
-        path: Option<PathBuf>,
-        text: String,
-        definition: Result<Definition, MissionError>,
-    ) -> Self {
-        let mission = definition.and_then(Mission::new).map(|mission| ValidMission {
+impl From<&Mission> for ValidMission {
+    fn from(mission: &Mission) -> Self {
+        let warnings = mission.warnings().iter().map(|warning| format!("warning: {warning}"));
+        // The panel that shows the request has the mission's name as its title already.
+        let request = mission.describe().into_iter().filter(|(_, text)| *text != mission.name());
+        Self {
             definition: mission.definition().clone(),
             title: mission.name().to_owned(),
             fields: mission.definition().fields(),
             objective: mission.problem().objective,
             settings: mission.problem().solver,
-            // The panel has its title already.
-            request: mission
-                .describe()
-                .into_iter()
-                .filter(|(_, text)| *text != mission.name())
-                .collect(),
-            warnings: mission
-                .warnings()
-                .iter()
-                .map(|warning| format!("warning: {warning}"))
-                .collect(),
-        });
-        Self { name, path, text, mission: mission.map_err(|error| error.to_string()), best: None }
+            request: request.collect(),
+            warnings: warnings.collect(),
+        }
+    }
+}
+
+impl MissionFile {
+    /// A bundled mission, checked at once: all of them together take under a tenth of a second.
+    pub fn bundled(bundled: &Bundled) -> Self {
+        let check = Check::of(Definition::parse(bundled.name, bundled.text));
+        Self { name: bundled.name.into(), path: None, text: bundled.text.into(), check, best: None }
+    }
+
+    /// A saved mission that is yet to be checked.
+    pub fn unchecked(path: &Path) -> Self {
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        // If the file cannot be read, its check says why.
+        let text = crate::text::read(path, MAX_FILE_BYTES).unwrap_or_default();
+        Self { name, path: Some(path.to_owned()), text, check: Check::Pending, best: None }
+    }
+
+    pub fn valid(&self) -> Option<&ValidMission> {
+        match &self.check {
+            Check::Valid(mission) => Some(mission),
+            Check::Pending | Check::Invalid(_) => None,
+        }
+    }
+
+    /// The mission's title or, if it has not been found valid, the state of its check.
+    pub fn title(&self) -> &str {
+        match &self.check {
+            Check::Pending => "checking…",
+            Check::Valid(mission) => &mission.title,
+            Check::Invalid(_) => "invalid",
+        }
     }
 
     pub fn origin(&self) -> &'static str {
         if self.path.is_some() { "saved" } else { "bundled" }
     }
 
-    /// What it asks for, or what is wrong with it.
+    /// What the mission asks for, or what is wrong with it.
     pub fn details(&self) -> Panel {
-        let mission = match &self.mission {
-            Ok(mission) => mission,
-            Err(error) => {
+        let text = self.text.lines().map(|line| Block::Prose(Line::from(line)));
+        let mission = match &self.check {
+            Check::Valid(mission) => mission,
+            Check::Pending => return Panel::text("Checking…", text.collect()),
+            Check::Invalid(error) => {
                 return Panel::text("Invalid; e edits it", Block::quotation(error, Tone::Bad));
             }
         };
@@ -100,15 +130,14 @@ impl MissionFile {
         let place = self.path.iter().map(|path| ("File", path.display().to_string()));
         blocks.push(Block::fields(best.chain(mission.request.iter().cloned()).chain(place)));
         blocks.push(Block::Gap);
-        blocks.extend(self.text.lines().map(|line| Block::Prose(Line::from(line))));
+        blocks.extend(text);
         Panel::text(&mission.title, blocks)
     }
 }
 
 impl Searchable for MissionFile {
     fn words(&self) -> String {
-        let title = self.mission.as_ref().map_or("invalid", |mission| &mission.title);
-        format!("{} {title} {}", self.name, self.origin())
+        format!("{} {} {}", self.name, self.title(), self.origin())
     }
 
     fn value(&self, field: &Field) -> Option<Value<'_>> {
@@ -118,7 +147,7 @@ impl Searchable for MissionFile {
             Field::Days => Some(Value::Number(best?.flight_time_s / DAY_S)),
             Field::Kg => Some(Value::Number(best?.propellant_kg)),
             _ => {
-                let mut fields = self.mission.as_ref().ok()?.fields.iter();
+                let mut fields = self.valid()?.fields.iter();
                 fields
                     .find(|(path, _)| field.is_setting(path))
                     .map(|(_, text)| Value::written(text))

@@ -17,7 +17,7 @@ pub(super) use board::{Board, Subject};
 pub(super) use dialog::{Dialog, Menu, Pick};
 pub(super) use form::{Field, Form, Purpose, Value};
 pub(super) use list::{Cursor, List};
-pub(super) use missions::{MissionFile, Missions, ValidMission};
+pub(super) use missions::{Check, MissionFile, Missions, ValidMission};
 use ratatui::layout::Size;
 pub(super) use runs::{Marks, Row, Runs};
 pub(super) use studies::{OpenStudy, Studies};

@@ -2,6 +2,7 @@
 
 mod editor;
 mod jobs;
+mod missions;
 mod reader;
 mod watcher;
 
@@ -10,6 +11,7 @@ use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 pub(super) use editor::edit;
+use watcher::Nudge;
 
 use super::job::Job;
 use super::message::{Event, Message};
@@ -25,7 +27,7 @@ fn polling_interval(anything_active: bool) -> Duration {
 pub(super) struct Services {
     workspace: Workspace,
     events: Sender<Event>,
-    watcher: Sender<()>,
+    watcher: Sender<Nudge>,
     reader: Sender<Option<Subject>>,
     followed: Option<Subject>,
     jobs: Vec<JoinHandle<()>>,
@@ -35,7 +37,8 @@ impl Services {
     pub fn start(workspace: Workspace, events: &Sender<Event>) -> Self {
         let (watcher, nudges) = mpsc::channel();
         let (place, sender) = (workspace.clone(), events.clone());
-        thread::spawn(move || watcher::watch(&place, &nudges, &sender));
+        let channel = (watcher.clone(), nudges);
+        thread::spawn(move || watcher::watch(&place, channel, &sender));
         let (reader, subjects) = mpsc::channel();
         let (place, sender) = (workspace.clone(), events.clone());
         thread::spawn(move || reader::follow(&place, &subjects, &sender));
@@ -50,7 +53,7 @@ impl Services {
     }
 
     pub fn look_now(&self) {
-        let _ = self.watcher.send(());
+        let _ = self.watcher.send(Nudge::Look);
     }
 
     pub fn follow(&mut self, subject: Option<Subject>) {
@@ -67,12 +70,13 @@ impl Services {
         self.jobs.push(thread::spawn(move || {
             let done = jobs::work(&workspace, job).map_err(|error| error.to_string());
             let _ = events.send(Message::Done(done).into());
-            let _ = watcher.send(());
+            let _ = watcher.send(Nudge::Look);
         }));
     }
 
-    /// Waits for the jobs in hand.
+    /// Stops watching, and waits for the jobs in hand.
     pub fn finish(self) {
+        let _ = self.watcher.send(Nudge::Stop);
         self.jobs.into_iter().for_each(|job| drop(job.join()));
     }
 }

@@ -1,29 +1,39 @@
 //! Keeps the lists of missions, runs and studies up to date, and speaks only when they change.
 
-use std::path::PathBuf;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
-use std::time::{Duration, Instant, SystemTime};
+use std::sync::mpsc::{Receiver, Sender};
+use std::time::{Duration, Instant};
 
-use crate::mission::BUNDLED;
-use crate::runs::{Listing, Run, RunsError, Status, StudyTable, Unreadable, Workspace, best_run};
+use super::missions::Missions;
+use crate::runs::{Listing, Run, RunsError, Status, StudyTable, Unreadable, Workspace};
 use crate::tui::message::{Event, Message, News};
-use crate::tui::model::MissionFile;
 
 /// A large workspace is read less often: the watcher rests this many times as long as it worked,
 /// while runs are at work and while none is, but never for longer than it takes to seem stuck.
 const REST: [u32; 2] = [10, 150];
 const LONGEST_REST: [Duration; 2] = [Duration::from_secs(2), Duration::from_secs(10)];
 
-pub(super) fn watch(workspace: &Workspace, nudges: &Receiver<()>, events: &Sender<Event>) {
+/// Why the watcher's rest is cut short.
+pub(super) enum Nudge {
+    /// Something has changed: look now.
+    Look,
+    /// The workbench has closed.
+    Stop,
+}
+
+/// Reports changes until it is told to stop. `nudge` is the sending end of `nudges`.
+pub(super) fn watch(
+    workspace: &Workspace,
+    (nudge, nudges): (Sender<Nudge>, Receiver<Nudge>),
+    events: &Sender<Event>,
+) {
     let tell = |news: News| drop(events.send(Message::News(news).into()));
-    let mut missions = Missions::default();
+    let mut missions = Missions::start(move || _ = nudge.send(Nudge::Look));
     let mut runs = Watched::<Listing>::default();
     let mut studies = Watched::<Studies>::default();
     loop {
         let (started, is_first) = (Instant::now(), runs.last.is_none());
-        if missions.refresh(workspace) {
-            missions.rank(&runs.list.runs);
-            tell(News::Missions(missions.files.clone()));
+        if missions.list(workspace) || is_first {
+            tell(News::Missions(missions.files()));
         }
         let read_runs = |listing: &mut Listing, first| {
             if first {
@@ -37,9 +47,9 @@ pub(super) fn watch(workspace: &Workspace, nudges: &Receiver<()>, events: &Sende
                 read_settings(&runs.list.runs);
             }
             tell(News::Runs(news));
-            if missions.rank(&runs.list.runs) {
-                tell(News::Missions(missions.files.clone()));
-            }
+        }
+        if missions.take_checks() | missions.rank(&runs.list.runs) {
+            tell(News::Missions(missions.files()));
         }
         if let Some(news) = studies.refresh(|list, _| refresh_studies(workspace, list)) {
             tell(News::Studies(news));
@@ -55,7 +65,9 @@ pub(super) fn watch(workspace: &Workspace, nudges: &Receiver<()>, events: &Sende
             statuses.chain(studies.list.0.iter().map(|study| study.status)).any(Status::is_active);
         let pace = usize::from(!active);
         let rest = (worked * REST[pace]).clamp(super::polling_interval(active), LONGEST_REST[pace]);
-        if nudges.recv_timeout(rest) == Err(RecvTimeoutError::Disconnected) {
+        // One look serves all the nudges that are waiting.
+        let mut waiting = nudges.recv_timeout(rest).into_iter().chain(nudges.try_iter());
+        if waiting.any(|nudge| matches!(nudge, Nudge::Stop)) {
             return;
         }
     }
@@ -111,53 +123,4 @@ fn refresh_studies(workspace: &Workspace, list: &mut Studies) -> Result<bool, Ru
     }
     list.1 = unreadable;
     Ok(changed)
-}
-
-/// Enough to tell that a file has been written to.
-type Stamp = (PathBuf, Option<(SystemTime, u64)>);
-
-#[derive(Default)]
-struct Missions {
-    /// The user's, and then the bundled ones.
-    files: Vec<MissionFile>,
-    stamps: Vec<Stamp>,
-    /// The converged runs that were last ranked, with their flight times.
-    ranked: Vec<(String, Option<f64>)>,
-}
-
-impl Missions {
-    fn refresh(&mut self, workspace: &Workspace) -> bool {
-        let stamp = |path: PathBuf| {
-            let written = path.metadata().and_then(|file| Ok((file.modified()?, file.len())));
-            (path, written.ok())
-        };
-        let stamps: Vec<_> = workspace.saved_missions().into_iter().flatten().map(stamp).collect();
-        if stamps == self.stamps && !self.files.is_empty() {
-            return false;
-        }
-        let saved = stamps.iter().map(|(path, _)| MissionFile::saved(path));
-        self.files = saved.chain(BUNDLED.iter().map(MissionFile::bundled)).collect();
-        self.stamps = stamps;
-        self.ranked.clear();
-        true
-    }
-
-    /// Finds each mission's best run, and tells whether any has changed.
-    fn rank(&mut self, runs: &[Run]) -> bool {
-        // Ranking reads mission files, so it is not done again for every step of a live run.
-        let converged = runs.iter().filter(|run| run.state.status == Status::Converged);
-        let converged = converged.map(|run| (run.id.clone(), run.state.flight_time_s)).collect();
-        if std::mem::replace(&mut self.ranked, converged) == self.ranked {
-            return false;
-        }
-        let mut changed = false;
-        for file in &mut self.files {
-            let best = file.mission.as_ref().ok();
-            let best = best.and_then(|it| best_run(&it.definition, it.objective, runs));
-            let best = best.and_then(|run| Some((run.id.clone(), run.state.figures?)));
-            changed |= file.best != best;
-            file.best = best;
-        }
-        changed
-    }
 }

@@ -7,7 +7,7 @@ use crate::export::Format;
 use crate::runs::Item;
 use crate::solution::Cause;
 use crate::tui::job::{Destination, Done, Exported, Job, StudyRequest};
-use crate::tui::model::Row;
+use crate::tui::model::{Check, Row};
 
 fn job(effect: Option<Effect>) -> Job {
     match effect {
@@ -54,6 +54,21 @@ fn the_launch_dialog_sends_its_defaults_or_what_was_typed() {
     assert_eq!(sent("s\n"), ("solver.method=staged solver.effort=1 solver.seed=1".into(), 1, None));
     let typed = "solver.method=published solver.effort=2.5 solver.seed=7 to.altitude_km=500";
     assert_eq!(sent("s→\t2.5\t4\t7\t2\tto.altitude_km=500\n"), (typed.into(), 4, Some(2)));
+}
+
+#[test]
+fn a_mission_that_is_being_checked_can_be_read_and_is_solved_once_it_is_valid() {
+    let mut workbench = Workbench::new(80, 24);
+    let mut files = MISSIONS.clone();
+    files[0].check = Check::Pending;
+    workbench.tell(News::Missions(files));
+    workbench.press("s");
+    let screen = workbench.screen();
+    for words in ["checking…", "from: Gateway,", "tug is still being checked"] {
+        assert!(screen.contains(words), "{screen}");
+    }
+    workbench.tell(News::Missions(MISSIONS.clone()));
+    assert!(matches!(job(workbench.press("s\n")), Job::Launch { .. }));
 }
 
 #[test]

@@ -14,7 +14,7 @@ use crate::runs::{
 use crate::solution::*;
 use crate::solve::*;
 use crate::transfer::Residual;
-use crate::tui::model::MissionFile;
+use crate::tui::model::{Check, MissionFile};
 use crate::verify::Verification;
 
 const MISSION: &str = r#"Mission(
@@ -37,12 +37,19 @@ fn request() -> Vec<(&'static str, String)> {
 }
 
 pub fn missions() -> Vec<MissionFile> {
-    let mut tug = MissionFile::new("tug".into(), None, MISSION.into(), Ok(definition()));
-    tug.mission.as_mut().unwrap().request = request();
+    let file = |name: &str, path: Option<&str>, text: String| MissionFile {
+        name: name.into(),
+        path: path.map(Into::into),
+        check: Check::of(Definition::parse(path.unwrap_or(name), &text)),
+        text,
+        best: None,
+    };
+    let mut tug = file("tug", None, MISSION.into());
+    let Check::Valid(mission) = &mut tug.check else { panic!("{:?}", tug.check) };
+    mission.request = request();
     tug.best = Some(("a1b2c3".into(), (&solution(144.0)).into()));
-    let (path, text) = ("/space/missions/typo.ron", MISSION.replace("thrust_n", "thurst_n"));
-    let definition = Definition::parse(path, &text);
-    vec![tug, MissionFile::new("typo".into(), Some(path.into()), text, definition)]
+    let typo = MISSION.replace("thrust_n", "thurst_n");
+    vec![tug, file("typo", Some("/space/missions/typo.ron"), typo)]
 }
 
 /// A run that has converged, its rival, one at work and one that was killed.

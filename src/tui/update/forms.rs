@@ -109,11 +109,11 @@ pub(super) fn launch(name: &str, mission: &ValidMission) -> Form {
 /// The form that starts a sweep; `None` if no mission is valid.
 pub(super) fn sweep(missions: &Missions) -> Option<Form> {
     let valid: Vec<_> =
-        missions.files.iter().filter(|file| file.mission.is_ok()).cloned().collect();
+        missions.files.iter().filter(|file| file.valid().is_some()).cloned().collect();
     let selected = missions.selected().map(|file| &file.name);
     let chosen = valid.iter().position(|file| Some(&file.name) == selected).unwrap_or(0);
     let names: Vec<_> = valid.iter().map(|file| &file.name).collect();
-    let mission = valid.get(chosen)?.mission.as_ref().ok()?;
+    let mission = valid.get(chosen)?.valid()?;
     let (solver, rest) = launch_fields(mission);
     let values =
         "A list 6,8,10, steps 6..10:0.5, a count 6..10/9, or window=2026-01-01..2026-07-01";
@@ -173,8 +173,7 @@ pub(super) fn follow_choices(form: &mut Form) -> Option<()> {
             form.field(TEMPLATE)?.hint = template.summary().to_owned();
         }
         (Purpose::Sweep(files), MISSION) => {
-            let mission =
-                files.iter().find(|it| it.name == form.text(MISSION))?.mission.clone().ok()?;
+            let mission = files.iter().find(|it| it.name == form.text(MISSION))?.valid()?.clone();
             form.paths = mission.definition.settable();
             form.field(VARY[0])?.suggest(&first_vary(&mission));
             form.field(METHOD)?.suggest(mission.settings.method.name());

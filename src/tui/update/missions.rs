@@ -7,7 +7,7 @@ use crate::tui::job::Job;
 use crate::tui::keys::{MissionAction, Step};
 use crate::tui::layout;
 use crate::tui::message::Effect;
-use crate::tui::model::{Dialog, Model, Screen, Subject};
+use crate::tui::model::{Check, Dialog, Model, Screen, Subject};
 
 pub(super) fn act(model: &mut Model, action: MissionAction) -> Option<Effect> {
     use MissionAction::*;
@@ -15,11 +15,14 @@ pub(super) fn act(model: &mut Model, action: MissionAction) -> Option<Effect> {
         return ask(model, forms::new_mission());
     }
     let file = model.missions.selected()?.clone();
-    match (action, &file.mission, &file.path) {
-        (Solve, Ok(mission), _) => ask(model, forms::launch(&file.name, mission)),
-        (Sweep, Ok(_), _) => ask(model, forms::sweep(&model.missions)?),
-        (Front, Ok(mission), _) => ask(model, forms::front(&file.name, mission)),
-        (Solve | Sweep | Front, Err(_), _) => {
+    match (action, &file.check, &file.path) {
+        (Solve, Check::Valid(mission), _) => ask(model, forms::launch(&file.name, mission)),
+        (Sweep, Check::Valid(_), _) => ask(model, forms::sweep(&model.missions)?),
+        (Front, Check::Valid(mission), _) => ask(model, forms::front(&file.name, mission)),
+        (Solve | Sweep | Front, Check::Pending, _) => {
+            refuse(model, format!("{} is still being checked; try again in a moment.", file.name))
+        }
+        (Solve | Sweep | Front, Check::Invalid(_), _) => {
             refuse(model, format!("{} is invalid; e edits it.", file.name))
         }
         (Edit, _, Some(path)) => Some(Effect::Edit(path.clone())),
@@ -28,8 +31,8 @@ pub(super) fn act(model: &mut Model, action: MissionAction) -> Option<Effect> {
         }
         (Copy | New, ..) => ask(model, forms::copy_mission("Copy the mission", &file)),
         (Rename, _, path) => ask(model, forms::rename_mission(&file.name, path.clone()?)),
-        (Delete, mission, path) => {
-            let title = mission.as_ref().map_or("invalid", |mission| &mission.title);
+        (Delete, _, path) => {
+            let title = file.title();
             let lines = [
                 format!("Move mission {} ({title}) to the trash? u brings it back.", file.name),
                 "Its runs stay, each with its own copy of it.".to_owned(),

@@ -6,7 +6,7 @@ use super::values::{at_home, parts, path, positive, required, whole};
 use crate::mission::{Definition, Override, TEMPLATES};
 use crate::runs::{Launch, MAX_POINTS, MAX_SEEDS, MAX_THREADS, Slurm};
 use crate::tui::job::{Job, Request, StudyRequest};
-use crate::tui::model::{Form, Purpose};
+use crate::tui::model::{Form, MissionFile, Purpose};
 
 pub(super) fn job(form: &Form) -> Result<Job, String> {
     Ok(match &form.purpose {
@@ -16,7 +16,8 @@ pub(super) fn job(form: &Form) -> Result<Job, String> {
         },
         Purpose::Sweep(files) => {
             let file = files.iter().find(|file| file.name == form.text(MISSION));
-            let mission = file.ok_or("There is no valid mission.")?.mission.clone()?.definition;
+            let mission = file.and_then(MissionFile::valid).ok_or("There is no valid mission.")?;
+            let mission = mission.definition.clone();
             required(form, VARY[0])?;
             let vary = VARY.into_iter().flat_map(|name| parts(&form.text(name))).collect();
             study(form, StudyRequest::Sweep { request: request(form, mission)?, vary })?

@@ -3,7 +3,7 @@
 use super::painter::{Border, Painter, Rows, sorted};
 use crate::report::{Column, Line, Panel, Table, Tone, View, number};
 use crate::tui::layout;
-use crate::tui::model::Model;
+use crate::tui::model::{Check, Model};
 
 pub(super) fn draw(painter: &mut Painter, model: &Model) {
     let missions = &model.missions;
@@ -16,10 +16,13 @@ pub(super) fn draw(painter: &mut Painter, model: &Model) {
         Column::number("best days"),
     ]);
     for file in &shown {
-        let title = match &file.mission {
-            Ok(mission) if mission.warnings.is_empty() => mission.title.as_str().into(),
-            Ok(mission) => Line::new("! ", Tone::Warning).and(&mission.title, Tone::Plain),
-            Err(_) => Line::new("invalid", Tone::Bad),
+        let title = match &file.check {
+            Check::Valid(mission) if !mission.warnings.is_empty() => {
+                Line::new("! ", Tone::Warning).and(file.title(), Tone::Plain)
+            }
+            Check::Valid(_) => file.title().into(),
+            Check::Pending => Line::new(file.title(), Tone::Label),
+            Check::Invalid(_) => Line::new(file.title(), Tone::Bad),
         };
         let best = number::days(file.best.as_ref().map(|(_, best)| best.flight_time_s));
         table.row([file.name.as_str().into(), title, file.origin().into(), best.into()]);
