@@ -1,5 +1,6 @@
 //! A mission as it was written, with its overrides applied but not yet judged.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -7,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::diagnostic::{Origin, Place};
 use super::node::{Node, Quoted, Value};
 use super::{BUNDLED, Bundled, Diagnostic, MissionError, Override, schema, syntax};
+use crate::astro::Epoch;
 use crate::text::{self, ReadCause, nearest, safe};
 
 /// The limit on a mission file. A real mission takes under 2 kB.
@@ -155,10 +157,18 @@ impl Definition {
         text
     }
 
-    /// The fields in which any two differ, with the value that each gives.
+    /// The fields in which any two differ, with the value that each gives. Two spellings of one
+    /// epoch are one value, which is given as the first of them.
     pub fn differences(definitions: &[&Self]) -> Vec<(String, Vec<Option<String>>)> {
+        let mut spellings = HashMap::new();
         let mut rows = Vec::<(String, Vec<Option<String>>)>::new();
         for (column, definition) in definitions.iter().enumerate() {
+            let mut definition = (*definition).clone();
+            definition.root.change_texts("", &mut |field, text| {
+                if let Some(epoch) = text.parse::<Epoch>().ok().filter(|_| field != "name") {
+                    text.clone_from(spellings.entry(epoch.iso_utc()).or_insert(text.clone()));
+                }
+            });
             for (path, value) in definition.fields() {
                 let row = rows.iter().position(|row| row.0 == path).unwrap_or_else(|| {
                     rows.push((path, vec![None; definitions.len()]));

@@ -2,18 +2,23 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Line, Tone};
+use super::{Line, Tone, number};
 use crate::mission::{Method, short_path};
 use crate::runs::{Item, Record, Run};
 
-/// With their ellipses, a field's name and a text are not cut shorter than these.
+/// The least widths, with their ellipses, that a field's name and a text are cut to.
 const SHORTEST_NAME: usize = 5;
 const SHORTEST_TEXT: usize = 14;
+/// The least width of a label that must share its room with a field's value.
+const SHORTEST_LABEL: usize = 8;
+/// A number with more characters than this is rounded to [`ROUNDED_DIGITS`] significant digits.
+const LONGEST_NUMBER: usize = 10;
+const ROUNDED_DIGITS: usize = 6;
 
-/// A field and its value, or a text by itself.
+/// One thing that sets a run apart: a field and its value, or a text such as its label.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Detail {
-    /// It gives way when room is short. The value never does.
+    /// The field's name, or the text. It is cut before any value is.
     pub name: String,
     value: Option<String>,
 }
@@ -30,18 +35,16 @@ impl Detail {
             .map_or_else(|| Self::text(change), |(path, it)| Self::field(path, it))
     }
 
-    /// A window goes by its start, to the minute.
+    /// The detail for a mission's field, whose `value` is in RON. A window goes by its start.
     pub fn field(path: &str, value: &str) -> Self {
         let text = value.split('"').nth(1).unwrap_or(value);
-        let is_date = text.get(..4).is_some_and(|year| year.parse::<u16>().is_ok())
-            && text.get(4..5) == Some("-");
-        let value = if is_date { text.get(..16).unwrap_or(text) } else { text };
-        let value = if is_date {
-            value.trim_end_matches("00:00").trim_end_matches([' ', 'T'])
-        } else {
-            value
-        };
-        Self { name: short_path(path).to_owned(), value: Some(value.to_owned()) }
+        let value = short_date(text).map(str::to_owned).or_else(|| short_number(value));
+        Self { name: short_path(path).to_owned(), value: value.or_else(|| Some(text.to_owned())) }
+    }
+
+    /// The field's value without its name, or the text.
+    pub fn bare(&self) -> &str {
+        self.value.as_ref().unwrap_or(&self.name)
     }
 
     fn line(&self, name_width: usize) -> Line {
@@ -50,6 +53,19 @@ impl Detail {
             if self.value.is_some() { name_width } else { name_width.max(SHORTEST_TEXT) };
         Line::from(self.name.as_str()).clipped(name_width).and(value, Tone::Plain)
     }
+}
+
+/// A calendar date cut to the minute, or to the day if it is a midnight.
+fn short_date(text: &str) -> Option<&str> {
+    let is_date = text.get(..4)?.parse::<u16>().is_ok() && text.get(4..5)? == "-";
+    let minute = text.get(.."2026-01-05 00:00".len()).unwrap_or(text);
+    is_date.then(|| minute.trim_end_matches("00:00").trim_end_matches([' ', 'T']))
+}
+
+/// A long fraction, rounded. A whole number, such as a seed, keeps every digit.
+fn short_number(text: &str) -> Option<String> {
+    let is_long = text.len() > LONGEST_NUMBER && text.contains('.');
+    text.parse::<f64>().ok().filter(|_| is_long).map(|it| number::significant(it, ROUNDED_DIGITS))
 }
 
 /// The settings that are not the usual ones, and the changes made to its mission. What a study or a
@@ -80,7 +96,8 @@ pub(super) fn width(details: &[Detail]) -> usize {
     details.iter().map(|it| width(it) + 1).sum::<usize>().saturating_sub(1)
 }
 
-/// Names are cut first. Then the first fields go, and a leading text only if the last field needs it to.
+/// Sets details out within `room`. Names are cut first, and then the first fields are dropped. A
+/// leading text, which is the run's label if it has one, and the last field always stay.
 pub(super) fn fitted(details: &[Detail], room: usize) -> Line {
     let mut kept = Vec::from_iter(details);
     let longest = details.iter().map(|it| it.name.width()).max().unwrap_or(0).min(room);
@@ -91,12 +108,25 @@ pub(super) fn fitted(details: &[Detail], room: usize) -> Line {
             Line::from(lines.chain(more).collect::<Vec<_>>().join(" "))
         };
         let mut tries = (SHORTEST_NAME..=longest.max(SHORTEST_NAME)).rev().map(joined);
-        match tries.find(|line| line.width() <= room) {
-            Some(line) => return line,
-            None if kept.len() <= 1 => return joined(SHORTEST_NAME).clipped(room),
-            None => _ = kept.remove(usize::from(kept.len() > 2 && kept[0].value.is_none())),
+        if let Some(line) = tries.find(|line| line.width() <= room) {
+            return line;
+        }
+        match kept[..] {
+            [] | [_] => return joined(SHORTEST_NAME).clipped(room),
+            [label, last] if label.value.is_none() => return squeezed(&label.name, last, room),
+            _ => _ = kept.remove(usize::from(kept[0].value.is_none())),
         }
     }
+}
+
+/// A label and one detail in too little room. The label is cut to [`SHORTEST_LABEL`] at most, then
+/// the field loses its name, and then the end of its value.
+fn squeezed(label: &str, last: &Detail, room: usize) -> Line {
+    let least = label.width().min(SHORTEST_LABEL);
+    let named = Some(last.line(SHORTEST_NAME)).filter(|it| least + 1 + it.width() <= room);
+    let last = named.unwrap_or_else(|| last.bare().into());
+    let label = Line::from(label).clipped(room.saturating_sub(last.width() + 1).max(least));
+    label.join(Line::blank(1)).join(last).clipped(room)
 }
 
 /// A run's name: its label, its mission and the changes made to that mission.
@@ -113,8 +143,7 @@ pub(crate) fn items(items: &[Item]) -> String {
     }
     let mut kinds: Vec<_> = items.iter().map(Item::kind).collect();
     kinds.sort_unstable();
-    let counts =
-        kinds.chunk_by(PartialEq::eq).map(|kind| super::number::count(kind.len(), kind[0]));
+    let counts = kinds.chunk_by(PartialEq::eq).map(|kind| number::count(kind.len(), kind[0]));
     counts.collect::<Vec<_>>().join(" and ")
 }
 
@@ -142,8 +171,18 @@ mod tests {
                 whole,
                 "a long label inclin…=62.5 window=2026-01-05",
                 "a long label window=2026-01-05 …",
-                "wind…=2026-01-05 …"
+                "a long … 2026-01-…"
             ]
         );
+    }
+
+    #[test]
+    fn no_value_hides_a_label() {
+        let shown = |path, value| {
+            fitted(&[Detail::text("weak engine"), Detail::field(path, value)], 24).to_string()
+        };
+        assert_eq!(shown("spacecraft.thrust_n", "33.333333333333336"), "weak engi… thru…=33.3333");
+        assert_eq!(shown("from.epoch", r#""2026-03-01 12:00 UTC""#), "weak en… 2026-03-01 12:…");
+        assert_eq!(shown("seed", "123456789012"), "weak engine 123456789012");
     }
 }

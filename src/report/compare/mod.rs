@@ -36,12 +36,12 @@ impl<'a> Comparison<'a> {
     pub fn new(runs: &'a [&'a LoadedRun]) -> Self {
         let definitions: Vec<_> = runs.iter().map(|run| &run.definition).collect();
         let differences = Definition::differences(&definitions);
-        let names: Vec<_> = (0..runs.len()).map(|index| name(runs, index, &differences)).collect();
-        let pen = |(index, name): (usize, &String)| {
-            let is_own = !name.is_empty() && names.iter().filter(|it| *it == name).count() == 1;
-            let name = if is_own { name.clone() } else { format!("{} {name}", runs[index].run.id) };
-            let (ink, tone) = (Ink::Lettered(letter(index)), Tone::Series(index));
-            Pen { name: name.trim_end().to_owned(), ink, tone }
+        let details: Vec<_> = (0..runs.len()).map(|k| details(runs, k, &differences)).collect();
+        let names = names(runs, &details);
+        let pen = |(index, name): (usize, &String)| Pen {
+            name: name.clone(),
+            ink: Ink::Lettered(letter(index)),
+            tone: Tone::Series(index),
         };
         Self { runs, differences, pens: names.iter().enumerate().map(pen).collect() }
     }
@@ -76,35 +76,61 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// Its label, or else what it has that the others do not.
-fn name(runs: &[&LoadedRun], index: usize, differences: &[Difference]) -> String {
+/// A name for each run that no other has: its details if they fit, else their values alone, and
+/// else its id.
+fn names(runs: &[&LoadedRun], details: &[Vec<Detail>]) -> Vec<String> {
+    let fitted = |details: &Vec<Detail>| naming::fitted(details, CELL_WIDTH - 2).to_string();
+    let values = |details: &Vec<Detail>| {
+        let values = Vec::from_iter(details.iter().map(Detail::bare)).join(", ");
+        Line::from(values).clipped(CELL_WIDTH - 2).to_string()
+    };
+    let named: Vec<_> = details.iter().map(fitted).collect();
+    let bare: Vec<_> = details.iter().map(values).collect();
+    let is_own = |names: &[String], index: usize| {
+        !names[index].is_empty() && names.iter().filter(|it| **it == names[index]).count() == 1
+    };
+    // Headings are read against one another, so all of them take the same form.
+    let count = |names: &[String]| (0..names.len()).filter(|&index| is_own(names, index)).count();
+    let names = if count(&bare) > count(&named) { bare } else { named };
+    let name = |(index, loaded): (usize, &&LoadedRun)| match is_own(&names, index) {
+        true => names[index].clone(),
+        false => format!("{} {}", loaded.run.id, names[index]).trim_end().to_owned(),
+    };
+    runs.iter().enumerate().map(name).collect()
+}
+
+/// What sets a run apart: its label, and what it has that the others with that label do not. The
+/// points of a study all have the study's label.
+fn details(runs: &[&LoadedRun], index: usize, differences: &[Difference]) -> Vec<Detail> {
     let run = &runs[index].run;
+    let is_peer = |&other: &usize| run.label.is_none() || runs[other].run.label == run.label;
+    let peers: Vec<_> = (0..runs.len()).filter(is_peer).collect();
     let differs = |text: fn(&Record) -> String| {
-        Some(text(&run.record)).filter(|own| runs.iter().any(|it| text(&it.run.record) != *own))
+        let own = text(&run.record);
+        peers.iter().any(|&peer| text(&runs[peer].run.record) != own).then_some(own)
     };
     // A mission may leave the solver's settings out, so they come from the record.
     let is_aside = |path: &str| {
         ["name", "version", "solver.seed", "solver.method", "solver.effort"].contains(&path)
     };
-    let fields: Vec<_> = differences.iter().filter(|(path, _)| !is_aside(path)).collect();
-    let is_own = |label: &&String| runs.iter().any(|it| it.run.label.as_ref() != Some(label));
-    let details = if let Some(label) = run.label.as_ref().filter(is_own) {
-        vec![Detail::text(label)]
-    } else if fields.len() > FEW_FIELDS {
-        let mission = differs(|record| record.source.clone()).map(|name| Detail::text(&name));
-        mission.into_iter().chain(naming::changes(&run.record)).collect()
-    } else {
-        let field = |(path, values): &&Difference| {
-            Detail::field(path, values[index].as_deref().unwrap_or("unset"))
-        };
-        let settings = [
-            differs(|record| record.method.name().to_owned()).map(|it| Detail::text(&it)),
-            differs(|record| record.effort.to_string()).map(|it| Detail::field("effort", &it)),
-            differs(|record| record.seed.to_string()).map(|it| Detail::field("seed", &it)),
-        ];
-        fields.iter().map(field).chain(settings.into_iter().flatten()).collect()
+    let is_telling = |(path, values): &&Difference| {
+        !is_aside(path) && peers.iter().any(|&peer| values[peer] != values[index])
     };
-    naming::fitted(&details, CELL_WIDTH - 2).to_string()
+    let fields: Vec<_> = differences.iter().filter(is_telling).collect();
+    let label = run.label.iter().filter(|_| peers.len() < runs.len()).map(|it| Detail::text(it));
+    if fields.len() > FEW_FIELDS {
+        let mission = differs(|record| record.source.clone()).map(|name| Detail::text(&name));
+        return label.chain(mission).chain(naming::changes(&run.record)).collect();
+    }
+    let field = |(path, values): &&Difference| {
+        Detail::field(path, values[index].as_deref().unwrap_or("unset"))
+    };
+    let settings = [
+        differs(|record| record.method.name().to_owned()).map(|it| Detail::text(&it)),
+        differs(|record| record.effort.to_string()).map(|it| Detail::field("effort", &it)),
+        differs(|record| record.seed.to_string()).map(|it| Detail::field("seed", &it)),
+    ];
+    label.chain(fields.iter().map(field)).chain(settings.into_iter().flatten()).collect()
 }
 
 fn letter(index: usize) -> char {

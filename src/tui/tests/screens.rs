@@ -106,6 +106,46 @@ fn six_runs_are_compared_on_one_screen() {
     insta::assert_snapshot!("compare_six", workbench.screen());
 }
 
+/// The differences and the main figures of a comparison of runs with these labels and changes.
+fn compared(runs: &[(Option<&str>, &[&str])]) -> String {
+    let run = |&(label, changes): &(Option<&str>, &[&str])| {
+        let mut loaded = fixtures::loaded_run("a1b2c3", Status::Converged, 144.0, 1, changes);
+        loaded.run.label = label.map(String::from);
+        loaded
+    };
+    let runs: Vec<_> = runs.iter().map(run).collect();
+    let pages = report::comparison_pages(&Vec::from_iter(&runs));
+    Paper { width: 80, glyphs: Glyphs::Unicode }.print(&pages[0].panels[..2])
+}
+
+#[test]
+fn a_sweeps_points_are_headed_by_what_it_varies() {
+    let (five, six) = ("spacecraft.thrust_n=5", "spacecraft.thrust_n=6");
+    let labelled =
+        compared(&[(Some("weak"), &[five]), (Some("weak"), &[six]), (Some("base"), &[])]);
+    for heading in ["A weak thrust_n=5 ", "B weak thrust_n=6 ", "C base "] {
+        assert!(labelled.contains(heading), "{labelled}");
+    }
+    // Three fields do not fit with their names, and the last two alone do not tell these apart.
+    let low = ["to.altitude_km=500", "spacecraft.mass_kg=14000", "spacecraft.thrust_n=5.25"];
+    let three = compared(&[(None, &low), (None, &low[1..]), (None, &[])]);
+    for heading in ["A 500, 14000, 5.25 ", "B 463, 14000, 5.25 ", "C 463, 15000, 7.3545 "] {
+        assert!(three.contains(heading), "{three}");
+    }
+}
+
+#[test]
+fn an_epoch_is_one_value_however_it_is_spelt() {
+    let windows = |first: &str, second: &str| {
+        let [first, second] = [first, second].map(|epoch| format!("window=\"{epoch}\""));
+        compared(&[(None, &[&first]), (None, &[&second])])
+    };
+    for same in ["2025-05-24 12:00 UTC", "2025-05-24T12:00:00Z", "2025-05-24 12:00:37 TAI"] {
+        assert!(windows("2025-05-24 12:00", same).contains("the missions are the same"), "{same}");
+    }
+    assert!(windows("2025-05-24 12:00", "2025-05-24 12:00 TDB").contains("window"));
+}
+
 #[test]
 fn an_empty_workspace_says_what_to_press() {
     assert!(Workbench::empty(80, 24).after("2").screen().contains("choose a mission and press s"));
