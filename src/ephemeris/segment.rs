@@ -127,7 +127,7 @@ impl Segment {
     }
 
     /// The state as SPICE gives it.
-    pub(super) fn stated(&self, et_s: f64) -> Option<State> {
+    pub fn stated(&self, et_s: f64) -> Option<State> {
         let (position_km, velocity_km_s) = match self.summary.data_type_i {
             1 => self.evaluate::<ModifiedDiffType1>(et_s),
             2 => self.evaluate::<Type2ChebyshevSet>(et_s),

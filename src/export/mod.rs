@@ -22,14 +22,13 @@ pub(crate) use figure::picture;
 pub(crate) use file::{Existing, save};
 pub(crate) use flags::Flags;
 pub(crate) use solution::read;
+use spk::DEFAULT_NAIF_ID;
 
 use crate::mission::Mission;
 use crate::report::{Figure, LoadedRun};
 use crate::runs::{Archive, Run, RunsError, StudyTable, Workspace};
 use crate::solution::{Trajectory, Verdict};
 
-/// The NAIF id of the spacecraft in an exported SPK, by default. Gateway's is -60000.
-const DEFAULT_NAIF_ID: i32 = -60_001;
 /// The most rows that `--step` may ask for, which is some 900 MB of CSV.
 const MAX_ROWS: f64 = 2e6;
 const MIN_STEP_S: f64 = 0.01;
@@ -184,20 +183,20 @@ impl<'a> Export<'a> {
             warnings.extend(archive.record.kernel_changes(&mission.checksums()));
             Ok::<_, ExportError>((trajectory, mission))
         };
-        let arcs = |warnings: &mut Vec<String>| {
+        let arcs = |warnings: &mut Vec<String>, miss_km| {
             let (trajectory, mission) = fly(warnings)?;
             if mission.problem().kernels.circular().is_some() {
                 return Err(ExportError::Circular(options.format));
             }
             let arcs = records::of(&trajectory, &mission.problem().kernels, options)?;
-            warnings.extend(records::coarseness(&arcs));
+            warnings.extend(records::coarseness(&arcs, miss_km));
             Ok::<_, ExportError>(arcs)
         };
         let content = match options.format {
             Format::Json => Content::Json,
             Format::Ron => Content::Ron,
-            Format::Oem => Content::Oem(arcs(&mut warnings)?),
-            Format::Spk => Content::Spk(arcs(&mut warnings)?),
+            Format::Oem => Content::Oem(arcs(&mut warnings, oem::miss_km)?),
+            Format::Spk => Content::Spk(arcs(&mut warnings, spk::miss_km)?),
             Format::Csv => {
                 let (trajectory, mission) = fly(&mut warnings)?;
                 Content::Csv(csv::rows(&trajectory, mission.problem(), options.step_s))

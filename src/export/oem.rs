@@ -38,6 +38,11 @@ fn inert(text: &str, limit: usize) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// The worst miss over an arc of the Lagrange interpolation that the message asks for.
+pub(super) fn miss_km(arc: &Arc) -> f64 {
+    arc.mesh.lagrange_miss_km()
+}
+
 pub(super) fn write(header: &Header, arcs: &[Arc], out: &mut dyn Write) -> io::Result<()> {
     let version = match header.dialect.version() {
         OemVersion::V1 => "1.0",
@@ -57,7 +62,7 @@ pub(super) fn write(header: &Header, arcs: &[Arc], out: &mut dyn Write) -> io::R
 }
 
 fn write_segment(header: &Header, arc: &Arc, out: &mut dyn Write) -> io::Result<()> {
-    let [(start, _), .., (stop, _)] = arc.records[..] else { return Ok(()) };
+    let [(start, _), .., (stop, _)] = arc.mesh.records[..] else { return Ok(()) };
     let scale = header.dialect.scale();
     let stamp = |epoch| scale.reading(epoch, 6);
     writeln!(out, "\nMETA_START")?;
@@ -70,12 +75,12 @@ fn write_segment(header: &Header, arc: &Arc, out: &mut dyn Write) -> io::Result<
         ("START_TIME", &stamp(start).to_string()),
         ("STOP_TIME", &stamp(stop).to_string()),
         ("INTERPOLATION", "LAGRANGE"),
-        ("INTERPOLATION_DEGREE", &(WINDOW.min(arc.records.len()) - 1).to_string()),
+        ("INTERPOLATION_DEGREE", &(WINDOW.min(arc.mesh.records.len()) - 1).to_string()),
     ] {
         writeln!(out, "{key} = {value}")?;
     }
     writeln!(out, "META_STOP\n")?;
-    for &(epoch, state) in &arc.records {
+    for &(epoch, state) in &arc.mesh.records {
         // The epoch prints to a microsecond, so the position moves to the epoch as printed.
         let (stamp, v) = (stamp(epoch), state.velocity_km_s);
         let r = state.position_km + v * stamp.rounding_s;

@@ -32,9 +32,7 @@ pub(super) type Record = (Epoch, State);
 /// Two or more records about one centre and between two switches, at strictly rising epochs.
 pub(super) struct Arc {
     pub centre: Body,
-    pub records: Vec<Record>,
-    /// The worst miss of the interpolation, halfway between records.
-    pub miss_km: f64,
+    pub mesh: Mesh,
 }
 
 pub(super) const fn centre_name(body: Body) -> &'static str {
@@ -69,7 +67,7 @@ pub(super) fn of(
             Some(step_s) => Mesh::new(&even_epochs(span, departure, step_s), &record),
             None => paced_epochs(own, span, &flown).and_then(|epochs| fitted(&epochs, &record)),
         };
-        Ok(mesh.ok_or(ExportError::TooShort)?.into_arc(centre))
+        Ok(Arc { centre, mesh: mesh.ok_or(ExportError::TooShort)? })
     };
     let switches = trajectory.burns().into_iter().flat_map(|it| [it.span.start, it.span.end]);
     let switches = Vec::from_iter(switches);
@@ -90,9 +88,10 @@ fn cut(span: Window, switches: &[Epoch]) -> Vec<Window> {
     pieces
 }
 
-/// A warning, if interpolation misses by more than is promised.
-pub(super) fn coarseness(arcs: &[Arc]) -> Option<String> {
-    let miss_km = arcs.iter().map(|arc| arc.miss_km).fold(0.0, f64::max);
+/// A warning, if a format's interpolation, whose miss over an arc is `miss_km`, is worse than the
+/// manual promises.
+pub(super) fn coarseness(arcs: &[Arc], miss_km: fn(&Arc) -> f64) -> Option<String> {
+    let miss_km = arcs.iter().map(miss_km).fold(0.0, f64::max);
     (miss_km > PROMISE_KM).then(|| {
         format!("interpolating these records misses by up to {miss_km:.3} km; use a shorter step, or none")
     })
@@ -146,9 +145,9 @@ fn paced_epochs(
 }
 
 /// Records, and the true states halfway between them.
-struct Mesh {
-    records: Vec<Record>,
-    middles: Vec<Record>,
+pub(super) struct Mesh {
+    pub records: Vec<Record>,
+    pub middles: Vec<Record>,
 }
 
 impl Mesh {
@@ -160,7 +159,8 @@ impl Mesh {
         })
     }
 
-    /// Readers differ in which records they take, so this is the worst of the likely choices.
+    /// The miss of Lagrange interpolation halfway through a step. Readers differ in which records
+    /// they take, so this is the worst of the likely choices.
     fn miss_km(&self, step: usize) -> f64 {
         let (epoch, truth) = self.middles[step];
         let count = WINDOW.min(self.records.len());
@@ -204,9 +204,9 @@ impl Mesh {
         Some(Self { records, middles })
     }
 
-    fn into_arc(self, centre: Body) -> Arc {
-        let miss_km = (0..self.middles.len()).map(|step| self.miss_km(step)).fold(0.0, f64::max);
-        Arc { centre, records: self.records, miss_km }
+    /// The worst miss of Lagrange interpolation over all the steps.
+    pub fn lagrange_miss_km(&self) -> f64 {
+        (0..self.middles.len()).map(|step| self.miss_km(step)).fold(0.0, f64::max)
     }
 }
 
@@ -241,8 +241,8 @@ mod tests {
     fn records_crowd_where_the_thrust_jumps() {
         let span = Window { start: Epoch::from_et_s(0.0), end: Epoch::from_et_s(200_000.0) };
         let epochs = paced_epochs(Body::Earth, span, &kicked).unwrap();
-        let paced = Mesh::new(&epochs, &kicked).unwrap().into_arc(Body::Earth);
-        assert!(paced.miss_km > PROMISE_KM);
+        let paced = Mesh::new(&epochs, &kicked).unwrap();
+        assert!(paced.lagrange_miss_km() > PROMISE_KM);
 
         let Mesh { records, .. } = fitted(&epochs, &kicked).unwrap();
         assert!(records.len() < 2 * paced.records.len(), "{} records", records.len());

@@ -200,6 +200,33 @@ fn a_step_too_long_to_interpolate_and_an_unconverged_attempt_get_warnings() {
 }
 
 #[test]
+fn an_spks_warning_gives_the_miss_of_reading_that_kernel() {
+    use anise::prelude::{Almanac, Frame};
+
+    let export = |format| Export::new(&ARCHIVE, &stepped(format, 7200.0)).unwrap();
+    let warned_km = |export: &Export| -> f64 {
+        let warning = export.warnings().iter().find_map(|it| it.split_once("by up to ")).unwrap();
+        warning.1.split(' ').next().unwrap().parse().unwrap()
+    };
+    let (folder, spk) = (tempfile::tempdir().unwrap(), export(Format::Spk));
+    let path = folder.path().join("flight.bsp");
+    spk.save(&path, Existing::Keep).unwrap();
+    let almanac = Almanac::new(path.to_str().unwrap()).unwrap();
+    let flight = flight(&ARCHIVE);
+    let miss_km = |epoch: Epoch| {
+        let sample = flight.at(epoch).unwrap();
+        let craft = Frame::new(DEFAULT_NAIF_ID, 1);
+        let read = almanac.translate_to_parent(craft, epoch.to_hifitime()).unwrap();
+        (read.radius_km - nalgebra::Vector3::from(sample.position_km)).norm()
+    };
+    let epochs =
+        flight.arcs().into_iter().flat_map(|(_, span)| span.evenly(2_000).skip(1).take(1_999));
+    let read_km = epochs.map(miss_km).fold(0.0, f64::max);
+    assert!((warned_km(&spk) / read_km - 1.0).abs() < 0.2, "{} for {read_km} km", warned_km(&spk));
+    assert!(warned_km(&export(Format::Oem)) > 2.0 * read_km);
+}
+
+#[test]
 fn a_figure_holds_the_path_the_elements_and_the_angles_or_the_plot_that_is_named() {
     let named = |plot: &str| Options { plot: Some(plot.into()), ..Options::new(Format::Svg) };
     let (sheet, one) = (text(&ARCHIVE, Options::new(Format::Svg)), text(&ARCHIVE, named("alpha")));
