@@ -12,6 +12,7 @@ mod front;
 mod gateway;
 mod import;
 mod label;
+mod licences;
 mod man;
 mod margin;
 mod missions;
@@ -102,6 +103,9 @@ enum Command {
     /// Print the manual page, in roff
     #[command(after_help = "Example:\n  apolune man | man -l -")]
     Man,
+    /// Print apolune's licence, and the notices of the code and the font that are built into it
+    #[command(alias = "licenses", after_help = "Example:\n  apolune licences | less")]
+    Licences,
     #[command(hide = true)]
     Worker(worker::Detached),
     #[command(hide = true)]
@@ -155,6 +159,7 @@ fn run(cli: Cli) -> Result<Exit, Error> {
         Command::Gateway(command) => command.run(context),
         Command::Completions(command) => command.run(),
         Command::Man => man::print(),
+        Command::Licences => licences::print_all(),
         Command::Worker(command) => command.run(context),
         Command::Task(command) => command.run(context),
     }

@@ -199,3 +199,12 @@ fn completions_and_the_manual_name_the_commands_that_users_run() {
         assert!(!text.contains("crew"), "{line}");
     }
 }
+
+#[test]
+fn the_binary_alone_gives_the_notices_of_what_it_holds() {
+    let notices = Sandbox::new().run("licences").exits(0).stdout;
+    let needed = ["Bitstream Vera", "SOFA Software License", "Mozilla Public License Version 2.0"];
+    for words in needed.into_iter().chain(["nyx-space/anise", "The apolune authors"]) {
+        assert!(notices.contains(words), "{words}");
+    }
+}
