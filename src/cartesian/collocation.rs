@@ -1,6 +1,6 @@
 //! Gauss-Legendre collocation: an implicit Runge-Kutta method of order 24.
 //!
-//! Its stages stay at the same instants while their equations are iterated. So the kernels, which
+//! The method's stages stay at the same instants while their equations are iterated. So the kernels, which
 //! cost far more than the forces, are read once a stage, and only some 50 times a revolution.
 
 use std::array::from_fn;
@@ -12,7 +12,7 @@ use nalgebra::{SMatrix, SVector};
 const STAGES: usize = 12;
 /// A step's start, its stages and its end.
 pub(crate) const POINTS: usize = STAGES + 2;
-/// The error allowed within a step. That at its end is about the square of this.
+/// The error allowed within a step. The error at its end is about the square of this.
 const TOLERANCE: f64 = 1e-9;
 const MAX_SWEEPS: usize = 40;
 /// Stages that move by less than this in a sweep have settled.
@@ -24,7 +24,7 @@ struct Tableau {
     fractions: [f64; POINTS],
     /// For each point, the weights of the stages' rates in the integral up to it.
     integrals: [[f64; STAGES]; POINTS],
-    /// The same for the last two terms of that integral's Legendre series.
+    /// The stages' weights for the last two terms of that integral's Legendre series.
     tails: [[f64; STAGES]; 2],
     /// The weights of the stages' rates in their polynomial, at the step's start and end.
     ends: [(usize, [f64; STAGES]); 2],
@@ -140,8 +140,8 @@ impl<const N: usize> Step<N> {
         &self.points[POINTS - 1]
     }
 
-    /// For rates that turn too sharply for the stages to follow. The error at the end is then no
-    /// smaller than that within.
+    /// Marks a step whose rates turn too sharply for the stages to follow. The error at its end is
+    /// then no smaller than the error within.
     pub fn unresolved(self) -> Self {
         Self { error: 100.0 * self.error, ..self }
     }

@@ -4,11 +4,13 @@
 //! other coordinates and with another integrator, and shares only [`crate::dynamics::Model`].
 
 pub(crate) mod collocation;
-mod gravity;
+mod forces;
+mod sky;
 mod sunlight;
 
-pub(crate) use gravity::{Gravity, Sky};
+pub(crate) use forces::{Environment, Situation};
 use nalgebra::{Vector3, Vector6};
+pub(crate) use sky::Sky;
 pub(crate) use sunlight::{Discs, Phase, Sunlight};
 
 /// A position over a velocity.

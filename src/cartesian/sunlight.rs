@@ -96,7 +96,7 @@ impl Discs {
 
     /// The rate at which the Sun's middle leaves the body's rim, given those of the two offsets,
     /// times the sine of the separation, which makes it smooth.
-    pub fn parting(&self, of_body_km_s: &Vector3<f64>, of_sun_km_s: &Vector3<f64>) -> f64 {
+    pub fn separation_rate(&self, of_body_km_s: &Vector3<f64>, of_sun_km_s: &Vector3<f64>) -> f64 {
         let by_body = self.body.radius_gradient() - self.body.parallax(&self.sun);
         (by_body.dot(of_body_km_s) - self.sun.parallax(&self.body).dot(of_sun_km_s))
             * self.separation_rad.sin()

@@ -1,31 +1,40 @@
-//! Gravity alone, about one centre, in km and TDB seconds past J2000.
+//! The equations of a coast, about one centre, in km and TDB seconds past J2000.
 
 use nalgebra::{SVector, Vector3, Vector6};
 
 use super::{CoastError, Equations, Integrator};
 use crate::astro::{Body, Epoch};
 use crate::cartesian::collocation::{POINTS, Step, fractions};
-use crate::cartesian::{Gravity, Sky};
+use crate::cartesian::{Environment, Situation, Sky};
 use crate::dynamics::Model;
 use crate::ephemeris::Kernels;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Forces {
     pub(super) centre: Body,
-    gravity: Gravity,
-    /// Where the third bodies are, if they pull.
-    pub(super) kernels: Option<Kernels>,
+    environment: Environment,
+    /// Present if some force reads the sky.
+    kernels: Option<Kernels>,
+    has_both_bodies: bool,
 }
 
 impl Forces {
     pub fn new(kernels: &Kernels, model: &Model, centre: Body) -> Self {
-        let kernels = model.third_bodies.then(|| kernels.clone());
-        Self { centre, gravity: Gravity::new(model, centre), kernels }
+        let environment = Environment::new(model, centre);
+        let kernels = environment.needs_the_sky().then(|| kernels.clone());
+        Self { centre, environment, kernels, has_both_bodies: model.has_both_bodies() }
     }
 
     /// The Sun, the Earth and the Moon, of their nominal masses.
     pub fn point_masses(kernels: &Kernels, centre: Body) -> Self {
-        Self { centre, gravity: Gravity::point_masses(centre), kernels: Some(kernels.clone()) }
+        let environment = Environment::point_masses(centre);
+        Self { centre, environment, kernels: Some(kernels.clone()), has_both_bodies: true }
+    }
+
+    /// Where the body that is not the centre is, if the model has it.
+    pub(super) fn other_body_km(&self, epoch: Epoch) -> Option<Vector3<f64>> {
+        let kernels = self.kernels.as_ref().filter(|_| self.has_both_bodies)?;
+        Some(kernels.state(self.centre.other().naif_id(), self.centre, epoch).ok()?.position_km)
     }
 
     /// The state at `end` of what has this one at `start`.
@@ -56,11 +65,13 @@ impl Equations for Forces {
             }
         }
         let rate = |point: usize, y: &SVector<f64, N>| {
-            let pull = self.gravity.pull(&position(y), &skies[point]);
+            let state = Vector6::from(y.fixed_rows::<6>(0)).into();
+            let own = self.environment.acceleration(&Situation::coasting(state, &skies[point]));
             let mut rate = *y;
             for (k, six) in rate.as_mut_slice().as_chunks_mut().0.iter_mut().enumerate() {
                 let [x, y, z, vx, vy, vz] = *six;
-                let a = if k == 0 { pull.km_s2 } else { pull.gradient * Vector3::new(x, y, z) };
+                let (r, v) = (Vector3::new(x, y, z), Vector3::new(vx, vy, vz));
+                let a = if k == 0 { own.km_s2 } else { own.by_position * r + own.by_velocity * v };
                 *six = [vx, vy, vz, a.x, a.y, a.z];
             }
             rate * length_s
@@ -69,13 +80,13 @@ impl Equations for Forces {
         let distance_km = position(y).norm();
         let scale = SVector::from_fn(|k, _| match k {
             0..3 => distance_km,
-            3..6 => distance_km * self.gravity.mean_motion_rad_s(&position(y)),
+            3..6 => distance_km * self.environment.mean_motion_rad_s(&position(y)),
             _ => f64::INFINITY,
         });
         Ok(Step::take(y, &scale, rate))
     }
 
     fn first_step(&self, state: &Vector6<f64>) -> f64 {
-        0.3 / self.gravity.mean_motion_rad_s(&state.xyz())
+        0.3 / self.environment.mean_motion_rad_s(&state.xyz())
     }
 }

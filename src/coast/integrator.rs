@@ -6,9 +6,9 @@ use super::CoastError;
 use super::dense::{Dense, Piece};
 use crate::cartesian::collocation::Step;
 
-/// Of one flight to a given time. A revolution takes about 20.
+/// The most steps of one flight to a given time. A revolution takes about 20.
 const MAX_STEPS: usize = 1000;
-/// At one step, each about half as long as the last.
+/// The most tries at one step, each about half as long as the last.
 const MAX_TRIES: usize = 40;
 
 /// Equations of motion for a state, followed by any number of small displacements from it.

@@ -7,10 +7,10 @@ use super::{Dense, Forces, Integrator};
 use crate::astro::{Body, Epoch, State};
 use crate::ephemeris::ComputedPath;
 
-/// Each way from the epoch: 70 MB, and over three years in low Earth orbit.
+/// The most steps each way from the epoch: 70 MB, and over three years in low Earth orbit.
 const MAX_STEPS: usize = 100_000;
 
-/// Its steps do not depend on what is asked of it, so neither do its states.
+/// A coast from one state. Its steps do not depend on what is asked of it, so neither do its states.
 #[derive(Debug)]
 pub(crate) struct Coasting {
     forces: Forces,
@@ -23,7 +23,7 @@ pub(crate) struct Coasting {
 #[derive(Debug)]
 struct Branch {
     flown: Dense,
-    /// Where it has got to, or why it goes no further.
+    /// Where the flight has got to, or why it goes no further.
     front: Result<Integrator<6>, String>,
 }
 
@@ -60,9 +60,8 @@ impl Coasting {
         if piece.states.iter().any(|state| state.xyz().norm() < centre.radius_km()) {
             return Some(centre);
         }
-        let kernels = self.forces.kernels.as_ref()?;
-        let place = kernels.state(other.naif_id(), centre, Epoch::from_et_s(piece.start)).ok()?;
-        ((piece.states[0].xyz() - place.position_km).norm() < other.radius_km()).then_some(other)
+        let other_km = self.forces.other_body_km(Epoch::from_et_s(piece.start))?;
+        ((piece.states[0].xyz() - other_km).norm() < other.radius_km()).then_some(other)
     }
 }
 

@@ -15,7 +15,8 @@ use crate::parallel;
 const REFERENCE: Spread = Spread { km: 3e3, km_s: 3e-2 };
 const BURN: Spread = Spread { km: 1e-5, km_s: 2e-6 };
 const EXACT: Spread = Spread { km: 1e-5, km_s: 1e-10 };
-/// Of a node's move in one pass. Undamped, the years far from any known state swing ever wider.
+/// The expected size of a node's move in one pass. Undamped, the years far from any known state
+/// swing ever wider.
 const MOVE: Spread = Spread { km: 2e3, km_s: 2e-2 };
 
 /// The first passes let the arcs meet loosely, by these multiples, to stay near the first guess.
@@ -72,8 +73,8 @@ pub(crate) enum Joints {
 }
 
 impl Joints {
-    /// Of a node in one pass. Without burns, every gap is closed by moves all along the chain, which
-    /// may be far longer than the linear model holds for.
+    /// The limit on a node's move in one pass. Without burns, every gap is closed by moves all along
+    /// the chain, which may be far longer than the linear model holds for.
     fn longest_move_km(self) -> f64 {
         match self {
             Self::Burns => f64::INFINITY,

@@ -2,12 +2,12 @@
 //!
 //! Far from both bodies a path often heads almost straight at or away from its centre. The
 //! elements are nearly singular there, and cost thousands of steps; this form does not notice.
-//! It is Lawden's (1963), with the symbols of [`equinoctial`](super::equinoctial) and with the
-//! centre's point mass counted in a:
+//! The equations are Lawden's (1963), with the symbols of [`equinoctial`](super::equinoctial) and
+//! with the centre's point mass counted in a:
 //!
 //! ```text
-//! H = σ (λ_r · v + λ_v · a) − ν S
-//! dr/dτ = σ v                             dλ_r/dτ = −σ ∂(λ_v · a)/∂r + S ∂ν/∂r
+//! H = σ (λ_r · v + λ_v · a) − ν E
+//! dr/dτ = σ v                             dλ_r/dτ = −σ ∂(λ_v · a)/∂r + E ∂ν/∂r
 //! dv/dτ = σ a − ν δ (u/m) λ_v/|λ_v|       dλ_v/dτ = −σ λ_r − σ ∂(λ_v · a)/∂v
 //! ```
 

@@ -4,13 +4,13 @@
 //! coefficient in λ · dx/dt is the primer vector λ_v, here in radial, transverse and normal axes:
 //!
 //! ```text
-//! H = σ [λ_L w²/(κ p) + λ_v · a] − ν S        dx/dτ = ∂H/∂λ        dλ/dτ = −∂H/∂x
+//! H = σ [λ_L w²/(κ p) + λ_v · a] − ν E        dx/dτ = ∂H/∂λ        dλ/dτ = −∂H/∂x
 //!
 //! λ_v = κ (A,  [2p λ_p + f λ_f + g λ_g + (w + 1) B]/w,  [z C + s² D/2]/w)
 //! ```
 //!
 //! σ is the direction of time and a the sum of the perturbations. ν is the engine's availability,
-//! and S the net value of its thrust, a function of P = |λ_v|: see [`engine`](super::engine).
+//! and E the net value of its thrust, a function of P = |λ_v|: see [`engine`](super::engine).
 //! [`Place`] defines w, κ, ζ and s², and [`Terms`] the rest.
 
 use super::engine::Supply;

@@ -1,6 +1,6 @@
 use super::*;
 use crate::astro::{Classical, Plane};
-use crate::cartesian::{Gravity, Sky};
+use crate::cartesian::{Environment, Situation, Sky};
 
 fn bundled(epoch: Epoch) -> State {
     Kernels::bundled().unwrap().state(GATEWAY_NAIF_ID, Body::Moon, epoch).unwrap()
@@ -75,12 +75,12 @@ fn it_coasts_from_each_burn_to_the_next() {
 
 #[test]
 fn its_velocity_can_be_differentiated_anywhere() {
-    let (kernels, gravity) = (Kernels::bundled().unwrap(), Gravity::point_masses(Body::Moon));
+    let (kernels, gravity) = (Kernels::bundled().unwrap(), Environment::point_masses(Body::Moon));
     for step in 0..3000 {
         let epoch = KNOWN[1].epoch + f64::from(step) * 401.0;
         let slope = (bundled(epoch + 1.0) - bundled(epoch + -1.0)).velocity_km_s / 2.0;
         let sky = Sky::at(&kernels, Body::Moon, epoch, 0.0).unwrap();
-        let pull = gravity.pull(&bundled(epoch).position_km, &sky).km_s2;
+        let pull = gravity.acceleration(&Situation::coasting(bundled(epoch), &sky)).km_s2;
         assert!((slope - pull).norm() < 2e-9, "{} at {epoch}", slope - pull);
     }
 }

@@ -1,17 +1,14 @@
 //! Trajectories side by side, and one Runge-Kutta step of them all.
 
 use super::Regime;
+use super::error;
 use super::field::{Field, Stage};
 use super::tableau::{COUPLING, FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS};
-use crate::astro::Equinoctial;
-use crate::dynamics::{
-    Cartesian, CartesianPoint, Centre, DIMENSION, Forces, Lanes, PhasePoint, PhaseVector, Throttle,
-    Vec3,
-};
+use crate::dynamics::{Centre, DIMENSION, Forces, Lanes, PhaseVector, Throttle};
 
 /// Within a step, the primer's length may be at most this share over its least.
 const PRIMER_GROWTH: f64 = 0.7;
-/// But a step in s need not be shorter than this.
+/// No step in s need be shorter than this for the sake of [`PRIMER_GROWTH`].
 const SHARPEST_REVERSAL: f64 = 1e-4;
 
 /// The step that each lane is to try.
@@ -26,9 +23,9 @@ pub(super) struct Batch<L> {
     pub field: Field<L>,
     pub point: PhaseVector<L>,
     stages: [Stage<L>; STAGES],
-    /// What the step just tried would add to the phase.
+    /// What the step just tried would add to the point.
     change: PhaseVector<L>,
-    /// What rounding has left out of the phase. A chaotic flight would magnify that to kilometres.
+    /// What rounding has left out of the point. A chaotic flight would magnify that to kilometres.
     carry: PhaseVector<L>,
 }
 
@@ -49,17 +46,19 @@ impl<L: Lanes> Batch<L> {
         self.carry.set(lane, &PhaseVector::zero(0.0));
     }
 
-    /// Finds the rates at the present phase, which [`Self::attempt`] starts from.
+    /// Finds the rates at the present point, which [`Self::attempt`] starts from.
     pub fn sense(&mut self) {
         self.field.evaluate(&self.point, &mut self.stages[0]);
     }
 
+    /// The rates over s that [`Self::sense`] last found.
+    #[inline(always)]
     pub fn rates(&self) -> &PhaseVector<L> {
         &self.stages[0].rates
     }
 
-    /// What a running engine takes off the Hamiltonian at the present phase.
-    pub fn engines_worth(&mut self) -> L {
+    /// ν E: what a running engine takes off the Hamiltonian at the present point.
+    pub fn engine_term(&mut self) -> L {
         let running = self.field.availability.running;
         let [off, on] = [0.0, 1.0].map(|state| {
             let mut stage = self.stages[0];
@@ -87,10 +86,14 @@ impl<L: Lanes> Batch<L> {
                 }
                 self.change = self.combine(self.carry, &WEIGHTS, &lengths);
 
-                let (zero, weights) =
-                    (PhaseVector::zero(stride.length), self.error_weights(tolerance));
-                let fifth = squared(self.combine(zero, &FIFTH_ORDER_ERROR, &lengths), &weights);
-                let third = squared(self.combine(zero, &THIRD_ORDER_ERROR, &lengths), &weights);
+                let zero = PhaseVector::zero(stride.length);
+                let weights =
+                    error::weights(&self.field, &self.point, self.rates().time, tolerance);
+                let fifth =
+                    error::squared(self.combine(zero, &FIFTH_ORDER_ERROR, &lengths), &weights);
+                let third =
+                    error::squared(self.combine(zero, &THIRD_ORDER_ERROR, &lengths), &weights);
+                // DOP853's estimate, which goes as the eighth power of the step.
                 let error = fifth / ((third * 0.01 + fifth + 1e-20) * DIMENSION as f64).sqrt();
                 self.within_reversals(stride.length, (error + 1e-10).sqrt().sqrt().sqrt().recip())
             },
@@ -149,75 +152,4 @@ impl<L: Lanes> Batch<L> {
         }
         sum
     }
-
-    /// Makes each error a relative one of position or of thrust direction, over the tolerance.
-    #[inline(always)]
-    fn error_weights(&self, tolerance: f64) -> PhaseVector<L> {
-        let PhasePoint { x, costate: co, .. } = &self.point.as_elements();
-        let (one, mu) = (x.p.splat(1.0), self.field.centre.mu);
-        // Rounding would swamp anything finer than 1e-15.
-        let most_care = one * (tolerance * 1e15).clamp(1.0, 100.0);
-        let (mut unit, mut spiral) = (one * (1.0 / tolerance), one);
-        if self.field.regime == Regime::Cartesian {
-            let unit = if L::SINGLE { unit } else { unit * most_care };
-            let CartesianPoint { x, costate: co, .. } = self.point.as_cartesian();
-            let pace = self.stages[0].rates.time;
-            let size = co.velocity.dot(co.velocity) + co.position.dot(co.position) * pace * pace;
-            let (length, costate, all) =
-                (unit / x.position.norm(), unit / size.sqrt(), Vec3::new(one, one, one));
-            let weights = CartesianPoint {
-                x: Cartesian { position: all * length, velocity: all * (length * pace) },
-                costate: Cartesian { position: all * (costate * pace), velocity: all * costate },
-                time: unit / pace,
-                ..CartesianPoint::zero(one)
-            };
-            return weights.to_vector();
-        }
-        if !L::SINGLE && self.field.regime == Regime::Exact {
-            // The tolerance is that of a deep spiral. Where thrust is a large share of gravity,
-            // paths part quickly, and a slip there is worth up to a hundred.
-            let thrust_share = x.p * x.p * self.field.forces.acceleration / mu;
-            let roundness = one - x.f * x.f - x.g * x.g;
-            let care = (thrust_share * 1e3 / (roundness * roundness)).max(one);
-            unit = unit * care.if_below(most_care, care, most_care);
-            // A slip in λ_q drives λ_p for the whole of a spiral, however many turns that has.
-            spiral = (one * 0.01 / (thrust_share + 1e-7)).max(one);
-        }
-        let half_d = (x.h * x.h + x.k * x.k + 1.0) * 0.5;
-        let size = (x.p * co.p) * (x.p * co.p)
-            + (co.f * co.f + co.g * co.g + co.L * co.L)
-            + (co.h * co.h + co.k * co.k) * half_d * half_d;
-        let costate = unit / size.sqrt();
-        let (shape, along, time) = match self.field.regime {
-            // Far out on an eccentric orbit, r = p/η is far more sensitive to l and m.
-            Regime::Exact | Regime::Cartesian => {
-                let pace = self.stages[0].rates.time;
-                let remoteness = (mu * pace * pace / (x.p * x.p * x.p)).sqrt().sqrt();
-                // Past a point, rounding would swamp the estimate and stall the flight.
-                let remoteness = remoteness.if_below(one * 30.0, remoteness, one * 30.0);
-                (unit * remoteness.max(one), unit, unit / pace)
-            }
-            Regime::Averaged => (unit, unit * 0.0, unit * 0.0),
-        };
-        let (tilt, co_tilt) = (unit / half_d, costate * half_d);
-        PhasePoint {
-            x: Equinoctial { p: unit / x.p, f: shape, g: shape, h: tilt, k: tilt, L: along },
-            costate: [costate * x.p, costate, costate, co_tilt, co_tilt, costate * spiral].into(),
-            mass: unit,
-            mass_costate: costate * 0.1,
-            time,
-        }
-        .to_vector()
-    }
-}
-
-#[inline(always)]
-fn squared<L: Lanes>(error: PhaseVector<L>, weights: &PhaseVector<L>) -> L {
-    let (error, weights) = (error.to_array(), weights.to_array());
-    let mut sum = error[0].splat(0.0);
-    for i in 0..DIMENSION {
-        let weighted = error[i] * weights[i];
-        sum = weighted.mul_add(weighted, sum);
-    }
-    sum
 }

@@ -1,11 +1,11 @@
-//! Carrying a phase from one centre to the other.
+//! Carrying a point from one centre to the other.
 
 use nalgebra::Vector3;
 
 use crate::astro::{Body, Equinoctial, State};
 use crate::dynamics::{Cartesian, Centre, Model, PhasePoint, Place, Site, Vec3};
 
-/// The same phase about the other body, whose canonical state about `centre` is `other`.
+/// A point of the same extremal about the other body, whose canonical state about `centre` is `other`.
 ///
 /// A shift of origin leaves the Cartesian costates as they are, so the way goes through them.
 pub(super) fn change_centre(

@@ -5,35 +5,18 @@ use std::sync::atomic::Ordering;
 
 use super::batch::{Batch, Stride};
 use super::events::Monitors;
+use super::modes::Formation;
+use super::plan::{Event, Plan, Reach};
 use super::rules::Rules;
-use super::step::{Event, Plan, Reach, StepControl};
+use super::step::StepControl;
 use super::timetable::Timetable;
-use super::{Ending, Failure, Launch, Propagator, Regime, Waypoint};
+use super::{Ending, Failure, Propagator, Queue, Regime, Waypoint};
 use crate::astro::Body;
 use crate::astro::units::TIME_S;
 use crate::dynamics::{Lanes, PhasePoint, PhaseVector};
 
 /// Where L lies among the coordinates of a vector that holds elements.
 const LONGITUDE: usize = 5;
-
-/// Where launches come from and endings go.
-pub(crate) trait Queue {
-    /// The next launch, and the number that its ending is to carry. There may be more later.
-    fn next(&mut self) -> Option<(usize, Launch)>;
-    fn finish(&mut self, job: usize, ending: Ending);
-    /// Where the first lane's waypoints are to go, if they are wanted.
-    fn log(&mut self) -> Option<&mut Vec<Waypoint>> {
-        None
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Formation {
-    /// Each lane goes its own way, and takes a new launch as soon as it is free.
-    Free,
-    /// Every lane follows the first one's decisions, so that their differences are smooth.
-    Together,
-}
 
 struct Driver<'a, L> {
     propagator: &'a Propagator<'a>,
@@ -116,7 +99,7 @@ impl<L: Lanes> Driver<'_, L> {
             if field.regime != Regime::Cartesian && longitude.abs() > PI {
                 let turns = ((longitude + PI.copysign(longitude)) / TAU) as i64 as f64 * TAU;
                 point.x[LONGITUDE].set(lane, longitude - turns);
-                control.wound += turns;
+                control.winding.turns += turns;
             }
             let Some(tables) = self.propagator.tables else { continue };
             let index =
@@ -153,7 +136,7 @@ impl<L: Lanes> Driver<'_, L> {
                     stride.length.set(lane, control.length(reach, monitors, lane, &self.rules));
                     stride.bend.set(lane, bend);
                 }
-                Plan::Arrive => moved = control.sliver(monitors, lane, &self.rules),
+                Plan::Arrive => moved = control.remainder(monitors, lane, &self.rules),
                 _ => {}
             }
             if lane == 0 {
@@ -167,7 +150,7 @@ impl<L: Lanes> Driver<'_, L> {
                 Plan::Settle => self.settle(lane),
                 Plan::Switch => switching |= 1 << lane,
                 Plan::Cross => crossing |= 1 << lane,
-                Plan::Amend => self.flip(lane),
+                Plan::Correct => self.flip(lane),
             }
         }
         if switching != 0 {
@@ -186,7 +169,7 @@ impl<L: Lanes> Driver<'_, L> {
     fn has_stragglers(&self, monitors: &Monitors<L>) -> bool {
         let far = |(lane, control): (usize, &Option<StepControl>)| {
             control.as_ref().is_some_and(|control| {
-                control.sliver(monitors, lane, &self.rules).abs() > self.rules.landing_margin
+                control.remainder(monitors, lane, &self.rules).abs() > self.rules.landing_margin
             })
         };
         self.controls.iter().enumerate().skip(1).any(far)
@@ -203,15 +186,16 @@ impl<L: Lanes> Driver<'_, L> {
     /// the leader with the engine switched, so only the thrust's part of that step can be in error.
     fn switch(&mut self, lanes: u32) {
         let (before, zero) = (*self.batch.rates(), self.batch.point.time.splat(0.0));
-        let mut slivers = zero;
+        let mut remainders = zero;
         for lane in (0..L::WIDTH).filter(|lane| lanes >> lane & 1 == 1) {
-            slivers.set(lane, self.controls[lane].map_or(0.0, |control| control.switch.sliver()));
+            remainders
+                .set(lane, self.controls[lane].map_or(0.0, |control| control.switch.remainder()));
             self.flip(lane);
         }
-        let mut point = self.batch.point.moved(&before, slivers);
+        let mut point = self.batch.point.moved(&before, remainders);
         if self.formation == Formation::Together && lanes > 1 {
             self.batch.sense();
-            point = point.moved(self.batch.rates(), -slivers + slivers.get(0));
+            point = point.moved(self.batch.rates(), -remainders + remainders.get(0));
         }
         self.batch.point = point;
     }
@@ -219,30 +203,30 @@ impl<L: Lanes> Driver<'_, L> {
     /// Takes these lanes to the edges of their forced coasts by Euler's method, and across.
     fn cross(&mut self, lanes: u32, monitors: &Monitors<L>) {
         let lanes = (0..L::WIDTH).filter(|lane| lanes >> lane & 1 == 1);
-        let (reach, mut slivers) = (Reach::Towards(Event::Limit), monitors.time.value.splat(0.0));
+        let (reach, mut remainders) =
+            (Reach::Towards(Event::Limit), monitors.time.value.splat(0.0));
         for lane in lanes.clone() {
             let Some(control) = &self.controls[lane] else { continue };
-            slivers.set(lane, control.length(reach, monitors, lane, &self.rules));
+            remainders.set(lane, control.length(reach, monitors, lane, &self.rules));
         }
-        self.batch.point = self.batch.point.moved(self.batch.rates(), slivers);
+        self.batch.point = self.batch.point.moved(self.batch.rates(), remainders);
         let leaders = self.leaders_timetable().map(Timetable::next_stretch);
-        let worth = self.batch.engines_worth();
+        let term = self.batch.engine_term();
         for lane in lanes {
             let Some(control) = &mut self.controls[lane] else { continue };
             let Some(timetable) = &mut control.timetable else { continue };
             let next = leaders.unwrap_or_else(|| timetable.next_stretch());
             let lost = timetable.stretch.duty_cycle - next.duty_cycle;
-            timetable
-                .cross(next, if control.switch.running { lost * worth.get(lane) } else { 0.0 });
+            timetable.cross(next, if control.switch.running { lost * term.get(lane) } else { 0.0 });
             self.batch.field.availability.running.set(lane, control.running());
         }
     }
 
     fn settle(&mut self, lane: usize) {
-        let point = self.phase_after(lane, 0.0);
+        let point = self.point_after(lane, 0.0);
         self.batch.load(lane, &point.to_vector());
         if let Some(control) = &mut self.controls[lane] {
-            control.settle(point.x.L);
+            control.winding.settle(point.x.L);
         }
     }
 
@@ -260,8 +244,8 @@ impl<L: Lanes> Driver<'_, L> {
         self.batch.accept(accepted);
     }
 
-    /// In elements, after an Euler step of this length.
-    fn phase_after(&self, lane: usize, step: f64) -> PhasePoint {
+    /// A lane's point in elements, after an Euler step of this length.
+    fn point_after(&self, lane: usize, step: f64) -> PhasePoint {
         let mut point = self.batch.point.get(lane);
         let moved = |point: PhaseVector| {
             if step == 0.0 { point } else { point.moved(&self.batch.rates().get(lane), step) }
@@ -278,7 +262,7 @@ impl<L: Lanes> Driver<'_, L> {
         let Some(control) = self.controls[0].as_ref().filter(|_| self.queue.log().is_some()) else {
             return;
         };
-        let Ending { centre, point, .. } = control.ending(self.phase_after(0, step), None);
+        let Ending { centre, point, .. } = control.ending(self.point_after(0, step), None);
         let running = control.running() > 0.0;
         let [clearances, engines_clearances] =
             [monitors.true_edges.or(monitors.edges), monitors.edges].map(|edges| {
@@ -298,13 +282,13 @@ impl<L: Lanes> Driver<'_, L> {
 
     fn end(&mut self, lane: usize, step: f64, failure: Option<Failure>) {
         if let Some(control) = self.controls[lane].take() {
-            let ending = control.ending(self.phase_after(lane, step), failure);
+            let ending = control.ending(self.point_after(lane, step), failure);
             self.queue.finish(control.job, ending);
         }
     }
 
     fn change_centre(&mut self, lane: usize) {
-        let point = self.phase_after(lane, 0.0);
+        let point = self.point_after(lane, 0.0);
         let Some(control) = &mut self.controls[lane] else { return };
         let changed = self.propagator.change_centre(control.epoch, control.centre, &point);
         let centre = control.centre.other();

@@ -1,6 +1,6 @@
 //! Foreseeing the edges of shadows, so that steps end on them.
 
-use super::events::Monitor;
+use super::monitor::Monitor;
 use crate::dynamics::Lanes;
 
 /// The rim of a penumbra or an umbra, as a circle about the Sun that a body's middle crosses.
@@ -52,7 +52,7 @@ impl Edge {
         let discriminant = b * b - a * c;
         match (value > 0.0, rate < 0.0) {
             (true, false) => f64::INFINITY,
-            // It should miss, but the tangent's reach is safe if it does not.
+            // The body should miss the circle, but the tangent's reach is safe if it does not.
             (true, true) if discriminant < 0.0 => -value / rate,
             (true, true) => c / (discriminant.sqrt() - b),
             (false, true) => (discriminant.sqrt() - b) / a + self.hold,
@@ -66,7 +66,7 @@ pub(super) struct Outlook {
     /// Within `margin` of an edge.
     pub on_edge: bool,
     /// In a penumbra, or about to be.
-    pub twilight: bool,
+    pub in_penumbra: bool,
     /// The edge that comes next, and the step to it.
     pub next: (usize, f64),
     /// Whether that is only the reach of a near miss. It swings wildly from one neighbour to the
@@ -85,17 +85,18 @@ impl Outlook {
             .fold((0, f64::INFINITY), |best, next| if next.1 < best.1 { next } else { best });
         Self {
             on_edge: edges.iter().any(on),
-            twilight: edges.chunks(2).any(|pair| inside(&pair[0]) && !inside(&pair[1])),
+            in_penumbra: edges.chunks(2).any(|pair| inside(&pair[0]) && !inside(&pair[1])),
             next,
             grazing: edges[next.0].should_miss(),
         }
     }
 
-    /// With those of further edges, which only a flight without neighbours heeds.
+    /// This outlook joined to that among further edges, which only a flight without neighbours heeds.
     pub fn beside(self, other: Self) -> Self {
-        let (on_edge, twilight) = (self.on_edge || other.on_edge, self.twilight || other.twilight);
+        let (on_edge, in_penumbra) =
+            (self.on_edge || other.on_edge, self.in_penumbra || other.in_penumbra);
         let nearer =
             if other.next.1 < self.next.1 { Self { grazing: true, ..other } } else { self };
-        Self { on_edge, twilight, ..nearer }
+        Self { on_edge, in_penumbra, ..nearer }
     }
 }

@@ -3,38 +3,12 @@
 use super::Regime;
 use super::batch::Batch;
 use super::eclipse::Edge;
+use super::monitor::Monitor;
 use crate::dynamics::{Cartesian, Discs, Lanes, Place, Sight, Site, Sky, Throttle, Vec3, primer};
-
-/// A quantity and its rate over s.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Monitor<L = f64> {
-    pub value: L,
-    pub rate: L,
-}
-
-impl<L: Lanes> Monitor<L> {
-    #[inline(always)]
-    pub fn get(&self, lane: usize) -> Monitor {
-        Monitor { value: self.value.get(lane), rate: self.rate.get(lane) }
-    }
-}
-
-impl Monitor {
-    /// The least value over a step that led here, from the cubic through both ends.
-    #[inline(always)]
-    pub fn least_since(self, before: Self, step: f64) -> f64 {
-        if !(before.rate < 0.0 && self.rate > 0.0 && step > 0.0) {
-            return self.value;
-        }
-        let (x, rise) = (before.rate / (before.rate - self.rate), self.value - before.value);
-        let bow = (1.0 - x) * (before.rate * step - rise) - x * (self.rate * step - rise);
-        self.value.min(before.value + x * (rise + (1.0 - x) * bow))
-    }
-}
 
 pub(super) struct Monitors<L> {
     pub time: Monitor<L>,
-    /// Within half a turn of zero, or a step more. Cartesian flight has only its rate.
+    /// L, within half a turn of zero, or a step more. Cartesian flight has only its rate.
     pub longitude: Monitor<L>,
     /// 1/a
     pub depth: Monitor<L>,
@@ -43,11 +17,12 @@ pub(super) struct Monitors<L> {
     pub range: Monitor<L>,
     /// How unevenly the shadows go by: as a rule, the eccentricity.
     pub unevenness: L,
-    /// By how much thrust is worth more than its propellant, if the engine is switched by that.
+    /// (V − ρ)/(V + |ρ|), which is positive where thrust pays for its propellant. Present if the
+    /// engine is switched by that.
     pub margin: Option<Monitor<L>>,
-    /// Of the centre's penumbra and umbra, and then of the other body's.
+    /// The edges of the centre's penumbra and umbra, and then of the other body's.
     pub edges: Option<[Edge<L>; 4]>,
-    /// The true ones, if those are as the engine follows them after its wait.
+    /// The present edges, if `edges` are as the engine follows them after its wait.
     pub true_edges: Option<[Edge<L>; 4]>,
 }
 
@@ -115,6 +90,7 @@ impl<L: Lanes> Monitors<L> {
         monitors
     }
 
+    /// Replaces the edges by those that the engine follows after its wait.
     #[inline(always)]
     fn look_back(&mut self, Batch { field, point, .. }: &Batch<L>, wait: f64) {
         let lookback = field.lookback(point, field.place(point, field.regime).as_ref(), wait);
@@ -179,6 +155,7 @@ impl<L: Lanes> Monitors<L> {
     }
 }
 
+/// [`Monitors::margin`], with its rate by a central difference along the flow.
 #[inline(always)]
 fn margin<L: Lanes>(batch: &Batch<L>) -> Monitor<L> {
     const NUDGE: f64 = 1e-5;
@@ -196,6 +173,7 @@ fn margin<L: Lanes>(batch: &Batch<L>) -> Monitor<L> {
     Monitor { value: (values[0] + values[1]) * 0.5, rate: (values[1] - values[0]) * (0.5 / NUDGE) }
 }
 
+/// The edges of a body's penumbra and umbra, given the rates of the vectors to it and to the Sun.
 #[inline(always)]
 fn edges<L: Lanes>(sight: &Sight<L>, of_body: Vec3<L>, of_sun: Vec3<L>) -> [Edge<L>; 2] {
     let Discs { sun, body, apart, cot_apart } = Discs::new(sight);

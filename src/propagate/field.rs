@@ -36,7 +36,7 @@ pub(super) struct Stage<L> {
 /// The light that the engine follows while it waits after an eclipse.
 pub(super) struct Recalled<L> {
     pub light: L,
-    /// What the light's gradient adds to the rates over τ, which is S ∂ν/∂x in the costates'.
+    /// What the light's gradient adds to the rates over τ, which is E ∂ν/∂x in the costates'.
     rates: PhaseVector<L>,
 }
 

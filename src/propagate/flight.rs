@@ -26,13 +26,11 @@ pub(crate) struct Ends {
 /// Where a flight is meant to end. A longitude and a depth count only on the arc about the far body.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Stop {
+    /// At this τ.
     Time(f64),
     /// At the true longitude `end`, counted through whole turns from the arc's first one, which is
     /// taken within half a turn of `origin`.
-    Longitude {
-        origin: f64,
-        end: f64,
-    },
+    Longitude { origin: f64, end: f64 },
     /// Roughly where 1/a first rises to this.
     Depth(f64),
     /// Where 1/a falls to this, about the first centre.
@@ -69,7 +67,7 @@ impl Failure {
 pub(crate) struct Ending {
     pub failure: Option<Failure>,
     pub centre: Body,
-    /// Its longitude is counted through whole turns.
+    /// With its longitude counted through whole turns.
     pub point: PhasePoint,
     /// The lowest altitude over either body.
     pub lowest: f64,
@@ -91,20 +89,31 @@ pub(crate) struct Trail {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Waypoint {
     pub centre: Body,
-    /// Its longitude is counted through whole turns.
+    /// With its longitude counted through whole turns.
     pub point: PhasePoint,
     /// The angle by which it is clear of the centre's penumbra and umbra, then the other body's.
     pub clearances: [f64; 4],
-    /// The same, as the engine follows them after its wait.
+    /// The four clearances as the engine follows them, after its wait to restart.
     pub engines_clearances: [f64; 4],
     /// Whether the switch and the limits have the engine on from here, as far as the sunlight lets it.
     pub running: bool,
 }
 
 impl Waypoint {
-    /// One that is clear of every shadow, or whose shadows are of no interest.
+    /// A waypoint that is clear of every shadow, or whose shadows are of no interest.
     pub fn new(centre: Body, point: PhasePoint) -> Self {
         let clearances = [std::f64::consts::PI; 4];
         Self { centre, point, clearances, engines_clearances: clearances, running: true }
+    }
+}
+
+/// Where launches come from and endings go.
+pub(crate) trait Queue {
+    /// The next launch, and the number that its ending is to carry. There may be more later.
+    fn next(&mut self) -> Option<(usize, Launch)>;
+    fn finish(&mut self, job: usize, ending: Ending);
+    /// Where the first lane's waypoints are to go, if they are wanted.
+    fn log(&mut self) -> Option<&mut Vec<Waypoint>> {
+        None
     }
 }

@@ -1,50 +1,19 @@
-//! The rules of a batch of flights, and the ways to fly one.
+//! The settings of a batch of flights, and what they make of a single point.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::AtomicBool;
 
-use fearless_simd::{Level, Simd};
+use fearless_simd::Level;
 
 use super::centre_change::change_centre;
-use super::drive::{Formation, Queue, drive};
 use super::field::Field;
-use super::step::StepControl;
-use super::timetable::Timetable;
-use super::{Ending, Launch, Trail, Waypoint};
+use super::timetable::{Averaging, Timetable};
+use super::{Launch, Precision, Regime, Sphere};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch, State};
 use crate::dynamics::{
-    Centre, Doubles, Flow, Forces, Model, Operations, PhasePoint, Place, Singles, Sky, Throttle,
-    primer,
+    Centre, Flow, Forces, Model, Operations, PhasePoint, Place, Sky, Throttle, primer,
 };
 use crate::ephemeris::Tables;
-use crate::parallel;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Regime {
-    Exact,
-    /// Mean elements.
-    Averaged,
-    /// Exact, but flown as a [`CartesianPoint`](crate::dynamics::CartesianPoint). A flight that does not
-    /// share its lanes with strangers goes over to elements once it is tightly bound.
-    Cartesian,
-}
-
-/// Where the centre changes.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Sphere {
-    /// On entering the far body's sphere.
-    Entered,
-    /// On leaving the other's, which is where the same path changes if it is flown the other way.
-    Left,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Precision {
-    /// One trajectory at a time, in double precision.
-    Scalar,
-    Double(Level),
-    Single(Level),
-}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Propagator<'a> {
@@ -55,14 +24,14 @@ pub(crate) struct Propagator<'a> {
     /// moving by whole periods, the coasts would slide through the flight and make its cost ripple.
     pub averages_far_routine: bool,
     pub regime: Regime,
-    /// Needed if the forces need the sky.
+    /// The ephemeris, which must be there if the forces need the sky.
     pub tables: Option<&'a Tables>,
     /// A flight about the other body changes centre to this one.
     pub far_body: Body,
     pub sphere: Sphere,
     pub precision: Precision,
     pub tolerance: f64,
-    /// In s, which is about an angle in radians.
+    /// The longest step in s, which is about an angle in radians.
     pub max_step: f64,
     pub max_steps: u32,
     /// The canonical altitude under which a flight fails.
@@ -74,9 +43,6 @@ pub(crate) struct Propagator<'a> {
 }
 
 impl<'a> Propagator<'a> {
-    /// The most flights that [`Self::fly_together`] takes.
-    pub const ABREAST: usize = 8;
-
     /// Exact flight at full accuracy, on the best instruction set that the processor has.
     pub fn new(
         model: &'a Model,
@@ -110,139 +76,6 @@ impl<'a> Propagator<'a> {
         &self.centres[body as usize]
     }
 
-    /// Flies `count` launches on every thread of the pool, and gives what `land` makes of each.
-    /// The result for one depends on neither the others nor the threads. Those left unflown by a
-    /// cancellation, or that have no launch, give `None`.
-    pub fn fly_all<T: Send>(
-        &self,
-        count: usize,
-        launch: impl Fn(usize) -> Option<Launch> + Sync,
-        land: impl Fn(usize, &Ending) -> T + Sync,
-    ) -> Vec<Option<T>> {
-        let taken = AtomicUsize::new(0);
-        let share = |_| {
-            let mut landed = Vec::with_capacity(count);
-            let jobs = std::iter::repeat_with(|| taken.fetch_add(1, Ordering::Relaxed));
-            let launches =
-                jobs.take_while(|&job| job < count).filter_map(|job| Some((job, launch(job)?)));
-            let finish = |job, ending| landed.push((job, land(job, &ending)));
-            self.fly_each(launches.fuse(), finish);
-            landed
-        };
-        let threads = rayon::current_num_threads().min(count.div_ceil(Self::ABREAST));
-        let shares = parallel::map(0..threads, share);
-        let mut results: Vec<_> = std::iter::repeat_with(|| None).take(count).collect();
-        for (job, result) in shares.into_iter().flatten() {
-            results[job] = Some(result);
-        }
-        results
-    }
-
-    /// The same for flights that have come some way. One that has failed lands where it is.
-    pub fn fly_on<T: Send>(
-        &self,
-        so_far: &[Option<Ending>],
-        onward: impl Fn(usize, &Ending) -> Option<Launch> + Sync,
-        land: impl Fn(usize, &Ending) -> T + Sync,
-    ) -> Vec<Option<T>> {
-        let launch =
-            |job: usize| onward(job, so_far[job].as_ref().filter(|it| it.failure.is_none())?);
-        let landed = self.fly_all(so_far.len(), launch, &land).into_iter().enumerate();
-        landed.map(|(job, landed)| landed.or_else(|| Some(land(job, &so_far[job]?)))).collect()
-    }
-
-    /// Flies numbered launches on this thread, and hands each ending to `finish`.
-    pub fn fly_each(
-        &self,
-        launches: impl Iterator<Item = (usize, Launch)>,
-        finish: impl FnMut(usize, Ending),
-    ) {
-        self.fly_queue(&mut Jobs { launches, finish, log: None });
-    }
-
-    /// Flies a queue's launches on this thread, until it has none and every lane is free.
-    pub fn fly_queue(&self, queue: &mut dyn Queue) {
-        self.run(queue, Formation::Free);
-    }
-
-    /// Flies close neighbours with the steps of the first, so that their differences are smooth
-    /// however loose the tolerance. They all end as the first one does.
-    pub fn fly_together(&self, launches: &[Launch]) -> Vec<Ending> {
-        debug_assert!(launches.len() <= Self::ABREAST);
-        let mut endings = Vec::with_capacity(launches.len());
-        let finish = |_, ending| endings.push(ending);
-        let launches = launches.iter().copied().enumerate();
-        self.run(&mut Jobs { launches, finish, log: None }, Formation::Together);
-        endings
-    }
-
-    /// As [`Self::fly_together`], for any number: each batch has the first in its first lane.
-    pub fn fly_neighbours(&self, launches: &[Launch]) -> Vec<Ending> {
-        let [first, others @ ..] = launches else { return Vec::new() };
-        let distinct: Vec<_> = others.iter().filter(|other| *other != first).copied().collect();
-        if distinct.is_empty() {
-            return vec![self.fly(first); launches.len()];
-        }
-        let batch = |others: &[Launch]| self.fly_together(&[&[*first], others].concat());
-        let batches = parallel::map(distinct.chunks(Self::ABREAST - 1), batch);
-        let mut flown = batches.iter().flat_map(|batch| &batch[1..]);
-        let ending =
-            |launch: &Launch| if launch == first { batches[0].first() } else { flown.next() };
-        launches.iter().filter_map(ending).copied().collect()
-    }
-
-    /// Flies one launch in double precision.
-    pub fn fly(&self, launch: &Launch) -> Ending {
-        Self { precision: Precision::Scalar, ..*self }.fly_one(launch, Formation::Together, None)
-    }
-
-    /// The same, with the point at which each step began and its last point.
-    pub fn trail(&self, launch: &Launch) -> Trail {
-        let (scalar, mut log) = (Self { precision: Precision::Scalar, ..*self }, Vec::new());
-        Trail { ending: scalar.fly_one(launch, Formation::Together, Some(&mut log)), log }
-    }
-
-    /// The trail that a launch has in a queue, with the same rounding.
-    pub fn retrace(&self, launch: &Launch) -> Trail {
-        let mut log = Vec::new();
-        Trail { ending: self.fly_one(launch, Formation::Free, Some(&mut log)), log }
-    }
-
-    fn fly_one(
-        &self,
-        launch: &Launch,
-        formation: Formation,
-        log: Option<&mut Vec<Waypoint>>,
-    ) -> Ending {
-        let mut last = StepControl::new(0, launch, self.regime, None).ending(launch.point, None);
-        let (launches, finish) = (std::iter::once((0, *launch)), |_, ending| last = ending);
-        self.run(&mut Jobs { launches, finish, log }, formation);
-        last
-    }
-
-    fn run(&self, queue: &mut dyn Queue, formation: Formation) {
-        let (Precision::Double(level) | Precision::Single(level)) = self.precision else {
-            return drive(0.0, self, queue, formation);
-        };
-        // Each instruction set costs a copy of the code, so x86-64 gets only those that pay.
-        #[cfg(target_arch = "x86_64")]
-        match (level.as_avx512(), level.as_avx2(), level.as_sse2()) {
-            (Some(simd), ..) => self.run_on(simd, queue, formation),
-            (_, Some(simd), _) => self.run_on(simd, queue, formation),
-            (.., Some(simd)) => drive(Doubles::zero(simd), self, queue, formation),
-            _ => drive(0.0, self, queue, formation),
-        }
-        #[cfg(not(target_arch = "x86_64"))]
-        fearless_simd::dispatch!(level, simd => self.run_on(simd, queue, formation));
-    }
-
-    fn run_on(&self, simd: impl Simd, queue: &mut dyn Queue, formation: Formation) {
-        match self.precision {
-            Precision::Single(_) => drive(Singles::zero(simd), self, queue, formation),
-            _ => drive(Doubles::zero(simd), self, queue, formation),
-        }
-    }
-
     fn field(&self, epoch: Epoch, centre: Body, time: f64) -> Field<f64> {
         let mut field = Field::new(self.forces, self.regime, *self.centre(centre));
         if let Some(tables) = self.tables {
@@ -263,7 +96,7 @@ impl<'a> Propagator<'a> {
         self.switched_field(epoch, centre, point).flow(point)
     }
 
-    /// The same phase, with the costate of the longitude that gives it this Hamiltonian.
+    /// The point, with the costate of the longitude that gives it this Hamiltonian.
     pub fn with_hamiltonian(
         &self,
         epoch: Epoch,
@@ -271,7 +104,7 @@ impl<'a> Propagator<'a> {
         mut point: PhasePoint,
         hamiltonian: f64,
     ) -> PhasePoint {
-        // H is all but linear in it.
+        // H is all but linear in λ_L.
         point.costate.L = 0.0;
         for _ in 0..4 {
             let flow = self.flow(epoch, centre, &point);
@@ -288,10 +121,14 @@ impl<'a> Propagator<'a> {
         field
     }
 
-    /// `None` where there are no operating limits.
+    /// A launch's place among the operating limits, or `None` if there are none.
     pub(super) fn timetable(&self, launch: &Launch) -> Option<Timetable<'a>> {
         let operations = self.operations.filter(|operations| !operations.is_unlimited())?;
-        Some(Timetable::new(operations, launch, self))
+        let averaging = Averaging {
+            of_short_coasts: self.regime == Regime::Averaged,
+            of_far_routine: self.averages_far_routine,
+        };
+        Some(Timetable::new(operations, launch, self.forces.sign, averaging))
     }
 
     /// The Hamiltonian as a flight starts. Unlike [`Self::flow`], it heeds the operating limits.
@@ -304,7 +141,7 @@ impl<'a> Propagator<'a> {
         field.flow(&at.point).hamiltonian
     }
 
-    /// What thrust is worth at a point, and what its propellant is.
+    /// V, the value of full thrust at a point, and ρ, the price of its propellant.
     pub fn value_and_price(&self, centre: Body, point: &PhasePoint) -> (f64, f64) {
         let primer = primer(point, &Place::new(&point.x, self.centre(centre).mu));
         self.forces.value_and_price(point, primer.norm())
@@ -317,7 +154,7 @@ impl<'a> Propagator<'a> {
         1.0 - value / price.max(1e-3 * value)
     }
 
-    /// The same phase about the other body.
+    /// The point about the other body.
     pub fn change_centre(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> PhasePoint {
         let (positions, velocities) = self.sky(epoch, centre, point.time);
         let other =
@@ -329,25 +166,5 @@ impl<'a> Propagator<'a> {
     pub fn sky(&self, epoch: Epoch, centre: Body, time: f64) -> (Sky, Sky) {
         let ephemeris = self.field(epoch, centre, time).ephemeris;
         (ephemeris.positions(time), ephemeris.velocities(time))
-    }
-}
-
-struct Jobs<'a, I, F> {
-    launches: I,
-    finish: F,
-    log: Option<&'a mut Vec<Waypoint>>,
-}
-
-impl<I: Iterator<Item = (usize, Launch)>, F: FnMut(usize, Ending)> Queue for Jobs<'_, I, F> {
-    fn next(&mut self) -> Option<(usize, Launch)> {
-        self.launches.next()
-    }
-
-    fn finish(&mut self, job: usize, ending: Ending) {
-        (self.finish)(job, ending);
-    }
-
-    fn log(&mut self) -> Option<&mut Vec<Waypoint>> {
-        self.log.as_deref_mut()
     }
 }

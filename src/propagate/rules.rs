@@ -1,12 +1,12 @@
 //! What the step controls go by, worked out once for a batch.
 
-use super::drive::Formation;
+use super::modes::Formation;
 use super::{Propagator, Regime, Sphere};
 use crate::astro::Body;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::dynamics::{Model, Shadow};
 
-/// In canonical units. The fields that [`Propagator`] also has mean the same.
+/// A batch's settings, in canonical units. The fields that [`Propagator`] also has mean the same.
 pub(super) struct Rules {
     pub sign: f64,
     pub regime: Regime,
@@ -14,10 +14,11 @@ pub(super) struct Rules {
     pub floor: f64,
     pub max_step: f64,
     pub max_steps: u32,
-    /// The pace changes during a step, so this leaves room within a patch of the tables.
+    /// The longest step in τ. The pace changes during a step, so this leaves room within a patch
+    /// of the tables.
     pub max_step_time: f64,
     pub sphere: Sphere,
-    /// Its radius.
+    /// The radius of that sphere.
     pub centre_change: f64,
     /// Whether Cartesian flight may go over to elements, and at what 1/a it does.
     pub may_settle: bool,
@@ -29,7 +30,7 @@ pub(super) struct Rules {
     /// Whether steps end on the edges of shadows.
     pub finds_edges: bool,
     pub mark_eclipses: bool,
-    /// By [`Body`].
+    /// The bodies' radii, by [`Body`].
     pub radii: [f64; 2],
 }
 

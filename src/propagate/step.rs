@@ -1,64 +1,29 @@
 //! The decisions of one lane: how far to step, and when its flight is over.
 
-use std::f64::consts::TAU;
-
 use super::eclipse::{Edge, Outlook};
-use super::events::{Monitor, Monitors};
+use super::events::Monitors;
+use super::extremes::Extremes;
+use super::monitor::Monitor;
+use super::plan::{Draft, Event, Plan, Reach};
 use super::rules::Rules;
 use super::switch::{Advice, Switch};
 use super::timetable::Timetable;
+use super::winding::Winding;
 use super::{Ending, Failure, Launch, Regime, Sphere, Stop};
 use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Epoch};
 use crate::dynamics::{Lanes, PhasePoint};
 
+/// The step in s that an arc begins with.
 const FIRST_STEP: f64 = 0.15;
 /// An event that needs no precision is reached within this share of its distance or depth.
 const ROUGHLY: f64 = 0.005;
 const SMALLEST_STEP: f64 = 1e-10;
-/// Past the Earth's Hill sphere.
+/// A flight has escaped at this distance, which is past the Earth's Hill sphere.
 const ESCAPE: f64 = 2e6 / LENGTH_KM;
 const LEAST_MASS: f64 = 0.005;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Event {
-    Stop,
-    CentreChange,
-    /// The edge of a forced coast.
-    Limit,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Reach {
-    Fixed(f64),
-    /// To an event, which each lane measures for itself.
-    Towards(Event),
-    /// This share of the way to a shadow's edge, which the lane that planned it had so far off.
-    Edge {
-        edge: usize,
-        share: f64,
-        distance: f64,
-    },
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Plan {
-    Step {
-        reach: Reach,
-        bend: f64,
-    },
-    Arrive,
-    ChangeCentre,
-    /// Go over from Cartesian coordinates to elements.
-    Settle,
-    /// Switch the engine, at a switch that is all but here.
-    Switch,
-    /// Switch it just here.
-    Amend,
-    /// Cross the edge of a forced coast that is all but here.
-    Cross,
-    Fail(Failure),
-}
+/// Cartesian flight goes over to elements this many radians before a stop at a longitude.
+const SETTLING_ANGLE: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct StepControl<'a> {
@@ -67,27 +32,19 @@ pub(super) struct StepControl<'a> {
     pub centre: Body,
     /// The patch of the tables in this lane.
     pub patch: Option<usize>,
-    /// Whole turns taken off the longitude, in radians.
-    pub wound: f64,
+    pub winding: Winding,
     pub switch: Switch,
     pub timetable: Option<Timetable<'a>>,
     stop: Stop,
     deadline: f64,
-    origin: f64,
-    /// In Cartesian flight, the angle swept since the arc began and its last rate.
-    sweep: Option<Monitor>,
     /// The steps that accuracy allows in the open and in a penumbra.
     allowed: [f64; 2],
-    twilight: bool,
+    in_penumbra: bool,
     last_step: f64,
     /// The last step, until its end has been observed.
     unobserved: f64,
     steps: u32,
-    /// From the centre and from the other body, as last observed.
-    distances: [Monitor; 2],
-    lowest: f64,
-    nearest: f64,
-    deepest: f64,
+    extremes: Extremes,
 }
 
 impl<'a> StepControl<'a> {
@@ -97,30 +54,23 @@ impl<'a> StepControl<'a> {
         regime: Regime,
         timetable: Option<Timetable<'a>>,
     ) -> Self {
-        let mut control = Self {
+        Self {
             job,
             epoch: launch.epoch,
             centre: launch.centre,
             patch: None,
-            wound: 0.0,
+            winding: Winding::new(launch.point.x.L, launch.stop, regime == Regime::Cartesian),
             switch: Switch::NEW,
             timetable,
             stop: launch.stop,
             deadline: launch.deadline,
-            origin: 0.0,
-            sweep: (regime == Regime::Cartesian).then_some(Monitor { value: 0.0, rate: 0.0 }),
             allowed: [FIRST_STEP; 2],
-            twilight: false,
+            in_penumbra: false,
             last_step: 0.0,
             unobserved: 0.0,
             steps: 0,
-            distances: [Monitor { value: 0.0, rate: 0.0 }; 2],
-            lowest: f64::INFINITY,
-            nearest: f64::INFINITY,
-            deepest: f64::NEG_INFINITY,
-        };
-        control.begin_arc(launch.centre, launch.point.x.L);
-        control
+            extremes: Extremes::NEW,
+        }
     }
 
     /// The share of the time for which the engine is on.
@@ -130,66 +80,34 @@ impl<'a> StepControl<'a> {
     }
 
     pub fn begin_arc(&mut self, centre: Body, longitude: f64) {
-        self.wound = match self.stop {
-            Stop::Longitude { origin, .. } => ((origin - longitude) / TAU).round() * TAU,
-            _ => 0.0,
-        };
-        self.origin = match (&mut self.sweep, self.stop) {
-            (Some(_), Stop::Longitude { origin, .. }) => origin,
-            _ => longitude + self.wound,
-        };
-        self.sweep = self.sweep.map(|_| Monitor { value: 0.0, rate: 0.0 });
+        self.winding = Winding::new(longitude, self.stop, self.winding.is_cartesian());
         (self.centre, self.patch) = (centre, None);
         (self.allowed, self.last_step) = ([FIRST_STEP; 2], 0.0);
     }
 
-    /// Ends Cartesian flight at this longitude. Its turns are counted by the angle swept, which,
-    /// unlike the longitude itself, does not jump where the elements are singular.
-    pub fn settle(&mut self, longitude: f64) {
-        if let Some(sweep) = self.sweep.take() {
-            self.wound = ((self.origin + sweep.value - longitude) / TAU).round() * TAU;
-            self.origin = longitude + self.wound - sweep.value;
-        }
-    }
-
     /// Whether Cartesian flight has done its part.
     fn is_settled<L: Lanes>(&self, monitors: &Monitors<L>, lane: usize, rules: &Rules) -> bool {
-        let Some(sweep) = self.sweep.filter(|_| self.centre == rules.far_body) else {
+        if !self.winding.is_cartesian() || self.centre != rules.far_body {
             return false;
-        };
+        }
         let near_stop = match self.stop {
-            Stop::Longitude { end, .. } => rules.sign * (end - self.origin - sweep.value) < 4.0,
+            Stop::Longitude { end, .. } => {
+                self.winding.left_to(end).is_some_and(|angle| rules.sign * angle < SETTLING_ANGLE)
+            }
             _ => false,
         };
         near_stop || monitors.depth.value.get(lane) > rules.settling_depth
     }
 
-    /// Notes how low and how deep the flight has been.
+    /// Takes in the end of the last step.
     #[inline(always)]
     pub fn observe<L: Lanes>(&mut self, monitors: &Monitors<L>, lane: usize, rules: &Rules) {
         let step = std::mem::take(&mut self.unobserved);
-        if let Some(sweep) = &mut self.sweep {
-            let rate = monitors.longitude.rate.get(lane);
-            *sweep = Monitor { value: sweep.value + step * rate.midpoint(sweep.rate), rate };
-        }
+        self.winding.advance(step, monitors.longitude.rate.get(lane));
         if let Some(margin) = &monitors.margin {
             self.switch.observe(margin.get(lane), step);
         }
-        let distances = [monitors.radius.get(lane), monitors.range.get(lane)];
-        for (i, body) in [self.centre, self.centre.other()].into_iter().enumerate() {
-            let least = match rules.regime {
-                Regime::Averaged => distances[i].value,
-                _ => distances[i].least_since(self.distances[i], step),
-            };
-            self.lowest = self.lowest.min(least - rules.radii[body as usize]);
-        }
-        self.distances = distances;
-        let range = distances[1].value;
-        if self.centre == rules.far_body {
-            self.deepest = self.deepest.max(monitors.depth.value.get(lane));
-        } else {
-            self.nearest = self.nearest.min(range);
-        }
+        self.extremes.observe(monitors, lane, rules, self.centre, step);
     }
 
     #[inline(always)]
@@ -200,7 +118,7 @@ impl<'a> StepControl<'a> {
         lane: usize,
         rules: &Rules,
     ) -> Option<Failure> {
-        if self.lowest < rules.floor {
+        if self.extremes.lowest < rules.floor {
             Some(Failure::Impact)
         } else if monitors.time.value.get(lane) > self.deadline {
             Some(Failure::OutOfTime)
@@ -209,7 +127,7 @@ impl<'a> StepControl<'a> {
         } else if mass < LEAST_MASS {
             Some(Failure::OutOfMass)
         } else if self.steps > rules.max_steps
-            || self.allowed[usize::from(self.twilight)] < SMALLEST_STEP
+            || self.allowed[usize::from(self.in_penumbra)] < SMALLEST_STEP
         {
             Some(Failure::Stalled)
         } else {
@@ -234,8 +152,8 @@ impl<'a> StepControl<'a> {
             (Event::Stop, Stop::Time(time), _) => rising(&monitors.time, time, 1.0),
             (Event::Stop, Stop::Depth(depth), true) => rising(&monitors.depth, depth, 1.0 / depth),
             (Event::Stop, Stop::Climb(depth), _) => rising(&monitors.depth, depth, -1.0 / depth),
-            (Event::Stop, Stop::Longitude { end, .. }, true) if self.sweep.is_none() => {
-                rising(&monitors.longitude, end - self.wound, rules.sign)
+            (Event::Stop, Stop::Longitude { end, .. }, true) if !self.winding.is_cartesian() => {
+                rising(&monitors.longitude, end - self.winding.turns, rules.sign)
             }
             (Event::Limit, ..) => {
                 rising(&monitors.time, self.timetable.as_ref()?.next_edge()?, 1.0)
@@ -264,65 +182,21 @@ impl<'a> StepControl<'a> {
         if rules.may_settle && self.is_settled(monitors, lane, rules) {
             return Plan::Settle;
         }
-        let among = |edges: &[Edge<L>; 4]| {
-            Outlook::new(edges.each_ref().map(|edge| edge.get(lane)), rules.edge_margin)
-        };
-        let mut outlook = monitors.edges.as_ref().map(among);
-        if let Some(edges) = monitors.true_edges.as_ref().filter(|_| rules.mark_eclipses) {
-            outlook = outlook.map(|outlook| outlook.beside(among(edges)));
-        }
-        self.twilight = outlook.as_ref().is_some_and(|outlook| outlook.twilight);
-        let mut length = self.allowed[usize::from(self.twilight)].min(rules.max_step);
-        let pace = monitors.time.rate.get(lane);
-        if length * pace > rules.max_step_time {
-            length = rules.max_step_time / pace;
-        }
-        let (mut reach, mut bend) = (Reach::Fixed(length), 0.0);
-
-        if let Some(Outlook { on_edge, twilight, next: (edge, distance), grazing }) = outlook {
-            let towards = |share: f64| match grazing {
-                true => Reach::Fixed(share * distance),
-                false => Reach::Edge { edge, share, distance },
-            };
-            let share = match (twilight, on_edge) {
-                (true, true) => 0.5,
-                (true, false) => 1.0,
-                // Fall short by more than the forecast can be wrong.
-                (false, _) => {
-                    1.0 - ((0.03 + 0.5 * monitors.unevenness.get(lane)) * distance).min(0.4)
-                }
-            };
-            if on_edge {
-                (length, bend) = (0.6 * length, 1.0);
-                reach = Reach::Fixed(length);
-            }
-            if share * distance < length {
-                (length, reach) = (share * distance, towards(share));
-                if twilight && !on_edge {
-                    bend = -1.0;
-                }
-            } else if twilight && distance < 2.0 * length {
-                (length, reach) = (0.5 * distance, towards(0.5));
-            }
-        }
+        let mut draft = self.draft(monitors, lane, rules);
 
         // A switch or a limit that lies beyond another event must wait for it.
-        let is_past = |event| {
-            self.monitor(event, monitors, lane, rules).is_some_and(|monitor| monitor.value > 0.0)
-                && self.last_step != 0.0
-        };
+        let is_past = |event| self.is_past(event, monitors, lane, rules);
         let overshot = || is_past(Event::Stop) || is_past(Event::Limit);
-        let advice = monitors.margin.map(|_| self.switch.advice(rules.landing_margin));
-        match advice {
-            Some(Advice::Amend | Advice::Switch) if overshot() => {}
-            Some(Advice::Amend) => return Plan::Amend,
+        match monitors.margin.map(|_| self.switch.advice(rules.landing_margin)) {
+            Some(Advice::Correct | Advice::Switch) if overshot() => {}
+            Some(Advice::Correct) => return Plan::Correct,
             Some(Advice::Switch) => return Plan::Switch,
             Some(Advice::Step(back)) if back < 0.0 => {
-                let reach = Reach::Fixed(back.max(-self.allowed[usize::from(self.twilight)]));
-                return Plan::Step { reach, bend: if bend > 0.0 { bend } else { 0.0 } };
+                let reach = Reach::Fixed(back.max(-self.allowed[usize::from(self.in_penumbra)]));
+                return Plan::Step { reach, bend: draft.bend.max(0.0) };
             }
-            Some(Advice::Step(most)) if most < length => {
-                (length, reach, bend) = (most, Reach::Fixed(most), bend.max(0.0));
+            Some(Advice::Step(most)) if most < draft.length => {
+                draft = Draft::fixed(most, draft.bend.max(0.0));
             }
             _ => {}
         }
@@ -332,34 +206,16 @@ impl<'a> StepControl<'a> {
             (Event::Stop, Plan::Arrive),
             (Event::CentreChange, Plan::ChangeCentre),
         ] {
-            let Some(Monitor { value, rate }) = self.monitor(event, monitors, lane, rules) else {
-                continue;
-            };
-            let rough = match event {
-                Event::Stop => matches!(self.stop, Stop::Depth(_)),
-                Event::CentreChange => L::SINGLE,
-                Event::Limit => false,
-            };
-            let rounding = match event {
-                Event::Limit if L::SINGLE => {
-                    2.0 * f64::from(f32::EPSILON) * monitors.time.value.get(lane)
-                }
-                _ => 0.0,
-            };
-            let reached = match rough {
-                true => value > -ROUGHLY,
-                false => {
-                    value.abs() < rules.landing_margin * rate + rounding
-                        || value > 0.0 && self.last_step == 0.0
-                }
-            };
-            if reached {
+            let Some(monitor) = self.monitor(event, monitors, lane, rules) else { continue };
+            if self.has_reached::<L>(event, monitor, monitors.time.value.get(lane), rules) {
                 if event == Event::Limit && (is_past(Event::Stop) || is_past(Event::CentreChange)) {
                     continue;
                 }
                 return there;
             }
+            let Monitor { value, rate } = monitor;
             if value > 0.0 {
+                // Go back by Newton's method, or by bisection if that would leave the last step.
                 let last = self.last_step.abs();
                 let back = if value < rate * last {
                     Reach::Towards(event)
@@ -368,14 +224,64 @@ impl<'a> StepControl<'a> {
                 };
                 return Plan::Step { reach: back, bend: 0.0 };
             }
-            if -value < rate * length {
-                (length, reach) = (-value / rate, Reach::Towards(event));
-                bend = bend.max(0.0);
+            if -value < rate * draft.length {
+                let (reach, bend) = (Reach::Towards(event), draft.bend.max(0.0));
+                draft = Draft { length: -value / rate, reach, bend };
             }
         }
-        Plan::Step { reach, bend }
+        Plan::Step { reach: draft.reach, bend: draft.bend }
     }
 
+    /// The longest step that accuracy, the tables and the shadows allow.
+    #[inline(always)]
+    fn draft<L: Lanes>(&mut self, monitors: &Monitors<L>, lane: usize, rules: &Rules) -> Draft {
+        let among = |edges: &[Edge<L>; 4]| {
+            Outlook::new(edges.each_ref().map(|edge| edge.get(lane)), rules.edge_margin)
+        };
+        let mut outlook = monitors.edges.as_ref().map(among);
+        if let Some(edges) = monitors.true_edges.as_ref().filter(|_| rules.mark_eclipses) {
+            outlook = outlook.map(|outlook| outlook.beside(among(edges)));
+        }
+        self.in_penumbra = outlook.as_ref().is_some_and(|outlook| outlook.in_penumbra);
+        let mut length = self.allowed[usize::from(self.in_penumbra)].min(rules.max_step);
+        let pace = monitors.time.rate.get(lane);
+        if length * pace > rules.max_step_time {
+            length = rules.max_step_time / pace;
+        }
+        let draft = Draft::fixed(length, 0.0);
+        match &outlook {
+            Some(outlook) => draft.among_shadows(outlook, monitors.unevenness.get(lane)),
+            None => draft,
+        }
+    }
+
+    /// Whether the last step went past an event.
+    #[inline(always)]
+    fn is_past<L: Lanes>(
+        &self,
+        event: Event,
+        monitors: &Monitors<L>,
+        lane: usize,
+        rules: &Rules,
+    ) -> bool {
+        self.monitor(event, monitors, lane, rules).is_some_and(|monitor| monitor.value > 0.0)
+            && self.last_step != 0.0
+    }
+
+    /// Whether a lane at the τ of `time` is near enough to an event, or began its arc beyond it.
+    #[inline(always)]
+    fn has_reached<L: Lanes>(&self, event: Event, at: Monitor, time: f64, rules: &Rules) -> bool {
+        let rounding = match event {
+            Event::Stop if matches!(self.stop, Stop::Depth(_)) => return at.value > -ROUGHLY,
+            Event::CentreChange if L::SINGLE => return at.value > -ROUGHLY,
+            Event::Limit if L::SINGLE => 2.0 * f64::from(f32::EPSILON) * time,
+            _ => 0.0,
+        };
+        at.value.abs() < rules.landing_margin * at.rate + rounding
+            || at.value > 0.0 && self.last_step == 0.0
+    }
+
+    /// The step in s that a reach comes to in this lane.
     #[inline(always)]
     pub fn length<L: Lanes>(
         &self,
@@ -402,7 +308,7 @@ impl<'a> StepControl<'a> {
     /// Learns from a step that could have been `slack` times as long. Returns whether it stands.
     pub fn judge(&mut self, length: f64, slack: f64, regime: Regime) -> bool {
         self.steps += 1;
-        let allowed = &mut self.allowed[usize::from(self.twilight)];
+        let allowed = &mut self.allowed[usize::from(self.in_penumbra)];
         let accepted = slack >= 1.0;
         // `max` also turns a NaN into the least factor.
         let growth = if regime == Regime::Averaged { 5.0 } else { 3.0 };
@@ -416,16 +322,16 @@ impl<'a> StepControl<'a> {
         accepted
     }
 
-    /// The last sliver of the way to the stop, short enough for Euler's method.
-    pub fn sliver<L: Lanes>(&self, monitors: &Monitors<L>, lane: usize, rules: &Rules) -> f64 {
+    /// The rest of the way to the stop, which is short enough for Euler's method.
+    pub fn remainder<L: Lanes>(&self, monitors: &Monitors<L>, lane: usize, rules: &Rules) -> f64 {
         let length = self.length(Reach::Towards(Event::Stop), monitors, lane, rules);
         if length.abs() <= FIRST_STEP { length } else { 0.0 }
     }
 
     pub fn ending(mut self, mut point: PhasePoint, failure: Option<Failure>) -> Ending {
-        self.settle(point.x.L);
-        point.x.L += self.wound;
-        let Self { centre, lowest, nearest, deepest, .. } = self;
+        self.winding.settle(point.x.L);
+        point.x.L += self.winding.turns;
+        let Self { centre, extremes: Extremes { lowest, nearest, deepest, .. }, .. } = self;
         let end_costates = self.timetable.map(|it| it.end_costates(&point)).unwrap_or_default();
         Ending { failure, centre, point, lowest, nearest, deepest, end_costates }
     }

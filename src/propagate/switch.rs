@@ -3,18 +3,20 @@
 //! The engine is held through a step, so one that passes a switch is still smooth, and the next
 //! goes back. A short burn can hide within a step, so the peaks between two points count too.
 
-use super::events::Monitor;
+use super::monitor::Monitor;
 
-/// The longest step beside a switch, and far from one. A step must not hold two peaks of the
-/// switching function, which has two a revolution, and under J₂ as many as six small ones.
-const STEPS: (f64, f64) = (0.25, 0.9);
+/// The longest step in s beside a switch. A step must not hold two peaks of the switching function,
+/// which has two a revolution, and under J₂ as many as six small ones.
+const NEAR_STEP: f64 = 0.25;
+/// The longest step far from a switch.
+const FAR_STEP: f64 = 0.9;
 
 /// What the next switch asks of a step.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Advice {
     /// The engine is in the wrong state, and no switch is near to account for it.
-    Amend,
-    /// It is within Euler's method of here.
+    Correct,
+    /// The switch is within Euler's method of here.
     Switch,
     /// No further than this, which may be backward.
     Step(f64),
@@ -23,7 +25,7 @@ pub(super) enum Advice {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Switch {
     pub running: bool,
-    /// Rises through zero at the next switch.
+    /// The margin, signed so that it rises through zero at the next switch.
     now: Monitor,
     curvature: f64,
     /// The largest rate of late.
@@ -37,7 +39,7 @@ pub(super) struct Switch {
 impl Switch {
     pub const NEW: Self = Self {
         running: true,
-        now: Monitor { value: 0.0, rate: 0.0 },
+        now: Monitor::ZERO,
         curvature: 0.0,
         swing: 0.0,
         sound: None,
@@ -69,7 +71,7 @@ impl Switch {
     #[inline(always)]
     pub fn advice(&self, landing_margin: f64) -> Advice {
         let Monitor { value, rate } = self.now;
-        let Some(sound) = self.sound else { return Advice::Amend };
+        let Some(sound) = self.sound else { return Advice::Correct };
         if value.abs() < landing_margin * rate {
             return Advice::Switch;
         }
@@ -80,18 +82,18 @@ impl Switch {
         if value <= 0.0 {
             // Where a switch is within reach, the steps must see every ripple.
             let swing = rate.abs().max(self.curvature.abs()).max(self.swing);
-            let most = (-value / swing * 0.5).clamp(STEPS.0, STEPS.1);
+            let most = (-value / swing * 0.5).clamp(NEAR_STEP, FAR_STEP);
             Advice::Step(if root > 0.0 { root.min(most) } else { most })
         } else if sound > -landing_margin {
-            // It has just switched, and may be a rounding short of where it should have.
-            if rate < 0.0 { Advice::Step(0.3 * STEPS.0) } else { Advice::Amend }
+            // The engine has just switched, and may be a rounding short of where it should have.
+            if rate < 0.0 { Advice::Step(0.3 * NEAR_STEP) } else { Advice::Correct }
         } else {
             Advice::Step(if (0.98 * sound..0.0).contains(&root) { root } else { 0.5 * sound })
         }
     }
 
     /// The step to the switch, by the tangent. Beside a peak that says little.
-    pub fn sliver(&self) -> f64 {
+    pub fn remainder(&self) -> f64 {
         let step = -self.now.value / self.now.rate;
         if self.now.rate > 0.0 { step.clamp(-0.05, 0.05) } else { 0.0 }
     }

@@ -1,12 +1,21 @@
-//! The operating limits along one flight: where they change, and what their dates are worth.
+//! The operating limits along one flight: where they change, and the costates of their dates.
 
-use super::{Ends, Launch, Propagator, Regime};
+use super::{Ends, Launch};
 use crate::astro::units::TIME_S;
 use crate::astro::{DAY_S, Epoch};
 use crate::dynamics::{Ageing, Operations, PhasePoint, Routine};
 
 /// An averaged spiral averages over routine coasts up to this long, as it does over eclipses.
 const AVERAGED_COAST_S: f64 = DAY_S;
+
+/// When a routine's coasts are replaced by its duty cycle.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Averaging {
+    /// Whenever they last no more than [`AVERAGED_COAST_S`].
+    pub of_short_coasts: bool,
+    /// Whenever the routine counts from the far end.
+    pub of_far_routine: bool,
+}
 
 /// What an instant counts from.
 #[derive(Clone, Copy, Debug)]
@@ -21,12 +30,12 @@ enum Origin {
 #[derive(Clone, Copy, Debug)]
 struct Instant {
     origin: Origin,
-    /// In τ.
+    /// The τ from the origin to the instant.
     offset: f64,
 }
 
 /// A span of forward time, in seconds from its origin, and the share of it left to the engine.
-struct Rest {
+struct Restriction {
     origin: Origin,
     span_s: [f64; 2],
     duty_cycle: f64,
@@ -35,7 +44,7 @@ struct Rest {
 /// A part of a flight with no edge of a forced coast inside it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stretch {
-    /// Zero in a forced coast.
+    /// The share of the time that the engine may run: zero in a forced coast.
     pub duty_cycle: f64,
     end: Option<Instant>,
 }
@@ -56,13 +65,17 @@ pub(super) struct Timetable<'a> {
 }
 
 impl<'a> Timetable<'a> {
-    pub fn new(operations: &'a Operations, launch: &Launch, with: &Propagator) -> Self {
+    pub fn new(
+        operations: &'a Operations,
+        launch: &Launch,
+        sign: f64,
+        averaging: Averaging,
+    ) -> Self {
         let Launch { epoch, ends, point, .. } = *launch;
-        let sign = with.forces.sign;
         let averages_routine = operations.every.is_some_and(|routine| {
             let is_far = sign < 0.0 && routine.from.is_none();
-            with.regime == Regime::Averaged && routine.coast_s <= AVERAGED_COAST_S
-                || is_far && (with.averages_far_routine || !ends.far.is_finite())
+            averaging.of_short_coasts && routine.coast_s <= AVERAGED_COAST_S
+                || is_far && (averaging.of_far_routine || !ends.far.is_finite())
         });
         let mut timetable = Self {
             operations,
@@ -103,7 +116,7 @@ impl<'a> Timetable<'a> {
     }
 
     /// How much the costates of the ends have changed by this point of the flight. For ageing that
-    /// goes as the integral of what the engine is worth, which is the fall in λ_m m.
+    /// goes as the integral of the thrust's value, which is the fall in λ_m m.
     pub fn end_costates(&self, point: &PhasePoint) -> Ends {
         let Some(Ageing { rate, .. }) = self.ageing() else { return self.jumps };
         let gain = point.mass_costate * point.mass - self.first_mass_value;
@@ -132,7 +145,7 @@ impl<'a> Timetable<'a> {
     fn stretch_from(&self, time: f64) -> Stretch {
         let mut stretch = Stretch { duty_cycle: 1.0, end: None };
         let mut soonest = f64::INFINITY;
-        for Rest { origin, span_s, duty_cycle } in self.rests_near(time) {
+        for Restriction { origin, span_s, duty_cycle } in self.restrictions_near(time) {
             let edges = span_s.map(|at_s| Instant { origin, offset: self.sign * at_s / TIME_S });
             let [from, to] = edges.map(|edge| self.time(edge) <= time);
             if from != to {
@@ -148,10 +161,10 @@ impl<'a> Timetable<'a> {
     }
 
     /// The first and last coasts run on outside the flight, so that no edge lies on its ends.
-    fn rests_near(&self, time: f64) -> impl Iterator<Item = Rest> {
+    fn restrictions_near(&self, time: f64) -> impl Iterator<Item = Restriction> {
         let Operations { first_coast_s, last_coast_s, coasts, every, .. } = self.operations;
         let (departure, arrival) = self.terminals();
-        let coast = |origin, span_s| Rest { origin, span_s, duty_cycle: 0.0 };
+        let coast = |origin, span_s| Restriction { origin, span_s, duty_cycle: 0.0 };
         let at_ends = [
             (*first_coast_s > 0.0).then(|| coast(departure, [f64::NEG_INFINITY, *first_coast_s])),
             (*last_coast_s > 0.0).then(|| coast(arrival, [-last_coast_s, f64::INFINITY])),
@@ -160,25 +173,29 @@ impl<'a> Timetable<'a> {
             coast(Origin::Epoch, [span.start - self.epoch, span.end - self.epoch])
         });
         (at_ends.into_iter().flatten())
-            .filter(|rest| self.time_of(rest.origin).is_finite())
+            .filter(|it| self.time_of(it.origin).is_finite())
             .chain(dated)
             .chain(every.iter().flat_map(move |routine| self.routine_near(routine, time)))
     }
 
-    /// Its coasts on either side of this τ, or else their average.
-    fn routine_near(&self, routine: &Routine, time: f64) -> Vec<Rest> {
+    /// A routine's coasts on either side of this τ, or else their average.
+    fn routine_near(&self, routine: &Routine, time: f64) -> Vec<Restriction> {
         let Routine { period_s, coast_s, from } = *routine;
         let from_s = from.map(|from| from - self.epoch);
         let origin = if from.is_some() { Origin::Epoch } else { self.terminals().0 };
         let since_s = self.sign * (time - self.time_of(origin)) * TIME_S - from_s.unwrap_or(0.0);
         if self.averages_routine {
             let span_s = [from_s.unwrap_or(f64::NEG_INFINITY), f64::INFINITY];
-            return vec![Rest { origin: Origin::Epoch, span_s, duty_cycle: routine.duty_cycle() }];
+            return vec![Restriction {
+                origin: Origin::Epoch,
+                span_s,
+                duty_cycle: routine.duty_cycle(),
+            }];
         }
         let first = ((since_s / period_s).floor() - 1.0).max(1.0);
         let coast = |later: u8| {
             let end_s = from_s.unwrap_or(0.0) + (first + f64::from(later)) * period_s;
-            Rest { origin, span_s: [end_s - coast_s, end_s], duty_cycle: 0.0 }
+            Restriction { origin, span_s: [end_s - coast_s, end_s], duty_cycle: 0.0 }
         };
         (0..4).map(coast).collect()
     }

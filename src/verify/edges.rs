@@ -50,7 +50,7 @@ impl<'a> View<'a> {
         self.column(usize::from(body == Body::Moon))
     }
 
-    /// Negative where the engine runs.
+    /// The switching function, which is negative where the engine runs.
     pub fn switching(&self) -> f64 {
         1.0 - self.column(3).norm()
     }
@@ -70,7 +70,7 @@ impl<'a> View<'a> {
         })
     }
 
-    /// Those that the engine follows.
+    /// The discs that the engine follows, which are the darkest of its wait if it has one.
     pub fn discs(&self, body: Body) -> Discs {
         match self.recall() {
             Some(recall) => recall.discs(body),
@@ -95,7 +95,7 @@ pub(super) enum Edge {
     Shadow(Body, Phase),
     /// Where a burn ends.
     Cutoff,
-    /// Where a coast does.
+    /// Where a coast ends.
     Ignition,
 }
 

@@ -10,13 +10,13 @@ use super::limits::Limits;
 use super::primer::{Packed, Point};
 use crate::astro::{Body, DAY_S, Epoch, local_axes};
 use crate::cartesian::collocation::{POINTS, Step, fractions};
-use crate::cartesian::{Gravity, Phase, Sky, Sunlight};
+use crate::cartesian::{Environment, Phase, Sky, Sunlight};
 use crate::ephemeris::EphemerisError;
 use crate::mission::{Objective, Problem};
 use crate::nodes::SolveError;
 use crate::nodes::{Decision, Node};
 
-/// Enough for 100,000 revolutions with an eclipse in each.
+/// The most steps of a segment: enough for 100,000 revolutions with an eclipse in each.
 const MAX_STEPS: u32 = 2_000_000;
 /// Each failed try at a step shortens it, so this many mean a singularity.
 const MAX_TRIES: u32 = 40;
@@ -29,7 +29,7 @@ enum Pace {
     Even,
     /// Slowly at both ends. The sunlight's gradient goes as the square root of the time from an
     /// edge of the penumbra, and this makes it smooth.
-    Eased,
+    SlowAtEnds,
 }
 
 impl Pace {
@@ -37,7 +37,7 @@ impl Pace {
     fn at(self, fraction: f64) -> (f64, f64) {
         match self {
             Self::Even => (fraction, 1.0),
-            Self::Eased => {
+            Self::SlowAtEnds => {
                 ((FRAC_PI_2 * fraction).sin().powi(2), FRAC_PI_2 * (PI * fraction).sin())
             }
         }
@@ -75,7 +75,7 @@ impl<'a> Flight<'a> {
         })
     }
 
-    /// The same flight, from a later node.
+    /// This flight, begun again from a later node.
     pub fn restarted_at(&self, node: &Node) -> Self {
         Self {
             flown_s: node.flown_s,
@@ -134,7 +134,7 @@ impl<'a> Flight<'a> {
         let casters = Body::BOTH.into_iter().filter(|_| model.shadow);
         let phases: Vec<_> = casters.map(|body| (body, view.discs(body).phase())).collect();
         let partial = phases.iter().any(|&(_, phase)| phase == Phase::Partial);
-        let pace = if partial { Pace::Eased } else { Pace::Even };
+        let pace = if partial { Pace::SlowAtEnds } else { Pace::Even };
         let running = view.switching() < 0.0;
         let switch = if running { Edge::Cutoff } else { Edge::Ignition };
         let edges = (phases.iter().map(|&(body, phase)| Edge::Shadow(body, phase)))
@@ -191,7 +191,7 @@ impl<'a> Flight<'a> {
         }
         let powers =
             clock.map(|(share, _)| power * self.limits.strength(self.flown_s + length_s * share));
-        let gravity = Gravity::new(&self.problem.model, self.centre);
+        let environment = Environment::new(&self.problem.model, self.centre);
         let view = |k: usize, point: &Point| self.view(point, &skies[k]);
         let rate = |k: usize, packed: &Packed| {
             let point = Point::unpack(packed);
@@ -200,10 +200,10 @@ impl<'a> Flight<'a> {
                 .filter(|&&(_, phase)| phase != Phase::Clear && power > 0.0)
                 .map(|&(body, phase)| view(k, &point).sunlight(body, phase))
                 .fold(Sunlight::FULL, std::ops::Mul::mul);
-            point.rates(self.problem, &gravity, &skies[k][0], light, powers[k]).pack()
+            point.rates(self.problem, &environment, &skies[k][0], light, powers[k]).pack()
                 * (length_s * clock[k].1)
         };
-        Ok(Step::take(&self.point.pack(), &self.point.scale(&gravity), rate).map(|step| {
+        Ok(Step::take(&self.point.pack(), &self.point.scale(&environment), rate).map(|step| {
             let passage = Passage::new(from_fn(|k| view(k, &Point::unpack(&step.points[k]))));
             // Thrust all but turns about where the primer passes near zero, as in a change of plane.
             let primers = step.points.map(|packed| Point::unpack(&packed).lambda_v);
@@ -248,11 +248,11 @@ impl<'a> Flight<'a> {
         self.problem.model.has_both_bodies() || self.sphere().is_some()
     }
 
-    /// At this time, and as the wait for a restart that ends then began. A two-body flight never
+    /// The sky at this time, and the sky one wait for a restart earlier. A two-body flight never
     /// reads them, and needs no kernel to cover its dates.
     fn skies(&self, flown_s: f64) -> Result<[Sky; 2], EphemerisError> {
         let Problem { kernels, model, .. } = self.problem;
-        if !self.has_both_bodies() && !model.shadow {
+        if !self.has_both_bodies() && !model.needs_the_sky() {
             return Ok([Sky::default(); 2]);
         }
         let sky =

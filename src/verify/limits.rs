@@ -5,10 +5,10 @@ use crate::dynamics::Direction;
 use crate::mission::Problem;
 use crate::nodes::Decision;
 
-/// Times are in seconds flown from the anchor.
+/// The limits of one flight. Times are in seconds flown from the anchor.
 #[derive(Debug)]
 pub(super) struct Limits {
-    /// In order, and apart.
+    /// The forced coasts, in order and apart.
     coasts_s: Vec<[f64; 2]>,
     departure_s: f64,
     /// The share of the thrust that is left after a year.

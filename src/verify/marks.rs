@@ -15,9 +15,9 @@ const RENDEZVOUS_KM_S: f64 = 1e-5;
 pub(super) struct Marks {
     pub p_km: f64,
     pub e: f64,
-    /// For the inclination and the node.
+    /// The miss in the inclination and the node.
     pub angle_deg: f64,
-    /// For the mass at departure, which a backward flight ends with.
+    /// The miss in the mass at departure, which a backward flight ends with.
     pub mass_ratio: f64,
 }
 
@@ -25,7 +25,7 @@ impl Marks {
     pub const fn of(method: Method) -> Self {
         match method {
             Method::Staged => Self { p_km: 0.01, e: 1e-6, angle_deg: 1e-4, mass_ratio: 1e-7 },
-            // Its residual holds e² and tan²(i/2), so 1e-6 there leaves e at 1e-3 and i at 0.11°.
+            // The paper's residual holds e² and tan²(i/2), so 1e-6 there leaves e at 1e-3 and i at 0.11°.
             Method::Published => Self { p_km: 1.0, e: 2e-3, angle_deg: 0.2, mass_ratio: 1e-4 },
         }
     }
@@ -39,13 +39,13 @@ pub(crate) struct Miss {
     pub i_deg: f64,
     pub raan_deg: Option<f64>,
     pub argp_deg: Option<f64>,
-    /// These two in a rendezvous, which is judged by them alone.
+    /// The position and the velocity are present in a rendezvous, which is judged by them alone.
     pub position_km: Option<f64>,
     pub velocity_km_s: Option<f64>,
 }
 
 impl Miss {
-    /// The state is about the orbit's body, in J2000 axes.
+    /// The miss of a state about the orbit's body, in J2000 axes.
     pub(super) fn new(state: &State, orbit: &Orbit, model: &Model) -> Self {
         let state = state.rotated(&model.element_axes(orbit.body));
         let x = Equinoctial::from_state(&state, model.mu_km3_s2(orbit.body));
@@ -68,7 +68,7 @@ impl Miss {
         }
     }
 
-    /// From the far end of a flight that ends at this epoch, with this state about the far body.
+    /// The miss of a flight that ends at this epoch, with this state about the far body.
     pub(super) fn of(
         problem: &Problem,
         state: &State,

@@ -25,9 +25,9 @@ use crate::parallel;
 /// How far a decision's first state may lie from the anchor's.
 const ANCHOR_KM: f64 = 1e-3;
 const ANCHOR_KM_S: f64 = 1e-6;
-/// How far its epoch may lie outside the window.
+/// How far a decision's epoch may lie outside the window.
 const WINDOW_S: f64 = 1e-3;
-/// How far its flight time may be from one that is allowed.
+/// How far a decision's flight time may be from one that is allowed.
 const FLIGHT_TIME_S: f64 = 1.0;
 /// The largest jump in position at a node, and all the jumps in velocity together.
 const JUMP_KM: f64 = 0.01;
@@ -37,7 +37,7 @@ const JUMPS_KM_S: f64 = 1e-5;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Verification {
     pub p_miss_km: f64,
-    /// That of the eccentricity vector, where the mission fixes the periapsis.
+    /// The miss in e, or in the eccentricity vector where the mission fixes the periapsis.
     pub e_miss: f64,
     pub i_miss_deg: f64,
     /// Present where the mission fixes that angle.
@@ -176,7 +176,7 @@ impl Proof {
         self.0.len() > nodes.len()
     }
 
-    /// Once it is whole.
+    /// The verdict on a proof that [is whole](Self::is_whole).
     pub fn judge(
         &self,
         problem: &Problem,
@@ -236,7 +236,7 @@ impl Proof {
     }
 }
 
-/// A factor is of the least time, which no flight can check.
+/// Whether the flight time is allowed. A factor is of the least time, which no flight can check.
 fn takes_its_time(problem: &Problem, decision: &Decision) -> bool {
     let (flight_time_s, far) = (decision.flight_time_s, far_epoch(problem, decision));
     let pinned = problem.rendezvous.as_ref().and_then(|rendezvous| rendezvous.arrival);

@@ -1,12 +1,12 @@
 //! The necessary conditions in Lawden's primer-vector form, in km and s.
 //!
 //! With σ the direction of time, ν the sunlight, δ the throttle, m the mass ratio, and u and b the
-//! acceleration and burn rate at departure, H = σ (λ_r·v + λ_v·g) − ν δ (u |λ_v| / m + σ λ_m b).
+//! acceleration and burn rate at departure, H = σ (λ_r·v + λ_v·a) − ν δ (u |λ_v| / m + σ λ_m b).
 
 use nalgebra::{Matrix6, SVector, Vector3, Vector6};
 
 use crate::astro::{Body, Equinoctial, State};
-use crate::cartesian::{Gravity, Sky, Sunlight, six};
+use crate::cartesian::{Environment, Situation, Sky, Sunlight, six};
 use crate::dynamics::{Model, Spacecraft};
 use crate::mission::{Objective, Problem};
 use crate::nodes::{Decision, Node};
@@ -25,8 +25,18 @@ pub(super) struct Point {
     pub lambda_m: f64,
 }
 
+/// The engine at full thrust.
+struct Engine {
+    /// u/m, in km/s².
+    thrust: f64,
+    /// σ b, per second.
+    burn: f64,
+    /// m, unless the mass is constant and the point's mass ratio only tallies the Δv.
+    mass_ratio: Option<f64>,
+}
+
 impl Point {
-    /// `None` where the elements are singular, so that their costates mean nothing.
+    /// A decision's point; `None` where the elements are singular, so that their costates mean nothing.
     pub fn at_anchor(decision: &Decision, model: &Model) -> Option<Self> {
         let axes = Decision::axes(model, decision.centre, &decision.state);
         let mut costates = Vector6::from(decision.costates);
@@ -60,19 +70,19 @@ impl Point {
         State { position_km: self.r, velocity_km_s: self.v }
     }
 
-    /// The acceleration of full thrust, its slope over the mass ratio, and σ b.
-    fn engine(&self, Problem { spacecraft, objective, direction, .. }: &Problem) -> [f64; 3] {
+    fn engine(&self, Problem { spacecraft, objective, direction, .. }: &Problem) -> Engine {
         let (full, sigma) = (spacecraft.acceleration_km_s2(), direction.sign());
         if spacecraft.exhaust_velocity_km_s.is_none() && *objective != Objective::Time {
-            return [full, 0.0, sigma * full / Spacecraft::TALLY_KM_S];
+            let burn = sigma * full / Spacecraft::TALLY_KM_S;
+            return Engine { thrust: full, burn, mass_ratio: None };
         }
-        let thrust = full / self.mass_ratio;
-        [thrust, -thrust / self.mass_ratio, sigma * spacecraft.burn_rate_per_s()]
+        let burn = sigma * spacecraft.burn_rate_per_s();
+        Engine { thrust: full / self.mass_ratio, burn, mass_ratio: Some(self.mass_ratio) }
     }
 
     /// The primer vector, scaled so that thrust is worth its propellant where it is longer than one.
     pub fn priced_primer(&self, problem: &Problem) -> Vector3<f64> {
-        let [thrust, _, burn] = self.engine(problem);
+        let Engine { thrust, burn, .. } = self.engine(problem);
         let price = if problem.objective == Objective::Time { 0.0 } else { -self.lambda_m * burn };
         self.lambda_v * thrust / price.max(1e-3 * thrust * self.lambda_v.norm())
     }
@@ -81,28 +91,40 @@ impl Point {
     pub fn rates(
         &self,
         problem: &Problem,
-        gravity: &Gravity,
+        environment: &Environment,
         sky: &Sky,
         light: Sunlight,
         power: f64,
     ) -> Self {
-        let (sigma, [thrust, by_mass, burn]) = (problem.direction.sign(), self.engine(problem));
-        let (pull, primer) = (gravity.pull(&self.r, sky), self.lambda_v.norm());
-        let (share, worth) =
-            (light.share * power, power * (thrust * primer + self.lambda_m * burn));
+        let (sigma, Engine { thrust, burn, mass_ratio }) =
+            (problem.direction.sign(), self.engine(problem));
+        let natural = environment.acceleration(&Situation {
+            position_km: self.r,
+            velocity_km_s: self.v,
+            mass_ratio: mass_ratio.unwrap_or(1.0),
+            sky,
+        });
+        let (primer, share) = (self.lambda_v.norm(), light.share * power);
+        // −∂H/∂(the sunlight)
+        let net_value = power * (thrust * primer + self.lambda_m * burn);
+        let by_mass = |mass_ratio: f64| {
+            share * (-thrust / mass_ratio) * primer - natural.by_mass.dot(&self.lambda_v) * sigma
+        };
         Self {
             r: self.v * sigma,
-            v: pull.km_s2 * sigma - self.lambda_v * (share * thrust / primer),
-            lambda_r: light.gradient_per_km * worth - pull.gradient * self.lambda_v * sigma,
-            lambda_v: light.gradient_s_per_km * worth - self.lambda_r * sigma,
+            v: natural.km_s2 * sigma - self.lambda_v * (share * thrust / primer),
+            lambda_r: light.gradient_per_km * net_value
+                - natural.by_position.tr_mul(&self.lambda_v) * sigma,
+            lambda_v: light.gradient_s_per_km * net_value
+                - (self.lambda_r + natural.by_velocity.tr_mul(&self.lambda_v)) * sigma,
             mass_ratio: -share * burn,
-            lambda_m: share * by_mass * primer,
+            lambda_m: mass_ratio.map_or(0.0, by_mass),
         }
     }
 
     /// The sizes to measure errors against. None vanishes when one vector passes through zero.
-    pub fn scale(&self, gravity: &Gravity) -> Packed {
-        let pace = gravity.mean_motion_rad_s(&self.r);
+    pub fn scale(&self, environment: &Environment) -> Packed {
+        let pace = environment.mean_motion_rad_s(&self.r);
         let speed = self.v.norm() + self.r.norm() * pace;
         let primer = self.lambda_v.norm() + self.lambda_r.norm() / pace;
         let sizes = Self {
@@ -128,25 +150,25 @@ impl Point {
     }
 }
 
-/// ∂(r, v) / ∂(p, l, m, n, s, q)
+/// ∂(r, v) / ∂(p, f, g, h, k, L)
 fn state_by_elements(state: &State, mu: f64) -> Matrix6<f64> {
     let (r, v) = (state.position_km, state.velocity_km_s);
-    let Equinoctial { p, h: n, k: s, L: q, .. } = Equinoctial::from_state(state, mu);
-    let (sin, cos) = q.sin_cos();
+    let Equinoctial { p, h, k, L: longitude, .. } = Equinoctial::from_state(state, mu);
+    let (sin, cos) = longitude.sin_cos();
     let (radial, pole) = (r.normalize(), r.cross(&v).normalize());
     let transverse = pole.cross(&radial);
     let (speed, shrink) = ((mu / p).sqrt(), -r * (r.norm() / p));
-    // n and s are the Gibbs vector of the orbit's plane: changing either turns the state rigidly.
+    // h and k are the Gibbs vector of the orbit's plane: changing either turns the state rigidly.
     let turn = |axis: Vector3<f64>| {
-        let axis = axis * (2.0 / (1.0 + n * n + s * s));
+        let axis = axis * (2.0 / (1.0 + h * h + k * k));
         six(axis.cross(&r), axis.cross(&v))
     };
     Matrix6::from_columns(&[
         six(r / p, v / (-2.0 * p)),
         six(shrink * cos, (radial * sin + transverse * cos) * speed),
         six(shrink * sin, (transverse * sin - radial * cos) * speed),
-        turn(Vector3::new(1.0, 0.0, -s)),
-        turn(Vector3::new(0.0, 1.0, n)),
+        turn(Vector3::new(1.0, 0.0, -k)),
+        turn(Vector3::new(0.0, 1.0, h)),
         six(v * (r.norm_squared() / (speed * p)), radial * -speed),
     ])
 }

@@ -11,7 +11,7 @@ pub(super) struct Recall {
     pub mu_km3_s2: f64,
     pub wait_s: f64,
     pub state: [Vector3<f64>; 2],
-    /// The present one, and how it has changed during the wait.
+    /// The present sky, and how it has changed during the wait.
     pub skies: [Sky; 2],
 }
 
@@ -19,7 +19,7 @@ struct Moment {
     ago_s: f64,
     state: [Vector3<f64>; 2],
     discs: Discs,
-    parting: f64,
+    separation_rate: f64,
 }
 
 impl Recall {
@@ -41,7 +41,7 @@ impl Recall {
 
     fn darkest(&self, body: Body) -> Moment {
         let (mut late, mut early) = (self.moment(body, 0.0), self.moment(body, self.wait_s));
-        if !(early.parting < 0.0 && late.parting > 0.0) {
+        if !(early.separation_rate < 0.0 && late.separation_rate > 0.0) {
             return if early.discs.edges_rad()[0] < late.discs.edges_rad()[0] {
                 early
             } else {
@@ -49,7 +49,8 @@ impl Recall {
             };
         }
         for _ in 0..30 {
-            let step_s = late.parting * (late.ago_s - early.ago_s) / (early.parting - late.parting);
+            let step_s = late.separation_rate * (late.ago_s - early.ago_s)
+                / (early.separation_rate - late.separation_rate);
             if step_s.is_nan() || step_s.abs() < 1e-10 {
                 break;
             }
@@ -68,7 +69,12 @@ impl Recall {
             if body == self.centre { (-r, -v) } else { seen(sky.other_km, change.other_km) };
         let (to_sun, of_sun) = seen(sky.sun_km, change.sun_km);
         let discs = Discs::new(body, &to_body, &to_sun);
-        Moment { ago_s, state: [r, v], parting: discs.parting(&of_body, &of_sun), discs }
+        Moment {
+            ago_s,
+            state: [r, v],
+            separation_rate: discs.separation_rate(&of_body, &of_sun),
+            discs,
+        }
     }
 }
 

@@ -1,6 +1,6 @@
-//! The engine's term in the Hamiltonian, −ν S.
+//! The engine's term in the Hamiltonian, −ν E.
 //!
-//! [`throttle`] gives S, the net value of thrust at the best throttle. [`availability`] gives ν,
+//! [`throttle`] gives E, the net value of thrust at the best throttle. [`availability`] gives ν,
 //! the share of its first thrust that shadow, the wait after it, forced coasts and age leave it.
 
 mod availability;

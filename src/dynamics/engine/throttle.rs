@@ -1,7 +1,7 @@
 //! How hard the engine runs, and what that adds to the Hamiltonian.
 //!
 //! Full thrust has the value V = (u/m) P, and its propellant has the price ρ = −σ λ_m b. At a
-//! throttle δ the net value is S = δ (V − ρ), so an engine that may stop runs where V > ρ. Every
+//! throttle δ the net value is E = δ (V − ρ), so an engine that may stop runs where V > ρ. Every
 //! law here is unchanged when all the costates are scaled together.
 
 use serde::{Deserialize, Serialize};
@@ -16,11 +16,11 @@ pub(crate) enum Throttle {
     /// max(V − ρ, 0) is rounded to a hyperbola of this relative width ω:
     ///
     /// ```text
-    /// S = [V − ρ + √((V − ρ)² + ω² ρ²)]/2        δ = ∂S/∂V
+    /// E = [V − ρ + √((V − ρ)² + ω² ρ²)]/2        δ = ∂E/∂V
     /// ```
     ///
-    /// That is the exact law of an engine that saves a little propellant at part thrust, so the
-    /// costates stay true sensitivities.
+    /// The hyperbola is the exact law of an engine that saves a little propellant at part thrust,
+    /// so the costates stay true sensitivities.
     Smoothed(f64),
     /// On or off. The integrator locates each switch, and holds the engine in between.
     Switched,
@@ -42,11 +42,11 @@ pub(crate) struct Thruster {
 pub(crate) struct Burn<L> {
     /// δ u/m
     pub acceleration: L,
-    /// dm/dτ = −∂S/∂λ_m
+    /// dm/dτ = −∂E/∂λ_m
     pub mass_rate: L,
-    /// dλ_m/dτ = ∂S/∂m
+    /// dλ_m/dτ = ∂E/∂m
     pub mass_costate_rate: L,
-    /// S, which the engine takes off the Hamiltonian.
+    /// E, which the engine takes off the Hamiltonian.
     pub net_value: L,
 }
 
@@ -67,7 +67,7 @@ impl Thruster {
         let one = primer.splat(1.0);
         let over_mass = if self.lightens { point.mass.recip() } else { one };
         let price = point.mass_costate * self.mass_rate;
-        // `flow` is −∂S/∂ρ, the share of the full flow of propellant.
+        // `flow` is −∂E/∂ρ, the share of the full flow of propellant.
         let (mut acceleration, mut flow) = (over_mass * self.acceleration, one);
         let mut net_value = acceleration.mul_add(primer, -price);
         if let Throttle::Smoothed(width) = self.throttle {

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::astro::{Classical, Plane, State};
 use crate::cartesian::collocation::Step;
-use crate::cartesian::{Gravity, Sky, six};
+use crate::cartesian::{Environment, Situation, Sky, six};
 use crate::dynamics::Model;
 use crate::testing::{EXTREMALS, seeded};
 
@@ -30,15 +30,15 @@ fn a_km(x: Equinoctial) -> f64 {
 
 /// Osculating elements at even times through a revolution, flown in Cartesian coordinates.
 fn coast(model: &Model, body: Body, mean: Equinoctial) -> Vec<Equinoctial> {
-    let (mu, gravity) = (model.mu_km3_s2(body), Gravity::new(model, body));
+    let (mu, gravity) = (model.mu_km3_s2(body), Environment::new(model, body));
     let step_s = TAU * (a_km(mean).powi(3) / mu).sqrt() / STEPS as f64;
     let split = |y: &Vector6<f64>| State {
         position_km: y.xyz(),
         velocity_km_s: Vector3::new(y[3], y[4], y[5]),
     };
     let rate = |_, y: &Vector6<f64>| {
-        let State { position_km, velocity_km_s } = split(y);
-        six(velocity_km_s, gravity.pull(&position_km, &Sky::default()).km_s2) * step_s
+        let acceleration = gravity.acceleration(&Situation::coasting(split(y), &Sky::default()));
+        six(split(y).velocity_km_s, acceleration.km_s2) * step_s
     };
     let scale = six(Vector3::repeat(mean.p), Vector3::repeat((mu / mean.p).sqrt()));
     let start = model.osculating(body, mean).to_state(mu);
