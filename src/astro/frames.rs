@@ -2,10 +2,10 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use nalgebra::{Matrix3, Rotation3, Vector3};
+use nalgebra::{Matrix3, Rotation3, Unit, Vector3};
 use serde::{Deserialize, Serialize};
 
-use super::poles::equinox;
+use super::poles::{equinox, mean_lunar_pole};
 use super::{Body, Epoch, State};
 
 /// A plane that elements about a body refer to.
@@ -22,7 +22,6 @@ pub(crate) enum Plane {
 impl Plane {
     /// Takes J2000 components to components in this plane's axes.
     pub fn rotation(self, body: Body) -> Rotation3<f64> {
-        let about = |axis, angle: f64| Rotation3::from_axis_angle(&axis, -angle);
         match (self, body) {
             (Self::J2000, _) => Rotation3::identity(),
             (Self::ObliquityDeg(angle), _) => about(Vector3::x_axis(), angle.to_radians()),
@@ -30,13 +29,25 @@ impl Plane {
                 let (x, z) = (equinox(epoch), body.pole(epoch));
                 Rotation3::from_basis_unchecked(&[x, z.cross(&x), z]).inverse()
             }
-            (Self::EquatorAt(epoch), Body::Moon) => {
-                let pole = body.pole(epoch);
-                about(Vector3::x_axis(), pole.z.acos())
-                    * about(Vector3::z_axis(), pole.y.atan2(pole.x) + FRAC_PI_2)
-            }
+            (Self::EquatorAt(epoch), Body::Moon) => node_axes(body.pole(epoch)),
         }
     }
+}
+
+/// Takes J2000 components to those of the Moon's mean equator, with x at its node.
+pub(crate) fn mean_lunar_axes(epoch: Epoch) -> Rotation3<f64> {
+    node_axes(mean_lunar_pole(epoch))
+}
+
+/// Takes J2000 components to axes with z at a pole, and x at the ascending node of its equator.
+fn node_axes(pole: Vector3<f64>) -> Rotation3<f64> {
+    about(Vector3::x_axis(), pole.z.acos())
+        * about(Vector3::z_axis(), pole.y.atan2(pole.x) + FRAC_PI_2)
+}
+
+/// The change of components when the axes are turned by an angle about one of them.
+fn about(axis: Unit<Vector3<f64>>, angle_rad: f64) -> Rotation3<f64> {
+    Rotation3::from_axis_angle(&axis, -angle_rad)
 }
 
 /// Takes a state's own components to its local radial, transverse and normal ones.

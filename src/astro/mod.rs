@@ -13,4 +13,4 @@ pub use elements::Classical;
 pub(crate) use elements::{Equinoctial, State, true_anomaly_rad};
 pub(crate) use epoch::{DAY_S, EpochReader, TimeScale, Window};
 pub use epoch::{Epoch, ParseEpochError};
-pub(crate) use frames::{Plane, Synodic, local_axes};
+pub(crate) use frames::{Plane, Synodic, local_axes, mean_lunar_axes};

@@ -63,14 +63,28 @@ fn lunar_pole(epoch: Epoch) -> Vector3<f64> {
         [25.053, 12.959_008_8, 0.0043, -0.0009],
     ];
     let days = epoch.et_s() / DAY_S;
-    let centuries = days / CENTURY_DAYS;
-    let mut ascension_deg = 269.9949 + 0.0031 * centuries;
-    let mut declination_deg = 66.5392 + 0.0130 * centuries;
+    let [mut ascension_deg, mut declination_deg] = mean_lunar_angles_deg(epoch);
     for [phase, rate, in_ascension, in_declination] in LUNAR_TERMS_DEG {
         let (sin, cos) = (phase + rate * days).to_radians().sin_cos();
         ascension_deg += in_ascension * sin;
         declination_deg += in_declination * cos;
     }
+    direction([ascension_deg, declination_deg])
+}
+
+/// The Moon's north pole without the series' periodic terms. It is near the pole of the ecliptic,
+/// and 1.5° from the true one.
+pub(super) fn mean_lunar_pole(epoch: Epoch) -> Vector3<f64> {
+    direction(mean_lunar_angles_deg(epoch))
+}
+
+/// The right ascension and the declination of the Moon's mean pole.
+fn mean_lunar_angles_deg(epoch: Epoch) -> [f64; 2] {
+    let centuries = epoch.et_s() / DAY_S / CENTURY_DAYS;
+    [269.9949 + 0.0031 * centuries, 66.5392 + 0.0130 * centuries]
+}
+
+fn direction([ascension_deg, declination_deg]: [f64; 2]) -> Vector3<f64> {
     let (sin_ra, cos_ra) = ascension_deg.to_radians().sin_cos();
     let (sin_dec, cos_dec) = declination_deg.to_radians().sin_cos();
     Vector3::new(cos_dec * cos_ra, cos_dec * sin_ra, sin_dec)

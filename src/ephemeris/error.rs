@@ -29,7 +29,7 @@ pub(crate) enum EphemerisError {
     UnknownName { name: String, known: Vec<String> },
     #[error(
         "{} is needed {}, but is held only {} ({}); change the dates, or {}",
-        Name(*naif_id), Span(*needed), Spans(held), safe(files), wider_file(*naif_id)
+        Name(*naif_id), Span(*needed), Spans(held), safe(files), wider_file(*naif_id, *needed, held, files)
     )]
     Coverage { naif_id: i32, needed: Window, held: Vec<Window>, files: String },
     #[error("{}: {} is needed at {epoch}, but {problem}", safe(file), Name(*naif_id))]
@@ -42,13 +42,31 @@ pub(crate) enum EphemerisError {
     NoOrientation { file: String },
 }
 
-fn wider_file(naif_id: i32) -> String {
-    let file = match naif_id {
-        EARTH_ANGLES_ID => EARTH_ANGLES_FILE,
-        _ if NATURAL_BODIES.contains(&naif_id) => "JPL's de440.bsp (1550 to 2650)",
-        _ => return "give a file that covers them".into(),
+/// Advice on a file that would cover what the `loaded` files do not. It never names one of those.
+fn wider_file(naif_id: i32, needed: Window, held: &[Window], loaded: &str) -> String {
+    let is_late = held.last().is_some_and(|last| needed.end > last.end);
+    let is_early = held.first().is_some_and(|first| needed.start < first.start);
+    // A mark by which a file's name is known, and the file. A later kernel takes precedence, so a
+    // long and coarse one belongs before a short and exact one.
+    let wider = match naif_id {
+        EARTH_ANGLES_ID if is_late => Some((
+            "predict",
+            "NAIF's long-term predict kernel (earth_*_predict.bpc), before the others,",
+        )),
+        EARTH_ANGLES_ID if is_early => Some((
+            "combined",
+            "NAIF's kernel from 1962 on (earth_*_combined.bpc), before the others,",
+        )),
+        EARTH_ANGLES_ID => Some(("high_prec", EARTH_ANGLES_FILE)),
+        _ if NATURAL_BODIES.contains(&naif_id) => {
+            Some(("de440.bsp", "JPL's de440.bsp (1550 to 2650)"))
+        }
+        _ => None,
     };
-    format!("add {file} to `kernels` or with --kernel")
+    match wider.filter(|(mark, _)| !loaded.contains(mark)) {
+        Some((_, file)) => format!("add {file} to `kernels` or with --kernel"),
+        None => "give a file that covers them".into(),
+    }
 }
 
 pub(super) struct Name(pub i32);

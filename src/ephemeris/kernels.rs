@@ -96,7 +96,7 @@ impl Kernels {
     /// Adds files, of which a later one takes precedence.
     pub fn overridden_by(mut self, files: Vec<File>) -> Self {
         let mut bodies = BTreeMap::<i32, Vec<Layer>>::new();
-        for File { checksum, stretches, names } in files {
+        for File { checksum, stretches, names, .. } in files {
             let file = Arc::<str>::from(checksum.name.as_str());
             for stretch in stretches {
                 let beneath = || match self.bodies.get(&stretch.naif_id) {

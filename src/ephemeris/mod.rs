@@ -20,7 +20,7 @@ mod track;
 
 pub(crate) use circular::Circular;
 pub(crate) use error::EphemerisError;
-pub(crate) use formats::{File, Kind};
+pub(crate) use formats::{Caveat, Choices, File, Kind};
 pub(crate) use kernels::{KernelChecksum, Kernels};
 pub(crate) use path::{ComputedPath, Corotating, TurningAxes};
 pub(crate) use segment::Segment;

@@ -15,6 +15,8 @@ use crate::astro::{Body, Epoch, State, Window};
 
 /// SPICE's id for the frame that is written.
 const J2000: i32 = 1;
+/// The limit on one file's segments. Each takes some 500 bytes of memory, however short it is.
+pub(super) const MAX_SEGMENTS: usize = 200_000;
 pub(super) const TYPES: [i32; 8] = [1, 2, 3, 8, 9, 12, 13, 21];
 
 #[derive(Clone, PartialEq)]
@@ -37,7 +39,7 @@ impl Segment {
         Self::discrete(13, naif_id, centre.naif_id(), states, window)
     }
 
-    /// Types 9 and 13 share a layout: states, epochs, every hundredth epoch, and two counts.
+    /// A segment of type 9 or 13 through J2000 states.
     pub(super) fn discrete(
         data_type: i32,
         naif_id: i32,
@@ -46,13 +48,26 @@ impl Segment {
         window: usize,
     ) -> Self {
         let epochs: Vec<f64> = states.iter().map(|(epoch, _)| epoch.et_s()).collect();
-        let mut data = Vec::with_capacity(7 * states.len() + states.len() / 100 + 2);
-        for (_, state) in states {
-            data.extend(state.position_km.iter().chain(&state.velocity_km_s));
-        }
-        data.extend(&epochs);
+        let components = states.iter().flat_map(|(_, state)| components(state)).collect();
+        Self::of_components(data_type, naif_id, centre_id, components, &epochs, window)
+    }
+
+    /// A segment of type 9 or 13 whose `data` start with the six components of each state.
+    ///
+    /// The two types share a layout: states, epochs, every hundredth epoch, and two counts.
+    pub(super) fn of_components(
+        data_type: i32,
+        naif_id: i32,
+        centre_id: i32,
+        mut data: Vec<f64>,
+        epochs: &[f64],
+        window: usize,
+    ) -> Self {
+        data.reserve_exact(epochs.len() + epochs.len() / 100 + 2);
+        data.extend(epochs);
         data.extend(epochs[..epochs.len() - 1].iter().skip(99).step_by(100));
-        data.extend([window.min(states.len()) as f64 - 1.0, states.len() as f64]);
+        data.extend([window.min(epochs.len()) as f64 - 1.0, epochs.len() as f64]);
+        data.shrink_to_fit();
         let summary = SPKSummaryRecord {
             start_epoch_et_s: epochs[0],
             end_epoch_et_s: epochs[epochs.len() - 1],
@@ -88,6 +103,14 @@ impl Segment {
             Some(polynomial) => records.state(step, polynomial, et_s).filter(is_finite),
             None => self.stated(et_s),
         }
+    }
+
+    /// The step between records that holds an epoch, if the segment has such records.
+    pub(super) fn step_at(&self, epoch: Epoch) -> Option<Window> {
+        let records = self.records()?;
+        let step = records.step_at(epoch.et_s());
+        let [start, end] = [step, step + 1].map(|at| Epoch::from_et_s(records.epochs_s[at]));
+        Some(Window { start, end })
     }
 
     /// The largest estimated error of interpolating within a part of its span, and where that is.
@@ -129,7 +152,7 @@ impl Segment {
     /// The state as SPICE gives it.
     pub fn stated(&self, et_s: f64) -> Option<State> {
         let (position_km, velocity_km_s) = match self.summary.data_type_i {
-            1 => self.evaluate::<ModifiedDiffType1>(et_s),
+            1 => self.difference_lines()?.evaluate(et_s, &self.summary).ok(),
             2 => self.evaluate::<Type2ChebyshevSet>(et_s),
             3 => self.evaluate::<Type3ChebyshevSet>(et_s),
             8 => self.evaluate::<LagrangeSetType8>(et_s),
@@ -142,12 +165,29 @@ impl Segment {
         Some(State { position_km, velocity_km_s }).filter(is_finite)
     }
 
+    /// The data of a type 1 segment: its records, their final epochs, every hundredth epoch, and
+    /// the count. anise's own decoder wants two words after the epochs, and with under 100 records
+    /// there is only the count.
+    fn difference_lines(&self) -> Option<ModifiedDiffType1<'_>> {
+        const RECORD_WORDS: usize = 71;
+        let (&count, data) = self.data.split_last()?;
+        let num_records = count as usize;
+        let (record_data, rest) = data.split_at_checked(num_records.checked_mul(RECORD_WORDS)?)?;
+        let (epoch_data, epoch_registry) = rest.split_at_checked(num_records)?;
+        Some(ModifiedDiffType1 { num_records, epoch_data, epoch_registry, record_data })
+    }
+
     fn evaluate<'a, S>(&'a self, et_s: f64) -> Option<S::StateKind>
     where
         S: NAIFDataSet<'a>,
     {
         S::from_f64_slice(&self.data).ok()?.evaluate(et_s, &self.summary).ok()
     }
+}
+
+/// A state's position and then its velocity, as a record of type 9 or 13 holds them.
+pub(super) fn components(State { position_km: r, velocity_km_s: v }: &State) -> [f64; 6] {
+    [r.x, r.y, r.z, v.x, v.y, v.z]
 }
 
 fn is_finite(state: &State) -> bool {

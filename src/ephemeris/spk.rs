@@ -7,6 +7,7 @@ use anise::naif::daf::{DAF, NAIFSummaryRecord};
 use anise::naif::pck::BPCSummaryRecord;
 use anise::naif::spk::summary::SPKSummaryRecord;
 
+use super::segment::MAX_SEGMENTS;
 use super::{EARTH_ANGLES_ID, Segment};
 
 const RECORD_BYTES: usize = 1024;
@@ -44,7 +45,7 @@ fn read_daf<R: NAIFSummaryRecord>(
     wanted: impl Fn(R) -> Option<SPKSummaryRecord>,
 ) -> Result<Vec<(Segment, String)>, String> {
     recognise(bytes)?;
-    let damaged = |cause| format!("the kernel is damaged ({cause}); fetch it again");
+    let damaged = |_| "the kernel's list of segments is damaged; fetch it again".to_owned();
     let daf = DAF::<R>::parse(bytes).map_err(damaged)?;
     let summary_words = daf.file_record().map_err(damaged)?.summary_size();
     let mut segments = Vec::new();
@@ -68,6 +69,12 @@ fn read_daf<R: NAIFSummaryRecord>(
             let data = data.iter().copied().map(f64::from_le_bytes).collect();
             let name = names.as_ref().map_or("", |names| names.nth_name(place, summary_words));
             segments.push((Segment::new(summary, data), name.to_owned()));
+        }
+        if segments.len() > MAX_SEGMENTS {
+            return Err(format!(
+                "the kernel has more than the limit of {MAX_SEGMENTS} segments; cut it down to the \
+                 dates needed, with NAIF's `spkmerge`"
+            ));
         }
         if head.is_final_record() || head.is_corrupt() {
             let empty = words_left == bytes.len() / WORD_BYTES;

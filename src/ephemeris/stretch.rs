@@ -2,9 +2,9 @@
 
 use super::frame::Frame;
 use super::interpolation::Miss;
-use super::mean_elements::Sgp4;
+use super::mean_elements::History;
 use super::segment::TYPES;
-use super::{ComputedPath, EphemerisError, Segment};
+use super::{ComputedPath, EphemerisError, FILE_OBJECT_ID, Segment};
 use crate::astro::{Body, Epoch, State, Window};
 
 /// In low orbit an element set of this age is commonly tens of km off.
@@ -22,7 +22,7 @@ pub(super) struct Stretch {
 #[derive(Debug)]
 pub(super) enum Motion {
     Segment(Segment),
-    Sgp4(Box<Sgp4>),
+    Sgp4(History),
     /// A state alone, whose span is its epoch.
     Instant(State),
     Computed(Box<dyn ComputedPath>),
@@ -33,8 +33,16 @@ pub(super) enum Motion {
 /// A reason not to trust a state to within 20 m and 0.1 m/s.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Doubt {
-    Interpolation { epoch: Epoch, miss: Miss },
-    StaleElements { epoch: Epoch, age_days: f64 },
+    /// The estimated error at `epoch`, within the `step` between two records.
+    Interpolation {
+        epoch: Epoch,
+        step: Window,
+        miss: Miss,
+    },
+    StaleElements {
+        epoch: Epoch,
+        age_days: f64,
+    },
 }
 
 impl Doubt {
@@ -78,6 +86,12 @@ const DECAYED: &str =
     "has decayed by then, according to SGP4; change the dates, or give newer elements";
 
 impl Stretch {
+    /// One state of a file's object.
+    pub fn instant(centre_id: i32, frame: Frame, epoch: Epoch, state: State) -> Self {
+        let (span, motion) = (Window::instant(epoch), Motion::Instant(state));
+        Self { naif_id: FILE_OBJECT_ID, centre_id, span, frame, motion }
+    }
+
     pub fn computed(naif_id: i32, centre: Body, path: impl ComputedPath) -> Self {
         let (centre_id, span) = (centre.naif_id(), path.span());
         let motion = Motion::Computed(Box::new(path));
@@ -92,7 +106,7 @@ impl Stretch {
             Epoch::from_et_s(epoch.et_s().clamp(self.span.start.et_s(), self.span.end.et_s()));
         let mut state = match &self.motion {
             Motion::Segment(segment) => segment.state(within).ok_or_else(|| CORRUPT.into()),
-            Motion::Sgp4(elements) => elements.state(within).ok_or_else(|| DECAYED.into()),
+            Motion::Sgp4(history) => history.state(within).ok_or_else(|| DECAYED.into()),
             Motion::Instant(state) => Ok(*state),
             Motion::Computed(path) => path.state(within),
             Motion::Unreadable(problem) => Err(problem.clone()),
@@ -110,12 +124,12 @@ impl Stretch {
     /// The gravest doubt within a part of its span, from a look at up to `most_steps` steps.
     pub fn doubt(&self, part: Window, most_steps: usize) -> Option<Doubt> {
         match &self.motion {
-            Motion::Segment(segment) => segment
-                .worst_miss(part, most_steps)
-                .map(|(epoch, miss)| Doubt::Interpolation { epoch, miss }),
-            Motion::Sgp4(elements) => {
-                let [first, last] = [part.start, part.end].map(|at| (at, elements.age_days(at)));
-                let (epoch, age_days) = if first.1 > last.1 { first } else { last };
+            Motion::Segment(segment) => {
+                let (epoch, miss) = segment.worst_miss(part, most_steps)?;
+                Some(Doubt::Interpolation { epoch, step: segment.step_at(epoch)?, miss })
+            }
+            Motion::Sgp4(history) => {
+                let (epoch, age_days) = history.stalest(part);
                 Some(Doubt::StaleElements { epoch, age_days })
             }
             Motion::Instant(_) | Motion::Computed(_) | Motion::Unreadable(_) => None,

@@ -1,10 +1,12 @@
 //! The path of the thing at a transfer's fixed end.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::stretch::Stretch;
 use super::{
-    ComputedPath, Doubt, EphemerisError, FILE_OBJECT_ID, File, KernelChecksum, Kernels, Kind,
+    Caveat, Choices, ComputedPath, Doubt, EphemerisError, FILE_OBJECT_ID, File, KernelChecksum,
+    Kernels, Kind,
 };
 use crate::astro::{Body, Epoch, State, Window};
 
@@ -13,21 +15,22 @@ use crate::astro::{Body, Epoch, State, Window};
 pub(crate) struct Track {
     kernels: Kernels,
     naif_id: i32,
+    caveats: Arc<[Caveat<EphemerisError>]>,
 }
 
 impl Track {
     pub fn spk(kernels: &Kernels, naif_id: i32) -> Self {
-        Self { kernels: kernels.clone(), naif_id }
+        Self { kernels: kernels.clone(), naif_id, caveats: Arc::default() }
     }
 
-    /// The object of a text file of this kind. If it has several, `object` names one.
+    /// The object of a text file of this kind.
     pub fn file(
         kernels: &Kernels,
         path: &Path,
         kind: Kind,
-        object: Option<&str>,
+        choices: Choices,
     ) -> Result<Self, EphemerisError> {
-        Ok(Self::of(kernels, File::of_object(path, kind, object)?))
+        Ok(Self::of(kernels, File::of_object(path, kind, choices)?))
     }
 
     /// The object of a TLE's lines.
@@ -43,11 +46,28 @@ impl Track {
         path: impl ComputedPath,
     ) -> Self {
         let stretch = Stretch::computed(FILE_OBJECT_ID, centre, path);
-        Self { kernels: kernels.clone().with(source, stretch), naif_id: FILE_OBJECT_ID }
+        let kernels = kernels.clone().with(source, stretch);
+        Self { kernels, naif_id: FILE_OBJECT_ID, caveats: Arc::default() }
     }
 
     fn of(kernels: &Kernels, file: File) -> Self {
-        Self { kernels: kernels.clone().overridden_by(vec![file]), naif_id: FILE_OBJECT_ID }
+        let caveats = file.caveats.as_slice().into();
+        Self {
+            kernels: kernels.clone().overridden_by(vec![file]),
+            naif_id: FILE_OBJECT_ID,
+            caveats,
+        }
+    }
+
+    /// The warnings that reading the track's own file gave.
+    pub fn caveats(&self) -> &[Caveat<EphemerisError>] {
+        &self.caveats
+    }
+
+    /// Whether the track is a single state, which holds at its epoch alone.
+    pub fn is_one_state(&self) -> bool {
+        let layers = self.kernels.timeline(self.naif_id).map(|timeline| &timeline.layers[..]);
+        matches!(layers, Some([only]) if only.stretch.span.length_s() == 0.0)
     }
 
     /// The state about `centre`, in J2000 axes.

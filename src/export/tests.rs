@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::dialect::{OemVersion, Reader};
 use super::*;
 use crate::astro::{Body, Epoch, TimeScale};
-use crate::ephemeris::{Kernels, Kind, Track};
+use crate::ephemeris::{Choices, Kernels, Kind, Track};
 use crate::mission::Override;
 
 /// A transfer from GTO to Gateway: solved backward, and with a change of centre.
@@ -128,8 +128,10 @@ fn an_oem_and_an_spk_give_the_trajectory_back() {
     };
     let (plain, bundled) = (Dialect::default(), Kernels::bundled().unwrap());
     let lunar = Dialect { centre: Some(Body::Moon), time_system: Some(TimeScale::Gps), ..plain };
-    let oem =
-        |dialect| Track::file(&bundled, &saved(Format::Oem, dialect), Kind::Table, None).unwrap();
+    let oem = |dialect| {
+        Track::file(&bundled, &saved(Format::Oem, dialect), Kind::Table, Choices::default())
+            .unwrap()
+    };
     let spk = Track::spk(&Kernels::load(&[saved(Format::Spk, plain)]).unwrap(), DEFAULT_NAIF_ID);
     let tracks = [spk, oem(plain), oem(lunar), oem(FOR_GMAT)];
     let samples = flight(&ARCHIVE).samples();
@@ -157,7 +159,7 @@ fn an_oem_and_an_spk_are_good_to_a_metre_across_switches() {
         path
     });
     let tracks = [
-        Track::file(&Kernels::bundled().unwrap(), &oem, Kind::Table, None).unwrap(),
+        Track::file(&Kernels::bundled().unwrap(), &oem, Kind::Table, Choices::default()).unwrap(),
         Track::spk(&Kernels::load(&[spk]).unwrap(), DEFAULT_NAIF_ID),
     ];
     let flight = flight(&archive);

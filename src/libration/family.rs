@@ -23,6 +23,9 @@ const FIRST_AMPLITUDE: f64 = 1e-3;
 const STEPS: RangeInclusive<f64> = 1e-5..=0.2;
 /// The step's length is controlled so that the corrector moves the crossing by about this much.
 const CORRECTION: f64 = 1e-3;
+/// A value within this share of the small end's was likely meant for a small orbit. The days of
+/// JPL's catalogue differ from ours by 2.1%.
+const NEAR_SMALL_END: f64 = 0.03;
 const MAX_MEMBERS: usize = 400;
 /// Members that come nearer the Earth than this are orbits of the Earth, and end the family.
 const EARTH_CLEARANCE_KM: f64 = 100_000.0;
@@ -53,6 +56,24 @@ pub(crate) enum Measure {
     PeriodDays,
     PeriluneRadiusKm,
     AmplitudeKm,
+    Jacobi,
+}
+
+/// The orbit that a value of a measure picks from a family.
+#[derive(Clone, Debug)]
+pub(crate) struct Member {
+    pub orbit: PeriodicOrbit,
+    pub ambiguity: Option<Ambiguity>,
+}
+
+/// A reason to think that another member was meant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ambiguity {
+    /// The value just misses that of the family's smallest member, and is met only after the
+    /// measure has turned back, far along the family.
+    PastSmallEnd { small_end: f64 },
+    /// A later member, which has this perilune, has the same Jacobi constant. Catalogues list both.
+    SharedJacobi { perilune_radius_km: f64 },
 }
 
 /// Why a family gives no orbit.
@@ -69,6 +90,7 @@ impl Measure {
             Self::PeriodDays => orbit.period_s() / DAY_S,
             Self::PeriluneRadiusKm => orbit.closest_km(Body::Moon),
             Self::AmplitudeKm => orbit.amplitude_km(),
+            Self::Jacobi => orbit.jacobi(),
         }
     }
 }
@@ -80,36 +102,47 @@ impl Family {
         system: &Circular,
         measure: Measure,
         value: f64,
-    ) -> Result<PeriodicOrbit, NoMember> {
+    ) -> Result<Member, NoMember> {
         type Request = (Family, Circular, Measure, f64);
         // A search takes a tenth of a second, and each point of a study asks for the same orbits.
-        static RECENT: Mutex<VecDeque<(Request, PeriodicOrbit)>> = Mutex::new(VecDeque::new());
+        static RECENT: Mutex<VecDeque<(Request, Member)>> = Mutex::new(VecDeque::new());
         const KEPT: usize = 32;
         let recent = || lock(&RECENT);
         let request = (self, *system, measure, value);
-        if let Some((_, orbit)) = recent().iter().find(|(earlier, _)| *earlier == request) {
-            return Ok(orbit.clone());
+        if let Some((_, member)) = recent().iter().find(|(earlier, _)| *earlier == request) {
+            return Ok(member.clone());
         }
-        let orbit = self.search(system, measure, value)?;
+        let member = self.search(system, measure, value)?;
         let mut recent = recent();
-        recent.push_front((request, orbit.clone()));
+        recent.push_front((request, member.clone()));
         recent.truncate(KEPT);
-        Ok(orbit)
+        Ok(member)
     }
 
-    fn search(
-        self,
-        system: &Circular,
-        measure: Measure,
-        value: f64,
-    ) -> Result<PeriodicOrbit, NoMember> {
-        let (mut least, mut most) = (f64::INFINITY, f64::NEG_INFINITY);
-        let members = self.members(system).ok_or(NoMember::Diverged)?.inspect(|orbit| {
-            (least, most) = (least.min(measure.of(orbit)), most.max(measure.of(orbit)));
-        });
+    fn search(self, system: &Circular, measure: Measure, value: f64) -> Result<Member, NoMember> {
+        let mut passed = Vec::new();
+        let members = self.members(system).ok_or(NoMember::Diverged)?;
+        let mut members = members.inspect(|orbit| passed.push(measure.of(orbit)));
         let excess = |orbit: &PeriodicOrbit| measure.of(orbit) - value;
-        let (before, after) = bracket(members, excess).ok_or(NoMember::Outside(least..=most))?;
-        root(before, after, excess).ok_or(NoMember::Diverged)
+        let Some((before, after)) = bracket(&mut members, excess) else {
+            passed.sort_by(f64::total_cmp);
+            let (least, most) = passed.first().zip(passed.last()).ok_or(NoMember::Diverged)?;
+            return Err(NoMember::Outside(*least..=*most));
+        };
+        let orbit = root(before, after.clone(), excess).ok_or(NoMember::Diverged)?;
+        let ambiguity = if measure == Measure::Jacobi {
+            let twin = bracket(std::iter::once(after).chain(members), excess);
+            let twin = twin.and_then(|(before, after)| root(before, after, excess));
+            twin.map(|twin| Ambiguity::SharedJacobi {
+                perilune_radius_km: twin.closest_km(Body::Moon),
+            })
+        } else {
+            let (small_end, miss) = (passed[0], |at: usize| (passed[at] - value).abs());
+            let has_turned_back = passed.len() > 2 && miss(1) > miss(0);
+            (has_turned_back && miss(0) < NEAR_SMALL_END * small_end)
+                .then_some(Ambiguity::PastSmallEnd { small_end })
+        };
+        Ok(Member { orbit, ambiguity })
     }
 
     fn members(self, system: &Circular) -> Option<Members> {

@@ -6,7 +6,7 @@ mod family;
 mod orbit;
 mod path;
 
-pub(crate) use family::{Branch, Family, Measure, NoMember, Point};
+pub(crate) use family::{Ambiguity, Branch, Family, Measure, Member, NoMember, Point};
 pub(crate) use orbit::PeriodicOrbit;
 pub(crate) use path::{Periodic, QuasiPeriodic};
 

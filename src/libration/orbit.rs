@@ -123,6 +123,17 @@ impl PeriodicOrbit {
         2.0 * self.half_period * self.system.time_s
     }
 
+    /// The Jacobi constant C = x² + y² + 2(1 - μ)/r₁ + 2μ/r₂ - v², in canonical units.
+    ///
+    /// This is the form of JPL's catalogue. Some authors add μ(1 - μ) to it.
+    pub fn jacobi(&self) -> f64 {
+        let (position, speed) =
+            (Vector3::new(self.crossing.x, 0.0, self.crossing.y), self.crossing.z);
+        let potential =
+            |body| self.system.share(body) / (position - self.system.position(body)).norm();
+        position.x.powi(2) + 2.0 * Body::BOTH.map(potential).iter().sum::<f64>() - speed.powi(2)
+    }
+
     /// The least distance from a body's centre.
     pub fn closest_km(&self, body: Body) -> f64 {
         -self.greatest_km(|position| -(position - self.system.position(body)).norm())

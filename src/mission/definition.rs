@@ -185,7 +185,13 @@ impl Definition {
     pub fn same_transfer(&self, other: &Self) -> bool {
         let is_aside =
             |path: &str| path == "name" || path == "version" || path.starts_with("solver.");
-        Self::differences(&[self, other]).iter().all(|(path, _)| is_aside(path))
+        // An old run has these axes spelt out, where its mission file leaves them unsaid.
+        let [this, other] = [self, other].map(|definition| {
+            let mut plain = definition.clone();
+            plain.root.remove_entries("axes", "EarthEquator");
+            plain
+        });
+        Self::differences(&[&this, &other]).iter().all(|(path, _)| is_aside(path))
     }
 }
 

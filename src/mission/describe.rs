@@ -110,15 +110,16 @@ fn end(end: &End) -> String {
     }
 }
 
-fn libration(Libration { family, orbit, phase_deg, epoch }: &Libration) -> String {
+fn libration(Libration { family, orbit, phase_deg, epoch, .. }: &Libration) -> String {
     let phase = phase_deg
         .or(epoch.and(Some(0.0)))
         .map(|it| format!(", phase {} deg at {}", figure(it), own_epoch(*epoch)));
     format!(
-        "{family}, period {} days, amplitude {:.0} km, closest approach {:.0} km from the Moon's centre{}",
+        "{family}, period {} days, amplitude {:.0} km, closest approach {:.0} km from the Moon's centre, Jacobi constant {}{}",
         Number::rounded(orbit.period_s() / DAY_S, 7),
         orbit.amplitude_km(),
         orbit.closest_km(Body::Moon),
+        Number::rounded(orbit.jacobi(), 7),
         phase.unwrap_or_default()
     )
 }

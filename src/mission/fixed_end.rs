@@ -2,9 +2,9 @@
 
 use super::field::Field;
 use super::node::Number;
-use super::schema::{Reading, dates, within_reach};
+use super::schema::{Reading, blame_long_step, dates, within_reach};
 use super::{Anchor, Diagnostic, MissionError};
-use crate::astro::{Body, Window};
+use crate::astro::{Body, State, Window};
 use crate::ephemeris::{Doubt, EphemerisError, Track};
 
 const STEPS: u32 = 32;
@@ -24,18 +24,24 @@ pub(super) fn check(mission: &Field<'_>, reading: &Reading) -> Result<(), Missio
     } else if reading.ends.fixed.source().is_none() {
         return problem.anchor_state(problem.window.start).map(drop).map_err(unknown);
     }
+    let blame_step = |body, state: &State, epoch| match &problem.anchor {
+        Anchor::Track(track) => blame_long_step(&end, track, body, state, epoch),
+        Anchor::State { .. } | Anchor::Orbit(_) => Ok(()),
+    };
     let mut underground = Vec::new();
     for epoch in problem.window.evenly(STEPS) {
         let Some((body, state)) = problem.anchor_state(epoch).map_err(unknown)? else { continue };
-        let distance_km = state.position_km.norm();
-        within_reach(&end, body, &state, epoch)?;
-        underground.extend((distance_km < body.radius_km()).then_some((body, distance_km)));
+        within_reach(&end, body, &state, epoch)
+            .or_else(|error| blame_step(body, &state, epoch).and(Err(error)))?;
+        let is_underground = state.position_km.norm() < body.radius_km();
+        underground.extend(is_underground.then_some((body, state, epoch)));
     }
     // An end may come down within the window, and still be left before that.
-    if let Some(&(body, distance_km)) = underground.get(STEPS as usize) {
+    if let Some(&(body, state, epoch)) = underground.get(STEPS as usize) {
+        blame_step(body, &state, epoch)?;
         let cause = format!(
             "this end is underground, {} km from the {body}'s centre",
-            Number::rounded(distance_km, 4)
+            Number::rounded(state.position_km.norm(), 4)
         );
         return Err(end.error(cause, "check the file's centre and units"));
     }
@@ -59,7 +65,7 @@ pub(super) fn doubts(mission: &Field<'_>, reading: &Reading) -> [Option<Diagnost
 fn doubt(end: &Field<'_>, track: &Track, span: Window) -> Option<Diagnostic> {
     let rough = |value| Number::rounded(value, 2);
     let (cause, help) = match track.doubt(span)? {
-        Doubt::Interpolation { epoch, miss } => (
+        Doubt::Interpolation { epoch, miss, .. } => (
             format!(
                 "interpolating this end may miss by about {} m and {} m/s at {epoch}",
                 rough(1e3 * miss.position_km),

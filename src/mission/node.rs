@@ -57,6 +57,20 @@ impl Node {
         entry.map(|entry| &entry.node).filter(|node| !node.is_none())
     }
 
+    /// Takes out every field of the tree that has this name and this bare value.
+    pub fn remove_entries(&mut self, name: &str, value: &str) {
+        match &mut self.value {
+            Value::Atom(_) | Value::Text(_) => {}
+            Value::Record { entries, .. } => {
+                entries.retain(|entry| entry.name != name || entry.node.to_string() != value);
+                entries.iter_mut().for_each(|entry| entry.node.remove_entries(name, value));
+            }
+            Value::Tuple { items, .. } | Value::List(items) => {
+                items.iter_mut().for_each(|item| item.remove_entries(name, value));
+            }
+        }
+    }
+
     /// Calls `change` on every text in the tree, with the name of the field that holds it.
     pub fn change_texts(&mut self, name: &str, change: &mut impl FnMut(&str, &mut String)) {
         match &mut self.value {

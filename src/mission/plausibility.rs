@@ -64,7 +64,22 @@ pub(super) fn warnings(mission: &Field<'_>, reading: &Reading) -> Vec<Diagnostic
     ]
     .into_iter()
     .flatten()
+    .chain(caveats(mission, reading))
     .collect()
+}
+
+/// The warnings that reading the two ends gave.
+fn caveats(mission: &Field<'_>, reading: &Reading) -> Vec<Diagnostic> {
+    let (ends, mut warnings) = (&reading.ends, Vec::new());
+    for (end, name) in [&ends.fixed, &ends.far].into_iter().zip(ends.field_names()) {
+        if let End::Libration(libration) = end {
+            warnings.extend(libration.warning.clone());
+        }
+        if let (Some(track), Some(field)) = (end.source(), mission.get(name)) {
+            warnings.extend(track.caveats().iter().map(|it| field.remark(&it.cause, it.help)));
+        }
+    }
+    warnings
 }
 
 fn acceleration(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {

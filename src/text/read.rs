@@ -72,18 +72,39 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, Cause> {
     });
     let text = match marked {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes)
-            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| latin_1(error.as_bytes())),
     };
     if text.contains('\0') {
         Err(Cause::Binary)
     } else if text.starts_with("version https://git-lfs") {
         Err(Cause::LfsPointer)
     } else if text.contains('\r') {
-        Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+        Ok(replace_in_place(replace_in_place(text, "\r\n", b'\n'), "\r", b'\n'))
     } else {
         Ok(text)
     }
+}
+
+/// Decodes a piece at a time, since encoding_rs sets aside three bytes for each that it is given.
+fn latin_1(bytes: &[u8]) -> String {
+    const PIECE_BYTES: usize = 1 << 16;
+    let pieces = bytes.chunks(PIECE_BYTES);
+    pieces.map(|piece| WINDOWS_1252.decode_without_bom_handling(piece).0).collect()
+}
+
+/// Puts one ASCII character for each `pattern`. `str::replace` would copy the text, which may be
+/// a hundred megabytes.
+pub(crate) fn replace_in_place(text: String, pattern: &str, ascii: u8) -> String {
+    let (mut bytes, pattern) = (text.into_bytes(), pattern.as_bytes());
+    let (mut read, mut written) = (0, 0);
+    while let Some(&byte) = bytes.get(read) {
+        let is_match = byte == pattern[0] && bytes[read..].starts_with(pattern);
+        bytes[written] = if is_match { ascii } else { byte };
+        read += if is_match { pattern.len() } else { 1 };
+        written += 1;
+    }
+    bytes.truncate(written);
+    String::from_utf8(bytes).expect("whole characters were replaced by ASCII")
 }
 
 #[cfg(test)]

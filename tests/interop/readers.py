@@ -4,13 +4,16 @@
 """
 
 import contextlib
+import ctypes
 import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import numpy.typing as npt
 import spiceypy as spice
 from astropy import units
 from astropy.coordinates import GCRS, TEME, CartesianDifferential, CartesianRepresentation
@@ -19,6 +22,7 @@ from astropy.utils import iers
 from oem import OrbitEphemerisMessage
 from sgp4 import exporter
 from sgp4.api import WGS72, Satrec
+from spiceypy.utils.libspicehelper import libspice
 
 ROOT = Path(__file__).resolve().parents[2]
 MU, BODY = 398600.436, -901
@@ -26,6 +30,10 @@ J2000 = Time(2451545.0, format="jd", scale="tdb")
 START_S = (Time("2025-03-10T00:00:00", scale="tdb") - J2000).sec
 STEPS_S = START_S + 60.0 * np.arange(31)
 ASKED_S = START_S + 930.0
+
+Vector = npt.NDArray[np.float64]
+# A name, an end, its kernels, an epoch, the right state, and limits in m and mm/s.
+Case = tuple[str, str, list[str], str, Vector, tuple[float, float]]
 
 FRAME = """
 FRAME_{name} = {id}
@@ -90,7 +98,6 @@ def kernel(name, write):
 
 
 def ccsds_cases():
-    """Each case is a name, an end, its kernels, an epoch, the right state, and limits in m and mm/s."""
     asked, truth = tdb(ASKED_S), orbit(ASKED_S)
     for frame, spice_frame, centre in [("ICRS", "J2000", "MOON"), ("GCRF", "J2000", "EMB"),
                                        ("ECLIPJ2000", "ECLIPJ2000", "SSB"), ("MOD", "MOD", "399"),
@@ -190,6 +197,94 @@ def kernel_cases():
         yield f"SPK type {kind}, uneven: the orbit", f"Spk(id: {BODY})", [path], tdb(at), orbit(at), (2, 10)
 
 
+def write_difference_lines(handle: int, kind: int, ends_s: Vector, terms: int) -> None:
+    """Has SPICE write a segment of type 1 or 21, through Fortran routines that spiceypy does not wrap.
+
+    Each record has the orbit's state at its end, and seeded steps, differences and orders.
+    """
+    random = np.random.default_rng(len(ends_s))
+    records = []
+    for end_s in ends_s:
+        orders = random.integers(3, terms, 3)
+        differences = 1e-4 * random.normal(size=(3, terms)) * 0.5 ** np.arange(terms)
+        steps_s = np.cumsum(random.uniform(40, 80, terms))
+        state = orbit(end_s).reshape(2, 3).T
+        records.append([end_s, *steps_s, *state.flat, *differences.flat, orders.max() + 1, *orders])
+
+    def whole(value: int) -> object:
+        return ctypes.byref(ctypes.c_int(value))
+
+    def real(values: npt.ArrayLike) -> object:
+        return np.array(values, dtype=float, order="C").ctypes.data_as(ctypes.c_void_p)
+
+    write, size = (libspice.spkw01_, []) if kind == 1 else (libspice.spkw21_, [whole(4 * terms + 11)])
+    write(whole(handle), whole(BODY), whole(399), b"J2000", real([START_S]), real([ends_s[-1]]), b"test",
+          whole(len(ends_s)), *size, real(records), real(ends_s), len("J2000"), len("test"))
+    assert not spice.failed(), spice.getmsg("LONG", 999)
+
+
+def by_spice(name: str, path: str, times_s: list[float]) -> Iterator[Case]:
+    """The cases of one kernel, with SPICE's reading of it as the truth."""
+    spice.furnsh(path)
+    truths = [spice.spkgeo(BODY, at, "J2000", 399)[0] for at in times_s]
+    spice.unload(path)
+    # `check` prints 13 digits, the last of which is 10 µm beyond 10,000 km.
+    limits = (1e-5, 1e-6)
+    for at, truth in zip(times_s, truths):
+        yield f"{name}, at {at - START_S:.0f} s: SPICE", f"Spk(id: {BODY})", [path], tdb(at), truth, limits
+
+
+def difference_line_cases() -> Iterator[Case]:
+    """A directory of epochs begins at 100 records, so the counts lie on both sides of that."""
+    for kind, terms in [(1, 15), (21, 15), (21, 25)]:
+        for count in [1, 12, 99, 100, 250]:
+            ends_s, path = START_S + 60.0 * np.arange(1, count + 1), f"lines-{kind}-{terms}-{count}.bsp"
+            handle = spice.spkopn(path, path, 0)
+            write_difference_lines(handle, kind, ends_s, terms)
+            spice.spkcls(handle)
+            yield from by_spice(f"SPK type {kind}, {count} of {terms}", path, [START_S + 25, ends_s[-1] - 7])
+
+
+def short_segment_cases() -> Iterator[Case]:
+    """Each of the other types, with as few records as make a path."""
+    steps_s = START_S + np.array([0.0, 2.0])
+    states = np.array([orbit(at) for at in steps_s])
+    # The mean and half the change of each component are its first two Chebyshev coefficients.
+    series = np.array([states.mean(axis=0), (states[1] - states[0]) / 2]).T
+    writers = {
+        2: (spice.spkw02, (2.0, 1, 1, series[:3].flatten(), START_S)),
+        3: (spice.spkw03, (2.0, 1, 1, series.flatten(), START_S)),
+        8: (spice.spkw08, (1, 2, states, START_S, 2.0)),
+        12: (spice.spkw12, (3, 2, states, START_S, 2.0)),
+        13: (spice.spkw13, (3, 2, states, steps_s)),
+    }
+    for kind, (write, data) in writers.items():
+        path = f"short-{kind}.bsp"
+        handle = spice.spkopn(path, path, 0)
+        write(handle, BODY, 399, "J2000", *steps_s, "test", *data)
+        spice.spkcls(handle)
+        yield from by_spice(f"SPK type {kind}, shortest", path, [START_S + 1])
+
+
+def comprehensive_cases() -> Iterator[Case]:
+    """An OCM of elements by SPICE, and Starlink's layout with UTC by astropy."""
+    asked, truth = tdb(ASKED_S), orbit(ASKED_S)
+    for kind, anomaly in [("KEPLERIAN", 8), ("KEPLERIANMEAN", 5)]:
+        rows = ""
+        for at in STEPS_S:
+            elements = spice.oscltx(in_frame(at, "ECLIPJ2000"), at, MU)
+            rows += f"{at - START_S} {row([*elements[[9, 1]], *np.degrees(elements[[2, 3, 4, anomaly]])])}\n"
+        path = written(f"{kind}.ocm", "CCSDS_OCM_VERS = 3.0\nMETA_START\nTIME_SYSTEM = TDB\n"
+                       f"EPOCH_TZERO = {iso(START_S)}\nMETA_STOP\nTRAJ_START\nTRAJ_TYPE = {kind}\n"
+                       f"TRAJ_REF_FRAME = J2000_ECLIPTIC\n{rows}TRAJ_STOP\n")
+        yield f"OCM, {kind}: SPICE", f'Ocm(path: "{path}")', [], asked, truth, (0.01, 0.01)
+
+    dates = Time(J2000 + STEPS_S * units.s, precision=6).utc.yday
+    rows = "".join(f"{date.replace(':', '')} {row(orbit(at))}\n" for date, at in zip(dates, STEPS_S))
+    path = written("starlink.txt", f"created:\nephemeris_start:\nephemeris_source:blend\nUVW\n{rows}")
+    yield "Starlink: SPICE, astropy", f'Starlink(path: "{path}")', [], asked, truth, (0.3, 0.3)
+
+
 def ours(binary, end, kernels, epoch):
     listed = ", ".join(f'"{name}"' for name in kernels)
     written("mission.ron", f'Mission(from: {end}, window: "{epoch}", kernels: [{listed}], '
@@ -211,11 +306,12 @@ def main():
     frames += FRAME.format(name="TOD", id=1400002, family="TRUE")
     spice.lmpool(frames.split("\n"))
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for cases in (ccsds_cases, table_cases, element_cases, kernel_cases):
+        for cases in (ccsds_cases, table_cases, comprehensive_cases, element_cases, difference_line_cases,
+                      short_segment_cases, kernel_cases):
             for name, end, kernels, epoch, truth, limits in cases():
                 miss = ours(binary, end, kernels, epoch) - truth
                 misses = 1e3 * np.linalg.norm(miss[:3]), 1e6 * np.linalg.norm(miss[3:])
-                print(f"{name:42} {misses[0]:9.4f} m {misses[1]:8.4f} mm/s", flush=True)
+                print(f"{name:48} {misses[0]:9.4f} m {misses[1]:8.4f} mm/s", flush=True)
                 if not (misses[0] <= limits[0] and misses[1] <= limits[1]):
                     failed.append(name)
     if failed:

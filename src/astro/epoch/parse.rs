@@ -85,7 +85,12 @@ impl EpochReader {
     }
 
     pub fn read(&mut self, text: &str) -> Result<Epoch, ParseEpochError> {
-        let epoch = self.read_iso(text).map_or_else(|| parse(text, self.scale), Ok);
+        /// The limit on an epoch's text, which is copied several times as it is read.
+        const MAX_BYTES: usize = 1_000;
+        let epoch = match text.len() {
+            ..=MAX_BYTES => self.read_iso(text).map_or_else(|| parse(text, self.scale), Ok),
+            _ => Err(Fault::Form),
+        };
         epoch.map_err(|fault| ParseEpochError { text: excerpt(text), fault })
     }
 
@@ -318,7 +323,9 @@ fn sexagesimal(text: &str) -> Result<Vec<f64>, Fault> {
     if is_digits(text) && text.len().is_multiple_of(2) {
         return (0..text.len()).step_by(2).map(|at| whole(&text[at..at + 2])).collect();
     }
+    // Fortran pads a field of one digit with a space.
     text.split(':')
+        .map(str::trim_start)
         .map(|field| if field.len() <= 2 { whole(field) } else { Err(Fault::Form) })
         .collect()
 }

@@ -1,5 +1,7 @@
 //! Vector tables from JPL Horizons: plain, labelled or CSV, and as its API wraps them in JSON.
 
+use super::context::Context;
+use super::json;
 use super::line::{self, Fault, Line, lines};
 use super::table::{self, Table};
 use crate::astro::{AU_KM, DAY_S, Epoch, EpochReader, State, TimeScale};
@@ -16,19 +18,20 @@ struct Header<'a> {
     start: Line<'a>,
 }
 
-pub(super) fn parse(text: &str) -> Result<Vec<Stretch>, Fault> {
+pub(super) fn parse(text: &str, context: &mut Context) -> Result<Vec<Stretch>, Fault> {
     #[derive(serde::Deserialize)]
     struct Answer {
         result: String,
     }
     let answer = text.trim_start().starts_with('{').then(|| serde_json::from_str::<Answer>(text));
     let answer =
-        answer.transpose().map_err(|error| Fault::of_file(format!("{error}; fetch it again")))?;
+        answer.transpose().map_err(|error| json::fault(&error, "an answer from Horizons"))?;
     let text = answer.as_ref().map_or(text, |answer| &answer.result);
 
     let mut lines = lines(text).peekable();
     let header = Header::read(&mut lines)
         .ok_or_else(|| line::last(text).fault("the file ends with no line $$SOE before a table"))?;
+    context.expect_object(&header.target_names());
     let columns = header.columns()?;
     let mut table = Table::new(header.centre()?, header.frame()?);
     let (km, per_s) = header.units()?;
@@ -104,6 +107,17 @@ impl<'a> Header<'a> {
         self.find(label).ok_or_else(|| {
             self.start.fault(format!("the table has no \"{label}\"; save it with its whole header"))
         })
+    }
+
+    /// What the table calls its object: the whole of `Orion (spacecraft) (-1023)`, the name up to
+    /// each bracket, and what each pair of brackets holds.
+    fn target_names(&self) -> Vec<&'a str> {
+        const MAX_BRACKETS: usize = 8;
+        let Some(Line { text, .. }) = self.find("Target body name") else { return Vec::new() };
+        let parts = text.match_indices('(').take(MAX_BRACKETS).flat_map(|(at, _)| {
+            [text[..at].trim(), text[at + 1..].split(')').next().unwrap_or_default()]
+        });
+        std::iter::once(text).chain(parts).collect()
     }
 
     /// The titles of the columns, last line first.

@@ -71,6 +71,11 @@ impl<'a> Line<'a> {
         Line { number: self.number, text: text.trim() }
     }
 
+    /// The text without spaces or quotes around it.
+    pub fn unquoted(self) -> Self {
+        self.part(self.text.trim().trim_matches(['"', '\'']))
+    }
+
     pub fn words(self) -> impl Iterator<Item = Line<'a>> {
         self.text.split_ascii_whitespace().map(move |text| Line { text, ..self })
     }

@@ -1,9 +1,14 @@
 //! The files that states come in, one module a format. Each is known by its content.
 
 mod ccsds;
+mod clock;
+mod context;
+mod frame_names;
 mod horizons;
+mod json;
 mod line;
 mod selection;
+mod starlink;
 mod stk;
 mod table;
 mod text_kernel;
@@ -11,8 +16,9 @@ mod tle;
 
 use std::path::Path;
 
+use self::context::Context;
+pub(crate) use self::context::{Caveat, Choices};
 use self::line::Fault;
-use self::selection::Selection;
 use super::spk::{read_earth_angles, read_spk};
 use super::stretch::Stretch;
 use super::{EphemerisError, KernelChecksum};
@@ -26,7 +32,7 @@ const MAX_TEXT_MB: u64 = 128;
 /// How much of a file is searched for its format. Horizons puts pages of notes before its table.
 const HEAD_BYTES: usize = 100_000;
 /// Text that is pasted from a web page has these for its spaces.
-const NO_BREAK_SPACE: char = '\u{a0}';
+const NO_BREAK_SPACE: &str = "\u{a0}";
 
 /// What a file holds, and so how a mission names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,23 +56,27 @@ impl Kind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Format {
     Oem,
+    Ocm,
     Opm,
     Omm,
     Tle,
     Stk,
     Horizons,
+    Starlink,
     BinaryKernel,
     TextKernel,
 }
 
 impl Format {
     fn of(bytes: &[u8]) -> Option<Self> {
-        const MARKS: [(Format, &[&str]); 7] = [
+        const MARKS: [(Format, &[&str]); 9] = [
             (Format::Oem, &["CCSDS_OEM_VERS", "<OEM"]),
+            (Format::Ocm, &["CCSDS_OCM_VERS", "<OCM"]),
             (Format::Opm, &["CCSDS_OPM_VERS", "<OPM"]),
             (Format::Omm, &["CCSDS_OMM_VERS", "<OMM", "MEAN_MOTION"]),
             (Format::Stk, &["STK.V."]),
             (Format::Horizons, &["$$SOE"]),
+            (Format::Starlink, &["EPHEMERIS_START:"]),
             (Format::BinaryKernel, &["DAF/SPK", "DAF/PCK", "NAIF/DAF"]),
             (Format::TextKernel, &["KPL/", "\\BEGINDATA"]),
         ];
@@ -83,7 +93,7 @@ impl Format {
 
     const fn kind(self) -> Kind {
         match self {
-            Self::Oem | Self::Stk | Self::Horizons => Kind::Table,
+            Self::Oem | Self::Ocm | Self::Stk | Self::Horizons | Self::Starlink => Kind::Table,
             Self::Omm | Self::Tle => Kind::Elements,
             Self::Opm => Kind::State,
             Self::BinaryKernel | Self::TextKernel => Kind::Kernel,
@@ -94,6 +104,8 @@ impl Format {
     fn introduction(self) -> String {
         let (name, end) = match self {
             Self::Oem => ("an OEM", "Oem"),
+            Self::Ocm => ("an OCM", "Ocm"),
+            Self::Starlink => ("a Starlink ephemeris", "Starlink"),
             Self::Opm => ("an OPM", "Opm"),
             Self::Omm => ("an OMM", "Tle"),
             Self::Tle => ("a TLE", "Tle"),
@@ -107,19 +119,21 @@ impl Format {
         format!("this is {name}; make it an end of the mission with {end}(path: ...)")
     }
 
-    /// The path of the object that is wanted.
-    fn parse(self, text: &str, object: Option<&str>) -> Result<Vec<Stretch>, Fault> {
-        let mut selection = Selection::new(object);
+    /// The path of the object that is wanted, and any warnings.
+    fn parse(self, text: &str, choices: Choices) -> Result<Parsed, Fault> {
+        let mut context = Context::new(choices);
         let stretches = match self {
-            Self::Oem => ccsds::oem(text, &mut selection),
-            Self::Opm => ccsds::opm(text, &mut selection),
-            Self::Omm => ccsds::omm(text, &mut selection),
-            Self::Tle => tle::parse(text, &mut selection),
-            Self::Stk => stk::parse(text),
-            Self::Horizons => horizons::parse(text),
+            Self::Oem => ccsds::oem(text, &mut context),
+            Self::Ocm => ccsds::ocm(text, &mut context),
+            Self::Opm => ccsds::opm(text, &mut context),
+            Self::Omm => ccsds::omm(text, &mut context),
+            Self::Tle => tle::parse(text, &mut context),
+            Self::Stk => stk::parse(text, &mut context),
+            Self::Horizons => horizons::parse(text, &mut context),
+            Self::Starlink => starlink::parse(text, &mut context),
             Self::BinaryKernel | Self::TextKernel => Err(Fault::of_file(self.introduction())),
         }?;
-        selection.finish()?;
+        let caveats = context.finish()?;
         if stretches.is_empty() {
             let problem = match self.kind() {
                 Kind::Table => {
@@ -129,8 +143,14 @@ impl Format {
             };
             return Err(line::last(text).fault(problem));
         }
-        Ok(stretches)
+        Ok(Parsed { stretches, caveats })
     }
+}
+
+/// What the text of a file gives.
+struct Parsed {
+    stretches: Vec<Stretch>,
+    caveats: Vec<Caveat<Fault>>,
 }
 
 /// What one file adds to the kernels.
@@ -140,6 +160,7 @@ pub(crate) struct File {
     pub(super) stretches: Vec<Stretch>,
     /// What the file calls bodies.
     pub(super) names: Vec<(String, i32)>,
+    pub(super) caveats: Vec<Caveat<EphemerisError>>,
 }
 
 impl File {
@@ -164,34 +185,45 @@ impl File {
             stretches.push(segment.into());
         }
         names.dedup();
-        Ok(Self { checksum: KernelChecksum::of(path, bytes), stretches, names })
+        Ok(Self {
+            checksum: KernelChecksum::of(path, bytes),
+            stretches,
+            names,
+            caveats: Vec::new(),
+        })
     }
 
     pub(super) fn of_object(
         path: &Path,
         kind: Kind,
-        object: Option<&str>,
+        choices: Choices,
     ) -> Result<Self, EphemerisError> {
         let bytes = read_bytes(path, MAX_TEXT_MB)?;
         let (checksum, format) = (KernelChecksum::of(path, &bytes), Format::of(&bytes));
-        let stretches = match format {
+        let parsed = match format {
             Some(format) if format.kind() != kind => Err(Fault::of_file(format.introduction())),
-            Some(format) => decode(bytes).and_then(|text| format.parse(&text, object)),
+            Some(format) => decode(bytes).and_then(|text| format.parse(&text, choices)),
             None => decode(bytes).and_then(|text| Err(unknown(&text, kind))),
         };
-        Ok(Self { checksum, stretches: stretches.map_err(|it| it.of(path))?, names: Vec::new() })
+        Self::of_parsed(path, checksum, parsed)
     }
 
     pub(super) fn of_tle(lines: &str) -> Result<Self, EphemerisError> {
         let label = Path::new("the TLE");
-        let stretches = Format::Tle
-            .parse(&lines.replace(NO_BREAK_SPACE, " "), None)
-            .map_err(|fault| fault.of(label))?;
-        Ok(Self {
-            checksum: KernelChecksum::of(label, lines.as_bytes()),
-            stretches,
-            names: Vec::new(),
-        })
+        let parsed = Format::Tle.parse(&lines.replace(NO_BREAK_SPACE, " "), Choices::default());
+        Self::of_parsed(label, KernelChecksum::of(label, lines.as_bytes()), parsed)
+    }
+
+    /// Puts the file's path to its fault or its warnings.
+    fn of_parsed(
+        path: &Path,
+        checksum: KernelChecksum,
+        parsed: Result<Parsed, Fault>,
+    ) -> Result<Self, EphemerisError> {
+        let Parsed { stretches, caveats } = parsed.map_err(|fault| fault.of(path))?;
+        let placed = |Caveat { cause, help }: Caveat<Fault>| Caveat { cause: cause.of(path), help };
+        let caveats = caveats.into_iter().map(placed).collect();
+        Ok(Self { checksum, stretches, names: Vec::new(), caveats })
     }
 }
 
@@ -201,8 +233,8 @@ fn unknown(text: &str, kind: Kind) -> Fault {
         Kind::Elements => "this is neither a TLE, whose lines start with 1 and 2, nor an OMM",
         Kind::State => "this is not an OPM, which starts with CCSDS_OPM_VERS",
         Kind::Table | Kind::Kernel => {
-            "this is not an OEM, which starts with CCSDS_OEM_VERS, nor an STK ephemeris or a \
-             vector table from Horizons"
+            "this is not an OEM, which starts with CCSDS_OEM_VERS, nor an OCM, an STK or Starlink \
+             ephemeris, or a vector table from Horizons"
         }
     };
     Fault { line: Some(1), problem: problem.into() }
@@ -210,7 +242,11 @@ fn unknown(text: &str, kind: Kind) -> Fault {
 
 fn decode(bytes: Vec<u8>) -> Result<String, Fault> {
     let text = text::decode(bytes).map_err(|cause| Fault::of_file(cause.to_string()))?;
-    Ok(if text.contains(NO_BREAK_SPACE) { text.replace(NO_BREAK_SPACE, " ") } else { text })
+    Ok(if text.contains(NO_BREAK_SPACE) {
+        text::replace_in_place(text, NO_BREAK_SPACE, b' ')
+    } else {
+        text
+    })
 }
 
 /// Reads a regular file whole, unless it is over the limit.
@@ -220,7 +256,7 @@ fn read_bytes(path: &Path, limit_mb: u64) -> Result<Vec<u8>, EphemerisError> {
         std::io::ErrorKind::NotFound => {
             fault("there is no such file; put it there, or change the path".into())
         }
-        _ => fault(format!("cannot be read: {cause}")),
+        _ => fault(format!("cannot be read: {}", cause.kind())),
     };
     let metadata = path.metadata().map_err(unreadable)?;
     if !metadata.is_file() {

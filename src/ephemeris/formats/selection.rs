@@ -15,7 +15,7 @@ pub(super) struct Selection {
 }
 
 impl Selection {
-    /// With no name, the file must hold one object alone.
+    /// Looks for the object of this name. With no name, the file must hold one object alone.
     pub fn new(wanted: Option<&str>) -> Self {
         Self { wanted: wanted.map(str::to_owned), taken: None, passed_over: Vec::new() }
     }
@@ -25,9 +25,7 @@ impl Selection {
     pub fn takes(&mut self, at: Line, key: &str, aliases: &[&str]) -> Result<bool, Fault> {
         let names = || std::iter::once(&key).chain(aliases).filter(|name| !name.is_empty());
         let shown = || names().map(|name| excerpt(name)).collect::<Vec<_>>().join(" = ");
-        if let Some(wanted) = self.wanted.as_deref().map(normal)
-            && !names().any(|name| normal(name) == wanted)
-        {
+        if self.other_than(&[&[key], aliases].concat()).is_some() {
             if self.passed_over.len() <= LISTED && !self.passed_over.contains(&shown()) {
                 self.passed_over.push(shown());
             }
@@ -43,6 +41,14 @@ impl Selection {
         }
     }
 
+    /// The name that is wanted, if there is one and it is none of these.
+    pub fn other_than(&self, names: &[&str]) -> Option<&str> {
+        let wanted = self.wanted.as_deref()?;
+        let key = normal(wanted);
+        (!names.iter().any(|name| !name.is_empty() && normal(name) == key)).then_some(wanted)
+    }
+
+    /// Refuses a file in which the object that is wanted never came.
     pub fn finish(mut self) -> Result<(), Fault> {
         let (Some(wanted), None, [_, ..]) = (self.wanted, self.taken, &self.passed_over[..]) else {
             return Ok(());
@@ -55,7 +61,29 @@ impl Selection {
     }
 }
 
-/// A catalogue number is the same with zeros before it.
+/// The form that all spellings of a name, or of a catalogue number, share.
 fn normal(name: &str) -> String {
-    squashed(name).trim_start_matches('0').to_owned()
+    let name = name.trim();
+    match catalogue_number(name) {
+        Some(number) => number.to_string(),
+        None => squashed(name).trim_start_matches('0').to_owned(),
+    }
+}
+
+/// A catalogue number in digits, as a spreadsheet saves it (`90001.0`), or in Alpha-5.
+///
+/// Alpha-5 fits numbers from 100000 up into a TLE's five columns. A letter stands for the first two
+/// digits, from A = 10, with I and O left out.
+fn catalogue_number(name: &str) -> Option<u32> {
+    const LETTERS: &str = "ABCDEFGHJKLMNPQRSTUVWXYZ";
+    let (whole, decimals) = name.split_once(['.', ',']).unwrap_or((name, ""));
+    if !matches!(decimals, "" | "0" | "00") {
+        return None;
+    }
+    let digits = |text: &str| text.parse().ok().filter(|_| !text.starts_with('+'));
+    digits(whole).or_else(|| {
+        let (letter, rest) = whole.split_at_checked(1).filter(|(_, rest)| rest.len() == 4)?;
+        let place = LETTERS.find(&letter.to_ascii_uppercase())? as u32;
+        Some((10 + place) * 10_000 + digits(rest)?)
+    })
 }

@@ -1,28 +1,36 @@
 //! STK's ephemeris files, `.e`, with positions and velocities.
 
+use super::clock::Clock;
+use super::context::Context;
+use super::frame_names::Meaning;
 use super::line::{self, Fault, Line, lines};
 use super::table::{self, Table};
-use crate::astro::{Body, Epoch, EpochReader, Plane, State, TimeScale};
+use crate::astro::{Epoch, EpochReader, State, TimeScale};
 use crate::ephemeris::frame::Frame;
 use crate::ephemeris::names::{CENTRES, centre_id, squashed};
 use crate::ephemeris::stretch::Stretch;
 use crate::ephemeris::{EARTH_NAIF_ID, MOON_NAIF_ID};
 
-/// The limit on a time from the ScenarioEpoch: some two centuries.
-const MAX_ELAPSED_S: f64 = 6e9;
+/// The limit on the keywords that are kept. A header has a few dozen.
+const MAX_KEYWORDS: usize = 1_000;
 
 /// The lines before the table, and the one that says what the table holds.
 struct Header<'a> {
     keywords: Vec<(Line<'a>, Line<'a>)>,
+    /// The lines within SegmentBoundaryTimes.
+    boundaries: Vec<Line<'a>>,
     layout: Line<'a>,
 }
 
-pub(super) fn parse(text: &str) -> Result<Vec<Stretch>, Fault> {
-    let mut lines = lines(text).filter(|line| !line.starts_with("#"));
-    let header = Header::read(&mut lines).ok_or_else(|| {
+pub(super) fn parse(text: &str, context: &mut Context) -> Result<Vec<Stretch>, Fault> {
+    context.expect_object(&[]);
+    let mut lines = lines(text).map(without_comment).filter(|line| !line.text.is_empty());
+    let header = Header::read(&mut lines)?.ok_or_else(|| {
         line::last(text).fault("the file ends with no table; it needs EphemerisTimePosVel")
     })?;
-    let (mut table, mut clock, km_per_unit) = (header.table()?, header.clock()?, header.unit()?);
+    let (mut table, mut clock) = (header.table(context)?, header.clock()?);
+    let km_per_unit = header.unit()?;
+    table.boundaries = header.boundaries(&mut clock)?;
     let numbers = header.numbers_in_a_row()?;
     let promised = header.find("NumberOfEphemerisPoints").map(|it| it.count("number of points"));
     let promised = promised.transpose()?;
@@ -36,7 +44,7 @@ pub(super) fn parse(text: &str) -> Result<Vec<Stretch>, Fault> {
         let (time, rest) = split_time(row, numbers);
         let State { position_km, velocity_km_s } = table::state(row, rest.words())?;
         let (position_km, velocity_km_s) = (position_km * km_per_unit, velocity_km_s * km_per_unit);
-        table.push(row, clock.read(time)?, State { position_km, velocity_km_s })?;
+        table.push(row, clock.read(time.unquoted())?, State { position_km, velocity_km_s })?;
         count += 1;
     }
     if !is_closed {
@@ -45,7 +53,12 @@ pub(super) fn parse(text: &str) -> Result<Vec<Stretch>, Fault> {
     table.into_stretches()
 }
 
-/// A date has spaces in it, so the time is whatever stands before the numbers.
+fn without_comment(line: Line<'_>) -> Line<'_> {
+    line.text.split_once('#').map_or(line, |(data, _)| line.part(data))
+}
+
+/// A row's time and its numbers. A date has spaces in it, so the time is whatever stands before
+/// the numbers.
 fn split_time(row: Line<'_>, numbers: usize) -> (Line<'_>, Line<'_>) {
     let mut rest = row.text;
     for _ in 0..numbers {
@@ -55,22 +68,27 @@ fn split_time(row: Line<'_>, numbers: usize) -> (Line<'_>, Line<'_>) {
 }
 
 impl<'a> Header<'a> {
-    fn read(lines: &mut impl Iterator<Item = Line<'a>>) -> Option<Self> {
-        /// A header has a few dozen, but for the times of its segments.
-        const MAX_KEYWORDS: usize = 1_000;
-        let mut keywords = Vec::new();
-        loop {
-            let line = lines.next()?;
-            match line.text.split_once(char::is_whitespace) {
-                Some((key, value)) if keywords.len() < MAX_KEYWORDS => {
-                    keywords.push((line.part(key), line.part(value)));
+    /// Reads up to the table's title; `None` if there is none.
+    fn read(lines: &mut impl Iterator<Item = Line<'a>>) -> Result<Option<Self>, Fault> {
+        let (mut keywords, mut boundaries, mut among_boundaries) = (Vec::new(), Vec::new(), false);
+        for line in lines {
+            let pair = line.text.split_once(char::is_whitespace);
+            match pair.map(|(key, value)| (line.part(key), line.part(value).unquoted())) {
+                Some((mark, block)) if block.is("SegmentBoundaryTimes") => {
+                    among_boundaries = mark.is("BEGIN");
                 }
                 None if line.starts_with("Ephemeris") => {
-                    return Some(Self { keywords, layout: line });
+                    return Ok(Some(Self { keywords, boundaries, layout: line }));
                 }
+                _ if among_boundaries && !line.text.starts_with(char::is_alphabetic) => {
+                    boundaries.push(line.unquoted());
+                    table::check_count(line, boundaries.len())?;
+                }
+                Some(pair) if keywords.len() < MAX_KEYWORDS => keywords.push(pair),
                 _ => {}
             }
         }
+        Ok(None)
     }
 
     fn find(&self, keyword: &str) -> Option<Line<'a>> {
@@ -83,7 +101,10 @@ impl<'a> Header<'a> {
 
     fn numbers_in_a_row(&self) -> Result<usize, Fault> {
         match squashed(self.layout.text).as_str() {
-            "EPHEMERISTIMEPOSVEL" | "EPHEMERISJ2000TIMEPOSVEL" | "EPHEMERISECFTIMEPOSVEL" => Ok(6),
+            "EPHEMERISTIMEPOSVEL"
+            | "EPHEMERISJ2000TIMEPOSVEL"
+            | "EPHEMERISECFTIMEPOSVEL"
+            | "EPHEMERISECITIMEPOSVEL" => Ok(6),
             "EPHEMERISTIMEPOSVELACC" => Ok(9),
             _ => Err(self.layout.unsupported("table", "EphemerisTimePosVel")),
         }
@@ -99,10 +120,10 @@ impl<'a> Header<'a> {
         }
     }
 
-    fn table(&self) -> Result<Table, Fault> {
+    fn table(&self, context: &mut Context) -> Result<Table, Fault> {
         let centre = |name: Line| centre_id(name.text).ok_or(name.unsupported("centre", CENTRES));
         let centre_id = self.find("CentralBody").map_or(Ok(EARTH_NAIF_ID), centre)?;
-        let mut table = Table::new(centre_id, self.frame(centre_id)?);
+        let mut table = Table::new(centre_id, self.frame(centre_id, context)?);
         table.lagrange =
             self.find("InterpolationMethod").is_none_or(|it| it.starts_with("Lagrange"));
         let samples = self.find("InterpolationSamplesM1").or(self.find("InterpolationOrder"));
@@ -111,68 +132,67 @@ impl<'a> Header<'a> {
         Ok(table)
     }
 
-    fn frame(&self, centre_id: i32) -> Result<Frame, Fault> {
-        let implied = if self.layout.starts_with("EphemerisJ2000") { "J2000" } else { "Fixed" };
+    fn frame(&self, centre_id: i32, context: &mut Context) -> Result<Frame, Fault> {
+        let is_j2000 = ["EphemerisJ2000", "EphemerisEci"].map(|it| self.layout.starts_with(it));
+        let implied = if is_j2000.contains(&true) { "J2000" } else { "Fixed" };
         let name = self.find("CoordinateSystem").unwrap_or(self.layout.part(implied));
         let axes = squashed(name.text);
         let epoch = self.epoch("CoordinateSystemEpoch", TimeScale::Utc)?;
-        let frame = match (axes.as_str(), centre_id) {
-            // To STK this is the Moon's equator of J2000, and not the Earth's.
-            ("INERTIAL", MOON_NAIF_ID) => Some(Frame::Inertial(
-                Plane::EquatorAt(Epoch::from_et_s(0.0)).rotation(Body::Moon).inverse(),
-            )),
-            ("INERTIAL", _) => Some(Frame::J2000),
-            (_, EARTH_NAIF_ID) => {
-                Frame::named(&axes, centre_id, epoch.filter(|_| axes.ends_with("EPOCH")))
+        let meaning = Meaning::of(&axes, centre_id, epoch.filter(|_| axes.ends_with("EPOCH")));
+        // To STK, the inertial axes and those of date are of the central body's own equator.
+        let is_of_date = axes.ends_with("OFDATE") || axes.ends_with("OFEPOCH");
+        let unsupported = || name.unsupported("coordinate system", "J2000 or ICRF");
+        match (meaning, centre_id) {
+            (_, MOON_NAIF_ID) if axes == "INERTIAL" => Ok(Frame::lunar_inertial()),
+            _ if axes == "INERTIAL" => Ok(Frame::J2000),
+            (Some(Meaning::Disputed { moon, .. }), _) if is_of_date => Ok(moon),
+            (Some(_), other) if is_of_date && other != EARTH_NAIF_ID => Err(unsupported()),
+            (Some(meaning), _) => Ok(context.settle(name, meaning)),
+            (None, _) => Err(unsupported()),
+        }
+    }
+
+    /// The epochs that no polynomial may cross, in rising order. Each is in the table's own format,
+    /// or else in seconds from the ScenarioEpoch.
+    fn boundaries(&self, clock: &mut Clock) -> Result<Vec<Epoch>, Fault> {
+        let (mut epochs, mut elapsed) = (Vec::new(), self.elapsed_clock().ok());
+        for &line in &self.boundaries {
+            match (clock.read(line), &mut elapsed) {
+                (Ok(epoch), _) => epochs.push(epoch),
+                (Err(_), Some(elapsed)) => {
+                    for time in line.words() {
+                        epochs.push(elapsed.read(time)?);
+                        table::check_count(line, epochs.len())?;
+                    }
+                }
+                (Err(fault), None) => return Err(fault),
             }
-            // Axes of date are those of the central body's own equator.
-            _ => Frame::named(&axes, centre_id, None).filter(|&frame| frame == Frame::J2000),
-        };
-        frame.ok_or_else(|| name.unsupported("coordinate system", "J2000 or ICRF"))
+        }
+        epochs.sort_by(|a, b| a.et_s().total_cmp(&b.et_s()));
+        Ok(epochs)
     }
 
     fn clock(&self) -> Result<Clock, Fault> {
         let format = self.find("TimeFormat").unwrap_or(self.layout.part("EpSec"));
         let name = squashed(format.text);
         match (name.as_str(), TimeScale::named(&name)) {
-            ("EPSEC", _) => {}
-            ("ISOYMD" | "ISOYD", _) => return Ok(Clock::Dates(EpochReader::on(TimeScale::Utc))),
-            ("JDATE", _) => return Ok(Clock::Julian(EpochReader::on(TimeScale::Utc))),
-            (_, Some(scale)) if name.ends_with('G') => {
-                return Ok(Clock::Dates(EpochReader::on(scale)));
-            }
-            _ => return Err(format.unsupported("time format", "EpSec, UTCG, ISO-YMD or JDate")),
+            ("EPSEC", _) => self.elapsed_clock(),
+            ("ISOYMD" | "ISOYD", _) => Ok(Clock::Dates(EpochReader::on(TimeScale::Utc))),
+            ("JDATE", _) => Ok(Clock::Julian(EpochReader::on(TimeScale::Utc))),
+            (_, Some(scale)) if name.ends_with('G') => Ok(Clock::Dates(EpochReader::on(scale))),
+            _ => Err(format.unsupported("time format", "EpSec, UTCG, ISO-YMD or JDate")),
         }
+    }
+
+    /// The clock that counts seconds from the ScenarioEpoch.
+    fn elapsed_clock(&self) -> Result<Clock, Fault> {
         let origin = self.epoch("ScenarioEpoch", TimeScale::Utc)?.ok_or_else(|| {
             self.layout.fault("the times count from a ScenarioEpoch, which is missing; add it")
         })?;
         match self.find("TimeScale") {
             Some(scale) if scale.is("TDB") => Ok(Clock::Tdb(origin)),
             Some(scale) if !scale.is("TAI") => Err(scale.unsupported("time scale", "TAI or TDB")),
-            _ => Ok(Clock::Atomic { origin_s: origin.atomic_s() }),
-        }
-    }
-}
-
-/// How the first column tells the time.
-enum Clock {
-    Atomic { origin_s: f64 },
-    Tdb(Epoch),
-    Dates(EpochReader),
-    Julian(EpochReader),
-}
-
-impl Clock {
-    fn read(&mut self, time: Line) -> Result<Epoch, Fault> {
-        let elapsed_s = || match time.number()? {
-            elapsed_s if elapsed_s.abs() < MAX_ELAPSED_S => Ok(elapsed_s),
-            _ => Err(time.fault("this time is centuries from the ScenarioEpoch")),
-        };
-        match self {
-            Self::Atomic { origin_s } => Ok(Epoch::from_atomic_s(*origin_s + elapsed_s()?)),
-            Self::Tdb(origin) => Ok(*origin + elapsed_s()?),
-            Self::Dates(reader) => time.epoch(reader),
-            Self::Julian(reader) => time.part(&format!("JD {}", time.number()?)).epoch(reader),
+            _ => Ok(Clock::atomic(origin)),
         }
     }
 }

@@ -13,6 +13,13 @@ const MAX_TEXT_KERNEL_BYTES: usize = 8_000_000;
 /// The limit on the files of a meta-kernel, which is SPICE's too.
 const MAX_LISTED: usize = 5_000;
 const MAX_PATH_BYTES: usize = 4_096;
+/// The longest text that SPICE keeps in a variable.
+const MAX_SYMBOL_BYTES: usize = 80;
+/// The limit on one variable's values. SPICE holds 15,000 texts in all.
+const MAX_VALUES: usize = 30_000;
+/// The variables that are kept. The rest are only checked for their syntax.
+const USED: [&str; 5] =
+    ["KERNELS_TO_LOAD", "PATH_SYMBOLS", "PATH_VALUES", "NAIF_BODY_NAME", "NAIF_BODY_CODE"];
 const MAX_LISTED_MB: u64 = 4 * MAX_KERNEL_MB;
 /// The extensions of kernels that hold no states: attitude, clocks, instruments, leap seconds,
 /// constants, shapes and events.
@@ -67,7 +74,7 @@ fn read(path: &Path, bytes: Vec<u8>) -> Result<(File, Variables), EphemerisError
     let variables = decode(bytes).and_then(|text| Variables::parse(&text));
     let variables = variables.map_err(|fault| fault.of(path))?;
     let names = variables.names().map_err(|fault| fault.of(path))?;
-    Ok((File { checksum, stretches: Vec::new(), names }, variables))
+    Ok((File { checksum, stretches: Vec::new(), names, caveats: Vec::new() }, variables))
 }
 
 impl Variables {
@@ -84,14 +91,14 @@ impl Variables {
             let mut values = line.text;
             if let Some((name, rest)) = values.split_once('=').filter(|it| !it.0.contains('\'')) {
                 let key = name.trim_end_matches('+').trim().to_ascii_uppercase();
-                let earlier = variables.entry(key).or_default();
-                if !name.ends_with('+') {
+                let mut earlier = USED.contains(&&*key).then(|| variables.entry(key).or_default());
+                if let Some(earlier) = earlier.as_mut().filter(|_| !name.ends_with('+')) {
                     earlier.clear();
                 }
                 (current, values) = (Some(earlier), rest);
             }
             let list = current.as_mut().ok_or_else(|| line.fault("expected NAME = VALUES here"))?;
-            split(line.part(values), list)?;
+            split(line.part(values), list.as_deref_mut())?;
         }
         Ok(Self(variables))
     }
@@ -151,8 +158,8 @@ impl Variables {
     }
 }
 
-/// Adds the values on a line to a list.
-fn split(line: Line, list: &mut Vec<Value>) -> Result<(), Fault> {
+/// Adds the values on a line to a list, if their variable is kept.
+fn split(line: Line, mut list: Option<&mut Vec<Value>>) -> Result<(), Fault> {
     let parts = |c: char| c.is_whitespace() || "(),".contains(c);
     let mut rest = line.text.trim_start_matches(parts);
     while !rest.is_empty() {
@@ -169,7 +176,12 @@ fn split(line: Line, list: &mut Vec<Value>) -> Result<(), Fault> {
             // A quote within a text is doubled.
             text.extend([word, if rest.starts_with('\'') { "'" } else { "" }]);
         }
-        list.push(Value { line: line.number, text: text.trim().to_owned() });
+        if let Some(list) = &mut list {
+            list.push(Value { line: line.number, text: text.trim().to_owned() });
+            if list.len() > MAX_VALUES {
+                return Err(line.fault(format!("the values pass the limit of {MAX_VALUES} here")));
+            }
+        }
         rest = rest.trim_start_matches(parts);
     }
     Ok(())
@@ -180,9 +192,12 @@ fn expand(entry: Line, symbols: &BTreeMap<&str, &Value>) -> Result<String, Fault
     let mut pieces = entry.text.split('$');
     let mut path = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
-        let (symbol, rest) = piece.split_at(piece.find(['/', '\\']).unwrap_or(piece.len()));
-        let value = symbols.get(symbol).ok_or_else(|| {
-            entry.fault(format!("${} is not in PATH_SYMBOLS and PATH_VALUES", excerpt(symbol)))
+        // As in SPICE, the longest symbol that fits is taken, whatever follows it.
+        let mut splits = (1..=MAX_SYMBOL_BYTES).rev().filter_map(|at| piece.split_at_checked(at));
+        let found = splits.find_map(|(symbol, rest)| Some((symbols.get(symbol)?, rest)));
+        let (value, rest) = found.ok_or_else(|| {
+            let symbol = excerpt(piece.split(['/', '\\']).next().unwrap_or_default());
+            entry.fault(format!("${symbol} is not in PATH_SYMBOLS and PATH_VALUES"))
         })?;
         path.extend([&value.text, rest]);
         if path.len() > MAX_PATH_BYTES {

@@ -5,7 +5,7 @@ use nalgebra::Vector6;
 use crate::astro::{Body, Classical, Epoch, State};
 use crate::ephemeris::Track;
 use crate::libration::{Family, PeriodicOrbit};
-use crate::mission::Orbit;
+use crate::mission::{Diagnostic, Orbit};
 
 #[derive(Clone, Debug)]
 pub(in crate::mission) enum End {
@@ -50,6 +50,8 @@ pub(in crate::mission) struct Libration {
     pub phase_deg: Option<f64>,
     /// When the orbit has that phase, if not as the window opens.
     pub epoch: Option<Epoch>,
+    /// Why another member may have been meant.
+    pub warning: Option<Diagnostic>,
 }
 
 impl End {

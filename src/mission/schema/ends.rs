@@ -19,6 +19,8 @@ const REAL: &[(&str, Reader)] = &[
     ("Gateway", gateway),
     ("Spk", files::spk),
     ("Oem", files::table),
+    ("Ocm", files::table),
+    ("Starlink", files::table),
     ("Stk", files::table),
     ("Horizons", files::table),
     ("Tle", files::element_sets),
@@ -62,10 +64,11 @@ fn geostationary(field: &Field<'_>) -> Result<End, MissionError> {
 fn coasting(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
     const FORMS: &str = "Coasting(State(...)), Coasting(Elements(...)) or Coasting(Opm(...))";
     let [inner] = field.tuple(FORMS)?;
-    if inner.choice(&["State", "Elements", "Opm"].map(|name| (name, ()))).is_err() {
-        return Err(field.refuse("which holds no state to coast from", format!("write {FORMS}")));
+    let is_like_one = inner.choice(&["State", "Elements", "Opm", "Ocm"].map(|name| (name, ())));
+    match is_like_one.is_ok().then(|| end(&inner, kernels)).transpose()? {
+        Some(point) if point.is_pinned() => Ok(End::Coasting(Box::new(point))),
+        _ => Err(field.refuse("which holds no state to coast from", format!("write {FORMS}"))),
     }
-    Ok(End::Coasting(Box::new(end(&inner, kernels)?)))
 }
 
 fn state(field: &Field<'_>) -> Result<End, MissionError> {

@@ -4,11 +4,15 @@ use std::path::Path;
 
 use super::end::End;
 use super::orbit;
-use crate::ephemeris::{File, Kernels, Kind, Track};
+use crate::astro::Body;
+use crate::ephemeris::{Choices, File, Kernels, Kind, Track};
 use crate::mission::MissionError;
 use crate::mission::field::Field;
 
 const MAX_KERNELS: usize = 32;
+/// The fields of an end that is read from a file of states.
+const STATE_FIELDS: &[&str] = &["path", "name", "axes"];
+const AXES: &[(&str, Body)] = &[("EarthEquator", Body::Earth), ("MoonEquator", Body::Moon)];
 
 pub(super) fn kernels(mission: &Field<'_>) -> Result<Kernels, MissionError> {
     let items: Vec<_> = mission.get("kernels").iter().flat_map(Field::items).collect();
@@ -40,11 +44,11 @@ pub(super) fn spk(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionEr
     Ok(End::Moving { name: format!("SPK body {naif_id}"), track: Track::spk(kernels, naif_id) })
 }
 
-/// An OEM, an STK ephemeris or a table from Horizons.
+/// A table of states in any format. A file that holds one state alone is pinned at its epoch.
 pub(super) fn table(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
-    field.expect_fields(&["path", "name"])?;
+    field.expect_fields(STATE_FIELDS)?;
     let (name, track) = object(field, kernels, Kind::Table, "\"station.oem\"")?;
-    Ok(End::Moving { name, track })
+    if track.is_one_state() { pinned(field, track) } else { Ok(End::Moving { name, track }) }
 }
 
 /// A TLE or an OMM.
@@ -60,12 +64,17 @@ pub(super) fn element_sets(field: &Field<'_>, kernels: &Kernels) -> Result<End, 
         }
         None => object(field, kernels, Kind::Elements, "\"station.tle\"")?,
     };
-    Ok(End::Moving { name: format!("{name}, by SGP4"), track })
+    Ok(End::Moving { name: format!("{name}, by SGP4 (WGS 72, improved mode)"), track })
 }
 
 pub(super) fn opm(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
-    field.expect_fields(&["path", "name"])?;
+    field.expect_fields(STATE_FIELDS)?;
     let (_, track) = object(field, kernels, Kind::State, "\"injection.opm\"")?;
+    pinned(field, track)
+}
+
+/// The end that a file's single state makes.
+fn pinned(field: &Field<'_>, track: Track) -> Result<End, MissionError> {
     let (epoch, body) = track.beginning().ok_or_else(|| field.error("it holds no state", ""))?;
     let state = track.state(body, epoch).map_err(|error| field.error(error, ""))?;
     Ok(End::State { body, epoch: Some(epoch), state, source: Some(track) })
@@ -82,7 +91,8 @@ fn object(
     let path = field.require("path", example)?.text()?;
     let id = field.optional("id", |id| id.integer(1..=999_999_999_u32))?.map(|id| id.to_string());
     let wanted = field.optional("name", Field::text)?.or(id.as_deref());
-    let track = Track::file(kernels, Path::new(path), kind, wanted);
+    let equator = field.optional("axes", |axes| axes.choice(AXES))?;
+    let track = Track::file(kernels, Path::new(path), kind, Choices { object: wanted, equator });
     let name = format!("{} of {path}", wanted.unwrap_or("the object"));
     Ok((name, track.map_err(|error| field.error(error, ""))?))
 }

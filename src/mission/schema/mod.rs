@@ -8,6 +8,7 @@ mod objective;
 mod operations;
 mod orbit;
 mod placement;
+mod reach;
 mod rendezvous;
 mod rivals;
 mod settings;
@@ -20,7 +21,7 @@ use std::path::{Path, PathBuf};
 pub(super) use end::{End, Libration};
 use ends::Ends;
 use placement::Placement;
-pub(super) use placement::within_reach;
+pub(super) use reach::{blame_long_step, within_reach};
 pub(super) use rivals::displaces;
 pub(super) use window::dates;
 

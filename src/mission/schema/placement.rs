@@ -2,7 +2,7 @@
 
 use super::end::{End, Libration};
 use super::orbit::RETROGRADE_EQUATORIAL;
-use crate::astro::{AU_KM, Body, DAY_S, Epoch, State, Window};
+use crate::astro::{Body, DAY_S, Epoch, State, Window};
 use crate::coast::{CoastError, Coasting, Forces};
 use crate::dynamics::Model;
 use crate::ephemeris::{Corotating, Kernels, Track};
@@ -14,9 +14,6 @@ use crate::mission::{Anchor, MissionError, Orbit};
 /// The limit on a periodic orbit's revolutions in the ephemeris. Each takes some tens of
 /// milliseconds to shoot.
 const MAX_REVOLUTIONS: f64 = 400.0;
-/// The limit on an end's distance: twice as far as the Earth can hold anything, so that the
-/// Sun-Earth libration orbits pass.
-const MAX_DISTANCE_KM: f64 = 3e6;
 
 /// An end, with what gives it a place.
 #[derive(Clone, Copy)]
@@ -136,26 +133,4 @@ impl Placement<'_> {
         );
         Err(self.field.error(cause, "raise the end, or lower the minimum"))
     }
-}
-
-/// Refuses a state that is not in Earth-Moon space.
-pub(in crate::mission) fn within_reach(
-    end: &Field<'_>,
-    body: Body,
-    state: &State,
-    epoch: Epoch,
-) -> Result<(), MissionError> {
-    let distance_km = state.position_km.norm();
-    if distance_km <= MAX_DISTANCE_KM {
-        return Ok(());
-    }
-    let cause = format!(
-        "this end is {} km ({} au) from the {body} at {epoch}, over the limit of {} km",
-        Number::rounded(distance_km, 3),
-        Number::rounded(distance_km / AU_KM, 2),
-        Number(MAX_DISTANCE_KM)
-    );
-    let help =
-        "transfers stay in Earth-Moon space; check the dates, and the file's centre and units";
-    Err(end.error(cause, help))
 }

@@ -2,7 +2,8 @@
 //! meant.
 
 use super::end::End;
-use super::placement::{Placement, within_reach};
+use super::placement::Placement;
+use super::reach::{blame_long_step, within_reach};
 use super::window::dates;
 use crate::astro::{Body, DAY_S, Epoch, State, Window};
 use crate::ephemeris::{EphemerisError, Track};
@@ -27,6 +28,7 @@ pub(super) fn begin(to: Placement<'_>) -> Result<(Rendezvous, Orbit), MissionErr
     let onward = Window { start: to.start, end: Epoch::from_et_s(f64::MAX) };
     let epoch = arrival.or(track.held(onward).map(|held| held.start)).unwrap_or(to.start);
     let (body, state) = about_its_centre(&track, epoch).map_err(|it| to.field.error(it, ""))?;
+    blame_long_step(to.field, &track, body, &state, epoch)?;
     within_reach(to.field, body, &state, epoch)?;
     Ok((Rendezvous { track, arrival }, Orbit::osculating(body, state, to.model)))
 }

@@ -15,6 +15,7 @@ const RIVALS: &[(&str, &[&str])] = &[
     ("periapsis_altitude_km", &["a_km", "p_km", "e"]),
     ("apoapsis_altitude_km", &["a_km", "p_km", "e"]),
     ("a_km", &["p_km"]),
+    ("jacobi", &["period_days", "amplitude_km", "perilune_radius_km"]),
     ("period_days", &["amplitude_km", "perilune_radius_km"]),
     ("amplitude_km", &["perilune_radius_km"]),
     ("within_days", &["in_days", "within_factor"]),

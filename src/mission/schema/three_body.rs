@@ -6,15 +6,18 @@ use super::end::{End, Libration};
 use super::rivals;
 use crate::astro::Body;
 use crate::ephemeris::{Circular, Kernels, Track};
-use crate::libration::{Branch, Family, Measure, NoMember, Point};
-use crate::mission::MissionError;
+use crate::libration::{
+    Ambiguity, Branch, Family, Measure, Member, NoMember, PeriodicOrbit, Point,
+};
 use crate::mission::field::Field;
 use crate::mission::node::Number;
+use crate::mission::{Diagnostic, MissionError};
 
-const MEASURES: [(&str, Measure); 3] = [
+const MEASURES: [(&str, Measure); 4] = [
     ("period_days", Measure::PeriodDays),
     ("amplitude_km", Measure::AmplitudeKm),
     ("perilune_radius_km", Measure::PeriluneRadiusKm),
+    ("jacobi", Measure::Jacobi),
 ];
 
 pub(super) fn halo(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
@@ -47,7 +50,7 @@ fn point(field: &Field<'_>) -> Result<Point, MissionError> {
 fn member(field: &Field<'_>, kernels: &Kernels, family: Family) -> Result<End, MissionError> {
     let given = MEASURES.iter().find_map(|&(name, measure)| Some((field.get(name)?, measure)));
     let (size, measure) = given.ok_or_else(|| {
-        let help = "give `period_days`, `amplitude_km` or `perilune_radius_km`";
+        let help = "give `period_days`, `amplitude_km`, `perilune_radius_km` or `jacobi`";
         field.error("this orbit has no size", help)
     })?;
     let phase_deg = field.optional("phase_deg", |phase| phase.number(-360.0..=360.0))?;
@@ -55,10 +58,17 @@ fn member(field: &Field<'_>, kernels: &Kernels, family: Family) -> Result<End, M
     let nominal = Circular::of(Body::mu_km3_s2, Circular::MEAN_DISTANCE_KM);
     let system = kernels.circular().unwrap_or(nominal);
     match family.member(&system, measure, size.number(0.0..=1e9)?) {
-        Ok(orbit) => Ok(End::Libration(Box::new(Libration { family, orbit, phase_deg, epoch }))),
+        Ok(Member { orbit, ambiguity }) => {
+            let warning = ambiguity.map(|ambiguity| warning(&size, family, &orbit, ambiguity));
+            Ok(End::Libration(Box::new(Libration { family, orbit, phase_deg, epoch, warning })))
+        }
         Err(NoMember::Outside(range)) => {
             // Rounded inwards, so that either end works if it is typed back.
-            let per_unit = if measure == Measure::PeriodDays { 1e3 } else { 1.0 };
+            let per_unit = match measure {
+                Measure::Jacobi => 1e5,
+                Measure::PeriodDays => 1e3,
+                Measure::AmplitudeKm | Measure::PeriluneRadiusKm => 1.0,
+            };
             let least = Number((range.start() * per_unit).ceil() / per_unit);
             let most = Number((range.end() * per_unit).floor() / per_unit);
             let help = format!("it must be at least {least} and at most {most}");
@@ -66,6 +76,35 @@ fn member(field: &Field<'_>, kernels: &Kernels, family: Family) -> Result<End, M
         }
         Err(NoMember::Diverged) => {
             Err(size.refuse(format!("where the {family} does not close"), "change it a little"))
+        }
+    }
+}
+
+/// Says why the orbit that `size` picks may not be the one meant.
+fn warning(
+    size: &Field<'_>,
+    family: Family,
+    orbit: &PeriodicOrbit,
+    ambiguity: Ambiguity,
+) -> Diagnostic {
+    match ambiguity {
+        Ambiguity::PastSmallEnd { small_end } => size.warning(
+            format!(
+                "just past the {} of the smallest {family}, so it gives one far along the family, \
+                 with an amplitude of {:.0} km",
+                Number::rounded(small_end, 5),
+                orbit.amplitude_km()
+            ),
+            "JPL's catalogue has days 2.1% longer, so for one of its orbits give `jacobi`; if this \
+             orbit is the one meant, give its `amplitude_km`",
+        ),
+        Ambiguity::SharedJacobi { perilune_radius_km } => {
+            let [taken, other] =
+                [orbit.closest_km(Body::Moon), perilune_radius_km].map(|km| Number::rounded(km, 7));
+            size.warning(
+                format!("which more than one {family} has; the first along the family is taken"),
+                format!("give `perilune_radius_km: {taken}` for that one, or {other} for the next"),
+            )
         }
     }
 }

@@ -249,3 +249,17 @@ fn a_duty_cycle_scales_the_thrust() {
     assert!(with("spacecraft.duty_cycle=90").unwrap_err().to_string().contains("write 0.9"));
     assert!(with("spacecraft.duty_cycle=0").unwrap_err().to_string().contains("above 0"));
 }
+
+#[test]
+fn a_size_just_past_a_familys_small_end_gets_a_warning() {
+    let warnings = |size: &str| {
+        let halo = format!("to=Halo(point: L1, branch: South, {size})");
+        set("gto-to-halo", &[&halo]).unwrap().warnings().to_vec()
+    };
+    // The period rises from 11.9 days to 12.1, and only then falls.
+    let [warning] = &warnings("period_days: 11.88")[..] else { panic!("one warning is due") };
+    assert!(warning.cause().contains("just past the 11.9"), "{warning}");
+    for size in ["period_days: 11.95", "period_days: 11", "jacobi: 3.17"] {
+        assert_eq!(warnings(size), [], "{size}");
+    }
+}

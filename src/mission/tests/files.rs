@@ -161,3 +161,30 @@ fn an_opm_sets_the_epoch_and_counts_among_the_files() {
     assert_eq!(mission.problem().window, Window::instant(epoch("2026-01-01 06:00")));
     assert_eq!(mission.checksums().last().unwrap().name, "tug.opm");
 }
+
+#[test]
+fn a_step_that_interpolates_to_underground_is_blamed_and_a_wrong_centre_is_not() {
+    let coarse = from_circle("EARTH", 6700.0, "2026-03-03", &[0, 59], "").unwrap_err().to_string();
+    assert!(coarse.contains("step of 3540 s is too long to interpolate"), "{coarse}");
+    let wrong = from_circle("EARTH", 5000.0, "2026-03-03", &[0, 59], "").unwrap_err().to_string();
+    assert!(wrong.contains("underground") && wrong.contains("centre and units"), "{wrong}");
+}
+
+#[test]
+fn an_ocm_of_one_state_is_pinned_and_its_axes_may_be_stated() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("tug.ocm");
+    let ocm = "CCSDS_OCM_VERS = 3.0\nMETA_START\nEPOCH_TZERO = 2026-01-01T06:00:00\nMETA_STOP\n\
+               TRAJ_START\nCENTER_NAME = MOON\nTRAJ_REF_FRAME = MCI\n0 0 0 9000 0.7 0 0\nTRAJ_STOP\n";
+    fs::write(&path, ocm).unwrap();
+    let from = format!("from=Ocm(path: {path:?})");
+    let mission = set("gateway-to-llo", &[&from, "window=None"]).unwrap();
+    assert_eq!(mission.problem().window.start.to_string(), "2026-01-01 06:00:00 UTC");
+    let [warning] = mission.warnings() else { panic!("one warning is due") };
+    assert!(warning.cause().contains("tug.ocm, line 7: tools disagree"), "{warning}");
+
+    let stated = mission.with(&[Override::new("from.axes", "MoonEquator")]).unwrap();
+    let Anchor::State { state, .. } = stated.problem().anchor else { panic!("it is pinned") };
+    assert_eq!((state.position_km.z.round(), stated.warnings()), (8199.0, &[][..]));
+    assert!(set("gateway-to-llo", &[&format!("from=Coasting(Ocm(path: {path:?}))")]).is_ok());
+}

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Fix;
 use crate::astro::Epoch;
 use crate::dynamics::Spacecraft;
-use crate::ephemeris::{Kernels, Kind, Track};
+use crate::ephemeris::{Choices, Kernels, Kind, Track};
 use crate::runs::RunsError;
 use crate::text::safe;
 
@@ -30,7 +30,7 @@ impl Measured {
         let Some(kind @ (Kind::State | Kind::Table)) = Kind::of_file(file)? else {
             return Err(refused("this is neither an OPM nor an OEM; give one of those".into()));
         };
-        let track = Track::file(kernels, file, kind, None)?;
+        let track = Track::file(kernels, file, kind, Choices::default())?;
         let (first, centre) =
             track.beginning().ok_or_else(|| refused("it holds no state".into()))?;
         let epoch = match (kind, at) {

@@ -20,6 +20,8 @@ fn item(line: Line<'_>) -> Item<'_> {
             ("META_STOP", Item::Close(Block::Metadata)),
             ("COVARIANCE_START", Item::Open(Block::Covariance, line)),
             ("COVARIANCE_STOP", Item::Close(Block::Covariance)),
+            ("TRAJ_START", Item::Open(Block::Trajectory, line)),
+            ("TRAJ_STOP", Item::Close(Block::Trajectory)),
         ];
         return marks
             .into_iter()
@@ -33,5 +35,5 @@ fn item(line: Line<'_>) -> Item<'_> {
     let with_unit = value.strip_suffix(']').and_then(|rest| rest.split_once('['));
     let with_unit = with_unit.filter(|(number, _)| line.part(number).number().is_ok());
     let (value, unit) = with_unit.map_or((value, None), |(value, unit)| (value, Some(unit)));
-    Item::Field(Field { key: key.trim(), value: line.part(value), unit })
+    Item::Field(Field { key: key.trim(), value: line.part(value), unit, is_escaped: false })
 }

@@ -4,14 +4,18 @@
 
 mod kvn;
 mod metadata;
+mod ocm;
 mod oem;
 mod omm;
 mod opm;
 mod xml;
 
+pub(super) use ocm::parse as ocm;
 pub(super) use oem::parse as oem;
 pub(super) use omm::parse as omm;
 pub(super) use opm::parse as opm;
+
+use std::borrow::Cow;
 
 use super::line::{Fault, Line};
 use crate::astro::State;
@@ -25,6 +29,8 @@ struct Field<'a> {
     key: &'a str,
     value: Line<'a>,
     unit: Option<&'a str>,
+    /// Whether the value still has XML's escapes in it, such as `&amp;`.
+    is_escaped: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +39,8 @@ enum Block {
     Covariance,
     /// One state of an OEM in XML.
     State,
+    /// A history of states in an OCM.
+    Trajectory,
 }
 
 /// What both notations come down to.
@@ -122,8 +130,12 @@ impl<'a> Fields<'a> {
         field.map(|field| field.value).filter(|value| !value.text.is_empty())
     }
 
-    fn text(&self, key: &str) -> &'a str {
-        self.find(key).map_or("", |value| value.text)
+    /// The text of a keyword with its escapes decoded, or nothing if it is left out.
+    fn name(&self, key: &str) -> Cow<'a, str> {
+        match self.list.iter().find(|field| field.key.eq_ignore_ascii_case(key)) {
+            Some(&Field { value, is_escaped: true, .. }) => xml::unescaped(value.text),
+            field => field.map_or("", |field| field.value.text).into(),
+        }
     }
 
     fn state(&self) -> Result<State, Fault> {

@@ -1,15 +1,16 @@
 //! The Orbit Ephemeris Message: tables of states.
 
-use super::metadata::{Metadata, epoch};
+use super::metadata::{self, Metadata, epoch};
 use super::{Block, Fields, Item, scan};
 use crate::astro::{Epoch, EpochReader};
+use crate::ephemeris::formats::context::Context;
 use crate::ephemeris::formats::line::{self, Fault, Line};
-use crate::ephemeris::formats::selection::Selection;
 use crate::ephemeris::formats::table::{self, Table};
 use crate::ephemeris::stretch::Stretch;
 
 /// One segment of a message, as far as it has been read.
-struct Part {
+struct Part<'a> {
+    start: Line<'a>,
     table: Table,
     clock: EpochReader,
     stop: Option<Epoch>,
@@ -26,13 +27,14 @@ enum Place<'a> {
 
 pub(in crate::ephemeris::formats) fn parse(
     text: &str,
-    selection: &mut Selection,
+    context: &mut Context,
 ) -> Result<Vec<Stretch>, Fault> {
     // There is no part while the reader is in the header, or among another object's states.
     let (mut place, mut part, mut stretches) = (Place::Header, None::<Part>, Vec::new());
     let mut close = |part: Option<Part>| {
-        part.map_or(Ok(Vec::new()), |part| part.table.into_stretches())
-            .map(|it| stretches.extend(it))
+        let Some(part) = part else { return Ok(()) };
+        stretches.extend(part.table.into_stretches()?);
+        table::check_count(part.start, stretches.len())
     };
     let unclosed = |fields: &Fields| fields.start.fault("META_STOP is missing");
     scan(text, |item| {
@@ -41,7 +43,7 @@ pub(in crate::ephemeris::formats) fn parse(
                 fields.push(field)?
             }
             (Place::Metadata(fields), Item::Close(Block::Metadata)) => {
-                close(std::mem::replace(&mut part, Part::new(fields, selection)?))?;
+                close(std::mem::replace(&mut part, Part::new(fields, context)?))?;
                 place = Place::Rows;
             }
             (Place::Metadata(_), Item::Row(row)) if row.text.starts_with(char::is_alphabetic) => {
@@ -73,33 +75,24 @@ pub(in crate::ephemeris::formats) fn parse(
     if let Place::Metadata(fields) = &place {
         return Err(unclosed(fields));
     }
-    // A number that was cut short is still a number.
     let may_be_cut = !text.ends_with(['\n', '>']);
-    if may_be_cut && part.as_ref().is_some_and(Part::promises_more) {
+    if may_be_cut && part.as_ref().is_some_and(|part| part.table.ends_before(part.stop)) {
         return Err(line::last(text).fault("the file breaks off before its STOP_TIME"));
     }
     close(part)?;
     Ok(stretches)
 }
 
-impl Part {
-    fn new(fields: &Fields, selection: &mut Selection) -> Result<Option<Self>, Fault> {
-        let Some(Metadata { centre_id, frame, mut clock }) = Metadata::of(fields, selection)?
-        else {
+impl<'a> Part<'a> {
+    fn new(fields: &Fields<'a>, context: &mut Context) -> Result<Option<Self>, Fault> {
+        let Some(Metadata { centre_id, frame, mut clock }) = Metadata::of(fields, context)? else {
             return Ok(None);
         };
-        let mut table = Table::new(centre_id, frame);
-        if let Some(method) = fields.find("INTERPOLATION") {
-            if !["HERMITE", "LAGRANGE", "LINEAR", "PROPAGATE"].into_iter().any(|it| method.is(it)) {
-                return Err(method.unsupported("interpolation", "HERMITE or LAGRANGE"));
-            }
-            table.lagrange = method.is("LAGRANGE");
-        }
-        table.degree =
-            fields.find("INTERPOLATION_DEGREE").map(|it| it.count("degree")).transpose()?;
+        let mut table = metadata::table(fields, centre_id, frame)?;
         table.usable_start = epoch(fields, "USEABLE_START_TIME", &mut clock)?;
         table.usable_stop = epoch(fields, "USEABLE_STOP_TIME", &mut clock)?;
-        Ok(Some(Self { table, stop: epoch(fields, "STOP_TIME", &mut clock)?, clock }))
+        let stop = epoch(fields, "STOP_TIME", &mut clock)?;
+        Ok(Some(Self { start: fields.start, table, clock, stop }))
     }
 
     fn push_row(&mut self, row: Line) -> Result<(), Fault> {
@@ -111,9 +104,5 @@ impl Part {
     fn push_fields(&mut self, fields: &Fields) -> Result<(), Fault> {
         let epoch = fields.need("EPOCH")?;
         self.table.push(epoch, epoch.epoch(&mut self.clock)?, fields.state()?)
-    }
-
-    fn promises_more(&self) -> bool {
-        self.stop.zip(self.table.last_epoch()).is_some_and(|(stop, last)| stop - last > 1.0)
     }
 }

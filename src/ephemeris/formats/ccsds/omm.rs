@@ -1,33 +1,34 @@
 //! The Orbit Mean-Elements Message, also in the JSON and CSV of CelesTrak and Space-Track.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use serde_json::value::RawValue;
 
 use super::{Field, Fields, MAX_FIELDS, each_message, metadata};
 use crate::astro::{EpochReader, TimeScale};
+use crate::ephemeris::formats::context::Context;
+use crate::ephemeris::formats::json::{self, Text};
 use crate::ephemeris::formats::line::{Fault, Line, LineCounter, lines};
-use crate::ephemeris::formats::selection::Selection;
 use crate::ephemeris::formats::tle;
-use crate::ephemeris::mean_elements::{MeanElements, Sgp4};
+use crate::ephemeris::mean_elements::MeanElements;
 use crate::ephemeris::names::squashed;
 use crate::ephemeris::stretch::Stretch;
-use crate::text::excerpt;
 
-/// A message takes some 1.5 kB.
+/// The limit on one message in JSON, or on the titles of a CSV file. A message takes some 1.5 kB.
 const MAX_MESSAGE_BYTES: usize = 100_000;
 const MAX_TITLE_LINES: usize = 20;
 
 pub(in crate::ephemeris::formats) fn parse(
     text: &str,
-    selection: &mut Selection,
+    context: &mut Context,
 ) -> Result<Vec<Stretch>, Fault> {
     let mut sets = Vec::new();
     let read = |fields: &Fields| {
         let [number, name, id] =
-            ["NORAD_CAT_ID", "OBJECT_NAME", "OBJECT_ID"].map(|it| fields.text(it));
-        let (key, alias) = if number.is_empty() { (name, "") } else { (number, name) };
-        if selection.takes(fields.start, key, &[alias, id])? {
+            ["NORAD_CAT_ID", "OBJECT_NAME", "OBJECT_ID"].map(|it| fields.name(it));
+        let (key, alias) = if number.is_empty() { (&*name, "") } else { (&*number, &*name) };
+        if context.selection.takes(fields.start, key, &[alias, &id])? {
             sets.push(element_set(fields)?);
         }
         Ok(())
@@ -42,7 +43,7 @@ pub(in crate::ephemeris::formats) fn parse(
     Ok(tle::stretches(sets))
 }
 
-fn element_set(fields: &Fields) -> Result<Sgp4, Fault> {
+fn element_set(fields: &Fields) -> Result<MeanElements, Fault> {
     // JSON and CSV leave out what every TLE has in common.
     for (key, what, choices) in [
         ("MEAN_ELEMENT_THEORY", "theory", &["SGP4", "SGPSGP4", "SGP4SDP4", "SDP4", "TLE"][..]),
@@ -53,16 +54,19 @@ fn element_set(fields: &Fields) -> Result<Sgp4, Fault> {
             return Err(other.unsupported(what, choices[0]));
         }
     }
-    if let Some(xp) = fields.find("EPHEMERIS_TYPE").filter(|kind| kind.is("4")) {
+    if let Some(xp) = fields.find("EPHEMERIS_TYPE")
+        && xp.part(&with_point(xp.text)).number().is_ok_and(|kind| kind == 4.0)
+    {
         return Err(xp.fault(tle::XP));
     }
     let mut clock = match fields.find("TIME_SYSTEM") {
         Some(_) => metadata::clock(fields)?,
         None => EpochReader::on(TimeScale::Utc),
     };
-    let number = |key| fields.need(key)?.number();
+    let number = |key| fields.need(key).and_then(|it| it.part(&with_point(it.text)).number());
+    let epoch = fields.need("EPOCH")?;
     let elements = MeanElements {
-        epoch: fields.need("EPOCH")?.epoch(&mut clock)?,
+        epoch: epoch.part(&with_point(epoch.text)).epoch(&mut clock)?,
         revolutions_per_day: number("MEAN_MOTION")?,
         e: number("ECCENTRICITY")?,
         inclination_deg: number("INCLINATION")?,
@@ -71,28 +75,31 @@ fn element_set(fields: &Fields) -> Result<Sgp4, Fault> {
         mean_anomaly_deg: number("MEAN_ANOMALY")?,
         drag: number("BSTAR")?,
     };
-    Sgp4::new(elements).map_err(|problem| fields.start.fault(problem))
+    elements.checked().map_err(|problem| fields.start.fault(problem))
+}
+
+/// A value with a point for its decimal comma. No field of an OMM runs to thousands, so a comma
+/// between digits can be nothing else.
+fn with_point(value: &str) -> Cow<'_, str> {
+    match value.rsplit_once(',') {
+        Some((whole, decimals)) if decimals.starts_with(|c: char| c.is_ascii_digit()) => {
+            format!("{whole}.{decimals}").into()
+        }
+        _ => value.into(),
+    }
 }
 
 fn each_json(text: &str, mut read: impl FnMut(&Fields) -> Result<(), Fault>) -> Result<(), Fault> {
-    let invalid = |error: serde_json::Error| {
-        format!("this is not an OMM in JSON ({})", excerpt(&error.to_string()))
-    };
-    let messages = match text.trim_start().starts_with('[') {
-        true => serde_json::from_str(text),
-        false => serde_json::from_str(text).map(|one| vec![one]),
-    };
-    let messages: Vec<&RawValue> =
-        messages.map_err(|error| Fault { line: Some(error.line()), problem: invalid(error) })?;
     let mut lines = LineCounter::new(text);
-    for message in messages {
-        let start = short(lines.locate(message.get()))?;
-        let pairs: BTreeMap<&str, &RawValue> =
-            serde_json::from_str(start.text).map_err(|error| start.fault(invalid(error)))?;
-        let pairs = pairs.into_iter().map(|(key, value)| (key, value.get()));
-        read(&fields(start, pairs.filter(|&(_, value)| value != "null")))?;
-    }
-    Ok(())
+    json::each_item(text, "an OMM", |message| {
+        let start = short(lines.locate(message))?;
+        let pairs: BTreeMap<Text, &RawValue> = serde_json::from_str(message).map_err(|_| {
+            start.fault("this is not an OMM in JSON, which is an object of keywords and values")
+        })?;
+        let decoded = |(key, value)| Some((key, Text::of(value)?));
+        let pairs: Vec<(Text, Text)> = pairs.into_iter().filter_map(decoded).collect();
+        read(&fields(start, pairs.iter().map(|(key, value)| (&*key.0, &*value.0))))
+    })
 }
 
 /// What parts the titles of a CSV file, if this is their line. A spreadsheet may have changed it.
@@ -109,11 +116,19 @@ fn each_csv(
     let mut rows = lines(text).skip_while(|&line| self::separator(line).is_none());
     let Some(titles) = rows.next().map(short).transpose()? else { return Ok(()) };
     let cells = |row| cells(row, separator);
-    rows.filter(|row| row.text.contains(char::is_alphanumeric))
-        .try_for_each(|row| read(&fields(row, cells(titles).zip(cells(row)))))
+    let columns = cells(titles).count();
+    rows.filter(|row| row.text.contains(char::is_alphanumeric)).try_for_each(|row| {
+        if cells(row).skip(columns).any(|cell| !bare(cell).is_empty()) {
+            return Err(row.fault(format!(
+                "this row has more cells than the {columns} titles; put quotes around any \
+                     name or number that has a {separator:?} in it"
+            )));
+        }
+        read(&fields(row, cells(titles).zip(cells(row))))
+    })
 }
 
-/// With their quotes, within which the separator is text.
+/// A row's cells with their quotes, within which the separator is text.
 fn cells(row: Line<'_>, separator: char) -> impl Iterator<Item = &str> {
     let mut is_quoted = false;
     row.text.split(move |c| {
@@ -132,7 +147,12 @@ fn short(message: Line<'_>) -> Result<Line<'_>, Fault> {
 }
 
 fn fields<'a>(start: Line<'a>, pairs: impl Iterator<Item = (&'a str, &'a str)>) -> Fields<'a> {
-    let field = |(key, value)| Field { key: bare(key), value: start.part(bare(value)), unit: None };
+    let field = |(key, value)| Field {
+        key: bare(key),
+        value: start.part(bare(value)),
+        unit: None,
+        is_escaped: false,
+    };
     Fields { start, list: pairs.take(MAX_FIELDS).map(field).collect() }
 }
 

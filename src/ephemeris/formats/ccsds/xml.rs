@@ -1,7 +1,10 @@
-//! XML, read as a stream. A value is the text between its tags as it stands, so no entity is ever
-//! expanded or fetched.
+//! XML, read as a stream. A value is the text between its tags as it stands. Only the escapes that XML
+//! itself defines are decoded, so no declared entity is ever expanded or fetched.
+
+use std::borrow::Cow;
 
 use quick_xml::Reader;
+use quick_xml::errors::{Error, IllFormedError};
 use quick_xml::events::{BytesStart, Event};
 
 use super::{Block, Field, Item};
@@ -27,7 +30,7 @@ pub(super) fn scan<'a>(
                     return Err(name.fault(format!("elements nest deeper than {MAX_DEPTH} here")));
                 } else if let Some(block) = block(name.text) {
                     visit(Item::Open(block, name))?;
-                } else if ["oem", "opm", "omm"].into_iter().any(|message| name.is(message)) {
+                } else if ["oem", "opm", "omm", "ocm"].into_iter().any(|message| name.is(message)) {
                     let version = attribute(&tag, "version", &mut lines);
                     visit(Item::Version(version.unwrap_or(name.part("2.0"))))?;
                 }
@@ -38,8 +41,14 @@ pub(super) fn scan<'a>(
                 if let Some(block) = block(tag.local_name().into_inner()) {
                     visit(Item::Close(block))?;
                 } else if let Some((name, unit, start)) = leaf.filter(|it| !it.0.is("COMMENT")) {
-                    let value = without_cdata(lines.between(start, before));
-                    visit(Item::Field(Field { key: name.text, value, unit }))?;
+                    let content = lines.between(start, before);
+                    let (value, is_escaped) =
+                        cdata(content).map_or((content, true), |it| (it, false));
+                    visit(if name.is("trajLine") {
+                        Item::Row(value)
+                    } else {
+                        Item::Field(Field { key: name.text, value, unit, is_escaped })
+                    })?;
                 }
                 (leaf, depth) = (None, depth.saturating_sub(1));
             }
@@ -55,7 +64,7 @@ pub(super) fn scan<'a>(
             Ok(_) => {}
             Err(error) => {
                 let at = reader.error_position() as usize;
-                let problem = format!("this is not valid XML ({})", excerpt(&error.to_string()));
+                let problem = format!("this is not valid XML: {}", explain(&error));
                 return Err(lines.between(at, at).fault(problem));
             }
         }
@@ -67,6 +76,7 @@ fn block(name: &str) -> Option<Block> {
         ("metadata", Block::Metadata),
         ("covarianceMatrix", Block::Covariance),
         ("stateVector", Block::State),
+        ("traj", Block::Trajectory),
     ];
     blocks.into_iter().find(|(tag, _)| tag.eq_ignore_ascii_case(name)).map(|it| it.1)
 }
@@ -75,7 +85,27 @@ fn attribute<'a>(tag: &BytesStart, name: &str, lines: &mut LineCounter<'a>) -> O
     Some(lines.locate(&tag.try_get_attribute(name).ok()??.value))
 }
 
-fn without_cdata(value: Line<'_>) -> Line<'_> {
-    let inner = value.text.strip_prefix("<![CDATA[").and_then(|rest| rest.strip_suffix("]]>"));
-    inner.map_or(value, |inner| value.part(inner))
+/// The content of a value that is one CDATA section.
+fn cdata(value: Line<'_>) -> Option<Line<'_>> {
+    Some(value.part(value.text.strip_prefix("<![CDATA[")?.strip_suffix("]]>")?))
+}
+
+/// A value with `&amp;`, `&#220;` and their like decoded. One with any other `&` stays as it is.
+pub(super) fn unescaped(value: &str) -> Cow<'_, str> {
+    quick_xml::escape::unescape(value).unwrap_or(value.into())
+}
+
+fn explain(error: &Error) -> String {
+    match error {
+        Error::IllFormed(IllFormedError::MismatchedEndTag { expected, found }) => {
+            format!("<{}> is closed by </{}>", excerpt(expected), excerpt(found))
+        }
+        Error::IllFormed(IllFormedError::UnmatchedEndTag(name)) => {
+            format!("</{}> closes nothing", excerpt(name))
+        }
+        Error::IllFormed(IllFormedError::UnclosedReference) => {
+            "an & starts no escape; write it as &amp;".to_owned()
+        }
+        _ => "a tag, a comment or a declaration is broken here".to_owned(),
+    }
 }

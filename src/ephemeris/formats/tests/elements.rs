@@ -1,4 +1,5 @@
 use super::*;
+use crate::ephemeris::Doubt;
 use crate::testing::state;
 
 /// Made-up satellites: one like the ISS, and one on a Molniya orbit, where SGP4 meets a resonance.
@@ -106,6 +107,121 @@ fn of_one_objects_element_sets_the_nearest_is_flown() {
     assert!(doubt("2025-04-20").is_none() && doubt("2025-05-01").is_some());
 }
 
+/// A named TLE with some columns of a line written over, and its checksum made right again.
+fn retyped(text: &str, line: usize, column: usize, new: &str) -> String {
+    let mut lines: Vec<_> = text.lines().map(str::to_owned).collect();
+    lines[line].replace_range(column - 1..column - 1 + new.len(), new);
+    let value = |c: char| c.to_digit(10).unwrap_or(u32::from(c == '-'));
+    let sum: u32 = lines[line][..68].chars().map(value).sum();
+    lines[line].replace_range(68.., &(sum % 10).to_string());
+    lines.join("\n") + "\n"
+}
+
+#[test]
+fn a_field_that_sgp4_does_not_use_may_hold_anything() {
+    // The classification, the designator, the mean motion's rates, the type and the counts.
+    let unused =
+        [(1, 8, 1), (1, 10, 8), (1, 34, 10), (1, 45, 8), (1, 63, 1), (1, 65, 4), (2, 64, 5)];
+    for (line, column, width) in unused {
+        for filler in [" ", "X"] {
+            let text = retyped(TLE, line, column, &filler.repeat(width));
+            assert_eq!(later(&text, None), later(TLE, None), "{text}");
+        }
+    }
+}
+
+#[test]
+fn the_drag_term_is_read_in_each_spelling() {
+    let [kvn, ..] = omms();
+    for (written, value) in [
+        ("+21000-3", "2.1e-4"),
+        ("-11606-4", "-1.1606e-5"),
+        ("87000-10", "8.7e-11"),
+        (" 00000 0", "0"),
+    ] {
+        let tle = later(&retyped(TLE, 1, 54, written), None).unwrap();
+        let miss = tle - later(&kvn.replace("0.21E-3", value), None).unwrap();
+        assert!(miss.position_km.norm() < 1e-6, "{written}");
+    }
+}
+
+#[test]
+fn a_missing_checksum_is_one_warning() {
+    let bare = TLE.replace("9994\n", "999\n").replace("12346\n", "1234\n");
+    assert_eq!(later(&bare, None), later(TLE, None));
+    let warned = |text: &str| warnings(&read(text, Kind::Elements, None).unwrap());
+    assert!(warned(&bare).ends_with("line 2: there is no checksum in column 69\n"));
+    assert_eq!((warned(&bare).lines().count(), warned(TLE).len()), (1, 0));
+}
+
+#[test]
+fn a_catalogue_number_from_100000_up_finds_its_alpha_5_set() {
+    // Space-Track's own examples.
+    for (alpha_5, number) in [
+        ("A0000", "100000"),
+        ("E8493", "148493"),
+        ("J2931", "182931"),
+        ("P4018", "234018"),
+        ("Z9999", "339999"),
+    ] {
+        let set = retyped(&retyped(TLE, 1, 3, alpha_5), 2, 3, alpha_5);
+        for name in [number, alpha_5] {
+            assert_eq!(later(&format!("{MOLNIYA}{set}"), Some(name)), later(TLE, None), "{name}");
+        }
+    }
+}
+
+#[test]
+fn an_omm_is_read_as_programs_and_spreadsheets_save_it() {
+    let [kvn, json, csv] = omms();
+    let (titles, cells) = csv.split_once('\n').unwrap();
+    let with_commas = cells.replace('.', ",");
+    let unquoted = with_commas.replace("\",\"", ";").replace('"', "");
+    for (text, name) in [
+        (
+            json.replace("STATION, A", r#"T\u00dcRK \"5\/A\""#).replace("BSTAR", r"BST\u0041R"),
+            "Türk 5A",
+        ),
+        (xml(&kvn).replace("STATION, A", "R&amp;D &#220;&#x31;"), "R&D Ü1"),
+        (xml(&kvn).replace("STATION, A", "<![CDATA[R&amp;D]]>"), "R&amp;D"),
+        (csv.replace("90001", "90001.0"), "90001"),
+        (json.replace("\"90001\"", "90001.0"), "90001"),
+        (format!("{titles}\n{with_commas}"), "90001"),
+        (
+            format!("{}\n{}", titles.replace(',', ";"), unquoted.replace("90001", "90001,0")),
+            "90001",
+        ),
+    ] {
+        assert_eq!(later(&text, Some(name)), later(&kvn, None), "{text}");
+    }
+    refusals(
+        Kind::Elements,
+        [
+            (
+                format!("{titles}\n{}", with_commas.replace('"', "")),
+                "line 2: this row has more cells",
+            ),
+            (format!("{kvn}EPHEMERIS_TYPE = 4.0\n"), "SGP4-XP"),
+        ],
+    );
+}
+
+#[test]
+fn a_history_is_stalest_between_its_sets_and_breaks_where_none_reaches() {
+    let [first, ..] = omms();
+    let first = first.replace("0.21E-3", "0");
+    let history =
+        ["2025-03-10", "2025-04-19", "2039-01-01"].map(|it| first.replace("2025-03-10", it));
+    let track = read(history.concat(), Kind::Elements, None).unwrap();
+    let [start, end, gap, last] =
+        ["2025-03-10", "2025-04-19", "2032-01-01", "2039-01-02"].map(|it| it.parse().unwrap());
+    let Some(Doubt::StaleElements { age_days, .. }) = track.doubt(Window { start, end }) else {
+        panic!("the middle is 20 days from either set");
+    };
+    assert!((age_days - 20.0).abs() < 1e-6);
+    assert!(track.state(Body::Earth, gap).is_err() && track.state(Body::Earth, last).is_ok());
+}
+
 #[test]
 fn elements_that_cannot_be_flown_are_named() {
     let [kvn, json, _] = omms();
@@ -118,6 +234,19 @@ fn elements_that_cannot_be_flown_are_named() {
             (
                 TLE.replace("15.50000000 12346", "51.50000000 12346"),
                 "line 3: the mean motion is not from",
+            ),
+            (
+                retyped(TLE, 2, 9, " 5I.6400"),
+                "line 3: \"5I.6400\" in columns 9 to 16 is not a valid incl",
+            ),
+            (retyped(TLE, 1, 19, "25367"), "line 2: \"25367.50000000\" in columns 19 to 32"),
+            (retyped(TLE, 2, 3, "90002"), "line 3: the two lines have different catalogue numbers"),
+            (retyped(TLE, 1, 63, "4"), "line 2: these elements are for SGP4-XP"),
+            (TLE.replace("  51.6400", " 51.6400"), "line 3: a line of a TLE has 69"),
+            (json.replace("[{", "[7,{"), "line 1: this is not an OMM in JSON, which is an object"),
+            (
+                json.replace("null", "None"),
+                "line 1: this is not an OMM in JSON, as its syntax fails",
             ),
             (kvn.replace("SGP/SGP4", "DSST"), "line 3: the theory \"DSST\""),
             (kvn.replace("BSTAR", "BTERM"), "line 1: this block has no BSTAR"),

@@ -45,6 +45,11 @@ fn a_meta_kernel_loads_the_spks_that_it_lists_in_order() {
     let unknown = kernels.id_of("Orion").unwrap_err().to_string();
     assert!(unknown.ends_with("one of the names Gateway, Plan B, Space Tug"), "{unknown}");
 
+    // The longest symbol that fits is taken, and no slash need follow it.
+    let stems = "KPL/MK\n\\begindata\nPATH_SYMBOLS = ('K', 'KN')\nKERNELS_TO_LOAD = '$KNew.bsp'\n\
+                 PATH_VALUES = ('nowhere', 'tug''sdata/n')\n";
+    assert_eq!(load(stems).unwrap().checksums()[3].name, "new.bsp");
+
     for (text, expected) in [
         (META.replace("old", "lost"), "lost.bsp: there is no such file"),
         (META.replace("= 'K'", "= 'J'"), "line 6: $K is not in PATH_SYMBOLS"),
@@ -89,7 +94,7 @@ fn the_itrf_is_read_with_the_earths_orientation_or_names_that_file() {
     fs::write(&oem, text).unwrap();
     fs::write(&pck, spinning_earth(RATE)).unwrap();
     let at = |kernels: &[_], minutes| {
-        Track::file(&Kernels::load(kernels)?, &oem, Kind::Table, None)?
+        Track::file(&Kernels::load(kernels)?, &oem, Kind::Table, Choices::default())?
             .state(Body::Earth, tdb(minutes))
     };
     let (sin, cos) = (RATE * 600.0).sin_cos();
@@ -100,9 +105,53 @@ fn the_itrf_is_read_with_the_earths_orientation_or_names_that_file() {
     let pck = [pck];
     let miss = at(&pck, 10).unwrap() - expected;
     assert!(miss.position_km.norm() < 1e-9 && miss.velocity_km_s.norm() < 1e-12, "{miss:?}");
-    for error in [at(&[], 10), at(&pck, 90)].map(|state| state.unwrap_err().to_string()) {
-        assert!(
-            error.contains("Earth's orientation") && error.contains("earth_latest_high_prec.bpc")
-        );
+    let [missing, late] = [at(&[], 10), at(&pck, 90)].map(|state| state.unwrap_err().to_string());
+    assert!(missing.contains("Earth's orientation") && missing.contains("high_prec.bpc"));
+    assert!(late.contains("Earth's orientation") && late.contains("add NAIF's long-term predict"));
+
+    let predict = [folder.path().join("earth_2025_predict.bpc")];
+    fs::rename(&pck[0], &predict[0]).unwrap();
+    let later = at(&predict, 90).unwrap_err().to_string();
+    assert!(later.ends_with("give a file that covers them"), "{later}");
+}
+
+#[test]
+fn a_segment_of_difference_lines_is_read_with_any_number_of_records() {
+    // Each record of a minute holds a state at its end, and a constant acceleration along z.
+    let flight =
+        |time_s: f64| state([9e3, time_s, 5e-5 * time_s * time_s], [0.0, 1.0, 1e-4 * time_s]);
+    for (data_type, count) in
+        [1, 21].into_iter().flat_map(|it| [1, 12, 99, 100, 250].map(|n| (it, n)))
+    {
+        let ends_s: Vec<_> = (1..=count).map(|minutes| tdb(minutes).et_s()).collect();
+        let mut data = Vec::new();
+        for &end_s in &ends_s {
+            let State { position_km: r, velocity_km_s: v } = flight(end_s - tdb(0).et_s());
+            let mut differences = [0.0; 45];
+            differences[30] = 1e-4;
+            let state = [r.x, v.x, r.y, v.y, r.z, v.z];
+            data.extend(
+                [&[end_s][..], &[60.0; 15], &state, &differences, &[2.0, 1.0, 1.0, 1.0]].concat(),
+            );
+        }
+        data.extend(ends_s.iter().chain(ends_s.iter().skip(99).step_by(100)));
+        data.extend((data_type == 21).then_some(15.0).into_iter().chain([f64::from(count)]));
+        let summary = SPKSummaryRecord {
+            start_epoch_et_s: tdb(0).et_s(),
+            end_epoch_et_s: tdb(count).et_s(),
+            target_id: -7,
+            center_id: 301,
+            frame_id: 1,
+            data_type_i: data_type,
+            ..SPKSummaryRecord::default()
+        };
+        let bytes = write_spk("", &[Segment::new(summary, data)]);
+        let file = File::of_binary(Path::new("tug.bsp"), &bytes).unwrap();
+        let kernels = Kernels::bundled().unwrap().overridden_by(vec![file]);
+        for time_s in [0.0, 25.0, 60.0 * f64::from(count) - 7.0] {
+            let miss = kernels.state(-7, Body::Moon, tdb(0) + time_s).unwrap() - flight(time_s);
+            let size = miss.position_km.norm() + miss.velocity_km_s.norm();
+            assert!(size < 1e-9, "type {data_type}, {count} records: {miss:?}");
+        }
     }
 }

@@ -1,6 +1,9 @@
 mod elements;
+mod frames;
 mod kernels;
+mod ocm;
 mod oem;
+mod starlink;
 mod tables;
 
 use std::sync::LazyLock;
@@ -9,6 +12,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::astro::{Body, Epoch, State, Window};
+use crate::ephemeris::segment::components;
 use crate::ephemeris::{GATEWAY_NAIF_ID, Kernels, Track};
 use crate::testing::seeded;
 
@@ -25,10 +29,28 @@ fn read(
     kind: Kind,
     object: Option<&str>,
 ) -> Result<Track, EphemerisError> {
+    read_with(bytes, kind, Choices { object, equator: None })
+}
+
+fn read_with(
+    bytes: impl AsRef<[u8]>,
+    kind: Kind,
+    choices: Choices,
+) -> Result<Track, EphemerisError> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("tug é.oem");
     std::fs::write(&path, bytes).unwrap();
-    Track::file(&Kernels::bundled().unwrap(), &path, kind, object)
+    Track::file(&Kernels::bundled().unwrap(), &path, kind, choices)
+}
+
+/// The causes of a track's warnings, one a line.
+fn warnings(track: &Track) -> String {
+    track.caveats().iter().map(|caveat| format!("{}\n", caveat.cause)).collect()
+}
+
+/// A state's six components, in exact text.
+fn row(state: State) -> String {
+    components(&state).map(|part| format!("{part:e}")).join(" ")
 }
 
 /// Checks that each text is refused in words that name its file and include these.
@@ -53,6 +75,11 @@ fn xml(kvn: &str) -> String {
         ("META_STOP", _) => "</metadata>\n".into(),
         ("COVARIANCE_START", _) => "<covarianceMatrix>\n".into(),
         ("COVARIANCE_STOP", _) => "</covarianceMatrix>\n".into(),
+        ("TRAJ_START", _) => "<traj>\n".into(),
+        ("TRAJ_STOP", _) => "</traj>\n".into(),
+        _ if root == "ocm" && !line.starts_with(char::is_alphabetic) => {
+            format!("<trajLine>{line}</trajLine>\n")
+        }
         _ if line.starts_with("20") => {
             let keys = ["EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT"].into_iter();
             let parts = keys.zip(line.split(' ')).map(|(key, it)| format!("<{key}>{it}</{key}>"));
@@ -70,6 +97,10 @@ static SAMPLES: LazyLock<Vec<(Format, String)>> = LazyLock::new(|| {
     vec![
         (Format::Oem, oem::message()),
         (Format::Oem, xml(&oem::message())),
+        (Format::Ocm, ocm::message()),
+        (Format::Ocm, xml(&ocm::message())),
+        (Format::Ocm, ocm::KEPLERIAN.into()),
+        (Format::Starlink, starlink::ephemeris()),
         (Format::Opm, elements::OPM.into()),
         (Format::Opm, xml(elements::OPM)),
         (Format::Omm, xml(&kvn)),
@@ -103,21 +134,27 @@ fn a_file_past_the_limit_is_refused_unread() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len(600_000_000).unwrap();
     for kind in [Kind::Table, Kind::Elements, Kind::State] {
-        let error = File::of_object(file.path(), kind, None).unwrap_err().to_string();
+        let error = File::of_object(file.path(), kind, Choices::default()).unwrap_err().to_string();
         assert!(error.contains("600 MB, over the limit of 128 MB"), "{error}");
     }
     assert!(File::of_kernel(file.path()).unwrap_err().to_string().contains("limit of 512 MB"));
 }
 
+#[test]
+fn a_file_of_too_many_segments_is_refused() {
+    let boundaries = "0\n".repeat(crate::ephemeris::segment::MAX_SEGMENTS);
+    let text = tables::stk().replace("  0.0\n", &format!("0\n{boundaries}"));
+    refusals(Kind::Table, [(text, "the segments pass the limit of 200000")]);
+}
+
 /// A place, a length to cut there, and what goes in.
 fn edit() -> impl Strategy<Value = (f64, usize, String)> {
-    let scrap =
-        "[-+=.,:0-9eTé \n'\"<>/&$()\\[\\]{}\u{1b}]{0,4}|META_ST(ART|OP)\n|NaN|1e308|\\$\\$[SE]OE\n";
+    let scrap = "[-+=.,:0-9eTé \n'\"<>/&$()\\[\\]{}\u{1b}]{0,4}|(META|TRAJ)_ST(ART|OP)\n|NaN|1e308|\\$\\$[SE]OE\n";
     (0.0..1.0, prop_oneof![0..3_usize, 0..40_usize, Just(9_999)], scrap)
 }
 
 proptest! {
-    #![proptest_config(seeded(3_000))]
+    #![proptest_config(seeded(4_000))]
 
     #[test]
     fn a_mangled_file_gives_finite_states_or_an_inert_error(
@@ -133,7 +170,7 @@ proptest! {
             Format::TextKernel => text_kernel::Variables::parse(&text)
                 .and_then(|it| it.names().and(it.listed(Path::new("nowhere"))))
                 .map(|_| Vec::new()),
-            _ => format.parse(&text, None),
+            _ => format.parse(&text, Choices::default()).map(|parsed| parsed.stretches),
         };
         match outcome {
             Err(Fault { line, problem }) => {

@@ -80,6 +80,10 @@ fn stk_is_read_in_each_unit_and_time_format() {
         stk().to_uppercase().replace("LAGRANGE", "Hermite").replace('\n', "\r\n"),
         stk().replace("END Ephemeris", "CovarianceTimePos\n0 1 0 1 0 0 1\nEND Ephemeris"),
         stk_with("DistanceUnit Kilometers\n", &stk_rows(|it| format!("{:e}", 60 * it), 1.0)),
+        stk().replace("26 May 2025 23:58:50.814979", "\" 26  May 2025  23:58:50.814979 \""),
+        stk().replace('\n', " # a comment\n"),
+        stk().replace("CoordinateSystem ICRF", "").replace("EphemerisTime", "EphemerisEciTime"),
+        stk().replace("26 May 2025 23:58:50.814979", "27 May 2025  0: 0: 0.0 TDB"),
         dated("UTCG", TimeScale::Utc),
         dated("TAIG", TimeScale::Tai),
     ] {
@@ -98,13 +102,62 @@ fn stks_lunar_inertial_frame_lies_in_the_moons_equator() {
 }
 
 #[test]
+fn stks_lunar_axes_of_date_are_the_moons_with_no_warning() {
+    let rows = "0 0 0 2e6 0 0 0\n60 0 0 2e6 0 0 0\n";
+    let track = read(stk_with("", rows).replace("ICRF", "TrueOfDate"), Kind::Table, None).unwrap();
+    let pole = track.state(Body::Moon, tdb(0) + 30.0).unwrap().position_km.normalize();
+    assert!((pole - Body::Moon.pole(tdb(0) + 30.0)).norm() < 1e-12);
+    assert_eq!(warnings(&track), "");
+}
+
+#[test]
+fn no_polynomial_crosses_a_boundary_of_an_stk_file() {
+    // A straight line, and from `ignition_s` a burn of 1 m/s² across it.
+    let flight = |ignition_s: f64, time_s: f64| {
+        let burn_s = (time_s - ignition_s).max(0.0);
+        let position_m = [9e6, 700.0 * time_s, burn_s * burn_s / 2.0];
+        crate::testing::state(position_m, [0.0, 700.0, burn_s])
+    };
+    for (ignition_s, boundaries) in [(360.0, "720\n0\n360"), (360.0, "0 360.0004"), (380.0, "380")]
+    {
+        let record =
+            |step| format!("{} {}\n", 60 * step, row(flight(ignition_s, 60.0 * f64::from(step))));
+        let rows: String = (0..13).map(record).collect();
+        let text = stk_with("", &rows).replace("  0.0\n", &format!("{boundaries}\n"));
+        let track = read(text, Kind::Table, None).unwrap();
+        let start = track.beginning().unwrap().0;
+        for time_s in (10..720).step_by(20).map(f64::from) {
+            let at = Epoch::from_atomic_s(start.atomic_s() + time_s);
+            let read_m = track.state(Body::Moon, at).unwrap().position_km * 1e3;
+            let is_exact = (read_m - flight(ignition_s, time_s).position_km).norm() < 1e-2;
+            // A boundary between two records spoils their step alone.
+            let is_spoilt = ignition_s == 380.0 && (360.0..420.0).contains(&time_s);
+            assert_eq!(is_exact, !is_spoilt, "{boundaries} at {time_s} s");
+        }
+    }
+}
+
+#[test]
+fn a_name_that_a_file_of_one_object_lacks_gets_a_warning() {
+    let warned = |text: &str, name| warnings(&read(text, Kind::Table, Some(name)).unwrap());
+    for name in ["gateway", "-60000", "Gateway (spacecraft)"] {
+        assert_eq!(warned(&horizons(true), name), "");
+    }
+    let other = warned(&horizons(true), "Orion");
+    assert!(other.contains("holds Gateway (spacecraft) (-60000), and no object called \"Orion\""));
+    for text in [stk(), starlink::ephemeris()] {
+        assert!(warned(&text, "Orion").contains("names no object, so \"Orion\" is not checked"));
+    }
+}
+
+#[test]
 fn a_fault_in_an_stk_file_is_named_with_its_line() {
     let swap = |from, to| stk().replacen(from, to, 1);
     refusals(
         Kind::Table,
         [
             (swap("Moon", "Mars"), "line 7: the centre \"Mars\""),
-            (swap("ICRF", "TrueOfDate"), "line 8: the coordinate system \"TrueOfDate\""),
+            (swap("ICRF", "TEMEOfDate"), "line 8: the coordinate system \"TEMEOfDate\""),
             (swap("CoordinateSystem ICRF", ""), "line 13: the coordinate system \"Fixed\""),
             (swap("ScenarioEpoch", "#"), "line 13: the times count from a ScenarioEpoch"),
             (swap("PosVel", "Pos"), "line 13: the table \"EphemerisTimePos\""),
