@@ -57,6 +57,7 @@ mod solution;
 
 mod solve;
 
+mod analysis;
 mod gateway;
 
 mod runs;

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::shared::{Context, Error, Exit, Format, Output, print_json, run_json};
+use super::shared::{Context, Error, Exit, Format, Output, print_json, run_json, warn};
 use crate::export;
 use crate::report::{self, Figure, LoadedRun};
 
@@ -40,7 +40,9 @@ impl Compare {
         let loaded = || runs.iter().map(LoadedRun::read_and_fly).collect::<Result<Vec<_>, _>>();
         if let Some(format) = format {
             let figure = Figure::of_comparison(&Vec::from_iter(&loaded()?), self.plot.as_deref());
-            let bytes = export::picture(&figure.map_err(export::ExportError::from)?, format)?;
+            let figure = figure.map_err(export::ExportError::from)?;
+            figure.warnings.iter().for_each(warn);
+            let bytes = export::picture(&figure, format)?;
             self.figure.write(format, |out| out.write_all(&bytes))?;
         }
         if self.format.json {

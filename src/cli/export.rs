@@ -33,8 +33,8 @@ pub(super) struct Export {
 impl Export {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let Some(format) = self.format.or(self.flags.format()).or(self.output.format()) else {
-            let mend = "choose a format: --format csv, json, ron, oem, spk, svg, png or burns";
-            return Err(Error::Usage(mend.into()));
+            let advice = "choose a format: --format csv, json, ron, oem, spk, svg, png or burns";
+            return Err(Error::Usage(advice.into()));
         };
         let options = self.flags.options(format);
         match context.target(&self.run)? {

@@ -3,6 +3,7 @@
 use clap::Args;
 
 use super::shared::{Context, Error, Exit, LaunchArgs, StudyArgs};
+use crate::analysis;
 use crate::runs::Design;
 
 const EXAMPLES: &str = "\
@@ -19,10 +20,10 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Front {
     /// The longest time allowed, as a multiple of the least
-    #[arg(long, value_name = "F", default_value_t = Design::FRONT_UP_TO, allow_negative_numbers = true)]
+    #[arg(long, value_name = "F", default_value_t = analysis::Front::DEFAULT.up_to, allow_negative_numbers = true)]
     up_to: f64,
     /// How many transfers, the fastest among them
-    #[arg(long, value_name = "N", default_value_t = Design::FRONT_POINTS)]
+    #[arg(long, value_name = "N", default_value_t = analysis::Front::DEFAULT.points)]
     points: usize,
     #[command(flatten)]
     launch: LaunchArgs,
@@ -33,6 +34,7 @@ pub(super) struct Front {
 impl Front {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let (mission, launch) = self.launch.load(context)?;
-        self.study.start(context, &Design::front(&mission, launch, self.up_to, self.points)?)
+        let front = analysis::Front { up_to: self.up_to, points: self.points };
+        self.study.start(context, &Design::front(&mission, launch, front)?)
     }
 }

@@ -2,18 +2,18 @@
 
 use clap::Args;
 
-use super::shared::{Context, Error, Exit};
+use super::shared::{Context, Error, Exit, Target};
 
 const EXAMPLES: &str = "\
 Examples:
   apolune label latest baseline
   apolune label c41f ''   remove its label";
 
-/// Give a run a note to tell it from the others by
+/// Give a run or a study a note to tell it from the others by
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Label {
-    /// An id or the start of one, a label, or `latest`
+    /// An id or the start of one, a label, `latest` or `latest-study`
     run: String,
     /// The label
     #[arg(allow_hyphen_values = true)]
@@ -22,7 +22,10 @@ pub(super) struct Label {
 
 impl Label {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
-        context.run(&self.run)?.set_label(&self.text)?;
+        match context.target(&self.run)? {
+            Target::Run(mut run) => run.set_label(&self.text),
+            Target::Study(study) => study.set_label(&self.text),
+        }?;
         Ok(Exit::Done)
     }
 }

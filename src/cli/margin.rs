@@ -3,11 +3,12 @@
 use clap::Args;
 
 use super::shared::{Context, Error, Exit, RunArgs, StudyArgs};
+use crate::analysis;
 use crate::runs::{Design, Launch};
 
 const EXAMPLES: &str = "\
-Each point is a replan. An outage whose coast hits a body, sinks under the minimum altitude or
-escapes is flagged instead, and the exit code is then 1.
+Each point is a replan. An outage is flagged if its coast hits a body, sinks under the minimum
+altitude or escapes, or if it leaves too little time or propellant. The exit code is then 1.
 
 Examples:
   apolune margin latest
@@ -21,10 +22,10 @@ pub(super) struct Margin {
     /// An id or the start of one, a label, `latest`, or a solution file
     run: String,
     /// How long the engine is off
-    #[arg(long, value_name = "D", default_value_t = Design::MARGIN_OUTAGE_DAYS, allow_negative_numbers = true)]
+    #[arg(long, value_name = "D", default_value_t = analysis::Margin::DEFAULT_OUTAGE_DAYS, allow_negative_numbers = true)]
     outage_days: f64,
     /// How many epochs, evenly along the flight
-    #[arg(long, value_name = "N", default_value_t = Design::MARGIN_POINTS)]
+    #[arg(long, value_name = "N", default_value_t = analysis::Margin::DEFAULT_POINTS)]
     points: usize,
     #[command(flatten)]
     running: RunArgs,

@@ -23,7 +23,7 @@ pub(super) struct Missions {
     format: Format,
 }
 
-/// These fields are promised for good.
+/// A mission as `--json` lists it. The fields are promised for good.
 #[derive(Default, Serialize)]
 struct Entry {
     name: String,

@@ -114,7 +114,7 @@ enum Command {
 
 /// Runs the `apolune` command on this process's arguments.
 ///
-/// It is public only for the binary, which it starts again to make detached workers.
+/// This function is public only for the binary, which it starts again to make detached workers.
 #[doc(hidden)]
 pub fn main() -> ExitCode {
     match run(Cli::parse()) {

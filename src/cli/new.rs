@@ -20,7 +20,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct New {
-    /// Its name, of which letters, digits and hyphens are kept
+    /// The mission's name, of which letters, digits and hyphens are kept
     name: String,
     /// The kind of transfer
     #[arg(long, value_name = "KIND", default_value = TEMPLATES[0].name, conflicts_with = "from")]

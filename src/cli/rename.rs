@@ -12,9 +12,9 @@ Example:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Rename {
-    /// Its name now
+    /// The mission's present name
     mission: String,
-    /// Its new name, of which letters, digits and hyphens are kept
+    /// The new name, of which letters, digits and hyphens are kept
     name: String,
 }
 

@@ -2,8 +2,8 @@
 
 use clap::Args;
 
-use super::shared::{self, Context, Error, Exit, Format, Signals, Target, Waiting};
-use crate::runs::{Shard, Study};
+use super::shared::{self, Context, Cores, Error, Exit, Format, Signals, Target, Waiting};
+use crate::runs::{Resumption, Shard, Study};
 
 const EXAMPLES: &str = "\
 The result is exactly that of an unbroken run, unless another version of apolune made the checkpoint:
@@ -12,7 +12,7 @@ the search then begins again from the saved best. A study that was submitted to 
 Examples:
   apolune resume latest
   apolune resume c41f --effort 4 --detach
-  apolune resume latest-study";
+  apolune resume latest-study --threads 8";
 
 /// Carry on a run or a study that was stopped or interrupted, or extend a finished search
 #[derive(Args)]
@@ -26,6 +26,8 @@ pub(super) struct Resume {
     /// Solve only this part of a study, here
     #[arg(long, value_name = "I/N", conflicts_with = "effort")]
     shard: Option<Shard>,
+    #[command(flatten)]
+    cores: Cores,
     #[command(flatten)]
     waiting: Waiting,
     #[command(flatten)]
@@ -49,33 +51,32 @@ impl Resume {
                 let signals = Signals::for_solver()?;
                 shared::solve(
                     context,
-                    run.reopen(self.effort)?,
+                    run.reopen(Resumption { effort: self.effort, threads: self.cores.threads })?,
                     &signals,
                     self.waiting,
                     self.format,
                 )
             }
-            Target::Study(study) => self.resume_study(context, &study),
+            Target::Study(study) => {
+                self.resume_study(context, &study.with_threads(self.cores.threads))
+            }
         }
     }
 
     fn resume_study(&self, context: &Context, study: &Study) -> Result<Exit, Error> {
-        if self.shard.is_none() {
-            if !study.has_work_left()? {
-                shared::note(format_args!("every point of study {} has ended", study.id));
-                return shared::watch_study(context, study, self.format);
-            } else if let Some(slurm) = study.slurm()? {
-                return shared::submitted(
-                    context,
-                    study,
-                    study.submit(&slurm)?,
-                    self.waiting,
-                    self.format,
-                );
-            }
+        if self.shard.is_none() && !study.has_work_left()? {
+            shared::note(format_args!("every point of study {} has ended", study.id));
+            return shared::watch_study(context, study, self.format);
+        }
+        study.expect_same_inputs()?;
+        if self.shard.is_none()
+            && let Some(slurm) = study.slurm()?
+        {
+            let job = study.submit(&slurm)?;
+            return shared::submitted(context, study, job, self.waiting, self.format);
         }
         let signals = Signals::for_solver()?;
-        let crew = study.crew(self.shard.unwrap_or(Shard::WHOLE))?;
-        shared::sweep(context, crew, &signals, self.waiting, self.format)
+        let worker = study.worker(self.shard.unwrap_or(Shard::WHOLE))?;
+        shared::sweep(context, worker, &signals, self.waiting, self.format)
     }
 }

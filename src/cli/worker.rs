@@ -3,29 +3,32 @@
 use clap::Args;
 
 use super::shared::{Context, Error, Exit, Signals};
-use crate::runs::{Batch, Crew, Shard, leave_terminal};
+use crate::runs::{Batch, Shard, StudyWorker, leave_terminal};
 
 /// Solves the batch of runs or the study whose lease is on standard input
 #[derive(Args)]
 pub(super) struct Detached {
     #[arg(required = true)]
     ids: Vec<String>,
-    #[arg(long, required_unless_present = "crew")]
+    #[arg(long, required_unless_present = "lease")]
     batch: Option<String>,
     #[arg(long, requires = "shard")]
-    crew: Option<String>,
+    lease: Option<String>,
     #[arg(long)]
     shard: Option<Shard>,
+    #[arg(long)]
+    threads: Option<usize>,
 }
 
 impl Detached {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let signals = Signals::for_solver()?;
         let detach = || leave_terminal().map_err(Error::io("leave the terminal"));
-        if let Some((name, shard)) = self.crew.zip(self.shard) {
-            let crew = Crew::inherit(context.workspace.study(&self.ids[0])?, name, shard)?;
+        if let Some((name, shard)) = self.lease.zip(self.shard) {
+            let study = context.workspace.study(&self.ids[0])?.with_threads(self.threads);
+            let worker = StudyWorker::inherit(study, name, shard)?;
             detach()?;
-            crew.work(signals.flag(), || ())?;
+            worker.work(signals.flag(), || ())?;
         } else if let Some(name) = self.batch {
             let batch = Batch::inherit(&context.workspace, name, self.ids)?;
             detach()?;
@@ -41,12 +44,15 @@ pub(super) struct Task {
     id: String,
     #[arg(long)]
     shard: Shard,
+    #[arg(long)]
+    threads: Option<usize>,
 }
 
 impl Task {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let signals = Signals::for_solver()?;
-        context.workspace.study(&self.id)?.work_as_task(self.shard, signals.flag())?;
+        let study = context.workspace.study(&self.id)?.with_threads(self.threads);
+        study.work_as_task(self.shard, signals.flag())?;
         Ok(signals.exit_or(Exit::Done))
     }
 }

@@ -207,6 +207,7 @@ impl<'a> Export<'a> {
             Format::Svg | Format::Png => {
                 let loaded = LoadedRun::read_and_fly(&Run::from(archive.clone()))?;
                 let figure = Figure::of_run(&loaded, options.plot.as_deref())?;
+                warnings.extend_from_slice(&figure.warnings);
                 Content::Picture(picture(&figure, options.format)?)
             }
         };

@@ -140,12 +140,6 @@ impl Definition {
         paths
     }
 
-    /// Whether a mission with these [`Self::fields`] allows a flight time, and so saves propellant.
-    /// The objective's tag, `Propellant`, may be absent.
-    pub fn allows_time_among<'a>(mut given: impl Iterator<Item = (&'a str, &'a str)>) -> bool {
-        given.any(|(path, _)| path.starts_with("objective."))
-    }
-
     /// A mission's text with another title, and its comments kept. One with no title stays as it
     /// is.
     pub fn retitled(text: &str, title: &str) -> String {

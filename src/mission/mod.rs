@@ -32,7 +32,7 @@ pub use problem::Method;
 pub(crate) use problem::{
     Allowance, Anchor, Objective, Orbit, Problem, Rendezvous, SolverSettings,
 };
-pub(crate) use schema::field_names;
+pub(crate) use schema::{FLIGHT_DAYS, field_names};
 
 use crate::ephemeris::KernelChecksum;
 
@@ -105,6 +105,13 @@ impl Mission {
 
     pub(crate) fn problem(&self) -> &Problem {
         &self.reading.problem
+    }
+}
+
+impl Definition {
+    /// What the mission minimises, found without validating the rest of it.
+    pub(crate) fn objective(&self) -> Result<Objective, MissionError> {
+        schema::read_objective(&schema::root(&self.root))
     }
 }
 

@@ -39,6 +39,11 @@ impl Override {
         &self.value
     }
 
+    /// Whether the override gives the field at `path` a value, rather than taking it out.
+    pub(crate) fn gives(&self, path: &str) -> bool {
+        self.path == path && self.value.trim() != "None"
+    }
+
     /// Sets the field in a mission's tree, and takes out its rivals, except those that another
     /// override of the same `batch` sets.
     pub(super) fn apply(&self, root: &mut Node, batch: &[Self]) -> Result<(), MissionError> {

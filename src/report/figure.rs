@@ -1,6 +1,6 @@
 //! Which plots a figure holds. They are the panels that the terminal shows; `export` draws them.
 
-use super::compare::Comparison;
+use super::compare::{self, Comparison};
 use super::trajectory::Flights;
 use super::{LoadedRun, Page, Panel, Quantity, StudyPlot, View, number, pages, study};
 use crate::runs::StudyTable;
@@ -16,6 +16,8 @@ pub(crate) struct Figure {
     /// The other plots, set in a grid.
     pub panels: Vec<Panel>,
     pub view: View,
+    /// What whoever asked for the figure should know before they rely on it.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -38,7 +40,8 @@ impl Figure {
         let run = &loaded.run;
         let label = run.label.as_ref().map(|label| format!(": {label}")).unwrap_or_default();
         let title = format!("{}{label}", run.record.mission);
-        let heading = Self { title, caption: caption(loaded), ..Self::default() };
+        let heading =
+            Self::headed(title, caption(loaded), Vec::from_iter(loaded.input_changes.clone()));
         match (plot, loaded.flown()) {
             (Some(name), _) => heading.with_named(pages::run_pages(loaded), name),
             (None, Some(flight)) => Ok(heading.with_sheet(&Flights::sole(flight))),
@@ -59,7 +62,8 @@ impl Figure {
             format!("{}: {}", pen.name, best.as_deref().unwrap_or(number::ABSENT))
         });
         let caption = results.collect::<Vec<_>>().join(";  ");
-        let (heading, flights) = (Self { title, caption, ..Self::default() }, comparison.flights());
+        let heading = Self::headed(title, caption, compare::input_changes(runs).collect());
+        let flights = comparison.flights();
         match plot {
             Some(name) => heading.with_named(comparison.pages(), name),
             None if flights.0.is_empty() => Err(no_path(runs[0])),
@@ -81,13 +85,21 @@ impl Figure {
 
     pub fn of_study_plots(table: &StudyTable, plots: impl IntoIterator<Item = StudyPlot>) -> Self {
         let plan = &table.study.plan;
-        let label = plan.label.as_ref().map(|label| format!(": {label}")).unwrap_or_default();
+        let label =
+            table.study.label.as_ref().map(|label| format!(": {label}")).unwrap_or_default();
         Self {
             title: format!("{}{label}", plan.record.mission),
             caption: format!("Study {}, {}", table.study.id, study::study_standing(table)[0]),
             panels: plots.into_iter().map(|plot| plot.panel(table)).collect(),
             ..Self::default()
         }
+    }
+
+    /// A figure travels without its warnings, so its caption says that inputs have changed.
+    fn headed(title: String, caption: String, input_changes: Vec<String>) -> Self {
+        let mark = if input_changes.is_empty() { "" } else { "INPUT FILES CHANGED, " };
+        let caption = format!("{mark}{caption}");
+        Self { title, caption, warnings: input_changes, ..Self::default() }
     }
 
     fn with_sheet(self, flights: &Flights) -> Self {

@@ -48,9 +48,14 @@ const TERMS: &[(&[&str], &str)] = &[
     (&["saved"], "Propellant saved against the fastest transfer"),
     (&["outage"], "When the engine fails, before the rest of the transfer is planned again"),
     (
-        &["flagged", "impact", "floor", "escape"],
+        &["impact", "floor", "escape"],
         "The outage's coast hits a body, sinks under the minimum altitude or escapes",
     ),
+    (
+        &["flagged"],
+        "No replan follows the outage: its coast is unsafe, or time or propellant is short",
+    ),
+    (&["late"], "No replan was found that arrives when it must"),
     (&["overrun"], "The outage lasts past an arrival that is pinned in time"),
     (&["Synodic"], "The Earth-Moon rotating frame, about the Moon; x points away from the Earth"),
     (&["belts"], "The radiation belts"),

@@ -12,6 +12,9 @@ pub(crate) struct LoadedRun {
     pub definition: Definition,
     /// What the mission asks for, in the words of `check`, or why it can no longer be loaded.
     pub request: Result<Vec<(&'static str, String)>, String>,
+    /// A warning if the mission's files are not those that the run was solved with. The request and
+    /// the path are made from the files as they are now.
+    pub input_changes: Option<String>,
     /// The solution's path once it has been flown, or why it cannot be.
     pub flight: Option<Result<Flight, String>>,
     mission: Option<Mission>,
@@ -23,12 +26,14 @@ impl LoadedRun {
         let definition = run.definition()?;
         // A run whose kernel has gone still shows all that it saved.
         let mission = Mission::new(definition.clone());
+        let changes = |mission: &Mission| run.record.kernel_changes(&mission.checksums());
         Ok(Self {
             run: run.clone(),
             outcome: run.outcome()?,
             history: run.history(),
             definition,
             request: mission.as_ref().map(Mission::describe).map_err(ToString::to_string),
+            input_changes: mission.as_ref().ok().and_then(changes),
             flight: None,
             mission: mission.ok(),
         })
@@ -43,10 +48,10 @@ impl LoadedRun {
 
     /// Reads what a worker has written since, and returns whether anything changed.
     pub fn refresh(&mut self) -> Result<bool, RunsError> {
-        let asked = |run: &Run| (run.record.effort, run.record.pass);
+        let asked = |run: &Run| (run.record.effort, run.record.visit);
         let before = asked(&self.run);
         let changed = self.run.refresh()? | self.history.refresh();
-        // Extending a run, or a later pass of its study, rewrites its mission.
+        // Extending a run, or a later visit of its study, rewrites its mission.
         if asked(&self.run) != before {
             *self = Self::read(&self.run)?;
             return Ok(true);

@@ -2,7 +2,7 @@
 
 use super::trajectory::{ALTITUDE, Flights, Pen};
 use super::{Block, Line, LoadedRun, Page, Panel, Tone, families, number, search, solution};
-use crate::runs::Replan;
+use crate::analysis::Replan;
 use crate::solution::Verdict;
 
 /// Rows of a log that are printed, and that can be scrolled through.
@@ -97,6 +97,7 @@ pub(super) fn pages_of(flights: &Flights) -> Vec<Page> {
 fn summary(loaded: &LoadedRun) -> Panel {
     let run = &loaded.run;
     let mut blocks: Vec<_> = super::standing(&run.state).into_iter().map(Block::Prose).collect();
+    blocks.extend(loaded.input_changes.iter().map(|it| Block::Prose(Line::new(it, Tone::Warning))));
     if let Some(best) = &loaded.outcome.solution {
         if best.verdict != Verdict::Converged {
             let warning = "These figures are of the best attempt saved, not of a solved transfer.";

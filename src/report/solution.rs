@@ -19,8 +19,10 @@ pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
         let kg = number::fixed(summary.propellant_kg, 2);
         let ratio = number::fixed(summary.final_mass_ratio, 5);
         ("Propellant", format!("{kg} kg, mass ratio {ratio}, delta-v {delta_v}").into())
-    } else {
+    } else if summary.delta_v_km_s > 0.0 {
         ("Delta-v", format!("{delta_v}, at constant acceleration").into())
+    } else {
+        ("Propellant", "none, as the engine stays off".into())
     };
     let mut fields = vec![("Flight time", flight_time), cost];
     let trades =
@@ -77,9 +79,9 @@ fn saving(solution: &Solution) -> Option<String> {
 /// What a replan costs.
 fn change(run: &Run) -> Option<String> {
     let (penalty, plan) = (run.penalty()?, &run.record.replan.as_ref()?.of);
-    let extra = match run.state.figures?.propellant_kg > 0.0 {
-        true => format!("{} kg", number::signed(penalty.extra_propellant_kg, 2)),
-        false => format!("{} km/s", number::signed(penalty.extra_delta_v_km_s, 4)),
+    let extra = match run.state.figures?.is_constant_acceleration() {
+        true => format!("{} km/s", number::signed(penalty.extra_delta_v_km_s, 4)),
+        false => format!("{} kg", number::signed(penalty.extra_propellant_kg, 2)),
     };
     let delay = number::signed(penalty.delay_s / DAY_S, 5);
     Some(format!("{delay} d at arrival and {extra}, against run {plan}"))

@@ -75,6 +75,9 @@ fn at_work(state: &State) -> String {
         Some(position(state) + &age.unwrap_or_default()),
         state.time_left_s().map(|left_s| format!("about {} left", number::duration(left_s))),
         best(state).map(|best| format!("best {best}")),
+        state.least_time_s.map(|time_s| {
+            format!("first the least time, {} d", number::estimated_days(Some(time_s), true))
+        }),
         headline.residual_norm.map(|norm| format!("residual {}", number::scientific(norm))),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join("; ")

@@ -4,21 +4,19 @@
 //! its turn comes, and from then on its own lease does.
 
 use std::fs;
-use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use serde::{Deserialize, Serialize};
-
-use super::lanes::{Served, side_by_side};
-use super::lease::{self, Lease};
-use super::run::{LEASE, STOP, TICKET};
+use super::error::RunsError;
+use super::files::{LEASE, STOP, TICKET};
+use super::lease::Lease;
+use super::queue::core_budget;
+use super::run::Run;
+use super::side_by_side::{Served, side_by_side};
+use super::ticket::{Ticket, awaited_by, lease_path};
 use super::watchdog::watched;
-use super::{Run, RunsError, Worker, Workspace, core_budget, detach, id, store};
-
-#[derive(Serialize, Deserialize)]
-struct Ticket {
-    batch: String,
-}
+use super::worker::Worker;
+use super::workspace::Workspace;
+use super::{detach, id, store};
 
 pub(crate) struct Batch {
     workspace: Workspace,
@@ -26,17 +24,6 @@ pub(crate) struct Batch {
     lease: Lease,
     /// The ids of its runs, in order.
     runs: Vec<String>,
-}
-
-fn lease_path(workspace: &Workspace, batch: &str) -> PathBuf {
-    workspace.queues_folder().join("batches").join(batch)
-}
-
-/// The lease of the live batch that the run in `folder` waits for.
-pub(super) fn awaited_by(folder: &Path) -> Option<PathBuf> {
-    let Ticket { batch } = store::load(&folder.join(TICKET)).ok()?;
-    let lease = lease_path(&Workspace::around(folder), &batch);
-    (lease::is_held(&lease) && !folder.join(STOP).exists()).then_some(lease)
 }
 
 impl Workspace {
@@ -47,11 +34,11 @@ impl Workspace {
     ) -> Result<Vec<Run>, RunsError> {
         let mut batch = Batch::open(self)?;
         let mut runs = Vec::new();
-        let enlisted = workers.into_iter().try_for_each(|worker| {
-            runs.push(batch.enlist(worker?)?);
+        let added = workers.into_iter().try_for_each(|worker| {
+            runs.push(batch.add(worker?)?);
             Ok(())
         });
-        batch.detach().and(enlisted).map(|()| runs)
+        batch.detach().and(added).map(|()| runs)
     }
 }
 
@@ -67,7 +54,7 @@ impl Batch {
         Ok(Self { workspace: workspace.clone(), name, lease, runs: Vec::new() })
     }
 
-    fn enlist(&mut self, Worker { run, lease, .. }: Worker) -> Result<Run, RunsError> {
+    fn add(&mut self, Worker { run, lease, .. }: Worker) -> Result<Run, RunsError> {
         let saved = store::save(&run.folder()?.join(TICKET), &Ticket { batch: self.name.clone() });
         lease.release(saved.as_ref().err().map(ToString::to_string));
         self.lease.beat();
@@ -84,7 +71,7 @@ impl Batch {
         spawned.or_else(|error| self.close().and(Err(error)))
     }
 
-    /// In that process, the batch that was handed over.
+    /// The batch that was handed over, in the process that was started for it.
     pub fn inherit(
         workspace: &Workspace,
         name: String,
@@ -109,7 +96,7 @@ impl Batch {
 
     fn serve(&self, id: &str, cancel: &AtomicBool) -> Result<(), RunsError> {
         let folder = self.workspace.runs_folder().join(id);
-        // It may have been stopped, deleted or resumed by another while it waited.
+        // The run may have been stopped, deleted or resumed by another while it waited.
         if awaited_by(&folder) != Some(lease_path(&self.workspace, &self.name)) {
             return Ok(());
         } else if cancel.load(Ordering::Relaxed) {

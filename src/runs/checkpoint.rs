@@ -8,7 +8,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::{RunsError, store};
+use super::error::RunsError;
+use super::store;
 use crate::solve::{CHECKPOINT_VERSION, Checkpoint};
 
 /// The part of a checkpoint that outlives the solver's state.
@@ -28,7 +29,7 @@ pub(super) enum SolverState {
     /// The search has not begun, or is meant to begin again.
     #[default]
     Absent,
-    /// It was written by another version of the solver.
+    /// The state was written by another version of the solver.
     Unusable,
     Usable(Checkpoint),
 }

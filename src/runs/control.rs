@@ -3,12 +3,26 @@
 use std::time::{Duration, Instant};
 
 use super::checkpoint::{SavedSearch, SolverState};
+use super::error::RunsError;
+use super::files::{CHECKPOINT, LEASE, MISSION, RECORD, STATE, STOP, TICKET};
 use super::lease::{Holder, Lease};
-use super::run::{CHECKPOINT, LABEL, LEASE, Label, MISSION, RECORD, STATE, STOP, TICKET, is_busy};
-use super::{Record, Remark, Run, RunsError, State, Status, Worker, Workspace, store};
+use super::record::Record;
+use super::run::{Run, is_busy};
+use super::state::{Remark, State};
+use super::status::Status;
+use super::worker::Worker;
+use super::workspace::Workspace;
+use super::{label, store};
 use crate::mission::{Definition, Mission, Override};
 
-const MAX_LABEL_CHARS: usize = 200;
+/// What may change when a run is resumed.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Resumption {
+    /// A greater effort, which extends the search.
+    pub effort: Option<f64>,
+    /// The threads to use from now on.
+    pub threads: Option<usize>,
+}
 
 impl Run {
     /// Asks its worker to stop, on whatever host that is, and returns at once.
@@ -26,9 +40,9 @@ impl Run {
         Ok(())
     }
 
-    /// The worker that will carry on from the checkpoint, with a greater `effort` if one is given.
-    pub fn reopen(&self, effort: Option<f64>) -> Result<Worker, RunsError> {
-        self.take_over(|run| run.requeue(effort))
+    /// The worker that will carry on from the checkpoint.
+    pub fn reopen(&self, changes: Resumption) -> Result<Worker, RunsError> {
+        self.take_over(|run| run.requeue(changes))
     }
 
     /// The worker that will solve it afresh as `record` asks, and keep its solution if that is better.
@@ -65,7 +79,7 @@ impl Run {
         // Before the lease is taken: from then on the run looks alive, and a new stop must stand.
         store::clear_flag(&folder.join(TICKET))?;
         store::clear_flag(&folder.join(STOP))?;
-        let failure = Holder::of(&folder.join(LEASE)).and_then(|last| last.last_words);
+        let failure = Holder::of(&folder.join(LEASE)).and_then(|last| last.failure);
         let lease = Lease::take(&folder.join(LEASE))?.ok_or_else(busy)?;
         // Only now can nobody else change it.
         match Run::open(folder).and_then(|run| prepare(&run)) {
@@ -81,10 +95,10 @@ impl Run {
     }
 
     /// Checks all that could refuse the request, and only then changes the folder.
-    fn requeue(&self, effort: Option<f64>) -> Result<Mission, RunsError> {
+    fn requeue(&self, changes: Resumption) -> Result<Mission, RunsError> {
         let (folder, id, before) = (self.folder()?, &self.id, self.record.effort);
         let mut mission = self.mission()?;
-        match effort {
+        match changes.effort {
             Some(effort) if effort > before => {
                 mission = mission.with(&[Override::new("solver.effort", effort)])?;
             }
@@ -101,19 +115,17 @@ impl Run {
             }
             None => {}
         }
-        if let Some(changes) = self.record.kernel_changes(&mission.checksums()) {
-            return Err(RunsError::Refused(format!(
-                "{changes}; put them back, or start a new run"
-            )));
-        }
+        self.record.expect_same_inputs(&mission, "start a new run")?;
         let solver = SavedSearch::load(&folder.join(CHECKPOINT))?.solver;
 
         self.save_as_queued(matches!(solver, SolverState::Unusable).then_some(Remark::BeganAgain))?;
         // The record follows the mission, also when a kill once came between the two.
         let effort = mission.problem().solver.effort;
-        if effort != before {
+        let threads = changes.threads.or(self.record.threads);
+        let record = Record { effort, threads, ..self.record.clone() };
+        if record != self.record {
             store::replace(&folder.join(MISSION), mission.definition().to_ron().as_bytes())?;
-            store::save(&folder.join(RECORD), &Record { effort, ..self.record.clone() })?;
+            store::save(&folder.join(RECORD), &record)?;
         }
         Ok(mission)
     }
@@ -128,21 +140,9 @@ impl Run {
 
     /// A blank label removes it.
     pub fn set_label(&mut self, label: &str) -> Result<(), RunsError> {
-        let label = checked_label(label)?;
-        store::save(&self.folder()?.join(LABEL), &Label { label: label.clone() })?;
+        let label = label::checked(label)?;
+        label::save(self.folder()?, label.as_deref())?;
         self.label = label;
         Ok(())
-    }
-}
-
-/// A label as it is kept: one line, and inert on a terminal.
-pub(super) fn checked_label(label: &str) -> Result<Option<String>, RunsError> {
-    let label = crate::text::safe(label.trim());
-    match label.chars().count() {
-        0 => Ok(None),
-        1..=MAX_LABEL_CHARS => Ok(Some(label)),
-        count => Err(RunsError::Refused(format!(
-            "the label has {count} characters; shorten it to {MAX_LABEL_CHARS}"
-        ))),
     }
 }

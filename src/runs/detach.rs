@@ -8,8 +8,9 @@ use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use super::error::RunsError;
 use super::lease::Lease;
-use super::{RunsError, Workspace};
+use super::workspace::Workspace;
 
 /// Where a worker's standard error goes. It stays empty unless the worker crashes.
 const ERRORS: &str = "worker.log";

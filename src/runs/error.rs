@@ -3,22 +3,22 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Hazard, Status};
-use crate::coast::CoastError;
+use super::files::{FORMAT, outside_drafts};
+use super::status::Status;
+use crate::analysis::AnalysisError;
 use crate::ephemeris::EphemerisError;
 use crate::mission::MissionError;
 use crate::nodes::SolveError;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum RunsError {
-    #[error("cannot {action} {}: {source}{}", path.display(), mend(source))]
+    #[error("cannot {action} {}: {source}{}", path.display(), advice(source))]
     Io { action: &'static str, path: PathBuf, source: io::Error },
     #[error("{} is corrupt: {cause}", path.display())]
     Corrupt { path: PathBuf, cause: String },
     #[error(
-        "{} has the newer format {found}, and this apolune reads format {}; upgrade apolune",
-        path.display(),
-        super::store::FORMAT
+        "{} has the newer format {found}, and this apolune reads format {FORMAT}; upgrade apolune",
+        path.display()
     )]
     NewerFormat { path: PathBuf, found: u64 },
     #[error("no {kind} matches `{name}` in {}; `apolune {list}` lists them", workspace.display())]
@@ -34,12 +34,10 @@ pub(crate) enum RunsError {
     /// A request that makes no sense as it stands. The text says why, and what to do.
     #[error("{0}")]
     Refused(String),
-    #[error("{0}; there is no transfer left to plan")]
-    Hazard(Hazard),
+    #[error(transparent)]
+    Analysis(#[from] AnalysisError),
     #[error(transparent)]
     Ephemeris(#[from] EphemerisError),
-    #[error("the outage cannot be flown: {0}")]
-    Coast(#[from] CoastError),
     #[error("{program}: {cause}")]
     Slurm { program: &'static str, cause: String },
     #[error(transparent)]
@@ -55,11 +53,11 @@ impl RunsError {
 
     /// For `map_err`: names the file and what was being done to it.
     pub(super) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |source| Self::Io { action, path: super::store::outside_drafts(path), source }
+        move |source| Self::Io { action, path: outside_drafts(path), source }
     }
 }
 
-fn mend(error: &io::Error) -> &'static str {
+fn advice(error: &io::Error) -> &'static str {
     match error.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
             "; free some space and try again, what was saved before is intact"

@@ -5,19 +5,10 @@ use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
-use super::{RunsError, store, stored_v1};
-use crate::solve::{IslandReport, Progress, RefinementReport};
-
-/// One step of a solve.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Entry {
-    /// Counts from 1. A resumed run goes back to its checkpoint and logs some steps again.
-    pub step: u64,
-    pub wall_time_s: f64,
-    pub progress: Progress,
-}
+use super::error::RunsError;
+use super::results::Entry;
+use super::{store, stored_v1};
+use crate::solve::{IslandReport, RefinementReport};
 
 /// A log as read so far, while another process may be writing it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,7 +28,7 @@ impl History {
         history
     }
 
-    /// One that has no file behind it.
+    /// A history that has no file behind it.
     pub(super) fn of(entries: impl Iterator<Item = Entry>) -> Self {
         let mut history = Self::default();
         entries.for_each(|entry| history.push(entry));
@@ -128,22 +119,11 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::solve::Stage;
+    use crate::runs::results::sample_progress;
+    use crate::solve::Progress;
 
     fn entry(step: u64) -> Entry {
-        let progress = Progress {
-            stage: Stage::Search,
-            fraction: 0.1,
-            evaluations: 64 * step,
-            generation: 1,
-            flight_time_s: Some(3e6),
-            propellant_kg: None,
-            residual_norm: None,
-            position: Default::default(),
-            basis: Default::default(),
-            islands: Vec::new(),
-            refinements: Vec::new(),
-        };
+        let progress = Progress { evaluations: 64 * step, ..sample_progress() };
         Entry { step, wall_time_s: 0.5, progress }
     }
 

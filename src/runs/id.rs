@@ -2,7 +2,7 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use super::RunsError;
+use super::error::RunsError;
 
 /// Six random hexadecimal digits, the first a letter so that no spreadsheet takes it for a number.
 pub(super) fn for_run() -> String {

@@ -4,17 +4,22 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::control::checked_label;
+use super::clock::now_unix_s;
+use super::error::RunsError;
+use super::files::{LEASE, MISSION, RECORD, STATE};
 use super::lease::Lease;
-use super::record::now_unix_s;
-use super::run::{LABEL, LEASE, Label, MISSION, RECORD, STATE};
-use super::{Record, Replan, Run, RunsError, State, Worker, Workspace, id, store};
+use super::record::Record;
+use super::run::Run;
+use super::state::State;
+use super::worker::Worker;
+use super::workspace::Workspace;
+use super::{id, label, store};
+use crate::analysis::{Case, Replan};
 use crate::mission::{Definition, Method, Mission, Override};
 use crate::solution::WarmStart;
 use crate::solve::Scope;
 
 pub(crate) const MAX_SEEDS: u64 = 200;
-pub(crate) const MAX_THREADS: usize = 1024;
 
 /// What a new run needs besides its mission, which holds the method, the seed and the effort.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +32,12 @@ pub(crate) struct Launch {
     /// The changes already made to the mission, so that a list of runs can tell them apart.
     pub overrides: Vec<Override>,
     pub replan: Option<Replan>,
+}
+
+impl From<Case> for Launch {
+    fn from(Case { shown, warm_starts, scope, replan, .. }: Case) -> Self {
+        Self { overrides: shown, warm_starts, scope, replan, ..Self::default() }
+    }
 }
 
 impl Record {
@@ -52,7 +63,7 @@ impl Record {
             study: None,
             seeds: None,
             replan: launch.replan.clone(),
-            pass: 0,
+            visit: 0,
         }
     }
 }
@@ -72,8 +83,8 @@ impl Run {
             return Err(RunsError::Refused(cause));
         };
         let decision = family.decision.ok_or_else(|| {
-            let mend = "solve its mission again, and finish that run's";
-            RunsError::Refused(format!("run {id} has kept no start for family {number}; {mend}"))
+            let advice = "solve its mission again, and finish that run's";
+            RunsError::Refused(format!("run {id} has kept no start for family {number}; {advice}"))
         })?;
         // The paper's method cannot do without its search.
         let (mission, launch) =
@@ -95,7 +106,7 @@ impl Run {
         Ok((self.mission()?.with(changes)?, Launch { overrides, replan, ..Launch::default() }))
     }
 
-    /// Its own, less those that `changes` replace, and then those.
+    /// The run's own overrides, less any that `changes` replace, and then `changes`.
     pub(super) fn overrides_and(&self, changes: &[Override]) -> Vec<Override> {
         let before = self.record.overrides.iter().filter_map(|change| change.parse().ok());
         let is_kept = |old: &Override| changes.iter().all(|new| new.path() != old.path());
@@ -115,7 +126,7 @@ impl Workspace {
         launch: &Launch,
         record: Record,
     ) -> Result<Worker, RunsError> {
-        let label = checked_label(launch.label.as_deref().unwrap_or_default())?;
+        let label = label::checked(launch.label.as_deref().unwrap_or_default())?;
         self.tidy();
         let draft = draft(self, mission.definition(), &record, &State::default(), label)?;
         // Held before the run shows, so that it never looks abandoned.
@@ -159,7 +170,7 @@ pub(super) fn draft(
     store::save(&draft.path().join(RECORD), record)?;
     store::save(&draft.path().join(STATE), state)?;
     if label.is_some() {
-        store::save(&draft.path().join(LABEL), &Label { label })?;
+        label::save(draft.path(), label.as_deref())?;
     }
     Ok(draft)
 }

@@ -14,7 +14,8 @@ use std::time::{Duration, Instant, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use super::{RunsError, store};
+use super::error::RunsError;
+use super::store;
 
 pub(super) const HEARTBEAT: Duration = Duration::from_secs(5);
 
@@ -31,12 +32,13 @@ pub(super) static HOST: LazyLock<String> =
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Holder {
     pub host: String,
-    /// For people to read. It means nothing on another host.
+    /// The process id, for people to read. It means nothing on another host.
     pub pid: u32,
     /// Whether it let go of the lease in good order.
     released: bool,
     /// The error that ended it, if it could not save that anywhere else.
-    pub last_words: Option<String>,
+    #[serde(rename = "last_words")]
+    pub failure: Option<String>,
 }
 
 impl Holder {
@@ -54,7 +56,7 @@ impl Lease {
     /// `None` if a live process has it.
     pub fn take(path: &Path) -> Result<Option<Self>, RunsError> {
         let file = open_lock(path)?;
-        // Those who only look hold the lock for an instant.
+        // Processes that only look hold the lock for an instant.
         let deadline = Instant::now() + Duration::from_millis(250);
         let locked = loop {
             match file.try_lock() {
@@ -83,7 +85,7 @@ impl Lease {
         self.0.try_clone()
     }
 
-    /// In that child, the lease on `path`.
+    /// The lease on `path`, in a child that was given it as standard input.
     pub fn inherit(path: &Path) -> Result<Self, RunsError> {
         let inherit = || {
             let stdin = io::stdin().as_fd().try_clone_to_owned()?;
@@ -103,13 +105,13 @@ impl Lease {
     }
 
     /// Lets go at once, for other hosts too. If that fails, the silence tells them.
-    pub fn release(self, last_words: Option<String>) {
-        let _ = self.sign(true, last_words);
+    pub fn release(self, failure: Option<String>) {
+        let _ = self.sign(true, failure);
         let _ = self.0.unlock();
     }
 
-    fn sign(&self, released: bool, last_words: Option<String>) -> io::Result<()> {
-        let holder = Holder { host: HOST.clone(), pid: std::process::id(), released, last_words };
+    fn sign(&self, released: bool, failure: Option<String>) -> io::Result<()> {
+        let holder = Holder { host: HOST.clone(), pid: std::process::id(), released, failure };
         let mut bytes = store::encode(&holder)?;
         bytes.resize(bytes.len().max(SIZE), b' ');
         self.0.write_all_at(&bytes, 0)?;
@@ -153,7 +155,7 @@ mod tests {
         assert!(Lease::take(&path).unwrap().is_none());
         lease.release(Some("no room".into()));
         assert!(!is_held(&path));
-        assert_eq!(Holder::of(&path).unwrap().last_words.unwrap(), "no room");
+        assert_eq!(Holder::of(&path).unwrap().failure.unwrap(), "no room");
     }
 
     #[test]

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use super::{Run, RunsError, store};
+use super::error::RunsError;
+use super::run::Run;
+use super::store;
 
 /// A folder that is corrupt, or from a newer apolune.
 #[derive(Clone, Debug, PartialEq)]

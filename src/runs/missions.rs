@@ -3,7 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Run, RunsError, Status, Workspace, store};
+use super::error::RunsError;
+use super::run::Run;
+use super::status::Status;
+use super::store;
+use super::workspace::Workspace;
 use crate::mission::{Bundled, Definition, MAX_FILE_BYTES, MissionError, Objective};
 use crate::text::{self, safe_word};
 
@@ -25,7 +29,7 @@ impl Workspace {
         Definition::load_among(name, &saved)
     }
 
-    /// Its text, for a copy to start from. Comments are kept, unless the copy's place in the
+    /// A mission's text, for a copy to start from. Comments are kept, unless the copy's place in the
     /// workspace would change what a relative path in it means.
     pub fn mission_text(&self, name: &Path) -> Result<String, MissionError> {
         let mission = self.mission(name)?;
@@ -59,13 +63,13 @@ impl Workspace {
         if let Some(place) = stems.iter().position(|stem| *stem == name.trim_end_matches(".ron")) {
             return Ok(files[place].clone());
         }
-        let mend = match (Bundled::find(name), text::nearest(name, stems)) {
+        let advice = match (Bundled::find(name), text::nearest(name, stems)) {
             (Some(_), _) => "it is bundled, and `apolune new NAME --from` copies it".to_owned(),
             (None, Some(near)) => format!("did you mean `{near}`?"),
             (None, None) => "`apolune missions` lists them".to_owned(),
         };
         let name = text::excerpt(name);
-        Err(RunsError::Refused(format!("no saved mission is named `{name}`; {mend}")))
+        Err(RunsError::Refused(format!("no saved mission is named `{name}`; {advice}")))
     }
 
     /// Saves a new mission, with `name` as its title and a file name made from that.

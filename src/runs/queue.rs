@@ -9,15 +9,18 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use super::clock::now_unix_s;
+use super::error::RunsError;
+use super::files::DRAFT_PREFIX;
 use super::lease::{HOST, open_lock};
-use super::record::now_unix_s;
-use super::store::DRAFT_PREFIX;
-use super::{MAX_THREADS, RunsError, store};
+use super::store;
+
+pub(crate) const MAX_THREADS: usize = 1024;
 
 const POLL: Duration = Duration::from_millis(20);
 
 /// How many cores the runs of one workspace use between them on this host.
-pub(crate) fn core_budget() -> usize {
+pub(super) fn core_budget() -> usize {
     ["APOLUNE_CORES", "SLURM_CPUS_PER_TASK"]
         .into_iter()
         .find_map(|name| std::env::var(name).ok()?.parse().ok())
@@ -42,31 +45,31 @@ pub(super) struct Queue {
 
 /// The cores that a worker asks for.
 #[derive(Clone, Copy)]
-pub(super) enum Appetite {
-    /// This many threads, from start to end.
+pub(super) enum Demand {
+    /// A number of threads, from start to end.
     Fixed(usize),
-    /// Its part of whatever is free.
-    Open,
+    /// An equal part of whatever is free.
+    Fair,
     /// One core, and later any that stay idle: a study does best with a point on each.
-    Modest,
+    OneFirst,
 }
 
 /// The cores that a worker holds. Dropping it frees them.
 pub(super) struct Share {
     queue: Queue,
     cores: Vec<(String, File)>,
-    appetite: Appetite,
+    demand: Demand,
 }
 
 /// A place in line, which lists the cores wanted. Names sort by the time of arrival.
-struct Ticket {
+struct Place {
     path: PathBuf,
     _lock: File,
 }
 
-impl Drop for Ticket {
+impl Drop for Place {
     fn drop(&mut self) {
-        // One that is left behind is unlocked, and whoever finds it removes it.
+        // A place that is left behind is unlocked, and whoever finds it removes it.
         let _ = fs::remove_file(&self.path);
     }
 }
@@ -102,16 +105,16 @@ impl Queue {
     pub fn wait(
         self,
         run_id: &str,
-        appetite: Appetite,
+        demand: Demand,
         cancel: &AtomicBool,
     ) -> Result<Option<Share>, RunsError> {
-        let ticket = self.join_line(run_id)?;
+        let place = self.join_line(run_id)?;
         let keep_waiting = || {
             std::thread::sleep(POLL);
             !cancel.load(Ordering::Relaxed)
         };
         while let Some(ahead) =
-            self.line().map(|(other, _)| other).filter(|other| *other < ticket.path).last()
+            self.line().map(|(other, _)| other).filter(|other| *other < place.path).last()
         {
             while is_locked(&ahead) {
                 if !keep_waiting() {
@@ -119,12 +122,12 @@ impl Queue {
                 }
             }
         }
-        let (needed, wanted) = match appetite {
-            Appetite::Fixed(threads) => (threads.min(self.cores.len()), threads),
-            Appetite::Open => (1, self.cores.len().div_ceil(self.line().count().max(1))),
-            Appetite::Modest => (1, 1),
+        let (needed, wanted) = match demand {
+            Demand::Fixed(threads) => (threads.min(self.cores.len()), threads),
+            Demand::Fair => (1, self.cores.len().div_ceil(self.line().count().max(1))),
+            Demand::OneFirst => (1, 1),
         };
-        let mut share = Share { queue: self, cores: Vec::new(), appetite };
+        let mut share = Share { queue: self, cores: Vec::new(), demand };
         loop {
             share.grow_to(wanted)?;
             if share.cores.len() >= needed {
@@ -135,54 +138,54 @@ impl Queue {
         }
     }
 
-    fn join_line(&self, run_id: &str) -> Result<Ticket, RunsError> {
+    fn join_line(&self, run_id: &str) -> Result<Place, RunsError> {
         let line = self.folder.join("line");
         fs::create_dir_all(&line).map_err(RunsError::io("create", &line))?;
         store::remove_old_drafts(&line, DRAFT_PREFIX);
         let name = format!("{:020.6}-{run_id}", now_unix_s());
-        // It is locked before it shows, or another would take it for abandoned.
+        // The file is locked before it shows, or another would take it for abandoned.
         let (draft, path) = (line.join(format!("{DRAFT_PREFIX}{name}")), line.join(name));
         let mut lock = open_lock(&draft)?;
         try_take(&lock);
         // On a full disk the list stays empty, which stands for every core.
         let _ = lock.write_all(self.cores.join("\n").as_bytes());
         fs::rename(&draft, &path).map_err(RunsError::io("create", &path))?;
-        Ok(Ticket { path, _lock: lock })
+        Ok(Place { path, _lock: lock })
     }
 
-    /// The tickets of the living who want any of these cores, and which, first come first.
+    /// The places of the live workers who want any of these cores, and which, first come first.
     fn line(&self) -> impl Iterator<Item = (PathBuf, Vec<&String>)> {
         let line = self.folder.join("line");
         let names = store::names_in(&line).unwrap_or_default();
-        names.into_iter().map(move |name| line.join(name)).filter_map(|ticket| {
-            if !is_locked(&ticket) {
-                let _ = fs::remove_file(ticket);
+        names.into_iter().map(move |name| line.join(name)).filter_map(|place| {
+            if !is_locked(&place) {
+                let _ = fs::remove_file(place);
                 return None;
             }
-            let list = fs::read_to_string(&ticket).unwrap_or_default();
+            let list = fs::read_to_string(&place).unwrap_or_default();
             let is_wanted = |core: &&String| list.is_empty() || list.lines().any(|it| it == *core);
             let wanted: Vec<_> = self.cores.iter().filter(is_wanted).collect();
-            (!wanted.is_empty()).then_some((ticket, wanted))
+            (!wanted.is_empty()).then_some((place, wanted))
         })
     }
 }
 
 impl Share {
     pub fn threads(&self) -> usize {
-        match self.appetite {
-            Appetite::Fixed(threads) => threads,
-            Appetite::Open | Appetite::Modest => self.cores.len(),
+        match self.demand {
+            Demand::Fixed(threads) => threads,
+            Demand::Fair | Demand::OneFirst => self.cores.len(),
         }
     }
 
     /// Unless its size is fixed, gives up half its cores while anyone waits, and else takes up the
     /// idle ones. So a quick solve never waits for a long one while there are two cores.
     pub fn rebalance(&mut self) -> Result<(), RunsError> {
-        if let Appetite::Fixed(_) = self.appetite {
+        if let Demand::Fixed(_) = self.demand {
             return Ok(());
         }
         let Some((_, wanted)) = self.queue.line().next() else { return self.grow_to(usize::MAX) };
-        // Only the cores that the one who waits can use are worth giving up.
+        // Only cores that the waiting worker can use are given up.
         self.cores.sort_by_key(|(core, _)| wanted.contains(&core));
         let unwanted = self.cores.iter().filter(|(core, _)| !wanted.contains(&core)).count();
         self.cores.truncate(self.cores.len().div_ceil(2).max(unwanted));
@@ -231,7 +234,7 @@ mod tests {
     #[test]
     fn workers_pinned_to_different_cores_do_not_wait_for_each_other() {
         let folder = tempfile::tempdir().unwrap();
-        let ask = |core| pinned(&folder, core).wait("a", Appetite::Modest, &GIVE_UP).unwrap();
+        let ask = |core| pinned(&folder, core).wait("a", Demand::OneFirst, &GIVE_UP).unwrap();
         let _first = ask(0).unwrap();
         let _waiting = pinned(&folder, 0).join_line("b").unwrap();
         assert!(ask(1).is_some());
@@ -239,21 +242,21 @@ mod tests {
     }
 
     #[test]
-    fn an_open_share_gives_up_the_core_that_a_pinned_worker_waits_for() {
+    fn a_fair_share_gives_up_the_core_that_a_pinned_worker_waits_for() {
         let folder = tempfile::tempdir().unwrap();
-        let mut share = four_cores(&folder).wait("a", Appetite::Open, &GO_ON).unwrap().unwrap();
+        let mut share = four_cores(&folder).wait("a", Demand::Fair, &GO_ON).unwrap().unwrap();
         let waiting = pinned(&folder, 0).join_line("b").unwrap();
         share.rebalance().unwrap();
         drop(waiting);
         assert_eq!(share.threads(), 3);
-        assert!(pinned(&folder, 0).wait("b", Appetite::Modest, &GIVE_UP).unwrap().is_some());
+        assert!(pinned(&folder, 0).wait("b", Demand::OneFirst, &GIVE_UP).unwrap().is_some());
     }
 
     #[test]
     fn workers_beyond_the_budget_wait_until_cores_come_free() {
         let folder = tempfile::tempdir().unwrap();
         let ask = |threads, cancel| {
-            four_cores(&folder).wait("a", Appetite::Fixed(threads), cancel).unwrap()
+            four_cores(&folder).wait("a", Demand::Fixed(threads), cancel).unwrap()
         };
         let first = ask(3, &GO_ON).unwrap();
         assert!(ask(2, &GIVE_UP).is_none());
@@ -265,13 +268,13 @@ mod tests {
     fn nobody_passes_a_worker_that_is_in_line() {
         let folder = tempfile::tempdir().unwrap();
         let _ahead = four_cores(&folder).join_line("a").unwrap();
-        assert!(four_cores(&folder).wait("b", Appetite::Fixed(1), &GIVE_UP).unwrap().is_none());
+        assert!(four_cores(&folder).wait("b", Demand::Fixed(1), &GIVE_UP).unwrap().is_none());
     }
 
     #[test]
-    fn an_open_share_makes_room_and_takes_it_back() {
+    fn a_fair_share_makes_room_and_takes_it_back() {
         let folder = tempfile::tempdir().unwrap();
-        let mut share = four_cores(&folder).wait("a", Appetite::Open, &GO_ON).unwrap().unwrap();
+        let mut share = four_cores(&folder).wait("a", Demand::Fair, &GO_ON).unwrap().unwrap();
         assert_eq!(share.threads(), 4);
         let waiting = four_cores(&folder).join_line("b").unwrap();
         share.rebalance().unwrap();
@@ -282,9 +285,9 @@ mod tests {
     }
 
     #[test]
-    fn a_modest_share_starts_on_one_core_and_takes_only_what_stays_idle() {
+    fn a_share_that_starts_on_one_core_takes_only_what_stays_idle() {
         let folder = tempfile::tempdir().unwrap();
-        let ask = |id| four_cores(&folder).wait(id, Appetite::Modest, &GO_ON).unwrap().unwrap();
+        let ask = |id| four_cores(&folder).wait(id, Demand::OneFirst, &GO_ON).unwrap().unwrap();
         let [mut first, second] = ["a", "b"].map(ask);
         assert_eq!([first.threads(), second.threads()], [1, 1]);
         first.rebalance().unwrap();

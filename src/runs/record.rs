@@ -1,11 +1,13 @@
-//! What a run was asked to do.
+//! What a run or a study was asked to do.
 
 use serde::{Deserialize, Serialize};
 
-use super::Replan;
+use super::clock::epoch_of;
+use super::error::RunsError;
+use crate::analysis::{Kind, Replan};
 use crate::astro::Epoch;
 use crate::ephemeris::KernelChecksum;
-use crate::mission::Method;
+use crate::mission::{Grid, Method, Mission};
 use crate::solution::WarmStart;
 use crate::solve::Scope;
 
@@ -38,13 +40,27 @@ pub(crate) struct Record {
     pub seeds: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub replan: Option<Replan>,
-    /// The pass of its study that last asked for it, from 0.
-    #[serde(default, skip_serializing_if = "is_first")]
-    pub pass: usize,
+    /// The visit of its study that last asked for it, from 0.
+    #[serde(rename = "pass", default, skip_serializing_if = "is_first")]
+    pub visit: usize,
 }
 
-const fn is_first(pass: &usize) -> bool {
-    *pass == 0
+const fn is_first(visit: &usize) -> bool {
+    *visit == 0
+}
+
+/// What a study was asked to do. It is kept in `study.json`, which never changes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Plan {
+    /// The label that the study began with.
+    #[serde(rename = "label")]
+    pub(super) first_label: Option<String>,
+    pub grid: Grid,
+    /// A sweep is stored without it, as every study of format 1 was.
+    #[serde(default, skip_serializing_if = "Kind::is_sweep")]
+    pub kind: Kind,
+    /// The pattern for the records of its points. The points share its threads.
+    pub record: Record,
 }
 
 impl Record {
@@ -57,7 +73,19 @@ impl Record {
         self.study.as_deref().or(self.seeds.as_deref())
     }
 
-    /// A sentence on how `now` differs from the kernels that the run was started with.
+    /// Refuses to carry on in a `mission` whose files have changed. `otherwise` is what to do if they
+    /// cannot be put back.
+    pub(super) fn expect_same_inputs(
+        &self,
+        mission: &Mission,
+        otherwise: &str,
+    ) -> Result<(), RunsError> {
+        self.kernel_changes(&mission.checksums()).map_or(Ok(()), |changes| {
+            Err(RunsError::Refused(format!("{changes}; put them back, or {otherwise}")))
+        })
+    }
+
+    /// A sentence on how `now` differs from the kernels and other input files that the run began with.
     pub fn kernel_changes(&self, now: &[KernelChecksum]) -> Option<String> {
         // Place by place, since the order settles which kernel takes precedence.
         let changed = |place: usize| match (self.kernels.get(place), now.get(place)) {
@@ -65,19 +93,10 @@ impl Record {
             (old, new) => old.or(new).map(|kernel| kernel.name.as_str()),
         };
         let names: Vec<&str> = (0..self.kernels.len().max(now.len())).filter_map(changed).collect();
-        (!names.is_empty())
-            .then(|| format!("the kernels have changed since the run began: {}", names.join(", ")))
+        (!names.is_empty()).then(|| {
+            format!("input files or kernels have changed since the run began: {}", names.join(", "))
+        })
     }
-}
-
-pub(super) fn epoch_of(unix_s: f64) -> Epoch {
-    // A file may hold any number, and hifitime panics on some.
-    let unix_s = if (0.0..1e11).contains(&unix_s) { unix_s } else { 0.0 };
-    Epoch::from_et_s(hifitime::Epoch::from_unix_seconds(unix_s).to_et_seconds())
-}
-
-pub(super) fn now_unix_s() -> f64 {
-    std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64()
 }
 
 #[cfg(test)]

@@ -4,39 +4,20 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, SystemTime};
 
-use serde::{Deserialize, Serialize};
-
+use super::archive::Archive;
+use super::as_solved::as_solved;
+use super::error::RunsError;
+use super::files::{LEASE, LOG, MISSION, OUTCOME, RECORD, STATE, STOP};
+use super::history::History;
 use super::lease::{self, Holder};
-use super::{
-    Archive, History, Record, RunsError, State, Status, as_solved, batch, store, stored_v1,
-};
-use crate::mission::{Definition, Mission, Override};
+use super::record::Record;
+use super::results::Outcome;
+use super::state::{Figures, State};
+use super::status::Status;
+use super::{label, store, stored_v1, ticket};
+use crate::analysis::{Penalty, Remainder};
+use crate::mission::{Definition, Mission, Objective, Override};
 use crate::solution::{Solution, WarmStart};
-use crate::solve::FamilyReport;
-
-pub(super) const RECORD: &str = "run.json";
-pub(super) const MISSION: &str = "mission.ron";
-pub(super) const STATE: &str = "state.json";
-pub(super) const LABEL: &str = "label.json";
-pub(super) const LOG: &str = "progress.jsonl";
-pub(super) const CHECKPOINT: &str = "checkpoint.json";
-pub(super) const OUTCOME: &str = "solution.json";
-pub(super) const LEASE: &str = "worker.json";
-pub(super) const TICKET: &str = "ticket.json";
-pub(super) const STOP: &str = "stop";
-
-/// What a search has found so far.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Outcome {
-    pub solution: Option<Solution>,
-    /// Best first.
-    pub families: Vec<FamilyReport>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Label {
-    pub label: Option<String>,
-}
 
 #[derive(Clone, Debug)]
 pub(super) enum Home {
@@ -54,9 +35,17 @@ pub(crate) struct Run {
     pub label: Option<String>,
     pub record: Record,
     pub state: State,
-    /// A `path=value` line for each field of its mission, read when first asked for.
-    pub(super) settings: Arc<OnceLock<String>>,
+    /// Read when first asked for.
+    pub(super) given: Arc<OnceLock<Given>>,
     pub(super) home: Home,
+}
+
+/// What lists need of a run's mission, in little memory. It is empty if that cannot be read.
+#[derive(Debug, Default)]
+pub(super) struct Given {
+    /// A `path=value` line for each field.
+    settings: String,
+    objective: Option<Objective>,
 }
 
 impl Run {
@@ -71,9 +60,9 @@ impl Run {
         Ok(Self {
             id: folder.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             record: store::load_migrating::<stored_v1::Record, _>(&folder.join(RECORD))?,
-            label: store::load_if_present(&folder.join(LABEL))?.and_then(|Label { label }| label),
+            label: label::load(folder, None)?,
             state: true_state(folder)?,
-            settings: Arc::default(),
+            given: Arc::default(),
             home: Home::Folder { path: folder.to_owned(), seen },
         })
     }
@@ -86,7 +75,9 @@ impl Run {
         }
         let now = Self::open(path)?;
         let changed = now.state != self.state || now.label != self.label;
-        *self = Self { settings: Arc::clone(&self.settings), ..now };
+        // Whatever rewrites the mission rewrites the record too.
+        let given = Arc::clone(if now.record == self.record { &self.given } else { &now.given });
+        *self = Self { given, ..now };
         Ok(changed)
     }
 
@@ -109,16 +100,25 @@ impl Run {
         }
     }
 
-    /// The path and the value of each field of that mission; none if it cannot be read.
-    pub fn settings(&self) -> impl Iterator<Item = (&str, &str)> {
-        let lines = self.settings.get_or_init(|| {
-            let fields = self.definition().map(|it| it.fields()).unwrap_or_default();
-            fields.iter().map(|(path, value)| format!("{path}={value}\n")).collect()
-        });
-        lines.lines().filter_map(|line| line.split_once('='))
+    fn given(&self) -> &Given {
+        self.given.get_or_init(|| {
+            let Ok(mission) = self.definition() else { return Given::default() };
+            let lines = mission.fields().into_iter().map(|(path, it)| format!("{path}={it}\n"));
+            Given { settings: lines.collect(), objective: mission.objective().ok() }
+        })
     }
 
-    /// That mission, validated and with its kernels loaded.
+    /// The path and the value of each field of its mission; none if that cannot be read.
+    pub fn settings(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.given().settings.lines().filter_map(|line| line.split_once('='))
+    }
+
+    /// What its mission minimises, if that can be read.
+    pub fn objective(&self) -> Option<Objective> {
+        self.given().objective
+    }
+
+    /// The mission as it was solved, validated and with its kernels loaded.
     pub fn mission(&self) -> Result<Mission, RunsError> {
         Ok(Mission::new(self.definition()?)?)
     }
@@ -144,6 +144,13 @@ impl Run {
         Ok(self.solution()?.warm_start())
     }
 
+    /// What the run costs beside its plan, if it is a replan that has converged.
+    pub fn penalty(&self) -> Option<Penalty> {
+        let &Figures { arrival, propellant_kg, delta_v_km_s, .. } = self.state.solved()?;
+        let replanned = Remainder { arrival, propellant_kg, delta_v_km_s };
+        Some(self.record.replan.as_ref()?.penalty(replanned))
+    }
+
     /// The progress log, read to its present end.
     pub fn history(&self) -> History {
         match &self.home {
@@ -155,7 +162,7 @@ impl Run {
     /// The host and process at work on it.
     pub(super) fn holder(&self) -> Option<Holder> {
         let folder = self.folder().ok().filter(|_| self.state.status.is_active())?;
-        Holder::of(&batch::awaited_by(folder).unwrap_or_else(|| folder.join(LEASE)))
+        Holder::of(&ticket::awaited_by(folder).unwrap_or_else(|| folder.join(LEASE)))
     }
 }
 
@@ -176,7 +183,7 @@ pub(super) fn load_mission(
 pub(super) fn is_busy(folder: &Path) -> bool {
     // A ticket is written before the lease is let go, and removed after it is taken again.
     let is_held = || lease::is_held(&folder.join(LEASE));
-    is_held() || batch::awaited_by(folder).is_some() || is_held()
+    is_held() || ticket::awaited_by(folder).is_some() || is_held()
 }
 
 /// The saved state, corrected if the worker that it speaks of is gone.
@@ -189,7 +196,7 @@ fn true_state(folder: &Path) -> Result<State, RunsError> {
     // The worker may have finished between the two looks.
     let mut state: State = store::load(&path)?;
     if state.status.is_active() && !is_busy(folder) {
-        (state.status, state.reason) = match Holder::of(&lease).and_then(|last| last.last_words) {
+        (state.status, state.reason) = match Holder::of(&lease).and_then(|last| last.failure) {
             Some(error) => (Status::Failed, Some(error)),
             None if folder.join(STOP).exists() => (Status::Stopped, None),
             None => {

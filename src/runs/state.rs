@@ -4,61 +4,12 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::record::now_unix_s;
+use super::clock::now_unix_s;
+use super::status::Status;
 use crate::astro::Epoch;
 use crate::mission::Objective;
 use crate::solution::{Cause, Solution, Verdict};
 use crate::solve::{Basis, Position, Progress, Stage};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Status {
-    /// Waiting for a core.
-    #[default]
-    Queued,
-    Running,
-    Converged,
-    Unconverged,
-    /// Ended on request.
-    Stopped,
-    /// Its worker vanished.
-    Interrupted,
-    Failed,
-}
-
-impl Status {
-    /// Whether a process is at work on it, or waiting to be.
-    pub const fn is_active(self) -> bool {
-        matches!(self, Self::Queued | Self::Running)
-    }
-
-    /// Whether the search ran to its end.
-    pub const fn is_finished(self) -> bool {
-        matches!(self, Self::Converged | Self::Unconverged)
-    }
-
-    pub const fn is_resumable(self) -> bool {
-        !self.is_active() && !self.is_finished()
-    }
-
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Queued => "queued",
-            Self::Running => "running",
-            Self::Converged => "converged",
-            Self::Unconverged => "unconverged",
-            Self::Stopped => "stopped",
-            Self::Interrupted => "interrupted",
-            Self::Failed => "failed",
-        }
-    }
-}
-
-impl fmt::Display for Status {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
 
 /// What a user should know of how a run was solved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -94,18 +45,22 @@ pub(crate) struct State {
     pub wall_time_s: f64,
     /// The solver's best when it last reported. [`Self::headline`] has what is to be shown.
     pub flight_time_s: Option<f64>,
-    /// Only where that is the objective.
+    /// The propellant of the solver's best, where that is the objective.
     #[serde(default)]
     pub propellant_kg: Option<f64>,
+    /// The best flight time of a least-propellant solve that is still seeking the least time. That
+    /// flight is a step on the way, and no answer to the run's own mission.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub least_time_s: Option<f64>,
     pub residual_norm: Option<f64>,
-    /// Those of the saved solution.
+    /// The figures of the saved solution.
     pub figures: Option<Figures>,
     /// Why the saved solution is only an attempt.
     #[serde(default)]
     pub cause: Option<Cause>,
     #[serde(default)]
     pub position: Position,
-    /// That of `flight_time_s`.
+    /// What kind of figure `flight_time_s` is.
     #[serde(default)]
     pub basis: Basis,
     /// When the solver last reported, in seconds since 1970.
@@ -148,7 +103,7 @@ impl State {
         }
     }
 
-    /// Its figures, unless they are only those of an attempt.
+    /// The figures of a run that has converged.
     pub fn solved(&self) -> Option<&Figures> {
         self.figures.as_ref().filter(|_| self.status == Status::Converged)
     }
@@ -165,7 +120,7 @@ impl State {
         self.wall_time_s + self.report_age_s().unwrap_or(0.0)
     }
 
-    /// From the pace so far, and only where that holds to a factor of two.
+    /// The time still to go at the pace so far, where that holds to a factor of two.
     ///
     /// Rounds cost much the same, but the stages of one do not, and nobody knows how many retries
     /// there will be before a transfer is found. So it takes a transfer, two rounds done and one to go.
@@ -182,13 +137,16 @@ impl State {
         (self.status, self.reported_unix_s) = (Status::Running, Some(now_unix_s()));
     }
 
-    pub(super) fn note_progress(&mut self, progress: &Progress) {
+    pub(super) fn note_progress(&mut self, progress: &Progress, objective: Objective) {
         self.reported_unix_s = Some(now_unix_s());
         self.stage = Some(progress.stage);
         (self.position, self.basis) = (progress.position, progress.basis);
         self.fraction = progress.fraction;
         self.evaluations = progress.evaluations;
-        self.flight_time_s = progress.flight_time_s;
+        (self.flight_time_s, self.least_time_s) = match (objective, progress.propellant_kg) {
+            (Objective::Propellant(_), None) => (None, progress.flight_time_s),
+            _ => (progress.flight_time_s, None),
+        };
         self.propellant_kg = progress.propellant_kg;
         self.residual_norm = progress.residual_norm;
     }
@@ -216,7 +174,7 @@ pub(crate) struct Figures {
     pub longest_eclipse_s: f64,
     pub radiation_belts_s: f64,
     pub residual_norm: f64,
-    /// These two are absent from a solution that was stored without them.
+    /// The burns and `thrust_s` are absent from a solution that was stored without them.
     #[serde(default)]
     pub burns: Option<usize>,
     #[serde(default)]
@@ -224,6 +182,11 @@ pub(crate) struct Figures {
 }
 
 impl Figures {
+    /// Whether the flight gains Δv for no propellant. A coast says nothing of its engine.
+    pub fn is_constant_acceleration(&self) -> bool {
+        self.propellant_kg == 0.0 && self.delta_v_km_s > 0.0
+    }
+
     /// What the `objective` minimises. Δv stands for propellant, which a model may lack.
     pub(super) const fn cost(&self, objective: Objective) -> f64 {
         match objective {
@@ -269,6 +232,20 @@ mod tests {
         assert_eq!(left_s(Basis::Estimate, 3, 0.25), None);
         assert_eq!(left_s(Basis::Transfer, 2, 0.25), None);
         assert_eq!(left_s(Basis::Transfer, 3, 0.9), None);
+    }
+
+    #[test]
+    fn the_fastest_transfer_is_not_shown_as_a_least_propellant_runs_own() {
+        let shown_s = |objective, propellant_kg| {
+            let progress = Progress { propellant_kg, ..crate::runs::results::sample_progress() };
+            let mut state = State { status: Status::Running, ..State::default() };
+            state.note_progress(&progress, objective);
+            state.headline().flight_time_s
+        };
+        let propellant = Objective::Propellant(crate::mission::Allowance::WithinFactor(1.5));
+        assert_eq!(shown_s(Objective::Time, None), Some(3e6));
+        assert_eq!(shown_s(propellant, None), None);
+        assert_eq!(shown_s(propellant, Some(120.0)), Some(3e6));
     }
 
     #[test]

@@ -1,26 +1,18 @@
 //! Files that a crash cannot leave half written, each marked with its format.
 
-use std::ffi::OsStr;
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::{Duration, SystemTime};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{RunsError, stored_v1};
+use super::error::RunsError;
+use super::files::{DRAFT_PREFIX, FIRST_FORMAT, FORMAT, is_draft};
 
-/// The format in which every file of a workspace, and every solution file, is written.
-///
-/// Format 2 is read by today's types, so a field that has been added since needs a default.
-pub(crate) const FORMAT: u64 = 3;
-
-/// Starts the name of a file or folder that is not in place yet, or is on its way out.
-pub(super) const DRAFT_PREFIX: &str = ".draft-";
-
-/// A draft is in use for moments. This leaves room for a slow disk, and for clocks that disagree.
+/// A draft is in use for moments. Ten minutes leave room for a slow disk, and for clocks that disagree.
 const DRAFT_LIFE: Duration = Duration::from_secs(600);
 
 #[derive(Serialize)]
@@ -56,7 +48,7 @@ where
         Mark { format: found } if found > FORMAT => {
             Err(RunsError::NewerFormat { path: path.to_owned(), found })
         }
-        Mark { format: stored_v1::FORMAT } => {
+        Mark { format: FIRST_FORMAT } => {
             serde_json::from_slice(bytes).map(V1::into).map_err(corrupt)
         }
         _ => serde_json::from_slice(bytes).map_err(corrupt),
@@ -72,12 +64,12 @@ pub(super) fn save<T: Serialize>(path: &Path, content: &T) -> Result<(), RunsErr
     replace(path, &encode(content).map_err(RunsError::io("write", path))?)
 }
 
-/// For content that is the same in every format.
+/// Reads a file whose content is the same in every format.
 pub(super) fn load<T: DeserializeOwned>(path: &Path) -> Result<T, RunsError> {
     load_migrating::<T, T>(path)
 }
 
-/// For content that was a `V1` in format 1.
+/// Reads a file whose content was a `V1` in format 1.
 pub(super) fn load_migrating<V1, T>(path: &Path) -> Result<T, RunsError>
 where
     V1: DeserializeOwned + Into<T>,
@@ -165,15 +157,6 @@ fn unless_missing(removal: io::Result<()>) -> io::Result<()> {
         .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
 }
 
-/// The part of a path that a user can find again: a draft is gone by the time they read of it.
-pub(super) fn outside_drafts(path: &Path) -> PathBuf {
-    path.iter().take_while(|name| !is_draft(name)).collect()
-}
-
-fn is_draft(name: &OsStr) -> bool {
-    name.as_encoded_bytes().starts_with(DRAFT_PREFIX.as_bytes())
-}
-
 /// Clears away what killed writers left in a folder that is now this process's alone.
 pub(super) fn remove_drafts(folder: &Path) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
@@ -183,8 +166,8 @@ pub(super) fn remove_drafts(folder: &Path) {
     }
 }
 
-/// The same for a shared folder, where only age tells a dead draft from a live one. What cannot be
-/// cleared does no harm.
+/// Clears away old drafts in a shared folder, where only age tells a dead one from a live one. What
+/// cannot be cleared does no harm.
 pub(crate) fn remove_old_drafts(folder: &Path, prefix: &str) {
     let is_old = |time: SystemTime| time.elapsed().is_ok_and(|age| age > DRAFT_LIFE);
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {

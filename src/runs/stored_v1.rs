@@ -4,6 +4,10 @@
 
 use serde::Deserialize;
 
+use super::files::FIRST_FORMAT;
+use super::state::State;
+use super::{archive, record, results};
+use crate::analysis::Kind;
 use crate::astro::{self, Body, Epoch};
 use crate::dynamics::Direction;
 use crate::ephemeris::KernelChecksum;
@@ -14,7 +18,7 @@ use crate::transfer::Residual;
 use crate::verify::Fault;
 use crate::{nodes, solution, solve, verify};
 
-pub(crate) const FORMAT: u64 = 1;
+pub(crate) const FORMAT: u64 = FIRST_FORMAT;
 
 fn all<Old: Into<New>, New>(old: Vec<Old>) -> Vec<New> {
     old.into_iter().map(Into::into).collect()
@@ -27,12 +31,12 @@ pub(crate) struct Archive {
     label: Option<String>,
     mission: Definition,
     record: Record,
-    state: super::State,
+    state: State,
     outcome: Outcome,
     history: Vec<Entry>,
 }
 
-impl From<Archive> for super::Archive {
+impl From<Archive> for archive::Archive {
     fn from(old: Archive) -> Self {
         Self {
             run: old.run,
@@ -54,9 +58,9 @@ pub(super) struct Plan {
     record: Record,
 }
 
-impl From<Plan> for super::study::Plan {
+impl From<Plan> for record::Plan {
     fn from(Plan { label, grid, record }: Plan) -> Self {
-        Self { label, grid, kind: super::Kind::Sweep, record: record.into() }
+        Self { first_label: label, grid, kind: Kind::Sweep, record: record.into() }
     }
 }
 
@@ -77,12 +81,12 @@ pub(super) struct Record {
     study: Option<String>,
 }
 
-impl From<Record> for super::Record {
+impl From<Record> for record::Record {
     fn from(old: Record) -> Self {
         Self {
             seeds: None,
             replan: None,
-            pass: 0,
+            visit: 0,
             mission: old.mission,
             source: old.source,
             overrides: old.overrides,
@@ -107,7 +111,7 @@ pub(super) struct Outcome {
     families: Vec<FamilyReport>,
 }
 
-impl From<Outcome> for super::Outcome {
+impl From<Outcome> for results::Outcome {
     fn from(old: Outcome) -> Self {
         Self { solution: old.solution.map(Into::into), families: all(old.families) }
     }
@@ -244,7 +248,7 @@ pub(super) struct Entry {
     progress: Progress,
 }
 
-impl From<Entry> for super::Entry {
+impl From<Entry> for results::Entry {
     fn from(Entry { step, wall_time_s, progress }: Entry) -> Self {
         Self { step, wall_time_s, progress: progress.into() }
     }

@@ -2,7 +2,10 @@
 
 use serde::Serialize;
 
-use super::{Figures, Penalty, Run, Status};
+use super::run::Run;
+use super::state::Figures;
+use super::status::Status;
+use crate::analysis::Penalty;
 use crate::mission::Method;
 use crate::solve::Stage;
 

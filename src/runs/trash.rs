@@ -3,72 +3,26 @@
 //! Each deletion is a folder of `trash`, laid out as the workspace is. Things only move by a rename,
 //! so a crash leaves each of them whole, in one place or the other.
 
-use std::fmt;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::record::now_unix_s;
-use super::{Run, RunsError, Study, Workspace, id, run, store};
+use super::clock::{epoch_of, now_unix_s};
+use super::error::RunsError;
+use super::files::DRAFT_PREFIX;
+use super::item::Item;
+use super::run::{self, Run};
+use super::study::Study;
+use super::workspace::Workspace;
+use super::{id, store};
 use crate::astro::Epoch;
 use crate::text::excerpt;
-
-/// What can be deleted. Its points go with a study.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Item {
-    Run(String),
-    Study(String),
-    /// By the name of its file.
-    Mission(String),
-}
-
-impl Item {
-    pub fn mission(file: &Path) -> Self {
-        Self::Mission(file.file_name().unwrap_or_default().to_string_lossy().into_owned())
-    }
-
-    /// What the commands know it by.
-    pub fn name(&self) -> &str {
-        match self {
-            Self::Run(id) | Self::Study(id) => id,
-            Self::Mission(file) => file.rsplit_once('.').map_or(file, |(stem, _)| stem),
-        }
-    }
-
-    pub const fn kind(&self) -> &'static str {
-        match self {
-            Self::Run(_) => "run",
-            Self::Study(_) => "study",
-            Self::Mission(_) => "mission",
-        }
-    }
-
-    /// The id of the study that it is a point of.
-    pub fn study(&self) -> Option<&str> {
-        let Self::Run(id) = self else { return None };
-        id.split_once('-').map(|(study, _)| study).filter(|study| Study::is_named_by(study))
-    }
-
-    fn path_in(&self, place: &Workspace) -> PathBuf {
-        match self {
-            Self::Run(id) => place.runs_folder().join(id),
-            Self::Study(id) => place.studies_folder().join(id),
-            Self::Mission(file) => place.missions_folder().join(file),
-        }
-    }
-}
-
-impl fmt::Display for Item {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.kind(), self.name())
-    }
-}
 
 /// What one command or one key deleted.
 #[derive(Clone, Debug)]
 pub(crate) struct Deletion {
     pub when: Epoch,
     pub items: Vec<Item>,
-    /// It can be read as any workspace can.
+    /// Where the items lie, which can be read as any workspace can.
     pub place: Workspace,
 }
 
@@ -99,7 +53,7 @@ impl Workspace {
             let place = Self::at(&self.trash_folder().join(name))?;
             let unix_s = name.split('-').next().and_then(|time| time.parse().ok());
             if let Some(unix_s) = unix_s {
-                let when = super::record::epoch_of(unix_s);
+                let when = epoch_of(unix_s);
                 deletions.push(Deletion { when, items: place.items()?, place });
             }
         }
@@ -118,8 +72,8 @@ impl Workspace {
         };
         let moved = deletion.place.with_points(&items)?;
         if let Some(item) = moved.iter().find(|item| item.path_in(self).exists()) {
-            let mend = if let Item::Mission(_) = item { "rename" } else { "delete" };
-            let cause = format!("there is another {item} now; {mend} that one, and name this one");
+            let verb = if let Item::Mission(_) = item { "rename" } else { "delete" };
+            let cause = format!("there is another {item} now; {verb} that one, and name this one");
             return Err(RunsError::Refused(cause));
         }
         deletion.place.hand_over(&moved, self)?;
@@ -132,7 +86,7 @@ impl Workspace {
     /// Removes for good all that is in the trash.
     pub fn empty_trash(&self) -> Result<(), RunsError> {
         let trash = self.trash_folder();
-        store::remove_old_drafts(&trash, store::DRAFT_PREFIX);
+        store::remove_old_drafts(&trash, DRAFT_PREFIX);
         store::names_in(&trash)?.iter().try_for_each(|name| store::remove_folder(&trash.join(name)))
     }
 

@@ -8,17 +8,24 @@ use std::time::{Duration, Instant};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::checkpoint::{SavedSearch, SolverState, Tally};
+use super::error::RunsError;
+use super::files::{CHECKPOINT, LOG, OUTCOME, STATE, STOP};
 use super::history::Log;
 use super::lease::Lease;
-use super::queue::{Appetite, Queue, Share};
-use super::run::{CHECKPOINT, LOG, OUTCOME, STATE, STOP};
-use super::throttle::Throttle;
+use super::queue::{Demand, Queue, Share};
+use super::rate_limit::RateLimit;
+use super::results::{Entry, Outcome};
+use super::run::Run;
+use super::state::{Figures, State};
+use super::status::Status;
+use super::store;
 use super::watchdog::watched;
-use super::{Entry, Figures, Outcome, Run, RunsError, State, Status, Workspace, store};
+use super::workspace::Workspace;
+use crate::analysis::unpowered_answer;
 use crate::mission::{Mission, Objective};
 use crate::pulse::with_pulse;
 use crate::solution::{Solution, Verdict};
-use crate::solve::{Advance, Progress, Solver};
+use crate::solve::{Advance, Progress, Solver, Stage};
 
 const STATE_INTERVAL: Duration = Duration::from_millis(150);
 const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(400);
@@ -72,12 +79,12 @@ impl Worker {
     ) -> Result<Ending, RunsError> {
         let (folder, record) = (self.run.folder()?, &self.run.record);
         let queue = Queue::of_this_host(&self.workspace.queues_folder());
-        let appetite = match (record.threads, &record.study) {
-            (Some(threads), _) => Appetite::Fixed(threads),
-            (None, Some(_)) => Appetite::Modest,
-            (None, None) => Appetite::Open,
+        let demand = match (record.threads, &record.study) {
+            (Some(threads), _) => Demand::Fixed(threads),
+            (None, Some(_)) => Demand::OneFirst,
+            (None, None) => Demand::Fair,
         };
-        let Some(share) = queue.wait(&self.run.id, appetite, cancel)? else {
+        let Some(share) = queue.wait(&self.run.id, demand, cancel)? else {
             return Ok((Status::Stopped, None));
         };
         let started = Instant::now();
@@ -87,6 +94,15 @@ impl Worker {
 
         let mission = self.mission.clone().map_or_else(|| self.run.mission(), Ok)?;
         let (problem, pool) = (mission.problem(), pool_for(&share)?);
+        let rest_of_plan = record.replan.as_ref().and(record.warm_starts.first());
+        if let Some(coast) = pool.install(|| unpowered_answer(problem, rest_of_plan?)) {
+            state.note_solution(&coast);
+            let outcome = Outcome { solution: Some(coast), families: Vec::new() };
+            store::save(&folder.join(OUTCOME), &outcome)?;
+            (state.stage, state.fraction) = (Some(Stage::Verify), 1.0);
+            state.wall_time_s += started.elapsed().as_secs_f64();
+            return Ok((Status::Converged, None));
+        }
         let SavedSearch { mut tally, solver } = SavedSearch::load(&folder.join(CHECKPOINT))?;
         // A best that cannot be read is no loss: the search writes another.
         let saved_best = || self.run.solution().ok();
@@ -149,12 +165,12 @@ impl Search<'_> {
     ) -> Result<Ending, RunsError> {
         let [mut cores, mut states, mut checkpoints, mut solutions] =
             [STATE_INTERVAL, STATE_INTERVAL, CHECKPOINT_INTERVAL, SOLUTION_INTERVAL]
-                .map(Throttle::every);
+                .map(RateLimit::every);
         let mut standing = None;
         let finished = loop {
-            let Self { folder, state, log, solver, pool, tally, clock, .. } = &mut self;
+            let Self { folder, state, log, solver, objective, pool, tally, clock, .. } = &mut self;
             let mut report = |progress: Progress| {
-                state.note_progress(&progress);
+                state.note_progress(&progress, *objective);
                 state.wall_time_s = clock.read_s();
                 let (step, wall_time_s) = (tally.step + 1, state.wall_time_s);
                 log.append(&Entry { step, wall_time_s, progress })?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::export::{Existing, Options};
 use crate::mission::{Definition, Override};
 use crate::report::{Figure, StudyPlot};
-use crate::runs::{Item, Launch, Run, Slurm, Study, StudyTable};
+use crate::runs::{Item, Launch, Resumption, Run, Slurm, Study, StudyTable};
 
 /// Work that touches the disk, and so is never done while a key waits.
 #[derive(Debug)]
@@ -15,8 +15,7 @@ pub(super) enum Job {
         seeds: u64,
     },
     Stop(Vec<Run>),
-    /// Resumes runs, with a greater effort if one is given.
-    Resume(Vec<Run>, Option<f64>),
+    Resume(Vec<Run>, Resumption),
     WarmStart {
         from: Box<Run>,
         changes: Vec<Override>,
@@ -42,6 +41,7 @@ pub(super) enum Job {
     StartStudy(StudyRequest, Option<Slurm>),
     StopStudy(Box<Study>),
     ResumeStudy(Box<Study>),
+    LabelStudy(Box<Study>, String),
 }
 
 /// A mission to solve, and how.

@@ -148,7 +148,7 @@ fn a_new_mission_goes_by_its_name_and_a_broken_one_shows_its_error() {
 #[test]
 fn bad_input_exits_2_with_a_mend_and_leaves_nothing_behind() {
     let sandbox = Sandbox::new();
-    for (line, mend) in [
+    for (line, advice) in [
         ("", "apolune solve gateway-to-llo"),
         ("solve gateway-to-lo", "did you mean"),
         ("solve gateway-to-llo --set spacecraft.thrust=3", "thrust_n"),
@@ -163,7 +163,7 @@ fn bad_input_exits_2_with_a_mend_and_leaves_nothing_behind() {
         ("show latest-study", "apolune studies"),
         ("compare latest", "2 values"),
     ] {
-        assert_eq!(sandbox.run(line).exits(2).complains(mend).stdout, "", "{line}");
+        assert_eq!(sandbox.run(line).exits(2).complains(advice).stdout, "", "{line}");
     }
     assert!(!sandbox.path("workspace").exists());
 }
@@ -196,7 +196,7 @@ fn completions_and_the_manual_name_the_commands_that_users_run() {
     let sandbox = Sandbox::new();
     for line in ["completions bash", "completions fish", "man"] {
         let text = sandbox.run(line).exits(0).prints("sweep").prints("partition").stdout;
-        assert!(!text.contains("crew"), "{line}");
+        assert!(!text.contains("--lease"), "{line}");
     }
 }
 

@@ -149,7 +149,7 @@ fn a_corrupt_or_newer_run_is_shown_as_such_and_hides_no_other() {
 }
 
 #[test]
-fn a_damaged_log_costs_nothing_and_a_damaged_checkpoint_names_its_mend() {
+fn a_damaged_log_costs_nothing_and_a_damaged_checkpoint_says_what_to_do() {
     let sandbox = Sandbox::new();
     let run = sandbox.detach(&format!("solve {ENDLESS}"));
     sandbox.await_status(&run, "running");

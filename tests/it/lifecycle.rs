@@ -125,3 +125,30 @@ fn a_run_does_not_resume_on_other_kernels() {
         .complains("mine.bsp");
     assert_eq!(sandbox.show(&run)["status"], "stopped");
 }
+
+#[test]
+fn whatever_reads_an_edited_input_file_says_so() {
+    let sandbox = Sandbox::new();
+    let write_opm = |x_km: u32| {
+        let opm = format!(
+            "CCSDS_OPM_VERS = 2.0\nCREATION_DATE = 2025-01-01T00:00:00\nORIGINATOR = TEST\n\
+             OBJECT_NAME = TUG\nOBJECT_ID = 1\nCENTER_NAME = EARTH\nREF_FRAME = EME2000\n\
+             TIME_SYSTEM = UTC\nEPOCH = 2025-01-01T00:00:00\n\
+             X = {x_km}\nY = 0\nZ = 0\nX_DOT = 0\nY_DOT = 3.2\nZ_DOT = 0.1\n"
+        );
+        std::fs::write(sandbox.path("start.opm"), opm).unwrap();
+    };
+    write_opm(35_000);
+    let mission = format!("{QUICK} --set from=Opm(path:\"start.opm\")");
+    sandbox.json(&format!("sweep {mission} --vary solver.seed=1,2 --shard 1/2"));
+    const CHANGED: &str = "have changed since the run began: start.opm";
+    assert!(!sandbox.run("show latest").exits(0).stdout.contains(CHANGED));
+
+    write_opm(35_001);
+    for line in ["show latest", "compare latest latest"] {
+        sandbox.run(line).exits(0).prints(CHANGED);
+    }
+    sandbox.run("export latest --format svg").exits(0).complains(CHANGED).prints("FILES CHANGED");
+    sandbox.run("compare latest latest --output both.svg").exits(0).complains(CHANGED);
+    sandbox.run("resume latest-study").exits(2).complains(CHANGED);
+}

@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::sandbox::{Ran, Sandbox, column};
+use crate::sandbox::{Ran, Sandbox, column, figure};
 
 const OLD_POLE: &str = "earth_pole: J2000";
 const BEGAN_AGAIN: &str = "began again from the saved best";
@@ -27,19 +27,11 @@ fn labelled(sandbox: &Sandbox, label: &str) -> (String, String) {
     ["run", "status"].map(|field| run[field].as_str().unwrap().to_owned()).into()
 }
 
-fn stored(sandbox: &Sandbox, run: &str, file: &str) -> Value {
-    fs::read_to_string(sandbox.file(run, file)).unwrap().parse().unwrap()
-}
-
-fn figure(run: &Value, name: &str) -> f64 {
-    run[name].as_f64().unwrap_or_else(|| panic!("no {name} in {run}"))
-}
-
 /// Checks that a stored solution still flies to where it arrived, and travels as a file.
 fn verifies_and_exports(sandbox: &Sandbox, run: &str) {
     sandbox.run(&format!("verify {run}")).exits(0);
 
-    let arrival = &stored(sandbox, run, "solution.json")["solution"]["summary"]["arrival"];
+    let arrival = &sandbox.stored(run, "solution.json")["solution"]["summary"]["arrival"];
     let p_km = figure(&arrival["elements"], "p_km");
     let table = sandbox.run(&format!("export {run} --format csv")).exits(0).stdout;
     let column = table.split(',').position(|title| title == "p_km").unwrap();
@@ -56,7 +48,7 @@ fn opens_whole(fixture: &str) {
     for label in KINDS {
         let (run, status) = labelled(&sandbox, label);
         assert_eq!(status, "converged", "{label}");
-        let (shown, outcome) = (sandbox.show(&run), stored(&sandbox, &run, "solution.json"));
+        let (shown, outcome) = (sandbox.show(&run), sandbox.stored(&run, "solution.json"));
         for name in ["flight_time_s", "propellant_kg", "delta_v_km_s", "burns", "shadow_s"] {
             assert_eq!(shown[name], outcome["solution"]["summary"][name], "{name} of {label}");
         }
@@ -179,7 +171,7 @@ fn version_2_work_begins_again_from_its_saved_best_and_says_so() {
     assert!(!resumed.stderr.contains("corrupt"), "{resumed:?}");
     sandbox.run("show stopped").exits(0).prints("began again");
     let (run, _) = labelled(&sandbox, "stopped");
-    assert_eq!(stored(&sandbox, &run, "checkpoint.json")["began_from_best"], true);
+    assert_eq!(sandbox.stored(&run, "checkpoint.json")["began_from_best"], true);
 
     let before = sandbox.show("time");
     let after = sandbox.run("resume time --effort 0.2 --json").exits(0).complains(BEGAN_AGAIN);
@@ -198,7 +190,7 @@ fn a_search_that_begins_again_keeps_a_converged_best_that_it_cannot_beat() {
     let sandbox = copy_of("everything-v2");
     let (run, _) = labelled(&sandbox, "time");
     // No search can match a transfer that claims to be this short.
-    let mut outcome = stored(&sandbox, &run, "solution.json");
+    let mut outcome = sandbox.stored(&run, "solution.json");
     outcome["solution"]["summary"]["flight_time_s"] = json!(1_000.0);
     fs::write(sandbox.file(&run, "solution.json"), outcome.to_string()).unwrap();
     let newer = r#"{"format":99,"solver_version":99,"solver":["all new"]}"#;

@@ -4,14 +4,10 @@ use std::fs;
 
 use serde_json::{Value, json};
 
-use crate::sandbox::{QUICK, Sandbox, column, numbers};
+use crate::sandbox::{QUICK, Sandbox, column, figure, numbers};
 
 /// The quick mission has no date, and so leaves at the start of 2025.
 const MIDWAY: &str = "2025-01-01T06:00:00";
-
-fn figure(run: &Value, name: &str) -> f64 {
-    run[name].as_f64().unwrap_or_else(|| panic!("no {name} in {run}"))
-}
 
 #[test]
 fn a_replan_with_no_outage_gives_back_the_rest_of_the_plan() {
@@ -90,7 +86,7 @@ fn a_margin_is_late_where_it_must_be() {
 #[test]
 fn a_margin_flags_a_coast_that_sinks_under_the_floor() {
     let sandbox = Sandbox::new();
-    // Its perigee starts under the floor, and is raised before it gets there.
+    // The perigee starts under the floor, and is raised before it gets there.
     let plan = sandbox.solved(&format!("{QUICK} --set model.min_altitude_km=5000"));
     let margin = format!("margin {plan} --outage-days 0.3 --points 4");
     sandbox.run(&margin).exits(1).prints("1 flagged").prints("the coast sinks to");
@@ -112,4 +108,118 @@ fn the_rest_of_a_transfer_to_a_slot_is_a_rendezvous() {
     assert!(figure(&rest["verification"], "position_miss_km") < 1e-3, "{rest}");
     let flown = sandbox.run("verify latest").exits(0).prints("mm/s").stdout;
     assert!(!flown.contains("Miss in p"), "{flown}");
+}
+
+/// Two states that are pinned in time, with a burn at each end of the flight between them.
+const PINNED: &str = r#"Mission(
+    from: Elements(body: Earth, a_km: 30000, inclination_deg: 0, true_anomaly_deg: 0, epoch: "2025-01-01"),
+    to: Elements(body: Earth, a_km: 34000, inclination_deg: 0, true_anomaly_deg: 182, epoch: "2025-01-01 08:00"),
+    spacecraft: (mass_kg: 1500, thrust_n: 30, isp_s: 2000),
+    objective: Propellant(within_days: 1),
+    model: (third_bodies: false),
+    solver: (effort: 0.1),
+)"#;
+
+#[test]
+fn a_margin_flags_an_outage_that_cannot_be_made_up_and_counts_it_as_the_worst() {
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path("pinned.ron"), PINNED).unwrap();
+    let plan = sandbox.solved("pinned.ron");
+    // The first outage takes most of the first burn, the second falls in the coast, and the third
+    // takes the last burn.
+    let shown = sandbox.run(&format!("margin {plan} --outage-days 0.06 --points 3")).exits(1);
+    shown
+        .prints("cannot be on time")
+        .prints("no replan after 2 of 3 outages; of the rest, +0.000 d");
+    let margin = sandbox.show("latest-study");
+    assert_eq!(column(&margin, "hazard"), json!(["late", null, "overrun"]));
+    assert_eq!([&margin["flagged"], &margin["unsolved"]], [2, 0]);
+
+    // Less is left of the flight than the shortest allowance that a mission may give.
+    let rest = sandbox.json(&format!("replan {plan} --at 2025-01-01T07:59:00"));
+    assert!(figure(&rest, "delay_s").abs() < 0.1, "{rest}");
+}
+
+#[test]
+fn a_margin_flags_a_replan_that_runs_out_of_propellant_and_its_columns_can_be_filtered() {
+    let sandbox = Sandbox::new();
+    // The plan burns 163.4 kg.
+    let plan = sandbox.solved(&format!("{QUICK} --set spacecraft.propellant_kg=165"));
+    let margin = format!("margin {plan} --outage-days 0.1 --points 2");
+    sandbox.run(&margin).exits(1).prints("1 flagged").prints("out of propellant");
+    assert_eq!(column(&sandbox.show("latest-study"), "hazard"), json!([null, "propellant"]));
+    for (selection, points) in [
+        ("--filter delay>0.01", json!([1])),
+        ("--filter delay>0.1", json!([])),
+        ("--filter extra_kg<0", json!([1])),
+        ("--filter hazard=propellant", json!([2])),
+        ("--filter burns=1 --sort -outage", json!([2, 1])),
+    ] {
+        let chosen = sandbox.json(&format!("show latest-study {selection}"));
+        assert_eq!(column(&chosen, "point"), points, "{selection}");
+    }
+    assert_eq!(sandbox.json("runs --filter delay>0").as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn an_outage_in_the_last_coast_costs_nothing() {
+    let sandbox = Sandbox::new();
+    // The engine stops at 14:48, and the flight ends at 05:12 the next day.
+    let plan = sandbox.solved(&format!("{QUICK} --set operations.last_coast_days=0.6"));
+    let is_free = |run: &Value| {
+        figure(run, "delay_s").abs() < 1e-3 && figure(run, "extra_propellant_kg").abs() < 1e-9
+    };
+    for outage_days in [0.0, 0.01, 2.0] {
+        let replan = format!("replan {plan} --at 2025-01-01T20:00 --outage-days {outage_days}");
+        let rest = sandbox.json(&replan);
+        assert!(is_free(&rest) && rest["propellant_kg"] == 0.0, "{rest}");
+    }
+    sandbox.run("verify latest").exits(0);
+    sandbox.run("export latest --format oem").exits(0);
+    let shown = sandbox.run("show latest").exits(0).prints("+0.00 kg").stdout;
+    assert!(!shown.contains("constant acceleration"), "{shown}");
+
+    let margin = sandbox.json(&format!("margin {plan} --outage-days 0.02 --points 2"));
+    assert!(!is_free(&margin["points"][0]) && is_free(&margin["points"][1]), "{margin}");
+    sandbox.run("show latest-study").exits(0).prints("extra kg");
+}
+
+#[test]
+fn the_last_coast_to_a_moving_target_is_already_on_it() {
+    let sandbox = Sandbox::new();
+    let mission =
+        "llo-to-gateway --effort 0.1 --set spacecraft.thrust_n=75 --set solver.population=16";
+    let plan = sandbox.solved(&format!("{mission} --set operations.last_coast_days=4"));
+    let margin = sandbox.json(&format!("margin {plan} --outage-days 1 --points 1"));
+    assert!(figure(&margin, "worst_delay_s").abs() < 1e-3, "{margin}");
+    assert!(figure(&margin["points"][0], "residual_norm") < 1e-6, "{margin}");
+}
+
+#[test]
+fn an_outage_that_ends_just_before_the_last_day_is_replanned_for_the_least_time() {
+    let sandbox = Sandbox::new();
+    // The last day ends at 19:12, and the outage 26 s before that.
+    let plan = sandbox.solved(&format!("{QUICK} --set objective.within_days=0.8"));
+    let rest = sandbox.json(&format!("replan {plan} --at 2025-01-01T12:00 --outage-days 0.2997"));
+    assert!(figure(&rest, "delay_s") > 0.0, "{rest}");
+}
+
+#[test]
+fn the_fields_that_a_replan_sets_give_way_to_the_users() {
+    let sandbox = Sandbox::new();
+    let engine = "--set spacecraft=(mass_kg:1500,dry_mass_kg:1300,power_kw:1000,efficiency:0.6,\
+        isp_s:2000,degradation_per_year:0.1)";
+    let plan = sandbox.solved(&format!("{QUICK} {engine}"));
+    let first_mass_kg = |options: &str| {
+        let rest = sandbox.json(&format!("replan {plan} --at {MIDWAY} {options}"));
+        figure(&rest, "propellant_kg") / (1.0 - figure(&rest, "final_mass_ratio"))
+    };
+    for (options, mass_kg) in [
+        ("--set spacecraft.propellant_kg=120", 1420.0),
+        ("--set spacecraft.propellant_kg=120 --set spacecraft.dry_mass_kg=1310", 1430.0),
+        ("--set spacecraft.propellant_kg=120 --mass-kg 1440", 1440.0),
+        ("--set spacecraft.power_kw=900 --mass-kg 1440", 1440.0),
+    ] {
+        assert!((first_mass_kg(options) - mass_kg).abs() < 1e-6, "{options}");
+    }
 }

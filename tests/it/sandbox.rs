@@ -83,6 +83,11 @@ impl Sandbox {
         self.path(&format!("workspace/runs/{run}/{name}"))
     }
 
+    /// The content of a JSON file in a run's folder.
+    pub fn stored(&self, run: &str, name: &str) -> Value {
+        fs::read_to_string(self.file(run, name)).unwrap().parse().unwrap()
+    }
+
     /// Any program, in surroundings that are the same on every machine.
     pub fn program(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = Command::new(program);
@@ -182,6 +187,11 @@ pub fn answer(run: &Value) -> Value {
     let mut answer = run.as_object().unwrap().clone();
     answer.retain(|key, _| !["run", "created_utc", "wall_time_s"].contains(&key.as_str()));
     answer.into()
+}
+
+#[track_caller]
+pub fn figure(run: &Value, name: &str) -> f64 {
+    run[name].as_f64().unwrap_or_else(|| panic!("no {name} in {run}"))
 }
 
 /// One field of every point of a study.

@@ -75,6 +75,28 @@ fn a_study_is_stopped_or_killed_as_a_whole_and_resumes() {
     assert_eq!(column(&sandbox.show(&study), "status"), json!(["stopped", "stopped", "stopped"]));
 }
 
+#[test]
+fn a_study_takes_a_new_label_and_resumes_on_other_threads() {
+    let sandbox = Sandbox::new();
+    let sweep = format!("sweep {QUICK} --vary solver.seed=1,2,3 --label old");
+    let study = sandbox.json(&format!("{sweep} --shard 1/2"))["study"].as_str().unwrap().to_owned();
+    sandbox.run(&format!("label {study}-3 mine")).exits(0);
+    sandbox.run("label old new").exits(0);
+    sandbox.run("show old").exits(2);
+
+    sandbox.detach("resume new --threads 1");
+    sandbox.run("watch new").exits(0);
+    let labels = [1, 2, 3].map(|point| sandbox.show(&format!("{study}-{point}"))["label"].clone());
+    assert_eq!(labels, ["new", "new", "mine"]);
+    let second = format!("{study}-2");
+    assert_eq!(sandbox.stored(&second, "run.json")["threads"], 1);
+    sandbox.json(&format!("resume {second} --effort 0.21 --threads 2"));
+    assert_eq!(sandbox.stored(&second, "run.json")["threads"], 2);
+
+    // A later shard still finds the study that it belongs to.
+    assert_eq!(sandbox.json(&format!("{sweep} --shard 2/2"))["label"], "new");
+}
+
 /// Commands that keep their arguments in a file, and a queue that is a file too.
 fn install_fake_slurm(sandbox: &Sandbox) {
     let scripts = r#"

@@ -31,6 +31,9 @@ fn a_front_starts_from_the_fastest_and_its_propellant_never_rises() {
     sandbox.run("show latest-study").exits(0).prints("Propellant (kg) by flight time");
     sandbox.run("show latest-study --plot delay").exits(2).complains("no plot `delay`");
 
+    let thrifty = sandbox.json("show latest-study --filter saved>0 --sort -saved");
+    assert_eq!(column(&thrifty, "point"), json!([4, 3, 2]));
+
     let gap = front["points"][2]["run"].as_str().unwrap();
     sandbox.run(&format!("delete {gap}")).exits(0);
     let kg = numbers(&sandbox.json("resume latest-study"), "propellant_kg");

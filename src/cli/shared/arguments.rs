@@ -43,7 +43,7 @@ impl Selection {
         self.filter.is_none() && self.sort.is_none() && self.limit.is_none()
     }
 
-    /// Those of the rows, and then those of the `others`, which are listed after them.
+    /// The selected `rows`, and the selected `others`, which are listed after them.
     pub fn among<'a, T: Searchable, U: Searchable>(
         &self,
         rows: &'a [T],
@@ -128,13 +128,19 @@ impl MissionArgs {
     }
 }
 
-/// What any new run or study may be given.
-#[derive(Args)]
-pub(crate) struct RunArgs {
+#[derive(Args, Clone, Copy)]
+pub(crate) struct Cores {
     /// Threads to use; the answer does not depend on it [default: the cores that are free]
     #[arg(long, value_name = "N")]
     #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS as u64))]
-    threads: Option<usize>,
+    pub threads: Option<usize>,
+}
+
+/// What any new run or study may be given.
+#[derive(Args)]
+pub(crate) struct RunArgs {
+    #[command(flatten)]
+    cores: Cores,
     /// A note to tell it from the others by
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     label: Option<String>,
@@ -142,7 +148,7 @@ pub(crate) struct RunArgs {
 
 impl RunArgs {
     pub fn applied_to(&self, launch: Launch) -> Launch {
-        Launch { threads: self.threads, label: self.label.clone(), ..launch }
+        Launch { threads: self.cores.threads, label: self.label.clone(), ..launch }
     }
 }
 

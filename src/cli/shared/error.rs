@@ -3,6 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
+use crate::analysis::AnalysisError;
 use crate::export::ExportError;
 use crate::gateway::GatewayError;
 use crate::mission::MissionError;
@@ -71,7 +72,9 @@ impl Error {
 
     pub fn exit(&self) -> Exit {
         match self {
-            Self::Runs(RunsError::NoSolution { .. } | RunsError::Hazard(_))
+            Self::Runs(
+                RunsError::NoSolution { .. } | RunsError::Analysis(AnalysisError::Hazard(_)),
+            )
             | Self::Solve(SolveError::Flight { .. }) => Exit::Unproven,
             _ => Exit::BadInput,
         }

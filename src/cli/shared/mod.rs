@@ -10,7 +10,7 @@ mod signals;
 mod study;
 mod wait;
 
-pub(super) use arguments::{Format, LaunchArgs, MissionArgs, RunArgs, Selection, Waiting};
+pub(super) use arguments::{Cores, Format, LaunchArgs, MissionArgs, RunArgs, Selection, Waiting};
 pub(super) use context::{Context, Target};
 pub(super) use error::{Error, Exit};
 pub(super) use json::{run_json, unreadable_json};

@@ -52,7 +52,7 @@ impl StudyArgs {
             return submitted(context, &study, job, self.waiting, self.format);
         }
         let signals = Signals::for_solver()?;
-        let crew = study.crew(self.shard.unwrap_or(Shard::WHOLE))?;
-        sweep(context, crew, &signals, self.waiting, self.format)
+        let worker = study.worker(self.shard.unwrap_or(Shard::WHOLE))?;
+        sweep(context, worker, &signals, self.waiting, self.format)
     }
 }

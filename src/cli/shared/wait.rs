@@ -11,7 +11,7 @@ use super::{
     Context, Error, Exit, Format, Signals, Waiting, note, print, print_json, run_json, warn,
 };
 use crate::report::{self, LoadedRun};
-use crate::runs::{Crew, Run, Status, Study, StudyTable, Worker};
+use crate::runs::{Run, Status, Study, StudyTable, StudyWorker, Worker};
 use crate::solution::Cause;
 
 const POLL: Duration = Duration::from_millis(50);
@@ -39,23 +39,23 @@ pub(crate) fn solve(
     report_run(context, &run, format).map(|exit| signals.exit_or(exit))
 }
 
-/// Solves a crew's points, here or detached. `signals` must be caught before the crew is made.
+/// Solves a study worker's points, here or detached. `signals` must be caught before the worker is made.
 pub(crate) fn sweep(
     context: &Context,
-    crew: Crew,
+    worker: StudyWorker,
     signals: &Signals,
     waiting: Waiting,
     format: Format,
 ) -> Result<Exit, Error> {
-    let (study, indices) = (crew.study().clone(), crew.indices());
+    let (study, indices) = (worker.study().clone(), worker.indices());
     if waiting.detach {
-        crew.detach()?;
+        worker.detach()?;
         return report_detached(&study.id, &study.table().summary(), format);
     }
     note(format_args!("study {}: {}", study.id, study.plan.record.mission));
     let (meter, done) = (Meter::new(), AtomicUsize::new(0));
     meter.show_count(0, indices.len(), "point");
-    crew.work(signals.flag(), || {
+    worker.work(signals.flag(), || {
         meter.show_count(done.fetch_add(1, Ordering::Relaxed) + 1, indices.len(), "point");
     })?;
     drop(meter);

@@ -23,11 +23,12 @@ use ends::Ends;
 use placement::Placement;
 pub(super) use reach::{blame_long_step, within_reach};
 pub(super) use rivals::displaces;
+pub(crate) use settings::FLIGHT_DAYS;
 pub(super) use window::dates;
 
 use super::field::{Field, Sections};
 use super::node::Node;
-use super::{Method, MissionError, Orbit, Problem};
+use super::{Method, MissionError, Objective, Orbit, Problem};
 use crate::dynamics::Model;
 use crate::ephemeris::Kernels;
 
@@ -143,6 +144,11 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     };
     let problem = rendezvous::finish(mission, far_end, problem)?;
     Ok(Reading { problem, ends, dated, duty_cycle })
+}
+
+/// The objective alone, for which no kernel or other file is loaded.
+pub(super) fn read_objective(mission: &Field<'_>) -> Result<Objective, MissionError> {
+    objective::read(mission.get("objective"), settings::solver(mission.get("solver"))?.method)
 }
 
 const SECTIONS: Sections = &[

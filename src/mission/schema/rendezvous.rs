@@ -57,7 +57,9 @@ pub(super) fn finish(
         problem.objective = objective_until(mission, &problem, arrival)?;
         return Ok(problem);
     }
-    if let Ok(Some((body, from))) = problem.anchor_state(to.start)
+    // A flight that must coast first has a length, even if it starts on its target.
+    if problem.operations.first_coast_s == 0.0
+        && let Ok(Some((body, from))) = problem.anchor_state(to.start)
         && let Ok(gap) = track.state(body, to.start).map(|to| to - from)
         && gap.position_km.norm() < 1e-6
         && gap.velocity_km_s.norm() < 1e-9

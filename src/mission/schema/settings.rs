@@ -25,7 +25,7 @@ pub(super) const SOLVER_FIELDS: &[&str] =
 
 const POPULATION: RangeInclusive<usize> = 8..=10_000;
 const EFFORT: RangeInclusive<f64> = 0.01..=1_000.0;
-pub(super) const FLIGHT_DAYS: RangeInclusive<f64> = 1e-3..=7_300.0;
+pub(crate) const FLIGHT_DAYS: RangeInclusive<f64> = 1e-3..=7_300.0;
 
 /// The `model` section. `start` is when the window opens, and is only nominal unless the mission is
 /// `dated`.

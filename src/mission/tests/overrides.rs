@@ -23,10 +23,9 @@ fn fields_and_sections_that_the_file_leaves_out_can_be_set() {
 fn an_allowance_alone_asks_for_the_least_propellant() {
     for changes in [&[][..], &["objective.within_factor=1.2"]] {
         let mission = set("gateway-to-llo", changes).unwrap();
-        let fields = mission.definition().fields();
-        let allows = Definition::allows_time_among(fields.iter().map(|(a, b)| (&**a, &**b)));
-        assert_eq!(allows, !changes.is_empty());
-        assert_eq!(allows, mission.problem().objective != Objective::Time);
+        let objective = mission.definition().objective().unwrap();
+        assert_eq!(objective != Objective::Time, !changes.is_empty());
+        assert_eq!(objective, mission.problem().objective);
     }
 }
 

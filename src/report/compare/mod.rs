@@ -5,7 +5,7 @@ mod tables;
 use super::naming::{self, Detail};
 use super::plot::Ink;
 use super::trajectory::{Flights, Pen};
-use super::{Line, LoadedRun, Page, Panel, Tone, pages, search};
+use super::{Block, Line, LoadedRun, Page, Panel, Tone, pages, search};
 use crate::mission::Definition;
 use crate::runs::Record;
 
@@ -20,6 +20,11 @@ pub(crate) fn comparison(runs: &[&LoadedRun]) -> Vec<Panel> {
 
 pub(crate) fn comparison_pages(runs: &[&LoadedRun]) -> Vec<Page> {
     Comparison::new(runs).pages()
+}
+
+/// A warning for each run whose input files have changed since it was solved.
+pub(super) fn input_changes(runs: &[&LoadedRun]) -> impl Iterator<Item = String> {
+    runs.iter().filter_map(|it| Some(format!("run {}: {}", it.run.id, it.input_changes.as_ref()?)))
 }
 
 /// A field's path, and the value that each run gives it.
@@ -57,6 +62,12 @@ impl<'a> Comparison<'a> {
         let mut first = vec![self.differences(), self.main_figures(), self.figures()];
         if self.differences.len() > FEW_FIELDS {
             first.swap(0, 1);
+        }
+        let changes =
+            Vec::from_iter(input_changes(self.runs).map(|it| Line::new(it, Tone::Warning)));
+        if !changes.is_empty() {
+            first
+                .insert(0, Panel::text("Warning", changes.into_iter().map(Block::Prose).collect()));
         }
         let mut pages = vec![
             Page::new("Figures", first),

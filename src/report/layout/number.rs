@@ -86,7 +86,12 @@ pub(crate) fn propellant(kg: impl Into<Option<f64>>, decimals: usize) -> String 
 
 /// How far `cost` lies below `before`, in percent.
 pub(crate) fn saving(cost: f64, before: f64) -> String {
-    shown(100.0 * (1.0 - cost / before), |percent| fixed(percent, 1) + "%")
+    percent(1.0 - cost / before)
+}
+
+/// A share of 1, in percent.
+pub(crate) fn percent(share: f64) -> String {
+    shown(100.0 * share, |percent| fixed(percent, 1) + "%")
 }
 
 /// A UTC date and time to the minute, for a column whose heading names the scale.

@@ -9,9 +9,10 @@ pub(crate) use quantity::Quantity;
 use super::group::tally;
 use super::standing::{self, status_tone};
 use super::{Block, Column, Line, Panel, Table, Tone, number};
+use crate::analysis::{Kind, Penalty};
 use crate::astro::{DAY_S, Epoch};
-use crate::mission::{self, AxisValue};
-use crate::runs::{Kind, Penalty, Point, StudyTable};
+use crate::mission::{self, AxisValue, Objective};
+use crate::runs::{Point, StudyTable};
 
 /// The study's status, its points and a plot of one result.
 pub(crate) fn study<'a>(
@@ -54,12 +55,22 @@ fn worst(table: &StudyTable) -> Option<Line> {
         let (point, most) = table.worst(figure)?;
         Some(format!("{} {unit} at {}", number::signed(most, decimals), outage_name(table, point)))
     };
-    let delay = most(|it| it.delay_s / DAY_S, 3, "d")?;
     let cost = match burns_mass(table) {
-        true => most(|it| it.extra_propellant_kg, 2, "kg")?,
-        false => most(|it| it.extra_delta_v_km_s, 4, "km/s")?,
+        true => most(|it| it.extra_propellant_kg, 2, "kg"),
+        false => most(|it| it.extra_delta_v_km_s, 4, "km/s"),
     };
-    Some(format!("Worst of {} d off in {}: {delay}; {cost}", margin.outage_days, margin.of).into())
+    let costs = most(|it| it.delay_s / DAY_S, 3, "d").zip(cost);
+    let costs = costs.map(|(delay, cost)| format!("{delay}; {cost}"));
+    let heading = format!("Worst of {} d off in {}: ", margin.outage_days, margin.of);
+    // An outage that no replan recovers from is worse than any delay.
+    match table.flagged() + table.unsolved() {
+        0 => Some((heading + &costs?).into()),
+        lost => {
+            let lost = format!("no replan after {lost} of {} outages", table.points.len());
+            let rest = costs.map(|costs| format!("; of the rest, {costs}")).unwrap_or_default();
+            Some(Line::from(heading).and(lost, Tone::Bad).and(rest, Tone::Plain))
+        }
+    }
 }
 
 fn outage_name(table: &StudyTable, point: &Point) -> String {
@@ -73,9 +84,12 @@ fn status_word(table: &StudyTable) -> Line {
 
 /// A study's label, if it has one, and its mission.
 pub(crate) fn study_name(table: &StudyTable) -> String {
-    let plan = &table.study.plan;
-    let mission = &plan.record.source;
-    plan.label.as_ref().map_or_else(|| mission.clone(), |label| format!("{label} ({mission})"))
+    let mission = &table.study.plan.record.source;
+    table
+        .study
+        .label
+        .as_ref()
+        .map_or_else(|| mission.clone(), |label| format!("{label} ({mission})"))
 }
 
 pub(crate) fn study_table<'a>(studies: impl IntoIterator<Item = &'a StudyTable>) -> Table {
@@ -139,11 +153,7 @@ pub(crate) fn point_table<'a>(
     for point in points {
         let (headline, penalty) = (point.state.headline(), point.penalty());
         let figures = headline.figures;
-        let saved = point.state.solved().zip(table.points[0].state.solved());
-        let saved = saved.map(|(own, fastest)| match has_mass {
-            true => number::saving(own.propellant_kg, fastest.propellant_kg),
-            false => number::saving(own.delta_v_km_s, fastest.delta_v_km_s),
-        });
+        let saved = table.saving(point).map(number::percent);
         let results = [
             number::signed(penalty.map(|it| it.delay_s / DAY_S), 3),
             number::signed(penalty.map(|it| it.extra_propellant_kg), 2),
@@ -169,12 +179,12 @@ pub(crate) fn point_table<'a>(
 
 /// Whether the spacecraft uses propellant. At constant acceleration a transfer costs only delta-v.
 fn burns_mass(table: &StudyTable) -> bool {
-    table.points.iter().filter_map(|it| it.state.solved()).all(|it| it.propellant_kg > 0.0)
+    table.points.iter().filter_map(|it| it.state.solved()).all(|it| !it.is_constant_acceleration())
 }
 
 fn saves_propellant(table: &StudyTable) -> bool {
     let run = table.points.iter().find_map(|point| point.run.as_ref());
-    run.is_some_and(|run| mission::Definition::allows_time_among(run.settings()))
+    matches!(run.and_then(|run| run.objective()), Some(Objective::Propellant(_)))
 }
 
 fn axis_count(table: &StudyTable) -> usize {

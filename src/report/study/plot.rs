@@ -1,10 +1,11 @@
 //! Any result of a study, as curves or a shaded map.
 
 use super::{Quantity, axis_count, field_name, value_names};
+use crate::analysis::Kind;
 use crate::astro::Epoch;
 use crate::report::plot::{Axis, Cell, Chart, Ink, Scale, Series, ShadedMap, date};
 use crate::report::{Content, Panel, Tone};
-use crate::runs::{Kind, Point, Status, StudyTable};
+use crate::runs::{Point, Status, StudyTable};
 
 /// More curves than this cannot be told apart.
 const MOST_CURVES: usize = 8;

@@ -2,9 +2,10 @@
 
 use clap::ValueEnum;
 
+use crate::analysis::Kind;
 use crate::astro::DAY_S;
 use crate::report::FigureError;
-use crate::runs::{Kind, Point, StudyTable};
+use crate::runs::{Point, StudyTable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Quantity {
@@ -89,7 +90,7 @@ impl Quantity {
     pub(super) fn of(self, point: &Point) -> Option<f64> {
         let figures = point.state.solved()?;
         Some(match self {
-            Self::Propellant | Self::ExtraPropellant if figures.propellant_kg == 0.0 => {
+            Self::Propellant | Self::ExtraPropellant if figures.is_constant_acceleration() => {
                 return None;
             }
             Self::FlightTime => figures.flight_time_s / DAY_S,

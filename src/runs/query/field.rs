@@ -3,9 +3,22 @@
 use std::cmp::Ordering;
 use std::str::FromStr;
 
-use super::QueryError;
+use super::error::QueryError;
 use crate::astro::Epoch;
 use crate::text::excerpt;
+
+/// A row of a list.
+pub(crate) trait Searchable {
+    /// The text in which a filter's words are looked for.
+    fn words(&self) -> String;
+
+    fn value(&self, field: &Field) -> Option<Value<'_>>;
+
+    /// False for an attempt that never arrived, which must not head a list for being short.
+    fn is_solved(&self) -> bool {
+        true
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Field {
@@ -14,6 +27,19 @@ pub(crate) enum Field {
     Kg,
     DeltaV,
     Revs,
+    MassRatio,
+    Burns,
+    ThrustHours,
+    ShadowHours,
+    EclipseMinutes,
+    BeltDays,
+    Saved,
+    Delay,
+    ExtraKg,
+    ExtraDeltaV,
+    Outage,
+    Hazard,
+    Evaluations,
     Residual,
     Departure,
     Arrival,
@@ -25,6 +51,7 @@ pub(crate) enum Field {
     Effort,
     Seconds,
     Study,
+    StudyKind,
     /// A field of the mission, by its path or the end of that.
     Setting(String),
 }
@@ -37,13 +64,25 @@ pub(super) enum Kind {
 }
 
 impl Field {
-    /// All but the mission's own, each with its name and its meaning.
-    pub const NAMED: [(Self, &str, &str); 16] = [
+    /// Every field but the mission's own, each with its name and its meaning.
+    pub const NAMED: [(Self, &str, &str); 30] = [
         (Self::Started, "started", "when it was started"),
         (Self::Days, "days", "flight time"),
         (Self::Kg, "kg", "propellant"),
         (Self::DeltaV, "dv", "delta-v in km/s"),
         (Self::Revs, "revs", "revolutions"),
+        (Self::MassRatio, "mass_ratio", "final mass over the first"),
+        (Self::Burns, "burns", "number of burns"),
+        (Self::ThrustHours, "thrust_hours", "time under thrust"),
+        (Self::ShadowHours, "shadow_hours", "time in shadow"),
+        (Self::EclipseMinutes, "eclipse_minutes", "longest eclipse"),
+        (Self::BeltDays, "belt_days", "time in the radiation belts"),
+        (Self::Saved, "saved", "percent saved against the fastest"),
+        (Self::Delay, "delay", "days later than the plan"),
+        (Self::ExtraKg, "extra_kg", "propellant beyond the plan's"),
+        (Self::ExtraDeltaV, "extra_dv", "delta-v beyond the plan's"),
+        (Self::Outage, "outage", "date of leaving the plan"),
+        (Self::Hazard, "hazard", "why an outage is flagged"),
         (Self::Residual, "residual", "norm of the end conditions"),
         (Self::Departure, "departure", "date of departure"),
         (Self::Arrival, "arrival", "date of arrival"),
@@ -54,7 +93,9 @@ impl Field {
         (Self::Seed, "seed", "seed of the search"),
         (Self::Effort, "effort", "effort of the search"),
         (Self::Seconds, "seconds", "time spent solving"),
+        (Self::Evaluations, "evaluations", "trajectories flown"),
         (Self::Study, "study", "the study's id"),
+        (Self::StudyKind, "kind", "sweep, front or margin"),
     ];
 
     pub fn name(&self) -> &str {
@@ -73,15 +114,19 @@ impl Field {
     /// Whether it is a figure of the transfer.
     pub(super) fn is_result(&self) -> bool {
         use Field::*;
-        matches!(self, Days | Kg | DeltaV | Revs | Departure | Arrival)
+        matches!(self, Days | Kg | DeltaV | Revs | MassRatio | Burns | ThrustHours)
+            || matches!(self, Departure | Arrival | ShadowHours | EclipseMinutes | BeltDays)
+            || matches!(self, Saved | Delay | ExtraKg | ExtraDeltaV)
     }
 
     pub(super) fn kind(&self) -> Kind {
         use Field::*;
         match self {
-            Started | Departure | Arrival => Kind::Date,
-            Days | Kg | DeltaV | Revs | Residual | Seed | Effort | Seconds => Kind::Number,
-            Status | Mission | Label | Method | Study | Setting(_) => Kind::Any,
+            Started | Departure | Arrival | Outage => Kind::Date,
+            Status | Mission | Label | Method | Study | StudyKind | Hazard | Setting(_) => {
+                Kind::Any
+            }
+            _ => Kind::Number,
         }
     }
 }
@@ -109,7 +154,7 @@ pub(crate) enum Value<'a> {
 }
 
 impl<'a> Value<'a> {
-    /// That of a mission field, from its RON.
+    /// The value of a mission field, from its RON.
     pub fn written(text: &'a str) -> Self {
         text.parse().map_or(Self::Text(text.trim_matches('"')), Self::Number)
     }

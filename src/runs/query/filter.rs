@@ -5,8 +5,8 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::ops::Range;
 use std::str::FromStr;
 
-use super::field::Kind;
-use super::{Field, QueryError, Searchable, Value};
+use super::error::QueryError;
+use super::field::{Field, Kind, Searchable, Value};
 use crate::astro::Epoch;
 use crate::text::excerpt;
 

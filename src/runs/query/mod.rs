@@ -1,5 +1,6 @@
 //! Filters and orders, in one language for every list: missions, runs, studies and points.
 
+mod error;
 mod field;
 mod filter;
 mod rows;
@@ -7,35 +8,12 @@ mod rows;
 use std::fmt;
 use std::str::FromStr;
 
-pub(crate) use field::{Field, Value};
+pub(crate) use error::QueryError;
+pub(crate) use field::{Field, Searchable, Value};
 pub(crate) use filter::Filter;
 
 use crate::mission;
 use crate::text::{excerpt, suggestion};
-
-/// A row of a list.
-pub(crate) trait Searchable {
-    /// The text in which a filter's words are looked for.
-    fn words(&self) -> String;
-
-    fn value(&self, field: &Field) -> Option<Value<'_>>;
-
-    /// False for an attempt that never arrived, which must not head a list for being short.
-    fn is_solved(&self) -> bool {
-        true
-    }
-}
-
-/// Says what is wrong with a filter or an order, and how to mend it.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{0}")]
-pub(crate) struct QueryError(String);
-
-impl QueryError {
-    pub fn unread() -> Self {
-        Self("the missions of the runs are still being read".into())
-    }
-}
 
 /// Least first, but newest first for `started`. It is written `days`, or `-days` for the reverse.
 #[derive(Clone, Debug, PartialEq)]
@@ -116,8 +94,8 @@ impl Query {
         let Some(name) = self.fields().find(is_strange).map(Field::name) else { return Ok(()) };
         let own: Vec<_> = Field::NAMED.iter().map(|(_, name, _)| *name).collect();
         let nearest = crate::text::nearest(name, own.iter().chain(&known).copied());
-        let mend = suggestion(name, &nearest.map_or(own, |nearest| vec![nearest]));
-        Err(QueryError(format!("there is no field `{}`; {mend}", excerpt(name))))
+        let advice = suggestion(name, &nearest.map_or(own, |nearest| vec![nearest]));
+        Err(QueryError(format!("there is no field `{}`; {advice}", excerpt(name))))
     }
 }
 

@@ -1,8 +1,14 @@
 //! What a filter or an order sees of a run, a study, a point and a folder that cannot be read.
 
-use super::{Field, Searchable, Value};
+use super::field::{Field, Searchable, Value};
+use crate::analysis::{Kind, Penalty};
 use crate::astro::{DAY_S, Epoch};
-use crate::runs::{Point, Record, Run, State, Status, StudyTable, Unreadable};
+use crate::runs::listing::Unreadable;
+use crate::runs::record::Record;
+use crate::runs::run::Run;
+use crate::runs::state::State;
+use crate::runs::status::Status;
+use crate::runs::study::{Point, StudyTable};
 
 impl State {
     fn value(&self, field: &Field) -> Option<Value<'_>> {
@@ -15,6 +21,13 @@ impl State {
             Field::Kg => Value::Number(headline.propellant_kg?),
             Field::DeltaV => Value::Number(headline.figures?.delta_v_km_s),
             Field::Revs => Value::Number(headline.figures?.revolutions),
+            Field::MassRatio => Value::Number(headline.figures?.final_mass_ratio),
+            Field::Burns => Value::Number(headline.figures?.burns? as f64),
+            Field::ThrustHours => Value::Number(headline.figures?.thrust_s? / 3_600.0),
+            Field::ShadowHours => Value::Number(headline.figures?.shadow_s / 3_600.0),
+            Field::EclipseMinutes => Value::Number(headline.figures?.longest_eclipse_s / 60.0),
+            Field::BeltDays => Value::Number(headline.figures?.radiation_belts_s / DAY_S),
+            Field::Evaluations => Value::Number(self.evaluations as f64),
             Field::Departure => Value::Date(headline.figures?.departure),
             Field::Arrival => Value::Date(headline.figures?.arrival),
             _ => return None,
@@ -31,12 +44,23 @@ impl Record {
             Field::Seed => Value::Number(self.seed as f64),
             Field::Effort => Value::Number(self.effort),
             Field::Study => Value::Text(self.study.as_ref()?),
+            Field::Outage => Value::Date(self.replan.as_ref()?.outage.start),
             _ => return None,
         })
     }
 
     fn words(&self) -> String {
         [&self.source, &self.mission, self.method.name(), &self.overrides.join(" ")].join(" ")
+    }
+}
+
+/// The figure of a replan's penalty that a field names, in the field's unit.
+fn penalty_figure(field: &Field) -> Option<fn(Penalty) -> f64> {
+    match field {
+        Field::Delay => Some(|penalty| penalty.delay_s / DAY_S),
+        Field::ExtraKg => Some(|penalty| penalty.extra_propellant_kg),
+        Field::ExtraDeltaV => Some(|penalty| penalty.extra_delta_v_km_s),
+        _ => None,
     }
 }
 
@@ -47,6 +71,9 @@ impl Searchable for Run {
     }
 
     fn value(&self, field: &Field) -> Option<Value<'_>> {
+        if let Some(figure) = penalty_figure(field) {
+            return self.penalty().map(figure).map(Value::Number);
+        }
         match field {
             Field::Label => self.label.as_deref().map(Value::Text),
             Field::Setting(_) => {
@@ -66,14 +93,18 @@ impl Searchable for StudyTable {
     fn words(&self) -> String {
         let plan = &self.study.plan;
         let varied: Vec<_> = plan.grid.axes().iter().map(|axis| axis.path.as_str()).collect();
-        let label = plan.label.as_deref().unwrap_or_default();
+        let label = self.study.label.as_deref().unwrap_or_default();
         let (kind, status) = (plan.kind.name(), self.status_name());
         [&self.study.id, label, kind, status, &plan.record.words(), &varied.join(" ")].join(" ")
     }
 
     fn value(&self, field: &Field) -> Option<Value<'_>> {
+        if let Some(figure) = penalty_figure(field) {
+            return self.worst(figure).map(|(_, worst)| Value::Number(worst));
+        }
         match field {
-            Field::Label => self.study.plan.label.as_deref().map(Value::Text),
+            Field::StudyKind => Some(Value::Text(self.study.plan.kind.name())),
+            Field::Label => self.study.label.as_deref().map(Value::Text),
             Field::Status => Some(Value::Text(self.status_name())),
             Field::Study => Some(Value::Text(&self.study.id)),
             _ => self.study.plan.record.value(field),
@@ -87,18 +118,25 @@ impl Searchable for (&StudyTable, &Point) {
         let values: Vec<_> = point.values.iter().map(|value| value.text.as_str()).collect();
         let label = point.run.as_ref().and_then(|run| run.label.as_deref()).unwrap_or_default();
         let id = table.study.run_id(point.index);
-        [&id, label, table.point_status_name(point), &values.join(" ")].join(" ")
+        let hazard = point.hazard.map(|hazard| hazard.name()).unwrap_or_default();
+        [&id, label, table.point_status_name(point), hazard, &values.join(" ")].join(" ")
     }
 
     fn value(&self, field: &Field) -> Option<Value<'_>> {
         let (table, point) = *self;
         let mut varied = table.study.plan.grid.axes().iter().zip(&point.values);
-        match varied.find(|(axis, _)| field.is_setting(&axis.path)) {
+        // A flagged point may have no run to give the date of its outage.
+        let is_outage = *field == Field::Outage && matches!(table.study.plan.kind, Kind::Margin(_));
+        match varied.find(|(axis, _)| is_outage || field.is_setting(&axis.path)) {
             Some((axis, value)) if axis.is_dated() => {
                 value.number.map(Epoch::from_et_s).map(Value::Date)
             }
             Some((_, value)) => Some(Value::written(&value.text)),
-            None => point.state.value(field).or_else(|| point.run.as_ref()?.value(field)),
+            None => match field {
+                Field::Hazard => point.hazard.map(|hazard| Value::Text(hazard.name())),
+                Field::Saved => table.saving(point).map(|share| Value::Number(100.0 * share)),
+                _ => point.state.value(field).or_else(|| point.run.as_ref()?.value(field)),
+            },
         }
     }
 

@@ -65,8 +65,8 @@ fn an_attempt_never_heads_the_list_and_a_missing_figure_ends_it() {
 }
 
 #[test]
-fn a_slip_is_refused_with_its_mend() {
-    for (filter, mend) in [
+fn a_slip_is_refused_with_its_advice() {
+    for (filter, advice) in [
         ("days<", "needs a number"),
         ("days<NaN", "needs a number"),
         ("departure>June", "needs a date"),
@@ -75,7 +75,7 @@ fn a_slip_is_refused_with_its_mend() {
         ("=4", "name one"),
     ] {
         let error = selected(filter, None).unwrap_err().to_string();
-        assert!(error.contains(mend), "{filter}: {error}");
+        assert!(error.contains(advice), "{filter}: {error}");
     }
 }
 

@@ -13,7 +13,7 @@ pub(crate) struct Shard {
 impl Shard {
     pub const WHOLE: Self = Self { number: 1, count: 1 };
 
-    /// Its share of the indices below `points`.
+    /// The shard's share of the indices below `points`.
     pub fn indices(self, points: usize) -> impl Iterator<Item = usize> {
         (self.number - 1..points).step_by(self.count)
     }

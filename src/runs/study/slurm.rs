@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::Study;
-use crate::runs::{RunsError, store};
+use super::folder::Study;
+use crate::runs::error::RunsError;
+use crate::runs::store;
 
 const SUBMISSION: &str = "slurm.json";
 const SCRIPT: &str = "slurm.sh";
@@ -24,7 +25,7 @@ const FILTERS: [&str; 3] = ["SQUEUE_", "SCANCEL_", "SLURM_CLUSTERS"];
 /// A screen may be waiting for the answer.
 const SQUEUE_PATIENCE: Duration = Duration::from_secs(2);
 
-/// The user's wishes for a job array. What is left out, the cluster chooses.
+/// The user's options for a job array. What is left out, the cluster chooses.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Slurm {
     pub partition: Option<String>,
@@ -51,23 +52,23 @@ impl Study {
         let folder = self.folder();
         let tasks = options.tasks.unwrap_or(DEFAULT_TASKS).min(self.width(self.plan.grid.len()));
         let program = std::env::current_exe().map_err(RunsError::io("submit", &folder))?;
-        let script = script(&program, self.workspace.root(), &self.id, tasks);
+        let script = script(&program, self.workspace.root(), &self.id, tasks, self.threads);
         store::replace(&folder.join(SCRIPT), &script)?;
         self.clear_ending()?;
 
         // The user's options go as arguments, where no shell sees them.
         let Slurm { partition, account, time, .. } = options;
-        let wishes = [("partition", partition), ("account", account), ("time", time)];
-        let wishes =
-            wishes.iter().filter_map(|(name, wish)| Some(format!("--{name}={}", wish.as_ref()?)));
+        let given = [("partition", partition), ("account", account), ("time", time)];
+        let given =
+            given.iter().filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)));
         let mut sbatch = Command::new("sbatch");
         sbatch
             .current_dir(&folder)
             .args(["--parsable", "--requeue", "--output=slurm-%a.log", "--open-mode=append"])
             .arg(format!("--job-name={}", self.job_name()))
             .arg(format!("--array=1-{tasks}"))
-            .arg(format!("--cpus-per-task={}", self.plan.record.threads.unwrap_or(1)))
-            .args(wishes)
+            .arg(format!("--cpus-per-task={}", self.threads.unwrap_or(1)))
+            .args(given)
             .arg(folder.join(SCRIPT));
         let answer = ask("sbatch", &mut sbatch)?;
         let (job_id, cluster) = accepted_as(&answer).ok_or_else(|| RunsError::Slurm {
@@ -134,7 +135,14 @@ impl Submission {
 }
 
 /// The script of every task. It holds no text of the user's but two paths, and those are quoted.
-fn script(program: &Path, workspace: &Path, study_id: &str, tasks: usize) -> Vec<u8> {
+fn script(
+    program: &Path,
+    workspace: &Path,
+    study_id: &str,
+    tasks: usize,
+    threads: Option<usize>,
+) -> Vec<u8> {
+    let threads = threads.map(|threads| format!(" --threads {threads}")).unwrap_or_default();
     [
         b"#!/bin/sh\nunset APOLUNE_CORES\nexec ".as_slice(),
         &quoted(program.as_os_str()),
@@ -142,7 +150,7 @@ fn script(program: &Path, workspace: &Path, study_id: &str, tasks: usize) -> Vec
         &quoted(workspace.as_os_str()),
         b" task ",
         &quoted(study_id.as_ref()),
-        format!(" --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\"\n").as_bytes(),
+        format!(" --shard \"$SLURM_ARRAY_TASK_ID/{tasks}\"{threads}\n").as_bytes(),
     ]
     .concat()
 }
@@ -199,11 +207,11 @@ mod tests {
     #[test]
     fn a_shell_passes_any_workspace_through_as_one_word() {
         let workspace = "/a b/it's/$(echo x)`echo y`;\n#SBATCH \"é\\";
-        let script = script(Path::new("echo"), Path::new(workspace), "s1", 4);
+        let script = script(Path::new("echo"), Path::new(workspace), "s1", 4, Some(2));
         let mut shell = Command::new("sh");
         shell.arg("-c").arg(OsStr::from_bytes(&script)).env("SLURM_ARRAY_TASK_ID", "3");
         let heard = ask("sh", &mut shell).unwrap();
-        assert_eq!(heard, format!("--workspace {workspace} task s1 --shard 3/4"));
+        assert_eq!(heard, format!("--workspace {workspace} task s1 --shard 3/4 --threads 2"));
     }
 
     #[test]

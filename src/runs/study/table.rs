@@ -2,10 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Study, Submission};
+use super::folder::Study;
+use super::slurm::Submission;
+use crate::analysis::{Hazard, Kind, Penalty};
 use crate::mission::AxisValue;
-use crate::runs::run::STOP;
-use crate::runs::{Hazard, Penalty, Run, State, Status};
+use crate::runs::files::STOP;
+use crate::runs::run::Run;
+use crate::runs::state::State;
+use crate::runs::status::Status;
 
 /// Slurm's controller serves a whole cluster, so it is asked seldom.
 const SQUEUE_INTERVAL: Duration = Duration::from_secs(10);
@@ -13,13 +17,14 @@ const SQUEUE_INTERVAL: Duration = Duration::from_secs(10);
 #[derive(Clone, Debug)]
 pub(crate) struct Point {
     pub index: usize,
-    /// One for each axis.
+    /// The value on each axis.
     pub values: Vec<AxisValue>,
     /// `None` until it begins, or if it cannot be read.
     pub run: Option<Run>,
-    /// That of its run, or a stand-in: queued or stopped with the study, or failed if unreadable.
+    /// The state of its run, or a stand-in: queued or stopped with the study, or failed if unreadable.
     pub state: State,
-    /// Why there is nothing to solve. It then counts as unconverged, and never has a run.
+    /// Why there is no transfer. The point then counts as unconverged, and has a run only if it took
+    /// a solve to find that out.
     pub hazard: Option<Hazard>,
 }
 
@@ -43,7 +48,7 @@ impl Study {
         let point = |index| {
             let places = grid.axes().iter().zip(grid.indices(index));
             let values = places.map(|(axis, place)| axis.values[place].clone()).collect();
-            let hazard = self.plan.kind.hazard(index);
+            let hazard = self.plan.kind.hazard(index, None);
             let state = hazard.map_or_else(State::default, |hazard| State {
                 status: Status::Unconverged,
                 reason: Some(hazard.to_string()),
@@ -67,11 +72,12 @@ impl Study {
 impl StudyTable {
     /// Catches up with the disk, and tells whether anything changed.
     pub fn refresh(&mut self) -> bool {
-        // The crews come first: if they are gone now, the points that are read next are final.
-        let crews = self.study.crew_status();
-        let running = matches!(crews, Some((Status::Running, _)));
+        // The workers come first: if they are gone now, the points that are read next are final.
+        let workers = self.study.worker_status();
+        let running = matches!(workers, Some((Status::Running, _)));
         let stopped = self.study.folder().join(STOP).exists();
-        let mut changed = false;
+        let label = self.study.current_label();
+        let mut changed = std::mem::replace(&mut self.study.label, label) != self.study.label;
         for point in &mut self.points {
             changed |= point.refresh(&self.study);
         }
@@ -79,7 +85,7 @@ impl StudyTable {
         let cut_short =
             |point: &Point| point.run.is_some() && point.state.status == Status::Stopped;
         let undisturbed = !stopped && self.done() > 0 && !self.points.iter().any(cut_short);
-        let now = match crews {
+        let now = match workers {
             _ if running || self.count(Status::Running) > 0 => (Status::Running, None),
             _ if self.count(Status::Converged) == self.points.len() => (Status::Converged, None),
             _ if self.has_ended() => (Status::Unconverged, None),
@@ -97,7 +103,7 @@ impl StudyTable {
         changed
     }
 
-    /// Its status as people read it. Scripts see a partial study as `stopped`.
+    /// The study's status as people read it. Scripts see a partial study as `stopped`.
     pub fn status_name(&self) -> &'static str {
         if self.is_partial { "partial" } else { self.status.name() }
     }
@@ -125,7 +131,27 @@ impl StudyTable {
             .sum()
     }
 
-    /// The replan for which `figure` is greatest, and that figure.
+    /// How many points have a hazard.
+    pub fn flagged(&self) -> usize {
+        self.points.iter().filter(|point| point.hazard.is_some()).count()
+    }
+
+    /// How many points have ended with no transfer, and with no hazard to explain that.
+    pub fn unsolved(&self) -> usize {
+        self.done() - self.count(Status::Converged) - self.flagged()
+    }
+
+    /// The share of the fastest transfer's propellant, or else Δv, that a point of a front saves.
+    pub fn saving(&self, point: &Point) -> Option<f64> {
+        let fastest = self.points.first().filter(|_| self.study.plan.kind == Kind::Front)?;
+        let (own, fastest) = point.state.solved().zip(fastest.state.solved())?;
+        Some(match fastest.is_constant_acceleration() {
+            true => 1.0 - own.delta_v_km_s / fastest.delta_v_km_s,
+            false => 1.0 - own.propellant_kg / fastest.propellant_kg,
+        })
+    }
+
+    /// The converged replan for which `figure` is greatest, and that figure.
     pub fn worst(&self, figure: fn(Penalty) -> f64) -> Option<(&Point, f64)> {
         let figures = self.points.iter().filter_map(|it| Some((it, figure(it.penalty()?))));
         figures.max_by(|a, b| a.1.total_cmp(&b.1))
@@ -161,7 +187,7 @@ impl Point {
     }
 
     fn refresh(&mut self, study: &Study) -> bool {
-        if self.hazard.is_some() {
+        if study.plan.kind.hazard(self.index, None).is_some() {
             return false;
         }
         let had_not_begun = self.has_not_begun();
@@ -180,6 +206,8 @@ impl Point {
             _ if had_not_begun => return false,
             _ => State::default(),
         };
+        let failure = state.cause.filter(|_| state.status == Status::Unconverged);
+        self.hazard = study.plan.kind.hazard(self.index, failure);
         std::mem::replace(&mut self.state, state) != self.state || had_not_begun
     }
 }

@@ -69,6 +69,8 @@ pub(crate) enum RunAction {
     Label,
     Stop,
     Resume,
+    /// Resumes, after asking for the threads.
+    ResumeWith,
     WarmStart,
     Finish,
     Margin,
@@ -82,6 +84,9 @@ pub(crate) enum StudyAction {
     New,
     Stop,
     Resume,
+    /// Resumes, after asking for the threads.
+    ResumeWith,
+    Label,
     Export,
     Delete,
     Result(isize),

@@ -85,6 +85,7 @@ pub(super) const TABLE: &[Binding] = &[
     shown(In::Runs, (1, "import"), "Import a JSON or RON solution", &[(c('i'), Run(R::Import))]),
     shown(In::ActiveRun, (1, "stop"), "Stop, keeping the best so far", &[(c('x'), Run(R::Stop))]),
     shown(In::RestingRun, (1, "resume"), "Resume, or extend a finished search", &[(c('r'), Run(R::Resume))]),
+    quiet(In::RestingRun, "Resume on a number of threads", &[(c('R'), Run(R::ResumeWith))]),
     shown(In::SolvedRun, (1, "export"), "Export the trajectory, the solution or a figure", &[(c('e'), Run(R::Export))]),
     quiet(In::OneSolvedRun, "Start a new run, warm from this one", &[(c('w'), Run(R::WarmStart))]),
     shown(In::Plan, (1, "margin"), "Find what an engine outage costs along it", &[(c('m'), Run(R::Margin))]),
@@ -102,6 +103,8 @@ pub(super) const TABLE: &[Binding] = &[
     shown(In::Points, (1, "enlarge"), "Enlarge the plot, or shrink it", &[(c('p'), Study(S::Enlarge))]),
     shown(In::ActiveStudy, (1, "stop"), "Stop the study", &[(c('x'), Study(S::Stop))]),
     shown(In::RestingStudy, (1, "resume"), "Resume the study", &[(c('r'), Study(S::Resume))]),
+    quiet(In::RestingStudy, "Resume it on a number of threads", &[(c('R'), Study(S::ResumeWith))]),
+    quiet(In::Study, "Label the study", &[(c('l'), Study(S::Label))]),
     shown(In::Study, (1, "export"), "Export its table or its plot", &[(c('e'), Study(S::Export))]),
     shown(In::Study, (1, "delete"), "Move it and its runs to the trash", &[(c('d'), Study(S::Delete)), (k(Delete), Study(S::Delete))]),
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::{MissionFile, TextInput};
 use crate::mission::{Definition, short_path};
 use crate::report::Line;
-use crate::runs::Run;
+use crate::runs::{Run, Study};
 use crate::tui::job::Exported;
 use crate::tui::keys::Edit;
 
@@ -18,7 +18,10 @@ pub(in crate::tui) enum Purpose {
     Margin(Box<Run>),
     Extend(Vec<Run>),
     WarmStart(Box<Run>),
+    Resume(Vec<Run>),
+    ResumeStudy(Box<Study>),
     Label(Vec<Run>),
+    LabelStudy(Box<Study>),
     Export(Exported),
     Import,
     NewMission,

@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::io::Write;
 
+use crate::analysis::Front;
 use crate::export::{self, Export, ExportError};
 use crate::mission::Mission;
 use crate::report::{self, Figure, LoadedRun, number};
@@ -30,14 +31,15 @@ pub(super) fn work(workspace: &Workspace, job: Job) -> Worked<Done> {
             each(&runs, |run| Ok(run.stop()?))?;
             Done::Said(format!("Asked {} to stop; r resumes.", named(&runs)))
         }
-        Job::Resume(runs, effort) => {
+        Job::Resume(runs, changes) => {
             let mut refusal = None;
-            let reopen = |run: &Run| run.reopen(effort).map_err(|error| refusal = Some(error)).ok();
+            let reopen =
+                |run: &Run| run.reopen(changes).map_err(|error| refusal = Some(error)).ok();
             let resumed = workspace.detach(runs.iter().filter_map(reopen).map(Ok))?;
             refusal.map_or(Ok(()), |error| Err(partly(resumed.len(), runs.len(), error.into())))?;
             Done::Said(format!(
                 "{} {}.",
-                if effort.is_some() { "Extended" } else { "Resumed" },
+                if changes.effort.is_some() { "Extended" } else { "Resumed" },
                 named(&runs)
             ))
         }
@@ -66,6 +68,10 @@ pub(super) fn work(workspace: &Workspace, job: Job) -> Worked<Done> {
             study.stop()?;
             Done::Said(format!("Asked study {} to stop; r resumes it.", study.id))
         }
+        Job::LabelStudy(study, label) => {
+            study.set_label(&label)?;
+            Done::Said(format!("Saved the label of study {}.", study.id))
+        }
         Job::ResumeStudy(study) => {
             study.resume()?;
             Done::Said(format!("Resumed study {}.", study.id))
@@ -89,7 +95,7 @@ fn design(workspace: &Workspace, study_request: StudyRequest) -> Worked<Design> 
         }
         StudyRequest::Front { request, up_to, points } => {
             let (mission, launch) = prepare(workspace, *request)?;
-            Design::front(&mission, launch, up_to, points)
+            Design::front(&mission, launch, Front { up_to, points })
         }
         StudyRequest::Margin { run, launch, outage_days, points } => {
             Design::margin(&run, *launch, outage_days, points)
@@ -120,9 +126,9 @@ fn partly(done: usize, of: usize, error: Box<dyn Error>) -> Box<dyn Error> {
 fn export(workspace: &Workspace, what: Exported, to: &Destination) -> Worked<Vec<String>> {
     let Destination { path, options, existing } = to;
     let format = options.format;
+    let mut warnings = Vec::new();
     let bytes = match what {
         Exported::Runs(runs) => {
-            let mut warnings = Vec::new();
             if runs.len() > 1 {
                 std::fs::create_dir_all(path)
                     .map_err(|cause| ExportError::Write { path: path.clone(), cause })?;
@@ -156,12 +162,16 @@ fn export(workspace: &Workspace, what: Exported, to: &Destination) -> Worked<Vec
         Exported::Comparison(ids) => {
             let flown = |id: &String| LoadedRun::read_and_fly(&workspace.run(id)?);
             let loaded = ids.iter().map(flown).collect::<Result<Vec<_>, _>>()?;
-            export::picture(&Figure::of_comparison(&Vec::from_iter(&loaded), None)?, format)?
+            let figure = Figure::of_comparison(&Vec::from_iter(&loaded), None)?;
+            return export(workspace, Exported::Figure(figure.into()), to);
         }
-        Exported::Figure(figure) => export::picture(&figure, format)?,
+        Exported::Figure(figure) => {
+            warnings.clone_from(&figure.warnings);
+            export::picture(&figure, format)?
+        }
     };
     export::save(path, *existing, |file| file.write_all(&bytes)).map_err(reworded)?;
-    Ok(Vec::new())
+    Ok(warnings)
 }
 
 /// Rewords an error whose advice names a command's flag, where the dialog has a field.

@@ -221,8 +221,10 @@ fn only_y_deletes_and_never_a_run_at_work() {
 
 #[test]
 fn r_resumes_an_unfinished_run_and_extends_a_finished_one() {
-    assert!(matches!(job_of("2jjjr"), Job::Resume(runs, None) if runs[0].id == "d0e1f2"));
-    assert!(matches!(job_of("2r\n"), Job::Resume(_, Some(2.0))));
+    assert!(matches!(job_of("2jjjr"), Job::Resume(runs, _) if runs[0].id == "d0e1f2"));
+    assert!(matches!(job_of("2r\n"), Job::Resume(_, changes) if changes.effort == Some(2.0)));
+    assert!(matches!(job_of("2jjjR3\n"), Job::Resume(_, changes) if changes.threads == Some(3)));
+    assert!(matches!(job_of("3lnew\n"), Job::LabelStudy(_, label) if label == "new"));
     assert_eq!(hit(job_of("2jjx")), "c7f8a9");
 }
 

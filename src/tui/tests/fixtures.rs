@@ -107,6 +107,8 @@ pub fn loaded_run(id: &str, status: Status, days: f64, seed: u64, changes: &[&st
     let mut loaded = LoadedRun::read(&run).unwrap();
     (loaded.run.state, loaded.request, loaded.flight) =
         (state, Ok(request()), Some(Ok(flight(days))));
+    // The made-up record names no kernels.
+    loaded.input_changes = None;
     loaded
 }
 

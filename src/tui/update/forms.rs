@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::analysis::{Front, Margin};
 use crate::mission::{Definition, Method, TEMPLATES};
 use crate::report::{self, number};
-use crate::runs::{Design, Run};
+use crate::runs::{Run, Study};
 use crate::tui::layout::FORM_TEXT_WIDTH;
 use crate::tui::model::{
     Field, Form, MissionFile, Missions, Purpose, TextInput, ValidMission, Value,
@@ -129,7 +130,7 @@ pub(super) fn sweep(missions: &Missions) -> Option<Form> {
 
 pub(super) fn front(name: &str, mission: &ValidMission) -> Form {
     let ([_, effort, seed], rest) = launch_fields(mission);
-    let (up_to, points) = (Design::FRONT_UP_TO.to_string(), Design::FRONT_POINTS.to_string());
+    let (up_to, points) = (Front::DEFAULT.up_to.to_string(), Front::DEFAULT.points.to_string());
     let first = [
         Field::text(UP_TO, &up_to, "The longest time allowed, as a multiple of the least."),
         Field::text(POINTS, &points, "How many transfers, the fastest among them."),
@@ -143,7 +144,7 @@ pub(super) fn front(name: &str, mission: &ValidMission) -> Form {
 
 pub(super) fn margin(run: Run) -> Form {
     let (days, points) =
-        (Design::MARGIN_OUTAGE_DAYS.to_string(), Design::MARGIN_POINTS.to_string());
+        (Margin::DEFAULT_OUTAGE_DAYS.to_string(), Margin::DEFAULT_POINTS.to_string());
     let first = [
         Field::text(OUTAGE, &days, "How long the engine is off, before the rest is planned again."),
         Field::text(POINTS, &points, "How many epochs to try it at, evenly along the flight."),
@@ -200,7 +201,20 @@ pub(super) fn extend(runs: Vec<Run>) -> Form {
     let effort = 2.0 * runs.iter().map(|run| run.record.effort).fold(0.0, f64::max);
     let hint = "The search carries on from where it ended, up to this greater effort.";
     let field = Field::text(EFFORT, &effort.to_string(), hint);
-    about("Extend", &runs, Purpose::Extend(runs.clone()), vec![field])
+    about("Extend", &runs, Purpose::Extend(runs.clone()), vec![field, threads_from_now()])
+}
+
+fn threads_from_now() -> Field {
+    Field::text(THREADS, "", "Optional. Cores to use, in place of those that it was given.")
+}
+
+pub(super) fn resume(runs: Vec<Run>) -> Form {
+    about("Resume", &runs, Purpose::Resume(runs.clone()), vec![threads_from_now()])
+}
+
+pub(super) fn resume_study(study: Box<Study>) -> Form {
+    let title = format!("Resume study {}", study.id);
+    Form::new(title, Purpose::ResumeStudy(study), vec![threads_from_now()])
 }
 
 pub(super) fn warm_start(run: Run) -> Form {
@@ -212,8 +226,17 @@ pub(super) fn warm_start(run: Run) -> Form {
 pub(super) fn label(runs: Vec<Run>) -> Option<Form> {
     let shared =
         runs.first()?.label.as_deref().filter(|_| runs.iter().all(|it| it.label == runs[0].label));
-    let field = Field::text(LABEL, shared.unwrap_or_default(), "Leave it empty for none.");
-    Some(about("Label", &runs, Purpose::Label(runs.clone()), vec![field]))
+    Some(about("Label", &runs, Purpose::Label(runs.clone()), vec![changed_label(shared)]))
+}
+
+pub(super) fn label_study(study: Box<Study>) -> Form {
+    let (title, field) =
+        (format!("Label study {}", study.id), changed_label(study.label.as_deref()));
+    Form::new(title, Purpose::LabelStudy(study), vec![field])
+}
+
+fn changed_label(label: Option<&str>) -> Field {
+    Field::text(LABEL, label.unwrap_or_default(), "Leave it empty for none.")
 }
 
 pub(super) fn import() -> Form {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{ask, export_form, forms, job, lists, refuse, show};
 use crate::report::{self, Block, Line, Panel, Tone, families, number};
-use crate::runs::{Item, Run, State};
+use crate::runs::{Item, Resumption, Run, State};
 use crate::tui::job::Job;
 use crate::tui::keys::{RunAction, Step};
 use crate::tui::layout::FORM_TEXT_WIDTH;
@@ -51,7 +51,15 @@ pub(super) fn act(model: &mut Model, action: RunAction) -> Option<Effect> {
                 runs if runs.is_empty() => {
                     ask(model, forms::extend(those(|it| it.status.is_finished())))
                 }
-                runs => confirm(model, "Resume", runs, |runs| Job::Resume(runs, None)),
+                runs => {
+                    confirm(model, "Resume", runs, |runs| Job::Resume(runs, Resumption::default()))
+                }
+            };
+        }
+        ResumeWith => {
+            return match those(|state| state.status.is_resumable()) {
+                runs if runs.is_empty() => act(model, Resume),
+                runs => ask(model, forms::resume(runs)),
             };
         }
         Label => return ask(model, forms::label(those(|_| true))?),

@@ -16,6 +16,8 @@ pub(super) fn act(model: &mut Model, action: StudyAction) -> Option<Effect> {
         (Open, _) => model.open(Screen::study(study?.id)),
         (Stop, _) => return job(Job::StopStudy(study?)),
         (Resume, _) => return job(Job::ResumeStudy(study?)),
+        (ResumeWith, _) => return ask(model, forms::resume_study(study?)),
+        (Label, _) => return ask(model, forms::label_study(study?)),
         (Export, screen) => {
             let (plot, enlarged) = match screen {
                 Screen::Study(open) => {

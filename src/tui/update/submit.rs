@@ -3,8 +3,9 @@
 use super::export_form;
 use super::forms::*;
 use super::values::{at_home, parts, path, positive, required, whole};
+use crate::analysis::MAX_POINTS;
 use crate::mission::{Definition, Override, TEMPLATES};
-use crate::runs::{Launch, MAX_POINTS, MAX_SEEDS, MAX_THREADS, Slurm};
+use crate::runs::{Launch, MAX_SEEDS, MAX_THREADS, Resumption, Slurm};
 use crate::tui::job::{Job, Request, StudyRequest};
 use crate::tui::model::{Form, MissionFile, Purpose};
 
@@ -34,7 +35,17 @@ pub(super) fn job(form: &Form) -> Result<Job, String> {
             let launch = launch(form)?.into();
             study(form, StudyRequest::Margin { run: run.clone(), launch, outage_days, points })?
         }
-        Purpose::Extend(runs) => Job::Resume(runs.clone(), Some(positive(form, EFFORT)?)),
+        Purpose::Extend(runs) => {
+            let effort = Some(positive(form, EFFORT)?);
+            Job::Resume(runs.clone(), Resumption { effort, threads: threads(form)? })
+        }
+        Purpose::Resume(runs) => {
+            Job::Resume(runs.clone(), Resumption { effort: None, threads: threads(form)? })
+        }
+        Purpose::ResumeStudy(study) => {
+            Job::ResumeStudy(study.clone().with_threads(threads(form)?).into())
+        }
+        Purpose::LabelStudy(study) => Job::LabelStudy(study.clone(), form.text(LABEL)),
         Purpose::WarmStart(run) => Job::WarmStart { from: run.clone(), changes: changes(form)? },
         Purpose::Label(runs) => Job::Label(runs.clone(), form.text(LABEL)),
         Purpose::Export(what) => Job::Export(what.clone(), export_form::destination(form)?),
@@ -64,12 +75,15 @@ fn points(form: &Form) -> Result<usize, String> {
     whole(form, POINTS, 1..=MAX_POINTS as u64).map(|points| points as usize)
 }
 
-fn launch(form: &Form) -> Result<Launch, String> {
-    let threads = match form.text(THREADS).as_str() {
+fn threads(form: &Form) -> Result<Option<usize>, String> {
+    Ok(match form.text(THREADS).as_str() {
         "" | AUTOMATIC => None,
         _ => Some(whole(form, THREADS, 1..=MAX_THREADS as u64)? as usize),
-    };
-    Ok(Launch { threads, label: Some(form.text(LABEL)), ..Launch::default() })
+    })
+}
+
+fn launch(form: &Form) -> Result<Launch, String> {
+    Ok(Launch { threads: threads(form)?, label: Some(form.text(LABEL)), ..Launch::default() })
 }
 
 fn request(form: &Form, mission: Definition) -> Result<Box<Request>, String> {

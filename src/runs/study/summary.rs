@@ -4,10 +4,11 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Number, Value, json};
 
-use super::{Kind, Point, StudyTable};
+use super::table::{Point, StudyTable};
+use crate::analysis::{Hazard, Kind};
 use crate::mission::AxisValue;
+use crate::runs::status::Status;
 use crate::runs::summary::FigureSummary;
-use crate::runs::{Hazard, Status};
 use crate::text::safe_cell;
 
 impl StudyTable {
@@ -20,7 +21,7 @@ impl StudyTable {
             "mission": plan.record.mission,
             "status": self.status,
             "reason": self.reason,
-            "label": plan.label,
+            "label": self.study.label,
             "created_utc": plan.record.created().iso_utc(),
             "varied": varied,
             "total": self.points.len(),
@@ -32,14 +33,15 @@ impl StudyTable {
             let worst = |figure| json!(self.worst(figure).map(|(_, worst)| worst));
             summary["margin_of"] = json!(margin.of);
             summary["outage_days"] = json!(margin.outage_days);
-            summary["flagged"] = json!(self.points.iter().filter_map(|it| it.hazard).count());
+            summary["flagged"] = json!(self.flagged());
+            summary["unsolved"] = json!(self.unsolved());
             summary["worst_delay_s"] = worst(|it| it.delay_s);
             summary["worst_extra_propellant_kg"] = worst(|it| it.extra_propellant_kg);
         }
         summary
     }
 
-    /// That object with `points`, which holds the rows of the CSV.
+    /// The study's JSON object with `points`, which holds the rows of the CSV.
     pub fn to_json<'a>(&self, points: impl IntoIterator<Item = &'a Point>) -> Value {
         let mut study = self.summary();
         study["points"] = points.into_iter().map(|point| self.row(point)).collect();
@@ -57,16 +59,16 @@ impl StudyTable {
             Value::String(text) => safe_cell(text),
             number => number.to_string(),
         };
-        let mut sheet = csv::Writer::from_writer(Vec::new());
+        let mut writer = csv::Writer::from_writer(Vec::new());
         for point in &self.points {
             let row = self.row(point);
             if point.index == 0 {
-                sheet.write_record(row.keys().map(|name| safe_cell(name)))?;
+                writer.write_record(row.keys().map(|name| safe_cell(name)))?;
             }
-            sheet.write_record(row.values().map(cell))?;
+            writer.write_record(row.values().map(cell))?;
         }
         // In one piece, because csv would hide the kind of an error in writing.
-        out.write_all(&sheet.into_inner().map_err(csv::IntoInnerError::into_error)?)
+        out.write_all(&writer.into_inner().map_err(csv::IntoInnerError::into_error)?)
     }
 
     /// Every row has every field, with nulls where a point has no solution.

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::Fix;
+use super::error::RunsError;
+use crate::analysis::Fix;
 use crate::astro::Epoch;
-use crate::dynamics::Spacecraft;
 use crate::ephemeris::{Choices, Kernels, Kind, Track};
-use crate::runs::RunsError;
 use crate::text::safe;
 
 #[derive(Clone, Debug, Default)]
@@ -42,15 +41,5 @@ impl Measured {
             _ => at.ok_or_else(undated)?,
         };
         Ok((epoch, Some(Fix { centre, state: track.state(centre, epoch)? })))
-    }
-
-    pub(super) fn mass_kg(&self, spacecraft: &Spacecraft) -> Result<Option<f64>, RunsError> {
-        let dry_kg = spacecraft.dry_mass_kg;
-        match self.mass_kg {
-            Some(kg) if !(kg.is_finite() && kg > dry_kg) => Err(RunsError::Refused(format!(
-                "--mass-kg is {kg}; give more than the dry mass, which is {dry_kg} kg"
-            ))),
-            mass_kg => Ok(mass_kg),
-        }
     }
 }

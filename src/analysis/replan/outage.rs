@@ -1,9 +1,6 @@
-//! The coast of an outage, and the ways in which it can end a mission.
+//! The coast of an outage, and the hazards that it may run into.
 
-use std::fmt;
-
-use serde::{Deserialize, Serialize};
-
+use crate::analysis::hazard::Hazard;
 use crate::astro::{Body, Epoch, State, Window};
 use crate::coast::{CoastError, Forces, Integrator, Piece};
 use crate::dynamics::Model;
@@ -16,7 +13,7 @@ const FLOOR_SLACK_KM: f64 = 1e-3;
 
 /// A J2000 state, and the body that it is about.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::runs) struct Fix {
+pub(crate) struct Fix {
     pub centre: Body,
     pub state: State,
 }
@@ -28,57 +25,6 @@ impl From<&Sample> for Fix {
     }
 }
 
-/// Why nothing can be planned after an outage.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Hazard {
-    Impact {
-        body: Body,
-        epoch: Epoch,
-    },
-    /// The lowest pass, which is under the mission's minimum altitude.
-    Floor {
-        body: Body,
-        epoch: Epoch,
-        altitude_km: f64,
-    },
-    Escape {
-        body: Body,
-    },
-    /// It lasts beyond an arrival that is pinned in time.
-    Overrun {
-        arrival: Epoch,
-    },
-}
-
-impl Hazard {
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Impact { .. } => "impact",
-            Self::Floor { .. } => "floor",
-            Self::Escape { .. } => "escape",
-            Self::Overrun { .. } => "overrun",
-        }
-    }
-}
-
-impl fmt::Display for Hazard {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Impact { body, epoch } => write!(f, "the coast hits the {body} at {epoch}"),
-            Self::Floor { body, epoch, altitude_km } => write!(
-                f,
-                "the coast sinks to {altitude_km:.1} km over the {body} at {epoch}, under \
-                 `model.min_altitude_km`"
-            ),
-            Self::Escape { body } => write!(f, "the coast escapes from the {body}"),
-            Self::Overrun { arrival } => {
-                write!(f, "the coast lasts past the fixed arrival at {arrival}")
-            }
-        }
-    }
-}
-
 /// Flies from `start` with the engine off. The transfer ends about `destination`.
 pub(super) fn coast(
     problem: &Problem,
@@ -87,14 +33,14 @@ pub(super) fn coast(
     outage: Window,
 ) -> Result<Result<Fix, Hazard>, CoastError> {
     let (model, centre) = (&problem.model, start.centre);
-    let scene = Scene { problem, centre };
+    let bodies = Bodies { problem, centre };
     let forces = Forces::new(&problem.kernels, model, centre);
     let mut flight = Integrator::<6>::new(&forces, outage.start.et_s(), start.state.into());
     let (mut floor_km, mut breach) = (model.min_altitude_km - FLOOR_SLACK_KM, None);
     while flight.time < outage.end.et_s() {
         let piece = flight.advance(&forces, outage.end.et_s())?;
-        for body in scene.bodies() {
-            let (epoch, altitude_km) = scene.lowest_pass(body, &piece)?;
+        for body in bodies.present() {
+            let (epoch, altitude_km) = bodies.lowest_pass(body, &piece)?;
             if altitude_km < -FLOOR_SLACK_KM {
                 return Ok(Err(Hazard::Impact { body, epoch }));
             } else if altitude_km < floor_km {
@@ -104,19 +50,20 @@ pub(super) fn coast(
         }
     }
     let end = Fix { centre, state: flight.y.into() };
-    let escape = scene.escape(destination, (outage.start, start.state), (outage.end, end.state))?;
+    let escape =
+        bodies.escape(destination, (outage.start, start.state), (outage.end, end.state))?;
     Ok(breach.or(escape.filter(|_| outage.length_s() > 0.0)).map_or(Ok(end), Err))
 }
 
 /// The bodies of a model, seen from one of them.
-struct Scene<'a> {
+struct Bodies<'a> {
     problem: &'a Problem,
     centre: Body,
 }
 
-impl Scene<'_> {
+impl Bodies<'_> {
     /// The Moon comes first, since what escapes from it may escape from the Earth too.
-    fn bodies(&self) -> impl Iterator<Item = Body> {
+    fn present(&self) -> impl Iterator<Item = Body> {
         let is_there = |&body: &Body| body == self.centre || self.problem.model.third_bodies;
         [Body::Moon, Body::Earth].into_iter().filter(is_there)
     }
@@ -131,7 +78,7 @@ impl Scene<'_> {
     /// When a step is lowest over a body or, if it goes under the surface, first there; and how high.
     fn lowest_pass(&self, body: Body, piece: &Piece) -> Result<(Epoch, f64), EphemerisError> {
         const LOOKS: u32 = 12;
-        /// Each narrows the search to the looks on either side of the best.
+        /// Each round narrows the search to the looks on either side of the best.
         const ROUNDS: usize = 5;
         let look = |epoch: Epoch| {
             let state = self.about(body, (epoch, piece.at(epoch.et_s()).into()))?;
@@ -165,7 +112,7 @@ impl Scene<'_> {
     ) -> Result<Option<Hazard>, EphemerisError> {
         let is_within =
             |body, state: State| state.position_km.norm() < Model::centre_change_km(body);
-        for body in self.bodies().filter(|&body| body == Body::Earth || body == destination) {
+        for body in self.present().filter(|&body| body == Body::Earth || body == destination) {
             let last @ State { position_km: r, velocity_km_s: v } = self.about(body, end)?;
             let is_unbound = v.norm_squared() * r.norm() > 2.0 * self.problem.model.mu_km3_s2(body);
             let is_held = match body {

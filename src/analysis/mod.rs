@@ -1,0 +1,30 @@
+//! Questions that take more than one solve, or that start from an answer: replans, fronts, margins.
+//!
+//! Nothing here touches a file or solves a mission. An analysis says which [`Case`] to solve next,
+//! given the results so far, and `runs` stores and schedules the solves. A new kind of study is a
+//! file of its own and a variant of [`Kind`].
+
+// Each uses only those above it. The gaps keep rustfmt from sorting them.
+mod hazard;
+mod penalty;
+
+mod case;
+mod error;
+
+mod points;
+mod replan;
+
+mod front;
+mod margin;
+
+mod kind;
+
+pub(crate) use case::Case;
+pub(crate) use error::AnalysisError;
+pub(crate) use front::Front;
+pub(crate) use hazard::Hazard;
+pub(crate) use kind::Kind;
+pub(crate) use margin::Margin;
+pub(crate) use penalty::{Penalty, Remainder, Replan};
+pub(crate) use points::{MAX_POINTS, Next, Points, Standing};
+pub(crate) use replan::{Baseline, Fix, Interruption, unpowered_answer};

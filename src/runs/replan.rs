@@ -1,0 +1,39 @@
+//! A run as the plan that a replan or a margin starts from.
+
+use super::error::RunsError;
+use super::launch::Launch;
+use super::measured::Measured;
+use super::run::Run;
+use super::status::Status;
+use crate::analysis::{Baseline, Interruption};
+use crate::astro::Epoch;
+use crate::mission::{Mission, Override};
+
+impl Run {
+    /// What a new run needs to finish this one's transfer, after a coast that starts `at` some epoch.
+    pub fn replan(
+        &self,
+        at: Option<Epoch>,
+        measured: &Measured,
+        outage_days: f64,
+        changes: &[Override],
+    ) -> Result<(Mission, Launch), RunsError> {
+        let plan = self.as_plan()?;
+        let (at, fix) = measured.fix(&plan.mission.problem().kernels, at)?;
+        let (mass_kg, overrides) = (measured.mass_kg, self.overrides_and(changes));
+        let interruption = Interruption { at, outage_days, fix, mass_kg, changes: changes.into() };
+        let (mission, case) = plan.replan(&interruption)?;
+        Ok((mission, Launch { overrides, ..case.into() }))
+    }
+
+    pub(super) fn as_plan(&self) -> Result<Baseline, RunsError> {
+        let (id, status) = (&self.id, self.state.status);
+        if status != Status::Converged {
+            let cause = format!("run {id} is {status}; only a converged run is a plan to leave");
+            return Err(RunsError::Refused(cause));
+        }
+        let mission = self.mission()?;
+        self.record.expect_same_inputs(&mission, "solve it again")?;
+        Ok(Baseline::fly(id, mission, self.solution()?)?)
+    }
+}
