@@ -38,7 +38,7 @@ pub(crate) enum Stop {
 }
 
 /// Why a flight ended short of its stop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Failure {
     Impact,
     Escape,

@@ -18,7 +18,7 @@ pub(crate) struct Candidate {
     pub nodes: Vec<Node>,
     pub verdict: Verdict,
     pub verification: Option<Verification>,
-    /// As its method saw them, if it has.
+    /// The misses of the end conditions as the method saw them, if it has.
     pub residuals: Option<Vec<Residual>>,
     pub gain_left: Option<f64>,
     pub fastest: Option<Fastest>,
@@ -58,7 +58,7 @@ impl Candidate {
         (verdict, verification.ok())
     }
 
-    /// Flies it for its figures. An attempt is cut short if it cannot be flown to its end.
+    /// Flies the candidate for its figures. An attempt is cut short if it cannot be flown to its end.
     pub fn into_solution(mut self, problem: &Problem) -> Option<Solution> {
         // A poor guess may spiral on underground, ever faster, and its trail would fill the memory.
         let steps = match self.verdict {
@@ -73,10 +73,9 @@ impl Candidate {
             trajectory = Trajectory::fly_within(problem, &self.decision, &self.nodes, steps);
         }
         let trajectory = trajectory.ok()?;
-        let (transfer, end) = (&trajectory.transfer, trajectory.far_end().point);
-        let mut residuals = self
-            .residuals
-            .unwrap_or_else(|| transfer.residuals(&transfer.as_given(end.x), end.mass));
+        let (transfer, end) = (&trajectory.transfer, trajectory.far_end());
+        let mut residuals =
+            self.residuals.unwrap_or_else(|| transfer.residuals_at(self.decision.epoch, end));
         residuals.retain(|residual| residual.value.is_finite());
         let summary = trajectory.summary();
         let is_fastest = problem.objective == Objective::Time && self.verdict == Verdict::Converged;

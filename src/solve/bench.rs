@@ -57,7 +57,7 @@ pub fn flights(
     };
     Ok(Flights {
         per_s,
-        p_error_km: worst(&|x| (x.p - transfer.target.p).abs() * LENGTH_KM),
-        e_error: worst(&|x| (x.eccentricity() - transfer.target.e).abs()),
+        p_error_km: worst(&|x| (x.p - transfer.far_orbit().p).abs() * LENGTH_KM),
+        e_error: worst(&|x| (x.eccentricity() - transfer.far_orbit().e).abs()),
     })
 }

@@ -16,7 +16,7 @@ use crate::solution::{Solution, Trajectory};
 pub struct Error(pub(super) SolveError);
 
 impl Mission {
-    /// Searches for the shortest transfer, on the current rayon pool.
+    /// Searches for the best transfer, on the current rayon pool.
     ///
     /// `on_progress` hears of every step, and of the last one again while the next takes long.
     /// It may break off the search. The result is the best

@@ -1,13 +1,21 @@
 //! The two methods. Reports through return values and touches no file.
 
 // Each uses only those above it. The gaps keep rustfmt from sorting them.
-mod estimate;
+mod failure;
+mod initial;
 mod progress;
-mod tuning;
+mod trace;
+
+mod repair;
+
+mod settings;
+
+mod context;
 
 mod search;
-
 mod shooting;
+
+mod refine;
 
 mod published;
 mod staged;
@@ -24,6 +32,7 @@ pub(crate) use progress::{Basis, FamilyReport, IslandReport, Position, Refinemen
 pub use progress::{Progress, Stage};
 pub(crate) use solver::{Advance, CHECKPOINT_VERSION, Checkpoint, Solver};
 pub(crate) use staged::Scope;
+pub(crate) use trace::{FamilyTrace, Fate, Minimised, SearchTrace, Span, Tally, Term, Trace};
 
 #[cfg(test)]
 mod tests;

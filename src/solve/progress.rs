@@ -14,7 +14,7 @@ pub enum Stage {
     Search,
     /// Descending to a family's minimum, with most of its spiral averaged.
     Continuation,
-    /// Rendezvous the exact end conditions.
+    /// Meeting the end conditions with every revolution flown exactly.
     Finish,
     /// The independent flight.
     Verify,
@@ -57,15 +57,15 @@ impl Progress {
 /// Where the solver is within its stage.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Position {
-    /// From 1. A search that finds nothing, or many minima, is followed by another.
+    /// Counted from 1. A search that finds nothing, or many minima, is followed by another.
     pub round: u32,
     /// The first family at work, of the round's that have begun this stage. It counts from 1.
     pub family: Option<(u32, u32)>,
-    /// That family's, in this stage.
+    /// The iterations of that family in this stage.
     pub iteration: Option<u32>,
 }
 
-/// What a flight time is that of.
+/// What kind of flight a reported time belongs to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Basis {
@@ -85,7 +85,7 @@ pub(crate) struct IslandReport {
     pub active: bool,
     /// The anchor epoch of its best individual.
     pub epoch: Epoch,
-    /// That individual's flight time, if its path is of any use.
+    /// The flight time of its best individual, if that one's path is of any use.
     pub flight_time_s: Option<f64>,
     /// How far the median individual's cost lies above the best, as a share of the best.
     pub spread: f64,
@@ -111,7 +111,7 @@ pub(crate) struct FamilyReport {
     /// The epoch at the anchor.
     pub epoch: Epoch,
     pub flight_time_s: f64,
-    /// If that is what it minimises.
+    /// What it burns, if that is what it minimises.
     pub propellant_kg: Option<f64>,
     /// How far it was taken. Before the finish its flight time is an estimate.
     pub stage: Stage,

@@ -1,13 +1,15 @@
 //! The solver as a state machine that can be stopped, saved and resumed between steps.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::{Deserialize, Serialize};
 
+use super::context::Context;
 use super::progress::{FamilyReport, Progress};
 use super::published::Published;
-use super::shooting::Context;
+use super::settings::Settings;
 use super::staged::{Scope, Staged};
+use super::trace::Trace;
 use crate::mission::{Method, Problem};
 use crate::nodes::SolveError;
 use crate::solution::{Cause, Solution, Verdict, WarmStart};
@@ -40,6 +42,7 @@ pub(crate) enum Advance {
 /// Works on the current rayon pool; the answer does not depend on its size.
 pub(crate) struct Solver {
     transfer: Transfer,
+    pub(super) settings: Settings,
     checkpoint: Checkpoint,
 }
 
@@ -49,7 +52,7 @@ impl Solver {
         Self::within(problem, warm_starts, Scope::Everywhere)
     }
 
-    /// The same, or with no search. The paper's method always searches.
+    /// A solver that looks for families within this scope. The paper's method always searches.
     pub fn within(
         problem: &Problem,
         warm_starts: &[WarmStart],
@@ -61,14 +64,15 @@ impl Solver {
             Method::Staged => Search::Staged(Staged::new(warm_starts, scope).into()),
             Method::Published => Search::Published(Published::new(&transfer, &decisions).into()),
         };
-        Ok(Self { transfer, checkpoint: Checkpoint(search) })
+        Ok(Self { transfer, settings: Settings::of_this_build(), checkpoint: Checkpoint(search) })
     }
 
     /// Carries on. If the problem's effort has grown, a finished search is extended.
     pub fn resume(problem: &Problem, checkpoint: Checkpoint) -> Result<Self, SolveError> {
         match (&checkpoint.0, problem.solver.method) {
             (Search::Staged(_), Method::Staged) | (Search::Published(_), Method::Published) => {
-                Ok(Self { transfer: Transfer::new(problem)?, checkpoint })
+                let settings = Settings::of_this_build();
+                Ok(Self { transfer: Transfer::new(problem)?, settings, checkpoint })
             }
             _ => Err(SolveError::ForeignCheckpoint),
         }
@@ -78,7 +82,11 @@ impl Solver {
     pub fn advance(&mut self, cancel: &AtomicBool) -> Advance {
         let mut search = self.checkpoint.0.clone();
         let progress = match &mut search {
-            Search::Staged(staged) => staged.advance(&self.transfer, cancel),
+            Search::Staged(staged) => {
+                let (transfer, settings) = (&self.transfer, &self.settings);
+                let (flights, recorder) = &Default::default();
+                staged.advance(Context { transfer, settings, cancel, flights, recorder })
+            }
             Search::Published(published) => published.advance(&self.transfer, cancel),
         };
         match progress {
@@ -120,7 +128,7 @@ impl Solver {
         candidate.into_solution(problem)
     }
 
-    /// Best first.
+    /// The distinct families, best first.
     pub fn families(&self) -> Vec<FamilyReport> {
         match &self.checkpoint.0 {
             Search::Staged(staged) => self.aside(|context| staged.families(context)),
@@ -128,9 +136,15 @@ impl Solver {
         }
     }
 
-    /// For flights that are no part of the solve.
+    /// Which path the solve has taken so far, and where its time has gone.
+    pub fn trace(&self) -> Trace {
+        match &self.checkpoint.0 {
+            Search::Staged(staged) => self.aside(|context| staged.trace(context)),
+            Search::Published(published) => published.trace(&self.transfer),
+        }
+    }
+
     fn aside<T>(&self, work: impl FnOnce(Context) -> T) -> T {
-        let (cancel, flights) = (&AtomicBool::new(false), &AtomicU64::new(0));
-        work(Context { transfer: &self.transfer, cancel, flights })
+        Context::aside(&self.transfer, &self.settings, work)
     }
 }

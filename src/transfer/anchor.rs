@@ -33,14 +33,34 @@ impl AnchorPoint {
 }
 
 impl Transfer {
-    /// `None` where the anchor cannot be read.
+    /// The epoch at which a guess leaves the anchor.
+    pub fn epoch_of(&self, guess: &Guess) -> Epoch {
+        self.problem.window.start + guess[Unknown::Epoch]
+    }
+
+    /// Whether the epoch decides where on its orbit the anchor is left.
+    pub fn anchor_fixes_phase(&self) -> bool {
+        !matches!(self.problem.anchor, Anchor::Orbit(_))
+    }
+
+    /// How fast the longitude of departure moves with the epoch, for an anchor with these elements.
+    pub fn anchor_longitude_rate(&self, x: Equinoctial, mu: f64) -> f64 {
+        if self.anchor_fixes_phase() { x.mean_motion(mu) } else { 0.0 }
+    }
+
+    /// Whether the mean elements at the anchor depend on the longitude at which it is left.
+    pub fn anchor_osculates(&self) -> bool {
+        let osculates = matches!(self.problem.anchor, Anchor::Orbit(orbit) if !orbit.mean);
+        osculates && self.problem.model.has_short_period_terms() && self.climb.is_none()
+    }
+
+    /// Where a guess starts, with its steering in this chart. `None` where the anchor cannot be read.
     pub fn leave(&self, guess: &Guess, chart: Chart, regime: Regime) -> Option<AnchorPoint> {
         let (centre, x) = self.anchor_elements(guess, None, regime)?;
         let costate = self.costate(guess, chart, guess.steering(), centre, &x).into();
         let (mass, mass_costate) = (guess[Unknown::Mass], guess[Unknown::MassCostate]);
-        let epoch = self.problem.window.start + guess[Unknown::Epoch];
         Some(AnchorPoint {
-            epoch,
+            epoch: self.epoch_of(guess),
             centre,
             point: PhasePoint { x, costate, mass, mass_costate, time: 0.0 },
         })
@@ -101,13 +121,13 @@ impl Transfer {
         guess.genes().iter().all(|gene| gene.is_finite()).then_some(guess)
     }
 
-    /// Where a guess leaves an eccentric anchor.
+    /// The mean anomaly at which a guess leaves the anchor, if its orbit is eccentric.
     pub fn mean_anomaly(&self, guess: &Guess) -> Option<f64> {
         let (_, x) = self.anchor_elements(guess, None, Regime::Exact)?;
         Chart::suits_apoapsis(&x).then(|| x.mean_anomaly())
     }
 
-    /// The steering that gives a phase's costates.
+    /// The steering in a chart that gives a point's costates.
     pub fn steering(
         &self,
         guess: &Guess,
@@ -119,7 +139,7 @@ impl Transfer {
         Matrix6::from([0, 1, 2, 3, 4, 5].map(column)).lu().solve(&vector(point.costate))
     }
 
-    /// A spiral's steering turns with the orbit that it leaves, so that it changes little as the
+    /// The costates for some steering. A spiral's steering turns with the orbit that it leaves, so that it changes little as the
     /// free angles do.
     fn costate(
         &self,
@@ -131,7 +151,7 @@ impl Transfer {
     ) -> [f64; 6] {
         if chart == Chart::Spiral {
             // To make up a phase, the longitude's costate must turn the steering about on the way.
-            if self.rendezvous.is_some() {
+            if self.far.fixes_phase() {
                 steering[5] /= self.extent(self.rough_time);
             }
             let node = guess[Unknown::Node];
@@ -145,8 +165,8 @@ impl Transfer {
         chart.costate(steering, x, mu, &self.forces).into()
     }
 
-    /// In canonical units. For an averaged flight they are mean ones, and its longitude counts from
-    /// zero unless it matters.
+    /// The anchor's centre and canonical elements. For an averaged flight they are mean ones, and
+    /// the longitude counts from zero unless the far end fixes the phase.
     fn anchor_elements(
         &self,
         guess: &Guess,
@@ -172,7 +192,7 @@ impl Transfer {
             };
             (orbit.body, x)
         } else {
-            let epoch = problem.window.start + guess[Unknown::Epoch];
+            let epoch = self.epoch_of(guess);
             let (centre, state) = match (&problem.anchor, centre) {
                 (Anchor::Track(track), Some(centre)) => (centre, track.state(centre, epoch).ok()?),
                 _ => problem.anchor_state(epoch).ok()??,
@@ -181,15 +201,15 @@ impl Transfer {
             let x = Equinoctial::from_state(&own, model.mu_km3_s2(centre));
             (centre, if averaged { model.mean(centre, x) } else { x })
         };
-        let q = match (averaged, &self.rendezvous) {
+        let longitude = match (averaged, self.far.fixes_phase()) {
             (false, _) => x.L,
-            (true, Some(_)) => x.g.atan2(x.f) + x.mean_anomaly(),
-            (true, None) => 0.0,
+            (true, true) => x.g.atan2(x.f) + x.mean_anomaly(),
+            (true, false) => 0.0,
         };
-        Some((centre, Equinoctial { p: x.p / LENGTH_KM, L: q, ..x }))
+        Some((centre, Equinoctial { p: x.p / LENGTH_KM, L: longitude, ..x }))
     }
 }
 
-pub(crate) fn vector(values: Equinoctial) -> Vector6<f64> {
+fn vector(values: Equinoctial) -> Vector6<f64> {
     <[f64; 6]>::from(values).into()
 }

@@ -1,14 +1,13 @@
-//! A problem made ready to fly: its axes, its tables and its target, in canonical units.
+//! A problem made ready to fly: its axes, its tables and its scales, in canonical units.
 
 use std::sync::atomic::AtomicBool;
 
+use super::boundary::{Boundary, Meeting};
 use super::goal::Goal;
-use super::orientation::{Oriented, upright};
-use super::rendezvous::{Rendezvous, in_km, mean_elements};
+use super::orientation::Oriented;
 use super::scales::{CLIMB_RAD, HANDOVER_THRUST, PERTURBED_SPEED};
-use super::target::{Residual, Target};
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
-use crate::astro::{Body, Epoch, Equinoctial, Window};
+use crate::astro::{Body, Window};
 use crate::dynamics::{Centre, Forces, Model, PhasePoint, Shadow, Throttle};
 use crate::ephemeris::{SUN_NAIF_ID, Tables};
 use crate::mission::{Method, Objective, Problem};
@@ -17,42 +16,39 @@ use crate::propagate::{Ending, Launch, Propagator, Regime, Sphere, Stop};
 
 #[derive(Debug)]
 pub(crate) struct Transfer {
-    /// As the mission has it.
+    /// The problem as the mission has it.
     pub given: Problem,
-    /// In the axes and the direction that it is solved in.
+    /// The problem in the axes and the direction that it is solved in.
     pub problem: Problem,
     pub forces: Forces,
-    /// In a rendezvous, it only gives the scales.
-    pub target: Target,
-    pub rendezvous: Option<Rendezvous>,
+    pub far: Box<dyn Boundary>,
     /// When the far end may be reached, if that is limited.
     pub far_window: Option<Window>,
     /// The 1/a up to which a long spiral away from the anchor's body is averaged, on the way to the other.
     pub climb: Option<f64>,
     /// The canonical time past which no flight is of interest.
     pub horizon: f64,
-    /// The same in the search for the least time.
+    /// The longest flight that the search for the least time considers.
     pub longest: f64,
-    /// That which the search starts with.
+    /// The longest that its first round does.
     pub likely_longest: f64,
     /// A first guess at the canonical flight time.
     pub rough_time: f64,
-    /// And at the revolutions.
+    /// A first guess at the revolutions.
     pub revolutions: f64,
     pub centres: [Centre; 2],
     sphere: Sphere,
     tables: Option<Tables>,
-    /// For averaged flight, whose steps are days long.
+    /// The tables for averaged flight, whose steps are days long.
     coarse_tables: Option<Tables>,
-    /// For the tightest tolerances, whose steps are short anyway.
+    /// The tables for the tightest tolerances, whose steps are short anyway.
     finest_tables: Option<Tables>,
 }
 
 impl Transfer {
-    /// For a search, which may go anywhere in the problem's span.
+    /// A transfer for a search, which may go anywhere in the problem's span.
     pub fn new(problem: &Problem) -> Result<Self, SolveError> {
-        let Oriented { problem: flown, rendezvous, far_window } = Oriented::new(problem);
-        let mut transfer = Self { rendezvous, far_window, ..Self::bare(problem, flown) };
+        let mut transfer = Self::bare(problem, Oriented::new(problem));
         transfer.climb = transfer.top_of_climb();
         // The forces about the two centres differ by metres a day, so it must change where the
         // mission's own flight does. A loosely bound anchor may lie outside the sphere.
@@ -62,7 +58,7 @@ impl Transfer {
         }
         // Perturbations may undo more than all the rough Δv of a small transfer.
         let (mut span, sign) = (problem.span(), problem.direction.sign());
-        let speed = (transfer.target.mu / transfer.target.semi_major_axis()).sqrt();
+        let speed = transfer.far_speed();
         let extra = transfer.burn_time(PERTURBED_SPEED * speed);
         let far = if sign > 0.0 { span.end } else { span.start } + sign * extra * TIME_S;
         let has_room = !transfer.forces.need_the_sky()
@@ -86,10 +82,10 @@ impl Transfer {
         Ok(transfer)
     }
 
-    /// For one exact flight. It has the sky wherever the kernels do, to report eclipses.
+    /// A transfer for one exact flight. It has the sky wherever the kernels do, to report eclipses.
     pub fn over(problem: &Problem, span: Window) -> Result<Self, SolveError> {
-        let mut transfer = Self::bare(problem, upright(problem));
-        if problem.objective != Objective::Time {
+        let mut transfer = Self::bare(problem, Oriented::as_given(problem));
+        if transfer.saves_propellant() {
             transfer.forces = transfer.forces.throttled(Throttle::Switched);
         }
         transfer.tables = match transfer.tabulate(span, Tables::FINEST_S) {
@@ -99,18 +95,17 @@ impl Transfer {
         Ok(transfer)
     }
 
-    fn bare(given: &Problem, problem: Problem) -> Self {
+    fn bare(given: &Problem, Oriented { problem, far, far_window }: Oriented) -> Self {
         Self {
             given: given.clone(),
             forces: Forces::new(&problem.model, &problem.spacecraft, problem.direction),
-            target: Target::new(&problem.far, &problem.model),
             horizon: given.horizon_s() / TIME_S,
             longest: given.longest_flight_s() / TIME_S,
             likely_longest: given.longest_flight_s() / TIME_S,
             rough_time: given.rough_flight_s() / TIME_S,
             revolutions: given.rough_revolutions(),
-            rendezvous: None,
-            far_window: None,
+            far,
+            far_window,
             climb: None,
             centres: Body::BOTH.map(|body| Centre::new(&problem.model, body)),
             sphere: Sphere::Entered,
@@ -140,7 +135,9 @@ impl Transfer {
         let (bottom, top) = (LENGTH_KM / anchor.a_km(), self.handover(anchor.body).recip());
         let mu = self.centres[anchor.body as usize].mu;
         let swept = mu * (bottom * bottom - top * top) / (8.0 * self.forces.acceleration);
-        (anchor.body != self.problem.far.body && !self.is_loose() && swept > CLIMB_RAD)
+        (anchor.body != self.problem.far.body
+            && self.far.meeting() != Meeting::Cartesian
+            && swept > CLIMB_RAD)
             .then_some(top)
     }
 
@@ -149,7 +146,7 @@ impl Transfer {
         Ok(Tables::new(&self.problem.kernels, span, spacing_s, axes)?)
     }
 
-    /// That of an exact flight which may be loosely bound.
+    /// The regime of an exact flight that may be loosely bound.
     pub fn loose_regime(&self) -> Regime {
         if self.problem.model.has_both_bodies() { Regime::Cartesian } else { Regime::Exact }
     }
@@ -196,7 +193,7 @@ impl Transfer {
             return bound.fly_all(count, launch, land);
         }
         let settled = (Model::safely_bound_km(bound.far_body) / LENGTH_KM)
-            .max(2.0 * self.target.semi_major_axis());
+            .max(2.0 * self.far.orbit().semi_major_axis());
         let leave = |job| Some(Launch { stop: Stop::Depth(1.0 / settled), ..launch(job)? });
         let loose =
             Propagator { regime: Regime::Cartesian, ..bound }
@@ -207,38 +204,52 @@ impl Transfer {
         bound.fly_on(&loose, spiral, land)
     }
 
-    /// Whether it is a rendezvous that is flown whole, in Cartesian coordinates.
-    pub fn is_loose(&self) -> bool {
-        self.rendezvous.as_ref().is_some_and(|rendezvous| rendezvous.is_loose)
-    }
-
-    /// Whether it is solved from the mission's far end.
+    /// Whether the transfer is solved from the mission's far end.
     pub fn is_turned(&self) -> bool {
         self.problem.direction != self.given.direction
     }
 
     /// The Δv as a share of the far orbit's speed, up to one, for an engine that runs so long.
     pub fn extent(&self, time: f64) -> f64 {
-        let speed = (self.target.mu / self.target.semi_major_axis()).sqrt();
-        (self.forces.acceleration * time / speed).clamp(1e-4, 1.0)
+        (self.forces.acceleration * time / self.far_speed()).clamp(1e-4, 1.0)
     }
 
-    /// The [mean](mean_elements) elements of a rendezvous' far end, at the τ of a flight from an epoch.
-    pub fn met(&self, epoch: Epoch, time: f64) -> Option<Equinoctial> {
-        let Problem { model, far, .. } = &self.problem;
-        let state =
-            self.rendezvous.as_ref()?.state(model, far.body, epoch, self.forces.sign * time)?;
-        Some(mean_elements(model, far.body, Equinoctial::from_state(&state, self.target.mu)))
+    fn far_speed(&self) -> f64 {
+        (self.far.orbit().mu / self.far.orbit().semi_major_axis()).sqrt()
     }
 
-    /// The τ of a flight from an epoch that is nearest to this one, of those at which it may end.
-    pub fn nearest_allowed_time(&self, goal: Goal, epoch: Epoch, time: f64) -> Option<f64> {
-        // The least time to a pinned arrival's coast is only a way to the least propellant.
-        let binds =
-            self.is_turned() || goal != Goal::Time || self.problem.objective == Objective::Time;
-        let Window { start, end } = self.far_window.filter(|_| binds)?;
-        let [first, last] = [start, end].map(|edge| self.forces.sign * (edge - epoch) / TIME_S);
-        Some(time.max(first.min(last)).min(first.max(last)))
+    /// Whether the mission asks for the least propellant.
+    pub fn saves_propellant(&self) -> bool {
+        self.given.objective != Objective::Time
+    }
+
+    /// Whether a goal is the mission's own, and not only a way to that.
+    pub fn is_final(&self, goal: Goal) -> bool {
+        goal.may_coast() == self.saves_propellant()
+    }
+
+    /// The mission that a flight with this goal answers. The fastest flight on the way to the least
+    /// propellant keeps no pinned arrival.
+    pub fn given_for(&self, goal: Goal) -> Problem {
+        let mut problem = self.given.clone();
+        if !self.is_final(goal) {
+            problem.objective = Objective::Time;
+            problem.rendezvous.iter_mut().for_each(|rendezvous| rendezvous.arrival = None);
+        }
+        problem
+    }
+
+    /// The time that the mission allows beyond its least flight time, which is `least_s`.
+    pub fn spare_s(&self, least_s: f64) -> f64 {
+        match self.given.objective {
+            Objective::Time => 0.0,
+            Objective::Propellant(allowance) => allowance.longest_s(least_s) - least_s,
+        }
+    }
+
+    /// Whether routine coasts count from the far end, as they do for a backward flight.
+    pub fn has_routine_from_far_end(&self) -> bool {
+        self.forces.sign < 0.0 && self.problem.operations.every.is_some()
     }
 
     pub fn has_shadow(&self) -> bool {
@@ -265,28 +276,6 @@ impl Transfer {
     /// Whether the mass at the anchor is unknown, and the far end must have the departure mass.
     pub fn has_free_mass(&self) -> bool {
         self.forces.burn_rate > 0.0 && self.forces.sign < 0.0
-    }
-
-    /// Elements about the far body, in the axes of the target.
-    pub fn unleant(&self, x: Equinoctial) -> Equinoctial {
-        let (lean, mu) = (self.problem.model.lean(self.problem.far.body), self.target.mu);
-        lean.map_or(x, |lean| Equinoctial::from_state(&x.to_state(mu).rotated(&lean.inverse()), mu))
-    }
-
-    /// The same for osculating ones, made mean if the far orbit's are.
-    pub fn as_given(&self, x: Equinoctial) -> Equinoctial {
-        let (Problem { far, model, .. }, x) = (&self.problem, self.unleant(x));
-        if far.mean { in_km(x, |x| model.mean(far.body, x)) } else { x }
-    }
-
-    /// The conditions at the far end.
-    pub fn residuals(&self, x: &Equinoctial, mass: f64) -> Vec<Residual> {
-        self.target.residuals(x).into_iter().chain(self.mass_residual(mass)).collect()
-    }
-
-    /// That on the mass there, if there is one.
-    pub fn mass_residual(&self, mass: f64) -> Option<Residual> {
-        self.has_free_mass().then(|| ("mass", mass - 1.0).into())
     }
 
     /// The canonical Δv that the engine gave between two points of a flight.

@@ -11,14 +11,14 @@ use crate::dynamics::{Cartesian, Forces, Place, Vec3};
 /// How six numbers of about one become the costates at the anchor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Chart {
-    /// They are the costates.
+    /// The numbers are the costates.
     Plain,
-    /// They are the primer vector and the costate of position over √(μ/r³), in the local frame.
+    /// The numbers are the primer vector and the costate of position over √(μ/r³), in the local frame.
     Primer,
-    /// They are the costates, each scaled by its effect on the steering of a long spiral.
+    /// The numbers are the costates, each scaled by its effect on the steering of a long spiral.
     Spiral,
-    /// They are [`Self::Primer`]'s at the apoapsis of the anchor's orbit, if it has one. A pass of
-    /// periapsis magnifies some costates a hundredfold, and there none is.
+    /// The numbers are [`Self::Primer`]'s at the apoapsis of the anchor's orbit, if it has one. A
+    /// pass of periapsis magnifies some costates a hundredfold, but at apoapsis all are alike.
     Apoapsis,
 }
 
@@ -35,42 +35,47 @@ impl Chart {
         mu: f64,
         forces: &Forces,
     ) -> Equinoctial {
-        let [a, b, c, d, e, f] = steering.into();
+        let numbers: [f64; 6] = steering.into();
         let place = Place::new(x, mu);
         match self {
-            Self::Plain => [a, b, c, d, e, f].into(),
+            Self::Plain => numbers.into(),
             Self::Apoapsis if (0.01..0.999).contains(&x.eccentricity()) => {
                 let top = Equinoctial { L: x.g.atan2(x.f) + PI, ..*x };
                 let costate = Self::Primer.costate(steering, &top, mu, forces);
-                // That of the mean longitude stays the same on the way, and the others make up for it.
+                // Along a coast the mean longitude's costate is constant, and so are those of f and g
+                // at a fixed mean longitude.
                 let [there, here] = [&top, x].map(|x| mean_longitude_slopes(x, mu));
                 let by_mean = costate.L / there.z;
                 let change = (here - there) * by_mean;
-                let (l, m, q) = (costate.f + change.x, costate.g + change.y, here.z * by_mean);
-                Equinoctial { f: l, g: m, L: q, ..costate }
+                let (f, g) = (costate.f + change.x, costate.g + change.y);
+                Equinoctial { f, g, L: here.z * by_mean, ..costate }
             }
             Self::Primer | Self::Apoapsis => {
-                let position = Vec3::new(d, e, f) * (mu / place.radius.powi(3)).sqrt();
-                place.gradient_in_elements(x, Cartesian { position, velocity: Vec3::new(a, b, c) })
+                let [vx, vy, vz, rx, ry, rz] = numbers;
+                let position = Vec3::new(rx, ry, rz) * (mu / place.radius.powi(3)).sqrt();
+                place.gradient_in_elements(
+                    x,
+                    Cartesian { position, velocity: Vec3::new(vx, vy, vz) },
+                )
             }
             Self::Spiral => {
                 let thrust_over_gravity = forces.acceleration * x.p * x.p / mu;
-                let tilt = place.two_over_s2;
-                [a / (2.0 * x.p), b, c, d * tilt, e * tilt, f * thrust_over_gravity].into()
+                let ([p, f, g, h, k, longitude], tilt) = (numbers, place.two_over_s2);
+                [p / (2.0 * x.p), f, g, h * tilt, k * tilt, longitude * thrust_over_gravity].into()
             }
         }
     }
 }
 
-/// The gradient of the mean longitude over l, m and the true longitude.
+/// The gradient of the mean longitude over f, g and the true longitude.
 fn mean_longitude_slopes(x: &Equinoctial, mu: f64) -> Vector3<f64> {
     let (e_squared, Place { w, zeta, .. }) = (x.f * x.f + x.g * x.g, Place::new(x, mu));
     let root = (1.0 - e_squared).sqrt();
-    let by_q = root.powi(3) / (w * w);
+    let by_longitude = root.powi(3) / (w * w);
     // Along the apse line, and across it.
     let along = -root * zeta * (1.0 + w) / (w * w * e_squared);
-    let across = (1.0 - by_q) / e_squared;
-    Vector3::new(along * x.f - across * x.g, along * x.g + across * x.f, by_q)
+    let across = (1.0 - by_longitude) / e_squared;
+    Vector3::new(along * x.f - across * x.g, along * x.g + across * x.f, by_longitude)
 }
 
 #[cfg(test)]
@@ -79,14 +84,16 @@ mod tests {
 
     #[test]
     fn the_mean_longitudes_slopes_are_its_differences() {
-        let longitude = |x: Equinoctial| x.g.atan2(x.f) + x.mean_anomaly();
-        for (l, m, q) in [(0.3, 0.1, 1.0), (-0.2, 0.9, 1.9), (0.5, -0.6, -2.5), (0.02, 0.0, 0.3)] {
-            let x = Equinoctial { p: 2.0, f: l, g: m, h: 0.3, k: -0.1, L: q };
+        let mean_longitude = |x: Equinoctial| x.g.atan2(x.f) + x.mean_anomaly();
+        for (f, g, longitude) in
+            [(0.3, 0.1, 1.0), (-0.2, 0.9, 1.9), (0.5, -0.6, -2.5), (0.02, 0.0, 0.3)]
+        {
+            let x = Equinoctial { p: 2.0, f, g, h: 0.3, k: -0.1, L: longitude };
             let moved =
-                |by: Vector3<f64>| Equinoctial { f: l + by.x, g: m + by.y, L: q + by.z, ..x };
+                |by: Vector3<f64>| Equinoctial { f: f + by.x, g: g + by.y, L: x.L + by.z, ..x };
             let differences = Vector3::from_fn(|i, _| {
                 let step = Vector3::ith(i, 1e-6);
-                (longitude(moved(step)) - longitude(moved(-step))) / 2e-6
+                (mean_longitude(moved(step)) - mean_longitude(moved(-step))) / 2e-6
             });
             let slopes = mean_longitude_slopes(&x, 1.0);
             assert!((slopes - differences).norm() < 1e-7, "{slopes} against {differences}");

@@ -1,4 +1,4 @@
-//! Between the phases that the solver flies and the nodes that a solution stores.
+//! Between the points that the solver flies and the nodes that a solution stores.
 
 use std::f64::consts::TAU;
 
@@ -20,7 +20,7 @@ pub(crate) fn counted_from(longitude: f64, mut log: Vec<Waypoint>) -> Vec<Waypoi
 }
 
 impl Transfer {
-    /// A phase as it is stored, with its costates divided by `scale`.
+    /// A point as it is stored, with its costates divided by `scale`.
     pub fn node(&self, centre: Body, point: &PhasePoint, scale: f64) -> Node {
         let CartesianPoint { x, costate, .. } =
             point.to_cartesian(self.centres[centre as usize].mu);
@@ -38,7 +38,7 @@ impl Transfer {
         }
     }
 
-    /// The inverse.
+    /// The point that a stored node stands for.
     pub fn waypoint(&self, node: &Node) -> Waypoint {
         let Node { centre, state, mass_ratio: mass, mass_costate, .. } = *node;
         let own = |j2000: Vector3<f64>| (self.problem.model.element_axes(centre) * j2000).into();
@@ -77,7 +77,7 @@ impl Transfer {
         )
     }
 
-    /// The inverse.
+    /// The point that a stored first node stands for.
     pub fn first_waypoint(&self, decision: &Decision) -> Waypoint {
         let Decision { centre, state, mass_ratio: mass, mass_costate, .. } = *decision;
         let model = &self.given.model;
@@ -92,7 +92,7 @@ impl Transfer {
         Waypoint::new(centre, self.rotated(centre, &point, turn))
     }
 
-    /// From the axes that it is solved in, if those differ.
+    /// The turn from the solver's axes to those of a stored first node, if they differ.
     fn to_decision_axes(&self, centre: Body, state: &State) -> Option<Rotation3<f64>> {
         let own = self.problem.model.element_axes(centre);
         let stored = Decision::axes(&self.given.model, centre, state);
@@ -156,7 +156,7 @@ impl Transfer {
         Ok(waypoints)
     }
 
-    /// The same point of the same flight, flown the other way from where τ is `end`.
+    /// A waypoint as it is met when its flight is flown the other way, from where τ is `end`.
     pub fn reversed(at: &Waypoint, end: f64) -> Waypoint {
         Waypoint {
             point: PhasePoint { time: end - at.point.time, ..at.point.with_costates_scaled(-1.0) },

@@ -3,31 +3,68 @@
 use serde::{Deserialize, Serialize};
 
 use crate::astro::units::TIME_S;
-use crate::mission::{Allowance, Problem};
+use crate::dynamics::Throttle;
+use crate::mission::{Allowance, Objective, Problem};
 use crate::optimize::Bounds;
 
-/// An [objective](crate::mission::Objective) in canonical units. Either cost is a time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Goal {
+/// The value of the state whose change along the flight is the cost.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Minimised {
     #[default]
     Time,
-    /// The time at full thrust that burns as much, in a flight whose time is within these bounds.
-    Propellant(Bounds),
+    /// It is counted as the time at full thrust that burns as much, so that every cost is a time.
+    Propellant,
+}
+
+/// An [`Objective`] in canonical units: one value to minimise, and bounds on others.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Goal {
+    pub minimised: Minimised,
+    pub flight_time: Option<Bounds>,
 }
 
 impl Goal {
-    /// `least_s` is the least flight time.
-    pub fn of(problem: &Problem, allowance: Allowance, least_s: f64) -> Self {
+    pub const FASTEST: Self = Self { minimised: Minimised::Time, flight_time: None };
+
+    /// The goal of a mission whose least flight time is `least_s`.
+    pub fn of(problem: &Problem, least_s: f64) -> Self {
+        let Objective::Propellant(allowance) = problem.objective else { return Self::FASTEST };
         let pinned = problem.rendezvous.as_ref().and_then(|rendezvous| rendezvous.arrival);
-        if let Some(arrival) = pinned.filter(|_| problem.window.length_s() == 0.0) {
-            let time = (arrival - problem.window.start) / TIME_S;
-            return Self::Propellant((time, time));
-        }
+        let pinned = pinned.filter(|_| problem.window.length_s() == 0.0);
         let longest = allowance.longest_s(least_s) / TIME_S;
-        Self::Propellant(match allowance {
-            Allowance::InDays(_) => (longest, longest),
-            // The end conditions hold to rounding, which must not make it late.
-            _ => (0.0, longest * (1.0 - 2e-8)),
-        })
+        let flight_time = match (pinned.map(|it| (it - problem.window.start) / TIME_S), allowance) {
+            (Some(time), _) => (time, time),
+            (None, Allowance::InDays(_)) => (longest, longest),
+            // The end conditions hold to rounding, which must not make the flight late.
+            (None, _) => (0.0, longest * (1.0 - 2e-8)),
+        };
+        Self { minimised: Minimised::Propellant, flight_time: Some(flight_time) }
+    }
+
+    /// Whether switching the engine off can pay. If not, the cost is the flight time.
+    pub fn may_coast(self) -> bool {
+        self.minimised != Minimised::Time
+    }
+
+    /// The law of the throttle: `coasting` if the flight may coast, or else full thrust.
+    pub fn throttle(self, coasting: Throttle) -> Throttle {
+        if self.may_coast() { coasting } else { Throttle::Full }
+    }
+
+    /// The cost of a flight of this time that burns this share of the departure mass.
+    pub fn cost(self, time: f64, burnt: f64, burn_rate: f64) -> f64 {
+        match self.minimised {
+            Minimised::Time => time,
+            Minimised::Propellant => burnt / burn_rate,
+        }
+    }
+
+    /// The unit of the mass ratio in a state. If propellant is the cost, it changes by about one.
+    pub fn mass_unit(self, burn_rate: f64, duration: f64) -> f64 {
+        match self.minimised {
+            Minimised::Time => 1.0,
+            Minimised::Propellant => burn_rate * duration,
+        }
     }
 }

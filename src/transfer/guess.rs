@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 use crate::mission::{Anchor, Problem};
 use crate::optimize::Bounds;
 
-/// More than a turn, so that no optimum lies only on the seam.
+/// The bounds of a free angle: more than a turn, so that no optimum lies only on an edge.
 pub(crate) const WHOLE_TURN: Bounds = (-1.25 * PI, 1.25 * PI);
 
-/// In canonical units and radians, but for the epoch.
+/// One number that a method may vary. Each is in canonical units or radians, but for the epoch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unknown {
     /// Seconds from the start of the window.
@@ -22,9 +22,9 @@ pub(crate) enum Unknown {
     MassCostate,
     /// The true longitude at which an anchor that is an orbit is left, or the search's climb is.
     Longitude,
-    /// That orbit's node.
+    /// The node of an anchor that is an orbit.
     Node,
-    /// Its argument of periapsis.
+    /// The argument of periapsis of such an anchor.
     Periapsis,
     /// How long an averaged climb lasts.
     Climb,

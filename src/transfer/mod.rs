@@ -1,30 +1,32 @@
-//! A mission as a boundary-value problem: its axes and units, what one end leaves free, and what
-//! the other asks. It solves nothing.
+//! A mission as a boundary-value problem: its axes and units, what one end leaves free, what the
+//! other asks, and what is minimised. It solves nothing.
 
 // Each uses only those above it. The gaps keep rustfmt from sorting them.
 mod chart;
 mod goal;
 mod guess;
+mod residual;
 mod scales;
-mod target;
 
-mod rendezvous;
+mod boundary;
 
 mod orientation;
 
 mod canonical;
 
 mod conversion;
-mod short_period;
+mod far_end;
 
 mod anchor;
 
 pub(crate) use anchor::AnchorPoint;
+pub(crate) use boundary::{
+    Arrival, Coordinates, Flown, Meeting, OrbitEnd, Target, lead, mean_elements,
+};
 pub(crate) use canonical::Transfer;
 pub(crate) use chart::Chart;
 pub(crate) use conversion::counted_from;
-pub(crate) use goal::Goal;
+pub(crate) use goal::{Goal, Minimised};
 pub(crate) use guess::{Guess, Unknown, WHOLE_TURN};
-pub(crate) use rendezvous::{lead, mean_elements};
-pub(crate) use scales::{AVERAGED_REVOLUTIONS, DIRECT_REVOLUTIONS};
-pub(crate) use target::{Residual, Target};
+pub(crate) use residual::Residual;
+pub(crate) use scales::{AVERAGED_REVOLUTIONS, DIRECT_REVOLUTIONS, LUNAR_RADIAN};

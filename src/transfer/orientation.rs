@@ -1,43 +1,52 @@
 //! The direction and the axes in which a problem is solved, which need not be the mission's.
 
-use super::rendezvous::Rendezvous;
-use super::scales::DIRECT_REVOLUTIONS;
+use super::boundary::{Boundary, CartesianRendezvous, OrbitEnd, PhasedRendezvous, Sought};
+use super::scales::{AVERAGED_REVOLUTIONS, DIRECT_REVOLUTIONS};
 use crate::astro::{Body, Window};
 use crate::dynamics::{Direction, Model, Turn};
 use crate::mission::{Anchor, Method, Orbit, Problem};
 
-/// Far enough from the singularity to lose no digits that matter.
+/// A lean of the axes that keeps a planar path far enough from the elements' singularity.
 const LEAN_RAD: f64 = 0.1;
 
 /// A problem as it is flown.
-pub(crate) struct Oriented {
+pub(super) struct Oriented {
     pub problem: Problem,
-    pub rendezvous: Option<Rendezvous>,
+    pub far: Box<dyn Boundary>,
     /// When the far end may be reached, if that is limited.
     pub far_window: Option<Window>,
 }
 
 impl Oriented {
+    /// In the direction that suits a solve.
     pub fn new(given: &Problem) -> Self {
-        let oriented = Self::turned(given).unwrap_or_else(|| Self {
-            problem: given.clone(),
-            rendezvous: Rendezvous::at_far_end(given),
-            far_window: given.rendezvous.as_ref().and_then(|it| it.arrival).map(Window::instant),
-        });
-        Self { problem: upright(&oriented.problem), ..oriented }
+        Self::turned(given).unwrap_or_else(|| Self::as_given(given))
+    }
+
+    /// In the mission's own direction.
+    pub fn as_given(given: &Problem) -> Self {
+        let problem = upright(given);
+        let (orbit, model) = (&problem.far, &problem.model);
+        let Some(rendezvous) = &given.rendezvous else {
+            return Self { far: Box::new(OrbitEnd::new(orbit, model)), far_window: None, problem };
+        };
+        let sought = Sought::Moving(rendezvous.track.clone());
+        let far: Box<dyn Boundary> =
+            match is_tight(given, given.far) && given.rough_revolutions() > AVERAGED_REVOLUTIONS {
+                true => Box::new(PhasedRendezvous::new(sought, orbit, model)),
+                false => Box::new(CartesianRendezvous::new(sought, orbit, model)),
+            };
+        Self { far, far_window: rendezvous.arrival.map(Window::instant), problem }
     }
 
     /// A flight finds its way down a long spiral from anywhere, but must be aimed all the way up
     /// one. So it starts from the looser end, or from the Moon's if both are tightly bound.
     fn turned(given: &Problem) -> Option<Self> {
-        let is_tight = |orbit: Orbit| {
-            !given.model.has_both_bodies() || orbit.a_km() < Model::safely_bound_km(orbit.body)
-        };
         let (near, far) = (given.anchor_orbit(), given.far);
         let is_downhill = (near.body, far.body) == (Body::Earth, Body::Moon)
-            || given.rendezvous.is_some() && !is_tight(far);
+            || given.rendezvous.is_some() && !is_tight(given, far);
         let is_long = given.rough_revolutions_about(near.body) >= DIRECT_REVOLUTIONS;
-        (given.solver.method == Method::Staged && is_tight(near) && is_downhill && is_long)
+        (given.solver.method == Method::Staged && is_tight(given, near) && is_downhill && is_long)
             .then_some(())?;
         let (anchor, window) = match &given.rendezvous {
             Some(it) => {
@@ -49,25 +58,35 @@ impl Oriented {
             Direction::Forward => Direction::Backward,
             Direction::Backward => Direction::Forward,
         };
-        let problem = Problem {
+        let problem = upright(&Problem {
             anchor,
             far: given.anchor_orbit_with_angles(),
             rendezvous: None,
             direction,
             window,
             ..given.clone()
+        });
+        let (orbit, model) = (&problem.far, &problem.model);
+        let phased = |sought| Box::new(PhasedRendezvous::new(sought, orbit, model));
+        let far: Box<dyn Boundary> = match &given.anchor {
+            Anchor::Orbit(_) => Box::new(OrbitEnd::new(orbit, model)),
+            Anchor::Track(track) => phased(Sought::Moving(track.clone())),
+            Anchor::State { .. } => {
+                phased(Sought::Pinned(given.anchor_state(given.window.start).ok()??.1))
+            }
         };
-        Some(Self {
-            problem,
-            rendezvous: Rendezvous::at_anchor(given),
-            far_window: Some(given.window),
-        })
+        Some(Self { far, far_window: Some(given.window), problem })
     }
 }
 
-/// The same problem, in axes that keep its path away from the elements' singularity at 180°. The
+/// Whether the other body only perturbs an orbit.
+fn is_tight(given: &Problem, orbit: Orbit) -> bool {
+    !given.model.has_both_bodies() || orbit.a_km() < Model::safely_bound_km(orbit.body)
+}
+
+/// A problem in axes that keep its path away from the elements' singularity at 180°. The
 /// paper's method keeps the mission's axes, as its decision vector does.
-pub(crate) fn upright(given: &Problem) -> Problem {
+fn upright(given: &Problem) -> Problem {
     let mut problem = given.clone();
     if given.solver.method == Method::Staged {
         let turns = Body::BOTH.map(|body| turn(given, body));
@@ -88,6 +107,7 @@ pub(crate) fn upright(given: &Problem) -> Problem {
     problem
 }
 
+/// The turn of a body's axes that keeps the ends about it away from an inclination of 180°.
 fn turn(given: &Problem, body: Body) -> Turn {
     let is_orbit = [matches!(given.anchor, Anchor::Orbit(_)), given.rendezvous.is_none()];
     let ends = [given.anchor_orbit(), given.far].into_iter().zip(is_orbit);

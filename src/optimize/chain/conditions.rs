@@ -1,132 +1,170 @@
 //! The conditions at the nodes, as terms of an augmented Lagrangian.
+//!
+//! With the cost J, conditions c, multipliers ν and penalty ρ (Bertsekas 1982, chapters 2 and 3):
+//!
+//! ```text
+//! ν⁺ = ν + ρ c,  or max(ν + ρ c, 0) for an inequality
+//! L  = J + (|ν⁺|² − |ν|²) / 2ρ
+//! ```
+//!
+//! The gradient of L is that of J + ν⁺·c, so at a minimum of L the update ν ← ν⁺ gives the
+//! multipliers that would be right there.
 
 use nalgebra::{DMatrix, DVector};
 
 use super::path::Path;
-use super::system::Chain;
+use super::problem::{Chain, Sense};
 
 /// The penalty at which a step meets its linearised conditions all but exactly.
-const RIGID: f64 = 1e7;
+const RIGID_PENALTY: f64 = 1e7;
 
-/// How a step treats the conditions.
+/// What a step is for, which decides how it treats the conditions.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Aim {
-    /// To lower the augmented Lagrangian, in which a miss has a price.
+pub(super) enum Purpose {
+    /// To lower the augmented Lagrangian.
     Descend,
-    /// To lower the cost and meet them.
+    /// To lower the cost and meet the conditions.
     Solve,
-    /// Only to meet them, with the least change.
+    /// Only to meet the conditions, with the least change.
     Restore,
 }
 
 /// What one node adds to the cost, to second order.
 pub(super) struct Terms {
-    /// The gradient with the multipliers as they are held to be.
+    /// The gradient of the Lagrangian, with the multipliers as the step takes them.
     pub slope: DVector<f64>,
-    /// The gradient that a step answers.
+    /// The gradient that the step answers, which may add the penalty's or leave the cost out.
     pub gradient: DVector<f64>,
     pub hessian: DMatrix<f64>,
-    /// Those that do not bind are zero, in both.
+    /// The conditions' values and Jacobian, with zero in the rows that do not bind.
     pub values: DVector<f64>,
     jacobian: DMatrix<f64>,
-    /// One for each that binds.
+    /// One for each condition that binds, and zero for the others.
     pub binding: DVector<f64>,
 }
 
 impl Terms {
     /// The change of the multipliers if a rigid step moves the node by this much.
-    pub fn repricing(&self, moved: &DVector<f64>) -> DVector<f64> {
-        (&self.values + &self.jacobian * moved) * RIGID
+    pub fn multiplier_change(&self, moved: &DVector<f64>) -> DVector<f64> {
+        (&self.values + &self.jacobian * moved) * RIGID_PENALTY
     }
 }
 
+/// Multipliers of the conditions at a segment's end, with none of an inequality below zero.
+pub(super) fn projected(
+    chain: &impl Chain,
+    segment: usize,
+    multipliers: DVector<f64>,
+) -> DVector<f64> {
+    multipliers.map_with_location(|row, _, multiplier| match chain.sense(segment, row) {
+        Sense::Zero => multiplier,
+        Sense::AtMostZero => multiplier.max(0.0),
+    })
+}
+
+fn binds(chain: &impl Chain, segment: usize, row: usize, multiplier: f64) -> bool {
+    chain.sense(segment, row) == Sense::Zero || multiplier > 0.0
+}
+
 impl Path {
-    /// The multipliers that would be right if the augmented Lagrangian were least here.
-    pub(super) fn prices(&self, segment: usize, values: &DVector<f64>) -> DVector<f64> {
-        let prices = &self.multipliers[segment] + values * self.penalty;
-        if segment == self.last() { prices } else { prices.map(|price| price.max(0.0)) }
+    /// ν⁺, for these values of the conditions at a segment's end.
+    pub(super) fn updated_multipliers(
+        &self,
+        chain: &impl Chain,
+        segment: usize,
+        values: &DVector<f64>,
+    ) -> DVector<f64> {
+        projected(chain, segment, &self.multipliers[segment] + values * self.penalty)
     }
 
     /// The conditions at a segment's end, with zero for those that do not bind.
     pub fn misses(&self, chain: &impl Chain, segment: usize) -> DVector<f64> {
         let values = chain.conditions(segment, &self.arcs[segment].end);
-        let binds = |price: f64| segment == self.last() || price > 0.0;
-        values
-            .zip_map(&self.prices(segment, &values), |c, price| if binds(price) { c } else { 0.0 })
+        let updated = self.updated_multipliers(chain, segment, &values);
+        values.map_with_location(
+            |row, _, value| {
+                if binds(chain, segment, row, updated[row]) { value } else { 0.0 }
+            },
+        )
     }
 
-    /// What the conditions add to the cost, were a segment to end here.
-    pub fn charge(&self, chain: &impl Chain, segment: usize, end: &DVector<f64>) -> f64 {
-        let (prices, old) =
-            (self.prices(segment, &chain.conditions(segment, end)), &self.multipliers[segment]);
-        (&prices - old).dot(&(&prices + old)) / (2.0 * self.penalty)
+    /// What one node's conditions would add to the augmented Lagrangian, were its segment to end here.
+    pub fn augmentation(&self, chain: &impl Chain, segment: usize, end: &DVector<f64>) -> f64 {
+        let new = self.updated_multipliers(chain, segment, &chain.conditions(segment, end));
+        let old = &self.multipliers[segment];
+        (&new - old).dot(&(&new + old)) / (2.0 * self.penalty)
     }
 
     /// The augmented Lagrangian. Where it is least, it is the least cost to second order.
     pub fn merit(&self, chain: &impl Chain) -> f64 {
-        let charges = self.arcs.iter().enumerate().map(|(i, arc)| self.charge(chain, i, &arc.end));
-        self.cost(chain) + charges.sum::<f64>()
+        let arcs = self.arcs.iter().enumerate();
+        self.cost(chain) + arcs.map(|(i, arc)| self.augmentation(chain, i, &arc.end)).sum::<f64>()
     }
 
-    /// Sets the last multipliers to those that the last costates stand for.
-    pub fn price_from_costates(&mut self, chain: &impl Chain) {
-        let (last, [_, slopes]) = (self.last(), chain.slopes());
+    /// The multipliers of the last conditions that the last costates stand for, if any do.
+    ///
+    /// Transversality asks for λ⁺ = s (∇J + Cᵀν), where C is the conditions' Jacobian and s the
+    /// unknown scale of the costates. This is its least-squares solution. The conditions may stand
+    /// in for the cost and leave s open, so s is drawn towards one.
+    pub fn multipliers_from_costates(&self, chain: &impl Chain) -> Option<DVector<f64>> {
+        let (last, [_, slopes]) = (self.last(), chain.cost_gradients());
         let (jacobian, costate) =
             (jacobian(chain, last, self.end()), &self.arcs[last].last_costate);
-        // They are some multiple of the cost's slopes and the conditions' together. The conditions may
-        // stand in for the cost, so that multiple is drawn towards one.
         let ridge = DMatrix::identity(jacobian.nrows(), jacobian.nrows()) * 1e-9;
-        let Some(gram) = (&jacobian * jacobian.transpose() + ridge).cholesky() else { return };
+        let gram = (&jacobian * jacobian.transpose() + ridge).cholesky()?;
         let fit = |vector: &DVector<f64>| gram.solve(&(&jacobian * vector));
-        let (own, doubt) = (&slopes - jacobian.tr_mul(&fit(&slopes)), 1e-2 * slopes.norm_squared());
-        let scale = ((own.dot(costate) + doubt) / (own.norm_squared() + doubt)).clamp(0.3, 3.0);
-        self.multipliers[last] = fit(&(costate / scale - slopes));
+        let (own, prior) = (&slopes - jacobian.tr_mul(&fit(&slopes)), 1e-2 * slopes.norm_squared());
+        let scale = ((own.dot(costate) + prior) / (own.norm_squared() + prior)).clamp(0.3, 3.0);
+        Some(projected(chain, last, fit(&(costate / scale - slopes))))
     }
 
-    pub(super) fn terms(&self, chain: &impl Chain, segment: usize, aim: Aim) -> Terms {
+    pub(super) fn terms(&self, chain: &impl Chain, segment: usize, purpose: Purpose) -> Terms {
         let (end, is_last) = (&self.arcs[segment].end, segment == self.last());
         let (n, values) = (end.len(), self.misses(chain, segment));
-        let prices = self.prices(segment, &chain.conditions(segment, end));
-        let binding = prices.map(|price| f64::from(u8::from(is_last || price > 0.0)));
+        let updated = self.updated_multipliers(chain, segment, &chain.conditions(segment, end));
+        let binding = updated
+            .map_with_location(|row, _, it| f64::from(u8::from(binds(chain, segment, row, it))));
         let mut terms = Terms {
-            slope: if is_last { chain.slopes()[1].clone() } else { DVector::zeros(n) },
+            slope: if is_last { chain.cost_gradients()[1].clone() } else { DVector::zeros(n) },
             gradient: DVector::zeros(n),
             hessian: DMatrix::zeros(n, n),
             jacobian: DMatrix::zeros(values.len(), n),
             values,
             binding: binding.clone(),
         };
-        if binding.sum() == 0.0 {
+        if binding.sum() == 0.0 && !is_last {
             return terms;
         }
-        let (prices, weight) = match aim {
-            Aim::Descend => (prices, self.penalty),
-            Aim::Solve | Aim::Restore => (self.multipliers[segment].component_mul(&binding), RIGID),
+        let (multipliers, penalty) = match purpose {
+            Purpose::Descend => (updated, self.penalty),
+            Purpose::Solve | Purpose::Restore => {
+                (self.multipliers[segment].component_mul(&binding), RIGID_PENALTY)
+            }
         };
         terms.jacobian = DMatrix::from_diagonal(&binding) * jacobian(chain, segment, end);
-        terms.slope += terms.jacobian.tr_mul(&prices);
-        let pull = terms.jacobian.tr_mul(&terms.values) * weight;
-        terms.gradient = match aim {
-            Aim::Descend => terms.slope.clone(),
-            Aim::Solve => &terms.slope + pull,
-            Aim::Restore => pull,
+        terms.slope += terms.jacobian.tr_mul(&multipliers);
+        let of_penalty = terms.jacobian.tr_mul(&terms.values) * penalty;
+        terms.gradient = match purpose {
+            Purpose::Descend => terms.slope.clone(),
+            Purpose::Solve => &terms.slope + of_penalty,
+            Purpose::Restore => of_penalty,
         };
-        terms.hessian = terms.jacobian.tr_mul(&terms.jacobian) * weight;
-        if aim != Aim::Restore {
-            let priced = |state: &DVector<f64>| prices.dot(&chain.conditions(segment, state));
-            terms.hessian += hessian(priced, end, 4.0 * span(chain));
+        terms.hessian = terms.jacobian.tr_mul(&terms.jacobian) * penalty;
+        if purpose != Purpose::Restore {
+            let weighed = |state: &DVector<f64>| multipliers.dot(&chain.conditions(segment, state));
+            terms.hessian += hessian(weighed, end, 4.0 * central_step(chain));
         }
         terms
     }
 }
 
-/// That of a central difference of the conditions, which may ripple with the length.
-fn span(chain: &impl Chain) -> f64 {
-    f64::min(10.0 * chain.step(), 0.01 * chain.wavelength())
+/// The step of a central difference of the conditions, which may ripple with the last length.
+fn central_step(chain: &impl Chain) -> f64 {
+    f64::min(10.0 * chain.difference_step(), 0.01 * chain.wavelength())
 }
 
 fn jacobian(chain: &impl Chain, segment: usize, at: &DVector<f64>) -> DMatrix<f64> {
-    let span = span(chain);
+    let span = central_step(chain);
     let slope = |i: usize| {
         let step = DVector::from_fn(at.len(), |row, _| if row == i { span } else { 0.0 });
         (chain.conditions(segment, &(at + &step)) - chain.conditions(segment, &(at - &step)))

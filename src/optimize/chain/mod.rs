@@ -1,22 +1,22 @@
 //! Optimal control over a chain of extremal segments.
 //!
 //! Each segment is steered by costates of its own, so the costates may jump at a node, and at a
-//! minimum they no longer do. One backward [`sweep`] solves the block-bidiagonal linear system in
-//! time linear in the nodes, and two methods take its steps:
+//! minimum they no longer do. One backward [`riccati`] sweep solves the block-bidiagonal linear
+//! system in time linear in the nodes, and two methods take its steps:
 //!
-//! - [`descent`] flies the segments in turn with feedback. Every trial can be flown and has a true
-//!   cost, so it goes only downhill and passes the folds that stop Newton's method.
+//! - [`ddp`], the descent, flies the segments in turn with feedback. Every trial can be flown and
+//!   has a true cost, so it goes only downhill and passes the folds that stop Newton's method.
 //! - [`newton`] moves all the nodes at once and meets the conditions exactly.
 
 mod conditions;
-mod descent;
+mod ddp;
 mod newton;
 mod path;
+mod problem;
+mod riccati;
 mod segment;
-mod sweep;
-mod system;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use path::{Path, Status};
-pub(crate) use system::{Arc, Chain, Costates, Start};
+pub(crate) use problem::{Arc, Breakdown, Chain, Costates, Sense, Start};

@@ -1,26 +1,36 @@
 //! Newton's method on all the nodes at once.
 //!
-//! Each step is followed by others that only restore the conditions, so that costs can be compared
-//! and feasibility never waits on a direction in which the cost is flat or rough.
+//! Each step is followed by others that only restore the conditions, as in Miele's
+//! gradient-restoration method. Costs can then be compared, and feasibility never waits on a
+//! direction in which the cost is flat or rough.
 
 use std::iter::once_with;
 
 use nalgebra::DVector;
 
-use super::conditions::Aim;
+use super::conditions::{Purpose, projected};
 use super::path::{Damping, Path, Status};
-use super::sweep::{Model, Plan};
-use super::system::{Chain, Start};
+use super::problem::{Chain, Start};
+use super::riccati::{Derivatives, Model, Plan};
 use crate::parallel;
 
 /// Restoring steps keep out of flat directions, along which the conditions curve.
-const RESTORING: Damping = Damping { stiffness: 1e-2, reach: 1.0 };
+const RESTORING: Damping = Damping { regularisation: 1e-2, trust_radius: 1.0 };
 /// Within this of the conditions, the Lagrangian is the cost to within its noise.
-const NEAR: f64 = 1e-7;
-/// Under this stiffness, what a step is expected to gain is about all that there is.
-const SUPPLE: f64 = 1e-4;
+const FEASIBLE: f64 = 1e-7;
+/// Under this regularisation, what a step is expected to gain is about all that there is.
+const LIGHT_REGULARISATION: f64 = 1e-4;
 /// A smooth problem goes on to a step of this gain, which takes one or two more.
-const NEGLIGIBLE: f64 = 3e-8;
+const NEGLIGIBLE_GAIN: f64 = 3e-8;
+
+/// What the quadratic model expects of a path.
+#[derive(Clone, Copy)]
+pub(crate) struct Prediction {
+    /// The least cost with the conditions met.
+    pub cost: f64,
+    /// How much of that figure rests on the model.
+    pub uncertainty: f64,
+}
 
 impl Path {
     /// The norm of the gaps and of the conditions that bind.
@@ -29,7 +39,15 @@ impl Path {
         self.gaps().chain(misses).map(|part| part.norm_squared()).sum::<f64>().sqrt()
     }
 
-    /// What the cost would be without the gaps and the misses, to first order.
+    /// The segment whose end is furthest from the next start and from its conditions.
+    pub fn least_feasible_segment(&self, chain: &impl Chain) -> usize {
+        let gaps = self.gaps().map(|gap| gap.norm_squared()).chain([0.0]);
+        let misses =
+            gaps.enumerate().map(|(i, gap)| (i, gap + self.misses(chain, i).norm_squared()));
+        misses.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(segment, _)| segment)
+    }
+
+    /// What the cost would be without the gaps d and the misses c, to first order: J + λ⁺·d + ν·c.
     pub fn lagrangian(&self, chain: &impl Chain) -> f64 {
         let gaps = self.gaps().zip(&self.arcs).map(|(gap, arc)| gap.dot(&arc.last_costate));
         let misses =
@@ -43,94 +61,112 @@ impl Path {
         self.iterate(chain, tolerance).unwrap_or(Status::Stuck)
     }
 
-    fn iterate(&mut self, chain: &impl Chain, tolerance: f64) -> Option<Status> {
-        let (fresh, before) = (self.linearise(chain)?, self.infeasibility(chain));
-        if before > NEAR {
+    fn iterate<C: Chain>(&mut self, chain: &C, tolerance: f64) -> Result<Status, C::Failure> {
+        let is_fresh = self.linearise(chain)? == Derivatives::Fresh;
+        let before = self.infeasibility(chain);
+        if before > FEASIBLE {
             *self = self.clone().restored(chain);
             let left = self.infeasibility(chain);
-            if left > NEAR {
-                self.forget();
+            if left > FEASIBLE {
+                self.drop_derivatives();
             }
-            return (left < 0.8 * before || !fresh).then_some(Status::Going);
+            return Ok(if left < 0.8 * before || !is_fresh {
+                Status::Going
+            } else {
+                Status::Stuck
+            });
         }
-        let model = Model::new(chain, self, Aim::Solve)?;
+        let model = Model::new(chain, self, Purpose::Solve)?;
         let (cost, noise, mut damping) = (self.lagrangian(chain), chain.noise(), self.damping);
         let plan = model.plan(&mut damping)?;
         let expected = plan.gain.abs();
-        let trial = model.shift(&plan, 1.0).and_then(|mut trial| {
+        let accepted = model.shifted(&plan, 1.0).ok().and_then(|mut trial| {
             trial.multipliers = model.multipliers(&plan);
             let trial =
-                Some(trial.restored(chain)).filter(|trial| trial.infeasibility(chain) <= NEAR)?;
+                Some(trial.restored(chain)).filter(|it| it.infeasibility(chain) <= FEASIBLE)?;
             let gained = cost - trial.lagrangian(chain);
             (gained > 0.1 * expected || expected < noise && gained > -noise)
                 .then_some((trial, gained))
         });
-        let converging = expected < 0.1 * self.gain && expected > NEGLIGIBLE;
-        let spent = if let Some((trial, gained)) = trial {
+        let converges_fast = expected < 0.1 * self.gain && expected > NEGLIGIBLE_GAIN;
+        let has_settled = if let Some((trial, gained)) = accepted {
             *self = trial;
             self.note_gain(expected, gained);
-            let spent = self.recent_gain < 0.3 * tolerance || damping.stiffness <= SUPPLE;
+            let is_slow = self.recent_gain < 0.3 * tolerance;
+            let is_light = damping.regularisation <= LIGHT_REGULARISATION;
             damping.scale(if gained > 0.5 * expected { 0.1 } else { 1.0 });
-            spent && !converging
+            (is_slow || is_light) && !converges_fast
         } else if expected < 0.03 * tolerance {
-            // What the model promises at this damping cannot be had, or is not worth having.
+            // What the model promises at this damping cannot be had, or is too little to matter.
             self.gain = expected;
             true
-        } else if fresh {
-            damping.stiffness = damping.stiffness.max(1e-5);
+        } else if is_fresh {
+            damping.regularisation = damping.regularisation.max(1e-5);
             damping.scale(8.0);
             false
         } else {
-            self.forget();
+            self.drop_derivatives();
             false
         };
         self.damping = damping;
-        if expected > tolerance || !spent {
-            return Some(Status::Going);
+        if expected > tolerance || !has_settled {
+            Ok(Status::Going)
+        } else {
+            self.close_gaps(chain)
         }
+    }
+
+    /// Joins the segments exactly. The path has converged if the conditions then still hold.
+    fn close_gaps<C: Chain>(&mut self, chain: &C) -> Result<Status, C::Failure> {
         let mut joined = self.clone();
         for _ in 0..3 {
-            let model = Model::new(chain, &joined, Aim::Restore)?;
-            joined = model.follow(&model.plan(&mut { RESTORING })?, 1.0)?;
-            if joined.infeasibility(chain) <= NEAR {
+            let model = Model::new(chain, &joined, Purpose::Restore)?;
+            joined = model.forward_pass(&model.plan(&mut { RESTORING })?, 1.0)?;
+            if joined.infeasibility(chain) <= FEASIBLE {
                 *self = joined;
-                return Some(Status::Converged);
+                return Ok(Status::Converged);
             }
-            joined.forget();
+            joined.drop_derivatives();
             joined.linearise(chain)?;
         }
         *self = joined;
-        Some(Status::Going)
+        Ok(Status::Going)
     }
 
-    /// For each of these changes to the last segment's length: the least cost that the model sees
-    /// near there, and how much of that figure rests on the model.
-    pub fn foresee(&self, chain: &impl Chain, changes: &[f64]) -> Vec<Option<(f64, f64)>> {
+    /// What the model expects near each of these changes to the last segment's length, where that
+    /// can be flown.
+    pub fn predict(&self, chain: &impl Chain, changes: &[f64]) -> Vec<Option<Prediction>> {
         let (mut base, last) = (self.clone(), self.last());
-        base.linearise(chain);
-        let foresee = |&change: &f64| {
-            let mut path = base.lengthened(chain, change)?;
-            path.linearise(chain)?;
-            let model = Model::new(chain, &path, Aim::Solve)?;
-            let plan = model.plan(&mut Damping { stiffness: 1e-6, reach: 0.5 })?;
+        // The changed paths share these derivatives. Any that are missing fail again for each.
+        drop(base.linearise(chain));
+        let predict = |&change: &f64| {
+            let mut path = base.lengthened(chain, change).ok()?;
+            path.linearise(chain).ok()?;
+            let model = Model::new(chain, &path, Purpose::Solve).ok()?;
+            let plan = model.plan(&mut Damping { regularisation: 1e-6, trust_radius: 0.5 }).ok()?;
+            // δν·c / 2: the second-order cost of meeting the conditions.
             let terms = &model.terms[last];
-            let mending = 0.5 * terms.repricing(&plan.ends[last]).dot(&terms.values);
-            Some((path.lagrangian(chain) - plan.gain + mending, plan.gain.abs() + mending.abs()))
+            let restoring = 0.5 * terms.multiplier_change(&plan.ends[last]).dot(&terms.values);
+            Some(Prediction {
+                cost: path.lagrangian(chain) - plan.gain + restoring,
+                uncertainty: plan.gain.abs() + restoring.abs(),
+            })
         };
-        parallel::map(changes, foresee)
+        parallel::map(changes, predict)
     }
 
-    /// As near the conditions as its derivatives lead.
+    /// The path as near to its conditions as its derivatives lead.
     fn restored(self, chain: &impl Chain) -> Self {
         let (mut left, mut path) = (self.infeasibility(chain), self);
         for _ in 0..8 {
-            let model = Some(&path)
-                .filter(|_| left > NEAR)
-                .and_then(|path| Model::new(chain, path, Aim::Restore));
-            let Some(model) = model else { break };
-            let Some(plan) = model.plan(&mut { RESTORING }) else { break };
-            let trials = [1.0, 0.3].into_iter().filter_map(|share| model.shift(&plan, share));
-            let trials = trials.chain(once_with(|| model.follow(&plan, 1.0)).flatten());
+            let needed = Some(&path).filter(|_| left > FEASIBLE);
+            let Some(Ok(model)) = needed.map(|path| Model::new(chain, path, Purpose::Restore))
+            else {
+                break;
+            };
+            let Ok(plan) = model.plan(&mut { RESTORING }) else { break };
+            let trials = [1.0, 0.3].into_iter().map(|share| model.shifted(&plan, share));
+            let trials = trials.chain(once_with(|| model.forward_pass(&plan, 1.0))).flatten();
             let mut trials = trials.map(|trial| (trial.infeasibility(chain), trial));
             let Some(closer) = trials.find(|(now, _)| *now < 0.8 * left) else { break };
             drop(trials);
@@ -142,24 +178,23 @@ impl Path {
 
 impl<C: Chain> Model<'_, C> {
     /// Moves every node by this share of a plan's step, and flies the segments apart.
-    fn shift(&self, plan: &Plan, share: f64) -> Option<Path> {
+    fn shifted(&self, plan: &Plan, share: f64) -> Result<Path, C::Failure> {
         let gaps = self.path.gaps().zip(&plan.ends).map(|(gap, moved)| gap + moved);
-        let strays = [plan.first.clone()].into_iter().chain(gaps);
-        let start = |(i, strayed): (usize, DVector<f64>)| {
-            let (old, moves) = (&self.path.starts[i], plan.policies[i].moves(1.0, &strayed));
+        let deviations = [plan.first.clone()].into_iter().chain(gaps);
+        let start = |(i, deviation): (usize, DVector<f64>)| {
+            let (old, moves) = (&self.path.starts[i], plan.policies[i].moves(1.0, &deviation));
             let control = self.segments[i].steer(&old.control, &(moves * share));
-            Start { state: &old.state + strayed * share, control }
+            Start { state: &old.state + deviation * share, control }
         };
-        Path { starts: strays.enumerate().map(start).collect(), ..self.path.clone() }
+        Path { starts: deviations.enumerate().map(start).collect(), ..self.path.clone() }
             .flown(self.chain)
     }
 
-    /// Those that go with a plan. A condition that binds no more has none.
+    /// The multipliers that go with a plan. A condition that binds no more has none.
     fn multipliers(&self, plan: &Plan) -> Vec<DVector<f64>> {
         let moved = |(i, old): (usize, &DVector<f64>)| {
-            let new = old + self.terms[i].repricing(&plan.ends[i]);
-            let new = new.component_mul(&self.terms[i].binding);
-            if i == self.path.last() { new } else { new.map(|price| price.max(0.0)) }
+            let new = old + self.terms[i].multiplier_change(&plan.ends[i]);
+            projected(self.chain, i, new.component_mul(&self.terms[i].binding))
         };
         self.path.multipliers.iter().enumerate().map(moved).collect()
     }

@@ -4,18 +4,18 @@ use nalgebra::DVector;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::problem::{Arc, Chain, Start};
 use super::segment::Segment;
-use super::system::{Arc, Chain, Start};
 use crate::optimize::Bounds;
 
 /// What came of an iteration.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Status {
     Going,
-    /// The cost is least for these multipliers, and they have been moved.
-    Repriced,
+    /// The augmented Lagrangian was least for its multipliers, which have now been updated.
+    InnerMinimum,
     Converged,
-    /// It can make no headway.
+    /// No step makes headway.
     Stuck,
 }
 
@@ -24,27 +24,27 @@ pub(crate) enum Status {
 pub(crate) struct Path {
     pub starts: Vec<Start>,
     pub arcs: Vec<Arc>,
-    /// Those of each segment's conditions.
+    /// The multipliers of the conditions at each segment's end.
     pub multipliers: Vec<DVector<f64>>,
-    /// Where each segment's derivatives were taken, if they still serve.
-    pub(super) bases: Vec<Option<Base>>,
+    /// Each segment's derivatives, while they still serve.
+    pub(super) linearisations: Vec<Option<Linearisation>>,
     /// The weight on the square of a condition in the augmented Lagrangian.
     pub penalty: f64,
-    /// How often the multipliers have been moved since it became the greatest.
-    pub(super) swings: u32,
-    /// How many of the first segments are left as they are.
-    pub held: usize,
+    /// How often the multipliers have been updated since the penalty became the greatest.
+    pub(super) updates_at_limit: u32,
+    /// How many of the first segments the methods leave as they are.
+    pub frozen: usize,
     /// What the last step was expected to take off the cost.
     pub gain: f64,
-    /// What the last few steps did take off, the older ones counting less.
+    /// What the last few steps did take off the cost, the older ones counting less.
     pub(super) recent_gain: f64,
     pub(super) damping: Damping,
 }
 
-/// A segment's derivatives, and the point that they belong to. They are not stored: taken again
-/// there, they come out the same.
+/// A segment's derivatives, and the point at which they were taken. A checkpoint holds only the
+/// point, since they come out the same when they are taken there again.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Base {
+pub(super) struct Linearisation {
     pub start: Start,
     pub end: DVector<f64>,
     #[serde(skip)]
@@ -54,83 +54,90 @@ pub(super) struct Base {
 /// What keeps a step downhill and short.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Damping {
-    /// The weight on moving a node.
-    pub stiffness: f64,
+    /// Levenberg's weight on the square of each node's move.
+    pub regularisation: f64,
     /// The most that a free parameter may move, or the last segment's length in wavelengths.
-    pub reach: f64,
+    pub trust_radius: f64,
 }
 
 impl Damping {
-    pub const STIFFNESS: Bounds = (1e-9, 1e5);
-    const FIRST: Self = Self { stiffness: 0.1, reach: 0.5 };
+    pub const REGULARISATION: Bounds = (1e-9, 1e5);
+    const FIRST: Self = Self { regularisation: 0.1, trust_radius: 0.5 };
 
     /// Shortens steps by about this factor.
     pub fn scale(&mut self, factor: f64) {
-        self.stiffness = (self.stiffness * factor).max(Self::STIFFNESS.0);
-        self.reach = (self.reach / factor.sqrt()).clamp(1e-4, 1.0);
+        self.regularisation = (self.regularisation * factor).max(Self::REGULARISATION.0);
+        self.trust_radius = (self.trust_radius / factor.sqrt()).clamp(1e-4, 1.0);
     }
 }
 
 impl Path {
-    /// With no segments yet.
+    /// A path with no segments yet.
     pub fn new(penalty: f64) -> Self {
-        let (starts, arcs, multipliers, bases) = Default::default();
-        let (held, gain, recent_gain, damping) = (0, 1.0, 1.0, Damping::FIRST);
         Self {
-            starts,
-            arcs,
-            multipliers,
-            bases,
+            starts: Vec::new(),
+            arcs: Vec::new(),
+            multipliers: Vec::new(),
+            linearisations: Vec::new(),
             penalty,
-            swings: 0,
-            held,
-            gain,
-            recent_gain,
-            damping,
+            updates_at_limit: 0,
+            frozen: 0,
+            gain: 1.0,
+            recent_gain: 1.0,
+            damping: Damping::FIRST,
         }
     }
 
-    /// Flies each segment from its own start, so there may be gaps.
-    pub fn flown(self, chain: &impl Chain) -> Option<Self> {
+    /// Flies each segment from its own start, so there may be gaps. The failure is that of the
+    /// first segment that has one, on any number of threads.
+    pub fn flown<C: Chain>(self, chain: &C) -> Result<Self, C::Failure> {
         let fly = |(segment, start)| chain.fly(segment, start);
-        let arcs = self.starts.par_iter().enumerate().map(fly).collect::<Option<_>>()?;
-        Some(Self { arcs, ..self })
+        let arcs: Vec<_> = self.starts.par_iter().enumerate().map(fly).collect();
+        Ok(Self { arcs: arcs.into_iter().collect::<Result<_, _>>()?, ..self })
     }
 
     /// Puts a node, with one condition, in a segment. The arcs are left as they were.
     pub fn split(&mut self, segment: usize, start: Start) {
         self.starts.insert(segment + 1, start);
         self.multipliers.insert(segment, DVector::zeros(1));
-        self.bases.resize(self.starts.len() - 1, None);
-        self.bases.splice(segment..=segment, [None, None]);
+        self.linearisations.resize(self.starts.len() - 1, None);
+        self.linearisations.splice(segment..=segment, [None, None]);
     }
 
     /// Takes out the node at a segment's end, and gives it with its multipliers.
     pub fn merge(&mut self, segment: usize) -> (Start, DVector<f64>) {
-        self.bases.resize(self.starts.len(), None);
-        self.bases.splice(segment..=segment + 1, [None]);
+        self.linearisations.resize(self.starts.len(), None);
+        self.linearisations.splice(segment..=segment + 1, [None]);
         (self.starts.remove(segment + 1), self.multipliers.remove(segment))
     }
 
-    /// Drops the derivatives, as when the chain has changed.
-    pub fn forget(&mut self) {
-        self.bases.clear();
+    /// Drops the derivatives, as is needed when the chain has changed.
+    pub fn drop_derivatives(&mut self) {
+        self.linearisations.clear();
     }
 
-    /// With the last segment longer by this much.
-    pub fn lengthened(&self, chain: &impl Chain, by: f64) -> Option<Self> {
+    /// The path with its last segment longer by this much.
+    pub fn lengthened<C: Chain>(&self, chain: &C, by: f64) -> Result<Self, C::Failure> {
         let (mut path, last) = (self.clone(), self.last());
-        *path.starts[last].control.as_mut_slice().last_mut()? += by;
-        path.bases.truncate(last);
+        let control = &mut path.starts[last].control;
+        let length = control.len() - 1;
+        control[length] += by;
+        path.linearisations.truncate(last);
         path.arcs[last] = chain.fly(last, &path.starts[last])?;
-        Some(path)
+        Ok(path)
     }
 
     /// Forgets how the steps have gone, for another method or another neighbourhood.
-    pub fn restart(&mut self) {
-        self.recent_gain = 1.0;
-        self.damping.stiffness = self.damping.stiffness.clamp(1e-5, Damping::FIRST.stiffness);
-        self.damping.reach = Damping::FIRST.reach;
+    pub fn reset_damping(&mut self) {
+        let Damping { regularisation, trust_radius } = Damping::FIRST;
+        let regularisation = self.damping.regularisation.clamp(1e-5, regularisation);
+        (self.damping, self.recent_gain) = (Damping { regularisation, trust_radius }, 1.0);
+    }
+
+    /// Lowers the penalty to this, if it is higher. After a change to the problem, a high penalty
+    /// would make the descent meet the conditions at any cost.
+    pub fn limit_penalty(&mut self, most: f64) {
+        self.penalty = self.penalty.min(most);
     }
 
     /// The number of the last segment.
@@ -138,12 +145,13 @@ impl Path {
         self.starts.len() - 1
     }
 
+    /// The last state.
     pub fn end(&self) -> &DVector<f64> {
         &self.arcs[self.last()].end
     }
 
     pub fn cost(&self, chain: &impl Chain) -> f64 {
-        let [first, last] = chain.slopes();
+        let [first, last] = chain.cost_gradients();
         first.dot(&self.starts[0].state) + last.dot(self.end())
     }
 

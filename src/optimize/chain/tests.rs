@@ -10,16 +10,24 @@ struct Boat {
     first_y: Bounds,
     /// No node may have a greater y.
     bank: f64,
+    /// Whether the last y must be `last_y`, or only no more than that.
+    arrival: Sense,
+    last_y: f64,
 }
+
+const OPEN_WATER: Boat =
+    Boat { first_y: (0.0, 0.0), bank: 10.0, arrival: Sense::Zero, last_y: 0.0 };
 
 const SEGMENTS: usize = 4;
 
 impl Chain for Boat {
+    type Failure = Breakdown;
+
     fn costates(&self) -> Costates {
         Costates { steering: 2, passive: 1 }
     }
 
-    fn fly(&self, segment: usize, Start { state, control }: &Start) -> Option<Arc> {
+    fn fly(&self, segment: usize, Start { state, control }: &Start) -> Result<Arc, Breakdown> {
         // λ_y falls at the rate λ_x, and the boat heads against (λ_x, λ_y).
         let costate = |t: f64| Vector3::new(control[0], control[1] - control[0] * t, control[2]);
         let rates = |t: f64, at: Vector3<f64>| {
@@ -38,10 +46,10 @@ impl Chain for Boat {
             at += (a + (b + c) * 2.0 + rates(t + h, at + c * h)) * h / 6.0;
         }
         let long = |three: Vector3<f64>| DVector::from_column_slice(three.as_slice());
-        Some(Arc { first_costate, last_costate: long(costate(1.0)), end: long(at) })
+        Ok(Arc { first_costate, last_costate: long(costate(1.0)), end: long(at) })
     }
 
-    fn fly_neighbours(&self, segment: usize, starts: &[Start]) -> Option<Vec<Arc>> {
+    fn fly_neighbours(&self, segment: usize, starts: &[Start]) -> Result<Vec<Arc>, Breakdown> {
         starts.iter().map(|start| self.fly(segment, start)).collect()
     }
 
@@ -49,15 +57,19 @@ impl Chain for Boat {
         vec![self.first_y]
     }
 
-    fn slopes(&self) -> [DVector<f64>; 2] {
+    fn cost_gradients(&self) -> [DVector<f64>; 2] {
         [dvector![0.0], dvector![-1.0, 0.0, 0.0]]
     }
 
     fn conditions(&self, segment: usize, state: &DVector<f64>) -> DVector<f64> {
-        dvector![state[1] - if segment + 1 == SEGMENTS { 0.0 } else { self.bank }]
+        dvector![state[1] - if segment + 1 == SEGMENTS { self.last_y } else { self.bank }]
     }
 
-    fn step(&self) -> f64 {
+    fn sense(&self, segment: usize, _: usize) -> Sense {
+        if segment + 1 == SEGMENTS { self.arrival } else { Sense::AtMostZero }
+    }
+
+    fn difference_step(&self) -> f64 {
         1e-7
     }
 
@@ -89,7 +101,7 @@ fn best_path(boat: &Boat) -> Path {
 
 #[test]
 fn a_zigzag_becomes_the_one_extremal_that_theory_gives() {
-    let path = best_path(&Boat { first_y: (0.0, 0.0), bank: 10.0 });
+    let path = best_path(&OPEN_WATER);
     // tan θ falls evenly from T/2 to −T/2, and x gains the integral of sec θ.
     let half = SEGMENTS as f64 / 2.0;
     let farthest = half * half.hypot(1.0) + half.asinh();
@@ -102,15 +114,27 @@ fn a_zigzag_becomes_the_one_extremal_that_theory_gives() {
 
 #[test]
 fn a_free_parameter_moves_as_far_as_its_bounds_allow() {
-    let path = best_path(&Boat { first_y: (-1.0, 0.25), bank: 10.0 });
+    let path = best_path(&Boat { first_y: (-1.0, 0.25), ..OPEN_WATER });
     assert!((path.starts[0].state[0] - 0.25).abs() < 1e-15);
 }
 
 #[test]
 fn a_bound_on_a_node_is_ridden_and_its_multiplier_is_the_jump_in_the_costate() {
-    let path = best_path(&Boat { first_y: (0.0, 0.0), bank: 1.0 });
+    let path = best_path(&Boat { bank: 1.0, ..OPEN_WATER });
     let jump = path.arcs[1].last_costate[1] - path.starts[2].control[1];
     assert!((path.starts[2].state[1] - 1.0).abs() < 1e-12);
     assert!(jump > 0.1 && (jump - path.multipliers[1][0]).abs() < 1e-5, "{jump}");
     assert_eq!((path.multipliers[0][0], path.multipliers[2][0]), (0.0, 0.0));
+}
+
+#[test]
+fn an_inequality_at_the_end_holds_the_boat_only_where_it_binds() {
+    let at_most = |last_y| best_path(&Boat { arrival: Sense::AtMostZero, last_y, ..OPEN_WATER });
+    let (bound, free) = (at_most(0.0), at_most(5.0));
+    assert!((bound.end() - best_path(&OPEN_WATER).end()).norm() < 1e-9);
+    assert!(bound.multipliers[SEGMENTS - 1][0] > 1.0);
+    // With a free end, tan θ falls evenly from T to 0, and y gains the integral of sin θ.
+    let last_y = (SEGMENTS as f64).hypot(1.0) - 1.0;
+    assert!((free.end()[1] - last_y).abs() < 1e-5, "{} against {last_y}", free.end()[1]);
+    assert_eq!(free.multipliers[SEGMENTS - 1][0], 0.0);
 }

@@ -5,16 +5,20 @@
 
 mod residual;
 mod round;
+mod tracing;
 
 use std::sync::atomic::AtomicBool;
+use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
 use self::residual::{EXACT, Flight, LARGE, bounds, candidate, scores, start};
 use self::round::{Round, Work};
+use self::tracing::Recording;
 use super::progress::{
     Basis, FamilyReport, IslandReport, Position, Progress, RefinementReport, Stage,
 };
+use super::trace::Trace;
 use crate::astro::units::TIME_S;
 use crate::mission::Method;
 use crate::nodes::Decision;
@@ -23,10 +27,11 @@ use crate::solution::{Candidate, Cause, Verdict};
 use crate::transfer::{Chart, Transfer};
 use crate::verify::verify;
 
-/// The residual under which it counts as converged.
+/// The residual under which a flight counts as converged.
 const CONVERGED: f64 = 1e-6;
-/// The exact ones of all the populations together, and what a rough one counts as.
+/// The generations of exact flights that all the populations have together.
 const GENERATIONS: f64 = 10_000.0;
+/// What a generation of rough flights counts as.
 const ROUGH_GENERATION: f64 = 0.15;
 /// While flights are rough, the best trial is flown exactly this often, to be reported.
 const GENERATIONS_A_MEASURE: u32 = 20;
@@ -41,8 +46,9 @@ pub(super) struct Published {
     round: Round,
     /// The best so far by the paper's own residual.
     leader: Option<Individual>,
-    /// Once it has been judged, with the effort that had been asked for.
+    /// The leader once it has been judged, with the effort that had been asked for.
     outcome: Option<(Candidate, f64)>,
+    trace: Recording,
 }
 
 impl Published {
@@ -61,6 +67,7 @@ impl Published {
             round: Round::new(transfer, 1, warm_starts.iter().filter_map(guess).collect()),
             leader: None,
             outcome: None,
+            trace: Recording::default(),
         }
     }
 
@@ -72,7 +79,7 @@ impl Published {
         if self.outcome.is_some() {
             return None;
         }
-        let may_breed = self.spent < effort;
+        let (may_breed, started, flown) = (self.spent < effort, Instant::now(), self.evaluations);
         let stage = match self.round.next_work(may_breed) {
             Some(work) => self.work(transfer, work, cancel),
             None if may_breed && self.leader.as_ref().is_none_or(|best| best.cost >= CONVERGED) => {
@@ -83,7 +90,9 @@ impl Published {
             None => self.judge(transfer, cancel),
         };
         // A step that has no stage was cancelled.
-        Some(self.progress(transfer, stage.unwrap_or(Stage::Search)))
+        let stage = stage.unwrap_or(Stage::Search);
+        self.trace.add(self.rounds, stage, self.evaluations - flown, started.elapsed());
+        Some(self.progress(transfer, stage))
     }
 
     fn work(&mut self, transfer: &Transfer, work: Work, cancel: &AtomicBool) -> Option<Stage> {
@@ -125,6 +134,11 @@ impl Published {
     pub fn best(&self, transfer: &Transfer) -> Option<Candidate> {
         let judged = self.outcome.as_ref().map(|(outcome, _)| outcome.clone());
         judged.or_else(|| candidate(transfer, &self.leader.as_ref()?.genes))
+    }
+
+    pub fn trace(&self, transfer: &Transfer) -> Trace {
+        let verdict = self.outcome.as_ref().map(|(outcome, _)| &outcome.verdict);
+        self.trace.to_trace(self.families(transfer).first(), verdict)
     }
 
     pub fn families(&self, transfer: &Transfer) -> Vec<FamilyReport> {

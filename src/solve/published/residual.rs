@@ -11,19 +11,19 @@ use crate::dynamics::PhasePoint;
 use crate::optimize::{Bounds, WORST};
 use crate::propagate::{Ending, Failure, Launch, Precision, Propagator, Regime, Stop};
 use crate::solution::Candidate;
-use crate::transfer::{AnchorPoint, Chart, Guess, Residual, Transfer, Unknown};
+use crate::transfer::{AnchorPoint, Chart, Guess, OrbitEnd, Residual, Transfer, Unknown};
 
 /// The paper's "large value", for a flight that cannot be a solution.
 pub(super) const LARGE: f64 = 1e6;
-/// One that crashes or runs out of time has a residual only if it has come down to this share of the
+/// A flight that crashes or runs out of time has a residual only if it has come down to this share of the
 /// far orbit's 1/a. Higher up, the residual would lead to small costates and not to that orbit.
 const NEARLY_DOWN: f64 = 0.7;
 /// Under this residual the paper's inequality is checked.
 const NEAR_A_ROOT: f64 = 1e-5;
-/// A rough flight's inclination weighs so many times more. The costates grow some thirtyfold down a
+/// A rough flight's inclination weighs this many times more. The costates grow some thirtyfold down a
 /// long spiral, and would lead the search to the equator, where the node's condition holds for nothing.
 const ROUGH_TILT: f64 = 8.0;
-/// It averages its spiral from where thrust is this share of gravity.
+/// A rough flight averages its spiral from where thrust is this share of gravity.
 const AVERAGED_THRUST: f64 = 0.002;
 /// The integrator's tolerances: of a rough flight, and the range of an exact one's.
 const ROUGH: f64 = 1e-5;
@@ -47,8 +47,8 @@ pub(super) struct Score {
 
 /// The paper's Y, with each part already weighted, so that its J̃ is their norm.
 fn residuals(transfer: &Transfer, end: &PhasePoint, tilt_weight: f64) -> Vec<Residual> {
-    let (target, x, co) = (&transfer.target, transfer.as_given(end.x), end.costate);
-    let far = transfer.problem.far;
+    let (target, far, co) = (transfer.far_orbit(), transfer.problem.far, end.costate);
+    let x = OrbitEnd::new(&far, &transfer.problem.model).osculating_as_given(end.x);
     let mut residuals = if far.raan_deg.is_some() || far.argp_deg.is_some() {
         // The paper fixes no angle. One that is still free asks for a costate of zero.
         let (by_periapsis, by_node) = (co.f * x.g - co.g * x.f, co.h * x.k - co.k * x.h);
@@ -56,11 +56,10 @@ fn residuals(transfer: &Transfer, end: &PhasePoint, tilt_weight: f64) -> Vec<Res
             target.periapsis.is_none().then_some(("lambda_argp", by_periapsis)),
             target.node.is_none().then_some(("lambda_raan", by_node + by_periapsis)),
         ];
-        target
-            .residuals(&x)
-            .into_iter()
-            .chain(free.into_iter().flatten().map(Residual::from))
-            .collect()
+        let misses = target.misses(&x);
+        let named =
+            target.names().into_iter().zip(&misses).map(|(name, &miss)| Some((name?, miss)));
+        named.chain(free).flatten().map(Residual::from).collect()
     } else {
         let weighted = [
             ("p", x.p - target.p),
@@ -114,7 +113,7 @@ fn propagator<'a>(
     Propagator { tolerance, precision, max_steps, ..exact }
 }
 
-/// `None` if cancelled.
+/// Flies some trials for their scores. `None` if cancelled.
 pub(super) fn scores(
     transfer: &Transfer,
     genes: &[&[f64]],
@@ -124,7 +123,7 @@ pub(super) fn scores(
 ) -> Option<Vec<Score>> {
     let propagator = propagator(transfer, flight, tolerance, cancel);
     let (shortest, longest) = bounds(transfer)[Unknown::Duration];
-    let (far_a, is_rough) = (transfer.target.semi_major_axis(), flight == Flight::Rough);
+    let (far_a, is_rough) = (transfer.far_orbit().semi_major_axis(), flight == Flight::Rough);
     let starts: Vec<_> = genes.iter().map(|genes| start(transfer, genes)).collect();
     let launch = |job: usize| {
         let (start, time) = starts[job]?;
@@ -150,7 +149,7 @@ pub(super) fn scores(
         // is charged what p would have moved by in the difference.
         let kept = if transfer.has_free_mass() { meant } else { time.clamp(shortest, longest) };
         let sinking =
-            2.0 * transfer.forces.acceleration * (far_a.powi(3) / transfer.target.mu).sqrt();
+            2.0 * transfer.forces.acceleration * (far_a.powi(3) / transfer.far_orbit().mu).sqrt();
         let residuals = residuals(transfer, &ending.point, if is_rough { ROUGH_TILT } else { 1.0 });
         let norm = Residual::norm(&residuals).hypot(sinking * (time - kept)).min(LARGE);
         // The paper asks for H < 0, with no term of the mass. That changes sign just beside each root
@@ -171,7 +170,7 @@ pub(super) fn scores(
 }
 
 /// As [`Transfer::fly_all`], with the last of each spiral averaged. That is several times faster,
-/// and takes out the ripple of λ_q, in whose troughs a population would settle.
+/// and takes out the ripple of λ_L, in whose troughs a population would settle.
 fn fly_roughly<T: Send>(
     transfer: &Transfer,
     exact: &Propagator,
@@ -179,8 +178,8 @@ fn fly_roughly<T: Send>(
     launch: impl Fn(usize) -> Option<Launch> + Sync,
     land: impl Fn(usize, &Ending) -> T + Sync,
 ) -> Vec<Option<T>> {
-    let depth = (transfer.forces.acceleration / (AVERAGED_THRUST * transfer.target.mu)).sqrt();
-    if depth * transfer.target.semi_major_axis() > NEARLY_DOWN {
+    let depth = (transfer.forces.acceleration / (AVERAGED_THRUST * transfer.far_orbit().mu)).sqrt();
+    if depth * transfer.far_orbit().semi_major_axis() > NEARLY_DOWN {
         return transfer.fly_all(exact, count, launch, land);
     }
     let leave = |job| Some(Launch { stop: Stop::Depth(depth), ..launch(job)? });
@@ -197,16 +196,16 @@ fn fly_roughly<T: Send>(
         let launch = launch(job)?;
         let hamiltonian = exact.flow(launch.epoch, centre, &point).hamiltonian;
         let mut mean = averaged.with_hamiltonian(launch.epoch, centre, point, hamiltonian);
-        let Equinoctial { h: n, k: s, .. } = point.x;
-        let turn = (point.costate.L - mean.costate.L) / (n * n + s * s).max(0.01);
-        mean.costate.h -= turn * s;
-        mean.costate.k += turn * n;
+        let Equinoctial { h, k, .. } = point.x;
+        let turn = (point.costate.L - mean.costate.L) / (h * h + k * k).max(0.01);
+        mean.costate.h -= turn * k;
+        mean.costate.k += turn * h;
         Some(Launch { centre, point: mean, ..launch })
     };
     averaged.fly_on(&handed_over, spiral, land)
 }
 
-/// With the residuals that the refinement sees, if it flies.
+/// A trial as a candidate, with the residuals that the refinement sees if it can be flown.
 pub(super) fn candidate(transfer: &Transfer, genes: &[f64]) -> Option<Candidate> {
     let (start, time) = start(transfer, genes)?;
     let (decision, _) = transfer.decision(start.epoch, start.centre, &start.point, time);

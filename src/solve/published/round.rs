@@ -12,17 +12,17 @@ use crate::optimize::{Individual, Population, Simplex, Strategy, Trial, WORST};
 use crate::transfer::{Guess, Transfer, Unknown};
 
 const POPULATION: usize = 96;
-/// So many go on from rough flights to exact ones, which are far dearer.
+/// The individuals that go on from rough flights to exact ones, which are far dearer.
 const SURVIVORS: usize = 40;
 /// Trials are flown exactly, and then Nelder-Mead takes over, at the first residual of each pair, or
 /// under the second once the search stalls.
 const FLOWN_EXACTLY: (f64, f64) = (4e-3, 0.01);
 const HANDED_OVER: (f64, f64) = (5e-7, 3e-4);
-/// It has stalled when so many generations have not lowered the residual by a fifth.
+/// A search has stalled when this many generations have not lowered the residual by a fifth.
 const STALL: u32 = 120;
 /// A population after the first has this share of the window. The broadest basin may hold no root.
 const SLICE: f64 = 0.2;
-/// Nelder-Mead starts afresh around its best point after this many moves, up to so many times.
+/// Nelder-Mead starts afresh around its best point after this many moves, up to `RESTARTS` times.
 const MOVES: u32 = 600;
 const RESTARTS: u32 = 3;
 const MOVES_A_STEP: u32 = 10;
@@ -78,13 +78,13 @@ impl Round {
         self.refinement.as_ref().map(|it| it.simplex.best()).or(self.population.best())
     }
 
-    /// Those of Nelder-Mead, once it has begun, and the most that it may make.
+    /// The moves of Nelder-Mead, once it has begun, and the most that it may make.
     pub fn moves(&self) -> Option<(u32, u32)> {
         let refinement = self.refinement.as_ref()?;
         Some(((refinement.starts - 1) * MOVES + refinement.moves, (RESTARTS + 1) * MOVES))
     }
 
-    /// `None` once it has found a root or stalled short of one.
+    /// What to do next. `None` once the round has found a root or stalled short of one.
     pub fn next_work(&self, may_breed: bool) -> Option<Work> {
         let cost = self.best().map_or(WORST, |best| best.cost);
         if let Some(Refinement { simplex, moves, starts }) = &self.refinement {

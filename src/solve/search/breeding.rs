@@ -80,7 +80,7 @@ pub(super) fn breed<'a>(fitness: &'a Fitness, islands: &'a mut [Island], generat
         }
         let mut worker = Worker { shared: &shared, flying: Vec::new() };
         while shared.wait_for_work() {
-            fitness.propagator.fly_queue(&mut worker);
+            fitness.flights.propagator.fly_queue(&mut worker);
         }
     });
     shared.islands.iter().map(|current| lock(current).flights).sum()
@@ -91,7 +91,7 @@ impl Breeding<'_> {
     fn propose(&self, number: usize, current: &mut Generation) {
         if current.generations_left > 0 && current.island.is_active() {
             current.generations_left -= 1;
-            current.trials = current.island.propose(self.fitness.transfer);
+            current.trials = current.island.propose(self.fitness.flights.context);
             (current.costs, current.unlanded) =
                 (vec![WORST; current.trials.len()], current.trials.len());
         }
@@ -105,10 +105,10 @@ impl Breeding<'_> {
         self.changed.notify_all();
     }
 
-    /// False once there will be no more.
+    /// Waits until a trial is ready. False once there will be no more.
     fn wait_for_work(&self) -> bool {
         let mut ready = lock(&self.ready);
-        while !self.fitness.propagator.cancel.load(Ordering::Relaxed) {
+        while !self.fitness.flights.propagator.cancel.load(Ordering::Relaxed) {
             if !ready.jobs.is_empty() || ready.breeding == 0 {
                 return !ready.jobs.is_empty();
             }
@@ -123,10 +123,9 @@ impl Breeding<'_> {
         current.costs[job.place] = cost;
         (current.unlanded, current.flights) = (current.unlanded - 1, current.flights + 1);
         if current.unlanded == 0 {
-            current.island.select(
-                self.fitness.transfer,
-                current.trials.drain(..).zip(current.costs.iter().copied()),
-            );
+            current
+                .island
+                .select(self.fitness, current.trials.drain(..).zip(current.costs.iter().copied()));
             self.propose(job.island, current);
         }
     }

@@ -1,12 +1,17 @@
-//! The global search: islands of differential evolution, which rank by time so far plus an estimate.
+//! The global search: islands of differential evolution, each on a surrogate for the transfer.
 
-mod breeding;
-mod fitness;
-mod island;
-mod round;
-mod subdomain;
+// Each uses only those above it. The gaps keep rustfmt from sorting them.
 mod surrogate;
 
-pub(super) use fitness::{Fitness, searched_throttle};
+mod fitness;
+mod window;
+
+mod island;
+
+mod breeding;
+
+mod round;
+
+pub(super) use fitness::Fitness;
 pub(super) use round::Round;
-pub(super) use surrogate::{InitialPath, Surrogate};
+pub(super) use surrogate::{Standing, Surrogate};

@@ -1,101 +1,103 @@
 //! A round of the search: its islands, and which of them go on.
 
-use std::sync::atomic::AtomicBool;
-
 use serde::{Deserialize, Serialize};
 
 use super::breeding;
 use super::fitness::Fitness;
 use super::island::Island;
-use super::subdomain::{self, Subdomain, anchor_epochs_s, overlapping, slices};
-use super::surrogate::Surrogate;
+use super::surrogate::{Subdomain, Surrogate};
+use super::window::{anchor_epochs_s, overlapping, slices};
+use crate::dynamics::Throttle;
 use crate::optimize::{Bounds, WORST};
-use crate::solve::tuning::search::*;
-use crate::solve::tuning::surrogate::{BASIN_S, RECURRENCE_RAD};
-use crate::transfer::{Chart, Goal, Guess, Transfer, Unknown, lead};
+use crate::solve::context::Context;
+use crate::transfer::{Goal, Guess, Unknown, lead};
 
-/// One round of the search.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(in crate::solve) struct Round {
-    /// Those of one surrogate stand together.
+    /// The islands of one surrogate stand together.
     pub islands: Vec<Island>,
     pub goal: Goal,
-    /// The number of its first island. They are counted on through the rounds.
+    /// The number of the round's first island. Islands are counted on through the rounds.
     first: u32,
-    generation: u32,
     part: Part,
+    /// The generations of that part so far.
+    generation: u32,
     /// Where that part's islands begin.
     first_of_part: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 enum Part {
-    /// The anchor of a flight that is turned about has no window, so a few islands first find how
-    /// long the flight takes. This share of the usual number then follows.
+    /// A transfer that is solved from its other end has no window at its anchor, so a few islands
+    /// first find how long it takes. This share of the usual islands then follows.
     Preliminary(f64),
     #[default]
     Main,
+    /// The best guesses are sought again at the edges of the window.
     Edges,
 }
 
 impl Round {
     /// The round after this one. `share` scales its number of islands.
-    pub fn next(
-        &self,
-        transfer: &Transfer,
-        goal: Goal,
-        surrogates: &[Surrogate],
-        share: f64,
-    ) -> Self {
+    pub fn next(&self, context: Context, goal: Goal, surrogates: &[Surrogate], share: f64) -> Self {
+        let transfer = context.transfer;
         let mut next = Self { goal, first: self.next_number(), ..Self::default() };
-        let rough = transfer.rough_time;
-        let longest = if next.first == 0 { 1.3 * rough } else { transfer.longest };
         for &surrogate in surrogates {
-            let slices = if transfer.is_turned() {
+            if transfer.is_turned() {
                 next.part = Part::Preliminary(share);
+                let rough = transfer.rough_time;
+                let longest = if next.first == 0 { 1.3 * rough } else { transfer.longest };
                 let epochs_s = anchor_epochs_s(transfer, (0.5 * rough, longest));
-                overlapping(epochs_s, PRELIMINARY_ISLANDS * share)
+                let slices =
+                    overlapping(epochs_s, context.settings.search.preliminary_islands * share);
+                next.populate(context, surrogate, &slices, share);
             } else {
-                let window_s = (0.0, transfer.problem.window.length_s());
-                slices(transfer, window_s, surrogate, share * next.division(transfer, surrogate))
-            };
-            next.populate(transfer, surrogate, &slices, share);
+                next.begin_main(
+                    context,
+                    surrogate,
+                    (0.0, transfer.problem.window.length_s()),
+                    share,
+                );
+            }
         }
         next
     }
 
+    fn begin_main(&mut self, context: Context, surrogate: Surrogate, epochs_s: Bounds, share: f64) {
+        (self.part, self.generation) = (Part::Main, 0);
+        let slices =
+            slices(context, epochs_s, surrogate, share * self.division(context, surrogate));
+        self.populate(context, surrogate, &slices, share);
+    }
+
     /// Into how many each of the usual islands is divided.
-    fn division(&self, transfer: &Transfer, surrogate: Surrogate) -> f64 {
+    fn division(&self, context: Context, surrogate: Surrogate) -> f64 {
         let is_later = self.first > 0 && !matches!(self.part, Part::Preliminary(_));
-        match surrogate {
-            Surrogate::Spiral if transfer.rendezvous.is_none() => SPIRAL_DIVISION,
-            _ if is_later && surrogate.has_narrow_basins(transfer) => LATER_DIVISION,
-            _ => 1.0,
-        }
+        let plan = surrogate.plan(context);
+        if is_later { plan.later_division } else { plan.first_division }
     }
 
-    /// Adds islands in these slices of the window.
-    fn populate(
-        &mut self,
-        transfer: &Transfer,
-        surrogate: Surrogate,
-        slices: &[Bounds],
-        share: f64,
-    ) {
+    /// Adds an island in each of these slices of the window, and more if the surrogate needs them.
+    fn populate(&mut self, context: Context, surrogate: Surrogate, slices: &[Bounds], share: f64) {
         let count =
-            slices.len().max((subdomain::fewest(transfer, surrogate) * share).ceil() as usize);
-        let (goal, first) = (self.goal, self.first);
+            slices.len().max((surrogate.plan(context).fewest_islands * share).ceil() as usize);
         for (place, &epochs_s) in (0_u32..).zip(slices.iter().cycle().take(count)) {
-            let bounds = Subdomain { surrogate, goal, first, place, epochs_s }.bounds(transfer);
-            self.add_island(transfer, surrogate, bounds);
+            let mut bounds = Guess::widest(&context.transfer.problem);
+            bounds[Unknown::Epoch] = epochs_s;
+            surrogate.restrict(context, &Subdomain { first: self.first, place }, &mut bounds);
+            if let Some((_, longest)) = self.goal.flight_time {
+                bounds[Unknown::Duration] = (longest, longest);
+            }
+            if self.goal.may_coast() {
+                bounds[Unknown::MassCostate] = mass_costates(context);
+            }
+            self.add_island(context, surrogate, bounds);
         }
     }
 
-    fn add_island(&mut self, transfer: &Transfer, surrogate: Surrogate, bounds: Guess<Bounds>) {
-        let usual =
-            if surrogate.has_narrow_basins(transfer) { CAPTURE_POPULATION } else { POPULATION };
-        let divided = (usual as f64 / self.division(transfer, surrogate)).round() as usize;
-        let size = transfer.problem.solver.population.unwrap_or(divided);
+    fn add_island(&mut self, context: Context, surrogate: Surrogate, bounds: Guess<Bounds>) {
+        let usual = surrogate.plan(context).population as f64 / self.division(context, surrogate);
+        let size = context.transfer.problem.solver.population.unwrap_or(usual.round() as usize);
         self.islands.push(Island::new(self.next_number(), surrogate, bounds, size));
     }
 
@@ -107,18 +109,16 @@ impl Round {
         self.islands.iter().any(Island::is_active)
     }
 
-    /// Whether a capture from a loosely bound end was slow to settle. Its basins are then so narrow
-    /// that a round often misses the best.
-    pub fn is_rugged(&self) -> bool {
-        let is_loose = |surrogate: Surrogate| {
-            matches!(surrogate, Surrogate::Capture { chart: Chart::Apoapsis, .. })
-        };
-        self.islands.iter().any(|island| is_loose(island.surrogate) && island.ran_late())
+    /// Whether an island was so slow to settle that a round often misses the best basin.
+    pub fn is_rugged(&self, context: Context) -> bool {
+        let ran_late = |island: &&Island| island.generation > context.settings.search.generations;
+        self.islands.iter().filter(ran_late).any(|it| it.surrogate.plan(context).may_be_rugged)
     }
 
     /// About the share of its flights that have been flown: the first generations have the most.
-    pub fn fraction(&self) -> f64 {
-        let of_part = 1.0 - (-f64::from(self.generation) / f64::from(GENERATIONS / 2)).exp();
+    pub fn fraction(&self, context: Context) -> f64 {
+        let half = f64::from(context.settings.search.generations / 2);
+        let of_part = 1.0 - (-f64::from(self.generation) / half).exp();
         match self.part {
             Part::Preliminary(_) => 0.3 * of_part,
             Part::Main if self.first_of_part > 0 => 0.3 + 0.7 * of_part,
@@ -127,7 +127,7 @@ impl Round {
         }
     }
 
-    /// Best first.
+    /// The islands, best first.
     pub fn ranked(&self) -> Vec<&Island> {
         let mut islands: Vec<_> = self.islands.iter().collect();
         islands.sort_by(|a, b| a.cost().total_cmp(&b.cost()));
@@ -135,114 +135,111 @@ impl Round {
     }
 
     /// Breeds some generations, and gives the number of flights. If cancelled, it is left spoilt.
-    pub fn breed(&mut self, transfer: &Transfer, generations: u32, cancel: &AtomicBool) -> u64 {
+    pub fn breed(&mut self, context: Context, generations: u32) -> u64 {
         // The costs of the first draws say too little to cut other flights short.
-        let is_young = self.generation < GENERATIONS_A_STEP;
+        let is_young = self.generation < context.settings.search.generations_a_step;
         self.generation += generations;
-        let mut flights = 0;
-        for peers in
-            self.islands[self.first_of_part..].chunk_by_mut(|a, b| a.surrogate == b.surrogate)
-        {
+        let (mut flights, at_edges) = (0, self.part == Part::Edges);
+        let islands = &mut self.islands[self.first_of_part..];
+        for peers in islands.chunk_by_mut(|a, b| a.surrogate == b.surrogate) {
             // An island at an edge starts far behind, and needs true costs to find its way.
             let rivals =
-                peers.iter().filter(|island| self.part != Part::Edges || island.is_active());
-            let best = rivals.filter(|_| !is_young).map(Island::cost).fold(WORST, f64::min);
-            let fitness = Fitness::new(transfer, self.goal, peers[0].surrogate, best, cancel);
+                peers.iter().filter(|island| !is_young && (!at_edges || island.is_active()));
+            let best_cost = rivals.map(Island::cost).fold(WORST, f64::min);
+            let fitness = Fitness::new(context, self.goal, peers[0].surrogate, best_cost);
             flights += breeding::breed(&fitness, peers, generations);
-            if self.part != Part::Edges {
-                let (first, last) = peers[0].surrogate.patience(transfer).culling;
-                let culled = (f64::from(self.generation) - first) / (last - first);
-                cull(transfer, peers, SURVIVORS.powf(culled.clamp(0.0, 1.0)));
-            } else if self.generation >= EDGE_GENERATIONS {
+            if !at_edges {
+                let (first, last) = fitness.plan.patience.culling_generations;
+                let culled =
+                    ((f64::from(self.generation) - first) / (last - first)).clamp(0.0, 1.0);
+                cull(context, peers, context.settings.search.survivors.powf(culled));
+            } else if self.generation >= context.settings.capture.edge_generations {
                 peers.iter_mut().for_each(Island::stop);
             }
         }
         if !self.is_active() {
-            self.begin_next_part(transfer);
+            self.begin_next_part(context);
         }
         flights
     }
 
-    fn begin_next_part(&mut self, transfer: &Transfer) {
+    fn begin_next_part(&mut self, context: Context) {
         self.first_of_part = self.islands.len();
         match self.part {
             Part::Preliminary(share) => {
                 let best = self.ranked().first().and_then(|it| Some((it.surrogate, it.time()?)));
                 let Some((surrogate, time)) = best else { return };
-                let epochs_s = anchor_epochs_s(
-                    transfer,
-                    (AROUND_PRELIMINARY.0 * time, AROUND_PRELIMINARY.1 * time),
-                );
-                (self.part, self.generation) = (Part::Main, 0);
-                let divided = share * self.division(transfer, surrogate);
-                self.populate(
-                    transfer,
-                    surrogate,
-                    &slices(transfer, epochs_s, surrogate, divided),
-                    share,
-                );
+                let (least, most) = context.settings.search.around_preliminary;
+                let epochs_s = anchor_epochs_s(context.transfer, (least * time, most * time));
+                self.begin_main(context, surrogate, epochs_s, share);
             }
-            Part::Main if !transfer.is_turned() && transfer.climb.is_none() => {
-                self.add_edge_islands(transfer);
+            Part::Main if !context.transfer.is_turned() => {
+                self.add_edge_islands(context);
                 (self.part, self.generation) = (Part::Edges, 0);
             }
             Part::Main | Part::Edges => {}
         }
     }
 
-    /// A good capture recurs a revolution of the anchor away. If that lies just outside the
-    /// window, what is left of it at the edge is too narrow to be found from afar.
-    fn add_edge_islands(&mut self, transfer: &Transfer) {
-        let ranked = self.ranked();
-        let bar = ranked.first().map_or(0.0, |best| best.cost() * (1.0 + EDGE_MARGIN));
-        let is_good = |island: &&&Island| island.time().is_some_and(|time| time < bar);
-        let good = ranked.iter().filter(is_good).filter(|island| island.surrogate.is_capture());
-        let good: Vec<_> =
-            good.filter_map(|it| Some((it.surrogate, it.guess(transfer)?))).collect();
+    /// A good capture recurs a revolution of the anchor away. If that lies just outside the window,
+    /// what is left of it at the edge is too narrow to be found from afar.
+    fn add_edge_islands(&mut self, context: Context) {
+        let (transfer, settings, ranked) =
+            (context.transfer, &context.settings.capture, self.ranked());
+        let to_beat = ranked.first().map_or(0.0, |best| best.cost() * (1.0 + settings.edge_margin));
+        let good = ranked.iter().filter(|island| {
+            island.time().is_some_and(|time| time < to_beat)
+                && island.surrogate.plan(context).recurs
+        });
+        let good = Vec::from_iter(good.filter_map(|it| Some((it.surrogate, it.guess(transfer)?))));
         for edge_s in [0.0, transfer.problem.window.length_s()] {
-            let Some(&(surrogate, guess)) =
-                good.iter().find(|(_, it)| comes_round(transfer, *it, edge_s))
-            else {
-                continue;
-            };
+            let recurring = good.iter().find(|(_, guess)| recurs_at(context, *guess, edge_s));
+            let Some(&(surrogate, guess)) = recurring else { continue };
             let mut bounds = Guess::widest(&transfer.problem);
             bounds[Unknown::Epoch] = (edge_s, edge_s);
-            for steering in (0..6).map(Unknown::Steering) {
-                bounds[steering] = (guess[steering] - EDGE_REACH, guess[steering] + EDGE_REACH);
+            for part in (0..6).map(Unknown::Steering) {
+                bounds[part] =
+                    (guess[part] - settings.edge_steering, guess[part] + settings.edge_steering);
             }
-            for _ in 0..EDGE_ISLANDS {
-                self.add_island(transfer, surrogate, bounds);
-            }
+            (0..settings.edge_islands).for_each(|_| self.add_island(context, surrogate, bounds));
         }
     }
 }
 
+/// The mass's costates that price propellant from next to nothing up to thrust's whole value, for
+/// steering of unit length.
+fn mass_costates(context: Context) -> Bounds {
+    let forces = context.transfer.forces.throttled(Throttle::Switched);
+    let [a, b] =
+        [0.02, 1.0].map(|share| -forces.sign * share * forces.acceleration / forces.burn_rate);
+    (a.min(b), a.max(b))
+}
+
 /// Whether at another epoch the anchor has come round to about where a guess leaves it.
-fn comes_round(transfer: &Transfer, mut guess: Guess, offset_s: f64) -> bool {
+fn recurs_at(Context { transfer, settings, .. }: Context, mut guess: Guess, offset_s: f64) -> bool {
     let here = transfer.mean_anomaly(&guess);
     let apart_s = offset_s - std::mem::replace(&mut guess[Unknown::Epoch], offset_s);
     let both = here.zip(transfer.mean_anomaly(&guess));
-    apart_s.abs() > 2.0 * BASIN_S && both.is_some_and(|(a, b)| lead(a, b).abs() < RECURRENCE_RAD)
+    apart_s.abs() > 2.0 * settings.search.basin_s
+        && both.is_some_and(|(a, b)| lead(a, b).abs() < settings.capture.recurrence_rad)
 }
 
-/// Stops all but the most useful share of one surrogate's islands.
-fn cull(transfer: &Transfer, peers: &mut [Island], kept: f64) {
-    let found: Vec<_> =
-        peers.iter().map(|island| (island.cost(), island.guess(transfer))).collect();
-    let standing = |(island, (cost, guess)): (&Island, &(f64, Option<Guess>))| {
-        let mut better =
-            found.iter().filter(|(other, _)| other < cost).filter_map(|(_, guess)| *guess);
-        let merged = guess.is_some_and(|guess| {
-            better.any(|other| island.surrogate.are_neighbours(transfer, &guess, &other))
+/// Stops all but the share `kept` of one surrogate's islands. One in a better one's basin goes sooner.
+fn cull(context: Context, peers: &mut [Island], kept: f64) {
+    let found = Vec::from_iter(peers.iter().map(|it| (it.cost(), it.guess(context.transfer))));
+    let standing = |(island, &(cost, guess)): (&Island, &(f64, Option<Guess>))| {
+        let mut better = found.iter().filter(|(other, _)| *other < cost).filter_map(|(_, it)| *it);
+        let shares_a_basin = guess.is_some_and(|guess| {
+            better.any(|other| island.surrogate.are_neighbours(context, &guess, &other))
         });
-        if merged { cost * MERGED } else { *cost }
+        if shares_a_basin { cost * context.settings.search.shared_basin_factor } else { cost }
     };
     let standings: Vec<f64> = peers.iter().zip(&found).map(standing).collect();
     let mut sorted = standings.clone();
     sorted.sort_by(f64::total_cmp);
-    let bar = sorted[((kept * sorted.len() as f64) as usize).max(3).min(sorted.len() - 1)];
+    let last_kept = sorted[((kept * sorted.len() as f64) as usize).max(3).min(sorted.len() - 1)];
     for (island, standing) in peers.iter_mut().zip(standings) {
-        if standing > bar {
+        if standing > last_kept {
             island.stop();
         }
     }

@@ -1,153 +1,134 @@
-//! A transfer being worked on: a mesh, and a path on it.
+//! A transfer being worked on: a mesh, and a path on it. This file flies one and reads its figures.
+//! What changes its mesh or its conditions is in [`super::splitting`] and in `refine`.
 
-use std::f64::consts::TAU;
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
 use super::mesh::{Accuracy, Mesh};
-use super::section::Motion;
-use super::system::{Context, System};
-use crate::astro::units::TIME_S;
-use crate::dynamics::Throttle;
-use crate::nodes::{Decision, Node};
-use crate::optimize::{Chain, Path, Status};
+use super::placement::Placement;
+use super::system::System;
+use crate::optimize::{Chain, Path};
 use crate::propagate::Waypoint;
-use crate::solve::tuning::refinement::Tolerance;
-use crate::transfer::{Residual, Transfer, counted_from};
+use crate::solve::context::Context;
+use crate::solve::failure::{Failure, Fault};
+use crate::transfer::{Residual, counted_from};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solve) struct Iterate {
-    pub(super) mesh: Mesh,
-    pub(super) path: Path,
+    pub mesh: Mesh,
+    pub path: Path,
+}
+
+/// The waypoints of some segments, with the longitude counted on through them. It is never empty.
+pub(in crate::solve) struct Log(Vec<Waypoint>);
+
+impl Deref for Log {
+    type Target = [Waypoint];
+
+    fn deref(&self) -> &[Waypoint] {
+        &self.0
+    }
+}
+
+impl Log {
+    pub fn start(&self) -> &Waypoint {
+        &self[0]
+    }
+
+    pub fn end(&self) -> &Waypoint {
+        &self[self.len() - 1]
+    }
+
+    /// The angle from its start to its end.
+    pub fn swept(&self) -> f64 {
+        (self.end().point.x.L - self.start().point.x.L).abs()
+    }
+
+    /// The log with τ counted from its start.
+    pub fn timed_from_start(mut self) -> Self {
+        let began = self.start().point.time;
+        self.0.iter_mut().for_each(|at| at.point.time -= began);
+        self
+    }
 }
 
 impl Iterate {
-    pub(super) fn system<'a>(&'a self, context: Context<'a>) -> System<'a> {
+    pub fn system<'a>(&'a self, context: Context<'a>) -> System<'a> {
         System::new(context, &self.mesh)
     }
 
-    /// One iteration of the descent.
-    pub fn descend(&mut self, context: Context, Tolerance { gain, miss }: Tolerance) -> Status {
-        // Newton's method can mend a miss that takes a small part of a turn.
-        let system = System::new(context, &self.mesh);
-        let miss = if self.mesh.accuracy == Accuracy::Fair && !self.is_smoother(0.0) {
-            miss.min(0.1 * system.wavelength())
-        } else {
-            miss
-        };
-        let status = self.path.descend(&system, gain, miss);
-        self.follow_lead(context);
-        status
+    pub fn placement<'a>(&self, context: Context<'a>) -> Placement<'a> {
+        Placement { context, epoch: self.system(context).epoch, duration: self.mesh.duration }
     }
 
-    /// One of Newton's method, which ends when no gain of this is in sight.
-    pub fn newton(&mut self, context: Context, worthwhile: f64) -> Status {
-        self.path.newton(&System::new(context, &self.mesh), worthwhile)
+    /// With each segment flown from its own start, so there may be gaps.
+    pub fn flown(self, context: Context) -> Result<Self, Failure> {
+        let path = self.path.flown(&System::new(context, &self.mesh))?;
+        Ok(Self { path, mesh: self.mesh })
     }
 
     /// Flown at another accuracy, with the steps so far forgotten.
-    pub fn at(mut self, context: Context, accuracy: Accuracy) -> Option<Self> {
+    pub fn flown_at(mut self, context: Context, accuracy: Accuracy) -> Result<Self, Failure> {
         self.mesh.accuracy = accuracy;
-        self.path.restart();
+        self.path.reset_damping();
         self.flown(context)
     }
 
-    pub(super) fn flown(self, context: Context) -> Option<Self> {
-        let path = self.path.flown(&System::new(context, &self.mesh))?;
-        Some(Self { path, mesh: self.mesh })
+    /// Flown, with its gaps closed by feedback.
+    pub fn joined(self, context: Context) -> Result<Self, Failure> {
+        let Self { mesh, path } = self.flown(context)?;
+        Ok(Self { path: path.joined(&System::new(context, &mesh))?, mesh })
     }
 
-    pub fn joined(self, context: Context) -> Option<Self> {
-        let flown = self.flown(context)?;
-        Some(Self {
-            path: flown.path.joined(&System::new(context, &flown.mesh))?,
-            mesh: flown.mesh,
-        })
+    /// Flies some segments for their waypoints.
+    pub fn log(&self, context: Context, segments: Range<usize>) -> Result<Log, Failure> {
+        let (system, mut log) = (self.system(context), Vec::<Waypoint>::new());
+        for i in segments {
+            let with = system.flying(i);
+            let launch = system.launch(i, &self.path.starts[i], &with).map_err(|it| it.at(i))?;
+            let own = with.trail(&launch).log;
+            let first = own.first().ok_or(Fault::NoLength.at(i))?;
+            let nominal = self.mesh.before(i).map_or(first.point.x.L, |it| it.longitude);
+            let longitude = log.pop().map_or(nominal, |last| last.point.x.L);
+            log.extend(counted_from(longitude, own));
+        }
+        if log.is_empty() { Err(Fault::NoLength.into()) } else { Ok(Log(log)) }
     }
 
-    /// The canonical time that its goal minimises, with what the misses are worth added.
+    /// What its goal minimises, as a canonical time, with what the misses would add to it.
     pub fn cost(&self, context: Context) -> f64 {
         let system = self.system(context);
         let (base, cost) = (system.base_cost(), self.path.cost(&system));
         // Far from the conditions the multipliers say little. `max` also takes out a NaN.
-        let doubt = 0.2 * (base + cost).abs();
-        (base + self.path.lagrangian(&system).max(cost - doubt).min(cost + doubt))
+        let limit = 0.2 * (base + cost).abs();
+        (base + self.path.lagrangian(&system).max(cost - limit).min(cost + limit))
             * self.mesh.duration
     }
 
-    /// Canonical.
+    /// The augmented Lagrangian, as a canonical time.
+    pub fn merit(&self, context: Context) -> f64 {
+        let system = self.system(context);
+        (system.base_cost() + self.path.merit(&system)) * self.mesh.duration
+    }
+
+    /// The flight time, in canonical units.
     pub fn flight_time(&self, context: Context) -> f64 {
         let system = self.system(context);
         system.arrival_time(self.path.end()) - system.anchor_time(&self.path.starts[0])
     }
 
-    /// The flight time that it began with.
-    pub fn first_time(&self) -> f64 {
-        self.mesh.duration
+    /// Where the flight ends, as an angle that grows along it.
+    pub fn final_longitude(&self, context: Context) -> f64 {
+        let system = self.system(context);
+        system.sign() * self.mesh.arrival().longitude
+            + self.path.end()[self.mesh.layout.length()] / system.wavelength()
     }
 
-    /// The share of the cost that the last step was expected to save.
-    pub fn gain(&self) -> f64 {
-        self.path.gain
-    }
-
-    /// Whether the conditions are within this miss.
-    pub fn is_settled(&self, context: Context, miss: f64) -> bool {
+    /// Whether the gaps and the conditions are within this miss.
+    pub fn is_within(&self, context: Context, miss: f64) -> bool {
         self.path.infeasibility(&self.system(context)) < miss
-    }
-
-    /// The multipliers of the end conditions.
-    pub fn multipliers(&self) -> DVector<f64> {
-        self.path.multipliers[self.mesh.last()].clone()
-    }
-
-    pub fn is_exact(&self) -> bool {
-        self.mesh.sections.iter().all(|section| section.motion == Motion::Exact)
-    }
-
-    pub fn is_throttled(&self) -> bool {
-        self.mesh.throttle != Throttle::Full
-    }
-
-    /// Whether its throttle is smoother than this.
-    pub fn is_smoother(&self, width: f64) -> bool {
-        matches!(self.mesh.throttle, Throttle::Smoothed(own) if own > width)
-    }
-
-    /// Sets the end conditions' multipliers to those that the last costates stand for.
-    pub(super) fn estimate_multipliers(&mut self, context: Context) {
-        let mut path = self.path.clone();
-        path.price_from_costates(&self.system(context));
-        self.path = path;
-    }
-
-    /// Keeps the count of its lead up with the path.
-    pub(super) fn follow_lead(&mut self, context: Context) {
-        if self.mesh.lead.is_some() && self.mesh.ends_on_a_longitude() {
-            let miss = self.system(context).rendezvous_miss(self.path.end());
-            self.mesh.lead = miss.map(|miss| miss[5]).or(self.mesh.lead);
-        }
-    }
-
-    pub fn is_capture(&self) -> bool {
-        self.mesh.surrogate.is_capture()
-    }
-
-    /// Whether its exact segments take routine coasts by their duty cycle.
-    pub fn averages_routine(&self, context: Context) -> bool {
-        let is_far = context.transfer.forces.sign < 0.0
-            && context.transfer.problem.operations.every.is_some();
-        is_far && self.mesh.accuracy == Accuracy::Rough
-    }
-
-    /// Those that are flown exactly.
-    pub fn revolutions(&self) -> f64 {
-        let exact = self.mesh.sections.iter().filter(|section| section.motion == Motion::Exact);
-        let longitudes = [self.mesh.longitude.0].into_iter().chain(exact.map(|s| s.longitude));
-        let longitudes: Vec<_> = longitudes.collect();
-        longitudes.array_windows().map(|[a, b]| (b - a).abs()).sum::<f64>() / TAU
     }
 
     /// The end conditions, and the gaps between the segments, by name.
@@ -158,68 +139,24 @@ impl Iterate {
         residuals
     }
 
-    /// The nodes as they are stored. They can be flown if the iterate [is exact](Self::is_exact).
-    pub fn nodes(&self, context: Context) -> Option<(Decision, Vec<Node>)> {
-        let (system, transfer) = (self.system(context), context.transfer);
-        let leave = |i: usize| system.leave(i, &self.path.starts[i], &system.flying(i));
-        let first = leave(0)?;
-        let epoch = first.epoch + system.sign() * first.point.time * TIME_S;
-        let flight_time = self.flight_time(context);
-        let (decision, scale) = transfer.decision(epoch, first.centre, &first.point, flight_time);
-        let node = |i: usize| {
-            let launch = leave(i)?;
-            let node = transfer.node(launch.centre, &launch.point, scale);
-            Some(Node { flown_s: (launch.point.time - first.point.time) * TIME_S, ..node })
-        };
-        Some((decision, (1..self.path.starts.len()).map(node).collect::<Option<_>>()?))
+    /// The multipliers of the conditions at the far end.
+    pub fn far_multipliers(&self) -> &DVector<f64> {
+        &self.path.multipliers[self.mesh.last()]
     }
 
-    /// The same in the mission's direction. Turned about, each segment starts from its end.
-    pub fn given_nodes(&self, context: Context) -> Option<(Decision, Vec<Node>)> {
-        let (system, transfer) = (self.system(context), context.transfer);
-        if !transfer.is_turned() {
-            return self.nodes(context);
+    pub fn far_multipliers_mut(&mut self) -> &mut DVector<f64> {
+        &mut self.path.multipliers[self.mesh.last()]
+    }
+
+    /// Sets those multipliers to the ones that the last costates stand for.
+    pub fn estimate_far_multipliers(&mut self, context: Context) {
+        if let Some(estimate) = self.path.multipliers_from_costates(&self.system(context)) {
+            *self.far_multipliers_mut() = estimate;
         }
-        let arrival = system.arrival_time(self.path.end());
-        let end = |i: usize| {
-            let with = system.flying(i);
-            let ending = with.fly(&system.leave(i, &self.path.starts[i], &with)?);
-            Some(Transfer::reversed(&Waypoint::new(ending.centre, ending.point), arrival))
-        };
-        let ends: Vec<_> = (0..=self.mesh.last()).rev().map(end).collect::<Option<_>>()?;
-        let epoch = system.epoch + system.sign() * arrival * TIME_S;
-        let (decision, scale) =
-            transfer.decision(epoch, ends[0].centre, &ends[0].point, self.flight_time(context));
-        Some((
-            decision,
-            ends[1..].iter().map(|at| transfer.node(at.centre, &at.point, scale)).collect(),
-        ))
     }
 
-    /// The waypoints of some segments, with the longitude counted on through them.
-    pub(super) fn log(&self, context: Context, segments: Range<usize>) -> Option<Vec<Waypoint>> {
-        let (system, mut log) = (self.system(context), Vec::<Waypoint>::new());
-        for i in segments {
-            let with = system.flying(i);
-            let own = with.trail(&system.leave(i, &self.path.starts[i], &with)?).log;
-            let nominal = i
-                .checked_sub(1)
-                .map_or(own.first()?.point.x.L, |i| self.mesh.sections[i].longitude);
-            let longitude = log.pop().map_or(nominal, |last| last.point.x.L);
-            log.extend(counted_from(longitude, own));
-        }
-        Some(log)
-    }
-
-    pub fn merit(&self, context: Context) -> f64 {
-        let system = self.system(context);
-        (system.base_cost() + self.path.merit(&system)) * self.mesh.duration
-    }
-
-    /// Where the flight ends, as an angle that grows along it.
-    pub fn final_longitude(&self, context: Context) -> f64 {
-        let system = self.system(context);
-        system.sign() * self.mesh.arrival().longitude
-            + self.path.end()[self.mesh.length()] / system.wavelength()
+    /// The multiplier of the floor at an inner node.
+    pub fn floor_multiplier(&self, node: usize) -> f64 {
+        self.path.multipliers[node][0]
     }
 }

@@ -1,34 +1,28 @@
 //! Multiple shooting: a transfer as a chain of segments between nodes, for [`crate::optimize`].
 
 // Each uses only those above it. The gaps keep rustfmt from sorting them.
+pub(super) mod layout;
+
 mod section;
 
 mod mesh;
-mod placement;
+pub(super) mod placement;
 
 mod system;
 
-mod arrival;
+mod conditions;
+mod objective;
 
 mod chain;
 
-// An iterate, and what can be done to one.
 mod iterate;
 
-mod splitting;
-mod timing;
+pub(super) mod nodes;
+pub(super) mod splitting;
 
-mod floor;
-mod osculating;
-mod throttling;
-
-mod climb;
-mod ending;
-
-mod averaging;
-
-mod cutting;
-
-pub(super) use iterate::Iterate;
-pub(super) use mesh::Accuracy;
-pub(super) use system::Context;
+pub(super) use conditions::{DATE_WEIGHT, Row};
+pub(super) use iterate::{Iterate, Log};
+pub(super) use mesh::{Accuracy, AnchorFrame, FarConditions, Mesh};
+pub(super) use objective::costate_scale;
+pub(super) use section::{Cut, FloorBound, Motion, Section};
+pub(super) use system::System;

@@ -4,18 +4,18 @@ use super::section::Cut;
 use crate::astro::Epoch;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::propagate::{Propagator, Waypoint};
-use crate::solve::tuning::mesh::{
-    DISTURBED, LUNAR_RADIAN, SPEED_SHARE, SPIRAL_RAD, SWEEP_RAD, TIME_SHARE, TURN_RAD,
-};
+use crate::solve::context::Context;
+use crate::transfer::LUNAR_RADIAN;
 
-/// The distance from a body, and the angular rate that its gravity gives there.
+/// The distance from a body, and the angular rate √(μ/r³) that its gravity gives there.
 #[derive(Clone, Copy)]
-pub(super) struct Attraction {
+pub(in crate::solve) struct Attraction {
     pub distance: f64,
-    rate: f64,
+    pub rate: f64,
 }
 
-pub(super) struct Gravity {
+/// The attractions at one point of a flight.
+pub(in crate::solve) struct Gravity {
     pub centre: Attraction,
     pub other: Attraction,
 }
@@ -34,79 +34,99 @@ impl Gravity {
         }
     }
 
-    /// The distance and the rate of the body that bends the path most. Beyond the Moon's orbit the
-    /// Sun and the engine bend it about as much as the Earth does there.
-    pub fn scales(&self) -> (f64, f64) {
+    /// The attraction that bends the path most. Beyond the Moon's orbit, the Sun and the engine bend
+    /// it about as much as the Earth does there.
+    pub fn dominant(&self) -> Attraction {
         let most = if self.other.rate > self.centre.rate { self.other } else { self.centre };
-        (most.distance.min(384_400.0 / LENGTH_KM), most.rate.max(1.0 / LUNAR_RADIAN))
+        Attraction {
+            distance: most.distance.min(384_400.0 / LENGTH_KM),
+            rate: most.rate.max(1.0 / LUNAR_RADIAN),
+        }
     }
 
-    fn is_loose(&self) -> bool {
-        self.other.rate > DISTURBED * self.centre.rate || self.centre.rate < 1.0 / LUNAR_RADIAN
+    fn is_loose(&self, disturbed_rate: f64) -> bool {
+        self.other.rate > disturbed_rate * self.centre.rate || self.centre.rate < 1.0 / LUNAR_RADIAN
     }
 }
 
-/// The angle that a segment of a spiral sweeps from here.
-pub(super) fn sweep(at: &Waypoint, epoch: Epoch, propagator: &Propagator, duration: f64) -> f64 {
-    let (x, mu) = (at.point.x, propagator.centre(at.centre).mu);
-    let a = x.p / (1.0 - x.f * x.f - x.g * x.g).max(0.05);
-    let tide = Gravity::at(at, epoch, propagator).other.rate.powi(2) * a;
-    let share = (propagator.forces.acceleration + tide) * a * a / mu;
-    (SPEED_SHARE / share)
-        .min(TIME_SHARE * duration * x.mean_motion(mu))
-        .clamp(SWEEP_RAD.0, SWEEP_RAD.1)
+/// Places the nodes of a flight whose τ counts from `epoch`, and which lasts about `duration`.
+pub(in crate::solve) struct Placement<'a> {
+    pub context: Context<'a>,
+    pub epoch: Epoch,
+    pub duration: f64,
 }
 
-/// The cuts within a flight that ends at a longitude. `from` is the one that it starts on.
-/// The last segment starts about its own centre.
-pub(super) fn cuts<'a>(
-    log: &'a [Waypoint],
-    epoch: Epoch,
-    propagator: &Propagator,
-    duration: f64,
-    from: Option<Cut>,
-) -> Vec<(Cut, &'a Waypoint)> {
-    /// An angular rate under this is that of open space.
-    const SLOW: f64 = 6e-6 * TIME_S;
-    if log.len() < 2 {
-        return Vec::new();
+impl Placement<'_> {
+    /// The angle that a segment of a spiral sweeps from here. Over a radian, thrust and tide change
+    /// the speed by the share that they are of gravity.
+    pub fn sweep(&self, at: &Waypoint) -> f64 {
+        let (settings, exact) = (&self.context.settings.mesh, self.context.transfer.exact());
+        let (x, mu) = (at.point.x, exact.centre(at.centre).mu);
+        let a = x.p / (1.0 - x.f * x.f - x.g * x.g).max(0.05);
+        let tide = Gravity::at(at, self.epoch, &exact).other.rate.powi(2) * a;
+        let share = (exact.forces.acceleration + tide) * a * a / mu;
+        (settings.speed_share / share)
+            .min(settings.time_share * self.duration * x.mean_motion(mu))
+            .clamp(settings.sweep_rad.0, settings.sweep_rad.1)
     }
-    let gravity: Vec<_> = log.iter().map(|at| Gravity::at(at, epoch, propagator)).collect();
-    let rate = |i: usize| gravity[i].scales().1;
-    let swept = |from: usize, to: usize| (log[to].point.x.L - log[from].point.x.L).abs();
 
-    let (mut cuts, mut last, mut turned, mut first) = (Vec::new(), 0, 0.0, 0);
-    let stretches: Vec<_> =
-        log.iter().zip(&gravity).map(|(at, gravity)| (at.centre, gravity.is_loose())).collect();
-    for stretch in stretches.chunk_by(|a, b| a == b) {
-        let end = first + stretch.len() - 1;
-        let goes_on = first == 0 && from == Some(Cut::Longitude);
-        let spiral =
-            !stretch[0].1 && (goes_on || end == log.len() - 1 || swept(first, end) > SPIRAL_RAD);
-        for i in first.max(1)..=end.min(log.len() - 2) {
-            let at = &log[i];
-            turned += (at.point.time - log[i - 1].point.time) * rate(i).min(rate(i - 1));
-            let slow = rate(i) <= rate(i - 1).min(rate(i + 1)) || rate(i) < SLOW;
-            if spiral && last >= first {
-                let sweep = sweep(at, epoch, propagator, duration);
-                if swept(last, i) < sweep || swept(i, end) < 0.6 * sweep {
+    /// The cuts within a flight that starts on the cut `from`, or else at the anchor. Its last
+    /// segment starts about the centre that it ends about.
+    pub fn cuts<'l>(&self, log: &'l [Waypoint], from: Option<Cut>) -> Vec<(Cut, &'l Waypoint)> {
+        /// An angular rate under this is that of open space.
+        const SLOW: f64 = 6e-6 * TIME_S;
+        if log.len() < 2 {
+            return Vec::new();
+        }
+        let (settings, exact) = (&self.context.settings.mesh, self.context.transfer.exact());
+        let gravity: Vec<_> = log.iter().map(|at| Gravity::at(at, self.epoch, &exact)).collect();
+        let rate = |i: usize| gravity[i].dominant().rate;
+        let swept = |from: usize, to: usize| (log[to].point.x.L - log[from].point.x.L).abs();
+
+        // A stretch keeps one centre, and is loosely bound all along or nowhere.
+        let kind = |(at, gravity): (&Waypoint, &Gravity)| {
+            (at.centre, gravity.is_loose(settings.disturbed_rate))
+        };
+        let kinds: Vec<_> = log.iter().zip(&gravity).map(kind).collect();
+        let (mut cuts, mut last_cut, mut turned, mut first) = (Vec::new(), 0, 0.0, 0);
+        for stretch in kinds.chunk_by(|a, b| a == b) {
+            let ((_, is_loose), end) = (stretch[0], first + stretch.len() - 1);
+            let goes_on = first == 0 && from == Some(Cut::Longitude);
+            let is_spiral = !is_loose
+                && (goes_on || end == log.len() - 1 || swept(first, end) > settings.spiral_rad);
+            for i in first.max(1)..=end.min(log.len() - 2) {
+                let at = &log[i];
+                turned += (at.point.time - log[i - 1].point.time) * rate(i).min(rate(i - 1));
+                let is_slow = rate(i) <= rate(i - 1).min(rate(i + 1)) || rate(i) < SLOW;
+                if is_spiral && last_cut >= first {
+                    let sweep = self.sweep(at);
+                    if swept(last_cut, i) < sweep || swept(i, end) < 0.6 * sweep {
+                        continue;
+                    }
+                    cuts.push((Cut::Longitude, at));
+                } else if turned > settings.least_turn_rad && is_slow
+                    || turned > settings.most_turn_rad
+                {
+                    cuts.push((Cut::Time(at.point.time), at));
+                } else {
                     continue;
                 }
-                cuts.push((Cut::Longitude, at));
-            } else if turned > TURN_RAD.0 && slow || turned > TURN_RAD.1 {
-                cuts.push((Cut::Time(at.point.time), at));
-            } else {
-                continue;
+                (last_cut, turned) = (i, 0.0);
             }
-            (last, turned) = (i, 0.0);
+            first = end + 1;
         }
-        first = end + 1;
+        let centre = log[log.len() - 1].centre;
+        if log[last_cut].centre != centre {
+            let about: Vec<_> = log.iter().filter(|at| at.centre == centre).collect();
+            let at = about[about.len() / 4];
+            cuts.push((Cut::Time(at.point.time), at));
+        }
+        cuts
     }
-    let centre = log[log.len() - 1].centre;
-    if log[last].centre != centre {
-        let about: Vec<_> = log.iter().filter(|at| at.centre == centre).collect();
-        let at = about[about.len() / 4];
-        cuts.push((Cut::Time(at.point.time), at));
-    }
-    cuts
+}
+
+/// Whether a node may lie here, in a flight that ends at `end` on the cut `last`. A flight that ends
+/// at a time may come to end sooner, and its last node must not be in the way.
+pub(in crate::solve) fn leaves_room(last: Cut, at: &Waypoint, end: &Waypoint) -> bool {
+    last == Cut::Longitude || at.point.time < 0.85 * end.point.time
 }

@@ -3,33 +3,30 @@
 use nalgebra::{DVector, Vector6};
 use serde::{Deserialize, Serialize};
 
+use super::layout::{Layout, MASS, Slot, TIME};
 use crate::astro::{Body, Equinoctial, State};
 use crate::dynamics::{PhasePoint, PhaseVector};
-
-/// The places of the time, where that is a coordinate; of the mass; and of the first date.
-pub(super) const TIME: usize = 5;
-pub(super) const MASS: usize = 6;
-pub(super) const DATES: usize = 7;
+use crate::propagate::Ends;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) enum Cut {
+pub(in crate::solve) enum Cut {
     /// At a time, crossed in Cartesian coordinates: for a loosely bound flight.
     Time(f64),
-    /// At the section's longitude, crossed in elements with the time in its place. The orbit's
-    /// phase then changes little, however much its period does.
+    /// At the section's longitude, crossed in elements with the time in the longitude's place. The
+    /// orbit's phase then changes little, however much its period does.
     Longitude,
 }
 
 /// How a segment is flown.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) enum Motion {
+pub(in crate::solve) enum Motion {
     Exact,
     Averaged,
 }
 
 /// Keeps a node's osculating periapsis high enough for the path beside it to clear the floor.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct FloorBound {
+pub(in crate::solve) struct FloorBound {
     pub body: Body,
     /// Where that body is, about the section's centre, if it is the other one.
     pub origin: Option<State>,
@@ -37,62 +34,77 @@ pub(super) struct FloorBound {
     pub sag: f64,
 }
 
-/// In canonical units.
+/// Where a segment ends, in canonical units.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(super) struct Section {
+pub(in crate::solve) struct Section {
     pub cut: Cut,
     pub centre: Body,
     pub mu: f64,
     /// Counted through whole turns. A cut in time is crossed near it.
     pub longitude: f64,
-    /// That of the segment which ends here.
+    /// How the segment that ends here is flown.
     pub motion: Motion,
-    /// Those of the coordinates.
+    /// The unit of each coordinate.
     pub units: Vector6<f64>,
     pub mass_unit: f64,
     pub bound: Option<FloorBound>,
 }
 
+/// All that a flight carries across a section, in canonical units.
+pub(super) struct Crossing<'a> {
+    pub point: &'a PhasePoint,
+    pub hamiltonian: f64,
+    pub dates: Ends,
+    pub date_costates: Ends,
+}
+
+/// A crossing as the optimiser sees it.
+pub(in crate::solve) struct Scaled {
+    pub state: DVector<f64>,
+    pub costate: DVector<f64>,
+}
+
 impl Section {
-    fn own(&self, point: &PhasePoint) -> PhaseVector {
-        match self.cut {
+    /// A crossing in this section's coordinates and units, for a cost whose unit is `duration`.
+    /// Where the time is a coordinate, its costate is −H.
+    pub(super) fn scaled(&self, layout: &Layout, crossing: &Crossing, duration: f64) -> Scaled {
+        let &Crossing { point, hamiltonian, dates, date_costates } = crossing;
+        let own = match self.cut {
             Cut::Time(_) => point.to_cartesian(self.mu).to_vector(),
-            Cut::Longitude => point.to_vector(),
+            Cut::Longitude => {
+                let mut own = point.to_vector();
+                (own.x[TIME], own.costate[TIME]) = (point.time, -hamiltonian);
+                own
+            }
+        };
+        Scaled {
+            state: layout.vector(|slot| match slot {
+                Slot::Coordinate(i) => own.x[i] / self.units[i],
+                Slot::Mass => (point.mass - 1.0) / self.mass_unit,
+                Slot::Date(date) => date.of(dates) / duration,
+            }),
+            costate: layout.vector(|slot| match slot {
+                Slot::Coordinate(i) => own.costate[i] * self.units[i] / duration,
+                Slot::Mass => point.mass_costate * self.mass_unit / duration,
+                Slot::Date(date) => date.of(date_costates),
+            }),
         }
     }
 
-    /// A phase's state, and its costates in the same coordinates. That of the time is −H.
-    pub fn coordinates(
-        &self,
-        point: &PhasePoint,
-        hamiltonian: f64,
-        cost: f64,
-    ) -> [DVector<f64>; 2] {
-        let own = self.own(point);
-        let (mut state, mut costate) = (Vector6::from(own.x), Vector6::from(own.costate));
-        if self.cut == Cut::Longitude {
-            (state[TIME], costate[TIME]) = (point.time, -hamiltonian);
-        }
-        [
-            seven(state.component_div(&self.units), (point.mass - 1.0) / self.mass_unit),
-            seven(costate.component_mul(&self.units), point.mass_costate * self.mass_unit) / cost,
-        ]
-    }
-
-    /// The inverse, but for the costate of the longitude, which is left at zero.
-    pub fn point(&self, state: &DVector<f64>, costate: &DVector<f64>, cost: f64) -> PhasePoint {
-        let point = PhaseVector {
+    /// The inverse of [`Self::scaled`], but for the longitude's costate, which is left at zero.
+    pub fn point(&self, state: &DVector<f64>, costate: &DVector<f64>, duration: f64) -> PhasePoint {
+        let own = PhaseVector {
             x: std::array::from_fn(|i| state[i] * self.units[i]),
-            costate: std::array::from_fn(|i| costate[i] / self.units[i] * cost),
+            costate: std::array::from_fn(|i| costate[i] / self.units[i] * duration),
             mass: self.mass(state),
-            mass_costate: costate[MASS] / self.mass_unit * cost,
-            time: 0.0,
+            mass_costate: costate[MASS] / self.mass_unit * duration,
+            time: self.time(state),
         };
         match self.cut {
-            Cut::Time(time) => PhaseVector { time, ..point }.as_cartesian().to_elements(self.mu),
+            Cut::Time(_) => own.as_cartesian().to_elements(self.mu),
             Cut::Longitude => {
-                let mut point = point.as_elements();
-                (point.time, point.x.L, point.costate.L) = (point.x.L, self.longitude, 0.0);
+                let mut point = own.as_elements();
+                (point.x.L, point.costate.L) = (self.longitude, 0.0);
                 point
             }
         }
@@ -112,12 +124,4 @@ impl Section {
             Cut::Longitude => state[TIME] * self.units[TIME],
         }
     }
-}
-
-pub(super) fn seven(six: Vector6<f64>, last: f64) -> DVector<f64> {
-    DVector::from_iterator(7, six.iter().copied().chain([last]))
-}
-
-pub(super) fn extended(head: DVector<f64>, tail: impl IntoIterator<Item = f64>) -> DVector<f64> {
-    Vec::from_iter(head.iter().copied().chain(tail)).into()
 }

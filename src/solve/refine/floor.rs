@@ -1,0 +1,209 @@
+//! Riding the minimum altitude.
+//!
+//! The constraint acts at nodes, on the osculating periapsis, so its multipliers are jumps in the
+//! costates there. Each bound allows for the *sag*: how far the path beside the node passes under
+//! that periapsis. A segment is split where that allowance would cost time.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use crate::astro::units::LENGTH_KM;
+use crate::astro::{Equinoctial, State};
+use crate::parallel;
+use crate::propagate::{Propagator, Waypoint};
+use crate::solve::context::Context;
+use crate::solve::failure::{Failure, Fault};
+use crate::solve::repair::Repair;
+use crate::solve::shooting::placement::Gravity;
+use crate::solve::shooting::{Accuracy, Cut, FloorBound, Iterate, Log, Motion, splitting};
+
+/// Ends that lie on the floor are this far under it by rounding alone.
+const ROUNDING: f64 = 1e-3 / LENGTH_KM;
+/// Within this of the floor, a segment's lowest point is found to a metre.
+const NEAR: f64 = 20.0 / LENGTH_KM;
+/// The most times that one check splits segments and flies them again.
+const MOST_PASSES: usize = 4;
+
+/// How a path stood to the floor when it was checked.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Clearance {
+    Clear,
+    /// The segment is the lowest.
+    Under {
+        segment: usize,
+    },
+}
+
+/// Checks the path against the floor, adds the nodes that it needs, and sets their bounds.
+pub(super) fn ride(context: Context, iterate: &mut Iterate) -> Result<Clearance, Failure> {
+    let checked = context.judged_repair(
+        Repair::RideFloor,
+        || constrain(context, iterate),
+        |checked| matches!(checked, Ok(Checked { binds: true, .. })),
+    );
+    checked.map_or(Ok(Clearance::Clear), |checked| Ok(checked?.clearance))
+}
+
+/// Whether the floor holds a node up, or has done.
+pub(super) fn is_ridden(iterate: &Iterate, node: usize) -> bool {
+    iterate.floor_multiplier(node) > 0.0
+        || iterate.mesh.sections[node].bound.is_some_and(|bound| bound.sag != 0.0)
+}
+
+struct Checked {
+    clearance: Clearance,
+    /// Whether the floor binds at any node.
+    binds: bool,
+}
+
+fn floor(context: Context) -> f64 {
+    context.transfer.problem.model.min_altitude_km / LENGTH_KM
+}
+
+fn constrain(context: Context, iterate: &mut Iterate) -> Result<Checked, Failure> {
+    let (floor, mut lowest) = (floor(context), lowest_altitudes(context, iterate)?);
+    let under =
+        lowest.iter().enumerate().filter(|&(_, &low)| low.is_nan() || low <= floor - ROUNDING);
+    let clearance = under
+        .min_by(|a, b| a.1.total_cmp(b.1))
+        .map_or(Clearance::Clear, |(segment, _)| Clearance::Under { segment });
+    for _ in 0..MOST_PASSES {
+        let mut finer = iterate.clone();
+        for (segment, &low) in lowest.iter().enumerate().rev() {
+            add_node(context, &mut finer, segment, low)?;
+        }
+        if finer.path.starts.len() == lowest.len() {
+            break;
+        }
+        *iterate = finer.flown(context)?;
+        lowest = lowest_altitudes(context, iterate)?;
+    }
+    let sags = Vec::from_iter((0..lowest.len()).map(|i| sag(context, iterate, i, lowest[i])));
+    let mut binds = false;
+    for node in 0..iterate.mesh.last() {
+        if (is_ridden(iterate, node) || lowest[node].min(lowest[node + 1]) < floor)
+            && let Some(bound) = &mut iterate.mesh.sections[node].bound
+            && let Some(sag) = sags[node].into_iter().chain(sags[node + 1]).reduce(f64::max)
+        {
+            (bound.sag, binds) = (sag, true);
+        }
+    }
+    Ok(Checked { clearance, binds })
+}
+
+/// The least altitude of each segment.
+fn lowest_altitudes(context: Context, iterate: &Iterate) -> Result<Vec<f64>, Failure> {
+    let (mesh, system) = (&iterate.mesh, iterate.system(context));
+    let lowest = |(segment, start)| {
+        // No node can be put in a climb, so the floor waits until that is exact.
+        if mesh.is_climb(segment) {
+            return Ok(f64::INFINITY);
+        }
+        let with = system.flying(segment);
+        let launch = system.launch(segment, start, &with).map_err(|fault| fault.at(segment))?;
+        let rough = system.flying_at(segment, Accuracy::Rough).fly(&launch).lowest;
+        let is_near =
+            (rough - floor(context)).abs() < NEAR && mesh.sections[segment].motion == Motion::Exact;
+        let careful = Propagator { max_step: 0.08, max_steps: u32::MAX, ..with };
+        Ok(if is_near { careful.fly(&launch).lowest } else { rough })
+    };
+    parallel::map(iterate.path.starts.iter().enumerate(), lowest).into_iter().collect()
+}
+
+/// The inner nodes at a segment's ends.
+fn nodes_beside(iterate: &Iterate, segment: usize) -> Range<usize> {
+    segment.saturating_sub(1)..iterate.mesh.last().min(segment + 1)
+}
+
+/// How far a segment passes under the lower of its bounds' periapses, if it has any bounds.
+fn sag(context: Context, iterate: &Iterate, segment: usize, lowest: f64) -> Option<f64> {
+    let (Iterate { mesh, path }, system) = (iterate, iterate.system(context));
+    let at_node = |node: usize| {
+        let section = &mesh.sections[node];
+        let periapsis = system.periapsis(section, &path.starts[node + 1].state)?;
+        Some(periapsis - section.bound?.body.radius_km() / LENGTH_KM)
+    };
+    // On a spiral the ends of the transfer count too, though nothing can lift them.
+    let (with, is_spiral) = (system.flying(segment), mesh.starts_on_a_spiral(segment));
+    let first = (segment == 0).then(|| system.launch(0, &path.starts[0], &with).ok()).flatten();
+    let last = (segment == mesh.last()).then(|| mesh.arrival().elements(path.end()));
+    let radius = with.centre(mesh.sections[segment].centre).radius;
+    let at_end = |x: Equinoctial| x.p / (1.0 + x.eccentricity()) - radius;
+    let ends = first.map(|at| at.point.x).into_iter().chain(last).filter(|_| is_spiral).map(at_end);
+    let least = nodes_beside(iterate, segment).filter_map(at_node).chain(ends).reduce(f64::min)?;
+    Some(least - lowest)
+}
+
+/// Gives a segment a node that can lift it, if it is under the floor or pays too much to clear it.
+fn add_node(
+    context: Context,
+    iterate: &mut Iterate,
+    segment: usize,
+    lowest: f64,
+) -> Result<(), Failure> {
+    let multipliers = nodes_beside(iterate, segment).map(|node| iterate.floor_multiplier(node));
+    let (multiplier, is_under) =
+        (multipliers.fold(0.0, f64::max), lowest < floor(context) - ROUNDING);
+    if !is_under && multiplier == 0.0 || lowest.is_infinite() {
+        return Ok(());
+    }
+    let (section, sag) = (iterate.mesh.sections[segment], sag(context, iterate, segment, lowest));
+    let log = iterate.log(context, segment..segment + 1)?;
+    if section.cut != Cut::Longitude || !iterate.mesh.starts_on_a_spiral(segment) {
+        let has_bound = sag.is_some_and(|sag| sag.abs() < 1.0);
+        return if is_under && !has_bound {
+            bound_pass(context, iterate, segment, &log)
+        } else {
+            Ok(())
+        };
+    }
+    let (settings, sag) = (&context.settings.floor, sag.ok_or(Fault::NotFinite.at(segment))?);
+    let is_deep = sag > settings.deep_sag * (section.centre.radius_km() / LENGTH_KM);
+    let is_costly = section.motion == Motion::Exact
+        && multiplier * sag / iterate.system(context).floor_unit(section.centre)
+            > settings.costly_sag;
+    // Beside an end of the transfer, the lower periapsis may be one that cannot move.
+    let is_at_an_end = segment == 0 || segment == iterate.mesh.last();
+    if (is_deep || is_costly) && log.swept() > 1.5 * TAU
+        || is_under && is_at_an_end && log.swept() > 1.0 && sag > 0.0
+    {
+        for node in nodes_beside(iterate, segment) {
+            iterate.mesh.sections[node].bound.iter_mut().for_each(|bound| bound.sag = 0.0);
+        }
+        splitting::halve(context, iterate, segment, &log)?;
+    }
+    Ok(())
+}
+
+/// Puts a bounded node on the approach to a loosely bound segment's lowest pass.
+fn bound_pass(
+    context: Context,
+    iterate: &mut Iterate,
+    segment: usize,
+    log: &Log,
+) -> Result<(), Failure> {
+    let (epoch, exact) = (iterate.system(context).epoch, context.transfer.exact());
+    // The distance from the nearer body in its own radii, and that body.
+    let nearer = |at: &Waypoint| {
+        let gravity = Gravity::at(at, epoch, &exact);
+        let both = [(at.centre, gravity.centre), (at.centre.other(), gravity.other)];
+        let [own, other] =
+            both.map(|(body, it)| (it.distance * LENGTH_KM / body.radius_km(), body));
+        if own.0 < other.0 { own } else { other }
+    };
+    let radii = |i: usize| nearer(&log[i]).0;
+    let pass = (0..log.len()).min_by(|&a, &b| radii(a).total_cmp(&radii(b))).unwrap_or(0);
+    let approaches = |&i: &usize| {
+        radii(i - 1) > radii(i) && radii(i - 1) < context.settings.floor.approach_radii
+    };
+    let latest = log.len().checked_sub(2).ok_or(Fault::NoLength.at(segment))?;
+    let place = (2..=pass).rev().find(|i| !approaches(i)).unwrap_or(1).min(latest);
+    let (at, body) = (&log[place], nearer(&log[pass]).1);
+    let (positions, velocities) = exact.sky(epoch, at.centre, at.point.time);
+    let other =
+        State { position_km: positions.other.get(0), velocity_km_s: velocities.other.get(0) };
+    splitting::split(context, iterate, segment, Cut::Time(at.point.time), at);
+    iterate.mesh.sections[segment].bound =
+        Some(FloorBound { body, origin: (body != at.centre).then_some(other), sag: 0.0 });
+    Ok(())
+}

@@ -1,0 +1,155 @@
+//! The phases of a refinement, each with its method, its budget and its repairs.
+//!
+//! ```text
+//!          continuation               │                  finish
+//! AimSpiral ──▶ Continuation ─────────┼──▶ Approach ──▶ ExactDescent ⇄ Newton
+//! (captures)    ranks the families    │    (captures)
+//! ```
+
+use serde::{Deserialize, Serialize};
+
+use crate::optimize::Status;
+use crate::solve::repair::Repair::{self, *};
+use crate::solve::settings::{Settings, Tolerance};
+use crate::solve::trace::Label;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(in crate::solve) enum Phase {
+    AimSpiral,
+    Continuation,
+    Approach,
+    ExactDescent,
+    Newton,
+}
+
+/// How a phase is run.
+pub(super) struct Rules {
+    pub method: Method,
+    /// The stage's iterations, after which the family is given up.
+    pub budget: u32,
+    /// Whether a family that stays far behind the best is given up sooner.
+    pub drops_trailing: bool,
+    /// The width to which the phase sharpens a smooth throttle.
+    pub final_width: f64,
+    /// Repairs for when the method has come to rest. One that changes a condition ends the iteration.
+    pub at_rest: &'static [Repair],
+    /// Repairs for when it has converged. One that fires keeps the family in the phase.
+    pub at_convergence: &'static [Repair],
+    /// Repairs for after any other iteration that leaves the family in the phase.
+    pub upkeep: &'static [Repair],
+}
+
+pub(super) enum Method {
+    Descent(Tolerances),
+    Newton,
+}
+
+/// Where a descent ends. The first of the optional cases that applies takes the place of `usual`.
+pub(super) struct Tolerances {
+    pub usual: Tolerance,
+    /// While the throttle is smoother than the phase's final width.
+    pub smooth: Option<Tolerance>,
+    /// While the family is a little behind the best.
+    pub lagging: Option<Tolerance>,
+    /// Once the engine is on or off.
+    pub switched: Option<Tolerance>,
+}
+
+/// What follows an iteration.
+pub(super) enum Next {
+    Stay,
+    Enter(Phase),
+    /// The stage is over, if the path clears the floor.
+    Done,
+}
+
+impl Phase {
+    pub const ALL: [Self; 5] =
+        [Self::AimSpiral, Self::Continuation, Self::Approach, Self::ExactDescent, Self::Newton];
+
+    pub(super) fn rules(self, settings: &Settings) -> Rules {
+        let own = &settings.refinement;
+        let only = |usual| Tolerances { usual, smooth: None, lagging: None, switched: None };
+        let smooth = Some(own.smooth);
+        let finish = |method| Rules {
+            method,
+            budget: own.finish_iterations,
+            drops_trailing: false,
+            final_width: 0.0,
+            at_rest: &[RideFloor, HoldFarEpoch, LeaveSooner, MatchPhase],
+            at_convergence: &[SharpenThrottle],
+            upkeep: &[Recut, EndBest, AddRevolution, FitLastSegment],
+        };
+        let continuation = |tolerances| Rules {
+            budget: own.averaged_iterations,
+            drops_trailing: true,
+            final_width: settings.throttle.averaged_width,
+            at_convergence: &[SharpenThrottle, Calibrate],
+            ..finish(Method::Descent(tolerances))
+        };
+        match self {
+            Self::AimSpiral => Rules {
+                at_rest: &[],
+                at_convergence: &[],
+                upkeep: &[],
+                ..continuation(only(own.aim_spiral))
+            },
+            Self::Continuation => continuation(Tolerances {
+                smooth,
+                lagging: Some(own.lagging),
+                ..only(own.continuation)
+            }),
+            Self::Approach => finish(Method::Descent(only(own.approach))),
+            Self::ExactDescent => {
+                let switched = Some(own.switched);
+                finish(Method::Descent(Tolerances { smooth, switched, ..only(own.exact) }))
+            }
+            Self::Newton => Rules {
+                at_rest: &[RideFloor, HoldFarEpoch, MatchPhase],
+                upkeep: &[],
+                ..finish(Method::Newton)
+            },
+        }
+    }
+
+    /// What follows an iteration with this status, which was the stage's `iterations`th.
+    pub(super) fn next(self, settings: &Settings, status: Status, iterations: u32) -> Next {
+        let own = &settings.refinement;
+        match (self, status) {
+            (Self::AimSpiral, Status::Going) if iterations < own.aiming_iterations => Next::Stay,
+            (Self::AimSpiral, _) => Next::Enter(Self::Continuation),
+            (Self::Continuation | Self::Newton, Status::Converged) => Next::Done,
+            (Self::Approach, Status::Converged | Status::Stuck) => Next::Enter(Self::ExactDescent),
+            (Self::Approach, _) if iterations >= own.averaged_iterations => {
+                Next::Enter(Self::ExactDescent)
+            }
+            (Self::ExactDescent, Status::Converged) => Next::Enter(Self::Newton),
+            (Self::Newton, Status::Stuck) => Next::Enter(Self::ExactDescent),
+            _ => Next::Stay,
+        }
+    }
+
+    pub const fn label(self) -> Label {
+        let (name, meaning) = match self {
+            Self::AimSpiral => (
+                "aim_spiral",
+                "Steers a capture's averaged spiral to the far end, with the rest of the path frozen.",
+            ),
+            Self::Continuation => (
+                "continuation",
+                "Descends to the family's minimum with its spirals averaged, which ranks the families.",
+            ),
+            Self::Approach => (
+                "approach",
+                "Descends further on averaged spirals, with more accuracy and every forced coast.",
+            ),
+            Self::ExactDescent => {
+                ("exact_descent", "Descends with every revolution flown exactly.")
+            }
+            Self::Newton => {
+                ("newton", "Meets the conditions by Newton's method, until no gain is in sight.")
+            }
+        };
+        Label { name, meaning }
+    }
+}

@@ -1,0 +1,60 @@
+//! In which revolution a spiral meets a far end that goes round.
+//!
+//! The *lead* is the angle by which the flight ends ahead of that end. At full thrust a flight can
+//! always waste time, but can hardly make any up. So a count of revolutions is rounded the way that
+//! wastes some.
+
+use std::f64::consts::TAU;
+
+use crate::solve::context::Context;
+use crate::solve::repair::Repair;
+use crate::solve::shooting::Iterate;
+use crate::transfer::Meeting;
+
+/// Asks an exact rendezvous for its phase, once its spiral has found its number of revolutions.
+/// Tells whether that is new.
+pub(super) fn match_phase(context: Context, iterate: &mut Iterate) -> bool {
+    let (mesh, settings) = (&iterate.mesh, &context.settings.refinement);
+    let awaits = context.transfer.far.fixes_phase() && mesh.far.lead.is_none() && mesh.is_exact();
+    if !(awaits && iterate.is_within(context, settings.approach.miss)) {
+        return false;
+    }
+    let repair = || {
+        iterate.mesh.far.lead = Some(0.0);
+        follow_lead(context, iterate);
+        iterate.path.limit_penalty(settings.changed_penalty);
+        let lateness = iterate.mesh.far.lead.unwrap_or(0.0) * lead_per_delay(context, iterate);
+        if lateness > settings.phase_made_up_rad {
+            meet_a_revolution_later(context, iterate);
+        }
+        Some(())
+    };
+    context.repair(Repair::MatchPhase, repair).is_some()
+}
+
+pub(super) fn meet_a_revolution_later(context: Context, iterate: &mut Iterate) {
+    let revolution = TAU * lead_per_delay(context, iterate);
+    iterate.mesh.far.lead = iterate.mesh.far.lead.map(|lead| lead - revolution);
+    iterate.path.limit_penalty(context.settings.refinement.changed_penalty);
+}
+
+/// Keeps the mesh's count of the lead up with the path, so that no whole turn is lost.
+pub(super) fn follow_lead(context: Context, iterate: &mut Iterate) {
+    if let Meeting::MeanLongitude { condition } = context.transfer.far.meeting()
+        && iterate.mesh.far.lead.is_some()
+        && iterate.mesh.ends_on_a_longitude()
+        && let Some(misses) = iterate.system(context).boundary_misses(iterate.path.end())
+    {
+        iterate.mesh.far.lead = Some(misses[condition]);
+    }
+}
+
+/// The sign of what wasted time does to the lead. A far end that moves on meanwhile gains on a
+/// flight from above it.
+fn lead_per_delay(context: Context, iterate: &Iterate) -> f64 {
+    let problem = &context.transfer.problem;
+    let (anchor, far) = (problem.anchor_orbit(), problem.far);
+    let is_above = anchor.body != far.body || anchor.a_km() > far.a_km();
+    let is_overtaken = is_above && iterate.mesh.far.epoch.is_none();
+    problem.direction.sign() * if is_overtaken { -1.0 } else { 1.0 }
+}

@@ -1,0 +1,126 @@
+//! When each repair of the loop is due, and what it does to the refinement's state.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use super::floor::Clearance;
+use super::phase::Phase;
+use super::state::State;
+use super::{calibration, dates, ending, floor, phasing, recut, throttle};
+use crate::optimize::Status;
+use crate::solve::context::Context;
+use crate::solve::failure::Failure;
+use crate::solve::repair::Repair;
+
+/// What is known of the iteration that has just been made.
+pub(super) struct Iteration {
+    pub status: Status,
+    /// The path is taken to clear the floor until that has been checked.
+    pub clearance: Clearance,
+}
+
+/// Makes those of `repairs` that are due, in order. It breaks off once one has changed the problem,
+/// since the iteration's status then no longer holds.
+pub(super) fn make(
+    context: Context,
+    repairs: &[Repair],
+    state: &mut State,
+    iteration: &mut Iteration,
+) -> Result<ControlFlow<()>, Failure> {
+    for &repair in repairs {
+        if changes_problem(context, repair, state, iteration)? {
+            return Ok(Break(()));
+        }
+    }
+    Ok(Continue(()))
+}
+
+/// Makes one repair if it is due.
+fn changes_problem(
+    context: Context,
+    repair: Repair,
+    state: &mut State,
+    iteration: &mut Iteration,
+) -> Result<bool, Failure> {
+    let (settings, status) = (context.settings, iteration.status);
+    let is_at_rest = status != Status::Going;
+    match repair {
+        Repair::RideFloor => iteration.clearance = floor::ride(context, &mut state.iterate)?,
+        Repair::HoldFarEpoch | Repair::LeaveSooner | Repair::MatchPhase => {
+            let has_changed = state.has_iterations_left(context)
+                && match repair {
+                    Repair::HoldFarEpoch => dates::hold_far_epoch(context, &mut state.iterate),
+                    Repair::LeaveSooner => dates::leave_sooner(context, &mut state.iterate),
+                    _ => phasing::match_phase(context, &mut state.iterate),
+                };
+            state.first_multipliers.take_if(|_| has_changed);
+            return Ok(has_changed);
+        }
+        Repair::SharpenThrottle => {
+            let width = state.phase.rules(settings).final_width;
+            if state.iterate.mesh.is_smoother_than(width) {
+                ending::end_best(context, &mut state.iterate);
+                return throttle::sharpen(context, &mut state.iterate, width);
+            }
+        }
+        Repair::Calibrate => {
+            state.calibrations += 1;
+            let is_due = state.calibrations <= settings.refinement.most_calibrations;
+            return Ok(is_due && calibration::calibrate(context, &mut state.iterate));
+        }
+        Repair::Recut => {
+            let (mesh, is_stuck) = (&settings.mesh, status == Status::Stuck);
+            if is_stuck || state.iterations.is_multiple_of(mesh.iterations_a_recut) {
+                let loss = if is_stuck { mesh.stuck_recut_loss } else { mesh.recut_loss };
+                recut::recut(context, &mut state.iterate, loss);
+                // A segment that cannot be flown here fails the check at the next rest.
+                floor::ride(context, &mut state.iterate).ok();
+            }
+        }
+        Repair::EndBest => {
+            if state.first_multipliers.is_none() && (is_at_rest || state.iterations % 4 == 1) {
+                ending::end_best(context, &mut state.iterate);
+            }
+        }
+        Repair::AddRevolution => watch_multipliers(context, state, is_at_rest),
+        Repair::FitLastSegment => {
+            if is_at_rest {
+                ending::fit_last_segment(context, &mut state.iterate);
+            }
+        }
+        Repair::ReviveBurns => revive_burns(context, state),
+        // Each of these is a part of another repair, or of the way from one phase to the next.
+        Repair::KeepWork
+        | Repair::PulseBurns
+        | Repair::ClearSwitches
+        | Repair::TryLongitude
+        | Repair::HalveSegments => {}
+    }
+    Ok(false)
+}
+
+/// An exact descent can hardly add a revolution, so one that has too few drives its multipliers up
+/// in vain. They are compared with those of its first minimum.
+fn watch_multipliers(context: Context, state: &mut State, is_at_rest: bool) {
+    let multipliers = state.iterate.far_multipliers();
+    let Some(first) = &mut state.first_multipliers else {
+        state.first_multipliers = is_at_rest.then(|| multipliers.clone());
+        return;
+    };
+    let limit = context.settings.refinement.multiplier_growth * first.norm_squared();
+    if multipliers.dot(first) > limit && state.iterate.mesh.is_exact() && !state.scan.has_begun() {
+        ending::add_revolution(context, &mut state.iterate, first);
+        *first *= 1.1;
+    }
+}
+
+/// A burn that has died has no slope to bring it back, but under a smooth throttle it has.
+fn revive_burns(context: Context, state: &mut State) {
+    if state.stalls >= context.settings.refinement.most_stalls / 2
+        && !state.scan.has_begun()
+        && let Some(&width) = context.settings.throttle.revival_widths.get(state.revivals)
+        && let Some(iterate) = throttle::revived(context, &state.iterate, width)
+    {
+        (state.iterate, state.phase, state.stalls) = (iterate, Phase::ExactDescent, 0);
+        state.revivals += 1;
+    }
+}

@@ -1,0 +1,388 @@
+//! The numbers that steer the `staged` method, each with its reason. No answer's proof rests on
+//! them: a transfer is converged only if its conditions hold and an independent flight agrees.
+//!
+//! Gains, errors and margins are shares of the cost unless they have a unit.
+
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
+
+use serde::Deserialize;
+
+use super::repair::Repair;
+use crate::optimize::Bounds;
+
+/// Declares structs whose every field has its default beside it.
+macro_rules! with_defaults {
+    ($(
+        $(#[$doc:meta])*
+        struct $name:ident { $($(#[$field_doc:meta])* $field:ident: $type:ty = $default:expr,)* }
+    )*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Debug, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        pub(super) struct $name { $($(#[$field_doc])* pub $field: $type,)* }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self { $($field: $default,)* }
+            }
+        }
+    )*};
+}
+
+/// Where a descent ends.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub(super) struct Tolerance {
+    /// No step promises to gain more than this.
+    pub gain: f64,
+    /// The norm of the scaled conditions is under this.
+    pub miss: f64,
+}
+
+/// How long the islands of a search are let be.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub(super) struct Patience {
+    /// An island whose costs differ by less than this share has settled.
+    pub settled_spread: f64,
+    /// Lagging islands are stopped from the first of these generations to the second.
+    pub culling_generations: Bounds,
+}
+
+with_defaults! {
+    /// All that can be tuned.
+    struct Settings {
+        search: Search = Search::default(),
+        capture: Capture = Capture::default(),
+        climb: Climb = Climb::default(),
+        spiral: Spiral = Spiral::default(),
+        direct: Direct = Direct::default(),
+        schedule: Schedule = Schedule::default(),
+        mesh: Mesh = Mesh::default(),
+        refinement: Refinement = Refinement::default(),
+        floor: Floor = Floor::default(),
+        throttle: Throttle = Throttle::default(),
+        /// Repairs that are switched off, to see what they are good for.
+        without: Vec<Repair> = Vec::new(),
+    }
+
+    /// The islands of differential evolution, whatever they fly.
+    struct Search {
+        /// The individuals of an island.
+        population: usize = 48,
+        /// The generations of an island that has stopped gaining.
+        generations: u32 = 150,
+        /// The generations of one that still gains.
+        most_generations: u32 = 600,
+        /// An island still gains if its cost has fallen by this share...
+        least_gain: f64 = 2e-4,
+        /// ...within this many generations.
+        gaining_generations: u32 = 40,
+        /// The generations between two reports.
+        generations_a_step: u32 = 10,
+        /// For a search that only has to find the basins, which the continuation then ranks.
+        brisk: Patience = Patience { settled_spread: 3e-4, culling_generations: (25.0, 70.0) },
+        /// For whole flights, whose minima a revolution apart differ by a ten-thousandth.
+        patient: Patience = Patience { settled_spread: 5e-5, culling_generations: (45.0, 120.0) },
+        /// The share of the islands that culling leaves.
+        survivors: f64 = 0.15,
+        /// An island in a better one's basin is culled as if its cost were this many times higher.
+        shared_basin_factor: f64 = 1.03,
+        /// Guesses share a basin only if their epochs are this close...
+        basin_s: f64 = 1e5,
+        /// ...and their costates or free angles are within this angle.
+        basin_rad: f64 = 0.45,
+        /// A window counts as at least this share of one revolution of Gateway.
+        shortest_window: f64 = 0.4,
+        /// The integrator's tolerance, which is about all that single precision allows.
+        tolerance: f64 = 1e-5,
+        /// The most steps of one exact flight.
+        most_steps: u32 = 3000,
+        /// What a flight leaves undone is charged at this multiple of its estimate.
+        penalty: f64 = 3.0,
+        /// The share of a flight through shadow that is first taken to be in sunlight.
+        sunlit_share: f64 = 0.92,
+        /// Where thrust is under this share of gravity, an orbit changes little in one revolution.
+        spiral_thrust: f64 = 0.05,
+        /// The islands that find the flight time of a transfer that is solved from its other end.
+        preliminary_islands: f64 = 8.0,
+        /// The multiples of that time between which the rest of the round keeps.
+        around_preliminary: Bounds = (0.92, 1.03),
+    }
+
+    /// The search for a capture: an exact flight down to a handover, and an estimate of the rest.
+    struct Capture {
+        /// Good captures lie in narrow basins, which many small islands hit more often than a few large.
+        population: usize = 28,
+        /// The islands for a window of one revolution of Gateway.
+        islands: f64 = 36.0,
+        /// Later rounds seek the narrowest basins, and divide each island into this many.
+        later_division: f64 = 2.4,
+        /// A finish through shadow is too dear to be repeated after a second round. So the first
+        /// round has the usual islands for each this many revolutions...
+        shadowed_revolutions: f64 = 70.0,
+        /// ...up to this multiple of the usual number.
+        most_shadowed_factor: f64 = 4.0,
+        /// The islands at each end of the window alone. A family that would be best outside the
+        /// window may be good nowhere else in it.
+        islands_at_each_end: f64 = 1.0,
+        /// A capture recurs at an epoch when the anchor is within this mean anomaly of where it was.
+        recurrence_rad: f64 = 1.3,
+        /// A capture within this share of the best is sought again where it recurs at an edge of the window.
+        edge_margin: f64 = 0.012,
+        /// The islands that do so.
+        edge_islands: u32 = 2,
+        /// Their generations.
+        edge_generations: u32 = 80,
+        /// How far each part of their steering may be from the capture's.
+        edge_steering: f64 = 0.8,
+        /// A flight is cut short once it must cost this many times the best one.
+        horizon_factor: f64 = 1.1,
+        /// Above this eccentricity at the handover, the estimate flatters an orbit.
+        plunging_eccentricity: f64 = 0.5,
+        /// After every second round that fails, the handover's semi-major axis falls by this factor.
+        lowering_factor: f64 = 0.75,
+        /// The search may misrank captures by this...
+        ranking_error: f64 = 0.025,
+        /// ...or by this multiple of what the continuation has gained on the search.
+        error_per_gain: f64 = 5.0,
+        /// A capture that is this much slower may be the one that burns least, given time.
+        coasting_ranking_error: f64 = 0.12,
+    }
+
+    /// The search for a capture that follows an averaged climb away from the other body.
+    struct Climb {
+        /// The islands for any window, since a climb can come to any phase at any epoch.
+        islands: f64 = 10.0,
+        /// The steering along the path is over this, and no other part of the steering is.
+        steering_limit: f64 = 0.5,
+    }
+
+    /// The search with an averaged flight all the way.
+    struct Spiral {
+        /// Minima are broad and differ in the node, so each island is divided into this many.
+        division: f64 = 3.0,
+        /// The half-width of each island's sector of a free node.
+        sector_rad: f64 = FRAC_PI_4,
+        /// No spiral to an orbit is searched that takes under this share of the rough time.
+        shortest_share: f64 = 0.3,
+        /// The islands that a rendezvous needs to cover its flight times.
+        rendezvous_islands: f64 = 8.0,
+    }
+
+    /// The search with an exact flight all the way.
+    struct Direct {
+        /// The islands for a window of one revolution of Gateway, and the fewest for a rendezvous.
+        islands: f64 = 24.0,
+        /// The half-width of each island's sector of a free longitude of departure.
+        sector_rad: f64 = FRAC_PI_2,
+        /// The generations for a loosely bound rendezvous, whose valleys the descent follows far faster.
+        loose_generations: u32 = 40,
+        /// The islands of any rendezvous have flight times between these multiples of the rough one.
+        rendezvous_times: Bounds = (0.6, 2.4),
+        /// The search's `penalty` for any fastest rendezvous, where doing nothing is otherwise cheapest.
+        rendezvous_penalty: f64 = 10.0,
+        /// Flights to a rendezvous share a basin only if their times differ by less than this share.
+        basin_time: f64 = 0.05,
+        /// The search may misrank flights to an orbit by this.
+        ranking_error: f64 = 0.1,
+        /// It may misrank a rendezvous or a coasting flight by this, as most of its cost is the penalty.
+        penalised_ranking_error: f64 = 2.0,
+    }
+
+    /// Which families go on.
+    struct Schedule {
+        /// The rounds beyond those asked for, while no family converges.
+        retries: u32 = 3,
+        /// The most such rounds where minima are many.
+        rugged_retries: u32 = 7,
+        /// A round costs more with a weak engine, so many minima earn one for each this much acceleration.
+        acceleration_a_round_km_s2: f64 = 3.5e-8,
+        /// A gap of this, between islands or between search and continuation, shows many minima.
+        rugged_gap: f64 = 0.012,
+        /// A failed capture earns another round if the search put it this far ahead of the best.
+        lost_lead: f64 = 0.005,
+        /// How many families of one surrogate are continued before any is finished.
+        shortlist: usize = 6,
+        /// How many of a round are continued at most, as those fail. A new round is then the better bet.
+        most_continued: usize = 12,
+        /// How many of a round may fail to finish, for the same reason.
+        most_failed: usize = 3,
+        /// How many of a round's long spirals are finished, unless one more is clearly cheaper.
+        most_ties: usize = 2,
+        /// The continuation may misrank families that differ by this.
+        continuation_error: f64 = 3e-4,
+        /// Eclipses may move an averaged spiral's cost by this.
+        eclipse_error: f64 = 1.5e-3,
+        /// Under this many revolutions...
+        few_revolutions: f64 = 10.0,
+        /// ...averaging errs by this much more. Over that number, the error falls with its square.
+        averaging_error: f64 = 0.05,
+        /// How many of the fastest families are given more time, to save propellant.
+        relaxed: usize = 3,
+        /// With no more time than this to spare, the fastest transfer is the answer.
+        same_time_s: f64 = 0.5,
+        /// An earlier answer whose flight time is within this share of the one allowed has used it all.
+        same_time_share: f64 = 1e-5,
+        /// About this many revolutions are linearised between two reports.
+        revolutions_a_step: f64 = 1500.0,
+        /// The segments that are verified between two reports.
+        segments_a_step: usize = 24,
+        /// The most families that are reported.
+        reported: usize = 12,
+    }
+
+    /// Where the nodes go.
+    struct Mesh {
+        /// Along a segment of a spiral, the forces may change the speed by this share.
+        speed_share: f64 = 0.05,
+        /// Such a segment lasts no more than this share of the flight, so that feedback has places to act.
+        time_share: f64 = 0.15,
+        /// But it sweeps no less and no more than these angles.
+        sweep_rad: Bounds = (5.0, 200.0),
+        /// A loosely bound segment turns through this angle, and then ends where the path is slow...
+        least_turn_rad: f64 = 2.0,
+        /// ...or else at this angle.
+        most_turn_rad: f64 = 10.0,
+        /// Where the other body's angular rate is over this share of the centre's, elements do not suit.
+        disturbed_rate: f64 = 0.4,
+        /// A stretch between two such places is cut in elements if it sweeps this angle.
+        spiral_rad: f64 = 40.0,
+        /// Loosely bound nodes are placed afresh this often, since one may have drifted into a close pass.
+        iterations_a_recut: u32 = 25,
+        /// A new mesh is kept unless it raises the cost by this...
+        recut_loss: f64 = 2e-4,
+        /// ...or by this, if the descent is stuck.
+        stuck_recut_loss: f64 = 0.05,
+        /// A larger jump at a node would show in an export, so the segments are halved...
+        smooth_jump_km: f64 = 3e-4,
+        /// ...up to this many times.
+        most_halvings: u32 = 2,
+    }
+
+    /// How far each family is taken.
+    struct Refinement {
+        /// The first weight on the end conditions: a miss of a tenth costs as much as it saves.
+        first_penalty: f64 = 10.0,
+        /// The weight for an exact flight, which starts near its answer and must not stray far.
+        exact_penalty: f64 = 50.0,
+        /// The most that the weight may be just after a condition or the throttle has changed...
+        changed_penalty: f64 = 200.0,
+        /// ...and just after a move to another final longitude.
+        moved_penalty: f64 = 500.0,
+        /// For the spiral alone, which only has to come near.
+        aim_spiral: Tolerance = Tolerance { gain: 1e-3, miss: 0.1 },
+        /// For the continuation, which ranks the families.
+        continuation: Tolerance = Tolerance { gain: 1e-5, miss: 3e-3 },
+        /// For the continuation of a family that lags.
+        lagging: Tolerance = Tolerance { gain: 1e-4, miss: 1e-2 },
+        /// For the last averaged descent, whose iterations are far cheaper than exact ones.
+        approach: Tolerance = Tolerance { gain: 3e-6, miss: 1e-3 },
+        /// For the exact descent.
+        exact: Tolerance = Tolerance { gain: 2e-6, miss: 2e-4 },
+        /// For a smooth throttle, which is only a way to a switched one.
+        smooth: Tolerance = Tolerance { gain: 1e-4, miss: 3e-3 },
+        /// For a switched throttle. Newton's method takes over early, as its steps keep the conditions.
+        switched: Tolerance = Tolerance { gain: 1e-4, miss: 2e-4 },
+        /// Newton's method ends when no gain of this is in sight.
+        least_gain: f64 = 1e-6,
+        /// A family between these shares behind the best lags. One further behind shows many minima,
+        /// among which a slow descent may yet fall a long way.
+        lag: Bounds = (0.003, 0.03),
+        /// A family that is still further behind is given up after this many iterations...
+        trailing_iterations: u32 = 80,
+        /// ...or once its cost is this many times the flight time that it began with.
+        diverged_factor: f64 = 2.0,
+        /// The iterations for the spiral alone.
+        aiming_iterations: u32 = 25,
+        /// The iterations for the continuation, and again for the approach.
+        averaged_iterations: u32 = 400,
+        /// The iterations for the whole finish.
+        finish_iterations: u32 = 800,
+        /// How often a method may be stuck before the family is given up.
+        most_stalls: u32 = 6,
+        /// Multipliers that grow by this factor show that a flight has too few revolutions.
+        multiplier_growth: f64 = 1.6,
+        /// The most final longitudes that are tried or reached, once one has converged.
+        most_longitudes: usize = 10,
+        /// A rendezvous can make up this much of its phase without another revolution.
+        phase_made_up_rad: f64 = 0.5,
+        /// A date is dear if each day that it holds the flight back costs this share of a day.
+        dear_date: f64 = 0.3,
+        /// How often an averaged spiral is checked against an exact flight.
+        most_calibrations: u32 = 3,
+        /// The revolutions by which an averaged spiral may be off without a correction.
+        uncalibrated_revolutions: f64 = 2.0,
+        /// The largest share of its cost that one check corrects.
+        most_calibration: f64 = 0.3,
+    }
+
+    /// How a path rides the minimum altitude.
+    struct Floor {
+        /// It aims this far above, which is more than the last steps move a pass.
+        margin_km: f64 = 0.05,
+        /// A segment is split if it sags under its nodes by this share of the body's radius...
+        deep_sag: f64 = 0.01,
+        /// ...or if its sag costs this.
+        costly_sag: f64 = 3e-5,
+        /// Within this many radii of a body, the osculating periapsis foretells a pass.
+        approach_radii: f64 = 10.0,
+    }
+
+    /// How the throttle goes from full thrust to on or off. A width is that of its smoothing.
+    struct Throttle {
+        /// Thrust is first valued at this many times its propellant, so the throttle is nearly full.
+        /// A path that cannot spare even that starts from the next.
+        first_values: [f64; 3] = [2.5, 8.0, 30.0],
+        /// The widest throttle with which a fastest transfer is given more time.
+        first_width: f64 = 0.4,
+        /// The search needs slopes to follow more than it needs a true cost.
+        searched_width: f64 = 0.2,
+        /// The averaging's quadrature resolves no sharper a throttle.
+        averaged_width: f64 = 0.08,
+        /// A throttle that is still part way under this width has a level switching function.
+        least_width: f64 = 0.003,
+        /// The factors on the width that are tried first, where they move the segments little.
+        bold_factors: [f64; 3] = [0.0, 0.03, 0.1],
+        /// The factors that are tried after those.
+        timid_factors: [f64; 3] = [0.3, 0.6, 0.85],
+        /// A bold factor may move the segments' ends by this much in all.
+        most_shift: f64 = 0.1,
+        /// The weight of their propellant in that.
+        propellant_weight: f64 = 30.0,
+        /// A level switching function is made to swing by this, which wastes its square over 16.
+        pulse: f64 = 0.01,
+        /// A segment that never switches is kept this far from doing so.
+        switch_margin: f64 = 0.01,
+        /// A segment does the same work if it differs by this share of the mean segment's.
+        same_work: f64 = 0.02,
+        /// A switched throttle that is stuck goes back to each of these widths in turn.
+        revival_widths: [f64; 4] = [0.002, 0.01, 0.001, 0.03],
+        /// An averaged spiral is given more time only if it has this share of it to spare.
+        averaging_room: f64 = 0.01,
+    }
+}
+
+impl Settings {
+    /// The settings that solves use. A build with the `bench` feature takes changes to them from
+    /// `APOLUNE_SETTINGS`, in RON, so that the suite can show what each is good for.
+    pub fn of_this_build() -> Self {
+        #[cfg(feature = "bench")]
+        if let Ok(changes) = std::env::var("APOLUNE_SETTINGS") {
+            return ron::from_str(&changes).unwrap_or_else(|it| panic!("APOLUNE_SETTINGS: {it}"));
+        }
+        Self::default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_change_names_only_what_differs() {
+        let changed: Settings =
+            ron::from_str("(search: (population: 9), without: [recut])").unwrap();
+        assert_eq!((changed.search.population, changed.search.generations), (9, 150));
+        assert_eq!(changed.without, [Repair::Recut]);
+        assert!(ron::from_str::<Settings>("(search: (populaton: 9))").is_err());
+    }
+}

@@ -1,0 +1,92 @@
+//! What a transfer asks at its far end: the boundary's conditions, the mass and the dates.
+
+use nalgebra::{DVector, Vector6};
+
+use super::boundary::{Arrival, Coordinates, Flown, Meeting, RoughEnd, Target, lead};
+use super::canonical::Transfer;
+use super::goal::Goal;
+use super::residual::Residual;
+use crate::astro::units::TIME_S;
+use crate::astro::{Body, Epoch, Window};
+use crate::optimize::Sense;
+use crate::propagate::{Ending, Waypoint};
+
+impl Transfer {
+    pub fn far_body(&self) -> Body {
+        self.problem.far.body
+    }
+
+    /// The [orbit](super::boundary::Boundary::orbit) on which the flight ends.
+    pub fn far_orbit(&self) -> &Target {
+        self.far.orbit()
+    }
+
+    /// The Δv that one of the search's flights from an epoch still needs, to meet the far end at
+    /// the τ `time`.
+    pub fn delta_v_left(
+        &self,
+        epoch: Epoch,
+        time: f64,
+        ending: &Ending,
+        flown: Flown,
+    ) -> Option<f64> {
+        self.far.delta_v(&RoughEnd {
+            epoch,
+            later: self.forces.sign * time,
+            rough_time: self.rough_time,
+            centre: ending.centre,
+            mu: self.centres[ending.centre as usize].mu,
+            elements: ending.point.x,
+            flown,
+        })
+    }
+
+    /// Of the τ at which a flight from an epoch may end, the nearest to `time`. `None` if all may.
+    pub fn nearest_allowed_time(&self, goal: Goal, epoch: Epoch, time: f64) -> Option<f64> {
+        // The least time to a pinned arrival's coast is only a way to the least propellant.
+        let Window { start, end } =
+            self.far_window.filter(|_| self.is_turned() || self.is_final(goal))?;
+        let [first, last] = [start, end].map(|edge| self.forces.sign * (edge - epoch) / TIME_S);
+        Some(time.max(first.min(last)).min(first.max(last)))
+    }
+
+    /// The boundary's misses by name, and that of the mass ratio at the far end. An end that cannot
+    /// be read is missed by one.
+    pub fn residuals(&self, misses: Option<DVector<f64>>, mass: f64) -> Vec<Residual> {
+        let conditions = self.far.conditions().iter().enumerate();
+        let named = conditions.filter_map(|(i, condition)| {
+            let miss = misses.as_ref().map_or(1.0, |misses| misses[i]);
+            let miss = if condition.sense == Sense::AtMostZero { miss.max(0.0) } else { miss };
+            Some((condition.name?, miss).into())
+        });
+        named.chain(self.mass_residual(mass)).collect()
+    }
+
+    /// The residuals of an exact flight from an epoch that ends at this waypoint.
+    pub fn residuals_at(
+        &self,
+        epoch: Epoch,
+        &Waypoint { centre, point, .. }: &Waypoint,
+    ) -> Vec<Residual> {
+        let (state, meeting) =
+            (point.x.to_state(self.centres[centre as usize].mu), self.far.meeting());
+        let coordinates = if meeting == Meeting::Cartesian {
+            let [r, v] = [state.position_km, state.velocity_km_s].map(|vector| vector.norm());
+            let units = Vector6::new(r, r, r, v, v, v);
+            Coordinates::Cartesian { scaled: Vector6::from(state).component_div(&units), units }
+        } else {
+            Coordinates::Osculating(point.x)
+        };
+        let later = self.forces.sign * point.time;
+        let mut misses = self.far.misses(&Arrival { epoch, later, centre, coordinates });
+        if let (Meeting::MeanLongitude { condition }, Some(misses)) = (meeting, &mut misses) {
+            misses[condition] = lead(misses[condition], 0.0);
+        }
+        self.residuals(misses, point.mass)
+    }
+
+    /// The miss of the departure mass, where a backward flight must end with that.
+    pub fn mass_residual(&self, mass: f64) -> Option<Residual> {
+        self.has_free_mass().then(|| ("mass", mass - 1.0).into())
+    }
+}
