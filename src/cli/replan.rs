@@ -50,7 +50,8 @@ impl Replan {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let measured = Measured { file: self.from, mass_kg: self.mass_kg };
         let plan = context.run(&self.run)?;
-        let (mission, launch) = plan.replan(self.at, &measured, self.outage_days, &self.set)?;
+        let (mission, launch) =
+            plan.replan(self.at, &measured, self.outage_days, &self.set, shared::warn)?;
         let signals = Signals::for_solver()?;
         let worker = context.workspace.create(&mission, &self.running.applied_to(launch))?;
         shared::solve(context, worker, &signals, self.waiting, self.format)

@@ -15,15 +15,22 @@ pub(crate) struct Measured {
     pub mass_kg: Option<f64>,
 }
 
+/// Where and when a replan leaves its plan.
+pub(super) struct Reading {
+    pub at: Epoch,
+    /// The state in the file, if one was given.
+    pub fix: Option<Fix>,
+    /// Any doubts over how the file was read.
+    pub warnings: Vec<String>,
+}
+
 impl Measured {
-    /// The epoch of the replan, which only an OPM can supply, and the file's state then.
-    pub(super) fn fix(
-        &self,
-        kernels: &Kernels,
-        at: Option<Epoch>,
-    ) -> Result<(Epoch, Option<Fix>), RunsError> {
+    /// Reads the file's state `at` the epoch of the replan, which only an OPM can supply itself.
+    pub(super) fn read(&self, kernels: &Kernels, at: Option<Epoch>) -> Result<Reading, RunsError> {
         let undated = || RunsError::Refused("give the epoch of the replan with --at".into());
-        let Some(file) = &self.file else { return Ok((at.ok_or_else(undated)?, None)) };
+        let Some(file) = &self.file else {
+            return Ok(Reading { at: at.ok_or_else(undated)?, fix: None, warnings: Vec::new() });
+        };
         let refused =
             |cause| RunsError::Refused(format!("{}: {cause}", safe(&file.to_string_lossy())));
         let Some(kind @ (Kind::State | Kind::Table)) = Kind::of_file(file)? else {
@@ -40,6 +47,8 @@ impl Measured {
             (Kind::State, _) => first,
             _ => at.ok_or_else(undated)?,
         };
-        Ok((epoch, Some(Fix { centre, state: track.state(centre, epoch)? })))
+        let fix = Some(Fix { centre, state: track.state(centre, epoch)? });
+        let warnings = track.caveats().iter().map(|caveat| caveat.cause.to_string()).collect();
+        Ok(Reading { at: epoch, fix, warnings })
     }
 }

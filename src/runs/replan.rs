@@ -2,7 +2,7 @@
 
 use super::error::RunsError;
 use super::launch::Launch;
-use super::measured::Measured;
+use super::measured::{Measured, Reading};
 use super::run::Run;
 use super::status::Status;
 use crate::analysis::{Baseline, Interruption};
@@ -11,15 +11,18 @@ use crate::mission::{Mission, Override};
 
 impl Run {
     /// What a new run needs to finish this one's transfer, after a coast that starts `at` some epoch.
+    /// `warn` hears of any doubt over the measured file.
     pub fn replan(
         &self,
         at: Option<Epoch>,
         measured: &Measured,
         outage_days: f64,
         changes: &[Override],
+        warn: impl FnMut(String),
     ) -> Result<(Mission, Launch), RunsError> {
         let plan = self.as_plan()?;
-        let (at, fix) = measured.fix(&plan.mission.problem().kernels, at)?;
+        let Reading { at, fix, warnings } = measured.read(&plan.mission.problem().kernels, at)?;
+        warnings.into_iter().for_each(warn);
         let (mass_kg, overrides) = (measured.mass_kg, self.overrides_and(changes));
         let interruption = Interruption { at, outage_days, fix, mass_kg, changes: changes.into() };
         let (mission, case) = plan.replan(&interruption)?;

@@ -40,11 +40,14 @@ fn a_replan_starts_from_a_measured_state_and_mass() {
          OBJECT_ID = 1\nCENTER_NAME = EARTH\nREF_FRAME = EME2000\nTIME_SYSTEM = UTC\nEPOCH = {MIDWAY}\n\
          X = 40000\nY = 0\nZ = 0\nX_DOT = 0\nY_DOT = 0.5\nZ_DOT = 0\n"
     );
-    fs::write(sandbox.path("falling.opm"), opm).unwrap();
+    fs::write(sandbox.path("falling.opm"), &opm).unwrap();
     let replan = |options: &str| sandbox.run(&format!("replan {plan} {options}"));
     replan("--from falling.opm --outage-days 1")
         .exits(1)
         .complains("hits the Earth at 2025-01-01 09:");
+    let lunar = opm.replace("EARTH", "MOON").replace("EME2000", "TOD");
+    fs::write(sandbox.path("lunar.opm"), lunar).unwrap();
+    replan("--from lunar.opm --outage-days -1").exits(2).complains("tools disagree on the frame");
     for (options, words) in [
         ("--from falling.opm --at 2025-01-01T07:00", "falling.opm: its state is at"),
         ("--from flown.oem", "--at"),

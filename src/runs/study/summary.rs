@@ -74,7 +74,8 @@ impl StudyTable {
     /// Every row has every field, with nulls where a point has no solution.
     fn row(&self, point: &Point) -> Map<String, Value> {
         let (plan, state) = (&self.study.plan, &point.state);
-        let run = point.run.as_ref();
+        // While a point is solved, its saved flight may be a step on the way, such as the fastest.
+        let (run, saved) = (point.run.as_ref(), state.headline().figures);
         let mut row = Map::new();
         let mut add = |name: &str, value: Value| row.insert(name.to_owned(), value);
         add("point", json!(point.index + 1));
@@ -83,19 +84,17 @@ impl StudyTable {
             add(&axis.path, as_json(value));
         }
         add("status", json!(state.status));
-        if let Value::Object(figures) =
-            json!(state.figures.map(FigureSummary::from).unwrap_or_default())
-        {
+        if let Value::Object(figures) = json!(saved.map(FigureSummary::from).unwrap_or_default()) {
             for (name, value) in figures {
-                add(&name, state.figures.map_or(Value::Null, |_| value));
+                add(&name, saved.map_or(Value::Null, |_| value));
             }
         }
         add("seed", json!(run.map(|run| run.record.seed)));
         add("evaluations", json!(state.evaluations));
         add("wall_time_s", json!(state.wall_time_s));
         add("reason", json!(state.reason));
-        add("burns", json!(state.figures.and_then(|figures| figures.burns)));
-        add("thrust_s", json!(state.figures.and_then(|figures| figures.thrust_s)));
+        add("burns", json!(saved.and_then(|figures| figures.burns)));
+        add("thrust_s", json!(saved.and_then(|figures| figures.thrust_s)));
         if let Kind::Margin(_) = plan.kind {
             let penalty = point.penalty();
             add("delay_s", json!(penalty.map(|it| it.delay_s)));
