@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use super::archive::Archive;
 use super::as_solved::as_solved;
 use super::error::RunsError;
-use super::files::{LEASE, LOG, MISSION, OUTCOME, RECORD, STATE, STOP};
+use super::files::{LEASE, LOG, MISSION, OUTCOME, RECORD, STATE, STOP, TRACE};
 use super::history::History;
 use super::lease::{self, Holder};
 use super::record::Record;
@@ -18,6 +18,7 @@ use super::{label, store, stored_v1, ticket};
 use crate::analysis::{Penalty, Remainder};
 use crate::mission::{Definition, Mission, Objective, Override};
 use crate::solution::{Solution, WarmStart};
+use crate::solve::Trace;
 
 #[derive(Clone, Debug)]
 pub(super) enum Home {
@@ -130,6 +131,15 @@ impl Run {
                 Ok(store::if_present(outcome)?.unwrap_or_default())
             }
             Home::Memory(archive) => Ok(archive.outcome.clone()),
+        }
+    }
+
+    /// The path that its solver has taken. There is none for a run that was solved before format 3,
+    /// came from a solution file or needed no search, or before the first outcome is saved.
+    pub fn trace(&self) -> Result<Option<Trace>, RunsError> {
+        match &self.home {
+            Home::Folder { path, .. } => store::load_if_present(&path.join(TRACE)),
+            Home::Memory(_) => Ok(None),
         }
     }
 

@@ -9,7 +9,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::checkpoint::{SavedSearch, SolverState, Tally};
 use super::error::RunsError;
-use super::files::{CHECKPOINT, LOG, OUTCOME, STATE, STOP};
+use super::files::{CHECKPOINT, LOG, OUTCOME, STATE, STOP, TRACE};
 use super::history::Log;
 use super::lease::Lease;
 use super::queue::{Demand, Queue, Share};
@@ -221,8 +221,16 @@ impl Search<'_> {
         as_good.or_else(|| Some(incumbent.clone()))
     }
 
-    /// Saves the best so far, if there is any, and returns its verdict.
+    fn save_trace(&self) -> Result<(), RunsError> {
+        let mut trace = self.pool.install(|| self.solver.trace());
+        trace.families.retain(store::reads_back);
+        store::save(&self.folder.join(TRACE), &trace)
+    }
+
+    /// Saves the trace and the best so far, if there is any, and returns the verdict on that.
     fn save_outcome(&mut self) -> Result<Option<Verdict>, RunsError> {
+        // A solve that has found nothing is the one whose trace is wanted most.
+        self.save_trace()?;
         let Some(solution) = self.best() else { return Ok(None) };
         let families = self.solver.families().into_iter().filter(store::reads_back).collect();
         let outcome = Outcome { solution: Some(solution.clone()), families };
