@@ -41,7 +41,7 @@ impl Mission {
             ("Solver", solver(&problem.solver)),
             ("Estimate", estimate),
         ];
-        let is_lunar = problem.far.body == Body::Moon
+        let is_lunar = problem.far.body() == Body::Moon
             || !matches!(
                 ends.fixed,
                 End::State { body: Body::Earth, .. }

@@ -18,7 +18,7 @@ pub(super) fn check(mission: &Field<'_>, reading: &Reading) -> Result<(), Missio
         _ => end.error(error, ""),
     };
     if let Anchor::Track(track) = &problem.anchor {
-        let is_needed = |&body: &Body| problem.model.third_bodies || body == problem.far.body;
+        let is_needed = |&body: &Body| problem.model.third_bodies || body == problem.far.body();
         let mut centres = Body::BOTH.into_iter().filter(is_needed);
         centres.try_for_each(|centre| track.coverage(centre, problem.window)).map_err(unknown)?;
     } else if reading.ends.fixed.source().is_none() {
@@ -55,7 +55,7 @@ pub(super) fn doubts(mission: &Field<'_>, reading: &Reading) -> [Option<Diagnost
         Anchor::Track(track) => doubt(&field(mission, reading), track, problem.window),
         Anchor::State { .. } | Anchor::Orbit(_) => None,
     };
-    let far = problem.rendezvous.as_ref().and_then(|rendezvous| {
+    let far = problem.far.rendezvous().and_then(|rendezvous| {
         let end = problem.window.end + problem.rough_burn_time_s();
         doubt(&mission.get("to")?, &rendezvous.track, Window { end, ..problem.window })
     });

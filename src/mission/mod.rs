@@ -30,7 +30,7 @@ pub use overrides::Override;
 pub(crate) use overrides::short_path;
 pub use problem::Method;
 pub(crate) use problem::{
-    Allowance, Anchor, Objective, Orbit, Problem, Rendezvous, SolverSettings,
+    Allowance, Anchor, FarEnd, Objective, Orbit, Problem, Rendezvous, SolverSettings,
 };
 pub(crate) use schema::{FLIGHT_DAYS, field_names};
 

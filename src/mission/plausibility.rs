@@ -6,7 +6,7 @@ use std::f64::consts::FRAC_PI_2;
 use super::field::Field;
 use super::node::Number;
 use super::schema::{End, Reading, dates};
-use super::{Diagnostic, MissionError, Problem, fixed_end};
+use super::{Diagnostic, FarEnd, MissionError, Problem, fixed_end};
 use crate::astro::{Body, DAY_S};
 use crate::dynamics::Model;
 use crate::ephemeris::SUN_NAIF_ID;
@@ -50,13 +50,12 @@ pub(super) fn warnings(mission: &Field<'_>, reading: &Reading) -> Vec<Diagnostic
     let problem = &reading.problem;
     let [_, far] = reading.ends.field_names();
     let [fixed_doubt, far_doubt] = fixed_end::doubts(mission, reading);
-    let is_an_orbit = problem.rendezvous.is_none();
     [
         acceleration(mission, problem),
         exhaust_velocity(mission, problem),
         propellant(mission, problem),
-        far_size(mission, far, problem).filter(|_| is_an_orbit),
-        radians(mission, far, problem).filter(|_| is_an_orbit),
+        far_size(mission, far, problem),
+        radians(mission, far, problem),
         fixed_doubt,
         far_doubt,
         few_phases(mission, reading),
@@ -133,7 +132,7 @@ fn propellant(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
 }
 
 fn far_size(mission: &Field<'_>, far: &str, problem: &Problem) -> Option<Diagnostic> {
-    let orbit = &problem.far;
+    let FarEnd::Orbit(orbit) = &problem.far else { return None };
     let apoapsis_km = orbit.p_km / (1.0 - orbit.e);
     (problem.model.third_bodies && apoapsis_km > Model::centre_change_km(orbit.body)).then(|| {
         let complaint = format!(
@@ -150,7 +149,8 @@ fn far_size(mission: &Field<'_>, far: &str, problem: &Problem) -> Option<Diagnos
 }
 
 fn radians(mission: &Field<'_>, far: &str, problem: &Problem) -> Option<Diagnostic> {
-    ((problem.far.inclination_deg - FRAC_PI_2).abs() < 1e-3).then(|| {
+    let FarEnd::Orbit(orbit) = &problem.far else { return None };
+    ((orbit.inclination_deg - FRAC_PI_2).abs() < 1e-3).then(|| {
         first_of(mission, far, &["inclination_deg"])
             .warning("which looks like radians", "a polar orbit has 90")
     })

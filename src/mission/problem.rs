@@ -6,13 +6,11 @@ use crate::astro::{Body, DAY_S, Epoch, State, Window};
 use crate::dynamics::{Direction, Model, Operations, Spacecraft};
 use crate::ephemeris::{Kernels, Track};
 
-/// A validated transfer between an anchor, where propagation starts, and a far orbit.
+/// A validated transfer between an anchor, where propagation starts, and a far end.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
     pub anchor: Anchor,
-    /// In a rendezvous, the orbit that the far end is on, which only gives the scales.
-    pub far: Orbit,
-    pub rendezvous: Option<Rendezvous>,
+    pub far: FarEnd,
     pub objective: Objective,
     /// Forward when the transfer leaves the anchor, backward when it arrives there.
     pub direction: Direction,
@@ -36,12 +34,49 @@ pub(crate) enum Anchor {
     Orbit(Orbit),
 }
 
+/// The end that propagation goes to.
+#[derive(Clone, Debug)]
+pub(crate) enum FarEnd {
+    /// Anywhere on an orbit.
+    Orbit(Orbit),
+    Rendezvous(Rendezvous),
+}
+
+impl FarEnd {
+    /// The orbit on which a flight ends: the one that is asked for, or that the thing to be met is on.
+    pub fn orbit(&self) -> Orbit {
+        match self {
+            Self::Orbit(orbit) | Self::Rendezvous(Rendezvous { osculating: orbit, .. }) => *orbit,
+        }
+    }
+
+    pub fn orbit_mut(&mut self) -> &mut Orbit {
+        match self {
+            Self::Orbit(orbit) | Self::Rendezvous(Rendezvous { osculating: orbit, .. }) => orbit,
+        }
+    }
+
+    /// The centre about which a flight ends.
+    pub fn body(&self) -> Body {
+        self.orbit().body
+    }
+
+    pub fn rendezvous(&self) -> Option<&Rendezvous> {
+        match self {
+            Self::Orbit(_) => None,
+            Self::Rendezvous(rendezvous) => Some(rendezvous),
+        }
+    }
+}
+
 /// A far end that must be met in position and velocity. The direction is forward.
 #[derive(Clone, Debug)]
 pub(crate) struct Rendezvous {
     pub track: Track,
     /// Where that end is pinned in time.
     pub arrival: Option<Epoch>,
+    /// The orbit that the track is on when it can first be met, made bound if it is not.
+    pub osculating: Orbit,
 }
 
 /// What is to be least.
@@ -57,12 +92,12 @@ pub(crate) enum Objective {
 pub(crate) enum Allowance {
     WithinDays(f64),
     InDays(f64),
-    /// Of the least time.
+    /// A multiple of the least time.
     WithinFactor(f64),
 }
 
 impl Allowance {
-    /// The longest flight that it allows, if the shortest possible takes `least_s`.
+    /// The longest flight that is allowed, if the shortest possible takes `least_s`.
     pub fn longest_s(self, least_s: f64) -> f64 {
         match self {
             Self::WithinDays(days) | Self::InDays(days) => days * DAY_S,

@@ -50,7 +50,7 @@ impl Problem {
         };
         let paired = |centre| Ok(about(centre)?.map(|state| (centre, state)));
         if !self.model.has_both_bodies() {
-            return paired(self.far.body);
+            return paired(self.far.body());
         }
         let Some(lunar) = about(Body::Moon)? else { return Ok(None) };
         let from_moon_km = lunar.position_km.norm();
@@ -58,7 +58,7 @@ impl Problem {
             return paired(Body::Earth);
         }
         // The Moon never comes within 356,000 km of the Earth.
-        if self.far.body == Body::Earth && from_moon_km > 36_000.0 {
+        if self.far.body() == Body::Earth && from_moon_km > 36_000.0 {
             let near =
                 |state: &State| state.position_km.norm() <= Model::centre_change_km(Body::Earth);
             if let Some(state) = about(Body::Earth)?.filter(near) {
@@ -72,7 +72,7 @@ impl Problem {
     /// are left out unless the far end is fixed too.
     pub fn anchor_orbit(&self) -> Orbit {
         let orbit = self.anchor_orbit_with_angles();
-        match (&self.anchor, &self.rendezvous) {
+        match (&self.anchor, self.far.rendezvous()) {
             (Anchor::Orbit(_), _) | (_, Some(_)) => orbit,
             _ => Orbit { raan_deg: None, argp_deg: None, ..orbit },
         }
@@ -108,7 +108,7 @@ impl Problem {
 
     /// The legs of the transfer, each about one body: the Moon's own orbit joins two.
     fn legs(&self) -> Vec<(Orbit, Orbit)> {
-        let (anchor, far) = (self.anchor_orbit(), self.far);
+        let (anchor, far) = (self.anchor_orbit(), self.far.orbit());
         if anchor.body == far.body {
             return vec![(anchor, far)];
         }
@@ -152,21 +152,21 @@ impl Problem {
             Some(from.position_km.angle(&to.position_km))
         };
         // A pinned arrival may be far off, and would have to be flown all the way back.
-        self.rendezvous.as_ref().filter(|it| it.arrival.is_none()).and_then(angle).unwrap_or(0.0)
+        self.far.rendezvous().filter(|it| it.arrival.is_none()).and_then(angle).unwrap_or(0.0)
     }
 
-    /// To gain this angle along the far orbit, by thrust along the path one way and then the other.
+    /// The time to gain this angle along the far orbit, by thrust along the path one way and then the other.
     fn phasing_time_s(&self, angle_rad: f64) -> f64 {
-        let radius_km = self.far.a_km().min(LUNAR_REALM_KM);
+        let radius_km = self.far.orbit().a_km().min(LUNAR_REALM_KM);
         (4.0 * angle_rad * radius_km / (3.0 * self.spacecraft.acceleration_km_s2())).sqrt()
     }
 
-    /// How long the engine runs for that.
+    /// How long the engine runs for the rough Δv.
     pub fn rough_burn_time_s(&self) -> f64 {
         self.spacecraft.burn_time_s(self.rough_delta_v_km_s())
     }
 
-    /// The same, with the time that the operating limits add.
+    /// A rough flight time: the rough burn, and the time that the operating limits add.
     pub fn rough_flight_s(&self) -> f64 {
         self.limited_s(self.rough_burn_time_s())
     }
@@ -199,15 +199,15 @@ impl Problem {
         {
             return days * DAY_S;
         }
-        let waiting_s = match self.rendezvous {
-            Some(Rendezvous { arrival: Some(arrival), .. }) => return arrival - self.window.start,
+        let waiting_s = match self.far.rendezvous() {
+            Some(&Rendezvous { arrival: Some(arrival), .. }) => return arrival - self.window.start,
             Some(_) => self.phasing_time_s(PI),
             None => 0.0,
         };
         let slowest_s =
-            self.period_s(self.anchor_orbit()).max(self.period_s(self.far)).min(SLOWEST_S);
+            self.period_s(self.anchor_orbit()).max(self.period_s(self.far.orbit())).min(SLOWEST_S);
         let in_the_dark = if self.model.shadow { 1.6 } else { 1.0 };
-        let quickest_s = self.period_s(self.anchor_orbit()).min(self.period_s(self.far));
+        let quickest_s = self.period_s(self.anchor_orbit()).min(self.period_s(self.far.orbit()));
         let in_the_dark = in_the_dark / (1.0 - self.model.restart_s / quickest_s);
         let burn_s = self.spacecraft.burn_time_s(1.6 * self.rough_delta_v_km_s());
         self.limited_s((burn_s + waiting_s) * in_the_dark + 3.0 * slowest_s)
@@ -224,8 +224,8 @@ impl Problem {
         }
     }
 
-    /// Those that the method searches within. For the paper's they are the mission's own, or else
-    /// start from half the rough estimate.
+    /// The flight times that the method searches. The paper's method takes the mission's own bounds,
+    /// or else starts from half the rough estimate.
     pub fn flight_time_bounds_s(&self) -> (f64, f64) {
         let shortest_s = match (self.solver.method, self.solver.flight_time_days) {
             (super::Method::Staged, _) => 0.0,
@@ -238,10 +238,11 @@ impl Problem {
     /// A rough count of the revolutions flown.
     pub fn rough_revolutions(&self) -> f64 {
         let between_orbits: f64 = self.legs().iter().map(|leg| self.leg_revolutions(leg)).sum();
-        between_orbits.hypot(self.phasing_time_s(self.phase_rad()) / self.period_s(self.far))
+        between_orbits
+            .hypot(self.phasing_time_s(self.phase_rad()) / self.period_s(self.far.orbit()))
     }
 
-    /// Those of them that are about one body.
+    /// A rough count of the revolutions about one body.
     pub fn rough_revolutions_about(&self, body: Body) -> f64 {
         let legs = self.legs();
         let others = legs.iter().filter(|leg| leg.0.body != body);

@@ -46,7 +46,7 @@ impl Range {
             ends: Default::default(),
         };
         let forces = Forces::new(&problem.model, &problem.spacecraft, problem.direction);
-        Self { model: problem.model, forces, far_body: problem.far.body, tables, launch }
+        Self { model: problem.model, forces, far_body: problem.far.body(), tables, launch }
     }
 
     fn propagator(&self) -> Propagator<'_> {

@@ -72,7 +72,7 @@ impl Flight {
         const TRACK_S: f64 = 7.2 * DAY_S;
         const TRACK_STEPS: u32 = 1_200;
         let problem = mission.problem();
-        let is_met = problem.rendezvous.is_some();
+        let is_met = problem.far.rendezvous().is_some();
         let at_gateway =
             mission.definition().fields().iter().any(|(path, value)| {
                 (path == "to" || path == "from" && !is_met) && value == "Gateway"
@@ -83,7 +83,7 @@ impl Flight {
             (false, false) => "fixed end",
         };
         let trajectory = Trajectory::fly(problem, &solution.decision, &solution.nodes)?;
-        let met = problem.rendezvous.as_ref().map(|it| (&it.track, solution.arrival()));
+        let met = problem.far.rendezvous().map(|it| (&it.track, solution.arrival()));
         let moving_end = match &problem.anchor {
             Anchor::Track(track) if !is_met => Some((track, solution.decision.epoch)),
             _ => met,

@@ -81,7 +81,7 @@ impl Transfer {
             Forces { sign: self.given.direction.sign(), ..self.forces.throttled(throttle) };
         Propagator {
             forces,
-            far_body: self.given.far.body,
+            far_body: self.given.far.body(),
             sphere: Sphere::Entered,
             ..self.exact()
         }

@@ -4,7 +4,7 @@ use super::state;
 use crate::astro::{Body, Epoch, Plane, Window};
 use crate::dynamics::{Direction, Model, Spacecraft};
 use crate::ephemeris::Kernels;
-use crate::mission::{Anchor, Orbit, Problem, SolverSettings};
+use crate::mission::{Anchor, FarEnd, Orbit, Problem, SolverSettings};
 use crate::nodes::Decision;
 
 /// Costates are in canonical units, and lunar elements refer to the paper's plane.
@@ -42,7 +42,7 @@ impl Extremal {
         };
         Problem {
             anchor: Anchor::State { body: Body::Moon, state },
-            far: Orbit {
+            far: FarEnd::Orbit(Orbit {
                 body: self.far_body,
                 p_km: self.far_body.radius_km() + altitude_km,
                 e: 0.0,
@@ -50,8 +50,7 @@ impl Extremal {
                 raan_deg: None,
                 argp_deg: None,
                 mean: false,
-            },
-            rendezvous: None,
+            }),
             objective: crate::mission::Objective::Time,
             direction: self.direction,
             window: Window::instant(epoch),

@@ -10,7 +10,7 @@ use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, Window};
 use crate::dynamics::{Centre, Forces, Model, PhasePoint, Shadow, Throttle};
 use crate::ephemeris::{SUN_NAIF_ID, Tables};
-use crate::mission::{Method, Objective, Problem};
+use crate::mission::{FarEnd, Method, Objective, Problem};
 use crate::nodes::SolveError;
 use crate::propagate::{Ending, Launch, Propagator, Regime, Sphere, Stop};
 
@@ -135,7 +135,7 @@ impl Transfer {
         let (bottom, top) = (LENGTH_KM / anchor.a_km(), self.handover(anchor.body).recip());
         let mu = self.centres[anchor.body as usize].mu;
         let swept = mu * (bottom * bottom - top * top) / (8.0 * self.forces.acceleration);
-        (anchor.body != self.problem.far.body
+        (anchor.body != self.problem.far.body()
             && self.far.meeting() != Meeting::Cartesian
             && swept > CLIMB_RAD)
             .then_some(top)
@@ -153,7 +153,7 @@ impl Transfer {
 
     pub fn exact(&self) -> Propagator<'_> {
         let (Problem { model, far, .. }, tables) = (&self.problem, self.tables.as_ref());
-        let propagator = Propagator::new(model, self.centres, self.forces, tables, far.body);
+        let propagator = Propagator::new(model, self.centres, self.forces, tables, far.body());
         Propagator {
             regime: self.loose_regime(),
             sphere: self.sphere,
@@ -234,7 +234,9 @@ impl Transfer {
         let mut problem = self.given.clone();
         if !self.is_final(goal) {
             problem.objective = Objective::Time;
-            problem.rendezvous.iter_mut().for_each(|rendezvous| rendezvous.arrival = None);
+            if let FarEnd::Rendezvous(rendezvous) = &mut problem.far {
+                rendezvous.arrival = None;
+            }
         }
         problem
     }

@@ -13,7 +13,7 @@ use crate::propagate::{Ending, Waypoint};
 
 impl Transfer {
     pub fn far_body(&self) -> Body {
-        self.problem.far.body
+        self.problem.far.body()
     }
 
     /// The [orbit](super::boundary::Boundary::orbit) on which the flight ends.

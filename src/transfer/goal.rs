@@ -30,7 +30,7 @@ impl Goal {
     /// The goal of a mission whose least flight time is `least_s`.
     pub fn of(problem: &Problem, least_s: f64) -> Self {
         let Objective::Propellant(allowance) = problem.objective else { return Self::FASTEST };
-        let pinned = problem.rendezvous.as_ref().and_then(|rendezvous| rendezvous.arrival);
+        let pinned = problem.far.rendezvous().and_then(|rendezvous| rendezvous.arrival);
         let pinned = pinned.filter(|_| problem.window.length_s() == 0.0);
         let longest = allowance.longest_s(least_s) / TIME_S;
         let flight_time = match (pinned.map(|it| (it - problem.window.start) / TIME_S), allowance) {

@@ -59,7 +59,7 @@ impl Unknown {
             (Self::Periapsis, eccentric && orbit.argp_deg.is_none()),
             (Self::Longitude, true),
         ];
-        let (far, model) = (problem.far, problem.model);
+        let (far, model) = (problem.far.orbit(), problem.model);
         let turns_freely = |orbit: crate::mission::Orbit| {
             if orbit.inclination_deg > 0.0 {
                 orbit.raan_deg.is_none()

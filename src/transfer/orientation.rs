@@ -4,7 +4,7 @@ use super::boundary::{Boundary, CartesianRendezvous, OrbitEnd, PhasedRendezvous,
 use super::scales::{AVERAGED_REVOLUTIONS, DIRECT_REVOLUTIONS};
 use crate::astro::{Body, Window};
 use crate::dynamics::{Direction, Model, Turn};
-use crate::mission::{Anchor, Method, Orbit, Problem};
+use crate::mission::{Anchor, FarEnd, Method, Orbit, Problem};
 
 /// A lean of the axes that keeps a planar path far enough from the elements' singularity.
 const LEAN_RAD: f64 = 0.1;
@@ -26,29 +26,30 @@ impl Oriented {
     /// In the mission's own direction.
     pub fn as_given(given: &Problem) -> Self {
         let problem = upright(given);
-        let (orbit, model) = (&problem.far, &problem.model);
-        let Some(rendezvous) = &given.rendezvous else {
+        let (orbit, model) = (&problem.far.orbit(), &problem.model);
+        let Some(rendezvous) = given.far.rendezvous() else {
             return Self { far: Box::new(OrbitEnd::new(orbit, model)), far_window: None, problem };
         };
         let sought = Sought::Moving(rendezvous.track.clone());
-        let far: Box<dyn Boundary> =
-            match is_tight(given, given.far) && given.rough_revolutions() > AVERAGED_REVOLUTIONS {
-                true => Box::new(PhasedRendezvous::new(sought, orbit, model)),
-                false => Box::new(CartesianRendezvous::new(sought, orbit, model)),
-            };
+        let far: Box<dyn Boundary> = match is_tight(given, given.far.orbit())
+            && given.rough_revolutions() > AVERAGED_REVOLUTIONS
+        {
+            true => Box::new(PhasedRendezvous::new(sought, orbit, model)),
+            false => Box::new(CartesianRendezvous::new(sought, orbit, model)),
+        };
         Self { far, far_window: rendezvous.arrival.map(Window::instant), problem }
     }
 
     /// A flight finds its way down a long spiral from anywhere, but must be aimed all the way up
     /// one. So it starts from the looser end, or from the Moon's if both are tightly bound.
     fn turned(given: &Problem) -> Option<Self> {
-        let (near, far) = (given.anchor_orbit(), given.far);
+        let (near, far) = (given.anchor_orbit(), given.far.orbit());
         let is_downhill = (near.body, far.body) == (Body::Earth, Body::Moon)
-            || given.rendezvous.is_some() && !is_tight(given, far);
+            || given.far.rendezvous().is_some() && !is_tight(given, far);
         let is_long = given.rough_revolutions_about(near.body) >= DIRECT_REVOLUTIONS;
         (given.solver.method == Method::Staged && is_tight(given, near) && is_downhill && is_long)
             .then_some(())?;
-        let (anchor, window) = match &given.rendezvous {
+        let (anchor, window) = match given.far.rendezvous() {
             Some(it) => {
                 (Anchor::Track(it.track.clone()), it.track.covered(far.body, given.span())?)
             }
@@ -60,13 +61,12 @@ impl Oriented {
         };
         let problem = upright(&Problem {
             anchor,
-            far: given.anchor_orbit_with_angles(),
-            rendezvous: None,
+            far: FarEnd::Orbit(given.anchor_orbit_with_angles()),
             direction,
             window,
             ..given.clone()
         });
-        let (orbit, model) = (&problem.far, &problem.model);
+        let (orbit, model) = (&problem.far.orbit(), &problem.model);
         let phased = |sought| Box::new(PhasedRendezvous::new(sought, orbit, model));
         let far: Box<dyn Boundary> = match &given.anchor {
             Anchor::Orbit(_) => Box::new(OrbitEnd::new(orbit, model)),
@@ -92,7 +92,7 @@ fn upright(given: &Problem) -> Problem {
         let turns = Body::BOTH.map(|body| turn(given, body));
         let anchor =
             if let Anchor::Orbit(orbit) = &mut problem.anchor { Some(orbit) } else { None };
-        for orbit in anchor.into_iter().chain([&mut problem.far]) {
+        for orbit in anchor.into_iter().chain([problem.far.orbit_mut()]) {
             *orbit = turned(*orbit, turns[orbit.body as usize]);
         }
         problem.model.turns = turns;
@@ -100,7 +100,10 @@ fn upright(given: &Problem) -> Problem {
         let is_planar = matches!(given.anchor, Anchor::Track(_))
             && given.kernels.circular().is_some()
             && given.anchor_orbit().inclination_deg.to_radians().sin() < LEAN_RAD / 2.0;
-        if is_planar && turns[Body::Moon as usize] != Turn::Quarter && given.rendezvous.is_none() {
+        if is_planar
+            && turns[Body::Moon as usize] != Turn::Quarter
+            && given.far.rendezvous().is_none()
+        {
             problem.model.lunar_lean_rad = LEAN_RAD;
         }
     }
@@ -109,8 +112,8 @@ fn upright(given: &Problem) -> Problem {
 
 /// The turn of a body's axes that keeps the ends about it away from an inclination of 180°.
 fn turn(given: &Problem, body: Body) -> Turn {
-    let is_orbit = [matches!(given.anchor, Anchor::Orbit(_)), given.rendezvous.is_none()];
-    let ends = [given.anchor_orbit(), given.far].into_iter().zip(is_orbit);
+    let is_orbit = [matches!(given.anchor, Anchor::Orbit(_)), given.far.rendezvous().is_none()];
+    let ends = [given.anchor_orbit(), given.far.orbit()].into_iter().zip(is_orbit);
     let ends: Vec<_> = ends.filter(|(end, _)| end.body == body).collect();
     // In the circular model a path may lie in the Moon's equator, and go round it either way.
     let may_be_planar = body == Body::Moon && given.kernels.circular().is_some();

@@ -225,7 +225,7 @@ impl<'a> Flight<'a> {
 
     /// The change of centre that is still to come.
     fn sphere(&self) -> Option<Edge> {
-        let bound_for = self.problem.far.body;
+        let bound_for = self.problem.far.body();
         (self.centre != bound_for).then_some(Edge::Sphere(bound_for))
     }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::astro::{Classical, Epoch, Equinoctial, State};
 use crate::dynamics::Model;
 use crate::ephemeris::EphemerisError;
-use crate::mission::{Method, Orbit, Problem};
+use crate::mission::{FarEnd, Method, Orbit, Problem};
 
 const RENDEZVOUS_KM: f64 = 0.1;
 const RENDEZVOUS_KM_S: f64 = 1e-5;
@@ -75,12 +75,15 @@ impl Miss {
         epoch: Epoch,
     ) -> Result<Self, EphemerisError> {
         let Problem { far, model, .. } = problem;
-        let Some(rendezvous) = &problem.rendezvous else { return Ok(Self::new(state, far, model)) };
-        let met = rendezvous.track.state(far.body, epoch)?;
+        let rendezvous = match far {
+            FarEnd::Orbit(orbit) => return Ok(Self::new(state, orbit, model)),
+            FarEnd::Rendezvous(rendezvous) => rendezvous,
+        };
+        let met = rendezvous.track.state(far.body(), epoch)?;
         let [ours, theirs] = [*state, met].map(|state| {
             Classical::from_state(
-                &state.rotated(&model.element_axes(far.body)),
-                model.mu_km3_s2(far.body),
+                &state.rotated(&model.element_axes(far.body())),
+                model.mu_km3_s2(far.body()),
             )
         });
         let gap = *state - met;

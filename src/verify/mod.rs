@@ -129,11 +129,11 @@ fn far_epoch(problem: &Problem, decision: &Decision) -> Epoch {
 
 fn arrived(flight: &mut Flight, problem: &Problem) -> Result<State, SolveError> {
     // A libration point lies outside the sphere in which a body becomes the centre.
-    if problem.rendezvous.is_some() && flight.centre != problem.far.body {
+    if problem.far.rendezvous().is_some() && flight.centre != problem.far.body() {
         flight.change_centre()?;
     }
     let astray = || flight.broken("it never comes near the body that it is bound for");
-    (flight.centre == problem.far.body).then(|| flight.point.state()).ok_or_else(astray)
+    (flight.centre == problem.far.body()).then(|| flight.point.state()).ok_or_else(astray)
 }
 
 impl Proof {
@@ -239,7 +239,7 @@ impl Proof {
 /// Whether the flight time is allowed. A factor is of the least time, which no flight can check.
 fn takes_its_time(problem: &Problem, decision: &Decision) -> bool {
     let (flight_time_s, far) = (decision.flight_time_s, far_epoch(problem, decision));
-    let pinned = problem.rendezvous.as_ref().and_then(|rendezvous| rendezvous.arrival);
+    let pinned = problem.far.rendezvous().and_then(|rendezvous| rendezvous.arrival);
     if pinned.is_some_and(|arrival| (far - arrival).abs() > FLIGHT_TIME_S) {
         return false;
     }

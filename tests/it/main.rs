@@ -4,7 +4,6 @@
 mod campaign;
 mod commands;
 mod faults;
-mod known_answers;
 mod lifecycle;
 mod old_workspaces;
 #[cfg(target_os = "linux")]
@@ -12,6 +11,7 @@ mod pty;
 mod replans;
 mod sandbox;
 mod studies;
+mod suite;
 mod trades;
 #[cfg(target_os = "linux")]
 mod workbench;

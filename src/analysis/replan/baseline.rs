@@ -62,7 +62,7 @@ impl Baseline {
     /// Whether the destination holds at one epoch alone.
     pub(in crate::analysis) fn is_pinned(&self) -> bool {
         let problem = self.mission.problem();
-        match (&problem.rendezvous, &problem.anchor) {
+        match (problem.far.rendezvous(), &problem.anchor) {
             (Some(rendezvous), _) => rendezvous.arrival.is_some(),
             (None, Anchor::State { .. }) => problem.direction == Direction::Backward,
             (None, _) => false,

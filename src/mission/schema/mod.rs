@@ -28,7 +28,7 @@ pub(super) use window::dates;
 
 use super::field::{Field, Sections};
 use super::node::Node;
-use super::{Method, MissionError, Objective, Orbit, Problem};
+use super::{FarEnd, Method, MissionError, Objective, Orbit, Problem};
 use crate::dynamics::Model;
 use crate::ephemeris::Kernels;
 
@@ -106,7 +106,7 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     let (start, field) = (window.start, &fixed_field?);
     let fixed_end = Placement { end: &ends.fixed, field, kernels: &kernels, model: &model, start };
     let far_end = Placement { end: &ends.far, field: &far_field?, ..fixed_end };
-    let (rendezvous, far) = match (&ends.fixed, &ends.far) {
+    let far = match (&ends.fixed, &ends.far) {
         (&End::Orbit(near), &End::Orbit(far))
             if !model.j2 && Orbit { mean: far.mean, ..near } == far =>
         {
@@ -126,13 +126,12 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
             let cause = "the `published` method does not join orbits about two bodies";
             return Err(far_end.field.error(cause, "use the `staged` method"));
         }
-        (_, &End::Orbit(far)) => (None, far_end.orbit(far)?),
-        _ => rendezvous::begin(far_end).map(|(rendezvous, far)| (Some(rendezvous), far))?,
+        (_, &End::Orbit(far)) => FarEnd::Orbit(far_end.orbit(far)?),
+        _ => FarEnd::Rendezvous(rendezvous::begin(far_end)?),
     };
     let problem = Problem {
         anchor: fixed_end.anchor(window)?,
         far,
-        rendezvous,
         objective,
         direction: ends.direction,
         window,

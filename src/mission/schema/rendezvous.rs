@@ -10,7 +10,9 @@ use crate::ephemeris::{EphemerisError, Track};
 use crate::mission::field::Field;
 use crate::mission::node::Number;
 use crate::mission::scale::LUNAR_REALM_KM;
-use crate::mission::{Allowance, Method, MissionError, Objective, Orbit, Problem, Rendezvous};
+use crate::mission::{
+    Allowance, FarEnd, Method, MissionError, Objective, Orbit, Problem, Rendezvous,
+};
 
 /// An allowance this near to the time between two epochs is that time. Days of UTC and of TDB
 /// differ.
@@ -20,7 +22,7 @@ const SAME_TIME_S: f64 = 1.5;
 const SHOT_SPAN_S: f64 = 32.0 * DAY_S;
 
 /// The rendezvous, with enough of its track for the scales, and the orbit that gives those.
-pub(super) fn begin(to: Placement<'_>) -> Result<(Rendezvous, Orbit), MissionError> {
+pub(super) fn begin(to: Placement<'_>) -> Result<Rendezvous, MissionError> {
     if to.end.is_pinned() && to.end.epoch().is_none() {
         to.field.require("epoch", "\"2026-01-01\"")?;
     }
@@ -30,7 +32,7 @@ pub(super) fn begin(to: Placement<'_>) -> Result<(Rendezvous, Orbit), MissionErr
     let (body, state) = about_its_centre(&track, epoch).map_err(|it| to.field.error(it, ""))?;
     blame_long_step(to.field, &track, body, &state, epoch)?;
     within_reach(to.field, body, &state, epoch)?;
-    Ok((Rendezvous { track, arrival }, Orbit::osculating(body, state, to.model)))
+    Ok(Rendezvous { track, arrival, osculating: Orbit::osculating(body, state, to.model) })
 }
 
 fn about_its_centre(track: &Track, epoch: Epoch) -> Result<(Body, State), EphemerisError> {
@@ -46,7 +48,8 @@ pub(super) fn finish(
     to: Placement<'_>,
     mut problem: Problem,
 ) -> Result<Problem, MissionError> {
-    let Some(Rendezvous { mut track, arrival }) = problem.rendezvous.clone() else {
+    let FarEnd::Rendezvous(Rendezvous { mut track, arrival, osculating }) = problem.far.clone()
+    else {
         return Ok(problem);
     };
     if problem.solver.method == Method::Published {
@@ -73,10 +76,10 @@ pub(super) fn finish(
     let arrivals = arrivals(&problem);
     if track.held(arrivals).is_none() {
         let help = "the span needed is that of the possible arrivals, and any part of it will do";
-        let coverage = track.coverage(problem.far.body, arrivals);
+        let coverage = track.coverage(problem.far.body(), arrivals);
         coverage.map_err(|error| dates(mission).error(error, help))?;
     }
-    Ok(Problem { rendezvous: Some(Rendezvous { track, arrival }), ..problem })
+    Ok(Problem { far: FarEnd::Rendezvous(Rendezvous { track, arrival, osculating }), ..problem })
 }
 
 /// When a flight that leaves within the window may end.

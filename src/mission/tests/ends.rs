@@ -61,7 +61,7 @@ fn in_the_circular_model_an_orbit_is_a_coast_that_repeats_and_the_window_holds_e
 fn in_the_ephemeris_an_orbit_is_one_coast_over_the_whole_span() {
     let mission = between("Gateway", HALO, MARCH).unwrap();
     let problem = mission.problem();
-    let track = &problem.rendezvous.as_ref().unwrap().track;
+    let track = &problem.far.rendezvous().unwrap().track;
     assert_eq!(track.covered(Body::Moon, problem.span()), Some(problem.span()));
     let drift_km = drift_km(problem, track, Body::Moon, problem.span());
     assert!(drift_km < 1e-3, "{drift_km} km");
@@ -118,7 +118,7 @@ fn a_coast_is_known_until_it_falls() {
         "Coasting(State(body: Earth, position_km: (40000, 0, 0), velocity_km_s: (0, 0.5, 0)))";
     let mission = between("Gateway", falling, MARCH).unwrap();
     let problem = mission.problem();
-    let known = problem.rendezvous.as_ref().unwrap().track.covered(Body::Earth, problem.span());
+    let known = problem.far.rendezvous().unwrap().track.covered(Body::Earth, problem.span());
     assert!((3.5..4.0).contains(&(known.unwrap().length_s() / 3600.0)), "{known:?}");
     let error = between(falling, LLO, MARCH).unwrap_err().to_string();
     assert!(error.contains("meets the Earth's surface at about 2027-03-01 03:"), "{error}");
@@ -155,7 +155,10 @@ fn a_rendezvous_has_sensible_scales() {
             (0.1..1.3).contains(&km_s) && (25.0..120.0).contains(&days),
             "{km_s}, {days}: {to}"
         );
-        assert!(problem.far.a_km().is_finite() && problem.far.inclination_deg < 179.5, "{to}");
+        assert!(
+            problem.far.orbit().a_km().is_finite() && problem.far.orbit().inclination_deg < 179.5,
+            "{to}"
+        );
         assert_eq!(mission.warnings(), [], "{to}");
     }
     // Half a revolution of phase, by thrust one way and then the other, takes 3.2 days.
@@ -168,8 +171,8 @@ fn two_pinned_epochs_fix_the_flight_time() {
     let mission =
         between(&elements(1, 0.0), &elements(11, 90.0), "objective: Propellant(in_days: 10)");
     let mission = mission.unwrap();
-    let Problem { rendezvous, objective, window, .. } = mission.problem();
-    let arrival = rendezvous.as_ref().unwrap().arrival.unwrap();
+    let Problem { far, objective, window, .. } = mission.problem();
+    let arrival = far.rendezvous().unwrap().arrival.unwrap();
     assert_eq!(arrival, epoch("2027-03-11"));
     let days = (arrival - window.start) / DAY_S;
     assert_eq!(*objective, Objective::Propellant(Allowance::InDays(days)));
@@ -235,7 +238,7 @@ fn an_arrival_with_its_own_epoch_stays_put_when_the_window_moves() {
         let first = between("Gateway", to, &rest).unwrap();
         let later = [first.arrival_kept().unwrap(), Override::new("window", "2027-03-20")];
         let [a, b] = [first.with(&later).unwrap(), first].map(|mission| {
-            let track = &mission.problem().rendezvous.as_ref().unwrap().track;
+            let track = &mission.problem().far.rendezvous().unwrap().track;
             track.state(Body::Moon, epoch("2027-04-01")).unwrap().position_km
         });
         assert!((a - b).norm() < allowed_km, "{} km: {to}", (a - b).norm());

@@ -66,7 +66,8 @@ fn every_file_in_missions_is_bundled_valid_and_explained() {
 #[test]
 fn a_version_1_mission_keeps_its_meaning() {
     let mission = Mission::load("tests/fixtures/mission-v1.ron").unwrap();
-    let Problem { far, direction, window, spacecraft, model, solver, .. } = *mission.problem();
+    let Problem { direction, window, spacecraft, model, solver, .. } = *mission.problem();
+    let far = mission.problem().far.orbit();
     assert_eq!(mission.name(), "Every section of version 1");
     assert_eq!(direction, Direction::Backward);
     assert!((far.a_km() - (1737.4 + 2100.0)).abs() < 1e-9);
@@ -97,10 +98,10 @@ fn four_ways_to_size_an_orbit_agree() {
         "a_km: 6000, e: 0.5",
         "p_km: 4_500.0, e: .5",
     ] {
-        let far = edited("altitude_km: 100", size).unwrap().problem().far;
+        let far = edited("altitude_km: 100", size).unwrap().problem().far.orbit();
         assert!((far.p_km - 4500.0).abs() < 1e-9 && (far.e - 0.5).abs() < 1e-12, "{size}");
     }
-    assert_eq!(Mission::from_ron(PLAIN).unwrap().problem().far.p_km, 1837.4);
+    assert_eq!(Mission::from_ron(PLAIN).unwrap().problem().far.orbit().p_km, 1837.4);
 }
 
 #[test]
@@ -132,7 +133,8 @@ fn a_mean_anomaly_stands_for_the_true_one() {
 #[test]
 fn angles_with_no_meaning_are_folded_away() {
     let angles = |orbit| {
-        let far = edited("altitude_km: 100, inclination_deg: 90", orbit).unwrap().problem().far;
+        let far =
+            edited("altitude_km: 100, inclination_deg: 90", orbit).unwrap().problem().far.orbit();
         (far.raan_deg, far.argp_deg)
     };
     let flat = "a_km: 6000, e: 0.1, inclination_deg: 0, raan_deg: 350, argp_deg: 30";
@@ -187,7 +189,9 @@ fn mean_elements_become_a_state_only_under_j2() {
                 true_anomaly_deg: 0, mean: true)";
     let a_km = |j2| {
         let mission = set("edelbaum", &[from, j2, "to.mean=true"]).unwrap();
-        assert!(mission.problem().far.mean && mission.describe()[1].1.starts_with("mean Earth"));
+        assert!(
+            mission.problem().far.orbit().mean && mission.describe()[1].1.starts_with("mean Earth")
+        );
         mission.problem().anchor_orbit().a_km()
     };
     assert!((a_km("model.j2=false") - 7000.0).abs() < 1e-9);

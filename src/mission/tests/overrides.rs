@@ -16,7 +16,7 @@ fn fields_and_sections_that_the_file_leaves_out_can_be_set() {
     let problem = set("gto-to-geo", &[changes[0], changes[1]]).unwrap().problem().clone();
     assert!(problem.model.j2 && !problem.model.third_bodies);
     assert_eq!(problem.solver.method, Method::Published);
-    assert_eq!(llo(&changes).far.raan_deg, Some(40.0));
+    assert_eq!(llo(&changes).far.orbit().raan_deg, Some(40.0));
 }
 
 #[test]
@@ -53,9 +53,9 @@ fn a_field_that_says_the_same_another_way_gives_way() {
     let craft = llo(&["spacecraft.isp_s=1000"]).spacecraft;
     assert!((craft.exhaust_velocity_km_s.unwrap() - 9.806_65).abs() < 1e-12);
     assert_eq!(llo(&["spacecraft.acceleration_km_s2=5e-7"]).spacecraft.exhaust_velocity_km_s, None);
-    assert_eq!(llo(&["to.e=0.5", "to.a_km=6000"]).far.p_km, 4500.0);
+    assert_eq!(llo(&["to.e=0.5", "to.a_km=6000"]).far.orbit().p_km, 4500.0);
     let circular = set("gateway-to-frozen-orbit", &["to.altitude_km=100"]).unwrap();
-    assert_eq!(circular.problem().far.e, 0.0);
+    assert_eq!(circular.problem().far.orbit().e, 0.0);
 
     let no_size = set("gto-to-gateway", &["from.e=0.5"]).unwrap_err().to_string();
     assert!(no_size.starts_with("from.e=0.5") && no_size.contains("only one"), "{no_size}");

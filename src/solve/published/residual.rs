@@ -47,7 +47,7 @@ pub(super) struct Score {
 
 /// The paper's Y, with each part already weighted, so that its J̃ is their norm.
 fn residuals(transfer: &Transfer, end: &PhasePoint, tilt_weight: f64) -> Vec<Residual> {
-    let (target, far, co) = (transfer.far_orbit(), transfer.problem.far, end.costate);
+    let (target, far, co) = (transfer.far_orbit(), transfer.problem.far.orbit(), end.costate);
     let x = OrbitEnd::new(&far, &transfer.problem.model).osculating_as_given(end.x);
     let mut residuals = if far.raan_deg.is_some() || far.argp_deg.is_some() {
         // The paper fixes no angle. One that is still free asks for a costate of zero.

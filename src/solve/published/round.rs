@@ -63,7 +63,7 @@ impl Round {
             let [first, last] = [-0.5, 0.5].map(|side| (middle + side * SLICE).clamp(0.0, 1.0));
             bounds[Unknown::Epoch] = (first * window_s, last * window_s);
         }
-        let descends = problem.anchor_orbit().a_km() > 2.0 * problem.far.a_km();
+        let descends = problem.anchor_orbit().a_km() > 2.0 * problem.far.orbit().a_km();
         let size = problem.solver.population.unwrap_or(POPULATION);
         Self {
             flight: if descends && warm_starts.is_empty() { Flight::Rough } else { Flight::Exact },

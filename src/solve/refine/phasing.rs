@@ -53,7 +53,7 @@ pub(super) fn follow_lead(context: Context, iterate: &mut Iterate) {
 /// flight from above it.
 fn lead_per_delay(context: Context, iterate: &Iterate) -> f64 {
     let problem = &context.transfer.problem;
-    let (anchor, far) = (problem.anchor_orbit(), problem.far);
+    let (anchor, far) = (problem.anchor_orbit(), problem.far.orbit());
     let is_above = anchor.body != far.body || anchor.a_km() > far.a_km();
     let is_overtaken = is_above && iterate.mesh.far.epoch.is_none();
     problem.direction.sign() * if is_overtaken { -1.0 } else { 1.0 }

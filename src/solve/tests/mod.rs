@@ -1,6 +1,7 @@
 //! Whole solves, against published figures and against each other.
 
 mod everyday;
+mod known_answers;
 mod limits;
 mod propellant;
 mod rendezvous;
@@ -15,19 +16,8 @@ use crate::astro::{Body, DAY_S, Window};
 use crate::mission::{Mission, Override, Problem};
 use crate::propagate::Regime;
 use crate::solution::{Cause, Solution, Trajectory, Verdict, WarmStart};
-use crate::testing::EXTREMALS;
+use crate::testing::{EXTREMALS, mission, solved};
 use crate::transfer::{AnchorPoint, Chart, Transfer, Unknown};
-
-fn mission(name: &str, changes: &[&str]) -> Mission {
-    let changes: Vec<Override> = changes.iter().map(|change| change.parse().unwrap()).collect();
-    Mission::load(name).unwrap().with(&changes).unwrap()
-}
-
-fn solved(name: &str, changes: &[&str]) -> Solution {
-    let solution = mission(name, changes).solve(|_| ControlFlow::Continue(())).unwrap();
-    assert_eq!(solution.failure(), None, "{name} {changes:?}");
-    solution
-}
 
 fn finish(mut solver: Solver) -> Solver {
     while let Advance::Progress(_) = solver.advance(&AtomicBool::new(false)) {}

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::*;
 use crate::astro::{Body, Classical, DAY_S, Equinoctial, Window};
 use crate::ephemeris::{GATEWAY_NAIF_ID, Track};
+use crate::mission::FarEnd;
 use crate::mission::Orbit;
 use crate::testing::EXTREMALS;
 
@@ -37,7 +38,7 @@ fn low_orbit(e: f64) -> (Problem, Decision) {
         argp_deg: None,
         mean: false,
     };
-    (problem.anchor, problem.far) = (Anchor::Orbit(orbit), orbit);
+    (problem.anchor, problem.far) = (Anchor::Orbit(orbit), FarEnd::Orbit(orbit));
     problem.model.third_bodies = false;
     decision.centre = Body::Earth;
     decision.state = start.to_equinoctial().to_state(Body::Earth.mu_km3_s2());
@@ -80,7 +81,7 @@ fn each_kind_of_tampering_is_named() {
     assert_eq!(fault(&|_, _| ()), None);
     assert_eq!(fault(&|_, d| d.flight_time_s += 30.0), Some(Fault::Miss));
     assert_eq!(fault(&|_, d| d.costates[1] += 1e-5), Some(Fault::Miss));
-    assert_eq!(fault(&|p, _| p.far.inclination_deg += 2e-4), Some(Fault::Miss));
+    assert_eq!(fault(&|p, _| p.far.orbit_mut().inclination_deg += 2e-4), Some(Fault::Miss));
     assert_eq!(fault(&|_, d| d.state.position_km.x += 0.01), Some(Fault::Anchor));
     assert_eq!(fault(&|p, d| p.window = Window::instant(d.epoch + 1.0)), Some(Fault::Window));
     assert_eq!(fault(&|p, _| p.model.min_altitude_km = 101.0), Some(Fault::Altitude));
@@ -101,7 +102,7 @@ fn a_decision_that_cannot_be_flown_is_an_error() {
         |_, d| d.costates[2] = f64::INFINITY,
         |_, d| d.state.velocity_km_s = d.state.position_km * 0.0,
         |p, _| p.spacecraft.exhaust_velocity_km_s = Some(0.01),
-        |p, _| p.far.body = Body::Earth,
+        |p, _| p.far.orbit_mut().body = Body::Earth,
     ];
     for change in changes {
         let outcome = tampered(change);
@@ -138,7 +139,11 @@ fn it_heeds_the_cancel_flag() {
 fn fixed_angles_count_in_the_miss() {
     let (problem, decision) = low_orbit(0.05);
     let miss = |raan_deg, argp_deg| {
-        Miss::new(&decision.state, &Orbit { raan_deg, argp_deg, ..problem.far }, &problem.model)
+        Miss::new(
+            &decision.state,
+            &Orbit { raan_deg, argp_deg, ..problem.far.orbit() },
+            &problem.model,
+        )
     };
     let marks = Marks::of(Method::Staged);
     assert!(miss(Some(400.0), Some(70.0)).is_within(&marks));
@@ -152,12 +157,12 @@ fn fixed_angles_count_in_the_miss() {
 fn a_coast_keeps_to_keplers_orbit_for_a_thousand_revolutions() {
     let (mut problem, mut decision) = low_orbit(0.1);
     problem.spacecraft.thrust_n = 0.0;
-    let period_s = TAU * (problem.far.a_km().powi(3) / Body::Earth.mu_km3_s2()).sqrt();
+    let period_s = TAU * (problem.far.orbit().a_km().powi(3) / Body::Earth.mu_km3_s2()).sqrt();
     decision.flight_time_s = 1000.0 * period_s;
     let flight = fly(&problem, &decision);
     let drift_km = (flight.point.r - decision.state.position_km).norm();
     assert!(drift_km < 1e-4, "{drift_km} km");
-    let perigee_km = problem.far.p_km / 1.1 - Body::Earth.radius_km();
+    let perigee_km = problem.far.orbit().p_km / 1.1 - Body::Earth.radius_km();
     assert!((flight.min_altitude_km - perigee_km).abs() < 1e-5);
 }
 
@@ -165,7 +170,7 @@ fn a_coast_keeps_to_keplers_orbit_for_a_thousand_revolutions() {
 fn oblateness_turns_the_node_at_the_textbook_rate() {
     let (mut problem, decision) = low_orbit(0.0);
     (problem.spacecraft.thrust_n, problem.model.j2) = (0.0, true);
-    let (earth, p_km) = (Body::Earth, problem.far.p_km);
+    let (earth, p_km) = (Body::Earth, problem.far.orbit().p_km);
     let end = Classical::from_state(&fly(&problem, &decision).point.state(), earth.mu_km3_s2());
     let rate_rad_s = -1.5
         * earth.j2()

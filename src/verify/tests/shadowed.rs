@@ -41,7 +41,7 @@ fn miss(problem: &Problem, best: &Decision, turn: &Turn, correction: Correction)
     flight.point.lambda_v = turn.by * flight.point.lambda_v;
     flight.fly_until(best.flight_time_s * (1.0 + correction[6]), &CARRY_ON).unwrap();
     let x = Equinoctial::from_state(&flight.point.state(), problem.model.mu_km3_s2(flight.centre));
-    Vector5::new(x.p / problem.far.p_km - 1.0, x.f, x.g, x.h, x.k)
+    Vector5::new(x.p / problem.far.orbit().p_km - 1.0, x.f, x.g, x.h, x.k)
 }
 
 /// How much longer the flight takes with this turn, after the least correction that arrives.

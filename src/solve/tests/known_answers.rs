@@ -1,21 +1,8 @@
-//! Whole solves through the library, against published figures and closed forms.
+//! Whole solves, against published figures and closed forms.
 
-use std::ops::ControlFlow;
-
-use apolune::{Mission, Override, Sample, Solution};
+use super::*;
 
 const EARTH_RADIUS_KM: f64 = 6_378.136;
-
-fn mission(name: &str, changes: &[&str]) -> Mission {
-    let changes: Vec<Override> = changes.iter().map(|change| change.parse().unwrap()).collect();
-    Mission::load(name).unwrap().with(&changes).unwrap()
-}
-
-fn solved(name: &str, changes: &[&str]) -> Solution {
-    let solution = mission(name, changes).solve(|_| ControlFlow::Continue(())).unwrap();
-    assert_eq!(solution.failure(), None, "{name} {changes:?}");
-    solution
-}
 
 #[test]
 fn published_two_body_benchmarks_are_met() {
@@ -50,15 +37,10 @@ fn a_raise_at_one_inclination_takes_the_difference_of_the_circular_speeds() {
 #[test]
 fn a_path_rides_the_floor_and_takes_longer_for_it() {
     let flight_time_s = |floor_km: f64| {
-        let floor = format!("model.min_altitude_km={floor_km}");
-        let solution = solved("ellipse-plane-change", &[&floor]);
-        let trajectory = mission("ellipse-plane-change", &[&floor]).trajectory(&solution).unwrap();
-        let near_perigee =
-            |sample: &Sample| sample.elements.true_anomaly_deg.to_radians().cos() > 0.99;
-        let samples = trajectory.samples().into_iter().filter(near_perigee);
-        let perigees_km = samples.map(|at| at.elements.p_km / (1.0 + at.elements.e));
-        let lowest_km = perigees_km.fold(f64::INFINITY, f64::min) - EARTH_RADIUS_KM;
-        assert!((floor_km - 0.1..floor_km + 1.0).contains(&lowest_km), "{lowest_km} km");
+        let solution =
+            solved("ellipse-plane-change", &[&format!("model.min_altitude_km={floor_km}")]);
+        let lowest_km = solution.verification.as_ref().unwrap().min_altitude_km;
+        assert!((floor_km..floor_km + 1.0).contains(&lowest_km), "{lowest_km} km");
         solution.flight_time_s()
     };
     assert!((1.0001..1.03).contains(&(flight_time_s(500.0) / flight_time_s(0.0))));
