@@ -25,7 +25,7 @@ pub(super) struct Reading {
 }
 
 impl Measured {
-    /// Reads the file's state `at` the epoch of the replan, which only an OPM can supply itself.
+    /// Reads the file's state `at` the epoch of the replan, which a file of one state supplies.
     pub(super) fn read(&self, kernels: &Kernels, at: Option<Epoch>) -> Result<Reading, RunsError> {
         let undated = || RunsError::Refused("give the epoch of the replan with --at".into());
         let Some(file) = &self.file else {
@@ -39,16 +39,17 @@ impl Measured {
         let track = Track::file(kernels, file, kind, Choices::default())?;
         let (first, centre) =
             track.beginning().ok_or_else(|| refused("it holds no state".into()))?;
-        let epoch = match (kind, at) {
+        let epoch = match (track.is_one_state(), at) {
             // An epoch is shown to the second, and may be typed back so.
-            (Kind::State, Some(at)) if (at - first).abs() > 0.5 => {
+            (true, Some(at)) if (at - first).abs() > 0.5 => {
                 return Err(refused(format!("its state is at {first}, not {at}; leave --at out")));
             }
-            (Kind::State, _) => first,
+            (true, _) => first,
             _ => at.ok_or_else(undated)?,
         };
         let fix = Some(Fix { centre, state: track.state(centre, epoch)? });
-        let warnings = track.caveats().iter().map(|caveat| caveat.cause.to_string()).collect();
+        let warnings =
+            track.caveats().iter().map(|it| format!("{}; {}", it.cause, it.help)).collect();
         Ok(Reading { at: epoch, fix, warnings })
     }
 }
