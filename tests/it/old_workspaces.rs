@@ -203,3 +203,18 @@ fn a_search_that_begins_again_keeps_a_converged_best_that_it_cannot_beat() {
         assert!(resumed["remark"].as_str().unwrap().contains(BEGAN_AGAIN));
     }
 }
+
+#[test]
+fn a_version_3_workspace_opens_whole_and_resumes() {
+    opens_whole("everything-v3");
+    let sandbox = copy_of("everything-v3");
+    sandbox.run("resume stopped").exits(0);
+    sandbox.run("resume sweep").exits(0).prints("2 converged");
+
+    let trace = sandbox.stored(&labelled(&sandbox, "stopped").0, "trace.json");
+    let is_answer =
+        |family: &&Value| family["fate"] == "best" && family["minimised"] == "propellant";
+    let answer = trace["families"].as_array().unwrap().iter().find(is_answer).unwrap();
+    let share = figure(answer, "propellant_kg") / figure(&sandbox.show("stopped"), "propellant_kg");
+    assert!((share - 1.0).abs() < 1e-6, "{answer}");
+}
