@@ -20,8 +20,7 @@ pub(crate) use averaged::averaged_flow;
 pub(crate) use bodies::{Centre, Sky};
 pub(crate) use cartesian::cartesian_rates;
 pub(crate) use engine::{
-    Ageing, Availability, Discs, Light, Lookback, Operations, Readiness, Routine, Shadow, Sight,
-    Throttle,
+    Ageing, Availability, Discs, Lookback, Operations, Readiness, Routine, Shadow, Sight, Throttle,
 };
 pub(crate) use equinoctial::{Flow, flow, primer};
 pub(crate) use forces::Forces;

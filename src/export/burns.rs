@@ -22,10 +22,14 @@ pub(super) struct Row {
     /// mission forces and the time that the optimum chooses.
     then_forced_coast_s: f64,
     then_chosen_coast_s: f64,
+    /// The time within the burn for which the engine fires, and how often it starts.
+    thrust_s: f64,
+    ignitions: usize,
 }
 
 pub(super) fn rows(trajectory: &Trajectory, arrival: Epoch) -> Vec<Row> {
     let (burns, forced) = (trajectory.burns(), trajectory.forced_coasts());
+    let firings = trajectory.firings();
     let eclipses = Window::merged(trajectory.eclipses().iter().map(|it| it.span).collect());
     let row = |(index, &Burn { span, delta_v_km_s, propellant_kg }): (usize, &Burn)| {
         let next = burns.get(index + 1).map_or(arrival, |next| next.span.start);
@@ -43,6 +47,11 @@ pub(super) fn rows(trajectory: &Trajectory, arrival: Epoch) -> Vec<Row> {
             shadow_s: time_within_s(&eclipses, span),
             then_forced_coast_s: to_the_millisecond(forced_s),
             then_chosen_coast_s: to_the_millisecond(wait.length_s() - forced_s),
+            thrust_s: time_within_s(&firings, span),
+            ignitions: firings
+                .iter()
+                .filter(|it| (span.start..span.end).contains(&it.start))
+                .count(),
         }
     };
     burns.iter().enumerate().map(row).collect()

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::records::{RESOLUTION_S, centre_name, even_epochs};
-use crate::astro::{Body, Synodic};
+use crate::astro::{Body, Epoch, Synodic};
 use crate::ephemeris::Kernels;
 use crate::mission::Problem;
 use crate::solution::{Sample, Trajectory};
@@ -101,11 +101,20 @@ pub(super) fn rows(trajectory: &Trajectory, problem: &Problem, step_s: Option<f6
         let mut arc = match step_s {
             None => own,
             Some(step_s) => {
+                // A step that falls on a switch could take either side's throttle, so the switch's
+                // own two rows stand for it.
+                let switches: Vec<_> = edges(&own, |it| it.throttle).collect();
+                let is_clear = |&epoch: &Epoch| {
+                    let next = switches.partition_point(|it| epoch - it.epoch >= RESOLUTION_S);
+                    switches.get(next).is_none_or(|it| it.epoch - epoch >= RESOLUTION_S)
+                };
                 let epochs = even_epochs(span, departure, step_s).into_iter();
+                let epochs = epochs
+                    .filter(|epoch| [span.start, span.end].contains(epoch) || is_clear(epoch));
                 let even = epochs.filter_map(|epoch| trajectory.at_about(centre, epoch));
                 let shadows = edges(&own, |it| (it.sunlight > 0.0, it.sunlight < 1.0));
                 let shadows = shadows.filter(|_| problem.model.shadow);
-                even.chain(shadows).chain(edges(&own, |it| it.throttle)).collect()
+                even.chain(shadows).chain(switches.iter().copied()).collect()
             }
         };
         arc.sort_by(|a, b| a.epoch.et_s().total_cmp(&b.epoch.et_s()));
@@ -139,4 +148,29 @@ pub(super) fn write(rows: &[impl Serialize], out: &mut dyn Write) -> io::Result<
         })?;
     }
     table.flush()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dynamics::{Direction, Routine};
+    use crate::testing::switched_ellipse;
+
+    #[test]
+    fn a_switch_that_falls_on_a_step_has_one_row_on_each_side() {
+        for direction in [Direction::Forward, Direction::Backward] {
+            let (mut problem, mut decision) = switched_ellipse(direction, 30.0);
+            decision.mass_costate = 0.0;
+            let routine = Routine { period_s: 7_200.0, coast_s: 1_800.0, from: None };
+            problem.operations.every = Some(routine);
+            let trajectory = Trajectory::fly(&problem, &decision, &[]).unwrap();
+            let switches = |rows: &[Row]| {
+                rows.array_windows().filter(|[a, b]| a.throttle != b.throttle).count()
+            };
+            let [own, even] = [None, Some(600.0)].map(|step_s| rows(&trajectory, &problem, step_s));
+            assert!(even.is_sorted_by(|a, b| a.utc < b.utc), "{direction:?}");
+            assert!(even.array_windows().all(|[a, b]| b.et_s - a.et_s < 600.01));
+            assert!(switches(&own) > 20 && switches(&even) == switches(&own), "{direction:?}");
+        }
+    }
 }

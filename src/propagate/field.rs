@@ -34,8 +34,8 @@ pub(super) struct Stage<L> {
 }
 
 /// The light that the engine follows while it waits after an eclipse.
-pub(super) struct Recalled<L> {
-    pub light: L,
+struct Recalled<L> {
+    light: L,
     /// What the light's gradient adds to the rates over τ, which is E ∂ν/∂x in the costates'.
     rates: PhaseVector<L>,
 }
@@ -78,7 +78,7 @@ impl<L: Lanes> Field<L> {
 
     /// The least light of the last `wait`, at a point in the coordinates of `regime`.
     #[inline(never)]
-    pub fn recall(&self, point: &PhaseVector<L>, regime: Regime, wait: f64) -> Recalled<L> {
+    fn recall(&self, point: &PhaseVector<L>, regime: Regime, wait: f64) -> Recalled<L> {
         point.time.vectorize(
             #[inline(always)]
             || {

@@ -105,6 +105,16 @@ impl Waypoint {
         let clearances = [std::f64::consts::PI; 4];
         Self { centre, point, clearances, engines_clearances: clearances, running: true }
     }
+
+    /// The angle by which the spacecraft is outside a body's penumbra.
+    pub fn penumbra_clearance(&self, body: Body) -> f64 {
+        self.clearances[if body == self.centre { 0 } else { 2 }]
+    }
+
+    /// The angle by which the engine, after its wait, is outside a body's umbra or antumbra.
+    pub fn engines_umbra_clearance(&self, body: Body) -> f64 {
+        self.engines_clearances[if body == self.centre { 1 } else { 3 }]
+    }
 }
 
 /// Where launches come from and endings go.

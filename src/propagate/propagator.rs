@@ -11,7 +11,8 @@ use super::{Launch, Precision, Regime, Sphere};
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch, State};
 use crate::dynamics::{
-    Centre, Flow, Forces, Model, Operations, PhasePoint, Place, Sky, Throttle, primer,
+    Centre, Flow, Forces, Model, Operations, PhasePoint, Place, Shadow, Sight, Site, Sky, Throttle,
+    primer,
 };
 use crate::ephemeris::Tables;
 
@@ -38,6 +39,10 @@ pub(crate) struct Propagator<'a> {
     pub floor: f64,
     /// Ends steps on the edges of shadows even where thrust ignores them.
     pub mark_eclipses: bool,
+    /// Integrates back to a stop or a forced coast that a step passed on its way to a later event.
+    /// Otherwise that stretch is left to Euler's method, which can err by hundreds of metres.
+    /// Whatever is reported sets it; in a solve, `verify` catches such an error.
+    pub brackets_events: bool,
     pub cancel: &'a AtomicBool,
     pub centres: [Centre; 2],
 }
@@ -67,6 +72,7 @@ impl<'a> Propagator<'a> {
             max_steps: 20_000_000,
             floor: model.min_altitude_km / LENGTH_KM,
             mark_eclipses: false,
+            brackets_events: false,
             cancel: &NEVER,
             centres,
         }
@@ -85,10 +91,26 @@ impl<'a> Propagator<'a> {
         field
     }
 
-    /// The least sunlight of the last few minutes, if the engine must wait after an eclipse.
-    pub fn recalled_light(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> Option<f64> {
-        let field = self.field(epoch, centre, point.time);
-        Some(field.recall(&point.to_vector(), Regime::Exact, field.availability.recall()?).light)
+    /// The visible share of the Sun's disc, whether or not the engine heeds it.
+    pub fn sunlight(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> f64 {
+        let constants = self.centre(centre);
+        let place = Place::new(&point.x, constants.mu);
+        let sky = place.local_sky(&self.sky(epoch, centre, point.time).0);
+        Sight::of_both(place.position(), constants, &sky).iter().map(Sight::visible_share).product()
+    }
+
+    /// The share of its thrust that shadow, and the wait to restart after it, leave the engine.
+    pub fn engines_light(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> f64 {
+        if self.forces.shadow == Shadow::Ignored {
+            return 1.0;
+        }
+        let (field, now) =
+            (self.field(epoch, centre, point.time), self.sunlight(epoch, centre, point));
+        let Some(wait) = field.availability.recall() else { return now };
+        let place = Place::new(&point.x, field.centre.mu);
+        let lookback = field.lookback(&point.to_vector(), Some(&place), wait);
+        let [by_centre, by_other] = [0, 1].map(|body| lookback.vantage(body).sight.visible_share());
+        now.min(by_centre * by_other)
     }
 
     /// The Hamiltonian and the rates at one point of a flight whose τ is zero at `epoch`.

@@ -41,6 +41,8 @@ pub(super) struct StepControl<'a> {
     allowed: [f64; 2],
     in_penumbra: bool,
     last_step: f64,
+    /// How far back the last forward step began, which is before any event that it passed.
+    bracket: f64,
     /// The last step, until its end has been observed.
     unobserved: f64,
     steps: u32,
@@ -67,6 +69,7 @@ impl<'a> StepControl<'a> {
             allowed: [FIRST_STEP; 2],
             in_penumbra: false,
             last_step: 0.0,
+            bracket: 0.0,
             unobserved: 0.0,
             steps: 0,
             extremes: Extremes::NEW,
@@ -82,7 +85,7 @@ impl<'a> StepControl<'a> {
     pub fn begin_arc(&mut self, centre: Body, longitude: f64) {
         self.winding = Winding::new(longitude, self.stop, self.winding.is_cartesian());
         (self.centre, self.patch) = (centre, None);
-        (self.allowed, self.last_step) = ([FIRST_STEP; 2], 0.0);
+        (self.allowed, self.last_step, self.bracket) = ([FIRST_STEP; 2], 0.0, 0.0);
     }
 
     /// Whether Cartesian flight has done its part.
@@ -215,12 +218,14 @@ impl<'a> StepControl<'a> {
             }
             let Monitor { value, rate } = monitor;
             if value > 0.0 {
-                // Go back by Newton's method, or by bisection if that would leave the last step.
+                // Go back by Newton's method, or by bisection if that would leave the bracket. The
+                // last step alone will not do: it may have been closing in on a later event.
                 let last = self.last_step.abs();
-                let back = if value < rate * last {
+                let room = if rules.brackets_events { self.bracket.max(last) } else { last };
+                let back = if value < rate * room {
                     Reach::Towards(event)
                 } else {
-                    Reach::Fixed(-0.5 * last)
+                    Reach::Fixed(-0.5 * room)
                 };
                 return Plan::Step { reach: back, bend: 0.0 };
             }
@@ -318,6 +323,7 @@ impl<'a> StepControl<'a> {
         *allowed = if cut_short { allowed.max(suggested) } else { suggested };
         if accepted {
             (self.last_step, self.unobserved) = (length, length);
+            self.bracket = if length > 0.0 { length } else { self.bracket + length };
         }
         accepted
     }

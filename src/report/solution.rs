@@ -50,12 +50,16 @@ fn faster(solution: &Solution) -> Option<Fastest> {
     solution.fastest.filter(|it| solution.flight_time_s() > it.flight_time_s * (1.0 + 1e-9))
 }
 
-/// The number of burns and the hours of thrust; `None` if the engine is on throughout.
+/// The number of burns, the ignitions if eclipses add to those, and the hours of thrust; `None` if
+/// the engine fires throughout.
 fn burns(solution: &Solution) -> Option<String> {
-    let Summary { burns, thrust_s, flight_time_s, .. } = solution.summary;
+    let Summary { burns, ignitions, thrust_s, flight_time_s, .. } = solution.summary;
     let (burns, thrust_s) = burns.zip(thrust_s).filter(|&(_, on_s)| on_s < flight_time_s - 1e-3)?;
+    let ignitions = ignitions.filter(|&count| count != burns);
+    let ignitions = ignitions.map(|count| format!("{} and ", number::count(count, "ignition")));
     Some(format!(
-        "{burns}, with {} h of thrust ({}% of the flight)",
+        "{burns}, with {}{} h of thrust ({}% of the flight)",
+        ignitions.unwrap_or_default(),
         number::fixed(thrust_s / 3_600.0, 2),
         number::fixed(100.0 * thrust_s / flight_time_s, 1)
     ))

@@ -9,6 +9,7 @@ use super::files::{LOG, OUTCOME};
 use super::history::Log;
 use super::record::Record;
 use super::run::{Home, Run};
+use super::state::State;
 use super::status::Status;
 use super::workspace::Workspace;
 use super::{launch, store};
@@ -28,7 +29,10 @@ impl Run {
             label: self.label.clone(),
             mission: self.definition()?,
             record: self.record.clone(),
-            state: self.state.clone(),
+            state: State {
+                figures: self.state.figures.map(|saved| self.recounted(saved)),
+                ..self.state.clone()
+            },
             outcome,
             history: self.history().thinned(HISTORY_STEPS),
         })

@@ -47,6 +47,8 @@ pub(super) struct Given {
     /// A `path=value` line for each field.
     settings: String,
     objective: Option<Objective>,
+    /// The figures of a solution whose firings had to be counted again, once they are asked for.
+    recounted: OnceLock<Option<Figures>>,
 }
 
 impl Run {
@@ -105,7 +107,8 @@ impl Run {
         self.given.get_or_init(|| {
             let Ok(mission) = self.definition() else { return Given::default() };
             let lines = mission.fields().into_iter().map(|(path, it)| format!("{path}={it}\n"));
-            Given { settings: lines.collect(), objective: mission.objective().ok() }
+            let (settings, objective) = (lines.collect(), mission.objective().ok());
+            Given { settings, objective, ..Given::default() }
         })
     }
 
@@ -125,13 +128,29 @@ impl Run {
     }
 
     pub fn outcome(&self) -> Result<Outcome, RunsError> {
-        match &self.home {
+        let mut outcome = match &self.home {
             Home::Folder { path, .. } => {
                 let outcome = store::load_migrating::<stored_v1::Outcome, _>(&path.join(OUTCOME));
-                Ok(store::if_present(outcome)?.unwrap_or_default())
+                store::if_present(outcome)?.unwrap_or_default()
             }
-            Home::Memory(archive) => Ok(archive.outcome.clone()),
+            Home::Memory(archive) => archive.outcome.clone(),
+        };
+        if let Some(solution) = &mut outcome.solution {
+            solution.recount_firings(|| Some(self.mission().ok()?.problem().clone()));
         }
+        Ok(outcome)
+    }
+
+    /// The run's saved figures, with a true `thrust_s` and `ignitions` even if they were stored by
+    /// format 2. That may take a flight of the solution, so only what shows those two asks for it.
+    pub fn recounted(&self, saved: Figures) -> Figures {
+        if saved.ignitions.is_some() || saved.thrust_s.is_none() {
+            return saved;
+        }
+        let read = || self.solution().ok().as_ref().map(Figures::from);
+        let right = *self.given().recounted.get_or_init(read);
+        let (thrust_s, ignitions) = right.map_or((None, None), |it| (it.thrust_s, it.ignitions));
+        Figures { thrust_s, ignitions, ..saved }
     }
 
     /// The path that its solver has taken. There is none for a run that was solved before format 3,

@@ -179,6 +179,9 @@ pub(crate) struct Figures {
     pub burns: Option<usize>,
     #[serde(default)]
     pub thrust_s: Option<f64>,
+    /// Absent from formats 1 and 2, whose `thrust_s` is right only after `Run::recounted`.
+    #[serde(default)]
+    pub ignitions: Option<usize>,
 }
 
 impl Figures {
@@ -213,6 +216,7 @@ impl From<&Solution> for Figures {
             residual_norm: solution.residual_norm,
             burns: summary.burns,
             thrust_s: summary.thrust_s,
+            ignitions: summary.ignitions,
         }
     }
 }

@@ -39,6 +39,8 @@ pub(crate) struct RunSummary {
     #[serde(skip_serializing_if = "Option::is_none")]
     thrust_s: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    ignitions: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     replan_of: Option<String>,
     #[serde(flatten)]
     penalty: Option<Penalty>,
@@ -87,6 +89,7 @@ impl From<Figures> for FigureSummary {
 impl Run {
     pub fn summary(&self) -> RunSummary {
         let (record, state) = (&self.record, &self.state);
+        let recounted = state.figures.map(|saved| self.recounted(saved));
         RunSummary {
             run: self.id.clone(),
             mission: record.mission.clone(),
@@ -107,7 +110,8 @@ impl Run {
             worker: self.holder().map(|it| WorkerSummary { host: it.host, pid: it.pid }),
             figures: state.figures.map(FigureSummary::from),
             burns: state.figures.and_then(|figures| figures.burns),
-            thrust_s: state.figures.and_then(|figures| figures.thrust_s),
+            thrust_s: recounted.and_then(|figures| figures.thrust_s),
+            ignitions: recounted.and_then(|figures| figures.ignitions),
             replan_of: record.replan.as_ref().map(|replan| replan.of.clone()),
             penalty: self.penalty(),
         }

@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::summary::Summary;
+use super::trajectory::Trajectory;
 use super::verdict::Verdict;
 use crate::astro::Epoch;
 use crate::dynamics::Direction;
-use crate::mission::Method;
+use crate::mission::{Method, Problem};
 use crate::nodes::{Decision, Node};
 use crate::transfer::Residual;
 use crate::verify::Verification;
@@ -99,5 +100,23 @@ impl Solution {
     /// The norm of the conditions that its method must meet.
     pub fn residual_norm(&self) -> f64 {
         self.residual_norm
+    }
+
+    /// Corrects a solution that was stored with a time of thrust but no ignitions, and so counted
+    /// eclipses as firing. `problem` is asked for only if the solution must be flown for that.
+    /// If it cannot be, the time of thrust is dropped rather than left wrong.
+    pub(crate) fn recount_firings(&mut self, problem: impl FnOnce() -> Option<Problem>) {
+        let summary = &mut self.summary;
+        if summary.ignitions.is_some() || summary.thrust_s.is_none() {
+            return;
+        }
+        if summary.shadow_s == 0.0 || summary.thrust_in_shadow {
+            summary.ignitions = summary.burns;
+            return;
+        }
+        let flown = problem().and_then(|it| Trajectory::fly(&it, &self.decision, &self.nodes).ok());
+        let firings = flown.map(|trajectory| trajectory.firings());
+        summary.thrust_s = firings.as_ref().map(|all| all.iter().map(|it| it.length_s()).sum());
+        summary.ignitions = firings.as_ref().map(Vec::len);
     }
 }

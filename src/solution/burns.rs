@@ -1,11 +1,11 @@
-//! The stretches of a flight in which the engine is on.
+//! The stretches of a flight in which the engine is asked for thrust, and those in which it fires.
 
 use super::sample::Sample;
 use super::trajectory::{Trajectory, ordered};
-use crate::astro::Window;
+use crate::astro::{Body, Window};
 use crate::propagate::Waypoint;
 
-/// From an ignition to the next cut-off. Eclipses lower its thrust, but do not end it.
+/// The stretch from one coast to the next. Eclipses lower or stop its thrust, but do not end it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Burn {
     pub span: Window,
@@ -19,7 +19,39 @@ impl Trajectory {
         self.transfer.problem.operations.coasts_within(self.span())
     }
 
-    /// In forward time.
+    /// The spans from each ignition to the next cut-off, in forward time: the burns, less the
+    /// time in which shadow stops the engine. In a penumbra it still fires, at part thrust.
+    pub(crate) fn firings(&self) -> Vec<Window> {
+        let (blackouts, mut firings) = (self.blackouts(), Vec::new());
+        for Burn { span: Window { mut start, end }, .. } in self.burns() {
+            let later = &blackouts[blackouts.partition_point(|dark| dark.end <= start)..];
+            for dark in later.iter().take_while(|dark| dark.start < end) {
+                firings.push(Window { start, end: dark.start });
+                start = dark.end;
+            }
+            firings.push(Window { start, end });
+        }
+        firings.retain(|firing| firing.start < firing.end);
+        firings
+    }
+
+    /// The spans in which the engine has no power, in order and apart: each umbra, and the wait to
+    /// restart after it.
+    fn blackouts(&self) -> Vec<Window> {
+        if !self.transfer.problem.model.shadow {
+            return Vec::new();
+        }
+        // An annular eclipse has the same edges, but leaves some light.
+        let is_total = |span: &Window| {
+            self.waypoint_at(span.start + span.length_s() / 2.0).is_some_and(|at| {
+                self.transfer.exact().engines_light(self.anchor_epoch, at.centre, &at.point) == 0.0
+            })
+        };
+        let by = |body| self.spans_inside(|at| at.engines_umbra_clearance(body));
+        Window::merged(Body::BOTH.into_iter().flat_map(by).filter(is_total).collect())
+    }
+
+    /// The burns, in forward time.
     pub(crate) fn burns(&self) -> Vec<Burn> {
         let (waypoints, spacecraft) = (&self.waypoints, self.transfer.problem.spacecraft);
         let constant = spacecraft.exhaust_velocity_km_s.is_none();

@@ -2,7 +2,7 @@
 
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Classical, Epoch, Equinoctial};
-use crate::dynamics::{Light, Place, Site, Throttle, primer};
+use crate::dynamics::{Place, Throttle, primer};
 use crate::propagate::Waypoint;
 use crate::transfer::Transfer;
 
@@ -10,7 +10,7 @@ use crate::transfer::Transfer;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Sample {
-    /// When.
+    /// The instant.
     pub epoch: Epoch,
     /// The body that the state and elements refer to.
     pub centre: Body,
@@ -22,7 +22,7 @@ pub struct Sample {
     pub mass_kg: f64,
     /// The thrust delivered, after any shadow, wait for a restart and ageing.
     pub thrust_n: f64,
-    /// One where the engine is on, and zero in a coast.
+    /// One in a burn, eclipsed or not, and zero in a coast.
     pub throttle: f64,
     /// The switching function of a least-propellant transfer, which is negative in a burn.
     pub switching: Option<f64>,
@@ -39,7 +39,7 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// `anchor` is the epoch at which the phase's time is zero.
+    /// `anchor` is the epoch at which the waypoint's time is zero.
     pub(super) fn new(transfer: &Transfer, anchor: Epoch, departure: Epoch, at: &Waypoint) -> Self {
         let (centre, point, throttle) = (at.centre, &at.point, f64::from(u8::from(at.running)));
         let (model, spacecraft) = (&transfer.problem.model, &transfer.problem.spacecraft);
@@ -52,14 +52,10 @@ impl Sample {
         let place = Place::at_longitude(&point.x, constants.mu, x.L.sin(), x.L.cos());
         let primer = primer(point, &place);
         let thrust = primer * (-sign / primer.norm());
-        let sky = place.local_sky(&propagator.sky(anchor, centre, point.time).0);
-        let sunlight =
-            match propagator.tables.filter(|_| transfer.problem.kernels.circular().is_none()) {
-                Some(_) => Light::conical(place.position(), constants, &sky).share.clamp(0.0, 1.0),
-                None => 1.0,
-            };
-        let recalled = propagator.recalled_light(anchor, centre, point);
-        let light = recalled.map_or(sunlight, |light| light.clamp(0.0, sunlight));
+        // The circular model has no Sun.
+        let has_sun = propagator.tables.is_some() && transfer.problem.kernels.circular().is_none();
+        let sunlight = if has_sun { propagator.sunlight(anchor, centre, point) } else { 1.0 };
+        let light = propagator.engines_light(anchor, centre, point);
         let epoch = anchor + sign * point.time * TIME_S;
         let power = throttle * transfer.problem.operations.thrust_share(epoch - departure);
         Self {
@@ -68,7 +64,7 @@ impl Sample {
             position_km: state.position_km.into(),
             velocity_km_s: state.velocity_km_s.into(),
             mass_kg: spacecraft.mass_kg * if transfer.forces.lightens { point.mass } else { 1.0 },
-            thrust_n: spacecraft.thrust_n * power * if model.shadow { light } else { 1.0 },
+            thrust_n: spacecraft.thrust_n * power * light,
             throttle,
             switching: (transfer.forces.throttle == Throttle::Switched)
                 .then(|| propagator.switching(centre, point)),

@@ -20,10 +20,13 @@ pub(crate) struct Summary {
     pub propellant_kg: f64,
     pub final_mass_ratio: f64,
     pub delta_v_km_s: f64,
-    /// These two are absent from solutions of the first release.
+    /// The number of burns. Solutions of the first release have neither it nor `thrust_s`.
     pub burns: Option<usize>,
-    /// The time for which the engine is on.
+    /// The time for which the engine fires. A solution that was stored without `ignitions`
+    /// counted eclipses in it: see [`Solution::recount_firings`](super::Solution::recount_firings).
     pub thrust_s: Option<f64>,
+    /// How often the engine starts, after an eclipse as well as after a coast.
+    pub ignitions: Option<usize>,
     pub revolutions: f64,
     pub centre_change: Option<Epoch>,
     pub closest_approaches: Vec<Approach>,
@@ -70,7 +73,7 @@ impl Trajectory {
 
         let dark = self.dark_spans();
         let shadow_s = dark.iter().fold(0.0, |sum, span| sum + span.length_s());
-        let burns = self.burns();
+        let (burns, firings) = (self.burns(), self.firings());
         let sweep = |arc: &[Waypoint]| (arc[arc.len() - 1].point.x.L - arc[0].point.x.L).abs();
         Summary {
             departure: terminal(departure),
@@ -80,7 +83,8 @@ impl Trajectory {
             final_mass_ratio: arrival.mass_kg / transfer.problem.spacecraft.mass_kg,
             delta_v_km_s: burns.iter().map(|burn| burn.delta_v_km_s).sum(),
             burns: Some(burns.len()),
-            thrust_s: Some(burns.iter().map(|burn| burn.span.length_s()).sum()),
+            thrust_s: Some(firings.iter().map(|firing| firing.length_s()).sum()),
+            ignitions: Some(firings.len()),
             revolutions: self.arc_waypoints().map(sweep).sum::<f64>() / TAU,
             centre_change: self.arcs().get(1).map(|(_, span)| span.start),
             closest_approaches: Body::BOTH
@@ -99,7 +103,7 @@ impl Trajectory {
         Window::merged(self.eclipses().iter().map(|eclipse| eclipse.span).collect())
     }
 
-    /// `None` for the other body in a model that leaves it out.
+    /// The altitude over a body; `None` for the other body in a model that leaves it out.
     fn altitude_km(
         &self,
         body: Body,

@@ -29,7 +29,7 @@ pub(crate) struct Eclipse {
 pub struct Trajectory {
     pub(super) transfer: Transfer,
     pub(super) anchor_epoch: Epoch,
-    /// From the anchor on. There are at least two.
+    /// In the order flown from the anchor. There are at least two.
     pub(super) waypoints: Vec<Waypoint>,
     eclipses: Vec<Eclipse>,
 }
@@ -43,7 +43,7 @@ impl Trajectory {
         Self::fly_within(problem, decision, nodes, u32::MAX)
     }
 
-    /// Breaks off after this many steps of a segment.
+    /// As [`Self::fly`], but breaks off after this many steps of a segment.
     pub(super) fn fly_within(
         problem: &Problem,
         decision: &Decision,
@@ -138,7 +138,7 @@ impl Trajectory {
         arcs
     }
 
-    /// In forward time.
+    /// The eclipses by both bodies, in forward time.
     pub(crate) fn eclipses(&self) -> &[Eclipse] {
         &self.eclipses
     }
@@ -151,7 +151,7 @@ impl Trajectory {
         &self.waypoints[self.waypoints.len() - 1]
     }
 
-    /// From departure to arrival.
+    /// The span from departure to arrival.
     pub(super) fn span(&self) -> Window {
         ordered(self.anchor_epoch, self.epoch(self.far_end().point.time))
     }
@@ -221,36 +221,44 @@ impl Trajectory {
     }
 
     fn find_eclipses(&self) -> Vec<Eclipse> {
-        let mut eclipses = Vec::new();
-        for body in Body::BOTH {
-            let clearance = |at: &Waypoint| at.clearances[if at.centre == body { 0 } else { 2 }];
-            let mut entered = (clearance(&self.waypoints[0]) < 0.0).then_some(0.0);
-            let mut close = |from: f64, to: f64| {
-                eclipses.push(Eclipse { body, span: ordered(self.epoch(from), self.epoch(to)) });
-            };
-            for [before, after] in self.waypoints.array_windows() {
-                let (a, b) = (clearance(before), clearance(after));
-                if (a < 0.0) != (b < 0.0) {
-                    let time =
-                        before.point.time + (after.point.time - before.point.time) * a / (a - b);
-                    match entered.take() {
-                        Some(entry) => close(entry, time),
-                        None => entered = Some(time),
-                    }
-                }
-            }
-            if let Some(entry) = entered {
-                close(entry, self.far_end().point.time);
-            }
-        }
+        let by = |body| {
+            let spans = self.spans_inside(|at| at.penumbra_clearance(body));
+            spans.into_iter().map(move |span| Eclipse { body, span })
+        };
+        let mut eclipses: Vec<_> = Body::BOTH.into_iter().flat_map(by).collect();
         eclipses.sort_by(|a, b| a.span.start.et_s().total_cmp(&b.span.start.et_s()));
         eclipses
+    }
+
+    /// The spans, in the order flown, in which a clearance from a shadow's edge is negative. The
+    /// integrator puts a waypoint all but on each edge, so a straight line finds it.
+    pub(super) fn spans_inside(&self, clearance: impl Fn(&Waypoint) -> f64) -> Vec<Window> {
+        let span = |from: f64, to: f64| ordered(self.epoch(from), self.epoch(to));
+        let mut spans = Vec::new();
+        let mut entered = (clearance(&self.waypoints[0]) < 0.0).then_some(0.0);
+        for [before, after] in self.waypoints.array_windows() {
+            let (a, b) = (clearance(before), clearance(after));
+            if (a < 0.0) != (b < 0.0) {
+                let time = before.point.time + (after.point.time - before.point.time) * a / (a - b);
+                match entered.take() {
+                    Some(entry) => spans.push(span(entry, time)),
+                    None => entered = Some(time),
+                }
+            }
+        }
+        spans.extend(entered.map(|entry| span(entry, self.far_end().point.time)));
+        spans
     }
 }
 
 /// An attempt is shown as it is, even if it goes too low.
 fn unchecked(transfer: &Transfer) -> Propagator<'_> {
-    Propagator { floor: f64::NEG_INFINITY, tolerance: 1e-12, ..transfer.exact() }
+    Propagator {
+        floor: f64::NEG_INFINITY,
+        tolerance: 1e-12,
+        brackets_events: true,
+        ..transfer.exact()
+    }
 }
 
 pub(super) fn ordered(a: Epoch, b: Epoch) -> Window {

@@ -1,9 +1,11 @@
 //! Helpers that the unit tests share.
 
+mod ellipse;
 mod extremals;
 
 use std::ops::ControlFlow;
 
+pub(crate) use ellipse::switched_ellipse;
 pub(crate) use extremals::{EXTREMALS, Extremal};
 use nalgebra::Vector3;
 use proptest::test_runner::{Config, RngSeed};

@@ -80,6 +80,27 @@ fn opens_whole(fixture: &str) {
 }
 
 #[test]
+fn eclipses_are_taken_out_of_the_time_of_thrust_that_version_2_stored() {
+    let sandbox = copy_of("everything-v2");
+    let (run, _) = labelled(&sandbox, "limits");
+    let (shown, old) = (sandbox.show(&run), &sandbox.stored(&run, "state.json")["figures"]);
+    // The mission's 60 N at a duty cycle of 0.9 burn this much a second, but for the penumbra.
+    let burning_s = figure(&shown, "propellant_kg") / (54.0 / 19_561.815);
+    assert!(figure(old, "thrust_s") > 1.1 * burning_s);
+    assert!((figure(&shown, "thrust_s") / burning_s - 1.0).abs() < 0.01, "{shown}");
+    // Both eclipses run into forced coasts, and so add no ignition.
+    assert_eq!(shown["ignitions"], 5);
+    sandbox.run(&format!("show {run}")).exits(0).prints("16.64 h of thrust");
+    sandbox.run("runs --filter thrust_hours<17").exits(0).prints(&run);
+
+    sandbox.run(&format!("export {run} --output limits.json")).exits(0);
+    let file: Value = fs::read_to_string(sandbox.path("limits.json")).unwrap().parse().unwrap();
+    assert_eq!(file["thrust_s"], shown["thrust_s"]);
+    let plain = sandbox.show("propellant");
+    assert_eq!(plain["ignitions"], plain["burns"]);
+}
+
+#[test]
 fn a_version_1_workspace_opens_and_resumes() {
     let sandbox = copy_of("workspace-v1");
     let labelled = |label| labelled(&sandbox, label);

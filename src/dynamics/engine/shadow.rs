@@ -137,6 +137,19 @@ impl<L: Lanes> Sight<L> {
     }
 }
 
+impl Sight<f64> {
+    /// The share of the Sun's disc that the body leaves in view, for reporting. It is exactly 0
+    /// in the umbra, where the inner loop's one formula leaves a rounding error.
+    pub fn visible_share(&self) -> f64 {
+        if !self.any_near() {
+            return 1.0;
+        }
+        let discs = Discs::new(self);
+        let is_total = discs.apart.value <= discs.body.value - discs.sun.value;
+        if is_total { 0.0 } else { discs.light().share.clamp(0.0, 1.0) }
+    }
+}
+
 /// An angle, and its gradients over the vectors from the spacecraft to the body and to the Sun.
 #[derive(Clone, Copy)]
 pub(crate) struct Angle<L> {

@@ -24,7 +24,7 @@ enum Merit {
     Decisive,
 }
 
-const FIGURES: [Figure; 9] = {
+const FIGURES: [Figure; 10] = {
     const fn figure(
         name: &'static str,
         decimals: usize,
@@ -41,6 +41,7 @@ const FIGURES: [Figure; 9] = {
         figure("Delta-v km/s", 4, Merit::Decisive, |s| s.delta_v_km_s),
         figure("Revolutions", 1, Merit::Neither, |s| s.revolutions),
         figure("Burns", 0, Merit::Neither, |s| s.burns.map_or(f64::NAN, |burns| burns as f64)),
+        figure("Ignitions", 0, Merit::Neither, |s| s.ignitions.map_or(f64::NAN, |it| it as f64)),
         figure("Thrust h", 1, Merit::Neither, |s| s.thrust_s.map_or(f64::NAN, |it| it / 3_600.0)),
         figure("In shadow h", 1, Merit::Least, |s| s.shadow_s / 3_600.0),
         figure("Max eclipse min", 1, Merit::Least, |s| s.longest_eclipse_s / 60.0),

@@ -29,6 +29,7 @@ pub(crate) enum Field {
     Revs,
     MassRatio,
     Burns,
+    Ignitions,
     ThrustHours,
     ShadowHours,
     EclipseMinutes,
@@ -65,7 +66,7 @@ pub(super) enum Kind {
 
 impl Field {
     /// Every field but the mission's own, each with its name and its meaning.
-    pub const NAMED: [(Self, &str, &str); 30] = [
+    pub const NAMED: [(Self, &str, &str); 31] = [
         (Self::Started, "started", "when it was started"),
         (Self::Days, "days", "flight time"),
         (Self::Kg, "kg", "propellant"),
@@ -73,6 +74,7 @@ impl Field {
         (Self::Revs, "revs", "revolutions"),
         (Self::MassRatio, "mass_ratio", "final mass over the first"),
         (Self::Burns, "burns", "number of burns"),
+        (Self::Ignitions, "ignitions", "starts of the engine"),
         (Self::ThrustHours, "thrust_hours", "time under thrust"),
         (Self::ShadowHours, "shadow_hours", "time in shadow"),
         (Self::EclipseMinutes, "eclipse_minutes", "longest eclipse"),
@@ -114,7 +116,7 @@ impl Field {
     /// Whether it is a figure of the transfer.
     pub(super) fn is_result(&self) -> bool {
         use Field::*;
-        matches!(self, Days | Kg | DeltaV | Revs | MassRatio | Burns | ThrustHours)
+        matches!(self, Days | Kg | DeltaV | Revs | MassRatio | Burns | Ignitions | ThrustHours)
             || matches!(self, Departure | Arrival | ShadowHours | EclipseMinutes | BeltDays)
             || matches!(self, Saved | Delay | ExtraKg | ExtraDeltaV)
     }

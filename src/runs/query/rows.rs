@@ -23,7 +23,6 @@ impl State {
             Field::Revs => Value::Number(headline.figures?.revolutions),
             Field::MassRatio => Value::Number(headline.figures?.final_mass_ratio),
             Field::Burns => Value::Number(headline.figures?.burns? as f64),
-            Field::ThrustHours => Value::Number(headline.figures?.thrust_s? / 3_600.0),
             Field::ShadowHours => Value::Number(headline.figures?.shadow_s / 3_600.0),
             Field::EclipseMinutes => Value::Number(headline.figures?.longest_eclipse_s / 60.0),
             Field::BeltDays => Value::Number(headline.figures?.radiation_belts_s / DAY_S),
@@ -74,7 +73,10 @@ impl Searchable for Run {
         if let Some(figure) = penalty_figure(field) {
             return self.penalty().map(figure).map(Value::Number);
         }
+        let recounted = || Some(self.recounted(self.state.headline().figures?));
         match field {
+            Field::ThrustHours => Some(Value::Number(recounted()?.thrust_s? / 3_600.0)),
+            Field::Ignitions => Some(Value::Number(recounted()?.ignitions? as f64)),
             Field::Label => self.label.as_deref().map(Value::Text),
             Field::Setting(_) => {
                 let (_, text) = self.settings().find(|(path, _)| field.is_setting(path))?;

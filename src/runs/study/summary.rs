@@ -76,6 +76,7 @@ impl StudyTable {
         let (plan, state) = (&self.study.plan, &point.state);
         // While a point is solved, its saved flight may be a step on the way, such as the fastest.
         let (run, saved) = (point.run.as_ref(), state.headline().figures);
+        let saved = saved.map(|saved| run.map_or(saved, |run| run.recounted(saved)));
         let mut row = Map::new();
         let mut add = |name: &str, value: Value| row.insert(name.to_owned(), value);
         add("point", json!(point.index + 1));
@@ -102,6 +103,7 @@ impl StudyTable {
             add("extra_delta_v_km_s", json!(penalty.map(|it| it.extra_delta_v_km_s)));
             add("hazard", json!(point.hazard.map(Hazard::name)));
         }
+        add("ignitions", json!(saved.and_then(|figures| figures.ignitions)));
         row
     }
 }

@@ -207,6 +207,7 @@ fn solution(days: f64) -> Solution {
             delta_v_km_s: 30.0 * (first.mass_kg / last.mass_kg).ln(),
             burns: None,
             thrust_s: None,
+            ignitions: None,
             revolutions: 4.0 * days,
             centre_change: Some(START + HANDOVER * days * DAY_S),
             closest_approaches: vec![

@@ -1,3 +1,4 @@
+mod sampled;
 mod shadowed;
 
 use std::f64::consts::TAU;
@@ -54,10 +55,10 @@ fn the_reference_extremals_reach_their_end_states() {
         let flight = fly(&problem, &extremal.decision());
         let end = flight.point.state().rotated(&problem.model.element_axes(flight.centre));
         let x = Equinoctial::from_state(&end, flight.centre.mu_km3_s2());
-        let [p, l, m, n, s, q] = extremal.final_elements;
-        let errors = [x.p / p - 1.0, x.f - l, x.g - m, x.h - n, x.k - s];
+        let [p, f, g, h, k, longitude] = extremal.final_elements;
+        let errors = [x.p / p - 1.0, x.f - f, x.g - g, x.h - h, x.k - k];
         assert!(errors.iter().all(|error| error.abs() < 1e-8), "{}: {errors:?}", extremal.name);
-        assert!(((x.L - q) / 2.0).sin().abs() < 1e-5, "{}", extremal.name);
+        assert!(((x.L - longitude) / 2.0).sin().abs() < 1e-5, "{}", extremal.name);
     }
 }
 

@@ -33,7 +33,7 @@ struct Turn {
     by: Rotation3<f64>,
 }
 
-/// The miss in (p, l, m, n, s) of a circular equatorial orbit.
+/// The miss in (p, f, g, h, k) of a circular equatorial orbit.
 fn miss(problem: &Problem, best: &Decision, turn: &Turn, correction: Correction) -> Vector5<f64> {
     let costates = std::array::from_fn(|k| best.costates[k] + correction[k]);
     let mut flight = Flight::new(problem, &Decision { costates, ..*best }).unwrap();
