@@ -79,7 +79,7 @@ mod linux {
         ];
         row("slowest key with every run marked", slowest(&mut pty, marks), "ms", 50.0);
 
-        pty.press("\r").sees("Inertial").press("\t\t\t\t").sees("Eccentricity");
+        pty.press("\r").sees("Inertial").press("\t\t\t\t\t").sees("Eccentricity");
         let zooming = slowest(&mut pty, (1..=10).map(|step| ("+", format!(" x{} ", 1 << step))));
         row("slowest zoom of ten plots of 650 revolutions", zooming, "ms", 30.0);
 

@@ -3,13 +3,16 @@
 use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
 
-use super::shared::{Context, Error, Exit, Format, Selection, Target, print_json, run_json};
+use super::shared::{
+    Context, Error, Exit, Format, Selection, Target, print_json, run_json, trace_json,
+};
 use crate::report::{self, LoadedRun, Quantity};
 
 const EXAMPLES: &str = "\
 Examples:
   apolune show latest
   apolune show c41f --json
+  apolune show latest --trace
   apolune show solution.json
   apolune show latest-study --plot propellant
   apolune show latest-study --filter '!converged'";
@@ -23,6 +26,9 @@ pub(super) struct Show {
     /// The result to plot, for a study [default: what its objective minimises; delay for a margin]
     #[arg(long, value_name = "RESULT", value_parser = possible_results())]
     plot: Option<String>,
+    /// Print how a run was solved: the path of its answer, the fate of each family, and where the time went
+    #[arg(long, conflicts_with = "plot")]
+    trace: bool,
     #[command(flatten)]
     points: Selection,
     #[command(flatten)]
@@ -39,6 +45,14 @@ impl Show {
             Target::Run(_) if !self.points.is_all() => Err(Error::Usage(
                 "--filter, --sort and --limit choose among a study's points".into(),
             )),
+            Target::Run(run) if self.trace && self.format.json => print_json(&trace_json(&run)?),
+            Target::Run(run) if self.trace => {
+                context.print(&report::trace::with_heading(&run, run.trace()?.as_ref()))
+            }
+            Target::Study(study) if self.trace => Err(Error::Usage(format!(
+                "--trace tells of one run; name a point of the study, such as {}",
+                study.run_id(0)
+            ))),
             Target::Run(run) if self.format.json => print_json(&run_json(&run)?),
             Target::Run(run) => context.print(&report::everything(&LoadedRun::read_and_fly(&run)?)),
             Target::Study(study) => {

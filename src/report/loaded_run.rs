@@ -3,12 +3,15 @@
 use super::Flight;
 use crate::mission::{Definition, Mission};
 use crate::runs::{History, Outcome, Run, RunsError};
+use crate::solve::Trace;
 
 #[derive(Clone, Debug)]
 pub(crate) struct LoadedRun {
     pub run: Run,
     pub outcome: Outcome,
     pub history: History,
+    /// The solver's trace, if the run has one, or why that cannot be read.
+    pub trace: Result<Option<Trace>, String>,
     pub definition: Definition,
     /// What the mission asks for, in the words of `check`, or why it can no longer be loaded.
     pub request: Result<Vec<(&'static str, String)>, String>,
@@ -31,6 +34,7 @@ impl LoadedRun {
             run: run.clone(),
             outcome: run.outcome()?,
             history: run.history(),
+            trace: read_trace(run),
             definition,
             request: mission.as_ref().map(Mission::describe).map_err(ToString::to_string),
             input_changes: mission.as_ref().ok().and_then(changes),
@@ -59,13 +63,13 @@ impl LoadedRun {
         if !changed && !self.run.state.status.is_active() {
             return Ok(false);
         }
-        let outcome = self.run.outcome()?;
-        let found = outcome != self.outcome;
+        let (outcome, trace) = (self.run.outcome()?, read_trace(&self.run));
+        let found = outcome != self.outcome || trace != self.trace;
         let decision = |outcome: &Outcome| outcome.solution.as_ref().map(|best| best.decision);
         if decision(&outcome) != decision(&self.outcome) {
             self.flight = None;
         }
-        self.outcome = outcome;
+        (self.outcome, self.trace) = (outcome, trace);
         Ok(changed || found)
     }
 
@@ -86,4 +90,9 @@ impl LoadedRun {
     pub(super) fn flown(&self) -> Option<&Flight> {
         self.flight.as_ref()?.as_ref().ok()
     }
+}
+
+/// A damaged trace spoils only its own page.
+fn read_trace(run: &Run) -> Result<Option<Trace>, String> {
+    run.trace().map_err(|error| error.to_string())
 }

@@ -18,6 +18,7 @@ mod search;
 mod solution;
 mod standing;
 mod study;
+pub(crate) mod trace;
 mod trajectory;
 
 pub(crate) use compare::{comparison, comparison_pages};

@@ -136,6 +136,12 @@ pub(crate) fn run_name(run: &Run) -> String {
     run.label.as_ref().map_or_else(|| mission.clone(), |label| format!("{label} ({mission})"))
 }
 
+/// The title over a run's report: its mission's title, its id and any label.
+pub(super) fn title(run: &Run) -> String {
+    let label = run.label.as_ref().map(|label| format!(", {label}")).unwrap_or_default();
+    format!("{} (run {}{label})", run.record.mission, run.id)
+}
+
 /// Names a single item, or counts several by kind.
 pub(crate) fn items(items: &[Item]) -> String {
     if let [item] = items {

@@ -16,7 +16,7 @@ pub(crate) fn answer(loaded: &LoadedRun) -> Vec<Panel> {
     std::iter::once(summary(loaded)).chain(evidence).collect()
 }
 
-/// Every table and plot, once each.
+/// Every table and plot, once each, but for the trace.
 pub(crate) fn everything(loaded: &LoadedRun) -> Vec<Panel> {
     let history = &loaded.history;
     let mut panels = answer(loaded);
@@ -55,6 +55,12 @@ pub(crate) fn run_pages(loaded: &LoadedRun) -> Vec<Page> {
         search::refinements(history, SCROLLED_ROWS),
         search::generations(history, SCROLLED_ROWS),
     ];
+    let trace = match &loaded.trace {
+        Ok(trace) => super::trace::panels(&loaded.run, trace.as_ref()),
+        Err(error) => {
+            vec![Panel::text("The trace cannot be read", Block::quotation(error, Tone::Bad))]
+        }
+    };
     let mut pages = vec![
         Page::new("Summary", first),
         Page::new("Decision", decision),
@@ -63,6 +69,7 @@ pub(crate) fn run_pages(loaded: &LoadedRun) -> Vec<Page> {
             families: loaded.outcome.families.clone(),
             ..Page::new("Families", families::panels(&loaded.outcome.families))
         },
+        Page::new(Page::TRACE, trace),
     ];
     pages.extend(flight_pages(loaded));
     pages
@@ -105,8 +112,7 @@ fn summary(loaded: &LoadedRun) -> Panel {
         }
         blocks.extend(solution::summary(run, best));
     }
-    let label = run.label.as_ref().map(|label| format!(", {label}")).unwrap_or_default();
-    Panel::text(format!("{} (run {}{label})", run.record.mission, run.id), blocks)
+    Panel::text(super::naming::title(run), blocks)
 }
 
 fn request(loaded: &LoadedRun) -> Panel {

@@ -22,7 +22,7 @@ pub(crate) enum Block {
     /// Text that is never wrapped, and is cut at the edge.
     Verbatim(Line),
     /// Names, each with a value that wraps beside it.
-    Fields(Vec<(&'static str, Line)>),
+    Fields(Vec<(String, Line)>),
     Table(Table),
     /// A table of which every column matters, however many there are.
     Abreast(Table),
@@ -30,8 +30,8 @@ pub(crate) enum Block {
 }
 
 impl Block {
-    pub fn fields(fields: impl IntoIterator<Item = (&'static str, String)>) -> Self {
-        Self::Fields(fields.into_iter().map(|(name, text)| (name, text.into())).collect())
+    pub fn fields<'a>(fields: impl IntoIterator<Item = (&'a str, impl Into<Line>)>) -> Self {
+        Self::Fields(fields.into_iter().map(|(name, it)| (name.to_owned(), it.into())).collect())
     }
 
     /// The blocks of an error message. Lines that quote a file keep their columns; the rest wrap.
@@ -154,6 +154,7 @@ pub(crate) struct Page {
 
 impl Page {
     pub const SEARCH: &str = "Search";
+    pub const TRACE: &str = "Trace";
 
     pub fn new(name: &'static str, panels: impl IntoIterator<Item = Panel>) -> Self {
         Self { name, panels: panels.into_iter().collect(), families: Vec::new() }

@@ -42,7 +42,7 @@ pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
     }));
     fields.extend(exposure(summary));
     fields.push(("Flown again", miss(solution.verification.as_ref())));
-    vec![Block::Fields(fields), Block::Gap, Block::Table(ends(summary))]
+    vec![Block::fields(fields), Block::Gap, Block::Table(ends(summary))]
 }
 
 /// The fastest transfer, if this one gives up time against it.

@@ -22,6 +22,18 @@ fn a_solved_run_is_listed_shown_verified_labelled_and_deleted() {
     assert!(text("departure_utc") < text("arrival_utc"));
 
     let run = text("run");
+    let trace = &sandbox.json("show latest --trace")["trace"];
+    let families = trace["families"].as_array().unwrap();
+    let best = families.iter().find(|family| family["fate"] == "best").unwrap();
+    let ratio =
+        |a: &serde_json::Value, b: &str| a[b].as_f64().unwrap() / solved[b].as_f64().unwrap();
+    assert!((ratio(best, "flight_time_s") - 1.0).abs() < 1e-9, "{best}");
+    let page = sandbox.run("show latest --trace").exits(0).stdout;
+    let (_, glossary) = page.split_once("What the names mean").unwrap();
+    for span in best["spans"].as_array().unwrap() {
+        assert!(glossary.contains(&format!("\n{} ", span["phase"].as_str().unwrap())), "{page}");
+    }
+
     assert_eq!(sandbox.show(&run[..3]), solved);
     assert_eq!(sandbox.json("watch latest"), solved);
     assert_eq!(sandbox.json("runs")[0]["flight_time_s"], solved["flight_time_s"]);

@@ -39,7 +39,7 @@ fn a_run_outlives_its_terminal_and_is_found_converged() {
     let days = sandbox.show(&id)["flight_time_s"].as_f64().unwrap() / 86_400.0;
     let mut pty = open(&sandbox, "", &[]);
     select_quick(&mut pty).sees(&format!("{days:.5}")).press("b").sees("converged after");
-    pty.sees("Inertial").press("\t\t\t\t").sees("Eccentricity e, Earth");
+    pty.sees("Inertial").press("\t\t\t\t\t").sees("Eccentricity e, Earth");
 }
 
 #[test]
@@ -75,7 +75,7 @@ fn ascii_and_no_color_hold_for_every_byte_and_an_idle_screen_sends_none() {
     sandbox.solved(&format!("{QUICK} --label é"));
     let mut pty = open(&sandbox, "open latest --ascii", &[("NO_COLOR", "1")]);
     pty.sees("Inertial")
-        .press("\t\t\t\t")
+        .press("\t\t\t\t\t")
         .sees("Eccentricity")
         .press("2")
         .sees("Runs, newest first");
@@ -111,6 +111,19 @@ fn a_run_is_stopped_resumed_and_deleted_and_a_second_workbench_follows() {
     assert!(!sandbox.file(&id, "").exists());
     pty.press("u").sees(&format!("Restored run {id}"));
     assert_eq!(sandbox.show(&id)["status"], "stopped");
+}
+
+#[test]
+fn the_trace_page_follows_a_run_from_before_it_has_a_trace() {
+    let sandbox = Sandbox::new();
+    let mut pty = open(&sandbox, "", &[]);
+    // With every core taken, the run waits until the page is open.
+    let blocker = sandbox.detach(&format!("solve {ENDLESS} --threads 2"));
+    sandbox.await_status(&blocker, "running");
+    select_quick(&mut pty).press("s").sees("Effort").press("\r").sees("[Search]");
+    pty.press("\t\t").sees("There is no trace yet");
+    sandbox.run(&format!("stop {blocker}")).exits(0);
+    pty.sees("The path of the answer").sees("Least time: 0.61668 d");
 }
 
 #[test]

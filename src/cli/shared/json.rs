@@ -3,8 +3,10 @@
 use serde_json::{Value, json};
 
 use super::Error;
+use crate::report::trace::Totals;
 use crate::runs::{Run, Status, Unreadable};
 use crate::solution::{Solution, Terminal};
+use crate::solve::{FamilyTrace, Fate};
 
 /// The summary that `apolune runs` prints, then the run's provenance and its solution.
 pub(crate) fn run_json(run: &Run) -> Result<Value, Error> {
@@ -43,6 +45,34 @@ fn add_solution(object: &mut Value, solution: &Solution) {
     object["residuals"] = json!(solution.residuals);
     object["gain_left"] = json!(solution.gain_left);
     object["verification"] = json!(solution.verification);
+}
+
+/// A run's trace, as `show --trace --json` prints it.
+pub(crate) fn trace_json(run: &Run) -> Result<Value, Error> {
+    let trace = run.trace()?.map(|trace| {
+        let totals = Totals::of(&trace);
+        json!({
+            "time_s": totals.time_s(),
+            "totals": totals,
+            "searches": trace.searches,
+            "families": Vec::from_iter(trace.families.iter().map(family_trace_json)),
+            "glossary": trace.glossary,
+        })
+    });
+    Ok(json!({ "run": run.id, "status": run.state.status, "trace": trace }))
+}
+
+/// Every family has the same fields, whatever its fate, so that a script can make a table of them.
+fn family_trace_json(family: &FamilyTrace) -> Value {
+    let (fate, cause, segment) = match &family.fate {
+        Fate::Failed { cause, segment } => (json!("failed"), Some(cause), *segment),
+        fate => (json!(fate), None, None),
+    };
+    let mut object = json!(family);
+    object["fate"] = fate;
+    object["cause"] = json!(cause);
+    object["segment"] = json!(segment);
+    object
 }
 
 /// A folder that cannot be read, with the fields that a script counts on. `key` names its id.

@@ -13,7 +13,7 @@ mod wait;
 pub(super) use arguments::{Cores, Format, LaunchArgs, MissionArgs, RunArgs, Selection, Waiting};
 pub(super) use context::{Context, Target};
 pub(super) use error::{Error, Exit};
-pub(super) use json::{run_json, unreadable_json};
+pub(super) use json::{run_json, trace_json, unreadable_json};
 pub(super) use output::{Output, note, print, print_json, print_unreadable, warn};
 pub(super) use signals::Signals;
 pub(super) use study::StudyArgs;

@@ -59,6 +59,7 @@ pub fn runs() -> Vec<LoadedRun> {
     let mut killed = loaded_run("d0e1f2", Status::Interrupted, 160.0, 4, &[]);
     killed.run.state.reason = Some("its worker was killed".into());
     (killed.outcome, killed.flight, killed.run.state.figures) = Default::default();
+    killed.trace = Ok(None);
     vec![
         loaded_run("a1b2c3", Status::Converged, 144.0, 1, &[]),
         rival,
@@ -109,7 +110,64 @@ pub fn loaded_run(id: &str, status: Status, days: f64, seed: u64, changes: &[&st
         (state, Ok(request()), Some(Ok(flight(days))));
     // The made-up record names no kernels.
     loaded.input_changes = None;
+    loaded.trace = Ok(Some(trace(status, days)));
     loaded
+}
+
+/// A solve of `days` for least time, whose families have met every fate that its status allows.
+fn trace(status: Status, days: f64) -> Trace {
+    let span = |phase: &str, iterations, time_s, repairs: &[(&str, u32, u32)]| Span {
+        phase: phase.into(),
+        iterations,
+        time_s,
+        repairs: Vec::from_iter(repairs.iter().map(|&(repair, fired, tried)| Tally {
+            repair: repair.into(),
+            tried,
+            fired,
+            time_s: 0.01 * f64::from(tried),
+        })),
+    };
+    let averaged = || span("averaged", 20, 0.2, &[("recut", 2, 4), ("calibrate", 0, 1)]);
+    let exact = || span("exact", 45, 1.0, &[("recut", 3, 9), ("calibrate", 1, 1)]);
+    let verify = || span("verify", 1, 0.15, &[]);
+    let failed = |segment| Fate::Failed { cause: "the path hits the Moon".into(), segment };
+    let first = match status {
+        Status::Converged => (Fate::Best, vec![averaged(), exact(), verify()]),
+        _ => (Fate::Working, vec![averaged(), exact()]),
+    };
+    let others = [
+        (Fate::Duplicate, vec![averaged(), exact()]),
+        (Fate::Waiting, vec![averaged()]),
+        (failed(Some(12)), vec![averaged()]),
+        (failed(None), Vec::new()),
+    ];
+    let family = |((fate, spans), family): ((Fate, Vec<Span>), u32)| FamilyTrace {
+        family,
+        round: 1,
+        minimised: Minimised::Time,
+        origin: "island".into(),
+        spans,
+        fate,
+        flight_time_s: (days + 1.5 * f64::from(family - 1)) * DAY_S,
+        propellant_kg: None,
+    };
+    let search = SearchTrace {
+        round: 1,
+        minimised: Minimised::Time,
+        reason: "first".into(),
+        islands: 4,
+        generations: 100,
+        flights: 20_000,
+        time_s: 2.0,
+    };
+    let term = |name: &str| Term { name: name.into(), meaning: format!("What {name} means.") };
+    Trace {
+        searches: vec![search],
+        families: [first].into_iter().chain(others).zip(1..).map(family).collect(),
+        glossary: ["first", "island", "averaged", "exact", "verify", "recut", "calibrate"]
+            .map(term)
+            .into(),
+    }
 }
 
 fn state(status: Status, best: &Solution) -> runs::State {

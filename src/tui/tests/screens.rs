@@ -4,10 +4,10 @@ use proptest::prelude::*;
 use ratatui::style::{Color, Modifier};
 
 use super::*;
-use crate::report::{Paper, Quantity};
+use crate::report::{Page, Paper, Quantity};
 
 /// Every screen and dialog, and the keys that lead to it.
-const SCENES: [(&str, &str); 39] = [
+const SCENES: [(&str, &str); 42] = [
     ("missions", ""),
     ("missions_invalid", "j"),
     ("launch", "s"),
@@ -33,8 +33,11 @@ const SCENES: [(&str, &str); 39] = [
     ("run_decision", "2\n\t"),
     ("family_menu", "2\n\t\t\tf"),
     ("run_families", "2\n\t\t\t"),
-    ("run_elements", "2\n\t\t\t\t\t"),
-    ("run_elements_ascii", "a2\n\t\t\t\t\t⇟"),
+    ("run_trace", "2\n\t\t\t\t"),
+    ("run_trace_time", "2\n\t\t\t\t⇟"),
+    ("run_trace_live", "2jj\n\t\t"),
+    ("run_elements", "2\n\t\t\t\t\t\t"),
+    ("run_elements_ascii", "a2\n\t\t\t\t\t\t⇟"),
     ("run_thrust", "2\n←←←"),
     ("run_zoomed", "2\n←←←j\n→>>>++"),
     ("run_synodic", "2\n←←"),
@@ -58,7 +61,7 @@ fn every_screen_at_80_by_24() {
 
 #[test]
 fn a_large_terminal_shows_more_at_once() {
-    for (name, keys) in [("large_runs", "2"), ("large_elements", "2\n\t\t\t\t\t")] {
+    for (name, keys) in [("large_runs", "2"), ("large_elements", "2\n\t\t\t\t\t\t")] {
         insta::assert_snapshot!(name, Workbench::new(160, 50).after(keys).screen());
     }
 }
@@ -161,14 +164,18 @@ fn the_last_tab_keeps_its_bracket_in_a_narrow_terminal() {
 fn the_commands_print_the_same_panels() {
     let paper = Paper { width: 80, glyphs: Glyphs::Ascii };
     let shown = paper.print(&report::everything(&RUNS[0]));
-    for panel in report::run_pages(&RUNS[0]).iter().flat_map(|page| &page.panels) {
-        assert!(shown.contains(&panel.title), "{}", panel.title);
+    let trace = RUNS[0].trace.as_ref().unwrap().as_ref();
+    let traced = paper.print(&report::trace::with_heading(&RUNS[0].run, trace));
+    for page in report::run_pages(&RUNS[0]) {
+        let text = if page.name == Page::TRACE { &traced } else { &shown };
+        page.panels.iter().for_each(|it| assert!(text.contains(&it.title), "{}", it.title));
     }
+    insta::assert_snapshot!("trace", traced);
     let compared = paper.print(&report::comparison(&[&RUNS[0], &RUNS[1]]));
     let study =
         paper.print(&report::study(&STUDIES[0], &STUDIES[0].points, Some(Quantity::Propellant)));
     assert!(
-        [shown, compared, study]
+        [shown, traced, compared, study]
             .iter()
             .all(|text| text.is_ascii() && text.lines().all(|line| line.len() <= 80))
     );
