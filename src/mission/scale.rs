@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use nalgebra::{Rotation3, Vector3};
 
 use super::{Anchor, Objective, Orbit, Problem, Rendezvous};
-use crate::astro::{Body, Classical, DAY_S, Epoch, State, Window};
+use crate::astro::{Body, Classical, DAY_S, Epoch, State, Window, edelbaum};
 use crate::dynamics::{Direction, Model};
 use crate::ephemeris::{Circular, EphemerisError};
 
@@ -127,13 +127,10 @@ impl Problem {
         let (v0, v1) = (self.circular_speed_km_s(from), self.circular_speed_km_s(to));
         let (i0, i1) = (from.inclination_deg.to_radians(), to.inclination_deg.to_radians());
         let nodes = from.raan_deg.zip(to.raan_deg).map_or(0.0, |(a, b)| (a - b).to_radians());
-        let tilt =
-            (i0.cos() * i1.cos() + i0.sin() * i1.sin() * nodes.cos()).clamp(-1.0, 1.0).acos();
-        let apses = from.argp_deg.zip(to.argp_deg).map_or(0.0, |(a, b)| (a - b).to_radians());
-        let (e0, e1) = (from.e.asin(), to.e.asin());
-        let stretch = (e0 - e1 * apses.cos()).hypot(e1 * apses.sin());
-        let turn = (FRAC_PI_2 * tilt).hypot(0.65 * stretch).min(PI);
-        (v0 - v1 * turn.cos()).hypot(v1 * turn.sin())
+        let apsides = from.argp_deg.zip(to.argp_deg).map_or(0.0, |(a, b)| (a - b).to_radians());
+        let tilt = edelbaum::angle_between_planes(i0, i1, nodes);
+        let stretch = edelbaum::stretch_squared(from.e.asin(), to.e.asin(), apsides).sqrt();
+        edelbaum::delta_v(v0, v1, (FRAC_PI_2 * tilt).hypot(0.65 * stretch), PI)
     }
 
     /// A rough Δv from circular speeds alone, good to some tens of percent.

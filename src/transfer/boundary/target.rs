@@ -2,8 +2,8 @@
 
 use nalgebra::{Rotation2, Vector2, Vector5};
 
-use crate::astro::Equinoctial;
 use crate::astro::units::LENGTH_KM;
+use crate::astro::{Equinoctial, edelbaum};
 use crate::dynamics::{Centre, Model};
 use crate::mission::Orbit;
 
@@ -82,7 +82,7 @@ impl Target {
     /// The Δv from an orbit to the target: Edelbaum's formula, with the change of eccentricity as a
     /// second turn at right angles to that of the plane.
     pub fn delta_v(&self, x: &Equinoctial) -> f64 {
-        /// Past this the formula flattens, and the search would lose its way.
+        /// Past this turn the formula flattens, and the search would lose its way.
         const LARGEST_TURN: f64 = 2.4;
         let e = x.eccentricity();
         let (v0, v1) = (self.circular_speed(x), (self.mu / self.semi_major_axis()).sqrt());
@@ -98,24 +98,19 @@ impl Target {
             let from = if self.inclination > 0.0 { node } else { 0.0 };
             x.g.atan2(x.f) - from - angle
         });
-        let stretch = (e0 * e0 + e1 * e1 - 2.0 * e0 * e1 * apses.cos()).max(0.0) + (e - bound);
+        let stretch = edelbaum::stretch_squared(e0, e1, apses) + (e - bound);
         let (i0, i1) = (x.inclination_rad(), self.inclination);
-        let tilt = self.node.map_or(i0 - i1, |fixed| {
-            (i0.cos() * i1.cos() + i0.sin() * i1.sin() * (node - fixed).cos())
-                .clamp(-1.0, 1.0)
-                .acos()
-        });
+        let tilt =
+            self.node.map_or(i0 - i1, |fixed| edelbaum::angle_between_planes(i0, i1, node - fixed));
 
-        // A turn is dearest when it only leans a spiral's thrust, and these go from that limit to the
-        // one in which all the thrust is spent on it.
-        let climb = ((v0 - v1).powi(2) / (v0 * v1)).max(1e-12);
+        // The weights on the squares of the two changes go from their limits where they only lean a
+        // spiral's thrust to those where all the thrust is spent on them: 0.65² and (π/2)².
+        let climb = edelbaum::climb(v0, v1).max(1e-12);
         let leaning = 6.0 / (1.0 + ratio + ratio * ratio);
         let per_stretch = 0.42 + (leaning - 0.42) / (1.0 + 7.0 * stretch / climb).sqrt();
         let per_tilt = 2.47 - 0.47 / (1.0 + tilt * tilt / climb).sqrt();
         let turn = (per_stretch * stretch + per_tilt * tilt * tilt).sqrt();
-        let within = turn.min(LARGEST_TURN);
-        let chord = 4.0 * (within / 2.0).sin().powi(2) + 2.0 * LARGEST_TURN.sin() * (turn - within);
-        (v0 * v1 * (climb + chord)).sqrt()
+        edelbaum::delta_v(v0, v1, turn, LARGEST_TURN)
     }
 
     /// The gradient of [`Self::delta_v`], which is what the costates should about be.
