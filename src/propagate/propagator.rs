@@ -39,10 +39,6 @@ pub(crate) struct Propagator<'a> {
     pub floor: f64,
     /// Ends steps on the edges of shadows even where thrust ignores them.
     pub mark_eclipses: bool,
-    /// Integrates back to a stop or a forced coast that a step passed on its way to a later event.
-    /// Otherwise that stretch is left to Euler's method, which can err by hundreds of metres.
-    /// Whatever is reported sets it; in a solve, `verify` catches such an error.
-    pub brackets_events: bool,
     pub cancel: &'a AtomicBool,
     pub centres: [Centre; 2],
 }
@@ -72,7 +68,7 @@ impl<'a> Propagator<'a> {
             max_steps: 20_000_000,
             floor: model.min_altitude_km / LENGTH_KM,
             mark_eclipses: false,
-            brackets_events: false,
+
             cancel: &NEVER,
             centres,
         }

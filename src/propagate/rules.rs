@@ -30,7 +30,7 @@ pub(super) struct Rules {
     /// Whether steps end on the edges of shadows.
     pub finds_edges: bool,
     pub mark_eclipses: bool,
-    pub brackets_events: bool,
+
     /// The bodies' radii, by [`Body`].
     pub radii: [f64; 2],
 }
@@ -74,7 +74,7 @@ impl Rules {
             finds_edges: forces.shadow == Shadow::Conical
                 || propagator.mark_eclipses && tables.is_some(),
             mark_eclipses: propagator.mark_eclipses,
-            brackets_events: propagator.brackets_events,
+
             radii: propagator.centres.map(|centre| centre.radius),
         }
     }

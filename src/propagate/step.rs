@@ -220,8 +220,7 @@ impl<'a> StepControl<'a> {
             if value > 0.0 {
                 // Go back by Newton's method, or by bisection if that would leave the bracket. The
                 // last step alone will not do: it may have been closing in on a later event.
-                let last = self.last_step.abs();
-                let room = if rules.brackets_events { self.bracket.max(last) } else { last };
+                let room = self.bracket.max(self.last_step.abs());
                 let back = if value < rate * room {
                     Reach::Towards(event)
                 } else {

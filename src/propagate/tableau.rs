@@ -41,7 +41,7 @@ pub(super) const WEIGHTS: [f64; STAGES] = [
     0.04471061572777259,
 ];
 
-/// Its difference from a fifth-order one.
+/// The weights of the eighth-order solution's difference from a fifth-order one.
 #[rustfmt::skip]
 pub(super) const FIFTH_ORDER_ERROR: [f64; STAGES] = [
     0.01312004499419488, 0.0, 0.0, 0.0, 0.0, -1.2251564463762044, -0.4957589496572502,
@@ -49,7 +49,7 @@ pub(super) const FIFTH_ORDER_ERROR: [f64; STAGES] = [
     -0.022355307863886294,
 ];
 
-/// Its difference from a third-order one.
+/// The weights of the eighth-order solution's difference from a third-order one.
 #[rustfmt::skip]
 pub(super) const THIRD_ORDER_ERROR: [f64; STAGES] = [
     -0.18980075407240762, 0.0, 0.0, 0.0, 0.0, 4.450312892752409, 1.8915178993145003,

@@ -59,7 +59,7 @@ impl Range {
         )
     }
 
-    /// Its own launch and others like it, each flown for this many days.
+    /// The case's own launch and others like it, each flown for this many days.
     fn launches(&self, days: f64) -> impl Fn(usize) -> Option<Launch> + Sync + use<> {
         let launch = Launch { stop: Stop::Time(days * DAY_S / TIME_S), ..self.launch };
         move |job| {

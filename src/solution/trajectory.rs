@@ -253,12 +253,7 @@ impl Trajectory {
 
 /// An attempt is shown as it is, even if it goes too low.
 fn unchecked(transfer: &Transfer) -> Propagator<'_> {
-    Propagator {
-        floor: f64::NEG_INFINITY,
-        tolerance: 1e-12,
-        brackets_events: true,
-        ..transfer.exact()
-    }
+    Propagator { floor: f64::NEG_INFINITY, tolerance: 1e-12, ..transfer.exact() }
 }
 
 pub(super) fn ordered(a: Epoch, b: Epoch) -> Window {
