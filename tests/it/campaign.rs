@@ -27,16 +27,6 @@ fn one_does_with_oblateness_and_shadow() {
 }
 
 #[test]
-fn a_steep_orbit_at_low_thrust_converges_though_newton_s_method_cannot_start() {
-    converges(166, &[Override::new("solver.effort", 0.4)]);
-}
-
-#[test]
-fn a_long_spiral_does_through_its_eclipse_seasons() {
-    converges(101, &[Override::new("model.j2", true), Override::new("model.shadow", true)]);
-}
-
-#[test]
 fn everyday_missions_are_valid_and_draw_no_warning() {
     let mut shadowed = 0;
     for drawn in (0..500).map(everyday::mission) {

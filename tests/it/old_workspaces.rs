@@ -58,8 +58,10 @@ fn opens_whole(fixture: &str) {
     }
     let page = sandbox.run("show replan").exits(0).prints("after an outage of").stdout;
     assert!(!page.contains("cannot be plotted") && !page.contains("have changed"), "{page}");
-    sandbox.run("show time --trace").exits(0).prints("stored before apolune kept traces");
-    assert_eq!(sandbox.json("show time --trace")["trace"], Value::Null);
+    let has_trace = fixture != "everything-v2";
+    let told = if has_trace { "exact_descent" } else { "stored before apolune kept traces" };
+    sandbox.run("show time --trace").exits(0).prints(told);
+    assert_eq!(sandbox.json("show time --trace")["trace"].is_object(), has_trace);
     sandbox.run("show front --trace").exits(2).complains("name a point of the study");
     sandbox.run("show unconverged").exits(0).prints("the time allowed is too short");
 

@@ -14,7 +14,7 @@ pub const BINARY: &str = env!("CARGO_BIN_EXE_apolune");
 pub const QUICK: &str = "gto-to-geo --set solver.effort=0.2";
 
 /// A search that goes on for longer than any test.
-pub const ENDLESS: &str = "gateway-to-llo --method published --effort 100";
+pub const ENDLESS: &str = "gateway-to-leo --method published --effort 100";
 
 pub struct Sandbox {
     folder: tempfile::TempDir,
