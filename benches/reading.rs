@@ -35,7 +35,7 @@ fn write_oem(path: &Path, megabytes: usize) -> Result<(), Box<dyn Error>> {
     Ok(out.flush()?)
 }
 
-/// That of this process and of its finished children.
+/// The processor time of this process and of its finished children.
 fn processor_s() -> Result<f64, Box<dyn Error>> {
     let stat = fs::read_to_string("/proc/self/stat")?;
     let fields = stat.rsplit(')').next().unwrap_or_default().split_whitespace();

@@ -13,12 +13,12 @@ pub(crate) struct Decision {
     /// The epoch at the anchor.
     pub epoch: Epoch,
     pub flight_time_s: f64,
-    /// Of (p, l, m, n, s, q) at the anchor, about `centre` in [`Self::axes`]. Canonical units:
+    /// The costates of (p, f, g, h, k, L) at the anchor, about `centre` in [`Self::axes`]. Canonical units:
     /// length is the lunar radius, and time makes the nominal lunar μ equal 1.
     pub costates: [f64; 6],
     /// Mass at the anchor over mass at departure: 1 for a forward flight.
     pub mass_ratio: f64,
-    /// Its costate at the anchor. It steers only in a model with shadow.
+    /// The mass's costate at the anchor. For the least time it steers only in a model with shadow.
     pub mass_costate: f64,
     /// The centre of the first arc.
     pub centre: Body,
@@ -40,7 +40,7 @@ pub(crate) struct Node {
 }
 
 impl Decision {
-    /// Those of the costates of a first node: its centre's element axes, turned half a turn if the
+    /// The axes of a first node's costates: its centre's element axes, turned half a turn if the
     /// elements would be singular in them.
     pub fn axes(model: &Model, centre: Body, state: &State) -> Rotation3<f64> {
         let axes = model.element_axes(centre);

@@ -40,7 +40,7 @@ const MOON: Body = Body {
 
 /// A drawn mission.
 pub struct Everyday {
-    /// That of its file.
+    /// The text of the mission's file.
     pub text: String,
     pub shadow: bool,
 }

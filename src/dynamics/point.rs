@@ -79,7 +79,7 @@ impl<L: Lanes, C: Copy + From<[L; 6]> + Into<[L; 6]>> PhasePoint<L, C> {
         PhasePoint { x, costate, mass, mass_costate, time }
     }
 
-    /// The same numbers, without the names of the coordinates.
+    /// The point's numbers, without the names of the coordinates.
     #[inline(always)]
     pub fn to_vector(self) -> PhaseVector<L> {
         self.with_orbit(self.x.into(), self.costate.into())

@@ -74,8 +74,8 @@ impl Population {
         (0..self.size).map(|place| self.challenger(place, rng)).collect()
     }
 
-    /// Its best members as the trials of a first generation, for a cost that has changed. It keeps
-    /// that size from then on.
+    /// The best members as the trials of a first generation, for a cost that has changed. The
+    /// population keeps that size from then on.
     pub fn disband(&mut self, most: usize) -> Vec<Trial> {
         self.size = self.size.min(most);
         self.members.drain(..).take(most).map(|member| Trial::unopposed(member.genes)).collect()

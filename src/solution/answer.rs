@@ -44,7 +44,7 @@ pub struct Solution {
     pub(crate) direction: Direction,
     pub(crate) verdict: Verdict,
     pub(crate) decision: Decision,
-    /// Those after the first, which is the decision's.
+    /// The nodes after the first, which is the decision's.
     pub(crate) nodes: Vec<Node>,
     pub(crate) variables: Vec<Variable>,
     pub(crate) residuals: Vec<Residual>,
@@ -52,7 +52,7 @@ pub struct Solution {
     /// The share of the cost that the last step of the finish was expected to save.
     pub(crate) gain_left: Option<f64>,
     pub(crate) summary: Summary,
-    /// That of its mission, if it is known. A least-time transfer that converged has its own.
+    /// The mission's fastest transfer, if it is known. A least-time one that converged is its own.
     pub(crate) fastest: Option<Fastest>,
     /// Absent from an attempt that has not been flown independently.
     pub(crate) verification: Option<Verification>,

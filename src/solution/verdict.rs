@@ -53,7 +53,7 @@ impl Cause {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Verdict {
-    /// Its end conditions hold, independent flights join its nodes, and no worthwhile gain is left.
+    /// The end conditions hold, independent flights join its nodes, and no worthwhile gain is left.
     Converged,
     /// Only an attempt. The reason gives the cause in words, with its figures and the advice.
     Unconverged { cause: Cause, reason: String },

@@ -11,14 +11,15 @@ use crate::nodes::{Decision, Node};
 use crate::propagate::{Propagator, Sphere, Waypoint};
 use crate::transfer::Transfer;
 
-/// The answer may be one to another mission.
+/// An earlier answer's nodes. It may be an answer to another mission.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct WarmStart {
     #[serde(flatten)]
     pub decision: Decision,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub nodes: Vec<Node>,
-    /// A solve with no search believes it, so it must be this mission's.
+    /// The figures of the fastest transfer. A solve with no search believes them, so they must be
+    /// those of the mission that is being solved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fastest: Option<Fastest>,
 }
@@ -36,7 +37,7 @@ impl Solution {
 }
 
 impl Trajectory {
-    /// What is left of it after an epoch, as a forward flight that leaves `delay_s` later still.
+    /// What is left of the flight after an epoch, as a forward flight that leaves `delay_s` later still.
     pub(crate) fn rest_from(&self, epoch: Epoch, delay_s: f64) -> Option<WarmStart> {
         /// About a node every other revolution.
         const WAYPOINTS_A_NODE: usize = 50;
@@ -68,7 +69,7 @@ impl Trajectory {
 impl Transfer {
     /// Whether an answer's propellant has a price that can stop the engine.
     pub(crate) fn is_priced(&self, WarmStart { decision, .. }: &WarmStart) -> bool {
-        /// Thrust that is worth so many times its propellant is never given up.
+        /// Thrust that is worth this many times its propellant is never given up.
         const ALL_BUT_FREE: f64 = 100.0;
         let at = self.first_waypoint(decision);
         let (value, price) =

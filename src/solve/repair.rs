@@ -7,7 +7,8 @@ use super::trace::Label;
 /// Declares the repairs, each with the sentence that a trace explains it by.
 macro_rules! repairs {
     ($($repair:ident, $name:literal: $meaning:literal;)*) => {
-        /// A move between iterations. [`super::refine`] says when each is due.
+        /// A move between iterations. [`super::refine`] says when each is due. It is made through
+        /// [`Context::repair`](super::context::Context::repair), which traces it and can switch it off.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
         pub(super) enum Repair {
             $(#[doc = $meaning] #[serde(rename = $name)] $repair,)*
@@ -39,7 +40,7 @@ repairs! {
     Recut, "recut":
         "Places the loosely bound nodes afresh, away from close passes.";
     EndBest, "end_best":
-        "Moves the end to the cheapest point of the last two revolutions, or of the next two.";
+        "Moves the end to the cheapest point between its last node and two revolutions further on.";
     AddRevolution, "add_revolution":
         "Lengthens a spiral whose growing multipliers show that it has too few revolutions.";
     FitLastSegment, "fit_last_segment":

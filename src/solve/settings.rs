@@ -184,7 +184,7 @@ with_defaults! {
         basin_time: f64 = 0.05,
         /// The search may misrank flights to an orbit by this.
         ranking_error: f64 = 0.1,
-        /// It may misrank a rendezvous or a coasting flight by this, as most of its cost is the penalty.
+        /// The error for a rendezvous or a coasting flight, most of whose cost is the penalty.
         penalised_ranking_error: f64 = 2.0,
     }
 
@@ -284,23 +284,31 @@ with_defaults! {
         switched: Tolerance = Tolerance { gain: 1e-4, miss: 2e-4 },
         /// Newton's method ends when no gain of this is in sight.
         least_gain: f64 = 1e-6,
-        /// A family between these shares behind the best lags. One further behind shows many minima,
-        /// among which a slow descent may yet fall a long way.
-        lag: Bounds = (0.003, 0.03),
-        /// A family that is still further behind is given up after this many iterations...
+        /// A family lags if it is this far behind the best.
+        lagging_share: f64 = 0.003,
+        /// A family trails if it is this far behind. That shows many minima, among which a slow descent
+        /// may yet fall a long way.
+        trailing_share: f64 = 0.03,
+        /// A family that trails is given up after this many iterations...
         trailing_iterations: u32 = 80,
         /// ...or once its cost is this many times the flight time that it began with.
         diverged_factor: f64 = 2.0,
         /// The iterations for the spiral alone.
         aiming_iterations: u32 = 25,
-        /// The iterations for the continuation, and again for the approach.
-        averaged_iterations: u32 = 400,
+        /// The iterations for the continuation.
+        continuation_iterations: u32 = 400,
+        /// The iterations for the approach, which count towards the finish.
+        approach_iterations: u32 = 400,
         /// The iterations for the whole finish.
         finish_iterations: u32 = 800,
         /// How often a method may be stuck before the family is given up.
         most_stalls: u32 = 6,
         /// Multipliers that grow by this factor show that a flight has too few revolutions.
         multiplier_growth: f64 = 1.6,
+        /// Each added revolution raises that limit by this factor, so that the additions end.
+        limit_growth: f64 = 1.1,
+        /// Until an exact descent's first minimum, its end is moved to the best place this often.
+        iterations_an_ending: u32 = 4,
         /// The most final longitudes that are tried or reached, once one has converged.
         most_longitudes: usize = 10,
         /// A rendezvous can make up this much of its phase without another revolution.
@@ -317,7 +325,7 @@ with_defaults! {
 
     /// How a path rides the minimum altitude.
     struct Floor {
-        /// It aims this far above, which is more than the last steps move a pass.
+        /// A path aims this far above the floor, which is more than the last steps move a pass.
         margin_km: f64 = 0.05,
         /// A segment is split if it sags under its nodes by this share of the body's radius...
         deep_sag: f64 = 0.01,

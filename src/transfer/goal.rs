@@ -13,7 +13,7 @@ use crate::optimize::Bounds;
 pub(crate) enum Minimised {
     #[default]
     Time,
-    /// It is counted as the time at full thrust that burns as much, so that every cost is a time.
+    /// Propellant counts as the time at full thrust that burns it, so that every cost is a time.
     Propellant,
 }
 

@@ -108,8 +108,14 @@ impl Path {
     /// in for the cost and leave s open, so s is drawn towards one.
     pub fn multipliers_from_costates(&self, chain: &impl Chain) -> Option<DVector<f64>> {
         let (last, [_, slopes]) = (self.last(), chain.cost_gradients());
-        let (jacobian, costate) =
+        let (mut jacobian, costate) =
             (jacobian(chain, last, self.end()), &self.arcs[last].last_costate);
+        // An inequality that has room to spare takes no part.
+        for (row, &value) in chain.conditions(last, self.end()).iter().enumerate() {
+            if chain.sense(last, row) == Sense::AtMostZero && value < 0.0 {
+                jacobian.row_mut(row).fill(0.0);
+            }
+        }
         let ridge = DMatrix::identity(jacobian.nrows(), jacobian.nrows()) * 1e-9;
         let gram = (&jacobian * jacobian.transpose() + ridge).cholesky()?;
         let fit = |vector: &DVector<f64>| gram.solve(&(&jacobian * vector));

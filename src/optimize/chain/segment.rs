@@ -26,7 +26,7 @@ const PARAMETER_STEP: f64 = 1.0 / (1 << 23) as f64;
 const LENGTH_STEP: f64 = 3e-5;
 /// The regularisation of a turn of the costates by a radian, over that of a unit move of the end.
 const TURN_WEIGHT: f64 = 0.003;
-/// ε: a turn that moves its segment's end by less than this only clears the jump in the costates.
+/// The least ε: a turn that moves its segment's end by less than this only clears the jump in the costates.
 const IDLE_TURN: f64 = 1e-7;
 /// The factors by which one step may scale the costates. Through zero, thrust would turn about.
 const SCALING: Bounds = (0.3, 4.0);

@@ -8,7 +8,7 @@ use nalgebra::DVector;
 use super::{exact, spiral};
 use crate::solve::context::Context;
 use crate::solve::repair::Repair;
-use crate::solve::shooting::layout::H;
+
 use crate::solve::shooting::{Iterate, Row};
 use crate::transfer::{Arrival, Coordinates, Meeting, lead, mean_elements};
 
@@ -32,9 +32,9 @@ pub(super) fn calibrate(context: Context, iterate: &mut Iterate) -> bool {
         };
         let flight_time = iterate.flight_time(context);
         iterate.mesh.far.drift += error / flight_time;
-        matters.then_some(())
+        Some(matters)
     };
-    context.repair(Repair::Calibrate, repair).is_some()
+    context.repair(Repair::Calibrate, repair).unwrap_or(false)
 }
 
 /// The error in the plane and the longitude, and whether it matters. The second order of the
@@ -49,8 +49,9 @@ fn phased_error(
     let (mut error, extent) = (misses(exact)? - misses(averaged)?, averaged.mesh.extent);
     error[longitude] = lead(error[longitude], 0.0);
     // The size and the shape swing with each revolution, and do not drift.
-    error.rows_mut(0, H).fill(0.0);
-    let matters = error.fixed_rows::<2>(H).norm() > 3e-3 * extent
+    let plane = longitude - 2;
+    error.rows_mut(0, plane).fill(0.0);
+    let matters = error.fixed_rows::<2>(plane).norm() > 3e-3 * extent
         || error[longitude].abs() > 0.01 * spiral::last_sweep(context, averaged) * extent;
     Some((error, matters))
 }

@@ -1,6 +1,6 @@
 //! Exact segments in place of the averaged climb out of the anchor's body.
 //!
-//! That climb lasts as long as a free parameter says, and the flight goes on from it at a fixed
+//! The averaged climb lasts as long as a free parameter says, and the flight goes on from it at a fixed
 //! longitude: over so many revolutions any phase is all but free. Exact segments must then really
 //! come to that phase.
 

@@ -43,8 +43,8 @@ pub(super) fn add_revolution(context: Context, iterate: &mut Iterate, multiplier
         iterate.far_multipliers_mut().copy_from(multipliers);
         if iterate.mesh.far.lead.is_some() {
             phasing::meet_a_revolution_later(context, iterate);
-        } else {
-            *iterate = ended_best(context, iterate, Some(0.6 * PI))?;
+        } else if let Some(later) = ended_best(context, iterate, Some(0.6 * PI)) {
+            *iterate = later;
             fit_last_segment(context, iterate);
         }
         Some(())

@@ -33,3 +33,6 @@ mod refinement;
 pub(super) use exact::made_exact;
 pub(super) use phase::Phase;
 pub(super) use refinement::{Refinement, Step};
+
+#[cfg(test)]
+mod tests;

@@ -31,9 +31,10 @@ pub(super) struct Rules {
     pub drops_trailing: bool,
     /// The width to which the phase sharpens a smooth throttle.
     pub final_width: f64,
-    /// Repairs for when the method has come to rest. One that changes a condition ends the iteration.
+    /// Repairs for when the method is *at rest*: it has converged, is stuck, or has reached a minimum
+    /// of the augmented Lagrangian. One that changes the far end's conditions ends the iteration.
     pub at_rest: &'static [Repair],
-    /// Repairs for when it has converged. One that fires keeps the family in the phase.
+    /// Repairs for when it has converged. One that calls for another descent keeps the family in the phase.
     pub at_convergence: &'static [Repair],
     /// Repairs for after any other iteration that leaves the family in the phase.
     pub upkeep: &'static [Repair],
@@ -51,7 +52,7 @@ pub(super) struct Tolerances {
     pub smooth: Option<Tolerance>,
     /// While the family is a little behind the best.
     pub lagging: Option<Tolerance>,
-    /// Once the engine is on or off.
+    /// While the engine may coast, and its throttle is as sharp as the phase makes it.
     pub switched: Option<Tolerance>,
 }
 
@@ -59,7 +60,7 @@ pub(super) struct Tolerances {
 pub(super) enum Next {
     Stay,
     Enter(Phase),
-    /// The stage is over, if the path clears the floor.
+    /// The stage is over, unless the floor still has to lift the path.
     Done,
 }
 
@@ -81,7 +82,7 @@ impl Phase {
             upkeep: &[Recut, EndBest, AddRevolution, FitLastSegment],
         };
         let continuation = |tolerances| Rules {
-            budget: own.averaged_iterations,
+            budget: own.continuation_iterations,
             drops_trailing: true,
             final_width: settings.throttle.averaged_width,
             at_convergence: &[SharpenThrottle, Calibrate],
@@ -120,7 +121,7 @@ impl Phase {
             (Self::AimSpiral, _) => Next::Enter(Self::Continuation),
             (Self::Continuation | Self::Newton, Status::Converged) => Next::Done,
             (Self::Approach, Status::Converged | Status::Stuck) => Next::Enter(Self::ExactDescent),
-            (Self::Approach, _) if iterations >= own.averaged_iterations => {
+            (Self::Approach, _) if iterations >= own.approach_iterations => {
                 Next::Enter(Self::ExactDescent)
             }
             (Self::ExactDescent, Status::Converged) => Next::Enter(Self::Newton),

@@ -30,12 +30,12 @@ pub(in crate::solve) enum Step {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solve) struct Refinement {
     pub(super) state: State,
-    /// The iterate as the continuation left it, if it is only a way to the mission's own goal.
+    /// A least-time iterate as the continuation left it, kept to seed a solve for the least propellant.
     continued: Option<Iterate>,
 }
 
 impl Refinement {
-    /// One iteration. `best_cost` is the cost of the best family.
+    /// One iteration, and what follows if it ends the stage. `best_cost` is that of the best family.
     pub fn step(&mut self, context: Context, best_cost: f64) -> Result<Step, Failure> {
         let step = self.iterate(context, best_cost);
         let State { phase, halvings, scan, iterate, .. } = &self.state;
@@ -46,6 +46,7 @@ impl Refinement {
                 Ok(Step::Done)
             }
             // The cost has a minimum in about every revolution, so the finish tries those nearby.
+            // A family whose segments have been halved is back from verification, and has done so.
             (Ok(Step::Done), Phase::Newton) if *halvings == 0 => {
                 Ok(self.scan(context, Try::Converged))
             }
@@ -64,8 +65,10 @@ impl Refinement {
         let status = optimise(context, state, &rules, behind);
         let iteration = &mut Iteration { status, clearance: Clearance::Clear };
         if status != Status::Going {
-            // An inner minimum bounds from below what the descent can come to.
-            if state.phase == Phase::ExactDescent && state.scan.has_beaten(context, &state.iterate)
+            // A try of the scan is dropped once it comes to rest above the best. At a minimum of the
+            // augmented Lagrangian, meeting the conditions could only cost more.
+            if state.phase == Phase::ExactDescent
+                && state.scan.holds_a_cheaper_one(context, &state.iterate)
             {
                 return Ok(self.scan(context, Try::Failed));
             }
@@ -101,7 +104,7 @@ impl Refinement {
         let last_move = state.scan.record(context, &state.iterate, outcome);
         let next = state.has_iterations_left(context).then(|| state.scan.next(context, last_move));
         if let Some(moved) = next.flatten() {
-            // A try that promises little has half of the usual patience.
+            // There is an answer already, so a try may stall only half as often.
             state.stalls = context.settings.refinement.most_stalls / 2;
             (state.iterate, state.phase) = (moved, Phase::ExactDescent);
             return Step::Going;
@@ -122,9 +125,11 @@ impl Refinement {
         self
     }
 
-    /// This family with a new goal, which allows it more time. `None` unless it has been continued.
+    /// This least-time family with a new goal, which allows it more time. `None` if its continuation
+    /// never ended, and a failure if its path cannot be flown with a smooth throttle.
     pub fn relaxed(&self, context: Context, goal: Goal) -> Option<Result<Self, Failure>> {
-        // Averaging is needed to add many revolutions, but may itself cost more time than is allowed.
+        // Only the averaged iterate can add many revolutions. But averaging may overstate the flight
+        // time, so where little is to spare the exact one is taken.
         let (continued, (_, longest)) = (self.continued.as_ref()?, goal.flight_time?);
         let room = context.settings.throttle.averaging_room;
         let fits = continued.flight_time(context) < (1.0 - room) * longest;
@@ -143,8 +148,8 @@ impl Refinement {
         if mesh.origin == Flown::ToHandover && !mesh.is_throttled() {
             return state.enter(context, Phase::Approach);
         }
-        // A rough flight takes such coasts by their duty cycle. Flown in full they open gaps, which
-        // close more easily while the spirals are averaged.
+        // The continuation of a backward flight takes the coasts of `operations.every` by their duty
+        // cycle. Flown in full they open gaps, which close more easily while the spirals are averaged.
         if mesh.accuracy == Accuracy::Rough && context.transfer.has_routine_from_far_end() {
             state.enter(context, Phase::Approach)?;
         }
@@ -155,7 +160,8 @@ impl Refinement {
     /// between two integrators. False if they have been halved as often as they may be.
     pub fn shorten_segments(&mut self, context: Context, jump_km: f64) -> bool {
         let (state, mesh) = (&mut self.state, &context.settings.mesh);
-        // Two integrators part as the cube of a segment's length, or more slowly.
+        // Two integrators part as the cube of a segment's length at most. So halving every segment
+        // shrinks the jump eightfold at best, and is trusted for half of that.
         let needed = if jump_km > 4.0 * mesh.smooth_jump_km { mesh.most_halvings } else { 1 };
         let count = needed.min(mesh.most_halvings.saturating_sub(state.halvings));
         let Some(finer) = recut::halved(context, &state.iterate, count) else { return false };
@@ -183,10 +189,10 @@ fn share_behind(
     best_cost: f64,
 ) -> Result<f64, Failure> {
     let (settings, cost) = (&context.settings.refinement, state.iterate.cost(context));
-    let behind = cost / best_cost - 1.0;
+    let (behind, first_guess) = (cost / best_cost - 1.0, state.iterate.mesh.duration);
     let has_had_its_chance = state.iterations > settings.trailing_iterations
-        || cost / state.iterate.mesh.duration > settings.diverged_factor;
-    match rules.drops_trailing && has_had_its_chance && behind > settings.lag.1 {
+        || cost / first_guess > settings.diverged_factor;
+    match rules.drops_trailing && has_had_its_chance && behind > settings.trailing_share {
         true => Err(Fault::Trailing.into()),
         false => Ok(behind),
     }
@@ -204,13 +210,14 @@ fn optimise(context: Context, state: &mut State, rules: &Rules, behind: f64) -> 
         // Burns that are being revived need the time to grow.
         (is_smooth && state.revivals > 0, Some(tolerances.usual)),
         (is_smooth, tolerances.smooth),
-        ((settings.lag.0..settings.lag.1).contains(&behind), tolerances.lagging),
+        ((settings.lagging_share..settings.trailing_share).contains(&behind), tolerances.lagging),
         (mesh.is_throttled(), tolerances.switched),
     ];
     let special = cases.into_iter().find_map(|(applies, tolerance)| tolerance.filter(|_| applies));
     let Tolerance { gain, mut miss } = special.unwrap_or(tolerances.usual);
-    if mesh.accuracy == Accuracy::Fair && !mesh.is_smoother_than(0.0) {
-        // Newton's method can only close a miss that takes a small part of a revolution.
+    let precedes_newton = mesh.accuracy == Accuracy::Fair && !mesh.is_smoother_than(0.0);
+    if precedes_newton {
+        // Newton's method can only close a miss that a tenth of a radian of thrust would.
         miss = miss.min(0.1 * system.wavelength());
     }
     let status = path.descend(&system, gain, miss);

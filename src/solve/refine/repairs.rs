@@ -18,8 +18,9 @@ pub(super) struct Iteration {
     pub clearance: Clearance,
 }
 
-/// Makes those of `repairs` that are due, in order. It breaks off once one has changed the problem,
-/// since the iteration's status then no longer holds.
+/// Makes those of `repairs` that are due, in order. It breaks off once one has changed the far
+/// end's conditions or the throttle, since the method must then go on whatever its status was. New
+/// nodes do not count. The floor has its say through the iteration's clearance.
 pub(super) fn make(
     context: Context,
     repairs: &[Repair],
@@ -27,15 +28,15 @@ pub(super) fn make(
     iteration: &mut Iteration,
 ) -> Result<ControlFlow<()>, Failure> {
     for &repair in repairs {
-        if changes_problem(context, repair, state, iteration)? {
+        if voids_status(context, repair, state, iteration)? {
             return Ok(Break(()));
         }
     }
     Ok(Continue(()))
 }
 
-/// Makes one repair if it is due.
-fn changes_problem(
+/// Makes one repair if it is due, and tells whether the iteration's status no longer holds.
+fn voids_status(
     context: Context,
     repair: Repair,
     state: &mut State,
@@ -52,6 +53,7 @@ fn changes_problem(
                     Repair::LeaveSooner => dates::leave_sooner(context, &mut state.iterate),
                     _ => phasing::match_phase(context, &mut state.iterate),
                 };
+            // The multipliers of other conditions are no measure for the new ones.
             state.first_multipliers.take_if(|_| has_changed);
             return Ok(has_changed);
         }
@@ -77,7 +79,9 @@ fn changes_problem(
             }
         }
         Repair::EndBest => {
-            if state.first_multipliers.is_none() && (is_at_rest || state.iterations % 4 == 1) {
+            let is_periodic =
+                state.iterations % settings.refinement.iterations_an_ending.max(1) == 1;
+            if state.first_multipliers.is_none() && (is_at_rest || is_periodic) {
                 ending::end_best(context, &mut state.iterate);
             }
         }
@@ -109,7 +113,7 @@ fn watch_multipliers(context: Context, state: &mut State, is_at_rest: bool) {
     let limit = context.settings.refinement.multiplier_growth * first.norm_squared();
     if multipliers.dot(first) > limit && state.iterate.mesh.is_exact() && !state.scan.has_begun() {
         ending::add_revolution(context, &mut state.iterate, first);
-        *first *= 1.1;
+        *first *= context.settings.refinement.limit_growth;
     }
 }
 

@@ -41,7 +41,7 @@ impl LongitudeScan {
         self.best.take()
     }
 
-    pub fn has_beaten(&self, context: Context, other: &Iterate) -> bool {
+    pub fn holds_a_cheaper_one(&self, context: Context, other: &Iterate) -> bool {
         self.best.as_ref().is_some_and(|best| other.cost(context) > best.cost(context))
     }
 
@@ -49,7 +49,7 @@ impl LongitudeScan {
     pub fn record(&mut self, context: Context, reached: &Iterate, outcome: Try) -> f64 {
         let longitude = reached.final_longitude(context);
         self.tried.push(longitude);
-        if outcome == Try::Failed || self.has_beaten(context, reached) {
+        if outcome == Try::Failed || self.holds_a_cheaper_one(context, reached) {
             return 0.0;
         }
         let old = self.best.replace(reached.clone());

@@ -18,17 +18,18 @@ pub(super) struct State {
     pub iterations: u32,
     /// How often a method has been stuck.
     pub stalls: u32,
-    /// How often each of the repairs that have a limit has been used.
+    /// How often the segments have been halved, a calibration has been due, and burns have been revived.
     pub halvings: u32,
     pub calibrations: u32,
     pub revivals: usize,
-    /// The far end's multipliers at the descent's first minimum. Until then the final longitude
-    /// moves freely.
+    /// The far end's multipliers at the descent's first minimum. Until then the end may jump to
+    /// the best final longitude; from then on their growth is watched.
     pub first_multipliers: Option<DVector<f64>>,
     pub scan: LongitudeScan,
 }
 
 impl State {
+    /// Only a capture's first iterate has frozen segments: all but its spiral.
     pub fn new(iterate: Iterate) -> Self {
         Self {
             phase: if iterate.path.frozen > 0 { Phase::AimSpiral } else { Phase::Continuation },

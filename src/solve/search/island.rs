@@ -13,9 +13,9 @@ use crate::transfer::{Flown, Guess, Transfer, Unknown};
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 enum Activity {
     Breeding,
-    /// It has settled, or had all its generations.
+    /// The island has settled, or had all its generations.
     Ended,
-    /// It was stopped on its way.
+    /// The island was stopped on its way.
     Culled,
 }
 

@@ -20,7 +20,7 @@ struct Linear {
     /// The free parameter that moves it at the anchor, and the cost's slope over that.
     unknown: Unknown,
     first_slope: f64,
-    /// Its place in the last state, and the cost's slope over that.
+    /// The value's place in the last state, and the cost's slope over that.
     place: usize,
     last_slope: f64,
     /// The cost where both are zero.

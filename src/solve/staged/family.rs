@@ -54,7 +54,7 @@ pub(super) struct Family {
     pub guess: Guess,
     /// The best figure there is for what its goal minimises.
     pub cost: f64,
-    /// That figure as the continuation left it.
+    /// The cost as the continuation left it.
     pub continued_cost: Option<f64>,
     pub residual_norm: Option<f64>,
     pub stage: Stage,

@@ -20,12 +20,12 @@ use crate::transfer::Goal;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Scope {
-    /// It searches in full, and then takes up any warm starts, so that they can only help.
+    /// The solve searches in full, and then takes up any warm starts, so that they can only help.
     #[default]
     Everywhere,
-    /// It only takes up its warm starts.
+    /// The solve only takes up its warm starts.
     WarmStarts,
-    /// It takes them up, and searches only if none of them leads to a transfer.
+    /// The solve takes up its warm starts, and searches only if none of them leads to a transfer.
     WarmStartsFirst,
 }
 

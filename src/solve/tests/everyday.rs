@@ -48,7 +48,7 @@ fn orbits(from: &str, to: &str, thrust_n: f64, model: &str) -> Mission {
     Mission::from_ron(&text).unwrap()
 }
 
-/// Its solution, and the flight time of the best averaged spiral on the way.
+/// A mission's solution, and the flight time of the best averaged spiral on the way.
 fn with_its_average(mission: &Mission) -> (Solution, f64) {
     let mut averaged_s = f64::INFINITY;
     let solution = mission.solve(|progress| {

@@ -119,3 +119,27 @@ fn too_little_propellant_leaves_an_attempt_and_the_reason() {
     assert!(matches!(attempt.verdict, Verdict::Unconverged { cause: Cause::Propellant, .. }));
     assert!(attempt.propellant_kg() > 50.0);
 }
+
+#[test]
+fn a_trace_names_the_answer_s_phases_and_explains_every_name() {
+    let problem = mission("gto-to-geo", &["solver.effort=0.2"]).problem().clone();
+    let solver = finish(Solver::new(&problem, &[]).unwrap());
+    let trace = solver.trace();
+    let best = Vec::from_iter(trace.families.iter().filter(|family| family.fate == Fate::Best));
+    let phases = Vec::from_iter(best[0].spans.iter().map(|span| span.phase.as_str()));
+    assert_eq!(
+        (best.len(), &phases[..4]),
+        (1, &["first_iterate", "continuation", "exact_descent", "newton"][..])
+    );
+    assert_eq!(phases.last(), Some(&"verify"));
+    assert!((best[0].flight_time_s - solver.best().unwrap().flight_time_s()).abs() < 0.01);
+
+    let spans = || trace.families.iter().flat_map(|family| &family.spans);
+    let names = (trace.searches.iter().map(|search| &search.reason))
+        .chain(trace.families.iter().map(|family| &family.origin))
+        .chain(spans().map(|span| &span.phase))
+        .chain(spans().flat_map(|span| &span.repairs).map(|tally| &tally.repair));
+    for name in names {
+        assert!(trace.glossary.iter().any(|term| term.name == *name), "{name}");
+    }
+}

@@ -9,7 +9,8 @@ use crate::optimize::Sense;
 
 pub(crate) trait Boundary: std::fmt::Debug + Send + Sync {
     /// The orbit on which a flight ends: the one that is asked for, or that the thing to be met is
-    /// on. It sets the scales of the last spiral.
+    /// on. It sets the scales of the last spiral, and the depth at which a capture's is first aimed.
+    /// An end that is a range of orbits gives a likely one.
     fn orbit(&self) -> &Target;
     fn meeting(&self) -> Meeting;
     /// The equalities and inequalities that a flight must meet.
@@ -37,7 +38,8 @@ pub(crate) enum Meeting {
     /// In elements, anywhere on an orbit.
     AnyPhase,
     /// In elements, at the end of a spiral. The condition with this number is the lead in mean
-    /// longitude, which the solver counts through whole turns.
+    /// longitude, which the solver counts through whole turns. The two before it are the plane's,
+    /// and any before those the size's and the shape's.
     MeanLongitude { condition: usize },
     /// In position and velocity.
     Cartesian,

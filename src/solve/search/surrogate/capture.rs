@@ -123,7 +123,7 @@ impl Initialiser for Capture {
         settings.islands * breadth(context, window) * factor
     }
 
-    /// Its flight time is an outcome, and not an unknown.
+    /// A capture's flight time is an outcome, and not an unknown.
     fn restrict(&self, _: Context, _: &Subdomain, bounds: &mut Guess<Bounds>) {
         bounds[Unknown::Duration] = (0.0, 0.0);
     }

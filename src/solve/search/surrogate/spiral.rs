@@ -100,7 +100,7 @@ impl Initialiser for Spiral {
         Some(vec![averaged(context, *log.first()?)])
     }
 
-    /// Its few islands have sectors of their own, and each goes on by itself.
+    /// A spiral's few islands have sectors of their own, and each goes on by itself.
     fn are_neighbours(&self, _: Context, _: &Guess, _: &Guess) -> bool {
         false
     }

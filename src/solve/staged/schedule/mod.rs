@@ -255,3 +255,6 @@ impl Schedule {
 fn is_capture(family: &Family) -> bool {
     family.surrogate.flown() == Flown::ToHandover
 }
+
+#[cfg(test)]
+mod tests;
