@@ -9,7 +9,7 @@ mod cases;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitCode, Stdio};
+use std::process::{Child, Command, ExitCode, Output, Stdio};
 
 use cases::{Case, Figures, Judged};
 use clap::Parser;
@@ -58,16 +58,20 @@ impl Solve {
             .env("APOLUNE_WORKSPACE", workspace.path())
             .envs(settings.map(|settings| ("APOLUNE_SETTINGS", settings)))
             .stdout(Stdio::piped())
-            .stderr(Stdio::null())
+            .stderr(Stdio::piped())
             .spawn()?;
         Ok(Self { process, _workspace: workspace })
     }
 
     fn finish(self, case: &Case) -> Result<Outcome, Box<dyn Error>> {
-        let output = String::from_utf8(self.process.wait_with_output()?.stdout)?;
+        let Output { stdout, stderr, .. } = self.process.wait_with_output()?;
+        let output = String::from_utf8(stdout)?;
         let run =
             serde_json::Deserializer::from_str(&output).into_iter::<serde_json::Value>().next();
-        let converged = run.and_then(Result::ok).filter(|run| run["status"] == "converged");
+        let run = run.and_then(Result::ok).filter(|run| run["status"].is_string());
+        let run =
+            run.ok_or_else(|| format!("{}: {}", case.name, String::from_utf8_lossy(&stderr)))?;
+        let converged = Some(run).filter(|run| run["status"] == "converged");
         let figures = converged.map(serde_json::from_value::<Figures>).transpose()?;
         let times = output.lines().last().unwrap_or_default().split_whitespace();
         let processor_s =

@@ -6,17 +6,22 @@ use crate::dynamics::Direction;
 use crate::mission::{Allowance, Objective, Problem};
 use crate::nodes::Decision;
 
-/// A day on an ellipse about the Earth, with a burn, a coast and an eclipse in each revolution.
-pub(crate) fn switched_ellipse(direction: Direction, anomaly_deg: f64) -> (Problem, Decision) {
-    let (mut problem, decision) = (EXTREMALS[0].problem(), EXTREMALS[0].decision());
-    let orbit = Classical {
+/// An ellipse that passes through the Earth's shadow at the epoch of the first reference extremal.
+pub(crate) fn eclipsed_ellipse(anomaly_deg: f64) -> Classical {
+    Classical {
         p_km: 11e3,
         e: 0.5,
         i_deg: 25.0,
         raan_deg: 10.0,
         argp_deg: 150.0,
         true_anomaly_deg: anomaly_deg,
-    };
+    }
+}
+
+/// A day on that ellipse, with a burn, a coast and an eclipse in each revolution.
+pub(crate) fn switched_ellipse(direction: Direction, anomaly_deg: f64) -> (Problem, Decision) {
+    let (mut problem, decision) = (EXTREMALS[0].problem(), EXTREMALS[0].decision());
+    let orbit = eclipsed_ellipse(anomaly_deg);
     problem.far.orbit_mut().body = Body::Earth;
     (problem.direction, problem.model.shadow) = (direction, true);
     problem.objective = Objective::Propellant(Allowance::InDays(1.0));

@@ -5,7 +5,7 @@ mod extremals;
 
 use std::ops::ControlFlow;
 
-pub(crate) use ellipse::switched_ellipse;
+pub(crate) use ellipse::{eclipsed_ellipse, switched_ellipse};
 pub(crate) use extremals::{EXTREMALS, Extremal};
 use nalgebra::Vector3;
 use proptest::test_runner::{Config, RngSeed};

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::dynamics::{Direction, Operations, Routine, Shadow, Throttle};
+use crate::testing::eclipsed_ellipse;
 
 const DAY: f64 = DAY_S / TIME_S;
 
@@ -9,14 +10,7 @@ const DAY: f64 = DAY_S / TIME_S;
 fn each_flight(restart_s: f64, check: impl Fn(&Propagator, Launch)) {
     let mut range =
         Range::new(&EXTREMALS[0], |model| (model.shadow, model.restart_s) = (true, restart_s));
-    let orbit = Classical {
-        p_km: 11e3,
-        e: 0.5,
-        i_deg: 25.0,
-        raan_deg: 10.0,
-        argp_deg: 150.0,
-        true_anomaly_deg: 30.0,
-    };
+    let orbit = eclipsed_ellipse(30.0);
     let x = Equinoctial { p: orbit.p_km / LENGTH_KM, ..orbit.to_equinoctial() };
     let costate = [-0.2, 0.3, 0.1, 0.2, -0.3, 0.0].into();
     let point = PhasePoint { x, costate, mass: 0.9, mass_costate: 0.0, time: 0.0 };

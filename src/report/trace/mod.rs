@@ -81,7 +81,7 @@ fn glossary(trace: &Trace, is_live: bool) -> Panel {
     const GENERAL: [(&str, &str); 5] = [
         ("family", "One first guess, and the transfer that refining it leads to."),
         ("origin", "Where a family's first guess came from."),
-        ("phase", "A stage of refinement, with its own model and method."),
+        ("phase", "A part of the refinement, with its own model and method."),
         ("repair", "A change between iterations that the optimiser cannot make."),
         ("~", "An estimate, which may be some percent off."),
     ];

@@ -65,10 +65,7 @@ impl Initialiser for Direct {
     }
 
     fn launches(&self, flights: &Flights, guesses: &[(Guess, f64)]) -> Vec<Option<Launch>> {
-        guesses
-            .iter()
-            .map(|(guess, to_beat)| whole::launch(self, flights, guess, *to_beat))
-            .collect()
+        whole::launches(self, flights, guesses)
     }
 
     fn score(&self, flights: &Flights, guess: &Guess, ending: &Ending) -> Option<Score> {

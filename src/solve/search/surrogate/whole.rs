@@ -21,6 +21,14 @@ pub(super) fn launch(
         .then(|| start.launch(Stop::Time(duration), transfer.horizon))
 }
 
+pub(super) fn launches(
+    surrogate: &dyn Initialiser,
+    flights: &Flights,
+    guesses: &[(Guess, f64)],
+) -> Vec<Option<Launch>> {
+    guesses.iter().map(|(guess, to_beat)| launch(surrogate, flights, guess, *to_beat)).collect()
+}
+
 pub(super) fn score(
     flown: Flown,
     flights: &Flights,
