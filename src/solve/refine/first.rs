@@ -24,7 +24,7 @@ pub(super) fn iterate(context: Context, initial: &InitialPath) -> Result<Iterate
     let (Some(top), Some(end)) = (log.first(), log.last()) else {
         return Err(Fault::NoLength.into());
     };
-    let epoch = context.transfer.problem.window.start + guess[Unknown::Epoch];
+    let epoch = context.transfer.epoch_of(guess);
     let placement = Placement { context, epoch, duration: guess[Unknown::Duration] };
     let cuts = placement.cuts(log, climb.map(|_| Cut::Longitude));
     let (first, first_cut) = (climb.unwrap_or(*top), cuts.first().map(|&(cut, _)| cut));

@@ -40,7 +40,7 @@ pub(in crate::solve) struct System<'a> {
 
 impl<'a> System<'a> {
     pub fn new(context: Context<'a>, mesh: &'a Mesh) -> Self {
-        let (transfer, problem) = (context.transfer, &context.transfer.problem);
+        let transfer = context.transfer;
         let burn_rate = transfer.forces.throttled(mesh.throttle).burn_rate;
         let mass_unit = mesh.goal.mass_unit(burn_rate, mesh.duration);
 
@@ -65,7 +65,7 @@ impl<'a> System<'a> {
             context,
             mesh,
             free: Self::parameters(context, mesh, mass_unit),
-            epoch: problem.window.start + mesh.anchor.guess[Unknown::Epoch],
+            epoch: transfer.epoch_of(&mesh.anchor.guess),
             mass_unit,
             exact: propagator(transfer.loose_regime()),
             averaged,

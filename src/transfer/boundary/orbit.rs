@@ -43,8 +43,8 @@ impl OrbitEnd {
 
     /// Mean elements in the orbit's own axes, with the short-period terms at a final angle.
     ///
-    /// Those terms move an osculating orbit by kilometres in each revolution, which can be much of
-    /// a small transfer. Over many revolutions a spiral can end wherever they help most.
+    /// Short-period terms move an osculating orbit by kilometres in each revolution, which can be
+    /// much of a small transfer. Over many revolutions a spiral can end wherever they help most.
     fn mean_as_given(&self, mean: Equinoctial, angle: Option<f64>) -> Equinoctial {
         let Some(angle) = angle else { return self.in_own_axes(mean) };
         // The terms turn with the node, so the angle counts from a free one.

@@ -33,9 +33,15 @@ impl Climb {
 
     /// The flight that goes on from the `top` of a climb, at the guess's longitude. That longitude's
     /// costate keeps the Hamiltonian as it was, but for a share that the guess also gives.
-    fn onward(flights: &Flights, guess: &Guess, launch: Launch, top: &Ending) -> Launch {
+    fn onward(
+        flights: &Flights,
+        averaged: &Propagator,
+        guess: &Guess,
+        launch: Launch,
+        top: &Ending,
+    ) -> Launch {
         let (Launch { epoch, centre, .. }, mut point) = (launch, top.point);
-        let mean = Self::averaged(flights).flow(epoch, centre, &point).hamiltonian;
+        let mean = averaged.flow(epoch, centre, &point).hamiltonian;
         point.x.L = guess[Unknown::Node] + guess[Unknown::Longitude];
         let hamiltonian = mean * (1.0 + guess[Unknown::Steering(5)]);
         Launch {
@@ -83,9 +89,11 @@ impl Initialiser for Climb {
         let climb = |(i, at): (usize, &Option<Launch>)| {
             Some((i, Launch { stop: Stop::Climb(self.top), ..(*at)? }))
         };
-        Self::averaged(flights).fly_each(anchors.iter().enumerate().filter_map(climb), |i, top| {
+        let averaged = Self::averaged(flights);
+        averaged.fly_each(anchors.iter().enumerate().filter_map(climb), |i, top| {
             let anchor = anchors[i].filter(|_| top.failure.is_none());
-            launches[i] = anchor.map(|anchor| Self::onward(flights, &guesses[i].0, anchor, &top));
+            launches[i] =
+                anchor.map(|anchor| Self::onward(flights, &averaged, &guesses[i].0, anchor, &top));
         });
         launches
     }
@@ -100,11 +108,12 @@ impl Initialiser for Climb {
     fn retrace(&self, flights: &Flights, guess: &Guess) -> Result<InitialPath, Failure> {
         let anchor = self.leave(flights, guess, f64::INFINITY).ok_or(Fault::AnchorUnknown)?;
         let (stop, deadline) = (Stop::Climb(self.top), flights.context.transfer.horizon);
-        let top = Self::averaged(flights).retrace(&Launch { stop, deadline, ..anchor }).ending;
+        let averaged = Self::averaged(flights);
+        let top = averaged.retrace(&Launch { stop, deadline, ..anchor }).ending;
         if let Some(failure) = top.failure {
             return Err(Fault::Flight(failure).at(0));
         }
-        let log = flights.trail(Self::onward(flights, guess, anchor, &top))?;
+        let log = flights.trail(Self::onward(flights, &averaged, guess, anchor, &top))?;
         let climb = Some(Waypoint::new(anchor.centre, anchor.point));
         Ok(InitialPath { climb, ..flights.initial_path(self, guess, log) })
     }
