@@ -1,14 +1,10 @@
 //! The distinct optima that a search found.
 
 use super::plot::{Axis, Chart, Ink, Scale, Series, date};
-use super::search::{met, stage_name};
+use super::search::{figures, met, stage_name};
 use super::{Block, Column, Line, Panel, Table, Tone, number};
 use crate::astro::DAY_S;
-use crate::solve::{FamilyReport, Stage};
-
-fn is_solved(family: &FamilyReport) -> bool {
-    family.converged && matches!(family.stage, Stage::Finish | Stage::Verify)
-}
+use crate::solve::{Basis, FamilyReport, Stage};
 
 /// A family's propellant if that is the objective, and else its flight time in days.
 fn cost(family: &FamilyReport) -> f64 {
@@ -19,10 +15,16 @@ fn propellant_kg(family: &FamilyReport) -> Option<f64> {
     family.propellant_kg.filter(|&kg| kg > 0.0)
 }
 
-/// The solved families by their cost, and then the rest by their estimated cost.
+/// Whether its figures are those of a whole transfer, or estimates of them.
+pub(crate) fn has_figures(family: &FamilyReport) -> bool {
+    family.basis() != Basis::Partial
+}
+
+/// The solved families by their cost, then the rest by their estimated cost, and last those that have none.
 pub(crate) fn ranked(families: &[FamilyReport]) -> Vec<&FamilyReport> {
     let mut ranked = Vec::from_iter(families);
-    let class = |it: &FamilyReport| (!is_solved(it), propellant_kg(it).is_none());
+    let class =
+        |it: &FamilyReport| (!it.is_solved(), !has_figures(it), propellant_kg(it).is_none());
     ranked.sort_by(|a, b| class(a).cmp(&class(b)).then(cost(a).total_cmp(&cost(b))));
     ranked
 }
@@ -43,20 +45,21 @@ pub(crate) fn table(families: &[FamilyReport]) -> Table {
     for family in &ranked {
         let is_rough = family.stage == Stage::Search;
         // The search's estimate may be off by more than families differ.
-        let comparable = is_rough == (ranked[0].stage == Stage::Search)
+        let comparable = has_figures(family)
+            && is_rough == (ranked[0].stage == Stage::Search)
             && propellant_kg(family).is_some() == propellant_kg(ranked[0]).is_some();
         let excess = 100.0 * (cost(family) / cost(ranked[0]) - 1.0);
-        let figures = [
+        let [days, kg] = figures(family.basis(), family.flight_time_s, propellant_kg(family));
+        let cells = [
             family.family.to_string(),
             number::minute(family.epoch),
-            number::estimated_days(family.flight_time_s, !is_solved(family)),
-            propellant_kg(family).map(|kg| number::fixed(kg, 2)).unwrap_or_default(),
+            days,
+            kg,
             if comparable { format!("{}%", number::signed(excess, 2)) } else { String::new() },
             stage_name(family.stage).to_owned(),
             number::scientific(family.residual_norm),
         ];
-        let met = (!is_rough).then(|| met(family.converged));
-        table.row(figures.map(Line::from).into_iter().chain(met));
+        table.row(cells.map(Line::from).into_iter().chain([met(family.is_solved())]));
     }
     table
 }
@@ -66,7 +69,7 @@ pub(super) fn panels(families: &[FamilyReport]) -> [Panel; 2] {
     let title = if by_propellant { "Propellant (kg)" } else { "Flight time (days)" };
     let points = |solved: bool| {
         let alike = families.iter().filter(|it| propellant_kg(it).is_some() == by_propellant);
-        let chosen = alike.filter(|family| is_solved(family) == solved);
+        let chosen = alike.filter(|family| has_figures(family) && family.is_solved() == solved);
         Series::through(chosen.map(|family| (date(family.epoch), cost(family))))
     };
     let series = vec![
@@ -75,9 +78,12 @@ pub(super) fn panels(families: &[FamilyReport]) -> [Panel; 2] {
     ];
     let chart = Chart::new(Axis::new("UTC", "Epoch (UTC)", Scale::Date), Scale::Linear, series);
     let mut blocks = Vec::from_iter((!families.is_empty()).then(|| Block::Table(table(families))));
-    if !families.iter().all(is_solved) {
-        blocks.push(Block::Prose("~ is an estimate, which may be some percent off.".into()));
-    }
+    let notes = [
+        (Basis::Estimate, "~ is an estimate, which may be some percent off."),
+        (Basis::Partial, "A family with no days is still too far from a transfer for an estimate."),
+    ];
+    let notes = notes.iter().filter(|(basis, _)| families.iter().any(|it| it.basis() == *basis));
+    blocks.extend(notes.map(|&(_, note)| Block::Prose(note.into())));
     [
         Panel::text("Families: the solved, then the estimated", blocks),
         Panel::chart("families", format!("{title} against epoch"), chart),
@@ -90,24 +96,35 @@ mod tests {
     use crate::astro::Epoch;
     use crate::report::{Glyphs, Paper};
 
+    /// Two families, of 10 and of 9 days, that have each met the conditions of their stage.
+    fn printed(families: [(Stage, Option<f64>); 2]) -> String {
+        let reports = [(0, 10.0), (1, 9.0)].map(|(family, days)| FamilyReport {
+            propellant_kg: None,
+            family,
+            epoch: Epoch::from_et_s(8e8),
+            flight_time_s: days * DAY_S,
+            stage: families[family as usize].0,
+            residual_norm: families[family as usize].1,
+            decision: None,
+            converged: true,
+            basis: Basis::Estimate,
+        });
+        Paper { width: 80, glyphs: Glyphs::Ascii }.print(&panels(&reports)[..1])
+    }
+
     #[test]
     fn the_shortest_comes_first_and_an_estimate_is_not_set_against_a_solved_family() {
-        let printed = |stages: [Stage; 2]| {
-            let reports = [(0, 10.0), (1, 9.0)].map(|(family, days)| FamilyReport {
-                propellant_kg: None,
-                family,
-                epoch: Epoch::from_et_s(8e8),
-                flight_time_s: days * DAY_S,
-                stage: stages[family as usize],
-                residual_norm: None,
-                decision: None,
-                converged: true,
-            });
-            Paper { width: 80, glyphs: Glyphs::Ascii }.print(&panels(&reports)[..1])
-        };
+        let printed = |stages: [Stage; 2]| printed(stages.map(|stage| (stage, None)));
         let mixed = printed([Stage::Verify, Stage::Search]);
         assert!(!mixed.contains("-10.00%") && mixed.contains("~9.0"), "{mixed}");
         assert!(printed([Stage::Search; 2]).contains("+11.11%"));
         assert!(printed([Stage::Verify, Stage::Finish]).contains("+11.11%"));
+    }
+
+    #[test]
+    fn a_family_that_is_far_from_its_end_has_no_figures_and_is_not_solved() {
+        let text = printed([(Stage::Verify, Some(1e-12)), (Stage::Continuation, Some(2.0))]);
+        let row = text.lines().find(|line| line.contains("continuation")).unwrap();
+        assert!(!row.contains("9.0") && !row.contains('%') && !row.contains("yes"), "{text}");
     }
 }

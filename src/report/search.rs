@@ -5,7 +5,7 @@ use super::trajectory::Pen;
 use super::{Column, Line, Panel, Table, Tone, number};
 use crate::astro::DAY_S;
 use crate::runs::{Entry, History};
-use crate::solve::{IslandReport, Progress, Stage};
+use crate::solve::{Basis, IslandReport, Progress, Stage};
 
 /// Convergence is plotted against time. Against evaluations the finish, which takes much time and
 /// few of them, would not show.
@@ -123,6 +123,17 @@ pub(super) fn refinements(history: &History, most: usize) -> Panel {
         awaiting: "None until the search ends.",
         ..Panel::table("Refinements, newest first", table)
     }
+}
+
+/// The days and the kilograms of a flight, marked if they are estimates, and blank if they are not even that.
+pub(super) fn figures(basis: Basis, flight_time_s: f64, propellant_kg: Option<f64>) -> [String; 2] {
+    let mark = match basis {
+        Basis::Partial => return Default::default(),
+        Basis::Estimate => "~",
+        Basis::Transfer => "",
+    };
+    let kg = propellant_kg.map(|kg| format!("{mark}{}", number::fixed(kg, 2)));
+    [number::estimated_days(Some(flight_time_s), basis == Basis::Estimate), kg.unwrap_or_default()]
 }
 
 pub(super) fn met(converged: bool) -> Line {

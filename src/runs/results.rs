@@ -36,5 +36,6 @@ pub(super) fn sample_progress() -> Progress {
         basis: Default::default(),
         islands: Vec::new(),
         refinements: Vec::new(),
+        entrants: Vec::new(),
     }
 }

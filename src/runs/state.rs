@@ -97,7 +97,7 @@ impl State {
             figures,
             is_estimate: match self.status {
                 Status::Converged => false,
-                Status::Running => self.basis == Basis::Estimate,
+                Status::Running => self.basis != Basis::Transfer,
                 _ => true,
             },
         }

@@ -136,6 +136,8 @@ impl From<Solution> for solution::Solution {
             method: old.method,
             direction: old.direction,
             verdict: old.verdict.into(),
+            flyable: false,
+            found_by: None,
             decision: old.decision.into(),
             nodes: Vec::new(),
             gain_left: None,
@@ -235,6 +237,7 @@ impl From<FamilyReport> for solve::FamilyReport {
             stage,
             residual_norm,
             converged,
+            basis: Basis::Estimate,
             decision: None,
         }
     }
@@ -280,6 +283,7 @@ impl From<Progress> for solve::Progress {
             basis: if old.stage == Stage::Verify { Basis::Transfer } else { Basis::Estimate },
             islands: all(old.islands),
             refinements: all(old.refinements),
+            entrants: Vec::new(),
         }
     }
 }

@@ -43,6 +43,10 @@ pub struct Solution {
     pub(crate) method: Method,
     pub(crate) direction: Direction,
     pub(crate) verdict: Verdict,
+    /// Absent from formats 1 and 2, so ask [`Self::flyable`].
+    #[serde(default)]
+    pub(crate) flyable: bool,
+    pub(crate) found_by: Option<u32>,
     pub(crate) decision: Decision,
     /// The nodes after the first, which is the decision's.
     pub(crate) nodes: Vec<Node>,
@@ -59,9 +63,20 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// Whether its end conditions hold and an independent flight agrees.
+    /// Whether it is [flyable](Self::flyable) and shown to be a local minimum.
     pub fn converged(&self) -> bool {
         self.verdict == Verdict::Converged
+    }
+
+    /// Whether its end conditions hold and an independent flight agrees, be it a minimum or not.
+    pub fn flyable(&self) -> bool {
+        self.flyable || self.converged()
+    }
+
+    /// How many separate guesses led to it. If only one did, more effort may well find a better.
+    /// The `published` method does not count them.
+    pub fn found_by(&self) -> Option<u32> {
+        self.found_by
     }
 
     /// Why it is only an attempt, if it is.

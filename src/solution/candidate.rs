@@ -9,7 +9,7 @@ use crate::astro::{Classical, DAY_S};
 use crate::mission::{Objective, Problem};
 use crate::nodes::{Decision, Node, SolveError};
 use crate::transfer::{Residual, Transfer, Unknown};
-use crate::verify::{Fault, Verification};
+use crate::verify::{Fault, Verification, takes_its_time};
 
 /// A flight, and what is known of its worth.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -22,6 +22,8 @@ pub(crate) struct Candidate {
     pub residuals: Option<Vec<Residual>>,
     pub gain_left: Option<f64>,
     pub fastest: Option<Fastest>,
+    /// How many separate guesses led to it, if the method counts them.
+    pub found_by: Option<u32>,
 }
 
 impl Candidate {
@@ -35,6 +37,7 @@ impl Candidate {
             residuals: None,
             gain_left: None,
             fastest: None,
+            found_by: None,
         }
     }
 
@@ -58,12 +61,20 @@ impl Candidate {
         (verdict, verification.ok())
     }
 
+    /// Whether it is a transfer for this mission. The fastest transfer is verified as such, so it
+    /// may pass and yet take a time that a least-propellant mission does not allow.
+    fn is_flyable(&self, problem: &Problem) -> bool {
+        let has_passed = self.verification.is_some_and(|verification| verification.passed);
+        self.verdict == Verdict::Converged || has_passed && takes_its_time(problem, &self.decision)
+    }
+
     /// Flies the candidate for its figures. An attempt is cut short if it cannot be flown to its end.
     pub fn into_solution(mut self, problem: &Problem) -> Option<Solution> {
         // A poor guess may spiral on underground, ever faster, and its trail would fill the memory.
-        let steps = match self.verdict {
-            Verdict::Converged => u32::MAX,
-            Verdict::Unconverged { .. } => (20_000.0 + 200.0 * problem.rough_revolutions()) as u32,
+        let flyable = self.is_flyable(problem);
+        let steps = match flyable {
+            true => u32::MAX,
+            false => (20_000.0 + 200.0 * problem.rough_revolutions()) as u32,
         };
         let mut trajectory = Trajectory::fly_within(problem, &self.decision, &self.nodes, steps);
         for _ in 0..3 {
@@ -83,7 +94,9 @@ impl Candidate {
             fastest: self.fastest.or(is_fastest.then(|| Fastest::from(&summary))),
             method: problem.solver.method,
             direction: problem.direction,
-            verdict: self.verdict,
+            verdict: self.verdict.advised(problem),
+            flyable,
+            found_by: self.found_by,
             decision: self.decision,
             nodes: self.nodes,
             variables: variables(transfer, &self.decision),

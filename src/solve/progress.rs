@@ -45,12 +45,16 @@ pub struct Progress {
     pub(crate) islands: Vec<IslandReport>,
     /// The stages that families went through in this step alone.
     pub(crate) refinements: Vec<RefinementReport>,
+    /// Every family of the present race as it stands, if this step changed the race. Only the
+    /// latest standings are of use, so they are no part of a logged report.
+    #[serde(skip)]
+    pub(crate) entrants: Vec<EntrantReport>,
 }
 
 impl Progress {
     /// What is still true while the next step lasts.
     pub(crate) fn standing(&self) -> Self {
-        Self { islands: Vec::new(), refinements: Vec::new(), ..self.clone() }
+        Self { islands: Vec::new(), refinements: Vec::new(), entrants: Vec::new(), ..self.clone() }
     }
 }
 
@@ -69,11 +73,56 @@ pub(crate) struct Position {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Basis {
-    /// Part of a flight, with the rest averaged or estimated, or one that still misses its end.
+    /// A flight that is still far from its end, or leaves out part of the task. Its figures say
+    /// nothing of what a transfer would cost, and are not shown.
+    Partial,
+    /// An estimate of a whole transfer: part of it is averaged, or it misses its end by a little.
     #[default]
     Estimate,
     /// A whole transfer that meets its end conditions.
     Transfer,
+}
+
+impl Basis {
+    /// The basis of a flight that is not yet a transfer, from the norm of its misses, if it has any.
+    pub(crate) fn of_attempt(residual_norm: Option<f64>) -> Self {
+        /// Closing a miss of this size, in canonical units, changes a cost by some percent.
+        const NEAR: f64 = 0.01;
+        if residual_norm.is_none_or(|norm| norm < NEAR) { Self::Estimate } else { Self::Partial }
+    }
+}
+
+/// One family in the race.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct EntrantReport {
+    pub family: u32,
+    /// The name of the guess that it began as, which the trace explains.
+    pub origin: String,
+    pub stage: Stage,
+    pub iterations: u32,
+    pub flight_time_s: f64,
+    /// What it burns, if that is what it minimises.
+    pub propellant_kg: Option<f64>,
+    pub basis: Basis,
+    pub standing: Standing,
+}
+
+/// How a family stands in the race, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Standing {
+    /// A minimum that has passed its independent flights.
+    Verified,
+    /// It has passed its independent flights, but is not shown to be a minimum.
+    Flyable,
+    Racing,
+    /// It awaits its next turn.
+    Waiting,
+    /// It came to the same extremal as the family with this number.
+    SameAs(u32),
+    /// It fell too far behind to be worth more work.
+    Dropped,
+    Failed,
 }
 
 /// One population of the search.
@@ -116,8 +165,27 @@ pub(crate) struct FamilyReport {
     /// How far it was taken. Before the finish its flight time is an estimate.
     pub stage: Stage,
     pub residual_norm: Option<f64>,
-    /// Whether it met the conditions of that stage.
+    /// Whether it met the conditions of that stage. See [`Self::is_solved`].
     pub converged: bool,
+    /// What kind of figures it has. Formats 1 and 2 lack it, so ask [`Self::basis`].
+    #[serde(default)]
+    pub basis: Basis,
     /// The warm start from which it can be finished alone.
     pub decision: Option<Decision>,
+}
+
+impl FamilyReport {
+    /// Whether it was taken all the way to a minimum that meets the end conditions.
+    pub fn is_solved(&self) -> bool {
+        self.converged && self.stage >= Stage::Finish
+    }
+
+    /// What kind of figures it has, whichever format it was stored in.
+    pub fn basis(&self) -> Basis {
+        match self.basis {
+            _ if self.is_solved() => Basis::Transfer,
+            Basis::Estimate => Basis::of_attempt(self.residual_norm),
+            stored => stored,
+        }
+    }
 }

@@ -237,7 +237,7 @@ impl Proof {
 }
 
 /// Whether the flight time is allowed. A factor is of the least time, which no flight can check.
-fn takes_its_time(problem: &Problem, decision: &Decision) -> bool {
+pub(crate) fn takes_its_time(problem: &Problem, decision: &Decision) -> bool {
     let (flight_time_s, far) = (decision.flight_time_s, far_epoch(problem, decision));
     let pinned = problem.far.rendezvous().and_then(|rendezvous| rendezvous.arrival);
     if pinned.is_some_and(|arrival| (far - arrival).abs() > FLIGHT_TIME_S) {

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Error;
+use crate::report::families;
 use crate::report::trace::Totals;
 use crate::runs::{Run, Status, Unreadable};
 use crate::solution::{Solution, Terminal};
@@ -17,14 +18,16 @@ pub(crate) fn run_json(run: &Run) -> Result<Value, Error> {
     if let Some(solution) = &outcome.solution {
         add_solution(&mut object, solution);
     }
-    let families = crate::report::families::ranked(&outcome.families).into_iter().map(|family| {
+    let ranked = families::ranked(&outcome.families).into_iter();
+    let families = ranked.filter(|family| families::has_figures(family)).map(|family| {
         json!({
             "family": family.family,
             "epoch_utc": family.epoch.iso_utc(),
             "flight_time_s": family.flight_time_s,
             "propellant_kg": family.propellant_kg,
             "stage": family.stage,
-            "converged": family.converged,
+            "converged": family.is_solved(),
+            "basis": family.basis(),
         })
     });
     object["families"] = families.collect();

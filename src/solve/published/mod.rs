@@ -155,6 +155,7 @@ impl Published {
                     .outcome
                     .as_ref()
                     .is_some_and(|(best, _)| best.verdict == Verdict::Converged),
+                basis: Basis::of_attempt(Some(leader.cost)),
                 decision: Some(transfer.decision(start.epoch, start.centre, &start.point, time).0),
             })
         };
@@ -213,6 +214,7 @@ impl Published {
             },
             islands: (stage == Stage::Search).then_some(island).into_iter().collect(),
             refinements: refinement.into_iter().collect(),
+            entrants: Vec::new(),
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::astro::DAY_S;
 use crate::astro::units::TIME_S;
 use crate::solution::{Candidate, Cause, Verdict};
 use crate::solve::context::Context;
-use crate::solve::progress::{Basis, FamilyReport, Progress, Stage};
+use crate::solve::progress::{Basis, EntrantReport, FamilyReport, Progress, Stage, Standing};
 use crate::solve::refine::Phase;
 use crate::solve::repair::Repair;
 use crate::solve::search::Surrogate;
@@ -30,7 +30,6 @@ impl Staged {
         let family = self.schedule().by_usefulness().first().copied().filter(|it| it.has_flown());
         let estimate = self.search.ranked().first().and_then(|island| island.time());
         let estimate = estimate.filter(|_| !self.search.goal.may_coast());
-        let is_whole = |it: &Family| it.stage == Stage::Verify || it.has_passed(Stage::Finish);
         let islands = self.search.islands.iter().filter(|_| stage == Stage::Search);
         Progress {
             stage,
@@ -41,10 +40,34 @@ impl Staged {
             residual_norm: family.and_then(|family| family.residual_norm),
             propellant_kg: family.and_then(|family| family.propellant_kg(transfer)),
             position,
-            basis: if family.is_some_and(is_whole) { Basis::Transfer } else { Basis::Estimate },
+            basis: family.map_or(Basis::Estimate, basis),
             islands: islands.map(|island| island.report(transfer)).collect(),
             refinements,
+            entrants: self.entrants(context),
         }
+    }
+
+    fn entrants(&self, context: Context) -> Vec<EntrantReport> {
+        let families = &self.schedule().families;
+        let report = |family: &Family| EntrantReport {
+            family: family.number,
+            origin: family.origin.clone(),
+            stage: family.stage,
+            iterations: family.iterations(),
+            flight_time_s: family.time() * TIME_S,
+            propellant_kg: family.propellant_kg(context.transfer),
+            basis: basis(family),
+            standing: match family.state {
+                State::Working => Standing::Racing,
+                State::Passed if family.stage == Stage::Verify => Standing::Verified,
+                State::Passed => Standing::Waiting,
+                State::Failed(_) => Standing::Failed,
+                State::Duplicate => (families.iter())
+                    .find(|other| other.state != State::Duplicate && family.is_like(other))
+                    .map_or(Standing::Dropped, |other| Standing::SameAs(other.number)),
+            },
+        };
+        families.iter().filter(|family| family.has_flown()).map(report).collect()
     }
 
     /// About the share of the work that is done, counted in rounds.
@@ -79,6 +102,7 @@ impl Staged {
             stage: family.stage,
             residual_norm: family.residual_norm,
             converged: family.state == State::Passed,
+            basis: basis(family),
             decision: family.decision(context),
         };
         distinct.into_iter().map(report).collect()
@@ -138,6 +162,14 @@ impl Staged {
             .chain(Phase::ALL.map(Phase::label))
             .chain(Repair::ALL.iter().map(|repair| repair.label()));
         Trace::new(self.searches.clone(), traced.collect(), labels)
+    }
+}
+
+fn basis(family: &Family) -> Basis {
+    match family.stage == Stage::Verify && !family.has_failed() || family.has_passed(Stage::Finish)
+    {
+        true => Basis::Transfer,
+        false => Basis::of_attempt(family.residual_norm),
     }
 }
 

@@ -84,6 +84,7 @@ pub fn loaded_run(id: &str, status: Status, days: f64, seed: u64, changes: &[&st
         residual_norm: Some(3e-11),
         decision: None,
         converged: family != 4,
+        basis: Basis::Estimate,
     };
     let run = Run::from(Archive {
         run: id.into(),
@@ -220,6 +221,7 @@ fn entry(step: u32, days: f64) -> Entry {
         basis: Basis::Estimate,
         islands: (1..=4).filter(|_| searching).map(island).collect(),
         refinements: if searching { Vec::new() } else { vec![refined] },
+        entrants: Vec::new(),
     };
     Entry { step: step.into(), wall_time_s: 0.2 * f64::from(step), progress }
 }
@@ -242,6 +244,8 @@ fn solution(days: f64) -> Solution {
         method: Method::Staged,
         direction: Direction::Forward,
         verdict: Verdict::Converged,
+        flyable: false,
+        found_by: None,
         decision: crate::testing::EXTREMALS[0].decision(),
         variables: vec![
             variable("epoch", "ET s", et_s, Some((et_s, et_s + 6.0 * DAY_S))),
