@@ -1,6 +1,7 @@
 //! Bodies, epochs, frames and element conversions.
 
 mod body;
+pub(crate) mod eclipse;
 pub(crate) mod edelbaum;
 mod elements;
 mod epoch;

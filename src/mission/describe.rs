@@ -2,7 +2,7 @@
 
 use super::node::Number;
 use super::schema::{End, Libration, Reading};
-use super::{Allowance, Method, Mission, Objective, Orbit, SolverSettings, plausibility};
+use super::{Allowance, Method, Mission, Objective, Orbit, Problem, SolverSettings, plausibility};
 use crate::astro::{Body, DAY_S, Epoch, Plane, STANDARD_GRAVITY_KM_S2, State};
 use crate::dynamics::{Direction, Model, Operations, Routine, Spacecraft};
 use crate::ephemeris::{Circular, Kernels};
@@ -18,12 +18,6 @@ impl Mission {
             Direction::Backward => (far, fixed),
         };
         let kernels: Vec<_> = self.checksums().into_iter().map(|file| file.name).collect();
-        let estimate = format!(
-            "roughly {}, {} km/s and {} revolutions",
-            plausibility::flight_time(problem),
-            Number::rounded(problem.rough_delta_v_km_s(), 2),
-            Number::rounded(problem.rough_revolutions(), 2)
-        );
         let system = problem.kernels.circular();
         let rows = [
             ("Mission", self.name()),
@@ -39,7 +33,7 @@ impl Mission {
             ("Lunar plane", plane(problem.model.lunar_plane, Body::Moon)),
             ("Kernels", kernels.join(", ")),
             ("Solver", solver(&problem.solver)),
-            ("Estimate", estimate),
+            ("Estimate", estimate(problem)),
         ];
         let is_lunar = problem.far.body() == Body::Moon
             || !matches!(
@@ -71,6 +65,28 @@ impl Mission {
         }
         let (body, state) = problem.anchor_state(problem.window.start).ok()??;
         Some(format!("{}, at {}", self::state(body, &state), problem.window.start))
+    }
+}
+
+fn estimate(problem: &Problem) -> String {
+    let fastest = problem.estimate();
+    let time = plausibility::duration(fastest.flight_s);
+    let [km_s, revolutions] =
+        [fastest.delta_v_km_s, fastest.revolutions].map(|it| Number::rounded(it, 2));
+    // Ends that coincide differ by their rounding.
+    let figures = match fastest.delta_v_km_s < 1e-9 {
+        true => "0 hours, 0 km/s and 0 revolutions".to_owned(),
+        false => format!("{time}, {km_s} km/s and {revolutions} revolutions"),
+    };
+    match (problem.given_flight_s(), problem.objective) {
+        (Some(given_s), _) => {
+            format!(
+                "roughly {}, as given; full thrust would take {figures}",
+                plausibility::duration(given_s)
+            )
+        }
+        (None, Objective::Propellant(_)) => format!("roughly {figures} at full thrust"),
+        (None, Objective::Time) => format!("roughly {figures}"),
     }
 }
 

@@ -6,6 +6,7 @@ mod bundled;
 mod definition;
 mod describe;
 mod diagnostic;
+mod estimate;
 mod field;
 mod fixed_end;
 mod grid;
@@ -78,6 +79,13 @@ impl Mission {
     /// Values that are allowed but look like slips, such as a thrust in the wrong unit.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// The flight time that `apolune check` gives: the one that the mission sets, or else an estimate
+    /// of the least.
+    pub fn estimated_flight_s(&self) -> f64 {
+        let problem = self.problem();
+        problem.given_flight_s().unwrap_or_else(|| problem.estimated_flight_s())
     }
 
     pub(crate) fn definition(&self) -> &Definition {

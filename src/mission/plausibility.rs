@@ -182,9 +182,14 @@ fn propellant_kg(problem: &Problem) -> f64 {
     problem.spacecraft.mass_kg * problem.spacecraft.burn_rate_per_s() * problem.rough_burn_time_s()
 }
 
-/// The rough flight time, in words.
-pub(super) fn flight_time(problem: &Problem) -> String {
-    let days = problem.rough_flight_s() / DAY_S;
+/// The estimate of the least flight time, in words.
+fn flight_time(problem: &Problem) -> String {
+    duration(problem.estimated_flight_s())
+}
+
+/// A rough length of time, in words.
+pub(super) fn duration(time_s: f64) -> String {
+    let days = time_s / DAY_S;
     let rough = |value| Number::rounded(value, 2);
     match days {
         ..2.0 => format!("{} hours", rough(days * 24.0)),

@@ -13,6 +13,8 @@ use crate::ephemeris::{Circular, EphemerisError};
 pub(super) const LUNAR_REALM_KM: f64 = 100_000.0;
 /// The longest period that the wait for a good place to thrust is reckoned by.
 const SLOWEST_S: f64 = 15.0 * DAY_S;
+/// The multiple of an estimate that the search leaves room for.
+const ROOM: f64 = 1.6;
 
 impl Orbit {
     /// The orbit that a J2000 state is on, made bound if it is not, and regular in the elements.
@@ -141,15 +143,18 @@ impl Problem {
             .hypot(self.phasing_time_s(self.phase_rad()) * self.spacecraft.acceleration_km_s2())
     }
 
-    /// The angle between the two ends of a rendezvous as the window opens; zero if there is none.
+    /// The angle that a rendezvous has to make up: that between its ends as the window opens, or at
+    /// an arrival that is pinned in time. It is zero if there is no rendezvous.
     fn phase_rad(&self) -> f64 {
         let angle = |rendezvous: &Rendezvous| {
+            if let Some(arrival) = rendezvous.arrival {
+                return self.pinned_phase_rad(arrival);
+            }
             let (body, from) = self.anchor_state(self.window.start).ok()??;
             let to = rendezvous.track.state(body, self.window.start).ok()?;
             Some(from.position_km.angle(&to.position_km))
         };
-        // A pinned arrival may be far off, and would have to be flown all the way back.
-        self.far.rendezvous().filter(|it| it.arrival.is_none()).and_then(angle).unwrap_or(0.0)
+        self.far.rendezvous().and_then(angle).unwrap_or(0.0)
     }
 
     /// The time to gain this angle along the far orbit, by thrust along the path one way and then the other.
@@ -206,8 +211,9 @@ impl Problem {
         let in_the_dark = if self.model.shadow { 1.6 } else { 1.0 };
         let quickest_s = self.period_s(self.anchor_orbit()).min(self.period_s(self.far.orbit()));
         let in_the_dark = in_the_dark / (1.0 - self.model.restart_s / quickest_s);
-        let burn_s = self.spacecraft.burn_time_s(1.6 * self.rough_delta_v_km_s());
-        self.limited_s((burn_s + waiting_s) * in_the_dark + 3.0 * slowest_s)
+        let burn_s = self.spacecraft.burn_time_s(ROOM * self.rough_delta_v_km_s());
+        let rough_s = self.limited_s((burn_s + waiting_s) * in_the_dark + 3.0 * slowest_s);
+        rough_s.max(ROOM * self.estimated_flight_s())
     }
 
     /// The longest flight of any interest. Kernels must cover it.

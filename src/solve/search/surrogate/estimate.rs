@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 use nalgebra::Vector3;
 
 use crate::astro::units::TIME_S;
-use crate::astro::{Epoch, Equinoctial, Window};
+use crate::astro::{Epoch, Equinoctial, Window, eclipse};
 use crate::dynamics::{Centre, Direction, Forces, Sky};
 use crate::transfer::{Target, Transfer};
 
@@ -39,11 +39,8 @@ pub(super) fn dark_time(
         let pole = Vector3::new(sin_i * sin_node, -sin_i * cos_node, cos_i);
         let (sin, cos) = (sun_rate * (time + 0.5 * slice)).sin_cos();
         let sin_beta = pole.dot(&(sun * cos + ahead * sin));
-        let edge = (1.0 - (centre.radius / a).powi(2)).max(0.0) / (1.0 - sin_beta * sin_beta);
-        let dark = edge.min(1.0).sqrt().acos() / PI;
-        // The wait comes in gradually, so that the search has a slope to follow.
-        let waiting = (forces.restart * v / (2.0 * PI * a)).min(10.0 * dark).min(0.4);
-        let taken = slice / (1.0 - dark - waiting);
+        let restart = forces.restart * v / (2.0 * PI * a);
+        let taken = slice / (1.0 - eclipse::unpowered_share(centre.radius / a, sin_beta, restart));
         time += taken;
         node += taken * node_rate;
     }

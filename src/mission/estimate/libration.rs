@@ -1,0 +1,97 @@
+//! Transfers to, from, through and within the loosely bound region about the Moon.
+//!
+//! No formula holds there. The numbers here are fitted to solved transfers.
+
+use super::ellipse::Ellipse;
+use super::{Estimate, Place};
+use crate::astro::{Body, Epoch, State};
+use crate::dynamics::{Direction, Model};
+use crate::mission::{Anchor, Orbit, Problem};
+
+/// How far the region reaches from the Moon.
+const REGION_KM: f64 = 150_000.0;
+/// The circular speeds at which a spiral has as good as reached the region.
+const EARTH_RIM_KM_S: f64 = 0.88;
+const LUNAR_RIM_KM_S: f64 = 0.11;
+/// The mean tilt of the Moon's orbit to the Earth's equator.
+const MOON_INCLINATION_DEG: f64 = 23.4;
+
+impl Problem {
+    /// Whether a state on this osculating orbit is near the Moon, but not firmly bound to either body.
+    pub(super) fn is_in_libration_region(&self, orbit: &Orbit, state: &State) -> bool {
+        let is_near = || match orbit.body {
+            Body::Moon => true,
+            Body::Earth => {
+                (self.kernels.state(Body::Moon.naif_id(), Body::Earth, self.window.start))
+                    .is_ok_and(|moon| (moon - *state).position_km.norm() < REGION_KM)
+            }
+        };
+        self.model.has_both_bodies()
+            && orbit.a_km() > 2.0 * Model::safely_bound_km(orbit.body)
+            && is_near()
+    }
+
+    /// A spiral out to the region from each end that is not there already.
+    pub(super) fn between_bodies(&self, mut places: [Place; 2]) -> Estimate {
+        if self.direction == Direction::Backward {
+            places.reverse();
+        }
+        let mut whole = Estimate::default();
+        for (end, place) in places.into_iter().enumerate() {
+            let Place::Orbit(orbit) = place else { continue };
+            let rim = self.rim(&orbit);
+            let [from, to] = if end == 0 { [orbit, rim] } else { [rim, orbit] };
+            let leg = self.spiral(&from, &to, whole.delta_v_km_s, from.delta_v_km_s(&to));
+            whole.flight_s += leg.flight_s;
+            whole.delta_v_km_s += leg.delta_v_km_s;
+            whole.revolutions += leg.revolutions;
+        }
+        whole
+    }
+
+    /// The circle at which a spiral from this orbit ends. The other body does half of any turn into
+    /// the Moon's plane, and all of any turn about the Moon.
+    fn rim(&self, orbit: &Ellipse) -> Ellipse {
+        let plane = self.kernels.circular().map_or(MOON_INCLINATION_DEG.to_radians(), |_| 0.0);
+        let (speed_km_s, inclination) = match orbit.body {
+            Body::Earth => (EARTH_RIM_KM_S, orbit.inclination.midpoint(plane)),
+            Body::Moon => (LUNAR_RIM_KM_S, orbit.inclination),
+        };
+        Ellipse { speed_km_s, e: 0.0, inclination, node: None, periapsis: None, ..*orbit }
+    }
+
+    /// A flight from one coast in the region to another, from the best departure.
+    ///
+    /// In free space, gaps of Δr and Δv take a time T with T² = (Δv/a)² + 4 Δr/a. Here the first
+    /// term counts half as much again. If the two ends are an angle θ apart as seen from the Moon, its
+    /// pull adds about μ sin²(θ/2)/(2 r₀ r₁) to the acceleration in the second.
+    pub(super) fn hop(&self) -> Option<Estimate> {
+        let (thrust_km_s2, mu_km3_s2) =
+            (self.spacecraft.acceleration_km_s2(), self.model.mu_km3_s2(Body::Moon));
+        let from_departure = |departure: Epoch| {
+            let own = match self.anchor {
+                Anchor::Track(ref track) => track.state(Body::Moon, departure).ok()?,
+                Anchor::State { body, state } => {
+                    state + self.kernels.state(body.naif_id(), Body::Moon, departure).ok()?
+                }
+                Anchor::Orbit(_) => return None,
+            };
+            let far = self.far_state(Body::Moon, self.far_epoch(departure))?;
+            let (gap, [first, last]) = (far - own, [own, far].map(|end| end.position_km));
+            let pull_km_s2 = mu_km3_s2 * (first.angle(&last) / 2.0).sin().powi(2)
+                / (2.0 * first.norm() * last.norm());
+            let matching_s = gap.velocity_km_s.norm() / thrust_km_s2;
+            Some(
+                (1.5 * matching_s.powi(2)
+                    + 4.0 * gap.position_km.norm() / (thrust_km_s2 + pull_km_s2))
+                    .sqrt(),
+            )
+        };
+        let flight_s = self.departures().filter_map(from_departure).reduce(f64::min)?;
+        Some(Estimate {
+            flight_s,
+            delta_v_km_s: thrust_km_s2 * flight_s,
+            revolutions: self.rough_revolutions(),
+        })
+    }
+}
