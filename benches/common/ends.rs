@@ -1,25 +1,15 @@
 //! The campaign's transfers between other ends: two spirals, rendezvous and periodic orbits.
 
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::RngExt;
 
-/// 2026 to 2033, so that the bundled kernel covers the longest search in either direction.
-const MJD: (f64, f64) = (61_041.0, 63_600.0);
-
-struct Draw {
-    rng: ChaCha8Rng,
-    mjd: f64,
-}
+use super::draw::Draw;
 
 /// The mission with this number, as the text of a file. The ten kinds come in turn.
 ///
 /// The engine gives 2e-4 to 1e-3 m/s², or down to 5e-5 for phasing, at 1500 to 4000 s.
 pub fn mission(number: u64) -> String {
-    let mut rng = ChaCha8Rng::seed_from_u64(number);
-    // Apart from the other missions of the same number.
-    rng.set_stream(2);
-    let mjd = rng.random_range(MJD.0..MJD.1);
-    let mut draw = Draw { rng, mjd };
+    let mut draw = Draw::new(number, 2);
+    let mjd = draw.mjd;
     let (j2, mut thrust_n) = (draw.rng.random_bool(0.3), draw.spread(0.2, 1.0));
     let mut model = format!("j2: {j2}");
     let (mut ends, window_days) = match number % 10 {
@@ -36,9 +26,9 @@ pub fn mission(number: u64) -> String {
             let slot = format!("Geostationary(longitude_deg: {})", draw.angle_deg());
             ([format!("Coasting({})", draw.launch()), slot], Some(0.0))
         }
-        7 => ([draw.periodic(), draw.orbit("Moon")], Some(15.0)),
-        8 => ([draw.periodic(), draw.orbit("Earth")], Some(15.0)),
-        _ => ([draw.periodic(), draw.periodic()], Some(15.0)),
+        7 => ([draw.periodic().end(""), draw.orbit("Moon")], Some(15.0)),
+        8 => ([draw.periodic().end(""), draw.orbit("Earth")], Some(15.0)),
+        _ => ([draw.periodic().end(""), draw.periodic().end("")], Some(15.0)),
     };
     if number % 10 >= 7 && draw.rng.random_bool(0.5) {
         model = "ephemeris: Circular".into();
@@ -57,15 +47,6 @@ pub fn mission(number: u64) -> String {
 }
 
 impl Draw {
-    /// Even in the logarithm.
-    fn spread(&mut self, low: f64, high: f64) -> f64 {
-        low * (high / low).powf(self.rng.random())
-    }
-
-    fn angle_deg(&mut self) -> u32 {
-        self.rng.random_range(0..360)
-    }
-
     /// A quarter are ellipses. Inclinations go to 100° about the Earth, and to 150° about the Moon.
     fn shape(&mut self, body: &str) -> String {
         let (lowest_km, highest_km, most_deg) =
@@ -119,17 +100,6 @@ impl Draw {
         let (low, high) = (self.spread(300.0, 1_000.0), self.spread(25_000.0, 60_000.0));
         let (inclination_deg, raan_deg) = (self.rng.random_range(0.0..28.5), self.angle_deg());
         self.placed(&apsides("Earth", low, high, inclination_deg), raan_deg)
-    }
-
-    fn periodic(&mut self) -> String {
-        let point = if self.rng.random() { "L1" } else { "L2" };
-        let branch = if self.rng.random() { "North" } else { "South" };
-        let amplitude_km = self.spread(8_000.0, 50_000.0);
-        match self.rng.random_range(0..4) {
-            0 => format!("Dro(period_days: {:.2})", self.spread(6.0, 16.0)),
-            1 => format!("Lyapunov(point: {point}, amplitude_km: {amplitude_km:.0})"),
-            _ => format!("Halo(point: {point}, branch: {branch}, amplitude_km: {amplitude_km:.0})"),
-        }
     }
 }
 

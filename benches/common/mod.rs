@@ -45,8 +45,9 @@ impl std::fmt::Display for Timed {
         let Self { solution, wall_s, search_s, flights, cut_off } = self;
         write!(
             f,
-            "{:11.6} d  {wall_s:5.2} s ({search_s:.2} searching)  {flights:7} flights  ",
-            self.days()
+            "{:11.6} d  {:9.6} km/s  {wall_s:5.2} s ({search_s:.2} searching)  {flights:7} flights  ",
+            self.days(),
+            solution.delta_v_km_s()
         )?;
         write!(
             f,

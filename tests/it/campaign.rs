@@ -1,7 +1,12 @@
 //! A few of the random campaign's missions, through the library.
 
+#[path = "../../benches/common/draw.rs"]
+mod draw;
 #[path = "../../benches/common/everyday.rs"]
 mod everyday;
+#[path = "../../benches/common/patient/mod.rs"]
+#[expect(dead_code, reason = "the benchmark alone asks what a draw minimises")]
+mod patient;
 #[path = "../../benches/common/random.rs"]
 mod random;
 
@@ -35,4 +40,20 @@ fn everyday_missions_are_valid_and_draw_no_warning() {
         shadowed += u32::from(drawn.shadow);
     }
     assert!((200..300).contains(&shadowed), "{shadowed} of 500 have shadow");
+}
+
+#[test]
+fn patient_missions_are_valid_and_are_estimated_to_fit_their_time() {
+    let kinds = [patient::plane, patient::relocation, patient::pinned, patient::injection];
+    let others = (0..20).flat_map(|number| kinds.map(|kind| kind(number)));
+    for drawn in (0..4).map(patient::pair).chain(others) {
+        let mission = Mission::from_ron(&drawn.text).unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!(mission.warnings(), [], "{}", drawn.text);
+        if let patient::Objective::WithinDays(days) = drawn.objective {
+            assert!(mission.estimated_flight_s() < days * 86_400.0, "{}", drawn.text);
+        }
+    }
+    for text in patient::mirror_images(0) {
+        assert_eq!(Mission::from_ron(&text).unwrap().warnings(), [], "{text}");
+    }
 }
