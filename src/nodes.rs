@@ -47,10 +47,11 @@ impl Decision {
         if state.rotated(&axes).is_retrograde_equatorial() { Turn::Half.of(axes) } else { axes }
     }
 
-    /// When each segment ends. The times must be in order.
+    /// When each segment ends. The times must be in order, and only a whole transfer may have no length.
     pub fn segment_ends_s(&self, nodes: &[Node]) -> Result<Vec<f64>, SolveError> {
         let ends_s: Vec<_> = nodes.iter().map(|n| n.flown_s).chain([self.flight_time_s]).collect();
-        let in_order = ends_s[0] > 0.0 && ends_s.is_sorted_by(|a, b| a < b);
+        let has_length = ends_s[0] > 0.0 || ends_s == [0.0];
+        let in_order = has_length && ends_s.is_sorted_by(|a, b| a < b);
         let reason = "its nodes are out of order, or its flight time is out of range";
         (in_order && self.flight_time_s < 1e10)
             .then_some(ends_s)

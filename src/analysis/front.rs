@@ -85,7 +85,7 @@ pub(super) fn revised_case(points: Points, visit: usize, index: usize) -> Option
     Some(Case::new(points.grid.point(index), vec![neighbour?.start], Scope::WarmStarts))
 }
 
-/// A point that has converged.
+/// A point whose answer can be flown.
 struct Solved {
     cost: Cost,
     start: WarmStart,
@@ -93,7 +93,7 @@ struct Solved {
 
 impl Solved {
     fn at(points: Points, index: usize) -> Option<Self> {
-        let solution = points.best(index).filter(Solution::converged)?;
+        let solution = points.best(index).filter(Solution::flyable)?;
         let cost = Cost { index, delta_v_km_s: solution.delta_v_km_s() };
         Some(Self { cost, start: solution.warm_start() })
     }

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::shared::{Context, Error, Exit, RunArgs, StudyArgs};
+use super::shared::{Context, Error, Exit, RunArgs, StudyArgs, warn};
 use crate::analysis;
 use crate::runs::{Design, Launch};
 
@@ -36,6 +36,8 @@ pub(super) struct Margin {
 impl Margin {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let (run, launch) = (context.run(&self.run)?, self.running.applied_to(Launch::default()));
-        self.study.start(context, &Design::margin(&run, launch, self.outage_days, self.points)?)
+        let design = Design::margin(&run, launch, self.outage_days, self.points)?;
+        run.caveat().into_iter().for_each(warn);
+        self.study.start(context, &design)
     }
 }

@@ -31,9 +31,10 @@ impl Verify {
         let run = context.run(&self.run)?;
         let (solution, mission) = (run.solution()?, run.mission()?);
         let problem = mission.problem();
-        if let Some(changes) = run.record.kernel_changes(&mission.checksums()) {
-            warn(changes);
-        }
+        run.caveat()
+            .into_iter()
+            .chain(run.record.kernel_changes(&mission.checksums()))
+            .for_each(warn);
         let signals = Signals::for_viewer()?;
         let (decision, nodes, cancel) = (&solution.decision, &solution.nodes, signals.flag());
         let flights = rayon::join(

@@ -1,12 +1,14 @@
 //! The burns as a table.
 
+use std::io::{self, Write};
+
 use serde::Serialize;
 
 use crate::astro::{Epoch, Window};
 use crate::solution::{Burn, Trajectory};
 
 /// One burn. The fields are the CSV's columns, in order.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub(super) struct Row {
     burn: usize,
     start_utc: String,
@@ -55,6 +57,16 @@ pub(super) fn rows(trajectory: &Trajectory, arrival: Epoch) -> Vec<Row> {
         }
     };
     burns.iter().enumerate().map(row).collect()
+}
+
+/// Writes the table, which has its header even if the engine never runs.
+pub(super) fn write(rows: &[Row], out: &mut dyn Write) -> io::Result<()> {
+    if !rows.is_empty() {
+        return super::csv::write(rows, out);
+    }
+    let mut table = Vec::new();
+    super::csv::write(&[Row::default()], &mut table)?;
+    out.write_all(table.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default())
 }
 
 fn time_within_s(spans: &[Window], within: Window) -> f64 {

@@ -45,7 +45,7 @@ pub(crate) enum ExportError {
     Circular(Format),
     #[error("the run has no solution to export")]
     NoSolution,
-    #[error("the flight is too short to interpolate")]
+    #[error("the flight is too short to interpolate; export it as csv, which needs no span")]
     TooShort,
     #[error(transparent)]
     Mission(#[from] MissionError),

@@ -27,7 +27,7 @@ use spk::DEFAULT_NAIF_ID;
 use crate::mission::Mission;
 use crate::report::{Figure, LoadedRun};
 use crate::runs::{Archive, Run, RunsError, StudyTable, Workspace};
-use crate::solution::{Trajectory, Verdict};
+use crate::solution::Trajectory;
 
 /// The most rows that `--step` may ask for, which is some 900 MB of CSV.
 const MAX_ROWS: f64 = 2e6;
@@ -172,9 +172,11 @@ impl<'a> Export<'a> {
         let solution = archive.outcome.solution.as_ref().ok_or(ExportError::NoSolution)?;
         options.check(solution.decision.flight_time_s)?;
         let mut warnings = Vec::new();
-        if let Verdict::Unconverged { reason, .. } = &solution.verdict {
-            let reason = crate::text::safe(reason);
-            warnings.push(format!("this is only the best attempt, not a solution: {reason}"));
+        if let Some(reason) = solution.failure().map(crate::text::safe) {
+            warnings.push(match solution.flyable() {
+                true => "this transfer can be flown, but is not shown to be the best".to_owned(),
+                false => format!("this is only the best attempt, not a solution: {reason}"),
+            });
         }
         let fly = |warnings: &mut Vec<String>| {
             let mission = Mission::new(archive.mission.clone())?;
@@ -227,7 +229,7 @@ impl<'a> Export<'a> {
             Content::Ron => solution::write_ron(archive, &mut out),
             Content::Picture(bytes) => out.write_all(bytes),
             Content::Csv(rows) => csv::write(rows, &mut out),
-            Content::Burns(rows) => csv::write(rows, &mut out),
+            Content::Burns(rows) => burns::write(rows, &mut out),
             Content::Oem(arcs) => {
                 let header = oem::Header::new(archive, options.dialect, warnings);
                 oem::write(&header, arcs, &mut out)

@@ -194,7 +194,8 @@ fn a_step_too_long_to_interpolate_and_an_unconverged_attempt_get_warnings() {
     assert!(!warnings(&ARCHIVE, Options::new(Format::Spk)).contains("misses"));
     assert!(warnings(&ARCHIVE, stepped(Format::Spk, 7200.0)).contains("misses by up to"));
     let mut attempt = ARCHIVE.clone();
-    attempt.outcome.solution.as_mut().unwrap().verdict = Verdict::Unconverged {
+    attempt.outcome.solution.as_mut().unwrap().flyable = false;
+    attempt.outcome.solution.as_mut().unwrap().verdict = crate::solution::Verdict::Unconverged {
         cause: crate::solution::Cause::Propellant,
         reason: "no fuel".into(),
     };

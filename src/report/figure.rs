@@ -4,7 +4,6 @@ use super::compare::{self, Comparison};
 use super::trajectory::Flights;
 use super::{LoadedRun, Page, Panel, Quantity, StudyPlot, View, number, pages, study};
 use crate::runs::StudyTable;
-use crate::solution::Verdict;
 use crate::text::{excerpt, suggestion};
 
 #[derive(Clone, Debug, Default)]
@@ -135,7 +134,8 @@ fn caption(loaded: &LoadedRun) -> String {
     let summary = &best.summary;
     let changes = super::naming::changes(&loaded.run.record);
     let parts = [
-        (best.verdict != Verdict::Converged).then(|| "NOT CONVERGED".to_owned()),
+        (!best.converged())
+            .then(|| if best.flyable() { "flyable" } else { "NOT CONVERGED" }.to_owned()),
         (!changes.is_empty()).then(|| super::naming::fitted(&changes, 60).to_string()),
         Some(format!("{} days", number::fixed(summary.flight_time_s / crate::astro::DAY_S, 3))),
         (summary.propellant_kg > 0.0)

@@ -36,10 +36,10 @@ impl Group<'_> {
     }
 
     pub(super) fn status(&self) -> Line {
-        let (status, all) = (self.0[0].state.status, self.0.len());
+        let (first, all) = (&self.0[0].state, self.0.len());
         match (self.count(Status::is_active), self.count(|it| it == Status::Converged)) {
-            _ if self.count(|it| it == status) == all => {
-                Line::new(status.name(), status_tone(status))
+            _ if self.0.iter().all(|run| run.state.status_name() == first.status_name()) => {
+                Line::new(first.status_name(), status_tone(first.status))
             }
             (0, converged) => Line::new(format!("{converged}/{all} ok"), Tone::Warning),
             (active, _) => Line::new(format!("{}/{all} ended", all - active), Tone::Strong),
@@ -59,7 +59,7 @@ impl Group<'_> {
         }
     }
 
-    /// The least, the median and the greatest of a figure among the converged runs.
+    /// The least, the median and the greatest of a figure among the solved runs.
     fn spread(&self, figure: impl Fn(&Figures) -> f64) -> Option<[f64; 3]> {
         let mut all: Vec<_> =
             self.0.iter().filter_map(|it| it.state.solved()).map(figure).collect();
@@ -74,7 +74,7 @@ impl Group<'_> {
             Some(format!("{least} to {most} {unit}, median {median}"))
         };
         let rows = [
-            ("Runs", Some(tally(self.0.iter().map(|run| run.state.status.name())))),
+            ("Runs", Some(tally(self.0.iter().map(|run| run.state.status_name())))),
             ("Flight time", spread(|it| it.flight_time_s / DAY_S, 5, "d")),
             ("Propellant", spread(|it| it.propellant_kg, 2, "kg")),
         ];

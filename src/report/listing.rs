@@ -143,7 +143,7 @@ pub(crate) fn affected_runs(runs: &[&Run], most: usize) -> Vec<Block> {
     }
     let rest = &runs[named.len()..];
     let more =
-        format!("and {} more: {}", rest.len(), tally(rest.iter().map(|it| it.state.status.name())));
+        format!("and {} more: {}", rest.len(), tally(rest.iter().map(|it| it.state.status_name())));
     let blocks = [(named, Block::Table(table)), (rest, Block::Prose(more.into()))];
     blocks.into_iter().filter(|(runs, _)| !runs.is_empty()).map(|(_, block)| block).collect()
 }

@@ -2,7 +2,7 @@
 
 use super::Flight;
 use crate::mission::{Definition, Mission};
-use crate::runs::{History, Outcome, Run, RunsError};
+use crate::runs::{History, Outcome, Race, Run, RunsError};
 use crate::solve::Trace;
 
 #[derive(Clone, Debug)]
@@ -10,6 +10,7 @@ pub(crate) struct LoadedRun {
     pub run: Run,
     pub outcome: Outcome,
     pub history: History,
+    pub race: Race,
     /// The solver's trace, if the run has one, or why that cannot be read.
     pub trace: Result<Option<Trace>, String>,
     pub definition: Definition,
@@ -34,6 +35,7 @@ impl LoadedRun {
             run: run.clone(),
             outcome: run.outcome()?,
             history: run.history(),
+            race: run.race(),
             trace: read_trace(run),
             definition,
             request: mission.as_ref().map(Mission::describe).map_err(ToString::to_string),
@@ -63,13 +65,13 @@ impl LoadedRun {
         if !changed && !self.run.state.status.is_active() {
             return Ok(false);
         }
-        let (outcome, trace) = (self.run.outcome()?, read_trace(&self.run));
-        let found = outcome != self.outcome || trace != self.trace;
+        let (outcome, trace, race) = (self.run.outcome()?, read_trace(&self.run), self.run.race());
+        let found = outcome != self.outcome || trace != self.trace || race != self.race;
         let decision = |outcome: &Outcome| outcome.solution.as_ref().map(|best| best.decision);
         if decision(&outcome) != decision(&self.outcome) {
             self.flight = None;
         }
-        (self.outcome, self.trace) = (outcome, trace);
+        (self.outcome, self.trace, self.race) = (outcome, trace, race);
         Ok(changed || found)
     }
 

@@ -13,6 +13,7 @@ mod naming;
 mod pages;
 mod panel;
 pub(crate) mod plot;
+mod race;
 mod regime;
 mod search;
 mod solution;

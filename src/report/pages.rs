@@ -1,9 +1,8 @@
 //! Which panels tell of one run, and in what order.
 
 use super::trajectory::{ALTITUDE, Flights, Pen};
-use super::{Block, Line, LoadedRun, Page, Panel, Tone, families, number, search, solution};
+use super::{Block, Line, LoadedRun, Page, Panel, Tone, families, number, race, search, solution};
 use crate::analysis::Replan;
-use crate::solution::Verdict;
 
 /// Rows of a log that are printed, and that can be scrolled through.
 const PRINTED_ROWS: usize = 12;
@@ -23,6 +22,7 @@ pub(crate) fn everything(loaded: &LoadedRun) -> Vec<Panel> {
     panels.extend([
         request(loaded),
         provenance(loaded),
+        race::panel(&loaded.race, PRINTED_ROWS),
         search::generations(history, PRINTED_ROWS),
         search::islands(history),
         search::refinements(history, PRINTED_ROWS),
@@ -48,6 +48,7 @@ pub(crate) fn run_pages(loaded: &LoadedRun) -> Vec<Page> {
         Some(best) => vec![solution::decision(best), solution::residuals(best)],
         None => vec![Panel::note("Decision vector", "There is no trajectory yet.")],
     };
+    let race = Some(race::panel(&loaded.race, SCROLLED_ROWS)).filter(|race| !race.is_empty());
     let search = [
         objective,
         residual,
@@ -64,7 +65,7 @@ pub(crate) fn run_pages(loaded: &LoadedRun) -> Vec<Page> {
     let mut pages = vec![
         Page::new("Summary", first),
         Page::new("Decision", decision),
-        Page::new(Page::SEARCH, search),
+        Page::new(Page::SEARCH, race.into_iter().chain(search)),
         Page {
             families: loaded.outcome.families.clone(),
             ..Page::new("Families", families::panels(&loaded.outcome.families))
@@ -106,10 +107,13 @@ fn summary(loaded: &LoadedRun) -> Panel {
     let mut blocks: Vec<_> = super::standing(&run.state).into_iter().map(Block::Prose).collect();
     blocks.extend(loaded.input_changes.iter().map(|it| Block::Prose(Line::new(it, Tone::Warning))));
     if let Some(best) = &loaded.outcome.solution {
-        if best.verdict != Verdict::Converged {
-            let warning = "These figures are of the best attempt saved, not of a solved transfer.";
-            blocks.push(Block::Prose(Line::new(warning, Tone::Warning)));
-        }
+        let warning = match best.flyable() {
+            false => Some("These figures are of the best attempt saved, not of a solved transfer."),
+            // A finished run's reason says as much.
+            true if run.state.status.is_finished() => None,
+            true => Some("These figures are of the best transfer so far, which can be flown."),
+        };
+        blocks.extend(warning.map(|text| Block::Prose(Line::new(text, Tone::Warning))));
         blocks.extend(solution::summary(run, best));
     }
     Panel::text(super::naming::title(run), blocks)

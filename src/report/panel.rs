@@ -95,11 +95,13 @@ pub(crate) struct Panel {
     pub name: &'static str,
     /// What the workbench shows while the panel is empty.
     pub awaiting: &'static str,
+    /// The columns that a table or a plot asks for, if a plot's usual share is too few.
+    pub least_width: usize,
 }
 
 impl Panel {
     pub fn new(title: impl Into<String>, content: Content) -> Self {
-        Self { title: title.into(), content, name: "", awaiting: "Nothing so far." }
+        Self { title: title.into(), content, name: "", awaiting: "Nothing so far.", least_width: 0 }
     }
 
     pub fn text(title: impl Into<String>, blocks: Vec<Block>) -> Self {

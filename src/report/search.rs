@@ -20,6 +20,11 @@ pub(crate) fn stage_name(stage: Stage) -> &'static str {
     }
 }
 
+/// A figure of a step's best, unless that is no transfer or estimate of one.
+fn shown(step: &Progress, figure: Option<f64>) -> Option<f64> {
+    figure.filter(|_| step.basis != Basis::Partial)
+}
+
 /// The objective and the residual of each run, as they stood at each moment.
 pub(super) fn convergence(runs: &[(Pen, &History)]) -> [Panel; 2] {
     let plot = |scale, figure: fn(&Progress) -> Option<f64>| {
@@ -27,12 +32,12 @@ pub(super) fn convergence(runs: &[(Pen, &History)]) -> [Panel; 2] {
         let curve = |history: &History| Series::through(history.entries.iter().filter_map(point));
         Chart::new(SECONDS, scale, runs.iter().map(|(pen, it)| pen.draw(curve(it))).collect())
     };
-    let days = plot(Scale::Linear, |step| Some(step.flight_time_s? / DAY_S));
+    let days = plot(Scale::Linear, |step| Some(shown(step, step.flight_time_s)? / DAY_S));
     let residual = plot(Scale::Log, |step| {
         let refined = step.refinements.iter().map(|stage| stage.residual_norm);
         refined.chain(step.residual_norm).reduce(f64::min)
     });
-    let kg = plot(Scale::Linear, |step| step.propellant_kg.filter(|&kg| kg > 0.0));
+    let kg = plot(Scale::Linear, |step| shown(step, step.propellant_kg).filter(|&kg| kg > 0.0));
     let objective = match kg.series.iter().all(|run| !run.x.is_empty()) {
         true => Panel::chart("propellant", "Best propellant (kg)", kg),
         false => Panel::chart("flight-time", "Best flight time (days)", days),
@@ -63,7 +68,7 @@ pub(super) fn generations(history: &History, most: usize) -> Panel {
             step.generation.to_string(),
             step.evaluations.to_string(),
             number::fixed(entry.wall_time_s, 1),
-            number::estimated_days(step.flight_time_s, true),
+            number::estimated_days(shown(step, step.flight_time_s), true),
             step.residual_norm.map(number::scientific).unwrap_or_default(),
         ]);
     }
@@ -109,15 +114,25 @@ pub(super) fn refinements(history: &History, most: usize) -> Panel {
     ]);
     let stages: Vec<_> = history.refinements().collect();
     for stage in stages.iter().rev().take(most) {
-        let figures = [
+        let basis = match stage.converged && stage.stage >= Stage::Finish {
+            true => Basis::Transfer,
+            false => Basis::of_attempt(Some(stage.residual_norm)),
+        };
+        let [days, _] = figures(basis, stage.flight_time_s, None);
+        let cells = [
             stage.family.to_string(),
             stage_name(stage.stage).to_owned(),
             number::fixed(stage.revolutions, 1),
             stage.iterations.to_string(),
-            number::days(stage.flight_time_s),
+            days,
             number::scientific(stage.residual_norm),
         ];
-        table.row(figures.map(Line::from).into_iter().chain([met(stage.converged)]));
+        table.row(
+            cells
+                .map(Line::from)
+                .into_iter()
+                .chain([met(stage.converged && basis != Basis::Partial)]),
+        );
     }
     Panel {
         awaiting: "None until the search ends.",

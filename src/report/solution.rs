@@ -21,6 +21,8 @@ pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
         ("Propellant", format!("{kg} kg, mass ratio {ratio}, delta-v {delta_v}").into())
     } else if summary.delta_v_km_s > 0.0 {
         ("Delta-v", format!("{delta_v}, at constant acceleration").into())
+    } else if summary.flight_time_s == 0.0 {
+        ("Propellant", "none, as it starts on its target".into())
     } else {
         ("Propellant", "none, as the engine stays off".into())
     };
@@ -42,6 +44,10 @@ pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
     }));
     fields.extend(exposure(summary));
     fields.push(("Flown again", miss(solution.verification.as_ref())));
+    let guesses = |count| {
+        if count == 1 { "1 guess alone".to_owned() } else { format!("{count} separate guesses") }
+    };
+    fields.extend(solution.found_by().map(|count| ("Found by", guesses(count).into())));
     vec![Block::fields(fields), Block::Gap, Block::Table(ends(summary))]
 }
 
@@ -66,8 +72,7 @@ fn burns(solution: &Solution) -> Option<String> {
 }
 
 fn saving(solution: &Solution) -> Option<String> {
-    let (summary, fastest) =
-        (&solution.summary, faster(solution).filter(|_| solution.converged())?);
+    let (summary, fastest) = (&solution.summary, faster(solution).filter(|_| solution.flyable())?);
     let (own, before, decimals, unit) = match fastest.propellant_kg > 0.0 {
         true => (summary.propellant_kg, fastest.propellant_kg, 2, "kg"),
         false => (summary.delta_v_km_s, fastest.delta_v_km_s, 4, "km/s"),

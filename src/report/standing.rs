@@ -6,6 +6,8 @@ use crate::runs::{Record, Run, State, Status};
 use crate::solution::Cause;
 use crate::solve::{Position, Scope};
 
+const LONE_GUESS: &str = "Only one guess led to this answer, so more effort may find a better.";
+
 pub(super) fn status_tone(status: Status) -> Tone {
     match status {
         Status::Converged => Tone::Good,
@@ -23,7 +25,7 @@ pub(crate) fn settings(record: &Record) -> String {
 
 /// A run's status, with a clock while it runs.
 pub(crate) fn brief_standing(state: &State) -> Line {
-    let word = Line::new(state.status.name(), status_tone(state.status));
+    let word = Line::new(state.status_name(), status_tone(state.status));
     let clock = (state.status == Status::Running).then(|| number::clock(state.clock_s()));
     clock.iter().fold(word, |word, clock| word.and(format!(" {clock}"), Tone::Plain))
 }
@@ -104,6 +106,9 @@ pub(crate) fn standing(state: &State) -> Vec<Line> {
         _ => vec![word.and(format!(" at {}, after {spent}", position(state)), Tone::Plain)],
     };
     lines.extend(state.reason.iter().map(|reason| Line::new(reason, Tone::Warning)));
+    if state.status == Status::Converged && state.figures.is_some_and(|it| it.found_by == Some(1)) {
+        lines.push(Line::new(LONE_GUESS, Tone::Warning));
+    }
     lines.extend(state.remark.map(|remark| Line::new(remark.to_string(), Tone::Warning)));
     lines
 }

@@ -12,6 +12,7 @@ pub(super) const LOG: &str = "progress.jsonl";
 pub(super) const CHECKPOINT: &str = "checkpoint.json";
 pub(super) const OUTCOME: &str = "solution.json";
 pub(super) const TRACE: &str = "trace.json";
+pub(super) const RACE: &str = "race.json";
 pub(super) const LEASE: &str = "worker.json";
 pub(super) const TICKET: &str = "ticket.json";
 pub(super) const STOP: &str = "stop";

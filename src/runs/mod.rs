@@ -82,7 +82,7 @@ pub(crate) use missions::best_run;
 pub(crate) use query::{Field, Filter, Order, Query, QueryError, Searchable, Value};
 pub(crate) use queue::MAX_THREADS;
 pub(crate) use record::Record;
-pub(crate) use results::{Entry, Outcome};
+pub(crate) use results::{Entry, Outcome, Race};
 pub(crate) use run::Run;
 pub(crate) use state::{Figures, State};
 pub(crate) use status::Status;

@@ -4,14 +4,13 @@ use super::error::RunsError;
 use super::launch::Launch;
 use super::measured::{Measured, Reading};
 use super::run::Run;
-use super::status::Status;
 use crate::analysis::{Baseline, Interruption};
 use crate::astro::Epoch;
 use crate::mission::{Mission, Override};
 
 impl Run {
     /// What a new run needs to finish this one's transfer, after a coast that starts `at` some epoch.
-    /// `warn` hears of any doubt over the measured file.
+    /// `warn` hears of any doubt over the plan or the measured file.
     pub fn replan(
         &self,
         at: Option<Epoch>,
@@ -22,7 +21,7 @@ impl Run {
     ) -> Result<(Mission, Launch), RunsError> {
         let plan = self.as_plan()?;
         let Reading { at, fix, warnings } = measured.read(&plan.mission.problem().kernels, at)?;
-        warnings.into_iter().for_each(warn);
+        self.caveat().into_iter().chain(warnings).for_each(warn);
         let (mass_kg, overrides) = (measured.mass_kg, self.overrides_and(changes));
         let interruption = Interruption { at, outage_days, fix, mass_kg, changes: changes.into() };
         let (mission, case) = plan.replan(&interruption)?;
@@ -31,8 +30,9 @@ impl Run {
 
     pub(super) fn as_plan(&self) -> Result<Baseline, RunsError> {
         let (id, status) = (&self.id, self.state.status);
-        if status != Status::Converged {
-            let cause = format!("run {id} is {status}; only a converged run is a plan to leave");
+        if !self.state.is_flyable() {
+            let cause =
+                format!("run {id} is {status}; only a converged or flyable run is a plan to leave");
             return Err(RunsError::Refused(cause));
         }
         let mission = self.mission()?;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::solution::Solution;
-use crate::solve::{FamilyReport, Progress};
+use crate::solve::{EntrantReport, FamilyReport, Progress};
 
 /// What a search has found so far.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -11,6 +11,12 @@ pub(crate) struct Outcome {
     pub solution: Option<Solution>,
     /// Best first.
     pub families: Vec<FamilyReport>,
+}
+
+/// The latest standings of a solve's race. Each takes the place of the last, so that the log stays small.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Race {
+    pub entrants: Vec<EntrantReport>,
 }
 
 /// One step of a solve.

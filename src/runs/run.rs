@@ -7,11 +7,11 @@ use std::time::{Duration, SystemTime};
 use super::archive::Archive;
 use super::as_solved::as_solved;
 use super::error::RunsError;
-use super::files::{LEASE, LOG, MISSION, OUTCOME, RECORD, STATE, STOP, TRACE};
+use super::files::{LEASE, LOG, MISSION, OUTCOME, RACE, RECORD, STATE, STOP, TRACE};
 use super::history::History;
 use super::lease::{self, Holder};
 use super::record::Record;
-use super::results::Outcome;
+use super::results::{Outcome, Race};
 use super::state::{Figures, State};
 use super::status::Status;
 use super::{label, store, stored_v1, ticket};
@@ -168,12 +168,25 @@ impl Run {
         self.outcome()?.solution.ok_or_else(none)
     }
 
+    /// A remark for whoever builds on a solution that can be flown but has not converged.
+    pub fn caveat(&self) -> Option<String> {
+        let is_only_flyable = self.state.is_flyable() && self.state.status != Status::Converged;
+        is_only_flyable
+            .then(|| format!("run {} can be flown, but is not shown to be the best", self.id))
+    }
+
+    /// The families of its race as they last stood. A race that cannot be read just has none.
+    pub fn race(&self) -> Race {
+        let stored = self.folder().and_then(|folder| store::load(&folder.join(RACE)));
+        stored.unwrap_or_default()
+    }
+
     /// What a new run takes from this one.
     pub fn warm_start(&self) -> Result<WarmStart, RunsError> {
         Ok(self.solution()?.warm_start())
     }
 
-    /// What the run costs beside its plan, if it is a replan that has converged.
+    /// What the run costs beside its plan, if it is a replan that has been solved.
     pub fn penalty(&self) -> Option<Penalty> {
         let &Figures { arrival, propellant_kg, delta_v_km_s, .. } = self.state.solved()?;
         let replanned = Remainder { arrival, propellant_kg, delta_v_km_s };

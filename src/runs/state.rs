@@ -98,14 +98,28 @@ impl State {
             is_estimate: match self.status {
                 Status::Converged => false,
                 Status::Running => self.basis != Basis::Transfer,
-                _ => true,
+                _ => !self.is_flyable(),
             },
         }
     }
 
-    /// The figures of a run that has converged.
+    /// Whether the saved solution can be flown, be it shown to be a minimum or not.
+    pub fn is_flyable(&self) -> bool {
+        self.status == Status::Converged || self.figures.is_some_and(|figures| figures.flyable)
+    }
+
+    /// The status as people read it. Scripts see a run that is only flyable as `unconverged`.
+    pub fn status_name(&self) -> &'static str {
+        if self.status == Status::Unconverged && self.is_flyable() {
+            "flyable"
+        } else {
+            self.status.name()
+        }
+    }
+
+    /// The figures of a run that has ended with an answer that can be flown.
     pub fn solved(&self) -> Option<&Figures> {
-        self.figures.as_ref().filter(|_| self.status == Status::Converged)
+        self.figures.as_ref().filter(|_| self.status.is_finished() && self.is_flyable())
     }
 
     /// How long ago a solver that is at work last reported.
@@ -143,11 +157,12 @@ impl State {
         (self.position, self.basis) = (progress.position, progress.basis);
         self.fraction = progress.fraction;
         self.evaluations = progress.evaluations;
+        let shown = |figure: Option<f64>| figure.filter(|_| progress.basis != Basis::Partial);
         (self.flight_time_s, self.least_time_s) = match (objective, progress.propellant_kg) {
-            (Objective::Propellant(_), None) => (None, progress.flight_time_s),
-            _ => (progress.flight_time_s, None),
+            (Objective::Propellant(_), None) => (None, shown(progress.flight_time_s)),
+            _ => (shown(progress.flight_time_s), None),
         };
-        self.propellant_kg = progress.propellant_kg;
+        self.propellant_kg = shown(progress.propellant_kg);
         self.residual_norm = progress.residual_norm;
     }
 
@@ -182,6 +197,11 @@ pub(crate) struct Figures {
     /// Absent from formats 1 and 2, whose `thrust_s` is right only after `Run::recounted`.
     #[serde(default)]
     pub ignitions: Option<usize>,
+    /// Absent from formats 1 and 2, so ask [`State::is_flyable`].
+    #[serde(default)]
+    pub flyable: bool,
+    #[serde(default)]
+    pub found_by: Option<u32>,
 }
 
 impl Figures {
@@ -217,6 +237,8 @@ impl From<&Solution> for Figures {
             burns: summary.burns,
             thrust_s: summary.thrust_s,
             ignitions: summary.ignitions,
+            flyable: solution.flyable(),
+            found_by: solution.found_by(),
         }
     }
 }
@@ -250,6 +272,22 @@ mod tests {
         assert_eq!(shown_s(Objective::Time, None), Some(3e6));
         assert_eq!(shown_s(propellant, None), None);
         assert_eq!(shown_s(propellant, Some(120.0)), Some(3e6));
+    }
+
+    #[test]
+    fn the_live_best_is_the_solvers_latest_and_never_a_partial_flight() {
+        let mut state = State { status: Status::Running, ..State::default() };
+        let mut shown_s = |flight_time_s, basis| {
+            let sample = crate::runs::results::sample_progress();
+            state.note_progress(
+                &Progress { flight_time_s: Some(flight_time_s), basis, ..sample },
+                Objective::Time,
+            );
+            state.headline().flight_time_s
+        };
+        assert_eq!(shown_s(1e6, Basis::Partial), None);
+        assert_eq!(shown_s(2e6, Basis::Estimate), Some(2e6));
+        assert_eq!(shown_s(3e6, Basis::Transfer), Some(3e6));
     }
 
     #[test]

@@ -15,6 +15,9 @@ pub(crate) struct RunSummary {
     run: String,
     mission: String,
     status: Status,
+    flyable: bool,
+    /// Null if the method does not count its guesses, or has not yet.
+    found_by: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -94,6 +97,8 @@ impl Run {
             run: self.id.clone(),
             mission: record.mission.clone(),
             status: state.status,
+            flyable: state.is_flyable(),
+            found_by: state.figures.and_then(|figures| figures.found_by),
             reason: state.reason.clone(),
             remark: state.remark.map(|remark| remark.to_string()),
             label: self.label.clone(),

@@ -9,12 +9,12 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::checkpoint::{SavedSearch, SolverState, Tally};
 use super::error::RunsError;
-use super::files::{CHECKPOINT, LOG, OUTCOME, STATE, STOP, TRACE};
+use super::files::{CHECKPOINT, LOG, OUTCOME, RACE, STATE, STOP, TRACE};
 use super::history::Log;
 use super::lease::Lease;
 use super::queue::{Demand, Queue, Share};
 use super::rate_limit::RateLimit;
-use super::results::{Entry, Outcome};
+use super::results::{Entry, Outcome, Race};
 use super::run::Run;
 use super::state::{Figures, State};
 use super::status::Status;
@@ -163,10 +163,15 @@ impl Search<'_> {
         cancel: &AtomicBool,
         observe: &mut impl FnMut(&State),
     ) -> Result<Ending, RunsError> {
-        let [mut cores, mut states, mut checkpoints, mut solutions] =
-            [STATE_INTERVAL, STATE_INTERVAL, CHECKPOINT_INTERVAL, SOLUTION_INTERVAL]
-                .map(RateLimit::every);
-        let mut standing = None;
+        let [mut cores, mut states, mut races, mut checkpoints, mut solutions] = [
+            STATE_INTERVAL,
+            STATE_INTERVAL,
+            STATE_INTERVAL,
+            CHECKPOINT_INTERVAL,
+            SOLUTION_INTERVAL,
+        ]
+        .map(RateLimit::every);
+        let (mut standing, mut unsaved_race) = (None, None);
         let finished = loop {
             let Self { folder, state, log, solver, objective, pool, tally, clock, .. } = &mut self;
             let mut report = |progress: Progress| {
@@ -179,18 +184,23 @@ impl Search<'_> {
             };
             // A report that cannot be written will fail again after the step.
             let repeat = || drop(standing.clone().map(&mut report));
-            let progress = match with_pulse(Some(pool), || solver.advance(cancel), repeat) {
+            let mut progress = match with_pulse(Some(pool), || solver.advance(cancel), repeat) {
                 Advance::Progress(progress) => progress,
                 Advance::Cancelled => break false,
                 Advance::Finished => break true,
             };
             standing = Some(progress.standing());
+            if !progress.entrants.is_empty() {
+                unsaved_race = Some(Race { entrants: std::mem::take(&mut progress.entrants) });
+            }
             report(progress)?;
+            races.run(|| self.save_race(unsaved_race.take()))?;
             self.tally.step += 1;
             checkpoints.run(|| self.save_checkpoint())?;
             solutions.run(|| self.save_outcome().map(drop))?;
             cores.run(|| self.rebalance())?;
         };
+        self.save_race(unsaved_race)?;
         self.save_checkpoint()?;
         let verdict = self.save_outcome()?;
         self.state.evaluations = self.solver.evaluations();
@@ -219,6 +229,12 @@ impl Search<'_> {
         let cost = |solution: &Solution| Figures::from(solution).cost(self.objective);
         let as_good = found.filter(|found| found.converged() && cost(found) <= cost(incumbent));
         as_good.or_else(|| Some(incumbent.clone()))
+    }
+
+    fn save_race(&self, race: Option<Race>) -> Result<(), RunsError> {
+        let Some(mut race) = race else { return Ok(()) };
+        race.entrants.retain(store::reads_back);
+        store::save(&self.folder.join(RACE), &race)
     }
 
     fn save_trace(&self) -> Result<(), RunsError> {

@@ -116,6 +116,11 @@ fn variables(transfer: &Transfer, decision: &Decision) -> Vec<Variable> {
     };
     let window = (problem.window.start.et_s(), problem.window.end.et_s());
     add("epoch", "ET s", decision.epoch.et_s(), (window.0 < window.1).then_some(window));
+    // A transfer of no length has no bounds that hold it, and no steering.
+    if decision.flight_time_s == 0.0 {
+        add("flight_time", "d", 0.0, None);
+        return variables;
+    }
     let (shortest_s, longest_s) = problem.flight_time_bounds_s();
     // A refinement may go past what the search considers.
     let longest_s =

@@ -38,3 +38,35 @@ fn samples_run_forward_and_the_summary_counts_what_was_flown() {
         samples.array_windows().filter(|[a, _]| in_belts(a)).map(|[a, b]| b.epoch - a.epoch).sum();
     assert!((summary.radiation_belts_s / counted_s - 1.0).abs() < 0.01);
 }
+
+#[test]
+fn advice_names_only_what_the_mission_can_change() {
+    let advice = |name: &str, change: &str, cause| {
+        let mission = crate::Mission::load(name).unwrap().with(&[change.parse().unwrap()]).unwrap();
+        match Verdict::failed(cause, "").advised(mission.problem()) {
+            Verdict::Unconverged { reason, .. } => reason,
+            Verdict::Converged => String::new(),
+        }
+    };
+    assert!(advice("gateway-to-llo", "to.raan_deg=30", Cause::EndConditions).contains("angles"));
+    assert!(!advice("gateway-to-llo", "solver.seed=2", Cause::EndConditions).contains("angles"));
+    assert!(!advice("gto-to-slot", "solver.seed=2", Cause::EndConditions).contains("angles"));
+    assert!(advice("gateway-to-llo", "solver.seed=2", Cause::NoFlight).contains("window"));
+    assert!(!advice("gto-to-slot", "solver.seed=2", Cause::NoFlight).contains("window"));
+}
+
+#[test]
+fn a_verified_flight_is_flyable_only_if_it_takes_a_time_that_is_allowed() {
+    use crate::mission::{Allowance, Objective, Problem};
+    let (problem, decision) = (EXTREMALS[1].problem(), EXTREMALS[1].decision());
+    let is_flyable = |passed, objective| {
+        let verification = Some(crate::verify::Verification { passed, ..Default::default() });
+        let candidate = Candidate { verification, ..Candidate::unfinished(decision) };
+        let solution = candidate.into_solution(&Problem { objective, ..problem.clone() }).unwrap();
+        assert!(!solution.converged());
+        solution.flyable()
+    };
+    assert!(is_flyable(true, Objective::Time));
+    assert!(!is_flyable(false, Objective::Time));
+    assert!(!is_flyable(true, Objective::Propellant(Allowance::WithinDays(1.0))));
+}

@@ -58,7 +58,10 @@ impl Trajectory {
         let mut propagator =
             Propagator { max_step: SAMPLE_STEP, mark_eclipses: true, ..unchecked(&transfer) };
         propagator.max_steps = propagator.max_steps.min(steps);
-        let waypoints = transfer.fly_nodes(&propagator, decision, nodes)?;
+        let waypoints = match decision.flight_time_s == 0.0 {
+            true => vec![Waypoint { running: false, ..transfer.first_waypoint(decision) }; 2],
+            false => transfer.fly_nodes(&propagator, decision, nodes)?,
+        };
         let mut trajectory =
             Self { transfer, anchor_epoch: epoch, waypoints, eclipses: Vec::new() };
         // The circular model has no Sun.

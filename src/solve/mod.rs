@@ -17,6 +17,7 @@ mod shooting;
 
 mod refine;
 
+mod on_target;
 mod published;
 mod staged;
 
@@ -28,7 +29,9 @@ mod library;
 pub mod bench;
 
 pub use library::Error;
-pub(crate) use progress::{Basis, FamilyReport, IslandReport, Position, RefinementReport};
+pub(crate) use progress::{
+    Basis, EntrantReport, FamilyReport, IslandReport, Position, RefinementReport, Standing,
+};
 pub use progress::{Progress, Stage};
 pub(crate) use solver::{Advance, CHECKPOINT_VERSION, Checkpoint, Solver};
 pub(crate) use staged::Scope;

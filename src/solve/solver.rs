@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use serde::{Deserialize, Serialize};
 
 use super::context::Context;
+use super::on_target;
 use super::progress::{FamilyReport, Progress};
 use super::published::Published;
 use super::settings::Settings;
@@ -12,7 +13,7 @@ use super::staged::{Scope, Staged};
 use super::trace::Trace;
 use crate::mission::{Method, Problem};
 use crate::nodes::SolveError;
-use crate::solution::{Cause, Solution, Verdict, WarmStart};
+use crate::solution::{Candidate, Cause, Solution, Verdict, WarmStart};
 use crate::transfer::Transfer;
 
 /// Raise it with any release that changes the shape or the meaning of a [`Checkpoint`]. A run whose
@@ -44,6 +45,8 @@ pub(crate) struct Solver {
     transfer: Transfer,
     pub(super) settings: Settings,
     checkpoint: Checkpoint,
+    /// The answer, if it needs no search.
+    on_target: Option<Candidate>,
 }
 
 impl Solver {
@@ -64,15 +67,19 @@ impl Solver {
             Method::Staged => Search::Staged(Staged::new(warm_starts, scope).into()),
             Method::Published => Search::Published(Published::new(&transfer, &decisions).into()),
         };
-        Ok(Self { transfer, settings: Settings::of_this_build(), checkpoint: Checkpoint(search) })
+        Ok(Self::at(transfer, Checkpoint(search)))
+    }
+
+    fn at(transfer: Transfer, checkpoint: Checkpoint) -> Self {
+        let on_target = on_target::answer(&transfer.given);
+        Self { transfer, settings: Settings::of_this_build(), checkpoint, on_target }
     }
 
     /// Carries on. If the problem's effort has grown, a finished search is extended.
     pub fn resume(problem: &Problem, checkpoint: Checkpoint) -> Result<Self, SolveError> {
         match (&checkpoint.0, problem.solver.method) {
             (Search::Staged(_), Method::Staged) | (Search::Published(_), Method::Published) => {
-                let settings = Settings::of_this_build();
-                Ok(Self { transfer: Transfer::new(problem)?, settings, checkpoint })
+                Ok(Self::at(Transfer::new(problem)?, checkpoint))
             }
             _ => Err(SolveError::ForeignCheckpoint),
         }
@@ -80,6 +87,9 @@ impl Solver {
 
     /// Takes one step, which as a rule lasts well under a second. It heeds `cancel` within 0.1 s.
     pub fn advance(&mut self, cancel: &AtomicBool) -> Advance {
+        if self.on_target.is_some() {
+            return Advance::Finished;
+        }
         let mut search = self.checkpoint.0.clone();
         let progress = match &mut search {
             Search::Staged(staged) => {
@@ -113,6 +123,9 @@ impl Solver {
     /// The best so far, converged or not; `None` only before the first step or if nothing flew.
     /// It may cost one flight, up to 0.2 s.
     pub fn best(&self) -> Option<Solution> {
+        if let Some(answer) = &self.on_target {
+            return answer.clone().into_solution(&self.transfer.given);
+        }
         let mut candidate = match &self.checkpoint.0 {
             Search::Staged(staged) => self.aside(|context| staged.best(context)),
             Search::Published(published) => published.best(&self.transfer),

@@ -143,7 +143,8 @@ fn text_width(panel: &Panel) -> Option<usize> {
 }
 
 fn rows(panels: &[Panel], width: usize, plot_width: usize) -> Vec<Row> {
-    let wanted = |panel| text_width(panel).unwrap_or(plot_width).min(width);
+    let wanted =
+        |panel: &Panel| text_width(panel).unwrap_or(plot_width.max(panel.least_width)).min(width);
     let only_plots = panels.iter().all(Panel::is_plot);
     let height = |&(index, width): &(usize, usize)| match &panels[index].content {
         Content::Text(blocks) => {

@@ -59,7 +59,7 @@ pub(super) struct Flight<'a> {
 
 impl<'a> Flight<'a> {
     pub fn new(problem: &'a Problem, decision: &Decision) -> Result<Self, SolveError> {
-        let timed = decision.flight_time_s.is_finite() && decision.flight_time_s > 0.0;
+        let timed = decision.flight_time_s.is_finite() && decision.flight_time_s >= 0.0;
         let point = Point::at_anchor(decision, &problem.model).filter(|_| timed).ok_or(
             SolveError::Flight { after_days: 0.0, reason: "its decision vector is not valid" },
         )?;
@@ -70,7 +70,7 @@ impl<'a> Flight<'a> {
             flown_s: 0.0,
             centre: decision.centre,
             point,
-            min_altitude_km: f64::INFINITY,
+            min_altitude_km: decision.state.position_km.norm() - decision.centre.radius_km(),
             stride_s: [600.0, 60.0],
         })
     }

@@ -1,6 +1,7 @@
 //! The product from outside: the real binary, as users and scripts meet it.
 #![allow(clippy::unwrap_used, reason = "a failed unwrap is a failed test")]
 
+mod answers;
 mod campaign;
 mod commands;
 mod faults;

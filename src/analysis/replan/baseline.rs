@@ -8,7 +8,7 @@ use crate::dynamics::Direction;
 use crate::mission::{Anchor, Mission, Override};
 use crate::solution::{Burn, Sample, Solution, Trajectory};
 
-/// A converged solution, flown so that it can be left at any epoch.
+/// A flyable solution, flown so that it can be left at any epoch.
 pub(crate) struct Baseline {
     /// The id of its run.
     pub(in crate::analysis) id: String,
@@ -41,6 +41,10 @@ impl Interruption {
 
 impl Baseline {
     pub fn fly(id: &str, mission: Mission, solution: Solution) -> Result<Self, AnalysisError> {
+        if solution.flight_time_s() == 0.0 {
+            let cause = format!("run {id} starts on its target, so it has no flight to leave");
+            return Err(AnalysisError::Refused(cause));
+        }
         let trajectory = Trajectory::fly(mission.problem(), &solution.decision, &solution.nodes)?;
         Ok(Self { id: id.to_owned(), mission, solution, burns: trajectory.burns(), trajectory })
     }

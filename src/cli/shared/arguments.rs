@@ -166,7 +166,11 @@ pub(crate) struct LaunchArgs {
 
 impl LaunchArgs {
     pub fn load(&self, context: &Context) -> Result<(Mission, Launch), Error> {
-        let warm_start = |name: &String| Ok::<_, Error>(context.run(name)?.warm_start()?);
+        let warm_start = |name: &String| {
+            let run = context.run(name)?;
+            run.caveat().into_iter().for_each(super::warn);
+            Ok::<_, Error>(run.warm_start()?)
+        };
         let launch = Launch {
             warm_starts: self.warm_start.iter().map(warm_start).collect::<Result<_, _>>()?,
             overrides: self.mission.overrides(),

@@ -163,7 +163,7 @@ pub(crate) fn report_run(context: &Context, run: &Run, format: Format) -> Result
             true => format!("`apolune resume {id} --effort {effort}` searches further"),
             false => format!("`apolune solve` with --warm-start {id} and --seed or --set retries"),
         };
-        note(format_args!("{id}: unconverged; {step}"));
+        note(format_args!("{id}: {}; {step}", run.state.status_name()));
     }
     if format.json {
         print_json(&run_json(run)?)?;

@@ -11,7 +11,7 @@ use crate::mission::field::Field;
 use crate::mission::node::Number;
 use crate::mission::scale::LUNAR_REALM_KM;
 use crate::mission::{
-    Allowance, FarEnd, Method, MissionError, Objective, Orbit, Problem, Rendezvous,
+    Allowance, Anchor, FarEnd, Method, MissionError, Objective, Orbit, Problem, Rendezvous,
 };
 
 /// An allowance this near to the time between two epochs is that time. Days of UTC and of TDB
@@ -60,8 +60,10 @@ pub(super) fn finish(
         problem.objective = objective_until(mission, &problem, arrival)?;
         return Ok(problem);
     }
-    // A flight that must coast first has a length, even if it starts on its target.
-    if problem.operations.first_coast_s == 0.0
+    // A state on its target is a transfer of no length, but one object named twice is a slip.
+    if matches!(problem.anchor, Anchor::Track(_))
+        && matches!(to.end, End::Moving { .. } | End::Libration(_))
+        && problem.operations.first_coast_s == 0.0
         && let Ok(Some((body, from))) = problem.anchor_state(to.start)
         && let Ok(gap) = track.state(body, to.start).map(|to| to - from)
         && gap.position_km.norm() < 1e-6

@@ -6,7 +6,7 @@ use crate::report::{
     Block, Column, Line, LoadedRun, Panel, Table, Tone, brief_standing, number, solution,
 };
 use crate::runs::Status;
-use crate::solution::{Solution, Summary, Verdict};
+use crate::solution::{Solution, Summary};
 
 /// A figure that runs are compared by.
 struct Figure {
@@ -36,7 +36,8 @@ const FIGURES: [Figure; 10] = {
     [
         figure("Flight time d", 5, Merit::Decisive, |s| s.flight_time_s / DAY_S),
         figure("Propellant kg", 2, Merit::Decisive, |s| {
-            Some(s.propellant_kg).filter(|&kg| kg > 0.0).unwrap_or(f64::NAN)
+            // A constant acceleration gives Δv for no propellant.
+            if s.propellant_kg == 0.0 && s.delta_v_km_s > 0.0 { f64::NAN } else { s.propellant_kg }
         }),
         figure("Delta-v km/s", 4, Merit::Decisive, |s| s.delta_v_km_s),
         figure("Revolutions", 1, Merit::Neither, |s| s.revolutions),
@@ -94,7 +95,7 @@ impl Figure {
         // Values are rounded as shown, so that no `*` rests on a digit that cannot be seen.
         let scale = 10f64.powi(self.decimals as i32);
         let value = |solution: &Solution| ((self.value)(&solution.summary) * scale).round() / scale;
-        let counts = |it: &&Solution| it.verdict == Verdict::Converged && value(it).is_finite();
+        let counts = |it: &&Solution| it.flyable() && value(it).is_finite();
         let solved = || solutions().flatten().filter(counts).map(value);
         let best = solved().reduce(f64::min);
         let tied = solved().count() > 1 && solved().all(|value| Some(value) == best);
@@ -102,8 +103,9 @@ impl Figure {
         let score = |solution: Option<&Solution>| {
             let is_best = best.is_some() && solution.filter(counts).map(value) == best;
             let rival = solution.filter(counts).filter(|_| !is_best).map(value);
-            let behind =
-                rival.zip(best).map(|(own, best)| (own - best, 100.0 * (own / best - 1.0)));
+            let behind = rival
+                .zip(best.filter(|&best| best > 0.0))
+                .map(|(own, best)| (own - best, 100.0 * (own / best - 1.0)));
             Score { text: number::fixed(solution.map(value), self.decimals), is_best, behind }
         };
         solutions().map(score).collect()
@@ -147,7 +149,7 @@ impl Comparison<'_> {
                 departures[index].as_str().into(),
             ]);
         }
-        Panel::text("Main figures (* is the best of those converged)", vec![Block::Table(table)])
+        Panel::text("Main figures (* is the best that can be flown)", vec![Block::Table(table)])
     }
 
     pub(super) fn figures(&self) -> Panel {

@@ -100,8 +100,8 @@ impl Slice<'_> {
         let mut cells = vec![Cell::Waiting; across * down];
         for (at, point) in &self.points {
             cells[at[axes[1]] * across + at[axes[0]]] = match point.state.status {
-                Status::Converged => Cell::Value(self.result(point)),
-                Status::Unconverged | Status::Failed => Cell::Failed,
+                _ if point.state.solved().is_some() => Cell::Value(self.result(point)),
+                Status::Converged | Status::Unconverged | Status::Failed => Cell::Failed,
                 Status::Running => Cell::Running,
                 Status::Queued | Status::Stopped | Status::Interrupted => Cell::Waiting,
             };

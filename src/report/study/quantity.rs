@@ -86,7 +86,7 @@ impl Quantity {
         if self == Self::MassRatio { -value } else { value }
     }
 
-    /// A point's value of this result. An attempt that did not converge has none.
+    /// A point's value of this result. An attempt that cannot be flown has none.
     pub(super) fn of(self, point: &Point) -> Option<f64> {
         let figures = point.state.solved()?;
         Some(match self {

@@ -45,6 +45,8 @@ pub(crate) enum Field {
     Departure,
     Arrival,
     Status,
+    Flyable,
+    FoundBy,
     Mission,
     Label,
     Method,
@@ -66,7 +68,7 @@ pub(super) enum Kind {
 
 impl Field {
     /// Every field but the mission's own, each with its name and its meaning.
-    pub const NAMED: [(Self, &str, &str); 31] = [
+    pub const NAMED: [(Self, &str, &str); 33] = [
         (Self::Started, "started", "when it was started"),
         (Self::Days, "days", "flight time"),
         (Self::Kg, "kg", "propellant"),
@@ -89,6 +91,8 @@ impl Field {
         (Self::Departure, "departure", "date of departure"),
         (Self::Arrival, "arrival", "date of arrival"),
         (Self::Status, "status", "converged, running and so on"),
+        (Self::Flyable, "flyable", "true if it can be flown"),
+        (Self::FoundBy, "found_by", "guesses that reached it"),
         (Self::Mission, "mission", "the mission's name"),
         (Self::Label, "label", "your label"),
         (Self::Method, "method", "staged or published"),
@@ -125,9 +129,8 @@ impl Field {
         use Field::*;
         match self {
             Started | Departure | Arrival | Outage => Kind::Date,
-            Status | Mission | Label | Method | Study | StudyKind | Hazard | Setting(_) => {
-                Kind::Any
-            }
+            Status | Flyable | Mission | Label | Method | Study | StudyKind | Hazard
+            | Setting(_) => Kind::Any,
             _ => Kind::Number,
         }
     }

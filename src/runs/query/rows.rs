@@ -7,7 +7,6 @@ use crate::runs::listing::Unreadable;
 use crate::runs::record::Record;
 use crate::runs::run::Run;
 use crate::runs::state::State;
-use crate::runs::status::Status;
 use crate::runs::study::{Point, StudyTable};
 
 impl State {
@@ -15,6 +14,8 @@ impl State {
         let headline = self.headline();
         Some(match field {
             Field::Status => Value::Text(self.status.name()),
+            Field::Flyable => Value::Text(if self.is_flyable() { "true" } else { "false" }),
+            Field::FoundBy => Value::Number(headline.figures?.found_by?.into()),
             Field::Seconds => Value::Number(self.wall_time_s),
             Field::Days => Value::Number(headline.flight_time_s? / DAY_S),
             Field::Residual => Value::Number(headline.residual_norm?),
@@ -66,7 +67,8 @@ fn penalty_figure(field: &Field) -> Option<fn(Penalty) -> f64> {
 impl Searchable for Run {
     fn words(&self) -> String {
         let label = self.label.as_deref().unwrap_or_default();
-        [&self.id, label, self.state.status.name(), &self.record.words()].join(" ")
+        [&self.id, label, self.state.status.name(), self.state.status_name(), &self.record.words()]
+            .join(" ")
     }
 
     fn value(&self, field: &Field) -> Option<Value<'_>> {
@@ -87,7 +89,7 @@ impl Searchable for Run {
     }
 
     fn is_solved(&self) -> bool {
-        self.state.status == Status::Converged
+        self.state.solved().is_some()
     }
 }
 
@@ -143,7 +145,7 @@ impl Searchable for (&StudyTable, &Point) {
     }
 
     fn is_solved(&self) -> bool {
-        self.1.state.status == Status::Converged
+        self.1.state.solved().is_some()
     }
 }
 

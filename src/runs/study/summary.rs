@@ -104,6 +104,8 @@ impl StudyTable {
             add("hazard", json!(point.hazard.map(Hazard::name)));
         }
         add("ignitions", json!(saved.and_then(|figures| figures.ignitions)));
+        add("flyable", json!(state.solved().is_some()));
+        add("found_by", json!(saved.and_then(|figures| figures.found_by)));
         row
     }
 }

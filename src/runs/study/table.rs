@@ -114,7 +114,7 @@ impl StudyTable {
         } else if point.hazard.is_some() {
             "flagged"
         } else {
-            point.state.status.name()
+            point.state.status_name()
         }
     }
 
@@ -138,20 +138,23 @@ impl StudyTable {
 
     /// How many points have ended with no transfer, and with no hazard to explain that.
     pub fn unsolved(&self) -> usize {
-        self.done() - self.count(Status::Converged) - self.flagged()
+        let solved = self.points.iter().filter(|point| point.state.solved().is_some()).count();
+        self.done() - solved - self.flagged()
     }
 
     /// The share of the fastest transfer's propellant, or else Δv, that a point of a front saves.
     pub fn saving(&self, point: &Point) -> Option<f64> {
         let fastest = self.points.first().filter(|_| self.study.plan.kind == Kind::Front)?;
         let (own, fastest) = point.state.solved().zip(fastest.state.solved())?;
-        Some(match fastest.is_constant_acceleration() {
+        let share = match fastest.is_constant_acceleration() {
             true => 1.0 - own.delta_v_km_s / fastest.delta_v_km_s,
             false => 1.0 - own.propellant_kg / fastest.propellant_kg,
-        })
+        };
+        // A transfer of no length has nothing to save.
+        share.is_finite().then_some(share)
     }
 
-    /// The converged replan for which `figure` is greatest, and that figure.
+    /// The solved replan for which `figure` is greatest, and that figure.
     pub fn worst(&self, figure: fn(Penalty) -> f64) -> Option<(&Point, f64)> {
         let figures = self.points.iter().filter_map(|it| Some((it, figure(it.penalty()?))));
         figures.max_by(|a, b| a.1.total_cmp(&b.1))
@@ -206,7 +209,8 @@ impl Point {
             _ if had_not_begun => return false,
             _ => State::default(),
         };
-        let failure = state.cause.filter(|_| state.status == Status::Unconverged);
+        let failure =
+            state.cause.filter(|_| state.status == Status::Unconverged && !state.is_flyable());
         self.hazard = study.plan.kind.hazard(self.index, failure);
         std::mem::replace(&mut self.state, state) != self.state || had_not_begun
     }

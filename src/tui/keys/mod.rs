@@ -34,7 +34,7 @@ pub(super) enum Context {
     RestingRun,
     SolvedRun,
     OneSolvedRun,
-    /// One run is acted on, and it has converged.
+    /// One run is acted on, and its answer can be flown.
     Plan,
     /// Runs are listed, and one can be opened.
     Opening,

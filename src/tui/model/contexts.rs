@@ -60,7 +60,7 @@ impl Model {
     }
 
     fn for_plan(&self) -> (In, bool) {
-        (In::Plan, matches!(self.targets()[..], [run] if run.state.status == Status::Converged))
+        (In::Plan, matches!(self.targets()[..], [run] if run.state.is_flyable()))
     }
 
     fn for_study(&self) -> [(In, bool); 2] {

@@ -9,7 +9,7 @@ use crate::dynamics::Direction;
 use crate::mission::{Definition, Method, Mission};
 use crate::report::{Flight, LoadedRun};
 use crate::runs::{
-    self, Archive, Design, Entry, Launch, Outcome, Record, Run, Status, StudyTable, Workspace,
+    self, Archive, Design, Entry, Launch, Outcome, Race, Record, Run, Status, StudyTable, Workspace,
 };
 use crate::solution::*;
 use crate::solve::*;
@@ -112,7 +112,33 @@ pub fn loaded_run(id: &str, status: Status, days: f64, seed: u64, changes: &[&st
     // The made-up record names no kernels.
     loaded.input_changes = None;
     loaded.trace = Ok(Some(trace(status, days)));
+    loaded.race = race(days);
     loaded
+}
+
+/// A race with a family of each standing and basis.
+fn race(days: f64) -> Race {
+    let entrants = [
+        ("capture", Stage::Continuation, Basis::Estimate, Standing::Dropped),
+        ("coasts", Stage::Verify, Basis::Transfer, Standing::Flyable),
+        ("direct", Stage::Continuation, Basis::Partial, Standing::Racing),
+        ("capture", Stage::Finish, Basis::Estimate, Standing::Racing),
+        ("coasts", Stage::Continuation, Basis::Estimate, Standing::SameAs(2)),
+        ("warm_start", Stage::Continuation, Basis::Estimate, Standing::Waiting),
+        ("direct", Stage::Continuation, Basis::Partial, Standing::Failed),
+    ];
+    let entrant =
+        |((origin, stage, basis, standing), family): ((&str, _, _, _), u32)| EntrantReport {
+            family,
+            origin: origin.into(),
+            stage,
+            iterations: 8 << (family % 3),
+            flight_time_s: (days + f64::from(family.abs_diff(2))) * DAY_S,
+            propellant_kg: None,
+            basis,
+            standing,
+        };
+    Race { entrants: entrants.into_iter().zip(1..).map(entrant).collect() }
 }
 
 /// A solve of `days` for least time, whose families have met every fate that its status allows.
@@ -245,7 +271,7 @@ fn solution(days: f64) -> Solution {
         direction: Direction::Forward,
         verdict: Verdict::Converged,
         flyable: false,
-        found_by: None,
+        found_by: Some(3),
         decision: crate::testing::EXTREMALS[0].decision(),
         variables: vec![
             variable("epoch", "ET s", et_s, Some((et_s, et_s + 6.0 * DAY_S))),

@@ -150,7 +150,12 @@ pub(super) fn margin(run: Run) -> Form {
         Field::text(POINTS, &points, "How many epochs to try it at, evenly along the flight."),
     ];
     let fields = first.into_iter().chain(slurm_fields()).chain([threads(), new_label()]).collect();
-    Form::new(format!("Missed thrust in run {}", run.id), Purpose::Margin(run.into()), fields)
+    let remark = run.caveat().map_or("", |_| ", which is only flyable");
+    Form::new(
+        format!("Missed thrust in run {}{remark}", run.id),
+        Purpose::Margin(run.into()),
+        fields,
+    )
 }
 
 /// The default for Vary: the mission's own engine, one a fifth weaker and one a fifth stronger.
