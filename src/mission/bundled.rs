@@ -14,7 +14,7 @@ macro_rules! bundle {
 }
 
 /// The bundled missions, with the paper's four first.
-pub(crate) const BUNDLED: [Bundled; 26] = bundle!["../../missions/":
+pub(crate) const BUNDLED: [Bundled; 28] = bundle!["../../missions/":
     "gateway-to-llo",
     "llo-to-gateway",
     "gateway-to-leo",
@@ -33,6 +33,8 @@ pub(crate) const BUNDLED: [Bundled; 26] = bundle!["../../missions/":
     "halo-to-halo",
     "gateway-to-llo-coasting",
     "gto-to-slot",
+    "constellation-plane",
+    "geo-relocation",
     "leo-raise",
     "comsat-to-geo",
     "geo-disposal",
