@@ -9,7 +9,11 @@ pub(crate) fn map<I: Send, T: Send>(
     items: impl IntoIterator<Item = I>,
     job: impl Fn(I) -> T + Send + Sync,
 ) -> Vec<T> {
-    Vec::from_iter(items).into_par_iter().with_max_len(1).map(job).collect()
+    let items = Vec::from_iter(items);
+    if items.len() == 1 {
+        return items.into_iter().map(job).collect();
+    }
+    items.into_par_iter().with_max_len(1).map(job).collect()
 }
 
 /// A panic is reported by its own thread, so a poisoned lock has nothing to add.

@@ -28,6 +28,7 @@ use std::f64::consts::TAU;
 
 use super::engine::Supply;
 use super::equinoctial::rounded_flow;
+use super::lanes::sin_cos;
 use super::perturbation::Perturbation;
 use super::{Centre, Flow, Forces, Lanes, PhasePoint, Place, Shadow, Site, Sky, Throttle, Vec3};
 
@@ -43,6 +44,16 @@ const SHADOWED_NODES: u32 = 40;
 /// How far ρ moves away from the Sun, for the narrow shadow on a high circular orbit.
 const TOWARDS_SHADOW: f64 = 0.55;
 
+/// Which nodes each lane sums over.
+#[derive(Clone, Copy)]
+pub(crate) enum Quadrature<L> {
+    /// Each lane has a point of its own, and takes every node.
+    Whole,
+    /// Every lane holds the same point, and they take the nodes in turn. The value is each lane's
+    /// number, so the flow is the sum over the lanes of their [`averaged_flow`]s.
+    Shared(L),
+}
+
 /// The flow of the mean elements. `sky` is in the centre's element axes.
 #[inline(always)]
 pub(crate) fn averaged_flow<L: Lanes>(
@@ -51,6 +62,7 @@ pub(crate) fn averaged_flow<L: Lanes>(
     centre: &Centre<L>,
     sky: &Sky<L>,
     supply: Supply<L>,
+    quadrature: Quadrature<L>,
 ) -> Flow<L> {
     let x = &point.x;
     let (zero, one) = (x.p.splat(0.0), x.p.splat(1.0));
@@ -78,13 +90,14 @@ pub(crate) fn averaged_flow<L: Lanes>(
 
     let mut mean = Flow { rates: PhasePoint::zero(zero), hamiltonian: zero, primer_length: zero };
     let mut by_rounding = zero;
-    let (step_sin, step_cos) = (TAU / f64::from(nodes)).sin_cos();
-    let (mut sin_theta, mut cos_theta) = (zero, one);
-    for _ in 0..nodes {
-        (sin_theta, cos_theta) = (
-            sin_theta * step_cos + cos_theta * step_sin,
-            cos_theta * step_cos - sin_theta * step_sin,
-        );
+    let (mut node, stride) = match quadrature {
+        Quadrature::Whole => (zero, 1),
+        Quadrature::Shared(lane) => (lane, L::WIDTH as u32),
+    };
+    let spacing = TAU / f64::from(nodes);
+    let (step_sin, step_cos) = sin_cos(one * (spacing * f64::from(stride)));
+    let (mut sin_theta, mut cos_theta) = sin_cos(node * spacing);
+    for _ in 0..nodes.div_ceil(stride) {
         // e^{iL} = (e^{iθ} + ρ)² e^{−iθ}/|e^{iθ} + ρ|²
         let (re, im) = (cos_theta + rho.x, sin_theta + rho.y);
         let over_norm = (re * re + im * im).recip();
@@ -93,7 +106,8 @@ pub(crate) fn averaged_flow<L: Lanes>(
 
         let place = Place::at_longitude(x, centre.mu, sin, cos);
         let over_w = place.over_w;
-        let weight = scale * over_norm * over_w * over_w;
+        let weight =
+            node.if_below(one * f64::from(nodes), scale * over_norm * over_w * over_w, zero);
         let (Flow { mut rates, hamiltonian, primer_length }, own_by_rounding) =
             rounded_flow(point, &place, forces, centre, sky, supply, Some(rounding));
         // −H ∂(ln W)/∂f = H [3f/(1 − e²) + 2 cos L/w], and likewise for g with sin L.
@@ -104,10 +118,16 @@ pub(crate) fn averaged_flow<L: Lanes>(
         mean.hamiltonian = hamiltonian.mul_add(weight, mean.hamiltonian);
         mean.primer_length = primer_length.mul_add(weight, mean.primer_length);
         by_rounding = own_by_rounding.mul_add(weight, by_rounding);
+
+        node = node + f64::from(stride);
+        (sin_theta, cos_theta) = (
+            sin_theta.mul_add(step_cos, cos_theta * step_sin),
+            cos_theta.mul_add(step_cos, -(sin_theta * step_sin)),
+        );
     }
     add_rounding_terms(&mut mean.rates, point, by_rounding * rounding);
     mean.rates.costate.L = zero;
-    mean.rates.time = one;
+    mean.rates.time = one * f64::from(stride).recip();
     mean
 }
 

@@ -130,7 +130,7 @@ pub(super) fn rounded_flow<L: Lanes>(
     rounding: Option<L>,
 ) -> (Flow<L>, L) {
     let (x, co) = (&point.x, &point.costate);
-    let Place { sin, cos, w, over_w, zeta, radius, kappa, s2, two_over_s2, .. } = *place;
+    let Place { sin, cos, w, over_w, zeta, radius, over_p, kappa, s2, two_over_s2, .. } = *place;
     let Terms { a, b, c, d, z, primer } = Terms::new(point, place);
     let (sign, power) = (sin.splat(forces.sign), supply.power);
     let (sky, mass) = (&place.local_sky(sky), forces.inertia(point.mass));
@@ -150,9 +150,8 @@ pub(super) fn rounded_flow<L: Lanes>(
     // The factors of Gauss's equations: κ (α_r, α_t/w, α_n/w).
     let (gauss_r, gauss_t, gauss_n) =
         (kappa * alpha.x, kappa * over_w * alpha.y, kappa * over_w * alpha.z);
-    let over_p = x.p.recip();
     // σ w²/(κ p), the Keplerian rate of L.
-    let kepler = sign * w * w * over_p / kappa;
+    let kepler = w * w * (sign * over_p / kappa);
 
     // The elements move the spacecraft and turn its axes. `by_position` is ∂H/∂r at fixed axes, and
     // `torque` is ∂H/∂(a rotation of position and axes together): λ_v × σa + r × ∂H/∂r.

@@ -16,7 +16,7 @@ mod perturbation;
 mod place;
 mod point;
 
-pub(crate) use averaged::averaged_flow;
+pub(crate) use averaged::{Quadrature, averaged_flow};
 pub(crate) use bodies::{Centre, Sky};
 pub(crate) use cartesian::cartesian_rates;
 pub(crate) use engine::{
@@ -24,7 +24,7 @@ pub(crate) use engine::{
 };
 pub(crate) use equinoctial::{Flow, flow, primer};
 pub(crate) use forces::Forces;
-pub(crate) use lanes::{Doubles, Lanes, Singles, Vec3};
+pub(crate) use lanes::{Doubles, Lanes, Lone, Singles, Vec3};
 pub(crate) use model::{Direction, Model, Spacecraft, Turn};
 pub(crate) use place::{Place, Site};
 pub(crate) use point::{Cartesian, CartesianPoint, DIMENSION, PhasePoint, PhaseVector};

@@ -39,6 +39,8 @@ pub(crate) struct Place<L = f64> {
     pub zeta: L,
     /// r = p/w
     pub radius: L,
+    /// 1/p
+    pub over_p: L,
     /// κ = √(p/μ)
     pub kappa: L,
     /// s² = 1 + h² + k²
@@ -76,6 +78,7 @@ impl<L: Lanes> Place<L> {
             over_w,
             zeta: x.f.mul_add(sin, -(x.g * cos)),
             radius: x.p * over_w,
+            over_p: x.p.recip(),
             kappa: (x.p / mu).sqrt(),
             s2,
             two_over_s2,
@@ -124,7 +127,7 @@ impl<L: Lanes> Site<L> for Place<L> {
 
     #[inline(always)]
     fn up_and_over_radius(&self) -> (Vec3<L>, L) {
-        (Vec3 { x: self.radius.splat(1.0), ..Vec3::zero(self.radius) }, self.radius.recip())
+        (Vec3 { x: self.radius.splat(1.0), ..Vec3::zero(self.radius) }, self.w * self.over_p)
     }
 
     #[inline(always)]

@@ -141,15 +141,23 @@ impl<L: Lanes> PhaseVector<L> {
     }
 
     pub fn get(&self, lane: usize) -> PhaseVector {
-        PhaseVector::from_array(&self.to_array().map(|value| value.get(lane)))
+        PhaseVector {
+            x: self.x.each_ref().map(|value| value.get(lane)),
+            costate: self.costate.each_ref().map(|value| value.get(lane)),
+            mass: self.mass.get(lane),
+            mass_costate: self.mass_costate.get(lane),
+            time: self.time.get(lane),
+        }
     }
 
     pub fn set(&mut self, lane: usize, point: &PhaseVector) {
-        let mut values = self.to_array();
-        for (value, new) in values.iter_mut().zip(point.to_array()) {
-            value.set(lane, new);
+        for i in 0..self.x.len() {
+            self.x[i].set(lane, point.x[i]);
+            self.costate[i].set(lane, point.costate[i]);
         }
-        *self = Self::from_array(&values);
+        self.mass.set(lane, point.mass);
+        self.mass_costate.set(lane, point.mass_costate);
+        self.time.set(lane, point.time);
     }
 }
 

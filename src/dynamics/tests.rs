@@ -162,7 +162,14 @@ impl Case {
     }
 
     fn mean_flow(&self) -> Flow {
-        averaged_flow(&self.point, &self.forces, &self.centre, &self.sky, self.supply())
+        averaged_flow(
+            &self.point,
+            &self.forces,
+            &self.centre,
+            &self.sky,
+            self.supply(),
+            Quadrature::Whole,
+        )
     }
 }
 

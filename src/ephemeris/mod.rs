@@ -26,7 +26,7 @@ pub(crate) use path::{ComputedPath, Corotating, TurningAxes};
 pub(crate) use segment::Segment;
 pub(crate) use spk::write_spk;
 pub(crate) use stretch::Doubt;
-pub(crate) use tables::{Patch, TERMS, Tables};
+pub(crate) use tables::{TERMS, Tables};
 pub(crate) use track::Track;
 
 pub(crate) const SUN_NAIF_ID: i32 = 10;

@@ -94,6 +94,16 @@ impl Tables {
             .min(self.about_earth.len() - 1)
     }
 
+    /// The seconds after `epoch` between which [`Self::index`] gives this number.
+    pub fn served_s(&self, index: usize, epoch: Epoch) -> [f64; 2] {
+        let first_s = (self.span.start - epoch) + index as f64 * self.spacing_s;
+        let is_last = index + 1 == self.about_earth.len();
+        [
+            if index == 0 { f64::NEG_INFINITY } else { first_s },
+            if is_last { f64::INFINITY } else { first_s + self.spacing_s },
+        ]
+    }
+
     pub fn patch(&self, centre: Body, index: usize) -> &Patch {
         match centre {
             Body::Earth => &self.about_earth[index],

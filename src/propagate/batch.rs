@@ -3,7 +3,7 @@
 use super::Regime;
 use super::error;
 use super::field::{Field, Stage};
-use super::tableau::{COUPLING, FIFTH_ORDER_ERROR, NODES, STAGES, THIRD_ORDER_ERROR, WEIGHTS};
+use super::tableau::{STAGES, Tableau};
 use crate::dynamics::{Centre, DIMENSION, Forces, Lanes, PhaseVector, Throttle};
 
 /// Within a step, the primer's length may be at most this share over its least.
@@ -17,6 +17,8 @@ pub(super) struct Stride<L> {
     /// Warps the step so that it starts (+1) or ends (−1) at rest. That makes the square root in
     /// the light's gradient at a shadow's edge analytic, and the method keeps its order.
     pub bend: L,
+    /// One in the lanes that are to try the step, and zero in the rest.
+    pub tried: L,
 }
 
 pub(super) struct Batch<L> {
@@ -72,30 +74,42 @@ impl<L: Lanes> Batch<L> {
 
     /// Tries a step. Returns the factor by which it could have been longer within `tolerance`.
     #[inline(never)]
-    pub fn attempt(&mut self, stride: &Stride<L>, tolerance: f64) -> L {
+    pub fn attempt(&mut self, stride: &Stride<L>, tableau: &Tableau, tolerance: f64) -> L {
         stride.length.vectorize(
             #[inline(always)]
             || {
                 let mut lengths = [stride.length; STAGES];
-                for i in 0..STAGES {
-                    lengths[i] = stride.length * (stride.bend * (2.0 * NODES[i] - 1.0) + 1.0);
+                for (length, node) in lengths.iter_mut().zip(tableau.nodes) {
+                    *length = stride.length * (stride.bend * (2.0 * node - 1.0) + 1.0);
                 }
-                for (i, weights) in COUPLING.iter().enumerate().skip(1) {
+                for (i, weights) in tableau.coupling.iter().enumerate().skip(1) {
                     let point = self.combine(self.point, weights, &lengths);
                     self.field.evaluate(&point, &mut self.stages[i]);
                 }
-                self.change = self.combine(self.carry, &WEIGHTS, &lengths);
+                self.change = self.combine(self.carry, tableau.weights, &lengths);
 
                 let zero = PhaseVector::zero(stride.length);
                 let weights =
                     error::weights(&self.field, &self.point, self.rates().time, tolerance);
-                let fifth =
-                    error::squared(self.combine(zero, &FIFTH_ORDER_ERROR, &lengths), &weights);
-                let third =
-                    error::squared(self.combine(zero, &THIRD_ORDER_ERROR, &lengths), &weights);
+                let fine = error::squared(self.combine(zero, tableau.error, &lengths), &weights);
+                let Some(coarse) = tableau.coarse_error else {
+                    // The square goes as the tenth power of the step, and 3/32 is about a tenth.
+                    let root =
+                        (fine * (1.0 / DIMENSION as f64) + 1e-20).sqrt().sqrt().sqrt().sqrt();
+                    return self.within_reversals(
+                        stride.length,
+                        tableau,
+                        (root * root.sqrt()).recip(),
+                    );
+                };
+                let coarse = error::squared(self.combine(zero, coarse, &lengths), &weights);
                 // DOP853's estimate, which goes as the eighth power of the step.
-                let error = fifth / ((third * 0.01 + fifth + 1e-20) * DIMENSION as f64).sqrt();
-                self.within_reversals(stride.length, (error + 1e-10).sqrt().sqrt().sqrt().recip())
+                let error = fine / ((coarse * 0.01 + fine + 1e-20) * DIMENSION as f64).sqrt();
+                self.within_reversals(
+                    stride.length,
+                    tableau,
+                    (error + 1e-10).sqrt().sqrt().sqrt().recip(),
+                )
             },
         )
     }
@@ -104,13 +118,13 @@ impl<L: Lanes> Batch<L> {
     /// about. A step over that may be within tolerance and yet not move with it, and so give false
     /// derivatives. Steps therefore shrink with the primer.
     #[inline(always)]
-    fn within_reversals(&self, length: L, slack: L) -> L {
+    fn within_reversals(&self, length: L, tableau: &Tableau, slack: L) -> L {
         let Field { regime, forces, availability, .. } = &self.field;
         if L::SINGLE || *regime != Regime::Exact || forces.throttle != Throttle::Full {
             return slack;
         }
         let (mut least, mut most) = (self.stages[0].primer_length, self.stages[0].primer_length);
-        for &Stage { primer_length, .. } in &self.stages[1..] {
+        for &Stage { primer_length, .. } in &self.stages[1..tableau.nodes.len()] {
             least = primer_length.if_below(least, primer_length, least);
             most = most.max(primer_length);
         }
@@ -120,21 +134,25 @@ impl<L: Lanes> Batch<L> {
     }
 
     /// Moves to the step just tried in the lanes where `accepted` is positive.
-    #[inline(never)]
+    #[inline(always)]
     pub fn accept(&mut self, accepted: L) {
-        accepted.vectorize(
+        let (mut values, mut carry) = (self.point.to_array(), self.carry.to_array());
+        let (change, zero) = (self.change.to_array(), accepted.splat(0.0));
+        for i in 0..DIMENSION {
+            let sum = values[i] + change[i];
+            carry[i] = zero.if_below(accepted, change[i] - (sum - values[i]), carry[i]);
+            values[i] = zero.if_below(accepted, sum, values[i]);
+        }
+        (self.point, self.carry) =
+            (PhaseVector::from_array(&values), PhaseVector::from_array(&carry));
+    }
+
+    /// Takes an Euler step of each lane's own length, along `rates` or else those last sensed.
+    #[inline(never)]
+    pub fn nudge(&mut self, rates: Option<&PhaseVector<L>>, lengths: L) {
+        lengths.vectorize(
             #[inline(always)]
-            || {
-                let (mut values, mut carry) = (self.point.to_array(), self.carry.to_array());
-                let (change, zero) = (self.change.to_array(), accepted.splat(0.0));
-                for i in 0..DIMENSION {
-                    let sum = values[i] + change[i];
-                    carry[i] = zero.if_below(accepted, change[i] - (sum - values[i]), carry[i]);
-                    values[i] = zero.if_below(accepted, sum, values[i]);
-                }
-                (self.point, self.carry) =
-                    (PhaseVector::from_array(&values), PhaseVector::from_array(&carry));
-            },
+            || self.point = self.point.moved(rates.unwrap_or(self.rates()), lengths),
         );
     }
 

@@ -1,9 +1,9 @@
 //! Each lane's own patch of the ephemeris tables, laid out for vector arithmetic.
 
-use crate::astro::Epoch;
 use crate::astro::units::TIME_S;
+use crate::astro::{Body, Epoch};
 use crate::dynamics::{Lanes, Sky, Vec3};
-use crate::ephemeris::{Patch, TERMS};
+use crate::ephemeris::{TERMS, Tables};
 
 pub(super) struct Ephemeris<L> {
     other: [Vec3<L>; TERMS],
@@ -11,6 +11,10 @@ pub(super) struct Ephemeris<L> {
     /// The patch's own time when τ is zero.
     offset: L,
     sign: L,
+    /// The τ between which each lane keeps its patch.
+    span: [L; 2],
+    /// False until a patch is loaded, so that a flight with no sky sums no polynomials.
+    is_loaded: bool,
 }
 
 impl<L: Lanes> Ephemeris<L> {
@@ -22,11 +26,19 @@ impl<L: Lanes> Ephemeris<L> {
     pub fn new(zero: L, sign: f64) -> Self {
         let mut terms = [Vec3::zero(zero); TERMS];
         terms[0].x = zero.splat(1e5);
-        Self { other: terms, sun: terms, offset: zero, sign: zero.splat(sign) }
+        let (sign, span) = (zero.splat(sign), [zero; 2]);
+        Self { other: terms, sun: terms, offset: zero, sign, span, is_loaded: false }
     }
 
-    /// `epoch` is where the lane's τ is zero.
-    pub fn load(&mut self, lane: usize, patch: &Patch, epoch: Epoch) {
+    /// Gives a lane the patch for a step from the τ `time`, where τ is zero at `epoch`.
+    pub fn load(&mut self, lane: usize, tables: &Tables, centre: Body, epoch: Epoch, time: f64) {
+        let sign = self.sign.get(lane);
+        let index = tables.index(epoch + sign * TIME_S * time);
+        let patch = tables.patch(centre, index);
+        let [first, last] = tables.served_s(index, epoch).map(|later_s| sign * later_s / TIME_S);
+        self.span[0].set(lane, first.min(last));
+        self.span[1].set(lane, first.max(last));
+        self.is_loaded = true;
         for i in 0..Self::OTHER_TERMS {
             self.other[i].set(lane, &patch.other[i]);
         }
@@ -36,8 +48,17 @@ impl<L: Lanes> Ephemeris<L> {
         self.offset.set(lane, (epoch - patch.middle) / TIME_S);
     }
 
+    /// A bit for each lane that needs another patch at these τ.
+    #[inline(always)]
+    pub fn outrun(&self, time: L) -> u32 {
+        time.lanes_below(self.span[0]) | self.span[1].lanes_below(time)
+    }
+
     #[inline(always)]
     pub fn positions(&self, time: L) -> Sky<L> {
+        if !self.is_loaded {
+            return Sky { other: self.other[0], sun: self.sun[0] };
+        }
         let t = time.mul_add(self.sign, self.offset);
         Sky {
             other: horner(&self.other[..Self::OTHER_TERMS], t),
@@ -47,6 +68,9 @@ impl<L: Lanes> Ephemeris<L> {
 
     #[inline(always)]
     pub fn velocities(&self, time: L) -> Sky<L> {
+        if !self.is_loaded {
+            return Sky { other: Vec3::zero(time), sun: Vec3::zero(time) };
+        }
         let t = time.mul_add(self.sign, self.offset);
         Sky {
             other: slope(&self.other[..Self::OTHER_TERMS], t),
@@ -67,9 +91,11 @@ fn horner<L: Lanes>(terms: &[Vec3<L>], t: L) -> Vec3<L> {
 
 #[inline(always)]
 fn slope<L: Lanes>(terms: &[Vec3<L>], t: L) -> Vec3<L> {
-    let mut sum = Vec3::zero(t);
-    for i in (1..terms.len()).rev() {
-        sum = sum.mul_add(t, terms[i] * t.splat(i as f64));
+    let last = terms.len() - 1;
+    let (mut sum, mut slope) = (terms[last], terms[last]);
+    for i in (1..last).rev() {
+        sum = sum.mul_add(t, terms[i]);
+        slope = slope.mul_add(t, sum);
     }
-    sum
+    slope
 }

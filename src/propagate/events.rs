@@ -3,12 +3,14 @@
 use super::Regime;
 use super::batch::Batch;
 use super::eclipse::Edge;
-use super::monitor::Monitor;
+use super::extremes::Extremes;
+use super::monitor::{Monitor, Quantity, Threshold};
+use super::rules::Rules;
 use crate::dynamics::{Cartesian, Discs, Lanes, Place, Sight, Site, Sky, Throttle, Vec3, primer};
 
 pub(super) struct Monitors<L> {
     pub time: Monitor<L>,
-    /// L, within half a turn of zero, or a step more. Cartesian flight has only its rate.
+    /// L, within half a turn of zero, or a step more. In Cartesian flight, the angle swept.
     pub longitude: Monitor<L>,
     /// 1/a
     pub depth: Monitor<L>,
@@ -24,6 +26,8 @@ pub(super) struct Monitors<L> {
     pub edges: Option<[Edge<L>; 4]>,
     /// The present edges, if `edges` are as the engine follows them after its wait.
     pub true_edges: Option<[Edge<L>; 4]>,
+    pub mass: L,
+    pub extremes: Extremes<L>,
 }
 
 /// The spacecraft and the sky in one set of axes, and what the regime itself knows best.
@@ -75,19 +79,58 @@ impl<L: Lanes> View<L> {
 }
 
 impl<L: Lanes> Monitors<L> {
+    pub fn new(zero: L) -> Self {
+        let monitor = Monitor { value: zero, rate: zero };
+        Self {
+            time: monitor,
+            longitude: monitor,
+            depth: monitor,
+            radius: monitor,
+            range: monitor,
+            unevenness: zero,
+            margin: None,
+            edges: None,
+            true_edges: None,
+            mass: zero,
+            extremes: Extremes::zero(zero),
+        }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, quantity: Quantity) -> &Monitor<L> {
+        match quantity {
+            Quantity::Time => &self.time,
+            Quantity::Longitude => &self.longitude,
+            Quantity::Depth => &self.depth,
+            Quantity::Radius => &self.radius,
+            Quantity::Range => &self.range,
+        }
+    }
+
+    /// One lane's monitor that rises through zero at a threshold.
+    #[inline(always)]
+    pub fn towards(
+        &self,
+        Threshold { quantity, target, scale }: Threshold,
+        lane: usize,
+    ) -> Monitor {
+        let Monitor { value, rate } = self.of(quantity).get(lane);
+        Monitor { value: scale * (value - target), rate: scale * rate }
+    }
+
+    /// Reads the batch's present point, to which each lane has come by `step`.
     #[inline(never)]
-    pub fn read(batch: &Batch<L>, with_edges: bool) -> Self {
-        let mut monitors = batch.point.time.vectorize(
+    pub fn read(&mut self, batch: &Batch<L>, step: L, rules: &Rules) {
+        step.vectorize(
             #[inline(always)]
-            || Self::of(batch, with_edges),
+            || self.look(batch, step, rules),
         );
         if let Some(wait) = batch.field.availability.recall() {
-            batch.point.time.vectorize(
+            step.vectorize(
                 #[inline(always)]
-                || monitors.look_back(batch, wait),
+                || self.look_back(batch, wait),
             );
         }
-        monitors
     }
 
     /// Replaces the edges by those that the engine follows after its wait.
@@ -113,7 +156,7 @@ impl<L: Lanes> Monitors<L> {
     }
 
     #[inline(always)]
-    fn of(batch: &Batch<L>, with_edges: bool) -> Self {
+    fn look(&mut self, batch: &Batch<L>, step: L, rules: &Rules) {
         let View { position, velocity, sky, sky_velocity, p, longitude, depth } = View::new(batch);
         let (field, time) =
             (&batch.field, Monitor { value: batch.point.time, rate: batch.rates().time });
@@ -127,30 +170,26 @@ impl<L: Lanes> Monitors<L> {
         let periapsis = p / (eccentricity + 1.0);
         let to_other = sky.other - position;
         let (radius, range) = (position.norm(), to_other.norm());
-        let mut all_edges = None;
-        if with_edges {
+        (self.time, self.longitude, self.depth) = (time, longitude, depth);
+        (self.mass, self.unevenness) = (batch.point.mass, eccentricity);
+        self.radius = Monitor {
+            value: if field.regime == Regime::Averaged { periapsis } else { radius },
+            rate: -of_centre.dot(position) / radius,
+        };
+        self.range = Monitor { value: range, rate: to_other.dot(of_other) / range };
+        self.extremes.observe([self.radius, self.range], depth.value, step, &field.centre, rules);
+        if field.regime == Regime::Cartesian {
+            self.extremes.sweep_on(step, longitude.rate);
+            self.longitude = self.extremes.sweep;
+        }
+        if rules.finds_edges {
             let [centre, other] = Sight::of_both(position, &field.centre, &sky);
             let [a, b] = edges(&centre, of_centre, of_sun);
             let [c, d] = edges(&other, of_other, of_sun);
-            all_edges = Some([a, b, c, d]);
+            self.edges = Some([a, b, c, d]);
         }
-        Self {
-            time,
-            longitude,
-            depth,
-            radius: Monitor {
-                value: if field.regime == Regime::Averaged { periapsis } else { radius },
-                rate: -of_centre.dot(position) / radius,
-            },
-            range: Monitor { value: range, rate: to_other.dot(of_other) / range },
-            unevenness: eccentricity,
-            margin: if field.forces.throttle == Throttle::Switched {
-                Some(margin(batch))
-            } else {
-                None
-            },
-            edges: all_edges,
-            true_edges: None,
+        if field.forces.throttle == Throttle::Switched {
+            self.margin = Some(margin(batch));
         }
     }
 }

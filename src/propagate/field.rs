@@ -7,12 +7,15 @@
 use super::Regime;
 use super::ephemeris::Ephemeris;
 use crate::dynamics::{
-    Availability, Centre, Flow, Forces, Lanes, Lookback, PhasePoint, PhaseVector, Place, Readiness,
-    Shadow, averaged_flow, cartesian_rates, flow, primer,
+    Availability, Centre, Flow, Forces, Lanes, Lookback, PhasePoint, PhaseVector, Place,
+    Quadrature, Readiness, Shadow, averaged_flow, cartesian_rates, flow, primer,
 };
 
-/// The Δv of an averaged spiral for each unit of s, in canonical units.
-const AVERAGED_DELTA_V: f64 = 0.1;
+/// The Δv of an averaged spiral for each unit of s, in canonical units. It sets the first step and
+/// the longest. Nothing is read from the steps of a flight in single precision, so those may be longer.
+const fn averaged_delta_v<L: Lanes>() -> f64 {
+    if L::SINGLE { 0.4 } else { 0.1 }
+}
 
 /// The vector field that the integrator follows.
 pub(super) struct Field<L> {
@@ -22,6 +25,8 @@ pub(super) struct Field<L> {
     pub centre: Centre<L>,
     pub ephemeris: Ephemeris<L>,
     pub availability: Availability<L>,
+    /// How an averaged flight's nodes are dealt to the lanes.
+    pub quadrature: Quadrature<L>,
 }
 
 /// What is found at one point of a step.
@@ -47,7 +52,7 @@ impl<L: Lanes> Field<L> {
         let is_mean = regime == Regime::Averaged && forces.shadow == Shadow::Conical;
         let shadow = if is_mean { Shadow::Blurred } else { forces.shadow };
         let availability = Availability::new(centre.mu, shadow, forces.restart);
-        Self { forces, regime, centre, ephemeris, availability }
+        Self { forces, regime, centre, ephemeris, availability, quadrature: Quadrature::Whole }
     }
 
     /// The last `wait` of the flight: in the local axes of `place` if the point is in elements,
@@ -111,7 +116,9 @@ impl<L: Lanes> Field<L> {
             Regime::Exact | Regime::Cartesian => {
                 flow(point, &Place::new(&point.x, centre.mu), forces, centre, &sky, supply)
             }
-            Regime::Averaged => averaged_flow(point, forces, centre, &sky, supply),
+            Regime::Averaged => {
+                averaged_flow(point, forces, centre, &sky, supply, Quadrature::Whole)
+            }
         };
         if let Some(recalled) = recalled {
             flow.rates = flow.rates.moved(&recalled.rates.as_elements(), flow.rates.time);
@@ -167,11 +174,18 @@ impl<L: Lanes> Field<L> {
             #[inline(always)]
             || {
                 let point = &point.as_elements();
-                let pace = point.time.splat(AVERAGED_DELTA_V / self.forces.acceleration);
+                let pace = point.time.splat(averaged_delta_v::<L>() / self.forces.acceleration);
                 let sky = self.ephemeris.positions(point.time);
                 let supply = self.availability.at(point.time, light);
-                let flow = averaged_flow(point, &self.forces, &self.centre, &sky, supply);
-                *rates = flow.rates.scaled(pace).to_vector();
+                let Self { forces, centre, quadrature, .. } = self;
+                let flow = averaged_flow(point, forces, centre, &sky, supply, *quadrature);
+                let mut values = flow.rates.scaled(pace).to_array();
+                if let Quadrature::Shared(_) = quadrature {
+                    for value in &mut values {
+                        *value = value.total();
+                    }
+                }
+                *rates = PhaseVector::from_array(&values);
             },
         );
     }

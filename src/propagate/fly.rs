@@ -5,10 +5,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use fearless_simd::Simd;
 
 use super::drive::drive;
+use super::extremes::Extremes;
 use super::modes::Formation;
 use super::step::StepControl;
-use super::{Ending, Launch, Precision, Propagator, Queue, Trail, Waypoint};
-use crate::dynamics::{Doubles, Singles};
+use super::{Ending, Launch, Precision, Propagator, Queue, Regime, Trail, Waypoint};
+use crate::dynamics::{Doubles, Lone, Singles};
 use crate::parallel;
 
 impl Propagator<'_> {
@@ -24,6 +25,26 @@ impl Propagator<'_> {
         launch: impl Fn(usize) -> Option<Launch> + Sync,
         land: impl Fn(usize, &Ending) -> T + Sync,
     ) -> Vec<Option<T>> {
+        self.share_out(count, launch, land, Formation::Free)
+    }
+
+    /// Flies each launch to just the ending that [`Self::fly`] gives it, in the lanes of every thread.
+    pub fn fly_apart(&self, launches: &[Launch]) -> Vec<Ending> {
+        if launches.len() == 1 || self.regime == Regime::Averaged {
+            return parallel::map(launches, |launch| self.fly(launch));
+        }
+        let (launch, land) = (|job| Some(launches[job]), |_, ending: &Ending| *ending);
+        let endings = self.in_doubles().share_out(launches.len(), launch, land, Formation::Apart);
+        endings.into_iter().flatten().collect()
+    }
+
+    fn share_out<T: Send>(
+        &self,
+        count: usize,
+        launch: impl Fn(usize) -> Option<Launch> + Sync,
+        land: impl Fn(usize, &Ending) -> T + Sync,
+        formation: Formation,
+    ) -> Vec<Option<T>> {
         let taken = AtomicUsize::new(0);
         let share = |_| {
             let mut landed = Vec::with_capacity(count);
@@ -31,7 +52,7 @@ impl Propagator<'_> {
             let launches =
                 jobs.take_while(|&job| job < count).filter_map(|job| Some((job, launch(job)?)));
             let finish = |job, ending| landed.push((job, land(job, &ending)));
-            self.fly_each(launches.fuse(), finish);
+            self.run(&mut Jobs { launches: launches.fuse(), finish, log: None }, formation);
             landed
         };
         let threads = rayon::current_num_threads().min(count.div_ceil(Self::ABREAST));
@@ -98,13 +119,13 @@ impl Propagator<'_> {
 
     /// Flies one launch in double precision.
     pub fn fly(&self, launch: &Launch) -> Ending {
-        Self { precision: Precision::Scalar, ..*self }.fly_one(launch, Formation::Together, None)
+        self.in_doubles().fly_one(launch, Formation::Alone, None)
     }
 
     /// As [`Self::fly`], with the point at which each step began and the flight's last point.
     pub fn trail(&self, launch: &Launch) -> Trail {
-        let (scalar, mut log) = (Self { precision: Precision::Scalar, ..*self }, Vec::new());
-        Trail { ending: scalar.fly_one(launch, Formation::Together, Some(&mut log)), log }
+        let mut log = Vec::new();
+        Trail { ending: self.in_doubles().fly_one(launch, Formation::Alone, Some(&mut log)), log }
     }
 
     /// The trail that a launch has in a queue, with the same rounding.
@@ -113,14 +134,34 @@ impl Propagator<'_> {
         Trail { ending: self.fly_one(launch, Formation::Free, Some(&mut log)), log }
     }
 
+    fn in_doubles(&self) -> Self {
+        match self.precision {
+            Precision::Single(level) => Self { precision: Precision::Double(level), ..*self },
+            _ => *self,
+        }
+    }
+
+    /// Whether a flight in this formation has a use for only one lane.
+    fn is_lone(&self, formation: Formation) -> bool {
+        formation == Formation::Alone && self.regime != Regime::Averaged
+    }
+
     fn fly_one(
         &self,
         launch: &Launch,
         formation: Formation,
         log: Option<&mut Vec<Waypoint>>,
     ) -> Ending {
-        let mut last = StepControl::new(0, launch, self.regime, None).ending(launch.point, None);
-        let (launches, finish) = (std::iter::once((0, *launch)), |_, ending| last = ending);
+        let unflown = StepControl::new(0, launch, self.regime, None);
+        let mut last = unflown.ending(launch.point, Extremes::NEW, None);
+        let is_shared = formation == Formation::Alone && !self.is_lone(formation);
+        let copies = if is_shared && !matches!(self.precision, Precision::Scalar) {
+            Self::ABREAST
+        } else {
+            1
+        };
+        let (launches, finish) =
+            (std::iter::repeat_n((0, *launch), copies), |_, ending| last = ending);
         self.run(&mut Jobs { launches, finish, log }, formation);
         last
     }
@@ -134,7 +175,9 @@ impl Propagator<'_> {
         match (level.as_avx512(), level.as_avx2(), level.as_sse2()) {
             (Some(simd), ..) => self.run_on(simd, queue, formation),
             (_, Some(simd), _) => self.run_on(simd, queue, formation),
-            (.., Some(simd)) => drive(Doubles::zero(simd), self, queue, formation),
+            (.., Some(simd)) if !self.is_lone(formation) => {
+                drive(Doubles::zero(simd), self, queue, formation)
+            }
             _ => drive(0.0, self, queue, formation),
         }
         #[cfg(not(target_arch = "x86_64"))]
@@ -144,6 +187,7 @@ impl Propagator<'_> {
     fn run_on(&self, simd: impl Simd, queue: &mut dyn Queue, formation: Formation) {
         match self.precision {
             Precision::Single(_) => drive(Singles::zero(simd), self, queue, formation),
+            _ if self.is_lone(formation) => drive(Lone::zero(simd), self, queue, formation),
             _ => drive(Doubles::zero(simd), self, queue, formation),
         }
     }

@@ -2,11 +2,13 @@
 //!
 //! No crate integrates many trajectories in SIMD lanes with a step and events for each, so this
 //! one is written here. A [`batch::Batch`] does the arithmetic for every lane at once, a
-//! [`step::StepControl`] makes the decisions for one lane, and [`drive`] takes turns between them.
+//! [`step::StepControl`] makes the decisions for a lane that is near an event, and [`drive`] takes
+//! turns between them.
 //! A [`Propagator`] holds the settings, and [`fly`] has the ways to fly with them.
 
 mod batch;
 mod centre_change;
+mod corridor;
 mod drive;
 mod eclipse;
 mod ephemeris;
@@ -18,6 +20,7 @@ mod flight;
 mod fly;
 mod modes;
 mod monitor;
+mod pacing;
 mod plan;
 mod propagator;
 mod rules;

@@ -8,7 +8,7 @@ use super::centre_change::change_centre;
 use super::field::Field;
 use super::timetable::{Averaging, Timetable};
 use super::{Launch, Precision, Regime, Sphere};
-use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Epoch, State};
 use crate::dynamics::{
     Centre, Flow, Forces, Model, Operations, PhasePoint, Place, Shadow, Sight, Site, Sky, Throttle,
@@ -81,8 +81,7 @@ impl<'a> Propagator<'a> {
     fn field(&self, epoch: Epoch, centre: Body, time: f64) -> Field<f64> {
         let mut field = Field::new(self.forces, self.regime, *self.centre(centre));
         if let Some(tables) = self.tables {
-            let index = tables.index(epoch + self.forces.sign * TIME_S * time);
-            field.ephemeris.load(0, tables.patch(centre, index), epoch);
+            field.ephemeris.load(0, tables, centre, epoch, time);
         }
         field
     }
@@ -122,11 +121,16 @@ impl<'a> Propagator<'a> {
         mut point: PhasePoint,
         hamiltonian: f64,
     ) -> PhasePoint {
-        // H is all but linear in λ_L.
+        // H is all but linear in λ_L, so Newton's method leaves far less than the square of its step.
+        let size = point.steering_squared();
         point.costate.L = 0.0;
         for _ in 0..4 {
             let flow = self.flow(epoch, centre, &point);
-            point.costate.L += (hamiltonian - flow.hamiltonian) / flow.rates.x.L;
+            let step = (hamiltonian - flow.hamiltonian) / flow.rates.x.L;
+            point.costate.L += step;
+            if step * step < 1e-14 * size {
+                break;
+            }
         }
         point
     }

@@ -1,7 +1,8 @@
 //! What the step controls go by, worked out once for a batch.
 
 use super::modes::Formation;
-use super::{Propagator, Regime, Sphere};
+use super::tableau::{CASH_KARP, DORMAND_PRINCE, Tableau};
+use super::{Precision, Propagator, Regime, Sphere};
 use crate::astro::Body;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::dynamics::{Model, Shadow};
@@ -30,9 +31,7 @@ pub(super) struct Rules {
     /// Whether steps end on the edges of shadows.
     pub finds_edges: bool,
     pub mark_eclipses: bool,
-
-    /// The bodies' radii, by [`Body`].
-    pub radii: [f64; 2],
+    pub tableau: &'static Tableau,
 }
 
 impl Rules {
@@ -52,6 +51,13 @@ impl Rules {
         // A spiral that feels only the Sun's direction can read that from well outside a patch.
         let reach =
             if regime == Regime::Averaged && !forces.have_both_bodies() { 3.0 } else { 0.8 };
+        // A high order pays where the tolerance is tight, or where the path is smooth and swings
+        // fast, as Cartesian coordinates do. Elements drift slowly, with a kink where thrust turns.
+        let is_rough = match regime {
+            Regime::Averaged => true,
+            Regime::Exact => matches!(propagator.precision, Precision::Single(_)),
+            Regime::Cartesian => false,
+        };
         Self {
             sign: forces.sign,
             regime,
@@ -67,15 +73,14 @@ impl Rules {
             } else {
                 far_body
             }) / LENGTH_KM,
-            may_settle: formation == Formation::Together,
+            may_settle: formation != Formation::Free,
             settling_depth: LENGTH_KM / Model::safely_bound_km(far_body),
             landing_margin: 0.3 * tolerance.sqrt(),
             edge_margin: (0.01 * tolerance.sqrt()).clamp(1e-8, 1e-5),
             finds_edges: forces.shadow == Shadow::Conical
                 || propagator.mark_eclipses && tables.is_some(),
             mark_eclipses: propagator.mark_eclipses,
-
-            radii: propagator.centres.map(|centre| centre.radius),
+            tableau: if is_rough { &CASH_KARP } else { &DORMAND_PRINCE },
         }
     }
 }

@@ -1,9 +1,11 @@
 //! The decisions of one lane: how far to step, and when its flight is over.
 
+use super::corridor::Corridor;
 use super::eclipse::{Edge, Outlook};
 use super::events::Monitors;
 use super::extremes::Extremes;
-use super::monitor::Monitor;
+use super::monitor::{Monitor, Quantity, Threshold};
+use super::pacing::{FIRST_STEP, Pacing};
 use super::plan::{Draft, Event, Plan, Reach};
 use super::rules::Rules;
 use super::switch::{Advice, Switch};
@@ -14,8 +16,6 @@ use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Epoch};
 use crate::dynamics::{Lanes, PhasePoint};
 
-/// The step in s that an arc begins with.
-const FIRST_STEP: f64 = 0.15;
 /// An event that needs no precision is reached within this share of its distance or depth.
 const ROUGHLY: f64 = 0.005;
 const SMALLEST_STEP: f64 = 1e-10;
@@ -30,23 +30,14 @@ pub(super) struct StepControl<'a> {
     pub job: usize,
     pub epoch: Epoch,
     pub centre: Body,
-    /// The patch of the tables in this lane.
-    pub patch: Option<usize>,
     pub winding: Winding,
     pub switch: Switch,
     pub timetable: Option<Timetable<'a>>,
     stop: Stop,
     deadline: f64,
-    /// The steps that accuracy allows in the open and in a penumbra.
-    allowed: [f64; 2],
     in_penumbra: bool,
-    last_step: f64,
-    /// How far back the last forward step began, which is before any event that it passed.
-    bracket: f64,
-    /// The last step, until its end has been observed.
-    unobserved: f64,
-    steps: u32,
-    extremes: Extremes,
+    /// The step that accuracy allows in a penumbra while the lane is in the open, or the reverse.
+    allowed_elsewhere: f64,
 }
 
 impl<'a> StepControl<'a> {
@@ -60,19 +51,13 @@ impl<'a> StepControl<'a> {
             job,
             epoch: launch.epoch,
             centre: launch.centre,
-            patch: None,
             winding: Winding::new(launch.point.x.L, launch.stop, regime == Regime::Cartesian),
             switch: Switch::NEW,
             timetable,
             stop: launch.stop,
             deadline: launch.deadline,
-            allowed: [FIRST_STEP; 2],
             in_penumbra: false,
-            last_step: 0.0,
-            bracket: 0.0,
-            unobserved: 0.0,
-            steps: 0,
-            extremes: Extremes::NEW,
+            allowed_elsewhere: FIRST_STEP,
         }
     }
 
@@ -83,59 +68,90 @@ impl<'a> StepControl<'a> {
     }
 
     pub fn begin_arc(&mut self, centre: Body, longitude: f64) {
-        self.winding = Winding::new(longitude, self.stop, self.winding.is_cartesian());
-        (self.centre, self.patch) = (centre, None);
-        (self.allowed, self.last_step, self.bracket) = ([FIRST_STEP; 2], 0.0, 0.0);
+        self.winding = Winding::new(longitude, self.stop, self.winding.is_cartesian);
+        (self.centre, self.allowed_elsewhere) = (centre, FIRST_STEP);
     }
 
-    /// Whether Cartesian flight has done its part.
-    fn is_settled<L: Lanes>(&self, monitors: &Monitors<L>, lane: usize, rules: &Rules) -> bool {
-        if !self.winding.is_cartesian() || self.centre != rules.far_body {
-            return false;
-        }
-        let near_stop = match self.stop {
-            Stop::Longitude { end, .. } => {
-                self.winding.left_to(end).is_some_and(|angle| rules.sign * angle < SETTLING_ANGLE)
-            }
-            _ => false,
-        };
-        near_stop || monitors.depth.value.get(lane) > rules.settling_depth
+    /// Marks out how far the lane may go before [`Self::plan`] has anything to decide.
+    pub fn mark<L: Lanes>(&self, corridor: &mut Corridor<L>, lane: usize, rules: &Rules) {
+        let events = [Event::Limit, Event::Stop, Event::CentreChange];
+        let events = events.into_iter().filter_map(|event| self.threshold(event, rules));
+        let failures = [(Quantity::Time, self.deadline), (Quantity::Radius, ESCAPE)]
+            .map(|(quantity, target)| Threshold { quantity, target, scale: 1.0 });
+        corridor.mark(lane, events.chain(failures).chain(self.settling(rules)), ROUGHLY);
     }
 
-    /// Takes in the end of the last step.
+    /// A bit for each lane that has failed in a way that no corridor shows.
     #[inline(always)]
-    pub fn observe<L: Lanes>(&mut self, monitors: &Monitors<L>, lane: usize, rules: &Rules) {
-        let step = std::mem::take(&mut self.unobserved);
-        self.winding.advance(step, monitors.longitude.rate.get(lane));
-        if let Some(margin) = &monitors.margin {
-            self.switch.observe(margin.get(lane), step);
-        }
-        self.extremes.observe(monitors, lane, rules, self.centre, step);
+    pub fn failing<L: Lanes>(monitors: &Monitors<L>, pacing: &Pacing<L>, rules: &Rules) -> u32 {
+        let like = monitors.mass;
+        monitors.extremes.lowest.lanes_below(like.splat(rules.floor))
+            | monitors.mass.lanes_below(like.splat(LEAST_MASS))
+            | like.splat(rules.max_steps.into()).lanes_below(pacing.steps)
+            | pacing.allowed.lanes_below(like.splat(SMALLEST_STEP))
     }
 
     #[inline(always)]
     fn failure<L: Lanes>(
         &self,
         monitors: &Monitors<L>,
-        mass: f64,
+        pacing: &Pacing,
         lane: usize,
         rules: &Rules,
     ) -> Option<Failure> {
-        if self.extremes.lowest < rules.floor {
+        if monitors.extremes.lowest.get(lane) < rules.floor {
             Some(Failure::Impact)
         } else if monitors.time.value.get(lane) > self.deadline {
             Some(Failure::OutOfTime)
         } else if monitors.radius.value.get(lane) > ESCAPE {
             Some(Failure::Escape)
-        } else if mass < LEAST_MASS {
+        } else if monitors.mass.get(lane) < LEAST_MASS {
             Some(Failure::OutOfMass)
-        } else if self.steps > rules.max_steps
-            || self.allowed[usize::from(self.in_penumbra)] < SMALLEST_STEP
-        {
+        } else if pacing.steps > rules.max_steps.into() || pacing.allowed < SMALLEST_STEP {
             Some(Failure::Stalled)
         } else {
             None
         }
+    }
+
+    /// The thresholds past either of which Cartesian flight has done its part.
+    #[inline(always)]
+    fn settling(&self, rules: &Rules) -> impl Iterator<Item = Threshold> + use<> {
+        let settles =
+            rules.may_settle && self.winding.is_cartesian && self.centre == rules.far_body;
+        let target = rules.settling_depth;
+        let deep = Threshold { quantity: Quantity::Depth, target, scale: target.recip() };
+        let near_stop = match self.stop {
+            Stop::Longitude { end, .. } => Some(Threshold {
+                quantity: Quantity::Longitude,
+                target: end - self.winding.origin - rules.sign * SETTLING_ANGLE,
+                scale: rules.sign,
+            }),
+            _ => None,
+        };
+        [Some(deep), near_stop].into_iter().flatten().filter(move |_| settles)
+    }
+
+    /// Where an event lies, if this arc can have it.
+    #[inline(always)]
+    fn threshold(&self, event: Event, rules: &Rules) -> Option<Threshold> {
+        let (quantity, target, scale) = match (event, self.stop, self.centre == rules.far_body) {
+            (Event::Stop, Stop::Time(time), _) => (Quantity::Time, time, 1.0),
+            (Event::Stop, Stop::Depth(depth), true) => (Quantity::Depth, depth, 1.0 / depth),
+            (Event::Stop, Stop::Climb(depth), _) => (Quantity::Depth, depth, -1.0 / depth),
+            (Event::Stop, Stop::Longitude { end, .. }, true) if !self.winding.is_cartesian => {
+                (Quantity::Longitude, end - self.winding.turns, rules.sign)
+            }
+            (Event::Limit, ..) => (Quantity::Time, self.timetable.as_ref()?.next_edge()?, 1.0),
+            (Event::CentreChange, _, false) if rules.regime != Regime::Averaged => {
+                match (rules.sphere, rules.centre_change) {
+                    (Sphere::Entered, radius) => (Quantity::Range, radius, -1.0 / radius),
+                    (Sphere::Left, radius) => (Quantity::Radius, radius, 1.0 / radius),
+                }
+            }
+            _ => return None,
+        };
+        Some(Threshold { quantity, target, scale })
     }
 
     /// A monitor that rises through zero at the event, if this arc can have it.
@@ -147,55 +163,38 @@ impl<'a> StepControl<'a> {
         lane: usize,
         rules: &Rules,
     ) -> Option<Monitor> {
-        let rising = |monitor: &Monitor<L>, target: f64, scale: f64| {
-            let Monitor { value, rate } = monitor.get(lane);
-            Some(Monitor { value: scale * (value - target), rate: scale * rate })
-        };
-        match (event, self.stop, self.centre == rules.far_body) {
-            (Event::Stop, Stop::Time(time), _) => rising(&monitors.time, time, 1.0),
-            (Event::Stop, Stop::Depth(depth), true) => rising(&monitors.depth, depth, 1.0 / depth),
-            (Event::Stop, Stop::Climb(depth), _) => rising(&monitors.depth, depth, -1.0 / depth),
-            (Event::Stop, Stop::Longitude { end, .. }, true) if !self.winding.is_cartesian() => {
-                rising(&monitors.longitude, end - self.winding.turns, rules.sign)
-            }
-            (Event::Limit, ..) => {
-                rising(&monitors.time, self.timetable.as_ref()?.next_edge()?, 1.0)
-            }
-            (Event::CentreChange, _, false) if rules.regime != Regime::Averaged => {
-                match (rules.sphere, rules.centre_change) {
-                    (Sphere::Entered, radius) => rising(&monitors.range, radius, -1.0 / radius),
-                    (Sphere::Left, radius) => rising(&monitors.radius, radius, 1.0 / radius),
-                }
-            }
-            _ => None,
-        }
+        Some(monitors.towards(self.threshold(event, rules)?, lane))
     }
 
     #[inline(always)]
     pub fn plan<L: Lanes>(
         &mut self,
         monitors: &Monitors<L>,
-        mass: f64,
+        pacings: &mut Pacing<L>,
         lane: usize,
         rules: &Rules,
     ) -> Plan {
-        if let Some(failure) = self.failure(monitors, mass, lane, rules) {
+        if let Some(failure) = self.failure(monitors, &pacings.get(lane), lane, rules) {
             return Plan::Fail(failure);
         }
-        if rules.may_settle && self.is_settled(monitors, lane, rules) {
+        if self.settling(rules).any(|threshold| monitors.towards(threshold, lane).value > 0.0) {
             return Plan::Settle;
         }
-        let mut draft = self.draft(monitors, lane, rules);
+        let mut draft = self.draft(monitors, pacings, lane, rules);
+        let Pacing { allowed, last_step, bracket, .. } = pacings.get(lane);
 
         // A switch or a limit that lies beyond another event must wait for it.
-        let is_past = |event| self.is_past(event, monitors, lane, rules);
+        let is_past = |event| {
+            self.monitor(event, monitors, lane, rules).is_some_and(|monitor| monitor.value > 0.0)
+                && last_step != 0.0
+        };
         let overshot = || is_past(Event::Stop) || is_past(Event::Limit);
         match monitors.margin.map(|_| self.switch.advice(rules.landing_margin)) {
             Some(Advice::Correct | Advice::Switch) if overshot() => {}
             Some(Advice::Correct) => return Plan::Correct,
             Some(Advice::Switch) => return Plan::Switch,
             Some(Advice::Step(back)) if back < 0.0 => {
-                let reach = Reach::Fixed(back.max(-self.allowed[usize::from(self.in_penumbra)]));
+                let reach = Reach::Fixed(back.max(-allowed));
                 return Plan::Step { reach, bend: draft.bend.max(0.0) };
             }
             Some(Advice::Step(most)) if most < draft.length => {
@@ -210,7 +209,10 @@ impl<'a> StepControl<'a> {
             (Event::CentreChange, Plan::ChangeCentre),
         ] {
             let Some(monitor) = self.monitor(event, monitors, lane, rules) else { continue };
-            if self.has_reached::<L>(event, monitor, monitors.time.value.get(lane), rules) {
+            let began_beyond = monitor.value > 0.0 && last_step == 0.0;
+            if began_beyond
+                || self.has_reached::<L>(event, monitor, monitors.time.value.get(lane), rules)
+            {
                 if event == Event::Limit && (is_past(Event::Stop) || is_past(Event::CentreChange)) {
                     continue;
                 }
@@ -220,7 +222,7 @@ impl<'a> StepControl<'a> {
             if value > 0.0 {
                 // Go back by Newton's method, or by bisection if that would leave the bracket. The
                 // last step alone will not do: it may have been closing in on a later event.
-                let room = self.bracket.max(self.last_step.abs());
+                let room = bracket.max(last_step.abs());
                 let back = if value < rate * room {
                     Reach::Towards(event)
                 } else {
@@ -238,7 +240,13 @@ impl<'a> StepControl<'a> {
 
     /// The longest step that accuracy, the tables and the shadows allow.
     #[inline(always)]
-    fn draft<L: Lanes>(&mut self, monitors: &Monitors<L>, lane: usize, rules: &Rules) -> Draft {
+    fn draft<L: Lanes>(
+        &mut self,
+        monitors: &Monitors<L>,
+        pacing: &mut Pacing<L>,
+        lane: usize,
+        rules: &Rules,
+    ) -> Draft {
         let among = |edges: &[Edge<L>; 4]| {
             Outlook::new(edges.each_ref().map(|edge| edge.get(lane)), rules.edge_margin)
         };
@@ -246,33 +254,20 @@ impl<'a> StepControl<'a> {
         if let Some(edges) = monitors.true_edges.as_ref().filter(|_| rules.mark_eclipses) {
             outlook = outlook.map(|outlook| outlook.beside(among(edges)));
         }
-        self.in_penumbra = outlook.as_ref().is_some_and(|outlook| outlook.in_penumbra);
-        let mut length = self.allowed[usize::from(self.in_penumbra)].min(rules.max_step);
-        let pace = monitors.time.rate.get(lane);
-        if length * pace > rules.max_step_time {
-            length = rules.max_step_time / pace;
+        if outlook.as_ref().is_some_and(|outlook| outlook.in_penumbra != self.in_penumbra) {
+            let here = std::mem::replace(&mut self.allowed_elsewhere, pacing.allowed.get(lane));
+            pacing.allowed.set(lane, here);
+            self.in_penumbra = !self.in_penumbra;
         }
-        let draft = Draft::fixed(length, 0.0);
+        let draft =
+            Draft::fixed(pacing.get(lane).longest(monitors.time.rate.get(lane), rules), 0.0);
         match &outlook {
             Some(outlook) => draft.among_shadows(outlook, monitors.unevenness.get(lane)),
             None => draft,
         }
     }
 
-    /// Whether the last step went past an event.
-    #[inline(always)]
-    fn is_past<L: Lanes>(
-        &self,
-        event: Event,
-        monitors: &Monitors<L>,
-        lane: usize,
-        rules: &Rules,
-    ) -> bool {
-        self.monitor(event, monitors, lane, rules).is_some_and(|monitor| monitor.value > 0.0)
-            && self.last_step != 0.0
-    }
-
-    /// Whether a lane at the τ of `time` is near enough to an event, or began its arc beyond it.
+    /// Whether a lane at the τ of `time` is near enough to an event.
     #[inline(always)]
     fn has_reached<L: Lanes>(&self, event: Event, at: Monitor, time: f64, rules: &Rules) -> bool {
         let rounding = match event {
@@ -282,7 +277,6 @@ impl<'a> StepControl<'a> {
             _ => 0.0,
         };
         at.value.abs() < rules.landing_margin * at.rate + rounding
-            || at.value > 0.0 && self.last_step == 0.0
     }
 
     /// The step in s that a reach comes to in this lane.
@@ -309,35 +303,24 @@ impl<'a> StepControl<'a> {
         }
     }
 
-    /// Learns from a step that could have been `slack` times as long. Returns whether it stands.
-    pub fn judge(&mut self, length: f64, slack: f64, regime: Regime) -> bool {
-        self.steps += 1;
-        let allowed = &mut self.allowed[usize::from(self.in_penumbra)];
-        let accepted = slack >= 1.0;
-        // `max` also turns a NaN into the least factor.
-        let growth = if regime == Regime::Averaged { 5.0 } else { 3.0 };
-        let suggested = length.abs() * (0.85 * slack).max(0.2).min(growth);
-        // A step cut short for an event says little about how long one may be.
-        let cut_short = accepted && length.abs() < 0.7 * *allowed;
-        *allowed = if cut_short { allowed.max(suggested) } else { suggested };
-        if accepted {
-            (self.last_step, self.unobserved) = (length, length);
-            self.bracket = if length > 0.0 { length } else { self.bracket + length };
-        }
-        accepted
-    }
-
     /// The rest of the way to the stop, which is short enough for Euler's method.
     pub fn remainder<L: Lanes>(&self, monitors: &Monitors<L>, lane: usize, rules: &Rules) -> f64 {
         let length = self.length(Reach::Towards(Event::Stop), monitors, lane, rules);
         if length.abs() <= FIRST_STEP { length } else { 0.0 }
     }
 
-    pub fn ending(mut self, mut point: PhasePoint, failure: Option<Failure>) -> Ending {
-        self.winding.settle(point.x.L);
-        point.x.L += self.winding.turns;
-        let Self { centre, extremes: Extremes { lowest, nearest, deepest, .. }, .. } = self;
-        let end_costates = self.timetable.map(|it| it.end_costates(&point)).unwrap_or_default();
-        Ending { failure, centre, point, lowest, nearest, deepest, end_costates }
+    pub fn ending(
+        &self,
+        mut point: PhasePoint,
+        extremes: Extremes,
+        failure: Option<Failure>,
+    ) -> Ending {
+        let (Extremes { lowest, nearest, deepest, sweep, .. }, mut winding) =
+            (extremes, self.winding);
+        winding.settle(sweep.value, point.x.L);
+        point.x.L += winding.turns;
+        let end_costates =
+            self.timetable.as_ref().map(|it| it.end_costates(&point)).unwrap_or_default();
+        Ending { failure, centre: self.centre, point, lowest, nearest, deepest, end_costates }
     }
 }

@@ -173,6 +173,42 @@ fn a_flight_does_not_depend_on_its_lane_or_its_neighbours() {
 }
 
 #[test]
+fn flights_that_share_the_lanes_end_just_as_they_would_alone() {
+    let range = Range::new(&EXTREMALS[1], |model| (model.j2, model.shadow) = (true, true));
+    // The longer ones go over to elements on the way.
+    let launch = |job: usize| range.launches(2.0 + 2.0 * job as f64)(job).unwrap();
+    let launches = Vec::from_iter((0..11).map(launch));
+    for level in levels() {
+        let (regime, precision) = (Regime::Cartesian, Precision::Double(level));
+        let with = Propagator { regime, precision, tolerance: 1e-8, ..range.propagator() };
+        let endings = with.fly_apart(&launches);
+        assert_eq!(endings.len(), launches.len());
+        for (shared, alone) in endings.iter().zip(launches.iter().map(|launch| with.fly(launch))) {
+            assert_eq!((shared.point, shared.lowest), (alone.point, alone.lowest), "{level:?}");
+        }
+    }
+}
+
+#[test]
+fn an_averaged_flight_is_the_same_when_the_lanes_share_its_nodes() {
+    let range = Range::new(&EXTREMALS[2], |model| model.j2 = true);
+    let (regime, far_body) = (Regime::Averaged, Body::Earth);
+    let with = Propagator { regime, far_body, tolerance: 1e-9, ..range.propagator() };
+    let orbit = Classical {
+        p_km: 15e3,
+        e: 0.3,
+        i_deg: 30.0,
+        raan_deg: 0.0,
+        argp_deg: 0.0,
+        true_anomaly_deg: 0.0,
+    };
+    let launch = about_the_earth(&range, orbit, 10.0);
+    let (shared, whole) = (with.fly(&launch), with.retrace(&launch).ending);
+    assert!(shared.failure.is_none() && largest_gap(shared.point.x, launch.point.x) > 1e-3);
+    assert!(largest_gap(shared.point.x, whole.point.x) < 1e-12);
+}
+
+#[test]
 fn neighbours_stay_close_enough_for_differences_through_an_eclipse_season() {
     let range = Range::new(&EXTREMALS[2], |model| model.shadow = true);
     let propagator =

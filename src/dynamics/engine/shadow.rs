@@ -43,7 +43,7 @@ impl<L: Lanes> Light<L> {
     #[inline(always)]
     pub fn blurred(place: &Place<L>, centre: &Centre<L>, sun: Vec3<L>, wait: f64) -> (Self, L) {
         let (zero, one) = (sun.x.splat(0.0), sun.x.splat(1.0));
-        let over_r = place.radius.recip();
+        let over_r = place.w * place.over_p;
         let sun = sun * sun.norm().recip();
         let sin_b = centre.radius * over_r;
         let cos_b = (one - sin_b * sin_b).max(one * 1e-3).sqrt();

@@ -3,17 +3,19 @@
 //! Code over [`Lanes`] must be inlined into [`Lanes::vectorize`] to be compiled for the processor's
 //! instruction set. That is why it is all `#[inline(always)]` and loops where it might map.
 
+mod lone;
 mod simd;
 mod trigonometry;
 mod vector;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+pub(crate) use lone::Lone;
 pub(crate) use simd::{Doubles, Singles};
 pub(crate) use trigonometry::{arc, sin_cos};
 pub(crate) use vector::Vec3;
 
-/// Arithmetic on every lane at once. No lane's result depends on another's.
+/// Arithmetic on every lane at once. No lane's result depends on another's, but in [`Self::total`].
 pub(crate) trait Lanes:
     Copy
     + Add<Output = Self>
@@ -41,13 +43,35 @@ pub(crate) trait Lanes:
     fn round(self) -> Self;
     /// `then` in the lanes where `self < bound`, and `otherwise` in the rest.
     fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self;
-    fn any_below(self, bound: Self) -> bool;
+    /// A bit for each lane in which `self < bound`.
+    fn lanes_below(self, bound: Self) -> u32;
     /// Runs `work` compiled for this type's instruction set.
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R;
 
     #[inline(always)]
     fn recip(self) -> Self {
         self.splat(1.0) / self
+    }
+
+    #[inline(always)]
+    fn any_below(self, bound: Self) -> bool {
+        self.lanes_below(bound) != 0
+    }
+
+    /// The sum over the lanes, in every lane.
+    #[inline(always)]
+    fn total(self) -> Self {
+        let mut sum = self.get(0);
+        for lane in 1..Self::WIDTH {
+            sum += self.get(lane);
+        }
+        self.splat(sum)
+    }
+
+    /// The lesser value, or `self` if `other` is not a number.
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        other.if_below(self, other, self)
     }
 
     /// Good to a few roundings within ±2, and to 1e-8 within ±15.
@@ -63,15 +87,17 @@ pub(crate) trait Lanes:
         sum
     }
 
-    /// The polynomial with these coefficients, by rising powers.
+    /// The polynomial with these coefficients, by rising powers. The even and the odd powers are
+    /// summed apart, which halves the chain of operations that must wait for each other.
     #[inline(always)]
     fn polynomial(self, coefficients: &[f64]) -> Self {
-        let last = coefficients.len() - 1;
-        let mut sum = self.splat(coefficients[last]);
-        for i in 1..=last {
-            sum = sum.mul_add(self, self.splat(coefficients[last - i]));
+        let (last, square) = (coefficients.len() - 1, self * self);
+        let mut sums = [self.splat(0.0); 2];
+        for i in (0..=last).rev() {
+            let term = self.splat(coefficients[i]);
+            sums[i % 2] = if i + 2 > last { term } else { sums[i % 2].mul_add(square, term) };
         }
-        sum
+        sums[1].mul_add(self, sums[0])
     }
 }
 
@@ -116,8 +142,8 @@ impl Lanes for f64 {
         if self < bound { then } else { otherwise }
     }
     #[inline(always)]
-    fn any_below(self, bound: Self) -> bool {
-        self < bound
+    fn lanes_below(self, bound: Self) -> u32 {
+        (self < bound).into()
     }
     #[inline(always)]
     fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {

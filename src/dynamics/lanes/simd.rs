@@ -97,8 +97,8 @@ macro_rules! lanes {
                 Self(self.0.simd_lt(bound.0).select(then.0, otherwise.0))
             }
             #[inline(always)]
-            fn any_below(self, bound: Self) -> bool {
-                self.0.simd_lt(bound.0).any_true()
+            fn lanes_below(self, bound: Self) -> u32 {
+                self.0.simd_lt(bound.0).to_bitmask() as u32
             }
             #[inline(always)]
             fn vectorize<R>(self, work: impl FnOnce() -> R) -> R {

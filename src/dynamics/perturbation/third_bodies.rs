@@ -29,7 +29,10 @@ impl Perturbation for ThirdBodies {
     #[inline(always)]
     fn add_to<L: Lanes>(&self, sum: &mut Acceleration<L>, at: &Situation<L, impl Site<L>>) {
         add_body(sum, at, at.centre.other_mu, at.sky.other);
-        add_body(sum, at, at.centre.mu.splat(self.sun_mu), at.sky.sun);
+        // The circular model has no Sun.
+        if self.sun_mu != 0.0 {
+            add_body(sum, at, at.centre.mu.splat(self.sun_mu), at.sky.sun);
+        }
     }
 }
 

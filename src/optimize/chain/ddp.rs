@@ -44,7 +44,8 @@ impl Path {
     /// One iteration. It has converged once neither a step nor an update of the multipliers would
     /// gain `tolerance`, and the conditions are within `miss`.
     pub fn descend(&mut self, chain: &impl Chain, tolerance: f64, miss: f64) -> Status {
-        let stepped = self.step(chain).unwrap_or(false);
+        let step = self.step(chain);
+        let stepped = matches!(step, Ok(true));
         let update =
             |i: usize| self.updated_multipliers(chain, i, &chain.conditions(i, &self.arcs[i].end));
         let updated: Vec<_> = (0..self.starts.len()).map(update).collect();
@@ -65,7 +66,9 @@ impl Path {
         self.updates_at_limit = if is_at_limit { self.updates_at_limit + 1 } else { 0 };
         let cycles = self.updates_at_limit > MOST_UPDATES_AT_LIMIT;
         let miss = if cycles { CYCLING_MISS * miss } else { miss };
-        if (dual_gain < 10.0 * tolerance || is_at_limit) && change.sqrt() / self.penalty < miss {
+        let has_settled = dual_gain < 10.0 * tolerance || is_at_limit;
+        // Without derivatives no step could be sought, so nothing shows that there is none to gain by.
+        if step.is_ok() && has_settled && change.sqrt() / self.penalty < miss {
             return Status::Converged;
         }
         self.penalty = MOST_PENALTY.min(4.0 * self.penalty);
@@ -187,10 +190,11 @@ impl<C: Chain> Model<'_, C> {
         let planned = segment.end_change(&deviation, &moves);
         let slope = &old_arc.last_costate + &policy.rest.gradient * share;
         let curvature = |change: &DVector<f64>| change.dot(&(&policy.rest.hessian * change));
-        let shoot = |correction: DVector<f64>| -> Result<Shot, C::Failure> {
+        let aim = |correction: DVector<f64>| {
             let control = segment.steer(&old.control, &(&moves + &correction));
-            let start = Start { state: state.clone(), control };
-            let arc = self.chain.fly(number, &start)?;
+            (correction, Start { state: state.clone(), control })
+        };
+        let shot = |(correction, start), arc: Arc| {
             let change = &arc.end - &old_arc.end;
             // At the last end the cost is known exactly, with the curve of its valleys.
             let is_known = number == self.path.last() && self.purpose == Purpose::Descend;
@@ -201,11 +205,13 @@ impl<C: Chain> Model<'_, C> {
                 slope.dot(&change) + 0.5 * curvature(&change)
             };
             let error = change - &planned - segment.end_change(&no_deviation, &correction);
-            Ok(Shot { cost, correction, error, start, arc })
+            Shot { cost, correction, error, start, arc }
         };
 
         let enough = 0.05 * plan.gain.abs().max(self.chain.noise()) / self.segments.len() as f64;
-        let mut best = shoot(&moves * 0.0)?;
+        let uncorrected = aim(&moves * 0.0);
+        let arc = self.chain.fly(number, &uncorrected.1)?;
+        let mut best = shot(uncorrected, arc);
         for _ in 0..3 {
             let direction = &policy.correction * &best.error - &best.correction;
             let is_linear = best.error.norm() < 0.2 * planned.norm();
@@ -218,8 +224,15 @@ impl<C: Chain> Model<'_, C> {
                 break;
             }
             let (before, from, mut last) = (best.cost, best.correction.clone(), f64::INFINITY);
-            let corrected = |share| shoot(&from + &direction * share).ok();
-            for shot in CORRECTION_SHARES.into_iter().filter_map(corrected) {
+            let volley = |shares: &[f64]| {
+                let aims = Vec::from_iter(shares.iter().map(|&it| aim(&from + &direction * it)));
+                let flights = Vec::from_iter(aims.iter().map(|(_, start)| (number, start)));
+                let arcs = self.chain.fly_apart(&flights);
+                aims.into_iter().zip(arcs).filter_map(|(aim, arc)| Some(shot(aim, arc.ok()?)))
+            };
+            // Where the error is small the whole correction seldom fails, so it is flown first.
+            let (first, rest) = CORRECTION_SHARES.split_at(usize::from(is_linear));
+            for shot in [first, rest].into_iter().filter(|it| !it.is_empty()).flat_map(volley) {
                 let rises = shot.cost > std::mem::replace(&mut last, shot.cost);
                 if shot.cost < best.cost {
                     best = shot;

@@ -1,7 +1,6 @@
 //! One path along a chain of segments.
 
 use nalgebra::DVector;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::problem::{Arc, Chain, Start};
@@ -91,8 +90,7 @@ impl Path {
     /// Flies each segment from its own start, so there may be gaps. The failure is that of the
     /// first segment that has one, on any number of threads.
     pub fn flown<C: Chain>(self, chain: &C) -> Result<Self, C::Failure> {
-        let fly = |(segment, start)| chain.fly(segment, start);
-        let arcs: Vec<_> = self.starts.par_iter().enumerate().map(fly).collect();
+        let arcs = chain.fly_apart(&Vec::from_iter(self.starts.iter().enumerate()));
         Ok(Self { arcs: arcs.into_iter().collect::<Result<_, _>>()?, ..self })
     }
 

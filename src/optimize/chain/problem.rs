@@ -18,6 +18,11 @@ pub(crate) trait Chain: Sync {
     fn costates(&self) -> Costates;
     /// Flies one segment.
     fn fly(&self, segment: usize, start: &Start) -> Result<Arc, Self::Failure>;
+    /// Flies several segments, or one from several starts, each just as [`Self::fly`] would. A
+    /// handful of flights may cost little more than one.
+    fn fly_apart(&self, flights: &[(usize, &Start)]) -> Vec<Result<Arc, Self::Failure>> {
+        flights.iter().map(|&(segment, start)| self.fly(segment, start)).collect()
+    }
     /// Flies one segment from starts that are close together, so that the differences of their
     /// arcs are smooth. The flights may be less exact than [`Self::fly`]'s.
     fn fly_neighbours(&self, segment: usize, starts: &[Start]) -> Result<Vec<Arc>, Self::Failure>;

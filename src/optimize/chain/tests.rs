@@ -13,10 +13,16 @@ struct Boat {
     /// Whether the last y must be `last_y`, or only no more than that.
     arrival: Sense,
     last_y: f64,
+    difference_step: f64,
 }
 
-const OPEN_WATER: Boat =
-    Boat { first_y: (0.0, 0.0), bank: 10.0, arrival: Sense::Zero, last_y: 0.0 };
+const OPEN_WATER: Boat = Boat {
+    first_y: (0.0, 0.0),
+    bank: 10.0,
+    arrival: Sense::Zero,
+    last_y: 0.0,
+    difference_step: 1e-7,
+};
 
 const SEGMENTS: usize = 4;
 
@@ -70,7 +76,7 @@ impl Chain for Boat {
     }
 
     fn difference_step(&self) -> f64 {
-        1e-7
+        self.difference_step
     }
 
     fn wavelength(&self) -> f64 {
@@ -110,6 +116,15 @@ fn a_zigzag_becomes_the_one_extremal_that_theory_gives() {
         let expected = dvector![-1.0, time as f64 - half, 0.0];
         assert!((control - &expected).norm() < 1e-5, "{control} at {time}");
     }
+}
+
+#[test]
+fn a_descent_whose_derivatives_break_down_is_stuck_even_at_a_minimum() {
+    let mut path = best_path(&OPEN_WATER);
+    path.drop_derivatives();
+    assert_eq!(path.clone().descend(&OPEN_WATER, 1.0, 1e-3), Status::Converged);
+    let broken = Boat { difference_step: 0.0, ..OPEN_WATER };
+    assert_eq!(path.descend(&broken, 1.0, 1e-3), Status::Stuck);
 }
 
 #[test]

@@ -5,12 +5,35 @@ use std::sync::atomic::Ordering;
 use nalgebra::{DVector, dvector};
 
 use super::mesh::Accuracy;
+use super::section::{Cut, Section};
 use super::system::{Parameter, System};
 use crate::optimize::{Arc, Bounds, Chain, Costates, Sense, Start};
-use crate::solve::failure::Failure;
+use crate::parallel;
+use crate::propagate::{self, Launch};
+use crate::solve::failure::{Failure, Fault};
 use crate::transfer::Unknown;
 
 const UNBOUNDED: Bounds = (f64::NEG_INFINITY, f64::INFINITY);
+
+impl System<'_> {
+    /// Flies one or more segments that have the same propagator.
+    fn fly_alike(&self, flights: &[(usize, &Start)]) -> Vec<Result<Arc, Failure>> {
+        let with = self.flying(flights[0].0);
+        let launch = |&(segment, start): &(usize, &Start)| self.launch(segment, start, &with);
+        let launches = Vec::from_iter(flights.iter().map(launch));
+        let flyable = Vec::from_iter(launches.iter().flatten().copied());
+        let mut endings = with.fly_apart(&flyable).into_iter();
+        let arc = |(&(segment, start), launch): (&(usize, &Start), Result<Launch, Fault>)| {
+            let arc = launch.and_then(|launch| {
+                self.context.flights.fetch_add(u64::from(segment == 0), Ordering::Relaxed);
+                let ending = endings.next().ok_or(Fault::Flight(propagate::Failure::Cancelled))?;
+                self.arc((segment, start), &launch, &ending, &with)
+            });
+            arc.map_err(|fault| fault.at(segment))
+        };
+        flights.iter().zip(launches).map(arc).collect()
+    }
+}
 
 impl Chain for System<'_> {
     type Failure = Failure;
@@ -26,6 +49,16 @@ impl Chain for System<'_> {
             self.arc((segment, start), &launch, &with.fly(&launch), &with)
         });
         arc.map_err(|fault| fault.at(segment))
+    }
+
+    fn fly_apart(&self, flights: &[(usize, &Start)]) -> Vec<Result<Arc, Failure>> {
+        // Segments that end on sections of one kind have the same propagator.
+        let kind = |&(segment, _): &(usize, &Start)| {
+            let Section { motion, cut, centre, .. } = self.mesh.sections[segment];
+            (motion, (cut == Cut::Longitude).then_some(centre))
+        };
+        let runs = flights.chunk_by(|a, b| kind(a) == kind(b));
+        parallel::map(runs, |run| self.fly_alike(run)).into_iter().flatten().collect()
     }
 
     fn fly_neighbours(&self, segment: usize, starts: &[Start]) -> Result<Vec<Arc>, Failure> {
