@@ -62,9 +62,13 @@ impl Problem {
 
     /// A flight from one coast in the region to another, from the best departure.
     ///
-    /// In free space, gaps of Δr and Δv take a time T with T² = (Δv/a)² + 4 Δr/a. Here the first
-    /// term counts half as much again. If the two ends are an angle θ apart as seen from the Moon, its
-    /// pull adds about μ sin²(θ/2)/(2 r₀ r₁) to the acceleration in the second.
+    /// In free space a gap of Δr takes a time T with T² = 4 Δr/a. If the ends lie an angle θ apart as
+    /// seen from the Moon, its pull helps. The angular momentum h about the Moon must change too, as
+    /// it does most between a halo and a retrograde orbit:
+    ///
+    /// ```text
+    /// T² = 4 Δr/(a + 0.37 μ sin²(θ/2)/(r₀ r₁)) + 1.65 (2 Δh/(a (r₀ + r₁)))²
+    /// ```
     pub(super) fn hop(&self) -> Option<Estimate> {
         let (thrust_km_s2, mu_km3_s2) =
             (self.spacecraft.acceleration_km_s2(), self.model.mu_km3_s2(Body::Moon));
@@ -77,14 +81,16 @@ impl Problem {
                 Anchor::Orbit(_) => return None,
             };
             let far = self.far_state(Body::Moon, self.far_epoch(departure))?;
-            let (gap, [first, last]) = (far - own, [own, far].map(|end| end.position_km));
-            let pull_km_s2 = mu_km3_s2 * (first.angle(&last) / 2.0).sin().powi(2)
-                / (2.0 * first.norm() * last.norm());
-            let matching_s = gap.velocity_km_s.norm() / thrust_km_s2;
+            let (first, last) = (own.position_km, far.position_km);
+            let pull_km_s2 = 0.37 * mu_km3_s2 * (first.angle(&last) / 2.0).sin().powi(2)
+                / (first.norm() * last.norm());
+            let momentum_km2_s = last.cross(&far.velocity_km_s) - first.cross(&own.velocity_km_s);
+            let turning_s =
+                momentum_km2_s.norm() / (thrust_km_s2 * first.norm().midpoint(last.norm()));
             Some(
-                (1.5 * matching_s.powi(2)
-                    + 4.0 * gap.position_km.norm() / (thrust_km_s2 + pull_km_s2))
-                    .sqrt(),
+                (4.0 * (last - first).norm() / (thrust_km_s2 + pull_km_s2)
+                    + 1.65 * turning_s.powi(2))
+                .sqrt(),
             )
         };
         let flight_s = self.departures().filter_map(from_departure).reduce(f64::min)?;
