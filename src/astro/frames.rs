@@ -1,5 +1,6 @@
 //! Reference frames, each given by its rotation from J2000 axes.
 
+use std::cell::Cell;
 use std::f64::consts::FRAC_PI_2;
 
 use nalgebra::{Matrix3, Rotation3, Unit, Vector3};
@@ -25,13 +26,30 @@ impl Plane {
         match (self, body) {
             (Self::J2000, _) => Rotation3::identity(),
             (Self::ObliquityDeg(angle), _) => about(Vector3::x_axis(), angle.to_radians()),
-            (Self::EquatorAt(epoch), Body::Earth) => {
-                let (x, z) = (equinox(epoch), body.pole(epoch));
-                Rotation3::from_basis_unchecked(&[x, z.cross(&x), z]).inverse()
-            }
-            (Self::EquatorAt(epoch), Body::Moon) => node_axes(body.pole(epoch)),
+            (Self::EquatorAt(epoch), _) => equator_axes(body, epoch),
         }
     }
+}
+
+/// Takes J2000 components to those of a body's equator of date. A solve asks about one date for
+/// every guess, so the last answer for each body is kept.
+fn equator_axes(body: Body, epoch: Epoch) -> Rotation3<f64> {
+    thread_local! {
+        static LAST: [Cell<Option<(Epoch, Rotation3<f64>)>>; 2] = const { [const { Cell::new(None) }; 2] };
+    }
+    let find = || match (body, body.pole(epoch)) {
+        (Body::Earth, z) => {
+            let x = equinox(epoch);
+            Rotation3::from_basis_unchecked(&[x, z.cross(&x), z]).inverse()
+        }
+        (Body::Moon, pole) => node_axes(pole),
+    };
+    LAST.with(|last| {
+        let last = &last[body as usize];
+        let axes = last.get().filter(|it| it.0 == epoch).map_or_else(find, |it| it.1);
+        last.set(Some((epoch, axes)));
+        axes
+    })
 }
 
 /// Takes J2000 components to those of the Moon's mean equator, with x at its node.

@@ -112,7 +112,8 @@ impl<const N: usize> Step<N> {
         rate: impl Fn(usize, &SVector<f64, N>) -> SVector<f64, N>,
     ) -> Option<Self> {
         let Tableau { fractions, integrals, tails, ends, .. } = &*TABLEAU;
-        let size = |change: SVector<f64, N>| change.component_div(scale).norm();
+        let weights = scale.map(f64::recip);
+        let size = |change: SVector<f64, N>| change.component_mul(&weights).norm();
         let mut rates = [rate(1, start); STAGES];
         let mut moved_before = f64::INFINITY;
         for _ in 0..MAX_SWEEPS {

@@ -140,10 +140,11 @@ impl Model {
 
     /// The axis of a body's oblateness, in J2000 axes.
     pub fn pole(&self, body: Body) -> Vector3<f64> {
-        match body {
-            Body::Earth => self.earth_equator.rotation(body).inverse() * Vector3::z(),
-            Body::Moon => body.pole(self.pole_epoch),
-        }
+        let equator = match body {
+            Body::Earth => self.earth_equator,
+            Body::Moon => Plane::EquatorAt(self.pole_epoch),
+        };
+        equator.rotation(body).inverse() * Vector3::z()
     }
 
     /// [`Self::pole`] in the axes of [`Self::element_axes`].

@@ -133,17 +133,28 @@ impl Kernels {
 
     /// The state of a NAIF body about `centre`, in J2000 axes.
     pub fn state(&self, naif_id: i32, centre: Body, epoch: Epoch) -> Result<State, EphemerisError> {
-        // Both chains are summed only as far as the first body that they share.
-        let down = self.lineage(centre.naif_id(), epoch);
-        let shared = self.lineage(naif_id, epoch).find(|&body| down.clone().any(|it| it == body));
-        let shared = shared.ok_or_else(|| self.break_between(naif_id, centre, epoch))?;
-        let sum = |body| {
-            let origin = State { position_km: Vector3::zeros(), velocity_km_s: Vector3::zeros() };
-            self.chain(body, epoch)
-                .take_while(|link| link.stretch.naif_id != shared)
-                .try_fold(origin, |sum, link| Ok(sum + self.in_j2000(link, epoch)?))
+        // Both chains are summed only as far as the first body that they share. They grow in turn,
+        // so that few links are looked up in vain.
+        let mut chains = [naif_id, centre.naif_id()].map(Chain::from);
+        let lengths = loop {
+            if let Some(lengths) = chains[0].meeting(&chains[1]) {
+                break lengths;
+            }
+            let [up, down] = &mut chains;
+            let went_up = up.extend(self, epoch);
+            if went_up && up.meeting(down).is_some() {
+                continue;
+            }
+            if !down.extend(self, epoch) && !went_up {
+                return Err(self.break_between(naif_id, centre, epoch));
+            }
         };
-        Ok(sum(naif_id)? - sum(centre.naif_id())?)
+        let sum = |i: usize| {
+            let origin = State { position_km: Vector3::zeros(), velocity_km_s: Vector3::zeros() };
+            let mut links = chains[i].links[..lengths[i]].iter().flatten();
+            links.try_fold(origin, |sum, link| Ok(sum + self.in_j2000(link, epoch)?))
+        };
+        Ok(sum(0)? - sum(1)?)
     }
 
     /// The [`Self::state`] at `later_s` after an epoch, without the rounding to 0.1 µs that adding
@@ -204,17 +215,11 @@ impl Kernels {
         self.bodies.get(&naif_id).map(Arc::as_ref)
     }
 
-    /// The stretches that lead from a body to its centre, and on from there.
-    fn chain(&self, naif_id: i32, epoch: Epoch) -> impl Iterator<Item = &Layer> + Clone {
-        let link = move |body| self.timeline(body)?.at(epoch);
-        std::iter::successors(link(naif_id), move |last| link(last.stretch.centre_id))
-            .take(MAX_CHAIN)
-    }
-
     /// A body, its centre, that one's centre, and so on.
-    fn lineage(&self, naif_id: i32, epoch: Epoch) -> impl Iterator<Item = i32> + Clone {
-        let centres = self.chain(naif_id, epoch).map(|link| link.stretch.centre_id);
-        std::iter::once(naif_id).chain(centres)
+    fn lineage(&self, naif_id: i32, epoch: Epoch) -> impl Iterator<Item = i32> {
+        let mut chain = Chain::from(naif_id);
+        while chain.extend(self, epoch) {}
+        chain.bodies.into_iter().take(chain.length + 1)
     }
 
     fn in_j2000(&self, link: &Layer, epoch: Epoch) -> Result<State, EphemerisError> {
@@ -249,6 +254,36 @@ impl Kernels {
         let timeline = self.timeline(naif_id).filter(|timeline| timeline.at(epoch).is_none())?;
         let (held, files) = timeline.held_by(|_| true);
         Some(EphemerisError::Coverage { naif_id, needed: Window::instant(epoch), held, files })
+    }
+}
+
+/// The stretches that lead from a body to its centre and on, as far as they have been followed.
+struct Chain<'a> {
+    links: [Option<&'a Layer>; MAX_CHAIN],
+    /// The body, and then the centre of each link.
+    bodies: [i32; MAX_CHAIN + 1],
+    length: usize,
+}
+
+impl<'a> Chain<'a> {
+    fn from(naif_id: i32) -> Self {
+        Self { links: [None; _], bodies: [naif_id; _], length: 0 }
+    }
+
+    /// Adds the next link, and tells whether there is one.
+    fn extend(&mut self, kernels: &'a Kernels, epoch: Epoch) -> bool {
+        let next = kernels.timeline(self.bodies[self.length]).and_then(|it| it.at(epoch));
+        let Some(link) = next.filter(|_| self.length < MAX_CHAIN) else { return false };
+        self.links[self.length] = Some(link);
+        self.length += 1;
+        self.bodies[self.length] = link.stretch.centre_id;
+        true
+    }
+
+    /// The links of each chain that lead to the first body that they share.
+    fn meeting(&self, other: &Self) -> Option<[usize; 2]> {
+        let place = |body: &i32| other.bodies[..=other.length].iter().position(|it| it == body);
+        self.bodies[..=self.length].iter().enumerate().find_map(|(i, body)| Some([i, place(body)?]))
     }
 }
 

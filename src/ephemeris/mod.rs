@@ -11,6 +11,7 @@ mod kernels;
 mod mean_elements;
 mod names;
 mod path;
+mod polynomials;
 mod segment;
 mod spk;
 mod stretch;

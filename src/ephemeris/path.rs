@@ -33,8 +33,11 @@ impl TurningAxes {
     /// The J2000 state of something that has this state as seen from the axes.
     pub fn inertial(&self, mut state: State, epoch: Epoch) -> State {
         state.velocity_km_s += Vector3::z().cross(&state.position_km) * self.rate_rad_s;
-        let angle_rad = self.rate_rad_s * (epoch - self.epoch);
-        state.rotated(&(self.to_j2000 * Rotation3::from_axis_angle(&Vector3::z_axis(), angle_rad)))
+        let (sin, cos) = (self.rate_rad_s * (epoch - self.epoch)).sin_cos();
+        let turned = |v: Vector3<f64>| {
+            self.to_j2000 * Vector3::new(cos * v.x - sin * v.y, sin * v.x + cos * v.y, v.z)
+        };
+        State { position_km: turned(state.position_km), velocity_km_s: turned(state.velocity_km_s) }
     }
 }
 

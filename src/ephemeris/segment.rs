@@ -11,6 +11,7 @@ use anise::naif::daf::datatypes::{
 use anise::naif::spk::summary::SPKSummaryRecord;
 
 use super::interpolation::{Miss, Records, Scheme};
+use super::polynomials;
 use crate::astro::{Body, Epoch, State, Window};
 
 /// SPICE's id for the frame that is written.
@@ -97,11 +98,11 @@ impl Segment {
     /// The state within its span, in its own frame; `None` if the data are corrupt.
     pub(super) fn state(&self, epoch: Epoch) -> Option<State> {
         let et_s = epoch.et_s();
-        let Some(records) = self.records() else { return self.stated(et_s) };
+        let Some(records) = self.records() else { return self.quickly_stated(et_s) };
         let step = records.step_at(et_s);
         match self.scheme(records, step)?.polynomial {
             Some(polynomial) => records.state(step, polynomial, et_s).filter(is_finite),
-            None => self.stated(et_s),
+            None => self.quickly_stated(et_s),
         }
     }
 
@@ -147,6 +148,24 @@ impl Segment {
     fn scheme(&self, records: Records, step: usize) -> Option<Scheme> {
         let schemes = self.schemes.get_or_init(|| vec![OnceLock::new(); records.states.len()]);
         *schemes[step].get_or_init(|| records.scheme(step, |et_s| self.stated(et_s)))
+    }
+
+    /// [`Self::stated`] to rounding, within the span of a segment that [is sound](Self::is_sound).
+    pub(super) fn quickly_stated(&self, et_s: f64) -> Option<State> {
+        let state = match (self.summary.data_type_i, self.records()) {
+            (2, _) => polynomials::chebyshev(&self.data, et_s),
+            (13, Some(records @ Records { states, epochs_s })) => {
+                let (count, step) = (states.len(), records.step_at(et_s));
+                let size = (self.data[self.data.len() - 2] as usize).saturating_add(1).min(count);
+                let first = (step + 1).saturating_sub(size / 2).min(count - size);
+                // At a record's own epoch, that record alone gives the state with no rounding.
+                let own = [step, step + 1].into_iter().find(|&record| epochs_s[record] == et_s);
+                let window = own.map_or(first..first + size, |record| record..record + 1);
+                polynomials::hermite(&states[window.clone()], &epochs_s[window], et_s)
+            }
+            _ => return self.stated(et_s),
+        };
+        state.filter(is_finite)
     }
 
     /// The state as SPICE gives it.

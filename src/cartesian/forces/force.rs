@@ -43,6 +43,7 @@ pub(crate) struct Acceleration {
 
 impl Acceleration {
     /// a = −μ r/r³, at r from the mass, and ∂a/∂r = (μ/r³) (3 r rᵀ/r² − I).
+    #[inline(always)]
     pub(super) fn of_point_mass(mu: f64, r: &Vector3<f64>) -> Self {
         let squared = r.norm_squared();
         let strength = mu / (squared * squared.sqrt());

@@ -158,7 +158,7 @@ impl Path {
         terms.hessian = terms.jacobian.tr_mul(&terms.jacobian) * penalty;
         if purpose != Purpose::Restore {
             let weighed = |state: &DVector<f64>| multipliers.dot(&chain.conditions(segment, state));
-            terms.hessian += hessian(weighed, end, 4.0 * central_step(chain));
+            terms.hessian += hessian(weighed, end, 8.0 * central_step(chain));
         }
         terms
     }
@@ -179,19 +179,24 @@ fn jacobian(chain: &impl Chain, segment: usize, at: &DVector<f64>) -> DMatrix<f6
     DMatrix::from_columns(&(0..at.len()).map(slope).collect::<Vec<_>>())
 }
 
+/// Second differences. Along the diagonal of axes i and j they give Hᵢᵢ + 2Hᵢⱼ + Hⱼⱼ.
 fn hessian(f: impl Fn(&DVector<f64>) -> f64, at: &DVector<f64>, span: f64) -> DMatrix<f64> {
-    let curvature = |i: usize, j: usize| {
-        let corner = |a: f64, b: f64| {
-            let mut state = at.clone();
-            state[i] += a;
-            state[j] += b;
-            f(&state)
-        };
-        (corner(span, span) - corner(span, -span) - corner(-span, span) + corner(-span, -span))
-            / (4.0 * span * span)
+    let (n, middle, mut state) = (at.len(), f(at), at.clone());
+    let mut curvature = |axes: &[usize]| {
+        let [ahead, behind] = [span, -span].map(|step| {
+            state.copy_from(at);
+            axes.iter().for_each(|&axis| state[axis] += step);
+            f(&state) - middle
+        });
+        (ahead + behind) / (span * span)
     };
-    let n = at.len();
-    let mut hessian = DMatrix::from_fn(n, n, |i, j| if i < j { 0.0 } else { curvature(i, j) });
-    hessian.fill_upper_triangle_with_lower_triangle();
+    let mut hessian = DMatrix::zeros(n, n);
+    for i in 0..n {
+        hessian[(i, i)] = curvature(&[i]);
+        for j in 0..i {
+            hessian[(i, j)] = 0.5 * (curvature(&[i, j]) - hessian[(i, i)] - hessian[(j, j)]);
+            hessian[(j, i)] = hessian[(i, j)];
+        }
+    }
     hessian
 }
