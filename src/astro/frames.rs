@@ -34,8 +34,9 @@ impl Plane {
 /// Takes J2000 components to those of a body's equator of date. A solve asks about one date for
 /// every guess, so the last answer for each body is kept.
 fn equator_axes(body: Body, epoch: Epoch) -> Rotation3<f64> {
+    type Answer = (Epoch, Rotation3<f64>);
     thread_local! {
-        static LAST: [Cell<Option<(Epoch, Rotation3<f64>)>>; 2] = const { [const { Cell::new(None) }; 2] };
+        static LAST: [Cell<Option<Answer>>; 2] = const { [const { Cell::new(None) }; 2] };
     }
     let find = || match (body, body.pole(epoch)) {
         (Body::Earth, z) => {

@@ -30,7 +30,9 @@ use super::engine::Supply;
 use super::equinoctial::rounded_flow;
 use super::lanes::sin_cos;
 use super::perturbation::Perturbation;
-use super::{Centre, Flow, Forces, Lanes, PhasePoint, Place, Shadow, Site, Sky, Throttle, Vec3};
+use super::{
+    Centre, DIMENSION, Flow, Forces, Lanes, PhasePoint, Place, Shadow, Site, Sky, Throttle, Vec3,
+};
 
 /// ε/(κ Λ), which is about the rounding's share of the primer's usual length.
 const ROUNDING: f64 = 0.2;
@@ -50,13 +52,78 @@ pub(crate) enum Quadrature<L> {
     /// Each lane has a point of its own, and takes every node.
     Whole,
     /// Every lane holds the same point, and they take the nodes in turn. The value is each lane's
-    /// number, so the flow is the sum over the lanes of their [`averaged_flow`]s.
+    /// number.
     Shared(L),
 }
 
+impl<L: Lanes> Quadrature<L> {
+    pub fn shared(mut numbers: L) -> Self {
+        (0..L::WIDTH).for_each(|lane| numbers.set(lane, lane as f64));
+        Self::Shared(numbers)
+    }
+}
+
+/// The [`averaged_flow`] at one point, whose nodes the lanes of `like` share.
+pub(crate) fn averaged_flow_in<L: Lanes>(
+    like: L,
+    point: &PhasePoint,
+    forces: &Forces,
+    centre: &Centre,
+    sky: &Sky,
+    supply: Supply<f64>,
+) -> Flow {
+    like.vectorize(
+        #[inline(always)]
+        || {
+            let (mut values, own) = ([like; DIMENSION], point.to_array());
+            for i in 0..DIMENSION {
+                values[i] = like.splat(own[i]);
+            }
+            let (point, centre) = (PhasePoint::from_array(&values), centre.splat(like));
+            let sky = Sky { other: sky.other.splat(like), sun: sky.sun.splat(like) };
+            let (supply, shared) = (supply.splat(like), Quadrature::shared(like));
+            let Flow { rates, hamiltonian, primer_length } =
+                averaged_flow(&point, forces, &centre, &sky, supply, shared);
+            Flow {
+                rates: rates.to_vector().get(0).as_elements(),
+                hamiltonian: hamiltonian.get(0),
+                primer_length: primer_length.get(0),
+            }
+        },
+    )
+}
+
 /// The flow of the mean elements. `sky` is in the centre's element axes.
-#[inline(always)]
+#[inline(never)]
 pub(crate) fn averaged_flow<L: Lanes>(
+    point: &PhasePoint<L>,
+    forces: &Forces<impl Perturbation>,
+    centre: &Centre<L>,
+    sky: &Sky<L>,
+    supply: Supply<L>,
+    quadrature: Quadrature<L>,
+) -> Flow<L> {
+    point.time.vectorize(
+        #[inline(always)]
+        || {
+            let mut flow = sum_over_nodes(point, forces, centre, sky, supply, quadrature);
+            if let Quadrature::Shared(_) = quadrature {
+                let mut rates = flow.rates.to_array();
+                for rate in &mut rates {
+                    *rate = rate.total();
+                }
+                let (hamiltonian, primer_length) =
+                    (flow.hamiltonian.total(), flow.primer_length.total());
+                flow = Flow { rates: PhasePoint::from_array(&rates), hamiltonian, primer_length };
+            }
+            flow.rates.time = point.time.splat(1.0);
+            flow
+        },
+    )
+}
+
+#[inline(always)]
+fn sum_over_nodes<L: Lanes>(
     point: &PhasePoint<L>,
     forces: &Forces<impl Perturbation>,
     centre: &Centre<L>,
@@ -127,7 +194,6 @@ pub(crate) fn averaged_flow<L: Lanes>(
     }
     add_rounding_terms(&mut mean.rates, point, by_rounding * rounding);
     mean.rates.costate.L = zero;
-    mean.rates.time = one * f64::from(stride).recip();
     mean
 }
 

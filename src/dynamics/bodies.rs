@@ -32,6 +32,19 @@ impl Centre {
             is_moon: f64::from(u8::from(body == Body::Moon)),
         }
     }
+
+    /// These constants in every lane of `like`.
+    #[inline(always)]
+    pub fn splat<L: Lanes>(&self, like: L) -> Centre<L> {
+        Centre {
+            mu: like.splat(self.mu),
+            radius: like.splat(self.radius),
+            pole: self.pole.splat(like),
+            other_mu: like.splat(self.other_mu),
+            other_radius: like.splat(self.other_radius),
+            is_moon: like.splat(self.is_moon),
+        }
+    }
 }
 
 impl<L: Lanes> Centre<L> {

@@ -16,7 +16,7 @@ mod perturbation;
 mod place;
 mod point;
 
-pub(crate) use averaged::{Quadrature, averaged_flow};
+pub(crate) use averaged::{Quadrature, averaged_flow, averaged_flow_in};
 pub(crate) use bodies::{Centre, Sky};
 pub(crate) use cartesian::cartesian_rates;
 pub(crate) use engine::{

@@ -1,10 +1,12 @@
 //! The polynomials of SPK types 2 and 13, which hold the planets and most spacecraft.
 //!
-//! A solve reads them for every guess. anise gives the same states, but builds several hifitime
-//! epochs for each and takes the axes one by one, which costs several times the arithmetic.
+//! A solve reads them for every guess. anise's readers give the same states, but build several
+//! hifitime epochs for each, which costs more than the arithmetic.
 
-use nalgebra::Vector3;
+use anise::math::interpolation::hermite_eval;
+use nalgebra::{Vector3, Vector6};
 
+use super::interpolation::Records;
 use crate::astro::State;
 
 /// The most records that a Hermite polynomial may pass through.
@@ -33,32 +35,26 @@ pub(super) fn chebyshev(data: &[f64], et_s: f64) -> Option<State> {
     })
 }
 
-/// The polynomial that has these records' positions and velocities at their epochs, evaluated at
-/// another by Newton's divided differences. `None` for no records, or too many.
-pub(super) fn hermite(states: &[[f64; 6]], epochs_s: &[f64], et_s: f64) -> Option<State> {
-    let nodes = Some(2 * states.len()).filter(|nodes| (2..=2 * MAX_RECORDS).contains(nodes))?;
-    // Each record is a node twice over, and the difference between the two is its velocity.
-    let at_s = |node: usize| epochs_s[node / 2];
-    let part =
-        |node: usize, first: usize| Vector3::from_column_slice(&states[node / 2][first..][..3]);
-    let mut differences = Vec::from_iter((0..nodes).map(|node| part(node, 0)));
-    for order in 1..nodes {
-        for node in (order..nodes).rev() {
-            differences[node] = match order == 1 && node % 2 == 1 {
-                true => part(node, 3),
-                false => {
-                    let rise = differences[node] - differences[node - 1];
-                    rise * (at_s(node) - at_s(node - order)).recip()
-                }
-            };
+/// The state that a type 13 segment gives at an epoch, from the `window` records around it. It is
+/// SPICE's to the last bit.
+pub(super) fn hermite(records: Records, window: usize, et_s: f64) -> Option<State> {
+    let (Records { states, epochs_s }, step) = (records, records.step_at(et_s));
+    if let Some(own) = [step, step + 1].into_iter().find(|&record| epochs_s[record] == et_s) {
+        return Some(Vector6::from(states[own]).into());
+    }
+    let size = Some(window.min(states.len())).filter(|&size| size <= MAX_RECORDS)?;
+    let first = (step + 1).saturating_sub(size / 2).min(states.len() - size);
+    let mut state = Vector6::zeros();
+    for axis in 0..3 {
+        let (mut positions, mut velocities) = ([0.0; MAX_RECORDS], [0.0; MAX_RECORDS]);
+        for (i, record) in states[first..][..size].iter().enumerate() {
+            (positions[i], velocities[i]) = (record[axis], record[axis + 3]);
         }
+        let epochs_s = &epochs_s[first..][..size];
+        (state[axis], state[axis + 3]) =
+            hermite_eval(epochs_s, &positions[..size], &velocities[..size], et_s).ok()?;
     }
-    let (mut position_km, mut velocity_km_s) = (Vector3::zeros(), Vector3::zeros());
-    for (node, difference) in differences.iter().enumerate().rev() {
-        velocity_km_s = velocity_km_s * (et_s - at_s(node)) + position_km;
-        position_km = position_km * (et_s - at_s(node)) + difference;
-    }
-    Some(State { position_km, velocity_km_s })
+    Some(state.into())
 }
 
 #[cfg(test)]

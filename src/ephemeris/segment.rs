@@ -154,14 +154,9 @@ impl Segment {
     pub(super) fn quickly_stated(&self, et_s: f64) -> Option<State> {
         let state = match (self.summary.data_type_i, self.records()) {
             (2, _) => polynomials::chebyshev(&self.data, et_s),
-            (13, Some(records @ Records { states, epochs_s })) => {
-                let (count, step) = (states.len(), records.step_at(et_s));
-                let size = (self.data[self.data.len() - 2] as usize).saturating_add(1).min(count);
-                let first = (step + 1).saturating_sub(size / 2).min(count - size);
-                // At a record's own epoch, that record alone gives the state with no rounding.
-                let own = [step, step + 1].into_iter().find(|&record| epochs_s[record] == et_s);
-                let window = own.map_or(first..first + size, |record| record..record + 1);
-                polynomials::hermite(&states[window.clone()], &epochs_s[window], et_s)
+            (13, Some(records)) => {
+                let window = (self.data[self.data.len() - 2] as usize).saturating_add(1);
+                polynomials::hermite(records, window, et_s)
             }
             _ => return self.stated(et_s),
         };

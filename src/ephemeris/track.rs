@@ -1,7 +1,7 @@
 //! The path of the thing at a transfer's fixed end.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::stretch::Stretch;
 use super::{
@@ -16,11 +16,15 @@ pub(crate) struct Track {
     kernels: Kernels,
     naif_id: i32,
     caveats: Arc<[Caveat<EphemerisError>]>,
+    /// The last two states read. Differences of a rendezvous' conditions ask for them over and over.
+    recent: Arc<Mutex<[Option<Reading>; 2]>>,
 }
+
+type Reading = ((Body, Epoch), State);
 
 impl Track {
     pub fn spk(kernels: &Kernels, naif_id: i32) -> Self {
-        Self { kernels: kernels.clone(), naif_id, caveats: Arc::default() }
+        Self { kernels: kernels.clone(), naif_id, caveats: Arc::default(), recent: Arc::default() }
     }
 
     /// The object of a text file of this kind.
@@ -47,7 +51,7 @@ impl Track {
     ) -> Self {
         let stretch = Stretch::computed(FILE_OBJECT_ID, centre, path);
         let kernels = kernels.clone().with(source, stretch);
-        Self { kernels, naif_id: FILE_OBJECT_ID, caveats: Arc::default() }
+        Self { kernels, naif_id: FILE_OBJECT_ID, caveats: Arc::default(), recent: Arc::default() }
     }
 
     fn of(kernels: &Kernels, file: File) -> Self {
@@ -56,6 +60,7 @@ impl Track {
             kernels: kernels.clone().overridden_by(vec![file]),
             naif_id: FILE_OBJECT_ID,
             caveats,
+            recent: Arc::default(),
         }
     }
 
@@ -72,7 +77,15 @@ impl Track {
 
     /// The state about `centre`, in J2000 axes.
     pub fn state(&self, centre: Body, epoch: Epoch) -> Result<State, EphemerisError> {
-        self.kernels.state(self.naif_id, centre, epoch)
+        let (asked, read) = ((centre, epoch), || self.kernels.state(self.naif_id, centre, epoch));
+        // No thread waits for another.
+        let Ok(mut recent) = self.recent.try_lock() else { return read() };
+        if let Some(&(_, state)) = recent.iter().flatten().find(|reading| reading.0 == asked) {
+            return Ok(state);
+        }
+        let state = read()?;
+        *recent = [recent[1], Some((asked, state))];
+        Ok(state)
     }
 
     /// The epoch of the track's first record, and the body that it is then given about or else the

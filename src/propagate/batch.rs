@@ -152,7 +152,15 @@ impl<L: Lanes> Batch<L> {
     pub fn nudge(&mut self, rates: Option<&PhaseVector<L>>, lengths: L) {
         lengths.vectorize(
             #[inline(always)]
-            || self.point = self.point.moved(rates.unwrap_or(self.rates()), lengths),
+            || {
+                let moved = self.point.moved(rates.unwrap_or(self.rates()), lengths).to_array();
+                let (mut values, zero) = (self.point.to_array(), lengths.splat(0.0));
+                // A lane that stays must not take up rates that are not numbers.
+                for i in 0..DIMENSION {
+                    values[i] = zero.if_below(lengths.abs(), moved[i], values[i]);
+                }
+                self.point = PhaseVector::from_array(&values);
+            },
         );
     }
 

@@ -65,9 +65,7 @@ pub(super) fn drive<L: Lanes>(
         settled: Vec::new(),
     };
     if formation == Formation::Alone {
-        let mut numbers = zero;
-        (0..L::WIDTH).for_each(|lane| numbers.set(lane, lane as f64));
-        driver.batch.field.quadrature = Quadrature::Shared(numbers);
+        driver.batch.field.quadrature = Quadrature::shared(zero);
     }
     zero.vectorize(
         #[inline(always)]
@@ -306,6 +304,8 @@ impl<'a, L: Lanes> Driver<'a, L> {
     fn flip(&mut self, lane: usize) {
         if let Some(control) = &mut self.controls[lane] {
             control.switch.flip();
+            // An engine that chatters on the spot must come to the limit on steps too.
+            self.pacing.steps.set(lane, self.pacing.steps.get(lane) + 1.0);
             self.batch.field.availability.running.set(lane, control.running());
         }
     }
@@ -339,13 +339,15 @@ impl<'a, L: Lanes> Driver<'a, L> {
         }
         self.batch.nudge(None, remainders);
         let leaders = self.leaders_timetable().map(Timetable::next_stretch);
-        let term = self.batch.engine_term();
+        // Only derivatives need the jump in the Hamiltonian, and none are taken in single precision.
+        let term = (!L::SINGLE).then(|| self.batch.engine_term());
         for lane in each(lanes) {
             let Some(control) = &mut self.controls[lane] else { continue };
             let Some(timetable) = &mut control.timetable else { continue };
             let next = leaders.unwrap_or_else(|| timetable.next_stretch());
             let lost = timetable.stretch.duty_cycle - next.duty_cycle;
-            timetable.cross(next, if control.switch.running { lost * term.get(lane) } else { 0.0 });
+            let jump = term.filter(|_| control.switch.running).map(|term| lost * term.get(lane));
+            timetable.cross(next, jump.unwrap_or(0.0));
             self.batch.field.availability.running.set(lane, control.running());
             control.mark(&mut self.corridor, lane, &self.rules);
         }

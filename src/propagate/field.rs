@@ -8,7 +8,7 @@ use super::Regime;
 use super::ephemeris::Ephemeris;
 use crate::dynamics::{
     Availability, Centre, Flow, Forces, Lanes, Lookback, PhasePoint, PhaseVector, Place,
-    Quadrature, Readiness, Shadow, averaged_flow, cartesian_rates, flow, primer,
+    Quadrature, Readiness, Shadow, averaged_flow, averaged_flow_in, cartesian_rates, flow, primer,
 };
 
 /// The Δv of an averaged spiral for each unit of s, in canonical units. It sets the first step and
@@ -106,26 +106,6 @@ impl<L: Lanes> Field<L> {
         )
     }
 
-    /// The flow over τ at a point in elements, whatever coordinates the regime flies in.
-    pub fn flow(&self, point: &PhasePoint<L>) -> Flow<L> {
-        let recall = |wait| self.recall(&point.to_vector(), Regime::Exact, wait);
-        let recalled = self.availability.recall().map(recall);
-        let supply = self.availability.at(point.time, recalled.as_ref().map(|it| it.light));
-        let (Self { forces, centre, .. }, sky) = (self, self.ephemeris.positions(point.time));
-        let mut flow = match self.regime {
-            Regime::Exact | Regime::Cartesian => {
-                flow(point, &Place::new(&point.x, centre.mu), forces, centre, &sky, supply)
-            }
-            Regime::Averaged => {
-                averaged_flow(point, forces, centre, &sky, supply, Quadrature::Whole)
-            }
-        };
-        if let Some(recalled) = recalled {
-            flow.rates = flow.rates.moved(&recalled.rates.as_elements(), flow.rates.time);
-        }
-        flow
-    }
-
     /// The rates over s at a point in the regime's own coordinates.
     #[inline(always)]
     pub fn evaluate(&self, point: &PhaseVector<L>, stage: &mut Stage<L>) {
@@ -179,13 +159,7 @@ impl<L: Lanes> Field<L> {
                 let supply = self.availability.at(point.time, light);
                 let Self { forces, centre, quadrature, .. } = self;
                 let flow = averaged_flow(point, forces, centre, &sky, supply, *quadrature);
-                let mut values = flow.rates.scaled(pace).to_array();
-                if let Quadrature::Shared(_) = quadrature {
-                    for value in &mut values {
-                        *value = value.total();
-                    }
-                }
-                *rates = PhaseVector::from_array(&values);
+                *rates = flow.rates.scaled(pace).to_vector();
             },
         );
     }
@@ -204,5 +178,30 @@ impl<L: Lanes> Field<L> {
                 *rates = own.scaled(pace).to_vector();
             },
         );
+    }
+}
+
+impl Field<f64> {
+    /// The flow over τ at a point in elements, whatever coordinates the regime flies in. The lanes
+    /// of `like` share the work of averaging.
+    pub fn flow<L: Lanes>(&self, point: &PhasePoint, like: L) -> Flow {
+        if self.regime != Regime::Averaged {
+            return self.exact_flow(point);
+        }
+        let (sky, supply) =
+            (self.ephemeris.positions(point.time), self.availability.at(point.time, None));
+        averaged_flow_in(like, point, &self.forces, &self.centre, &sky, supply)
+    }
+
+    fn exact_flow(&self, point: &PhasePoint) -> Flow {
+        let recall = |wait| self.recall(&point.to_vector(), Regime::Exact, wait);
+        let recalled = self.availability.recall().map(recall);
+        let supply = self.availability.at(point.time, recalled.as_ref().map(|it| it.light));
+        let (Self { forces, centre, .. }, sky) = (self, self.ephemeris.positions(point.time));
+        let mut flow = flow(point, &Place::new(&point.x, centre.mu), forces, centre, &sky, supply);
+        if let Some(recalled) = recalled {
+            flow.rates = flow.rates.moved(&recalled.rates.as_elements(), flow.rates.time);
+        }
+        flow
     }
 }

@@ -75,7 +75,8 @@ pub(crate) struct Ending {
     pub nearest: f64,
     /// The greatest 1/a about the far body.
     pub deepest: f64,
-    /// How much the costates of the launch's [`Ends`] have changed on the way.
+    /// How much the costates of the launch's [`Ends`] have changed on the way. A flight in single
+    /// precision leaves out their jumps.
     pub end_costates: Ends,
 }
 

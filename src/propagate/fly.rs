@@ -25,26 +25,6 @@ impl Propagator<'_> {
         launch: impl Fn(usize) -> Option<Launch> + Sync,
         land: impl Fn(usize, &Ending) -> T + Sync,
     ) -> Vec<Option<T>> {
-        self.share_out(count, launch, land, Formation::Free)
-    }
-
-    /// Flies each launch to just the ending that [`Self::fly`] gives it, in the lanes of every thread.
-    pub fn fly_apart(&self, launches: &[Launch]) -> Vec<Ending> {
-        if launches.len() == 1 || self.regime == Regime::Averaged {
-            return parallel::map(launches, |launch| self.fly(launch));
-        }
-        let (launch, land) = (|job| Some(launches[job]), |_, ending: &Ending| *ending);
-        let endings = self.in_doubles().share_out(launches.len(), launch, land, Formation::Apart);
-        endings.into_iter().flatten().collect()
-    }
-
-    fn share_out<T: Send>(
-        &self,
-        count: usize,
-        launch: impl Fn(usize) -> Option<Launch> + Sync,
-        land: impl Fn(usize, &Ending) -> T + Sync,
-        formation: Formation,
-    ) -> Vec<Option<T>> {
         let taken = AtomicUsize::new(0);
         let share = |_| {
             let mut landed = Vec::with_capacity(count);
@@ -52,7 +32,7 @@ impl Propagator<'_> {
             let launches =
                 jobs.take_while(|&job| job < count).filter_map(|job| Some((job, launch(job)?)));
             let finish = |job, ending| landed.push((job, land(job, &ending)));
-            self.run(&mut Jobs { launches: launches.fuse(), finish, log: None }, formation);
+            self.fly_each(launches.fuse(), finish);
             landed
         };
         let threads = rayon::current_num_threads().min(count.div_ceil(Self::ABREAST));
@@ -62,6 +42,18 @@ impl Propagator<'_> {
             results[job] = Some(result);
         }
         results
+    }
+
+    /// Flies each launch as [`Self::fly`] would, in the lanes of every thread. The batches are the
+    /// same on any number of threads, since a lane's neighbours may change how the wait after an
+    /// eclipse is rounded.
+    pub fn fly_apart(&self, launches: &[Launch]) -> Vec<Ending> {
+        let batch = |launches: &[Launch]| match launches {
+            [launch] => vec![self.fly(launch)],
+            _ => self.in_doubles().fly_abreast(launches, Formation::Apart),
+        };
+        let size = if self.regime == Regime::Averaged { 1 } else { Self::ABREAST };
+        parallel::map(launches.chunks(size), batch).concat()
     }
 
     /// As [`Self::fly_all`], for flights that have come some way. A failed one lands where it is.
@@ -94,12 +86,16 @@ impl Propagator<'_> {
     /// Flies close neighbours with the steps of the first, so that their differences are smooth
     /// however loose the tolerance. They all end as the first one does.
     pub fn fly_together(&self, launches: &[Launch]) -> Vec<Ending> {
+        self.fly_abreast(launches, Formation::Together)
+    }
+
+    fn fly_abreast(&self, launches: &[Launch], formation: Formation) -> Vec<Ending> {
         debug_assert!(launches.len() <= Self::ABREAST);
-        let mut endings = Vec::with_capacity(launches.len());
-        let finish = |_, ending| endings.push(ending);
+        let mut endings = [None; Self::ABREAST];
+        let finish = |job: usize, ending| endings[job] = Some(ending);
         let launches = launches.iter().copied().enumerate();
-        self.run(&mut Jobs { launches, finish, log: None }, Formation::Together);
-        endings
+        self.run(&mut Jobs { launches, finish, log: None }, formation);
+        endings.into_iter().flatten().collect()
     }
 
     /// As [`Self::fly_together`], for any number: each batch has the first in its first lane.

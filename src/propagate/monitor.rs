@@ -38,7 +38,7 @@ impl Monitor {
 }
 
 /// What a flight's events are read from.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Quantity {
     Time,
     Longitude,

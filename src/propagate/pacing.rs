@@ -18,8 +18,10 @@ pub(super) struct Pacing<L = f64> {
     pub last_step: L,
     /// How far back the last forward step began, which is before any event that it passed.
     pub bracket: L,
-    /// The steps that have been tried.
+    /// The steps that have been tried, and the switches of the engine.
     pub steps: L,
+    /// The mean of about the last hundred steps that were tried.
+    pub mean_step: L,
     /// The step that would just have met the tolerance, when one was last tried in full.
     ideal: L,
 }
@@ -27,13 +29,27 @@ pub(super) struct Pacing<L = f64> {
 impl Pacing {
     /// At the start of an arc, after this many steps.
     pub const fn after(steps: f64) -> Self {
-        Self { allowed: FIRST_STEP, last_step: 0.0, bracket: 0.0, steps, ideal: 0.0 }
+        Self {
+            allowed: FIRST_STEP,
+            last_step: 0.0,
+            bracket: 0.0,
+            steps,
+            mean_step: FIRST_STEP,
+            ideal: 0.0,
+        }
     }
 }
 
 impl<L: Lanes> Pacing<L> {
     pub fn zero(zero: L) -> Self {
-        Self { allowed: zero, last_step: zero, bracket: zero, steps: zero, ideal: zero }
+        Self {
+            allowed: zero,
+            last_step: zero,
+            bracket: zero,
+            steps: zero,
+            mean_step: zero,
+            ideal: zero,
+        }
     }
 
     #[inline(always)]
@@ -43,6 +59,7 @@ impl<L: Lanes> Pacing<L> {
             last_step: self.last_step.get(lane),
             bracket: self.bracket.get(lane),
             steps: self.steps.get(lane),
+            mean_step: self.mean_step.get(lane),
             ideal: self.ideal.get(lane),
         }
     }
@@ -52,6 +69,7 @@ impl<L: Lanes> Pacing<L> {
         self.last_step.set(lane, own.last_step);
         self.bracket.set(lane, own.bracket);
         self.steps.set(lane, own.steps);
+        self.mean_step.set(lane, own.mean_step);
         self.ideal.set(lane, own.ideal);
     }
 
@@ -84,6 +102,7 @@ impl<L: Lanes> Pacing<L> {
             last_step: zero.if_below(accepted, length, self.last_step),
             bracket: zero.if_below(accepted, bracket, self.bracket),
             steps: self.steps + tried,
+            mean_step: zero.if_below(tried, self.mean_step * 0.99 + size * 0.01, self.mean_step),
             ideal: zero.if_below(accepted - cut_short, ideal, self.ideal),
         };
         accepted

@@ -6,7 +6,7 @@ use fearless_simd::Level;
 
 use super::centre_change::change_centre;
 use super::field::Field;
-use super::timetable::{Averaging, Timetable};
+use super::timetable::{AVERAGED_COAST_S, Averaging, BRIEF_COAST_S, Timetable};
 use super::{Launch, Precision, Regime, Sphere};
 use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Epoch, State};
@@ -110,7 +110,20 @@ impl<'a> Propagator<'a> {
 
     /// The Hamiltonian and the rates at one point of a flight whose τ is zero at `epoch`.
     pub fn flow(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> Flow {
-        self.switched_field(epoch, centre, point).flow(point)
+        self.flow_of(&self.switched_field(epoch, centre, point), point)
+    }
+
+    fn flow_of(&self, field: &Field<f64>, point: &PhasePoint) -> Flow {
+        #[cfg(target_arch = "x86_64")]
+        if let Precision::Double(level) | Precision::Single(level) = self.precision {
+            use crate::dynamics::Doubles;
+            match (level.as_avx512(), level.as_avx2()) {
+                (Some(simd), _) => return field.flow(point, Doubles::zero(simd)),
+                (_, Some(simd)) => return field.flow(point, Doubles::zero(simd)),
+                _ => {}
+            }
+        }
+        field.flow(point, 0.0)
     }
 
     /// The point, with the costate of the longitude that gives it this Hamiltonian.
@@ -147,7 +160,11 @@ impl<'a> Propagator<'a> {
     pub(super) fn timetable(&self, launch: &Launch) -> Option<Timetable<'a>> {
         let operations = self.operations.filter(|operations| !operations.is_unlimited())?;
         let averaging = Averaging {
-            of_short_coasts: self.regime == Regime::Averaged,
+            up_to_s: match (self.regime, self.precision) {
+                (Regime::Averaged, _) => AVERAGED_COAST_S,
+                (_, Precision::Single(_)) => BRIEF_COAST_S,
+                _ => 0.0,
+            },
             of_far_routine: self.averages_far_routine,
         };
         Some(Timetable::new(operations, launch, self.forces.sign, averaging))
@@ -160,7 +177,7 @@ impl<'a> Propagator<'a> {
             field.availability.running *= timetable.stretch.duty_cycle;
             field.availability.set_ageing(0, timetable.ageing());
         }
-        field.flow(&at.point).hamiltonian
+        self.flow_of(&field, &at.point).hamiltonian
     }
 
     /// V, the value of full thrust at a point, and ρ, the price of its propellant.

@@ -18,7 +18,10 @@ use crate::dynamics::{Lanes, PhasePoint};
 
 /// An event that needs no precision is reached within this share of its distance or depth.
 const ROUGHLY: f64 = 0.005;
+/// A flight has stalled if one step must be shorter than this...
 const SMALLEST_STEP: f64 = 1e-10;
+/// ...or a long run of them shorter than this, as where an orbit narrows to a line.
+const SMALLEST_MEAN_STEP: f64 = 1e-6;
 /// A flight has escaped at this distance, which is past the Earth's Hill sphere.
 const ESCAPE: f64 = 2e6 / LENGTH_KM;
 const LEAST_MASS: f64 = 0.005;
@@ -89,6 +92,7 @@ impl<'a> StepControl<'a> {
             | monitors.mass.lanes_below(like.splat(LEAST_MASS))
             | like.splat(rules.max_steps.into()).lanes_below(pacing.steps)
             | pacing.allowed.lanes_below(like.splat(SMALLEST_STEP))
+            | pacing.mean_step.lanes_below(like.splat(SMALLEST_MEAN_STEP))
     }
 
     #[inline(always)]
@@ -107,7 +111,10 @@ impl<'a> StepControl<'a> {
             Some(Failure::Escape)
         } else if monitors.mass.get(lane) < LEAST_MASS {
             Some(Failure::OutOfMass)
-        } else if pacing.steps > rules.max_steps.into() || pacing.allowed < SMALLEST_STEP {
+        } else if pacing.steps > rules.max_steps.into()
+            || pacing.allowed < SMALLEST_STEP
+            || pacing.mean_step < SMALLEST_MEAN_STEP
+        {
             Some(Failure::Stalled)
         } else {
             None
@@ -232,7 +239,10 @@ impl<'a> StepControl<'a> {
             }
             if -value < rate * draft.length {
                 let (reach, bend) = (Reach::Towards(event), draft.bend.max(0.0));
-                draft = Draft { length: -value / rate, reach, bend };
+                let length = self.length(reach, monitors, lane, rules);
+                if length < draft.length {
+                    draft = Draft { length, reach, bend };
+                }
             }
         }
         Plan::Step { reach: draft.reach, bend: draft.bend }
@@ -290,9 +300,16 @@ impl<'a> StepControl<'a> {
     ) -> f64 {
         match reach {
             Reach::Fixed(length) => length,
-            Reach::Towards(event) => self
-                .monitor(event, monitors, lane, rules)
-                .map_or(0.0, |monitor| -monitor.value / monitor.rate),
+            Reach::Towards(event) => self.threshold(event, rules).map_or(0.0, |threshold| {
+                let Monitor { value, rate } = monitors.towards(threshold, lane);
+                let tangent = -value / rate;
+                if threshold.quantity != Quantity::Time || rules.regime == Regime::Averaged {
+                    return tangent;
+                }
+                // The pace goes as r^(3/2), so the curvature of τ is known. Halley's method uses it.
+                let radius = monitors.radius.get(lane);
+                tangent / (1.0 + (0.75 * tangent * radius.rate / radius.value).clamp(-0.2, 0.5))
+            }),
             Reach::Edge { edge, share, distance } => {
                 share
                     * monitors

@@ -71,6 +71,10 @@ impl Switch {
     #[inline(always)]
     pub fn advice(&self, landing_margin: f64) -> Advice {
         let Monitor { value, rate } = self.now;
+        // No state of the engine is right at a point that is not a number. A step from there stalls.
+        if value.is_nan() {
+            return Advice::Step(NEAR_STEP);
+        }
         let Some(sound) = self.sound else { return Advice::Correct };
         if value.abs() < landing_margin * rate {
             return Advice::Switch;

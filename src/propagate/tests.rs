@@ -190,6 +190,22 @@ fn flights_that_share_the_lanes_end_just_as_they_would_alone() {
 }
 
 #[test]
+fn a_switched_flight_that_is_not_a_number_stalls_and_leaves_its_neighbour_be() {
+    let range = Range::new(&EXTREMALS[2], |_| {});
+    let forces = range.forces.throttled(crate::dynamics::Throttle::Switched);
+    let with = Propagator { forces, tolerance: 1e-8, max_steps: u32::MAX, ..range.propagator() };
+    let mut sound = range.launches(10.0)(0).unwrap();
+    // Propellant is priced at just over what thrust is first worth, so the engine must switch.
+    let (value, _) = with.value_and_price(sound.centre, &sound.point);
+    sound.point.mass_costate = -1.01 * forces.sign * value / forces.burn_rate;
+    let mut broken = sound;
+    broken.point.costate.f = f64::NAN;
+    let [ours, theirs] = with.fly_apart(&[sound, broken]).try_into().unwrap();
+    assert_eq!((ours.failure, theirs.failure), (None, Some(Failure::Stalled)));
+    assert_eq!(ours.point, with.fly(&sound).point);
+}
+
+#[test]
 fn an_averaged_flight_is_the_same_when_the_lanes_share_its_nodes() {
     let range = Range::new(&EXTREMALS[2], |model| model.j2 = true);
     let (regime, far_body) = (Regime::Averaged, Body::Earth);

@@ -6,13 +6,16 @@ use crate::astro::{DAY_S, Epoch};
 use crate::dynamics::{Ageing, Operations, PhasePoint, Routine};
 
 /// An averaged spiral averages over routine coasts up to this long, as it does over eclipses.
-const AVERAGED_COAST_S: f64 = DAY_S;
+pub(super) const AVERAGED_COAST_S: f64 = DAY_S;
+/// An exact flight in single precision averages over those up to this long. They move it less than
+/// the search can tell, and each would cost it several steps.
+pub(super) const BRIEF_COAST_S: f64 = 2.0 * 3600.0;
 
 /// When a routine's coasts are replaced by its duty cycle.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Averaging {
-    /// Whenever they last no more than [`AVERAGED_COAST_S`].
-    pub of_short_coasts: bool,
+    /// Whenever they last no more than this.
+    pub up_to_s: f64,
     /// Whenever the routine counts from the far end.
     pub of_far_routine: bool,
 }
@@ -74,7 +77,7 @@ impl<'a> Timetable<'a> {
         let Launch { epoch, ends, point, .. } = *launch;
         let averages_routine = operations.every.is_some_and(|routine| {
             let is_far = sign < 0.0 && routine.from.is_none();
-            averaging.of_short_coasts && routine.coast_s <= AVERAGED_COAST_S
+            routine.coast_s <= averaging.up_to_s
                 || is_far && (averaging.of_far_routine || !ends.far.is_finite())
         });
         let mut timetable = Self {

@@ -264,10 +264,8 @@ with_defaults! {
         first_penalty: f64 = 10.0,
         /// The weight for an exact flight, which starts near its answer and must not stray far.
         exact_penalty: f64 = 50.0,
-        /// The most that the weight may be just after a condition or the throttle has changed...
+        /// The most that the weight may be just after a condition or the throttle has changed.
         changed_penalty: f64 = 200.0,
-        /// ...and just after a move to another final longitude.
-        moved_penalty: f64 = 500.0,
         /// For the spiral alone, which only has to come near.
         aim_spiral: Tolerance = Tolerance { gain: 1e-3, miss: 0.1 },
         /// For the continuation, which ranks the families.

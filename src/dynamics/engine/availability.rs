@@ -120,6 +120,14 @@ pub(crate) struct Supply<L> {
     lighting: Lighting,
 }
 
+impl Supply<f64> {
+    /// This supply in every lane of `like`.
+    #[inline(always)]
+    pub fn splat<L: Lanes>(self, like: L) -> Supply<L> {
+        Supply { power: like.splat(self.power), lighting: self.lighting }
+    }
+}
+
 impl<L: Lanes> Supply<L> {
     /// The light at a position, in the axes of `sky`. A blurred shadow belongs to a bound orbit,
     /// and so casts none here.

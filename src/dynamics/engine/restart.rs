@@ -4,7 +4,7 @@
 //! makes the thrust a function of the present state, with a true gradient, in either direction of
 //! flight and from any node. A timer would be none of these.
 
-use super::{Discs, Sight};
+use super::Sight;
 use crate::dynamics::{Cartesian, Centre, Lanes, Site, Sky, Vec3};
 
 /// The most iterations of Laguerre's method on Kepler's equation.
@@ -99,7 +99,7 @@ impl<L: Lanes> Lookback<L> {
             }
             let Vantage { sight, past, .. } = self.deepest(caster, &self.oldest());
             if sight.any_near() {
-                let light = Discs::new(&sight).light();
+                let light = sight.light();
                 let own = self.carried_forward(&past, light.gradient * share);
                 gradient.position = gradient.position.mul_add(light.share, own.position);
                 gradient.velocity = gradient.velocity.mul_add(light.share, own.velocity);

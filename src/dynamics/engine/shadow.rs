@@ -29,7 +29,7 @@ impl<L: Lanes> Light<L> {
         let mut light = Self::full(position.x);
         for sight in &Sight::of_both(position, centre, sky) {
             if sight.any_near() {
-                let left = Discs::new(sight).light();
+                let left = sight.light();
                 light.gradient = light.gradient.mul_add(left.share, left.gradient * light.share);
                 light.share = light.share * left.share;
             }
@@ -123,6 +123,20 @@ impl<L: Lanes> Sight<L> {
         let sun = self.over_sun_distance * (1.01 * SUN_RADIUS);
         let touching = self.cos_body() - sun * (self.sin_body + sun);
         self.to_body.dot(self.to_sun) - touching
+    }
+
+    /// The light that the body leaves. Well inside the umbra that needs no angles, which are dear.
+    #[inline(always)]
+    pub(super) fn light(&self) -> Light<L> {
+        let (zero, sun) = (self.sin_body.splat(0.0), self.over_sun_distance * (1.01 * SUN_RADIUS));
+        // With the symbols of [`Discs`], this is positive only where cos c > cos(b − a).
+        let depth = self.to_body.dot(self.to_sun) - self.sin_body.mul_add(sun, self.cos_body());
+        let Light { share, gradient } = match zero.any_below(self.nearness().min(-depth)) {
+            true => Discs::new(self).light(),
+            false => Light::full(zero),
+        };
+        let outside = zero.if_below(depth, zero, zero + 1.0);
+        Light { share: share * outside, gradient: gradient * outside }
     }
 
     /// The rate of the angle from the body's rim to the Sun's middle, given those of the vectors to
@@ -219,7 +233,7 @@ impl<L: Lanes> Discs<L> {
     /// α and β are the half angles that the common chord, of length 2y, spans in each disc.
     /// Clamping y makes one formula serve for no eclipse and for partial, annular and total ones.
     #[inline(always)]
-    pub(super) fn light(&self) -> Light<L> {
+    fn light(&self) -> Light<L> {
         let (a, b, c) = (self.sun.value, self.body.value, self.apart.value);
         // The rims cross at (x, ±y) from the middle of the Sun.
         let x = ((c - b) * (c + b) + a * a) / (c * 2.0);

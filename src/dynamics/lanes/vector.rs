@@ -105,6 +105,14 @@ impl<L: Lanes> Mul<L> for Vec3<L> {
     }
 }
 
+impl Vec3<f64> {
+    /// This vector in every lane of `like`.
+    #[inline(always)]
+    pub fn splat<L: Lanes>(self, like: L) -> Vec3<L> {
+        Vec3::new(like.splat(self.x), like.splat(self.y), like.splat(self.z))
+    }
+}
+
 impl From<Vector3<f64>> for Vec3<f64> {
     fn from(vector: Vector3<f64>) -> Self {
         Self::new(vector.x, vector.y, vector.z)

@@ -101,6 +101,15 @@ impl Path {
         self.cost(chain) + arcs.map(|(i, arc)| self.augmentation(chain, i, &arc.end)).sum::<f64>()
     }
 
+    /// About the least that meeting the conditions will add to [`Self::merit`]. At a minimum of L
+    /// the cost with them met is about L + ρ|c|²/2, and a descent that is still going is given
+    /// credit for a few more steps like its last.
+    pub fn least_rise(&self, chain: &impl Chain) -> f64 {
+        const CREDIT: f64 = 10.0;
+        let misses = (0..self.arcs.len()).map(|segment| self.misses(chain, segment).norm_squared());
+        0.5 * self.penalty * misses.sum::<f64>() - CREDIT * self.recent_gain
+    }
+
     /// The multipliers of the last conditions that the last costates stand for, if any do.
     ///
     /// Transversality asks for λ⁺ = s (∇J + Cᵀν), where C is the conditions' Jacobian and s the
@@ -126,10 +135,11 @@ impl Path {
 
     pub(super) fn terms(&self, chain: &impl Chain, segment: usize, purpose: Purpose) -> Terms {
         let (end, is_last) = (&self.arcs[segment].end, segment == self.last());
-        let (n, values) = (end.len(), self.misses(chain, segment));
-        let updated = self.updated_multipliers(chain, segment, &chain.conditions(segment, end));
+        let (n, values) = (end.len(), chain.conditions(segment, end));
+        let updated = self.updated_multipliers(chain, segment, &values);
         let binding = updated
             .map_with_location(|row, _, it| f64::from(u8::from(binds(chain, segment, row, it))));
+        let values = values.zip_map(&binding, |value, binds| if binds > 0.0 { value } else { 0.0 });
         let mut terms = Terms {
             slope: if is_last { chain.cost_gradients()[1].clone() } else { DVector::zeros(n) },
             gradient: DVector::zeros(n),

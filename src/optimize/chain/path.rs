@@ -132,6 +132,11 @@ impl Path {
         (self.damping, self.recent_gain) = (Damping { regularisation, trust_radius }, 1.0);
     }
 
+    /// Damps the next steps as heavily as the first, for a path that is far from its minimum again.
+    pub fn restart_damping(&mut self) {
+        (self.damping, self.recent_gain) = (Damping::FIRST, 1.0);
+    }
+
     /// Lowers the penalty to this, if it is higher. After a change to the problem, a high penalty
     /// would make the descent meet the conditions at any cost.
     pub fn limit_penalty(&mut self, most: f64) {

@@ -38,8 +38,14 @@ pub(super) struct Quadratic {
     pub hessian: DMatrix<f64>,
 }
 
-fn symmetric(matrix: DMatrix<f64>) -> DMatrix<f64> {
-    (matrix.transpose() + matrix) / 2.0
+fn symmetric(mut matrix: DMatrix<f64>) -> DMatrix<f64> {
+    for i in 0..matrix.nrows() {
+        for j in 0..i {
+            let mean = 0.5 * (matrix[(i, j)] + matrix[(j, i)]);
+            (matrix[(i, j)], matrix[(j, i)]) = (mean, mean);
+        }
+    }
+    matrix
 }
 
 /// The derivatives of one segment. Their columns are over the start's state, and then over `axes`.
@@ -80,7 +86,8 @@ impl Policy {
     /// The moves for this share of the step, from a start that has moved by `deviation`. Scaling
     /// moves nothing, so it is always taken whole.
     pub fn moves(&self, share: f64, deviation: &DVector<f64>) -> DVector<f64> {
-        let mut moves = &self.step * share + &self.feedback * deviation;
+        let mut moves = &self.feedback * deviation;
+        moves.axpy(share, &self.step, 1.0);
         let scaling = moves.len() - 1;
         moves[scaling] += self.step[scaling] * (1.0 - share);
         moves
@@ -131,7 +138,7 @@ impl Segment {
         for (i, moved) in starts[1..].iter_mut().enumerate() {
             match i.checked_sub(n) {
                 None => moved.state[i] += step(i),
-                Some(axis) => moved.control += axes.column(axis) * step(i),
+                Some(axis) => moved.control.axpy(step(i), &axes.column(axis), 1.0),
             }
         }
         let arcs = chain.fly_neighbours(number, &starts)?;
@@ -141,7 +148,10 @@ impl Segment {
             let base = read(&arcs[0]);
             let mut slopes = DMatrix::zeros(base.len(), n + m);
             for (i, arc) in arcs[1..].iter().enumerate() {
-                slopes.set_column(i, &((read(arc) - base) / step(i)));
+                let step = step(i);
+                slopes.column_mut(i).zip_zip_apply(read(arc), base, |slope, moved, base| {
+                    *slope = (moved - base) / step;
+                });
             }
             let scaling = base * degree - slopes.columns(n + turns, p) * (passive / shift);
             slopes.set_column(n + m - 1, &scaling);
@@ -263,7 +273,9 @@ impl Segment {
     /// δy = Yₓ δx + Yᵤ δu: how the end moves with the start's state and along the axes.
     pub fn end_change(&self, deviation: &DVector<f64>, moves: &DVector<f64>) -> DVector<f64> {
         let (n, m, _) = self.sizes();
-        self.end.columns(0, n) * deviation + self.end.columns(n, m - 1) * moves.rows(0, m - 1)
+        let mut change = self.end.columns(0, n) * deviation;
+        change.gemv(1.0, &self.end.columns(n, m - 1), &moves.rows(0, m - 1), 1.0);
+        change
     }
 
     /// A control after these moves along the axes.

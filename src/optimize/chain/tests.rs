@@ -128,6 +128,20 @@ fn a_descent_whose_derivatives_break_down_is_stuck_even_at_a_minimum() {
 }
 
 #[test]
+fn the_least_rise_at_an_inner_minimum_is_a_close_lower_bound() {
+    let (boat, mut path) = (Boat { last_y: -0.3, ..OPEN_WATER }, best_path(&OPEN_WATER));
+    let (multipliers, penalty) = (path.multipliers.clone(), 3.0);
+    for _ in 0..40 {
+        (path.multipliers, path.penalty) = (multipliers.clone(), penalty);
+        path.descend(&boat, 1e-12, 1e-9);
+    }
+    (path.multipliers, path.penalty, path.recent_gain) = (multipliers, penalty, 0.0);
+    let (rise, foreseen) =
+        (best_path(&boat).cost(&boat) - path.merit(&boat), path.least_rise(&boat));
+    assert!(0.5 * rise < foreseen && foreseen < rise, "{foreseen} of {rise}");
+}
+
+#[test]
 fn a_free_parameter_moves_as_far_as_its_bounds_allow() {
     let path = best_path(&Boat { first_y: (-1.0, 0.25), ..OPEN_WATER });
     assert!((path.starts[0].state[0] - 0.25).abs() < 1e-15);

@@ -143,8 +143,10 @@ pub(super) fn lengthened(
 ) -> Result<Iterate, Failure> {
     let system = iterate.system(context);
     let mut path = iterate.path.lengthened(&system, angle * system.wavelength())?;
-    path.reset_damping();
-    path.limit_penalty(context.settings.refinement.moved_penalty);
+    // The end is now as far from its conditions as a first guess is. Under a high penalty the first
+    // steps would be wild, and the damping that they left behind would make the descent crawl.
+    path.restart_damping();
+    path.limit_penalty(context.settings.refinement.first_penalty);
     let mut moved = Iterate { path, mesh: iterate.mesh.clone() };
     fit_last_segment(context, &mut moved);
     Ok(moved)

@@ -10,7 +10,7 @@ use std::ops::Range;
 use crate::astro::units::LENGTH_KM;
 use crate::astro::{Equinoctial, State};
 use crate::parallel;
-use crate::propagate::{Propagator, Waypoint};
+use crate::propagate::{Launch, Propagator, Waypoint};
 use crate::solve::context::Context;
 use crate::solve::failure::{Failure, Fault};
 use crate::solve::repair::Repair;
@@ -94,20 +94,22 @@ fn constrain(context: Context, iterate: &mut Iterate) -> Result<Checked, Failure
 /// The least altitude of each segment.
 fn lowest_altitudes(context: Context, iterate: &Iterate) -> Result<Vec<f64>, Failure> {
     let (mesh, system) = (&iterate.mesh, iterate.system(context));
-    let lowest = |(segment, start)| {
+    let flights = Vec::from_iter(iterate.path.starts.iter().enumerate());
+    let rough = system.fly_segments(&flights, Accuracy::Rough, |_, launch, ending, _| {
+        Ok((*launch, ending.lowest))
+    });
+    let lowest = |(segment, rough): (usize, Result<(Launch, f64), Failure>)| {
         // No node can be put in a climb, so the floor waits until that is exact.
         if mesh.is_climb(segment) {
             return Ok(f64::INFINITY);
         }
-        let with = system.flying(segment);
-        let launch = system.launch(segment, start, &with).map_err(|fault| fault.at(segment))?;
-        let rough = system.flying_at(segment, Accuracy::Rough).fly(&launch).lowest;
+        let (launch, rough) = rough?;
         let is_near =
             (rough - floor(context)).abs() < NEAR && mesh.sections[segment].motion == Motion::Exact;
-        let careful = Propagator { max_step: 0.08, max_steps: u32::MAX, ..with };
+        let careful = Propagator { max_step: 0.08, max_steps: u32::MAX, ..system.flying(segment) };
         Ok(if is_near { careful.fly(&launch).lowest } else { rough })
     };
-    parallel::map(iterate.path.starts.iter().enumerate(), lowest).into_iter().collect()
+    parallel::map(rough.into_iter().enumerate(), lowest).into_iter().collect()
 }
 
 /// The inner nodes at a segment's ends.

@@ -64,6 +64,10 @@ impl Refinement {
         let behind = share_behind(context, state, &rules, best_cost)?;
         let status = optimise(context, state, &rules, behind);
         let iteration = &mut Iteration { status, clearance: Clearance::Clear };
+        let is_descending = status == Status::Going && state.phase == Phase::ExactDescent;
+        if is_descending && state.scan.outruns(context, &state.iterate) {
+            return Ok(self.scan(context, Try::Failed));
+        }
         if status != Status::Going {
             // A try of the scan is dropped once it comes to rest above the best. At a minimum of the
             // augmented Lagrangian, meeting the conditions could only cost more.

@@ -112,7 +112,11 @@ fn watch_multipliers(context: Context, state: &mut State, is_at_rest: bool) {
     };
     let limit = context.settings.refinement.multiplier_growth * first.norm_squared();
     if multipliers.dot(first) > limit && state.iterate.mesh.is_exact() && !state.scan.has_begun() {
+        let given_up = state.iterate.final_longitude(context);
         ending::add_revolution(context, &mut state.iterate, first);
+        if state.iterate.final_longitude(context) > given_up {
+            state.scan.pass_over(given_up);
+        }
         *first *= context.settings.refinement.limit_growth;
     }
 }

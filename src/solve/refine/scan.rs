@@ -45,6 +45,20 @@ impl LongitudeScan {
         self.best.as_ref().is_some_and(|best| other.cost(context) > best.cost(context))
     }
 
+    /// Whether a descent that is still going has no prospect of beating the best. With too few
+    /// revolutions it cannot meet the conditions, and would crawl for long before it came to rest.
+    pub fn outruns(&self, context: Context, other: &Iterate) -> bool {
+        self.best.as_ref().is_some_and(|best| {
+            let rise = other.path.least_rise(&other.system(context)) * other.mesh.duration;
+            other.merit(context) + rise > best.cost(context)
+        })
+    }
+
+    /// Notes a final longitude that needs no try, as a descent has given it up already.
+    pub fn pass_over(&mut self, longitude: f64) {
+        self.tried.push(longitude);
+    }
+
     /// Notes where a try has ended, and gives the angle by which that has moved the best.
     pub fn record(&mut self, context: Context, reached: &Iterate, outcome: Try) -> f64 {
         let longitude = reached.final_longitude(context);

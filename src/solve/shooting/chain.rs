@@ -9,29 +9,44 @@ use super::section::{Cut, Section};
 use super::system::{Parameter, System};
 use crate::optimize::{Arc, Bounds, Chain, Costates, Sense, Start};
 use crate::parallel;
-use crate::propagate::{self, Launch};
+use crate::propagate::{self, Ending, Launch, Propagator};
 use crate::solve::failure::{Failure, Fault};
 use crate::transfer::Unknown;
 
 const UNBOUNDED: Bounds = (f64::NEG_INFINITY, f64::INFINITY);
 
 impl System<'_> {
-    /// Flies one or more segments that have the same propagator.
-    fn fly_alike(&self, flights: &[(usize, &Start)]) -> Vec<Result<Arc, Failure>> {
-        let with = self.flying(flights[0].0);
-        let launch = |&(segment, start): &(usize, &Start)| self.launch(segment, start, &with);
-        let launches = Vec::from_iter(flights.iter().map(launch));
-        let flyable = Vec::from_iter(launches.iter().flatten().copied());
-        let mut endings = with.fly_apart(&flyable).into_iter();
-        let arc = |(&(segment, start), launch): (&(usize, &Start), Result<Launch, Fault>)| {
-            let arc = launch.and_then(|launch| {
-                self.context.flights.fetch_add(u64::from(segment == 0), Ordering::Relaxed);
-                let ending = endings.next().ok_or(Fault::Flight(propagate::Failure::Cancelled))?;
-                self.arc((segment, start), &launch, &ending, &with)
-            });
-            arc.map_err(|fault| fault.at(segment))
+    /// Flies segments from these starts, side by side in the lanes, and gives what `land` makes of each.
+    pub fn fly_segments<T: Send>(
+        &self,
+        flights: &[(usize, &Start)],
+        accuracy: Accuracy,
+        land: impl Fn((usize, &Start), &Launch, &Ending, &Propagator) -> Result<T, Fault> + Sync,
+    ) -> Vec<Result<T, Failure>> {
+        // Segments that end on sections of one kind have the same propagator.
+        let kind = |&(segment, _): &(usize, &Start)| {
+            let Section { motion, cut, centre, .. } = self.mesh.sections[segment];
+            (motion, (cut == Cut::Longitude).then_some(centre))
         };
-        flights.iter().zip(launches).map(arc).collect()
+        let fly_alike = |flights: &[(usize, &Start)]| {
+            let with = self.flying_at(flights[0].0, accuracy);
+            let launch = |&(segment, start): &(usize, &Start)| self.launch(segment, start, &with);
+            let launches = Vec::from_iter(flights.iter().map(launch));
+            let flyable = Vec::from_iter(launches.iter().flatten().copied());
+            let mut endings = with.fly_apart(&flyable).into_iter();
+            let landed =
+                |(&(segment, start), launch): (&(usize, &Start), Result<Launch, Fault>)| {
+                    let landed = launch.and_then(|launch| {
+                        let ending =
+                            endings.next().ok_or(Fault::Flight(propagate::Failure::Cancelled))?;
+                        land((segment, start), &launch, &ending, &with)
+                    });
+                    landed.map_err(|fault| fault.at(segment))
+                };
+            Vec::from_iter(flights.iter().zip(launches).map(landed))
+        };
+        let runs = flights.chunk_by(|a, b| kind(a) == kind(b));
+        parallel::map(runs, fly_alike).into_iter().flatten().collect()
     }
 }
 
@@ -52,13 +67,11 @@ impl Chain for System<'_> {
     }
 
     fn fly_apart(&self, flights: &[(usize, &Start)]) -> Vec<Result<Arc, Failure>> {
-        // Segments that end on sections of one kind have the same propagator.
-        let kind = |&(segment, _): &(usize, &Start)| {
-            let Section { motion, cut, centre, .. } = self.mesh.sections[segment];
-            (motion, (cut == Cut::Longitude).then_some(centre))
-        };
-        let runs = flights.chunk_by(|a, b| kind(a) == kind(b));
-        parallel::map(runs, |run| self.fly_alike(run)).into_iter().flatten().collect()
+        let firsts = flights.iter().filter(|(segment, _)| *segment == 0).count();
+        self.context.flights.fetch_add(firsts as u64, Ordering::Relaxed);
+        self.fly_segments(flights, self.mesh.accuracy, |flight, launch, ending, with| {
+            self.arc(flight, launch, ending, with)
+        })
     }
 
     fn fly_neighbours(&self, segment: usize, starts: &[Start]) -> Result<Vec<Arc>, Failure> {
