@@ -131,6 +131,12 @@ impl Model {
         self.properties().has_short_period_terms
     }
 
+    /// The secular rate of the node of a circular orbit about `body`, in canonical units.
+    pub fn node_rate(&self, body: Body, radius: f64, speed: f64, cos_inclination: f64) -> f64 {
+        let orbit = CircularOrbit { radius, speed, cos_inclination };
+        perturbations(self).node_rate(&Centre::new(self, body), orbit)
+    }
+
     /// The osculating elements that go with mean ones.
     ///
     /// Both have p in km and refer to [`Self::element_axes`]. Whole turns of L are kept.

@@ -146,7 +146,11 @@ impl Case {
         let price = co_mass * -(forces.sign * forces.burn_rate);
         let mut net = norm(primer) * forces.acceleration / inertia - price;
         if let Throttle::Smoothed(width) = forces.throttle {
-            net = (net + (net * net + (price * width).powi(2)).sqrt()) * 0.5;
+            let (rating, cos) = (width.max(1.0), width.min(1.0).atan().cos());
+            let (value, price) = (net + price, price * rating);
+            let root =
+                |cos: f64| (value * value + value * price * (2.0 * cos) + price * price).sqrt();
+            net = ((root(cos) + root(-cos)) * 0.5 - price) * rating;
         }
         let natural = co_l * w * w / (root * p) + primer.dot(&self.acceleration(r, v, inertia));
         natural * forces.sign - light * net
@@ -199,7 +203,7 @@ prop_compose! {
         let model = Model { third_bodies, j2, shadow, earth_mu_km3_s2, ..model() };
         let forces = Forces {
             sign: if backward { -1.0 } else { 1.0 }, acceleration: 3e-3, burn_rate: 2e-3, lightens,
-            throttle: if smoothed { Throttle::Smoothed(0.3) } else { Throttle::Full },
+            throttle: if smoothed { Throttle::Smoothed(if backward { 0.3 } else { 2.5 }) } else { Throttle::Full },
             shadow: Shadow::of(&model), restart: 0.0,
             perturbations: (perturbations(&model), (one.then_some(Friction), two.then_some(Friction))),
         };

@@ -21,7 +21,7 @@ const TERMS: &[(&[&str], &str)] = &[
         &["Found by"],
         "How many separate guesses reached the answer; the more, the likelier it is the best",
     ),
-    (&["round"], "One search and the refinement of its best; another follows if none converges"),
+    (&["round"], "One batch of first guesses and the work on them; another follows if in doubt"),
     (&["continuation"], "Carrying a family from the averaged spiral to the exact one"),
     (&["finish"], "Meeting the exact end conditions"),
     (&["revs"], "Revolutions"),

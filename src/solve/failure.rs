@@ -19,6 +19,12 @@ pub(super) enum Fault {
     Flight(propagate::Failure),
     #[error("the fixed end has no state at that epoch")]
     AnchorUnknown,
+    #[error("the far end has no state at that epoch")]
+    FarUnknown,
+    #[error("no thrust was found that joins the coasts")]
+    Unjoined,
+    #[error("the path does not follow its throttle")]
+    Uncorrected,
     #[error("the segment would end before it begins")]
     NoLength,
     #[error("the state or the costates are not finite")]
@@ -29,8 +35,6 @@ pub(super) enum Fault {
     Deviation,
     #[error("the quadratic model has no minimum")]
     NoMinimum,
-    #[error("it stayed far behind the best family")]
-    Trailing,
     /// A cause that says all that there is to say.
     #[error("{0}")]
     Plain(Cause),
@@ -47,7 +51,7 @@ impl Failure {
     pub fn cause(self) -> Cause {
         match self.fault {
             Fault::Plain(cause) => cause,
-            Fault::Trailing => Cause::Budget,
+            Fault::Unjoined => Cause::EndConditions,
             _ => Cause::Unflyable,
         }
     }

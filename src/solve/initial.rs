@@ -17,4 +17,6 @@ pub(super) struct InitialPath {
     pub climb: Option<Waypoint>,
     /// The part that was flown exactly, or the first point if there is none.
     pub log: Vec<Waypoint>,
+    /// About how long the engine runs, which is the unit of the cost.
+    pub time_unit: f64,
 }

@@ -15,6 +15,8 @@ mod context;
 mod search;
 mod shooting;
 
+mod coasts;
+
 mod refine;
 
 mod on_target;

@@ -35,6 +35,8 @@ repairs! {
         "Leaves a revolution sooner where a held date costs much time.";
     MatchPhase, "match_phase":
         "Asks a rendezvous for its phase, once its spiral has found its number of revolutions.";
+    Wind, "wind":
+        "Asks a spiral from the coasts for its phase, rounded to a whole turn of the longitude.";
     Calibrate, "calibrate":
         "Corrects an averaged spiral by its difference from an exact flight.";
     Recut, "recut":
@@ -49,6 +51,8 @@ repairs! {
         "Finishes the transfer again at another final longitude that promises to cost less.";
     SharpenThrottle, "sharpen_throttle":
         "Narrows the throttle's smoothing, until the engine is on or off.";
+    Hasten, "hasten":
+        "Makes time dearer beside propellant, until a transfer from the coasts is at nearly full thrust.";
     KeepWork, "keep_work":
         "Shifts each segment's switches, so that a sharper throttle does as much for the orbit.";
     PulseBurns, "pulse_burns":
@@ -58,5 +62,5 @@ repairs! {
     ReviveBurns, "revive_burns":
         "Smooths the throttle of a stuck descent again, so that a burn that has died can return.";
     HalveSegments, "halve_segments":
-        "Halves the segments of a spiral whose independent flight misses a node by 0.3 m.";
+        "Halves each segment that holds several burns, or whose independent flight misses its node by 0.3 m.";
 }

@@ -8,7 +8,7 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 use serde::Deserialize;
 
 use super::repair::Repair;
-use crate::optimize::Bounds;
+use crate::optimize::{Bounds, WORST};
 
 /// Declares structs whose every field has its default beside it.
 macro_rules! with_defaults {
@@ -47,6 +47,19 @@ pub(super) struct Patience {
     pub culling_generations: Bounds,
 }
 
+/// One heat of the race, which ends for a family once it has converged or used its iterations.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub(super) struct Heat {
+    /// The iterations that a family may have had in all, by the end of it.
+    pub iterations: u32,
+    /// The width to which it sharpens a smooth throttle.
+    pub width: f64,
+    /// How many families of a round may run in it, besides those that fail or repeat another.
+    pub places: usize,
+    /// A family that is further behind one that has converged does not run.
+    pub margin: f64,
+}
+
 with_defaults! {
     /// All that can be tuned.
     struct Settings {
@@ -55,7 +68,8 @@ with_defaults! {
         climb: Climb = Climb::default(),
         spiral: Spiral = Spiral::default(),
         direct: Direct = Direct::default(),
-        schedule: Schedule = Schedule::default(),
+        coasts: Coasts = Coasts::default(),
+        race: Race = Race::default(),
         mesh: Mesh = Mesh::default(),
         refinement: Refinement = Refinement::default(),
         floor: Floor = Floor::default(),
@@ -128,8 +142,8 @@ with_defaults! {
         recurrence_rad: f64 = 1.3,
         /// A capture within this share of the best is sought again where it recurs at an edge of the window.
         edge_margin: f64 = 0.012,
-        /// The islands that do so.
-        edge_islands: u32 = 2,
+        /// The islands that do so. Each finds so narrow a basin about half the time.
+        edge_islands: u32 = 4,
         /// Their generations.
         edge_generations: u32 = 80,
         /// How far each part of their steering may be from the capture's.
@@ -140,10 +154,8 @@ with_defaults! {
         plunging_eccentricity: f64 = 0.5,
         /// After every second round that fails, the handover's semi-major axis falls by this factor.
         lowering_factor: f64 = 0.75,
-        /// The search may misrank captures by this...
+        /// The search may misrank captures by this.
         ranking_error: f64 = 0.025,
-        /// ...or by this multiple of what the continuation has gained on the search.
-        error_per_gain: f64 = 5.0,
         /// A capture that is this much slower may be the one that burns least, given time.
         coasting_ranking_error: f64 = 0.12,
     }
@@ -188,26 +200,86 @@ with_defaults! {
         penalised_ranking_error: f64 = 2.0,
     }
 
+    /// The guesses that begin with the coasts.
+    struct Coasts {
+        /// The guesses of one round between loosely bound ends, for the least propellant.
+        guesses: f64 = 12.0,
+        /// There are this many more for each radian of the Moon's orbit that the dates may vary by...
+        guesses_a_radian: f64 = 6.0,
+        /// ...up to this many.
+        most_guesses: f64 = 84.0,
+        /// The guesses for a spiral, whose minima are few.
+        spiral_guesses: f64 = 4.0,
+        /// The guesses for the least time between such ends, which the search covers too.
+        fastest_guesses: f64 = 6.0,
+        /// For the least time, flights take between these multiples of the estimated one.
+        fastest_times: Bounds = (0.7, 2.2),
+        /// The least share of the flight over which it passes from one coast to the other.
+        least_blended_share: f64 = 0.05,
+        /// The throttle's width: an engine of this many times the thrust, that spends the least energy.
+        first_width: f64 = 4.0,
+        /// A spiral with nothing to wait for takes no more than this many times the least time. What
+        /// its burns then lose beside impulses falls as the square of that, and is about a thousandth.
+        most_stretch: f64 = 12.0,
+        /// Orbits that part by more than this many turns leave many windings to choose from.
+        many_windings: f64 = 3.0,
+        /// The iterations in which the coasts must be joined.
+        joining_iterations: u32 = 25,
+        /// After this many, a guess is given up if its energy is over...
+        trial_iterations: u32 = 6,
+        /// ...this multiple of full thrust's, or of the best family's cost.
+        most_energy: f64 = 1.5,
+        /// Feedback can close gaps of this size.
+        joined_miss: f64 = 0.01,
+        /// The weight on the end conditions, which nearly hold once the coasts are joined.
+        joined_penalty: f64 = 50.0,
+        /// On the way to the least time, the flight time first has this share of the cost.
+        time_weight: f64 = 0.6,
+        /// Propellant's share then falls by this factor at a time...
+        hastening: f64 = 0.25,
+        /// ...until the flight burns this share of what full thrust would...
+        nearly_full: f64 = 0.75,
+        /// ...or the flight time has this share of the cost.
+        most_time_weight: f64 = 0.99,
+    }
+
     /// Which families go on.
-    struct Schedule {
+    struct Race {
+        /// The heats of the continuation. Each has fewer places, and twice the iterations.
+        heats: Vec<Heat> = vec![
+            Heat { iterations: 3, width: 4.0, places: 64, margin: WORST },
+            Heat { iterations: 15, width: 1.0, places: 10, margin: WORST },
+            Heat { iterations: 40, width: 0.3, places: 6, margin: 0.5 },
+            Heat { iterations: 80, width: 0.08, places: 5, margin: 0.2 },
+            Heat { iterations: u32::MAX, width: 0.08, places: 4, margin: 0.03 },
+        ],
+        /// How many of a surrogate's basins enter at first...
+        entries: usize = 6,
+        /// ...and how many at most, as those fail. A new round is then the better bet.
+        most_entries: usize = 12,
+        /// How many guesses in the basin of the best family run too.
+        confirmations: usize = 2,
+        /// How many of a round may fail to finish, for the same reason.
+        most_failed: usize = 3,
+        /// How many of a round are finished if they may tie, and how many if they are long spirals.
+        finalists: usize = 6,
+        long_finalists: usize = 2,
+        /// A family that has not converged is ranked as dearer by this multiple of its miss.
+        cost_of_miss: f64 = 3.0,
+        /// Guesses whose costs come within this share of each other have found the same answer.
+        same_cost: f64 = 1e-3,
+        /// Where minima are many, rounds go on until this many guesses have reached the best.
+        rugged_finds: u32 = 3,
         /// The rounds beyond those asked for, while no family converges.
         retries: u32 = 3,
         /// The most such rounds where minima are many.
         rugged_retries: u32 = 7,
         /// A round costs more with a weak engine, so many minima earn one for each this much acceleration.
         acceleration_a_round_km_s2: f64 = 3.5e-8,
-        /// A gap of this, between islands or between search and continuation, shows many minima.
-        rugged_gap: f64 = 0.012,
-        /// A failed capture earns another round if the search put it this far ahead of the best.
-        lost_lead: f64 = 0.005,
-        /// How many families of one surrogate are continued before any is finished.
-        shortlist: usize = 6,
-        /// How many of a round are continued at most, as those fail. A new round is then the better bet.
-        most_continued: usize = 12,
-        /// How many of a round may fail to finish, for the same reason.
-        most_failed: usize = 3,
-        /// How many of a round's long spirals are finished, unless one more is clearly cheaper.
-        most_ties: usize = 2,
+        /// Where a finish has failed, the next round allows this share of that flight time.
+        shorter_share: f64 = 0.6,
+        /// The families that are worked on between two reports.
+        families_a_step: usize = 8,
         /// The continuation may misrank families that differ by this.
         continuation_error: f64 = 3e-4,
         /// Eclipses may move an averaged spiral's cost by this.
@@ -240,8 +312,10 @@ with_defaults! {
         sweep_rad: Bounds = (5.0, 200.0),
         /// A loosely bound segment turns through this angle, and then ends where the path is slow...
         least_turn_rad: f64 = 2.0,
-        /// ...or else at this angle.
-        most_turn_rad: f64 = 10.0,
+        /// ...or else at this many times that angle.
+        most_turns: f64 = 5.0,
+        /// The least turn on the way to a loosely bound rendezvous, if the flight may coast.
+        coasting_turn_rad: f64 = 0.4,
         /// Where the other body's angular rate is over this share of the centre's, elements do not suit.
         disturbed_rate: f64 = 0.4,
         /// A stretch between two such places is cut in elements if it sweeps this angle.
@@ -255,7 +329,7 @@ with_defaults! {
         /// A larger jump at a node would show in an export, so the segments are halved...
         smooth_jump_km: f64 = 3e-4,
         /// ...up to this many times.
-        most_halvings: u32 = 2,
+        most_halvings: u32 = 4,
     }
 
     /// How far each family is taken.
@@ -268,6 +342,8 @@ with_defaults! {
         changed_penalty: f64 = 200.0,
         /// For the spiral alone, which only has to come near.
         aim_spiral: Tolerance = Tolerance { gain: 1e-3, miss: 0.1 },
+        /// For the way from a coasting transfer to full thrust, which only has to come near too.
+        shorten: Tolerance = Tolerance { gain: 2e-3, miss: 0.02 },
         /// For the continuation, which ranks the families.
         continuation: Tolerance = Tolerance { gain: 1e-5, miss: 3e-3 },
         /// For the continuation of a family that lags.
@@ -278,6 +354,8 @@ with_defaults! {
         exact: Tolerance = Tolerance { gain: 2e-6, miss: 2e-4 },
         /// For a smooth throttle, which is only a way to a switched one.
         smooth: Tolerance = Tolerance { gain: 1e-4, miss: 3e-3 },
+        /// That gain grows by this multiple of itself for each unit of the width.
+        gain_a_width: f64 = 20.0,
         /// For a switched throttle. Newton's method takes over early, as its steps keep the conditions.
         switched: Tolerance = Tolerance { gain: 1e-4, miss: 2e-4 },
         /// Newton's method ends when no gain of this is in sight.
@@ -287,10 +365,6 @@ with_defaults! {
         /// A family trails if it is this far behind. That shows many minima, among which a slow descent
         /// may yet fall a long way.
         trailing_share: f64 = 0.03,
-        /// A family that trails is given up after this many iterations...
-        trailing_iterations: u32 = 80,
-        /// ...or once its cost is this many times the flight time that it began with.
-        diverged_factor: f64 = 2.0,
         /// The iterations for the spiral alone.
         aiming_iterations: u32 = 25,
         /// The iterations for the continuation.
@@ -299,6 +373,8 @@ with_defaults! {
         approach_iterations: u32 = 400,
         /// The iterations for the whole finish.
         finish_iterations: u32 = 800,
+        /// The iterations for only meeting the conditions.
+        restoring_iterations: u32 = 20,
         /// How often a method may be stuck before the family is given up.
         most_stalls: u32 = 6,
         /// Multipliers that grow by this factor show that a flight has too few revolutions.
@@ -338,6 +414,10 @@ with_defaults! {
         /// Thrust is first valued at this many times its propellant, so the throttle is nearly full.
         /// A path that cannot spare even that starts from the next.
         first_values: [f64; 3] = [2.5, 8.0, 30.0],
+        /// Thrust that is valued at this many times its propellant is never given up.
+        never_coasting: f64 = 1e4,
+        /// With less than this share of the least time to spare, no coast is sought if none is found.
+        useless_spare: f64 = 1e-4,
         /// The widest throttle with which a fastest transfer is given more time.
         first_width: f64 = 0.4,
         /// The search needs slopes to follow more than it needs a true cost.
@@ -349,7 +429,34 @@ with_defaults! {
         /// The factors on the width that are tried first, where they move the segments little.
         bold_factors: [f64; 3] = [0.0, 0.03, 0.1],
         /// The factors that are tried after those.
-        timid_factors: [f64; 3] = [0.3, 0.6, 0.85],
+        timid_factors: [f64; 3] = [0.25, 0.5, 0.8],
+        /// An engine that is on or off may cost this much more than a smooth one, where Newton's method
+        /// can only meet its conditions.
+        switching_loss: f64 = 3e-4,
+        /// Under this width derivatives are noise, so the engine is on or off whatever comes of it.
+        sharpest: f64 = 1e-4,
+        /// Newton's method has this many steps to follow a change of the throttle...
+        correcting_steps: u32 = 14,
+        /// ...of which this many may fail.
+        correcting_stalls: u32 = 2,
+        /// It aims to bring the gaps and misses within this share of the transfer's size...
+        corrected_miss: f64 = 2e-4,
+        /// ...and must bring them within this.
+        near_miss: f64 = 0.03,
+        /// Under this width, the engine is tried on or off however far that moves the segments.
+        nearly_sharp: f64 = 0.002,
+        /// An exact fastest transfer is stretched by this factor at most.
+        exact_stretch: f64 = 3.0,
+        /// A segment burns little if it is under this share of the one that burns most.
+        short_burn: f64 = 0.1,
+        /// Under this width, each of Newton's steps is followed by a change of the segments' prices...
+        repriced_width: f64 = 0.1,
+        /// ...until the change in what each burns is the planned one, to within this share.
+        repricing_error: f64 = 0.05,
+        /// A switching function is level if it stays within this many widths of zero.
+        level_widths: f64 = 3.0,
+        /// Burns are given segments of their own if the engine runs for under this share of the flight.
+        sparse_share: f64 = 0.4,
         /// A bold factor may move the segments' ends by this much in all.
         most_shift: f64 = 0.1,
         /// The weight of their propellant in that.
@@ -358,8 +465,14 @@ with_defaults! {
         pulse: f64 = 0.01,
         /// A segment that never switches is kept this far from doing so.
         switch_margin: f64 = 0.01,
-        /// A segment does the same work if it differs by this share of the mean segment's.
+        /// A segment does the same work if it differs by this share of its own...
         same_work: f64 = 0.02,
+        /// ...or by this share of the whole transfer's.
+        least_work: f64 = 3e-4,
+        /// The fewest segments for sharpening, so that each burn has a price and a direction of its own.
+        fewest_segments: usize = 10,
+        /// The integrator's tolerance is at most this share of the throttle's width.
+        resolution: f64 = 1e-5,
         /// A switched throttle that is stuck goes back to each of these widths in turn.
         revival_widths: [f64; 4] = [0.002, 0.01, 0.001, 0.03],
         /// An averaged spiral is given more time only if it has this share of it to spare.

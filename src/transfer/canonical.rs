@@ -34,6 +34,8 @@ pub(crate) struct Transfer {
     pub likely_longest: f64,
     /// A first guess at the canonical flight time.
     pub rough_time: f64,
+    /// A closer one at the least time, which allows for drift, phase and shadow.
+    pub estimated_time: f64,
     /// A first guess at the revolutions.
     pub revolutions: f64,
     pub centres: [Centre; 2],
@@ -50,6 +52,7 @@ impl Transfer {
     pub fn new(problem: &Problem) -> Result<Self, SolveError> {
         let mut transfer = Self::bare(problem, Oriented::new(problem));
         transfer.climb = transfer.top_of_climb();
+        transfer.estimated_time = problem.estimated_flight_s() / TIME_S;
         // The forces about the two centres differ by metres a day, so it must change where the
         // mission's own flight does. A loosely bound anchor may lie outside the sphere.
         let anchor = transfer.problem.anchor_orbit();
@@ -103,6 +106,7 @@ impl Transfer {
             longest: given.longest_flight_s() / TIME_S,
             likely_longest: given.longest_flight_s() / TIME_S,
             rough_time: given.rough_flight_s() / TIME_S,
+            estimated_time: given.rough_flight_s() / TIME_S,
             revolutions: given.rough_revolutions(),
             far,
             far_window,

@@ -1,5 +1,7 @@
 //! What a transfer asks at its far end: the boundary's conditions, the mass and the dates.
 
+use std::f64::consts::TAU;
+
 use nalgebra::{DVector, Vector6};
 
 use super::boundary::{Arrival, Coordinates, Flown, Meeting, RoughEnd, Target, lead};
@@ -19,6 +21,20 @@ impl Transfer {
     /// The [orbit](super::boundary::Boundary::orbit) on which the flight ends.
     pub fn far_orbit(&self) -> &Target {
         self.far.orbit()
+    }
+
+    /// The revolutions of the far orbit in a canonical time.
+    pub fn revolutions_in(&self, time: f64) -> f64 {
+        let (mu, a) = (self.far_orbit().mu, self.far_orbit().semi_major_axis());
+        time * (mu / a.powi(3)).sqrt() / TAU
+    }
+
+    /// Whether waiting may bring the far end nearer: it goes round, or fixes a node that the
+    /// perturbations turn.
+    pub fn far_end_moves(&self) -> bool {
+        let orbit = self.far_orbit();
+        let rate = orbit.node_rate(&self.problem.model, self.far_body());
+        self.far.fixes_phase() || orbit.node.is_some() && orbit.inclination > 0.0 && rate != 0.0
     }
 
     /// The Δv that one of the search's flights from an epoch still needs, to meet the far end at

@@ -22,10 +22,19 @@ pub(crate) enum Minimised {
 pub(crate) struct Goal {
     pub minimised: Minimised,
     pub flight_time: Option<Bounds>,
+    /// θ, for a cost of (1 − θ) times the propellant plus θ times the flight time. Such a cost leads
+    /// from a transfer that coasts to a fastest one.
+    pub time_weight: f64,
 }
 
 impl Goal {
-    pub const FASTEST: Self = Self { minimised: Minimised::Time, flight_time: None };
+    pub const FASTEST: Self =
+        Self { minimised: Minimised::Time, flight_time: None, time_weight: 0.0 };
+
+    /// The least propellant, with a flight time within these bounds.
+    pub fn least_propellant(flight_time: Bounds) -> Self {
+        Self { minimised: Minimised::Propellant, flight_time: Some(flight_time), time_weight: 0.0 }
+    }
 
     /// The goal of a mission whose least flight time is `least_s`.
     pub fn of(problem: &Problem, least_s: f64) -> Self {
@@ -39,7 +48,7 @@ impl Goal {
             // The end conditions hold to rounding, which must not make the flight late.
             (None, _) => (0.0, longest * (1.0 - 2e-8)),
         };
-        Self { minimised: Minimised::Propellant, flight_time: Some(flight_time) }
+        Self::least_propellant(flight_time)
     }
 
     /// Whether switching the engine off can pay. If not, the cost is the flight time.

@@ -22,6 +22,7 @@ mod anchor;
 pub(crate) use anchor::AnchorPoint;
 pub(crate) use boundary::{
     Arrival, Coordinates, Flown, Meeting, OrbitEnd, Target, lead, mean_elements,
+    osculating_elements,
 };
 pub(crate) use canonical::Transfer;
 pub(crate) use chart::Chart;

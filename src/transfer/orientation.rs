@@ -1,10 +1,12 @@
 //! The direction and the axes in which a problem is solved, which need not be the mission's.
 
+use std::f64::consts::TAU;
+
 use super::boundary::{Boundary, CartesianRendezvous, OrbitEnd, PhasedRendezvous, Sought};
 use super::scales::{AVERAGED_REVOLUTIONS, DIRECT_REVOLUTIONS};
 use crate::astro::{Body, Window};
 use crate::dynamics::{Direction, Model, Turn};
-use crate::mission::{Anchor, FarEnd, Method, Orbit, Problem};
+use crate::mission::{Anchor, FarEnd, Method, Objective, Orbit, Problem};
 
 /// A lean of the axes that keeps a planar path far enough from the elements' singularity.
 const LEAN_RAD: f64 = 0.1;
@@ -32,7 +34,7 @@ impl Oriented {
         };
         let sought = Sought::Moving(rendezvous.track.clone());
         let far: Box<dyn Boundary> = match is_tight(given, given.far.orbit())
-            && given.rough_revolutions() > AVERAGED_REVOLUTIONS
+            && most_revolutions(given) > AVERAGED_REVOLUTIONS
         {
             true => Box::new(PhasedRendezvous::new(sought, orbit, model)),
             false => Box::new(CartesianRendezvous::new(sought, orbit, model)),
@@ -77,6 +79,16 @@ impl Oriented {
         };
         Some(Self { far, far_window: Some(given.window), problem })
     }
+}
+
+/// About the revolutions of the longest flight that the objective may choose.
+fn most_revolutions(given: &Problem) -> f64 {
+    let Objective::Propellant(allowance) = given.objective else {
+        return given.rough_revolutions();
+    };
+    let far = given.far.orbit();
+    let period_s = TAU * (far.a_km().powi(3) / given.model.mu_km3_s2(far.body)).sqrt();
+    given.rough_revolutions().max(allowance.longest_s(given.rough_flight_s()) / period_s)
 }
 
 /// Whether the other body only perturbs an orbit.

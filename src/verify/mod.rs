@@ -176,6 +176,14 @@ impl Proof {
         self.0.len() > nodes.len()
     }
 
+    /// How far each segment ends from the next node. The last one's miss of the far end counts only
+    /// if the proof has failed for that.
+    pub fn misses_km(&self, nodes: &[Node], verdict: &Verification) -> Vec<f64> {
+        let jump = |(flown, node): (&Flown, &Node)| (flown.state - node.state).position_km.norm();
+        let last = if verdict.fault == Some(Fault::Miss) { f64::INFINITY } else { 0.0 };
+        self.0.iter().zip(nodes).map(jump).chain([last]).collect()
+    }
+
     /// The verdict on a proof that [is whole](Self::is_whole).
     pub fn judge(
         &self,

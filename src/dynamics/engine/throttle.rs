@@ -13,14 +13,19 @@ use crate::dynamics::{Lanes, PhasePoint};
 pub(crate) enum Throttle {
     /// δ = 1, for the least time.
     Full,
-    /// max(V − ρ, 0) is rounded to a hyperbola of this relative width ω:
+    /// max(V − ρ, 0) = (|V − ρ| + |V + ρ|)/2 − ρ, with both corners rounded over this relative width ω:
     ///
     /// ```text
-    /// E = [V − ρ + √((V − ρ)² + ω² ρ²)]/2        δ = ∂E/∂V
+    /// E = (R₋ + R₊)/2 − ρ        R± = √(V² ± 2cVρ + ρ²),  c = 1/√(1 + ω²)        δ = ∂E/∂V
     /// ```
     ///
-    /// The hyperbola is the exact law of an engine that saves a little propellant at part thrust,
-    /// so the costates stay true sensitivities.
+    /// δ is odd in V, so thrust is linear in a short primer, and zero costates give a coast. At a
+    /// width of one this is about the law of least energy. It is the exact law of an engine that
+    /// saves propellant at part thrust. So the costates stay true sensitivities, and the least
+    /// cost is a lower bound on that of an engine which is on or off.
+    ///
+    /// A width k over one stands for k times the thrust at a width of one, E = k E(V, kρ). Its
+    /// thrust is linear in the primer for longer, so it can join ends that the true engine cannot.
     Smoothed(f64),
     /// On or off. The integrator locates each switch, and holds the engine in between.
     Switched,
@@ -71,13 +76,20 @@ impl Thruster {
         let (mut acceleration, mut flow) = (over_mass * self.acceleration, one);
         let mut net_value = acceleration.mul_add(primer, -price);
         if let Throttle::Smoothed(width) = self.throttle {
-            // ω² ρ
-            let rounding = price * (width * width);
-            let root = net_value.mul_add(net_value, rounding * price).sqrt();
-            let over_root = root.recip();
-            let throttle = (net_value * over_root + 1.0) * 0.5;
-            (acceleration, flow) = (acceleration * throttle, throttle - rounding * over_root * 0.5);
-            net_value = (net_value + root) * 0.5;
+            let (rating, width) = (width.max(1.0), width.min(1.0));
+            let (value, price) = (acceleration * primer, price * rating);
+            // c, V ± cρ, and (1 − c²) ρ²
+            let cos = (1.0 + width * width).sqrt().recip();
+            let (below, above) = (value - price * cos, value + price * cos);
+            let rounding = price * price * (width * cos).powi(2);
+            let (r_below, r_above) =
+                (below.mul_add(below, rounding).sqrt(), above.mul_add(above, rounding).sqrt());
+            let over_both = (r_below * r_above).recip() * (0.5 * rating);
+            let throttle = below.mul_add(r_above, above * r_below) * over_both;
+            let saved = price.mul_add(r_below + r_above, value * (r_below - r_above) * cos);
+            acceleration = acceleration * throttle;
+            flow = (one * rating - saved * over_both) * rating;
+            net_value = ((r_below + r_above) * 0.5 - price) * rating;
         }
         let by_mass = if self.lightens { -(acceleration * over_mass * primer) } else { one * 0.0 };
         let mass_rate = flow * self.mass_rate;

@@ -62,7 +62,7 @@ impl Path {
         self.reset_damping();
         self.recent_gain = 8.0 * enough;
         self.multipliers = updated;
-        let is_at_limit = self.penalty >= MOST_PENALTY;
+        let is_at_limit = self.has_greatest_penalty();
         self.updates_at_limit = if is_at_limit { self.updates_at_limit + 1 } else { 0 };
         let cycles = self.updates_at_limit > MOST_UPDATES_AT_LIMIT;
         let miss = if cycles { CYCLING_MISS * miss } else { miss };
@@ -73,6 +73,16 @@ impl Path {
         }
         self.penalty = MOST_PENALTY.min(4.0 * self.penalty);
         if stepped { Status::InnerMinimum } else { Status::Stuck }
+    }
+
+    /// Sets the penalty to this, or to the greatest that a descent can bear.
+    pub fn set_penalty(&mut self, penalty: f64) {
+        self.penalty = penalty.min(MOST_PENALTY);
+    }
+
+    /// Whether the descent has raised its penalty as far as it goes.
+    pub fn has_greatest_penalty(&self) -> bool {
+        self.penalty >= MOST_PENALTY
     }
 
     /// Closes the gaps between the segments by feedback.

@@ -19,4 +19,4 @@ mod segment;
 mod tests;
 
 pub(crate) use path::{Path, Status};
-pub(crate) use problem::{Arc, Breakdown, Chain, Costates, Sense, Start};
+pub(crate) use problem::{Arc, Breakdown, Chain, Costates, Sense, Start, Stepped};

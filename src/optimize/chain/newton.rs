@@ -10,18 +10,25 @@ use nalgebra::DVector;
 
 use super::conditions::{Purpose, projected};
 use super::path::{Damping, Path, Status};
-use super::problem::{Chain, Start};
+use super::problem::{Chain, Start, Stepped};
 use super::riccati::{Derivatives, Model, Plan};
 use crate::parallel;
 
 /// Restoring steps keep out of flat directions, along which the conditions curve.
 const RESTORING: Damping = Damping { regularisation: 1e-2, trust_radius: 1.0 };
+/// The factors on their regularisation that are tried in turn.
+const RESTORING_FACTORS: [f64; 3] = [1.0, 1e2, 1e4];
 /// Within this of the conditions, the Lagrangian is the cost to within its noise.
 const FEASIBLE: f64 = 1e-7;
 /// Under this regularisation, what a step is expected to gain is about all that there is.
 const LIGHT_REGULARISATION: f64 = 1e-4;
 /// A smooth problem goes on to a step of this gain, which takes one or two more.
 const NEGLIGIBLE_GAIN: f64 = 3e-8;
+
+/// The most that the last step may have promised, in tolerances, where no further one can be taken.
+const ROUGH_GAIN: f64 = 10.0;
+/// The shares of a step that are tried from a path with wide gaps, and the factor on the damping after each.
+const DAMPED_SHARES: [(f64, f64); 4] = [(1.0, 0.25), (0.5, 1.0), (0.25, 2.0), (0.1, 6.0)];
 
 /// What the quadratic model expects of a path.
 #[derive(Clone, Copy)]
@@ -62,28 +69,22 @@ impl Path {
     }
 
     fn iterate<C: Chain>(&mut self, chain: &C, tolerance: f64) -> Result<Status, C::Failure> {
-        let is_fresh = self.linearise(chain)? == Derivatives::Fresh;
-        let before = self.infeasibility(chain);
-        if before > FEASIBLE {
-            *self = self.clone().restored(chain);
-            let left = self.infeasibility(chain);
-            if left > FEASIBLE {
-                self.drop_derivatives();
-            }
-            return Ok(if left < 0.8 * before || !is_fresh {
-                Status::Going
-            } else {
-                Status::Stuck
-            });
+        let derivatives = self.linearise(chain)?;
+        if self.infeasibility(chain) > FEASIBLE {
+            return Ok(self.restoring_step(chain, derivatives));
         }
         let model = Model::new(chain, self, Purpose::Solve)?;
         let (cost, noise, mut damping) = (self.lagrangian(chain), chain.noise(), self.damping);
-        let plan = model.plan(&mut damping)?;
+        let plan = match model.plan(&mut damping) {
+            // No step has gained, however short. Where the cost is rough, that is as least as it gets.
+            Err(_) if self.gain < ROUGH_GAIN * tolerance => return self.close_gaps(chain),
+            plan => plan?,
+        };
         let expected = plan.gain.abs();
         let accepted = model.shifted(&plan, 1.0).ok().and_then(|mut trial| {
             trial.multipliers = model.multipliers(&plan);
-            let trial =
-                Some(trial.restored(chain)).filter(|it| it.infeasibility(chain) <= FEASIBLE)?;
+            let trial = Some(trial.restored(chain, FEASIBLE))
+                .filter(|it| it.infeasibility(chain) <= FEASIBLE)?;
             let gained = cost - trial.lagrangian(chain);
             (gained > 0.1 * expected || expected < noise && gained > -noise)
                 .then_some((trial, gained))
@@ -100,7 +101,7 @@ impl Path {
             // What the model promises at this damping cannot be had, or is too little to matter.
             self.gain = expected;
             true
-        } else if is_fresh {
+        } else if derivatives == Derivatives::Fresh {
             damping.regularisation = damping.regularisation.max(1e-5);
             damping.scale(8.0);
             false
@@ -116,12 +117,71 @@ impl Path {
         }
     }
 
-    /// Joins the segments exactly. The path has converged if the conditions then still hold.
+    /// One damped step from a path that may be far from its conditions and have wide gaps. It has
+    /// converged once a whole step leaves them within `miss`, and was to gain less than that. From
+    /// zero costates, the first step is the answer to the linear-quadratic problem.
+    pub fn damped_newton<C: Chain>(&mut self, chain: &C, miss: f64) -> Result<Status, C::Failure> {
+        self.drop_derivatives();
+        self.linearise(chain)?;
+        let (before, mut damping) = (self.infeasibility(chain), self.damping);
+        let model = Model::new(chain, self, Purpose::Solve)?;
+        let plan = model.plan(&mut damping)?;
+        let closer = DAMPED_SHARES.into_iter().find_map(|(share, factor)| {
+            let trial = model.shifted(&plan, share).ok()?;
+            let left = trial.infeasibility(chain);
+            (left < ((1.0 - 0.2 * share) * before).max(miss))
+                .then_some((share, factor, left, trial))
+        });
+        let Some((share, factor, left, mut trial)) = closer else {
+            damping.regularisation = damping.regularisation.max(1e-2);
+            damping.scale(10.0);
+            self.damping = damping;
+            return Ok(Status::Stuck);
+        };
+        for (old, new) in trial.multipliers.iter_mut().zip(model.multipliers(&plan)) {
+            *old = old.lerp(&new, share);
+        }
+        damping.scale(factor);
+        let gain = plan.gain.abs();
+        *self = Self { damping, gain, ..trial };
+        Ok(if share == 1.0 && left < miss && gain < miss {
+            Status::Converged
+        } else {
+            Status::Going
+        })
+    }
+
+    /// One iteration that only meets the conditions, for a path whose minimum is out of reach. It
+    /// has converged once they hold and the segments are joined exactly.
+    pub fn restore(&mut self, chain: &impl Chain) -> Status {
+        let status = self.linearise(chain).and_then(|derivatives| {
+            match self.infeasibility(chain) > FEASIBLE {
+                true => Ok(self.restoring_step(chain, derivatives)),
+                false => self.close_gaps(chain),
+            }
+        });
+        status.unwrap_or(Status::Stuck)
+    }
+
+    fn restoring_step(&mut self, chain: &impl Chain, derivatives: Derivatives) -> Status {
+        let before = self.infeasibility(chain);
+        *self = self.clone().restored(chain, FEASIBLE);
+        let left = self.infeasibility(chain);
+        if left > FEASIBLE {
+            self.drop_derivatives();
+        }
+        let may_go_on = left < 0.8 * before || derivatives == Derivatives::Reused;
+        if may_go_on { Status::Going } else { Status::Stuck }
+    }
+
+    /// Joins the segments exactly, or where a long coast would magnify the integrator's errors past
+    /// any cure, as nearly as they come. The path has converged if the conditions then still hold.
     fn close_gaps<C: Chain>(&mut self, chain: &C) -> Result<Status, C::Failure> {
         let mut joined = self.clone();
         for _ in 0..3 {
             let model = Model::new(chain, &joined, Purpose::Restore)?;
-            joined = model.forward_pass(&model.plan(&mut { RESTORING })?, 1.0)?;
+            let Ok(next) = model.forward_pass(&model.plan(&mut { RESTORING })?, 1.0) else { break };
+            joined = next;
             if joined.infeasibility(chain) <= FEASIBLE {
                 *self = joined;
                 return Ok(Status::Converged);
@@ -129,8 +189,8 @@ impl Path {
             joined.drop_derivatives();
             joined.linearise(chain)?;
         }
-        *self = joined;
-        Ok(Status::Going)
+        *self = self.clone().restored(chain, 1e-3 * FEASIBLE);
+        Ok(Status::Converged)
     }
 
     /// What the model expects near each of these changes to the last segment's length, where that
@@ -155,21 +215,30 @@ impl Path {
         parallel::map(changes, predict)
     }
 
-    /// The path as near to its conditions as its derivatives lead.
-    fn restored(self, chain: &impl Chain) -> Self {
+    /// The path within this miss of its conditions, or as near as its derivatives lead.
+    fn restored(self, chain: &impl Chain, miss: f64) -> Self {
         let (mut left, mut path) = (self.infeasibility(chain), self);
         for _ in 0..8 {
-            let needed = Some(&path).filter(|_| left > FEASIBLE);
+            let needed = Some(&path).filter(|_| left > miss);
             let Some(Ok(model)) = needed.map(|path| Model::new(chain, path, Purpose::Restore))
             else {
                 break;
             };
-            let Ok(plan) = model.plan(&mut { RESTORING }) else { break };
-            let trials = [1.0, 0.3].into_iter().map(|share| model.shifted(&plan, share));
-            let trials = trials.chain(once_with(|| model.forward_pass(&plan, 1.0))).flatten();
-            let mut trials = trials.map(|trial| (trial.infeasibility(chain), trial));
-            let Some(closer) = trials.find(|(now, _)| *now < 0.8 * left) else { break };
-            drop(trials);
+            let closer = |regularisation| {
+                let plan = model.plan(&mut Damping { regularisation, ..RESTORING }).ok()?;
+                let trials = [1.0, 0.3].into_iter().map(|share| model.shifted(&plan, share));
+                let trials = trials.chain(once_with(|| model.forward_pass(&plan, 1.0))).flatten();
+                let mut trials = trials.map(|trial| (trial.infeasibility(chain), trial));
+                trials.find(|(now, _)| *now < 0.8 * left)
+            };
+            // A switched engine may all but lose its hold on a condition, which a lightly damped step
+            // would go any distance to meet.
+            let count = if chain.smooth_angle() < 1.0 { RESTORING_FACTORS.len() } else { 1 };
+            let factors = RESTORING_FACTORS.into_iter().take(count);
+            let Some(closer) = factors.map(|it| it * RESTORING.regularisation).find_map(closer)
+            else {
+                break;
+            };
             (left, path) = closer;
         }
         path
@@ -186,8 +255,21 @@ impl<C: Chain> Model<'_, C> {
             let control = self.segments[i].steer(&old.control, &(moves * share));
             Start { state: &old.state + deviation * share, control }
         };
-        Path { starts: deviations.enumerate().map(start).collect(), ..self.path.clone() }
-            .flown(self.chain)
+        let starts = deviations.enumerate().map(start).collect();
+        let mut path = Path { starts, ..self.path.clone() }.flown(self.chain)?;
+        parallel::map(
+            path.starts.iter_mut().zip(&mut path.arcs).enumerate(),
+            |(i, (start, arc))| {
+                let before = (&self.path.starts[i], &self.path.arcs[i]);
+                let planned = &before.1.end + &plan.ends[i] * share;
+                if let Some(aimed) =
+                    self.chain.aimed(i, Stepped { before, after: (start, arc), planned })
+                {
+                    (*start, *arc) = aimed;
+                }
+            },
+        );
+        Ok(path)
     }
 
     /// The multipliers that go with a plan. A condition that binds no more has none.

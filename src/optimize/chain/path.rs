@@ -137,6 +137,11 @@ impl Path {
         (self.damping, self.recent_gain) = (Damping::FIRST, 1.0);
     }
 
+    /// Lets the next step go as far as its model says, as suits a problem that is nearly linear.
+    pub fn undamp(&mut self) {
+        self.damping.regularisation = 1e-4;
+    }
+
     /// Lowers the penalty to this, if it is higher. After a change to the problem, a high penalty
     /// would make the descent meet the conditions at any cost.
     pub fn limit_penalty(&mut self, most: f64) {

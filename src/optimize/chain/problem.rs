@@ -26,6 +26,11 @@ pub(crate) trait Chain: Sync {
     /// Flies one segment from starts that are close together, so that the differences of their
     /// arcs are smooth. The flights may be less exact than [`Self::fly`]'s.
     fn fly_neighbours(&self, segment: usize, starts: &[Start]) -> Result<Vec<Arc>, Self::Failure>;
+    /// A start, with its arc, that ends nearer to the plan than the one that a step has led to. Only
+    /// the chain knows which of its controls is too far from linear for a step, if any is.
+    fn aimed(&self, _segment: usize, _step: Stepped) -> Option<(Start, Arc)> {
+        None
+    }
     /// The bounds of the first state, which holds the parameters that the first end leaves free.
     fn bounds(&self) -> Vec<Bounds>;
     /// The gradients of the cost over the first state and over the last. It is linear in both.
@@ -92,4 +97,11 @@ pub(crate) struct Arc {
     /// λ⁺: that gradient over the state at the end.
     pub last_costate: DVector<f64>,
     pub end: DVector<f64>,
+}
+
+/// A segment before a step and after it, and where the derivatives say that it should now end.
+pub(crate) struct Stepped<'a> {
+    pub before: (&'a Start, &'a Arc),
+    pub after: (&'a Start, &'a Arc),
+    pub planned: DVector<f64>,
 }

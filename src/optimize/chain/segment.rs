@@ -222,11 +222,16 @@ impl Segment {
         let (moved, turned) = (self.end.columns(n, turns), self.last_costate.columns(n, turns));
         let weights = &self.turn_weights * regularisation;
         // ε. Beside a steep switch the derivatives cannot tell whether a turn is idle, so its jump
-        // is cleared unless the regularisation is heavy.
-        let switches = seek == Seek::Minimum && self.smooth_angle < 1.0;
+        // is cleared unless the regularisation is heavy. A step that only restores the conditions
+        // has no use for that, and would light the engine in a segment that should coast.
         let size = self.last_costate.column(n + m - 1).norm_squared();
-        let idle = IDLE_TURN
-            + if switches { 3.0 * TURN_WEIGHT * regularisation.min(0.03) / size } else { 0.0 };
+        let idle = match (self.smooth_angle < 1.0, seek) {
+            (false, _) => IDLE_TURN,
+            (true, Seek::Minimum) => {
+                IDLE_TURN + 3.0 * TURN_WEIGHT * regularisation.min(0.03) / size
+            }
+            (true, Seek::StationaryPoint) => 0.0,
+        };
         if seek == Seek::Minimum {
             let curvature =
                 moved.tr_mul(&by_control.columns(0, turns)) + turned.tr_mul(&turned) * idle;

@@ -9,7 +9,7 @@ use super::{exact, spiral};
 use crate::solve::context::Context;
 use crate::solve::repair::Repair;
 
-use crate::solve::shooting::{Iterate, Row};
+use crate::solve::shooting::{Iterate, Row, System};
 use crate::transfer::{Arrival, Coordinates, Meeting, lead, mean_elements};
 
 /// Corrects a spiral that is averaged all the way. Tells whether the correction was large enough to
@@ -17,7 +17,7 @@ use crate::transfer::{Arrival, Coordinates, Meeting, lead, mean_elements};
 pub(super) fn calibrate(context: Context, iterate: &mut Iterate) -> bool {
     let (transfer, mesh) = (context.transfer, &iterate.mesh);
     let may_err = transfer.far.fixes_phase() || transfer.has_shadow();
-    if !may_err || mesh.first_averaged() != Some(0) || mesh.is_throttled() {
+    if !may_err || mesh.first_averaged() != Some(0) || mesh.may_coast() {
         return false;
     }
     let repair = || {
@@ -45,7 +45,12 @@ fn phased_error(
     exact: &Iterate,
     longitude: usize,
 ) -> Option<(DVector<f64>, bool)> {
-    let misses = |it: &Iterate| it.system(context).boundary_misses(it.path.end());
+    let misses = |it: &Iterate| {
+        // The lead is read whether or not it is asked for yet.
+        let mut mesh = it.mesh.clone();
+        mesh.far.lead.get_or_insert(0.0);
+        System::new(context, &mesh).boundary_misses(it.path.end())
+    };
     let (mut error, extent) = (misses(exact)? - misses(averaged)?, averaged.mesh.extent);
     error[longitude] = lead(error[longitude], 0.0);
     // The size and the shape swing with each revolution, and do not drift.

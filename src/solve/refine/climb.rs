@@ -132,7 +132,7 @@ fn climb_alone(
     control[TIME] = old.time_costate(&first.point, hamiltonian);
     climb.path.starts = vec![Start { state, control }];
     climb.path.multipliers = vec![whole.path.multipliers[0].clone()];
-    unrolling::unroll(context, &mut climb, &mean, f64::INFINITY, yaw)?;
+    unrolling::unroll(context, &mut climb, (&mean, &[]), f64::INFINITY, yaw)?;
     Ok(climb)
 }
 

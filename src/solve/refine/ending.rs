@@ -94,9 +94,11 @@ fn fitted(context: Context, iterate: &Iterate) -> Option<Iterate> {
         mesh.sections[node].cut == Cut::Longitude && !floor::is_ridden(iterate, node)
             || swept < 1.0 && keeps_centre
     };
+    // Where the engine may stop, the node that a merge takes out may hold the price of a burn.
+    let least = if mesh.may_coast() { 0.05 * usual } else { (0.4 * usual).min(4.0 * TAU) };
     if swept > 2.5 * usual {
         splitting::split(context, &mut fitted, last, Cut::Longitude, &log[log.len() / 2]);
-    } else if swept < (0.4 * usual).min(4.0 * TAU) && last.checked_sub(1).is_some_and(may_go) {
+    } else if swept < least && last.checked_sub(1).is_some_and(may_go) {
         splitting::merge(&mut fitted, last - 1);
     } else {
         return None;

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::DVector;
 
+use super::correction::corrected;
 use super::{climb, unrolling};
 use crate::optimize::Start;
 use crate::propagate::Regime;
@@ -16,7 +17,11 @@ use crate::transfer::Unknown;
 pub(in crate::solve) fn made_exact(context: Context, iterate: Iterate) -> Result<Iterate, Failure> {
     let mut exact = resolved(context, climb::flown_exactly(context, iterate)?, f64::INFINITY)?;
     exact.path.penalty = context.settings.refinement.exact_penalty;
-    if exact.mesh.is_throttled() { exact.joined(context) } else { Ok(exact) }
+    if !exact.mesh.may_coast() {
+        return Ok(exact);
+    }
+    let corrected = corrected(context, exact.clone(), exact.size(context));
+    corrected.and_then(|it| it.into_joined(context)).or_else(|_| exact.joined(context))
 }
 
 /// The iterate with this many more revolutions of its last spiral flown exactly.
@@ -36,7 +41,9 @@ pub(super) fn resolved(
         removed.iter_mut().for_each(|node| node.time -= mean.start().point.time);
         mean = mean.timed_from_start();
     }
-    unrolling::unroll(context, &mut iterate, &mean, revolutions, 0.0)?;
+    let on_floor = removed.iter().filter(|node| node.floor_multiplier > 0.0);
+    let jumps = Vec::from_iter(on_floor.map(|node| node.time));
+    unrolling::unroll(context, &mut iterate, (&mean, &jumps), revolutions, 0.0)?;
     splitting::inherit(&mut iterate, &removed);
     iterate.path.drop_derivatives();
     iterate.path.reset_damping();

@@ -18,14 +18,24 @@ use crate::solve::shooting::{
 };
 use crate::transfer::{Chart, Flown, Meeting, Unknown};
 
-/// Cuts an initial path into segments. After a capture, an averaged spiral takes the estimate's place.
+/// The first iterate of a path that has been flown.
 pub(super) fn iterate(context: Context, initial: &InitialPath) -> Result<Iterate, Failure> {
+    let mut iterate = cut(context, initial)?;
+    if initial.flown == Flown::ToHandover {
+        return Ok(iterate);
+    }
+    iterate.estimate_far_multipliers(context);
+    if iterate.mesh.is_exact() { iterate.joined(context) } else { Ok(iterate) }
+}
+
+/// Cuts an initial path into segments. After a capture, an averaged spiral takes the estimate's place.
+pub(super) fn cut(context: Context, initial: &InitialPath) -> Result<Iterate, Failure> {
     let InitialPath { guess, climb, log, .. } = initial;
     let (Some(top), Some(end)) = (log.first(), log.last()) else {
         return Err(Fault::NoLength.into());
     };
     let epoch = context.transfer.epoch_of(guess);
-    let placement = Placement { context, epoch, duration: guess[Unknown::Duration] };
+    let placement = Placement::new(context, epoch, guess[Unknown::Duration], initial.throttle);
     let cuts = placement.cuts(log, climb.map(|_| Cut::Longitude));
     let (first, first_cut) = (climb.unwrap_or(*top), cuts.first().map(|&(cut, _)| cut));
     let mut mesh =
@@ -36,7 +46,7 @@ pub(super) fn iterate(context: Context, initial: &InitialPath) -> Result<Iterate
     let (last_cut, arrival) = arrival(context, end);
     let motion = if log.len() == 1 { Motion::Averaged } else { Motion::Exact };
     mesh.sections.push(splitting::section(context, &mesh, last_cut, motion, &arrival));
-    let mut iterate = one_segment(context, mesh, &scaled(&first))?;
+    let mut iterate = one_segment(context, mesh, &scaled(&first), guess[Unknown::Duration])?;
 
     let split_last = |iterate: &mut Iterate, cut, at: &Waypoint| {
         splitting::split(context, iterate, iterate.mesh.last(), cut, &scaled(at));
@@ -62,8 +72,7 @@ pub(super) fn iterate(context: Context, initial: &InitialPath) -> Result<Iterate
         iterate.mesh.far.final_angle = context.transfer.far.best_final_angle(end);
     }
     dates::hold_far_epoch(context, &mut iterate);
-    iterate.estimate_far_multipliers(context);
-    if motion == Motion::Exact { iterate.joined(context) } else { Ok(iterate) }
+    Ok(iterate)
 }
 
 /// The chart in which the steering at the `first` point changes least as the anchor moves.
@@ -94,7 +103,7 @@ fn mesh(
     chart: Chart,
 ) -> Mesh {
     let (transfer, settings) = (context.transfer, &context.settings.throttle);
-    let &InitialPath { mut guess, goal, flown, .. } = initial;
+    let &InitialPath { mut guess, goal, flown, time_unit, .. } = initial;
     let (duration, climbs) = (guess[Unknown::Duration], initial.climb.is_some());
     guess[Unknown::Climb] = top.point.time - first.point.time;
     if let Some((shortest, longest)) = goal.flight_time {
@@ -128,8 +137,8 @@ fn mesh(
             drift: DVector::zeros(transfer.far.conditions().len()),
         },
         layout: Layout::new(&transfer.problem, goal),
-        duration,
-        extent: transfer.extent(duration),
+        duration: time_unit,
+        extent: transfer.extent(time_unit),
         accuracy: Accuracy::Rough,
         goal,
         throttle,
@@ -150,7 +159,13 @@ fn arrival(context: Context, end: &Waypoint) -> (Cut, Waypoint) {
 }
 
 /// The iterate of a mesh that has only its last section, with the costates of the `first` point.
-fn one_segment(context: Context, mesh: Mesh, first: &Waypoint) -> Result<Iterate, Failure> {
+/// An averaged one ends at this time.
+fn one_segment(
+    context: Context,
+    mesh: Mesh,
+    first: &Waypoint,
+    time: f64,
+) -> Result<Iterate, Failure> {
     let mut iterate = Iterate { mesh, path: Path::new(context.settings.refinement.first_penalty) };
     let (mesh, system, point) = (&iterate.mesh, iterate.system(context), &first.point);
     let (guess, chart) = (&mesh.anchor.guess, mesh.anchor.chart);
@@ -165,7 +180,7 @@ fn one_segment(context: Context, mesh: Mesh, first: &Waypoint) -> Result<Iterate
         Slot::Mass => point.mass_costate * system.mass_unit / mesh.duration,
         Slot::Date(_) => 0.0,
     });
-    let length = if mesh.arrival().motion == Motion::Averaged { 1.0 } else { 0.0 };
+    let length = if mesh.arrival().motion == Motion::Averaged { time / mesh.duration } else { 0.0 };
     let start = Start { state: DVector::zeros(system.free.len()), control: control.push(length) };
     let multipliers = DVector::zeros(system.rows().count());
     (iterate.path.starts, iterate.path.multipliers) = (vec![start], vec![multipliers]);

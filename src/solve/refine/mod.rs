@@ -4,9 +4,12 @@
 //! repair is due. Every other file is one job on an iterate.
 
 // Each uses only those above it. The gaps keep rustfmt from sorting them.
+mod phasing;
+
+mod correction;
+
 mod dates;
 mod floor;
-mod phasing;
 mod throttle;
 mod unrolling;
 
@@ -32,7 +35,7 @@ mod refinement;
 
 pub(super) use exact::made_exact;
 pub(super) use phase::Phase;
-pub(super) use refinement::{Refinement, Step};
+pub(super) use refinement::{Pace, Refinement, Step};
 
 #[cfg(test)]
 mod tests;

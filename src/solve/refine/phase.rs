@@ -1,9 +1,11 @@
 //! The phases of a refinement, each with its method, its budget and its repairs.
 //!
 //! ```text
-//!          continuation               │                  finish
-//! AimSpiral ──▶ Continuation ─────────┼──▶ Approach ──▶ ExactDescent ⇄ Newton
-//! (captures)    ranks the families    │    (captures)
+//!              continuation                 │                  finish
+//! AimSpiral ───────────┐                    │
+//! (captures)           ├──▶ Continuation ───┼──▶ Approach ──▶ ExactDescent ⇄ Newton
+//! Join ──▶ Shorten ────┘    ranks families  │    (captures)          └──▶ Restore ◀──┘
+//! (coasts) (for time)                       │                          (if no minimum)
 //! ```
 
 use serde::{Deserialize, Serialize};
@@ -15,11 +17,14 @@ use crate::solve::trace::Label;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(in crate::solve) enum Phase {
+    Join,
+    Shorten,
     AimSpiral,
     Continuation,
     Approach,
     ExactDescent,
     Newton,
+    Restore,
 }
 
 /// How a phase is run.
@@ -27,8 +32,6 @@ pub(super) struct Rules {
     pub method: Method,
     /// The stage's iterations, after which the family is given up.
     pub budget: u32,
-    /// Whether a family that stays far behind the best is given up sooner.
-    pub drops_trailing: bool,
     /// The width to which the phase sharpens a smooth throttle.
     pub final_width: f64,
     /// Repairs for when the method is *at rest*: it has converged, is stuck, or has reached a minimum
@@ -41,8 +44,12 @@ pub(super) struct Rules {
 }
 
 pub(super) enum Method {
+    /// Newton's method with a line search, from wide gaps.
+    DampedNewton,
     Descent(Tolerances),
     Newton,
+    /// Newton's method on the conditions alone.
+    Restoration,
 }
 
 /// Where a descent ends. The first of the optional cases that applies takes the place of `usual`.
@@ -65,8 +72,10 @@ pub(super) enum Next {
 }
 
 impl Phase {
-    pub const ALL: [Self; 5] =
-        [Self::AimSpiral, Self::Continuation, Self::Approach, Self::ExactDescent, Self::Newton];
+    pub const ALL: [Self; 8] = {
+        use Phase::*;
+        [Join, Shorten, AimSpiral, Continuation, Approach, ExactDescent, Newton, Restore]
+    };
 
     pub(super) fn rules(self, settings: &Settings) -> Rules {
         let own = &settings.refinement;
@@ -75,7 +84,6 @@ impl Phase {
         let finish = |method| Rules {
             method,
             budget: own.finish_iterations,
-            drops_trailing: false,
             final_width: 0.0,
             at_rest: &[RideFloor, HoldFarEpoch, LeaveSooner, MatchPhase],
             at_convergence: &[SharpenThrottle],
@@ -83,12 +91,29 @@ impl Phase {
         };
         let continuation = |tolerances| Rules {
             budget: own.continuation_iterations,
-            drops_trailing: true,
             final_width: settings.throttle.averaged_width,
-            at_convergence: &[SharpenThrottle, Calibrate],
+            at_convergence: &[SharpenThrottle, Calibrate, Wind],
             ..finish(Method::Descent(tolerances))
         };
+        let bare = |method, budget| Rules {
+            budget,
+            at_rest: &[],
+            at_convergence: &[],
+            upkeep: &[],
+            ..finish(method)
+        };
         match self {
+            Self::Join => bare(Method::DampedNewton, settings.coasts.joining_iterations),
+            Self::Shorten => Rules {
+                at_rest: &[RideFloor, HoldFarEpoch],
+                at_convergence: &[SharpenThrottle, Hasten, Calibrate, Wind],
+                final_width: 1.0,
+                ..continuation(only(own.shorten))
+            },
+            Self::Restore => Rules {
+                at_rest: &[RideFloor],
+                ..bare(Method::Restoration, own.restoring_iterations)
+            },
             Self::AimSpiral => Rules {
                 at_rest: &[],
                 at_convergence: &[],
@@ -119,7 +144,9 @@ impl Phase {
         match (self, status) {
             (Self::AimSpiral, Status::Going) if iterations < own.aiming_iterations => Next::Stay,
             (Self::AimSpiral, _) => Next::Enter(Self::Continuation),
-            (Self::Continuation | Self::Newton, Status::Converged) => Next::Done,
+            (Self::Join, Status::Converged) => Next::Enter(Self::Continuation),
+            (Self::Shorten, Status::Converged) => Next::Enter(Self::Continuation),
+            (Self::Continuation | Self::Newton | Self::Restore, Status::Converged) => Next::Done,
             (Self::Approach, Status::Converged | Status::Stuck) => Next::Enter(Self::ExactDescent),
             (Self::Approach, _) if iterations >= own.approach_iterations => {
                 Next::Enter(Self::ExactDescent)
@@ -132,6 +159,18 @@ impl Phase {
 
     pub const fn label(self) -> Label {
         let (name, meaning) = match self {
+            Self::Join => (
+                "join",
+                "Finds the thrust of least energy that joins two coasts, in a given flight time.",
+            ),
+            Self::Shorten => (
+                "shorten",
+                "Makes time dear and propellant cheap, until the throttle is nearly full.",
+            ),
+            Self::Restore => (
+                "restore",
+                "Only meets the conditions, so that a transfer can be flown though it is no minimum.",
+            ),
             Self::AimSpiral => (
                 "aim_spiral",
                 "Steers a capture's averaged spiral to the far end, with the rest of the path frozen.",

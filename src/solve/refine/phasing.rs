@@ -6,6 +6,7 @@
 
 use std::f64::consts::TAU;
 
+use crate::solve::coasts::Winding;
 use crate::solve::context::Context;
 use crate::solve::repair::Repair;
 use crate::solve::shooting::Iterate;
@@ -32,6 +33,13 @@ pub(super) fn match_phase(context: Context, iterate: &mut Iterate) -> bool {
     context.repair(Repair::MatchPhase, repair).is_some()
 }
 
+/// Asks an averaged spiral for its phase, in this winding.
+pub(super) fn wind(context: Context, iterate: &mut Iterate, winding: Winding) {
+    iterate.mesh.far.lead = Some(winding.lead);
+    follow_lead(context, iterate);
+    iterate.path.limit_penalty(context.settings.refinement.changed_penalty);
+}
+
 pub(super) fn meet_a_revolution_later(context: Context, iterate: &mut Iterate) {
     let revolution = TAU * lead_per_delay(context, iterate);
     iterate.mesh.far.lead = iterate.mesh.far.lead.map(|lead| lead - revolution);
@@ -42,7 +50,6 @@ pub(super) fn meet_a_revolution_later(context: Context, iterate: &mut Iterate) {
 pub(super) fn follow_lead(context: Context, iterate: &mut Iterate) {
     if let Meeting::MeanLongitude { condition } = context.transfer.far.meeting()
         && iterate.mesh.far.lead.is_some()
-        && iterate.mesh.ends_on_a_longitude()
         && let Some(misses) = iterate.system(context).boundary_misses(iterate.path.end())
     {
         iterate.mesh.far.lead = Some(misses[condition]);

@@ -10,6 +10,7 @@ use super::state::State;
 use super::{first, phasing, recut, relax};
 use crate::optimize::{Chain, Status};
 use crate::solution::Cause;
+use crate::solve::coasts::{Coasts, Winding};
 use crate::solve::context::Context;
 use crate::solve::failure::{Failure, Fault};
 use crate::solve::initial::InitialPath;
@@ -34,11 +35,20 @@ pub(in crate::solve) struct Refinement {
     continued: Option<Iterate>,
 }
 
+/// What the race asks of one iteration.
+#[derive(Clone, Copy)]
+pub(in crate::solve) struct Pace {
+    /// The cost of the best family. One that lags needs less accuracy.
+    pub best_cost: f64,
+    /// The continuation ends for now once it has converged with a throttle no smoother than this.
+    pub width: f64,
+}
+
 impl Refinement {
-    /// One iteration, and what follows if it ends the stage. `best_cost` is that of the best family.
-    pub fn step(&mut self, context: Context, best_cost: f64) -> Result<Step, Failure> {
-        let step = self.iterate(context, best_cost);
-        let State { phase, halvings, scan, iterate, .. } = &self.state;
+    /// One iteration, and what follows if it ends the stage.
+    pub fn step(&mut self, context: Context, pace: Pace) -> Result<Step, Failure> {
+        let step = self.iterate(context, pace);
+        let State { phase, scan, iterate, .. } = &self.state;
         match (step, phase) {
             (Ok(Step::Done), Phase::Continuation) => {
                 let is_final = context.transfer.is_final(iterate.mesh.goal);
@@ -46,24 +56,44 @@ impl Refinement {
                 Ok(Step::Done)
             }
             // The cost has a minimum in about every revolution, so the finish tries those nearby.
-            // A family whose segments have been halved is back from verification, and has done so.
-            (Ok(Step::Done), Phase::Newton) if *halvings == 0 => {
+            (Ok(Step::Done), Phase::Newton) => {
+                self.state.is_minimum = true;
                 Ok(self.scan(context, Try::Converged))
             }
             (Err(_), _) if scan.has_begun() => Ok(self.scan(context, Try::Failed)),
+            (Err(failure), Phase::ExactDescent | Phase::Newton) => self.restore(context, failure),
             (step, _) => step,
         }
     }
 
-    fn iterate(&mut self, context: Context, best_cost: f64) -> Result<Step, Failure> {
+    /// Gives up the minimum, but not the transfer if that nearly meets its conditions.
+    fn restore(&mut self, context: Context, failure: Failure) -> Result<Step, Failure> {
+        let (state, miss) = (&mut self.state, context.settings.refinement.lagging.miss);
+        if state.iterate.mesh.is_smoother_than(0.0) || !state.iterate.is_within(context, miss) {
+            return Err(failure);
+        }
+        state.enter(context, Phase::Restore).map_err(|_| failure)?;
+        (state.iterations, state.stalls) = (0, 0);
+        Ok(Step::Going)
+    }
+
+    fn iterate(&mut self, context: Context, pace: Pace) -> Result<Step, Failure> {
         let (state, settings) = (&mut self.state, context.settings);
         let rules = state.phase.rules(settings);
         state.iterations += 1;
         context.recorder.iterate(state.phase.label());
 
-        let behind = share_behind(context, state, &rules, best_cost)?;
-        let status = optimise(context, state, &rules, behind);
-        let iteration = &mut Iteration { status, clearance: Clearance::Clear };
+        let behind = state.iterate.cost(context) / pace.best_cost - 1.0;
+        let status = optimise(context, state, &rules, behind)?;
+        if state.phase == Phase::Join
+            && status != Status::Converged
+            && is_too_dear(context, state, pace)
+        {
+            return Err(Fault::Unjoined.into());
+        }
+        let is_paced = state.phase == Phase::Continuation;
+        let width = if is_paced { rules.final_width.max(pace.width) } else { rules.final_width };
+        let iteration = &mut Iteration { status, clearance: Clearance::Clear, width };
         let is_descending = status == Status::Going && state.phase == Phase::ExactDescent;
         if is_descending && state.scan.outruns(context, &state.iterate) {
             return Ok(self.scan(context, Try::Failed));
@@ -72,15 +102,16 @@ impl Refinement {
             // A try of the scan is dropped once it comes to rest above the best. At a minimum of the
             // augmented Lagrangian, meeting the conditions could only cost more.
             if state.phase == Phase::ExactDescent
+                && status != Status::Stuck
                 && state.scan.holds_a_cheaper_one(context, &state.iterate)
             {
                 return Ok(self.scan(context, Try::Failed));
             }
             if repairs::make(context, rules.at_rest, state, iteration)?.is_break() {
-                return Ok(Step::Going);
+                return go_on(context, state);
             }
         }
-        state.stalls += u32::from(status == Status::Stuck);
+        state.stalls += stalls(context, state, status);
 
         let checks = if status == Status::Converged { rules.at_convergence } else { &[] };
         if repairs::make(context, checks, state, iteration)?.is_continue() {
@@ -96,10 +127,7 @@ impl Refinement {
         }
 
         _ = repairs::make(context, &[Repair::ReviveBurns], state, iteration)?;
-        match state.stalls < settings.refinement.most_stalls && state.has_iterations_left(context) {
-            true => Ok(Step::Going),
-            false => give_up(context, state),
-        }
+        go_on(context, state)
     }
 
     /// Ends one try of the scan over final longitudes. It then begins the next, or ends with the best.
@@ -109,7 +137,7 @@ impl Refinement {
         let next = state.has_iterations_left(context).then(|| state.scan.next(context, last_move));
         if let Some(moved) = next.flatten() {
             // There is an answer already, so a try may stall only half as often.
-            state.stalls = context.settings.refinement.most_stalls / 2;
+            (state.stalls, state.stuck_at) = (context.settings.refinement.most_stalls / 2, None);
             (state.iterate, state.phase) = (moved, Phase::ExactDescent);
             return Step::Going;
         }
@@ -123,6 +151,46 @@ impl Refinement {
         Ok(Self { state: State::new(first::iterate(context, initial)?), continued: None })
     }
 
+    /// For a path between coasts, which is first joined.
+    pub fn from_coasts(context: Context, coasts: &Coasts, goal: Goal) -> Result<Self, Failure> {
+        let mut iterate = first::cut(context, &coasts.path(context)?)?;
+        // The orbits are joined first, which shows what windings of the longitude are near.
+        iterate.mesh.far.lead = None;
+        iterate.path.undamp();
+        let (goal_once_joined, winding) = (Some(goal), coasts.winding());
+        let state = State { phase: Phase::Join, goal_once_joined, winding, ..State::new(iterate) };
+        Ok(Self { state, continued: None })
+    }
+
+    /// This finished least-time transfer as it is, for a goal that may coast.
+    pub fn never_coasting(&self, context: Context, goal: Goal) -> Result<Self, Failure> {
+        let iterate = relax::never_coasting(context, self.best(), goal)?;
+        let spare = goal.flight_time.map_or(0.0, |it| it.1 / iterate.flight_time(context) - 1.0);
+        let is_minimum = self.is_minimum() && spare < context.settings.throttle.useless_spare;
+        let state = State { phase: Phase::Restore, is_minimum, ..State::new(iterate) };
+        Ok(Self { state, continued: None })
+    }
+
+    /// Takes up a continuation that has converged with a smoother throttle than this width.
+    pub fn sharpen(&mut self, context: Context, width: f64) -> Result<(), Failure> {
+        context.recorder.enter(self.state.phase.label());
+        self.state.sharpen(context, width).map(drop)
+    }
+
+    /// Whether Newton's method has converged, and not only met the conditions.
+    pub fn is_minimum(&self) -> bool {
+        self.state.is_minimum
+    }
+
+    /// The winding that it has yet to take.
+    pub fn winding(&self) -> Option<Winding> {
+        self.state.winding
+    }
+
+    pub fn phase(&self) -> Phase {
+        self.state.phase
+    }
+
     /// For an earlier answer that meets the conditions as it was flown, and so needs no descent.
     pub fn with_newton_alone(mut self) -> Self {
         self.state.phase = Phase::Newton;
@@ -134,19 +202,26 @@ impl Refinement {
     pub fn relaxed(&self, context: Context, goal: Goal) -> Option<Result<Self, Failure>> {
         // Only the averaged iterate can add many revolutions. But averaging may overstate the flight
         // time, so where little is to spare the exact one is taken.
-        let (continued, (_, longest)) = (self.continued.as_ref()?, goal.flight_time?);
+        let (continued, (shortest, longest)) = (self.continued.as_ref()?, goal.flight_time?);
         let room = context.settings.throttle.averaging_room;
         let fits = continued.flight_time(context) < (1.0 - room) * longest;
         let iterate = if fits || !self.best().mesh.is_exact() { continued } else { self.best() };
-        let relaxed = relax::relaxed(context, iterate, goal, longest);
+        // An exact flight cannot add many revolutions, so it is given less of a long allowance.
+        let reach = context.settings.throttle.exact_stretch * iterate.flight_time(context);
+        let time = if iterate.mesh.is_exact() { longest.min(reach).max(shortest) } else { longest };
+        let goal = match iterate.mesh.ends_on_a_longitude() {
+            true => Goal::least_propellant((shortest, time)),
+            false => goal,
+        };
+        let relaxed = relax::relaxed(context, iterate, goal, time);
         Some(relaxed.map(|iterate| Self { state: State::new(iterate), continued: None }))
     }
 
     pub fn begin_finish(&mut self, context: Context) -> Result<(), Failure> {
         let state = &mut self.state;
         (state.iterations, state.stalls) = (0, 0);
-        if state.phase == Phase::Newton {
-            return state.enter(context, Phase::Newton);
+        if matches!(state.phase, Phase::Newton | Phase::Restore) {
+            return state.enter(context, state.phase);
         }
         let mesh = &state.iterate.mesh;
         if mesh.origin == Flown::ToHandover && !mesh.is_throttled() {
@@ -160,17 +235,22 @@ impl Refinement {
         state.enter(context, Phase::ExactDescent)
     }
 
-    /// Goes back to Newton's method, with segments short enough to smooth a jump of this size
-    /// between two integrators. False if they have been halved as often as they may be.
-    pub fn shorten_segments(&mut self, context: Context, jump_km: f64) -> bool {
+    /// Halves each segment whose independent flight misses by too much, and goes back to meeting the
+    /// conditions. False if none does or can be halved, or if that has been done as often as it may be.
+    /// The misses are in the mission's order.
+    pub fn halve_segments(&mut self, context: Context, mut misses_km: Vec<f64>) -> bool {
         let (state, mesh) = (&mut self.state, &context.settings.mesh);
-        // Two integrators part as the cube of a segment's length at most. So halving every segment
-        // shrinks the jump eightfold at best, and is trusted for half of that.
-        let needed = if jump_km > 4.0 * mesh.smooth_jump_km { mesh.most_halvings } else { 1 };
-        let count = needed.min(mesh.most_halvings.saturating_sub(state.halvings));
-        let Some(finer) = recut::halved(context, &state.iterate, count) else { return false };
-        (state.iterate, state.phase, state.iterations, state.stalls) = (finer, Phase::Newton, 0, 0);
-        state.halvings += count;
+        if context.transfer.is_turned() {
+            misses_km.reverse();
+        }
+        let segments =
+            Vec::from_iter((0..misses_km.len()).filter(|&i| misses_km[i] > mesh.smooth_jump_km));
+        let is_due = !segments.is_empty() && state.halvings < mesh.most_halvings;
+        let finer = is_due.then(|| recut::halved(context, &state.iterate, &segments));
+        let Some(finer) = finer.flatten() else { return false };
+        state.phase = Phase::Restore;
+        (state.iterate, state.iterations, state.stalls) = (finer, 0, 0);
+        state.halvings += 1;
         true
     }
 
@@ -185,35 +265,41 @@ impl Refinement {
     }
 }
 
-/// The share by which a family's cost is over the best one's, unless it should be given up for that.
-fn share_behind(
-    context: Context,
-    state: &State,
-    rules: &Rules,
-    best_cost: f64,
-) -> Result<f64, Failure> {
-    let (settings, cost) = (&context.settings.refinement, state.iterate.cost(context));
-    let (behind, first_guess) = (cost / best_cost - 1.0, state.iterate.mesh.duration);
-    let has_had_its_chance = state.iterations > settings.trailing_iterations
-        || cost / first_guess > settings.diverged_factor;
-    match rules.drops_trailing && has_had_its_chance && behind > settings.trailing_share {
-        true => Err(Fault::Trailing.into()),
-        false => Ok(behind),
-    }
-}
-
 /// One iteration of the phase's method, for a family that is this share behind the best.
-fn optimise(context: Context, state: &mut State, rules: &Rules, behind: f64) -> Status {
+fn optimise(
+    context: Context,
+    state: &mut State,
+    rules: &Rules,
+    behind: f64,
+) -> Result<Status, Failure> {
+    if std::mem::take(&mut state.needs_no_descent) {
+        return Ok(Status::Converged);
+    }
+    let size = state.iterate.size(context);
+    // A corrector leaves gaps, which a descent would close only by a step that seems to go uphill.
+    if matches!(rules.method, Method::Descent(_))
+        && state.iterate.mesh.is_throttled()
+        && state.iterate.path.gaps().any(|gap| gap.norm() > 1e-6)
+    {
+        state.iterate = state.iterate.clone().joined(context)?;
+    }
     let (settings, Iterate { mesh, path }) = (&context.settings.refinement, &mut state.iterate);
     let system = System::new(context, mesh);
-    let Method::Descent(tolerances) = &rules.method else {
-        return path.newton(&system, settings.least_gain);
+    let tolerances = match &rules.method {
+        Method::Descent(tolerances) => tolerances,
+        Method::Newton => return Ok(path.newton(&system, settings.least_gain)),
+        Method::Restoration => return Ok(path.restore(&system)),
+        Method::DampedNewton => {
+            let status = path.damped_newton(&system, context.settings.coasts.joined_miss)?;
+            phasing::follow_lead(context, &mut state.iterate);
+            return Ok(status);
+        }
     };
     let is_smooth = mesh.is_smoother_than(rules.final_width);
     let cases = [
         // Burns that are being revived need the time to grow.
         (is_smooth && state.revivals > 0, Some(tolerances.usual)),
-        (is_smooth, tolerances.smooth),
+        (is_smooth || mesh.is_smoother_than(0.0) && mesh.is_exact(), tolerances.smooth),
         ((settings.lagging_share..settings.trailing_share).contains(&behind), tolerances.lagging),
         (mesh.is_throttled(), tolerances.switched),
     ];
@@ -224,9 +310,40 @@ fn optimise(context: Context, state: &mut State, rules: &Rules, behind: f64) -> 
         // Newton's method can only close a miss that a tenth of a radian of thrust would.
         miss = miss.min(0.1 * system.wavelength());
     }
-    let status = path.descend(&system, gain, miss);
+    // The wider a throttle, the less its minimum says of the one that it leads to.
+    let gain =
+        if is_smooth { gain * (1.0 + settings.gain_a_width * mesh.width.min(1.0)) } else { gain };
+    let miss = state.stuck_at.map_or(miss * size.sqrt(), |stuck| (0.2 * stuck).min(miss));
+    let status = path.descend(&system, gain * size, miss);
     phasing::follow_lead(context, &mut state.iterate);
-    status
+    Ok(status)
+}
+
+/// The stalls that an iteration counts as.
+fn stalls(context: Context, state: &mut State, status: Status) -> u32 {
+    let miss = || state.iterate.path.infeasibility(&state.iterate.system(context));
+    match status {
+        // While each descent hands Newton's method a much smaller miss, the two make headway.
+        Status::Stuck if state.phase == Phase::Newton => {
+            let (miss, before) = (miss(), state.stuck_at.unwrap_or(f64::MAX));
+            state.stuck_at = Some(miss.min(before));
+            u32::from(miss > 0.5 * before)
+        }
+        Status::Stuck => 1,
+        // If the greatest penalty leaves the conditions far off, they cannot be met from here.
+        Status::InnerMinimum if state.iterate.path.has_greatest_penalty() => {
+            2 * u32::from(miss() > context.settings.refinement.lagging.miss)
+        }
+        _ => 0,
+    }
+}
+
+/// Whether coasts that are not yet joined already take more than the engine has, or than the best
+/// family burns. The energy is a lower bound on the propellant.
+fn is_too_dear(context: Context, state: &State, pace: Pace) -> bool {
+    let (settings, iterate) = (&context.settings.coasts, &state.iterate);
+    let most = settings.most_energy * iterate.flight_time(context).min(pace.best_cost);
+    state.iterations >= settings.trial_iterations && iterate.cost(context) > most
 }
 
 /// Whether a phase that has converged may end its stage. An answer must clear the floor, but a
@@ -240,8 +357,15 @@ fn can_be_ranked(context: Context, state: &State) -> bool {
         && state.iterate.is_within(context, context.settings.refinement.lagging.miss)
 }
 
-/// What comes of a family that has stalled too often or has no iterations left.
-fn give_up(context: Context, state: &mut State) -> Result<Step, Failure> {
+/// Gives a family up if it has stalled too often or has no iterations left.
+fn go_on(context: Context, state: &mut State) -> Result<Step, Failure> {
+    if state.stalls < context.settings.refinement.most_stalls && state.has_iterations_left(context)
+    {
+        return Ok(Step::Going);
+    }
+    if state.phase == Phase::Join {
+        return Err(Fault::Unjoined.into());
+    }
     // A continuation that is still going downhill leaves the rest of the way to the finish.
     if state.stalls == 0 && can_be_ranked(context, state) {
         return Ok(Step::Done);

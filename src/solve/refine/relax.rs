@@ -1,11 +1,14 @@
-//! From a fastest transfer to the first iterate of one that has more time, and saves propellant.
+//! From a fastest transfer to one that has more time and saves propellant, and back.
 
+use super::correction::corrected;
 use super::{dates, throttle};
+use crate::dynamics::Throttle;
 use crate::optimize::{Path, Start};
 use crate::solve::context::Context;
 use crate::solve::failure::{Failure, Fault, first_success};
-use crate::solve::shooting::layout::{Date, Layout, Slot};
-use crate::solve::shooting::{Accuracy, Iterate, Row, System};
+use crate::solve::repair::Repair;
+use crate::solve::shooting::layout::{Date, Layout, MASS, Slot};
+use crate::solve::shooting::{Accuracy, Iterate, Mesh, Row, System};
 use crate::transfer::{Goal, Unknown};
 
 /// A least-time iterate with a goal that allows a flight time up to `longest`. Propellant is cheap
@@ -33,42 +36,101 @@ pub(super) fn relaxed(
 /// The new cost is taken to be the propellant plus (`value` − 1) times the flight time. At full
 /// thrust that is `value` times the old cost, so the steering's costates grow by that factor, and
 /// the far date's costate makes up the difference.
-fn priced(context: Context, fastest: &Iterate, goal: Goal, longest: f64, value: f64) -> Iterate {
-    let (mut mesh, old) = (fastest.mesh.clone(), fastest.system(context));
-    (mesh.goal, mesh.accuracy) = (goal, Accuracy::Rough);
+fn priced(context: Context, fastest: &Iterate, goal: Goal, time: f64, value: f64) -> Iterate {
+    let mut mesh = Mesh { goal, accuracy: Accuracy::Rough, ..fastest.mesh.clone() };
     mesh.smooth(context.settings.throttle.least_width);
-    mesh.layout = Layout::new(&context.transfer.problem, goal);
-    mesh.anchor.guess[Unknown::Duration] = longest;
     if !context.transfer.far.fixes_phase() {
         // Coasts add nothing to averaging's error in an orbit.
-        mesh.far.drift *= fastest.flight_time(context) / longest;
+        mesh.far.drift *= fastest.flight_time(context) / time;
     }
+    let costate = |slot, old: f64| match slot {
+        Slot::Coordinate(_) => old * value,
+        Slot::Mass => -context.transfer.forces.sign,
+        Slot::Date(Date::Far) => 1.0 - value,
+        Slot::Date(Date::Anchor) => old,
+    };
+    laid_out(context, fastest, mesh, time, costate)
+}
+
+/// A fastest transfer as one for a goal that may coast, though propellant is too cheap for that.
+pub(super) fn never_coasting(
+    context: Context,
+    fastest: &Iterate,
+    goal: Goal,
+) -> Result<Iterate, Failure> {
+    let (time, value) = (fastest.flight_time(context), context.settings.throttle.never_coasting);
+    let mut iterate = priced(context, fastest, goal, time, value);
+    (iterate.mesh.goal.flight_time, iterate.mesh.throttle) =
+        (Some((time, time)), Throttle::Switched);
+    // At constant acceleration the mass ratio has not kept a tally of the Δv until now.
+    let mut iterate = iterate.flown_at(context, Accuracy::Fine)?;
+    let (gaps, mut tally) = (Vec::from_iter(iterate.path.gaps()), 0.0);
+    for (start, gap) in iterate.path.starts[1..].iter_mut().zip(gaps) {
+        tally += gap[MASS];
+        start.state[MASS] += tally;
+    }
+    iterate.flown(context)
+}
+
+/// An iterate whose throttle is nearly full, as one for the least time.
+pub(super) fn at_full_thrust(context: Context, smooth: &Iterate) -> Result<Iterate, Failure> {
+    let mesh = Mesh { goal: Goal::FASTEST, throttle: Throttle::Full, ..smooth.mesh.clone() };
+    let costate = |slot, old: f64| if matches!(slot, Slot::Coordinate(_)) { old } else { 0.0 };
+    let mut iterate =
+        laid_out(context, smooth, mesh, smooth.flight_time(context), costate).flown(context)?;
+    iterate.estimate_far_multipliers(context);
+    corrected(context, iterate.clone(), 1.0)
+        .and_then(|it| it.into_joined(context))
+        .or_else(|_| iterate.joined(context))
+}
+
+/// Makes time dearer, if the throttle is still far from full. Tells whether it has.
+pub(super) fn hasten(context: Context, iterate: &mut Iterate) -> bool {
+    let (settings, weight) = (&context.settings.coasts, iterate.mesh.goal.time_weight);
+    let burn_time =
+        (iterate.cost(context) / iterate.flight_time(context) - weight) / (1.0 - weight);
+    let is_due = burn_time < settings.nearly_full && weight < settings.most_time_weight;
+    let repair = || {
+        iterate.mesh.goal.time_weight = 1.0 - settings.hastening * (1.0 - weight);
+        iterate.path.limit_penalty(context.settings.refinement.changed_penalty);
+        Some(())
+    };
+    is_due && context.repair(Repair::Hasten, repair).is_some()
+}
+
+/// The nodes of an iterate on a `mesh` that has another goal, for a flight of this time. `costate`
+/// gives each slot's from the old one, which is zero if the slot is new.
+fn laid_out(
+    context: Context,
+    iterate: &Iterate,
+    mut mesh: Mesh,
+    time: f64,
+    costate: impl Fn(Slot, f64) -> f64,
+) -> Iterate {
+    let (old, old_layout) = (iterate.system(context), &iterate.mesh.layout);
+    mesh.layout = Layout::new(&context.transfer.problem, mesh.goal);
+    mesh.anchor.guess[Unknown::Duration] = time;
     let mass_unit = System::new(context, &mesh).mass_unit;
     mesh.sections.iter_mut().for_each(|section| section.mass_unit = mass_unit);
 
-    let (new, old_layout) = (System::new(context, &mesh), &fastest.mesh.layout);
-    let far_date = (old.anchor_time(&fastest.path.starts[0]) + longest) / mesh.duration;
+    let (new, by_mass) = (System::new(context, &mesh), old.mass_unit / mass_unit);
+    let far_date = (old.anchor_time(&iterate.path.starts[0]) + time) / mesh.duration;
     let start = |(segment, Start { state, control }): (usize, &Start)| {
         let parameter = |unknown| match (unknown, old.place(unknown)) {
             (Unknown::Duration, _) | (_, None) => 0.0,
-            (Unknown::Mass, Some(place)) => state[place] / mass_unit,
+            (Unknown::Mass, Some(place)) => state[place] * by_mass,
             (_, Some(place)) => state[place],
         };
         let read = |values, slot| old_layout.read(values, slot).unwrap_or(0.0);
         let state = match segment {
             0 => Vec::from_iter(new.free.iter().map(|it| parameter(it.unknown))).into(),
             _ => mesh.layout.vector(|slot| match slot {
-                Slot::Mass => read(state, slot) / mass_unit,
+                Slot::Mass => read(state, slot) * by_mass,
                 Slot::Date(Date::Far) => far_date,
                 _ => read(state, slot),
             }),
         };
-        let costates = mesh.layout.vector(|slot| match slot {
-            Slot::Coordinate(_) => read(control, slot) * value,
-            Slot::Mass => -old.sign(),
-            Slot::Date(Date::Far) => 1.0 - value,
-            _ => read(control, slot),
-        });
+        let costates = mesh.layout.vector(|slot| costate(slot, read(control, slot)));
         match control.get(old_layout.length()) {
             Some(&length) => Start { state, control: costates.push(length) },
             None => Start { state, control: costates },
@@ -77,11 +139,11 @@ fn priced(context: Context, fastest: &Iterate, goal: Goal, longest: f64, value: 
     let multiplier = |row| match (row, old.row(row)) {
         (Row::FlightTime, _) => 0.1,
         (Row::Mass, _) | (_, None) => 0.0,
-        (_, Some(place)) => fastest.far_multipliers()[place],
+        (_, Some(place)) => iterate.far_multipliers()[place],
     };
     let mut path = Path::new(context.settings.refinement.first_penalty);
-    path.starts = fastest.path.starts.iter().enumerate().map(start).collect();
-    path.multipliers = fastest.path.multipliers.clone();
+    path.starts = iterate.path.starts.iter().enumerate().map(start).collect();
+    path.multipliers = iterate.path.multipliers.clone();
     path.multipliers[mesh.last()] = Vec::from_iter(new.rows().map(multiplier)).into();
     Iterate { mesh, path }
 }

@@ -5,17 +5,20 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::floor::Clearance;
 use super::phase::Phase;
 use super::state::State;
-use super::{calibration, dates, ending, floor, phasing, recut, throttle};
+use super::{calibration, correction, dates, ending, floor, phasing, recut, relax, throttle};
 use crate::optimize::Status;
 use crate::solve::context::Context;
 use crate::solve::failure::Failure;
 use crate::solve::repair::Repair;
+use crate::solve::shooting::Accuracy;
 
 /// What is known of the iteration that has just been made.
 pub(super) struct Iteration {
     pub status: Status,
     /// The path is taken to clear the floor until that has been checked.
     pub clearance: Clearance,
+    /// The width to which the throttle may be sharpened for now.
+    pub width: f64,
 }
 
 /// Makes those of `repairs` that are due, in order. It breaks off once one has changed the far
@@ -47,22 +50,36 @@ fn voids_status(
     match repair {
         Repair::RideFloor => iteration.clearance = floor::ride(context, &mut state.iterate)?,
         Repair::HoldFarEpoch | Repair::LeaveSooner | Repair::MatchPhase => {
-            let has_changed = state.has_iterations_left(context)
-                && match repair {
-                    Repair::HoldFarEpoch => dates::hold_far_epoch(context, &mut state.iterate),
-                    Repair::LeaveSooner => dates::leave_sooner(context, &mut state.iterate),
-                    _ => phasing::match_phase(context, &mut state.iterate),
-                };
+            let has_changed = match repair {
+                Repair::HoldFarEpoch => dates::hold_far_epoch(context, &mut state.iterate),
+                Repair::LeaveSooner => dates::leave_sooner(context, &mut state.iterate),
+                _ => phasing::match_phase(context, &mut state.iterate),
+            };
             // The multipliers of other conditions are no measure for the new ones.
             state.first_multipliers.take_if(|_| has_changed);
             return Ok(has_changed);
         }
         Repair::SharpenThrottle => {
-            let width = state.phase.rules(settings).final_width;
+            let width = iteration.width;
             if state.iterate.mesh.is_smoother_than(width) {
                 ending::end_best(context, &mut state.iterate);
-                return throttle::sharpen(context, &mut state.iterate, width);
+                return state.sharpen(context, width);
             }
+        }
+        Repair::Hasten => return Ok(relax::hasten(context, &mut state.iterate)),
+        Repair::Wind => {
+            let is_sharp =
+                !state.iterate.mesh.is_smoother_than(state.phase.rules(settings).final_width);
+            let Some(winding) = state.winding.take_if(|_| is_sharp) else { return Ok(false) };
+            let wind = || {
+                phasing::wind(context, &mut state.iterate, winding);
+                let size = state.iterate.size(context);
+                Some(
+                    correction::corrected(context, state.iterate.clone(), size)
+                        .map(|it| state.take(it)),
+                )
+            };
+            return Ok(context.repair(Repair::Wind, wind).is_some());
         }
         Repair::Calibrate => {
             state.calibrations += 1;
@@ -87,6 +104,7 @@ fn voids_status(
         }
         Repair::AddRevolution => watch_multipliers(context, state, is_at_rest),
         Repair::FitLastSegment => {
+            recut::follow_end(context, &mut state.iterate);
             if is_at_rest {
                 ending::fit_last_segment(context, &mut state.iterate);
             }
@@ -124,11 +142,13 @@ fn watch_multipliers(context: Context, state: &mut State, is_at_rest: bool) {
 /// A burn that has died has no slope to bring it back, but under a smooth throttle it has.
 fn revive_burns(context: Context, state: &mut State) {
     if state.stalls >= context.settings.refinement.most_stalls / 2
+        && matches!(state.phase, Phase::ExactDescent | Phase::Newton)
+        && state.iterate.mesh.accuracy != Accuracy::Rough
         && !state.scan.has_begun()
         && let Some(&width) = context.settings.throttle.revival_widths.get(state.revivals)
         && let Some(iterate) = throttle::revived(context, &state.iterate, width)
     {
         (state.iterate, state.phase, state.stalls) = (iterate, Phase::ExactDescent, 0);
-        state.revivals += 1;
+        (state.revivals, state.stuck_at) = (state.revivals + 1, None);
     }
 }

@@ -3,12 +3,15 @@
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
+use super::correction::Changed;
 use super::phase::Phase;
 use super::scan::LongitudeScan;
-use super::{ending, exact, spiral, throttle};
+use super::{ending, exact, phasing, recut, relax, spiral, throttle};
+use crate::solve::coasts::Winding;
 use crate::solve::context::Context;
 use crate::solve::failure::Failure;
 use crate::solve::shooting::{Accuracy, Iterate};
+use crate::transfer::Goal;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct State {
@@ -18,6 +21,8 @@ pub(super) struct State {
     pub iterations: u32,
     /// How often a method has been stuck.
     pub stalls: u32,
+    /// The least miss at which Newton's method has been stuck, with the engine as it now is.
+    pub stuck_at: Option<f64>,
     /// How often the segments have been halved, a calibration has been due, and burns have been revived.
     pub halvings: u32,
     pub calibrations: u32,
@@ -26,6 +31,14 @@ pub(super) struct State {
     /// the best final longitude; from then on their growth is watched.
     pub first_multipliers: Option<DVector<f64>>,
     pub scan: LongitudeScan,
+    /// Whether a corrector has just left the iterate at a minimum.
+    pub needs_no_descent: bool,
+    /// Whether Newton's method has converged.
+    pub is_minimum: bool,
+    /// The family's goal, while its coasts are being joined: that holds the flight time.
+    pub goal_once_joined: Option<Goal>,
+    /// The winding that a spiral from the coasts is to take, until it is asked for its phase.
+    pub winding: Option<Winding>,
 }
 
 impl State {
@@ -36,20 +49,32 @@ impl State {
             iterate,
             iterations: 0,
             stalls: 0,
+            stuck_at: None,
             halvings: 0,
             calibrations: 0,
             revivals: 0,
             first_multipliers: None,
             scan: LongitudeScan::default(),
+            needs_no_descent: false,
+            is_minimum: false,
+            goal_once_joined: None,
+            winding: None,
         }
     }
 
     /// Brings the iterate to the fidelity that a phase works at. On a failure nothing is changed.
     pub fn enter(&mut self, context: Context, phase: Phase) -> Result<(), Failure> {
+        if let Some(goal) = self.goal_once_joined {
+            return self.leave_join(context, goal);
+        }
         context.recorder.enter(phase.label());
         let iterate = self.iterate.clone();
         match (self.phase, phase) {
-            (_, Phase::AimSpiral) => {}
+            (_, Phase::Join | Phase::Shorten | Phase::AimSpiral) => {}
+            (Phase::Shorten, _) => {
+                self.iterate = relax::at_full_thrust(context, &iterate)?;
+                (self.stalls, self.first_multipliers) = (0, None);
+            }
             (_, Phase::Continuation) => {
                 (self.iterate, self.stalls) = (spiral::released(context, iterate)?, 0);
             }
@@ -61,14 +86,52 @@ impl State {
                     exact::made_exact(context, iterate)?.flown_at(context, Accuracy::Fair)?;
                 (self.stalls, self.first_multipliers) = (0, None);
                 ending::end_best(context, &mut self.iterate);
+                recut::part_burns(context, &mut self.iterate);
             }
-            (_, Phase::Newton) => {
+            (_, Phase::Newton | Phase::Restore) => {
                 let iterate = throttle::with_switches_cleared(context, iterate)?;
                 self.iterate = iterate.flown_at(context, Accuracy::Fine)?;
             }
         }
         self.phase = phase;
         Ok(())
+    }
+
+    /// Gives coasts that have been joined their own goal. A spiral with few windings to choose from is
+    /// first joined again, in its longitude too.
+    fn leave_join(&mut self, context: Context, goal: Goal) -> Result<(), Failure> {
+        if let Some(winding) = self.winding.take_if(|winding| !winding.is_one_of_many) {
+            phasing::wind(context, &mut self.iterate, winding);
+            self.iterations = 0;
+            return Ok(());
+        }
+        let (mut iterate, settings) = (self.iterate.clone(), &context.settings.coasts);
+        let hasty = Goal::least_propellant((
+            0.0,
+            context.transfer.longest.max(iterate.mesh.longest_time()),
+        ));
+        let (goal, phase) = match goal.may_coast() {
+            true => (goal, Phase::Continuation),
+            false => (Goal { time_weight: settings.time_weight, ..hasty }, Phase::Shorten),
+        };
+        iterate.path.penalty = settings.joined_penalty;
+        iterate.path.reset_damping();
+        iterate = iterate.joined(context)?;
+        iterate.mesh.goal = goal;
+        *self = Self { phase, winding: self.winding, ..Self::new(iterate) };
+        Ok(())
+    }
+
+    /// Narrows a smooth throttle, but to no less than this width. Tells whether it has.
+    pub fn sharpen(&mut self, context: Context, width: f64) -> Result<bool, Failure> {
+        Ok(throttle::sharpen(context, &self.iterate, width)?.map(|it| self.take(it)).is_some())
+    }
+
+    /// Goes on from an iterate that a corrector has left.
+    pub fn take(&mut self, changed: Changed) {
+        self.needs_no_descent = matches!(changed, Changed::AtMinimum(_));
+        let (Changed::AtMinimum(iterate) | Changed::Joined(iterate)) = changed;
+        self.iterate = iterate;
     }
 
     pub fn has_iterations_left(&self, context: Context) -> bool {

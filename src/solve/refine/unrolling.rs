@@ -9,14 +9,16 @@ use crate::solve::context::Context;
 use crate::solve::failure::{Failure, Fault};
 use crate::solve::shooting::layout::{H, P};
 use crate::solve::shooting::{Cut, Iterate, Log, Motion, Section, System, splitting};
+use crate::transfer::osculating_elements;
 
 /// Cuts up to `revolutions` off the last segment, as exact segments. Each starts where the one
 /// before ended, with the costates that the `mean` flight has at that time. `yaw` is added to those
-/// of the plane, to each side in turn.
+/// of the plane, to each side in turn. The costates of that flight jump at the τ of each of
+/// `jumps`, so a segment ends just after each.
 pub(super) fn unroll(
     context: Context,
     iterate: &mut Iterate,
-    mean: &Log,
+    (mean, jumps): (&Log, &[f64]),
     revolutions: f64,
     mut yaw: f64,
 ) -> Result<(), Failure> {
@@ -36,7 +38,10 @@ pub(super) fn unroll(
         start.control[length] = f64::MAX;
         let launch = system.launch(last, &start, &with).map_err(|fault| fault.at(last))?;
         let from = Waypoint { centre: launch.centre, point: launch.point, ..*mean.start() };
-        let angle = iterate.placement(context).sweep(&from).min(left);
+        let (now, motion) = (from.point.time, from.point.x.mean_motion(mesh.arrival().mu));
+        let to_jump =
+            jumps.iter().find(|&&jump| jump > now).map(|jump| (jump - now) * motion + 1.5);
+        let angle = iterate.placement(context).sweep(&from).min(to_jump.unwrap_or(left)).min(left);
         let (point, is_last) =
             fly_piece(&with, launch, system.sign() * angle, arrival).map_err(|it| it.at(last))?;
         let at = Waypoint { point, ..from };
@@ -57,8 +62,10 @@ pub(super) fn unroll(
         let now = averaged.fly(&Launch { point: before.point, stop, deadline, ..launch }).point;
         // Steering that strays comes back by itself, but a throttle does not. So a throttled
         // segment starts on the mean orbit, and leaves a gap.
-        let on_mean_orbit = PhasePoint { x: Equinoctial { L: point.x.L, ..now.x }, ..now };
-        let point = if mesh.is_throttled() { on_mean_orbit } else { point };
+        let mean = Equinoctial { L: point.x.L, ..now.x };
+        let on_mean_orbit =
+            PhasePoint { x: osculating_elements(with.model, at.centre, mean), ..now };
+        let point = if mesh.may_coast() { on_mean_orbit } else { point };
         let (section, parent) = (&iterate.mesh.sections[last], (last, &iterate.path.starts[last]));
         iterate.path.starts[last + 1].state =
             iterate.system(context).start(section, &point, &with, parent).state;

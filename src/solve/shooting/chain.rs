@@ -4,10 +4,12 @@ use std::sync::atomic::Ordering;
 
 use nalgebra::{DVector, dvector};
 
+use super::layout::MASS;
 use super::mesh::Accuracy;
+use super::pricing::repriced;
 use super::section::{Cut, Section};
 use super::system::{Parameter, System};
-use crate::optimize::{Arc, Bounds, Chain, Costates, Sense, Start};
+use crate::optimize::{Arc, Bounds, Chain, Costates, Sense, Start, Stepped};
 use crate::parallel;
 use crate::propagate::{self, Ending, Launch, Propagator};
 use crate::solve::failure::{Failure, Fault};
@@ -83,6 +85,20 @@ impl Chain for System<'_> {
             flown.map(arc).collect()
         });
         arcs.map_err(|fault| fault.at(segment))
+    }
+
+    /// Under a sharp throttle, the segment is made to burn what was planned.
+    fn aimed(&self, segment: usize, step: Stepped) -> Option<(Start, Arc)> {
+        let (settings, Stepped { before, after, planned }) =
+            (&self.context.settings.throttle, step);
+        (self.mesh.is_throttled() && self.mesh.width <= settings.repriced_width).then_some(())?;
+        let excess = |arc: &Arc| self.sign() * (planned[MASS] - arc.end[MASS]);
+        let carried_in =
+            if segment == 0 { 0.0 } else { after.0.state[MASS] - before.0.state[MASS] };
+        let planned_change = (planned[MASS] - before.1.end[MASS] - carried_in).abs();
+        let enough = settings.repricing_error * planned_change + 0.03 * self.noise();
+        let first = Some(excess(after.1)).filter(|excess| excess.abs() > enough)?;
+        repriced(self, (segment, after.0), excess, (first, enough), 0.1 * self.mesh.width)
     }
 
     fn bounds(&self) -> Vec<Bounds> {

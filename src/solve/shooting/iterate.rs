@@ -60,7 +60,7 @@ impl Iterate {
     }
 
     pub fn placement<'a>(&self, context: Context<'a>) -> Placement<'a> {
-        Placement { context, epoch: self.system(context).epoch, duration: self.mesh.duration }
+        Placement::new(context, self.system(context).epoch, self.mesh.duration, self.mesh.throttle)
     }
 
     /// With each segment flown from its own start, so there may be gaps.
@@ -105,6 +105,13 @@ impl Iterate {
         let limit = 0.2 * (base + cost).abs();
         (base + self.path.lagrangian(&system).max(cost - limit).min(cost + limit))
             * self.mesh.duration
+    }
+
+    /// The cost in its own unit, up to one, to which tolerances are relative. It is small only for a
+    /// flight that mostly coasts.
+    pub fn size(&self, context: Context) -> f64 {
+        let share = || (self.cost(context) / self.mesh.duration).clamp(0.01, 1.0);
+        if self.mesh.is_throttled() { share() } else { 1.0 }
     }
 
     /// The augmented Lagrangian, as a canonical time.

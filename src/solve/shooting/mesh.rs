@@ -63,7 +63,7 @@ pub(in crate::solve) struct Mesh {
     pub sections: Vec<Section>,
     pub far: FarConditions,
     pub layout: Layout,
-    /// The first guess at the flight time, which is the unit of the cost.
+    /// The first guess at how long the engine runs, which is the unit of the cost and of dates.
     pub duration: f64,
     /// The Δv as a share of the far orbit's speed, up to one. The elements change by about this.
     pub extent: f64,
@@ -127,9 +127,19 @@ impl Mesh {
         longitudes.array_windows().map(|[a, b]| (b - a).abs()).sum::<f64>() / std::f64::consts::TAU
     }
 
+    /// About the longest that the flight may last.
+    pub fn longest_time(&self) -> f64 {
+        self.goal.flight_time.map_or(self.duration, |(_, longest)| longest.max(self.duration))
+    }
+
     /// Whether the engine may run at less than full thrust.
     pub fn is_throttled(&self) -> bool {
         self.throttle != Throttle::Full
+    }
+
+    /// Whether the engine may stop, and is not only on its way to full thrust.
+    pub fn may_coast(&self) -> bool {
+        self.is_throttled() && self.goal.time_weight == 0.0
     }
 
     /// Whether the throttle is smoothed over more than this width.

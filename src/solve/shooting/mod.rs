@@ -3,6 +3,7 @@
 // Each uses only those above it. The gaps keep rustfmt from sorting them.
 pub(super) mod layout;
 
+mod pricing;
 mod section;
 
 mod mesh;
@@ -24,5 +25,6 @@ pub(super) use conditions::{DATE_WEIGHT, Row};
 pub(super) use iterate::{Iterate, Log};
 pub(super) use mesh::{Accuracy, AnchorFrame, FarConditions, Mesh};
 pub(super) use objective::costate_scale;
+pub(super) use pricing::repriced;
 pub(super) use section::{Cut, FloorBound, Motion, Section};
 pub(super) use system::System;

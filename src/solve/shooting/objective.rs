@@ -51,18 +51,21 @@ impl System<'_> {
 
     /// What the optimiser's cost leaves out, as its states count from the mesh's values.
     pub(super) fn base_cost(&self) -> f64 {
-        self.linear_cost().base
+        let (mesh, weight) = (self.mesh, self.mesh.goal.time_weight);
+        (1.0 - weight) * self.linear_cost().base
+            + weight * mesh.anchor.guess[Unknown::Duration] / mesh.duration
     }
 
     /// The cost's gradients over the first state and the last.
     pub(super) fn gradients(&self) -> [DVector<f64>; 2] {
-        let cost = self.linear_cost();
-        let slope = |&Parameter { unknown, unit }| match unknown == cost.unknown {
-            true => cost.first_slope * unit,
-            false => 0.0,
+        let (cost, weight) = (self.linear_cost(), self.mesh.goal.time_weight);
+        let slope = |&Parameter { unknown, unit }| match unknown {
+            Unknown::Duration => weight * unit / self.mesh.duration,
+            _ if unknown == cost.unknown => (1.0 - weight) * cost.first_slope * unit,
+            _ => 0.0,
         };
         let mut last = DVector::zeros(self.mesh.layout.length() + 1);
-        last[cost.place] = cost.last_slope;
+        last[cost.place] = (1.0 - weight) * cost.last_slope;
         [Vec::from_iter(self.free.iter().map(slope)).into(), last]
     }
 }

@@ -3,9 +3,10 @@
 use super::section::Cut;
 use crate::astro::Epoch;
 use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::dynamics::Throttle;
 use crate::propagate::{Propagator, Waypoint};
 use crate::solve::context::Context;
-use crate::transfer::LUNAR_RADIAN;
+use crate::transfer::{LUNAR_RADIAN, Meeting};
 
 /// The distance from a body, and the angular rate √(μ/r³) that its gravity gives there.
 #[derive(Clone, Copy)]
@@ -54,9 +55,21 @@ pub(in crate::solve) struct Placement<'a> {
     pub context: Context<'a>,
     pub epoch: Epoch,
     pub duration: f64,
+    /// A loosely bound segment turns through this angle, and then ends where the path is slow.
+    pub least_turn_rad: f64,
 }
 
-impl Placement<'_> {
+impl<'a> Placement<'a> {
+    pub fn new(context: Context<'a>, epoch: Epoch, duration: f64, throttle: Throttle) -> Self {
+        let settings = &context.settings.mesh;
+        // Between two bodies errors grow fast, and a flight that coasts cannot steer them out.
+        let coasts =
+            throttle != Throttle::Full && context.transfer.far.meeting() == Meeting::Cartesian;
+        let least_turn_rad =
+            if coasts { settings.coasting_turn_rad } else { settings.least_turn_rad };
+        Self { context, epoch, duration, least_turn_rad }
+    }
+
     /// The angle that a segment of a spiral sweeps from here. Over a radian, thrust and tide change
     /// the speed by the share that they are of gravity.
     pub fn sweep(&self, at: &Waypoint) -> f64 {
@@ -73,8 +86,9 @@ impl Placement<'_> {
     /// The cuts within a flight that starts on the cut `from`, or else at the anchor. Its last
     /// segment starts about the centre that it ends about.
     pub fn cuts<'l>(&self, log: &'l [Waypoint], from: Option<Cut>) -> Vec<(Cut, &'l Waypoint)> {
-        /// An angular rate under this is that of open space.
-        const SLOW: f64 = 6e-6 * TIME_S;
+        /// An angular rate is that of open space if it is under this over the least turn. Shorter
+        /// segments can start where the path is quicker.
+        const SLOW: f64 = 1.2e-5 * TIME_S;
         if log.len() < 2 {
             return Vec::new();
         }
@@ -97,15 +111,16 @@ impl Placement<'_> {
             for i in first.max(1)..=end.min(log.len() - 2) {
                 let at = &log[i];
                 turned += (at.point.time - log[i - 1].point.time) * rate(i).min(rate(i - 1));
-                let is_slow = rate(i) <= rate(i - 1).min(rate(i + 1)) || rate(i) < SLOW;
+                let is_slow =
+                    rate(i) <= rate(i - 1).min(rate(i + 1)) || rate(i) < SLOW / self.least_turn_rad;
                 if is_spiral && last_cut >= first {
                     let sweep = self.sweep(at);
                     if swept(last_cut, i) < sweep || swept(i, end) < 0.6 * sweep {
                         continue;
                     }
                     cuts.push((Cut::Longitude, at));
-                } else if turned > settings.least_turn_rad && is_slow
-                    || turned > settings.most_turn_rad
+                } else if turned > self.least_turn_rad && is_slow
+                    || turned > settings.most_turns * self.least_turn_rad
                 {
                     cuts.push((Cut::Time(at.point.time), at));
                 } else {
@@ -128,5 +143,6 @@ impl Placement<'_> {
 /// Whether a node may lie here, in a flight that ends at `end` on the cut `last`. A flight that ends
 /// at a time may come to end sooner, and its last node must not be in the way.
 pub(in crate::solve) fn leaves_room(last: Cut, at: &Waypoint, end: &Waypoint) -> bool {
-    last == Cut::Longitude || at.point.time < 0.85 * end.point.time
+    last == Cut::Longitude
+        || end.point.time - at.point.time > (0.15 * end.point.time).min(0.7 * LUNAR_RADIAN)
 }

@@ -53,7 +53,7 @@ impl<'a> System<'a> {
             Propagator { floor, forces, averages_far_routine, ..own }
         };
         let mut averaged = Propagator {
-            max_steps: 300 + (3.0 * mesh.duration * TIME_S / DAY_S) as u32,
+            max_steps: 300 + (3.0 * mesh.longest_time() * TIME_S / DAY_S) as u32,
             tolerance: 1e-6 * mesh.extent,
             ..propagator(Regime::Averaged)
         };
@@ -119,6 +119,9 @@ impl<'a> System<'a> {
             Accuracy::Fine if is_strong => 3e-12,
             Accuracy::Fine => 3e-11,
         };
+        // A short burn lasts while the switching function is under zero by about the width.
+        let resolved = self.context.settings.throttle.resolution * self.mesh.width;
+        let tolerance = tolerance.min(resolved.max(1e-10));
         let exact =
             Propagator { max_steps: 40_000, ..self.context.transfer.within(tolerance, self.exact) };
         let section = &self.mesh.sections[segment];

@@ -11,25 +11,21 @@ pub(super) const ASKED_FOR: Label =
     label("effort", "A round of the search that the effort asks for.");
 pub(super) const NO_ANSWER: Label =
     label("no_answer", "A further round, as no family has converged.");
-pub(super) const MANY_MINIMA: Label = label(
-    "many_minima",
-    "A further round, as the first showed that it may have missed the best basin.",
-);
-pub(super) const MORE_TIME: Label = label(
-    "more_time",
-    "A round for the least propellant, as more time opens other ways over few revolutions.",
-);
+pub(super) const IN_DOUBT: Label =
+    label("in_doubt", "A further round, as too few guesses have reached the best transfer.");
 
 /// Where a family comes from, if not from the search.
+pub(super) const COASTS: Label =
+    label("coasts", "Begun from the coasts out of one end and into the other, with no thrust.");
 pub(super) const WARM_START: Label = label("warm_start", "Taken from an earlier answer.");
 pub(super) const RELAXED: Label =
     label("relaxed", "One of the fastest families, given the time allowed.");
+pub(super) const FASTEST: Label =
+    label("fastest", "The fastest transfer as it is, which no answer may be dearer than.");
 
 /// The phase before the refinement's own.
-pub(super) const FIRST_ITERATE: Label = label(
-    "first_iterate",
-    "Flies the first guess again, cuts it into segments and closes their gaps.",
-);
+pub(super) const FIRST_ITERATE: Label =
+    label("first_iterate", "Flies the first guess again, and cuts it into segments.");
 
-pub(super) const ALL: [Label; 8] =
-    [ASKED_FOR, NO_ANSWER, MANY_MINIMA, MORE_TIME, WARM_START, RELAXED, FIRST_ITERATE, VERIFY];
+pub(super) const ALL: [Label; 9] =
+    [ASKED_FOR, NO_ANSWER, IN_DOUBT, COASTS, WARM_START, RELAXED, FASTEST, FIRST_ITERATE, VERIFY];

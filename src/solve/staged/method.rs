@@ -5,16 +5,19 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::family::{Family, Finding, State};
-use super::schedule::Schedule;
-use super::{labels, warm};
+use super::family::{Family, Origin};
+use super::race::Race;
+use super::{entries, labels};
+use crate::astro::units::TIME_S;
+use crate::mission::{Allowance, Objective};
 use crate::parallel;
 use crate::solution::{Cause, Fastest, WarmStart};
+use crate::solve::coasts::Coasts;
 use crate::solve::context::Context;
 use crate::solve::progress::{Position, RefinementReport, Stage};
 use crate::solve::search::{Round, Surrogate};
 use crate::solve::trace::{Label, Recorder, SearchTrace, Span};
-use crate::transfer::Goal;
+use crate::transfer::{Goal, Meeting, Minimised};
 
 /// Where a solve looks for families.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,22 +37,24 @@ pub(in crate::solve) struct Staged {
     pub(super) scope: Scope,
     /// The rounds that the effort has paid for, a part of one counting as that part.
     pub(super) effort: f64,
-    /// The rounds beyond those.
-    pub(super) retries: u32,
     /// All the rounds, with that of the warm starts.
     rounds: u32,
     pub(super) generation: u32,
     pub evaluations: u64,
     pub(super) search: Round,
-    /// The families for the least time, which comes first whatever the objective.
-    pub(super) fastest_families: Schedule,
-    /// The families for the least propellant, once it is their turn.
-    pub(super) relaxed_families: Option<Schedule>,
+    /// The race for the least time, which comes first whatever the objective.
+    pub(super) for_time: Race,
+    /// The race for the least propellant, once it has had a turn.
+    pub(super) for_propellant: Option<Race>,
+    /// Which of the two is being run.
+    turn: Minimised,
+    /// The share of the usual guesses that a round has.
+    share: f64,
     pub(super) fastest: Option<Fastest>,
     warm_starts: Vec<WarmStart>,
     /// Warm starts that coast, which wait until the least time is known.
     coasting_starts: Vec<WarmStart>,
-    /// For the trace: the rounds of the search, and the relaxed families that a later round outdated.
+    /// For the trace: the rounds of the search, and the families whose time allowed has since changed.
     pub(super) searches: Vec<SearchTrace>,
     pub(super) outdated: Vec<Family>,
 }
@@ -57,7 +62,7 @@ pub(in crate::solve) struct Staged {
 enum Work<'a> {
     Search,
     Refine(Stage, Vec<&'a Family>),
-    /// Begin a round that the effort asks for, with this share of the usual islands.
+    /// Begin a round that the effort asks for, with this share of the usual guesses.
     Round(f64),
     /// Begin a round beyond those.
     Retry,
@@ -84,18 +89,19 @@ impl Staged {
         let stage = match self.next_work(context)? {
             Work::Search => self.breed(context),
             Work::Round(share) => {
-                self.effort += share;
-                self.begin_round(context, labels::ASKED_FOR, 0, share)
+                (self.effort, self.share, self.turn) =
+                    (self.effort + share, share, Minimised::Time);
+                self.begin_round(context, labels::ASKED_FOR)
             }
             Work::Retry => {
-                self.retries += 1;
-                let (reason, failures) = match self.fastest_families.answer() {
-                    Some(_) => (labels::MANY_MINIMA, 0),
-                    None => (labels::NO_ANSWER, self.retries),
-                };
-                self.begin_round(context, reason, failures, self.effort.min(1.0))
+                self.race_mut().retries += 1;
+                let has_answer = self.race().answer().is_some();
+                self.begin_round(
+                    context,
+                    if has_answer { labels::IN_DOUBT } else { labels::NO_ANSWER },
+                )
             }
-            Work::WarmStarts => self.adopt_warm_starts(context),
+            Work::WarmStarts => self.enter_warm_starts(context),
             Work::Relax => self.relax(context),
             Work::Refine(stage, chosen) => {
                 let chosen = chosen.into_iter().cloned().collect();
@@ -107,23 +113,26 @@ impl Staged {
         Some(Stepped { stage, position: Position { round: self.rounds, ..position }, refinements })
     }
 
+    /// Each unit of effort has its rounds for both goals, so that an extended solve repeats a longer one.
     fn next_work(&self, context: Context) -> Option<Work<'_>> {
         let unspent = context.transfer.problem.solver.effort - self.effort;
+        let searches = self.scope == Scope::Everywhere;
         if self.search.is_active() {
             Some(Work::Search)
-        } else if let Some((stage, families)) = self.schedule().next(context) {
+        } else if let Some((stage, families)) = self.race().next(context) {
             Some(Work::Refine(stage, families))
         } else if self.retries_left(context) > 0 {
             Some(Work::Retry)
-        } else if unspent > 1e-9 && self.scope == Scope::Everywhere {
+        } else if searches && self.effort == 0.0 {
             Some(Work::Round(unspent.min(1.0)))
         } else if !self.warm_starts.is_empty() {
             Some(Work::WarmStarts)
-        } else if context.transfer.saves_propellant() && self.relaxed_families.is_none() {
+        } else if context.transfer.saves_propellant() && self.turn == Minimised::Time {
             Some(Work::Relax)
+        } else if searches {
+            (unspent > 1e-9).then_some(Work::Round(unspent.min(1.0)))
         } else {
-            let last = self.relaxed_families.as_ref().unwrap_or(&self.fastest_families);
-            let is_lost = self.scope == Scope::WarmStartsFirst && last.answer().is_none();
+            let is_lost = self.scope == Scope::WarmStartsFirst && self.race().answer().is_none();
             (is_lost && self.effort == 0.0).then_some(Work::Round(1.0))
         }
     }
@@ -132,50 +141,84 @@ impl Staged {
         self.next_work(context).is_none()
     }
 
-    /// Retries come before any further effort, so that an extended solve repeats a longer one.
+    /// The rounds that the present race may yet have beyond the effort's.
     pub(super) fn retries_left(&self, context: Context) -> u32 {
-        let families = &self.fastest_families;
-        let may_retry = self.effort > 0.0 && (self.effort <= 1.0 || families.answer().is_none());
-        if may_retry { families.retries(context).saturating_sub(self.retries) } else { 0 }
+        let (race, transfer) = (self.race(), context.transfer);
+        let has_own_guesses =
+            Coasts::count(context, Goal::of(&transfer.given, transfer.rough_time * TIME_S)) > 0.0
+                || Surrogate::all(context, 0).contains(&Surrogate::DIRECT);
+        let is_of_use = match (self.turn, transfer.given.objective) {
+            (Minimised::Propellant, _) => has_own_guesses && self.has_room(context),
+            (_, Objective::Time | Objective::Propellant(Allowance::WithinFactor(_))) => true,
+            // The least time is then only one of the ways to the least propellant.
+            (Minimised::Time, _) => !has_own_guesses,
+        };
+        let may_retry = self.effort > 0.0 && (self.effort <= 1.0 || race.answer().is_none());
+        if may_retry && is_of_use { race.retries_left(context) } else { 0 }
     }
 
-    /// The schedule that is being worked on.
-    pub(super) fn schedule(&self) -> &Schedule {
-        let relaxed = self.relaxed_families.as_ref().filter(|it| !it.families.is_empty());
-        relaxed.unwrap_or(&self.fastest_families)
+    /// The race that is being run.
+    pub(super) fn race(&self) -> &Race {
+        let own = self.for_propellant.as_ref().filter(|_| self.turn == Minimised::Propellant);
+        own.unwrap_or(&self.for_time)
     }
 
-    fn schedule_mut(&mut self) -> &mut Schedule {
-        let relaxed = self.relaxed_families.as_mut().filter(|it| !it.families.is_empty());
-        relaxed.unwrap_or(&mut self.fastest_families)
+    fn race_mut(&mut self) -> &mut Race {
+        let own = self.for_propellant.as_mut().filter(|_| self.turn == Minimised::Propellant);
+        own.unwrap_or(&mut self.for_time)
     }
 
-    /// Begins a round for the least time, after this many have failed.
-    fn begin_round(&mut self, context: Context, reason: Label, failures: u32, share: f64) -> Stage {
+    fn begin_round(&mut self, context: Context, reason: Label) -> Stage {
         self.rounds += 1;
-        self.fastest_families.begin_round(self.rounds);
-        let outdated = self.relaxed_families.take().into_iter().flat_map(|it| it.families);
-        self.outdated.extend(outdated.map(|family| Family { refinement: None, ..family }));
-        self.begin_search(
-            context,
-            reason,
-            Goal::FASTEST,
-            &Surrogate::all(context, failures),
-            share,
-        );
+        let number = self.rounds;
+        self.race_mut().begin_round(number);
+        self.enter_guesses(context, reason)
+    }
+
+    /// Enters a round's guesses from the coasts, and begins its search.
+    fn enter_guesses(&mut self, context: Context, reason: Label) -> Stage {
+        let (share, least_time) = (self.share, self.least_time(context));
+        let race = self.race_mut();
+        let (goal, first) = (race.goal_of_round(context), race.coasts);
+        race.coasts += (share * Coasts::count(context, goal)).ceil() as u32;
+        let coasts = Vec::from_iter(entries::coasts(context, goal, least_time, first..race.coasts));
+        let has_coasts = !coasts.is_empty();
+        coasts.into_iter().for_each(|family| race.enter(context, family));
+
+        let failures = if race.answer().is_none() { race.retries } else { 0 };
+        let mut surrogates = Surrogate::all(context, failures);
+        // Coasts cost less than a search, which waits for a round that follows them. But a fastest
+        // flight between loosely bound ends is often far from both. For propellant, only whole
+        // flights are searched.
+        let is_loose = context.transfer.far.meeting() == Meeting::Cartesian;
+        let is_joined =
+            |it: &Family| matches!(it.origin, Origin::Coasts(_)) && it.stage >= Stage::Finish;
+        let is_due = match (has_coasts, goal.may_coast()) {
+            (false, _) => true,
+            (true, true) => first > 0 && !race.families.iter().any(is_joined),
+            (true, false) => first > 0 || is_loose,
+        };
+        race.is_rugged |= is_loose;
+        surrogates.retain(|&it| is_due && (it == Surrogate::DIRECT || !goal.may_coast()));
+        if surrogates.is_empty() {
+            return Stage::Continuation;
+        }
+        self.search = self.search.next(context, goal, &surrogates, share);
+        self.searches.push(SearchTrace::begun(self.rounds, goal.minimised, reason));
         self.breed(context)
     }
 
-    fn begin_search(
-        &mut self,
-        context: Context,
-        reason: Label,
-        goal: Goal,
-        surrogates: &[Surrogate],
-        share: f64,
-    ) {
-        self.search = self.search.next(context, goal, surrogates, share);
-        self.searches.push(SearchTrace::begun(self.rounds, goal.minimised, reason));
+    /// The least canonical flight time that has been found, or else an estimate.
+    fn least_time(&self, context: Context) -> f64 {
+        let found = self.fastest.filter(|_| self.turn == Minimised::Propellant);
+        found.map_or(context.transfer.estimated_time, |fastest| fastest.flight_time_s / TIME_S)
+    }
+
+    /// Whether a transfer may exist that coasts within the time allowed.
+    fn has_room(&self, Context { transfer, settings, .. }: Context) -> bool {
+        let spare_s = transfer.spare_s(self.fastest.map_or(0.0, |fastest| fastest.flight_time_s));
+        // The least time that was found for a far end that moves says little of the other ways to it.
+        spare_s > settings.race.same_time_s || spare_s < 0.0 && transfer.far_end_moves()
     }
 
     fn breed(&mut self, context: Context) -> Stage {
@@ -189,25 +232,13 @@ impl Staged {
             trace.add(self.search.islands.len(), generations, flights, started.elapsed());
         }
         if !self.search.is_active() {
-            let found = Vec::from_iter(self.found(context));
-            let schedule = self.relaxed_families.as_mut().unwrap_or(&mut self.fastest_families);
-            schedule.is_rugged |= self.search.is_rugged(context);
-            found.into_iter().for_each(|family| schedule.adopt(context, family));
+            let (found, is_rugged) =
+                (entries::found(context, &self.search), self.search.is_rugged(context));
+            let race = self.race_mut();
+            race.is_rugged |= is_rugged;
+            found.into_iter().for_each(|family| race.enter(context, family));
         }
         Stage::Search
-    }
-
-    /// The best guess of each of the search's islands, best first.
-    pub(super) fn found(&self, context: Context) -> impl Iterator<Item = Family> {
-        self.search.ranked().into_iter().filter_map(move |island| {
-            let (surrogate, guess) = (island.surrogate, island.guess(context.transfer)?);
-            let mut family = Family::new(surrogate.label(), surrogate, self.search.goal, guess);
-            family.finding = Some(Finding { cost: island.cost(), was_culled: island.was_culled() });
-            if island.time().is_none() {
-                family.state = State::Failed(Cause::NoFlight.into());
-            }
-            Some(family)
-        })
     }
 
     /// Works on some families side by side, and shares the time that takes among their traces.
@@ -217,7 +248,7 @@ impl Staged {
         stage: Stage,
         mut chosen: Vec<Family>,
     ) -> (Position, Vec<RefinementReport>) {
-        let (started, best_cost) = (Instant::now(), self.schedule().best_cost());
+        let (started, best_cost) = (Instant::now(), self.race().best_cost(context));
         let (reports, spans): (Vec<_>, Vec<_>) = parallel::map(&mut chosen, |family| {
             let recorder = Recorder::default();
             let report = family.work(Context { recorder: &recorder, ..context }, stage, best_cost);
@@ -231,9 +262,9 @@ impl Staged {
         let (count, iteration) = (chosen.len(), chosen[0].iterations());
         for (mut family, spans) in chosen.into_iter().zip(spans) {
             Span::extend(&mut family.spans, spans, share);
-            self.schedule_mut().update(family);
+            self.race_mut().update(family);
         }
-        let begun = self.schedule().begun(stage).max(count) as u32;
+        let begun = self.race().begun(stage).max(count) as u32;
         let position = Position {
             round: self.rounds,
             family: Some((begun + 1 - count as u32, begun)),
@@ -242,59 +273,83 @@ impl Staged {
         (position, reports.into_iter().flatten().collect())
     }
 
-    fn adopt_warm_starts(&mut self, context: Context) -> Stage {
+    fn enter_warm_starts(&mut self, context: Context) -> Stage {
         self.rounds += 1;
-        self.fastest_families.begin_round(self.rounds);
+        self.for_time.begin_round(self.rounds);
         for start in std::mem::take(&mut self.warm_starts) {
             if context.transfer.saves_propellant() && context.transfer.is_priced(&start) {
                 self.coasting_starts.push(start);
             } else {
-                let families = warm::families(context, &start, Goal::FASTEST);
-                families
-                    .into_iter()
-                    .for_each(|family| self.fastest_families.adopt(context, family));
+                let families = entries::warm(context, &start, Goal::FASTEST);
+                families.into_iter().for_each(|family| self.for_time.enter(context, family));
             }
         }
         Stage::Continuation
     }
 
-    /// Takes the figures of the fastest transfer, and enters the families for the least propellant.
+    /// Takes the figures of the fastest transfer, and begins a round for the least propellant.
     fn relax(&mut self, context: Context) -> Stage {
-        let (transfer, settings) = (context.transfer, &context.settings.schedule);
-        let own = self.fastest_families.answer().and_then(|family| {
+        let transfer = context.transfer;
+        let own = self.for_time.answer().and_then(|family| {
             let candidate = family.candidate(context, Cause::Unfinished)?;
             Some(Fastest::from(&candidate.into_solution(&transfer.given_for(family.goal))?.summary))
         });
         let told = self.coasting_starts.iter().find_map(|start| start.fastest);
         self.fastest = own.or(told.filter(|_| self.scope != Scope::Everywhere));
-        let least_s = self.fastest.map_or(0.0, |fastest| fastest.flight_time_s);
+        let goal = Goal::of(&transfer.given, self.fastest.map_or(0.0, |it| it.flight_time_s));
 
-        let mut relaxed = Schedule::default();
-        relaxed.begin_round(self.rounds);
-        let (goal, spare_s) = (Goal::of(&transfer.given, least_s), transfer.spare_s(least_s));
-        // The least time that was found for a rendezvous says little of the other ways to it.
-        let has_room =
-            spare_s > settings.same_time_s || spare_s < 0.0 && transfer.far.fixes_phase();
-        if let Some((_, longest)) = goal.flight_time.filter(|_| has_room) {
-            let fastest = self.fastest_families.by_usefulness().into_iter();
-            let fitting = fastest.filter(|family| family.time() < 1.05 * longest);
-            let own =
-                fitting.filter_map(|family| family.relaxed(context, goal)).take(settings.relaxed);
-            let warm =
-                self.coasting_starts.iter().flat_map(|start| warm::families(context, start, goal));
-            own.chain(warm).for_each(|family| relaxed.adopt(context, family));
-            // Over few revolutions, more time opens ways that no descent from the fastest leads to.
-            if self.effort > 0.0 && Surrogate::all(context, 0).contains(&Surrogate::DIRECT) {
-                self.begin_search(
-                    context,
-                    labels::MORE_TIME,
-                    goal,
-                    &[Surrogate::DIRECT],
-                    self.effort,
-                );
-            }
+        let outdated = self.for_propellant.take_if(|race| race.goal != goal).into_iter();
+        let outdated = outdated.flat_map(|race| race.families);
+        self.outdated.extend(outdated.map(|it| Family { refinement: None, ..it }));
+        let mut race = self.for_propellant.take().unwrap_or_else(|| Race::new(goal));
+        race.begin_round(self.rounds);
+        for family in self.derived(context, &race) {
+            race.enter(context, family);
         }
-        self.relaxed_families = Some(relaxed);
-        Stage::Continuation
+        (self.for_propellant, self.turn) = (Some(race), Minimised::Propellant);
+        match self.effort > 0.0 && self.has_room(context) {
+            true => self.enter_guesses(context, labels::ASKED_FOR),
+            false => Stage::Continuation,
+        }
+    }
+
+    /// The families that the least time and the warm starts lead to, and that a race lacks.
+    fn derived(&self, context: Context, race: &Race) -> Vec<Family> {
+        let (settings, goal) = (&context.settings.race, race.goal);
+        let (shortest, longest) = goal.flight_time.unwrap_or_default();
+        let lacks = |origin: Origin| race.families.iter().all(|it| it.origin != origin);
+        let counted = |family: Option<Family>, fastest: &Family| {
+            // Where time opens other ways, guesses that agreed on the fastest say nothing of those.
+            let is_alone =
+                context.transfer.far.meeting() == Meeting::Cartesian && self.has_room(context);
+            let guesses = if is_alone { 1 } else { self.for_time.found_by(context, fastest) };
+            Some(Family { guesses, ..family? })
+        };
+        let same = settings.same_time_s / TIME_S;
+        let is_pinned =
+            context.transfer.given.far.rendezvous().is_some_and(|it| it.arrival.is_some());
+        let fastest = self.for_time.answer().filter(|it| {
+            (shortest - same..=longest + same).contains(&it.time())
+                && !is_pinned
+                && lacks(Origin::Fastest(it.number))
+        });
+        let mut families = Vec::from_iter(
+            fastest.and_then(|it| counted(entries::unchanged(context, it, goal), it)),
+        );
+        if !self.has_room(context) {
+            return families;
+        }
+        let continued =
+            self.for_time.by_usefulness().into_iter().filter(|it| {
+                it.time() < 1.05 * longest && it.figures.len() == settings.heats.len()
+            });
+        let new = continued.take(settings.relaxed).filter(|it| lacks(Origin::Relaxed(it.number)));
+        families.extend(new.filter_map(|it| counted(entries::relaxed(context, it, goal), it)));
+        if lacks(Origin::WarmStart) {
+            families.extend(
+                self.coasting_starts.iter().flat_map(|it| entries::warm(context, it, goal)),
+            );
+        }
+        families
     }
 }

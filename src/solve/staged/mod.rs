@@ -1,16 +1,19 @@
-//! The default method: rank families by their estimated cost, and then make the best ones exact.
+//! The default method: many guesses run one race, and the best is made exact.
 //!
-//! A round of the search gives [families](family). The [`schedule`] picks the promising ones for
-//! the continuation, then for the finish, and then for verification. Whenever one fails the next
-//! takes its place, and when none is left another round begins. [`method`] takes those steps in turn.
+//! Each round enters [families](family) in the [`race`] for its goal: the search's, those from the
+//! coasts, and those that other answers lead to. The race takes them through its heats, the finish
+//! and verification. Whenever one fails the next takes its place, and another round enters while
+//! the answer is in doubt. [`method`] takes those steps in turn.
 
 // Each uses only those above it. The gaps keep rustfmt from sorting them.
 mod labels;
 
 mod family;
 
-mod schedule;
-mod warm;
+mod entries;
+mod work;
+
+mod race;
 
 mod method;
 

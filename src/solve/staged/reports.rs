@@ -1,9 +1,9 @@
 //! What a staged solve tells of itself: its progress, its families, its best transfer and its trace.
 
-use super::family::{Family, State};
-use super::labels;
+use super::family::{Family, Origin, State};
 use super::method::{Scope, Staged, Stepped};
-use super::schedule::Schedule;
+use super::race::Race;
+use super::{entries, labels};
 use crate::astro::DAY_S;
 use crate::astro::units::TIME_S;
 use crate::solution::{Candidate, Cause, Verdict};
@@ -27,7 +27,9 @@ impl Staged {
         Stepped { stage, position, refinements }: Stepped,
     ) -> Progress {
         let transfer = context.transfer;
-        let family = self.schedule().by_usefulness().first().copied().filter(|it| it.has_flown());
+        let sound = self.race().by_usefulness().into_iter().filter(|it| it.is_sound());
+        let mut whole = sound.filter(|it| basis(context, it) != Basis::Partial);
+        let family = self.race().answer().or_else(|| whole.next());
         let estimate = self.search.ranked().first().and_then(|island| island.time());
         let estimate = estimate.filter(|_| !self.search.goal.may_coast());
         let islands = self.search.islands.iter().filter(|_| stage == Stage::Search);
@@ -40,7 +42,7 @@ impl Staged {
             residual_norm: family.and_then(|family| family.residual_norm),
             propellant_kg: family.and_then(|family| family.propellant_kg(transfer)),
             position,
-            basis: family.map_or(Basis::Estimate, basis),
+            basis: family.map_or(Basis::Estimate, |it| basis(context, it)),
             islands: islands.map(|island| island.report(transfer)).collect(),
             refinements,
             entrants: self.entrants(context),
@@ -48,23 +50,31 @@ impl Staged {
     }
 
     fn entrants(&self, context: Context) -> Vec<EntrantReport> {
-        let families = &self.schedule().families;
+        let families = &self.race().families;
+        let progress = |family: &Family| (family.round, family.stage, family.figures.len());
+        let is_passed_over = |family: &Family| {
+            let (round, stage, heats) = progress(family);
+            let furthest = families.iter().filter(|it| it.is_sound()).map(progress).max();
+            furthest.is_some_and(|furthest| furthest > (round, stage, heats + 1))
+        };
         let report = |family: &Family| EntrantReport {
             family: family.number,
-            origin: family.origin.clone(),
+            origin: family.label().name.into(),
             stage: family.stage,
             iterations: family.iterations(),
             flight_time_s: family.time() * TIME_S,
             propellant_kg: family.propellant_kg(context.transfer),
-            basis: basis(family),
+            basis: basis(context, family),
             standing: match family.state {
                 State::Working => Standing::Racing,
-                State::Passed if family.stage == Stage::Verify => Standing::Verified,
+                State::Passed if family.verdict() == Some(&Verdict::Converged) => {
+                    Standing::Verified
+                }
+                State::Passed if family.holds_a_transfer() => Standing::Flyable,
+                State::Passed if is_passed_over(family) => Standing::Dropped,
                 State::Passed => Standing::Waiting,
                 State::Failed(_) => Standing::Failed,
-                State::Duplicate => (families.iter())
-                    .find(|other| other.state != State::Duplicate && family.is_like(other))
-                    .map_or(Standing::Dropped, |other| Standing::SameAs(other.number)),
+                State::SameAs(number) => Standing::SameAs(number),
             },
         };
         families.iter().filter(|family| family.has_flown()).map(report).collect()
@@ -77,21 +87,22 @@ impl Staged {
             // These take turns, as families fail.
             Stage::Continuation | Stage::Finish | Stage::Verify => 0.9,
         };
-        let begun = (self.effort.ceil() + f64::from(self.retries)).max(1.0);
+        let begun = (self.effort.ceil() + f64::from(self.for_time.retries)).max(1.0);
         let unspent = (context.transfer.problem.solver.effort - self.effort).ceil().max(0.0);
         let unspent = if self.scope == Scope::Everywhere { unspent } else { 0.0 };
         // Retries after a failure end with the first answer, so they cannot be counted on.
-        let retries = self.fastest_families.answer().map_or(0, |_| self.retries_left(context));
+        let retries = self.for_time.answer().map_or(0, |_| self.retries_left(context));
         (begun - 1.0 + of_round) / (begun + unspent + f64::from(retries))
     }
 
     /// The distinct families, best first.
     pub fn families(&self, context: Context) -> Vec<FamilyReport> {
         let mut distinct: Vec<&Family> = Vec::new();
-        for family in self.schedule().by_usefulness().into_iter().filter(|it| it.has_flown()) {
+        for family in self.shown_race(false).by_usefulness().into_iter().filter(|it| it.has_flown())
+        {
             let is_new = !distinct.iter().any(|known| known.is_like(family));
             distinct.extend(
-                (is_new && distinct.len() < context.settings.schedule.reported).then_some(family),
+                (is_new && distinct.len() < context.settings.race.reported).then_some(family),
             );
         }
         let report = |family: &Family| FamilyReport {
@@ -102,47 +113,53 @@ impl Staged {
             stage: family.stage,
             residual_norm: family.residual_norm,
             converged: family.state == State::Passed,
-            basis: basis(family),
+            basis: basis(context, family),
             decision: family.decision(context),
         };
         distinct.into_iter().map(report).collect()
     }
 
-    /// The most useful family as a whole flight, with the verdict on the solve so far.
+    /// The best transfer, or else the most useful attempt, with the verdict on the solve so far.
     pub fn best(&self, context: Context) -> Option<Candidate> {
         let (transfer, is_over) = (context.transfer, self.is_over(context));
         let spare_s = self.fastest.map(|fastest| transfer.spare_s(fastest.flight_time_s));
         let is_too_soon = spare_s.is_some_and(|spare_s| spare_s < 0.0);
-        let is_refused = is_over && is_too_soon && self.schedule().answer().is_none();
-        let schedule = if is_refused { &self.fastest_families } else { self.schedule() };
-        let leader = schedule.by_usefulness().first().copied().cloned();
-        let leader = leader.or_else(|| self.found(context).next())?;
+        let race = self.shown_race(is_too_soon);
         let cause = if is_over { Cause::EndConditions } else { Cause::Unfinished };
-        let mut candidate =
-            Candidate { fastest: self.fastest, ..leader.candidate(context, cause)? };
+        let found = entries::found(context, &self.search);
+        let mut leaders = race.answer().into_iter().chain(race.by_usefulness()).chain(&found);
+        let (leader, mut candidate) =
+            leaders.find_map(|it| Some((it, it.candidate(context, cause)?)))?;
+        candidate.fastest = self.fastest;
+        candidate.found_by = leader.holds_a_transfer().then(|| race.found_by(context, leader));
 
-        // The fastest transfer answers a call for the least propellant only if no time is to spare.
         let is_final = transfer.is_final(leader.goal);
-        if !is_over && (candidate.verification.is_none() || !is_final) {
+        if !is_over && (candidate.verdict != Verdict::Converged || !is_final) {
             candidate.verdict = Verdict::failed(Cause::Unfinished, "");
-        } else if !is_final && candidate.verdict == Verdict::Converged {
-            let least_days = candidate.decision.flight_time_s / DAY_S;
-            if is_too_soon {
-                let least = format!(": the least is {least_days:.5} days");
-                candidate.verdict = Verdict::failed(Cause::TooSoon, least);
-            } else if spare_s.is_none_or(|spare_s| spare_s > context.settings.schedule.same_time_s)
-            {
-                candidate.verdict = Verdict::failed(Cause::Unflyable, " with the time allowed");
-            }
+        } else if !is_final && candidate.verification.is_some_and(|it| it.passed) {
+            let days = candidate.decision.flight_time_s / DAY_S;
+            let least = format!(": the least that was found is {days:.5} days");
+            candidate.verdict = match is_too_soon {
+                true => Verdict::failed(Cause::TooSoon, least),
+                false => Verdict::failed(Cause::Unflyable, " with the time allowed"),
+            };
         }
         Some(candidate)
     }
 
+    /// The race for the mission's own goal, unless that has nothing to show.
+    fn shown_race(&self, is_too_soon: bool) -> &Race {
+        let has_attempts = |race: &Race| race.families.iter().any(|it| it.refinement.is_some());
+        let own = self.for_propellant.as_ref();
+        own.filter(|race| race.answer().is_some() || !is_too_soon && has_attempts(race))
+            .unwrap_or(&self.for_time)
+    }
+
     pub fn trace(&self, context: Context) -> Trace {
-        let schedules = [&self.fastest_families].into_iter().chain(&self.relaxed_families);
-        let with_answer = schedules.flat_map(|schedule: &Schedule| {
-            let answer = schedule.answer().map(|family| family.number);
-            schedule.families.iter().map(move |family| (family, Some(family.number) == answer))
+        let races = [&self.for_time].into_iter().chain(&self.for_propellant);
+        let with_answer = races.flat_map(|race: &Race| {
+            let answer = race.answer().map(|family| family.number);
+            race.families.iter().map(move |family| (family, Some(family.number) == answer))
         });
         let all = with_answer.chain(self.outdated.iter().map(|family| (family, false)));
         let traced = all.filter(|(family, _)| !family.spans.is_empty()).map(|(family, is_best)| {
@@ -150,11 +167,12 @@ impl Staged {
                 family: family.number,
                 round: family.round,
                 minimised: family.goal.minimised,
-                origin: family.origin.clone(),
+                origin: family.label().name.into(),
                 spans: family.spans.clone(),
                 fate: fate(family, is_best),
                 flight_time_s: family.time() * TIME_S,
-                propellant_kg: family.propellant_kg(context.transfer),
+                propellant_kg: (family.propellant_kg(context.transfer))
+                    .filter(|_| basis(context, family) != Basis::Partial),
             }
         });
         let labels = (Surrogate::all(context, 0).into_iter().map(|surrogate| surrogate.label()))
@@ -165,18 +183,28 @@ impl Staged {
     }
 }
 
-fn basis(family: &Family) -> Basis {
-    match family.stage == Stage::Verify && !family.has_failed() || family.has_passed(Stage::Finish)
-    {
-        true => Basis::Transfer,
-        false => Basis::of_attempt(family.residual_norm),
+fn basis(context: Context, family: &Family) -> Basis {
+    let is_finished = family.stage == Stage::Verify || family.has_passed(Stage::Finish);
+    // A wide throttle burns far less than any engine could.
+    let widest = context.settings.throttle.averaged_width;
+    let is_flattered = family.goal.may_coast()
+        && family.iterate().is_none_or(|iterate| iterate.mesh.is_smoother_than(widest));
+    match family.origin {
+        _ if is_finished && family.is_sound() => Basis::Transfer,
+        _ if is_flattered => Basis::Partial,
+        // The search charges for what a flight leaves undone, which its time leaves out.
+        Origin::Search(found) if family.figures.is_empty() && found.cost > 1.01 * family.time() => {
+            Basis::Partial
+        }
+        Origin::Coasts(_) if family.figures.is_empty() => Basis::Partial,
+        _ => Basis::of_attempt(family.residual_norm),
     }
 }
 
 fn fate(family: &Family, is_best: bool) -> Fate {
     match (family.state, family.verdict()) {
         (State::Working, _) => Fate::Working,
-        (State::Duplicate, _) => Fate::Duplicate,
+        (State::SameAs(_), _) => Fate::Duplicate,
         (State::Passed, None) => Fate::Waiting,
         (_, Some(verdict)) => Fate::judged(verdict, is_best),
         (State::Failed(failure), None) => Fate::Failed {

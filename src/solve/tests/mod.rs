@@ -1,5 +1,6 @@
 //! Whole solves, against published figures and against each other.
 
+mod coasts;
 mod everyday;
 mod known_answers;
 mod limits;

@@ -5,6 +5,7 @@ use nalgebra::{DVector, Vector6};
 use super::interface::{Arrival, Boundary, Condition, Coordinates, Meeting, RoughEnd};
 use super::target::Target;
 use super::track::Sought;
+use crate::astro::{Body, Epoch, State};
 use crate::dynamics::Model;
 use crate::mission::Orbit;
 use crate::transfer::scales::LUNAR_RADIAN;
@@ -44,10 +45,13 @@ impl Boundary for CartesianRendezvous {
         &CONDITIONS
     }
 
+    fn state(&self, centre: Body, epoch: Epoch, later: f64) -> Option<State> {
+        self.sought.state(&self.model, centre, epoch, later)
+    }
+
     fn misses(&self, arrival: &Arrival) -> Option<DVector<f64>> {
         let Coordinates::Cartesian { scaled, units } = arrival.coordinates else { return None };
-        let theirs =
-            self.sought.state(&self.model, arrival.centre, arrival.epoch, arrival.later)?;
+        let theirs = self.state(arrival.centre, arrival.epoch, arrival.later)?;
         let misses = scaled - Vector6::from(theirs).component_div(&units);
         Some(DVector::from_column_slice(misses.as_slice()))
     }
@@ -55,7 +59,7 @@ impl Boundary for CartesianRendezvous {
     /// The miss in velocity, and at right angles to it the speed that would close the miss in
     /// position within a radian of the orbit, half the flight or a radian of the Moon's orbit.
     fn delta_v(&self, end: &RoughEnd) -> Option<f64> {
-        let theirs = self.sought.state(&self.model, end.centre, end.epoch, end.later)?;
+        let theirs = self.state(end.centre, end.epoch, end.later)?;
         let miss = end.elements.to_state(end.mu) - theirs;
         let rate = (end.mu / theirs.position_km.norm().powi(3)).sqrt();
         let rate = rate.max(2.0 / end.rough_time).max(1.0 / LUNAR_RADIAN);

@@ -21,6 +21,11 @@ pub(crate) fn mean_elements(model: &Model, body: Body, x: Equinoctial) -> Equino
     Equinoctial { L: mean.g.atan2(mean.f) + mean.mean_anomaly(), ..mean }
 }
 
+/// Canonical mean elements, with a true longitude, made osculating at that longitude.
+pub(crate) fn osculating_elements(model: &Model, body: Body, mean: Equinoctial) -> Equinoctial {
+    Equinoctial { L: mean.L, ..in_km(mean, |x| model.osculating(body, x)) }
+}
+
 /// How far one longitude is ahead of another, within half a turn.
 pub(crate) fn lead(ours: f64, theirs: f64) -> f64 {
     (ours - theirs + PI).rem_euclid(TAU) - PI

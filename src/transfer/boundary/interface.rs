@@ -4,7 +4,7 @@ use nalgebra::{DVector, Vector6};
 use serde::{Deserialize, Serialize};
 
 use super::target::Target;
-use crate::astro::{Body, Epoch, Equinoctial};
+use crate::astro::{Body, Epoch, Equinoctial, State};
 use crate::optimize::Sense;
 
 pub(crate) trait Boundary: std::fmt::Debug + Send + Sync {
@@ -21,6 +21,11 @@ pub(crate) trait Boundary: std::fmt::Debug + Send + Sync {
     /// An estimate of the Δv from the end of one of the search's flights to here, which ranks that
     /// flight. `None` where the end cannot be read.
     fn delta_v(&self, end: &RoughEnd) -> Option<f64>;
+    /// The state that is to be met in position and velocity, at a canonical time after an epoch.
+    /// `None` for an end that is met otherwise, or where it cannot be read.
+    fn state(&self, _centre: Body, _epoch: Epoch, _later: f64) -> Option<State> {
+        None
+    }
     /// The longitude at which these mean elements come nearest to the end, if that makes a difference.
     fn best_final_angle(&self, _mean: Equinoctial) -> Option<f64> {
         None

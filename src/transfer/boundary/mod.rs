@@ -12,7 +12,7 @@ mod orbit;
 mod phased;
 
 pub(super) use cartesian::CartesianRendezvous;
-pub(crate) use elements::{lead, mean_elements};
+pub(crate) use elements::{lead, mean_elements, osculating_elements};
 pub(crate) use interface::{Arrival, Boundary, Coordinates, Flown, Meeting, RoughEnd};
 pub(crate) use orbit::OrbitEnd;
 pub(super) use phased::PhasedRendezvous;

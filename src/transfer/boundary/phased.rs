@@ -1,6 +1,6 @@
 //! A rendezvous at the end of a spiral, which is met in mean elements and mean longitude.
 
-use nalgebra::DVector;
+use nalgebra::{DVector, Rotation2};
 
 use super::elements::{lead, mean_elements};
 use super::interface::{Arrival, Boundary, Condition, Coordinates, Flown, Meeting, RoughEnd};
@@ -26,11 +26,15 @@ pub(in crate::transfer) struct PhasedRendezvous {
     orbit: Target,
     model: Model,
     body: Body,
+    /// The secular rate of the orbit's node.
+    node_rate: f64,
 }
 
 impl PhasedRendezvous {
     pub fn new(sought: Sought, orbit: &Orbit, model: &Model) -> Self {
-        Self { sought, orbit: Target::new(orbit, model), model: *model, body: orbit.body }
+        let target = Target::new(orbit, model);
+        let node_rate = target.node_rate(model, orbit.body);
+        Self { sought, orbit: target, model: *model, body: orbit.body, node_rate }
     }
 
     /// The mean elements of what is sought, at a canonical time after an epoch.
@@ -60,7 +64,11 @@ impl Boundary for PhasedRendezvous {
             Coordinates::Mean(x, _) => x,
             Coordinates::Cartesian { .. } => return None,
         };
-        let misses = Target::through(&theirs, self.orbit.mu).misses(&ours).push(ours.L - theirs.L);
+        let mut misses =
+            Target::through(&theirs, self.orbit.mu).misses(&ours).push(ours.L - theirs.L);
+        // In axes that turn with the node, the plane's multipliers hold as the flight time changes.
+        let plane = Rotation2::new(-self.node_rate * arrival.later) * misses.fixed_rows::<2>(3);
+        misses.fixed_rows_mut::<2>(3).copy_from(&plane);
         Some(DVector::from_column_slice(misses.as_slice()))
     }
 

@@ -3,7 +3,7 @@
 use nalgebra::{Rotation2, Vector2, Vector5};
 
 use crate::astro::units::LENGTH_KM;
-use crate::astro::{Equinoctial, edelbaum};
+use crate::astro::{Body, Equinoctial, edelbaum};
 use crate::dynamics::{Centre, Model};
 use crate::mission::Orbit;
 
@@ -53,6 +53,12 @@ impl Target {
 
     pub fn semi_major_axis(&self) -> f64 {
         self.p / (1.0 - self.e * self.e)
+    }
+
+    /// The secular rate of its node, were it a circle about this body.
+    pub fn node_rate(&self, model: &Model, body: Body) -> f64 {
+        let (radius, cos_inclination) = (self.semi_major_axis(), self.inclination.cos());
+        model.node_rate(body, radius, (self.mu / radius).sqrt(), cos_inclination)
     }
 
     /// How far elements are from the nearest orbit that would do: in size, in the two parts of the

@@ -1,11 +1,12 @@
 //! Each phase and each repair on one family of a short search. A repair's test takes the same steps
 //! with it and without it.
 
+mod coasts;
 mod phases;
 mod repairs;
 mod throttle;
 
-use super::{Phase, Refinement, Step};
+use super::{Pace, Phase, Refinement, Step};
 use crate::astro::units::TIME_S;
 use crate::solve::context::Context;
 use crate::solve::failure::Failure;
@@ -16,6 +17,9 @@ use crate::solve::shooting::Iterate;
 use crate::solve::trace::Recorder;
 use crate::testing::mission;
 use crate::transfer::{Goal, Transfer};
+
+/// The pace of a family that has no rivals.
+const ALONE: Pace = Pace { best_cost: f64::INFINITY, width: 0.0 };
 
 /// A transfer, with one repair switched off or none.
 struct Rig<'a> {
@@ -53,7 +57,7 @@ impl Course {
     fn advance(&mut self, context: Context) -> Result<(), Failure> {
         let transfer = context.transfer;
         if !std::mem::take(&mut self.is_done) {
-            self.is_done = self.refinement.step(context, f64::INFINITY)? == Step::Done;
+            self.is_done = self.refinement.step(context, ALONE)? == Step::Done;
         } else if transfer.is_final(self.iterate().mesh.goal) {
             self.is_finishing = true;
             self.refinement.begin_finish(context)?;

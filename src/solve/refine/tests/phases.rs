@@ -26,10 +26,11 @@ fn final_cost() -> f64 {
 }
 
 #[test]
-fn a_capture_goes_through_every_phase_in_order() {
+fn a_capture_goes_through_its_phases_in_order() {
     let mut phases = Vec::from_iter(STEPS.iter().map(Course::phase));
     phases.dedup();
-    assert_eq!(phases[..5], Phase::ALL);
+    use Phase::*;
+    assert_eq!(phases[..5], [AimSpiral, Continuation, Approach, ExactDescent, Newton]);
 }
 
 #[test]
@@ -57,7 +58,7 @@ fn the_approach_comes_nearer_while_the_spiral_is_still_averaged() {
     let (rig, first, last) = during(Phase::Approach);
     let next = rig.run(|context| {
         let mut refinement = last.refinement.clone();
-        refinement.step(context, f64::INFINITY).map(|_| refinement.state.phase)
+        refinement.step(context, ALONE).map(|_| refinement.state.phase)
     });
     assert!(
         !last.iterate().mesh.is_exact() && rig.miss(last.iterate()) <= rig.miss(first.iterate())

@@ -193,15 +193,16 @@ fn trying_other_final_longitudes_finds_a_faster_transfer() {
 }
 
 #[test]
-fn halving_doubles_a_spiral_s_segments_and_keeps_its_cost() {
+fn only_the_segment_that_misses_its_node_is_halved_and_the_cost_is_kept() {
     let transfer = transfer("edelbaum", &RAISE);
     let rig = Rig::new(&transfer);
     let finished = rig.finished(rig.start());
     let (halved, kept) = rig.with_and_without(Repair::HalveSegments, |rig| {
         let mut course = finished.clone();
-        course.is_done = !rig.run(|context| course.refinement.shorten_segments(context, 4e-4));
+        course.is_done =
+            !rig.run(|context| course.refinement.halve_segments(context, vec![1e-5, 0.1]));
         rig.finished(course)
     });
-    assert_eq!(segments(halved.iterate()), 2 * segments(kept.iterate()));
+    assert_eq!(segments(halved.iterate()), segments(kept.iterate()) + 1);
     assert!((rig.cost(&halved) / rig.cost(&kept) - 1.0).abs() < 2e-6);
 }

@@ -159,14 +159,10 @@ impl Initialiser for Capture {
         standing: Standing,
     ) -> f64 {
         let own = &settings.capture;
-        let least = if transfer.saves_propellant() {
-            own.coasting_ranking_error
-        } else {
-            own.ranking_error
-        };
-        match standing.has_incumbent {
-            true => f64::INFINITY,
-            false => least.max(own.error_per_gain * standing.gain_on_search),
+        match (standing.has_incumbent, transfer.saves_propellant()) {
+            (true, _) => f64::INFINITY,
+            (false, true) => own.coasting_ranking_error,
+            (false, false) => own.ranking_error,
         }
     }
 }

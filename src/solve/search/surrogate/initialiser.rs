@@ -93,8 +93,6 @@ pub(in crate::solve) struct Standing {
     /// Whether an earlier round has given an answer. The descent reaches minima that are too narrow
     /// for the search, often from far behind, and such a minimum is what a later round is for.
     pub has_incumbent: bool,
-    /// The share by which the continuation has beaten the search's best estimate in this round.
-    pub gain_on_search: f64,
 }
 
 /// One island's place in a round.
@@ -207,6 +205,7 @@ impl<'a> Flights<'a> {
             flown: surrogate.flown(),
             climb: None,
             log,
+            time_unit: guess[Unknown::Duration],
         }
     }
 }

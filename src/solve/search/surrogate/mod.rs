@@ -52,27 +52,35 @@ impl Deref for Surrogate {
 impl Surrogate {
     /// The surrogate that is the transfer itself.
     pub const DIRECT: Self = Self::Direct(Direct);
+    /// The surrogate that is averaged all the way.
+    pub const SPIRAL: Self = Self::Spiral(Spiral);
+
+    /// Whether the whole transfer is tightly bound to one body, if the engine runs for this share of it.
+    pub fn is_one_spiral(context: Context, duty_cycle: f64) -> bool {
+        let transfer = context.transfer;
+        transfer.problem.anchor_orbit().body == transfer.far_body()
+            && anchor_is_deep(context, duty_cycle)
+    }
 
     /// The surrogates that suit a transfer, the likeliest first, after this many rounds have failed.
-    pub fn all(Context { transfer, settings, .. }: Context, failures: u32) -> Vec<Self> {
+    pub fn all(context: Context, failures: u32) -> Vec<Self> {
+        let Context { transfer, settings, .. } = context;
         if transfer.far.meeting() == Meeting::Cartesian {
             return vec![Self::DIRECT];
         }
         let (anchor, far_body) = (transfer.problem.anchor_orbit(), transfer.far_body());
         let (anchor_a, far_a) = (anchor.a_km() / LENGTH_KM, transfer.far_orbit().semi_major_axis());
-        let anchor_is_deep = anchor_a < transfer.safely_bound(anchor.body)
-            && transfer.forces.acceleration * anchor_a * anchor_a
-                < settings.search.spiral_thrust * transfer.centres[anchor.body as usize].mu;
 
         let mut surrogates = Vec::new();
-        if anchor.body == far_body && anchor_is_deep {
+        if Self::is_one_spiral(context, 1.0) {
             let is_long = transfer.revolutions > AVERAGED_REVOLUTIONS;
-            surrogates.extend(is_long.then_some(Self::Spiral(Spiral)));
+            surrogates.extend(is_long.then_some(Self::SPIRAL));
         } else {
             let lowering = settings.capture.lowering_factor.powi(failures as i32 / 2);
             let handover = (transfer.handover(far_body) * lowering).max(1.15 * far_a);
             if anchor.body != far_body || handover < 0.8 * anchor_a {
-                let chart = if anchor_is_deep { Chart::Spiral } else { Chart::Apoapsis };
+                let chart =
+                    if anchor_is_deep(context, 1.0) { Chart::Spiral } else { Chart::Apoapsis };
                 let capture = Capture { depth: 1.0 / handover, chart };
                 surrogates.push(match transfer.climb {
                     Some(top) => Self::Climb(Climb { top, capture }),
@@ -85,4 +93,12 @@ impl Surrogate {
         }
         surrogates
     }
+}
+
+/// Whether the anchor's orbit changes little in one revolution, at this duty cycle.
+fn anchor_is_deep(Context { transfer, settings, .. }: Context, duty_cycle: f64) -> bool {
+    let anchor = transfer.problem.anchor_orbit();
+    let (a, mu) = (anchor.a_km() / LENGTH_KM, transfer.centres[anchor.body as usize].mu);
+    a < transfer.safely_bound(anchor.body)
+        && duty_cycle * transfer.forces.acceleration * a * a < settings.search.spiral_thrust * mu
 }

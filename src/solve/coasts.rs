@@ -1,0 +1,312 @@
+//! First guesses that begin with the coasts.
+//!
+//! Under a smooth throttle, zero costates give a coast. So a path that follows the coast out of one
+//! end and then the coast into the other is a guess, which lacks only the thrust that joins the two.
+//! It finds the transfers in which gravity does the work, and which no fastest transfer leads to.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::{Vector3, Vector6};
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::context::Context;
+use super::failure::{Failure, Fault};
+use super::initial::InitialPath;
+use super::search::Surrogate;
+use crate::astro::units::{LENGTH_KM, TIME_S};
+use crate::astro::{Body, Equinoctial, State};
+use crate::dynamics::{Forces, Model, PhasePoint, Throttle};
+use crate::optimize::{Bounds, stream};
+use crate::propagate::{Launch, Propagator, Regime, Stop, Waypoint};
+use crate::transfer::{
+    AVERAGED_REVOLUTIONS, AnchorPoint, Chart, Flown, Goal, Guess, LUNAR_RADIAN, Meeting, Unknown,
+};
+
+/// Thrust is first worth this share of its propellant: next to nothing, but it has a direction.
+const IDLE_VALUE: f64 = 1e-3;
+/// The longest step of a coast, in radians, over which a cubic follows it well.
+const COAST_STEP: f64 = 0.3;
+
+/// One guess.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Coasts {
+    /// The epoch, the flight time, and any free angles of the anchor.
+    pub guess: Guess,
+    /// About how long the engine would run if it never stopped.
+    least_time: f64,
+    route: Route,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+enum Route {
+    /// The path passes evenly from one coast to the other, between these shares of the flight.
+    Blend(Bounds),
+    /// The path is the anchor's coast in mean elements.
+    Mean(Option<Winding>),
+}
+
+/// In which turn of the longitude a spiral meets a far end that goes round. The orbits are joined
+/// first, and the phase is then rounded to a whole turn.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Winding {
+    /// The turn is that whose lead is nearest to this: π to round one way, and −π the other.
+    pub lead: f64,
+    /// Whether the two orbits part by many turns. The best of those is then known only once the
+    /// throttle is sharp.
+    pub is_one_of_many: bool,
+}
+
+impl Coasts {
+    /// How many guesses a round has for a goal. It is zero if coasts do not suit the transfer.
+    pub fn count(context: Context, goal: Goal) -> f64 {
+        let (transfer, settings) = (context.transfer, &context.settings.coasts);
+        // A fastest spiral has nothing to wait for, unless its target moves or its plane drifts.
+        let may_wait = goal.may_coast() || transfer.far_end_moves();
+        let duty_cycle = goal.flight_time.map_or(1.0, |it| (transfer.rough_time / it.1).min(1.0));
+        match transfer.far.meeting() {
+            _ if transfer.is_turned() => 0.0,
+            Meeting::Cartesian => {
+                // The ways to join two coasts grow with the flight times that there are to choose from.
+                let (shortest, longest) = goal.flight_time.unwrap_or_default();
+                let choice = (longest - shortest + transfer.problem.window.length_s() / TIME_S)
+                    / LUNAR_RADIAN;
+                let more = (settings.guesses_a_radian * choice).min(settings.most_guesses);
+                if goal.may_coast() { settings.guesses + more } else { settings.fastest_guesses }
+            }
+            _ if may_wait && Surrogate::is_one_spiral(context, duty_cycle) => {
+                settings.spiral_guesses
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// The guesses with these numbers, but for spirals too short to be averaged. They are a
+    /// low-discrepancy sequence, so that any run of them covers the window and the flight times.
+    pub fn numbered(
+        context: Context,
+        goal: Goal,
+        least_time: f64,
+        numbers: std::ops::Range<u32>,
+    ) -> Vec<Self> {
+        let Context { transfer, settings, .. } = context;
+        let (shortest, longest) = Self::flight_times(context, goal, least_time);
+        let is_loose = transfer.far.meeting() == Meeting::Cartesian;
+        let mut rng = stream(transfer.problem.solver.seed, u32::MAX, 0);
+        let shifts: [f64; 6] = std::array::from_fn(|_| rng.random());
+        let guess = |number: u32| {
+            let [time, epoch, way, width, node, periapsis] = kronecker(number, shifts);
+            let mut guess = Guess::blank(&transfer.problem);
+            guess[Unknown::Epoch] = epoch * transfer.problem.window.length_s();
+            // The first two have all the time that there is.
+            let time = if number < 2 && goal.may_coast() { 1.0 } else { time };
+            guess[Unknown::Duration] = shortest + time * (longest - shortest);
+            for angle in Unknown::anchor_angles(&transfer.problem) {
+                guess[angle] = TAU * if angle == Unknown::Node { node } else { periapsis };
+            }
+            let width = settings.coasts.least_blended_share.powf(width);
+            let route = match is_loose {
+                true => Route::Blend((way * (1.0 - width), way * (1.0 - width) + width)),
+                false => Route::Mean(winding(context, number, guess[Unknown::Duration])),
+            };
+            let revolutions = transfer.revolutions_in(guess[Unknown::Duration]);
+            (is_loose || revolutions > AVERAGED_REVOLUTIONS).then_some(Self {
+                guess,
+                least_time,
+                route,
+            })
+        };
+        numbers.filter_map(guess).collect()
+    }
+
+    fn flight_times(context: Context, goal: Goal, least_time: f64) -> Bounds {
+        let (transfer, settings) = (context.transfer, &context.settings.coasts);
+        let (least, most) = settings.fastest_times;
+        let (shortest, longest) = match goal.flight_time {
+            Some((shortest, longest)) if transfer.far_end_moves() => (shortest, longest),
+            Some((shortest, longest)) => {
+                let longest = longest.min(settings.most_stretch * least_time).max(shortest);
+                (shortest.max(least_time.midpoint(longest).min(2.0 * least_time)), longest)
+            }
+            None => (least * least_time, (most * least_time).min(transfer.longest)),
+        };
+        // A quicker transfer than the fastest that was found may yet exist.
+        (shortest.max((least * least_time).min(0.5 * longest)).min(longest), longest)
+    }
+
+    /// The surrogate whose chart its steering is told in.
+    pub fn surrogate(&self) -> Surrogate {
+        match self.route {
+            Route::Blend(_) => Surrogate::DIRECT,
+            Route::Mean(_) => Surrogate::SPIRAL,
+        }
+    }
+
+    pub fn winding(&self) -> Option<Winding> {
+        if let Route::Mean(winding) = self.route { winding } else { None }
+    }
+
+    /// The goal that its family has in a race for this one. A spiral with nothing to wait for would
+    /// always take all the time, so it keeps to its own. If the longest fails, a shorter stands.
+    pub fn goal(&self, context: Context, goal: Goal) -> Goal {
+        match (self.route, goal.flight_time) {
+            (Route::Mean(_), Some((shortest, _))) if !context.transfer.far_end_moves() => {
+                Goal::least_propellant((shortest, self.guess[Unknown::Duration]))
+            }
+            _ => goal,
+        }
+    }
+
+    /// The path, with its flight time held. It has gaps wherever it is not a coast.
+    pub fn path(&self, context: Context) -> Result<InitialPath, Failure> {
+        let (transfer, time) = (context.transfer, self.guess[Unknown::Duration]);
+        let throttle = Throttle::Smoothed(context.settings.coasts.first_width);
+        let (chart, regime, flown) = match self.route {
+            Route::Blend(_) => (Chart::Primer, Regime::Cartesian, Flown::Whole),
+            Route::Mean(_) => (Chart::Spiral, Regime::Averaged, Flown::Averaged),
+        };
+        let mut with = transfer.propagator(regime, context.cancel);
+        with.forces = with.forces.throttled(throttle);
+        let idle = |at: Waypoint| Waypoint { point: idling(&with, chart, &at), ..at };
+        let anchor = transfer.leave(&self.guess, chart, regime).ok_or(Fault::AnchorUnknown)?;
+        let first = idle(Waypoint::new(anchor.centre, anchor.point));
+        let log = match self.route {
+            Route::Mean(_) => vec![first],
+            Route::Blend(shares) => {
+                let anchor = AnchorPoint { point: first.point, ..anchor };
+                blend(context, &with, &anchor, time, shares)?.into_iter().map(idle).collect()
+            }
+        };
+        let (goal, time_unit) = (Goal::least_propellant((time, time)), time.min(self.least_time));
+        let guess = self.guess;
+        Ok(InitialPath { guess, chart, goal, throttle, flown, climb: None, log, time_unit })
+    }
+}
+
+/// The winding of the guess with this number and flight time, if the far end goes round.
+fn winding(Context { transfer, settings, .. }: Context, number: u32, time: f64) -> Option<Winding> {
+    let anchor_a = transfer.problem.anchor_orbit().a_km() / LENGTH_KM;
+    let ratio = (transfer.far_orbit().semi_major_axis() / anchor_a).powf(1.5);
+    let turns = transfer.revolutions_in(time) * (ratio - 1.0).abs();
+    let lead = if number.is_multiple_of(2) { PI } else { -PI };
+    let is_one_of_many = turns > settings.coasts.many_windings;
+    transfer.far.fixes_phase().then_some(Winding { lead, is_one_of_many })
+}
+
+/// A point of the Kronecker sequence whose steps are the square roots of the first primes.
+fn kronecker(number: u32, shifts: [f64; 6]) -> [f64; 6] {
+    const PRIMES: [f64; 6] = [5.0, 2.0, 3.0, 7.0, 11.0, 13.0];
+    std::array::from_fn(|i| {
+        (shifts[i] + f64::from(number) * (PRIMES[i].sqrt() + 1.0) / 2.0).fract()
+    })
+}
+
+/// A waypoint's state, with costates that price propellant at one and all but stop the engine.
+fn idling(with: &Propagator, chart: Chart, at: &Waypoint) -> PhasePoint {
+    let (forces, mu) = (&with.forces, with.centre(at.centre).mu);
+    let along_track = Vector6::ith(usize::from(chart == Chart::Primer), 1.0);
+    let point = |size: f64| PhasePoint {
+        costate: chart.costate(along_track * size, &at.point.x, mu, forces),
+        mass: 1.0,
+        mass_costate: -forces.sign / forces.burn_rate,
+        ..at.point
+    };
+    point(IDLE_VALUE / with.value_and_price(at.centre, &point(1.0)).0)
+}
+
+/// The waypoints of a flight of this canonical time, which pass from the anchor's coast to the far
+/// end's between two shares of it.
+fn blend(
+    context: Context,
+    with: &Propagator,
+    anchor: &AnchorPoint,
+    time: f64,
+    (from, to): Bounds,
+) -> Result<Vec<Waypoint>, Failure> {
+    let (transfer, &AnchorPoint { epoch, centre, point }) = (context.transfer, anchor);
+    let (mu, sign) = (with.centre(centre).mu, with.forces.sign);
+    let point_at = |state: &State, time: f64| PhasePoint {
+        x: Equinoctial::from_state(state, mu),
+        time,
+        ..point
+    };
+    let far = transfer.far.state(centre, epoch, sign * time).ok_or(Fault::FarUnknown)?;
+    let coast = |epoch, sign: f64, point| {
+        let forces = Forces { acceleration: 0.0, sign, ..with.forces };
+        let with = Propagator { forces, far_body: centre, tolerance: 1e-8, ..*with };
+        let launch = AnchorPoint { epoch, centre, point }.launch(Stop::Time(time), f64::INFINITY);
+        Coast::flown(&Propagator { max_step: COAST_STEP, max_steps: 5_000, ..with }, &launch)
+    };
+    let out = coast(epoch, sign, point)?;
+    let back = coast(epoch + sign * time * TIME_S, -sign, point_at(&far, 0.0))?;
+
+    let share = |at: f64| ((at / time - from) / (to - from)).clamp(0.0, 1.0);
+    let own = out.times().filter(|&at| share(at) < 0.5);
+    let theirs = back.times().rev().map(|before| time - before).filter(|&at| share(at) >= 0.5);
+    let (far_body, mut has_entered) = (transfer.far_body(), false);
+    let waypoint = |at: f64| {
+        let other = with.sky(epoch, centre, at).0.other.get(0);
+        let moon = if centre == Body::Moon { Vector3::zeros() } else { other };
+        let state = between(&out.at(at), &back.at(time - at), share(at), moon);
+        let from_other = other - state.position_km;
+        has_entered |= at > 0.0
+            && centre != far_body
+            && from_other.norm() * LENGTH_KM < Model::centre_change_km(far_body);
+        match has_entered {
+            true => {
+                Waypoint::new(far_body, with.change_centre(epoch, centre, &point_at(&state, at)))
+            }
+            false => Waypoint::new(centre, point_at(&state, at)),
+        }
+    };
+    let mut log = Vec::from_iter(own.chain(theirs).map(waypoint));
+    for i in 1..log.len() {
+        let before = log[i - 1].point.x.L;
+        log[i].point.x.L = before + crate::transfer::lead(log[i].point.x.L, before);
+    }
+    Ok(log)
+}
+
+/// The state this share of the way from one to another. The distance from the Moon changes evenly
+/// too, so that the way leads round that and not through it.
+fn between(from: &Vector6<f64>, to: &Vector6<f64>, share: f64, moon: Vector3<f64>) -> State {
+    let [near, far] = [from, to].map(|state| (state.xyz() - moon).norm());
+    let state = State::from(from.lerp(to, share));
+    let offset = (state.position_km - moon).normalize() * (near + share * (far - near));
+    State { position_km: moon + offset, ..state }
+}
+
+/// An unpowered flight in canonical Cartesian coordinates, which can be read between its steps.
+struct Coast {
+    /// The τ and the state at each step.
+    steps: Vec<(f64, Vector6<f64>)>,
+    sign: f64,
+}
+
+impl Coast {
+    /// One that strikes a body or escapes ends there.
+    fn flown(with: &Propagator, launch: &Launch) -> Result<Self, Fault> {
+        let mu = with.centre(launch.centre).mu;
+        let step = |at: &Waypoint| (at.point.time, at.point.x.to_state(mu).into());
+        let steps = Vec::from_iter(with.trail(launch).log.iter().map(step));
+        (steps.len() > 1).then_some(Self { steps, sign: with.forces.sign }).ok_or(Fault::NoLength)
+    }
+
+    fn times(&self) -> impl DoubleEndedIterator<Item = f64> {
+        self.steps.iter().map(|&(time, _)| time)
+    }
+
+    /// The state at a τ, by the cubic Hermite polynomial through the positions. Past its end, it is
+    /// the last state.
+    fn at(&self, time: f64) -> Vector6<f64> {
+        let next =
+            self.steps.partition_point(|&(own, _)| own < time).clamp(1, self.steps.len() - 1);
+        let [(start, a), (end, b)] = [self.steps[next - 1], self.steps[next]];
+        let (s, step) = (((time - start) / (end - start)).min(1.0), self.sign * (end - start));
+        let (va, vb) = (a.fixed_rows::<3>(3), b.fixed_rows::<3>(3));
+        let chord = (b.xyz() - a.xyz()) / step;
+        let (second, third) = (chord * 3.0 - va * 2.0 - vb, va + vb - chord * 2.0);
+        let position_km = a.xyz() + (va + (second + third * s) * s) * (s * step);
+        State { position_km, velocity_km_s: va + (second * 2.0 + third * (3.0 * s)) * s }.into()
+    }
+}

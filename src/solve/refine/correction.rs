@@ -1,0 +1,81 @@
+//! The corrector of a homotopy: Newton's method, after a change to the throttle has opened gaps.
+//!
+//! Feedback alone would pass each segment's error on to the next, which near a libration point or
+//! beside a short burn leaves the basin. Newton's method moves all the nodes at once. Misses are
+//! measured against the [size](Iterate::size) of the transfer.
+
+use super::phasing;
+use crate::dynamics::Throttle;
+use crate::optimize::Status;
+use crate::solve::context::Context;
+use crate::solve::failure::{Failure, Fault};
+use crate::solve::shooting::{Iterate, System};
+
+/// An iterate after a change, and what it still needs.
+pub(super) enum Changed {
+    /// It is at a minimum but for tiny gaps, so a descent could only lead it astray.
+    AtMinimum(Iterate),
+    /// It is joined, and needs a descent.
+    Joined(Iterate),
+}
+
+impl Changed {
+    pub fn into_joined(self, context: Context) -> Result<Iterate, Failure> {
+        match self {
+            Self::AtMinimum(iterate) => iterate.joined(context),
+            Self::Joined(iterate) => Ok(iterate),
+        }
+    }
+}
+
+/// The iterate at or near a minimum again.
+pub(super) fn corrected(context: Context, iterate: Iterate, size: f64) -> Result<Changed, Failure> {
+    let (settings, mut iterate) = (&context.settings.throttle, iterate.flown(context)?);
+    let (multipliers, mut stalls) = (iterate.path.multipliers.clone(), 0);
+    let is_switched = iterate.mesh.throttle == Throttle::Switched;
+    iterate.path.undamp();
+    for _ in 0..settings.correcting_steps {
+        let system = System::new(context, &iterate.mesh);
+        let status = iterate.path.damped_newton(&system, settings.corrected_miss * size)?;
+        phasing::follow_lead(context, &mut iterate);
+        stalls += u32::from(status == Status::Stuck);
+        if is_switched {
+            // A step's multipliers are noise wherever the burns have little hold on a condition.
+            iterate.path.multipliers.clone_from(&multipliers);
+        }
+        if status == Status::Converged {
+            iterate.path.reset_damping();
+            return Ok(Changed::AtMinimum(iterate));
+        } else if stalls == settings.correcting_stalls {
+            break;
+        }
+    }
+    iterate.path.multipliers = multipliers;
+    iterate.path.reset_damping();
+    let is_near = |it: &Iterate| !is_switched && it.is_within(context, settings.near_miss * size);
+    let joined = Some(iterate).filter(is_near).ok_or(Fault::Uncorrected)?.joined(context)?;
+    Ok(Changed::Joined(Some(joined).filter(is_near).ok_or(Fault::Deviation)?))
+}
+
+/// A `switched` iterate with its conditions met, if that costs next to nothing over the `smooth`
+/// minimum, which is a lower bound. So a burn too short for Newton's method can be done without.
+pub(super) fn restored(
+    context: Context,
+    switched: Iterate,
+    smooth: &Iterate,
+) -> Result<Changed, Failure> {
+    let (settings, size) = (&context.settings.throttle, smooth.size(context));
+    let mut iterate = switched.flown(context)?;
+    iterate.path.drop_derivatives();
+    for _ in 0..settings.correcting_steps {
+        let status = iterate.path.restore(&System::new(context, &iterate.mesh));
+        let loss = iterate.cost(context) / smooth.cost(context) - 1.0;
+        let is_met = iterate.is_within(context, settings.corrected_miss * size);
+        if is_met && loss < settings.switching_loss {
+            return Ok(Changed::AtMinimum(iterate));
+        } else if is_met || status != Status::Going {
+            break;
+        }
+    }
+    Err(Fault::Uncorrected.into())
+}

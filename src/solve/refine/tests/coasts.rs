@@ -1,0 +1,73 @@
+//! The way from two coasts to a transfer, for either goal.
+
+use super::*;
+use crate::astro::DAY_S;
+use crate::dynamics::Throttle;
+use crate::solve::coasts::Coasts;
+
+/// Two halos of one family, which are met again about a period later.
+fn neighbours(objective: &str) -> Transfer {
+    let halo = |end: &str, amplitude_km: u32| {
+        format!("{end}=Halo(point: L1, branch: North, amplitude_km: {amplitude_km})")
+    };
+    transfer("halo-to-halo", &[&halo("from", 27_000), &halo("to", 31_000), objective])
+}
+
+/// The first of the guesses from the coasts, before its first step.
+fn begun(rig: &Rig, goal: Goal, least_time: f64) -> Course {
+    rig.run(|context| {
+        let coasts = Coasts::numbered(context, goal, least_time, 0..1)[0];
+        let refinement = Refinement::from_coasts(context, &coasts, goal).unwrap();
+        Course { refinement, is_finishing: false, is_done: false }
+    })
+}
+
+#[test]
+fn coasts_burn_nothing_until_they_are_joined_and_the_energy_is_a_lower_bound() {
+    let transfer = neighbours("objective=Propellant(in_days: 12)");
+    let (rig, goal) = (Rig::new(&transfer), Goal::of(&transfer.given, 0.0));
+    let apart = begun(&rig, goal, 5.0 * DAY_S / TIME_S);
+    let joined = rig.until(apart.clone(), |course| course.phase() != Phase::Join);
+    let burnt =
+        |it: &Course| rig.run(|context| it.iterate().path.cost(&it.iterate().system(context)));
+    assert!(burnt(&apart) < 1e-2 * burnt(&joined), "{} and {}", burnt(&apart), burnt(&joined));
+    assert!(rig.miss(joined.iterate()) < 0.2 * rig.miss(apart.iterate()));
+
+    let finished = rig.finished(joined.clone());
+    assert_eq!(finished.iterate().mesh.throttle, Throttle::Switched);
+    assert!(finished.refinement.is_minimum() && rig.cost(&joined) < rig.cost(&finished));
+}
+
+#[test]
+fn hastening_brings_the_throttle_nearer_to_full_before_it_is_made_so() {
+    let transfer = transfer("constellation-plane", &["objective=Time", "model.min_altitude_km=0"]);
+    let rig = Rig::new(&transfer);
+    let before = rig.before(begun(&rig, Goal::FASTEST, transfer.estimated_time), Repair::Hasten);
+    let (hastened, plain) = rig.with_and_without(Repair::Hasten, |rig| {
+        let mut course = before.clone();
+        loop {
+            let next = rig.advanced(course.clone());
+            if next.phase() != Phase::Shorten || next.refinement.winding().is_none() {
+                assert!(next.phase() == Phase::Shorten || !next.iterate().mesh.is_throttled());
+                return rig.run(|context| course.iterate().flight_time(context));
+            }
+            course = next;
+        }
+    });
+    assert!(hastened < 0.98 * plain, "{hastened} and {plain}");
+}
+
+#[test]
+fn a_spiral_is_asked_for_its_phase_once_its_throttle_is_sharp() {
+    let transfer = transfer("constellation-plane", &[]);
+    let (rig, goal) = (Rig::new(&transfer), Goal::of(&transfer.given, 0.0));
+    let before = rig.before(begun(&rig, goal, transfer.estimated_time), Repair::Wind);
+    assert!(!before.iterate().mesh.is_smoother_than(rig.settings.throttle.averaged_width));
+    let (wound, free) = rig.with_and_without(Repair::Wind, |rig| {
+        let course = rig.continued(before.clone());
+        let end = course.iterate().path.end();
+        let arrival = rig.run(|context| course.iterate().system(context).arrival(end));
+        crate::transfer::lead(transfer.far.misses(&arrival).unwrap()[5], 0.0).abs()
+    });
+    assert!(wound < 0.01 && free > 0.1, "{wound} and {free} rad");
+}
