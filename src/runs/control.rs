@@ -77,6 +77,7 @@ impl Run {
             return Err(busy());
         }
         // Before the lease is taken: from then on the run looks alive, and a new stop must stand.
+        let was_stopped = folder.join(STOP).exists();
         store::clear_flag(&folder.join(TICKET))?;
         store::clear_flag(&folder.join(STOP))?;
         let failure = Holder::of(&folder.join(LEASE)).and_then(|last| last.failure);
@@ -88,8 +89,11 @@ impl Run {
                 Ok(Worker { workspace, run, lease, mission: Some(mission) })
             }
             Err(error) => {
+                // For a run that was stopped while it waited in line, only this flag says so.
+                let restored =
+                    if was_stopped { store::set_flag(&folder.join(STOP)) } else { Ok(()) };
                 lease.release(failure);
-                Err(error)
+                restored.and(Err(error))
             }
         }
     }
