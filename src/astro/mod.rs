@@ -7,6 +7,8 @@ mod elements;
 mod epoch;
 mod frames;
 mod poles;
+pub(crate) mod rotation;
+pub(crate) mod secular;
 pub(crate) mod units;
 
 pub use body::Body;

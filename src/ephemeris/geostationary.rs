@@ -3,10 +3,8 @@
 use nalgebra::Vector3;
 
 use super::{Corotating, TurningAxes};
+use crate::astro::rotation::{SPIN_RAD_S, sidereal_angle_rad};
 use crate::astro::{Body, Epoch, Plane};
-
-/// The rate of the Earth rotation angle, in the IERS Conventions.
-const SPIN_RAD_S: f64 = 7.292_115_146_706_979e-5;
 
 impl Corotating {
     /// The circular orbit in `equator` that stays over a longitude, under this μ and J2.
@@ -19,13 +17,11 @@ impl Corotating {
         mu_km3_s2: f64,
         j2: f64,
     ) -> Self {
-        const MJD_ZERO: f64 = 2_400_000.5;
         let kepler_km = (mu_km3_s2 / SPIN_RAD_S.powi(2)).cbrt();
         let radius_km = (0..4).fold(kepler_km, |radius_km, _| {
             kepler_km * (1.0 + 1.5 * j2 * (Body::Earth.radius_km() / radius_km).powi(2)).cbrt()
         });
-        let sidereal_rad = sofars::erst::gst00b(MJD_ZERO, epoch.to_hifitime().to_mjd_utc_days());
-        let (sin, cos) = (sidereal_rad + longitude_deg.to_radians()).sin_cos();
+        let (sin, cos) = (sidereal_angle_rad(epoch) + longitude_deg.to_radians()).sin_cos();
         let [of_date, to_j2000] =
             [Plane::EquatorAt(epoch), equator].map(|plane| plane.rotation(Body::Earth).inverse());
         let up = (to_j2000.inverse() * of_date * Vector3::new(cos, sin, 0.0)).xy().normalize();

@@ -14,7 +14,7 @@ macro_rules! bundle {
 }
 
 /// The bundled missions, with the paper's four first.
-pub(crate) const BUNDLED: [Bundled; 28] = bundle!["../../missions/":
+pub(crate) const BUNDLED: [Bundled; 30] = bundle!["../../missions/":
     "gateway-to-llo",
     "llo-to-gateway",
     "gateway-to-leo",
@@ -38,6 +38,8 @@ pub(crate) const BUNDLED: [Bundled; 28] = bundle!["../../missions/":
     "leo-raise",
     "comsat-to-geo",
     "geo-disposal",
+    "deorbit",
+    "sun-synchronous",
     "ellipse-plane-change",
     "gto-to-geo",
     "haberkorn",

@@ -1,9 +1,12 @@
 //! Says in plain words what was understood of a mission.
 
 use super::node::Number;
-use super::schema::{End, Libration, Reading};
-use super::{Allowance, Method, Mission, Objective, Orbit, Problem, SolverSettings, plausibility};
-use crate::astro::{Body, DAY_S, Epoch, Plane, STANDARD_GRAVITY_KM_S2, State};
+use super::schema::{End, Libration, MovingNode, Reading, Windows};
+use super::{
+    Allowance, Anchor, Element, Limits, Method, Mission, Objective, Orbit, Problem, Region, Shape,
+    SolverSettings, plausibility,
+};
+use crate::astro::{Body, DAY_S, Epoch, Plane, STANDARD_GRAVITY_KM_S2, State, Window};
 use crate::dynamics::{Direction, Model, Operations, Routine, Spacecraft};
 use crate::ephemeris::{Circular, Kernels};
 use crate::text::safe;
@@ -12,7 +15,15 @@ impl Mission {
     /// Labelled lines of ASCII, but for the user's own names, with every default spelt out.
     pub(crate) fn describe(&self) -> Vec<(&'static str, String)> {
         let Reading { problem, ends, .. } = &*self.reading;
-        let (fixed, far) = (end(&ends.fixed), end(&ends.far));
+        let anchor = if let Anchor::Orbit(orbit) = problem.anchor { Some(orbit) } else { None };
+        let [fixed, far] = [(&ends.fixed, anchor), (&ends.far, Some(problem.far.orbit()))].map(
+            |(given, placed)| match (given, placed) {
+                (&End::Orbit(_, Some(node)), Some(placed)) => {
+                    orbit(&placed) + &drift(&placed, node)
+                }
+                _ => end(given),
+            },
+        );
         let (from, to) = match ends.direction {
             Direction::Forward => (fixed, far),
             Direction::Backward => (far, fixed),
@@ -40,7 +51,7 @@ impl Mission {
                 ends.fixed,
                 End::State { body: Body::Earth, .. }
                     | End::Elements { body: Body::Earth, .. }
-                    | End::Orbit(Orbit { body: Body::Earth, .. })
+                    | End::Orbit(Orbit { body: Body::Earth, .. }, _)
             );
         let rows = rows.into_iter().filter(|(label, _)| match *label {
             "Lunar plane" => is_lunar && system.is_none(),
@@ -99,19 +110,19 @@ fn end(end: &End) -> String {
     match end {
         End::Moving { name, .. } => name.clone(),
         End::State { body, state, .. } => self::state(*body, state),
-        &End::Elements { body, elements, mean, .. } => {
+        &End::Elements { body, elements, mean, plane: own, .. } => {
+            let shape =
+                Shape { p_km: elements.p_km, e: elements.e, inclination_deg: elements.i_deg };
             let on = Orbit {
-                body,
-                p_km: elements.p_km,
-                e: elements.e,
-                inclination_deg: elements.i_deg,
                 raan_deg: Some(elements.raan_deg),
                 argp_deg: Some(elements.argp_deg),
                 mean,
+                ..Orbit::new(body, shape)
             };
-            format!("{}, true anomaly {} deg", orbit(&on), figure(elements.true_anomaly_deg))
+            let own = own.map(|own| format!(", on {}", plane(own, body))).unwrap_or_default();
+            format!("{}, true anomaly {} deg{own}", orbit(&on), figure(elements.true_anomaly_deg))
         }
-        End::Orbit(free) => orbit(free),
+        End::Orbit(free, _) => orbit(free),
         End::Coasting(point) => {
             format!("coasting through {}, at {}", self::end(point), own_epoch(point.epoch()))
         }
@@ -161,7 +172,11 @@ fn orbit(orbit: &Orbit) -> String {
         Some(degrees) => format!(", {name} {} deg", figure(degrees)),
         None => format!(", {name} free"),
     };
-    let mut text = if orbit.e == 0.0 {
+    let limits =
+        |element, value| orbit.region.map_or(Limits::exactly(value), |it| it.limits(element));
+    let mut text = if let Some(region) = &orbit.region {
+        format!("{} orbit{}", orbit.body, shapes(region))
+    } else if orbit.e == 0.0 {
         format!("{} orbit, circular at {} km altitude", orbit.body, altitude_km(0.0))
     } else {
         format!(
@@ -176,35 +191,75 @@ fn orbit(orbit: &Orbit) -> String {
     if orbit.mean {
         text.insert_str(0, "mean ");
     }
-    text += &angle("inclination", Some(orbit.inclination_deg));
-    if orbit.inclination_deg > 0.0 {
+    let inclinations = limits(Element::Inclination, orbit.inclination_deg);
+    text += &match inclinations.value() {
+        None if inclinations != Limits::FREE => format!(", inclination {inclinations} deg"),
+        degrees => angle("inclination", degrees),
+    };
+    if inclinations.most > 0.0 {
         text += &angle("node", orbit.raan_deg);
     }
-    if orbit.e > 0.0 {
+    if limits(Element::Eccentricity, orbit.e).most > 0.0 {
         text += &angle("argument of periapsis", orbit.argp_deg);
     }
     text
 }
 
+/// The limits on the size and the shape of a range of orbits.
+fn shapes(region: &Region) -> String {
+    let is_given = |&(element, limits): &(Element, Limits)| {
+        element != Element::Inclination && limits != Limits::FREE
+    };
+    let given = Vec::from_iter(region.elements().filter(is_given));
+    let rest = match given.len() {
+        0 => " of any size and shape",
+        1 => ", size and shape otherwise free",
+        _ => "",
+    };
+    let given = given.iter().map(|(element, limits)| format!(", {} {limits}", element.field()));
+    String::from_iter(given) + rest
+}
+
+fn drift(orbit: &Orbit, node: MovingNode) -> String {
+    let Some(drift) = orbit.drift else { return String::new() };
+    let rate = Number::rounded(drift.rad_s.to_degrees() * DAY_S, 7);
+    let local = match node {
+        MovingNode::Drifting(_) => String::new(),
+        MovingNode::LocalTime { hours, at } => {
+            let seconds = (hours * 3_600.0).round() as u32;
+            let time =
+                format!("{:02}:{:02}:{:02}", seconds / 3_600, seconds / 60 % 60, seconds % 60);
+            let at = at.map(|epoch| format!(" at {epoch}")).unwrap_or_default();
+            format!(", for a mean local time of {time}{at}")
+        }
+    };
+    format!("; that node is at {} and moves {rate} deg a day{local}", drift.epoch)
+}
+
 fn window(reading: &Reading) -> String {
-    let window = reading.problem.window;
-    let event = match reading.ends.direction {
-        Direction::Forward => "departure",
-        Direction::Backward => "arrival",
+    let (Windows { fixed, far }, nominal) = (reading.windows, reading.problem.window);
+    let [event, far_event] = reading.ends.window_names();
+    let days = |window: Window| Number::rounded(window.length_s() / DAY_S, 4);
+    let given = |event, window @ Window { start, end }| match start == end {
+        true => format!("{event} at {start}"),
+        false => format!("{event} from {start} to {end} ({} days)", days(window)),
     };
-    let days = Number::rounded(window.length_s() / DAY_S, 4);
-    let text = if !reading.dated && window.start == window.end {
-        format!("none needed; dates are counted from {}", window.start)
-    } else if !reading.dated {
-        format!("none needed; {event} within {days} days of {}, for the phase", window.start)
-    } else if window.start == window.end {
-        format!("{event} at {}", window.start)
-    } else {
-        format!("{event} from {} to {} ({days} days)", window.start, window.end)
+    let own = match (fixed, far) {
+        (Some(window), _) => given(event, window),
+        (None, Some(_)) => format!("{event} free"),
+        _ if nominal.start == nominal.end => {
+            format!("none needed; dates are counted from {}", nominal.start)
+        }
+        _ => format!(
+            "none needed; {event} within {} days of {}, for the phase",
+            days(nominal),
+            nominal.start
+        ),
     };
-    match reading.ends.far.epoch() {
-        Some(arrival) => format!("{text}; arrival at {arrival}"),
-        None => text,
+    match (reading.problem.far_dates().map(|it| given(far_event, it)), reading.ends.direction) {
+        (Some(far), Direction::Forward) => format!("{own}; {far}"),
+        (Some(far), Direction::Backward) => format!("{far}; {own}"),
+        (None, _) => own,
     }
 }
 

@@ -14,6 +14,7 @@ mod node;
 mod overrides;
 mod plausibility;
 mod problem;
+mod region;
 mod scale;
 mod schema;
 mod syntax;
@@ -31,8 +32,9 @@ pub use overrides::Override;
 pub(crate) use overrides::short_path;
 pub use problem::Method;
 pub(crate) use problem::{
-    Allowance, Anchor, FarEnd, Objective, Orbit, Problem, Rendezvous, SolverSettings,
+    Allowance, Anchor, Drift, FarEnd, Objective, Orbit, Problem, Rendezvous, SolverSettings,
 };
+pub(crate) use region::{Element, Limits, Region, Shape};
 pub(crate) use schema::{FLIGHT_DAYS, field_names};
 
 use crate::ephemeris::KernelChecksum;
@@ -103,7 +105,7 @@ impl Mission {
     /// Gives `to` its own epoch if it takes that from the window, so that the window may change.
     pub(crate) fn arrival_kept(&self) -> Option<Override> {
         let path = self.reading.ends.arrival().missing_epoch()?;
-        Some(Override::new(format!("to.{path}"), self.problem().window.start.iso_utc()))
+        Some(Override::new(format!("to.{path}"), self.reading.start.iso_utc()))
     }
 
     /// What the engine gives while it runs. The problem has the average over its duty cycle.

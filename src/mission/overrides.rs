@@ -69,9 +69,9 @@ impl Override {
                 && !new.is_none()
             {
                 let parent = &self.path[..self.path.len() - step.len()];
-                entries.retain(|Entry { name, .. }| {
+                entries.retain(|Entry { name, node, .. }| {
                     let is_set = |other: &Self| other.path.strip_prefix(parent) == Some(name);
-                    !schema::displaces(step, name) || batch.iter().any(is_set)
+                    !schema::displaces(step, name, node) || batch.iter().any(is_set)
                 });
             }
             node = child(node, step, &place)?;
@@ -104,12 +104,12 @@ fn value_of(path: &str, field: &str, place: &Place) -> Result<Node, MissionError
     }
     // A shell has usually eaten the quotes around text.
     let bare = written.trim_matches(['(', ')', '[', ']']);
+    let is_window = schema::WINDOWS.contains(&field);
+    let is_list = is_window || matches!(field, "kernels" | "lines");
     Ok(match (field, parsed) {
         (_, Ok(parsed)) if parsed.is_none() || matches!(parsed.value, Value::Text(_)) => parsed,
-        ("window" | "kernels" | "lines", Ok(parsed)) if bare.is_empty() || bare.contains('"') => {
-            parsed
-        }
-        ("window", _) if bare != written || bare.contains("..") => {
+        (_, Ok(parsed)) if is_list && (bare.is_empty() || bare.contains('"')) => parsed,
+        _ if is_window && (bare != written || bare.contains("..")) => {
             let parts = bare.split(if bare.contains("..") { ".." } else { "," });
             node(Value::Tuple { tag: String::new(), items: parts.map(text).collect() })
         }

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::field::Field;
 use super::node::Number;
-use super::schema::{End, Reading, dates};
+use super::schema::{End, MovingNode, Reading, dates, of_the_equator};
 use super::{Diagnostic, FarEnd, MissionError, Problem, fixed_end};
 use crate::astro::{Body, DAY_S};
 use crate::dynamics::Model;
@@ -60,6 +60,8 @@ pub(super) fn warnings(mission: &Field<'_>, reading: &Reading) -> Vec<Diagnostic
         far_doubt,
         few_phases(mission, reading),
         fallback(mission, problem),
+        still_plane(mission, reading),
+        tilted_plane(mission, problem),
     ]
     .into_iter()
     .flatten()
@@ -159,7 +161,8 @@ fn radians(mission: &Field<'_>, far: &str, problem: &Problem) -> Option<Diagnost
 fn few_phases(mission: &Field<'_>, reading: &Reading) -> Option<Diagnostic> {
     let End::Libration(end) = &reading.ends.fixed else { return None };
     let share = reading.problem.window.length_s() / end.orbit.period_s();
-    let window = mission.get("window").filter(|_| share < 0.99 && end.phase_deg.is_none())?;
+    let window = Some(dates(mission)).filter(|_| reading.windows.fixed.is_some());
+    let window = window.filter(|_| share < 0.99 && end.phase_deg.is_none())?;
     let cause = format!(
         "the window holds only {:.0}% of a revolution of the {}",
         100.0 * share,
@@ -168,6 +171,25 @@ fn few_phases(mission: &Field<'_>, reading: &Reading) -> Option<Diagnostic> {
     let days = Number::rounded(end.orbit.period_s() / DAY_S, 3);
     let help = format!("make it {days} days long for every phase, or choose one with `phase_deg`");
     Some(window.remark(cause, help))
+}
+
+/// A node that is meant to drift, in a model that turns none.
+fn still_plane(mission: &Field<'_>, reading: &Reading) -> Option<Diagnostic> {
+    let ends = [&reading.ends.fixed, &reading.ends.far].into_iter().zip(reading.ends.field_names());
+    let mut drifting = ends.filter(|(end, _)| {
+        matches!(end, End::Orbit(_, Some(MovingNode::Drifting(_) | MovingNode::LocalTime { .. })))
+    });
+    let (_, name) = drifting.next().filter(|_| !reading.problem.model.has_short_period_terms())?;
+    let field = first_of(mission, name, &["raan_epoch", "ltan"]);
+    Some(field.warning("but no plane drifts in this model", "add `model: (j2: true)`"))
+}
+
+fn tilted_plane(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
+    let Model { earth_plane, earth_equator, .. } = problem.model;
+    let drifts = problem.anchor_orbit().drift.or(problem.far.orbit().drift).is_some();
+    let field = of_the_equator(mission).filter(|_| drifts && earth_plane != earth_equator)?;
+    let complaint = "but `model.earth_plane` is not the equator about whose pole a plane drifts";
+    Some(field.warning(complaint, "take `earth_plane` out"))
 }
 
 fn fallback(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::region::{Region, Shape};
 use crate::astro::{Body, DAY_S, Epoch, State, Window};
 use crate::dynamics::{Direction, Model, Operations, Spacecraft};
 use crate::ephemeris::{Kernels, Track};
@@ -16,11 +17,29 @@ pub(crate) struct Problem {
     pub direction: Direction,
     /// When the spacecraft may be at the anchor.
     pub window: Window,
+    /// When it may be at the far end, if the mission gives a window for that.
+    pub far_window: Option<Window>,
     pub spacecraft: Spacecraft,
     pub operations: Operations,
     pub model: Model,
     pub solver: SolverSettings,
     pub kernels: Kernels,
+}
+
+impl Problem {
+    /// When the far end may be reached: within its window, or at the epoch that it is pinned to.
+    pub fn far_dates(&self) -> Option<Window> {
+        self.far_window.or_else(|| self.far.rendezvous()?.arrival.map(Window::instant))
+    }
+
+    /// The shortest and the longest flight that lead from one end's window to the other's.
+    pub fn between_windows_s(&self) -> Option<(f64, f64)> {
+        let (departure, arrival) = match self.direction {
+            Direction::Forward => (self.window, self.far_window?),
+            Direction::Backward => (self.far_window?, self.window),
+        };
+        Some(((arrival.start - departure.end).max(0.0), arrival.end - departure.start))
+    }
 }
 
 /// The end that propagation starts from.
@@ -110,7 +129,7 @@ impl Allowance {
 ///
 /// A circular orbit has no `argp_deg` and an equatorial one no `raan_deg`; there `argp_deg`
 /// counts from the x axis.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Orbit {
     pub body: Body,
     pub p_km: f64,
@@ -120,9 +139,50 @@ pub(crate) struct Orbit {
     pub argp_deg: Option<f64>,
     /// Whether these are the elements that [`Model::mean`] gives, rather than osculating ones.
     pub mean: bool,
+    /// How the node moves, if it does.
+    pub drift: Option<Drift>,
+    /// The orbits that would do, if the mission gives a range. The size, the shape and the
+    /// inclination above are then those of a likely one.
+    pub region: Option<Region>,
+}
+
+/// The steady motion of a node, which is at its orbit's `raan_deg` at `epoch`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Drift {
+    pub epoch: Epoch,
+    pub rad_s: f64,
 }
 
 impl Orbit {
+    /// The osculating orbit of this shape, with its angles free.
+    pub const fn new(body: Body, Shape { p_km, e, inclination_deg }: Shape) -> Self {
+        let (raan_deg, argp_deg, drift, region) = (None, None, None, None);
+        Self { body, p_km, e, inclination_deg, raan_deg, argp_deg, mean: false, drift, region }
+    }
+
+    pub const fn shape(&self) -> Shape {
+        Shape { p_km: self.p_km, e: self.e, inclination_deg: self.inclination_deg }
+    }
+
+    /// The orbit that would do and is nearest to one of this shape.
+    pub fn nearest(self, from: Shape) -> Self {
+        let Some(region) = self.region else { return self };
+        let Shape { p_km, e, inclination_deg } = region.nearest(from);
+        Self { p_km, e, inclination_deg, ..self }
+    }
+
+    /// How far the node has drifted by an epoch.
+    pub fn drifted_rad(&self, epoch: Epoch) -> f64 {
+        self.drift.map_or(0.0, |drift| drift.rad_s * (epoch - drift.epoch))
+    }
+
+    /// The orbit, with its node given at another epoch.
+    pub fn at(self, epoch: Epoch) -> Self {
+        let Some(drift) = self.drift else { return self };
+        let moved = |deg: f64| (deg + self.drifted_rad(epoch).to_degrees()).rem_euclid(360.0);
+        Self { raan_deg: self.raan_deg.map(moved), drift: Some(Drift { epoch, ..drift }), ..self }
+    }
+
     pub fn a_km(&self) -> f64 {
         self.p_km / (1.0 - self.e * self.e)
     }

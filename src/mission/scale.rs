@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use nalgebra::{Rotation3, Vector3};
 
-use super::{Anchor, Objective, Orbit, Problem, Rendezvous};
+use super::{Anchor, Objective, Orbit, Problem, Rendezvous, Shape};
 use crate::astro::{Body, Classical, DAY_S, Epoch, State, Window, edelbaum};
 use crate::dynamics::{Direction, Model};
 use crate::ephemeris::{Circular, EphemerisError};
@@ -13,6 +13,8 @@ use crate::ephemeris::{Circular, EphemerisError};
 pub(super) const LUNAR_REALM_KM: f64 = 100_000.0;
 /// The longest period that the wait for a good place to thrust is reckoned by.
 const SLOWEST_S: f64 = 15.0 * DAY_S;
+/// The Moon's orbit's inclination to the Earth's equator, on average.
+const MOON_INCLINATION_DEG: f64 = 23.4;
 /// The multiple of an estimate that the search leaves room for.
 const ROOM: f64 = 1.6;
 
@@ -28,13 +30,9 @@ impl Orbit {
         let a_km = if now.e < 1.0 { now.a_km().min(loosest_km) } else { loosest_km };
         let e = now.e.min(0.95);
         Self {
-            body,
-            p_km: a_km * (1.0 - e * e),
-            e,
-            inclination_deg: now.i_deg,
             raan_deg: (now.i_deg > 0.0).then_some(now.raan_deg),
             argp_deg: (e > 0.0).then_some(now.argp_deg),
-            mean: false,
+            ..Self::new(body, Shape { p_km: a_km * (1.0 - e * e), e, inclination_deg: now.i_deg })
         }
     }
 }
@@ -86,18 +84,25 @@ impl Problem {
         }
         let Ok(Some((body, state))) = self.anchor_state(self.window.start) else {
             // An anchor that cannot be read is reported elsewhere. Until then it is like Gateway.
-            let (body, p_km, e, inclination_deg) = (Body::Moon, 7_600.0, 0.9, 90.0);
-            return Orbit {
-                body,
-                p_km,
-                e,
-                inclination_deg,
-                raan_deg: None,
-                argp_deg: None,
-                mean: false,
-            };
+            return Orbit::new(Body::Moon, Shape { p_km: 7_600.0, e: 0.9, inclination_deg: 90.0 });
         };
         Orbit::osculating(body, state, &self.model)
+    }
+
+    /// The orbit on which a flight is likely to end, if the far end is a range of them. A flight
+    /// from afar need only become safely bound.
+    pub(super) fn likely_far_orbit(&self) -> Orbit {
+        let (anchor, far) = (self.anchor_orbit(), self.far.orbit());
+        let bound_km = Model::safely_bound_km(far.body);
+        let is_near =
+            anchor.body == far.body && (anchor.a_km() < bound_km || !self.model.has_both_bodies());
+        let from_afar = match (anchor.body == far.body, far.body) {
+            (true, _) => anchor.inclination_deg,
+            (false, Body::Earth) => MOON_INCLINATION_DEG,
+            (false, Body::Moon) => 90.0,
+        };
+        let arriving = Shape { p_km: 0.5 * bound_km, e: 0.0, inclination_deg: from_afar };
+        far.nearest(if is_near { anchor.shape() } else { arriving })
     }
 
     fn circular_speed_km_s(&self, orbit: &Orbit) -> f64 {
@@ -116,7 +121,8 @@ impl Problem {
         }
         let rim = |orbit: Orbit| match orbit.body {
             Body::Earth => {
-                let inclination_deg = if self.kernels.circular().is_some() { 0.0 } else { 23.4 };
+                let inclination_deg =
+                    if self.kernels.circular().is_some() { 0.0 } else { MOON_INCLINATION_DEG };
                 Orbit { p_km: Circular::MEAN_DISTANCE_KM, e: 0.0, inclination_deg, ..orbit }
             }
             Body::Moon => Orbit { p_km: LUNAR_REALM_KM, e: 0.0, ..orbit },

@@ -2,8 +2,12 @@
 
 use super::{Block, Column, Line, Panel, Table, Tone, number};
 use crate::astro::{DAY_S, Epoch};
+use crate::mission::Element;
 use crate::runs::Run;
-use crate::solution::{BELT_ALTITUDES_KM, Fastest, Solution, Summary, Terminal, Variable};
+use crate::solution::{
+    BELT_ALTITUDES_KM, CostUnit, Fastest, PricedBound, Solution, Summary, Terminal, Variable,
+};
+use crate::transfer::Side;
 use crate::verify::Verification;
 
 /// The unit that marks a variable as an epoch.
@@ -30,6 +34,8 @@ pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
     let trades =
         [("Burns", burns(solution)), ("Saving", saving(solution)), ("Change", change(run))];
     fields.extend(trades.into_iter().filter_map(|(name, text)| Some((name, text?.into()))));
+    let bounds = solution.bounds.iter().enumerate();
+    fields.extend(bounds.map(|(index, it)| (if index == 0 { "Bounds" } else { "" }, bound(it))));
     fields.push(("Departure", summary.departure.epoch.to_string().into()));
     fields.extend(
         summary
@@ -49,6 +55,27 @@ pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
     };
     fields.extend(solution.found_by().map(|count| ("Found by", guesses(count).into())));
     vec![Block::fields(fields), Block::Gap, Block::Table(ends(summary))]
+}
+
+/// Whether a bound binds and, if so, what a little more room would save.
+fn bound(bound: &PricedBound) -> Line {
+    let side = if bound.side == Side::AtMost { "<=" } else { ">=" };
+    let name = format!("{} {side} {}", bound.field.field(), number::significant(bound.limit, 8));
+    let (step, room) = match bound.field {
+        Element::Eccentricity => (1e-4, "0.0001"),
+        Element::Inclination => (0.1, "0.1 deg"),
+        _ => (1.0, "1 km"),
+    };
+    let (scale, unit) = match bound.worth_unit {
+        CostUnit::Days => (24.0, "h"),
+        CostUnit::Kilograms => (1.0, "kg"),
+        CostUnit::DeltaV => (1e3, "m/s"),
+    };
+    let saved = number::significant(bound.worth * step * scale, 3);
+    match bound.binds {
+        true => format!("{name} binds; {room} saves {saved} {unit}").into(),
+        false => format!("{name} has room to spare").into(),
+    }
 }
 
 /// The fastest transfer, if this one gives up time against it.

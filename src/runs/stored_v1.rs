@@ -133,6 +133,7 @@ struct Solution {
 impl From<Solution> for solution::Solution {
     fn from(old: Solution) -> Self {
         Self {
+            bounds: Vec::new(),
             method: old.method,
             direction: old.direction,
             verdict: old.verdict.into(),

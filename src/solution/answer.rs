@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::priced_bound::PricedBound;
 use super::summary::Summary;
 use super::trajectory::Trajectory;
 use super::verdict::Verdict;
@@ -53,6 +54,9 @@ pub struct Solution {
     pub(crate) variables: Vec<Variable>,
     pub(crate) residuals: Vec<Residual>,
     pub(crate) residual_norm: f64,
+    /// The bounds on the far orbit, if it has any and the solution is a minimum.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) bounds: Vec<PricedBound>,
     /// The share of the cost that the last step of the finish was expected to save.
     pub(crate) gain_left: Option<f64>,
     pub(crate) summary: Summary,

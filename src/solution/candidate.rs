@@ -3,12 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::answer::{Fastest, Solution, Variable};
+use super::priced_bound::PricedBound;
 use super::trajectory::Trajectory;
 use super::verdict::{Cause, Verdict};
 use crate::astro::{Classical, DAY_S};
 use crate::mission::{Objective, Problem};
 use crate::nodes::{Decision, Node, SolveError};
-use crate::transfer::{Residual, Transfer, Unknown};
+use crate::transfer::{Bound, Residual, Transfer, Unknown};
 use crate::verify::{Fault, Verification, takes_its_time};
 
 /// A flight, and what is known of its worth.
@@ -20,6 +21,9 @@ pub(crate) struct Candidate {
     pub verification: Option<Verification>,
     /// The misses of the end conditions as the method saw them, if it has.
     pub residuals: Option<Vec<Residual>>,
+    /// The far end's bounds, each with its worth as a canonical time at full thrust.
+    #[serde(default)]
+    pub bounds: Vec<Bound>,
     pub gain_left: Option<f64>,
     pub fastest: Option<Fastest>,
     /// How many separate guesses led to it, if the method counts them.
@@ -35,6 +39,7 @@ impl Candidate {
             verdict,
             verification: None,
             residuals: None,
+            bounds: Vec::new(),
             gain_left: None,
             fastest: None,
             found_by: None,
@@ -90,6 +95,9 @@ impl Candidate {
         residuals.retain(|residual| residual.value.is_finite());
         let summary = trajectory.summary();
         let is_fastest = problem.objective == Objective::Time && self.verdict == Verdict::Converged;
+        // The multipliers mean nothing short of a minimum.
+        let bounds = self.bounds.iter().filter(|_| self.verdict == Verdict::Converged);
+        let bounds = bounds.map(|&bound| PricedBound::new(bound, problem)).collect();
         Some(Solution {
             fastest: self.fastest.or(is_fastest.then(|| Fastest::from(&summary))),
             method: problem.solver.method,
@@ -102,6 +110,7 @@ impl Candidate {
             variables: variables(transfer, &self.decision),
             residual_norm: Residual::norm(&residuals),
             residuals,
+            bounds,
             gain_left: self.gain_left,
             summary,
             verification: self.verification,

@@ -1,6 +1,7 @@
 //! A solution: its nodes, the evidence for it, and the trajectory that they fly.
 
 // Each uses only those above it. The gaps keep rustfmt from sorting them.
+mod priced_bound;
 mod sample;
 mod verdict;
 
@@ -19,6 +20,7 @@ pub use answer::Solution;
 pub(crate) use answer::{Fastest, Variable};
 pub(crate) use burns::Burn;
 pub(crate) use candidate::Candidate;
+pub(crate) use priced_bound::{CostUnit, PricedBound};
 pub use sample::Sample;
 #[cfg(test)]
 pub(crate) use summary::Approach;

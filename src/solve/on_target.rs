@@ -39,7 +39,8 @@ pub(super) fn answer(problem: &Problem) -> Option<Candidate> {
 
 /// A J2000 state on the anchor's orbit, whose free angles are those of the far one.
 fn nearest_state(problem: &Problem, orbit: &Orbit) -> (Body, State) {
-    let (model, far, body) = (&problem.model, problem.far.orbit(), orbit.body);
+    let [orbit, far] = [*orbit, problem.far.orbit()].map(|it| it.at(problem.window.start));
+    let (model, body) = (&problem.model, orbit.body);
     let elements = Classical {
         p_km: orbit.p_km,
         e: orbit.e,

@@ -42,15 +42,15 @@ impl Extremal {
         };
         Problem {
             anchor: Anchor::State { body: Body::Moon, state },
-            far: FarEnd::Orbit(Orbit {
-                body: self.far_body,
-                p_km: self.far_body.radius_km() + altitude_km,
-                e: 0.0,
-                inclination_deg,
-                raan_deg: None,
-                argp_deg: None,
-                mean: false,
-            }),
+            far: FarEnd::Orbit(Orbit::new(
+                self.far_body,
+                crate::mission::Shape {
+                    p_km: self.far_body.radius_km() + altitude_km,
+                    e: 0.0,
+                    inclination_deg,
+                },
+            )),
+            far_window: None,
             objective: crate::mission::Objective::Time,
             direction: self.direction,
             window: Window::instant(epoch),

@@ -38,6 +38,14 @@ impl Transfer {
         self.problem.window.start + guess[Unknown::Epoch]
     }
 
+    /// The node of an anchor that is an orbit, as a guess leaves it.
+    pub fn anchor_node(&self, guess: &Guess) -> f64 {
+        match &self.problem.anchor {
+            Anchor::Orbit(orbit) => guess[Unknown::Node] + orbit.drifted_rad(self.epoch_of(guess)),
+            Anchor::Track(_) | Anchor::State { .. } => guess[Unknown::Node],
+        }
+    }
+
     /// Whether the epoch decides where on its orbit the anchor is left.
     pub fn anchor_fixes_phase(&self) -> bool {
         !matches!(self.problem.anchor, Anchor::Orbit(_))
@@ -107,7 +115,7 @@ impl Transfer {
             guess[angle] = match angle {
                 Unknown::Node => angles.raan_deg.to_radians(),
                 Unknown::Periapsis => {
-                    (angles.raan_deg + angles.argp_deg).to_radians() - guess[Unknown::Node]
+                    (angles.raan_deg + angles.argp_deg).to_radians() - self.anchor_node(&guess)
                 }
                 _ => at.point.x.L,
             };
@@ -154,7 +162,7 @@ impl Transfer {
             if self.far.fixes_phase() {
                 steering[5] /= self.extent(self.rough_time);
             }
-            let node = guess[Unknown::Node];
+            let node = self.anchor_node(guess);
             for (pair, angle) in [(1, node + guess[Unknown::Periapsis]), (3, node)] {
                 let turned =
                     Rotation2::new(angle) * Vector2::new(steering[pair], steering[pair + 1]);
@@ -180,7 +188,7 @@ impl Transfer {
                 p_km: orbit.p_km,
                 e: orbit.e,
                 i_deg: orbit.inclination_deg,
-                raan_deg: guess[Unknown::Node].to_degrees(),
+                raan_deg: self.anchor_node(guess).to_degrees(),
                 argp_deg: guess[Unknown::Periapsis].to_degrees(),
                 true_anomaly_deg: 0.0,
             };

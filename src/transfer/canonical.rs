@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use super::boundary::{Boundary, Meeting};
 use super::goal::Goal;
 use super::orientation::Oriented;
-use super::scales::{CLIMB_RAD, HANDOVER_THRUST, PERTURBED_SPEED};
+use super::scales::{CLIMB_RAD, HANDOVER_THRUST, PERTURBED_SPEED, SURELY_TAKEN};
 use crate::astro::units::{LENGTH_KM, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, Window};
 use crate::dynamics::{Centre, Forces, Model, PhasePoint, Shadow, Throttle};
@@ -242,7 +242,26 @@ impl Transfer {
                 rendezvous.arrival = None;
             }
         }
-        problem
+        match self.keeps_far_window(goal) {
+            true => problem,
+            false if self.is_turned() => Problem { window: self.problem.span(), ..problem },
+            false => Problem { far_window: None, ..problem },
+        }
+    }
+
+    /// Whether a flight with this goal must keep the far end's dates. The fastest flight on the way
+    /// to the least propellant need not, if they may make it wait: full thrust cannot.
+    pub fn keeps_far_window(&self, goal: Goal) -> bool {
+        let may_wait = match self.given.between_windows_s() {
+            Some((least_s, _)) => least_s > SURELY_TAKEN * self.estimated_time * TIME_S,
+            None => !self.is_turned(),
+        };
+        self.is_final(goal) || !may_wait
+    }
+
+    /// Whether the flight time decides when the anchor is left, since the far end has a window.
+    pub fn is_dated_from_far_end(&self) -> bool {
+        self.problem.far_window.is_some()
     }
 
     /// The time that the mission allows beyond its least flight time, which is `least_s`.

@@ -29,12 +29,15 @@ impl Transfer {
         time * (mu / a.powi(3)).sqrt() / TAU
     }
 
-    /// Whether waiting may bring the far end nearer: it goes round, or fixes a node that the
-    /// perturbations turn.
+    /// Whether waiting may bring the far end nearer: it goes round, its node drifts, or it fixes a
+    /// node that the perturbations turn.
     pub fn far_end_moves(&self) -> bool {
         let orbit = self.far_orbit();
         let rate = orbit.node_rate(&self.problem.model, self.far_body());
-        self.far.fixes_phase() || orbit.node.is_some() && orbit.inclination > 0.0 && rate != 0.0
+        let drifts = self.problem.far.orbit().drift.is_some_and(|drift| drift.rad_s != 0.0);
+        self.far.fixes_phase()
+            || drifts
+            || orbit.node.is_some() && orbit.inclination > 0.0 && rate != 0.0
     }
 
     /// The Δv that one of the search's flights from an epoch still needs, to meet the far end at
@@ -59,9 +62,7 @@ impl Transfer {
 
     /// Of the τ at which a flight from an epoch may end, the nearest to `time`. `None` if all may.
     pub fn nearest_allowed_time(&self, goal: Goal, epoch: Epoch, time: f64) -> Option<f64> {
-        // The least time to a pinned arrival's coast is only a way to the least propellant.
-        let Window { start, end } =
-            self.far_window.filter(|_| self.is_turned() || self.is_final(goal))?;
+        let Window { start, end } = self.far_window.filter(|_| self.keeps_far_window(goal))?;
         let [first, last] = [start, end].map(|edge| self.forces.sign * (edge - epoch) / TIME_S);
         Some(time.max(first.min(last)).min(first.max(last)))
     }
@@ -71,8 +72,9 @@ impl Transfer {
     pub fn residuals(&self, misses: Option<DVector<f64>>, mass: f64) -> Vec<Residual> {
         let conditions = self.far.conditions().iter().enumerate();
         let named = conditions.filter_map(|(i, condition)| {
-            let miss = misses.as_ref().map_or(1.0, |misses| misses[i]);
-            let miss = if condition.sense == Sense::AtMostZero { miss.max(0.0) } else { miss };
+            let miss =
+                misses.as_ref().map_or(1.0, |it| condition.sense.excess(&it.as_slice()[i..]));
+            let miss = if condition.sense == Sense::Zero { miss } else { miss.max(0.0) };
             Some((condition.name?, miss).into())
         });
         named.chain(self.mass_residual(mass)).collect()

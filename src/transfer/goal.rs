@@ -39,14 +39,19 @@ impl Goal {
     /// The goal of a mission whose least flight time is `least_s`.
     pub fn of(problem: &Problem, least_s: f64) -> Self {
         let Objective::Propellant(allowance) = problem.objective else { return Self::FASTEST };
-        let pinned = problem.far.rendezvous().and_then(|rendezvous| rendezvous.arrival);
-        let pinned = pinned.filter(|_| problem.window.length_s() == 0.0);
+        let pinned =
+            problem.far_dates().filter(|it| it.length_s() + problem.window.length_s() == 0.0);
+        let pinned = pinned.map(|it| (it.start - problem.window.start).abs() / TIME_S);
+        let (soonest_s, latest_s) = problem.between_windows_s().unwrap_or((0.0, f64::INFINITY));
         let longest = allowance.longest_s(least_s) / TIME_S;
-        let flight_time = match (pinned.map(|it| (it - problem.window.start) / TIME_S), allowance) {
+        let flight_time = match (pinned, allowance) {
             (Some(time), _) => (time, time),
             (None, Allowance::InDays(_)) => (longest, longest),
             // The end conditions hold to rounding, which must not make the flight late.
-            (None, _) => (0.0, longest * (1.0 - 2e-8)),
+            (None, _) => {
+                let longest = longest.min(latest_s / TIME_S) * (1.0 - 2e-8);
+                (longest.min(soonest_s / TIME_S), longest)
+            }
         };
         Self::least_propellant(flight_time)
     }

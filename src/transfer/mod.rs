@@ -21,7 +21,7 @@ mod anchor;
 
 pub(crate) use anchor::AnchorPoint;
 pub(crate) use boundary::{
-    Arrival, Coordinates, Flown, Meeting, OrbitEnd, Target, lead, mean_elements,
+    Arrival, Bound, Coordinates, Flown, Meeting, OrbitEnd, Side, Target, lead, mean_elements,
     osculating_elements,
 };
 pub(crate) use canonical::Transfer;

@@ -6,7 +6,7 @@ use super::boundary::{Boundary, CartesianRendezvous, OrbitEnd, PhasedRendezvous,
 use super::scales::{AVERAGED_REVOLUTIONS, DIRECT_REVOLUTIONS};
 use crate::astro::{Body, Window};
 use crate::dynamics::{Direction, Model, Turn};
-use crate::mission::{Anchor, FarEnd, Method, Objective, Orbit, Problem};
+use crate::mission::{Anchor, Drift, Element, FarEnd, Limits, Method, Objective, Orbit, Problem};
 
 /// A lean of the axes that keeps a planar path far enough from the elements' singularity.
 const LEAN_RAD: f64 = 0.1;
@@ -29,8 +29,9 @@ impl Oriented {
     pub fn as_given(given: &Problem) -> Self {
         let problem = upright(given);
         let (orbit, model) = (&problem.far.orbit(), &problem.model);
+        let far_window = given.far_dates();
         let Some(rendezvous) = given.far.rendezvous() else {
-            return Self { far: Box::new(OrbitEnd::new(orbit, model)), far_window: None, problem };
+            return Self { far: Box::new(OrbitEnd::new(orbit, model)), far_window, problem };
         };
         let sought = Sought::Moving(rendezvous.track.clone());
         let far: Box<dyn Boundary> = match is_tight(given, given.far.orbit())
@@ -39,7 +40,7 @@ impl Oriented {
             true => Box::new(PhasedRendezvous::new(sought, orbit, model)),
             false => Box::new(CartesianRendezvous::new(sought, orbit, model)),
         };
-        Self { far, far_window: rendezvous.arrival.map(Window::instant), problem }
+        Self { far, far_window, problem }
     }
 
     /// A flight finds its way down a long spiral from anywhere, but must be aimed all the way up
@@ -49,13 +50,13 @@ impl Oriented {
         let is_downhill = (near.body, far.body) == (Body::Earth, Body::Moon)
             || given.far.rendezvous().is_some() && !is_tight(given, far);
         let is_long = given.rough_revolutions_about(near.body) >= DIRECT_REVOLUTIONS;
-        (given.solver.method == Method::Staged && is_tight(given, near) && is_downhill && is_long)
-            .then_some(())?;
+        // A flight can end on any of a range of orbits, but must start from one.
+        let may_turn = given.solver.method == Method::Staged && far.region.is_none();
+        (may_turn && is_tight(given, near) && is_downhill && is_long).then_some(())?;
+        let span = given.far_window.unwrap_or_else(|| given.span());
         let (anchor, window) = match given.far.rendezvous() {
-            Some(it) => {
-                (Anchor::Track(it.track.clone()), it.track.covered(far.body, given.span())?)
-            }
-            None => (Anchor::Orbit(far), given.span()),
+            Some(it) => (Anchor::Track(it.track.clone()), it.track.covered(far.body, span)?),
+            None => (Anchor::Orbit(far), span),
         };
         let direction = match given.direction {
             Direction::Forward => Direction::Backward,
@@ -66,6 +67,7 @@ impl Oriented {
             far: FarEnd::Orbit(given.anchor_orbit_with_angles()),
             direction,
             window,
+            far_window: Some(given.window),
             ..given.clone()
         });
         let (orbit, model) = (&problem.far.orbit(), &problem.model);
@@ -130,7 +132,10 @@ fn turn(given: &Problem, body: Body) -> Turn {
     // In the circular model a path may lie in the Moon's equator, and go round it either way.
     let may_be_planar = body == Body::Moon && given.kernels.circular().is_some();
     let may_tilt = |&(end, is_orbit): &(Orbit, bool)| {
-        end.inclination_deg == 0.0 || !is_orbit && end.a_km() > Model::safely_bound_km(body)
+        let is_equatorial =
+            end.region.map_or(end.inclination_deg, |it| it.limits(Element::Inclination).most)
+                == 0.0;
+        is_equatorial || !is_orbit && end.a_km() > Model::safely_bound_km(body)
     };
     // A path from the other body arrives near the Moon's orbital plane, or anyhow.
     let passing_deg = if body == Body::Earth { 35.0 } else { 90.0 };
@@ -148,11 +153,21 @@ fn turn(given: &Problem, body: Body) -> Turn {
 fn turned(orbit: Orbit, turn: Turn) -> Orbit {
     match turn {
         Turn::None => orbit,
-        Turn::Quarter => Orbit { inclination_deg: 90.0, raan_deg: Some(0.0), ..orbit },
+        Turn::Quarter => Orbit {
+            inclination_deg: 90.0,
+            raan_deg: Some(0.0),
+            region: orbit.region.map(|it| it.inclined(Limits::exactly(90.0))),
+            ..orbit
+        },
         Turn::Half => Orbit {
             inclination_deg: 180.0 - orbit.inclination_deg,
             raan_deg: orbit.raan_deg.map(|node| 180.0 - node),
             argp_deg: orbit.argp_deg.map(|periapsis| periapsis + 180.0),
+            drift: orbit.drift.map(|drift| Drift { rad_s: -drift.rad_s, ..drift }),
+            region: orbit.region.map(|region| {
+                let Limits { least, most } = region.limits(Element::Inclination);
+                region.inclined(Limits { least: 180.0 - most, most: 180.0 - least })
+            }),
             ..orbit
         },
     }

@@ -15,3 +15,5 @@ pub(crate) const AVERAGED_REVOLUTIONS: f64 = 3.0;
 pub(crate) const DIRECT_REVOLUTIONS: f64 = 12.0;
 /// A flight may take the time for this share of the orbit's speed, beyond the rough estimate's limit.
 pub(super) const PERTURBED_SPEED: f64 = 0.03;
+/// The fastest flight takes at least this share of its estimate.
+pub(super) const SURELY_TAKEN: f64 = 0.7;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::astro::{Classical, Epoch, Equinoctial, State};
 use crate::dynamics::Model;
 use crate::ephemeris::EphemerisError;
-use crate::mission::{FarEnd, Method, Orbit, Problem};
+use crate::mission::{Element, FarEnd, Method, Orbit, Problem, Region, Shape};
 
 const RENDEZVOUS_KM: f64 = 0.1;
 const RENDEZVOUS_KM_S: f64 = 1e-5;
@@ -34,6 +34,7 @@ impl Marks {
 /// How far a flight ends from an orbit.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Miss {
+    /// For a range of orbits, the most by which any size is outside its limits.
     pub p_km: f64,
     pub e: f64,
     pub i_deg: f64,
@@ -50,15 +51,33 @@ impl Miss {
         let state = state.rotated(&model.element_axes(orbit.body));
         let x = Equinoctial::from_state(&state, model.mu_km3_s2(orbit.body));
         let x = if orbit.mean { model.mean(orbit.body, x) } else { x };
-        let node = if orbit.inclination_deg == 0.0 { 0.0 } else { x.k.atan2(x.h) };
+        let shape = Shape {
+            p_km: x.p,
+            e: x.eccentricity(),
+            inclination_deg: x.inclination_rad().to_degrees(),
+        };
+        // Within a range, the orbit that is wanted has the state's own shape.
+        let wanted = orbit.region.map_or(orbit.shape(), |region| Shape {
+            e: region.limits(Element::Eccentricity).nearest(shape.e),
+            inclination_deg: region.limits(Element::Inclination).nearest(shape.inclination_deg),
+            ..shape
+        });
+        let outside_km = |region: Region| {
+            let sizes = Element::SIZES.map(|size| (region.limits(size), region.value(size, shape)));
+            sizes
+                .into_iter()
+                .map(|(limits, km)| (km - limits.nearest(km)).abs())
+                .fold(0.0, f64::max)
+        };
+        let node = if wanted.inclination_deg == 0.0 { 0.0 } else { x.k.atan2(x.h) };
         // The eccentricity vector, in axes that put the wanted periapsis on x.
         let apse = orbit
             .argp_deg
             .map(|argp| Rotation2::new(-node - argp.to_radians()) * Vector2::new(x.f, x.g));
         Self {
-            p_km: (x.p - orbit.p_km).abs(),
-            e: apse.map_or((x.eccentricity() - orbit.e).abs(), |e| (e.x - orbit.e).hypot(e.y)),
-            i_deg: (x.inclination_rad().to_degrees() - orbit.inclination_deg).abs(),
+            p_km: orbit.region.map_or((x.p - wanted.p_km).abs(), outside_km),
+            e: apse.map_or((shape.e - wanted.e).abs(), |e| (e.x - wanted.e).hypot(e.y)),
+            i_deg: (shape.inclination_deg - wanted.inclination_deg).abs(),
             raan_deg: orbit
                 .raan_deg
                 .map(|raan| Rotation2::new(node - raan.to_radians()).angle().to_degrees().abs()),
@@ -76,7 +95,7 @@ impl Miss {
     ) -> Result<Self, EphemerisError> {
         let Problem { far, model, .. } = problem;
         let rendezvous = match far {
-            FarEnd::Orbit(orbit) => return Ok(Self::new(state, orbit, model)),
+            FarEnd::Orbit(orbit) => return Ok(Self::new(state, &orbit.at(epoch), model)),
             FarEnd::Rendezvous(rendezvous) => rendezvous,
         };
         let met = rendezvous.track.state(far.body(), epoch)?;

@@ -247,8 +247,7 @@ impl Proof {
 /// Whether the flight time is allowed. A factor is of the least time, which no flight can check.
 pub(crate) fn takes_its_time(problem: &Problem, decision: &Decision) -> bool {
     let (flight_time_s, far) = (decision.flight_time_s, far_epoch(problem, decision));
-    let pinned = problem.far.rendezvous().and_then(|rendezvous| rendezvous.arrival);
-    if pinned.is_some_and(|arrival| (far - arrival).abs() > FLIGHT_TIME_S) {
+    if problem.far_dates().is_some_and(|it| (it.start - far).max(far - it.end) > FLIGHT_TIME_S) {
         return false;
     }
     match problem.objective {
@@ -269,7 +268,7 @@ fn starts_at_anchor(
 ) -> Result<bool, EphemerisError> {
     let anchor = match &problem.anchor {
         Anchor::Orbit(orbit) => {
-            let miss = Miss::new(&start, orbit, &problem.model);
+            let miss = Miss::new(&start, &orbit.at(epoch), &problem.model);
             return Ok(orbit.body == centre && miss.is_within(marks));
         }
         Anchor::Track(track) => track.state(centre, epoch)?,

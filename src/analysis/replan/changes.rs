@@ -62,7 +62,9 @@ impl Baseline {
         let date = Override::new("model.pole_epoch", format!("{:?}", model.pole_epoch.iso_utc()));
         let pole = (model.j2 && model.earth_equator == Plane::J2000)
             .then(|| Override::new("model.earth_pole", "J2000"));
-        std::iter::once(date).chain(pole).chain(self.mission.arrival_kept()).collect()
+        let plane = (model.earth_plane == Plane::EquatorAt(model.pole_epoch))
+            .then(|| Override::new("model.earth_plane", "Equator"));
+        [Some(date), pole, plane, self.mission.arrival_kept()].into_iter().flatten().collect()
     }
 
     /// The operating limits that count from the plan's departure, as they stand at a later one.
@@ -127,6 +129,7 @@ fn start(Departure { epoch, fix: Fix { centre, state }, .. }: Departure) -> Vec<
     vec![
         Override::new("from", from),
         Override::new("window", "None"),
+        Override::new("departure", "None"),
         // The paper's method cannot do without its search.
         Override::new("solver.method", Method::Staged.name()),
     ]

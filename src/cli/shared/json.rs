@@ -46,6 +46,7 @@ fn add_solution(object: &mut Value, solution: &Solution) {
     object["closest_approaches"] = approaches.collect();
     object["decision"] = json!(solution.variables);
     object["residuals"] = json!(solution.residuals);
+    object["bounds"] = json!(solution.bounds);
     object["gain_left"] = json!(solution.gain_left);
     object["verification"] = json!(solution.verification);
 }

@@ -42,11 +42,11 @@ impl Problem {
 
     /// The flight time, if the mission sets it by `in_days` or by two pinned epochs.
     pub(super) fn given_flight_s(&self) -> Option<f64> {
-        let arrival = self.far.rendezvous().and_then(|far| far.arrival);
+        let far = self.far_dates().filter(|dates| dates.length_s() == 0.0);
         match self.objective {
             Objective::Propellant(Allowance::InDays(days)) => Some(days * DAY_S),
             _ if self.window.length_s() > 0.0 => None,
-            _ => Some(arrival? - self.window.start),
+            _ => Some((far?.start - self.window.start).abs()),
         }
     }
 
@@ -79,8 +79,8 @@ impl Problem {
         let far = self
             .far_state(self.far.body(), self.far_epoch(start))
             .map(|state| (self.far.body(), state));
-        [(anchor, self.anchor_orbit_with_angles()), (far, self.far.orbit())].map(
-            |(state, orbit)| {
+        [(anchor, self.anchor_orbit_with_angles().at(start)), (far, self.far.orbit().at(start))]
+            .map(|(state, orbit)| {
                 let Some((body, state)) = state else {
                     return Place::Orbit(Ellipse::new(orbit, &self.model));
                 };
@@ -91,8 +91,7 @@ impl Problem {
                     self.mean_orbit(body, state).map_or(orbit, |(mean, _)| mean),
                     &self.model,
                 ))
-            },
-        )
+            })
     }
 
     /// The epoch at which the far end is read for a departure. A pinned arrival is read at its own,
@@ -154,7 +153,10 @@ impl Problem {
         let planes = (j2 > 0.0).then(|| Planes {
             from,
             to,
-            target_rad_s: self.far.rendezvous().map_or(0.0, |_| target.node),
+            target_rad_s: match self.far.orbit().drift {
+                Some(drift) => drift.rad_s * self.direction.sign(),
+                None => self.far.rendezvous().map_or(0.0, |_| target.node),
+            },
             j2: j2 * self.direction.sign(),
             acceleration_km_s2,
             lowest_km: from.body.radius_km() + self.model.min_altitude_km,

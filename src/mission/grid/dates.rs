@@ -15,7 +15,8 @@ const SCAN_STEP_S: f64 = 3_000.0;
 const LONGEST_REVOLUTION_S: f64 = 40.0 * DAY_S;
 
 pub(super) fn holds_dates(path: &str) -> bool {
-    path.split('.').any(|step| step == "window" || step == "epoch")
+    path.split('.')
+        .any(|step| schema::WINDOWS.contains(&step) || ["epoch", "raan_epoch"].contains(&step))
 }
 
 /// The values that one item of a list stands for.
@@ -40,7 +41,7 @@ pub(super) fn expand(
     match (step_days, path) {
         (None, "window") => Ok(windows(&perilunes(base, span)?)),
         (None, _) => Err(Complaint::new("a range of epochs needs a step", FORMS)),
-        (Some(days), "window") => {
+        (Some(days), _) if schema::WINDOWS.contains(&path) => {
             let mut edges = steps(span, days)?;
             edges.retain(|&edge| span.end - edge > 1.0);
             edges.push(span.end);

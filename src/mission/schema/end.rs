@@ -2,7 +2,8 @@
 
 use nalgebra::Vector6;
 
-use crate::astro::{Body, Classical, Epoch, State};
+use super::plane::MovingNode;
+use crate::astro::{Body, Classical, Epoch, Plane, State};
 use crate::ephemeris::Track;
 use crate::libration::{Family, PeriodicOrbit};
 use crate::mission::{Diagnostic, Orbit};
@@ -26,8 +27,10 @@ pub(in crate::mission) enum End {
         epoch: Option<Epoch>,
         elements: Classical,
         mean: bool,
+        /// The plane that they refer to, if that is not the model's.
+        plane: Option<Plane>,
     },
-    Orbit(Orbit),
+    Orbit(Orbit, Option<MovingNode>),
     /// An end that is pinned in time, left to move under the mission's forces.
     Coasting(Box<Self>),
     Geostationary {
@@ -63,7 +66,7 @@ impl End {
     /// Whether the end is somewhere at a real date, so that the transfer needs one too.
     pub(super) fn needs_dates(&self) -> bool {
         match self {
-            Self::Moving { .. } | Self::Geostationary { .. } => true,
+            Self::Moving { .. } | Self::Geostationary { .. } | Self::Orbit(_, Some(_)) => true,
             Self::Coasting(point) => point.needs_dates(),
             _ => self.epoch().is_some(),
         }

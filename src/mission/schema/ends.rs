@@ -2,12 +2,12 @@
 
 use super::end::End;
 use super::orbit::{self, MAX_RADIUS_KM};
-use super::{files, three_body};
+use super::{files, plane, three_body};
 use crate::astro::State;
 use crate::dynamics::Direction;
 use crate::ephemeris::{GATEWAY_NAIF_ID, Kernels, Track};
-use crate::mission::MissionError;
 use crate::mission::field::Field;
+use crate::mission::{MissionError, Orbit};
 
 /// The limit on each part of a velocity: twice the speed of escape from the Earth's surface.
 const MAX_SPEED_KM_S: f64 = 22.0;
@@ -29,9 +29,9 @@ const REAL: &[(&str, Reader)] = &[
     ("Geostationary", |field, _| geostationary(field)),
 ];
 const IN_ANY_MODEL: &[(&str, Reader)] = &[
-    ("Orbit", |field, _| orbit::orbit(field).map(End::Orbit)),
+    ("Orbit", |field, _| orbit::orbit(field)),
     ("State", |field, _| state(field)),
-    ("Elements", |field, _| elements(field)),
+    ("Elements", |field, _| orbit::elements(field)),
     ("Coasting", coasting),
     ("Halo", three_body::halo),
     ("Lyapunov", three_body::lyapunov),
@@ -72,7 +72,7 @@ fn coasting(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
 }
 
 fn state(field: &Field<'_>) -> Result<End, MissionError> {
-    field.expect_fields(&["body", "epoch", "position_km", "velocity_km_s"])?;
+    field.expect_fields(&["body", "epoch", "frame", "position_km", "velocity_km_s"])?;
     let body = orbit::body(field)?;
     let vector = |name, example, max: f64| {
         let field = field.require(name, example)?;
@@ -84,17 +84,19 @@ fn state(field: &Field<'_>) -> Result<End, MissionError> {
         let help = format!("it must be more than {} km from the {body}'s centre", body.radius_km());
         return Err(position.refuse("which is underground", help));
     }
-    if position_km.normalize().cross(&velocity_km_s).norm() < 1e-6 {
+    let mut state = State { position_km, velocity_km_s };
+    if let Some(frame) = field.get("frame")
+        && frame.choice(&[("J2000", false), ("EarthFixed", true)])?
+    {
+        plane::expect_the_earth(&frame, body)?;
+        state = state.off_the_earth(field.require("epoch", "\"2028-05-09 06:00\"")?.epoch()?);
+    }
+    if state.position_km.normalize().cross(&state.velocity_km_s).norm() < 1e-6 {
         let help = "it must have a part across the position";
         return Err(velocity.refuse("which gives the orbit no plane", help));
     }
     let epoch = field.optional("epoch", Field::epoch)?;
-    Ok(End::State { body, epoch, state: State { position_km, velocity_km_s }, source: None })
-}
-
-fn elements(field: &Field<'_>) -> Result<End, MissionError> {
-    let (body, elements, mean) = orbit::elements(field)?;
-    Ok(End::Elements { body, epoch: field.optional("epoch", Field::epoch)?, elements, mean })
+    Ok(End::State { body, epoch, state, source: None })
 }
 
 /// Both ends, by the part that they play in the search.
@@ -112,10 +114,15 @@ impl Ends {
         let from = end(&mission.require("from", "Gateway")?, kernels)?;
         let to = mission.require("to", orbit::EXAMPLE)?;
         match (from, end(&to, kernels)?) {
-            (End::Orbit(near), End::Orbit(far)) if near == far => {
+            (End::Orbit(Orbit { region: Some(_), .. }, _), End::Orbit(..)) => {
+                let help = "give the size, the shape and the inclination of `from` as numbers";
+                let cause = "between two orbits, only `to` may be free or bounded";
+                Err(mission.require("from", "")?.error(cause, help))
+            }
+            (End::Orbit(near, own), End::Orbit(far, theirs)) if (near, own) == (far, theirs) => {
                 Err(to.error("`from` and `to` are the same orbit", "change one of them"))
             }
-            (far @ End::Orbit(_), fixed) if !matches!(fixed, End::Orbit(_)) => {
+            (far @ End::Orbit(..), fixed) if !matches!(fixed, End::Orbit(..)) => {
                 Ok(Self { fixed, far, direction: Direction::Backward })
             }
             (fixed, far) => Ok(Self { fixed, far, direction: Direction::Forward }),
@@ -126,6 +133,14 @@ impl Ends {
         match self.direction {
             Direction::Forward => &self.far,
             Direction::Backward => &self.fixed,
+        }
+    }
+
+    /// The names of the fields that hold the fixed end's window and the far one's.
+    pub fn window_names(&self) -> [&'static str; 2] {
+        match self.direction {
+            Direction::Forward => ["departure", "arrival"],
+            Direction::Backward => ["arrival", "departure"],
         }
     }
 

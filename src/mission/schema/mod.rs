@@ -3,11 +3,14 @@
 mod circular;
 mod end;
 mod ends;
+mod far_window;
 mod files;
+mod limits;
 mod objective;
 mod operations;
 mod orbit;
 mod placement;
+mod plane;
 mod reach;
 mod rendezvous;
 mod rivals;
@@ -21,14 +24,16 @@ use std::path::{Path, PathBuf};
 pub(super) use end::{End, Libration};
 use ends::Ends;
 use placement::Placement;
+pub(super) use plane::{MovingNode, of_the_equator};
 pub(super) use reach::{blame_long_step, within_reach};
 pub(super) use rivals::displaces;
 pub(crate) use settings::FLIGHT_DAYS;
-pub(super) use window::dates;
+pub(super) use window::{WINDOWS, Windows, dates};
 
 use super::field::{Field, Sections};
 use super::node::Node;
 use super::{FarEnd, Method, MissionError, Objective, Orbit, Problem};
+use crate::astro::Epoch;
 use crate::dynamics::Model;
 use crate::ephemeris::Kernels;
 
@@ -39,6 +44,8 @@ const FIELDS: &[&str] = &[
     "from",
     "to",
     "window",
+    "departure",
+    "arrival",
     "spacecraft",
     "objective",
     "operations",
@@ -53,8 +60,9 @@ const MAX_NAME_CHARS: usize = 200;
 pub(super) struct Reading {
     pub problem: Problem,
     pub ends: Ends,
-    /// False if the mission gives no date and needs none.
-    pub dated: bool,
+    pub windows: Windows,
+    /// When the mission's first window opens. What gives no epoch of its own goes by this.
+    pub start: Epoch,
     /// The factor that is already in the thrust of `problem`.
     pub duty_cycle: f64,
 }
@@ -85,13 +93,19 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     let kernels =
         circular.map_or_else(|| files::kernels(mission), |it| Ok(Kernels::of_circular(it)))?;
     let ends = Ends::read(mission, &kernels)?;
-    let window = window::read(mission, &ends)?;
+    let windows = window::read(mission, &ends)?;
     let (spacecraft, duty_cycle) =
         spacecraft::read(&mission.require("spacecraft", spacecraft::EXAMPLE)?)?;
+    let window = windows.fixed.or(windows.far);
     let dated = window.is_some();
     let window = window.unwrap_or_else(|| window::nominal(&ends, &kernels));
     let model = settings::model(mission.get("model"), window.start, dated)?;
     let model = circular.map_or(model, |system| circular::imposed(system, model));
+    if let (Some(_), Some(field)) = (circular, of_the_equator(mission)) {
+        let help = "take out either this or `model.ephemeris`";
+        return Err(field.refuse("but the circular model has no equator", help));
+    }
+    let model = plane::suited(mission, model);
     if !dated && circular.is_none() && model.needs_the_sky() {
         let help = "add it, as in `window: \"2026-01-01\"`, or do without the Sun and the other \
                     body: `model: (third_bodies: false)`, with no shadow";
@@ -107,42 +121,72 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     let fixed_end = Placement { end: &ends.fixed, field, kernels: &kernels, model: &model, start };
     let far_end = Placement { end: &ends.far, field: &far_field?, ..fixed_end };
     let far = match (&ends.fixed, &ends.far) {
-        (&End::Orbit(near), &End::Orbit(far))
-            if !model.j2 && Orbit { mean: far.mean, ..near } == far =>
+        (&End::Orbit(near, own), &End::Orbit(far, theirs))
+            if !model.j2 && (Orbit { mean: far.mean, ..near }, own) == (far, theirs) =>
         {
             let cause = "without `j2`, `from` and `to` are the same orbit";
             return Err(far_end.field.error(cause, "change one of them"));
         }
-        (End::Orbit(near), End::Orbit(far)) if near.body != far.body && !model.third_bodies => {
+        (End::Orbit(near, _), End::Orbit(far, _))
+            if near.body != far.body && !model.third_bodies =>
+        {
             let cause = format!(
                 "no path leads from the {} to the {} with `model.third_bodies` off",
                 near.body, far.body
             );
             return Err(far_end.field.error(cause, "turn it on"));
         }
-        (End::Orbit(near), End::Orbit(far))
+        (End::Orbit(near, _), End::Orbit(far, _))
             if near.body != far.body && solver.method == Method::Published =>
         {
             let cause = "the `published` method does not join orbits about two bodies";
             return Err(far_end.field.error(cause, "use the `staged` method"));
         }
-        (_, &End::Orbit(far)) => FarEnd::Orbit(far_end.orbit(far)?),
+        (_, &End::Orbit(far, node)) => FarEnd::Orbit(far_end.orbit(far, node)?),
         _ => FarEnd::Rendezvous(rendezvous::begin(far_end)?),
     };
-    let problem = Problem {
+    let mut problem = Problem {
         anchor: fixed_end.anchor(window)?,
         far,
         objective,
         direction: ends.direction,
         window,
+        far_window: windows.far,
         spacecraft,
         operations: operations::read(mission, solver.method)?,
         model,
         solver,
         kernels: kernels.clone(),
     };
+    *problem.far.orbit_mut() = problem.likely_far_orbit();
+    let far_window = mission.get(ends.window_names()[1]).filter(|_| windows.far.is_some());
+    if solver.method == Method::Published {
+        expect_plain_ends(&problem, far_window.as_ref().unwrap_or(far_end.field))?;
+    }
+    match (&far_window, windows.fixed) {
+        (Some(field), Some(_)) => far_window::expect_joined(mission, field, &problem)?,
+        (Some(_), None) => problem = far_window::widened(fixed_end, problem)?,
+        (None, _) => {}
+    }
     let problem = rendezvous::finish(mission, far_end, problem)?;
-    Ok(Reading { problem, ends, dated, duty_cycle })
+    Ok(Reading { problem, ends, windows, start, duty_cycle })
+}
+
+/// Refuses the ends that the paper's method has no conditions for.
+fn expect_plain_ends(problem: &Problem, blamed: &Field<'_>) -> Result<(), MissionError> {
+    let (near, far) = (problem.anchor_orbit(), problem.far.orbit());
+    let unknown = [
+        (problem.far_window.is_some(), "a window at this end"),
+        (far.region.is_some(), "an orbit that is free or bounded"),
+        (near.drift.or(far.drift).is_some(), "a plane that drifts"),
+    ];
+    match unknown.into_iter().find(|&(is_given, _)| is_given) {
+        Some((_, what)) => Err(blamed.error(
+            format!("the `published` method does not solve for {what}"),
+            "use the `staged` method",
+        )),
+        None => Ok(()),
+    }
 }
 
 /// The objective alone, for which no kernel or other file is loaded.
@@ -179,7 +223,9 @@ pub(crate) fn field_names() -> Vec<&'static str> {
 }
 
 pub(super) fn holds_text(field: &str) -> bool {
-    holds_paths(field) || matches!(field, "name" | "window" | "epoch" | "pole_epoch" | "lines")
+    holds_paths(field)
+        || WINDOWS.contains(&field)
+        || matches!(field, "name" | "epoch" | "pole_epoch" | "raan_epoch" | "ltan" | "lines")
 }
 
 fn holds_paths(field: &str) -> bool {

@@ -1,7 +1,9 @@
 //! Sets an end in a model and in time, as a state or a track.
 
 use super::end::{End, Libration};
+use super::limits;
 use super::orbit::RETROGRADE_EQUATORIAL;
+use super::plane::MovingNode;
 use crate::astro::{Body, DAY_S, Epoch, State, Window};
 use crate::coast::{CoastError, Coasting, Forces};
 use crate::dynamics::Model;
@@ -9,7 +11,7 @@ use crate::ephemeris::{Corotating, Kernels, Track};
 use crate::libration::{Periodic, QuasiPeriodic};
 use crate::mission::field::Field;
 use crate::mission::node::Number;
-use crate::mission::{Anchor, MissionError, Orbit};
+use crate::mission::{Anchor, Element, MissionError, Orbit};
 
 /// The limit on a periodic orbit's revolutions in the ephemeris. Each takes some tens of
 /// milliseconds to shoot.
@@ -31,9 +33,10 @@ impl Placement<'_> {
     pub fn anchor(self, span: Window) -> Result<Anchor, MissionError> {
         let Self { kernels, model, .. } = self;
         let track = match *self.end {
-            End::Orbit(orbit) => return self.orbit(orbit).map(Anchor::Orbit),
+            End::Orbit(orbit, node) => return self.orbit(orbit, node).map(Anchor::Orbit),
             End::State { body, state, .. } => return self.point(body, state),
-            End::Elements { body, elements, mean, .. } => {
+            End::Elements { body, elements, mean, plane, .. } => {
+                let model = Model { earth_plane: plane.unwrap_or(model.earth_plane), ..*model };
                 let x = elements.to_equinoctial();
                 let x = if mean { model.osculating(body, x) } else { x };
                 let state = x.to_state(model.mu_km3_s2(body));
@@ -73,8 +76,14 @@ impl Placement<'_> {
         }
     }
 
-    pub fn orbit(self, orbit: Orbit) -> Result<Orbit, MissionError> {
-        self.above_floor(orbit.body, orbit.p_km / (1.0 + orbit.e)).map(|()| orbit)
+    pub fn orbit(self, orbit: Orbit, node: Option<MovingNode>) -> Result<Orbit, MissionError> {
+        let periapsis_km = match orbit.region {
+            Some(region) if limits::above(region, self.model.min_altitude_km).is_some() => f64::MAX,
+            Some(region) => region.extent(Element::Periapsis).most + orbit.body.radius_km(),
+            None => orbit.p_km / (1.0 + orbit.e),
+        };
+        self.above_floor(orbit.body, periapsis_km)?;
+        Ok(node.map_or(orbit, |node| node.placed(orbit, self.model, self.start)))
     }
 
     fn point(self, body: Body, state: State) -> Result<Anchor, MissionError> {

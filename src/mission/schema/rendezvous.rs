@@ -72,8 +72,9 @@ pub(super) fn finish(
         return Err(to.field.error("`from` and `to` are the same", "change one of them"));
     }
     if matches!(to.end, End::Libration(_)) {
+        let start = problem.window.start;
         let length_s = (problem.span().length_s() / SHOT_SPAN_S).ceil() * SHOT_SPAN_S;
-        track = to.track(Window { start: to.start, end: to.start + length_s })?;
+        track = to.track(Window { start, end: start + length_s })?;
     }
     let arrivals = arrivals(&problem);
     if track.held(arrivals).is_none() {
@@ -88,6 +89,7 @@ pub(super) fn finish(
 fn arrivals(problem: &Problem) -> Window {
     let Window { start, end } = problem.window;
     match problem.objective {
+        _ if let Some(window) = problem.far_window => window,
         Objective::Propellant(Allowance::InDays(days)) => {
             Window { start: start + days * DAY_S, end: end + days * DAY_S }
         }

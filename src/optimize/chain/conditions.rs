@@ -3,7 +3,7 @@
 //! With the cost J, conditions c, multipliers ν and penalty ρ (Bertsekas 1982, chapters 2 and 3):
 //!
 //! ```text
-//! ν⁺ = ν + ρ c,  or max(ν + ρ c, 0) for an inequality
+//! ν⁺ = ν + ρ c,  or its projection for an inequality or a cone
 //! L  = J + (|ν⁺|² − |ν|²) / 2ρ
 //! ```
 //!
@@ -12,6 +12,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::binding::Binding;
 use super::path::Path;
 use super::problem::{Chain, Sense};
 
@@ -39,8 +40,9 @@ pub(super) struct Terms {
     /// The conditions' values and Jacobian, with zero in the rows that do not bind.
     pub values: DVector<f64>,
     jacobian: DMatrix<f64>,
-    /// One for each condition that binds, and zero for the others.
-    pub binding: DVector<f64>,
+    binding: Binding,
+    /// The penalty that the path has, from which a cone's curvature follows.
+    penalty: f64,
 }
 
 impl Terms {
@@ -48,22 +50,33 @@ impl Terms {
     pub fn multiplier_change(&self, moved: &DVector<f64>) -> DVector<f64> {
         (&self.values + &self.jacobian * moved) * RIGID_PENALTY
     }
+
+    /// The multipliers that follow these after such a step. A condition that binds no more has none.
+    pub fn multipliers_after(&self, old: &DVector<f64>, moved: &DVector<f64>) -> DVector<f64> {
+        let mut change = self.multiplier_change(moved);
+        let weight = |theta| turning_weight(Purpose::Solve, self.penalty, theta);
+        self.binding.weigh(change.column_mut(0), weight);
+        self.binding.part_of(old.clone()) + change
+    }
 }
 
-/// Multipliers of the conditions at a segment's end, with none of an inequality below zero.
+/// The weight of a move round a cone, against one across it. A step's penalty times its square is
+/// the curvature there: ρθ for the augmented Lagrangian, and ρθ/(1 − θ) for the Lagrangian.
+fn turning_weight(purpose: Purpose, penalty: f64, theta: f64) -> f64 {
+    match purpose {
+        Purpose::Descend => theta.sqrt(),
+        Purpose::Solve => (penalty * theta / (1.0 - theta) / RIGID_PENALTY).min(1.0).sqrt(),
+        Purpose::Restore => 0.0,
+    }
+}
+
+/// Multipliers of the conditions at a segment's end, moved to the nearest that are allowed.
 pub(super) fn projected(
     chain: &impl Chain,
     segment: usize,
     multipliers: DVector<f64>,
 ) -> DVector<f64> {
-    multipliers.map_with_location(|row, _, multiplier| match chain.sense(segment, row) {
-        Sense::Zero => multiplier,
-        Sense::AtMostZero => multiplier.max(0.0),
-    })
-}
-
-fn binds(chain: &impl Chain, segment: usize, row: usize, multiplier: f64) -> bool {
-    chain.sense(segment, row) == Sense::Zero || multiplier > 0.0
+    Binding::new(chain, segment, &multipliers).part_of(multipliers)
 }
 
 impl Path {
@@ -80,12 +93,11 @@ impl Path {
     /// The conditions at a segment's end, with zero for those that do not bind.
     pub fn misses(&self, chain: &impl Chain, segment: usize) -> DVector<f64> {
         let values = chain.conditions(segment, &self.arcs[segment].end);
-        let updated = self.updated_multipliers(chain, segment, &values);
-        values.map_with_location(
-            |row, _, value| {
-                if binds(chain, segment, row, updated[row]) { value } else { 0.0 }
-            },
-        )
+        self.binding(chain, segment, &values).part_of(values)
+    }
+
+    fn binding(&self, chain: &impl Chain, segment: usize, values: &DVector<f64>) -> Binding {
+        Binding::new(chain, segment, &(&self.multipliers[segment] + values * self.penalty))
     }
 
     /// What one node's conditions would add to the augmented Lagrangian, were its segment to end here.
@@ -120,9 +132,11 @@ impl Path {
         let (mut jacobian, costate) =
             (jacobian(chain, last, self.end()), &self.arcs[last].last_costate);
         // An inequality that has room to spare takes no part.
-        for (row, &value) in chain.conditions(last, self.end()).iter().enumerate() {
-            if chain.sense(last, row) == Sense::AtMostZero && value < 0.0 {
-                jacobian.row_mut(row).fill(0.0);
+        let values = chain.conditions(last, self.end());
+        for row in 0..values.len() {
+            let (sense, own) = (chain.sense(last, row), &values.as_slice()[row..]);
+            if sense != Sense::Zero && sense.excess(own) < 0.0 {
+                jacobian.rows_mut(row, if sense == Sense::Cone { 3 } else { 1 }).fill(0.0);
             }
         }
         let ridge = DMatrix::identity(jacobian.nrows(), jacobian.nrows()) * 1e-9;
@@ -135,29 +149,31 @@ impl Path {
 
     pub(super) fn terms(&self, chain: &impl Chain, segment: usize, purpose: Purpose) -> Terms {
         let (end, is_last) = (&self.arcs[segment].end, segment == self.last());
-        let (n, values) = (end.len(), chain.conditions(segment, end));
+        let (n, mut values) = (end.len(), chain.conditions(segment, end));
         let updated = self.updated_multipliers(chain, segment, &values);
-        let binding = updated
-            .map_with_location(|row, _, it| f64::from(u8::from(binds(chain, segment, row, it))));
-        let values = values.zip_map(&binding, |value, binds| if binds > 0.0 { value } else { 0.0 });
+        let binding = self.binding(chain, segment, &values);
+        let weight = |theta| turning_weight(purpose, self.penalty, theta);
+        binding.weigh(values.column_mut(0), weight);
         let mut terms = Terms {
             slope: if is_last { chain.cost_gradients()[1].clone() } else { DVector::zeros(n) },
             gradient: DVector::zeros(n),
             hessian: DMatrix::zeros(n, n),
             jacobian: DMatrix::zeros(values.len(), n),
             values,
-            binding: binding.clone(),
+            binding,
+            penalty: self.penalty,
         };
-        if binding.sum() == 0.0 && !is_last {
+        if terms.binding.is_slack() && !is_last {
             return terms;
         }
         let (multipliers, penalty) = match purpose {
             Purpose::Descend => (updated, self.penalty),
             Purpose::Solve | Purpose::Restore => {
-                (self.multipliers[segment].component_mul(&binding), RIGID_PENALTY)
+                (terms.binding.part_of(self.multipliers[segment].clone()), RIGID_PENALTY)
             }
         };
-        terms.jacobian = DMatrix::from_diagonal(&binding) * jacobian(chain, segment, end);
+        terms.jacobian = jacobian(chain, segment, end);
+        terms.jacobian.column_iter_mut().for_each(|column| terms.binding.weigh(column, weight));
         terms.slope += terms.jacobian.tr_mul(&multipliers);
         let of_penalty = terms.jacobian.tr_mul(&terms.values) * penalty;
         terms.gradient = match purpose {

@@ -8,6 +8,7 @@
 //!   has a true cost, so it goes only downhill and passes the folds that stop Newton's method.
 //! - [`newton`] moves all the nodes at once and meets the conditions exactly.
 
+mod binding;
 mod conditions;
 mod ddp;
 mod newton;

@@ -272,11 +272,10 @@ impl<C: Chain> Model<'_, C> {
         Ok(path)
     }
 
-    /// The multipliers that go with a plan. A condition that binds no more has none.
+    /// The multipliers that go with a plan.
     fn multipliers(&self, plan: &Plan) -> Vec<DVector<f64>> {
         let moved = |(i, old): (usize, &DVector<f64>)| {
-            let new = old + self.terms[i].multiplier_change(&plan.ends[i]);
-            projected(self.chain, i, new.component_mul(&self.terms[i].binding))
+            projected(self.chain, i, self.terms[i].multipliers_after(old, &plan.ends[i]))
         };
         self.path.multipliers.iter().enumerate().map(moved).collect()
     }

@@ -60,6 +60,22 @@ pub(crate) enum Sense {
     Zero,
     /// c ≤ 0. The multiplier is never negative, and is zero unless the condition binds.
     AtMostZero,
+    /// c + √(u² + v²) ≤ 0, where u and v are the next two values. Written as one inequality, this
+    /// second-order cone would have no slope at its tip, which is often where the minimum lies.
+    Cone,
+    /// The u or the v of a cone.
+    InCone,
+}
+
+impl Sense {
+    /// By how much the first of these values, with any that belong to it, is more than is allowed.
+    pub fn excess(self, values: &[f64]) -> f64 {
+        match self {
+            Self::Zero | Self::AtMostZero => values[0],
+            Self::Cone => values[0] + values[1].hypot(values[2]),
+            Self::InCone => 0.0,
+        }
+    }
 }
 
 /// Why a method cannot go on, though every segment can be flown.

@@ -16,7 +16,7 @@ use crate::transfer::{Arrival, Coordinates, Meeting, lead, mean_elements};
 /// need another descent.
 pub(super) fn calibrate(context: Context, iterate: &mut Iterate) -> bool {
     let (transfer, mesh) = (context.transfer, &iterate.mesh);
-    let may_err = transfer.far.fixes_phase() || transfer.has_shadow();
+    let may_err = transfer.far_end_moves() || transfer.has_shadow();
     if !may_err || mesh.first_averaged() != Some(0) || mesh.may_coast() {
         return false;
     }

@@ -43,7 +43,7 @@ impl Round {
         let transfer = context.transfer;
         let mut next = Self { goal, first: self.next_number(), ..Self::default() };
         for &surrogate in surrogates {
-            if transfer.is_turned() {
+            if transfer.is_dated_from_far_end() {
                 next.part = Part::Preliminary(share);
                 let rough = transfer.rough_time;
                 let longest = if next.first == 0 { 1.3 * rough } else { transfer.longest };
@@ -173,7 +173,7 @@ impl Round {
                 let epochs_s = anchor_epochs_s(context.transfer, (least * time, most * time));
                 self.begin_main(context, surrogate, epochs_s, share);
             }
-            Part::Main if !context.transfer.is_turned() => {
+            Part::Main if !context.transfer.is_dated_from_far_end() => {
                 self.add_edge_islands(context);
                 (self.part, self.generation) = (Part::Edges, 0);
             }

@@ -18,8 +18,8 @@ pub(super) fn slices(
     share: f64,
 ) -> Vec<Bounds> {
     let window = (epochs_s.1 - epochs_s.0) / REVOLUTION_S;
-    // The anchor of a transfer that is solved from its other end has no real edges to its window.
-    let has_edges = window > 0.0 && !context.transfer.is_turned();
+    // The anchor of a transfer that is dated from its other end has no real edges to its window.
+    let has_edges = window > 0.0 && !context.transfer.is_dated_from_far_end();
     let at_each_end = match has_edges && surrogate.flown() == Flown::ToHandover {
         true => (context.settings.capture.islands_at_each_end * share).ceil() as usize,
         false => 0,
@@ -35,13 +35,14 @@ pub(super) fn overlapping((start_s, end_s): Bounds, count: f64) -> Vec<Bounds> {
     (0..count).map(|i| (edge(i), if i + 1 == count { end_s } else { edge(i + 2) })).collect()
 }
 
-/// When a transfer that is solved from its other end is at its anchor, if it takes a canonical time
+/// When a transfer that is dated from its other end is at its anchor, if it takes a canonical time
 /// within these bounds.
 pub(super) fn anchor_epochs_s(transfer: &Transfer, (shortest, longest): Bounds) -> Bounds {
-    let (window, given) = (transfer.problem.window, &transfer.given);
-    let [a, b] = [shortest, longest].map(|time| given.direction.sign() * time * TIME_S);
+    let (window, sign) = (transfer.problem.window, transfer.forces.sign);
+    let far = transfer.far_window.unwrap_or(window);
+    let [a, b] = [shortest, longest].map(|time| -sign * time * TIME_S);
     let offset_s = |epoch: Epoch| (epoch - window.start).clamp(0.0, window.length_s());
-    (offset_s(given.window.start + a.min(b)), offset_s(given.window.end + a.max(b)))
+    (offset_s(far.start + a.min(b)), offset_s(far.end + a.max(b)))
 }
 
 #[cfg(test)]

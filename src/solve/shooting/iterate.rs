@@ -6,6 +6,7 @@ use std::ops::{Deref, Range};
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
+use super::conditions::Row;
 use super::mesh::{Accuracy, Mesh};
 use super::placement::Placement;
 use super::system::System;
@@ -13,7 +14,7 @@ use crate::optimize::{Chain, Path};
 use crate::propagate::Waypoint;
 use crate::solve::context::Context;
 use crate::solve::failure::{Failure, Fault};
-use crate::transfer::{Residual, counted_from};
+use crate::transfer::{Bound, Residual, counted_from};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(in crate::solve) struct Iterate {
@@ -144,6 +145,15 @@ impl Iterate {
         let gaps = self.path.gaps().map(|gap| gap.norm_squared()).fold(0.0, |sum, gap| sum + gap);
         residuals.push(("gaps", gaps.sqrt() * self.mesh.extent).into());
         residuals
+    }
+
+    /// The far end's bounds, each with its worth as a canonical time.
+    pub fn bounds(&self, context: Context) -> Vec<Bound> {
+        let (system, mesh) = (self.system(context), &self.mesh);
+        let Some(first) = system.row(Row::Boundary(0)) else { return Vec::new() };
+        let multipliers = self.far_multipliers() * (mesh.duration / mesh.extent);
+        let arrival = system.arrival(self.path.end());
+        context.transfer.far.bounds(&arrival, &multipliers.as_slice()[first..])
     }
 
     /// The multipliers of the conditions at the far end.

@@ -258,8 +258,8 @@ impl Family {
         };
         let (decision, nodes) = nodes::as_given(context, &exact).ok()?;
         let gain_left = (self.stage >= Stage::Finish).then_some(exact.path.gain);
-        let residuals = Some(exact.residuals(context));
-        Some(Candidate { nodes, residuals, gain_left, ..Candidate::unfinished(decision) })
+        let (residuals, bounds) = (Some(exact.residuals(context)), exact.bounds(context));
+        Some(Candidate { nodes, residuals, bounds, gain_left, ..Candidate::unfinished(decision) })
     }
 
     /// The family as a whole flight, however far it has come. `cause` serves if it has no failure

@@ -3,6 +3,7 @@
 use nalgebra::{DVector, Vector6};
 use serde::{Deserialize, Serialize};
 
+use super::bound::Bound;
 use super::target::Target;
 use crate::astro::{Body, Epoch, Equinoctial, State};
 use crate::optimize::Sense;
@@ -29,6 +30,10 @@ pub(crate) trait Boundary: std::fmt::Debug + Send + Sync {
     /// The longitude at which these mean elements come nearest to the end, if that makes a difference.
     fn best_final_angle(&self, _mean: Equinoctial) -> Option<f64> {
         None
+    }
+    /// Its bounds, each with the worth that these multipliers of its conditions give it.
+    fn bounds(&self, _arrival: &Arrival, _multipliers: &[f64]) -> Vec<Bound> {
+        Vec::new()
     }
 
     /// Whether a flight must come to a place on the orbit, and not only to the orbit.

@@ -267,6 +267,7 @@ fn solution(days: f64) -> Solution {
     };
     let et_s = START.et_s();
     Solution {
+        bounds: Vec::new(),
         method: Method::Staged,
         direction: Direction::Forward,
         verdict: Verdict::Converged,

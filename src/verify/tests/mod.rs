@@ -30,15 +30,7 @@ fn low_orbit(e: f64) -> (Problem, Decision) {
     let (mut problem, mut decision) = (EXTREMALS[0].problem(), EXTREMALS[0].decision());
     let (p_km, i_deg) = (7200.0, 51.6);
     let start = Classical { p_km, e, i_deg, raan_deg: 40.0, argp_deg: 70.0, true_anomaly_deg: 9.0 };
-    let orbit = Orbit {
-        body: Body::Earth,
-        p_km,
-        e,
-        inclination_deg: i_deg,
-        raan_deg: None,
-        argp_deg: None,
-        mean: false,
-    };
+    let orbit = Orbit::new(Body::Earth, crate::mission::Shape { p_km, e, inclination_deg: i_deg });
     (problem.anchor, problem.far) = (Anchor::Orbit(orbit), FarEnd::Orbit(orbit));
     problem.model.third_bodies = false;
     decision.centre = Body::Earth;

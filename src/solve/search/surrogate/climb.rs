@@ -42,7 +42,7 @@ impl Climb {
     ) -> Launch {
         let (Launch { epoch, centre, .. }, mut point) = (launch, top.point);
         let mean = averaged.flow(epoch, centre, &point).hamiltonian;
-        point.x.L = guess[Unknown::Node] + guess[Unknown::Longitude];
+        point.x.L = flights.context.transfer.anchor_node(guess) + guess[Unknown::Longitude];
         let hamiltonian = mean * (1.0 + guess[Unknown::Steering(5)]);
         Launch {
             point: flights.propagator.with_hamiltonian(epoch, centre, point, hamiltonian),
