@@ -146,7 +146,13 @@ mod tests {
         let front = Front { points: costs_km_s.len(), ..Front::DEFAULT };
         let (mission, grid) = front.lay_out(&Mission::load("gto-to-geo").unwrap()).unwrap();
         let mission = mission.definition();
-        question(Points { mission, grid: &grid, warm_starts: &[], standing: &standing })
+        question(Points {
+            mission,
+            grid: &grid,
+            warm_starts: &[],
+            standing: &standing,
+            trials: &Vec::new,
+        })
     }
 
     fn start_of(case: &Case) -> f64 {

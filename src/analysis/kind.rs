@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::case::Case;
 use super::error::AnalysisError;
-use super::front;
 use super::hazard::Hazard;
 use super::margin::Margin;
 use super::points::{Next, Points};
+use super::size::Sizing;
+use super::{front, itinerary};
 use crate::solution::Cause;
 use crate::solve::Scope;
 
@@ -24,6 +25,10 @@ pub(crate) enum Kind {
     Front,
     /// Each point is a replan after an outage.
     Margin(Margin),
+    /// Each setting is a trial, whose value follows from those before it.
+    Size(Sizing),
+    /// The points are the transfers of one itinerary. A sweep or a sizing has them at each setting.
+    Itinerary,
 }
 
 impl Kind {
@@ -32,6 +37,8 @@ impl Kind {
             Self::Sweep => "sweep",
             Self::Front => "front",
             Self::Margin(_) => "margin",
+            Self::Size(_) => "size",
+            Self::Itinerary => "itinerary",
         }
     }
 
@@ -41,13 +48,13 @@ impl Kind {
 
     /// Whether each point waits for another, so that the points cannot be shared out.
     pub const fn is_serial(&self) -> bool {
-        matches!(self, Self::Front)
+        matches!(self, Self::Front | Self::Size(_) | Self::Itinerary)
     }
 
     /// The order of each visit to the points with these indices, which rise.
     pub fn visits(&self, indices: Vec<usize>) -> Vec<Vec<usize>> {
         match self {
-            Self::Sweep => vec![indices],
+            Self::Sweep | Self::Size(_) | Self::Itinerary => vec![indices],
             Self::Front => front::visits(indices),
             Self::Margin(_) => vec![indices; 2],
         }
@@ -55,13 +62,18 @@ impl Kind {
 
     /// What the first visit does at a point.
     pub fn first_case(&self, points: Points, index: usize) -> Result<Next, AnalysisError> {
-        match self {
-            Self::Sweep => {
+        let next = match self {
+            Self::Sweep | Self::Itinerary => {
                 let warm_starts = points.warm_starts.to_vec();
-                Ok(Case::new(points.grid.point(index), warm_starts, Scope::Everywhere).into())
+                Case::new(points.grid.point(index), warm_starts, Scope::Everywhere).into()
             }
-            Self::Front => Ok(front::first_case(points, index)),
-            Self::Margin(margin) => margin.first_case(points, index),
+            Self::Front => front::first_case(points, index),
+            Self::Margin(margin) => margin.first_case(points, index)?,
+            Self::Size(sizing) => sizing.case(points, index),
+        };
+        match (next, points.grid.transfers()) {
+            (Next::Solve(case), Some(_)) => itinerary::transfer(points, index, *case),
+            (next, _) => Ok(next),
         }
     }
 
@@ -73,7 +85,7 @@ impl Kind {
         index: usize,
     ) -> Result<Option<Case>, AnalysisError> {
         match self {
-            Self::Sweep => Ok(None),
+            Self::Sweep | Self::Size(_) | Self::Itinerary => Ok(None),
             Self::Front => Ok(front::revised_case(points, visit, index)),
             Self::Margin(margin) => margin.revised_case(points, index),
         }
@@ -83,7 +95,7 @@ impl Kind {
     pub fn hazard(&self, index: usize, failure: Option<Cause>) -> Option<Hazard> {
         match self {
             Self::Margin(margin) => margin.hazard(index, failure),
-            Self::Sweep | Self::Front => None,
+            _ => None,
         }
     }
 }

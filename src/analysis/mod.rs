@@ -1,4 +1,5 @@
-//! Questions that take more than one solve, or that start from an answer: replans, fronts, margins.
+//! Questions that take more than one solve, or that start from an answer: replans, fronts, margins,
+//! sizings and itineraries.
 //!
 //! Nothing here touches a file or solves a mission. An analysis says which [`Case`] to solve next,
 //! given the results so far, and `runs` stores and schedules the solves. A new kind of study is a
@@ -15,7 +16,10 @@ mod points;
 mod replan;
 
 mod front;
+mod itinerary;
+mod journey;
 mod margin;
+mod size;
 
 mod kind;
 
@@ -23,8 +27,11 @@ pub(crate) use case::Case;
 pub(crate) use error::AnalysisError;
 pub(crate) use front::Front;
 pub(crate) use hazard::Hazard;
+pub(crate) use itinerary::{Budget, Spending};
+pub(crate) use journey::{Journey, Leg};
 pub(crate) use kind::Kind;
 pub(crate) use margin::Margin;
 pub(crate) use penalty::{Penalty, Remainder, Replan};
-pub(crate) use points::{MAX_POINTS, Next, Points, Standing};
+pub(crate) use points::{Finding, MAX_POINTS, Next, Points, Standing, Trial};
 pub(crate) use replan::{Baseline, Fix, Interruption, unpowered_answer};
+pub(crate) use size::{Conclusion, Decision, Sizing};

@@ -18,6 +18,39 @@ pub(crate) struct Points<'a> {
     pub warm_starts: &'a [WarmStart],
     /// The standing of the point with this index.
     pub standing: &'a dyn Fn(usize) -> Standing,
+    /// The trials of a sizing that have ended, in order.
+    pub trials: &'a dyn Fn() -> Vec<Trial>,
+}
+
+/// One value that a sizing has tried.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Trial {
+    pub value: f64,
+    /// Whether its solve searched in full, beside starting from a neighbour.
+    pub was_searched: bool,
+    pub finding: Finding,
+}
+
+/// How a mission's answer stands to the term of a sizing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Finding {
+    NoTransfer,
+    /// The term only asks for a transfer, and this one has what it asks or not.
+    Transfer {
+        holds: bool,
+    },
+    /// The term's figure is this far past its limit, and so holds at zero or less.
+    Excess(f64),
+}
+
+impl Finding {
+    pub fn holds(self) -> bool {
+        match self {
+            Self::NoTransfer => false,
+            Self::Transfer { holds } => holds,
+            Self::Excess(excess) => excess <= 0.0,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -15,7 +15,7 @@ Examples:
   apolune export latest --output path.png --plot synodic-yz
   apolune export latest-study --format csv > table.csv";
 
-/// Write a run's trajectory or solution, a study's table, or a figure of either
+/// Write a run's trajectory or solution, a study's table, an itinerary's whole flight, or a figure
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Export {
@@ -45,10 +45,8 @@ impl Export {
                 self.output.write(format, |out| export.write_to(out))
             }
             Target::Study(study) => {
-                if options.step_s.is_some() {
-                    shared::warn("--step is ignored: a study's table has one row for each point");
-                }
-                let bytes = export::study(&study.table(), &options)?;
+                let (bytes, warnings) = export::study(&study.table(), &options)?;
+                warnings.iter().for_each(shared::warn);
                 self.output.write(format, |out| out.write_all(&bytes))
             }
         }?;

@@ -35,6 +35,6 @@ impl Front {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let (mission, launch) = self.launch.load(context)?;
         let front = analysis::Front { up_to: self.up_to, points: self.points };
-        self.study.start(context, &Design::front(&mission, launch, front)?)
+        self.study.start(context, &Design::front(&mission.into_transfer()?, launch, front)?)
     }
 }

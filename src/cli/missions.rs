@@ -6,7 +6,7 @@ use clap::Args;
 use serde::Serialize;
 
 use super::shared::{Context, Error, Exit, Format, print_json};
-use crate::mission::{BUNDLED, Definition, Mission, MissionError};
+use crate::mission::{AnyMission, BUNDLED, Definition, MissionError};
 use crate::report::{Column, Table, number};
 use crate::runs::{Run, best_run};
 
@@ -58,12 +58,16 @@ impl Missions {
 impl Entry {
     fn new(file: &Path, definition: Result<Definition, MissionError>, runs: &[Run]) -> Self {
         let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        match definition.and_then(Mission::new) {
+        match definition.and_then(AnyMission::new) {
             Ok(mission) => {
-                let best = best_run(mission.definition(), mission.problem().objective, runs);
+                let best = best_run(
+                    mission.definition(),
+                    mission.transfers()[0].problem().objective,
+                    runs,
+                );
                 Self {
                     name,
-                    title: Some(mission.name()),
+                    title: Some(mission.definition().name()),
                     best_run: best.map(|run| run.id.clone()),
                     best_flight_time_s: best.and_then(|run| run.state.headline().flight_time_s),
                     ..Self::default()

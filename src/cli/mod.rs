@@ -25,6 +25,7 @@ mod resume;
 mod runs;
 mod shared;
 mod show;
+mod size;
 mod solve;
 mod stop;
 mod studies;
@@ -97,6 +98,7 @@ enum Command {
     Sweep(sweep::Sweep),
     Front(front::Front),
     Margin(margin::Margin),
+    Size(size::Size),
     Studies(studies::Studies),
     Gateway(gateway::Gateway),
     Completions(completions::Completions),
@@ -155,6 +157,7 @@ fn run(cli: Cli) -> Result<Exit, Error> {
         Command::Sweep(command) => command.run(context),
         Command::Front(command) => command.run(context),
         Command::Margin(command) => command.run(context),
+        Command::Size(command) => command.run(context),
         Command::Studies(command) => command.run(context),
         Command::Gateway(command) => command.run(context),
         Command::Completions(command) => command.run(),

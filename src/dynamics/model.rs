@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Rotation3, Vector3};
 use serde::{Deserialize, Serialize};
 
-use crate::astro::{Body, Epoch, Plane};
+use crate::astro::{Body, Classical, Epoch, Plane, State};
 
 /// Which way time runs as the spacecraft is propagated away from its anchor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -124,6 +124,12 @@ impl Model {
     pub fn element_axes(&self, body: Body) -> Rotation3<f64> {
         let axes = self.turns[body as usize].of(self.plane(body).rotation(body));
         self.lean(body).map_or(axes, |lean| lean * axes)
+    }
+
+    /// The J2000 state that has these osculating elements about `body`.
+    pub fn state(&self, body: Body, elements: Classical) -> State {
+        let own = elements.to_equinoctial().to_state(self.mu_km3_s2(body));
+        own.rotated(&self.element_axes(body).inverse())
     }
 
     pub fn lean(&self, body: Body) -> Option<Rotation3<f64>> {

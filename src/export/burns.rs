@@ -59,6 +59,11 @@ pub(super) fn rows(trajectory: &Trajectory, arrival: Epoch) -> Vec<Row> {
     burns.iter().enumerate().map(row).collect()
 }
 
+/// The burns of several transfers, counted on through them.
+pub(super) fn renumbered(rows: impl Iterator<Item = Row>) -> Vec<Row> {
+    rows.zip(1..).map(|(row, burn)| Row { burn, ..row }).collect()
+}
+
 /// Writes the table, which has its header even if the engine never runs.
 pub(super) fn write(rows: &[Row], out: &mut dyn Write) -> io::Result<()> {
     if !rows.is_empty() {

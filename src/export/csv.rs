@@ -46,7 +46,7 @@ pub(super) struct Row {
 }
 
 impl Row {
-    fn new(sample: &Sample, kernels: &Kernels) -> Self {
+    pub fn new(sample: &Sample, kernels: &Kernels) -> Self {
         let moon = kernels.state(Body::Moon.naif_id(), Body::Earth, sample.epoch).ok();
         let synodic =
             moon.map(|it| Synodic::new(&it).position_km(sample.centre, sample.position_km.into()));
@@ -129,6 +129,18 @@ pub(super) fn rows(trajectory: &Trajectory, problem: &Problem, step_s: Option<f6
         }
         rows.extend(arc.iter().map(|sample| Row::new(sample, &problem.kernels)));
     }
+    rows
+}
+
+/// The rows of transfers that follow one another, without the first of any that leaves just as the
+/// last one arrives with the same mass.
+pub(super) fn without_repeats(rows: impl Iterator<Item = Row>) -> Vec<Row> {
+    let mut rows = Vec::from_iter(rows);
+    rows.dedup_by(|later, earlier| {
+        later.et_s - earlier.et_s < 1e-5
+            && (later.centre, later.throttle) == (earlier.centre, earlier.throttle)
+            && (later.mass_kg / earlier.mass_kg - 1.0).abs() < 1e-6
+    });
     rows
 }
 

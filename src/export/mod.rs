@@ -7,6 +7,7 @@ mod error;
 mod figure;
 mod file;
 mod flags;
+mod journey;
 mod oem;
 mod records;
 mod solution;
@@ -24,6 +25,7 @@ pub(crate) use flags::Flags;
 pub(crate) use solution::read;
 use spk::DEFAULT_NAIF_ID;
 
+use crate::analysis::Kind;
 use crate::mission::Mission;
 use crate::report::{Figure, LoadedRun};
 use crate::runs::{Archive, Run, RunsError, StudyTable, Workspace};
@@ -231,7 +233,12 @@ impl<'a> Export<'a> {
             Content::Csv(rows) => csv::write(rows, &mut out),
             Content::Burns(rows) => burns::write(rows, &mut out),
             Content::Oem(arcs) => {
-                let header = oem::Header::new(archive, options.dialect, warnings);
+                let header = oem::Header::new(
+                    &archive.run,
+                    &archive.mission.name(),
+                    options.dialect,
+                    warnings,
+                );
                 oem::write(&header, arcs, &mut out)
             }
             Content::Spk(arcs) => {
@@ -246,8 +253,21 @@ impl<'a> Export<'a> {
     }
 }
 
-/// The bytes of a study's table, or of a figure of it.
-pub(crate) fn study(table: &StudyTable, options: &Options) -> Result<Vec<u8>, ExportError> {
+/// The bytes of a study's table or of a figure of it, or else of an itinerary's whole flight; and
+/// what the user should know before they rely on them.
+pub(crate) fn study(
+    table: &StudyTable,
+    options: &Options,
+) -> Result<(Vec<u8>, Vec<String>), ExportError> {
+    if table.study.plan.kind == Kind::Itinerary && options.format != Format::Json {
+        return journey::bytes(table, options);
+    }
+    let ignored =
+        options.step_s.map(|_| "--step is ignored: a study's table has one row for each point");
+    Ok((study_table(table, options)?, Vec::from_iter(ignored.map(str::to_owned))))
+}
+
+fn study_table(table: &StudyTable, options: &Options) -> Result<Vec<u8>, ExportError> {
     options.check_plot()?;
     let write = match options.format {
         Format::Csv => StudyTable::write_csv,

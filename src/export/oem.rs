@@ -7,7 +7,6 @@ use std::time::UNIX_EPOCH;
 
 use super::dialect::{Dialect, OemVersion};
 use super::records::{Arc, WINDOW};
-use crate::runs::Archive;
 use crate::text::safe_word;
 
 /// The message's header and metadata. Its texts have been through [`inert`].
@@ -19,9 +18,9 @@ pub(super) struct Header {
 }
 
 impl Header {
-    pub fn new(archive: &Archive, dialect: Dialect, warnings: &[String]) -> Self {
-        let id = safe_word(&inert(&archive.run, 60));
-        let name = Some(inert(&archive.mission.name(), 60)).filter(|name| !name.is_empty());
+    pub fn new(id: &str, name: &str, dialect: Dialect, warnings: &[String]) -> Self {
+        let id = safe_word(&inert(id, 60));
+        let name = Some(inert(name, 60)).filter(|name| !name.is_empty());
         let origin = format!("Low-thrust transfer by apolune {}", env!("CARGO_PKG_VERSION"));
         let warnings = warnings.iter().map(|warning| format!("Warning: {}", inert(warning, 200)));
         let comments = std::iter::once(origin).chain(warnings).collect();

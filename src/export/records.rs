@@ -47,32 +47,65 @@ pub(super) fn of(
     kernels: &Kernels,
     options: &Options,
 ) -> Result<Vec<Arc>, ExportError> {
-    let mut spans = trajectory.arcs();
-    spans.retain(|(_, span)| span.length_s() > 2.0 * WINDOW as f64 * RESOLUTION_S);
+    let spans = long_arcs(trajectory);
     let departure = spans.first().ok_or(ExportError::TooShort)?.1.start;
     let centres: Vec<_> = spans.iter().map(|&(centre, _)| centre).collect();
-    let arc = |(own, span): (Body, Window)| {
-        let centre = options.dialect.centre_of(own, &centres);
-        kernels.coverage(own.naif_id(), centre, span)?;
-        let flown = |epoch| {
-            let sample = trajectory.at_about(own, epoch)?;
-            let (position_km, velocity_km_s) =
-                (sample.position_km.into(), sample.velocity_km_s.into());
-            Some((epoch, State { position_km, velocity_km_s }))
+    File { kernels, options, centres: &centres, departure }.arcs(trajectory)
+}
+
+/// The arcs about each centre that are long enough to hold a polynomial's records.
+fn long_arcs(trajectory: &Trajectory) -> Vec<(Body, Window)> {
+    let mut spans = trajectory.arcs();
+    spans.retain(|(_, span)| span.length_s() > 2.0 * WINDOW as f64 * RESOLUTION_S);
+    spans
+}
+
+/// What the arcs of one file share.
+pub(super) struct File<'a> {
+    pub kernels: &'a Kernels,
+    pub options: &'a Options,
+    /// The centres that the whole flight is flown about.
+    pub centres: &'a [Body],
+    /// The epoch from which even steps count.
+    pub departure: Epoch,
+}
+
+impl File<'_> {
+    pub fn arcs(&self, trajectory: &Trajectory) -> Result<Vec<Arc>, ExportError> {
+        let arc = |(own, span)| {
+            self.arc(own, span, |epoch| {
+                let sample = trajectory.at_about(own, epoch)?;
+                let (position_km, velocity_km_s) =
+                    (sample.position_km.into(), sample.velocity_km_s.into());
+                Some(State { position_km, velocity_km_s })
+            })
         };
+        let switches = trajectory.burns().into_iter().flat_map(|it| [it.span.start, it.span.end]);
+        let switches = Vec::from_iter(switches);
+        let pieces = |(centre, span)| cut(span, &switches).into_iter().map(move |it| (centre, it));
+        long_arcs(trajectory).into_iter().flat_map(pieces).map(arc).collect()
+    }
+
+    /// The records of a smooth flight over a span, whose `state` is about its `own` centre.
+    pub fn arc(
+        &self,
+        own: Body,
+        span: Window,
+        state: impl Fn(Epoch) -> Option<State>,
+    ) -> Result<Arc, ExportError> {
+        let Self { kernels, options, centres, departure } = *self;
+        let centre = options.dialect.centre_of(own, centres);
+        kernels.coverage(own.naif_id(), centre, span)?;
+        let flown = |epoch| Some((epoch, state(epoch)?));
         let record = |epoch| {
-            Some((epoch, flown(epoch)?.1 + kernels.state(own.naif_id(), centre, epoch).ok()?))
+            Some((epoch, state(epoch)? + kernels.state(own.naif_id(), centre, epoch).ok()?))
         };
         let mesh = match options.step_s {
             Some(step_s) => Mesh::new(&even_epochs(span, departure, step_s), &record),
             None => paced_epochs(own, span, &flown).and_then(|epochs| fitted(&epochs, &record)),
         };
         Ok(Arc { centre, mesh: mesh.ok_or(ExportError::TooShort)? })
-    };
-    let switches = trajectory.burns().into_iter().flat_map(|it| [it.span.start, it.span.end]);
-    let switches = Vec::from_iter(switches);
-    let pieces = |(centre, span)| cut(span, &switches).into_iter().map(move |it| (centre, it));
-    spans.into_iter().flat_map(pieces).map(arc).collect()
+    }
 }
 
 /// Cuts a span at the `switches`, except where a piece would be under [`SHORTEST_SEGMENT_S`].

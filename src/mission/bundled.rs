@@ -14,7 +14,7 @@ macro_rules! bundle {
 }
 
 /// The bundled missions, with the paper's four first.
-pub(crate) const BUNDLED: [Bundled; 30] = bundle!["../../missions/":
+pub(crate) const BUNDLED: [Bundled; 31] = bundle!["../../missions/":
     "gateway-to-llo",
     "llo-to-gateway",
     "gateway-to-leo",
@@ -32,6 +32,7 @@ pub(crate) const BUNDLED: [Bundled; 30] = bundle!["../../missions/":
     "gto-to-halo",
     "halo-to-halo",
     "gateway-to-llo-coasting",
+    "tug-round-trip",
     "gto-to-slot",
     "constellation-plane",
     "geo-relocation",

@@ -14,6 +14,8 @@ use crate::text::{self, ReadCause, nearest, safe};
 /// The limit on a mission file. A real mission takes under 2 kB.
 pub(crate) const MAX_FILE_BYTES: u64 = 250_000;
 
+const ITINERARY: &str = "Itinerary";
+
 /// What a run or an exported solution keeps of its mission. The paths in it are absolute.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "Stored", try_from = "Stored")]
@@ -61,7 +63,8 @@ impl Definition {
         // ron takes a comment on a last line with no end to be unclosed.
         let text = format!("{}\n", text.trim_start_matches('\u{feff}'));
         let mut root = syntax::parse(&Place::whole(Origin::File(label.to_owned()), &text))?;
-        if !matches!(&root.value, Value::Record { tag, .. } if tag.is_empty() || tag == "Mission") {
+        if !matches!(&root.value, Value::Record { tag, .. } if ["", "Mission", ITINERARY].contains(&&**tag))
+        {
             let help = "write Mission(from: ..., to: ..., window: ..., spacecraft: ...)";
             return Err(root.place.error("this is not a mission", help));
         }
@@ -107,10 +110,15 @@ impl Definition {
         }
     }
 
+    pub fn is_itinerary(&self) -> bool {
+        matches!(&self.root.value, Value::Record { tag, .. } if tag == ITINERARY)
+    }
+
     /// The text of a mission file with these fields.
     pub fn to_ron(&self) -> String {
         let lines = self.root.entries().iter().map(|entry| format!("    {entry},\n"));
-        format!("Mission(\n{})\n", lines.collect::<String>())
+        let tag = if self.is_itinerary() { ITINERARY } else { "Mission" };
+        format!("{tag}(\n{})\n", lines.collect::<String>())
     }
 
     /// Every field that is given, as its path and its value in RON.
@@ -192,15 +200,24 @@ impl Definition {
 fn list_fields(record: &Node, prefix: &str, fields: &mut Vec<(String, String)>) {
     for entry in record.entries().iter().filter(|entry| !entry.node.is_none()) {
         let path = format!("{prefix}{}", entry.name);
-        match &entry.node.value {
-            Value::Record { tag, .. } => {
-                if !tag.is_empty() {
-                    fields.push((path.clone(), tag.clone()));
-                }
-                list_fields(&entry.node, &format!("{path}."), fields);
-            }
-            _ => fields.push((path, safe(&entry.node.to_string()))),
+        if path == "steps" {
+            let steps = entry.node.items().iter().enumerate();
+            steps.for_each(|(place, step)| list_field(step, format!("steps.{place}"), fields));
+        } else {
+            list_field(&entry.node, path, fields);
         }
+    }
+}
+
+fn list_field(node: &Node, path: String, fields: &mut Vec<(String, String)>) {
+    match &node.value {
+        Value::Record { tag, .. } => {
+            if !tag.is_empty() {
+                fields.push((path.clone(), tag.clone()));
+            }
+            list_fields(node, &format!("{path}."), fields);
+        }
+        _ => fields.push((path, safe(&node.to_string()))),
     }
 }
 

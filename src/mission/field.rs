@@ -173,13 +173,22 @@ impl<'a> Field<'a> {
         self.text()?.parse().map_err(|error: ParseEpochError| self.error(error, help))
     }
 
-    /// The option that has this value's name or tag, in any letter case.
-    pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T, MissionError> {
-        let name = match &self.node.value {
+    fn word(&self) -> &'a str {
+        match &self.node.value {
             Value::Atom(name) | Value::Text(name) => name,
             Value::Record { tag, .. } | Value::Tuple { tag, .. } => tag,
             Value::List(_) => "",
-        };
+        }
+    }
+
+    /// This value's name or tag, safe to print.
+    pub fn name(&self) -> String {
+        excerpt(self.word())
+    }
+
+    /// The option that has this value's name or tag, in any letter case.
+    pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T, MissionError> {
+        let name = self.word();
         let chosen = options.iter().find(|option| option.0.eq_ignore_ascii_case(name));
         chosen.map(|option| option.1).ok_or_else(|| {
             let names: Vec<_> = options.iter().map(|option| option.0).collect();

@@ -2,6 +2,7 @@
 //!
 //! Text becomes a `Definition`, overrides change that, and validation makes a [`Mission`] of it.
 
+mod any;
 mod bundled;
 mod definition;
 mod describe;
@@ -10,6 +11,7 @@ mod estimate;
 mod field;
 mod fixed_end;
 mod grid;
+mod itinerary;
 mod node;
 mod overrides;
 mod plausibility;
@@ -24,10 +26,12 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+pub(crate) use any::AnyMission;
 pub(crate) use bundled::{BUNDLED, Bundled, TEMPLATES};
 pub(crate) use definition::{Definition, MAX_FILE_BYTES};
 pub use diagnostic::{Diagnostic, MissionError};
 pub(crate) use grid::{Axis, AxisValue, Grid};
+pub(crate) use itinerary::{Itinerary, Outline, Reached, Step};
 pub use overrides::Override;
 pub(crate) use overrides::short_path;
 pub use problem::Method;
@@ -65,6 +69,11 @@ impl Mission {
 
     pub(crate) fn new(definition: Definition) -> Result<Self, MissionError> {
         let root = schema::root(&definition.root);
+        if definition.is_itinerary() {
+            let help =
+                "`apolune solve`, `sweep` and `size` take it, and make a run of each transfer";
+            return Err(root.error("this is an itinerary, where one transfer is needed", help));
+        }
         let reading = schema::read(&root)?;
         fixed_end::check(&root, &reading)?;
         let warnings = plausibility::warnings(&root, &reading);
@@ -90,6 +99,13 @@ impl Mission {
         problem.given_flight_s().unwrap_or_else(|| problem.estimated_flight_s())
     }
 
+    /// An estimate of what the fastest transfer burns.
+    pub(crate) fn estimated_propellant_kg(&self) -> f64 {
+        let craft = &self.problem().spacecraft;
+        let burn_s = craft.burn_time_s(self.problem().estimate().delta_v_km_s);
+        craft.mass_kg * craft.burn_rate_per_s() * burn_s
+    }
+
     pub(crate) fn definition(&self) -> &Definition {
         &self.definition
     }
@@ -103,9 +119,10 @@ impl Mission {
     }
 
     /// Gives `to` its own epoch if it takes that from the window, so that the window may change.
-    pub(crate) fn arrival_kept(&self) -> Option<Override> {
+    /// The changed mission holds that end in `field`.
+    pub(crate) fn arrival_kept(&self, field: &str) -> Option<Override> {
         let path = self.reading.ends.arrival().missing_epoch()?;
-        Some(Override::new(format!("to.{path}"), self.reading.start.iso_utc()))
+        Some(Override::new(format!("{field}.{path}"), self.reading.start.iso_utc()))
     }
 
     /// What the engine gives while it runs. The problem has the average over its duty cycle.

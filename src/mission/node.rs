@@ -57,6 +57,34 @@ impl Node {
         entry.map(|entry| &entry.node).filter(|node| !node.is_none())
     }
 
+    pub fn get_mut(&mut self, name: &str) -> Option<&mut Self> {
+        let Value::Record { entries, .. } = &mut self.value else { return None };
+        entries.iter_mut().find(|entry| entry.name == name).map(|entry| &mut entry.node)
+    }
+
+    /// The parts of a list or a tuple. Anything else is a list of itself alone.
+    pub fn items(&self) -> &[Self] {
+        match &self.value {
+            Value::Tuple { items, .. } | Value::List(items) => items,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// Takes a field out of a record.
+    pub fn take(&mut self, name: &str) -> Option<Self> {
+        let Value::Record { entries, .. } = &mut self.value else { return None };
+        Some(entries.remove(entries.iter().position(|entry| entry.name == name)?).node)
+    }
+
+    /// Puts a field in a record, in place of any of its name.
+    pub fn set(&mut self, new: Entry) {
+        let Value::Record { entries, .. } = &mut self.value else { return };
+        match entries.iter_mut().find(|entry| entry.name == new.name) {
+            Some(old) => *old = new,
+            None => entries.push(new),
+        }
+    }
+
     /// Takes out every field of the tree that has this name and this bare value.
     pub fn remove_entries(&mut self, name: &str, value: &str) {
         match &mut self.value {

@@ -8,6 +8,7 @@ use super::diagnostic::{Origin, Place};
 use super::node::{Entry, Node, Quoted, Value};
 use super::syntax::{self, MAX_NESTING};
 use super::{Diagnostic, MissionError, schema};
+use crate::astro::{Body, Epoch, State};
 use crate::text::excerpt;
 
 /// A new value for one field of a mission, parsed from `path.to.field=VALUE`.
@@ -29,6 +30,13 @@ impl Override {
     /// Adds an SPK kernel, which takes precedence over those that the mission names.
     pub fn kernel(file: &Path) -> Self {
         Self::new("kernels.+", Quoted(&file.to_string_lossy()))
+    }
+
+    /// The value that makes an end this J2000 state.
+    pub(crate) fn state(body: Body, state: &State, epoch: Epoch) -> String {
+        let [r, v] = [state.position_km, state.velocity_km_s].map(|it| (it.x, it.y, it.z));
+        let epoch = epoch.iso_utc();
+        format!("State(body: {body}, epoch: \"{epoch}\", position_km: {r:?}, velocity_km_s: {v:?})")
     }
 
     pub(crate) fn path(&self) -> &str {

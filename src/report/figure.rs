@@ -2,7 +2,8 @@
 
 use super::compare::{self, Comparison};
 use super::trajectory::Flights;
-use super::{LoadedRun, Page, Panel, Quantity, StudyPlot, View, number, pages, study};
+use super::{Flight, LoadedRun, Page, Panel, Quantity, StudyPlot, View, number, pages, study};
+use crate::analysis::{Budget, Journey};
 use crate::runs::StudyTable;
 use crate::text::{excerpt, suggestion};
 
@@ -80,6 +81,29 @@ impl Figure {
             table,
             results.into_iter().map(|it| StudyPlot { result: Some(it), ..StudyPlot::default() }),
         ))
+    }
+
+    /// A figure of an itinerary's whole flight, or else of the plots that `plot` names.
+    pub fn of_journey(
+        table: &StudyTable,
+        journey: &Journey,
+        plot: Option<&str>,
+    ) -> Result<Self, FigureError> {
+        let flight = Flight::of_journey(journey);
+        let (flights, mut heading) = (Flights::sole(&flight), Self::of_study_plots(table, []));
+        if let Some(whole) = table.budget_at(0).and_then(Budget::whole) {
+            heading.caption = format!(
+                "{} days, {} kg of propellant, delta-v {} km/s, departure {} UTC",
+                number::fixed(whole.span.length_s() / crate::astro::DAY_S, 3),
+                number::fixed(whole.propellant_kg, 1),
+                number::fixed(whole.delta_v_km_s, 3),
+                number::minute(whole.span.start)
+            );
+        }
+        match plot {
+            Some(name) => heading.with_named(pages::pages_of(&flights), name),
+            None => Ok(heading.with_sheet(&flights)),
+        }
     }
 
     pub fn of_study_plots(table: &StudyTable, plots: impl IntoIterator<Item = StudyPlot>) -> Self {

@@ -6,6 +6,7 @@ use nalgebra::Vector3;
 
 use super::Regime;
 use super::plot::{Timeline, Values};
+use crate::analysis::Journey;
 use crate::astro::{Body, DAY_S, Epoch, State, Synodic, Window};
 use crate::mission::{Anchor, Mission};
 use crate::nodes::SolveError;
@@ -96,6 +97,16 @@ impl Flight {
         let moon = |epoch| problem.kernels.state(Body::Moon.naif_id(), Body::Earth, epoch).ok();
         let (samples, forced) = (trajectory.samples(), trajectory.forced_coasts());
         Ok(Self::new(&samples, trajectory.eclipses(), &forced, (name, &track), moon))
+    }
+
+    /// The whole flight of an itinerary.
+    pub fn of_journey(journey: &Journey) -> Self {
+        let trajectories = || journey.legs.iter().map(|leg| &leg.trajectory);
+        let eclipses = Vec::from_iter(trajectories().flat_map(Trajectory::eclipses).copied());
+        let forced = Vec::from_iter(trajectories().flat_map(Trajectory::forced_coasts));
+        let kernels = &journey.legs[0].mission.problem().kernels;
+        let moon = |epoch| kernels.state(Body::Moon.naif_id(), Body::Earth, epoch).ok();
+        Self::new(&journey.samples(), &eclipses, &forced, ("", &[]), moon)
     }
 
     /// `track` holds Moon-centred J2000 positions, and `moon` gives the Moon from the Earth.

@@ -65,6 +65,8 @@ const TERMS: &[(&[&str], &str)] = &[
     ),
     (&["late"], "No replan was found that arrives when it must"),
     (&["overrun"], "The outage lasts past an arrival that is pinned in time"),
+    (&["holds"], "Whether the term that is sized for is true at that value"),
+    (&["Budget"], "Every step of the itinerary; m changes between this and a plot"),
     (&["Synodic"], "The Earth-Moon rotating frame, about the Moon; x points away from the Earth"),
     (&["belts"], "The radiation belts"),
     (&["partial"], "Its shards so far have ended; other shards, or r, solve the rest"),

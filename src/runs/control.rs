@@ -119,7 +119,7 @@ impl Run {
             }
             None => {}
         }
-        self.record.expect_same_inputs(&mission, "start a new run")?;
+        self.record.expect_same_inputs(&mission.checksums(), "start a new run")?;
         let solver = SavedSearch::load(&folder.join(CHECKPOINT))?.solver;
 
         self.save_as_queued(matches!(solver, SolverState::Unusable).then_some(Remark::BeganAgain))?;

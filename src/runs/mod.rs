@@ -38,6 +38,7 @@ mod archive;
 pub(crate) mod stored_v1;
 
 mod history;
+mod query;
 
 // A run, and what can be done with one.
 mod run;
@@ -63,7 +64,7 @@ mod item;
 
 mod lookup;
 
-mod query;
+mod rows;
 mod trash;
 
 pub(crate) use archive::Archive;

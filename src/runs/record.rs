@@ -7,7 +7,7 @@ use super::error::RunsError;
 use crate::analysis::{Kind, Replan};
 use crate::astro::Epoch;
 use crate::ephemeris::KernelChecksum;
-use crate::mission::{Grid, Method, Mission};
+use crate::mission::{Grid, Method};
 use crate::solution::WarmStart;
 use crate::solve::Scope;
 
@@ -59,6 +59,9 @@ pub(crate) struct Plan {
     /// A sweep is stored without it, as every study of format 1 was.
     #[serde(default, skip_serializing_if = "Kind::is_sweep")]
     pub kind: Kind,
+    /// What the user should know of what they have asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub remark: Option<String>,
     /// The pattern for the records of its points. The points share its threads.
     pub record: Record,
 }
@@ -73,14 +76,14 @@ impl Record {
         self.study.as_deref().or(self.seeds.as_deref())
     }
 
-    /// Refuses to carry on in a `mission` whose files have changed. `otherwise` is what to do if they
+    /// Refuses to carry on if a mission's files are `now` other than they were. `otherwise` is what to do if they
     /// cannot be put back.
     pub(super) fn expect_same_inputs(
         &self,
-        mission: &Mission,
+        now: &[KernelChecksum],
         otherwise: &str,
     ) -> Result<(), RunsError> {
-        self.kernel_changes(&mission.checksums()).map_or(Ok(()), |changes| {
+        self.kernel_changes(now).map_or(Ok(()), |changes| {
             Err(RunsError::Refused(format!("{changes}; put them back, or {otherwise}")))
         })
     }

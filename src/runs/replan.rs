@@ -36,7 +36,7 @@ impl Run {
             return Err(RunsError::Refused(cause));
         }
         let mission = self.mission()?;
-        self.record.expect_same_inputs(&mission, "solve it again")?;
+        self.record.expect_same_inputs(&mission.checksums(), "solve it again")?;
         Ok(Baseline::fly(id, mission, self.solution()?)?)
     }
 }

@@ -60,7 +60,7 @@ pub(super) struct Plan {
 
 impl From<Plan> for record::Plan {
     fn from(Plan { label, grid, record }: Plan) -> Self {
-        Self { first_label: label, grid, kind: Kind::Sweep, record: record.into() }
+        Self { first_label: label, grid, kind: Kind::Sweep, remark: None, record: record.into() }
     }
 }
 

@@ -1,8 +1,9 @@
 //! The spacecraft at one instant, in the units and axes that people use.
 
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::astro::{Body, Classical, Epoch, Equinoctial};
+use crate::astro::{Body, Classical, Epoch, Equinoctial, State};
 use crate::dynamics::{Place, Throttle, primer};
+use crate::mission::Problem;
 use crate::propagate::Waypoint;
 use crate::transfer::Transfer;
 
@@ -39,6 +40,27 @@ pub struct Sample {
 }
 
 impl Sample {
+    /// The spacecraft before a transfer, with its engine off. It has no steering, and its sunlight
+    /// is not worked out.
+    pub(crate) fn unpowered(problem: &Problem, epoch: Epoch, centre: Body, state: State) -> Self {
+        let own = state.rotated(&problem.model.element_axes(centre));
+        Self {
+            epoch,
+            centre,
+            position_km: state.position_km.into(),
+            velocity_km_s: state.velocity_km_s.into(),
+            mass_kg: problem.spacecraft.mass_kg,
+            thrust_n: 0.0,
+            throttle: 0.0,
+            switching: None,
+            thrust_direction: [0.0; 3],
+            alpha_deg: 0.0,
+            beta_deg: 0.0,
+            sunlight: f64::NAN,
+            elements: Classical::from_state(&own, problem.model.mu_km3_s2(centre)),
+        }
+    }
+
     /// `anchor` is the epoch at which the waypoint's time is zero.
     pub(super) fn new(transfer: &Transfer, anchor: Epoch, departure: Epoch, at: &Waypoint) -> Self {
         let (centre, point, throttle) = (at.centre, &at.point, f64::from(u8::from(at.running)));

@@ -155,7 +155,7 @@ impl Trajectory {
     }
 
     /// The span from departure to arrival.
-    pub(super) fn span(&self) -> Window {
+    pub(crate) fn span(&self) -> Window {
         ordered(self.anchor_epoch, self.epoch(self.far_end().point.time))
     }
 

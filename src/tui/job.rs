@@ -57,6 +57,8 @@ pub(super) struct Request {
 #[derive(Debug)]
 pub(super) enum StudyRequest {
     Sweep { request: Box<Request>, vary: Vec<String> },
+    Size { request: Box<Request>, vary: String, term: String },
+    Itinerary(Box<Request>),
     Front { request: Box<Request>, up_to: f64, points: usize },
     Margin { run: Box<Run>, launch: Box<Launch>, outage_days: f64, points: usize },
 }

@@ -2,7 +2,7 @@
 
 use super::baseline::{Baseline, Interruption};
 use super::outage::Fix;
-use crate::astro::{DAY_S, Epoch, Plane, State};
+use crate::astro::{DAY_S, Epoch, Plane};
 use crate::mission::{Allowance, FLIGHT_DAYS, Method, Objective, Override};
 
 const MASS: &str = "spacecraft.mass_kg";
@@ -64,7 +64,7 @@ impl Baseline {
             .then(|| Override::new("model.earth_pole", "J2000"));
         let plane = (model.earth_plane == Plane::EquatorAt(model.pole_epoch))
             .then(|| Override::new("model.earth_plane", "Equator"));
-        [Some(date), pole, plane, self.mission.arrival_kept()].into_iter().flatten().collect()
+        [Some(date), pole, plane, self.mission.arrival_kept("to")].into_iter().flatten().collect()
     }
 
     /// The operating limits that count from the plan's departure, as they stand at a later one.
@@ -119,15 +119,8 @@ impl Baseline {
 }
 
 fn start(Departure { epoch, fix: Fix { centre, state }, .. }: Departure) -> Vec<Override> {
-    let State { position_km: r, velocity_km_s: v } = state;
-    let from = format!(
-        "State(body: {centre}, epoch: \"{}\", position_km: {:?}, velocity_km_s: {:?})",
-        epoch.iso_utc(),
-        (r.x, r.y, r.z),
-        (v.x, v.y, v.z)
-    );
     vec![
-        Override::new("from", from),
+        Override::new("from", Override::state(centre, &state, epoch)),
         Override::new("window", "None"),
         Override::new("departure", "None"),
         // The paper's method cannot do without its search.

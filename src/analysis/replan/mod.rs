@@ -12,5 +12,6 @@ mod restart;
 
 pub(crate) use baseline::{Baseline, Interruption};
 pub(crate) use outage::Fix;
+pub(super) use outage::coast;
 pub(super) use restart::Restart;
 pub(crate) use unpowered::unpowered_answer;

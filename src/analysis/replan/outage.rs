@@ -26,7 +26,7 @@ impl From<&Sample> for Fix {
 }
 
 /// Flies from `start` with the engine off. The transfer ends about `destination`.
-pub(super) fn coast(
+pub(in crate::analysis) fn coast(
     problem: &Problem,
     destination: Body,
     start: Fix,

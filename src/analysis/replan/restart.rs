@@ -40,10 +40,10 @@ impl Restart {
         let on_time = (delay_s > 0.0).then(|| plan.rest_from(outage.end, 0.0)).flatten();
         Ok(Case {
             changes: self.changes.iter().map(|change| change.parse()).collect::<Result<_, _>>()?,
-            shown: Vec::new(),
             warm_starts: put_off.into_iter().chain(on_time).collect(),
             scope: Scope::WarmStartsFirst,
             replan: Some(self.replan.clone()),
+            ..Case::default()
         })
     }
 }

@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum, ValueHint};
 
 use super::{Context, Error, warn};
 use crate::export;
-use crate::mission::{Mission, MissionError, Override};
+use crate::mission::{AnyMission, MissionError, Override};
 use crate::runs::{Filter, Launch, MAX_THREADS, Order, Query, Searchable};
 
 #[derive(Args, Clone, Copy)]
@@ -96,9 +96,9 @@ enum MethodName {
 
 impl MissionArgs {
     /// The validated mission. Its warnings are printed.
-    pub fn load(&self, context: &Context) -> Result<Mission, Error> {
+    pub fn load(&self, context: &Context) -> Result<AnyMission, Error> {
         let load =
-            || Mission::new(context.workspace.mission(&self.mission)?.with(&self.overrides())?);
+            || AnyMission::new(context.workspace.mission(&self.mission)?.with(&self.overrides())?);
         let mission = load().map_err(|error| self.explain(error))?;
         mission.warnings().iter().for_each(warn);
         Ok(mission)
@@ -165,7 +165,7 @@ pub(crate) struct LaunchArgs {
 }
 
 impl LaunchArgs {
-    pub fn load(&self, context: &Context) -> Result<(Mission, Launch), Error> {
+    pub fn load(&self, context: &Context) -> Result<(AnyMission, Launch), Error> {
         let warm_start = |name: &String| {
             let run = context.run(name)?;
             run.caveat().into_iter().for_each(super::warn);

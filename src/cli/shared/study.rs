@@ -3,7 +3,7 @@
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 
-use super::{Context, Error, Exit, Format, Signals, Waiting, submitted, sweep};
+use super::{Context, Error, Exit, Format, Signals, Waiting, submitted, sweep, warn};
 use crate::runs::{Design, Shard, Slurm};
 
 /// Where a study is solved, and how it is reported.
@@ -13,9 +13,9 @@ pub(crate) struct StudyArgs {
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     #[command(flatten)]
-    waiting: Waiting,
+    pub waiting: Waiting,
     #[command(flatten)]
-    format: Format,
+    pub format: Format,
     #[command(flatten)]
     slurm: SlurmArgs,
 }
@@ -42,7 +42,13 @@ struct SlurmArgs {
 }
 
 impl StudyArgs {
+    /// Whether the study is to be shared out, in shards or by Slurm.
+    pub const fn is_shared_out(&self) -> bool {
+        self.shard.is_some() || self.slurm.slurm
+    }
+
     pub fn start(self, context: &Context, design: &Design) -> Result<Exit, Error> {
+        design.remark().into_iter().for_each(warn);
         let study = match self.shard {
             Some(_) => context.workspace.join_study(design)?,
             None => context.workspace.create_study(design)?,

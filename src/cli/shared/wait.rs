@@ -10,6 +10,7 @@ use super::meter::Meter;
 use super::{
     Context, Error, Exit, Format, Signals, Waiting, note, print, print_json, run_json, warn,
 };
+use crate::analysis::Kind;
 use crate::report::{self, LoadedRun};
 use crate::runs::{Run, Status, Study, StudyTable, StudyWorker, Worker};
 use crate::solution::Cause;
@@ -54,16 +55,22 @@ pub(crate) fn sweep(
     }
     note(format_args!("study {}: {}", study.id, study.plan.record.mission));
     let (meter, done) = (Meter::new(), AtomicUsize::new(0));
-    meter.show_count(0, indices.len(), "point");
+    // A sizing knows of only one trial ahead.
+    let is_sizing = matches!(study.plan.kind, Kind::Size(_));
+    let count = || if is_sizing { study.table().points.len() } else { indices.len() };
+    meter.show_count(0, count(), "point");
     worker.work(signals.flag(), || {
-        meter.show_count(done.fetch_add(1, Ordering::Relaxed) + 1, indices.len(), "point");
+        meter.show_count(done.fetch_add(1, Ordering::Relaxed) + 1, count(), "point");
     })?;
     drop(meter);
     let table = study.table();
     announce_study(context, &table);
     report_study(context, &table, format)?;
     // A shard answers for its own points alone.
-    let converged = indices.iter().all(|&it| table.points[it].state.status == Status::Converged);
+    let converged = match is_sizing {
+        true => table.has_converged(),
+        false => indices.iter().all(|&it| table.points[it].state.status == Status::Converged),
+    };
     Ok(signals.exit_or(Exit::proven_if(converged)))
 }
 

@@ -1,11 +1,13 @@
 //! The points of a study: every combination of the values that `--vary` gives.
 
 mod dates;
+mod inertial;
 mod values;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Definition, Diagnostic, Mission, MissionError, Override};
+use super::node::Number;
+use super::{AnyMission, Definition, Diagnostic, MissionError, Override};
 use crate::astro::Epoch;
 use crate::text::{excerpt, safe};
 
@@ -13,8 +15,11 @@ use crate::text::{excerpt, safe};
 /// thousand.
 const MAX_POINTS: usize = 10_000;
 
+/// The name of the last axis of an itinerary's study, which counts its transfers.
+const TRANSFER: &str = "transfer";
+
 /// One or more fields, each with the values that it takes.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Grid {
     axes: Vec<Axis>,
 }
@@ -31,6 +36,12 @@ pub(crate) struct AxisValue {
     pub text: String,
     /// Where the value lies along a plot's axis: the value itself, or a date's ephemeris time.
     pub number: Option<f64>,
+}
+
+impl From<f64> for AxisValue {
+    fn from(number: f64) -> Self {
+        Self { text: Number(number).to_string(), number: Some(number) }
+    }
 }
 
 impl Axis {
@@ -85,7 +96,7 @@ impl Grid {
             })?;
             grid.axes.push(axis);
         }
-        let mission_at = |index| Mission::new(base.with(&grid.point(index))?);
+        let mission_at = |index| AnyMission::new(base.with(&grid.point(index))?);
         let sample = [4, 2, 1, 3].map(|quarters| (grid.len() - 1) * quarters / 4);
         match mission_at(0) {
             Err(error) if sample.into_iter().all(|index| mission_at(index).is_err()) => Err(error),
@@ -116,6 +127,32 @@ impl Grid {
         Ok(Axis { path: path.to_owned(), values })
     }
 
+    /// The grid with a point for each transfer at each of its settings, if the mission is an itinerary.
+    pub fn for_each_transfer(mut self, mission: &AnyMission) -> Self {
+        if let AnyMission::Itinerary(_) = mission {
+            let values = (1..=mission.transfers().len()).map(|number| (number as f64).into());
+            self.axes.push(Axis { path: TRANSFER.to_owned(), values: values.collect() });
+        }
+        self
+    }
+
+    /// The number of transfers of an itinerary's study.
+    pub fn transfers(&self) -> Option<usize> {
+        self.axes.last().filter(|axis| axis.path == TRANSFER).map(|axis| axis.values.len())
+    }
+
+    /// How many points in a row share one setting of the mission's fields.
+    pub fn points_a_setting(&self) -> usize {
+        self.transfers().unwrap_or(1)
+    }
+
+    /// The same grid, with other values on its first axis.
+    pub fn with_first_values(&self, values: Vec<AxisValue>) -> Self {
+        let mut grid = self.clone();
+        grid.axes[0].values = values;
+        grid
+    }
+
     pub fn axes(&self) -> &[Axis] {
         &self.axes
     }
@@ -135,9 +172,10 @@ impl Grid {
         self.axes.iter().map(index).collect()
     }
 
-    /// What makes the base mission into that point.
+    /// What makes the base mission into that point's, or into the itinerary that it is a transfer of.
     pub fn point(&self, point: usize) -> Vec<Override> {
-        let chosen = self.axes.iter().zip(self.indices(point));
+        let chosen =
+            self.axes.iter().zip(self.indices(point)).filter(|(it, _)| it.path != TRANSFER);
         chosen.map(|(axis, index)| Override::new(&axis.path, &axis.values[index].text)).collect()
     }
 }

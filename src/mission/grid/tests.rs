@@ -3,6 +3,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::astro::{Body, DAY_S};
 use crate::ephemeris::GATEWAY_NAIF_ID;
+use crate::mission::Mission;
 
 fn base() -> Definition {
     Definition::load("gateway-to-llo").unwrap()

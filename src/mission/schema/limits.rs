@@ -29,7 +29,7 @@ pub(super) fn is_range(field: &Field<'_>) -> bool {
 }
 
 /// A number or a range of numbers, each within `allowed`.
-pub(super) fn read(
+pub(in crate::mission) fn read(
     field: &Field<'_>,
     allowed: impl RangeBounds<f64> + Clone,
 ) -> Result<Limits, MissionError> {

@@ -23,12 +23,14 @@ use std::path::{Path, PathBuf};
 
 pub(super) use end::{End, Libration};
 use ends::Ends;
+pub(super) use limits::read as limits;
 use placement::Placement;
 pub(super) use plane::{MovingNode, of_the_equator};
 pub(super) use reach::{blame_long_step, within_reach};
 pub(super) use rivals::displaces;
 pub(crate) use settings::FLIGHT_DAYS;
-pub(super) use window::{WINDOWS, Windows, dates};
+pub(super) use spacecraft::FIELDS as SPACECRAFT_FIELDS;
+pub(super) use window::{WINDOWS, Windows, dates, window};
 
 use super::field::{Field, Sections};
 use super::node::Node;
@@ -72,8 +74,8 @@ pub(super) fn root(mission: &Node) -> Field<'_> {
     Field::root(mission, SECTIONS)
 }
 
-pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
-    // The version is read first, since a newer format will have fields that this one does not know.
+/// The version is read first, since a newer format will have fields that this one does not know.
+pub(super) fn expect_version(mission: &Field<'_>) -> Result<(), MissionError> {
     if let Some(version) = mission.get("version") {
         if version.integer(VERSION + 1..=u64::MAX).is_ok() {
             let complaint = format!("but this apolune reads missions up to version {VERSION}");
@@ -81,6 +83,11 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
         }
         version.integer(1..=VERSION)?;
     }
+    Ok(())
+}
+
+pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
+    expect_version(mission)?;
     mission.expect_fields(FIELDS)?;
     if let Some(name) = mission.get("name")
         && name.text()?.chars().count() > MAX_NAME_CHARS

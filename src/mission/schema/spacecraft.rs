@@ -9,7 +9,7 @@ use crate::mission::MissionError;
 use crate::mission::field::Field;
 use crate::mission::node::Number;
 
-pub(super) const FIELDS: &[&str] = &[
+pub(in crate::mission) const FIELDS: &[&str] = &[
     "mass_kg",
     "thrust_n",
     "isp_s",

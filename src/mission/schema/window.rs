@@ -49,7 +49,7 @@ pub(super) fn read(mission: &Field<'_>, ends: &Ends) -> Result<Windows, MissionE
 }
 
 /// Two epochs, or one alone.
-pub(super) fn window(field: &Field<'_>, name: &str) -> Result<Window, MissionError> {
+pub(in crate::mission) fn window(field: &Field<'_>, name: &str) -> Result<Window, MissionError> {
     let window = if let [instant] = &field.items()[..] {
         Window::instant(instant.epoch()?)
     } else {

@@ -236,7 +236,7 @@ fn an_arrival_with_its_own_epoch_stays_put_when_the_window_moves() {
     for (to, allowed_km) in [(coasting, 1e-3), (HALO, 1_000.0)] {
         let rest = format!("{MARCH}, model: (pole_epoch: \"2027-03-01\")");
         let first = between("Gateway", to, &rest).unwrap();
-        let later = [first.arrival_kept().unwrap(), Override::new("window", "2027-03-20")];
+        let later = [first.arrival_kept("to").unwrap(), Override::new("window", "2027-03-20")];
         let [a, b] = [first.with(&later).unwrap(), first].map(|mission| {
             let track = &mission.problem().far.rendezvous().unwrap().track;
             track.state(Body::Moon, epoch("2027-04-01")).unwrap().position_km

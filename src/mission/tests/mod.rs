@@ -56,7 +56,8 @@ fn a_field_is_found_without_its_section_or_its_unit() {
 fn every_file_in_missions_is_bundled_valid_and_explained() {
     assert_eq!(fs::read_dir("missions").unwrap().count(), BUNDLED.len());
     for Bundled { name, text } in BUNDLED {
-        let mission = Mission::load(name).unwrap_or_else(|error| panic!("{error}"));
+        let mission = AnyMission::new(Definition::load(name).unwrap())
+            .unwrap_or_else(|error| panic!("{error}"));
         assert_eq!(mission.warnings(), [], "{name}");
         assert!(text.starts_with("// "), "{name}");
         assert!(mission.describe().iter().all(|(_, line)| line.is_ascii()), "{name}");

@@ -1,7 +1,9 @@
 //! A study's standing and its points, as tables.
 
+mod budget;
 mod plot;
 mod quantity;
+mod sizing;
 
 pub(crate) use plot::StudyPlot;
 pub(crate) use quantity::Quantity;
@@ -9,7 +11,7 @@ pub(crate) use quantity::Quantity;
 use super::group::tally;
 use super::standing::{self, status_tone};
 use super::{Block, Column, Line, Panel, Table, Tone, number};
-use crate::analysis::{Kind, Penalty};
+use crate::analysis::{Conclusion, Kind, Penalty};
 use crate::astro::{DAY_S, Epoch};
 use crate::mission::{self, AxisValue, Objective};
 use crate::runs::{Point, StudyTable};
@@ -27,7 +29,14 @@ pub(crate) fn study<'a>(
     }));
     blocks.push(Block::Table(point_table(table, points)));
     let title = format!("{} (study {})", table.study.plan.record.mission, table.study.id);
-    vec![Panel::text(title, blocks), StudyPlot { result, ..StudyPlot::default() }.panel(table)]
+    let answer = match table.conclusion {
+        Some(Conclusion::Found(trial)) => {
+            budget::panel(table, trial * table.grid.points_a_setting())
+        }
+        _ => None,
+    };
+    let plot = StudyPlot { result, ..StudyPlot::default() }.or_budget(table);
+    [Some(Panel::text(title, blocks)), answer, Some(plot)].into_iter().flatten().collect()
 }
 
 pub(crate) fn study_standing(table: &StudyTable) -> Vec<Line> {
@@ -36,6 +45,8 @@ pub(crate) fn study_standing(table: &StudyTable) -> Vec<Line> {
     let reason = table.reason.iter().map(|reason| Line::new(reason, Tone::Warning));
     std::iter::once(status_word(table).and(points, Tone::Plain))
         .chain(reason)
+        .chain(sizing::findings(table))
+        .chain(table.study.plan.remark.iter().map(|remark| Line::new(remark, Tone::Warning)))
         .chain(remarked(table))
         .chain(worst(table))
         .collect()
@@ -74,7 +85,7 @@ fn worst(table: &StudyTable) -> Option<Line> {
 }
 
 fn outage_name(table: &StudyTable, point: &Point) -> String {
-    value_name(&table.study.plan.grid.axes()[0], &point.values[0])
+    value_name(&table.grid.axes()[0], &point.values[0])
 }
 
 fn status_word(table: &StudyTable) -> Line {
@@ -108,7 +119,8 @@ pub(crate) fn study_table<'a>(studies: impl IntoIterator<Item = &'a StudyTable>)
             study_name(table).into(),
             match &table.study.plan.kind {
                 Kind::Sweep => fields.join(", ").into(),
-                Kind::Front => "front".into(),
+                Kind::Front | Kind::Itinerary => table.study.plan.kind.name().into(),
+                Kind::Size(sizing) => format!("{} for {}", fields[0], sizing.term).into(),
                 Kind::Margin(margin) => format!("margin of {}", margin.of).into(),
             },
             status_word(table),
@@ -123,7 +135,7 @@ pub(crate) fn point_table<'a>(
     table: &StudyTable,
     points: impl IntoIterator<Item = &'a Point>,
 ) -> Table {
-    let axes = table.study.plan.grid.axes();
+    let axes = table.grid.axes();
     let widest = |texts: Vec<String>| texts.into_iter().map(|it| Line::from(it).width()).max();
     let fields = axes.iter().enumerate().map(|(index, axis)| {
         let width = widest(value_names(axis)).unwrap_or(0);
@@ -135,6 +147,7 @@ pub(crate) fn point_table<'a>(
     let wide_if = |is_shown: bool, width| if is_shown { width } else { 0 };
     let results = [
         Column::text("status").wide(status.len()),
+        Column::text("holds").wide(wide_if(matches!(kind, Kind::Size(_)), 5)),
         Column::number("delay d").wide(wide_if(is_margin, 8)),
         Column::number("extra kg").wide(wide_if(is_margin && has_mass, 8)).optional(1),
         Column::number("days").wide(9).optional(if is_margin { 2 } else { 0 }),
@@ -154,7 +167,10 @@ pub(crate) fn point_table<'a>(
         let (headline, penalty) = (point.state.headline(), point.penalty());
         let figures = headline.figures;
         let saved = table.saving(point).map(number::percent);
+        let (each, number) = (table.grid.points_a_setting(), point.index + 1);
+        let trial = table.trials.get(point.index / each).filter(|_| number % each == 0);
         let results = [
+            trial.map_or("", |it| if it.finding.holds() { "yes" } else { "no" }).to_owned(),
             number::signed(penalty.map(|it| it.delay_s / DAY_S), 3),
             number::signed(penalty.map(|it| it.extra_propellant_kg), 2),
             standing::days(&point.state),
@@ -188,7 +204,7 @@ fn saves_propellant(table: &StudyTable) -> bool {
 }
 
 fn axis_count(table: &StudyTable) -> usize {
-    table.study.plan.grid.axes().len()
+    table.grid.axes().len()
 }
 
 /// The last part of a field's path, unless another field ends alike.
@@ -196,7 +212,7 @@ fn field_name(table: &StudyTable, axis: usize) -> &str {
     if let Kind::Margin(_) = table.study.plan.kind {
         return "outage";
     }
-    let axes = table.study.plan.grid.axes();
+    let axes = table.grid.axes();
     let ending = |axis: usize| mission::short_path(&axes[axis].path);
     let shared = (0..axes.len()).any(|other| other != axis && ending(other) == ending(axis));
     if shared { &axes[axis].path } else { ending(axis) }

@@ -30,25 +30,45 @@ impl StudyPlot {
 
     /// The plot of the result that is `by` places on in the study's list of results.
     pub fn onward(self, table: &StudyTable, by: isize) -> Self {
-        Self { result: Some(self.quantity(table).onward(table, by)), ..self }
+        // A study of one itinerary shows its budget first.
+        let by = if self.shows_budget(table) { by.min(0) } else { by };
+        let curves = self.curves && table.grid.transfers().is_none();
+        Self { result: Some(self.quantity(table).onward(table, by)), curves, ..self }
+    }
+
+    /// For an itinerary there is no map, and `curves` changes between its budget and the plot.
+    fn shows_budget(self, table: &StudyTable) -> bool {
+        let is_first = table.study.plan.kind == Kind::Itinerary && self.result.is_none();
+        table.grid.transfers().is_some() && self.curves != is_first
+    }
+
+    /// The plot, or else the budget of the marked point's itinerary.
+    pub fn or_budget(self, table: &StudyTable) -> Panel {
+        let budget =
+            self.shows_budget(table).then(|| super::budget::panel(table, self.point.unwrap_or(0)));
+        budget.flatten().unwrap_or_else(|| self.panel(table))
     }
 
     /// The varied fields that run across and down the plot, if it is a map.
     pub fn map_axes(self, table: &StudyTable) -> Option<[usize; 2]> {
         let count = axis_count(table);
-        (count > 1 && !self.curves).then(|| [0, 1].map(|next| (self.field + next) % count))
+        (count > 1 && !self.curves && table.grid.transfers().is_none())
+            .then(|| [0, 1].map(|next| (self.field + next) % count))
     }
 
     pub fn panel(self, table: &StudyTable) -> Panel {
-        let grid = &table.study.plan.grid;
+        let grid = &table.grid;
         let count = axis_count(table);
-        let [first, second] = [0, 1].map(|next| (self.field + next) % count);
+        // Of an itinerary's transfers only the last is plotted, as its totals are those of the whole.
+        let varied = count - usize::from(count > 1 && grid.transfers().is_some());
+        let [first, second] = [0, 1].map(|next| (self.field + next) % varied);
         let crowded = grid.axes()[second].values.len() > MOST_CURVES;
-        let has_second = count > 1 && !(self.curves && crowded);
+        let has_second = varied > 1 && !(self.map_axes(table).is_none() && crowded);
         let held: Vec<_> =
             (0..count).filter(|&axis| axis != first && !(has_second && axis == second)).collect();
-        let marked = self.point.and_then(|index| table.points.get(index));
-        let here = grid.indices(marked.map_or(0, |point| point.index));
+        let each = if varied < count { grid.points_a_setting() } else { 1 };
+        let marked = self.point.and_then(|index| table.points.get(index / each * each + each - 1));
+        let here = grid.indices(marked.map_or(each - 1, |point| point.index));
         let points = table.points.iter().map(|point| (grid.indices(point.index), point));
         let slice = Slice {
             table,
@@ -58,11 +78,12 @@ impl StudyPlot {
         };
 
         let across = if slice.is_by_time() { "flight time" } else { field_name(table, first) };
-        let mut title = format!("{} by {across}", slice.quantity.title());
+        let so_far = if grid.transfers().is_some() && count == 1 { " so far," } else { "" };
+        let mut title = format!("{}{so_far} by {across}", slice.quantity.title());
         if has_second {
             title += &format!(" and {}", field_name(table, second));
         }
-        for &axis in &held {
+        for &axis in held.iter().filter(|&&axis| axis < varied) {
             let value = &value_names(&grid.axes()[axis])[here[axis]];
             title += &format!(", at {} {value}", field_name(table, axis));
         }
@@ -94,7 +115,7 @@ impl Slice<'_> {
     }
 
     fn map(&self, axes: [usize; 2]) -> ShadedMap {
-        let grid = &self.table.study.plan.grid;
+        let grid = &self.table.grid;
         let labels = axes.map(|k| value_names(&grid.axes()[k]));
         let [across, down]: [usize; 2] = labels.each_ref().map(Vec::len);
         let mut cells = vec![Cell::Waiting; across * down];
@@ -124,7 +145,7 @@ impl Slice<'_> {
     }
 
     fn curves(&self, first: usize, second: Option<usize>) -> Chart {
-        let grid = &self.table.study.plan.grid;
+        let grid = &self.table.grid;
         let field = &grid.axes()[first];
         let name = field_name(self.table, first);
         let (label, title, scale) = match field.values.iter().all(|value| value.number.is_some()) {

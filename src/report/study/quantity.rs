@@ -31,10 +31,10 @@ impl Quantity {
             false => (Self::DeltaV, Self::ExtraDeltaV),
         };
         match table.study.plan.kind {
-            Kind::Sweep if super::saves_propellant(table) => [cost, Self::FlightTime],
-            Kind::Sweep => [Self::FlightTime, cost],
             Kind::Front => [cost, Self::Burns],
             Kind::Margin(_) => [Self::Delay, extra],
+            _ if super::saves_propellant(table) => [cost, Self::FlightTime],
+            _ => [Self::FlightTime, cost],
         }
     }
 
@@ -88,7 +88,7 @@ impl Quantity {
 
     /// A point's value of this result. An attempt that cannot be flown has none.
     pub(super) fn of(self, point: &Point) -> Option<f64> {
-        let figures = point.state.solved()?;
+        let figures = point.totals()?.figures;
         Some(match self {
             Self::Propellant | Self::ExtraPropellant if figures.is_constant_acceleration() => {
                 return None;

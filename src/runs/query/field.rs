@@ -25,6 +25,7 @@ pub(crate) enum Field {
     Started,
     Days,
     Kg,
+    FinalKg,
     DeltaV,
     Revs,
     MassRatio,
@@ -68,10 +69,11 @@ pub(super) enum Kind {
 
 impl Field {
     /// Every field but the mission's own, each with its name and its meaning.
-    pub const NAMED: [(Self, &str, &str); 33] = [
+    pub const NAMED: [(Self, &str, &str); 34] = [
         (Self::Started, "started", "when it was started"),
         (Self::Days, "days", "flight time"),
         (Self::Kg, "kg", "propellant"),
+        (Self::FinalKg, "final_mass_kg", "mass at arrival"),
         (Self::DeltaV, "dv", "delta-v in km/s"),
         (Self::Revs, "revs", "revolutions"),
         (Self::MassRatio, "mass_ratio", "final mass over the first"),
@@ -101,7 +103,7 @@ impl Field {
         (Self::Seconds, "seconds", "time spent solving"),
         (Self::Evaluations, "evaluations", "trajectories flown"),
         (Self::Study, "study", "the study's id"),
-        (Self::StudyKind, "kind", "sweep, front or margin"),
+        (Self::StudyKind, "kind", "sweep, front, size and so on"),
     ];
 
     pub fn name(&self) -> &str {
@@ -117,12 +119,19 @@ impl Field {
         path.strip_suffix(end.as_str()).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))
     }
 
-    /// Whether it is a figure of the transfer.
+    /// Whether it is a figure of the transfer, alone or against another.
     pub(super) fn is_result(&self) -> bool {
         use Field::*;
-        matches!(self, Days | Kg | DeltaV | Revs | MassRatio | Burns | Ignitions | ThrustHours)
-            || matches!(self, Departure | Arrival | ShadowHours | EclipseMinutes | BeltDays)
-            || matches!(self, Saved | Delay | ExtraKg | ExtraDeltaV)
+        self.is_figure() || matches!(self, Saved | Delay | ExtraKg | ExtraDeltaV)
+    }
+
+    /// Whether it is a figure that any transfer has.
+    pub(super) fn is_figure(&self) -> bool {
+        use Field::*;
+        matches!(
+            self,
+            Days | Kg | FinalKg | DeltaV | Revs | MassRatio | Burns | Ignitions | ThrustHours
+        ) || matches!(self, Departure | Arrival | ShadowHours | EclipseMinutes | BeltDays)
     }
 
     pub(super) fn kind(&self) -> Kind {

@@ -22,17 +22,17 @@ const OPERATORS: [(&str, &[Ordering]); 6] = [
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Filter {
-    terms: Vec<Term>,
+    pub(super) terms: Vec<Term>,
 }
 
 #[derive(Clone, Debug)]
-struct Term {
-    negated: bool,
-    test: Test,
+pub(super) struct Term {
+    pub negated: bool,
+    pub test: Test,
 }
 
 #[derive(Clone, Debug)]
-enum Test {
+pub(super) enum Test {
     /// In lower case.
     Word(String),
     Comparison(Field, &'static [Ordering], Operand),
@@ -40,11 +40,11 @@ enum Test {
 
 /// What follows an operator, read in each way that it can be.
 #[derive(Clone, Debug)]
-struct Operand {
+pub(super) struct Operand {
     text: String,
-    number: Option<f64>,
+    pub number: Option<f64>,
     /// The year, month, day or minute that it names.
-    span_et_s: Option<Range<f64>>,
+    pub span_et_s: Option<Range<f64>>,
 }
 
 impl Filter {

@@ -2,15 +2,18 @@
 
 mod error;
 mod field;
+mod figures;
 mod filter;
-mod rows;
+mod limit;
 
 use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use error::QueryError;
 pub(crate) use field::{Field, Searchable, Value};
+pub(crate) use figures::Totals;
 pub(crate) use filter::Filter;
+pub(super) use limit::Limit;
 
 use crate::mission;
 use crate::text::{excerpt, suggestion};

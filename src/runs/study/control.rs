@@ -3,7 +3,7 @@
 use super::folder::Study;
 use super::shard::Shard;
 use super::slurm::{Slurm, Submission};
-use crate::mission::Mission;
+use crate::mission::AnyMission;
 use crate::runs::error::RunsError;
 use crate::runs::files::STOP;
 use crate::runs::{label, store};
@@ -32,13 +32,13 @@ impl Study {
         self.slurm()?.map_or_else(|| self.start(), |slurm| self.submit(&slurm).map(drop))
     }
 
-    /// Whether any point is still to be solved, as a failed one is. Refuses a study that is at work.
+    /// Whether any point is still to be solved, as a failed one is, or to be visited again. Refuses a study that is at work.
     pub fn has_work_left(&self) -> Result<bool, RunsError> {
         let table = self.table();
         if table.status.is_active() {
             return Err(RunsError::Busy { id: self.id.clone() });
         }
-        Ok(table.points.iter().any(|point| !point.state.status.is_finished()))
+        Ok(self.owes_visits() || table.points.iter().any(|point| !point.state.status.is_finished()))
     }
 
     /// Asks all its workers to stop, on whatever host, and cancels its Slurm job.
@@ -52,7 +52,8 @@ impl Study {
 
     /// Refuses to solve the points that are left from other input files than the rest had.
     pub fn expect_same_inputs(&self) -> Result<(), RunsError> {
-        self.plan.record.expect_same_inputs(&Mission::new(self.mission(&[])?)?, "start a new study")
+        let mission = AnyMission::new(self.mission(&[])?)?;
+        self.plan.record.expect_same_inputs(&mission.checksums(), "start a new study")
     }
 
     /// Labels the study, and each point that has no label of its own. A blank label removes it.

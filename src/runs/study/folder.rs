@@ -76,12 +76,15 @@ impl Study {
 
     /// How many of a number of `points` can be solved at once.
     pub(super) fn width(&self, points: usize) -> usize {
-        if self.plan.kind.is_serial() { 1 } else { points }
+        if self.plan.kind.is_serial() { 1 } else { points / self.plan.grid.points_a_setting() }
     }
 
-    /// The points that a shard goes over in each visit, in order.
+    /// The points that a shard goes over in each visit, in order. The transfers of one itinerary
+    /// stay together.
     pub(super) fn visits(&self, shard: Shard) -> Vec<Vec<usize>> {
         let shard = if self.plan.kind.is_serial() { Shard::WHOLE } else { shard };
-        self.plan.kind.visits(shard.indices(self.plan.grid.len()).collect())
+        let each = self.plan.grid.points_a_setting();
+        let settings = shard.indices(self.plan.grid.len() / each);
+        self.plan.kind.visits(settings.flat_map(|it| it * each..(it + 1) * each).collect())
     }
 }

@@ -7,12 +7,16 @@ mod folder;
 
 mod design;
 mod presence;
-mod visit;
-
 mod slurm;
-mod worker;
 
 mod table;
+
+mod itineraries;
+mod trials;
+
+mod visit;
+
+mod worker;
 
 mod control;
 mod summary;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Map, Number, Value, json};
 
 use super::table::{Point, StudyTable};
-use crate::analysis::{Hazard, Kind};
+use crate::analysis::{Budget, Conclusion, Hazard, Kind, Sizing};
 use crate::mission::AxisValue;
 use crate::runs::status::Status;
 use crate::runs::summary::FigureSummary;
@@ -38,13 +38,85 @@ impl StudyTable {
             summary["worst_delay_s"] = worst(|it| it.delay_s);
             summary["worst_extra_propellant_kg"] = worst(|it| it.extra_propellant_kg);
         }
+        if let Some(remark) = &plan.remark {
+            summary["remark"] = json!(remark);
+        }
+        let more = match &plan.kind {
+            Kind::Size(sizing) => self.sizing(sizing),
+            Kind::Itinerary => self.itinerary(0),
+            _ => Value::Null,
+        };
+        more.as_object().into_iter().flatten().for_each(|(name, it)| summary[name] = it.clone());
         summary
+    }
+
+    /// The answer of a sizing or, if there is none, the results at the ends of its range.
+    fn sizing(&self, sizing: &Sizing) -> Value {
+        let (conclusion, found, ends) = match self.conclusion {
+            None => (None, None, None),
+            Some(Conclusion::Found(trial)) => (Some("found"), Some(trial), None),
+            Some(Conclusion::Throughout { holds: true, ends }) => {
+                (Some("holds_throughout"), None, Some(ends))
+            }
+            Some(Conclusion::Throughout { ends, .. }) => (Some("holds_nowhere"), None, Some(ends)),
+            Some(Conclusion::Unsettled) => (Some("unsettled"), None, None),
+        };
+        let last = |trial| self.setting(trial).iter().rfind(|point| point.run.is_some());
+        let result = |trial: usize| match self.grid.transfers() {
+            Some(_) => self.itinerary(trial),
+            None => json!(last(trial).map(|point| self.row(point))),
+        };
+        json!({
+            "term": sizing.term,
+            "range": [sizing.low, sizing.high],
+            "conclusion": conclusion,
+            "value": found.map(|trial| self.trials[trial].value),
+            "run": found.and_then(last).map(|point| self.study.run_id(point.index)),
+            "result": found.map(result),
+            "ends": ends.map(|ends| ends.map(result)),
+        })
+    }
+
+    /// The budget of one setting's itinerary. Its totals are null until every transfer is solved.
+    fn itinerary(&self, setting: usize) -> Value {
+        let points = self.setting(setting);
+        let budget = self.budgets.get(setting).and_then(Option::as_ref);
+        let (lines, whole) =
+            (budget.map_or(&[][..], |it| &it.lines), budget.and_then(Budget::whole));
+        let steps = lines.iter().enumerate().map(|(place, line)| {
+            let point = line.transfer.and_then(|number| points.get(number));
+            json!({
+                "step": place,
+                "kind": line.step.kind(),
+                "run": point.and_then(|point| Some(&point.run.as_ref()?.id)),
+                "start_utc": line.spent.map(|it| it.span.start.iso_utc()),
+                "end_utc": line.spent.map(|it| it.span.end.iso_utc()),
+                "elapsed_s": line.spent.map(|it| it.span.length_s()),
+                "propellant_kg": line.spent.map(|it| it.propellant_kg),
+                "delta_v_km_s": line.spent.map(|it| it.delta_v_km_s),
+                "final_mass_kg": line.mass_kg,
+            })
+        });
+        let mut itinerary = json!({
+            "propellant_kg": whole.map(|it| it.propellant_kg),
+            "delta_v_km_s": whole.map(|it| it.delta_v_km_s),
+            "elapsed_s": whole.map(|it| it.span.length_s()),
+            "final_mass_kg": lines.last().and_then(|line| line.mass_kg),
+            "failure": self.failure_of(setting),
+            "steps": Vec::from_iter(steps),
+        });
+        let varied = self.grid.axes().iter().zip(points.first().map_or(&[][..], |it| &it.values));
+        varied.rev().skip(1).for_each(|(axis, value)| itinerary[&axis.path] = as_json(value));
+        itinerary
     }
 
     /// The study's JSON object with `points`, which holds the rows of the CSV.
     pub fn to_json<'a>(&self, points: impl IntoIterator<Item = &'a Point>) -> Value {
         let mut study = self.summary();
         study["points"] = points.into_iter().map(|point| self.row(point)).collect();
+        if self.grid.transfers().is_some() && self.study.plan.kind != Kind::Itinerary {
+            study["itineraries"] = (0..self.budgets.len()).map(|it| self.itinerary(it)).collect();
+        }
         study
     }
 
@@ -106,6 +178,16 @@ impl StudyTable {
         add("ignitions", json!(saved.and_then(|figures| figures.ignitions)));
         add("flyable", json!(state.solved().is_some()));
         add("found_by", json!(saved.and_then(|figures| figures.found_by)));
+        if self.grid.transfers().is_some() {
+            let so_far = point.totals.map(|totals| totals.figures);
+            add("total_elapsed_s", json!(so_far.map(|it| it.flight_time_s)));
+            add("total_propellant_kg", json!(so_far.map(|it| it.propellant_kg)));
+            add("total_delta_v_km_s", json!(so_far.map(|it| it.delta_v_km_s)));
+        }
+        if let Kind::Size(_) = plan.kind {
+            let trial = self.trials.get(point.index / self.grid.points_a_setting());
+            add("holds", json!(trial.map(|trial| trial.finding.holds())));
+        }
         row
     }
 }

@@ -4,9 +4,10 @@ use std::time::{Duration, Instant};
 
 use super::folder::Study;
 use super::slurm::Submission;
-use crate::analysis::{Hazard, Kind, Penalty};
-use crate::mission::AxisValue;
+use crate::analysis::{Budget, Conclusion, Hazard, Kind, Penalty, Trial};
+use crate::mission::{AxisValue, Grid};
 use crate::runs::files::STOP;
+use crate::runs::query::Totals;
 use crate::runs::run::Run;
 use crate::runs::state::State;
 use crate::runs::status::Status;
@@ -26,6 +27,11 @@ pub(crate) struct Point {
     /// Why there is no transfer. The point then counts as unconverged, and has a run only if it took
     /// a solve to find that out.
     pub hazard: Option<Hazard>,
+    /// Whether it is a transfer of an itinerary that has ended before it. It then counts as unconverged.
+    pub is_unreached: bool,
+    /// For a solved transfer of an itinerary, the figures from the first departure to the end of the
+    /// steps that follow it, or to its own end if another transfer does.
+    pub(super) totals: Option<Totals>,
 }
 
 #[derive(Clone, Debug)]
@@ -35,7 +41,14 @@ pub(crate) struct StudyTable {
     pub status: Status,
     /// Why it failed.
     pub reason: Option<String>,
+    /// The plan's grid, but that a sizing's has the values which have been tried so far.
+    pub grid: Grid,
     pub points: Vec<Point>,
+    /// The budget of each setting of an itinerary; `None` for one that is invalid.
+    pub budgets: Vec<Option<Budget>>,
+    /// The trials of a sizing that have ended, and what they lead to once they all have.
+    pub trials: Vec<Trial>,
+    pub conclusion: Option<Conclusion>,
     /// Nothing stopped it: its shards so far have ended, and no process has the other points.
     pub is_partial: bool,
     /// When Slurm was last asked, about which job, and whether that was still in its queue.
@@ -44,23 +57,19 @@ pub(crate) struct StudyTable {
 
 impl Study {
     pub fn table(&self) -> StudyTable {
-        let grid = &self.plan.grid;
-        let point = |index| {
-            let places = grid.axes().iter().zip(grid.indices(index));
-            let values = places.map(|(axis, place)| axis.values[place].clone()).collect();
-            let hazard = self.plan.kind.hazard(index, None);
-            let state = hazard.map_or_else(State::default, |hazard| State {
-                status: Status::Unconverged,
-                reason: Some(hazard.to_string()),
-                ..State::default()
-            });
-            Point { index, values, run: None, state, hazard }
+        let grid = match self.plan.kind {
+            Kind::Size(_) => self.plan.grid.with_first_values(Vec::new()),
+            _ => self.plan.grid.clone(),
         };
         let mut table = StudyTable {
             study: self.clone(),
             status: Status::Queued,
             reason: None,
-            points: (0..grid.len()).map(point).collect(),
+            points: (0..grid.len()).map(|index| Point::new(self, &grid, index)).collect(),
+            grid,
+            budgets: Vec::new(),
+            trials: Vec::new(),
+            conclusion: None,
             is_partial: false,
             last_answer: None,
         };
@@ -81,14 +90,24 @@ impl StudyTable {
         for point in &mut self.points {
             changed |= point.refresh(&self.study);
         }
-        let waiting = !running && !stopped && !self.has_ended() && self.waits_in_slurm();
+        if changed
+            || self.points.is_empty()
+            || self.budgets.is_empty() && self.grid.transfers().is_some()
+        {
+            self.follow_itineraries();
+            self.follow_trials();
+        }
+        let has_ended = self.done() == self.points.len() && !self.study.owes_visits();
+        let waiting = !running && !stopped && !has_ended && self.waits_in_slurm();
         let cut_short =
             |point: &Point| point.run.is_some() && point.state.status == Status::Stopped;
-        let undisturbed = !stopped && self.done() > 0 && !self.points.iter().any(cut_short);
+        let undisturbed = !stopped
+            && (1..self.points.len()).contains(&self.done())
+            && !self.points.iter().any(cut_short);
         let now = match workers {
             _ if running || self.count(Status::Running) > 0 => (Status::Running, None),
-            _ if self.count(Status::Converged) == self.points.len() => (Status::Converged, None),
-            _ if self.has_ended() => (Status::Unconverged, None),
+            _ if has_ended && self.has_converged() => (Status::Converged, None),
+            _ if has_ended => (Status::Unconverged, self.failed_step()),
             _ if waiting => (Status::Queued, None),
             Some(ending) if !stopped => ending,
             _ => (Status::Stopped, None),
@@ -97,7 +116,9 @@ impl StudyTable {
         (self.status, self.reason) = now;
         self.is_partial = undisturbed && self.status == Status::Stopped;
         let idle = if self.status.is_active() { Status::Queued } else { Status::Stopped };
-        for point in self.points.iter_mut().filter(|point| point.has_not_begun()) {
+        for point in
+            self.points.iter_mut().filter(|point| point.has_not_begun() && !point.is_unreached)
+        {
             point.state.status = idle;
         }
         changed
@@ -109,7 +130,9 @@ impl StudyTable {
     }
 
     pub fn point_status_name(&self, point: &Point) -> &'static str {
-        if self.is_partial && point.has_not_begun() {
+        if point.is_unreached {
+            "not reached"
+        } else if self.is_partial && point.has_not_begun() {
             "not begun"
         } else if point.hazard.is_some() {
             "flagged"
@@ -160,8 +183,19 @@ impl StudyTable {
         figures.max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
-    fn has_ended(&self) -> bool {
-        self.done() == self.points.len()
+    /// Whether every point has converged or, in a sizing, those of the answer.
+    pub fn has_converged(&self) -> bool {
+        let points = match (&self.study.plan.kind, self.conclusion) {
+            (_, Some(Conclusion::Found(trial))) => self.setting(trial),
+            (Kind::Size(_), _) => return false,
+            _ => &self.points,
+        };
+        points.iter().all(|point| point.state.status == Status::Converged)
+    }
+
+    /// The points that share one setting of the mission's fields: one, or an itinerary's transfers.
+    pub fn setting(&self, number: usize) -> &[Point] {
+        self.points.chunks(self.grid.points_a_setting()).nth(number).unwrap_or_default()
     }
 
     fn waits_in_slurm(&mut self) -> bool {
@@ -181,6 +215,24 @@ impl StudyTable {
 }
 
 impl Point {
+    /// A point of a grid, before any run of it has been read.
+    pub(super) fn new(study: &Study, grid: &Grid, index: usize) -> Self {
+        let places = grid.axes().iter().zip(grid.indices(index));
+        let values = places.map(|(axis, place)| axis.values[place].clone()).collect();
+        let hazard = study.plan.kind.hazard(index, None);
+        let state = hazard.map_or_else(State::default, |hazard| State {
+            status: Status::Unconverged,
+            reason: Some(hazard.to_string()),
+            ..State::default()
+        });
+        Self { index, values, run: None, state, hazard, is_unreached: false, totals: None }
+    }
+
+    /// The figures of its transfer or, in an itinerary, of the flight so far; `None` until it is solved.
+    pub fn totals(&self) -> Option<Totals> {
+        self.totals.or_else(|| self.state.solved().copied().map(Totals::from))
+    }
+
     pub fn has_not_begun(&self) -> bool {
         self.run.is_none() && self.hazard.is_none() && self.state.status != Status::Failed
     }
@@ -189,7 +241,7 @@ impl Point {
         self.run.as_ref()?.penalty()
     }
 
-    fn refresh(&mut self, study: &Study) -> bool {
+    pub(super) fn refresh(&mut self, study: &Study) -> bool {
         if study.plan.kind.hazard(self.index, None).is_some() {
             return false;
         }

@@ -1,7 +1,7 @@
 //! One visit of a worker to a study's points: making, resuming or revising the run of each.
 
 use super::folder::Study;
-use crate::analysis::{AnalysisError, Case, Next, Points, Standing};
+use crate::analysis::{AnalysisError, Case, Kind, Next, Points, Standing};
 use crate::mission::{Definition, Mission, Override};
 use crate::runs::clock::now_unix_s;
 use crate::runs::control::Resumption;
@@ -12,6 +12,7 @@ use crate::runs::lease::Lease;
 use crate::runs::record::Record;
 use crate::runs::run::Run;
 use crate::runs::state::State;
+use crate::runs::status::Status;
 use crate::runs::store;
 use crate::runs::worker::Worker;
 
@@ -28,6 +29,8 @@ pub(super) enum Claim {
     Ours(Box<Worker>),
     /// The point has ended, or cannot be solved.
     Settled,
+    /// The point will never have a run.
+    Needless,
     /// Another worker has the point, or the one that it starts from.
     Taken,
 }
@@ -39,6 +42,7 @@ impl Visit<'_> {
             return match self.ask(|points| kind.first_case(points, index))? {
                 Next::Solve(case) => self.begin(index, *case),
                 Next::Wait => Ok(Claim::Taken),
+                Next::Skip if matches!(kind, Kind::Size(_)) => Ok(Claim::Needless),
                 Next::Skip => Ok(Claim::Settled),
             };
         }
@@ -79,6 +83,7 @@ impl Visit<'_> {
             grid: &plan.grid,
             warm_starts: &plan.record.warm_starts,
             standing: &|index| self.standing(index),
+            trials: &|| self.study.table().trials,
         })?)
     }
 
@@ -99,13 +104,21 @@ impl Visit<'_> {
     /// Makes the run for a point. If its mission is invalid, its worker will fail and say why.
     fn begin(&self, index: usize, case: Case) -> Result<Claim, RunsError> {
         let workspace = &self.study.workspace;
+        let state = match case.obstacle.clone() {
+            None => State::default(),
+            reason => State { status: Status::Unconverged, reason, ..State::default() },
+        };
         let (definition, mission, record) = self.prepare(case)?;
         let label = self.study.current_label();
-        let draft = launch::draft(workspace, &definition, &record, &State::default(), label)?;
+        let draft = launch::draft(workspace, &definition, &record, &state, label)?;
         let lease = Lease::first(&draft.path().join(LEASE))?;
         let folder = self.study.run_folder(index);
         if !store::publish(draft.path(), &folder)? {
             return Ok(Claim::Taken);
+        }
+        if state.status.is_finished() {
+            lease.release(None);
+            return Ok(Claim::Settled);
         }
         let (workspace, run) = (workspace.clone(), Run::open(&folder)?);
         Ok(Claim::Ours(Box::new(Worker { workspace, run, lease, mission })))
@@ -114,7 +127,7 @@ impl Visit<'_> {
     /// A point's mission as written and, if it is valid, as loaded; and its record.
     fn prepare(&self, case: Case) -> Result<(Definition, Option<Mission>, Record), RunsError> {
         let pattern = &self.study.plan.record;
-        let definition = self.study.mission(&case.changes)?;
+        let definition = case.mission.map_or_else(|| self.study.mission(&case.changes), Ok)?;
         let mission = Mission::new(definition.clone()).ok();
         let own = mission.as_ref().map(|mission| Record::new(mission, &Launch::default()));
         let record = Record {

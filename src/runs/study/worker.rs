@@ -100,7 +100,11 @@ impl StudyWorker {
         cancel: &AtomicBool,
         point_done: &(impl Fn() + Sync),
     ) -> Result<(), RunsError> {
-        for (number, line) in self.study.visits(self.shard).into_iter().enumerate() {
+        let visits = self.study.visits(self.shard);
+        if visits.len() > 1 {
+            self.study.owe_visits(self.shard)?;
+        }
+        for (number, line) in visits.into_iter().enumerate() {
             let cores = self.study.threads.unwrap_or_else(core_budget);
             let at_once = cores.min(self.study.width(line.len()));
             let threads = self.study.threads.map(|threads| threads / at_once.max(1));
@@ -112,6 +116,7 @@ impl StudyWorker {
                 match visit.claim(index)? {
                     Claim::Ours(worker) => drop(worker.work(cancel, |_| ())?),
                     Claim::Settled => {}
+                    Claim::Needless => return Ok(Served::Done),
                     // The point's holder may be a task that died on another host, and not yet be missed.
                     Claim::Taken => return Ok(Served::Later),
                 }
@@ -121,6 +126,6 @@ impl StudyWorker {
                 Ok(Served::Done)
             })?;
         }
-        Ok(())
+        if cancel.load(Ordering::Relaxed) { Ok(()) } else { self.study.settle_visits(self.shard) }
     }
 }

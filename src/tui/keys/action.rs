@@ -48,6 +48,7 @@ pub(crate) enum MissionAction {
     Solve,
     Sweep,
     Front,
+    Size,
     Best,
     New,
     Copy,

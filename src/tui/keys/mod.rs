@@ -51,6 +51,8 @@ pub(super) enum Context {
     Points,
     /// A study of two fields or more is open.
     Grid,
+    /// A study whose points are the transfers of itineraries.
+    Itineraries,
     Map,
     Enlarged,
     EnlargedPlot,

@@ -121,8 +121,9 @@ impl Model {
 
     fn in_study(&self, open: &OpenStudy) -> Candidates {
         let table = self.study();
-        let is_grid = table.is_some_and(|it| it.study.plan.grid.axes().len() > 1);
-        let plot = [(In::Points, true), (In::Grid, is_grid)];
+        let has_transfers = table.is_some_and(|it| it.grid.transfers().is_some());
+        let is_grid = table.is_some_and(|it| it.grid.axes().len() > 1 + usize::from(has_transfers));
+        let plot = [(In::Points, true), (In::Itineraries, has_transfers), (In::Grid, is_grid)];
         // While points are marked, the keys act on those and not on the study.
         let acting = match self.marked().is_empty() {
             true => [&self.for_study()[..], &plot, &[(In::Study, true)]].concat(),

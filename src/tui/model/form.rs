@@ -15,6 +15,8 @@ pub(in crate::tui) enum Purpose {
     /// A sweep of one of these missions, which the form's first field chooses.
     Sweep(Vec<MissionFile>),
     Front(Definition),
+    Size(Definition),
+    Itinerary(Definition),
     Margin(Box<Run>),
     Extend(Vec<Run>),
     WarmStart(Box<Run>),

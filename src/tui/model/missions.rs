@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::List;
 use crate::astro::DAY_S;
 use crate::mission::{
-    Bundled, Definition, MAX_FILE_BYTES, Mission, MissionError, Objective, SolverSettings,
+    AnyMission, Bundled, Definition, MAX_FILE_BYTES, MissionError, Objective, SolverSettings,
 };
 use crate::report::{Block, Line, Panel, Tone, number};
 use crate::runs::{Field, Figures, Searchable, Value};
@@ -41,31 +41,35 @@ pub(in crate::tui) struct ValidMission {
     pub fields: Vec<(String, String)>,
     pub objective: Objective,
     pub settings: SolverSettings,
+    /// About how long its transfers take.
+    pub estimated_s: f64,
     pub request: Vec<(&'static str, String)>,
     pub warnings: Vec<String>,
 }
 
 impl Check {
     pub fn of(definition: Result<Definition, MissionError>) -> Self {
-        match definition.and_then(Mission::new) {
+        match definition.and_then(AnyMission::new) {
             Ok(mission) => Self::Valid(Box::new(ValidMission::from(&mission))),
             Err(error) => Self::Invalid(error.to_string()),
         }
     }
 }
 
-impl From<&Mission> for ValidMission {
-    fn from(mission: &Mission) -> Self {
-        let warnings = mission.warnings().iter().map(|warning| format!("warning: {warning}"));
+impl From<&AnyMission> for ValidMission {
+    fn from(mission: &AnyMission) -> Self {
+        let (title, first) = (mission.definition().name(), &mission.transfers()[0]);
+        let warnings = mission.warnings().into_iter().map(|warning| format!("warning: {warning}"));
         // The panel that shows the request has the mission's name as its title already.
-        let request = mission.describe().into_iter().filter(|(_, text)| *text != mission.name());
+        let request = mission.describe().into_iter().filter(|(_, text)| *text != title).collect();
         Self {
             definition: mission.definition().clone(),
-            title: mission.name().to_owned(),
+            title,
             fields: mission.definition().fields(),
-            objective: mission.problem().objective,
-            settings: mission.problem().solver,
-            request: request.collect(),
+            objective: first.problem().objective,
+            settings: first.problem().solver,
+            estimated_s: mission.transfers().iter().map(|it| it.estimated_flight_s()).sum(),
+            request,
             warnings: warnings.collect(),
         }
     }

@@ -63,7 +63,7 @@ impl OpenStudy {
 
     /// Selects the nearest point in a direction on the map, of those that pass the filter.
     pub fn walk(&mut self, table: &StudyTable, by: [isize; 2]) -> Option<()> {
-        let (grid, axes) = (&table.study.plan.grid, self.plot.map_axes(table)?);
+        let (grid, axes) = (&table.grid, self.plot.map_axes(table)?);
         let mut at = grid.indices(self.list.selected()?);
         loop {
             let mut point = 0;

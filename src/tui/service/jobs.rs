@@ -3,9 +3,9 @@
 use std::error::Error;
 use std::io::Write;
 
-use crate::analysis::Front;
+use crate::analysis::{Front, Kind};
 use crate::export::{self, Export, ExportError};
-use crate::mission::Mission;
+use crate::mission::AnyMission;
 use crate::report::{self, Figure, LoadedRun, number};
 use crate::runs::{Design, Item, Launch, Run, Workspace};
 use crate::tui::job::{Destination, Done, Exported, Job, Request, StudyRequest};
@@ -17,7 +17,7 @@ pub(super) fn work(workspace: &Workspace, job: Job) -> Worked<Done> {
     Ok(match job {
         Job::Launch { request, seeds } => {
             let (mission, launch) = prepare(workspace, *request)?;
-            Done::Started(workspace.launch_seeds(&mission, &launch, seeds)?)
+            Done::Started(workspace.launch_seeds(&mission.into_transfer()?, &launch, seeds)?)
         }
         Job::WarmStart { from, changes } => {
             let (mission, launch) = from.retry(&changes)?;
@@ -79,12 +79,12 @@ pub(super) fn work(workspace: &Workspace, job: Job) -> Worked<Done> {
     })
 }
 
-fn prepare(workspace: &Workspace, request: Request) -> Worked<(Mission, Launch)> {
+fn prepare(workspace: &Workspace, request: Request) -> Worked<(AnyMission, Launch)> {
     let Request { mission, mut launch, warm_starts } = request;
     for name in &warm_starts {
         launch.warm_starts.push(export::run_or_file(workspace, name)?.warm_start()?);
     }
-    Ok((Mission::new(mission.with(&launch.overrides)?)?, launch))
+    Ok((AnyMission::new(mission.with(&launch.overrides)?)?, launch))
 }
 
 fn design(workspace: &Workspace, study_request: StudyRequest) -> Worked<Design> {
@@ -95,8 +95,16 @@ fn design(workspace: &Workspace, study_request: StudyRequest) -> Worked<Design> 
         }
         StudyRequest::Front { request, up_to, points } => {
             let (mission, launch) = prepare(workspace, *request)?;
-            Design::front(&mission, launch, Front { up_to, points })
+            Design::front(&mission.into_transfer()?, launch, Front { up_to, points })
         }
+        StudyRequest::Size { request, vary, term } => {
+            let (mission, launch) = prepare(workspace, *request)?;
+            Design::size(mission, launch, &vary, &term)
+        }
+        StudyRequest::Itinerary(request) => match prepare(workspace, *request)? {
+            (AnyMission::Itinerary(itinerary), launch) => Ok(Design::itinerary(itinerary, launch)),
+            (AnyMission::Transfer(_), _) => return Err("This mission is no itinerary.".into()),
+        },
         StudyRequest::Margin { run, launch, outage_days, points } => {
             Design::margin(&run, *launch, outage_days, points)
         }
@@ -155,10 +163,16 @@ fn export(workspace: &Workspace, what: Exported, to: &Destination) -> Worked<Vec
             })?;
             return Ok(warnings);
         }
-        Exported::Study(table, plot) if format.is_picture() => {
+        Exported::Study(table, plot)
+            if format.is_picture() && table.study.plan.kind != Kind::Itinerary =>
+        {
             export::picture(&Figure::of_study_plots(&table, [plot]), format)?
         }
-        Exported::Study(table, _) => export::study(&table, options)?,
+        Exported::Study(table, _) => {
+            let bytes;
+            (bytes, warnings) = export::study(&table, options)?;
+            bytes
+        }
         Exported::Comparison(ids) => {
             let flown = |id: &String| LoadedRun::read_and_fly(&workspace.run(id)?);
             let loaded = ids.iter().map(flown).collect::<Result<Vec<_>, _>>()?;

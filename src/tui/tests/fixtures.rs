@@ -393,7 +393,8 @@ fn flight(days: f64) -> Flight {
 pub fn study(id: &str, vary: &[&str], run: &Run) -> StudyTable {
     let folder = tempfile::tempdir().unwrap();
     let vary: Vec<_> = vary.iter().map(|&vary| vary.to_owned()).collect();
-    let design = Design::sweep(Mission::new(definition()).unwrap(), Launch::default(), &vary);
+    let design =
+        Design::sweep(Mission::new(definition()).unwrap().into(), Launch::default(), &vary);
     let study = Workspace::at(folder.path()).unwrap().create_study(&design.unwrap());
     let mut table = study.unwrap().table();
     (table.study.id, table.status) = (id.into(), Status::Running);

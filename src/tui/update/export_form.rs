@@ -4,6 +4,7 @@ use clap::{Args, Command, FromArgMatches};
 
 use super::forms::{self, FILE};
 use super::values::path;
+use crate::analysis::Kind;
 use crate::export::{Existing, Flags, Format};
 use crate::report::{Figure, StudyPlot};
 use crate::runs::{Run, StudyTable};
@@ -74,12 +75,15 @@ pub(super) fn of_runs(runs: Vec<Run>) -> Form {
 }
 
 pub(super) fn of_study(table: StudyTable, plot: StudyPlot, as_picture: bool) -> Form {
-    let (study, formats) = (&table.study, [[Format::Csv, Format::Json], Format::PICTURES].concat());
-    let fields = fields(
+    let (study, is_flight) = (&table.study, table.study.plan.kind == Kind::Itinerary);
+    let mut formats = [[Format::Csv, Format::Json], Format::PICTURES].concat();
+    formats.extend([Format::Oem, Format::Spk, Format::Burns].into_iter().filter(|_| is_flight));
+    let mut fields = fields(
         &formats,
         if as_picture { 2 } else { 0 },
         file(&study.plan.record.source, &study.id),
     );
+    fields.extend(flag_fields().into_iter().filter(|_| is_flight));
     Form::new(
         format!("Export study {}", study.id),
         Purpose::Export(Exported::Study(table.into(), plot)),

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::analysis::{Front, Margin};
+use crate::astro::DAY_S;
 use crate::mission::{Definition, Method, TEMPLATES};
 use crate::report::{self, number};
 use crate::runs::{Run, Study};
@@ -21,6 +22,7 @@ pub(super) const SET: &str = "Set";
 pub(super) const KERNELS: &str = "Kernels";
 pub(super) const WARM_START: &str = "Warm start";
 pub(super) const VARY: [&str; 2] = ["Vary", "And vary"];
+pub(super) const TERM: &str = "For";
 pub(super) const UP_TO: &str = "Up to";
 pub(super) const POINTS: &str = "Points";
 pub(super) const OUTAGE: &str = "Outage days";
@@ -128,18 +130,42 @@ pub(super) fn sweep(missions: &Missions) -> Option<Form> {
     Some(Form { focus: 1, paths, ..Form::new("Start a study", Purpose::Sweep(valid), fields) })
 }
 
-pub(super) fn front(name: &str, mission: &ValidMission) -> Form {
+/// The form that starts a study of one mission, with its `own` fields first.
+fn study(title: String, purpose: Purpose, mission: &ValidMission, own: Vec<Field>) -> Form {
     let ([_, effort, seed], rest) = launch_fields(mission);
+    let fields = own.into_iter().chain(slurm_fields()).chain([effort, seed]).chain(rest).collect();
+    Form { paths: mission.definition.settable(), ..Form::new(title, purpose, fields) }
+}
+
+pub(super) fn front(name: &str, mission: &ValidMission) -> Form {
     let (up_to, points) = (Front::DEFAULT.up_to.to_string(), Front::DEFAULT.points.to_string());
-    let first = [
+    let own = vec![
         Field::text(UP_TO, &up_to, "The longest time allowed, as a multiple of the least."),
         Field::text(POINTS, &points, "How many transfers, the fastest among them."),
     ];
-    let fields =
-        first.into_iter().chain(slurm_fields()).chain([effort, seed]).chain(rest).collect();
     let purpose = Purpose::Front(mission.definition.clone());
-    let form = Form::new(format!("Time against propellant for {name}"), purpose, fields);
-    Form { paths: mission.definition.settable(), ..form }
+    study(format!("Time against propellant for {name}"), purpose, mission, own)
+}
+
+/// The form that starts a sizing. It offers the least thrust for about the mission's own time.
+pub(super) fn size(name: &str, mission: &ValidMission) -> Form {
+    let vary =
+        engine(mission, [0.5, 2.0]).map(|(path, _, [low, high])| format!("{path}={low}..{high}"));
+    let term = format!("days<={}", number::significant(mission.estimated_s / DAY_S, 2));
+    let own = vec![
+        changes(VARY[0], &vary.unwrap_or_default(), "One numeric field, and its range: LOW..HIGH."),
+        Field::text(
+            TERM,
+            &term,
+            "What must just hold: days<=90, kg<=120, final_mass_kg>=900 or converged.",
+        ),
+    ];
+    study(format!("Size {name}"), Purpose::Size(mission.definition.clone()), mission, own)
+}
+
+pub(super) fn itinerary(name: &str, mission: &ValidMission) -> Form {
+    let purpose = Purpose::Itinerary(mission.definition.clone());
+    study(format!("Solve {name}, a transfer at a time"), purpose, mission, Vec::new())
 }
 
 pub(super) fn margin(run: Run) -> Form {
@@ -160,15 +186,18 @@ pub(super) fn margin(run: Run) -> Form {
 
 /// The default for Vary: the mission's own engine, one a fifth weaker and one a fifth stronger.
 fn first_vary(mission: &ValidMission) -> String {
-    let is_engine =
-        |path: &str| ["spacecraft.thrust_n", "spacecraft.acceleration_km_s2"].contains(&path);
-    let engine = mission.fields.iter().find(|(path, _)| is_engine(path));
-    let vary = engine.and_then(|(path, text)| {
-        let [weaker, stronger] =
-            [0.8, 1.2].map(|share| text.parse().map(|it: f64| number::significant(share * it, 2)));
-        Some(format!("{path}={},{text},{}", weaker.ok()?, stronger.ok()?))
-    });
-    vary.unwrap_or_default()
+    let vary = engine(mission, [0.8, 1.2]);
+    vary.map(|(path, own, [weaker, stronger])| format!("{path}={weaker},{own},{stronger}"))
+        .unwrap_or_default()
+}
+
+/// The field that says how strong the engine is, its value, and these `shares` of that.
+fn engine(mission: &ValidMission, shares: [f64; 2]) -> Option<(&str, &str, [String; 2])> {
+    const ENGINES: [&str; 3] =
+        ["spacecraft.thrust_n", "spacecraft.power_kw", "spacecraft.acceleration_km_s2"];
+    let (path, text) = mission.fields.iter().find(|(path, _)| ENGINES.contains(&path.as_str()))?;
+    let value: f64 = text.parse().ok()?;
+    Some((path, text, shares.map(|share| number::significant(share * value, 2))))
 }
 
 /// Keeps the defaults and the hints true to the mission or the template that is chosen.

@@ -47,7 +47,7 @@ pub(super) fn sort_menu(model: &Model) -> Option<Menu> {
         }
         _ => {
             let table = model.study()?;
-            let varied = table.study.plan.grid.axes().iter().map(|axis| axis.path.as_str());
+            let varied = table.grid.axes().iter().map(|axis| axis.path.as_str());
             fields(&Vec::from_iter(table.points.iter().map(|point| (table, point))), varied)
         }
     };

@@ -16,13 +16,20 @@ pub(super) fn act(model: &mut Model, action: MissionAction) -> Option<Effect> {
     }
     let file = model.missions.selected()?.clone();
     match (action, &file.check, &file.path) {
+        (Solve, Check::Valid(mission), _) if mission.definition.is_itinerary() => {
+            ask(model, forms::itinerary(&file.name, mission))
+        }
+        (Front, Check::Valid(mission), _) if mission.definition.is_itinerary() => {
+            refuse(model, "A front is of one transfer; v sweeps an itinerary's objective.")
+        }
+        (Size, Check::Valid(mission), _) => ask(model, forms::size(&file.name, mission)),
         (Solve, Check::Valid(mission), _) => ask(model, forms::launch(&file.name, mission)),
         (Sweep, Check::Valid(_), _) => ask(model, forms::sweep(&model.missions)?),
         (Front, Check::Valid(mission), _) => ask(model, forms::front(&file.name, mission)),
-        (Solve | Sweep | Front, Check::Pending, _) => {
+        (Solve | Sweep | Front | Size, Check::Pending, _) => {
             refuse(model, format!("{} is still being checked; try again in a moment.", file.name))
         }
-        (Solve | Sweep | Front, Check::Invalid(_), _) => {
+        (Solve | Sweep | Front | Size, Check::Invalid(_), _) => {
             refuse(model, format!("{} is invalid; e edits it.", file.name))
         }
         (Edit, _, Some(path)) => Some(Effect::Edit(path.clone())),

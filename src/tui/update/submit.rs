@@ -30,6 +30,16 @@ pub(super) fn job(form: &Form) -> Result<Job, String> {
                 StudyRequest::Front { request: request(form, mission.clone())?, up_to, points },
             )?
         }
+        Purpose::Size(mission) => {
+            let (vary, term) = (required(form, VARY[0])?, required(form, TERM)?);
+            study(
+                form,
+                StudyRequest::Size { request: request(form, mission.clone())?, vary, term },
+            )?
+        }
+        Purpose::Itinerary(mission) => {
+            study(form, StudyRequest::Itinerary(request(form, mission.clone())?))?
+        }
         Purpose::Margin(run) => {
             let (outage_days, points) = (positive(form, OUTAGE)?, points(form)?);
             let launch = launch(form)?.into();

@@ -26,7 +26,7 @@ pub(super) fn draw_list(painter: &mut Painter, model: &Model) {
         (Some(Err(error)), ..) => {
             Panel::note("The studies cannot be listed", Line::new(error, Tone::Bad))
         }
-        (_, Some(table), _) => StudyPlot::default().panel(table),
+        (_, Some(table), _) => StudyPlot::default().or_budget(table),
         (_, _, Some(study)) => Panel::note(&study.id, Line::new(&study.cause, Tone::Bad)),
         (None, ..) => Panel::note("", "Reading…"),
         _ if studies.list.is_filtered() => {
@@ -52,7 +52,7 @@ pub(super) fn draw_one(painter: &mut Painter, model: &Model, open: &OpenStudy) {
         return painter.still(body, &Panel::note(format!("Study {}", open.id), note));
     };
     let (shown, selected) = (&open.list.shown, open.list.selected());
-    let plot = StudyPlot { point: selected, ..open.plot }.panel(table);
+    let plot = StudyPlot { point: selected, ..open.plot }.or_budget(table);
     if open.enlarged {
         return painter.still(body, &plot);
     }

@@ -1,13 +1,13 @@
 //! What a filter or an order sees of a run, a study, a point and a folder that cannot be read.
 
-use super::field::{Field, Searchable, Value};
+use super::listing::Unreadable;
+use super::query::{Field, Searchable, Totals, Value};
+use super::record::Record;
+use super::run::Run;
+use super::state::State;
+use super::study::{Point, StudyTable};
 use crate::analysis::{Kind, Penalty};
 use crate::astro::{DAY_S, Epoch};
-use crate::runs::listing::Unreadable;
-use crate::runs::record::Record;
-use crate::runs::run::Run;
-use crate::runs::state::State;
-use crate::runs::study::{Point, StudyTable};
 
 impl State {
     fn value(&self, field: &Field) -> Option<Value<'_>> {
@@ -20,17 +20,10 @@ impl State {
             Field::Days => Value::Number(headline.flight_time_s? / DAY_S),
             Field::Residual => Value::Number(headline.residual_norm?),
             Field::Kg => Value::Number(headline.propellant_kg?),
-            Field::DeltaV => Value::Number(headline.figures?.delta_v_km_s),
-            Field::Revs => Value::Number(headline.figures?.revolutions),
-            Field::MassRatio => Value::Number(headline.figures?.final_mass_ratio),
-            Field::Burns => Value::Number(headline.figures?.burns? as f64),
-            Field::ShadowHours => Value::Number(headline.figures?.shadow_s / 3_600.0),
-            Field::EclipseMinutes => Value::Number(headline.figures?.longest_eclipse_s / 60.0),
-            Field::BeltDays => Value::Number(headline.figures?.radiation_belts_s / DAY_S),
             Field::Evaluations => Value::Number(self.evaluations as f64),
-            Field::Departure => Value::Date(headline.figures?.departure),
-            Field::Arrival => Value::Date(headline.figures?.arrival),
-            _ => return None,
+            // Only the run can count these again, if an old format had them wrong.
+            Field::ThrustHours | Field::Ignitions => return None,
+            _ => return Totals::from(headline.figures?).value(field),
         })
     }
 }
@@ -128,7 +121,7 @@ impl Searchable for (&StudyTable, &Point) {
 
     fn value(&self, field: &Field) -> Option<Value<'_>> {
         let (table, point) = *self;
-        let mut varied = table.study.plan.grid.axes().iter().zip(&point.values);
+        let mut varied = table.grid.axes().iter().zip(&point.values);
         // A flagged point may have no run to give the date of its outage.
         let is_outage = *field == Field::Outage && matches!(table.study.plan.kind, Kind::Margin(_));
         match varied.find(|(axis, _)| is_outage || field.is_setting(&axis.path)) {
