@@ -12,6 +12,8 @@ mod ends;
 mod everyday;
 #[path = "common/patient/mod.rs"]
 mod patient;
+#[path = "common/programme.rs"]
+mod programme;
 #[path = "common/properties.rs"]
 mod properties;
 #[path = "common/random.rs"]
@@ -66,6 +68,8 @@ enum Kind {
     Everyday,
     /// Two spirals, rendezvous and periodic orbits.
     Ends,
+    /// Bounds, planes that drift, Earth-fixed injection, and windows at the far end.
+    Programme,
     /// The five kinds below, in turn.
     Patient,
     /// Two periodic orbits, within 10 to 60 days.
@@ -93,6 +97,7 @@ impl Kind {
         match self {
             Self::Gateway => fastest(random::mission(number), false),
             Self::Ends => fastest(ends::mission(number), false),
+            Self::Programme => programme::mission(number),
             Self::Everyday => {
                 let drawn = everyday::mission(number);
                 fastest(drawn.text, drawn.shadow)

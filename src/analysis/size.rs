@@ -25,6 +25,8 @@ const LAST_STEP: f64 = 8.0;
 /// The least distance, in tolerances, between two trials whose slope is believed. The cost ripples
 /// as revolutions are gained and lost.
 const LEAST_BASELINE: f64 = 3.0;
+/// How much steeper the excess is taken to be near its root than over a longer stretch, at most.
+const BENDING: f64 = 1.5;
 /// With no slope to go by, the second trial is this share of the range from the first.
 const PROBE: f64 = 0.1;
 
@@ -58,6 +60,16 @@ pub(crate) enum Conclusion {
     Throughout { holds: bool, ends: [usize; 2] },
     /// The trials have run out.
     Unsettled,
+}
+
+/// The excess as a straight line over [`Sizing::place`].
+struct Secant {
+    /// The place at which it is zero.
+    root: f64,
+    slope: f64,
+    /// The size of a slope that is safe to judge an answer by. Two trials of different families
+    /// would make the line far too steep.
+    least_slope: f64,
 }
 
 impl Sizing {
@@ -146,7 +158,8 @@ impl Sizing {
         let Some(last) = trials.last() else {
             return Decision::Try { value: self.first, searches: true };
         };
-        let root = self.root(&standing);
+        let secant = self.secant(&standing);
+        let root = secant.as_ref().map(|secant| (secant.root, secant.slope));
         let aim = |(root, slope): (f64, f64)| {
             // Short of the root by a part of the tolerance, so that the term holds there.
             let value = self.value(root - slope.signum() * 0.4 * self.tolerance(self.value(root)));
@@ -156,14 +169,11 @@ impl Sizing {
             true => Decision::Conclude(Conclusion::Found(number)),
             false => Decision::Try { value: trial.value, searches: true },
         };
-        let just_holds = |(_, trial): &(usize, &Trial)| match (trial.finding, root) {
-            (Finding::Excess(excess @ ..=0.0), Some((_, slope))) => {
-                excess.abs() <= slope.abs() * self.tolerance(trial.value)
-            }
-            _ => false,
-        };
-        if let Some(&near) = standing.iter().filter(|it| just_holds(it)).max_by_key(|it| it.0) {
-            return settle(near);
+        if let Some(secant) = &secant
+            && let Finding::Excess(excess @ ..=0.0) = last.finding
+            && excess.abs() <= secant.least_slope * self.tolerance(last.value)
+        {
+            return settle((trials.len() - 1, last));
         }
         let changes =
             standing.windows(2).filter(|it| it[0].1.finding.holds() != it[1].1.finding.holds());
@@ -175,7 +185,6 @@ impl Sizing {
         // A full search may have found a better family than the failing trial started from.
         let is_stale = failing.0 < holding.0
             && holding.1.was_searched
-            && !failing.1.was_searched
             && failing.1.finding != Finding::NoTransfer;
         let is_closed = self.apart(holding.1.value, failing.1.value) <= 1.0;
         let is_inside = |value| below.1.value < value && value < above.1.value;
@@ -199,20 +208,24 @@ impl Sizing {
         }
     }
 
-    /// The place at which the excess should be zero, and its slope, from the trials nearest to that.
-    fn root(&self, standing: &[(usize, &Trial)]) -> Option<(f64, f64)> {
-        let measured = standing.iter().filter_map(|(_, trial)| match trial.finding {
+    /// The line through the latest trial that has an excess, and the latest before it that is far
+    /// enough away.
+    fn secant(&self, standing: &[(usize, &Trial)]) -> Option<Secant> {
+        let mut latest_first = standing.to_vec();
+        latest_first.sort_by_key(|&(number, _)| std::cmp::Reverse(number));
+        let mut measured = latest_first.iter().filter_map(|(_, trial)| match trial.finding {
             Finding::Excess(excess) => Some((trial.value, excess)),
             Finding::NoTransfer | Finding::Transfer { .. } => None,
         });
-        let mut measured = Vec::from_iter(measured);
-        measured.sort_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-        let &(value, excess) = measured.first()?;
-        let other = measured.iter().find(|other| self.apart(value, other.0) >= LEAST_BASELINE);
-        let secant =
-            other.map(|other| (other.1 - excess) / (self.place(other.0) - self.place(value)));
-        let slope = secant.or(self.slope).filter(|slope| slope.is_normal())?;
-        Some((self.place(value) - excess / slope, slope))
+        let (value, excess) = measured.next()?;
+        let others = measured.filter(|other| self.apart(value, other.0) >= LEAST_BASELINE);
+        let slopes =
+            others.map(|other| (other.1 - excess) / (self.place(other.0) - self.place(value)));
+        let slopes = Vec::from_iter(slopes.chain(self.slope).filter(|slope| slope.is_normal()));
+        let slope = *slopes.first()?;
+        let least_slope =
+            slopes.iter().fold(slope.abs(), |least, it| least.min(BENDING * it.abs()));
+        Some(Secant { root: self.place(value) - excess / slope, slope, least_slope })
     }
 
     /// What follows trials that all hold, or all fail: the one that is `aimed` at if it is new, and
@@ -316,7 +329,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(200))]
+        #![proptest_config(crate::testing::seeded(2_000))]
 
         #[test]
         fn a_bent_power_law_takes_a_few_trials(root in 5.0..20.0, power in 0.7..1.3, falls: bool) {
@@ -340,7 +353,9 @@ mod tests {
         }
 
         #[test]
-        fn a_better_family_from_the_full_search_moves_the_answer(root in 3.0..30.0_f64, gain in 0.005..0.1) {
+        fn a_better_family_from_the_full_search_moves_the_answer(root in 3.0..30.0_f64, gain in 0.005..0.1_f64) {
+            // The first trial searches too, and would be the answer if the term just held there.
+            prop_assume!(((root / 10.0).ln() + gain).abs() > 2e-3);
             let (value, _) = found(size(Some(-1.1), |value, is_better| {
                 Finding::Excess((root / value).ln() + if is_better { 0.0 } else { gain })
             }));

@@ -7,6 +7,8 @@ mod everyday;
 #[path = "../../benches/common/patient/mod.rs"]
 #[expect(dead_code, reason = "the benchmark alone asks what a draw minimises")]
 mod patient;
+#[path = "../../benches/common/programme.rs"]
+mod programme;
 #[path = "../../benches/common/random.rs"]
 mod random;
 
@@ -40,6 +42,14 @@ fn everyday_missions_are_valid_and_draw_no_warning() {
         shadowed += u32::from(drawn.shadow);
     }
     assert!((200..300).contains(&shadowed), "{shadowed} of 500 have shadow");
+}
+
+#[test]
+fn programmes_missions_are_valid_and_draw_no_warning() {
+    for drawn in (0..140).map(programme::mission) {
+        let mission = Mission::from_ron(&drawn.text).unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!(mission.warnings(), [], "{}", drawn.text);
+    }
 }
 
 #[test]

@@ -5,12 +5,14 @@ mod answers;
 mod campaign;
 mod commands;
 mod faults;
+mod itineraries;
 mod lifecycle;
 mod old_workspaces;
 #[cfg(target_os = "linux")]
 mod pty;
 mod replans;
 mod sandbox;
+mod sizing;
 mod studies;
 mod suite;
 mod trades;

@@ -41,6 +41,19 @@ fn a_front_starts_from_the_fastest_and_its_propellant_never_rises() {
 }
 
 #[test]
+fn a_front_that_was_stopped_between_its_visits_is_resumed() {
+    let sandbox = Sandbox::new();
+    let front = sandbox.json(&format!("front {QUICK} --up-to 1.2 --points 2"));
+    let visits =
+        sandbox.path(&format!("workspace/studies/{}/visits", front["study"].as_str().unwrap()));
+    // A worker leaves this flag if it is stopped before its last visit has ended.
+    std::fs::write(visits.join("1-of-1"), "").unwrap();
+    assert_eq!(sandbox.show("latest-study")["status"], "stopped");
+    assert_eq!(sandbox.json("resume latest-study")["status"], "converged");
+    assert_eq!(std::fs::read_dir(visits).unwrap().count(), 0);
+}
+
+#[test]
 fn the_burns_add_up_and_the_table_has_a_row_on_each_side_of_every_switch() {
     let sandbox = Sandbox::new();
     let run = sandbox.json(&format!("solve {QUICK} --set objective.within_factor=1.4"));

@@ -56,7 +56,12 @@ pub(super) fn expect_joined(
     let sign = problem.direction.sign();
     let fitting = |time_s: f64| {
         let [start, end] = [start, end].map(|epoch| epoch + sign * time_s);
-        format!("a flight of {} would be there from about {start} to {end}", duration(time_s))
+        let when = if start == end {
+            format!("at about {start}")
+        } else {
+            format!("from about {start} to {end}")
+        };
+        format!("a flight of {} would be there {when}", duration(time_s))
     };
     if most_s <= 0.0 {
         let complaint = "but the last arrival is not after the first departure";

@@ -3,7 +3,7 @@
 use nalgebra::Vector6;
 
 use super::end::{End, Libration};
-use super::rivals;
+use super::{limits, rivals};
 use crate::astro::Body;
 use crate::ephemeris::{Circular, Kernels, Track};
 use crate::libration::{
@@ -53,6 +53,11 @@ fn member(field: &Field<'_>, kernels: &Kernels, family: Family) -> Result<End, M
         let help = "give `period_days`, `amplitude_km`, `perilune_radius_km` or `jacobi`";
         field.error("this orbit has no size", help)
     })?;
+    if let Some(range) = field.get("phase_deg").filter(limits::is_range) {
+        let help = "leave it out, and a window of one period offers every phase; or sweep it, as in \
+                    --vary to.phase_deg=0..330:30";
+        return Err(range.refuse("but a periodic orbit's phase follows from the date", help));
+    }
     let phase_deg = field.optional("phase_deg", |phase| phase.number(-360.0..=360.0))?;
     let epoch = field.optional("epoch", Field::epoch)?;
     let nominal = Circular::of(Body::mu_km3_s2, Circular::MEAN_DISTANCE_KM);

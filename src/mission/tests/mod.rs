@@ -2,6 +2,7 @@ mod ends;
 mod files;
 mod operations;
 mod overrides;
+mod programmes;
 mod refusals;
 
 use std::fs;

@@ -11,7 +11,7 @@ use crate::runs::status::Status;
 
 impl StudyTable {
     /// Works out each itinerary's budget, its totals, and the transfers that it will never reach.
-    pub(super) fn follow_itineraries(&mut self) {
+    pub fn follow_itineraries(&mut self) {
         let Some(transfers) = self.grid.transfers() else { return };
         let mission = self.study.mission(&[]).ok();
         self.budgets.clear();

@@ -4,6 +4,7 @@ mod coasts;
 mod everyday;
 mod known_answers;
 mod limits;
+mod programmes;
 mod propellant;
 mod rendezvous;
 mod spirals;

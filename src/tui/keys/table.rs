@@ -67,7 +67,6 @@ pub(super) const TABLE: &[Binding] = &[
     shown(In::Mission, (1, "solve"), "Solve the mission", &[(c('s'), Mission(M::Solve)), (k(Enter), Mission(M::Solve))]),
     shown(In::Mission, (1, "study"), "Start a study of it", &[(c('v'), Mission(M::Sweep))]),
     shown(In::Mission, (1, "front"), "Trade its flight time against propellant", &[(c('f'), Mission(M::Front))]),
-    shown(In::Mission, (1, "size"), "Size a field, such as the least thrust for a deadline", &[(c('z'), Mission(M::Size))]),
     shown(In::Mission, (1, "best"), "Open its best run", &[(c('b'), Mission(M::Best))]),
     shown(In::Mission, (1, "edit"), "Edit it in $EDITOR; a bundled one is copied", &[(c('e'), Mission(M::Edit))]),
     shown(In::Mission, (1, "copy"), "Copy it under a new name", &[(c('c'), Mission(M::Copy))]),
@@ -75,6 +74,7 @@ pub(super) const TABLE: &[Binding] = &[
     shown(In::SavedMission, (1, "rename"), "Rename it", &[(c('r'), Mission(M::Rename))]),
     quiet(In::Mission, "Scroll its details", &[(c('K'), Mission(M::Scroll(-1))), (c('J'), Mission(M::Scroll(1)))]),
     shown(In::Missions, (1, "new"), "Write a new mission from a template", &[(c('n'), Mission(M::New))]),
+    shown(In::Missions, (1, "size"), "Size a field, such as the least thrust for a deadline", &[(c('z'), Mission(M::Size))]),
 
     shown(In::Opening, (1, "open"), "Open the run", &[(k(Enter), Run(R::Open))]),
     shown(In::Folding, (1, "fold/unfold"), "Unfold the group, or fold it", &[(k(Enter), Run(R::Open))]),

@@ -410,3 +410,17 @@ pub fn study(id: &str, vary: &[&str], run: &Run) -> StudyTable {
     }
     table
 }
+
+/// The bundled round trip, with its way out solved and its way home at work.
+pub fn itinerary(run: &Run) -> StudyTable {
+    let folder = tempfile::tempdir().unwrap();
+    let tug = crate::mission::Itinerary::new(Definition::load("tug-round-trip").unwrap()).unwrap();
+    let design = Design::itinerary(tug, Launch::default());
+    let mut table = Workspace::at(folder.path()).unwrap().create_study(&design).unwrap().table();
+    for (point, status) in table.points.iter_mut().zip([Status::Converged, Status::Running]) {
+        (point.state, point.run) = (state(status, &solution(144.0)), Some(run.clone()));
+    }
+    table.follow_itineraries();
+    (table.study.id, table.status) = ("s7e8f9".into(), Status::Running);
+    table
+}

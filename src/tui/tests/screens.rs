@@ -7,7 +7,7 @@ use super::*;
 use crate::report::{Page, Paper, Quantity};
 
 /// Every screen and dialog, and the keys that lead to it.
-const SCENES: [(&str, &str); 42] = [
+const SCENES: [(&str, &str); 43] = [
     ("missions", ""),
     ("missions_invalid", "j"),
     ("launch", "s"),
@@ -15,6 +15,7 @@ const SCENES: [(&str, &str); 42] = [
     ("sweep", "v"),
     ("front", "f"),
     ("margin", "2m"),
+    ("size", "z"),
     ("runs", "2 "),
     ("runs_filtered", "2/weak"),
     ("runs_unreadable", "2⇟"),
@@ -64,6 +65,20 @@ fn a_large_terminal_shows_more_at_once() {
     for (name, keys) in [("large_runs", "2"), ("large_elements", "2\n\t\t\t\t\t\t")] {
         insta::assert_snapshot!(name, Workbench::new(160, 50).after(keys).screen());
     }
+}
+
+#[test]
+fn an_itinerary_is_launched_and_its_budget_followed_at_80_by_24() {
+    let mut workbench = Workbench::empty(80, 24);
+    let tug = crate::mission::Bundled::find("tug-round-trip").unwrap();
+    workbench.tell(News::Missions(vec![MissionFile::bundled(&tug)]));
+    insta::assert_snapshot!("itinerary_launch", workbench.after("s").screen());
+
+    let mut workbench = Workbench::empty(80, 24);
+    workbench.tell(News::Studies(Ok((vec![fixtures::itinerary(&RUNS[0].run)], Vec::new()))));
+    let workbench = workbench.after("3\n");
+    insta::assert_snapshot!("itinerary_budget", workbench.screen());
+    assert!(workbench.after("m").screen().contains("Flight time (days) so far"));
 }
 
 #[test]
