@@ -10,6 +10,8 @@ mod draw;
 mod ends;
 #[path = "common/everyday.rs"]
 mod everyday;
+#[path = "common/forces.rs"]
+mod forces;
 #[path = "common/patient/mod.rs"]
 mod patient;
 #[path = "common/programme.rs"]
@@ -66,6 +68,8 @@ enum Kind {
     Gateway,
     /// Between orbits of one body.
     Everyday,
+    /// Low orbits in the gravity fields, the air and the sunlight.
+    Forces,
     /// Two spirals, rendezvous and periodic orbits.
     Ends,
     /// Bounds, planes that drift, Earth-fixed injection, and windows at the far end.
@@ -100,6 +104,10 @@ impl Kind {
             Self::Programme => programme::mission(number),
             Self::Everyday => {
                 let drawn = everyday::mission(number);
+                fastest(drawn.text, drawn.shadow)
+            }
+            Self::Forces => {
+                let drawn = forces::mission(number);
                 fastest(drawn.text, drawn.shadow)
             }
             Self::Patient => self.of(number).draw(number),

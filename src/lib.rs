@@ -32,6 +32,7 @@ mod pulse;
 mod astro;
 
 mod ephemeris;
+mod geophysics;
 
 mod dynamics;
 

@@ -11,7 +11,7 @@ const MAX_FLIGHT_S: f64 = 730.0 * 86_400.0;
 const MAX_INCLINATION_DEG: f64 = 179.99;
 const MASS_KG: f64 = 1_000.0;
 /// 2026 to 2034, so that the bundled kernel covers the longest search in either direction.
-const MJD: (f64, f64) = (61_041.0, 63_960.0);
+pub const MJD: (f64, f64) = (61_041.0, 63_960.0);
 
 struct Body {
     name: &'static str,
@@ -116,7 +116,7 @@ pub fn mission(number: u64) -> Everyday {
 }
 
 /// Even in the logarithm.
-fn spread(rng: &mut ChaCha8Rng, (low, high): (f64, f64)) -> f64 {
+pub fn spread(rng: &mut ChaCha8Rng, (low, high): (f64, f64)) -> f64 {
     low * (high / low).powf(rng.random())
 }
 

@@ -46,9 +46,12 @@ fn following(itinerary: Definition, answers: &[Solution]) -> Result<Definition, 
         let state = leg.problem().model.state(centre, end.elements);
         let reached = Reached { by: &leg, epoch, centre, state, began, burnt_kg };
         let stay = Window { start: epoch, end: epoch + outline.stay_days(place).least * DAY_S };
+        // A stay keeps its station against drag and sunlight, as the next transfer's start does.
+        let mut staying = leg.problem().clone();
+        staying.model.areas = Default::default();
         if !reached.is_carried()
             && let Err(hazard @ (Hazard::Impact { .. } | Hazard::Floor { .. })) =
-                coast(leg.problem(), centre, Fix { centre, state }, stay)?
+                coast(&staying, centre, (Fix { centre, state }, staying.spacecraft.mass_kg), stay)?
         {
             return Err(AnalysisError::Hazard(hazard));
         }

@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 pub(crate) const SUN_MU_KM3_S2: f64 = 132_712_440_041.279;
 pub(crate) const SUN_RADIUS_KM: f64 = 695_700.0;
 pub(crate) const AU_KM: f64 = 149_597_870.7;
+/// The pressure of sunlight at one astronomical unit, for 1,367 W/m² (Montenbruck and Gill, 2000).
+pub(crate) const SOLAR_PRESSURE_PA: f64 = 4.56e-6;
 /// Turns a specific impulse into an exhaust velocity.
 pub(crate) const STANDARD_GRAVITY_KM_S2: f64 = 9.806_65e-3;
 

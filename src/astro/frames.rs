@@ -65,7 +65,7 @@ fn node_axes(pole: Vector3<f64>) -> Rotation3<f64> {
 }
 
 /// The change of components when the axes are turned by an angle about one of them.
-fn about(axis: Unit<Vector3<f64>>, angle_rad: f64) -> Rotation3<f64> {
+pub(super) fn about(axis: Unit<Vector3<f64>>, angle_rad: f64) -> Rotation3<f64> {
     Rotation3::from_axis_angle(&axis, -angle_rad)
 }
 

@@ -94,6 +94,16 @@ impl Discs {
         [a + b, (a - b).abs()].map(|contact| self.separation_rad - contact)
     }
 
+    /// How far the discs are from leaving a phase. It is negative once they have.
+    pub fn depth_rad(&self, phase: Phase) -> f64 {
+        let [outer, inner] = self.edges_rad();
+        match phase {
+            Phase::Clear => outer,
+            Phase::Partial => inner.min(-outer),
+            Phase::Central => -inner,
+        }
+    }
+
     /// The rate at which the Sun's middle leaves the body's rim, given those of the two offsets,
     /// times the sine of the separation, which makes it smooth.
     pub fn separation_rate(&self, of_body_km_s: &Vector3<f64>, of_sun_km_s: &Vector3<f64>) -> f64 {

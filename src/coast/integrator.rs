@@ -22,6 +22,11 @@ pub(crate) trait Equations {
     ) -> Result<Option<Step<N>>, CoastError>;
 
     fn first_step(&self, state: &Vector6<f64>) -> f64;
+
+    /// The fraction of a step at which it should have ended, if it runs past a kink in the equations.
+    fn kink(&self, _piece: &Piece) -> Result<Option<f64>, CoastError> {
+        Ok(None)
+    }
 }
 
 /// A state, followed by a unit displacement of each of its components.
@@ -48,18 +53,31 @@ impl<const N: usize> Integrator<N> {
 
     /// Takes one step towards `end`, which may be earlier, and not past it.
     pub fn advance(&mut self, equations: &impl Equations, end: f64) -> Result<Piece, CoastError> {
+        let mut to_kink = f64::INFINITY;
         for _ in 0..MAX_TRIES {
-            let until = end.clamp(self.time - self.next_step, self.time + self.next_step);
+            let reach = self.next_step.min(to_kink);
+            let until = end.clamp(self.time - reach, self.time + reach);
             let (start, length) = (self.time, until - self.time);
             if length == 0.0 {
                 break;
             }
-            let step = equations.step(start, &self.y, length)?;
-            self.next_step = length.abs() * step.as_ref().map_or(0.5, Step::growth);
-            if let Some(step) = step.filter(Step::is_accurate) {
+            let Some(step) = equations.step(start, &self.y, length)? else {
+                self.next_step = 0.5 * length.abs();
+                continue;
+            };
+            let piece =
+                Piece { start, length, states: step.points.map(|y| y.fixed_rows::<6>(0).into()) };
+            if let Some(fraction) = equations.kink(&piece)? {
+                to_kink = fraction * length.abs();
+                continue;
+            }
+            // A step that a kink cut short says little about the next.
+            if reach == self.next_step || !step.is_accurate() {
+                self.next_step = length.abs() * step.growth();
+            }
+            if step.is_accurate() {
                 (self.time, self.y) = (until, *step.end());
-                let states = step.points.map(|y| y.fixed_rows::<6>(0).into());
-                return Ok(Piece { start, length, states });
+                return Ok(piece);
             }
         }
         Err(CoastError::Singular)

@@ -80,7 +80,7 @@ pub(crate) fn averaged_flow_in<L: Lanes>(
                 values[i] = like.splat(own[i]);
             }
             let (point, centre) = (PhasePoint::from_array(&values), centre.splat(like));
-            let sky = Sky { other: sky.other.splat(like), sun: sky.sun.splat(like) };
+            let sky = sky.splat(like);
             let (supply, shared) = (supply.splat(like), Quadrature::shared(like));
             let Flow { rates, hamiltonian, primer_length } =
                 averaged_flow(&point, forces, &centre, &sky, supply, shared);

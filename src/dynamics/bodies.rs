@@ -76,4 +76,25 @@ impl<L: Lanes> Centre<L> {
 pub(crate) struct Sky<L = f64> {
     pub other: Vec3<L>,
     pub sun: Vec3<L>,
+    /// How the centre is turned, if some force reads that.
+    pub axes: Option<Axes<L>>,
+}
+
+/// The x and z axes that a body's gravity field is given in.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Axes<L = f64> {
+    pub meridian: Vec3<L>,
+    pub pole: Vec3<L>,
+}
+
+impl Sky {
+    /// This sky in every lane of `like`.
+    #[inline(always)]
+    pub fn splat<L: Lanes>(&self, like: L) -> Sky<L> {
+        let mut sky = Sky { other: self.other.splat(like), sun: self.sun.splat(like), axes: None };
+        if let Some(Axes { meridian, pole }) = self.axes {
+            sky.axes = Some(Axes { meridian: meridian.splat(like), pole: pole.splat(like) });
+        }
+        sky
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::engine::{Burn, Thruster};
 use super::perturbation::{
-    CircularOrbit, Perturbation, Perturbations, Properties, SkyUse, Symmetry, perturbations,
+    CircularOrbit, Detail, Perturbation, Perturbations, Properties, SkyUse, Symmetry, perturbations,
 };
 use super::{Centre, Direction, Lanes, Model, PhasePoint, Shadow, Spacecraft, Throttle};
 use crate::astro::units::{ACCELERATION_KM_S2, SPEED_KM_S, TIME_S};
@@ -49,18 +49,47 @@ impl Forces {
         Self { throttle, burn_rate, lightens: self.lightens && !tallies, ..self }
     }
 
+    pub fn simplified(self, detail: Detail) -> Self {
+        Self { perturbations: self.perturbations.simplified(detail).unwrap_or_default(), ..self }
+    }
+
     fn properties(&self) -> Properties {
         self.perturbations.properties().and(self.shadow.properties())
     }
 
     /// Whether the equations read the ephemeris at all.
     pub fn need_the_sky(&self) -> bool {
-        self.properties().sky != SkyUse::Nothing
+        self.properties().needs_the_sky()
     }
 
     /// See [`Model::has_both_bodies`].
     pub fn have_both_bodies(&self) -> bool {
         self.properties().sky == SkyUse::SunAndOtherBody
+    }
+
+    /// Whether [`Detail::Full`] is more than the others.
+    pub fn have_fine_detail(&self) -> bool {
+        self.properties().has_fine_detail
+    }
+
+    /// See [`Properties::ripples`].
+    pub fn ripple(&self) -> bool {
+        self.properties().ripples
+    }
+
+    /// See [`Properties::reads_axes`].
+    pub fn read_axes(&self) -> bool {
+        self.properties().reads_axes
+    }
+
+    /// Whether something other than the engine moves the mass's costate.
+    pub fn depend_on_mass(&self) -> bool {
+        self.lightens && self.properties().depends_on_mass
+    }
+
+    /// See [`Properties::has_eclipses`]. The engine's own eclipses go by `shadow`.
+    pub fn have_eclipses(&self) -> bool {
+        self.properties().has_eclipses
     }
 
     /// See [`Properties::dwarfs_thrust`].
@@ -109,7 +138,7 @@ impl Model {
 
     /// Whether the model reads the ephemeris at all.
     pub fn needs_the_sky(&self) -> bool {
-        self.properties().sky != SkyUse::Nothing
+        self.properties().needs_the_sky()
     }
 
     /// Whether the body that is not the centre exists: it attracts, and a path may meet it.

@@ -17,15 +17,18 @@ mod place;
 mod point;
 
 pub(crate) use averaged::{Quadrature, averaged_flow, averaged_flow_in};
-pub(crate) use bodies::{Centre, Sky};
+pub(crate) use bodies::{Axes, Centre, Sky};
 pub(crate) use cartesian::cartesian_rates;
 pub(crate) use engine::{
     Ageing, Availability, Discs, Lookback, Operations, Readiness, Routine, Shadow, Sight, Throttle,
 };
 pub(crate) use equinoctial::{Flow, flow, primer};
 pub(crate) use forces::Forces;
-pub(crate) use lanes::{Doubles, Lanes, Lone, Singles, Vec3};
-pub(crate) use model::{Direction, Model, Spacecraft, Turn};
+pub(crate) use lanes::{Doubles, Lanes, Lone, Singles, Vec3, sin_cos};
+pub(crate) use model::{Areas, Direction, Model, Spacecraft, Turn};
+pub(crate) use perturbation::Detail;
+#[cfg(feature = "bench")]
+pub use perturbation::field_s;
 pub(crate) use place::{Place, Site};
 pub(crate) use point::{Cartesian, CartesianPoint, DIMENSION, PhasePoint, PhaseVector};
 

@@ -4,6 +4,7 @@ use nalgebra::{Matrix3, Rotation3, Vector3};
 use serde::{Deserialize, Serialize};
 
 use crate::astro::{Body, Classical, Epoch, Plane, State};
+use crate::geophysics::{Atmosphere, GravityField};
 
 /// Which way time runs as the spacecraft is propagated away from its anchor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -79,17 +80,37 @@ impl Turn {
     }
 }
 
+/// What the air and the sunlight act on, over the mass at departure. `None` where it is not known.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Areas {
+    /// C_D A/m
+    pub drag_m2_kg: Option<f64>,
+    /// C_R A/m
+    pub sunlit_m2_kg: Option<f64>,
+}
+
+impl Areas {
+    /// The usual C_D and C_R.
+    pub const DRAG_COEFFICIENT: f64 = 2.2;
+    pub const REFLECTIVITY: f64 = 1.3;
+}
+
 /// The forces and limits of a flight.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Model {
     /// The Sun, and whichever of the Earth and the Moon is not the centre, as point masses.
     pub third_bodies: bool,
     /// The oblateness of the centre, about [`Self::pole`].
     pub j2: bool,
+    /// Each body's gravity field, which takes the place of `j2` while that body is the centre.
+    pub fields: [Option<&'static GravityField>; 2],
+    /// The Earth's air, if there is drag.
+    pub air: Option<&'static Atmosphere>,
+    pub solar_pressure: bool,
+    pub areas: Areas,
     /// Thrust scales with the share of the Sun's disc that neither the Earth nor the Moon hides.
     pub shadow: bool,
     /// With `shadow`, thrust scales with the least such share over this much of the recent past.
-    #[serde(default)]
     pub restart_s: f64,
     pub earth_mu_km3_s2: f64,
     pub moon_mu_km3_s2: f64,
@@ -105,10 +126,8 @@ pub(crate) struct Model {
     pub min_altitude_km: f64,
     /// How each body's element axes are turned. The solver does that to keep a path away from the
     /// elements' singularity.
-    #[serde(skip)]
     pub turns: [Turn; 2],
     /// A further turn of the Moon's, for which the orbits in them have not been changed.
-    #[serde(skip)]
     pub lunar_lean_rad: f64,
 }
 
@@ -117,6 +136,15 @@ impl Model {
         match body {
             Body::Earth => self.earth_mu_km3_s2,
             Body::Moon => self.moon_mu_km3_s2,
+        }
+    }
+
+    /// The J₂ that a body has in this model, referred to [`Body::radius_km`].
+    pub fn j2_of(&self, body: Body) -> f64 {
+        match self.fields[body as usize] {
+            Some(field) => field.j2(body),
+            None if self.j2 => body.j2(),
+            None => 0.0,
         }
     }
 
@@ -144,13 +172,26 @@ impl Model {
         }
     }
 
-    /// The axis of a body's oblateness, in J2000 axes.
-    pub fn pole(&self, body: Body) -> Vector3<f64> {
-        let equator = match body {
+    fn equator(&self, body: Body) -> Plane {
+        match body {
             Body::Earth => self.earth_equator,
             Body::Moon => Plane::EquatorAt(self.pole_epoch),
-        };
-        equator.rotation(body).inverse() * Vector3::z()
+        }
+    }
+
+    /// A body's frozen pole, in J2000 axes.
+    pub fn pole(&self, body: Body) -> Vector3<f64> {
+        self.equator(body).rotation(body).inverse() * Vector3::z()
+    }
+
+    /// Takes J2000 components to the axes of a body's gravity. Those of J₂ alone turn evenly about
+    /// the frozen pole, from no meridian in particular.
+    pub fn gravity_axes(&self, body: Body, epoch: Epoch) -> Rotation3<f64> {
+        if self.fields[body as usize].is_some() {
+            return body.fixed_axes(epoch);
+        }
+        let angle_rad = body.spin_rad_s() * (epoch - self.pole_epoch);
+        Rotation3::new(Vector3::z() * -angle_rad) * self.equator(body).rotation(body)
     }
 
     /// [`Self::pole`] in the axes of [`Self::element_axes`].

@@ -1,7 +1,8 @@
 //! Where the spacecraft is, and the axes in which forces on it are summed.
 
+use super::engine::Light;
 use super::lanes::sin_cos;
-use super::{Cartesian, Lanes, Sky, Vec3};
+use super::{Axes, Cartesian, Centre, Lanes, Sky, Vec3};
 use crate::astro::Equinoctial;
 
 /// The spacecraft in some axes that do not turn during the instant.
@@ -17,10 +18,16 @@ pub(crate) trait Site<L: Lanes> {
     fn towards(&self, point: Vec3<L>) -> Vec3<L>;
     /// Takes a vector from the centre's element axes to the site's.
     fn local(&self, vector: Vec3<L>) -> Vec3<L>;
+    /// The light behind the centre's [blurred](Light::blurred) shadow, which only an orbit has.
+    fn blurred_light(&self, centre: &Centre<L>, sun: Vec3<L>) -> Light<L>;
 
     #[inline(always)]
     fn local_sky(&self, sky: &Sky<L>) -> Sky<L> {
-        Sky { other: self.local(sky.other), sun: self.local(sky.sun) }
+        let mut local = Sky { other: self.local(sky.other), sun: self.local(sky.sun), axes: None };
+        if let Some(Axes { meridian, pole }) = sky.axes {
+            local.axes = Some(Axes { meridian: self.local(meridian), pole: self.local(pole) });
+        }
+        local
     }
 }
 
@@ -139,6 +146,11 @@ impl<L: Lanes> Site<L> for Place<L> {
     fn local(&self, vector: Vec3<L>) -> Vec3<L> {
         Vec3::new(self.radial.dot(vector), self.transverse.dot(vector), self.normal.dot(vector))
     }
+
+    #[inline(always)]
+    fn blurred_light(&self, centre: &Centre<L>, sun: Vec3<L>) -> Light<L> {
+        Light::blurred(self, centre, sun, 0.0).0
+    }
 }
 
 impl<L: Lanes> Site<L> for Cartesian<L> {
@@ -166,5 +178,10 @@ impl<L: Lanes> Site<L> for Cartesian<L> {
     #[inline(always)]
     fn local(&self, vector: Vec3<L>) -> Vec3<L> {
         vector
+    }
+
+    #[inline(always)]
+    fn blurred_light(&self, _: &Centre<L>, sun: Vec3<L>) -> Light<L> {
+        Light::full(sun.x)
     }
 }

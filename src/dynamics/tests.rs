@@ -73,10 +73,12 @@ impl Perturbation for Friction {
         let (speed, scale) = (u.norm(), over_r / at.mass * -Self::C);
         let along_primer = scale * speed * u.dot(at.primer);
         let by_velocity = (at.primer * speed + u * (u.dot(at.primer) / speed)) * scale;
-        sum.value = sum.value + u * (scale * speed);
-        sum.by_position = sum.by_position + spin.cross(by_velocity) - up * (along_primer * over_r);
-        sum.add_velocity_gradient(by_velocity);
-        sum.add_mass_gradient(-along_primer / at.mass);
+        sum.add(Acceleration {
+            value: u * (scale * speed),
+            by_position: spin.cross(by_velocity) - up * (along_primer * over_r),
+            by_velocity: Some(by_velocity),
+            by_mass: Some(-along_primer / at.mass),
+        });
     }
 }
 
@@ -216,7 +218,7 @@ prop_compose! {
         let angle = rim + off_rim * 0.004_65;
         let aside = body.cross(&Vector3::new(0.2, 0.5, 0.8)).normalize();
         let sun = here + (body.normalize() * angle.cos() + aside * angle.sin()) * 86_000.0;
-        Case { point, model, forces, centre, sky: Sky { other: other.into(), sun: sun.into() } }
+        Case { point, model, forces, centre, sky: Sky { other: other.into(), sun: sun.into(), axes: None } }
     }
 }
 

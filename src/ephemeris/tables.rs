@@ -1,12 +1,12 @@
-//! The Sun and the other body as short polynomials, which the inner loop can afford.
+//! The Sun, the other body and the centre's axes as short polynomials, which the inner loop can afford.
 
 use std::f64::consts::PI;
 
-use nalgebra::{Rotation3, SMatrix, Vector3};
+use nalgebra::{Const, LU, Rotation3, SMatrix, Vector3};
 
 use super::{EphemerisError, Kernels, SUN_NAIF_ID};
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::astro::{Body, DAY_S, Epoch, State, Window};
+use crate::astro::{Body, DAY_S, Epoch, Window};
 use crate::parallel;
 
 pub(crate) const TERMS: usize = 12;
@@ -21,6 +21,44 @@ pub(crate) struct Patch {
     pub middle: Epoch,
     pub other: [Vector3<f64>; TERMS],
     pub sun: [Vector3<f64>; TERMS],
+    /// Present in tables [with turning](Tables::with_turning).
+    pub turning: Option<Box<Turning>>,
+}
+
+/// The axes of a centre's gravity: a pole, and a meridian that turns about it at an even rate.
+#[derive(Clone, Debug)]
+pub(crate) struct Turning {
+    pub pole: [Vector3<f64>; TERMS],
+    /// The meridian, less its turn since the middle of the patch.
+    pub origin: [Vector3<f64>; TERMS],
+    pub rate: f64,
+}
+
+/// Interpolation at Chebyshev nodes, over so long on each side of a patch's middle.
+struct Fit {
+    reach_s: f64,
+    nodes: [f64; TERMS],
+    powers: LU<f64, Const<TERMS>, Const<TERMS>>,
+}
+
+impl Fit {
+    fn new(span: Window, spacing_s: f64) -> Self {
+        let nodes: [f64; TERMS] =
+            std::array::from_fn(|i| (PI * (i as f64 + 0.5) / TERMS as f64).cos());
+        let powers = SMatrix::<f64, TERMS, TERMS>::from_fn(|i, j| nodes[i].powi(j as i32)).lu();
+        Self { reach_s: (REACH * spacing_s).min(span.length_s() / 2.0).max(1e-3), nodes, powers }
+    }
+
+    /// The seconds from the middle at which a polynomial takes its samples.
+    fn instants_s(&self) -> [f64; TERMS] {
+        self.nodes.map(|node| node * self.reach_s)
+    }
+
+    fn through(&self, samples: [Vector3<f64>; TERMS]) -> [Vector3<f64>; TERMS] {
+        let mut terms = SMatrix::<f64, 3, TERMS>::from_columns(&samples).transpose();
+        self.powers.solve_mut(&mut terms);
+        std::array::from_fn(|j| terms.row(j).transpose() / (self.reach_s / TIME_S).powi(j as i32))
+    }
 }
 
 /// Evenly spaced patches over a span, about each centre in that centre's axes.
@@ -49,20 +87,15 @@ impl Tables {
         axes: impl Fn(Body) -> Rotation3<f64>,
     ) -> Result<Self, EphemerisError> {
         let [earth_axes, lunar_axes] = Body::BOTH.map(axes);
-        let reach_s = (REACH * spacing_s).min(span.length_s() / 2.0).max(1e-3);
-        let nodes: [f64; TERMS] =
-            std::array::from_fn(|i| (PI * (i as f64 + 0.5) / TERMS as f64).cos());
-        let powers = SMatrix::<f64, TERMS, TERMS>::from_fn(|i, j| nodes[i].powi(j as i32)).lu();
+        let interpolation = Fit::new(span, spacing_s);
+        let reach_s = interpolation.reach_s;
         let fit = |naif_id: i32, middle: Epoch| {
-            let mut samples = SMatrix::<f64, TERMS, 3>::zeros();
-            for (i, node) in nodes.iter().enumerate() {
-                let State { position_km, .. } =
-                    kernels.state_after(naif_id, Body::Earth, middle, node * reach_s)?;
-                samples.set_row(i, &(position_km / LENGTH_KM).transpose());
+            let mut samples = [Vector3::zeros(); TERMS];
+            for (sample, later_s) in samples.iter_mut().zip(interpolation.instants_s()) {
+                let state = kernels.state_after(naif_id, Body::Earth, middle, later_s)?;
+                *sample = state.position_km / LENGTH_KM;
             }
-            powers.solve_mut(&mut samples);
-            let term = |j: usize| samples.row(j).transpose() / (reach_s / TIME_S).powi(j as i32);
-            Ok::<[Vector3<f64>; TERMS], EphemerisError>(std::array::from_fn(term))
+            Ok::<_, EphemerisError>(interpolation.through(samples))
         };
 
         let patches = |index: usize| {
@@ -73,14 +106,37 @@ impl Tables {
                 middle,
                 other: moon.map(|term| lunar_axes * -term),
                 sun: std::array::from_fn(|j| lunar_axes * (sun[j] - moon[j])),
+                turning: None,
             };
             let [other, sun] = [moon, sun].map(|terms| terms.map(|term| earth_axes * term));
-            Ok((Patch { middle, other, sun }, about_moon))
+            Ok((Patch { middle, other, sun, turning: None }, about_moon))
         };
         let count = (span.length_s() / spacing_s) as usize + 1;
         let fitted: Vec<Result<_, EphemerisError>> = parallel::map(0..count, patches);
         let (about_earth, about_moon) = fitted.into_iter().collect::<Result<_, _>>()?;
         Ok(Self { span, spacing_s, about_earth, about_moon })
+    }
+
+    /// These tables with each body's rotation. `axes` takes a centre's components to those of its
+    /// gravity at an epoch.
+    pub fn with_turning(mut self, axes: impl Fn(Body, Epoch) -> Rotation3<f64>) -> Self {
+        let fit = Fit::new(self.span, self.spacing_s);
+        for (body, patches) in
+            Body::BOTH.into_iter().zip([&mut self.about_earth, &mut self.about_moon])
+        {
+            for patch in patches {
+                let unturned = fit.instants_s().map(|later_s| {
+                    let epoch = patch.middle + later_s;
+                    let back = Vector3::z() * (-body.spin_rad_s() * (epoch - patch.middle));
+                    axes(body, epoch).inverse() * Rotation3::new(back)
+                });
+                let [origin, pole] = [Vector3::x(), Vector3::z()]
+                    .map(|axis| fit.through(unturned.map(|it| it * axis)));
+                let rate = body.spin_rad_s() * TIME_S;
+                patch.turning = Some(Box::new(Turning { pole, origin, rate }));
+            }
+        }
+        self
     }
 
     /// The longest step that one patch can serve.

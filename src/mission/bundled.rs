@@ -49,13 +49,14 @@ pub(crate) const BUNDLED: [Bundled; 31] = bundle!["../../missions/":
 ];
 
 /// What a new mission starts from, one for each kind of transfer.
-pub(crate) const TEMPLATES: [Bundled; 6] = bundle!["templates/":
+pub(crate) const TEMPLATES: [Bundled; 7] = bundle!["templates/":
     "gateway-to-moon",
     "moon-to-gateway",
     "earth-to-gateway",
     "gateway-to-earth",
     "orbit-to-orbit",
     "state-to-orbit",
+    "low-orbit",
 ];
 
 impl Bundled {

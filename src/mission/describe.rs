@@ -123,8 +123,9 @@ fn end(end: &End) -> String {
             format!("{}, true anomaly {} deg{own}", orbit(&on), figure(elements.true_anomaly_deg))
         }
         End::Orbit(free, _) => orbit(free),
-        End::Coasting(point) => {
-            format!("coasting through {}, at {}", self::end(point), own_epoch(point.epoch()))
+        End::Coasting(point, areas) => {
+            let own = if *areas == Default::default() { "" } else { ", with areas of its own" };
+            format!("coasting through {}, at {}{own}", self::end(point), own_epoch(point.epoch()))
         }
         &End::Geostationary { longitude_deg } => {
             format!("the geostationary slot at {} deg east", figure(longitude_deg))
@@ -294,8 +295,23 @@ fn model(model: &Model) -> String {
         };
         parts[1] += &format!(" (about the Earth's pole of {date})");
     }
+    let fields = model.fields.iter().flatten();
+    if !model.j2 && fields.clone().next().is_some() {
+        parts.remove(1);
+    }
+    parts.extend(fields.map(|field| format!("{} to degree {}", field.name(), field.degree())));
+    let usual_mu =
+        |body: Body| model.fields[body as usize].map_or(body.mu_km3_s2(), |it| it.mu_km3_s2());
+    let per_kg = |area_m2_kg: f64| format!("{} m^2/kg", Number::rounded(area_m2_kg, 3));
+    if let Some((air, area)) = model.air.zip(model.areas.drag_m2_kg) {
+        let (f107, ap) = (figure(air.activity.f107), figure(air.activity.ap));
+        parts.push(format!("drag (F10.7 {f107}, Ap {ap}, Cd A/m {})", per_kg(area)));
+    }
+    if let Some(area) = model.areas.sunlit_m2_kg.filter(|_| model.solar_pressure) {
+        parts.push(format!("solar pressure (Cr A/m {})", per_kg(area)));
+    }
     parts.push(format!("minimum altitude {} km", figure(model.min_altitude_km)));
-    for body in Body::BOTH.into_iter().filter(|&body| model.mu_km3_s2(body) != body.mu_km3_s2()) {
+    for body in Body::BOTH.into_iter().filter(|&body| model.mu_km3_s2(body) != usual_mu(body)) {
         parts.push(format!("{body}'s mu {} km^3/s^2", model.mu_km3_s2(body)));
     }
     parts.join(", ")

@@ -110,12 +110,13 @@ impl Mission {
         &self.definition
     }
 
-    /// The checksum of every file that states are read from: the kernels, and then the ends' own.
+    /// The checksum of every file that is read: the kernels, the ends' own, and the gravity fields.
     pub(crate) fn checksums(&self) -> Vec<KernelChecksum> {
         let (kernels, ends) = (self.problem().kernels.checksums(), &self.reading.ends);
         let sources = [&ends.fixed, &ends.far].into_iter().filter_map(schema::End::source);
         let own = sources.flat_map(|track| track.checksums().split_off(kernels.len()));
-        kernels.iter().cloned().chain(own).collect()
+        let fields = self.problem().model.fields.into_iter().flat_map(|it| it?.checksum.clone());
+        kernels.iter().cloned().chain(own).chain(fields).collect()
     }
 
     /// Gives `to` its own epoch if it takes that from the window, so that the window may change.

@@ -134,8 +134,8 @@ fn child<'a>(node: &'a mut Node, step: &str, place: &Place) -> Result<&'a mut No
     match (&node.value, step) {
         (Value::Text(_), "+") => node.value = Value::List(vec![node.clone()]),
         (_, "+") if node.is_none() => node.value = Value::List(Vec::new()),
-        // `objective.within_days` says all that the objective is.
-        (Value::Atom(name), _) if node.is_none() || name == "Time" => {
+        // `objective.within_days` says all that the objective is, and `model.drag.f107` all that drag is.
+        (Value::Atom(name), _) if node.is_none() || name == "Time" || name == "true" => {
             node.value = Value::Record { tag: String::new(), entries: Vec::new() }
         }
         _ => {}

@@ -3,11 +3,13 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use super::estimate::Stall;
 use super::field::Field;
 use super::node::Number;
 use super::schema::{End, MovingNode, Reading, dates, of_the_equator};
 use super::{Diagnostic, FarEnd, MissionError, Problem, fixed_end};
 use crate::astro::{Body, DAY_S};
+use crate::cartesian::ForceKind;
 use crate::dynamics::Model;
 use crate::ephemeris::SUN_NAIF_ID;
 
@@ -18,8 +20,19 @@ const THRUSTS: &[&str] = &["thrust_n", "power_kw", "acceleration_km_s2"];
 const USUAL_ACCELERATION_M_S2: (f64, f64) = (1e-5, 0.2);
 const USUAL_EXHAUST_VELOCITY_KM_S: (f64, f64) = (0.5, 250.0);
 
-/// Refuses a flight that is too long to search, or that the kernels do not cover.
+/// Refuses a flight that is too long to search, that drag forbids, or that the kernels do not cover.
 pub(super) fn check_flight(mission: &Field<'_>, problem: &Problem) -> Result<(), MissionError> {
+    if let Some(Stall { altitude_km, share_of_thrust, advised_km }) = problem.stall() {
+        let cause = format!(
+            "the spacecraft cannot outclimb its drag, which at {altitude_km:.0} km is {} times the mean thrust",
+            Number::rounded(share_of_thrust, 3)
+        );
+        let help = format!(
+            "start at {} km or higher, raise the thrust, or lessen the area",
+            advised_km.ceil()
+        );
+        return Err(first_of(mission, "model", &["drag"]).error(cause, help));
+    }
     let revolutions = problem.rough_revolutions();
     if revolutions > MAX_REVOLUTIONS {
         let cause = format!(
@@ -62,6 +75,7 @@ pub(super) fn warnings(mission: &Field<'_>, reading: &Reading) -> Vec<Diagnostic
         fallback(mission, problem),
         still_plane(mission, reading),
         tilted_plane(mission, problem),
+        drag_left_out(mission, problem),
     ]
     .into_iter()
     .flatten()
@@ -198,6 +212,23 @@ fn fallback(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
     let help =
         "outside that span the bundled DE440 is used; to avoid the join, give a longer kernel";
     Some(field.remark(cause, help))
+}
+
+fn drag_left_out(mission: &Field<'_>, problem: &Problem) -> Option<Diagnostic> {
+    problem.model.air.is_none().then_some(())?;
+    let share = problem.drag_at_the_ends().filter(|&share| share > ForceKind::NOTABLE)?;
+    let (area, help) = match ForceKind::Drag.assumed_area_m2_kg(&problem.model) {
+        Some(area) => (
+            format!(" on {area} m^2/kg"),
+            "give `spacecraft.drag_area_m2`, and set `model.drag: true`",
+        ),
+        None => (String::new(), "set `model.drag: true`"),
+    };
+    let cause = format!(
+        "drag is left out, but{area} it would be about {}% of the thrust on the lower orbit",
+        Number::rounded(100.0 * share, 2)
+    );
+    Some(mission.get("model").or(mission.get("spacecraft"))?.remark(cause, help))
 }
 
 fn propellant_kg(problem: &Problem) -> f64 {

@@ -29,6 +29,16 @@ pub(super) struct Batch<L> {
     change: PhaseVector<L>,
     /// What rounding has left out of the point. A chaotic flight would magnify that to kilometres.
     carry: PhaseVector<L>,
+    /// Present if forces other than the thrust depend on the mass. It is kept up while the engine ages.
+    pub tally: Option<Tally<L>>,
+}
+
+/// What those forces add to λ_m m, from which the costate of an ageing engine's date is read.
+pub(super) struct Tally<L> {
+    /// Since the lane was loaded.
+    pub sum: L,
+    /// In the step just tried.
+    change: L,
 }
 
 impl<L: Lanes> Batch<L> {
@@ -40,12 +50,18 @@ impl<L: Lanes> Batch<L> {
             stages: [Stage { rates: point, primer_length: zero }; STAGES],
             change: point,
             carry: point,
+            // Only derivatives need it, and none are taken in single precision.
+            tally: (forces.depend_on_mass() && !L::SINGLE)
+                .then_some(Tally { sum: zero, change: zero }),
         }
     }
 
     pub fn load(&mut self, lane: usize, point: &PhaseVector) {
         self.point.set(lane, point);
         self.carry.set(lane, &PhaseVector::zero(0.0));
+        if let Some(tally) = &mut self.tally {
+            tally.sum.set(lane, 0.0);
+        }
     }
 
     /// Finds the rates at the present point, which [`Self::attempt`] starts from.
@@ -72,6 +88,29 @@ impl<L: Lanes> Batch<L> {
         off - on
     }
 
+    /// Integrates m dλ_m/ds over the step just tried, as it would be with the engine off.
+    #[inline(never)]
+    fn tally_step(&mut self, tableau: &Tableau, lengths: &[L; STAGES]) {
+        let (running, mut stage) = (self.field.availability.running, self.stages[0]);
+        running.vectorize(
+            #[inline(always)]
+            || {
+                let mut change = running.splat(0.0);
+                self.field.availability.running = change;
+                for (i, &weight) in tableau.weights.iter().enumerate().filter(|(_, it)| **it != 0.0)
+                {
+                    let point = self.combine(self.point, tableau.coupling[i], lengths);
+                    self.field.evaluate(&point, &mut stage);
+                    change = change + point.mass * stage.rates.mass_costate * lengths[i] * weight;
+                }
+                self.field.availability.running = running;
+                if let Some(tally) = &mut self.tally {
+                    tally.change = change;
+                }
+            },
+        );
+    }
+
     /// Tries a step. Returns the factor by which it could have been longer within `tolerance`.
     #[inline(never)]
     pub fn attempt(&mut self, stride: &Stride<L>, tableau: &Tableau, tolerance: f64) -> L {
@@ -87,6 +126,9 @@ impl<L: Lanes> Batch<L> {
                     self.field.evaluate(&point, &mut self.stages[i]);
                 }
                 self.change = self.combine(self.carry, tableau.weights, &lengths);
+                if !L::SINGLE && self.tally.is_some() && self.field.availability.ages() {
+                    self.tally_step(tableau, &lengths);
+                }
 
                 let zero = PhaseVector::zero(stride.length);
                 let weights =
@@ -145,6 +187,9 @@ impl<L: Lanes> Batch<L> {
         }
         (self.point, self.carry) =
             (PhaseVector::from_array(&values), PhaseVector::from_array(&carry));
+        if let Some(Tally { sum, change }) = &mut self.tally {
+            *sum = zero.if_below(accepted, *sum + *change, *sum);
+        }
     }
 
     /// Takes an Euler step of each lane's own length, along `rates` or else those last sensed.

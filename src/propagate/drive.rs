@@ -56,7 +56,7 @@ pub(super) fn drive<L: Lanes>(
         rules: Rules::new(propagator, formation),
         queue,
         formation,
-        batch: Batch::new(zero, propagator.forces, propagator.regime),
+        batch: Batch::new(zero, propagator.felt_forces(), propagator.regime),
         monitors: Monitors::new(zero),
         pacing: Pacing::zero(zero),
         corridor: Corridor::new(zero),
@@ -204,8 +204,12 @@ impl<'a, L: Lanes> Driver<'a, L> {
     /// Takes a lane's flight out of it, after an Euler step of this length.
     fn disembark(&mut self, lane: usize, step: f64) -> Option<Flight<'a>> {
         self.occupied.set(lane, 0.0);
+        let mut control = self.controls[lane].take()?;
+        if let (Some(timetable), Some(tally)) = (&mut control.timetable, &self.batch.tally) {
+            timetable.discount(tally.sum.get(lane));
+        }
         Some(Flight {
-            control: self.controls[lane].take()?,
+            control,
             point: self.point_after(lane, step),
             pacing: self.pacing.get(lane),
             extremes: self.monitors.extremes.get(lane),

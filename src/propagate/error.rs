@@ -70,7 +70,7 @@ fn of_elements<L: Lanes>(
     let size = (x.p * co.p) * (x.p * co.p)
         + (co.f * co.f + co.g * co.g + co.L * co.L)
         + (co.h * co.h + co.k * co.k) * half_s2 * half_s2;
-    let costate = unit / size.sqrt();
+    let costate = unit * field.costate_weight / size.sqrt();
     let (shape, along, time) = if field.regime == Regime::Averaged {
         (unit, unit * 0.0, unit * 0.0)
     } else {

@@ -17,6 +17,10 @@ const fn averaged_delta_v<L: Lanes>() -> f64 {
     if L::SINGLE { 0.4 } else { 0.1 }
 }
 
+/// A gravity field's gradient ripples as many times more than its pull as its degree. The estimate
+/// of a step's error then overstates what builds up in the costates, as the ripples cancel.
+const RIPPLED_COSTATE_WEIGHT: f64 = 1e-3;
+
 /// The vector field that the integrator follows.
 pub(super) struct Field<L> {
     pub forces: Forces,
@@ -27,6 +31,8 @@ pub(super) struct Field<L> {
     pub availability: Availability<L>,
     /// How an averaged flight's nodes are dealt to the lanes.
     pub quadrature: Quadrature<L>,
+    /// The factor on the costates' share of a step's error.
+    pub costate_weight: f64,
 }
 
 /// What is found at one point of a step.
@@ -47,12 +53,21 @@ struct Recalled<L> {
 
 impl<L: Lanes> Field<L> {
     pub fn new(forces: Forces, regime: Regime, centre: Centre<L>) -> Self {
-        let ephemeris = Ephemeris::new(centre.mu.splat(0.0), forces.sign);
+        let ephemeris = Ephemeris::new(centre.mu.splat(0.0), forces.sign, forces.read_axes());
         // A mean orbit has no past of its own to recall.
         let is_mean = regime == Regime::Averaged && forces.shadow == Shadow::Conical;
         let shadow = if is_mean { Shadow::Blurred } else { forces.shadow };
         let availability = Availability::new(centre.mu, shadow, forces.restart);
-        Self { forces, regime, centre, ephemeris, availability, quadrature: Quadrature::Whole }
+        let costate_weight = if forces.ripple() { RIPPLED_COSTATE_WEIGHT } else { 1.0 };
+        Self {
+            forces,
+            regime,
+            centre,
+            ephemeris,
+            availability,
+            quadrature: Quadrature::Whole,
+            costate_weight,
+        }
     }
 
     /// The last `wait` of the flight: in the local axes of `place` if the point is in elements,

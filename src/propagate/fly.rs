@@ -52,7 +52,10 @@ impl Propagator<'_> {
             [launch] => vec![self.fly(launch)],
             _ => self.in_doubles().fly_abreast(launches, Formation::Apart),
         };
-        let size = if self.regime == Regime::Averaged { 1 } else { Self::ABREAST };
+        // An average or a gravity field fills the lanes by itself, and abreast every flight would
+        // take as long as the lowest.
+        let size =
+            if self.regime == Regime::Averaged || self.forces.ripple() { 1 } else { Self::ABREAST };
         parallel::map(launches.chunks(size), batch).concat()
     }
 

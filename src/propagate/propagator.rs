@@ -11,8 +11,8 @@ use super::{Launch, Precision, Regime, Sphere};
 use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Epoch, State};
 use crate::dynamics::{
-    Centre, Flow, Forces, Model, Operations, PhasePoint, Place, Shadow, Sight, Site, Sky, Throttle,
-    primer,
+    Centre, Detail, Flow, Forces, Model, Operations, PhasePoint, Place, Shadow, Sight, Site, Sky,
+    Throttle, primer,
 };
 use crate::ephemeris::Tables;
 
@@ -78,8 +78,17 @@ impl<'a> Propagator<'a> {
         &self.centres[body as usize]
     }
 
+    /// The forces in the detail that the regime and the precision can use.
+    pub(super) fn felt_forces(&self) -> Forces {
+        match (self.precision, self.regime) {
+            (Precision::Single(_), _) => self.forces.simplified(Detail::Coarse),
+            (_, Regime::Averaged) => self.forces.simplified(Detail::Secular),
+            _ => self.forces,
+        }
+    }
+
     fn field(&self, epoch: Epoch, centre: Body, time: f64) -> Field<f64> {
-        let mut field = Field::new(self.forces, self.regime, *self.centre(centre));
+        let mut field = Field::new(self.felt_forces(), self.regime, *self.centre(centre));
         if let Some(tables) = self.tables {
             field.ephemeris.load(0, tables, centre, epoch, time);
         }

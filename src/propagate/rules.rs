@@ -37,7 +37,6 @@ pub(super) struct Rules {
 impl Rules {
     pub fn new(propagator: &Propagator, formation: Formation) -> Self {
         let Propagator {
-            forces,
             regime,
             far_body,
             sphere,
@@ -48,9 +47,12 @@ impl Rules {
             tolerance,
             ..
         } = *propagator;
+        let forces = propagator.felt_forces();
         // A spiral that feels only the Sun's direction can read that from well outside a patch.
-        let reach =
-            if regime == Regime::Averaged && !forces.have_both_bodies() { 3.0 } else { 0.8 };
+        let feels_only_sun = !forces.have_both_bodies() && !forces.read_axes();
+        let reach = if regime == Regime::Averaged && feels_only_sun { 3.0 } else { 0.8 };
+        let mark_eclipses =
+            propagator.mark_eclipses || forces.have_eclipses() && formation != Formation::Together;
         // A high order pays where the tolerance is tight, or where the path is smooth and swings
         // fast, as Cartesian coordinates do. Elements drift slowly, with a kink where thrust turns.
         let is_rough = match regime {
@@ -77,9 +79,8 @@ impl Rules {
             settling_depth: LENGTH_KM / Model::safely_bound_km(far_body),
             landing_margin: 0.3 * tolerance.sqrt(),
             edge_margin: (0.01 * tolerance.sqrt()).clamp(1e-8, 1e-5),
-            finds_edges: forces.shadow == Shadow::Conical
-                || propagator.mark_eclipses && tables.is_some(),
-            mark_eclipses: propagator.mark_eclipses,
+            finds_edges: forces.shadow == Shadow::Conical || mark_eclipses && tables.is_some(),
+            mark_eclipses,
             tableau: if is_rough { &CASH_KARP } else { &DORMAND_PRINCE },
         }
     }

@@ -63,7 +63,7 @@ pub(super) struct Timetable<'a> {
     pub stretch: Stretch,
     /// What the edges so far have added to the costates of `ends`.
     jumps: Ends,
-    /// λ_m m at the launch.
+    /// λ_m m at the launch, and what forces other than the thrust have added to it since.
     first_mass_value: f64,
 }
 
@@ -118,8 +118,13 @@ impl<'a> Timetable<'a> {
         (rate != 0.0 && departure.is_finite()).then_some(Ageing { rate, departure })
     }
 
+    /// Notes a gain in λ_m m that is not the engine's.
+    pub fn discount(&mut self, gain: f64) {
+        self.first_mass_value += gain;
+    }
+
     /// How much the costates of the ends have changed by this point of the flight. For ageing that
-    /// goes as the integral of the thrust's value, which is the fall in λ_m m.
+    /// goes as the integral of the thrust's value, which is the engine's part of the fall in λ_m m.
     pub fn end_costates(&self, point: &PhasePoint) -> Ends {
         let Some(Ageing { rate, .. }) = self.ageing() else { return self.jumps };
         let gain = point.mass_costate * point.mass - self.first_mass_value;

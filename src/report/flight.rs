@@ -8,9 +8,13 @@ use super::Regime;
 use super::plot::{Timeline, Values};
 use crate::analysis::Journey;
 use crate::astro::{Body, DAY_S, Epoch, State, Synodic, Window};
+use crate::cartesian::ForceKind;
 use crate::mission::{Anchor, Mission};
 use crate::nodes::SolveError;
 use crate::solution::{Eclipse, Sample, Solution, Trajectory};
+
+/// A smaller force is not plotted, as it would only stretch the scale. It is a hundredth of sunlight's.
+const FAINTEST_KM_S2: f64 = 1e-12;
 
 /// Columns of x, y and z.
 pub(super) type Places = [Values; 3];
@@ -52,6 +56,8 @@ pub(crate) struct Flight {
     pub(super) switching: Values,
     pub(super) thrust_n: Values,
     pub(super) sunlight_percent: Values,
+    /// The size of each force that the model has. It is NaN where the force is next to nothing.
+    pub(super) forces_m_s2: Vec<(ForceKind, Values)>,
     /// The body, the day on which its shadow is entered, and the minutes spent in it.
     pub(super) eclipses: Vec<(Body, f64, f64)>,
     /// The path in the rotating frame; `None` if the kernels do not hold the Moon at those dates.
@@ -96,7 +102,12 @@ impl Flight {
         }));
         let moon = |epoch| problem.kernels.state(Body::Moon.naif_id(), Body::Earth, epoch).ok();
         let (samples, forced) = (trajectory.samples(), trajectory.forced_coasts());
-        Ok(Self::new(&samples, trajectory.eclipses(), &forced, (name, &track), moon))
+        let shown = |&km_s2: &f64| if km_s2 > FAINTEST_KM_S2 { 1e3 * km_s2 } else { f64::NAN };
+        let forces = trajectory.forces_km_s2(&samples).into_iter();
+        Ok(Self {
+            forces_m_s2: forces.map(|(kind, sizes)| (kind, column(&sizes, shown))).collect(),
+            ..Self::new(&samples, trajectory.eclipses(), &forced, (name, &track), moon)
+        })
     }
 
     /// The whole flight of an itinerary.
@@ -156,6 +167,7 @@ impl Flight {
             switching: column(samples, |s| s.switching.unwrap_or(f64::NAN)),
             thrust_n: column(samples, |s| s.thrust_n),
             sunlight_percent: column(samples, |s| 100.0 * s.sunlight),
+            forces_m_s2: Vec::new(),
             eclipses: eclipses.iter().map(eclipse).collect(),
             synodic: SynodicPath::new(samples, track, moon),
         }

@@ -5,7 +5,8 @@ use crate::astro::{DAY_S, Epoch};
 use crate::mission::Element;
 use crate::runs::Run;
 use crate::solution::{
-    BELT_ALTITUDES_KM, CostUnit, Fastest, PricedBound, Solution, Summary, Terminal, Variable,
+    BELT_ALTITUDES_KM, CostUnit, Fastest, LeftOut, PricedBound, Solution, Summary, Terminal,
+    Variable,
 };
 use crate::transfer::Side;
 use crate::verify::Verification;
@@ -54,6 +55,8 @@ pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
         if count == 1 { "1 guess alone".to_owned() } else { format!("{count} separate guesses") }
     };
     fields.extend(solution.found_by().map(|count| ("Found by", guesses(count).into())));
+    let labels = std::iter::once("Left out").chain(std::iter::repeat(""));
+    fields.extend(labels.zip(summary.left_out.iter().map(left_out)));
     vec![Block::fields(fields), Block::Gap, Block::Table(ends(summary))]
 }
 
@@ -152,6 +155,16 @@ fn exposure(summary: &Summary) -> Vec<(&'static str, Line)> {
     let days = number::fixed(summary.radiation_belts_s / DAY_S, 2);
     fields.push(("In the belts", format!("{days} d at {low} to {high} km over the Earth").into()));
     fields
+}
+
+fn left_out(&LeftOut { force, share_of_thrust, assumed_area_m2_kg }: &LeftOut) -> Line {
+    let size = match share_of_thrust {
+        ..2.0 => format!("{}% of", number::significant(100.0 * share_of_thrust, 2)),
+        _ => format!("{} times", number::significant(share_of_thrust, 2)),
+    };
+    let area = assumed_area_m2_kg.map(|area| format!(" on {area} m^2/kg")).unwrap_or_default();
+    let text = format!("{}{area}, up to {size} the thrust: {}", force.name(), force.field());
+    Line::new(text, Tone::Warning)
 }
 
 fn miss(verification: Option<&Verification>) -> Line {

@@ -185,8 +185,31 @@ impl<'a> Flights<'a> {
 
     pub fn thrust(&self) -> Vec<Panel> {
         let [thrust, sunlight] = LEVELS.each_ref().map(|curve| self.against_time(curve));
-        let eclipses = if let [(_, sole)] = self.0[..] { Some(self.eclipses(sole)) } else { None };
-        self.controls().into_iter().chain([thrust]).chain(eclipses).chain([sunlight]).collect()
+        let sole = if let [(_, sole)] = self.0[..] { Some(sole) } else { None };
+        let (eclipses, forces) =
+            (sole.map(|it| self.eclipses(it)), sole.and_then(|it| self.forces(it)));
+        let own = [Some(thrust), eclipses, Some(sunlight), forces];
+        self.controls().into_iter().chain(own.into_iter().flatten()).collect()
+    }
+
+    /// The size of each force beside the thrust's, if the model has any but the centre's point mass.
+    fn forces(&self, flight: &Flight) -> Option<Panel> {
+        let line = |values| Series::line(flight.timeline.days.clone(), values);
+        let masses_kg = flight.legs.iter().flat_map(|leg| leg.mass_kg.iter());
+        let thrust = (flight.thrust_n.iter().zip(masses_kg))
+            .map(|(&newtons, kg)| if newtons > 0.0 { newtons / kg } else { f64::NAN });
+        let natural = flight.forces_m_s2.iter().map(|&(kind, ref sizes)| {
+            let letter = kind.name().chars().next().unwrap_or_default();
+            line(sizes.clone()).styled(
+                kind.name(),
+                Ink::Lettered(letter),
+                Tone::Series(kind as usize),
+            )
+        });
+        let series =
+            natural.chain([line(thrust.collect()).styled("thrust", Ink::Line, Tone::Plain)]);
+        let chart = Chart::new(DAYS, Scale::Log, series.collect());
+        (!flight.forces_m_s2.is_empty()).then(|| self.panel("forces", "Forces (m/s^2)", chart))
     }
 
     /// The length of each eclipse, over a floor that spans the flight.

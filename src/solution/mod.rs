@@ -8,6 +8,7 @@ mod verdict;
 mod trajectory;
 
 mod burns;
+mod forces;
 
 mod summary;
 
@@ -20,6 +21,7 @@ pub use answer::Solution;
 pub(crate) use answer::{Fastest, Variable};
 pub(crate) use burns::Burn;
 pub(crate) use candidate::Candidate;
+pub(crate) use forces::LeftOut;
 pub(crate) use priced_bound::{CostUnit, PricedBound};
 pub use sample::Sample;
 #[cfg(test)]

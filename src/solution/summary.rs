@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
 
+use super::forces::LeftOut;
 use super::sample::Sample;
 use super::trajectory::Trajectory;
 use crate::astro::units::{LENGTH_KM, TIME_S};
@@ -37,6 +38,9 @@ pub(crate) struct Summary {
     pub thrust_in_shadow: bool,
     /// Time at the Earth altitudes of [`BELT_ALTITUDES_KM`].
     pub radiation_belts_s: f64,
+    /// Empty too in a solution of formats 1 and 2.
+    #[serde(default)]
+    pub left_out: Vec<LeftOut>,
 }
 
 /// The Earth altitudes counted as the radiation belts, inner and outer together.
@@ -95,6 +99,7 @@ impl Trajectory {
             longest_eclipse_s: dark.iter().map(|span| span.length_s()).fold(0.0, f64::max),
             thrust_in_shadow: !transfer.has_shadow() && shadow_s > 0.0,
             radiation_belts_s: self.time_in_the_belts_s(),
+            left_out: self.left_out(),
         }
     }
 

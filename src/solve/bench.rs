@@ -6,6 +6,7 @@ use fearless_simd::Level;
 
 use super::library::Error;
 use crate::astro::units::{LENGTH_KM, TIME_S};
+pub use crate::dynamics::field_s;
 use crate::mission::Mission;
 use crate::nodes::Decision;
 use crate::propagate::{Launch, Precision, Propagator, Stop, Waypoint};

@@ -15,7 +15,7 @@ use super::failure::{Failure, Fault};
 use super::initial::InitialPath;
 use super::search::Surrogate;
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::astro::{Body, Equinoctial, State};
+use crate::astro::{Body, Epoch, Equinoctial, State};
 use crate::dynamics::{Forces, Model, PhasePoint, Throttle};
 use crate::optimize::{Bounds, stream};
 use crate::propagate::{Launch, Propagator, Regime, Stop, Waypoint};
@@ -25,6 +25,10 @@ use crate::transfer::{
 
 /// Thrust is first worth this share of its propellant: next to nothing, but it has a direction.
 const IDLE_VALUE: f64 = 1e-3;
+/// The share at which the slope of a mean orbit's climb over its thrust is measured.
+const PUSHING_VALUE: f64 = 0.3;
+/// An idling engine's thrust over the drag. An orbit that sinks meets ever more, so it errs upwards.
+const OVER_DRAG: f64 = 1.25;
 /// The longest step of a coast, in radians, over which a cubic follows it well.
 const COAST_STEP: f64 = 0.3;
 
@@ -167,8 +171,8 @@ impl Coasts {
         };
         let mut with = transfer.propagator(regime, context.cancel);
         with.forces = with.forces.throttled(throttle);
-        let idle = |at: Waypoint| Waypoint { point: idling(&with, chart, &at), ..at };
         let anchor = transfer.leave(&self.guess, chart, regime).ok_or(Fault::AnchorUnknown)?;
+        let idle = |at: Waypoint| Waypoint { point: idling(&with, anchor.epoch, chart, &at), ..at };
         let first = idle(Waypoint::new(anchor.centre, anchor.point));
         let log = match self.route {
             Route::Mean(_) => vec![first],
@@ -202,7 +206,8 @@ fn kronecker(number: u32, shifts: [f64; 6]) -> [f64; 6] {
 }
 
 /// A waypoint's state, with costates that price propellant at one and all but stop the engine.
-fn idling(with: &Propagator, chart: Chart, at: &Waypoint) -> PhasePoint {
+/// Against drag, the engine of a mean orbit gives enough to hold its height, or it would fall.
+fn idling(with: &Propagator, epoch: Epoch, chart: Chart, at: &Waypoint) -> PhasePoint {
     let (forces, mu) = (&with.forces, with.centre(at.centre).mu);
     let along_track = Vector6::ith(usize::from(chart == Chart::Primer), 1.0);
     let point = |size: f64| PhasePoint {
@@ -211,7 +216,15 @@ fn idling(with: &Propagator, chart: Chart, at: &Waypoint) -> PhasePoint {
         mass_costate: -forces.sign / forces.burn_rate,
         ..at.point
     };
-    point(IDLE_VALUE / with.value_and_price(at.centre, &point(1.0)).0)
+    let valued = |value: f64| point(value / with.value_and_price(at.centre, &point(1.0)).0);
+    if with.regime != Regime::Averaged || with.model.air.is_none() || forces.sign < 0.0 {
+        return valued(IDLE_VALUE);
+    }
+    // The mean rate of p is about linear in a small thrust along the path.
+    let rise = |value| with.flow(epoch, at.centre, &valued(value)).rates.x.p;
+    let (idle, pushed) = (rise(IDLE_VALUE), rise(PUSHING_VALUE));
+    let holding = -OVER_DRAG * idle.min(0.0) * PUSHING_VALUE / (pushed - idle);
+    valued(if holding.abs() > IDLE_VALUE { holding } else { IDLE_VALUE })
 }
 
 /// The waypoints of a flight of this canonical time, which pass from the anchor's coast to the far

@@ -360,6 +360,10 @@ with_defaults! {
         switched: Tolerance = Tolerance { gain: 1e-4, miss: 2e-4 },
         /// Newton's method ends when no gain of this is in sight.
         least_gain: f64 = 1e-6,
+        /// In the full forces it ends at this gain, as a field's ripples give many minima that differ by as much.
+        least_gain_in_ripples: f64 = 1e-4,
+        /// A minimum in the secular forces stands if the full ones move its cost by less than this share.
+        slight_change: f64 = 1e-3,
         /// A family lags if it is this far behind the best.
         lagging_share: f64 = 0.003,
         /// A family trails if it is this far behind. That shows many minima, among which a slow descent

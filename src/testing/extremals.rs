@@ -59,6 +59,10 @@ impl Extremal {
             model: Model {
                 third_bodies: true,
                 j2: false,
+                fields: [None; 2],
+                air: None,
+                solar_pressure: false,
+                areas: Default::default(),
                 shadow: false,
                 restart_s: 0.0,
                 earth_mu_km3_s2: Body::Earth.mu_km3_s2(),

@@ -146,8 +146,13 @@ impl Transfer {
     }
 
     fn tabulate(&self, span: Window, spacing_s: f64) -> Result<Tables, SolveError> {
-        let axes = |body| self.problem.model.element_axes(body);
-        Ok(Tables::new(&self.problem.kernels, span, spacing_s, axes)?)
+        let Problem { model, kernels, .. } = &self.problem;
+        let tables = Tables::new(kernels, span, spacing_s, |body| model.element_axes(body))?;
+        if !self.forces.read_axes() {
+            return Ok(tables);
+        }
+        let to_j2000 = Body::BOTH.map(|body| model.element_axes(body).inverse());
+        Ok(tables.with_turning(|body, at| model.gravity_axes(body, at) * to_j2000[body as usize]))
     }
 
     /// The regime of an exact flight that may be loosely bound.

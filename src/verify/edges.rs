@@ -64,9 +64,10 @@ impl<'a> View<'a> {
             wait_s: model.restart_s,
             state: [r, self.column(4)],
             skies: [
-                Sky { other_km: r + self.offset_km(centre.other()), sun_km: r + self.column(2) },
-                Sky { other_km: self.column(5), sun_km: self.column(6) },
-            ],
+                (r + self.offset_km(centre.other()), r + self.column(2)),
+                (self.column(5), self.column(6)),
+            ]
+            .map(|(other_km, sun_km)| Sky { other_km, sun_km, ..Sky::default() }),
         })
     }
 
@@ -74,8 +75,12 @@ impl<'a> View<'a> {
     pub fn discs(&self, body: Body) -> Discs {
         match self.recall() {
             Some(recall) => recall.discs(body),
-            None => Discs::new(body, &self.offset_km(body), &self.column(2)),
+            None => self.present_discs(body),
         }
+    }
+
+    pub fn present_discs(&self, body: Body) -> Discs {
+        Discs::new(body, &self.offset_km(body), &self.column(2))
     }
 
     pub fn sunlight(&self, body: Body, phase: Phase) -> Sunlight {
@@ -91,8 +96,10 @@ impl<'a> View<'a> {
 pub(super) enum Edge {
     /// Where this body becomes the centre.
     Sphere(Body),
-    /// Where this phase of an eclipse by this body ends.
+    /// Where this phase of an eclipse by this body ends, as the engine follows it.
     Shadow(Body, Phase),
+    /// Where this phase of an eclipse by this body truly ends.
+    Sunlight(Body, Phase),
     /// Where a burn ends.
     Cutoff,
     /// Where a coast ends.
@@ -108,14 +115,8 @@ impl Edge {
             Self::Cutoff => -STEEPER * view.switching(),
             Self::Ignition => STEEPER * view.switching(),
             Self::Sphere(body) => view.offset_km(body).norm() / Model::centre_change_km(body) - 1.0,
-            Self::Shadow(body, phase) => {
-                let [outer, inner] = view.discs(body).edges_rad();
-                match phase {
-                    Phase::Clear => outer,
-                    Phase::Partial => inner.min(-outer),
-                    Phase::Central => -inner,
-                }
-            }
+            Self::Shadow(body, phase) => view.discs(body).depth_rad(phase),
+            Self::Sunlight(body, phase) => view.present_discs(body).depth_rad(phase),
         }
     }
 }

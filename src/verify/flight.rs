@@ -133,11 +133,15 @@ impl<'a> Flight<'a> {
         let model = &self.problem.model;
         let casters = Body::BOTH.into_iter().filter(|_| model.shadow);
         let phases: Vec<_> = casters.map(|body| (body, view.discs(body).phase())).collect();
-        let partial = phases.iter().any(|&(_, phase)| phase == Phase::Partial);
+        let environment = Environment::new(model, self.centre);
+        let shading = Body::BOTH.into_iter().filter(|_| environment.has_eclipses());
+        let lit: Vec<_> = shading.map(|body| (body, view.present_discs(body).phase())).collect();
+        let partial = phases.iter().chain(&lit).any(|&(_, phase)| phase == Phase::Partial);
         let pace = if partial { Pace::SlowAtEnds } else { Pace::Even };
         let running = view.switching() < 0.0;
         let switch = if running { Edge::Cutoff } else { Edge::Ignition };
         let edges = (phases.iter().map(|&(body, phase)| Edge::Shadow(body, phase)))
+            .chain(lit.iter().map(|&(body, phase)| Edge::Sunlight(body, phase)))
             .chain(self.sphere())
             .chain((self.problem.objective != Objective::Time).then_some(switch));
         let (allowed, change_s) = self.limits.allow(self.flown_s);
@@ -151,7 +155,9 @@ impl<'a> Flight<'a> {
         for _ in 0..MAX_TRIES {
             let until_s = end_s.min(self.flown_s + length_s);
             length_s = until_s - self.flown_s;
-            let Some((step, passage)) = self.attempt(length_s, pace, &phases, power)? else {
+            let Some((step, passage)) =
+                self.attempt(&environment, length_s, pace, &phases, power)?
+            else {
                 length_s /= 2.0;
                 continue;
             };
@@ -179,6 +185,7 @@ impl<'a> Flight<'a> {
 
     fn attempt(
         &self,
+        environment: &Environment,
         length_s: f64,
         pace: Pace,
         phases: &[(Body, Phase)],
@@ -191,7 +198,6 @@ impl<'a> Flight<'a> {
         }
         let powers =
             clock.map(|(share, _)| power * self.limits.strength(self.flown_s + length_s * share));
-        let environment = Environment::new(&self.problem.model, self.centre);
         let view = |k: usize, point: &Point| self.view(point, &skies[k]);
         let rate = |k: usize, packed: &Packed| {
             let point = Point::unpack(packed);
@@ -200,10 +206,10 @@ impl<'a> Flight<'a> {
                 .filter(|&&(_, phase)| phase != Phase::Clear && power > 0.0)
                 .map(|&(body, phase)| view(k, &point).sunlight(body, phase))
                 .fold(Sunlight::FULL, std::ops::Mul::mul);
-            point.rates(self.problem, &environment, &skies[k][0], light, powers[k]).pack()
+            point.rates(self.problem, environment, &skies[k][0], light, powers[k]).pack()
                 * (length_s * clock[k].1)
         };
-        Ok(Step::take(&self.point.pack(), &self.point.scale(&environment), rate).map(|step| {
+        Ok(Step::take(&self.point.pack(), &self.point.scale(environment), rate).map(|step| {
             let passage = Passage::new(from_fn(|k| view(k, &Point::unpack(&step.points[k]))));
             // Thrust all but turns about where the primer passes near zero, as in a change of plane.
             let primers = step.points.map(|packed| Point::unpack(&packed).lambda_v);

@@ -4,6 +4,8 @@
 mod draw;
 #[path = "../../benches/common/everyday.rs"]
 mod everyday;
+#[path = "../../benches/common/forces.rs"]
+mod forces;
 #[path = "../../benches/common/patient/mod.rs"]
 #[expect(dead_code, reason = "the benchmark alone asks what a draw minimises")]
 mod patient;
@@ -23,6 +25,11 @@ fn converges(number: u64, changes: &[Override]) {
     assert_eq!(solution.failure(), None, "{text}");
 }
 
+/// Only the draws of the forces have drag.
+fn warns_only_of_drag(mission: &Mission) -> bool {
+    mission.warnings().iter().all(|warning| warning.to_string().contains("drag is left out"))
+}
+
 #[test]
 fn the_first_random_missions_converge_and_verify() {
     (0..5).for_each(|number| converges(number, &[]));
@@ -38,7 +45,7 @@ fn everyday_missions_are_valid_and_draw_no_warning() {
     let mut shadowed = 0;
     for drawn in (0..500).map(everyday::mission) {
         let mission = Mission::from_ron(&drawn.text).unwrap_or_else(|error| panic!("{error}"));
-        assert_eq!(mission.warnings(), [], "{}", drawn.text);
+        assert!(warns_only_of_drag(&mission), "{}", drawn.text);
         shadowed += u32::from(drawn.shadow);
     }
     assert!((200..300).contains(&shadowed), "{shadowed} of 500 have shadow");
@@ -47,6 +54,14 @@ fn everyday_missions_are_valid_and_draw_no_warning() {
 #[test]
 fn programmes_missions_are_valid_and_draw_no_warning() {
     for drawn in (0..140).map(programme::mission) {
+        let mission = Mission::from_ron(&drawn.text).unwrap_or_else(|error| panic!("{error}"));
+        assert!(warns_only_of_drag(&mission), "{}", drawn.text);
+    }
+}
+
+#[test]
+fn missions_in_the_full_forces_are_valid_and_draw_no_warning() {
+    for drawn in (0..200).map(forces::mission) {
         let mission = Mission::from_ron(&drawn.text).unwrap_or_else(|error| panic!("{error}"));
         assert_eq!(mission.warnings(), [], "{}", drawn.text);
     }
@@ -58,7 +73,7 @@ fn patient_missions_are_valid_and_are_estimated_to_fit_their_time() {
     let others = (0..20).flat_map(|number| kinds.map(|kind| kind(number)));
     for drawn in (0..4).map(patient::pair).chain(others) {
         let mission = Mission::from_ron(&drawn.text).unwrap_or_else(|error| panic!("{error}"));
-        assert_eq!(mission.warnings(), [], "{}", drawn.text);
+        assert!(warns_only_of_drag(&mission), "{}", drawn.text);
         if let patient::Objective::WithinDays(days) = drawn.objective {
             assert!(mission.estimated_flight_s() < days * 86_400.0, "{}", drawn.text);
         }

@@ -25,16 +25,17 @@ impl From<&Sample> for Fix {
     }
 }
 
-/// Flies from `start` with the engine off. The transfer ends about `destination`.
+/// Flies this mass from `start` with the engine off. The transfer ends about `destination`.
 pub(in crate::analysis) fn coast(
     problem: &Problem,
     destination: Body,
-    start: Fix,
+    (start, mass_kg): (Fix, f64),
     outage: Window,
 ) -> Result<Result<Fix, Hazard>, CoastError> {
     let (model, centre) = (&problem.model, start.centre);
     let bodies = Bodies { problem, centre };
-    let forces = Forces::new(&problem.kernels, model, centre);
+    let forces = Forces::new(&problem.kernels, model, centre)
+        .at_mass_ratio(mass_kg / problem.spacecraft.mass_kg);
     let mut flight = Integrator::<6>::new(&forces, outage.start.et_s(), start.state.into());
     let (mut floor_km, mut breach) = (model.min_altitude_km - FLOOR_SLACK_KM, None);
     while flight.time < outage.end.et_s() {
@@ -152,7 +153,7 @@ mod tests {
         let state = State { position_km: Vector3::x() * km, velocity_km_s: Vector3::z() * km_s };
         let (problem, start) = (mission.problem(), mission.problem().window.start);
         let outage = Window { start, end: start + days * DAY_S };
-        coast(problem, centre, Fix { centre, state }, outage).unwrap()
+        coast(problem, centre, (Fix { centre, state }, problem.spacecraft.mass_kg), outage).unwrap()
     }
 
     #[test]

@@ -85,7 +85,8 @@ impl Baseline {
             }
         }
         let destination = self.solution.summary.arrival.centre;
-        let fix = outage::coast(self.mission.problem(), destination, fix, outage)?
+        let mass_kg = interruption.mass_kg.unwrap_or(planned.mass_kg);
+        let fix = outage::coast(self.mission.problem(), destination, (fix, mass_kg), outage)?
             .map_err(AnalysisError::Hazard)?;
         if self.is_pinned() && outage.end >= arrival {
             return Err(AnalysisError::Hazard(Hazard::Overrun { arrival }));

@@ -11,12 +11,15 @@ use crate::cartesian::Sky;
 pub(super) trait Force: Debug + Send + Sync {
     /// Whether it reads [`Situation::sky`].
     fn needs_the_sky(&self) -> bool;
+    /// Whether it changes sharply at the edges of shadows, so that steps must end on them.
+    fn has_eclipses(&self) -> bool {
+        false
+    }
     fn add_to(&self, sum: &mut Acceleration, at: &Situation);
 }
 
 /// The spacecraft and its surroundings at one instant, from the centre.
 #[derive(Clone, Copy, Debug)]
-#[expect(dead_code, reason = "gravity depends on neither the velocity nor the mass")]
 pub(crate) struct Situation<'a> {
     pub position_km: Vector3<f64>,
     pub velocity_km_s: Vector3<f64>,

@@ -3,16 +3,22 @@
 //! Each is the twin of a force in `dynamics::perturbation`, and shares no code with it. To add one,
 //! implement [`Force`] in a file here and name it in [`Environment::new`].
 
+mod drag;
 mod force;
+mod harmonics;
 mod oblateness;
+mod solar_pressure;
 mod third_bodies;
 
 use std::sync::Arc;
 
+use drag::Drag;
 pub(crate) use force::Situation;
 use force::{Acceleration, Force};
+use harmonics::Harmonics;
 use nalgebra::Vector3;
 use oblateness::Oblateness;
+use solar_pressure::SolarPressure;
 use third_bodies::ThirdBodies;
 
 use crate::astro::Body;
@@ -27,7 +33,13 @@ pub(crate) struct Environment {
 
 impl Environment {
     pub fn new(model: &Model, centre: Body) -> Self {
-        let all = [listed(ThirdBodies::of(model, centre)), listed(Oblateness::of(model, centre))];
+        let all = [
+            listed(ThirdBodies::of(model, centre)),
+            listed(Oblateness::of(model, centre)),
+            listed(Harmonics::of(model, centre)),
+            listed(Drag::of(model, centre)),
+            listed(SolarPressure::of(model, centre)),
+        ];
         let perturbations = all.into_iter().flatten().collect();
         Self { mu_km3_s2: model.mu_km3_s2(centre), perturbations }
     }
@@ -41,6 +53,11 @@ impl Environment {
     /// Whether any force reads [`Situation::sky`].
     pub fn needs_the_sky(&self) -> bool {
         self.perturbations.iter().any(|force| force.needs_the_sky())
+    }
+
+    /// Whether steps must end on the edges of shadows for some force's sake.
+    pub fn has_eclipses(&self) -> bool {
+        self.perturbations.iter().any(|force| force.has_eclipses())
     }
 
     /// The rate of a circular orbit through this position, which sets the pace of the motion.
@@ -77,7 +94,7 @@ mod tests {
         fn the_jacobians_are_those_of_the_acceleration(r in [7e3..2e4, -2e4..2e4, -2e4..2e4]) {
             let model = Model { j2: true, ..EXTREMALS[0].problem().model };
             let environment = Environment::new(&model, Body::Earth);
-            let sky = &Sky { other_km: Vector3::new(-3e4, 7e3, 1e4), sun_km: Vector3::y() * 2e6 };
+            let sky = &Sky { other_km: Vector3::new(-3e4, 7e3, 1e4), sun_km: Vector3::y() * 2e6, et_s: 0.0 };
             let (r, v) = (Vector3::from(r), Vector3::new(1.0, -5.0, 3.0));
             let at = |position_km, velocity_km_s, mass_ratio| {
                 environment.acceleration(&Situation { position_km, velocity_km_s, mass_ratio, sky })

@@ -17,7 +17,8 @@ impl Oblateness {
     pub fn of(model: &Model, centre: Body) -> Option<Self> {
         let strength_km5_s2 =
             1.5 * centre.j2() * model.mu_km3_s2(centre) * centre.radius_km().powi(2);
-        model.j2.then(|| Self { strength_km5_s2, pole: model.pole(centre) })
+        let is_alone = model.j2 && model.fields[centre as usize].is_none();
+        is_alone.then(|| Self { strength_km5_s2, pole: model.pole(centre) })
     }
 }
 

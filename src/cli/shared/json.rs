@@ -41,6 +41,12 @@ fn add_solution(object: &mut Value, solution: &Solution) {
         json!({ "body": pass.body, "utc": pass.epoch.iso_utc(), "altitude_km": pass.altitude_km })
     });
     object["thrust_in_shadow"] = json!(summary.thrust_in_shadow);
+    let left_out = summary.left_out.iter().map(|it| {
+        let mut entry = json!(it);
+        entry["field"] = json!(it.force.field());
+        entry
+    });
+    object["left_out"] = left_out.collect();
     object["departure"] = end(&summary.departure);
     object["arrival"] = end(&summary.arrival);
     object["closest_approaches"] = approaches.collect();

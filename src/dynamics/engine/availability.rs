@@ -89,6 +89,11 @@ impl<L: Lanes> Availability<L> {
         }
     }
 
+    #[inline(always)]
+    pub fn ages(&self) -> bool {
+        self.ageing.is_some()
+    }
+
     /// How far into the past the light must be recalled, if at all.
     #[inline(always)]
     pub fn recall(&self) -> Option<f64> {

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use fearless_simd::Simd;
+use fearless_simd::{Simd, f64x4};
 
 use super::Lanes;
 
@@ -15,6 +15,11 @@ impl<S: Simd> Lone<S> {
     #[inline(always)]
     pub fn zero(simd: S) -> Self {
         Self(0.0, simd)
+    }
+
+    #[inline(always)]
+    pub(super) fn simd(self) -> S {
+        self.1
     }
 }
 
@@ -55,6 +60,7 @@ impl<S: Simd> Neg for Lone<S> {
 }
 
 impl<S: Simd> Lanes for Lone<S> {
+    type Quartet = f64x4<S>;
     const WIDTH: usize = 1;
     const SINGLE: bool = false;
 

@@ -4,6 +4,7 @@
 //! instruction set. That is why it is all `#[inline(always)]` and loops where it might map.
 
 mod lone;
+mod quartet;
 mod simd;
 mod trigonometry;
 mod vector;
@@ -11,6 +12,7 @@ mod vector;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub(crate) use lone::Lone;
+pub(crate) use quartet::Quartet;
 pub(crate) use simd::{Doubles, Singles};
 pub(crate) use trigonometry::{arc, sin_cos};
 pub(crate) use vector::Vec3;
@@ -27,6 +29,7 @@ pub(crate) trait Lanes:
     + Sub<f64, Output = Self>
     + Mul<f64, Output = Self>
 {
+    type Quartet: Quartet<Self>;
     const WIDTH: usize;
     /// Single precision, in which series are cut short.
     const SINGLE: bool;
@@ -102,6 +105,7 @@ pub(crate) trait Lanes:
 }
 
 impl Lanes for f64 {
+    type Quartet = [Self; 4];
     const WIDTH: usize = 1;
     const SINGLE: bool = false;
 

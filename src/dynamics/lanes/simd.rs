@@ -57,6 +57,7 @@ macro_rules! lanes {
         }
 
         impl<S: Simd> Lanes for $name<S> {
+            type Quartet = [Self; 4];
             const WIDTH: usize = $width;
             const SINGLE: bool = size_of::<$element>() == 4;
 

@@ -1,14 +1,23 @@
 //! What a force must give, and what it is told.
 
+use serde::{Deserialize, Serialize};
+
 use crate::astro::{Body, Equinoctial};
-use crate::dynamics::{Centre, Lanes, Model, Site, Sky, Vec3};
+use crate::dynamics::engine::Light;
+use crate::dynamics::{Centre, Lanes, Model, Shadow, Site, Sky, Vec3};
 
 /// A force on the spacecraft, in canonical units.
 pub(crate) trait Perturbation: Copy {
     fn properties(&self) -> Properties;
 
-    /// Adds the acceleration and its gradients. This is the inner loop: mark it `#[inline(always)]`.
+    /// Adds the acceleration and its gradients. This is the inner loop: mark it `#[inline(always)]`,
+    /// and keep any long sum out of line, where it costs nothing while the force is off.
     fn add_to<L: Lanes>(&self, sum: &mut Acceleration<L>, at: &Situation<L, impl Site<L>>);
+
+    /// What is left of the force in a flight that needs less than all of it.
+    fn simplified(self, _detail: Detail) -> Option<Self> {
+        Some(self)
+    }
 
     /// The secular rate at which the force turns a circular orbit's node, for rough estimates.
     fn node_rate(&self, _centre: &Centre, _orbit: CircularOrbit) -> f64 {
@@ -26,6 +35,19 @@ pub(crate) trait Perturbation: Copy {
     }
 }
 
+/// How much of the forces a flight feels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Detail {
+    /// All of them, as an answer must.
+    Full,
+    /// What builds up over revolutions. That is all a mean orbit can feel, and enough to find a
+    /// minimum that the rest moves only a little.
+    #[default]
+    Secular,
+    /// Only what is large, for the search.
+    Coarse,
+}
+
 /// What the rest of the solver must know of a force without naming it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Properties {
@@ -36,6 +58,15 @@ pub(crate) struct Properties {
     /// Whether it can be many times the thrust all along a spiral. Its integration error would
     /// then pass for the effect of steering, so tolerances are tightened.
     pub dwarfs_thrust: bool,
+    /// Whether it reads [`Sky::axes`].
+    pub reads_axes: bool,
+    pub depends_on_mass: bool,
+    /// Whether it swings many times in a revolution, and so sets both the steps and their cost.
+    pub ripples: bool,
+    /// Whether it implements [`Perturbation::simplified`].
+    pub has_fine_detail: bool,
+    /// Whether it changes sharply at the edges of shadows, so that steps must end on them.
+    pub has_eclipses: bool,
 }
 
 impl Properties {
@@ -45,6 +76,11 @@ impl Properties {
         symmetry: Symmetry::Spherical,
         has_short_period_terms: false,
         dwarfs_thrust: false,
+        reads_axes: false,
+        depends_on_mass: false,
+        ripples: false,
+        has_fine_detail: false,
+        has_eclipses: false,
     };
 
     /// The properties of two forces together.
@@ -54,7 +90,17 @@ impl Properties {
             symmetry: self.symmetry.min(other.symmetry),
             has_short_period_terms: self.has_short_period_terms || other.has_short_period_terms,
             dwarfs_thrust: self.dwarfs_thrust || other.dwarfs_thrust,
+            reads_axes: self.reads_axes || other.reads_axes,
+            depends_on_mass: self.depends_on_mass || other.depends_on_mass,
+            ripples: self.ripples || other.ripples,
+            has_fine_detail: self.has_fine_detail || other.has_fine_detail,
+            has_eclipses: self.has_eclipses || other.has_eclipses,
         }
+    }
+
+    /// Whether the force depends on the date at all.
+    pub fn needs_the_sky(self) -> bool {
+        self.sky != SkyUse::Nothing || self.reads_axes
     }
 }
 
@@ -90,12 +136,37 @@ pub(crate) struct CircularOrbit {
 pub(crate) struct Situation<'a, L, S> {
     pub site: &'a S,
     /// The mass over the mass at departure.
-    #[cfg_attr(not(test), expect(dead_code, reason = "gravity does not depend on the mass"))]
     pub mass: L,
     /// λ_v, the costate of the velocity.
     pub primer: Vec3<L>,
     pub centre: &'a Centre<L>,
     pub sky: &'a Sky<L>,
+}
+
+impl<L: Lanes, S: Site<L>> Situation<'_, L, S> {
+    /// The share of the Sun's disc in view, and its gradient.
+    #[inline(always)]
+    pub fn sunlight(&self, shadow: Shadow) -> Light<L> {
+        match shadow {
+            Shadow::Ignored => Light::full(self.mass),
+            Shadow::Blurred => self.site.blurred_light(self.centre, self.sky.sun),
+            Shadow::Conical => {
+                conical(self.site.position(), self.centre, [self.sky.other, self.sky.sun])
+            }
+        }
+    }
+}
+
+#[inline(never)]
+fn conical<L: Lanes>(
+    position: Vec3<L>,
+    centre: &Centre<L>,
+    [other, sun]: [Vec3<L>; 2],
+) -> Light<L> {
+    position.x.vectorize(
+        #[inline(always)]
+        || Light::conical(position, centre, &Sky { other, sun, axes: None }),
+    )
 }
 
 /// An acceleration a, and the gradients of λ_v · a with the primer vector λ_v held fixed.
@@ -132,23 +203,18 @@ impl<L: Lanes> Acceleration<L> {
         let along = rho.dot(primer) * over_rho_squared * 3.0;
         self.by_position = rho.mul_add(along, -primer).mul_add(strength, self.by_position);
     }
-}
-
-#[cfg_attr(not(test), expect(dead_code, reason = "gravity depends on the position alone"))]
-impl<L: Lanes> Acceleration<L> {
-    #[inline(always)]
-    pub fn add_velocity_gradient(&mut self, gradient: Vec3<L>) {
-        self.by_velocity = Some(match self.by_velocity {
-            Some(sum) => sum + gradient,
-            None => gradient,
-        });
-    }
 
     #[inline(always)]
-    pub fn add_mass_gradient(&mut self, gradient: L) {
-        self.by_mass = Some(match self.by_mass {
-            Some(sum) => sum + gradient,
-            None => gradient,
-        });
+    pub fn add(&mut self, other: Self) {
+        self.value = self.value + other.value;
+        self.by_position = self.by_position + other.by_position;
+        self.by_velocity = match (self.by_velocity, other.by_velocity) {
+            (Some(sum), Some(gradient)) => Some(sum + gradient),
+            (sum, None) | (None, sum) => sum,
+        };
+        self.by_mass = match (self.by_mass, other.by_mass) {
+            (Some(sum), Some(gradient)) => Some(sum + gradient),
+            (sum, None) | (None, sum) => sum,
+        };
     }
 }

@@ -3,23 +3,37 @@
 //! To add a force, implement [`Perturbation`] in a file here and name it in the list below. Its
 //! twin for `verify` goes in `cartesian::forces`.
 
+mod drag;
 mod force;
+mod harmonics;
 mod oblateness;
+mod solar_pressure;
 mod sum;
 mod third_bodies;
 
+use drag::Drag;
+pub(crate) use force::Detail;
 pub(super) use force::{
     Acceleration, CircularOrbit, Perturbation, Properties, Situation, SkyUse, Symmetry,
 };
+use harmonics::Harmonics;
+#[cfg(feature = "bench")]
+pub use harmonics::timing::field_s;
 use oblateness::Oblateness;
+use solar_pressure::SolarPressure;
 use third_bodies::ThirdBodies;
 
 use super::Model;
 
 /// Every force that a model may have, in the order in which they are summed. A pair of forces is
 /// a force, and so is one that may be absent; nest the pairs for more.
-pub(crate) type Perturbations = (Option<ThirdBodies>, Option<Oblateness>);
+pub(crate) type Perturbations = (Gravity, (Option<Drag>, Option<SolarPressure>));
+type Gravity = ((Option<ThirdBodies>, Option<Oblateness>), Option<Harmonics>);
 
 pub(super) fn perturbations(model: &Model) -> Perturbations {
-    (ThirdBodies::of(model), Oblateness::of(model))
+    let gravity = ((ThirdBodies::of(model), Oblateness::of(model)), Harmonics::of(model));
+    (gravity, (Drag::of(model), SolarPressure::of(model)))
 }
+
+#[cfg(test)]
+mod tests;

@@ -3,7 +3,7 @@
 //! The list of forces is thus a type. The compiler unrolls it into one test of a flag for each
 //! force, and drops the terms of any gradient that no force in it has.
 
-use super::{Acceleration, CircularOrbit, Perturbation, Properties, Situation};
+use super::{Acceleration, CircularOrbit, Detail, Perturbation, Properties, Situation};
 use crate::astro::{Body, Equinoctial};
 use crate::dynamics::{Centre, Lanes, Model, Site};
 
@@ -16,6 +16,10 @@ impl<A: Perturbation, B: Perturbation> Perturbation for (A, B) {
     fn add_to<L: Lanes>(&self, sum: &mut Acceleration<L>, at: &Situation<L, impl Site<L>>) {
         self.0.add_to(sum, at);
         self.1.add_to(sum, at);
+    }
+
+    fn simplified(self, detail: Detail) -> Option<Self> {
+        self.0.simplified(detail).zip(self.1.simplified(detail))
     }
 
     fn node_rate(&self, centre: &Centre, orbit: CircularOrbit) -> f64 {
@@ -41,6 +45,10 @@ impl<F: Perturbation> Perturbation for Option<F> {
         if let Some(force) = self {
             force.add_to(sum, at);
         }
+    }
+
+    fn simplified(self, detail: Detail) -> Option<Self> {
+        Some(self.and_then(|force| force.simplified(detail)))
     }
 
     fn node_rate(&self, centre: &Centre, orbit: CircularOrbit) -> f64 {

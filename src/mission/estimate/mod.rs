@@ -1,8 +1,9 @@
 //! An estimate of the fastest transfer, with no search: what `check` prints.
 //!
-//! It allows for shadow, for J₂'s drift of the planes and for the phase of a rendezvous. The solver's
+//! It allows for shadow, for drag, for J₂'s drift of the planes and for the phase of a rendezvous. The solver's
 //! units come from the cruder figures of `scale`, so that a better estimate moves no answer.
 
+mod drag;
 mod drift;
 mod ellipse;
 mod libration;
@@ -10,6 +11,7 @@ mod sunlight;
 
 use std::f64::consts::{PI, TAU};
 
+pub(super) use self::drag::Stall;
 use self::drift::{Gap, Planes};
 use self::ellipse::Ellipse;
 use super::{Allowance, Objective, Orbit, Problem};
@@ -65,11 +67,18 @@ impl Problem {
             [Place::Libration, Place::Libration] if let Some(hop) = self.hop() => hop,
             places => self.between_bodies(places),
         };
-        Estimate { flight_s: self.limited_s(unlimited.flight_s), ..unlimited }
+        // Drag takes the same share of the flight, its Δv and its revolutions.
+        let burn_s = self.spacecraft.burn_time_s(unlimited.delta_v_km_s).max(f64::MIN_POSITIVE);
+        let dragged = 1.0 + self.burn_against_drag_s() / burn_s;
+        Estimate {
+            flight_s: self.limited_s(unlimited.flight_s * dragged),
+            delta_v_km_s: unlimited.delta_v_km_s * dragged,
+            revolutions: unlimited.revolutions * dragged,
+        }
     }
 
     fn j2(&self, body: Body) -> f64 {
-        if self.model.j2 { body.j2() } else { 0.0 }
+        self.model.j2_of(body)
     }
 
     /// The anchor and the far end. An end that moves is taken as it is when the window opens.

@@ -11,7 +11,7 @@ impl Grid {
         let first = base.with(&self.point(0)).ok()?;
         let from = schema::root(&first.root).get("from")?;
         let (path, state) = if from.name() == "Coasting" {
-            ("from.0", from.items().pop()?)
+            ("from.0", from.items().into_iter().next()?)
         } else {
             ("from", from)
         };

@@ -26,7 +26,7 @@ impl Reached<'_> {
     pub fn is_carried(&self) -> bool {
         match self.by.reading.ends.arrival() {
             End::Moving { .. }
-            | End::Coasting(_)
+            | End::Coasting(..)
             | End::Geostationary { .. }
             | End::Libration(_) => true,
             End::State { .. } | End::Elements { .. } | End::Orbit(..) | End::Rotating { .. } => {

@@ -4,6 +4,7 @@ use nalgebra::Vector6;
 
 use super::plane::MovingNode;
 use crate::astro::{Body, Classical, Epoch, Plane, State};
+use crate::dynamics::Areas;
 use crate::ephemeris::Track;
 use crate::libration::{Family, PeriodicOrbit};
 use crate::mission::{Diagnostic, Orbit};
@@ -31,8 +32,9 @@ pub(in crate::mission) enum End {
         plane: Option<Plane>,
     },
     Orbit(Orbit, Option<MovingNode>),
-    /// An end that is pinned in time, left to move under the mission's forces.
-    Coasting(Box<Self>),
+    /// An end that is pinned in time, left to move under the mission's forces. Without areas of its
+    /// own, it keeps its station against drag and sunlight.
+    Coasting(Box<Self>, Areas),
     Geostationary {
         longitude_deg: f64,
     },
@@ -67,7 +69,7 @@ impl End {
     pub(super) fn needs_dates(&self) -> bool {
         match self {
             Self::Moving { .. } | Self::Geostationary { .. } | Self::Orbit(_, Some(_)) => true,
-            Self::Coasting(point) => point.needs_dates(),
+            Self::Coasting(point, _) => point.needs_dates(),
             _ => self.epoch().is_some(),
         }
     }
@@ -77,7 +79,7 @@ impl End {
         match self {
             Self::Moving { track, .. } => Some(track),
             Self::State { source, .. } => source.as_ref(),
-            Self::Coasting(point) => point.source(),
+            Self::Coasting(point, _) => point.source(),
             _ => None,
         }
     }
@@ -87,7 +89,7 @@ impl End {
         match self {
             Self::State { epoch: None, .. } | Self::Elements { epoch: None, .. } => Some("epoch"),
             Self::Libration(end) if end.epoch.is_none() => Some("epoch"),
-            Self::Coasting(point) if point.epoch().is_none() => Some("0.epoch"),
+            Self::Coasting(point, _) if point.epoch().is_none() => Some("0.epoch"),
             _ => None,
         }
     }

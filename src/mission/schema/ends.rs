@@ -63,10 +63,13 @@ fn geostationary(field: &Field<'_>) -> Result<End, MissionError> {
 
 fn coasting(field: &Field<'_>, kernels: &Kernels) -> Result<End, MissionError> {
     const FORMS: &str = "Coasting(State(...)), Coasting(Elements(...)) or Coasting(Opm(...))";
-    let [inner] = field.tuple(FORMS)?;
+    let (inner, areas) = match field.tuple(FORMS) {
+        Ok([inner, object]) => (inner, super::forces::object(&object)?),
+        Err(_) => field.tuple(FORMS).map(|[inner]| (inner, Default::default()))?,
+    };
     let is_like_one = inner.choice(&["State", "Elements", "Opm", "Ocm"].map(|name| (name, ())));
     match is_like_one.is_ok().then(|| end(&inner, kernels)).transpose()? {
-        Some(point) if point.is_pinned() => Ok(End::Coasting(Box::new(point))),
+        Some(point) if point.is_pinned() => Ok(End::Coasting(Box::new(point), areas)),
         _ => Err(field.refuse("which holds no state to coast from", format!("write {FORMS}"))),
     }
 }

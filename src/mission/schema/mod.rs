@@ -5,6 +5,7 @@ mod end;
 mod ends;
 mod far_window;
 mod files;
+mod forces;
 mod limits;
 mod objective;
 mod operations;
@@ -113,9 +114,11 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
         return Err(field.refuse("but the circular model has no equator", help));
     }
     let model = plane::suited(mission, model);
+    let model = forces::completed(mission, model, spacecraft.mass_kg)?;
     if !dated && circular.is_none() && model.needs_the_sky() {
         let help = "add it, as in `window: \"2026-01-01\"`, or do without the Sun and the other \
-                    body: `model: (third_bodies: false)`, with no shadow";
+                    body: `model: (third_bodies: false)`, with no shadow, drag, solar pressure \
+                    or gravity field";
         return Err(mission.error("`window` is missing", help));
     }
     let solver = settings::solver(mission.get("solver"))?;
@@ -129,7 +132,8 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     let far_end = Placement { end: &ends.far, field: &far_field?, ..fixed_end };
     let far = match (&ends.fixed, &ends.far) {
         (&End::Orbit(near, own), &End::Orbit(far, theirs))
-            if !model.j2 && (Orbit { mean: far.mean, ..near }, own) == (far, theirs) =>
+            if model.j2_of(far.body) == 0.0
+                && (Orbit { mean: far.mean, ..near }, own) == (far, theirs) =>
         {
             let cause = "without `j2`, `from` and `to` are the same orbit";
             return Err(far_end.field.error(cause, "change one of them"));
@@ -175,7 +179,7 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
         (Some(_), None) => problem = far_window::widened(fixed_end, problem)?,
         (None, _) => {}
     }
-    let problem = rendezvous::finish(mission, far_end, problem)?;
+    let problem = forces::over_the_dense_air(rendezvous::finish(mission, far_end, problem)?);
     Ok(Reading { problem, ends, windows, start, duty_cycle })
 }
 
@@ -206,6 +210,7 @@ const SECTIONS: Sections = &[
     ("objective", objective::FIELDS),
     ("operations", operations::FIELDS),
     ("model", settings::MODEL_FIELDS),
+    ("model.drag", forces::DRAG_FIELDS),
     ("solver", settings::SOLVER_FIELDS),
 ];
 
@@ -224,6 +229,7 @@ pub(crate) fn field_names() -> Vec<&'static str> {
         operations::FIELDS,
         operations::ROUTINE_FIELDS,
         settings::MODEL_FIELDS,
+        forces::DRAG_FIELDS,
         settings::SOLVER_FIELDS,
     ]
     .concat()
@@ -236,7 +242,7 @@ pub(super) fn holds_text(field: &str) -> bool {
 }
 
 fn holds_paths(field: &str) -> bool {
-    matches!(field, "kernels" | "path")
+    matches!(field, "kernels" | "path" | "earth_field" | "moon_field")
 }
 
 /// Makes every path in the value of `field` absolute, so that it holds from any folder.

@@ -6,8 +6,9 @@ use super::orbit::RETROGRADE_EQUATORIAL;
 use super::plane::MovingNode;
 use crate::astro::{Body, DAY_S, Epoch, State, Window};
 use crate::coast::{CoastError, Coasting, Forces};
-use crate::dynamics::Model;
+use crate::dynamics::{Areas, Model};
 use crate::ephemeris::{Corotating, Kernels, Track};
+use crate::geophysics::Atmosphere;
 use crate::libration::{Periodic, QuasiPeriodic};
 use crate::mission::field::Field;
 use crate::mission::node::Number;
@@ -43,10 +44,11 @@ impl Placement<'_> {
                 return self.point(body, state.rotated(&model.element_axes(body).inverse()));
             }
             End::Moving { ref track, .. } | End::Rotating { ref track, .. } => track.clone(),
-            End::Coasting(ref point) => Placement { end: point, ..self }.track(span)?,
+            End::Coasting(ref point, areas) => {
+                Placement { end: point, ..self }.track_with(span, areas)?
+            }
             End::Geostationary { longitude_deg } => {
-                let (mu_km3_s2, j2) =
-                    (model.earth_mu_km3_s2, if model.j2 { Body::Earth.j2() } else { 0.0 });
+                let (mu_km3_s2, j2) = (model.earth_mu_km3_s2, model.j2_of(Body::Earth));
                 let slot = Corotating::geostationary(
                     longitude_deg,
                     model.earth_equator,
@@ -63,10 +65,15 @@ impl Placement<'_> {
 
     /// The end as a track. A pinned state is left to coast both ways from its epoch.
     pub fn track(self, span: Window) -> Result<Track, MissionError> {
+        self.track_with(span, Areas::default())
+    }
+
+    /// As [`Self::track`], for an object on whose areas drag and sunlight act.
+    fn track_with(self, span: Window, areas: Areas) -> Result<Track, MissionError> {
         match self.anchor(span)? {
             Anchor::Track(track) => Ok(track),
             Anchor::State { body, state } => {
-                let forces = Forces::new(self.kernels, self.model, body);
+                let forces = Forces::new(self.kernels, &Model { areas, ..*self.model }, body);
                 let path = Coasting::new(forces, self.end.epoch().unwrap_or(self.start), state);
                 Ok(Track::computed(self.kernels, "the coast", body, path))
             }
@@ -132,6 +139,17 @@ impl Placement<'_> {
 
     fn above_floor(self, body: Body, radius_km: f64) -> Result<(), MissionError> {
         let altitude_km = radius_km - body.radius_km();
+        if body == Body::Earth
+            && self.model.air.is_some()
+            && altitude_km < Atmosphere::LOWEST_KM - 1e-9
+        {
+            let cause = format!(
+                "this end is {} km over the Earth, and drag is modelled from {} km up",
+                Number::rounded(altitude_km, 6),
+                Atmosphere::LOWEST_KM
+            );
+            return Err(self.field.error(cause, "raise the end"));
+        }
         if altitude_km >= self.model.min_altitude_km - 1e-9 {
             return Ok(());
         }

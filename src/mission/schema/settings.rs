@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::forces;
 use crate::astro::{Body, Epoch, Plane, SUN_MU_KM3_S2};
 use crate::dynamics::Model;
 use crate::mission::field::Field;
@@ -11,6 +12,12 @@ pub(super) const MODEL_FIELDS: &[&str] = &[
     "ephemeris",
     "third_bodies",
     "j2",
+    "earth_degree",
+    "moon_degree",
+    "earth_field",
+    "moon_field",
+    "drag",
+    "solar_pressure",
     "shadow",
     "earth_mu_km3_s2",
     "moon_mu_km3_s2",
@@ -40,6 +47,10 @@ pub(super) fn model(
     let default = Model {
         third_bodies: true,
         j2: false,
+        fields: [None; 2],
+        air: None,
+        solar_pressure: false,
+        areas: Default::default(),
         shadow: false,
         restart_s: 0.0,
         earth_mu_km3_s2: Body::Earth.mu_km3_s2(),
@@ -56,8 +67,11 @@ pub(super) fn model(
     let Some(section) = section else { return Ok(default) };
     section.expect_fields(MODEL_FIELDS)?;
     let switch = |name| section.optional(name, Field::boolean);
+    let [earth_field, moon_field] = Body::BOTH.map(|body| forces::gravity_field(&section, body));
+    let fields = [earth_field?, moon_field?];
     // Wide enough for any author's constant, and too narrow for one in m³/s².
-    let mu = |name, nominal: f64| {
+    let mu = |name, body: Body| {
+        let nominal = fields[body as usize].map_or(body.mu_km3_s2(), |field| field.mu_km3_s2());
         let range = (nominal / 2.0).round()..=(nominal * 2.0).round();
         section.optional(name, |mu| mu.number(range)).map(|mu| mu.unwrap_or(nominal))
     };
@@ -73,9 +87,12 @@ pub(super) fn model(
     Ok(Model {
         third_bodies: switch("third_bodies")?.unwrap_or(default.third_bodies),
         j2: switch("j2")?.unwrap_or(default.j2),
+        fields,
+        air: section.optional("drag", forces::air)?.flatten(),
+        solar_pressure: switch("solar_pressure")?.unwrap_or(default.solar_pressure),
         shadow: switch("shadow")?.unwrap_or(default.shadow),
-        earth_mu_km3_s2: mu("earth_mu_km3_s2", default.earth_mu_km3_s2)?,
-        moon_mu_km3_s2: mu("moon_mu_km3_s2", default.moon_mu_km3_s2)?,
+        earth_mu_km3_s2: mu("earth_mu_km3_s2", Body::Earth)?,
+        moon_mu_km3_s2: mu("moon_mu_km3_s2", Body::Moon)?,
         earth_plane,
         lunar_plane: plane("lunar_plane", Body::Moon)?,
         earth_equator: section

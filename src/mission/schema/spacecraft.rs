@@ -21,10 +21,14 @@ pub(in crate::mission) const FIELDS: &[&str] = &[
     "acceleration_km_s2",
     "duty_cycle",
     "degradation_per_year",
+    "drag_area_m2",
+    "drag_coefficient",
+    "sunlit_area_m2",
+    "reflectivity",
 ];
 pub(super) const EXAMPLE: &str = "(mass_kg: 15000, thrust_n: 7.35, isp_s: 3000)";
 
-const MASS_KG: RangeInclusive<f64> = 1e-3..=1e9;
+pub(super) const MASS_KG: RangeInclusive<f64> = 1e-3..=1e9;
 /// At constant acceleration the mass only scales the thrust that is reported.
 const NOMINAL_MASS_KG: f64 = 1_000.0;
 const SPEED_OF_LIGHT_KM_S: f64 = 299_792.458;

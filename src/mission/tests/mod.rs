@@ -1,5 +1,6 @@
 mod ends;
 mod files;
+mod forces;
 mod operations;
 mod overrides;
 mod programmes;
@@ -59,7 +60,9 @@ fn every_file_in_missions_is_bundled_valid_and_explained() {
     for Bundled { name, text } in BUNDLED {
         let mission = AnyMission::new(Definition::load(name).unwrap())
             .unwrap_or_else(|error| panic!("{error}"));
-        assert_eq!(mission.warnings(), [], "{name}");
+        // A bundled mission keeps the model that its best known cost was found in.
+        let is_of_drag = |it: &Diagnostic| it.to_string().contains("drag is left out");
+        assert!(mission.warnings().iter().all(is_of_drag), "{name}: {:?}", mission.warnings());
         assert!(text.starts_with("// "), "{name}");
         assert!(mission.describe().iter().all(|(_, line)| line.is_ascii()), "{name}");
     }

@@ -7,9 +7,12 @@ use crate::testing::eclipsed_ellipse;
 const DAY: f64 = DAY_S / TIME_S;
 
 /// Three days on an ellipse about the Earth that passes through its shadow, in each regime.
+/// Sunlight presses on it with a tenth of the thrust, so not only the engine depends on the mass.
 fn each_flight(restart_s: f64, check: impl Fn(&Propagator, Launch)) {
-    let mut range =
-        Range::new(&EXTREMALS[0], |model| (model.shadow, model.restart_s) = (true, restart_s));
+    let mut range = Range::new(&EXTREMALS[0], |model| {
+        (model.shadow, model.restart_s) = (true, restart_s);
+        (model.solar_pressure, model.areas.sunlit_m2_kg) = (true, Some(10.0));
+    });
     let orbit = eclipsed_ellipse(30.0);
     let x = Equinoctial { p: orbit.p_km / LENGTH_KM, ..orbit.to_equinoctial() };
     let costate = [-0.2, 0.3, 0.1, 0.2, -0.3, 0.0].into();

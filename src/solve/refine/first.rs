@@ -14,7 +14,8 @@ use crate::solve::initial::InitialPath;
 use crate::solve::shooting::layout::{Layout, Slot, TIME};
 use crate::solve::shooting::placement::{Placement, leaves_room};
 use crate::solve::shooting::{
-    Accuracy, AnchorFrame, Cut, FarConditions, Iterate, Mesh, Motion, costate_scale, splitting,
+    Accuracy, AnchorFrame, Cut, FarConditions, Fidelity, Iterate, Mesh, Motion, costate_scale,
+    splitting,
 };
 use crate::transfer::{Chart, Flown, Meeting, Unknown};
 
@@ -140,6 +141,7 @@ fn mesh(
         duration: time_unit,
         extent: transfer.extent(time_unit),
         accuracy: Accuracy::Rough,
+        fidelity: Fidelity::Secular,
         goal,
         throttle,
         width,

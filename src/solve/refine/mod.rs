@@ -29,13 +29,14 @@ mod phase;
 
 mod state;
 
+mod detail;
 mod repairs;
 
 mod refinement;
 
 pub(super) use exact::made_exact;
-pub(super) use phase::Phase;
-pub(super) use refinement::{Pace, Refinement, Step};
+pub(super) use phase::{Phase, Step};
+pub(super) use refinement::{Pace, Refinement};
 
 #[cfg(test)]
 mod tests;

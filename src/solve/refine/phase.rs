@@ -63,6 +63,13 @@ pub(super) struct Tolerances {
     pub switched: Option<Tolerance>,
 }
 
+/// Whether a stage is over.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::solve) enum Step {
+    Going,
+    Done,
+}
+
 /// What follows an iteration.
 pub(super) enum Next {
     Stay,

@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::floor::{self, Clearance};
-use super::phase::{Method, Next, Phase, Rules};
+use super::phase::{Method, Next, Phase, Rules, Step};
 use super::repairs::{self, Iteration};
 use super::scan::Try;
 use super::state::State;
-use super::{first, phasing, recut, relax};
+use super::{detail, first, phasing, recut, relax};
 use crate::optimize::{Chain, Status};
 use crate::solution::Cause;
 use crate::solve::coasts::{Coasts, Winding};
@@ -16,15 +16,8 @@ use crate::solve::failure::{Failure, Fault};
 use crate::solve::initial::InitialPath;
 use crate::solve::repair::Repair;
 use crate::solve::settings::Tolerance;
-use crate::solve::shooting::{Accuracy, Iterate, System};
+use crate::solve::shooting::{Accuracy, Fidelity, Iterate, System};
 use crate::transfer::{Flown, Goal};
-
-/// Whether a stage is over.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::solve) enum Step {
-    Going,
-    Done,
-}
 
 /// One family on its way to an exact minimum. Its first stage is the continuation. The second, the
 /// finish, [begins](Self::begin_finish) only if the family is picked for it.
@@ -47,6 +40,11 @@ pub(in crate::solve) struct Pace {
 impl Refinement {
     /// One iteration, and what follows if it ends the stage.
     pub fn step(&mut self, context: Context, pace: Pace) -> Result<Step, Failure> {
+        let step = self.step_at_its_fidelity(context, pace);
+        detail::after(context, &mut self.state, step)
+    }
+
+    fn step_at_its_fidelity(&mut self, context: Context, pace: Pace) -> Result<Step, Failure> {
         let step = self.iterate(context, pace);
         let State { phase, scan, iterate, .. } = &self.state;
         match (step, phase) {
@@ -134,7 +132,10 @@ impl Refinement {
     fn scan(&mut self, context: Context, outcome: Try) -> Step {
         let state = &mut self.state;
         let last_move = state.scan.record(context, &state.iterate, outcome);
-        let next = state.has_iterations_left(context).then(|| state.scan.next(context, last_move));
+        // The longitudes are compared in the secular forces, which cost far less to fly in.
+        let may_go_on =
+            state.has_iterations_left(context) && state.iterate.mesh.fidelity == Fidelity::Secular;
+        let next = may_go_on.then(|| state.scan.next(context, last_move));
         if let Some(moved) = next.flatten() {
             // There is an answer already, so a try may stall only half as often.
             (state.stalls, state.stuck_at) = (context.settings.refinement.most_stalls / 2, None);
@@ -287,6 +288,9 @@ fn optimise(
     let system = System::new(context, mesh);
     let tolerances = match &rules.method {
         Method::Descent(tolerances) => tolerances,
+        Method::Newton if mesh.fidelity == Fidelity::Full => {
+            return Ok(path.newton(&system, settings.least_gain_in_ripples));
+        }
         Method::Newton => return Ok(path.newton(&system, settings.least_gain)),
         Method::Restoration => return Ok(path.restore(&system)),
         Method::DampedNewton => {

@@ -8,7 +8,7 @@ use crate::solve::context::Context;
 use crate::solve::failure::{Failure, Fault, first_success};
 use crate::solve::repair::Repair;
 use crate::solve::shooting::layout::{Date, Layout, MASS, Slot};
-use crate::solve::shooting::{Accuracy, Iterate, Mesh, Row, System};
+use crate::solve::shooting::{Accuracy, Fidelity, Iterate, Mesh, Row, System};
 use crate::transfer::{Goal, Unknown};
 
 /// A least-time iterate with a goal that allows a flight time up to `longest`. Propellant is cheap
@@ -37,7 +37,12 @@ pub(super) fn relaxed(
 /// thrust that is `value` times the old cost, so the steering's costates grow by that factor, and
 /// the far date's costate makes up the difference.
 fn priced(context: Context, fastest: &Iterate, goal: Goal, time: f64, value: f64) -> Iterate {
-    let mut mesh = Mesh { goal, accuracy: Accuracy::Rough, ..fastest.mesh.clone() };
+    let mut mesh = Mesh {
+        goal,
+        accuracy: Accuracy::Rough,
+        fidelity: Fidelity::Secular,
+        ..fastest.mesh.clone()
+    };
     mesh.smooth(context.settings.throttle.least_width);
     if !context.transfer.far.fixes_phase() {
         // Coasts add nothing to averaging's error in an orbit.

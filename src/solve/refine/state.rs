@@ -35,6 +35,9 @@ pub(super) struct State {
     pub needs_no_descent: bool,
     /// Whether Newton's method has converged.
     pub is_minimum: bool,
+    /// The cost in the secular forces, while the conditions are being restored in the full ones.
+    #[serde(default)]
+    pub secular_cost: Option<f64>,
     /// The family's goal, while its coasts are being joined: that holds the flight time.
     pub goal_once_joined: Option<Goal>,
     /// The winding that a spiral from the coasts is to take, until it is asked for its phase.
@@ -57,6 +60,7 @@ impl State {
             scan: LongitudeScan::default(),
             needs_no_descent: false,
             is_minimum: false,
+            secular_cost: None,
             goal_once_joined: None,
             winding: None,
         }

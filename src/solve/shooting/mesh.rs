@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::layout::Layout;
 use super::section::{Cut, Motion, Section};
 use crate::astro::Epoch;
-use crate::dynamics::Throttle;
+use crate::dynamics::{Detail, Throttle};
 use crate::transfer::{Chart, Flown, Goal, Guess};
 
 /// How closely the segments are flown.
@@ -20,6 +20,26 @@ pub(in crate::solve) enum Accuracy {
     Fair,
     /// Enough for independent flights to join the nodes.
     Fine,
+}
+
+/// How much of the forces the exact segments feel, and how much their Jacobians do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(in crate::solve) enum Fidelity {
+    /// Secular forces in both.
+    #[default]
+    Secular,
+    /// Full forces, and secular Jacobians. Those can meet the conditions, but miss the ripples' curvature.
+    Restoring,
+    Full,
+}
+
+impl Fidelity {
+    pub fn detail(self, accuracy: Accuracy) -> Detail {
+        match (self, accuracy == Accuracy::Slopes) {
+            (Self::Secular, _) | (Self::Restoring, true) => Detail::Secular,
+            (Self::Restoring, false) | (Self::Full, _) => Detail::Full,
+        }
+    }
 }
 
 /// What the first state and the first control are measured from.
@@ -68,6 +88,8 @@ pub(in crate::solve) struct Mesh {
     /// The Δv as a share of the far orbit's speed, up to one. The elements change by about this.
     pub extent: f64,
     pub accuracy: Accuracy,
+    #[serde(default)]
+    pub fidelity: Fidelity,
     pub goal: Goal,
     pub throttle: Throttle,
     /// The width of the last smooth throttle. The switching function may vary by little more.

@@ -23,7 +23,7 @@ pub(super) mod splitting;
 
 pub(super) use conditions::{DATE_WEIGHT, Row};
 pub(super) use iterate::{Iterate, Log};
-pub(super) use mesh::{Accuracy, AnchorFrame, FarConditions, Mesh};
+pub(super) use mesh::{Accuracy, AnchorFrame, FarConditions, Fidelity, Mesh};
 pub(super) use objective::costate_scale;
 pub(super) use pricing::repriced;
 pub(super) use section::{Cut, FloorBound, Motion, Section};

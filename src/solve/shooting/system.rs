@@ -48,7 +48,8 @@ impl<'a> System<'a> {
         let floor = -0.6 * transfer.far_body().radius_km() / LENGTH_KM;
         let propagator = |regime| {
             let own = transfer.propagator(regime, context.cancel);
-            let forces = own.forces.throttled(mesh.throttle);
+            let forces =
+                own.forces.throttled(mesh.throttle).simplified(mesh.fidelity.detail(mesh.accuracy));
             let averages_far_routine = mesh.accuracy == Accuracy::Rough;
             Propagator { floor, forces, averages_far_routine, ..own }
         };
@@ -122,8 +123,9 @@ impl<'a> System<'a> {
         // A short burn lasts while the switching function is under zero by about the width.
         let resolved = self.context.settings.throttle.resolution * self.mesh.width;
         let tolerance = tolerance.min(resolved.max(1e-10));
-        let exact =
+        let mut exact =
             Propagator { max_steps: 40_000, ..self.context.transfer.within(tolerance, self.exact) };
+        exact.forces = exact.forces.simplified(self.mesh.fidelity.detail(accuracy));
         let section = &self.mesh.sections[segment];
         match (section.motion, section.cut) {
             (Motion::Averaged, _) if accuracy == Accuracy::Slopes => {

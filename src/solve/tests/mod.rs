@@ -2,6 +2,7 @@
 
 mod coasts;
 mod everyday;
+mod forces;
 mod known_answers;
 mod limits;
 mod programmes;

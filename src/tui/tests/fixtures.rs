@@ -307,6 +307,7 @@ fn solution(days: f64) -> Solution {
             longest_eclipse_s: 4_200.0,
             thrust_in_shadow: true,
             radiation_belts_s: 70.0 * DAY_S,
+            left_out: Vec::new(),
         },
         verification: Some(Verification {
             p_miss_km: 2e-5,

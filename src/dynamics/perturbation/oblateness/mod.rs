@@ -1,4 +1,5 @@
-//! The centre's J₂, about its pole ẑ. With u = ẑ · r̂, the sine of the latitude,
+//! The centre's J₂, about its pole ẑ, which is frozen unless the centre has a whole field. With
+//! u = ẑ · r̂, the sine of the latitude,
 //!
 //! ```text
 //! a = −(3/2) J₂ μ R²/r⁴ [(1 − 5u²) r̂ + 2u ẑ]
@@ -6,7 +7,7 @@
 
 mod short_period;
 
-use super::{Acceleration, CircularOrbit, Perturbation, Properties, Situation, SkyUse, Symmetry};
+use super::{Acceleration, CircularOrbit, Perturbation, Properties, Situation, Symmetry};
 use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Equinoctial};
 use crate::dynamics::{Centre, Lanes, Model, Site};
@@ -21,25 +22,29 @@ impl Oblateness {
     pub(super) fn of(model: &Model) -> Option<Self> {
         let strength = |body: Body| {
             let radius = body.radius_km() / LENGTH_KM;
-            1.5 * body.j2() * Centre::mu_of(model, body) * radius * radius
+            1.5 * model.j2_of(body) * Centre::mu_of(model, body) * radius * radius
         };
-        model.j2.then(|| Self { strengths: Body::BOTH.map(strength) })
+        let strengths = Body::BOTH.map(strength);
+        (strengths != [0.0; 2]).then_some(Self { strengths })
     }
 }
 
 impl Perturbation for Oblateness {
     fn properties(&self) -> Properties {
         Properties {
-            sky: SkyUse::Nothing,
             symmetry: Symmetry::AboutThePole,
             has_short_period_terms: true,
             dwarfs_thrust: true,
+            ..Properties::NONE
         }
     }
 
     #[inline(always)]
     fn add_to<L: Lanes>(&self, sum: &mut Acceleration<L>, at: &Situation<L, impl Site<L>>) {
-        let (primer, pole) = (at.primer, at.site.local(at.centre.pole));
+        let (primer, pole) = match at.sky.axes {
+            Some(axes) => (at.primer, axes.pole),
+            None => (at.primer, at.site.local(at.centre.pole)),
+        };
         let (up, over_r) = at.site.up_and_over_radius();
         // −(3/2) J₂ μ R²/r⁴
         let scale = -(at.centre.select(self.strengths) * (over_r * over_r) * (over_r * over_r));
@@ -63,10 +68,16 @@ impl Perturbation for Oblateness {
     }
 
     fn osculating(&self, model: &Model, body: Body, mean: Equinoctial) -> Equinoctial {
+        if self.strengths[body as usize] == 0.0 {
+            return mean;
+        }
         short_period::added(body, model.pole_in_element_axes(body), mean)
     }
 
     fn mean(&self, model: &Model, body: Body, osculating: Equinoctial) -> Equinoctial {
+        if self.strengths[body as usize] == 0.0 {
+            return osculating;
+        }
         short_period::removed(body, model.pole_in_element_axes(body), osculating)
     }
 }
