@@ -2,7 +2,8 @@
 
 use super::engine::{Burn, Thruster};
 use super::perturbation::{
-    CircularOrbit, Detail, Perturbation, Perturbations, Properties, SkyUse, Symmetry, perturbations,
+    CircularOrbit, Detail, Perturbation, Perturbations, Plain, Properties, SkyUse, Symmetry,
+    only_plain, perturbations,
 };
 use super::{Centre, Direction, Lanes, Model, PhasePoint, Shadow, Spacecraft, Throttle};
 use crate::astro::units::{ACCELERATION_KM_S2, SPEED_KM_S, TIME_S};
@@ -47,6 +48,22 @@ impl Forces {
         let tally_rate = self.acceleration * SPEED_KM_S / Spacecraft::TALLY_KM_S;
         let burn_rate = if tallies { tally_rate } else { self.burn_rate };
         Self { throttle, burn_rate, lightens: self.lightens && !tallies, ..self }
+    }
+
+    /// These forces in a type that has no place for the others, if those are all off.
+    pub fn only_plain(self) -> Option<Forces<Plain>> {
+        let Self { sign, acceleration, burn_rate, throttle, lightens, shadow, restart, .. } = self;
+        let perturbations = only_plain(self.perturbations)?;
+        Some(Forces {
+            sign,
+            acceleration,
+            burn_rate,
+            throttle,
+            lightens,
+            shadow,
+            restart,
+            perturbations,
+        })
     }
 
     pub fn simplified(self, detail: Detail) -> Self {

@@ -26,9 +26,9 @@ pub(crate) use equinoctial::{Flow, flow, primer};
 pub(crate) use forces::Forces;
 pub(crate) use lanes::{Doubles, Lanes, Lone, Singles, Vec3, sin_cos};
 pub(crate) use model::{Areas, Direction, Model, Spacecraft, Turn};
-pub(crate) use perturbation::Detail;
 #[cfg(feature = "bench")]
 pub use perturbation::field_s;
+pub(crate) use perturbation::{Detail, Perturbation, Plain};
 pub(crate) use place::{Place, Site};
 pub(crate) use point::{Cartesian, CartesianPoint, DIMENSION, PhasePoint, PhaseVector};
 

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 
 use super::engine::Supply;
 use super::perturbation::{
-    Acceleration, Perturbation, Perturbations, Properties, Situation, Symmetry, perturbations,
+    Acceleration, Perturbations, Properties, Situation, Symmetry, perturbations,
 };
 use super::*;
 use crate::astro::units::{LENGTH_KM, MU_KM3_S2};

@@ -7,8 +7,9 @@
 use super::Regime;
 use super::ephemeris::Ephemeris;
 use crate::dynamics::{
-    Availability, Centre, Flow, Forces, Lanes, Lookback, PhasePoint, PhaseVector, Place,
-    Quadrature, Readiness, Shadow, averaged_flow, averaged_flow_in, cartesian_rates, flow, primer,
+    Availability, Centre, Flow, Forces, Lanes, Lookback, Perturbation, PhasePoint, PhaseVector,
+    Place, Plain, Quadrature, Readiness, Shadow, Sky, averaged_flow, averaged_flow_in,
+    cartesian_rates, flow, primer,
 };
 
 /// The Δv of an averaged spiral for each unit of s, in canonical units. It sets the first step and
@@ -24,6 +25,9 @@ const RIPPLED_COSTATE_WEIGHT: f64 = 1e-3;
 /// The vector field that the integrator follows.
 pub(super) struct Field<L> {
     pub forces: Forces,
+    /// The same forces, if they are only the plain ones. The equations are compiled for those apart,
+    /// since even the tests for the others would slow them by a sixth.
+    plain: Option<Forces<Plain>>,
     /// Says what a [`PhaseVector`]'s coordinates are.
     pub regime: Regime,
     pub centre: Centre<L>,
@@ -61,6 +65,7 @@ impl<L: Lanes> Field<L> {
         let costate_weight = if forces.ripple() { RIPPLED_COSTATE_WEIGHT } else { 1.0 };
         Self {
             forces,
+            plain: forces.only_plain(),
             regime,
             centre,
             ephemeris,
@@ -139,40 +144,73 @@ impl<L: Lanes> Field<L> {
     /// of it serves all the stages.
     #[inline(always)]
     fn evaluate_in(&self, point: &PhaseVector<L>, light: Option<L>, stage: &mut Stage<L>) {
-        match self.regime {
-            Regime::Exact => self.exact(point, light, stage),
-            Regime::Averaged => self.averaged(point, light, &mut stage.rates),
-            Regime::Cartesian => self.cartesian(point, light, &mut stage.rates),
+        match &self.plain {
+            Some(plain) => self.evaluate_with::<false>(plain, point, light, stage),
+            None => self.evaluate_with::<true>(&self.forces, point, light, stage),
         }
     }
 
+    /// `AXES` says whether the forces may read the centre's axes.
+    #[inline(always)]
+    fn evaluate_with<const AXES: bool>(
+        &self,
+        forces: &Forces<impl Perturbation>,
+        point: &PhaseVector<L>,
+        light: Option<L>,
+        stage: &mut Stage<L>,
+    ) {
+        match self.regime {
+            Regime::Exact => self.exact::<AXES>(forces, point, light, stage),
+            Regime::Averaged => self.averaged::<AXES>(forces, point, light, &mut stage.rates),
+            Regime::Cartesian => self.cartesian::<AXES>(forces, point, light, &mut stage.rates),
+        }
+    }
+
+    #[inline(always)]
+    fn sky<const AXES: bool>(&self, time: L) -> Sky<L> {
+        let sky = self.ephemeris.positions(time);
+        if AXES { sky } else { Sky { axes: None, ..sky } }
+    }
+
     #[inline(never)]
-    fn exact(&self, point: &PhaseVector<L>, light: Option<L>, stage: &mut Stage<L>) {
+    fn exact<const AXES: bool>(
+        &self,
+        forces: &Forces<impl Perturbation>,
+        point: &PhaseVector<L>,
+        light: Option<L>,
+        stage: &mut Stage<L>,
+    ) {
         point.time.vectorize(
             #[inline(always)]
             || {
                 let point = &point.as_elements();
                 let place = Place::new(&point.x, self.centre.mu);
-                let sky = self.ephemeris.positions(point.time);
+                let sky = self.sky::<AXES>(point.time);
                 let supply = self.availability.at(point.time, light);
                 let pace = place.radius * place.kappa * place.over_w.sqrt();
                 let Flow { rates, primer_length, .. } =
-                    flow(point, &place, &self.forces, &self.centre, &sky, supply);
+                    flow(point, &place, forces, &self.centre, &sky, supply);
                 *stage = Stage { rates: rates.scaled(pace).to_vector(), primer_length };
             },
         );
     }
 
     #[inline(never)]
-    fn averaged(&self, point: &PhaseVector<L>, light: Option<L>, rates: &mut PhaseVector<L>) {
+    fn averaged<const AXES: bool>(
+        &self,
+        forces: &Forces<impl Perturbation>,
+        point: &PhaseVector<L>,
+        light: Option<L>,
+        rates: &mut PhaseVector<L>,
+    ) {
         point.time.vectorize(
             #[inline(always)]
             || {
                 let point = &point.as_elements();
                 let pace = point.time.splat(averaged_delta_v::<L>() / self.forces.acceleration);
-                let sky = self.ephemeris.positions(point.time);
+                let sky = self.sky::<AXES>(point.time);
                 let supply = self.availability.at(point.time, light);
-                let Self { forces, centre, quadrature, .. } = self;
+                let Self { centre, quadrature, .. } = self;
                 let flow = averaged_flow(point, forces, centre, &sky, supply, *quadrature);
                 *rates = flow.rates.scaled(pace).to_vector();
             },
@@ -180,16 +218,22 @@ impl<L: Lanes> Field<L> {
     }
 
     #[inline(never)]
-    fn cartesian(&self, point: &PhaseVector<L>, light: Option<L>, rates: &mut PhaseVector<L>) {
+    fn cartesian<const AXES: bool>(
+        &self,
+        forces: &Forces<impl Perturbation>,
+        point: &PhaseVector<L>,
+        light: Option<L>,
+        rates: &mut PhaseVector<L>,
+    ) {
         point.time.vectorize(
             #[inline(always)]
             || {
                 let point = &point.as_cartesian();
                 let radius = point.x.position.norm();
                 let pace = radius * (radius / self.centre.mu).sqrt();
-                let sky = self.ephemeris.positions(point.time);
+                let sky = self.sky::<AXES>(point.time);
                 let supply = self.availability.at(point.time, light);
-                let own = cartesian_rates(point, &self.forces, &self.centre, &sky, supply);
+                let own = cartesian_rates(point, forces, &self.centre, &sky, supply);
                 *rates = own.scaled(pace).to_vector();
             },
         );
