@@ -41,7 +41,7 @@ impl Journey {
 
     /// As [`Trajectory::samples`], for the whole flight.
     pub fn samples(&self) -> Vec<Sample> {
-        let each = self.legs.iter().map(|leg| [leg.stay_samples(), leg.trajectory.samples()]);
+        let each = self.legs.iter().map(|leg| [leg.stay_samples(None), leg.trajectory.samples()]);
         each.flatten().flatten().collect()
     }
 }
@@ -53,21 +53,26 @@ impl Leg {
         track.state(self.stay?.0, epoch).ok()
     }
 
-    pub fn stay_sample(&self, epoch: Epoch) -> Option<Sample> {
+    fn stay_sample(&self, epoch: Epoch) -> Option<Sample> {
         Some(Sample::unpowered(self.mission.problem(), epoch, self.stay?.0, self.staying(epoch)?))
     }
 
-    /// Samples of the stay between its ends, about as close together as a transfer's.
-    pub fn stay_samples(&self) -> Vec<Sample> {
+    /// Samples of the stay, at even steps or else about as close together as a transfer's. The engine
+    /// stops and starts at its ends, so there is one just inside each.
+    pub fn stay_samples(&self, step_s: Option<f64>) -> Vec<Sample> {
         const STEP_RAD: f64 = 0.2;
+        const INSIDE_S: f64 = 1e-3;
         let Some((centre, span)) = self.stay else { return Vec::new() };
-        let next = |&epoch: &Epoch| {
+        let paced_s = |epoch| {
             let State { position_km: r, velocity_km_s: v } = self.staying(epoch)?;
             let speed_km_s = v.norm().max((centre.mu_km3_s2() / r.norm()).sqrt());
-            let step_s = (STEP_RAD * r.norm() / speed_km_s).min(span.length_s() / 8.0);
-            Some(epoch + step_s).filter(|&next| span.end - next > 0.1 * step_s)
+            Some((STEP_RAD * r.norm() / speed_km_s).min(span.length_s() / 32.0))
         };
-        let epochs = std::iter::successors(Some(span.start), next).skip(1);
+        let next = |&epoch: &Epoch| Some(epoch + step_s.or_else(|| paced_s(epoch))?);
+        let [first, last] = [span.start + INSIDE_S, span.end + -INSIDE_S];
+        let between = std::iter::successors(next(&span.start), next);
+        let between = between.take_while(|&epoch| last - epoch > INSIDE_S);
+        let epochs = std::iter::once(first).chain(between).chain([last]);
         epochs.filter_map(|epoch| self.stay_sample(epoch)).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! The whole flight of an itinerary, in the formats that hold one transfer's.
 
-use super::records::{self, RESOLUTION_S, even_epochs};
+use super::records;
 use super::{ExportError, Format, Options, burns, csv, oem, picture, spk};
 use crate::analysis::{Journey, Leg};
 use crate::report::Figure;
@@ -48,21 +48,7 @@ pub(super) fn bytes(
 }
 
 fn rows(leg: &Leg, step_s: Option<f64>) -> Vec<csv::Row> {
-    let problem = leg.mission.problem();
-    let mut stay = match leg.stay.zip(step_s) {
-        Some(((_, span), step_s)) => {
-            let epochs = even_epochs(span, span.start, step_s).into_iter();
-            epochs.filter_map(|epoch| leg.stay_sample(epoch)).collect()
-        }
-        None => leg.stay_samples(),
-    };
-    // The engine stops and starts at the stay's ends, so each has a row just inside it.
-    if let Some((_, span)) = leg.stay {
-        let [first, last] = [span.start + RESOLUTION_S, span.end + -RESOLUTION_S];
-        stay.retain(|sample| first < sample.epoch && sample.epoch < last);
-        stay.splice(0..0, leg.stay_sample(first));
-        stay.extend(leg.stay_sample(last));
-    }
+    let (problem, stay) = (leg.mission.problem(), leg.stay_samples(step_s));
     let stay = stay.iter().map(|sample| csv::Row::new(sample, &problem.kernels));
     stay.chain(csv::rows(&leg.trajectory, problem, step_s)).collect()
 }

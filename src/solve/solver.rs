@@ -29,6 +29,9 @@ pub(crate) struct Checkpoint(Search);
 enum Search {
     Staged(Box<Staged>),
     Published(Box<Published>),
+    /// A solve for the [likely orbit](Transfer::to_likely_orbit) of a range. Its answer and these
+    /// others then start the solve for the range itself.
+    Preliminary(Box<Staged>, Vec<WarmStart>),
 }
 
 /// What came of one step.
@@ -43,6 +46,8 @@ pub(crate) enum Advance {
 /// Works on the current rayon pool; the answer does not depend on its size.
 pub(crate) struct Solver {
     transfer: Transfer,
+    /// The transfer of a preliminary search, while that lasts.
+    preliminary: Option<Transfer>,
     pub(super) settings: Settings,
     checkpoint: Checkpoint,
     /// The answer, if it needs no search.
@@ -63,16 +68,24 @@ impl Solver {
     ) -> Result<Self, SolveError> {
         let transfer = Transfer::new(problem)?;
         let decisions = Vec::from_iter(warm_starts.iter().map(|start| start.decision));
+        let searches = scope == Scope::Everywhere || warm_starts.is_empty();
+        let preliminary =
+            searches.then(|| Transfer::to_likely_orbit(problem)).transpose()?.flatten();
         let search = match problem.solver.method {
+            _ if preliminary.is_some() => Search::Preliminary(
+                Staged::new(&[], Scope::Everywhere).into(),
+                warm_starts.to_vec(),
+            ),
             Method::Staged => Search::Staged(Staged::new(warm_starts, scope).into()),
             Method::Published => Search::Published(Published::new(&transfer, &decisions).into()),
         };
-        Ok(Self::at(transfer, Checkpoint(search)))
+        Ok(Self { preliminary, ..Self::at(transfer, Checkpoint(search)) })
     }
 
     fn at(transfer: Transfer, checkpoint: Checkpoint) -> Self {
         let on_target = on_target::answer(&transfer.given);
-        Self { transfer, settings: Settings::of_this_build(), checkpoint, on_target }
+        let settings = Settings::of_this_build();
+        Self { transfer, preliminary: None, settings, checkpoint, on_target }
     }
 
     /// Carries on. If the problem's effort has grown, a finished search is extended.
@@ -80,6 +93,14 @@ impl Solver {
         match (&checkpoint.0, problem.solver.method) {
             (Search::Staged(_), Method::Staged) | (Search::Published(_), Method::Published) => {
                 Ok(Self::at(Transfer::new(problem)?, checkpoint))
+            }
+            (Search::Preliminary(..), Method::Staged) => {
+                let preliminary =
+                    Transfer::to_likely_orbit(problem)?.ok_or(SolveError::ForeignCheckpoint)?;
+                Ok(Self {
+                    preliminary: Some(preliminary),
+                    ..Self::at(Transfer::new(problem)?, checkpoint)
+                })
             }
             _ => Err(SolveError::ForeignCheckpoint),
         }
@@ -92,14 +113,18 @@ impl Solver {
         }
         let mut search = self.checkpoint.0.clone();
         let progress = match &mut search {
-            Search::Staged(staged) => {
-                let (transfer, settings) = (&self.transfer, &self.settings);
+            Search::Staged(staged) | Search::Preliminary(staged, _) => {
+                let (transfer, settings) = (self.solved(), &self.settings);
                 let (flights, recorder) = &Default::default();
                 staged.advance(Context { transfer, settings, cancel, flights, recorder })
             }
             Search::Published(published) => published.advance(&self.transfer, cancel),
         };
         match progress {
+            None if let Search::Preliminary(staged, others) = search => {
+                self.end_preliminary(&staged, others);
+                self.advance(cancel)
+            }
             None => Advance::Finished,
             Some(_) if cancel.load(Ordering::Relaxed) => Advance::Cancelled,
             Some(progress) => {
@@ -109,13 +134,27 @@ impl Solver {
         }
     }
 
+    /// The transfer that is being solved just now.
+    fn solved(&self) -> &Transfer {
+        self.preliminary.as_ref().unwrap_or(&self.transfer)
+    }
+
+    fn end_preliminary(&mut self, ended: &Staged, mut warm_starts: Vec<WarmStart>) {
+        let answer = self.best().filter(Solution::flyable);
+        let scope = if answer.is_some() { Scope::WarmStarts } else { Scope::Everywhere };
+        warm_starts.extend(answer.as_ref().map(Solution::warm_start));
+        let mut staged = Staged::new(&warm_starts, scope);
+        staged.evaluations = ended.evaluations;
+        (self.preliminary, self.checkpoint.0) = (None, Search::Staged(staged.into()));
+    }
+
     pub fn checkpoint(&self) -> &Checkpoint {
         &self.checkpoint
     }
 
     pub fn evaluations(&self) -> u64 {
         match &self.checkpoint.0 {
-            Search::Staged(staged) => staged.evaluations,
+            Search::Staged(staged) | Search::Preliminary(staged, _) => staged.evaluations,
             Search::Published(published) => published.evaluations,
         }
     }
@@ -127,10 +166,15 @@ impl Solver {
             return answer.clone().into_solution(&self.transfer.given);
         }
         let mut candidate = match &self.checkpoint.0 {
-            Search::Staged(staged) => self.aside(|context| staged.best(context)),
+            Search::Staged(staged) | Search::Preliminary(staged, _) => {
+                self.aside(|context| staged.best(context))
+            }
             Search::Published(published) => published.best(&self.transfer),
         }?;
         let problem = &self.transfer.given;
+        if self.preliminary.is_some() && candidate.verdict == Verdict::Converged {
+            candidate.verdict = Verdict::failed(Cause::NotShownMinimal, "");
+        }
         if candidate.verification.is_none() && self.transfer.lacks_propellant() {
             let needed = format!(
                 " before the {:.2} km/s or so that this needs",
@@ -144,7 +188,9 @@ impl Solver {
     /// The distinct families, best first.
     pub fn families(&self) -> Vec<FamilyReport> {
         match &self.checkpoint.0 {
-            Search::Staged(staged) => self.aside(|context| staged.families(context)),
+            Search::Staged(staged) | Search::Preliminary(staged, _) => {
+                self.aside(|context| staged.families(context))
+            }
             Search::Published(published) => published.families(&self.transfer),
         }
     }
@@ -152,12 +198,14 @@ impl Solver {
     /// Which path the solve has taken so far, and where its time has gone.
     pub fn trace(&self) -> Trace {
         match &self.checkpoint.0 {
-            Search::Staged(staged) => self.aside(|context| staged.trace(context)),
+            Search::Staged(staged) | Search::Preliminary(staged, _) => {
+                self.aside(|context| staged.trace(context))
+            }
             Search::Published(published) => published.trace(&self.transfer),
         }
     }
 
     fn aside<T>(&self, work: impl FnOnce(Context) -> T) -> T {
-        Context::aside(&self.transfer, &self.settings, work)
+        Context::aside(self.solved(), &self.settings, work)
     }
 }

@@ -85,6 +85,15 @@ impl Transfer {
         Ok(transfer)
     }
 
+    /// The transfer to the likely orbit of a range, if that is solved from its far end. No search
+    /// finds such a transfer the other way round, and none can start from a range.
+    pub fn to_likely_orbit(problem: &Problem) -> Result<Option<Self>, SolveError> {
+        let mut likely = problem.clone();
+        let was_a_range = likely.far.orbit_mut().region.take().is_some();
+        let is_turned = || Oriented::new(&likely).problem.direction != likely.direction;
+        (was_a_range && is_turned()).then(|| Self::new(&likely)).transpose()
+    }
+
     /// A transfer for one exact flight. It has the sky wherever the kernels do, to report eclipses.
     pub fn over(problem: &Problem, span: Window) -> Result<Self, SolveError> {
         let mut transfer = Self::bare(problem, Oriented::as_given(problem));

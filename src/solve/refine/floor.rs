@@ -79,13 +79,18 @@ fn constrain(context: Context, iterate: &mut Iterate) -> Result<Checked, Failure
         lowest = lowest_altitudes(context, iterate)?;
     }
     let sags = Vec::from_iter((0..lowest.len()).map(|i| sag(context, iterate, i, lowest[i])));
+    // A sag moves with the path. Near the end, bounds that could fall as well as rise would chase
+    // it round for ever.
+    let only_rises = iterate.mesh.accuracy == Accuracy::Fine
+        || iterate.mesh.is_exact() && iterate.path.has_greatest_penalty();
     let mut binds = false;
     for node in 0..iterate.mesh.last() {
         if (is_ridden(iterate, node) || lowest[node].min(lowest[node + 1]) < floor)
             && let Some(bound) = &mut iterate.mesh.sections[node].bound
             && let Some(sag) = sags[node].into_iter().chain(sags[node + 1]).reduce(f64::max)
         {
-            (bound.sag, binds) = (sag, true);
+            let is_held = only_rises && bound.sag != 0.0;
+            (bound.sag, binds) = (if is_held { sag.max(bound.sag) } else { sag }, true);
         }
     }
     Ok(Checked { clearance, binds })

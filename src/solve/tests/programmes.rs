@@ -87,3 +87,15 @@ fn a_window_at_the_far_end_is_kept_alone_or_beside_the_other() {
     assert!((alone.flight_time_s() / free.flight_time_s() - 1.0).abs() < 1e-6);
     assert!(both.delta_v_km_s() < free.delta_v_km_s());
 }
+
+#[test]
+fn a_climb_to_a_range_of_lunar_orbits_starts_from_the_one_to_a_likely_orbit() {
+    let changes = [
+        "from=Orbit(body: Earth, a_km: 42164, inclination_deg: 20)",
+        "to.altitude_km=5000",
+        "solver.effort=0.1",
+    ];
+    let ranged = solved("gto-to-llo", &[&changes[..], &["to.e=AtMost(0.01)"]].concat());
+    // The likely orbit is a circle, which the answer has left for the bound.
+    assert!((ranged.summary.arrival.elements.e - 0.01).abs() < 1e-7 && ranged.bounds[0].binds);
+}
