@@ -110,20 +110,21 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     println!("{:28}{:>37}{other_heading:>39}", "", "this build: cost, excess, time");
 
     let (mut failed, mut times_s, mut ratios) = (Vec::new(), [0.0; 2], Vec::new());
-    let mut count = 0;
+    let (mut count, mut total_s) = (0, 0.0);
     for case in cases {
         let ours =
             Solve::start(Path::new(env!("CARGO_BIN_EXE_apolune")), &case, settings.as_deref())?;
         let theirs = against.as_ref().map(|other| Solve::start(other, &case, None)).transpose()?;
-        let (ours, theirs) = (ours.finish(&case)?, theirs.map(|it| it.finish(&case)).transpose()?);
+        // An older build may not know the mission.
+        let (ours, theirs) = (ours.finish(&case)?, theirs.and_then(|it| it.finish(&case).ok()));
         println!(
             "{:28}{ours}  {}",
             case.name,
             theirs.as_ref().map_or(String::new(), Outcome::to_string)
         );
-        (count, times_s[0]) = (count + 1, times_s[0] + ours.processor_s);
-        if let Some(theirs) = theirs {
-            times_s[1] += theirs.processor_s;
+        (count, total_s) = (count + 1, total_s + ours.processor_s);
+        if let Some(theirs) = theirs.filter(|theirs| theirs.answer.is_some()) {
+            times_s = [times_s[0] + ours.processor_s, times_s[1] + theirs.processor_s];
             ratios.push(ours.processor_s / theirs.processor_s);
         }
         if !ours.answer.is_some_and(|answer| answer.passes()) {
@@ -131,12 +132,12 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         }
     }
 
-    println!("{} of {count} meet their costs, in {:.1} s", count - failed.len(), times_s[0]);
+    println!("{} of {count} meet their costs, in {total_s:.1} s", count - failed.len());
     if !ratios.is_empty() {
         let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-        let (other_s, total) = (times_s[1], times_s[0] / times_s[1]);
+        let (both, other_s, total) = (ratios.len(), times_s[1], times_s[0] / times_s[1]);
         println!(
-            "the other build takes {other_s:.1} s: a ratio of {total:.3}, or {mean:.3} as a geometric mean"
+            "the other build solves {both} in {other_s:.1} s: a ratio of {total:.3}, or {mean:.3} as a geometric mean"
         );
     }
     if failed.is_empty() {

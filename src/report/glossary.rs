@@ -22,7 +22,7 @@ const TERMS: &[(&[&str], &str)] = &[
         "How many separate guesses reached the answer; the more, the likelier it is the best",
     ),
     (&["round"], "One batch of first guesses and the work on them; another follows if in doubt"),
-    (&["continuation"], "Carrying a family from the averaged spiral to the exact one"),
+    (&["continuation"], "The descent on averaged spirals that ranks the families"),
     (&["finish"], "Meeting the exact end conditions"),
     (&["revs"], "Revolutions"),
     (&["dv"], "Delta-v"),

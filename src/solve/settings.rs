@@ -264,6 +264,8 @@ with_defaults! {
         /// How many of a round are finished if they may tie, and how many if they are long spirals.
         finalists: usize = 6,
         long_finalists: usize = 2,
+        /// A finish is given up at a minimum that is this much dearer than a finished family.
+        outrun_share: f64 = 0.01,
         /// A family that has not converged is ranked as dearer by this multiple of its miss.
         cost_of_miss: f64 = 3.0,
         /// Guesses whose costs come within this share of each other have found the same answer.

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use crate::parallel::lock;
-use crate::solution::Verdict;
+use crate::solution::{Cause, Verdict};
 pub(crate) use crate::transfer::Minimised;
 
 /// The record of a whole solve.
@@ -102,8 +102,13 @@ impl Fate {
     /// The fate of a family that has this verdict.
     pub(super) fn judged(verdict: &Verdict, is_best: bool) -> Self {
         match verdict {
-            Verdict::Converged if is_best => Self::Best,
-            Verdict::Converged => Self::Verified,
+            Verdict::Converged | Verdict::Unconverged { cause: Cause::NotShownMinimal, .. } => {
+                if is_best {
+                    Self::Best
+                } else {
+                    Self::Verified
+                }
+            }
             Verdict::Unconverged { reason, .. } => {
                 Self::Failed { cause: reason.clone(), segment: None }
             }

@@ -7,6 +7,9 @@ use crate::solve::{FamilyTrace, Fate, Minimised, Span, Tally, Trace};
 /// The width at which a phase's list of repairs wraps, so that its table fits 80 columns.
 const REPAIRS_WIDTH: usize = 36;
 
+/// The most families that one sentence on a failure names.
+const MOST_NAMED: usize = 12;
+
 /// The phases that the best family for each objective went through, in order. The last objective
 /// comes first, since it gives the run's answer.
 pub(super) fn best(trace: &Trace, is_live: bool) -> Panel {
@@ -105,7 +108,7 @@ pub(super) fn fate(fate: &Fate, is_live: bool) -> (Line, &'static str) {
         Fate::Duplicate => ("duplicate", Tone::Plain, "Came to the same transfer as another."),
         Fate::Waiting if is_live => ("waiting", Tone::Plain, "May be picked for its next phase."),
         Fate::Waiting => {
-            ("set aside", Tone::Plain, "Passed its last phase, but was not picked to go on.")
+            ("set aside", Tone::Plain, "Was behind others, and so was taken no further.")
         }
         Fate::Working if is_live => ("at work", Tone::Strong, "Is being refined now."),
         Fate::Working => ("unfinished", Tone::Warning, "Was being refined when the run ended."),
@@ -128,7 +131,11 @@ fn failures(families: &[&FamilyTrace]) -> Vec<Block> {
     }
     let sentence = |(cause, names): (&str, Vec<String>)| {
         let noun = if names.len() == 1 { "Family" } else { "Each of families" };
-        let subject = Line::new(format!("{noun} {} failed", names.join(", ")), Tone::Warning);
+        let subject = match names.len() {
+            count if count > MOST_NAMED => format!("{count} families failed"),
+            _ => format!("{noun} {} failed", names.join(", ")),
+        };
+        let subject = Line::new(subject, Tone::Warning);
         Block::Prose(subject.and(format!(": {cause}."), Tone::Plain))
     };
     causes.into_iter().map(sentence).collect()

@@ -68,6 +68,8 @@ pub(super) struct Tolerances {
 pub(in crate::solve) enum Step {
     Going,
     Done,
+    /// It has come to a minimum that is well over another family's finished cost.
+    Outrun,
 }
 
 /// What follows an iteration.

@@ -33,6 +33,8 @@ pub(in crate::solve) struct Refinement {
 pub(in crate::solve) struct Pace {
     /// The cost of the best family. One that lags needs less accuracy.
     pub best_cost: f64,
+    /// The least cost of those that have been finished.
+    pub finished_cost: f64,
     /// The continuation ends for now once it has converged with a throttle no smoother than this.
     pub width: f64,
 }
@@ -88,6 +90,9 @@ impl Refinement {
             && is_too_dear(context, state, pace)
         {
             return Err(Fault::Unjoined.into());
+        }
+        if status == Status::Converged && is_outrun(context, state, pace) {
+            return Ok(Step::Outrun);
         }
         let is_paced = state.phase == Phase::Continuation;
         let width = if is_paced { rules.final_width.max(pace.width) } else { rules.final_width };
@@ -348,6 +353,14 @@ fn is_too_dear(context: Context, state: &State, pace: Pace) -> bool {
     let (settings, iterate) = (&context.settings.coasts, &state.iterate);
     let most = settings.most_energy * iterate.flight_time(context).min(pace.best_cost);
     state.iterations >= settings.trial_iterations && iterate.cost(context) > most
+}
+
+/// Whether a finish that has converged has no prospect of winning. A sharper throttle can only cost
+/// more, but on a spiral another final longitude may cost less.
+fn is_outrun(context: Context, State { phase, iterate, .. }: &State, pace: Pace) -> bool {
+    *phase == Phase::ExactDescent
+        && !iterate.mesh.ends_on_a_longitude()
+        && iterate.cost(context) > pace.finished_cost * (1.0 + context.settings.race.outrun_share)
 }
 
 /// Whether a phase that has converged may end its stage. An answer must clear the floor, but a

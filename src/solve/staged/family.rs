@@ -49,6 +49,8 @@ pub(super) enum State {
     /// It has ended its stage, or a heat of the continuation.
     Passed,
     Failed(Failure),
+    /// Its finish has been given up, as another family's has come out cheaper.
+    Outrun,
     /// It has come to the same extremal as the family with this number.
     SameAs(u32),
 }
@@ -163,7 +165,7 @@ impl Family {
         self.stage == stage && self.state == State::Passed
     }
 
-    /// Whether it has neither failed nor repeated another.
+    /// Whether it has neither been given up nor repeated another.
     pub fn is_sound(&self) -> bool {
         matches!(self.state, State::Working | State::Passed)
     }

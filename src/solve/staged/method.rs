@@ -171,7 +171,7 @@ impl Staged {
     fn begin_round(&mut self, context: Context, reason: Label) -> Stage {
         self.rounds += 1;
         let number = self.rounds;
-        self.race_mut().begin_round(number);
+        self.race_mut().begin_round(context, number);
         self.enter_guesses(context, reason)
     }
 
@@ -179,7 +179,7 @@ impl Staged {
     fn enter_guesses(&mut self, context: Context, reason: Label) -> Stage {
         let (share, least_time) = (self.share, self.least_time(context));
         let race = self.race_mut();
-        let (goal, first) = (race.goal_of_round(context), race.coasts);
+        let (goal, first) = (race.goal_of_round(), race.coasts);
         race.coasts += (share * Coasts::count(context, goal)).ceil() as u32;
         let coasts = Vec::from_iter(entries::coasts(context, goal, least_time, first..race.coasts));
         let has_coasts = !coasts.is_empty();
@@ -248,10 +248,10 @@ impl Staged {
         stage: Stage,
         mut chosen: Vec<Family>,
     ) -> (Position, Vec<RefinementReport>) {
-        let (started, best_cost) = (Instant::now(), self.race().best_cost(context));
+        let (started, pace) = (Instant::now(), self.race().pace(context));
         let (reports, spans): (Vec<_>, Vec<_>) = parallel::map(&mut chosen, |family| {
             let recorder = Recorder::default();
-            let report = family.work(Context { recorder: &recorder, ..context }, stage, best_cost);
+            let report = family.work(Context { recorder: &recorder, ..context }, stage, pace);
             (report, recorder.into_spans())
         })
         .into_iter()
@@ -275,7 +275,7 @@ impl Staged {
 
     fn enter_warm_starts(&mut self, context: Context) -> Stage {
         self.rounds += 1;
-        self.for_time.begin_round(self.rounds);
+        self.for_time.begin_round(context, self.rounds);
         for start in std::mem::take(&mut self.warm_starts) {
             if context.transfer.saves_propellant() && context.transfer.is_priced(&start) {
                 self.coasting_starts.push(start);
@@ -302,7 +302,7 @@ impl Staged {
         let outdated = outdated.flat_map(|race| race.families);
         self.outdated.extend(outdated.map(|it| Family { refinement: None, ..it }));
         let mut race = self.for_propellant.take().unwrap_or_else(|| Race::new(goal));
-        race.begin_round(self.rounds);
+        race.begin_round(context, self.rounds);
         for family in self.derived(context, &race) {
             race.enter(context, family);
         }

@@ -73,6 +73,7 @@ impl Staged {
                 State::Passed if family.holds_a_transfer() => Standing::Flyable,
                 State::Passed if is_passed_over(family) => Standing::Dropped,
                 State::Passed => Standing::Waiting,
+                State::Outrun => Standing::Dropped,
                 State::Failed(_) => Standing::Failed,
                 State::SameAs(number) => Standing::SameAs(number),
             },
@@ -205,7 +206,7 @@ fn fate(family: &Family, is_best: bool) -> Fate {
     match (family.state, family.verdict()) {
         (State::Working, _) => Fate::Working,
         (State::SameAs(_), _) => Fate::Duplicate,
-        (State::Passed, None) => Fate::Waiting,
+        (State::Passed, None) | (State::Outrun, _) => Fate::Waiting,
         (_, Some(verdict)) => Fate::judged(verdict, is_best),
         (State::Failed(failure), None) => Fate::Failed {
             cause: failure.fault.to_string(),

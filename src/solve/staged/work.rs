@@ -16,22 +16,18 @@ use crate::transfer::{Residual, Unknown};
 
 impl Family {
     /// Works on a stage for a short while, whose length depends on the transfer alone. It gives a
-    /// report once a continuation or a finish is over. `best_cost` is that of the best family.
-    pub fn work(
-        &mut self,
-        context: Context,
-        stage: Stage,
-        best_cost: f64,
-    ) -> Option<RefinementReport> {
+    /// report once a continuation or a finish is over.
+    pub fn work(&mut self, context: Context, stage: Stage, pace: Pace) -> Option<RefinementReport> {
         let begins = std::mem::replace(&mut self.stage, stage) != stage;
         let step = match stage {
-            Stage::Search | Stage::Continuation => self.run_heat(context, best_cost),
-            Stage::Finish => self.finish(context, begins, best_cost),
+            Stage::Search | Stage::Continuation => self.run_heat(context, pace),
+            Stage::Finish => self.finish(context, begins, pace),
             Stage::Verify => self.verify(context),
         };
         self.state = match step {
             Ok(Step::Going) => State::Working,
             Ok(Step::Done) => State::Passed,
+            Ok(Step::Outrun) => State::Outrun,
             // It was only being given shorter segments.
             Err(_) if self.holds_a_transfer() => {
                 self.stage = Stage::Verify;
@@ -69,7 +65,7 @@ impl Family {
         self.residual_norm = Some(Residual::norm(&iterate.residuals(context)));
     }
 
-    fn run_heat(&mut self, context: Context, best_cost: f64) -> Result<Step, Failure> {
+    fn run_heat(&mut self, context: Context, pace: Pace) -> Result<Step, Failure> {
         let (heats, last) = (&context.settings.race.heats, self.figure());
         let (heat, begins) = (heats[self.figures.len()], self.state == State::Passed);
         let refinement = self.refinement(context)?;
@@ -77,7 +73,7 @@ impl Family {
             refinement.sharpen(context, heat.width)?;
         }
         for _ in 0..iterations_a_step(context, refinement) {
-            let step = refinement.step(context, Pace { best_cost, width: heat.width })?;
+            let step = refinement.step(context, Pace { width: heat.width, ..pace })?;
             if step == Step::Done
                 || refinement.phase() != Phase::Join && refinement.iterations() >= heat.iterations
             {
@@ -119,14 +115,15 @@ impl Family {
         Refinement::new(context, &initial?)
     }
 
-    fn finish(&mut self, context: Context, begins: bool, best_cost: f64) -> Result<Step, Failure> {
+    fn finish(&mut self, context: Context, begins: bool, pace: Pace) -> Result<Step, Failure> {
         let refinement = self.refinement(context)?;
         if begins {
             refinement.begin_finish(context)?;
         }
         for _ in 0..iterations_a_step(context, refinement) {
-            if refinement.step(context, Pace { best_cost, width: 0.0 })? == Step::Done {
-                return Ok(Step::Done);
+            match refinement.step(context, pace)? {
+                Step::Going => {}
+                over => return Ok(over),
             }
         }
         Ok(Step::Going)

@@ -39,6 +39,20 @@ fn coasts_burn_nothing_until_they_are_joined_and_the_energy_is_a_lower_bound() {
 }
 
 #[test]
+fn a_finish_is_given_up_once_its_lower_bound_is_over_a_finished_cost() {
+    let transfer = neighbours("objective=Propellant(in_days: 12)");
+    let (rig, goal) = (Rig::new(&transfer), Goal::of(&transfer.given, 0.0));
+    let continued = rig.continued(begun(&rig, goal, 5.0 * DAY_S / TIME_S));
+    let (bound, cost) = (rig.cost(&continued), rig.cost(&rig.finished(continued.clone())));
+    let last_step = |finished_cost| {
+        let (mut course, pace) = (rig.advanced(continued.clone()), Pace { finished_cost, ..ALONE });
+        let mut step = || rig.run(|context| course.refinement.step(context, pace)).unwrap();
+        std::iter::repeat_with(&mut step).find(|&step| step != Step::Going)
+    };
+    assert_eq!([last_step(bound), last_step(cost)], [Some(Step::Outrun), Some(Step::Done)]);
+}
+
+#[test]
 fn hastening_brings_the_throttle_nearer_to_full_before_it_is_made_so() {
     let transfer = transfer("constellation-plane", &["objective=Time", "model.min_altitude_km=0"]);
     let rig = Rig::new(&transfer);

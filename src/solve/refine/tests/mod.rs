@@ -19,7 +19,7 @@ use crate::testing::mission;
 use crate::transfer::{Goal, Transfer};
 
 /// The pace of a family that has no rivals.
-const ALONE: Pace = Pace { best_cost: f64::INFINITY, width: 0.0 };
+const ALONE: Pace = Pace { best_cost: f64::INFINITY, finished_cost: f64::INFINITY, width: 0.0 };
 
 /// A transfer, with one repair switched off or none.
 struct Rig<'a> {

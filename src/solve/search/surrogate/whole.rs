@@ -58,7 +58,9 @@ pub(super) fn phased_durations(
     island: &Subdomain,
 ) -> Option<Bounds> {
     let (least, most) = settings.direct.rendezvous_times;
-    let time =
-        (least * (most / least).powf(island.scatter()) * transfer.rough_time).min(transfer.longest);
+    // The rough time leaves out the wait for the phase, which between near states is nearly all.
+    let (shortest, longest) =
+        (least * transfer.rough_time, most * transfer.rough_time.max(transfer.estimated_time));
+    let time = (shortest * (longest / shortest).powf(island.scatter())).min(transfer.longest);
     transfer.far.fixes_phase().then_some((0.85 * time, transfer.longest.min(1.15 * time)))
 }

@@ -5,6 +5,9 @@
 //! best then go on to the finish and to verification. Who runs next follows from the standings
 //! alone, so a family that was passed over moves up as soon as a better one fails.
 
+use std::cmp::Ordering;
+use std::iter::zip;
+
 use serde::{Deserialize, Serialize};
 
 use super::family::{Family, Figure, Origin, State};
@@ -12,11 +15,14 @@ use crate::mission::Problem;
 use crate::solution::Verdict;
 use crate::solve::context::Context;
 use crate::solve::progress::Stage;
+use crate::solve::refine::Pace;
 use crate::solve::search::{Standing, Surrogate};
 use crate::transfer::{Flown, Goal, Meeting};
 
 /// Costs that differ by less than this share are equal, as far as a descent can tell.
 const TIE: f64 = 1e-5;
+/// Descents to one minimum may stop this share apart, where the cost is flat.
+const NEAR_TIE: f64 = 1e-4;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Race {
@@ -26,6 +32,8 @@ pub(super) struct Race {
     /// The number of this round, and the place of its first family.
     round: u32,
     first_of_round: usize,
+    /// The longest flight that this round allows, if that is less than the goal does.
+    shortened: Option<f64>,
     /// Whether an earlier round has given an answer, so that this one seeks what that missed.
     has_incumbent: bool,
     /// Whether the search of any round has shown that minima are many.
@@ -41,9 +49,31 @@ impl Race {
         Self { goal, ..Self::default() }
     }
 
-    pub fn begin_round(&mut self, number: u32) {
+    /// If the finish has failed on families that were cheaper than the answer, the round allows less
+    /// time than they took: a shorter flight has fewer and longer burns.
+    pub fn begin_round(&mut self, context: Context, number: u32) {
         (self.round, self.first_of_round) = (number, self.families.len());
         self.has_incumbent = self.answer().is_some();
+        let lost = self.lost().map(Family::time).reduce(f64::min);
+        self.shortened = (lost.map(|time| context.settings.race.shorter_share * time))
+            .filter(|&time| self.goal.flight_time.is_some_and(|(shortest, _)| time > shortest));
+    }
+
+    /// The goal for this round's guesses.
+    pub fn goal_of_round(&self) -> Goal {
+        let flight_time = self.goal.flight_time.zip(self.shortened);
+        flight_time.map_or(self.goal, |((shortest, _), longest)| {
+            Goal::least_propellant((shortest, longest))
+        })
+    }
+
+    /// The families that are still in the race. One that is too long for this round is in it only if
+    /// it has been finished.
+    fn contenders(&self) -> impl Iterator<Item = &Family> {
+        let fits = |it: &Family| self.shortened.is_none_or(|longest| it.time() <= longest);
+        let is_in =
+            move |it: &Family| it.round == self.round || it.stage >= Stage::Finish || fits(it);
+        self.families.iter().filter(move |it| it.is_sound() && is_in(it))
     }
 
     fn this_round(&self) -> &[Family] {
@@ -74,22 +104,30 @@ impl Race {
         self.families.push(family);
     }
 
-    /// Takes a family back from some work.
-    pub fn update(&mut self, mut family: Family) {
-        let is_twin = |other: &&Family| {
-            other.number != family.number
-                && other.is_sound()
-                && other.figures.len() >= family.figures.len()
-                && other.is_like(&family)
-                && other.figure().zip(family.figure()).is_some_and(|(a, b)| !b.beats(a, TIE))
-        };
-        if family.has_passed(Stage::Continuation)
-            && let Some(twin) = self.families.iter().find(is_twin)
-        {
-            (family.state, family.refinement) = (State::SameAs(twin.number), None);
-        }
+    /// Takes a family back from some work. Of two that have come to the same extremal, one goes on:
+    /// that which is further along, or else the cheaper.
+    pub fn update(&mut self, family: Family) {
         let place = family.number as usize;
         self.families[place] = family;
+        for other in (0..self.families.len()).filter(|&other| other != place) {
+            let [own, its] = [place, other].map(|it| &self.families[it]);
+            if !(own.has_passed(Stage::Continuation) && its.is_sound() && its.is_like(own)) {
+                continue;
+            }
+            let Some((a, b)) = own.figure().zip(its.figure()) else { continue };
+            let further = (own.stage, own.figures.len()).cmp(&(its.stage, its.figures.len()));
+            let (twin, kept) = match further {
+                Ordering::Less if !a.beats(b, NEAR_TIE) => (place, other),
+                Ordering::Greater if !b.beats(a, NEAR_TIE) => (other, place),
+                Ordering::Equal if a.beats(b, TIE) => (other, place),
+                Ordering::Equal => (place, other),
+                _ => continue,
+            };
+            if self.families[twin].state == State::Passed {
+                let twin = &mut self.families[twin];
+                (twin.state, twin.refinement) = (State::SameAs(kept as u32), None);
+            }
+        }
     }
 
     /// The distinct families, the most useful first.
@@ -100,14 +138,21 @@ impl Race {
         distinct
     }
 
-    /// The least cost of the families that have been through every heat.
-    pub fn best_cost(&self, context: Context) -> f64 {
-        self.continued(context).map(|family| family.cost).fold(f64::INFINITY, f64::min)
+    /// The costs that a family has to keep up with.
+    pub fn pace(&self, context: Context) -> Pace {
+        let least = |cost: f64, family: &Family| cost.min(family.cost);
+        let is_finished = |it: &&Family| it.has_passed(Stage::Finish) || it.holds_a_transfer();
+        Pace {
+            best_cost: self.continued(context).fold(f64::INFINITY, least),
+            finished_cost: self.families.iter().filter(is_finished).fold(f64::INFINITY, least),
+            width: 0.0,
+        }
     }
 
+    /// The families that have been through every heat.
     fn continued(&self, context: Context) -> impl Iterator<Item = &Family> {
         let heats = context.settings.race.heats.len();
-        self.families.iter().filter(move |it| it.is_sound() && it.figures.len() == heats)
+        self.contenders().filter(move |it| it.figures.len() == heats)
     }
 
     /// The cheapest transfer that independent flights agree with.
@@ -222,7 +267,6 @@ impl Race {
     /// The families that have earned a place in a heat after the first.
     fn qualified(&self, context: Context, heat: usize) -> Vec<&Family> {
         let rules = context.settings.race.heats[heat];
-        let sound = || self.families.iter().filter(|it| it.is_sound());
         let has_earned = |family: &&Family| {
             let own = family.figures[heat - 1];
             // A family that fails gives up its place. Those that repeat others keep up to half of them.
@@ -236,7 +280,7 @@ impl Race {
             let outruns = |it: Figure| {
                 it.is_settled && it.beats(own, if is_bound(it) { 0.0 } else { rules.margin })
             };
-            ahead < rules.places && !sound().filter_map(Family::figure).any(outruns)
+            ahead < rules.places && !self.contenders().filter_map(Family::figure).any(outruns)
         };
         let waiting = self.this_round().iter().filter(|it| it.has_passed(Stage::Continuation));
         waiting.filter(|it| it.figures.len() == heat).filter(has_earned).collect()
@@ -244,8 +288,10 @@ impl Race {
 
     /// The cheapest continued family that may beat `best`, which is the best that has been finished.
     fn finalist(&self, context: Context, best: Option<&Family>) -> Option<&Family> {
-        let failed =
-            self.this_round().iter().filter(|it| it.stage >= Stage::Finish && !it.is_sound());
+        let failed = self
+            .this_round()
+            .iter()
+            .filter(|it| it.stage >= Stage::Finish && it.failure().is_some());
         let has_given_up = failed.count() >= context.settings.race.most_failed;
         let margin = self.finish_margin(context);
         let may_beat = |family: &&Family| {
@@ -263,7 +309,7 @@ impl Race {
             let is_twin = best.is_some_and(|best| {
                 let figures = family.figure().zip(best.figure());
                 [family.surrogate, best.surrogate] == [Surrogate::SPIRAL; 2]
-                    && figures.is_some_and(|(a, b)| a.ties_with(b, 10.0 * TIE))
+                    && figures.is_some_and(|(a, b)| a.ties_with(b, NEAR_TIE))
             });
             match family.origin {
                 // Its cost is certain, and no answer may be dearer.
@@ -296,29 +342,16 @@ impl Race {
         if self.begun(Stage::Finish) < most { margin } else { -margin.abs() }
     }
 
-    /// The goal for a round's guesses. If the finish has failed on families that were cheaper than the
-    /// answer, it allows less time than they took: a shorter flight has fewer and longer burns.
-    pub fn goal_of_round(&self, context: Context) -> Goal {
-        let lost = self.lost().map(Family::time).reduce(f64::min);
-        match self.goal.flight_time.zip(lost) {
-            Some(((shortest, _), time)) => {
-                let longest = context.settings.race.shorter_share * time;
-                if longest > shortest {
-                    Goal::least_propellant((shortest, longest))
-                } else {
-                    self.goal
-                }
-            }
-            None => self.goal,
-        }
-    }
-
-    /// The families that failed in the finish, though they promised well under the answer's cost.
+    /// The families that failed in the finish, though they promised well under the answer's cost:
+    /// both as they were continued, and as they were when they failed.
     fn lost(&self) -> impl Iterator<Item = &Family> {
-        let promise = |family: &Family| family.figure().map_or(f64::INFINITY, |figure| figure.cost);
-        let to_beat = self.answer().map_or(f64::INFINITY, |answer| 0.99 * promise(answer));
+        let promises =
+            |it: &Family| [it.figure().map_or(f64::INFINITY, |figure| figure.cost), it.cost];
+        let to_beat = self.answer().map_or([f64::INFINITY; 2], promises);
         let has_failed = |it: &&Family| it.stage >= Stage::Finish && it.failure().is_some();
-        self.families.iter().filter(has_failed).filter(move |it| promise(it) < to_beat)
+        let beats =
+            move |it: &&Family| zip(promises(it), to_beat).all(|(own, its)| own < 0.99 * its);
+        self.families.iter().filter(has_failed).filter(beats)
     }
 
     /// How many more rounds are likely to pay, beyond those that the effort asks for.
@@ -337,13 +370,13 @@ impl Race {
                 let most = if solver.effort < 1.0 { 1 } else { settings.rugged_retries };
                 (affordable as u32).clamp(1, most)
             }
+            Some(Family { origin: Origin::Fastest(_), .. }) => settings.retries,
             Some(answer) => {
                 let is_minimum = answer.verdict() == Some(&Verdict::Converged);
-                match is_minimum && !matches!(answer.origin, Origin::Fastest(_)) {
-                    true => u32::from(
-                        self.found_by(context, answer) < 2 || self.lost().next().is_some(),
-                    ),
-                    false => settings.retries,
+                match (is_minimum, self.found_by(context, answer) > 1) {
+                    (true, true) => u32::from(self.lost().next().is_some()),
+                    (true, false) | (false, true) => 1,
+                    (false, false) => settings.retries,
                 }
             }
         };

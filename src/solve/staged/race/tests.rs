@@ -150,3 +150,29 @@ fn guesses_that_come_to_one_extremal_count_for_it_and_a_lone_one_earns_another_r
         assert_eq!((race.found_by(context, &race.families[2]), race.retries_left(context)), (1, 1));
     });
 }
+
+#[test]
+fn of_two_families_at_one_extremal_the_cheaper_goes_on() {
+    with_captures(&[(100.0, 0.0), (101.0, 5e3)], |context, mut race| {
+        settle(context, &mut race, 0, 99.1);
+        settle(context, &mut race, 1, 99.0);
+        assert_eq!(race.families[0].state, State::SameAs(1));
+        assert_eq!(next(context, &race), Some((Stage::Finish, vec![1])));
+    });
+}
+
+#[test]
+fn once_a_finish_has_failed_the_next_round_allows_less_time_and_longer_families_drop_out() {
+    with_captures(&[(100.0, 0.0), (100.5, 2e5)], |context, mut race| {
+        race.goal = Goal::least_propellant((10.0, 120.0));
+        settle(context, &mut race, 0, 50.0);
+        settle(context, &mut race, 1, 51.0);
+        fail(&mut race, 0, Stage::Finish);
+        assert_eq!(next(context, &race), Some((Stage::Finish, vec![1])));
+
+        race.begin_round(context, 2);
+        let longest = context.settings.race.shorter_share * 100.0;
+        assert_eq!(race.goal_of_round().flight_time, Some((10.0, longest)));
+        assert_eq!((next(context, &race), race.pace(context).best_cost), (None, f64::INFINITY));
+    });
+}
