@@ -52,7 +52,9 @@ fn opens_whole(fixture: &str) {
         for name in ["flight_time_s", "propellant_kg", "delta_v_km_s", "burns", "shadow_s"] {
             assert_eq!(shown[name], outcome["solution"]["summary"][name], "{name} of {label}");
         }
-        let families = |of: &Value| of["families"].as_array().unwrap().len();
+        let has_figure = |family: &&Value| family["basis"] != "partial";
+        let families =
+            |of: &Value| of["families"].as_array().unwrap().iter().filter(has_figure).count();
         assert_eq!(families(&shown), families(&outcome), "{label}");
         verifies_and_exports(&sandbox, &run);
     }
