@@ -142,7 +142,7 @@ impl Region {
         all.zip(self.limits)
     }
 
-    /// Those of its orbits that also keep these limits, if any do.
+    /// The part of the region in which an element keeps these limits. `None` if that is empty.
     ///
     /// Each limit on a size is one on p for a given e. The ratio of any two is monotonic in e, so
     /// each pair of a lower and an upper limit rules out one end of the eccentricities.

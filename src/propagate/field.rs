@@ -25,8 +25,8 @@ const RIPPLED_COSTATE_WEIGHT: f64 = 1e-3;
 /// The vector field that the integrator follows.
 pub(super) struct Field<L> {
     pub forces: Forces,
-    /// The same forces, if they are only the plain ones. The equations are compiled for those apart,
-    /// since even the tests for the others would slow them by a sixth.
+    /// `forces` in a smaller type, if no gravity field, drag or solar pressure is on. The equations
+    /// are compiled apart for it, since even testing for those would slow them by a sixth.
     plain: Option<Forces<Plain>>,
     /// Says what a [`PhaseVector`]'s coordinates are.
     pub regime: Regime,

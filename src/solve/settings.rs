@@ -356,7 +356,7 @@ with_defaults! {
         exact: Tolerance = Tolerance { gain: 2e-6, miss: 2e-4 },
         /// For a smooth throttle, which is only a way to a switched one.
         smooth: Tolerance = Tolerance { gain: 1e-4, miss: 3e-3 },
-        /// That gain grows by this multiple of itself for each unit of the width.
+        /// The gain of `smooth` grows by this multiple of itself for each unit of the throttle's width.
         gain_a_width: f64 = 20.0,
         /// For a switched throttle. Newton's method takes over early, as its steps keep the conditions.
         switched: Tolerance = Tolerance { gain: 1e-4, miss: 2e-4 },

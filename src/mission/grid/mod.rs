@@ -146,7 +146,7 @@ impl Grid {
         self.transfers().unwrap_or(1)
     }
 
-    /// The same grid, with other values on its first axis.
+    /// A copy of this grid whose first axis has these values.
     pub fn with_first_values(&self, values: Vec<AxisValue>) -> Self {
         let mut grid = self.clone();
         grid.axes[0].values = values;

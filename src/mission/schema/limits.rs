@@ -88,7 +88,7 @@ pub(super) fn shapes(record: &Field<'_>, body: Body) -> Result<Region, MissionEr
     Ok(region)
 }
 
-/// Those of some orbits that never sink under an altitude, if any.
+/// The orbits of a region whose periapsis is at least this high. `None` if there are none.
 pub(super) fn above(region: Region, altitude_km: f64) -> Option<Region> {
     region.within(Element::Periapsis, Limits { least: altitude_km, ..Limits::FREE })
 }

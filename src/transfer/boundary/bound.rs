@@ -33,7 +33,7 @@ pub(crate) struct Bound {
 }
 
 impl Bound {
-    /// The same bound, in axes that have been turned upside down.
+    /// This bound as it reads in upside-down axes, in which a retrograde transfer is solved.
     pub(super) fn upside_down(self) -> Self {
         let side = if self.side == Side::AtMost { Side::AtLeast } else { Side::AtMost };
         match self.field {
