@@ -1,6 +1,6 @@
-//! The whole flight of an itinerary: its transfers, and the stays between them.
+//! A whole flight: one transfer, or an itinerary's transfers and the stays between them.
 
-use crate::astro::{Body, Epoch, State, Window};
+use crate::astro::{Body, Epoch, Window};
 use crate::mission::{Anchor, Mission};
 use crate::nodes::SolveError;
 use crate::solution::{Sample, Solution, Trajectory};
@@ -13,7 +13,7 @@ pub(crate) struct Leg {
     pub stay: Option<(Body, Window)>,
 }
 
-/// The flight from an itinerary's first departure to its last arrival.
+/// The flight from the first departure to the last arrival.
 pub(crate) struct Journey {
     /// There is at least one.
     pub legs: Vec<Leg>,
@@ -39,36 +39,49 @@ impl Journey {
         Ok(span.map(|span| Self { legs, span }))
     }
 
+    /// Flies one transfer again.
+    pub fn of_transfer(mission: Mission, solution: &Solution) -> Result<Self, SolveError> {
+        let trajectory = Trajectory::fly(mission.problem(), &solution.decision, &solution.nodes)?;
+        Ok(Self { span: trajectory.span(), legs: vec![Leg { mission, trajectory, stay: None }] })
+    }
+
+    /// Each arrival after which mass is dropped or taken on, and how much is gained.
+    pub fn mass_changes_kg(&self) -> Vec<(Epoch, f64)> {
+        /// A smaller share of the mass is only what a solve leaves of its condition on that.
+        const LEAST_SHARE: f64 = 1e-6;
+        let change = |[earlier, later]: &[Leg; 2]| {
+            let arrival = earlier.trajectory.at(earlier.trajectory.span().end)?;
+            let gain_kg = later.mission.problem().spacecraft.mass_kg - arrival.mass_kg;
+            (gain_kg.abs() > LEAST_SHARE * arrival.mass_kg).then_some((arrival.epoch, gain_kg))
+        };
+        self.legs.array_windows().filter_map(change).collect()
+    }
+
     /// As [`Trajectory::samples`], for the whole flight.
     pub fn samples(&self) -> Vec<Sample> {
-        let each = self.legs.iter().map(|leg| [leg.stay_samples(None), leg.trajectory.samples()]);
+        let each = self.legs.iter().map(|leg| [leg.stay_samples(), leg.trajectory.samples()]);
         each.flatten().flatten().collect()
     }
 }
 
 impl Leg {
-    /// The state during the stay, about its centre. The transfer leaves the very track that it follows.
-    pub fn staying(&self, epoch: Epoch) -> Option<State> {
-        let Anchor::Track(track) = &self.mission.problem().anchor else { return None };
-        track.state(self.stay?.0, epoch).ok()
+    /// The spacecraft during the stay. The transfer leaves the very track that it follows.
+    pub fn stay_sample(&self, epoch: Epoch) -> Option<Sample> {
+        let (problem, (centre, _)) = (self.mission.problem(), self.stay?);
+        let Anchor::Track(track) = &problem.anchor else { return None };
+        Some(Sample::unpowered(problem, epoch, centre, track.state(centre, epoch).ok()?))
     }
 
-    fn stay_sample(&self, epoch: Epoch) -> Option<Sample> {
-        Some(Sample::unpowered(self.mission.problem(), epoch, self.stay?.0, self.staying(epoch)?))
-    }
-
-    /// Samples of the stay, at even steps or else about as close together as a transfer's. The engine
-    /// stops and starts at its ends, so there is one just inside each.
-    pub fn stay_samples(&self, step_s: Option<f64>) -> Vec<Sample> {
+    /// Samples of the stay, about as close together as a transfer's. The engine stops and starts at
+    /// its ends, so there is one just inside each.
+    fn stay_samples(&self) -> Vec<Sample> {
         const STEP_RAD: f64 = 0.2;
         const INSIDE_S: f64 = 1e-3;
-        let Some((centre, span)) = self.stay else { return Vec::new() };
-        let paced_s = |epoch| {
-            let State { position_km: r, velocity_km_s: v } = self.staying(epoch)?;
-            let speed_km_s = v.norm().max((centre.mu_km3_s2() / r.norm()).sqrt());
-            Some((STEP_RAD * r.norm() / speed_km_s).min(span.length_s() / 32.0))
+        let Some((_, span)) = self.stay else { return Vec::new() };
+        let next = |&epoch: &Epoch| {
+            let step_s = self.stay_sample(epoch)?.time_to_sweep_s(STEP_RAD);
+            Some(epoch + step_s.min(span.length_s() / 32.0))
         };
-        let next = |&epoch: &Epoch| Some(epoch + step_s.or_else(|| paced_s(epoch))?);
         let [first, last] = [span.start + INSIDE_S, span.end + -INSIDE_S];
         let between = std::iter::successors(next(&span.start), next);
         let between = between.take_while(|&epoch| last - epoch > INSIDE_S);

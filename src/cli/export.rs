@@ -9,6 +9,8 @@ const EXAMPLES: &str = "\
 Examples:
   apolune export latest --output transfer.csv --step 600
   apolune export latest --format oem --for gmat --output transfer.oem
+  apolune export latest --output plan.ocm
+  apolune export latest --output attitude.aem --time-system utc
   apolune export latest --format burns --output burns.csv
   apolune export latest --output solution.json
   apolune export latest --output sheet.svg
@@ -33,7 +35,8 @@ pub(super) struct Export {
 impl Export {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let Some(format) = self.format.or(self.flags.format()).or(self.output.format()) else {
-            let advice = "choose a format: --format csv, json, ron, oem, spk, svg, png or burns";
+            let advice =
+                "choose a format: --format csv, json, ron, oem, spk, ocm, aem, svg, png or burns";
             return Err(Error::Usage(advice.into()));
         };
         let options = self.flags.options(format);

@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::astro::{Epoch, Window};
+use crate::analysis::Journey;
+use crate::astro::Window;
 use crate::solution::{Burn, Trajectory};
 
 /// One burn. The fields are the CSV's columns, in order.
@@ -29,12 +30,18 @@ pub(super) struct Row {
     ignitions: usize,
 }
 
-pub(super) fn rows(trajectory: &Trajectory, arrival: Epoch) -> Vec<Row> {
+/// The burns of every transfer, counted on through them.
+pub(super) fn rows(journey: &Journey) -> Vec<Row> {
+    let rows = journey.legs.iter().flat_map(|leg| rows_of(&leg.trajectory));
+    rows.zip(1..).map(|(row, burn)| Row { burn, ..row }).collect()
+}
+
+fn rows_of(trajectory: &Trajectory) -> Vec<Row> {
     let (burns, forced) = (trajectory.burns(), trajectory.forced_coasts());
     let firings = trajectory.firings();
     let eclipses = Window::merged(trajectory.eclipses().iter().map(|it| it.span).collect());
     let row = |(index, &Burn { span, delta_v_km_s, propellant_kg }): (usize, &Burn)| {
-        let next = burns.get(index + 1).map_or(arrival, |next| next.span.start);
+        let next = burns.get(index + 1).map_or(trajectory.span().end, |next| next.span.start);
         let wait = Window { start: span.end, end: next };
         let forced_s = time_within_s(&forced, wait);
         Row {
@@ -57,11 +64,6 @@ pub(super) fn rows(trajectory: &Trajectory, arrival: Epoch) -> Vec<Row> {
         }
     };
     burns.iter().enumerate().map(row).collect()
-}
-
-/// The burns of several transfers, counted on through them.
-pub(super) fn renumbered(rows: impl Iterator<Item = Row>) -> Vec<Row> {
-    rows.zip(1..).map(|(row, burn)| Row { burn, ..row }).collect()
 }
 
 /// Writes the table, which has its header even if the engine never runs.

@@ -4,11 +4,19 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::records::{RESOLUTION_S, centre_name, even_epochs};
-use crate::astro::{Body, Epoch, Synodic};
+use super::ccsds::centre_name;
+use super::mesh::{Mesh, RESOLUTION_S};
+use super::piece::{Cut, Piece};
+use super::thrust::{self, Thrust};
+use super::{ExportError, Options, path};
+use crate::analysis::Journey;
+use crate::astro::{Body, Synodic};
 use crate::ephemeris::Kernels;
-use crate::mission::Problem;
-use crate::solution::{Sample, Trajectory};
+use crate::solution::Sample;
+
+/// Steps are halved until interpolation misses the Δv of each by less than this. The OCM's aim would
+/// take several times the rows through each penumbra.
+const THRUST_AIM_M_S: f64 = 1e-6;
 
 /// One sample of the trajectory. The fields are the CSV's columns, in order.
 #[derive(Serialize)]
@@ -43,10 +51,21 @@ pub(super) struct Row {
     throttle: f64,
     /// The switching function, which a least-time transfer does not have.
     switching: Option<f64>,
+    thrust_radial_n: f64,
+    thrust_transverse_n: f64,
+    thrust_normal_n: f64,
+    /// The point of the centre's surface underneath, and the angle from the thrust to the Sun, are
+    /// empty in the circular model.
+    latitude_deg: Option<f64>,
+    longitude_deg: Option<f64>,
+    sun_angle_deg: Option<f64>,
+    /// The rows that may be interpolated together, counted from 1, and the degree to do that with.
+    segment: usize,
+    lagrange_degree: usize,
 }
 
 impl Row {
-    pub fn new(sample: &Sample, kernels: &Kernels) -> Self {
+    fn new(sample: &Sample, kernels: &Kernels, segment: usize, lagrange_degree: usize) -> Self {
         let moon = kernels.state(Body::Moon.naif_id(), Body::Earth, sample.epoch).ok();
         let synodic =
             moon.map(|it| Synodic::new(&it).position_km(sample.centre, sample.position_km.into()));
@@ -54,7 +73,9 @@ impl Row {
         let [x_km, y_km, z_km] = sample.position_km;
         let [vx_km_s, vy_km_s, vz_km_s] = sample.velocity_km_s;
         let [ux, uy, uz] = sample.thrust_direction;
-        let elements = sample.elements;
+        let (elements, thrust_n) = (sample.elements, sample.thrust_in_orbit_axes_n());
+        let ground = (kernels.circular().is_none())
+            .then(|| sample.centre.ground_point(sample.epoch, sample.position_km.into()));
         Self {
             utc: sample.epoch.iso_utc(),
             et_s: sample.epoch.et_s(),
@@ -84,70 +105,61 @@ impl Row {
             synodic_z_km,
             throttle: sample.throttle,
             switching: sample.switching,
+            thrust_radial_n: thrust_n.x,
+            thrust_transverse_n: thrust_n.y,
+            thrust_normal_n: thrust_n.z,
+            latitude_deg: ground.map(|it| it.latitude_deg),
+            longitude_deg: ground.map(|it| it.longitude_deg),
+            sun_angle_deg: sample.sun_angle_deg(kernels),
+            segment,
+            lagrange_degree,
         }
     }
 }
 
-/// The trajectory's own samples, or even steps from departure.
-///
-/// Even steps keep the ends of each arc, the switches and, where shadow cuts the thrust, its edges.
-pub(super) fn rows(trajectory: &Trajectory, problem: &Problem, step_s: Option<f64>) -> Vec<Row> {
-    let (samples, arcs) = (trajectory.samples(), trajectory.arcs());
-    let Some(departure) = samples.first().map(|first| first.epoch) else { return Vec::new() };
-    let mut rows = Vec::new();
-    for (centre, span) in arcs {
-        let own: Vec<_> =
-            samples.iter().filter(|sample| sample.centre == centre).copied().collect();
-        let mut arc = match step_s {
-            None => own,
-            Some(step_s) => {
-                // A step that falls on a switch could take either side's throttle, so the switch's
-                // own two rows stand for it.
-                let switches: Vec<_> = edges(&own, |it| it.throttle).collect();
-                let is_clear = |&epoch: &Epoch| {
-                    let next = switches.partition_point(|it| epoch - it.epoch >= RESOLUTION_S);
-                    switches.get(next).is_none_or(|it| it.epoch - epoch >= RESOLUTION_S)
-                };
-                let epochs = even_epochs(span, departure, step_s).into_iter();
-                let epochs = epochs
-                    .filter(|epoch| [span.start, span.end].contains(epoch) || is_clear(epoch));
-                let even = epochs.filter_map(|epoch| trajectory.at_about(centre, epoch));
-                let shadows = edges(&own, |it| (it.sunlight > 0.0, it.sunlight < 1.0));
-                let shadows = shadows.filter(|_| problem.model.shadow);
-                even.chain(shadows).chain(switches.iter().copied()).collect()
-            }
+/// The rows of each smooth piece of a flight: close enough to interpolate, or at the user's even steps.
+pub(super) fn rows(journey: &Journey, options: &Options) -> Result<Vec<Row>, ExportError> {
+    // The jumps at nodes are too small to be worth rows that break an even step.
+    let cuts: &[Cut] = match options.step_s {
+        Some(_) => &[Cut::Switches, Cut::ShadowEdges],
+        None => &[Cut::Switches, Cut::ShadowEdges, Cut::Nodes],
+    };
+    let (mut pieces, mut rows) = (Piece::all(journey, cuts, options)?, Vec::new());
+    set_apart(&mut pieces);
+    for (segment, piece) in (1..).zip(&pieces) {
+        let kernels = &piece.problem().kernels;
+        if piece.is_instant() {
+            rows.extend(piece.sample(piece.span.end).map(|it| Row::new(&it, kernels, segment, 0)));
+            continue;
+        }
+        let mesh = piece.mesh(|epoch| piece.sample(epoch), misfit)?;
+        rows.extend(
+            mesh.records.iter().map(|(_, it)| Row::new(it, kernels, segment, mesh.degree())),
+        );
+    }
+    Ok(rows)
+}
+
+/// Draws the ends of neighbouring pieces apart, so that times rise strictly about one centre and
+/// each side of a switch has its row. The ends of a transfer stay where they are if a stay can yield.
+fn set_apart(pieces: &mut [Piece]) {
+    const GAP_S: f64 = RESOLUTION_S / 2.0;
+    for index in 1..pieces.len() {
+        let [earlier, later] = &mut pieces[index - 1..=index] else { continue };
+        let earliers_share = match (earlier.is_stay, later.is_stay) {
+            _ if earlier.centre != later.centre => continue,
+            (true, _) => 1.0,
+            (_, true) => 0.0,
+            _ => 0.5,
         };
-        arc.sort_by(|a, b| a.epoch.et_s().total_cmp(&b.epoch.et_s()));
-        // Of two rows that would print one time, the first stays, unless the second ends the arc
-        // or the engine switches between them.
-        let end = arc.last().copied();
-        arc.dedup_by(|later, earlier| {
-            later.epoch - earlier.epoch < RESOLUTION_S && later.throttle == earlier.throttle
-        });
-        if let (Some(last), Some(end)) = (arc.last_mut(), end) {
-            *last = end;
-        }
-        rows.extend(arc.iter().map(|sample| Row::new(sample, &problem.kernels)));
+        earlier.span.end = earlier.span.end + -earliers_share * GAP_S;
+        later.span.start = later.span.start + (1.0 - earliers_share) * GAP_S;
     }
-    rows
 }
 
-/// The rows of transfers that follow one another, without the first of any that leaves just as the
-/// last one arrives with the same mass.
-pub(super) fn without_repeats(rows: impl Iterator<Item = Row>) -> Vec<Row> {
-    let mut rows = Vec::from_iter(rows);
-    rows.dedup_by(|later, earlier| {
-        later.et_s - earlier.et_s < 1e-5
-            && (later.centre, later.throttle) == (earlier.centre, earlier.throttle)
-            && (later.mass_kg / earlier.mass_kg - 1.0).abs() < 1e-6
-    });
-    rows
-}
-
-/// The samples on both sides of each change of `zone`. One of the two lies on the edge, but
-/// rounding decides which.
-fn edges<T: PartialEq>(samples: &[Sample], zone: fn(&Sample) -> T) -> impl Iterator<Item = Sample> {
-    samples.windows(2).filter(move |pair| zone(&pair[0]) != zone(&pair[1])).flatten().copied()
+fn misfit(mesh: &Mesh<Sample>, step: usize) -> f64 {
+    let path = mesh.lagrange_miss(step, |it| it.position_km.into()) / path::AIM_KM;
+    path.max(thrust::miss_m_s(mesh, step, Thrust::of) / THRUST_AIM_M_S)
 }
 
 pub(super) fn write(rows: &[impl Serialize], out: &mut dyn Write) -> io::Result<()> {
@@ -160,29 +172,4 @@ pub(super) fn write(rows: &[impl Serialize], out: &mut dyn Write) -> io::Result<
         })?;
     }
     table.flush()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::dynamics::{Direction, Routine};
-    use crate::testing::switched_ellipse;
-
-    #[test]
-    fn a_switch_that_falls_on_a_step_has_one_row_on_each_side() {
-        for direction in [Direction::Forward, Direction::Backward] {
-            let (mut problem, mut decision) = switched_ellipse(direction, 30.0);
-            decision.mass_costate = 0.0;
-            let routine = Routine { period_s: 7_200.0, coast_s: 1_800.0, from: None };
-            problem.operations.every = Some(routine);
-            let trajectory = Trajectory::fly(&problem, &decision, &[]).unwrap();
-            let switches = |rows: &[Row]| {
-                rows.array_windows().filter(|[a, b]| a.throttle != b.throttle).count()
-            };
-            let [own, even] = [None, Some(600.0)].map(|step_s| rows(&trajectory, &problem, step_s));
-            assert!(even.is_sorted_by(|a, b| a.utc < b.utc), "{direction:?}");
-            assert!(even.array_windows().all(|[a, b]| b.et_s - a.et_s < 600.01));
-            assert!(switches(&own) > 20 && switches(&even) == switches(&own), "{direction:?}");
-        }
-    }
 }

@@ -27,10 +27,10 @@ pub(crate) struct Dialect {
     /// The version of an OEM [default: 2.0]
     #[arg(long, value_name = "VERSION")]
     pub oem_version: Option<OemVersion>,
-    /// The time system of an OEM [default: tdb]
+    /// The time system of an OEM, OCM or AEM [default: tdb]
     #[arg(long, value_name = "SCALE", ignore_case = true)]
     pub time_system: Option<TimeScale>,
-    /// One centre for a whole OEM or SPK [default: that of each arc]
+    /// One centre for a whole OEM, OCM or SPK [default: that of each arc]
     #[arg(long, alias = "center", value_name = "BODY", ignore_case = true, value_parser = body())]
     pub centre: Option<Body>,
     /// Write an OEM as this program needs it
@@ -46,11 +46,19 @@ fn body() -> impl TypedValueParser<Value = Body> {
 impl Dialect {
     /// Refuses a choice that the format has no room for, or that the reader would not take.
     pub(super) fn check(self, format: Format) -> Result<(), ExportError> {
-        let is_oem = format == Format::Oem;
+        use Format::{Aem, Ocm, Oem, Spk};
         let misplaced = [
-            (self.time_system.is_some() && !is_oem, "--time-system", "oem"),
-            (self.reader.is_some() && !is_oem, "--for", "oem"),
-            (self.centre.is_some() && !is_oem && format != Format::Spk, "--centre", "oem or spk"),
+            (
+                self.time_system.is_some() && !matches!(format, Oem | Ocm | Aem),
+                "--time-system",
+                "oem, ocm or aem",
+            ),
+            (self.reader.is_some() && format != Oem, "--for", "oem"),
+            (
+                self.centre.is_some() && !matches!(format, Oem | Ocm | Spk),
+                "--centre",
+                "oem, ocm or spk",
+            ),
         ];
         if let Some((_, flag, formats)) = misplaced.into_iter().find(|it| it.0) {
             return Err(ExportError::Misplaced { flag, formats, format });
@@ -76,7 +84,7 @@ impl Dialect {
 
     /// The OEM's `CENTER_NAME`. GMAT accepts only "Earth" and "Moon", in that case.
     pub(super) fn centre_name(self, centre: Body) -> &'static str {
-        if self.is_for_gmat() { centre.name() } else { super::records::centre_name(centre) }
+        if self.is_for_gmat() { centre.name() } else { super::ccsds::centre_name(centre) }
     }
 
     fn is_for_gmat(self) -> bool {

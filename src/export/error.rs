@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{Format, MAX_ROWS};
+use crate::astro::Epoch;
 use crate::mission::MissionError;
 use crate::nodes::SolveError;
 use crate::report::FigureError;
@@ -21,7 +22,7 @@ pub(crate) enum ExportError {
          as an export has at most {MAX_ROWS} rows"
     )]
     Step { step_s: f64, least_s: f64 },
-    #[error("{0} is not sampled in time, so it takes no step; csv, oem and spk do")]
+    #[error("{0} is not sampled in time, so it takes no step; csv, oem, spk, ocm and aem do")]
     Stepless(Format),
     #[error("{flag} has no meaning for {format}; leave it out, or use --format {formats}")]
     Misplaced { flag: &'static str, formats: &'static str, format: Format },
@@ -29,6 +30,14 @@ pub(crate) enum ExportError {
     NotForGmat,
     #[error("cannot change the centre: {0}")]
     Centre(#[from] crate::ephemeris::EphemerisError),
+    #[error("the attitude needs the Sun: {0}")]
+    NoSun(crate::ephemeris::EphemerisError),
+    #[error("the engine never fires, so there is no thrust to point; export the path as oem")]
+    Unpowered,
+    #[error(
+        "the flight has no state at some time after {0}; check the files that its mission names"
+    )]
+    Gap(Epoch),
     #[error("{0} holds no plot; a figure is svg or png")]
     NotAPicture(Format),
     #[error("a study is not written as {0}; its table is csv or json, and its figure svg or png")]

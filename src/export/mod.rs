@@ -1,17 +1,24 @@
 //! Files that other tools read, one module a format.
 
+mod aem;
+mod attitude;
 mod burns;
+mod ccsds;
 mod csv;
 mod dialect;
 mod error;
 mod figure;
 mod file;
 mod flags;
-mod journey;
+mod flight;
+mod mesh;
+mod ocm;
 mod oem;
-mod records;
+mod path;
+mod piece;
 mod solution;
 mod spk;
+mod thrust;
 
 use std::fmt;
 use std::io::{self, BufWriter, Write};
@@ -22,14 +29,14 @@ pub(crate) use error::ExportError;
 pub(crate) use figure::picture;
 pub(crate) use file::{Existing, save};
 pub(crate) use flags::Flags;
+use flight::{FlightFile, Subject};
 pub(crate) use solution::read;
 use spk::DEFAULT_NAIF_ID;
 
-use crate::analysis::Kind;
+use crate::analysis::{Journey, Kind};
 use crate::mission::Mission;
 use crate::report::{Figure, LoadedRun};
 use crate::runs::{Archive, Run, RunsError, StudyTable, Workspace};
-use crate::solution::Trajectory;
 
 /// The most rows that `--step` may ask for, which is some 900 MB of CSV.
 const MAX_ROWS: f64 = 2e6;
@@ -53,12 +60,28 @@ pub(crate) enum Format {
     Png,
     /// The burns as a CSV table: start, end, duration, delta-v and propellant
     Burns,
+    /// A CCSDS Orbit Comprehensive Message: the path, and the thrust that flies it
+    Ocm,
+    /// A CCSDS Attitude Ephemeris Message: one axis on the thrust, and the arrays' across the Sun
+    Aem,
 }
 
 impl Format {
-    pub const ALL: [Self; 8] =
-        [Self::Csv, Self::Json, Self::Ron, Self::Oem, Self::Spk, Self::Svg, Self::Png, Self::Burns];
+    pub const ALL: [Self; 10] = [
+        Self::Csv,
+        Self::Json,
+        Self::Ron,
+        Self::Oem,
+        Self::Spk,
+        Self::Svg,
+        Self::Png,
+        Self::Burns,
+        Self::Ocm,
+        Self::Aem,
+    ];
     pub const PICTURES: [Self; 2] = [Self::Svg, Self::Png];
+    /// The formats whose rows or records are samples of a flight.
+    const SAMPLED: [Self; 5] = [Self::Csv, Self::Oem, Self::Spk, Self::Ocm, Self::Aem];
 
     pub fn is_picture(self) -> bool {
         Self::PICTURES.contains(&self)
@@ -74,6 +97,8 @@ impl Format {
             Self::Svg => "svg",
             Self::Png => "png",
             Self::Burns => "burns",
+            Self::Ocm => "ocm",
+            Self::Aem => "aem",
         }
     }
 
@@ -140,7 +165,7 @@ impl Options {
         self.check_plot()?;
         let least_s = (flight_time_s / MAX_ROWS).max(MIN_STEP_S);
         match (self.step_s, self.format) {
-            (Some(_), format) if !matches!(format, Format::Csv | Format::Oem | Format::Spk) => {
+            (Some(_), format) if !Format::SAMPLED.contains(&format) => {
                 Err(ExportError::Stepless(format))
             }
             (Some(step_s), _) if !(least_s..f64::INFINITY).contains(&step_s) => {
@@ -154,7 +179,6 @@ impl Options {
 /// A run made ready to write: all that can fail, but for the writing itself, is done.
 pub(crate) struct Export<'a> {
     archive: &'a Archive,
-    options: Options,
     content: Content,
     warnings: Vec<String>,
 }
@@ -162,10 +186,7 @@ pub(crate) struct Export<'a> {
 enum Content {
     Json,
     Ron,
-    Csv(Vec<csv::Row>),
-    Burns(Vec<burns::Row>),
-    Oem(Vec<records::Arc>),
-    Spk(Vec<records::Arc>),
+    Flight(FlightFile),
     Picture(Vec<u8>),
 }
 
@@ -180,42 +201,24 @@ impl<'a> Export<'a> {
                 false => format!("this is only the best attempt, not a solution: {reason}"),
             });
         }
-        let fly = |warnings: &mut Vec<String>| {
-            let mission = Mission::new(archive.mission.clone())?;
-            let trajectory =
-                Trajectory::fly(mission.problem(), &solution.decision, &solution.nodes)?;
-            warnings.extend(archive.record.kernel_changes(&mission.checksums()));
-            Ok::<_, ExportError>((trajectory, mission))
-        };
-        let arcs = |warnings: &mut Vec<String>, miss_km| {
-            let (trajectory, mission) = fly(warnings)?;
-            if mission.problem().kernels.circular().is_some() {
-                return Err(ExportError::Circular(options.format));
-            }
-            let arcs = records::of(&trajectory, &mission.problem().kernels, options)?;
-            warnings.extend(records::coarseness(&arcs, miss_km));
-            Ok::<_, ExportError>(arcs)
-        };
         let content = match options.format {
             Format::Json => Content::Json,
             Format::Ron => Content::Ron,
-            Format::Oem => Content::Oem(arcs(&mut warnings, oem::miss_km)?),
-            Format::Spk => Content::Spk(arcs(&mut warnings, spk::miss_km)?),
-            Format::Csv => {
-                let (trajectory, mission) = fly(&mut warnings)?;
-                Content::Csv(csv::rows(&trajectory, mission.problem(), options.step_s))
-            }
-            Format::Burns => {
-                Content::Burns(burns::rows(&fly(&mut warnings)?.0, solution.arrival()))
-            }
             Format::Svg | Format::Png => {
                 let loaded = LoadedRun::read_and_fly(&Run::from(archive.clone()))?;
                 let figure = Figure::of_run(&loaded, options.plot.as_deref())?;
                 warnings.extend_from_slice(&figure.warnings);
                 Content::Picture(picture(&figure, options.format)?)
             }
+            _ => {
+                let mission = Mission::new(archive.mission.clone())?;
+                warnings.extend(archive.record.kernel_changes(&mission.checksums()));
+                let journey = Journey::of_transfer(mission, solution)?;
+                let subject = Subject { id: &archive.run, mission: &archive.mission.name() };
+                Content::Flight(FlightFile::new(&journey, &subject, options, &mut warnings)?)
+            }
         };
-        Ok(Self { archive, options: options.clone(), content, warnings })
+        Ok(Self { archive, content, warnings })
     }
 
     /// What the user should know before they rely on the file.
@@ -225,25 +228,11 @@ impl<'a> Export<'a> {
 
     pub fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut out = BufWriter::new(out);
-        let Self { archive, options, warnings, .. } = self;
         match &self.content {
-            Content::Json => solution::write_json(archive, &mut out),
-            Content::Ron => solution::write_ron(archive, &mut out),
+            Content::Json => solution::write_json(self.archive, &mut out),
+            Content::Ron => solution::write_ron(self.archive, &mut out),
             Content::Picture(bytes) => out.write_all(bytes),
-            Content::Csv(rows) => csv::write(rows, &mut out),
-            Content::Burns(rows) => burns::write(rows, &mut out),
-            Content::Oem(arcs) => {
-                let header = oem::Header::new(
-                    &archive.run,
-                    &archive.mission.name(),
-                    options.dialect,
-                    warnings,
-                );
-                oem::write(&header, arcs, &mut out)
-            }
-            Content::Spk(arcs) => {
-                spk::write(&archive.mission.name(), options.naif_id, arcs, &mut out)
-            }
+            Content::Flight(file) => file.write(&mut out),
         }?;
         out.flush()
     }
@@ -260,11 +249,25 @@ pub(crate) fn study(
     options: &Options,
 ) -> Result<(Vec<u8>, Vec<String>), ExportError> {
     if table.study.plan.kind == Kind::Itinerary && options.format != Format::Json {
-        return journey::bytes(table, options);
+        return itinerary(table, options);
     }
     let ignored =
         options.step_s.map(|_| "--step is ignored: a study's table has one row for each point");
     Ok((study_table(table, options)?, Vec::from_iter(ignored.map(str::to_owned))))
+}
+
+fn itinerary(table: &StudyTable, options: &Options) -> Result<(Vec<u8>, Vec<String>), ExportError> {
+    let ((journey, mut warnings), mut bytes) = (table.journey()?, Vec::new());
+    options.check(journey.span.length_s())?;
+    if options.format.is_picture() {
+        let figure = Figure::of_journey(table, &journey, options.plot.as_deref())?;
+        return Ok((picture(&figure, options.format)?, warnings));
+    }
+    let subject = Subject { id: &table.study.id, mission: &table.study.plan.record.mission };
+    FlightFile::new(&journey, &subject, options, &mut warnings)?
+        .write(&mut bytes)
+        .map_err(|cause| ExportError::Write { path: table.study.folder(), cause })?;
+    Ok((bytes, warnings))
 }
 
 fn study_table(table: &StudyTable, options: &Options) -> Result<Vec<u8>, ExportError> {

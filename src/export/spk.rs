@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::records::{Arc, WINDOW};
+use super::mesh::WINDOW;
+use super::path::Arc;
 use crate::ephemeris::{Segment, write_spk};
 
 /// The NAIF id of the spacecraft, unless another is asked for. Gateway's is -60000.

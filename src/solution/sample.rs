@@ -1,8 +1,11 @@
 //! The spacecraft at one instant, in the units and axes that people use.
 
+use nalgebra::Vector3;
+
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::astro::{Body, Classical, Epoch, Equinoctial, State};
+use crate::astro::{Body, Classical, Epoch, Equinoctial, State, local_axes};
 use crate::dynamics::{Place, Throttle, primer};
+use crate::ephemeris::{Kernels, SUN_NAIF_ID};
 use crate::mission::Problem;
 use crate::propagate::Waypoint;
 use crate::transfer::Transfer;
@@ -61,6 +64,54 @@ impl Sample {
         }
     }
 
+    pub(crate) fn state(&self) -> State {
+        State { position_km: self.position_km.into(), velocity_km_s: self.velocity_km_s.into() }
+    }
+
+    /// The same instant about `centre`; `None` if the kernels do not hold the two bodies then.
+    pub(crate) fn about(self, centre: Body, problem: &Problem) -> Option<Self> {
+        if centre == self.centre {
+            return Some(self);
+        }
+        let state =
+            self.state() + problem.kernels.state(self.centre.naif_id(), centre, self.epoch).ok()?;
+        let Self { position_km, velocity_km_s, elements, .. } =
+            Self::unpowered(problem, self.epoch, centre, state);
+        let [alpha_deg, beta_deg] =
+            steering_deg(local_axes(&state) * Vector3::from(self.thrust_direction));
+        Some(Self { centre, position_km, velocity_km_s, elements, alpha_deg, beta_deg, ..self })
+    }
+
+    /// The thrust's radial, transverse and normal components.
+    pub(crate) fn thrust_in_orbit_axes_n(&self) -> Vector3<f64> {
+        // A flight that only coasts has no costates, and so no direction of thrust.
+        if self.thrust_n == 0.0 {
+            return Vector3::zeros();
+        }
+        local_axes(&self.state()) * Vector3::from(self.thrust_direction) * self.thrust_n
+    }
+
+    /// The unit vector from the spacecraft to the Sun; `None` if the kernels do not hold the Sun.
+    pub(crate) fn sun_direction(&self, kernels: &Kernels) -> Option<Vector3<f64>> {
+        kernels.circular().is_none().then_some(())?;
+        let sun = kernels.state(SUN_NAIF_ID, self.centre, self.epoch).ok()?;
+        Some((sun.position_km - self.state().position_km).normalize())
+    }
+
+    /// The angle between the thrust's direction and the Sun's, if there are both.
+    pub(crate) fn sun_angle_deg(&self, kernels: &Kernels) -> Option<f64> {
+        let thrust = Some(Vector3::from(self.thrust_direction)).filter(|it| it.norm() > 0.5)?;
+        Some(thrust.angle(&self.sun_direction(kernels)?).to_degrees())
+    }
+
+    /// About how long the path takes to bend or to sweep through an angle. Near the top of a narrow
+    /// ellipse gravity sets that time, and not the speed.
+    pub(crate) fn time_to_sweep_s(&self, angle_rad: f64) -> f64 {
+        let (radius_km, speed_km_s) =
+            (self.state().position_km.norm(), self.state().velocity_km_s.norm());
+        angle_rad * radius_km / speed_km_s.max((self.centre.mu_km3_s2() / radius_km).sqrt())
+    }
+
     /// `anchor` is the epoch at which the waypoint's time is zero.
     pub(super) fn new(transfer: &Transfer, anchor: Epoch, departure: Epoch, at: &Waypoint) -> Self {
         let (centre, point, throttle) = (at.centre, &at.point, f64::from(u8::from(at.running)));
@@ -74,6 +125,7 @@ impl Sample {
         let place = Place::at_longitude(&point.x, constants.mu, x.L.sin(), x.L.cos());
         let primer = primer(point, &place);
         let thrust = primer * (-sign / primer.norm());
+        let [alpha_deg, beta_deg] = steering_deg(Vector3::new(thrust.x, thrust.y, thrust.z));
         // The circular model has no Sun.
         let has_sun = propagator.tables.is_some() && transfer.problem.kernels.circular().is_none();
         let sunlight = if has_sun { propagator.sunlight(anchor, centre, point) } else { 1.0 };
@@ -91,8 +143,8 @@ impl Sample {
             switching: (transfer.forces.throttle == Throttle::Switched)
                 .then(|| propagator.switching(centre, point)),
             thrust_direction: (to_j2000 * place.inertial(thrust).get(0)).into(),
-            alpha_deg: thrust.x.atan2(thrust.y).to_degrees().rem_euclid(360.0) % 360.0,
-            beta_deg: thrust.z.clamp(-1.0, 1.0).asin().to_degrees(),
+            alpha_deg,
+            beta_deg,
             sunlight,
             elements: match *model == transfer.given.model {
                 true => Classical::from_equinoctial(x),
@@ -103,4 +155,10 @@ impl Sample {
             },
         }
     }
+}
+
+/// α and β of a unit vector with these radial, transverse and normal components.
+fn steering_deg(thrust: Vector3<f64>) -> [f64; 2] {
+    let alpha_deg = thrust.x.atan2(thrust.y).to_degrees().rem_euclid(360.0) % 360.0;
+    [alpha_deg, thrust.z.clamp(-1.0, 1.0).asin().to_degrees()]
 }

@@ -32,6 +32,7 @@ pub struct Trajectory {
     /// In the order flown from the anchor. There are at least two.
     pub(super) waypoints: Vec<Waypoint>,
     eclipses: Vec<Eclipse>,
+    node_epochs: Vec<Epoch>,
 }
 
 impl Trajectory {
@@ -62,8 +63,10 @@ impl Trajectory {
             true => vec![Waypoint { running: false, ..transfer.first_waypoint(decision) }; 2],
             false => transfer.fly_nodes(&propagator, decision, nodes)?,
         };
+        let node_epochs =
+            in_order(nodes.iter().map(|node| epoch + problem.direction.sign() * node.flown_s));
         let mut trajectory =
-            Self { transfer, anchor_epoch: epoch, waypoints, eclipses: Vec::new() };
+            Self { transfer, anchor_epoch: epoch, waypoints, eclipses: Vec::new(), node_epochs };
         // The circular model has no Sun.
         if problem.kernels.circular().is_none() {
             trajectory.eclipses = trajectory.find_eclipses();
@@ -144,6 +147,18 @@ impl Trajectory {
     /// The eclipses by both bodies, in forward time.
     pub(crate) fn eclipses(&self) -> &[Eclipse] {
         &self.eclipses
+    }
+
+    /// Where one segment of the solution ends and the next begins, in forward time.
+    pub(crate) fn node_epochs(&self) -> &[Epoch] {
+        &self.node_epochs
+    }
+
+    /// Where shadow begins or ends to lower the thrust, or to stop it, in forward time.
+    pub(crate) fn engines_shadow_edges(&self) -> Vec<Epoch> {
+        let edges = 0..if self.transfer.problem.model.shadow { 4 } else { 0 };
+        let spans = edges.flat_map(|edge| self.spans_inside(|at| at.engines_clearances[edge]));
+        in_order(spans.flat_map(|span| [span.start, span.end]))
     }
 
     pub(super) fn arc_waypoints(&self) -> impl Iterator<Item = &[Waypoint]> {
@@ -257,6 +272,12 @@ impl Trajectory {
 /// An attempt is shown as it is, even if it goes too low.
 fn unchecked(transfer: &Transfer) -> Propagator<'_> {
     Propagator { floor: f64::NEG_INFINITY, tolerance: 1e-12, ..transfer.exact() }
+}
+
+fn in_order(epochs: impl Iterator<Item = Epoch>) -> Vec<Epoch> {
+    let mut epochs = Vec::from_iter(epochs);
+    epochs.sort_by(|a, b| a.et_s().total_cmp(&b.et_s()));
+    epochs
 }
 
 pub(super) fn ordered(a: Epoch, b: Epoch) -> Window {

@@ -1,10 +1,10 @@
-"""Solves transfers in the full forces, and has Orekit fly their thrust open loop.
+"""Solves transfers in the full forces. Orekit then reads each one's OCM and flies its thrust open loop,
+and reads its AEM and checks the attitude along that flight.
 
 Orekit has its own harmonics, Earth orientation, NRLMSISE-00, shadows and planets, and SPICE gives it
 the Moon's principal axes. It shares only the two files of coefficients with apolune.
 """
 
-import csv
 import subprocess
 import sys
 import tempfile
@@ -12,7 +12,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from importlib.resources import files
-from itertools import groupby
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +24,10 @@ import spiceypy as spice
 
 KERNELS = Path(__file__).resolve().parents[2] / "kernels"
 LIMIT_M = 100.0
+LIMIT_DEG = 0.1
 # With drag, the miss in the semi-major axis as a share of what drag took.
 LIMIT_OF_DRAG = 0.1
 F107, AP = 150.0, 15.0
-Row = dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -39,8 +39,6 @@ class Plan:
     mass_kg: float
     thrust_n: float
     area_m2: float
-    # The step of the export. It must resolve the thrust's fall through a penumbra.
-    step_s: float = 20.0
     isp_s: float = 1500.0
     shadow: bool = False
     drag: bool = False
@@ -69,11 +67,17 @@ TO_GEO = (
     'raan_deg: 0, argp_deg: 0, true_anomaly_deg: 0, epoch: "2028-03-15"), '
     "to: Orbit(body: Earth, a_km: 42164, inclination_deg: 0), objective: Propellant(within_factor: 1.3)"
 )
+FROM_GATEWAY = (
+    "from: Gateway, to: Orbit(body: Moon, altitude_km: 100, inclination_deg: 90), "
+    'window: ("2025-05-23 22:35", "2025-05-30 05:38")'
+)
 PLANS = {
     "raise": RAISE,
     "raise-with-drag": replace(RAISE, drag=True),
-    "to-geo": Plan("Earth", 70, TO_GEO, mass_kg=1500, thrust_n=6, area_m2=40, step_s=8, shadow=True),
+    "raise-with-shadow": replace(RAISE, transfer=between_circles("Earth", 350, 390, 53), shadow=True),
+    "to-geo": Plan("Earth", 70, TO_GEO, mass_kg=1500, thrust_n=6, area_m2=40, shadow=True),
     "lunar-descent": Plan("Moon", 100, between_circles("Moon", 400, 100, 90), 1000, 0.5, area_m2=20),
+    "from-gateway": Plan("Moon", 4, FROM_GATEWAY, 15000, 7.3545, area_m2=400, isp_s=3059),
 }
 
 
@@ -89,16 +93,18 @@ def vector(parts: Any) -> Any:
     return hipparchus("geometry.euclidean.threed.Vector3D")(*map(float, parts))
 
 
-def columns(row: Row, pattern: str) -> Any:
-    return np.array([row[pattern.format(axis)] for axis in "xyz"])
+def noon_of_j2000() -> Any:
+    return orekit("time.DateTimeComponents")(2000, 1, 1, 12, 0, 0.0)
 
 
 def date(et_s: float) -> Any:
-    tdb = orekit("time.TimeScalesFactory").getTDB()
-    reading = orekit("time.DateTimeComponents")(
-        orekit("time.DateTimeComponents")(2000, 1, 1, 12, 0, 0.0), et_s
-    )
-    return orekit("time.AbsoluteDate")(reading, tdb)
+    reading = orekit("time.DateTimeComponents")(noon_of_j2000(), et_s)
+    return orekit("time.AbsoluteDate")(reading, orekit("time.TimeScalesFactory").getTDB())
+
+
+def seconds(dated: Any) -> float:
+    """The TDB seconds past J2000 of anything that has a date."""
+    return dated.getDate().getComponents(orekit("time.TimeScalesFactory").getTDB()).offsetFrom(noon_of_j2000())
 
 
 def start_orekit(folder: Path) -> None:
@@ -191,56 +197,61 @@ class Piece:
 
     start_et_s: float
     end_et_s: float
-    terms: Any
+    terms: Any = None
+    isp_s: float = 0.0
 
 
-def pieces(plan: Plan, rows: list[Row], in_orbit_axes: bool) -> Iterator[Piece]:
-    """The plan's thrust, in pieces with neither a switch nor the edge of a shadow inside one."""
+@dataclass(frozen=True)
+class Messages:
+    """What Orekit has read in a plan's OCM and AEM."""
 
-    def thrust_n(row: Row) -> Any:
-        thrust, r = row["thrust_n"] * columns(row, "u{}"), columns(row, "{}_km")
-        if not in_orbit_axes:
-            return thrust
-        normal = np.cross(r, columns(row, "v{}_km_s"))
-        axes = np.array([r, np.cross(normal, r), normal])
-        return axes @ thrust / np.linalg.norm(axes, axis=1)
-
-    times_s, thrusts_n = np.array([row["et_s"] for row in rows]), np.array([thrust_n(row) for row in rows])
-
-    def kind(step: int) -> str:
-        shares = [row["thrust_n"] / plan.thrust_n for row in rows[step : step + 2]]
-        if rows[step]["throttle"] != rows[step + 1]["throttle"] or max(shares) < 1e-6:
-            return "off"
-        return "full" if min(shares) > 1 - 1e-6 else "partial"
-
-    def fitted(first: int, last: int) -> Iterator[Piece]:
-        since_s, values = times_s[first : last + 1] - times_s[first], thrusts_n[first : last + 1]
-        degree = int(np.clip(np.sum(np.diff(since_s) > 0.2 * plan.step_s), 1, 7))
-        terms = np.polynomial.polynomial.polyfit(since_s, values, degree)
-        miss_n = np.abs(np.polynomial.polynomial.polyval(since_s, terms).T - values).max()
-        if last - first > 14 and miss_n > 1e-6 * plan.thrust_n:
-            yield from fitted(first, (first + last) // 2)
-            yield from fitted((first + last) // 2, last)
-        else:
-            yield Piece(times_s[first], times_s[last], terms)
-
-    for own, group in groupby(range(len(rows) - 1), kind):
-        steps = list(group)
-        if own == "off":
-            yield Piece(times_s[steps[0]], times_s[steps[-1] + 1], np.zeros((1, 3)))
-        else:
-            yield from fitted(steps[0], steps[-1] + 1)
+    times_s: Any
+    # A row of position and velocity for each time, in m and m/s.
+    states: Any
+    mass_kg: float
+    pieces: list[Piece]
+    attitudes: Any
 
 
-def engine(plan: Plan, terms: Any, start: Any, attitude: Any) -> Any:
+def read(folder: Path) -> Messages:
+    builder, source = orekit("files.ccsds.ndm.ParserBuilder")(), orekit("data.DataSource")
+    data = builder.buildOcmParser().parseMessage(source(str(folder / "plan.ocm"))).getData()
+    aem = builder.buildAemParser().parseMessage(source(str(folder / "plan.aem")))
+    lines = [line for block in data.getTrajectoryBlocks() for line in block.getTrajectoryStates()]
+    times_s, states = np.array([seconds(it) for it in lines]), np.array([it.getElements() for it in lines])
+    pieces, now_s = [], times_s[0]
+    for block in data.getManeuverBlocks():
+        steps = list(thrust_steps(block))
+        pieces += [Piece(now_s, steps[0].start_et_s), *steps]
+        now_s = steps[-1].end_et_s
+    pieces = [it for it in [*pieces, Piece(now_s, times_s[-1])] if it.end_et_s > it.start_et_s]
+    (satellite,) = aem.getSatellites().values()
+    return Messages(times_s, states, data.getPhysicBlock().getWetMass(), pieces, satellite.getAttitudeProvider())
+
+
+def thrust_steps(block: Any) -> Iterator[Piece]:
+    """The thrust from each line of a block to the next, interpolated as the block's comment says."""
+    metadata, lines = block.getMetadata(), list(block.getManeuvers())
+    assert "LAGRANGE of degree 7" in str(metadata.getComments()[0])
+    assert metadata.getManReferenceFrame().asOrbitRelativeFrame().getLofType() == orekit("frames.LOFType").QSW
+    times_s = np.array([seconds(line) for line in lines])
+    thrusts_n = np.array([line.getThrust().toArray() for line in lines])
+    for step, (start_s, end_s) in enumerate(pairwise(times_s)):
+        first = np.clip(step - 3, 0, len(lines) - 8)
+        near = slice(first, first + 8)
+        terms = np.polynomial.polynomial.polyfit(times_s[near] - start_s, thrusts_n[near], 7)
+        yield Piece(start_s, end_s, terms, lines[step].getThrustIsp())
+
+
+def engine(piece: Piece, start: Any, attitude: Any) -> Any:
     function = hipparchus("analysis.polynomials.PolynomialFunction")
-    parts = (function(jpype.JArray(jpype.JDouble)(axis.copy())) for axis in terms.T)
+    parts = (function(jpype.JArray(jpype.JDouble)(axis.copy())) for axis in piece.terms.T)
     profile = orekit("utils.TimeSpanMap")(
         orekit("forces.maneuvers.propulsion.PolynomialThrustSegment")(start, *parts)
     )
     cost = orekit("forces.maneuvers.Control3DVectorCostType").TWO_NORM
     model = orekit("forces.maneuvers.propulsion.ProfileThrustPropulsionModel").of(
-        profile, plan.isp_s, cost, ""
+        profile, piece.isp_s, cost, ""
     )
     always = orekit("forces.maneuvers.trigger.DateBasedManeuverTriggers")(start.shiftedBy(-1e6), 1e9)
     return orekit("forces.maneuvers.Maneuver")(attitude, always, model)
@@ -251,79 +262,95 @@ class End:
     position_m: Any
     # Averaged over the last revolution, since a miss along the path moves the osculating one.
     a_m: float
+    # The worst angles of the AEM's Z axis from the thrust, and of its Y axis from across the Sun.
+    attitude_deg: Any
 
 
-def fly(plan: Plan, rows: list[Row], in_orbit_axes: bool = False, ut1_ahead_s: float = 0.0) -> End:
-    first, field = rows[0], gravity_field(plan.body, plan.degree)
-    start, (inertial, fixed) = date(first["et_s"]), frames(plan.body, first["et_s"], ut1_ahead_s)
-    motion = orekit("utils.PVCoordinates")(
-        *(vector(1e3 * columns(first, it)) for it in ("{}_km", "v{}_km_s"))
-    )
+def attitude_errors_deg(messages: Messages, piece: Piece, state: Any) -> list[float]:
+    """How far the AEM's axes are from where they should be, at the end of a piece.
+
+    The AEM is read a millisecond earlier, since the steering may jump where a block ends.
+    """
+    frame, epoch = orekit("frames.FramesFactory").getEME2000(), date(piece.end_et_s - 1e-3)
+    turn = messages.attitudes.getAttitude(state.getOrbit(), epoch, frame).getRotation()
+    y, z = (np.array(turn.applyInverseTo(vector(axis)).toArray()) for axis in np.eye(3)[1:])
+    sun = orekit("bodies.CelestialBodyFactory").getSun().getPosition(epoch, state.getFrame())
+    sun_deg = np.degrees(np.arcsin(y @ sun.subtract(state.getPosition()).normalize().toArray()))
+    if piece.terms is None:
+        return [0.0, abs(sun_deg)]
+    local_n = np.polynomial.polynomial.polyval(piece.end_et_s - piece.start_et_s, piece.terms)
+    to_local = orekit("frames.LOFType").QSW.rotationFromInertial(state.getPVCoordinates())
+    thrust_n = np.array(to_local.applyInverseTo(vector(local_n)).toArray())
+    # At the edge of an umbra there is too little thrust to have a direction.
+    off_deg = np.degrees(np.arctan2(np.linalg.norm(np.cross(z, thrust_n)), z @ thrust_n))
+    return [off_deg if np.linalg.norm(thrust_n) > 1e-6 else 0.0, abs(sun_deg)]
+
+
+def fly(plan: Plan, messages: Messages, ut1_ahead_s: float = 0.0) -> End:
+    start_s, first, field = messages.times_s[0], messages.states[0], gravity_field(plan.body, plan.degree)
+    start, (inertial, fixed) = date(start_s), frames(plan.body, start_s, ut1_ahead_s)
+    motion = orekit("utils.PVCoordinates")(vector(first[:3]), vector(first[3:]))
     orbit = orekit("orbits.CartesianOrbit")(motion, inertial, start, field.getMu())
-    attitude = orekit("attitudes.FrameAlignedProvider")(inertial)
-    if in_orbit_axes:
-        attitude = orekit("attitudes.LofOffset")(inertial, orekit("frames.LOFType").QSW)
+    attitude = orekit("attitudes.LofOffset")(inertial, orekit("frames.LOFType").QSW)
     integrator = hipparchus("ode.nonstiff.DormandPrince853Integrator")(1e-6, 600.0, 1e-8, 1e-13)
     integrator.setInitialStepSize(20.0)
     propagator = orekit("propagation.numerical.NumericalPropagator")(integrator)
     propagator.setOrbitType(orekit("orbits.OrbitType").CARTESIAN)
-    propagator.setInitialState(orekit("propagation.SpacecraftState")(orbit).withMass(first["mass_kg"]))
+    propagator.setInitialState(orekit("propagation.SpacecraftState")(orbit).withMass(messages.mass_kg))
 
-    natural, sampled_s = (
-        list(natural_forces(plan, field, fixed)),
-        [row["et_s"] for row in last_revolution(rows)],
-    )
-    axes_m = []
-    for piece in pieces(plan, rows, in_orbit_axes):
+    natural, sampled_s = list(natural_forces(plan, field, fixed)), messages.times_s[last_revolution(messages)]
+    axes_m, errors_deg = [], []
+    for piece in messages.pieces:
         propagator.removeForceModels()
         propagator.setMu(field.getMu())
         for force in natural:
             propagator.addForceModel(force)
-        if piece.terms.any():
-            begun = start.shiftedBy(piece.start_et_s - first["et_s"])
-            propagator.addForceModel(engine(plan, piece.terms, begun, attitude))
-        for et_s in (it for it in sampled_s if piece.start_et_s < it <= piece.end_et_s):
-            axes_m.append(propagator.propagate(start.shiftedBy(et_s - first["et_s"])).getOrbit().getA())
-        state = propagator.propagate(start.shiftedBy(piece.end_et_s - first["et_s"]))
-    return End(np.array(state.getPosition().toArray()), float(np.mean(axes_m)))
+        if piece.terms is not None:
+            propagator.addForceModel(engine(piece, start.shiftedBy(piece.start_et_s - start_s), attitude))
+        for et_s in sampled_s[(piece.start_et_s < sampled_s) & (sampled_s <= piece.end_et_s)]:
+            axes_m.append(propagator.propagate(start.shiftedBy(et_s - start_s)).getOrbit().getA())
+        state = propagator.propagate(start.shiftedBy(piece.end_et_s - start_s))
+        errors_deg.append(attitude_errors_deg(messages, piece, state))
+    position_m = np.array(state.getPosition().toArray())
+    return End(position_m, float(np.mean(axes_m)), np.max(errors_deg, axis=0))
 
 
-def last_revolution(rows: list[Row]) -> list[Row]:
-    """Some rows spread over the last revolution, which is nearly round."""
-    period_s = 2 * np.pi * rows[-1]["a_km"] / np.linalg.norm(columns(rows[-1], "v{}_km_s"))
-    last = [row for row in rows if row["et_s"] > rows[-1]["et_s"] - period_s]
-    return last[:: -max(1, len(last) // 60)][::-1]
+def last_revolution(messages: Messages) -> Any:
+    """Which states lie in the last revolution, which is nearly round."""
+    last = messages.states[-1]
+    period_s = 2 * np.pi * np.linalg.norm(last[:3]) / np.linalg.norm(last[3:])
+    return messages.times_s > messages.times_s[-1] - period_s
 
 
-def solved(binary: Path, plan: Plan, folder: Path) -> list[Row]:
+def solved(binary: Path, plan: Plan, folder: Path) -> Messages:
     (folder / "plan.ron").write_text(plan.mission())
-    export = ["export", "latest", "--force", f"--step={plan.step_s}", "--output=plan.csv"]
-    for arguments in ["solve", "plan.ron"], export:
+    exports = [["export", "latest", "--force", f"--output=plan.{kind}"] for kind in ("ocm", "aem")]
+    for arguments in ["solve", "plan.ron"], *exports:
         command = [str(binary), "--workspace=workspace", *arguments]
         ran = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         if ran.returncode != 0:
             sys.exit(f"apolune {arguments[0]} failed:\n{ran.stdout}{ran.stderr}")
-    wanted = ["et_s", "mass_kg", "thrust_n", "throttle", "a_km"]
-    wanted += [pattern.format(axis) for pattern in ("{}_km", "v{}_km_s", "u{}") for axis in "xyz"]
-    with (folder / "plan.csv").open(newline="") as file:
-        return [{name: float(row[name]) for name in wanted} for row in csv.DictReader(file)]
+    return read(folder)
 
 
-def check(name: str, plan: Plan, rows: list[Row]) -> bool:
-    # A miss of many km along the path would turn a thrust that is fixed in space.
-    end = fly(plan, rows, in_orbit_axes=plan.drag)
-    miss_m = np.linalg.norm(end.position_m - 1e3 * columns(rows[-1], "{}_km"))
-    days = (rows[-1]["et_s"] - rows[0]["et_s"]) / 86400
-    print(f"{name:16} {days:6.2f} d   degree {plan.degree:3}   miss {miss_m:9.2f} m", flush=True)
+def check(name: str, plan: Plan, messages: Messages) -> bool:
+    end = fly(plan, messages)
+    miss_m = np.linalg.norm(end.position_m - messages.states[-1][:3])
+    days = (messages.times_s[-1] - messages.times_s[0]) / 86400
+    print(f"{name:18} {days:6.2f} d   degree {plan.degree:3}   miss {miss_m:9.2f} m", flush=True)
+    # With drag the flight ends kilometres along the path, so its orbit is what is compared.
     if plan.drag:
-        taken_m = fly(replace(plan, drag=False), rows, in_orbit_axes=True).a_m - end.a_m
-        error_m = end.a_m - 1e3 * np.mean([row["a_km"] for row in last_revolution(rows)])
+        taken_m = fly(replace(plan, drag=False), messages).a_m - end.a_m
+        last, mu = messages.states[last_revolution(messages)], gravity_field(plan.body, 2).getMu()
+        planned_m = 1 / (2 / np.linalg.norm(last[:, :3], axis=1) - np.sum(last[:, 3:] ** 2, axis=1) / mu)
+        error_m = end.a_m - np.mean(planned_m)
         print(f"    drag took {taken_m:.0f} m of the semi-major axis, which is {error_m:.0f} m off")
         return bool(abs(error_m) < LIMIT_OF_DRAG * taken_m)
+    print("    the AEM is within {:.3f}° of the thrust, and {:.3f}° of across the Sun".format(*end.attitude_deg))
     if plan == RAISE:
-        moved_m = np.linalg.norm(fly(plan, rows, ut1_ahead_s=0.9).position_m - end.position_m)
+        moved_m = np.linalg.norm(fly(plan, messages, ut1_ahead_s=0.9).position_m - end.position_m)
         print(f"    with UT1 at its furthest from UTC, 0.9 s, the end moves by {moved_m:.1f} m")
-    return bool(miss_m < LIMIT_M)
+    return bool(miss_m < LIMIT_M and max(end.attitude_deg) < LIMIT_DEG)
 
 
 def time_one_evaluation(body: str, degree: int) -> None:

@@ -21,8 +21,9 @@ const DEFAULT: &str = "default";
 fn formats_of(flag: &str) -> &'static [&'static str] {
     match flag {
         "plot" => &["svg", "png"],
-        "step" => &["csv", "oem", "spk"],
-        "centre" => &["oem", "spk"],
+        "step" => &["csv", "oem", "spk", "ocm", "aem"],
+        "centre" => &["oem", "spk", "ocm"],
+        "time-system" => &["oem", "ocm", "aem"],
         "naif-id" => &["spk"],
         _ => &["oem"],
     }
@@ -77,7 +78,8 @@ pub(super) fn of_runs(runs: Vec<Run>) -> Form {
 pub(super) fn of_study(table: StudyTable, plot: StudyPlot, as_picture: bool) -> Form {
     let (study, is_flight) = (&table.study, table.study.plan.kind == Kind::Itinerary);
     let mut formats = [[Format::Csv, Format::Json], Format::PICTURES].concat();
-    formats.extend([Format::Oem, Format::Spk, Format::Burns].into_iter().filter(|_| is_flight));
+    let of_flight = [Format::Oem, Format::Spk, Format::Burns, Format::Ocm, Format::Aem];
+    formats.extend(of_flight.into_iter().filter(|_| is_flight));
     let mut fields = fields(
         &formats,
         if as_picture { 2 } else { 0 },

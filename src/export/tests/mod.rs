@@ -1,3 +1,5 @@
+mod plans;
+
 use std::fs;
 use std::sync::LazyLock;
 
@@ -8,6 +10,7 @@ use super::*;
 use crate::astro::{Body, Epoch, TimeScale};
 use crate::ephemeris::{Choices, Kernels, Kind, Track};
 use crate::mission::Override;
+use crate::solution::Trajectory;
 
 /// A transfer from GTO to Gateway: solved backward, and with a change of centre.
 const FIXTURE: &str = "tests/fixtures/solution-v1.json";
@@ -48,7 +51,9 @@ fn the_csv_keeps_every_digit_in_forward_time() {
         table.lines().next().unwrap(),
         "utc,et_s,centre,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s,mass_kg,thrust_n,ux,uy,uz,\
          alpha_deg,beta_deg,p_km,a_km,e,i_deg,raan_deg,argp_deg,true_anomaly_deg,\
-         synodic_x_km,synodic_y_km,synodic_z_km,throttle,switching"
+         synodic_x_km,synodic_y_km,synodic_z_km,throttle,switching,\
+         thrust_radial_n,thrust_transverse_n,thrust_normal_n,latitude_deg,longitude_deg,\
+         sun_angle_deg,segment,lagrange_degree"
     );
     let (et_s, centres) = (column::<f64>(&table, "et_s"), column::<String>(&table, "centre"));
     for row in 1..et_s.len() {
@@ -70,7 +75,7 @@ fn the_csv_keeps_every_digit_in_forward_time() {
     let synodic_km = last_norm(["synodic_x_km", "synodic_y_km", "synodic_z_km"]);
     assert!((synodic_km - last_norm(["x_km", "y_km", "z_km"])).abs() < 1e-6);
     assert!((-450e3..-310e3).contains(&column::<f64>(&table, "synodic_x_km")[0]));
-    let first = flight(&ARCHIVE).samples()[0];
+    let first = flight(&ARCHIVE).at(Epoch::from_et_s(et_s[0])).unwrap();
     assert_eq!(column::<f64>(&table, "vx_km_s")[0], first.velocity_km_s[0]);
     let summary = &ARCHIVE.outcome.solution.as_ref().unwrap().summary;
     assert!(et_s.len() as f64 > 24.0 * summary.revolutions);
@@ -96,6 +101,21 @@ fn rows_at_a_chosen_step_still_mark_where_shadow_cuts_the_thrust() {
         assert!(et_s.iter().any(|et_s| (et_s - edge.et_s()).abs() < 0.01), "no row at {edge}");
     }
     assert!(thrust_n.iter().any(|&thrust_n| thrust_n < 1e-5));
+}
+
+#[test]
+fn a_switch_that_falls_on_a_step_has_one_row_on_each_side() {
+    let archive = changed("operations.every", "(days: 10, coast_hours: 1)");
+    let table = text(&archive, stepped(Format::Csv, 3_600.0));
+    let (et_s, throttle) = (column::<f64>(&table, "et_s"), column::<f64>(&table, "throttle"));
+    let switches =
+        Vec::from_iter((1..et_s.len()).filter(|&row| throttle[row] != throttle[row - 1]));
+    assert_eq!(switches.len(), 2 * (flight(&archive).burns().len() - 1));
+    assert!(switches.len() > 4);
+    for row in switches {
+        assert!((1e-4..1e-3).contains(&(et_s[row] - et_s[row - 1])));
+        assert!(et_s[row + 1] - et_s[row] > 1.0 && et_s[row - 1] - et_s[row - 2] > 1.0);
+    }
 }
 
 const FOR_GMAT: Dialect =
