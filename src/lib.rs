@@ -1,4 +1,4 @@
-//! Minimum-time low-thrust transfers in Earth-Moon space.
+//! Low-thrust transfers in Earth-Moon space, for least time or least propellant.
 //!
 //! Load a [`Mission`], solve it, and sample its [`Trajectory`]:
 //!

@@ -5,19 +5,19 @@ use clap::Args;
 use super::shared::{self, Context, Error, Exit, Format, Signals, Waiting};
 
 const EXAMPLES: &str = "\
-`apolune show` lists a run's families, each with its date and its flight time.
+`apolune show` lists a run's candidates: the local optima that its search found.
 
 Example:
-  apolune finish latest --family 3";
+  apolune finish latest --candidate 3";
 
-/// Finish one family of a run as a run of its own, with no search
+/// Solve one candidate of a run exactly, as a run of its own, with no search
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Finish {
     /// An id or the start of one, a label, `latest`, or a solution file
     run: String,
-    /// The family's number
-    #[arg(long, value_name = "N")]
+    /// The candidate's number, which JSON calls its family
+    #[arg(long = "candidate", visible_alias = "family", value_name = "N")]
     family: u32,
     #[command(flatten)]
     waiting: Waiting,

@@ -13,7 +13,7 @@ Edit the file that it prints; after that the mission goes by its name in every c
 
 Examples:
   apolune new my-tug
-  apolune new comsat --template orbit-to-orbit
+  apolune new my-comsat --template comsat
   apolune new heavy-tug --from tug-leo-to-gateway";
 
 /// Save a new mission, from a template or as a copy, and print the path of its file

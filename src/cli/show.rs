@@ -26,7 +26,7 @@ pub(super) struct Show {
     /// The result to plot, for a study [default: what its objective minimises; delay for a margin]
     #[arg(long, value_name = "RESULT", value_parser = possible_results())]
     plot: Option<String>,
-    /// Print how a run was solved: the path of its answer, the fate of each family, and where the time went
+    /// Print how a run was solved: the path of its answer, the fate of each candidate, and where the time went
     #[arg(long, conflicts_with = "plot")]
     trace: bool,
     #[command(flatten)]

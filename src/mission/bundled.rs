@@ -49,7 +49,7 @@ pub(crate) const BUNDLED: [Bundled; 31] = bundle!["../../missions/":
 ];
 
 /// What a new mission starts from, one for each kind of transfer.
-pub(crate) const TEMPLATES: [Bundled; 7] = bundle!["templates/":
+pub(crate) const TEMPLATES: [Bundled; 9] = bundle!["templates/":
     "gateway-to-moon",
     "moon-to-gateway",
     "earth-to-gateway",
@@ -57,6 +57,8 @@ pub(crate) const TEMPLATES: [Bundled; 7] = bundle!["templates/":
     "orbit-to-orbit",
     "state-to-orbit",
     "low-orbit",
+    "comsat",
+    "constellation",
 ];
 
 impl Bundled {

@@ -32,7 +32,7 @@ pub(crate) fn ranked(families: &[FamilyReport]) -> Vec<&FamilyReport> {
 /// A table of the families, in the order of [`ranked`].
 pub(crate) fn table(families: &[FamilyReport]) -> Table {
     let mut table = Table::new([
-        Column::number("family"),
+        Column::number("candidate"),
         Column::text("epoch UTC"),
         Column::number("days"),
         Column::number("kg used"),
@@ -80,12 +80,15 @@ pub(super) fn panels(families: &[FamilyReport]) -> [Panel; 2] {
     let mut blocks = Vec::from_iter((!families.is_empty()).then(|| Block::Table(table(families))));
     let notes = [
         (Basis::Estimate, "~ is an estimate, which may be some percent off."),
-        (Basis::Partial, "A family with no days is still too far from a transfer for an estimate."),
+        (
+            Basis::Partial,
+            "A candidate with no days is still too far from a transfer for an estimate.",
+        ),
     ];
     let notes = notes.iter().filter(|(basis, _)| families.iter().any(|it| it.basis() == *basis));
     blocks.extend(notes.map(|&(_, note)| Block::Prose(note.into())));
     [
-        Panel::text("Families: the solved, then the estimated", blocks),
+        Panel::text("Candidates: the local optima found, solved or estimated", blocks),
         Panel::chart("families", format!("{title} against epoch"), chart),
     ]
 }
@@ -124,7 +127,7 @@ mod tests {
     #[test]
     fn a_family_that_is_far_from_its_end_has_no_figures_and_is_not_solved() {
         let text = printed([(Stage::Verify, Some(1e-12)), (Stage::Continuation, Some(2.0))]);
-        let row = text.lines().find(|line| line.contains("continuation")).unwrap();
+        let row = text.lines().find(|line| line.contains("ranking")).unwrap();
         assert!(!row.contains("9.0") && !row.contains('%') && !row.contains("yes"), "{text}");
     }
 }

@@ -126,8 +126,7 @@ impl Figure {
     }
 
     fn with_sheet(self, flights: &Flights) -> Self {
-        let panels = flights.main_elements().into_iter().chain(flights.controls()).collect();
-        Self { leads: flights.main_projections(), panels, ..self }
+        Self { leads: flights.main_projections(), panels: flights.sheet(), ..self }
     }
 
     /// Adds the plots that match `name`. `synodic` matches `synodic-xy` and the other projections,
@@ -139,7 +138,7 @@ impl Figure {
         for panel in plots {
             names.extend((!names.contains(&panel.name)).then_some(panel.name));
             let is_named =
-                panel.name == name || panel.name.split_once('-').is_some_and(|it| it.0 == name);
+                panel.name == name || panel.name.rsplit_once('-').is_some_and(|it| it.0 == name);
             if is_named && self.panels.iter().all(|it| it.title != panel.title) {
                 self.panels.push(panel);
             }

@@ -4,17 +4,23 @@ use std::f64::consts::TAU;
 
 use nalgebra::Vector3;
 
-use super::Regime;
+use super::centres::recentred;
 use super::plot::{Timeline, Values};
+use super::{Regime, steering};
 use crate::analysis::Journey;
-use crate::astro::{Body, DAY_S, Epoch, State, Synodic, Window};
+use crate::astro::{Body, DAY_S, Epoch, State, Synodic, Window, local_axes};
 use crate::cartesian::ForceKind;
+use crate::dynamics::Model;
+use crate::ephemeris::{Kernels, SUN_NAIF_ID};
 use crate::mission::{Anchor, Mission};
 use crate::nodes::SolveError;
 use crate::solution::{Eclipse, Sample, Solution, Trajectory};
 
 /// A smaller force is not plotted, as it would only stretch the scale. It is a hundredth of sunlight's.
 const FAINTEST_KM_S2: f64 = 1e-12;
+
+/// Beyond this distance from the Earth, the Sun shapes a path more than the Moon does.
+const FAR_KM: f64 = 600_000.0;
 
 /// Columns of x, y and z.
 pub(super) type Places = [Values; 3];
@@ -25,6 +31,8 @@ pub(super) struct Leg {
     pub centre: Body,
     /// The time of each sample, in days since departure.
     pub days: Values,
+    /// The turns that are flown from departure up to each sample.
+    pub revolutions: Values,
     pub p_km: Values,
     /// The semi-major axis. It is NaN, a gap in the plot, where the orbit is open or nearly so.
     pub a_km: Values,
@@ -62,6 +70,18 @@ pub(crate) struct Flight {
     pub(super) eclipses: Vec<(Body, f64, f64)>,
     /// The path in the rotating frame; `None` if the kernels do not hold the Moon at those dates.
     pub(super) synodic: Option<SynodicPath>,
+    /// `None` unless the flight goes far out.
+    pub(super) sun_earth: Option<SunEarthPath>,
+    /// The steering through single revolutions.
+    pub(super) orbits: Vec<steering::Orbit>,
+}
+
+/// Paths about the Earth, in axes that turn with it: x away from the Sun, and z along the Earth's
+/// orbital momentum.
+#[derive(Clone, Debug)]
+pub(super) struct SunEarthPath {
+    pub position_km: Places,
+    pub moon_km: Places,
 }
 
 #[derive(Clone, Debug)]
@@ -106,7 +126,14 @@ impl Flight {
         let forces = trajectory.forces_km_s2(&samples).into_iter();
         Ok(Self {
             forces_m_s2: forces.map(|(kind, sizes)| (kind, column(&sizes, shown))).collect(),
-            ..Self::new(&samples, trajectory.eclipses(), &forced, (name, &track), moon)
+            sun_earth: SunEarthPath::new(&samples, &problem.kernels),
+            ..Self::new(
+                &recentred(&samples, problem),
+                trajectory.eclipses(),
+                &forced,
+                (name, &track),
+                moon,
+            )
         })
     }
 
@@ -115,9 +142,13 @@ impl Flight {
         let trajectories = || journey.legs.iter().map(|leg| &leg.trajectory);
         let eclipses = Vec::from_iter(trajectories().flat_map(Trajectory::eclipses).copied());
         let forced = Vec::from_iter(trajectories().flat_map(Trajectory::forced_coasts));
-        let kernels = &journey.legs[0].mission.problem().kernels;
+        let (problem, samples) = (journey.legs[0].mission.problem(), journey.samples());
+        let kernels = &problem.kernels;
         let moon = |epoch| kernels.state(Body::Moon.naif_id(), Body::Earth, epoch).ok();
-        Self::new(&journey.samples(), &eclipses, &forced, ("", &[]), moon)
+        Self {
+            sun_earth: SunEarthPath::new(&samples, kernels),
+            ..Self::new(&recentred(&samples, problem), &eclipses, &forced, ("", &[]), moon)
+        }
     }
 
     /// `track` holds Moon-centred J2000 positions, and `moon` gives the Moon from the Earth.
@@ -130,9 +161,12 @@ impl Flight {
     ) -> Self {
         let departure = samples.first().map_or(Epoch::from_et_s(0.0), |first| first.epoch);
         let day = |epoch: Epoch| (epoch - departure) / DAY_S;
+        let turns = revolutions(samples);
+        let mut later_turns = turns.iter().copied();
         let legs = samples.chunk_by(|a, b| a.centre == b.centre).map(|samples| Leg {
             centre: samples[0].centre,
             days: column(samples, |s| day(s.epoch)),
+            revolutions: later_turns.by_ref().take(samples.len()).collect(),
             p_km: column(samples, |s| s.elements.p_km),
             a_km: column(samples, closed_a_km),
             e: column(samples, |s| s.elements.e),
@@ -159,7 +193,7 @@ impl Flight {
             timeline: Timeline {
                 departure,
                 days: column(samples, |s| day(s.epoch)),
-                revolutions: revolutions(samples),
+                revolutions: turns.clone(),
             },
             alpha_deg: least_wrapped(column(samples, |s| steered(s, s.alpha_deg))),
             beta_deg: column(samples, |s| steered(s, s.beta_deg)),
@@ -170,6 +204,8 @@ impl Flight {
             forces_m_s2: Vec::new(),
             eclipses: eclipses.iter().map(eclipse).collect(),
             synodic: SynodicPath::new(samples, track, moon),
+            sun_earth: None,
+            orbits: steering::orbits(samples, &turns),
         }
     }
 
@@ -186,7 +222,6 @@ impl SynodicPath {
         moon: impl Fn(Epoch) -> Option<State>,
     ) -> Option<Self> {
         let place = |epoch, centre, km| Some(Synodic::new(&moon(epoch)?).position_km(centre, km));
-        let columns = |points: Vec<Vector3<f64>>| [0, 1, 2].map(|k| column(&points, |p| p[k]));
         let path = samples.iter().map(|s| place(s.epoch, s.centre, position(s)));
         let track: Vec<_> =
             track.iter().filter_map(|&(at, km)| place(at, Body::Moon, km)).collect();
@@ -198,6 +233,39 @@ impl SynodicPath {
             track: (!track.is_empty()).then(|| (name, columns(track))),
         })
     }
+}
+
+impl SunEarthPath {
+    fn new(samples: &[Sample], kernels: &Kernels) -> Option<Self> {
+        let from_earth_km = |naif_id, epoch| kernels.state(naif_id, Body::Earth, epoch).ok();
+        let own_km = |it: &Sample| {
+            Some(position(it) + from_earth_km(it.centre.naif_id(), it.epoch)?.position_km)
+        };
+        // Only a sample that is far from its own centre can be far from the Earth.
+        let mut outer = samples.iter().filter(|it| position(it).norm() > FAR_KM / 4.0);
+        let is_far = outer.any(|it| own_km(it).is_some_and(|km| km.norm() > FAR_KM));
+        (is_far && kernels.circular().is_none()).then_some(())?;
+        let places = |it: &Sample| {
+            let sun = from_earth_km(SUN_NAIF_ID, it.epoch)?;
+            let earth = State { position_km: -sun.position_km, velocity_km_s: -sun.velocity_km_s };
+            let (axes, moon) = (local_axes(&earth), from_earth_km(Body::Moon.naif_id(), it.epoch)?);
+            Some((axes * own_km(it)?, axes * moon.position_km))
+        };
+        let (own, moon) = samples.iter().map(places).collect::<Option<(Vec<_>, Vec<_>)>>()?;
+        Some(Self { position_km: columns(own), moon_km: columns(moon) })
+    }
+}
+
+impl Leg {
+    /// Whether it is mostly so near its centre that its apsides describe it.
+    pub fn is_bound(&self) -> bool {
+        let bound = self.a_km.iter().filter(|&&a_km| a_km < Model::safely_bound_km(self.centre));
+        2 * bound.count() > self.a_km.len()
+    }
+}
+
+fn columns(points: Vec<Vector3<f64>>) -> Places {
+    [0, 1, 2].map(|k| column(&points, |point| point[k]))
 }
 
 fn closed_a_km(sample: &Sample) -> f64 {

@@ -1,6 +1,7 @@
 //! A run with all its files read into memory, so that showing it touches no file.
 
 use super::Flight;
+use crate::dynamics::Spacecraft;
 use crate::mission::{Definition, Mission};
 use crate::runs::{History, Outcome, Race, Run, RunsError};
 use crate::solve::Trace;
@@ -87,6 +88,11 @@ impl LoadedRun {
             Some(mission) => Flight::fly(mission, solution).map_err(|e| e.to_string()),
             None => Err("its mission can no longer be loaded".to_owned()),
         });
+    }
+
+    /// The spacecraft at departure, unless the mission can no longer be loaded.
+    pub(super) fn spacecraft(&self) -> Option<Spacecraft> {
+        Some(self.mission.as_ref()?.problem().spacecraft)
     }
 
     pub(super) fn flown(&self) -> Option<&Flight> {

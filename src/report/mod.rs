@@ -1,5 +1,6 @@
 //! Tables and plots. The commands print them, the workbench frames them, and figures hold them.
 
+mod centres;
 mod compare;
 pub(crate) mod families;
 mod figure;
@@ -18,6 +19,7 @@ mod regime;
 mod search;
 mod solution;
 mod standing;
+mod steering;
 mod study;
 pub(crate) mod trace;
 mod trajectory;

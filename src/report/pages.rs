@@ -1,6 +1,6 @@
 //! Which panels tell of one run, and in what order.
 
-use super::trajectory::{ALTITUDE, Flights, Pen};
+use super::trajectory::{Flights, Pen};
 use super::{Block, Line, LoadedRun, Page, Panel, Tone, families, number, race, search, solution};
 use crate::analysis::Replan;
 
@@ -40,7 +40,7 @@ pub(crate) fn run_pages(loaded: &LoadedRun) -> Vec<Page> {
         let sole = Flights::sole(flight);
         first.extend(sole.main_projections().into_iter().take(1));
         let longest = flight.legs.iter().max_by_key(|leg| leg.days.len());
-        first.extend(longest.map(|leg| sole.element(&ALTITUDE, leg.centre)));
+        first.extend(longest.map(|leg| sole.heights(leg.centre)));
     }
     let [objective, residual] = search::convergence(&[(Pen::SOLE, history)]);
     first.extend([objective.clone(), request(loaded), provenance(loaded)]);
@@ -68,7 +68,7 @@ pub(crate) fn run_pages(loaded: &LoadedRun) -> Vec<Page> {
         Page::new(Page::SEARCH, race.into_iter().chain(search)),
         Page {
             families: loaded.outcome.families.clone(),
-            ..Page::new("Families", families::panels(&loaded.outcome.families))
+            ..Page::new("Candidates", families::panels(&loaded.outcome.families))
         },
         Page::new(Page::TRACE, trace),
     ];
@@ -96,7 +96,7 @@ pub(super) fn pages_of(flights: &Flights) -> Vec<Page> {
     });
     let others = [
         Page::new("Thrust", flights.thrust()),
-        Page::new("Synodic", flights.synodic()),
+        Page::new("Synodic", [flights.sun_earth(), flights.synodic()].concat()),
         Page::new("Inertial", flights.inertial()),
     ];
     elements.chain(others).collect()
@@ -114,7 +114,7 @@ fn summary(loaded: &LoadedRun) -> Panel {
             true => Some("These figures are of the best transfer so far, which can be flown."),
         };
         blocks.extend(warning.map(|text| Block::Prose(Line::new(text, Tone::Warning))));
-        blocks.extend(solution::summary(run, best));
+        blocks.extend(solution::summary(run, best, loaded.spacecraft()));
     }
     Panel::text(super::naming::title(run), blocks)
 }

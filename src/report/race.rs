@@ -11,7 +11,7 @@ const WIDTH: usize = 80;
 /// The leading `most` families.
 pub(super) fn panel(race: &Race, most: usize) -> Panel {
     let mut table = Table::new([
-        Column::number("family"),
+        Column::number("candidate"),
         Column::text("origin").cut_to(10),
         Column::text("stage").optional(1),
         Column::number("iterations").optional(2),
@@ -34,7 +34,7 @@ pub(super) fn panel(race: &Race, most: usize) -> Panel {
     }
     let is_out = |entrant: &&EntrantReport| entrant.standing > Standing::Waiting;
     let (all, out) = (race.entrants.len(), race.entrants.iter().filter(is_out).count());
-    let title = format!("The race, best first: {} of {all} still in", all - out);
+    let title = format!("Candidate transfers, best first: {} of {all} still in", all - out);
     Panel { least_width: WIDTH, ..Panel::table(title, table) }
 }
 

@@ -14,8 +14,8 @@ const SECONDS: Axis = Axis::new("s", "Seconds of solving", Scale::Linear);
 pub(crate) fn stage_name(stage: Stage) -> &'static str {
     match stage {
         Stage::Search => "search",
-        Stage::Continuation => "continuation",
-        Stage::Finish => "finish",
+        Stage::Continuation => "ranking",
+        Stage::Finish => "exact solve",
         Stage::Verify => "verify",
     }
 }
@@ -78,7 +78,7 @@ pub(super) fn generations(history: &History, most: usize) -> Panel {
 /// The search's islands, the best first.
 pub(super) fn islands(history: &History) -> Panel {
     let mut table = Table::new([
-        Column::number("island"),
+        Column::number("population"),
         Column::number("gen").optional(2),
         Column::text("epoch UTC"),
         Column::number("best days"),
@@ -98,13 +98,13 @@ pub(super) fn islands(history: &History) -> Panel {
             if island.active { "active" } else { "done" }.to_owned(),
         ]);
     }
-    Panel::table("Islands, best first", table)
+    Panel::table("Populations of the search, best first", table)
 }
 
 /// The latest `most` stages, newest first.
 pub(super) fn refinements(history: &History, most: usize) -> Panel {
     let mut table = Table::new([
-        Column::number("family"),
+        Column::number("candidate"),
         Column::text("stage"),
         Column::number("revs").optional(2),
         Column::number("iterations").optional(3),

@@ -2,6 +2,7 @@
 
 use super::{Block, Column, Line, Panel, Table, Tone, number};
 use crate::astro::{DAY_S, Epoch};
+use crate::dynamics::Spacecraft;
 use crate::mission::Element;
 use crate::runs::Run;
 use crate::solution::{
@@ -14,7 +15,13 @@ use crate::verify::Verification;
 /// The unit that marks a variable as an epoch.
 const EPOCH_UNIT: &str = "ET s";
 
-pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
+/// First what a programme asks for: the dates, the budget, the exposure and the two orbits. Then the
+/// evidence for it.
+pub(super) fn summary(
+    run: &Run,
+    solution: &Solution,
+    spacecraft: Option<Spacecraft>,
+) -> Vec<Block> {
     let summary = &solution.summary;
     let flight_time = Line::new(format!("{} d", number::days(summary.flight_time_s)), Tone::Strong)
         .and(hours(summary.flight_time_s), Tone::Plain)
@@ -31,25 +38,32 @@ pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
     } else {
         ("Propellant", "none, as the engine stays off".into())
     };
-    let mut fields = vec![("Flight time", flight_time), cost];
-    let trades =
-        [("Burns", burns(solution)), ("Saving", saving(solution)), ("Change", change(run))];
+    let mut fields = vec![
+        ("Departure", summary.departure.epoch.to_string().into()),
+        ("Arrival", summary.arrival.epoch.to_string().into()),
+        ("Flight time", flight_time),
+        cost,
+    ];
+    let trades = [
+        ("Final mass", spacecraft.and_then(|it| final_mass(summary, it))),
+        ("Burns", burns(solution)),
+        ("Saving", saving(solution)),
+        ("Change", change(run)),
+    ];
     fields.extend(trades.into_iter().filter_map(|(name, text)| Some((name, text?.into()))));
     let bounds = solution.bounds.iter().enumerate();
     fields.extend(bounds.map(|(index, it)| (if index == 0 { "Bounds" } else { "" }, bound(it))));
-    fields.push(("Departure", summary.departure.epoch.to_string().into()));
-    fields.extend(
-        summary
-            .centre_change
-            .map(|epoch| ("New centre", format!("{epoch}, the {}", summary.arrival.centre).into())),
-    );
-    fields.push(("Arrival", summary.arrival.epoch.to_string().into()));
+    fields.extend(exposure(summary));
     fields.extend(summary.closest_approaches.iter().enumerate().map(|(index, pass)| {
         let height = number::fixed(pass.altitude_km, 1);
         let text = format!("{height} km over the {}, {}", pass.body, pass.epoch);
         (if index == 0 { "Closest" } else { "" }, text.into())
     }));
-    fields.extend(exposure(summary));
+    fields.extend(
+        summary
+            .centre_change
+            .map(|epoch| ("New centre", format!("{epoch}, the {}", summary.arrival.centre).into())),
+    );
     fields.push(("Flown again", miss(solution.verification.as_ref())));
     let guesses = |count| {
         if count == 1 { "1 guess alone".to_owned() } else { format!("{count} separate guesses") }
@@ -58,6 +72,19 @@ pub(super) fn summary(run: &Run, solution: &Solution) -> Vec<Block> {
     let labels = std::iter::once("Left out").chain(std::iter::repeat(""));
     fields.extend(labels.zip(summary.left_out.iter().map(left_out)));
     vec![Block::fields(fields), Block::Gap, Block::Table(ends(summary))]
+}
+
+/// The mass at arrival and, if the mission gives a dry mass, the propellant that is left in it.
+fn final_mass(summary: &Summary, spacecraft: Spacecraft) -> Option<String> {
+    spacecraft.exhaust_velocity_km_s?;
+    let (final_kg, dry_kg) = (spacecraft.mass_kg - summary.propellant_kg, spacecraft.dry_mass_kg);
+    let [last, first, spare] =
+        [final_kg, spacecraft.mass_kg, (final_kg - dry_kg).abs()].map(|kg| number::fixed(kg, 2));
+    Some(match dry_kg {
+        0.0 => format!("{last} kg of {first}"),
+        _ if final_kg < dry_kg => format!("{last} kg of {first}, {spare} kg under the dry mass"),
+        _ => format!("{last} kg of {first}, with {spare} kg of propellant left"),
+    })
 }
 
 /// Whether a bound binds and, if so, what a little more room would save.
@@ -86,11 +113,10 @@ fn faster(solution: &Solution) -> Option<Fastest> {
     solution.fastest.filter(|it| solution.flight_time_s() > it.flight_time_s * (1.0 + 1e-9))
 }
 
-/// The number of burns, the ignitions if eclipses add to those, and the hours of thrust; `None` if
-/// the engine fires throughout.
+/// The number of burns, the ignitions if eclipses add to those, and the hours of thrust.
 fn burns(solution: &Solution) -> Option<String> {
     let Summary { burns, ignitions, thrust_s, flight_time_s, .. } = solution.summary;
-    let (burns, thrust_s) = burns.zip(thrust_s).filter(|&(_, on_s)| on_s < flight_time_s - 1e-3)?;
+    let (burns, thrust_s) = burns.zip(thrust_s).filter(|_| flight_time_s > 0.0)?;
     let ignitions = ignitions.filter(|&count| count != burns);
     let ignitions = ignitions.map(|count| format!("{} and ", number::count(count, "ignition")));
     Some(format!(
@@ -195,23 +221,25 @@ fn orbit_misses(flown: &Verification) -> Vec<String> {
 
 fn ends(summary: &Summary) -> Table {
     let mut table = Table::new([
-        Column::text("Elements"),
+        Column::text("Orbit"),
         Column::text("about"),
-        Column::number("p km").optional(4),
-        Column::number("a km"),
-        Column::number("e"),
+        Column::number("altitudes km"),
+        Column::number("a km").optional(5),
+        Column::number("e").optional(1),
         Column::number("i deg"),
-        Column::number("node deg").optional(1),
-        Column::number("argp deg").optional(2),
-        Column::number("nu deg").optional(3),
+        Column::number("node deg").optional(2),
+        Column::number("argp deg").optional(3),
+        Column::number("nu deg").optional(4),
     ]);
     for (name, Terminal { centre, elements, .. }) in
         [("first", summary.departure), ("last", summary.arrival)]
     {
+        let altitude = |e: f64| number::fixed(elements.p_km / (1.0 + e) - centre.radius_km(), 1);
+        let apoapsis = if elements.e < 1.0 { altitude(-elements.e) } else { "open".to_owned() };
         let shape = [
             name.to_owned(),
             centre.to_string(),
-            number::fixed(elements.p_km, 2),
+            format!("{} x {apoapsis}", altitude(elements.e)),
             number::fixed(elements.a_km(), 2),
             number::fixed(elements.e, 6),
             number::fixed(elements.i_deg, 3),
@@ -287,7 +315,7 @@ pub(super) fn residuals(solution: &Solution) -> Panel {
     let norm = ["norm".to_owned(), number::scientific(solution.residual_norm)];
     table.row(norm.map(|text| Line::new(text, Tone::Strong)));
     if let Some(gain) = solution.gain_left {
-        table.row(["gain left".to_owned(), number::scientific(gain)]);
+        table.row(["still to gain".to_owned(), number::scientific(gain)]);
     }
     Panel::text("Residuals", vec![Block::Table(table)])
 }

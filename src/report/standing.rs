@@ -63,7 +63,7 @@ fn position(state: &State) -> String {
     let parts = [
         (round > 0).then(|| format!("round {round}")),
         Some(state.stage.map_or("starting", stage_name).to_owned()),
-        family.map(|(number, of)| format!("family {number} of {of}")),
+        family.map(|(number, of)| format!("candidate {number} of {of}")),
         iteration.map(|iteration| format!("iteration {iteration}")),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")

@@ -2,7 +2,7 @@
 //! several to lay over one another.
 
 use super::flight::{Flight, Leg, Places};
-use super::plot::{Axis, Chart, Ink, Scale, Series, Shape, Values};
+use super::plot::{Axis, Chart, Ink, Scale, Series, Shape, Timeline, Values};
 use super::{Panel, Regime, Tone};
 use crate::astro::Body;
 
@@ -13,12 +13,14 @@ const AXES: [Axis; 3] = [
     Axis::new("z", "z (km)", Scale::Linear),
 ];
 const FORCED_TONE: Tone = Tone::Series(4);
-/// The pairs of axes that a path is seen along, with its names in the two frames.
-const PROJECTIONS: [([usize; 2], &str, &str); 3] = [
-    ([0, 1], "synodic-xy", "inertial-xy"),
-    ([0, 2], "synodic-xz", "inertial-xz"),
-    ([1, 2], "synodic-yz", "inertial-yz"),
-];
+/// The pairs of axes that a path is seen along.
+const PROJECTIONS: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
+/// A sheet has room for this many plots beside its paths.
+const SHEET_PLOTS: usize = 8;
+/// Over this many revolutions, a sheet's plots against time no longer show the steering of one.
+const CROWDED_REVOLUTIONS: f64 = 30.0;
+/// An orbit whose steering swings by less than this is not worth a place on a sheet.
+const VISIBLE_SWING_DEG: f64 = 5.0;
 
 /// How one run's curves are told from the others'.
 #[derive(Clone, Debug)]
@@ -54,21 +56,35 @@ const fn curve<T>(
     Curve { name, title, scale, values }
 }
 
-pub(super) const ALTITUDE: Curve<Leg> =
-    curve("altitude", "Altitude (km)", Scale::Log, |leg| &leg.altitude_km);
+const ALTITUDE: Curve<Leg> = curve("altitude", "Altitude (km)", Scale::Log, |leg| &leg.altitude_km);
+const P: Curve<Leg> = curve("p", "Semilatus rectum p (km)", Scale::Linear, |leg| &leg.p_km);
+const E: Curve<Leg> = curve("e", "Eccentricity e", Scale::Linear, |leg| &leg.e);
+const I: Curve<Leg> = curve("i", "Inclination i (deg)", Scale::Linear, |leg| &leg.i_deg);
+const NODE: Curve<Leg> = curve("node", "Node (deg)", Scale::Angle, |leg| &leg.raan_deg);
+const PERIAPSIS: Curve<Leg> =
+    curve("periapsis", "Periapsis altitude (km)", Scale::Linear, |leg| &leg.periapsis_altitude_km);
+const APOAPSIS: Curve<Leg> =
+    curve("apoapsis", "Apoapsis altitude (km)", Scale::Log, |leg| &leg.apoapsis_altitude_km);
 
 const ELEMENTS: [Curve<Leg>; 10] = [
-    curve("p", "Semilatus rectum p (km)", Scale::Linear, |leg| &leg.p_km),
-    curve("a", "Semi-major axis a (km)", Scale::Linear, |leg| &leg.a_km),
-    curve("e", "Eccentricity e", Scale::Linear, |leg| &leg.e),
-    curve("i", "Inclination i (deg)", Scale::Linear, |leg| &leg.i_deg),
-    curve("node", "Node (deg)", Scale::Angle, |leg| &leg.raan_deg),
+    E,
+    I,
+    NODE,
     curve("argp", "Arg. of periapsis (deg)", Scale::Angle, |leg| &leg.argp_deg),
-    curve("periapsis", "Periapsis altitude (km)", Scale::Linear, |leg| &leg.periapsis_altitude_km),
-    curve("apoapsis", "Apoapsis altitude (km)", Scale::Log, |leg| &leg.apoapsis_altitude_km),
+    curve("a", "Semi-major axis a (km)", Scale::Linear, |leg| &leg.a_km),
+    P,
     ALTITUDE,
+    PERIAPSIS,
+    APOAPSIS,
     curve("mass", "Mass (kg)", Scale::Linear, |leg| &leg.mass_kg),
 ];
+
+impl Curve<Leg> {
+    fn line(&self, leg: &Leg) -> Series {
+        Series::line(leg.days.clone(), (self.values)(leg).clone())
+            .over_revolutions(leg.revolutions.clone())
+    }
+}
 
 const ANGLES: [Curve<Flight>; 2] = [
     curve("alpha", "In-plane angle alpha (deg)", Scale::Angle, |flight| &flight.alpha_deg),
@@ -114,49 +130,92 @@ impl<'a> Flights<'a> {
         Panel::chart(name, title, Chart { timeline, ..chart })
     }
 
-    pub fn element(&self, element: &Curve<Leg>, centre: Body) -> Panel {
-        let line = |leg: &Leg| Series::line(leg.days.clone(), (element.values)(leg).clone());
-        let series = self.legs(centre).map(|(pen, leg)| pen.draw(line(leg))).collect();
+    fn element(&self, element: &Curve<Leg>, centre: Body) -> Panel {
+        let series = self.legs(centre).map(|(pen, leg)| pen.draw(element.line(leg))).collect();
         let title = format!("{}, {centre}", element.title);
         self.panel(element.name, title, Chart::new(DAYS, element.scale, series))
     }
 
-    /// A plot of each element about `centre`, and of the mass unless the acceleration is constant.
+    /// The altitudes of both apsides, which say most about an orbit at a glance.
+    fn apsides(&self, centre: Body) -> Panel {
+        /// Altitudes that differ by more than this factor need a log scale.
+        const WIDEST_LINEAR: f64 = 150.0;
+        let lines = |(pen, leg): (&Pen, &Leg)| {
+            let [high, low] = [APOAPSIS, PERIAPSIS].map(|apsis| apsis.line(leg));
+            match self.0.len() {
+                1 => [
+                    high.styled(APOAPSIS.name, Ink::Lettered('a'), Tone::Series(1)),
+                    low.styled(PERIAPSIS.name, Ink::Lettered('p'), Tone::Series(0)),
+                ],
+                _ => [pen.draw(high), pen.draw(low)],
+            }
+        };
+        let series = Vec::from_iter(self.legs(centre).flat_map(lines));
+        let altitudes_km = || series.iter().flat_map(|it| it.y.iter().copied());
+        let (least_km, most_km) =
+            (altitudes_km().fold(f64::MAX, f64::min), altitudes_km().fold(0.0, f64::max));
+        let is_wide = least_km > 0.0 && most_km > WIDEST_LINEAR * least_km;
+        let chart = Chart::new(DAYS, if is_wide { Scale::Log } else { Scale::Linear }, series);
+        self.panel("apsides", format!("Apsis altitudes (km), {centre}"), chart)
+    }
+
+    /// The one plot that best tells how high the flights are over `centre`.
+    pub fn heights(&self, centre: Body) -> Panel {
+        match self.legs(centre).any(|(_, leg)| leg.is_bound()) {
+            true => self.apsides(centre),
+            false => self.element(&ALTITUDE, centre),
+        }
+    }
+
+    /// The apsides and each element about `centre`, and the mass unless the acceleration is constant.
     pub fn elements(&self, centre: Body) -> Vec<Panel> {
         let burns = self.legs(centre).any(|(_, leg)| leg.mass_kg.first() != leg.mass_kg.last());
         let elements = ELEMENTS.iter().filter(|element| burns || element.name != "mass");
-        elements.map(|element| self.element(element, centre)).collect()
+        let elements = elements.map(|element| self.element(element, centre));
+        std::iter::once(self.apsides(centre)).chain(elements).collect()
     }
 
-    /// The elements that the paper plots. For a sole flight, each plot holds all its arcs.
-    pub fn main_elements(&self) -> Vec<Panel> {
+    /// The size, the shape and the plane of the orbit. With two centres, each plot holds every arc.
+    fn main_elements(&self) -> Vec<Panel> {
         let centres = self.centres();
         let over_all_arcs = |element: &Curve<Leg>| {
             let mut series = Vec::new();
             for (index, &centre) in centres.iter().enumerate() {
-                series.extend(self.legs(centre).map(|(pen, leg)| {
-                    let line = Series::line(leg.days.clone(), (element.values)(leg).clone());
-                    match self.0.len() {
-                        1 => line.styled(
-                            format!("about the {centre}"),
-                            Ink::Line,
-                            Tone::Series(2 * index),
-                        ),
-                        _ => pen.draw(line),
-                    }
+                let (name, tone) = (format!("about the {centre}"), Tone::Series(2 * index));
+                series.extend(self.legs(centre).map(|(pen, leg)| match self.0.len() {
+                    1 => element.line(leg).styled(&name, Ink::Line, tone),
+                    _ => pen.draw(element.line(leg)),
                 }));
             }
             self.panel(element.name, element.title, Chart::new(DAYS, element.scale, series))
         };
-        let plot = |element| match centres[..] {
-            [centre] => self.element(element, centre),
-            _ => over_all_arcs(element),
-        };
-        ELEMENTS.iter().filter(|it| ["p", "e", "i", "node"].contains(&it.name)).map(plot).collect()
+        match centres[..] {
+            [centre] => {
+                let others = [E, I, NODE].map(|element| self.element(&element, centre));
+                std::iter::once(self.heights(centre)).chain(others).collect()
+            }
+            _ => [ALTITUDE, E, I, NODE].iter().map(over_all_arcs).collect(),
+        }
+    }
+
+    /// The plots of a figure's sheet, beside its paths.
+    pub fn sheet(&self) -> Vec<Panel> {
+        let mut panels = [self.main_elements(), self.controls()].concat();
+        if let [(_, sole)] = self.0[..]
+            && sole.timeline.revolutions.last().is_some_and(|&turns| turns > CROWDED_REVOLUTIONS)
+        {
+            let varied = sole.orbits.iter().skip(1).filter(|it| it.swing_deg > VISIBLE_SWING_DEG);
+            if varied.clone().next().is_some() {
+                panels.retain(|panel| panel.name != SWITCHING.name);
+            }
+            panels.extend(varied.map(|orbit| orbit.panel.clone()));
+            panels.truncate(SHEET_PLOTS);
+        }
+        panels
     }
 
     fn lines(&self, curve: &Curve<Flight>) -> Vec<Series> {
-        let line = |it: &Flight| Series::line(it.timeline.days.clone(), (curve.values)(it).clone());
+        let line = |it: &Flight| over_time(it, (curve.values)(it).clone());
         self.0.iter().map(|(pen, flight)| pen.draw(line(flight))).collect()
     }
 
@@ -173,7 +232,7 @@ impl<'a> Flights<'a> {
     }
 
     /// The two angles, then the throttle if it may be shut, and the function that chooses when.
-    pub fn controls(&self) -> Vec<Panel> {
+    fn controls(&self) -> Vec<Panel> {
         let any = |curve: &Curve<Flight>, holds: fn(&f64) -> bool| {
             self.0.iter().any(|(_, flight)| (curve.values)(flight).iter().any(holds))
         };
@@ -189,12 +248,13 @@ impl<'a> Flights<'a> {
         let (eclipses, forces) =
             (sole.map(|it| self.eclipses(it)), sole.and_then(|it| self.forces(it)));
         let own = [Some(thrust), eclipses, Some(sunlight), forces];
-        self.controls().into_iter().chain(own.into_iter().flatten()).collect()
+        let orbits = sole.into_iter().flat_map(|it| it.orbits.iter().map(|it| it.panel.clone()));
+        self.controls().into_iter().chain(orbits).chain(own.into_iter().flatten()).collect()
     }
 
     /// The size of each force beside the thrust's, if the model has any but the centre's point mass.
     fn forces(&self, flight: &Flight) -> Option<Panel> {
-        let line = |values| Series::line(flight.timeline.days.clone(), values);
+        let line = |values| over_time(flight, values);
         let masses_kg = flight.legs.iter().flat_map(|leg| leg.mass_kg.iter());
         let thrust = (flight.thrust_n.iter().zip(masses_kg))
             .map(|(&newtons, kg)| if newtons > 0.0 { newtons / kg } else { f64::NAN });
@@ -264,7 +324,7 @@ impl<'a> Flights<'a> {
             )];
         };
         let near_earth = self.centres().contains(&Body::Earth);
-        let panel = |(axes, name, _): ([usize; 2], _, _)| {
+        let panel = |(axes, name): ([usize; 2], _)| {
             let paths = held().map(|(pen, flight, synodic)| {
                 let path = pen.draw(projected(&synodic.position_km, axes));
                 (path.on_days(flight.timeline.days.clone()), flight.regimes())
@@ -285,12 +345,30 @@ impl<'a> Flights<'a> {
             scenery.push(body_at(Body::Moon, [0.0; 2]));
             self.path((name, "Synodic"), axes, paths.collect(), scenery)
         };
-        PROJECTIONS.map(panel).into()
+        projections(["synodic-xy", "synodic-xz", "synodic-yz"]).map(panel).collect()
+    }
+
+    /// Three projections of the Sun-Earth rotating frame, if any flight goes far enough to need it.
+    pub fn sun_earth(&self) -> Vec<Panel> {
+        let far = || self.0.iter().filter_map(|(pen, it)| Some((pen, it, it.sun_earth.as_ref()?)));
+        let Some((.., first)) = far().next() else { return Vec::new() };
+        let panel = |(axes, name): ([usize; 2], _)| {
+            let paths = far().map(|(pen, flight, own)| {
+                let path = pen.draw(projected(&own.position_km, axes));
+                (path.on_days(flight.timeline.days.clone()), flight.regimes())
+            });
+            let moon = projected(&first.moon_km, axes).styled("Moon", Ink::Faint, Tone::Series(1));
+            let sun = Series::through([]).styled("Sun", Ink::Points('←'), Tone::Plain);
+            let mut scenery = vec![moon, body_at(Body::Earth, [0.0; 2])];
+            scenery.extend((axes[0] == 0).then_some(sun));
+            self.path((name, "Sun-Earth"), axes, paths.collect(), scenery)
+        };
+        projections(["sun-earth-xy", "sun-earth-xz", "sun-earth-yz"]).map(panel).collect()
     }
 
     /// Three projections of the arcs about each centre, in J2000 axes.
     pub fn inertial(&self) -> Vec<Panel> {
-        let panel = |centre: Body, (axes, _, name)| {
+        let panel = |centre: Body, (axes, name)| {
             let paths = self.legs(centre).map(|(pen, leg)| {
                 let path = pen.draw(projected(&leg.position_km, axes));
                 (path.on_days(leg.days.clone()), leg.regimes.clone())
@@ -298,14 +376,16 @@ impl<'a> Flights<'a> {
             let (frame, body) = (format!("{centre} J2000"), body_at(centre, [0.0; 2]));
             self.path((name, &frame), axes, paths.collect(), vec![body])
         };
-        self.centres()
-            .into_iter()
-            .flat_map(|centre| PROJECTIONS.map(|it| panel(centre, it)))
-            .collect()
+        let views = || projections(["inertial-xy", "inertial-xz", "inertial-yz"]);
+        let each = |centre| views().map(move |view| panel(centre, view));
+        self.centres().into_iter().flat_map(each).collect()
     }
 
     /// The one or two projections that best show the paths' shape, the better first.
     pub fn main_projections(&self) -> Vec<Panel> {
+        if let Some(far) = self.sun_earth().into_iter().next() {
+            return std::iter::once(far).chain(self.synodic().into_iter().take(1)).collect();
+        }
         let (panels, chosen) = match self.centres()[..] {
             [Body::Earth] => (self.inertial(), 0..2),
             [_] => (self.synodic(), 2..3),
@@ -313,6 +393,16 @@ impl<'a> Flights<'a> {
         };
         panels.get(chosen).unwrap_or_default().to_vec()
     }
+}
+
+fn over_time(flight: &Flight, values: Values) -> Series {
+    let Timeline { days, revolutions, .. } = &flight.timeline;
+    Series::line(days.clone(), values).over_revolutions(revolutions.clone())
+}
+
+/// The three projections of a frame, each with its name.
+fn projections(names: [&'static str; 3]) -> impl Iterator<Item = ([usize; 2], &'static str)> {
+    PROJECTIONS.into_iter().zip(names)
 }
 
 fn mark(body: Body) -> (char, Tone) {

@@ -79,17 +79,20 @@ impl Run {
     pub fn family(&self, number: u32) -> Result<(Mission, Launch), RunsError> {
         let (id, families) = (&self.id, self.outcome()?.families);
         let Some(family) = families.iter().find(|family| family.family == number) else {
-            let cause = format!("run {id} has no family {number}; `apolune show {id}` lists them");
+            let cause =
+                format!("run {id} has no candidate {number}; `apolune show {id}` lists them");
             return Err(RunsError::Refused(cause));
         };
         let decision = family.decision.ok_or_else(|| {
-            let advice = "solve its mission again, and finish that run's";
-            RunsError::Refused(format!("run {id} has kept no start for family {number}; {advice}"))
+            let advice = "solve its mission again, and take that run's";
+            RunsError::Refused(format!(
+                "run {id} has kept no start for candidate {number}; {advice}"
+            ))
         })?;
         // The paper's method cannot do without its search.
         let (mission, launch) =
             self.changed(&[Override::new("solver.method", Method::Staged.name())])?;
-        let label = Some(format!("family {number} of {id}"));
+        let label = Some(format!("candidate {number} of {id}"));
         Ok((
             mission,
             Launch {

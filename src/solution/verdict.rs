@@ -10,7 +10,7 @@ use crate::mission::{Anchor, FarEnd, Objective, Orbit, Problem};
 pub(crate) enum Cause {
     #[error("the search has not finished")]
     Unfinished,
-    #[error("no flight of the search reached the far orbit")]
+    #[error("no flight of the search reached the orbit that is asked for")]
     NoFlight,
     #[error("the search's best guess could not be flown exactly")]
     Unflyable,

@@ -19,7 +19,7 @@ pub(super) enum Fault {
     Flight(propagate::Failure),
     #[error("the fixed end has no state at that epoch")]
     AnchorUnknown,
-    #[error("the far end has no state at that epoch")]
+    #[error("the target has no state at that epoch")]
     FarUnknown,
     #[error("no thrust was found that joins the coasts")]
     Unjoined,

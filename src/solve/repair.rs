@@ -30,7 +30,7 @@ repairs! {
     RideFloor, "ride_floor":
         "Adds nodes and bounds where the path is under the minimum altitude or rests on it.";
     HoldFarEpoch, "hold_far_epoch":
-        "Holds the far end at an edge of its window once it has left that, or frees it again.";
+        "Holds the date at the target at an edge of its window once it has left that, or frees it again.";
     LeaveSooner, "leave_sooner":
         "Leaves a revolution sooner where a held date costs much time.";
     MatchPhase, "match_phase":
@@ -48,7 +48,7 @@ repairs! {
     FitLastSegment, "fit_last_segment":
         "Splits a last segment that has grown long, or merges one that has shrunk.";
     TryLongitude, "try_longitude":
-        "Finishes the transfer again at another final longitude that promises to cost less.";
+        "Solves the transfer again at another final longitude that promises to cost less.";
     SharpenThrottle, "sharpen_throttle":
         "Narrows the throttle's smoothing, until the engine is on or off.";
     Hasten, "hasten":

@@ -75,7 +75,7 @@ pub(crate) enum Fault {
     Mass,
     #[error("it burns more propellant than the spacecraft holds")]
     Propellant,
-    #[error("it misses the far end")]
+    #[error("it misses its target")]
     Miss,
     #[error("its segments do not join")]
     Jump,

@@ -111,7 +111,7 @@ fn a_family_is_finished_as_a_run_of_its_own_with_no_search() {
     assert_eq!(finished["status"], "converged");
     assert!((figure(&finished, "flight_time_s") - figure(&solved, "flight_time_s")).abs() < 0.1);
     assert!(figure(&finished, "evaluations") < figure(&solved, "evaluations") / 2.0);
-    sandbox.run("finish latest --family 9999").exits(2).complains("has no family 9999");
+    sandbox.run("finish latest --family 9999").exits(2).complains("has no candidate 9999");
 }
 
 #[test]

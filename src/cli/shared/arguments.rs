@@ -88,7 +88,7 @@ pub(crate) struct MissionArgs {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum MethodName {
-    /// Ranks families by flight time, then meets every necessary condition
+    /// Ranks many first guesses, then solves the best exactly
     Staged,
     /// The paper's: differential evolution on a weighted residual, then Nelder-Mead
     Published,

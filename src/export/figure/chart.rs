@@ -8,13 +8,14 @@ use super::style::{
 };
 use super::thinning::{Pixel, polylines};
 use super::{Area, Drawn};
-use crate::report::plot::{Chart, Frame, Ink, Series};
+use crate::report::plot::{Band, Chart, Drawing, Frame, Ink, Series};
 use crate::report::{Shape, View};
 
 const LINE_WIDTH: u32 = 3;
 /// The width in pixels of a line with so many strokes that wider ones would run together.
 const FINE_LINE_WIDTH: u32 = 2;
 const MANY_STROKES: usize = 1_500;
+const BAND_OPACITY: f64 = 0.22;
 const MARK_RADIUS: i32 = 9;
 const LEGEND_ROW: u32 = 34;
 const SWATCH_WIDTH: u32 = 44;
@@ -37,7 +38,7 @@ pub(super) fn draw<B: DrawingBackend<ErrorType: 'static>>(
         return Ok(area.draw_text("It has no value in this transfer.", &note, (0, 0))?);
     };
     let ticks =
-        [frame.x_ticks((size[0] / 130).clamp(3, 12) as usize), std::mem::take(&mut frame.y_ticks)];
+        [frame.x_ticks((size[0] / 110).clamp(3, 12) as usize), std::mem::take(&mut frame.y_ticks)];
     let inside = style::axes(&area, ticks.map(Shares), [&chart.x.title, &chart.y.title], left)?;
     chart.series.iter().try_for_each(|series| trace(series, &frame, chart.shape, &inside))
 }
@@ -55,7 +56,14 @@ fn trace<B: DrawingBackend<ErrorType: 'static>>(
     let colour = colour(series.tone);
     match series.ink {
         Ink::Line | Ink::Faint | Ink::Lettered(_) => {
-            let lines = polylines(frame.strokes(series).map(|ends| ends.map(pixel)), size);
+            let Drawing { strokes, bands } = frame.drawing(series, LINE_WIDTH.into());
+            for [lower, upper] in bands.iter().map(Band::edges) {
+                let mut rim = Vec::from_iter(lower.chain(upper.rev()).map(pixel));
+                rim.dedup();
+                area.draw(&Polygon::new(rim, colour.mix(BAND_OPACITY).filled()))?;
+            }
+            let strokes = strokes.into_iter().chain(bands.iter().flat_map(Band::outline));
+            let lines = polylines(strokes.map(|ends| ends.map(pixel)), size);
             let is_dense =
                 shape == Shape::Path && lines.iter().map(Vec::len).sum::<usize>() > MANY_STROKES;
             let width = if is_dense { FINE_LINE_WIDTH } else { LINE_WIDTH };
@@ -73,7 +81,9 @@ fn trace<B: DrawingBackend<ErrorType: 'static>>(
                 .map(|angle| [0, 1].map(|k| centre[k] + radii[k] * [angle.cos(), angle.sin()][k]));
             let rim: Vec<_> =
                 rim.map(|place| pixel(place.map(|share| share.clamp(0.0, 1.0)))).collect();
-            area.draw(&Polygon::new(rim.clone(), colour.filled()))?;
+            // A low orbit lies mostly within the disc of its body, and must show through it.
+            let opacity = if radii[1] > 0.25 { 0.35 } else { 1.0 };
+            area.draw(&Polygon::new(rim.clone(), colour.mix(opacity).filled()))?;
             area.draw(&PathElement::new(rim, WHITE.stroke_width(1)))?;
         }
     }
@@ -103,12 +113,8 @@ fn legend<B: DrawingBackend<ErrorType: 'static>>(
     area: &Area<B>,
 ) -> Result<u32, Box<dyn std::error::Error>> {
     let (width, height) = area.dim_in_pixel();
-    let (mut x, mut rows, mut listed) = (width, 0, Vec::new());
-    for series in chart.series.iter().filter(|series| !series.name.is_empty()) {
-        if listed.contains(&&series.name) {
-            continue;
-        }
-        listed.push(&series.name);
+    let (mut x, mut rows) = (width, 0);
+    for series in chart.named_series() {
         let name = fitted(&series.name, LABEL_SIZE, width.saturating_sub(SWATCH_WIDTH));
         let length = SWATCH_WIDTH + text_width(&name, LABEL_SIZE);
         if x + length > width {

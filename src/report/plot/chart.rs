@@ -13,7 +13,6 @@ pub(crate) type Values = Arc<[f64]>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ink {
-    /// Every stroke is drawn, so a signal too quick for the dots fills its envelope.
     Line,
     /// A line that gives way to others: dotted in text, and thin in a figure.
     Faint,
@@ -34,11 +33,22 @@ pub(crate) struct Series {
     pub y: Values,
     /// On a path, the day of each point. A series without them is always shown.
     pub days: Option<Values>,
+    /// On a curve, the turns that are flown up to each point. With them, revolutions that are too
+    /// close to tell apart are drawn as their envelope.
+    pub revolutions: Option<Values>,
 }
 
 impl Series {
     pub fn line(x: Values, y: Values) -> Self {
-        Self { name: String::new(), ink: Ink::Line, tone: Tone::Series(0), x, y, days: None }
+        Self {
+            name: String::new(),
+            ink: Ink::Line,
+            tone: Tone::Series(0),
+            x,
+            y,
+            days: None,
+            revolutions: None,
+        }
     }
 
     pub fn through(points: impl IntoIterator<Item = (f64, f64)>) -> Self {
@@ -52,6 +62,10 @@ impl Series {
 
     pub fn on_days(self, days: Values) -> Self {
         Self { days: Some(days), ..self }
+    }
+
+    pub fn over_revolutions(self, revolutions: Values) -> Self {
+        Self { revolutions: Some(revolutions), ..self }
     }
 
     pub(super) fn points(&self) -> impl Iterator<Item = [f64; 2]> {
@@ -103,6 +117,14 @@ impl Chart {
     /// A chart of curves, y against x.
     pub fn new(x: Axis, y: Scale, series: Vec<Series>) -> Self {
         Self { x, y: Axis::new("", "", y), series, ..Self::default() }
+    }
+
+    /// The series that a legend lists: the first of each name.
+    pub fn named_series(&self) -> impl Iterator<Item = &Series> {
+        let is_first = |&(index, series): &(usize, &Series)| {
+            !series.name.is_empty() && self.series[..index].iter().all(|it| it.name != series.name)
+        };
+        self.series.iter().enumerate().filter(is_first).map(|(_, series)| series)
     }
 
     /// A point in the coordinates in which both axes are even.

@@ -1,7 +1,7 @@
 //! Turns a chart into lines of text.
 
 use super::canvas::{Canvas, DOTS};
-use super::{Chart, Frame, Ink, Series, Shape, Tick, View};
+use super::{Chart, Drawing, Frame, Ink, Series, Shape, Tick, View};
 use crate::report::{Glyphs, Line, Tone};
 
 /// The rows that the x axis and its labels take.
@@ -66,7 +66,7 @@ impl Chart {
 
     fn legend(&self, width: usize) -> Vec<Line> {
         let mut lines: Vec<Line> = Vec::new();
-        for series in self.series.iter().filter(|series| !series.name.is_empty()) {
+        for series in self.named_series() {
             let symbol = match series.ink {
                 Ink::Line => '─',
                 Ink::Faint => '.',
@@ -121,7 +121,13 @@ fn trace(series: &Series, frame: &Frame, canvas: &mut Canvas) {
     }
     match series.ink {
         Ink::Line | Ink::Lettered(_) => {
-            frame.strokes(series).for_each(|[from, to]| canvas.stroke(from, to, tone));
+            let Drawing { strokes, bands } = frame.drawing(series, 1.0);
+            bands
+                .iter()
+                .flat_map(|band| &band.0)
+                .for_each(|&[low, high]| canvas.dotted(low, high, tone));
+            let edges = bands.iter().flat_map(|band| band.outline());
+            strokes.into_iter().chain(edges).for_each(|[from, to]| canvas.stroke(from, to, tone));
         }
         Ink::Faint => frame.strokes(series).for_each(|[from, to]| canvas.dotted(from, to, tone)),
         Ink::Points(symbol) | Ink::Disc(symbol, _) => {
@@ -152,15 +158,31 @@ mod tests {
     }
 
     #[test]
-    fn six_hundred_revolutions_fill_their_envelope_and_a_zoom_resolves_them() {
-        let chart = curve(Scale::Linear, 600 * 24, |t| (600.0 * TAU * t).sin());
+    fn six_hundred_revolutions_are_drawn_as_their_envelope_and_a_zoom_resolves_them() {
+        let mut chart = curve(Scale::Linear, 600 * 24, |t| (1.0 + t) * (600.0 * TAU * t).sin());
+        let turns = chart.series[0].x.iter().map(|t| 600.0 * t).collect();
+        chart.series[0].revolutions = Some(turns);
         let mut view = View::default();
-        let full = |view: &View| {
-            canvas(&chart, [60, 12], view, Glyphs::Unicode).concat().chars().all(|c| c == '⣿')
+        let drawn = |view: &View| {
+            chart.frame(view, [120.0, 48.0], 4).unwrap().drawing(&chart.series[0], 1.0)
         };
-        assert!(full(&view));
-        view.magnify(256.0, Shape::Curve);
-        assert!(!full(&view));
+        let [band] = &drawn(&view).bands[..] else { panic!("one band is expected") };
+        for &[low, high] in &band.0[1..band.0.len() - 1] {
+            let swing = 0.25 * (1.0 + high[0]);
+            assert!((high[1] - 0.5 - swing).abs() < 0.01 && (0.5 - low[1] - swing).abs() < 0.01);
+        }
+        assert!(!canvas(&chart, [60, 12], &view, Glyphs::Unicode).concat().contains('⣿'));
+        view.magnify(64.0, Shape::Curve);
+        assert!(drawn(&view).bands.is_empty() && drawn(&view).strokes.len() > 200);
+    }
+
+    #[test]
+    fn a_slow_angle_that_wraps_makes_no_band() {
+        let mut chart = curve(Scale::Angle, 600 * 24, |t| 900.0 * t % 360.0);
+        let turns = chart.series[0].x.iter().map(|t| 600.0 * t).collect();
+        chart.series[0].revolutions = Some(turns);
+        let frame = chart.frame(&View::default(), [120.0, 48.0], 4).unwrap();
+        assert!(frame.drawing(&chart.series[0], 1.0).bands.is_empty());
     }
 
     #[test]

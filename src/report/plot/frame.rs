@@ -11,6 +11,7 @@ pub(crate) type Place = [f64; 2];
 pub(crate) struct Frame<'a> {
     chart: &'a Chart,
     ranges: [Range; 2],
+    pub(super) size: [f64; 2],
     /// The days of a path that are shown.
     window: Option<Range>,
     pub y_ticks: Vec<Tick>,
@@ -30,7 +31,7 @@ impl Chart {
             }
         };
         let (y_ticks, window) = (in_shares(y_ticks, y), self.window(view));
-        Some(Frame { chart: self, ranges: [x, y], window, y_ticks })
+        Some(Frame { chart: self, ranges: [x, y], size, window, y_ticks })
     }
 }
 
@@ -66,12 +67,22 @@ impl Frame<'_> {
 
     /// The visible parts of a series' line segments. An isolated point gives one of no length.
     pub fn strokes(&self, series: &Series) -> impl Iterator<Item = [Place; 2]> {
-        let half_turn = self.span(180.0)[1];
-        let wraps = self.chart.y.scale == Scale::Angle;
+        self.strokes_through(series.points_within(self.window))
+    }
+
+    /// Whether a rise of this share of the height is only an angle passing the end of its scale.
+    pub(super) fn is_a_wrap(&self, rise: f64) -> bool {
+        self.chart.y.scale == Scale::Angle && rise.abs() > self.span(180.0)[1]
+    }
+
+    pub(super) fn strokes_through(
+        &self,
+        points: impl Iterator<Item = [f64; 2]>,
+    ) -> impl Iterator<Item = [Place; 2]> {
         let mut last: Option<Place> = None;
-        series.points_within(self.window).filter_map(move |point| {
+        points.filter_map(move |point| {
             let to = self.place(point);
-            let from = last.filter(|from| !wraps || (from[1] - to[1]).abs() <= half_turn);
+            let from = last.filter(|from| !self.is_a_wrap(to[1] - from[1]));
             last = to.iter().all(|k| k.is_finite()).then_some(to);
             clip(from.unwrap_or(to), to)
         })

@@ -7,12 +7,14 @@
 mod canvas;
 mod chart;
 mod draw;
+mod envelope;
 mod frame;
 mod map;
 mod scale;
 mod view;
 
 pub(crate) use chart::{Axis, Chart, Ink, Series, Timeline, Values};
+pub(crate) use envelope::{Band, Drawing};
 pub(crate) use frame::Frame;
 pub(crate) use map::{Cell, ShadedMap};
 pub(crate) use scale::{Scale, Tick, date};

@@ -16,10 +16,10 @@ pub(super) fn best(trace: &Trace, is_live: bool) -> Panel {
     let winners = trace.families.iter().rev().filter(|family| family.fate == Fate::Best);
     let sections: Vec<_> = winners.map(path).collect();
     let title =
-        if is_live { "The path of the best family so far" } else { "The path of the answer" };
+        if is_live { "The path of the best candidate so far" } else { "The path of the answer" };
     match (sections.is_empty(), is_live) {
-        (true, true) => Panel::note(title, "No family has been verified yet."),
-        (true, false) => Panel::note(title, "No family was verified."),
+        (true, true) => Panel::note(title, "No candidate has been verified yet."),
+        (true, false) => Panel::note(title, "No candidate was verified."),
         (false, _) => Panel::text(title, sections.join(&Block::Gap)),
     }
 }
@@ -29,7 +29,7 @@ fn path(family: &FamilyTrace) -> Vec<Block> {
     let kg = kg.map(|kg| format!("{} kg in ", number::fixed(kg, 2))).unwrap_or_default();
     let heading = Line::new(format!("Least {}", objective(family.minimised)), Tone::Strong).and(
         format!(
-            ": {kg}{} d. Family {}, round {}, origin {}",
+            ": {kg}{} d. Candidate {}, round {}, origin {}",
             number::days(family.flight_time_s),
             family.family,
             family.round,
@@ -68,13 +68,13 @@ fn repairs_made(span: &Span) -> Line {
 pub(super) fn all(trace: &Trace, minimised: Minimised, is_live: bool) -> Panel {
     let families = Vec::from_iter(trace.families.iter().filter(|it| it.minimised == minimised));
     let table = (!families.is_empty()).then(|| Block::Table(table(&families, is_live)));
-    let title = format!("What became of each family, for least {}", objective(minimised));
+    let title = format!("What became of each candidate, for least {}", objective(minimised));
     Panel::text(title, table.into_iter().chain(failures(&families)).collect())
 }
 
 fn table(families: &[&FamilyTrace], is_live: bool) -> Table {
     let mut table = Table::new([
-        Column::number("family"),
+        Column::number("candidate"),
         Column::number("round").optional(3),
         Column::text("origin").optional(2),
         Column::number("days"),
@@ -103,7 +103,7 @@ fn table(families: &[&FamilyTrace], is_live: bool) -> Table {
 /// A fate in a word or two, and what they mean.
 pub(super) fn fate(fate: &Fate, is_live: bool) -> (Line, &'static str) {
     let (words, tone, meaning) = match fate {
-        Fate::Best => ("best", Tone::Good, "The cheapest family that was verified."),
+        Fate::Best => ("best", Tone::Good, "The cheapest candidate that was verified."),
         Fate::Verified => ("costs more", Tone::Plain, "Verified, but dearer than the best."),
         Fate::Duplicate => ("duplicate", Tone::Plain, "Came to the same transfer as another."),
         Fate::Waiting if is_live => ("waiting", Tone::Plain, "May be picked for its next phase."),
@@ -130,9 +130,9 @@ fn failures(families: &[&FamilyTrace]) -> Vec<Block> {
         }
     }
     let sentence = |(cause, names): (&str, Vec<String>)| {
-        let noun = if names.len() == 1 { "Family" } else { "Each of families" };
+        let noun = if names.len() == 1 { "Candidate" } else { "Each of candidates" };
         let subject = match names.len() {
-            count if count > MOST_NAMED => format!("{count} families failed"),
+            count if count > MOST_NAMED => format!("{count} candidates failed"),
             _ => format!("{noun} {} failed", names.join(", ")),
         };
         let subject = Line::new(subject, Tone::Warning);

@@ -56,7 +56,7 @@ fn searches(searches: &[SearchTrace]) -> Panel {
         Column::number("round"),
         Column::text("for least"),
         Column::text("why").cut_to(10),
-        Column::number("islands").optional(2),
+        Column::number("populations").optional(2),
         Column::number("generations").optional(3),
         Column::number("flights").optional(1),
         Column::number("seconds"),
@@ -79,8 +79,8 @@ fn searches(searches: &[SearchTrace]) -> Panel {
 /// The trace's own terms, after the general ones and before the fates that its families have met.
 fn glossary(trace: &Trace, is_live: bool) -> Panel {
     const GENERAL: [(&str, &str); 5] = [
-        ("family", "One first guess, and the transfer that refining it leads to."),
-        ("origin", "Where a family's first guess came from."),
+        ("candidate", "One first guess, and the transfer that refining it leads to."),
+        ("origin", "Where a candidate's first guess came from."),
         ("phase", "A part of the refinement, with its own model and method."),
         ("repair", "A change between iterations that the optimiser cannot make."),
         ("~", "An estimate, which may be some percent off."),

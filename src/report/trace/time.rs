@@ -94,7 +94,7 @@ pub(super) fn panel(trace: &Trace, wall_time_s: f64) -> Panel {
     }
     if !totals.phases.is_empty() {
         let time_s = totals.phases.iter().map(|it| it.time_s).sum();
-        row("phases", number::count(trace.families.len(), "family"), time_s);
+        row("phases", number::count(trace.families.len(), "candidate"), time_s);
     }
     for PhaseTotal { phase, iterations, time_s } in &totals.phases {
         // Some phases, such as the verification, do not iterate.

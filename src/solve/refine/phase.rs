@@ -182,11 +182,11 @@ impl Phase {
             ),
             Self::AimSpiral => (
                 "aim_spiral",
-                "Steers a capture's averaged spiral to the far end, with the rest of the path frozen.",
+                "Steers a capture's averaged spiral to its target, with the rest of the path frozen.",
             ),
             Self::Continuation => (
                 "continuation",
-                "Descends to the family's minimum with its spirals averaged, which ranks the families.",
+                "Descends to the candidate's minimum with its spirals averaged, which ranks the candidates.",
             ),
             Self::Approach => (
                 "approach",

@@ -10,7 +10,7 @@ const fn label(name: &'static str, meaning: &'static str) -> Label {
 pub(super) const ASKED_FOR: Label =
     label("effort", "A round of the search that the effort asks for.");
 pub(super) const NO_ANSWER: Label =
-    label("no_answer", "A further round, as no family has converged.");
+    label("no_answer", "A further round, as no candidate has converged.");
 pub(super) const IN_DOUBT: Label =
     label("in_doubt", "A further round, as too few guesses have reached the best transfer.");
 
@@ -19,7 +19,7 @@ pub(super) const COASTS: Label =
     label("coasts", "Begun from the coasts out of one end and into the other, with no thrust.");
 pub(super) const WARM_START: Label = label("warm_start", "Taken from an earlier answer.");
 pub(super) const RELAXED: Label =
-    label("relaxed", "One of the fastest families, given the time allowed.");
+    label("relaxed", "One of the fastest candidates, given the time allowed.");
 pub(super) const FASTEST: Label =
     label("fastest", "The fastest transfer as it is, which no answer may be dearer than.");
 

@@ -110,7 +110,7 @@ pub(super) const TABLE: &[Binding] = &[
     shown(In::Study, (1, "export"), "Export its table or its plot", &[(c('e'), Study(S::Export))]),
     shown(In::Study, (1, "delete"), "Move it and its runs to the trash", &[(c('d'), Study(S::Delete)), (k(Delete), Study(S::Delete))]),
 
-    shown(In::Families, (1, "finish one"), "Finish a family as a run of its own", &[(c('f'), Run(R::Finish))]),
+    shown(In::Families, (1, "solve one"), "Solve a candidate exactly, as a run of its own", &[(c('f'), Run(R::Finish))]),
     shown(In::EnlargedPlot, (2, "cursor"), "Move the cursor", &[(k(Left), Board(B::Cursor(-1.0))), (k(Right), Board(B::Cursor(1.0)))]),
     shown(In::Enlarged, (1, "shrink"), "Shrink the panel", &[(k(Esc), Back), (k(Enter), Back)]),
     shown(In::Board, (1, "page"), "Next or previous page",

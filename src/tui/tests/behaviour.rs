@@ -298,7 +298,7 @@ fn a_label_cannot_reach_the_terminal_as_a_command() {
 fn down_alone_reaches_every_panel_of_a_page() {
     let mut workbench = Workbench::new(80, 24).after("2\n\t\t");
     let seen: String = (0..60).map(|_| (workbench.press("↓"), workbench.screen()).1).collect();
-    for part in ["Generations", "Islands", "Refinements", "Best flight time", " 1000 "] {
+    for part in ["Generations", "Populations", "Refinements", "Best flight time", " 1000 "] {
         assert!(seen.contains(part), "{part}");
     }
 }

@@ -97,7 +97,7 @@ fn family_menu(model: &Model) -> Option<Menu> {
     let Screen::Board(board) = &model.screen else { return None };
     let found = &model.page(board)?.1.families;
     Some(Menu {
-        title: "Finish a family as a run of its own",
+        title: "Solve a candidate exactly, as a run of its own",
         lines: families::table(found).lines(FORM_TEXT_WIDTH),
         picks: families::ranked(found).iter().map(|it| Pick::Family(it.family)).collect(),
         cursor: Cursor::default(),
