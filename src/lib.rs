@@ -31,6 +31,8 @@ mod pulse;
 
 mod astro;
 
+mod events;
+
 mod ephemeris;
 mod geophysics;
 
@@ -60,6 +62,8 @@ mod solve;
 
 mod analysis;
 mod gateway;
+
+mod assessment;
 
 mod runs;
 

@@ -57,6 +57,14 @@ impl Journey {
         self.legs.array_windows().filter_map(change).collect()
     }
 
+    /// As [`Trajectory::at`], for the whole flight.
+    pub fn at(&self, epoch: Epoch) -> Option<Sample> {
+        self.legs.iter().find_map(|leg| match leg.stay {
+            Some((_, stay)) if (stay.start..stay.end).contains(&epoch) => leg.stay_sample(epoch),
+            _ => leg.trajectory.at(epoch),
+        })
+    }
+
     /// As [`Trajectory::samples`], for the whole flight.
     pub fn samples(&self) -> Vec<Sample> {
         let each = self.legs.iter().map(|leg| [leg.stay_samples(), leg.trajectory.samples()]);

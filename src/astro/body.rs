@@ -9,6 +9,8 @@ pub(crate) const SUN_RADIUS_KM: f64 = 695_700.0;
 pub(crate) const AU_KM: f64 = 149_597_870.7;
 /// The pressure of sunlight at one astronomical unit, for 1,367 W/m² (Montenbruck and Gill, 2000).
 pub(crate) const SOLAR_PRESSURE_PA: f64 = 4.56e-6;
+/// The radius of the Moon's sphere of influence, a (m/M)^(2/5).
+pub(crate) const LUNAR_INFLUENCE_KM: f64 = 66_100.0;
 /// Turns a specific impulse into an exhaust velocity.
 pub(crate) const STANDARD_GRAVITY_KM_S2: f64 = 9.806_65e-3;
 

@@ -17,30 +17,7 @@ const DAILY_GAIN: f64 = 0.002_737_811_911_354_48;
 const LAST_LEAP_ET_S: f64 = 536_500_870.0;
 const UTC_BEHIND_S: f64 = 69.184;
 
-/// The point of a body's surface that lies under something.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct GroundPoint {
-    /// Geodetic on the Earth's WGS 84 ellipsoid, and from the centre on the Moon.
-    pub latitude_deg: f64,
-    /// East, from −180° to 180°.
-    pub longitude_deg: f64,
-}
-
 impl Body {
-    /// What lies under a position, which is about this body and in J2000 axes.
-    pub(crate) fn ground_point(self, epoch: Epoch, position_km: Vector3<f64>) -> GroundPoint {
-        const WGS_84: i32 = 1;
-        let fixed_km = self.fixed_axes(epoch) * position_km;
-        let geodetic = match self {
-            Self::Earth => sofars::coords::gc2gd(WGS_84, (1e3 * fixed_km).into()).ok(),
-            Self::Moon => None,
-        };
-        let latitude_rad =
-            geodetic.map_or(fixed_km.z.atan2(fixed_km.xy().norm()), |(_, latitude, _)| latitude);
-        let longitude_deg = fixed_km.y.atan2(fixed_km.x).to_degrees();
-        GroundPoint { latitude_deg: latitude_rad.to_degrees(), longitude_deg }
-    }
-
     /// The mean rate at which the body turns.
     pub(crate) const fn spin_rad_s(self) -> f64 {
         match self {

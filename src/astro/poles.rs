@@ -84,7 +84,7 @@ fn mean_lunar_angles_deg(epoch: Epoch) -> [f64; 2] {
     [269.9949 + 0.0031 * centuries, 66.5392 + 0.0130 * centuries]
 }
 
-fn direction([ascension_deg, declination_deg]: [f64; 2]) -> Vector3<f64> {
+pub(super) fn direction([ascension_deg, declination_deg]: [f64; 2]) -> Vector3<f64> {
     let (sin_ra, cos_ra) = ascension_deg.to_radians().sin_cos();
     let (sin_dec, cos_dec) = declination_deg.to_radians().sin_cos();
     Vector3::new(cos_dec * cos_ra, cos_dec * sin_ra, sin_dec)

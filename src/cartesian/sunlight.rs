@@ -94,6 +94,11 @@ impl Discs {
         [a + b, (a - b).abs()].map(|contact| self.separation_rad - contact)
     }
 
+    /// How far the Sun's disc is inside the body's. It is negative unless the eclipse is total.
+    pub fn umbra_depth_rad(&self) -> f64 {
+        self.body.radius_rad - self.sun.radius_rad - self.separation_rad
+    }
+
     /// How far the discs are from leaving a phase. It is negative once they have.
     pub fn depth_rad(&self, phase: Phase) -> f64 {
         let [outer, inner] = self.edges_rad();

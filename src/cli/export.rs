@@ -12,6 +12,7 @@ Examples:
   apolune export latest --output plan.ocm
   apolune export latest --output attitude.aem --time-system utc
   apolune export latest --format burns --output burns.csv
+  apolune export latest --format events --output events.csv
   apolune export latest --output solution.json
   apolune export latest --output sheet.svg
   apolune export latest --output path.png --plot synodic-yz
@@ -35,8 +36,8 @@ pub(super) struct Export {
 impl Export {
     pub fn run(self, context: &Context) -> Result<Exit, Error> {
         let Some(format) = self.format.or(self.flags.format()).or(self.output.format()) else {
-            let advice =
-                "choose a format: --format csv, json, ron, oem, spk, ocm, aem, svg, png or burns";
+            let advice = "choose a format: --format csv, json, ron, oem, spk, ocm, aem, svg, png, burns, \
+                 events or html";
             return Err(Error::Usage(advice.into()));
         };
         let options = self.flags.options(format);

@@ -20,6 +20,7 @@ mod new;
 mod open;
 mod rename;
 mod replan;
+mod report;
 mod restore;
 mod resume;
 mod runs;
@@ -46,6 +47,7 @@ Examples:
   apolune                                   open the workbench
   apolune solve gateway-to-llo              solve a bundled mission
   apolune show latest                       its figures and plots
+  apolune report latest                     its budget, eclipses, attitude and contacts
   apolune export latest --output path.oem   its trajectory, for another tool
   apolune export latest --output path.svg   a figure of it
   apolune front gto-to-geo                  trade time against propellant
@@ -81,6 +83,7 @@ enum Command {
     Rename(rename::Rename),
     Runs(runs::Runs),
     Show(show::Show),
+    Report(report::Report),
     Open(open::Open),
     Watch(watch::Watch),
     Stop(stop::Stop),
@@ -140,6 +143,7 @@ fn run(cli: Cli) -> Result<Exit, Error> {
         Command::Rename(command) => command.run(context),
         Command::Runs(command) => command.run(context),
         Command::Show(command) => command.run(context),
+        Command::Report(command) => command.run(context),
         Command::Open(command) => command.run(context),
         Command::Watch(command) => command.run(context),
         Command::Stop(command) => command.run(context),

@@ -160,6 +160,15 @@ impl Tables {
         ]
     }
 
+    /// The positions of the other body and of the Sun about a centre.
+    pub fn places_km(&self, centre: Body, epoch: Epoch) -> [Vector3<f64>; 2] {
+        let patch = self.patch(centre, self.index(epoch));
+        let time = (epoch - patch.middle) / TIME_S;
+        [&patch.other, &patch.sun].map(|terms| {
+            terms.iter().rev().fold(Vector3::zeros(), |sum, term| sum * time + term) * LENGTH_KM
+        })
+    }
+
     pub fn patch(&self, centre: Body, index: usize) -> &Patch {
         match centre {
             Body::Earth => &self.about_earth[index],

@@ -1,7 +1,5 @@
 //! The burns as a table.
 
-use std::io::{self, Write};
-
 use serde::Serialize;
 
 use crate::analysis::Journey;
@@ -66,18 +64,8 @@ fn rows_of(trajectory: &Trajectory) -> Vec<Row> {
     burns.iter().enumerate().map(row).collect()
 }
 
-/// Writes the table, which has its header even if the engine never runs.
-pub(super) fn write(rows: &[Row], out: &mut dyn Write) -> io::Result<()> {
-    if !rows.is_empty() {
-        return super::csv::write(rows, out);
-    }
-    let mut table = Vec::new();
-    super::csv::write(&[Row::default()], &mut table)?;
-    out.write_all(table.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default())
-}
-
 fn time_within_s(spans: &[Window], within: Window) -> f64 {
-    spans.iter().filter_map(|span| span.overlap(within)).fold(0.0, |sum, it| sum + it.length_s())
+    Window::total_s(spans.iter().filter_map(|span| span.overlap(within)))
 }
 
 /// Rounds a time, so that a coast which is all forced, or all chosen, has exactly 0 s of the other.

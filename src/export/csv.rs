@@ -10,7 +10,7 @@ use super::piece::{Cut, Piece};
 use super::thrust::{self, Thrust};
 use super::{ExportError, Options, path};
 use crate::analysis::Journey;
-use crate::astro::{Body, Synodic};
+use crate::astro::{Body, Geodetic, Synodic};
 use crate::ephemeris::Kernels;
 use crate::solution::Sample;
 
@@ -75,7 +75,7 @@ impl Row {
         let [ux, uy, uz] = sample.thrust_direction;
         let (elements, thrust_n) = (sample.elements, sample.thrust_in_orbit_axes_n());
         let ground = (kernels.circular().is_none())
-            .then(|| sample.centre.ground_point(sample.epoch, sample.position_km.into()));
+            .then(|| Geodetic::under(sample.centre, sample.epoch, sample.position_km.into()));
         Self {
             utc: sample.epoch.iso_utc(),
             et_s: sample.epoch.et_s(),
@@ -172,4 +172,17 @@ pub(super) fn write(rows: &[impl Serialize], out: &mut dyn Write) -> io::Result<
         })?;
     }
     table.flush()
+}
+
+/// Writes a table that has its header even if it has no rows.
+pub(super) fn write_with_header<T: Serialize + Default>(
+    rows: &[T],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    if !rows.is_empty() {
+        return write(rows, out);
+    }
+    let mut table = Vec::new();
+    write(&[T::default()], &mut table)?;
+    out.write_all(table.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default())
 }

@@ -1,6 +1,7 @@
 //! The options of an export, as the command takes them. The workbench's dialog is made from these.
 
 use super::{DEFAULT_NAIF_ID, Dialect, Format, Options};
+use crate::report::Stations;
 
 #[derive(Clone, Debug, clap::Args)]
 pub(crate) struct Flags {
@@ -15,6 +16,8 @@ pub(crate) struct Flags {
     /// The spacecraft's body id in an SPK
     #[arg(long, value_name = "ID", default_value_t = DEFAULT_NAIF_ID, allow_negative_numbers = true)]
     naif_id: i32,
+    #[command(flatten)]
+    stations: Stations,
 }
 
 impl Flags {
@@ -24,7 +27,7 @@ impl Flags {
     }
 
     pub fn options(self, format: Format) -> Options {
-        let Self { plot, step: step_s, dialect, naif_id } = self;
-        Options { format, plot, step_s, dialect, naif_id }
+        let Self { plot, step: step_s, dialect, naif_id, stations } = self;
+        Options { format, plot, step_s, dialect, naif_id, stations }
     }
 }

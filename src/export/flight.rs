@@ -59,8 +59,13 @@ impl FlightFile {
                 warnings.extend(path::coarseness(&arcs, spk::miss_km));
                 Self::Spk { name: subject.mission.to_owned(), naif_id: options.naif_id, arcs }
             }
-            // A run's solution and its figures are not made here, so only a study asks for these.
-            format @ (Format::Json | Format::Ron | Format::Svg | Format::Png) => {
+            // A solution, a figure and a report are made elsewhere, so only a study asks for these.
+            format @ (Format::Json
+            | Format::Ron
+            | Format::Svg
+            | Format::Png
+            | Format::Events
+            | Format::Html) => {
                 return Err(ExportError::NotForStudy(format));
             }
         })
@@ -69,7 +74,7 @@ impl FlightFile {
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Csv(rows) => csv::write(rows, out),
-            Self::Burns(rows) => burns::write(rows, out),
+            Self::Burns(rows) => csv::write_with_header(rows, out),
             Self::Oem(header, arcs) => oem::write(header, arcs, out),
             Self::Ocm(header, message) => message.write(header, out),
             Self::Aem(header, history) => aem::write(header, history, out),

@@ -7,10 +7,12 @@ mod ccsds;
 mod csv;
 mod dialect;
 mod error;
+mod events;
 mod figure;
 mod file;
 mod flags;
 mod flight;
+mod html;
 mod mesh;
 mod ocm;
 mod oem;
@@ -30,12 +32,13 @@ pub(crate) use figure::picture;
 pub(crate) use file::{Existing, save};
 pub(crate) use flags::Flags;
 use flight::{FlightFile, Subject};
+pub(crate) use html::web_page;
 pub(crate) use solution::read;
 use spk::DEFAULT_NAIF_ID;
 
 use crate::analysis::{Journey, Kind};
 use crate::mission::Mission;
-use crate::report::{Figure, LoadedRun};
+use crate::report::{Figure, LoadedRun, Report, Stations};
 use crate::runs::{Archive, Run, RunsError, StudyTable, Workspace};
 
 /// The most rows that `--step` may ask for, which is some 900 MB of CSV.
@@ -64,10 +67,14 @@ pub(crate) enum Format {
     Ocm,
     /// A CCSDS Attitude Ephemeris Message: one axis on the thrust, and the arrays' across the Sun
     Aem,
+    /// The events as a CSV table: firings, eclipses, contacts, crossings of the GEO ring and flybys
+    Events,
+    /// The report, as one web page
+    Html,
 }
 
 impl Format {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 12] = [
         Self::Csv,
         Self::Json,
         Self::Ron,
@@ -78,7 +85,11 @@ impl Format {
         Self::Burns,
         Self::Ocm,
         Self::Aem,
+        Self::Events,
+        Self::Html,
     ];
+    /// The formats that are made from a flight's report.
+    pub const REPORTED: [Self; 2] = [Self::Events, Self::Html];
     pub const PICTURES: [Self; 2] = [Self::Svg, Self::Png];
     /// The formats whose rows or records are samples of a flight.
     const SAMPLED: [Self; 5] = [Self::Csv, Self::Oem, Self::Spk, Self::Ocm, Self::Aem];
@@ -99,13 +110,15 @@ impl Format {
             Self::Burns => "burns",
             Self::Ocm => "ocm",
             Self::Aem => "aem",
+            Self::Events => "events",
+            Self::Html => "html",
         }
     }
 
     pub const fn extension(self) -> &'static str {
         match self {
             Self::Spk => "bsp",
-            Self::Burns => "csv",
+            Self::Burns | Self::Events => "csv",
             other => other.name(),
         }
     }
@@ -136,6 +149,7 @@ pub(crate) struct Options {
     pub step_s: Option<f64>,
     pub dialect: Dialect,
     pub naif_id: i32,
+    pub stations: Stations,
 }
 
 impl Options {
@@ -147,6 +161,7 @@ impl Options {
             step_s: None,
             dialect: Dialect::default(),
             naif_id: DEFAULT_NAIF_ID,
+            stations: Stations::default(),
         }
     }
 
@@ -160,6 +175,10 @@ impl Options {
         // reader's kernel pool.
         if self.format == Format::Spk && !(-i32::MAX..0).contains(&self.naif_id) {
             return Err(ExportError::NaifId(self.naif_id));
+        }
+        if self.stations.are_given() && !Format::REPORTED.contains(&self.format) {
+            let (flag, formats) = ("--stations", "events or html");
+            return Err(ExportError::Misplaced { flag, formats, format: self.format });
         }
         self.dialect.check(self.format)?;
         self.check_plot()?;
@@ -187,28 +206,28 @@ enum Content {
     Json,
     Ron,
     Flight(FlightFile),
-    Picture(Vec<u8>),
+    /// A figure, or what is made from a report.
+    Bytes(Vec<u8>),
 }
 
 impl<'a> Export<'a> {
     pub fn new(archive: &'a Archive, options: &Options) -> Result<Self, ExportError> {
         let solution = archive.outcome.solution.as_ref().ok_or(ExportError::NoSolution)?;
         options.check(solution.decision.flight_time_s)?;
-        let mut warnings = Vec::new();
-        if let Some(reason) = solution.failure().map(crate::text::safe) {
-            warnings.push(match solution.flyable() {
-                true => "this transfer can be flown, but is not shown to be the best".to_owned(),
-                false => format!("this is only the best attempt, not a solution: {reason}"),
-            });
-        }
+        let mut warnings = Vec::from_iter(solution.caveat());
         let content = match options.format {
             Format::Json => Content::Json,
             Format::Ron => Content::Ron,
+            Format::Events | Format::Html => {
+                let report = Report::of_run(&Run::from(archive.clone()), &options.stations)?;
+                warnings.clone_from(&report.warnings);
+                Content::Bytes(reported(&report, options.format)?)
+            }
             Format::Svg | Format::Png => {
                 let loaded = LoadedRun::read_and_fly(&Run::from(archive.clone()))?;
                 let figure = Figure::of_run(&loaded, options.plot.as_deref())?;
                 warnings.extend_from_slice(&figure.warnings);
-                Content::Picture(picture(&figure, options.format)?)
+                Content::Bytes(picture(&figure, options.format)?)
             }
             _ => {
                 let mission = Mission::new(archive.mission.clone())?;
@@ -231,7 +250,7 @@ impl<'a> Export<'a> {
         match &self.content {
             Content::Json => solution::write_json(self.archive, &mut out),
             Content::Ron => solution::write_ron(self.archive, &mut out),
-            Content::Picture(bytes) => out.write_all(bytes),
+            Content::Bytes(bytes) => out.write_all(bytes),
             Content::Flight(file) => file.write(&mut out),
         }?;
         out.flush()
@@ -248,6 +267,11 @@ pub(crate) fn study(
     table: &StudyTable,
     options: &Options,
 ) -> Result<(Vec<u8>, Vec<String>), ExportError> {
+    if Format::REPORTED.contains(&options.format) {
+        let report = Report::of_itinerary(table, &options.stations)?;
+        options.check(report.assessment.span.length_s())?;
+        return Ok((reported(&report, options.format)?, report.warnings));
+    }
     if table.study.plan.kind == Kind::Itinerary && options.format != Format::Json {
         return itinerary(table, options);
     }
@@ -268,6 +292,17 @@ fn itinerary(table: &StudyTable, options: &Options) -> Result<(Vec<u8>, Vec<Stri
         .write(&mut bytes)
         .map_err(|cause| ExportError::Write { path: table.study.folder(), cause })?;
     Ok((bytes, warnings))
+}
+
+/// The bytes of a report's web page, or else of its table of events.
+fn reported(report: &Report, format: Format) -> Result<Vec<u8>, ExportError> {
+    if format == Format::Html {
+        return web_page(report).map(String::into_bytes);
+    }
+    let mut bytes = Vec::new();
+    events::write(&report.assessment, &mut bytes)
+        .map_err(|cause| ExportError::Write { path: format.name().into(), cause })?;
+    Ok(bytes)
 }
 
 fn study_table(table: &StudyTable, options: &Options) -> Result<Vec<u8>, ExportError> {

@@ -1,4 +1,4 @@
-//! What is known of the bodies themselves: their gravity fields, and the Earth's air.
+//! What is known of the bodies themselves: their gravity fields, and the Earth's air and protons.
 //!
 //! This is data, as the kernels are. The solver and its second opinion each turn it into forces
 //! with code of their own.
@@ -6,6 +6,7 @@
 mod atmosphere;
 mod field;
 mod gfc;
+mod protons;
 mod series;
 
 use std::sync::{Mutex, PoisonError};
@@ -13,6 +14,7 @@ use std::sync::{Mutex, PoisonError};
 pub(crate) use atmosphere::{Activity, Atmosphere};
 pub(crate) use field::GravityField;
 pub(crate) use gfc::GfcError;
+pub(crate) use protons::{PROTON_ENERGIES_MEV, proton_flux_per_cm2_s};
 pub(crate) use series::{Factors, Order, Part, Series};
 
 /// Values that are made once and kept for the life of the process, so that a model can refer to

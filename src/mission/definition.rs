@@ -110,6 +110,9 @@ impl Definition {
         }
     }
 
+    /// The path of the field that limits how fast the thrust may turn.
+    pub const RATE_LIMIT: &str = "steering.max_rate_deg_min";
+
     pub fn is_itinerary(&self) -> bool {
         matches!(&self.root.value, Value::Record { tag, .. } if tag == ITINERARY)
     }
@@ -183,10 +186,13 @@ impl Definition {
         rows
     }
 
-    /// Whether the two ask for the same transfer, whatever they call it and however they search.
+    /// Whether the two ask for the same transfer, whatever they call it, however they search and
+    /// whoever watches.
     pub fn same_transfer(&self, other: &Self) -> bool {
-        let is_aside =
-            |path: &str| path == "name" || path == "version" || path.starts_with("solver.");
+        let is_aside = |path: &str| {
+            ["name", "version", "solver", "stations"]
+                .contains(&path.split('.').next().unwrap_or(path))
+        };
         // An old run has these axes spelt out, where its mission file leaves them unsaid.
         let [this, other] = [self, other].map(|definition| {
             let mut plain = definition.clone();

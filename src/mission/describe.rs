@@ -4,7 +4,7 @@ use super::node::Number;
 use super::schema::{End, Libration, MovingNode, Reading, Windows};
 use super::{
     Allowance, Anchor, Element, Limits, Method, Mission, Objective, Orbit, Problem, Region, Shape,
-    SolverSettings, plausibility,
+    SolverSettings, Station, plausibility,
 };
 use crate::astro::{Body, DAY_S, Epoch, Plane, STANDARD_GRAVITY_KM_S2, State, Window};
 use crate::dynamics::{Direction, Model, Operations, Routine, Spacecraft};
@@ -63,6 +63,7 @@ impl Mission {
             operations(&problem.operations, problem.model.restart_s)
                 .map(|text| ("Operations", text)),
         );
+        let rows = rows.chain(stations(self.stations()).map(|text| ("Stations", text)));
         let rows = rows.chain(self.state_as_read().map(|text| ("Fixed end", text)));
         rows.map(|(label, text)| (label, safe(&text))).collect()
     }
@@ -77,6 +78,15 @@ impl Mission {
         let (body, state) = problem.anchor_state(problem.window.start).ok()??;
         Some(format!("{}, at {}", self::state(body, &state), problem.window.start))
     }
+}
+
+fn stations(all: &[Station]) -> Option<String> {
+    let each = all.iter().map(|Station { name, place, min_elevation_deg }| {
+        let [north, east, mask] =
+            [place.latitude_deg, place.longitude_deg, *min_elevation_deg].map(figure);
+        format!("{name} at {north} deg N, {east} deg E, from {mask} deg of elevation")
+    });
+    each.reduce(|all, next| format!("{all}; {next}"))
 }
 
 fn estimate(problem: &Problem) -> String {

@@ -39,7 +39,7 @@ pub(crate) use problem::{
     Allowance, Anchor, Drift, FarEnd, Objective, Orbit, Problem, Rendezvous, SolverSettings,
 };
 pub(crate) use region::{Element, Limits, Region, Shape};
-pub(crate) use schema::{FLIGHT_DAYS, field_names};
+pub(crate) use schema::{FLIGHT_DAYS, Station, field_names};
 
 use crate::ephemeris::KernelChecksum;
 
@@ -129,6 +129,15 @@ impl Mission {
     /// What the engine gives while it runs. The problem has the average over its duty cycle.
     pub(crate) fn rated_thrust_n(&self) -> f64 {
         self.problem().spacecraft.thrust_n / self.reading.duty_cycle
+    }
+
+    pub(crate) fn stations(&self) -> &[Station] {
+        &self.reading.stations
+    }
+
+    /// Whether the mission puts its transfer in time. If not, it is flown at an arbitrary date.
+    pub(crate) fn is_dated(&self) -> bool {
+        self.reading.windows.fixed.or(self.reading.windows.far).is_some()
     }
 
     pub(crate) fn problem(&self) -> &Problem {

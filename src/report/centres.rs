@@ -3,19 +3,17 @@
 //! A flight keeps the Moon as its centre once it has come near, even if it then leaves again. Its
 //! elements about the Moon then say nothing, with eccentricities in the hundreds.
 
-use crate::astro::Body;
+use crate::astro::{Body, LUNAR_INFLUENCE_KM};
 use crate::mission::Problem;
 use crate::solution::Sample;
 
-/// The radius of the Moon's sphere of influence, a (m/M)^(2/5).
-const INFLUENCE_KM: f64 = 66_100.0;
-/// Gateway and the halo orbits go outside that sphere, but no further than this.
-const AWAY_KM: f64 = 2.0 * INFLUENCE_KM;
+/// Gateway and the halo orbits go outside the Moon's sphere of influence, but no further than this.
+const AWAY_KM: f64 = 2.0 * LUNAR_INFLUENCE_KM;
 
 /// The samples, taken about the Earth where they are away from the Moon or only fly by it.
 pub(super) fn recentred(samples: &[Sample], problem: &Problem) -> Vec<Sample> {
     let distance_km = |sample: &Sample| sample.state().position_km.norm();
-    let is_outside = |it: &Sample| it.centre == Body::Moon && distance_km(it) > INFLUENCE_KM;
+    let is_outside = |it: &Sample| it.centre == Body::Moon && distance_km(it) > LUNAR_INFLUENCE_KM;
     let mut samples = samples.to_vec();
     for stretch in samples.chunk_by_mut(|a, b| is_outside(a) == is_outside(b)) {
         if is_outside(&stretch[0]) && stretch.iter().any(|it| distance_km(it) > AWAY_KM) {

@@ -81,13 +81,14 @@ impl LoadedRun {
         self.flight.is_none() && self.outcome.solution.is_some()
     }
 
-    /// Flies the solution again for its plots. A long spiral takes some tenths of a second.
+    /// Flies the solution again for its plots, and for any key figures that were not saved. A long spiral takes some tenths of a second.
     pub fn fly(&mut self) {
         let (None, Some(solution)) = (&self.flight, &self.outcome.solution) else { return };
         self.flight = Some(match &self.mission {
             Some(mission) => Flight::fly(mission, solution).map_err(|e| e.to_string()),
             None => Err("its mission can no longer be loaded".to_owned()),
         });
+        self.run.key_figures();
     }
 
     /// The spacecraft at departure, unless the mission can no longer be loaded.

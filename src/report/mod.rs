@@ -1,5 +1,6 @@
 //! Tables and plots. The commands print them, the workbench frames them, and figures hold them.
 
+mod assessment;
 mod centres;
 mod compare;
 pub(crate) mod families;
@@ -24,6 +25,7 @@ mod study;
 pub(crate) mod trace;
 mod trajectory;
 
+pub(crate) use assessment::{Report, Stations};
 pub(crate) use compare::{comparison, comparison_pages};
 pub(crate) use figure::{Figure, FigureError};
 pub(crate) use flight::Flight;

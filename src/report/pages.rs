@@ -114,6 +114,7 @@ fn summary(loaded: &LoadedRun) -> Panel {
             true => Some("These figures are of the best transfer so far, which can be flown."),
         };
         blocks.extend(warning.map(|text| Block::Prose(Line::new(text, Tone::Warning))));
+        blocks.extend(run.quick_turn().map(|it| Block::Prose(Line::new(it, Tone::Warning))));
         blocks.extend(solution::summary(run, best, loaded.spacecraft()));
     }
     Panel::text(super::naming::title(run), blocks)

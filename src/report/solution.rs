@@ -291,7 +291,7 @@ pub(super) fn decision(solution: &Solution) -> Panel {
 
 pub(super) fn value(variable: &Variable) -> String {
     match variable.unit.as_str() {
-        EPOCH_UNIT => Epoch::from_et_s(variable.value).to_string().replace(" UTC", ""),
+        EPOCH_UNIT => number::second(Epoch::from_et_s(variable.value)),
         _ => number::fixed(variable.value, 10),
     }
 }

@@ -6,7 +6,7 @@ use super::plot::{Axis, Chart, Ink, Scale, Series, Shape, Timeline, Values};
 use super::{Panel, Regime, Tone};
 use crate::astro::Body;
 
-const DAYS: Axis = Axis::new("day", "Days from departure", Scale::Linear);
+pub(super) const DAYS: Axis = Axis::new("day", "Days from departure", Scale::Linear);
 const AXES: [Axis; 3] = [
     Axis::new("x", "x (km)", Scale::Linear),
     Axis::new("y", "y (km)", Scale::Linear),
@@ -281,13 +281,7 @@ impl<'a> Flights<'a> {
         let days = &flight.timeline.days;
         let ends = days.first().into_iter().chain(days.last());
         let floor = Series::through(ends.map(|&day| (day, 0.0))).styled("", Ink::Line, Tone::Plain);
-        let behind = |body: Body| {
-            let own = flight.eclipses.iter().filter(|eclipse| eclipse.0 == body);
-            let tops = Series::through(own.map(|&(_, day, minutes)| (day, minutes)));
-            let (symbol, tone) = mark(body);
-            (!tops.x.is_empty()).then(|| tops.styled(body.to_string(), Ink::Points(symbol), tone))
-        };
-        let series = std::iter::once(floor).chain(Body::BOTH.into_iter().filter_map(behind));
+        let series = std::iter::once(floor).chain(eclipse_marks(&flight.eclipses));
         self.panel("eclipses", TITLE, Chart::new(DAYS, Scale::Linear, series.collect()))
     }
 
@@ -403,6 +397,17 @@ fn over_time(flight: &Flight, values: Values) -> Series {
 /// The three projections of a frame, each with its name.
 fn projections(names: [&'static str; 3]) -> impl Iterator<Item = ([usize; 2], &'static str)> {
     PROJECTIONS.into_iter().zip(names)
+}
+
+/// A series for each body that has eclipses, from the body, the day and the minutes of each.
+pub(super) fn eclipse_marks(eclipses: &[(Body, f64, f64)]) -> Vec<Series> {
+    let behind = |body: Body| {
+        let own = eclipses.iter().filter(|eclipse| eclipse.0 == body);
+        let tops = Series::through(own.map(|&(_, day, minutes)| (day, minutes)));
+        let (symbol, tone) = mark(body);
+        (!tops.x.is_empty()).then(|| tops.styled(body.to_string(), Ink::Points(symbol), tone))
+    };
+    Body::BOTH.into_iter().filter_map(behind).collect()
 }
 
 fn mark(body: Body) -> (char, Tone) {

@@ -72,12 +72,19 @@ impl Searchable for Run {
         match field {
             Field::ThrustHours => Some(Value::Number(recounted()?.thrust_s? / 3_600.0)),
             Field::Ignitions => Some(Value::Number(recounted()?.ignitions? as f64)),
+            Field::Key(figure) => self.known_key_figures()?.get(*figure).map(Value::Number),
             Field::Label => self.label.as_deref().map(Value::Text),
             Field::Setting(_) => {
                 let (_, text) = self.settings().find(|(path, _)| field.is_setting(path))?;
                 Some(Value::written(text))
             }
             _ => self.record.value(field).or_else(|| self.state.value(field)),
+        }
+    }
+
+    fn work_out(&self, field: &Field) {
+        if let Field::Key(_) = field {
+            self.key_figures();
         }
     }
 
@@ -135,6 +142,10 @@ impl Searchable for (&StudyTable, &Point) {
                 _ => point.state.value(field).or_else(|| point.run.as_ref()?.value(field)),
             },
         }
+    }
+
+    fn work_out(&self, field: &Field) {
+        self.1.run.iter().for_each(|run| run.work_out(field));
     }
 
     fn is_solved(&self) -> bool {

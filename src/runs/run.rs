@@ -10,12 +10,14 @@ use super::error::RunsError;
 use super::files::{LEASE, LOG, MISSION, OUTCOME, RACE, RECORD, STATE, STOP, TRACE};
 use super::history::History;
 use super::lease::{self, Holder};
+use super::query::Totals;
 use super::record::Record;
 use super::results::{Outcome, Race};
 use super::state::{Figures, State};
 use super::status::Status;
 use super::{label, store, stored_v1, ticket};
 use crate::analysis::{Penalty, Remainder};
+use crate::assessment::KeyFigures;
 use crate::mission::{Definition, Mission, Objective, Override};
 use crate::solution::{Solution, WarmStart};
 use crate::solve::Trace;
@@ -49,6 +51,8 @@ pub(super) struct Given {
     objective: Option<Objective>,
     /// The figures of a solution whose firings had to be counted again, once they are asked for.
     recounted: OnceLock<Option<Figures>>,
+    /// Likewise the key figures of a solution that was saved without them.
+    key_figures: OnceLock<Option<KeyFigures>>,
 }
 
 impl Run {
@@ -78,8 +82,9 @@ impl Run {
         }
         let now = Self::open(path)?;
         let changed = now.state != self.state || now.label != self.label;
-        // Whatever rewrites the mission rewrites the record too.
-        let given = Arc::clone(if now.record == self.record { &self.given } else { &now.given });
+        // Whatever rewrites the mission rewrites the record too, and a new solution has new figures.
+        let is_same = now.record == self.record && now.state.figures == self.state.figures;
+        let given = Arc::clone(if is_same { &self.given } else { &now.given });
         *self = Self { given, ..now };
         Ok(changed)
     }
@@ -151,6 +156,35 @@ impl Run {
         let right = *self.given().recounted.get_or_init(read);
         let (thrust_s, ignitions) = right.map_or((None, None), |it| (it.thrust_s, it.ignitions));
         Figures { thrust_s, ignitions, ..saved }
+    }
+
+    /// The key figures of a solution that can be flown. Any that were not saved take a flight of
+    /// it. A run at work has none.
+    pub fn key_figures(&self) -> Option<KeyFigures> {
+        let flown = || KeyFigures::of_transfer(&self.mission().ok()?, &self.solution().ok()?);
+        let has_some = self.state.is_flyable() && !self.state.status.is_active();
+        let saved = self.state.figures.filter(|_| has_some)?.key;
+        saved.or_else(|| *self.given().key_figures.get_or_init(flown))
+    }
+
+    /// The key figures, if they were saved or have been asked for before.
+    pub fn known_key_figures(&self) -> Option<KeyFigures> {
+        self.state.figures?.key.or_else(|| *self.given.get()?.key_figures.get()?)
+    }
+
+    /// The remark on the run's known key figures, if its thrust turns quickly and nothing limits that.
+    pub fn quick_turn(&self) -> Option<String> {
+        self.known_key_figures()?
+            .quick_turn(|| self.settings().any(|(path, _)| path == Definition::RATE_LIMIT))
+    }
+
+    /// The mass at arrival of the saved solution; `None` at constant acceleration.
+    pub fn final_mass_kg(&self) -> Option<f64> {
+        let figures = self.state.figures?;
+        // A flight that burns nothing does not tell its mass.
+        let given =
+            || self.settings().find(|(path, _)| *path == "spacecraft.mass_kg")?.1.parse().ok();
+        Totals::from(figures).final_mass_kg.or_else(given)
     }
 
     /// The path that its solver has taken. There is none for a run that was solved before format 3,

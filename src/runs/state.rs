@@ -6,8 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::clock::now_unix_s;
 use super::status::Status;
+use crate::assessment::KeyFigures;
 use crate::astro::Epoch;
-use crate::mission::Objective;
+use crate::mission::{Mission, Objective};
 use crate::solution::{Cause, Solution, Verdict};
 use crate::solve::{Basis, Position, Progress, Stage};
 
@@ -166,6 +167,13 @@ impl State {
         self.residual_norm = progress.residual_norm;
     }
 
+    /// Adds the key figures of the solution that was last noted. They take a flight of it.
+    pub(super) fn note_key_figures(&mut self, mission: &Mission, solution: &Solution) {
+        if let Some(figures) = &mut self.figures {
+            figures.key = KeyFigures::of_transfer(mission, solution);
+        }
+    }
+
     pub(super) fn note_solution(&mut self, solution: &Solution) {
         self.figures = Some(solution.into());
         self.cause = match solution.verdict {
@@ -202,6 +210,10 @@ pub(crate) struct Figures {
     pub flyable: bool,
     #[serde(default)]
     pub found_by: Option<u32>,
+    /// Saved once a search has ended with a transfer that can be flown. Any other run, and one of
+    /// format 1 or 2, must be asked for [them](super::Run::key_figures).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub key: Option<KeyFigures>,
 }
 
 impl Figures {
@@ -239,6 +251,7 @@ impl From<&Solution> for Figures {
             ignitions: summary.ignitions,
             flyable: solution.flyable(),
             found_by: solution.found_by(),
+            key: None,
         }
     }
 }

@@ -6,6 +6,7 @@ use super::run::Run;
 use super::state::Figures;
 use super::status::Status;
 use crate::analysis::Penalty;
+use crate::assessment::KeyFigures;
 use crate::mission::Method;
 use crate::solve::Stage;
 
@@ -43,6 +44,10 @@ pub(crate) struct RunSummary {
     thrust_s: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     ignitions: Option<usize>,
+    /// Null at constant acceleration, and with no solution.
+    final_mass_kg: Option<f64>,
+    #[serde(flatten)]
+    key_figures: Option<KeyFigures>,
     #[serde(skip_serializing_if = "Option::is_none")]
     replan_of: Option<String>,
     #[serde(flatten)]
@@ -90,8 +95,11 @@ impl From<Figures> for FigureSummary {
 }
 
 impl Run {
+    /// The summary has the key figures only if they are [known](Self::known_key_figures).
     pub fn summary(&self) -> RunSummary {
         let (record, state) = (&self.record, &self.state);
+        let remarks = state.remark.map(|remark| remark.to_string()).into_iter();
+        let remarks = remarks.chain(self.quick_turn());
         let recounted = state.figures.map(|saved| self.recounted(saved));
         RunSummary {
             run: self.id.clone(),
@@ -100,7 +108,7 @@ impl Run {
             flyable: state.is_flyable(),
             found_by: state.figures.and_then(|figures| figures.found_by),
             reason: state.reason.clone(),
-            remark: state.remark.map(|remark| remark.to_string()),
+            remark: remarks.reduce(|first, second| format!("{first}; {second}")),
             label: self.label.clone(),
             study: record.study.clone(),
             overrides: record.overrides.clone(),
@@ -117,6 +125,8 @@ impl Run {
             burns: state.figures.and_then(|figures| figures.burns),
             thrust_s: recounted.and_then(|figures| figures.thrust_s),
             ignitions: recounted.and_then(|figures| figures.ignitions),
+            final_mass_kg: self.final_mass_kg(),
+            key_figures: self.known_key_figures(),
             replan_of: record.replan.as_ref().map(|replan| replan.of.clone()),
             penalty: self.penalty(),
         }

@@ -97,6 +97,7 @@ impl Worker {
         let rest_of_plan = record.replan.as_ref().and(record.warm_starts.first());
         if let Some(coast) = pool.install(|| unpowered_answer(problem, rest_of_plan?)) {
             state.note_solution(&coast);
+            pool.install(|| state.note_key_figures(&mission, &coast));
             let outcome = Outcome { solution: Some(coast), families: Vec::new() };
             store::save(&folder.join(OUTCOME), &outcome)?;
             (state.stage, state.fraction) = (Some(Stage::Verify), 1.0);
@@ -122,7 +123,7 @@ impl Worker {
         let (log, objective) = (Log::open(&folder.join(LOG))?, problem.objective);
         let clock = Clock { started, earlier_s: tally.wall_time_s };
         Search { folder, state, log, solver, objective, incumbent, share, pool, tally, clock }
-            .run(cancel, observe)
+            .run(&mission, cancel, observe)
     }
 }
 
@@ -160,6 +161,7 @@ impl Clock {
 impl Search<'_> {
     fn run(
         mut self,
+        mission: &Mission,
         cancel: &AtomicBool,
         observe: &mut impl FnMut(&State),
     ) -> Result<Ending, RunsError> {
@@ -202,14 +204,17 @@ impl Search<'_> {
         };
         self.save_race(unsaved_race)?;
         self.save_checkpoint()?;
-        let verdict = self.save_outcome()?;
+        let best = self.save_outcome()?;
+        if let Some(best) = best.as_ref().filter(|_| finished) {
+            self.pool.install(|| self.state.note_key_figures(mission, best));
+        }
         self.state.evaluations = self.solver.evaluations();
         self.state.wall_time_s = self.clock.read_s();
         if !finished {
             return Ok((Status::Stopped, None));
         }
         self.state.fraction = 1.0;
-        Ok(match verdict {
+        Ok(match best.map(|best| best.verdict) {
             Some(Verdict::Converged) => (Status::Converged, None),
             Some(Verdict::Unconverged { reason, .. }) => (Status::Unconverged, Some(reason)),
             None => (Status::Unconverged, Some("no trajectory could be flown".into())),
@@ -243,8 +248,8 @@ impl Search<'_> {
         store::save(&self.folder.join(TRACE), &trace)
     }
 
-    /// Saves the trace and the best so far, if there is any, and returns the verdict on that.
-    fn save_outcome(&mut self) -> Result<Option<Verdict>, RunsError> {
+    /// Saves the trace and the best so far, if there is any, and returns that.
+    fn save_outcome(&mut self) -> Result<Option<Solution>, RunsError> {
         // A solve that has found nothing is the one whose trace is wanted most.
         self.save_trace()?;
         let Some(solution) = self.best() else { return Ok(None) };
@@ -252,7 +257,7 @@ impl Search<'_> {
         let outcome = Outcome { solution: Some(solution.clone()), families };
         store::save(&self.folder.join(OUTCOME), &outcome)?;
         self.state.note_solution(&solution);
-        Ok(Some(solution.verdict))
+        Ok(Some(solution))
     }
 
     fn rebalance(&mut self) -> Result<(), RunsError> {

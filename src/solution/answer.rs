@@ -91,6 +91,15 @@ impl Solution {
         }
     }
 
+    /// What whoever relies on it should know, if it has not converged.
+    pub(crate) fn caveat(&self) -> Option<String> {
+        let reason = crate::text::safe(self.failure()?);
+        Some(match self.flyable() {
+            true => "this transfer can be flown, but is not shown to be the best".to_owned(),
+            false => format!("this is only the best attempt, not a solution: {reason}"),
+        })
+    }
+
     /// When the transfer begins.
     pub fn departure(&self) -> Epoch {
         self.summary.departure.epoch

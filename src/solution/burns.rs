@@ -53,6 +53,16 @@ impl Trajectory {
 
     /// The burns, in forward time.
     pub(crate) fn burns(&self) -> Vec<Burn> {
+        self.burns_while(|_, _| true)
+    }
+
+    /// The burns, with any that spans a change of centre cut in two there.
+    pub(crate) fn burns_by_centre(&self) -> Vec<Burn> {
+        self.burns_while(|a, b| a.centre == b.centre)
+    }
+
+    /// The burns, cut between any two waypoints that do not go `together`.
+    fn burns_while(&self, together: fn(&Waypoint, &Waypoint) -> bool) -> Vec<Burn> {
         let (waypoints, spacecraft) = (&self.waypoints, self.transfer.problem.spacecraft);
         let constant = spacecraft.exhaust_velocity_km_s.is_none();
         // With no mass to tell it, the thrust that shadow took is summed over the samples.
@@ -68,7 +78,7 @@ impl Trajectory {
             Burn { span, delta_v_km_s, propellant_kg }
         };
         let (mut burns, mut next) = (Vec::new(), 0);
-        for stretch in waypoints.chunk_by(|a, b| a.running == b.running) {
+        for stretch in waypoints.chunk_by(|a, b| a.running == b.running && together(a, b)) {
             next += stretch.len();
             let end = waypoints.get(next).unwrap_or(self.far_end());
             if stretch[0].running && end.point.time > stretch[0].point.time {

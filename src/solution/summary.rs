@@ -10,6 +10,7 @@ use super::sample::Sample;
 use super::trajectory::Trajectory;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Epoch, Window};
+use crate::events::{self, Knot};
 use crate::propagate::Waypoint;
 
 /// The figures of a trajectory, in forward time.
@@ -76,7 +77,7 @@ impl Trajectory {
         let flight_time_s = far.point.time * TIME_S;
 
         let dark = self.dark_spans();
-        let shadow_s = dark.iter().fold(0.0, |sum, span| sum + span.length_s());
+        let shadow_s = Window::total_s(dark.iter().copied());
         let (burns, firings) = (self.burns(), self.firings());
         let sweep = |arc: &[Waypoint]| (arc[arc.len() - 1].point.x.L - arc[0].point.x.L).abs();
         Summary {
@@ -127,60 +128,36 @@ impl Trajectory {
         Some(position_km.norm() - body.radius_km())
     }
 
-    fn altitudes_km(&self, body: Body) -> Option<Vec<(Epoch, f64)>> {
-        let altitude = |at: &Waypoint| {
-            let (epoch, own_km) =
-                (self.epoch(at.point.time), at.point.x.to_state(1.0).position_km * LENGTH_KM);
-            Some((epoch, self.altitude_km(body, at.centre, epoch, own_km)?))
-        };
-        self.waypoints.iter().map(altitude).collect()
+    /// The altitude over a body at each waypoint, if the model has that body throughout.
+    fn altitudes_km(&self, body: Body) -> Option<Vec<Knot>> {
+        let altitudes = self.knots(|at| {
+            let own_km = at.point.x.to_state(1.0).position_km * LENGTH_KM;
+            self.altitude_km(body, at.centre, self.epoch(at.point.time), own_km).unwrap_or(f64::NAN)
+        });
+        altitudes.iter().all(|altitude| !altitude.value.is_nan()).then_some(altitudes)
     }
 
     fn closest_approach(&self, body: Body) -> Option<Approach> {
-        let altitudes = self.altitudes_km(body)?;
+        let depths = Vec::from_iter(self.altitudes_km(body)?.into_iter().map(|knot| -knot));
         let at = |epoch: Epoch| {
             let sample = self.at(epoch)?;
             let axes = self.transfer.problem.model.element_axes(sample.centre);
             self.altitude_km(body, sample.centre, epoch, axes * Vector3::from(sample.position_km))
         };
-        // The lowest waypoint need not be beside the lowest pass, so the few lowest dips are tried.
-        let around = |i: usize| {
-            [
-                altitudes[i.saturating_sub(1)],
-                altitudes[i],
-                altitudes[(i + 1).min(altitudes.len() - 1)],
-            ]
-        };
-        let mut dips: Vec<_> =
-            (0..altitudes.len()).map(around).filter(|[a, b, c]| b.1 <= a.1.min(c.1)).collect();
-        dips.sort_by(|a, b| a[1].1.total_cmp(&b[1].1));
-        let bottom = |&[(mut from, _), mut best, (mut to, _)]: &[(Epoch, f64); 3]| {
-            for _ in 0..24 {
-                let wider = if (best.0 - from).abs() > (to - best.0).abs() { from } else { to };
-                let epoch = best.0 + 0.382 * (wider - best.0);
-                let altitude_km = at(epoch).unwrap_or(f64::INFINITY);
-                // Rounding must not draw a pass away from the flight's very end.
-                match (altitude_km < best.1 - 1e-9, wider == from) {
-                    (true, true) => (to, best) = (best.0, (epoch, altitude_km)),
-                    (true, false) => (from, best) = (best.0, (epoch, altitude_km)),
-                    (false, true) => from = epoch,
-                    (false, false) => to = epoch,
-                }
-            }
-            Approach { body, epoch: best.0, altitude_km: best.1 }
-        };
-        dips.iter().take(6).map(bottom).min_by(|a, b| a.altitude_km.total_cmp(&b.altitude_km))
+        let lowest = -events::greatest([&depths[..]], |epoch| -at(epoch).unwrap_or(f64::INFINITY))?;
+        Some(Approach { body, epoch: lowest.epoch, altitude_km: lowest.value })
     }
 
     fn time_in_the_belts_s(&self) -> f64 {
         let (low, high) = BELT_ALTITUDES_KM;
-        let within_s = |[(from, a), (to, b)]: &[(Epoch, f64); 2]| {
+        let within_s = |[Knot { epoch: from, value: a }, Knot { epoch: to, value: b }]: &[Knot;
+                             2]| {
             let share = if a == b {
                 f64::from((low..=high).contains(a))
             } else {
                 (b.clamp(low, high) - a.clamp(low, high)) / (b - a)
             };
-            (share * (*to - *from)).abs()
+            share * (*to - *from)
         };
         self.altitudes_km(Body::Earth).map_or(0.0, |all| all.array_windows().map(within_s).sum())
     }

@@ -3,6 +3,7 @@
 use super::sample::Sample;
 use crate::astro::units::TIME_S;
 use crate::astro::{Body, Epoch, Window};
+use crate::events::{self, Knot};
 use crate::mission::Problem;
 use crate::nodes::{Decision, Node, SolveError};
 use crate::propagate::{Ends, Launch, Propagator, Stop, Waypoint};
@@ -31,6 +32,8 @@ pub struct Trajectory {
     pub(super) anchor_epoch: Epoch,
     /// In the order flown from the anchor. There are at least two.
     pub(super) waypoints: Vec<Waypoint>,
+    /// Where among them the arc about each centre begins, and where the last one ends.
+    arc_bounds: Vec<usize>,
     eclipses: Vec<Eclipse>,
     node_epochs: Vec<Epoch>,
 }
@@ -63,10 +66,19 @@ impl Trajectory {
             true => vec![Waypoint { running: false, ..transfer.first_waypoint(decision) }; 2],
             false => transfer.fly_nodes(&propagator, decision, nodes)?,
         };
+        let lengths = waypoints.chunk_by(|a, b| a.centre == b.centre).map(<[_]>::len);
+        let arc_starts = lengths.scan(0, |end, length| Some(std::mem::replace(end, *end + length)));
+        let arc_bounds = arc_starts.chain([waypoints.len()]).collect();
         let node_epochs =
             in_order(nodes.iter().map(|node| epoch + problem.direction.sign() * node.flown_s));
-        let mut trajectory =
-            Self { transfer, anchor_epoch: epoch, waypoints, eclipses: Vec::new(), node_epochs };
+        let mut trajectory = Self {
+            transfer,
+            anchor_epoch: epoch,
+            waypoints,
+            arc_bounds,
+            eclipses: Vec::new(),
+            node_epochs,
+        };
         // The circular model has no Sun.
         if problem.kernels.circular().is_none() {
             trajectory.eclipses = trajectory.find_eclipses();
@@ -162,7 +174,7 @@ impl Trajectory {
     }
 
     pub(super) fn arc_waypoints(&self) -> impl Iterator<Item = &[Waypoint]> {
-        self.waypoints.chunk_by(|a, b| a.centre == b.centre)
+        self.arc_bounds.array_windows().map(|&[first, end]| &self.waypoints[first..end])
     }
 
     pub(super) fn far_end(&self) -> &Waypoint {
@@ -248,24 +260,24 @@ impl Trajectory {
         eclipses
     }
 
-    /// The spans, in the order flown, in which a clearance from a shadow's edge is negative. The
-    /// integrator puts a waypoint all but on each edge, so a straight line finds it.
-    pub(super) fn spans_inside(&self, clearance: impl Fn(&Waypoint) -> f64) -> Vec<Window> {
-        let span = |from: f64, to: f64| ordered(self.epoch(from), self.epoch(to));
-        let mut spans = Vec::new();
-        let mut entered = (clearance(&self.waypoints[0]) < 0.0).then_some(0.0);
-        for [before, after] in self.waypoints.array_windows() {
-            let (a, b) = (clearance(before), clearance(after));
-            if (a < 0.0) != (b < 0.0) {
-                let time = before.point.time + (after.point.time - before.point.time) * a / (a - b);
-                match entered.take() {
-                    Some(entry) => spans.push(span(entry, time)),
-                    None => entered = Some(time),
-                }
-            }
+    /// A quantity at each waypoint, in forward time.
+    pub(super) fn knots(&self, value: impl Fn(&Waypoint) -> f64) -> Vec<Knot> {
+        let knot = |at: &Waypoint| Knot { epoch: self.epoch(at.point.time), value: value(at) };
+        let mut knots = Vec::from_iter(self.waypoints.iter().map(knot));
+        if self.transfer.forces.sign < 0.0 {
+            knots.reverse();
         }
-        spans.extend(entered.map(|entry| span(entry, self.far_end().point.time)));
-        spans
+        knots
+    }
+
+    /// The spans, in forward time, in which a clearance from a shadow's edge is negative. The
+    /// integrator puts a waypoint all but on each edge, so a straight line stands for it between two.
+    pub(super) fn spans_inside(&self, clearance: impl Fn(&Waypoint) -> f64) -> Vec<Window> {
+        let knots = self.knots(|at| -clearance(at));
+        events::spans(&knots, |epoch| {
+            let next = knots.partition_point(|knot| knot.epoch < epoch).clamp(1, knots.len() - 1);
+            knots[next - 1].towards(knots[next], epoch)
+        })
     }
 }
 

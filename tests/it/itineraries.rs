@@ -80,6 +80,28 @@ fn one_file_holds_the_whole_flight_with_no_jump_in_it() {
 }
 
 #[test]
+fn the_report_has_the_stay_with_its_eclipses_and_the_mass_after_the_last_step() {
+    let sandbox = sandbox();
+    let station = r#"--set stations=[(name:"A",latitude_deg:10,longitude_deg:0)]"#;
+    let study = sandbox
+        .json(&format!("solve trip.ron --set steps.+=Drop(kg:10) --set steps.2.kg=250 {station}"));
+    let report = sandbox.json("report latest-study");
+    let phases = json!({ "points": report["budget"]["phases"] });
+    assert_eq!(column(&phases, "activity"), json!(["thrust", "stay", "thrust"]));
+    for name in ["propellant_kg", "delta_v_km_s", "final_mass_kg"] {
+        assert!((figure(&report["budget"], name) - figure(&study, name)).abs() < 1e-6, "{name}");
+    }
+    let [start, end] = ["start_utc", "end_utc"].map(|it| study["steps"][1][it].as_str());
+    for kind in ["eclipse", "contact"] {
+        let is_in_the_stay =
+            |it: &Value| it["kind"] == kind && (start..end).contains(&it["start_utc"].as_str());
+        assert!(report["events"].as_array().unwrap().iter().any(is_in_the_stay), "{kind}");
+    }
+    sandbox.run("export latest-study --format events").exits(0).prints("\nfiring,2,");
+    sandbox.run("export latest-study --format html").exits(0).prints("drop 250 kg");
+}
+
+#[test]
 fn running_out_names_the_step_and_keeps_those_before_it() {
     let sandbox = sandbox();
     let home = r#"steps.+=Transfer(to:Orbit(body:Earth,a_km:23000,inclination_deg:10))"#;

@@ -11,6 +11,7 @@ mod old_workspaces;
 #[cfg(target_os = "linux")]
 mod pty;
 mod replans;
+mod reports;
 mod sandbox;
 mod sizing;
 mod studies;

@@ -40,6 +40,12 @@ fn verifies_and_exports(sandbox: &Sandbox, run: &str) {
 
     sandbox.run(&format!("export {run} --output {run}.ron")).exits(0);
     sandbox.run(&format!("verify {run}.ron")).exits(0);
+
+    let (shown, report) = (sandbox.show(run), sandbox.json(&format!("report {run}.ron")));
+    assert!(
+        (figure(&report["budget"], "delta_v_km_s") - figure(&shown, "delta_v_km_s")).abs() < 1e-9
+    );
+    assert_eq!(report["attitude"]["max_turn_rate_deg_min"], shown["max_turn_rate_deg_min"]);
 }
 
 /// Checks that all of what `make-everything` saved is read, with the figures that were stored.
@@ -98,6 +104,7 @@ fn eclipses_are_taken_out_of_the_time_of_thrust_that_version_2_stored() {
     // Both eclipses run into forced coasts, and so add no ignition.
     assert_eq!(shown["ignitions"], 5);
     sandbox.run(&format!("show {run}")).exits(0).prints("16.64 h of thrust");
+    sandbox.run("runs --filter ring_crossings=3").exits(0).prints(&run);
     sandbox.run("runs --filter thrust_hours<17").exits(0).prints(&run);
 
     sandbox.run(&format!("export {run} --output limits.json")).exits(0);

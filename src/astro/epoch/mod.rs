@@ -105,6 +105,16 @@ impl Window {
         self.end - self.start
     }
 
+    pub fn middle(self) -> Epoch {
+        self.start + self.length_s() / 2.0
+    }
+
+    /// The sum of the spans' lengths.
+    pub fn total_s(spans: impl IntoIterator<Item = Self>) -> f64 {
+        // An empty `sum` would be −0.
+        spans.into_iter().fold(0.0, |sum, span| sum + span.length_s())
+    }
+
     /// The part of this span that lies within another, if any does.
     pub fn overlap(self, other: Self) -> Option<Self> {
         let start = Epoch(self.start.0.max(other.start.0));

@@ -52,6 +52,7 @@ impl Selection {
         let query =
             Query { filter: self.filter.clone().unwrap_or_default(), order: self.sort.clone() };
         query.check(rows).map_err(|error| Error::Usage(error.to_string()))?;
+        query.work_out(rows);
         let limit = self.limit.unwrap_or(usize::MAX);
         let rows: Vec<_> = query.select(rows).into_iter().take(limit).map(|at| &rows[at]).collect();
         let passing = query.select(others).into_iter().take(limit - rows.len());

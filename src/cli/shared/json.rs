@@ -12,6 +12,8 @@ use crate::solve::{FamilyTrace, Fate};
 /// The summary that `apolune runs` prints, then the run's provenance and its solution.
 pub(crate) fn run_json(run: &Run) -> Result<Value, Error> {
     let outcome = run.outcome()?;
+    // Once they have been asked for, the summary has the key figures of an old run too.
+    run.key_figures();
     let mut object = json!(run.summary());
     object["program_version"] = json!(run.record.program_version);
     object["kernels"] = json!(run.record.kernels);

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
@@ -25,6 +25,10 @@ pub(crate) struct Output {
 impl Output {
     pub fn is_given(&self) -> bool {
         self.output.is_some()
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        self.output.as_deref()
     }
 
     pub fn format(&self) -> Option<Format> {

@@ -20,6 +20,8 @@ use crate::report::{Content, Figure, Panel, View};
 /// The size of a figure in pixels, at a slide's 16:9. Plotters rounds points to whole pixels, so a
 /// smaller one would make curves ragged.
 const SIZE: (u32, u32) = (2_400, 1_350);
+/// The size of a plot in a web page, which shows it at half of this.
+const INLINE_SIZE: (u32, u32) = (1_080, 620);
 const MARGIN: i32 = 40;
 const HEADING_HEIGHT: i32 = 116;
 const PANEL_TITLE_HEIGHT: i32 = 42;
@@ -30,19 +32,31 @@ type Drawn = Result<(), Box<dyn Error>>;
 /// The bytes of a figure's file.
 pub(crate) fn picture(figure: &Figure, format: Format) -> Result<Vec<u8>, ExportError> {
     let drawn = match format {
-        Format::Svg => svg(figure),
+        Format::Svg => svg(SIZE, |page| sheet(figure, page)).map(String::into_bytes),
         Format::Png => raster::png(SIZE, |backend| sheet(figure, &backend.into_drawing_area())),
         _ => return Err(ExportError::NotAPicture(format)),
     };
     drawn.map_err(|error| ExportError::Drawing(error.to_string()))
 }
 
-fn svg(figure: &Figure) -> Result<Vec<u8>, Box<dyn Error>> {
+/// One plot under its title, as an SVG element for a web page.
+pub(super) fn inline(panel: &Panel) -> Result<String, ExportError> {
+    let drawn = svg(INLINE_SIZE, |page| {
+        draw(panel, &View::default(), page)?;
+        Ok(page.present()?)
+    });
+    drawn.map_err(|error| ExportError::Drawing(error.to_string()))
+}
+
+fn svg(
+    size: (u32, u32),
+    draw: impl FnOnce(&Area<SVGBackend>) -> Drawn,
+) -> Result<String, Box<dyn Error>> {
     let mut text = String::new();
-    sheet(figure, &SVGBackend::with_string(&mut text, SIZE).into_drawing_area())?;
+    draw(&SVGBackend::with_string(&mut text, size).into_drawing_area())?;
     // Plotters cannot set a line's joins, and SVG's default grows spikes at sharp turns.
     let round = r#"<svg stroke-linejoin="round" stroke-linecap="round" "#;
-    Ok(text.replacen("<svg ", round, 1).into_bytes())
+    Ok(text.replacen("<svg ", round, 1))
 }
 
 fn sheet<B: DrawingBackend<ErrorType: 'static>>(figure: &Figure, page: &Area<B>) -> Drawn {

@@ -19,6 +19,7 @@ const FIELDS: &[&str] = &[
     "model",
     "solver",
     "kernels",
+    "stations",
     "steps",
 ];
 const TRANSFER_FIELDS: &[&str] = &["to", "arrival", "objective", "spacecraft", "operations"];

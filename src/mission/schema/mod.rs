@@ -17,6 +17,7 @@ mod rendezvous;
 mod rivals;
 mod settings;
 mod spacecraft;
+mod stations;
 mod three_body;
 mod window;
 
@@ -31,6 +32,7 @@ pub(super) use reach::{blame_long_step, within_reach};
 pub(super) use rivals::displaces;
 pub(crate) use settings::FLIGHT_DAYS;
 pub(super) use spacecraft::FIELDS as SPACECRAFT_FIELDS;
+pub(crate) use stations::Station;
 pub(super) use window::{WINDOWS, Windows, dates, window};
 
 use super::field::{Field, Sections};
@@ -55,6 +57,7 @@ const FIELDS: &[&str] = &[
     "model",
     "solver",
     "kernels",
+    "stations",
 ];
 const MAX_NAME_CHARS: usize = 200;
 
@@ -68,6 +71,7 @@ pub(super) struct Reading {
     pub start: Epoch,
     /// The factor that is already in the thrust of `problem`.
     pub duty_cycle: f64,
+    pub stations: Vec<Station>,
 }
 
 /// A mission's tree as the field from which all others are reached.
@@ -180,7 +184,8 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
         (None, _) => {}
     }
     let problem = forces::over_the_dense_air(rendezvous::finish(mission, far_end, problem)?);
-    Ok(Reading { problem, ends, windows, start, duty_cycle })
+    let stations = mission.optional("stations", stations::read)?.unwrap_or_default();
+    Ok(Reading { problem, ends, windows, start, duty_cycle, stations })
 }
 
 /// Refuses the ends that the paper's method has no conditions for.

@@ -1,6 +1,7 @@
 //! The tables of a comparison.
 
 use super::{CELL_WIDTH, Comparison, letter};
+use crate::assessment::KeyFigure;
 use crate::astro::DAY_S;
 use crate::report::{
     Block, Column, Line, LoadedRun, Panel, Table, Tone, brief_standing, number, solution,
@@ -12,8 +13,14 @@ use crate::solution::{Solution, Summary};
 struct Figure {
     name: &'static str,
     decimals: usize,
-    value: fn(&Summary) -> f64,
+    source: Source,
     merit: Merit,
+}
+
+enum Source {
+    Summary(fn(&Summary) -> f64),
+    /// A key figure, and the unit that it is shown in.
+    Key(KeyFigure, f64),
 }
 
 #[derive(PartialEq)]
@@ -24,14 +31,23 @@ enum Merit {
     Decisive,
 }
 
-const FIGURES: [Figure; 10] = {
+const FIGURES: [Figure; 16] = {
     const fn figure(
         name: &'static str,
         decimals: usize,
         merit: Merit,
         value: fn(&Summary) -> f64,
     ) -> Figure {
-        Figure { name, decimals, value, merit }
+        Figure { name, decimals, source: Source::Summary(value), merit }
+    }
+    const fn key(
+        name: &'static str,
+        decimals: usize,
+        merit: Merit,
+        key: KeyFigure,
+        unit: f64,
+    ) -> Figure {
+        Figure { name, decimals, source: Source::Key(key, unit), merit }
     }
     [
         figure("Flight time d", 5, Merit::Decisive, |s| s.flight_time_s / DAY_S),
@@ -47,6 +63,12 @@ const FIGURES: [Figure; 10] = {
         figure("In shadow h", 1, Merit::Least, |s| s.shadow_s / 3_600.0),
         figure("Max eclipse min", 1, Merit::Least, |s| s.longest_eclipse_s / 60.0),
         figure("In the belts d", 2, Merit::Least, |s| s.radiation_belts_s / DAY_S),
+        key("Turn deg/min", 1, Merit::Least, KeyFigure::TurnRate, 1.0),
+        key("Min Sun angle deg", 1, Merit::Neither, KeyFigure::SunAngle, 1.0),
+        key(">4 MeV 1e9/cm2", 3, Merit::Least, KeyFigure::Fluence4, 1e9),
+        key(">10 MeV 1e9/cm2", 3, Merit::Least, KeyFigure::Fluence10, 1e9),
+        key("Ring crossings", 0, Merit::Least, KeyFigure::RingCrossings, 1.0),
+        key("Max gap h", 2, Merit::Least, KeyFigure::GapHours, 1.0),
     ]
 };
 
@@ -90,25 +112,33 @@ impl Score {
 }
 
 impl Figure {
-    fn scores(&self, runs: &[&LoadedRun]) -> Vec<Score> {
-        let solutions = || runs.iter().map(|run| run.outcome.solution.as_ref());
-        // Values are rounded as shown, so that no `*` rests on a digit that cannot be seen.
+    /// A run's figure, rounded as it is shown so that no `*` rests on a digit that cannot be seen.
+    fn of(&self, run: &LoadedRun) -> Option<f64> {
+        let value = match self.source {
+            Source::Summary(value) => value(&run.outcome.solution.as_ref()?.summary),
+            Source::Key(figure, unit) => run.run.known_key_figures()?.get(figure)? / unit,
+        };
         let scale = 10f64.powi(self.decimals as i32);
-        let value = |solution: &Solution| ((self.value)(&solution.summary) * scale).round() / scale;
-        let counts = |it: &&Solution| it.flyable() && value(it).is_finite();
-        let solved = || solutions().flatten().filter(counts).map(value);
+        Some((value * scale).round() / scale).filter(|value| value.is_finite())
+    }
+
+    fn scores(&self, runs: &[&LoadedRun]) -> Vec<Score> {
+        let counted = |run: &&LoadedRun| {
+            self.of(run).filter(|_| run.outcome.solution.as_ref().is_some_and(Solution::flyable))
+        };
+        let solved = || runs.iter().filter_map(counted);
         let best = solved().reduce(f64::min);
         let tied = solved().count() > 1 && solved().all(|value| Some(value) == best);
         let best = best.filter(|_| self.merit != Merit::Neither && !tied);
-        let score = |solution: Option<&Solution>| {
-            let is_best = best.is_some() && solution.filter(counts).map(value) == best;
-            let rival = solution.filter(counts).filter(|_| !is_best).map(value);
+        let score = |run: &&LoadedRun| {
+            let is_best = best.is_some() && counted(run) == best;
+            let rival = counted(run).filter(|_| !is_best);
             let behind = rival
                 .zip(best.filter(|&best| best > 0.0))
                 .map(|(own, best)| (own - best, 100.0 * (own / best - 1.0)));
-            Score { text: number::fixed(solution.map(value), self.decimals), is_best, behind }
+            Score { text: number::fixed(self.of(run), self.decimals), is_best, behind }
         };
-        solutions().map(score).collect()
+        runs.iter().map(score).collect()
     }
 }
 
@@ -163,6 +193,11 @@ impl Comparison<'_> {
             about().map(|run| format!("{}, {}", run.record.method.name(), run.record.seed)),
         );
         for figure in &FIGURES {
+            if matches!(figure.source, Source::Key(..))
+                && runs.iter().all(|run| figure.of(run).is_none())
+            {
+                continue;
+            }
             let scores = figure.scores(runs);
             sheet.row(figure.name, scores.iter().map(Score::cell));
             let behind = |(gap, percent)| {

@@ -99,6 +99,11 @@ pub(crate) fn minute(epoch: Epoch) -> String {
     epoch.to_string().chars().take("2025-05-23 22:35".len()).collect()
 }
 
+/// A UTC date and time to the second, for a column whose heading names the scale.
+pub(crate) fn second(epoch: Epoch) -> String {
+    epoch.to_string().replace(" UTC", "")
+}
+
 /// A number with its noun, such as `1 run` or `3 runs`.
 pub(crate) fn count(number: usize, noun: &str) -> String {
     match (number, noun.strip_suffix('y')) {

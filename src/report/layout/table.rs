@@ -66,8 +66,25 @@ impl Table {
         self.rows.push(row);
     }
 
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
+    }
+
+    /// The headings and then each row, uncut, for whatever lays a table out by itself. Each cell
+    /// comes with whether it is set to the right.
+    pub fn cells(&self) -> Vec<Vec<(&Line, bool)>> {
+        let shown = Vec::from_iter(
+            self.whole().into_iter().map(|(index, _)| (index, &self.columns[index])),
+        );
+        let headings = shown.iter().map(|(_, it)| (&it.heading, it.right_aligned)).collect();
+        let rows = self.rows.iter().map(|row| {
+            shown.iter().map(|&(index, column)| (&row[index], column.right_aligned)).collect()
+        });
+        std::iter::once(headings).chain(rows).collect()
     }
 
     /// The width at which nothing is given up.

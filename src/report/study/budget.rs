@@ -6,7 +6,7 @@ use crate::report::{Block, Column, Line, Panel, Table, Tone, number};
 use crate::runs::StudyTable;
 
 /// The budget of the itinerary that a point is a transfer of, if it is one.
-pub(super) fn panel(table: &StudyTable, point: usize) -> Option<Panel> {
+pub(in crate::report) fn panel(table: &StudyTable, point: usize) -> Option<Panel> {
     let (budget, values) = (table.budget_at(point)?, &table.points.get(point)?.values);
     let varied = table.grid.axes().iter().zip(values).enumerate().rev().skip(1).rev();
     let varied = varied.map(|(index, (axis, value))| {

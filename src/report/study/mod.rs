@@ -1,6 +1,6 @@
 //! A study's standing and its points, as tables.
 
-mod budget;
+pub(super) mod budget;
 mod plot;
 mod quantity;
 mod sizing;
@@ -48,6 +48,7 @@ pub(crate) fn study_standing(table: &StudyTable) -> Vec<Line> {
         .chain(sizing::findings(table))
         .chain(table.study.plan.remark.iter().map(|remark| Line::new(remark, Tone::Warning)))
         .chain(remarked(table))
+        .chain(quick_turns(table))
         .chain(worst(table))
         .collect()
 }
@@ -57,6 +58,17 @@ fn remarked(table: &StudyTable) -> Option<Line> {
     let remark = table.points.iter().find_map(|point| point.state.remark)?;
     let count = table.points.iter().filter(|point| point.state.remark == Some(remark)).count();
     Some(Line::new(format!("At {}, {remark}", number::count(count, "point")), Tone::Warning))
+}
+
+/// How many points turn their thrust too quickly, with the remark of the quickest.
+fn quick_turns(table: &StudyTable) -> Option<Line> {
+    let remarked = |point: &Point| {
+        let run = point.run.as_ref()?;
+        Some((run.known_key_figures()?.max_turn_rate_deg_min?, run.quick_turn()?))
+    };
+    let quick = Vec::from_iter(table.points.iter().filter_map(remarked));
+    let (_, remark) = quick.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(Line::new(format!("At {}, {remark}", number::count(quick.len(), "point")), Tone::Warning))
 }
 
 /// The most that an outage of a margin costs.

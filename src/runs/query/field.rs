@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::str::FromStr;
 
 use super::error::QueryError;
+use crate::assessment::KeyFigure;
 use crate::astro::Epoch;
 use crate::text::excerpt;
 
@@ -13,6 +14,9 @@ pub(crate) trait Searchable {
     fn words(&self) -> String;
 
     fn value(&self, field: &Field) -> Option<Value<'_>>;
+
+    /// Works out a field that is too slow for [`Self::value`] to, which then has it.
+    fn work_out(&self, _field: &Field) {}
 
     /// False for an attempt that never arrived, which must not head a list for being short.
     fn is_solved(&self) -> bool {
@@ -35,6 +39,7 @@ pub(crate) enum Field {
     ShadowHours,
     EclipseMinutes,
     BeltDays,
+    Key(KeyFigure),
     Saved,
     Delay,
     ExtraKg,
@@ -69,7 +74,7 @@ pub(super) enum Kind {
 
 impl Field {
     /// Every field but the mission's own, each with its name and its meaning.
-    pub const NAMED: [(Self, &str, &str); 34] = [
+    pub const NAMED: [(Self, &str, &str); 40] = [
         (Self::Started, "started", "when it was started"),
         (Self::Days, "days", "flight time"),
         (Self::Kg, "kg", "propellant"),
@@ -83,6 +88,12 @@ impl Field {
         (Self::ShadowHours, "shadow_hours", "time in shadow"),
         (Self::EclipseMinutes, "eclipse_minutes", "longest eclipse"),
         (Self::BeltDays, "belt_days", "time in the radiation belts"),
+        (Self::Key(KeyFigure::TurnRate), "turn_rate", "fastest turn in deg/min"),
+        (Self::Key(KeyFigure::SunAngle), "sun_angle", "least angle to the Sun"),
+        (Self::Key(KeyFigure::Fluence4), "fluence_4_mev", "protons/cm2 over 4 MeV"),
+        (Self::Key(KeyFigure::Fluence10), "fluence_10_mev", "protons/cm2 over 10 MeV"),
+        (Self::Key(KeyFigure::RingCrossings), "ring_crossings", "crossings of the GEO ring"),
+        (Self::Key(KeyFigure::GapHours), "gap_hours", "longest gap in contact"),
         (Self::Saved, "saved", "percent saved against the fastest"),
         (Self::Delay, "delay", "days later than the plan"),
         (Self::ExtraKg, "extra_kg", "propellant beyond the plan's"),
@@ -131,7 +142,7 @@ impl Field {
         matches!(
             self,
             Days | Kg | FinalKg | DeltaV | Revs | MassRatio | Burns | Ignitions | ThrustHours
-        ) || matches!(self, Departure | Arrival | ShadowHours | EclipseMinutes | BeltDays)
+        ) || matches!(self, Departure | Arrival | ShadowHours | EclipseMinutes | BeltDays | Key(_))
     }
 
     pub(super) fn kind(&self) -> Kind {

@@ -40,6 +40,7 @@ impl Totals {
             thrust_s: a.thrust_s.zip(b.thrust_s).map(|(a, b)| a + b),
             ignitions: a.ignitions.zip(b.ignitions).map(|(a, b)| a + b),
             found_by: a.found_by.min(b.found_by),
+            key: a.key.zip(b.key).map(|(a, b)| a.and(b)),
             ..a
         })?;
         let Spending { span, propellant_kg, delta_v_km_s } = spent;
@@ -66,6 +67,7 @@ impl Totals {
             Field::ShadowHours => figures.shadow_s / 3_600.0,
             Field::EclipseMinutes => figures.longest_eclipse_s / 60.0,
             Field::BeltDays => figures.radiation_belts_s / DAY_S,
+            Field::Key(figure) => figures.key?.get(*figure)?,
             _ => return None,
         }))
     }

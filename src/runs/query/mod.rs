@@ -82,6 +82,11 @@ impl Query {
         self.filter.fields().chain(self.order.iter().map(|order| &order.field))
     }
 
+    /// Has the rows work out the slow fields that it needs. A command can wait for that, and a screen cannot.
+    pub fn work_out<T: Searchable>(&self, rows: &[T]) {
+        self.fields().for_each(|field| rows.iter().for_each(|row| row.work_out(field)));
+    }
+
     /// Whether it looks into each row's mission.
     pub fn needs_settings(&self) -> bool {
         self.fields().any(|field| matches!(field, Field::Setting(_)))

@@ -7,6 +7,7 @@ use serde_json::{Map, Number, Value, json};
 use super::table::{Point, StudyTable};
 use crate::analysis::{Budget, Conclusion, Hazard, Kind, Sizing};
 use crate::mission::AxisValue;
+use crate::runs::run::Run;
 use crate::runs::status::Status;
 use crate::runs::summary::FigureSummary;
 use crate::text::safe_cell;
@@ -187,6 +188,12 @@ impl StudyTable {
         if let Kind::Size(_) = plan.kind {
             let trial = self.trials.get(point.index / self.grid.points_a_setting());
             add("holds", json!(trial.map(|trial| trial.finding.holds())));
+        }
+        add("final_mass_kg", json!(saved.and(run).and_then(Run::final_mass_kg)));
+        if let Value::Object(key) =
+            json!(saved.and(run).and_then(Run::known_key_figures).unwrap_or_default())
+        {
+            row.extend(key);
         }
         row
     }

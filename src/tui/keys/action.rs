@@ -75,6 +75,7 @@ pub(crate) enum RunAction {
     WarmStart,
     Finish,
     Margin,
+    Report,
     Export,
     Delete,
 }
@@ -88,6 +89,7 @@ pub(crate) enum StudyAction {
     /// Resumes, after asking for the threads.
     ResumeWith,
     Label,
+    Report,
     Export,
     Delete,
     Result(isize),

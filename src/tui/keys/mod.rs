@@ -53,6 +53,9 @@ pub(super) enum Context {
     Grid,
     /// A study whose points are the transfers of itineraries.
     Itineraries,
+    /// A study of one itinerary is selected or open, and its first transfer is solved.
+    Journey,
+    Report,
     Map,
     Enlarged,
     EnlargedPlot,

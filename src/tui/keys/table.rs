@@ -89,6 +89,7 @@ pub(super) const TABLE: &[Binding] = &[
     quiet(In::RestingRun, "Resume on a number of threads", &[(c('R'), Run(R::ResumeWith))]),
     shown(In::SolvedRun, (1, "export"), "Export the trajectory, the solution or a figure", &[(c('e'), Run(R::Export))]),
     quiet(In::OneSolvedRun, "Start a new run, warm from this one", &[(c('w'), Run(R::WarmStart))]),
+    shown(In::OneSolvedRun, (1, "report"), "Report its budget, eclipses, attitude and contacts", &[(c('t'), Run(R::Report))]),
     shown(In::Plan, (1, "margin"), "Find what an engine outage costs along it", &[(c('m'), Run(R::Margin))]),
     shown(In::Run, (1, "label"), "Label", &[(c('l'), Run(R::Label))]),
     shown(In::Run, (1, "delete"), "Move to the trash", &[(c('d'), Run(R::Delete)), (k(Delete), Run(R::Delete))]),
@@ -99,6 +100,7 @@ pub(super) const TABLE: &[Binding] = &[
     shown(In::Grid, (1, "field"), "Plot against the next varied field", &[(c('f'), Study(S::Field))]),
     shown(In::Grid, (1, "map"), "Shaded map or curves", &[(c('m'), Study(S::Map))]),
     shown(In::Itineraries, (1, "budget"), "The itinerary's budget, or a plot", &[(c('m'), Study(S::Map))]),
+    shown(In::Journey, (1, "report"), "Report its budget, eclipses, attitude and contacts", &[(c('t'), Study(S::Report))]),
     quiet(In::Map, "Move on the map",
         &[(k(Up), Study(S::Walk([0, -1]))), (k(Down), Study(S::Walk([0, 1]))), (k(Left), Study(S::Walk([-1, 0]))), (k(Right), Study(S::Walk([1, 0])))]),
     quiet(In::Map, "Move through the list", &[(c('k'), Move(Rows(-1))), (c('j'), Move(Rows(1)))]),
@@ -127,6 +129,7 @@ pub(super) const TABLE: &[Binding] = &[
     shown(In::Path, (2, "window"), "Start or end a path's time window at the cursor", &[(c('['), Board(B::Window(Start))), (c(']'), Board(B::Window(Finish)))]),
     shown(In::Plot, (1, "export"), "Export this plot as a figure", &[(c('e'), Board(B::Export))]),
     shown(In::Comparison, (1, "export"), "Export a figure of the comparison", &[(c('e'), Board(B::Export))]),
+    shown(In::Report, (1, "export"), "Export the report as HTML, or its events", &[(c('e'), Board(B::Export))]),
     shown(In::Plot, (1, "reset"), "Show the whole plot again", &[(c('0'), Board(B::Reset))]),
 
     quiet(In::List, "Move through the list", ROWS),

@@ -1,15 +1,18 @@
 //! Where the user is among the pages of a run or a comparison.
 
 use crate::report::{Content, Page, Panel, Shape, View};
+use crate::runs::Item;
 
-/// The run or the runs that a board shows, by id.
+/// What a board shows, by id.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::tui) enum Subject {
     Run(String),
     Comparison(Vec<String>),
+    /// The report of a run, or of a study that is one itinerary.
+    Report(Item),
 }
 
-/// The screen of one run or of a comparison: pages of panels.
+/// The screen of one run, a comparison or a report: pages of panels.
 #[derive(Clone, Debug)]
 pub(in crate::tui) struct Board {
     pub subject: Subject,

@@ -1,8 +1,9 @@
 //! Which keys work now.
 
 use super::{Board, Dialog, Model, OpenStudy, Row, Screen, Subject};
+use crate::analysis::Kind;
 use crate::report::{Content, Shape};
-use crate::runs::{State, Status};
+use crate::runs::{State, Status, StudyTable};
 use crate::tui::keys::Context as In;
 
 /// Contexts, each with whether it holds. One may come twice, to move it up the key bar at times.
@@ -63,11 +64,15 @@ impl Model {
         (In::Plan, matches!(self.targets()[..], [run] if run.state.is_flyable()))
     }
 
-    fn for_study(&self) -> [(In, bool); 2] {
+    fn for_study(&self) -> [(In, bool); 3] {
         let status = self.study().map(|study| study.status);
+        let has_flight = |table: &StudyTable| {
+            table.study.plan.kind == Kind::Itinerary && table.points[0].state.solved().is_some()
+        };
         [
             (In::ActiveStudy, status.is_some_and(Status::is_active)),
             (In::RestingStudy, status.is_some_and(Status::is_resumable)),
+            (In::Journey, self.study().is_some_and(has_flight)),
         ]
     }
 
@@ -108,12 +113,13 @@ impl Model {
     }
 
     fn in_studies(&self) -> Candidates {
-        let [active, resting] = self.for_study();
+        let [active, resting, journey] = self.for_study();
         vec![
             (In::OpeningStudy, self.study().is_some()),
             (In::Studies, true),
             active,
             resting,
+            journey,
             (In::Study, self.studies.selected_id().is_some()),
             (In::Searchable, true),
         ]
@@ -123,7 +129,7 @@ impl Model {
         let table = self.study();
         let has_transfers = table.is_some_and(|it| it.grid.transfers().is_some());
         let is_grid = table.is_some_and(|it| it.grid.axes().len() > 1 + usize::from(has_transfers));
-        let plot = [(In::Points, true), (In::Itineraries, has_transfers), (In::Grid, is_grid)];
+        let plot = [(In::Itineraries, has_transfers), (In::Points, true), (In::Grid, is_grid)];
         // While points are marked, the keys act on those and not on the study.
         let acting = match self.marked().is_empty() {
             true => [&self.for_study()[..], &plot, &[(In::Study, true)]].concat(),
@@ -155,6 +161,7 @@ impl Model {
             (In::Plot, shape.is_some()),
             (In::Path, shape == Some(Shape::Path)),
             (In::Comparison, matches!(board.subject, Subject::Comparison(_))),
+            (In::Report, matches!(board.subject, Subject::Report(_))),
             solved,
             one_solved,
             resting,

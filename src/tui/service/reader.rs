@@ -3,8 +3,8 @@
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
-use crate::report::{self, LoadedRun, Page};
-use crate::runs::{RunsError, Status, Workspace};
+use crate::report::{self, LoadedRun, Page, Report, Stations};
+use crate::runs::{Item, RunsError, Status, Workspace};
 use crate::tui::message::{Event, Message, News};
 use crate::tui::model::Subject;
 
@@ -16,13 +16,26 @@ pub(super) fn follow(
     subjects: &Receiver<Option<Subject>>,
     events: &Sender<Event>,
 ) {
+    let send = |subject: &Subject, pages| {
+        let _ = events.send(Message::News(News::Pages(subject.clone(), pages)).into());
+    };
     let mut followed: Option<Followed> = None;
     let mut wait = Duration::MAX;
     loop {
         match subjects.recv_timeout(wait) {
             // Only the latest subject matters: the user has scrolled past the others.
             Ok(subject) => {
-                followed = subjects.try_iter().last().unwrap_or(subject).map(Followed::new)
+                followed = match subjects.try_iter().last().unwrap_or(subject) {
+                    // A report is of the flight as it stands, so it is made once.
+                    Some(ref subject @ Subject::Report(ref item)) => {
+                        send(
+                            subject,
+                            report_pages(workspace, item).map_err(|error| error.to_string()),
+                        );
+                        None
+                    }
+                    subject => subject.map(Followed::new),
+                }
             }
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return,
@@ -30,12 +43,21 @@ pub(super) fn follow(
         let started = Instant::now();
         wait = followed.as_mut().map_or(Duration::MAX, |followed| {
             if let Some(pages) = followed.news(workspace) {
-                let _ =
-                    events.send(Message::News(News::Pages(followed.subject.clone(), pages)).into());
+                send(&followed.subject, pages);
             }
             followed.pause(started.elapsed())
         });
     }
+}
+
+fn report_pages(workspace: &Workspace, item: &Item) -> Result<Vec<Page>, RunsError> {
+    let report = match item {
+        Item::Study(id) => {
+            Report::of_itinerary(&workspace.study(id)?.table(), &Stations::default())
+        }
+        _ => Report::of_run(&workspace.run(item.name())?, &Stations::default()),
+    };
+    Ok(report?.pages(Report::MOST_ROWS))
 }
 
 struct Followed {
@@ -70,6 +92,7 @@ impl Followed {
             let ids = match &self.subject {
                 Subject::Run(id) => std::slice::from_ref(id),
                 Subject::Comparison(ids) => ids,
+                Subject::Report(_) => &[],
             };
             let read = |id: &String| LoadedRun::read(&workspace.run(id)?);
             self.runs = ids.iter().map(read).collect::<Result<_, _>>()?;
@@ -95,7 +118,9 @@ impl Followed {
 
     fn pages(&self) -> Vec<Page> {
         match &self.subject {
-            Subject::Run(_) => self.runs.iter().flat_map(report::run_pages).collect(),
+            Subject::Run(_) | Subject::Report(_) => {
+                self.runs.iter().flat_map(report::run_pages).collect()
+            }
             Subject::Comparison(_) => {
                 report::comparison_pages(&self.runs.iter().collect::<Vec<_>>())
             }

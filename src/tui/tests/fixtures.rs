@@ -7,7 +7,7 @@ use nalgebra::Vector3;
 use crate::astro::{Body, Classical, DAY_S, Epoch, State, Window};
 use crate::dynamics::Direction;
 use crate::mission::{Definition, Method, Mission};
-use crate::report::{Flight, LoadedRun};
+use crate::report::{Flight, LoadedRun, Page, Report, Stations};
 use crate::runs::{
     self, Archive, Design, Entry, Launch, Outcome, Race, Record, Run, Status, StudyTable, Workspace,
 };
@@ -388,6 +388,15 @@ fn flight(days: f64) -> Flight {
     let (eclipses, track): (Vec<_>, Vec<_>) =
         ((1..14).map(eclipse).collect(), (0..=60).map(halo).collect());
     Flight::new(&samples, &eclipses, &[], ("Gateway", &track), moon)
+}
+
+/// The report of a stored run, which is flown again but not solved.
+pub fn report() -> Vec<Page> {
+    let runs = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/everything-v2");
+    let run = Workspace::at(runs.as_ref()).unwrap().run("limits").unwrap();
+    let stations =
+        Stations::from(r#"[(name: "Kourou", latitude_deg: 5.25, longitude_deg: -52.8)]"#);
+    Report::of_run(&run, &stations).unwrap().pages(Report::MOST_ROWS)
 }
 
 /// The last point is at work and the one before has failed. Each leads to the run `a1b2c3`.

@@ -22,6 +22,7 @@ use crate::runs::{Listing, Run, Status, StudyTable, Unreadable};
 
 static MISSIONS: LazyLock<Vec<MissionFile>> = LazyLock::new(fixtures::missions);
 static RUNS: LazyLock<Vec<LoadedRun>> = LazyLock::new(fixtures::runs);
+static REPORT: LazyLock<Vec<report::Page>> = LazyLock::new(fixtures::report);
 static STUDIES: LazyLock<Vec<StudyTable>> = LazyLock::new(|| {
     let run = &RUNS[0].run;
     vec![
@@ -96,6 +97,7 @@ impl Workbench {
             let find = |id: &String| RUNS.iter().find(|loaded| loaded.run.id == *id).unwrap();
             let pages = match &subject {
                 Subject::Run(id) => report::run_pages(find(id)),
+                Subject::Report(_) => REPORT.clone(),
                 Subject::Comparison(ids) => {
                     report::comparison_pages(&ids.iter().map(find).collect::<Vec<_>>())
                 }

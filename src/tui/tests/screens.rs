@@ -7,7 +7,7 @@ use super::*;
 use crate::report::{Page, Paper, Quantity};
 
 /// Every screen and dialog, and the keys that lead to it.
-const SCENES: [(&str, &str); 43] = [
+const SCENES: [(&str, &str); 51] = [
     ("missions", ""),
     ("missions_invalid", "j"),
     ("launch", "s"),
@@ -43,6 +43,14 @@ const SCENES: [(&str, &str); 43] = [
     ("run_zoomed", "2\n←←←j\n→>>>++"),
     ("run_synodic", "2\n←←"),
     ("run_inertial", "2\n←"),
+    ("report_overview", "2t"),
+    ("report_budget", "2t\t"),
+    ("report_eclipses", "2\nt\t\t"),
+    ("report_attitude", "2t\t\t\t"),
+    ("report_radiation", "2t←←←"),
+    ("report_traffic", "2t←←"),
+    ("report_ground", "2t←"),
+    ("report_export", "2te"),
     ("compare_figures", "2   c"),
     ("compare_decisions", "2  c\t"),
     ("compare_convergence", "2  c\t\t"),

@@ -1,7 +1,9 @@
 //! Moving among the pages and panels of a run or a comparison, and within a plot.
 
 use super::{ask, export_form};
-use crate::report::{self, Content, Figure, Page, Shape, View};
+use crate::export::Format;
+use crate::report::{self, Content, Figure, Page, Shape, StudyPlot, View};
+use crate::runs::Item;
 use crate::tui::keys::{BoardAction, Step};
 use crate::tui::layout;
 use crate::tui::message::Effect;
@@ -71,23 +73,34 @@ pub(super) fn act(model: &mut Model, action: BoardAction) -> Option<Effect> {
     None
 }
 
-/// The export form for the focused plot as it is shown, or else for the whole comparison.
+/// The export form for the focused plot as it is shown, or else for the whole comparison or report.
 fn export(model: &Model) -> Option<Form> {
     let Screen::Board(board) = &model.screen else { return None };
     let plot = board.focused(model.page(board)?.1).filter(|panel| panel.is_plot());
     Some(match (plot, &board.subject) {
         (Some(panel), _) => {
             let run = model.run();
+            let whole = match &board.subject {
+                Subject::Report(item) => (item.name(), format!("Report of {item}")),
+                _ => ("comparison", "Runs compared".to_owned()),
+            };
             let figure = Figure {
-                title: run.map_or("Runs compared", |run| &run.record.mission).to_owned(),
+                title: run.map_or(whole.1, |run| run.record.mission.clone()),
                 caption: run.map(report::ending).unwrap_or_default(),
                 panels: vec![panel.clone()],
                 view: *board.view(panel),
                 ..Figure::default()
             };
-            export_form::of_panel(figure, run.map_or("comparison", |run| &run.id))
+            export_form::of_panel(figure, run.map_or(whole.0, |run| &run.id))
         }
         (None, Subject::Comparison(ids)) => export_form::of_comparison(ids.clone()),
+        (None, Subject::Report(Item::Run(id))) => {
+            export_form::of_runs(vec![model.runs.find(id)?.clone()]).choosing(Format::Html)
+        }
+        (None, Subject::Report(study)) => {
+            let table = model.studies.find(study.name())?.clone();
+            export_form::of_study(table, StudyPlot::default(), false).choosing(Format::Html)
+        }
         (None, Subject::Run(_)) => return None,
     })
 }

@@ -24,6 +24,7 @@ fn formats_of(flag: &str) -> &'static [&'static str] {
         "step" => &["csv", "oem", "spk", "ocm", "aem"],
         "centre" => &["oem", "spk", "ocm"],
         "time-system" => &["oem", "ocm", "aem"],
+        "stations" => &["events", "html"],
         "naif-id" => &["spk"],
         _ => &["oem"],
     }
@@ -49,8 +50,10 @@ fn flag_fields() -> Vec<Field> {
 }
 
 fn fields(formats: &[Format], chosen: usize, file: Field) -> Vec<Field> {
+    let names = Vec::from_iter(formats.iter().map(|format| format.name())).join(", ");
+    let hint = format!("Left and Right choose among {names}. svg and png are figures.");
     vec![
-        Field::choice(FORMAT, formats, chosen, "Left and Right choose. svg and png are figures."),
+        Field::choice(FORMAT, formats, chosen, &hint),
         file,
         Field::choice(
             EXISTING,
@@ -79,7 +82,7 @@ pub(super) fn of_study(table: StudyTable, plot: StudyPlot, as_picture: bool) -> 
     let (study, is_flight) = (&table.study, table.study.plan.kind == Kind::Itinerary);
     let mut formats = [[Format::Csv, Format::Json], Format::PICTURES].concat();
     let of_flight = [Format::Oem, Format::Spk, Format::Burns, Format::Ocm, Format::Aem];
-    formats.extend(of_flight.into_iter().filter(|_| is_flight));
+    formats.extend(of_flight.into_iter().chain(Format::REPORTED).filter(|_| is_flight));
     let mut fields = fields(
         &formats,
         if as_picture { 2 } else { 0 },
@@ -103,6 +106,14 @@ pub(super) fn of_panel(figure: Figure, whose: &str) -> Form {
     let (title, fields) =
         (format!("Export {}", panel.title), fields(&Format::PICTURES, 0, file(whose, panel.name)));
     Form::new(title, Purpose::Export(Exported::Figure(figure.into())), fields)
+}
+
+impl Form {
+    /// This export dialog, with a format chosen.
+    pub(super) fn choosing(mut self, format: Format) -> Self {
+        self.field(FORMAT).into_iter().for_each(|field| field.suggest(format.name()));
+        self
+    }
 }
 
 fn is_folder(form: &Form) -> bool {

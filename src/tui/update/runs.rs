@@ -65,6 +65,10 @@ pub(super) fn act(model: &mut Model, action: RunAction) -> Option<Effect> {
         Label => return ask(model, forms::label(those(|_| true))?),
         WarmStart => return ask(model, forms::warm_start(those(|_| true).pop()?)),
         Margin => return ask(model, forms::margin(those(|_| true).pop()?)),
+        Report => {
+            let run = Item::Run(those(|_| true).pop()?.id);
+            model.open(Screen::board(Subject::Report(run)));
+        }
         Export => return ask(model, export_form::of_runs(those(|state| state.figures.is_some()))),
     }
     None

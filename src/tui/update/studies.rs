@@ -6,7 +6,7 @@ use crate::runs::Item;
 use crate::tui::job::Job;
 use crate::tui::keys::StudyAction;
 use crate::tui::message::Effect;
-use crate::tui::model::{Dialog, Model, Screen};
+use crate::tui::model::{Dialog, Model, Screen, Subject};
 
 pub(super) fn act(model: &mut Model, action: StudyAction) -> Option<Effect> {
     use StudyAction::*;
@@ -14,6 +14,7 @@ pub(super) fn act(model: &mut Model, action: StudyAction) -> Option<Effect> {
     match (action, &mut model.screen) {
         (New, _) => return ask(model, forms::sweep(&model.missions)?),
         (Open, _) => model.open(Screen::study(study?.id)),
+        (Report, _) => model.open(Screen::board(Subject::Report(Item::Study(study?.id)))),
         (Stop, _) => return job(Job::StopStudy(study?)),
         (Resume, _) => return job(Job::ResumeStudy(study?)),
         (ResumeWith, _) => return ask(model, forms::resume_study(study?)),

@@ -7,7 +7,7 @@ use crate::report::{self, Content, Line, Tone};
 use crate::runs::Status;
 use crate::tui::keys::{self, Action, Binding, Context};
 use crate::tui::layout::cells;
-use crate::tui::model::{Model, Notice, Screen, Subject};
+use crate::tui::model::{Board, Model, Notice, Screen, Subject};
 
 /// Draws the top row: the three screens, what is open, and how its run or all the runs stand.
 pub(super) fn tabs(painter: &mut Painter, model: &Model) {
@@ -28,6 +28,9 @@ pub(super) fn tabs(painter: &mut Painter, model: &Model) {
         (Screen::Board(_), Some(run), _) => report::run_name(run),
         (Screen::Board(board), ..) if matches!(board.subject, Subject::Comparison(_)) => {
             "Compare".to_owned()
+        }
+        (Screen::Board(Board { subject: Subject::Report(item), .. }), ..) => {
+            format!("Report of {item}")
         }
         (Screen::Study(_), _, Some(table)) => report::study_name(table),
         _ => String::new(),
