@@ -56,8 +56,9 @@ impl Shape {
 /// The plane is where one flight would take it: to a drift orbit, a wait of up to 20 days there, and on.
 /// In half of them the drift orbit is the first one.
 pub fn plane(number: u64) -> Drawn {
-    /// The least share of a low orbit that is sunlit.
-    const LIT: f64 = 0.6;
+    /// The share of its thrust that raises a low orbit through shadow: it is lit for 60% of the time
+    /// at least, and up to three tenths of that go to keep it round.
+    const LIT: f64 = 0.42;
     let mut draw = Draw::new(number, 4);
     let inclination_deg = match draw.rng.random_bool(0.2) {
         true => draw.rng.random_range(97.0..99.0),
