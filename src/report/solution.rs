@@ -133,11 +133,14 @@ fn saving(solution: &Solution) -> Option<String> {
         true => (summary.propellant_kg, fastest.propellant_kg, 2, "kg"),
         false => (summary.delta_v_km_s, fastest.delta_v_km_s, 4, "km/s"),
     };
+    let (about, days) = match fastest.is_estimate {
+        true => ("about ", number::fixed(fastest.flight_time_s / DAY_S, 1)),
+        false => ("", number::days(fastest.flight_time_s)),
+    };
     Some(format!(
-        "{} {unit} ({}) against the fastest, which takes {} d",
+        "{about}{} {unit} ({}) against the fastest, which takes {about}{days} d",
         number::fixed(before - own, decimals),
         number::saving(own, before),
-        number::days(fastest.flight_time_s)
     ))
 }
 

@@ -30,11 +30,14 @@ pub(crate) struct Fastest {
     pub flight_time_s: f64,
     pub propellant_kg: f64,
     pub delta_v_km_s: f64,
+    /// Whether they come from an averaged flight, which may be a percent or so off.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_estimate: bool,
 }
 
 impl From<&Summary> for Fastest {
     fn from(&Summary { flight_time_s, propellant_kg, delta_v_km_s, .. }: &Summary) -> Self {
-        Self { flight_time_s, propellant_kg, delta_v_km_s }
+        Self { flight_time_s, propellant_kg, delta_v_km_s, is_estimate: false }
     }
 }
 

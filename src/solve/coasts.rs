@@ -4,7 +4,7 @@
 //! end and then the coast into the other is a guess, which lacks only the thrust that joins the two.
 //! It finds the transfers in which gravity does the work, and which no fastest transfer leads to.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use nalgebra::{Vector3, Vector6};
 use rand::RngExt;
@@ -20,7 +20,8 @@ use crate::dynamics::{Forces, Model, PhasePoint, Throttle};
 use crate::optimize::{Bounds, stream};
 use crate::propagate::{Launch, Propagator, Regime, Stop, Waypoint};
 use crate::transfer::{
-    AVERAGED_REVOLUTIONS, AnchorPoint, Chart, Flown, Goal, Guess, LUNAR_RADIAN, Meeting, Unknown,
+    AVERAGED_REVOLUTIONS, AnchorPoint, Chart, Flown, Goal, Guess, LUNAR_RADIAN, Meeting, Target,
+    Unknown, lead,
 };
 
 /// Thrust is first worth this share of its propellant: next to nothing, but it has a direction.
@@ -104,10 +105,13 @@ impl Coasts {
             guess[Unknown::Epoch] = epoch * transfer.problem.window.length_s();
             // The first two have all the time that there is.
             let time = if number < 2 && goal.may_coast() { 1.0 } else { time };
-            guess[Unknown::Duration] = shortest + time * (longest - shortest);
             for angle in Unknown::anchor_angles(&transfer.problem) {
                 guess[angle] = TAU * if angle == Unknown::Node { node } else { periapsis };
             }
+            let drifting =
+                (!is_loose).then(|| drifting_time(context, &guess, (shortest, longest), time));
+            guess[Unknown::Duration] =
+                drifting.flatten().unwrap_or(shortest + time * (longest - shortest));
             let width = settings.coasts.least_blended_share.powf(width);
             let route = match is_loose {
                 true => Route::Blend((way * (1.0 - width), way * (1.0 - width) + width)),
@@ -185,6 +189,34 @@ impl Coasts {
         let guess = self.guess;
         Ok(InitialPath { guess, chart, goal, throttle, flown, climb: None, log, time_unit })
     }
+}
+
+/// Of the flight times between two at which a spiral's node can drift to the far orbit's, that which
+/// lies this share of the way through them. They come in runs, one for each winding of the node.
+/// `None` if there are none, or if the far end's node is free or moves with its phase.
+///
+/// A flight of time T may wait in either orbit, so its node turns by anything between their rates
+/// times T. Thrust closes what gap G is left for a Δv of (π/2) v G sin i (Edelbaum 1961).
+fn drifting_time(context: Context, guess: &Guess, times: Bounds, share: f64) -> Option<f64> {
+    const SAMPLES: u32 = 256;
+    let (transfer, sign) = (context.transfer, context.transfer.forces.sign);
+    let (far, orbit) = (transfer.problem.far.orbit(), transfer.far_orbit());
+    far.raan_deg.filter(|_| !transfer.far.fixes_phase())?;
+    let AnchorPoint { epoch, point, .. } =
+        transfer.leave(guess, Chart::Spiral, Regime::Averaged)?;
+    let [own_rate, far_rate] = [&Target::through(&point.x, orbit.mu), orbit]
+        .map(|it| sign * it.node_rate(&transfer.problem.model, far.body));
+    let is_in_reach = |&time: &f64| {
+        let node = far.at(epoch + sign * time * TIME_S).raan_deg.unwrap_or(0.0).to_radians();
+        let drifted = point.x.k.atan2(point.x.h) + own_rate.midpoint(far_rate) * time;
+        let gap = lead(node, drifted).abs() - 0.5 * (own_rate - far_rate).abs() * time;
+        let delta_v = FRAC_PI_2 * transfer.far_speed() * gap * orbit.inclination.sin();
+        delta_v < context.settings.coasts.node_share * transfer.forces.acceleration * time
+    };
+    let time = |i: u32| times.0 + (times.1 - times.0) * f64::from(i) / f64::from(SAMPLES);
+    let near = Vec::from_iter((0..=SAMPLES).map(time).filter(is_in_reach));
+    let last = near.len().checked_sub(1).filter(|&last| last < SAMPLES as usize)?;
+    Some(near[(share * last as f64).round() as usize])
 }
 
 /// The winding of the guess with this number and flight time, if the far end goes round.
@@ -275,7 +307,7 @@ fn blend(
     let mut log = Vec::from_iter(own.chain(theirs).map(waypoint));
     for i in 1..log.len() {
         let before = log[i - 1].point.x.L;
-        log[i].point.x.L = before + crate::transfer::lead(log[i].point.x.L, before);
+        log[i].point.x.L = before + lead(log[i].point.x.L, before);
     }
     Ok(log)
 }

@@ -35,6 +35,8 @@ repairs! {
         "Leaves a revolution sooner where a held date costs much time.";
     MatchPhase, "match_phase":
         "Asks a rendezvous for its phase, once its spiral has found its number of revolutions.";
+    MeetInElements, "meet_in_elements":
+        "Asks for a rendezvous on a long ellipse in elements, once the flight has come near that.";
     Wind, "wind":
         "Asks a spiral from the coasts for its phase, rounded to a whole turn of the longitude.";
     Calibrate, "calibrate":

@@ -106,8 +106,8 @@ with_defaults! {
         basin_rad: f64 = 0.45,
         /// A window counts as at least this share of one revolution of Gateway.
         shortest_window: f64 = 0.4,
-        /// The integrator's tolerance, which is about all that single precision allows.
-        tolerance: f64 = 1e-5,
+        /// The integrator's tolerance. The estimates that end a flight err by more than this leaves.
+        tolerance: f64 = 1e-4,
         /// The most steps of one exact flight.
         most_steps: u32 = 3000,
         /// What a flight leaves undone is charged at this multiple of its estimate.
@@ -223,6 +223,8 @@ with_defaults! {
         most_stretch: f64 = 12.0,
         /// Orbits that part by more than this many turns leave many windings to choose from.
         many_windings: f64 = 3.0,
+        /// A spiral may spend this share of its thrust on a gap that drift leaves in the node.
+        node_share: f64 = 0.3,
         /// The iterations in which the coasts must be joined.
         joining_iterations: u32 = 25,
         /// After this many, a guess is given up if its energy is over...
@@ -251,7 +253,7 @@ with_defaults! {
             Heat { iterations: 15, width: 1.0, places: 10, margin: WORST },
             Heat { iterations: 40, width: 0.3, places: 6, margin: 0.5 },
             Heat { iterations: 80, width: 0.08, places: 5, margin: 0.2 },
-            Heat { iterations: u32::MAX, width: 0.08, places: 4, margin: 0.03 },
+            Heat { iterations: u32::MAX, width: 0.04, places: 4, margin: 0.03 },
         ],
         /// How many of a surrogate's basins enter at first...
         entries: usize = 6,
@@ -292,6 +294,11 @@ with_defaults! {
         averaging_error: f64 = 0.05,
         /// How many of the fastest families are given more time, to save propellant.
         relaxed: usize = 3,
+        /// On the way to the least propellant, the least time is only estimated if it has more
+        /// revolutions than this...
+        estimated_revolutions: f64 = 50.0,
+        /// ...and the time to spare is over this share of it.
+        estimated_spare: f64 = 0.05,
         /// With no more time than this to spare, the fastest transfer is the answer.
         same_time_s: f64 = 0.5,
         /// An earlier answer whose flight time is within this share of the one allowed has used it all.
@@ -328,6 +335,9 @@ with_defaults! {
         recut_loss: f64 = 2e-4,
         /// ...or by this, if the descent is stuck.
         stuck_recut_loss: f64 = 0.05,
+        /// In the air, an exact spiral is put back on its mean orbit once it has sunk under that by
+        /// about a scale height.
+        sunk_km: f64 = 50.0,
         /// A larger jump at a node would show in an export, so the segments are halved...
         smooth_jump_km: f64 = 3e-4,
         /// ...up to this many times.
@@ -340,6 +350,8 @@ with_defaults! {
         first_penalty: f64 = 10.0,
         /// The weight for an exact flight, which starts near its answer and must not stray far.
         exact_penalty: f64 = 50.0,
+        /// A flight that is exact already keeps at least this share of its weight for the finish.
+        kept_penalty: f64 = 0.06,
         /// The most that the weight may be just after a condition or the throttle has changed.
         changed_penalty: f64 = 200.0,
         /// For the spiral alone, which only has to come near.
@@ -393,6 +405,8 @@ with_defaults! {
         most_longitudes: usize = 10,
         /// A rendezvous can make up this much of its phase without another revolution.
         phase_made_up_rad: f64 = 0.5,
+        /// A flight is near a long ellipse once it misses that by this share of the circular speed.
+        near_ellipse: f64 = 0.25,
         /// A date is dear if each day that it holds the flight back costs this share of a day.
         dear_date: f64 = 0.3,
         /// How often an averaged spiral is checked against an exact flight.
@@ -409,8 +423,10 @@ with_defaults! {
         margin_km: f64 = 0.05,
         /// A segment is split if it sags under its nodes by this share of the body's radius...
         deep_sag: f64 = 0.01,
-        /// ...or if its sag costs this.
+        /// ...or if its sag costs this...
         costly_sag: f64 = 3e-5,
+        /// ...or this, while it is averaged.
+        averaged_costly_sag: f64 = 1e-4,
         /// Within this many radii of a body, the osculating periapsis foretells a pass.
         approach_radii: f64 = 10.0,
     }
@@ -429,7 +445,7 @@ with_defaults! {
         /// The search needs slopes to follow more than it needs a true cost.
         searched_width: f64 = 0.2,
         /// The averaging's quadrature resolves no sharper a throttle.
-        averaged_width: f64 = 0.08,
+        averaged_width: f64 = 0.04,
         /// A throttle that is still part way under this width has a level switching function.
         least_width: f64 = 0.003,
         /// The factors on the width that are tried first, where they move the segments little.

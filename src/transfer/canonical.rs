@@ -232,7 +232,8 @@ impl Transfer {
         (self.forces.acceleration * time / self.far_speed()).clamp(1e-4, 1.0)
     }
 
-    fn far_speed(&self) -> f64 {
+    /// The circular speed at the far orbit's semi-major axis.
+    pub fn far_speed(&self) -> f64 {
         (self.far.orbit().mu / self.far.orbit().semi_major_axis()).sqrt()
     }
 

@@ -94,10 +94,10 @@ impl Path {
         Ok(Self { arcs: arcs.into_iter().collect::<Result<_, _>>()?, ..self })
     }
 
-    /// Puts a node, with one condition, in a segment. The arcs are left as they were.
-    pub fn split(&mut self, segment: usize, start: Start) {
+    /// Puts a node, with this many conditions, in a segment. The arcs are left as they were.
+    pub fn split(&mut self, segment: usize, start: Start, conditions: usize) {
         self.starts.insert(segment + 1, start);
-        self.multipliers.insert(segment, DVector::zeros(1));
+        self.multipliers.insert(segment, DVector::zeros(conditions));
         self.linearisations.resize(self.starts.len() - 1, None);
         self.linearisations.splice(segment..=segment, [None, None]);
     }

@@ -15,10 +15,23 @@ use crate::transfer::Unknown;
 
 /// The iterate with every segment exact.
 pub(in crate::solve) fn made_exact(context: Context, iterate: Iterate) -> Result<Iterate, Failure> {
+    // Multipliers that a high penalty has built up would, under a low one, draw the path far away.
+    let kept = if iterate.mesh.is_exact() {
+        context.settings.refinement.kept_penalty * iterate.path.penalty
+    } else {
+        0.0
+    };
     let mut exact = resolved(context, climb::flown_exactly(context, iterate)?, f64::INFINITY)?;
-    exact.path.penalty = context.settings.refinement.exact_penalty;
+    exact.path.penalty = context.settings.refinement.exact_penalty.max(kept);
     if !exact.mesh.may_coast() {
-        return Ok(exact);
+        // In the air, a spiral may have been put back on its mean orbit.
+        let has_gaps =
+            exact.path.gaps().any(|gap| gap.norm() > context.settings.refinement.lagging.miss);
+        return if has_gaps && context.transfer.problem.model.air.is_some() {
+            exact.joined(context)
+        } else {
+            Ok(exact)
+        };
     }
     let corrected = corrected(context, exact.clone(), exact.size(context));
     corrected.and_then(|it| it.into_joined(context)).or_else(|_| exact.joined(context))
@@ -41,7 +54,7 @@ pub(super) fn resolved(
         removed.iter_mut().for_each(|node| node.time -= mean.start().point.time);
         mean = mean.timed_from_start();
     }
-    let on_floor = removed.iter().filter(|node| node.floor_multiplier > 0.0);
+    let on_floor = removed.iter().filter(|node| node.floor_multipliers[0] > 0.0);
     let jumps = Vec::from_iter(on_floor.map(|node| node.time));
     unrolling::unroll(context, &mut iterate, (&mean, &jumps), revolutions, 0.0)?;
     splitting::inherit(&mut iterate, &removed);

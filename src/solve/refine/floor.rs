@@ -16,6 +16,7 @@ use crate::solve::failure::{Failure, Fault};
 use crate::solve::repair::Repair;
 use crate::solve::shooting::placement::Gravity;
 use crate::solve::shooting::{Accuracy, Cut, FloorBound, Iterate, Log, Motion, splitting};
+use crate::transfer::osculating_elements;
 
 /// Ends that lie on the floor are this far under it by rounding alone.
 const ROUNDING: f64 = 1e-3 / LENGTH_KM;
@@ -50,6 +51,10 @@ pub(super) fn is_ridden(iterate: &Iterate, node: usize) -> bool {
         || iterate.mesh.sections[node].bound.is_some_and(|bound| bound.sag != 0.0)
 }
 
+pub(super) fn is_ridden_anywhere(iterate: &Iterate) -> bool {
+    (0..iterate.mesh.last()).any(|node| is_ridden(iterate, node))
+}
+
 struct Checked {
     clearance: Clearance,
     /// Whether the floor binds at any node.
@@ -76,6 +81,7 @@ fn constrain(context: Context, iterate: &mut Iterate) -> Result<Checked, Failure
             break;
         }
         *iterate = finer.flown(context)?;
+        iterate.path.limit_penalty(context.settings.refinement.changed_penalty);
         lowest = lowest_altitudes(context, iterate)?;
     }
     let sags = Vec::from_iter((0..lowest.len()).map(|i| sag(context, iterate, i, lowest[i])));
@@ -127,18 +133,39 @@ fn sag(context: Context, iterate: &Iterate, segment: usize, lowest: f64) -> Opti
     let (Iterate { mesh, path }, system) = (iterate, iterate.system(context));
     let at_node = |node: usize| {
         let section = &mesh.sections[node];
-        let periapsis = system.periapsis(section, &path.starts[node + 1].state)?;
-        Some(periapsis - section.bound?.body.radius_km() / LENGTH_KM)
+        let orbit = system.bounded_orbit(section, &path.starts[node + 1].state)?;
+        Some(periapsis(orbit) - section.bound?.body.radius_km() / LENGTH_KM)
     };
     // On a spiral the ends of the transfer count too, though nothing can lift them.
     let (with, is_spiral) = (system.flying(segment), mesh.starts_on_a_spiral(segment));
     let first = (segment == 0).then(|| system.launch(0, &path.starts[0], &with).ok()).flatten();
     let last = (segment == mesh.last()).then(|| mesh.arrival().elements(path.end()));
     let radius = with.centre(mesh.sections[segment].centre).radius;
-    let at_end = |x: Equinoctial| x.p / (1.0 + x.eccentricity()) - radius;
+    let at_end = |x| periapsis(system.lasting_orbit(&mesh.sections[segment], x)) - radius;
     let ends = first.map(|at| at.point.x).into_iter().chain(last).filter(|_| is_spiral).map(at_end);
     let least = nodes_beside(iterate, segment).filter_map(at_node).chain(ends).reduce(f64::min)?;
     Some(least - lowest)
+}
+
+fn periapsis(x: Equinoctial) -> f64 {
+    x.p / (1.0 + x.eccentricity())
+}
+
+/// The part of a spiral's sag that no node can remove: how far its short-period terms take it under
+/// its mean periapsis.
+fn short_period_sag(context: Context, iterate: &Iterate, segment: usize, x: Equinoctial) -> f64 {
+    const SAMPLES: u32 = 64;
+    let (section, model) = (&iterate.mesh.sections[segment], &context.transfer.problem.model);
+    if section.motion == Motion::Averaged {
+        return 0.0;
+    }
+    let mean = iterate.system(context).lasting_orbit(section, x);
+    let radius = |i: u32| {
+        let longitude = mean.g.atan2(mean.f) + TAU * f64::from(i) / f64::from(SAMPLES);
+        let x = osculating_elements(model, section.centre, Equinoctial { L: longitude, ..mean });
+        x.to_state(section.mu).position_km.norm()
+    };
+    periapsis(mean) - (0..SAMPLES).map(radius).fold(f64::INFINITY, f64::min)
 }
 
 /// Gives a segment a node that can lift it, if it is under the floor or pays too much to clear it.
@@ -166,9 +193,14 @@ fn add_node(
     }
     let (settings, sag) = (&context.settings.floor, sag.ok_or(Fault::NotFinite.at(segment))?);
     let is_deep = sag > settings.deep_sag * (section.centre.radius_km() / LENGTH_KM);
-    let is_costly = section.motion == Motion::Exact
-        && multiplier * sag / iterate.system(context).floor_unit(section.centre)
-            > settings.costly_sag;
+    let avoidable = sag - short_period_sag(context, iterate, segment, log.start().point.x);
+    let costly_sag = if section.motion == Motion::Exact {
+        settings.costly_sag
+    } else {
+        settings.averaged_costly_sag
+    };
+    let is_costly =
+        multiplier * avoidable / iterate.system(context).floor_unit(section.centre) > costly_sag;
     // Beside an end of the transfer, the lower periapsis may be one that cannot move.
     let is_at_an_end = segment == 0 || segment == iterate.mesh.last();
     if (is_deep || is_costly) && log.swept() > 1.5 * TAU

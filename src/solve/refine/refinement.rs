@@ -138,8 +138,10 @@ impl Refinement {
         let state = &mut self.state;
         let last_move = state.scan.record(context, &state.iterate, outcome);
         // The longitudes are compared in the secular forces, which cost far less to fly in.
-        let may_go_on =
-            state.has_iterations_left(context) && state.iterate.mesh.fidelity == Fidelity::Secular;
+        // A switched engine that cannot be led to one longitude has no burn to spare for the next.
+        let may_go_on = state.has_iterations_left(context)
+            && state.iterate.mesh.fidelity == Fidelity::Secular
+            && !(outcome == Try::Failed && state.iterate.mesh.is_throttled());
         let next = may_go_on.then(|| state.scan.next(context, last_move));
         if let Some(moved) = next.flatten() {
             // There is an answer already, so a try may stall only half as often.

@@ -66,21 +66,12 @@ fn voids_status(
                 return state.sharpen(context, width);
             }
         }
-        Repair::Hasten => return Ok(relax::hasten(context, &mut state.iterate)),
-        Repair::Wind => {
-            let is_sharp =
-                !state.iterate.mesh.is_smoother_than(state.phase.rules(settings).final_width);
-            let Some(winding) = state.winding.take_if(|_| is_sharp) else { return Ok(false) };
-            let wind = || {
-                phasing::wind(context, &mut state.iterate, winding);
-                let size = state.iterate.size(context);
-                Some(
-                    correction::corrected(context, state.iterate.clone(), size)
-                        .map(|it| state.take(it)),
-                )
-            };
-            return Ok(context.repair(Repair::Wind, wind).is_some());
+        Repair::MeetInElements => {
+            let has_changed = phasing::meet_in_elements(context, &mut state.iterate);
+            state.first_multipliers.take_if(|_| has_changed);
         }
+        Repair::Hasten => return Ok(relax::hasten(context, &mut state.iterate)),
+        Repair::Wind => return Ok(wind(context, state)),
         Repair::Calibrate => {
             state.calibrations += 1;
             let is_due = state.calibrations <= settings.refinement.most_calibrations;
@@ -118,6 +109,24 @@ fn voids_status(
         | Repair::HalveSegments => {}
     }
     Ok(false)
+}
+
+/// Asks a spiral from the coasts for its phase, once its throttle is as sharp as its phase makes it.
+/// Tells whether it has.
+fn wind(context: Context, state: &mut State) -> bool {
+    let width = state.phase.rules(context.settings).final_width;
+    let is_sharp = !state.iterate.mesh.is_smoother_than(width);
+    let Some(winding) = state.winding.take_if(|_| is_sharp) else { return false };
+    let repair = || {
+        phasing::wind(context, &mut state.iterate, winding);
+        let size = state.iterate.size(context);
+        // Where Newton's method cannot follow, the descent meets the new condition, only more slowly.
+        if let Ok(changed) = correction::corrected(context, state.iterate.clone(), size) {
+            state.take(changed);
+        }
+        Some(())
+    };
+    context.repair(Repair::Wind, repair).is_some()
 }
 
 /// An exact descent can hardly add a revolution, so one that has too few drives its multipliers up

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::correction::Changed;
 use super::phase::Phase;
 use super::scan::LongitudeScan;
-use super::{ending, exact, phasing, recut, relax, spiral, throttle};
+use super::{ending, exact, floor, phasing, recut, relax, spiral, throttle};
 use crate::solve::coasts::Winding;
 use crate::solve::context::Context;
 use crate::solve::failure::Failure;
@@ -91,6 +91,11 @@ impl State {
                 (self.stalls, self.first_multipliers) = (0, None);
                 ending::end_best(context, &mut self.iterate);
                 recut::part_burns(context, &mut self.iterate);
+                // Short-period terms take an exact path under its mean orbit. A segment that cannot be
+                // flown here fails the check at the first rest.
+                if floor::is_ridden_anywhere(&self.iterate) {
+                    floor::ride(context, &mut self.iterate).ok();
+                }
             }
             (_, Phase::Newton | Phase::Restore) => {
                 let iterate = throttle::with_switches_cleared(context, iterate)?;

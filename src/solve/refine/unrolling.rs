@@ -2,8 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use crate::astro::Equinoctial;
+use crate::astro::units::LENGTH_KM;
+use crate::astro::{Body, Equinoctial};
 use crate::dynamics::PhasePoint;
+use crate::geophysics::Atmosphere;
 use crate::propagate::{self, Launch, Propagator, Stop, Waypoint};
 use crate::solve::context::Context;
 use crate::solve::failure::{Failure, Fault};
@@ -60,12 +62,18 @@ pub(super) fn unroll(
         let before = mean[mean.partition_point(|mean| mean.point.time <= point.time).max(1) - 1];
         let (stop, deadline) = (Stop::Time(point.time), f64::INFINITY);
         let now = averaged.fly(&Launch { point: before.point, stop, deadline, ..launch }).point;
-        // Steering that strays comes back by itself, but a throttle does not. So a throttled
-        // segment starts on the mean orbit, and leaves a gap.
+        // Steering that strays comes back by itself, but a throttle does not, and nor does a path
+        // that has sunk into denser air. Such a segment starts on the mean orbit, and leaves a gap.
         let mean = Equinoctial { L: point.x.L, ..now.x };
         let on_mean_orbit =
             PhasePoint { x: osculating_elements(with.model, at.centre, mean), ..now };
-        let point = if mesh.may_coast() { on_mean_orbit } else { point };
+        let periapsis = |x: Equinoctial| x.p / (1.0 + x.eccentricity());
+        let has_sunk = with.model.air.is_some()
+            && at.centre == Body::Earth
+            && (periapsis(on_mean_orbit.x) - periapsis(point.x)) * LENGTH_KM
+                > context.settings.mesh.sunk_km
+            && periapsis(point.x) * LENGTH_KM < Body::Earth.radius_km() + Atmosphere::CEILING_KM;
+        let point = if mesh.may_coast() || has_sunk { on_mean_orbit } else { point };
         let (section, parent) = (&iterate.mesh.sections[last], (last, &iterate.path.starts[last]));
         iterate.path.starts[last + 1].state =
             iterate.system(context).start(section, &point, &with, parent).state;

@@ -2,8 +2,9 @@
 
 use std::sync::atomic::Ordering;
 
-use nalgebra::{DVector, dvector};
+use nalgebra::DVector;
 
+use super::conditions::FLOOR_SENSES;
 use super::layout::MASS;
 use super::mesh::Accuracy;
 use super::pricing::repriced;
@@ -122,14 +123,17 @@ impl Chain for System<'_> {
     fn conditions(&self, segment: usize, state: &DVector<f64>) -> DVector<f64> {
         match segment == self.mesh.last() {
             true => self.far_conditions(state),
-            false => dvector![self.floor_condition(&self.mesh.sections[segment], state)],
+            false => {
+                let condition = self.floor_condition(&self.mesh.sections[segment], state);
+                DVector::from_column_slice(condition.as_slice())
+            }
         }
     }
 
     fn sense(&self, segment: usize, condition: usize) -> Sense {
         match segment == self.mesh.last() {
             true => self.rows().nth(condition).map_or(Sense::Zero, |row| self.sense_of(row)),
-            false => Sense::AtMostZero,
+            false => FLOOR_SENSES[condition],
         }
     }
 

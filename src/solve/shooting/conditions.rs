@@ -1,6 +1,6 @@
 //! The conditions at the nodes: the far end's at the last one, and the floor at the others.
 
-use nalgebra::DVector;
+use nalgebra::{DVector, Vector3};
 
 use super::layout::{COORDINATES, Date, MASS, Slot, VELOCITY};
 use super::section::{Cut, Motion, Section};
@@ -8,12 +8,15 @@ use super::system::System;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Equinoctial};
 use crate::optimize::Sense;
-use crate::transfer::{Arrival, Coordinates, Meeting, Residual, lead};
+use crate::transfer::{Arrival, Coordinates, Meeting, Residual, lead, mean_elements};
 
 /// A miss of a date by a third of the flight time counts as much as a miss of the whole transfer.
 pub(in crate::solve) const DATE_WEIGHT: f64 = 3.0;
 /// The miss of a far end that cannot be read, which is more than any step could bear.
 const UNREADABLE_MISS: f64 = 1e3;
+
+/// The senses of the [floor's condition](System::floor_condition) at an inner node.
+pub(super) const FLOOR_SENSES: [Sense; 3] = [Sense::Cone, Sense::InCone, Sense::InCone];
 
 /// One condition at the last node.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,6 +103,11 @@ impl System<'_> {
         Some(misses)
     }
 
+    /// The boundary's [misses in elements](crate::transfer::Boundary::misses_in_elements), if it has any.
+    pub fn misses_in_elements(&self, state: &DVector<f64>) -> Option<DVector<f64>> {
+        self.context.transfer.far.misses_in_elements(&self.arrival(state))
+    }
+
     /// The conditions at the last node, each scaled to be about one if the transfer had not begun.
     pub(super) fn far_conditions(&self, state: &DVector<f64>) -> DVector<f64> {
         let (transfer, mesh) = (self.context.transfer, self.mesh);
@@ -114,7 +122,12 @@ impl System<'_> {
             }
             Meeting::Cartesian => {
                 let delta_v = transfer.forces.acceleration * mesh.duration;
-                misses /= (0.3 * delta_v / mesh.arrival().units[VELOCITY]).min(1.0);
+                let in_elements = mesh.far.is_in_elements.then(|| self.misses_in_elements(state));
+                let (own, speed) = match in_elements.flatten() {
+                    Some(own) => (own, transfer.far_speed()),
+                    None => (misses, mesh.arrival().units[VELOCITY]),
+                };
+                misses = own / (0.3 * delta_v / speed).min(1.0);
             }
         }
         let value = |row| match row {
@@ -151,28 +164,45 @@ impl System<'_> {
         Some(if self.mesh.far.is_dated { late } else { 0.0 })
     }
 
-    /// The condition at an inner node: how far its periapsis is under the one that clears the floor.
-    pub(super) fn floor_condition(&self, section: &Section, state: &DVector<f64>) -> f64 {
-        let (Some(bound), Some(periapsis)) = (section.bound, self.periapsis(section, state)) else {
-            return -1.0;
+    /// The condition at an inner node: that its periapsis is no lower than the radius A that clears
+    /// the floor. A round orbit on the floor has no slope in e, so this is the cone
+    ///
+    /// ```text
+    /// p / (1 + e) ≥ A   ⇔   (A − p) + |(A f, A g)| ≤ 0
+    /// ```
+    ///
+    /// It is divided by √(1 + 3e²), which is smooth and about 1 + e.
+    pub(super) fn floor_condition(&self, section: &Section, state: &DVector<f64>) -> Vector3<f64> {
+        let (Some(bound), Some(x)) = (section.bound, self.bounded_orbit(section, state)) else {
+            return -Vector3::x();
         };
         let floor_km = bound.body.radius_km() + self.context.transfer.problem.model.min_altitude_km;
         let aim = (floor_km + self.context.settings.floor.margin_km) / LENGTH_KM + bound.sag;
-        (aim - periapsis) / self.floor_unit(bound.body)
+        let unit = self.floor_unit(bound.body) * (1.0 + 3.0 * (x.f * x.f + x.g * x.g)).sqrt();
+        Vector3::new(aim - x.p, aim * x.f, aim * x.g) / unit
     }
 
-    /// The osculating periapsis of a node, about the body that its bound watches.
-    pub fn periapsis(&self, section: &Section, state: &DVector<f64>) -> Option<f64> {
-        let (bound, mut x) = (section.bound?, section.elements(state));
-        if let Some(origin) = bound.origin {
-            let mu = self.exact.centre(bound.body).mu;
-            x = Equinoctial::from_state(&(x.to_state(section.mu) - origin), mu);
+    /// The orbit of a node, about the body that its bound watches.
+    pub fn bounded_orbit(&self, section: &Section, state: &DVector<f64>) -> Option<Equinoctial> {
+        let (bound, x) = (section.bound?, section.elements(state));
+        let Some(origin) = bound.origin else { return Some(self.lasting_orbit(section, x)) };
+        let mu = self.exact.centre(bound.body).mu;
+        Some(Equinoctial::from_state(&(x.to_state(section.mu) - origin), mu))
+    }
+
+    /// Elements of a section's segment, made mean if that is an exact part of a spiral. A bound on
+    /// osculating ones would be met by an orbit whose periapsis is high only at the node.
+    pub fn lasting_orbit(&self, section: &Section, x: Equinoctial) -> Equinoctial {
+        let model = &self.context.transfer.problem.model;
+        let osculates = (section.cut, section.motion) == (Cut::Longitude, Motion::Exact);
+        match osculates && model.has_short_period_terms() && x.eccentricity() < 1.0 {
+            true => Equinoctial { L: x.L, ..mean_elements(model, section.centre, x) },
+            false => x,
         }
-        Some(x.p / (1.0 + x.eccentricity()))
     }
 
     /// The length in which the floor's condition is measured.
     pub fn floor_unit(&self, body: Body) -> f64 {
-        4.0 * self.exact.centre(body).radius * self.mesh.extent
+        3.0 * self.exact.centre(body).radius * self.mesh.extent
     }
 }

@@ -1,7 +1,8 @@
 //! Putting a node into a segment, and taking one out.
 
-use nalgebra::Vector6;
+use nalgebra::{DVector, Vector6};
 
+use super::conditions::FLOOR_SENSES;
 use super::iterate::{Iterate, Log};
 use super::mesh::Mesh;
 use super::placement::{Attraction, Gravity};
@@ -15,7 +16,7 @@ use crate::transfer::LUNAR_RADIAN;
 /// A node that has been taken out.
 pub(in crate::solve) struct Removed {
     pub time: f64,
-    pub floor_multiplier: f64,
+    pub floor_multipliers: DVector<f64>,
 }
 
 /// A section through a waypoint, with units in which each coordinate changes by about one.
@@ -67,7 +68,7 @@ pub(in crate::solve) fn split(
         (start.control, *before) = (start.control.push(length), before.rows(0, place).into());
     }
     mesh.sections.insert(segment, section);
-    path.split(segment, start);
+    path.split(segment, start, FLOOR_SENSES.len());
 }
 
 /// Splits a segment of a spiral, whose waypoints are `log`, at its middle longitude.
@@ -95,7 +96,7 @@ pub(in crate::solve) fn merge(Iterate { mesh, path }: &mut Iterate, segment: usi
     if let Some(&length) = next.control.get(mesh.layout.length()) {
         path.starts[segment].control = path.starts[segment].control.push(length);
     }
-    Removed { time: section.time(&next.state), floor_multiplier: multipliers[0] }
+    Removed { time: section.time(&next.state), floor_multipliers: multipliers }
 }
 
 /// Hands the floor's multipliers from nodes that are gone to the bounded ones nearest in time.
@@ -105,7 +106,7 @@ pub(in crate::solve) fn inherit(Iterate { mesh, path }: &mut Iterate, removed: &
             |&i: &usize| (mesh.sections[i].time(&path.starts[i + 1].state) - node.time).abs();
         let bounded = (0..mesh.last()).filter(|&i| mesh.sections[i].bound.is_some());
         if let Some(nearest) = bounded.min_by(|a, b| apart(a).total_cmp(&apart(b))) {
-            path.multipliers[nearest][0] += node.floor_multiplier;
+            path.multipliers[nearest] += &node.floor_multipliers;
         }
     }
 }

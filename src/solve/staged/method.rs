@@ -51,6 +51,9 @@ pub(in crate::solve) struct Staged {
     /// The share of the usual guesses that a round has.
     share: f64,
     pub(super) fastest: Option<Fastest>,
+    /// Whether the least time must be finished, though an estimate of it seemed enough.
+    #[serde(default)]
+    needs_the_fastest: bool,
     warm_starts: Vec<WarmStart>,
     /// Warm starts that coast, which wait until the least time is known.
     coasting_starts: Vec<WarmStart>,
@@ -69,6 +72,8 @@ enum Work<'a> {
     WarmStarts,
     /// Turn from the least time to the least propellant.
     Relax,
+    /// Turn back to a least time that was only estimated.
+    FinishFastest,
 }
 
 /// What one step did.
@@ -103,6 +108,10 @@ impl Staged {
             }
             Work::WarmStarts => self.enter_warm_starts(context),
             Work::Relax => self.relax(context),
+            Work::FinishFastest => {
+                (self.needs_the_fastest, self.turn) = (true, Minimised::Time);
+                Stage::Finish
+            }
             Work::Refine(stage, chosen) => {
                 let chosen = chosen.into_iter().cloned().collect();
                 (position, refinements) = self.refine(context, stage, chosen);
@@ -119,7 +128,9 @@ impl Staged {
         let searches = self.scope == Scope::Everywhere;
         if self.search.is_active() {
             Some(Work::Search)
-        } else if let Some((stage, families)) = self.race().next(context) {
+        } else if let Some((stage, families)) = self.race().next(context)
+            && (stage == Stage::Continuation || self.stand_in(context).is_none())
+        {
             Some(Work::Refine(stage, families))
         } else if self.retries_left(context) > 0 {
             Some(Work::Retry)
@@ -129,12 +140,48 @@ impl Staged {
             Some(Work::WarmStarts)
         } else if context.transfer.saves_propellant() && self.turn == Minimised::Time {
             Some(Work::Relax)
+        } else if self.lacks_the_fastest(context) {
+            Some(Work::FinishFastest)
         } else if searches {
             (unspent > 1e-9).then_some(Work::Round(unspent.min(1.0)))
         } else {
             let is_lost = self.scope == Scope::WarmStartsFirst && self.race().answer().is_none();
             (is_lost && self.effort == 0.0).then_some(Work::Round(1.0))
         }
+    }
+
+    /// The continued family that stands in for the fastest transfer, while it is the least time's turn.
+    /// To finish a long spiral costs as much as the whole of the least propellant, which has no need of
+    /// that if it is given its time in days, with plenty to spare.
+    fn stand_in(&self, context: Context) -> Option<&Family> {
+        let (transfer, settings) = (context.transfer, &context.settings.race);
+        let may_do_without = self.turn == Minimised::Time
+            && !self.needs_the_fastest
+            && self.for_time.answer().is_none()
+            && !Self::counts_from_the_fastest(context);
+        let leader = self.for_time.leader(context).filter(|_| may_do_without)?;
+        let (mesh, time_s) = (&leader.iterate()?.mesh, leader.time() * TIME_S);
+        let is_long = mesh.first_averaged() == Some(0)
+            && transfer.revolutions_in(leader.time()) > settings.estimated_revolutions;
+        (is_long && transfer.spare_s(time_s) > settings.estimated_spare * time_s).then_some(leader)
+    }
+
+    fn counts_from_the_fastest(context: Context) -> bool {
+        matches!(
+            context.transfer.given.objective,
+            Objective::Propellant(Allowance::WithinFactor(_))
+        )
+    }
+
+    /// Whether the least propellant has come to nothing better than a fastest transfer that was only estimated.
+    fn lacks_the_fastest(&self, context: Context) -> bool {
+        let estimated = self.for_time.leader(context).filter(|_| {
+            !self.needs_the_fastest && self.fastest.is_some_and(|fastest| fastest.is_estimate)
+        });
+        let share = 1.0 - context.settings.race.estimated_spare;
+        let is_beaten =
+            self.race().answer().zip(estimated).is_some_and(|(own, it)| own.cost < share * it.cost);
+        estimated.is_some() && !is_beaten
     }
 
     pub(super) fn is_over(&self, context: Context) -> bool {
@@ -290,11 +337,14 @@ impl Staged {
     /// Takes the figures of the fastest transfer, and begins a round for the least propellant.
     fn relax(&mut self, context: Context) -> Stage {
         let transfer = context.transfer;
-        let own = self.for_time.answer().and_then(|family| {
+        let stand_in = self.stand_in(context);
+        let own = self.for_time.answer().or(stand_in).and_then(|family| {
             let candidate = family.candidate(context, Cause::Unfinished)?;
-            Some(Fastest::from(&candidate.into_solution(&transfer.given_for(family.goal))?.summary))
+            let summary = candidate.into_solution(&transfer.given_for(family.goal))?.summary;
+            Some(Fastest { is_estimate: stand_in.is_some(), ..Fastest::from(&summary) })
         });
         let told = self.coasting_starts.iter().find_map(|start| start.fastest);
+        let told = told.filter(|it| !(it.is_estimate && Self::counts_from_the_fastest(context)));
         self.fastest = own.or(told.filter(|_| self.scope != Scope::Everywhere));
         let goal = Goal::of(&transfer.given, self.fastest.map_or(0.0, |it| it.flight_time_s));
 

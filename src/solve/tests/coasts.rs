@@ -52,3 +52,70 @@ fn the_fastest_transfer_stands_as_flyable_if_no_other_can_be_finished() {
     let fastest_kg = solution.fastest.unwrap().propellant_kg;
     assert!(solution.flyable() && (solution.propellant_kg() - fastest_kg).abs() < 1e-4);
 }
+
+/// A climb of 220 km to a plane that lies two degrees to the west, and drifts.
+const WESTWARD: [&str; 3] = [
+    "spacecraft.thrust_n=0.18",
+    "to=Orbit(body: Earth, altitude_km: 600, inclination_deg: 55, mean: true, raan_deg: 38, \
+     raan_epoch: \"2028-06-01\")",
+    "model.min_altitude_km=377",
+];
+
+fn westward(changes: &[&str]) -> Mission {
+    mission("constellation-plane", &[&WESTWARD, changes].concat())
+}
+
+#[test]
+fn a_round_orbit_rests_on_the_floor_while_its_plane_turns_and_its_time_can_be_estimated() {
+    let fastest = finish(Solver::new(westward(&["objective=Time"]).problem(), &[]).unwrap());
+    let fastest = fastest.best().unwrap();
+    let lowest_km = fastest.summary.closest_approaches[0].altitude_km;
+    assert!(fastest.converged() && (377.0..377.2).contains(&lowest_km), "{lowest_km} km");
+
+    let mut solver = Solver::new(westward(&["objective.within_days=6"]).problem(), &[]).unwrap();
+    let has_turned =
+        |advance| matches!(advance, Advance::Progress(it) if it.propellant_kg.is_some());
+    while !has_turned(solver.advance(&AtomicBool::new(false))) {}
+    let estimate = solver.best().unwrap().fastest.unwrap();
+    let error = estimate.flight_time_s / fastest.flight_time_s() - 1.0;
+    assert!(estimate.is_estimate && error.abs() < 0.01, "{error}");
+}
+
+#[test]
+fn a_fastest_transfer_that_was_only_estimated_is_finished_if_no_other_can_be() {
+    let mission = westward(&["objective.within_days=6", "model.min_altitude_km=0"]);
+    let mut solver = Solver::new(mission.problem(), &[]).unwrap();
+    // With neither of these, the race for the least propellant has no families of its own.
+    solver.settings.race.relaxed = 0;
+    solver.settings.coasts.spiral_guesses = 0.0;
+    let solution = finish(solver).best().unwrap();
+    let fastest = solution.fastest.unwrap();
+    assert!(solution.flyable() && !fastest.is_estimate);
+    assert!((solution.propellant_kg() - fastest.propellant_kg).abs() < 1e-4);
+}
+
+#[test]
+fn guesses_at_a_fixed_node_cover_its_windings_and_nothing_between() {
+    let to =
+        "to=Orbit(body: Earth, altitude_km: 400, inclination_deg: 55, mean: true, raan_deg: 300)";
+    let mission = mission(
+        "constellation-plane",
+        &[to, "objective.within_days=190", "spacecraft.thrust_n=0.002"],
+    );
+    let transfer = Transfer::new(mission.problem()).unwrap();
+    let goal = crate::transfer::Goal::of(&transfer.given, 0.0);
+    let guesses = context::Context::aside(&transfer, &Default::default(), |context| {
+        super::super::coasts::Coasts::numbered(context, goal, 20.0 * DAY_S / TIME_S, 0..16)
+    });
+    // At 390 km and 55°, J₂ takes the node 4.642° west a day, from 40° to 300° and then round again.
+    let turns = guesses
+        .iter()
+        .map(|it| (4.642 * it.guess[Unknown::Duration] * TIME_S / DAY_S - 100.0) / 360.0);
+    let mut windings = Vec::from_iter(turns.map(|turns| {
+        assert!((turns - turns.round()).abs() < 0.02, "{turns}");
+        turns.round() as u32
+    }));
+    windings.sort_unstable();
+    windings.dedup();
+    assert!(windings.ends_with(&[1, 2]), "{windings:?}");
+}

@@ -6,6 +6,7 @@ mod elements;
 mod target;
 mod track;
 
+mod ellipse;
 mod interface;
 
 mod region;

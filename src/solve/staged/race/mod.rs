@@ -155,6 +155,11 @@ impl Race {
         self.contenders().filter(move |it| it.figures.len() == heats)
     }
 
+    /// The cheapest family that has been through every heat.
+    pub fn leader(&self, context: Context) -> Option<&Family> {
+        self.continued(context).min_by(|a, b| a.cost.total_cmp(&b.cost))
+    }
+
     /// The cheapest transfer that independent flights agree with.
     pub fn answer(&self) -> Option<&Family> {
         let held = self.families.iter().filter(|family| family.holds_a_transfer());
