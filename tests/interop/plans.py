@@ -74,11 +74,25 @@ FROM_GATEWAY = (
 PLANS = {
     "raise": RAISE,
     "raise-with-drag": replace(RAISE, drag=True),
-    "raise-with-shadow": replace(RAISE, transfer=between_circles("Earth", 350, 390, 53), shadow=True),
+    "raise-with-shadow": replace(
+        RAISE, degree=20, transfer=between_circles("Earth", 350, 390, 53), shadow=True
+    ),
     "to-geo": Plan("Earth", 70, TO_GEO, mass_kg=1500, thrust_n=6, area_m2=40, shadow=True),
     "lunar-descent": Plan("Moon", 100, between_circles("Moon", 400, 100, 90), 1000, 0.5, area_m2=20),
     "from-gateway": Plan("Moon", 4, FROM_GATEWAY, 15000, 7.3545, area_m2=400, isp_s=3059),
 }
+OTHER_KINDS = "other-kinds"
+ITINERARY = """Itinerary(
+    from: Orbit(body: Earth, a_km: 20000, inclination_deg: 10),
+    departure: "2029-03-01",
+    spacecraft: (mass_kg: 1000, thrust_n: 8, isp_s: 1500),
+    steps: [
+        Transfer(to: Orbit(body: Earth, a_km: 26000, inclination_deg: 10)),
+        Stay(days: 1),
+        Drop(kg: 300),
+        Transfer(to: Orbit(body: Earth, a_km: 21000, inclination_deg: 12)),
+    ],
+)"""
 
 
 def orekit(name: str) -> Any:
@@ -104,7 +118,8 @@ def date(et_s: float) -> Any:
 
 def seconds(dated: Any) -> float:
     """The TDB seconds past J2000 of anything that has a date."""
-    return dated.getDate().getComponents(orekit("time.TimeScalesFactory").getTDB()).offsetFrom(noon_of_j2000())
+    reading = dated.getDate().getComponents(orekit("time.TimeScalesFactory").getTDB())
+    return reading.offsetFrom(noon_of_j2000())
 
 
 def start_orekit(folder: Path) -> None:
@@ -213,10 +228,15 @@ class Messages:
     attitudes: Any
 
 
-def read(folder: Path) -> Messages:
+def parsed(folder: Path) -> tuple[Any, Any]:
+    """The data of the OCM, and the AEM."""
     builder, source = orekit("files.ccsds.ndm.ParserBuilder")(), orekit("data.DataSource")
-    data = builder.buildOcmParser().parseMessage(source(str(folder / "plan.ocm"))).getData()
-    aem = builder.buildAemParser().parseMessage(source(str(folder / "plan.aem")))
+    ocm = builder.buildOcmParser().parseMessage(source(str(folder / "plan.ocm")))
+    return ocm.getData(), builder.buildAemParser().parseMessage(source(str(folder / "plan.aem")))
+
+
+def read(folder: Path) -> Messages:
+    data, aem = parsed(folder)
     lines = [line for block in data.getTrajectoryBlocks() for line in block.getTrajectoryStates()]
     times_s, states = np.array([seconds(it) for it in lines]), np.array([it.getElements() for it in lines])
     pieces, now_s = [], times_s[0]
@@ -226,7 +246,8 @@ def read(folder: Path) -> Messages:
         now_s = steps[-1].end_et_s
     pieces = [it for it in [*pieces, Piece(now_s, times_s[-1])] if it.end_et_s > it.start_et_s]
     (satellite,) = aem.getSatellites().values()
-    return Messages(times_s, states, data.getPhysicBlock().getWetMass(), pieces, satellite.getAttitudeProvider())
+    mass_kg = data.getPhysicBlock().getWetMass()
+    return Messages(times_s, states, mass_kg, pieces, satellite.getAttitudeProvider())
 
 
 def thrust_steps(block: Any) -> Iterator[Piece]:
@@ -322,15 +343,42 @@ def last_revolution(messages: Messages) -> Any:
     return messages.times_s > messages.times_s[-1] - period_s
 
 
+def apolune(binary: Path, folder: Path, *arguments: str) -> None:
+    command = [str(binary), "--workspace=workspace", *arguments]
+    ran = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    if ran.returncode != 0:
+        sys.exit(f"apolune {arguments[0]} failed:\n{ran.stdout}{ran.stderr}")
+
+
+def export(binary: Path, folder: Path, run: str, *options: str) -> None:
+    for kind in "ocm", "aem":
+        apolune(binary, folder, "export", run, "--force", f"--output=plan.{kind}", *options)
+
+
 def solved(binary: Path, plan: Plan, folder: Path) -> Messages:
     (folder / "plan.ron").write_text(plan.mission())
-    exports = [["export", "latest", "--force", f"--output=plan.{kind}"] for kind in ("ocm", "aem")]
-    for arguments in ["solve", "plan.ron"], *exports:
-        command = [str(binary), "--workspace=workspace", *arguments]
-        ran = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-        if ran.returncode != 0:
-            sys.exit(f"apolune {arguments[0]} failed:\n{ran.stdout}{ran.stderr}")
+    apolune(binary, folder, "solve", "plan.ron")
+    export(binary, folder, "latest")
     return read(folder)
+
+
+def check_other_kinds(binary: Path, folder: Path) -> bool:
+    """Has Orekit read the kinds of message that it does not fly here."""
+    export(binary, folder, str(KERNELS.parent / "tests/fixtures/solution-v1.json"), "--time-system=utc")
+    paths = parsed(folder)[0].getTrajectoryBlocks()
+    centres = [str(block.getMetadata().getCenter().getName()) for block in paths]
+
+    (folder / "plan.ron").write_text(ITINERARY)
+    apolune(binary, folder, "solve", "plan.ron")
+    export(binary, folder, "latest-study")
+    dropped_kg = -list(parsed(folder)[0].getManeuverBlocks())[-1].getManeuvers()[0].getDeltaMass()
+
+    apolune(binary, folder, "solve", "kechichian")
+    export(binary, folder, "latest")
+    pushed_m_s2 = parsed(folder)[0].getManeuverBlocks()[0].getManeuvers()[0].getAcceleration().getNorm()
+
+    print(f"{OTHER_KINDS:18} centres {centres}, cargo {dropped_kg} kg, acceleration {pushed_m_s2:.6f} m/s²")
+    return centres == ["EARTH", "MOON"] and bool(np.allclose([dropped_kg, pushed_m_s2], [300, 0.098]))
 
 
 def check(name: str, plan: Plan, messages: Messages) -> bool:
@@ -346,7 +394,8 @@ def check(name: str, plan: Plan, messages: Messages) -> bool:
         error_m = end.a_m - np.mean(planned_m)
         print(f"    drag took {taken_m:.0f} m of the semi-major axis, which is {error_m:.0f} m off")
         return bool(abs(error_m) < LIMIT_OF_DRAG * taken_m)
-    print("    the AEM is within {:.3f}° of the thrust, and {:.3f}° of across the Sun".format(*end.attitude_deg))
+    thrust_deg, sun_deg = end.attitude_deg
+    print(f"    the AEM is within {thrust_deg:.3f}° of the thrust, and {sun_deg:.3f}° of across the Sun")
     if plan == RAISE:
         moved_m = np.linalg.norm(fly(plan, messages, ut1_ahead_s=0.9).position_m - end.position_m)
         print(f"    with UT1 at its furthest from UTC, 0.9 s, the end moves by {moved_m:.1f} m")
@@ -375,14 +424,22 @@ def time_one_evaluation(body: str, degree: int) -> None:
 
 
 def main() -> None:
-    binary, names = Path(sys.argv[1]).resolve(), sys.argv[2:] or list(PLANS)
+    binary, names = Path(sys.argv[1]).resolve(), sys.argv[2:] or [*PLANS, OTHER_KINDS]
+    if unknown := set(names) - {*PLANS, OTHER_KINDS, "speed"}:
+        sys.exit(f"there is no plan {unknown.pop()}; choose from {', '.join(PLANS)} and {OTHER_KINDS}")
     with tempfile.TemporaryDirectory() as data, tempfile.TemporaryDirectory() as folder:
         start_orekit(Path(data))
         if names == ["speed"]:
             for body, degree in [("Earth", 20), ("Earth", 70), ("Moon", 50), ("Moon", 100)]:
                 time_one_evaluation(body, degree)
             return
-        failed = [it for it in names if not check(it, PLANS[it], solved(binary, PLANS[it], Path(folder)))]
+
+        def agrees(name: str) -> bool:
+            if name == OTHER_KINDS:
+                return check_other_kinds(binary, Path(folder))
+            return check(name, PLANS[name], solved(binary, PLANS[name], Path(folder)))
+
+        failed = [name for name in names if not agrees(name)]
     if failed:
         sys.exit(f"Orekit disagrees: {', '.join(failed)}")
 

@@ -73,6 +73,10 @@ fn one_file_holds_the_whole_flight_with_no_jump_in_it() {
 
     sandbox.run("export latest-study --output trip.bsp").exits(0);
     sandbox.run("export latest-study --format svg").exits(0).prints("kg of propellant");
+    sandbox.run("export latest-study --format aem").exits(0).prints("SC_BODY_1");
+    let plan = sandbox.run("export latest-study --format ocm").exits(0).stdout;
+    let (thrusts, cargo) = plan.split_once("MAN_ID = MASS_1").unwrap();
+    assert!(thrusts.contains("THRUST_2") && cargo.contains(" -300.000000\n"), "{cargo}");
     sandbox.run("export latest-study --output trip.oem").exits(0);
     // The stay is in the message: a mission can leave from the middle of it.
     let from = r#"--set from=Oem(path:"trip.oem") --set window=2029-03-02T06:00"#;
