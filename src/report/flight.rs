@@ -301,6 +301,23 @@ fn column<T>(rows: &[T], figure: impl Fn(&T) -> f64) -> Values {
 }
 
 #[test]
+fn only_a_far_flight_is_shown_in_axes_that_keep_the_sun_at_the_left() {
+    let mission = Mission::load("gateway-to-llo").unwrap();
+    let (problem, kernels) = (mission.problem(), &mission.problem().kernels);
+    let sunward = |km: f64| {
+        [0.0, 100.0].map(|days| {
+            let epoch = problem.window.start + days * DAY_S;
+            let sun = kernels.state(SUN_NAIF_ID, Body::Earth, epoch).unwrap();
+            let state = State { position_km: sun.position_km.normalize() * km, ..sun };
+            Sample::unpowered(problem, epoch, Body::Earth, state)
+        })
+    };
+    assert!(SunEarthPath::new(&sunward(4e5), kernels).is_none());
+    let [x, y, z] = SunEarthPath::new(&sunward(1e6), kernels).unwrap().position_km;
+    assert!((0..2).all(|k| (x[k] + 1e6).abs() + y[k].abs() + z[k].abs() < 1e-3));
+}
+
+#[test]
 fn an_angle_that_hovers_about_zero_is_plotted_in_one_piece() {
     assert_eq!(*least_wrapped([1.0, 359.0, 2.0].into()), [1.0, -1.0, 2.0]);
     assert_eq!(*least_wrapped([170.0, 190.0, 350.0].into()), [170.0, 190.0, 350.0]);

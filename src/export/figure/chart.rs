@@ -16,6 +16,8 @@ const LINE_WIDTH: u32 = 3;
 const FINE_LINE_WIDTH: u32 = 2;
 const MANY_STROKES: usize = 1_500;
 const BAND_OPACITY: f64 = 0.22;
+/// A body that is smaller than this to scale is drawn at this radius, so that it can be found.
+const LEAST_DISC_PX: f64 = 5.0;
 const MARK_RADIUS: i32 = 9;
 const LEGEND_ROW: u32 = 34;
 const SWATCH_WIDTH: u32 = 44;
@@ -77,6 +79,7 @@ fn trace<B: DrawingBackend<ErrorType: 'static>>(
             // A body is drawn as a polygon, since plotters cannot clip a circle at the axes.
             let rim = (0..=96).map(|step| f64::from(step) / 96.0 * std::f64::consts::TAU);
             let (centre, radii) = (frame.place([series.x[0], series.y[0]]), frame.span(radius));
+            let radii = [radii[0].max(LEAST_DISC_PX / width), radii[1].max(LEAST_DISC_PX / height)];
             let rim = rim
                 .map(|angle| [0, 1].map(|k| centre[k] + radii[k] * [angle.cos(), angle.sin()][k]));
             let rim: Vec<_> =
