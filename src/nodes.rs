@@ -3,9 +3,10 @@
 use nalgebra::{Rotation3, Vector3};
 use serde::{Deserialize, Serialize};
 
-use crate::astro::{Body, Epoch, State};
+use crate::astro::{Body, DAY_S, Epoch, State};
 use crate::dynamics::{Model, Turn};
 use crate::ephemeris::EphemerisError;
+use crate::mission::{Allowance, MissionError, Objective, Problem};
 
 /// The first node, with its costates as the paper has them, and the span of the flight.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,6 +25,13 @@ pub(crate) struct Decision {
     pub centre: Body,
     /// The anchor's J2000 state about `centre`.
     pub state: State,
+    /// Whether a flight for the least time coasts through its quick turns, to meet a limit on their
+    /// rate. Its engine is then switched as for the least propellant.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub coasts_through_turns: bool,
+    /// The phase of the periodic orbit, if the mission leaves that free.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub phase_deg: Option<f64>,
 }
 
 /// A later node, in J2000 axes. Its costates have the scale of the first node's.
@@ -40,6 +48,32 @@ pub(crate) struct Node {
 }
 
 impl Decision {
+    /// A transfer of no length.
+    pub const fn at_rest(epoch: Epoch, centre: Body, state: State) -> Self {
+        Self {
+            epoch,
+            flight_time_s: 0.0,
+            // Any costates serve that give the thrust a direction.
+            costates: [-1.0, 0.0, 0.0, 0.0, 0.0, 0.0],
+            mass_ratio: 1.0,
+            mass_costate: 0.0,
+            centre,
+            state,
+            coasts_through_turns: false,
+            phase_deg: None,
+        }
+    }
+
+    /// The problem whose ends and equations this flight follows.
+    pub fn flown_as(&self, given: &Problem) -> Result<Problem, SolveError> {
+        let mut problem = given.at_phase(self.phase_deg.unwrap_or(0.0))?;
+        if self.coasts_through_turns && problem.objective == Objective::Time {
+            problem.objective =
+                Objective::Propellant(Allowance::InDays(self.flight_time_s / DAY_S));
+        }
+        Ok(problem)
+    }
+
     /// The axes of a first node's costates: its centre's element axes, turned half a turn if the
     /// elements would be singular in them.
     pub fn axes(model: &Model, centre: Body, state: &State) -> Rotation3<f64> {
@@ -64,6 +98,8 @@ impl Decision {
 pub(crate) enum SolveError {
     #[error(transparent)]
     Ephemeris(#[from] EphemerisError),
+    #[error(transparent)]
+    Phase(#[from] MissionError),
     #[error("the flight breaks off after {after_days:.3} days: {reason}")]
     Flight { after_days: f64, reason: &'static str },
     #[error("the checkpoint belongs to another mission or method")]

@@ -22,7 +22,7 @@ pub(super) fn transfer(points: Points, index: usize, case: Case) -> Result<Next,
     }
     let shown = [case.shown, vec![Override::new("transfer", number + 1)]].concat();
     let (mission, obstacle) = match following(points.mission.with(&case.changes)?, &earlier) {
-        Ok(mission) => (Some(mission), None),
+        Ok(mission) => (Some(mission.definition().clone()), None),
         Err(AnalysisError::Mission(error)) => (None, Some(error.diagnostic().cause().to_owned())),
         Err(AnalysisError::Hazard(hazard)) => {
             (None, Some(format!("in the stay before it, {hazard}")))
@@ -32,15 +32,17 @@ pub(super) fn transfer(points: Points, index: usize, case: Case) -> Result<Next,
     Ok(Case { shown, mission, obstacle, ..case }.into())
 }
 
-/// The valid mission of the transfer that follows these answers to an itinerary's first ones.
-fn following(itinerary: Definition, answers: &[Solution]) -> Result<Definition, AnalysisError> {
+/// The valid mission of the transfer that follows these answers to an itinerary's first ones. After
+/// all of them, it is the one that leaves as the last step ends.
+fn following(itinerary: Definition, answers: &[Solution]) -> Result<Mission, AnalysisError> {
     let outline = Outline::read(itinerary)?;
-    let places = outline.transfers();
+    let places = [outline.transfers(), vec![outline.steps.len()]].concat();
     let miscounted = || AnalysisError::Refused("its itinerary has too few transfers".into());
     places.get(answers.len()).ok_or_else(miscounted)?;
     let (mut leg, mut burnt_kg) = (Mission::new(outline.leg(places[0], None)?)?, 0.0);
     for (answer, &place) in answers.iter().zip(&places[1..]) {
         burnt_kg += answer.propellant_kg();
+        leg = leg.at_phase(answer.decision.phase_deg.unwrap_or(0.0))?;
         let (end, began) = (answer.summary.arrival, answers[0].departure());
         let (epoch, centre) = (end.epoch, end.centre);
         let state = leg.problem().model.state(centre, end.elements);
@@ -57,7 +59,18 @@ fn following(itinerary: Definition, answers: &[Solution]) -> Result<Definition, 
         }
         leg = Mission::new(outline.leg(place, Some(reached))?)?;
     }
-    Ok(leg.definition().clone())
+    Ok(leg)
+}
+
+/// The mission that leaves as an itinerary ends, if it ends with a stay after these answers to all
+/// its transfers.
+pub(crate) fn after_last_stay(
+    itinerary: Definition,
+    answers: &[Solution],
+) -> Result<Option<Mission>, AnalysisError> {
+    let outline = Outline::read(itinerary.clone())?;
+    let ends_with_a_stay = outline.stay_days(outline.steps.len()).least > 0.0;
+    ends_with_a_stay.then(|| following(itinerary, answers)).transpose()
 }
 
 /// When a step is made, and what it spends.

@@ -2,7 +2,7 @@
 
 use crate::astro::{Body, Epoch, Window};
 use crate::mission::{Anchor, Mission};
-use crate::nodes::SolveError;
+use crate::nodes::{Decision, SolveError};
 use crate::solution::{Sample, Solution, Trajectory};
 
 /// One transfer, and the stay that comes before it.
@@ -13,7 +13,7 @@ pub(crate) struct Leg {
     pub stay: Option<(Body, Window)>,
 }
 
-/// The flight from the first departure to the last arrival.
+/// The flight from the first departure to the last arrival, or to the end of a last stay.
 pub(crate) struct Journey {
     /// There is at least one.
     pub legs: Vec<Leg>,
@@ -63,6 +63,17 @@ impl Journey {
             Some((_, stay)) if (stay.start..stay.end).contains(&epoch) => leg.stay_sample(epoch),
             _ => leg.trajectory.at(epoch),
         })
+    }
+
+    /// Adds a last stay, as a leg whose transfer has no length. `mission` leaves as the stay ends.
+    pub fn end_with_stay(&mut self, mission: Mission) -> Result<(), SolveError> {
+        let (problem, start) = (mission.problem(), self.span.end);
+        let end = problem.window.start;
+        let Some((centre, state)) = problem.anchor_state(end)? else { return Ok(()) };
+        let trajectory = Trajectory::fly(problem, &Decision::at_rest(end, centre, state), &[])?;
+        self.legs.push(Leg { mission, trajectory, stay: Some((centre, Window { start, end })) });
+        self.span.end = end;
+        Ok(())
     }
 
     /// As [`Trajectory::samples`], for the whole flight.

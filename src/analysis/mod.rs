@@ -27,7 +27,7 @@ pub(crate) use case::Case;
 pub(crate) use error::AnalysisError;
 pub(crate) use front::Front;
 pub(crate) use hazard::Hazard;
-pub(crate) use itinerary::{Budget, Spending};
+pub(crate) use itinerary::{Budget, Spending, after_last_stay};
 pub(crate) use journey::{Journey, Leg};
 pub(crate) use kind::Kind;
 pub(crate) use margin::Margin;

@@ -5,9 +5,9 @@
 
 use std::f64::consts::TAU;
 
-use nalgebra::{Rotation3, Vector3};
+use nalgebra::Vector3;
 
-use super::{Body, DAY_S, Epoch, Plane, State};
+use super::{Body, DAY_S, Epoch, State};
 
 /// The rate of the Earth rotation angle, in the IERS Conventions.
 pub(crate) const SPIN_RAD_S: f64 = 7.292_115_146_706_979e-5;
@@ -21,12 +21,6 @@ pub(crate) fn sidereal_angle_rad(epoch: Epoch) -> f64 {
     sofars::erst::gst00b(MJD_ZERO, epoch.to_hifitime().to_mjd_utc_days())
 }
 
-/// Takes components in axes that are fixed to the Earth to J2000.
-pub(crate) fn earth_fixed_to_j2000(epoch: Epoch) -> Rotation3<f64> {
-    Plane::EquatorAt(epoch).rotation(Body::Earth).inverse()
-        * Rotation3::new(Vector3::z() * sidereal_angle_rad(epoch))
-}
-
 /// The longitude east at which the mean solar time is so many hours.
 pub(crate) fn longitude_at_local_time_deg(hours: f64, epoch: Epoch) -> f64 {
     15.0 * hours - 360.0 * epoch.to_hifitime().to_mjd_utc_days().fract()
@@ -36,7 +30,7 @@ impl State {
     /// The J2000 state of something that has this state as seen from the turning Earth.
     pub fn off_the_earth(mut self, epoch: Epoch) -> Self {
         self.velocity_km_s += Vector3::z().cross(&self.position_km) * SPIN_RAD_S;
-        self.rotated(&earth_fixed_to_j2000(epoch))
+        self.rotated(&Body::Earth.fixed_axes(epoch).inverse())
     }
 }
 

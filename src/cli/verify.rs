@@ -5,7 +5,7 @@ use serde_json::json;
 
 use super::shared::{Context, Error, Exit, Format, Signals, print_json, warn};
 use crate::nodes::SolveError;
-use crate::report::{Block, Panel, number};
+use crate::report::{Block, Panel, number, worst_steering};
 use crate::verify::{Miss, Verification, unbroken_miss, verify};
 
 const EXAMPLES: &str = "\
@@ -89,6 +89,7 @@ fn panel(run: &str, flight: &Verification, unbroken: Result<Miss, SolveError>) -
         ("Miss in node", flight.raan_miss_deg.map(angle).and_then(of_orbit)),
         ("Miss in periapsis", flight.argp_miss_deg.map(angle).and_then(of_orbit)),
         ("Lowest altitude", Some(format!("{} km", number::fixed(flight.min_altitude_km, 3)))),
+        ("Steering", flight.steering.as_ref().map(worst_steering)),
         ("Segments", Some(flight.segments.to_string())),
         ("Largest jump", Some(jump(flight.largest_jump_km, flight.largest_jump_km_s))),
         ("Sum of jumps", Some(jump(flight.jump_sum_km, flight.jump_sum_km_s))),

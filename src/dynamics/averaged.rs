@@ -31,7 +31,8 @@ use super::equinoctial::rounded_flow;
 use super::lanes::sin_cos;
 use super::perturbation::Perturbation;
 use super::{
-    Centre, DIMENSION, Flow, Forces, Lanes, PhasePoint, Place, Shadow, Site, Sky, Throttle, Vec3,
+    Centre, DIMENSION, Flow, Forces, Lanes, PhasePoint, Place, Pointing, Shadow, Site, Sky,
+    Throttle, Vec3,
 };
 
 /// ε/(κ Λ), which is about the rounding's share of the primer's usual length.
@@ -39,7 +40,7 @@ const ROUNDING: f64 = 0.2;
 /// N for a smooth integrand, in single and in double precision.
 const SINGLE_NODES: u32 = 12;
 const DOUBLE_NODES: u32 = 20;
-/// The least N where the engine switches within a revolution.
+/// The least N where the engine switches, or may meet a cone, within a revolution.
 const THROTTLED_NODES: u32 = 32;
 /// N where it is eclipsed.
 const SHADOWED_NODES: u32 = 40;
@@ -97,7 +98,7 @@ pub(crate) fn averaged_flow_in<L: Lanes>(
 #[inline(never)]
 pub(crate) fn averaged_flow<L: Lanes>(
     point: &PhasePoint<L>,
-    forces: &Forces<impl Perturbation>,
+    forces: &Forces<impl Perturbation, impl Pointing>,
     centre: &Centre<L>,
     sky: &Sky<L>,
     supply: Supply<L>,
@@ -125,7 +126,7 @@ pub(crate) fn averaged_flow<L: Lanes>(
 #[inline(always)]
 fn sum_over_nodes<L: Lanes>(
     point: &PhasePoint<L>,
-    forces: &Forces<impl Perturbation>,
+    forces: &Forces<impl Perturbation, impl Pointing>,
     centre: &Centre<L>,
     sky: &Sky<L>,
     supply: Supply<L>,
@@ -146,7 +147,7 @@ fn sum_over_nodes<L: Lanes>(
         rho = sun.mul_add(-narrowness / sun.norm(), rho);
         nodes = SHADOWED_NODES;
     }
-    if forces.throttle != Throttle::Full {
+    if forces.throttle != Throttle::Full || forces.pointing.cones().is_some() {
         nodes = nodes.max(THROTTLED_NODES);
     }
     let rho_squared = rho.x * rho.x + rho.y * rho.y;

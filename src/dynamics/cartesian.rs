@@ -13,13 +13,13 @@
 
 use super::engine::Supply;
 use super::perturbation::{Acceleration, Perturbation, Situation};
-use super::{Cartesian, CartesianPoint, Centre, Forces, Lanes, Sky};
+use super::{Bearings, Cartesian, CartesianPoint, Centre, Forces, Lanes, Pointing, Sky};
 
 /// The rates over τ. The point and `sky` are in the centre's element axes.
 #[inline(always)]
 pub(crate) fn cartesian_rates<L: Lanes>(
     point: &CartesianPoint<L>,
-    forces: &Forces<impl Perturbation>,
+    forces: &Forces<impl Perturbation, impl Pointing>,
     centre: &Centre<L>,
     sky: &Sky<L>,
     supply: Supply<L>,
@@ -32,7 +32,12 @@ pub(crate) fn cartesian_rates<L: Lanes>(
     forces.perturbations.add_to(&mut natural, &Situation { site, mass, primer, centre, sky });
 
     let (light, length) = (supply.light(site.position, centre, sky), primer.norm());
-    let (burn, available) = (forces.burn(point, length), light.share * supply.power);
+    let (bearings, available) =
+        (Bearings::new(site, primer, sky, forces.sign), light.share * supply.power);
+    let (burn, deflection) = forces.burn(&point.to_vector(), &bearings, length);
+    if let Some(deflection) = deflection {
+        natural.add(deflection.as_force(available, sign));
+    }
     let thrust = available * burn.acceleration;
     let mut rates = CartesianPoint {
         x: Cartesian {

@@ -15,7 +15,9 @@
 
 use super::engine::Supply;
 use super::perturbation::{Acceleration, Perturbation, Situation};
-use super::{Cartesian, Centre, Forces, Lanes, PhasePoint, Place, Site, Sky, Vec3};
+use super::{
+    Bearings, Cartesian, Centre, Forces, Lanes, PhasePoint, Place, Pointing, Site, Sky, Vec3,
+};
 use crate::astro::Equinoctial;
 
 /// The Hamiltonian and its flow at one point.
@@ -110,7 +112,7 @@ impl<L: Lanes> PrimerLength<L> {
 pub(crate) fn flow<L: Lanes>(
     point: &PhasePoint<L>,
     place: &Place<L>,
-    forces: &Forces<impl Perturbation>,
+    forces: &Forces<impl Perturbation, impl Pointing>,
     centre: &Centre<L>,
     sky: &Sky<L>,
     supply: Supply<L>,
@@ -123,7 +125,7 @@ pub(crate) fn flow<L: Lanes>(
 pub(super) fn rounded_flow<L: Lanes>(
     point: &PhasePoint<L>,
     place: &Place<L>,
-    forces: &Forces<impl Perturbation>,
+    forces: &Forces<impl Perturbation, impl Pointing>,
     centre: &Centre<L>,
     sky: &Sky<L>,
     supply: Supply<L>,
@@ -140,7 +142,12 @@ pub(super) fn rounded_flow<L: Lanes>(
     forces.perturbations.add_to(&mut natural, &situation);
     let (light, light_by_p) = supply.light_on_orbit(place, centre, sky);
     let length = PrimerLength::new(primer, rounding);
-    let (burn, available) = (forces.burn(point, length.value), light.share * power);
+    let (bearings, available) =
+        (Bearings::new(place, primer, sky, forces.sign), light.share * power);
+    let (burn, deflection) = forces.burn(&point.to_vector(), &bearings, length.value);
+    if let Some(deflection) = deflection {
+        natural.add(deflection.as_force(available, sign));
+    }
     // ν δ u/m
     let thrust = available * burn.acceleration;
 

@@ -1,17 +1,20 @@
 //! The model in the form that the Hamiltonian reads, and what the solver may ask about it.
 
-use super::engine::{Burn, Thruster};
+use super::engine::{Burn, Deflection, Thruster};
 use super::perturbation::{
     CircularOrbit, Detail, Perturbation, Perturbations, Plain, Properties, SkyUse, Symmetry,
     only_plain, perturbations,
 };
-use super::{Centre, Direction, Lanes, Model, PhasePoint, Shadow, Spacecraft, Throttle};
+use super::{
+    Aim, Anywhere, Bearings, Centre, Cones, Direction, Lanes, Model, PhasePoint, PhaseVector,
+    Pointing, Shadow, Spacecraft, Throttle,
+};
 use crate::astro::units::{ACCELERATION_KM_S2, SPEED_KM_S, TIME_S};
 use crate::astro::{Body, Equinoctial};
 
 /// What all the trajectories of a batch share, in canonical units.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Forces<P = Perturbations> {
+pub(crate) struct Forces<P = Perturbations, D = Option<Cones>> {
     /// σ: +1 if time runs forward from the anchor, and −1 if backward.
     pub sign: f64,
     /// u: full thrust over the mass at departure.
@@ -25,6 +28,8 @@ pub(crate) struct Forces<P = Perturbations> {
     /// The engine's wait after an eclipse.
     pub restart: f64,
     pub perturbations: P,
+    /// What limits the direction of thrust.
+    pub pointing: D,
 }
 
 impl Forces {
@@ -38,6 +43,7 @@ impl Forces {
             shadow: Shadow::of(model),
             restart: model.restart_s / TIME_S,
             perturbations: perturbations(model),
+            pointing: Cones::new(model.steering),
         }
     }
 
@@ -50,10 +56,10 @@ impl Forces {
         Self { throttle, burn_rate, lightens: self.lightens && !tallies, ..self }
     }
 
-    /// These forces in a type that has no place for the others, if those are all off.
-    pub fn only_plain(self) -> Option<Forces<Plain>> {
+    /// These forces in a type that has no place for the others or for cones, if those are all off.
+    pub fn only_plain(self) -> Option<Forces<Plain, Anywhere>> {
         let Self { sign, acceleration, burn_rate, throttle, lightens, shadow, restart, .. } = self;
-        let perturbations = only_plain(self.perturbations)?;
+        let perturbations = only_plain(self.perturbations).filter(|_| self.pointing.is_none())?;
         Some(Forces {
             sign,
             acceleration,
@@ -63,7 +69,13 @@ impl Forces {
             shadow,
             restart,
             perturbations,
+            pointing: Anywhere,
         })
+    }
+
+    /// See [`Cones::with_widest_tie`].
+    pub fn with_widest_tie(self, angle_rad: f64) -> Self {
+        Self { pointing: self.pointing.map(|cones| cones.with_widest_tie(angle_rad)), ..self }
     }
 
     pub fn simplified(self, detail: Detail) -> Self {
@@ -71,7 +83,8 @@ impl Forces {
     }
 
     fn properties(&self) -> Properties {
-        self.perturbations.properties().and(self.shadow.properties())
+        let cones = self.pointing.map_or(Properties::NONE, |it| it.steering().properties());
+        self.perturbations.properties().and(self.shadow.properties()).and(cones)
     }
 
     /// Whether the equations read the ephemeris at all.
@@ -121,7 +134,7 @@ impl Forces {
     }
 }
 
-impl<P> Forces<P> {
+impl<P, D: Pointing> Forces<P, D> {
     #[inline(always)]
     fn thruster(&self) -> Thruster {
         let Self { acceleration, throttle, lightens, .. } = *self;
@@ -140,17 +153,47 @@ impl<P> Forces<P> {
         self.thruster().value_and_price(point, primer)
     }
 
-    /// The fully available engine at a point, for a primer vector of this length.
+    /// The fully available engine at a point, for a primer vector that is taken to have this length,
+    /// and what any cones add to a thrust along that vector.
     #[inline(always)]
-    pub fn burn<L: Lanes, C>(&self, point: &PhasePoint<L, C>, primer: L) -> Burn<L> {
-        self.thruster().burn(point, primer)
+    pub fn burn<L: Lanes>(
+        &self,
+        point: &PhaseVector<L>,
+        bearings: &Bearings<L>,
+        length: L,
+    ) -> (Burn<L>, Option<Deflection<L>>) {
+        let Some(cones) = self.pointing.cones() else {
+            return (self.thruster().burn(point, length), None);
+        };
+        // The copies keep the caller's values in their registers while there are no cones.
+        let (burn, deflection) = cones.burn(self.thruster(), &{ *point }, &{ *bearings }, length);
+        (burn, Some(deflection))
+    }
+
+    /// The length of the primer vector along the best direction that is allowed.
+    #[inline(always)]
+    pub fn useful_length<L: Lanes>(&self, bearings: &Bearings<L>) -> L {
+        match self.pointing.cones() {
+            Some(cones) => cones.useful_length(bearings),
+            None => bearings.wanted.norm(),
+        }
+    }
+
+    pub fn aim(&self, point: &PhaseVector, bearings: &Bearings<f64>) -> Aim {
+        match self.pointing.cones() {
+            Some(cones) => cones.aim(self.thruster(), point, bearings),
+            None => Aim { direction: bearings.wanted * bearings.wanted.norm().recip(), share: 1.0 },
+        }
     }
 }
 
 /// Code outside `dynamics` asks these in place of naming forces, so a new force needs no edit there.
 impl Model {
     fn properties(&self) -> Properties {
-        perturbations(self).properties().and(Shadow::of(self).properties())
+        perturbations(self)
+            .properties()
+            .and(Shadow::of(self).properties())
+            .and(self.steering.properties())
     }
 
     /// Whether the model reads the ephemeris at all.

@@ -20,7 +20,8 @@ pub(crate) use averaged::{Quadrature, averaged_flow, averaged_flow_in};
 pub(crate) use bodies::{Axes, Centre, Sky};
 pub(crate) use cartesian::cartesian_rates;
 pub(crate) use engine::{
-    Ageing, Availability, Discs, Lookback, Operations, Readiness, Routine, Shadow, Sight, Throttle,
+    Ageing, Aim, Anywhere, Availability, Bearings, Cones, Discs, Lookback, Operations, Pointing,
+    Readiness, Routine, Shadow, Sight, Steering, Throttle,
 };
 pub(crate) use equinoctial::{Flow, flow, primer};
 pub(crate) use forces::Forces;

@@ -3,6 +3,7 @@
 use nalgebra::{Matrix3, Rotation3, Vector3};
 use serde::{Deserialize, Serialize};
 
+use super::Steering;
 use crate::astro::{Body, Classical, Epoch, Plane, State};
 use crate::geophysics::{Atmosphere, GravityField};
 
@@ -112,6 +113,7 @@ pub(crate) struct Model {
     pub shadow: bool,
     /// With `shadow`, thrust scales with the least such share over this much of the recent past.
     pub restart_s: f64,
+    pub steering: Steering,
     pub earth_mu_km3_s2: f64,
     pub moon_mu_km3_s2: f64,
     /// Zero in the circular model.

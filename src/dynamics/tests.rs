@@ -206,7 +206,7 @@ prop_compose! {
         let forces = Forces {
             sign: if backward { -1.0 } else { 1.0 }, acceleration: 3e-3, burn_rate: 2e-3, lightens,
             throttle: if smoothed { Throttle::Smoothed(if backward { 0.3 } else { 2.5 }) } else { Throttle::Full },
-            shadow: Shadow::of(&model), restart: 0.0,
+            shadow: Shadow::of(&model), restart: 0.0, pointing: None,
             perturbations: (perturbations(&model), (one.then_some(Friction), two.then_some(Friction))),
         };
         let (pole, is_moon) = (Vector3::new(0.3, -0.2, 0.9).normalize().into(), f64::from(u8::from(p > 10.0)));
@@ -304,6 +304,66 @@ proptest! {
             let miss = rates[value] - sign * (nudged(1e-6) - nudged(-1e-6)) / 2e-6;
             let allowed = if blurred { 2e-2 } else { 1e-5 };
             prop_assert!(miss.abs() < allowed * largest, "rate {value} is {miss} off, of {largest}");
+        }
+    }
+}
+
+prop_compose! {
+    /// Either cone or both, and often so wide a cone about the Sun that it covers the other.
+    fn steerings()(track in 0.0..85.0, sun in 1.0..120.0, which in 0..4) -> Steering {
+        let (max_off_track_deg, sun_keep_out_deg) = ((which != 0).then_some(track), (which != 1).then_some(sun));
+        Steering { max_off_track_deg, sun_keep_out_deg, max_rate_deg_min: None }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn no_direction_within_the_cones_is_better_than_the_thrusts(mut case in cases(), steering in steerings()) {
+        (case.forces.pointing, case.point.mass_costate) = (Cones::new(steering), 0.0);
+        let point = case.point.to_cartesian(case.centre.mu);
+        let bearings = Bearings::new(&point.x, point.costate.velocity, &case.sky, case.forces.sign);
+        let [wanted, velocity, sun] = [bearings.wanted, bearings.velocity, bearings.to_sun].map(|it| it.get(0).normalize());
+        let excess_deg = |d: &Vector3<f64>| {
+            let off_deg = d.angle(&velocity).min(d.angle(&-velocity)).to_degrees();
+            (off_deg - steering.max_off_track_deg.unwrap_or(90.0))
+                .max(steering.sun_keep_out_deg.unwrap_or(0.0) - d.angle(&sun).to_degrees())
+        };
+        // A Fibonacci lattice on the sphere.
+        let lattice = (0..4_000).map(|k| {
+            let (z, (sin, cos)) = (f64::from(k) / 2_000.0 - 1.0, (2.399_963 * f64::from(k)).sin_cos());
+            Vector3::new(cos, sin, 0.0) * (1.0 - z * z).sqrt() + Vector3::z() * z
+        });
+        let best = lattice.filter(|d| excess_deg(d) <= 0.0).map(|d| d.dot(&wanted)).fold(0.0, f64::max);
+        let Aim { direction, share } = case.forces.aim(&point.to_vector(), &bearings);
+        prop_assert!(share == 0.0 || excess_deg(&direction.get(0)) < 1e-5);
+        // Only a thrust that is fading may be worth less.
+        let own = if share == 0.0 { 0.0 } else { direction.get(0).dot(&wanted) };
+        prop_assert!(own >= best - 1e-9 || share > 0.0 && share < 1.0, "{own} is under {best}");
+    }
+
+    #[test]
+    fn within_cones_the_rates_are_still_the_gradient_of_the_hamiltonian(
+        mut case in cases(), steering in steerings(), is_averaged: bool,
+    ) {
+        case.forces.pointing = Cones::new(steering).map(|cones| cones.rounded(0.2));
+        (case.forces.shadow, case.forces.perturbations) = (Shadow::Ignored, Default::default());
+        // The average has its nodes where the eccentricity puts them, and is true only to its quadrature.
+        let is_kept = |&(value, conjugate, _): &(usize, usize, f64)| {
+            !is_averaged || value % 6 != 5 && !matches!(conjugate, 1 | 2)
+        };
+        let flow = |case: Case| if is_averaged { case.mean_flow() } else { case.flow() };
+        case.point.costate.L = 0.0;
+        let rates = flow(case).rates.to_array();
+        for (value, conjugate, sign) in conjugates().filter(is_kept) {
+            let nudged = |by: f64| {
+                let mut values = case.point.to_array();
+                values[conjugate] += by;
+                flow(Case { point: PhasePoint::from_array(&values), ..case }).hamiltonian
+            };
+            let miss = rates[value] - sign * (nudged(1e-7) - nudged(-1e-7)) / 2e-7;
+            prop_assert!(miss.abs() < 1e-6, "rate {value} is {miss} off {}", rates[value]);
         }
     }
 }

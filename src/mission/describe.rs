@@ -1,13 +1,13 @@
 //! Says in plain words what was understood of a mission.
 
 use super::node::Number;
-use super::schema::{End, Libration, MovingNode, Reading, Windows};
+use super::schema::{End, Libration, MovingNode, Phase, Reading, Windows};
 use super::{
     Allowance, Anchor, Element, Limits, Method, Mission, Objective, Orbit, Problem, Region, Shape,
     SolverSettings, Station, plausibility,
 };
 use crate::astro::{Body, DAY_S, Epoch, Plane, STANDARD_GRAVITY_KM_S2, State, Window};
-use crate::dynamics::{Direction, Model, Operations, Routine, Spacecraft};
+use crate::dynamics::{Direction, Model, Operations, Routine, Spacecraft, Steering};
 use crate::ephemeris::{Circular, Kernels};
 use crate::text::safe;
 
@@ -63,6 +63,7 @@ impl Mission {
             operations(&problem.operations, problem.model.restart_s)
                 .map(|text| ("Operations", text)),
         );
+        let rows = rows.chain(steering(&problem.model.steering).map(|text| ("Steering", text)));
         let rows = rows.chain(stations(self.stations()).map(|text| ("Stations", text)));
         let rows = rows.chain(self.state_as_read().map(|text| ("Fixed end", text)));
         rows.map(|(label, text)| (label, safe(&text))).collect()
@@ -148,10 +149,13 @@ fn end(end: &End) -> String {
     }
 }
 
-fn libration(Libration { family, orbit, phase_deg, epoch, .. }: &Libration) -> String {
-    let phase = phase_deg
-        .or(epoch.and(Some(0.0)))
-        .map(|it| format!(", phase {} deg at {}", figure(it), own_epoch(*epoch)));
+fn libration(Libration { family, orbit, phase, epoch, .. }: &Libration) -> String {
+    let at = |deg| format!(", phase {} deg at {}", figure(deg), own_epoch(*epoch));
+    let phase = match *phase {
+        Phase::Unstated => epoch.map(|_| at(0.0)),
+        Phase::Degrees(deg) => Some(at(deg)),
+        Phase::Free => Some(", phase free".to_owned()),
+    };
     format!(
         "{family}, period {} days, amplitude {:.0} km, closest approach {:.0} km from the Moon's centre, Jacobi constant {}{}",
         Number::rounded(orbit.period_s() / DAY_S, 7),
@@ -378,6 +382,17 @@ fn operations(limits: &Operations, restart_s: f64) -> Option<String> {
         (lost > 0.0).then(|| format!("thrust falls {}% a year", figure(100.0 * lost))),
     ];
     parts.into_iter().flatten().reduce(|text, part| format!("{text}; {part}"))
+}
+
+fn steering(limits: &Steering) -> Option<String> {
+    let parts = [
+        (limits.max_off_track_deg)
+            .map(|deg| format!("within {} deg of the velocity or its opposite", figure(deg))),
+        limits.sun_keep_out_deg.map(|deg| format!("at least {} deg from the Sun", figure(deg))),
+        limits.max_rate_deg_min.map(|rate| format!("turning at most {} deg/min", figure(rate))),
+    ];
+    let parts = Vec::from_iter(parts.into_iter().flatten());
+    (!parts.is_empty()).then(|| format!("thrust {}", parts.join(", ")))
 }
 
 fn solver(settings: &SolverSettings) -> String {

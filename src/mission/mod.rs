@@ -10,6 +10,7 @@ mod diagnostic;
 mod estimate;
 mod field;
 mod fixed_end;
+mod free_phase;
 mod grid;
 mod itinerary;
 mod node;
@@ -41,6 +42,7 @@ pub(crate) use problem::{
 pub(crate) use region::{Element, Limits, Region, Shape};
 pub(crate) use schema::{FLIGHT_DAYS, Station, field_names};
 
+use self::free_phase::FreePhase;
 use crate::ephemeris::KernelChecksum;
 
 /// A valid transfer to solve, with its kernels loaded and known to cover it.
@@ -74,7 +76,8 @@ impl Mission {
                 "`apolune solve`, `sweep` and `size` take it, and make a run of each transfer";
             return Err(root.error("this is an itinerary, where one transfer is needed", help));
         }
-        let reading = schema::read(&root)?;
+        let mut reading = schema::read(&root)?;
+        reading.problem.free_phase = FreePhase::read(&definition, &reading)?.map(Arc::new);
         fixed_end::check(&root, &reading)?;
         let warnings = plausibility::warnings(&root, &reading);
         plausibility::check_flight(&root, &reading.problem)

@@ -6,7 +6,7 @@ use std::f64::consts::FRAC_PI_2;
 use super::estimate::Stall;
 use super::field::Field;
 use super::node::Number;
-use super::schema::{End, MovingNode, Reading, dates, of_the_equator};
+use super::schema::{End, MovingNode, Phase, Reading, dates, of_the_equator};
 use super::{Diagnostic, FarEnd, MissionError, Problem, fixed_end};
 use crate::astro::{Body, DAY_S};
 use crate::cartesian::ForceKind;
@@ -176,14 +176,15 @@ fn few_phases(mission: &Field<'_>, reading: &Reading) -> Option<Diagnostic> {
     let End::Libration(end) = &reading.ends.fixed else { return None };
     let share = reading.problem.window.length_s() / end.orbit.period_s();
     let window = Some(dates(mission)).filter(|_| reading.windows.fixed.is_some());
-    let window = window.filter(|_| share < 0.99 && end.phase_deg.is_none())?;
+    let window = window.filter(|_| share < 0.99 && end.phase == Phase::Unstated)?;
     let cause = format!(
         "the window holds only {:.0}% of a revolution of the {}",
         100.0 * share,
         end.family
     );
     let days = Number::rounded(end.orbit.period_s() / DAY_S, 3);
-    let help = format!("make it {days} days long for every phase, or choose one with `phase_deg`");
+    let help =
+        format!("make it {days} days long for every phase, or give `phase_deg`: a number, or Free");
     Some(window.remark(cause, help))
 }
 

@@ -1,7 +1,10 @@
 //! A mission as the solver sees it: validated, with every default filled in.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
+use super::free_phase::FreePhase;
 use super::region::{Region, Shape};
 use crate::astro::{Body, DAY_S, Epoch, State, Window};
 use crate::dynamics::{Direction, Model, Operations, Spacecraft};
@@ -24,6 +27,8 @@ pub(crate) struct Problem {
     pub model: Model,
     pub solver: SolverSettings,
     pub kernels: Kernels,
+    /// Present if an end is a periodic orbit whose phase is free. That end is at phase zero here.
+    pub free_phase: Option<Arc<FreePhase>>,
 }
 
 impl Problem {

@@ -19,7 +19,7 @@ pub(super) struct Monitors<L> {
     pub range: Monitor<L>,
     /// How unevenly the shadows go by: as a rule, the eccentricity.
     pub unevenness: L,
-    /// (V − ρ)/(V + |ρ|), which is positive where thrust pays for its propellant. Present if the
+    /// (V − ρ)/(|V| + |ρ|), which is positive where thrust pays for its propellant. Present if the
     /// engine is switched by that.
     pub margin: Option<Monitor<L>>,
     /// The edges of the centre's penumbra and umbra, and then of the other body's.
@@ -202,12 +202,14 @@ fn margin<L: Lanes>(batch: &Batch<L>) -> Monitor<L> {
     let (mut values, nudges) = ([zero; 2], [-NUDGE, NUDGE]);
     for i in 0..2 {
         let point = batch.point.moved(batch.rates(), zero + nudges[i]);
-        let primer = match &field.place(&point, field.regime) {
-            Some(place) => primer(&point.as_elements(), place),
-            None => point.as_cartesian().costate.velocity,
+        let place = field.place(&point, field.regime);
+        let length = match (&field.forces.pointing, &place) {
+            (Some(cones), _) => cones.useful_length(&field.bearings(&point, place.as_ref())),
+            (None, Some(place)) => primer(&point.as_elements(), place).norm(),
+            (None, None) => point.as_cartesian().costate.velocity.norm(),
         };
-        let (value, price) = field.forces.value_and_price(&point, primer.norm());
-        values[i] = (value - price) / (value + price.abs());
+        let (value, price) = field.forces.value_and_price(&point, length);
+        values[i] = (value - price) / (value.abs() + price.abs());
     }
     Monitor { value: (values[0] + values[1]) * 0.5, rate: (values[1] - values[0]) * (0.5 / NUDGE) }
 }

@@ -7,9 +7,9 @@
 use super::Regime;
 use super::ephemeris::Ephemeris;
 use crate::dynamics::{
-    Availability, Centre, Flow, Forces, Lanes, Lookback, Perturbation, PhasePoint, PhaseVector,
-    Place, Plain, Quadrature, Readiness, Shadow, Sky, averaged_flow, averaged_flow_in,
-    cartesian_rates, flow, primer,
+    Anywhere, Availability, Bearings, Centre, Flow, Forces, Lanes, Lookback, Perturbation,
+    PhasePoint, PhaseVector, Place, Plain, Pointing, Quadrature, Readiness, Shadow, Site, Sky,
+    averaged_flow, averaged_flow_in, cartesian_rates, flow, primer,
 };
 
 /// The Δv of an averaged spiral for each unit of s, in canonical units. It sets the first step and
@@ -25,9 +25,9 @@ const RIPPLED_COSTATE_WEIGHT: f64 = 1e-3;
 /// The vector field that the integrator follows.
 pub(super) struct Field<L> {
     pub forces: Forces,
-    /// `forces` in a smaller type, if no gravity field, drag or solar pressure is on. The equations
+    /// `forces` in a smaller type, if no gravity field, drag, solar pressure or cone is on. The equations
     /// are compiled apart for it, since even testing for those would slow them by a sixth.
-    plain: Option<Forces<Plain>>,
+    plain: Option<Forces<Plain, Anywhere>>,
     /// Says what a [`PhaseVector`]'s coordinates are.
     pub regime: Regime,
     pub centre: Centre<L>,
@@ -101,6 +101,22 @@ impl<L: Lanes> Field<L> {
         }
     }
 
+    /// What the direction of thrust goes by, in the same axes as [`Self::lookback`].
+    #[inline(always)]
+    pub fn bearings(&self, point: &PhaseVector<L>, place: Option<&Place<L>>) -> Bearings<L> {
+        let (sky, sign) = (self.ephemeris.positions(point.time), self.forces.sign);
+        match place {
+            Some(place) => {
+                let primer = primer(&point.as_elements(), place);
+                Bearings::new(place, primer, &place.local_sky(&sky), sign)
+            }
+            None => {
+                let point = point.as_cartesian();
+                Bearings::new(&point.x, point.costate.velocity, &sky, sign)
+            }
+        }
+    }
+
     /// The least light of the last `wait`, at a point in the coordinates of `regime`.
     #[inline(never)]
     fn recall(&self, point: &PhaseVector<L>, regime: Regime, wait: f64) -> Recalled<L> {
@@ -110,16 +126,15 @@ impl<L: Lanes> Field<L> {
                 let place = self.place(point, regime);
                 let Readiness { share, gradient } =
                     self.lookback(point, place.as_ref(), wait).readiness();
-                let (costate, primer) = match &place {
+                let costate = match &place {
                     Some(place) => {
-                        let point = point.as_elements();
-                        let gradient = place.gradient_in_elements(&point.x, gradient);
-                        (gradient.into(), primer(&point, place))
+                        place.gradient_in_elements(&point.as_elements().x, gradient).into()
                     }
-                    None => (gradient.into(), point.as_cartesian().costate.velocity),
+                    None => gradient.into(),
                 };
-                let net_value = self.forces.burn(point, primer.norm()).net_value
-                    * self.availability.at(point.time, None).power;
+                let bearings = self.bearings(point, place.as_ref());
+                let (burn, _) = self.forces.burn(point, &bearings, bearings.wanted.norm());
+                let net_value = burn.net_value * self.availability.at(point.time, None).power;
                 let rates = PhaseVector { costate, ..PhaseVector::zero(share) }.scaled(net_value);
                 Recalled { light: share, rates }
             },
@@ -154,7 +169,7 @@ impl<L: Lanes> Field<L> {
     #[inline(always)]
     fn evaluate_with<const AXES: bool>(
         &self,
-        forces: &Forces<impl Perturbation>,
+        forces: &Forces<impl Perturbation, impl Pointing>,
         point: &PhaseVector<L>,
         light: Option<L>,
         stage: &mut Stage<L>,
@@ -175,7 +190,7 @@ impl<L: Lanes> Field<L> {
     #[inline(never)]
     fn exact<const AXES: bool>(
         &self,
-        forces: &Forces<impl Perturbation>,
+        forces: &Forces<impl Perturbation, impl Pointing>,
         point: &PhaseVector<L>,
         light: Option<L>,
         stage: &mut Stage<L>,
@@ -198,7 +213,7 @@ impl<L: Lanes> Field<L> {
     #[inline(never)]
     fn averaged<const AXES: bool>(
         &self,
-        forces: &Forces<impl Perturbation>,
+        forces: &Forces<impl Perturbation, impl Pointing>,
         point: &PhaseVector<L>,
         light: Option<L>,
         rates: &mut PhaseVector<L>,
@@ -220,7 +235,7 @@ impl<L: Lanes> Field<L> {
     #[inline(never)]
     fn cartesian<const AXES: bool>(
         &self,
-        forces: &Forces<impl Perturbation>,
+        forces: &Forces<impl Perturbation, impl Pointing>,
         point: &PhaseVector<L>,
         light: Option<L>,
         rates: &mut PhaseVector<L>,

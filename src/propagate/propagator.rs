@@ -11,10 +11,16 @@ use super::{Launch, Precision, Regime, Sphere};
 use crate::astro::units::LENGTH_KM;
 use crate::astro::{Body, Epoch, State};
 use crate::dynamics::{
-    Centre, Detail, Flow, Forces, Model, Operations, PhasePoint, Place, Shadow, Sight, Site, Sky,
-    Throttle, primer,
+    Aim, Bearings, Centre, Cones, Detail, Flow, Forces, Model, Operations, PhasePoint, Place,
+    Shadow, Sight, Site, Sky, Throttle, Vec3, primer,
 };
 use crate::ephemeris::Tables;
+
+/// The angle over which the corners of any cones are rounded for an average. The nodes of the sum
+/// are about this far apart, and it would jump as a corner crossed one.
+const AVERAGED_ROUNDING_RAD: f64 = 0.2;
+/// The same angle for an exact flight, over the root of its tolerance. The error goes as its square.
+const ROUNDING_PER_ROOT_TOLERANCE: f64 = 20.0;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Propagator<'a> {
@@ -80,11 +86,18 @@ impl<'a> Propagator<'a> {
 
     /// The forces in the detail that the regime and the precision can use.
     pub(super) fn felt_forces(&self) -> Forces {
-        match (self.precision, self.regime) {
+        let forces = match (self.precision, self.regime) {
             (Precision::Single(_), _) => self.forces.simplified(Detail::Coarse),
             (_, Regime::Averaged) => self.forces.simplified(Detail::Secular),
             _ => self.forces,
-        }
+        };
+        let rounded = |cones: Cones| match self.regime {
+            Regime::Averaged => cones.rounded(AVERAGED_ROUNDING_RAD),
+            _ => cones.rounded(
+                (ROUNDING_PER_ROOT_TOLERANCE * self.tolerance.sqrt()).min(AVERAGED_ROUNDING_RAD),
+            ),
+        };
+        Forces { pointing: forces.pointing.map(rounded), ..forces }
     }
 
     fn field(&self, epoch: Epoch, centre: Body, time: f64) -> Field<f64> {
@@ -158,8 +171,8 @@ impl<'a> Propagator<'a> {
     }
 
     fn switched_field(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> Field<f64> {
-        let is_off =
-            self.forces.throttle == Throttle::Switched && self.switching(centre, point) > 0.0;
+        let is_off = self.forces.throttle == Throttle::Switched
+            && self.switching(epoch, centre, point) > 0.0;
         let mut field = self.field(epoch, centre, point.time);
         field.availability.running = f64::from(u8::from(!is_off));
         field
@@ -189,17 +202,33 @@ impl<'a> Propagator<'a> {
         self.flow_of(&field, &at.point).hamiltonian
     }
 
-    /// V, the value of full thrust at a point, and ρ, the price of its propellant.
+    /// V, the value of full thrust along the primer at a point, and ρ, the price of its propellant.
     pub fn value_and_price(&self, centre: Body, point: &PhasePoint) -> (f64, f64) {
         let primer = primer(point, &Place::new(&point.x, self.centre(centre).mu));
         self.forces.value_and_price(point, primer.norm())
     }
 
     /// The switching function, 1 − V/ρ, which is negative where thrust is worth its propellant.
-    pub fn switching(&self, centre: Body, point: &PhasePoint) -> f64 {
-        let (value, price) = self.value_and_price(centre, point);
+    pub fn switching(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> f64 {
+        let length = self.forces.useful_length(&self.bearings(epoch, centre, point));
+        let (value, price) = self.forces.value_and_price(point, length);
         // Free propellant would make it infinite.
-        1.0 - value / price.max(1e-3 * value)
+        1.0 - value / price.max(1e-3 * value.abs())
+    }
+
+    /// Where the engine points, in the radial, transverse and normal axes.
+    pub fn aim(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> Aim {
+        self.forces.aim(&point.to_vector(), &self.bearings(epoch, centre, point))
+    }
+
+    fn bearings(&self, epoch: Epoch, centre: Body, point: &PhasePoint) -> Bearings<f64> {
+        let place = Place::new(&point.x, self.centre(centre).mu);
+        // Only cones read the sky, which costs more than all the rest.
+        let sky = match self.forces.pointing {
+            Some(_) => place.local_sky(&self.sky(epoch, centre, point.time).0),
+            None => Sky { other: Vec3::zero(0.0), sun: Vec3::zero(0.0), axes: None },
+        };
+        Bearings::new(&place, primer(point, &place), &sky, self.forces.sign)
     }
 
     /// The point about the other body.

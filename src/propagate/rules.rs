@@ -7,6 +7,12 @@ use crate::astro::Body;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::dynamics::{Model, Shadow};
 
+/// The thrust may touch a cone between two stages of a step, where no estimate of the error sees it.
+/// So steps are no longer than this...
+const GRAZING_STEP: f64 = 0.24;
+/// ...under this tolerance.
+const GRAZING_TOLERANCE: f64 = 1e-10;
+
 /// A batch's settings, in canonical units. The fields that [`Propagator`] also has mean the same.
 pub(super) struct Rules {
     pub sign: f64,
@@ -60,13 +66,16 @@ impl Rules {
             Regime::Exact => matches!(propagator.precision, Precision::Single(_)),
             Regime::Cartesian => false,
         };
+        let may_graze = forces.pointing.is_some()
+            && regime != Regime::Averaged
+            && tolerance < GRAZING_TOLERANCE;
         Self {
             sign: forces.sign,
             regime,
             far_body,
             sphere,
             floor,
-            max_step,
+            max_step: if may_graze { max_step.min(GRAZING_STEP) } else { max_step },
             max_steps,
             max_step_time: tables
                 .map_or(f64::INFINITY, |tables| reach * tables.spacing_s() / TIME_S),

@@ -110,6 +110,7 @@ impl Flight {
             (false, false) => "fixed end",
         };
         let trajectory = Trajectory::fly(problem, &solution.decision, &solution.nodes)?;
+        let problem = trajectory.flown_problem();
         let met = problem.far.rendezvous().map(|it| (&it.track, solution.arrival()));
         let moving_end = match &problem.anchor {
             Anchor::Track(track) if !is_met => Some((track, solution.decision.epoch)),

@@ -1,6 +1,7 @@
 //! Tables and plots. The commands print them, the workbench frames them, and figures hold them.
 
 mod assessment;
+mod attitude_limits;
 mod centres;
 mod compare;
 pub(crate) mod families;
@@ -26,6 +27,7 @@ pub(crate) mod trace;
 mod trajectory;
 
 pub(crate) use assessment::{Report, Stations};
+pub(crate) use attitude_limits::worst_steering;
 pub(crate) use compare::{comparison, comparison_pages};
 pub(crate) use figure::{Figure, FigureError};
 pub(crate) use flight::Flight;

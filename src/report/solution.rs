@@ -51,6 +51,11 @@ pub(super) fn summary(
         ("Change", change(run)),
     ];
     fields.extend(trades.into_iter().filter_map(|(name, text)| Some((name, text?.into()))));
+    let phase =
+        |deg| format!("{} deg of the periodic orbit, which was free", number::fixed(deg, 2));
+    fields.extend(solution.decision.phase_deg.map(|deg| ("Phase", phase(deg).into())));
+    let labels = std::iter::once("Steering").chain(std::iter::repeat(""));
+    fields.extend(labels.zip(super::attitude_limits::lines(solution)));
     let bounds = solution.bounds.iter().enumerate();
     fields.extend(bounds.map(|(index, it)| (if index == 0 { "Bounds" } else { "" }, bound(it))));
     fields.extend(exposure(summary));
@@ -128,7 +133,8 @@ fn burns(solution: &Solution) -> Option<String> {
 }
 
 fn saving(solution: &Solution) -> Option<String> {
-    let (summary, fastest) = (&solution.summary, faster(solution).filter(|_| solution.flyable())?);
+    let is_saving = solution.flyable() && !solution.decision.coasts_through_turns;
+    let (summary, fastest) = (&solution.summary, faster(solution).filter(|_| is_saving)?);
     let (own, before, decimals, unit) = match fastest.propellant_kg > 0.0 {
         true => (summary.propellant_kg, fastest.propellant_kg, 2, "kg"),
         false => (summary.delta_v_km_s, fastest.delta_v_km_s, 4, "km/s"),

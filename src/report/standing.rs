@@ -117,7 +117,13 @@ pub(crate) fn standing(state: &State) -> Vec<Line> {
 pub(crate) fn needs_effort(run: &Run) -> bool {
     let needs_change = matches!(
         run.state.cause,
-        Some(Cause::EndConditions | Cause::Floor | Cause::Propellant | Cause::TooSoon)
+        Some(
+            Cause::EndConditions
+                | Cause::Floor
+                | Cause::Propellant
+                | Cause::TooSoon
+                | Cause::Steering
+        )
     );
     run.record.scope != Scope::WarmStarts && !needs_change
 }

@@ -184,7 +184,17 @@ impl From<Decision> for nodes::Decision {
     fn from(old: Decision) -> Self {
         let Decision { epoch, flight_time_s, costates, mass_ratio, mass_costate, centre, state } =
             old;
-        Self { epoch, flight_time_s, costates, mass_ratio, mass_costate, centre, state }
+        Self {
+            epoch,
+            flight_time_s,
+            costates,
+            mass_ratio,
+            mass_costate,
+            centre,
+            state,
+            coasts_through_turns: false,
+            phase_deg: None,
+        }
     }
 }
 

@@ -35,9 +35,23 @@ impl Trajectory {
         firings
     }
 
-    /// The spans in which the engine has no power, in order and apart: each umbra, and the wait to
-    /// restart after it.
+    /// The spans in which the engine has no power, in order and apart: those in shadow, and those
+    /// in which the cones on its steering leave it no direction.
     fn blackouts(&self) -> Vec<Window> {
+        Window::merged([self.umbras(), self.spans_without_a_direction()].concat())
+    }
+
+    /// The spans in which the cones stop the engine. The integrator's steps crowd at their edges.
+    fn spans_without_a_direction(&self) -> Vec<Window> {
+        if !self.transfer.problem.model.steering.may_stop_the_engine() {
+            return Vec::new();
+        }
+        let with = self.transfer.exact();
+        self.spans_inside(|at| with.aim(self.anchor_epoch, at.centre, &at.point).share - 1e-9)
+    }
+
+    /// Each umbra, with the wait to restart after it.
+    fn umbras(&self) -> Vec<Window> {
         if !self.transfer.problem.model.shadow {
             return Vec::new();
         }
@@ -48,7 +62,7 @@ impl Trajectory {
             })
         };
         let by = |body| self.spans_inside(|at| at.engines_umbra_clearance(body));
-        Window::merged(Body::BOTH.into_iter().flat_map(by).filter(is_total).collect())
+        Body::BOTH.into_iter().flat_map(by).filter(is_total).collect()
     }
 
     /// The burns, in forward time.

@@ -68,7 +68,7 @@ impl Candidate {
 
     /// Whether it is a transfer for this mission. The fastest transfer is verified as such, so it
     /// may pass and yet take a time that a least-propellant mission does not allow.
-    fn is_flyable(&self, problem: &Problem) -> bool {
+    pub fn is_flyable(&self, problem: &Problem) -> bool {
         let has_passed = self.verification.is_some_and(|verification| verification.passed);
         self.verdict == Verdict::Converged || has_passed && takes_its_time(problem, &self.decision)
     }
@@ -125,6 +125,9 @@ fn variables(transfer: &Transfer, decision: &Decision) -> Vec<Variable> {
     };
     let window = (problem.window.start.et_s(), problem.window.end.et_s());
     add("epoch", "ET s", decision.epoch.et_s(), (window.0 < window.1).then_some(window));
+    if let Some(phase_deg) = decision.phase_deg {
+        add("phase", "deg", phase_deg, None);
+    }
     // A transfer of no length has no bounds that hold it, and no steering.
     if decision.flight_time_s == 0.0 {
         add("flight_time", "d", 0.0, None);

@@ -15,6 +15,7 @@ mod summary;
 mod answer;
 
 mod candidate;
+
 mod warm_start;
 
 pub use answer::Solution;

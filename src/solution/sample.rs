@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Classical, Epoch, Equinoctial, State, local_axes};
-use crate::dynamics::{Place, Throttle, primer};
+use crate::dynamics::{Aim, Place, Throttle};
 use crate::ephemeris::{Kernels, SUN_NAIF_ID};
 use crate::mission::Problem;
 use crate::propagate::Waypoint;
@@ -24,7 +24,7 @@ pub struct Sample {
     pub velocity_km_s: [f64; 3],
     /// Mass.
     pub mass_kg: f64,
-    /// The thrust delivered, after any shadow, wait for a restart and ageing.
+    /// The thrust delivered, after any shadow, wait for a restart, ageing and limit on steering.
     pub thrust_n: f64,
     /// One in a burn, eclipsed or not, and zero in a coast.
     pub throttle: f64,
@@ -123,8 +123,7 @@ impl Sample {
         let state = x.to_state(model.mu_km3_s2(centre)).rotated(&to_j2000);
 
         let place = Place::at_longitude(&point.x, constants.mu, x.L.sin(), x.L.cos());
-        let primer = primer(point, &place);
-        let thrust = primer * (-sign / primer.norm());
+        let Aim { direction: thrust, share } = propagator.aim(anchor, centre, point);
         let [alpha_deg, beta_deg] = steering_deg(Vector3::new(thrust.x, thrust.y, thrust.z));
         // The circular model has no Sun.
         let has_sun = propagator.tables.is_some() && transfer.problem.kernels.circular().is_none();
@@ -138,10 +137,10 @@ impl Sample {
             position_km: state.position_km.into(),
             velocity_km_s: state.velocity_km_s.into(),
             mass_kg: spacecraft.mass_kg * if transfer.forces.lightens { point.mass } else { 1.0 },
-            thrust_n: spacecraft.thrust_n * power * light,
+            thrust_n: spacecraft.thrust_n * power * light * share,
             throttle,
             switching: (transfer.forces.throttle == Throttle::Switched)
-                .then(|| propagator.switching(centre, point)),
+                .then(|| propagator.switching(anchor, centre, point)),
             thrust_direction: (to_j2000 * place.inertial(thrust).get(0)).into(),
             alpha_deg,
             beta_deg,

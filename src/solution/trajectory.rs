@@ -58,7 +58,7 @@ impl Trajectory {
         decision.segment_ends_s(nodes)?;
         let (epoch, far) =
             (decision.epoch, decision.epoch + problem.direction.sign() * decision.flight_time_s);
-        let transfer = Transfer::over(problem, ordered(epoch, far))?;
+        let transfer = Transfer::over(&decision.flown_as(problem)?, ordered(epoch, far))?;
         let mut propagator =
             Propagator { max_step: SAMPLE_STEP, mark_eclipses: true, ..unchecked(&transfer) };
         propagator.max_steps = propagator.max_steps.min(steps);
@@ -142,6 +142,11 @@ impl Trajectory {
             Launch { epoch: self.anchor_epoch, centre, point: from.point, stop, deadline, ends };
         let ending = Propagator { far_body: centre, ..unchecked(&self.transfer) }.fly(&launch);
         Some(Waypoint { point: ending.point, ..from })
+    }
+
+    /// The problem as it is flown, with any free phase at the solution's value.
+    pub(crate) fn flown_problem(&self) -> &Problem {
+        &self.transfer.given
     }
 
     /// The arcs about each centre, in forward time.
@@ -283,7 +288,8 @@ impl Trajectory {
 
 /// An attempt is shown as it is, even if it goes too low.
 fn unchecked(transfer: &Transfer) -> Propagator<'_> {
-    Propagator { floor: f64::NEG_INFINITY, tolerance: 1e-12, ..transfer.exact() }
+    let forces = transfer.forces.with_widest_tie(0.0);
+    Propagator { forces, floor: f64::NEG_INFINITY, tolerance: 1e-12, ..transfer.exact() }
 }
 
 fn in_order(epochs: impl Iterator<Item = Epoch>) -> Vec<Epoch> {

@@ -24,6 +24,8 @@ pub(crate) enum Cause {
     Propellant,
     #[error("the time allowed is too short")]
     TooSoon,
+    #[error("no transfer was found within the limits on steering")]
+    Steering,
     #[error("the residual stays above its limit")]
     Residual,
     #[error("an independent flight does not agree")]
@@ -56,6 +58,7 @@ impl Cause {
             Self::Propellant => "carry more, or raise the specific impulse".into(),
             Self::TooSoon if is_pinned => any_of([more_time, Some("more thrust"), effort]),
             Self::TooSoon => any_of([more_time, Some("`within_factor`"), effort]),
+            Self::Steering => any_of([Some("wider limits in `steering`"), more_time]),
             Self::Residual => any_of([effort, Some("the `staged` method")]),
             Self::NotShownMinimal => {
                 "use it as it is, or look for a better with more effort".into()

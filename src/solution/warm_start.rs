@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::answer::{Fastest, Solution};
+use super::candidate::Candidate;
 use super::trajectory::Trajectory;
 use crate::astro::units::TIME_S;
 use crate::astro::{Epoch, Window};
@@ -31,6 +32,12 @@ impl From<Decision> for WarmStart {
 }
 
 impl Solution {
+    pub(crate) fn warm_start(&self) -> WarmStart {
+        WarmStart { decision: self.decision, nodes: self.nodes.clone(), fastest: self.fastest }
+    }
+}
+
+impl Candidate {
     pub(crate) fn warm_start(&self) -> WarmStart {
         WarmStart { decision: self.decision, nodes: self.nodes.clone(), fastest: self.fastest }
     }

@@ -23,6 +23,8 @@ mod on_target;
 mod published;
 mod staged;
 
+mod sequence;
+
 mod solver;
 
 mod library;

@@ -16,17 +16,7 @@ pub(super) fn answer(problem: &Problem) -> Option<Candidate> {
         Anchor::Orbit(orbit) => nearest_state(problem, orbit),
         _ => problem.anchor_state(epoch).ok()??,
     };
-    // Any costates serve that give the thrust a direction.
-    let costates = [-1.0, 0.0, 0.0, 0.0, 0.0, 0.0];
-    let decision = Decision {
-        epoch,
-        flight_time_s: 0.0,
-        costates,
-        mass_ratio: 1.0,
-        mass_costate: 0.0,
-        centre,
-        state,
-    };
+    let decision = Decision::at_rest(epoch, centre, state);
     // The paper's method has wider marks, within which there would still be a transfer to find.
     let flown = verify(problem, Method::Staged, &decision, &[], &AtomicBool::new(false));
     let (verdict, verification) = Candidate::judged(problem, flown);

@@ -342,6 +342,10 @@ with_defaults! {
         smooth_jump_km: f64 = 3e-4,
         /// ...up to this many times.
         most_halvings: u32 = 4,
+        /// The roundings of a tie between cones, one after another: for derivatives and the descent,
+        /// and for Newton's flights. Each is a multiple of the Δv's share of the speed in a radian,
+        /// at which the primer drifts across the track.
+        ties: [(f64, f64); 3] = [(2.5, 0.4), (0.4, 0.1), (0.4, 0.0)],
     }
 
     /// How far each family is taken.
@@ -370,11 +374,12 @@ with_defaults! {
         smooth: Tolerance = Tolerance { gain: 1e-4, miss: 3e-3 },
         /// The gain of `smooth` grows by this multiple of itself for each unit of the throttle's width.
         gain_a_width: f64 = 20.0,
-        /// For a switched throttle. Newton's method takes over early, as its steps keep the conditions.
+        /// For a switched throttle, or thrust that jumps between cones. Newton's method takes over early, as its steps keep the conditions.
         switched: Tolerance = Tolerance { gain: 1e-4, miss: 2e-4 },
         /// Newton's method ends when no gain of this is in sight.
         least_gain: f64 = 1e-6,
         /// In the full forces it ends at this gain, as a field's ripples give many minima that differ by as much.
+        /// So do jumps between cones.
         least_gain_in_ripples: f64 = 1e-4,
         /// A minimum in the secular forces stands if the full ones move its cost by less than this share.
         slight_change: f64 = 1e-3,

@@ -51,6 +51,7 @@ impl Extremal {
                 },
             )),
             far_window: None,
+            free_phase: None,
             objective: crate::mission::Objective::Time,
             direction: self.direction,
             window: Window::instant(epoch),
@@ -65,6 +66,7 @@ impl Extremal {
                 areas: Default::default(),
                 shadow: false,
                 restart_s: 0.0,
+                steering: Default::default(),
                 earth_mu_km3_s2: Body::Earth.mu_km3_s2(),
                 moon_mu_km3_s2: Body::Moon.mu_km3_s2(),
                 sun_mu_km3_s2: crate::astro::SUN_MU_KM3_S2,
@@ -93,6 +95,8 @@ impl Extremal {
             mass_costate: 0.0,
             centre: Body::Moon,
             state: state(self.position_km, self.velocity_km_s),
+            coasts_through_turns: false,
+            phase_deg: None,
         }
     }
 }

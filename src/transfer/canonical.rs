@@ -292,6 +292,11 @@ impl Transfer {
         self.forces.sign < 0.0 && self.problem.operations.every.is_some()
     }
 
+    /// Whether thrust may jump between a cone about the velocity and one about its opposite.
+    pub fn has_ties(&self) -> bool {
+        self.problem.model.steering.max_off_track_deg.is_some()
+    }
+
     pub fn has_shadow(&self) -> bool {
         self.problem.model.shadow
     }

@@ -72,7 +72,17 @@ impl Transfer {
         let Node { state, mass_ratio, mass_costate, .. } = self.node(centre, point, scale);
         let (flight_time_s, costates) = (flight_time * TIME_S, (costates / scale).into());
         (
-            Decision { epoch, flight_time_s, costates, mass_ratio, mass_costate, centre, state },
+            Decision {
+                epoch,
+                flight_time_s,
+                costates,
+                mass_ratio,
+                mass_costate,
+                centre,
+                state,
+                coasts_through_turns: false,
+                phase_deg: None,
+            },
             scale,
         )
     }

@@ -2,6 +2,7 @@
 
 use nalgebra::{SMatrix, Vector3};
 
+use super::cones::Choice;
 use super::primer::Point;
 use super::restart::Recall;
 use crate::astro::Body;
@@ -52,7 +53,13 @@ impl<'a> View<'a> {
 
     /// The switching function, which is negative where the engine runs.
     pub fn switching(&self) -> f64 {
-        1.0 - self.column(3).norm()
+        let (steering, wanted) = (&self.model.steering, self.column(3));
+        if !steering.has_cones() {
+            return 1.0 - wanted.norm();
+        }
+        let (velocity_km_s, to_sun_km) = (self.column(4), self.column(2));
+        let choice = Choice { steering, wanted, price: 1.0, velocity_km_s, to_sun_km };
+        choice.branch().map_or(1.0, |branch| 1.0 - wanted.dot(&choice.direction(branch)))
     }
 
     fn recall(&self) -> Option<Recall> {

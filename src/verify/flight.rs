@@ -5,6 +5,8 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::attitude::{Choices, Watch};
+use super::cones::Branch;
 use super::edges::{Edge, Passage, View};
 use super::limits::Limits;
 use super::primer::{Packed, Point};
@@ -22,6 +24,8 @@ const MAX_STEPS: u32 = 2_000_000;
 const MAX_TRIES: u32 = 40;
 /// A step cannot follow a thrust that turns by this between two of its points.
 const SHARP_TURN_RAD: f64 = 0.5;
+/// A step ends this long after its branch does, so that the next one surely starts on another.
+const PAST_BRANCH_S: f64 = 1e-5;
 
 /// How time runs through a step.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,6 +48,22 @@ impl Pace {
     }
 }
 
+/// The engine, as a step holds it.
+#[derive(Clone, Copy)]
+struct Held {
+    /// One if it fires, and zero if not.
+    power: f64,
+    branch: Branch,
+}
+
+/// A step that has been tried, and what happens in it.
+struct Tried<'a> {
+    step: Step<14>,
+    passage: Passage<'a>,
+    /// Present if the steering is limited.
+    choices: Option<Choices<'a>>,
+}
+
 #[derive(Clone)]
 pub(super) struct Flight<'a> {
     problem: &'a Problem,
@@ -53,6 +73,8 @@ pub(super) struct Flight<'a> {
     pub centre: Body,
     pub point: Point,
     pub min_altitude_km: f64,
+    /// Kept up only if the steering is limited.
+    pub watch: Watch,
     /// The length to try next, at each pace.
     stride_s: [f64; 2],
 }
@@ -71,6 +93,7 @@ impl<'a> Flight<'a> {
             centre: decision.centre,
             point,
             min_altitude_km: decision.state.position_km.norm() - decision.centre.radius_km(),
+            watch: Watch::default(),
             stride_s: [600.0, 60.0],
         })
     }
@@ -112,11 +135,12 @@ impl<'a> Flight<'a> {
             if cancel.load(Ordering::Relaxed) {
                 return Err(SolveError::Cancelled);
             }
-            let view = self.view(&self.point, &self.skies(self.flown_s)?);
+            let skies = self.skies(self.flown_s)?;
+            let view = self.view(&self.point, &skies);
             if self.sphere().is_some_and(|edge| edge.clearance(&view) <= 0.0) {
                 self.change_centre()?;
             } else if self.flown_s < end_s {
-                self.step(&view, end_s)?;
+                self.step(&view, &skies[0], end_s)?;
             } else {
                 return Ok(());
             }
@@ -129,7 +153,7 @@ impl<'a> Flight<'a> {
     }
 
     /// Takes one accurate step, which ends at the first edge in its way.
-    fn step(&mut self, view: &View, end_s: f64) -> Result<(), SolveError> {
+    fn step(&mut self, view: &View, sky: &Sky, end_s: f64) -> Result<(), SolveError> {
         let model = &self.problem.model;
         let casters = Body::BOTH.into_iter().filter(|_| model.shadow);
         let phases: Vec<_> = casters.map(|body| (body, view.discs(body).phase())).collect();
@@ -138,25 +162,35 @@ impl<'a> Flight<'a> {
         let lit: Vec<_> = shading.map(|body| (body, view.present_discs(body).phase())).collect();
         let partial = phases.iter().chain(&lit).any(|&(_, phase)| phase == Phase::Partial);
         let pace = if partial { Pace::SlowAtEnds } else { Pace::Even };
-        let running = view.switching() < 0.0;
+        let has_cones = model.steering.has_cones();
+        let branch = match has_cones {
+            true => self.point.choice(self.problem, sky).branch(),
+            false => Some(Branch::FREE),
+        };
+        // Where cones may stop the engine, a change of branch is its switch too.
+        let is_switched =
+            self.problem.objective != Objective::Time && !model.steering.may_stop_the_engine();
+        let running = branch.is_some() && (!is_switched || view.switching() < 0.0);
         let switch = if running { Edge::Cutoff } else { Edge::Ignition };
         let edges = (phases.iter().map(|&(body, phase)| Edge::Shadow(body, phase)))
             .chain(lit.iter().map(|&(body, phase)| Edge::Sunlight(body, phase)))
             .chain(self.sphere())
-            .chain((self.problem.objective != Objective::Time).then_some(switch));
+            .chain(is_switched.then_some(switch));
         let (allowed, change_s) = self.limits.allow(self.flown_s);
         let is_dark = |&(body, phase): &(Body, Phase)| {
             phase == Phase::Central && view.sunlight(body, phase).share == 0.0
         };
         let is_on = running && allowed && !phases.iter().any(is_dark);
-        let (power, end_s) = (f64::from(u8::from(is_on)), end_s.min(change_s));
+        let held =
+            Held { power: f64::from(u8::from(is_on)), branch: branch.unwrap_or(Branch::FREE) };
+        let end_s = end_s.min(change_s);
 
         let mut length_s = self.stride_s[pace as usize];
         for _ in 0..MAX_TRIES {
             let until_s = end_s.min(self.flown_s + length_s);
             length_s = until_s - self.flown_s;
-            let Some((step, passage)) =
-                self.attempt(&environment, length_s, pace, &phases, power)?
+            let Some(Tried { step, passage, choices }) =
+                self.attempt(&environment, length_s, pace, &phases, held)?
             else {
                 length_s /= 2.0;
                 continue;
@@ -166,8 +200,21 @@ impl<'a> Flight<'a> {
                 length_s *= pace.at(fraction).0;
                 continue;
             }
+            let branch_end =
+                choices.as_ref().filter(|_| has_cones).and_then(|it| it.end_of(branch));
+            let branch_s =
+                branch_end.map(|fraction| length_s * pace.at(fraction).0 + PAST_BRANCH_S);
+            if let Some(branch_s) = branch_s.filter(|branch_s| branch_s + PAST_BRANCH_S < length_s)
+            {
+                length_s = branch_s;
+                continue;
+            }
             length_s *= step.growth();
             if step.is_accurate() && until_s > self.flown_s {
+                if let Some(choices) = choices.filter(|_| is_on) {
+                    let (from_s, taken_s) = (self.flown_s, until_s - self.flown_s);
+                    self.watch.follow(&choices, held.branch, |it| from_s + taken_s * pace.at(it).0);
+                }
                 // A step that an edge cut short says little about the next.
                 let stride_s = &mut self.stride_s[pace as usize];
                 *stride_s = if step.growth() > 1.0 { stride_s.max(length_s) } else { length_s };
@@ -189,8 +236,8 @@ impl<'a> Flight<'a> {
         length_s: f64,
         pace: Pace,
         phases: &[(Body, Phase)],
-        power: f64,
-    ) -> Result<Option<(Step<14>, Passage<'a>)>, EphemerisError> {
+        Held { power, branch }: Held,
+    ) -> Result<Option<Tried<'a>>, EphemerisError> {
         let clock = fractions().map(|fraction| pace.at(fraction));
         let mut skies = [[Sky::default(); 2]; POINTS];
         for (sky, (share, _)) in skies.iter_mut().zip(clock) {
@@ -206,15 +253,22 @@ impl<'a> Flight<'a> {
                 .filter(|&&(_, phase)| phase != Phase::Clear && power > 0.0)
                 .map(|&(body, phase)| view(k, &point).sunlight(body, phase))
                 .fold(Sunlight::FULL, std::ops::Mul::mul);
-            point.rates(self.problem, environment, &skies[k][0], light, powers[k]).pack()
+            point.rates(self.problem, environment, &skies[k][0], light, powers[k], branch).pack()
                 * (length_s * clock[k].1)
         };
         Ok(Step::take(&self.point.pack(), &self.point.scale(environment), rate).map(|step| {
             let passage = Passage::new(from_fn(|k| view(k, &Point::unpack(&step.points[k]))));
             // Thrust all but turns about where the primer passes near zero, as in a change of plane.
-            let primers = step.points.map(|packed| Point::unpack(&packed).lambda_v);
-            let turns = primers.array_windows().any(|[a, b]| a.angle(b) > SHARP_TURN_RAD);
-            (if turns && power > 0.0 { step.unresolved() } else { step }, passage)
+            let choices =
+                from_fn(|k| Point::unpack(&step.points[k]).choice(self.problem, &skies[k][0]));
+            let directions: [_; POINTS] = choices.map(|choice| choice.direction(branch));
+            let turns = directions.array_windows().any(|[a, b]| a.angle(b) > SHARP_TURN_RAD);
+            Tried {
+                step: if turns && power > 0.0 { step.unresolved() } else { step },
+                passage,
+                choices: (!self.problem.model.steering.is_unlimited())
+                    .then(|| Choices::new(choices)),
+            }
         }))
     }
 

@@ -1,5 +1,7 @@
 //! The independent flights that a solution must pass: one from each node to the next.
 
+mod attitude;
+mod cones;
 mod edges;
 mod flight;
 mod limits;
@@ -11,6 +13,8 @@ use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::attitude::Attitude;
+use self::attitude::Watch;
 use self::flight::Flight;
 use self::marks::Marks;
 pub(crate) use self::marks::Miss;
@@ -48,6 +52,9 @@ pub(crate) struct Verification {
     pub velocity_miss_km_s: Option<f64>,
     /// The lowest altitude over either body.
     pub min_altitude_km: f64,
+    /// Present where the mission limits the steering.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steering: Option<Attitude>,
     pub segments: usize,
     pub largest_jump_km: f64,
     pub largest_jump_km_s: f64,
@@ -79,6 +86,8 @@ pub(crate) enum Fault {
     Miss,
     #[error("its segments do not join")]
     Jump,
+    #[error("it breaks a limit on steering")]
+    Steering,
 }
 
 /// The segments that have been flown so far, in order.
@@ -91,6 +100,8 @@ struct Flown {
     state: State,
     mass_ratio: f64,
     min_altitude_km: f64,
+    #[serde(default)]
+    watch: Watch,
 }
 
 /// Flies each segment again in Cartesian coordinates, with direct kernel look-ups.
@@ -101,6 +112,7 @@ pub(crate) fn verify(
     nodes: &[Node],
     cancel: &AtomicBool,
 ) -> Result<Verification, SolveError> {
+    let problem = &problem.at_phase(decision.phase_deg.unwrap_or(0.0))?;
     let mut proof = Proof::default();
     proof.extend(problem, decision, nodes, usize::MAX, cancel)?;
     proof.judge(problem, method, decision, nodes)
@@ -114,6 +126,7 @@ pub(crate) fn unbroken_miss(
     nodes: &[Node],
     cancel: &AtomicBool,
 ) -> Result<Miss, SolveError> {
+    let problem = &decision.flown_as(problem)?;
     let mut flight = Flight::new(problem, decision)?;
     for node in nodes {
         flight.fly_until(node.flown_s, cancel)?;
@@ -146,6 +159,7 @@ impl Proof {
         count: usize,
         cancel: &AtomicBool,
     ) -> Result<(), SolveError> {
+        let problem = &decision.flown_as(problem)?;
         let first = Flight::new(problem, decision)?;
         let ends_s = decision.segment_ends_s(nodes)?;
         let fly = |(segment, &end_s): (usize, &f64)| {
@@ -164,6 +178,7 @@ impl Proof {
                 state,
                 mass_ratio: flight.point.mass_ratio,
                 min_altitude_km: flight.min_altitude_km,
+                watch: flight.watch,
             })
         };
         let segments = ends_s.iter().enumerate().skip(self.0.len()).take(count);
@@ -210,6 +225,7 @@ impl Proof {
             Direction::Forward => (decision.mass_ratio, end.mass_ratio),
             Direction::Backward => (end.mass_ratio, decision.mass_ratio),
         };
+        let watch = self.0.iter().map(|flown| flown.watch).fold(Watch::default(), Watch::then);
         let checks = [
             (
                 Fault::Window,
@@ -222,6 +238,7 @@ impl Proof {
             (Fault::Mass, (departure - 1.0).abs() + mass_jumps <= marks.mass_ratio),
             (Fault::Propellant, arrival * spacecraft.mass_kg >= spacecraft.dry_mass_kg),
             (Fault::Miss, miss.is_within(&marks)),
+            (Fault::Steering, watch.worst.is_within(&model.steering)),
         ];
         let fault = checks.into_iter().find(|(_, holds)| !holds).map(|(fault, _)| fault);
         Ok(Verification {
@@ -233,6 +250,7 @@ impl Proof {
             position_miss_km: miss.position_km,
             velocity_miss_km_s: miss.velocity_km_s,
             min_altitude_km,
+            steering: (!model.steering.is_unlimited()).then_some(watch.worst),
             segments: self.0.len(),
             largest_jump_km,
             largest_jump_km_s,

@@ -2,9 +2,11 @@
 //!
 //! With σ the direction of time, ν the sunlight, δ the throttle, m the mass ratio, and u and b the
 //! acceleration and burn rate at departure, H = σ (λ_r·v + λ_v·a) − ν δ (u |λ_v| / m + σ λ_m b).
+//! Where [cones](super::cones) limit the thrust, λ_v's length along it takes the place of |λ_v|.
 
 use nalgebra::{Matrix6, SVector, Vector3, Vector6};
 
+use super::cones::{Branch, Choice, Thrust};
 use crate::astro::{Body, Equinoctial, State};
 use crate::cartesian::{Environment, Situation, Sky, Sunlight, six};
 use crate::dynamics::{Model, Spacecraft};
@@ -80,14 +82,27 @@ impl Point {
         Engine { thrust: full / self.mass_ratio, burn, mass_ratio: Some(self.mass_ratio) }
     }
 
-    /// The primer vector, scaled so that thrust is worth its propellant where it is longer than one.
+    /// The primer vector −σ λ_v, scaled so that thrust is worth its propellant where it is longer than one.
     pub fn priced_primer(&self, problem: &Problem) -> Vector3<f64> {
         let Engine { thrust, burn, .. } = self.engine(problem);
         let price = if problem.objective == Objective::Time { 0.0 } else { -self.lambda_m * burn };
-        self.lambda_v * thrust / price.max(1e-3 * thrust * self.lambda_v.norm())
+        self.lambda_v * (-problem.direction.sign() * thrust)
+            / price.max(1e-3 * thrust * self.lambda_v.norm())
     }
 
-    /// The derivative with respect to time flown from the anchor. The engine has this share of its power.
+    pub fn choice<'a>(&self, problem: &'a Problem, sky: &Sky) -> Choice<'a> {
+        let Engine { thrust, burn, .. } = self.engine(problem);
+        Choice {
+            steering: &problem.model.steering,
+            wanted: self.lambda_v * (-problem.direction.sign() * thrust),
+            price: -self.lambda_m * burn,
+            velocity_km_s: self.v,
+            to_sun_km: sky.sun_km - self.r,
+        }
+    }
+
+    /// The derivative with respect to time flown from the anchor. The engine has this share of its
+    /// power, and points as on this branch.
     pub fn rates(
         &self,
         problem: &Problem,
@@ -95,6 +110,7 @@ impl Point {
         sky: &Sky,
         light: Sunlight,
         power: f64,
+        branch: Branch,
     ) -> Self {
         let (sigma, Engine { thrust, burn, mass_ratio }) =
             (problem.direction.sign(), self.engine(problem));
@@ -104,18 +120,22 @@ impl Point {
             mass_ratio: mass_ratio.unwrap_or(1.0),
             sky,
         });
-        let (primer, share) = (self.lambda_v.norm(), light.share * power);
+        let Thrust { direction, share: left, by_position, by_velocity } =
+            self.choice(problem, sky).thrust(branch);
+        // λ_v's length along the thrust.
+        let (primer, lit) = (-sigma * self.lambda_v.dot(&direction), light.share * power);
+        let share = lit * left;
         // −∂H/∂(the sunlight)
-        let net_value = power * (thrust * primer + self.lambda_m * burn);
+        let net_value = power * left * (thrust * primer + self.lambda_m * burn);
         let by_mass = |mass_ratio: f64| {
             share * (-thrust / mass_ratio) * primer - natural.by_mass.dot(&self.lambda_v) * sigma
         };
         Self {
             r: self.v * sigma,
-            v: natural.km_s2 * sigma - self.lambda_v * (share * thrust / primer),
-            lambda_r: light.gradient_per_km * net_value
+            v: (natural.km_s2 + direction * (share * thrust)) * sigma,
+            lambda_r: light.gradient_per_km * net_value + by_position * lit
                 - natural.by_position.tr_mul(&self.lambda_v) * sigma,
-            lambda_v: light.gradient_s_per_km * net_value
+            lambda_v: light.gradient_s_per_km * net_value + by_velocity * lit
                 - (self.lambda_r + natural.by_velocity.tr_mul(&self.lambda_v)) * sigma,
             mass_ratio: -share * burn,
             lambda_m: mass_ratio.map_or(0.0, by_mass),

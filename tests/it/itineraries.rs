@@ -51,6 +51,24 @@ fn the_budget_adds_up_and_each_transfer_is_the_mission_that_it_would_be_alone() 
 }
 
 #[test]
+fn a_last_stay_is_exported_too() {
+    let sandbox = sandbox();
+    let trip = TRIP.replace("    ],", "        Stay(days: 0.5),\n    ],");
+    std::fs::write(sandbox.path("trip.ron"), trip).unwrap();
+    let study = sandbox.json("solve trip.ron");
+    let table = sandbox.run("export latest-study --format csv --step 600").exits(0).stdout;
+    let mut reader = csv::Reader::from_reader(table.as_bytes());
+    let numbers = |row: csv::StringRecord| [1, 9, 10].map(|at| row[at].parse::<f64>().unwrap());
+    let rows = Vec::from_iter(reader.records().map(|row| numbers(row.unwrap())));
+    let [end_s, mass_kg, _] = rows[rows.len() - 1];
+    assert!((end_s - rows[0][0] - figure(&study, "elapsed_s")).abs() < 1e-2);
+    assert!((mass_kg - figure(&study, "final_mass_kg")).abs() < 1e-3);
+    let cutoff_s = rows.iter().rfind(|row| row[2] > 0.0).unwrap()[0];
+    assert!((end_s - cutoff_s - 43_200.0).abs() < 1e-2, "{}", end_s - cutoff_s);
+    sandbox.run("export latest-study --output trip.bsp").exits(0);
+}
+
+#[test]
 fn one_file_holds_the_whole_flight_with_no_jump_in_it() {
     let sandbox = sandbox();
     let study = sandbox.json("solve trip.ron --set steps.1.days=Between(1,1.5)");

@@ -53,6 +53,10 @@ pub(crate) struct Burn<L> {
     pub mass_costate_rate: L,
     /// E, which the engine takes off the Hamiltonian.
     pub net_value: L,
+    /// δ = ∂E/∂V
+    pub throttle: L,
+    /// −∂E/∂ρ, the share of the full flow of propellant.
+    pub flow: L,
 }
 
 impl Thruster {
@@ -72,8 +76,7 @@ impl Thruster {
         let one = primer.splat(1.0);
         let over_mass = if self.lightens { point.mass.recip() } else { one };
         let price = point.mass_costate * self.mass_rate;
-        // `flow` is −∂E/∂ρ, the share of the full flow of propellant.
-        let (mut acceleration, mut flow) = (over_mass * self.acceleration, one);
+        let (acceleration, mut throttle, mut flow) = (over_mass * self.acceleration, one, one);
         let mut net_value = acceleration.mul_add(primer, -price);
         if let Throttle::Smoothed(width) = self.throttle {
             let (rating, width) = (width.max(1.0), width.min(1.0));
@@ -85,14 +88,29 @@ impl Thruster {
             let (r_below, r_above) =
                 (below.mul_add(below, rounding).sqrt(), above.mul_add(above, rounding).sqrt());
             let over_both = (r_below * r_above).recip() * (0.5 * rating);
-            let throttle = below.mul_add(r_above, above * r_below) * over_both;
+            throttle = below.mul_add(r_above, above * r_below) * over_both;
             let saved = price.mul_add(r_below + r_above, value * (r_below - r_above) * cos);
-            acceleration = acceleration * throttle;
             flow = (one * rating - saved * over_both) * rating;
             net_value = ((r_below + r_above) * 0.5 - price) * rating;
         }
+        self.burn_at(point, primer, net_value, throttle, flow)
+    }
+
+    /// The engine whose net value is E, with these derivatives.
+    #[inline(always)]
+    pub fn burn_at<L: Lanes, C>(
+        self,
+        point: &PhasePoint<L, C>,
+        primer: L,
+        net_value: L,
+        throttle: L,
+        flow: L,
+    ) -> Burn<L> {
+        let one = primer.splat(1.0);
+        let over_mass = if self.lightens { point.mass.recip() } else { one };
+        let acceleration = over_mass * self.acceleration * throttle;
         let by_mass = if self.lightens { -(acceleration * over_mass * primer) } else { one * 0.0 };
         let mass_rate = flow * self.mass_rate;
-        Burn { acceleration, mass_rate, mass_costate_rate: by_mass, net_value }
+        Burn { acceleration, mass_rate, mass_costate_rate: by_mass, net_value, throttle, flow }
     }
 }

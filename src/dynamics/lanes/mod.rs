@@ -3,6 +3,7 @@
 //! Code over [`Lanes`] must be inlined into [`Lanes::vectorize`] to be compiled for the processor's
 //! instruction set. That is why it is all `#[inline(always)]` and loops where it might map.
 
+mod dual;
 mod lone;
 mod quartet;
 mod simd;
@@ -11,6 +12,7 @@ mod vector;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+pub(crate) use dual::Dual;
 pub(crate) use lone::Lone;
 pub(crate) use quartet::Quartet;
 pub(crate) use simd::{Doubles, Singles};

@@ -38,10 +38,11 @@ impl Reached<'_> {
 
 impl Outline {
     /// The mission of the transfer at a `place` among the steps. Each but the first leaves from
-    /// where the one before has `reached`.
+    /// where the one before has `reached`. The place after the last step has a transfer to any orbit,
+    /// which serves to end a last stay.
     pub fn leg(&self, place: usize, reached: Option<Reached>) -> Result<Definition, MissionError> {
         let mut leg = self.definition.clone();
-        let own = leg.root.take("steps").map(|steps| steps.items()[place].clone());
+        let own = leg.root.take("steps").and_then(|steps| steps.items().get(place).cloned());
         if let Value::Record { tag, .. } = &mut leg.root.value {
             "Mission".clone_into(tag);
         }
@@ -68,6 +69,15 @@ impl Outline {
         if let Some(reached) = reached {
             changes.extend(self.start(&mut leg, place, reached));
             changes.extend(same_axes(reached.by));
+            if own.is_none() {
+                for name in ["objective", "operations", "steering"] {
+                    leg.root.take(name);
+                }
+                let body = reached.centre;
+                let anywhere =
+                    format!("Orbit(body: {body}, a_km: Free, e: Free, inclination_deg: Free)");
+                changes.push(Override::new("to", anywhere));
+            }
         }
         leg.with(&changes)
     }
@@ -90,10 +100,13 @@ impl Outline {
             _ => changes.push(Override::new("from", format!("Coasting({state})"))),
         }
         let share = reached.by.problem().operations.thrust_share(first - reached.began);
-        let aged = ["thrust_n", "power_kw"].into_iter().filter(|_| share < 1.0).find_map(|name| {
-            let new: f64 = leg.root.get("spacecraft")?.get(name)?.to_string().parse().ok()?;
-            Some(Override::new(format!("spacecraft.{name}"), new * share))
-        });
+        let aged = ["thrust_n", "power_kw", "acceleration_km_s2"]
+            .into_iter()
+            .filter(|_| share < 1.0)
+            .find_map(|name| {
+                let new: f64 = leg.root.get("spacecraft")?.get(name)?.to_string().parse().ok()?;
+                Some(Override::new(format!("spacecraft.{name}"), new * share))
+            });
         changes.into_iter().chain(aged).collect()
     }
 }

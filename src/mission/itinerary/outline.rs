@@ -7,22 +7,10 @@ use crate::mission::field::Field;
 use crate::mission::node::Number;
 use crate::mission::{Definition, Limits, MissionError, schema};
 
-const FIELDS: &[&str] = &[
-    "version",
-    "name",
-    "from",
-    "window",
-    "departure",
-    "spacecraft",
-    "objective",
-    "operations",
-    "model",
-    "solver",
-    "kernels",
-    "stations",
-    "steps",
-];
-const TRANSFER_FIELDS: &[&str] = &["to", "arrival", "objective", "spacecraft", "operations"];
+/// The fields of a mission that only a transfer gives. An itinerary has the rest, and its `steps`.
+const OWN_FIELDS: [&str; 2] = ["to", "arrival"];
+const TRANSFER_FIELDS: &[&str] =
+    &["to", "arrival", "objective", "spacecraft", "operations", "steering"];
 pub(super) const MASSES: [&str; 3] = ["mass_kg", "dry_mass_kg", "propellant_kg"];
 const EXAMPLE: &str = "[Transfer(to: Gateway), Stay(days: 14), Drop(kg: 4000)]";
 const MAX_STEPS: usize = 60;
@@ -104,7 +92,8 @@ impl Outline {
     pub fn read(definition: Definition) -> Result<Self, MissionError> {
         let root = schema::root(&definition.root);
         schema::expect_version(&root)?;
-        root.expect_fields(FIELDS)?;
+        let shared = schema::FIELDS.iter().copied().filter(|name| !OWN_FIELDS.contains(name));
+        root.expect_fields(&Vec::from_iter(shared.chain(["steps"])))?;
         root.require("from", "Gateway")?;
         let list = root.require("steps", EXAMPLE)?;
         let fields = list.items();

@@ -18,10 +18,12 @@ impl Itinerary {
     pub fn new(definition: Definition) -> Result<Self, MissionError> {
         let outline = Outline::read(definition)?;
         let (mut legs, mut burnt_kg) = (Vec::<Mission>::new(), 0.0);
+        // The latest transfer with its phase chosen, as the next leaves from where that ended.
+        let mut last = None;
         for place in outline.transfers() {
             let reached = legs
                 .first()
-                .zip(legs.last())
+                .zip(last.as_ref())
                 .map(|(first, by)| likely_arrival(by, likely_dates(first.problem()).0, burnt_kg));
             let mut leg = outline.leg(place, reached)?;
             if reached.is_some() {
@@ -29,6 +31,7 @@ impl Itinerary {
                 leg.root.take("arrival");
             }
             let leg = Mission::new(leg)?;
+            last = Some(leg.at_phase(0.0)?);
             let craft = &leg.problem().spacecraft;
             // A shortage gets its warning, and must not make the next transfer invalid.
             let most_kg = 0.99 * (craft.mass_kg - craft.dry_mass_kg);
@@ -52,17 +55,27 @@ impl Itinerary {
 
     /// As [`Mission::describe`]: what the transfers share, and then each step.
     pub fn describe(&self) -> Vec<(&'static str, String)> {
-        const OWN: [&str; 3] = ["To", "Objective", "Estimate"];
-        let mut rows = self.legs[0].describe();
-        rows.retain(|(label, _)| !OWN.contains(label));
+        let each = Vec::from_iter(self.legs.iter().map(Mission::describe));
+        let part = |rows: &[(&str, String)], label: &str| {
+            rows.iter().find(|row| row.0 == label).map(|row| row.1.clone())
+        };
+        let is_own = |label: &&str| {
+            !["Operations", "Steering"].contains(label)
+                || each.iter().any(|rows| part(rows, label) != part(&each[0], label))
+        };
+        let own = ["To", "Objective", "Operations", "Steering", "Estimate"];
+        let own = Vec::from_iter(own.into_iter().filter(is_own));
+        let mut rows = each[0].clone();
+        rows.retain(|(label, _)| !own.contains(label));
         rows[0] = ("Itinerary", self.definition().name());
-        let mut legs = self.legs.iter();
+        let mut legs = each.iter();
         for (place, step) in self.outline.steps.iter().enumerate() {
             let leg = matches!(step, Step::Transfer { .. }).then(|| legs.next()).flatten();
             let text = leg.map_or(step.to_string(), |leg| {
-                let own = leg.describe();
-                let part = |label: &&str| own.iter().find(|row| row.0 == *label).map(|row| &*row.1);
-                format!("to {}", Vec::from_iter(OWN.iter().filter_map(part)).join("; "))
+                format!(
+                    "to {}",
+                    Vec::from_iter(own.iter().filter_map(|it| part(leg, it))).join("; ")
+                )
             });
             rows.push((if place == 0 { "Steps" } else { "" }, format!("{place}: {text}")));
         }

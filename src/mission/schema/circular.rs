@@ -53,6 +53,7 @@ fn refuse_the_real_sky(mission: &Field<'_>, model: &Field<'_>) -> Result<(), Mis
         (model.get("drag").filter(|it| it.boolean().unwrap_or(true)), "has no air"),
         (switched("solar_pressure", true), "has no Sun"),
         (switched("shadow", true), "has no Sun"),
+        (mission.get("steering").and_then(|it| it.get("sun_keep_out_deg")), "has no Sun"),
         (model.get("earth_mu_km3_s2"), MASSES),
         (model.get("moon_mu_km3_s2"), MASSES),
         (model.get("earth_plane"), PLANES),

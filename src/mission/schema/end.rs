@@ -51,12 +51,22 @@ pub(in crate::mission) enum End {
 pub(in crate::mission) struct Libration {
     pub family: Family,
     pub orbit: PeriodicOrbit,
-    /// The phase, in time from the crossing of the xz plane that is further from the Moon.
-    pub phase_deg: Option<f64>,
+    pub phase: Phase,
     /// When the orbit has that phase, if not as the window opens.
     pub epoch: Option<Epoch>,
     /// Why another member may have been meant.
     pub warning: Option<Diagnostic>,
+}
+
+/// Where a periodic orbit is at its epoch, in time from the crossing of the xz plane that is further
+/// from the Moon.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::mission) enum Phase {
+    /// The mission does not say, which means zero.
+    Unstated,
+    Degrees(f64),
+    /// The solver chooses.
+    Free,
 }
 
 impl End {

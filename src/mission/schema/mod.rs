@@ -18,12 +18,13 @@ mod rivals;
 mod settings;
 mod spacecraft;
 mod stations;
+mod steering;
 mod three_body;
 mod window;
 
 use std::path::{Path, PathBuf};
 
-pub(super) use end::{End, Libration};
+pub(super) use end::{End, Libration, Phase};
 use ends::Ends;
 pub(super) use limits::read as limits;
 use placement::Placement;
@@ -43,7 +44,7 @@ use crate::dynamics::Model;
 use crate::ephemeris::Kernels;
 
 const VERSION: u64 = 1;
-const FIELDS: &[&str] = &[
+pub(super) const FIELDS: &[&str] = &[
     "version",
     "name",
     "from",
@@ -54,6 +55,7 @@ const FIELDS: &[&str] = &[
     "spacecraft",
     "objective",
     "operations",
+    "steering",
     "model",
     "solver",
     "kernels",
@@ -119,13 +121,14 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
     }
     let model = plane::suited(mission, model);
     let model = forces::completed(mission, model, spacecraft.mass_kg)?;
+    let solver = settings::solver(mission.get("solver"))?;
+    let model = Model { steering: steering::read(mission, solver.method)?, ..model };
     if !dated && circular.is_none() && model.needs_the_sky() {
         let help = "add it, as in `window: \"2026-01-01\"`, or do without the Sun and the other \
-                    body: `model: (third_bodies: false)`, with no shadow, drag, solar pressure \
-                    or gravity field";
+                    body: `model: (third_bodies: false)`, with no shadow, drag, solar pressure, \
+                    gravity field or `sun_keep_out_deg`";
         return Err(mission.error("`window` is missing", help));
     }
-    let solver = settings::solver(mission.get("solver"))?;
     let model =
         Model { restart_s: operations::restart_s(mission, &model, solver.method)?, ..model };
     let objective = objective::read(mission.get("objective"), solver.method)?;
@@ -172,6 +175,7 @@ pub(super) fn read(mission: &Field<'_>) -> Result<Reading, MissionError> {
         model,
         solver,
         kernels: kernels.clone(),
+        free_phase: None,
     };
     *problem.far.orbit_mut() = problem.likely_far_orbit();
     let far_window = mission.get(ends.window_names()[1]).filter(|_| windows.far.is_some());
@@ -214,6 +218,7 @@ const SECTIONS: Sections = &[
     ("spacecraft", spacecraft::FIELDS),
     ("objective", objective::FIELDS),
     ("operations", operations::FIELDS),
+    ("steering", steering::FIELDS),
     ("model", settings::MODEL_FIELDS),
     ("model.drag", forces::DRAG_FIELDS),
     ("solver", settings::SOLVER_FIELDS),
@@ -233,6 +238,7 @@ pub(crate) fn field_names() -> Vec<&'static str> {
         objective::FIELDS,
         operations::FIELDS,
         operations::ROUTINE_FIELDS,
+        steering::FIELDS,
         settings::MODEL_FIELDS,
         forces::DRAG_FIELDS,
         settings::SOLVER_FIELDS,

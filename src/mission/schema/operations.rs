@@ -54,7 +54,7 @@ pub(super) fn restart_s(
     Ok(60.0 * minutes)
 }
 
-fn expect_staged(limit: &Field<'_>, method: Method) -> Result<(), MissionError> {
+pub(super) fn expect_staged(limit: &Field<'_>, method: Method) -> Result<(), MissionError> {
     if method == Method::Published {
         let help = "use the `staged` method, or take it out";
         return Err(limit.refuse("but the `published` method knows no operating limits", help));

@@ -1,6 +1,6 @@
 //! Sets an end in a model and in time, as a state or a track.
 
-use super::end::{End, Libration};
+use super::end::{End, Libration, Phase};
 use super::limits;
 use super::orbit::RETROGRADE_EQUATORIAL;
 use super::plane::MovingNode;
@@ -107,7 +107,8 @@ impl Placement<'_> {
         let (family, period_s) = (end.family, end.orbit.period_s());
         self.above_floor(Body::Moon, end.orbit.closest_km(Body::Moon))?;
         let epoch = end.epoch.unwrap_or(self.start);
-        let crossing = epoch + -end.phase_deg.unwrap_or(0.0) / 360.0 * period_s;
+        let phase_deg = if let Phase::Degrees(deg) = end.phase { deg } else { 0.0 };
+        let crossing = epoch + -phase_deg / 360.0 * period_s;
         let periodic = Periodic { orbit: end.orbit.clone(), crossing };
         let source = format!("the {family}");
         if kernels.circular().is_some() {

@@ -1,12 +1,12 @@
 //! Planes that go by the date: a node that drifts, a local time, a longitude over the Earth, and
 //! the inclination that keeps pace with the Sun.
 
-use nalgebra::Vector3;
+use nalgebra::{Rotation3, Vector3};
 
 use super::limits;
 use crate::astro::rotation::{self, MEAN_SUN_RAD_S};
 use crate::astro::secular::node_rate_rad_s;
-use crate::astro::{Body, Epoch};
+use crate::astro::{Body, Epoch, Plane};
 use crate::dynamics::Model;
 use crate::mission::field::Field;
 use crate::mission::node::Number;
@@ -55,11 +55,10 @@ impl MovingNode {
             Self::LocalTime { hours, at } => {
                 let (epoch, rad_s) = at.map_or((start, MEAN_SUN_RAD_S), |epoch| (epoch, own_rad_s));
                 let longitude_deg = rotation::longitude_at_local_time_deg(hours, epoch);
-                let (sin, cos) = longitude_deg.to_radians().sin_cos();
-                let node = model.element_axes(body)
-                    * rotation::earth_fixed_to_j2000(epoch)
-                    * Vector3::new(cos, sin, 0.0);
-                (Some(node.y.atan2(node.x).to_degrees()), Drift { epoch, rad_s })
+                (
+                    Some(node_deg(model.element_axes(body), longitude_deg, epoch)),
+                    Drift { epoch, rad_s },
+                )
             }
         };
         Orbit { raan_deg, drift: Some(drift), ..orbit }.at(start)
@@ -97,8 +96,16 @@ pub(super) fn over_the_earth(
     } else {
         return Ok(None);
     };
-    let raan_deg = rotation::sidereal_angle_rad(epoch()?).to_degrees() + longitude_deg;
-    Ok(Some((raan_deg.rem_euclid(360.0), epoch()?)))
+    let epoch = epoch()?;
+    let raan_deg = node_deg(Plane::EquatorAt(epoch).rotation(body), longitude_deg, epoch);
+    Ok(Some((raan_deg.rem_euclid(360.0), epoch)))
+}
+
+/// The angle, in these axes, of a node that lies over this longitude of the Earth's equator.
+fn node_deg(axes: Rotation3<f64>, longitude_deg: f64, epoch: Epoch) -> f64 {
+    let (sin, cos) = longitude_deg.to_radians().sin_cos();
+    let node = axes * Body::Earth.fixed_axes(epoch).inverse() * Vector3::new(cos, sin, 0.0);
+    node.y.atan2(node.x).to_degrees()
 }
 
 pub(super) fn expect_the_earth(field: &Field<'_>, body: Body) -> Result<(), MissionError> {

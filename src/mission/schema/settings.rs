@@ -53,6 +53,7 @@ pub(super) fn model(
         areas: Default::default(),
         shadow: false,
         restart_s: 0.0,
+        steering: Default::default(),
         earth_mu_km3_s2: Body::Earth.mu_km3_s2(),
         moon_mu_km3_s2: Body::Moon.mu_km3_s2(),
         sun_mu_km3_s2: SUN_MU_KM3_S2,

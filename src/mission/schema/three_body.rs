@@ -2,7 +2,7 @@
 
 use nalgebra::Vector6;
 
-use super::end::{End, Libration};
+use super::end::{End, Libration, Phase};
 use super::{limits, rivals};
 use crate::astro::Body;
 use crate::ephemeris::{Circular, Kernels, Track};
@@ -11,7 +11,7 @@ use crate::libration::{
 };
 use crate::mission::field::Field;
 use crate::mission::node::Number;
-use crate::mission::{Diagnostic, MissionError};
+use crate::mission::{Diagnostic, Limits, MissionError};
 
 const MEASURES: [(&str, Measure); 4] = [
     ("period_days", Measure::PeriodDays),
@@ -53,19 +53,14 @@ fn member(field: &Field<'_>, kernels: &Kernels, family: Family) -> Result<End, M
         let help = "give `period_days`, `amplitude_km`, `perilune_radius_km` or `jacobi`";
         field.error("this orbit has no size", help)
     })?;
-    if let Some(range) = field.get("phase_deg").filter(limits::is_range) {
-        let help = "leave it out, and a window of one period offers every phase; or sweep it, as in \
-                    --vary to.phase_deg=0..330:30";
-        return Err(range.refuse("but a periodic orbit's phase follows from the date", help));
-    }
-    let phase_deg = field.optional("phase_deg", |phase| phase.number(-360.0..=360.0))?;
+    let phase = field.optional("phase_deg", phase)?.unwrap_or(Phase::Unstated);
     let epoch = field.optional("epoch", Field::epoch)?;
     let nominal = Circular::of(Body::mu_km3_s2, Circular::MEAN_DISTANCE_KM);
     let system = kernels.circular().unwrap_or(nominal);
     match family.member(&system, measure, size.number(0.0..=1e9)?) {
         Ok(Member { orbit, ambiguity }) => {
             let warning = ambiguity.map(|ambiguity| warning(&size, family, &orbit, ambiguity));
-            Ok(End::Libration(Box::new(Libration { family, orbit, phase_deg, epoch, warning })))
+            Ok(End::Libration(Box::new(Libration { family, orbit, phase, epoch, warning })))
         }
         Err(NoMember::Outside(range)) => {
             // Rounded inwards, so that either end works if it is typed back.
@@ -82,6 +77,15 @@ fn member(field: &Field<'_>, kernels: &Kernels, family: Family) -> Result<End, M
         Err(NoMember::Diverged) => {
             Err(size.refuse(format!("where the {family} does not close"), "change it a little"))
         }
+    }
+}
+
+fn phase(field: &Field<'_>) -> Result<Phase, MissionError> {
+    let limits = limits::read(field, -360.0..=360.0)?;
+    match limits.value() {
+        Some(deg) => Ok(Phase::Degrees(deg)),
+        None if limits == Limits::FREE => Ok(Phase::Free),
+        None => Err(field.refuse("but a phase has no bounds", "write a number, or Free")),
     }
 }
 

@@ -266,3 +266,21 @@ fn a_size_just_past_a_familys_small_end_gets_a_warning() {
         assert_eq!(warnings(size), [], "{size}");
     }
 }
+
+#[test]
+fn a_free_phase_can_be_set_to_any_value_and_is_refused_where_it_cannot_be_solved() {
+    let [free, quarter] =
+        ["Free", "90"].map(|it| set("gto-to-halo", &[&format!("to.phase_deg={it}")]).unwrap());
+    let state = |problem: &Problem| problem.anchor_state(problem.window.start).unwrap();
+    let placed = free.problem().at_phase(90.0).unwrap();
+    assert!(placed.free_phase.is_none() && state(&placed) != state(free.problem()));
+    assert_eq!(state(&placed), state(quarter.problem()));
+    for (change, words) in [
+        ("to.phase_deg=AtMost(90)", "a number, or Free"),
+        ("objective.within_factor=1.2", "`within_days`"),
+        ("from=Dro(period_days: 14, phase_deg: Free)", "so is the other end's"),
+    ] {
+        let error = free.with(&[change.parse().unwrap()]).unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
+    }
+}

@@ -25,6 +25,10 @@ fn limits_that_cannot_be_meant_are_refused_by_name() {
         (&["operations.restart_minutes=10"], "shadow: true"),
         (&["spacecraft.degradation_per_year=3"], "write 0.03"),
         (&["operations.last_coast_days=1", "solver.method=published"], "`staged`"),
+        (&["steering.max_off_track_deg=120"], "at most 90"),
+        (&["steering.max_rate_deg_min=0"], "at least 0.001"),
+        (&["steering.sun_keep_out_deg=30", "solver.method=published"], "`staged`"),
+        (&["max_rate_deg_min=20"], "`steering.max_rate_deg_min`"),
         (&["first_coast_days=1"], "`operations.first_coast_days`"),
     ] {
         let error = set("gateway-to-llo", changes).unwrap_err().to_string();

@@ -1,7 +1,7 @@
 //! What the transfers of a study's itineraries add up to.
 
 use super::table::StudyTable;
-use crate::analysis::{Budget, Journey, Kind, Spending};
+use crate::analysis::{Budget, Journey, Kind, Spending, after_last_stay};
 use crate::astro::Window;
 use crate::mission::Outline;
 use crate::runs::error::RunsError;
@@ -85,7 +85,16 @@ impl StudyTable {
             id: self.study.run_id(0),
             status: self.points[0].state.status,
         };
-        Ok((Journey::fly(solved)?.ok_or_else(none)?, warnings))
+        let answers = Vec::from_iter(solved.iter().map(|(_, solution)| solution.clone()));
+        let mut journey = Journey::fly(solved)?.ok_or_else(none)?;
+        if answers.len() == self.points.len() {
+            match after_last_stay(self.study.mission(&[])?, &answers) {
+                Ok(Some(mission)) => journey.end_with_stay(mission)?,
+                Ok(None) => {}
+                Err(error) => warnings.push(format!("the last stay is left out: {error}")),
+            }
+        }
+        Ok((journey, warnings))
     }
 }
 

@@ -146,6 +146,7 @@ fn mesh(
         goal,
         throttle,
         width,
+        tie_step: 0,
         origin: flown,
     }
 }

@@ -11,6 +11,7 @@ mod correction;
 mod dates;
 mod floor;
 mod throttle;
+mod ties;
 mod unrolling;
 
 mod climb;

@@ -7,7 +7,7 @@ use super::phase::{Method, Next, Phase, Rules, Step};
 use super::repairs::{self, Iteration};
 use super::scan::Try;
 use super::state::State;
-use super::{detail, first, phasing, recut, relax};
+use super::{detail, first, phasing, recut, relax, ties};
 use crate::optimize::{Chain, Status};
 use crate::solution::Cause;
 use crate::solve::coasts::{Coasts, Winding};
@@ -245,7 +245,7 @@ impl Refinement {
 
     /// Halves each segment whose independent flight misses by too much, and goes back to meeting the
     /// conditions. False if none does or can be halved, or if that has been done as often as it may be.
-    /// The misses are in the mission's order.
+    /// Any ties between cones are sharpened first. The misses are in the mission's order.
     pub fn halve_segments(&mut self, context: Context, mut misses_km: Vec<f64>) -> bool {
         let (state, mesh) = (&mut self.state, &context.settings.mesh);
         if context.transfer.is_turned() {
@@ -253,6 +253,13 @@ impl Refinement {
         }
         let segments =
             Vec::from_iter((0..misses_km.len()).filter(|&i| misses_km[i] > mesh.smooth_jump_km));
+        if !segments.is_empty()
+            && let Some(sharper) = ties::sharpened(context, &state.iterate)
+        {
+            (state.iterate, state.phase) = (sharper, Phase::Restore);
+            (state.iterations, state.stalls) = (0, 0);
+            return true;
+        }
         let is_due = !segments.is_empty() && state.halvings < mesh.most_halvings;
         let finer = is_due.then(|| recut::halved(context, &state.iterate, &segments));
         let Some(finer) = finer.flatten() else { return false };
@@ -295,7 +302,7 @@ fn optimise(
     let system = System::new(context, mesh);
     let tolerances = match &rules.method {
         Method::Descent(tolerances) => tolerances,
-        Method::Newton if mesh.fidelity == Fidelity::Full => {
+        Method::Newton if mesh.fidelity == Fidelity::Full || context.transfer.has_ties() => {
             return Ok(path.newton(&system, settings.least_gain_in_ripples));
         }
         Method::Newton => return Ok(path.newton(&system, settings.least_gain)),
@@ -312,7 +319,7 @@ fn optimise(
         (is_smooth && state.revivals > 0, Some(tolerances.usual)),
         (is_smooth || mesh.is_smoother_than(0.0) && mesh.is_exact(), tolerances.smooth),
         ((settings.lagging_share..settings.trailing_share).contains(&behind), tolerances.lagging),
-        (mesh.is_throttled(), tolerances.switched),
+        (mesh.is_throttled() || context.transfer.has_ties(), tolerances.switched),
     ];
     let special = cases.into_iter().find_map(|(applies, tolerance)| tolerance.filter(|_| applies));
     let Tolerance { gain, mut miss } = special.unwrap_or(tolerances.usual);

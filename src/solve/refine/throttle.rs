@@ -182,7 +182,8 @@ fn pulsed(context: Context, mut switched: Iterate, smooth: &Iterate) -> Option<I
         (&context.settings.throttle, &smooth.mesh, smooth.system(context));
     let is_level = |&segment: &usize| {
         let (with, limit) = (system.flying(segment), settings.level_widths * mesh.width);
-        let is_part_way = |at: &Waypoint| with.switching(at.centre, &at.point).abs() < limit;
+        let is_part_way =
+            |at: &Waypoint| with.switching(system.epoch, at.centre, &at.point).abs() < limit;
         mesh.starts_on_a_spiral(segment)
             && (smooth.log(context, segment..segment + 1))
                 .is_ok_and(|log| log.swept() > PI && log.iter().all(is_part_way))

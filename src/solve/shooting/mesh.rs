@@ -97,6 +97,9 @@ pub(in crate::solve) struct Mesh {
     pub throttle: Throttle,
     /// The width of the last smooth throttle. The switching function may vary by little more.
     pub width: f64,
+    /// Which of the settings' roundings any ties between cones have.
+    #[serde(default)]
+    pub tie_step: usize,
     /// How much of the transfer its first guess had flown.
     pub origin: Flown,
 }

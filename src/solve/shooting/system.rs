@@ -126,6 +126,10 @@ impl<'a> System<'a> {
         let mut exact =
             Propagator { max_steps: 40_000, ..self.context.transfer.within(tolerance, self.exact) };
         exact.forces = exact.forces.simplified(self.mesh.fidelity.detail(accuracy));
+        let (rough, fine) = self.context.settings.mesh.ties[self.mesh.tie_step];
+        let drift_a_radian = extent / (TAU * self.context.transfer.revolutions);
+        let tie = if accuracy == Accuracy::Fine { fine } else { rough };
+        exact.forces = exact.forces.with_widest_tie(tie * drift_a_radian);
         let section = &self.mesh.sections[segment];
         match (section.motion, section.cut) {
             (Motion::Averaged, _) if accuracy == Accuracy::Slopes => {

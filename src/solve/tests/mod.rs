@@ -9,6 +9,7 @@ mod programmes;
 mod propellant;
 mod rendezvous;
 mod spirals;
+mod steering;
 
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;

@@ -5,8 +5,8 @@ use proptest::prelude::*;
 
 use super::{CARRY_ON, Flight};
 use crate::astro::{Body, DAY_S, Epoch, Window};
-use crate::dynamics::Direction;
-use crate::mission::Problem;
+use crate::dynamics::{Direction, Steering};
+use crate::mission::{Objective, Problem};
 use crate::nodes::Decision;
 use crate::solution::Trajectory;
 use crate::testing::{EXTREMALS, seeded, switched_ellipse};
@@ -51,6 +51,25 @@ fn offsets_s() -> impl Strategy<Value = Vec<f64>> {
 
 proptest! {
     #![proptest_config(seeded(8))]
+
+    #[test]
+    fn a_flight_within_cones_ends_where_the_independent_one_does(
+        direction in prop::sample::select(&[Direction::Forward, Direction::Backward]),
+        third_bodies: bool, is_switched: bool, anomaly_deg in 0.0..360.0,
+        track_deg in 5.0..60.0, sun_deg in 10.0..80.0,
+    ) {
+        let (mut problem, mut decision) = switched_ellipse(direction, anomaly_deg);
+        let (max_off_track_deg, sun_keep_out_deg) = (Some(track_deg), Some(sun_deg));
+        problem.model.steering = Steering { max_off_track_deg, sun_keep_out_deg, max_rate_deg_min: None };
+        problem.model.third_bodies = third_bodies;
+        if !is_switched {
+            (problem.objective, decision.mass_costate) = (Objective::Time, 0.0);
+        }
+        let trajectory = Trajectory::fly(&problem, &decision, &[]).unwrap();
+        let ends = Vec::from_iter(edges([trajectory.span()]));
+        let miss_km = largest_miss_km(&problem, &decision, &trajectory, &ends, &[1.0]);
+        prop_assert!(miss_km < 1e-4, "{miss_km}");
+    }
 
     /// One forced coast ends just before a switch, so that a single step passes both.
     #[test]
