@@ -121,6 +121,13 @@ fn the_report_has_the_stay_with_its_eclipses_and_the_mass_after_the_last_step() 
     }
     sandbox.run("export latest-study --format events").exits(0).prints("\nfiring,2,");
     sandbox.run("export latest-study --format html").exits(0).prints("drop 250 kg");
+
+    let study = sandbox.json("solve trip.ron --set steps.+=Stay(days:1) --set steps.+=Load(kg:20)");
+    let report = sandbox.json("report latest-study");
+    assert!((figure(&report, "elapsed_s") - figure(&study, "elapsed_s")).abs() < 1e-3);
+    assert!(
+        (figure(&report["budget"], "final_mass_kg") - figure(&study, "final_mass_kg")).abs() < 1e-6
+    );
 }
 
 #[test]

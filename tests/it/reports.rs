@@ -99,7 +99,7 @@ fn filters_comparisons_and_studies_take_the_key_figures() {
 }
 
 #[test]
-fn a_quick_turn_gets_a_remark() {
+fn a_quick_turn_gets_a_remark_unless_the_mission_limits_the_rate() {
     let sandbox = sandbox();
     let turn = "--set to.a_km=12000 --set to.inclination_deg=14 --set model.shadow=false";
     let run = sandbox.json(&format!("solve raise.ron {turn}"));
@@ -107,6 +107,15 @@ fn a_quick_turn_gets_a_remark() {
     assert!(run["remark"].as_str().unwrap().contains("degrees a minute"));
     sandbox.run("show latest").exits(0).prints("degrees a minute");
     sandbox.run("report latest").exits(0).prints("see steering.max_rate_deg_min");
+
+    let loose = 1.1 * figure(&run, "max_turn_rate_deg_min");
+    let limited =
+        sandbox.json(&format!("solve raise.ron {turn} --set steering.max_rate_deg_min={loose}"));
+    assert!(
+        figure(&limited, "max_turn_rate_deg_min") > 30.0 && limited["remark"].is_null(),
+        "{limited}"
+    );
+    assert!(!sandbox.run("report latest").exits(0).stdout.contains("degrees a minute"));
 }
 
 #[test]
