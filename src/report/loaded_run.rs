@@ -81,7 +81,7 @@ impl LoadedRun {
         self.flight.is_none() && self.outcome.solution.is_some()
     }
 
-    /// Flies the solution again for its plots, and for any key figures that were not saved. A long spiral takes some tenths of a second.
+    /// Flies the solution again for its plots and any unsaved key figures, in some tenths of a second.
     pub fn fly(&mut self) {
         let (None, Some(solution)) = (&self.flight, &self.outcome.solution) else { return };
         self.flight = Some(match &self.mission {
