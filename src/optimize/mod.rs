@@ -4,7 +4,9 @@ mod chain;
 mod evolution;
 mod simplex;
 
-pub(crate) use chain::{Arc, Breakdown, Chain, Costates, Path, Sense, Start, Status, Stepped};
+pub(crate) use chain::{
+    Arc, Breakdown, Chain, Costates, FEASIBLE, Path, Sense, Start, Status, Stepped,
+};
 pub(crate) use evolution::{Individual, Population, Strategy, Trial};
 pub(crate) use simplex::Simplex;
 

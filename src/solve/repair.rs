@@ -31,8 +31,6 @@ repairs! {
         "Adds nodes and bounds where the path is under the minimum altitude or rests on it.";
     HoldFarEpoch, "hold_far_epoch":
         "Holds the date at the target at an edge of its window once it has left that, or frees it again.";
-    LeaveSooner, "leave_sooner":
-        "Leaves a revolution sooner where a held date costs much time.";
     MatchPhase, "match_phase":
         "Asks a rendezvous for its phase, once its spiral has found its number of revolutions.";
     MeetInElements, "meet_in_elements":

@@ -325,6 +325,8 @@ with_defaults! {
         most_turns: f64 = 5.0,
         /// The least turn on the way to a loosely bound rendezvous, if the flight may coast.
         coasting_turn_rad: f64 = 0.4,
+        /// Position and velocity have smaller units where the Δv is under this share of the speed.
+        large_extent: f64 = 0.03,
         /// Where the other body's angular rate is over this share of the centre's, elements do not suit.
         disturbed_rate: f64 = 0.4,
         /// A stretch between two such places is cut in elements if it sweeps this angle.
@@ -412,8 +414,6 @@ with_defaults! {
         phase_made_up_rad: f64 = 0.5,
         /// A flight is near a long ellipse once it misses that by this share of the circular speed.
         near_ellipse: f64 = 0.25,
-        /// A date is dear if each day that it holds the flight back costs this share of a day.
-        dear_date: f64 = 0.3,
         /// How often an averaged spiral is checked against an exact flight.
         most_calibrations: u32 = 3,
         /// The revolutions by which an averaged spiral may be off without a correction.
@@ -458,7 +458,7 @@ with_defaults! {
         /// The factors that are tried after those.
         timid_factors: [f64; 3] = [0.25, 0.5, 0.8],
         /// An engine that is on or off may cost this much more than a smooth one, where Newton's method
-        /// can only meet its conditions.
+        /// can only meet its conditions. It then counts as a minimum, since the smooth one is a lower bound.
         switching_loss: f64 = 3e-4,
         /// Under this width derivatives are noise, so the engine is on or off whatever comes of it.
         sharpest: f64 = 1e-4,

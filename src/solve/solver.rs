@@ -19,7 +19,7 @@ use crate::transfer::Transfer;
 
 /// Raise it with any release that changes the shape or the meaning of a [`Checkpoint`]. A run whose
 /// checkpoint has another version begins its search again.
-pub(crate) const CHECKPOINT_VERSION: u32 = 1;
+pub(crate) const CHECKPOINT_VERSION: u32 = 2;
 
 /// All that a solver needs to carry on. It survives a round trip through JSON bit for bit.
 #[derive(Clone, Debug, Serialize, Deserialize)]

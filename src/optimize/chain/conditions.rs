@@ -18,6 +18,8 @@ use super::problem::{Chain, Sense};
 
 /// The penalty at which a step meets its linearised conditions all but exactly.
 const RIGID_PENALTY: f64 = 1e7;
+/// The penalty at which it meets all but a thousandth or so of them.
+const YIELDING_PENALTY: f64 = 1e3;
 
 /// What a step is for, which decides how it treats the conditions.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,8 +28,18 @@ pub(super) enum Purpose {
     Descend,
     /// To lower the cost and meet the conditions.
     Solve,
+    /// To lower the cost and come near the conditions. An unstable coast magnifies a rigid penalty
+    /// until rounding leaves the model with no minimum.
+    Approach,
     /// Only to meet the conditions, with the least change.
     Restore,
+}
+
+impl Purpose {
+    /// The penalty of a step that is to meet its conditions.
+    fn stiffness(self) -> f64 {
+        if self == Self::Approach { YIELDING_PENALTY } else { RIGID_PENALTY }
+    }
 }
 
 /// What one node adds to the cost, to second order.
@@ -43,18 +55,19 @@ pub(super) struct Terms {
     binding: Binding,
     /// The penalty that the path has, from which a cone's curvature follows.
     penalty: f64,
+    purpose: Purpose,
 }
 
 impl Terms {
     /// The change of the multipliers if a rigid step moves the node by this much.
     pub fn multiplier_change(&self, moved: &DVector<f64>) -> DVector<f64> {
-        (&self.values + &self.jacobian * moved) * RIGID_PENALTY
+        (&self.values + &self.jacobian * moved) * self.purpose.stiffness()
     }
 
     /// The multipliers that follow these after such a step. A condition that binds no more has none.
     pub fn multipliers_after(&self, old: &DVector<f64>, moved: &DVector<f64>) -> DVector<f64> {
         let mut change = self.multiplier_change(moved);
-        let weight = |theta| turning_weight(Purpose::Solve, self.penalty, theta);
+        let weight = |theta| turning_weight(self.purpose, self.penalty, theta);
         self.binding.weigh(change.column_mut(0), weight);
         self.binding.part_of(old.clone()) + change
     }
@@ -65,7 +78,9 @@ impl Terms {
 fn turning_weight(purpose: Purpose, penalty: f64, theta: f64) -> f64 {
     match purpose {
         Purpose::Descend => theta.sqrt(),
-        Purpose::Solve => (penalty * theta / (1.0 - theta) / RIGID_PENALTY).min(1.0).sqrt(),
+        Purpose::Solve | Purpose::Approach => {
+            (penalty * theta / (1.0 - theta) / purpose.stiffness()).min(1.0).sqrt()
+        }
         Purpose::Restore => 0.0,
     }
 }
@@ -162,14 +177,15 @@ impl Path {
             values,
             binding,
             penalty: self.penalty,
+            purpose,
         };
         if terms.binding.is_slack() && !is_last {
             return terms;
         }
         let (multipliers, penalty) = match purpose {
             Purpose::Descend => (updated, self.penalty),
-            Purpose::Solve | Purpose::Restore => {
-                (terms.binding.part_of(self.multipliers[segment].clone()), RIGID_PENALTY)
+            Purpose::Solve | Purpose::Approach | Purpose::Restore => {
+                (terms.binding.part_of(self.multipliers[segment].clone()), purpose.stiffness())
             }
         };
         terms.jacobian = jacobian(chain, segment, end);
@@ -178,7 +194,7 @@ impl Path {
         let of_penalty = terms.jacobian.tr_mul(&terms.values) * penalty;
         terms.gradient = match purpose {
             Purpose::Descend => terms.slope.clone(),
-            Purpose::Solve => &terms.slope + of_penalty,
+            Purpose::Solve | Purpose::Approach => &terms.slope + of_penalty,
             Purpose::Restore => of_penalty,
         };
         terms.hessian = terms.jacobian.tr_mul(&terms.jacobian) * penalty;

@@ -19,5 +19,6 @@ mod segment;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use newton::FEASIBLE;
 pub(crate) use path::{Path, Status};
 pub(crate) use problem::{Arc, Breakdown, Chain, Costates, Sense, Start, Stepped};

@@ -19,7 +19,7 @@ const RESTORING: Damping = Damping { regularisation: 1e-2, trust_radius: 1.0 };
 /// The factors on their regularisation that are tried in turn.
 const RESTORING_FACTORS: [f64; 3] = [1.0, 1e2, 1e4];
 /// Within this of the conditions, the Lagrangian is the cost to within its noise.
-const FEASIBLE: f64 = 1e-7;
+pub(crate) const FEASIBLE: f64 = 1e-7;
 /// Under this regularisation, what a step is expected to gain is about all that there is.
 const LIGHT_REGULARISATION: f64 = 1e-4;
 /// A smooth problem goes on to a step of this gain, which takes one or two more.
@@ -123,9 +123,13 @@ impl Path {
     pub fn damped_newton<C: Chain>(&mut self, chain: &C, miss: f64) -> Result<Status, C::Failure> {
         self.drop_derivatives();
         self.linearise(chain)?;
-        let (before, mut damping) = (self.infeasibility(chain), self.damping);
-        let model = Model::new(chain, self, Purpose::Solve)?;
-        let plan = model.plan(&mut damping)?;
+        let before = self.infeasibility(chain);
+        let planned = |purpose| {
+            let (model, mut damping) = (Model::new(chain, self, purpose)?, self.damping);
+            model.plan(&mut damping).map(|plan| (model, plan, damping))
+        };
+        let (model, plan, mut damping) =
+            planned(Purpose::Solve).or_else(|_| planned(Purpose::Approach))?;
         let closer = DAMPED_SHARES.into_iter().find_map(|(share, factor)| {
             let trial = model.shifted(&plan, share).ok()?;
             let left = trial.infeasibility(chain);

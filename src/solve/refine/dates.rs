@@ -1,14 +1,12 @@
 //! When a flight comes to its far end.
 
-use std::f64::consts::TAU;
-
 use crate::astro::Window;
 use crate::astro::units::TIME_S;
 use crate::solve::context::Context;
 use crate::solve::failure::Failure;
 use crate::solve::repair::Repair;
 use crate::solve::shooting::layout::{Date, Slot};
-use crate::solve::shooting::{DATE_WEIGHT, Iterate, Row};
+use crate::solve::shooting::{Iterate, Row};
 use crate::transfer::Unknown;
 
 /// Treats the far end's window as an active set. An end that has left the window is held at its
@@ -38,29 +36,6 @@ pub(super) fn hold_far_epoch(context: Context, iterate: &mut Iterate) -> bool {
         (std::mem::replace(&mut iterate.mesh.far.epoch, held) != held).then_some(())
     };
     context.repair(Repair::HoldFarEpoch, repair).is_some()
-}
-
-/// Leaves an anchor that goes round one revolution sooner, if a held far epoch is dear. No step can
-/// do that, as the nodes of the spiral hold its phase. Tells whether it has.
-pub(super) fn leave_sooner(context: Context, iterate: &mut Iterate) -> bool {
-    let (mesh, system) = (&iterate.mesh, iterate.system(context));
-    let Some(row) = mesh.far.epoch.and(system.row(Row::Epoch)) else { return false };
-    let (rate, settings) = (mesh.anchor.longitude_rate, &context.settings.refinement);
-    let is_dear = DATE_WEIGHT * iterate.far_multipliers()[row] > settings.dear_date;
-    if !(is_dear && rate > 0.0) || mesh.is_throttled() {
-        return false;
-    }
-    let sooner = context.repair(Repair::LeaveSooner, || {
-        let mut sooner = iterate.clone();
-        sooner.far_multipliers_mut()[row] = 0.0;
-        sooner.mesh.anchor.guess[Unknown::Epoch] -= system.sign() * TAU / rate * TIME_S;
-        let offset_s = sooner.system(context).guess(&sooner.path.starts[0])[Unknown::Epoch];
-        (0.0..=context.transfer.problem.window.length_s()).contains(&offset_s).then_some(())?;
-        sooner.path.limit_penalty(settings.changed_penalty);
-        sooner.path.drop_derivatives();
-        sooner.joined(context).ok()
-    });
-    sooner.map(|sooner| *iterate = sooner).is_some()
 }
 
 /// Gives a spiral that has been aimed the far date, from which operating limits count, and the

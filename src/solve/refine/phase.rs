@@ -94,7 +94,7 @@ impl Phase {
             method,
             budget: own.finish_iterations,
             final_width: 0.0,
-            at_rest: &[RideFloor, HoldFarEpoch, LeaveSooner, MatchPhase],
+            at_rest: &[RideFloor, HoldFarEpoch, MatchPhase],
             at_convergence: &[SharpenThrottle],
             upkeep: &[MeetInElements, Recut, EndBest, AddRevolution, FitLastSegment],
         };

@@ -8,7 +8,7 @@ use super::repairs::{self, Iteration};
 use super::scan::Try;
 use super::state::State;
 use super::{detail, first, phasing, recut, relax, ties};
-use crate::optimize::{Chain, Status};
+use crate::optimize::{Chain, FEASIBLE, Status};
 use crate::solution::Cause;
 use crate::solve::coasts::{Coasts, Winding};
 use crate::solve::context::Context;
@@ -17,7 +17,7 @@ use crate::solve::initial::InitialPath;
 use crate::solve::repair::Repair;
 use crate::solve::settings::Tolerance;
 use crate::solve::shooting::{Accuracy, Fidelity, Iterate, System};
-use crate::transfer::{Flown, Goal};
+use crate::transfer::{Flown, Goal, Residual};
 
 /// One family on its way to an exact minimum. Its first stage is the continuation. The second, the
 /// finish, [begins](Self::begin_finish) only if the family is picked for it.
@@ -60,6 +60,10 @@ impl Refinement {
                 self.state.is_minimum = true;
                 Ok(self.scan(context, Try::Converged))
             }
+            (Ok(Step::Done), Phase::Restore) => {
+                self.state.compare_with_bound(context);
+                Ok(Step::Done)
+            }
             (Err(_), _) if scan.has_begun() => Ok(self.scan(context, Try::Failed)),
             (Err(failure), Phase::ExactDescent | Phase::Newton) => self.restore(context, failure),
             (step, _) => step,
@@ -84,7 +88,10 @@ impl Refinement {
         context.recorder.iterate(state.phase.label());
 
         let behind = state.iterate.cost(context) / pace.best_cost - 1.0;
-        let status = optimise(context, state, &rules, behind)?;
+        let mut status = optimise(context, state, &rules, behind)?;
+        if status == Status::Stuck && needs_no_more_steps(context, state) {
+            (state.phase, status) = (Phase::Restore, Status::Converged);
+        }
         if state.phase == Phase::Join
             && status != Status::Converged
             && is_too_dear(context, state, pace)
@@ -335,6 +342,18 @@ fn optimise(
     let status = path.descend(&system, gain * size, miss);
     phasing::follow_lead(context, &mut state.iterate);
     Ok(status)
+}
+
+/// Whether a path on which Newton's method is stuck meets its conditions all the same, and has no
+/// minimum left to seek. That method measures a miss against the transfer, so of a small one it asks
+/// for millimetres. The residual, which an answer is judged by, measures it against the orbit.
+fn needs_no_more_steps(context: Context, state: &State) -> bool {
+    let has_nothing_to_seek = match state.phase {
+        Phase::Restore => true,
+        Phase::Newton => !state.scan.has_begun() && state.gain_to_bound(context).is_some(),
+        _ => false,
+    };
+    has_nothing_to_seek && Residual::norm(&state.iterate.residuals(context)) < FEASIBLE
 }
 
 /// The stalls that an iteration counts as.

@@ -49,11 +49,11 @@ fn voids_status(
     let is_at_rest = status != Status::Going;
     match repair {
         Repair::RideFloor => iteration.clearance = floor::ride(context, &mut state.iterate)?,
-        Repair::HoldFarEpoch | Repair::LeaveSooner | Repair::MatchPhase => {
+        Repair::HoldFarEpoch | Repair::MatchPhase | Repair::MeetInElements => {
             let has_changed = match repair {
                 Repair::HoldFarEpoch => dates::hold_far_epoch(context, &mut state.iterate),
-                Repair::LeaveSooner => dates::leave_sooner(context, &mut state.iterate),
-                _ => phasing::match_phase(context, &mut state.iterate),
+                Repair::MatchPhase => phasing::match_phase(context, &mut state.iterate),
+                _ => phasing::meet_in_elements(context, &mut state.iterate),
             };
             // The multipliers of other conditions are no measure for the new ones.
             state.first_multipliers.take_if(|_| has_changed);
@@ -65,10 +65,6 @@ fn voids_status(
                 ending::end_best(context, &mut state.iterate);
                 return state.sharpen(context, width);
             }
-        }
-        Repair::MeetInElements => {
-            let has_changed = phasing::meet_in_elements(context, &mut state.iterate);
-            state.first_multipliers.take_if(|_| has_changed);
         }
         Repair::Hasten => return Ok(relax::hasten(context, &mut state.iterate)),
         Repair::Wind => return Ok(wind(context, state)),

@@ -33,8 +33,10 @@ pub(super) struct State {
     pub scan: LongitudeScan,
     /// Whether a corrector has just left the iterate at a minimum.
     pub needs_no_descent: bool,
-    /// Whether Newton's method has converged.
+    /// Whether Newton's method has converged, or the cost has come to its lower bound.
     pub is_minimum: bool,
+    /// The cost of the last exact minimum under a smooth throttle, which no engine can beat nearby.
+    pub lower_bound: Option<f64>,
     /// The cost in the secular forces, while the conditions are being restored in the full ones.
     #[serde(default)]
     pub secular_cost: Option<f64>,
@@ -60,6 +62,7 @@ impl State {
             scan: LongitudeScan::default(),
             needs_no_descent: false,
             is_minimum: false,
+            lower_bound: None,
             secular_cost: None,
             goal_once_joined: None,
             winding: None,
@@ -133,7 +136,22 @@ impl State {
 
     /// Narrows a smooth throttle, but to no less than this width. Tells whether it has.
     pub fn sharpen(&mut self, context: Context, width: f64) -> Result<bool, Failure> {
+        self.lower_bound = self.iterate.mesh.is_exact().then(|| self.iterate.cost(context));
         Ok(throttle::sharpen(context, &self.iterate, width)?.map(|it| self.take(it)).is_some())
+    }
+
+    /// The share of its cost that is over its lower bound, if that is next to nothing.
+    pub fn gain_to_bound(&self, context: Context) -> Option<f64> {
+        let gain = (1.0 - self.lower_bound? / self.iterate.cost(context)).abs();
+        (gain < context.settings.throttle.switching_loss).then_some(gain)
+    }
+
+    /// Takes a transfer that only meets its conditions for a minimum, if it has come to its lower bound.
+    pub fn compare_with_bound(&mut self, context: Context) {
+        if let Some(gain) = self.gain_to_bound(context).filter(|_| !self.is_minimum) {
+            (self.is_minimum, self.iterate.path.gain) = (true, gain);
+        }
+        self.lower_bound = None;
     }
 
     /// Goes on from an iterate that a corrector has left.

@@ -11,7 +11,7 @@ use crate::optimize::Sense;
 use crate::transfer::{Arrival, Coordinates, Meeting, Residual, lead, mean_elements};
 
 /// A miss of a date by a third of the flight time counts as much as a miss of the whole transfer.
-pub(in crate::solve) const DATE_WEIGHT: f64 = 3.0;
+const DATE_WEIGHT: f64 = 3.0;
 /// The miss of a far end that cannot be read, which is more than any step could bear.
 const UNREADABLE_MISS: f64 = 1e3;
 
@@ -144,8 +144,12 @@ impl System<'_> {
     /// flight time.
     pub(super) fn residuals(&self, state: &DVector<f64>) -> Vec<Residual> {
         let transfer = self.context.transfer;
-        let mut residuals =
-            transfer.residuals(self.boundary_misses(state), self.mesh.arrival().mass(state));
+        let unit = match self.mesh.arrival().cut {
+            Cut::Time(_) => self.mesh.cartesian_share(self.context.settings),
+            Cut::Longitude => 1.0,
+        };
+        let misses = self.boundary_misses(state).map(|misses| misses * unit);
+        let mut residuals = transfer.residuals(misses, self.mesh.arrival().mass(state));
         residuals.extend(self.epoch_miss(state).map(|late| ("epoch", late).into()));
         residuals.extend(self.flight_time_miss(state).map(|late| ("flight_time", late).into()));
         residuals

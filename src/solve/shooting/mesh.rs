@@ -7,6 +7,7 @@ use super::layout::Layout;
 use super::section::{Cut, Motion, Section};
 use crate::astro::Epoch;
 use crate::dynamics::{Detail, Throttle};
+use crate::solve::settings::Settings;
 use crate::transfer::{Chart, Flown, Goal, Guess};
 
 /// How closely the segments are flown.
@@ -105,6 +106,11 @@ pub(in crate::solve) struct Mesh {
 }
 
 impl Mesh {
+    /// The units of position and velocity over the orbit's own, by which a small transfer hardly moves them.
+    pub fn cartesian_share(&self, settings: &Settings) -> f64 {
+        (self.extent / settings.mesh.large_extent).min(1.0)
+    }
+
     /// The number of the last segment.
     pub fn last(&self) -> usize {
         self.sections.len() - 1

@@ -21,7 +21,7 @@ mod iterate;
 pub(super) mod nodes;
 pub(super) mod splitting;
 
-pub(super) use conditions::{DATE_WEIGHT, Row};
+pub(super) use conditions::Row;
 pub(super) use iterate::{Iterate, Log};
 pub(super) use mesh::{Accuracy, AnchorFrame, FarConditions, Fidelity, Mesh};
 pub(super) use objective::costate_scale;

@@ -43,7 +43,8 @@ pub(in crate::solve) fn section(
         }
         Cut::Time(_) => {
             let Attraction { distance, rate } = Gravity::at(at, epoch, &exact).dominant();
-            (Vector6::new(1.0, 1.0, 1.0, rate, rate, rate) * distance, None)
+            let share = mesh.cartesian_share(context.settings);
+            (Vector6::new(1.0, 1.0, 1.0, rate, rate, rate) * (distance * share), None)
         }
     };
     let (centre, mu) = (at.centre, exact.centre(at.centre).mu);

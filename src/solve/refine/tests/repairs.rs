@@ -4,10 +4,10 @@ use std::f64::consts::{PI, TAU};
 
 use super::super::floor::{self, Clearance};
 
-use super::super::{dates, ending, made_exact, recut};
+use super::super::{ending, made_exact, recut};
 use super::*;
 use crate::propagate::Waypoint;
-use crate::solve::shooting::{Cut, Row, splitting};
+use crate::solve::shooting::{Cut, splitting};
 use crate::transfer::lead;
 
 /// Some forty revolutions between two circles.
@@ -67,24 +67,6 @@ fn holding_the_far_epoch_brings_a_flight_to_its_date() {
         })
     });
     assert!(held_s < 300.0 && free_s > 3.0 * held_s, "{held_s} and {free_s} s");
-}
-
-#[test]
-fn a_dear_date_makes_a_flight_leave_a_revolution_sooner() {
-    let transfer = pinned_arrival();
-    let rig = Rig::new(&transfer);
-    let mut dear = exact_raise(&rig).iterate().clone();
-    let row = rig.run(|context| dear.system(context).row(Row::Epoch)).unwrap();
-    dear.far_multipliers_mut()[row] = 1.0;
-    let (sooner, usual) = rig.with_and_without(Repair::LeaveSooner, |rig| {
-        let mut iterate = dear.clone();
-        rig.run(|context| {
-            dates::leave_sooner(context, &mut iterate);
-            transfer.epoch_of(&iterate.system(context).guess(&iterate.path.starts[0]))
-        })
-    });
-    let period_s = TAU * (15_378.1_f64.powi(3) / 398_600.4).sqrt();
-    assert!(((usual - sooner) / period_s - 1.0).abs() < 0.01, "{} s", usual - sooner);
 }
 
 #[test]
