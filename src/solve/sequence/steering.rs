@@ -161,6 +161,7 @@ impl SteeringSolves {
             _ if is_slow => None,
             (Objective::Time, _) => {
                 self.least_s = time_s;
+                self.best.iter_mut().for_each(|best| best.fastest = as_fastest(given, best));
                 Some(Turn::Coasting(first_spare(given, time_s)))
             }
             (Objective::Propellant(Allowance::WithinFactor(factor)), Some(fastest)) => {
@@ -186,6 +187,8 @@ impl SteeringSolves {
                 answer.decision.coasts_through_turns = true;
                 (answer.verdict, answer.gain_left) = (Verdict::Converged, None);
                 answer.bounds.clear();
+                // A solve that is given its days only estimates the least time.
+                answer.fastest = self.best.as_ref().and_then(|best| best.fastest);
             }
             self.offer(judged(given, answer), |it| it.decision.flight_time_s);
         }
@@ -195,7 +198,7 @@ impl SteeringSolves {
         }
         let Objective::Propellant(allowance) = given.objective else { return None };
         let best = self.best.as_mut().filter(|it| has_passed(it))?;
-        best.fastest = best.clone().into_solution(given).map(|it| Fastest::from(&it.summary));
+        best.fastest = as_fastest(given, best);
         let time_s = allowance.longest_s(best.decision.flight_time_s);
         (time_s > best.decision.flight_time_s).then_some(Turn::Allowed(time_s))
     }
@@ -229,6 +232,11 @@ impl SteeringSolves {
         let verification = attempt.verification.filter(|it| !it.passed);
         Candidate { verdict, verification, ..attempt }
     }
+}
+
+/// A transfer's figures, for others to be compared with.
+fn as_fastest(given: &Problem, transfer: &Candidate) -> Option<Fastest> {
+    Some(Fastest::from(&transfer.clone().into_solution(given)?.summary))
 }
 
 fn has_passed(candidate: &Candidate) -> bool {
