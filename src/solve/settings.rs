@@ -106,8 +106,8 @@ with_defaults! {
         basin_rad: f64 = 0.45,
         /// A window counts as at least this share of one revolution of Gateway.
         shortest_window: f64 = 0.4,
-        /// The integrator's tolerance. The estimates that end a flight err by more than this leaves.
-        tolerance: f64 = 1e-4,
+        /// The integrator's tolerance. A looser one is quicker, but more often misses the best capture.
+        tolerance: f64 = 1e-5,
         /// The most steps of one exact flight.
         most_steps: u32 = 3000,
         /// What a flight leaves undone is charged at this multiple of its estimate.
