@@ -19,7 +19,8 @@ use crate::ephemeris::Tables;
 /// The angle over which the corners of any cones are rounded for an average. The nodes of the sum
 /// are about this far apart, and it would jump as a corner crossed one.
 const AVERAGED_ROUNDING_RAD: f64 = 0.2;
-/// The same angle for an exact flight, over the root of its tolerance. The error goes as its square.
+/// An exact flight rounds the cones' corners over this many radians times the root of its tolerance,
+/// since the error of a rounding goes as the square of its angle.
 const ROUNDING_PER_ROOT_TOLERANCE: f64 = 20.0;
 
 #[derive(Clone, Copy)]

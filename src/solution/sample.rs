@@ -68,7 +68,7 @@ impl Sample {
         State { position_km: self.position_km.into(), velocity_km_s: self.velocity_km_s.into() }
     }
 
-    /// The same instant about `centre`; `None` if the kernels do not hold the two bodies then.
+    /// This sample, measured from `centre`. `None` if the kernels lack the Earth or the Moon at its epoch.
     pub(crate) fn about(self, centre: Body, problem: &Problem) -> Option<Self> {
         if centre == self.centre {
             return Some(self);

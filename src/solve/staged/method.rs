@@ -151,8 +151,8 @@ impl Staged {
     }
 
     /// The continued family that stands in for the fastest transfer, while it is the least time's turn.
-    /// To finish a long spiral costs as much as the whole of the least propellant, which has no need of
-    /// that if it is given its time in days, with plenty to spare.
+    /// The finish of a long spiral can take as long as the whole solve for the least propellant. That
+    /// solve does not need the exact least time if it is given its days, with plenty to spare.
     fn stand_in(&self, context: Context) -> Option<&Family> {
         let (transfer, settings) = (context.transfer, &context.settings.race);
         let may_do_without = self.turn == Minimised::Time

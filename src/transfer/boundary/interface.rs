@@ -19,7 +19,7 @@ pub(crate) trait Boundary: std::fmt::Debug + Send + Sync {
     /// The values of those conditions, each as a share of the orbit's speed or size. `None` where
     /// the end cannot be read, or for coordinates that do not suit its [meeting](Self::meeting).
     fn misses(&self, arrival: &Arrival) -> Option<DVector<f64>>;
-    /// Misses that are zero where [those](Self::misses) are, as shares of the orbit's circular speed,
+    /// Other values that are zero where [`Self::misses`] are, as shares of the orbit's circular speed,
     /// for an end at which a descent does better on them.
     fn misses_in_elements(&self, _arrival: &Arrival) -> Option<DVector<f64>> {
         None
