@@ -24,7 +24,8 @@ pub(crate) const FEASIBLE: f64 = 1e-7;
 const LIGHT_REGULARISATION: f64 = 1e-4;
 /// A smooth problem goes on to a step of this gain, which takes one or two more.
 const NEGLIGIBLE_GAIN: f64 = 3e-8;
-
+/// A step is far outside its model if it changes the Lagrangian by this many times what it should.
+const UNFORESEEN: f64 = 10.0;
 /// The most that the last step may have promised, in tolerances, where no further one can be taken.
 const ROUGH_GAIN: f64 = 10.0;
 /// The shares of a step that are tried from a path with wide gaps, and the factor on the damping after each.
@@ -83,6 +84,9 @@ impl Path {
         let expected = plan.gain.abs();
         let accepted = model.shifted(&plan, 1.0).ok().and_then(|mut trial| {
             trial.multipliers = model.multipliers(&plan);
+            // Restoring is dear, and in vain after a step that has gone quite otherwise than planned.
+            let foreseen = cost - trial.lagrangian(chain);
+            (foreseen.abs() < UNFORESEEN * expected.max(noise)).then_some(())?;
             let trial = Some(trial.restored(chain, FEASIBLE))
                 .filter(|it| it.infeasibility(chain) <= FEASIBLE)?;
             let gained = cost - trial.lagrangian(chain);
@@ -94,7 +98,8 @@ impl Path {
             *self = trial;
             self.note_gain(expected, gained);
             let is_slow = self.recent_gain < 0.3 * tolerance;
-            let is_light = damping.regularisation <= LIGHT_REGULARISATION;
+            // Less damping could raise the gain by its own ratio at most.
+            let is_light = expected * damping.regularisation <= tolerance * LIGHT_REGULARISATION;
             damping.scale(if gained > 0.5 * expected { 0.1 } else { 1.0 });
             (is_slow || is_light) && !converges_fast
         } else if expected < 0.03 * tolerance {
@@ -261,18 +266,14 @@ impl<C: Chain> Model<'_, C> {
         };
         let starts = deviations.enumerate().map(start).collect();
         let mut path = Path { starts, ..self.path.clone() }.flown(self.chain)?;
-        parallel::map(
-            path.starts.iter_mut().zip(&mut path.arcs).enumerate(),
-            |(i, (start, arc))| {
-                let before = (&self.path.starts[i], &self.path.arcs[i]);
-                let planned = &before.1.end + &plan.ends[i] * share;
-                if let Some(aimed) =
-                    self.chain.aimed(i, Stepped { before, after: (start, arc), planned })
-                {
-                    (*start, *arc) = aimed;
-                }
-            },
-        );
+        let step = |i: usize| Stepped {
+            before: (&self.path.starts[i], &self.path.arcs[i]),
+            after: (&path.starts[i], &path.arcs[i]),
+            planned: &self.path.arcs[i].end + &plan.ends[i] * share,
+        };
+        for (i, start, arc) in self.chain.aimed(&Vec::from_iter((0..=path.last()).map(step))) {
+            (path.starts[i], path.arcs[i]) = (start, arc);
+        }
         Ok(path)
     }
 

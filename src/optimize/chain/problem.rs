@@ -26,10 +26,10 @@ pub(crate) trait Chain: Sync {
     /// Flies one segment from starts that are close together, so that the differences of their
     /// arcs are smooth. The flights may be less exact than [`Self::fly`]'s.
     fn fly_neighbours(&self, segment: usize, starts: &[Start]) -> Result<Vec<Arc>, Self::Failure>;
-    /// A start, with its arc, that ends nearer to the plan than the one that a step has led to. Only
-    /// the chain knows which of its controls is too far from linear for a step, if any is.
-    fn aimed(&self, _segment: usize, _step: Stepped) -> Option<(Start, Arc)> {
-        None
+    /// Segments, each with a start and its arc, that end nearer to the plan than a step has led them
+    /// to. Only the chain knows which of its controls is too far from linear for a step, if any is.
+    fn aimed(&self, _steps: &[Stepped]) -> Vec<(usize, Start, Arc)> {
+        Vec::new()
     }
     /// The bounds of the first state, which holds the parameters that the first end leaves free.
     fn bounds(&self) -> Vec<Bounds>;

@@ -80,16 +80,37 @@ pub(super) struct Policy {
     pub correction: DMatrix<f64>,
     /// j and S: the cost from the segment's end on, with λ⁺ taken off its gradient.
     pub rest: Quadratic,
+    /// λ⁺ as the turns leave it, and as the cost of the rest then calls for it.
+    turned: Affine,
+    wanted: Affine,
+}
+
+/// A vector that is linear in the move δx of a segment's start.
+struct Affine {
+    value: DVector<f64>,
+    slopes: DMatrix<f64>,
+}
+
+impl Affine {
+    fn norm_at(&self, deviation: &DVector<f64>) -> f64 {
+        let mut value = self.value.clone();
+        value.gemv(1.0, &self.slopes, deviation, 1.0);
+        value.norm()
+    }
 }
 
 impl Policy {
-    /// The moves for this share of the step, from a start that has moved by `deviation`. Scaling
-    /// moves nothing, so it is always taken whole.
+    /// The moves for this share of the step, from a start that has moved by `deviation`.
+    ///
+    /// Scaling moves nothing, so it is always taken whole. It gives the costates the gradient's whole
+    /// length. Were it only the projection, costates that point astray would shrink, and the next
+    /// step would overrate its turns. That length is taken at the moved start, since beside a gap
+    /// k and K δx are large and all but cancel.
     pub fn moves(&self, share: f64, deviation: &DVector<f64>) -> DVector<f64> {
         let mut moves = &self.feedback * deviation;
         moves.axpy(share, &self.step, 1.0);
         let scaling = moves.len() - 1;
-        moves[scaling] += self.step[scaling] * (1.0 - share);
+        moves[scaling] = self.wanted.norm_at(deviation) / self.turned.norm_at(deviation) - 1.0;
         moves
     }
 }
@@ -208,6 +229,10 @@ impl Segment {
     /// ```
     ///
     /// Only r goes back by way of Yₓ, which through a close pass would lose many digits of λ⁺.
+    ///
+    /// Errors in the derivatives leave S⁻ a little skew, and it is left so. Along an unstable coast S
+    /// is huge, and the step before would otherwise aim slightly beside what this policy expects,
+    /// which K would answer with costates that light the engine.
     pub fn backward_step(
         &self,
         rest: &Quadratic,
@@ -252,14 +277,18 @@ impl Segment {
         let own = self.first_costate.columns(0, n) + steered * &feedback;
         let cost = Quadratic {
             gradient: steered * &step + transition.tr_mul(&left),
-            hessian: symmetric(own + transition.tr_mul(&left_by_state)),
+            hessian: own + transition.tr_mul(&left_by_state),
         };
 
-        // The scaling gives the costates the gradient's whole length. Were it only the projection,
-        // costates that point astray would shrink, and the next step would overrate its turns.
         let steering = self.last_costate.column(n + m - 1);
-        let turned = steering + turned * step.rows(0, turns);
-        let wanted = &turned + steering * step[m - 1] + left;
+        let turned = Affine {
+            value: steering + turned * step.rows(0, turns),
+            slopes: turned * feedback.rows(0, turns),
+        };
+        let wanted = Affine {
+            value: &turned.value + steering * step[m - 1] + left,
+            slopes: &turned.slopes + steering * feedback.row(m - 1) + left_by_state,
+        };
         // [`Self::steer`] scales part of the passive costates too, which their own moves allow for.
         let mut basis = DMatrix::identity(m, m);
         let scaled = &self.scaled_passive / -self.axes.column(turns).norm();
@@ -269,8 +298,9 @@ impl Segment {
             feedback: &basis * feedback,
             correction: basis * gain * &rest.hessian,
             rest: rest.clone(),
+            turned,
+            wanted,
         };
-        policy.step[m - 1] = wanted.norm() / turned.norm() - 1.0;
         policy.correction.row_mut(m - 1).fill(0.0);
         Some((policy, cost))
     }

@@ -7,14 +7,13 @@ use std::f64::consts::PI;
 
 use super::correction::{Changed, corrected, restored};
 use crate::dynamics::Throttle;
-use crate::optimize::{Arc, Chain, Start};
-use crate::parallel;
+use crate::optimize::{Arc, Chain};
 use crate::propagate::Waypoint;
 use crate::solve::context::Context;
 use crate::solve::failure::{Failure, Fault, first_success};
 use crate::solve::repair::Repair;
 use crate::solve::shooting::layout::{COORDINATES, F, MASS, P, TIME};
-use crate::solve::shooting::{Accuracy, Cut, Iterate, System, repriced};
+use crate::solve::shooting::{Accuracy, Cut, Iterate, Pricing, System, repriced};
 use crate::transfer::Unknown;
 
 /// The iterate with a smoother throttle, as near to this width as its path can be carried.
@@ -202,20 +201,20 @@ fn keep_work(context: Context, sharper: &mut Iterate, smooth: &Iterate) {
     let (settings, Iterate { mesh, path }) = (&context.settings.throttle, sharper);
     let (system, size) = (System::new(context, mesh), smooth.size(context));
     let burnt = burnt(context, smooth);
-    let reprice = |(segment, start): (usize, &mut Start)| {
+    let excess = |segment: usize, arc: &Arc| {
         let old = &smooth.path.arcs[segment];
         let count = if mesh.sections[segment].cut == Cut::Longitude { TIME } else { COORDINATES };
-        let excess =
-            |arc: &Arc| (&old.end - &arc.end).rows(0, count).dot(&old.last_costate.rows(0, count));
-        let enough = (settings.same_work * burnt[segment]).max(settings.least_work * size);
-        let first = system.fly(segment, start).map_or(f64::MAX, |arc| excess(&arc));
-        (first.abs() > enough).then_some(())?;
-        *start =
-            repriced(&system, (segment, start), excess, (first, enough), 0.5 * smooth.mesh.width)?
-                .0;
-        Some(())
+        (&old.end - &arc.end).rows(0, count).dot(&old.last_costate.rows(0, count))
     };
     context.repair(Repair::KeepWork, || {
-        parallel::map(path.starts.iter_mut().enumerate(), reprice).into_iter().flatten().next()
+        let flights = Vec::from_iter(path.starts.iter().enumerate());
+        let pricings =
+            flights.iter().zip(system.fly_apart(&flights)).filter_map(|(&flight, arc)| {
+                let enough = (settings.same_work * burnt[flight.0]).max(settings.least_work * size);
+                let first = arc.map_or(f64::MAX, |arc| excess(flight.0, &arc));
+                Pricing::new(flight, (first, enough), 0.5 * smooth.mesh.width)
+            });
+        let found = repriced(&system, pricings.collect(), excess);
+        found.into_iter().map(|(segment, start, _)| path.starts[segment] = start).last()
     });
 }

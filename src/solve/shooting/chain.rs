@@ -7,7 +7,7 @@ use nalgebra::DVector;
 use super::conditions::FLOOR_SENSES;
 use super::layout::MASS;
 use super::mesh::Accuracy;
-use super::pricing::repriced;
+use super::pricing::{Pricing, repriced};
 use super::section::{Cut, Section};
 use super::system::{Parameter, System};
 use crate::optimize::{Arc, Bounds, Chain, Costates, Sense, Start, Stepped};
@@ -88,18 +88,28 @@ impl Chain for System<'_> {
         arcs.map_err(|fault| fault.at(segment))
     }
 
-    /// Under a sharp throttle, the segment is made to burn what was planned.
-    fn aimed(&self, segment: usize, step: Stepped) -> Option<(Start, Arc)> {
-        let (settings, Stepped { before, after, planned }) =
-            (&self.context.settings.throttle, step);
-        (self.mesh.is_throttled() && self.mesh.width <= settings.repriced_width).then_some(())?;
-        let excess = |arc: &Arc| self.sign() * (planned[MASS] - arc.end[MASS]);
-        let carried_in =
-            if segment == 0 { 0.0 } else { after.0.state[MASS] - before.0.state[MASS] };
-        let planned_change = (planned[MASS] - before.1.end[MASS] - carried_in).abs();
-        let enough = settings.repricing_error * planned_change + 0.03 * self.noise();
-        let first = Some(excess(after.1)).filter(|excess| excess.abs() > enough)?;
-        repriced(self, (segment, after.0), excess, (first, enough), 0.1 * self.mesh.width)
+    /// Under a sharp throttle, each segment is made to burn what was planned.
+    fn aimed(&self, steps: &[Stepped]) -> Vec<(usize, Start, Arc)> {
+        let settings = &self.context.settings.throttle;
+        if !self.mesh.is_throttled() || self.mesh.width > settings.repriced_width {
+            return Vec::new();
+        }
+        let excess = |segment: usize, arc: &Arc| {
+            self.sign() * (steps[segment].planned[MASS] - arc.end[MASS])
+        };
+        let pricings = steps.iter().enumerate().filter_map(|(segment, step)| {
+            let Stepped { before, after, planned } = step;
+            let carried_in =
+                if segment == 0 { 0.0 } else { after.0.state[MASS] - before.0.state[MASS] };
+            let planned_change = (planned[MASS] - before.1.end[MASS] - carried_in).abs();
+            let enough = settings.repricing_error * planned_change + 0.03 * self.noise();
+            Pricing::new(
+                (segment, after.0),
+                (excess(segment, after.1), enough),
+                0.1 * self.mesh.width,
+            )
+        });
+        repriced(self, pricings.collect(), excess)
     }
 
     fn bounds(&self) -> Vec<Bounds> {

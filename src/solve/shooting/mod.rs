@@ -25,6 +25,6 @@ pub(super) use conditions::Row;
 pub(super) use iterate::{Iterate, Log};
 pub(super) use mesh::{Accuracy, AnchorFrame, FarConditions, Fidelity, Mesh};
 pub(super) use objective::costate_scale;
-pub(super) use pricing::repriced;
+pub(super) use pricing::{Pricing, repriced};
 pub(super) use section::{Cut, FloorBound, Motion, Section};
 pub(super) use system::System;

@@ -13,47 +13,97 @@ const MOST_FLIGHTS: usize = 20;
 /// The largest share by which a price is moved.
 const MOST_CHANGE: f64 = 0.5;
 
-/// The start with another price, and its arc, for which `excess` is within `enough` of zero or
-/// as near as it comes. That falls as the price rises, and is `first_excess` at present. The
-/// first move is by the share `stride`.
-pub(in crate::solve) fn repriced(
-    chain: &impl Chain,
-    (segment, start): (usize, &Start),
-    excess: impl Fn(&Arc) -> f64,
-    (first_excess, enough): (f64, f64),
-    mut stride: f64,
-) -> Option<(Start, Arc)> {
-    // The changes of the price nearest to the root on each side, with their excesses.
-    let (mut near, mut far) = ((0.0, first_excess), None::<(f64, f64)>);
-    let mut best: Option<(f64, Start, Arc)> = None;
-    for flight in 0..MOST_FLIGHTS {
-        let change = match far {
-            None if stride > MOST_CHANGE => break,
-            None => stride.copysign(first_excess),
+/// The search for the price at which one segment's *excess* is zero. That falls as the price rises.
+pub(in crate::solve) struct Pricing<'a> {
+    segment: usize,
+    start: &'a Start,
+    /// The excess at the present price, and how near to zero it need come.
+    first_excess: f64,
+    enough: f64,
+    /// The share by which the price is moved next, until the root has been passed.
+    stride: f64,
+    /// The changes of the price nearest to the root on each side, with their excesses.
+    near: (f64, f64),
+    far: Option<(f64, f64)>,
+    /// The flight with the least excess, if that is less than the first.
+    best: Option<(f64, Start, Arc)>,
+    is_over: bool,
+}
+
+impl<'a> Pricing<'a> {
+    /// `None` if the excess is within `enough` already. The first move is by the share `stride`.
+    pub fn new(
+        (segment, start): (usize, &'a Start),
+        (first_excess, enough): (f64, f64),
+        stride: f64,
+    ) -> Option<Self> {
+        (first_excess.abs() > enough).then_some(Self {
+            segment,
+            start,
+            first_excess,
+            enough,
+            stride,
+            near: (0.0, first_excess),
+            far: None,
+            best: None,
+            is_over: false,
+        })
+    }
+
+    /// The change of the price for the flight with this number, and the start that has it.
+    fn trial(&self, flight: usize) -> (f64, Start) {
+        let near = self.near;
+        let change = match self.far {
+            None => self.stride.copysign(self.first_excess),
             // False position is quick where the burn is linear, and bisection sure where it is not.
-            Some(far) if flight % 2 == 0 && far.1.is_finite() => {
+            Some(far) if flight.is_multiple_of(2) && far.1.is_finite() => {
                 near.0 + (far.0 - near.0) * near.1 / (near.1 - far.1)
             }
             Some(far) => f64::midpoint(near.0, far.0),
         };
-        let mut moved = start.clone();
-        moved.control[MASS] *= 1.0 + change;
-        let arc = chain.fly(segment, &moved).ok();
+        let mut start = self.start.clone();
+        start.control[MASS] *= 1.0 + change;
+        (change, start)
+    }
+
+    /// Takes in what a trial's flight has come to: its excess and its arc, unless it failed.
+    fn learn(&mut self, (change, start): (f64, Start), flown: Option<(f64, Arc)>) {
         // A segment that fails has burnt its way into the ground, or out of bounds.
-        let own = arc.as_ref().map_or(f64::INFINITY, &excess);
-        let least = best.as_ref().map_or(first_excess.abs(), |best| best.0);
-        if let Some(arc) = arc.filter(|_| own.abs() < least) {
-            best = Some((own.abs(), moved, arc));
+        let own = flown.as_ref().map_or(f64::INFINITY, |flown| flown.0);
+        let least = self.best.as_ref().map_or(self.first_excess.abs(), |best| best.0);
+        let burns_nothing = self.far.is_none() && own == self.near.1 && self.first_excess > 0.0;
+        if let Some((_, arc)) = flown.filter(|_| own.abs() < least) {
+            self.best = Some((own.abs(), start, arc));
         }
-        let is_spent =
-            far.is_none() && own == near.1 && flight > 0 && first_excess > 0.0 && best.is_some();
-        if own.abs() <= enough || is_spent {
+        match own * self.first_excess > 0.0 {
+            true => (self.near, self.stride) = ((change, own), 4.0 * self.stride),
+            false => self.far = Some((change, own)),
+        }
+        self.is_over = own.abs() <= self.enough
+            || burns_nothing && self.best.is_some()
+            || self.far.is_none() && self.stride > MOST_CHANGE;
+    }
+}
+
+/// The segments for which a better price has been found, each with its new start and arc. Their
+/// trials are flown side by side.
+pub(in crate::solve) fn repriced(
+    chain: &impl Chain,
+    mut pricings: Vec<Pricing>,
+    excess: impl Fn(usize, &Arc) -> f64,
+) -> Vec<(usize, Start, Arc)> {
+    for flight in 0..MOST_FLIGHTS {
+        let going = Vec::from_iter(pricings.iter_mut().filter(|it| !it.is_over));
+        if going.is_empty() {
             break;
         }
-        match own * first_excess > 0.0 {
-            true => (near, stride) = ((change, own), 4.0 * stride),
-            false => far = Some((change, own)),
+        let trials = Vec::from_iter(going.iter().map(|it| it.trial(flight)));
+        let flights = going.iter().zip(&trials).map(|(it, (_, start))| (it.segment, start));
+        let arcs = chain.fly_apart(&Vec::from_iter(flights));
+        for ((pricing, trial), arc) in going.into_iter().zip(trials).zip(arcs) {
+            pricing.learn(trial, arc.ok().map(|arc| (excess(pricing.segment, &arc), arc)));
         }
     }
-    best.map(|(_, start, arc)| (start, arc))
+    let found = |it: Pricing| it.best.map(|(_, start, arc)| (it.segment, start, arc));
+    pricings.into_iter().filter_map(found).collect()
 }
