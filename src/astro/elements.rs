@@ -133,6 +133,11 @@ impl Equinoctial {
         self.f.hypot(self.g)
     }
 
+    /// The radius of the periapsis, p/(1 + e).
+    pub fn periapsis(self) -> f64 {
+        self.p / (1.0 + self.eccentricity())
+    }
+
     /// The mean motion √(μ/a³), or zero on an open orbit.
     pub fn mean_motion(self, mu: f64) -> f64 {
         (mu * ((1.0 - self.f * self.f - self.g * self.g).max(0.0) / self.p).powi(3)).sqrt()

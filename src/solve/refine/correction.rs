@@ -37,7 +37,7 @@ pub(super) fn corrected(context: Context, iterate: Iterate, size: f64) -> Result
     for _ in 0..settings.correcting_steps {
         let system = System::new(context, &iterate.mesh);
         let status = iterate.path.damped_newton(&system, settings.corrected_miss * size)?;
-        phasing::follow_lead(context, &mut iterate);
+        phasing::follow_turns(context, &mut iterate);
         stalls += u32::from(status == Status::Stuck);
         if is_switched {
             // A step's multipliers are noise wherever the burns have little hold on a condition.
@@ -55,6 +55,14 @@ pub(super) fn corrected(context: Context, iterate: Iterate, size: f64) -> Result
     let is_near = |it: &Iterate| !is_switched && it.is_within(context, settings.near_miss * size);
     let joined = Some(iterate).filter(is_near).ok_or(Fault::Uncorrected)?.joined(context)?;
     Ok(Changed::Joined(Some(joined).filter(is_near).ok_or(Fault::Deviation)?))
+}
+
+/// An iterate that a change has left with wide gaps, joined again. The corrector first narrows them,
+/// where it can follow.
+pub(super) fn rejoined(context: Context, iterate: Iterate) -> Result<Iterate, Failure> {
+    let iterate = iterate.flown(context)?;
+    let corrected = corrected(context, iterate.clone(), iterate.size(context));
+    corrected.and_then(|it| it.into_joined(context)).or_else(|_| iterate.joined(context))
 }
 
 /// A `switched` iterate with its conditions met, if that costs next to nothing over the `smooth`

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::DVector;
 
-use super::correction::corrected;
+use super::correction::rejoined;
 use super::{climb, unrolling};
 use crate::optimize::Start;
 use crate::propagate::Regime;
@@ -33,8 +33,7 @@ pub(in crate::solve) fn made_exact(context: Context, iterate: Iterate) -> Result
             Ok(exact)
         };
     }
-    let corrected = corrected(context, exact.clone(), exact.size(context));
-    corrected.and_then(|it| it.into_joined(context)).or_else(|_| exact.joined(context))
+    rejoined(context, exact)
 }
 
 /// The iterate with this many more revolutions of its last spiral flown exactly.

@@ -134,21 +134,17 @@ fn sag(context: Context, iterate: &Iterate, segment: usize, lowest: f64) -> Opti
     let at_node = |node: usize| {
         let section = &mesh.sections[node];
         let orbit = system.bounded_orbit(section, &path.starts[node + 1].state)?;
-        Some(periapsis(orbit) - section.bound?.body.radius_km() / LENGTH_KM)
+        Some(orbit.periapsis() - section.bound?.body.radius_km() / LENGTH_KM)
     };
     // On a spiral the ends of the transfer count too, though nothing can lift them.
     let (with, is_spiral) = (system.flying(segment), mesh.starts_on_a_spiral(segment));
     let first = (segment == 0).then(|| system.launch(0, &path.starts[0], &with).ok()).flatten();
     let last = (segment == mesh.last()).then(|| mesh.arrival().elements(path.end()));
     let radius = with.centre(mesh.sections[segment].centre).radius;
-    let at_end = |x| periapsis(system.lasting_orbit(&mesh.sections[segment], x)) - radius;
+    let at_end = |x| system.lasting_orbit(&mesh.sections[segment], x).periapsis() - radius;
     let ends = first.map(|at| at.point.x).into_iter().chain(last).filter(|_| is_spiral).map(at_end);
     let least = nodes_beside(iterate, segment).filter_map(at_node).chain(ends).reduce(f64::min)?;
     Some(least - lowest)
-}
-
-fn periapsis(x: Equinoctial) -> f64 {
-    x.p / (1.0 + x.eccentricity())
 }
 
 /// The part of a spiral's sag that no node can remove: how far its short-period terms take it under
@@ -156,7 +152,7 @@ fn periapsis(x: Equinoctial) -> f64 {
 fn short_period_sag(context: Context, iterate: &Iterate, segment: usize, x: Equinoctial) -> f64 {
     const SAMPLES: u32 = 64;
     let (section, model) = (&iterate.mesh.sections[segment], &context.transfer.problem.model);
-    if section.motion == Motion::Averaged {
+    if section.motion == Motion::Averaged || !model.has_short_period_terms() {
         return 0.0;
     }
     let mean = iterate.system(context).lasting_orbit(section, x);
@@ -165,7 +161,7 @@ fn short_period_sag(context: Context, iterate: &Iterate, segment: usize, x: Equi
         let x = osculating_elements(model, section.centre, Equinoctial { L: longitude, ..mean });
         x.to_state(section.mu).position_km.norm()
     };
-    periapsis(mean) - (0..SAMPLES).map(radius).fold(f64::INFINITY, f64::min)
+    mean.periapsis() - (0..SAMPLES).map(radius).fold(f64::INFINITY, f64::min)
 }
 
 /// Gives a segment a node that can lift it, if it is under the floor or pays too much to clear it.

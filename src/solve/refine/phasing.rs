@@ -10,7 +10,7 @@ use crate::solve::coasts::Winding;
 use crate::solve::context::Context;
 use crate::solve::repair::Repair;
 use crate::solve::shooting::{Accuracy, Iterate};
-use crate::transfer::Meeting;
+use crate::transfer::{Meeting, lead};
 
 /// Asks an exact rendezvous for its phase, once its spiral has found its number of revolutions.
 /// Tells whether that is new.
@@ -22,7 +22,7 @@ pub(super) fn match_phase(context: Context, iterate: &mut Iterate) -> bool {
     }
     let repair = || {
         iterate.mesh.far.lead = Some(0.0);
-        follow_lead(context, iterate);
+        follow_turns(context, iterate);
         iterate.path.limit_penalty(settings.changed_penalty);
         let lateness = iterate.mesh.far.lead.unwrap_or(0.0) * lead_per_delay(context, iterate);
         if lateness > settings.phase_made_up_rad {
@@ -54,7 +54,7 @@ pub(super) fn meet_in_elements(context: Context, iterate: &mut Iterate) -> bool 
 /// Asks an averaged spiral for its phase, in this winding.
 pub(super) fn wind(context: Context, iterate: &mut Iterate, winding: Winding) {
     iterate.mesh.far.lead = Some(winding.lead);
-    follow_lead(context, iterate);
+    follow_turns(context, iterate);
     iterate.path.limit_penalty(context.settings.refinement.changed_penalty);
 }
 
@@ -64,8 +64,12 @@ pub(super) fn meet_a_revolution_later(context: Context, iterate: &mut Iterate) {
     iterate.path.limit_penalty(context.settings.refinement.changed_penalty);
 }
 
-/// Keeps the mesh's count of the lead up with the path, so that no whole turn is lost.
-pub(super) fn follow_lead(context: Context, iterate: &mut Iterate) {
+/// Keeps the mesh's counts of whole turns up with the path: of the lead, and of the longitude at each
+/// node that is cut in time. Half a turn from its count, a segment would gain or lose a revolution.
+pub(super) fn follow_turns(context: Context, iterate: &mut Iterate) {
+    for (section, next) in iterate.mesh.sections.iter_mut().zip(&iterate.path.starts[1..]) {
+        section.longitude += lead(section.elements(&next.state).L, section.longitude);
+    }
     if let Meeting::MeanLongitude { condition } = context.transfer.far.meeting()
         && iterate.mesh.far.lead.is_some()
         && let Some(misses) = iterate.system(context).boundary_misses(iterate.path.end())

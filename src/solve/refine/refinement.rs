@@ -316,7 +316,7 @@ fn optimise(
         Method::Restoration => return Ok(path.restore(&system)),
         Method::DampedNewton => {
             let status = path.damped_newton(&system, context.settings.coasts.joined_miss)?;
-            phasing::follow_lead(context, &mut state.iterate);
+            phasing::follow_turns(context, &mut state.iterate);
             return Ok(status);
         }
     };
@@ -340,7 +340,7 @@ fn optimise(
         if is_smooth { gain * (1.0 + settings.gain_a_width * mesh.width.min(1.0)) } else { gain };
     let miss = state.stuck_at.map_or(miss * size.sqrt(), |stuck| (0.2 * stuck).min(miss));
     let status = path.descend(&system, gain * size, miss);
-    phasing::follow_lead(context, &mut state.iterate);
+    phasing::follow_turns(context, &mut state.iterate);
     Ok(status)
 }
 

@@ -1,6 +1,6 @@
 //! From a fastest transfer to one that has more time and saves propellant, and back.
 
-use super::correction::corrected;
+use super::correction::rejoined;
 use super::{dates, throttle};
 use crate::dynamics::Throttle;
 use crate::optimize::{Path, Start};
@@ -84,9 +84,7 @@ pub(super) fn at_full_thrust(context: Context, smooth: &Iterate) -> Result<Itera
     let mut iterate =
         laid_out(context, smooth, mesh, smooth.flight_time(context), costate).flown(context)?;
     iterate.estimate_far_multipliers(context);
-    corrected(context, iterate.clone(), 1.0)
-        .and_then(|it| it.into_joined(context))
-        .or_else(|_| iterate.joined(context))
+    rejoined(context, iterate)
 }
 
 /// Makes time dearer, if the throttle is still far from full. Tells whether it has.

@@ -57,6 +57,9 @@ fn voids_status(
             };
             // The multipliers of other conditions are no measure for the new ones.
             state.first_multipliers.take_if(|_| has_changed);
+            if has_changed && repair == Repair::MatchPhase {
+                follow(context, state);
+            }
             return Ok(has_changed);
         }
         Repair::SharpenThrottle => {
@@ -115,14 +118,19 @@ fn wind(context: Context, state: &mut State) -> bool {
     let Some(winding) = state.winding.take_if(|_| is_sharp) else { return false };
     let repair = || {
         phasing::wind(context, &mut state.iterate, winding);
-        let size = state.iterate.size(context);
-        // Where Newton's method cannot follow, the descent meets the new condition, only more slowly.
-        if let Ok(changed) = correction::corrected(context, state.iterate.clone(), size) {
-            state.take(changed);
-        }
+        follow(context, state);
         Some(())
     };
     context.repair(Repair::Wind, repair).is_some()
+}
+
+/// Meets a new condition on the phase, which is nearly linear, by Newton's method. Where that cannot
+/// follow the descent does, but its first steps may carry the path into another basin.
+fn follow(context: Context, state: &mut State) {
+    let size = state.iterate.size(context);
+    if let Ok(changed) = correction::corrected(context, state.iterate.clone(), size) {
+        state.take(changed);
+    }
 }
 
 /// An exact descent can hardly add a revolution, so one that has too few drives its multipliers up

@@ -3,7 +3,7 @@
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
-use super::correction::Changed;
+use super::correction::{Changed, rejoined};
 use super::phase::Phase;
 use super::scan::LongitudeScan;
 use super::{ending, exact, floor, phasing, recut, relax, spiral, throttle};
@@ -86,7 +86,12 @@ impl State {
                 (self.iterate, self.stalls) = (spiral::released(context, iterate)?, 0);
             }
             (_, Phase::Approach) | (Phase::Newton, Phase::ExactDescent) => {
-                self.iterate = iterate.flown_at(context, Accuracy::Fair)?.joined(context)?;
+                // Coasts that a rough flight takes by their duty cycle open wide gaps in a fair one.
+                let fair = iterate.flown_at(context, Accuracy::Fair)?;
+                self.iterate = match fair.is_within(context, context.settings.throttle.near_miss) {
+                    true => fair.joined(context)?,
+                    false => rejoined(context, fair)?,
+                };
             }
             (_, Phase::ExactDescent) => {
                 self.iterate =

@@ -67,12 +67,11 @@ pub(super) fn unroll(
         let mean = Equinoctial { L: point.x.L, ..now.x };
         let on_mean_orbit =
             PhasePoint { x: osculating_elements(with.model, at.centre, mean), ..now };
-        let periapsis = |x: Equinoctial| x.p / (1.0 + x.eccentricity());
         let has_sunk = with.model.air.is_some()
             && at.centre == Body::Earth
-            && (periapsis(on_mean_orbit.x) - periapsis(point.x)) * LENGTH_KM
+            && (on_mean_orbit.x.periapsis() - point.x.periapsis()) * LENGTH_KM
                 > context.settings.mesh.sunk_km
-            && periapsis(point.x) * LENGTH_KM < Body::Earth.radius_km() + Atmosphere::CEILING_KM;
+            && point.x.periapsis() * LENGTH_KM < Body::Earth.radius_km() + Atmosphere::CEILING_KM;
         let point = if mesh.may_coast() || has_sunk { on_mean_orbit } else { point };
         let (section, parent) = (&iterate.mesh.sections[last], (last, &iterate.path.starts[last]));
         iterate.path.starts[last + 1].state =
