@@ -19,6 +19,8 @@ use crate::dynamics::{Lanes, PhasePoint, PhaseVector, Quadrature};
 
 /// Where L lies among the coordinates of a vector that holds elements.
 const LONGITUDE: usize = 5;
+/// To begin and end a flight is about as much work as this many steps.
+const SETTING_UP: u64 = 3;
 
 struct Driver<'a, L> {
     propagator: &'a Propagator<'a>,
@@ -34,6 +36,8 @@ struct Driver<'a, L> {
     occupied: L,
     /// The lanes share one regime, so flights that go over to elements wait here for the others.
     settled: Vec<Flight<'a>>,
+    /// The steps of the flights that have ended.
+    steps: u64,
 }
 
 /// A flight that is not in a lane.
@@ -63,6 +67,7 @@ pub(super) fn drive<L: Lanes>(
         controls: vec![None; L::WIDTH],
         occupied: zero,
         settled: Vec::new(),
+        steps: 0,
     };
     if formation == Formation::Alone {
         driver.batch.field.quadrature = Quadrature::shared(zero);
@@ -71,6 +76,12 @@ pub(super) fn drive<L: Lanes>(
         #[inline(always)]
         || driver.run(zero),
     );
+    let a_step = match formation {
+        _ if L::SINGLE => 1,
+        Formation::Alone => 12,
+        _ => 5,
+    };
+    propagator.work.map(|work| work.fetch_add(a_step * driver.steps, Ordering::Relaxed));
 }
 
 /// The numbers of the bits that are set.
@@ -404,7 +415,8 @@ impl<'a, L: Lanes> Driver<'a, L> {
     }
 
     fn end(&mut self, lane: usize, step: f64, failure: Option<Failure>) {
-        if let Some(Flight { control, point, extremes, .. }) = self.disembark(lane, step) {
+        if let Some(Flight { control, point, pacing, extremes }) = self.disembark(lane, step) {
+            self.steps += pacing.steps as u64 + SETTING_UP;
             self.queue.finish(control.job, control.ending(point, extremes, failure));
         }
     }

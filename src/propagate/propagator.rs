@@ -1,6 +1,6 @@
 //! The settings of a batch of flights, and what they make of a single point.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use fearless_simd::Level;
 
@@ -47,6 +47,9 @@ pub(crate) struct Propagator<'a> {
     /// Ends steps on the edges of shadows even where thrust ignores them.
     pub mark_eclipses: bool,
     pub cancel: &'a AtomicBool,
+    /// Counts the work of its flights, in steps of one lane in single precision. Unlike their time,
+    /// that is the same on every run.
+    pub work: Option<&'a AtomicU64>,
     pub centres: [Centre; 2],
 }
 
@@ -77,6 +80,7 @@ impl<'a> Propagator<'a> {
             mark_eclipses: false,
 
             cancel: &NEVER,
+            work: None,
             centres,
         }
     }

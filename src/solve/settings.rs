@@ -216,6 +216,28 @@ with_defaults! {
         fastest_times: Bounds = (0.7, 2.2),
         /// The least share of the flight over which it passes from one coast to the other.
         least_blended_share: f64 = 0.05,
+        /// The share of the guesses between loosely bound ends whose coasts are sought out to meet.
+        patched_share: f64 = 0.75,
+        /// The coasts that are flown from each end for one such guess.
+        branches_a_guess: usize = 100,
+        /// The best breed, for this many generations in all...
+        generations: u32 = 3,
+        /// ...each of which has this many coasts from each end for one guess.
+        offspring_a_guess: usize = 30,
+        /// An offspring's impulse differs by between these shares of itself, and its time by those of a step.
+        mutations: Bounds = (0.02, 1.0),
+        /// They are compared at dates that divide the longest flight into this many steps.
+        patching_steps: i32 = 24,
+        /// Their impulses are between these shares of the fastest transfer's Δv...
+        impulses: Bounds = (0.002, 0.4),
+        /// ...and come within this share of the longest flight from their end.
+        longest_wait: f64 = 0.7,
+        /// A gap between two of them counts this many times an impulse, as a wide one is hard to close.
+        gap_weight: f64 = 2.5,
+        /// Two patched paths are near where they are this share of their distance from a body apart.
+        alike_share: f64 = 0.25,
+        /// A patched path passes from one coast to the other over this many steps.
+        patched_steps: f64 = 2.5,
         /// The throttle's width: an engine of this many times the thrust, that spends the least energy.
         first_width: f64 = 4.0,
         /// A spiral with nothing to wait for takes no more than this many times the least time. What
@@ -278,8 +300,8 @@ with_defaults! {
         retries: u32 = 3,
         /// The most such rounds where minima are many.
         rugged_retries: u32 = 7,
-        /// A round costs more with a weak engine, so many minima earn one for each this much acceleration.
-        acceleration_a_round_km_s2: f64 = 3.5e-8,
+        /// Doubt about a minimum earns no more rounds after this much work, which takes about 15 s.
+        most_work: f64 = 1e8,
         /// Where a finish has failed, the next round allows this share of that flight time.
         shorter_share: f64 = 0.6,
         /// The families that are worked on between two reports.
@@ -299,6 +321,10 @@ with_defaults! {
         estimated_revolutions: f64 = 50.0,
         /// ...and the time to spare is over this share of it.
         estimated_spare: f64 = 0.05,
+        /// Between loosely bound ends with this share of the estimated least time to spare...
+        ample_spare: f64 = 0.2,
+        /// ...the race for the least time has this share of its guesses.
+        means_share: f64 = 0.3,
         /// With no more time than this to spare, the fastest transfer is the answer.
         same_time_s: f64 = 0.5,
         /// An earlier answer whose flight time is within this share of the one allowed has used it all.
@@ -321,10 +347,10 @@ with_defaults! {
         sweep_rad: Bounds = (5.0, 200.0),
         /// A loosely bound segment turns through this angle, and then ends where the path is slow...
         least_turn_rad: f64 = 2.0,
-        /// ...or else at this many times that angle.
-        most_turns: f64 = 5.0,
+        /// ...or else at this angle. Within a close pass, a small change of timing moves a node far.
+        most_turn_rad: f64 = 10.0,
         /// The least turn on the way to a loosely bound rendezvous, if the flight may coast.
-        coasting_turn_rad: f64 = 0.4,
+        coasting_turn_rad: f64 = 0.8,
         /// Position and velocity have smaller units where the Δv is under this share of the speed.
         large_extent: f64 = 0.03,
         /// Where the other body's angular rate is over this share of the centre's, elements do not suit.

@@ -1,6 +1,6 @@
 //! A problem made ready to fly: its axes, its tables and its scales, in canonical units.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use super::boundary::{Boundary, Meeting};
 use super::goal::Goal;
@@ -39,6 +39,8 @@ pub(crate) struct Transfer {
     /// A first guess at the revolutions.
     pub revolutions: f64,
     pub centres: [Centre; 2],
+    /// The [work](Propagator::work) of its flights, until that is taken.
+    pub work: AtomicU64,
     sphere: Sphere,
     tables: Option<Tables>,
     /// The tables for averaged flight, whose steps are days long.
@@ -121,6 +123,7 @@ impl Transfer {
             far_window,
             climb: None,
             centres: Body::BOTH.map(|body| Centre::new(&problem.model, body)),
+            work: AtomicU64::new(0),
             sphere: Sphere::Entered,
             tables: None,
             coarse_tables: None,
@@ -176,6 +179,7 @@ impl Transfer {
             regime: self.loose_regime(),
             sphere: self.sphere,
             operations: Some(&self.problem.operations),
+            work: Some(&self.work),
             ..propagator
         }
     }

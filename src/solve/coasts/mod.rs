@@ -4,21 +4,29 @@
 //! end and then the coast into the other is a guess, which lacks only the thrust that joins the two.
 //! It finds the transfers in which gravity does the work, and which no fastest transfer leads to.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+mod blend;
+mod branch;
+mod coast;
+mod patching;
 
-use nalgebra::{Vector3, Vector6};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::ops::Range;
+
+use nalgebra::Vector6;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
+use self::blend::Blend;
+use self::patching::Patching;
 use super::context::Context;
 use super::failure::{Failure, Fault};
 use super::initial::InitialPath;
 use super::search::Surrogate;
+use crate::astro::Epoch;
 use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::astro::{Body, Epoch, Equinoctial, State};
-use crate::dynamics::{Forces, Model, PhasePoint, Throttle};
+use crate::dynamics::{PhasePoint, Throttle};
 use crate::optimize::{Bounds, stream};
-use crate::propagate::{Launch, Propagator, Regime, Stop, Waypoint};
+use crate::propagate::{Propagator, Regime, Waypoint};
 use crate::transfer::{
     AVERAGED_REVOLUTIONS, AnchorPoint, Chart, Flown, Goal, Guess, LUNAR_RADIAN, Meeting, Target,
     Unknown, lead,
@@ -30,8 +38,6 @@ const IDLE_VALUE: f64 = 1e-3;
 const PUSHING_VALUE: f64 = 0.3;
 /// An idling engine's thrust over the drag. An orbit that sinks meets ever more, so it errs upwards.
 const OVER_DRAG: f64 = 1.25;
-/// The longest step of a coast, in radians, over which a cubic follows it well.
-const COAST_STEP: f64 = 0.3;
 
 /// One guess.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,8 +51,7 @@ pub(super) struct Coasts {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 enum Route {
-    /// The path passes evenly from one coast to the other, between these shares of the flight.
-    Blend(Bounds),
+    Blend(Blend),
     /// The path is the anchor's coast in mean elements.
     Mean(Option<Winding>),
 }
@@ -86,14 +91,50 @@ impl Coasts {
         }
     }
 
-    /// The guesses with these numbers, but for spirals too short to be averaged. They are a
-    /// low-discrepancy sequence, so that any run of them covers the window and the flight times.
+    /// The guesses with these numbers. Some are patched, where the Earth and the Moon both count.
     pub fn numbered(
         context: Context,
         goal: Goal,
         least_time: f64,
-        numbers: std::ops::Range<u32>,
+        numbers: Range<u32>,
     ) -> Vec<Self> {
+        let mut guesses = Self::patched(context, goal, least_time, &numbers).unwrap_or_default();
+        let rest = numbers.start..numbers.end - guesses.len() as u32;
+        guesses.extend(Self::spread(context, goal, least_time, rest));
+        guesses
+    }
+
+    /// Guesses whose coasts have been [sought out](patching) to meet, for a share of these numbers.
+    fn patched(
+        context: Context,
+        goal: Goal,
+        least_time: f64,
+        numbers: &Range<u32>,
+    ) -> Option<Vec<Self>> {
+        let Context { transfer, settings, .. } = context;
+        let count = (settings.coasts.patched_share * numbers.len() as f64) as usize;
+        let suits = transfer.far.meeting() == Meeting::Cartesian
+            && transfer.problem.model.has_both_bodies()
+            && !Surrogate::anchor_is_deep(context, 1.0);
+        (suits && goal.may_coast() && count > 0).then_some(())?;
+        let with = smoothly(context, Regime::Cartesian);
+        let times = Self::flight_times(context, goal, least_time);
+        let most_delta_v = transfer.forces.acceleration * least_time.min(times.1);
+        let mut rng = stream(transfer.problem.solver.seed, u32::MAX - 1, numbers.start);
+        let angles = rng.random();
+        let leave = |offset_s: f64| {
+            let guess = leaving(context, offset_s, angles);
+            Some((guess, idle_anchor(context, &with, &guess, Chart::Primer)?.1))
+        };
+        let guesses =
+            Patching { context, with, times, most_delta_v }.guesses(count, &mut rng, leave)?;
+        let own = |(guess, blend)| Self { guess, least_time, route: Route::Blend(blend) };
+        Some(guesses.into_iter().map(own).collect())
+    }
+
+    /// The guesses with these numbers, but for spirals too short to be averaged. They are a
+    /// low-discrepancy sequence, so that any run of them covers the window and the flight times.
+    fn spread(context: Context, goal: Goal, least_time: f64, numbers: Range<u32>) -> Vec<Self> {
         let Context { transfer, settings, .. } = context;
         let (shortest, longest) = Self::flight_times(context, goal, least_time);
         let is_loose = transfer.far.meeting() == Meeting::Cartesian;
@@ -101,20 +142,20 @@ impl Coasts {
         let shifts: [f64; 6] = std::array::from_fn(|_| rng.random());
         let guess = |number: u32| {
             let [time, epoch, way, width, node, periapsis] = kronecker(number, shifts);
-            let mut guess = Guess::blank(&transfer.problem);
-            guess[Unknown::Epoch] = epoch * transfer.problem.window.length_s();
+            let offset_s = epoch * transfer.problem.window.length_s();
+            let mut guess = leaving(context, offset_s, [node, periapsis]);
             // The first two have all the time that there is.
             let time = if number < 2 && goal.may_coast() { 1.0 } else { time };
-            for angle in Unknown::anchor_angles(&transfer.problem) {
-                guess[angle] = TAU * if angle == Unknown::Node { node } else { periapsis };
-            }
             let drifting =
                 (!is_loose).then(|| drifting_time(context, &guess, (shortest, longest), time));
             guess[Unknown::Duration] =
                 drifting.flatten().unwrap_or(shortest + time * (longest - shortest));
             let width = settings.coasts.least_blended_share.powf(width);
             let route = match is_loose {
-                true => Route::Blend((way * (1.0 - width), way * (1.0 - width) + width)),
+                true => Route::Blend(Blend {
+                    shares: (way * (1.0 - width), way * (1.0 - width) + width),
+                    impulses: None,
+                }),
                 false => Route::Mean(winding(context, number, guess[Unknown::Duration])),
             };
             let revolutions = transfer.revolutions_in(guess[Unknown::Duration]);
@@ -167,28 +208,56 @@ impl Coasts {
 
     /// The path, with its flight time held. It has gaps wherever it is not a coast.
     pub fn path(&self, context: Context) -> Result<InitialPath, Failure> {
-        let (transfer, time) = (context.transfer, self.guess[Unknown::Duration]);
-        let throttle = Throttle::Smoothed(context.settings.coasts.first_width);
+        let time = self.guess[Unknown::Duration];
         let (chart, regime, flown) = match self.route {
             Route::Blend(_) => (Chart::Primer, Regime::Cartesian, Flown::Whole),
             Route::Mean(_) => (Chart::Spiral, Regime::Averaged, Flown::Averaged),
         };
-        let mut with = transfer.propagator(regime, context.cancel);
-        with.forces = with.forces.throttled(throttle);
-        let anchor = transfer.leave(&self.guess, chart, regime).ok_or(Fault::AnchorUnknown)?;
-        let idle = |at: Waypoint| Waypoint { point: idling(&with, anchor.epoch, chart, &at), ..at };
-        let first = idle(Waypoint::new(anchor.centre, anchor.point));
+        let with = smoothly(context, regime);
+        let (epoch, first) =
+            idle_anchor(context, &with, &self.guess, chart).ok_or(Fault::AnchorUnknown)?;
+        let idle = |at: Waypoint| Waypoint { point: idling(&with, epoch, chart, &at), ..at };
         let log = match self.route {
             Route::Mean(_) => vec![first],
-            Route::Blend(shares) => {
-                let anchor = AnchorPoint { point: first.point, ..anchor };
-                blend(context, &with, &anchor, time, shares)?.into_iter().map(idle).collect()
-            }
+            Route::Blend(blend) => blend
+                .waypoints(context, &with, (epoch, &first), time)?
+                .into_iter()
+                .map(idle)
+                .collect(),
         };
         let (goal, time_unit) = (Goal::least_propellant((time, time)), time.min(self.least_time));
-        let guess = self.guess;
+        let (guess, throttle) = (self.guess, with.forces.throttle);
         Ok(InitialPath { guess, chart, goal, throttle, flown, climb: None, log, time_unit })
     }
+}
+
+/// The guess that leaves this long into the window, with its free angles at these shares of a turn.
+fn leaving(Context { transfer, .. }: Context, offset_s: f64, [node, other]: [f64; 2]) -> Guess {
+    let mut guess = Guess::blank(&transfer.problem);
+    guess[Unknown::Epoch] = offset_s;
+    for angle in Unknown::anchor_angles(&transfer.problem) {
+        guess[angle] = TAU * if angle == Unknown::Node { node } else { other };
+    }
+    guess
+}
+
+/// The propagator with the throttle that joins coasts.
+fn smoothly(context: Context<'_>, regime: Regime) -> Propagator<'_> {
+    let with = context.transfer.propagator(regime, context.cancel);
+    let throttle = Throttle::Smoothed(context.settings.coasts.first_width);
+    Propagator { forces: with.forces.throttled(throttle), ..with }
+}
+
+/// When and where a guess leaves the anchor, with its engine idling.
+fn idle_anchor(
+    context: Context,
+    with: &Propagator,
+    guess: &Guess,
+    chart: Chart,
+) -> Option<(Epoch, Waypoint)> {
+    let AnchorPoint { epoch, centre, point } = context.transfer.leave(guess, chart, with.regime)?;
+    let at = Waypoint::new(centre, point);
+    Some((epoch, Waypoint { point: idling(with, epoch, chart, &at), ..at }))
 }
 
 /// Of the flight times between two at which a spiral's node can drift to the far orbit's, that which
@@ -257,101 +326,4 @@ fn idling(with: &Propagator, epoch: Epoch, chart: Chart, at: &Waypoint) -> Phase
     let (idle, pushed) = (rise(IDLE_VALUE), rise(PUSHING_VALUE));
     let holding = -OVER_DRAG * idle.min(0.0) * PUSHING_VALUE / (pushed - idle);
     valued(if holding.abs() > IDLE_VALUE { holding } else { IDLE_VALUE })
-}
-
-/// The waypoints of a flight of this canonical time, which pass from the anchor's coast to the far
-/// end's between two shares of it.
-fn blend(
-    context: Context,
-    with: &Propagator,
-    anchor: &AnchorPoint,
-    time: f64,
-    (from, to): Bounds,
-) -> Result<Vec<Waypoint>, Failure> {
-    let (transfer, &AnchorPoint { epoch, centre, point }) = (context.transfer, anchor);
-    let (mu, sign) = (with.centre(centre).mu, with.forces.sign);
-    let point_at = |state: &State, time: f64| PhasePoint {
-        x: Equinoctial::from_state(state, mu),
-        time,
-        ..point
-    };
-    let far = transfer.far.state(centre, epoch, sign * time).ok_or(Fault::FarUnknown)?;
-    let coast = |epoch, sign: f64, point| {
-        let forces = Forces { acceleration: 0.0, sign, ..with.forces };
-        let with = Propagator { forces, far_body: centre, tolerance: 1e-8, ..*with };
-        let launch = AnchorPoint { epoch, centre, point }.launch(Stop::Time(time), f64::INFINITY);
-        Coast::flown(&Propagator { max_step: COAST_STEP, max_steps: 5_000, ..with }, &launch)
-    };
-    let out = coast(epoch, sign, point)?;
-    let back = coast(epoch + sign * time * TIME_S, -sign, point_at(&far, 0.0))?;
-
-    let share = |at: f64| ((at / time - from) / (to - from)).clamp(0.0, 1.0);
-    let own = out.times().filter(|&at| share(at) < 0.5);
-    let theirs = back.times().rev().map(|before| time - before).filter(|&at| share(at) >= 0.5);
-    let (far_body, mut has_entered) = (transfer.far_body(), false);
-    let waypoint = |at: f64| {
-        let other = with.sky(epoch, centre, at).0.other.get(0);
-        let moon = if centre == Body::Moon { Vector3::zeros() } else { other };
-        let state = between(&out.at(at), &back.at(time - at), share(at), moon);
-        let from_other = other - state.position_km;
-        has_entered |= at > 0.0
-            && centre != far_body
-            && from_other.norm() * LENGTH_KM < Model::centre_change_km(far_body);
-        match has_entered {
-            true => {
-                Waypoint::new(far_body, with.change_centre(epoch, centre, &point_at(&state, at)))
-            }
-            false => Waypoint::new(centre, point_at(&state, at)),
-        }
-    };
-    let mut log = Vec::from_iter(own.chain(theirs).map(waypoint));
-    for i in 1..log.len() {
-        let before = log[i - 1].point.x.L;
-        log[i].point.x.L = before + lead(log[i].point.x.L, before);
-    }
-    Ok(log)
-}
-
-/// The state this share of the way from one to another. The distance from the Moon changes evenly
-/// too, so that the way leads round that and not through it.
-fn between(from: &Vector6<f64>, to: &Vector6<f64>, share: f64, moon: Vector3<f64>) -> State {
-    let [near, far] = [from, to].map(|state| (state.xyz() - moon).norm());
-    let state = State::from(from.lerp(to, share));
-    let offset = (state.position_km - moon).normalize() * (near + share * (far - near));
-    State { position_km: moon + offset, ..state }
-}
-
-/// An unpowered flight in canonical Cartesian coordinates, which can be read between its steps.
-struct Coast {
-    /// The τ and the state at each step.
-    steps: Vec<(f64, Vector6<f64>)>,
-    sign: f64,
-}
-
-impl Coast {
-    /// One that strikes a body or escapes ends there.
-    fn flown(with: &Propagator, launch: &Launch) -> Result<Self, Fault> {
-        let mu = with.centre(launch.centre).mu;
-        let step = |at: &Waypoint| (at.point.time, at.point.x.to_state(mu).into());
-        let steps = Vec::from_iter(with.trail(launch).log.iter().map(step));
-        (steps.len() > 1).then_some(Self { steps, sign: with.forces.sign }).ok_or(Fault::NoLength)
-    }
-
-    fn times(&self) -> impl DoubleEndedIterator<Item = f64> {
-        self.steps.iter().map(|&(time, _)| time)
-    }
-
-    /// The state at a τ, by the cubic Hermite polynomial through the positions. Past its end, it is
-    /// the last state.
-    fn at(&self, time: f64) -> Vector6<f64> {
-        let next =
-            self.steps.partition_point(|&(own, _)| own < time).clamp(1, self.steps.len() - 1);
-        let [(start, a), (end, b)] = [self.steps[next - 1], self.steps[next]];
-        let (s, step) = (((time - start) / (end - start)).min(1.0), self.sign * (end - start));
-        let (va, vb) = (a.fixed_rows::<3>(3), b.fixed_rows::<3>(3));
-        let chord = (b.xyz() - a.xyz()) / step;
-        let (second, third) = (chord * 3.0 - va * 2.0 - vb, va + vb - chord * 2.0);
-        let position_km = a.xyz() + (va + (second + third * s) * s) * (s * step);
-        State { position_km, velocity_km_s: va + (second * 2.0 + third * (3.0 * s)) * s }.into()
-    }
 }

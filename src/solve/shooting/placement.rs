@@ -119,8 +119,7 @@ impl<'a> Placement<'a> {
                         continue;
                     }
                     cuts.push((Cut::Longitude, at));
-                } else if turned > self.least_turn_rad && is_slow
-                    || turned > settings.most_turns * self.least_turn_rad
+                } else if turned > self.least_turn_rad && is_slow || turned > settings.most_turn_rad
                 {
                     cuts.push((Cut::Time(at.point.time), at));
                 } else {

@@ -91,6 +91,7 @@ impl Staged {
     /// Does the next piece of work; `None` once the solve is over.
     pub(super) fn step(&mut self, context: Context) -> Option<Stepped> {
         let (mut position, mut refinements) = (Position::default(), Vec::new());
+        context.transfer.work.store(0, Ordering::Relaxed);
         let stage = match self.next_work(context)? {
             Work::Search => self.breed(context),
             Work::Round(share) => {
@@ -119,6 +120,7 @@ impl Staged {
             }
         };
         self.evaluations += context.flights.swap(0, Ordering::Relaxed);
+        self.race_mut().work += context.transfer.work.load(Ordering::Relaxed);
         Some(Stepped { stage, position: Position { round: self.rounds, ..position }, refinements })
     }
 
@@ -224,7 +226,8 @@ impl Staged {
 
     /// Enters a round's guesses from the coasts, and begins its search.
     fn enter_guesses(&mut self, context: Context, reason: Label) -> Stage {
-        let (share, least_time) = (self.share, self.least_time(context));
+        let (share, least_time) =
+            (self.share * self.share_of_race(context), self.least_time(context));
         let race = self.race_mut();
         let (goal, first) = (race.goal_of_round(), race.coasts);
         race.coasts += (share * Coasts::count(context, goal)).ceil() as u32;
@@ -253,6 +256,18 @@ impl Staged {
         self.search = self.search.next(context, goal, &surrogates, share);
         self.searches.push(SearchTrace::begun(self.rounds, goal.minimised, reason));
         self.breed(context)
+    }
+
+    /// The share of its usual guesses that the present race needs. Between loosely bound ends with
+    /// days to spare, the fastest transfer is only one of many ways to the least propellant.
+    fn share_of_race(&self, context: Context) -> f64 {
+        let (transfer, settings) = (context.transfer, &context.settings.race);
+        let least_s = transfer.estimated_time * TIME_S;
+        let is_a_means = self.turn == Minimised::Time
+            && transfer.far.meeting() == Meeting::Cartesian
+            && !Self::counts_from_the_fastest(context)
+            && transfer.spare_s(least_s) > settings.ample_spare * least_s;
+        if is_a_means { settings.means_share } else { 1.0 }
     }
 
     /// The least canonical flight time that has been found, or else an estimate.

@@ -59,7 +59,16 @@ impl Surrogate {
     pub fn is_one_spiral(context: Context, duty_cycle: f64) -> bool {
         let transfer = context.transfer;
         transfer.problem.anchor_orbit().body == transfer.far_body()
-            && anchor_is_deep(context, duty_cycle)
+            && Self::anchor_is_deep(context, duty_cycle)
+    }
+
+    /// Whether the anchor's orbit changes little in one revolution, at this duty cycle.
+    pub fn anchor_is_deep(Context { transfer, settings, .. }: Context, duty_cycle: f64) -> bool {
+        let anchor = transfer.problem.anchor_orbit();
+        let (a, mu) = (anchor.a_km() / LENGTH_KM, transfer.centres[anchor.body as usize].mu);
+        a < transfer.safely_bound(anchor.body)
+            && duty_cycle * transfer.forces.acceleration * a * a
+                < settings.search.spiral_thrust * mu
     }
 
     /// The surrogates that suit a transfer, the likeliest first, after this many rounds have failed.
@@ -79,8 +88,11 @@ impl Surrogate {
             let lowering = settings.capture.lowering_factor.powi(failures as i32 / 2);
             let handover = (transfer.handover(far_body) * lowering).max(1.15 * far_a);
             if anchor.body != far_body || handover < 0.8 * anchor_a {
-                let chart =
-                    if anchor_is_deep(context, 1.0) { Chart::Spiral } else { Chart::Apoapsis };
+                let chart = if Self::anchor_is_deep(context, 1.0) {
+                    Chart::Spiral
+                } else {
+                    Chart::Apoapsis
+                };
                 let capture = Capture { depth: 1.0 / handover, chart };
                 surrogates.push(match transfer.climb {
                     Some(top) => Self::Climb(Climb { top, capture }),
@@ -93,12 +105,4 @@ impl Surrogate {
         }
         surrogates
     }
-}
-
-/// Whether the anchor's orbit changes little in one revolution, at this duty cycle.
-fn anchor_is_deep(Context { transfer, settings, .. }: Context, duty_cycle: f64) -> bool {
-    let anchor = transfer.problem.anchor_orbit();
-    let (a, mu) = (anchor.a_km() / LENGTH_KM, transfer.centres[anchor.body as usize].mu);
-    a < transfer.safely_bound(anchor.body)
-        && duty_cycle * transfer.forces.acceleration * a * a < settings.search.spiral_thrust * mu
 }

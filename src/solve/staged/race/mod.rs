@@ -11,7 +11,6 @@ use std::iter::zip;
 use serde::{Deserialize, Serialize};
 
 use super::family::{Family, Figure, Origin, State};
-use crate::mission::Problem;
 use crate::solution::Verdict;
 use crate::solve::context::Context;
 use crate::solve::progress::Stage;
@@ -42,6 +41,8 @@ pub(super) struct Race {
     pub retries: u32,
     /// The guesses from the coasts that have been drawn.
     pub coasts: u32,
+    /// The [work](crate::propagate::Propagator::work) of all its flights.
+    pub work: u64,
 }
 
 impl Race {
@@ -362,23 +363,24 @@ impl Race {
     /// How many more rounds are likely to pay, beyond those that the effort asks for.
     pub fn retries_left(&self, context: Context) -> u32 {
         let (transfer, settings) = (context.transfer, &context.settings.race);
-        let Problem { spacecraft, solver, .. } = &transfer.problem;
+        let is_brief = transfer.problem.solver.effort < 1.0;
         let most = match self.answer() {
             None if transfer.lacks_propellant() => 0,
             None => settings.retries,
-            Some(_) if transfer.has_shadow() || solver.effort < 1.0 && !self.is_rugged => 0,
-            Some(answer)
-                if self.is_rugged && self.found_by(context, answer) < settings.rugged_finds =>
-            {
-                let affordable =
-                    spacecraft.acceleration_km_s2() / settings.acceleration_a_round_km_s2;
-                let most = if solver.effort < 1.0 { 1 } else { settings.rugged_retries };
-                (affordable as u32).clamp(1, most)
-            }
+            Some(_) if transfer.has_shadow() || is_brief && !self.is_rugged => 0,
             Some(Family { origin: Origin::Fastest(_), .. }) => settings.retries,
             Some(answer) => {
+                let found_by = self.found_by(context, answer);
                 let is_minimum = answer.verdict() == Some(&Verdict::Converged);
-                match (is_minimum, self.found_by(context, answer) > 1) {
+                match (is_minimum, found_by > 1) {
+                    (true, _) if self.work as f64 > settings.most_work => 0,
+                    (true, _) if self.is_rugged && found_by < settings.rugged_finds => {
+                        if is_brief {
+                            1
+                        } else {
+                            settings.rugged_retries
+                        }
+                    }
                     (true, true) => u32::from(self.lost().next().is_some()),
                     (true, false) | (false, true) => 1,
                     (false, false) => settings.retries,
