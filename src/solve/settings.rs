@@ -486,6 +486,10 @@ with_defaults! {
         /// An engine that is on or off may cost this much more than a smooth one, where Newton's method
         /// can only meet its conditions. It then counts as a minimum, since the smooth one is a lower bound.
         switching_loss: f64 = 3e-4,
+        /// An engine that is on or off has gone astray if it costs this share more than a smooth one...
+        astray_loss: f64 = 0.02,
+        /// ...and this much more for each unit of that one's width.
+        astray_loss_a_width: f64 = 20.0,
         /// Under this width derivatives are noise, so the engine is on or off whatever comes of it.
         sharpest: f64 = 1e-4,
         /// Newton's method has this many steps to follow a change of the throttle...
@@ -519,9 +523,9 @@ with_defaults! {
         /// A segment that never switches is kept this far from doing so.
         switch_margin: f64 = 0.01,
         /// A segment does the same work if it differs by this share of its own...
-        same_work: f64 = 0.02,
+        same_work: f64 = 0.002,
         /// ...or by this share of the whole transfer's.
-        least_work: f64 = 3e-4,
+        least_work: f64 = 3e-5,
         /// The fewest segments for sharpening, so that each burn has a price and a direction of its own.
         fewest_segments: usize = 10,
         /// The integrator's tolerance is at most this share of the throttle's width.

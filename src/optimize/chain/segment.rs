@@ -26,6 +26,9 @@ const PARAMETER_STEP: f64 = 1.0 / (1 << 23) as f64;
 const LENGTH_STEP: f64 = 3e-5;
 /// The regularisation of a turn of the costates by a radian, over that of a unit move of the end.
 const TURN_WEIGHT: f64 = 0.003;
+/// The factors on that weight that a concave segment tries. Were μ raised for its sake alone, every
+/// node's move would be damped, and the descent would crawl along a flat valley.
+const OWN_WEIGHTS: [f64; 6] = [4.0, 16.0, 64.0, 256.0, 1024.0, 4096.0];
 /// The least ε: a turn that moves its segment's end by less than this only clears the jump in the costates.
 const IDLE_TURN: f64 = 1e-7;
 /// The factors by which one step may scale the costates. Through zero, thrust would turn about.
@@ -245,7 +248,7 @@ impl Segment {
         let (by_state, by_control) = (jumps.columns(0, n), jumps.columns(n, m));
         // The turns' columns of Yᵤ and Λ⁺ᵤ, and μW
         let (moved, turned) = (self.end.columns(n, turns), self.last_costate.columns(n, turns));
-        let weights = &self.turn_weights * regularisation;
+        let mut weights = &self.turn_weights * regularisation;
         // ε. Beside a steep switch the derivatives cannot tell whether a turn is idle, so its jump
         // is cleared unless the regularisation is heavy. A step that only restores the conditions
         // has no use for that, and would light the engine in a segment that should coast.
@@ -260,7 +263,12 @@ impl Segment {
         if seek == Seek::Minimum {
             let curvature =
                 moved.tr_mul(&by_control.columns(0, turns)) + turned.tr_mul(&turned) * idle;
-            symmetric(curvature + &weights).cholesky()?;
+            let is_convex =
+                |factor: &f64| symmetric(&curvature + &weights * *factor).cholesky().is_some();
+            if !is_convex(&1.0) {
+                // Twice the weight that is just enough keeps the system well away from singular.
+                weights *= 2.0 * OWN_WEIGHTS.into_iter().find(is_convex)?;
+            }
         }
         // T, and then G, k and K
         let mut tests = self.last_costate.columns(n, m).into_owned();

@@ -65,6 +65,15 @@ pub(super) fn rejoined(context: Context, iterate: Iterate) -> Result<Iterate, Fa
     corrected.and_then(|it| it.into_joined(context)).or_else(|_| iterate.joined(context))
 }
 
+/// An iterate whose gaps are as a rule narrow, joined again. If feedback cannot close them, as where
+/// a close pass magnifies one, the corrector narrows them first.
+pub(super) fn closed(context: Context, iterate: Iterate) -> Result<Iterate, Failure> {
+    iterate.clone().joined(context).or_else(|failure| {
+        let size = iterate.size(context);
+        corrected(context, iterate, size).and_then(|it| it.into_joined(context)).or(Err(failure))
+    })
+}
+
 /// A `switched` iterate with its conditions met, if that costs next to nothing over the `smooth`
 /// minimum, which is a lower bound. So a burn too short for Newton's method can be done without.
 pub(super) fn restored(

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
+use super::correction::closed;
 use super::floor;
 use crate::solve::context::Context;
 use crate::solve::failure::Failure;
@@ -91,7 +92,7 @@ fn with_new_nodes(
     let mut new = new.flown(context)?;
     floor::ride(context, &mut new)?;
     splitting::inherit(&mut new, &removed);
-    new.joined(context)
+    closed(context, new)
 }
 
 /// Halves the segments of a flight that mostly coasts, if they are so few that several burns would share one.

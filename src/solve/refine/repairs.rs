@@ -154,7 +154,8 @@ fn watch_multipliers(context: Context, state: &mut State, is_at_rest: bool) {
 
 /// A burn that has died has no slope to bring it back, but under a smooth throttle it has.
 fn revive_burns(context: Context, state: &mut State) {
-    if state.stalls >= context.settings.refinement.most_stalls / 2
+    let is_stuck = state.stalls >= context.settings.refinement.most_stalls / 2;
+    if (is_stuck || state.phase == Phase::Newton && state.has_gone_astray(context))
         && matches!(state.phase, Phase::ExactDescent | Phase::Newton)
         && state.iterate.mesh.accuracy != Accuracy::Rough
         && !state.scan.has_begun()

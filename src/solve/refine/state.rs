@@ -3,10 +3,11 @@
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 
-use super::correction::{Changed, rejoined};
+use super::correction::{Changed, closed};
 use super::phase::Phase;
 use super::scan::LongitudeScan;
 use super::{ending, exact, floor, phasing, recut, relax, spiral, throttle};
+use crate::dynamics::Throttle;
 use crate::solve::coasts::Winding;
 use crate::solve::context::Context;
 use crate::solve::failure::Failure;
@@ -86,12 +87,7 @@ impl State {
                 (self.iterate, self.stalls) = (spiral::released(context, iterate)?, 0);
             }
             (_, Phase::Approach) | (Phase::Newton, Phase::ExactDescent) => {
-                // Coasts that a rough flight takes by their duty cycle open wide gaps in a fair one.
-                let fair = iterate.flown_at(context, Accuracy::Fair)?;
-                self.iterate = match fair.is_within(context, context.settings.throttle.near_miss) {
-                    true => fair.joined(context)?,
-                    false => rejoined(context, fair)?,
-                };
+                self.iterate = closed(context, iterate.flown_at(context, Accuracy::Fair)?)?;
             }
             (_, Phase::ExactDescent) => {
                 self.iterate =
@@ -149,6 +145,15 @@ impl State {
     pub fn gain_to_bound(&self, context: Context) -> Option<f64> {
         let gain = (1.0 - self.lower_bound? / self.iterate.cost(context)).abs();
         (gain < context.settings.throttle.switching_loss).then_some(gain)
+    }
+
+    /// Whether the step to an engine that is on or off has cost far more than sharpening can. Feedback
+    /// has then lit whole coasts, and the descent would end at a poor minimum.
+    pub fn has_gone_astray(&self, context: Context) -> bool {
+        let (settings, mesh) = (&context.settings.throttle, &self.iterate.mesh);
+        let most = 1.0 + settings.astray_loss + settings.astray_loss_a_width * mesh.width;
+        let is_over = |bound: f64| self.iterate.cost(context) > most * bound;
+        mesh.throttle == Throttle::Switched && self.lower_bound.is_some_and(is_over)
     }
 
     /// Takes a transfer that only meets its conditions for a minimum, if it has come to its lower bound.
