@@ -416,6 +416,8 @@ with_defaults! {
         /// A family trails if it is this far behind. That shows many minima, among which a slow descent
         /// may yet fall a long way.
         trailing_share: f64 = 0.03,
+        /// Conditions are out of reach if, at the greatest penalty, their miss is still priced at this.
+        unreachable_share: f64 = 0.05,
         /// The iterations for the spiral alone.
         aiming_iterations: u32 = 25,
         /// The iterations for the continuation.

@@ -49,6 +49,10 @@ pub(crate) trait Chain: Sync {
     /// The change of the last segment's length over which the cost may be far from quadratic.
     /// Where the cost ripples with that length, this is one radian of the ripple.
     fn wavelength(&self) -> f64;
+    /// The change of that length over which the last state may turn through a radian.
+    fn quickest_radian(&self) -> f64 {
+        self.wavelength()
+    }
     /// The size of the integrator's errors in the cost.
     fn noise(&self) -> f64;
 }

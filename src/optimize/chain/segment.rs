@@ -20,8 +20,8 @@ use crate::optimize::Bounds;
 
 /// The step of a finite difference in a free parameter: a power of two, so that an epoch's is exact.
 const PARAMETER_STEP: f64 = 1.0 / (1 << 23) as f64;
-/// The longest step of a finite difference in the last segment's length, in wavelengths. The end
-/// ripples with that length far more than the conditions may, so a small error in its slope would
+/// The longest step of a finite difference in the last segment's length, in radians of its end. That
+/// end turns with the length far more than the conditions may, so a small error in its slope would
 /// swamp theirs.
 const LENGTH_STEP: f64 = 3e-5;
 /// The regularisation of a turn of the costates by a radian, over that of a unit move of the end.
@@ -153,7 +153,7 @@ impl Segment {
             Some(&(_, high)) if start.state[i] + PARAMETER_STEP > high => -PARAMETER_STEP,
             Some(_) => PARAMETER_STEP,
             None if i + 1 == n + turns && has_length => {
-                chain.difference_step().min(LENGTH_STEP * chain.wavelength())
+                chain.difference_step().min(LENGTH_STEP * chain.quickest_radian())
             }
             None if i < n + turns => chain.difference_step(),
             None => 100.0 * chain.difference_step(),

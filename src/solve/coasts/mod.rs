@@ -3,6 +3,9 @@
 //! Under a smooth throttle, zero costates give a coast. So a path that follows the coast out of one
 //! end and then the coast into the other is a guess, which lacks only the thrust that joins the two.
 //! It finds the transfers in which gravity does the work, and which no fastest transfer leads to.
+//!
+//! [`blend`] makes such a path of two [`coast`]s. [`patching`] seeks out, among many [`branch`]es of
+//! those, the pairs that nearly meet.
 
 mod blend;
 mod branch;

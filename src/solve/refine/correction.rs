@@ -1,4 +1,4 @@
-//! The corrector of a homotopy: Newton's method, after a change to the throttle has opened gaps.
+//! The corrector of a homotopy: Newton's method, after a change to the problem has opened gaps.
 //!
 //! Feedback alone would pass each segment's error on to the next, which near a libration point or
 //! beside a short burn leaves the basin. Newton's method moves all the nodes at once. Misses are

@@ -99,6 +99,9 @@ impl Refinement {
         {
             return Err(Fault::Unjoined.into());
         }
+        if status == Status::Converged && is_out_of_reach(context, state) {
+            return Err(Fault::Plain(Cause::EndConditions).at(state.iterate.mesh.last()));
+        }
         if status == Status::Converged && is_outrun(context, state, pace) {
             return Ok(Step::Outrun);
         }
@@ -382,6 +385,16 @@ fn is_too_dear(context: Context, state: &State, pace: Pace) -> bool {
     let (settings, iterate) = (&context.settings.coasts, &state.iterate);
     let most = settings.most_energy * iterate.flight_time(context).min(pace.best_cost);
     state.iterations >= settings.trial_iterations && iterate.cost(context) > most
+}
+
+/// Whether a continuation at full thrust has come near its conditions only by multipliers that grow
+/// without end. It would rank well, and then take the place of a family that can be finished.
+fn is_out_of_reach(context: Context, State { phase, iterate, .. }: &State) -> bool {
+    let most = 1.0 + context.settings.refinement.unreachable_share;
+    *phase == Phase::Continuation
+        && !iterate.mesh.is_throttled()
+        && iterate.path.has_greatest_penalty()
+        && iterate.cost(context) > most * iterate.flight_time(context)
 }
 
 /// Whether a finish that has converged has no prospect of winning. A sharper throttle can only cost

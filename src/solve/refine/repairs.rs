@@ -152,7 +152,8 @@ fn watch_multipliers(context: Context, state: &mut State, is_at_rest: bool) {
     }
 }
 
-/// A burn that has died has no slope to bring it back, but under a smooth throttle it has.
+/// A burn that has died has no slope to bring it back, and nor has a coast that has been lit. Under
+/// a smooth throttle both have.
 fn revive_burns(context: Context, state: &mut State) {
     let is_stuck = state.stalls >= context.settings.refinement.most_stalls / 2;
     if (is_stuck || state.phase == Phase::Newton && state.has_gone_astray(context))

@@ -159,6 +159,17 @@ impl Chain for System<'_> {
         if self.mesh.ends_on_a_longitude() { self.longitude_unit().recip() } else { f64::INFINITY }
     }
 
+    /// A flight that ends at a time may end at the far orbit's periapsis, as the fastest to Gateway do.
+    fn quickest_radian(&self) -> f64 {
+        let (orbit, duration) = (self.context.transfer.far_orbit(), self.mesh.duration);
+        let radius = self.exact.centre(self.context.transfer.far_body()).radius;
+        let periapsis = (orbit.p / (1.0 + orbit.e)).max(radius);
+        match self.mesh.arrival().cut {
+            Cut::Time(_) => (periapsis.powi(3) / orbit.mu).sqrt() / duration,
+            Cut::Longitude => self.wavelength(),
+        }
+    }
+
     fn noise(&self) -> f64 {
         match self.mesh.accuracy {
             Accuracy::Slopes | Accuracy::Rough => 1e-6,

@@ -30,6 +30,28 @@ fn a_relocation_costs_little_more_than_starting_and_stopping_its_drift() {
 }
 
 #[test]
+fn a_phasing_that_needs_a_short_burn_beside_a_long_one_costs_little_more_than_two_impulses() {
+    let (radius_km, days, shift_deg) = (7000.0_f64, 1.81, 1.44_f64);
+    let coasted_deg = ((398_600.435_5 / radius_km.powi(3)).sqrt() * days * DAY_S).to_degrees();
+    let end = |end: &str, anomaly_deg: f64, mjd: f64| {
+        format!(
+            "{end}=Elements(body: Earth, a_km: {radius_km}, inclination_deg: 12, raan_deg: 0, \
+             true_anomaly_deg: {anomaly_deg}, epoch: \"MJD {mjd} TDB\")"
+        )
+    };
+    let changes = [
+        &end("from", 0.0, 62_000.0),
+        &end("to", (coasted_deg + shift_deg) % 360.0, 62_000.0 + days),
+        "spacecraft=(mass_kg: 1000, thrust_n: 0.126, isp_s: 2700)",
+        "objective=Propellant(in_days: 1.81)",
+        "model=(third_bodies: false)",
+    ];
+    let impulsive_km_s = 2.0 * radius_km * shift_deg.to_radians() / (3.0 * days * DAY_S);
+    let ratio = solved("geo-relocation", &changes).delta_v_km_s() / impulsive_km_s;
+    assert!((0.999..1.1).contains(&ratio), "{ratio}");
+}
+
+#[test]
 fn more_time_never_costs_more_from_a_hair_over_the_least_to_a_hundred_times_it() {
     let fastest = solved("gto-to-geo", &["solver.effort=0.3"]);
     let burnt = [1.000_01, 1.002, 100.0].map(|factor| {

@@ -85,3 +85,42 @@ fn a_spiral_is_asked_for_its_phase_once_its_throttle_is_sharp() {
     });
     assert!(wound < 0.01 && free > 0.1, "{wound} and {free} rad");
 }
+
+#[test]
+fn coasts_that_are_sought_out_to_meet_leave_narrower_gaps_than_the_ends_own() {
+    let transfer = transfer("halo-to-halo", &["objective=Propellant(within_days: 30)"]);
+    let (rig, goal) = (Rig::new(&transfer), Goal::of(&transfer.given, 0.0));
+    let misses = rig.run(|context| {
+        let miss = |coasts: &Coasts| {
+            let refinement = Refinement::from_coasts(context, coasts, goal);
+            refinement.map_or(f64::INFINITY, |it| rig.miss(it.best()))
+        };
+        let guesses = Coasts::numbered(context, goal, 12.0 * DAY_S / TIME_S, 0..12);
+        Vec::from_iter(guesses.iter().map(miss))
+    });
+    let least = |misses: &[f64]| misses.iter().copied().fold(f64::INFINITY, f64::min);
+    let (patched, blended) = misses.split_at(9);
+    assert!(blended.len() == 3 && least(patched) < 0.7 * least(blended), "{misses:?}");
+}
+
+#[test]
+fn a_node_that_is_cut_in_time_keeps_its_count_of_turns_as_it_moves() {
+    let transfer = neighbours("objective=Propellant(in_days: 12)");
+    let (rig, goal) = (Rig::new(&transfer), Goal::of(&transfer.given, 0.0));
+    let mut iterate = begun(&rig, goal, 5.0 * DAY_S / TIME_S).iterate().clone();
+    let counted = iterate.mesh.sections[1].longitude + std::f64::consts::TAU;
+    iterate.mesh.sections[1].longitude = counted + 3.0;
+    rig.run(|context| crate::solve::refine::phasing::follow_turns(context, &mut iterate));
+    assert!((iterate.mesh.sections[1].longitude - counted).abs() < 1e-9);
+}
+
+#[test]
+fn a_finish_that_ends_far_over_its_lower_bound_is_not_called_a_minimum() {
+    let transfer = neighbours("objective=Propellant(in_days: 12)");
+    let (rig, goal) =
+        (Rig::without(&transfer, Repair::ReviveBurns), Goal::of(&transfer.given, 0.0));
+    let near = rig.until(begun(&rig, goal, 5.0 * DAY_S / TIME_S), |it| it.phase() == Phase::Newton);
+    let mut astray = near.clone();
+    astray.refinement.state.lower_bound = Some(0.5 * rig.cost(&near));
+    assert_eq!([near, astray].map(|it| rig.finished(it).refinement.is_minimum()), [true, false]);
+}

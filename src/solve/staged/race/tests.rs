@@ -148,6 +148,8 @@ fn guesses_that_come_to_one_extremal_count_for_it_and_a_lone_one_earns_another_r
         settle(context, &mut race, 2, 98.0);
         verify(context, &mut race, 2, Verdict::Converged);
         assert_eq!((race.found_by(context, &race.families[2]), race.retries_left(context)), (1, 1));
+        race.work = 2 * context.settings.race.most_work as u64;
+        assert_eq!(race.retries_left(context), 0);
     });
 }
 
