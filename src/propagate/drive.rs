@@ -21,6 +21,10 @@ use crate::dynamics::{Lanes, PhasePoint, PhaseVector, Quadrature};
 const LONGITUDE: usize = 5;
 /// To begin and end a flight is about as much work as this many steps.
 const SETTING_UP: u64 = 3;
+/// The work of a step in double precision, by itself and beside others. Each includes its share of
+/// the flights for derivatives, which are not counted.
+const WORK_ALONE: u64 = 45;
+const WORK_ABREAST: u64 = 25;
 
 struct Driver<'a, L> {
     propagator: &'a Propagator<'a>,
@@ -76,12 +80,14 @@ pub(super) fn drive<L: Lanes>(
         #[inline(always)]
         || driver.run(zero),
     );
-    let a_step = match formation {
-        _ if L::SINGLE => 1,
-        Formation::Alone => 12,
-        _ => 5,
-    };
-    propagator.work.map(|work| work.fetch_add(a_step * driver.steps, Ordering::Relaxed));
+    if let Some(work) = propagator.work {
+        let a_step = match formation {
+            _ if L::SINGLE => 1,
+            Formation::Alone => WORK_ALONE,
+            _ => WORK_ABREAST,
+        };
+        work.fetch_add(a_step * driver.steps, Ordering::Relaxed);
+    }
 }
 
 /// The numbers of the bits that are set.

@@ -49,16 +49,19 @@ pub(super) struct Patching<'a> {
 
 impl Patching<'_> {
     /// Up to `count` guesses that differ, the most promising first. `leave` gives the guess that
-    /// leaves so many seconds into the window, and where that starts.
+    /// leaves so many seconds into the window, and where that starts. `None` if the window has more
+    /// dates than there are branches.
     pub fn guesses(
         &self,
         count: usize,
         rng: &mut impl Rng,
         leave: impl Fn(f64) -> Option<(Guess, Waypoint)>,
     ) -> Option<Vec<(Guess, Blend)>> {
-        let (anchors, sides) = self.sides(rng.random(), leave)?;
-        let settings = &self.context.settings.coasts;
+        let (settings, window) =
+            (&self.context.settings.coasts, self.context.transfer.problem.window);
         let size = count * settings.branches_a_guess;
+        (window.length_s() / TIME_S < self.step() * size as f64).then_some(())?;
+        let (anchors, sides) = self.sides(rng.random(), leave)?;
         let mut branches =
             sides.each_ref().map(|side| side.scattered(size, self.most_delta_v, rng));
         for _ in 1..settings.generations {

@@ -57,8 +57,7 @@ impl Refinement {
             }
             // The cost has a minimum in about every revolution, so the finish tries those nearby.
             (Ok(Step::Done), Phase::Newton) => {
-                self.state.is_minimum =
-                    self.state.is_minimum || !self.state.has_gone_astray(context);
+                self.state.is_minimum |= !self.state.has_gone_astray(context);
                 Ok(self.scan(context, Try::Converged))
             }
             (Ok(Step::Done), Phase::Restore) => {

@@ -78,7 +78,8 @@ impl Chain for System<'_> {
     }
 
     fn fly_neighbours(&self, segment: usize, starts: &[Start]) -> Result<Vec<Arc>, Failure> {
-        let with = self.flying_at(segment, Accuracy::Slopes);
+        // A run that is resumed takes its derivatives again, which must not add to its work.
+        let with = Propagator { work: None, ..self.flying_at(segment, Accuracy::Slopes) };
         let launches = starts.iter().map(|start| self.launch(segment, start, &with));
         let arcs = launches.collect::<Result<Vec<_>, _>>().and_then(|launches| {
             let flown = starts.iter().zip(&launches).zip(with.fly_neighbours(&launches));

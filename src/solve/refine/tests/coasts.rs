@@ -118,7 +118,7 @@ fn a_node_that_is_cut_in_time_keeps_its_count_of_turns_as_it_moves() {
 fn a_finish_that_ends_far_over_its_lower_bound_is_not_called_a_minimum() {
     let transfer = neighbours("objective=Propellant(in_days: 12)");
     let (rig, goal) =
-        (Rig::without(&transfer, Repair::ReviveBurns), Goal::of(&transfer.given, 0.0));
+        (Rig::new(&transfer).without(Repair::ReviveBurns), Goal::of(&transfer.given, 0.0));
     let near = rig.until(begun(&rig, goal, 5.0 * DAY_S / TIME_S), |it| it.phase() == Phase::Newton);
     let mut astray = near.clone();
     astray.refinement.state.lower_bound = Some(0.5 * rig.cost(&near));
