@@ -26,6 +26,8 @@ const LIGHT_REGULARISATION: f64 = 1e-4;
 const NEGLIGIBLE_GAIN: f64 = 3e-8;
 /// A step is far outside its model if it changes the Lagrangian by this many times what it should.
 const UNFORESEEN: f64 = 10.0;
+/// Gaps and misses that are wider than this take many steps to restore.
+const WIDE_GAP: f64 = 1e-3;
 /// The most that the last step may have promised, in tolerances, where no further one can be taken.
 const ROUGH_GAIN: f64 = 10.0;
 /// The shares of a step that are tried from a path with wide gaps, and the factor on the damping after each.
@@ -84,9 +86,11 @@ impl Path {
         let expected = plan.gain.abs();
         let accepted = model.shifted(&plan, 1.0).ok().and_then(|mut trial| {
             trial.multipliers = model.multipliers(&plan);
-            // Restoring is dear, and in vain after a step that has gone quite otherwise than planned.
-            let foreseen = cost - trial.lagrangian(chain);
-            (foreseen.abs() < UNFORESEEN * expected.max(noise)).then_some(())?;
+            // Restoring wide gaps is dear, and in vain after a step that has left its model far behind.
+            let change = (cost - trial.lagrangian(chain)).abs();
+            if change > UNFORESEEN * expected.max(noise) && trial.infeasibility(chain) > WIDE_GAP {
+                return None;
+            }
             let trial = Some(trial.restored(chain, FEASIBLE))
                 .filter(|it| it.infeasibility(chain) <= FEASIBLE)?;
             let gained = cost - trial.lagrangian(chain);

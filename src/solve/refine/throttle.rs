@@ -197,7 +197,7 @@ fn pulsed(context: Context, mut switched: Iterate, smooth: &Iterate) -> Option<I
 
 /// Moves the price in each segment until the segment does as much for the orbit as it did under the
 /// smoother throttle. That work is λ⁺·Δx over the coordinates other than the time.
-fn keep_work(context: Context, sharper: &mut Iterate, smooth: &Iterate) {
+pub(super) fn keep_work(context: Context, sharper: &mut Iterate, smooth: &Iterate) {
     let (settings, Iterate { mesh, path }) = (&context.settings.throttle, sharper);
     let (system, size) = (System::new(context, mesh), smooth.size(context));
     let burnt = burnt(context, smooth);

@@ -31,7 +31,7 @@ fn a_relocation_costs_little_more_than_starting_and_stopping_its_drift() {
 
 #[test]
 fn a_phasing_that_needs_a_short_burn_beside_a_long_one_costs_little_more_than_two_impulses() {
-    let (radius_km, days, shift_deg) = (7000.0_f64, 1.81, 1.44_f64);
+    let (radius_km, days, shift_deg) = (6998.3936_f64, 1.81, 2.3763_f64);
     let coasted_deg = ((398_600.435_5 / radius_km.powi(3)).sqrt() * days * DAY_S).to_degrees();
     let end = |end: &str, anomaly_deg: f64, mjd: f64| {
         format!(
@@ -42,13 +42,14 @@ fn a_phasing_that_needs_a_short_burn_beside_a_long_one_costs_little_more_than_tw
     let changes = [
         &end("from", 0.0, 62_000.0),
         &end("to", (coasted_deg + shift_deg) % 360.0, 62_000.0 + days),
-        "spacecraft=(mass_kg: 1000, thrust_n: 0.126, isp_s: 2700)",
+        "spacecraft=(mass_kg: 1000, thrust_n: 0.126, isp_s: 2722)",
         "objective=Propellant(in_days: 1.81)",
         "model=(third_bodies: false)",
     ];
-    let impulsive_km_s = 2.0 * radius_km * shift_deg.to_radians() / (3.0 * days * DAY_S);
-    let ratio = solved("geo-relocation", &changes).delta_v_km_s() / impulsive_km_s;
-    assert!((0.999..1.1).contains(&ratio), "{ratio}");
+    let impulsive_km_s = 2.0 * radius_km * shift_deg.abs().to_radians() / (3.0 * days * DAY_S);
+    // The burns last a fifth of the flight, which shortens the drift by a tenth.
+    let ratio = solved("edelbaum", &changes).delta_v_km_s() / impulsive_km_s;
+    assert!((0.999..1.15).contains(&ratio), "{ratio}");
 }
 
 #[test]

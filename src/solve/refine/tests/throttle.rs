@@ -1,6 +1,6 @@
 //! The repairs that take a throttle from smooth to on or off, and back.
 
-use super::super::throttle::with_switches_cleared;
+use super::super::throttle::{keep_work, with_switches_cleared};
 use super::*;
 use crate::dynamics::Throttle;
 use crate::solve::shooting::layout::{F, MASS, P};
@@ -42,10 +42,14 @@ fn keeping_each_segment_s_work_keeps_the_path_on_its_way() {
     // A level switching function puts the engine all on or all off, unless its price is moved.
     let before = rig.before(rig.start(), Repair::PulseBurns);
     let (kept, shifted) = rig.with_and_without(Repair::KeepWork, |rig| {
-        let after = rig.advanced(before.clone());
-        let burnt = |course: &Course, i: usize| course.iterate().path.arcs[i].end[MASS];
-        let changes =
-            (0..=before.iterate().mesh.last()).map(|i| burnt(&after, i) - burnt(&before, i));
+        let (smooth, mut switched) = (before.iterate(), before.iterate().clone());
+        switched.mesh.throttle = Throttle::Switched;
+        let switched = rig.run(|context| {
+            keep_work(context, &mut switched, smooth);
+            switched.flown(context).unwrap()
+        });
+        let burnt = |iterate: &Iterate, i: usize| iterate.path.arcs[i].end[MASS];
+        let changes = (0..=smooth.mesh.last()).map(|i| burnt(&switched, i) - burnt(smooth, i));
         changes.fold(0.0, |most: f64, change| most.max(change.abs()))
     });
     assert!(kept < 0.5 * shifted, "{kept} and {shifted}");
