@@ -218,21 +218,21 @@ with_defaults! {
         least_blended_share: f64 = 0.05,
         /// The share of the guesses between loosely bound ends whose coasts are sought out to meet.
         patched_share: f64 = 0.75,
-        /// The coasts that are flown from each end for one such guess.
+        /// The branches, or coasts with one impulse, that are flown from each end for one such guess.
         branches_a_guess: usize = 100,
-        /// The best breed, for this many generations in all...
+        /// The generations of branches. Each after the first is bred from the best pairs so far...
         generations: u32 = 3,
-        /// ...each of which has this many coasts from each end for one guess.
+        /// ...and has this many new branches from each end for one guess.
         offspring_a_guess: usize = 30,
         /// An offspring's impulse differs by between these shares of itself, and its time by those of a step.
         mutations: Bounds = (0.02, 1.0),
-        /// They are compared at dates that divide the longest flight into this many steps.
+        /// Branches are compared at dates that divide the longest flight into this many steps.
         patching_steps: i32 = 24,
-        /// Their impulses are between these shares of the fastest transfer's Δv...
+        /// The first branches' impulses are between these shares of the fastest transfer's Δv...
         impulses: Bounds = (0.002, 0.4),
         /// ...and come within this share of the longest flight from their end.
         longest_wait: f64 = 0.7,
-        /// A gap between two of them counts this many times an impulse, as a wide one is hard to close.
+        /// A gap between two branches counts this many times an impulse, as a wide one is hard to close.
         gap_weight: f64 = 2.5,
         /// Two patched paths are near where they are this share of their distance from a body apart.
         alike_share: f64 = 0.25,
