@@ -17,6 +17,8 @@ pub(super) struct InitialPath {
     pub climb: Option<Waypoint>,
     /// The part that was flown exactly, or the first point if there is none.
     pub log: Vec<Waypoint>,
+    /// The τ of the waypoints at which the costates jump, each of which needs a node.
+    pub corners: Vec<f64>,
     /// About how long the engine runs, which is the unit of the cost.
     pub time_unit: f64,
 }

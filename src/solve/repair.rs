@@ -57,8 +57,6 @@ repairs! {
         "Shifts each segment's switches, so that a sharper throttle does as much for the orbit.";
     PulseBurns, "pulse_burns":
         "Burns on alternate sides of a round orbit, where a smooth throttle rests part way.";
-    ClearSwitches, "clear_switches":
-        "Moves a segment that never switches away from doing so, before Newton's method.";
     ReviveBurns, "revive_burns":
         "Smooths the throttle of a stuck descent again, so that a burn that has died can return.";
     HalveSegments, "halve_segments":

@@ -212,6 +212,12 @@ with_defaults! {
         spiral_guesses: f64 = 4.0,
         /// The guesses for the least time between such ends, which the search covers too.
         fastest_guesses: f64 = 6.0,
+        /// If they are patched, there are this many more for each radian of the Moon's orbit that a flight takes.
+        fastest_guesses_a_radian: f64 = 0.5,
+        /// Once a fastest transfer is held, guesses are for one that takes this share of its time.
+        quicker_share: f64 = 0.75,
+        /// Patched flights at full thrust take between these multiples of the estimated time.
+        thrusting_times: Bounds = (0.4, 1.7),
         /// For the least time, flights take between these multiples of the estimated one.
         fastest_times: Bounds = (0.7, 2.2),
         /// The least share of the flight over which it passes from one coast to the other.
@@ -219,11 +225,15 @@ with_defaults! {
         /// The share of the guesses between loosely bound ends whose coasts are sought out to meet.
         patched_share: f64 = 0.75,
         /// The branches, or coasts with one impulse, that are flown from each end for one such guess.
-        branches_a_guess: usize = 100,
+        branches_a_guess: f64 = 100.0,
+        /// Branches at full thrust spread further, so there are this many for each radian of the Moon's orbit...
+        branches_a_radian: f64 = 40.0,
+        /// ...if that is more, up to this many.
+        most_branches: f64 = 500.0,
         /// The generations of branches. Each after the first is bred from the best pairs so far...
         generations: u32 = 3,
-        /// ...and has this many new branches from each end for one guess.
-        offspring_a_guess: usize = 30,
+        /// ...and has this share of the first one's branches.
+        offspring_share: f64 = 0.3,
         /// An offspring's impulse differs by between these shares of itself, and its time by those of a step.
         mutations: Bounds = (0.02, 1.0),
         /// Branches are compared at dates that divide the longest flight into this many steps.
@@ -232,8 +242,16 @@ with_defaults! {
         impulses: Bounds = (0.002, 0.4),
         /// ...and come within this share of the longest flight from their end.
         longest_wait: f64 = 0.7,
+        /// A branch at full thrust takes new costates within this share of the longest flight.
+        latest_turn: f64 = 0.3,
+        /// Its thrust turns at up to this multiple of the angular rate that gravity gives.
+        turning_rate: f64 = 2.0,
+        /// Out from a handover, each part of its steering differs by up to this from thrust along the path.
+        spiral_steering: f64 = 0.5,
         /// A gap between two branches counts this many times an impulse, as a wide one is hard to close.
         gap_weight: f64 = 2.5,
+        /// At full thrust the weight grows by this multiple of the gap's share of the Δv.
+        gap_barrier: f64 = 4.0,
         /// Two patched paths are near where they are this share of their distance from a body apart.
         alike_share: f64 = 0.25,
         /// A patched path passes from one coast to the other over this many steps.
@@ -522,7 +540,7 @@ with_defaults! {
         propellant_weight: f64 = 30.0,
         /// A level switching function is made to swing by this, which wastes its square over 16.
         pulse: f64 = 0.01,
-        /// A segment that never switches is kept this far from doing so.
+        /// A segment that is to do without its short burn is kept this far from switching.
         switch_margin: f64 = 0.01,
         /// A segment does the same work if it differs by this share of its own...
         same_work: f64 = 0.002,

@@ -88,15 +88,18 @@ impl Transfer {
     ) -> Vec<Residual> {
         let (state, meeting) =
             (point.x.to_state(self.centres[centre as usize].mu), self.far.meeting());
+        let later = self.forces.sign * point.time;
         let coordinates = if meeting == Meeting::Cartesian {
             let [r, v] = [state.position_km, state.velocity_km_s].map(|vector| vector.norm());
             let units = Vector6::new(r, r, r, v, v, v);
-            Coordinates::Cartesian { scaled: Vector6::from(state).component_div(&units), units }
+            let apart = |theirs| Vector6::from(state - theirs).component_div(&units);
+            let apart = self.far.state(centre, epoch, later).map(apart);
+            apart.map(|apart| Coordinates::Cartesian { apart, units })
         } else {
-            Coordinates::Osculating(point.x)
+            Some(Coordinates::Osculating(point.x))
         };
-        let later = self.forces.sign * point.time;
-        let mut misses = self.far.misses(&Arrival { epoch, later, centre, coordinates });
+        let arrival = coordinates.map(|coordinates| Arrival { epoch, later, centre, coordinates });
+        let mut misses = arrival.and_then(|arrival| self.far.misses(&arrival));
         if let (Meeting::MeanLongitude { condition }, Some(misses)) = (meeting, &mut misses) {
             misses[condition] = lead(misses[condition], 0.0);
         }

@@ -90,7 +90,9 @@ fn most_revolutions(given: &Problem) -> f64 {
     };
     let far = given.far.orbit();
     let period_s = TAU * (far.a_km().powi(3) / given.model.mu_km3_s2(far.body)).sqrt();
-    given.rough_revolutions().max(allowance.longest_s(given.rough_flight_s()) / period_s)
+    let (rough_s, longest_s) =
+        (given.rough_flight_s(), allowance.longest_s(given.rough_flight_s()));
+    (given.rough_revolutions() * (longest_s / rough_s).min(1.0)).max(longest_s / period_s)
 }
 
 /// Whether the other body only perturbs an orbit.

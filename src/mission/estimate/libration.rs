@@ -2,9 +2,11 @@
 //!
 //! No formula holds there. The numbers here are fitted to solved transfers.
 
+use std::f64::consts::TAU;
+
 use super::ellipse::Ellipse;
 use super::{Estimate, Place};
-use crate::astro::{Body, Epoch, State};
+use crate::astro::{Body, DAY_S, Epoch, State};
 use crate::dynamics::{Direction, Model};
 use crate::mission::{Anchor, Orbit, Problem};
 
@@ -13,6 +15,11 @@ const REGION_KM: f64 = 150_000.0;
 /// The circular speeds at which a spiral has as good as reached the region.
 const EARTH_RIM_KM_S: f64 = 0.88;
 const LUNAR_RIM_KM_S: f64 = 0.11;
+/// An orbit of the Earth with an apogee above this can meet the Moon.
+const TRANSLUNAR_APOGEE_KM: f64 = 330_000.0;
+/// The way from there takes the time for this Δv, and this much more to come back after the swing.
+const SWING_KM_S: f64 = 0.45;
+const SWING_S: f64 = 17.0 * DAY_S;
 /// The mean tilt of the Moon's orbit to the Earth's equator.
 const MOON_INCLINATION_DEG: f64 = 23.4;
 
@@ -42,11 +49,26 @@ impl Problem {
             let rim = self.rim(&orbit);
             let [from, to] = if end == 0 { [orbit, rim] } else { [rim, orbit] };
             let leg = self.spiral(&from, &to, whole.delta_v_km_s, from.delta_v_km_s(&to));
+            let leg =
+                self.by_a_swing(&orbit).filter(|it| it.flight_s < leg.flight_s).unwrap_or(leg);
             whole.flight_s += leg.flight_s;
             whole.delta_v_km_s += leg.delta_v_km_s;
             whole.revolutions += leg.revolutions;
         }
         whole
+    }
+
+    /// The way between the region and a translunar orbit, where a swing by the Moon does most of the work.
+    fn by_a_swing(&self, orbit: &Ellipse) -> Option<Estimate> {
+        let is_translunar = orbit.body == Body::Earth
+            && self.model.has_both_bodies()
+            && orbit.a_km() * (1.0 + orbit.e) > TRANSLUNAR_APOGEE_KM;
+        let flight_s = self.spacecraft.burn_time_s(SWING_KM_S) + SWING_S;
+        is_translunar.then(|| Estimate {
+            flight_s,
+            delta_v_km_s: SWING_KM_S + self.spacecraft.acceleration_km_s2() * SWING_S,
+            revolutions: flight_s * orbit.mean_motion_per_s() / TAU,
+        })
     }
 
     /// The circle at which a spiral from this orbit ends. The other body does half of any turn into

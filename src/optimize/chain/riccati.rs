@@ -24,6 +24,8 @@ use crate::parallel;
 
 /// A weight on the last segment's length, per square wavelength, that all but holds it.
 const HOLDING_WEIGHT: f64 = 10.0;
+/// The most that a length without ripples moves where it is held, in its quickest radians.
+const PASS_RAD: f64 = 30.0;
 /// Derivatives serve until a segment's ends or its steering have moved by this.
 const STALE_MOVE: f64 = 3e-3;
 
@@ -125,13 +127,15 @@ impl<'a, C: Chain> Model<'a, C> {
         let length = |plan: &Plan| plan.ends.last().map_or(0.0, |end| end[end.len() - 1]);
         let (radius, free) = (damping.trust_radius * wavelength, self.sweep(damping, 0.0));
         if self.purpose == Purpose::Restore
-            || wavelength.is_infinite()
             || free.as_ref().is_some_and(|plan| length(plan).abs() <= radius)
         {
             return free;
         }
+        // Without ripples the cost may yet curve down with the length, as it does through a periapsis.
+        let radian = self.chain.quickest_radian();
+        let radius = radius.min(damping.trust_radius * PASS_RAD * radian);
         // The length moves by slope / (curvature + w), so two weights tell the slope and curvature.
-        let holding = HOLDING_WEIGHT / wavelength.powi(2);
+        let holding = HOLDING_WEIGHT / radian.powi(2);
         let held = self.sweep(damping, holding)?;
         let (near, nearer) = (length(&held), length(&self.sweep(damping, 2.0 * holding)?));
         let curvature = holding * (2.0 * nearer - near) / (near - nearer);

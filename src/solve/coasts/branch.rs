@@ -1,24 +1,29 @@
-//! Branches: coasts that an impulse has set off an end's own. Small impulses trace the manifolds of
-//! an unstable orbit, and large ones reach where those do not.
+//! Branches: flights that a manoeuvre has set off an end's own coast. Small impulses trace the
+//! manifolds of an unstable orbit, and large ones reach where those do not. For the least time the
+//! engine never stops, and the branches differ in how they steer.
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
 
 use fearless_simd::Level;
 use nalgebra::{Rotation3, Vector3, Vector6};
 use rand::{Rng, RngExt};
 
-use super::coast::{Coast, Coasting, Impulse};
+use super::coast::{Coast, Coasting};
+use super::handover::Handover;
+use super::manoeuvre::{Change, Manoeuvre};
 use crate::astro::units::TIME_S;
-use crate::astro::{Epoch, State};
+use crate::astro::{Body, Epoch, State};
+use crate::dynamics::PhasePoint;
 use crate::parallel;
-use crate::propagate::{Ending, Precision, Propagator, Waypoint};
+use crate::propagate::{Ending, Precision, Propagator};
 use crate::solve::context::Context;
-use crate::solve::shooting::placement::{Attraction, Gravity};
+use crate::solve::shooting::placement::Attraction;
 
 /// A branch fails if it needs more steps than this from one date to the next.
 const MOST_STEPS: u32 = 300;
-/// No impulse comes sooner after its end than this share of the coast, so that the end is a step of its own.
+/// No manoeuvre comes sooner after its end than this share of the coast, so that the end is a step of its own.
 const SHORTEST_WAIT: f64 = 1e-3;
 
 /// The dates at which branches are compared, numbered from an origin.
@@ -29,9 +34,16 @@ pub(super) struct Calendar {
     pub step: f64,
     /// The steps of the longest flight.
     pub steps: i32,
+    /// The body about which the branches are compared.
+    pub centre: Body,
 }
 
 impl Calendar {
+    /// The canonical time of the longest flight.
+    fn length(&self) -> f64 {
+        f64::from(self.steps) * self.step.abs()
+    }
+
     fn epoch(&self, date: i32) -> Epoch {
         self.origin + f64::from(date) * self.step * TIME_S
     }
@@ -42,85 +54,179 @@ impl Calendar {
 pub(super) struct Crossing {
     pub state: Vector6<f64>,
     pub attraction: Attraction,
+    /// What it has spent since its end.
+    pub delta_v: f64,
 }
 
 #[derive(Clone)]
 pub(super) struct Branch {
     /// The date of its end.
     pub date: i32,
-    pub impulse: Impulse,
-    /// By date, from the impulse until the branch strikes a body or escapes.
+    pub manoeuvre: Manoeuvre,
+    /// By date, from the manoeuvre until the branch strikes a body or escapes.
     pub crossings: BTreeMap<i32, Crossing>,
 }
 
-/// One end of the transfer, with its own coast from each date that it may have.
-pub(super) struct Side<'a> {
-    context: Context<'a>,
-    coasting: Coasting<'a>,
-    calendar: Calendar,
-    coasts: BTreeMap<i32, Coast>,
+/// Where the branches of one end start.
+pub(super) enum Starts<'a> {
+    /// From the end's own coast, at each date that it may have.
+    Coasts(BTreeMap<i32, Coast>),
+    Handover(Handover<'a>, RangeInclusive<i32>),
 }
 
-impl<'a> Side<'a> {
-    pub fn new(
-        context: Context<'a>,
-        coasting: Coasting<'a>,
+impl Starts<'_> {
+    /// The coasts from these dates and states.
+    pub fn coasts(
+        coasting: Coasting,
         calendar: Calendar,
         states: impl Iterator<Item = (i32, State)>,
     ) -> Self {
-        let time = f64::from(calendar.steps) * calendar.step.abs();
+        let (coasting, span) = (coasting.unpowered(), (calendar.length(), coasting.centre));
         let coast = |(date, state)| {
-            Some((date, coasting.coast((calendar.epoch(date), state), time, None).ok()?))
+            Some((date, coasting.coast((calendar.epoch(date), Some(state)), span, None).ok()?))
         };
-        let coasts = parallel::map(states, coast).into_iter().flatten().collect();
-        Self { context, coasting, calendar, coasts }
+        Self::Coasts(parallel::map(states, coast).into_iter().flatten().collect())
     }
 
-    /// This many branches, dealt out among the dates. Their random impulses are shares of `delta_v`.
-    /// Most are small, come early, and lie near the plane of the Moon's orbit.
+    fn coast(&self, date: i32) -> Option<&Coast> {
+        if let Self::Coasts(coasts) = self { coasts.get(&date) } else { None }
+    }
+}
+
+/// One end of the transfer.
+pub(super) struct Side<'a> {
+    pub context: Context<'a>,
+    pub coasting: Coasting<'a>,
+    pub calendar: Calendar,
+    pub starts: Starts<'a>,
+}
+
+impl Side<'_> {
+    /// The time within which a branch of this date may have its manoeuvre.
+    fn length(&self, date: i32) -> f64 {
+        let own = self.starts.coast(date).filter(|_| !self.coasting.thrusts());
+        own.map_or(self.calendar.length(), Coast::length)
+    }
+
+    /// This many branches, dealt out among the dates. Most manoeuvres come early, and lie near the
+    /// plane of the Moon's orbit. Impulses are shares of `delta_v`, and most are small.
     pub fn scattered(&self, count: usize, delta_v: f64, rng: &mut impl Rng) -> Vec<Branch> {
         let settings = &self.context.settings.coasts;
         let (positions, velocities) = self.coasting.sky(self.calendar.origin);
         let pole = positions.other.get(0).cross(&velocities.other.get(0));
         let plane = Rotation3::rotation_between(&Vector3::z(), &pole).unwrap_or_default();
-        let scatter = |(&date, coast): (&i32, &Coast)| {
-            let [wait, size, turn, up, flatness]: [f64; 5] = rng.random();
-            let (least, most) = settings.impulses;
-            let size = delta_v * (least + (most - least) * size * size);
+        let direction = |[turn, up, flatness]: [f64; 3]| {
             let (up, (sin, cos)) = ((2.0 * up - 1.0) * flatness, (TAU * turn).sin_cos());
-            let direction =
-                Vector3::new(cos, sin, 0.0) * (1.0 - up * up).sqrt() + Vector3::z() * up;
-            let time = (wait * wait * settings.longest_wait).max(SHORTEST_WAIT) * coast.length();
-            (date, Impulse { time, delta_v: plane * direction * size })
+            plane * (Vector3::new(cos, sin, 0.0) * (1.0 - up * up).sqrt() + Vector3::z() * up)
         };
-        self.flown(self.coasts.iter().cycle().take(count).map(scatter).collect())
+        let steering = |([size, of_position @ ..], primer): ([f64; 4], [f64; 3])| {
+            let size = settings.turning_rate * size * size;
+            Vector6::from(State {
+                position_km: direction(of_position) * size,
+                velocity_km_s: direction(primer),
+            })
+        };
+        let longest =
+            if self.coasting.thrusts() { settings.latest_turn } else { settings.longest_wait };
+        let scatter = |&date: &i32| {
+            let wait: f64 = rng.random();
+            let time = (wait * wait * longest).max(SHORTEST_WAIT) * self.length(date);
+            let (time, change) = match &self.starts {
+                Starts::Handover(handover, _) => {
+                    let from = handover.elements(rng.random()).into();
+                    let before = Vector6::from_fn(|_, _| 2.0 * rng.random::<f64>() - 1.0)
+                        * (settings.spiral_steering * rng.random::<f64>())
+                        - Vector6::x();
+                    (
+                        time + handover.time_above(),
+                        Change::Spiral { from, before, after: steering(rng.random()) },
+                    )
+                }
+                Starts::Coasts(_) if self.coasting.thrusts() => (
+                    time,
+                    Change::Steering {
+                        before: steering(rng.random()),
+                        after: steering(rng.random()),
+                    },
+                ),
+                Starts::Coasts(_) => {
+                    let ([size, angles @ ..], (least, most)) =
+                        (rng.random::<[f64; 4]>(), settings.impulses);
+                    let size = delta_v * (least + (most - least) * size * size);
+                    (time, Change::Impulse(direction(angles) * size))
+                }
+            };
+            (date, Manoeuvre { time, change })
+        };
+        let dates = match &self.starts {
+            Starts::Coasts(coasts) => Vec::from_iter(coasts.keys().copied()),
+            Starts::Handover(_, dates) => dates.clone().collect(),
+        };
+        self.flown(dates.iter().cycle().take(count).map(scatter).collect())
     }
 
-    /// The `parents`, and this many branches whose impulses differ a little from theirs. A swing by
+    /// The `parents`, and this many branches whose manoeuvres differ a little from theirs. A swing by
     /// the Moon magnifies a change, so the changes are of all sizes.
     pub fn bred(&self, parents: &[&Branch], count: usize, rng: &mut impl Rng) -> Vec<Branch> {
         let (least, most) = self.context.settings.coasts.mutations;
-        let breed = |&&Branch { date, impulse, .. }: &&Branch| {
+        let breed = |&&Branch { date, manoeuvre, .. }: &&Branch| {
             let size = least * (most / least).powf(rng.random());
-            let [later, change @ ..] = rng.random::<[f64; 4]>().map(|it| size * (2.0 * it - 1.0));
-            let length = self.coasts[&date].length();
-            let time = impulse.time + later * self.calendar.step.abs();
-            let delta_v = impulse.delta_v + Vector3::from(change) * impulse.delta_v.norm();
-            (date, Impulse { time: time.clamp(SHORTEST_WAIT * length, length), delta_v })
+            let mut noise = || size * (2.0 * rng.random::<f64>() - 1.0);
+            let (length, later) = (self.length(date), noise() * self.calendar.step.abs());
+            let mut change = manoeuvre.change;
+            match &mut change {
+                Change::Impulse(it) => *it += Vector3::from_fn(|_, _| noise()) * it.norm(),
+                Change::Steering { before, after } | Change::Spiral { before, after, .. } => {
+                    // What comes sooner is magnified more.
+                    let share = (noise() / size).powi(4);
+                    *before += Vector6::from_fn(|_, _| noise()) * share;
+                    *after += Vector6::from_fn(|_, _| noise());
+                }
+            }
+            let time = (manoeuvre.time + later).clamp(SHORTEST_WAIT * length, length);
+            (date, Manoeuvre { time, change })
         };
         let mut branches = self.flown(parents.iter().cycle().take(count).map(breed).collect());
         branches.extend(parents.iter().copied().cloned());
         branches
     }
 
-    /// The branches with these dates and impulses. They go from date to date as the search's
+    /// Where each of these branches is just after its manoeuvre, if it gets so far.
+    fn set_off(&self, branches: &[Branch]) -> Vec<Option<PhasePoint>> {
+        let (coasting, epoch) = (self.coasting, |i: usize| self.calendar.epoch(branches[i].date));
+        let coast_at =
+            |i: usize, time: f64| Some(State::from(self.starts.coast(branches[i].date)?.at(time)));
+        let after =
+            |i: usize, point: &PhasePoint| coasting.after(epoch(i), point, &branches[i].manoeuvre);
+        if !coasting.thrusts() {
+            let on_the_coast = |(i, branch): (usize, &Branch)| {
+                let time = branch.manoeuvre.time;
+                Some(after(i, &PhasePoint { time, ..coasting.end(&coast_at(i, time)?) }))
+            };
+            return branches.iter().enumerate().map(on_the_coast).collect();
+        }
+        let launch = |i: usize| {
+            let manoeuvre = &branches[i].manoeuvre;
+            let point = coasting.before(epoch(i), coast_at(i, 0.0), manoeuvre)?;
+            Some(coasting.launch(epoch(i), point, manoeuvre.time))
+        };
+        let land = |i: usize, it: &Ending| it.failure.is_none().then(|| after(i, &it.point));
+        let with = Propagator {
+            precision: Precision::Single(Level::new()),
+            tolerance: 0.1 * self.context.settings.search.tolerance,
+            max_steps: 10 * MOST_STEPS,
+            ..coasting.with
+        };
+        with.fly_all(branches.len(), launch, land).into_iter().map(Option::flatten).collect()
+    }
+
+    /// The branches with these dates and manoeuvres. They go from date to date as the search's
     /// trials do: roughly, and side by side in single precision.
-    fn flown(&self, impulses: Vec<(i32, Impulse)>) -> Vec<Branch> {
-        let (coasting, Calendar { step, steps, .. }) = (self.coasting, self.calendar);
-        let after = |&(date, it): &(i32, Impulse)| Some((it.time, self.coasts[&date].after(it)));
-        let mut reached = Vec::from_iter(impulses.iter().map(after));
-        let branch = |(date, impulse)| Branch { date, impulse, crossings: BTreeMap::new() };
-        let mut branches = Vec::from_iter(impulses.into_iter().map(branch));
+    fn flown(&self, manoeuvres: Vec<(i32, Manoeuvre)>) -> Vec<Branch> {
+        let (coasting, Calendar { step, steps, centre, .. }) = (self.coasting, self.calendar);
+        let branch = |(date, manoeuvre)| Branch { date, manoeuvre, crossings: BTreeMap::new() };
+        let mut branches = Vec::from_iter(manoeuvres.into_iter().map(branch));
+        let mut reached = self.set_off(&branches);
         let with = Propagator {
             precision: Precision::Single(Level::new()),
             tolerance: self.context.settings.search.tolerance,
@@ -132,21 +238,26 @@ impl<'a> Side<'a> {
             let time = f64::from(steps) * step.abs();
             let epoch = |i: usize| self.calendar.epoch(branches[i].date);
             let launch = |i: usize| {
-                let (from, state) = reached[i].filter(|&(from, _)| from < time)?;
-                Some(coasting.launch(epoch(i), &state, (from, time)))
+                Some(coasting.launch(epoch(i), reached[i].filter(|it| it.time < time)?, time))
             };
-            let land = |i: usize, &Ending { failure, centre, point, .. }: &Ending| {
-                failure.is_none().then(|| Crossing {
-                    state: coasting.state(&point).into(),
-                    attraction: Gravity::at(&Waypoint::new(centre, point), epoch(i), &with)
-                        .dominant(),
-                })
+            let land = |i: usize, &Ending { failure, point, .. }: &Ending| {
+                let crossing = || Crossing {
+                    state: coasting.about(centre, epoch(i), &point).1,
+                    attraction: coasting.attraction(epoch(i), &point),
+                    delta_v: branches[i].manoeuvre.impulse() + with.forces.acceleration * time,
+                };
+                failure.is_none().then(|| (point, crossing()))
             };
             for (i, landed) in with.fly_all(branches.len(), launch, land).into_iter().enumerate() {
                 let Some(crossing) = landed else { continue };
-                reached[i] = crossing.map(|it| (time, it.state.into()));
+                // The costates of a coast would only grow, and shorten its steps.
+                let onward = |it: PhasePoint| match coasting.thrusts() {
+                    true => it,
+                    false => PhasePoint { time, ..coasting.end(&coasting.state(&it)) },
+                };
+                reached[i] = crossing.map(|(point, _)| onward(point));
                 let date = branches[i].date + way * steps;
-                branches[i].crossings.extend(crossing.map(|it| (date, it)));
+                branches[i].crossings.extend(crossing.map(|(_, it)| (date, it)));
             }
         }
         branches

@@ -5,42 +5,40 @@
 //! It finds the transfers in which gravity does the work, and which no fastest transfer leads to.
 //!
 //! [`blend`] makes such a path of two [`coast`]s. [`patching`] seeks out, among many [`branch`]es of
-//! those, the pairs that nearly meet.
+//! those, the pairs that nearly meet. For the least time, the branches are flown at full thrust.
 
 mod blend;
 mod branch;
 mod coast;
+mod handover;
+mod idle;
+mod manoeuvre;
 mod patching;
+mod winding;
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::ops::Range;
 
-use nalgebra::Vector6;
 use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use self::blend::Blend;
+use self::coast::Coasting;
+use self::handover::Handover;
+use self::idle::{idle_anchor, idling, leaving, smoothly};
 use self::patching::Patching;
+pub(super) use self::winding::Winding;
+use self::winding::{drifting_time, winding};
 use super::context::Context;
 use super::failure::{Failure, Fault};
 use super::initial::InitialPath;
 use super::search::Surrogate;
-use crate::astro::Epoch;
-use crate::astro::units::{LENGTH_KM, TIME_S};
-use crate::dynamics::{PhasePoint, Throttle};
+use crate::astro::units::TIME_S;
+use crate::dynamics::Throttle;
 use crate::optimize::{Bounds, stream};
-use crate::propagate::{Propagator, Regime, Waypoint};
+use crate::propagate::{Regime, Waypoint};
 use crate::transfer::{
-    AVERAGED_REVOLUTIONS, AnchorPoint, Chart, Flown, Goal, Guess, LUNAR_RADIAN, Meeting, Target,
-    Unknown, lead,
+    AVERAGED_REVOLUTIONS, Chart, Flown, Goal, Guess, LUNAR_RADIAN, Meeting, Unknown,
 };
-
-/// Thrust is first worth this share of its propellant: next to nothing, but it has a direction.
-const IDLE_VALUE: f64 = 1e-3;
-/// The share at which the slope of a mean orbit's climb over its thrust is measured.
-const PUSHING_VALUE: f64 = 0.3;
-/// An idling engine's thrust over the drag. An orbit that sinks meets ever more, so it errs upwards.
-const OVER_DRAG: f64 = 1.25;
 
 /// One guess.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,17 +57,6 @@ enum Route {
     Mean(Option<Winding>),
 }
 
-/// In which turn of the longitude a spiral meets a far end that goes round. The orbits are joined
-/// first, and the phase is then rounded to a whole turn.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Winding {
-    /// The turn is that whose lead is nearest to this: π to round one way, and −π the other.
-    pub lead: f64,
-    /// Whether the two orbits part by many turns. The best of those is then known only once the
-    /// throttle is sharp.
-    pub is_one_of_many: bool,
-}
-
 impl Coasts {
     /// How many guesses a round has for a goal. It is zero if coasts do not suit the transfer.
     pub fn count(context: Context, goal: Goal) -> f64 {
@@ -79,6 +66,11 @@ impl Coasts {
         let duty_cycle = goal.flight_time.map_or(1.0, |it| (transfer.rough_time / it.1).min(1.0));
         match transfer.far.meeting() {
             _ if transfer.is_turned() => 0.0,
+            _ if !goal.may_coast() && Patching::suits(context) => {
+                let radians = transfer.estimated_time / LUNAR_RADIAN;
+                let more = settings.fastest_guesses_a_radian * radians;
+                settings.fastest_guesses + more.min(settings.most_guesses)
+            }
             Meeting::Cartesian => {
                 // The ways to join two coasts grow with the flight times that there are to choose from.
                 let (shortest, longest) = goal.flight_time.unwrap_or_default();
@@ -94,6 +86,11 @@ impl Coasts {
         }
     }
 
+    /// Whether guesses are sought among many branches, as they are where minima are many.
+    pub fn are_patched(context: Context) -> bool {
+        !context.transfer.is_turned() && Patching::suits(context)
+    }
+
     /// The guesses with these numbers. Some are patched, where the Earth and the Moon both count.
     pub fn numbered(
         context: Context,
@@ -101,38 +98,32 @@ impl Coasts {
         least_time: f64,
         numbers: Range<u32>,
     ) -> Vec<Self> {
-        let mut guesses = Self::patched(context, goal, least_time, &numbers).unwrap_or_default();
-        let rest = numbers.start..numbers.end - guesses.len() as u32;
-        guesses.extend(Self::spread(context, goal, least_time, rest));
+        let share = if goal.may_coast() { context.settings.coasts.patched_share } else { 1.0 };
+        let count = (share * numbers.len() as f64) as usize;
+        let mut rng = stream(context.transfer.problem.solver.seed, u32::MAX - 1, numbers.start);
+        let patching = (count > 0 && Patching::suits(context)).then(|| match goal.may_coast() {
+            true => Patching::of_coasts(
+                context,
+                least_time,
+                Self::flight_times(context, goal, least_time),
+            ),
+            false => Patching::at_full_thrust(context, least_time, rng.random()),
+        });
+        let patched = patching.and_then(|it| {
+            let own = |(guess, blend)| Self {
+                guess,
+                least_time: it.least_time,
+                route: Route::Blend(blend),
+            };
+            Some(Vec::from_iter(it.guesses(count, &mut rng)?.into_iter().map(own)))
+        });
+        let mut guesses = patched.unwrap_or_default();
+        // An orbit has no one coast that a blend could end on.
+        if Handover::of(context).is_none() {
+            let rest = numbers.start..numbers.end - guesses.len() as u32;
+            guesses.extend(Self::spread(context, goal, least_time, rest));
+        }
         guesses
-    }
-
-    /// Guesses whose coasts have been [sought out](patching) to meet, for a share of these numbers.
-    fn patched(
-        context: Context,
-        goal: Goal,
-        least_time: f64,
-        numbers: &Range<u32>,
-    ) -> Option<Vec<Self>> {
-        let Context { transfer, settings, .. } = context;
-        let count = (settings.coasts.patched_share * numbers.len() as f64) as usize;
-        let suits = transfer.far.meeting() == Meeting::Cartesian
-            && transfer.problem.model.has_both_bodies()
-            && !Surrogate::anchor_is_deep(context, 1.0);
-        (suits && goal.may_coast() && count > 0).then_some(())?;
-        let with = smoothly(context, Regime::Cartesian);
-        let times = Self::flight_times(context, goal, least_time);
-        let most_delta_v = transfer.forces.acceleration * least_time.min(times.1);
-        let mut rng = stream(transfer.problem.solver.seed, u32::MAX - 1, numbers.start);
-        let angles = rng.random();
-        let leave = |offset_s: f64| {
-            let guess = leaving(context, offset_s, angles);
-            Some((guess, idle_anchor(context, &with, &guess, Chart::Primer)?.1))
-        };
-        let guesses =
-            Patching { context, with, times, most_delta_v }.guesses(count, &mut rng, leave)?;
-        let own = |(guess, blend)| Self { guess, least_time, route: Route::Blend(blend) };
-        Some(guesses.into_iter().map(own).collect())
     }
 
     /// The guesses with these numbers, but for spirals too short to be averaged. They are a
@@ -157,7 +148,7 @@ impl Coasts {
             let route = match is_loose {
                 true => Route::Blend(Blend {
                     shares: (way * (1.0 - width), way * (1.0 - width) + width),
-                    impulses: None,
+                    manoeuvres: None,
                 }),
                 false => Route::Mean(winding(context, number, guess[Unknown::Duration])),
             };
@@ -187,9 +178,9 @@ impl Coasts {
     }
 
     /// The surrogate whose chart its steering is told in.
-    pub fn surrogate(&self) -> Surrogate {
+    pub fn surrogate(&self, context: Context) -> Surrogate {
         match self.route {
-            Route::Blend(_) => Surrogate::DIRECT,
+            Route::Blend(_) => Handover::of(context).map_or(Surrogate::DIRECT, |it| it.surrogate),
             Route::Mean(_) => Surrogate::SPIRAL,
         }
     }
@@ -220,85 +211,35 @@ impl Coasts {
         let (epoch, first) =
             idle_anchor(context, &with, &self.guess, chart).ok_or(Fault::AnchorUnknown)?;
         let idle = |at: Waypoint| Waypoint { point: idling(&with, epoch, chart, &at), ..at };
-        let log = match self.route {
-            Route::Mean(_) => vec![first],
-            Route::Blend(blend) => blend
-                .waypoints(context, &with, (epoch, &first), time)?
-                .into_iter()
-                .map(idle)
-                .collect(),
+        let time_unit = time.min(self.least_time);
+        let (goal, throttle) = (Goal::least_propellant((time, time)), with.forces.throttle);
+        let coasting = InitialPath {
+            guess: self.guess,
+            chart,
+            goal,
+            throttle,
+            flown,
+            climb: None,
+            log: vec![first],
+            corners: Vec::new(),
+            time_unit,
         };
-        let (goal, time_unit) = (Goal::least_propellant((time, time)), time.min(self.least_time));
-        let (guess, throttle) = (self.guess, with.forces.throttle);
-        Ok(InitialPath { guess, chart, goal, throttle, flown, climb: None, log, time_unit })
+        let Route::Blend(blend) = self.route else { return Ok(coasting) };
+        let flying = match blend.thrusts() {
+            true => context.transfer.propagator(regime, context.cancel),
+            false => with,
+        };
+        let flying = Coasting::new(&flying, &first, self.least_time);
+        let exact_time = time - Handover::of(context).map_or(0.0, |it| it.time_below());
+        let (log, corners) = blend.waypoints(context, &flying, (epoch, &first), exact_time)?;
+        if !blend.thrusts() {
+            return Ok(InitialPath { log: log.into_iter().map(idle).collect(), ..coasting });
+        }
+        let (mut guess, goal, throttle) = (self.guess, Goal::FASTEST, Throttle::Full);
+        guess[Unknown::Mass] = log.first().ok_or(Fault::NoLength)?.point.mass;
+        let flown = self.surrogate(context).flown();
+        Ok(InitialPath { guess, goal, throttle, flown, log, corners, time_unit: time, ..coasting })
     }
-}
-
-/// The guess that leaves this long into the window, with its free angles at these shares of a turn.
-fn leaving(Context { transfer, .. }: Context, offset_s: f64, [node, other]: [f64; 2]) -> Guess {
-    let mut guess = Guess::blank(&transfer.problem);
-    guess[Unknown::Epoch] = offset_s;
-    for angle in Unknown::anchor_angles(&transfer.problem) {
-        guess[angle] = TAU * if angle == Unknown::Node { node } else { other };
-    }
-    guess
-}
-
-/// The propagator with the throttle that joins coasts.
-fn smoothly(context: Context<'_>, regime: Regime) -> Propagator<'_> {
-    let with = context.transfer.propagator(regime, context.cancel);
-    let throttle = Throttle::Smoothed(context.settings.coasts.first_width);
-    Propagator { forces: with.forces.throttled(throttle), ..with }
-}
-
-/// When and where a guess leaves the anchor, with its engine idling.
-fn idle_anchor(
-    context: Context,
-    with: &Propagator,
-    guess: &Guess,
-    chart: Chart,
-) -> Option<(Epoch, Waypoint)> {
-    let AnchorPoint { epoch, centre, point } = context.transfer.leave(guess, chart, with.regime)?;
-    let at = Waypoint::new(centre, point);
-    Some((epoch, Waypoint { point: idling(with, epoch, chart, &at), ..at }))
-}
-
-/// Of the flight times between two at which a spiral's node can drift to the far orbit's, that which
-/// lies this share of the way through them. They come in runs, one for each winding of the node.
-/// `None` if there are none, or if the far end's node is free or moves with its phase.
-///
-/// A flight of time T may wait in either orbit, so its node turns by anything between their rates
-/// times T. Thrust closes what gap G is left for a Δv of (π/2) v G sin i (Edelbaum 1961).
-fn drifting_time(context: Context, guess: &Guess, times: Bounds, share: f64) -> Option<f64> {
-    const SAMPLES: u32 = 256;
-    let (transfer, sign) = (context.transfer, context.transfer.forces.sign);
-    let (far, orbit) = (transfer.problem.far.orbit(), transfer.far_orbit());
-    far.raan_deg.filter(|_| !transfer.far.fixes_phase())?;
-    let AnchorPoint { epoch, point, .. } =
-        transfer.leave(guess, Chart::Spiral, Regime::Averaged)?;
-    let [own_rate, far_rate] = [&Target::through(&point.x, orbit.mu), orbit]
-        .map(|it| sign * it.node_rate(&transfer.problem.model, far.body));
-    let is_in_reach = |&time: &f64| {
-        let node = far.at(epoch + sign * time * TIME_S).raan_deg.unwrap_or(0.0).to_radians();
-        let drifted = point.x.k.atan2(point.x.h) + own_rate.midpoint(far_rate) * time;
-        let gap = lead(node, drifted).abs() - 0.5 * (own_rate - far_rate).abs() * time;
-        let delta_v = FRAC_PI_2 * transfer.far_speed() * gap * orbit.inclination.sin();
-        delta_v < context.settings.coasts.node_share * transfer.forces.acceleration * time
-    };
-    let time = |i: u32| times.0 + (times.1 - times.0) * f64::from(i) / f64::from(SAMPLES);
-    let near = Vec::from_iter((0..=SAMPLES).map(time).filter(is_in_reach));
-    let last = near.len().checked_sub(1).filter(|&last| last < SAMPLES as usize)?;
-    Some(near[(share * last as f64).round() as usize])
-}
-
-/// The winding of the guess with this number and flight time, if the far end goes round.
-fn winding(Context { transfer, settings, .. }: Context, number: u32, time: f64) -> Option<Winding> {
-    let anchor_a = transfer.problem.anchor_orbit().a_km() / LENGTH_KM;
-    let ratio = (transfer.far_orbit().semi_major_axis() / anchor_a).powf(1.5);
-    let turns = transfer.revolutions_in(time) * (ratio - 1.0).abs();
-    let lead = if number.is_multiple_of(2) { PI } else { -PI };
-    let is_one_of_many = turns > settings.coasts.many_windings;
-    transfer.far.fixes_phase().then_some(Winding { lead, is_one_of_many })
 }
 
 /// A point of the Kronecker sequence whose steps are the square roots of the first primes.
@@ -307,26 +248,4 @@ fn kronecker(number: u32, shifts: [f64; 6]) -> [f64; 6] {
     std::array::from_fn(|i| {
         (shifts[i] + f64::from(number) * (PRIMES[i].sqrt() + 1.0) / 2.0).fract()
     })
-}
-
-/// A waypoint's state, with costates that price propellant at one and all but stop the engine.
-/// Against drag, the engine of a mean orbit gives enough to hold its height, or it would fall.
-fn idling(with: &Propagator, epoch: Epoch, chart: Chart, at: &Waypoint) -> PhasePoint {
-    let (forces, mu) = (&with.forces, with.centre(at.centre).mu);
-    let along_track = Vector6::ith(usize::from(chart == Chart::Primer), 1.0);
-    let point = |size: f64| PhasePoint {
-        costate: chart.costate(along_track * size, &at.point.x, mu, forces),
-        mass: 1.0,
-        mass_costate: -forces.sign / forces.burn_rate,
-        ..at.point
-    };
-    let valued = |value: f64| point(value / with.value_and_price(at.centre, &point(1.0)).0);
-    if with.regime != Regime::Averaged || with.model.air.is_none() || forces.sign < 0.0 {
-        return valued(IDLE_VALUE);
-    }
-    // The mean rate of p is about linear in a small thrust along the path.
-    let rise = |value| with.flow(epoch, at.centre, &valued(value)).rates.x.p;
-    let (idle, pushed) = (rise(IDLE_VALUE), rise(PUSHING_VALUE));
-    let holding = -OVER_DRAG * idle.min(0.0) * PUSHING_VALUE / (pushed - idle);
-    valued(if holding.abs() > IDLE_VALUE { holding } else { IDLE_VALUE })
 }

@@ -62,10 +62,10 @@ fn ended_best(context: Context, iterate: &Iterate, at_least: Option<f64>) -> Opt
     let [_, gradient] = system.cost_gradients();
     let cost = |end: &DVector<f64>| gradient.dot(end) + path.augmentation(&system, last, end);
     let log = with.trail(&launch).log;
-    let ends = log.iter().skip(1).map(|at| {
+    let ends = log.iter().skip(1).filter_map(|at| {
         let there = Launch { centre: at.centre, point: at.point, ..launch };
-        let end = system.land((last, &start), &there, Ends::default(), &with).state;
-        (cost(&end), end[length] - path.end()[length])
+        let end = system.land((last, &start), &there, Ends::default(), &with).ok()?.state;
+        Some((cost(&end), end[length] - path.end()[length]))
     });
     let least_change = at_least.unwrap_or(f64::NEG_INFINITY) * radian;
     let ends = ends.filter(|&(_, change)| change > least_change);

@@ -37,7 +37,7 @@ pub(super) fn cut(context: Context, initial: &InitialPath) -> Result<Iterate, Fa
     };
     let epoch = context.transfer.epoch_of(guess);
     let placement = Placement::new(context, epoch, guess[Unknown::Duration], initial.throttle);
-    let cuts = placement.cuts(log, climb.map(|_| Cut::Longitude));
+    let cuts = placement.cuts(log, climb.map(|_| Cut::Longitude), &initial.corners);
     let (first, first_cut) = (climb.unwrap_or(*top), cuts.first().map(|&(cut, _)| cut));
     let mut mesh =
         mesh(context, initial, (&first, top), chart(&placement, initial, &first, first_cut));

@@ -22,7 +22,9 @@ pub(super) fn recut(context: Context, iterate: &mut Iterate, loss: f64) {
     let (first, last) = (inner.iter().position(is_loose), inner.iter().rposition(is_loose));
     let Some((first, last)) = first.zip(last) else { return };
     let is_cheap = |new: &Iterate| new.merit(context) < iterate.merit(context) * (1.0 + loss);
-    let repair = || with_new_nodes(context, iterate, first..=last).ok().filter(is_cheap);
+    let repair = || {
+        with_new_nodes(context, iterate, first..=last).ok()?.joined(context).ok().filter(is_cheap)
+    };
     if let Some(new) = context.repair(Repair::Recut, repair) {
         *iterate = new;
     }
@@ -38,10 +40,10 @@ pub(super) fn follow_end(context: Context, iterate: &mut Iterate) {
     let start = node.time(&iterate.path.starts[mesh.last()].state);
     let stretch = (system.arrival_time(iterate.path.end()) - start) / (first_end - start);
     let last = mesh.last() - 1;
+    let repair = || closed(context, with_new_nodes(context, iterate, last..=last).ok()?).ok();
     if is_loose(node)
         && !(0.4..1.8).contains(&stretch)
-        && let Some(new) = context
-            .repair(Repair::FitLastSegment, || with_new_nodes(context, iterate, last..=last).ok())
+        && let Some(new) = context.repair(Repair::FitLastSegment, repair)
     {
         *iterate = new;
     }
@@ -52,6 +54,7 @@ fn is_loose(section: &Section) -> bool {
 }
 
 /// The iterate with these nodes taken out, and others put in where the path now calls for them.
+/// It has gaps where the costates jumped at the old ones.
 fn with_new_nodes(
     context: Context,
     old: &Iterate,
@@ -83,7 +86,7 @@ fn with_new_nodes(
             splitting::section(context, &new.mesh, Cut::Time(end.point.time), stays.motion, end);
         new.path.starts[first].control[length] = 0.0;
     }
-    let cuts = old.placement(context).cuts(&log, old.mesh.before(first).map(|it| it.cut));
+    let cuts = old.placement(context).cuts(&log, old.mesh.before(first).map(|it| it.cut), &[]);
     let cuts = cuts.into_iter().filter(|(_, at)| leaves_room(stays.cut, at, log.end()));
     for (segment, (cut, &(mut at))) in (first..).zip(cuts) {
         at.point.x.L += turns;
@@ -92,7 +95,7 @@ fn with_new_nodes(
     let mut new = new.flown(context)?;
     floor::ride(context, &mut new)?;
     splitting::inherit(&mut new, &removed);
-    closed(context, new)
+    Ok(new)
 }
 
 /// Halves the segments of a flight that mostly coasts, if they are so few that several burns would share one.

@@ -172,8 +172,13 @@ impl Refinement {
     /// For a path between coasts, which is first joined.
     pub fn from_coasts(context: Context, coasts: &Coasts, goal: Goal) -> Result<Self, Failure> {
         let mut iterate = first::cut(context, &coasts.path(context)?)?;
+        if iterate.mesh.origin == Flown::ToHandover {
+            return Ok(Self { state: State::new(iterate), continued: None });
+        } else if !iterate.mesh.is_throttled() {
+            iterate.estimate_far_multipliers(context);
+        }
         // The orbits are joined first, which shows what windings of the longitude are near.
-        iterate.mesh.far.lead = None;
+        iterate.mesh.far.lead.take_if(|_| coasts.winding().is_some());
         iterate.path.undamp();
         let (goal_once_joined, winding) = (Some(goal), coasts.winding());
         let state = State { phase: Phase::Join, goal_once_joined, winding, ..State::new(iterate) };

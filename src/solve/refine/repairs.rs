@@ -101,11 +101,7 @@ fn voids_status(
         }
         Repair::ReviveBurns => revive_burns(context, state),
         // Each of these is a part of another repair, or of the way from one phase to the next.
-        Repair::KeepWork
-        | Repair::PulseBurns
-        | Repair::ClearSwitches
-        | Repair::TryLongitude
-        | Repair::HalveSegments => {}
+        Repair::KeepWork | Repair::PulseBurns | Repair::TryLongitude | Repair::HalveSegments => {}
     }
     Ok(false)
 }

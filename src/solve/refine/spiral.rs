@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::correction::rejoined;
 use super::{dates, exact, throttle, unrolling};
 use crate::astro::Equinoctial;
 use crate::dynamics::PhasePoint;
@@ -65,6 +66,10 @@ pub(super) fn released(context: Context, mut iterate: Iterate) -> Result<Iterate
     let mut iterate = dates::dated(context, iterate)?;
     dates::hold_far_epoch(context, &mut iterate);
     iterate.estimate_far_multipliers(context);
+    // Patched branches only nearly meet.
+    if iterate.path.gaps().any(|gap| gap.norm() > context.settings.coasts.joined_miss) {
+        iterate = rejoined(context, iterate)?;
+    }
     let deeper = exact::resolved(context, iterate.clone(), wanted.min(0.5 * left));
     let iterate = deeper.unwrap_or(iterate).joined(context)?;
     match iterate.mesh.is_throttled() {

@@ -102,7 +102,6 @@ impl State {
                 }
             }
             (_, Phase::Newton | Phase::Restore) => {
-                let iterate = throttle::with_switches_cleared(context, iterate)?;
                 self.iterate = iterate.flown_at(context, Accuracy::Fine)?;
             }
         }
@@ -123,7 +122,7 @@ impl State {
             0.0,
             context.transfer.longest.max(iterate.mesh.longest_time()),
         ));
-        let (goal, phase) = match goal.may_coast() {
+        let (goal, phase) = match goal.may_coast() || !iterate.mesh.is_throttled() {
             true => (goal, Phase::Continuation),
             false => (Goal { time_weight: settings.time_weight, ..hasty }, Phase::Shorten),
         };

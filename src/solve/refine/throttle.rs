@@ -45,31 +45,6 @@ pub(super) fn revived(context: Context, iterate: &Iterate, width: f64) -> Option
     })
 }
 
-/// The iterate with the price moved away from the edge in each segment that never switches. A
-/// switch that came or went there would stop Newton's method.
-pub(super) fn with_switches_cleared(
-    context: Context,
-    iterate: Iterate,
-) -> Result<Iterate, Failure> {
-    if iterate.mesh.throttle != Throttle::Switched {
-        return Ok(iterate);
-    }
-    let clear = || {
-        let (mut cleared, margin) = (None::<Iterate>, context.settings.throttle.switch_margin);
-        for segment in 0..=iterate.mesh.last() {
-            let log = iterate.log(context, segment..segment + 1)?;
-            let is_running = log.end().running;
-            if log.iter().all(|at| at.running == is_running) {
-                let start =
-                    &mut cleared.get_or_insert_with(|| iterate.clone()).path.starts[segment];
-                start.control[MASS] *= 1.0 + if is_running { -margin } else { margin };
-            }
-        }
-        Ok(cleared)
-    };
-    context.repair(Repair::ClearSwitches, || clear().transpose()).unwrap_or(Ok(iterate))
-}
-
 /// Makes a smooth throttle as sharp as moves the segments little, but no sharper than `least_width`.
 pub(super) fn sharpen(
     context: Context,
@@ -215,6 +190,10 @@ pub(super) fn keep_work(context: Context, sharper: &mut Iterate, smooth: &Iterat
                 Pricing::new(flight, (first, enough), 0.5 * smooth.mesh.width)
             });
         let found = repriced(&system, pricings.collect(), excess);
-        found.into_iter().map(|(segment, start, _)| path.starts[segment] = start).last()
+        let has_moved = !found.is_empty();
+        for (segment, start, _) in found {
+            path.starts[segment] = start;
+        }
+        has_moved.then_some(())
     });
 }

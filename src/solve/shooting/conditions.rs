@@ -1,9 +1,9 @@
 //! The conditions at the nodes: the far end's at the last one, and the floor at the others.
 
-use nalgebra::{DVector, Vector3};
+use nalgebra::{DVector, Vector3, Vector6};
 
 use super::layout::{COORDINATES, Date, MASS, Slot, VELOCITY};
-use super::section::{Cut, Motion, Section};
+use super::section::{Cut, Motion, Scaled, Section};
 use super::system::System;
 use crate::astro::units::{LENGTH_KM, TIME_S};
 use crate::astro::{Body, Equinoctial};
@@ -61,9 +61,41 @@ impl System<'_> {
         }
     }
 
-    /// The elements of a last state on a spiral, with its longitude.
+    /// The far end's position and velocity at a τ, in the last section's units.
+    fn far_state(&self, time: f64) -> Option<Vector6<f64>> {
+        let Section { centre, units, .. } = self.mesh.arrival();
+        let state = self.context.transfer.far.state(*centre, self.epoch, self.sign() * time)?;
+        Some(Vector6::from(state).component_div(units))
+    }
+
+    /// Takes the far end's state y(τ) off a flight's that ends at a time, and gives what that adds
+    /// to the costate of the flight's length:
+    ///
+    /// ```text
+    /// λ·dx − H dτ = λ·d(x − y) + (λ·y′ − H) dτ
+    /// ```
+    ///
+    /// A flight that has all but met the far end can then follow it through a periapsis in a straight line.
+    pub(super) fn relate_to_far_end(&self, end: &mut Scaled, time: f64) -> Option<f64> {
+        const STEP: f64 = 0.5 / TIME_S;
+        let now = self.far_state(time)?;
+        // The far end may be unknown beyond its window.
+        let at = |step: f64| self.far_state(time + step).map_or((0.0, now), |state| (step, state));
+        let ((before, from), (after, to)) = (at(-STEP), at(STEP));
+        let mut coordinates = end.state.fixed_rows_mut::<COORDINATES>(0);
+        coordinates -= now;
+        let along = end.costate.fixed_rows::<COORDINATES>(0).dot(&(to - from));
+        Some(along / (after - before) * self.mesh.duration)
+    }
+
+    /// The elements of a last state. On a spiral they have its longitude.
     pub fn arrival_elements(&self, state: &DVector<f64>) -> Equinoctial {
         let section = self.mesh.arrival();
+        if let Cut::Time(_) = section.cut {
+            let theirs = self.far_state(self.arrival_time(state)).unwrap_or_default();
+            let own = (state.fixed_rows::<COORDINATES>(0) + theirs).component_mul(&section.units);
+            return Equinoctial::from_state(&own.into(), section.mu);
+        }
         let further = self.sign() * state[self.mesh.layout.length()] * self.longitude_unit();
         Equinoctial { L: section.longitude + further, ..section.elements(state) }
     }
@@ -73,8 +105,8 @@ impl System<'_> {
         let section = self.mesh.arrival();
         let coordinates = match (section.cut, section.motion) {
             (Cut::Time(_), _) => {
-                let scaled = state.fixed_rows::<COORDINATES>(0).into();
-                Coordinates::Cartesian { scaled, units: section.units }
+                let apart = state.fixed_rows::<COORDINATES>(0).into();
+                Coordinates::Cartesian { apart, units: section.units }
             }
             (Cut::Longitude, Motion::Exact) => {
                 Coordinates::Osculating(self.arrival_elements(state))

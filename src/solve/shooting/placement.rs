@@ -84,8 +84,13 @@ impl<'a> Placement<'a> {
     }
 
     /// The cuts within a flight that starts on the cut `from`, or else at the anchor. Its last
-    /// segment starts about the centre that it ends about.
-    pub fn cuts<'l>(&self, log: &'l [Waypoint], from: Option<Cut>) -> Vec<(Cut, &'l Waypoint)> {
+    /// segment starts about the centre that it ends about. Each τ among the `corners` gets one.
+    pub fn cuts<'l>(
+        &self,
+        log: &'l [Waypoint],
+        from: Option<Cut>,
+        corners: &[f64],
+    ) -> Vec<(Cut, &'l Waypoint)> {
         /// An angular rate is that of open space if it is under this over the least turn. Shorter
         /// segments can start where the path is quicker.
         const SLOW: f64 = 1.2e-5 * TIME_S;
@@ -113,13 +118,16 @@ impl<'a> Placement<'a> {
                 turned += (at.point.time - log[i - 1].point.time) * rate(i).min(rate(i - 1));
                 let is_slow =
                     rate(i) <= rate(i - 1).min(rate(i + 1)) || rate(i) < SLOW / self.least_turn_rad;
+                let is_corner = corners.contains(&at.point.time);
                 if is_spiral && last_cut >= first {
                     let sweep = self.sweep(at);
-                    if swept(last_cut, i) < sweep || swept(i, end) < 0.6 * sweep {
+                    if !is_corner && (swept(last_cut, i) < sweep || swept(i, end) < 0.6 * sweep) {
                         continue;
                     }
                     cuts.push((Cut::Longitude, at));
-                } else if turned > self.least_turn_rad && is_slow || turned > settings.most_turn_rad
+                } else if is_corner
+                    || turned > self.least_turn_rad && is_slow
+                    || turned > settings.most_turn_rad
                 {
                     cuts.push((Cut::Time(at.point.time), at));
                 } else {

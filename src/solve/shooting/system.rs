@@ -323,7 +323,7 @@ impl<'a> System<'a> {
         end: &Launch,
         changes: Ends,
         with: &Propagator,
-    ) -> Scaled {
+    ) -> Result<Scaled, Fault> {
         let (section, duration) = (&self.mesh.sections[segment], self.mesh.duration);
         let point = match end.centre == section.centre {
             true => end.point,
@@ -334,19 +334,23 @@ impl<'a> System<'a> {
         let Ends { anchor, far } = self.date_costates(start);
         let date_costates = Ends { anchor: anchor + changes.anchor, far: far + changes.far };
         let dates = self.dates(segment, start);
-        let Scaled { state, costate } =
+        let mut end =
             self.scaled(section, &Crossing { point: &point, hamiltonian, dates, date_costates });
         if segment < self.mesh.last() {
-            return Scaled { state, costate };
+            return Ok(end);
         }
         let (length, length_costate) = match section.cut {
-            Cut::Time(time) => ((point.time - time) / duration, -hamiltonian),
+            Cut::Time(time) => {
+                let along =
+                    self.relate_to_far_end(&mut end, point.time).ok_or(Fault::FarUnknown)?;
+                ((point.time - time) / duration, along - hamiltonian)
+            }
             Cut::Longitude => {
                 let unit = self.sign() * self.longitude_unit();
                 ((point.x.L - section.longitude) / unit, point.costate.L * unit / duration)
             }
         };
-        Scaled { state: state.push(length), costate: costate.push(length_costate) }
+        Ok(Scaled { state: end.state.push(length), costate: end.costate.push(length_costate) })
     }
 
     /// The cost's gradient over the first state, which the anchor's transversality conditions ask
@@ -404,7 +408,7 @@ impl<'a> System<'a> {
         };
         let end = Launch { centre: ending.centre, point: ending.point, ..*launch };
         let Scaled { state: end, costate: last_costate } =
-            self.land((segment, start), &end, ending.end_costates, with);
+            self.land((segment, start), &end, ending.end_costates, with)?;
         let is_finite = (first_costate.sum() + last_costate.sum() + end.sum()).is_finite();
         is_finite.then_some(Arc { first_costate, last_costate, end }).ok_or(Fault::NotFinite)
     }

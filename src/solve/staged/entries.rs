@@ -39,7 +39,7 @@ pub(super) fn coasts(
     numbers: Range<u32>,
 ) -> impl Iterator<Item = Family> {
     let family = move |it: Coasts| {
-        Family::new(Origin::Coasts(it), it.surrogate(), it.goal(context, goal), it.guess)
+        Family::new(Origin::Coasts(it), it.surrogate(context), it.goal(context, goal), it.guess)
     };
     Coasts::numbered(context, goal, least_time, numbers).into_iter().map(family)
 }
@@ -95,8 +95,17 @@ pub(super) fn warm(context: Context, warm: &WarmStart, goal: Goal) -> Vec<Family
         let (family, log) = (first_node(surrogate)?, surrogate.exact_part(context, log.as_ref()?)?);
         let (guess, chart, flown) = (family.guess, surrogate.chart(), surrogate.flown());
         let time_unit = family.time();
-        let initial =
-            InitialPath { guess, chart, goal, throttle, flown, climb: None, log, time_unit };
+        let initial = InitialPath {
+            guess,
+            chart,
+            goal,
+            throttle,
+            flown,
+            climb: None,
+            log,
+            corners: Vec::new(),
+            time_unit,
+        };
         begun(context, family, |context| Refinement::new(context, &initial).ok())
     };
 

@@ -248,7 +248,7 @@ impl Staged {
             (true, true) => first > 0 && !race.families.iter().any(is_joined),
             (true, false) => first > 0 || is_loose,
         };
-        race.is_rugged |= is_loose;
+        race.is_rugged |= is_loose || Coasts::are_patched(context);
         surrogates.retain(|&it| is_due && (it == Surrogate::DIRECT || !goal.may_coast()));
         if surrogates.is_empty() {
             return Stage::Continuation;
@@ -270,10 +270,15 @@ impl Staged {
         if is_a_means { settings.means_share } else { 1.0 }
     }
 
-    /// The least canonical flight time that has been found, or else an estimate.
+    /// About the least canonical flight time. A race for that seeks to beat the answer that it holds.
     fn least_time(&self, context: Context) -> f64 {
-        let found = self.fastest.filter(|_| self.turn == Minimised::Propellant);
-        found.map_or(context.transfer.estimated_time, |fastest| fastest.flight_time_s / TIME_S)
+        let found = match self.turn {
+            Minimised::Propellant => self.fastest.map(|fastest| fastest.flight_time_s / TIME_S),
+            Minimised::Time => {
+                self.for_time.answer().map(|it| context.settings.coasts.quicker_share * it.time())
+            }
+        };
+        found.unwrap_or(context.transfer.estimated_time)
     }
 
     /// Whether a transfer may exist that coasts within the time allowed.

@@ -66,16 +66,14 @@ impl Boundary for CartesianRendezvous {
     }
 
     fn misses(&self, arrival: &Arrival) -> Option<DVector<f64>> {
-        let Coordinates::Cartesian { scaled, units } = arrival.coordinates else { return None };
-        let theirs = self.state(arrival.centre, arrival.epoch, arrival.later)?;
-        let misses = scaled - Vector6::from(theirs).component_div(&units);
-        Some(DVector::from_column_slice(misses.as_slice()))
+        let Coordinates::Cartesian { apart, .. } = arrival.coordinates else { return None };
+        Some(DVector::from_column_slice(apart.as_slice()))
     }
 
     fn misses_in_elements(&self, arrival: &Arrival) -> Option<DVector<f64>> {
-        let Coordinates::Cartesian { units, .. } = arrival.coordinates else { return None };
+        let Coordinates::Cartesian { apart, units } = arrival.coordinates else { return None };
         let theirs = self.state(self.ellipse_about?, arrival.epoch, arrival.later)?;
-        let apart = units.component_mul(&self.misses(arrival)?.fixed_rows::<6>(0));
+        let apart = units.component_mul(&apart);
         let ours = State::from(Vector6::from(theirs) + apart);
         Some(DVector::from_column_slice(ellipse::misses(&ours, &theirs, self.orbit.mu).as_slice()))
     }

@@ -88,9 +88,9 @@ pub(crate) enum Coordinates {
     Osculating(Equinoctial),
     /// Mean elements, and the [longitude](Boundary::best_final_angle) at which the spiral ends.
     Mean(Equinoctial, Option<f64>),
-    /// Position and velocity, each over its unit. Their misses are in those units too.
+    /// Position and velocity less the far end's, each over its unit.
     Cartesian {
-        scaled: Vector6<f64>,
+        apart: Vector6<f64>,
         units: Vector6<f64>,
     },
 }

@@ -1,6 +1,6 @@
 //! The repairs that take a throttle from smooth to on or off, and back.
 
-use super::super::throttle::{keep_work, with_switches_cleared};
+use super::super::throttle::keep_work;
 use super::*;
 use crate::dynamics::Throttle;
 use crate::solve::shooting::layout::{F, MASS, P};
@@ -68,22 +68,6 @@ fn a_level_switching_function_is_pulsed_to_each_side_of_the_orbit_in_turn() {
     assert!(2 * reversals >= pulsed.iterate().mesh.last(), "{reversals}");
     assert_eq!(pulsed.iterate().mesh.throttle, Throttle::Switched);
     assert!(level.iterate().mesh.is_smoother_than(0.0));
-}
-
-#[test]
-fn a_segment_that_never_switches_is_moved_from_the_edge_and_flies_as_before() {
-    let transfer = transfer("haberkorn", &["objective.within_factor=1.02"]);
-    let rig = Rig::new(&transfer);
-    let course = switched(&rig);
-    let (cleared, kept) = rig.with_and_without(Repair::ClearSwitches, |rig| {
-        rig.run(|context| with_switches_cleared(context, course.iterate().clone())?.flown(context))
-            .unwrap()
-    });
-    let prices =
-        |iterate: &Iterate| Vec::from_iter(iterate.path.starts.iter().map(|it| it.control[MASS]));
-    assert_ne!(prices(&cleared), prices(&kept));
-    let [cleared, kept] = [cleared, kept].map(|it| rig.run(|context| it.cost(context)));
-    assert!((cleared / kept - 1.0).abs() < 1e-4, "{cleared} and {kept}");
 }
 
 #[test]

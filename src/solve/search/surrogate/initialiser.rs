@@ -205,6 +205,7 @@ impl<'a> Flights<'a> {
             flown: surrogate.flown(),
             climb: None,
             log,
+            corners: Vec::new(),
             time_unit: guess[Unknown::Duration],
         }
     }
