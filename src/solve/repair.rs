@@ -33,8 +33,6 @@ repairs! {
         "Holds the date at the target at an edge of its window once it has left that, or frees it again.";
     MatchPhase, "match_phase":
         "Asks a rendezvous for its phase, once its spiral has found its number of revolutions.";
-    MeetInElements, "meet_in_elements":
-        "Asks for a rendezvous on a long ellipse in elements, once the flight has come near that.";
     Wind, "wind":
         "Asks a spiral from the coasts for its phase, rounded to a whole turn of the longitude.";
     Calibrate, "calibrate":

@@ -87,15 +87,15 @@ with_defaults! {
         /// The generations of one that still gains.
         most_generations: u32 = 600,
         /// An island still gains if its cost has fallen by this share...
-        least_gain: f64 = 2e-4,
+        least_gain: f64 = 1e-3,
         /// ...within this many generations.
         gaining_generations: u32 = 40,
         /// The generations between two reports.
         generations_a_step: u32 = 10,
         /// For a search that only has to find the basins, which the continuation then ranks.
-        brisk: Patience = Patience { settled_spread: 3e-4, culling_generations: (25.0, 70.0) },
-        /// For whole flights, whose minima a revolution apart differ by a ten-thousandth.
-        patient: Patience = Patience { settled_spread: 5e-5, culling_generations: (45.0, 120.0) },
+        brisk: Patience = Patience { settled_spread: 3e-3, culling_generations: (18.0, 50.0) },
+        /// For whole flights, whose charge for a miss hides their rank for longer.
+        patient: Patience = Patience { settled_spread: 1e-3, culling_generations: (30.0, 80.0) },
         /// The share of the islands that culling leaves.
         survivors: f64 = 0.15,
         /// An island in a better one's basin is culled as if its cost were this many times higher.
@@ -190,6 +190,9 @@ with_defaults! {
         loose_generations: u32 = 40,
         /// The islands of any rendezvous have flight times between these multiples of the rough one.
         rendezvous_times: Bounds = (0.6, 2.4),
+        /// Patched guesses take the search's place for a fastest flight that lasts more radians of the
+        /// Moon's orbit than this, unless they fail. No one set of costates leads so far.
+        longest_rad: f64 = 6.0,
         /// The search's `penalty` for any fastest rendezvous, where doing nothing is otherwise cheapest.
         rendezvous_penalty: f64 = 10.0,
         /// Flights to a rendezvous share a basin only if their times differ by less than this share.
@@ -213,7 +216,7 @@ with_defaults! {
         /// The guesses for the least time between such ends, which the search covers too.
         fastest_guesses: f64 = 6.0,
         /// If they are patched, there are this many more for each radian of the Moon's orbit that a flight takes.
-        fastest_guesses_a_radian: f64 = 0.5,
+        fastest_guesses_a_radian: f64 = 1.0,
         /// Once a fastest transfer is held, guesses are for one that takes this share of its time.
         quicker_share: f64 = 0.75,
         /// Patched flights at full thrust take between these multiples of the estimated time.
@@ -222,8 +225,12 @@ with_defaults! {
         fastest_times: Bounds = (0.7, 2.2),
         /// The least share of the flight over which it passes from one coast to the other.
         least_blended_share: f64 = 0.05,
-        /// The share of the guesses between loosely bound ends whose coasts are sought out to meet.
+        /// The share of the guesses between loosely bound ends whose coasts are sought out to meet...
         patched_share: f64 = 0.75,
+        /// ...if a flight may last this many radians of the Moon's orbit. A shorter one strays less, and has fewer.
+        straying_rad: f64 = 6.0,
+        /// Flight times for the least propellant crowd towards the longest, as this power of an even draw.
+        crowding: f64 = 2.0,
         /// The branches, or coasts with one impulse, that are flown from each end for one such guess.
         branches_a_guess: f64 = 100.0,
         /// Branches at full thrust spread further, so there are this many for each radian of the Moon's orbit...
@@ -425,7 +432,7 @@ with_defaults! {
         /// Newton's method ends when no gain of this is in sight.
         least_gain: f64 = 1e-6,
         /// In the full forces it ends at this gain, as a field's ripples give many minima that differ by as much.
-        /// So do jumps between cones.
+        /// So do jumps between cones. Through shadow, no other final longitude is tried for less.
         least_gain_in_ripples: f64 = 1e-4,
         /// A minimum in the secular forces stands if the full ones move its cost by less than this share.
         slight_change: f64 = 1e-3,
@@ -458,8 +465,6 @@ with_defaults! {
         most_longitudes: usize = 10,
         /// A rendezvous can make up this much of its phase without another revolution.
         phase_made_up_rad: f64 = 0.5,
-        /// A flight is near a long ellipse once it misses that by this share of the circular speed.
-        near_ellipse: f64 = 0.25,
         /// How often an averaged spiral is checked against an exact flight.
         most_calibrations: u32 = 3,
         /// The revolutions by which an averaged spiral may be off without a correction.

@@ -93,8 +93,7 @@ impl Transfer {
             let [r, v] = [state.position_km, state.velocity_km_s].map(|vector| vector.norm());
             let units = Vector6::new(r, r, r, v, v, v);
             let apart = |theirs| Vector6::from(state - theirs).component_div(&units);
-            let apart = self.far.state(centre, epoch, later).map(apart);
-            apart.map(|apart| Coordinates::Cartesian { apart, units })
+            self.far.state(centre, epoch, later).map(apart).map(Coordinates::Apart)
         } else {
             Some(Coordinates::Osculating(point.x))
         };

@@ -38,7 +38,7 @@ impl Oriented {
             && most_revolutions(given) > AVERAGED_REVOLUTIONS
         {
             true => Box::new(PhasedRendezvous::new(sought, orbit, model)),
-            false => Box::new(CartesianRendezvous::new(sought, orbit, model, given.span())),
+            false => Box::new(CartesianRendezvous::new(sought, orbit, model)),
         };
         Self { far, far_window, problem }
     }

@@ -98,7 +98,10 @@ impl Coasts {
         least_time: f64,
         numbers: Range<u32>,
     ) -> Vec<Self> {
-        let share = if goal.may_coast() { context.settings.coasts.patched_share } else { 1.0 };
+        let settings = &context.settings.coasts;
+        let share = goal.flight_time.map_or(1.0, |(_, longest)| {
+            settings.patched_share * (longest / LUNAR_RADIAN / settings.straying_rad).min(1.0)
+        });
         let count = (share * numbers.len() as f64) as usize;
         let mut rng = stream(context.transfer.problem.solver.seed, u32::MAX - 1, numbers.start);
         let patching = (count > 0 && Patching::suits(context)).then(|| match goal.may_coast() {
@@ -139,7 +142,11 @@ impl Coasts {
             let offset_s = epoch * transfer.problem.window.length_s();
             let mut guess = leaving(context, offset_s, [node, periapsis]);
             // The first two have all the time that there is.
-            let time = if number < 2 && goal.may_coast() { 1.0 } else { time };
+            let time = match goal.may_coast() {
+                true if number < 2 => 1.0,
+                true if is_loose => 1.0 - (1.0 - time).powf(settings.coasts.crowding),
+                _ => time,
+            };
             let drifting =
                 (!is_loose).then(|| drifting_time(context, &guess, (shortest, longest), time));
             guess[Unknown::Duration] =

@@ -35,13 +35,15 @@ pub(super) fn add_revolution(context: Context, iterate: &mut Iterate, multiplier
     let mesh = &iterate.mesh;
     // Under a deadline the multipliers rise as time becomes dear, and more revolutions would not
     // help. A rendezvous that was searched whole has the number that the search found best.
-    let was_phased = mesh.far.lead.is_some() && mesh.origin != Flown::ToHandover;
+    let was_phased = mesh.far.lead.is_some() && mesh.origin == Flown::Whole;
     if !mesh.ends_on_a_longitude() || mesh.is_throttled() || was_phased {
         return;
     }
     context.repair(Repair::AddRevolution, || {
         iterate.far_multipliers_mut().copy_from(multipliers);
-        if iterate.mesh.far.lead.is_some() {
+        // A capture's phase sets its revolutions. Any other flight can go on beside the far end, as
+        // one must that has come to end at the edge of a shadow.
+        if iterate.mesh.far.lead.is_some() && iterate.mesh.origin == Flown::ToHandover {
             phasing::meet_a_revolution_later(context, iterate);
         } else if let Some(later) = ended_best(context, iterate, Some(0.6 * PI)) {
             *iterate = later;

@@ -132,7 +132,6 @@ fn mesh(
         sections: Vec::new(),
         far: FarConditions {
             is_dated: has_arrived || goal.flight_time.is_some(),
-            is_in_elements: false,
             epoch: None,
             lead: (has_arrived && transfer.far.fixes_phase()).then_some(0.0),
             final_angle: None,

@@ -96,7 +96,7 @@ impl Phase {
             final_width: 0.0,
             at_rest: &[RideFloor, HoldFarEpoch, MatchPhase],
             at_convergence: &[SharpenThrottle],
-            upkeep: &[MeetInElements, Recut, EndBest, AddRevolution, FitLastSegment],
+            upkeep: &[Recut, EndBest, AddRevolution, FitLastSegment],
         };
         let continuation = |tolerances| Rules {
             budget: own.continuation_iterations,

@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 use crate::solve::coasts::Winding;
 use crate::solve::context::Context;
 use crate::solve::repair::Repair;
-use crate::solve::shooting::{Accuracy, Iterate};
+use crate::solve::shooting::Iterate;
 use crate::transfer::{Meeting, lead};
 
 /// Asks an exact rendezvous for its phase, once its spiral has found its number of revolutions.
@@ -31,24 +31,6 @@ pub(super) fn match_phase(context: Context, iterate: &mut Iterate) -> bool {
         Some(())
     };
     context.repair(Repair::MatchPhase, repair).is_some()
-}
-
-/// Asks for a rendezvous on a long ellipse in elements, once the flight has come near that. From
-/// afar its elements say less than its position and velocity do. Tells whether that is new.
-pub(super) fn meet_in_elements(context: Context, iterate: &mut Iterate) -> bool {
-    let settings = &context.settings.refinement;
-    let misses = || iterate.system(context).misses_in_elements(iterate.path.end());
-    let is_due = !iterate.mesh.far.is_in_elements
-        && iterate.mesh.accuracy == Accuracy::Rough
-        && misses().is_some_and(|misses| misses.norm() < settings.near_ellipse);
-    let repair = || {
-        iterate.mesh.far.is_in_elements = true;
-        iterate.estimate_far_multipliers(context);
-        iterate.path.limit_penalty(settings.exact_penalty);
-        iterate.path.reset_damping();
-        Some(())
-    };
-    is_due && context.repair(Repair::MeetInElements, repair).is_some()
 }
 
 /// Asks an averaged spiral for its phase, in this winding.

@@ -49,11 +49,10 @@ fn voids_status(
     let is_at_rest = status != Status::Going;
     match repair {
         Repair::RideFloor => iteration.clearance = floor::ride(context, &mut state.iterate)?,
-        Repair::HoldFarEpoch | Repair::MatchPhase | Repair::MeetInElements => {
+        Repair::HoldFarEpoch | Repair::MatchPhase => {
             let has_changed = match repair {
                 Repair::HoldFarEpoch => dates::hold_far_epoch(context, &mut state.iterate),
-                Repair::MatchPhase => phasing::match_phase(context, &mut state.iterate),
-                _ => phasing::meet_in_elements(context, &mut state.iterate),
+                _ => phasing::match_phase(context, &mut state.iterate),
             };
             // The multipliers of other conditions are no measure for the new ones.
             state.first_multipliers.take_if(|_| has_changed);

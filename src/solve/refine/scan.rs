@@ -76,7 +76,11 @@ impl LongitudeScan {
         let settings = &context.settings.refinement;
         let best = self.best.as_ref().filter(|_| self.tried.len() < settings.most_longitudes)?;
         let longitude = best.final_longitude(context);
-        let to_beat = best.cost(context) * (1.0 - 0.5 * settings.least_gain);
+        let gain = match context.transfer.has_shadow() {
+            true => settings.least_gain_in_ripples,
+            false => 0.5 * settings.least_gain,
+        };
+        let to_beat = best.cost(context) * (1.0 - gain);
         let is_new = |change: f64| {
             self.tried.iter().all(|tried| (longitude + change - tried).abs() > SAME_MINIMUM_RAD)
         };

@@ -104,10 +104,7 @@ impl System<'_> {
     pub fn arrival(&self, state: &DVector<f64>) -> Arrival {
         let section = self.mesh.arrival();
         let coordinates = match (section.cut, section.motion) {
-            (Cut::Time(_), _) => {
-                let apart = state.fixed_rows::<COORDINATES>(0).into();
-                Coordinates::Cartesian { apart, units: section.units }
-            }
+            (Cut::Time(_), _) => Coordinates::Apart(state.fixed_rows::<COORDINATES>(0).into()),
             (Cut::Longitude, Motion::Exact) => {
                 Coordinates::Osculating(self.arrival_elements(state))
             }
@@ -135,11 +132,6 @@ impl System<'_> {
         Some(misses)
     }
 
-    /// The boundary's [misses in elements](crate::transfer::Boundary::misses_in_elements), if it has any.
-    pub fn misses_in_elements(&self, state: &DVector<f64>) -> Option<DVector<f64>> {
-        self.context.transfer.far.misses_in_elements(&self.arrival(state))
-    }
-
     /// The conditions at the last node, each scaled to be about one if the transfer had not begun.
     pub(super) fn far_conditions(&self, state: &DVector<f64>) -> DVector<f64> {
         let (transfer, mesh) = (self.context.transfer, self.mesh);
@@ -154,12 +146,7 @@ impl System<'_> {
             }
             Meeting::Cartesian => {
                 let delta_v = transfer.forces.acceleration * mesh.duration;
-                let in_elements = mesh.far.is_in_elements.then(|| self.misses_in_elements(state));
-                let (own, speed) = match in_elements.flatten() {
-                    Some(own) => (own, transfer.far_speed()),
-                    None => (misses, mesh.arrival().units[VELOCITY]),
-                };
-                misses = own / (0.3 * delta_v / speed).min(1.0);
+                misses /= (0.3 * delta_v / mesh.arrival().units[VELOCITY]).min(1.0);
             }
         }
         let value = |row| match row {

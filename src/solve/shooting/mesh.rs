@@ -63,9 +63,6 @@ pub(in crate::solve) struct AnchorFrame {
 pub(in crate::solve) struct FarConditions {
     /// Whether the far end's date counts yet. While a spiral is first aimed, it is not known.
     pub is_dated: bool,
-    /// Whether a rendezvous in position and velocity is asked for in elements instead.
-    #[serde(default)]
-    pub is_in_elements: bool,
     /// The epoch at which the flight is held to end.
     pub epoch: Option<Epoch>,
     /// By about what angle a rendezvous ends ahead of the far end, counted through whole turns.

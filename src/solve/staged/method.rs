@@ -17,7 +17,7 @@ use crate::solve::context::Context;
 use crate::solve::progress::{Position, RefinementReport, Stage};
 use crate::solve::search::{Round, Surrogate};
 use crate::solve::trace::{Label, Recorder, SearchTrace, Span};
-use crate::transfer::{Goal, Meeting, Minimised};
+use crate::transfer::{Goal, LUNAR_RADIAN, Meeting, Minimised};
 
 /// Where a solve looks for families.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -243,9 +243,12 @@ impl Staged {
         let is_loose = context.transfer.far.meeting() == Meeting::Cartesian;
         let is_joined =
             |it: &Family| matches!(it.origin, Origin::Coasts(_)) && it.stage >= Stage::Finish;
+        let is_long =
+            context.transfer.estimated_time > context.settings.direct.longest_rad * LUNAR_RADIAN;
         let is_due = match (has_coasts, goal.may_coast()) {
             (false, _) => true,
             (true, true) => first > 0 && !race.families.iter().any(is_joined),
+            (true, false) if is_long && Coasts::are_patched(context) => failures > 0,
             (true, false) => first > 0 || is_loose,
         };
         race.is_rugged |= is_loose || Coasts::are_patched(context);

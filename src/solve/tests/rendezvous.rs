@@ -61,16 +61,16 @@ fn the_rest_of_a_climb_to_gateway_is_found_again_from_any_point_of_it() {
 }
 
 #[test]
-fn gateway_is_met_from_a_loose_orbit_with_the_miss_taken_in_elements() {
+fn gateway_is_met_from_a_loose_orbit_in_few_iterations() {
     let from = "from=Elements(body: Moon, a_km: 30000, e: 0.7, inclination_deg: 80, raan_deg: 0, \
                 argp_deg: 90, true_anomaly_deg: 180, epoch: \"2028-11-20\")";
     let changes = ["window=None", "to=Gateway", from, "solver.effort=0.2"];
     let solver =
         finish(Solver::new(mission("gateway-to-llo-2028", &changes).problem(), &[]).unwrap());
     let best = solver.trace().families.into_iter().find(|it| it.fate == Fate::Best).unwrap();
-    let mut repairs = best.spans.iter().flat_map(|span| &span.repairs);
-    assert!(repairs.any(|it| it.repair == "meet_in_elements" && it.fired == 1));
-    // The residuals and the independent flight are in position and velocity.
+    // With the end in absolute coordinates, the way through the periapsis takes hundreds.
+    let iterations: u32 = best.spans.iter().map(|span| span.iterations).sum();
+    assert!(iterations < 150, "{iterations}");
     let solution = solver.best().unwrap();
     assert!(solution.converged() && solution.residual_norm() < 1e-6);
 }

@@ -1,13 +1,11 @@
 //! A rendezvous that is met in position and velocity: a loosely bound one, or one that is near.
 
-use nalgebra::{DVector, Vector6};
+use nalgebra::DVector;
 
-use super::ellipse;
 use super::interface::{Arrival, Boundary, Condition, Coordinates, Meeting, RoughEnd};
 use super::target::Target;
 use super::track::Sought;
-use crate::astro::units::TIME_S;
-use crate::astro::{Body, Epoch, State, Window};
+use crate::astro::{Body, Epoch, State};
 use crate::dynamics::Model;
 use crate::mission::Orbit;
 use crate::transfer::scales::LUNAR_RADIAN;
@@ -26,25 +24,11 @@ pub(in crate::transfer) struct CartesianRendezvous {
     sought: Sought,
     orbit: Target,
     model: Model,
-    /// The body about which what is sought keeps to a [long ellipse](ellipse), if it does.
-    ellipse_about: Option<Body>,
 }
 
 impl CartesianRendezvous {
-    /// For a meeting at any time in this span.
-    pub fn new(sought: Sought, orbit: &Orbit, model: &Model, span: Window) -> Self {
-        const SAMPLES: u32 = 200;
-        let target = Target::new(orbit, model);
-        let later = |i: u32| f64::from(i) / f64::from(SAMPLES) * span.length_s() / TIME_S;
-        let state = |i| sought.state(model, orbit.body, span.start, later(i));
-        let stays_long =
-            ellipse::is_followed(&Vec::from_iter((0..=SAMPLES).filter_map(state)), target.mu);
-        Self {
-            sought,
-            orbit: target,
-            model: *model,
-            ellipse_about: stays_long.then_some(orbit.body),
-        }
+    pub fn new(sought: Sought, orbit: &Orbit, model: &Model) -> Self {
+        Self { sought, orbit: Target::new(orbit, model), model: *model }
     }
 }
 
@@ -66,16 +50,8 @@ impl Boundary for CartesianRendezvous {
     }
 
     fn misses(&self, arrival: &Arrival) -> Option<DVector<f64>> {
-        let Coordinates::Cartesian { apart, .. } = arrival.coordinates else { return None };
+        let Coordinates::Apart(apart) = arrival.coordinates else { return None };
         Some(DVector::from_column_slice(apart.as_slice()))
-    }
-
-    fn misses_in_elements(&self, arrival: &Arrival) -> Option<DVector<f64>> {
-        let Coordinates::Cartesian { apart, units } = arrival.coordinates else { return None };
-        let theirs = self.state(self.ellipse_about?, arrival.epoch, arrival.later)?;
-        let apart = units.component_mul(&apart);
-        let ours = State::from(Vector6::from(theirs) + apart);
-        Some(DVector::from_column_slice(ellipse::misses(&ours, &theirs, self.orbit.mu).as_slice()))
     }
 
     /// The miss in velocity, and at right angles to it the speed that would close the miss in

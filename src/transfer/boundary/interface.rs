@@ -19,11 +19,6 @@ pub(crate) trait Boundary: std::fmt::Debug + Send + Sync {
     /// The values of those conditions, each as a share of the orbit's speed or size. `None` where
     /// the end cannot be read, or for coordinates that do not suit its [meeting](Self::meeting).
     fn misses(&self, arrival: &Arrival) -> Option<DVector<f64>>;
-    /// Other values that are zero where [`Self::misses`] are, as shares of the orbit's circular speed,
-    /// for an end at which a descent does better on them.
-    fn misses_in_elements(&self, _arrival: &Arrival) -> Option<DVector<f64>> {
-        None
-    }
     /// An estimate of the Δv from the end of one of the search's flights to here, which ranks that
     /// flight. `None` where the end cannot be read.
     fn delta_v(&self, end: &RoughEnd) -> Option<f64>;
@@ -89,10 +84,7 @@ pub(crate) enum Coordinates {
     /// Mean elements, and the [longitude](Boundary::best_final_angle) at which the spiral ends.
     Mean(Equinoctial, Option<f64>),
     /// Position and velocity less the far end's, each over its unit.
-    Cartesian {
-        apart: Vector6<f64>,
-        units: Vector6<f64>,
-    },
+    Apart(Vector6<f64>),
 }
 
 /// How much of a transfer a first guess has flown.

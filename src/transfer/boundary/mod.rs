@@ -6,7 +6,6 @@ mod elements;
 mod target;
 mod track;
 
-mod ellipse;
 mod interface;
 
 mod region;

@@ -71,7 +71,7 @@ impl OrbitEnd {
         let x = match arrival.coordinates {
             Coordinates::Osculating(x) => self.osculating_as_given(x),
             Coordinates::Mean(x, angle) => self.mean_as_given(x, angle),
-            Coordinates::Cartesian { .. } => return None,
+            Coordinates::Apart(_) => return None,
         };
         Some(self.following_the_node(x, arrival.epoch, arrival.later))
     }

@@ -62,7 +62,7 @@ impl Boundary for PhasedRendezvous {
         let ours = match arrival.coordinates {
             Coordinates::Osculating(x) => mean_elements(&self.model, arrival.centre, x),
             Coordinates::Mean(x, _) => x,
-            Coordinates::Cartesian { .. } => return None,
+            Coordinates::Apart(_) => return None,
         };
         let mut misses =
             Target::through(&theirs, self.orbit.mu).misses(&ours).push(ours.L - theirs.L);
