@@ -93,7 +93,7 @@ with_defaults! {
         /// The generations between two reports.
         generations_a_step: u32 = 10,
         /// For a search that only has to find the basins, which the continuation then ranks.
-        brisk: Patience = Patience { settled_spread: 3e-3, culling_generations: (18.0, 50.0) },
+        brisk: Patience = Patience { settled_spread: 2e-3, culling_generations: (20.0, 55.0) },
         /// For whole flights, whose charge for a miss hides their rank for longer.
         patient: Patience = Patience { settled_spread: 1e-3, culling_generations: (30.0, 80.0) },
         /// The share of the islands that culling leaves.
@@ -521,6 +521,8 @@ with_defaults! {
         correcting_steps: u32 = 14,
         /// ...of which this many may fail.
         correcting_stalls: u32 = 2,
+        /// If it ends short of a minimum, this many more only narrow the gaps.
+        narrowing_steps: u32 = 4,
         /// It aims to bring the gaps and misses within this share of the transfer's size...
         corrected_miss: f64 = 2e-4,
         /// ...and must bring them within this.

@@ -91,3 +91,13 @@ fn a_phase_between_pinned_states_takes_time() {
     assert!((mission.problem().rough_flight_s() / DAY_S / days - 1.0).abs() < 0.01);
     assert_eq!(mission.estimated_flight_s(), 4.0 * DAY_S);
 }
+
+#[test]
+fn a_swing_by_the_moon_shortens_the_way_from_a_translunar_state() {
+    let from = "from=State(body: Earth, epoch: \"2027-04-10 16:00 UTC\", \
+                position_km: (5293, 55799, 29038), velocity_km_s: (-0.8763, 2.8022, 1.3818))";
+    let spacecraft = "spacecraft=(mass_kg: 14, thrust_n: 0.0011, isp_s: 2150)";
+    // A spiral from the same orbit would take 150 days.
+    let mission = changed("gateway-to-llo-2028", &["window=None", from, "to=Gateway", spacecraft]);
+    assert_within(0.1, &mission, 88.8);
+}

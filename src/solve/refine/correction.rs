@@ -53,8 +53,23 @@ pub(super) fn corrected(context: Context, iterate: Iterate, size: f64) -> Result
     iterate.path.multipliers = multipliers;
     iterate.path.reset_damping();
     let is_near = |it: &Iterate| !is_switched && it.is_within(context, settings.near_miss * size);
-    let joined = Some(iterate).filter(is_near).ok_or(Fault::Uncorrected)?.joined(context)?;
+    let joined = narrowed(context, Some(iterate).filter(is_near).ok_or(Fault::Uncorrected)?)
+        .joined(context)?;
     Ok(Changed::Joined(Some(joined).filter(is_near).ok_or(Fault::Deviation)?))
+}
+
+/// An iterate whose gaps are as narrow as steps that only meet the conditions can make them. Feedback
+/// would answer even a small gap beside a sharp throttle by lighting a whole coast.
+fn narrowed(context: Context, mut iterate: Iterate) -> Iterate {
+    let steps =
+        if iterate.mesh.is_throttled() { context.settings.throttle.narrowing_steps } else { 0 };
+    for _ in 0..steps {
+        let status = iterate.path.restore(&System::new(context, &iterate.mesh));
+        if status != Status::Going {
+            break;
+        }
+    }
+    iterate
 }
 
 /// An iterate that a change has left with wide gaps, joined again. The corrector first narrows them,

@@ -142,3 +142,23 @@ fn guesses_at_a_fixed_node_cover_its_windings_and_nothing_between() {
     windings.dedup();
     assert!(windings.ends_with(&[1, 2]), "{windings:?}");
 }
+
+#[test]
+fn a_pinned_flight_of_two_revolutions_is_no_spiral_however_far_its_plane_drifts() {
+    let end = |end: &str, raan_deg: f64, anomaly_deg: f64, mjd: f64| {
+        format!(
+            "{end}=Elements(body: Earth, a_km: 9300, inclination_deg: 60, raan_deg: {raan_deg}, \
+             true_anomaly_deg: {anomaly_deg}, epoch: \"MJD {mjd} TDB\")"
+        )
+    };
+    let changes = [
+        &end("from", 30.0, 80.0, 62_000.0),
+        &end("to", 29.67, 230.0, 62_000.25),
+        "spacecraft=(mass_kg: 1000, thrust_n: 0.1, isp_s: 3000)",
+        "objective=Propellant(in_days: 0.25)",
+        "model=(third_bodies: false, j2: true)",
+    ];
+    let transfer = Transfer::new(mission("edelbaum", &changes).problem()).unwrap();
+    assert!(transfer.revolutions > 3.0, "{}", transfer.revolutions);
+    assert_eq!(transfer.far.meeting(), crate::transfer::Meeting::Cartesian);
+}

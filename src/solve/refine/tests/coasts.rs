@@ -124,3 +124,35 @@ fn a_finish_that_ends_far_over_its_lower_bound_is_not_called_a_minimum() {
     astray.refinement.state.lower_bound = Some(0.5 * rig.cost(&near));
     assert_eq!([near, astray].map(|it| rig.finished(it).refinement.is_minimum()), [true, false]);
 }
+
+/// A tug that a launcher has sent to swing by the Moon.
+fn translunar(to: &str) -> Transfer {
+    let from = "from=State(body: Earth, epoch: \"2027-04-10 16:00 UTC\", \
+                position_km: (5293, 55799, 29038), velocity_km_s: (-0.8763, 2.8022, 1.3818))";
+    let spacecraft = "spacecraft=(mass_kg: 1000, thrust_n: 0.4, isp_s: 2000)";
+    transfer("gateway-to-llo-2028", &["window=None", from, to, spacecraft])
+}
+
+#[test]
+fn a_translunar_state_is_patched_at_full_thrust_to_gateway_or_to_a_lunar_orbit() {
+    for to in ["to=Gateway", "to=Orbit(body: Moon, altitude_km: 6000, inclination_deg: 70)"] {
+        let transfer = translunar(to);
+        let rig = Rig::new(&transfer);
+        let guesses = rig
+            .run(|context| Coasts::numbered(context, Goal::FASTEST, transfer.estimated_time, 0..6));
+        let joined = guesses.iter().find_map(|coasts| {
+            let refinement =
+                rig.run(|context| Refinement::from_coasts(context, coasts, Goal::FASTEST));
+            let mut course =
+                Course { refinement: refinement.ok()?, is_finishing: false, is_done: false };
+            // Each branch is flown again as it was ranked, with a node at each jump of its costates.
+            let gaps = Vec::from_iter(course.iterate().path.gaps().map(|gap| gap.norm()));
+            assert_eq!(gaps.iter().filter(|&&gap| gap > 1e-3).count(), 1, "{to}: {gaps:?}");
+            while course.phase() != Phase::Continuation {
+                rig.run(|context| course.advance(context)).ok()?;
+            }
+            Some(course).filter(|course| rig.miss(course.iterate()) < 0.2)
+        });
+        assert_eq!(joined.unwrap().iterate().mesh.throttle, Throttle::Full);
+    }
+}
