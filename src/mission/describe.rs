@@ -131,7 +131,12 @@ fn end(end: &End) -> String {
                 ..Orbit::new(body, shape)
             };
             let own = own.map(|own| format!(", on {}", plane(own, body))).unwrap_or_default();
-            format!("{}, true anomaly {} deg{own}", orbit(&on), figure(elements.true_anomaly_deg))
+            // A circle is told without its periapsis, so the anomaly counts from the node.
+            let anomaly_deg = match elements.e == 0.0 && elements.argp_deg != 0.0 {
+                true => (elements.argp_deg + elements.true_anomaly_deg).rem_euclid(360.0),
+                false => elements.true_anomaly_deg,
+            };
+            format!("{}, true anomaly {} deg{own}", orbit(&on), figure(anomaly_deg))
         }
         End::Orbit(free, _) => orbit(free),
         End::Coasting(point, areas) => {

@@ -134,7 +134,7 @@ impl Path {
     pub fn least_rise(&self, chain: &impl Chain) -> f64 {
         const CREDIT: f64 = 10.0;
         let misses = (0..self.arcs.len()).map(|segment| self.misses(chain, segment).norm_squared());
-        0.5 * self.penalty * misses.sum::<f64>() - CREDIT * self.recent_gain
+        0.5 * self.penalty * misses.sum::<f64>() - CREDIT * self.recent_gain()
     }
 
     /// The multipliers of the last conditions that the last costates stand for, if any do.

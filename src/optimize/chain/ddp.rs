@@ -56,11 +56,11 @@ impl Path {
 
         let enough = tolerance.max(0.1 * dual_gain.min(0.001));
         let is_least = self.damping.regularisation < LIGHT_REGULARISATION && self.gain < enough;
-        if stepped && !is_least && self.recent_gain > enough {
+        if stepped && !is_least && self.recent_gain() > enough {
             return Status::Going;
         }
         self.reset_damping();
-        self.recent_gain = 8.0 * enough;
+        self.recent_gain = Some(8.0 * enough);
         self.multipliers = updated;
         let is_at_limit = self.has_greatest_penalty();
         self.updates_at_limit = if is_at_limit { self.updates_at_limit + 1 } else { 0 };

@@ -68,6 +68,8 @@ impl Path {
     /// One iteration. It has converged once the conditions hold and there is no gain of
     /// `tolerance` in sight. The segments are then joined exactly.
     pub fn newton(&mut self, chain: &impl Chain, tolerance: f64) -> Status {
+        // It starts where a descent has ended, so six steps that gain nothing show that it is slow.
+        self.recent_gain.get_or_insert(16.0 * tolerance);
         self.iterate(chain, tolerance).unwrap_or(Status::Stuck)
     }
 
@@ -101,7 +103,7 @@ impl Path {
         let has_settled = if let Some((trial, gained)) = accepted {
             *self = trial;
             self.note_gain(expected, gained);
-            let is_slow = self.recent_gain < 0.3 * tolerance;
+            let is_slow = self.recent_gain() < 0.3 * tolerance;
             // Less damping could raise the gain by its own ratio at most.
             let is_light = expected * damping.regularisation <= tolerance * LIGHT_REGULARISATION;
             damping.scale(if gained > 0.5 * expected { 0.1 } else { 1.0 });

@@ -35,8 +35,8 @@ pub(crate) struct Path {
     pub frozen: usize,
     /// What the last step was expected to take off the cost.
     pub gain: f64,
-    /// What the last few steps did take off the cost, the older ones counting less.
-    pub(super) recent_gain: f64,
+    /// What the last few steps did take off the cost, the older ones counting less. `None` before the first.
+    pub(super) recent_gain: Option<f64>,
     pub(super) damping: Damping,
 }
 
@@ -82,7 +82,7 @@ impl Path {
             updates_at_limit: 0,
             frozen: 0,
             gain: 1.0,
-            recent_gain: 1.0,
+            recent_gain: None,
             damping: Damping::FIRST,
         }
     }
@@ -129,12 +129,12 @@ impl Path {
     pub fn reset_damping(&mut self) {
         let Damping { regularisation, trust_radius } = Damping::FIRST;
         let regularisation = self.damping.regularisation.clamp(1e-5, regularisation);
-        (self.damping, self.recent_gain) = (Damping { regularisation, trust_radius }, 1.0);
+        (self.damping, self.recent_gain) = (Damping { regularisation, trust_radius }, None);
     }
 
     /// Damps the next steps as heavily as the first, for a path that is far from its minimum again.
     pub fn restart_damping(&mut self) {
-        (self.damping, self.recent_gain) = (Damping::FIRST, 1.0);
+        (self.damping, self.recent_gain) = (Damping::FIRST, None);
     }
 
     /// Lets the next step go as far as its model says, as suits a problem that is nearly linear.
@@ -169,6 +169,12 @@ impl Path {
     }
 
     pub(super) fn note_gain(&mut self, expected: f64, gained: f64) {
-        (self.gain, self.recent_gain) = (expected, 0.5 * self.recent_gain.min(0.5) + gained.abs());
+        let recent = 0.5 * self.recent_gain().min(0.5) + gained.abs();
+        (self.gain, self.recent_gain) = (expected, Some(recent));
+    }
+
+    /// What the last few steps gained, or else the whole cost.
+    pub(super) fn recent_gain(&self) -> f64 {
+        self.recent_gain.unwrap_or(1.0)
     }
 }

@@ -135,7 +135,7 @@ fn the_least_rise_at_an_inner_minimum_is_a_close_lower_bound() {
         (path.multipliers, path.penalty) = (multipliers.clone(), penalty);
         path.descend(&boat, 1e-12, 1e-9);
     }
-    (path.multipliers, path.penalty, path.recent_gain) = (multipliers, penalty, 0.0);
+    (path.multipliers, path.penalty, path.recent_gain) = (multipliers, penalty, Some(0.0));
     let (rise, foreseen) =
         (best_path(&boat).cost(&boat) - path.merit(&boat), path.least_rise(&boat));
     assert!(0.5 * rise < foreseen && foreseen < rise, "{foreseen} of {rise}");

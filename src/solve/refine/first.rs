@@ -17,7 +17,7 @@ use crate::solve::shooting::{
     Accuracy, AnchorFrame, Cut, FarConditions, Fidelity, Iterate, Mesh, Motion, costate_scale,
     splitting,
 };
-use crate::transfer::{Chart, Flown, Meeting, Unknown};
+use crate::transfer::{Chart, Flown, Meeting, Target, Unknown};
 
 /// The first iterate of a path that has been flown.
 pub(super) fn iterate(context: Context, initial: &InitialPath) -> Result<Iterate, Failure> {
@@ -135,7 +135,7 @@ fn mesh(
             epoch: None,
             lead: (has_arrived && transfer.far.fixes_phase()).then_some(0.0),
             final_angle: None,
-            drift: DVector::zeros(transfer.far.conditions().len()),
+            drift: drift(context, flown, first),
         },
         layout: Layout::new(&transfer.problem, goal),
         duration: time_unit,
@@ -148,6 +148,18 @@ fn mesh(
         tie_step: 0,
         origin: flown,
     }
+}
+
+/// What averaging is known to leave out of the far end's conditions in a unit of time.
+fn drift(Context { transfer, .. }: Context, flown: Flown, first: &Waypoint) -> DVector<f64> {
+    let (mut drift, far) = (DVector::zeros(transfer.far.conditions().len()), transfer.far_orbit());
+    if let (Meeting::MeanLongitude { condition }, Flown::Averaged) = (transfer.far.meeting(), flown)
+    {
+        let [own, theirs] = [&Target::through(&first.point.x, far.mu), far]
+            .map(|it| it.unaveraged_longitude_rate(&transfer.problem.model, first.centre));
+        drift[condition] = transfer.forces.sign * own.midpoint(theirs);
+    }
+    drift
 }
 
 /// The cut on which the flight ends, and the point from which its section takes its units. On a

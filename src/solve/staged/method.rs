@@ -237,21 +237,10 @@ impl Staged {
 
         let failures = if race.answer().is_none() { race.retries } else { 0 };
         let mut surrogates = Surrogate::all(context, failures);
-        // Coasts cost less than a search, which waits for a round that follows them. But a fastest
-        // flight between loosely bound ends is often far from both. For propellant, only whole
-        // flights are searched.
-        let is_loose = context.transfer.far.meeting() == Meeting::Cartesian;
-        let is_joined =
-            |it: &Family| matches!(it.origin, Origin::Coasts(_)) && it.stage >= Stage::Finish;
-        let is_long =
-            context.transfer.estimated_time > context.settings.direct.longest_rad * LUNAR_RADIAN;
-        let is_due = match (has_coasts, goal.may_coast()) {
-            (false, _) => true,
-            (true, true) => first > 0 && !race.families.iter().any(is_joined),
-            (true, false) if is_long && Coasts::are_patched(context) => failures > 0,
-            (true, false) => first > 0 || is_loose,
-        };
-        race.is_rugged |= is_loose || Coasts::are_patched(context);
+        race.is_rugged |=
+            context.transfer.far.meeting() == Meeting::Cartesian || Coasts::are_patched(context);
+        let is_due = !has_coasts || Self::searches_beside_coasts(context, race, first == 0);
+        // For propellant, only whole flights are searched.
         surrogates.retain(|&it| is_due && (it == Surrogate::DIRECT || !goal.may_coast()));
         if surrogates.is_empty() {
             return Stage::Continuation;
@@ -259,6 +248,27 @@ impl Staged {
         self.search = self.search.next(context, goal, &surrogates, share);
         self.searches.push(SearchTrace::begun(self.rounds, goal.minimised, reason));
         self.breed(context)
+    }
+
+    /// Whether a round that has guesses from the coasts has a search too, which costs more.
+    fn searches_beside_coasts(context: Context, race: &Race, is_first: bool) -> bool {
+        let Context { transfer, settings, .. } = context;
+        let is_joined =
+            |it: &Family| matches!(it.origin, Origin::Coasts(_)) && it.stage >= Stage::Finish;
+        if race.goal.may_coast() {
+            return !is_first && !race.families.iter().any(is_joined);
+        }
+        let is_long = transfer.estimated_time > settings.direct.longest_rad * LUNAR_RADIAN;
+        match transfer.far.meeting() {
+            _ if is_long && Coasts::are_patched(context) => !is_first && race.answer().is_none(),
+            // A fastest flight between loosely bound ends is often far from both their coasts.
+            Meeting::Cartesian => true,
+            // A few guesses may all round the phase to slow windings, and agree.
+            Meeting::MeanLongitude { .. } => {
+                !is_first || !transfer.saves_propellant() || Self::counts_from_the_fastest(context)
+            }
+            Meeting::AnyPhase => !is_first,
+        }
     }
 
     /// The share of its usual guesses that the present race needs. Between loosely bound ends with

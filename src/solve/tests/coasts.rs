@@ -162,3 +162,23 @@ fn a_pinned_flight_of_two_revolutions_is_no_spiral_however_far_its_plane_drifts(
     assert!(transfer.revolutions > 3.0, "{}", transfer.revolutions);
     assert_eq!(transfer.far.meeting(), crate::transfer::Meeting::Cartesian);
 }
+
+#[test]
+fn a_pinned_state_that_j2_all_but_leads_to_is_reached_for_next_to_nothing() {
+    // Brouwer's secular rates take the first state to within 0.01° of the second.
+    let end = |end: &str, raan_deg: f64, anomaly_deg: f64, mjd: f64| {
+        format!(
+            "{end}=Elements(body: Earth, a_km: 7127.2941, inclination_deg: 93.2526, raan_deg: {raan_deg}, \
+             mean_anomaly_deg: {anomaly_deg}, mean: true, epoch: \"MJD {mjd} TDB\")"
+        )
+    };
+    let changes = [
+        &end("from", 41.0, 340.0, 62_953.56),
+        &end("to", 41.2453, 59.976, 62_954.2),
+        "spacecraft=(mass_kg: 1000, thrust_n: 0.15, isp_s: 3200)",
+        "objective=Propellant(in_days: 0.64)",
+        "model=(third_bodies: false, j2: true, earth_plane: Equator)",
+    ];
+    let delta_v_km_s = solved("edelbaum", &changes).delta_v_km_s();
+    assert!(delta_v_km_s < 3e-4, "{delta_v_km_s} km/s");
+}

@@ -61,6 +61,19 @@ impl Target {
         model.node_rate(body, radius, (self.mu / radius).sqrt(), cos_inclination)
     }
 
+    /// The part of J₂'s secular rate of the mean longitude that an averaged flight lacks. That sums the
+    /// true longitude's rate at fixed elements, which misses the pull along the radius:
+    ///
+    /// ```text
+    /// (3/4) n J₂ (R/p)² (3 cos²i − 1) (1 + √(1 − e²))
+    /// ```
+    pub fn unaveraged_longitude_rate(&self, model: &Model, body: Body) -> f64 {
+        let (a, circularity) = (self.semi_major_axis(), 1.0 - self.e * self.e);
+        let factor =
+            -0.5 * model.node_rate(body, a, (self.mu / a).sqrt(), 1.0) / circularity.powi(2);
+        factor * (3.0 * self.inclination.cos().powi(2) - 1.0) * (1.0 + circularity.sqrt())
+    }
+
     /// How far elements are from the nearest orbit that would do: in size, in the two parts of the
     /// eccentricity, and in the two of the plane. Each is about the Δv's share of the speed.
     pub fn misses(&self, x: &Equinoctial) -> Vector5<f64> {
