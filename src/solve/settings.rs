@@ -325,8 +325,8 @@ with_defaults! {
         retries: u32 = 3,
         /// The most such rounds where minima are many.
         rugged_retries: u32 = 7,
-        /// Doubt about a minimum earns no more rounds after this much work, which takes about 15 s.
-        most_work: f64 = 1e8,
+        /// Doubt about a minimum earns no more rounds after this much work, which takes about 20 s.
+        most_work: f64 = 1.5e8,
         /// Where a finish has failed, the next round allows this share of that flight time.
         shorter_share: f64 = 0.6,
         /// The families that are worked on between two reports.
@@ -521,7 +521,7 @@ with_defaults! {
         correcting_steps: u32 = 14,
         /// ...of which this many may fail.
         correcting_stalls: u32 = 2,
-        /// If it ends short of a minimum, this many more only narrow the gaps.
+        /// If it ends short of a minimum and feedback goes astray, this many more only narrow the gaps.
         narrowing_steps: u32 = 4,
         /// It aims to bring the gaps and misses within this share of the transfer's size...
         corrected_miss: f64 = 2e-4,

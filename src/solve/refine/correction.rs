@@ -53,17 +53,22 @@ pub(super) fn corrected(context: Context, iterate: Iterate, size: f64) -> Result
     iterate.path.multipliers = multipliers;
     iterate.path.reset_damping();
     let is_near = |it: &Iterate| !is_switched && it.is_within(context, settings.near_miss * size);
-    let joined = narrowed(context, Some(iterate).filter(is_near).ok_or(Fault::Uncorrected)?)
-        .joined(context)?;
-    Ok(Changed::Joined(Some(joined).filter(is_near).ok_or(Fault::Deviation)?))
+    let near = Some(iterate).filter(is_near).ok_or(Fault::Uncorrected)?;
+    let most = (1.0 + settings.astray_loss) * near.cost(context);
+    let joined =
+        |it: Iterate| Some(it.joined(context)?).filter(is_near).ok_or(Fault::Deviation.into());
+    match joined(near.clone()) {
+        Ok(it) if it.cost(context) < most => Ok(it),
+        _ if near.mesh.is_throttled() => joined(narrowed(context, near)),
+        result => result,
+    }
+    .map(Changed::Joined)
 }
 
 /// An iterate whose gaps are as narrow as steps that only meet the conditions can make them. Feedback
-/// would answer even a small gap beside a sharp throttle by lighting a whole coast.
+/// may answer even a small gap beside a sharp throttle by lighting a whole coast.
 fn narrowed(context: Context, mut iterate: Iterate) -> Iterate {
-    let steps =
-        if iterate.mesh.is_throttled() { context.settings.throttle.narrowing_steps } else { 0 };
-    for _ in 0..steps {
+    for _ in 0..context.settings.throttle.narrowing_steps {
         let status = iterate.path.restore(&System::new(context, &iterate.mesh));
         if status != Status::Going {
             break;

@@ -80,8 +80,9 @@ fn a_spiral_is_asked_for_its_phase_once_its_throttle_is_sharp() {
     let (wound, free) = rig.with_and_without(Repair::Wind, |rig| {
         let course = rig.continued(before.clone());
         let end = course.iterate().path.end();
-        let arrival = rig.run(|context| course.iterate().system(context).arrival(end));
-        crate::transfer::lead(transfer.far.misses(&arrival).unwrap()[5], 0.0).abs()
+        let mut asked = course.iterate().clone();
+        asked.mesh.far.lead = Some(0.0);
+        rig.run(|context| asked.system(context).boundary_misses(end)).unwrap()[5].abs()
     });
     assert!(wound < 0.01 && free > 0.1, "{wound} and {free} rad");
 }
@@ -98,9 +99,9 @@ fn coasts_that_are_sought_out_to_meet_leave_narrower_gaps_than_the_ends_own() {
         let guesses = Coasts::numbered(context, goal, 12.0 * DAY_S / TIME_S, 0..12);
         Vec::from_iter(guesses.iter().map(miss))
     });
-    let least = |misses: &[f64]| misses.iter().copied().fold(f64::INFINITY, f64::min);
+    let mean = |misses: &[f64]| misses.iter().sum::<f64>() / misses.len() as f64;
     let (patched, blended) = misses.split_at(9);
-    assert!(blended.len() == 3 && least(patched) < 0.7 * least(blended), "{misses:?}");
+    assert!(blended.len() == 3 && mean(patched) < 0.7 * mean(blended), "{misses:?}");
 }
 
 #[test]

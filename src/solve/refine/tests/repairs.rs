@@ -7,6 +7,7 @@ use super::super::floor::{self, Clearance};
 use super::super::{ending, made_exact, recut};
 use super::*;
 use crate::propagate::Waypoint;
+use crate::solve::coasts::Coasts;
 use crate::solve::shooting::{Cut, splitting};
 use crate::transfer::lead;
 
@@ -97,13 +98,20 @@ fn a_calibrated_spiral_foretells_the_phase_of_its_exact_flight() {
         (format!("from={}", satellite(1200, 0)), format!("to={}", satellite(1300, 25)));
     let transfer = transfer("leo-raise", &[&from, &to, "spacecraft.thrust_n=0.08"]);
     let rig = Rig::new(&transfer);
-    let before = rig.before(rig.start(), Repair::Calibrate);
+    // This guess rounds its phase the slow way, which the engine can make up.
+    let slow = rig.run(|context| {
+        let coasts = Coasts::numbered(context, Goal::FASTEST, transfer.estimated_time, 1..2)[0];
+        let refinement = Refinement::from_coasts(context, &coasts, Goal::FASTEST).unwrap();
+        Course { refinement, is_finishing: false, is_done: false }
+    });
+    let before = rig.before(slow, Repair::Calibrate);
     let (calibrated, plain) = rig.with_and_without(Repair::Calibrate, |rig| {
         let averaged = rig.continued(before.clone()).iterate().clone();
         let exact = rig.run(|context| made_exact(context, averaged)).unwrap();
         rig.run(|context| exact.system(context).boundary_misses(exact.path.end())).unwrap()[5].abs()
     });
-    assert!(calibrated < 0.5 * plain, "{calibrated} and {plain} rad");
+    // Without J₂'s pull along the radius, the plain one would be off by a third of a radian.
+    assert!(calibrated < 0.5 * plain && plain < 0.05, "{calibrated} and {plain} rad");
 }
 
 #[test]

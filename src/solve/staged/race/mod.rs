@@ -51,12 +51,18 @@ impl Race {
     }
 
     /// If the finish has failed on families that were cheaper than the answer, the round allows less
-    /// time than they took: a shorter flight has fewer and longer burns.
+    /// time than they took: a shorter flight has fewer and longer burns. It leaves room round an
+    /// answer that is shorter still.
     pub fn begin_round(&mut self, context: Context, number: u32) {
         (self.round, self.first_of_round) = (number, self.families.len());
         self.has_incumbent = self.answer().is_some();
         let lost = self.lost().map(Family::time).reduce(f64::min);
-        self.shortened = (lost.map(|time| context.settings.race.shorter_share * time))
+        let shorter = |time: f64| {
+            let held = self.answer().map(Family::time).filter(|&held| held < time);
+            (context.settings.race.shorter_share * time)
+                .max(held.map_or(0.0, |it| it.midpoint(time)))
+        };
+        self.shortened = (lost.map(shorter))
             .filter(|&time| self.goal.flight_time.is_some_and(|(shortest, _)| time > shortest));
     }
 
