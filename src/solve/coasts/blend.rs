@@ -50,7 +50,7 @@ impl Blend {
             share => ((share - from) / (to - from)).max(0.0),
         };
         let own = out.points().filter(|it| share(it.time) < 0.5);
-        // The cost of the rest falls where that of the way from the far end does.
+        // Costates that were flown from the far end steer the same path with their signs changed.
         let turned =
             |it: PhasePoint| PhasePoint { time: time - it.time, ..it.with_costates_scaled(-1.0) };
         let theirs = back.points().rev().map(turned).filter(|it| share(it.time) >= 0.5);

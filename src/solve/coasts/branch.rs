@@ -177,7 +177,7 @@ impl Side<'_> {
             match &mut change {
                 Change::Impulse(it) => *it += Vector3::from_fn(|_, _| noise()) * it.norm(),
                 Change::Steering { before, after } | Change::Spiral { before, after, .. } => {
-                    // What comes sooner is magnified more.
+                    // The first steering is magnified most, so it changes least.
                     let share = (noise() / size).powi(4);
                     *before += Vector6::from_fn(|_, _| noise()) * share;
                     *after += Vector6::from_fn(|_, _| noise());

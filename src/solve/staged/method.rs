@@ -258,9 +258,13 @@ impl Staged {
         if race.goal.may_coast() {
             return !is_first && !race.families.iter().any(is_joined);
         }
-        let is_long = transfer.estimated_time > settings.direct.longest_rad * LUNAR_RADIAN;
+        // Patched guesses draw the anchor's free angles only once.
+        let is_left_to_patches = transfer.anchor_fixes_phase()
+            && transfer.estimated_time > settings.direct.longest_rad * LUNAR_RADIAN;
         match transfer.far.meeting() {
-            _ if is_long && Coasts::are_patched(context) => !is_first && race.answer().is_none(),
+            _ if Coasts::are_patched(context) => {
+                !is_left_to_patches || !is_first && race.answer().is_none()
+            }
             // A fastest flight between loosely bound ends is often far from both their coasts.
             Meeting::Cartesian => true,
             // A few guesses may all round the phase to slow windings, and agree.
