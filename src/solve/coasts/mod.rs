@@ -51,6 +51,7 @@ pub(super) struct Coasts {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "a race has few guesses, and most are blends")]
 enum Route {
     Blend(Blend),
     /// The path is the anchor's coast in mean elements.

@@ -21,6 +21,7 @@ use crate::verify::Proof;
 
 /// Where a family's first guess comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "it is small beside the rest of its family")]
 pub(super) enum Origin {
     Search(Finding),
     Coasts(Coasts),
