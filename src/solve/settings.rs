@@ -215,7 +215,7 @@ with_defaults! {
         spiral_guesses: f64 = 4.0,
         /// The guesses for the least time between such ends, which the search covers too.
         fastest_guesses: f64 = 6.0,
-        /// If they are patched, there are this many more for each radian of the Moon's orbit that a flight takes.
+        /// Patched guesses for the least time are this many more for each radian of the Moon's orbit that a flight takes.
         fastest_guesses_a_radian: f64 = 1.0,
         /// Once a fastest transfer is held, guesses are for one that takes this share of its time.
         quicker_share: f64 = 0.75,
@@ -251,9 +251,9 @@ with_defaults! {
         longest_wait: f64 = 0.7,
         /// A branch at full thrust takes new costates within this share of the longest flight.
         latest_turn: f64 = 0.3,
-        /// Its thrust turns at up to this multiple of the angular rate that gravity gives.
+        /// Such a branch's thrust turns at up to this multiple of the angular rate that gravity gives.
         turning_rate: f64 = 2.0,
-        /// Out from a handover, each part of its steering differs by up to this from thrust along the path.
+        /// Out from a handover, each part of a branch's steering differs by up to this from thrust along the path.
         spiral_steering: f64 = 0.5,
         /// A gap between two branches counts this many times an impulse, as a wide one is hard to close.
         gap_weight: f64 = 2.5,
@@ -521,12 +521,12 @@ with_defaults! {
         correcting_steps: u32 = 14,
         /// ...of which this many may fail.
         correcting_stalls: u32 = 2,
-        /// If it ends short of a minimum and feedback goes astray, this many more only narrow the gaps.
-        narrowing_steps: u32 = 4,
         /// It aims to bring the gaps and misses within this share of the transfer's size...
         corrected_miss: f64 = 2e-4,
         /// ...and must bring them within this.
         near_miss: f64 = 0.03,
+        /// If feedback goes astray in closing the gaps that the corrector leaves, this many steps first narrow them.
+        narrowing_steps: u32 = 4,
         /// Under this width, the engine is tried on or off however far that moves the segments.
         nearly_sharp: f64 = 0.002,
         /// An exact fastest transfer is stretched by this factor at most.

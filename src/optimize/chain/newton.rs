@@ -68,7 +68,7 @@ impl Path {
     /// One iteration. It has converged once the conditions hold and there is no gain of
     /// `tolerance` in sight. The segments are then joined exactly.
     pub fn newton(&mut self, chain: &impl Chain, tolerance: f64) -> Status {
-        // It starts where a descent has ended, so six steps that gain nothing show that it is slow.
+        // Newton's method starts where a descent has ended, so six steps that gain nothing show it to be slow.
         self.recent_gain.get_or_insert(16.0 * tolerance);
         self.iterate(chain, tolerance).unwrap_or(Status::Stuck)
     }

@@ -13,7 +13,7 @@ use crate::optimize::Bounds;
 /// its length. The last value of that segment's end is then the coordinate that the length moves.
 pub(crate) trait Chain: Sync {
     /// Why a segment cannot be flown, or why a method cannot go on.
-    type Failure: From<Breakdown> + Send + std::fmt::Debug;
+    type Failure: From<Breakdown> + Send;
 
     fn costates(&self) -> Costates;
     /// Flies one segment.

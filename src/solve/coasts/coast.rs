@@ -128,7 +128,8 @@ impl<'a> Coasting<'a> {
         }
     }
 
-    /// The flight from a point until this τ, which counts from `epoch`. Its other end is far off.
+    /// The flight from a point until this τ, which counts from `epoch`. The transfer's other end has no
+    /// date yet, so no operating limit counts from that.
     pub fn launch(&self, epoch: Epoch, point: PhasePoint, until: f64) -> Launch {
         let (stop, ends) = (Stop::Time(until), Ends { anchor: 0.0, far: f64::INFINITY });
         Launch { epoch, centre: self.centre, point, stop, deadline: f64::INFINITY, ends }

@@ -19,7 +19,8 @@ pub(super) enum Change {
     ///
     /// Each steering is the costate of position over the local angular rate, and then the primer vector.
     Steering { before: Vector6<f64>, after: Vector6<f64> },
-    /// The same for a flight that climbs out from a [handover](super::handover), whose first steering is a spiral's.
+    /// The engine never stops, and the flight climbs out from the elements of a [handover](super::handover).
+    /// It steers as a spiral does until its costates jump, as they do in [`Self::Steering`].
     Spiral { from: [f64; 6], before: Vector6<f64>, after: Vector6<f64> },
 }
 

@@ -53,7 +53,7 @@ pub(super) struct Patching<'a> {
     /// About the least of those, whose Δv is the scale of the impulses and of the gaps.
     pub least_time: f64,
     branches_a_guess: f64,
-    /// b
+    /// b, which weighs a gap by its share of the Δv.
     barrier: f64,
 }
 

@@ -138,11 +138,13 @@ fn sag(context: Context, iterate: &Iterate, segment: usize, lowest: f64) -> Opti
     };
     // On a spiral the ends of the transfer count too, though nothing can lift them.
     let (with, is_spiral) = (system.flying(segment), mesh.starts_on_a_spiral(segment));
-    let first = (segment == 0).then(|| system.launch(0, &path.starts[0], &with).ok()).flatten();
-    let last = (segment == mesh.last()).then(|| system.arrival_elements(path.end()));
+    let first = (is_spiral && segment == 0)
+        .then(|| system.launch(0, &path.starts[0], &with).ok())
+        .flatten();
+    let last = (is_spiral && segment == mesh.last()).then(|| system.arrival_elements(path.end()));
     let radius = with.centre(mesh.sections[segment].centre).radius;
     let at_end = |x| system.lasting_orbit(&mesh.sections[segment], x).periapsis() - radius;
-    let ends = first.map(|at| at.point.x).into_iter().chain(last).filter(|_| is_spiral).map(at_end);
+    let ends = first.map(|at| at.point.x).into_iter().chain(last).map(at_end);
     let least = nodes_beside(iterate, segment).filter_map(at_node).chain(ends).reduce(f64::min)?;
     Some(least - lowest)
 }

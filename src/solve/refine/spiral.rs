@@ -66,7 +66,7 @@ pub(super) fn released(context: Context, mut iterate: Iterate) -> Result<Iterate
     let mut iterate = dates::dated(context, iterate)?;
     dates::hold_far_epoch(context, &mut iterate);
     iterate.estimate_far_multipliers(context);
-    // Patched branches only nearly meet.
+    // A patched guess still has the gap between its two branches, which may be too wide for feedback.
     if iterate.path.gaps().any(|gap| gap.norm() > context.settings.coasts.joined_miss) {
         iterate = rejoined(context, iterate)?;
     }

@@ -122,6 +122,7 @@ impl State {
             0.0,
             context.transfer.longest.max(iterate.mesh.longest_time()),
         ));
+        // Only a guess that coasts has to be shortened on its way to the least time.
         let (goal, phase) = match goal.may_coast() || !iterate.mesh.is_throttled() {
             true => (goal, Phase::Continuation),
             false => (Goal { time_weight: settings.time_weight, ..hasty }, Phase::Shorten),

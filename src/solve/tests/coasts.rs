@@ -143,17 +143,20 @@ fn guesses_at_a_fixed_node_cover_its_windings_and_nothing_between() {
     assert!(windings.ends_with(&[1, 2]), "{windings:?}");
 }
 
+/// The change that pins an end to a place on this circle about the Earth, at a date.
+fn pinned(end: &str, circle: &str, raan_deg: f64, anomaly_deg: f64, mjd: f64) -> String {
+    format!(
+        "{end}=Elements(body: Earth, {circle}, raan_deg: {raan_deg}, \
+         mean_anomaly_deg: {anomaly_deg}, epoch: \"MJD {mjd} TDB\")"
+    )
+}
+
 #[test]
 fn a_pinned_flight_of_two_revolutions_is_no_spiral_however_far_its_plane_drifts() {
-    let end = |end: &str, raan_deg: f64, anomaly_deg: f64, mjd: f64| {
-        format!(
-            "{end}=Elements(body: Earth, a_km: 9300, inclination_deg: 60, raan_deg: {raan_deg}, \
-             true_anomaly_deg: {anomaly_deg}, epoch: \"MJD {mjd} TDB\")"
-        )
-    };
+    let orbit = "a_km: 9300, inclination_deg: 60";
     let changes = [
-        &end("from", 30.0, 80.0, 62_000.0),
-        &end("to", 29.67, 230.0, 62_000.25),
+        &pinned("from", orbit, 30.0, 80.0, 62_000.0),
+        &pinned("to", orbit, 29.67, 230.0, 62_000.25),
         "spacecraft=(mass_kg: 1000, thrust_n: 0.1, isp_s: 3000)",
         "objective=Propellant(in_days: 0.25)",
         "model=(third_bodies: false, j2: true)",
@@ -166,15 +169,10 @@ fn a_pinned_flight_of_two_revolutions_is_no_spiral_however_far_its_plane_drifts(
 #[test]
 fn a_pinned_state_that_j2_all_but_leads_to_is_reached_for_next_to_nothing() {
     // Brouwer's secular rates take the first state to within 0.01° of the second.
-    let end = |end: &str, raan_deg: f64, anomaly_deg: f64, mjd: f64| {
-        format!(
-            "{end}=Elements(body: Earth, a_km: 7127.2941, inclination_deg: 93.2526, raan_deg: {raan_deg}, \
-             mean_anomaly_deg: {anomaly_deg}, mean: true, epoch: \"MJD {mjd} TDB\")"
-        )
-    };
+    let orbit = "a_km: 7127.2941, inclination_deg: 93.2526, mean: true";
     let changes = [
-        &end("from", 41.0, 340.0, 62_953.56),
-        &end("to", 41.2453, 59.976, 62_954.2),
+        &pinned("from", orbit, 41.0, 340.0, 62_953.56),
+        &pinned("to", orbit, 41.2453, 59.976, 62_954.2),
         "spacecraft=(mass_kg: 1000, thrust_n: 0.15, isp_s: 3200)",
         "objective=Propellant(in_days: 0.64)",
         "model=(third_bodies: false, j2: true, earth_plane: Equator)",
